@@ -1,0 +1,45 @@
+//! The vocabulary of gestures, and of where on the body they come from.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+/// The name of a gesture, a sensor or an output. Cheap to clone.
+pub type Name = Arc<str>;
+
+/// The name of a sensor that was not given one.
+pub const DEFAULT_SENSOR: &str = "forearm";
+/// The wake gesture that needs no teaching.
+pub const SNAP: &str = "snap";
+/// The label of a relaxed arm.
+pub const REST: &str = "rest";
+/// The label of movement that is not a gesture.
+pub const OTHER: &str = "other";
+/// The label of the wrist extension that aligns a band.
+pub const EXTENSION: &str = "extension";
+/// The gestures that need no teaching.
+pub const BUILT_IN: [&str; 8] = ["fist", "left", "right", "up", "down", "rotate_cw", "rotate_ccw", "stiffen"];
+
+/// Which edge of a gesture an event marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Phase {
+    Start,
+    End,
+}
+
+/// Where a sensor is worn. Muscle signals cannot tell a left arm from a band worn upside down,
+/// so the sensor's name says it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Placement {
+    pub left_arm: bool,
+    pub upper_arm: bool,
+}
+
+impl Placement {
+    /// `left` anywhere in the name means the left arm, and `upper` the upper arm.
+    pub fn of(sensor: &str) -> Self {
+        let name = sensor.to_lowercase();
+        Self { left_arm: name.contains("left"), upper_arm: name.contains("upper") }
+    }
+}

@@ -1,0 +1,62 @@
+//! Streaming recognizers, behind one trait.
+
+mod lesson;
+pub mod plug_and_play;
+pub mod wake;
+mod wearing;
+mod weights;
+
+pub use lesson::{Example, Lesson, Take};
+use serde::{Deserialize, Serialize};
+pub use wearing::Wearing;
+
+use crate::gesture::{Name, Placement};
+use crate::signal::{SensorInfo, Signal};
+
+/// Watches one sensor and says, tick by tick, which gestures are being made.
+///
+/// The bridge turns changes of [`State`] into events, so every start gets its end. After a gap in
+/// the signal it builds a new recognizer.
+pub trait Recognizer: Send + Sync {
+    /// The gestures that it can report on its sensor. They never change.
+    fn gestures(&self) -> Vec<Name>;
+
+    /// Takes the newest tick. `readings` has one entry a gesture, as the last call left them.
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]);
+}
+
+/// What a recognizer makes of one gesture now.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reading {
+    pub state: State,
+    /// How hard the gesture is made, from 0 to 1. For a wake gesture, how near it came.
+    pub effort: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum State {
+    #[default]
+    Absent,
+    /// A movement is under way that may turn out to be this gesture.
+    Forming,
+    Active,
+}
+
+/// Which version of a recognizer to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Method {
+    /// What does best on real recordings.
+    #[default]
+    Default,
+    /// The method as its paper describes it.
+    Published,
+}
+
+/// The sensor that a recognizer is built for.
+#[derive(Clone, Debug)]
+pub struct Context {
+    pub info: SensorInfo,
+    pub placement: Placement,
+    /// Today's calibration, after alignment: it matches what [`Signal::log_rms`] gives.
+    pub wearing: Option<Wearing>,
+}

@@ -1,0 +1,91 @@
+//! Labelled recordings, played through the same conditioning as a live sensor.
+
+use std::ops::Range;
+
+use anyhow::{Result, bail, ensure};
+
+use crate::gesture::{Name, OTHER, REST};
+use crate::signal::{Alignment, Batch, SensorInfo, Signal};
+use crate::wording;
+
+/// One recording.
+#[derive(Clone, Debug, Default)]
+pub struct Take {
+    pub samples: Batch,
+    /// Each run of one label, with its rows. Unlabelled rows are in no run.
+    pub runs: Vec<(Name, Range<usize>)>,
+    pub alignment: Alignment,
+}
+
+/// Which run of a label a tick falls in.
+#[derive(Clone, Copy, Debug)]
+pub struct Example<'a> {
+    pub label: &'a Name,
+    /// Counts the runs of all takes from 0, in order.
+    pub index: usize,
+}
+
+/// What a recognizer is trained on: takes from one sensor.
+#[derive(Clone, Debug)]
+pub struct Lesson {
+    pub info: SensorInfo,
+    pub takes: Vec<Take>,
+}
+
+impl Lesson {
+    /// Calls `visit` on every tick. A new take begins where [`Signal::tick_count`] is 1.
+    pub fn play(&self, mut visit: impl FnMut(&Signal, Option<Example>)) {
+        let mut runs_before = 0;
+        for take in &self.takes {
+            let mut signal = Signal::new(self.info, take.alignment);
+            let mut runs = take.runs.iter().zip(runs_before..).peekable();
+            for (row, (emg, imu)) in take.samples.rows().enumerate() {
+                signal.push(emg, imu);
+                while runs.next_if(|((_, rows), _)| rows.end <= row).is_some() {}
+                let run = runs.peek().filter(|((_, rows), _)| rows.contains(&row));
+                let example = run.map(|&((label, _), index)| Example { label, index });
+                while signal.tick() {
+                    visit(&signal, example);
+                }
+            }
+            runs_before += take.runs.len();
+        }
+    }
+
+    /// The label of each example, in order.
+    pub fn labels(&self) -> impl Iterator<Item = &Name> {
+        self.takes.iter().flat_map(|take| &take.runs).map(|(label, _)| label)
+    }
+
+    /// The labels other than `rest` and `other`, each once, in order of appearance.
+    pub fn gestures(&self) -> Vec<Name> {
+        let mut gestures = Vec::new();
+        for label in self.labels().filter(|label| ![REST, OTHER].contains(&&***label)) {
+            if !gestures.contains(label) {
+                gestures.push(label.clone());
+            }
+        }
+        gestures
+    }
+
+    /// Fails, saying what to do, unless there are `least` examples of `label`.
+    pub fn require(&self, label: &str, least: usize) -> Result<()> {
+        let count = self.labels().filter(|other| &***other == label).count();
+        if count == 0 {
+            let gestures = self.gestures();
+            let advice = match wording::likely(label, gestures.iter().map(|name| &**name)) {
+                Some(likely) => format!("did you mean `{likely}`?"),
+                None if gestures.is_empty() => "record it with that name in the `label` column".into(),
+                None => {
+                    format!("record it with that label (the gestures here are {})", wording::list(&gestures))
+                }
+            };
+            bail!("nothing in the recording is labelled `{label}`; {advice}");
+        }
+        ensure!(
+            count >= least,
+            "too few examples of `{label}`: {count}, and at least {least} are needed; record more, with rest between them"
+        );
+        Ok(())
+    }
+}

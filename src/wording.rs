@@ -1,0 +1,39 @@
+//! Small pieces of the messages that every layer writes.
+
+/// The candidate that `word` is most likely a slip for.
+pub fn likely<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate))
+        .filter(|(slips, candidate)| *slips <= word.len().max(candidate.len()).div_ceil(3))
+        .min_by_key(|(slips, _)| *slips)
+        .map(|(_, candidate)| candidate)
+}
+
+/// What to write instead of `word`: the likely candidate, or else all of them.
+pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let candidates: Vec<_> = candidates.into_iter().collect();
+    match likely(word, candidates.iter().copied()) {
+        Some(candidate) => format!("did you mean `{candidate}`?"),
+        None if candidates.is_empty() => "there are none to choose from".into(),
+        None => format!("choose from {}", list(candidates)),
+    }
+}
+
+/// `a, b, c`, each in backticks.
+pub fn list(words: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    words.into_iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn suggests_a_near_word_and_lists_otherwise() {
+        assert_eq!(suggestion("fsit", ["left", "fist"]), "did you mean `fist`?");
+        assert_eq!(suggestion("TAKE_OFF", ["Land", "TakeOff"]), "did you mean `TakeOff`?");
+        assert_eq!(suggestion("wiggle", ["left", "fist"]), "choose from `left`, `fist`");
+    }
+}
