@@ -1,1 +1,3 @@
 //! Mathematics with no EMG in it.
+
+pub mod network;
