@@ -1,6 +1,7 @@
 //! Where samples come from. Each source runs on its own thread.
 
 mod feed;
+pub mod sim;
 
 use anyhow::Result;
 pub use feed::{Feed, Report};

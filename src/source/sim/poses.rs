@@ -1,0 +1,111 @@
+//! What the simulated arm can do. Amplitudes are RMS in a Myo's units; docs/simulated-arm.md says
+//! which were measured, and how.
+
+use anyhow::{Context, Result};
+
+use crate::gesture::{EXTENSION, REST, SNAP};
+use crate::wording;
+
+/// Pods around the forearm.
+pub const PODS: usize = 8;
+/// The pods, then biceps and triceps.
+pub const MUSCLES: usize = PODS + 2;
+pub type Pattern = [f32; MUSCLES];
+
+pub const RELAXED: Pattern = [1.4, 2.4, 4.0, 2.4, 3.0, 2.1, 1.4, 1.3, 2.5, 2.0];
+/// How far a band near the elbow rolls when the palm turns down, in degrees clockwise.
+const PALM_DOWN: f32 = -50.0;
+
+/// One movement of a right arm, from relaxed with the thumb up.
+#[derive(Clone, Copy, Debug)]
+pub struct Pose {
+    pub name: &'static str,
+    /// At the height of the burst.
+    pub peak: Pattern,
+    /// The burst that brings the hand back.
+    pub release: Pattern,
+    /// Seconds from the first activity to the peak.
+    pub rise_s: f32,
+    /// The time constant of relaxing, in seconds.
+    pub fall_s: f32,
+    /// How long it lasts when made briefly, in seconds.
+    pub brief_s: f32,
+    /// Whether it can be held for longer.
+    pub holds: bool,
+    /// In degrees, clockwise as the wearer sees it.
+    pub roll: f32,
+    /// Seconds by which the roll comes before the burst, and outlasts it.
+    pub lead_s: f32,
+}
+
+const STILL: Pose = Pose {
+    name: REST,
+    peak: [0.0; MUSCLES],
+    release: [0.0; MUSCLES],
+    rise_s: 0.2,
+    fall_s: 0.15,
+    brief_s: 0.55,
+    holds: true,
+    roll: 0.0,
+    lead_s: 0.0,
+};
+const FLEXION: Pose = Pose {
+    name: "flexion",
+    peak: [34.0, 19.0, 12.0, 7.0, 9.0, 21.0, 41.0, 37.0, 3.0, 1.0],
+    release: [3.0, 7.0, 9.0, 5.0, 4.0, 2.0, 2.0, 2.0, 0.0, 0.0],
+    ..STILL
+};
+const EXTEND: Pose = Pose {
+    name: EXTENSION,
+    peak: [12.0, 33.0, 64.0, 53.0, 25.0, 13.0, 10.0, 9.0, 2.0, 1.0],
+    release: [3.0, 2.0, 3.0, 2.0, 2.0, 2.0, 3.0, 2.0, 0.0, 0.0],
+    ..STILL
+};
+const TWIST: Pose = Pose { brief_s: 0.3, holds: false, ..STILL };
+
+static POSES: [Pose; 12] = [
+    STILL,
+    Pose {
+        name: SNAP,
+        peak: [17.0, 24.0, 18.0, 43.0, 28.0, 19.0, 34.0, 30.0, 3.0, 2.0],
+        fall_s: 0.11,
+        brief_s: 0.27,
+        holds: false,
+        ..STILL
+    },
+    Pose {
+        name: "fist",
+        peak: [50.0, 47.0, 26.0, 28.0, 16.0, 13.0, 22.0, 35.0, 4.0, 3.0],
+        release: [4.0, 9.0, 14.0, 14.0, 5.0, 4.0, 4.0, 5.0, 0.0, 0.0],
+        brief_s: 0.75,
+        ..STILL
+    },
+    FLEXION,
+    EXTEND,
+    Pose { name: "left", ..FLEXION },
+    Pose { name: "right", ..EXTEND },
+    Pose { name: "up", roll: PALM_DOWN, lead_s: 0.6, ..EXTEND },
+    Pose { name: "down", roll: PALM_DOWN, lead_s: 0.6, ..FLEXION },
+    Pose {
+        name: "rotate_cw",
+        peak: [2.0, 3.0, 4.0, 4.0, 3.0, 2.0, 2.0, 2.0, 14.0, 2.0],
+        roll: 40.0,
+        ..TWIST
+    },
+    Pose {
+        name: "rotate_ccw",
+        peak: [3.0, 2.0, 3.0, 2.0, 2.0, 2.0, 3.0, 3.0, 3.0, 2.0],
+        roll: -40.0,
+        ..TWIST
+    },
+    Pose { name: "stiffen", peak: [2.0, 2.0, 3.0, 2.0, 2.0, 2.0, 2.0, 2.0, 45.0, 36.0], ..STILL },
+];
+
+impl Pose {
+    pub fn named(name: &str) -> Result<&'static Self> {
+        POSES.iter().find(|pose| pose.name == name).with_context(|| {
+            let advice = wording::suggestion(name, POSES.iter().map(|pose| pose.name));
+            format!("the simulated arm cannot make `{name}`; {advice}")
+        })
+    }
+}
