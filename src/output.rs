@@ -1,6 +1,15 @@
 //! Devices that carry out commands, each on its own thread.
 
+mod keyboard;
+mod link;
+mod mailbox;
+mod tello;
+mod worker;
+
+use std::time::Instant;
+
 use anyhow::Result;
+pub use link::Link;
 
 use crate::command::{Command, Target};
 
@@ -13,33 +22,28 @@ pub enum News {
     Trouble(String),
 }
 
-/// The bridge's end of an output. No method waits for the device.
+/// A keyboard, a drone or the like. It lives on one thread, and no method should wait for long.
 ///
-/// Dropping it releases every key and stops, then lands, a vehicle, and waits a bounded time for that.
-pub struct Link;
+/// Every exit path and the dead-man timer come down to two commands: `Stop`, on which a device lets
+/// go of everything, keys included, and then `Land`.
+trait Device {
+    /// Takes a command, and ignores one that means nothing to it. [`Device::work`] follows at once.
+    fn obey(&mut self, command: Command, now: Instant);
 
-impl Link {
-    /// Starts the device's thread. Fails at once on what can never work, such as having no display.
-    pub fn open(_target: &Target) -> Result<Self> {
-        Ok(Self)
-    }
+    /// Does whatever is due, and says when it next has something to do.
+    fn work(&mut self, now: Instant) -> Option<Instant>;
 
-    /// Queues a command.
-    pub fn send(&self, _command: Command) {}
+    /// How it is doing, once that is known. Only changes reach the user.
+    fn status(&self) -> Option<&News>;
 
-    /// Shows that the bridge is alive. It calls this at least every 50 ms.
-    pub fn heartbeat(&self) {}
+    /// Whether it can be left alone: no key down, and on the ground.
+    fn is_settled(&self) -> bool;
+}
 
-    /// The oldest news not yet taken.
-    pub fn news(&self) -> Option<News> {
-        None
-    }
-
-    /// Begins what dropping does, without waiting.
-    pub fn close(&self) {}
-
-    /// Whether closing has finished, so that dropping will not wait.
-    pub fn is_closed(&self) -> bool {
-        true
-    }
+/// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
+fn open_device(target: &Target) -> Result<Box<dyn Device>> {
+    Ok(match target {
+        Target::Keyboard => Box::new(keyboard::open()?),
+        Target::Tello { address } => Box::new(tello::Tello::open(address)?),
+    })
 }

@@ -1,0 +1,134 @@
+//! Strokes through the desktop's own input service: X11, Windows or macOS.
+
+use std::env;
+
+use anyhow::{Context, Result, anyhow};
+use enigo::{Axis, Button, Direction, Enigo, InputResult, Keyboard, Mouse, NewConError, Settings};
+
+use super::{Backend, Stroke};
+use crate::command::{Key, NamedKey};
+
+const USES_X11: bool = cfg!(all(unix, not(target_os = "macos")));
+
+pub struct Desktop(Enigo);
+
+impl Desktop {
+    pub fn connect() -> Result<Self> {
+        // The schedule does the pacing; enigo's own delay would hold up every click.
+        let settings = Settings { linux_delay: 0, ..Settings::default() };
+        Enigo::new(&settings).map(Self).map_err(|error| anyhow!(explain(error)))
+    }
+
+    fn key(&mut self, key: Key, direction: Direction) -> InputResult<()> {
+        match input(key) {
+            Input::Key(key) => self.0.key(key, direction),
+            Input::Button(button) => self.0.button(button, direction),
+            Input::Wheel(steps, axis) if direction == Direction::Press => self.0.scroll(steps, axis),
+            Input::Wheel(..) => Ok(()),
+        }
+    }
+}
+
+impl Backend for Desktop {
+    fn name(&self) -> String {
+        match (USES_X11, variable("WAYLAND_DISPLAY")) {
+            (true, None) => format!("X11 display {}", variable("DISPLAY").unwrap_or_default()),
+            (true, Some(_)) => "X11 under Wayland, where only X11 programs get the keys".into(),
+            (false, _) if cfg!(windows) => "Windows input".into(),
+            (false, _) => "macOS events".into(),
+        }
+    }
+
+    fn strike(&mut self, stroke: Stroke) -> Result<()> {
+        match stroke {
+            Stroke::Down(key) => self.key(key, Direction::Press),
+            Stroke::Up(key) => self.key(key, Direction::Release),
+            Stroke::Character('\n') => self.0.key(enigo::Key::Return, Direction::Click),
+            Stroke::Character('\t') => self.0.key(enigo::Key::Tab, Direction::Click),
+            Stroke::Character(character) if character.is_control() => Ok(()),
+            Stroke::Character(character) => self.0.text(character.encode_utf8(&mut [0; 4])),
+        }
+        // The library's own words name its internals, and nothing that a user can act on.
+        .ok()
+        .with_context(|| format!("keys are not reaching the desktop ({})", self.name()))
+    }
+}
+
+fn variable(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+fn explain(error: NewConError) -> String {
+    match (error, variable("DISPLAY")) {
+        (NewConError::NoPermission, _) => {
+            "Sinew may not send keys; allow it under System Settings, Privacy & Security, Accessibility"
+                .into()
+        }
+        (NewConError::EstablishCon(_), None) if USES_X11 => {
+            "there is no display to send keys to; run Sinew in a desktop session, or set DISPLAY (often `:0`)"
+                .into()
+        }
+        (NewConError::EstablishCon(_), Some(display)) if USES_X11 => format!(
+            "cannot reach the X display `{display}`; check DISPLAY, and run Sinew as the user who is logged in there"
+        ),
+        (error, _) => format!("cannot send keys: {error}"),
+    }
+}
+
+enum Input {
+    Key(enigo::Key),
+    Button(Button),
+    /// Positive steps go down or right.
+    Wheel(i32, Axis),
+}
+
+fn input(key: Key) -> Input {
+    use enigo::Key::*;
+    const FUNCTION_KEYS: [enigo::Key; 20] =
+        [F1, F2, F3, F4, F5, F6, F7, F8, F9, F10, F11, F12, F13, F14, F15, F16, F17, F18, F19, F20];
+
+    let named = match key {
+        Key::Char(character) => return Input::Key(Unicode(character)),
+        Key::Function(number) => return Input::Key(FUNCTION_KEYS[usize::from(number) - 1]),
+        Key::Named(named) => named,
+    };
+    Input::Key(match named {
+        NamedKey::Up => UpArrow,
+        NamedKey::Down => DownArrow,
+        NamedKey::Left => LeftArrow,
+        NamedKey::Right => RightArrow,
+        NamedKey::Space => Space,
+        NamedKey::Enter => Return,
+        NamedKey::Escape => Escape,
+        NamedKey::Tab => Tab,
+        NamedKey::Backspace => Backspace,
+        NamedKey::Delete => Delete,
+        #[cfg(not(target_os = "macos"))]
+        NamedKey::Insert => Insert,
+        // A Mac keyboard has Help in that place.
+        #[cfg(target_os = "macos")]
+        NamedKey::Insert => Help,
+        NamedKey::Home => Home,
+        NamedKey::End => End,
+        NamedKey::PageUp => PageUp,
+        NamedKey::PageDown => PageDown,
+        NamedKey::CapsLock => CapsLock,
+        NamedKey::Shift => Shift,
+        NamedKey::Ctrl => Control,
+        NamedKey::Alt => Alt,
+        NamedKey::Meta => Meta,
+        NamedKey::PlayPause => MediaPlayPause,
+        NamedKey::NextTrack => MediaNextTrack,
+        NamedKey::PreviousTrack => MediaPrevTrack,
+        NamedKey::VolumeUp => VolumeUp,
+        NamedKey::VolumeDown => VolumeDown,
+        NamedKey::Mute => VolumeMute,
+        NamedKey::MouseLeft => return Input::Button(Button::Left),
+        NamedKey::MouseRight => return Input::Button(Button::Right),
+        NamedKey::MouseMiddle => return Input::Button(Button::Middle),
+        NamedKey::ScrollUp => return Input::Wheel(-1, Axis::Vertical),
+        NamedKey::ScrollDown => return Input::Wheel(1, Axis::Vertical),
+        NamedKey::ScrollLeft => return Input::Wheel(-1, Axis::Horizontal),
+        NamedKey::ScrollRight => return Input::Wheel(1, Axis::Horizontal),
+    })
+}
