@@ -10,8 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
-type Array = np.ndarray | jax.Array
-type Layers = list[tuple[Array, Array]]  # each layer's weights (inputs x outputs) and biases
+Array = np.ndarray | jax.Array
+Layers = list[tuple[Array, Array]]  # each layer's weights (inputs x outputs) and biases
 
 
 def run(layers: Layers, x: Array) -> Array:
