@@ -1,3 +1,4 @@
 //! Mathematics with no EMG in it.
 
+pub mod mixture;
 pub mod network;

@@ -2,6 +2,7 @@
 
 mod lesson;
 pub mod plug_and_play;
+mod threshold;
 pub mod wake;
 mod wearing;
 mod weights;

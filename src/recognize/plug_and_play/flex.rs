@@ -1,0 +1,131 @@
+//! Finds when one muscle works, at any scale and offset, from its first contraction on.
+
+use std::collections::VecDeque;
+
+use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
+use crate::signal::{History, SensorInfo, Signal, ticks};
+
+const WINDOW_S: f64 = 0.1;
+const WINDOW_TICKS: usize = ticks(WINDOW_S);
+/// Rest is judged from one level a window: at least this many, and the latest 5 s.
+const LEAST_RESTS: usize = 4;
+const MOST_RESTS: usize = 50;
+/// A raw level must rise above rest by this many times rest.
+const RAW_MARGIN: f32 = 2.0;
+/// An envelope's zero is unknown, so it must rise by this many of rest's typical steps.
+const ENVELOPE_MARGIN: f32 = 8.0;
+/// Once contractions have been seen, it must also rise by this share of theirs.
+const STRONG_SHARE: f32 = 0.3;
+/// That raises the margin at most this many times, so that a knock cannot deafen it.
+const MOST_RAISED: f32 = 5.0;
+/// A contraction ends below this share of the margin.
+const RELEASE_SHARE: f32 = 0.6;
+/// A level that stays up for this long is the new rest: an electrode has moved.
+const LONGEST_TICKS: usize = ticks(20.0);
+const CLUSTERING: Settings = Settings { start_s: 1.0, refit_s: 0.5, spike_z: 3.0, memory_s: 30.0 };
+
+/// One channel over the last window: the RMS of a raw signal, or the mean of an envelope.
+pub fn level(signal: &Signal, channel: usize) -> f32 {
+    let SensorInfo { rate_hz, channels, envelope, .. } = *signal.info();
+    if envelope {
+        let rows = ((WINDOW_S * rate_hz).ceil() as usize).min(signal.sample_count() as usize).max(1);
+        let sum: f64 = signal.samples(rows)[channel..].iter().step_by(channels).map(|&x| f64::from(x)).sum();
+        (sum / rows as f64) as f32
+    } else {
+        let ticks = WINDOW_TICKS.min(signal.tick_count() as usize).max(1);
+        ((0..ticks).map(|ago| signal.power(ago)[channel]).sum::<f32>() / ticks as f32).sqrt()
+    }
+}
+
+pub struct Flex {
+    envelope: bool,
+    /// Ticks between levels that share no sample.
+    stride: usize,
+    now: usize,
+    rests: VecDeque<f32>,
+    /// The resting level, and the least rise above it that is not noise.
+    rest: Option<(f32, f32)>,
+    clusters: AdaptiveThreshold,
+    onset: Vote,
+    recent: History,
+    held_ticks: usize,
+}
+
+impl Flex {
+    pub fn new(info: &SensorInfo) -> Self {
+        Self {
+            envelope: info.envelope,
+            stride: WINDOW_TICKS.max(ticks(1.0 / info.rate_hz)),
+            now: 0,
+            rests: VecDeque::with_capacity(MOST_RESTS),
+            rest: None,
+            clusters: AdaptiveThreshold::new(CLUSTERING),
+            onset: Vote::new(4, 4),
+            recent: History::new(1, WINDOW_TICKS),
+            held_ticks: 0,
+        }
+    }
+
+    /// Takes the newest [`level`], and gives the effort while the muscle works.
+    pub fn step(&mut self, level: f32) -> Option<f32> {
+        self.now += 1;
+        self.clusters.step(level);
+        self.recent.push(&[level]);
+        let effort = self.effort(level);
+        self.held_ticks = if effort.is_some() { self.held_ticks + 1 } else { 0 };
+        if self.held_ticks > LONGEST_TICKS {
+            self.rests.clear();
+            self.rest = None;
+        } else if effort.is_none() && self.now.is_multiple_of(self.stride) {
+            self.learn_rest(level);
+        }
+        effort
+    }
+
+    /// How far the newest level is above rest.
+    pub fn rise(&self) -> f32 {
+        self.rest.map_or(0.0, |(rest, _)| self.clusters.level() - rest)
+    }
+
+    fn effort(&mut self, level: f32) -> Option<f32> {
+        let (rest, noise) = self.rest?;
+        let strong = self.clusters.threshold().map_or(0.0, |threshold| threshold - rest);
+        let margin = (STRONG_SHARE * strong).clamp(noise, MOST_RAISED * noise);
+        let began = self.onset.cast(level - rest > margin);
+        let lasts =
+            self.recent.newest(WINDOW_TICKS).iter().any(|level| level - rest > RELEASE_SHARE * margin);
+        let working = if self.held_ticks > 0 { lasts } else { began };
+        working.then(|| ((level - rest) / (1.5 * strong).max(3.0 * margin)).clamp(0.0, 1.0))
+    }
+
+    fn learn_rest(&mut self, level: f32) {
+        // A raw signal that has gone flat is a dropout, beside which real rest would look like work.
+        if !self.envelope && level <= self.rest.map_or(0.0, |(rest, _)| rest / 200.0) {
+            return;
+        }
+        if self.rests.len() == MOST_RESTS {
+            self.rests.pop_front();
+        }
+        self.rests.push_back(level);
+        if self.rests.len() >= LEAST_RESTS {
+            let rest = quantile(self.rests.iter().copied(), 0.3);
+            let noise =
+                if self.envelope { ENVELOPE_MARGIN * self.typical_step(rest) } else { RAW_MARGIN * rest };
+            self.rest = Some((rest, noise));
+        }
+    }
+
+    fn typical_step(&self, rest: f32) -> f32 {
+        let steps = self.rests.iter().zip(self.rests.iter().skip(1)).map(|(a, b)| (a - b).abs());
+        // A converter too coarse to show rest's noise still flickers by a count.
+        let count = if rest.fract() == 0.0 { 0.25 } else { 0.0 };
+        quantile(steps, 0.6).max(0.002 * rest.abs()).max(count).max(f32::MIN_POSITIVE)
+    }
+}
+
+/// The value that this share of up to [`MOST_RESTS`] values lies below.
+fn quantile(values: impl Iterator<Item = f32>, share: f32) -> f32 {
+    let mut room = [0.0; MOST_RESTS];
+    let count = room.iter_mut().zip(values).map(|(slot, value)| *slot = value).count();
+    *room[..count].select_nth_unstable_by((share * count as f32) as usize, f32::total_cmp).1
+}

@@ -1,0 +1,204 @@
+//! How the forearm is held and how it moves, from a band that may sit at any roll and either way up.
+
+use nalgebra::{Vector2, Vector3};
+
+use super::forearm::Pose;
+use crate::recognize::Method;
+use crate::signal::{Imu, TICK_HZ, ticks};
+
+const TICK_S: f32 = 1.0 / TICK_HZ as f32;
+/// Degrees from neutral at which left and right become up and down, and at which they come back.
+const ROLLED: f32 = 25.0;
+const UNROLLED: f32 = 20.0;
+/// A roll counts only if the gyroscope saw this share of it.
+const WITNESSED_SHARE: f32 = 0.6;
+/// A swing of this many degrees is a new posture, unless the wrist gestured lately.
+const NEW_POSTURE: f32 = 30.0;
+const LATELY_TICKS: usize = ticks(10.0);
+/// The arm has settled after this long under this many degrees a second.
+const SETTLED_TICKS: usize = ticks(0.2);
+const STILL_RATE: f32 = 20.0;
+/// Gravity along the forearm, in g, when it is too steep to have a roll, and when it hangs.
+const VERTICAL: f32 = 0.8;
+const HANGING: f32 = 0.9;
+/// Hanging outvotes the usual wearing after the first time, and counts for no more than the second.
+const HANGING_TICKS: [i32; 2] = [ticks(1.0) as i32, ticks(30.0) as i32];
+/// The paper's limits on a moving arm, in g without gravity and in degrees a second.
+const MOST_ACCELERATION: f32 = 0.8;
+const MOST_RATE: f32 = 40.0;
+/// The default's limits, on smoothed rates, since a brisk wave itself shakes the band.
+const MOST_TWIST: f32 = 50.0;
+const MOST_SWING: f32 = 80.0;
+
+#[derive(Default)]
+pub struct Posture {
+    /// Which way is up, in g.
+    gravity: Option<Vector3<f32>>,
+    acceleration: f32,
+    /// In degrees a second: the newest in all, and smoothed about and across the forearm.
+    rate: f32,
+    twist: f32,
+    swing: f32,
+    still_ticks: usize,
+    /// The roll, in degrees, in which the arm last settled. There is none while it finds a new posture.
+    neutral: Option<f32>,
+    /// Recent degrees of roll and of swing, by the gyroscope alone.
+    witnessed: f32,
+    swung: Vector2<f32>,
+    rolled: bool,
+    wave_ticks_left: usize,
+    /// Ticks spent hanging with x downward, less those with x upward.
+    x_down_ticks: i32,
+}
+
+impl Posture {
+    pub fn step(&mut self, imu: Imu) {
+        let (acc, gyro) = (Vector3::from(imu.acc), Vector3::from(imu.gyro));
+        let before = self.gravity.unwrap_or(acc);
+        let turned = nalgebra::Rotation3::new(gyro * -TICK_S.to_radians()) * before;
+        let gravity = turned.lerp(&acc, TICK_S / 0.4);
+        self.gravity = Some(gravity);
+        self.acceleration = (acc - gravity).norm();
+        self.rate = gyro.norm();
+        self.twist += (gyro.x.abs() - self.twist) * TICK_S / 0.12;
+        self.swing += (gyro.yz().norm() - self.swing) * TICK_S / 0.12;
+        self.still_ticks = if self.rate < STILL_RATE { self.still_ticks.saturating_add(1) } else { 0 };
+        self.wave_ticks_left = self.wave_ticks_left.saturating_sub(1);
+        if gravity.x.abs() >= HANGING {
+            let most = HANGING_TICKS[1];
+            self.x_down_ticks = (self.x_down_ticks - gravity.x.signum() as i32).clamp(-most, most);
+        }
+
+        self.swung += (gyro.yz() - self.swung / 2.0) * TICK_S;
+        if self.is_vertical() || (self.swung.norm() > NEW_POSTURE && self.wave_ticks_left == 0) {
+            self.neutral = None;
+        }
+        self.witnessed += wrapped(roll(turned) - roll(before)) - self.witnessed * TICK_S / 3.0;
+        self.follow_roll(roll(gravity));
+    }
+
+    fn follow_roll(&mut self, roll: f32) {
+        let offset = self.neutral.map(|neutral| wrapped(roll - neutral));
+        self.rolled = offset.is_some_and(|offset| match self.rolled {
+            true => offset.abs() > UNROLLED,
+            false => offset.abs() > ROLLED && self.witnessed / offset > WITNESSED_SHARE,
+        });
+        if self.rolled {
+            // The way back is to be seen from here, and not as a roll to the other side.
+            self.witnessed = offset.unwrap_or(0.0);
+        }
+        // A roll that the gyroscope missed is the band slipping, or a jump in a recording.
+        let unexplained = !self.rolled && offset.is_none_or(|offset| offset.abs() > ROLLED);
+        if unexplained && self.still_ticks >= SETTLED_TICKS {
+            (self.neutral, self.witnessed, self.swung) = (Some(roll), 0.0, Vector2::zeros());
+        }
+    }
+
+    fn is_vertical(&self) -> bool {
+        self.gravity.is_some_and(|gravity| gravity.x.abs() >= VERTICAL)
+    }
+
+    /// Whether the forearm is rolled, either way, from neutral.
+    pub fn is_rolled(&self) -> bool {
+        self.rolled
+    }
+
+    /// Keeps the neutral roll for a while, since the wearer is using it.
+    pub fn note_wave(&mut self) {
+        self.wave_ticks_left = LATELY_TICKS;
+    }
+
+    /// The sign of the x rate when the wearer turns clockwise. The x axis is taken to point at the
+    /// elbow, as on the corpus's bands, until a hanging arm shows otherwise.
+    pub fn clockwise(&self) -> f32 {
+        if self.x_down_ticks >= HANGING_TICKS[0] { 1.0 } else { -1.0 }
+    }
+
+    /// Whether the arm is quiet enough for this pose to begin.
+    pub fn allows(&self, pose: Pose, method: Method) -> bool {
+        let steady = self.acceleration < MOST_ACCELERATION;
+        match (method, pose) {
+            (Method::Published, Pose::Fist) => true,
+            (Method::Published, _) => steady && self.rate < MOST_RATE && !self.is_vertical(),
+            (Method::Default, Pose::Fist) => self.twist < MOST_TWIST,
+            (Method::Default, _) => steady && self.twist < MOST_TWIST && self.swing < MOST_SWING,
+        }
+    }
+}
+
+/// In degrees about x.
+fn roll(gravity: Vector3<f32>) -> f32 {
+    gravity.y.atan2(gravity.z).to_degrees()
+}
+
+fn wrapped(degrees: f32) -> f32 {
+    (degrees + 180.0).rem_euclid(360.0) - 180.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A band with a biased gyroscope, and the posture that follows it.
+    struct Band(Vector3<f32>, Posture);
+
+    impl Band {
+        fn new(up: [f32; 3]) -> Self {
+            let mut band = Self(up.into(), Posture::default());
+            band.turn([0.0; 3], 1.5);
+            band
+        }
+
+        /// Turns by these degrees, rests for a second, and says whether that is rolled.
+        fn turn(&mut self, degrees: [f32; 3], seconds: f64) -> bool {
+            for (rate, seconds) in
+                [(Vector3::from(degrees) / seconds as f32, seconds), (Vector3::zeros(), 1.0)]
+            {
+                for _ in 0..ticks(seconds) {
+                    self.0 = nalgebra::Rotation3::new(rate * -TICK_S.to_radians()) * self.0;
+                    self.1.step(Imu { acc: self.0.into(), gyro: rate.add_scalar(1.0).into() });
+                }
+            }
+            self.1.is_rolled()
+        }
+    }
+
+    #[test]
+    fn a_roll_counts_from_any_wearing_either_way_and_does_not_drift() {
+        for (up, degrees) in [([0.0, 0.0, 1.0], 40.0), ([0.0, 0.1, -1.0], 90.0), ([0.4, -0.8, 0.45], -30.0)] {
+            let mut band = Band::new(up);
+            for seconds in [0.2, 1.0, 2.0] {
+                assert!(band.turn([degrees, 0.0, 0.0], seconds));
+                assert!(band.turn([0.0; 3], 120.0));
+                assert!(!band.turn([-degrees, 0.0, 0.0], seconds));
+                assert!(!band.turn([0.0; 3], 120.0));
+            }
+        }
+    }
+
+    #[test]
+    fn a_jump_that_the_gyroscope_did_not_see_is_no_roll() {
+        let mut band = Band::new([0.0, 0.0, 1.0]);
+        band.0 = Vector3::y();
+        assert!(!band.turn([0.0; 3], 2.0));
+        assert!(band.turn([50.0, 0.0, 0.0], 0.4));
+    }
+
+    #[test]
+    fn a_swing_sets_a_new_neutral_unless_the_wrist_is_in_use() {
+        for in_use in [false, true] {
+            let mut band = Band::new([0.0, 0.0, 1.0]);
+            if in_use {
+                band.1.note_wave();
+            }
+            assert_eq!(band.turn([60.0, 0.0, 45.0], 0.6), in_use);
+        }
+    }
+
+    #[test]
+    fn a_hanging_arm_shows_which_way_x_points() {
+        assert_eq!(Band::new([1.0, 0.0, 0.0]).1.clockwise(), -1.0);
+        assert_eq!(Band::new([-1.0, 0.0, 0.0]).1.clockwise(), 1.0);
+        assert_eq!(Band::new([-0.6, 0.0, 0.8]).1.clockwise(), -1.0);
+    }
+}

@@ -1,0 +1,81 @@
+//! The paper's fist and wrist detectors, which read the inner and the outer forearm.
+
+use anyhow::Result;
+
+use super::Held;
+use super::envelopes::Envelopes;
+use super::forearm::Pose;
+use super::wrist::Wrist;
+use crate::recognize::Context;
+use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
+use crate::signal::{Grid, Signal};
+
+/// An adaptive threshold, smoothed by a vote.
+pub struct Detector {
+    threshold: AdaptiveThreshold,
+    vote: Vote,
+}
+
+impl Detector {
+    pub fn new(settings: Settings, vote: Vote) -> Self {
+        Self { threshold: AdaptiveThreshold::new(settings), vote }
+    }
+
+    /// The effort, which is a half at the threshold, while the vote passes.
+    pub fn step(&mut self, level: f32) -> Option<f32> {
+        let passed = self.vote.cast(self.threshold.step(level));
+        let threshold = self.threshold.threshold().filter(|_| passed)?;
+        Some((0.5 * self.threshold.level() / threshold.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0))
+    }
+}
+
+pub struct Published {
+    envelopes: Envelopes,
+    layout: Grid,
+    /// The first row over the extensors. The flexors are opposite.
+    outer_row: usize,
+    fist: Detector,
+    activation: Detector,
+    wrist: Option<Wrist>,
+}
+
+impl Published {
+    pub fn new(context: &Context) -> Result<Self> {
+        let layout = context.info.layout();
+        let outer_row = match &context.wearing {
+            Some(wearing) => {
+                let level = |row: &usize| quarter(&wearing.extension, layout, *row);
+                (0..layout.rows).max_by(|a, b| level(a).total_cmp(&level(b))).unwrap_or(0)
+            }
+            // Pods 3 and 4 of a Myo worn in the usual way, or the second of two channels.
+            None => layout.rows.div_ceil(4),
+        };
+        Ok(Self {
+            envelopes: Envelopes::new(&context.info),
+            layout,
+            outer_row,
+            fist: Detector::new(Settings::published(0.4), Vote::new(20, 25)),
+            activation: Detector::new(
+                Settings { spike_z: 2.0, ..Settings::published(0.5) },
+                Vote::new(5, 60),
+            ),
+            wrist: (context.info.channels > 1).then(Wrist::new).transpose()?,
+        })
+    }
+
+    /// The fist, and the wrist's pose.
+    pub fn step(&mut self, signal: &Signal) -> [Held; 2] {
+        let envelopes = self.envelopes.step(signal);
+        let [inner, outer] =
+            [self.layout.rows / 2, 0].map(|turn| quarter(envelopes, self.layout, self.outer_row + turn));
+        let activation = self.activation.step(inner + outer);
+        let wave = self.wrist.as_mut().and_then(|wrist| wrist.step([inner, outer], activation.is_some()));
+        [self.fist.step(inner * outer).map(|effort| (Pose::Fist, effort)), wave.zip(activation)]
+    }
+}
+
+/// The mean over a quarter of the ring, which is two of a Myo's pods.
+fn quarter(values: &[f32], layout: Grid, first_row: usize) -> f32 {
+    let count = (layout.rows / 4).max(1) * layout.columns;
+    (0..count).map(|n| values[(first_row * layout.columns + n) % values.len()]).sum::<f32>() / count as f32
+}

@@ -1,0 +1,70 @@
+//! A quick turn of the forearm and back, found by the folded product of its roll rate.
+
+use super::published::Detector;
+use crate::recognize::Method;
+use crate::recognize::threshold::{Settings, Vote};
+use crate::signal::{History, TICK_HZ, ticks};
+
+const WINDOW_TICKS: usize = ticks(0.8);
+/// In degrees a second: the least peak roll rate, and the most about either other axis.
+const LEAST_RATE: f32 = 45.0;
+const MOST_SWING: f32 = 100.0;
+/// By default, each half of the window must turn this many degrees. A wobbling band turns fewer.
+const LEAST_ANGLE: f32 = 10.0;
+/// The roll rate of full effort, in degrees a second.
+const FULL_RATE: f32 = 300.0;
+/// How long a rotation rules out the opposite one.
+const REBOUND_TICKS: usize = ticks(0.5);
+
+pub struct Rotation {
+    /// The roll rate, and the faster of the other two.
+    rates: History,
+    /// The paper's adaptive threshold. Degrees mean the same on every arm, so the default has none.
+    detector: Option<Detector>,
+    vote: Vote,
+    /// The latest rotation, and the ticks since it was last seen.
+    latest: Option<(&'static str, usize)>,
+}
+
+impl Rotation {
+    pub fn new(method: Method) -> Self {
+        let vote = Vote::new(2, 5);
+        let detector = (method == Method::Published).then(|| Detector::new(Settings::published(0.6), vote));
+        Self { rates: History::new(2, WINDOW_TICKS), detector, vote, latest: None }
+    }
+
+    /// The rotation being made, with its effort. `clockwise` is the sign of a clockwise roll rate.
+    pub fn step(&mut self, [roll, pitch, yaw]: [f32; 3], clockwise: f32) -> Option<(&'static str, f32)> {
+        self.rates.push(&[roll, pitch.abs().max(yaw.abs())]);
+        let (window, _) = self.rates.newest(WINDOW_TICKS).as_chunks::<2>();
+        let (older, newer) = window.split_at(WINDOW_TICKS / 2);
+        let folded = older.iter().zip(newer.iter().rev()).map(|([out, _], [back, _])| (-out * back, *out));
+        let (product, outward) = folded.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let [peak, swing] =
+            [0, 1].map(|axis| window.iter().map(|rates| rates[axis].abs()).fold(0.0, f32::max));
+
+        let found = match &mut self.detector {
+            Some(detector) => detector.step(product).is_some(),
+            None => {
+                let turned =
+                    |half: &[[f32; 2]]| half.iter().map(|[rate, _]| rate).sum::<f32>() / TICK_HZ as f32;
+                let angle = (outward.signum() * turned(older)).min(-outward.signum() * turned(newer));
+                self.vote.cast(product >= LEAST_RATE * LEAST_RATE && angle >= LEAST_ANGLE && peak > swing)
+            }
+        };
+        let name = if outward * clockwise > 0.0 { "rotate_cw" } else { "rotate_ccw" };
+        let rebound = self.latest.is_some_and(|(latest, ago)| latest != name && ago < REBOUND_TICKS);
+        if found && peak >= LEAST_RATE && swing <= MOST_SWING && !rebound {
+            self.latest = Some((name, 0));
+            return Some((name, (peak / FULL_RATE).min(1.0)));
+        }
+        if let Some((_, ago)) = &mut self.latest {
+            // The way back is spent: with the next rotation's way out, it would look like the opposite one.
+            if *ago == 0 && self.detector.is_none() {
+                (0..WINDOW_TICKS).for_each(|_| self.rates.push(&[0.0; 2]));
+            }
+            *ago = ago.saturating_add(1);
+        }
+        None
+    }
+}

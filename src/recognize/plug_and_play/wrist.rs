@@ -1,0 +1,78 @@
+//! The paper's 192-20 network, which tells flexion from extension. `tools/training/wrist.py` trains it.
+
+use anyhow::Result;
+
+use super::forearm::Pose;
+use crate::learn::network::Network;
+use crate::recognize::threshold::Vote;
+use crate::recognize::weights;
+use crate::signal::{History, TICK_HZ, ticks};
+
+/// Each envelope is 1.2 s at 80 Hz.
+const POINTS: usize = 96;
+const TICKS_A_POINT: f32 = TICK_HZ as f32 / 80.0;
+const WINDOW_TICKS: usize = ticks(1.2) + 1;
+
+pub struct Wrist {
+    network: Network,
+    envelopes: History,
+    votes: [(Pose, Vote); 2],
+}
+
+impl Wrist {
+    pub fn new() -> Result<Self> {
+        let file = weights::load("wrist.bin", include_bytes!("../../../weights/wrist.bin"))?;
+        Ok(Self {
+            network: Network::parse(&file, 2 * POINTS, 3)?,
+            envelopes: History::new(2, WINDOW_TICKS),
+            votes: [Pose::Flexion, Pose::Extension].map(|pose| (pose, Vote::new(3, 5))),
+        })
+    }
+
+    /// Takes the inner and outer envelopes. The network runs only on an `activated` forearm.
+    pub fn step(&mut self, envelopes: [f32; 2], activated: bool) -> Option<Pose> {
+        self.envelopes.push(&envelopes);
+        let class = if activated { self.classify() } else { 0 };
+        let mut wave = None;
+        for ((pose, vote), own) in self.votes.iter_mut().zip(1..) {
+            wave = vote.cast(class == own).then_some(*pose).or(wave);
+        }
+        wave
+    }
+
+    /// 0 is nothing, 1 flexion and 2 extension.
+    fn classify(&mut self) -> usize {
+        let features = features(self.envelopes.newest(WINDOW_TICKS));
+        let logits = self.network.run(features.as_flattened());
+        (0..logits.len()).max_by(|&a, &b| logits[a].total_cmp(&logits[b])).unwrap_or(0)
+    }
+}
+
+/// Each envelope resampled and shifted to a minimum of 0, then both scaled to a joint maximum of 1.
+fn features(window: &[f32]) -> [[f32; POINTS]; 2] {
+    let mut sides = [0, 1].map(|side| {
+        let points: [f32; POINTS] = std::array::from_fn(|point| {
+            let at = (point + 1) as f32 * TICKS_A_POINT;
+            let [before, after] = [at.floor(), at.ceil()].map(|tick| window[2 * tick as usize + side]);
+            before + at.fract() * (after - before)
+        });
+        let least = points.into_iter().fold(f32::MAX, f32::min);
+        points.map(|x| x - least)
+    });
+    let most = sides.as_flattened().iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+    sides.as_flattened_mut().iter_mut().for_each(|x| *x /= most);
+    sides
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shifts_each_envelope_and_scales_both_together() {
+        let window: Vec<_> =
+            (0..WINDOW_TICKS).flat_map(|n| [5.0 + n as f32, 900.0 - 2.0 * n as f32]).collect();
+        let [inner, outer] = features(&window);
+        assert_eq!([inner[0], inner[POINTS - 1], outer[0], outer[POINTS - 1]], [0.0, 0.5, 1.0, 0.0]);
+    }
+}
