@@ -1,9 +1,18 @@
 //! Tells fist, flexion and extension apart on anybody's forearm.
 
-use anyhow::Result;
+mod compass;
+mod features;
+mod gain;
+mod latch;
 
-use crate::recognize::Context;
+use anyhow::{Context as _, Result};
+
+use crate::learn::network::{Network, softmax};
+use crate::recognize::{Context, weights};
 use crate::signal::Signal;
+use compass::Compass;
+use features::{Features, INPUTS};
+use latch::{CLASSES, Latch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pose {
@@ -12,16 +21,53 @@ pub enum Pose {
     Extension,
 }
 
-pub struct Forearm;
+pub struct Forearm {
+    features: Features,
+    compass: Compass,
+    network: Network,
+    latch: Latch,
+    held: Option<(Pose, f32)>,
+}
 
 impl Forearm {
     /// For a raw signal of at least four channels.
-    pub fn new(_context: &Context) -> Result<Self> {
-        Ok(Self)
+    pub fn new(context: &Context) -> Result<Self> {
+        let features = Features::new(context);
+        let extension = context.wearing.as_ref().map(|wearing| features.on_ring(&wearing.extension));
+        let poses = include_bytes!("../../../weights/plug-and-play.poses.bin");
+        Ok(Self {
+            features,
+            compass: Compass::new(extension)?,
+            network: load("plug-and-play.poses.bin", poses, CLASSES)?,
+            latch: Latch::default(),
+            held: None,
+        })
     }
 
     /// The pose being held, with its effort from 0 to 1.
-    pub fn step(&mut self, _signal: &Signal) -> Option<(Pose, f32)> {
-        None
+    pub fn step(&mut self, signal: &Signal) -> Option<(Pose, f32)> {
+        if self.features.step(signal) {
+            let chances = if self.features.at_rest() { [0.0; CLASSES] } else { self.chances() };
+            self.held = self.latch.step(&chances).map(|pose| (pose, self.features.effort()));
+        }
+        self.held
     }
+
+    /// Each class's probability, averaged over the likely ways of wearing the band.
+    fn chances(&mut self) -> [f32; CLASSES] {
+        self.compass.observe(&self.features);
+        let mut total = [0.0; CLASSES];
+        for (orientation, share) in self.compass.likely() {
+            let mut chances = [0.0; CLASSES];
+            chances.copy_from_slice(self.network.run(&self.features.inputs(orientation)));
+            softmax(&mut chances);
+            total.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += share * chance);
+        }
+        total
+    }
+}
+
+fn load(file: &str, built_in: &'static [u8], outputs: usize) -> Result<Network> {
+    Network::parse(&weights::load(file, built_in)?, INPUTS, outputs)
+        .with_context(|| format!("cannot use {file}; unset SINEW_WEIGHTS, or train the weights again"))
 }

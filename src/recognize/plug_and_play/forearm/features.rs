@@ -1,0 +1,150 @@
+//! Brings any band to the eight-channel ring that the networks know, and sums up its last 1.5 s.
+//!
+//! `tools/training/plug_and_play.py` computes the same features for training.
+
+use std::array::from_fn;
+
+use super::gain::Gain;
+use crate::recognize::Context;
+use crate::signal::{Grid, History, Signal};
+
+pub const RING: usize = 8;
+pub const INPUTS: usize = WINDOWS.len() * (RING + 1);
+const FRAME_TICKS: usize = 2;
+/// Window lengths in frames, newest first.
+const WINDOWS: [usize; 12] = [1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 6, 10];
+/// Gain is judged on this many frames.
+const GAIN_FRAMES: usize = 10;
+/// No gesture is this weak on every channel, in a Myo's ln RMS.
+const REST_LEVEL: f32 = 1.6;
+/// The mean levels that count as no effort and as full effort.
+const EFFORT_LEVELS: [f32; 2] = [1.0, 3.6];
+
+/// One value for each channel of the networks' ring.
+pub type Ring = [f32; RING];
+
+/// A way of wearing the band: 0 to 7 are turns, and 8 to 15 the same turns mirrored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Orientation(pub usize);
+
+impl Orientation {
+    /// What the ring would read if the band were worn the usual way.
+    pub fn undo(self, ring: &Ring) -> Ring {
+        from_fn(|k| ring[if self.0 < RING { self.0 + k } else { self.0 - k } % RING])
+    }
+}
+
+pub struct Features {
+    /// Each of the sensor's channels' share in each of the ring's.
+    shares: Vec<Ring>,
+    levels: Vec<f32>,
+    /// Each frame's power on the ring, in the sensor's units.
+    frames: History,
+    frame_count: usize,
+    gain: Gain,
+    /// Each window's ln RMS in a Myo's units, newest first.
+    windows: [Ring; WINDOWS.len()],
+}
+
+impl Features {
+    pub fn new(context: &Context) -> Self {
+        let shares = shares(context.info.layout());
+        let extension = context.wearing.as_ref().map(|wearing| mean(&wearing.extension));
+        Self {
+            levels: vec![0.0; shares.len()],
+            shares,
+            frames: History::new(RING, WINDOWS.iter().sum()),
+            frame_count: 0,
+            gain: Gain::new(&context.info, extension),
+            windows: Default::default(),
+        }
+    }
+
+    /// Takes a tick, and says whether it completed a frame.
+    pub fn step(&mut self, signal: &Signal) -> bool {
+        if !signal.tick_count().is_multiple_of(FRAME_TICKS as u64) {
+            return false;
+        }
+        signal.log_rms(FRAME_TICKS, &mut self.levels);
+        let power = self.amplitudes(&self.levels).map(|amplitude| amplitude * amplitude);
+        // The first frame stands in for the time before it.
+        let copies = if self.frame_count == 0 { WINDOWS.iter().sum() } else { 1 };
+        (0..copies).for_each(|_| self.frames.push(&power));
+        self.frame_count += 1;
+        if self.frame_count > GAIN_FRAMES {
+            self.gain.observe(&power, &self.power(0, GAIN_FRAMES));
+        }
+        let (scale, mut age) = (self.gain.power_scale(), 0);
+        for (n, length) in WINDOWS.into_iter().enumerate() {
+            self.windows[n] = self.power(age, length).map(|power| 0.5 * (power * scale + 1.0).ln());
+            age += length;
+        }
+        true
+    }
+
+    /// Resamples one ln RMS a channel to the ring.
+    pub fn on_ring(&self, levels: &[f32]) -> Ring {
+        self.amplitudes(levels).map(f32::ln)
+    }
+
+    /// Each window's shape around the ring, then its mean level.
+    pub fn inputs(&self, orientation: Orientation) -> [f32; INPUTS] {
+        let mut inputs = [0.0; INPUTS];
+        for (out, window) in inputs.chunks_exact_mut(RING + 1).zip(&self.windows) {
+            let level = mean(window);
+            out[..RING].copy_from_slice(&orientation.undo(window).map(|x| x - level));
+            out[RING] = level - 2.0;
+        }
+        inputs
+    }
+
+    /// Whether the last 240 ms were too quiet to be worth running a network on.
+    pub fn at_rest(&self) -> bool {
+        self.windows[..4].as_flattened().iter().all(|&level| level < REST_LEVEL)
+    }
+
+    /// From 0 to 1, how far the last 240 ms stand above the time before them.
+    pub fn rise(&self) -> f32 {
+        (mean(self.windows[1..4].as_flattened()) - mean(self.windows[7..10].as_flattened()) - 0.3)
+            .clamp(0.0, 1.0)
+    }
+
+    /// From 0 to 1, the level of the last 240 ms.
+    pub fn effort(&self) -> f32 {
+        let [least, most] = EFFORT_LEVELS;
+        ((mean(self.windows[..4].as_flattened()) - least) / (most - least)).clamp(0.0, 1.0)
+    }
+
+    fn amplitudes(&self, levels: &[f32]) -> Ring {
+        let mut ring = [0.0; RING];
+        for (level, shares) in levels.iter().zip(&self.shares) {
+            let amplitude = level.exp();
+            ring.iter_mut().zip(shares).for_each(|(sum, share)| *sum += share * amplitude);
+        }
+        ring
+    }
+
+    /// The mean of `length` frames that ended `age` frames ago.
+    fn power(&self, age: usize, length: usize) -> Ring {
+        let mut total = [0.0; RING];
+        for frame in self.frames.newest(age + length).chunks_exact(RING).take(length) {
+            total.iter_mut().zip(frame).for_each(|(sum, power)| *sum += power);
+        }
+        total.map(|sum| sum / length as f32)
+    }
+}
+
+pub fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}
+
+/// Interpolates between a few rows, and averages neighbours among many.
+fn shares(Grid { rows, columns, .. }: Grid) -> Vec<Ring> {
+    let spacing = rows as f32 / RING as f32;
+    let nearness = |row: usize, k: usize| {
+        let apart = (row as f32 - k as f32 * spacing).abs();
+        (1.0 - apart.min(rows as f32 - apart) / spacing.max(1.0)).max(0.0)
+    };
+    let totals: Ring = from_fn(|k| (0..rows).map(|row| nearness(row, k)).sum::<f32>() * columns as f32);
+    (0..rows * columns).map(|channel| from_fn(|k| nearness(channel / columns, k) / totals[k])).collect()
+}
