@@ -44,3 +44,17 @@ pub struct Velocity {
     /// Degrees a second, counter-clockwise seen from above.
     pub turn: f32,
 }
+
+impl std::ops::Add for Velocity {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let Self { forward, left, up, turn } = other;
+        Self {
+            forward: self.forward + forward,
+            left: self.left + left,
+            up: self.up + up,
+            turn: self.turn + turn,
+        }
+    }
+}

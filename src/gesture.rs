@@ -20,6 +20,13 @@ pub const EXTENSION: &str = "extension";
 /// The gestures that need no teaching.
 pub const BUILT_IN: [&str; 8] = ["fist", "left", "right", "up", "down", "rotate_cw", "rotate_ccw", "stiffen"];
 
+/// A gesture as made on one sensor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Gesture {
+    pub sensor: Name,
+    pub name: Name,
+}
+
 /// Which edge of a gesture an event marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,12 +1,20 @@
 //! Sinew turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
 #![allow(dead_code)]
 
+mod bridge;
+mod cli;
 mod command;
+mod document;
+mod drive;
 mod gesture;
 mod learn;
+mod mapping;
 mod output;
+mod profile;
 mod recognize;
 mod recording;
 mod signal;
 mod source;
 mod wording;
+
+pub use cli::main;

@@ -43,6 +43,30 @@ pub enum State {
     Active,
 }
 
+/// The recognizers that a mapping or the command line can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, clap::ValueEnum)]
+#[serde(rename = "Recognizer")]
+pub enum Kind {
+    /// The eight gestures that need no training.
+    PlugAndPlay,
+    /// A snap, or a wake gesture of your own.
+    Wake,
+}
+
+impl Kind {
+    /// Whether it knows no gesture until it is taught.
+    pub fn needs_training(self) -> bool {
+        !matches!(self, Self::PlugAndPlay | Self::Wake)
+    }
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let value = clap::ValueEnum::to_possible_value(self).expect("no kind is skipped");
+        f.write_str(value.get_name())
+    }
+}
+
 /// Which version of a recognizer to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 pub enum Method {

@@ -1,10 +1,20 @@
 //! Where samples come from. Each source runs on its own thread.
 
 mod feed;
+mod file;
 pub mod sim;
+mod spec;
 
 use anyhow::Result;
 pub use feed::{Feed, Report};
+pub use spec::Spec;
+
+use crate::recording::Options;
+
+/// Makes a source from what follows the colon. It fails at once only on what can never work.
+type Open = fn(&str, &Options) -> Result<Box<dyn Source>>;
+
+const KINDS: &[(&str, Open)] = &[("file", file::open), ("sim", |script, _| sim::open(script))];
 
 /// One device or file.
 pub trait Source: Send {

@@ -3,6 +3,8 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::wording;
+
 /// The most EMG channels that one sensor may have.
 pub const MAX_CHANNELS: usize = 1024;
 /// The sample rates that a sensor may have, in hertz.
@@ -40,6 +42,13 @@ impl SensorInfo {
         self.grid.unwrap_or(Grid { rows: self.channels, columns: 1, open: false })
     }
 
+    /// Whether what was learnt on one holds for the other. A measured rate varies a little.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.rate_hz / other.rate_hz - 1.0).abs() <= 0.1
+            && self.layout() == other.layout()
+            && self.envelope == other.envelope
+    }
+
     /// Refuses a shape that no real sensor has.
     pub fn checked(self) -> Result<Self> {
         let Self { rate_hz, channels, .. } = self;
@@ -59,6 +68,18 @@ impl SensorInfo {
             "a {rows}x{columns} grid does not match the {channels} EMG channels; correct the `grid` line"
         );
         Ok(self)
+    }
+}
+
+impl std::fmt::Display for SensorInfo {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.grid {
+            Some(Grid { rows, columns, .. }) => write!(f, "a {rows}x{columns} grid")?,
+            None => write!(f, "{}", wording::count(self.channels, "channel"))?,
+        }
+        write!(f, " at {} Hz", (self.rate_hz * 100.0).round() / 100.0)?;
+        f.write_str(if self.envelope { " as an envelope" } else { "" })?;
+        f.write_str(if self.imu { " with an IMU" } else { "" })
     }
 }
 

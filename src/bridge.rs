@@ -1,0 +1,285 @@
+//! The pipeline from samples to commands, as a headless Bevy app. It does no I/O and reads no clock.
+
+mod arbitrate;
+mod condition;
+mod emit;
+mod event;
+mod flow;
+mod gate;
+mod guard;
+mod ingest;
+mod map;
+mod recognize;
+mod roster;
+#[cfg(test)]
+mod tests;
+
+use anyhow::{Context, Result, ensure};
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::SingleThreadedExecutor;
+use emit::Open;
+pub use event::{Event, What};
+use event::{Log, Slept};
+pub use flow::Setup;
+use flow::{Flow, Halt, Stage, Step};
+use gate::Gate;
+use guard::Output;
+use ingest::{Clock, Presence, Sensor};
+use recognize::Watcher;
+
+use crate::command::Target;
+use crate::gesture::{Gesture, Name};
+use crate::output::Link;
+use crate::signal::{Batch, SensorInfo};
+use crate::source::Report;
+
+/// Opens a device, or gives None to leave it closed.
+pub type Opener = fn(&Target) -> Result<Option<Link>>;
+
+pub struct Bridge {
+    world: World,
+    step: Schedule,
+    sensors: QueryState<(Entity, &'static Sensor)>,
+    open: Opener,
+}
+
+impl Bridge {
+    pub fn new(setup: Setup, open: Opener) -> Result<Self> {
+        setup.check()?;
+        let mut app = App::empty();
+        app.init_resource::<Flow>().init_resource::<Log>().insert_resource(setup.clone());
+        app.add_plugins((
+            ingest::plugin,
+            condition::plugin,
+            recognize::plugin,
+            arbitrate::plugin,
+            gate::plugin,
+            map::plugin,
+            guard::plugin,
+            emit::plugin,
+        ));
+        let mut world = std::mem::take(app.world_mut());
+        let mut step = world.resource_mut::<Schedules>().remove(Step).expect("the plugins made it");
+        {
+            use Stage::*;
+            step.configure_sets((Ingest, Condition, Recognize, Arbitrate, Gate, Map, Guard, Emit).chain());
+        }
+        step.set_executor(SingleThreadedExecutor::new());
+        world.resource_mut::<Gate>().set_gesture(setup.wake_gesture());
+        let mut bridge = Self { sensors: world.query(), world, step, open };
+        let links = bridge.open_new_outputs(&setup)?;
+        bridge.set_outputs(&setup, links);
+        Ok(bridge)
+    }
+
+    pub fn setup(&self) -> &Setup {
+        self.world.resource()
+    }
+
+    /// Takes what a source says. Fails if the profile or the mapping cannot work with this sensor.
+    pub fn report(&mut self, sensor: &Name, report: Report) -> Result<()> {
+        match report {
+            Report::Connected(info) => self.connect(sensor, info.checked()?, "connected"),
+            Report::Samples(batch) => self.receive(sensor, batch),
+        }
+    }
+
+    /// Sets the clock that the watchdog reads, in seconds. Set it before reporting what arrived then.
+    pub fn set_clock(&mut self, seconds: f64) {
+        self.world.resource_mut::<Clock>().0 = seconds;
+    }
+
+    /// Handles every whole tick that has been reported.
+    pub fn advance(&mut self) {
+        self.step.run(&mut self.world);
+        while self.sensors.iter(&self.world).any(|(_, sensor)| sensor.has_tick()) {
+            self.step.run(&mut self.world);
+        }
+    }
+
+    /// When the watchdog next needs [`Bridge::advance`], if no sample comes first.
+    pub fn deadline(&mut self) -> Option<f64> {
+        self.sensors.iter(&self.world).filter_map(|(_, sensor)| sensor.deadline()).min_by(f64::total_cmp)
+    }
+
+    /// Takes the events so far.
+    pub fn events(&mut self) -> impl Iterator<Item = Event> {
+        self.world.resource_mut::<Log>().into_inner().events.drain(..)
+    }
+
+    /// Adds an event of the driver's own.
+    pub fn tell(&mut self, what: What) {
+        self.world.resource_mut::<Log>().tell(what);
+    }
+
+    /// Names the gestures that the connected sensors cannot give. Fails if they could never wake Sinew.
+    pub fn announce(&mut self) -> Result<()> {
+        let given: Vec<_> =
+            self.world.query::<&Watcher>().iter(&self.world).flat_map(|w| w.gestures.clone()).collect();
+        for (gesture, detail) in self.setup().unavailable(&given)? {
+            self.tell(What::Unavailable { gesture, detail });
+        }
+        Ok(())
+    }
+
+    /// Releases and stops everything, then runs another mapping or profile. Devices that are in
+    /// both stay open. On an error nothing has changed.
+    pub fn reload(&mut self, setup: Setup) -> Result<()> {
+        setup.check()?;
+        let mut rosters = Vec::new();
+        for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {
+            let members = setup.recognizers(name, *signal.info())?.into_iter();
+            let watchers: Vec<_> = members.map(|member| Watcher::new(entity, name, member)).collect();
+            rosters.push((entity, setup.signal(name, *signal.info())?, watchers));
+        }
+        let given: Vec<Gesture> =
+            rosters.iter().flat_map(|(.., watchers)| watchers).flat_map(|w| w.gestures.clone()).collect();
+        if !rosters.is_empty() {
+            setup.unavailable(&given)?;
+        }
+        let links = self.open_new_outputs(&setup)?;
+        self.advance();
+        if !self.setup().recognizes_like(&setup) {
+            for (entity, signal, watchers) in rosters {
+                self.sensor_mut(entity).signal = signal;
+                self.set_watchers(entity, watchers);
+            }
+        }
+        self.halt(Halt::Reload);
+        let mut gate = self.world.resource_mut::<Gate>();
+        let was_asleep = gate.is_asleep();
+        gate.set_gesture(setup.wake_gesture());
+        match (was_asleep, gate.is_asleep()) {
+            (false, true) => self.tell(What::Sleep { reason: Slept::Reload }),
+            (true, false) => self.tell(What::Wake),
+            _ => {}
+        }
+        self.set_outputs(&setup, links);
+        self.world.insert_resource(setup);
+        Ok(())
+    }
+
+    /// Ends every gesture, releases every key, and stops, then lands, every vehicle.
+    pub fn finish(&mut self) {
+        self.advance();
+        self.halt(Halt::Exit);
+        self.world.query::<&Open>().iter(&self.world).for_each(|open| open.0.close());
+    }
+
+    fn halt(&mut self, halt: Halt) {
+        self.world.resource_mut::<Flow>().raise(halt);
+        self.step.run(&mut self.world);
+    }
+
+    fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
+        self.sensors.iter(&self.world).find(|(_, sensor)| sensor.name == *name)
+    }
+
+    fn sensor_mut(&mut self, entity: Entity) -> &mut Sensor {
+        self.world.get_mut::<Sensor>(entity).expect("sensors are never despawned").into_inner()
+    }
+
+    /// Starts a sensor afresh: what came before a gap says nothing about what follows it.
+    fn connect(&mut self, name: &Name, info: SensorInfo, how: &str) -> Result<()> {
+        let (signal, members) = (self.setup().signal(name, info)?, self.setup().recognizers(name, info)?);
+        let entity = match self.find_sensor(name).map(|(entity, _)| entity) {
+            Some(entity) => {
+                self.lose(entity, "it reconnected");
+                self.sensor_mut(entity).signal = signal;
+                entity
+            }
+            None => self.world.spawn(Sensor::new(name.clone(), signal)).id(),
+        };
+        self.sensor_mut(entity).presence = Presence::Expected;
+        self.set_watchers(
+            entity,
+            members.into_iter().map(|member| Watcher::new(entity, name, member)).collect(),
+        );
+        self.tell(What::Sensor { sensor: name.clone(), ok: true, detail: format!("{how}, {info}") });
+        Ok(())
+    }
+
+    /// Handles what a sensor has already sent, then treats it as gone.
+    fn lose(&mut self, entity: Entity, why: &str) {
+        self.advance();
+        self.world.resource_scope(|world, mut flow: Mut<Flow>| {
+            world.resource_scope(|world, mut log: Mut<Log>| {
+                world
+                    .get_mut::<Sensor>(entity)
+                    .expect("sensors are never despawned")
+                    .lose(why, &mut flow, &mut log);
+            });
+        });
+        self.advance();
+    }
+
+    fn receive(&mut self, name: &Name, batch: Batch) -> Result<()> {
+        let (entity, sensor) =
+            self.find_sensor(name).with_context(|| format!("`{name}` sent samples before connecting"))?;
+        let (info, presence) = (*sensor.signal.info(), sensor.presence);
+        ensure!(
+            batch.emg.len() == batch.len() * info.channels,
+            "`{name}` sent rows that do not match its {info}"
+        );
+        if batch.is_empty() {
+            return Ok(());
+        }
+        if presence == Presence::Lost {
+            self.connect(name, info, "back")?;
+        }
+        let (clock, now) = (self.world.resource::<Clock>().0, self.world.resource::<Log>().now);
+        self.sensor_mut(entity).receive(batch, clock, now);
+        Ok(())
+    }
+
+    fn set_watchers(&mut self, sensor: Entity, watchers: Vec<Watcher>) {
+        self.despawn_if(|watcher: &Watcher| watcher.sensor == sensor);
+        self.world.spawn_batch(watchers);
+    }
+
+    fn despawn_if<C: Component>(&mut self, test: impl Fn(&C) -> bool) {
+        let mut query = self.world.query::<(Entity, &C)>();
+        let doomed: Vec<_> =
+            query.iter(&self.world).filter(|(_, c)| test(c)).map(|(entity, _)| entity).collect();
+        for entity in doomed {
+            self.world.despawn(entity);
+        }
+    }
+
+    /// The outputs of `setup` that are not running yet.
+    fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<(Output, Option<Link>)>> {
+        let mut running = self.world.query::<&Output>();
+        let mut opened = Vec::new();
+        for (name, target) in &setup.mapping.outputs {
+            if !running.iter(&self.world).any(|output| output.name == *name && output.target == *target) {
+                let link = (self.open)(target).with_context(|| format!("cannot open the output `{name}`"))?;
+                opened.push((Output::new(name.clone(), target.clone()), link));
+            }
+        }
+        Ok(opened)
+    }
+
+    fn set_outputs(&mut self, setup: &Setup, new: Vec<(Output, Option<Link>)>) {
+        self.despawn_if(|open: &Open| open.0.is_closed());
+        let wanted = |output: &Output| {
+            setup.mapping.outputs.iter().any(|(n, t)| *n == output.name && *t == output.target)
+        };
+        let mut running = self.world.query::<(Entity, &Output)>();
+        let removed: Vec<_> =
+            running.iter(&self.world).filter(|(_, o)| !wanted(o)).map(|(entity, _)| entity).collect();
+        for entity in removed {
+            // Dropping a link waits for a landing, so it closes in the background.
+            match self.world.entity_mut(entity).remove::<Output>().get::<Open>() {
+                Some(open) => open.0.close(),
+                None => drop(self.world.despawn(entity)),
+            }
+        }
+        for (output, link) in new {
+            let mut entity = self.world.spawn(output);
+            if let Some(link) = link {
+                entity.insert(Open(link));
+            }
+        }
+    }
+}

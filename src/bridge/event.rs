@@ -1,0 +1,173 @@
+//! What the bridge tells the outside, as JSON or as a line of text.
+
+use std::fmt;
+
+use bevy_ecs::prelude::*;
+use serde::Serialize;
+
+use crate::command::{Command, Velocity};
+use crate::gesture::{Gesture, Name, Phase};
+
+/// Something that happened in the bridge.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Event {
+    /// Seconds from the first sample to the newest one that the decision used.
+    pub t: f64,
+    #[serde(flatten)]
+    pub what: What,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "event", rename_all = "snake_case")]
+pub enum What {
+    Gesture {
+        gesture: Name,
+        phase: Phase,
+        sensor: Name,
+    },
+    /// A gesture was recognised, and sent no command.
+    Dropped {
+        gesture: Name,
+        sensor: Name,
+        reason: Dropped,
+    },
+    Wake,
+    Sleep {
+        reason: Slept,
+    },
+    Layer {
+        layer: Name,
+    },
+    Command {
+        output: Name,
+        #[serde(flatten)]
+        command: Command,
+    },
+    Sensor {
+        sensor: Name,
+        ok: bool,
+        detail: String,
+    },
+    Output {
+        output: Name,
+        ok: bool,
+        detail: String,
+    },
+    Unavailable {
+        gesture: Name,
+        detail: String,
+    },
+    Reload {
+        ok: bool,
+        detail: String,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Dropped {
+    Asleep,
+    Outranked,
+    /// It was part of the wake gesture.
+    Waking,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Slept {
+    Gesture,
+    Idle,
+    SignalLost,
+    Reload,
+}
+
+impl What {
+    pub(super) fn gesture(gesture: &Gesture, phase: Phase) -> Self {
+        Self::Gesture { gesture: gesture.name.clone(), phase, sensor: gesture.sensor.clone() }
+    }
+
+    pub(super) fn dropped(gesture: &Gesture, reason: Dropped) -> Self {
+        Self::Dropped { gesture: gesture.name.clone(), sensor: gesture.sensor.clone(), reason }
+    }
+
+    /// Whether it is about the set-up, and not about what the user did.
+    pub fn is_status(&self) -> bool {
+        matches!(
+            self,
+            Self::Sensor { .. } | Self::Output { .. } | Self::Unavailable { .. } | Self::Reload { .. }
+        )
+    }
+}
+
+impl fmt::Display for What {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Gesture { gesture, phase: Phase::Start, sensor } => {
+                write!(f, "{gesture} starts on {sensor}")
+            }
+            Self::Gesture { gesture, phase: Phase::End, .. } => write!(f, "{gesture} ends"),
+            Self::Dropped { gesture, reason, .. } => {
+                let reason = match reason {
+                    Dropped::Asleep => "asleep",
+                    Dropped::Outranked => "outranked",
+                    Dropped::Waking => "part of the wake gesture",
+                };
+                write!(f, "{gesture} dropped: {reason}")
+            }
+            Self::Wake => f.write_str("awake"),
+            Self::Sleep { reason: Slept::Gesture } => f.write_str("asleep"),
+            Self::Sleep { reason: Slept::Idle } => f.write_str("asleep: idle"),
+            Self::Sleep { reason: Slept::SignalLost } => f.write_str("asleep: signal lost"),
+            Self::Sleep { reason: Slept::Reload } => f.write_str("asleep: the wake gesture changed"),
+            Self::Layer { layer } => write!(f, "layer {layer}"),
+            Self::Command { output, command } => write!(f, "{output}: {}", describe(command)),
+            Self::Sensor { sensor: name, detail, .. } | Self::Output { output: name, detail, .. } => {
+                write!(f, "{name}: {detail}")
+            }
+            Self::Unavailable { gesture, detail } => write!(f, "{gesture} is unavailable: {detail}"),
+            Self::Reload { ok: true, detail } => write!(f, "reloaded {detail}"),
+            Self::Reload { ok: false, detail } => write!(f, "keeping the old mapping: {detail}"),
+        }
+    }
+}
+
+fn describe(command: &Command) -> String {
+    match command {
+        Command::Press { key } => format!("press {key}"),
+        Command::Release { key } => format!("release {key}"),
+        Command::Type { text } => format!("type {text:?}"),
+        &Command::Move(Velocity { forward, left, up, turn }) => {
+            let parts = [
+                ("forward", forward, " m/s"),
+                ("left", left, " m/s"),
+                ("up", up, " m/s"),
+                ("turn", turn, "°/s"),
+            ];
+            let moving = parts.into_iter().filter(|(_, speed, _)| *speed != 0.0);
+            moving.fold("move".into(), |text, (way, speed, unit)| format!("{text} {way} {speed:.2}{unit}"))
+        }
+        Command::Stop => "stop".into(),
+        Command::TakeOff => "take off".into(),
+        Command::Land => "land".into(),
+        Command::CutMotors => "cut motors".into(),
+    }
+}
+
+/// Events not yet taken, and the time that new ones get.
+#[derive(Resource, Default)]
+pub(super) struct Log {
+    /// Signal time in seconds. Every timer but the watchdog runs on it.
+    pub now: f64,
+    pub events: Vec<Event>,
+}
+
+impl Log {
+    pub fn tell(&mut self, what: What) {
+        self.events.push(Event { t: (self.now * 1e6).round() / 1e6, what });
+    }
+
+    /// Whether a deadline has come, allowing for rounding in the sum that set it.
+    pub fn reached(&self, deadline: f64) -> bool {
+        self.now >= deadline - 1e-6
+    }
+}

@@ -1,0 +1,141 @@
+//! Wakes and sleeps. Asleep, no gesture goes further.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::event::{Dropped, Log, Slept, What};
+use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
+use super::recognize::Watcher;
+use crate::gesture::{Gesture, Name, Phase};
+use crate::recognize::State;
+
+/// Gestures that start this soon after the wake gesture are its tail.
+const SETTLE_S: f64 = 0.5;
+/// The longest that a gesture waits to learn whether it was the wake gesture.
+const HOLD_BACK_S: f64 = 1.5;
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Gate>().add_systems(Step, (toggle, admit).chain().in_set(Stage::Gate));
+}
+
+#[derive(Resource, Default)]
+pub(super) struct Gate {
+    /// None when the mapping is always awake.
+    gesture: Option<Name>,
+    asleep: bool,
+    settled_at: f64,
+    busy_at: f64,
+    /// Admitted and not yet ended.
+    open: Vec<Gesture>,
+    held_back: Vec<Edge>,
+    held_back_until: f64,
+}
+
+impl Gate {
+    pub fn is_asleep(&self) -> bool {
+        self.asleep
+    }
+
+    /// A new gate starts asleep.
+    pub fn set_gesture(&mut self, gesture: Option<Name>) {
+        if gesture != self.gesture {
+            *self = Self { asleep: gesture.is_some(), gesture, ..Self::default() };
+        }
+    }
+
+    pub fn sleep(&mut self, reason: Slept, flow: &mut Flow, log: &mut Log) {
+        if !self.asleep && self.gesture.is_some() {
+            self.asleep = true;
+            flow.raise(Halt::Sleep);
+            log.tell(What::Sleep { reason });
+        }
+    }
+
+    fn drop_held_back(&mut self, reason: Dropped, log: &mut Log) {
+        for edge in self.held_back.drain(..) {
+            if let Edge::Start(gesture) = edge {
+                log.tell(What::dropped(&gesture, reason));
+            }
+        }
+    }
+}
+
+fn toggle(
+    setup: Res<Setup>,
+    watchers: Query<&Watcher>,
+    mut gate: ResMut<Gate>,
+    flow: ResMut<Flow>,
+    mut log: ResMut<Log>,
+) {
+    let (Some(wake), flow) = (&setup.mapping.wake, flow.into_inner()) else { return };
+    let is_start = |edge: &Edge| matches!(edge, Edge::Start(_));
+    for edge in &flow.wake_edges {
+        log.tell(What::gesture(edge.gesture(), if is_start(edge) { Phase::Start } else { Phase::End }));
+    }
+    // With no wake recognizer, the wake gesture is one of another recognizer's.
+    let edges = if watchers.iter().any(|watcher| watcher.wakes) { &flow.wake_edges } else { &flow.ranked };
+    let made = edges.iter().any(|edge| is_start(edge) && Some(&edge.gesture().name) == gate.gesture.as_ref());
+    if !gate.open.is_empty() {
+        gate.busy_at = log.now;
+    }
+    if flow.halt == Some(Halt::SignalLost) {
+        gate.sleep(Slept::SignalLost, flow, &mut log);
+    } else if made && log.reached(gate.settled_at) {
+        gate.drop_held_back(Dropped::Waking, &mut log);
+        (gate.settled_at, gate.busy_at) = (log.now + SETTLE_S, log.now);
+        if gate.asleep {
+            gate.asleep = false;
+            log.tell(What::Wake);
+        } else {
+            gate.sleep(Slept::Gesture, flow, &mut log);
+        }
+    } else if log.reached(gate.busy_at + wake.sleep_after_s) {
+        gate.sleep(Slept::Idle, flow, &mut log);
+    }
+}
+
+fn admit(watchers: Query<&Watcher>, gate: ResMut<Gate>, flow: ResMut<Flow>, mut log: ResMut<Log>) {
+    let (gate, Flow { ranked, admitted, halt, .. }) = (gate.into_inner(), flow.into_inner());
+    if gate.asleep || halt.is_some() {
+        gate.drop_held_back(Dropped::Asleep, &mut log);
+        gate.open.clear();
+    }
+    let forming =
+        watchers.iter().any(|watcher| watcher.wakes && watcher.in_state(State::Forming).next().is_some());
+    for edge in ranked.iter() {
+        let gesture = edge.gesture();
+        match edge {
+            Edge::Start(_) if Some(&gesture.name) == gate.gesture.as_ref() => {}
+            Edge::Start(_) if !log.reached(gate.settled_at) => {
+                log.tell(What::dropped(gesture, Dropped::Waking))
+            }
+            Edge::Start(_) if gate.asleep => log.tell(What::dropped(gesture, Dropped::Asleep)),
+            // A release never waits.
+            Edge::End(_) | Edge::Cut(_) if gate.open.contains(gesture) => gate.pass(edge.clone(), admitted),
+            _ => {
+                if gate.held_back.is_empty() {
+                    gate.held_back_until = log.now + HOLD_BACK_S;
+                }
+                gate.held_back.push(edge.clone());
+            }
+        }
+    }
+    if !forming || log.reached(gate.held_back_until) {
+        for edge in std::mem::take(&mut gate.held_back) {
+            gate.busy_at = if matches!(edge, Edge::Start(_)) { log.now } else { gate.busy_at };
+            gate.pass(edge, admitted);
+        }
+    }
+}
+
+impl Gate {
+    /// Admits an edge, unless it ends a gesture that was not admitted.
+    fn pass(&mut self, edge: Edge, admitted: &mut Vec<Edge>) {
+        match (&edge, self.open.iter().position(|open| open == edge.gesture())) {
+            (Edge::Start(gesture), _) => self.open.push(gesture.clone()),
+            (_, Some(at)) => drop(self.open.remove(at)),
+            (_, None) => return,
+        }
+        admitted.push(edge);
+    }
+}

@@ -1,0 +1,131 @@
+//! Takes in samples, and notices when they stop coming.
+
+use std::collections::VecDeque;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::event::{Log, What};
+use super::flow::{Flow, Halt, Stage, Step};
+use crate::gesture::Name;
+use crate::signal::{Batch, Imu, Signal, TICK_HZ};
+
+/// Longer than the gaps between Bluetooth bursts, and short enough to have released within 250 ms.
+const SILENCE_S: f64 = 0.2;
+/// A slow sensor is silent once it has missed this many samples.
+const SILENT_SAMPLES: f64 = 2.5;
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Clock>()
+        .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(Stage::Ingest));
+}
+
+/// Seconds on the clock of whoever drives the bridge. It stands still in a replay.
+#[derive(Resource, Default)]
+pub(super) struct Clock(pub f64);
+
+#[derive(Component)]
+pub(super) struct Sensor {
+    pub name: Name,
+    pub signal: Signal,
+    pub presence: Presence,
+    /// The signal time at which the present run of samples began.
+    pub began: f64,
+    heard_at: f64,
+    batches: VecDeque<Batch>,
+    /// Rows of the first batch that are already taken.
+    taken: usize,
+    waiting: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Presence {
+    /// Connected, with no sample yet.
+    Expected,
+    Live,
+    Lost,
+}
+
+impl Sensor {
+    pub fn new(name: Name, signal: Signal) -> Self {
+        let batches = VecDeque::new();
+        Self {
+            name,
+            signal,
+            presence: Presence::Expected,
+            began: 0.0,
+            heard_at: 0.0,
+            batches,
+            taken: 0,
+            waiting: 0,
+        }
+    }
+
+    pub fn receive(&mut self, batch: Batch, clock: f64, now: f64) {
+        if self.presence != Presence::Live {
+            (self.presence, self.began) = (Presence::Live, now);
+        }
+        self.heard_at = clock;
+        self.waiting += batch.len();
+        self.batches.push_back(batch);
+    }
+
+    pub fn has_tick(&self) -> bool {
+        self.presence == Presence::Live && self.waiting >= self.signal.samples_wanted()
+    }
+
+    /// Hands the next tick's rows to `take`.
+    pub fn take_tick(&mut self, mut take: impl FnMut(&mut Signal, &[f32], Option<Imu>)) {
+        let channels = self.signal.info().channels;
+        for _ in 0..self.signal.samples_wanted() {
+            let batch = self.batches.front().expect("has_tick counted these rows");
+            take(&mut self.signal, &batch.emg[self.taken * channels..][..channels], batch.imu[self.taken]);
+            (self.taken, self.waiting) = (self.taken + 1, self.waiting - 1);
+            if self.taken == batch.len() {
+                self.batches.pop_front();
+                self.taken = 0;
+            }
+        }
+    }
+
+    /// When, on the [`Clock`], it will count as lost.
+    pub fn deadline(&self) -> Option<f64> {
+        let patience = SILENCE_S.max(SILENT_SAMPLES / self.signal.info().rate_hz);
+        (self.presence == Presence::Live).then_some(self.heard_at + patience)
+    }
+
+    pub fn lose(&mut self, why: &str, flow: &mut Flow, log: &mut Log) {
+        if self.presence == Presence::Live {
+            flow.raise(Halt::SignalLost);
+            log.tell(What::Sensor {
+                sensor: self.name.clone(),
+                ok: false,
+                detail: format!("signal lost: {why}"),
+            });
+        }
+        self.presence = Presence::Lost;
+        self.batches.clear();
+        (self.taken, self.waiting) = (0, 0);
+    }
+}
+
+fn watch_for_silence(
+    mut sensors: Query<&mut Sensor>,
+    clock: Res<Clock>,
+    mut flow: ResMut<Flow>,
+    mut log: ResMut<Log>,
+) {
+    for mut sensor in &mut sensors {
+        if sensor.deadline().is_some_and(|deadline| clock.0 >= deadline) {
+            sensor.lose("no samples are arriving", &mut flow, &mut log);
+        }
+    }
+}
+
+fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut flow: ResMut<Flow>) {
+    let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
+    let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
+    // A halt gets a step to itself, so that it cannot swallow the start of a gesture.
+    let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| flow.halt.is_none());
+    flow.ticking = next.map(|(entity, _)| entity);
+}

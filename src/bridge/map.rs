@@ -1,0 +1,87 @@
+//! Turns gestures into orders, as the mapping's bindings say.
+
+mod action;
+mod trigger;
+
+use action::{Actions, Scene};
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use trigger::{Firing, Rules, Triggers};
+
+use super::event::{Log, Slept};
+use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
+use super::gate::Gate;
+use crate::mapping::{Action, Binding};
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Mapper>().add_systems(Step, map.in_set(Stage::Map));
+}
+
+#[derive(Resource, Default)]
+struct Mapper {
+    triggers: Triggers,
+    /// Hears every gesture, whatever its rank and even asleep, and knows only the stops.
+    stop_triggers: Triggers,
+    actions: Actions,
+}
+
+fn map(
+    setup: Res<Setup>,
+    mapper: ResMut<Mapper>,
+    mut gate: ResMut<Gate>,
+    flow: ResMut<Flow>,
+    log: ResMut<Log>,
+) {
+    let (Mapper { triggers, stop_triggers, actions }, flow) = (mapper.into_inner(), flow.into_inner());
+    let log = log.into_inner();
+    let scene = &mut Scene { mapping: &setup.mapping, log, orders: &mut flow.orders };
+    if let Some(halt) = flow.halt {
+        *triggers = Triggers::default();
+        if halt != Halt::Sleep {
+            *stop_triggers = Triggers::default();
+        }
+        actions.reset(scene);
+    }
+    actions.tick(scene);
+    let sleeps = follow(triggers, &flow.admitted, false, actions, scene);
+    // Last, so that a stop wins over a move in the same tick.
+    follow(stop_triggers, &flow.recognized, true, actions, scene);
+    if sleeps {
+        *triggers = Triggers::default();
+        actions.reset(scene);
+        gate.sleep(Slept::Gesture, flow, log);
+    }
+}
+
+/// Acts on the stops that `edges` set off, or else on everything but the stops. Returns whether one was a Sleep.
+fn follow(
+    triggers: &mut Triggers,
+    edges: &[Edge],
+    stops: bool,
+    actions: &mut Actions,
+    scene: &mut Scene,
+) -> bool {
+    let bindings: &[Binding] = &scene.mapping.bindings;
+    let (mut fired, mut sleeps) = (Vec::new(), false);
+    // Edge by edge, since each may change the layer for the next.
+    for edge in edges.iter().map(Some).chain([None]) {
+        match edge {
+            Some(edge) => {
+                let rules = Rules { bindings, layer: actions.layer.as_ref(), only_stops: stops };
+                triggers.edge(edge, rules, scene.log, &mut fired);
+            }
+            None => triggers.tick(scene.log, &mut fired),
+        }
+        for firing in fired.drain(..) {
+            match firing {
+                Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
+                    sleeps |= bindings[binding].action == Action::Sleep;
+                    actions.begin(binding, scene);
+                }
+                Firing::On(_) => {}
+                Firing::Off(binding) => actions.end(binding, scene),
+            }
+        }
+    }
+    sleeps
+}

@@ -1,0 +1,39 @@
+//! `sinew check`
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::{ProfileArg, print};
+use crate::bridge::Setup;
+use crate::mapping::Mapping;
+use crate::source::Spec;
+use crate::wording::count;
+
+/// Find the mistakes in a mapping, without opening anything
+#[derive(clap::Args)]
+pub struct Args {
+    /// A mapping file, or the name of a shipped mapping
+    mapping: PathBuf,
+    #[command(flatten)]
+    profile: ProfileArg,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let setup = Setup {
+            mapping: Arc::new(Mapping::load(&self.mapping)?),
+            profile: Arc::new(self.profile.load()?),
+        };
+        Spec::parse_all(&setup.mapping.sources)?;
+        setup.check()?;
+        let (bindings, outputs) = (setup.mapping.bindings.len(), setup.mapping.outputs.len());
+        print::line(format_args!(
+            "{} is valid: {} to {}",
+            self.mapping.display(),
+            count(bindings, "binding"),
+            count(outputs, "output")
+        ))
+    }
+}

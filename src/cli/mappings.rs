@@ -1,0 +1,27 @@
+//! `sinew mappings`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::print;
+use crate::mapping::{Mapping, SHIPPED};
+
+/// List the shipped mappings, or print one to start your own from
+#[derive(clap::Args)]
+pub struct Args {
+    /// The mapping to print
+    name: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        if let Some(name) = self.name {
+            return print::line(Mapping::shipped(&name)?.text().trim_end());
+        }
+        SHIPPED.iter().try_for_each(|(name, text)| {
+            let summary = text.lines().next().unwrap_or_default().trim_start_matches("// ");
+            print::line(format_args!("{name:<12} {summary}"))
+        })
+    }
+}

@@ -1,0 +1,67 @@
+//! `sinew replay`
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+
+use super::{ProfileArg, print};
+use crate::bridge::Setup;
+use crate::drive;
+use crate::gesture::DEFAULT_SENSOR;
+use crate::mapping::Mapping;
+use crate::recognize::{Kind, Method};
+use crate::recording::{Options, Reader};
+use crate::source::Spec;
+
+/// Print what a recording would do, as fast as possible and without opening any output
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Args {
+    recording: PathBuf,
+    /// Run this recognizer alone, with no wake gate
+    #[arg(long, required_unless_present = "mapping", conflicts_with = "mapping")]
+    recognizer: Option<Kind>,
+    /// Run a mapping file, or a shipped mapping
+    #[arg(long)]
+    mapping: Option<PathBuf>,
+    /// Which version of plug-and-play to run
+    #[arg(long, default_value = "default", conflicts_with = "mapping")]
+    method: Method,
+    /// The recording's sensor. `left` in the name means the left arm, and `upper` the upper arm
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
+    sensor: String,
+    /// A further sensor's recording, begun at the same moment, as NAME=file:PATH
+    #[arg(long, value_name = "SPEC")]
+    source: Vec<String>,
+    #[command(flatten)]
+    profile: ProfileArg,
+    /// Print events as JSON Lines
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Options,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let mapping = match self.recognizer {
+            Some(kind) => Mapping::watching(kind, self.method),
+            None => Mapping::load(&self.mapping.unwrap_or_default())?,
+        };
+        // The recording may be anybody's, so the default profile is left out unless it is needed.
+        let untrained =
+            self.profile.profile.is_none() && !mapping.recognizers.iter().any(|kind| kind.needs_training());
+        let profile = if untrained { Default::default() } else { self.profile.load()? };
+        let mut readers = vec![(self.sensor.as_str().into(), Reader::open(&self.recording, &self.reading)?)];
+        for Spec { sensor, kind, argument } in Spec::parse_all(&self.source)? {
+            ensure!(
+                kind == "file" && *sensor != self.sensor,
+                "a replay's --source is a second recording, as in upper_arm=file:PATH"
+            );
+            readers.push((sensor, Reader::open(Path::new(&argument), &self.reading)?));
+        }
+        let setup = Setup { mapping: Arc::new(mapping), profile: Arc::new(profile) };
+        drive::replay(setup, readers, |event| print::event(&event, self.json))
+    }
+}

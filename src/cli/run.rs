@@ -1,0 +1,83 @@
+//! `sinew run`
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::sync_channel;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+
+use super::{ProfileArg, print};
+use crate::bridge::{Opener, Setup};
+use crate::drive::{self, Live, Request};
+use crate::mapping::Mapping;
+use crate::output::Link;
+use crate::recording::Options;
+use crate::source::Spec;
+
+/// Events that may wait for a slow terminal or pipe. Later ones are dropped, never the commands.
+const UNPRINTED: usize = 4096;
+
+/// Run the live bridge until Ctrl-C, or until a recording ends
+#[derive(clap::Args)]
+pub struct Args {
+    /// A mapping file, reloaded whenever it changes, or the name of a shipped mapping
+    mapping: PathBuf,
+    /// Where samples come from, as [NAME=]KIND[:ARGUMENT]: sim or file:PATH. Repeat it for several sensors
+    #[arg(long, value_name = "SPEC")]
+    source: Vec<String>,
+    #[command(flatten)]
+    profile: ProfileArg,
+    /// Open no window
+    #[arg(long)]
+    headless: bool,
+    /// Print commands without opening any output
+    #[arg(long)]
+    dry_run: bool,
+    /// Print events as JSON Lines
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Options,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let start_watching = drive::watch(self.mapping.clone());
+        let setup = Setup {
+            mapping: Arc::new(Mapping::load(&self.mapping)?),
+            profile: Arc::new(self.profile.load()?),
+        };
+        setup.check()?;
+        let specs =
+            Spec::parse_all(if self.source.is_empty() { &setup.mapping.sources } else { &self.source })?;
+        ensure!(
+            !specs.is_empty(),
+            "there is no sensor; name one with --source, such as --source sim for the simulated arm"
+        );
+        let sources = specs.iter().map(|spec| spec.open(&self.reading)).collect::<Result<Vec<_>>>()?;
+        let asleep = setup.wake_gesture();
+
+        let open: Opener = if self.dry_run { |_| Ok(None) } else { |target| Link::open(target).map(Some) };
+        let mut live = Live::new(setup, open)?;
+        let remote = live.remote();
+        ctrlc::set_handler(move || _ = remote.ask(Request::Exit)).context("cannot catch Ctrl-C")?;
+        start_watching(live.remote());
+        if let Some(gesture) = asleep {
+            print::note(format_args!("asleep: `{gesture}` wakes Sinew"));
+        }
+        for (spec, source) in specs.into_iter().zip(sources) {
+            live.add_source(spec.sensor, source)?;
+        }
+
+        let ((events, unprinted), (finished, printed)) = (sync_channel(UNPRINTED), sync_channel(1));
+        let remote = live.remote();
+        std::thread::spawn(move || {
+            let outcome = unprinted.iter().try_for_each(|event| print::event(&event, self.json));
+            remote.ask(Request::Exit);
+            drop(finished.send(outcome));
+        });
+        let ending = live.run(move |event| drop(events.try_send(event)));
+        ending.and(printed.recv_timeout(Duration::from_secs(2)).unwrap_or(Ok(())))
+    }
+}

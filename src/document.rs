@@ -1,0 +1,160 @@
+//! RON files that people edit: reading them as saved by any editor, pointing at mistakes, and saving.
+
+mod word;
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Error, Result, anyhow, ensure};
+use ron::extensions::Extensions;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+pub use word::Word;
+
+use crate::wording;
+
+/// The text of a file, kept so that errors can show it.
+#[derive(Debug)]
+pub struct Document {
+    origin: String,
+    text: String,
+}
+
+impl Document {
+    pub fn new(origin: impl Display, text: impl Into<String>) -> Self {
+        Self { origin: origin.to_string(), text: text.into() }
+    }
+
+    /// Reads UTF-8 or UTF-16 text of at most `limit_mb` megabytes.
+    pub fn read(path: &Path, limit_mb: u64) -> Result<Self> {
+        let (origin, limit) = (path.display(), limit_mb << 20);
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+            .with_context(|| format!("cannot read {origin}"))?;
+        ensure!(
+            bytes.len() as u64 <= limit,
+            "{origin} is over the limit of {limit_mb} MB; is it the right file?"
+        );
+        let unmarked = match bytes[..] {
+            [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+            [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+            _ => encoding_rs::UTF_8,
+        };
+        let (text, _, malformed) = unmarked.decode(&bytes);
+        let document = Self::new(origin, text.replace("\r\n", "\n").replace('\r', "\n"));
+        // An old code page does no harm in a comment, but would change a name or typed text.
+        let in_comment = |at: usize| {
+            let line = document.text[..at].rsplit('\n').next().unwrap_or_default();
+            line.match_indices("//").any(|(start, _)| line[..start].matches('"').count() % 2 == 0)
+        };
+        match document.text.match_indices('\u{fffd}').find(|(at, _)| malformed && !in_comment(*at)) {
+            Some((at, _)) => Err(document.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
+            None => Ok(document),
+        }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Parses a format whose `version` field runs from 1 to `newest`.
+    pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+        // Sinew writes the version first, which spares a second pass over a large file.
+        let known = |version| {
+            self.text.trim_start_matches(['(', ' ', '\n']).starts_with(&format!("version: {version},"))
+        };
+        if !(1..=newest).any(known)
+            && let Ok(Versioned { version }) = options.from_str(&self.text)
+            && !(1..=newest).contains(&version)
+        {
+            let fix = if version == 0 { "write `version: 1`" } else { "upgrade Sinew to open it" };
+            let message =
+                format!("this file is version {version}, and this Sinew reads up to version {newest}; {fix}");
+            return Err(self.error_at(self.text.find("version:").unwrap_or(0), message));
+        }
+        options.from_str(&self.text).map_err(|error| self.syntax_error(&error))
+    }
+
+    /// An error that points at a word parsed from this document.
+    pub fn error(&self, word: &Word, message: impl Display) -> Error {
+        self.error_at(word.offset_in(&self.text), message)
+    }
+
+    /// An error that points at the first `field:` outside a comment.
+    pub fn field_error(&self, field: &str, message: impl Display) -> Error {
+        let live = |at: &usize| !self.text[..*at].rsplit('\n').next().unwrap_or_default().contains("//");
+        let at = self.text.match_indices(&format!("{field}:")).map(|(at, _)| at).find(live);
+        self.error_at(at.unwrap_or(0), message)
+    }
+
+    fn syntax_error(&self, error: &ron::error::SpannedError) -> Error {
+        let offset = |at: ron::error::Position| {
+            let line_start: usize =
+                self.text.split_inclusive('\n').take(at.line.saturating_sub(1)).map(str::len).sum();
+            let column = self.text[line_start..].char_indices().nth(at.col.saturating_sub(1));
+            column.map_or(self.text.len(), |(column, _)| line_start + column)
+        };
+        let end = offset(error.span.end);
+        let unknown = |what: &str, found: &str, expected: &[&str]| {
+            let at = self.text[..end].rfind(found).unwrap_or(end);
+            let advice = wording::suggestion(found, expected.iter().copied());
+            self.error_at(at, format!("there is no {what} `{found}`; {advice}"))
+        };
+        let message = match &error.code {
+            ron::Error::NoSuchEnumVariant { expected, found, outer } => {
+                return unknown(&outer.as_deref().unwrap_or("word").to_lowercase(), found, expected);
+            }
+            ron::Error::NoSuchStructField { expected, found, .. } => {
+                return unknown("field", found, expected);
+            }
+            ron::Error::MissingStructField { field, .. } => format!("`{field}: ...` is missing here"),
+            ron::Error::ExpectedString => "expected text in straight double quotes, such as \"fist\"".into(),
+            ron::Error::ExpectedComma => "expected a comma before this".into(),
+            ron::Error::ExpectedStructLike | ron::Error::ExpectedNamedStructLike(_) => {
+                "expected round brackets here, as in Tap(\"Space\") or Tello()".into()
+            }
+            other => other.to_string(),
+        };
+        self.error_at(end, message)
+    }
+
+    fn error_at(&self, offset: usize, message: impl Display) -> Error {
+        const SHOWN: usize = 100;
+        let before = &self.text[..offset];
+        let start = before.rfind('\n').map_or(0, |at| at + 1);
+        let (line, column) = (before.matches('\n').count() + 1, before[start..].chars().count());
+        let skipped = column.saturating_sub(SHOWN);
+        let shown: String =
+            (self.text[start..].chars().take_while(|c| *c != '\n').skip(skipped).take(2 * SHOWN))
+                .map(|c| if c.is_control() { ' ' } else { c })
+                .collect();
+        let pad = " ".repeat(column - skipped);
+        anyhow!("{}:{line}:{}: {message}\n{line:>5} | {shown}\n      | {pad}^", self.origin, column + 1)
+    }
+}
+
+/// Replaces a file whole or not at all, creating its folder if needed.
+pub fn save(path: &Path, text: &str) -> Result<()> {
+    let write = || -> std::io::Result<()> {
+        // Through a link, the file that it names is the one to replace.
+        let path = path.canonicalize().unwrap_or_else(|_| path.into());
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        if let Ok(old) = path.metadata() {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.write_all(text.as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    write().with_context(|| format!("cannot save {} (any earlier file is unchanged)", path.display()))
+}

@@ -1,0 +1,145 @@
+//! The bridge's own loop, woken by samples and deadlines.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+
+use crate::bridge::{Bridge, Event, Opener, Setup, What};
+use crate::gesture::Name;
+use crate::mapping::Mapping;
+use crate::source::{Feed, Report, Source};
+
+/// Outputs count on a heartbeat at least this often.
+const HEARTBEAT_S: f64 = 0.04;
+/// A source that gets this many reports ahead of the bridge waits.
+const QUEUE: usize = 256;
+
+/// What other threads can ask of a live bridge.
+pub enum Request {
+    /// Run this mapping, named thus, or say why it was not read.
+    Reload(String, Result<Mapping>),
+    Exit,
+}
+
+enum Input {
+    Report(Name, Report),
+    Ended(Result<()>),
+    Request(Request),
+}
+
+/// Sends requests to a live bridge.
+#[derive(Clone)]
+pub struct Remote(SyncSender<Input>);
+
+impl Remote {
+    /// Returns false once the bridge has gone.
+    pub fn ask(&self, request: Request) -> bool {
+        self.0.send(Input::Request(request)).is_ok()
+    }
+}
+
+/// A bridge with open outputs. However it ends, even in a panic, its outputs release, stop and land.
+pub struct Live {
+    bridge: Bridge,
+    inputs: Receiver<Input>,
+    remote: Remote,
+    feeds: Vec<Feed>,
+    /// Sources that have sent no sample yet.
+    awaited: Vec<Name>,
+}
+
+impl Live {
+    pub fn new(setup: Setup, open: Opener) -> Result<Self> {
+        let (sender, inputs) = sync_channel(QUEUE);
+        let bridge = Bridge::new(setup, open)?;
+        Ok(Self { bridge, inputs, remote: Remote(sender), feeds: Vec::new(), awaited: Vec::new() })
+    }
+
+    pub fn remote(&self) -> Remote {
+        self.remote.clone()
+    }
+
+    /// Starts a source on its own thread.
+    pub fn add_source(&mut self, sensor: Name, source: Box<dyn Source>) -> Result<()> {
+        let (Remote(reports), Remote(endings)) = (self.remote(), self.remote());
+        let feed = Feed::new(sensor.clone(), move |sensor, report| {
+            drop(reports.send(Input::Report(sensor.clone(), report)))
+        });
+        self.feeds.push(feed.clone());
+        self.awaited.push(sensor.clone());
+        let run = move || {
+            let ending = catch_unwind(AssertUnwindSafe(|| source.run(&feed)))
+                .unwrap_or_else(|_| Err(anyhow!("it crashed")));
+            drop(endings.send(Input::Ended(ending.with_context(|| format!("the source `{sensor}` failed")))));
+        };
+        std::thread::Builder::new()
+            .name("source".into())
+            .spawn(run)
+            .context("cannot start a source's thread")?;
+        Ok(())
+    }
+
+    /// Runs until a source ends or an exit is requested. `tell` must not block.
+    pub fn run(mut self, mut tell: impl FnMut(Event)) -> Result<()> {
+        let ending = self.serve(&mut tell);
+        self.bridge.finish();
+        self.bridge.events().for_each(tell);
+        ending
+    }
+
+    fn serve(&mut self, tell: &mut impl FnMut(Event)) -> Result<()> {
+        let start = Instant::now();
+        loop {
+            let until_deadline = self.bridge.deadline().map(|at| at - start.elapsed().as_secs_f64());
+            let wait = until_deadline.unwrap_or(HEARTBEAT_S).clamp(0.0, HEARTBEAT_S);
+            let mut next = self.inputs.recv_timeout(Duration::from_secs_f64(wait)).ok();
+            self.bridge.set_clock(start.elapsed().as_secs_f64());
+            // All that has arrived is taken first, so that the bridge's own delay is not mistaken for silence.
+            let mut room = QUEUE;
+            while let Some(input) = next {
+                match input {
+                    Input::Report(sensor, report) => self.report(&sensor, report)?,
+                    Input::Ended(ending) => return ending,
+                    Input::Request(Request::Exit) => return Ok(()),
+                    Input::Request(Request::Reload(name, mapping)) => self.reload(name, mapping),
+                }
+                room -= 1;
+                next = if room > 0 { self.inputs.try_recv().ok() } else { None };
+            }
+            self.bridge.advance();
+            self.bridge.events().for_each(&mut *tell);
+        }
+    }
+
+    fn report(&mut self, sensor: &Name, report: Report) -> Result<()> {
+        if matches!(report, Report::Samples(_)) && self.awaited.contains(sensor) {
+            self.awaited.retain(|awaited| awaited != sensor);
+            if self.awaited.is_empty() {
+                self.bridge.announce()?;
+            }
+        }
+        self.bridge.report(sensor, report)
+    }
+
+    fn reload(&mut self, name: String, mapping: Result<Mapping>) {
+        let Setup { profile, mapping: old } = self.bridge.setup().clone();
+        let done = mapping.and_then(|mapping| {
+            let note =
+                if mapping.sources == old.sources { "" } else { "; restart Sinew to change its sources" };
+            self.bridge.reload(Setup { mapping: Arc::new(mapping), profile }).map(|()| name + note)
+        });
+        self.bridge.tell(What::Reload {
+            ok: done.is_ok(),
+            detail: done.unwrap_or_else(|error| format!("{error:#}")),
+        });
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.feeds.iter().for_each(Feed::stop);
+    }
+}

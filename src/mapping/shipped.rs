@@ -1,0 +1,10 @@
+//! The mappings built into the binary.
+
+macro_rules! shipped {
+    ($($name:literal),* $(,)?) => {
+        /// Each mapping's name and text.
+        pub const SHIPPED: &[(&str, &str)] = &[$(($name, include_str!(concat!("../../mappings/", $name, ".ron")))),*];
+    };
+}
+
+shipped!["arrows", "tello"];

@@ -1,0 +1,88 @@
+//! Profiles: everything that one person has taught Sinew, in one file.
+
+mod band;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+pub use band::{Band, Synced};
+use serde::{Deserialize, Serialize};
+
+use crate::document::{self, Document};
+use crate::gesture::{Name, Placement};
+use crate::signal::SensorInfo;
+
+const VERSION: u32 = 1;
+const LIMIT_MB: u64 = 64;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Profile {
+    version: u32,
+    /// By sensor name.
+    pub bands: BTreeMap<Name, Band>,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self { version: VERSION, bands: BTreeMap::new() }
+    }
+}
+
+impl Profile {
+    /// The file given, or else the one in the platform's data folder.
+    pub fn path(given: Option<&Path>) -> Result<PathBuf> {
+        let default =
+            || Some(directories::ProjectDirs::from("", "", "sinew")?.data_dir().join("profile.ron"));
+        given
+            .map(PathBuf::from)
+            .or_else(default)
+            .context("there is no home folder; name a file with --profile")
+    }
+
+    pub fn load(path: &Path) -> Result<Self> {
+        ensure!(
+            path.exists(),
+            "there is no profile at {}; make one with `sinew train` or `sinew calibrate`",
+            path.display()
+        );
+        let profile: Self = Document::read(path, LIMIT_MB)?.parse(VERSION)?;
+        for band in profile.bands.values() {
+            band.check()
+                .with_context(|| format!("{} is damaged; restore it or train a new one", path.display()))?;
+        }
+        Ok(profile)
+    }
+
+    /// An empty profile if the file is missing or empty. A damaged one is an error, so that it is not replaced.
+    pub fn load_or_new(path: &Path) -> Result<Self> {
+        if path.metadata().is_ok_and(|file| file.len() > 0) { Self::load(path) } else { Ok(Self::default()) }
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        let style = ron::ser::PrettyConfig::new().depth_limit(4).compact_arrays(true).new_line("\n");
+        let text = ron::ser::to_string_pretty(self, style)? + "\n";
+        ensure!(
+            text.len() as u64 <= LIMIT_MB << 20,
+            "the profile would be over {LIMIT_MB} MB; train on fewer examples"
+        );
+        document::save(path, &text)
+    }
+
+    /// What was taught on the sensor of this name or, failing that, on the only one worn in the same place.
+    pub fn band(&self, sensor: &str) -> Option<&Band> {
+        self.bands.get(sensor).or_else(|| {
+            let mut alike =
+                self.bands.iter().filter(|(name, _)| Placement::of(name) == Placement::of(sensor));
+            alike.next().filter(|_| alike.next().is_none()).map(|(_, band)| band)
+        })
+    }
+
+    /// The band to teach on, made if it is new.
+    pub fn band_mut(&mut self, sensor: &str, info: SensorInfo) -> Result<&mut Band> {
+        let band = self.bands.entry(sensor.into()).or_insert_with(|| Band::new(info));
+        band.check_fits(&info)?;
+        Ok(band)
+    }
+}
