@@ -12,6 +12,8 @@ const ROLLED: f32 = 25.0;
 const UNROLLED: f32 = 20.0;
 /// A roll counts only if the gyroscope saw this share of it.
 const WITNESSED_SHARE: f32 = 0.6;
+/// A still arm whose roll changes by this many degrees has a band that slipped.
+const SLIP: f32 = 20.0;
 /// A swing of this many degrees is a new posture, unless the wrist gestured lately.
 const NEW_POSTURE: f32 = 30.0;
 const LATELY_TICKS: usize = ticks(10.0);
@@ -45,6 +47,8 @@ pub struct Posture {
     /// Recent degrees of roll and of swing, by the gyroscope alone.
     witnessed: f32,
     swung: Vector2<f32>,
+    /// Recent degrees of roll by the accelerometer alone, on a still arm.
+    slipped: f32,
     rolled: bool,
     wave_ticks_left: usize,
     /// Ticks spent hanging with x downward, less those with x upward.
@@ -70,7 +74,10 @@ impl Posture {
         }
 
         self.swung += (gyro.yz() - self.swung / 2.0) * TICK_S;
-        if self.is_vertical() || (self.swung.norm() > NEW_POSTURE && self.wave_ticks_left == 0) {
+        let unseen = if self.still_ticks > 0 { wrapped(roll(gravity) - roll(turned)) } else { 0.0 };
+        self.slipped += unseen - self.slipped * TICK_S / 2.0;
+        let moved = self.swung.norm() > NEW_POSTURE && self.wave_ticks_left == 0;
+        if moved || self.is_vertical() || self.slipped.abs() > SLIP {
             self.neutral = None;
         }
         self.witnessed += wrapped(roll(turned) - roll(before)) - self.witnessed * TICK_S / 3.0;
@@ -90,7 +97,8 @@ impl Posture {
         // A roll that the gyroscope missed is the band slipping, or a jump in a recording.
         let unexplained = !self.rolled && offset.is_none_or(|offset| offset.abs() > ROLLED);
         if unexplained && self.still_ticks >= SETTLED_TICKS {
-            (self.neutral, self.witnessed, self.swung) = (Some(roll), 0.0, Vector2::zeros());
+            self.neutral = Some(roll);
+            (self.witnessed, self.slipped, self.swung) = (0.0, 0.0, Vector2::zeros());
         }
     }
 
@@ -182,6 +190,8 @@ mod tests {
         band.0 = Vector3::y();
         assert!(!band.turn([0.0; 3], 2.0));
         assert!(band.turn([50.0, 0.0, 0.0], 0.4));
+        band.0 = -Vector3::z();
+        assert!(!band.turn([0.0; 3], 2.0), "nor does it leave the arm rolled");
     }
 
     #[test]
