@@ -2,3 +2,4 @@
 
 pub mod mixture;
 pub mod network;
+pub mod warping;

@@ -1,27 +1,93 @@
 //! The gesture that wakes Sinew and puts it to sleep.
+//!
+//! Each peak of effort is judged once, when the movement around it is over: by a network that
+//! knows anybody's snap, by its likeness to the user's own examples, or by both.
 
-use anyhow::{Result, bail};
+mod detector;
+mod patience;
+mod peaks;
+mod prefix;
+mod published;
+mod snap;
+mod teaching;
+mod templates;
+#[cfg(test)]
+mod tests;
+
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Lesson, Method, Recognizer};
-use crate::gesture::Name;
+use crate::gesture::{Name, OTHER, REST};
+use detector::Detector;
+
+/// The fewest examples that show how much a gesture varies.
+const LEAST_EXAMPLES: usize = 3;
 
 /// A taught wake gesture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
     pub gesture: Name,
+    learned: Learned,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Learned {
+    Default(templates::Taught),
+    Published(published::Taught),
 }
 
 impl Model {
     /// Learns `gesture`; every other label is a counter-example.
-    pub fn train(lesson: &Lesson, gesture: &str, _method: Method) -> Result<Self> {
-        lesson.require(gesture, 3)?;
-        Ok(Self { gesture: gesture.into() })
+    pub fn train(lesson: &Lesson, gesture: &str, method: Method) -> Result<Self> {
+        ensure!(
+            ![REST, OTHER].contains(&gesture),
+            "`{gesture}` marks what is not a gesture, so it cannot wake Sinew; name a gesture with --gesture"
+        );
+        lesson.require(gesture, LEAST_EXAMPLES)?;
+        let learned = match method {
+            Method::Default => Learned::Default(teaching::teach(lesson, gesture)?),
+            Method::Published => Learned::Published(published::teach(lesson, gesture)?),
+        };
+        Ok(Self { gesture: gesture.into(), learned })
     }
 }
 
 /// The recognizer of the taught gesture or, with no model, of anybody's snap.
 /// `sensitivity` runs from 0 to 1, and 0.5 keeps the threshold that training chose.
-pub fn build(_context: &Context, _model: Option<&Model>, _sensitivity: f32) -> Result<Box<dyn Recognizer>> {
-    bail!("the wake recognizer is not built in")
+pub fn build(context: &Context, model: Option<&Model>, sensitivity: f32) -> Result<Box<dyn Recognizer>> {
+    ensure!(
+        (0.0..=1.0).contains(&sensitivity),
+        "a wake sensitivity of {sensitivity} is out of range; give one from 0 (strict) to 1 (eager)"
+    );
+    let (channels, eagerness) = (context.info.channels, 2.0 * sensitivity - 1.0);
+    Ok(match model {
+        None => Box::new(Detector::built_in(eagerness)?),
+        Some(Model { gesture, learned: Learned::Default(taught) }) => {
+            Box::new(Detector::taught(gesture, taught, channels, eagerness)?)
+        }
+        Some(Model { gesture, learned: Learned::Published(taught) }) => {
+            Box::new(published::Voter::new(gesture, taught, channels, eagerness)?)
+        }
+    })
+}
+
+/// Refuses templates that were taught on another sensor, or damaged since.
+fn check_templates<'a>(
+    mut templates: impl Iterator<Item = &'a Vec<f32>>,
+    size: usize,
+    sound: bool,
+) -> Result<()> {
+    ensure!(
+        sound && templates.all(|template| template.len() == size && template.iter().all(|x| x.is_finite())),
+        "the profile's wake gesture does not fit this sensor; teach it again with `sinew train wake`"
+    );
+    Ok(())
+}
+
+/// The value that `share` of the others lie below; not a number if there are none.
+fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
+    let mut values: Vec<f32> = values.into_iter().collect();
+    values.sort_by(f32::total_cmp);
+    values.get((share * values.len() as f32) as usize).copied().unwrap_or(f32::NAN)
 }

@@ -1,0 +1,142 @@
+//! The default wake recognizer: judges each peak of effort, and says when one is on its way.
+
+use anyhow::Result;
+
+use super::patience::{NEAR, Patience};
+use super::peaks::{Pace, Peaks};
+use super::prefix::Prefixes;
+use super::snap::SnapNetwork;
+use super::templates::{self, FRAMES, Taught, Templates};
+use crate::gesture::{Name, SNAP};
+use crate::recognize::{Reading, Recognizer, State};
+use crate::signal::{Signal, ticks};
+
+/// The network's log odds that wake with no profile.
+const BUILT_IN_THRESHOLD: f32 = 3.0;
+/// How far the ends of the sensitivity range move a threshold.
+const SENSITIVITY_REACH: f32 = 5.0;
+/// A wake this far above the threshold becomes an example.
+const SURE: f32 = 1.5;
+/// An unfinished movement with these log odds may still be a snap.
+const FORMING_ODDS: f32 = -2.0;
+/// An unfinished movement is looked at this many ticks apart.
+const GLANCE: usize = 3;
+const ACTIVE_TICKS: u64 = ticks(0.1) as u64;
+/// A wake is not followed by another for this long, nor until the arm has relaxed.
+const PAUSE_TICKS: u64 = ticks(0.7) as u64;
+/// Effort falls by a factor of e for each this much of score below the threshold...
+const EFFORT_SCALE: f32 = 6.0;
+/// ...and keeps this share from tick to tick, so that a meter can show it.
+const EFFORT_FADE: f32 = 0.98;
+
+pub struct Detector {
+    gesture: Name,
+    pace: Pace,
+    peaks: Peaks,
+    network: Option<SnapNetwork>,
+    templates: Option<Templates>,
+    prefixes: Option<Prefixes>,
+    patience: Patience,
+    movement: Vec<f32>,
+    forming_until: u64,
+    woke_at: Option<u64>,
+    /// The level that the arm has yet to fall below since the last wake.
+    relaxed_below: Option<f32>,
+}
+
+impl Detector {
+    /// `eagerness` runs from -1 to 1.
+    pub fn built_in(eagerness: f32) -> Result<Self> {
+        let network = Some(SnapNetwork::load()?);
+        Ok(Self { network, ..Self::new(SNAP.into(), Pace::SNAP, BUILT_IN_THRESHOLD, eagerness) })
+    }
+
+    pub fn taught(gesture: &Name, taught: &Taught, channels: usize, eagerness: f32) -> Result<Self> {
+        let templates = Some(Templates::new(taught, channels)?);
+        let pace = if taught.network { Pace::SNAP } else { taught.pace };
+        Ok(Self {
+            network: taught.network.then(SnapNetwork::load).transpose()?,
+            templates,
+            prefixes: (!taught.network).then(|| Prefixes::new(&taught.examples, pace, channels)),
+            movement: vec![0.0; FRAMES * channels],
+            ..Self::new(gesture.clone(), pace, taught.threshold, eagerness)
+        })
+    }
+
+    fn new(gesture: Name, pace: Pace, threshold: f32, eagerness: f32) -> Self {
+        Self {
+            gesture,
+            pace,
+            peaks: Peaks::new(pace),
+            network: None,
+            templates: None,
+            prefixes: None,
+            patience: Patience::new(threshold - SENSITIVITY_REACH * eagerness),
+            movement: Vec::new(),
+            forming_until: 0,
+            woke_at: None,
+            relaxed_below: None,
+        }
+    }
+
+    /// Judges the movement that has just ended. Returns whether it wakes, and how near it came.
+    fn judge(&mut self, signal: &Signal) -> (bool, f32) {
+        let mut score =
+            self.network.as_mut().map_or(0.0, |network| network.log_odds(signal, self.pace.wait()));
+        if let Some(templates) = &mut self.templates {
+            templates::describe(signal, self.pace, &mut self.movement);
+            score = templates.score(&self.movement, score, self.patience.usual() - NEAR, false);
+            if score >= self.patience.usual() + SURE {
+                templates.follow(&self.movement);
+            }
+        }
+        let shortfall = (self.patience.threshold(signal.tick_count()) - score).max(0.0);
+        (self.patience.admits(score, signal.tick_count()), (-shortfall / EFFORT_SCALE).exp())
+    }
+
+    /// Whether there is a fresh sign that the movement under way may be the gesture.
+    fn glance(&mut self, signal: &Signal) -> bool {
+        let (tick, peaks) = (signal.tick_count(), &self.peaks);
+        if let Some(prefixes) = &mut self.prefixes {
+            return tick.is_multiple_of(GLANCE as u64) && prefixes.matches(signal);
+        }
+        // A peak that was ruled out at first glance gets no second, which saves most of the work.
+        let forming = tick < self.forming_until;
+        let oldest = if forming { self.pace.wait() - 1 } else { GLANCE };
+        let mut ages = (GLANCE..=oldest).step_by(GLANCE).filter(|&age| peaks.at(age).is_some());
+        let promising =
+            |network: &mut SnapNetwork| ages.any(|age| network.log_odds(signal, age) > FORMING_ODDS);
+        (forming && peaks.rising()) || self.network.as_mut().is_some_and(promising)
+    }
+}
+
+impl Recognizer for Detector {
+    fn gestures(&self) -> Vec<Name> {
+        vec![self.gesture.clone()]
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        let (tick, reading) = (signal.tick_count(), &mut readings[0]);
+        self.peaks.push(signal);
+        self.relaxed_below.take_if(|level| self.peaks.level() < *level);
+        reading.effort = if reading.effort > 0.01 { reading.effort * EFFORT_FADE } else { 0.0 };
+        if self.relaxed_below.is_none() && self.woke_at.is_none_or(|woke| tick >= woke + PAUSE_TICKS) {
+            if self.glance(signal) {
+                self.forming_until = tick + GLANCE as u64 + 2;
+            }
+            if let Some(peak) = self.peaks.at(self.pace.wait()) {
+                let (wakes, nearness) = self.judge(signal);
+                reading.effort = reading.effort.max(nearness);
+                if wakes {
+                    (self.woke_at, self.forming_until) = (Some(tick), 0);
+                    self.relaxed_below = Some(0.5 * (peak.level + peak.level / peak.contrast));
+                }
+            }
+        }
+        reading.state = match self.woke_at {
+            Some(woke) if tick < woke + ACTIVE_TICKS => State::Active,
+            _ if tick < self.forming_until => State::Forming,
+            _ => State::Absent,
+        };
+    }
+}

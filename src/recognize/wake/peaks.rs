@@ -1,0 +1,108 @@
+//! Finds the peaks of muscle effort that a wake gesture is centred on.
+
+use serde::{Deserialize, Serialize};
+
+use crate::signal::{HISTORY_TICKS, History, Signal};
+
+/// A peak is the highest level from this many ticks before it...
+const CLEAR_BEFORE: usize = 10;
+/// ...to this many after.
+const CLEAR_AFTER: usize = 12;
+/// How many ticks before a peak its foot is looked for.
+const FOOT_TICKS: usize = 40;
+/// A peak is at least this many times its foot.
+const LEAST_CONTRAST: f32 = 1.4;
+
+/// The time scale of a gesture, in ticks.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pace {
+    /// The level is smoothed this far to either side, so that the whole gesture makes one peak.
+    pub spread: usize,
+    /// From one frame of a template to the next.
+    pub stride: usize,
+}
+
+impl Pace {
+    pub const SNAP: Self = Self { spread: 2, stride: 2 };
+    const LONGEST_STRIDE: usize = 4;
+
+    /// The pace of a gesture that lasts this many ticks.
+    pub fn lasting(ticks: usize) -> Self {
+        let stride = (ticks + 24).div_ceil(22).clamp(2, Self::LONGEST_STRIDE);
+        Self { spread: (ticks / 2).clamp(2, 6 * stride), stride }
+    }
+
+    pub fn is_sound(self) -> bool {
+        (2..=Self::LONGEST_STRIDE).contains(&self.stride) && self.spread <= 6 * self.stride
+    }
+
+    /// How long after its peak a movement is judged.
+    pub const fn wait(self) -> usize {
+        11 * self.stride - 3
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Peak {
+    pub level: f32,
+    /// The level as a multiple of the lowest near it.
+    pub contrast: f32,
+}
+
+/// Follows the mean RMS of all channels.
+#[derive(Clone, Debug)]
+pub struct Peaks {
+    spread: usize,
+    raw: History,
+    smooth: History,
+    seen: usize,
+}
+
+impl Peaks {
+    pub fn new(Pace { spread, .. }: Pace) -> Self {
+        Self { spread, raw: History::new(1, 2 * spread + 1), smooth: History::new(1, HISTORY_TICKS), seen: 0 }
+    }
+
+    pub fn push(&mut self, signal: &Signal) {
+        let (power, width) = (signal.power(0), 2 * self.spread + 1);
+        let level = power.iter().map(|power| power.sqrt()).sum::<f32>() / power.len() as f32;
+        for _ in 0..if self.seen == 0 { width } else { 1 } {
+            self.raw.push(&[level]);
+        }
+        let weighted = |(n, level): (usize, &f32)| (n + 1).min(width - n) as f32 * level;
+        let sum: f32 = self.raw.newest(width).iter().enumerate().map(weighted).sum();
+        self.smooth.push(&[sum / (self.spread + 1).pow(2) as f32]);
+        self.seen = (self.seen + 1).min(HISTORY_TICKS);
+    }
+
+    /// The newest smoothed level, which lags by the pace's spread.
+    pub fn level(&self) -> f32 {
+        self.smooth.row(0)[0]
+    }
+
+    /// Whether the newest level is on the way to a peak.
+    pub fn rising(&self) -> bool {
+        self.smooth.newest(CLEAR_BEFORE).iter().all(|&level| level <= self.level())
+    }
+
+    /// The peak `age` ticks ago, if there was one as far as can be told yet.
+    pub fn at(&self, age: usize) -> Option<Peak> {
+        let levels = self.smooth.newest(self.seen);
+        let at = levels.len().checked_sub(age.checked_sub(self.spread)? + 1)?;
+        let level = levels[at];
+        let from = |before: usize| &levels[at.saturating_sub(before)..];
+        let clear = &levels[at.saturating_sub(CLEAR_BEFORE)..levels.len().min(at + CLEAR_AFTER + 1)];
+        if clear.iter().any(|&other| other > level) {
+            return None;
+        }
+        let foot = from(FOOT_TICKS + self.spread).iter().copied().fold(level, f32::min);
+        (level > LEAST_CONTRAST * foot).then(|| Peak { level, contrast: level / foot })
+    }
+}
+
+/// Each channel's power `ago` ticks ago. Before the stream began, the newest ticks stand in:
+/// when a movement is judged, they hold the calm after it.
+pub fn power(signal: &Signal, ago: usize) -> &[f32] {
+    let seen = signal.tick_count().min(HISTORY_TICKS as u64) as usize;
+    signal.power(if ago < seen { ago } else { ago % seen.clamp(1, 8) })
+}

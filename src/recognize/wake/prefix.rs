@@ -1,0 +1,58 @@
+//! Tells whether the movement so far is how a taught gesture begins.
+
+use super::peaks::Pace;
+use super::quantile;
+use super::templates::{self, FRAMES};
+use crate::learn::warping::rms_difference;
+use crate::signal::Signal;
+
+/// How many times further from the mean example than examples typically are a beginning may be.
+const TOLERANCE: f32 = 1.7;
+/// Keeps nearly identical examples from making the match absurdly tight.
+const LEAST_SCATTER: f32 = 0.25;
+
+#[derive(Clone, Debug)]
+pub struct Prefixes {
+    pace: Pace,
+    channels: usize,
+    /// The mean example, from just before it starts to rise.
+    mean: Vec<f32>,
+    /// Each length of beginning, in values, and the furthest from the mean that it may be.
+    limits: Vec<(usize, f32)>,
+    /// The level halfway up the mean example.
+    halfway: f32,
+    newest: Vec<f32>,
+}
+
+impl Prefixes {
+    pub fn new(examples: &[Vec<f32>], pace: Pace, channels: usize) -> Self {
+        let mean_at =
+            |n: usize| examples.iter().map(|example| example[n]).sum::<f32>() / examples.len() as f32;
+        let mean: Vec<f32> = (0..FRAMES * channels).map(mean_at).collect();
+        let levels: Vec<f32> = mean.chunks_exact(channels).map(level).collect();
+        let halfway = 0.5 * (levels[0] + levels.iter().copied().fold(f32::MIN, f32::max));
+        let onset = levels.iter().position(|&level| level >= halfway).unwrap_or(0);
+        let from = onset.saturating_sub(2) * channels;
+        let limits = (onset + 1..=FRAMES).map(|frames| {
+            let part = from..frames * channels;
+            let gaps =
+                examples.iter().map(|example| rms_difference(&example[part.clone()], &mean[part.clone()]));
+            (part.len(), TOLERANCE * quantile(gaps, 0.5).max(LEAST_SCATTER))
+        });
+        let (limits, mean) = (limits.collect(), mean[from..].to_vec());
+        Self { pace, channels, newest: mean.clone(), mean, limits, halfway }
+    }
+
+    pub fn matches(&mut self, signal: &Signal) -> bool {
+        templates::describe(signal, self.pace, &mut self.newest);
+        self.limits.iter().any(|&(length, limit)| {
+            let part = &self.newest[self.newest.len() - length..];
+            part.chunks_exact(self.channels).any(|frame| level(frame) >= self.halfway)
+                && rms_difference(part, &self.mean[..length]) <= limit
+        })
+    }
+}
+
+fn level(frame: &[f32]) -> f32 {
+    frame.iter().sum::<f32>() / frame.len() as f32
+}

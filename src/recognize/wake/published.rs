@@ -1,0 +1,120 @@
+//! The method of Eddy et al. (section III-D): the last second of RMS is warped against every
+//! template, and five decisions vote.
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::peaks::Pace;
+use super::{check_templates, teaching};
+use crate::gesture::Name;
+use crate::learn::warping::Warping;
+use crate::recognize::{Lesson, Reading, Recognizer, State};
+use crate::signal::{Signal, ticks};
+
+/// Windows of 150 ms, 50 ms apart, in one second.
+const FRAMES: usize = 18;
+const WINDOW_TICKS: usize = ticks(0.15);
+const VOTERS: u32 = 5;
+/// With no counter-examples, the threshold is this many deviations above the templates' mean distance.
+const DEVIATIONS: f32 = 1.0;
+/// How far the ends of the sensitivity range scale the threshold, as a natural log.
+const SENSITIVITY_REACH: f32 = 0.3;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Taught {
+    /// A mean distance to the templates below this is a vote to wake.
+    threshold: f32,
+    templates: Vec<Vec<f32>>,
+}
+
+/// Decisions are 50 ms apart on average: two ticks, then three.
+fn decides(signal: &Signal) -> bool {
+    matches!(signal.tick_count() % 5, 0 | 2)
+}
+
+fn last_second(signal: &Signal, out: &mut [f32]) {
+    out.fill(0.0);
+    for (age, frame) in out.chunks_exact_mut(signal.info().channels).rev().enumerate() {
+        for ago in (age * 5 / 2..).take(WINDOW_TICKS) {
+            frame.iter_mut().zip(signal.power(ago)).for_each(|(sum, power)| *sum += power);
+        }
+        frame.iter_mut().for_each(|sum| *sum = (*sum / WINDOW_TICKS as f32).sqrt());
+        signal.align(frame);
+    }
+}
+
+fn mean_distance(warping: &mut Warping, second: &[f32], templates: &[Vec<f32>]) -> f32 {
+    templates.iter().map(|template| warping.distance(second, template)).sum::<f32>() / templates.len() as f32
+}
+
+/// The threshold is the loosest that no second of another label passes.
+pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
+    let mut second = vec![0.0; FRAMES * lesson.info.channels];
+    let centred = teaching::movements(lesson, gesture, (Pace::SNAP, ticks(0.5)), |signal| {
+        last_second(signal, &mut second);
+        second.clone()
+    });
+    let templates = centred?.examples;
+    let mut warping = Warping::new(lesson.info.channels, FRAMES, 0.0);
+    let (mut threshold, mut clear_ticks) = (f32::INFINITY, 0);
+    lesson.play(|signal, example| {
+        let counter = signal.tick_count() > 1 && example.is_some_and(|example| &**example.label != gesture);
+        clear_ticks = if counter { clear_ticks + 1 } else { 0 };
+        if clear_ticks >= ticks(1.0) && decides(signal) {
+            last_second(signal, &mut second);
+            threshold = threshold.min(mean_distance(&mut warping, &second, &templates));
+        }
+    });
+    if threshold.is_infinite() {
+        let pairs =
+            templates.iter().enumerate().flat_map(|(n, a)| templates[..n].iter().map(move |b| (a, b)));
+        let distances = nalgebra::DVector::from_vec(pairs.map(|(a, b)| warping.distance(a, b)).collect());
+        threshold = distances.mean() + DEVIATIONS * distances.variance().sqrt();
+    }
+    Ok(Taught { threshold, templates })
+}
+
+pub struct Voter {
+    gesture: Name,
+    taught: Taught,
+    warping: Warping,
+    second: Vec<f32>,
+    /// One bit a decision, the newest lowest.
+    votes: u32,
+}
+
+impl Voter {
+    /// `eagerness` runs from -1 to 1.
+    pub fn new(gesture: &Name, taught: &Taught, channels: usize, eagerness: f32) -> Result<Self> {
+        check_templates(taught.templates.iter(), FRAMES * channels, !taught.templates.is_empty())?;
+        let threshold = taught.threshold * (SENSITIVITY_REACH * eagerness).exp();
+        Ok(Self {
+            gesture: gesture.clone(),
+            taught: Taught { threshold, ..taught.clone() },
+            warping: Warping::new(channels, FRAMES, 0.0),
+            second: vec![0.0; FRAMES * channels],
+            votes: 0,
+        })
+    }
+}
+
+impl Recognizer for Voter {
+    fn gestures(&self) -> Vec<Name> {
+        vec![self.gesture.clone()]
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        if !decides(signal) {
+            return;
+        }
+        last_second(signal, &mut self.second);
+        let distance = mean_distance(&mut self.warping, &self.second, &self.taught.templates);
+        self.votes = (self.votes << 1 | u32::from(distance < self.taught.threshold)) % (1 << VOTERS);
+        let state = match self.votes.count_ones() {
+            0 => State::Absent,
+            ayes if 2 * ayes > VOTERS => State::Active,
+            _ => State::Forming,
+        };
+        readings[0] = Reading { state, effort: (self.taught.threshold / distance).min(1.0) };
+    }
+}

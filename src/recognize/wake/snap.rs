@@ -1,0 +1,136 @@
+//! The built-in network that knows anybody's snap. `tools/training/wake.py` trains it.
+//!
+//! Every channel passes through the same layers, beside its neighbours, and the results are pooled
+//! around the ring. So it does not matter how the band is turned, or on which arm.
+
+use anyhow::{Context, Result};
+
+use super::peaks::{self, Pace};
+use crate::learn::network::Network;
+use crate::recognize::weights;
+use crate::signal::{Grid, Signal};
+
+const RING: usize = 8;
+/// Frames of two ticks.
+const FRAMES: usize = 28;
+const PEAK_FRAME: usize = 18;
+/// A channel's own level, its neighbours', the far side's and the ring's mean.
+const VIEWS: usize = 4;
+const PATCH: usize = 6 * VIEWS;
+const PATCH_STEP: usize = 2 * VIEWS;
+const PATCH_UNITS: usize = 16;
+const PATCHES_PER_PHASE: usize = 3;
+const PHASES: usize = 4;
+const PHASE_UNITS: usize = 32;
+const CHANNEL_UNITS: usize = 48;
+const CLASSES: usize = 10;
+const SNAP_CLASS: usize = 1;
+/// The share of its power that a snap keeps from one tick to the next as it dies away.
+const FADE: f32 = 0.6;
+
+#[derive(Clone, Debug)]
+pub struct SnapNetwork {
+    patch: Network,
+    phase: Network,
+    channel: Network,
+    ring: Network,
+}
+
+macro_rules! stage {
+    ($file:literal, $inputs:expr, $outputs:expr) => {{
+        let bytes = weights::load($file, include_bytes!(concat!("../../../weights/", $file)))?;
+        Network::parse(&bytes, $inputs, $outputs).context($file)?
+    }};
+}
+
+impl SnapNetwork {
+    pub fn load() -> Result<Self> {
+        Ok(Self {
+            patch: stage!("wake.patch.bin", PATCH, PATCH_UNITS),
+            phase: stage!("wake.phase.bin", PATCHES_PER_PHASE * PATCH_UNITS, PHASE_UNITS),
+            channel: stage!("wake.channel.bin", PHASES * PHASE_UNITS, CHANNEL_UNITS),
+            ring: stage!("wake.ring.bin", 2 * CHANNEL_UNITS, CLASSES),
+        })
+    }
+
+    /// The log odds that the peak `age` ticks ago is a snap. If the movement is not over yet, the
+    /// rest is imagined to die away as a snap does.
+    pub fn log_odds(&mut self, signal: &Signal, age: usize) -> f32 {
+        let levels = levels(&window(signal, age));
+        let mut pooled = [0.0; 2 * CHANNEL_UNITS];
+        let (means, maxima) = pooled.split_at_mut(CHANNEL_UNITS);
+        for channel in 0..RING {
+            let views = levels.map(|(mean, own)| {
+                let at = |turn: usize| own[(channel + turn) % RING];
+                [at(0), 0.5 * (at(1) + at(7)), 0.4 * (at(3) + at(4) + at(5)), mean]
+            });
+            let mut patches = [[0.0; PATCH_UNITS]; PHASES * PATCHES_PER_PHASE];
+            for (out, patch) in
+                patches.iter_mut().zip(views.as_flattened().windows(PATCH).step_by(PATCH_STEP))
+            {
+                *out = rectified(&mut self.patch, patch);
+            }
+            let mut phases = [[0.0; PHASE_UNITS]; PHASES];
+            for (out, patches) in phases.iter_mut().zip(patches.chunks_exact(PATCHES_PER_PHASE)) {
+                *out = rectified(&mut self.phase, patches.as_flattened());
+            }
+            let units: [f32; CHANNEL_UNITS] = rectified(&mut self.channel, phases.as_flattened());
+            for ((mean, most), unit) in means.iter_mut().zip(maxima.iter_mut()).zip(units) {
+                *mean += unit / RING as f32;
+                *most = unit.max(*most);
+            }
+        }
+        let logits = self.ring.run(&pooled);
+        let others = logits.iter().enumerate().filter(|&(class, _)| class != SNAP_CLASS);
+        -others.map(|(_, logit)| (logit - logits[SNAP_CLASS]).clamp(-60.0, 60.0).exp()).sum::<f32>().ln()
+    }
+}
+
+fn rectified<const UNITS: usize>(network: &mut Network, input: &[f32]) -> [f32; UNITS] {
+    let output = network.run(input);
+    std::array::from_fn(|unit| output[unit].max(0.0))
+}
+
+/// Power around the peak, oldest tick first.
+fn window(signal: &Signal, age: usize) -> [[f32; RING]; 2 * FRAMES] {
+    let mut ticks = [[0.0; RING]; 2 * FRAMES];
+    let known = ticks.len() - (Pace::SNAP.wait() - age);
+    for (ago, tick) in ticks[..known].iter_mut().rev().enumerate() {
+        *tick = around_ring(peaks::power(signal, ago), signal.info().layout());
+    }
+    // The window's first ticks show what calm looks like on each channel.
+    for n in known..ticks.len() {
+        let fade = FADE.powi((n + 1 - known) as i32);
+        let (calm, last) = (ticks[(n - known) % 8], [ticks[known - 2], ticks[known - 1]]);
+        ticks[n] = std::array::from_fn(|c| calm[c].max(fade * 0.5 * (last[0][c] + last[1][c])));
+    }
+    ticks
+}
+
+/// Any electrodes as eight around the arm: more are averaged, fewer are interpolated.
+fn around_ring(power: &[f32], Grid { rows, columns, .. }: Grid) -> [f32; RING] {
+    let mean = |from: usize, to: usize| {
+        power[from * columns..to * columns].iter().sum::<f32>() / ((to - from) * columns) as f32
+    };
+    std::array::from_fn(|place| {
+        let row = place * rows / RING;
+        if rows >= RING {
+            return mean(row, (place + 1) * rows / RING);
+        }
+        let (next, share) = ((row + 1) % rows, (place * rows % RING) as f32 / RING as f32);
+        (1.0 - share) * mean(row, row + 1) + share * mean(next, next + 1)
+    })
+}
+
+/// Each frame's mean log level relative to the peak, and each channel's departure from that mean.
+fn levels(ticks: &[[f32; RING]; 2 * FRAMES]) -> [(f32, [f32; RING]); FRAMES] {
+    let top = ticks[2 * (PEAK_FRAME - 1)..2 * (PEAK_FRAME + 2)].as_flattened();
+    let peak = (2.0 * top.iter().sum::<f32>() / top.len() as f32).max(f32::MIN_POSITIVE);
+    std::array::from_fn(|frame| {
+        let level: [f32; RING] = std::array::from_fn(|c| {
+            0.5 * ((ticks[2 * frame][c] + ticks[2 * frame + 1][c]) / peak + 0.002).ln() + 1.2
+        });
+        let mean = level.iter().sum::<f32>() / RING as f32;
+        (mean, level.map(|level| 2.0 * (level - mean)))
+    })
+}

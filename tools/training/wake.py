@@ -1,0 +1,149 @@
+"""Trains the built-in snap network. src/recognize/wake/snap.rs runs it, and must compute the same."""
+
+import argparse
+from pathlib import Path
+from typing import NamedTuple
+
+import corpus
+import jax
+import jax.numpy as jnp
+import network
+import numpy as np
+import optax
+from numpy.lib.stride_tricks import sliding_window_view
+
+# Telling the other gestures apart as well gives the few snaps more to lean on.
+CLASSES = "other snap double_tap extension finger_gun fist flexion open point thumbs_up".split()
+OTHER, SNAP, FILLER = 0, 1, -1  # filler is not a snap, and is shown only while the network gets it wrong
+RING = 8
+BEFORE, TICKS = 36, 56  # the window: ticks before the peak, and in all
+KEPT_BEFORE, KEPT = 48, 76  # with room to stretch it
+STAGES = {"patch": [(24, 16)], "phase": [(48, 32)], "channel": [(128, 48)], "ring": [(96, 48), (48, 10)]}
+SNAPS, GESTURES, EVERYDAY, MISTAKEN = 14, 16, 16, 18  # the make-up of a batch
+
+Stages = dict[str, network.Layers]
+
+
+class Peaks(NamedTuple):
+    windows: np.ndarray  # peaks x ticks x channels: ln power, relative to the peak's
+    classes: np.ndarray
+
+
+def peaks(path: Path, filler: bool = False) -> Peaks:
+    """Every peak of effort. The highest in a gesture's clip takes its label."""
+    recording = corpus.read(path)
+    power = corpus.power(recording.emg(), recording.rate)
+    level = np.convolve(np.sqrt(power).mean(axis=1), [1, 2, 3, 2, 1], "same")
+    around = sliding_window_view(np.pad(level, (40, 12), "edge"), 53)
+    ticks = np.flatnonzero((level >= around[:, 30:].max(axis=1)) & (level > 1.4 * around.min(axis=1)))
+    classes, keep = np.full(len(ticks), FILLER if filler else OTHER), np.ones(len(ticks), bool)
+    for label, start, end in [] if filler else recording.spans():
+        inside = np.flatnonzero((ticks >= start) & (ticks < end))
+        if label in CLASSES[SNAP:] and len(inside):
+            highest = inside[level[ticks[inside]].argmax()]
+            classes[inside], keep[inside] = FILLER, label != "snap"
+            classes[highest], keep[highest] = CLASSES.index(label), True
+    padded = np.pad(power, ((KEPT_BEFORE, KEPT), (0, 0)), "symmetric") + 1e-3
+    windows = padded[ticks[keep, None] + np.arange(KEPT)]
+    peak = windows[:, KEPT_BEFORE - 3 : KEPT_BEFORE + 3].mean(axis=(1, 2), keepdims=True)
+    return Peaks(np.log(windows / peak), classes[keep])
+
+
+def patches(power: np.ndarray) -> np.ndarray:
+    """Twelve overlapping patches a channel. No gain, whole turn or mirror of the ring alters them."""
+    frames = power[:, ::2] + power[:, 1::2]
+    peak = frames[:, BEFORE // 2 - 1 : BEFORE // 2 + 2].mean(axis=(1, 2), keepdims=True)
+    level = (0.5 * np.log(frames / peak + 0.002) + 1.2).transpose(0, 2, 1)
+    mean = level.mean(axis=1, keepdims=True)
+    own = 2 * (level - mean)
+    beside = 0.5 * sum(np.roll(own, turn, axis=1) for turn in (1, 7))
+    opposite = 0.4 * sum(np.roll(own, turn, axis=1) for turn in (3, 4, 5))
+    rows = np.stack([own, beside, opposite, np.broadcast_to(mean, own.shape)], axis=-1)
+    return sliding_window_view(rows.reshape(len(power), RING, -1), 24, axis=2)[:, :, ::8].astype(np.float32)
+
+
+def logits(stages: Stages, x: network.Array) -> jax.Array:
+    count = len(x)
+    for name in ("patch", "phase", "channel"):
+        x = jax.nn.relu(network.run(stages[name], x.reshape(-1, STAGES[name][0][0])))
+    x = x.reshape(count, RING, -1)
+    return jnp.asarray(network.run(stages["ring"], jnp.concatenate([x.mean(axis=1), x.max(axis=1)], axis=1)))
+
+
+def varied(windows: np.ndarray, everyday: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """The windows' power as another person, wearing or sensor might give it, amid other movement."""
+    count, ticks = len(windows), np.arange(TICKS)
+
+    def uniform(low: float, high: float) -> np.ndarray:
+        return random.uniform(low, high, (count, 1)).astype(np.float32)
+
+    at = KEPT_BEFORE + uniform(-1.2, 1.2) + (ticks - BEFORE) * np.exp(uniform(-0.2, 0.2))
+    x = windows[np.arange(count)[:, None], np.rint(at).astype(int).clip(0, KEPT - 1)]
+    x = x * np.exp(uniform(-0.15, 0.15))[..., None] + 0.3 * random.standard_normal((count, 1, RING), "f")
+    x += uniform(0, 0.4)[..., None] * (np.roll(x, 1, axis=2) - x)
+    # A faster sensor gives steadier power, and one with four electrodes is interpolated to eight.
+    steady, sparse = random.random(count) < 0.2, random.random(count) < 0.08
+    x += 0.2 * ~steady[:, None, None] * random.standard_normal(x.shape, "f")
+    power = np.exp(x)
+    power[steady, 1:-1] = (power[steady, :-2] + power[steady, 1:-1] + power[steady, 2:]) / 3
+    power[sparse, :, 1::2] = (power[sparse, :, ::2] + np.roll(power[sparse, :, ::2], -1, axis=2)) / 2
+    background = np.exp(everyday[:, :TICKS])
+    share = np.exp(uniform(-9, -3.5)) + (ticks < uniform(-60, BEFORE - 18)) * np.exp(uniform(-4, -1))
+    return power + background / background.mean(axis=(1, 2), keepdims=True) * share[..., None]
+
+
+def train(sets: list[Peaks], steps: int) -> Stages:
+    windows, classes = (np.concatenate(part) for part in zip(*sets))
+    snaps, gestures, everyday, others = (
+        np.flatnonzero(chosen) for chosen in (classes == SNAP, classes > SNAP, classes == OTHER, classes != SNAP)
+    )
+    random = np.random.default_rng(0)
+    stages: Stages = {
+        name: [(random.normal(0, (1.5 / a) ** 0.5, (a, b)).astype("f"), np.zeros(b, "f")) for a, b in shapes]
+        for name, shapes in STAGES.items()
+    }
+    rate = optax.warmup_cosine_decay_schedule(0, 5e-3, steps // 20, steps)
+    optimizer = optax.flatten(optax.adamw(rate, weight_decay=0.1))
+
+    def loss(stages: Stages, x: jax.Array, y: jax.Array) -> tuple[jax.Array, jax.Array]:
+        log_p = jax.nn.log_softmax(logits(stages, x))
+        return -(log_p * jax.nn.one_hot(y, len(CLASSES))).sum(axis=1).mean(), jnp.exp(log_p[:, SNAP])
+
+    @jax.jit
+    def step(
+        stages: Stages, state: optax.OptState, x: jax.Array, y: jax.Array
+    ) -> tuple[Stages, optax.OptState, jax.Array]:
+        gradient, snap = jax.grad(loss, has_aux=True)(stages, x, y)
+        updates, state = optimizer.update(gradient, state, stages)
+        return optax.apply_updates(stages, updates), state, snap
+
+    state, likeness = optimizer.init(stages), np.full(len(classes), 0.02)
+    for _ in range(steps // 50):
+        for mistaken in random.choice(others, (50, MISTAKEN), p=likeness[others] / likeness[others].sum()):
+            drawn = ((snaps, SNAPS), (gestures, GESTURES), (everyday, EVERYDAY))
+            batch = np.concatenate([mistaken, *(random.choice(pool, count) for pool, count in drawn)])
+            x = patches(varied(windows[batch], windows[random.choice(everyday, len(batch))], random))
+            stages, state, snap = step(stages, state, x, classes[batch].clip(OTHER))
+            likeness[batch] = 0.5 * (likeness[batch] + np.asarray(snap)) + 0.0005
+    return stages
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--out", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
+    parser.add_argument("--steps", type=int, default=5000)
+    parser.add_argument("--folds", type=int, help="instead, fill OUT/0, OUT/1... each without every Nth person")
+    args = parser.parse_args()
+    people = corpus.people(args.corpus, "disco")
+    own = {person: [peaks(path) for path in sorted(person.glob("*.csv.gz"))] for person in people}
+    filler = [peaks(arm / "wearing1.csv.gz", filler=True) for arm in corpus.people(args.corpus, "holds")]
+    folds = {args.out / str(n): people[n :: args.folds] for n in range(args.folds or 0)}
+    for folder, left_out in (folds or {args.out: []}).items():
+        sets = [found for person in people if person not in left_out for found in own[person]]
+        for name, layers in train(sets + filler, args.steps).items():
+            network.save(layers, folder / f"wake.{name}.bin")
+
+
+if __name__ == "__main__":
+    main()
