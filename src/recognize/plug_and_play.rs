@@ -7,6 +7,8 @@ mod posture;
 mod published;
 mod rotation;
 mod stiffen;
+#[cfg(test)]
+mod tests;
 mod wrist;
 
 use anyhow::Result;

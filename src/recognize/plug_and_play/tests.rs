@@ -1,0 +1,195 @@
+//! The recognizers on the simulated arm. These show that the parts work, not how accurate they are.
+
+use super::*;
+use crate::gesture::Placement;
+use crate::recognize::Lesson;
+use crate::signal::{Batch, Imu, SensorInfo};
+use crate::source::sim::{Arm, Script, perform};
+
+const FOREARM_TOUR: &str = "fist,left,right,up,down,rotate_cw,rotate_ccw";
+
+fn recognizer(info: SensorInfo, sensor: &str, method: Method) -> Box<dyn Recognizer> {
+    build(&Context { info, placement: Placement::of(sensor), wearing: None }, method).unwrap()
+}
+
+/// Each gesture that was found, with the seconds at which it began and was last active.
+fn spans(lesson: &Lesson, sensor: &str, method: Method) -> Vec<(Name, f64, f64)> {
+    let mut recognizer = recognizer(lesson.info, sensor, method);
+    let names = recognizer.gestures();
+    let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
+    let mut spans = Vec::new();
+    lesson.play(|signal, _| {
+        recognizer.step(signal, &mut readings);
+        for ((reading, open), name) in readings.iter().zip(&mut open).zip(&names) {
+            assert!((0.0..=1.0).contains(&reading.effort));
+            *open = (reading.state == State::Active).then(|| {
+                let index = open.unwrap_or_else(|| {
+                    spans.push((name.clone(), signal.time(), 0.0));
+                    spans.len() - 1
+                });
+                spans[index].2 = signal.time();
+                index
+            });
+        }
+    });
+    spans
+}
+
+fn found(lesson: &Lesson, sensor: &str) -> String {
+    spans(lesson, sensor, Method::Default).into_iter().map(|(name, ..)| name).collect::<Vec<_>>().join(",")
+}
+
+/// The same performance as another sensor would have recorded it.
+fn rewired(
+    mut lesson: Lesson,
+    mut wire: impl FnMut(&[f32], Option<Imu>) -> (Vec<f32>, Option<Imu>),
+) -> Lesson {
+    let mut samples = Batch::default();
+    for (emg, imu) in lesson.takes[0].samples.rows() {
+        let (emg, imu) = wire(emg, imu);
+        lesson.info.channels = emg.len();
+        samples.push(&emg, imu);
+    }
+    lesson.takes[0].samples = samples;
+    lesson
+}
+
+/// The first pod, rectified and smoothed as a MyoWare does, through a converter.
+fn myoware(script: &str, seed: u64, mut convert: impl FnMut(f32) -> f32) -> Lesson {
+    let mut envelope = 1.1;
+    let lesson = rewired(perform(script, seed).forearm, |emg, _| {
+        envelope += 0.05 * (emg[0].abs() - envelope);
+        (vec![convert(envelope)], None)
+    });
+    Lesson { info: SensorInfo { envelope: true, imu: false, ..lesson.info }, ..lesson }
+}
+
+#[test]
+fn lists_only_what_the_sensor_can_give() {
+    let listed = |info, sensor| recognizer(info, sensor, Method::Default).gestures().join(",");
+    let ring = SensorInfo::ring(200.0, 8);
+    assert_eq!(listed(SensorInfo { imu: true, ..ring }, "forearm"), FOREARM_TOUR);
+    assert_eq!(listed(ring, "forearm"), "fist,left,right");
+    assert_eq!(listed(SensorInfo { envelope: true, ..ring }, "forearm"), "fist");
+    assert_eq!(listed(SensorInfo { imu: true, channels: 2, ..ring }, "forearm"), "fist,rotate_cw,rotate_ccw");
+    assert_eq!(listed(SensorInfo { imu: true, ..ring }, "upper_arm"), "stiffen");
+}
+
+#[test]
+fn every_simulated_gesture_is_found_once_and_a_snap_is_none() {
+    for seed in 0..30 {
+        let both = perform(&format!("{FOREARM_TOUR},snap,stiffen,fist:3,left:3,up:3,stiffen:3"), seed);
+        assert_eq!(found(&both.forearm, "forearm"), format!("{FOREARM_TOUR},fist,left,up"), "seed {seed}");
+        assert_eq!(found(&both.upper_arm, "upper_arm"), "stiffen,stiffen", "seed {seed}");
+    }
+}
+
+#[test]
+fn another_rate_gives_the_same_gestures() {
+    let both = format!("{FOREARM_TOUR},stiffen").parse::<Script>().unwrap().record(Arm::new(1000.0, 0));
+    assert_eq!(found(&both.forearm, "forearm"), FOREARM_TOUR);
+    assert_eq!(found(&both.upper_arm, "upper_arm"), "stiffen");
+}
+
+#[test]
+fn a_left_arm_swaps_only_left_and_right() {
+    let lesson = perform("flexion,extension,up,down,rotate_cw", 0).forearm;
+    assert_eq!(found(&lesson, "left_forearm"), "right,left,up,down,rotate_cw");
+}
+
+#[test]
+fn an_upside_down_band_rotates_the_right_way_once_the_arm_has_hung() {
+    let mut rows = 0;
+    let lesson = rewired(perform("rest:5,up,down,rotate_cw,rotate_ccw", 0).forearm, |emg, imu| {
+        rows += 1;
+        let flip = |[x, y, z]: [f32; 3]| [-x, -y, z];
+        let acc = |imu: Imu| flip(if rows < 400 { [1.0, 0.0, 0.0] } else { imu.acc });
+        let emg = (0..8).map(|pod| emg[(14 - pod) % 8]).collect();
+        (emg, imu.map(|imu| Imu { acc: acc(imu), gyro: flip(imu.gyro) }))
+    });
+    assert_eq!(found(&lesson, "forearm"), "up,down,rotate_cw,rotate_ccw");
+}
+
+#[test]
+fn a_swinging_arm_neither_waves_nor_rotates() {
+    let lesson = rewired(perform("left,right,rotate_cw,fist", 0).forearm, |emg, imu| {
+        (emg.into(), imu.map(|imu| Imu { gyro: [imu.gyro[0], 0.0, 120.0], ..imu }))
+    });
+    assert_eq!(found(&lesson, "forearm"), "fist");
+}
+
+#[test]
+fn rotations_in_quick_succession_keep_their_direction() {
+    let mut rotation = Rotation::new(Method::Default);
+    // 0.6 s out and back, then 0.5 s still.
+    let rate = |tick: usize| 200.0 * (std::f32::consts::TAU * (tick % 55).min(30) as f32 / 30.0).sin();
+    let mut names: Vec<_> =
+        (0..170).map(|tick| Some(rotation.step([rate(tick), 0.0, 0.0], 1.0)?.0)).collect();
+    names.dedup();
+    assert_eq!(names.into_iter().flatten().collect::<Vec<_>>(), ["rotate_cw"; 3]);
+}
+
+#[test]
+fn one_muscle_holds_a_fist_at_any_scale_and_offset() {
+    let script = "fist:4,rest:20,fist,fist";
+    for seed in 0..10 {
+        let raw = rewired(perform(script, seed).forearm, |emg, imu| (vec![1e-5 * emg[0]], imu));
+        let converters: [fn(f32) -> f32; 4] = [|x| x, |x| 1e-3 * x - 0.5, |x| 9.0 * x + 512.0, |x| x.round()];
+        for lesson in converters.map(|convert| myoware(script, seed, convert)).into_iter().chain([raw]) {
+            let spans = spans(&lesson, "forearm", Method::Default);
+            assert_eq!(spans.len(), 3, "seed {seed}: {spans:?}");
+            assert!((1.0..1.3).contains(&spans[0].1) && (5.0..5.8).contains(&spans[0].2), "{spans:?}");
+        }
+    }
+}
+
+#[test]
+fn a_step_in_an_envelope_does_not_latch() {
+    let mut rows = 0;
+    let lesson = myoware("rest:40,fist", 0, |x| {
+        rows += 1;
+        if rows > 1000 { x + 200.0 } else { x }
+    });
+    let spans = spans(&lesson, "forearm", Method::Default);
+    assert!(spans.len() == 2 && spans[0].2 < 26.0 && spans[1].2 < 43.0, "{spans:?}");
+}
+
+#[test]
+fn stiffening_needs_both_muscles_on_two_channels_or_a_ring() {
+    let wired = |wire: fn(f32, f32) -> Vec<f32>| {
+        let lesson = rewired(perform("stiffen", 0).upper_arm, |emg, _| (wire(emg[0], emg[1]), None));
+        found(&lesson, "upper_arm")
+    };
+    assert_eq!(wired(|biceps, _| vec![biceps, 0.15 * biceps]), "");
+    assert_eq!(wired(|b, t| vec![0.4 * (b + t), t, 0.4 * (b - t), b]), "stiffen");
+    assert_eq!(wired(|b, _| vec![0.5 * b, 0.1 * b, 0.5 * b, b]), "");
+    assert_eq!(wired(|biceps, _| vec![biceps]), "stiffen");
+}
+
+/// It also finds gestures that were not made, and one strong try can put its threshold out of reach.
+#[test]
+fn the_published_pipeline_finds_each_gesture_most_times_after_a_warm_up() {
+    let tour = "stiffen:1.25,fist:1.25,left,right,up,down,rotate_cw,rotate_ccw";
+    let mut hits = Vec::new();
+    for seed in 0..10 {
+        let both = perform(&[tour; 3].join(","), seed);
+        let found = [(&both.forearm, "forearm"), (&both.upper_arm, "upper_arm")]
+            .map(|(lesson, sensor)| spans(lesson, sensor, Method::Published))
+            .concat();
+        assert!(found.iter().all(|(_, began, _)| *began > 9.9));
+        let last_tour = both.forearm.takes[0].runs.iter().rev().skip(1).step_by(2).take(8);
+        for (label, rows) in last_tour {
+            let cue = rows.start as f64 / 200.0..rows.end as f64 / 200.0 + 0.5;
+            hits.extend(
+                found
+                    .iter()
+                    .find(|(name, began, _)| name == label && cue.contains(began))
+                    .map(|_| label.clone()),
+            );
+        }
+    }
+    for gesture in crate::gesture::BUILT_IN {
+        let count = hits.iter().filter(|hit| &***hit == gesture).count();
+        assert!(count > 5, "{gesture} was found {count} times in 10");
+    }
+}
