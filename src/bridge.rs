@@ -9,12 +9,14 @@ mod gate;
 mod guard;
 mod ingest;
 mod map;
+mod outputs;
 mod recognize;
 mod roster;
+mod sensors;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::SingleThreadedExecutor;
@@ -24,14 +26,12 @@ use event::{Log, Slept};
 pub use flow::Setup;
 use flow::{Flow, Halt, Stage, Step};
 use gate::Gate;
-use guard::Output;
-use ingest::{Clock, Presence, Sensor};
+use ingest::{Clock, Sensor};
 use recognize::Watcher;
 
 use crate::command::Target;
 use crate::gesture::{Gesture, Name};
 use crate::output::Link;
-use crate::signal::{Batch, SensorInfo};
 use crate::source::Report;
 
 /// Opens a device, or gives None to leave it closed.
@@ -172,114 +172,12 @@ impl Bridge {
         self.step.run(&mut self.world);
     }
 
-    fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
-        self.sensors.iter(&self.world).find(|(_, sensor)| sensor.name == *name)
-    }
-
-    fn sensor_mut(&mut self, entity: Entity) -> &mut Sensor {
-        self.world.get_mut::<Sensor>(entity).expect("sensors are never despawned").into_inner()
-    }
-
-    /// Starts a sensor afresh: what came before a gap says nothing about what follows it.
-    fn connect(&mut self, name: &Name, info: SensorInfo, how: &str) -> Result<()> {
-        let (signal, members) = (self.setup().signal(name, info)?, self.setup().recognizers(name, info)?);
-        let entity = match self.find_sensor(name).map(|(entity, _)| entity) {
-            Some(entity) => {
-                self.lose(entity, "it reconnected");
-                self.sensor_mut(entity).signal = signal;
-                entity
-            }
-            None => self.world.spawn(Sensor::new(name.clone(), signal)).id(),
-        };
-        self.sensor_mut(entity).presence = Presence::Expected;
-        self.set_watchers(
-            entity,
-            members.into_iter().map(|member| Watcher::new(entity, name, member)).collect(),
-        );
-        self.tell(What::Sensor { sensor: name.clone(), ok: true, detail: format!("{how}, {info}") });
-        Ok(())
-    }
-
-    /// Handles what a sensor has already sent, then treats it as gone.
-    fn lose(&mut self, entity: Entity, why: &str) {
-        self.advance();
-        self.world.resource_scope(|world, mut flow: Mut<Flow>| {
-            world.resource_scope(|world, mut log: Mut<Log>| {
-                world
-                    .get_mut::<Sensor>(entity)
-                    .expect("sensors are never despawned")
-                    .lose(why, &mut flow, &mut log);
-            });
-        });
-        self.advance();
-    }
-
-    fn receive(&mut self, name: &Name, batch: Batch) -> Result<()> {
-        let (entity, sensor) =
-            self.find_sensor(name).with_context(|| format!("`{name}` sent samples before connecting"))?;
-        let (info, presence) = (*sensor.signal.info(), sensor.presence);
-        ensure!(
-            batch.emg.len() == batch.len() * info.channels,
-            "`{name}` sent rows that do not match its {info}"
-        );
-        if batch.is_empty() {
-            return Ok(());
-        }
-        if presence == Presence::Lost {
-            self.connect(name, info, "back")?;
-        }
-        let (clock, now) = (self.world.resource::<Clock>().0, self.world.resource::<Log>().now);
-        self.sensor_mut(entity).receive(batch, clock, now);
-        Ok(())
-    }
-
-    fn set_watchers(&mut self, sensor: Entity, watchers: Vec<Watcher>) {
-        self.despawn_if(|watcher: &Watcher| watcher.sensor == sensor);
-        self.world.spawn_batch(watchers);
-    }
-
     fn despawn_if<C: Component>(&mut self, test: impl Fn(&C) -> bool) {
         let mut query = self.world.query::<(Entity, &C)>();
         let doomed: Vec<_> =
             query.iter(&self.world).filter(|(_, c)| test(c)).map(|(entity, _)| entity).collect();
         for entity in doomed {
             self.world.despawn(entity);
-        }
-    }
-
-    /// The outputs of `setup` that are not running yet.
-    fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<(Output, Option<Link>)>> {
-        let mut running = self.world.query::<&Output>();
-        let mut opened = Vec::new();
-        for (name, target) in &setup.mapping.outputs {
-            if !running.iter(&self.world).any(|output| output.name == *name && output.target == *target) {
-                let link = (self.open)(target).with_context(|| format!("cannot open the output `{name}`"))?;
-                opened.push((Output::new(name.clone(), target.clone()), link));
-            }
-        }
-        Ok(opened)
-    }
-
-    fn set_outputs(&mut self, setup: &Setup, new: Vec<(Output, Option<Link>)>) {
-        self.despawn_if(|open: &Open| open.0.is_closed());
-        let wanted = |output: &Output| {
-            setup.mapping.outputs.iter().any(|(n, t)| *n == output.name && *t == output.target)
-        };
-        let mut running = self.world.query::<(Entity, &Output)>();
-        let removed: Vec<_> =
-            running.iter(&self.world).filter(|(_, o)| !wanted(o)).map(|(entity, _)| entity).collect();
-        for entity in removed {
-            // Dropping a link waits for a landing, so it closes in the background.
-            match self.world.entity_mut(entity).remove::<Output>().get::<Open>() {
-                Some(open) => open.0.close(),
-                None => drop(self.world.despawn(entity)),
-            }
-        }
-        for (output, link) in new {
-            let mut entity = self.world.spawn(output);
-            if let Some(link) = link {
-                entity.insert(Open(link));
-            }
         }
     }
 }

@@ -5,6 +5,8 @@ mod biquad;
 mod filter;
 mod history;
 mod sensor;
+#[cfg(test)]
+mod tests;
 
 pub use alignment::Alignment;
 pub use biquad::Biquad;

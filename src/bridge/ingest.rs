@@ -116,7 +116,7 @@ fn watch_for_silence(
     mut log: ResMut<Log>,
 ) {
     for mut sensor in &mut sensors {
-        if sensor.deadline().is_some_and(|deadline| clock.0 >= deadline) {
+        if sensor.deadline().is_some_and(|deadline| clock.0 >= deadline - 1e-6) {
             sensor.lose("no samples are arriving", &mut flow, &mut log);
         }
     }

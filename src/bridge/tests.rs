@@ -1,1 +1,8 @@
+//! Little scripts: gestures and waits in, the exact commands out.
 
+mod keys;
+mod rig;
+mod signals;
+mod sleep;
+mod triggers;
+mod vehicles;

@@ -1,0 +1,80 @@
+//! Adds sensors to the bridge, with their recognizers, and restarts them after a gap.
+
+use anyhow::{Context, Result, ensure};
+use bevy_ecs::prelude::*;
+
+use super::Bridge;
+use super::event::{Log, What};
+use super::flow::Flow;
+use super::ingest::{Clock, Presence, Sensor};
+use super::recognize::Watcher;
+use crate::gesture::Name;
+use crate::signal::{Batch, SensorInfo};
+
+impl Bridge {
+    fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
+        self.sensors.iter(&self.world).find(|(_, sensor)| sensor.name == *name)
+    }
+
+    pub(super) fn sensor_mut(&mut self, entity: Entity) -> &mut Sensor {
+        self.world.get_mut::<Sensor>(entity).expect("sensors are never despawned").into_inner()
+    }
+
+    /// Starts a sensor afresh: what came before a gap says nothing about what follows it.
+    pub(super) fn connect(&mut self, name: &Name, info: SensorInfo, how: &str) -> Result<()> {
+        let (signal, members) = (self.setup().signal(name, info)?, self.setup().recognizers(name, info)?);
+        let entity = match self.find_sensor(name).map(|(entity, _)| entity) {
+            Some(entity) => {
+                self.lose(entity, "it reconnected");
+                self.sensor_mut(entity).signal = signal;
+                entity
+            }
+            None => self.world.spawn(Sensor::new(name.clone(), signal)).id(),
+        };
+        self.sensor_mut(entity).presence = Presence::Expected;
+        self.set_watchers(
+            entity,
+            members.into_iter().map(|member| Watcher::new(entity, name, member)).collect(),
+        );
+        self.tell(What::Sensor { sensor: name.clone(), ok: true, detail: format!("{how}, {info}") });
+        Ok(())
+    }
+
+    /// Handles what a sensor has already sent, then treats it as gone.
+    pub(super) fn lose(&mut self, entity: Entity, why: &str) {
+        self.advance();
+        self.world.resource_scope(|world, mut flow: Mut<Flow>| {
+            world.resource_scope(|world, mut log: Mut<Log>| {
+                world
+                    .get_mut::<Sensor>(entity)
+                    .expect("sensors are never despawned")
+                    .lose(why, &mut flow, &mut log);
+            });
+        });
+        self.advance();
+    }
+
+    pub(super) fn receive(&mut self, name: &Name, batch: Batch) -> Result<()> {
+        let (entity, sensor) =
+            self.find_sensor(name).with_context(|| format!("`{name}` sent samples before connecting"))?;
+        let (info, presence) = (*sensor.signal.info(), sensor.presence);
+        ensure!(
+            batch.emg.len() == batch.len() * info.channels,
+            "`{name}` sent rows that do not match its {info}"
+        );
+        if batch.is_empty() {
+            return Ok(());
+        }
+        if presence == Presence::Lost {
+            self.connect(name, info, "back")?;
+        }
+        let (clock, now) = (self.world.resource::<Clock>().0, self.world.resource::<Log>().now);
+        self.sensor_mut(entity).receive(batch, clock, now);
+        Ok(())
+    }
+
+    pub(super) fn set_watchers(&mut self, sensor: Entity, watchers: Vec<Watcher>) {
+        self.despawn_if(|watcher: &Watcher| watcher.sensor == sensor);
+        self.world.spawn_batch(watchers);
+    }
+}

@@ -1,0 +1,174 @@
+//! A bridge whose recognizers say what a script tells them to, on a clock that the script moves.
+
+use std::sync::{Arc, Mutex};
+
+use crate::bridge::recognize::Watcher;
+use crate::bridge::{Bridge, Event, Setup, What};
+use crate::document::Document;
+use crate::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
+use crate::mapping::Mapping;
+use crate::recognize::{Reading, Recognizer, State};
+use crate::signal::{Batch, SensorInfo, Signal, TICK_HZ, ticks};
+use crate::source::Report;
+
+const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
+const INFO: SensorInfo = SensorInfo::ring(TICK_HZ, 8);
+
+/// The state of each `sensor:gesture` that is not absent.
+type Hands = Arc<Mutex<Vec<(String, State)>>>;
+
+struct Scripted {
+    gestures: Vec<Name>,
+    keys: Vec<String>,
+    hands: Hands,
+}
+
+impl Recognizer for Scripted {
+    fn gestures(&self) -> Vec<Name> {
+        self.gestures.clone()
+    }
+
+    fn step(&mut self, _: &Signal, readings: &mut [Reading]) {
+        let hands = self.hands.lock().unwrap();
+        for (key, reading) in self.keys.iter().zip(readings) {
+            reading.state =
+                hands.iter().find(|(held, _)| held == key).map_or(State::Absent, |(_, state)| *state);
+        }
+    }
+}
+
+/// A mapping with a keyboard `keys` and a drone `drone`.
+pub fn setup(settings: &str, bindings: &str) -> Setup {
+    let outputs = r#"{ "keys": Keyboard, "drone": Tello(address: "127.0.0.1:1") }"#;
+    let text = format!("(version: 1, {settings} outputs: {outputs}, bindings: [{bindings}])");
+    Setup { mapping: Arc::new(Mapping::parse(Document::new("test", text)).unwrap()), profile: Arc::default() }
+}
+
+pub struct Rig {
+    pub bridge: Bridge,
+    pub events: Vec<Event>,
+    hands: Hands,
+    clock: f64,
+    silent: bool,
+}
+
+impl Rig {
+    pub fn new(settings: &str, bindings: &str) -> Self {
+        let bridge = Bridge::new(setup(settings, bindings), |_| Ok(None)).unwrap();
+        let mut rig = Self { bridge, events: Vec::new(), hands: Hands::default(), clock: 0.0, silent: false };
+        rig.connect();
+        rig
+    }
+
+    fn connect(&mut self) {
+        for sensor in SENSORS {
+            self.bridge.report(&sensor.into(), Report::Connected(INFO)).unwrap();
+        }
+        self.script_recognizers();
+    }
+
+    fn script_recognizers(&mut self) {
+        let sensors: Vec<_> =
+            self.bridge.sensors.iter(&self.bridge.world).map(|(e, s)| (e, s.name.clone())).collect();
+        let snaps = self.bridge.setup().wake_gesture().as_deref() == Some(SNAP);
+        for (entity, sensor) in sensors {
+            let watcher = |names: &[&str], wakes| {
+                let (gestures, hands) = (names.iter().map(|&name| name.into()).collect(), self.hands.clone());
+                let keys = names.iter().map(|name| format!("{sensor}:{name}")).collect();
+                Watcher::new(entity, &sensor, (Box::new(Scripted { gestures, keys, hands }), wakes))
+            };
+            let watchers =
+                std::iter::once(watcher(&BUILT_IN, false)).chain(snaps.then(|| watcher(&[SNAP], true)));
+            self.bridge.set_watchers(entity, watchers.collect());
+        }
+    }
+
+    pub fn reload(&mut self, setup: Setup) -> anyhow::Result<()> {
+        let rebuilds = !self.bridge.setup().recognizes_like(&setup);
+        self.bridge.reload(setup)?;
+        if rebuilds {
+            self.script_recognizers();
+        }
+        Ok(())
+    }
+
+    /// Plays words: `+fist` starts, `-fist` ends, `?snap` may be forming, `fist` is 0.1 s of it and
+    /// 0.4 s of rest, a number waits, `silence` and `signal` cut and restore the samples, and `exit`
+    /// finishes. Returns the commands, wakes and sleeps, with their times from the script's start.
+    pub fn play(&mut self, script: &str) -> Vec<String> {
+        let (began, from) = (self.clock, self.events.len());
+        let mut trace = Vec::new();
+        let mut words: Vec<String> = script.split_whitespace().rev().map(String::from).collect();
+        while let Some(word) = words.pop() {
+            let mut waits = 0;
+            match (word.parse(), word.split_at(1)) {
+                (Ok(seconds), _) if !word.starts_with(['+', '-']) => waits = ticks(seconds),
+                (_, ("+", name)) => self.set(name, State::Active),
+                (_, ("?", name)) => self.set(name, State::Forming),
+                (_, ("-", name)) => self.set(name, State::Absent),
+                _ if word == "silence" => self.silent = true,
+                _ if word == "signal" => (self.silent = false, self.connect()).1,
+                _ if word == "exit" => self.bridge.finish(),
+                _ => words.extend(["0.4".into(), format!("-{word}"), "0.1".into(), format!("+{word}")]),
+            }
+            for wait in 0..=waits {
+                let at = self.clock - began;
+                if wait < waits {
+                    self.tick();
+                }
+                self.events.extend(self.bridge.events());
+                trace.resize(self.events.len() - from, at);
+            }
+        }
+        let shown = |what: &What| matches!(what, What::Command { .. } | What::Wake | What::Sleep { .. });
+        let events = trace.into_iter().zip(&self.events[from..]).filter(|(_, event)| shown(&event.what));
+        events
+            .map(|(at, event)| {
+                format!("{at:.2} {}", event.what.to_string().replace("keys: ", "").replace("drone: ", ""))
+            })
+            .collect()
+    }
+
+    fn set(&mut self, name: &str, state: State) {
+        let key = if name.contains(':') { name.into() } else { format!("{DEFAULT_SENSOR}:{name}") };
+        let mut hands = self.hands.lock().unwrap();
+        hands.retain(|(held, _)| *held != key);
+        hands.push((key, state));
+    }
+
+    fn tick(&mut self) {
+        self.bridge.set_clock(self.clock);
+        for sensor in SENSORS.into_iter().filter(|_| !self.silent) {
+            let batch = Batch { emg: vec![0.0; INFO.channels], imu: vec![None] };
+            self.bridge.report(&sensor.into(), Report::Samples(batch)).unwrap();
+        }
+        self.bridge.advance();
+        self.clock += 1.0 / TICK_HZ;
+    }
+
+    /// Why gestures were dropped, in order.
+    pub fn drops(&self) -> Vec<String> {
+        let drops = self.events.iter().filter(|event| matches!(event.what, What::Dropped { .. }));
+        drops.map(|event| event.what.to_string()).collect()
+    }
+}
+
+/// One binding to the keyboard.
+pub fn key(trigger: &str, action: &str) -> String {
+    format!(r#"({trigger}, to: "keys", action: {action}),"#)
+}
+
+/// One binding to the drone.
+pub fn fly(trigger: &str, action: &str) -> String {
+    format!(r#"({trigger}, to: "drone", action: {action}),"#)
+}
+
+/// A trace without its times.
+pub fn untimed(trace: Vec<String>) -> Vec<String> {
+    trace.iter().map(|line| line.split_once(' ').unwrap().1.into()).collect()
+}
+
+/// The keys pressed in a trace, in order.
+pub fn presses(trace: Vec<String>) -> String {
+    untimed(trace).iter().filter_map(|line| line.strip_prefix("press ")).collect()
+}

@@ -1,0 +1,87 @@
+use super::rig::{Rig, fly, untimed};
+
+fn drone(settings: &str) -> Rig {
+    let bindings = [
+        fly(r#"on: "up""#, "TakeOff"),
+        fly(r#"on: "fist""#, "Move(forward: 0.3, seconds: 2.0)"),
+        fly(r#"on: "right""#, "Move(left: -0.3)"),
+        fly(r#"on: "left:rotate_cw""#, "Move(turn: -30)"),
+        fly(r#"on: "left""#, "Stop"),
+        r#"(on: "down", action: Layer("extra")), (on: "left", layer: "extra", to: "keys", action: Tap("x")),"#.into(),
+    ];
+    Rig::new(settings, &bindings.concat())
+}
+
+const FORWARD: &str = "0.00 move forward 0.30 m/s";
+
+#[test]
+fn a_timed_move_ends_by_itself_and_a_held_one_with_its_gesture() {
+    assert_eq!(drone("").play("fist 3"), [FORWARD, "2.00 stop"]);
+    assert_eq!(drone("").play("+right 3 -right 1"), ["0.00 move left -0.30 m/s", "3.00 stop"]);
+}
+
+#[test]
+fn a_new_move_interrupts_a_timed_one() {
+    assert_eq!(drone("").play("fist right 3"), [FORWARD, "0.50 move left -0.30 m/s", "0.60 stop"]);
+    assert_eq!(drone("").play("fist fist 3"), [FORWARD, "2.50 stop"]);
+}
+
+#[test]
+fn held_moves_add_up() {
+    let trace = untimed(drone("").play("+right 1 left:rotate_cw"));
+    assert_eq!(trace, ["move left -0.30 m/s", "move left -0.30 m/s turn -30.00°/s", "move left -0.30 m/s"]);
+}
+
+#[test]
+fn speeds_stay_within_the_limits() {
+    let bindings = fly(r#"on: "fist""#, "Move(forward: 3, up: 4, turn: -500)");
+    let trace = Rig::new("safety: (max_speed: 0.5, max_turn: 45),", &bindings).play("+fist 1");
+    assert_eq!(trace, ["0.00 move forward 0.30 m/s up 0.40 m/s turn -45.00°/s"]);
+}
+
+#[test]
+fn no_priority_or_layer_blocks_a_stop() {
+    assert_eq!(drone("").play("+right 1 left 3"), ["0.00 move left -0.30 m/s", "1.00 stop"]);
+    let mut rig = drone("");
+    rig.play("down");
+    assert_eq!(rig.play("fist left 3"), [FORWARD, "0.50 press X", "0.50 stop", "0.56 release X"]);
+}
+
+#[test]
+fn asleep_it_hovers_and_hears_nothing() {
+    let trace = drone("wake: (),").play("up left snap 1 up fist snap 20 left fist");
+    assert_eq!(untimed(trace), ["awake", "take off", "move forward 0.30 m/s", "asleep", "stop"]);
+}
+
+#[test]
+fn without_a_signal_it_stops_and_then_lands() {
+    let mut rig = drone("safety: (land_after_s: 2),");
+    rig.play("up");
+    assert_eq!(rig.play("fist silence 9"), [FORWARD, "0.68 stop", "2.68 land"]);
+}
+
+#[test]
+fn a_signal_that_returns_in_time_neither_lands_nor_resumes() {
+    let mut rig = drone("");
+    rig.play("up");
+    assert_eq!(rig.play("fist silence 0.5 signal 20"), [FORWARD, "0.68 stop"]);
+}
+
+#[test]
+fn exit_stops_and_then_lands() {
+    assert_eq!(
+        untimed(drone("").play("up fist exit")),
+        ["take off", "move forward 0.30 m/s", "stop", "land"]
+    );
+}
+
+#[test]
+fn the_shipped_drone_takes_off_only_on_purpose_and_stops_from_the_forearm() {
+    let mapping = crate::mapping::Mapping::load("tello".as_ref()).unwrap().into();
+    let mut rig = drone("");
+    rig.reload(crate::bridge::Setup { mapping, profile: Default::default() }).unwrap();
+    let brief = untimed(rig.play("snap 1 fist left right up down rotate_cw rotate_ccw stiffen 3"));
+    assert!(brief.len() > 8 && !brief.contains(&"take off".into()), "{brief:?}");
+    assert_eq!(untimed(rig.play("+right 3 -right 1")).last().unwrap(), "take off");
+    assert_eq!(rig.play("+left 0.1 -left +fist 3")[1..], ["1.30 stop", "2.60 land"]);
+}
