@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::gesture::Placement;
-use crate::recognize::Lesson;
+use crate::recognize::{Lesson, wake};
 use crate::signal::{Batch, Imu, SensorInfo};
 use crate::source::sim::{Arm, Script, perform};
 
@@ -12,9 +12,12 @@ fn recognizer(info: SensorInfo, sensor: &str, method: Method) -> Box<dyn Recogni
     build(&Context { info, placement: Placement::of(sensor), wearing: None }, method).unwrap()
 }
 
-/// Each gesture that was found, with the seconds at which it began and was last active.
 fn spans(lesson: &Lesson, sensor: &str, method: Method) -> Vec<(Name, f64, f64)> {
-    let mut recognizer = recognizer(lesson.info, sensor, method);
+    watch(lesson, recognizer(lesson.info, sensor, method))
+}
+
+/// Each gesture that was found, with the seconds at which it began and was last active.
+fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<(Name, f64, f64)> {
     let names = recognizer.gestures();
     let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
     let mut spans = Vec::new();
@@ -81,6 +84,22 @@ fn every_simulated_gesture_is_found_once_and_a_snap_is_none() {
         let both = perform(&format!("{FOREARM_TOUR},snap,stiffen,fist:3,left:3,up:3,stiffen:3"), seed);
         assert_eq!(found(&both.forearm, "forearm"), format!("{FOREARM_TOUR},fist,left,up"), "seed {seed}");
         assert_eq!(found(&both.upper_arm, "upper_arm"), "stiffen,stiffen", "seed {seed}");
+    }
+}
+
+#[test]
+fn a_simulated_snap_wakes_and_no_other_gesture_does() {
+    for seed in 0..30 {
+        let lesson = perform(&format!("snap,{FOREARM_TOUR},stiffen,fist:3,snap,snap"), seed).forearm;
+        let context = Context { info: lesson.info, placement: Placement::default(), wearing: None };
+        let wakes = watch(&lesson, wake::build(&context, None, 0.5).unwrap());
+        let snaps = lesson.takes[0].runs.iter().filter(|(label, _)| &**label == "snap");
+        let delays: Vec<_> =
+            wakes.iter().zip(snaps).map(|(wake, snap)| wake.1 - snap.1.start as f64 / 200.0).collect();
+        assert!(
+            wakes.len() == 3 && delays.iter().all(|delay| (0.0..1.2).contains(delay)),
+            "seed {seed}: {wakes:?}"
+        );
     }
 }
 

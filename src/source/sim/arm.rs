@@ -15,6 +15,8 @@ const SUSTAIN: f32 = 0.55;
 const SINK_S: f32 = 0.5;
 /// The release burst swells and fades within this many seconds.
 const RELEASE_S: f32 = 0.6;
+/// Before a spike, the fingers press together with this share of its peak.
+const PRESS: f32 = 0.12;
 /// Each sample takes off this share of the noise before it, which gives a Myo's rising spectrum.
 const TILT: f32 = 0.36;
 /// Standard deviations of log amplitude: of a muscle between arms, and of a whole movement between tries.
@@ -133,8 +135,16 @@ impl Movement {
     }
 
     fn add_power(&self, time: f64, power: &mut Pattern) {
-        let Pose { peak, release, rise_s, fall_s, lead_s, .. } = *self.pose;
+        let Pose { peak, release, rise_s, fall_s, lead_s, spike, .. } = *self.pose;
         let age = self.age(time) - lead_s;
+        if let Some(lags) = spike {
+            for ((power, peak), lag) in power.iter_mut().zip(peak).zip(lags) {
+                let late = age - self.held_s - lag;
+                let press = if late < 0.0 { PRESS } else { 0.0 };
+                *power += (self.strength * peak * (press + (-late.abs() / fall_s).exp())).powi(2);
+            }
+            return;
+        }
         let (held, since_release) = (age.min(self.held_s), (age - self.held_s).max(0.0));
         let sunk = SUSTAIN + (1.0 - SUSTAIN) * (-(held - 1.5 * rise_s).max(0.0) / SINK_S).exp();
         let risen = self.strength * ease(held / rise_s);

@@ -32,6 +32,9 @@ pub struct Pose {
     pub brief_s: f32,
     /// Whether it can be held for longer.
     pub holds: bool,
+    /// For a sharp spike in place of a burst: the seconds by which each muscle's peak misses the
+    /// end of `brief_s`. It grows as fast as it falls.
+    pub spike: Option<Pattern>,
     /// In degrees, clockwise as the wearer sees it.
     pub roll: f32,
     /// Seconds by which the roll comes before the burst, and outlasts it.
@@ -46,6 +49,7 @@ const STILL: Pose = Pose {
     fall_s: 0.15,
     brief_s: 0.55,
     holds: true,
+    spike: None,
     roll: 0.0,
     lead_s: 0.0,
 };
@@ -67,9 +71,10 @@ static POSES: [Pose; 12] = [
     STILL,
     Pose {
         name: SNAP,
-        peak: [17.0, 24.0, 18.0, 43.0, 28.0, 19.0, 34.0, 30.0, 3.0, 2.0],
-        fall_s: 0.11,
-        brief_s: 0.27,
+        peak: [18.0, 66.0, 23.0, 73.0, 49.0, 49.0, 72.0, 44.0, 3.0, 2.0],
+        spike: Some([0.0, 0.0, 0.0, -0.03, -0.02, 0.01, 0.01, 0.0, 0.0, 0.0]),
+        fall_s: 0.08,
+        brief_s: 0.4,
         holds: false,
         ..STILL
     },

@@ -92,7 +92,7 @@ mod tests {
     fn labels_each_step_with_rest_between() {
         let lesson = perform("snap, rest:2, right:1.5", 0).upper_arm;
         let runs: Vec<_> = lesson.takes[0].runs.iter().map(|(label, rows)| (&**label, rows.len())).collect();
-        assert_eq!(runs, [("rest", 200), ("snap", 174), ("rest", 600), ("right", 420), ("rest", 200)]);
+        assert_eq!(runs, [("rest", 200), ("snap", 200), ("rest", 600), ("right", 420), ("rest", 200)]);
     }
 
     #[test]
