@@ -6,6 +6,7 @@ use bevy_ecs::prelude::*;
 use super::event::{Log, What};
 use super::flow::{Flow, Stage, Step};
 use super::guard::Output;
+use crate::command::Command;
 use crate::output::{Link, News};
 
 pub(super) fn plugin(app: &mut App) {
@@ -23,6 +24,10 @@ fn emit(outputs: Query<(&Output, Option<&Open>)>, mut flow: ResMut<Flow>, mut lo
             link.send(command.clone());
         }
         log.tell(What::Command { output: output.name.clone(), command });
+    }
+    if flow.halt.is_some() {
+        // Only a device knows what it has yet to finish, such as a long text.
+        outputs.iter().filter_map(|(_, open)| open).for_each(|Open(link)| link.send(Command::Stop));
     }
     flow.clear();
 }
