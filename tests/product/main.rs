@@ -1,0 +1,9 @@
+//! Tests of the real binary, from the outside. They are one program, so that it is linked once.
+#![cfg(target_os = "linux")]
+
+mod exits;
+mod keyboard;
+mod real_arm;
+mod reload;
+mod support;
+mod tello;

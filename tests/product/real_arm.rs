@@ -1,0 +1,51 @@
+//! The main job, on a real person's recorded muscles.
+
+use std::fs::{self, File};
+use std::io::read_to_string;
+use std::path::Path;
+
+use flate2::read::GzDecoder;
+
+use crate::support::{Desktop, Drone, HOVER, Run, corpus, mapping};
+
+/// A recording of these gestures with rest around each, cut from a day of clips, without its labels.
+fn cut(day: &Path, gestures: &[&str]) -> String {
+    let text = read_to_string(GzDecoder::new(File::open(day).unwrap())).unwrap();
+    let (rate, table) = text.split_once('\n').unwrap();
+    let rows: Vec<_> = table.lines().map(|line| line.rsplit_once(',').unwrap()).collect();
+    let mut clips = rows.chunk_by(|a, b| a.1 == b.1);
+    let mut lines = vec![rate];
+    // The header reads as a clip labelled `label`. Each search goes on from the last, so no clip is used twice.
+    for label in ["label", "rest"].into_iter().chain(gestures.iter().flat_map(|gesture| [gesture, "rest"])) {
+        let clip = clips.find(|clip| clip[0].1 == label).unwrap();
+        lines.extend(clip.iter().map(|(samples, _)| samples));
+    }
+    lines.join("\n")
+}
+
+#[test]
+fn a_snap_wakes_sinew_and_then_gestures_press_keys_and_fly_the_drone() {
+    let Some(corpus) = corpus() else { return };
+    let recording = tempfile::NamedTempFile::new().unwrap();
+    let gestures = ["flexion", "fist", "snap", "extension", "fist", "flexion"];
+    fs::write(&recording, cut(&corpus.join("disco/s01/day1.csv.gz"), &gestures)).unwrap();
+
+    let (desktop, mut drone) = (Desktop::start(), Drone::answering());
+    let bindings = r#"
+        (on: "right", to: "keys", action: Tap("Right")),
+        (on: "fist", to: "keys", action: Hold("Space")),
+        (on: "left", to: "keys", action: Tap("Left")),
+        (on: "right", to: "drone", action: TakeOff),
+        (on: "fist", to: "drone", action: Move(forward: 0.3, seconds: 1.0)),
+        (on: "left", to: "drone", action: Move(left: 0.3, seconds: 1.0)),
+    "#;
+    let text = mapping(r#"wake: (gesture: "snap"),"#, Some(&drone), bindings);
+    let mut run = Run::start(&text, &format!("file:{}", recording.path().display()), Some(&desktop));
+    assert!(run.wait().success());
+
+    // The gestures before the snap were recognised, and yet reached neither output.
+    run.events.wait_for(&[r#""gesture":"left""#, r#""gesture":"fist""#, r#""event":"wake""#]);
+    assert_eq!(desktop.all_input(), "+Right -Right +space -space +Left -Left");
+    drone.heard.wait_for(&["rc 0 30 0 0", HOVER, "rc -30 0 0 0", HOVER, "land"]);
+    assert_eq!(drone.orders(), ["takeoff", "rc 0 30 0 0", "rc -30 0 0 0", "land"]);
+}

@@ -1,0 +1,67 @@
+//! A private X server, with `xev` listening to it.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use super::{Log, Process, eventually};
+
+pub struct Desktop {
+    pub display: String,
+    /// `+space` and `-space` for keys, by X's names; `+button1` and `-button1` for the mouse.
+    pub input: Log,
+    /// One entry for each change to a property of the root window.
+    marks: Log,
+    _processes: [Process; 2],
+}
+
+impl Desktop {
+    pub fn start() -> Self {
+        // `-r` turns off auto-repeat, which looks like a release and a press.
+        let options = "-displayfd 1 -nolisten tcp -noreset -r -screen 0 64x64x24";
+        let mut server = Process::start(Command::new("Xvfb").args(options.split(' ')).stderr(Stdio::null()));
+        let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
+        let display = format!(":{}", number.expect("Xvfb starts").unwrap());
+
+        let options = "-root -event keyboard -event button -event property";
+        let mut xev = Process::start(Command::new("xev").args(options.split(' ')).env("DISPLAY", &display));
+        let (input, marks) = (Log::default(), Log::default());
+        let (mut sign, seen_marks) = ('?', marks.clone());
+        input.follow(xev.0.stdout.take().unwrap(), move |line| {
+            match line.split(' ').next()? {
+                "KeyPress" | "ButtonPress" => sign = '+',
+                "KeyRelease" | "ButtonRelease" => sign = '-',
+                "PropertyNotify" => seen_marks.push(line.clone()),
+                _ => {}
+            }
+            Some(format!("{sign}{}", key_or_button(&line)?))
+        });
+        let desktop = Self { display, input, marks, _processes: [xev, server] };
+        desktop.catch_up();
+        desktop
+    }
+
+    /// Everything that has reached the server by now, joined by spaces.
+    pub fn all_input(&self) -> String {
+        self.catch_up();
+        self.input.entries().join(" ")
+    }
+
+    /// Sends a mark through the server and waits for `xev` to show it.
+    fn catch_up(&self) {
+        let before = self.marks.entries().len();
+        let mark = || {
+            let options = "-root -format MARK 8s -set MARK here";
+            Command::new("xprop").args(options.split(' ')).env("DISPLAY", &self.display).status().unwrap();
+            self.marks.entries().len() > before
+        };
+        assert!(eventually(mark), "xev shows no events");
+    }
+}
+
+/// Reads `keycode 65 (keysym 0x20, space), ...` or `state 0x0, button 1, ...`.
+fn key_or_button(line: &str) -> Option<String> {
+    if let Some((_, rest)) = line.split_once("(keysym ") {
+        return Some(rest.split_once(", ")?.1.split_once(')')?.0.into());
+    }
+    Some(format!("button{}", line.split_once(", button ")?.1.split_once(',')?.0))
+}

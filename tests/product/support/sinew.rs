@@ -1,0 +1,73 @@
+//! `sinew run`, as a user starts it.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus, Stdio};
+use std::thread::{self, JoinHandle};
+
+use tempfile::TempDir;
+
+use super::{Desktop, Log, Process, eventually};
+
+pub struct Run {
+    /// Lines of standard output.
+    pub events: Log,
+    /// Lines of standard error.
+    pub messages: Log,
+    process: Process,
+    readers: Vec<JoinHandle<()>>,
+    mapping: PathBuf,
+    _folder: TempDir,
+}
+
+impl Run {
+    /// `mapping` is the text of a mapping. With no desktop there is no display at all.
+    pub fn start(mapping: &str, source: &str, desktop: Option<&Desktop>) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("mapping.ron");
+        fs::write(&path, mapping).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_sinew"));
+        command.arg("run").arg(&path).args(["--source", source, "--headless", "--json"]);
+        // Keep away from the desktop and the saved profile of whoever runs the tests.
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.envs(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"].map(|name| (name, folder.path())));
+        command.envs(desktop.map(|desktop| ("DISPLAY", &desktop.display)));
+        let mut process = Process::start(command.stderr(Stdio::piped()));
+        let (events, messages) = (Log::default(), Log::default());
+        let readers = vec![
+            events.follow(process.0.stdout.take().unwrap(), Some),
+            messages.follow(process.0.stderr.take().unwrap(), Some),
+        ];
+        Self { events, messages, process, readers, mapping: path, _folder: folder }
+    }
+
+    /// Saves the mapping as an editor does, by renaming a new file over it.
+    pub fn save_mapping(&self, text: &str) {
+        let draft = self.mapping.with_extension("draft");
+        fs::write(&draft, text).unwrap();
+        fs::rename(draft, &self.mapping).unwrap();
+    }
+
+    pub fn signal(&self, name: &str) {
+        assert!(self.process.signal(name));
+    }
+
+    pub fn is_running(&mut self) -> bool {
+        !self.process.has_ended()
+    }
+
+    /// Waits for it to end, and for all that it printed.
+    pub fn wait(&mut self) -> ExitStatus {
+        assert!(eventually(|| self.process.has_ended()), "sinew did not end");
+        self.readers.drain(..).for_each(|reader| reader.join().unwrap());
+        self.process.0.wait().unwrap()
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            eprintln!("sinew printed {:#?}\nand said {:#?}", self.events, self.messages);
+        }
+    }
+}
