@@ -142,7 +142,7 @@ impl Bridge {
         self.advance();
         if !self.setup().recognizes_like(&setup) {
             for (entity, signal, watchers) in rosters {
-                self.sensor_mut(entity).signal = signal;
+                self.restart(entity, signal);
                 self.set_watchers(entity, watchers);
             }
         }

@@ -70,6 +70,8 @@ pub enum Dropped {
     Outranked,
     /// It was part of the wake gesture.
     Waking,
+    /// It may have begun before its sensor came back.
+    Stale,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -109,6 +111,7 @@ impl fmt::Display for What {
             Self::Dropped { gesture, reason, .. } => {
                 let reason = match reason {
                     Dropped::Asleep => "asleep",
+                    Dropped::Stale => "make it afresh",
                     Dropped::Outranked => "outranked",
                     Dropped::Waking => "part of the wake gesture",
                 };

@@ -11,6 +11,8 @@ use crate::recognize::State;
 
 /// Gestures that start this soon after the wake gesture are its tail.
 const SETTLE_S: f64 = 0.5;
+/// A new recognizer takes a gesture that was already being held for a new one, within this time.
+const FRESH_S: f64 = 1.0;
 /// The longest that a gesture waits to learn whether it was the wake gesture.
 const HOLD_BACK_S: f64 = 1.5;
 
@@ -24,6 +26,7 @@ pub(super) struct Gate {
     gesture: Option<Name>,
     asleep: bool,
     settled_at: f64,
+    fresh_at: f64,
     busy_at: f64,
     /// Admitted and not yet ended.
     open: Vec<Gesture>,
@@ -39,8 +42,13 @@ impl Gate {
     /// A new gate starts asleep.
     pub fn set_gesture(&mut self, gesture: Option<Name>) {
         if gesture != self.gesture {
-            *self = Self { asleep: gesture.is_some(), gesture, ..Self::default() };
+            *self = Self { asleep: gesture.is_some(), gesture, fresh_at: self.fresh_at, ..Self::default() };
         }
+    }
+
+    /// Recognizers have been replaced, and nothing may move until a fresh gesture.
+    pub fn await_fresh_gesture(&mut self, now: f64) {
+        self.fresh_at = now + FRESH_S;
     }
 
     pub fn sleep(&mut self, reason: Slept, flow: &mut Flow, log: &mut Log) {
@@ -110,6 +118,7 @@ fn admit(watchers: Query<&Watcher>, gate: ResMut<Gate>, flow: ResMut<Flow>, mut 
                 log.tell(What::dropped(gesture, Dropped::Waking))
             }
             Edge::Start(_) if gate.asleep => log.tell(What::dropped(gesture, Dropped::Asleep)),
+            Edge::Start(_) if !log.reached(gate.fresh_at) => log.tell(What::dropped(gesture, Dropped::Stale)),
             // A release never waits.
             Edge::End(_) | Edge::Cut(_) if gate.open.contains(gesture) => gate.pass(edge.clone(), admitted),
             _ => {

@@ -6,17 +6,18 @@ use bevy_ecs::prelude::*;
 use super::Bridge;
 use super::event::{Log, What};
 use super::flow::Flow;
+use super::gate::Gate;
 use super::ingest::{Clock, Presence, Sensor};
 use super::recognize::Watcher;
 use crate::gesture::Name;
-use crate::signal::{Batch, SensorInfo};
+use crate::signal::{Batch, SensorInfo, Signal};
 
 impl Bridge {
     fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
         self.sensors.iter(&self.world).find(|(_, sensor)| sensor.name == *name)
     }
 
-    pub(super) fn sensor_mut(&mut self, entity: Entity) -> &mut Sensor {
+    fn sensor_mut(&mut self, entity: Entity) -> &mut Sensor {
         self.world.get_mut::<Sensor>(entity).expect("sensors are never despawned").into_inner()
     }
 
@@ -26,7 +27,7 @@ impl Bridge {
         let entity = match self.find_sensor(name).map(|(entity, _)| entity) {
             Some(entity) => {
                 self.lose(entity, "it reconnected");
-                self.sensor_mut(entity).signal = signal;
+                self.restart(entity, signal);
                 entity
             }
             None => self.world.spawn(Sensor::new(name.clone(), signal)).id(),
@@ -38,6 +39,12 @@ impl Bridge {
         );
         self.tell(What::Sensor { sensor: name.clone(), ok: true, detail: format!("{how}, {info}") });
         Ok(())
+    }
+
+    pub(super) fn restart(&mut self, entity: Entity, signal: Signal) {
+        self.sensor_mut(entity).signal = signal;
+        let now = self.world.resource::<Log>().now;
+        self.world.resource_mut::<Gate>().await_fresh_gesture(now);
     }
 
     /// Handles what a sensor has already sent, then treats it as gone.

@@ -65,6 +65,7 @@ fn a_signal_that_returns_in_time_neither_lands_nor_resumes() {
     let mut rig = drone("");
     rig.play("up");
     assert_eq!(rig.play("fist silence 0.5 signal 20"), [FORWARD, "0.68 stop"]);
+    assert_eq!(untimed(rig.play("+right 1 silence 0.5 signal 5")), ["move left -0.30 m/s", "stop"]);
 }
 
 #[test]
@@ -80,7 +81,7 @@ fn the_shipped_drone_takes_off_only_on_purpose_and_stops_from_the_forearm() {
     let mapping = crate::mapping::Mapping::load("tello".as_ref()).unwrap().into();
     let mut rig = drone("");
     rig.reload(crate::bridge::Setup { mapping, profile: Default::default() }).unwrap();
-    let brief = untimed(rig.play("snap 1 fist left right up down rotate_cw rotate_ccw stiffen 3"));
+    let brief = untimed(rig.play("1 snap 1 fist left right up down rotate_cw rotate_ccw stiffen 3"));
     assert!(brief.len() > 8 && !brief.contains(&"take off".into()), "{brief:?}");
     assert_eq!(untimed(rig.play("+right 3 -right 1")).last().unwrap(), "take off");
     assert_eq!(rig.play("+left 0.1 -left +fist 3")[1..], ["1.30 stop", "2.60 land"]);
