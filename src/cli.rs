@@ -4,6 +4,7 @@ mod calibrate;
 mod check;
 mod mappings;
 mod print;
+mod profile;
 mod replay;
 mod run;
 mod train;
@@ -30,6 +31,7 @@ enum Cli {
     Mappings(mappings::Args),
     Train(train::Args),
     Calibrate(calibrate::Args),
+    Profile(profile::Args),
 }
 
 /// Runs the `sinew` command with this process's arguments.
@@ -39,6 +41,7 @@ pub fn main() -> ExitCode {
         Cli::Replay(args) => args.run(),
         Cli::Check(args) => args.run(),
         Cli::Mappings(args) => args.run(),
+        Cli::Profile(args) => args.run(),
         Cli::Train(args) => args.run(),
         Cli::Calibrate(args) => args.run(),
     };
@@ -54,7 +57,7 @@ pub fn main() -> ExitCode {
 #[derive(clap::Args)]
 struct ProfileArg {
     /// Your trained gestures and calibration [default: profile.ron in Sinew's data folder]
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", global = true)]
     profile: Option<PathBuf>,
 }
 

@@ -20,6 +20,17 @@ pub const EXTENSION: &str = "extension";
 /// The gestures that need no teaching.
 pub const BUILT_IN: [&str; 8] = ["fist", "left", "right", "up", "down", "rotate_cw", "rotate_ccw", "stiffen"];
 
+/// Whether a label names a gesture, and not the absence of one.
+pub fn is_gesture(label: &str) -> bool {
+    ![REST, OTHER].contains(&label)
+}
+
+/// The gestures among some labels, each once, in order of appearance.
+pub fn distinct<'a>(labels: impl IntoIterator<Item = &'a Name>) -> Vec<Name> {
+    let mut seen = std::collections::HashSet::new();
+    labels.into_iter().filter(|label| is_gesture(label) && seen.insert(*label)).cloned().collect()
+}
+
 /// A gesture as made on one sensor.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Gesture {

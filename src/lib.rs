@@ -1,6 +1,7 @@
 //! Sinew turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
 #![allow(dead_code)]
 
+mod bench;
 mod bridge;
 mod cli;
 mod command;
@@ -17,4 +18,6 @@ mod signal;
 mod source;
 mod wording;
 
+#[doc(hidden)]
+pub use bench::run as benchmarks;
 pub use cli::main;

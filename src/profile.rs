@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-pub use band::{Band, Synced};
+pub use band::{Band, Course, Synced};
 use serde::{Deserialize, Serialize};
 
 use crate::document::{self, Document};
@@ -61,7 +61,7 @@ impl Profile {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        let style = ron::ser::PrettyConfig::new().depth_limit(4).compact_arrays(true).new_line("\n");
+        let style = ron::ser::PrettyConfig::new().depth_limit(6).compact_arrays(true).new_line("\n");
         let text = ron::ser::to_string_pretty(self, style)? + "\n";
         ensure!(
             text.len() as u64 <= LIMIT_MB << 20,

@@ -1,14 +1,21 @@
 //! Streaming recognizers, behind one trait.
 
+mod custom;
+mod fingers;
+mod grid;
 mod lesson;
 pub mod plug_and_play;
+mod poses;
+pub mod primitives;
+mod taught;
 mod threshold;
 pub mod wake;
 mod wearing;
 mod weights;
 
-pub use lesson::{Example, Lesson, Take};
+pub use lesson::{Lesson, Take};
 use serde::{Deserialize, Serialize};
+pub use taught::{Learner, Specimen, Taught};
 pub use wearing::Wearing;
 
 use crate::gesture::{Name, Placement};
@@ -44,19 +51,41 @@ pub enum State {
 }
 
 /// The recognizers that a mapping or the command line can name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename = "Recognizer")]
 pub enum Kind {
     /// The eight gestures that need no training.
     PlugAndPlay,
     /// A snap, or a wake gesture of your own.
     Wake,
+    /// Held poses, with effort.
+    Poses,
+    /// Brief movements of your own, from one example up.
+    Custom,
+    /// Pinches of each finger.
+    Fingers,
+    /// Held poses on an electrode array.
+    Grid,
+    /// Squeeze, strum, pinch, throw and flick, from the level of the muscles.
+    Primitives,
 }
 
 impl Kind {
     /// Whether it knows no gesture until it is taught.
     pub fn needs_training(self) -> bool {
-        !matches!(self, Self::PlugAndPlay | Self::Wake)
+        !matches!(self, Self::PlugAndPlay | Self::Wake | Self::Primitives)
+    }
+
+    /// How it learns from examples that the profile keeps.
+    pub fn learner(self) -> Option<&'static dyn Learner> {
+        Some(match self {
+            Self::PlugAndPlay | Self::Wake => return None,
+            Self::Poses => &poses::Poses,
+            Self::Custom => &custom::Custom,
+            Self::Fingers => &fingers::Fingers,
+            Self::Grid => &grid::Grid,
+            Self::Primitives => &primitives::Primitives,
+        })
     }
 }
 

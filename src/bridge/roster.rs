@@ -3,9 +3,9 @@
 use anyhow::{Context as _, Result, bail};
 
 use super::flow::Setup;
-use crate::gesture::{BUILT_IN, Name, Placement, SNAP};
+use crate::gesture::{self, BUILT_IN, Gesture, Name, Placement, SNAP};
 use crate::profile::Band;
-use crate::recognize::{Context, Kind, Recognizer, plug_and_play, wake};
+use crate::recognize::{Context, Kind, Recognizer, Taught, plug_and_play, primitives, wake};
 use crate::signal::{SensorInfo, Signal};
 
 /// A recognizer, and whether it is the one that wakes.
@@ -27,12 +27,32 @@ impl Setup {
         let of = |kind: &Kind| match kind {
             Kind::PlugAndPlay => BUILT_IN.map(Name::from).to_vec(),
             Kind::Wake => vec![self.taught_wake_gesture()],
+            Kind::Primitives => primitives::GESTURES.map(Name::from).to_vec(),
+            _ => self.taught(*kind).flat_map(Taught::gestures).collect(),
         };
-        self.mapping.recognizers.iter().flat_map(of).collect()
+        gesture::distinct(&self.mapping.recognizers.iter().flat_map(of).collect::<Vec<_>>())
+    }
+
+    fn taught(&self, kind: Kind) -> impl Iterator<Item = &Taught> {
+        self.profile.bands.values().filter_map(move |band| band.taught.get(&kind))
+    }
+
+    /// A recognizer of the mapping's that the profile has not been taught.
+    pub fn untaught(&self) -> Option<Kind> {
+        self.mapping
+            .recognizers
+            .iter()
+            .copied()
+            .find(|kind| kind.needs_training() && self.taught(*kind).next().is_none())
     }
 
     /// Finds the gestures that the mapping names and nothing could give.
     pub fn check(&self) -> Result<()> {
+        if let Some(kind) = self.untaught() {
+            bail!(
+                "the profile has not been taught {kind}; run `sinew train {kind} RECORDING`, or name another with --profile"
+            );
+        }
         let (known, wake) = (self.vocabulary(), self.wake_gesture());
         if let Some(word) = self.mapping.wake.as_ref().and_then(|wake| wake.gesture.as_ref()) {
             let taught = self.profile.bands.values().filter_map(Band::wake_gesture);
@@ -89,6 +109,13 @@ impl Setup {
                 Kind::PlugAndPlay => Some(plug_and_play::build(&context, self.mapping.method)?),
                 Kind::Wake if gate == Some(self.taught_wake_gesture()) => None,
                 Kind::Wake => waker(&self.taught_wake_gesture())?,
+                _ => {
+                    let untrained = (!kind.needs_training()).then(Taught::default);
+                    let taught = band.and_then(|band| band.taught.get(kind)).or(untrained.as_ref());
+                    let fitted =
+                        kind.learner().zip(taught).map(|(learner, taught)| learner.fit(taught, &context));
+                    fitted.transpose().with_context(|| format!("cannot run {kind} on `{sensor}`"))?
+                }
             };
             members.extend(recognizer.map(|recognizer| (recognizer, false)));
         }
@@ -97,7 +124,7 @@ impl Setup {
 
     /// Fails if these sensors can never wake Sinew or give it a gesture; otherwise says which
     /// gestures they lack, and why.
-    pub(super) fn unavailable(&self, given: &[crate::gesture::Gesture]) -> Result<Vec<(Name, String)>> {
+    pub(super) fn unavailable(&self, given: &[Gesture]) -> Result<Vec<(Name, String)>> {
         let gives = |name: &Name| given.iter().any(|gesture| gesture.name == *name);
         if let Some(wake) = self.wake_gesture().filter(|wake| !gives(wake)) {
             bail!(

@@ -27,7 +27,12 @@ impl Args {
             profile: Arc::new(self.profile.load()?),
         };
         Spec::parse_all(&setup.mapping.sources)?;
-        setup.check()?;
+        match setup.untaught().filter(|_| self.profile.profile.is_none()) {
+            Some(kind) => {
+                print::note(format_args!("gesture names were not checked: {kind} is not trained yet"))
+            }
+            None => setup.check()?,
+        }
         let (bindings, outputs) = (setup.mapping.bindings.len(), setup.mapping.outputs.len());
         print::line(format_args!(
             "{} is valid: {} to {}",

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::{ProfileArg, print};
 use crate::gesture::DEFAULT_SENSOR;
+use crate::profile::Course;
 use crate::recognize::{Kind, Method};
 use crate::recording::{self, Options};
 
@@ -18,9 +19,14 @@ pub struct Args {
     recordings: Vec<PathBuf>,
     #[command(flatten)]
     profile: ProfileArg,
-    /// For `wake`: the label of the wake gesture. Every other label is a counter-example [default: snap]
+    /// For `wake`: the label of the wake gesture. Every other label is a counter-example [default: snap].
+    /// For the others: the only gesture to take from the recordings
     #[arg(long, value_name = "LABEL")]
     gesture: Option<String>,
+    /// Add to the gestures and examples that this recognizer has, instead of replacing them
+    #[arg(long, conflicts_with = "method")]
+    add: bool,
+    /// Which version of the recognizer to train
     #[arg(long, default_value = "default")]
     method: Method,
     /// The sensor that the recordings come from
@@ -33,10 +39,18 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let lesson = recording::lesson(&self.recordings, &self.reading)?;
-        let ((), path) = self.profile.update(|profile| {
-            let band = profile.band_mut(&self.sensor, lesson.info)?;
-            band.train(self.recognizer, lesson, self.gesture.as_deref(), self.method)
-        })?;
+        let course = Course {
+            kind: self.recognizer,
+            method: self.method,
+            gesture: self.gesture.map(Into::into),
+            add: self.add,
+        };
+        let (warnings, path) = self
+            .profile
+            .update(|profile| profile.band_mut(&self.sensor, lesson.info)?.train(&course, lesson))?;
+        for warning in warnings {
+            print::note(format_args!("warning: {warning}"));
+        }
         print::line(format_args!("saved {} to {}", self.recognizer, path.display()))
     }
 }

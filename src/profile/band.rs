@@ -1,10 +1,12 @@
 //! What was taught on one sensor, and how that sensor is worn today.
 
-use anyhow::{Result, bail, ensure};
+use std::collections::BTreeMap;
+
+use anyhow::{Context as _, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::gesture::{Name, Placement, SNAP};
-use crate::recognize::{Context, Kind, Lesson, Method, Wearing, wake};
+use crate::gesture::{Name, Placement, SNAP, is_gesture};
+use crate::recognize::{Context, Kind, Lesson, Method, Taught, Wearing, wake};
 use crate::signal::{Alignment, SensorInfo};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,6 +21,19 @@ pub struct Band {
     pub alignment: Alignment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wake: Option<wake::Model>,
+    #[serde(default)]
+    pub taught: BTreeMap<Kind, Taught>,
+}
+
+/// What to train, and how.
+#[derive(Clone, Debug)]
+pub struct Course {
+    pub kind: Kind,
+    pub method: Method,
+    /// For `wake`, the wake gesture; otherwise the only gesture to take from the lesson.
+    pub gesture: Option<Name>,
+    /// Keeps the examples that the recognizer already has.
+    pub add: bool,
 }
 
 /// What a calibration did.
@@ -33,7 +48,14 @@ pub enum Synced {
 
 impl Band {
     pub fn new(sensor: SensorInfo) -> Self {
-        Self { sensor, reference: None, today: None, alignment: Alignment::default(), wake: None }
+        Self {
+            sensor,
+            reference: None,
+            today: None,
+            alignment: Alignment::default(),
+            wake: None,
+            taught: BTreeMap::new(),
+        }
     }
 
     /// Refuses stored values that contradict each other.
@@ -94,29 +116,83 @@ impl Band {
     }
 
     fn is_trained(&self) -> bool {
-        self.wake.is_some()
+        self.wake.is_some() || !self.taught.is_empty()
+    }
+
+    pub fn is_calibrated(&self) -> bool {
+        self.today.is_some()
     }
 
     /// Trains one recognizer and keeps the others. A lesson with a wrist extension also calibrates;
-    /// one without is taken to be worn as last calibrated.
-    pub fn train(
-        &mut self,
-        kind: Kind,
-        mut lesson: Lesson,
-        gesture: Option<&str>,
-        method: Method,
-    ) -> Result<()> {
+    /// one without is taken to be worn as last calibrated. Returns warnings. On an error nothing has changed.
+    pub fn train(&mut self, course: &Course, mut lesson: Lesson) -> Result<Vec<String>> {
+        let mut band = self.clone();
+        let old = band.taught.remove(&course.kind).filter(|_| course.add);
+        band.taught.extend(old.map(|old| (course.kind, old)));
+        band.wake.take_if(|_| course.kind == Kind::Wake);
         if let Ok(today) = Wearing::measure(&lesson) {
-            self.wear(today);
+            band.wear(today);
         }
         for take in &mut lesson.takes {
-            take.alignment = self.alignment;
+            take.alignment = band.alignment;
         }
-        match kind {
-            Kind::PlugAndPlay => {
-                bail!("plug-and-play needs no training; `sinew calibrate` fits it to your arm")
+        let warnings = band.learn(course, lesson)?;
+        *self = band;
+        Ok(warnings)
+    }
+
+    fn learn(
+        &mut self,
+        Course { kind, method, gesture, add }: &Course,
+        mut lesson: Lesson,
+    ) -> Result<Vec<String>> {
+        let Some(learner) = kind.learner() else {
+            ensure!(*kind == Kind::Wake, "{kind} needs no training; `sinew calibrate` fits it to your arm");
+            ensure!(!add, "there is one wake gesture; leave out --add, and name all of its recordings");
+            self.wake = Some(wake::Model::train(&lesson, gesture.as_deref().unwrap_or(SNAP), *method)?);
+            return Ok(Vec::new());
+        };
+        if let Some(gesture) = gesture {
+            lesson.require(gesture, 1)?;
+            for take in &mut lesson.takes {
+                take.runs.retain(|(label, _)| label == gesture || !is_gesture(label));
             }
-            Kind::Wake => self.wake = Some(wake::Model::train(&lesson, gesture.unwrap_or(SNAP), method)?),
+        }
+        let context = self.context(lesson.info, Placement::default());
+        let taught = self.taught.entry(*kind).or_insert(Taught { method: *method, specimens: Vec::new() });
+        taught.learn(learner, &lesson)?;
+        ensure!(
+            !taught.gestures().is_empty(),
+            "the recording has no gesture, only `rest` or `other`; name each gesture in the `label` column"
+        );
+        learner.fit(taught, &context)?;
+        self.sensor.imu |= lesson.info.imu;
+        Ok(learner.warnings(taught, &context))
+    }
+
+    /// Removes one gesture, or else a whole recognizer. On an error nothing has changed.
+    pub fn forget(&mut self, kind: Kind, gesture: Option<&str>) -> Result<()> {
+        let untaught =
+            || format!("{kind} has not been taught on this sensor; `sinew profile` lists what has");
+        let Some(learner) = kind.learner() else {
+            let named = |model: &mut wake::Model| {
+                kind == Kind::Wake && gesture.is_none_or(|name| *name == *model.gesture)
+            };
+            return self.wake.take_if(named).map(drop).with_context(untaught);
+        };
+        let mut left = self.taught.get(&kind).with_context(untaught)?.clone();
+        match gesture {
+            Some(gesture) => left.forget(gesture)?,
+            None => left.specimens.clear(),
+        }
+        if left.gestures().is_empty() {
+            self.taught.remove(&kind);
+        } else if let Err(error) = learner.fit(&left, &self.context(self.sensor, Placement::default())) {
+            bail!(
+                "{kind} could not work without it ({error:#}); add another gesture first, or remove all of {kind}"
+            );
+        } else {
+            self.taught.insert(kind, left);
         }
         Ok(())
     }

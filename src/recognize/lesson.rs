@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::gesture::{Name, OTHER, REST};
+use crate::gesture::{self, Name};
 use crate::signal::{Alignment, Batch, SensorInfo, Signal};
 use crate::wording;
 
@@ -59,13 +59,7 @@ impl Lesson {
 
     /// The labels other than `rest` and `other`, each once, in order of appearance.
     pub fn gestures(&self) -> Vec<Name> {
-        let mut gestures = Vec::new();
-        for label in self.labels().filter(|label| ![REST, OTHER].contains(&&***label)) {
-            if !gestures.contains(label) {
-                gestures.push(label.clone());
-            }
-        }
-        gestures
+        gesture::distinct(self.labels())
     }
 
     /// Fails, saying what to do, unless there are `least` examples of `label`.

@@ -40,7 +40,8 @@ fn offset_and_hum_are_removed_at_any_rate() {
         let (clean, hum) = conditioned(rate, |_| 0.0);
         assert_eq!(hum, None);
         for mains in [50.0, 60.0] {
-            let (rms, hum) = conditioned(rate, |t| 30_000.0 + 5.0 * t + 10.0 * (TAU * (mains + 0.05) * t).sin());
+            let (rms, hum) =
+                conditioned(rate, |t| 30_000.0 + 5.0 * t + 10.0 * (TAU * (mains + 0.05) * t).sin());
             assert!((rms / clean - 1.0).abs() < 0.15, "{rms} against {clean} at {rate} Hz");
             assert_eq!(hum, Some(mains.into()));
         }

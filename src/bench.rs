@@ -1,0 +1,31 @@
+//! Measurements of speed and memory, for `cargo bench`. They need the crate's private parts.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+/// Prints what it measures, with [`report`].
+type Benchmark = fn() -> Result<()>;
+
+const BENCHMARKS: &[(&str, Benchmark)] = &[];
+
+/// Runs the benchmarks whose names contain `filter`.
+pub fn run(filter: &str) -> Result<()> {
+    BENCHMARKS.iter().filter(|(name, _)| name.contains(filter)).try_for_each(|(_, benchmark)| benchmark())
+}
+
+/// The median time of `runs` calls.
+fn median<T>(runs: usize, mut work: impl FnMut() -> T) -> Duration {
+    let mut time = |_| {
+        let start = Instant::now();
+        std::hint::black_box(work());
+        start.elapsed()
+    };
+    let mut times: Vec<_> = (0..runs).map(&mut time).collect();
+    times.sort();
+    times[runs / 2]
+}
+
+fn report(what: &str, measured: String, target: &str) {
+    println!("{what:<64} {measured:>16}   target: {target}");
+}
