@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod check;
+mod eval;
 mod mappings;
 mod print;
 mod profile;
@@ -32,6 +33,7 @@ enum Cli {
     Train(train::Args),
     Calibrate(calibrate::Args),
     Profile(profile::Args),
+    Eval(eval::Args),
 }
 
 /// Runs the `sinew` command with this process's arguments.
@@ -42,6 +44,7 @@ pub fn main() -> ExitCode {
         Cli::Check(args) => args.run(),
         Cli::Mappings(args) => args.run(),
         Cli::Profile(args) => args.run(),
+        Cli::Eval(args) => args.run(),
         Cli::Train(args) => args.run(),
         Cli::Calibrate(args) => args.run(),
     };

@@ -1,9 +1,11 @@
 //! Drives the bridge: live from sources' threads, or from recordings as fast as it can go.
 
+mod eval;
 mod live;
 mod replay;
 mod watch;
 
+pub use eval::Trial;
 pub use live::{Live, Request};
 pub use replay::replay;
 pub use watch::watch;

@@ -197,6 +197,11 @@ impl Band {
         Ok(())
     }
 
+    /// The method that a recognizer was taught by.
+    pub fn method(&self, kind: Kind) -> Option<Method> {
+        self.taught.get(&kind).map(|taught| taught.method)
+    }
+
     /// The taught wake gesture.
     pub fn wake_gesture(&self) -> Option<&Name> {
         self.wake.as_ref().map(|model| &model.gesture)

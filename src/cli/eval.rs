@@ -1,0 +1,96 @@
+//! `sinew eval`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::print;
+use crate::drive::Trial;
+use crate::gesture::DEFAULT_SENSOR;
+use crate::profile::{Course, Profile};
+use crate::recognize::{Kind, Method};
+use crate::recording::{self, Options};
+
+/// Score a profile on labelled recordings, or cross-validate without one
+#[derive(clap::Args)]
+pub struct Args {
+    /// Recordings from one wearing of one sensor, each with a `label` column
+    #[arg(required = true)]
+    recordings: Vec<PathBuf>,
+    #[arg(long)]
+    recognizer: Kind,
+    /// The profile to score. Without one, a recognizer that needs training is cross-validated
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Which version of the recognizer to score [default: the profile's, or `default`]
+    #[arg(long)]
+    method: Option<Method>,
+    /// For `wake`: cross-validate this wake gesture, instead of scoring the built-in snap
+    #[arg(long, value_name = "LABEL", conflicts_with = "profile")]
+    gesture: Option<String>,
+    /// How many parts cross-validation deals each label's examples into
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(2..), conflicts_with = "profile")]
+    folds: u16,
+    /// The sensor that the recordings come from
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
+    sensor: String,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Options,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let (kind, method) = (self.recognizer, self.method.unwrap_or_default());
+        let profile = self.profile.as_deref().map(Profile::load).transpose()?;
+        let trained_as = profile.as_ref().and_then(|profile| profile.band(&self.sensor)?.method(kind));
+        ensure!(
+            self.method.zip(trained_as).is_none_or(|(asked, trained)| asked == trained),
+            "the profile's {kind} was trained with the other method; train it again with this --method, or leave out --profile"
+        );
+        let teaches_wake = kind == Kind::Wake && (self.gesture.is_some() || method == Method::Published);
+        let lesson = recording::lesson(&self.recordings, &self.reading)?;
+        let rows: usize = lesson.takes.iter().map(|take| take.samples.len()).sum();
+
+        let bar = ProgressBar::new(rows as u64)
+            .with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
+        let progress = Progress { bar, started: std::time::Instant::now() };
+        let course = Course { kind, method, gesture: self.gesture.map(Into::into), add: false };
+        let trial = Trial {
+            lesson: &lesson,
+            sensor: self.sensor.into(),
+            course,
+            progress: &|rows| progress.add(rows),
+        };
+        let tally = if profile.is_none() && (kind.needs_training() || teaches_wake) {
+            let folds = trial.folds(self.folds.into())?;
+            print::note(format_args!("cross-validating in {folds} folds"));
+            progress.bar.set_length((rows * folds) as u64);
+            trial.cross_validate(folds)
+        } else {
+            trial.score(profile.unwrap_or_default())
+        };
+        progress.bar.finish_and_clear();
+        print::line(if self.json { serde_json::to_string(&tally?)? } else { tally?.to_string() })
+    }
+}
+
+/// A bar on a terminal. Elsewhere, a line for each tenth of a run that turns out to be long.
+struct Progress {
+    bar: ProgressBar,
+    started: std::time::Instant,
+}
+
+impl Progress {
+    fn add(&self, rows: usize) {
+        let tenths = || 10 * self.bar.position() / self.bar.length().unwrap_or(1).max(1);
+        let before = tenths();
+        self.bar.inc(rows as u64);
+        if self.bar.is_hidden() && tenths() > before && self.started.elapsed().as_secs() >= 2 {
+            print::note(format_args!("{}0% done", tenths()));
+        }
+    }
+}

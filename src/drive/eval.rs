@@ -1,0 +1,125 @@
+//! Scores a recognizer on labelled recordings, through the same bridge as a live run.
+
+mod cue;
+mod tally;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use cue::Cue;
+use tally::Tally;
+
+use crate::bridge::{Bridge, Setup, What};
+use crate::gesture::{EXTENSION, Name, Phase, Placement, is_gesture};
+use crate::mapping::Mapping;
+use crate::profile::{Course, Profile};
+use crate::recognize::{Kind, Lesson};
+use crate::signal::Batch;
+use crate::source::Report;
+
+/// Progress is reported this often, in rows.
+const CHUNK: usize = 4096;
+
+/// One recognizer, and the recordings to try it on.
+pub struct Trial<'a> {
+    pub lesson: &'a Lesson,
+    pub sensor: Name,
+    pub course: Course,
+    /// Hears how many more rows have been played.
+    pub progress: &'a dyn Fn(usize),
+}
+
+impl Trial<'_> {
+    /// Scores every example with a profile as it is.
+    pub fn score(&self, profile: Profile) -> Result<Tally> {
+        let mut tally = Tally::default();
+        self.play(profile, &cue::cues(self.lesson), |_| true, &mut tally)?;
+        Ok(tally)
+    }
+
+    /// The most folds, up to `wanted`, that leave every gesture an example to learn from.
+    pub fn folds(&self, wanted: usize) -> Result<usize> {
+        let mut folds = wanted;
+        for gesture in self.lesson.gestures() {
+            self.lesson.require(&gesture, 2).context("cannot cross-validate")?;
+            folds = folds.min(self.count(&gesture));
+        }
+        Ok(folds)
+    }
+
+    /// Deals each label's examples into folds, and scores each fold with a profile trained on the others.
+    pub fn cross_validate(&self, folds: usize) -> Result<Tally> {
+        let mut dealt = HashMap::new();
+        let mut deal = |label: &Name| {
+            let turn = dealt.entry(label.clone()).and_modify(|turn| *turn += 1).or_insert(0);
+            // A lone stretch of rest is needed by every fold, so it is never scored.
+            (self.count(label) > 1).then_some(*turn % folds)
+        };
+        let fold_of: Vec<_> = self.lesson.labels().map(&mut deal).collect();
+        let (cues, mut tally) = (cue::cues(self.lesson), Tally::default());
+        for fold in (0..folds).map(Some) {
+            let (mut lesson, mut folds) = (self.lesson.clone(), fold_of.iter());
+            for take in &mut lesson.takes {
+                take.runs.retain(|_| folds.next() != Some(&fold));
+            }
+            let mut profile = Profile::default();
+            profile.band_mut(&self.sensor, lesson.info)?.train(&self.course, lesson)?;
+            self.play(profile, &cues, |cue| fold_of[cue.index] == fold, &mut tally)?;
+        }
+        Ok(tally)
+    }
+
+    fn count(&self, label: &Name) -> usize {
+        self.lesson.labels().filter(|other| *other == label).count()
+    }
+
+    fn play(
+        &self,
+        profile: Profile,
+        cues: &[Vec<Cue>],
+        scored: impl Fn(&Cue) -> bool,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        let mapping = Mapping::watching(self.course.kind, self.course.method);
+        let setup = Setup { mapping: Arc::new(mapping), profile: Arc::new(profile) };
+        setup.check()?;
+        let known = setup.vocabulary();
+        let expected = |label: &Name| Some(self.reported_as(label)).filter(|name| known.contains(name));
+        ensure!(
+            self.lesson.labels().any(|label| expected(label).is_some() || !is_gesture(label)),
+            "no label is one of this recognizer's gestures, which are {}",
+            crate::wording::list(&known)
+        );
+        for (take, cues) in self.lesson.takes.iter().zip(cues) {
+            tally.add(cues, &self.starts(&setup, &take.samples)?, expected, &scored);
+        }
+        Ok(())
+    }
+
+    /// Recordings name what the wrist did, and plug-and-play names the way that the hand went.
+    fn reported_as(&self, label: &Name) -> Name {
+        match (self.course.kind, &**label, Placement::of(&self.sensor).left_arm) {
+            (Kind::PlugAndPlay, EXTENSION, false) | (Kind::PlugAndPlay, "flexion", true) => "right".into(),
+            (Kind::PlugAndPlay, EXTENSION, true) | (Kind::PlugAndPlay, "flexion", false) => "left".into(),
+            _ => label.clone(),
+        }
+    }
+
+    fn starts(&self, setup: &Setup, samples: &Batch) -> Result<Vec<(f64, Name)>> {
+        let mut bridge = Bridge::new(setup.clone(), |_| Ok(None))?;
+        bridge.report(&self.sensor, Report::Connected(self.lesson.info))?;
+        bridge.announce()?;
+        for (emg, imu) in samples.emg.chunks(CHUNK * self.lesson.info.channels).zip(samples.imu.chunks(CHUNK))
+        {
+            bridge.report(&self.sensor, Report::Samples(Batch { emg: emg.into(), imu: imu.into() }))?;
+            bridge.advance();
+            (self.progress)(imu.len());
+        }
+        let starts = bridge.events().filter_map(|event| match event.what {
+            What::Gesture { gesture, phase: Phase::Start, .. } => Some((event.t, gesture)),
+            _ => None,
+        });
+        Ok(starts.collect())
+    }
+}

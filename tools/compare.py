@@ -1,0 +1,72 @@
+#!/usr/bin/env python3
+"""Scores each published method and the default on the same recordings, and prints a Markdown table."""
+
+import argparse
+import json
+import subprocess
+import tempfile
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from score import CORPUS, SUITES, TARGETS, Sinew, judge
+
+METHODS = ("published", "default")
+SIGNS = "signs"
+
+
+class ByMethod(Sinew):
+    """The scorer's command line, with `--method` wherever a method is chosen."""
+
+    method = "default"
+
+    def call(self, *words: object) -> str:
+        chooses = words[0] == "train" or "plug-and-play" in words
+        return super().call(*words, *(("--method", self.method) if chooses else ()))
+
+
+def signs(binary: str, corpus: Path, method: str) -> dict[str, str]:
+    """The scorer has no suite for the sign alphabet, so it is cross-validated."""
+    recordings = sorted((corpus / SIGNS).glob("*/*.csv.gz"))
+    command = [binary, "eval", *map(str, recordings), "--recognizer", "custom", "--method", method, "--json"]
+    tally = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+    return {"custom, EMG and IMU, correct": f"{tally['hits'] / tally['examples']:.1%}"}
+
+
+def measure(binary: str, corpus: Path, suite: str, method: str) -> dict[str, str]:
+    if suite == SIGNS:
+        return signs(binary, corpus, method)
+    values: dict[str, list[Any]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        sinew = ByMethod(binary, Path(folder))
+        sinew.method = method
+        SUITES[suite](
+            sinew,
+            lambda name, pattern="*": sorted((corpus / name).glob(pattern)),
+            lambda figure, more: values[figure].extend(more),
+        )
+    verdicts = {figure: judge(figure, values[figure], target)[0] for figure, target in TARGETS[suite].items()}
+    return {figure: text.removeprefix("median ").split()[0].rstrip(",") for figure, text in verdicts.items()}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join([*SUITES, SIGNS]))
+    parser.add_argument("--corpus", type=Path, default=CORPUS)
+    args = parser.parse_intermixed_args()
+    suites = args.suites or [*SUITES, SIGNS]
+    if unknown := set(suites) - {*SUITES, SIGNS}:
+        parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    print("| Suite | Figure | Published | Default |\n|---|---|---|---|")
+    with ProcessPoolExecutor(len(METHODS)) as pool:
+        for suite in suites:
+            runs = [pool.submit(measure, args.binary, args.corpus, suite, method) for method in METHODS]
+            published, default = (run.result() for run in runs)
+            for figure in default:
+                print(f"| {suite} | {figure} | {published[figure]} | {default[figure]} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
