@@ -8,6 +8,8 @@ use crate::gesture::{EXTENSION, REST};
 use crate::signal::ticks;
 
 const WINDOW_TICKS: usize = ticks(0.2);
+/// An extension raises some channel's log RMS by at least this much; noise alone does not.
+const LEAST_RISE: f32 = 0.55;
 
 /// Natural log of RMS, one value a channel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,15 +43,39 @@ impl Wearing {
         rests.truncate(rests.len().div_ceil(2));
         let rest = mean(&rests);
         let peak = extensions.iter().map(level).fold(f32::MIN, f32::max);
+        extensions.retain(|window| level(window) >= peak.min(0.5 * (peak + level(&rest))));
+        let extension = mean(&extensions);
         ensure!(
-            peak > level(&rest) + 0.2,
+            extension.iter().zip(&rest).any(|(extension, rest)| extension - rest > LEAST_RISE),
             "the extension is no stronger than rest; check that the band touches the skin, and bend the wrist back firmly"
         );
-        extensions.retain(|window| level(window) > 0.5 * (peak + level(&rest)));
-        Ok(Self { rest, extension: mean(&extensions) })
+        Ok(Self { rest, extension })
     }
 }
 
 fn mean(windows: &[Vec<f32>]) -> Vec<f32> {
     (0..windows[0].len()).map(|c| windows.iter().map(|w| w[c]).sum::<f32>() / windows.len() as f32).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::sim::perform;
+
+    #[test]
+    fn rest_around_the_extension_does_not_dilute_it() {
+        let mut lesson = perform("rest:2,extension,rest:2", 0).forearm;
+        let tight = Wearing::measure(&lesson).unwrap();
+        let rows = lesson.takes[0].samples.len();
+        lesson.takes[0].runs = vec![(REST.into(), 0..200), (EXTENSION.into(), 200..rows)];
+        let loose = Wearing::measure(&lesson).unwrap();
+        assert!(tight.extension.iter().zip(&loose.extension).all(|(a, b)| (a - b).abs() < 0.1));
+    }
+
+    #[test]
+    fn an_extension_that_was_not_made_is_refused() {
+        let mut lesson = perform("rest:3", 0).forearm;
+        lesson.takes[0].runs = vec![(REST.into(), 0..400), (EXTENSION.into(), 400..800)];
+        assert!(Wearing::measure(&lesson).unwrap_err().to_string().contains("no stronger than rest"));
+    }
 }

@@ -5,8 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::sensor::Grid;
 
 /// A mirror must leave at most this share of the best unmirrored error, since bands are seldom flipped.
-const MIRROR_MARGIN: f32 = 0.5;
-const STEPS_PER_ROW: usize = 20;
+const MIRROR_MARGIN: f32 = 0.65;
+/// The variance, in log amplitude, between two tries of one gesture. A better fit than that is luck.
+const REPEAT_ERROR: f32 = 0.02;
+const STEPS_PER_ROW: i32 = 20;
+/// Fewer rows than this lie on separate muscles, with nothing to interpolate between them.
+const LEAST_ROWS_TO_BLEND: usize = 4;
 
 /// Where today's electrodes lie relative to the trained ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,12 +29,20 @@ impl Alignment {
             alignment.apply(layout, today, &mut moved);
             let gaps = || moved.iter().zip(reference).map(|(a, b)| a - b);
             let gain = gaps().sum::<f32>() / moved.len() as f32;
-            let error: f32 = gaps().map(|gap| (gap - gain).powi(2)).sum();
+            let error =
+                gaps().map(|gap| (gap - gain).powi(2)).sum::<f32>() / today.len() as f32 + REPEAT_ERROR;
             if alignment.mirrored { error / MIRROR_MARGIN } else { error }
         };
-        let turns = (0..layout.rows * STEPS_PER_ROW).map(|step| step as f32 / STEPS_PER_ROW as f32);
+        let steps = if layout.rows < LEAST_ROWS_TO_BLEND { 1 } else { STEPS_PER_ROW };
+        let all = layout.rows as i32 * steps;
+        // An open array keeps most of its rows over the same skin, or there is nothing to match.
+        let reach = if layout.open { all / 3 } else { all / 2 };
+        let flipped = if layout.open { layout.rows as f32 - 1.0 } else { 0.0 };
+        // The smallest turns come first, and so win ties.
+        let turns = (0..=reach).flat_map(|step| [step, -step]).map(|step| step as f32 / steps as f32);
         turns
-            .flat_map(|turn| [false, true].map(|mirrored| Self { turn, mirrored }))
+            .flat_map(|turn| [Self { turn, mirrored: false }, Self { turn: turn + flipped, mirrored: true }])
+            .filter(|alignment| alignment.turn <= layout.rows as f32)
             .map(|alignment| (error(alignment), alignment))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map_or_else(Self::default, |(_, alignment)| alignment)
@@ -38,9 +50,10 @@ impl Alignment {
 
     /// Moves one value a channel, such as log amplitudes, to where it was when trained.
     pub fn apply(&self, layout: Grid, today: &[f32], out: &mut [f32]) {
-        let Grid { rows, columns, .. } = layout;
+        let Grid { rows, columns, open } = layout;
         for (row, out) in out.chunks_exact_mut(columns).enumerate() {
             let at = if self.mirrored { self.turn - row as f32 } else { self.turn + row as f32 };
+            let at = if open { at.clamp(0.0, rows as f32 - 1.0) } else { at };
             let share = at - at.floor();
             let below = (at.floor() as i64).rem_euclid(rows as i64) as usize;
             let above = (below + 1) % rows;
@@ -49,5 +62,51 @@ impl Alignment {
                     (1.0 - share) * today[below * columns + column] + share * today[above * columns + column];
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RING: Grid = Grid { rows: 8, columns: 1, open: false };
+
+    /// A lopsided pattern around the arm, read at each of these places, in rows.
+    fn worn(place: impl Fn(f32) -> f32, gain: f32) -> Vec<f32> {
+        let angles = (0..8).map(|row| place(row as f32) * std::f32::consts::FRAC_PI_4);
+        angles.map(|angle| gain + angle.cos() + 0.5 * (2.0 * angle).sin()).collect()
+    }
+
+    #[test]
+    fn finds_any_turn_and_mirror_at_any_gain() {
+        let reference = worn(|row| row, 0.0);
+        for turn in [-3.5, -1.25, 0.0, 0.4, 2.0] {
+            for mirrored in [false, true] {
+                let today = worn(|row| if mirrored { turn - row } else { row - turn }, 1.5);
+                let found = Alignment::between(&reference, &today, RING);
+                assert!((found.turn - turn).abs() < 0.11 && found.mirrored == mirrored, "{turn}: {found:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_mirror_that_fits_only_by_luck_is_not_taken() {
+        let reference = [3.0, 2.1, 1.0, 0.0, 0.0, 0.0, 1.0, 2.0];
+        let today = [3.0, 2.0, 1.0, 0.0, 0.0, 0.0, 1.0, 2.1];
+        assert!(!Alignment::between(&reference, &today, RING).mirrored);
+    }
+
+    #[test]
+    fn two_electrodes_may_be_swapped_but_are_never_blended() {
+        let pair = Grid { rows: 2, ..RING };
+        assert_eq!(Alignment::between(&[1.0, 0.0], &[3.0, 0.0], pair), Alignment::default());
+        assert_eq!(Alignment::between(&[1.0, 0.0], &[0.0, 3.0], pair).turn, 1.0);
+    }
+
+    #[test]
+    fn an_open_array_does_not_wrap_around() {
+        let (strip, mut out) = (Grid { rows: 4, columns: 1, open: true }, [0.0; 4]);
+        Alignment { turn: 1.5, mirrored: false }.apply(strip, &[0.0, 2.0, 4.0, 6.0], &mut out);
+        assert_eq!(out, [3.0, 5.0, 6.0, 6.0]);
     }
 }

@@ -11,14 +11,15 @@ use crate::gesture::{Name, SNAP};
 use crate::recognize::{Reading, Recognizer, State};
 use crate::signal::{Signal, ticks};
 
-/// The network's log odds that wake with no profile.
-const BUILT_IN_THRESHOLD: f32 = 3.0;
+/// With no profile, a score is this many times the network's log odds, which spread less widely.
+const BUILT_IN_SCALE: f32 = 2.0;
+const BUILT_IN_THRESHOLD: f32 = 6.0;
 /// How far the ends of the sensitivity range move a threshold.
 const SENSITIVITY_REACH: f32 = 5.0;
 /// A wake this far above the threshold becomes an example.
 const SURE: f32 = 1.5;
 /// An unfinished movement with these log odds may still be a snap.
-const FORMING_ODDS: f32 = -2.0;
+const FORMING_ODDS: f32 = -1.0;
 /// An unfinished movement is looked at this many ticks apart.
 const GLANCE: usize = 3;
 const ACTIVE_TICKS: u64 = ticks(0.1) as u64;
@@ -89,6 +90,8 @@ impl Detector {
             if score >= self.patience.usual() + SURE {
                 templates.follow(&self.movement);
             }
+        } else {
+            score *= BUILT_IN_SCALE;
         }
         let shortfall = (self.patience.threshold(signal.tick_count()) - score).max(0.0);
         (self.patience.admits(score, signal.tick_count()), (-shortfall / EFFORT_SCALE).exp())

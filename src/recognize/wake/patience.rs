@@ -3,9 +3,9 @@
 use crate::signal::ticks;
 
 /// A score this close below the threshold is a near miss.
-pub const NEAR: f32 = 3.5;
+pub const NEAR: f32 = 5.0;
 /// How far the threshold eases.
-const EASING: f32 = 2.0;
+const EASING: f32 = 3.0;
 /// Near misses this close together are repeated tries, and the easing lasts this long.
 const MEMORY: u64 = ticks(6.0) as u64;
 /// Near misses closer together than this belong to one movement.

@@ -7,7 +7,7 @@ use crate::learn::warping::rms_difference;
 use crate::signal::Signal;
 
 /// How many times further from the mean example than examples typically are a beginning may be.
-const TOLERANCE: f32 = 1.7;
+const TOLERANCE: f32 = 1.4;
 /// Keeps nearly identical examples from making the match absurdly tight.
 const LEAST_SCATTER: f32 = 0.25;
 

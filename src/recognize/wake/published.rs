@@ -81,6 +81,8 @@ pub struct Voter {
     second: Vec<f32>,
     /// One bit a decision, the newest lowest.
     votes: u32,
+    /// After a wake, the gesture must leave the window before it can count again.
+    deaf_until: u64,
 }
 
 impl Voter {
@@ -94,6 +96,7 @@ impl Voter {
             warping: Warping::new(channels, FRAMES, 0.0),
             second: vec![0.0; FRAMES * channels],
             votes: 0,
+            deaf_until: 0,
         })
     }
 }
@@ -107,6 +110,10 @@ impl Recognizer for Voter {
         if !decides(signal) {
             return;
         }
+        if signal.tick_count() < self.deaf_until {
+            readings[0] = Reading::default();
+            return;
+        }
         last_second(signal, &mut self.second);
         let distance = mean_distance(&mut self.warping, &self.second, &self.taught.templates);
         self.votes = (self.votes << 1 | u32::from(distance < self.taught.threshold)) % (1 << VOTERS);
@@ -115,6 +122,9 @@ impl Recognizer for Voter {
             ayes if 2 * ayes > VOTERS => State::Active,
             _ => State::Forming,
         };
+        if state == State::Active {
+            (self.votes, self.deaf_until) = (0, signal.tick_count() + ticks(1.0) as u64);
+        }
         readings[0] = Reading { state, effort: (self.taught.threshold / distance).min(1.0) };
     }
 }

@@ -13,11 +13,11 @@ use crate::recognize::Lesson;
 use crate::signal::Signal;
 
 /// The threshold when nothing in the lesson comes near the gesture.
-const USUAL_THRESHOLD: f32 = 1.0;
+const USUAL_THRESHOLD: f32 = 1.3;
 /// The same without the network, when likeness alone must keep everyday movement out.
-const USUAL_THRESHOLD_ALONE: f32 = 3.0;
+const USUAL_THRESHOLD_ALONE: f32 = 2.5;
 /// How far the threshold keeps above the likeliest counter-example.
-const MARGIN: f32 = 1.0;
+const MARGIN: f32 = 3.0;
 /// If the examples typically get lower log odds than this, the network does not know this snap.
 const RECOGNIZED: f32 = -5.0;
 /// Noise alone makes peaks of up to about this many times their foot.

@@ -69,9 +69,8 @@ pub fn describe(signal: &Signal, pace: Pace, out: &mut [f32]) {
 
 #[derive(Clone, Debug)]
 pub struct Templates {
-    /// The taught examples, then the recent ones.
     examples: Vec<Vec<f32>>,
-    taught: usize,
+    recent: Vec<Vec<f32>>,
     counters: Vec<Vec<f32>>,
     /// How far an example typically lies from its nearest fellows.
     scatter: f32,
@@ -88,14 +87,16 @@ impl Templates {
         let apart =
             examples.iter().map(|one| search.nearest(one, &examples, neighbours(examples.len()), true));
         let scatter = quantile(apart, 0.5).clamp(SCATTERS.0, SCATTERS.1);
-        Ok(Self { taught: examples.len(), examples, counters, scatter, search })
+        Ok(Self { examples, recent: Vec::new(), counters, scatter, search })
     }
 
     /// The log odds that a movement is the gesture; any score below `least` may be overstated.
     /// A `known` movement is one of the lesson's, and is not compared with itself.
     pub fn score(&mut self, movement: &[f32], network: f32, least: f32, known: bool) -> f32 {
-        let near =
-            self.search.nearest(movement, &self.examples, neighbours(self.taught), known) / self.scatter;
+        let count = neighbours(self.examples.len());
+        let taught = self.search.nearest(movement, &self.examples, count, known);
+        // Recent wakes have only half a say, so that a false one cannot breed more.
+        let near = (taught * self.search.also(movement, &self.recent, count, known)).sqrt() / self.scatter;
         let likeness = BIAS + NETWORK_WEIGHT * network - EXAMPLE_WEIGHT * near.max(0.1).ln();
         let proof = (self.counters.len() as f32 / ENOUGH_COUNTERS as f32).min(1.0);
         let mut apart = UNPROVEN + proof * (FAR - UNPROVEN);
@@ -107,10 +108,10 @@ impl Templates {
 
     /// Takes a sure wake as an example, so that the templates keep up with the user.
     pub fn follow(&mut self, movement: &[f32]) {
-        if self.examples.len() == self.taught + RECENT {
-            self.examples.remove(self.taught);
+        if self.recent.len() == RECENT {
+            self.recent.remove(0);
         }
-        self.examples.push(movement.to_vec());
+        self.recent.push(movement.to_vec());
     }
 }
 
@@ -129,6 +130,11 @@ impl Search {
     /// The mean distance to the `count` nearest templates; infinite if there are none.
     fn nearest(&mut self, movement: &[f32], templates: &[Vec<f32>], count: usize, known: bool) -> f32 {
         self.found.clear();
+        self.also(movement, templates, count, known)
+    }
+
+    /// The same among these templates and those of the last search together.
+    fn also(&mut self, movement: &[f32], templates: &[Vec<f32>], count: usize, known: bool) -> f32 {
         self.found.extend(templates.iter().map(|template| self.warping.distance(movement, template)));
         self.found.sort_unstable_by(f32::total_cmp);
         let itself = usize::from(known && self.found.first() == Some(&0.0));

@@ -1,1 +1,154 @@
+//! Behaviour on the simulated arm. Accuracy is measured on real recordings.
 
+use super::*;
+use crate::gesture::{Placement, SNAP};
+use crate::recognize::{Reading, State};
+use crate::signal::{Batch, SensorInfo};
+use crate::source::sim::{Arm, Script, perform};
+
+const MIXED: &str = "snap,fist,left,snap,right,fist:2,snap";
+
+fn arm(script: &str) -> Lesson {
+    perform(script, 1).forearm
+}
+
+fn lesson(gesture: &str) -> Lesson {
+    let others: Vec<_> = ["fist", "left", "right"].into_iter().filter(|&other| other != gesture).collect();
+    perform(&[vec![gesture; 10], others.repeat(3)].concat().join(","), 1).forearm
+}
+
+/// The same movements as another sensor reads them.
+fn rewired(mut lesson: Lesson, channels: usize, read: impl Fn(&[f32], usize) -> f32) -> Lesson {
+    let mut samples = Batch::default();
+    for (row, _) in lesson.takes[0].samples.rows() {
+        samples.push(&(0..channels).map(|channel| read(row, channel)).collect::<Vec<_>>(), None);
+    }
+    (lesson.takes[0].samples, lesson.info) = (samples, SensorInfo::ring(lesson.info.rate_hz, channels));
+    lesson
+}
+
+fn context(lesson: &Lesson) -> Context {
+    Context { info: lesson.info, placement: Placement::default(), wearing: None }
+}
+
+/// Each tick's reading, with the last gesture that the arm began.
+fn readings(stream: &Lesson, model: Option<&Model>, sensitivity: f32) -> Vec<(String, Reading)> {
+    let mut recognizer = build(&context(stream), model, sensitivity).unwrap();
+    let (mut reading, mut made, mut all) = ([Reading::default()], String::new(), Vec::new());
+    stream.play(|signal, example| {
+        if let Some(example) = example.filter(|example| &**example.label != REST) {
+            made = example.label.to_string();
+        }
+        recognizer.step(signal, &mut reading);
+        all.push((made.clone(), reading[0]));
+    });
+    all
+}
+
+/// The gesture that caused each wake.
+fn wakes(stream: &Lesson, model: Option<&Model>) -> Vec<String> {
+    let readings = readings(stream, model, 0.5);
+    let runs = readings.chunk_by(|a, b| a.1.state == b.1.state);
+    runs.filter(|run| run[0].1.state == State::Active).map(|run| run[0].0.clone()).collect()
+}
+
+#[test]
+fn only_a_snap_wakes_with_no_profile_however_the_band_is_worn() {
+    assert_eq!(wakes(&arm(MIXED), None), [SNAP; 3]);
+    assert_eq!(wakes(&rewired(arm(MIXED), 8, |row, c| 1e-6 * row[(11 - c) % 8]), None), [SNAP; 3]);
+    assert_eq!(wakes(&rewired(arm(MIXED), 16, |row, c| row[c / 2]), None), [SNAP; 3]);
+    assert_eq!(wakes(&rewired(arm(MIXED), 4, |row, c| row[2 * c]), None), [SNAP; 3]);
+    let fast = MIXED.parse::<Script>().unwrap().record(Arm::new(1000.0, 1)).forearm;
+    assert_eq!(wakes(&fast, None), [SNAP; 3]);
+}
+
+#[test]
+fn a_snap_wakes_at_the_very_start_of_a_stream() {
+    let mut stream = arm("snap");
+    let take = &mut stream.takes[0];
+    let lead = take.runs[0].1.end;
+    take.samples.emg.drain(..8 * lead);
+    take.samples.imu.drain(..lead);
+    assert_eq!(wakes(&stream, None).len(), 1);
+    assert_eq!(wakes(&stream, Some(&Model::train(&lesson(SNAP), SNAP, Method::Default).unwrap())).len(), 1);
+}
+
+#[test]
+fn a_taught_gesture_wakes_on_any_channel_count_and_survives_saving() {
+    for (gesture, channels) in [(SNAP, 8), (SNAP, 3), ("right", 8), ("right", 2), ("left", 4)] {
+        let thin = |lesson| rewired(lesson, channels, |row, c| row[(2 + c * 8 / channels) % 8]);
+        let model = Model::train(&thin(lesson(gesture)), gesture, Method::Default).unwrap();
+        let model: Model = ron::from_str(&ron::to_string(&model).unwrap()).unwrap();
+        let expected = vec![gesture; MIXED.matches(gesture).count()];
+        assert_eq!(wakes(&thin(arm(MIXED)), Some(&model)), expected, "{channels} channels");
+    }
+}
+
+#[test]
+fn the_published_method_wakes_on_its_gesture() {
+    let model = Model::train(&lesson(SNAP), SNAP, Method::Published).unwrap();
+    let woke = wakes(&arm("snap,snap,snap"), Some(&model));
+    assert_eq!(woke, [SNAP; 3]);
+    assert!(wakes(&arm("fist:2,right:2"), Some(&model)).is_empty());
+}
+
+#[test]
+fn commands_are_held_back_up_to_the_wake_but_not_by_unlike_gestures() {
+    let fist = Model::train(&lesson("fist"), "fist", Method::Default).unwrap();
+    for (gesture, model) in [(SNAP, None), ("fist", Some(&fist))] {
+        let readings = readings(&arm(&format!("right,{gesture}")), model, 0.5);
+        let woke = readings.iter().position(|(_, reading)| reading.state == State::Active).unwrap();
+        assert_eq!(readings[woke].1.effort, 1.0);
+        assert!(readings[woke - 15..woke].iter().all(|(_, r)| r.state == State::Forming), "{gesture}");
+        assert!(readings.iter().all(|(made, r)| made == gesture || r.state == State::Absent), "{gesture}");
+    }
+}
+
+#[test]
+fn a_held_gesture_wakes_once() {
+    let model = Model::train(&arm(&["fist:3"; 6].join(",")), "fist", Method::Default).unwrap();
+    assert_eq!(wakes(&arm("right:3,fist:6,left"), Some(&model)), ["fist"]);
+}
+
+#[test]
+fn sensitivity_moves_the_threshold() {
+    let stream = arm("fist,left");
+    let nearest =
+        |sensitivity| readings(&stream, None, sensitivity).iter().map(|r| r.1.effort).fold(0.0, f32::max);
+    assert!(nearest(0.0) < nearest(0.5) && nearest(0.5) < nearest(1.0));
+    assert!(build(&context(&stream), None, f32::NAN).is_err());
+}
+
+#[test]
+fn everyday_movement_like_the_gesture_raises_the_threshold() {
+    let threshold = |lesson: &Lesson| teaching::teach(lesson, SNAP).unwrap().threshold;
+    let mut confusing = lesson(SNAP);
+    confusing.takes[0].runs[1].0 = OTHER.into();
+    assert!(threshold(&confusing) > threshold(&lesson(SNAP)));
+}
+
+#[test]
+fn a_lesson_that_cannot_teach_says_what_to_do() {
+    let mut idle = arm("rest:9");
+    idle.takes[0].runs = (0..4).map(|n| (SNAP.into(), 400 * n..400 * n + 300)).collect();
+    for method in [Method::Default, Method::Published] {
+        let error = |lesson: &Lesson, gesture| Model::train(lesson, gesture, method).unwrap_err().to_string();
+        assert!(error(&arm("snap,snap"), SNAP).contains("record more"));
+        assert!(error(&lesson(SNAP), "snpa").contains("did you mean `snap`?"));
+        assert!(error(&lesson(SNAP), REST).contains("name a gesture"));
+        assert!(error(&rewired(lesson(SNAP), 8, |_, _| 0.0), SNAP).contains("touches the skin"));
+        assert!(error(&idle, SNAP).contains("touches the skin"));
+    }
+}
+
+#[test]
+fn a_model_of_another_sensor_is_refused() {
+    let other = rewired(arm("snap"), 4, |row, c| row[c]);
+    for method in [Method::Default, Method::Published] {
+        let model = Model::train(&lesson(SNAP), SNAP, method).unwrap();
+        assert!(
+            build(&context(&other), Some(&model), 0.5)
+                .is_err_and(|e| e.to_string().contains("teach it again"))
+        );
+    }
+}
