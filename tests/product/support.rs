@@ -107,7 +107,8 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         // Asked first, so that Xvfb removes its socket.
-        if !self.has_ended() && !(self.signal("TERM") && eventually(|| self.has_ended())) {
+        let ended = self.has_ended() || (self.signal("TERM") && eventually(|| self.has_ended()));
+        if !ended {
             self.0.kill().ok();
             self.0.wait().ok();
         }

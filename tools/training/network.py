@@ -4,13 +4,14 @@ import itertools
 import struct
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
 
-Array = np.ndarray | jax.Array
+Array: TypeAlias = np.ndarray | jax.Array
 Layers = list[tuple[Array, Array]]  # each layer's weights (inputs x outputs) and biases
 
 

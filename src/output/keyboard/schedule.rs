@@ -116,7 +116,7 @@ mod tests {
 
     /// Plays words such as `+A` (press), `-A`, `'text`, `stop` and `30` (wait in ms) and lists the strokes.
     fn play(script: &str) -> String {
-        let (start, mut ms) = (Instant::now(), 0);
+        let (start, mut clock) = (Instant::now(), 0);
         let (mut schedule, mut strokes) = (Schedule::default(), Vec::new());
         for word in script.split(' ').chain(["5000"]) {
             match word.split_at(1) {
@@ -126,8 +126,9 @@ mod tests {
                 _ if word == "stop" => schedule.add(Command::Stop),
                 _ => {}
             }
-            for tick in ms..=ms + word.parse().unwrap_or(0) {
-                ms = tick;
+            let since = clock;
+            clock += word.parse().unwrap_or(0);
+            for ms in since..=clock {
                 while let Some(stroke) = schedule.take_due(start + Duration::from_millis(ms)) {
                     strokes.push(match stroke {
                         Stroke::Down(key) => format!("+{key}@{ms}"),
