@@ -12,6 +12,8 @@ pub struct Discriminant {
     centre: Vec<f32>,
     /// Each class's weights and bias.
     planes: Vec<(Vec<f32>, f32)>,
+    /// The inverse of the covariance.
+    precision: DMatrix<f64>,
 }
 
 impl Discriminant {
@@ -39,15 +41,24 @@ impl Discriminant {
         }
         let shrinkage = shrinkage.clamp(LEAST_SHRINKAGE, 1.0);
         let sphere = DMatrix::from_diagonal_element(width, width, shrinkage * variance);
-        let factor = (covariance * (1.0 - shrinkage) + sphere).cholesky()?;
-        let centre = means.iter().sum::<DVector<f64>>() / means.len() as f64;
-        let narrow = |vector: &DVector<f64>| vector.iter().map(|&value| value as f32).collect();
-        let plane = |mean: &DVector<f64>| {
-            let offset = mean - &centre;
-            let weights = factor.solve(&offset);
-            (narrow(&weights), (-0.5 * weights.dot(&offset)) as f32)
-        };
-        Some(Self { centre: narrow(&centre), planes: means.iter().map(plane).collect() })
+        let precision = (covariance * (1.0 - shrinkage) + sphere).cholesky()?.inverse();
+        let narrow = |vector: &DVector<f64>| vector.iter().map(|&value| value as f32).collect::<Vec<_>>();
+        let centre = narrow(&(means.iter().sum::<DVector<f64>>() / means.len() as f64));
+        let mut fitted = Self { centre, planes: vec![(vec![0.0; width], 0.0); means.len()], precision };
+        for (class, mean) in means.iter().enumerate() {
+            fitted.set_mean(class, &narrow(mean));
+        }
+        Some(fitted)
+    }
+
+    /// Moves one class, and keeps the covariance.
+    pub fn set_mean(&mut self, class: usize, mean: &[f32]) {
+        let offsets = || mean.iter().zip(&self.centre).map(|(mean, centre)| f64::from(mean - centre));
+        let (weights, bias) = &mut self.planes[class];
+        for (weight, column) in weights.iter_mut().zip(self.precision.as_slice().chunks_exact(mean.len())) {
+            *weight = column.iter().zip(offsets()).map(|(a, b)| a * b).sum::<f64>() as f32;
+        }
+        *bias = -0.5 * weights.iter().zip(offsets()).map(|(&a, b)| f64::from(a) * b).sum::<f64>() as f32;
     }
 
     /// Each class's log likelihood, less a term that is the same for all of them.
@@ -82,6 +93,14 @@ mod tests {
                 assert!((score - scores[0] - expected).abs() < 1e-3, "{scores:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_moved_class_wins_where_it_now_lies() {
+        let (mut model, mut scores) = (Discriminant::fit(&classes(), 0.1).unwrap(), [0.0; 3]);
+        model.set_mean(0, &[9.0, 1.0]);
+        model.scores(&[9.0, 1.0], &mut scores);
+        assert!(scores[0] > scores[1].max(scores[2]));
     }
 
     #[test]

@@ -1,17 +1,62 @@
-//! The `poses` recognizer.
+//! Held poses, from time-domain features and a linear discriminant.
 
-use anyhow::{Result, bail};
+mod classes;
+mod features;
+mod follower;
+mod latch;
+mod published;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use anyhow::{Result, ensure};
 
 use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use classes::Classes;
+use features::{STRIDE_TICKS, WINDOW_TICKS};
+use follower::Follower;
+use published::Published;
 
 pub struct Poses;
 
 impl Learner for Poses {
-    fn study(&self, _lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
-        bail!("`poses` is not built in")
+    /// One frame every 100 ms, from the windows that lie wholly inside a run.
+    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
+        let runs = lesson.labels().map(|label| Specimen { label: label.clone(), frames: Vec::new() });
+        let mut specimens: Vec<_> = runs.collect();
+        let mut ages = vec![0; specimens.len()];
+        lesson.play(|signal, example| {
+            let Some(run) = example.map(|example| example.index) else { return };
+            ages[run] += 1;
+            if ages[run] >= WINDOW_TICKS && ages[run] % STRIDE_TICKS == 0 {
+                let mut frame = vec![0.0; features::width(&lesson.info, method)];
+                match method {
+                    Method::Default => features::logarithmic(signal, &mut frame),
+                    Method::Published => features::hudgins(signal, &mut frame),
+                }
+                specimens[run].frames.push(frame);
+            }
+        });
+        specimens.retain(|specimen| !specimen.frames.is_empty());
+        for pose in lesson.gestures() {
+            ensure!(specimens.iter().any(|specimen| specimen.label == pose), classes::too_short(&pose));
+        }
+        Ok(specimens)
     }
 
-    fn fit(&self, _taught: &Taught, _context: &Context) -> Result<Box<dyn Recognizer>> {
-        bail!("`poses` is not built in")
+    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
+        let classes = Classes::gather(taught, &context.info)?;
+        Ok(match taught.method {
+            Method::Default => Box::new(Follower::fit(classes, taught, context)?),
+            Method::Published => Box::new(Published::fit(classes)?),
+        })
+    }
+
+    fn warnings(&self, taught: &Taught, context: &Context) -> Vec<String> {
+        let follower = Classes::gather(taught, &context.info)
+            .ok()
+            .filter(|_| taught.method == Method::Default)
+            .and_then(|classes| Follower::fit(classes, taught, context).ok());
+        follower.map_or_else(Vec::new, |follower| follower.warnings)
     }
 }

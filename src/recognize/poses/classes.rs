@@ -1,0 +1,75 @@
+//! The stored frames, checked and sorted by label.
+
+use anyhow::{Context, Result, ensure};
+
+use super::features;
+use crate::gesture::{Name, OTHER, REST};
+use crate::learn::discriminant::Discriminant;
+use crate::recognize::Taught;
+use crate::signal::SensorInfo;
+
+/// About half a second.
+const LEAST_FRAMES: usize = 3;
+pub const FLAT: &str = "the recording is flat: no pose differs from rest; check that the electrodes touch the skin, and hold each pose firmly";
+
+/// The poses, then `rest`, then `other` if there is enough of it.
+pub struct Classes {
+    pub poses: Vec<Name>,
+    /// Each class's frames. None is empty.
+    pub frames: Vec<Vec<Vec<f32>>>,
+    pub channels: usize,
+}
+
+impl Classes {
+    pub fn gather(taught: &Taught, info: &SensorInfo) -> Result<Self> {
+        taught.require_width(features::width(info, taught.method))?;
+        let poses = taught.gestures();
+        ensure!(!poses.is_empty(), "no pose is taught; record a second of each, named in the `label` column");
+        let of = |label: &str| -> Vec<_> { taught.of(label).flat_map(|run| run.frames.clone()).collect() };
+        let mut frames = Vec::new();
+        for label in poses.iter().map(|pose| &**pose).chain([REST]) {
+            let class = of(label);
+            ensure!(class.len() >= LEAST_FRAMES, too_short(label));
+            frames.push(class);
+        }
+        frames.extend(Some(of(OTHER)).filter(|class| class.len() >= LEAST_FRAMES));
+        Ok(Self { poses, frames, channels: info.channels })
+    }
+
+    pub fn rest(&self) -> &[Vec<f32>] {
+        &self.frames[self.poses.len()]
+    }
+
+    pub fn discriminant(&self, shrinkage: f64) -> Result<Discriminant> {
+        Discriminant::fit(&self.frames, shrinkage).context(FLAT)
+    }
+}
+
+pub fn too_short(label: &str) -> String {
+    format!("too little is labelled `{label}`; record at least a second of it, held steadily")
+}
+
+/// The mean of frames, of which there is at least one.
+pub fn mean(frames: &[Vec<f32>]) -> Vec<f32> {
+    (0..frames[0].len())
+        .map(|i| frames.iter().map(|frame| frame[i]).sum::<f32>() / frames.len() as f32)
+        .collect()
+}
+
+/// The value that `share` of the frames, of which there is at least one, measure less than.
+pub fn quantile(frames: &[Vec<f32>], share: f32, measure: impl Fn(&[f32]) -> f32) -> f32 {
+    let mut values: Vec<_> = frames.iter().map(|frame| measure(frame)).collect();
+    values.sort_by(f32::total_cmp);
+    values[(share * (values.len() - 1) as f32).round() as usize]
+}
+
+/// The class with the highest score.
+pub fn best(scores: &[f32]) -> usize {
+    (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
+}
+
+/// Where `level` lies from `none` (0) to `full` (1).
+pub fn effort(level: f32, [none, full]: [f32; 2]) -> f32 {
+    let share = (level - none) / (full - none);
+    if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }
+}
