@@ -3,7 +3,10 @@
 mod compass;
 mod features;
 mod gain;
+mod habits;
 mod latch;
+#[cfg(test)]
+mod tests;
 
 use anyhow::{Context as _, Result};
 
@@ -12,6 +15,7 @@ use crate::recognize::{Context, weights};
 use crate::signal::Signal;
 use compass::Compass;
 use features::{Features, INPUTS};
+use habits::{Habits, LIKENESS};
 use latch::{CLASSES, Latch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +28,7 @@ pub enum Pose {
 pub struct Forearm {
     features: Features,
     compass: Compass,
+    habits: Habits,
     network: Network,
     latch: Latch,
     held: Option<(Pose, f32)>,
@@ -38,7 +43,8 @@ impl Forearm {
         Ok(Self {
             features,
             compass: Compass::new(extension)?,
-            network: load("plug-and-play.poses.bin", poses, CLASSES)?,
+            habits: Habits::new(extension),
+            network: load("plug-and-play.poses.bin", poses, INPUTS + LIKENESS, CLASSES)?,
             latch: Latch::default(),
             held: None,
         })
@@ -48,7 +54,11 @@ impl Forearm {
     pub fn step(&mut self, signal: &Signal) -> Option<(Pose, f32)> {
         if self.features.step(signal) {
             let chances = if self.features.at_rest() { [0.0; CLASSES] } else { self.chances() };
-            self.held = self.latch.step(&chances).map(|pose| (pose, self.features.effort()));
+            self.held =
+                self.latch.step(&chances, self.habits.novelty()).map(|pose| (pose, self.features.effort()));
+            if let Some((pose, confidence)) = self.latch.just_confirmed() {
+                self.habits.learn(pose, confidence, &self.features);
+            }
         }
         self.held
     }
@@ -57,9 +67,12 @@ impl Forearm {
     fn chances(&mut self) -> [f32; CLASSES] {
         self.compass.observe(&self.features);
         let mut total = [0.0; CLASSES];
+        let mut inputs = [0.0; INPUTS + LIKENESS];
+        inputs[INPUTS..].copy_from_slice(self.habits.likeness(&self.features).as_flattened());
         for (orientation, share) in self.compass.likely() {
+            inputs[..INPUTS].copy_from_slice(&self.features.inputs(orientation));
             let mut chances = [0.0; CLASSES];
-            chances.copy_from_slice(self.network.run(&self.features.inputs(orientation)));
+            chances.copy_from_slice(self.network.run(&inputs));
             softmax(&mut chances);
             total.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += share * chance);
         }
@@ -67,7 +80,7 @@ impl Forearm {
     }
 }
 
-fn load(file: &str, built_in: &'static [u8], outputs: usize) -> Result<Network> {
-    Network::parse(&weights::load(file, built_in)?, INPUTS, outputs)
+fn load(file: &str, built_in: &'static [u8], inputs: usize, outputs: usize) -> Result<Network> {
+    Network::parse(&weights::load(file, built_in)?, inputs, outputs)
         .with_context(|| format!("cannot use {file}; unset SINEW_WEIGHTS, or train the weights again"))
 }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use anyhow::Result;
 
-use super::features::{Features, Orientation, RING, Ring};
+use super::features::{Features, INPUTS, Orientation, RING, Ring};
 use crate::learn::network::{Network, softmax};
 
 const WAYS: usize = 2 * RING;
@@ -14,12 +14,12 @@ const RARITY: [f32; WAYS] = [0.0, 1.0, 3.5, 4.5, 4.5, 4.5, 3.5, 1.0, 4.5, 4.5, 4
 /// The corpus's mean wrist extension, worn the usual way: ln RMS less its mean.
 const EXTENSION: Ring = [-0.36, 0.47, 1.18, 0.81, 0.0, -0.56, -0.84, -0.7];
 /// How much a calibration's extension counts, and how much rarity still counts beside it.
-const CALIBRATION_WEIGHT: f32 = 1.5;
+const CALIBRATION_WEIGHT: f32 = 1.0;
 const CALIBRATED_RARITY: f32 = 0.3;
 /// One frame's weight. The frames of one gesture add up to about one observation.
-const FRAME_WEIGHT: f32 = 0.15;
+const FRAME_WEIGHT: f32 = 0.12;
 /// One arm's errors repeat, so all its gestures together count as only this many observations.
-const MEMORY: f32 = 4.0;
+const MEMORY: f32 = 2.5;
 /// No one frame may rule an orientation out.
 const DOUBT: f32 = 0.003;
 /// The most orientations to try, and the least belief worth trying, as a share of the best.
@@ -27,7 +27,7 @@ const TRIED: usize = 3;
 const LEAST_SHARE: f32 = 0.15;
 
 pub struct Compass {
-    network: Network,
+    pub(super) network: Network,
     prior: [f32; WAYS],
     evidence: [f32; WAYS],
     likely: [(Orientation, f32); TRIED],
@@ -45,7 +45,7 @@ impl Compass {
             None => -RARITY[way],
         });
         let built_in = include_bytes!("../../../../weights/plug-and-play.compass.bin");
-        let network = super::load("plug-and-play.compass.bin", built_in, WAYS)?;
+        let network = super::load("plug-and-play.compass.bin", built_in, INPUTS, WAYS)?;
         Ok(Self { network, prior, evidence: [0.0; WAYS], likely: likeliest(prior) })
     }
 

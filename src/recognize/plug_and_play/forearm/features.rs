@@ -42,6 +42,8 @@ pub struct Features {
     frames: History,
     frame_count: usize,
     gain: Gain,
+    /// From the sensor's power to a Myo's.
+    scale: f32,
     /// Each window's ln RMS in a Myo's units, newest first.
     windows: [Ring; WINDOWS.len()],
 }
@@ -56,6 +58,7 @@ impl Features {
             frames: History::new(RING, WINDOWS.iter().sum()),
             frame_count: 0,
             gain: Gain::new(&context.info, extension),
+            scale: 0.0,
             windows: Default::default(),
         }
     }
@@ -74,12 +77,18 @@ impl Features {
         if self.frame_count > GAIN_FRAMES {
             self.gain.observe(&power, &self.power(0, GAIN_FRAMES));
         }
-        let (scale, mut age) = (self.gain.power_scale(), 0);
+        self.scale = self.gain.power_scale();
+        let mut age = 0;
         for (n, length) in WINDOWS.into_iter().enumerate() {
-            self.windows[n] = self.power(age, length).map(|power| 0.5 * (power * scale + 1.0).ln());
+            self.windows[n] = self.level(&self.power(age, length));
             age += length;
         }
         true
+    }
+
+    /// From the sensor's power to ln RMS in a Myo's units.
+    pub fn level(&self, power: &Ring) -> Ring {
+        power.map(|power| 0.5 * (power * self.scale + 1.0).ln())
     }
 
     /// Resamples one ln RMS a channel to the ring.
@@ -124,8 +133,8 @@ impl Features {
         ring
     }
 
-    /// The mean of `length` frames that ended `age` frames ago.
-    fn power(&self, age: usize, length: usize) -> Ring {
+    /// The mean power of `length` frames that ended `age` frames ago.
+    pub fn power(&self, age: usize, length: usize) -> Ring {
         let mut total = [0.0; RING];
         for frame in self.frames.newest(age + length).chunks_exact(RING).take(length) {
             total.iter_mut().zip(frame).for_each(|(sum, power)| *sum += power);

@@ -1,52 +1,111 @@
 //! Turns the network's frame-by-frame probabilities into one start and one end a gesture.
+//!
+//! A rate is the share of the way that a running mean moves in one frame of 40 ms.
 
 use super::Pose;
 
 /// The network's classes: nothing, each pose starting, each pose being held, then a snap,
 /// everyday movement and other gestures.
 pub const CLASSES: usize = 10;
-const STARTING: usize = 1;
-const HELD: usize = 4;
+pub const STARTING: usize = 1;
+pub const HELD: usize = 4;
+const SNAP: usize = 7;
+pub const EVERYDAY: usize = 8;
 const POSES: [Pose; 3] = [Pose::Fist, Pose::Flexion, Pose::Extension];
 
-/// How fast each pose's evidence of a start builds, a frame. A snap begins like a fist, so a fist waits longer.
-const START_RATES: [f32; 3] = [0.15, 0.3, 0.3];
-const START_ABOVE: f32 = 0.45;
+/// A snap begins like a fist, so a fist needs more evidence, for longer.
+const START_RATES: [f32; 3] = [0.2, 0.25, 0.25];
+const START_ABOVE: [f32; 3] = [0.62, 0.48, 0.48];
+/// The network is less sure of a pose that the wearer has not made yet, so it asks this much less.
+const NOVELTY_EASE: f32 = 0.15;
+/// Evidence for the other poses still says that some gesture is starting.
+const RIVAL_SHARE: f32 = 0.6;
+/// What a snap, everyday movement and other gestures count for against a pose. A command sent by
+/// a snap is the worst mistake, since the snap is meant to stop commands.
+const RIVAL_WEIGHTS: [f32; 3] = [2.0, 0.6, 0.3];
+/// An arm that has been busy with everyday things for seconds is likely to be so still.
+const BUSY_RATE: f32 = 0.01;
+const BUSY_CAUTION: f32 = 400.0;
+const BUSY_DOUBT: f32 = 5.0;
 /// A pose that was eased into, with no clear onset, starts once it has plainly been held a while.
 const STEADY_RATE: f32 = 0.12;
 const STEADY_ABOVE: f32 = 0.9;
 const KEEP_RATE: f32 = 0.4;
-const END_BELOW: f32 = 0.08;
-/// Nothing starts for this many frames after an end, while the hand is on its way back.
-const PAUSE_FRAMES: u8 = 8;
+const END_BELOW: f32 = 0.17;
+/// Nothing starts for some frames after an end, while the hand is on its way back. The way back
+/// from a long hold is slower.
+const PAUSE_FRAMES: u32 = 8;
+const LONG_PAUSE_FRAMES: u32 = 30;
+const LONG_HOLD_FRAMES: u32 = 40;
+/// How many frames after its start a gesture is judged in hindsight.
+const CONFIRM_FRAMES: u32 = 5;
 
 #[derive(Default)]
 pub struct Latch {
     starting: [f32; 3],
     steady: [f32; 3],
-    /// The pose under way, and the evidence that it still is.
-    active: Option<(usize, f32)>,
-    pause: u8,
+    busy: f32,
+    /// The newest gesture, which may have ended.
+    attempt: Option<Attempt>,
+    pause: u32,
+}
+
+struct Attempt {
+    pose: usize,
+    frames: u32,
+    /// The evidence that it is still held. Once too low, it stays so.
+    kept: f32,
+    /// Its probability, summed over the frames before it is confirmed.
+    support: f32,
 }
 
 impl Latch {
-    /// Takes one frame's probabilities, and gives the pose being held.
-    pub fn step(&mut self, chances: &[f32; CLASSES]) -> Option<Pose> {
-        let present = |pose: usize| chances[STARTING + pose] + chances[HELD + pose];
+    /// Takes one frame's probabilities, which are all 0 at rest, and gives the pose being held.
+    /// `novelty` is 1 for a pose that the wearer has never made, and 0 for a familiar one.
+    pub fn step(&mut self, chances: &[f32; CLASSES], novelty: [f32; 3]) -> Option<Pose> {
+        let added: f32 =
+            chances[SNAP..].iter().zip(RIVAL_WEIGHTS).map(|(chance, weight)| chance * (weight - 1.0)).sum();
+        let scale = 1.0 / (1.0 + added);
+        let present = |pose: usize| scale * (chances[STARTING + pose] + chances[HELD + pose]);
+        let everyday = scale * RIVAL_WEIGHTS[EVERYDAY - SNAP] * chances[EVERYDAY];
+        self.busy += BUSY_RATE * (everyday - self.busy);
+        let trust = 1.0 / (1.0 + BUSY_CAUTION * self.busy.powi(2) * everyday);
         for (pose, rate) in START_RATES.into_iter().enumerate() {
-            self.starting[pose] += rate * (chances[STARTING + pose] - self.starting[pose]);
-            self.steady[pose] += STEADY_RATE * (present(pose) - self.steady[pose]);
+            self.starting[pose] += rate * (trust * scale * chances[STARTING + pose] - self.starting[pose]);
+            self.steady[pose] += STEADY_RATE * (trust * present(pose) - self.steady[pose]);
         }
         self.pause = self.pause.saturating_sub(1);
-        if let Some((pose, kept)) = &mut self.active {
-            *kept += KEEP_RATE * (present(*pose) - *kept);
-            if *kept < END_BELOW {
-                (self.active, self.steady, self.pause) = (None, [0.0; 3], PAUSE_FRAMES);
+        if let Some(attempt) = &mut self.attempt {
+            attempt.frames = attempt.frames.saturating_add(1);
+            if attempt.frames <= CONFIRM_FRAMES {
+                attempt.support += present(attempt.pose);
             }
-        } else if self.pause == 0 {
-            let begun = |&pose: &usize| self.starting[pose] > START_ABOVE || self.steady[pose] > STEADY_ABOVE;
-            self.active = (0..POSES.len()).find(begun).map(|pose| (pose, 1.0));
+            if attempt.kept >= END_BELOW {
+                attempt.kept += KEEP_RATE * (present(attempt.pose) - attempt.kept);
+                if attempt.kept >= END_BELOW {
+                    return Some(POSES[attempt.pose]);
+                }
+                self.steady = [0.0; 3];
+                self.pause = if attempt.frames < LONG_HOLD_FRAMES { PAUSE_FRAMES } else { LONG_PAUSE_FRAMES };
+            }
         }
-        self.active.map(|(pose, _)| POSES[pose])
+        let pose = (0..POSES.len()).find(|&pose| self.pause == 0 && self.begun(pose, novelty[pose]))?;
+        self.attempt = Some(Attempt { pose, frames: 0, kept: 1.0, support: 0.0 });
+        Some(POSES[pose])
+    }
+
+    /// Once for each gesture, shortly after its start: how sure it now looks, from 0 to 1.
+    pub fn just_confirmed(&self) -> Option<(Pose, f32)> {
+        let attempt = self.attempt.as_ref().filter(|attempt| attempt.frames == CONFIRM_FRAMES)?;
+        let confidence = attempt.support / CONFIRM_FRAMES as f32 / (1.0 + BUSY_DOUBT * self.busy.powi(2));
+        Some((POSES[attempt.pose], confidence))
+    }
+
+    fn begun(&self, pose: usize, novelty: f32) -> bool {
+        let own = self.starting[pose];
+        let rivals = self.starting.iter().sum::<f32>() - own;
+        let leads = self.starting.iter().all(|&other| other <= own);
+        (leads && own + RIVAL_SHARE * rivals > START_ABOVE[pose] - NOVELTY_EASE * novelty)
+            || self.steady[pose] > STEADY_ABOVE
     }
 }
