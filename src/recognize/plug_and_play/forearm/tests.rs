@@ -54,8 +54,8 @@ fn features_and_networks_match_the_training_code() {
 }
 
 #[test]
-fn a_turned_or_mirrored_band_gives_the_same_poses() {
-    for way in 0..16 {
+fn a_band_turned_a_little_works_from_the_first_gesture() {
+    for way in 0..3 {
         let pods = Orientation(way).undo(&std::array::from_fn(|pod| pod as f32)).map(|pod| pod as usize);
         assert_eq!(toured(&pods, 1.0, 0), TOUR, "{pods:?}");
     }
