@@ -7,3 +7,4 @@ mod real_arm;
 mod reload;
 mod support;
 mod tello;
+mod training;

@@ -1,0 +1,139 @@
+//! Teaching, listing, removing and scoring gestures from the command line.
+
+use std::fs;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// A folder to run commands in, which is also the home of the default profile.
+struct Home(TempDir);
+
+impl Home {
+    fn new() -> Self {
+        let home = Self(TempDir::new().unwrap());
+        home.record("day.csv", 8, 0, &["extension", "grip", "extension", "grip"]);
+        home
+    }
+
+    /// Noise whose loudest channel depends on the label, on a ring turned by `turn`, with rest between.
+    fn record(&self, file: &str, channels: usize, turn: usize, labels: &[&str]) {
+        let mut random = fastrand::Rng::with_seed(labels.len() as u64 + turn as u64);
+        let header: String = (1..=channels).map(|n| format!("emg{n},")).collect();
+        let mut text = format!("# rate_hz: 200\n{header}label\n");
+        for label in labels.iter().flat_map(|label| ["rest", label]).chain(["rest"]) {
+            let loudest = ["extension", "grip", "point"].iter().position(|known| *known == label);
+            for _ in 0..400 {
+                for channel in 0..channels {
+                    let past = |at: usize| (channel + 3 * channels - 3 * at - turn) % channels;
+                    let size = loudest.map_or(2, |at| [60, 30, 12].get(past(at)).copied().unwrap_or(6));
+                    text += &format!("{},", random.i32(-size..=size));
+                }
+                text += &format!("{label}\n");
+            }
+        }
+        fs::write(self.0.path().join(file), text).unwrap();
+    }
+
+    fn run(&self, words: &str) -> Result<String, String> {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_sinew"));
+        command.args(words.split(' ')).current_dir(&self.0).env("HOME", self.0.path()).env_remove("XDG_DATA_HOME");
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+    }
+
+    fn hits(&self, words: &str) -> u64 {
+        let tally: serde_json::Value = serde_json::from_str(&self.run(&format!("eval {words} --json")).unwrap()).unwrap();
+        tally["hits"].as_u64().unwrap()
+    }
+}
+
+#[test]
+fn gestures_are_listed_added_and_removed_in_the_default_profile() {
+    let home = Home::new();
+    home.record("more.csv", 8, 0, &["point"]);
+    for words in ["train poses day.csv", "train custom day.csv", "train poses more.csv --add"] {
+        home.run(words).unwrap();
+    }
+    assert!(home.0.path().join(".local/share/sinew/profile.ron").exists());
+    let listed = home.run("profile").unwrap();
+    assert!(listed.contains("poses: extension (2 examples), grip (2 examples), point (1 example)"), "{listed}");
+    assert!(home.run("replay more.csv --recognizer poses").unwrap().contains("point starts"));
+
+    let listed = home.run("profile remove poses grip").unwrap();
+    assert!(listed.contains("poses: extension (2 examples), point"), "{listed}");
+    assert!(listed.contains("custom: extension (2 examples), grip (2 examples)"), "{listed}");
+    assert!(!home.run("replay day.csv --recognizer poses").unwrap().contains("grip"));
+    assert!(!home.run("profile remove custom").unwrap().contains("custom"));
+}
+
+#[test]
+fn one_extension_aligns_a_turned_band() {
+    let home = Home::new();
+    home.record("sync.csv", 8, 3, &["extension"]);
+    home.record("turned.csv", 8, 3, &["grip", "extension", "grip"]);
+    home.run("train poses day.csv --profile me.ron").unwrap();
+    assert_eq!(home.hits("turned.csv --recognizer poses --profile me.ron"), 0);
+    assert!(home.run("calibrate sync.csv --profile me.ron").unwrap().contains("turned 13"));
+    assert_eq!(home.hits("turned.csv --recognizer poses --profile me.ron"), 3);
+}
+
+#[test]
+fn cross_validation_never_trains_on_what_it_scores() {
+    let home = Home::new();
+    assert_eq!(home.hits("day.csv --recognizer poses"), 4);
+    // Each label has one example of each movement, so a fold can only have learnt the wrong one.
+    let day = fs::read_to_string(home.0.path().join("day.csv")).unwrap();
+    let (first, second) = day.split_at(day[..day.len() / 2].rfind("rest").unwrap());
+    let swapped = second.replace("grip", "#").replace("extension", "grip").replace('#', "extension");
+    fs::write(home.0.path().join("swapped.csv"), format!("{first}{swapped}")).unwrap();
+    assert_eq!(home.hits("swapped.csv --recognizer poses"), 0);
+}
+
+#[test]
+fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
+    let home = Home::new();
+    home.run("train poses day.csv --profile me.ron").unwrap();
+    home.record("four.csv", 4, 0, &["grip"]);
+    home.record("idle.csv", 8, 0, &[]);
+    let flat = "# rate_hz: 200\nemg1,label\n".to_owned() + &"5,rest\n".repeat(400) + &"5,grip\n".repeat(400);
+    fs::write(home.0.path().join("flat.csv"), flat).unwrap();
+    let saved = || fs::read(home.0.path().join("me.ron")).unwrap();
+    let before = saved();
+    for (words, advice) in [
+        ("train wake day.csv --gesture grip", "record more"),
+        ("train wake day.csv --gesture girp", "did you mean `grip`?"),
+        ("train poses flat.csv", "touch the skin"),
+        ("train poses idle.csv", "label"),
+        ("train poses four.csv", "made for another sensor"),
+        ("replay four.csv --recognizer poses", "made for another sensor"),
+        ("replay day.csv --recognizer custom", "sinew train custom"),
+        ("profile remove poses girp", "did you mean `grip`?"),
+    ] {
+        let error = home.run(&format!("{words} --profile me.ron")).unwrap_err();
+        assert!(error.contains(advice), "{words}: {error}");
+        assert_eq!(saved(), before, "{words}");
+    }
+}
+
+#[test]
+fn a_damaged_or_newer_profile_is_not_overwritten() {
+    let home = Home::new();
+    for (text, advice) in [("(version: 1, bands: {", "me.ron:1:"), ("(version: 9, more: 1)", "upgrade Sinew")] {
+        fs::write(home.0.path().join("me.ron"), text).unwrap();
+        assert!(home.run("train poses day.csv --profile me.ron").unwrap_err().contains(advice));
+        assert_eq!(fs::read_to_string(home.0.path().join("me.ron")).unwrap(), text);
+    }
+}
+
+#[test]
+fn a_save_that_is_killed_half_way_leaves_the_old_file_whole() {
+    let home = Home::new();
+    home.run("train poses day.csv --profile me.ron").unwrap();
+    let before = fs::read(home.0.path().join("me.ron")).unwrap();
+    // The system kills a process that writes past this limit of one block.
+    let limited = r#"ulimit -f 1; exec "$0" train custom day.csv --profile me.ron"#;
+    let output = Command::new("sh").args(["-c", limited, env!("CARGO_BIN_EXE_sinew")]).current_dir(&home.0).output().unwrap();
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&output.status), Some(25), "{output:?}");
+    assert_eq!(fs::read(home.0.path().join("me.ron")).unwrap(), before);
+}
