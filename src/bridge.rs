@@ -7,6 +7,7 @@ mod event;
 mod flow;
 mod gate;
 mod guard;
+mod health;
 mod ingest;
 mod map;
 mod outputs;
@@ -15,6 +16,8 @@ mod roster;
 mod sensors;
 #[cfg(test)]
 mod tests;
+
+use std::collections::HashMap;
 
 use anyhow::Result;
 use bevy_app::App;
@@ -42,6 +45,8 @@ pub struct Bridge {
     step: Schedule,
     sensors: QueryState<(Entity, &'static Sensor)>,
     open: Opener,
+    /// Why each absent sensor is absent, so that a retry that fails the same way is not news.
+    excuses: HashMap<Name, String>,
 }
 
 impl Bridge {
@@ -52,6 +57,7 @@ impl Bridge {
         app.add_plugins((
             ingest::plugin,
             condition::plugin,
+            health::plugin,
             recognize::plugin,
             arbitrate::plugin,
             gate::plugin,
@@ -67,7 +73,7 @@ impl Bridge {
         }
         step.set_executor(SingleThreadedExecutor::new());
         world.resource_mut::<Gate>().set_gesture(setup.wake_gesture());
-        let mut bridge = Self { sensors: world.query(), world, step, open };
+        let mut bridge = Self { sensors: world.query(), world, step, open, excuses: HashMap::new() };
         let links = bridge.open_new_outputs(&setup)?;
         bridge.set_outputs(&setup, links);
         Ok(bridge)
@@ -80,9 +86,16 @@ impl Bridge {
     /// Takes what a source says. Fails if the profile or the mapping cannot work with this sensor.
     pub fn report(&mut self, sensor: &Name, report: Report) -> Result<()> {
         match report {
-            Report::Connected(info) => self.connect(sensor, info.checked()?, "connected"),
-            Report::Samples(batch) => self.receive(sensor, batch),
+            Report::Connected(info) => self.connect(sensor, info.checked()?, "connected")?,
+            Report::Samples(batch) => self.receive(sensor, batch)?,
+            Report::Lost(why) => self.miss(sensor, why),
+            Report::Battery(percent) => self.note_health(sensor, |health| health.battery_percent = Some(percent)),
+            Report::Skipped { samples, packets } => self.note_health(sensor, |health| {
+                health.lost_samples = health.lost_samples.saturating_add(samples);
+                health.bad_packets = health.bad_packets.saturating_add(packets);
+            }),
         }
+        Ok(())
     }
 
     /// Sets the clock that the watchdog reads, in seconds. Set it before reporting what arrived then.

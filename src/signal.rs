@@ -4,6 +4,7 @@ mod alignment;
 mod biquad;
 mod filter;
 mod history;
+mod quality;
 mod sensor;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ pub use alignment::Alignment;
 pub use biquad::Biquad;
 use filter::Filter;
 pub use history::History;
+pub use quality::{Faults, Inspector};
 pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, SensorInfo};
 
 /// Recognizers decide this many times a second, counted in samples and not by a clock.

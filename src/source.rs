@@ -1,12 +1,14 @@
 //! Where samples come from. Each source runs on its own thread.
 
+mod argument;
 mod feed;
 mod file;
+mod reconnect;
 pub mod sim;
 mod spec;
 
 use anyhow::Result;
-pub use feed::{Feed, Report};
+pub use feed::{Cue, Feed, Report};
 pub use spec::Spec;
 
 use crate::recording::Options;

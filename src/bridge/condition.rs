@@ -6,7 +6,6 @@ use bevy_ecs::prelude::*;
 use super::event::Log;
 use super::flow::{Flow, Stage, Step};
 use super::ingest::{Clock, Presence, Sensor};
-use crate::signal::Signal;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Step, condition.in_set(Stage::Condition));
@@ -30,7 +29,7 @@ fn condition(
     }
     if let Some((entity, mut sensor)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {
         let before = sensor.signal.time();
-        sensor.take_tick(Signal::push);
+        sensor.take_tick();
         sensor.signal.tick();
         if leader == Some(entity) {
             log.now += sensor.signal.time() - before;

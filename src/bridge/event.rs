@@ -5,6 +5,7 @@ use std::fmt;
 use bevy_ecs::prelude::*;
 use serde::Serialize;
 
+use super::health::Health;
 use crate::command::{Command, Velocity};
 use crate::gesture::{Gesture, Name, Phase};
 
@@ -57,6 +58,11 @@ pub enum What {
         gesture: Name,
         detail: String,
     },
+    Health {
+ sensor: Name,
+ #[serde(flatten)]
+ health: Health,
+ },
     Reload {
         ok: bool,
         detail: String,
@@ -96,7 +102,7 @@ impl What {
     pub fn is_status(&self) -> bool {
         matches!(
             self,
-            Self::Sensor { .. } | Self::Output { .. } | Self::Unavailable { .. } | Self::Reload { .. }
+            Self::Sensor { .. } | Self::Health { .. } | Self::Output { .. } | Self::Unavailable { .. } | Self::Reload { .. }
         )
     }
 }
@@ -127,6 +133,7 @@ impl fmt::Display for What {
             Self::Sensor { sensor: name, detail, .. } | Self::Output { output: name, detail, .. } => {
                 write!(f, "{name}: {detail}")
             }
+            Self::Health { sensor, health } => write!(f, "{sensor}: {health}"),
             Self::Unavailable { gesture, detail } => write!(f, "{gesture} is unavailable: {detail}"),
             Self::Reload { ok: true, detail } => write!(f, "reloaded {detail}"),
             Self::Reload { ok: false, detail } => write!(f, "keeping the old mapping: {detail}"),

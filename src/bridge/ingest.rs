@@ -7,8 +7,9 @@ use bevy_ecs::prelude::*;
 
 use super::event::{Log, What};
 use super::flow::{Flow, Halt, Stage, Step};
+use super::health::Checkup;
 use crate::gesture::Name;
-use crate::signal::{Batch, Imu, Signal, TICK_HZ};
+use crate::signal::{Batch, Inspector, Signal, TICK_HZ};
 
 /// Longer than the gaps between Bluetooth bursts, and short enough to have released within 250 ms.
 const SILENCE_S: f64 = 0.2;
@@ -25,9 +26,11 @@ pub(super) fn plugin(app: &mut App) {
 pub(super) struct Clock(pub f64);
 
 #[derive(Component)]
+#[require(Checkup)]
 pub(super) struct Sensor {
     pub name: Name,
     pub signal: Signal,
+    pub inspector: Inspector,
     pub presence: Presence,
     /// The signal time at which the present run of samples began.
     pub began: f64,
@@ -51,6 +54,7 @@ impl Sensor {
         let batches = VecDeque::new();
         Self {
             name,
+            inspector: Inspector::new(signal.info().channels),
             signal,
             presence: Presence::Expected,
             began: 0.0,
@@ -74,12 +78,14 @@ impl Sensor {
         self.presence == Presence::Live && self.waiting >= self.signal.samples_wanted()
     }
 
-    /// Hands the next tick's rows to `take`.
-    pub fn take_tick(&mut self, mut take: impl FnMut(&mut Signal, &[f32], Option<Imu>)) {
+    /// Moves the next tick's rows into the signal.
+    pub fn take_tick(&mut self) {
         let channels = self.signal.info().channels;
         for _ in 0..self.signal.samples_wanted() {
             let batch = self.batches.front().expect("has_tick counted these rows");
-            take(&mut self.signal, &batch.emg[self.taken * channels..][..channels], batch.imu[self.taken]);
+            let emg = &batch.emg[self.taken * channels..][..channels];
+            self.inspector.push(&self.signal, emg);
+            self.signal.push(emg, batch.imu[self.taken]);
             (self.taken, self.waiting) = (self.taken + 1, self.waiting - 1);
             if self.taken == batch.len() {
                 self.batches.pop_front();

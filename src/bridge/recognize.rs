@@ -48,7 +48,7 @@ impl Watcher {
 #[derive(Resource, Default)]
 struct Made(Vec<(Gesture, bool)>);
 
-fn read_tick(sensors: Query<&Sensor>, mut watchers: Query<&mut Watcher>, flow: Res<Flow>) {
+pub(super) fn read_tick(sensors: Query<&Sensor>, mut watchers: Query<&mut Watcher>, flow: Res<Flow>) {
     for watcher in &mut watchers {
         let Watcher { sensor: entity, recognizer, readings, .. } = watcher.into_inner();
         match sensors.get(*entity) {

@@ -7,10 +7,11 @@ use super::Bridge;
 use super::event::{Log, What};
 use super::flow::Flow;
 use super::gate::Gate;
+use super::health::{Checkup, Health};
 use super::ingest::{Clock, Presence, Sensor};
 use super::recognize::Watcher;
 use crate::gesture::Name;
-use crate::signal::{Batch, SensorInfo, Signal};
+use crate::signal::{Batch, Inspector, SensorInfo, Signal};
 
 impl Bridge {
     fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
@@ -32,6 +33,7 @@ impl Bridge {
             }
             None => self.world.spawn(Sensor::new(name.clone(), signal)).id(),
         };
+        self.excuses.remove(name);
         self.sensor_mut(entity).presence = Presence::Expected;
         self.set_watchers(
             entity,
@@ -42,9 +44,27 @@ impl Bridge {
     }
 
     pub(super) fn restart(&mut self, entity: Entity, signal: Signal) {
-        self.sensor_mut(entity).signal = signal;
+        let sensor = self.sensor_mut(entity);
+        (sensor.inspector, sensor.signal) = (Inspector::new(signal.info().channels), signal);
         let now = self.world.resource::<Log>().now;
         self.world.resource_mut::<Gate>().await_fresh_gesture(now);
+    }
+
+    /// A source has lost its device, or cannot find it.
+    pub(super) fn miss(&mut self, name: &Name, why: String) {
+        let is_news = self.excuses.insert(name.clone(), why.clone()).as_ref() != Some(&why);
+        match self.find_sensor(name).map(|(entity, sensor)| (entity, sensor.presence)) {
+            Some((entity, Presence::Live)) => self.lose(entity, &why),
+            _ if is_news => self.tell(What::Sensor { sensor: name.clone(), ok: false, detail: format!("{why}; still trying") }),
+            _ => {}
+        }
+    }
+
+    pub(super) fn note_health(&mut self, name: &Name, note: impl FnOnce(&mut Health)) {
+        let entity = self.find_sensor(name).map(|(entity, _)| entity);
+        if let Some(mut checkup) = entity.and_then(|entity| self.world.get_mut::<Checkup>(entity)) {
+            note(&mut checkup.health);
+        }
     }
 
     /// Handles what a sensor has already sent, then treats it as gone.

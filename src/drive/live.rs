@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
@@ -10,17 +11,18 @@ use anyhow::{Context, Result, anyhow};
 use crate::bridge::{Bridge, Event, Opener, Setup, What};
 use crate::gesture::Name;
 use crate::mapping::Mapping;
-use crate::source::{Feed, Report, Source};
+use crate::source::{Cue, Feed, Report, Source};
 
 /// Outputs count on a heartbeat at least this often.
 const HEARTBEAT_S: f64 = 0.04;
 /// A source that gets this many reports ahead of the bridge waits.
 const QUEUE: usize = 256;
+const LEAVING_TIME: Duration = Duration::from_secs(2);
 
 /// What other threads can ask of a live bridge.
 pub enum Request {
     /// Run this mapping, named thus, or say why it was not read.
-    Reload(String, Result<Mapping>),
+    Reload(String, Result<Arc<Mapping>>),
     Exit,
 }
 
@@ -47,6 +49,7 @@ pub struct Live {
     inputs: Receiver<Input>,
     remote: Remote,
     feeds: Vec<Feed>,
+    threads: Vec<JoinHandle<()>>,
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
 }
@@ -55,7 +58,7 @@ impl Live {
     pub fn new(setup: Setup, open: Opener) -> Result<Self> {
         let (sender, inputs) = sync_channel(QUEUE);
         let bridge = Bridge::new(setup, open)?;
-        Ok(Self { bridge, inputs, remote: Remote(sender), feeds: Vec::new(), awaited: Vec::new() })
+        Ok(Self { bridge, inputs, remote: Remote(sender), feeds: Vec::new(), threads: Vec::new(), awaited: Vec::new() })
     }
 
     pub fn remote(&self) -> Remote {
@@ -75,10 +78,11 @@ impl Live {
                 .unwrap_or_else(|_| Err(anyhow!("it crashed")));
             drop(endings.send(Input::Ended(ending.with_context(|| format!("the source `{sensor}` failed")))));
         };
-        std::thread::Builder::new()
+        let thread = std::thread::Builder::new()
             .name("source".into())
             .spawn(run)
             .context("cannot start a source's thread")?;
+        self.threads.push(thread);
         Ok(())
     }
 
@@ -87,7 +91,17 @@ impl Live {
         let ending = self.serve(&mut tell);
         self.bridge.finish();
         self.bridge.events().for_each(tell);
+        self.take_leave();
         ending
+    }
+
+    /// Gives the sources a moment to put their devices back as they found them.
+    fn take_leave(&self) {
+        self.feeds.iter().for_each(Feed::stop);
+        let limit = Instant::now() + LEAVING_TIME;
+        while self.threads.iter().any(|thread| !thread.is_finished()) && Instant::now() < limit {
+            drop(self.inputs.recv_timeout(Duration::from_millis(5)));
+        }
     }
 
     fn serve(&mut self, tell: &mut impl FnMut(Event)) -> Result<()> {
@@ -110,7 +124,14 @@ impl Live {
                 next = if room > 0 { self.inputs.try_recv().ok() } else { None };
             }
             self.bridge.advance();
-            self.bridge.events().for_each(&mut *tell);
+            for event in self.bridge.events() {
+                match event.what {
+                    What::Wake => self.feeds.iter().for_each(|feed| feed.cue(Cue::Wake)),
+                    What::Sleep { .. } => self.feeds.iter().for_each(|feed| feed.cue(Cue::Sleep)),
+                    _ => {}
+                }
+                tell(event);
+            }
         }
     }
 
@@ -124,12 +145,12 @@ impl Live {
         self.bridge.report(sensor, report)
     }
 
-    fn reload(&mut self, name: String, mapping: Result<Mapping>) {
+    fn reload(&mut self, name: String, mapping: Result<Arc<Mapping>>) {
         let Setup { profile, mapping: old } = self.bridge.setup().clone();
         let done = mapping.and_then(|mapping| {
             let note =
                 if mapping.sources == old.sources { "" } else { "; restart Sinew to change its sources" };
-            self.bridge.reload(Setup { mapping: Arc::new(mapping), profile }).map(|()| name + note)
+            self.bridge.reload(Setup { mapping, profile }).map(|()| name + note)
         });
         self.bridge.tell(What::Reload {
             ok: done.is_ok(),

@@ -1,6 +1,6 @@
 //! A source's way of reaching the bridge.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,19 @@ pub enum Report {
     /// Samples of this shape follow. Sent again after every reconnection.
     Connected(SensorInfo),
     Samples(Batch),
+    /// The device has gone or cannot be found. The text names the cause and the fix.
+    Lost(String),
+    /// Percent, after `Connected`.
+    Battery(u8),
+    /// This many more samples never came, and this many more packets made no sense.
+    Skipped { samples: u64, packets: u64 },
+}
+
+/// Something for the wearer to feel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cue {
+    Wake,
+    Sleep,
 }
 
 type Deliver = dyn Fn(&Name, Report) + Send + Sync;
@@ -23,11 +36,12 @@ pub struct Feed {
     sensor: Name,
     deliver: Arc<Deliver>,
     stopped: Arc<AtomicBool>,
+    cue: Arc<Mutex<Option<Cue>>>,
 }
 
 impl Feed {
     pub fn new(sensor: Name, deliver: impl Fn(&Name, Report) + Send + Sync + 'static) -> Self {
-        Self { sensor, deliver: Arc::new(deliver), stopped: Arc::default() }
+        Self { sensor, deliver: Arc::new(deliver), stopped: Arc::default(), cue: Arc::default() }
     }
 
     pub fn sensor(&self) -> &Name {
@@ -41,6 +55,15 @@ impl Feed {
 
     pub fn send(&self, report: Report) {
         (self.deliver)(&self.sensor, report);
+    }
+
+    /// Leaves a cue for the source, in place of any that it has not taken.
+    pub fn cue(&self, cue: Cue) {
+        *self.cue.lock().unwrap_or_else(PoisonError::into_inner) = Some(cue);
+    }
+
+    pub fn take_cue(&self) -> Option<Cue> {
+        self.cue.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
     /// Asks the source to finish.

@@ -1,0 +1,74 @@
+//! Reports how well each sensor is working, whenever that changes.
+
+use std::fmt;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use serde::Serialize;
+
+use super::event::{Log, What};
+use super::flow::{Flow, Stage, Step};
+use super::ingest::{Clock, Sensor};
+use crate::signal::{Faults, ticks};
+
+const EVERY_TICKS: u64 = ticks(5.0) as u64;
+/// A measured rate is news when it has moved by this share.
+const RATE_CHANGE: f64 = 0.1;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(Step, review.in_set(Stage::Recognize).before(super::recognize::read_tick));
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Health {
+    /// Samples a second by the clock. A replay has none.
+    pub rate_hz: Option<f64>,
+    /// Since Sinew started, as far as the device's protocol shows.
+    pub lost_samples: u64,
+    pub bad_packets: u64,
+    pub battery_percent: Option<u8>,
+    #[serde(flatten)]
+    pub faults: Faults,
+}
+
+impl fmt::Display for Health {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(rate) = self.rate_hz {
+            write!(f, "measured {rate:.0} Hz; ")?;
+        }
+        if self.lost_samples + self.bad_packets > 0 {
+            write!(f, "{} samples lost, {} bad packets skipped; ", self.lost_samples, self.bad_packets)?;
+        }
+        if let Some(percent) = self.battery_percent {
+            write!(f, "battery {percent}%; ")?;
+        }
+        self.faults.fmt(f)
+    }
+}
+
+/// A sensor's health now, and as the user last heard it.
+#[derive(Component, Default)]
+pub(super) struct Checkup {
+    pub health: Health,
+    told: Health,
+    /// The clock and the sample count at the last review.
+    since: (f64, u64),
+}
+
+fn review(mut sensors: Query<(&mut Sensor, &mut Checkup)>, flow: Res<Flow>, clock: Res<Clock>, mut log: ResMut<Log>) {
+    let Some((sensor, checkup)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) else { return };
+    let (Sensor { name, signal, inspector, .. }, Checkup { health, told, since }) = (sensor.into_inner(), checkup.into_inner());
+    let now = (clock.0, signal.sample_count());
+    if signal.tick_count() == 1 {
+        *since = now;
+    } else if signal.tick_count().is_multiple_of(EVERY_TICKS) {
+        let (then, counted) = std::mem::replace(since, now);
+        health.rate_hz = (now.0 > then).then(|| (now.1.saturating_sub(counted) as f64 / (now.0 - then)).round());
+        health.faults = inspector.take_faults(signal);
+        let steady = told.rate_hz.zip(health.rate_hz).is_some_and(|(a, b)| (a - b).abs() <= RATE_CHANGE * a);
+        if *told != (Health { rate_hz: if steady { told.rate_hz } else { health.rate_hz }, ..health.clone() }) {
+            *told = health.clone();
+            log.tell(What::Health { sensor: name.clone(), health: health.clone() });
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! What follows a source's colon: `TARGET,option=value,switch`.
+
+use std::str::FromStr;
+
+use anyhow::{Result, anyhow, bail};
+
+use crate::wording;
+
+pub struct Argument {
+    /// The one device to use. With none, the first that is found.
+    pub target: Option<String>,
+    options: Vec<(String, String)>,
+}
+
+impl Argument {
+    /// `known` lists the options and switches that this kind of source takes.
+    pub fn parse(text: &str, known: &[&str]) -> Result<Self> {
+        let mut argument = Self { target: None, options: Vec::new() };
+        for (at, part) in text.split(',').map(str::trim).enumerate().filter(|(_, part)| !part.is_empty()) {
+            let (name, value) = part.split_once('=').unwrap_or((part, ""));
+            if known.contains(&name) {
+                argument.options.push((name.into(), value.into()));
+            } else if at == 0 && name == part {
+                argument.target = Some(part.into());
+            } else {
+                bail!("this source has no option `{name}`; {}", wording::suggestion(name, known.iter().copied()));
+            }
+        }
+        Ok(argument)
+    }
+
+    pub fn has(&self, switch: &str) -> bool {
+        self.options.iter().any(|(name, _)| name == switch)
+    }
+
+    pub fn number<T: FromStr>(&self, option: &str) -> Result<Option<T>> {
+        let value = self.options.iter().rfind(|(name, _)| name == option).map(|(_, value)| value);
+        let parse = |value: &String| value.parse().map_err(|_| anyhow!("`{option}={value}` needs a number after the `=`"));
+        value.map(parse).transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_target_and_each_option_are_optional() {
+        let parse = |text| Argument::parse(text, &["baud", "raw"]);
+        let full = parse("/dev/ttyUSB0,baud=9600,raw").unwrap();
+        assert_eq!((full.number("baud").unwrap(), full.has("raw")), (Some(9600), true));
+        assert_eq!(full.target.unwrap(), "/dev/ttyUSB0");
+        assert_eq!(parse("raw").unwrap().target, None);
+        assert!(parse("baud=fast").unwrap().number::<u32>("baud").is_err());
+        assert!(parse("buad=1").err().unwrap().to_string().contains("did you mean `baud`?"));
+    }
+}
