@@ -50,7 +50,7 @@ def main() -> None:
     parser.add_argument("--channels", type=int, default=8, choices=(1, 2, 4, 8), help="keep this many, evenly spaced")
     args = parser.parse_args()
     people = sorted((args.corpus / "disco").iterdir())
-    folds = sorted(args.folds.iterdir(), key=lambda fold: int(fold.name)) if args.folds else [None]
+    folds = [args.folds / str(n) for n, _ in enumerate(args.folds.iterdir())] if args.folds else [None]
     read = score.Recording.read
     score.Recording.read = lambda path: thinned(swapped(read(path), args.gesture), 8 // args.channels)  # type: ignore[method-assign]
     figures: dict[str, list] = defaultdict(list)

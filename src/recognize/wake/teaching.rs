@@ -52,9 +52,8 @@ pub fn movements<T>(
         labels.push(example.map(|example| (example.index, &**example.label == gesture)));
         match (peaks.at(wait), labels.iter().nth_back(wait)) {
             (Some(peak), Some(&Some((index, true)))) => {
-                if highest.get(&index).is_none_or(|(other, _)| peak.level > other.level) {
-                    highest.insert(index, (peak, measure(signal)));
-                }
+                let is_highest = highest.get(&index).is_none_or(|(other, _)| peak.level > other.level);
+                highest.extend(is_highest.then(|| (index, (peak, measure(signal)))));
             }
             (Some(_), Some(Some(_))) => others.push(measure(signal)),
             _ => {}
