@@ -89,7 +89,9 @@ impl Bridge {
             Report::Connected(info) => self.connect(sensor, info.checked()?, "connected")?,
             Report::Samples(batch) => self.receive(sensor, batch)?,
             Report::Lost(why) => self.miss(sensor, why),
-            Report::Battery(percent) => self.note_health(sensor, |health| health.battery_percent = Some(percent)),
+            Report::Battery(percent) => {
+                self.note_health(sensor, |health| health.battery_percent = Some(percent))
+            }
             Report::Skipped { samples, packets } => self.note_health(sensor, |health| {
                 health.lost_samples = health.lost_samples.saturating_add(samples);
                 health.bad_packets = health.bad_packets.saturating_add(packets);

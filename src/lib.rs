@@ -1,5 +1,4 @@
 //! Sinew turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
-#![allow(dead_code)]
 
 mod bench;
 mod bridge;

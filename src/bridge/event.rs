@@ -59,10 +59,10 @@ pub enum What {
         detail: String,
     },
     Health {
- sensor: Name,
- #[serde(flatten)]
- health: Health,
- },
+        sensor: Name,
+        #[serde(flatten)]
+        health: Health,
+    },
     Reload {
         ok: bool,
         detail: String,
@@ -102,7 +102,11 @@ impl What {
     pub fn is_status(&self) -> bool {
         matches!(
             self,
-            Self::Sensor { .. } | Self::Health { .. } | Self::Output { .. } | Self::Unavailable { .. } | Self::Reload { .. }
+            Self::Sensor { .. }
+                | Self::Health { .. }
+                | Self::Output { .. }
+                | Self::Unavailable { .. }
+                | Self::Reload { .. }
         )
     }
 }

@@ -55,18 +55,28 @@ pub(super) struct Checkup {
     since: (f64, u64),
 }
 
-fn review(mut sensors: Query<(&mut Sensor, &mut Checkup)>, flow: Res<Flow>, clock: Res<Clock>, mut log: ResMut<Log>) {
-    let Some((sensor, checkup)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) else { return };
-    let (Sensor { name, signal, inspector, .. }, Checkup { health, told, since }) = (sensor.into_inner(), checkup.into_inner());
+fn review(
+    mut sensors: Query<(&mut Sensor, &mut Checkup)>,
+    flow: Res<Flow>,
+    clock: Res<Clock>,
+    mut log: ResMut<Log>,
+) {
+    let Some((sensor, checkup)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) else {
+        return;
+    };
+    let (Sensor { name, signal, inspector, .. }, Checkup { health, told, since }) =
+        (sensor.into_inner(), checkup.into_inner());
     let now = (clock.0, signal.sample_count());
     if signal.tick_count() == 1 {
         *since = now;
     } else if signal.tick_count().is_multiple_of(EVERY_TICKS) {
         let (then, counted) = std::mem::replace(since, now);
-        health.rate_hz = (now.0 > then).then(|| (now.1.saturating_sub(counted) as f64 / (now.0 - then)).round());
+        health.rate_hz =
+            (now.0 > then).then(|| (now.1.saturating_sub(counted) as f64 / (now.0 - then)).round());
         health.faults = inspector.take_faults(signal);
         let steady = told.rate_hz.zip(health.rate_hz).is_some_and(|(a, b)| (a - b).abs() <= RATE_CHANGE * a);
-        if *told != (Health { rate_hz: if steady { told.rate_hz } else { health.rate_hz }, ..health.clone() }) {
+        if *told != (Health { rate_hz: if steady { told.rate_hz } else { health.rate_hz }, ..health.clone() })
+        {
             *told = health.clone();
             log.tell(What::Health { sensor: name.clone(), health: health.clone() });
         }

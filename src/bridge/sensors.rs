@@ -55,7 +55,11 @@ impl Bridge {
         let is_news = self.excuses.insert(name.clone(), why.clone()).as_ref() != Some(&why);
         match self.find_sensor(name).map(|(entity, sensor)| (entity, sensor.presence)) {
             Some((entity, Presence::Live)) => self.lose(entity, &why),
-            _ if is_news => self.tell(What::Sensor { sensor: name.clone(), ok: false, detail: format!("{why}; still trying") }),
+            _ if is_news => self.tell(What::Sensor {
+                sensor: name.clone(),
+                ok: false,
+                detail: format!("{why}; still trying"),
+            }),
             _ => {}
         }
     }

@@ -58,7 +58,14 @@ impl Live {
     pub fn new(setup: Setup, open: Opener) -> Result<Self> {
         let (sender, inputs) = sync_channel(QUEUE);
         let bridge = Bridge::new(setup, open)?;
-        Ok(Self { bridge, inputs, remote: Remote(sender), feeds: Vec::new(), threads: Vec::new(), awaited: Vec::new() })
+        Ok(Self {
+            bridge,
+            inputs,
+            remote: Remote(sender),
+            feeds: Vec::new(),
+            threads: Vec::new(),
+            awaited: Vec::new(),
+        })
     }
 
     pub fn remote(&self) -> Remote {

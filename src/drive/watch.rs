@@ -25,7 +25,10 @@ pub fn watch(path: PathBuf) -> impl FnOnce(Remote) {
                 // A file that is missing or still changing is half-way through being saved.
                 if seen.is_some() && seen == earlier && seen != loaded {
                     loaded = seen;
-                    if !remote.ask(Request::Reload(path.display().to_string(), Mapping::load(&path).map(Into::into))) {
+                    if !remote.ask(Request::Reload(
+                        path.display().to_string(),
+                        Mapping::load(&path).map(Into::into),
+                    )) {
                         return;
                     }
                 }

@@ -24,12 +24,17 @@ impl fmt::Display for Faults {
         let kinds = [
             (&self.flat, "flat", "check the electrodes and leads"),
             (&self.clipped, "clipped", "lower the gain"),
-            (&self.humming, "mains hum", "it is filtered out, but better skin contact or battery power would help"),
+            (
+                &self.humming,
+                "mains hum",
+                "it is filtered out, but better skin contact or battery power would help",
+            ),
         ];
-        let found = kinds.into_iter().filter(|(channels, ..)| !channels.is_empty()).map(|(channels, fault, fix)| {
-            let numbers: Vec<_> = channels.iter().map(usize::to_string).collect();
-            format!("{fault} on channel {} ({fix})", numbers.join(", "))
-        });
+        let found =
+            kinds.into_iter().filter(|(channels, ..)| !channels.is_empty()).map(|(channels, fault, fix)| {
+                let numbers: Vec<_> = channels.iter().map(usize::to_string).collect();
+                format!("{fault} on channel {} ({fix})", numbers.join(", "))
+            });
         let found: Vec<_> = found.collect();
         if found.is_empty() { f.write_str("every channel is clean") } else { f.write_str(&found.join("; ")) }
     }
@@ -55,7 +60,14 @@ pub struct Inspector {
 
 impl Inspector {
     pub fn new(channels: usize) -> Self {
-        let fresh = Channel { last: f32::NAN, low: f32::MAX, high: f32::MIN, step: f32::MAX, moved: false, at_extreme: 0 };
+        let fresh = Channel {
+            last: f32::NAN,
+            low: f32::MAX,
+            high: f32::MIN,
+            step: f32::MAX,
+            moved: false,
+            at_extreme: 0,
+        };
         Self { channels: vec![fresh; channels], rows: 0 }
     }
 
@@ -69,7 +81,8 @@ impl Inspector {
                 (channel.moved, channel.step) = (true, channel.step.min(change));
             }
             if x > channel.high || x < channel.low {
-                (channel.low, channel.high, channel.at_extreme) = (channel.low.min(x), channel.high.max(x), 0);
+                (channel.low, channel.high, channel.at_extreme) =
+                    (channel.low.min(x), channel.high.max(x), 0);
             } else if x == channel.high || (floor_clips && x == channel.low) {
                 channel.at_extreme = channel.at_extreme.saturating_add(1);
             }
@@ -80,7 +93,8 @@ impl Inspector {
     pub fn take_faults(&mut self, signal: &Signal) -> Faults {
         let (mut faults, rows) = (Faults::default(), std::mem::take(&mut self.rows));
         for (index, channel) in self.channels.iter_mut().enumerate() {
-            let (moved, at_extreme) = (std::mem::take(&mut channel.moved), std::mem::take(&mut channel.at_extreme));
+            let (moved, at_extreme) =
+                (std::mem::take(&mut channel.moved), std::mem::take(&mut channel.at_extreme));
             let spans_steps = channel.high - channel.low >= CLIPPED_STEPS * channel.step;
             if !moved {
                 faults.flat.push(index + 1);
@@ -110,6 +124,9 @@ mod tests {
             inspector.push(&signal, &row);
             signal.push(&row, None);
         }
-        assert_eq!(inspector.take_faults(&signal), Faults { flat: vec![3, 6], clipped: vec![4], humming: vec![5] });
+        assert_eq!(
+            inspector.take_faults(&signal),
+            Faults { flat: vec![3, 6], clipped: vec![4], humming: vec![5] }
+        );
     }
 }

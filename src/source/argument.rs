@@ -23,7 +23,10 @@ impl Argument {
             } else if at == 0 && name == part {
                 argument.target = Some(part.into());
             } else {
-                bail!("this source has no option `{name}`; {}", wording::suggestion(name, known.iter().copied()));
+                bail!(
+                    "this source has no option `{name}`; {}",
+                    wording::suggestion(name, known.iter().copied())
+                );
             }
         }
         Ok(argument)
@@ -35,7 +38,9 @@ impl Argument {
 
     pub fn number<T: FromStr>(&self, option: &str) -> Result<Option<T>> {
         let value = self.options.iter().rfind(|(name, _)| name == option).map(|(_, value)| value);
-        let parse = |value: &String| value.parse().map_err(|_| anyhow!("`{option}={value}` needs a number after the `=`"));
+        let parse = |value: &String| {
+            value.parse().map_err(|_| anyhow!("`{option}={value}` needs a number after the `=`"))
+        };
         value.map(parse).transpose()
     }
 }

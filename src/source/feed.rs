@@ -1,7 +1,7 @@
 //! A source's way of reaching the bridge.
 
-use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::gesture::Name;
@@ -18,7 +18,10 @@ pub enum Report {
     /// Percent, after `Connected`.
     Battery(u8),
     /// This many more samples never came, and this many more packets made no sense.
-    Skipped { samples: u64, packets: u64 },
+    Skipped {
+        samples: u64,
+        packets: u64,
+    },
 }
 
 /// Something for the wearer to feel.

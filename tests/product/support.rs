@@ -2,6 +2,8 @@
 
 mod desktop;
 mod drone;
+mod elsewhere;
+mod peer;
 mod sinew;
 
 use std::fmt::Debug;
@@ -14,13 +16,15 @@ use std::time::{Duration, Instant};
 
 pub use desktop::Desktop;
 pub use drone::{Drone, HOVER};
+pub use elsewhere::{in_own_network, in_virtual_machine};
+pub use peer::{Peer, python};
 pub use sinew::Run;
 
 /// Long enough that only a fault, never a busy machine, runs it out.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Whether `condition` comes true in time.
-fn eventually(mut condition: impl FnMut() -> bool) -> bool {
+pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     let limit = Instant::now() + PATIENCE;
     while Instant::now() < limit {
         if condition() {
@@ -31,9 +35,13 @@ fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     false
 }
 
+pub fn checkout() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
 /// The folder of real recordings beside the checkout. Without it, says that the test is skipped.
 pub fn corpus() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
+    let folder = checkout().join("../shared/corpus");
     if !folder.is_dir() {
         // Not `eprintln!`, which the test runner hides when a test passes.
         let test = thread::current().name().unwrap_or_default().to_owned();
@@ -91,7 +99,11 @@ struct Process(Child);
 impl Process {
     /// Starts it with its standard output piped.
     fn start(command: &mut Command) -> Self {
-        let child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn();
+        Self::reading(command, Stdio::null())
+    }
+
+    fn reading(command: &mut Command, input: Stdio) -> Self {
+        let child = command.stdin(input).stdout(Stdio::piped()).spawn();
         Self(child.unwrap_or_else(|error| panic!("cannot start {command:?} ({error}); run tools/test")))
     }
 

@@ -36,14 +36,19 @@ impl Home {
 
     fn run(&self, words: &str) -> Result<String, String> {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sinew"));
-        command.args(words.split(' ')).current_dir(&self.0).env("HOME", self.0.path()).env_remove("XDG_DATA_HOME");
+        command
+            .args(words.split(' '))
+            .current_dir(&self.0)
+            .env("HOME", self.0.path())
+            .env_remove("XDG_DATA_HOME");
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
     }
 
     fn hits(&self, words: &str) -> u64 {
-        let tally: serde_json::Value = serde_json::from_str(&self.run(&format!("eval {words} --json")).unwrap()).unwrap();
+        let tally: serde_json::Value =
+            serde_json::from_str(&self.run(&format!("eval {words} --json")).unwrap()).unwrap();
         tally["hits"].as_u64().unwrap()
     }
 }
@@ -57,7 +62,10 @@ fn gestures_are_listed_added_and_removed_in_the_default_profile() {
     }
     assert!(home.0.path().join(".local/share/sinew/profile.ron").exists());
     let listed = home.run("profile").unwrap();
-    assert!(listed.contains("poses: extension (2 examples), grip (2 examples), point (1 example)"), "{listed}");
+    assert!(
+        listed.contains("poses: extension (2 examples), grip (2 examples), point (1 example)"),
+        "{listed}"
+    );
     assert!(home.run("replay more.csv --recognizer poses").unwrap().contains("point starts"));
 
     let listed = home.run("profile remove poses grip").unwrap();
@@ -119,7 +127,8 @@ fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
 #[test]
 fn a_damaged_or_newer_profile_is_not_overwritten() {
     let home = Home::new();
-    for (text, advice) in [("(version: 1, bands: {", "me.ron:1:"), ("(version: 9, more: 1)", "upgrade Sinew")] {
+    for (text, advice) in [("(version: 1, bands: {", "me.ron:1:"), ("(version: 9, more: 1)", "upgrade Sinew")]
+    {
         fs::write(home.0.path().join("me.ron"), text).unwrap();
         assert!(home.run("train poses day.csv --profile me.ron").unwrap_err().contains(advice));
         assert_eq!(fs::read_to_string(home.0.path().join("me.ron")).unwrap(), text);
@@ -133,7 +142,11 @@ fn a_save_that_is_killed_half_way_leaves_the_old_file_whole() {
     let before = fs::read(home.0.path().join("me.ron")).unwrap();
     // The system kills a process that writes past this limit of one block.
     let limited = r#"ulimit -f 1; exec "$0" train custom day.csv --profile me.ron"#;
-    let output = Command::new("sh").args(["-c", limited, env!("CARGO_BIN_EXE_sinew")]).current_dir(&home.0).output().unwrap();
+    let output = Command::new("sh")
+        .args(["-c", limited, env!("CARGO_BIN_EXE_sinew")])
+        .current_dir(&home.0)
+        .output()
+        .unwrap();
     assert_eq!(std::os::unix::process::ExitStatusExt::signal(&output.status), Some(25), "{output:?}");
     assert_eq!(fs::read(home.0.path().join("me.ron")).unwrap(), before);
 }

@@ -1,0 +1,36 @@
+//! Runs a test again in a place of its own: a network with only loopback, or a virtual machine.
+
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+use std::{env, thread};
+
+use super::{checkout, python};
+
+const INSIDE: &str = "SINEW_TEST_INSIDE";
+
+/// For whatever finds peers by multicast, or sends to a real robot's address if it is left to.
+pub fn in_own_network(test: impl FnOnce()) {
+    let set_up = r#"ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@""#;
+    again(Command::new("unshare").args(["--map-root-user", "--net", "sh", "-c", set_up, "sh"]), test);
+}
+
+/// For uinput and Bluetooth. The machine has no network, and only its temporary folder is writable.
+pub fn in_virtual_machine(test: impl FnOnce()) {
+    // Emulation takes every core, so two at once would starve each other.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    again(&mut Command::new(checkout().join("tools/vm-run")), test);
+}
+
+fn again(place: &mut Command, test: impl FnOnce()) {
+    if env::var_os(INSIDE).is_some() {
+        return test();
+    }
+    let name = thread::current().name().unwrap().to_owned();
+    place.args(["env", &format!("{INSIDE}=1"), &format!("SINEW_TEST_PYTHON={}", python().display())]);
+    place.arg(env::current_exe().unwrap()).args(["--exact", &name, "--nocapture"]);
+    let output =
+        place.output().unwrap_or_else(|error| panic!("cannot start {place:?} ({error}); run tools/test"));
+    let printed = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && printed.contains(" 1 passed"), "{printed}");
+}

@@ -1,0 +1,46 @@
+//! A counterpart from `tests/peers`, built on another project's implementation of a protocol.
+
+use std::env;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use super::{Log, Process, checkout};
+
+/// The interpreter of the environment that `tools/setup test` makes.
+pub fn python() -> PathBuf {
+    env::var_os("SINEW_TEST_PYTHON").map(PathBuf::from).unwrap_or_else(|| {
+        let home = || PathBuf::from(env::var_os("HOME").unwrap()).join(".cache");
+        env::var_os("XDG_CACHE_HOME").map_or_else(home, PathBuf::from).join("sinew/venv/bin/python")
+    })
+}
+
+pub struct Peer {
+    /// The lines that it has printed.
+    pub log: Log,
+    process: Process,
+}
+
+impl Peer {
+    pub fn start(script: &str, arguments: &[&str]) -> Self {
+        Self::of(
+            Command::new(python())
+                .arg("-uB")
+                .arg(checkout().join("tests/peers").join(script))
+                .args(arguments),
+        )
+    }
+
+    /// Any other program.
+    pub fn of(command: &mut Command) -> Self {
+        let mut process = Process::reading(command, Stdio::piped());
+        let log = Log::default();
+        log.follow(process.0.stdout.take().unwrap(), Some);
+        Self { log, process }
+    }
+
+    /// Writes a line to its standard input.
+    pub fn say(&mut self, line: &str) {
+        writeln!(self.process.0.stdin.as_mut().unwrap(), "{line}").unwrap();
+    }
+}
