@@ -1,6 +1,7 @@
 //! Sinew turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
 
 mod bench;
+mod bluetooth;
 mod bridge;
 mod cli;
 mod command;

@@ -1,0 +1,136 @@
+//! One connected device.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use btleplug::api::{Characteristic, Peripheral as _, ValueNotification, WriteType};
+use btleplug::platform::Peripheral;
+use futures_util::stream::{self, BoxStream, StreamExt};
+use tokio::time::{sleep, timeout};
+use uuid::Uuid;
+
+use super::radio::{CALL_LIMIT, PARTING_LIMIT, Radio};
+use super::{Choice, Sighting};
+
+const SEARCH_TIME: Duration = Duration::from_secs(5);
+/// A connected device may be another program's, or left over from one that was killed. It is taken
+/// only when no other has turned up in this time.
+const LEFTOVER_AFTER: Duration = Duration::from_secs(3);
+const CONNECT_LIMIT: Duration = Duration::from_secs(30);
+const ASK_EVERY: Duration = Duration::from_millis(50);
+
+/// Dropping it disconnects. After any error, drop it and open another, which scans afresh.
+pub struct Connection {
+    notifications: BoxStream<'static, ValueNotification>,
+    characteristics: BTreeSet<Characteristic>,
+    peripheral: Peripheral,
+    name: &'static str,
+    radio: Radio,
+}
+
+impl Connection {
+    /// Scans for a few seconds and connects. It fails early once `give_up` returns true.
+    pub fn open(choice: &mut Choice, give_up: impl Fn() -> bool) -> Result<Self> {
+        let (radio, name) = (Radio::open()?, choice.kind.name);
+        let (device, peripheral) = find(&radio, choice, &give_up)?.ok_or_else(|| choice.not_found())?;
+        // Made first, so that an attempt that fails half way is called off.
+        let notifications = stream::empty().boxed();
+        let mut this = Self { notifications, characteristics: BTreeSet::new(), peripheral, name, radio };
+        let connect = async {
+            if !device.connected {
+                this.peripheral.connect().await?;
+            }
+            this.peripheral.discover_services().await?;
+            this.peripheral.notifications().await
+        };
+        let given_up = async {
+            while !give_up() {
+                sleep(ASK_EVERY).await;
+            }
+            Err(btleplug::Error::NotConnected)
+        };
+        let either = async {
+            tokio::select! { done = connect => done, done = given_up => done }
+        };
+        this.notifications = (this.radio.call(CONNECT_LIMIT, either))
+            .with_context(|| format!("cannot connect to the {name} {}", device.address))?;
+        this.characteristics = this.peripheral.characteristics();
+        choice.keep(&device);
+        Ok(this)
+    }
+
+    pub fn has(&self, characteristic: Uuid) -> bool {
+        self.characteristic(characteristic).is_ok()
+    }
+
+    /// What it then sends piles up until [`Self::notification`] takes it.
+    pub fn subscribe(&self, characteristic: Uuid) -> Result<()> {
+        self.call("subscribe to", self.peripheral.subscribe(self.characteristic(characteristic)?))
+    }
+
+    pub fn read(&self, characteristic: Uuid) -> Result<Vec<u8>> {
+        self.call("read from", self.peripheral.read(self.characteristic(characteristic)?))
+    }
+
+    pub fn write(&self, characteristic: Uuid, bytes: &[u8], how: WriteType) -> Result<()> {
+        self.call("write to", self.peripheral.write(self.characteristic(characteristic)?, bytes, how))
+    }
+
+    /// Writes during later calls, so that notifications are not held up. Nobody learns if it fails.
+    pub fn post(&self, characteristic: Uuid, bytes: &[u8], how: WriteType) -> Result<()> {
+        let (peripheral, to) = (self.peripheral.clone(), self.characteristic(characteristic)?.clone());
+        let bytes = bytes.to_vec();
+        self.radio
+            .runtime
+            .spawn(async move { timeout(CALL_LIMIT, peripheral.write(&to, &bytes, how)).await });
+        Ok(())
+    }
+
+    /// The next characteristic and value that the device sends within `wait`. A device that has gone
+    /// only falls silent. On Linux the values that were read come here too.
+    pub fn notification(&mut self, wait: Duration) -> Result<Option<(Uuid, Vec<u8>)>> {
+        let next = self.notifications.next();
+        let Ok(next) = self.radio.runtime.block_on(async { timeout(wait, next).await }) else {
+            return Ok(None);
+        };
+        let next = next.with_context(|| format!("the {} has disconnected", self.name))?;
+        Ok(Some((next.uuid, next.value)))
+    }
+
+    fn characteristic(&self, uuid: Uuid) -> Result<&Characteristic> {
+        let found = self.characteristics.iter().find(|characteristic| characteristic.uuid == uuid);
+        found.with_context(|| format!("the {} has no characteristic {uuid}; update its firmware", self.name))
+    }
+
+    fn call<T>(&self, verb: &str, work: impl Future<Output = btleplug::Result<T>>) -> Result<T> {
+        self.radio.call(CALL_LIMIT, work).with_context(|| format!("cannot {verb} the {}", self.name))
+    }
+}
+
+fn find(
+    radio: &Radio,
+    choice: &Choice,
+    give_up: impl Fn() -> bool,
+) -> Result<Option<(Sighting, Peripheral)>> {
+    let (scan, start) = (radio.scan()?, Instant::now());
+    while start.elapsed() < SEARCH_TIME && !give_up() {
+        let mut devices = scan.look()?;
+        devices.retain(|(device, _)| !device.connected || start.elapsed() >= LEFTOVER_AFTER);
+        if let Some(found) = devices.into_iter().find(|(device, _)| choice.take(device)) {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        // The stream tidies up on the runtime.
+        let notifications = std::mem::replace(&mut self.notifications, stream::empty().boxed());
+        drop(self.radio.call(PARTING_LIMIT, async {
+            drop(notifications);
+            self.peripheral.disconnect().await
+        }));
+    }
+}

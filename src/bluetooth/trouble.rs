@@ -1,0 +1,85 @@
+//! Why Bluetooth as a whole cannot be used.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trouble {
+    NoAdapter,
+    PoweredOff,
+    NoBlueZ,
+    Forbidden,
+}
+
+/// Parts of the D-Bus errors that mean that there is no bus, or no BlueZ on it.
+const UNREACHABLE: [&str; 7] = [
+    "Failed to connect to socket",
+    "Failed to activate",
+    "Error.ServiceUnknown",
+    "Error.NameHasNoOwner",
+    "Error.Spawn",
+    "Error.NoServer",
+    "org.freedesktop.systemd1",
+];
+
+impl Trouble {
+    /// btleplug passes D-Bus errors on as text alone.
+    pub(super) fn behind(error: &btleplug::Error) -> Option<Self> {
+        let text = format!("{error:?}");
+        let says = |parts: &[&str]| parts.iter().any(|part| text.contains(part));
+        if says(&["PermissionDenied", "Error.AccessDenied"]) {
+            Some(Self::Forbidden)
+        } else if says(&["NoAdapterAvailable"]) {
+            Some(Self::NoAdapter)
+        } else if says(&["bluez.Error.NotReady", "rfkill"]) {
+            Some(Self::PoweredOff)
+        } else {
+            says(&UNREACHABLE).then_some(Self::NoBlueZ)
+        }
+    }
+
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::NoAdapter => "there is no Bluetooth adapter",
+            Self::PoweredOff => "Bluetooth is switched off",
+            Self::NoBlueZ => "the Bluetooth service, BlueZ, is not running",
+            Self::Forbidden => "Sinew is not allowed to use Bluetooth",
+        }
+    }
+
+    pub fn fix(self) -> &'static str {
+        match (self, cfg!(target_os = "linux")) {
+            (Self::NoAdapter, _) => "plug in one that has Bluetooth 4.0 or later",
+            (Self::PoweredOff, true) => "run `rfkill unblock bluetooth; bluetoothctl power on`",
+            (Self::PoweredOff, false) => "switch it on in the system's settings",
+            (Self::NoBlueZ, _) => {
+                "install the package bluez, then run `sudo systemctl enable --now bluetooth`"
+            }
+            (Self::Forbidden, true) => "run `sudo usermod -aG bluetooth $USER`, then log in again",
+            (Self::Forbidden, false) => "allow your terminal to use it in the system's privacy settings",
+        }
+    }
+}
+
+impl fmt::Display for Trouble {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}; {}", self.cause(), self.fix())
+    }
+}
+
+impl std::error::Error for Trouble {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tells_the_causes_apart() {
+        let behind = |text: &str| Trouble::behind(&btleplug::Error::Other(text.into()));
+        assert_eq!(behind("org.freedesktop.DBus.Error.AccessDenied"), Some(Trouble::Forbidden));
+        assert_eq!(behind("org.freedesktop.DBus.Error.ServiceUnknown"), Some(Trouble::NoBlueZ));
+        assert_eq!(behind("org.bluez.Error.NotReady"), Some(Trouble::PoweredOff));
+        assert_eq!(behind("le-connection-abort-by-local (org.bluez.Error.Failed)"), None);
+        assert_eq!(Trouble::behind(&btleplug::Error::PermissionDenied), Some(Trouble::Forbidden));
+        assert_eq!(Trouble::behind(&btleplug::Error::NoAdapterAvailable), Some(Trouble::NoAdapter));
+    }
+}
