@@ -3,6 +3,8 @@
 mod argument;
 mod feed;
 mod file;
+pub mod myo;
+pub mod myoware;
 mod reconnect;
 pub mod sim;
 mod spec;
@@ -16,7 +18,13 @@ use crate::recording::Options;
 /// Makes a source from what follows the colon. It fails at once only on what can never work.
 type Open = fn(&str, &Options) -> Result<Box<dyn Source>>;
 
-const KINDS: &[(&str, Open)] = &[("file", file::open), ("sim", |script, _| sim::open(script))];
+const KINDS: &[(&str, Open)] = &[
+    ("file", file::open),
+    ("sim", |script, _| sim::open(script)),
+    ("myo", |pin, _| myo::open(pin)),
+    ("myo-dongle", |text, _| myo::dongle::open(text)),
+    ("myoware", |pin, _| myoware::open(pin)),
+];
 
 /// One device or file.
 pub trait Source: Send {

@@ -36,12 +36,15 @@ impl Argument {
         self.options.iter().any(|(name, _)| name == switch)
     }
 
+    pub fn text(&self, option: &str) -> Option<&str> {
+        self.options.iter().rfind(|(name, _)| name == option).map(|(_, value)| value.as_str())
+    }
+
     pub fn number<T: FromStr>(&self, option: &str) -> Result<Option<T>> {
-        let value = self.options.iter().rfind(|(name, _)| name == option).map(|(_, value)| value);
-        let parse = |value: &String| {
+        let parse = |value: &str| {
             value.parse().map_err(|_| anyhow!("`{option}={value}` needs a number after the `=`"))
         };
-        value.map(parse).transpose()
+        self.text(option).map(parse).transpose()
     }
 }
 
