@@ -2,6 +2,8 @@
 
 mod calibrate;
 mod check;
+mod devices;
+mod doctor;
 mod eval;
 mod mappings;
 mod print;
@@ -34,6 +36,8 @@ enum Cli {
     Calibrate(calibrate::Args),
     Profile(profile::Args),
     Eval(eval::Args),
+    Devices(devices::Args),
+    Doctor(doctor::Args),
 }
 
 /// Runs the `sinew` command with this process's arguments.
@@ -43,6 +47,8 @@ pub fn main() -> ExitCode {
         Cli::Replay(args) => args.run(),
         Cli::Check(args) => args.run(),
         Cli::Mappings(args) => args.run(),
+        Cli::Devices(args) => args.run(),
+        Cli::Doctor(args) => args.run(),
         Cli::Profile(args) => args.run(),
         Cli::Eval(args) => args.run(),
         Cli::Train(args) => args.run(),

@@ -1,0 +1,37 @@
+//! `sinew doctor`
+
+mod diagnosis;
+mod facts;
+
+use anyhow::Result;
+use diagnosis::Finding;
+use facts::Facts;
+
+use super::print;
+
+const UDEV_RULE: &str = include_str!("../../packaging/60-sinew.rules");
+
+/// Check Bluetooth, serial ports, uinput and the display, and print the fix for each
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print the udev rule that gives access to uinput and the Myo dongle, and check nothing
+    #[arg(long)]
+    udev_rule: bool,
+}
+
+impl Args {
+    /// Few set-ups need everything, so a problem is no error.
+    pub fn run(self) -> Result<()> {
+        if self.udev_rule {
+            return print::line(UDEV_RULE.trim_end());
+        }
+        for Finding { topic, state, fix } in diagnosis::diagnose(&Facts::gather()) {
+            print::line(format_args!(
+                "{:8} {topic:10} {state}",
+                if fix.is_empty() { "ok" } else { "problem" }
+            ))?;
+            fix.iter().try_for_each(|step| print::line(format_args!("{:21} {step}", "")))?;
+        }
+        Ok(())
+    }
+}
