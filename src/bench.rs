@@ -1,5 +1,7 @@
 //! Measurements of speed and memory, for `cargo bench`. They need the crate's private parts.
 
+mod custom;
+
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -7,7 +9,7 @@ use anyhow::Result;
 /// Prints what it measures, with [`report`].
 type Benchmark = fn() -> Result<()>;
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[];
+const BENCHMARKS: &[(&str, Benchmark)] = &[("custom", custom::run)];
 
 /// Runs the benchmarks whose names contain `filter`.
 pub fn run(filter: &str) -> Result<()> {

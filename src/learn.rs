@@ -3,4 +3,5 @@
 pub mod discriminant;
 pub mod mixture;
 pub mod network;
+pub mod pca;
 pub mod warping;

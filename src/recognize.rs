@@ -1,6 +1,6 @@
 //! Streaming recognizers, behind one trait.
 
-mod custom;
+pub(crate) mod custom;
 mod fingers;
 mod grid;
 mod lesson;

@@ -1,17 +1,71 @@
-//! The `custom` recognizer.
+//! The `custom` recognizer: brief movements, matched whole against the examples of each.
 
-use anyhow::{Result, bail};
+mod bursts;
+mod detector;
+pub(crate) mod dollar_b;
+mod examples;
+pub(crate) mod frames;
+mod library;
+#[cfg(test)]
+mod tests;
+mod warped;
+
+use anyhow::Result;
 
 use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use crate::wording;
+use detector::Detector;
+use examples::Examples;
+use library::Library;
 
 pub struct Custom;
 
-impl Learner for Custom {
-    fn study(&self, _lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
-        bail!("`custom` is not built in")
+/// One way of measuring how far a movement is from each template. A movement is a run of frames.
+pub(crate) trait Matcher: Send + Sync {
+    /// Takes the movement that later calls speak of.
+    fn present(&mut self, movement: &[f32]);
+
+    fn distance(&mut self, template: usize) -> f32;
+
+    /// The distance to expect between two tries of one gesture, until the examples say better.
+    fn usual_distance(&self) -> f32;
+
+    /// How many of a gesture's nearest examples are averaged, at most.
+    fn neighbours(&self) -> usize {
+        1
     }
 
-    fn fit(&self, _taught: &Taught, _context: &Context) -> Result<Box<dyn Recognizer>> {
-        bail!("`custom` is not built in")
+    /// Hears that the movement was taken for this template's gesture.
+    fn accept(&mut self, _template: usize) {}
+}
+
+impl Learner for Custom {
+    fn study(&self, lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
+        Ok(frames::specimens(lesson))
+    }
+
+    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
+        let examples = Examples::cut(taught, &context.info)?;
+        Ok(Box::new(Detector::new(&examples, Library::new(&examples, taught.method)?)))
+    }
+
+    fn warnings(&self, taught: &Taught, context: &Context) -> Vec<String> {
+        let Ok(examples) = Examples::cut(taught, &context.info) else { return Vec::new() };
+        let mut warnings = Vec::new();
+        if !examples.layout.imu && taught.specimens.iter().any(|s| examples.layout.has_motion(s)) {
+            warnings.push("only some examples have motion data, so muscle signals alone are used".into());
+        }
+        for gesture in &examples.gestures {
+            let still = taught.of(&gesture.name).count() - gesture.templates.len();
+            if still > 0 {
+                let (still, name) = (wording::count(still, "example"), &gesture.name);
+                warnings.push(format!("no movement was found in {still} of `{name}`; the rest are used"));
+            }
+        }
+        let alike = Library::new(&examples, taught.method).map(|mut library| library.alike(&examples));
+        warnings.extend(alike.into_iter().flatten().map(|[a, b]| {
+            format!("`{a}` and `{b}` are too alike and may be taken for each other; change or remove one")
+        }));
+        warnings
     }
 }

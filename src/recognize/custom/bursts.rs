@@ -1,0 +1,103 @@
+//! Live segmentation: a burst is a rise of activity and its fall.
+//!
+//! Every threshold is relative to the trough before the burst, so it needs no rest level and no unit.
+
+use super::frames::{DEPTH, Layout, frames};
+use crate::signal::History;
+
+/// How far back the trough is looked for.
+const TROUGH: usize = frames(1.0);
+/// The share of the way from trough to peak at which a burst begins, and below which it is over.
+const ONSET: f32 = 0.4;
+const FALL: f32 = 0.5;
+/// How much of the run-up to the onset belongs to the movement.
+const LEAD: usize = frames(0.12);
+
+/// How a stream is cut.
+#[derive(Clone, Copy, Debug)]
+pub struct Cutting {
+    /// The rise of activity that starts a burst, in log units.
+    pub rise: f32,
+    /// The quiet frames that end it.
+    pub pause: usize,
+    /// The frames after which it is judged even if it goes on.
+    pub longest: usize,
+}
+
+/// A burst that has just ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Burst {
+    /// How many of the newest frames it covers.
+    pub frames: usize,
+    /// Activity, in log units.
+    pub peak: f32,
+    pub trough: f32,
+}
+
+impl Burst {
+    pub fn height(&self) -> f32 {
+        self.peak - self.trough
+    }
+
+    fn level(&self, share: f32) -> f32 {
+        self.peak - (1.0 - share) * self.height().min(DEPTH)
+    }
+}
+
+pub struct Segmenter {
+    layout: Layout,
+    cutting: Cutting,
+    frames: History,
+    levels: History,
+    seen: usize,
+    last_activity: Option<f32>,
+    /// Frames since the last burst ended.
+    idle: usize,
+    open: Option<Burst>,
+    quiet: usize,
+}
+
+impl Segmenter {
+    pub fn new(layout: Layout, cutting: Cutting) -> Self {
+        let depth = cutting.longest + LEAD + TROUGH;
+        let (frames, levels) = (History::new(layout.width(), depth), History::new(1, depth));
+        Self { layout, cutting, frames, levels, seen: 0, last_activity: None, idle: 0, open: None, quiet: 0 }
+    }
+
+    /// Takes a frame, and returns the burst that it ends.
+    pub fn push(&mut self, frame: &[f32]) -> Option<Burst> {
+        let activity = self.layout.activity(frame);
+        let level = 0.5 * (activity + self.last_activity.replace(activity).unwrap_or(activity));
+        self.frames.push(frame);
+        self.levels.push(&[level]);
+        self.seen += 1;
+        let Some(burst) = &mut self.open else {
+            self.idle += 1;
+            let trough = self.levels.newest(self.idle.min(TROUGH)).iter().copied().fold(level, f32::min);
+            if level > trough + self.cutting.rise {
+                (self.open, self.quiet) = (Some(Burst { frames: 1, peak: level, trough }), 0);
+            }
+            return None;
+        };
+        burst.peak = burst.peak.max(level);
+        // The onset moves up as the peak grows, which drops any fidgeting before the movement.
+        let onset = burst.level(ONSET);
+        burst.frames += 1;
+        burst.frames -= self.levels.newest(burst.frames).iter().take_while(|level| **level < onset).count();
+        self.quiet = if level < burst.level(FALL) { self.quiet + 1 } else { 0 };
+        let over = self.quiet >= self.cutting.pause || burst.frames >= self.cutting.longest;
+        if over { self.finish() } else { None }
+    }
+
+    /// Ends the burst that is under way, if one is.
+    pub fn finish(&mut self) -> Option<Burst> {
+        let burst = self.open.take()?;
+        self.idle = 1;
+        Some(Burst { frames: (burst.frames + LEAD).min(self.seen), ..burst })
+    }
+
+    /// The frames of the burst that has just ended.
+    pub fn movement(&self, burst: &Burst) -> &[f32] {
+        self.frames.newest(burst.frames)
+    }
+}

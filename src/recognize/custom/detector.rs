@@ -1,0 +1,142 @@
+//! Decides once for each burst whether it was a gesture.
+
+use super::bursts::{Burst, Segmenter};
+use super::examples::Examples;
+use super::frames::{Layout, frames, highest, median};
+use super::library::{Library, Match};
+use crate::gesture::Name;
+use crate::recognize::{Reading, Recognizer, State};
+use crate::signal::Signal;
+
+/// How long a gesture is reported.
+const PULSE: usize = frames(0.2);
+/// The furthest that a match may be, in usual distances.
+const LIMIT: f32 = 1.65;
+/// A match this near is as good as the examples are to each other.
+const CLOSE: f32 = 1.15;
+/// How far below a gesture's weakest example a try may peak, in log units; and more with one example.
+const WEAKER: [f32; 2] = [0.45, 0.2];
+/// A burst that stands out less than the examples did, by more than this, counts as further away.
+const HEIGHT_SLACK: f32 = 0.4;
+const HEIGHT_COST: f32 = 0.2;
+/// How long after a gesture the way back may begin.
+const WAY_BACK: usize = frames(1.5);
+/// Movements that match nothing show a busy arm. Each tightens the limit, and is slowly forgotten.
+const BUSY_COST: f32 = 0.25;
+const MOST_BUSY: f32 = 2.0;
+const BUSY_MEMORY: usize = frames(10.0);
+/// A burst this far below the weakest gesture, in log units, is a twitch and is ignored.
+const TWITCH: f32 = 0.45;
+/// The effort of a try that is as firm as the examples.
+const USUAL_EFFORT: f32 = 0.7;
+
+/// How strong a gesture's examples were, in log units.
+struct Strength {
+    least_peak: f32,
+    usual_peak: f32,
+    height: f32,
+}
+
+/// The last gesture reported.
+struct Made {
+    gesture: usize,
+    peak: f32,
+    frames_ago: usize,
+}
+
+pub struct Detector {
+    layout: Layout,
+    names: Vec<Name>,
+    strengths: Vec<Strength>,
+    library: Library,
+    segmenter: Segmenter,
+    frame: Vec<f32>,
+    last: Option<Made>,
+    busy: f32,
+    pulse: usize,
+}
+
+impl Detector {
+    pub fn new(examples: &Examples, library: Library) -> Self {
+        let strengths = examples.gestures.iter().map(|gesture| {
+            let bursts = || examples.movements[gesture.templates.clone()].iter().map(|m| m.burst);
+            let weakest = -highest(bursts().map(|burst| -burst.peak));
+            Strength {
+                least_peak: weakest - WEAKER[0] - WEAKER[1] / bursts().len() as f32,
+                usual_peak: median(bursts().map(|burst| burst.peak)),
+                height: median(bursts().map(|burst| burst.height())),
+            }
+        });
+        Self {
+            layout: examples.layout,
+            names: examples.gestures.iter().map(|gesture| gesture.name.clone()).collect(),
+            strengths: strengths.collect(),
+            library,
+            segmenter: Segmenter::new(examples.layout, examples.cutting),
+            frame: vec![0.0; examples.layout.width()],
+            last: None,
+            busy: 0.0,
+            pulse: 0,
+        }
+    }
+
+    /// The best guess for a burst, unless it is a twitch or the way back.
+    fn judge(&mut self, burst: &Burst) -> Option<(usize, Reading)> {
+        if self.strengths.iter().all(|strength| burst.peak < strength.least_peak - TWITCH) {
+            return None;
+        }
+        let found = self.library.nearest(self.segmenter.movement(burst));
+        if self.is_way_back(burst, &found) {
+            return None;
+        }
+        let Strength { least_peak, usual_peak, height } = self.strengths[found.gesture];
+        let doubt = HEIGHT_COST * (height - burst.height() - HEIGHT_SLACK).max(0.0)
+            + BUSY_COST * (self.busy - 0.5).clamp(0.0, MOST_BUSY);
+        let sure =
+            burst.peak >= least_peak && found.distance + doubt <= LIMIT && !self.library.is_everyday(&found);
+        if sure {
+            self.library.accept(&found);
+            self.last = Some(Made { gesture: found.gesture, peak: burst.peak, frames_ago: 0 });
+        }
+        self.busy = if sure { 0.5 * self.busy } else { self.busy + 1.0 };
+        let effort = (USUAL_EFFORT * (burst.peak - usual_peak).exp()).min(1.0);
+        Some((found.gesture, Reading { state: if sure { State::Active } else { State::Forming }, effort }))
+    }
+
+    /// A weaker burst soon after a gesture is its release, unless it repeats it or matches closely.
+    fn is_way_back(&self, burst: &Burst, found: &Match) -> bool {
+        self.last.as_ref().is_some_and(|last| {
+            let meant = burst.peak >= self.strengths[found.gesture].usual_peak - WEAKER[0]
+                && (found.gesture == last.gesture || found.distance < CLOSE);
+            last.frames_ago < burst.frames + WAY_BACK && burst.peak < last.peak && !meant
+        })
+    }
+}
+
+impl Recognizer for Detector {
+    fn gestures(&self) -> Vec<Name> {
+        self.names.clone()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        if !self.layout.read(signal, &mut self.frame) {
+            return;
+        }
+        self.busy *= 1.0 - 1.0 / BUSY_MEMORY as f32;
+        if let Some(last) = &mut self.last {
+            // The way back from a gesture that is still held has yet to come.
+            let held = last.frames_ago == 0 && self.layout.activity(&self.frame) > last.peak - 1.0;
+            last.frames_ago += usize::from(!held);
+        }
+        self.pulse = self.pulse.saturating_sub(1);
+        if self.pulse == 0 {
+            readings.fill(Reading::default());
+        }
+        if let Some((gesture, reading)) =
+            self.segmenter.push(&self.frame).and_then(|burst| self.judge(&burst))
+        {
+            readings.fill(Reading::default());
+            (readings[gesture], self.pulse) = (reading, PULSE);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Cuts the movements out of stored examples, in the way that live ones will be cut.
+
+use std::ops::Range;
+
+use anyhow::{Result, ensure};
+
+use super::bursts::{Burst, Cutting, Segmenter};
+use super::frames::{Layout, frames, highest, median};
+use crate::gesture::{Name, is_gesture};
+use crate::recognize::{Specimen, Taught};
+use crate::signal::SensorInfo;
+
+/// How a firm, one-part gesture is cut. Weak, long and two-part gestures change it.
+const USUAL: Cutting = Cutting { rise: 0.55, pause: frames(0.16), longest: frames(4.0) };
+/// A smaller rise is noise.
+const LEAST_RISE: f32 = 0.25;
+const LONGEST_PAUSE: usize = frames(0.8);
+/// A second burst is part of the gesture, and not the way back, if it comes this near the peak.
+const PART_MARGIN: f32 = 0.25;
+/// Only the strongest movements in `rest` and `other` are kept, which bounds the time to match.
+const MOST_COUNTER_EXAMPLES: usize = 300;
+/// No sensor gives a larger value, and sums of squares stay finite below it.
+const LARGEST: f32 = 1e7;
+
+pub struct Movement {
+    pub frames: Vec<f32>,
+    pub burst: Burst,
+    /// The frame of its example at which it ended.
+    end: usize,
+}
+
+pub struct Gesture {
+    pub name: Name,
+    /// Its places in [`Examples::movements`]; never empty.
+    pub templates: Range<usize>,
+}
+
+pub struct Examples {
+    pub layout: Layout,
+    pub cutting: Cutting,
+    pub gestures: Vec<Gesture>,
+    /// Each gesture's in turn, then the counter-examples.
+    pub movements: Vec<Movement>,
+}
+
+impl Examples {
+    /// Motion is used only if the sensor and every example have it.
+    pub fn cut(taught: &Taught, info: &SensorInfo) -> Result<Self> {
+        let mut layout = Layout { channels: info.channels, imu: false };
+        let whole = |specimen: &Specimen| {
+            let muscles_only = specimen.frames.iter().all(|frame| frame.len() == info.channels);
+            let ordinary = specimen.frames.iter().flatten().all(|value| value.abs() < LARGEST);
+            !specimen.frames.is_empty() && ordinary && (muscles_only || layout.has_motion(specimen))
+        };
+        let names = taught.gestures();
+        ensure!(
+            !names.is_empty() && taught.specimens.iter().all(whole),
+            "the stored examples do not fit this sensor; train this recognizer again"
+        );
+        let taught_motion = taught.specimens.iter().all(|specimen| layout.has_motion(specimen));
+        layout.imu = info.imu && taught_motion;
+
+        let mut cutting = USUAL;
+        for name in &names {
+            let range = median(taught.of(name).map(|specimen| range(specimen, layout)));
+            cutting.rise = cutting.rise.min(0.45 * range).max(LEAST_RISE);
+        }
+        let gaps = names.iter().map(|name| median(taught.of(name).map(|s| gap(&split(s, layout, cutting)))));
+        cutting.pause = (cutting.pause + (1.3 * highest(gaps)) as usize).min(LONGEST_PAUSE);
+
+        let (mut gestures, mut movements) = (Vec::new(), Vec::new());
+        for name in names {
+            let first = movements.len();
+            movements.extend(taught.of(&name).filter_map(|s| largest(split(s, layout, cutting), layout)));
+            let advice = if taught_motion && !info.imu {
+                "it was taught with an IMU, which this sensor lacks; use one, or remove that gesture"
+            } else {
+                "check that the sensor touches the skin, relax before each example, and move firmly"
+            };
+            ensure!(movements.len() > first, "no movement was found in any example of `{name}`; {advice}");
+            gestures.push(Gesture { name, templates: first..movements.len() });
+        }
+        let longest = movements.iter().map(|movement| movement.burst.frames).max().unwrap_or(0);
+        cutting.longest = (longest * 3 / 2).clamp(frames(1.6), USUAL.longest);
+
+        let others = taught.specimens.iter().filter(|specimen| !is_gesture(&specimen.label));
+        let mut others: Vec<_> = others.flat_map(|specimen| split(specimen, layout, cutting)).collect();
+        others.sort_by(|a, b| b.burst.peak.total_cmp(&a.burst.peak));
+        movements.extend(others.into_iter().take(MOST_COUNTER_EXAMPLES));
+        Ok(Self { layout, cutting, gestures, movements })
+    }
+
+    pub fn counter_examples(&self) -> Range<usize> {
+        self.gestures.last().map_or(0, |gesture| gesture.templates.end)..self.movements.len()
+    }
+}
+
+/// From an example's least activity to its most.
+fn range(specimen: &Specimen, layout: Layout) -> f32 {
+    let levels = || specimen.frames.iter().map(|frame| layout.activity(&frame[..layout.width()]));
+    highest(levels()) + highest(levels().map(|level| -level))
+}
+
+fn split(specimen: &Specimen, layout: Layout, cutting: Cutting) -> Vec<Movement> {
+    let mut segmenter = Segmenter::new(layout, cutting);
+    let mut movements = Vec::new();
+    for (end, frame) in specimen.frames.iter().enumerate() {
+        let ended = segmenter.push(&frame[..layout.width()]);
+        let last = end + 1 == specimen.frames.len();
+        if let Some(burst) = ended.or_else(|| last.then(|| segmenter.finish())?) {
+            movements.push(Movement { frames: segmenter.movement(&burst).to_vec(), burst, end });
+        }
+    }
+    movements
+}
+
+/// How many more frames the pause must last to hold an example's strong parts together.
+fn gap(movements: &[Movement]) -> f32 {
+    let peak = highest(movements.iter().map(|movement| movement.burst.peak));
+    let parts: Vec<_> = movements.iter().filter(|part| part.burst.peak > peak - PART_MARGIN).collect();
+    let gaps = parts.windows(2).map(|pair| pair[1].end + USUAL.pause - pair[0].end);
+    let gaps = gaps.zip(parts.iter().skip(1)).map(|(gap, next)| gap.saturating_sub(next.burst.frames) + 1);
+    gaps.filter(|gap| *gap < LONGEST_PAUSE).max().unwrap_or(0) as f32
+}
+
+/// The movement with the most effort in it.
+fn largest(movements: Vec<Movement>, layout: Layout) -> Option<Movement> {
+    let effort = |movement: &Movement| -> f32 {
+        movement.frames.chunks_exact(layout.width()).map(|frame| (2.0 * layout.activity(frame)).exp()).sum()
+    };
+    movements.into_iter().max_by(|a, b| effort(a).total_cmp(&effort(b)))
+}

@@ -1,0 +1,120 @@
+//! What both methods see of a sensor, and what the profile keeps.
+//!
+//! A frame is each channel's log RMS and then, with an IMU, acceleration in g and rotation in
+//! degrees a second.
+
+use crate::recognize::{Lesson, Specimen};
+use crate::signal::{History, Signal, TICK_HZ, ticks};
+
+const FRAME_TICKS: u64 = 2;
+const WINDOW_TICKS: usize = ticks(0.1);
+/// How much is kept from before a label begins, so that a tight label still shows the rise.
+const LEAD_IN: usize = frames(0.32);
+/// How far below the loudest channel another may lie, in log units, so that a dead one stays small.
+pub const DEPTH: f32 = 5.0;
+/// Rotation well below this, in degrees a second, does not count as activity.
+const BRISK_DPS: f32 = 80.0;
+/// The values that an IMU adds to a frame.
+pub const MOTION: usize = 6;
+
+/// The whole number of frames in a time in seconds.
+pub const fn frames(seconds: f64) -> usize {
+    (seconds * TICK_HZ / FRAME_TICKS as f64 + 0.5) as usize
+}
+
+/// What a frame holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub channels: usize,
+    pub imu: bool,
+}
+
+impl Layout {
+    pub fn width(self) -> usize {
+        self.channels + if self.imu { MOTION } else { 0 }
+    }
+
+    /// Whether an example was recorded with an IMU.
+    pub fn has_motion(self, specimen: &Specimen) -> bool {
+        specimen.frames.iter().all(|frame| frame.len() == self.channels + MOTION)
+    }
+
+    /// Fills `frame` and returns true, on the ticks that end a frame.
+    pub fn read(self, signal: &Signal, frame: &mut [f32]) -> bool {
+        if !signal.tick_count().is_multiple_of(FRAME_TICKS) {
+            return false;
+        }
+        let (emg, motion) = frame.split_at_mut(self.channels);
+        signal.log_rms(WINDOW_TICKS, emg);
+        let floor = highest(emg.iter().copied()) - DEPTH;
+        emg.iter_mut().for_each(|value| *value = value.max(floor));
+        if self.imu {
+            let imu = signal.imu().unwrap_or_default();
+            motion.copy_from_slice([imu.acc, imu.gyro].as_flattened());
+        }
+        true
+    }
+
+    /// The muscles' mean log RMS.
+    pub fn tension(self, frame: &[f32]) -> f32 {
+        frame[..self.channels].iter().sum::<f32>() / self.channels as f32
+    }
+
+    /// How much is going on, in log units: either muscles or rotation can make a movement.
+    pub fn activity(self, frame: &[f32]) -> f32 {
+        let spin: f32 = frame.iter().skip(self.channels + 3).map(|rate| (rate / BRISK_DPS).powi(2)).sum();
+        self.tension(frame) + 0.5 * spin.ln_1p()
+    }
+}
+
+pub fn highest(values: impl Iterator<Item = f32>) -> f32 {
+    values.fold(f32::MIN, f32::max)
+}
+
+/// The upper median. There must be values.
+pub fn median(values: impl Iterator<Item = f32>) -> f32 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f32::total_cmp);
+    values[values.len() / 2]
+}
+
+/// Fills `out` with evenly spaced frames from a movement's first to its last, by linear interpolation.
+pub fn resample(movement: &[f32], width: usize, out: &mut [f32]) {
+    let last = movement.len() / width - 1;
+    let step = last as f32 / (out.len() / width - 1) as f32;
+    for (n, frame) in out.chunks_exact_mut(width).enumerate() {
+        let at = n as f32 * step;
+        let below = (at as usize).min(last);
+        let (before, after) = (&movement[below * width..], &movement[(below + 1).min(last) * width..]);
+        for ((value, a), b) in frame.iter_mut().zip(before).zip(after) {
+            *value = a + (b - a) * (at - below as f32);
+        }
+    }
+}
+
+/// The frames of each labelled run.
+pub fn specimens(lesson: &Lesson) -> Vec<Specimen> {
+    let layout = Layout { channels: lesson.info.channels, imu: lesson.info.imu };
+    let mut frame = vec![0.0; layout.width()];
+    let mut recent = History::new(frame.len(), LEAD_IN);
+    let (mut specimens, mut current, mut seen) = (Vec::<Specimen>::new(), None, 0);
+    lesson.play(|signal, example| {
+        if signal.tick_count() == 1 {
+            seen = 0;
+        }
+        // The first window of a take is not yet full.
+        if signal.tick_count() < WINDOW_TICKS as u64 || !layout.read(signal, &mut frame) {
+            return;
+        }
+        if let Some(example) = example {
+            if current.replace(example.index) != Some(example.index) {
+                let frames = recent.newest(seen).chunks_exact(frame.len()).map(<[f32]>::to_vec).collect();
+                specimens.push(Specimen { label: example.label.clone(), frames });
+            }
+            specimens.last_mut().expect("this run has a specimen").frames.push(frame.clone());
+        }
+        recent.push(&frame);
+        seen += 1;
+    });
+    specimens
+}

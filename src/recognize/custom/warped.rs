@@ -1,0 +1,159 @@
+//! The default method: time warping on log amplitudes, with their usual variation discounted.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Matcher;
+use super::examples::Examples;
+use super::frames::{DEPTH, Layout, MOTION, frames, highest, resample};
+use crate::learn::warping::Warping;
+
+const BAND: usize = frames(0.16);
+const WARP_PENALTY: f32 = 0.035;
+/// The weight of the level that all channels share, against the pattern across them.
+const LEVEL_WEIGHT: f32 = 0.7;
+/// How much of a movement's mean level is ignored, since one try is firmer than the next.
+const STRENGTH_IGNORED: f32 = 0.75;
+/// The pattern counts by amplitude to this power: in quiet frames it is mostly posture.
+const EMPHASIS: f32 = 0.3;
+/// Smoothing and slopes reach this many frames.
+const REACH: usize = 2;
+const SLOPE_WEIGHT: f32 = 0.5;
+/// What one g and one degree a second count for, against one log unit.
+const MOTION_WEIGHTS: [f32; 2] = [1.0, 1.0 / 150.0];
+/// How far the measured covariance is trusted.
+const WHITENING: f32 = 0.6;
+/// Above this many values a frame, a few examples cannot tell their covariance.
+const MOST_WHITENED: usize = 40;
+/// How fast the offset between this wearing and the taught one is followed, for each gesture made.
+const DRIFT_RATE: f32 = 0.04;
+
+pub struct Warped {
+    layout: Layout,
+    whitening: Option<DMatrix<f32>>,
+    warping: Warping,
+    templates: Vec<Vec<f32>>,
+    drift: Vec<f32>,
+    shape: Vec<f32>,
+    /// Each frame is the whitened shape and then its slope.
+    candidate: Vec<f32>,
+}
+
+impl Warped {
+    pub fn new(examples: &Examples) -> Self {
+        let (layout, width) = (examples.layout, examples.layout.width());
+        let mut this = Self {
+            layout,
+            whitening: (width <= MOST_WHITENED).then(|| whitening(examples)).flatten(),
+            warping: Warping::new(2 * width, BAND, WARP_PENALTY),
+            templates: Vec::new(),
+            drift: vec![0.0; width],
+            shape: Vec::new(),
+            candidate: Vec::new(),
+        };
+        for movement in &examples.movements {
+            this.present(&movement.frames);
+            this.templates.push(this.candidate.clone());
+        }
+        this
+    }
+}
+
+impl Matcher for Warped {
+    fn present(&mut self, movement: &[f32]) {
+        let width = self.layout.width();
+        shape(self.layout, movement, &mut self.shape);
+        self.candidate.clear();
+        for frame in self.shape.chunks_exact(width) {
+            self.candidate.extend(self.drift.iter().enumerate().map(|(n, drift)| match &self.whitening {
+                Some(matrix) => matrix.row(n).iter().zip(frame).map(|(a, b)| a * b).sum::<f32>() - drift,
+                None => frame[n] - drift,
+            }));
+            self.candidate.extend(std::iter::repeat_n(0.0, width));
+        }
+        let last = self.shape.len() / width - 1;
+        for t in 0..=last {
+            let [before, now, after] =
+                [t.saturating_sub(REACH), t, last.min(t + REACH)].map(|t| 2 * width * t);
+            for n in 0..width {
+                self.candidate[now + width + n] =
+                    SLOPE_WEIGHT * (self.candidate[after + n] - self.candidate[before + n]);
+            }
+        }
+    }
+
+    fn distance(&mut self, template: usize) -> f32 {
+        self.warping.distance(&self.candidate, &self.templates[template])
+    }
+
+    fn usual_distance(&self) -> f32 {
+        0.255
+    }
+
+    fn neighbours(&self) -> usize {
+        3
+    }
+
+    fn accept(&mut self, template: usize) {
+        let stride = 2 * self.layout.width();
+        for (n, drift) in self.drift.iter_mut().enumerate() {
+            let mean =
+                |all: &[f32]| all[n..].iter().step_by(stride).sum::<f32>() / (all.len() / stride) as f32;
+            *drift += DRIFT_RATE * (mean(&self.candidate) - mean(&self.templates[template]));
+        }
+    }
+}
+
+/// Smooths a movement, and weighs each part of it by how well it tells gestures apart.
+fn shape(layout: Layout, movement: &[f32], out: &mut Vec<f32>) {
+    let width = layout.width();
+    out.clear();
+    out.extend(movement.iter().enumerate().map(|(n, value)| {
+        n.checked_sub(REACH * width).map_or(*value, |earlier| 0.5 * (value + movement[earlier]))
+    }));
+    let tensions = || out.chunks_exact(width).map(|frame| layout.tension(frame));
+    let peak = highest(tensions());
+    let strength = tensions().map(|level| level.max(peak - DEPTH)).sum::<f32>() / tensions().len() as f32;
+    // However many channels there are, motion keeps its share of the distance.
+    let share = (layout.channels as f32 / MOTION as f32).sqrt();
+    for frame in out.chunks_exact_mut(width) {
+        let level = layout.tension(frame);
+        let emphasis = (EMPHASIS * (level - peak)).exp();
+        let shared = LEVEL_WEIGHT * (level.max(peak - DEPTH) - STRENGTH_IGNORED * strength);
+        let (emg, motion) = frame.split_at_mut(layout.channels);
+        emg.iter_mut().for_each(|value| *value = emphasis * (*value - level) + shared);
+        for (axes, weight) in motion.chunks_exact_mut(3).zip(MOTION_WEIGHTS) {
+            axes.iter_mut().for_each(|value| *value *= share * weight);
+        }
+    }
+}
+
+/// Shrinks the directions in which tries of one gesture differ. Change within a movement stands
+/// in for that difference while examples are few.
+fn whitening(examples: &Examples) -> Option<DMatrix<f32>> {
+    const POINTS: usize = 16;
+    const LAG: usize = 4;
+    let width = examples.layout.width();
+    let (mut between, mut within) = (DMatrix::zeros(width, width), DMatrix::zeros(width, width));
+    let mut frames = Vec::new();
+    for gesture in &examples.gestures {
+        let mut tries = Vec::new();
+        for movement in &examples.movements[gesture.templates.clone()] {
+            let mut points = DMatrix::zeros(width, POINTS);
+            shape(examples.layout, &movement.frames, &mut frames);
+            resample(&frames, width, points.as_mut_slice());
+            tries.push(points);
+        }
+        let mean = tries.iter().sum::<DMatrix<f32>>() / tries.len() as f32;
+        for points in &tries {
+            let (residual, change) =
+                (points - &mean, points.columns_range(LAG..) - points.columns_range(..POINTS - LAG));
+            between += &residual * residual.transpose() / POINTS as f32;
+            within += &change * change.transpose() / (POINTS - LAG) as f32;
+        }
+    }
+    let scatter = between + within * (2.0 / examples.counter_examples().start as f32);
+    let spread = scatter.trace() / width as f32;
+    let shrunk =
+        scatter * (WHITENING / spread) + DMatrix::from_diagonal(&DVector::repeat(width, 1.0 - WHITENING));
+    shrunk.cholesky()?.l().try_inverse()
+}
