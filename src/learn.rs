@@ -4,4 +4,5 @@ pub mod discriminant;
 pub mod mixture;
 pub mod network;
 pub mod pca;
+pub mod svm;
 pub mod warping;

@@ -105,6 +105,10 @@ impl Signal {
         &self.info
     }
 
+    pub fn alignment(&self) -> Alignment {
+        self.alignment
+    }
+
     /// Ticks completed so far.
     pub fn tick_count(&self) -> u64 {
         self.tick_count

@@ -1,5 +1,6 @@
 //! Little scripts: gestures and waits in, the exact commands out.
 
+mod hands;
 mod keys;
 mod rig;
 mod signals;

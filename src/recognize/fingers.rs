@@ -1,17 +1,164 @@
-//! The `fingers` recognizer.
+//! Which finger is pinched against the thumb.
 
-use anyhow::{Result, bail};
+mod covariance;
+mod evidence;
+mod published;
+mod smoothing;
+mod spectral;
+#[cfg(test)]
+mod tests;
+mod window;
 
-use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use anyhow::{Result, ensure};
+use window::Window;
+
+use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
+use crate::gesture::{Name, REST};
+use crate::signal::{SensorInfo, Signal, ticks};
+
+/// The level, and the default method's features, cover this many ticks.
+const WINDOW_TICKS: usize = ticks(0.2);
+/// An example keeps at most this many frames, evenly spread.
+const MOST_FRAMES: usize = 16;
+/// A pinch must raise the natural log of RMS by this much, and gets a warning below the second.
+const LEAST_RISE: f32 = 0.05;
+const CLEAR_RISE: f32 = 0.4;
+const ADVISED_EXAMPLES: usize = 3;
 
 pub struct Fingers;
 
+/// One method's description of the newest samples.
+trait Features {
+    fn width(&self) -> usize;
+    fn measure(&mut self, signal: &Signal, out: &mut [f32]);
+}
+
+fn features(info: &SensorInfo, method: Method) -> Box<dyn Features> {
+    match method {
+        Method::Default => Box::new(covariance::LogCovariance::new(info)),
+        Method::Published => Box::new(spectral::Spectral::new(info)),
+    }
+}
+
 impl Learner for Fingers {
-    fn study(&self, _lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
-        bail!("`fingers` is not built in")
+    /// A frame is the level and then the features. Of a pinch, only the upper half of its range of
+    /// levels is kept, since its run may hold rest.
+    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
+        let (mut features, mut window) = (features(&lesson.info, method), Window::new(&lesson.info, 1));
+        let empty = |label: &Name| Specimen { label: label.clone(), frames: Vec::new() };
+        let mut specimens: Vec<_> = lesson.labels().map(empty).collect();
+        let mut ages = vec![0; specimens.len()];
+        lesson.play(|signal, example| {
+            let Some(example) = example else { return };
+            ages[example.index] += 1;
+            if ages[example.index] >= WINDOW_TICKS && ages[example.index].is_multiple_of(2) {
+                let mut frame = vec![window.level(signal); 1 + features.width()];
+                features.measure(signal, &mut frame[1..]);
+                specimens[example.index].frames.push(frame);
+            }
+        });
+        for Specimen { label, frames } in &mut specimens {
+            if **label != *REST {
+                let levels = || frames.iter().map(|frame| frame[0]);
+                let middle = levels().fold(f32::MAX, f32::min).midpoint(levels().fold(f32::MIN, f32::max));
+                frames.retain(|frame| frame[0] >= middle);
+            }
+            *frames = thinned(frames, MOST_FRAMES).cloned().collect();
+        }
+        specimens.retain(|specimen| !specimen.frames.is_empty());
+        for finger in lesson.gestures() {
+            ensure!(
+                specimens.iter().any(|specimen| specimen.label == finger),
+                "every `{finger}` is too short; hold each pinch for at least half a second"
+            );
+        }
+        Ok(specimens)
     }
 
-    fn fit(&self, _taught: &Taught, _context: &Context) -> Result<Box<dyn Recognizer>> {
-        bail!("`fingers` is not built in")
+    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
+        let levels = Levels::of(taught, &context.info)?;
+        Ok(match taught.method {
+            Method::Default => Box::new(evidence::Evidence::fit(taught, &context.info, levels)?),
+            Method::Published => Box::new(published::Published::fit(taught, &context.info, levels)),
+        })
     }
+
+    fn warnings(&self, taught: &Taught, context: &Context) -> Vec<String> {
+        let Ok(levels) = Levels::of(taught, &context.info) else { return Vec::new() };
+        let mut warnings = Vec::new();
+        for (finger, level) in &levels.fingers {
+            if level - levels.rest < CLEAR_RISE {
+                warnings.push(format!("`{finger}` is barely stronger than rest; pinch more firmly"));
+            }
+            if taught.of(finger).count() < ADVISED_EXAMPLES {
+                warnings.push(format!("`{finger}` has few examples; record about five, and use --add"));
+            }
+        }
+        warnings
+    }
+}
+
+/// The typical [`Window::level`] of rest and of each finger.
+struct Levels {
+    rest: f32,
+    fingers: Vec<(Name, f32)>,
+}
+
+impl Levels {
+    /// Fails unless the examples can be fitted.
+    fn of(taught: &Taught, info: &SensorInfo) -> Result<Self> {
+        taught.require_width(1 + features(info, taught.method).width())?;
+        ensure!(
+            taught.of(REST).next().is_some(),
+            "there is no rest to tell the pinches from; record a few seconds of a relaxed hand, labelled `rest`"
+        );
+        let median = |label: &str| {
+            let mut levels: Vec<_> = taught.of(label).flat_map(|s| &s.frames).map(|frame| frame[0]).collect();
+            levels.sort_by(f32::total_cmp);
+            levels[levels.len() / 2]
+        };
+        let rest = median(REST);
+        let fingers: Vec<_> =
+            taught.gestures().into_iter().map(|name| (name.clone(), median(&name))).collect();
+        ensure!(!fingers.is_empty(), "there is no pinch; record each finger, with its name as the label");
+        for (finger, level) in &fingers {
+            ensure!(
+                level - rest >= LEAST_RISE,
+                "`{finger}` is no stronger than rest; check that the band touches the skin, and pinch firmly"
+            );
+        }
+        Ok(Self { rest, fingers })
+    }
+
+    fn names(&self) -> Vec<Name> {
+        self.fingers.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    /// Gives one class a state. Classes after the fingers are not gestures. Effort is a half at the
+    /// strength that was taught.
+    fn report(&self, class: usize, state: State, level: f32, readings: &mut [Reading]) {
+        readings.fill(Reading::default());
+        if let Some((_, taught)) = self.fingers.get(class) {
+            let rise = |level: f32| (level - self.rest).min(80.0).exp_m1();
+            let effort = (0.5 * rise(level) / rise(*taught)).clamp(0.0, 1.0);
+            readings[class] = Reading { state, effort };
+        }
+    }
+}
+
+/// The features of each finger, and then of those of `others` that have examples, at most `most` rows each.
+fn classes<'a>(taught: &'a Taught, others: &[&'a str], most: usize) -> Vec<Vec<&'a [f32]>> {
+    let rows = |label: &str| {
+        let frames = taught.specimens.iter().filter(|s| *s.label == *label).flat_map(|s| &s.frames);
+        thinned(&frames.collect::<Vec<_>>(), most).map(|frame| &frame[1..]).collect::<Vec<_>>()
+    };
+    let fingers = taught.gestures();
+    let labels = fingers.iter().map(|name| &**name).chain(others.iter().copied());
+    labels.map(rows).filter(|rows| !rows.is_empty()).collect()
+}
+
+/// At most `most` of the items, evenly spread.
+fn thinned<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
+    let count = items.len().min(most);
+    (0..count).map(move |n| &items[n * items.len() / count])
 }

@@ -1,14 +1,14 @@
 //! The eight gestures that need no training.
 
 mod envelopes;
-mod flex;
+pub(super) mod flex;
 mod forearm;
 mod posture;
 mod published;
 mod rotation;
 mod stiffen;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod wrist;
 
 use anyhow::Result;

@@ -1,20 +1,133 @@
-//! The `primitives` recognizer.
+//! Saponas's gestures that need only the level of the muscles, so that any sensor can give them.
 
-use anyhow::{Result, bail};
+mod grip;
+mod level;
+mod range;
+mod recoil;
+mod strum;
+#[cfg(test)]
+mod tests;
 
-use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use anyhow::{Result, ensure};
+use grip::{Grip, Move};
+use level::Level;
+use range::Range;
+use recoil::Recoil;
+use strum::Strum;
+
+use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
+use crate::gesture::{Name, REST};
+use crate::signal::{Signal, ticks};
+
+const SQUEEZE: &str = "squeeze";
+/// Every gesture that it can give.
+pub const GESTURES: [&str; 5] = [SQUEEZE, "strum", "pinch", "throw", "flick"];
+
+/// Pressure is the level over this long.
+const PRESSURE_TICKS: usize = ticks(0.16);
+/// A squeeze begins and ends at these shares of the maximum.
+const SQUEEZES: f32 = 0.4;
+const LETS_GO: f32 = 0.25;
+const SQUEEZE_TICKS: usize = ticks(0.04);
+/// The least time from one squeeze to the next.
+const SQUEEZE_PAUSE_TICKS: usize = ticks(0.25);
+/// How long a strum, a throw or a flick stays active.
+const PULSE_TICKS: usize = ticks(0.06);
 
 pub struct Primitives;
 
 impl Learner for Primitives {
-    fn study(&self, _lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
-        bail!("`primitives` is not built in")
+    /// One frame an example: the median level of a rest, or the peak level of a squeeze.
+    fn study(&self, lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
+        let mut level = Level::new(&lesson.info);
+        let mut runs: Vec<_> = lesson.labels().map(|label| (label, Vec::new())).collect();
+        lesson.play(|signal, example| {
+            level.push(signal);
+            if let Some(example) = example {
+                runs[example.index].1.push(level.mean(0..PRESSURE_TICKS));
+            }
+        });
+        let specimen = |(label, mut levels): (&Name, Vec<f32>)| {
+            let (label, value) = match &**label {
+                REST => (REST, median(&mut levels)?),
+                SQUEEZE | "fist" => (SQUEEZE, levels.into_iter().reduce(f32::max)?),
+                _ => return None,
+            };
+            Some(Specimen { label: label.into(), frames: vec![vec![value]] })
+        };
+        let specimens: Vec<_> = runs.into_iter().filter_map(specimen).collect();
+        ensure!(specimens.iter().any(|specimen| *specimen.label == *SQUEEZE), range::WHAT_TO_RECORD);
+        Ok(specimens)
     }
 
-    fn fit(&self, _taught: &Taught, _context: &Context) -> Result<Box<dyn Recognizer>> {
-        bail!("`primitives` is not built in")
+    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
+        Ok(Box::new(Detectors {
+            level: Level::new(&context.info),
+            range: Range::new(taught, &context.info)?,
+            strum: Strum::new(taught.method, &context.info),
+            grip: Grip::new(taught.method),
+            squeezing: false,
+            recoil: Recoil::new(taught.method),
+            since: [usize::MAX; 4],
+        }))
     }
 }
 
-/// Every gesture that it can give.
-pub const GESTURES: [&str; 5] = ["squeeze", "strum", "pinch", "throw", "flick"];
+fn median(values: &mut [f32]) -> Option<f32> {
+    values.sort_unstable_by(f32::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
+struct Detectors {
+    level: Level,
+    range: Range,
+    strum: Strum,
+    grip: Grip,
+    squeezing: bool,
+    recoil: Recoil,
+    /// Ticks since the last squeeze, strum, throw and flick began.
+    since: [usize; 4],
+}
+
+impl Detectors {
+    /// Whether a squeeze begins on this tick.
+    fn squeezes(&mut self, now: f32, pressure: f32) -> bool {
+        if self.squeezing {
+            self.recoil.work(now);
+            self.squeezing = now >= SQUEEZES || pressure >= LETS_GO;
+            return false;
+        }
+        self.squeezing =
+            self.recoil.allows(now) && now >= SQUEEZES && self.since[0] >= SQUEEZE_PAUSE_TICKS - 1;
+        self.squeezing
+    }
+}
+
+impl Recognizer for Detectors {
+    fn gestures(&self) -> Vec<Name> {
+        GESTURES.map(Name::from).to_vec()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        self.level.push(signal);
+        let Some(scale) = self.range.step(&self.level) else { return readings.fill(Reading::default()) };
+        let [now, pressure] =
+            [SQUEEZE_TICKS, PRESSURE_TICKS].map(|ticks| scale.share(self.level.mean(0..ticks)));
+        let squeezes = self.squeezes(now, pressure);
+        let strums = self.strum.step(signal, &self.level, scale);
+        let moved = self.grip.step(&self.level, scale);
+        let began = [squeezes, strums, moved == Some(Move::Throw), moved == Some(Move::Flick)];
+        for (since, began) in self.since.iter_mut().zip(began) {
+            *since = if began { 0 } else { since.saturating_add(1) };
+        }
+
+        let [_, strum, throw, flick] = self.since.map(|since| since < PULSE_TICKS);
+        for (reading, active) in
+            readings.iter_mut().zip([self.squeezing, strum, self.grip.pinched(), throw, flick])
+        {
+            let state = if active { State::Active } else { State::Absent };
+            *reading = Reading { state, effort: if active { pressure.clamp(0.0, 1.0) } else { 0.0 } };
+        }
+        readings[0].effort = pressure.clamp(0.0, 1.0);
+    }
+}

@@ -33,6 +33,19 @@ pub fn perform(script: &str, seed: u64) -> script::Performance {
     script.parse::<Script>().expect("the test's script is valid").record(Arm::new(RATE_HZ, seed))
 }
 
+/// One unlabelled take with no pauses: each step is a pose, and the seconds until the next replaces it.
+#[cfg(test)]
+pub fn slur(steps: &[(&str, f64)], mut arm: Arm) -> crate::recognize::Lesson {
+    let (info, mut take) = (arm.forearm(), crate::recognize::Take::default());
+    for (name, seconds) in steps {
+        arm.make(poses::Pose::named(name).expect("the test's pose exists"), 1.0, Some(f32::INFINITY));
+        for _ in 0..(seconds * info.rate_hz).round() as usize {
+            take.samples.push(&arm.sample().forearm, None);
+        }
+    }
+    crate::recognize::Lesson { info, takes: vec![take] }
+}
+
 struct Live {
     opening: Script,
     tour: Option<Script>,

@@ -82,6 +82,11 @@ impl Flex {
         effort
     }
 
+    /// The resting level, and the least rise above it that is not noise.
+    pub fn rest(&self) -> Option<(f32, f32)> {
+        self.rest
+    }
+
     /// How far the newest level is above rest.
     pub fn rise(&self) -> f32 {
         self.rest.map_or(0.0, |(rest, _)| self.clusters.level() - rest)

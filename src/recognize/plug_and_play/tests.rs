@@ -17,7 +17,7 @@ fn spans(lesson: &Lesson, sensor: &str, method: Method) -> Vec<(Name, f64, f64)>
 }
 
 /// Each gesture that was found, with the seconds at which it began and was last active.
-fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<(Name, f64, f64)> {
+pub fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<(Name, f64, f64)> {
     let names = recognizer.gestures();
     let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
     let mut spans = Vec::new();

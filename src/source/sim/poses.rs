@@ -66,8 +66,16 @@ const EXTEND: Pose = Pose {
     ..STILL
 };
 const TWIST: Pose = Pose { brief_s: 0.3, holds: false, ..STILL };
+const INDEX: Pose = Pose {
+    name: "index",
+    peak: [9.0, 22.0, 8.0, 5.0, 6.0, 8.0, 23.0, 12.0, 0.0, 0.0],
+    rise_s: 0.08,
+    fall_s: 0.05,
+    ..STILL
+};
+const JERK: Pose = Pose { rise_s: 0.03, fall_s: 0.03, brief_s: 0.08, holds: false, ..STILL };
 
-static POSES: [Pose; 12] = [
+static POSES: [Pose; 21] = [
     STILL,
     Pose {
         name: SNAP,
@@ -104,6 +112,27 @@ static POSES: [Pose; 12] = [
         ..TWIST
     },
     Pose { name: "stiffen", peak: [2.0, 2.0, 3.0, 2.0, 2.0, 2.0, 2.0, 2.0, 45.0, 36.0], ..STILL },
+    INDEX,
+    Pose { name: "middle", peak: [7.0, 8.0, 24.0, 12.0, 6.0, 6.0, 9.0, 21.0, 0.0, 0.0], ..INDEX },
+    Pose { name: "ring", peak: [21.0, 7.0, 9.0, 14.0, 23.0, 11.0, 6.0, 8.0, 0.0, 0.0], ..INDEX },
+    Pose { name: "pinch", ..INDEX },
+    Pose { name: "open", peak: [14.0, 38.0, 30.0, 36.0, 34.0, 22.0, 16.0, 12.0, 2.0, 1.0], ..STILL },
+    Pose {
+        name: "squeeze",
+        peak: [50.0, 47.0, 26.0, 28.0, 16.0, 13.0, 22.0, 35.0, 4.0, 3.0],
+        brief_s: 0.3,
+        ..INDEX
+    },
+    Pose { name: "strum", peak: [36.0, 30.0, 38.0, 34.0, 26.0, 28.0, 36.0, 34.0, 4.0, 4.0], ..JERK },
+    Pose { name: "flick", peak: EXTEND.peak, rise_s: 0.06, brief_s: 0.12, ..JERK },
+    Pose {
+        name: "throw",
+        peak: [34.0, 75.0, 66.0, 72.0, 68.0, 48.0, 40.0, 32.0, 2.0, 1.0],
+        spike: Some([0.0; MUSCLES]),
+        brief_s: 0.75,
+        fall_s: 0.04,
+        ..JERK
+    },
 ];
 
 impl Pose {

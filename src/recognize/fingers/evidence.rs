@@ -1,0 +1,101 @@
+//! The default method: the level says whether a finger is pinched, and a discriminant says which.
+//!
+//! Rest is a class too, but it can only keep a pinch from beginning, as when a loose electrode raises
+//! the level. If it competed with the fingers, weak pinches would be lost to it.
+
+use anyhow::{Context, Result};
+
+use super::covariance::LogCovariance;
+use super::window::Window;
+use super::{Features, Levels, classes};
+use crate::gesture::{Name, OTHER, REST};
+use crate::learn::discriminant::Discriminant;
+use crate::recognize::{Reading, Recognizer, State, Taught};
+use crate::signal::{SensorInfo, Signal, ticks};
+
+const SHRINKAGE: f64 = 0.2;
+const MOST_ROWS: usize = 400;
+/// A pinch begins and ends at these shares of the way from rest's level to the weakest finger's.
+const BEGINS: f32 = 0.6;
+const ENDS: f32 = 0.5;
+/// No pinch begins while rest leads every other class by this much log likelihood.
+const REST_LEAD: f32 = 2.0;
+/// Evidence is gathered for this long before a finger is named.
+const FORMING_TICKS: usize = ticks(0.06);
+/// The share of the evidence that each tick keeps.
+const MEMORY: f32 = 0.75;
+/// Another finger takes over once it leads by this much log likelihood.
+const LEAD: f32 = 6.0;
+
+pub struct Evidence {
+    levels: Levels,
+    /// How far the weakest finger's level is above rest's.
+    weakest: f32,
+    window: Window,
+    covariance: LogCovariance,
+    discriminant: Discriminant,
+    features: Vec<f32>,
+    /// Rest is the last of these, and has no evidence.
+    scores: Vec<f32>,
+    evidence: Vec<f32>,
+    pinched_ticks: usize,
+    class: usize,
+}
+
+impl Evidence {
+    pub fn fit(taught: &Taught, info: &SensorInfo, levels: Levels) -> Result<Self> {
+        let classes = classes(taught, &[OTHER, REST], MOST_ROWS);
+        let covariance = LogCovariance::new(info);
+        Ok(Self {
+            weakest: levels.fingers.iter().map(|(_, level)| level - levels.rest).fold(f32::MAX, f32::min),
+            levels,
+            window: Window::new(info, 1),
+            discriminant: Discriminant::fit(&classes, SHRINKAGE)
+                .context("the pinches are too few or too short; record five of each, a second long")?,
+            features: vec![0.0; covariance.width()],
+            covariance,
+            scores: vec![0.0; classes.len()],
+            evidence: vec![0.0; classes.len() - 1],
+            pinched_ticks: 0,
+            class: 0,
+        })
+    }
+
+    /// Whether the hand is pinching. If so, `scores` are this tick's.
+    fn pinching(&mut self, signal: &Signal, level: f32) -> bool {
+        let held = self.pinched_ticks >= FORMING_TICKS;
+        if level - self.levels.rest <= self.weakest * if held { ENDS } else { BEGINS } {
+            return false;
+        }
+        self.covariance.measure(signal, &mut self.features);
+        self.discriminant.scores(&self.features, &mut self.scores);
+        let (others, rest) = self.scores.split_at(self.evidence.len());
+        held || others.iter().any(|score| rest[0] - score < REST_LEAD)
+    }
+}
+
+impl Recognizer for Evidence {
+    fn gestures(&self) -> Vec<Name> {
+        self.levels.names()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        let level = self.window.level(signal);
+        if !self.pinching(signal, level) {
+            self.pinched_ticks = 0;
+            self.evidence.fill(0.0);
+            return readings.fill(Reading::default());
+        }
+        self.pinched_ticks += 1;
+        for (evidence, score) in self.evidence.iter_mut().zip(&self.scores) {
+            *evidence = MEMORY * *evidence + (1.0 - MEMORY) * score;
+        }
+        let evidence = &self.evidence;
+        let best = (0..evidence.len()).max_by(|&a, &b| evidence[a].total_cmp(&evidence[b])).unwrap_or(0);
+        if self.pinched_ticks <= FORMING_TICKS || evidence[best] - evidence[self.class] > LEAD {
+            self.class = best;
+        }
+        let state = if self.pinched_ticks < FORMING_TICKS { State::Forming } else { State::Active };
+        self.levels.report(self.class, state, level, readings);
+    }
+}

@@ -1,0 +1,79 @@
+//! Saponas's classifier: a linear SVM on segments that do not overlap, smoothed.
+
+use super::smoothing::{Rule, Smoother};
+use super::spectral::Spectral;
+use super::window::Window;
+use super::{Features, Levels, classes};
+use crate::gesture::{Name, OTHER, REST};
+use crate::learn::svm::Svm;
+use crate::recognize::{Reading, Recognizer, State, Taught};
+use crate::signal::{SensorInfo, Signal, TICK_HZ};
+
+const MOST_ROWS: usize = 100;
+/// The thesis waits for three in a row at 32 segments a second, and votes at 12. From this many
+/// ticks a segment, a sensor is nearer the second.
+const VOTING_TICKS: u64 = 3;
+
+pub struct Published {
+    levels: Levels,
+    window: Window,
+    spectral: Spectral,
+    segment_ticks: u64,
+    /// Each feature's least and greatest value in training.
+    ranges: Vec<(f32, f32)>,
+    svm: Svm,
+    smoother: Smoother,
+    features: Vec<f32>,
+}
+
+impl Published {
+    pub fn fit(taught: &Taught, info: &SensorInfo, levels: Levels) -> Self {
+        let (spectral, classes) = (Spectral::new(info), classes(taught, &[OTHER, REST], MOST_ROWS));
+        let mut ranges = vec![(f32::MAX, f32::MIN); spectral.width()];
+        for row in classes.iter().flatten() {
+            for ((least, most), &value) in ranges.iter_mut().zip(*row) {
+                (*least, *most) = (least.min(value), most.max(value));
+            }
+        }
+        let scaled = |row: &&[f32]| {
+            let mut row = row.to_vec();
+            scale(&mut row, &ranges);
+            row
+        };
+        let classes: Vec<Vec<_>> = classes.iter().map(|rows| rows.iter().map(scaled).collect()).collect();
+        let segment_ticks = (spectral.rows() as f64 * TICK_HZ / info.rate_hz).ceil() as u64;
+        let rule = if segment_ticks < VOTING_TICKS { Rule::ThreeInARow } else { Rule::VoteOfSix };
+        Self {
+            levels,
+            window: Window::new(info, 1),
+            features: vec![0.0; spectral.width()],
+            spectral,
+            segment_ticks,
+            ranges,
+            svm: Svm::fit(&classes),
+            smoother: Smoother::new(rule, classes.len() - 1),
+        }
+    }
+}
+
+/// Takes each feature's range to 0..1.
+fn scale(row: &mut [f32], ranges: &[(f32, f32)]) {
+    for (value, (least, most)) in row.iter_mut().zip(ranges) {
+        *value = if most > least { (*value - least) / (most - least) } else { 0.0 };
+    }
+}
+
+impl Recognizer for Published {
+    fn gestures(&self) -> Vec<Name> {
+        self.levels.names()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        if signal.tick_count().is_multiple_of(self.segment_ticks) {
+            self.spectral.measure(signal, &mut self.features);
+            scale(&mut self.features, &self.ranges);
+            self.smoother.push(self.svm.classify(&self.features));
+            self.levels.report(self.smoother.class(), State::Active, self.window.level(signal), readings);
+        }
+    }
+}

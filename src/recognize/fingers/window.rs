@@ -1,0 +1,75 @@
+//! The newest samples of the electrodes that `fingers` reads.
+
+use super::WINDOW_TICKS;
+use crate::signal::{Alignment, Grid, SensorInfo, Signal};
+
+/// Both methods have features for every pair of channels, so a larger sensor is thinned to this many.
+pub const MOST_CHANNELS: usize = 8;
+/// A channel counts as at most this far below the loudest, in natural log of RMS, so a dead one is harmless.
+const DEEPEST: f32 = 4.0;
+
+pub struct Window {
+    /// Channels spread evenly around the arm.
+    picked: Vec<usize>,
+    rows: usize,
+    /// Channel after channel.
+    samples: Vec<f32>,
+    log_rms: Vec<f32>,
+}
+
+impl Window {
+    /// Holds `rows` samples a channel, or the half second that a signal keeps if that is fewer.
+    pub fn new(info: &SensorInfo, rows: usize) -> Self {
+        let count = info.channels.min(MOST_CHANNELS);
+        let picked = (0..count).map(|n| (2 * n + 1) * info.channels / (2 * count)).collect();
+        let rows = rows.min((info.rate_hz / 2.0) as usize).max(1);
+        Self { picked, rows, samples: vec![0.0; count * rows], log_rms: vec![0.0; info.channels] }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.picked.len()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The channels' mean natural log of RMS.
+    pub fn level(&mut self, signal: &Signal) -> f32 {
+        signal.log_rms(WINDOW_TICKS, &mut self.log_rms);
+        let levels = || self.picked.iter().map(|&channel| self.log_rms[channel]);
+        let floor = levels().fold(f32::MIN, f32::max) - DEEPEST;
+        levels().map(|level| level.max(floor)).sum::<f32>() / self.channels() as f32
+    }
+
+    /// Each channel's newest samples, one channel after another.
+    ///
+    /// Blending two waveforms would invent a correlation. So on a turned band each channel is the
+    /// nearest electrode's waveform, scaled to the interpolated amplitude.
+    pub fn read(&mut self, signal: &Signal) -> &[f32] {
+        let (info, alignment) = (signal.info(), signal.alignment());
+        let turned = alignment != Alignment::default();
+        if turned {
+            signal.log_rms(WINDOW_TICKS, &mut self.log_rms);
+        }
+        let newest = signal.samples(self.rows);
+        for (&channel, out) in self.picked.iter().zip(self.samples.chunks_exact_mut(self.rows)) {
+            let electrode = nearest(channel, alignment, info.layout());
+            let mut gain = 1.0;
+            if turned {
+                let power: f32 = (0..WINDOW_TICKS).map(|ago| signal.power(ago)[electrode]).sum();
+                gain = self.log_rms[channel].exp() / (power / WINDOW_TICKS as f32).max(1e-20).sqrt();
+            }
+            for (out, row) in out.iter_mut().zip(newest.chunks_exact(info.channels)) {
+                *out = gain * row[electrode];
+            }
+        }
+        &self.samples
+    }
+}
+
+/// The electrode that now lies closest to where `channel` was trained.
+fn nearest(channel: usize, alignment: Alignment, Grid { rows, columns, .. }: Grid) -> usize {
+    let row = (channel / columns) as i64 * if alignment.mirrored { -1 } else { 1 };
+    (alignment.turn.round() as i64 + row).rem_euclid(rows as i64) as usize * columns + channel % columns
+}

@@ -1,0 +1,73 @@
+//! The levels of rest and of a hard squeeze: calibrated, or else estimated as the sensor runs.
+
+use anyhow::{Context, Result, ensure};
+
+use super::level::Level;
+use super::{SQUEEZE, median};
+use crate::gesture::REST;
+use crate::recognize::Taught;
+use crate::recognize::plug_and_play::flex::Flex;
+use crate::signal::{SensorInfo, TICK_HZ, ticks};
+
+pub const WHAT_TO_RECORD: &str = "primitives is calibrated from a few seconds of a relaxed arm, labelled `rest`, and a hard squeeze, labelled `squeeze`; record both";
+/// A calibrating squeeze must be this many times rest: for a raw signal, and for an envelope, whose zero is unknown.
+const LEAST_RAW: f32 = 2.0;
+const LEAST_ENVELOPE: f32 = 1.05;
+const REST_TICKS: usize = ticks(0.1);
+/// Until something stronger is seen, the maximum is this many of the least rises that are not noise.
+/// For a raw signal, that is ten times rest.
+const GUESSED_RISES: f32 = 4.5;
+/// The maximum follows the median of this many ticks, so that a knock does not raise it.
+const STEADY_TICKS: usize = 7;
+/// The time constant with which the maximum is forgotten, in seconds.
+const FORGET_S: f64 = 120.0;
+
+#[derive(Clone, Copy)]
+pub struct Scale {
+    rest: f32,
+    /// From rest to the maximum; above zero.
+    span: f32,
+}
+
+impl Scale {
+    /// 0 at rest and 1 at the maximum. It can pass both.
+    pub fn share(self, level: f32) -> f32 {
+        (level - self.rest) / self.span
+    }
+}
+
+pub enum Range {
+    Calibrated(Scale),
+    Running { flex: Box<Flex>, strongest: f32 },
+}
+
+impl Range {
+    pub fn new(taught: &Taught, info: &SensorInfo) -> Result<Self> {
+        if taught.specimens.is_empty() {
+            return Ok(Self::Running { flex: Box::new(Flex::new(info)), strongest: 0.0 });
+        }
+        taught.require_width(1)?;
+        let typical = |label| median(&mut taught.of(label).map(|s| s.frames[0][0]).collect::<Vec<_>>());
+        let (rest, most) = typical(REST).zip(typical(SQUEEZE)).context(WHAT_TO_RECORD)?;
+        let (span, least) = (most - rest, if info.envelope { LEAST_ENVELOPE } else { LEAST_RAW });
+        ensure!(
+            span.is_normal() && span > (least - 1.0) * rest.abs(),
+            "the squeeze is hardly stronger than rest; check that the sensor touches the skin, and squeeze hard"
+        );
+        Ok(Self::Calibrated(Scale { rest, span }))
+    }
+
+    /// Takes the newest tick. There is no scale until rest has been seen.
+    pub fn step(&mut self, level: &Level) -> Option<Scale> {
+        match self {
+            Self::Calibrated(scale) => Some(*scale),
+            Self::Running { flex, strongest } => {
+                flex.step(level.mean(0..REST_TICKS));
+                let (rest, noise) = flex.rest()?;
+                let steady = median(&mut std::array::from_fn::<_, STEADY_TICKS, _>(|ago| level.at(ago)))?;
+                *strongest = (steady - rest).max(*strongest * (1.0 - 1.0 / (FORGET_S * TICK_HZ)) as f32);
+                Some(Scale { rest, span: strongest.max(GUESSED_RISES * noise) })
+            }
+        }
+    }
+}
