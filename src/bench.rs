@@ -1,6 +1,8 @@
 //! Measurements of speed and memory, for `cargo bench`. They need the crate's private parts.
 
 mod custom;
+mod grid;
+mod poses;
 
 use std::time::{Duration, Instant};
 
@@ -9,7 +11,8 @@ use anyhow::Result;
 /// Prints what it measures, with [`report`].
 type Benchmark = fn() -> Result<()>;
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[("custom", custom::run)];
+const BENCHMARKS: &[(&str, Benchmark)] =
+    &[("custom", custom::run), ("grid", grid::run), ("poses", poses::run)];
 
 /// Runs the benchmarks whose names contain `filter`.
 pub fn run(filter: &str) -> Result<()> {

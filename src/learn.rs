@@ -1,5 +1,6 @@
 //! Mathematics with no EMG in it.
 
+pub mod bayes;
 pub mod discriminant;
 pub mod mixture;
 pub mod network;

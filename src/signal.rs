@@ -1,11 +1,14 @@
 //! Samples, and the filtered, aligned view of them that every recognizer shares.
 
 mod alignment;
+mod bicubic;
 mod biquad;
 mod filter;
 mod history;
+mod map;
 mod quality;
 mod sensor;
+mod shift;
 #[cfg(test)]
 mod tests;
 
@@ -13,8 +16,10 @@ pub use alignment::Alignment;
 pub use biquad::Biquad;
 use filter::Filter;
 pub use history::History;
+pub use map::{Mender, median};
 pub use quality::{Faults, Inspector};
 pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, SensorInfo};
+pub use shift::Estimator;
 
 /// Recognizers decide this many times a second, counted in samples and not by a clock.
 pub const TICK_HZ: f64 = 50.0;
@@ -146,6 +151,18 @@ impl Signal {
 
     /// Each channel's natural log of RMS over the newest `ticks`, aligned.
     pub fn log_rms(&self, ticks: usize, out: &mut [f32]) {
+        self.worn_log_rms(ticks, out);
+        self.align(out);
+    }
+
+    /// As [`Signal::log_rms`], with dead electrodes mended before alignment can spread them.
+    pub fn mended_log_rms(&self, ticks: usize, mender: &mut Mender, out: &mut [f32]) {
+        self.worn_log_rms(ticks, out);
+        mender.mend(out);
+        self.align(out);
+    }
+
+    fn worn_log_rms(&self, ticks: usize, out: &mut [f32]) {
         let ticks = ticks.min(self.tick_count as usize).clamp(1, HISTORY_TICKS);
         out.fill(0.0);
         for row in self.power.newest(ticks).chunks_exact(self.info.channels) {
@@ -156,7 +173,6 @@ impl Signal {
         for value in out.iter_mut() {
             *value = 0.5 * (*value / ticks as f32).max(LEAST_POWER).ln();
         }
-        self.align(out);
     }
 
     /// Moves any one-value-a-channel feature to where it was when the profile was trained.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::gesture::{Name, Placement, SNAP, is_gesture};
 use crate::recognize::{Context, Kind, Lesson, Method, Taught, Wearing, wake};
-use crate::signal::{Alignment, SensorInfo};
+use crate::signal::{Alignment, Estimator, SensorInfo};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -66,7 +66,8 @@ impl Band {
             let whole = pattern.len() == self.sensor.channels && pattern.iter().all(|x| x.is_finite());
             ensure!(whole, "its calibration does not have one number a channel");
         }
-        ensure!(self.alignment.turn.abs() <= self.sensor.channels as f32, "its alignment is out of range");
+        let near = |shift: f32| shift.abs() <= self.sensor.channels as f32;
+        ensure!(near(self.alignment.turn) && near(self.alignment.slide), "its alignment is out of range");
         Ok(())
     }
 
@@ -93,17 +94,25 @@ impl Band {
     }
 
     /// Aligns every recognizer to the wearing in `lesson`.
-    pub fn calibrate(&mut self, lesson: &Lesson) -> Result<Synced> {
-        Ok(self.wear(Wearing::measure(lesson)?))
+    pub fn calibrate(&mut self, lesson: &Lesson, estimator: Option<Estimator>) -> Result<Synced> {
+        Ok(self.wear(Wearing::measure(lesson)?, estimator.unwrap_or(self.usual_estimator())))
     }
 
-    fn wear(&mut self, today: Wearing) -> Synced {
+    /// The published grid method comes with the paper's own way to find a shift.
+    fn usual_estimator(&self) -> Estimator {
+        match self.taught.get(&Kind::Grid) {
+            Some(Taught { method: Method::Published, .. }) => Estimator::Centres,
+            _ => Estimator::Pattern,
+        }
+    }
+
+    fn wear(&mut self, today: Wearing, estimator: Estimator) -> Synced {
         let synced = match &self.reference {
             _ if !self.is_trained() => Synced::First,
             None => Synced::NothingToMatch,
-            Some(reference) => Synced::Aligned(Alignment::between(
-                &reference.extension,
-                &today.extension,
+            Some(reference) => Synced::Aligned(estimator.alignment(
+                [&reference.rest, &reference.extension],
+                [&today.rest, &today.extension],
                 self.sensor.layout(),
             )),
         };
@@ -131,7 +140,7 @@ impl Band {
         band.taught.extend(old.map(|old| (course.kind, old)));
         band.wake.take_if(|_| course.kind == Kind::Wake);
         if let Ok(today) = Wearing::measure(&lesson) {
-            band.wear(today);
+            band.wear(today, band.usual_estimator());
         }
         for take in &mut lesson.takes {
             take.alignment = band.alignment;

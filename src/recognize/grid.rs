@@ -1,17 +1,148 @@
-//! The `grid` recognizer.
+//! The `grid` recognizer: held poses on an electrode array, after Amma et al. (CHI 2015).
 
-use anyhow::{Result, bail};
+mod published;
+mod segment;
+mod shape;
+#[cfg(test)]
+mod tests;
 
-use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use anyhow::{Result, ensure};
+
+use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
+use crate::gesture::{Name, OTHER, REST};
+use crate::signal::{Signal, ticks};
+
+/// Ticks between decisions: the nearest to the paper's 73 ms.
+const STEP_TICKS: usize = ticks(0.073);
+/// Decisions in a row that start a gesture, and that end one.
+const STEPS_TO_START: usize = 3;
+const STEPS_TO_END: usize = 2;
+/// Amma et al. gained little from more electrodes than this.
+const MOST_ELECTRODES: usize = 100;
 
 pub struct Grid;
 
 impl Learner for Grid {
-    fn study(&self, _lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
-        bail!("`grid` is not built in")
+    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
+        let specimens = match method {
+            Method::Default => shape::study(lesson),
+            Method::Published => published::study(lesson),
+        };
+        for gesture in lesson.gestures() {
+            ensure!(
+                specimens.iter().any(|specimen| specimen.label == gesture),
+                "every example of `{gesture}` is too short; hold it for a second or more"
+            );
+        }
+        Ok(specimens)
     }
 
-    fn fit(&self, _taught: &Taught, _context: &Context) -> Result<Box<dyn Recognizer>> {
-        bail!("`grid` is not built in")
+    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
+        taught.require_width(context.info.channels)?;
+        ensure!(
+            taught.of(REST).next().is_some(),
+            "`grid` needs a baseline; record a few seconds of a relaxed arm, labelled `rest`"
+        );
+        let gestures = taught.gestures();
+        ensure!(!gestures.is_empty(), "`grid` has no gesture; train it again");
+        let mut labels = gestures.clone();
+        labels.extend(taught.of(OTHER).next().map(|specimen| specimen.label.clone()));
+        let judge: Box<dyn Judge> = match taught.method {
+            Method::Default => Box::new(shape::Shapes::fit(taught, &labels, context)?),
+            Method::Published => Box::new(published::Segments::fit(taught, &labels, context)?),
+        };
+        let scores = vec![0.0; labels.len()];
+        Ok(Box::new(Holder { gestures, judge, scores, held: None, candidate: None, streak: 0 }))
     }
+}
+
+/// One method's view of the signal.
+trait Judge: Send + Sync {
+    /// Takes every tick. When the muscles are at work, a decision also scores each label.
+    fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision>;
+
+    /// How hard a label's gesture was being made at the last decision, from 0 to 1.
+    fn effort(&self, label: usize) -> f32;
+}
+
+enum Decision {
+    Quiet,
+    /// The best score must lead by `margin` to count.
+    Scored {
+        margin: f32,
+    },
+}
+
+/// Holds the gesture that the latest decisions agree on.
+struct Holder {
+    gestures: Vec<Name>,
+    judge: Box<dyn Judge>,
+    /// One a gesture, then one for `other` if that was taught.
+    scores: Vec<f32>,
+    held: Option<usize>,
+    candidate: Option<usize>,
+    streak: usize,
+}
+
+impl Recognizer for Holder {
+    fn gestures(&self) -> Vec<Name> {
+        self.gestures.clone()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        let Some(decision) = self.judge.step(signal, &mut self.scores) else { return };
+        let scores = &self.scores;
+        let (guess, sure) = match decision {
+            Decision::Quiet => (None, true),
+            Decision::Scored { margin } => {
+                let best =
+                    (0..scores.len()).fold(0, |best, k| if scores[k] > scores[best] { k } else { best });
+                let sure = (0..scores.len()).all(|k| k == best || scores[best] - scores[k] >= margin);
+                (Some(best).filter(|&best| best < self.gestures.len()), sure)
+            }
+        };
+        // A hold outlasts doubt while it is still the best guess.
+        let candidate = guess.filter(|_| sure || guess == self.held);
+        self.streak = if candidate == self.candidate { self.streak + 1 } else { 1 };
+        self.candidate = candidate;
+        if self.streak >= if candidate.is_some() { STEPS_TO_START } else { STEPS_TO_END } {
+            self.held = candidate;
+        }
+        for (k, reading) in readings.iter_mut().enumerate() {
+            *reading = match Some(k) {
+                this if this == self.held => Reading { state: State::Active, effort: self.judge.effort(k) },
+                this if this == guess => Reading { state: State::Forming, effort: self.judge.effort(k) },
+                _ => Reading::default(),
+            };
+        }
+    }
+}
+
+/// One specimen a run, of the maps that `measure` gives. `start` makes its state anew for each take.
+fn collect<S>(
+    lesson: &Lesson,
+    start: impl Fn() -> S,
+    measure: impl Fn(&mut S, &Signal) -> Option<Vec<f32>>,
+) -> Vec<Specimen> {
+    let mut specimens: Vec<_> =
+        lesson.labels().map(|label| Specimen { label: label.clone(), frames: Vec::new() }).collect();
+    let mut state = start();
+    lesson.play(|signal, example| {
+        if signal.tick_count() == 1 {
+            state = start();
+        }
+        if let (Some(map), Some(example)) = (measure(&mut state, signal), example) {
+            specimens[example.index].frames.push(map);
+        }
+    });
+    specimens.retain(|specimen| !specimen.frames.is_empty());
+    specimens
+}
+
+fn require_stronger_than_rest(label: &str, stronger: bool) -> Result<()> {
+    ensure!(
+        stronger || label == OTHER,
+        "`{label}` is no stronger than rest; check that the array touches the skin, and hold the pose firmly"
+    );
+    Ok(())
 }

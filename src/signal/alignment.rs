@@ -19,6 +19,9 @@ pub struct Alignment {
     pub turn: f32,
     /// The rows run the other way around: trained row `r` is now read at `turn - r`.
     pub mirrored: bool,
+    /// In columns along the arm: an array's trained column `c` is now read at `c + slide`.
+    #[serde(default)]
+    pub slide: f32,
 }
 
 impl Alignment {
@@ -41,26 +44,32 @@ impl Alignment {
         // The smallest turns come first, and so win ties.
         let turns = (0..=reach).flat_map(|step| [step, -step]).map(|step| step as f32 / steps as f32);
         turns
-            .flat_map(|turn| [Self { turn, mirrored: false }, Self { turn: turn + flipped, mirrored: true }])
+            .flat_map(|turn| [(turn, false), (turn + flipped, true)])
+            .map(|(turn, mirrored)| Self { turn, mirrored, slide: 0.0 })
             .filter(|alignment| alignment.turn <= layout.rows as f32)
             .map(|alignment| (error(alignment), alignment))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map_or_else(Self::default, |(_, alignment)| alignment)
     }
 
+    /// Where a trained row is read today.
+    pub(super) fn source_row(&self, row: usize) -> f32 {
+        if self.mirrored { self.turn - row as f32 } else { self.turn + row as f32 }
+    }
+
     /// Moves one value a channel, such as log amplitudes, to where it was when trained.
     pub fn apply(&self, layout: Grid, today: &[f32], out: &mut [f32]) {
         let Grid { rows, columns, open } = layout;
-        for (row, out) in out.chunks_exact_mut(columns).enumerate() {
-            let at = if self.mirrored { self.turn - row as f32 } else { self.turn + row as f32 };
+        if columns > 1 {
+            return super::bicubic::resample(self, layout, today, out);
+        }
+        for (row, out) in out.iter_mut().enumerate() {
+            let at = self.source_row(row);
             let at = if open { at.clamp(0.0, rows as f32 - 1.0) } else { at };
             let share = at - at.floor();
             let below = (at.floor() as i64).rem_euclid(rows as i64) as usize;
             let above = (below + 1) % rows;
-            for (column, out) in out.iter_mut().enumerate() {
-                *out =
-                    (1.0 - share) * today[below * columns + column] + share * today[above * columns + column];
-            }
+            *out = (1.0 - share) * today[below] + share * today[above];
         }
     }
 }
@@ -106,7 +115,7 @@ mod tests {
     #[test]
     fn an_open_array_does_not_wrap_around() {
         let (strip, mut out) = (Grid { rows: 4, columns: 1, open: true }, [0.0; 4]);
-        Alignment { turn: 1.5, mirrored: false }.apply(strip, &[0.0, 2.0, 4.0, 6.0], &mut out);
+        Alignment { turn: 1.5, ..Alignment::default() }.apply(strip, &[0.0, 2.0, 4.0, 6.0], &mut out);
         assert_eq!(out, [3.0, 5.0, 6.0, 6.0]);
     }
 }

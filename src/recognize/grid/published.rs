@@ -1,0 +1,188 @@
+//! Amma et al.'s method: three windows of RMS over a segment of activity, less the baseline.
+
+use anyhow::{Result, ensure};
+
+use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
+use crate::gesture::{Name, OTHER, REST};
+use crate::learn::bayes::NaiveBayes;
+use crate::recognize::{Context, Lesson, Specimen, Taught};
+use crate::signal::{Biquad, History, SensorInfo, Signal, median, ticks};
+
+/// With the shared high-pass, this makes the paper's fourth-order band-pass.
+const LOW_PASS_HZ: f64 = 400.0;
+/// The paper's N.
+const PARTS: usize = 3;
+/// A live segment has no end yet, so its newest second stands for it.
+const LIVE_STEPS: usize = ticks(1.0) / STEP_TICKS;
+/// Nor has it a trial to average over, so its threshold is this share of the weakest gesture's level.
+const LIVE_SHARE: f32 = 0.3;
+/// As a share of the mean RMS. Scott's rule gives no width to a single example.
+const NARROWEST_KERNEL: f32 = 0.05;
+
+/// Keeps each example's three aligned maps of RMS; of a rest, the mean map three times.
+pub fn study(lesson: &Lesson) -> Vec<Specimen> {
+    let channels = lesson.info.channels;
+    let mut specimens =
+        collect(lesson, || Meter::new(&lesson.info), |meter, signal| meter.step(signal).map(<[f32]>::to_vec));
+    let baseline = baseline(&specimens, channels);
+    for Specimen { label, frames } in &mut specimens {
+        *frames = if &**label == REST {
+            vec![mean(frames.iter(), channels); PARTS]
+        } else {
+            let levels: Vec<_> = frames.iter().map(|map| level(map, &baseline)).collect();
+            let peak = levels.iter().copied().fold(f32::MIN, f32::max);
+            let part = segment::longest(&levels, peak.min(levels.iter().sum::<f32>() / levels.len() as f32));
+            let mut parts = vec![0.0; PARTS * channels];
+            partition(&frames[part].concat(), &mut parts);
+            parts.chunks_exact(channels).map(<[f32]>::to_vec).collect()
+        };
+    }
+    specimens
+}
+
+pub struct Segments {
+    meter: Meter,
+    baseline: Vec<f32>,
+    bayes: NaiveBayes,
+    maps: History,
+    row: Vec<f32>,
+    /// Each label's usual level.
+    usual: Vec<f32>,
+    threshold: f32,
+    level: f32,
+    /// The windows in the segment so far.
+    length: usize,
+}
+
+impl Segments {
+    pub fn fit(taught: &Taught, labels: &[Name], context: &Context) -> Result<Self> {
+        let whole = taught.specimens.iter().all(|specimen| specimen.frames.len() == PARTS);
+        ensure!(whole, "the stored examples are damaged; train this recognizer again");
+        let channels = context.info.channels;
+        let baseline = baseline(&taught.specimens, channels);
+        let (mut classes, mut usual, mut weakest) = (Vec::new(), Vec::new(), f32::MAX);
+        for label in labels {
+            let level = level(&mean(taught.of(label).flat_map(|s| &s.frames), channels), &baseline);
+            require_stronger_than_rest(label, level > 0.2 * median(&mut baseline.clone()))?;
+            if &**label != OTHER {
+                weakest = weakest.min(level);
+            }
+            usual.push(level);
+            let mut rows: Vec<_> = taught.of(label).map(|specimen| specimen.frames.concat()).collect();
+            rows.iter_mut().for_each(|row| normalise(row, &baseline));
+            classes.push(rows);
+        }
+        let mut bayes = NaiveBayes::fit(&classes, NARROWEST_KERNEL);
+        bayes.keep_best(&classes, PARTS * MOST_ELECTRODES);
+        Ok(Self {
+            meter: Meter::new(&context.info),
+            baseline,
+            bayes,
+            maps: History::new(channels, LIVE_STEPS),
+            row: vec![0.0; PARTS * channels],
+            usual,
+            threshold: LIVE_SHARE * weakest,
+            level: 0.0,
+            length: 0,
+        })
+    }
+}
+
+impl Judge for Segments {
+    fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision> {
+        let map = self.meter.step(signal)?;
+        let before = std::mem::replace(&mut self.level, level(map, &self.baseline));
+        if self.level.max(before) <= self.threshold {
+            self.length = 0;
+            return Some(Decision::Quiet);
+        }
+        self.maps.push(map);
+        self.length += 1;
+        partition(self.maps.newest(self.length), &mut self.row);
+        normalise(&mut self.row, &self.baseline);
+        self.bayes.score(&self.row, scores);
+        Some(Decision::Scored { margin: 0.0 })
+    }
+
+    fn effort(&self, label: usize) -> f32 {
+        let effort = self.level / self.usual[label];
+        if effort > 0.0 { effort.min(1.0) } else { 0.0 }
+    }
+}
+
+/// Measures aligned maps of RMS over windows that do not overlap.
+struct Meter {
+    low_pass: Option<Biquad>,
+    row: Vec<f32>,
+    squares: Vec<f32>,
+    count: usize,
+}
+
+impl Meter {
+    fn new(&SensorInfo { rate_hz, channels, .. }: &SensorInfo) -> Self {
+        let low_pass =
+            (rate_hz > 2.2 * LOW_PASS_HZ).then(|| Biquad::low_pass(LOW_PASS_HZ, rate_hz, channels));
+        Self { low_pass, row: vec![0.0; channels], squares: vec![0.0; channels], count: 0 }
+    }
+
+    fn step(&mut self, signal: &Signal) -> Option<&[f32]> {
+        for samples in signal.fresh_samples().chunks_exact(self.row.len()) {
+            self.row.copy_from_slice(samples);
+            if let Some(low_pass) = &mut self.low_pass {
+                low_pass.apply(&mut self.row);
+            }
+            self.squares.iter_mut().zip(&self.row).for_each(|(sum, x)| *sum += x * x);
+            self.count += 1;
+        }
+        if self.count == 0 || !signal.tick_count().is_multiple_of(STEP_TICKS as u64) {
+            return None;
+        }
+        let count = std::mem::take(&mut self.count) as f32;
+        for (rms, sum) in self.row.iter_mut().zip(&mut self.squares) {
+            *rms = (std::mem::take(sum) / count).sqrt();
+        }
+        signal.align(&mut self.row);
+        Some(&self.row)
+    }
+}
+
+/// The mean map at rest; zeros if there is no rest.
+fn baseline(specimens: &[Specimen], channels: usize) -> Vec<f32> {
+    mean(specimens.iter().filter(|s| &*s.label == REST).flat_map(|s| &s.frames), channels)
+}
+
+fn mean<'a>(maps: impl Iterator<Item = &'a Vec<f32>>, channels: usize) -> Vec<f32> {
+    let mut mean = vec![0.0; channels];
+    for (before, map) in maps.enumerate() {
+        mean.iter_mut().zip(map).for_each(|(mean, x)| *mean += (x - *mean) / (before + 1) as f32);
+    }
+    mean
+}
+
+/// The mean of a map less the baseline, after a spatial median of three.
+fn level(map: &[f32], baseline: &[f32]) -> f32 {
+    let last = map.len() - 1;
+    let smooth =
+        |c: usize| median(&mut [c.saturating_sub(1), c, last.min(c + 1)].map(|c| map[c] - baseline[c]));
+    (0..=last).map(smooth).sum::<f32>() / map.len() as f32
+}
+
+/// The RMS over each of [`PARTS`] equal stretches of one or more consecutive maps.
+fn partition(maps: &[f32], out: &mut [f32]) {
+    let channels = out.len() / PARTS;
+    let count = maps.len() / channels;
+    for (part, out) in out.chunks_exact_mut(channels).enumerate() {
+        let stretch = part * count / PARTS..((part + 1) * count).div_ceil(PARTS);
+        for (channel, out) in out.iter_mut().enumerate() {
+            let squares: f32 = stretch.clone().map(|map| maps[map * channels + channel].powi(2)).sum();
+            *out = (squares / stretch.len() as f32).sqrt();
+        }
+    }
+}
+
+/// Takes off the baseline, and scales the whole to a mean size of 1.
+fn normalise(row: &mut [f32], baseline: &[f32]) {
+    row.iter_mut().zip(baseline.iter().cycle()).for_each(|(value, rest)| *value -= rest);
+    let size = row.iter().map(|value| value.abs()).sum::<f32>() / row.len() as f32;
+    row.iter_mut().for_each(|value| *value /= size.max(f32::MIN_POSITIVE));
+}

@@ -1,0 +1,162 @@
+//! The default method: it classifies the shape of one mended map of log RMS, whatever its strength.
+
+use anyhow::Result;
+
+use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
+use crate::gesture::{Name, OTHER, REST};
+use crate::learn::bayes::NaiveBayes;
+use crate::recognize::{Context, Lesson, Specimen, Taught};
+use crate::signal::{Mender, Signal, median, ticks};
+
+const WINDOW_TICKS: usize = 3 * STEP_TICKS;
+/// Amplifiers often start with a jolt, so the first maps are not used.
+const SETTLE_TICKS: u64 = ticks(0.4) as u64;
+/// In log RMS. Another wearing differs by far more than one wearing's examples do.
+const NARROWEST_KERNEL: f32 = 0.25;
+/// A gesture's level is at least this; noise alone gives less.
+const LEAST_LEVEL: f32 = 0.3;
+/// The shares of the weakest gesture's level at which activity starts and stops.
+const START_SHARE: f32 = 0.5;
+const STOP_SHARE: f32 = 0.4;
+/// The lead in mean log likelihood that makes a guess sure.
+const SURE_MARGIN: f32 = 0.01;
+
+/// Keeps mended, aligned maps of log RMS.
+pub fn study(lesson: &Lesson) -> Vec<Specimen> {
+    let measure = |mender: &mut Mender, signal: &Signal| {
+        is_due(signal, WINDOW_TICKS).then(|| {
+            let mut map = vec![0.0; lesson.info.channels];
+            signal.mended_log_rms(WINDOW_TICKS, mender, &mut map);
+            map
+        })
+    };
+    collect(lesson, || Mender::new(lesson.info.layout()), measure)
+}
+
+fn is_due(signal: &Signal, every: usize) -> bool {
+    signal.tick_count() >= SETTLE_TICKS && signal.tick_count().is_multiple_of(every as u64)
+}
+
+pub struct Shapes {
+    mender: Mender,
+    baseline: Baseline,
+    bayes: NaiveBayes,
+    row: Vec<f32>,
+    /// Each label's usual level.
+    usual: Vec<f32>,
+    /// The level of today's rest, and the rise from it to the weakest gesture.
+    floor: f32,
+    span: f32,
+    level: f32,
+    active: bool,
+}
+
+impl Shapes {
+    pub fn fit(taught: &Taught, labels: &[Name], context: &Context) -> Result<Self> {
+        let channels = context.info.channels;
+        let mut baseline = Baseline::of(taught, channels);
+        let (mut classes, mut usual, mut weakest) = (Vec::new(), Vec::new(), f32::MAX);
+        for label in labels {
+            let mut rows = Vec::new();
+            for Specimen { frames, .. } in taught.of(label) {
+                let levels: Vec<_> = frames.iter().map(|map| baseline.level(map)).collect();
+                let peak = levels.iter().copied().fold(f32::MIN, f32::max);
+                let threshold = peak.min(STOP_SHARE * peak);
+                let part =
+                    if &**label == OTHER { 0..frames.len() } else { segment::longest(&levels, threshold) };
+                for at in part {
+                    let mut row = [&frames[at][..], &[levels[at]]].concat();
+                    centre(&mut row[..channels]);
+                    rows.push(row);
+                }
+            }
+            let level = median(&mut rows.iter().map(|row| row[channels]).collect::<Vec<_>>());
+            require_stronger_than_rest(label, level >= LEAST_LEVEL)?;
+            if &**label != OTHER {
+                weakest = weakest.min(level);
+            }
+            usual.push(level);
+            classes.push(rows);
+        }
+        let mut bayes = NaiveBayes::fit(&classes, NARROWEST_KERNEL);
+        bayes.keep_best(&classes, MOST_ELECTRODES);
+        let floor = context.wearing.as_ref().map_or(0.0, |today| baseline.drift(&today.rest));
+        Ok(Self {
+            mender: Mender::new(context.info.layout()),
+            baseline,
+            bayes,
+            row: vec![0.0; channels + 1],
+            usual,
+            floor,
+            // More noise at rest leaves less room under the gestures.
+            span: (weakest - floor.max(0.0)).max(0.5 * weakest),
+            level: 0.0,
+            active: false,
+        })
+    }
+}
+
+impl Judge for Shapes {
+    fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision> {
+        if !is_due(signal, STEP_TICKS) {
+            return None;
+        }
+        let (level, map) = self.row.split_last_mut()?;
+        signal.mended_log_rms(WINDOW_TICKS, &mut self.mender, map);
+        *level = self.baseline.level(map);
+        self.level = *level;
+        self.active = *level > self.floor + self.span * if self.active { STOP_SHARE } else { START_SHARE };
+        if !self.active {
+            return Some(Decision::Quiet);
+        }
+        centre(map);
+        self.bayes.score(&self.row, scores);
+        Some(Decision::Scored { margin: SURE_MARGIN })
+    }
+
+    /// The taught strength gives about two thirds, which leaves room to press harder.
+    fn effort(&self, label: usize) -> f32 {
+        let effort = (self.level - self.floor).exp_m1() / (1.5 * self.usual[label].exp_m1());
+        if effort > 0.0 { effort.min(1.0) } else { 0.0 }
+    }
+}
+
+/// Each electrode's log RMS at rest.
+struct Baseline {
+    rest: Vec<f32>,
+    rises: Vec<f32>,
+}
+
+impl Baseline {
+    fn of(taught: &Taught, channels: usize) -> Self {
+        let maps = || taught.of(REST).flat_map(|specimen| &specimen.frames);
+        let rest = (0..channels).map(|c| median(&mut maps().map(|map| map[c]).collect::<Vec<_>>())).collect();
+        Self { rest, rises: Vec::with_capacity(channels) }
+    }
+
+    fn rises(&mut self, map: &[f32]) -> &mut [f32] {
+        self.rises.clear();
+        self.rises.extend(map.iter().zip(&self.rest).map(|(value, rest)| value - rest));
+        &mut self.rises
+    }
+
+    /// The mean rise of the busiest quarter of the array, since a finger works under few electrodes.
+    fn level(&mut self, map: &[f32]) -> f32 {
+        let (rises, count) = (self.rises(map), map.len().div_ceil(4));
+        rises.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
+        rises[..count].iter().sum::<f32>() / count as f32
+    }
+
+    /// How much louder another wearing's rest is. That map is not mended, and its dead
+    /// electrodes spread when it is aligned, so those far too faint are left out.
+    fn drift(&mut self, rest: &[f32]) -> f32 {
+        self.rises(rest);
+        self.rises.retain(|rise| *rise > -1.5);
+        Some(median(&mut self.rises)).filter(|drift| drift.is_finite()).unwrap_or(0.0)
+    }
+}
+
+fn centre(map: &mut [f32]) {
+    let mean = map.iter().sum::<f32>() / map.len() as f32;
+    map.iter_mut().for_each(|value| *value -= mean);
+}

@@ -1,0 +1,118 @@
+use super::*;
+use crate::gesture::Placement;
+use crate::signal::{self, SensorInfo};
+use crate::source::sim::perform;
+
+const POSES: &str = "rest:2,fist:2,right:2,left:2";
+
+fn fitted(lesson: &Lesson, method: Method, edit: impl Fn(&mut Taught)) -> Result<Box<dyn Recognizer>> {
+    let mut taught = Taught { method, specimens: Vec::new() };
+    taught.learn(&Grid, lesson)?;
+    edit(&mut taught);
+    Grid.fit(&taught, &Context { info: lesson.info, placement: Placement::default(), wearing: None })
+}
+
+/// The gestures that start, in order. None may be left held.
+fn started(mut recognizer: Box<dyn Recognizer>, lesson: &Lesson) -> Vec<String> {
+    let (names, mut starts) = (recognizer.gestures(), Vec::new());
+    let mut readings = vec![Reading::default(); names.len()];
+    lesson.play(|signal, _| {
+        let before = readings.clone();
+        recognizer.step(signal, &mut readings);
+        for ((name, now), before) in names.iter().zip(&readings).zip(before) {
+            if now.state == State::Active && before.state != State::Active {
+                assert!(now.effort > 0.0 && now.effort <= 1.0);
+                starts.push(name.to_string());
+            }
+        }
+    });
+    assert!(readings.iter().all(|reading| reading.state != State::Active));
+    starts
+}
+
+/// The simulated ring spread over 16 × 4 electrodes, in volts. Five from `dead` on are flat or noisy.
+fn array(script: &str, seed: u64, dead: usize) -> Lesson {
+    let (mut lesson, mut rng) = (perform(script, seed).forearm, fastrand::Rng::with_seed(seed));
+    let samples = &mut lesson.takes[0].samples;
+    let electrode = |pods: &[f32], c: usize, noise: f32| match c.checked_sub(dead) {
+        Some(0 | 1 | 9) => 3.3,
+        Some(20 | 21) => noise - 0.5,
+        _ => 1e-5 * pods[c / 8],
+    };
+    samples.emg =
+        (0..samples.len() * 64).map(|n| electrode(&samples.emg[n / 64 * 8..], n % 64, rng.f32())).collect();
+    let grid = Some(signal::Grid { rows: 16, columns: 4, open: false });
+    lesson.info = SensorInfo { channels: 64, grid, ..lesson.info };
+    lesson
+}
+
+#[test]
+fn each_pose_on_a_ring_starts_once() {
+    let recognizer = fitted(&perform(POSES, 1).forearm, Method::Default, |_| {}).unwrap();
+    assert_eq!(started(recognizer, &perform("left:2,fist:2,right:2", 1).forearm), ["left", "fist", "right"]);
+}
+
+#[test]
+fn the_published_method_tells_poses_apart() {
+    let recognizer = fitted(&perform(&[POSES; 5].join(","), 1).forearm, Method::Published, |_| {}).unwrap();
+    assert_eq!(started(recognizer, &perform("right:2,fist:2", 1).forearm)[..2], ["right", "fist"]);
+}
+
+#[test]
+fn other_electrodes_may_be_dead_in_use_than_in_training() {
+    let recognizer = fitted(&array(POSES, 1, 3), Method::Default, |_| {}).unwrap();
+    assert_eq!(started(recognizer, &array("left:2,fist:2,right:2", 1, 18)), ["left", "fist", "right"]);
+}
+
+#[test]
+fn a_movement_taught_as_other_starts_nothing() {
+    let rename = |taught: &mut Taught| {
+        taught.specimens.iter_mut().filter(|s| &*s.label == "fist").for_each(|s| s.label = OTHER.into());
+    };
+    let recognizer = fitted(&perform(POSES, 1).forearm, Method::Default, rename).unwrap();
+    assert_eq!(started(recognizer, &perform("fist:2,right:2", 1).forearm), ["right"]);
+}
+
+#[test]
+fn unusable_examples_are_explained() {
+    for method in [Method::Default, Method::Published] {
+        let mut lesson = perform(POSES, 1).forearm;
+        let error =
+            |lesson: &Lesson, edit: fn(&mut Taught)| fitted(lesson, method, edit).err().unwrap().to_string();
+        assert!(error(&lesson, |t| t.specimens.retain(|s| &*s.label != REST)).contains("labelled `rest`"));
+        assert!(error(&lesson, |t| t.specimens[1].frames[0].clear()).contains("train this recognizer again"));
+        lesson.takes[0].samples.emg.fill(7.0);
+        assert!(error(&lesson, |_| {}).contains("`fist` is no stronger than rest"));
+    }
+}
+
+#[test]
+fn an_array_that_goes_flat_lets_go() {
+    for method in [Method::Default, Method::Published] {
+        let recognizer = fitted(&array(&[POSES; 2].join(","), 1, 64), method, |_| {}).unwrap();
+        let mut stream = array("fist:6", 1, 64);
+        let emg = &mut stream.takes[0].samples.emg;
+        let half = emg.len() / 2;
+        emg[half..].fill(0.0);
+        assert_eq!(started(recognizer, &stream)[0], "fist", "{method:?}");
+    }
+}
+
+#[test]
+fn an_edited_profile_never_gives_a_wild_effort() {
+    let lesson = perform(POSES, 1).forearm;
+    for method in [Method::Default, Method::Published] {
+        for (label, value) in [REST, "fist"].into_iter().flat_map(|l| [(l, f32::MAX), (l, f32::MIN)]) {
+            let edit = |taught: &mut Taught| {
+                let runs = taught.specimens.iter_mut().filter(|run| &*run.label == label);
+                runs.flat_map(|run| &mut run.frames).for_each(|frame| frame.fill(value));
+            };
+            let Ok(mut recognizer) = fitted(&lesson, method, edit) else { continue };
+            let mut readings = [Reading::default(); 3];
+            lesson.play(|signal, _| {
+                recognizer.step(signal, &mut readings);
+                assert!(readings.iter().all(|reading| (0.0..=1.0).contains(&reading.effort)));
+            });
+        }
+    }
+}

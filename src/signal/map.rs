@@ -1,0 +1,117 @@
+//! Maps of muscle activity, one value an electrode, and the mending of their dead electrodes.
+
+use super::Grid;
+
+/// A log RMS under this is no signal at all, in any unit.
+const FLAT: f32 = -20.0;
+/// An electrode this far under the array's median log RMS is flat or railed.
+const FAINT: f32 = 3.0;
+/// An electrode that has never come this near to the array's median log RMS is noisy.
+const LOUD: f32 = 1.5;
+/// On a dense array, an electrode this far from the median of its neighbourhood is out of line.
+const OUT_OF_LINE: f32 = 0.5;
+/// With fewer electrodes than this, one is no guide to another.
+const LEAST_CHANNELS: usize = 4;
+/// With fewer rows than this, one muscle may lie under a single row.
+const LEAST_DENSE_ROWS: usize = 8;
+
+/// The middle value, or NaN of none. It reorders the values.
+pub fn median(values: &mut [f32]) -> f32 {
+    if values.is_empty() {
+        return f32::NAN;
+    }
+    let count = values.len();
+    let (lower, middle, _) = values.select_nth_unstable_by(count / 2, f32::total_cmp);
+    if count % 2 == 1 { *middle } else { 0.5 * (*middle + lower.iter().copied().fold(f32::MIN, f32::max)) }
+}
+
+/// Replaces flat, railed and noisy electrodes by their neighbours, in one wearing's maps of log RMS.
+#[derive(Clone, Debug)]
+pub struct Mender {
+    layout: Grid,
+    /// The least that each electrode has stood above the array's median.
+    least_excess: Vec<f32>,
+    /// NaN marks a dead electrode.
+    live: Vec<f32>,
+}
+
+impl Mender {
+    pub fn new(layout: Grid) -> Self {
+        let channels = layout.rows * layout.columns;
+        Self { layout, least_excess: vec![f32::MAX; channels], live: vec![0.0; channels] }
+    }
+
+    /// Mends a map that is not yet aligned. Noise shows best at rest, so that should come first.
+    pub fn mend(&mut self, map: &mut [f32]) {
+        self.live.clear();
+        self.live.extend(map.iter().filter(|&&value| value > FLAT));
+        if self.live.len() < LEAST_CHANNELS {
+            return;
+        }
+        let middle = median(&mut self.live);
+        self.live.clear();
+        self.live.extend(map.iter().zip(&mut self.least_excess).map(|(&value, least)| {
+            *least = least.min(value - middle);
+            if value > middle - FAINT && *least < LOUD { value } else { f32::NAN }
+        }));
+        let dense = self.layout.columns > 1 && self.layout.rows >= LEAST_DENSE_ROWS;
+        for (channel, value) in map.iter_mut().enumerate() {
+            let (own, around) = (self.live[channel], self.around(channel));
+            *value = if own.is_nan() || (dense && (own - around).abs() > OUT_OF_LINE) { around } else { own };
+        }
+        // A dead patch fills from its rim inwards.
+        for _ in 0..self.layout.rows.max(self.layout.columns) {
+            self.live.copy_from_slice(map);
+            for (channel, value) in map.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+                *value = self.around(channel);
+            }
+        }
+        map.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = middle);
+    }
+
+    /// The median of the live electrodes in a block of three by three.
+    fn around(&self, channel: usize) -> f32 {
+        let (mut values, mut count) = ([0.0; 9], 0);
+        for value in block(self.layout, channel).map(|near| self.live[near]).filter(|value| !value.is_nan()) {
+            values[count] = value;
+            count += 1;
+        }
+        median(&mut values[..count])
+    }
+}
+
+/// An electrode and those that touch it, diagonals included.
+pub(super) fn block(Grid { rows, columns, open }: Grid, channel: usize) -> impl Iterator<Item = usize> {
+    let (row, column) = (channel / columns, channel % columns);
+    let before = (row > 0 || !open).then_some((row + rows - 1) % rows);
+    let after = (row + 1 < rows || !open).then_some((row + 1) % rows);
+    let beside =
+        move |row| (column.saturating_sub(1)..columns.min(column + 2)).map(move |c| row * columns + c);
+    [before, Some(row), after].into_iter().flatten().flat_map(beside)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dead_electrodes_and_patches_are_filled_and_the_rest_are_kept() {
+        let clean: Vec<_> = (0..64).map(|c| 2.0 + 0.1 * (c / 4) as f32).collect();
+        let mut map = clean.clone();
+        map[20..32].fill(-23.0);
+        map[44..52].fill(6.0);
+        map[5] += 1.0;
+        Mender::new(Grid { rows: 16, columns: 4, open: true }).mend(&mut map);
+        assert!(map.iter().zip(&clean).all(|(a, b)| (a - b).abs() < 0.11), "{map:?}");
+        assert_eq!(map[8..20], clean[8..20]);
+    }
+
+    #[test]
+    fn one_working_muscle_under_a_ring_is_not_taken_for_noise() {
+        let mut mender = Mender::new(Grid { rows: 6, columns: 1, open: false });
+        mender.mend(&mut [0.0, 0.0, 0.0, 0.0, 3.0, 0.0]);
+        let mut map = [0.0, 3.0, 0.0, 0.0, 3.0, 0.0];
+        mender.mend(&mut map);
+        assert_eq!(map, [0.0, 3.0, 0.0, 0.0, 0.0, 0.0]);
+    }
+}
