@@ -13,13 +13,15 @@ use crate::recognize::Lesson;
 use crate::signal::Signal;
 
 /// The threshold when nothing in the lesson comes near the gesture.
-const USUAL_THRESHOLD: f32 = 1.3;
+const USUAL_THRESHOLD: f32 = 1.5;
 /// The same without the network, when likeness alone must keep everyday movement out.
 const USUAL_THRESHOLD_ALONE: f32 = 2.5;
 /// How far the threshold keeps above the likeliest counter-example.
 const MARGIN: f32 = 3.0;
 /// If the examples typically get lower log odds than this, the network does not know this snap.
 const RECOGNIZED: f32 = -5.0;
+/// How far below the weakest examples' log odds a true snap may still fall.
+const ODDS_SLACK: f32 = 1.0;
 /// Noise alone makes peaks of up to about this many times their foot.
 const NOISE_CONTRAST: f32 = 2.0;
 /// An example weaker than this share of the usual one is a missed cue.
@@ -91,8 +93,15 @@ pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
 
     let frames = |movements: &[(Vec<f32>, f32)]| movements.iter().map(|(frames, _)| frames.clone()).collect();
     let threshold = if network { USUAL_THRESHOLD } else { USUAL_THRESHOLD_ALONE };
-    let mut taught =
-        Taught { pace, network, threshold, examples: frames(&examples), counter_examples: Vec::new() };
+    let least_odds = (quantile(examples.iter().map(|&(_, odds)| odds), 0.1) - ODDS_SLACK).min(0.0);
+    let mut taught = Taught {
+        pace,
+        network,
+        least_odds,
+        threshold,
+        examples: frames(&examples),
+        counter_examples: Vec::new(),
+    };
     let scores = |taught: &Taught, movements: &[(Vec<f32>, f32)]| -> Result<Vec<f32>> {
         let mut templates = Templates::new(taught, channels)?;
         Ok(movements.iter().map(|(frames, odds)| templates.score(frames, *odds, f32::MIN, true)).collect())

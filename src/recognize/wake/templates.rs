@@ -20,6 +20,8 @@ const WARP_PENALTY: f32 = 0.05;
 // A score is log odds. These weights come from a logistic fit to real snaps and daily activities.
 const BIAS: f32 = 3.3;
 const NETWORK_WEIGHT: f32 = 0.5;
+/// The network's odds count this much more when they are below any that the user's own snaps got.
+const VETO_WEIGHT: f32 = 0.8;
 const EXAMPLE_WEIGHT: f32 = 21.7;
 const COUNTER_WEIGHT: f32 = 8.1;
 
@@ -40,6 +42,8 @@ pub struct Taught {
     pub pace: Pace,
     /// Whether the snap network has a say.
     pub network: bool,
+    /// Log odds below which the network speaks against a movement, for this user.
+    pub least_odds: f32,
     /// The least score that wakes.
     pub threshold: f32,
     pub examples: Vec<Vec<f32>>,
@@ -74,20 +78,23 @@ pub struct Templates {
     counters: Vec<Vec<f32>>,
     /// How far an example typically lies from its nearest fellows.
     scatter: f32,
+    least_odds: f32,
     search: Search,
 }
 
 impl Templates {
     pub fn new(taught: &Taught, channels: usize) -> Result<Self> {
         let (examples, counters) = (taught.examples.clone(), taught.counter_examples.clone());
-        let sound = examples.len() > 1 && taught.pace.is_sound() && taught.threshold.is_finite();
+        let sound = examples.len() > 1
+            && taught.pace.is_sound()
+            && (taught.threshold + taught.least_odds).is_finite();
         check_templates(examples.iter().chain(&counters), FRAMES * channels, sound)?;
         let mut search =
             Search { warping: Warping::new(channels, BAND_FRAMES, WARP_PENALTY), found: Vec::new() };
         let apart =
             examples.iter().map(|one| search.nearest(one, &examples, neighbours(examples.len()), true));
         let scatter = quantile(apart, 0.5).clamp(SCATTERS.0, SCATTERS.1);
-        Ok(Self { examples, recent: Vec::new(), counters, scatter, search })
+        Ok(Self { examples, recent: Vec::new(), counters, scatter, least_odds: taught.least_odds, search })
     }
 
     /// The log odds that a movement is the gesture; any score below `least` may be overstated.
@@ -97,7 +104,8 @@ impl Templates {
         let taught = self.search.nearest(movement, &self.examples, count, known);
         // Recent wakes have only half a say, so that a false one cannot breed more.
         let near = (taught * self.search.also(movement, &self.recent, count, known)).sqrt() / self.scatter;
-        let likeness = BIAS + NETWORK_WEIGHT * network - EXAMPLE_WEIGHT * near.max(0.1).ln();
+        let veto = VETO_WEIGHT * (self.least_odds - network).max(0.0);
+        let likeness = BIAS + NETWORK_WEIGHT * network - veto - EXAMPLE_WEIGHT * near.max(0.1).ln();
         let proof = (self.counters.len() as f32 / ENOUGH_COUNTERS as f32).min(1.0);
         let mut apart = UNPROVEN + proof * (FAR - UNPROVEN);
         if likeness + COUNTER_WEIGHT * apart.ln() >= least {
