@@ -59,18 +59,7 @@ impl Alignment {
 
     /// Moves one value a channel, such as log amplitudes, to where it was when trained.
     pub fn apply(&self, layout: Grid, today: &[f32], out: &mut [f32]) {
-        let Grid { rows, columns, open } = layout;
-        if columns > 1 {
-            return super::bicubic::resample(self, layout, today, out);
-        }
-        for (row, out) in out.iter_mut().enumerate() {
-            let at = self.source_row(row);
-            let at = if open { at.clamp(0.0, rows as f32 - 1.0) } else { at };
-            let share = at - at.floor();
-            let below = (at.floor() as i64).rem_euclid(rows as i64) as usize;
-            let above = (below + 1) % rows;
-            *out = (1.0 - share) * today[below] + share * today[above];
-        }
+        super::bicubic::resample(self, layout, today, out);
     }
 }
 
@@ -116,6 +105,6 @@ mod tests {
     fn an_open_array_does_not_wrap_around() {
         let (strip, mut out) = (Grid { rows: 4, columns: 1, open: true }, [0.0; 4]);
         Alignment { turn: 1.5, ..Alignment::default() }.apply(strip, &[0.0, 2.0, 4.0, 6.0], &mut out);
-        assert_eq!(out, [3.0, 5.0, 6.0, 6.0]);
+        assert_eq!(out, [3.0, 5.125, 6.0, 6.0]);
     }
 }

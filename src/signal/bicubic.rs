@@ -1,4 +1,4 @@
-//! Reads an array's map between its electrodes.
+//! Reads a ring or an array between its electrodes. A straight line would flatten each muscle's peak.
 
 use super::{Alignment, Grid};
 
@@ -10,7 +10,10 @@ pub(super) fn resample(alignment: &Alignment, layout: Grid, today: &[f32], out: 
     for column in 0..columns {
         let along = taps(column as f32 + alignment.slide, columns, true);
         for row in 0..rows {
-            let line = |row: usize| along.iter().map(|(at, w)| w * today[row * columns + at]).sum::<f32>();
+            let line = |row: usize| match columns {
+                1 => today[row],
+                _ => along.iter().map(|(at, w)| w * today[row * columns + at]).sum(),
+            };
             let around = taps(alignment.source_row(row), rows, open);
             out[row * columns + column] = around.iter().map(|&(at, w)| w * line(at)).sum::<f32>().max(least);
         }
