@@ -96,7 +96,7 @@ fn calibration_undoes_a_turned_band() {
     let taught = taught(&lesson(200.0), Method::Default);
     let mut turned = rewired(perform(TOUR, 1).forearm, |emg| [&emg[6..], &emg[..6]].concat());
     assert_ne!(names(&taught, &turned), "ring index middle");
-    turned.takes[0].alignment = Alignment { turn: 1.9, mirrored: false };
+    turned.takes[0].alignment = Alignment { turn: 1.9, ..Alignment::default() };
     assert_eq!(names(&taught, &turned), "ring index middle");
 }
 
