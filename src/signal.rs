@@ -18,7 +18,7 @@ use filter::Filter;
 pub use history::History;
 pub use map::{Mender, median};
 pub use quality::{Faults, Inspector};
-pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, SensorInfo};
+pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, RATES_HZ, SensorInfo};
 pub use shift::Estimator;
 
 /// Recognizers decide this many times a second, counted in samples and not by a clock.

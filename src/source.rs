@@ -1,13 +1,20 @@
 //! Where samples come from. Each source runs on its own thread.
 
 mod argument;
+pub mod cyton;
 mod feed;
 mod file;
+mod lines;
+pub mod lsl;
 pub mod myo;
 pub mod myoware;
 mod reconnect;
+mod relay;
+mod selection;
+mod serial;
 pub mod sim;
 mod spec;
+mod udp;
 
 use anyhow::Result;
 pub use feed::{Cue, Feed, Report};
@@ -24,6 +31,10 @@ const KINDS: &[(&str, Open)] = &[
     ("myo", |pin, _| myo::open(pin)),
     ("myo-dongle", |text, _| myo::dongle::open(text)),
     ("myoware", |pin, _| myoware::open(pin)),
+    ("serial", serial::open),
+    ("cyton", cyton::open),
+    ("udp", udp::open),
+    ("lsl", lsl::open),
 ];
 
 /// One device or file.

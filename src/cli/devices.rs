@@ -10,7 +10,7 @@ use serialport::{SerialPortInfo, SerialPortType};
 use super::print;
 use crate::bluetooth::{self, Kind, Sighting};
 use crate::source::myo::dongle;
-use crate::source::{myo, myoware};
+use crate::source::{cyton, lsl, myo, myoware};
 
 const LISTEN: Duration = Duration::from_secs(4);
 
@@ -21,6 +21,7 @@ const FINDERS: &[(&str, Finder)] = &[
     ("Bluetooth devices", || Ok(bluetooth::scan(LISTEN)?.iter().filter_map(over_bluetooth).collect())),
     ("serial ports", || Ok(serial_ports()?.iter().map(on_port).collect())),
     ("bands through a dongle", through_dongles),
+    ("LSL streams", over_lsl),
 ];
 
 const SPHERO: Kind = Kind {
@@ -107,6 +108,9 @@ pub(super) fn serial_ports() -> Result<Vec<SerialPortInfo>> {
 fn on_port(port: &SerialPortInfo) -> Found {
     let (device, kind) = match &port.port_type {
         _ if dongle::is_dongle(port) => ("Myo dongle".into(), "myo-dongle"),
+        SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == cyton::DONGLE => {
+            ("Cyton dongle, by its USB id".into(), "cyton")
+        }
         SerialPortType::UsbPort(usb) if let Some(product) = &usb.product => {
             (format!("serial port {product:?}"), "serial")
         }
@@ -124,6 +128,11 @@ fn through_dongles() -> Result<Vec<Found>> {
         }));
     }
     Ok(found)
+}
+
+fn over_lsl() -> Result<Vec<Found>> {
+    let found = |(source, device)| Found { device, usage: Usage::Source(source) };
+    Ok(lsl::streams(LISTEN)?.into_iter().map(found).collect())
 }
 
 #[cfg(test)]

@@ -23,7 +23,8 @@ const UNPRINTED: usize = 4096;
 pub struct Args {
     /// A mapping file, reloaded whenever it changes, or the name of a shipped mapping
     mapping: PathBuf,
-    /// Where samples come from, as [NAME=]KIND[:ARGUMENT]: sim or file:PATH. Repeat it for several sensors
+    /// Where samples come from, as [NAME=]KIND[:ARGUMENT]: myo, myo-dongle, myoware, serial, cyton, udp,
+    /// lsl, sim or file:PATH. Repeat it for several sensors
     #[arg(long, value_name = "SPEC")]
     source: Vec<String>,
     #[command(flatten)]

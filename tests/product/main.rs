@@ -8,3 +8,4 @@ mod reload;
 mod support;
 mod tello;
 mod training;
+mod wired;

@@ -17,7 +17,7 @@ use crate::source::argument::Argument;
 use crate::source::reconnect::keep_connected;
 use crate::source::{Feed, Source};
 
-const USB_ID: (u16, u16) = (0x2458, 0x0001);
+pub const USB_ID: (u16, u16) = (0x2458, 0x0001);
 /// It is a USB device, which takes any rate.
 const BAUD: u32 = 115_200;
 

@@ -1,0 +1,81 @@
+//! Which columns are muscles, and of what kind. A table is a list of columns.
+
+use std::collections::BTreeMap;
+
+use super::waveform::{is_signed, looks_raw, spread};
+
+const NOT_MUSCLES: [&str; 13] = [
+    "t",
+    "n",
+    "ms",
+    "us",
+    "time",
+    "timestamp",
+    "millis",
+    "micros",
+    "count",
+    "counter",
+    "index",
+    "seq",
+    "battery",
+];
+/// An armband has at least this many channels.
+const BAND_CHANNELS: usize = 4;
+
+/// The layout of the most rows, which leaves out cut lines and numbers in a banner.
+pub fn usual_layout<'a>(layouts: impl Iterator<Item = &'a Vec<String>>) -> Vec<String> {
+    let mut counts = BTreeMap::new();
+    for layout in layouts {
+        *counts.entry(layout).or_insert(0_usize) += 1;
+    }
+    // Where a sketch prints two kinds of line in turn, the choice must not hang on which came last.
+    let most = counts.values().copied().max().unwrap_or(0);
+    let usual = counts.into_iter().find(|(_, count)| count + 1 >= most && 2 * count > most);
+    usual.map(|(layout, _)| layout.clone()).unwrap_or_default()
+}
+
+/// Leaves out clocks and counters. Of a MyoWare's three views of one muscle it takes the
+/// envelope, unless the user asked for raw.
+pub fn muscles(names: &[String], table: &[Vec<f64>], envelope: Option<bool>) -> Vec<usize> {
+    let all = 0..table.len();
+    let is_muscle = |&at: &usize| !NOT_MUSCLES.contains(&names[at].as_str()) && !counts_up(&table[at]);
+    let found: Vec<_> = all.clone().filter(is_muscle).collect();
+    let named = |part| found.iter().copied().filter(|&at| names[at].contains(part)).collect::<Vec<_>>();
+    let swings = |at: usize| looks_raw(&table[at]) || table[at].iter().any(|x| x.is_sign_negative());
+    let (envelopes, raws) = match found[..] {
+        [] => return all.collect(),
+        [a, b, c] if names[a].is_empty() && [a, b, c].map(swings) == [false, true, false] => {
+            (vec![a], vec![b])
+        }
+        _ => (named("env"), named("raw")),
+    };
+    match envelope {
+        _ if envelopes.is_empty() || raws.is_empty() => found,
+        Some(false) => raws,
+        _ => envelopes,
+    }
+}
+
+/// A counter may wrap, and a clock may repeat itself, but both rise all the way through.
+fn counts_up(column: &[f64]) -> bool {
+    let steps =
+        |part: &[f64], is: fn(&f64, &f64) -> bool| part.windows(2).filter(|w| is(&w[1], &w[0])).count();
+    let rises = |part: &[f64]| 3 * steps(part, f64::gt) >= part.len() - 1;
+    steps(column, f64::lt) <= column.len().div_ceil(100)
+        && column.chunks(column.len().div_ceil(3).max(1)).all(rises)
+        && steps(column, f64::gt) > 4 * steps(column, f64::lt)
+}
+
+/// Whether the columns seem to be envelopes, and a column to watch if that is only a guess.
+/// The name `raw` proves nothing: sketches give it to any unscaled reading.
+pub fn guess_envelope(columns: &[usize], names: &[String], table: &[Vec<f64>]) -> (bool, Option<usize>) {
+    if columns.iter().all(|&at| names[at].contains("env")) {
+        return (true, None);
+    }
+    if columns.iter().all(|&at| is_signed(&table[at])) {
+        return (false, None);
+    }
+    let liveliest = columns.iter().copied().max_by(|&a, &b| spread(&table[a]).total_cmp(&spread(&table[b])));
+    let raw = columns.len() >= BAND_CHANNELS || liveliest.is_some_and(|at| looks_raw(&table[at]));
+    (!raw, liveliest)
+}

@@ -1,0 +1,132 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+fn lines(options: &str) -> Lines {
+    Lines::new(&Argument::parse(options, &OPTIONS).unwrap(), &Options::default()).unwrap()
+}
+
+/// Plays a connection of 6 s, in uneven bursts. `line` gets the time and noise from -1 to 1.
+fn play(
+    lines: &mut Lines,
+    banner: &str,
+    hz: f64,
+    line: impl Fn(f64, f64) -> String,
+) -> (SensorInfo, Decoded) {
+    lines.restart();
+    lines.take(banner.as_bytes(), 0.0).unwrap();
+    let (mut random, mut arrival, mut last) = (fastrand::Rng::with_seed(hz as u64), 0.0, None);
+    for n in 0..(6.0 * hz) as usize {
+        let t = n as f64 / hz;
+        if 2.0 + t > arrival {
+            arrival = 2.0 + t + 0.04 * random.f64();
+        }
+        let text = line(t, random.f64() + random.f64() - 1.0) + "\r\n";
+        last = lines.take(text.as_bytes(), arrival).unwrap();
+    }
+    last.unwrap()
+}
+
+/// A contraction from 3 s to 5 s.
+fn effort(t: f64) -> f64 {
+    ((t - 3.0).min(5.0 - t) / 0.4).clamp(0.0, 1.0)
+}
+
+#[test]
+fn reads_every_usual_way_of_printing_numbers() {
+    for text in [
+        "1.5,-2",
+        " 1.5 -2 ",
+        "1.5\t-2\t",
+        "1.5;-2",
+        "1,5;-2",
+        "1.5, -2;",
+        "[1.5, -2.0]",
+        "a:1.5,b:-2",
+        "Left arm: 1.5 mV\tChannel 2 = -2e0 mV",
+    ] {
+        let read = Splitter::default().split(format!("{text}\n").as_bytes());
+        assert!(matches!(&read[..], [Line::Row(row)] if row.values == [1.5, -2.0]), "{text}: {read:?}");
+    }
+    for text in ["Starting in 3 seconds", "rst:0x1 (POWERON)", "a:1,b:", "1,nan", "1,2\0", "1.2.3", "1e99"] {
+        let read = Splitter::default().split(format!("{text}\n").as_bytes());
+        assert!(matches!(read[..], [Line::Garbled | Line::Words(_)]), "{text}: {read:?}");
+    }
+}
+
+#[test]
+fn measures_the_rate_through_bursts_and_keeps_it_after_a_drop() {
+    let level = |_, noise: f64| format!("{:.0}", 60.0 + 3.0 * noise);
+    for (sent, found) in [(19.9, 20.0), (98.5, 100.0), (330.0, 330.0), (1004.0, 1000.0)] {
+        let mut lines = lines("");
+        assert_eq!(play(&mut lines, "Baud: 9600\nPin: 0\nGain: 2\n1\n", sent, level).0.rate_hz, found);
+        assert_eq!(play(&mut lines, "", sent * 1.08, level).0.rate_hz, found);
+        assert!(play(&mut lines, "", sent * 2.0, level).0.rate_hz > 1.9 * found);
+    }
+    assert_eq!(play(&mut lines(""), "# rate_hz: 512\n", 500.0, level).0.rate_hz, 512.0);
+    assert_eq!(play(&mut lines("rate=480"), "# rate_hz: 512\n", 500.0, level).0.rate_hz, 480.0);
+}
+
+#[test]
+fn tells_raw_from_envelope_at_rest_and_corrects_itself_at_a_contraction() {
+    for hz in [20.0, 200.0, 1000.0] {
+        let is_envelope = |options, offset: f64, swing: f64, rise: f64| {
+            let value = |t, noise| offset + (3.0 + swing * effort(t)) * noise + rise * effort(t);
+            play(&mut lines(options), "", hz, |t, noise| format!("{:.0}", value(t, noise))).0.envelope
+        };
+        assert!(is_envelope("", 60.0, 0.0, 0.0) && is_envelope("", 500.0, 60.0, 900.0), "{hz}");
+        assert!(!is_envelope("", 0.0, 0.0, 0.0) && !is_envelope("", 2000.0, 0.0, 0.0), "{hz}");
+        assert!(!is_envelope("", 337.0, 200.0, 0.0), "{hz}");
+        assert!(is_envelope("envelope", 512.0, 200.0, 0.0) && !is_envelope("raw", 60.0, 0.0, 0.0), "{hz}");
+    }
+}
+
+#[test]
+fn finds_the_muscles_among_the_columns() {
+    let columns = |options, banner, line: fn(f64, f64) -> String| {
+        let mut lines = lines(options);
+        let envelope = play(&mut lines, banner, 200.0, line).0.envelope;
+        (lines.shape.unwrap().columns, envelope)
+    };
+    let myoware = |_, x: f64| format!("{:.3},{:.3},{:.3}", 0.1 + 0.01 * x, 0.05 * x, 0.05 * x.abs());
+    assert_eq!(columns("", "", myoware), (vec![0], true));
+    assert_eq!(columns("raw", "", myoware), (vec![1], false));
+    assert_eq!(columns("columns=2", "", myoware), (vec![1], false));
+    assert_eq!(columns("", "", |_, x| format!("Raw:{x},Env:{}", 512.0 + x)), (vec![1], true));
+    let counted = |t: f64, x| format!("{:.0} {} {x} {}", t * 1e3, (t * 200.0).round() % 256.0, -x);
+    assert_eq!(columns("", "", counted), (vec![2, 3], false));
+    assert_eq!(columns("columns=b", "ms,n,a,b\n", counted), (vec![3], false));
+}
+
+#[test]
+fn counts_and_skips_bad_lines() {
+    let mut lines = lines("");
+    play(&mut lines, "2\nMyoWare v2\n", 100.0, |_, x| format!("{x},{x}"));
+    let overlong = [b'1'; 40_000];
+    lines.take(&overlong, 8.0).unwrap();
+    let (_, decoded) =
+        lines.take(b",1\n1,2\n3\n# note\n\xff,1\nlow battery\n\n4,5\n6,", 8.0).unwrap().unwrap();
+    assert_eq!((decoded.batch.emg, decoded.bad_packets), (vec![1.0, 2.0, 4.0, 5.0], 4));
+    assert!(!lines.is_silent(9.0) && lines.is_silent(20.0));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn arbitrary_bytes_never_panic(
+        reads in prop::collection::vec(
+            (prop_oneof![any::<Vec<u8>>(), "[-0-9e.,:;# a\n]{0,30}".prop_map(String::into_bytes)], 0.0..0.3),
+            0..60,
+        )
+    ) {
+        let (mut lines, mut now) = (lines(""), 0.0);
+        for (bytes, wait) in reads {
+            now += wait;
+            if let Ok(Some((info, decoded))) = lines.take(&bytes, now) {
+                prop_assert_eq!(decoded.batch.emg.len(), decoded.batch.len() * info.channels);
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Serial, Cyton, UDP and LSL sensors press a key, vanish, come back and press it again.
+
+use std::net::UdpSocket;
+use std::process::Command;
+
+use crate::support::{Desktop, Peer, Run, in_own_network};
+
+const ONE_MUSCLE: &str = include_str!("../../mappings/one-muscle.ron");
+const PRESS: &str = r#""action":"press""#;
+const RELEASE: &str = r#""action":"release""#;
+
+struct Bench {
+    run: Run,
+    sensor: Peer,
+    desktop: Desktop,
+}
+
+impl Bench {
+    /// The sensor is not plugged in yet.
+    fn new(source: &str, sensor: &[&str]) -> Self {
+        let desktop = Desktop::start();
+        let run = Run::start(ONE_MUSCLE, source, Some(&desktop));
+        Self { run, sensor: Peer::start("muscle_sensor.py", sensor), desktop }
+    }
+
+    /// Plugs it in, and waits for a press. Returns the message that said it was connected.
+    fn plug(&mut self, shape: &str) -> String {
+        self.sensor.say("plug");
+        self.run.events.wait_for(&[shape, PRESS]);
+        self.run.messages.wait_for(&[shape]);
+        self.run.messages.entries().into_iter().find(|message| message.contains(shape)).unwrap()
+    }
+
+    /// It must come back with the very same shape.
+    fn drop_out(&mut self, connected: &str, complaint: &str) {
+        self.sensor.say("unplug");
+        self.run.events.wait_for(&[PRESS, complaint]);
+        self.sensor.say("plug");
+        let (_, shape) = connected.split_once(": ").unwrap();
+        self.run.events.wait_for(&[PRESS, complaint, shape, PRESS, RELEASE]);
+        self.desktop.input.wait_for(&["+space", "-space", "+space", "-space"]);
+    }
+}
+
+#[test]
+fn a_sketch_at_an_unknown_baud_and_rate() {
+    let folder = tempfile::tempdir().unwrap();
+    let port = folder.path().join("port").display().to_string();
+    let mut bench = Bench::new(&format!("serial:{port}"), &["serial", &port, "9600", "100"]);
+    bench.run.messages.wait_for(&["plug it in"]);
+    let connected = bench.plug("Hz as an envelope");
+    bench.sensor.say("garble");
+    bench.run.events.wait_for(&[r#""bad_packets":1"#]);
+    bench.drop_out(&connected, "cannot open");
+}
+
+#[test]
+fn a_cyton_is_set_up_and_left_stopped() {
+    let folder = tempfile::tempdir().unwrap();
+    let port = folder.path().join("port").display().to_string();
+    let mut bench = Bench::new(&format!("cyton:{port},channels=1+8,pairs"), &["cyton", &port, "2"]);
+    let connected = bench.plug("2 channels at 250 Hz");
+    bench.sensor.log.wait_for(&["got s", "got v", "got c", "got x1060100X", "got x8060100X", "got b"]);
+    bench.sensor.say("garble");
+    bench.run.messages.wait_for(&["1 samples lost, 1 bad packets skipped; flat on channel 2"]);
+    bench.drop_out(&connected, "cannot open");
+    bench.run.signal("INT");
+    bench.sensor.log.wait_for(&["got b", "plugged", "got b", "got s"]);
+}
+
+#[test]
+fn a_daisy_doubles_the_channels_and_halves_the_rate() {
+    let folder = tempfile::tempdir().unwrap();
+    let port = folder.path().join("port").display().to_string();
+    let mut bench = Bench::new(&format!("cyton:{port}"), &["cyton", &port, "2"]);
+    bench.sensor.say("plug");
+    bench.run.messages.wait_for(&["16 channels at 125 Hz", "flat on channel 8, 16"]);
+}
+
+#[test]
+fn udp_lines_from_the_pinned_sender_only() {
+    let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
+    let mut stranger = Peer::start("muscle_sensor.py", &["udp", &port, "127.0.0.3"]);
+    stranger.say("plug");
+    stranger.log.wait_for(&["plugged"]);
+    let mut bench = Bench::new(&format!("udp:{port},from=127.0.0.2"), &["udp", &port, "127.0.0.2"]);
+    bench.run.messages.wait_for(&["no lines of numbers are reaching 127.0.0.1"]);
+    assert!(!bench.run.messages.entries().concat().contains("connected"));
+    let connected = bench.plug("2 channels at");
+    bench.drop_out(&connected, "no lines of numbers");
+}
+
+#[test]
+fn lsl_finds_the_emg_stream_and_finds_it_again() {
+    in_own_network(|| {
+        let mut bench = Bench::new("lsl", &["lsl", "float32", "200"]);
+        bench.run.messages.wait_for(&["there is no EMG stream"]);
+        let connected = bench.plug("2 channels at 200 Hz");
+        let devices = Peer::of(Command::new(env!("CARGO_BIN_EXE_sinew")).args(["devices", "--json"]));
+        devices.log.wait_for(&[r#"EMG stream `Arm`, 2 channels at 200 Hz","source":"lsl:Arm""#]);
+        bench.drop_out(&connected, "there is no stream `Arm`");
+    });
+}
+
+#[test]
+fn lsl_reads_every_numeric_format() {
+    in_own_network(|| {
+        for format in ["double64", "int8", "int16", "int32", "int64"] {
+            Bench::new("lsl:arm-1,network,channels=2", &["lsl", format, "200"]).plug("1 channel at 200 Hz");
+        }
+    });
+}
+
+#[test]
+fn lsl_refuses_text_and_an_irregular_rate_unless_told_one() {
+    in_own_network(|| {
+        let mut bench = Bench::new("lsl:Arm,rate=200", &["lsl", "float32", "0"]);
+        bench.plug("2 channels at 200 Hz");
+        for (source, why) in [("lsl", "irregular rate; if its samples do come"), ("lsl:Cues", "carries text")]
+        {
+            Run::start(ONE_MUSCLE, source, Some(&bench.desktop)).messages.wait_for(&[why]);
+        }
+    });
+}
