@@ -94,7 +94,7 @@ fn finds_the_muscles_among_the_columns() {
     assert_eq!(columns("raw", "", myoware), (vec![1], false));
     assert_eq!(columns("columns=2", "", myoware), (vec![1], false));
     assert_eq!(columns("", "", |_, x| format!("Raw:{x},Env:{}", 512.0 + x)), (vec![1], true));
-    let counted = |t: f64, x| format!("{:.0} {} {x} {}", t * 1e3, (t * 200.0).round() % 256.0, -x);
+    let counted = |t: f64, x: f64| format!("{:.0} {} {x} {}", t * 1e3, (t * 200.0).round() % 256.0, -x);
     assert_eq!(columns("", "", counted), (vec![2, 3], false));
     assert_eq!(columns("columns=b", "ms,n,a,b\n", counted), (vec![3], false));
 }

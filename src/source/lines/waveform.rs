@@ -10,7 +10,9 @@ const LEAST_WINDOW: usize = 6;
 const ACTIVE: f64 = 3.0;
 /// How far an active window's power leans to one side of rest, from 0 to 1.
 const ONE_SIDED: f64 = 0.95;
-const TWO_SIDED: f64 = 0.6;
+const TWO_SIDED: f64 = 0.75;
+/// Rest moves by this share towards each quiet window, too slowly to follow a steady contraction.
+const FOLLOW: f64 = 0.05;
 /// One answer must lead by this many windows.
 const LEAD: i32 = 3;
 
@@ -66,7 +68,7 @@ impl Judge {
         // A converter too coarse to show rest's noise still flickers by a count.
         let count = if self.window.iter().all(|x| x.fract() == 0.0) { 0.5 } else { 0.003 * rest.abs() };
         if swing <= ACTIVE * noise.max(count) {
-            self.rest = Some((level, noise + 0.1 * (swing - noise)));
+            self.rest = Some((rest + FOLLOW * (level - rest), noise + FOLLOW * (swing - noise)));
             return;
         }
         let offsets = || self.window.iter().map(|x| x - rest);
