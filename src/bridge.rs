@@ -2,6 +2,7 @@
 
 mod arbitrate;
 mod condition;
+mod controller;
 mod emit;
 mod event;
 mod flow;
@@ -10,6 +11,7 @@ mod guard;
 mod health;
 mod ingest;
 mod map;
+mod news;
 mod outputs;
 mod recognize;
 mod roster;
@@ -32,30 +34,35 @@ use gate::Gate;
 use ingest::{Clock, Sensor};
 use recognize::Watcher;
 
-use crate::command::Target;
+use crate::command::{PadState, Target};
 use crate::gesture::{Gesture, Name};
+use crate::mapping::Action;
 use crate::output::Link;
 use crate::source::Report;
 
 /// Opens a device, or gives None to leave it closed.
-pub type Opener = fn(&Target) -> Result<Option<Link>>;
+pub trait Opener: Fn(&Target) -> Result<Option<Link>> + Send + 'static {}
+
+impl<F: Fn(&Target) -> Result<Option<Link>> + Send + 'static> Opener for F {}
 
 pub struct Bridge {
     world: World,
     step: Schedule,
     sensors: QueryState<(Entity, &'static Sensor)>,
-    open: Opener,
+    open: Box<dyn Opener>,
     /// Why each absent sensor is absent, so that a retry that fails the same way is not news.
     excuses: HashMap<Name, String>,
 }
 
 impl Bridge {
-    pub fn new(setup: Setup, open: Opener) -> Result<Self> {
+    pub fn new(setup: Setup, open: impl Opener) -> Result<Self> {
         setup.check()?;
         let mut app = App::empty();
         app.init_resource::<Flow>().init_resource::<Log>().insert_resource(setup.clone());
         app.add_plugins((
             ingest::plugin,
+            news::plugin,
+            controller::plugin,
             condition::plugin,
             health::plugin,
             recognize::plugin,
@@ -73,7 +80,8 @@ impl Bridge {
         }
         step.set_executor(SingleThreadedExecutor::new());
         world.resource_mut::<Gate>().set_gesture(setup.wake_gesture());
-        let mut bridge = Self { sensors: world.query(), world, step, open, excuses: HashMap::new() };
+        let mut bridge =
+            Self { sensors: world.query(), world, step, open: Box::new(open), excuses: HashMap::new() };
         let links = bridge.open_new_outputs(&setup)?;
         bridge.set_outputs(&setup, links);
         Ok(bridge)
@@ -98,6 +106,12 @@ impl Bridge {
             }),
         }
         Ok(())
+    }
+
+    /// Takes the state of the physical gamepad, and acts on it at once.
+    pub fn hear_controller(&mut self, state: PadState) {
+        self.world.resource_mut::<controller::Pad>().now = state;
+        self.advance();
     }
 
     /// Sets the clock that the watchdog reads, in seconds. Set it before reporting what arrived then.
@@ -133,6 +147,24 @@ impl Bridge {
         let given: Vec<_> =
             self.world.query::<&Watcher>().iter(&self.world).flat_map(|w| w.gestures.clone()).collect();
         for (gesture, detail) in self.setup().unavailable(&given)? {
+            self.tell(What::Unavailable { gesture, detail });
+        }
+        let moving: Vec<_> = self
+            .sensors
+            .iter(&self.world)
+            .filter(|(_, s)| s.signal.info().imu)
+            .map(|(_, s)| s.name.clone())
+            .collect();
+        let mapping = self.setup().mapping.clone();
+        let unread = mapping.bindings.iter().find_map(|binding| match &binding.action {
+            Action::Analog(analog) if analog.input.is_motion() => {
+                let read = analog.sensor.as_ref().map_or(!moving.is_empty(), |name| moving.contains(name));
+                (!read).then_some(analog.input)
+            }
+            _ => None,
+        });
+        if let Some(input) = unread {
+            let (gesture, detail) = (format!("{input:?}").into(), "it needs a sensor with an IMU".into());
             self.tell(What::Unavailable { gesture, detail });
         }
         Ok(())

@@ -1,11 +1,13 @@
 //! The vocabulary of commands that outputs carry out.
 
 mod key;
+mod pad;
 mod target;
 
 use std::sync::Arc;
 
 pub use key::{Key, NamedKey};
+pub use pad::{Axis, Button, PadState};
 use serde::Serialize;
 pub use target::{Family, Target};
 
@@ -22,14 +24,34 @@ pub enum Command {
     Type {
         text: Arc<str>,
     },
+    /// Keep an axis here until told otherwise.
+    Axis {
+        axis: Axis,
+        value: f32,
+    },
     /// Move at this velocity until told otherwise.
     Move(Velocity),
     /// Stand still; a drone hovers.
     Stop,
+    /// Take the way that it faces as forward. Only a vehicle that steers by a fixed heading needs it.
+    Aim,
     TakeOff,
     Land,
     /// Motors off at once, even in flight.
     CutMotors,
+    /// Never an event.
+    #[serde(skip)]
+    Notice(Notice),
+}
+
+/// Something for an output to show or pass on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Notice {
+    Awake(bool),
+    /// A gesture has started while Sinew was awake.
+    Gesture(Arc<str>),
+    /// An event, as JSON.
+    Event(Arc<str>),
 }
 
 /// A vehicle's velocity in its own frame.
@@ -43,6 +65,15 @@ pub struct Velocity {
     pub up: f32,
     /// Degrees a second, counter-clockwise seen from above.
     pub turn: f32,
+}
+
+impl std::ops::Mul<f32> for Velocity {
+    type Output = Self;
+
+    fn mul(self, scale: f32) -> Self {
+        let Self { forward, left, up, turn } = self;
+        Self { forward: forward * scale, left: left * scale, up: up * scale, turn: turn * scale }
+    }
 }
 
 impl std::ops::Add for Velocity {

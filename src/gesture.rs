@@ -9,6 +9,8 @@ pub type Name = Arc<str>;
 
 /// The name of a sensor that was not given one.
 pub const DEFAULT_SENSOR: &str = "forearm";
+/// The sensor name of a physical gamepad, whose buttons are gestures.
+pub const CONTROLLER: &str = "controller";
 /// The wake gesture that needs no teaching.
 pub const SNAP: &str = "snap";
 /// The label of a relaxed arm.

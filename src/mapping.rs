@@ -1,6 +1,9 @@
 //! Mapping files: which gesture does what.
 
+mod action;
+mod analog;
 mod binding;
+mod controller;
 mod resolve;
 mod shipped;
 mod syntax;
@@ -9,14 +12,16 @@ mod tests;
 
 use std::path::Path;
 
+pub use analog::{Analog, Input, Push};
 use anyhow::{Result, bail};
 pub use binding::{Action, BASE_LAYER, Binding, Selector};
+pub use controller::Controller;
 use serde::Deserialize;
 pub use shipped::SHIPPED;
 
 use crate::command::Target;
 use crate::document::{Document, Word};
-use crate::gesture::Name;
+use crate::gesture::{CONTROLLER, Name};
 use crate::recognize::{Kind, Method};
 use crate::wording;
 
@@ -39,6 +44,8 @@ pub struct Mapping {
     /// How long a tap keeps its key down.
     pub tap_s: f64,
     pub safety: Safety,
+    /// None if a physical gamepad has nothing to do.
+    pub controller: Option<Controller>,
     pub outputs: Vec<(Name, Target)>,
     pub bindings: Vec<Binding>,
     document: Document,
@@ -69,11 +76,13 @@ pub struct Safety {
     pub max_turn: f32,
     /// How long a drone hovers after the signal is lost.
     pub land_after_s: f64,
+    /// A drone with less charge lands.
+    pub land_below_percent: u8,
 }
 
 impl Default for Safety {
     fn default() -> Self {
-        Self { max_speed: 1.0, max_turn: 120.0, land_after_s: 5.0 }
+        Self { max_speed: 1.0, max_turn: 120.0, land_after_s: 5.0, land_below_percent: 15 }
     }
 }
 
@@ -106,9 +115,10 @@ impl Mapping {
         Self { recognizers: vec![recognizer], method, ..empty.expect("the empty mapping is valid") }
     }
 
-    /// Every gesture that a binding names.
+    /// Every gesture that a binding names, but not the controller's buttons.
     pub fn selectors(&self) -> impl Iterator<Item = &Selector> {
-        self.bindings.iter().flat_map(|binding| binding.trigger.selectors())
+        let selectors = self.bindings.iter().flat_map(|binding| binding.trigger.selectors());
+        selectors.filter(|selector| selector.sensor() != Some(CONTROLLER))
     }
 
     /// Fails on a gesture that is not `known`, or that is bound although it is the wake gesture.

@@ -1,15 +1,24 @@
 //! Devices that carry out commands, each on its own thread.
 
+mod bebop;
+mod gamepad;
 mod keyboard;
 mod link;
 mod mailbox;
+mod mavlink;
+mod network;
+mod ros1;
+mod ros2;
+mod sphero;
 mod tello;
+mod udp;
 mod worker;
 
 use std::time::Instant;
 
 use anyhow::Result;
 pub use link::Link;
+use serde::Serialize;
 
 use crate::command::{Command, Target};
 
@@ -20,6 +29,40 @@ pub enum News {
     Ready(String),
     /// It does not work now; the text names the cause and the fix.
     Trouble(String),
+    /// The same, for a vehicle that is out of reach. It is stopped, and given no move or take-off
+    /// until its status changes, so that it stands still when it comes back.
+    Lost(String),
+    Telemetry(Telemetry),
+}
+
+/// What a vehicle says of itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Telemetry {
+    pub battery_percent: Option<u8>,
+    pub flight: Option<Flight>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Flight {
+    Landed,
+    TakingOff,
+    Flying,
+    Landing,
+}
+
+impl std::fmt::Display for Telemetry {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let flight = self.flight.map(|flight| match flight {
+            Flight::Landed => "landed".into(),
+            Flight::TakingOff => "taking off".into(),
+            Flight::Flying => "flying".into(),
+            Flight::Landing => "landing".into(),
+        });
+        let battery = self.battery_percent.map(|percent| format!("battery {percent}%"));
+        let known: Vec<String> = flight.into_iter().chain(battery).collect();
+        if known.is_empty() { f.write_str("no readings") } else { f.write_str(&known.join(", ")) }
+    }
 }
 
 /// A keyboard, a drone or the like. It lives on one thread, and no method should wait for long.
@@ -36,14 +79,25 @@ trait Device {
     /// How it is doing, once that is known. Only changes reach the user.
     fn status(&self) -> Option<&News>;
 
-    /// Whether it can be left alone: no key down, and on the ground.
+    fn telemetry(&self) -> Telemetry {
+        Telemetry::default()
+    }
+
+    /// Whether it can be left alone: no key down, at a stand, and on the ground or surely landing.
     fn is_settled(&self) -> bool;
 }
 
 /// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
 fn open_device(target: &Target) -> Result<Box<dyn Device>> {
     Ok(match target {
-        Target::Keyboard => Box::new(keyboard::open()?),
+        Target::Keyboard | Target::UinputKeyboard => Box::new(keyboard::open()?),
+        Target::Gamepad => gamepad::open()?,
+        Target::Udp { address } => Box::new(udp::Udp::open(address)?),
+        Target::Bebop { .. } => bebop::open()?,
+        Target::Mavlink { .. } => mavlink::open()?,
         Target::Tello { address } => Box::new(tello::Tello::open(address)?),
+        Target::Sphero { .. } => sphero::open()?,
+        Target::Ros1 { .. } => ros1::open()?,
+        Target::Ros2 { .. } => ros2::open()?,
     })
 }

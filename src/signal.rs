@@ -1,6 +1,7 @@
 //! Samples, and the filtered, aligned view of them that every recognizer shares.
 
 mod alignment;
+mod attitude;
 mod bicubic;
 mod biquad;
 mod filter;
@@ -13,6 +14,7 @@ mod shift;
 mod tests;
 
 pub use alignment::Alignment;
+pub use attitude::{Attitude, roll_of, wrapped};
 pub use biquad::Biquad;
 use filter::Filter;
 pub use history::History;

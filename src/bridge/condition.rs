@@ -3,6 +3,7 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::controller::Pad;
 use super::event::Log;
 use super::flow::{Flow, Stage, Step};
 use super::ingest::{Clock, Presence, Sensor};
@@ -16,7 +17,7 @@ pub(super) fn plugin(app: &mut App) {
 fn condition(
     mut sensors: Query<(Entity, &mut Sensor)>,
     flow: Res<Flow>,
-    clock: Res<Clock>,
+    (clock, pad): (Res<Clock>, Res<Pad>),
     mut last_clock: Local<f64>,
     mut log: ResMut<Log>,
 ) {
@@ -24,13 +25,16 @@ fn condition(
     let first =
         |presence| sensors.iter().find(|(_, sensor)| sensor.presence == presence).map(|(entity, _)| entity);
     let leader = first(Presence::Live);
-    if leader.is_none() && first(Presence::Lost).is_some() {
+    if leader.is_none() && (pad.used || first(Presence::Lost).is_some()) {
         log.now += elapsed;
     }
     if let Some((entity, mut sensor)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {
         let before = sensor.signal.time();
         sensor.take_tick();
         sensor.signal.tick();
+        if let Some(imu) = sensor.signal.imu() {
+            sensor.attitude.step(imu);
+        }
         if leader == Some(entity) {
             log.now += sensor.signal.time() - before;
         }

@@ -1,21 +1,29 @@
-//! Hands commands to the outputs' threads, and passes on their news.
+//! Hands commands and notices to the outputs' threads.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::event::{Log, What};
 use super::flow::{Flow, Stage, Step};
+use super::gate::Gate;
 use super::guard::Output;
-use crate::command::Command;
-use crate::output::{Link, News};
+use crate::command::{Command, Family, Notice};
+use crate::gesture::Phase;
+use crate::output::Link;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Step, (emit, listen).chain().in_set(Stage::Emit));
+    app.add_systems(Step, (emit, notify).chain().in_set(Stage::Emit));
 }
 
-/// An open device. In a replay no output has one.
+/// An open device. In a replay no output has one. With no [`Output`] it was removed from the
+/// mapping, and is closing.
 #[derive(Component)]
+#[require(Shown)]
 pub(super) struct Open(pub Link);
+
+/// Whether the device was last told that Sinew is awake.
+#[derive(Component, Default)]
+struct Shown(Option<bool>);
 
 fn emit(outputs: Query<(&Output, Option<&Open>)>, mut flow: ResMut<Flow>, mut log: ResMut<Log>) {
     for (entity, command) in flow.commands.drain(..) {
@@ -32,16 +40,26 @@ fn emit(outputs: Query<(&Output, Option<&Open>)>, mut flow: ResMut<Flow>, mut lo
     flow.clear();
 }
 
-/// An [`Open`] with no [`Output`] was removed from the mapping, and is closing.
-fn listen(links: Query<(&Open, Option<&Output>)>, mut log: ResMut<Log>) {
-    for (Open(link), output) in &links {
-        link.heartbeat();
-        while let Some((news, output)) = link.news().zip(output) {
-            let (ok, detail) = match news {
-                News::Ready(detail) => (true, detail),
-                News::Trouble(detail) => (false, detail),
-            };
-            log.tell(What::Output { output: output.name.clone(), ok, detail });
+fn notify(mut outputs: Query<(&Output, &Open, &mut Shown)>, gate: Res<Gate>, mut log: ResMut<Log>) {
+    for (output, Open(link), mut shown) in &mut outputs {
+        let (family, awake) = (output.target.family(), !gate.is_asleep());
+        let send = |notice| link.send(Command::Notice(notice));
+        if family == Family::Rover && shown.0.replace(awake) != Some(awake) {
+            send(Notice::Awake(awake));
+        }
+        for event in &log.published {
+            match (family, &event.what) {
+                (Family::Rover, What::Gesture { gesture, phase: Phase::Start, .. }) => {
+                    send(Notice::Gesture(gesture.clone()));
+                }
+                (Family::Listener, _) => {
+                    serde_json::to_string(event)
+                        .into_iter()
+                        .for_each(|json| send(Notice::Event(json.into())));
+                }
+                _ => {}
+            }
         }
     }
+    log.published.clear();
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::health::Health;
 use crate::command::{Command, Velocity};
 use crate::gesture::{Gesture, Name, Phase};
+use crate::output::Telemetry;
 
 /// Something that happened in the bridge.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -36,6 +37,8 @@ pub enum What {
     Sleep {
         reason: Slept,
     },
+    /// A stop button was pressed.
+    Stop,
     Layer {
         layer: Name,
     },
@@ -53,6 +56,11 @@ pub enum What {
         output: Name,
         ok: bool,
         detail: String,
+    },
+    Vehicle {
+        output: Name,
+        #[serde(flatten)]
+        telemetry: Telemetry,
     },
     Unavailable {
         gesture: Name,
@@ -84,6 +92,7 @@ pub enum Dropped {
 #[serde(rename_all = "snake_case")]
 pub enum Slept {
     Gesture,
+    Button,
     Idle,
     SignalLost,
     Reload,
@@ -105,6 +114,7 @@ impl What {
             Self::Sensor { .. }
                 | Self::Health { .. }
                 | Self::Output { .. }
+                | Self::Vehicle { .. }
                 | Self::Unavailable { .. }
                 | Self::Reload { .. }
         )
@@ -128,7 +138,8 @@ impl fmt::Display for What {
                 write!(f, "{gesture} dropped: {reason}")
             }
             Self::Wake => f.write_str("awake"),
-            Self::Sleep { reason: Slept::Gesture } => f.write_str("asleep"),
+            Self::Sleep { reason: Slept::Gesture | Slept::Button } => f.write_str("asleep"),
+            Self::Stop => f.write_str("stop button"),
             Self::Sleep { reason: Slept::Idle } => f.write_str("asleep: idle"),
             Self::Sleep { reason: Slept::SignalLost } => f.write_str("asleep: signal lost"),
             Self::Sleep { reason: Slept::Reload } => f.write_str("asleep: the wake gesture changed"),
@@ -137,6 +148,7 @@ impl fmt::Display for What {
             Self::Sensor { sensor: name, detail, .. } | Self::Output { output: name, detail, .. } => {
                 write!(f, "{name}: {detail}")
             }
+            Self::Vehicle { output, telemetry } => write!(f, "{output}: {telemetry}"),
             Self::Health { sensor, health } => write!(f, "{sensor}: {health}"),
             Self::Unavailable { gesture, detail } => write!(f, "{gesture} is unavailable: {detail}"),
             Self::Reload { ok: true, detail } => write!(f, "reloaded {detail}"),
@@ -160,6 +172,9 @@ fn describe(command: &Command) -> String {
             let moving = parts.into_iter().filter(|(_, speed, _)| *speed != 0.0);
             moving.fold("move".into(), |text, (way, speed, unit)| format!("{text} {way} {speed:.2}{unit}"))
         }
+        Command::Axis { axis, value } => format!("{axis:?} at {value:.2}"),
+        Command::Aim => "aim".into(),
+        Command::Notice(_) => "notice".into(),
         Command::Stop => "stop".into(),
         Command::TakeOff => "take off".into(),
         Command::Land => "land".into(),
@@ -173,11 +188,25 @@ pub(super) struct Log {
     /// Signal time in seconds. Every timer but the watchdog runs on it.
     pub now: f64,
     pub events: Vec<Event>,
+    /// What outputs may pass on to other programs: nothing that was made while asleep.
+    pub published: Vec<Event>,
 }
 
 impl Log {
     pub fn tell(&mut self, what: What) {
-        self.events.push(Event { t: (self.now * 1e6).round() / 1e6, what });
+        if let What::Wake | What::Sleep { .. } | What::Stop | What::Layer { .. } | What::Command { .. } = what
+        {
+            self.publish(what.clone());
+        }
+        self.events.push(self.event(what));
+    }
+
+    pub fn publish(&mut self, what: What) {
+        self.published.push(self.event(what));
+    }
+
+    fn event(&self, what: What) -> Event {
+        Event { t: (self.now * 1e6).round() / 1e6, what }
     }
 
     /// Whether a deadline has come, allowing for rounding in the sum that set it.

@@ -6,7 +6,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::ScheduleLabel;
 
 use crate::command::Command;
-use crate::gesture::{Gesture, Name};
+use crate::gesture::{Gesture, Name, Phase};
 use crate::mapping::Mapping;
 use crate::profile::Profile;
 
@@ -56,14 +56,22 @@ impl Edge {
         let (Self::Start(gesture) | Self::End(gesture) | Self::Cut(gesture)) = self;
         gesture
     }
+
+    pub fn phase(&self) -> Phase {
+        if let Self::Start(_) = self { Phase::Start } else { Phase::End }
+    }
 }
 
 /// Why everything is released and stopped, least grave first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Halt {
     Sleep,
+    /// A stop button.
+    Stop,
     Reload,
     SignalLost,
+    /// A button that also lands every drone.
+    Land,
     Exit,
 }
 
@@ -81,6 +89,8 @@ pub struct Flow {
     pub ranked: Vec<Edge>,
     /// What the gate let through.
     pub admitted: Vec<Edge>,
+    /// Vehicles whose moves are over, whatever gesture is held.
+    pub interrupted: Vec<Name>,
     /// What the bindings ask of each output.
     pub orders: Vec<(Name, Command)>,
     /// What the guard allowed.
@@ -97,6 +107,7 @@ impl Flow {
         for edges in [&mut self.wake_edges, &mut self.recognized, &mut self.ranked, &mut self.admitted] {
             edges.clear();
         }
+        self.interrupted.clear();
         self.orders.clear();
         self.commands.clear();
     }

@@ -6,7 +6,7 @@ use bevy_ecs::prelude::*;
 use super::event::{Dropped, Log, Slept, What};
 use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
 use super::recognize::Watcher;
-use crate::gesture::{Gesture, Name, Phase};
+use crate::gesture::{CONTROLLER, Gesture, Name, Phase};
 use crate::recognize::State;
 
 /// Gestures that start this soon after the wake gesture are its tail.
@@ -17,7 +17,7 @@ const FRESH_S: f64 = 1.0;
 const HOLD_BACK_S: f64 = 1.5;
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Gate>().add_systems(Step, (toggle, admit).chain().in_set(Stage::Gate));
+    app.init_resource::<Gate>().add_systems(Step, (toggle, admit, publish).chain().in_set(Stage::Gate));
 }
 
 #[derive(Resource, Default)]
@@ -51,6 +51,17 @@ impl Gate {
         self.fresh_at = now + FRESH_S;
     }
 
+    pub fn keep_awake(&mut self, now: f64) {
+        self.busy_at = now;
+    }
+
+    pub fn wake(&mut self, log: &mut Log) {
+        self.busy_at = log.now;
+        if std::mem::take(&mut self.asleep) {
+            log.tell(What::Wake);
+        }
+    }
+
     pub fn sleep(&mut self, reason: Slept, flow: &mut Flow, log: &mut Log) {
         if !self.asleep && self.gesture.is_some() {
             self.asleep = true;
@@ -76,9 +87,9 @@ fn toggle(
     mut log: ResMut<Log>,
 ) {
     let (Some(wake), flow) = (&setup.mapping.wake, flow.into_inner()) else { return };
-    let is_start = |edge: &Edge| matches!(edge, Edge::Start(_));
+    let is_start = |edge: &Edge| edge.phase() == Phase::Start;
     for edge in &flow.wake_edges {
-        log.tell(What::gesture(edge.gesture(), if is_start(edge) { Phase::Start } else { Phase::End }));
+        log.tell(What::gesture(edge.gesture(), edge.phase()));
     }
     // With no wake recognizer, the wake gesture is one of another recognizer's.
     let edges = if watchers.iter().any(|watcher| watcher.wakes) { &flow.wake_edges } else { &flow.ranked };
@@ -92,8 +103,7 @@ fn toggle(
         gate.drop_held_back(Dropped::Waking, &mut log);
         (gate.settled_at, gate.busy_at) = (log.now + SETTLE_S, log.now);
         if gate.asleep {
-            gate.asleep = false;
-            log.tell(What::Wake);
+            gate.wake(&mut log);
         } else {
             gate.sleep(Slept::Gesture, flow, &mut log);
         }
@@ -106,13 +116,17 @@ fn admit(watchers: Query<&Watcher>, gate: ResMut<Gate>, flow: ResMut<Flow>, mut 
     let (gate, Flow { ranked, admitted, halt, .. }) = (gate.into_inner(), flow.into_inner());
     if gate.asleep || halt.is_some() {
         gate.drop_held_back(Dropped::Asleep, &mut log);
-        gate.open.clear();
+        gate.open.drain(..).for_each(|gesture| log.publish(What::gesture(&gesture, Phase::End)));
     }
     let forming =
         watchers.iter().any(|watcher| watcher.wakes && watcher.in_state(State::Forming).next().is_some());
     for edge in ranked.iter() {
         let gesture = edge.gesture();
         match edge {
+            // A button cannot be mistaken for anything.
+            Edge::Start(_) if &*gesture.sensor == CONTROLLER && !gate.asleep => {
+                gate.pass(edge.clone(), admitted)
+            }
             Edge::Start(_) if Some(&gesture.name) == gate.gesture.as_ref() => {}
             Edge::Start(_) if !log.reached(gate.settled_at) => {
                 log.tell(What::dropped(gesture, Dropped::Waking))
@@ -135,6 +149,10 @@ fn admit(watchers: Query<&Watcher>, gate: ResMut<Gate>, flow: ResMut<Flow>, mut 
             gate.pass(edge, admitted);
         }
     }
+}
+
+fn publish(flow: Res<Flow>, mut log: ResMut<Log>) {
+    flow.admitted.iter().for_each(|edge| log.publish(What::gesture(edge.gesture(), edge.phase())));
 }
 
 impl Gate {

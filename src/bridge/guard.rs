@@ -3,27 +3,36 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::controller::Pad;
 use super::event::Log;
 use super::flow::{Flow, Halt, Setup, Stage, Step};
 use super::gate::Gate;
 use super::ingest::{Presence, Sensor};
-use crate::command::{Command, Key, Target, Velocity};
+use super::news::Inbox;
+use crate::command::{Axis, Command, Family, Key, Target, Velocity};
 use crate::gesture::Name;
 use crate::mapping::Safety;
+use crate::output::{Flight, Telemetry};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Step, guard.in_set(Stage::Guard));
 }
 
 #[derive(Component)]
+#[require(Inbox)]
 pub(super) struct Output {
     pub name: Name,
     pub target: Target,
     /// In order of pressing, once for each binding that holds it.
     pressed: Vec<Key>,
+    /// The axes that are off centre.
+    pushed: Vec<(Axis, f32)>,
     velocity: Velocity,
     may_be_flying: bool,
+    flight: Option<Flight>,
     land_at: Option<f64>,
+    /// A drone whose battery is too low to fly on.
+    drained: bool,
 }
 
 impl Output {
@@ -32,10 +41,24 @@ impl Output {
             name,
             target,
             pressed: Vec::new(),
+            pushed: Vec::new(),
             velocity: Velocity::default(),
             may_be_flying: false,
+            flight: None,
             land_at: None,
+            drained: false,
         }
+    }
+
+    /// Takes what the vehicle says of itself. Returns whether its battery has just run low.
+    pub fn hear(&mut self, telemetry: Telemetry, safety: &Safety) -> bool {
+        // A report of being landed may be older than a take-off, unless the drone was seen in the air.
+        if std::mem::replace(&mut self.flight, telemetry.flight).is_some_and(|was| was != Flight::Landed) {
+            self.may_be_flying &= telemetry.flight != Some(Flight::Landed);
+        }
+        let low = telemetry.battery_percent.is_some_and(|percent| percent < safety.land_below_percent);
+        let drained = low && self.target.family() == Family::Drone;
+        !std::mem::replace(&mut self.drained, drained) && drained
     }
 
     /// Passes an order on if it changes anything.
@@ -54,7 +77,20 @@ impl Output {
                     send(order);
                 }
             }
-            Command::Move(velocity) => self.steer(limit(velocity, safety), send),
+            Command::Axis { axis, value } => {
+                let value = axis.clamp(value);
+                let was = self.pushed.extract_if(.., |(pushed, _)| *pushed == axis).last();
+                self.pushed.extend((value != 0.0).then_some((axis, value)));
+                if was.map_or(0.0, |(_, was)| was) != value {
+                    send(Command::Axis { axis, value });
+                }
+            }
+            Command::Move(_) | Command::TakeOff if self.drained => {}
+            Command::Move(velocity) => {
+                // Steering a drone that someone else launched makes it Sinew's to land.
+                self.may_be_flying |= self.flight == Some(Flight::Flying) && velocity != Velocity::default();
+                self.steer(limit(velocity, safety), send);
+            }
             Command::Stop => {
                 self.velocity = Velocity::default();
                 send(order);
@@ -64,7 +100,7 @@ impl Output {
                 (self.may_be_flying, self.land_at) = (order == Command::TakeOff, None);
                 send(order);
             }
-            Command::Type { .. } => send(order),
+            Command::Type { .. } | Command::Aim | Command::Notice(_) => send(order),
         }
     }
 
@@ -80,23 +116,22 @@ impl Output {
                 send(Command::Release { key });
             }
         }
+        self.pushed.drain(..).for_each(|(axis, _)| send(Command::Axis { axis, value: 0.0 }));
         self.steer(Velocity::default(), send);
     }
 }
 
 /// Scales the speed down as a whole, so that the direction is kept.
 fn limit(velocity: Velocity, safety: &Safety) -> Velocity {
-    let Velocity { forward, left, up, turn } = velocity;
-    let speed = forward.hypot(left).hypot(up);
+    let speed = velocity.forward.hypot(velocity.left).hypot(velocity.up);
     let scale = if speed > safety.max_speed { safety.max_speed / speed } else { 1.0 };
-    let turn = turn.clamp(-safety.max_turn, safety.max_turn);
-    Velocity { forward: forward * scale, left: left * scale, up: up * scale, turn }
+    Velocity { turn: velocity.turn.clamp(-safety.max_turn, safety.max_turn), ..velocity * scale }
 }
 
 fn guard(
     mut outputs: Query<(Entity, &mut Output)>,
     sensors: Query<&Sensor>,
-    (setup, gate, log): (Res<Setup>, Res<Gate>, Res<Log>),
+    (setup, gate, pad, log): (Res<Setup>, Res<Gate>, Res<Pad>, Res<Log>),
     flow: ResMut<Flow>,
 ) {
     let (Flow { halt, orders, commands, .. }, safety) = (flow.into_inner(), &setup.mapping.safety);
@@ -115,9 +150,13 @@ fn guard(
             output.land_at.get_or_insert(log.now + safety.land_after_s);
         } else if output.land_at.is_some() && signal_is_back() {
             output.land_at = None;
+        } else if output.land_at.is_some() && pad.driving {
+            // Somebody is bringing it home by hand.
+            output.land_at = Some(log.now + safety.land_after_s);
         }
-        if output.may_be_flying
-            && (*halt == Some(Halt::Exit) || output.land_at.is_some_and(|at| log.reached(at)))
+        let must_land = *halt == Some(Halt::Exit) || output.drained;
+        let asked = *halt == Some(Halt::Land) && output.target.family() == Family::Drone;
+        if asked || (output.may_be_flying && (must_land || output.land_at.is_some_and(|at| log.reached(at))))
         {
             output.obey(Command::Land, safety, send);
         }

@@ -9,7 +9,7 @@ use super::event::{Log, What};
 use super::flow::{Flow, Halt, Stage, Step};
 use super::health::Checkup;
 use crate::gesture::Name;
-use crate::signal::{Batch, Inspector, Signal, TICK_HZ};
+use crate::signal::{Attitude, Batch, Inspector, Signal, TICK_HZ};
 
 /// Longer than the gaps between Bluetooth bursts, and short enough to have released within 250 ms.
 const SILENCE_S: f64 = 0.2;
@@ -31,6 +31,7 @@ pub(super) struct Sensor {
     pub name: Name,
     pub signal: Signal,
     pub inspector: Inspector,
+    pub attitude: Attitude,
     pub presence: Presence,
     /// The signal time at which the present run of samples began.
     pub began: f64,
@@ -56,6 +57,7 @@ impl Sensor {
             name,
             inspector: Inspector::new(signal.info().channels),
             signal,
+            attitude: Attitude::default(),
             presence: Presence::Expected,
             began: 0.0,
             heard_at: 0.0,
@@ -128,7 +130,7 @@ fn watch_for_silence(
     }
 }
 
-fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut flow: ResMut<Flow>) {
+pub(super) fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut flow: ResMut<Flow>) {
     let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
     let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
     // A halt gets a step to itself, so that it cannot swallow the start of a gesture.

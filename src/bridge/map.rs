@@ -1,31 +1,43 @@
 //! Turns gestures into orders, as the mapping's bindings say.
 
 mod action;
+mod lever;
 mod trigger;
 
 use action::{Actions, Scene};
 use bevy_app::App;
 use bevy_ecs::prelude::*;
+use lever::Arms;
 use trigger::{Firing, Rules, Triggers};
 
 use super::event::{Log, Slept};
 use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
 use super::gate::Gate;
-use crate::mapping::{Action, Binding};
+use crate::command::{Command, Velocity};
+use crate::gesture::Name;
+use crate::mapping::{Action, Binding, Mapping};
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Mapper>().add_systems(Step, map.in_set(Stage::Map));
 }
 
 #[derive(Resource, Default)]
-struct Mapper {
+pub(super) struct Mapper {
     triggers: Triggers,
     /// Hears every gesture, whatever its rank and even asleep, and knows only the stops.
     stop_triggers: Triggers,
     actions: Actions,
 }
 
-fn map(
+impl Mapper {
+    /// Forgets a vehicle's moves, so that only a fresh gesture starts one.
+    pub fn interrupt(&mut self, vehicle: &Name, mapping: &Mapping) {
+        self.actions.forget_moves(Some(vehicle), mapping, false);
+    }
+}
+
+pub(super) fn map(
+    arms: Arms,
     setup: Res<Setup>,
     mapper: ResMut<Mapper>,
     mut gate: ResMut<Gate>,
@@ -42,10 +54,17 @@ fn map(
         }
         actions.reset(scene);
     }
+    for vehicle in &flow.interrupted {
+        actions.forget_moves(Some(vehicle), &setup.mapping, false);
+        scene.orders.push((vehicle.clone(), Command::Move(Velocity::default())));
+    }
     actions.tick(scene);
-    let sleeps = follow(triggers, &flow.admitted, false, actions, scene);
+    // A gesture that began in the step of a halt would be under way with nothing sent for it.
+    let admitted = if flow.halt.is_some() { &[] } else { &flow.admitted[..] };
+    let sleeps = follow(triggers, admitted, false, actions, scene);
     // Last, so that a stop wins over a move in the same tick.
     follow(stop_triggers, &flow.recognized, true, actions, scene);
+    actions.pull_levers(&arms, scene);
     if sleeps {
         *triggers = Triggers::default();
         actions.reset(scene);

@@ -1,29 +1,41 @@
 //! Opens and closes outputs as the mapping changes.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use bevy_ecs::prelude::*;
 
 use super::emit::Open;
 use super::guard::Output;
-use super::{Bridge, Setup};
+use super::{Bridge, Setup, What};
 use crate::output::Link;
 
+/// An output that is not running yet, and how opening it went.
+pub(super) type Opened = (Output, Result<Option<Link>>);
+
+/// It could not be opened, and a reload tries again.
+#[derive(Component)]
+struct Failed;
+
 impl Bridge {
-    /// The outputs of `setup` that are not running yet.
-    pub(super) fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<(Output, Option<Link>)>> {
-        let mut running = self.world.query::<&Output>();
+    /// Fails only if no output of `setup` would work.
+    pub(super) fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<Opened>> {
+        let mut running = self.world.query_filtered::<&Output, Without<Failed>>();
         let mut opened = Vec::new();
         for (name, target) in &setup.mapping.outputs {
             if !running.iter(&self.world).any(|output| output.name == *name && output.target == *target) {
-                let link = (self.open)(target).with_context(|| format!("cannot open the output `{name}`"))?;
-                opened.push((Output::new(name.clone(), target.clone()), link));
+                opened.push((Output::new(name.clone(), target.clone()), (self.open)(target)));
             }
+        }
+        if opened.iter().filter(|(_, link)| link.is_err()).count() == setup.mapping.outputs.len()
+            && let Some((output, Err(error))) = opened.drain(..).next()
+        {
+            return Err(error.context(format!("cannot open the output `{}`", output.name)));
         }
         Ok(opened)
     }
 
-    pub(super) fn set_outputs(&mut self, setup: &Setup, new: Vec<(Output, Option<Link>)>) {
+    pub(super) fn set_outputs(&mut self, setup: &Setup, new: Vec<Opened>) {
         self.despawn_if(|open: &Open| open.0.is_closed());
+        self.despawn_if(|_: &Failed| true);
         let wanted = |output: &Output| {
             setup.mapping.outputs.iter().any(|(n, t)| *n == output.name && *t == output.target)
         };
@@ -38,9 +50,14 @@ impl Bridge {
             }
         }
         for (output, link) in new {
-            let mut entity = self.world.spawn(output);
-            if let Some(link) = link {
-                entity.insert(Open(link));
+            match link {
+                Ok(Some(link)) => drop(self.world.spawn((output, Open(link)))),
+                Ok(None) => drop(self.world.spawn(output)),
+                Err(error) => {
+                    let detail = format!("{error:#}; the other outputs carry on");
+                    self.tell(What::Output { output: output.name.clone(), ok: false, detail });
+                    self.world.spawn((output, Failed));
+                }
             }
         }
     }

@@ -11,7 +11,7 @@ use super::health::{Checkup, Health};
 use super::ingest::{Clock, Presence, Sensor};
 use super::recognize::Watcher;
 use crate::gesture::Name;
-use crate::signal::{Batch, Inspector, SensorInfo, Signal};
+use crate::signal::{Attitude, Batch, Inspector, SensorInfo, Signal};
 
 impl Bridge {
     fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
@@ -46,6 +46,7 @@ impl Bridge {
     pub(super) fn restart(&mut self, entity: Entity, signal: Signal) {
         let sensor = self.sensor_mut(entity);
         (sensor.inspector, sensor.signal) = (Inspector::new(signal.info().channels), signal);
+        sensor.attitude = Attitude::default();
         let now = self.world.resource::<Log>().now;
         self.world.resource_mut::<Gate>().await_fresh_gesture(now);
     }

@@ -1,5 +1,7 @@
 //! Little scripts: gestures and waits in, the exact commands out.
 
+mod analog;
+mod controller;
 mod hands;
 mod keys;
 mod rig;

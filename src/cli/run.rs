@@ -8,7 +8,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 
 use super::{ProfileArg, print};
-use crate::bridge::{Opener, Setup};
+use crate::bridge::Setup;
+use crate::command::Target;
 use crate::drive::{self, Live, Request};
 use crate::mapping::Mapping;
 use crate::output::Link;
@@ -59,7 +60,7 @@ impl Args {
         let sources = specs.iter().map(|spec| spec.open(&self.reading)).collect::<Result<Vec<_>>>()?;
         let asleep = setup.wake_gesture();
 
-        let open: Opener = if self.dry_run { |_| Ok(None) } else { |target| Link::open(target).map(Some) };
+        let open = move |target: &Target| (!self.dry_run).then(|| Link::open(target)).transpose();
         let mut live = Live::new(setup, open)?;
         let remote = live.remote();
         ctrlc::set_handler(move || _ = remote.ask(Request::Exit)).context("cannot catch Ctrl-C")?;

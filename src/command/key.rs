@@ -4,9 +4,10 @@ use std::fmt;
 
 use anyhow::{Result, anyhow};
 
+use super::Button;
 use crate::wording;
 
-/// Anything on a keyboard or a mouse that can be pressed.
+/// Anything on a keyboard, a mouse or a gamepad that can be pressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
     /// The key that gives this character unshifted: a lower-case letter, a digit or punctuation.
@@ -14,6 +15,7 @@ pub enum Key {
     /// F1 to F20.
     Function(u8),
     Named(NamedKey),
+    Pad(Button),
 }
 
 macro_rules! named_keys {
@@ -69,6 +71,7 @@ impl fmt::Display for Key {
             Self::Char(character) => write!(f, "{}", character.to_ascii_uppercase()),
             Self::Function(number) => write!(f, "F{number}"),
             Self::Named(key) => write!(f, "{key:?}"),
+            Self::Pad(button) => f.write_str(button.name()),
         }
     }
 }

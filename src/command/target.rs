@@ -7,11 +7,42 @@ use serde::Deserialize;
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename = "Output", deny_unknown_fields)]
 pub enum Target {
-    /// Keys and the mouse.
+    /// Keys and the mouse, by whatever suits the desktop.
     Keyboard,
+    /// Keys and the mouse, as a device of the Linux kernel's.
+    UinputKeyboard,
+    /// A virtual Xbox 360 pad.
+    Gamepad,
+    /// Events as JSON, one a datagram.
+    Udp {
+        address: String,
+    },
     Tello {
         #[serde(default = "tello_address")]
         address: String,
+    },
+    Bebop {
+        #[serde(default = "bebop_address")]
+        address: String,
+    },
+    Mavlink {
+        address: String,
+    },
+    Sphero {
+        /// The one robot to use, by its name or address.
+        name: Option<String>,
+    },
+    Ros1 {
+        #[serde(default = "velocity_topic")]
+        topic: String,
+        #[serde(default)]
+        stamped: bool,
+    },
+    Ros2 {
+        #[serde(default = "velocity_topic")]
+        topic: String,
+        #[serde(default)]
+        stamped: bool,
     },
 }
 
@@ -19,26 +50,50 @@ fn tello_address() -> String {
     "192.168.10.1:8889".into()
 }
 
+fn bebop_address() -> String {
+    "192.168.42.1:44444".into()
+}
+
+fn velocity_topic() -> String {
+    "/cmd_vel".into()
+}
+
 /// Which commands a device takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Keyboard,
+    Gamepad,
     Drone,
+    /// A vehicle that does not take off or land.
+    Rover,
+    /// It takes no commands, only notices.
+    Listener,
+}
+
+impl Family {
+    pub fn is_vehicle(self) -> bool {
+        matches!(self, Self::Drone | Self::Rover)
+    }
 }
 
 impl Target {
     /// Finds what mistakes it can without opening anything.
     pub fn check(&self) -> Result<()> {
         match self {
-            Self::Keyboard => Ok(()),
-            Self::Tello { address } => check_address(address),
+            Self::Udp { address } | Self::Tello { address } | Self::Bebop { address } => {
+                check_address(address)
+            }
+            _ => Ok(()),
         }
     }
 
     pub fn family(&self) -> Family {
         match self {
-            Self::Keyboard => Family::Keyboard,
-            Self::Tello { .. } => Family::Drone,
+            Self::Keyboard | Self::UinputKeyboard => Family::Keyboard,
+            Self::Gamepad => Family::Gamepad,
+            Self::Udp { .. } => Family::Listener,
+            Self::Tello { .. } | Self::Bebop { .. } | Self::Mavlink { .. } => Family::Drone,
+            Self::Sphero { .. } | Self::Ros1 { .. } | Self::Ros2 { .. } => Family::Rover,
         }
     }
 }

@@ -107,7 +107,7 @@ impl Trial<'_> {
     }
 
     fn starts(&self, setup: &Setup, samples: &Batch) -> Result<Vec<(f64, Name)>> {
-        let mut bridge = Bridge::new(setup.clone(), |_| Ok(None))?;
+        let mut bridge = Bridge::new(setup.clone(), |_: &_| Ok(None))?;
         bridge.report(&self.sensor, Report::Connected(self.lesson.info))?;
         bridge.announce()?;
         for (emg, imu) in samples.emg.chunks(CHUNK * self.lesson.info.channels).zip(samples.imu.chunks(CHUNK))

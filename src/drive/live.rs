@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 
 use crate::bridge::{Bridge, Event, Opener, Setup, What};
+use crate::command::PadState;
 use crate::gesture::Name;
 use crate::mapping::Mapping;
 use crate::source::{Cue, Feed, Report, Source};
@@ -23,6 +24,8 @@ const LEAVING_TIME: Duration = Duration::from_secs(2);
 pub enum Request {
     /// Run this mapping, named thus, or say why it was not read.
     Reload(String, Result<Arc<Mapping>>),
+    /// The physical gamepad has changed.
+    Controller(PadState),
     Exit,
 }
 
@@ -55,7 +58,7 @@ pub struct Live {
 }
 
 impl Live {
-    pub fn new(setup: Setup, open: Opener) -> Result<Self> {
+    pub fn new(setup: Setup, open: impl Opener) -> Result<Self> {
         let (sender, inputs) = sync_channel(QUEUE);
         let bridge = Bridge::new(setup, open)?;
         Ok(Self {
@@ -125,6 +128,7 @@ impl Live {
                     Input::Report(sensor, report) => self.report(&sensor, report)?,
                     Input::Ended(ending) => return ending,
                     Input::Request(Request::Exit) => return Ok(()),
+                    Input::Request(Request::Controller(state)) => self.bridge.hear_controller(state),
                     Input::Request(Request::Reload(name, mapping)) => self.reload(name, mapping),
                 }
                 room -= 1;

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::{Analog, Push};
 use crate::command::{Key, Velocity};
 use crate::document::Word;
-use crate::gesture::{Gesture, Name};
+use crate::gesture::{CONTROLLER, Gesture, Name};
 
 /// The layer of the bindings that name none.
 pub const BASE_LAYER: &str = "base";
@@ -53,7 +54,9 @@ impl Selector {
     }
 
     pub fn matches(&self, gesture: &Gesture) -> bool {
-        *self.gesture() == *gesture.name && self.sensor().is_none_or(|sensor| *sensor == *gesture.sensor)
+        // A taught gesture may share a button's name.
+        *self.gesture() == *gesture.name
+            && self.sensor().map_or(&*gesture.sensor != CONTROLLER, |sensor| *sensor == *gesture.sensor)
     }
 }
 
@@ -66,7 +69,9 @@ pub enum Action {
     Repeat { keys: Vec<Key>, every_s: f64 },
     Type(Arc<str>),
     Move { velocity: Velocity, seconds: Option<f64> },
+    Analog(Analog),
     Stop,
+    Aim,
     TakeOff,
     Land,
     CutMotors,
@@ -77,11 +82,20 @@ pub enum Action {
 }
 
 impl Action {
+    /// Where an analogue action goes when its input is full.
+    pub fn push(&self) -> Option<Push> {
+        if let Self::Analog(analog) = self { Some(analog.full) } else { None }
+    }
+
     /// Whether it goes on for as long as its gesture does.
     pub fn lasts(&self) -> bool {
         matches!(
             self,
-            Self::Hold(_) | Self::Repeat { .. } | Self::Move { seconds: None, .. } | Self::HoldLayer(_)
+            Self::Hold(_)
+                | Self::Repeat { .. }
+                | Self::Move { seconds: None, .. }
+                | Self::HoldLayer(_)
+                | Self::Analog(Analog { toggle: false, .. })
         )
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 
-use super::{Safety, Wake};
+use super::{Input, Safety, Wake};
 use crate::command::Target;
 use crate::document::Word;
 use crate::recognize::{Kind, Method};
@@ -25,6 +25,7 @@ pub struct Mapping {
     pub tap_s: Option<f64>,
     #[serde(default)]
     pub safety: Safety,
+    pub controller: Option<Controller>,
     #[serde(deserialize_with = "entries")]
     pub outputs: Vec<(Word, Target)>,
     pub bindings: Vec<Binding>,
@@ -66,7 +67,20 @@ pub enum Action {
         turn: f32,
         seconds: Option<f64>,
     },
+    Analog {
+        from: Input,
+        drives: Word,
+        sensor: Option<Word>,
+        scale: Option<f32>,
+        range: Option<f32>,
+        dead_zone: Option<f32>,
+        curve: Option<f32>,
+        smooth_s: Option<f32>,
+        #[serde(default)]
+        toggle: bool,
+    },
     Stop,
+    Aim,
     TakeOff,
     Land,
     CutMotors,
@@ -74,6 +88,23 @@ pub enum Action {
     HoldLayer(Word),
     ToggleLayer(Word),
     Sleep,
+}
+
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Controller {
+    pub name: Option<String>,
+    pub merge_into: Option<Word>,
+    pub drives: Option<Vec<Word>>,
+    pub stop: Option<Word>,
+    pub wake: Option<Word>,
+    pub dead_zone: f32,
+}
+
+impl Default for Controller {
+    fn default() -> Self {
+        Self { name: None, merge_into: None, drives: None, stop: None, wake: None, dead_zone: 0.2 }
+    }
 }
 
 /// A map as a list, so that a name given twice can be reported and not silently replaced.

@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::News;
-use crate::command::Command;
+use crate::command::{Command, Notice};
 
 /// Commands that may wait before those that start something are dropped.
 const CAPACITY: usize = 256;
@@ -133,11 +133,17 @@ impl State {
     }
 
     fn queue(&mut self, command: Command) {
-        if matches!(command, Command::Move(_) | Command::Stop) {
-            self.commands.retain(|waiting| !matches!(waiting, Command::Move(_)));
-        }
+        self.commands.retain(|waiting| match (waiting, &command) {
+            (Command::Move(_), Command::Move(_) | Command::Stop) => false,
+            (Command::Axis { axis: older, .. }, Command::Axis { axis, .. }) => older != axis,
+            _ => true,
+        });
         if self.commands.len() >= CAPACITY {
-            if matches!(command, Command::Press { .. } | Command::Type { .. } | Command::TakeOff) {
+            if let Command::Press { .. }
+            | Command::Type { .. }
+            | Command::TakeOff
+            | Command::Notice(Notice::Gesture(_) | Notice::Event(_)) = command
+            {
                 if !std::mem::replace(&mut self.overflowed, true) {
                     self.tell(News::Trouble("it is not keeping up, so some commands were dropped".into()));
                 }

@@ -3,16 +3,15 @@
 mod protocol;
 
 use std::io;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
+use std::net::{SocketAddr, UdpSocket};
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use protocol::{Health, Protocol};
 
-use super::{Device, News};
+use super::{Device, News, Telemetry, network};
 use crate::command::Command;
 
-const PORT: u16 = 8889;
 /// So that a flood of datagrams cannot keep a stop waiting.
 const REPLIES_AT_A_TIME: usize = 32;
 
@@ -26,12 +25,8 @@ pub struct Tello {
 
 impl Tello {
     pub fn open(address: &str) -> Result<Self> {
-        let address = resolve(address).with_context(|| {
-            format!("`{address}` is not an address; write one such as \"192.168.10.1:{PORT}\"")
-        })?;
-        // Not connected to the address, which would fail until the user joins the drone's Wi-Fi.
-        let socket = UdpSocket::bind((local_ip(address.ip()), 0)).context("cannot open a UDP socket")?;
-        socket.set_nonblocking(true)?;
+        let address = network::resolve(address)?;
+        let socket = network::socket_for(address)?;
         let protocol = Protocol::new(Instant::now());
         Ok(Self { socket, address, protocol, health: Health::Unknown, status: None })
     }
@@ -56,7 +51,9 @@ impl Tello {
             Health::Unknown => return None,
             Health::Answering => News::Ready(drone),
             Health::Silent => {
-                News::Trouble(format!("no answer from the {drone}; switch it on and join its Wi-Fi network"))
+                // One that has never answered may still be listening, behind a firewall that eats its replies.
+                let news = if self.protocol.has_answered { News::Lost } else { News::Trouble };
+                news(format!("no answer from the {drone}; switch it on and join its Wi-Fi network"))
             }
             Health::RefusedTakeOff { reply, battery } => {
                 let charge = battery.map(|percent| format!(" (now {percent}%)")).unwrap_or_default();
@@ -96,35 +93,11 @@ impl Device for Tello {
         self.status.as_ref()
     }
 
+    fn telemetry(&self) -> Telemetry {
+        Telemetry { battery_percent: self.protocol.battery, flight: None }
+    }
+
     fn is_settled(&self) -> bool {
         !self.protocol.may_be_flying()
-    }
-}
-
-/// Takes a host with or without a port, and prefers IPv4, which is all that a Tello speaks.
-fn resolve(address: &str) -> Option<SocketAddr> {
-    let found = address.to_socket_addrs().or_else(|_| (address, PORT).to_socket_addrs());
-    found.ok()?.min_by_key(SocketAddr::is_ipv6)
-}
-
-/// Listens beyond this machine only when the drone is there.
-fn local_ip(drone: IpAddr) -> IpAddr {
-    match (drone, drone.is_loopback()) {
-        (IpAddr::V4(_), true) => Ipv4Addr::LOCALHOST.into(),
-        (IpAddr::V4(_), false) => Ipv4Addr::UNSPECIFIED.into(),
-        (IpAddr::V6(_), true) => Ipv6Addr::LOCALHOST.into(),
-        (IpAddr::V6(_), false) => Ipv6Addr::UNSPECIFIED.into(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_loopback_drone_is_heard_on_loopback_only_and_the_port_is_optional() {
-        let tello = Tello::open("127.0.0.1").unwrap();
-        assert_eq!(tello.address.to_string(), "127.0.0.1:8889");
-        assert!(tello.socket.local_addr().unwrap().ip().is_loopback());
     }
 }

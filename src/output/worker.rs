@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::mailbox::{Mailbox, SETTLING_TIME, Wake};
-use super::{Device, News};
+use super::{Device, News, Telemetry};
 use crate::command::Command;
 
 /// Runs until the mailbox is closed. `reopen` makes a spare, should the device be too broken to stop.
@@ -39,6 +39,7 @@ struct Worker<'a> {
 
 impl Worker<'_> {
     fn serve(&mut self) {
+        let mut telemetry = Telemetry::default();
         loop {
             let deadline = self.device.work(Instant::now());
             if let Some(status) = self.device.status()
@@ -46,8 +47,18 @@ impl Worker<'_> {
             {
                 self.told = Some(status.clone());
                 self.mailbox.tell(status.clone());
+                if let News::Lost(_) = status {
+                    self.device.obey(Command::Stop, Instant::now());
+                    continue;
+                }
+            }
+            if telemetry != self.device.telemetry() {
+                telemetry = self.device.telemetry();
+                self.mailbox.tell(News::Telemetry(telemetry));
             }
             match self.mailbox.wait(deadline) {
+                Wake::Command(Command::Move(_) | Command::TakeOff)
+                    if matches!(self.told, Some(News::Lost(_))) => {}
                 Wake::Command(command) => self.device.obey(command, Instant::now()),
                 Wake::Deadline => {}
                 Wake::Close => return,

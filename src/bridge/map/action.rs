@@ -1,9 +1,10 @@
 //! Carries out actions over time: keys that are down, moves under way, and the layer.
 
+use super::lever::{Arms, Lever};
 use crate::bridge::event::{Log, What};
 use crate::command::{Command, Key, Velocity};
 use crate::gesture::Name;
-use crate::mapping::{Action, BASE_LAYER, Mapping};
+use crate::mapping::{Action, Analog, BASE_LAYER, Binding, Mapping, Push};
 
 type Orders = Vec<(Name, Command)>;
 
@@ -14,6 +15,13 @@ struct Running {
     due: Option<f64>,
     /// Its keys are down.
     down: bool,
+    lever: Lever,
+}
+
+impl Running {
+    fn new(binding: usize, due: Option<f64>, down: bool) -> Self {
+        Self { binding, due, down, lever: Lever::default() }
+    }
 }
 
 #[derive(Default)]
@@ -47,8 +55,8 @@ impl Scene<'_> {
 impl Actions {
     pub fn begin(&mut self, binding: usize, scene: &mut Scene) {
         let (mapping, now) = (scene.mapping, scene.log.now);
-        let action = &mapping.bindings[binding].action;
-        let mut run = |due, down| self.running.push(Running { binding, due, down });
+        let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
+        let mut run = |due, down| self.running.push(Running::new(binding, due, down));
         match action {
             Action::Tap(keys) => {
                 run(Some(now + mapping.tap_s), true);
@@ -62,7 +70,7 @@ impl Actions {
                 match self.running.iter().position(|running| running.binding == binding) {
                     Some(at) => self.finish(at, scene),
                     None => {
-                        self.running.push(Running { binding, due: None, down: true });
+                        self.running.push(Running::new(binding, None, true));
                         scene.press(binding, keys);
                     }
                 }
@@ -74,16 +82,25 @@ impl Actions {
             Action::Type(text) => scene.order(binding, Command::Type { text: text.clone() }),
             Action::Move { seconds, .. } => {
                 // Held moves add up, as two hands on two sticks do; a timed one gives way to any other.
-                self.forget_moves(binding, mapping, |running| running.due.is_some());
-                self.running.push(Running {
-                    binding,
-                    due: seconds.map(|seconds| now + seconds),
-                    down: false,
-                });
+                self.forget_moves(output, mapping, true);
+                self.running.push(Running::new(binding, seconds.map(|seconds| now + seconds), false));
                 self.steer(binding, scene);
             }
+            Action::Analog(analog) => {
+                match self.running.iter().position(|running| running.binding == binding) {
+                    Some(at) if analog.toggle => self.finish(at, scene),
+                    Some(_) => {}
+                    None => {
+                        if let Push::Velocity(_) = analog.full {
+                            self.forget_moves(output, mapping, true);
+                        }
+                        self.running.push(Running::new(binding, None, false));
+                    }
+                }
+            }
+            Action::Aim => scene.order(binding, Command::Aim),
             Action::Stop | Action::TakeOff | Action::Land | Action::CutMotors => {
-                self.forget_moves(binding, mapping, |_| true);
+                self.forget_moves(output, mapping, false);
                 let command = match action {
                     Action::TakeOff => Command::TakeOff,
                     Action::Land => Command::Land,
@@ -119,7 +136,7 @@ impl Actions {
         while let Some(at) =
             self.running.iter().position(|running| running.due.is_some_and(|due| scene.log.reached(due)))
         {
-            let Running { binding, due, down } = &mut self.running[at];
+            let Running { binding, due, down, .. } = &mut self.running[at];
             let Action::Repeat { keys, every_s } = &mapping.bindings[*binding].action else {
                 self.finish(at, scene);
                 continue;
@@ -148,26 +165,60 @@ impl Actions {
             {
                 scene.release(binding, keys);
             }
-            Action::Move { .. } => self.steer(binding, scene),
+            Action::Move { .. } | Action::Analog(Analog { full: Push::Velocity(_), .. }) => {
+                self.steer(binding, scene)
+            }
             _ => {}
         }
     }
 
-    fn forget_moves(&mut self, binding: usize, mapping: &Mapping, which: impl Fn(&Running) -> bool) {
-        let output = &mapping.bindings[binding].output;
-        self.running.retain(|running| mapping.bindings[running.binding].output != *output || !which(running));
+    pub fn forget_moves(&mut self, output: Option<&Name>, mapping: &Mapping, only_timed: bool) {
+        self.running.retain(|running| {
+            mapping.bindings[running.binding].output.as_ref() != output
+                || (only_timed && running.due.is_none())
+        });
+    }
+
+    /// Reads each engaged analogue binding, and orders every axis that the mapping drives.
+    pub fn pull_levers(&mut self, arms: &Arms, scene: &mut Scene) {
+        let bindings = &scene.mapping.bindings;
+        for Running { binding, lever, .. } in &mut self.running {
+            if let Binding { action: Action::Analog(analog), trigger, .. } = &bindings[*binding] {
+                lever.read(analog, &trigger.on, arms, scene.log.now);
+            }
+        }
+        for (index, binding) in bindings.iter().enumerate() {
+            match binding.action.push() {
+                Some(Push::Axis(axis, _)) => {
+                    let value =
+                        self.beside(index, bindings).fold(0.0, |sum, (action, share)| match action.push() {
+                            Some(Push::Axis(pushed, full)) if pushed == axis => sum + full * share,
+                            _ => sum,
+                        });
+                    scene.order(index, Command::Axis { axis, value });
+                }
+                Some(_) if self.running.iter().any(|running| running.binding == index) => {
+                    self.steer(index, scene)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// What is under way on this binding's output, each with its lever's share.
+    fn beside<'a>(&self, binding: usize, bindings: &'a [Binding]) -> impl Iterator<Item = (&'a Action, f32)> {
+        let running = self.running.iter().map(|running| (&bindings[running.binding], running.lever.share));
+        running
+            .filter(move |(other, _)| other.output == bindings[binding].output)
+            .map(|(b, share)| (&b.action, share))
     }
 
     /// Orders the sum of the moves under way on this binding's output.
     fn steer(&self, binding: usize, scene: &mut Scene) {
-        let bindings = &scene.mapping.bindings;
-        let same_output = self
-            .running
-            .iter()
-            .map(|r| &bindings[r.binding])
-            .filter(|b| b.output == bindings[binding].output);
-        let sum = same_output.fold(Velocity::default(), |sum, running| match running.action {
-            Action::Move { velocity, .. } => sum + velocity,
+        let moves = self.beside(binding, &scene.mapping.bindings);
+        let sum = moves.fold(Velocity::default(), |sum, (action, share)| match (action, action.push()) {
+            (Action::Move { velocity, .. }, _) => sum + *velocity,
+            (_, Some(Push::Velocity(full))) => sum + full * share,
             _ => sum,
         });
         scene.order(binding, Command::Move(sum));
@@ -188,7 +239,9 @@ impl Actions {
         let left = std::mem::replace(&mut self.layer, layer);
         let stranded = |running: &Running| {
             let binding = &bindings[running.binding];
-            matches!(binding.action, Action::Toggle(_)) && left.is_some() && binding.layer == left
+            matches!(binding.action, Action::Toggle(_) | Action::Analog(Analog { toggle: true, .. }))
+                && left.is_some()
+                && binding.layer == left
         };
         while let Some(at) = self.running.iter().position(stranded) {
             self.finish(at, scene);

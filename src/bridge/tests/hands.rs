@@ -26,7 +26,7 @@ fn keys_pressed_by(activation: &str) -> String {
     });
     let mut setup = setup("recognizers: [Fingers, Primitives],", &bindings.concat());
     setup.profile = Arc::new(profile);
-    let mut bridge = Bridge::new(setup, |_| Ok(None)).unwrap();
+    let mut bridge = Bridge::new(setup, |_: &_| Ok(None)).unwrap();
 
     // The middle finger is never confirmed, and the last activation has no finger.
     let right = [("rest", 1.0), ("ring", 3.0), ("middle", 1.0), ("index", 2.0), ("rest", 2.0)];

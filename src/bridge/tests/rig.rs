@@ -2,20 +2,24 @@
 
 use std::sync::{Arc, Mutex};
 
+use crate::bridge::guard::Output;
+use crate::bridge::news::Inbox;
 use crate::bridge::recognize::Watcher;
 use crate::bridge::{Bridge, Event, Setup, What};
+use crate::command::{Button, PadState};
 use crate::document::Document;
 use crate::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
 use crate::mapping::Mapping;
+use crate::output::News;
 use crate::recognize::{Reading, Recognizer, State};
-use crate::signal::{Batch, SensorInfo, Signal, TICK_HZ, ticks};
+use crate::signal::{Batch, Imu, SensorInfo, Signal, TICK_HZ, ticks};
 use crate::source::Report;
 
 const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
 const INFO: SensorInfo = SensorInfo::ring(TICK_HZ, 8);
 
-/// The state of each `sensor:gesture` that is not absent.
-type Hands = Arc<Mutex<Vec<(String, State)>>>;
+/// The state of each `sensor:gesture` that is not absent, and the effort of them all.
+type Hands = Arc<Mutex<(Vec<(String, State)>, f32)>>;
 
 struct Scripted {
     gestures: Vec<Name>,
@@ -29,17 +33,18 @@ impl Recognizer for Scripted {
     }
 
     fn step(&mut self, _: &Signal, readings: &mut [Reading]) {
-        let hands = self.hands.lock().unwrap();
+        let (hands, effort) = &*self.hands.lock().unwrap();
         for (key, reading) in self.keys.iter().zip(readings) {
             reading.state =
                 hands.iter().find(|(held, _)| held == key).map_or(State::Absent, |(_, state)| *state);
+            reading.effort = *effort;
         }
     }
 }
 
-/// A mapping with a keyboard `keys` and a drone `drone`.
+/// A mapping with a keyboard `keys`, a gamepad `pad` and a drone `drone`.
 pub fn setup(settings: &str, bindings: &str) -> Setup {
-    let outputs = r#"{ "keys": Keyboard, "drone": Tello(address: "127.0.0.1:1") }"#;
+    let outputs = r#"{ "keys": Keyboard, "pad": Gamepad, "drone": Tello(address: "127.0.0.1:1") }"#;
     let text = format!("(version: 1, {settings} outputs: {outputs}, bindings: [{bindings}])");
     Setup { mapping: Arc::new(Mapping::parse(Document::new("test", text)).unwrap()), profile: Arc::default() }
 }
@@ -47,6 +52,7 @@ pub fn setup(settings: &str, bindings: &str) -> Setup {
 pub struct Rig {
     pub bridge: Bridge,
     pub events: Vec<Event>,
+    pub imu: Option<Imu>,
     hands: Hands,
     clock: f64,
     silent: bool,
@@ -54,8 +60,15 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(settings: &str, bindings: &str) -> Self {
-        let bridge = Bridge::new(setup(settings, bindings), |_| Ok(None)).unwrap();
-        let mut rig = Self { bridge, events: Vec::new(), hands: Hands::default(), clock: 0.0, silent: false };
+        let bridge = Bridge::new(setup(settings, bindings), |_: &_| Ok(None)).unwrap();
+        let mut rig = Self {
+            bridge,
+            events: Vec::new(),
+            imu: None,
+            hands: Hands::default(),
+            clock: 0.0,
+            silent: false,
+        };
         rig.connect();
         rig
     }
@@ -93,7 +106,7 @@ impl Rig {
     }
 
     /// Plays words: `+fist` starts, `-fist` ends, `?snap` may be forming, `fist` is 0.1 s of it and
-    /// 0.4 s of rest, a number waits, `silence` and `signal` cut and restore the samples, and `exit`
+    /// 0.4 s of rest, a number waits, `@A,LT` is all that is down on the controller, `silence` and `signal` cut and restore the samples, and `exit`
     /// finishes. Returns the commands, wakes and sleeps, with their times from the script's start.
     pub fn play(&mut self, script: &str) -> Vec<String> {
         let (began, from) = (self.clock, self.events.len());
@@ -104,6 +117,13 @@ impl Rig {
             match (word.parse(), word.split_at(1)) {
                 (Ok(seconds), _) if !word.starts_with(['+', '-']) => waits = ticks(seconds),
                 (_, ("+", name)) => self.set(name, State::Active),
+                (_, ("@", names)) => {
+                    let mut state = PadState::default();
+                    names
+                        .split_terminator(',')
+                        .for_each(|name| state.set_button(Button::parse(name).unwrap(), true));
+                    self.bridge.hear_controller(state);
+                }
                 (_, ("?", name)) => self.set(name, State::Forming),
                 (_, ("-", name)) => self.set(name, State::Absent),
                 _ if word == "silence" => self.silent = true,
@@ -124,14 +144,17 @@ impl Rig {
         let events = trace.into_iter().zip(&self.events[from..]).filter(|(_, event)| shown(&event.what));
         events
             .map(|(at, event)| {
-                format!("{at:.2} {}", event.what.to_string().replace("keys: ", "").replace("drone: ", ""))
+                format!(
+                    "{at:.2} {}",
+                    event.what.to_string().replace("keys: ", "").replace("drone: ", "").replace("pad: ", "")
+                )
             })
             .collect()
     }
 
     fn set(&mut self, name: &str, state: State) {
         let key = if name.contains(':') { name.into() } else { format!("{DEFAULT_SENSOR}:{name}") };
-        let mut hands = self.hands.lock().unwrap();
+        let hands = &mut self.hands.lock().unwrap().0;
         hands.retain(|(held, _)| *held != key);
         hands.push((key, state));
     }
@@ -139,11 +162,22 @@ impl Rig {
     fn tick(&mut self) {
         self.bridge.set_clock(self.clock);
         for sensor in SENSORS.into_iter().filter(|_| !self.silent) {
-            let batch = Batch { emg: vec![0.0; INFO.channels], imu: vec![None] };
+            let batch = Batch { emg: vec![0.0; INFO.channels], imu: vec![self.imu] };
             self.bridge.report(&sensor.into(), Report::Samples(batch)).unwrap();
         }
         self.bridge.advance();
         self.clock += 1.0 / TICK_HZ;
+    }
+
+    pub fn effort(&mut self, effort: f32) {
+        self.hands.lock().unwrap().1 = effort;
+    }
+
+    /// Delivers news as if from the drone's thread.
+    pub fn drone_says(&mut self, news: News) {
+        let world = &mut self.bridge.world;
+        let mut outputs = world.query::<(&Output, &mut Inbox)>();
+        outputs.iter_mut(world).find(|(output, _)| &*output.name == "drone").unwrap().1.news.push(news);
     }
 
     /// Why gestures were dropped, in order.
@@ -156,6 +190,11 @@ impl Rig {
 /// One binding to the keyboard.
 pub fn key(trigger: &str, action: &str) -> String {
     format!(r#"({trigger}, to: "keys", action: {action}),"#)
+}
+
+/// One binding to the gamepad.
+pub fn pad(trigger: &str, action: &str) -> String {
+    format!(r#"({trigger}, to: "pad", action: {action}),"#)
 }
 
 /// One binding to the drone.

@@ -9,7 +9,7 @@ use crate::source::{Report, sim};
 fn bridge_on(info: SensorInfo) -> Bridge {
     let bindings =
         key(r#"on: "fist""#, r#"Repeat("a")"#) + &fly(r#"on: "left""#, "Move(left: 0.3, seconds: 0.7)");
-    let mut bridge = Bridge::new(setup("wake: (sleep_after_s: 4),", &bindings), |_| Ok(None)).unwrap();
+    let mut bridge = Bridge::new(setup("wake: (sleep_after_s: 4),", &bindings), |_: &_| Ok(None)).unwrap();
     bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(info)).unwrap();
     bridge
 }

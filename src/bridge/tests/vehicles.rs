@@ -1,4 +1,5 @@
 use super::rig::{Rig, fly, untimed};
+use crate::output::{Flight, News, Telemetry};
 
 fn drone(settings: &str) -> Rig {
     let bindings = [
@@ -66,6 +67,41 @@ fn a_signal_that_returns_in_time_neither_lands_nor_resumes() {
     rig.play("up");
     assert_eq!(rig.play("fist silence 0.5 signal 20"), [FORWARD, "0.68 stop"]);
     assert_eq!(untimed(rig.play("+right 1 silence 0.5 signal 5")), ["move left -0.30 m/s", "stop"]);
+}
+
+#[test]
+fn a_vehicle_that_comes_back_stands_still_until_a_fresh_gesture() {
+    let mut rig = drone("");
+    rig.play("+right 1");
+    rig.drone_says(News::Lost("gone".into()));
+    assert_eq!(rig.play("1"), ["0.00 stop"]);
+    rig.play("-right 1 +right 1");
+    rig.drone_says(News::Ready("back".into()));
+    assert_eq!(rig.play("5 -right 1 +right 1"), ["0.00 stop", "6.00 move left -0.30 m/s"]);
+}
+
+#[test]
+fn a_low_battery_lands_even_asleep_and_forbids_taking_off() {
+    let battery = |percent| News::Telemetry(Telemetry { battery_percent: Some(percent), flight: None });
+    let mut rig = drone("wake: (), safety: (land_below_percent: 20),");
+    rig.play("snap 1 up snap 1");
+    rig.drone_says(battery(20));
+    assert_eq!(rig.play("1"), [""; 0]);
+    rig.drone_says(battery(19));
+    assert_eq!(untimed(rig.play("1 snap 1 up fist")), ["land", "awake"]);
+    rig.drone_says(battery(100));
+    assert_eq!(untimed(rig.play("up")), ["take off"]);
+}
+
+#[test]
+fn a_drone_that_another_pilot_launched_is_landed_only_once_sinew_has_steered_it() {
+    for (script, expected) in
+        [("1 exit", &[][..]), ("1 right exit", &["move left -0.30 m/s", "stop", "land"])]
+    {
+        let mut rig = drone("");
+        rig.drone_says(News::Telemetry(Telemetry { battery_percent: None, flight: Some(Flight::Flying) }));
+        assert_eq!(untimed(rig.play(script)), expected);
+    }
 }
 
 #[test]

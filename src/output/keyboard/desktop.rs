@@ -24,7 +24,7 @@ impl Desktop {
             Input::Key(key) => self.0.key(key, direction),
             Input::Button(button) => self.0.button(button, direction),
             Input::Wheel(steps, axis) if direction == Direction::Press => self.0.scroll(steps, axis),
-            Input::Wheel(..) => Ok(()),
+            Input::Wheel(..) | Input::Nothing => Ok(()),
         }
     }
 }
@@ -80,6 +80,7 @@ enum Input {
     Button(Button),
     /// Positive steps go down or right.
     Wheel(i32, Axis),
+    Nothing,
 }
 
 fn input(key: Key) -> Input {
@@ -91,6 +92,7 @@ fn input(key: Key) -> Input {
         Key::Char(character) => return Input::Key(Unicode(character)),
         Key::Function(number) => return Input::Key(FUNCTION_KEYS[usize::from(number) - 1]),
         Key::Named(named) => named,
+        Key::Pad(_) => return Input::Nothing,
     };
     Input::Key(match named {
         NamedKey::Up => UpArrow,

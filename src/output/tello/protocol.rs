@@ -76,8 +76,8 @@ pub struct Protocol {
     may_be_flying: bool,
     landing: Option<Landing>,
     /// Percent, as last reported.
-    battery: Option<u8>,
-    has_answered: bool,
+    pub battery: Option<u8>,
+    pub has_answered: bool,
     /// What went wrong with the latest take-off or landing.
     failure: Option<Health>,
 }

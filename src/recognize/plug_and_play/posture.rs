@@ -4,7 +4,7 @@ use nalgebra::{Vector2, Vector3};
 
 use super::forearm::Pose;
 use crate::recognize::Method;
-use crate::signal::{Imu, TICK_HZ, ticks};
+use crate::signal::{Attitude, Imu, TICK_HZ, roll_of as roll, ticks, wrapped};
 
 const TICK_S: f32 = 1.0 / TICK_HZ as f32;
 /// Degrees from neutral at which left and right become up and down, and at which they come back.
@@ -20,11 +20,8 @@ const LATELY_TICKS: usize = ticks(10.0);
 /// The arm has settled after this long under this many degrees a second.
 const SETTLED_TICKS: usize = ticks(0.2);
 const STILL_RATE: f32 = 20.0;
-/// Gravity along the forearm, in g, when it is too steep to have a roll, and when it hangs.
+/// Gravity along the forearm, in g, when it is too steep to have a roll.
 const VERTICAL: f32 = 0.8;
-const HANGING: f32 = 0.9;
-/// Hanging outvotes the usual wearing after the first time, and counts for no more than the second.
-const HANGING_TICKS: [i32; 2] = [ticks(1.0) as i32, ticks(30.0) as i32];
 /// The paper's limits on a moving arm, in g without gravity and in degrees a second.
 const MOST_ACCELERATION: f32 = 0.8;
 const MOST_RATE: f32 = 40.0;
@@ -34,8 +31,9 @@ const MOST_SWING: f32 = 80.0;
 
 #[derive(Default)]
 pub struct Posture {
-    /// Which way is up, in g.
-    gravity: Option<Vector3<f32>>,
+    attitude: Attitude,
+    /// Gravity along the forearm, in g.
+    along: f32,
     acceleration: f32,
     /// In degrees a second: the newest in all, and smoothed about and across the forearm.
     rate: f32,
@@ -51,27 +49,19 @@ pub struct Posture {
     slipped: f32,
     rolled: bool,
     wave_ticks_left: usize,
-    /// Ticks spent hanging with x downward, less those with x upward.
-    x_down_ticks: i32,
 }
 
 impl Posture {
     pub fn step(&mut self, imu: Imu) {
         let (acc, gyro) = (Vector3::from(imu.acc), Vector3::from(imu.gyro));
-        let before = self.gravity.unwrap_or(acc);
-        let turned = nalgebra::Rotation3::new(gyro * -TICK_S.to_radians()) * before;
-        let gravity = turned.lerp(&acc, TICK_S / 0.4);
-        self.gravity = Some(gravity);
+        let [before, turned, gravity] = self.attitude.step(imu);
+        self.along = gravity.x;
         self.acceleration = (acc - gravity).norm();
         self.rate = gyro.norm();
         self.twist += (gyro.x.abs() - self.twist) * TICK_S / 0.12;
         self.swing += (gyro.yz().norm() - self.swing) * TICK_S / 0.12;
         self.still_ticks = if self.rate < STILL_RATE { self.still_ticks.saturating_add(1) } else { 0 };
         self.wave_ticks_left = self.wave_ticks_left.saturating_sub(1);
-        if gravity.x.abs() >= HANGING {
-            let most = HANGING_TICKS[1];
-            self.x_down_ticks = (self.x_down_ticks - gravity.x.signum() as i32).clamp(-most, most);
-        }
 
         self.swung += (gyro.yz() - self.swung / 2.0) * TICK_S;
         let unseen = if self.still_ticks > 0 { wrapped(roll(gravity) - roll(turned)) } else { 0.0 };
@@ -103,7 +93,7 @@ impl Posture {
     }
 
     fn is_vertical(&self) -> bool {
-        self.gravity.is_some_and(|gravity| gravity.x.abs() >= VERTICAL)
+        self.along.abs() >= VERTICAL
     }
 
     /// Whether the forearm is rolled, either way, from neutral.
@@ -116,10 +106,9 @@ impl Posture {
         self.wave_ticks_left = LATELY_TICKS;
     }
 
-    /// The sign of the x rate when the wearer turns clockwise. The x axis is taken to point at the
-    /// elbow, as on the corpus's bands, until a hanging arm shows otherwise.
+    /// The sign of the x rate when the wearer turns clockwise.
     pub fn clockwise(&self) -> f32 {
-        if self.x_down_ticks >= HANGING_TICKS[0] { 1.0 } else { -1.0 }
+        self.attitude.clockwise()
     }
 
     /// Whether the arm is quiet enough for this pose to begin.
@@ -132,15 +121,6 @@ impl Posture {
             (Method::Default, _) => steady && self.twist < MOST_TWIST && self.swing < MOST_SWING,
         }
     }
-}
-
-/// In degrees about x.
-fn roll(gravity: Vector3<f32>) -> f32 {
-    gravity.y.atan2(gravity.z).to_degrees()
-}
-
-fn wrapped(degrees: f32) -> f32 {
-    (degrees + 180.0).rem_euclid(360.0) - 180.0
 }
 
 #[cfg(test)]

@@ -1,0 +1,9 @@
+//! ros1
+
+use anyhow::{Result, bail};
+
+use super::Device;
+
+pub fn open() -> Result<Box<dyn Device>> {
+    bail!("this output is not built")
+}

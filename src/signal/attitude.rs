@@ -1,0 +1,116 @@
+//! Which way the forearm points, from a band that may sit at any roll and either way up.
+
+use nalgebra::{Rotation3, Vector3};
+
+use super::{Imu, TICK_HZ, ticks};
+
+const TICK_S: f32 = 1.0 / TICK_HZ as f32;
+/// Gravity along the forearm, in g, when it hangs.
+const HANGING: f32 = 0.9;
+/// Hanging outvotes the usual wearing after the first time, and counts for no more than the second.
+const HANGING_TICKS: [i32; 2] = [ticks(1.0) as i32, ticks(30.0) as i32];
+/// A turn slower than this, in degrees a second, is taken for the gyroscope's bias, over this many seconds.
+const DRIFT: f32 = 3.0;
+const DRIFT_S: f32 = 1.0;
+
+#[derive(Clone, Debug, Default)]
+pub struct Attitude {
+    /// Which way is up, in g.
+    gravity: Option<Vector3<f32>>,
+    /// Ticks spent hanging with x downward, less those with x upward.
+    x_down_ticks: i32,
+    heading: f32,
+    drift: f32,
+}
+
+impl Attitude {
+    /// Takes one tick's motion. Returns up as it was, as the gyroscope alone turned it, and as it now is.
+    pub fn step(&mut self, imu: Imu) -> [Vector3<f32>; 3] {
+        let (acc, gyro) = (Vector3::from(imu.acc), Vector3::from(imu.gyro));
+        let before = self.gravity.unwrap_or(acc);
+        let turned = Rotation3::new(gyro * -TICK_S.to_radians()) * before;
+        let gravity = turned.lerp(&acc, TICK_S / 0.4);
+        self.gravity = Some(gravity);
+        if gravity.x.abs() >= HANGING {
+            let most = HANGING_TICKS[1];
+            self.x_down_ticks = (self.x_down_ticks - gravity.x.signum() as i32).clamp(-most, most);
+        }
+        let rate = gyro.dot(&self.up());
+        if rate.abs() < DRIFT {
+            self.drift += (rate - self.drift) * TICK_S / DRIFT_S;
+        }
+        self.heading = wrapped(self.heading + (rate - self.drift) * TICK_S);
+        [before, turned, gravity]
+    }
+
+    /// A unit vector, or zero with no motion sample yet.
+    pub fn up(&self) -> Vector3<f32> {
+        self.gravity.and_then(|gravity| gravity.try_normalize(1e-3)).unwrap_or_default()
+    }
+
+    /// The sign of the x rate when the wearer turns clockwise. The x axis is taken to point at the
+    /// elbow, as on the corpus's bands, until a hanging arm shows otherwise.
+    pub fn clockwise(&self) -> f32 {
+        if self.x_down_ticks >= HANGING_TICKS[0] { 1.0 } else { -1.0 }
+    }
+
+    /// Degrees that the hand is raised above the elbow.
+    pub fn tilt(&self) -> f32 {
+        (self.up().x * self.clockwise()).clamp(-1.0, 1.0).asin().to_degrees()
+    }
+
+    /// Degrees counter-clockwise seen from above, from no fixed direction.
+    pub fn heading(&self) -> f32 {
+        self.heading
+    }
+
+    /// Degrees clockwise about the forearm, from no fixed direction.
+    pub fn roll(&self) -> f32 {
+        roll_of(self.up()) * self.clockwise()
+    }
+}
+
+/// In degrees about x.
+pub fn roll_of(gravity: Vector3<f32>) -> f32 {
+    gravity.y.atan2(gravity.z).to_degrees()
+}
+
+/// The same angle, from -180 to 180 degrees.
+pub fn wrapped(degrees: f32) -> f32 {
+    (degrees + 180.0).rem_euclid(360.0) - 180.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The change in tilt, heading and roll when an arm that points along the world's x turns 30°
+    /// about a world axis. The band is worn at any `wearing`, and its gyroscope is biased.
+    fn change(wearing: Rotation3<f32>, axis: Vector3<f32>) -> [f32; 3] {
+        let mut attitude = Attitude::default();
+        let mut hold = |pose: Rotation3<f32>, rate: Vector3<f32>| {
+            let [acc, gyro] = [Vector3::z(), rate].map(|world| (pose * wearing).inverse() * world);
+            attitude.step(Imu { acc: acc.into(), gyro: gyro.add_scalar(0.8).into() });
+            [attitude.tilt(), attitude.heading(), attitude.roll()]
+        };
+        let (hanging, still) = (Rotation3::new(Vector3::y() * 90f32.to_radians()), Vector3::zeros());
+        let poses = [hanging, Rotation3::identity()].into_iter().flat_map(|pose| [pose; 300]);
+        let before = poses.map(|pose| hold(pose, still)).fold([0.0; 3], |_, angles| angles);
+        let pose = |tick: u8| Rotation3::new(axis * f32::from(tick).to_radians());
+        (1..=30).for_each(|tick| _ = hold(pose(tick), axis * 50.0));
+        let after = (0..500).fold(before, |_, _| hold(pose(30), still));
+        std::array::from_fn(|n| wrapped(after[n] - before[n]))
+    }
+
+    #[test]
+    fn tilt_turn_and_roll_are_the_arms_however_the_band_is_worn() {
+        for (roll, flip) in [(0.0, 0.0), (2.0, 0.0), (-1.0, std::f32::consts::PI)] {
+            let wearing = Rotation3::new(Vector3::x() * roll) * Rotation3::new(Vector3::z() * flip);
+            for (n, axis) in [-Vector3::y(), Vector3::z(), Vector3::x()].into_iter().enumerate() {
+                let mut change = change(wearing, axis);
+                change[n] -= 30.0;
+                assert!(change.iter().all(|error| error.abs() < 2.0), "{roll} {flip} {n}: {change:?}");
+            }
+        }
+    }
+}
