@@ -5,9 +5,11 @@ mod check;
 mod devices;
 mod doctor;
 mod eval;
+mod inspect;
 mod mappings;
 mod print;
 mod profile;
+mod record;
 mod replay;
 mod run;
 mod train;
@@ -30,6 +32,8 @@ use crate::profile::Profile;
 enum Cli {
     Run(run::Args),
     Replay(replay::Args),
+    Record(record::Args),
+    Inspect(inspect::Args),
     Check(check::Args),
     Mappings(mappings::Args),
     Train(train::Args),
@@ -45,6 +49,8 @@ pub fn main() -> ExitCode {
     let done = match Cli::parse() {
         Cli::Run(args) => args.run(),
         Cli::Replay(args) => args.run(),
+        Cli::Record(args) => args.run(),
+        Cli::Inspect(args) => args.run(),
         Cli::Check(args) => args.run(),
         Cli::Mappings(args) => args.run(),
         Cli::Devices(args) => args.run(),

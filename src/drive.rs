@@ -2,10 +2,12 @@
 
 mod eval;
 mod live;
+mod record;
 mod replay;
 mod watch;
 
 pub use eval::Trial;
 pub use live::{Live, Request};
+pub use record::{Recorder, record};
 pub use replay::replay;
 pub use watch::watch;

@@ -1,15 +1,32 @@
-//! Recordings on disk, read a row at a time.
+//! Recordings on disk: any known format is read a row at a time, and Sinew's own is written.
 
+mod bytes;
+mod column;
+mod description;
+mod edf;
+mod prompts;
+mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
+mod writer;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+pub use description::Description;
+use edf::Edf;
+pub use prompts::Prompts;
+pub use summary::Summary;
 use table::Table;
+pub use writer::Writer;
 
-use crate::gesture::Name;
+use crate::gesture::{EXTENSION, Name, OTHER, REST};
 use crate::recognize::{Lesson, Take};
 use crate::signal::{Batch, Imu, SensorInfo};
+
+/// The newest version of Sinew's own format.
+const VERSION: u32 = 1;
 
 /// What the user can say about a file that does not say it itself.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -19,6 +36,15 @@ pub struct Options {
     /// The sample rate, for a file that does not state it
     #[arg(long, value_name = "HZ")]
     pub rate: Option<f64>,
+    /// The EMG columns in order around the arm, by name or by number from 1, as in 2-9 or biceps,triceps
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub columns: Vec<String>,
+    /// The column that names the gesture on each row, by name or by number from 1
+    #[arg(long, value_name = "COLUMN")]
+    pub label_column: Option<String>,
+    /// The samples are muscle level, not a raw waveform. --envelope=false says that they are raw
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub envelope: Option<bool>,
 }
 
 /// One EMG sample.
@@ -30,26 +56,54 @@ pub struct Row {
     pub label: String,
 }
 
+/// The rows of one kind of file.
+trait Decoder: Send {
+    /// Fills `row`, or returns false at the end.
+    fn read(&mut self, row: &mut Row) -> Result<bool>;
+
+    /// Whether the file stopped part-way through a sample, which was left out.
+    fn was_cut(&self) -> bool;
+}
+
 /// An open recording.
 pub struct Reader {
     path: PathBuf,
-    table: Table,
+    decoder: Box<dyn Decoder>,
+    description: Description,
     row: Row,
 }
 
 impl Reader {
     pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        let table = Table::open(path, options).with_context(|| format!("cannot read {}", path.display()))?;
-        Ok(Self { path: path.into(), table, row: Row::default() })
+        let open = || -> Result<(Box<dyn Decoder>, Description)> {
+            let path = &table::main_file(path);
+            let (start, bytes) = bytes::open(path)?;
+            if edf::begins(&start) {
+                Edf::open(path, bytes, options).map(|(edf, about)| (Box::new(edf) as _, about))
+            } else {
+                Table::open(path, bytes::as_text(&start, bytes)?, options)
+                    .map(|(table, about)| (Box::new(table) as _, about))
+            }
+        };
+        let (decoder, description) = open().with_context(|| format!("cannot read {}", path.display()))?;
+        Ok(Self { path: path.into(), decoder, description, row: Row::default() })
     }
 
     pub fn info(&self) -> SensorInfo {
-        self.table.info()
+        self.description.info
+    }
+
+    pub fn description(&self) -> &Description {
+        &self.description
     }
 
     pub fn next_row(&mut self) -> Result<Option<&Row>> {
-        let more =
-            self.table.read(&mut self.row).with_context(|| format!("cannot read {}", self.path.display()))?;
+        let more = self.decoder.read(&mut self.row);
+        let more = more.with_context(|| format!("cannot read {}", self.path.display()))?;
+        // Sinew gives these labels a meaning, however they are capitalised.
+        if [REST, OTHER, EXTENSION].iter().any(|known| known.eq_ignore_ascii_case(&self.row.label)) {
+            self.row.label.make_ascii_lowercase();
+        }
         Ok(more.then_some(&self.row))
     }
 
@@ -99,9 +153,12 @@ pub fn lesson(paths: &[PathBuf], options: &Options) -> Result<Lesson> {
         let take = reader.into_take()?;
         ensure!(
             !take.runs.is_empty(),
-            "{} has no labels; add a `label` column that names the gesture on each row",
+            "{} has no labels; add a `label` column that names the gesture on each row, or choose one with --label-column",
             path.display()
         );
+        if let Some((label, _)) = take.runs.iter().find(|(label, _)| label.contains('\u{fffd}')) {
+            bail!("the label `{label}` in {} is not UTF-8 text; save the file as UTF-8", path.display());
+        }
         let first = take.samples.rows().next().map(|(emg, _)| emg);
         ensure!(
             take.samples.rows().any(|(emg, _)| Some(emg) != first),

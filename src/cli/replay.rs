@@ -61,6 +61,9 @@ impl Args {
             );
             readers.push((sensor, Reader::open(Path::new(&argument), &self.reading)?));
         }
+        for note in readers.iter().flat_map(|(_, reader)| &reader.description().notes) {
+            print::note(format_args!("note: {note}"));
+        }
         let setup = Setup { mapping: Arc::new(mapping), profile: Arc::new(profile) };
         drive::replay(setup, readers, |event| print::event(&event, self.json))
     }

@@ -1,125 +1,147 @@
-//! Sinew's own CSV format, plain or gzipped.
+//! Recordings that are text: Sinew's own, other programs', and plain tables.
 
-use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+mod cells;
+mod dialect;
+mod guess;
+mod head;
+mod lines;
+mod motion;
+mod myo;
+mod plan;
+mod rate;
+mod rows;
+
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use flate2::bufread::MultiGzDecoder;
+use anyhow::{Context, Result, ensure};
+use dialect::Dialect;
+use head::Head;
+use lines::Lines;
+pub use myo::main_file;
+use plan::Plan;
+use rows::Rows;
 
-use super::{Options, Row};
-use crate::signal::{Grid, Imu, SensorInfo};
+use super::bytes::Bytes;
+use super::{Decoder, Description, Options, Row, writer};
+use crate::signal::Imu;
 
-const MOTION: [&str; 6] = ["acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"];
-/// How many rows of a `time` column give the rate.
-const TIMED_ROWS: usize = 100;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Column {
-    Emg,
-    Motion(usize),
-    Time,
-    Label,
-    Unused,
-}
+/// The most of a bad cell that a message quotes.
+const QUOTED: usize = 40;
 
 pub struct Table {
-    records: csv::Reader<Box<dyn BufRead + Send>>,
-    record: csv::StringRecord,
-    ahead: VecDeque<csv::StringRecord>,
-    preamble_lines: u64,
-    columns: Vec<Column>,
-    info: SensorInfo,
+    rows: Rows,
+    plan: Plan,
+    /// The cells that a row needs, and the most that it may fill.
+    least_cells: usize,
+    most_cells: usize,
+    /// The fewest cells that a row has had.
+    shortest: Option<usize>,
+    samples: u64,
+    /// Motion from a row that had no EMG.
+    early_motion: Option<Imu>,
+    cut: bool,
 }
 
 impl Table {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        let mut text: Box<dyn BufRead + Send> = Box::new(BufReader::new(File::open(path)?));
-        if text.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-            text = Box::new(BufReader::new(MultiGzDecoder::new(text)));
-        }
-        let (mut rate, mut grid, mut preamble_lines) = (None, None, 0);
-        while text.fill_buf()?.starts_with(b"#") {
-            let mut line = String::new();
-            text.by_ref().take(1 << 20).read_line(&mut line)?;
-            preamble_lines += 1;
-            match line[1..].split_once(':').map(|(key, value)| (key.trim(), value.trim())) {
-                Some(("rate_hz", value)) => rate = Some(value.parse().context("`rate_hz` is not a number")?),
-                Some(("grid", value)) => grid = Some(parse_grid(value).context("write `grid` like `16x4`")?),
-                _ => {}
-            }
-        }
-        let mut records = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text);
-        let first = records.records().next().context("the file has no samples")??;
-        let headerless = first.iter().all(|cell| cell.trim().parse::<f32>().is_ok());
-        let columns: Vec<_> =
-            first.iter().map(|name| if headerless { Column::Emg } else { column(name) }).collect();
-        let mut ahead: VecDeque<_> = headerless.then_some(first).into_iter().collect();
-        let rate_hz = match (options.rate.or(rate), columns.iter().position(|c| *c == Column::Time)) {
-            (Some(rate), _) => rate,
-            (None, Some(time)) => {
-                ahead = records.records().take(TIMED_ROWS).collect::<Result<_, _>>()?;
-                let seconds =
-                    |record: Option<&csv::StringRecord>| record?.get(time)?.trim().parse::<f64>().ok();
-                let span =
-                    seconds(ahead.back()).zip(seconds(ahead.front())).map(|(last, first)| last - first);
-                let span =
-                    span.context("the `time` column is not in seconds; give the rate with --rate HZ")?;
-                ((ahead.len() - 1) as f64 / span * 1000.0).round() / 1000.0
-            }
-            (None, None) => bail!("the file does not state its sample rate; give it with --rate HZ"),
+    pub fn open(path: &Path, text: Bytes, options: &Options) -> Result<(Self, Description)> {
+        let mut lines = Lines::new(text);
+        let mut head = Head::read(&mut lines)?;
+        let (plan, description) = Plan::make(&mut head, path, options)?;
+        let needed = plan.used.emg.iter().max().map_or(0, |last| last + 1);
+        let (least_cells, most_cells) = match plan.dialect {
+            // Its columns end one by one, and markers stand beside the first rows.
+            Dialect::Delsys => (0, usize::MAX),
+            Dialect::OpenBci => (needed, usize::MAX),
+            _ if options.columns.is_empty() => (needed, head.columns.len()),
+            _ => (needed, usize::MAX),
         };
-        let channels = columns.iter().filter(|column| **column == Column::Emg).count();
-        ensure!(channels > 0, "no column is EMG; name them emg1, emg2 and so on");
-        let imu = (0..6).all(|axis| columns.contains(&Column::Motion(axis)));
-        let info = SensorInfo { rate_hz, channels, imu, envelope: false, grid }.checked()?;
-        Ok(Self { records, record: csv::StringRecord::new(), ahead, preamble_lines, columns, info })
+        let rows = Rows::new(head, lines);
+        let table = Self {
+            rows,
+            plan,
+            least_cells,
+            most_cells,
+            shortest: None,
+            samples: 0,
+            early_motion: None,
+            cut: false,
+        };
+        Ok((table, description))
     }
 
-    pub fn info(&self) -> SensorInfo {
-        self.info
-    }
-
-    /// Fills `row`, or returns false at the end.
-    pub fn read(&mut self, row: &mut Row) -> Result<bool> {
-        match self.ahead.pop_front() {
-            Some(record) => self.record = record,
-            None if self.records.read_record(&mut self.record)? => {}
-            None => return Ok(false),
+    /// Checks the current line, reads its EMG, and returns whether it has any.
+    fn read_emg(&self, emg: &mut Vec<f32>) -> Result<bool> {
+        let (rows, line) = (&self.rows, self.rows.line.number);
+        ensure!(rows.cells.len() >= self.least_cells, "line {line} has too few values; mend or remove it");
+        ensure!(
+            cells::filled(&rows.cells) <= self.most_cells,
+            "line {line} has more values than the table has columns; mend it, or choose the EMG with --columns"
+        );
+        emg.clear();
+        for &column in &self.plan.used.emg {
+            emg.push(self.value(column)?);
         }
-        let line = self.preamble_lines + self.record.position().map_or(0, csv::Position::line);
-        let number = |cell: &str| cell.parse().map_err(|_| anyhow!("line {line}: `{cell}` is not a number"));
-        let mut motion = [f32::NAN; 6];
-        row.emg.clear();
-        row.label.clear();
-        for (cell, column) in self.record.iter().map(str::trim).zip(&self.columns) {
-            match *column {
-                Column::Emg => row.emg.push(number(cell)?),
-                Column::Motion(axis) if !cell.is_empty() => motion[axis] = number(cell)?,
-                Column::Label => row.label.push_str(cell),
-                _ => {}
+        self.plan.used.motion.iter().try_for_each(|column| self.value(*column).map(drop))?;
+        Ok(self.plan.used.emg.iter().any(|column| !rows.cell(*column).is_empty()))
+    }
+
+    /// NaN where nothing was measured.
+    fn value(&self, column: usize) -> Result<f32> {
+        let cell = self.rows.cell(column);
+        cells::number(cell).or_else(|| cells::is_missing(cell).then_some(f32::NAN)).with_context(|| {
+            let cell: String = cell.chars().filter(|c| !c.is_control()).take(QUOTED).collect();
+            let (line, column) = (self.rows.line.number, column + 1);
+            format!("line {line}, column {column}: `{cell}` is not a number; mend it, or choose the EMG with --columns")
+        })
+    }
+
+    fn read_label(&self, label: &mut String) {
+        let cell = self.plan.used.label.map_or("", |at| writer::unguard(self.rows.cell(at)));
+        // The start of the label before it, with no line break, is that label cut short.
+        if cell != label && (self.rows.line.ended || cell.is_empty() || !label.starts_with(cell)) {
+            label.clear();
+            for (at, part) in cell.split("\"\"").enumerate() {
+                label.extend((at > 0).then_some('"'));
+                label.extend(part.chars().map(|c| if c.is_control() { ' ' } else { c }));
             }
         }
-        ensure!(row.emg.len() == self.info.channels, "line {line} has too few values; mend or remove it");
-        let [ax, ay, az, gx, gy, gz] = motion;
-        row.imu =
-            motion.iter().all(|x| x.is_finite()).then_some(Imu { acc: [ax, ay, az], gyro: [gx, gy, gz] });
-        Ok(true)
     }
 }
 
-fn column(name: &str) -> Column {
-    match name.trim() {
-        "time" => Column::Time,
-        "label" => Column::Label,
-        name if name.starts_with("emg") => Column::Emg,
-        name => MOTION.iter().position(|axis| *axis == name).map_or(Column::Unused, Column::Motion),
+impl Decoder for Table {
+    fn read(&mut self, row: &mut Row) -> Result<bool> {
+        while self.rows.advance()? {
+            let (width, ended) = (self.rows.cells.len(), self.rows.line.ended);
+            let short = self.shortest.is_some_and(|shortest| width < shortest);
+            let has_emg = match self.read_emg(&mut row.emg) {
+                Err(_) if self.rows.line.is_comment() => continue,
+                // A bad line is forgiven only as the last, where a writer was stopped.
+                Err(error) if self.samples == 0 || (ended && (!short || self.rows.advance()?)) => {
+                    return Err(error);
+                }
+                Ok(has_emg) if ended || !short => has_emg,
+                _ => {
+                    self.cut = true;
+                    break;
+                }
+            };
+            // Other programs write zeros where the accelerometer has nothing new.
+            let imu = self.plan.motion.at(&self.rows, self.samples)?;
+            let imu = imu.filter(|imu| self.plan.dialect == Dialect::Sinew || imu.acc != [0.0; 3]);
+            self.early_motion = imu.or(self.early_motion);
+            if has_emg {
+                row.imu = self.early_motion.take();
+                self.read_label(&mut row.label);
+                self.shortest = Some(self.shortest.map_or(width, |shortest| shortest.min(width)));
+                self.samples += 1;
+                self.rows.lines.sampled();
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
-}
 
-fn parse_grid(text: &str) -> Option<Grid> {
-    let (size, open) = text.strip_suffix("open").map_or((text, false), |size| (size, true));
-    let (rows, columns) = size.split_once('x')?;
-    Some(Grid { rows: rows.trim().parse().ok()?, columns: columns.trim().parse().ok()?, open })
+    fn was_cut(&self) -> bool {
+        self.cut || self.rows.lines.cut
+    }
 }

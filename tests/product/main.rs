@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod exits;
+mod files;
 mod keyboard;
 mod real_arm;
 mod reload;

@@ -1,0 +1,109 @@
+//! Cutting a line into cells, and reading the numbers in them.
+
+use std::ops::Range;
+use std::str::FromStr;
+
+/// In order of preference, when several fit equally well.
+const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
+const MISSING: [&str; 6] = ["na", "n/a", "#n/a", "null", "none", "-"];
+
+/// Finds each cell of `text`, without its quotes and padding. A run of spaces is one separator.
+pub fn split(text: &str, separator: u8, cells: &mut Vec<Range<usize>>) {
+    let bytes = text.as_bytes();
+    let is_padding = |byte: u8| byte <= b' ' && (byte != separator || separator == b' ');
+    cells.clear();
+    let mut at = 0;
+    while at <= bytes.len() {
+        while at < bytes.len() && is_padding(bytes[at]) {
+            at += 1;
+        }
+        let quoted = bytes.get(at) == Some(&b'"');
+        let mut start = at + usize::from(quoted);
+        let mut closed = None;
+        if quoted {
+            at += 1;
+            while at < bytes.len() && (bytes[at] != b'"' || bytes.get(at + 1) == Some(&b'"')) {
+                at += if bytes[at] == b'"' { 2 } else { 1 };
+            }
+            closed = Some(at);
+        }
+        while at < bytes.len() && bytes[at] != separator {
+            at += 1;
+        }
+        let mut end = closed.unwrap_or(at);
+        while end > start
+            && (bytes[end - 1] <= b' ' || (separator == b' ' && !quoted && bytes[end - 1] == b','))
+        {
+            end -= 1;
+        }
+        while start < end && bytes[start] <= b' ' {
+            start += 1;
+        }
+        cells.push(start..end);
+        at += 1;
+    }
+}
+
+/// The cells of `text` up to the last that is not empty.
+pub fn of(text: &str, separator: u8) -> Vec<&str> {
+    let mut cells = Vec::new();
+    split(text, separator, &mut cells);
+    cells.truncate(filled(&cells));
+    cells.into_iter().map(|cell| &text[cell]).collect()
+}
+
+/// How many cells there are, up to the last that is not empty.
+pub fn filled(cells: &[Range<usize>]) -> usize {
+    cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+}
+
+/// A number, with a decimal point or comma.
+pub fn number<T: FromStr>(cell: &str) -> Option<T> {
+    cell.parse().ok().or_else(|| {
+        let retry = !cell.is_empty() && !cell.ends_with(',') && !cell.starts_with(',');
+        retry.then(|| cell.trim().replacen(',', ".", 1).replace('\u{2212}', "-").parse().ok())?
+    })
+}
+
+/// Whether a cell stands for a value that was not measured.
+pub fn is_missing(cell: &str) -> bool {
+    cell.is_empty() || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// The seconds since midnight of `12:00:53.329`, which may follow a date and precede a zone.
+pub fn clock(cell: &str) -> Option<f64> {
+    let (hours, rest) = cell.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':')?;
+    let (date, hours) = hours.rsplit_once([' ', 'T', 't']).unwrap_or(("", hours));
+    if date.contains(|c: char| !c.is_ascii_digit() && !"-/.".contains(c)) {
+        return None;
+    }
+    let seconds = seconds.split(['Z', 'z', '+', '-']).next()?;
+    Some(hours.parse::<f64>().ok()? * 3600.0 + minutes.parse::<f64>().ok()? * 60.0 + number::<f64>(seconds)?)
+}
+
+/// A number or a time of day.
+pub fn value(cell: &str) -> Option<f64> {
+    number(cell).or_else(|| clock(cell))
+}
+
+/// The separator that makes the most numbers, and the least else, of some rows.
+pub fn separator(rows: &[&str]) -> u8 {
+    let all_values =
+        |row: &&str| row.split(", ").count() > 2 && row.split(", ").all(|cell| value(cell.trim()).is_some());
+    let has_decimal_comma = |row: &&str| row.split(", ").any(|cell| cell.contains(','));
+    // `1, 2,5, 3,5`, as programs write where the decimal mark is a comma.
+    if rows.iter().filter(|row| all_values(row) && has_decimal_comma(row)).count() * 2 > rows.len() {
+        return b' ';
+    }
+    let score = |separator: &u8| -> i64 {
+        let rows = rows.iter().map(|row| of(row, *separator));
+        let counts = rows.map(|row| {
+            let values = row.iter().filter(|cell| value(cell).is_some()).count() as i64;
+            let filled = row.iter().filter(|cell| !is_missing(cell)).count() as i64;
+            if values == 0 { 0 } else { 4 * values - filled.min(3 * values) }
+        });
+        counts.sum()
+    };
+    SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',')
+}

@@ -1,0 +1,109 @@
+//! The sample rate, from a line that states it or from a column of times.
+
+use anyhow::{Context, Result};
+
+use super::cells;
+use super::head::Head;
+
+const KEYS: &[&str] = &[
+    "ratehz",
+    "rate",
+    "fs",
+    "fshz",
+    "samplerate",
+    "sampleratehz",
+    "samplingrate",
+    "samplingratehz",
+    "samplingfrequency",
+    "samplingfrequencyhz",
+];
+/// Times taken as samples arrive only come near the true rate, which is usually one of these.
+const USUAL_HZ: [f64; 15] = [
+    50.0, 100.0, 125.0, 200.0, 250.0, 256.0, 500.0, 512.0, 1000.0, 1024.0, 1600.0, 2000.0, 2048.0, 4000.0,
+    8000.0,
+];
+const NEAR: f64 = 0.04;
+/// Uneven times are measured in this many stretches, so that one pause does not count.
+const STRETCHES: usize = 7;
+
+pub fn stated(head: &Head) -> Result<Option<f64>> {
+    let rate = |text: String| {
+        hertz(&text).with_context(|| format!("the rate `{text}` is not a number; give it with --rate HZ"))
+    };
+    head.setting(KEYS).map(rate).transpose()
+}
+
+/// The rate in text such as `250.0 Hz`, `2 kHz` or `1,000`.
+pub fn hertz(text: &str) -> Option<f64> {
+    let text = text.to_lowercase();
+    let digits = text.split([' ', 'h', 'k']).next()?;
+    let number: f64 =
+        cells::number(&digits.strip_suffix(",000").map_or(digits.into(), |lead| format!("{lead}000")))?;
+    Some(if text.contains("khz") { number * 1e3 } else { number })
+}
+
+/// The ticks a second of a time since 1970, which shows by its size.
+pub fn epoch_unit(time: f64) -> Option<f64> {
+    [1.0, 1e3, 1e6, 1e9].into_iter().find(|unit| (9e8..4.2e9).contains(&(time / unit)))
+}
+
+/// The rate that a column of times gives, unless its unit is in doubt.
+pub fn measured(head: &Head, column: usize) -> Option<f64> {
+    let times = head.values(column).iter().enumerate().filter(|(_, time)| time.is_finite());
+    let mut changes: Vec<_> = times.map(|(row, time)| (row as f64, *time)).collect();
+    changes.dedup_by_key(|(_, time)| *time);
+    let step = |from: (f64, f64), to: (f64, f64)| (to.1 - from.1) / (to.0 - from.0);
+    let (first, last) = (*changes.first()?, *changes.last()?);
+    let overall = step(first, last);
+    let error = changes
+        .iter()
+        .map(|(row, time)| (time - first.1 - (row - first.0) * overall).abs())
+        .fold(0.0, f64::max);
+    let even = error < 0.5 * overall;
+    let step = if even {
+        overall
+    } else {
+        let stride = (changes.len() / STRETCHES).max(1);
+        let marks: Vec<_> = changes.iter().step_by(stride).collect();
+        let mut steps: Vec<_> = marks.windows(2).map(|pair| step(*pair[0], *pair[1])).collect();
+        steps.sort_by(f64::total_cmp);
+        *steps.get(steps.len() / 2)?
+    };
+    let rate = unit(head, column, first.1, step)? / step;
+    let off = |other: &f64| (other / rate - 1.0).abs();
+    let rate = if even {
+        let doubt = 2.0 * error / (last.1 - first.1);
+        Some(rate.round()).filter(|whole| off(whole) <= doubt).unwrap_or((rate * 1e3).round() / 1e3)
+    } else {
+        // Rates that are powers of two are the rarer, so the round one just below wins a close call.
+        let close = USUAL_HZ.into_iter().find(|usual| off(usual) < 0.005);
+        close.or(USUAL_HZ.into_iter().find(|usual| off(usual) < NEAR)).unwrap_or((rate * 10.0).round() / 10.0)
+    };
+    (rate.is_finite() && rate > 0.0).then_some(rate)
+}
+
+/// A time column's ticks a second.
+fn unit(head: &Head, at: usize, first: f64, step: f64) -> Option<f64> {
+    let column = head.columns.get(at)?;
+    let named: [(&[&str], f64); 4] = [
+        (&["ms", "msec", "millis", "milliseconds", "timems", "timestampms"], 1e3),
+        (&["us", "µs", "μs", "usec", "micros", "microseconds", "timeus", "timestampus"], 1e6),
+        (&["ns", "nanoseconds"], 1e9),
+        (&["s", "sec", "secs", "seconds"], 1.0),
+    ];
+    if head.first(at).contains(':') {
+        return Some(1.0);
+    }
+    if let Some((_, unit)) = named.into_iter().find(|(words, _)| column.says(words)) {
+        return Some(unit);
+    }
+    // Only one unit gives a rate that a sensor could have, except between these ranges.
+    epoch_unit(first).filter(|unit| step < *unit && step / unit > 1e-5).or(match step {
+        ..=0.11 => Some(1.0),
+        ..1.0 if column.name.eq_ignore_ascii_case("time") => Some(1.0),
+        _ if !head.has_names => None,
+        1.5..=110.0 => Some(1e3),
+        900.0..=100_000.0 => Some(1e6),
+        _ => None,
+    })
+}
