@@ -1,6 +1,7 @@
 //! The pipeline from samples to commands, as a headless Bevy app. It does no I/O and reads no clock.
 
 mod arbitrate;
+mod buttons;
 mod condition;
 mod controller;
 mod emit;
@@ -16,6 +17,7 @@ mod outputs;
 mod recognize;
 mod roster;
 mod sensors;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 
@@ -26,13 +28,14 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::SingleThreadedExecutor;
 use emit::Open;
-pub use event::{Event, What};
+pub use event::{Dropped, Event, What};
 use event::{Log, Slept};
 pub use flow::Setup;
 use flow::{Flow, Halt, Stage, Step};
 use gate::Gate;
 use ingest::{Clock, Sensor};
 use recognize::Watcher;
+pub use snapshot::{OutputView, SensorView, Snapshot};
 
 use crate::command::{PadState, Target};
 use crate::gesture::{Gesture, Name};

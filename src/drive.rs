@@ -3,11 +3,15 @@
 mod eval;
 mod live;
 mod record;
+mod rehearsal;
 mod replay;
+mod session;
 mod watch;
 
 pub use eval::Trial;
-pub use live::{Live, Request};
+pub use live::{Live, Remote, Request};
 pub use record::{Recorder, record};
+pub use rehearsal::Rehearsal;
 pub use replay::replay;
+pub use session::{Session, Sighting};
 pub use watch::watch;

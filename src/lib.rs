@@ -1,4 +1,6 @@
 //! Sinew turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
+// Without the window, what only it uses is left over. The full build still reports dead code.
+#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
 mod bench;
 mod bluetooth;

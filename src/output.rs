@@ -9,6 +9,7 @@ mod mavlink;
 mod network;
 mod ros1;
 mod ros2;
+mod simulated;
 mod sphero;
 mod tello;
 mod udp;
@@ -19,6 +20,7 @@ use std::time::Instant;
 use anyhow::Result;
 pub use link::Link;
 use serde::Serialize;
+pub use simulated::{Simulated, Vehicle};
 
 use crate::command::{Command, Target};
 

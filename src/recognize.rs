@@ -31,6 +31,20 @@ pub trait Recognizer: Send + Sync {
 
     /// Takes the newest tick. `readings` has one entry a gesture, as the last call left them.
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]);
+
+    /// The levels that it watches, for the user to see.
+    fn gauges(&self) -> Vec<Gauge> {
+        Vec::new()
+    }
+}
+
+/// A level, and the threshold that it must pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gauge {
+    pub name: &'static str,
+    pub level: f32,
+    /// None until it has been learnt.
+    pub threshold: Option<f32>,
 }
 
 /// What a recognizer makes of one gesture now.
@@ -41,7 +55,7 @@ pub struct Reading {
     pub effort: f32,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     #[default]
     Absent,

@@ -7,7 +7,7 @@ use super::emit::Open;
 use super::event::{Log, What};
 use super::flow::{Flow, Setup, Stage, Step};
 use super::guard::Output;
-use crate::output::News;
+use crate::output::{News, Telemetry};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Step, (collect, hear).chain().in_set(Stage::Ingest));
@@ -18,6 +18,9 @@ pub(super) fn plugin(app: &mut App) {
 pub(super) struct Inbox {
     pub news: Vec<News>,
     lost: bool,
+    /// The latest that was.
+    pub status: Option<(bool, String)>,
+    pub telemetry: Telemetry,
 }
 
 fn collect(mut links: Query<(&Open, &mut Inbox)>) {
@@ -34,7 +37,7 @@ fn hear(
     mut log: ResMut<Log>,
 ) {
     for (mut output, inbox) in &mut outputs {
-        let Inbox { news, lost } = inbox.into_inner();
+        let Inbox { news, lost, status, telemetry: latest } = inbox.into_inner();
         for news in news.drain(..) {
             let name = output.name.clone();
             let (ok, is_lost, detail) = match news {
@@ -42,6 +45,7 @@ fn hear(
                 News::Trouble(detail) => (false, false, detail),
                 News::Lost(detail) => (false, true, detail),
                 News::Telemetry(telemetry) => {
+                    *latest = telemetry;
                     log.tell(What::Vehicle { output: name.clone(), telemetry });
                     if output.hear(telemetry, &setup.mapping.safety) {
                         flow.interrupted.push(name.clone());
@@ -55,6 +59,7 @@ fn hear(
             if std::mem::replace(lost, is_lost) != is_lost && output.target.family().is_vehicle() {
                 flow.interrupted.push(name.clone());
             }
+            *status = Some((ok, detail.clone()));
             log.tell(What::Output { output: name, ok, detail });
         }
     }

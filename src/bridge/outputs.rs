@@ -5,8 +5,9 @@ use bevy_ecs::prelude::*;
 
 use super::emit::Open;
 use super::guard::Output;
-use super::{Bridge, Setup, What};
-use crate::output::Link;
+use super::news::Inbox;
+use super::{Bridge, Setup};
+use crate::output::{Link, News};
 
 /// An output that is not running yet, and how opening it went.
 pub(super) type Opened = (Output, Result<Option<Link>>);
@@ -34,30 +35,38 @@ impl Bridge {
     }
 
     pub(super) fn set_outputs(&mut self, setup: &Setup, new: Vec<Opened>) {
-        self.despawn_if(|open: &Open| open.0.is_closed());
-        self.despawn_if(|_: &Failed| true);
-        let wanted = |output: &Output| {
-            setup.mapping.outputs.iter().any(|(n, t)| *n == output.name && *t == output.target)
-        };
-        let mut running = self.world.query::<(Entity, &Output)>();
-        let removed: Vec<_> =
-            running.iter(&self.world).filter(|(_, o)| !wanted(o)).map(|(entity, _)| entity).collect();
-        for entity in removed {
-            // Dropping a link waits for a landing, so it closes in the background.
-            match self.world.entity_mut(entity).remove::<Output>().get::<Open>() {
-                Some(open) => open.0.close(),
-                None => drop(self.world.despawn(entity)),
-            }
-        }
+        self.close_outputs(|output| {
+            !setup
+                .mapping
+                .outputs
+                .iter()
+                .any(|(name, target)| *name == output.name && *target == output.target)
+        });
         for (output, link) in new {
             match link {
                 Ok(Some(link)) => drop(self.world.spawn((output, Open(link)))),
                 Ok(None) => drop(self.world.spawn(output)),
                 Err(error) => {
                     let detail = format!("{error:#}; the other outputs carry on");
-                    self.tell(What::Output { output: output.name.clone(), ok: false, detail });
-                    self.world.spawn((output, Failed));
+                    let mut inbox = Inbox::default();
+                    inbox.news.push(News::Trouble(detail));
+                    self.world.spawn((output, inbox, Failed));
                 }
+            }
+        }
+    }
+
+    pub(super) fn close_outputs(&mut self, unwanted: impl Fn(&Output) -> bool) {
+        self.despawn_if(|open: &Open| open.0.is_closed());
+        self.despawn_if(|_: &Failed| true);
+        let mut running = self.world.query::<(Entity, &Output)>();
+        let removed: Vec<_> =
+            running.iter(&self.world).filter(|(_, o)| unwanted(o)).map(|(entity, _)| entity).collect();
+        for entity in removed {
+            // Dropping a link waits for a landing, so it closes in the background.
+            match self.world.entity_mut(entity).remove::<Output>().get::<Open>() {
+                Some(open) => open.0.close(),
+                None => drop(self.world.despawn(entity)),
             }
         }
     }

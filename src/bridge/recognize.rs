@@ -21,7 +21,7 @@ pub(super) struct Watcher {
     pub wakes: bool,
     pub gestures: Vec<Gesture>,
     pub readings: Vec<Reading>,
-    recognizer: Box<dyn Recognizer>,
+    pub recognizer: Box<dyn Recognizer>,
 }
 
 impl Watcher {

@@ -74,16 +74,9 @@ impl Bridge {
 
     /// Handles what a sensor has already sent, then treats it as gone.
     pub(super) fn lose(&mut self, entity: Entity, why: &str) {
-        self.advance();
-        self.world.resource_scope(|world, mut flow: Mut<Flow>| {
-            world.resource_scope(|world, mut log: Mut<Log>| {
-                world
-                    .get_mut::<Sensor>(entity)
-                    .expect("sensors are never despawned")
-                    .lose(why, &mut flow, &mut log);
-            });
+        self.with_flow(|world, flow, log| {
+            world.get_mut::<Sensor>(entity).expect("sensors are never despawned").lose(why, flow, log);
         });
-        self.advance();
     }
 
     pub(super) fn receive(&mut self, name: &Name, batch: Batch) -> Result<()> {

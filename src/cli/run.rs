@@ -64,7 +64,7 @@ impl Args {
         let mut live = Live::new(setup, open)?;
         let remote = live.remote();
         ctrlc::set_handler(move || _ = remote.ask(Request::Exit)).context("cannot catch Ctrl-C")?;
-        start_watching(live.remote());
+        let _watching = start_watching(live.remote());
         if let Some(gesture) = asleep {
             print::note(format_args!("asleep: `{gesture}` wakes Sinew"));
         }

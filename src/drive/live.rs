@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 
+use super::Sighting;
 use crate::bridge::{Bridge, Event, Opener, Setup, What};
 use crate::command::PadState;
 use crate::gesture::Name;
@@ -18,12 +19,18 @@ use crate::source::{Cue, Feed, Report, Source};
 const HEARTBEAT_S: f64 = 0.04;
 /// A source that gets this many reports ahead of the bridge waits.
 const QUEUE: usize = 256;
+const SHOW_EVERY: Duration = Duration::from_millis(10);
 const LEAVING_TIME: Duration = Duration::from_secs(2);
 
 /// What other threads can ask of a live bridge.
 pub enum Request {
     /// Run this mapping, named thus, or say why it was not read.
     Reload(String, Result<Arc<Mapping>>),
+    /// Close every output and run this instead. If it cannot run, the bridge ends.
+    Replace(Setup, Box<dyn Opener>),
+    Stop,
+    Land,
+    SetAwake(bool),
     /// The physical gamepad has changed.
     Controller(PadState),
     Exit,
@@ -55,6 +62,7 @@ pub struct Live {
     threads: Vec<JoinHandle<()>>,
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
+    watcher: Option<SyncSender<Sighting>>,
 }
 
 impl Live {
@@ -68,11 +76,17 @@ impl Live {
             feeds: Vec::new(),
             threads: Vec::new(),
             awaited: Vec::new(),
+            watcher: None,
         })
     }
 
     pub fn remote(&self) -> Remote {
         self.remote.clone()
+    }
+
+    /// Copies samples and snapshots to a watcher, for as long as it has room.
+    pub(super) fn show_to(&mut self, watcher: SyncSender<Sighting>) {
+        self.watcher = Some(watcher);
     }
 
     /// Starts a source on its own thread.
@@ -116,6 +130,7 @@ impl Live {
 
     fn serve(&mut self, tell: &mut impl FnMut(Event)) -> Result<()> {
         let start = Instant::now();
+        let mut shown = start;
         loop {
             let until_deadline = self.bridge.deadline().map(|at| at - start.elapsed().as_secs_f64());
             let wait = until_deadline.unwrap_or(HEARTBEAT_S).clamp(0.0, HEARTBEAT_S);
@@ -128,6 +143,10 @@ impl Live {
                     Input::Report(sensor, report) => self.report(&sensor, report)?,
                     Input::Ended(ending) => return ending,
                     Input::Request(Request::Exit) => return Ok(()),
+                    Input::Request(Request::Replace(setup, open)) => self.replace(setup, open)?,
+                    Input::Request(Request::Stop) => self.bridge.stop(),
+                    Input::Request(Request::Land) => self.bridge.land(),
+                    Input::Request(Request::SetAwake(awake)) => self.bridge.set_awake(awake),
                     Input::Request(Request::Controller(state)) => self.bridge.hear_controller(state),
                     Input::Request(Request::Reload(name, mapping)) => self.reload(name, mapping),
                 }
@@ -143,6 +162,10 @@ impl Live {
                 }
                 tell(event);
             }
+            if let Some(watcher) = self.watcher.as_ref().filter(|_| shown.elapsed() >= SHOW_EVERY) {
+                shown = Instant::now();
+                drop(watcher.try_send(Sighting::Snapshot(Box::new(self.bridge.snapshot()), shown)));
+            }
         }
     }
 
@@ -153,7 +176,15 @@ impl Live {
                 self.bridge.announce()?;
             }
         }
+        if let Some(watcher) = &self.watcher {
+            drop(watcher.try_send(Sighting::Report(sensor.clone(), report.clone())));
+        }
         self.bridge.report(sensor, report)
+    }
+
+    fn replace(&mut self, setup: Setup, open: Box<dyn Opener>) -> Result<()> {
+        self.bridge.replace(setup, open)?;
+        if self.awaited.is_empty() { self.bridge.announce() } else { Ok(()) }
     }
 
     fn reload(&mut self, name: String, mapping: Result<Arc<Mapping>>) {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use super::mailbox::Mailbox;
-use super::{Device, News, open_device, worker};
+use super::{Device, News, Simulated, open_device, worker};
 use crate::command::{Command, Target};
 
 const OPENING_TIME: Duration = Duration::from_secs(5);
@@ -24,6 +24,10 @@ impl Link {
     pub fn open(target: &Target) -> Result<Self> {
         let target = target.clone();
         Self::start(move || open_device(&target))
+    }
+
+    pub fn simulate(vehicle: Simulated) -> Result<Self> {
+        Self::start(move || Ok(Box::new(vehicle.clone())))
     }
 
     pub(super) fn start(open: impl Fn() -> Result<Box<dyn Device>> + Send + 'static) -> Result<Self> {

@@ -13,7 +13,7 @@ mod wrist;
 
 use anyhow::Result;
 
-use super::{Context, Method, Reading, Recognizer, State};
+use super::{Context, Gauge, Method, Reading, Recognizer, State};
 use crate::gesture::Name;
 use crate::signal::Signal;
 use flex::Flex;
@@ -115,16 +115,20 @@ impl PlugAndPlay {
         if !self.posture.allows(pose, self.method) {
             return Verdict::Waiting;
         }
-        if pose == Pose::Fist {
-            return Verdict::Named("fist");
+        if pose != Pose::Fist {
+            self.posture.note_wave();
         }
-        self.posture.note_wave();
-        Verdict::Named(match (self.posture.is_rolled(), pose == Pose::Extension) {
+        Verdict::Named(self.name(pose))
+    }
+
+    fn name(&self, pose: Pose) -> &'static str {
+        match (self.posture.is_rolled(), pose == Pose::Extension) {
+            _ if pose == Pose::Fist => "fist",
             (true, true) => "up",
             (true, false) => "down",
             (false, extension) if extension == self.left_arm => "left",
             (false, _) => "right",
-        })
+        }
     }
 }
 
@@ -151,10 +155,28 @@ impl Recognizer for PlugAndPlay {
                 (pose, verdict)
             });
         }
+        let forming = match (&self.muscles, self.holds[0]) {
+            (_, Some((pose, Verdict::Waiting))) => Some(self.name(pose)),
+            (Muscles::Network(forearm), _) => forearm.forming().map(|pose| self.name(pose)),
+            _ => None,
+        };
         for (reading, gesture) in readings.iter_mut().zip(&self.gestures) {
             *reading =
                 active(made.iter().flatten().find(|(name, _)| name == gesture).map(|(_, effort)| *effort));
+            if forming == Some(gesture) {
+                reading.state = reading.state.max(State::Forming);
+            }
         }
+    }
+
+    fn gauges(&self) -> Vec<Gauge> {
+        let mut gauges = match &self.muscles {
+            Muscles::Network(forearm) => forearm.gauges(),
+            Muscles::Flex(flex) => vec![flex.gauge("flex")],
+            Muscles::Published(published) => published.gauges(),
+        };
+        gauges.extend(self.gestures.contains(&"rotate_cw").then(|| self.rotation.gauge()));
+        gauges
     }
 }
 

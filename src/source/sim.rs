@@ -2,12 +2,14 @@
 
 mod arm;
 mod poses;
+mod puppet;
 mod script;
 
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 pub use arm::Arm;
+pub use puppet::{Puppet, Side};
 pub use script::Script;
 
 use super::{Feed, Report, Source};

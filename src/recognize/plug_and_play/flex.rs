@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::recognize::Gauge;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
 use crate::signal::{History, SensorInfo, Signal, ticks};
 
@@ -92,10 +93,19 @@ impl Flex {
         self.rest.map_or(0.0, |(rest, _)| self.clusters.level() - rest)
     }
 
-    fn effort(&mut self, level: f32) -> Option<f32> {
+    pub fn gauge(&self, name: &'static str) -> Gauge {
+        Gauge { name, level: self.rise(), threshold: self.rises().map(|[_, margin, _]| margin) }
+    }
+
+    /// Rest, and the rises above it of the least contraction and of a usual one.
+    fn rises(&self) -> Option<[f32; 3]> {
         let (rest, noise) = self.rest?;
         let strong = self.clusters.threshold().map_or(0.0, |threshold| threshold - rest);
-        let margin = (STRONG_SHARE * strong).clamp(noise, MOST_RAISED * noise);
+        Some([rest, (STRONG_SHARE * strong).clamp(noise, MOST_RAISED * noise), strong])
+    }
+
+    fn effort(&mut self, level: f32) -> Option<f32> {
+        let [rest, margin, strong] = self.rises()?;
         let began = self.onset.cast(level - rest > margin);
         let lasts =
             self.recent.newest(WINDOW_TICKS).iter().any(|level| level - rest > RELEASE_SHARE * margin);

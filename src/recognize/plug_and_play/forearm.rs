@@ -11,7 +11,7 @@ mod tests;
 use anyhow::{Context as _, Result};
 
 use crate::learn::network::{Network, softmax};
-use crate::recognize::{Context, weights};
+use crate::recognize::{Context, Gauge, weights};
 use crate::signal::Signal;
 use compass::Compass;
 use features::{Features, INPUTS};
@@ -61,6 +61,18 @@ impl Forearm {
             }
         }
         self.held
+    }
+
+    /// A pose with half the evidence that it needs.
+    pub fn forming(&self) -> Option<Pose> {
+        let (pose, (found, needed)) = self.latch.leader(self.habits.novelty())?;
+        (self.held.is_none() && found > 0.5 * needed).then_some(pose)
+    }
+
+    pub fn gauges(&self) -> Vec<Gauge> {
+        let evidence = self.latch.leader(self.habits.novelty()).map(|(_, evidence)| evidence);
+        let (level, needed) = evidence.unzip();
+        vec![self.features.gauge(), Gauge { name: "gesture", level: level.unwrap_or(0.0), threshold: needed }]
     }
 
     /// Each class's probability, averaged over the likely ways of wearing the band.

@@ -6,8 +6,8 @@ use super::Held;
 use super::envelopes::Envelopes;
 use super::forearm::Pose;
 use super::wrist::Wrist;
-use crate::recognize::Context;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
+use crate::recognize::{Context, Gauge};
 use crate::signal::{Grid, Signal};
 
 /// An adaptive threshold, smoothed by a vote.
@@ -19,6 +19,10 @@ pub struct Detector {
 impl Detector {
     pub fn new(settings: Settings, vote: Vote) -> Self {
         Self { threshold: AdaptiveThreshold::new(settings), vote }
+    }
+
+    pub fn gauge(&self, name: &'static str) -> Gauge {
+        Gauge { name, level: self.threshold.level(), threshold: self.threshold.threshold() }
     }
 
     /// The effort, which is a half at the threshold, while the vote passes.
@@ -61,6 +65,10 @@ impl Published {
             ),
             wrist: (context.info.channels > 1).then(Wrist::new).transpose()?,
         })
+    }
+
+    pub fn gauges(&self) -> Vec<Gauge> {
+        vec![self.fist.gauge("fist"), self.activation.gauge("wrist")]
     }
 
     /// The fist, and the wrist's pose.

@@ -1,8 +1,8 @@
 //! A quick turn of the forearm and back, found by the folded product of its roll rate.
 
 use super::published::Detector;
-use crate::recognize::Method;
 use crate::recognize::threshold::{Settings, Vote};
+use crate::recognize::{Gauge, Method};
 use crate::signal::{History, TICK_HZ, ticks};
 
 const WINDOW_TICKS: usize = ticks(0.8);
@@ -22,6 +22,7 @@ pub struct Rotation {
     /// The paper's adaptive threshold. Degrees mean the same on every arm, so the default has none.
     detector: Option<Detector>,
     vote: Vote,
+    product: f32,
     /// The latest rotation, and the ticks since it was last seen.
     latest: Option<(&'static str, usize)>,
 }
@@ -30,7 +31,13 @@ impl Rotation {
     pub fn new(method: Method) -> Self {
         let vote = Vote::new(2, 5);
         let detector = (method == Method::Published).then(|| Detector::new(Settings::published(0.6), vote));
-        Self { rates: History::new(2, WINDOW_TICKS), detector, vote, latest: None }
+        Self { rates: History::new(2, WINDOW_TICKS), detector, vote, product: 0.0, latest: None }
+    }
+
+    pub fn gauge(&self) -> Gauge {
+        let fixed =
+            Gauge { name: "rotation", level: self.product.max(0.0).sqrt(), threshold: Some(LEAST_RATE) };
+        self.detector.as_ref().map_or(fixed, |detector| detector.gauge(fixed.name))
     }
 
     /// The rotation being made, with its effort. `clockwise` is the sign of a clockwise roll rate.
@@ -40,6 +47,7 @@ impl Rotation {
         let (older, newer) = window.split_at(WINDOW_TICKS / 2);
         let folded = older.iter().zip(newer.iter().rev()).map(|([out, _], [back, _])| (-out * back, *out));
         let (product, outward) = folded.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        self.product = product;
         let [peak, swing] =
             [0, 1].map(|axis| window.iter().map(|rates| rates[axis].abs()).fold(0.0, f32::max));
 

@@ -6,7 +6,7 @@ use super::flex::{self, Flex};
 use super::published::Detector;
 use crate::gesture::Name;
 use crate::recognize::threshold::{Settings, Vote};
-use crate::recognize::{Method, Reading, Recognizer};
+use crate::recognize::{Gauge, Method, Reading, Recognizer};
 use crate::signal::{SensorInfo, Signal};
 
 /// The weaker muscle must rise by this share of the stronger. Less is what lifting or pushing leaks across.
@@ -38,6 +38,13 @@ impl Stiffen {
 impl Recognizer for Stiffen {
     fn gestures(&self) -> Vec<Name> {
         vec!["stiffen".into()]
+    }
+
+    fn gauges(&self) -> Vec<Gauge> {
+        match self {
+            Self::Both { muscles, .. } => vec![muscles[0].gauge("biceps"), muscles[1].gauge("triceps")],
+            Self::Product(parts) => vec![parts.1.gauge("stiffen")],
+        }
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

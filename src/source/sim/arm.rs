@@ -72,12 +72,18 @@ impl Arm {
         }
         let movement = Movement {
             pose,
-            strength: effort * (TRY_SPREAD * normal(&mut self.rng)).exp(),
+            effort,
+            luck: (TRY_SPREAD * normal(&mut self.rng)).exp(),
             began: now,
             held_s: seconds.filter(|_| pose.holds).unwrap_or(pose.brief_s),
         };
         self.movements.push(movement);
         movement.length_s()
+    }
+
+    /// Changes how hard the newest pose is held.
+    pub fn set_effort(&mut self, effort: f32) {
+        self.movements.last_mut().into_iter().for_each(|movement| movement.effort = effort);
     }
 
     /// Moves on by one sample.
@@ -120,7 +126,9 @@ impl Arm {
 #[derive(Clone, Copy)]
 struct Movement {
     pose: &'static Pose,
-    strength: f32,
+    effort: f32,
+    /// What this try is scaled by.
+    luck: f32,
     began: f64,
     held_s: f32,
 }
@@ -136,18 +144,18 @@ impl Movement {
 
     fn add_power(&self, time: f64, power: &mut Pattern) {
         let Pose { peak, release, rise_s, fall_s, lead_s, spike, .. } = *self.pose;
-        let age = self.age(time) - lead_s;
+        let (age, strength) = (self.age(time) - lead_s, self.effort * self.luck);
         if let Some(lags) = spike {
             for ((power, peak), lag) in power.iter_mut().zip(peak).zip(lags) {
                 let late = age - self.held_s - lag;
                 let press = if late < 0.0 { PRESS } else { 0.0 };
-                *power += (self.strength * peak * (press + (-late.abs() / fall_s).exp())).powi(2);
+                *power += (strength * peak * (press + (-late.abs() / fall_s).exp())).powi(2);
             }
             return;
         }
         let (held, since_release) = (age.min(self.held_s), (age - self.held_s).max(0.0));
         let sunk = SUSTAIN + (1.0 - SUSTAIN) * (-(held - 1.5 * rise_s).max(0.0) / SINK_S).exp();
-        let risen = self.strength * ease(held / rise_s);
+        let risen = strength * ease(held / rise_s);
         let burst = risen * sunk * (-since_release / fall_s).exp();
         let back = risen * ease(2.0 * (since_release / RELEASE_S).min(1.0 - since_release / RELEASE_S));
         for ((power, peak), release) in power.iter_mut().zip(peak).zip(release) {

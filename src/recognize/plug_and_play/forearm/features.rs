@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use super::gain::Gain;
-use crate::recognize::Context;
+use crate::recognize::{Context, Gauge};
 use crate::signal::{Grid, History, Signal};
 
 pub const RING: usize = 8;
@@ -110,6 +110,12 @@ impl Features {
     /// Whether the last 240 ms were too quiet to be worth running a network on.
     pub fn at_rest(&self) -> bool {
         self.windows[..4].as_flattened().iter().all(|&level| level < REST_LEVEL)
+    }
+
+    /// The busiest channel's RMS in a Myo's units, against the level of rest.
+    pub fn gauge(&self) -> Gauge {
+        let level = self.windows[..4].as_flattened().iter().copied().fold(f32::MIN, f32::max);
+        Gauge { name: "movement", level: level.exp(), threshold: Some(REST_LEVEL.exp()) }
     }
 
     /// From 0 to 1, how far the last 240 ms stand above the time before them.

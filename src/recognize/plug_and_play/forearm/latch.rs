@@ -102,10 +102,20 @@ impl Latch {
     }
 
     fn begun(&self, pose: usize, novelty: f32) -> bool {
+        self.evidence(pose, novelty).is_some_and(|(found, needed)| found > needed)
+            || self.steady[pose] > STEADY_ABOVE
+    }
+
+    /// The pose that is nearest to starting, the evidence for it, and the evidence that it needs.
+    pub fn leader(&self, novelty: [f32; 3]) -> Option<(Pose, (f32, f32))> {
+        (0..POSES.len()).find_map(|pose| Some((POSES[pose], self.evidence(pose, novelty[pose])?)))
+    }
+
+    /// None unless the pose leads the others.
+    fn evidence(&self, pose: usize, novelty: f32) -> Option<(f32, f32)> {
         let own = self.starting[pose];
         let rivals = self.starting.iter().sum::<f32>() - own;
         let leads = self.starting.iter().all(|&other| other <= own);
-        (leads && own + RIVAL_SHARE * rivals > START_ABOVE[pose] - NOVELTY_EASE * novelty)
-            || self.steady[pose] > STEADY_ABOVE
+        leads.then_some((own + RIVAL_SHARE * rivals, START_ABOVE[pose] - NOVELTY_EASE * novelty))
     }
 }

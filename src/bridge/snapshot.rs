@@ -1,0 +1,110 @@
+//! The state of the bridge at one moment, for whoever draws it.
+
+use super::event::Log;
+use super::gate::Gate;
+use super::guard::Output;
+use super::health::{Checkup, Health};
+use super::ingest::{Presence, Sensor};
+use super::news::Inbox;
+use super::recognize::Watcher;
+use super::{Bridge, Setup};
+use crate::command::Family;
+use crate::gesture::Name;
+use crate::output::Telemetry;
+use crate::recognize::{Gauge, Reading};
+use crate::signal::{SensorInfo, ticks};
+
+#[derive(Clone, Default)]
+pub struct Snapshot {
+    /// Signal time, as in events.
+    pub t: f64,
+    pub setup: Option<Setup>,
+    pub asleep: bool,
+    pub sensors: Vec<SensorView>,
+    /// Sensors that are out of reach, each with the cause and the fix.
+    pub missing: Vec<(Name, String)>,
+    pub outputs: Vec<OutputView>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SensorView {
+    pub name: Name,
+    pub info: SensorInfo,
+    pub live: bool,
+    pub health: Health,
+    /// Each channel's natural log of RMS, aligned.
+    pub levels: Vec<f32>,
+    pub readings: Vec<(Name, Reading)>,
+    /// From 0 to 1, how near the wake gesture has lately come, if a wake recognizer runs here.
+    pub wake_nearness: Option<f32>,
+    pub gauges: Vec<Gauge>,
+}
+
+#[derive(Clone, Debug)]
+pub struct OutputView {
+    pub name: Name,
+    pub family: Family,
+    /// Whether it works, and the detail. None if it is not open, or has said nothing yet.
+    pub status: Option<(bool, String)>,
+    pub telemetry: Telemetry,
+}
+
+impl Snapshot {
+    /// What any sensor makes of a gesture, the strongest first.
+    pub fn reading(&self, gesture: &str) -> Reading {
+        let all = self.sensors.iter().flat_map(|sensor| &sensor.readings);
+        let named = all.filter(|(name, _)| **name == *gesture).map(|(_, reading)| *reading);
+        named.max_by(|a, b| a.state.cmp(&b.state).then(a.effort.total_cmp(&b.effort))).unwrap_or_default()
+    }
+}
+
+impl Bridge {
+    pub fn snapshot(&mut self) -> Snapshot {
+        let mut watchers = self.world.query::<&Watcher>();
+        let mut outputs = self.world.query::<(&Output, &Inbox)>();
+        let world = &self.world;
+        let mut sensors = Vec::new();
+        for (entity, Sensor { name, signal, presence, .. }) in self.sensors.iter(world) {
+            let mut view = SensorView {
+                name: name.clone(),
+                info: *signal.info(),
+                live: *presence == Presence::Live,
+                health: world
+                    .get::<Checkup>(entity)
+                    .map(|checkup| checkup.health.clone())
+                    .unwrap_or_default(),
+                levels: vec![0.0; signal.info().channels],
+                readings: Vec::new(),
+                wake_nearness: None,
+                gauges: Vec::new(),
+            };
+            signal.log_rms(ticks(0.12), &mut view.levels);
+            for watcher in watchers.iter(world).filter(|watcher| watcher.sensor == entity) {
+                if watcher.wakes {
+                    view.wake_nearness = watcher.readings.first().map(|reading| reading.effort);
+                } else {
+                    let names = watcher.gestures.iter().map(|gesture| gesture.name.clone());
+                    view.readings.extend(names.zip(watcher.readings.iter().copied()));
+                    view.gauges.extend(watcher.recognizer.gauges());
+                }
+            }
+            sensors.push(view);
+        }
+        let outputs = outputs.iter(world).map(|(output, inbox)| OutputView {
+            name: output.name.clone(),
+            family: output.target.family(),
+            status: inbox.status.clone(),
+            telemetry: inbox.telemetry,
+        });
+        let mut missing: Vec<_> = self.excuses.clone().into_iter().collect();
+        missing.sort();
+        Snapshot {
+            t: world.resource::<Log>().now,
+            setup: Some(self.setup().clone()),
+            asleep: world.resource::<Gate>().is_asleep(),
+            sensors,
+            missing,
+            outputs: outputs.collect(),
+        }
+    }
+}
