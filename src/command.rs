@@ -3,6 +3,7 @@
 mod key;
 mod pad;
 mod target;
+mod topic;
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ pub use key::{Key, NamedKey};
 pub use pad::{Axis, Button, PadState};
 use serde::Serialize;
 pub use target::{Family, Target};
+pub use topic::LAST_DOMAIN;
 
 /// One thing for an output to do.
 #[derive(Clone, Debug, PartialEq, Serialize)]

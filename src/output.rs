@@ -7,6 +7,7 @@ mod link;
 mod mailbox;
 mod mavlink;
 mod network;
+mod ros;
 mod ros1;
 mod ros2;
 mod simulated;
@@ -19,6 +20,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 pub use link::Link;
+pub use ros1::keep_ros1_on_loopback;
 use serde::Serialize;
 pub use simulated::{Simulated, Vehicle};
 
@@ -99,7 +101,11 @@ fn open_device(target: &Target) -> Result<Box<dyn Device>> {
         Target::Mavlink { .. } => mavlink::open()?,
         Target::Tello { address } => Box::new(tello::Tello::open(address)?),
         Target::Sphero { .. } => sphero::open()?,
-        Target::Ros1 { .. } => ros1::open()?,
-        Target::Ros2 { .. } => ros2::open()?,
+        Target::Ros1 { topic, gesture_topic, stamped } => {
+            ros1::open(ros::Topics::new(topic, gesture_topic, *stamped))?
+        }
+        Target::Ros2 { topic, gesture_topic, stamped, domain } => {
+            ros2::open(ros::Topics::new(topic, gesture_topic, *stamped), *domain)?
+        }
     })
 }

@@ -51,6 +51,13 @@ impl Args {
             profile: Arc::new(self.profile.load()?),
         };
         setup.check()?;
+        // It starts Sinew afresh, and a mapping from a pipe cannot be read twice.
+        if !self.dry_run
+            && setup.mapping.outputs.iter().any(|(_, target)| matches!(target, Target::Ros1 { .. }))
+            && (self.mapping.is_file() || !self.mapping.exists())
+        {
+            crate::output::keep_ros1_on_loopback();
+        }
         let specs =
             Spec::parse_all(if self.source.is_empty() { &setup.mapping.sources } else { &self.source })?;
         ensure!(

@@ -35,14 +35,20 @@ pub enum Target {
     Ros1 {
         #[serde(default = "velocity_topic")]
         topic: String,
+        #[serde(default = "gesture_topic")]
+        gesture_topic: String,
         #[serde(default)]
         stamped: bool,
     },
     Ros2 {
         #[serde(default = "velocity_topic")]
         topic: String,
+        #[serde(default = "gesture_topic")]
+        gesture_topic: String,
         #[serde(default)]
         stamped: bool,
+        /// In place of `ROS_DOMAIN_ID`.
+        domain: Option<u16>,
     },
 }
 
@@ -56,6 +62,10 @@ fn bebop_address() -> String {
 
 fn velocity_topic() -> String {
     "/cmd_vel".into()
+}
+
+fn gesture_topic() -> String {
+    "/sinew/gesture".into()
 }
 
 /// Which commands a device takes.
@@ -82,6 +92,10 @@ impl Target {
         match self {
             Self::Udp { address } | Self::Tello { address } | Self::Bebop { address } => {
                 check_address(address)
+            }
+            Self::Ros1 { topic, gesture_topic, .. } => super::topic::check(topic, gesture_topic, None),
+            Self::Ros2 { topic, gesture_topic, domain, .. } => {
+                super::topic::check(topic, gesture_topic, *domain)
             }
             _ => Ok(()),
         }

@@ -7,4 +7,4 @@ macro_rules! shipped {
     };
 }
 
-shipped!["arrows", "one-muscle", "tello"];
+shipped!["arrows", "one-muscle", "rover", "tello"];

@@ -1,9 +1,110 @@
-//! ros1
+//! ROS 1, through rosrust.
 
-use anyhow::{Result, bail};
+mod environment;
+mod master;
+mod messages;
+mod session;
+
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+pub use environment::keep_ros1_on_loopback;
+use master::View;
+use session::Session;
 
 use super::Device;
+use super::ros::{Node, Robot, Topics, Twist};
 
-pub fn open() -> Result<Box<dyn Device>> {
-    bail!("this output is not built")
+/// How long closing waits for the master to strike the node from its lists.
+const LEAVING_TIME: Duration = Duration::from_secs(1);
+
+pub fn open(topics: Topics) -> Result<Box<dyn Device>> {
+    let uri = environment::master_uri()?;
+    let shared = Shared::default();
+    let registrar = master::Registrar::new(&uri, topics.clone(), shared.clone())?;
+    let ((close, closed), (leave, left)) = (channel(), channel());
+    let keep = move || {
+        registrar.run(&closed);
+        leave.send(()).ok();
+    };
+    thread::Builder::new().name("ros1".into()).spawn(keep).context("cannot start a thread")?;
+    Ok(Box::new(Robot::new(Ros1 { uri, topics, shared, close, left }, Instant::now())))
+}
+
+/// Between the device and the thread that talks to the master, which never holds it during a call.
+#[derive(Clone, Default)]
+struct Shared(Arc<Mutex<State>>);
+
+#[derive(Default)]
+struct State {
+    session: Option<Session>,
+    view: View,
+}
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct Ros1 {
+    uri: String,
+    topics: Topics,
+    shared: Shared,
+    close: Sender<()>,
+    left: Receiver<()>,
+}
+
+impl Node for Ros1 {
+    fn publish_velocity(&mut self, twist: Twist) {
+        if let Some(session) = &mut self.shared.lock().session {
+            session.publish_velocity(twist);
+        }
+    }
+
+    fn publish_gesture(&mut self, name: &str) {
+        if let Some(session) = &self.shared.lock().session {
+            session.publish_gesture(name);
+        }
+    }
+
+    fn reach(&mut self) -> Result<String, String> {
+        let State { session, view } = &*self.shared.lock();
+        let (uri, kind) = (&self.uri, self.topics.velocity_type());
+        let silent =
+            || format!("no answer from the ROS master at {uri}; start roscore, or set ROS_MASTER_URI");
+        let Some(session) = session else { return Err(view.refusal.clone().unwrap_or_else(silent)) };
+        let topic = &session.velocity_topic;
+        if !session.ros.is_ok() {
+            return Err("its ROS node was told to shut down; restart Sinew to use it".into());
+        }
+        // Connections outlive the master, so they count even when it is silent.
+        if session.subscribers().iter().any(|name| !view.departed.contains(name)) {
+            return Ok(format!(
+                "ROS 1 {kind} on {topic}, as {} at {}",
+                session.ros.name(),
+                session.ros.uri()
+            ));
+        }
+        Err(match &view.waiting {
+            None => silent(),
+            Some(waiting) => match waiting.first() {
+                None => format!("nobody subscribes to {topic}; start the robot's driver, or check `topic`"),
+                Some(name) => format!(
+                    "{name} subscribes to {topic} but has not connected; it must take {kind} (see `stamped`), and reach this machine as `{}` (set ROS_IP)",
+                    session.ros.hostname()
+                ),
+            },
+        })
+    }
+}
+
+impl Drop for Ros1 {
+    fn drop(&mut self) {
+        self.close.send(()).ok();
+        self.left.recv_timeout(LEAVING_TIME).ok();
+    }
 }

@@ -6,6 +6,7 @@ mod files;
 mod keyboard;
 mod real_arm;
 mod reload;
+mod ros;
 mod support;
 mod tello;
 mod training;

@@ -4,6 +4,7 @@ mod desktop;
 mod drone;
 mod elsewhere;
 mod peer;
+mod ros;
 mod sinew;
 
 use std::fmt::Debug;
@@ -18,6 +19,7 @@ pub use desktop::Desktop;
 pub use drone::{Drone, HOVER};
 pub use elsewhere::{in_own_network, in_virtual_machine};
 pub use peer::{Peer, python};
+pub use ros::{RosMaster, RosRover, ros2_robot};
 pub use sinew::Run;
 
 /// Long enough that only a fault, never a busy machine, runs it out.

@@ -23,6 +23,11 @@ pub struct Run {
 impl Run {
     /// `mapping` is the text of a mapping. With no desktop there is no display at all.
     pub fn start(mapping: &str, source: &str, desktop: Option<&Desktop>) -> Self {
+        let display = desktop.map(|desktop| ("DISPLAY", desktop.display.as_str()));
+        Self::with_environment(mapping, source, display.as_slice())
+    }
+
+    pub fn with_environment(mapping: &str, source: &str, environment: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("mapping.ron");
         fs::write(&path, mapping).unwrap();
@@ -31,7 +36,10 @@ impl Run {
         // Keep away from the desktop and the saved profile of whoever runs the tests.
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command.envs(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"].map(|name| (name, folder.path())));
-        command.envs(desktop.map(|desktop| ("DISPLAY", &desktop.display)));
+        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("ROS_")) {
+            command.env_remove(name);
+        }
+        command.envs(environment.iter().copied());
         let mut process = Process::start(command.stderr(Stdio::piped()));
         let (events, messages) = (Log::default(), Log::default());
         let readers = vec![

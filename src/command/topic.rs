@@ -1,0 +1,53 @@
+//! The names of ROS topics.
+
+use anyhow::{Result, ensure};
+
+/// DDS allows 255 characters, of which ROS 2 keeps some for its prefixes.
+const LONGEST: usize = 247;
+/// A higher one would need ports above 65535.
+pub const LAST_DOMAIN: u16 = 232;
+
+/// By ROS 2's rules, which make a name that ROS 1 takes too.
+pub(super) fn check(velocity: &str, gesture: &str, domain: Option<u16>) -> Result<()> {
+    for topic in [velocity, gesture] {
+        ensure!(
+            topic.len() <= LONGEST && relative(topic).split('/').all(is_word),
+            "`{topic}` is not a topic name; write words of letters, digits and single underscores, none starting with a digit, with `/` between them, like \"/robot1/cmd_vel\""
+        );
+    }
+    ensure!(
+        relative(velocity) != relative(gesture),
+        "`{velocity}` cannot carry both velocities and gestures; change `topic` or `gesture_topic`"
+    );
+    ensure!(domain.is_none_or(|domain| domain <= LAST_DOMAIN), "`domain` must be from 0 to {LAST_DOMAIN}");
+    Ok(())
+}
+
+fn relative(topic: &str) -> &str {
+    topic.strip_prefix('/').unwrap_or(topic)
+}
+
+fn is_word(word: &str) -> bool {
+    word.starts_with(|first: char| !first.is_ascii_digit())
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !word.contains("__")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_names_that_ros_takes_pass() {
+        for good in ["/cmd_vel", "cmd_vel", "/turtle1/cmd_vel", "/_hidden/Vel"] {
+            check(good, "/gesture", Some(LAST_DOMAIN)).unwrap();
+        }
+        let long = "a".repeat(LONGEST + 1);
+        for bad in ["", "/", "/cmd vel", "/cmd-vel", "/a//b", "//a", "/a/", "/1st/vel", "/a__b", "/é", &long]
+        {
+            assert!(check(bad, "/gesture", None).is_err() && check("/vel", bad, None).is_err(), "{bad}");
+        }
+        assert!(check("/same", "same", None).is_err());
+        assert!(check("/vel", "/gesture", Some(LAST_DOMAIN + 1)).is_err());
+    }
+}
