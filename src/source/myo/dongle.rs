@@ -4,17 +4,17 @@ mod bgapi;
 mod link;
 
 use std::collections::BTreeSet;
-use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use link::Link;
-use serialport::{ErrorKind, SerialPort, SerialPortInfo, SerialPortType};
+use serialport::{SerialPortInfo, SerialPortType};
 
 use super::{KIND, session};
 use crate::bluetooth::Choice;
 use crate::source::argument::Argument;
 use crate::source::reconnect::keep_connected;
+use crate::source::serial::port::Finder;
 use crate::source::{Feed, Source};
 
 pub const USB_ID: (u16, u16) = (0x2458, 0x0001);
@@ -32,7 +32,7 @@ pub fn open(text: &str) -> Result<Box<dyn Source>> {
         );
     }
     let choice = Choice::new(&KIND, address.unwrap_or_default());
-    Ok(Box::new(Dongle { port: argument.target, choice }))
+    Ok(Box::new(Dongle { finder: finder(argument.target), choice }))
 }
 
 pub fn is_dongle(port: &SerialPortInfo) -> bool {
@@ -47,45 +47,25 @@ pub fn ports() -> Vec<String> {
 
 /// The addresses of the bands that the dongle on `port` hears within `time`.
 pub fn survey(port: &str, time: Duration) -> Result<BTreeSet<String>> {
-    Link::survey(open_port(port)?, time)
+    Link::survey(finder(Some(port.into())).open(BAUD)?, time)
+}
+
+fn finder(port: Option<String>) -> Finder {
+    Finder::new("myo-dongle", "Myo dongle", port, |id| id == USB_ID)
 }
 
 struct Dongle {
-    port: Option<String>,
+    finder: Finder,
     choice: Choice,
 }
 
 impl Source for Dongle {
-    fn run(self: Box<Self>, feed: &Feed) -> Result<()> {
-        let Self { port, mut choice } = *self;
+    fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
         keep_connected(feed, || {
-            let port = port.as_deref().map_or_else(open_any, open_port)?;
-            session(&mut Link::connect(port, &mut choice, || feed.is_stopped())?, feed)
+            let port = self.finder.open(BAUD)?;
+            session(&mut Link::connect(port, &mut self.choice, || feed.is_stopped())?, feed)
         })
     }
-}
-
-/// A port opens for one source only, so a second source goes on to a second dongle.
-fn open_any() -> Result<Box<dyn SerialPort>> {
-    let mut opened = None;
-    for port in ports() {
-        if opened.insert(open_port(&port)).is_ok() {
-            break;
-        }
-    }
-    opened
-        .context("no Myo dongle is plugged in; plug it in, or name its port as in myo-dongle:/dev/ttyACM0")?
-}
-
-fn open_port(name: &str) -> Result<Box<dyn SerialPort>> {
-    let port = serialport::new(name, BAUD).dtr_on_open(true).timeout(link::POLL).open();
-    port.map_err(|error| match error.kind() {
-        ErrorKind::Io(NotFound) => anyhow!("there is no port {name}; `sinew devices` lists them"),
-        ErrorKind::Io(PermissionDenied) => anyhow!("Sinew may not open {name}; `sinew doctor` gives the fix"),
-        _ => {
-            anyhow!("cannot open {name} ({error}); close whatever uses it, and give each band its own dongle")
-        }
-    })
 }
 
 #[cfg(test)]

@@ -60,8 +60,9 @@ impl Request<'_> {
 /// What the dongle says. An `error` of 0 is success.
 #[derive(Debug, PartialEq)]
 pub enum Message {
-    /// The answer to the last request.
+    /// The answer to a request of this class and id.
     Response {
+        to: [u8; 2],
         error: u16,
     },
     Seen(Address, Sighting),
@@ -129,7 +130,7 @@ fn parse(kind: (u8, u8, u8), payload: &[u8]) -> Option<Message> {
     let number = |low: &u8, high: &u8| u16::from_le_bytes([*low, *high]);
     Some(match (kind, payload) {
         ((COMMAND_OR_RESPONSE, GAP, _), [low, high, ..]) | ((COMMAND_OR_RESPONSE, ..), [_, low, high]) => {
-            Message::Response { error: number(low, high) }
+            Message::Response { to: [kind.1, kind.2], error: number(low, high) }
         }
         ((EVENT, GAP, 0), [_, _, rest @ ..])
             if let Some((address, [_, length, data @ ..])) = rest.split_first_chunk()

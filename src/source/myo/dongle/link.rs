@@ -1,28 +1,23 @@
 //! Talks to the dongle, one request at a time.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::io::ErrorKind::{Interrupted, TimedOut};
-use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use serialport::{ClearBuffer, SerialPort};
 
 use super::bgapi::{Framer, Message, Request};
 use crate::bluetooth::Choice;
 use crate::source::myo::{Band, Field, KIND};
+use crate::source::serial::port::Port;
 
-/// The port's own time limit.
-pub const POLL: Duration = Duration::from_millis(20);
 const CALL_LIMIT: Duration = Duration::from_secs(3);
 const SEARCH_TIME: Duration = Duration::from_secs(5);
 /// How many connections a dongle can hold.
 const CONNECTIONS: u8 = 3;
 const NOTIFY: [u8; 2] = [1, 0];
-const UNPLUGGED: &str = "the Myo dongle has gone; plug it in again";
 
 pub struct Link {
-    port: Box<dyn SerialPort>,
+    port: Port,
     framer: Framer,
     connection: Option<u8>,
     /// A read or a write is under way, and the dongle would refuse another.
@@ -31,21 +26,19 @@ pub struct Link {
 }
 
 impl Link {
-    fn scanning(port: Box<dyn SerialPort>) -> Result<Self> {
-        port.clear(ClearBuffer::Input).context(UNPLUGGED)?;
+    fn open(port: Port) -> Result<Self> {
         let (framer, notifications) = Default::default();
         let mut link = Self { port, framer, connection: None, busy: false, notifications };
         // The dongle carries on with whatever its last user left it doing.
         link.ask(Request::EndProcedure)?;
-        (0..CONNECTIONS).try_for_each(|connection| link.ask(Request::Disconnect(connection)).map(drop))?;
-        link.demand(Request::Scan)?;
         Ok(link)
     }
 
     /// The addresses of the bands that it hears within `time`.
-    pub fn survey(port: Box<dyn SerialPort>, time: Duration) -> Result<BTreeSet<String>> {
-        let mut addresses = BTreeSet::new();
-        Self::scanning(port)?.wait(time, never, |message| {
+    pub fn survey(port: Port, time: Duration) -> Result<BTreeSet<String>> {
+        let (mut link, mut addresses) = (Self::open(port)?, BTreeSet::new());
+        link.demand(Request::Scan)?;
+        link.wait(time, never, |message| {
             if let Message::Seen(_, device) = message
                 && KIND.includes(&device)
             {
@@ -57,12 +50,10 @@ impl Link {
     }
 
     /// Scans for a few seconds and connects. It fails early once `give_up` returns true.
-    pub fn connect(
-        port: Box<dyn SerialPort>,
-        choice: &mut Choice,
-        give_up: impl Fn() -> bool,
-    ) -> Result<Self> {
-        let mut link = Self::scanning(port)?;
+    pub fn connect(port: Port, choice: &mut Choice, give_up: impl Fn() -> bool) -> Result<Self> {
+        let mut link = Self::open(port)?;
+        (0..CONNECTIONS).try_for_each(|connection| link.ask(Request::Disconnect(connection)).map(drop))?;
+        link.demand(Request::Scan)?;
         let seen = link.wait(SEARCH_TIME, give_up, |message| match message {
             Message::Seen(address, device) if choice.take(&device) => Some((address, device)),
             _ => None,
@@ -82,9 +73,11 @@ impl Link {
 
     /// Returns the dongle's error code.
     fn ask(&mut self, request: Request) -> Result<u16> {
-        self.send(request)?;
+        let frame = request.encode();
+        self.port.write(&frame)?;
+        // An answer that the dongle's last user never read can come first.
         let error = self.wait(CALL_LIMIT, never, |message| match message {
-            Message::Response { error } => Some(error),
+            Message::Response { to, error } if frame[2..4] == to => Some(error),
             _ => None,
         })?;
         error
@@ -95,10 +88,6 @@ impl Link {
         let error = self.ask(request)?;
         ensure!(error == 0, "the Myo dongle refused a request (error {error:#06x}); plug it in again");
         Ok(())
-    }
-
-    fn send(&mut self, request: Request) -> Result<()> {
-        self.port.write_all(&request.encode()).context(UNPLUGGED)
     }
 
     /// Starts a read, or a write of `value`.
@@ -146,7 +135,7 @@ impl Link {
     /// Takes one message, or else more bytes. Notifications can come at any time, so they are put by.
     fn receive(&mut self) -> Result<Option<Message>> {
         match self.framer.pop() {
-            None => self.fill()?,
+            None => self.framer.push(self.port.read(&mut [0; 1024])?),
             Some(Message::Notification { handle, value }) if self.connection.is_some() => {
                 let field = Field::notifying(|field| field.handle() == handle);
                 self.notifications.extend(field.map(|field| (field, value)));
@@ -165,16 +154,6 @@ impl Link {
             }
         }
         Ok(None)
-    }
-
-    fn fill(&mut self) -> Result<()> {
-        let mut bytes = [0; 1024];
-        match self.port.read(&mut bytes) {
-            Ok(count @ 1..) => self.framer.push(&bytes[..count]),
-            Err(error) if matches!(error.kind(), TimedOut | Interrupted) => {}
-            _ => bail!(UNPLUGGED),
-        }
-        Ok(())
     }
 }
 
@@ -214,6 +193,6 @@ impl Band for Link {
 impl Drop for Link {
     fn drop(&mut self) {
         // With no connection there may still be an attempt at one.
-        drop(self.send(self.connection.map_or(Request::EndProcedure, Request::Disconnect)));
+        drop(self.ask(self.connection.map_or(Request::EndProcedure, Request::Disconnect)));
     }
 }

@@ -45,7 +45,7 @@ fn a_myo_is_known_by_its_advertisement() {
 
 #[test]
 fn each_response_has_its_error_in_its_own_place() {
-    let errors = [0x0181, 0x0186].map(|error| Message::Response { error });
+    let errors = [([6, 3], 0x0181), ([4, 5], 0x0186)].map(|(to, error)| Message::Response { to, error });
     assert_eq!(messages(&bytes("00 03 06 03 81 01 00  00 03 04 05 00 86 01"), 1), errors);
 }
 
