@@ -4,6 +4,7 @@
 mod exits;
 mod files;
 mod keyboard;
+mod myo;
 mod real_arm;
 mod reload;
 mod ros;

@@ -1,0 +1,72 @@
+//! A Myo's whole day, the same over either link, and the dongle's own troubles.
+
+use crate::support::{Peer, Run, mapping};
+
+const CONNECTED: &str = "connected, 8 channels at 200 Hz with an IMU";
+const WAKE_BUZZ: &str = "command 03 01 01";
+const SET_UP: [&str; 2] = ["command 09 01 01", "command 01 03 02 01 00"];
+
+/// A stall on a busy machine counts as a lost signal, so the wearer repeats each gesture until it is seen.
+pub fn wakes_vanishes_returns_asleep_and_is_left_as_found(wearer: &mut Peer, source: &str) {
+    let mut run = Run::start(
+        &mapping(r#"recognizers: [PlugAndPlay], wake: (gesture: "fist"),"#, None, ""),
+        source,
+        None,
+    );
+    wearer.log.wait_for(&SET_UP);
+    run.events.wait_for(&[CONNECTED]);
+
+    wearer.say("vanish");
+    wearer.log.wait_for(&[WAKE_BUZZ, "disconnected"]);
+    run.events.wait_for(&[r#""event":"wake""#, "signal_lost", "is not in reach"]);
+
+    let before = run.events.entries().len();
+    wearer.say("return");
+    wearer.say("right");
+    wearer.log.wait_for(&[WAKE_BUZZ, "disconnected", SET_UP[0], SET_UP[1]]);
+    wearer.log.wait_for(&[WAKE_BUZZ, "command 03 01 02"]);
+    let ignored = r#""event":"dropped","gesture":"right","sensor":"forearm","reason":"asleep""#;
+    run.events.wait_for(&["signal_lost", "is not in reach", CONNECTED, ignored]);
+    assert!(!run.events.entries()[before..].iter().any(|event| event.contains(r#""event":"wake""#)));
+
+    run.signal("INT");
+    assert!(run.wait().success());
+    wearer.log.wait_for(&[
+        WAKE_BUZZ,
+        SET_UP[1],
+        "command 01 03 00 00 00",
+        "command 09 01 00",
+        "disconnected",
+    ]);
+}
+
+/// The stand-in, and the source that is pinned to its band.
+fn dongle(folder: &tempfile::TempDir) -> (Peer, String) {
+    let port = folder.path().join("dongle").display().to_string();
+    let dongle = Peer::start("myo_dongle.py", &[&port]);
+    dongle.log.wait_for(&["ready"]);
+    (dongle, format!("myo-dongle:{port},address=ee:00:00:00:00:01"))
+}
+
+#[test]
+fn a_band_works_through_the_dongle_and_a_strangers_is_left_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut dongle, source) = dongle(&folder);
+    wakes_vanishes_returns_asleep_and_is_left_as_found(&mut dongle, &source);
+    assert!(!dongle.log.entries().contains(&"connecting to ee:00:00:00:00:02".to_owned()));
+}
+
+#[test]
+fn noise_is_counted_and_an_unplugged_dongle_is_taken_up_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut dongle, source) = dongle(&folder);
+    let run = Run::start(&mapping("recognizers: [PlugAndPlay],", None, ""), &source, None);
+    run.events.wait_for(&[CONNECTED]);
+    dongle.say("noise");
+    run.events.wait_for(&[r#""lost_samples":2,"bad_packets":1,"battery_percent":73"#]);
+
+    dongle.say("unplug");
+    run.events.wait_for(&["cannot open"]);
+    dongle.say("plug");
+    run.events.wait_for(&["cannot open", CONNECTED]);
+}
