@@ -1,6 +1,8 @@
 //! Profiles: everything that one person has taught Sinew, in one file.
 
 mod band;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
