@@ -17,6 +17,10 @@ const STEP_TICKS: usize = ticks(0.073);
 /// Decisions in a row that start a gesture, and that end one.
 const STEPS_TO_START: usize = 3;
 const STEPS_TO_END: usize = 2;
+/// Letting go of a pose looks like a weak try of another. So for this many decisions after one,
+/// the default method starts none with less than this effort, which is half of the taught strength.
+const WAY_BACK_STEPS: usize = ticks(0.8) / STEP_TICKS;
+const WAY_BACK_EFFORT: f32 = 1.0 / 3.0;
 /// Amma et al. gained little from more electrodes than this.
 const MOST_ELECTRODES: usize = 100;
 
@@ -52,7 +56,17 @@ impl Learner for Grid {
             Method::Published => Box::new(published::Segments::fit(taught, &labels, context)?),
         };
         let scores = vec![0.0; labels.len()];
-        Ok(Box::new(Holder { gestures, judge, scores, held: None, candidate: None, streak: 0 }))
+        let way_back = if taught.method == Method::Default { WAY_BACK_STEPS } else { 0 };
+        Ok(Box::new(Holder {
+            gestures,
+            judge,
+            scores,
+            held: None,
+            candidate: None,
+            streak: 0,
+            way_back,
+            wary: 0,
+        }))
     }
 }
 
@@ -82,6 +96,9 @@ struct Holder {
     held: Option<usize>,
     candidate: Option<usize>,
     streak: usize,
+    /// How many decisions the way back may last, and how many of them are left.
+    way_back: usize,
+    wary: usize,
 }
 
 impl Recognizer for Holder {
@@ -101,8 +118,10 @@ impl Recognizer for Holder {
                 (Some(best).filter(|&best| best < self.gestures.len()), sure)
             }
         };
+        self.wary = if self.held.is_some() { self.way_back } else { self.wary.saturating_sub(1) };
+        let meant = |k: usize| sure && (self.wary == 0 || self.judge.effort(k) >= WAY_BACK_EFFORT);
         // A hold outlasts doubt while it is still the best guess.
-        let candidate = guess.filter(|_| sure || guess == self.held);
+        let candidate = guess.filter(|&k| meant(k) || guess == self.held);
         self.streak = if candidate == self.candidate { self.streak + 1 } else { 1 };
         self.candidate = candidate;
         if self.streak >= if candidate.is_some() { STEPS_TO_START } else { STEPS_TO_END } {
