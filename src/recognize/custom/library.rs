@@ -12,7 +12,7 @@ use super::warped::Warped;
 use crate::gesture::Name;
 use crate::recognize::Method;
 
-/// Two gestures are too alike when they are no further apart than this many usual distances.
+/// Two gestures are too alike when they are less than this many times as far apart as tries of one.
 const ALIKE: f32 = 1.1;
 
 /// The gesture nearest to a movement.
@@ -30,6 +30,8 @@ pub struct Library {
     gestures: Vec<Range<usize>>,
     counter_examples: Range<usize>,
     usual_distance: f32,
+    /// How far apart tries of one gesture lie, in usual distances; at least 1.
+    scatter: f32,
     ranking: Vec<(f32, usize)>,
 }
 
@@ -44,6 +46,7 @@ impl Library {
             gestures: examples.gestures.iter().map(|gesture| gesture.templates.clone()).collect(),
             counter_examples: examples.counter_examples(),
             usual_distance: 1.0,
+            scatter: 1.0,
             ranking: Vec::with_capacity(examples.movements.len()),
         };
         let mut measured = Vec::new();
@@ -56,6 +59,7 @@ impl Library {
         let trust = 1.0 - examples.gestures.len() as f32 / library.counter_examples.start as f32;
         let measured = if measured.is_empty() { 0.0 } else { median(measured.into_iter()) };
         library.usual_distance = trust * measured + (1.0 - trust) * library.matcher.usual_distance();
+        library.scatter = (measured / library.usual_distance).max(1.0);
         Ok(library)
     }
 
@@ -81,7 +85,7 @@ impl Library {
         let pairs = (0..self.gestures.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         let close = pairs.filter(|&[a, b]| {
             let both_ways = [self.distances(examples, a, b), self.distances(examples, b, a)];
-            median(both_ways.into_iter().flatten()) < ALIKE
+            median(both_ways.into_iter().flatten()) < ALIKE * self.scatter
         });
         close.map(|pair| pair.map(|gesture| examples.gestures[gesture].name.clone())).collect()
     }
