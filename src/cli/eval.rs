@@ -46,12 +46,23 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let (kind, method) = (self.recognizer, self.method.unwrap_or_default());
         let profile = self.profile.as_deref().map(Profile::load).transpose()?;
-        let trained_as = profile.as_ref().and_then(|profile| profile.band(&self.sensor)?.method(kind));
         ensure!(
-            self.method.zip(trained_as).is_none_or(|(asked, trained)| asked == trained),
-            "the profile's {kind} was trained with the other method; train it again with this --method, or leave out --profile"
+            self.gesture.is_none() || kind == Kind::Wake,
+            "--gesture names a wake gesture; leave it out to score {kind}"
         );
-        let teaches_wake = kind == Kind::Wake && (self.gesture.is_some() || method == Method::Published);
+        // Only plug-and-play has a published method that needs no training.
+        let teaches = kind.needs_training()
+            || self.gesture.is_some()
+            || (method == Method::Published && kind != Kind::PlugAndPlay);
+        if let Some(profile) = profile.as_ref().filter(|_| self.method.is_some()) {
+            ensure!(
+                profile
+                    .band(&self.sensor)
+                    .and_then(|band| band.method(kind))
+                    .map_or(!teaches, |m| m == method),
+                "the profile's {kind} was not trained with this --method; train it so, or leave out --profile"
+            );
+        }
         let lesson = recording::lesson(&self.recordings, &self.reading)?;
         let rows: usize = lesson.takes.iter().map(|take| take.samples.len()).sum();
 
@@ -65,9 +76,12 @@ impl Args {
             course,
             progress: &|rows| progress.add(rows),
         };
-        let tally = if profile.is_none() && (kind.needs_training() || teaches_wake) {
+        let tally = if profile.is_none() && teaches {
             let folds = trial.folds(self.folds.into())?;
             print::note(format_args!("cross-validating in {folds} folds"));
+            for gesture in trial.lone_gestures() {
+                print::note(format_args!("`{gesture}` has one example, so it is taught but not scored"));
+            }
             progress.bar.set_length((rows * folds) as u64);
             trial.cross_validate(folds)
         } else {

@@ -6,12 +6,12 @@ mod tally;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use cue::Cue;
 use tally::Tally;
 
 use crate::bridge::{Bridge, Setup, What};
-use crate::gesture::{EXTENSION, Name, Phase, Placement, is_gesture};
+use crate::gesture::{EXTENSION, Name, Phase, Placement, SNAP, is_gesture};
 use crate::mapping::Mapping;
 use crate::profile::{Course, Profile};
 use crate::recognize::{Kind, Lesson};
@@ -38,14 +38,28 @@ impl Trial<'_> {
         Ok(tally)
     }
 
-    /// The most folds, up to `wanted`, that leave every gesture an example to learn from.
+    /// The most folds, up to `wanted`, that each have an example of every gesture that is scored.
     pub fn folds(&self, wanted: usize) -> Result<usize> {
-        let mut folds = wanted;
-        for gesture in self.lesson.gestures() {
-            self.lesson.require(&gesture, 2).context("cannot cross-validate")?;
-            folds = folds.min(self.count(&gesture));
+        let counts = self.gestures().into_iter().map(|gesture| self.count(&gesture));
+        let Some(fewest) = counts.filter(|&count| count > 1).min() else {
+            for gesture in self.gestures() {
+                self.lesson.require(&gesture, 2).context("cannot cross-validate")?;
+            }
+            bail!("the recording has no gesture to score; name each one in the `label` column");
+        };
+        Ok(wanted.min(fewest))
+    }
+
+    /// The gestures that every fold must learn from, such as the one extension that calibrates.
+    pub fn lone_gestures(&self) -> impl Iterator<Item = Name> {
+        self.gestures().into_iter().filter(|gesture| self.count(gesture) == 1)
+    }
+
+    fn gestures(&self) -> Vec<Name> {
+        match self.course.kind {
+            Kind::Wake => vec![self.course.gesture.clone().unwrap_or_else(|| SNAP.into())],
+            _ => self.lesson.gestures(),
         }
-        Ok(folds)
     }
 
     /// Deals each label's examples into folds, and scores each fold with a profile trained on the others.
@@ -53,7 +67,7 @@ impl Trial<'_> {
         let mut dealt = HashMap::new();
         let mut deal = |label: &Name| {
             let turn = dealt.entry(label.clone()).and_modify(|turn| *turn += 1).or_insert(0);
-            // A lone stretch of rest is needed by every fold, so it is never scored.
+            // A lone example is needed by every fold, so it is never scored.
             (self.count(label) > 1).then_some(*turn % folds)
         };
         let fold_of: Vec<_> = self.lesson.labels().map(&mut deal).collect();
@@ -64,7 +78,8 @@ impl Trial<'_> {
                 take.runs.retain(|_| folds.next() != Some(&fold));
             }
             let mut profile = Profile::default();
-            profile.band_mut(&self.sensor, lesson.info)?.train(&self.course, lesson)?;
+            let band = profile.band_mut(&self.sensor, lesson.info)?;
+            band.train(&self.course, lesson).context("cannot train with one fold left out")?;
             self.play(profile, &cues, |cue| fold_of[cue.index] == fold, &mut tally)?;
         }
         Ok(tally)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::gesture::{Name, Placement, SNAP, is_gesture};
+use crate::gesture::{Name, OTHER, Placement, SNAP, is_gesture};
 use crate::recognize::{Context, Kind, Lesson, Method, Taught, Wearing, wake};
 use crate::signal::{Alignment, Estimator, SensorInfo};
 
@@ -159,7 +159,10 @@ impl Band {
             ensure!(*kind == Kind::Wake, "{kind} needs no training; `sinew calibrate` fits it to your arm");
             ensure!(!add, "there is one wake gesture; leave out --add, and name all of its recordings");
             self.wake = Some(wake::Model::train(&lesson, gesture.as_deref().unwrap_or(SNAP), *method)?);
-            return Ok(Vec::new());
+            let unproven = lesson.labels().all(|label| **label != *OTHER).then(|| {
+                "nothing is labelled `other`, so everyday movement may wake Sinew; train again with 30 s of typing or writing under that label".into()
+            });
+            return Ok(unproven.into_iter().collect());
         };
         if let Some(gesture) = gesture {
             lesson.require(gesture, 1)?;
@@ -184,10 +187,12 @@ impl Band {
         let untaught =
             || format!("{kind} has not been taught on this sensor; `sinew profile` lists what has");
         let Some(learner) = kind.learner() else {
-            let named = |model: &mut wake::Model| {
-                kind == Kind::Wake && gesture.is_none_or(|name| *name == *model.gesture)
-            };
-            return self.wake.take_if(named).map(drop).with_context(untaught);
+            let taught = self.wake_gesture().filter(|_| kind == Kind::Wake).with_context(untaught)?;
+            if let Some(name) = gesture.filter(|name| **name != **taught) {
+                bail!("the wake gesture is `{taught}`, not `{name}`; leave the name out to remove it");
+            }
+            self.wake = None;
+            return Ok(());
         };
         let mut left = self.taught.get(&kind).with_context(untaught)?.clone();
         match gesture {
@@ -208,7 +213,10 @@ impl Band {
 
     /// The method that a recognizer was taught by.
     pub fn method(&self, kind: Kind) -> Option<Method> {
-        self.taught.get(&kind).map(|taught| taught.method)
+        match kind {
+            Kind::Wake => self.wake.as_ref().map(wake::Model::method),
+            _ => self.taught.get(&kind).map(|taught| taught.method),
+        }
     }
 
     /// The taught wake gesture.

@@ -51,6 +51,13 @@ impl Model {
         };
         Ok(Self { gesture: gesture.into(), learned })
     }
+
+    pub fn method(&self) -> Method {
+        match self.learned {
+            Learned::Default(_) => Method::Default,
+            Learned::Published(_) => Method::Published,
+        }
+    }
 }
 
 /// The recognizer of the taught gesture or, with no model, of anybody's snap.

@@ -99,9 +99,34 @@ fn cross_validation_never_trains_on_what_it_scores() {
 }
 
 #[test]
+fn the_one_extension_that_calibrates_does_not_stop_cross_validation() {
+    let home = Home::new();
+    home.record("once.csv", 8, 0, &["extension", "grip", "point", "grip", "point"]);
+    assert_eq!(home.hits("once.csv --recognizer poses"), 4);
+    home.record("few.csv", 8, 0, &["extension", "grip"]);
+    assert!(home.run("eval few.csv --recognizer poses").unwrap_err().contains("record more"));
+}
+
+#[test]
+fn two_recognizers_feed_one_mapping() {
+    let home = Home::new();
+    home.record("points.csv", 8, 0, &["point", "point"]);
+    home.record("both.csv", 8, 0, &["grip", "point"]);
+    home.run("train poses day.csv").unwrap();
+    home.run("train custom points.csv").unwrap();
+    let mapping = r#"(version: 1, recognizers: [Poses, Custom], outputs: { "keys": Keyboard }, bindings: [
+        (on: "grip", to: "keys", action: Tap("G")), (on: "point", to: "keys", action: Tap("P"))])"#;
+    fs::write(home.0.path().join("both.ron"), mapping).unwrap();
+    let events = home.run("replay both.csv --mapping both.ron").unwrap();
+    assert!(events.contains("press G") && events.contains("press P"), "{events}");
+}
+
+#[test]
 fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
     let home = Home::new();
     home.run("train poses day.csv --profile me.ron").unwrap();
+    home.record("wake.csv", 8, 0, &["point"; 4]);
+    home.run("train wake wake.csv --gesture point --profile me.ron").unwrap();
     home.record("four.csv", 4, 0, &["grip"]);
     home.record("idle.csv", 8, 0, &[]);
     let flat = "# rate_hz: 200\nemg1,label\n".to_owned() + &"5,rest\n".repeat(400) + &"5,grip\n".repeat(400);
@@ -117,6 +142,10 @@ fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
         ("replay four.csv --recognizer poses", "made for another sensor"),
         ("replay day.csv --recognizer custom", "sinew train custom"),
         ("profile remove poses girp", "did you mean `grip`?"),
+        ("profile remove wake snap", "the wake gesture is `point`"),
+        ("eval day.csv --recognizer poses --method published", "not trained with this --method"),
+        ("eval wake.csv --recognizer wake --method published", "not trained with this --method"),
+        ("eval day.csv --recognizer primitives --method published", "not trained with this --method"),
     ] {
         let error = home.run(&format!("{words} --profile me.ron")).unwrap_err();
         assert!(error.contains(advice), "{words}: {error}");
