@@ -18,6 +18,7 @@ mod recognize;
 mod recording;
 mod signal;
 mod source;
+mod uinput;
 mod wording;
 
 #[doc(hidden)]

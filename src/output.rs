@@ -10,6 +10,7 @@ mod network;
 mod ros;
 mod ros1;
 mod ros2;
+mod schedule;
 mod simulated;
 mod sphero;
 mod tello;
@@ -94,7 +95,8 @@ trait Device {
 /// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
 fn open_device(target: &Target) -> Result<Box<dyn Device>> {
     Ok(match target {
-        Target::Keyboard | Target::UinputKeyboard => Box::new(keyboard::open()?),
+        Target::Keyboard => keyboard::open()?,
+        Target::UinputKeyboard => keyboard::open_uinput()?,
         Target::Gamepad => gamepad::open()?,
         Target::Udp { address } => Box::new(udp::Udp::open(address)?),
         Target::Bebop { .. } => bebop::open()?,

@@ -1,6 +1,7 @@
 //! Where samples come from. Each source runs on its own thread.
 
 mod argument;
+pub mod controller;
 pub mod cyton;
 mod feed;
 mod file;

@@ -10,7 +10,7 @@ use serialport::{SerialPortInfo, SerialPortType};
 use super::print;
 use crate::bluetooth::{self, Kind, Sighting};
 use crate::source::myo::dongle;
-use crate::source::{cyton, lsl, myo, myoware};
+use crate::source::{controller, cyton, lsl, myo, myoware};
 
 const LISTEN: Duration = Duration::from_secs(4);
 
@@ -22,6 +22,7 @@ const FINDERS: &[(&str, Finder)] = &[
     ("serial ports", || Ok(serial_ports()?.iter().map(on_port).collect())),
     ("bands through a dongle", through_dongles),
     ("LSL streams", over_lsl),
+    ("gamepads", || Ok(controller::names()?.iter().map(|name| gamepad(name)).collect())),
 ];
 
 const SPHERO: Kind = Kind {
@@ -31,7 +32,7 @@ const SPHERO: Kind = Kind {
     advice: "charge it, and close any other program that uses it",
 };
 
-/// List the sensors and robots in reach, and how to name each
+/// List the sensors, robots and gamepads in reach, and how to name each
 #[derive(clap::Args)]
 pub struct Args {
     /// Print JSON Lines
@@ -53,6 +54,8 @@ enum Usage {
     Source(String),
     /// An entry of a mapping's `outputs`.
     Output(String),
+    /// A mapping's `controller`.
+    Controller(String),
 }
 
 impl Args {
@@ -76,6 +79,7 @@ impl Args {
             _ if self.json => print::line(serde_json::to_string(found)?),
             Usage::Source(text) => print::line(format_args!("{device:width$}  --source {}", quoted(text))),
             Usage::Output(text) => print::line(format_args!("{device:width$}  output {text}")),
+            Usage::Controller(text) => print::line(format_args!("{device:width$}  controller: {text}")),
         })
     }
 }
@@ -133,6 +137,10 @@ fn through_dongles() -> Result<Vec<Found>> {
 fn over_lsl() -> Result<Vec<Found>> {
     let found = |(source, device)| Found { device, usage: Usage::Source(source) };
     Ok(lsl::streams(LISTEN)?.into_iter().map(found).collect())
+}
+
+fn gamepad(name: &str) -> Found {
+    Found { device: format!("gamepad {name:?}"), usage: Usage::Controller(format!("(name: {name:?})")) }
 }
 
 #[cfg(test)]

@@ -72,6 +72,7 @@ impl Args {
         let remote = live.remote();
         ctrlc::set_handler(move || _ = remote.ask(Request::Exit)).context("cannot catch Ctrl-C")?;
         let _watching = start_watching(live.remote());
+        live.read_controller()?;
         if let Some(gesture) = asleep {
             print::note(format_args!("asleep: `{gesture}` wakes Sinew"));
         }

@@ -107,6 +107,11 @@ impl PadState {
         self.axes[axis as usize] = if value.is_nan() { 0.0 } else { axis.clamp(value) };
     }
 
+    /// Buttons stay as they are, even those that push an axis.
+    pub fn centre_axes(&mut self) {
+        self.axes = [0.0; Axis::COUNT];
+    }
+
     /// A trigger or a stick's direction is down when it is pushed more than half way.
     pub fn is_down(&self, button: Button) -> bool {
         button.pushes().map_or(self.holds(button), |(axis, way)| self.axis(axis) * way > 0.5)

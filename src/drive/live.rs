@@ -11,8 +11,9 @@ use anyhow::{Context, Result, anyhow};
 use super::Sighting;
 use crate::bridge::{Bridge, Event, Opener, Setup, What};
 use crate::command::PadState;
-use crate::gesture::Name;
+use crate::gesture::{CONTROLLER, Name};
 use crate::mapping::Mapping;
+use crate::source::controller::{Heard, Reader};
 use crate::source::{Cue, Feed, Report, Source};
 
 /// Outputs count on a heartbeat at least this often.
@@ -40,6 +41,8 @@ enum Input {
     Report(Name, Report),
     Ended(Result<()>),
     Request(Request),
+    /// Which physical gamepads there are, or why there is none.
+    Gamepads(Result<String, String>),
 }
 
 /// Sends requests to a live bridge.
@@ -63,6 +66,7 @@ pub struct Live {
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
     watcher: Option<SyncSender<Sighting>>,
+    controller: Option<Reader>,
 }
 
 impl Live {
@@ -77,6 +81,7 @@ impl Live {
             threads: Vec::new(),
             awaited: Vec::new(),
             watcher: None,
+            controller: None,
         })
     }
 
@@ -108,6 +113,24 @@ impl Live {
             .context("cannot start a source's thread")?;
         self.threads.push(thread);
         Ok(())
+    }
+
+    /// Reads a physical gamepad whenever the mapping has a use for one.
+    pub fn read_controller(&mut self) -> Result<()> {
+        let remote = self.remote();
+        let reader = Reader::start(move |heard| match heard {
+            Heard::State(state) => _ = remote.ask(Request::Controller(state)),
+            Heard::Status(status) => drop(remote.0.send(Input::Gamepads(status))),
+        });
+        self.controller = Some(reader.context("cannot start the gamepad's thread")?);
+        self.brief_controller();
+        Ok(())
+    }
+
+    fn brief_controller(&self) {
+        if let Some(reader) = &self.controller {
+            reader.follow(self.bridge.setup().mapping.controller.clone());
+        }
     }
 
     /// Runs until a source ends or an exit is requested. `tell` must not block.
@@ -142,6 +165,11 @@ impl Live {
                 match input {
                     Input::Report(sensor, report) => self.report(&sensor, report)?,
                     Input::Ended(ending) => return ending,
+                    Input::Gamepads(status) => self.bridge.tell(What::Sensor {
+                        sensor: CONTROLLER.into(),
+                        ok: status.is_ok(),
+                        detail: status.unwrap_or_else(|why| why),
+                    }),
                     Input::Request(Request::Exit) => return Ok(()),
                     Input::Request(Request::Replace(setup, open)) => self.replace(setup, open)?,
                     Input::Request(Request::Stop) => self.bridge.stop(),
@@ -184,6 +212,7 @@ impl Live {
 
     fn replace(&mut self, setup: Setup, open: Box<dyn Opener>) -> Result<()> {
         self.bridge.replace(setup, open)?;
+        self.brief_controller();
         if self.awaited.is_empty() { self.bridge.announce() } else { Ok(()) }
     }
 
@@ -194,6 +223,7 @@ impl Live {
                 if mapping.sources == old.sources { "" } else { "; restart Sinew to change its sources" };
             self.bridge.reload(Setup { mapping, profile }).map(|()| name + note)
         });
+        self.brief_controller();
         self.bridge.tell(What::Reload {
             ok: done.is_ok(),
             detail: done.unwrap_or_else(|error| format!("{error:#}")),

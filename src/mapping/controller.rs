@@ -22,6 +22,10 @@ pub struct Controller {
     pub dead_zone: f32,
     /// The buttons that bindings name. They are not merged.
     pub triggers: Vec<Button>,
+    /// The mapping speaks of it, and does not merely have a vehicle that it could take over.
+    pub is_named: bool,
+    /// The mapping also has a virtual pad.
+    pub beside_virtual: bool,
 }
 
 /// None if the mapping has no use for a pad.
@@ -37,7 +41,8 @@ pub(super) fn resolve(
         file.outputs.iter().filter(move |(_, target)| fits(target.family())).map(|(name, _)| name)
     };
     let vehicle = of_kind(Family::is_vehicle).next();
-    if file.controller.is_none() && vehicle.is_none() && triggers.is_empty() {
+    let is_named = file.controller.is_some() || !triggers.is_empty();
+    if !is_named && vehicle.is_none() {
         return Ok(None);
     }
     let usual = syntax::Controller::default();
@@ -72,5 +77,16 @@ pub(super) fn resolve(
         return Err(document.field_error(CONTROLLER, message));
     }
     let (name, dead_zone) = (written.name.clone(), written.dead_zone);
-    Ok(Some(Controller { name, merge_into, drives, stop, wake, dead_zone, triggers }))
+    let beside_virtual = of_kind(|family| family == Family::Gamepad).next().is_some();
+    Ok(Some(Controller {
+        name,
+        merge_into,
+        drives,
+        stop,
+        wake,
+        dead_zone,
+        triggers,
+        is_named,
+        beside_virtual,
+    }))
 }

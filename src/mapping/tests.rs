@@ -19,10 +19,11 @@ const GOOD: &str = r#"(
 )"#;
 
 #[test]
-fn every_shipped_mapping_and_the_version_1_fixture_parse() {
+fn every_shipped_mapping_and_the_fixtures_parse() {
     for (name, _) in SHIPPED {
         assert!(!Mapping::load(name.as_ref()).unwrap().bindings.is_empty(), "{name}");
     }
+    assert_eq!(parse(include_str!("../../tests/fixtures/mapping-core.ron")).unwrap().outputs.len(), 4);
     let fixture = parse(include_str!("../../tests/fixtures/mapping-v1.ron")).unwrap();
     assert_eq!((fixture.tap_s, fixture.safety.max_turn), (0.1, 45.0));
 }

@@ -1,13 +1,18 @@
 //! The keyboard and the mouse.
 
+mod choice;
 mod desktop;
-mod schedule;
+#[cfg(target_os = "linux")]
+mod kernel;
+mod pointer;
 
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use schedule::{Schedule, Stroke};
+pub use choice::{open, open_uinput};
+use pointer::Pointer;
 
+use super::schedule::{Schedule, Stroke};
 use super::{Device, News};
 use crate::command::{Command, Key};
 
@@ -15,14 +20,17 @@ const RECONNECT_EVERY: Duration = Duration::from_millis(200);
 
 /// A way to put strokes into the system.
 trait Backend {
-    /// What the user is told is in use.
-    fn name(&self) -> String;
+    /// Names the back end to the user.
+    fn status(&self) -> News;
+
+    fn can_type(&self, _: char) -> bool {
+        true
+    }
 
     fn strike(&mut self, stroke: Stroke) -> Result<()>;
-}
 
-pub fn open() -> Result<impl Device> {
-    Keyboard::open(desktop::Desktop::connect)
+    /// Moves the pointer by so many pixels to the right and down.
+    fn nudge(&mut self, step: [i32; 2]) -> Result<()>;
 }
 
 struct Keyboard<B, C> {
@@ -31,6 +39,7 @@ struct Keyboard<B, C> {
     backend: Option<B>,
     reconnect_at: Instant,
     schedule: Schedule,
+    pointer: Pointer,
     /// The keys that the system may have down, whatever has failed since.
     down: Vec<Key>,
     status: News,
@@ -41,10 +50,11 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
         let backend = connect()?;
         Ok(Self {
             connect,
-            status: News::Ready(backend.name()),
+            status: backend.status(),
             backend: Some(backend),
             reconnect_at: Instant::now(),
             schedule: Schedule::default(),
+            pointer: Pointer::default(),
             down: Vec::new(),
         })
     }
@@ -55,11 +65,14 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
         while let Some(key) = self.down.pop() {
             backend.strike(Stroke::Up(key))?;
         }
-        self.status = News::Ready(backend.name());
+        self.status = backend.status();
         Ok(backend)
     }
 
     fn strike_due(&mut self, backend: &mut B, now: Instant) -> Result<()> {
+        if let Some(step) = self.pointer.take_step(now) {
+            backend.nudge(step)?;
+        }
         while let Some(stroke) = self.schedule.take_due(now) {
             if let Stroke::Down(key) = stroke {
                 self.down.push(key);
@@ -74,11 +87,19 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
 }
 
 impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
-    fn obey(&mut self, command: Command, _: Instant) {
+    fn obey(&mut self, command: Command, now: Instant) {
         // Keys saved up while the connection is lost would arrive as a surprise.
-        if self.backend.is_some() {
-            self.schedule.add(command);
+        let Some(backend) = &self.backend else { return };
+        if let Command::Type { text } = &command {
+            self.status = match text.chars().find(|c| !c.is_control() && !backend.can_type(*c)) {
+                Some(character) => News::Trouble(format!(
+                    "`{character}` was left out of a text; uinput can type only what is on a US keyboard"
+                )),
+                None => backend.status(),
+            };
         }
+        self.pointer.obey(&command, now);
+        self.schedule.add(command);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
@@ -87,7 +108,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
                 Ok(()) => self.backend = Some(backend),
                 Err(error) => {
                     self.status = News::Trouble(format!("{error:#}; trying to connect again"));
-                    self.schedule = Schedule::default();
+                    (self.schedule, self.pointer) = Default::default();
                     self.reconnect_at = now + RECONNECT_EVERY;
                 }
             }
@@ -95,7 +116,10 @@ impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
             self.backend = self.reconnect().ok();
             self.reconnect_at = now + RECONNECT_EVERY;
         }
-        if self.backend.is_some() { self.schedule.next_due(now) } else { Some(self.reconnect_at) }
+        match self.backend {
+            Some(_) => self.schedule.next_due(now).into_iter().chain(self.pointer.next_due(now)).min(),
+            None => Some(self.reconnect_at),
+        }
     }
 
     fn status(&self) -> Option<&News> {
@@ -122,8 +146,12 @@ mod tests {
     }
 
     impl Backend for &Display {
-        fn name(&self) -> String {
-            "display".into()
+        fn status(&self) -> News {
+            News::Ready("display".into())
+        }
+
+        fn nudge(&mut self, _: [i32; 2]) -> Result<()> {
+            anyhow::bail!("this display has no pointer")
         }
 
         fn strike(&mut self, stroke: Stroke) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Gestures of the simulated arm reach an X client as keys, clicks and wheel steps.
 
-use crate::support::{Desktop, Run, mapping};
+use crate::support::{Desktop, Run, in_own_network, mapping};
 
 /// What `xev` sees when the arm acts out `script`.
 fn input(script: &str, bindings: &str) -> String {
@@ -47,9 +47,44 @@ fn mouse_buttons_and_the_wheel() {
 }
 
 #[test]
-fn no_display_is_an_error_that_names_the_fix() {
-    let text = mapping("", None, r#"(on: "fist", to: "keys", action: Tap("A"))"#);
-    let mut run = Run::start(&text, "sim:fist", None);
-    assert!(!run.wait().success());
-    run.messages.wait_for(&["set DISPLAY"]);
+fn the_pointer_moves_while_the_gesture_lasts() {
+    let desktop = Desktop::start();
+    // Far less than a pixel a step, and slow enough not to reach the edge of the small screen.
+    let bindings = r#"
+        (on: "fist", to: "keys", action: Analog(from: Held, drives: "PointerUp", scale: 8)),
+        (on: "fist", to: "keys", action: Analog(from: Held, drives: "PointerRight", scale: 4)),
+        (on: "right", to: "keys", action: Tap("A")),
+        (on: "left", to: "keys", action: Tap("B")),
+    "#;
+    let [x, y] = desktop.pointer();
+    let _run =
+        Run::start(&mapping("", None, bindings), "sim:fist:1.5,rest,right,left,rest:600", Some(&desktop));
+    desktop.input.wait_for(&["+a"]);
+    let stopped = desktop.pointer();
+    let (right, up) = (stopped[0] - x, y - stopped[1]);
+    assert!(0 < right && right < up && up < y, "it went {right} right and {up} up");
+    desktop.input.wait_for(&["+b"]);
+    assert_eq!(desktop.pointer(), stopped);
+}
+
+const FIST_TAPS_A: &str = r#"(on: "fist", to: "keys", action: Tap("A"))"#;
+
+#[test]
+fn wayland_without_uinput_falls_back_to_xwayland_with_a_warning() {
+    in_own_network(|| {
+        let desktop = Desktop::start();
+        let variables = [("WAYLAND_DISPLAY", "wayland-0"), ("DISPLAY", &desktop.display)];
+        let run = Run::with_environment(&mapping("", None, FIST_TAPS_A), "sim:fist", &variables);
+        run.messages.wait_for(&["only X11 programs get the keys. The rest need uinput, but"]);
+        desktop.input.wait_for(&["+a", "-a"]);
+    });
+}
+
+#[test]
+fn no_display_and_no_uinput_is_an_error_that_names_the_fix() {
+    in_own_network(|| {
+        let mut run = Run::start(&mapping("", None, FIST_TAPS_A), "sim:fist", None);
+        assert!(!run.wait().success());
+        run.messages.wait_for(&["set DISPLAY"]);
+    });
 }

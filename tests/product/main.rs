@@ -1,9 +1,11 @@
 //! Tests of the real binary, from the outside. They are one program, so that it is linked once.
 #![cfg(target_os = "linux")]
 
+mod core_mapping;
 mod exits;
 mod files;
 mod keyboard;
+mod listener;
 mod myo;
 mod real_arm;
 mod reload;
@@ -11,4 +13,5 @@ mod ros;
 mod support;
 mod tello;
 mod training;
+mod uinput;
 mod wired;

@@ -3,6 +3,7 @@
 mod desktop;
 mod drone;
 mod elsewhere;
+mod pads;
 mod peer;
 mod ros;
 mod sinew;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 pub use desktop::Desktop;
 pub use drone::{Drone, HOVER};
 pub use elsewhere::{in_own_network, in_virtual_machine};
+pub use pads::{Control, StandInPad, game, kernel_input};
 pub use peer::{Peer, python};
 pub use ros::{RosMaster, RosRover, ros2_robot};
 pub use sinew::Run;

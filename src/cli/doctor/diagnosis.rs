@@ -1,16 +1,8 @@
 //! From facts to causes and fixes.
 
-use std::io::ErrorKind;
-
 use super::facts::{Facts, Linux, Port};
 use crate::bluetooth::Trouble;
-
-const INSTALL_RULE: [&str; 2] = [
-    "sinew doctor --udev-rule | sudo tee /etc/udev/rules.d/60-sinew.rules",
-    "sudo udevadm control --reload && sudo udevadm trigger",
-];
-const LOAD_MODULE: [&str; 2] =
-    ["sudo modprobe uinput", "echo uinput | sudo tee /etc/modules-load.d/sinew.conf"];
+use crate::uinput::INSTALL_RULE;
 
 pub struct Finding {
     pub topic: &'static str,
@@ -65,18 +57,10 @@ fn port(Port { name, is_dongle, allowed, group }: &Port) -> Finding {
 }
 
 fn uinput(linux: &Linux) -> Finding {
-    let (state, fix): (String, &[&str]) = match linux.uinput {
-        Ok(()) => ("virtual keyboards and gamepads can be made".into(), &[]),
-        // Until the module is loaded the node may be there for root alone, which looks like a refusal.
-        Err(_) if !linux.uinput_loaded => ("the kernel module is not loaded".into(), &LOAD_MODULE),
-        Err(ErrorKind::NotFound) => (
-            "the module is loaded, but there is no /dev/uinput".into(),
-            &["sudo mknod /dev/uinput c 10 223", "or, for a container, pass it --device /dev/uinput"],
-        ),
-        Err(ErrorKind::PermissionDenied) => ("you may not open /dev/uinput".into(), &INSTALL_RULE),
-        Err(other) => (format!("/dev/uinput does not open: {other}"), &["sudo dmesg | grep uinput"]),
-    };
-    finding("uinput", state, fix)
+    match linux.uinput {
+        Ok(()) => finding("uinput", "virtual keyboards and gamepads can be made", &[]),
+        Err(trouble) => finding("uinput", trouble.cause(), trouble.fix()),
+    }
 }
 
 fn display(linux: &Linux) -> Finding {
@@ -103,7 +87,7 @@ mod tests {
     /// All that the doctor says to fix, on a sound computer after `harm`.
     fn advice(harm: impl FnOnce(&mut Facts, &mut Linux, &mut Port)) -> String {
         let mut port = Port { name: "/dev/ttyACM0".into(), is_dongle: false, allowed: true, group: None };
-        let mut linux = Linux { uinput: Ok(()), uinput_loaded: true, x11: Some(":0".into()), wayland: None };
+        let mut linux = Linux { uinput: Ok(()), x11: Some(":0".into()), wayland: None };
         let mut facts = Facts { bluetooth: Ok(()), ports: Ok(Vec::new()), linux: None };
         harm(&mut facts, &mut linux, &mut port);
         let findings = diagnose(&Facts { ports: Ok(vec![port]), linux: Some(linux), ..facts });
@@ -114,16 +98,6 @@ mod tests {
     fn a_sound_computer_needs_no_fix() {
         assert_eq!(advice(|_, _, _| {}), "");
         assert_eq!(advice(|_, linux, _| linux.wayland = Some("wayland-0".into())), "");
-    }
-
-    #[test]
-    fn each_cause_of_a_closed_uinput_has_its_own_fix() {
-        let fix =
-            |error, loaded| advice(|_, linux, _| (linux.uinput, linux.uinput_loaded) = (Err(error), loaded));
-        assert_eq!(fix(ErrorKind::PermissionDenied, false), LOAD_MODULE.join("\n"));
-        assert_eq!(fix(ErrorKind::NotFound, false), LOAD_MODULE.join("\n"));
-        assert_eq!(fix(ErrorKind::PermissionDenied, true), INSTALL_RULE.join("\n"));
-        assert!(fix(ErrorKind::NotFound, true).contains("mknod"));
     }
 
     #[test]
@@ -152,9 +126,10 @@ mod tests {
     #[test]
     fn wayland_needs_uinput_and_a_window_needs_a_display() {
         let wayland = advice(|_, linux, _| {
-            (linux.wayland, linux.uinput) = (Some("wayland-0".into()), Err(ErrorKind::PermissionDenied));
+            (linux.wayland, linux.uinput) =
+                (Some("wayland-0".into()), Err(crate::uinput::Trouble::Forbidden));
         });
-        assert!(wayland.contains("X11 session"));
+        assert!(wayland.contains("X11 session") && wayland.contains("--udev-rule"));
         assert!(advice(|_, linux, _| linux.x11 = None).contains("--headless"));
     }
 }

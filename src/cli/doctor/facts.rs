@@ -1,15 +1,13 @@
 //! What the doctor sees of this computer.
 
-use std::io::ErrorKind;
-use std::path::Path;
+use std::env;
 use std::process::Command;
-use std::{env, fs};
 
 use anyhow::Result;
 
-use crate::bluetooth;
 use crate::cli::devices::serial_ports;
 use crate::source::myo::dongle;
+use crate::{bluetooth, uinput};
 
 pub struct Facts {
     pub bluetooth: Result<()>,
@@ -27,9 +25,7 @@ pub struct Port {
 }
 
 pub struct Linux {
-    /// What came of opening `/dev/uinput`.
-    pub uinput: Result<(), ErrorKind>,
-    pub uinput_loaded: bool,
+    pub uinput: Result<(), uinput::Trouble>,
     pub x11: Option<String>,
     pub wayland: Option<String>,
 }
@@ -59,16 +55,7 @@ impl Facts {
 impl Linux {
     fn gather() -> Self {
         let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
-        Self {
-            uinput: fs::File::options()
-                .write(true)
-                .open("/dev/uinput")
-                .map(drop)
-                .map_err(|error| error.kind()),
-            uinput_loaded: Path::new("/sys/class/misc/uinput").exists(),
-            x11: variable("DISPLAY"),
-            wayland: variable("WAYLAND_DISPLAY"),
-        }
+        Self { uinput: uinput::check(), x11: variable("DISPLAY"), wayland: variable("WAYLAND_DISPLAY") }
     }
 }
 

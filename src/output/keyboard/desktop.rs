@@ -2,59 +2,75 @@
 
 use std::env;
 
-use anyhow::{Context, Result, anyhow};
-use enigo::{Axis, Button, Direction, Enigo, InputResult, Keyboard, Mouse, NewConError, Settings};
+use anyhow::{Result, anyhow};
+use enigo::{
+    Axis, Button, Coordinate, Direction, Enigo, InputResult, Keyboard, Mouse, NewConError, Settings,
+};
 
-use super::{Backend, Stroke};
+use super::{Backend, News, Stroke};
 use crate::command::{Key, NamedKey};
 
 const USES_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
-pub struct Desktop(Enigo);
+pub struct Desktop {
+    enigo: Enigo,
+    /// Why this is only second best.
+    warning: Option<String>,
+}
 
 impl Desktop {
-    pub fn connect() -> Result<Self> {
+    pub fn connect(warning: Option<String>) -> Result<Self> {
         // The schedule does the pacing; enigo's own delay would hold up every click.
         let settings = Settings { linux_delay: 0, ..Settings::default() };
-        Enigo::new(&settings).map(Self).map_err(|error| anyhow!(explain(error)))
+        Enigo::new(&settings).map(|enigo| Self { enigo, warning }).map_err(|error| anyhow!(explain(error)))
     }
 
     fn key(&mut self, key: Key, direction: Direction) -> InputResult<()> {
         match input(key) {
-            Input::Key(key) => self.0.key(key, direction),
-            Input::Button(button) => self.0.button(button, direction),
-            Input::Wheel(steps, axis) if direction == Direction::Press => self.0.scroll(steps, axis),
+            Input::Key(key) => self.enigo.key(key, direction),
+            Input::Button(button) => self.enigo.button(button, direction),
+            Input::Wheel(steps, axis) if direction == Direction::Press => self.enigo.scroll(steps, axis),
             Input::Wheel(..) | Input::Nothing => Ok(()),
         }
     }
 }
 
 impl Backend for Desktop {
-    fn name(&self) -> String {
-        match (USES_X11, variable("WAYLAND_DISPLAY")) {
-            (true, None) => format!("X11 display {}", variable("DISPLAY").unwrap_or_default()),
-            (true, Some(_)) => "X11 under Wayland, where only X11 programs get the keys".into(),
-            (false, _) if cfg!(windows) => "Windows input".into(),
-            (false, _) => "macOS events".into(),
-        }
+    fn status(&self) -> News {
+        self.warning.clone().map_or_else(|| News::Ready(name()), News::Trouble)
     }
 
     fn strike(&mut self, stroke: Stroke) -> Result<()> {
         match stroke {
             Stroke::Down(key) => self.key(key, Direction::Press),
             Stroke::Up(key) => self.key(key, Direction::Release),
-            Stroke::Character('\n') => self.0.key(enigo::Key::Return, Direction::Click),
-            Stroke::Character('\t') => self.0.key(enigo::Key::Tab, Direction::Click),
+            Stroke::Character('\n') => self.enigo.key(enigo::Key::Return, Direction::Click),
+            Stroke::Character('\t') => self.enigo.key(enigo::Key::Tab, Direction::Click),
             Stroke::Character(character) if character.is_control() => Ok(()),
-            Stroke::Character(character) => self.0.text(character.encode_utf8(&mut [0; 4])),
+            Stroke::Character(character) => self.enigo.text(character.encode_utf8(&mut [0; 4])),
         }
-        // The library's own words name its internals, and nothing that a user can act on.
-        .ok()
-        .with_context(|| format!("keys are not reaching the desktop ({})", self.name()))
+        .map_err(|_| unreached())
+    }
+
+    fn nudge(&mut self, [right, down]: [i32; 2]) -> Result<()> {
+        self.enigo.move_mouse(right, down, Coordinate::Rel).map_err(|_| unreached())
     }
 }
 
-fn variable(name: &str) -> Option<String> {
+fn name() -> String {
+    match variable("DISPLAY") {
+        Some(display) if USES_X11 => format!("X11 display {display}"),
+        _ if cfg!(windows) => "Windows input".into(),
+        _ => "macOS events".into(),
+    }
+}
+
+/// The library's own words name its internals, and nothing that a user can act on.
+fn unreached() -> anyhow::Error {
+    anyhow!("keys are not reaching the desktop ({})", name())
+}
+
+pub fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }
 
@@ -62,10 +78,6 @@ fn explain(error: NewConError) -> String {
     match (error, variable("DISPLAY")) {
         (NewConError::NoPermission, _) => {
             "Sinew may not send keys; allow it under System Settings, Privacy & Security, Accessibility"
-                .into()
-        }
-        (NewConError::EstablishCon(_), None) if USES_X11 => {
-            "there is no display to send keys to; run Sinew in a desktop session, or set DISPLAY (often `:0`)"
                 .into()
         }
         (NewConError::EstablishCon(_), Some(display)) if USES_X11 => format!(

@@ -46,6 +46,14 @@ impl Desktop {
         self.input.entries().join(" ")
     }
 
+    /// Pixels from the left and from the top.
+    pub fn pointer(&self) -> [i32; 2] {
+        let output = Command::new("xdotool").arg("getmouselocation").env("DISPLAY", &self.display).output();
+        let text = String::from_utf8(output.unwrap().stdout).unwrap();
+        let mut numbers = text.split([' ', ':']).filter_map(|word| word.parse().ok());
+        [(); 2].map(|()| numbers.next().unwrap())
+    }
+
     /// Sends a mark through the server and waits for `xev` to show it.
     fn catch_up(&self) {
         let before = self.marks.entries().len();

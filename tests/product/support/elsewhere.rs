@@ -9,9 +9,16 @@ use super::{checkout, python};
 const INSIDE: &str = "SINEW_TEST_INSIDE";
 
 /// For whatever finds peers by multicast, or sends to a real robot's address if it is left to.
+/// There is no uinput either, so no key can reach the desktop of whoever runs the tests.
 pub fn in_own_network(test: impl FnOnce()) {
-    let set_up = r#"ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@""#;
-    again(Command::new("unshare").args(["--map-root-user", "--net", "sh", "-c", set_up, "sh"]), test);
+    // An X server here cannot see which display numbers are taken, and would replace another's socket.
+    let set_up = r#"{ [ ! -e /dev/uinput ] || mount --bind /dev/null /dev/uinput; } &&
+        mkdir -p -m 1777 /tmp/.X11-unix && mount -t tmpfs none /tmp/.X11-unix &&
+        ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@""#;
+    again(
+        Command::new("unshare").args(["--map-root-user", "--net", "--mount", "sh", "-c", set_up, "sh"]),
+        test,
+    );
 }
 
 /// For uinput and Bluetooth. The machine has no network, and only its temporary folder is writable.

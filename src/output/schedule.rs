@@ -33,7 +33,8 @@ pub struct Schedule {
     steps: VecDeque<Step>,
     /// In the order pressed, each with its time.
     held: Vec<(Key, Instant)>,
-    last_release: Option<(Key, Instant)>,
+    /// The keys that came up too lately to go down again.
+    released: Vec<(Key, Instant)>,
     last_character: Option<Instant>,
 }
 
@@ -78,7 +79,7 @@ impl Schedule {
 
     pub fn next_due(&self, now: Instant) -> Option<Instant> {
         let earliest = match *self.steps.front()? {
-            Step::Press(key) => self.last_release.filter(|(last, _)| *last == key).map(|(_, at)| at + DWELL),
+            Step::Press(key) => self.released.iter().find(|(up, _)| *up == key).map(|(_, at)| *at + DWELL),
             Step::Release(key) => self.held_since(key).map(|since| since + DWELL),
             Step::Type(..) => self.last_character.map(|at| at + CHARACTER_EVERY),
         };
@@ -94,7 +95,8 @@ impl Schedule {
             }
             Step::Release(key) => {
                 self.held.retain(|(held, _)| *held != key);
-                self.last_release = Some((key, now));
+                self.released.retain(|(_, at)| now < *at + DWELL);
+                self.released.push((key, now));
                 Stroke::Up(key)
             }
             Step::Type(text, typed) => {
@@ -144,6 +146,7 @@ mod tests {
     #[test]
     fn instant_taps_last_long_enough_to_be_seen() {
         assert_eq!(play("+A -A +A -A"), "+A@0 -A@20 +A@40 -A@60");
+        assert_eq!(play("+A +B -B -A +B -B"), "+A@0 +B@0 -B@20 -A@20 +B@40 -B@60");
         assert_eq!(play("+A 100 -A"), "+A@0 -A@100");
     }
 

@@ -1,0 +1,200 @@
+//! The virtual pad and keyboard, and a physical pad, on a kernel that has uinput.
+//!
+//! A stand-in pad sets everything off, because recognizers cannot keep up under emulation. A stall
+//! there makes Sinew let go, as it should, so a press that is not seen is made again.
+
+use std::net::UdpSocket;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::support::{
+    Control, Drone, HOVER, Log, Run, StandInPad, eventually, game, in_virtual_machine, kernel_input, mapping,
+};
+
+const SENSOR: &str = "127.0.0.1:5005";
+const SOURCE: &str = "udp:127.0.0.1:5005,rate=50,envelope";
+
+const A: Control = (1, 0x130, 1);
+const B: Control = (1, 0x131, 1);
+const X: Control = (1, 0x133, 1);
+const RIGHT_STICK_UP: Control = (3, 4, -32768);
+
+/// The kernel's event, what Sinew calls it, and what gilrs then calls it on the virtual pad.
+const CONTROLS: [(Control, &str, &str); 21] = [
+    (A, r#""key":"A""#, "South"),
+    (B, r#""key":"B""#, "East"),
+    (X, r#""key":"X""#, "West"),
+    ((1, 0x134, 1), r#""key":"Y""#, "North"),
+    ((1, 0x136, 1), r#""key":"LB""#, "LeftTrigger"),
+    ((1, 0x137, 1), r#""key":"RB""#, "RightTrigger"),
+    ((1, 0x13a, 1), r#""key":"Back""#, "Select"),
+    ((1, 0x13b, 1), r#""key":"Start""#, "Start"),
+    ((1, 0x13c, 1), r#""key":"Guide""#, "Mode"),
+    ((1, 0x13d, 1), r#""key":"LeftStick""#, "LeftThumb"),
+    ((1, 0x13e, 1), r#""key":"RightStick""#, "RightThumb"),
+    ((3, 0x10, -1), r#""key":"Left""#, "DPadLeft"),
+    ((3, 0x10, 1), r#""key":"Right""#, "DPadRight"),
+    ((3, 0x11, -1), r#""key":"Up""#, "DPadUp"),
+    ((3, 0x11, 1), r#""key":"Down""#, "DPadDown"),
+    ((3, 0, -32768), r#""left_x","value":-0.9"#, "LeftStickX-1.0"),
+    ((3, 1, 16000), r#""left_y","value":-0.4"#, "LeftStickY-0.5"),
+    ((3, 3, 16000), r#""right_x","value":0.4"#, "RightStickX+0.5"),
+    (RIGHT_STICK_UP, r#""right_y","value":0.9"#, "RightStickY+1.0"),
+    ((3, 2, 255), r#""left_trigger","value":1.0"#, "LeftTrigger2+1.0"),
+    ((3, 5, 77), r#""right_trigger","value":0.3"#, "RightTrigger2+0.3"),
+];
+
+/// One test, so that the machine boots once.
+#[test]
+fn pads_and_the_keyboard() {
+    in_virtual_machine(|| {
+        let mut run = Run::start(&pad_mapping("", ""), SOURCE, None);
+        let seen = game();
+        assert_eq!(seen.entries()[0], "Xbox 360 Controller");
+        let mut pad = a_reload_starts_the_reader_which_ignores_sinews_own_pad(&run);
+        every_control_is_merged_the_right_way_round(&run, &mut pad, &seen);
+        a_button_triggers_a_binding_and_a_lost_signal_lets_go(&run, &mut pad, &seen);
+        a_name_pins_the_pad(&run);
+
+        hold(&mut pad, RIGHT_STICK_UP, &seen, "RightStickY+1.0");
+        drop(pad);
+        run.messages.wait_for(&["named like", "reading", "there is no gamepad"]);
+        wait_until(&seen, "nothing");
+
+        let mut pad = StandInPad::plug_in();
+        hold(&mut pad, A, &seen, "South");
+        run.signal("TERM");
+        assert!(run.wait().success());
+        wait_until(&seen, "unplugged");
+        assert!(seen.entries().ends_with(&["South", "nothing", "unplugged"].map(String::from)), "{seen:?}");
+
+        the_pad_overrides_and_stops_a_drone(&mut pad);
+        the_keyboard_is_uinput_on_wayland_and_with_no_display(&mut pad);
+    });
+}
+
+fn pad_mapping(settings: &str, bindings: &str) -> String {
+    format!(r#"(version: 1, {settings} outputs: {{ "pad": Gamepad }}, bindings: [{bindings}])"#)
+}
+
+const MERGED: &str = r#"controller: (merge_into: "pad"),"#;
+
+fn reload(run: &Run, text: &str) {
+    let reloads = || run.messages.entries().iter().filter(|line| line.contains("reloaded")).count();
+    let before = reloads();
+    run.save_mapping(text);
+    assert!(eventually(|| reloads() > before));
+}
+
+fn shows(log: &Log, expected: &str) -> bool {
+    log.entries().last().is_some_and(|last| last == expected)
+}
+
+#[track_caller]
+fn wait_until(log: &Log, expected: &str) {
+    assert!(eventually(|| shows(log, expected)), "expected {expected} last, but saw {log:#?}");
+}
+
+/// Presses afresh until it has its effect, and leaves it pressed.
+fn press_until(pad: &mut StandInPad, control: Control, worked: impl Fn() -> bool) -> bool {
+    eventually(|| {
+        pad.release(control);
+        thread::sleep(Duration::from_millis(100));
+        pad.press(control);
+        let limit = Instant::now() + Duration::from_secs(4);
+        eventually(|| worked() || Instant::now() > limit) && worked()
+    })
+}
+
+#[track_caller]
+fn hold(pad: &mut StandInPad, control: Control, log: &Log, expected: &str) {
+    assert!(press_until(pad, control, || shows(log, expected)), "expected {expected}, but saw {log:#?}");
+}
+
+fn a_reload_starts_the_reader_which_ignores_sinews_own_pad(run: &Run) -> StandInPad {
+    run.messages.wait_for(&["pad: a virtual Xbox 360 pad, through uinput"]);
+    reload(run, &pad_mapping(MERGED, ""));
+    run.messages.wait_for(&["controller: there is no gamepad"]);
+    let pad = StandInPad::plug_in();
+    run.messages.wait_for(&[r#"controller: reading "Xbox 360 Controller""#]);
+    pad
+}
+
+fn every_control_is_merged_the_right_way_round(run: &Run, pad: &mut StandInPad, seen: &Log) {
+    for (control, _, by_gilrs) in CONTROLS {
+        hold(pad, control, seen, by_gilrs);
+        pad.release(control);
+        wait_until(seen, "nothing");
+    }
+    run.events.wait_for(&CONTROLS.map(|(_, by_sinew, _)| by_sinew));
+}
+
+fn a_button_triggers_a_binding_and_a_lost_signal_lets_go(run: &Run, pad: &mut StandInPad, seen: &Log) {
+    let binding = r#"(on: "controller:X", to: "pad", action: Hold("Y+LeftStickUp+RT"))"#;
+    reload(run, &pad_mapping(MERGED, binding));
+    let (signal, cut) = channel::<()>();
+    thread::spawn(move || {
+        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+        while cut.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
+            socket.send_to(b"10\n", SENSOR).unwrap();
+        }
+    });
+    run.messages.wait_for(&["forearm: connected"]);
+    hold(pad, X, seen, "North LeftStickY+1.0 RightTrigger2+1.0");
+    drop(signal);
+    run.messages.wait_for(&["signal lost"]);
+    wait_until(seen, "nothing");
+    pad.release(X);
+}
+
+fn a_name_pins_the_pad(run: &Run) {
+    reload(run, &pad_mapping(r#"controller: (merge_into: "pad", name: "DualSense"),"#, ""));
+    run.messages.wait_for(&[r#"there is no gamepad named like "DualSense""#]);
+    reload(run, &pad_mapping(r#"controller: (merge_into: "pad", name: "xbox"),"#, ""));
+    run.messages.wait_for(&["named like", "reading"]);
+}
+
+fn the_pad_overrides_and_stops_a_drone(pad: &mut StandInPad) {
+    let (drone, rising, forward) = (Drone::answering(), "rc 0 0 30 0", "rc 0 100 0 0");
+    let bindings = r#"
+        (on: "controller:A", to: "drone", action: TakeOff),
+        (on: "controller:X", to: "drone", action: Move(up: 0.3)),
+    "#;
+    let run = Run::start(&mapping("", Some(&drone), bindings), SOURCE, None);
+    run.messages.wait_for(&["controller: reading"]);
+    assert!(press_until(pad, A, || drone.heard.entries().contains(&"takeoff".into())), "{:?}", drone.heard);
+    hold(pad, X, &drone.heard, rising);
+    hold(pad, RIGHT_STICK_UP, &drone.heard, forward);
+    pad.press(B);
+    run.events.wait_for(&[r#""event":"stop""#]);
+    wait_until(&drone.heard, HOVER);
+    [A, B, X, RIGHT_STICK_UP].into_iter().for_each(|control| pad.release(control));
+}
+
+fn the_keyboard_is_uinput_on_wayland_and_with_no_display(pad: &mut StandInPad) {
+    let bindings = r#"
+        (on: "controller:A", to: "keys", action: Tap("Ctrl+C+MouseRight+ScrollDown")),
+        (on: "controller:A", to: "keys", action: Type("Hé?")),
+        (on: "controller:X", to: "keys", action: Analog(from: Held, drives: "PointerUp", scale: 50)),
+        (on: "controller:X", to: "keys", action: Analog(from: Held, drives: "PointerRight", scale: 50)),
+    "#;
+    let (text, ready) = (mapping("", None, bindings), "keys: a virtual keyboard and mouse, through uinput");
+    Run::start(&text, SOURCE, None).messages.wait_for(&[ready]);
+
+    let run = Run::with_environment(&text, SOURCE, &[("WAYLAND_DISPLAY", "wayland-0"), ("DISPLAY", ":0")]);
+    run.messages.wait_for(&[ready]);
+    run.messages.wait_for(&["controller: reading"]);
+    let input = kernel_input("Sinew keyboard and mouse");
+    let got = |part: &str| input.entries().join(" ").contains(part);
+    let expected = [
+        "+KEY_LEFTCTRL +KEY_C +BTN_RIGHT REL_WHEEL-",
+        "+KEY_LEFTSHIFT +KEY_H -KEY_H -KEY_LEFTSHIFT",
+        "+KEY_LEFTSHIFT +KEY_SLASH -KEY_SLASH -KEY_LEFTSHIFT",
+        "-BTN_RIGHT -KEY_C -KEY_LEFTCTRL",
+    ];
+    assert!(press_until(pad, A, || expected.into_iter().all(got)), "{input:?}");
+    run.messages.wait_for(&["`é` was left out"]);
+    assert!(press_until(pad, X, || got("REL_X+") && got("REL_Y-")), "{input:?}");
+    assert!(!got("REL_X-") && !got("REL_Y+"), "{input:?}");
+}
