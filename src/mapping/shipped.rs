@@ -7,4 +7,15 @@ macro_rules! shipped {
     };
 }
 
-shipped!["arrows", "one-muscle", "rover", "tello"];
+shipped![
+    "arrows",
+    "slides",
+    "media",
+    "pointer",
+    "platformer",
+    "racing",
+    "one-handed",
+    "one-muscle",
+    "rover",
+    "tello"
+];
