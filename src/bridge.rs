@@ -35,7 +35,7 @@ use flow::{Flow, Halt, Stage, Step};
 use gate::Gate;
 use ingest::{Clock, Sensor};
 use recognize::Watcher;
-pub use snapshot::{OutputView, SensorView, Snapshot};
+pub use snapshot::{SensorView, Snapshot};
 
 use crate::command::{PadState, Target};
 use crate::gesture::{Gesture, Name};

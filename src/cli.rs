@@ -7,6 +7,8 @@ mod doctor;
 mod eval;
 mod inspect;
 mod mappings;
+#[cfg(feature = "window")]
+mod open;
 mod print;
 mod profile;
 mod record;
@@ -18,7 +20,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
 use crate::profile::Profile;
 
@@ -29,7 +31,15 @@ use crate::profile::Profile;
     version,
     after_help = "Try it with no hardware: sinew run arrows --source sim --dry-run"
 )]
-enum Cli {
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Verb>,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    #[cfg(feature = "window")]
+    Open(open::Args),
     Run(run::Args),
     Replay(replay::Args),
     Record(record::Args),
@@ -46,19 +56,27 @@ enum Cli {
 
 /// Runs the `sinew` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let done = match Cli::parse() {
-        Cli::Run(args) => args.run(),
-        Cli::Replay(args) => args.run(),
-        Cli::Record(args) => args.run(),
-        Cli::Inspect(args) => args.run(),
-        Cli::Check(args) => args.run(),
-        Cli::Mappings(args) => args.run(),
-        Cli::Devices(args) => args.run(),
-        Cli::Doctor(args) => args.run(),
-        Cli::Profile(args) => args.run(),
-        Cli::Eval(args) => args.run(),
-        Cli::Train(args) => args.run(),
-        Cli::Calibrate(args) => args.run(),
+    let done = match Cli::parse().command {
+        #[cfg(feature = "window")]
+        None => open::Args::default().run(),
+        #[cfg(feature = "window")]
+        Some(Verb::Open(args)) => args.run(),
+        #[cfg(not(feature = "window"))]
+        None => {
+            Err(anyhow::anyhow!("this Sinew was built without its window; `sinew --help` lists its commands"))
+        }
+        Some(Verb::Run(args)) => args.run(),
+        Some(Verb::Replay(args)) => args.run(),
+        Some(Verb::Record(args)) => args.run(),
+        Some(Verb::Inspect(args)) => args.run(),
+        Some(Verb::Check(args)) => args.run(),
+        Some(Verb::Mappings(args)) => args.run(),
+        Some(Verb::Devices(args)) => args.run(),
+        Some(Verb::Doctor(args)) => args.run(),
+        Some(Verb::Profile(args)) => args.run(),
+        Some(Verb::Eval(args)) => args.run(),
+        Some(Verb::Train(args)) => args.run(),
+        Some(Verb::Calibrate(args)) => args.run(),
     };
     match done {
         Err(error) if !print::is_closed_pipe(&error) => {
@@ -69,7 +87,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 struct ProfileArg {
     /// Your trained gestures and calibration [default: profile.ron in Sinew's data folder]
     #[arg(long, value_name = "FILE", global = true)]

@@ -5,7 +5,7 @@ mod word;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use ron::extensions::Extensions;
@@ -139,6 +139,12 @@ impl Document {
         let pad = " ".repeat(column - skipped);
         anyhow!("{}:{line}:{}: {message}\n{line:>5} | {shown}\n      | {pad}^", self.origin, column + 1)
     }
+}
+
+/// A file in the platform's data folder.
+pub fn data_path(name: &str) -> Result<PathBuf> {
+    let folders = directories::ProjectDirs::from("", "", "sinew").context("there is no home folder")?;
+    Ok(folders.data_dir().join(name))
 }
 
 /// Replaces a file whole or not at all, creating its folder if needed.

@@ -6,6 +6,8 @@ mod bench;
 mod bluetooth;
 mod bridge;
 mod cli;
+#[cfg(feature = "window")]
+mod cockpit;
 mod command;
 mod document;
 mod drive;

@@ -35,12 +35,8 @@ impl Default for Profile {
 impl Profile {
     /// The file given, or else the one in the platform's data folder.
     pub fn path(given: Option<&Path>) -> Result<PathBuf> {
-        let default =
-            || Some(directories::ProjectDirs::from("", "", "sinew")?.data_dir().join("profile.ron"));
-        given
-            .map(PathBuf::from)
-            .or_else(default)
-            .context("there is no home folder; name a file with --profile")
+        let default = || document::data_path("profile.ron").context("name a file with --profile");
+        given.map_or_else(default, |given| Ok(given.into()))
     }
 
     pub fn load(path: &Path) -> Result<Self> {

@@ -5,7 +5,6 @@ use bevy_ecs::prelude::*;
 
 use super::Bridge;
 use super::event::{Log, What};
-use super::flow::Flow;
 use super::gate::Gate;
 use super::health::{Checkup, Health};
 use super::ingest::{Clock, Presence, Sensor};

@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::sync_channel;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
@@ -16,9 +14,6 @@ use crate::output::Link;
 use crate::recording::Options;
 use crate::source::Spec;
 
-/// Events that may wait for a slow terminal or pipe. Later ones are dropped, never the commands.
-const UNPRINTED: usize = 4096;
-
 /// Run the live bridge until Ctrl-C, or until a recording ends
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,7 +25,7 @@ pub struct Args {
     source: Vec<String>,
     #[command(flatten)]
     profile: ProfileArg,
-    /// Open no window
+    /// Open no window, even if there is a display
     #[arg(long)]
     headless: bool,
     /// Print commands without opening any output
@@ -58,13 +53,19 @@ impl Args {
         {
             crate::output::keep_ros1_on_loopback();
         }
-        let specs =
-            Spec::parse_all(if self.source.is_empty() { &setup.mapping.sources } else { &self.source })?;
+        let named = if self.source.is_empty() { &setup.mapping.sources } else { &self.source };
+        let specs = Spec::parse_all(named)?;
         ensure!(
             !specs.is_empty(),
             "there is no sensor; name one with --source, such as --source sim for the simulated arm"
         );
         let sources = specs.iter().map(|spec| spec.open(&self.reading)).collect::<Result<Vec<_>>>()?;
+        #[cfg(feature = "window")]
+        if !self.headless && crate::cockpit::has_display() {
+            let named = named.clone();
+            drop(sources);
+            return self.show(named);
+        }
         let asleep = setup.wake_gesture();
 
         let open = move |target: &Target| (!self.dry_run).then(|| Link::open(target)).transpose();
@@ -80,14 +81,23 @@ impl Args {
             live.add_source(spec.sensor, source)?;
         }
 
-        let ((events, unprinted), (finished, printed)) = (sync_channel(UNPRINTED), sync_channel(1));
         let remote = live.remote();
-        std::thread::spawn(move || {
-            let outcome = unprinted.iter().try_for_each(|event| print::event(&event, self.json));
-            remote.ask(Request::Exit);
-            drop(finished.send(outcome));
-        });
-        let ending = live.run(move |event| drop(events.try_send(event)));
-        ending.and(printed.recv_timeout(Duration::from_secs(2)).unwrap_or(Ok(())))
+        let printer = print::Printer::start(self.json, move || _ = remote.ask(Request::Exit));
+        live.run(printer.teller()).and(printer.finish())
+    }
+
+    #[cfg(feature = "window")]
+    fn show(self, sources: Vec<String>) -> Result<()> {
+        let launch = crate::cockpit::Launch {
+            page: crate::cockpit::Page::Live,
+            mapping: Some(self.mapping),
+            sources,
+            reading: self.reading,
+            profile: Some(self.profile.path()?),
+            real_outputs: !self.dry_run,
+            ends_with_source: true,
+            ..Default::default()
+        };
+        super::open::printing(launch, self.json)
     }
 }

@@ -36,12 +36,16 @@ impl Session {
         setup: Setup,
         open: Box<dyn Opener>,
         sources: Vec<(Name, Box<dyn Source>)>,
+        reads_controller: bool,
         previous: Option<Self>,
         mut tell: impl FnMut(&Event) + Send + 'static,
     ) -> Result<Self> {
         let (watcher, sightings): (SyncSender<_>, _) = sync_channel(UNSEEN);
         let mut live = Live::new(setup.clone(), |_: &_| Ok(None))?;
         let remote = live.remote();
+        if reads_controller {
+            live.read_controller()?;
+        }
         live.show_to(watcher.clone());
         remote.ask(Request::Replace(setup, open));
         let run = move || {

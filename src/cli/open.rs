@@ -1,0 +1,56 @@
+//! `sinew open`, and `sinew` alone.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use super::{ProfileArg, print};
+use crate::cockpit::{self, Launch, Page};
+use crate::recording::Options;
+
+/// Open the window, which is what `sinew` alone does
+#[derive(clap::Args, Default)]
+#[group(skip)]
+pub struct Args {
+    /// A page (scenes, guitar, live, teach, bindings, setup), or a scene's name or file [default: hoops]
+    #[arg(value_name = "PAGE|SCENE")]
+    place: Option<PathBuf>,
+    /// A mapping file, or the name of a shipped mapping. No real device is opened until you say so
+    #[arg(long)]
+    mapping: Option<PathBuf>,
+    /// Where samples come from, as for `run` [default: as last picked, or the simulated arm]
+    #[arg(long, value_name = "SPEC")]
+    source: Vec<String>,
+    #[command(flatten)]
+    profile: ProfileArg,
+    /// Print events as JSON Lines
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Options,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let page = self.place.as_ref().and_then(|place| Page::from_str(place.to_str()?, true).ok());
+        let launch = Launch {
+            page: page.unwrap_or_default(),
+            item: self.place.filter(|_| page.is_none()),
+            mapping: self.mapping,
+            sources: self.source,
+            reading: self.reading,
+            profile: self.profile.profile,
+            ..Launch::default()
+        };
+        if self.json { printing(launch, true) } else { cockpit::open(launch) }
+    }
+}
+
+/// Opens the window, and prints its events.
+pub fn printing(launch: Launch, json: bool) -> Result<()> {
+    let printer = print::Printer::start(json, || ());
+    let tell = printer.teller();
+    let tell = std::sync::Arc::new(move |event: &crate::bridge::Event| tell(event.clone()));
+    cockpit::open(Launch { tell: Some(tell), ..launch }).and(printer.finish())
+}

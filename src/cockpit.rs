@@ -1,0 +1,107 @@
+//! The window. It only watches the bridge and sends it requests, so a slow frame delays no command.
+
+mod canvas;
+mod choices;
+mod chrome;
+mod input;
+mod journal;
+mod live;
+mod page;
+mod rig;
+mod sound;
+mod theme;
+mod widgets;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+
+use anyhow::{Result, anyhow, ensure};
+use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::log::{Level, LogPlugin};
+use bevy::prelude::*;
+use bevy::window::WindowResizeConstraints;
+use bevy_egui::EguiPlugin;
+use choices::Choices;
+pub use page::Page;
+
+use crate::bridge::Event;
+use crate::recording::Options;
+
+/// What the command line asks of the window. Whatever it leaves out is as the user last chose.
+#[derive(Resource, Clone, Default)]
+pub struct Launch {
+    pub page: Page,
+    /// A scene's name or file, or a song's.
+    pub item: Option<PathBuf>,
+    pub mapping: Option<PathBuf>,
+    pub sources: Vec<String>,
+    pub reading: Options,
+    pub profile: Option<PathBuf>,
+    /// Open the mapping's real devices at once.
+    pub real_outputs: bool,
+    /// Close the window when a recording ends.
+    pub ends_with_source: bool,
+    pub tell: Option<Tell>,
+}
+
+/// Hears each event on the bridge's thread, and must not block.
+pub type Tell = Arc<dyn Fn(&Event) + Send + Sync>;
+
+pub fn has_display() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
+}
+
+/// Runs until the window is closed. However that happens, everything is released, stopped and landed.
+pub fn open(launch: Launch) -> Result<()> {
+    ensure!(
+        has_display(),
+        "there is no display for the window; start Sinew in a desktop session, or try `sinew run arrows --source sim --dry-run`"
+    );
+    let (failures, failed) = mpsc::channel();
+    let (choices, rig) = (Choices::load(&launch)?, rig::Rig::new(&launch, failures)?);
+    let run = move || {
+        let mut app = App::new();
+        app.add_plugins((engine(), EguiPlugin::default()));
+        app.insert_resource(choices).insert_resource(rig).insert_resource(launch);
+        app.add_systems(PreStartup, spawn_camera);
+        app.add_plugins((
+            page::plugin,
+            rig::plugin,
+            canvas::plugin,
+            input::plugin,
+            chrome::plugin,
+            journal::plugin,
+            sound::plugin,
+        ));
+        app.add_plugins(live::plugin);
+        app.run()
+    };
+    match catch_unwind(AssertUnwindSafe(run)) {
+        Ok(AppExit::Success) => failed.try_recv().map_or(Ok(()), Err),
+        _ => Err(anyhow!(
+            "the window failed, and everything was released and stopped; it needs a Vulkan, Metal or DirectX 12 \
+             driver (on Debian, mesa-vulkan-drivers), and `sinew run MAPPING --headless` needs none"
+        )),
+    }
+}
+
+fn engine() -> impl PluginGroup {
+    let window = Window {
+        title: "Sinew".into(),
+        name: Some("sinew".into()),
+        resolution: (1280, 720).into(),
+        resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 450.0, ..default() },
+        ..default()
+    };
+    // A missing sound card or gamepad is no news.
+    let log = LogPlugin { level: Level::ERROR, filter: "bevy_gilrs=off,rustdds=off".into(), ..default() };
+    DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(log)
+}
+
+/// The one camera draws the page's 3D props, if it has any, and then the interface over them.
+fn spawn_camera(mut commands: Commands) {
+    commands.insert_resource(ClearColor(theme::bevy(theme::BACKDROP)));
+    commands.spawn((Camera3d::default(), Tonemapping::None));
+}

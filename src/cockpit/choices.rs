@@ -1,0 +1,127 @@
+//! What the user has picked, and the file that remembers it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use bevy::prelude::Resource;
+use serde::{Deserialize, Serialize};
+
+use super::Launch;
+use crate::document::{self, Document};
+use crate::profile::Profile;
+
+const VERSION: u32 = 1;
+pub const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    version: u32,
+    /// As `--source` takes them. With none, keys move the simulated arm.
+    pub sources: Vec<String>,
+    /// A file, or a shipped mapping's name.
+    pub mapping: PathBuf,
+    /// None is the one in the data folder.
+    pub profile: Option<PathBuf>,
+    pub scale: f32,
+    pub sounds: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            sources: Vec::new(),
+            mapping: "arrows".into(),
+            profile: None,
+            scale: 1.0,
+            sounds: true,
+        }
+    }
+}
+
+impl Settings {
+    fn load(path: &Path) -> Result<Self> {
+        if path.exists() { Document::read(path, 1)?.parse(VERSION) } else { Ok(Self::default()) }
+    }
+}
+
+#[derive(Resource)]
+pub struct Choices {
+    /// In force now, flags included.
+    pub settings: Settings,
+    pub profile: Arc<Profile>,
+    /// Whether the Live page opens real devices. It is never remembered.
+    pub real_outputs: bool,
+    /// Something that went wrong, shown until it is dismissed.
+    pub trouble: Option<String>,
+}
+
+impl Choices {
+    /// Fails on a profile that the command line names. Anything else that is broken is shown in the window.
+    pub fn load(launch: &Launch) -> Result<Self> {
+        let (mut settings, mut trouble) = (Settings::default(), None);
+        match document::data_path("settings.ron").and_then(|path| Settings::load(&path)) {
+            Ok(saved) => settings = saved,
+            Err(error) => trouble = Some(format!("{error:#}")),
+        }
+        settings.mapping = launch.mapping.clone().unwrap_or(settings.mapping);
+        settings.profile = launch.profile.clone().or(settings.profile);
+        if !launch.sources.is_empty() {
+            settings.sources.clone_from(&launch.sources);
+        }
+        let mut choices =
+            Self { settings, profile: Arc::default(), real_outputs: launch.real_outputs, trouble };
+        match choices.read_profile() {
+            Err(error) if launch.profile.is_some() => return Err(error),
+            read => choices.note(read),
+        }
+        Ok(choices)
+    }
+
+    pub fn profile_path(&self) -> Result<PathBuf> {
+        Profile::path(self.settings.profile.as_deref())
+    }
+
+    pub fn read_profile(&mut self) -> Result<()> {
+        self.profile = Arc::new(Profile::load_or_new(&self.profile_path()?)?);
+        Ok(())
+    }
+
+    /// Changes a setting now and for next time. Flags are not remembered, and a damaged file is left alone.
+    pub fn change(&mut self, change: impl Fn(&mut Settings)) {
+        change(&mut self.settings);
+        let saved = document::data_path("settings.ron").and_then(|path| {
+            let mut saved = Settings::load(&path)?;
+            change(&mut saved);
+            document::save(&path, &(ron::ser::to_string_pretty(&saved, Default::default())? + "\n"))
+        });
+        self.note(saved);
+    }
+
+    /// Shows an error, if that is what this is.
+    pub fn note(&mut self, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            self.trouble = Some(format!("{error:#}"));
+        }
+    }
+
+    pub fn scale(&self) -> f32 {
+        self.settings.scale.max(*SCALES.start()).min(*SCALES.end())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn version_1_opens_whole() {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/settings-v1.ron");
+        let (sources, profile) = (vec!["left=myo".into()], Some("me.ron".into()));
+        let expected =
+            Settings { version: 1, sources, mapping: "tello".into(), profile, scale: 1.2, sounds: false };
+        assert_eq!(Settings::load(&path).unwrap(), expected);
+    }
+}

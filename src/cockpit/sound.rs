@@ -1,0 +1,114 @@
+//! Sounds that Sinew makes itself. With no sound card they are simply not heard.
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bevy::audio::{AddAudioSource, ChannelCount, SampleRate, Source};
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::choices::Choices;
+use super::rig::Rig;
+use crate::bridge::What;
+
+pub const RATE_HZ: u32 = 44_100;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_audio_source::<Clip>().add_systems(Update, (mark_wake_and_sleep, forget_unplayed));
+}
+
+/// Mono samples at [`RATE_HZ`].
+#[derive(Asset, TypePath, Clone)]
+pub struct Clip(pub Arc<[f32]>);
+
+impl Clip {
+    /// Short bell notes, one after another.
+    pub fn chime(notes_hz: &[f32]) -> Self {
+        let (apart, ring) = (0.09, 0.3);
+        let sample = |n: u32| -> f32 {
+            let ages = (0..).map(|note| n as f32 / RATE_HZ as f32 - apart * note as f32);
+            let sounding = ages.zip(notes_hz).filter(|(age, _)| *age > 0.0);
+            sounding
+                .map(|(age, hz)| 0.25 * (TAU * hz * age).sin() * (-age * 18.0).exp() * (age * 300.0).min(1.0))
+                .sum()
+        };
+        let length = (ring + apart * notes_hz.len() as f32) * RATE_HZ as f32;
+        Self((0..length as u32).map(sample).collect())
+    }
+}
+
+pub struct Playing(Arc<[f32]>, usize);
+
+impl Iterator for Playing {
+    type Item = f32;
+
+    fn next(&mut self) -> Option<f32> {
+        self.1 += 1;
+        self.0.get(self.1 - 1).copied()
+    }
+}
+
+impl Source for Playing {
+    fn current_span_len(&self) -> Option<usize> {
+        None
+    }
+
+    fn channels(&self) -> ChannelCount {
+        ChannelCount::MIN
+    }
+
+    fn sample_rate(&self) -> SampleRate {
+        SampleRate::new(RATE_HZ).expect("the rate is not zero")
+    }
+
+    fn total_duration(&self) -> Option<Duration> {
+        None
+    }
+}
+
+impl Decodable for Clip {
+    type Decoder = Playing;
+
+    fn decoder(&self) -> Playing {
+        Playing(self.0.clone(), 0)
+    }
+}
+
+#[derive(SystemParam)]
+pub struct Speaker<'w, 's> {
+    clips: ResMut<'w, Assets<Clip>>,
+    commands: Commands<'w, 's>,
+}
+
+/// When a sound was asked for.
+#[derive(Component)]
+struct Asked(std::time::Instant);
+
+impl Speaker<'_, '_> {
+    /// Plays a clip once, unless sounds are off.
+    pub fn play(&mut self, clip: Clip, choices: &Choices) {
+        if choices.settings.sounds {
+            let player = AudioPlayer(self.clips.add(clip));
+            self.commands.spawn((player, PlaybackSettings::DESPAWN, Asked(std::time::Instant::now())));
+        }
+    }
+}
+
+fn mark_wake_and_sleep(rig: Res<Rig>, choices: Res<Choices>, mut speaker: Speaker) {
+    let notes = rig.events().filter_map(|event| match event.what {
+        What::Wake => Some([660.0, 990.0]),
+        What::Sleep { .. } => Some([660.0, 440.0]),
+        _ => None,
+    });
+    if let Some(notes) = notes.last() {
+        speaker.play(Clip::chime(&notes), &choices);
+    }
+}
+
+/// With no sound card, nothing else would ever remove them.
+fn forget_unplayed(waiting: Query<(Entity, &Asked), Without<AudioSink>>, mut commands: Commands) {
+    for (sound, _) in waiting.iter().filter(|(_, asked)| asked.0.elapsed() > Duration::from_secs(1)) {
+        commands.entity(sound).try_despawn();
+    }
+}
