@@ -48,3 +48,14 @@ fn after_a_lost_signal_a_pilot_wakes_sinew_and_flies_home_before_it_lands() {
     assert_eq!(untimed(trace.clone()), ["awake", "move forward 1.00 m/s", "stop", "land"]);
     assert!(trace[3].starts_with("12."), "{trace:?}");
 }
+
+#[test]
+fn one_handed_gives_the_other_hands_buttons_and_keeps_its_own() {
+    let mut rig = Rig::new("", "");
+    let mapping = crate::mapping::Mapping::load("one-handed".as_ref()).unwrap().into();
+    rig.reload(crate::bridge::Setup { mapping, ..super::rig::setup("", "") }).unwrap();
+    let script = "2 @Guide 0.1 @ 1 fist @LB 0.1 @ 1 @LB 1 fist @ 1 @Back 1 fist @ 1 @Up 0.1 @ 1";
+    let trace = untimed(rig.play(script));
+    let pressed: Vec<_> = trace.iter().filter_map(|line| line.strip_prefix("press ")).collect();
+    assert_eq!(pressed, ["A", "LB", "RT", "Y", "Up"]);
+}
