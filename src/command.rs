@@ -1,5 +1,6 @@
 //! The vocabulary of commands that outputs carry out.
 
+mod endpoint;
 mod key;
 mod pad;
 mod target;
@@ -7,6 +8,7 @@ mod topic;
 
 use std::sync::Arc;
 
+pub use endpoint::Endpoint;
 pub use key::{Key, NamedKey};
 pub use pad::{Axis, Button, PadState};
 use serde::Serialize;

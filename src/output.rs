@@ -7,6 +7,7 @@ mod link;
 mod mailbox;
 mod mavlink;
 mod network;
+mod redial;
 mod ros;
 mod ros1;
 mod ros2;
@@ -99,8 +100,10 @@ fn open_device(target: &Target) -> Result<Box<dyn Device>> {
         Target::UinputKeyboard => keyboard::open_uinput()?,
         Target::Gamepad => gamepad::open()?,
         Target::Udp { address } => Box::new(udp::Udp::open(address)?),
-        Target::Bebop { .. } => bebop::open()?,
-        Target::Mavlink { .. } => mavlink::open()?,
+        Target::Bebop { address } => Box::new(bebop::Bebop::open(address)?),
+        Target::Mavlink { address, take_off_height, system } => {
+            Box::new(mavlink::Mavlink::open(address, *take_off_height, *system)?)
+        }
         Target::Tello { address } => Box::new(tello::Tello::open(address)?),
         Target::Sphero { .. } => sphero::open()?,
         Target::Ros1 { topic, gesture_topic, stamped } => {

@@ -3,6 +3,8 @@
 use anyhow::{Result, ensure};
 use serde::Deserialize;
 
+use super::Endpoint;
+
 /// A device and how to reach it, as a mapping's `outputs` writes it.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename = "Output", deny_unknown_fields)]
@@ -14,9 +16,7 @@ pub enum Target {
     /// A virtual Xbox 360 pad.
     Gamepad,
     /// Events as JSON, one a datagram.
-    Udp {
-        address: String,
-    },
+    Udp { address: String },
     Tello {
         #[serde(default = "tello_address")]
         address: String,
@@ -27,6 +27,11 @@ pub enum Target {
     },
     Mavlink {
         address: String,
+        /// Metres.
+        #[serde(default = "take_off_height")]
+        take_off_height: f32,
+        /// The one vehicle to fly, by its system id.
+        system: Option<u8>,
     },
     Sphero {
         /// The one robot to use, by its name or address.
@@ -58,6 +63,10 @@ fn tello_address() -> String {
 
 fn bebop_address() -> String {
     "192.168.42.1:44444".into()
+}
+
+fn take_off_height() -> f32 {
+    2.0
 }
 
 fn velocity_topic() -> String {
@@ -92,6 +101,13 @@ impl Target {
         match self {
             Self::Udp { address } | Self::Tello { address } | Self::Bebop { address } => {
                 check_address(address)
+            }
+            Self::Mavlink { address, take_off_height, .. } => {
+                ensure!(
+                    (1.0..=30.0).contains(take_off_height),
+                    "`take_off_height` must be from 1 to 30 metres"
+                );
+                Endpoint::parse(address).map(drop)
             }
             Self::Ros1 { topic, gesture_topic, .. } => super::topic::check(topic, gesture_topic, None),
             Self::Ros2 { topic, gesture_topic, domain, .. } => {

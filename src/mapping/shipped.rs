@@ -17,5 +17,7 @@ shipped![
     "one-handed",
     "one-muscle",
     "rover",
-    "tello"
+    "tello",
+    "bebop",
+    "mavlink"
 ];

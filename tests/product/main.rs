@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod core_mapping;
+mod drones;
 mod exits;
 mod files;
 mod keyboard;

@@ -1,5 +1,6 @@
 //! The real binary, and the counterparts that it talks to.
 
+mod aircraft;
 mod desktop;
 mod drone;
 mod elsewhere;
@@ -16,6 +17,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+pub use aircraft::Aircraft;
 pub use desktop::Desktop;
 pub use drone::{Drone, HOVER};
 pub use elsewhere::{in_own_network, in_virtual_machine};
@@ -134,7 +136,7 @@ impl Drop for Process {
 /// The text of a mapping. It has a `keys` output if a binding names one, and a `drone` if there is one.
 pub fn mapping(settings: &str, drone: Option<&Drone>, bindings: &str) -> String {
     let keys = if bindings.contains(r#"to: "keys""#) { r#""keys": Keyboard,"# } else { "" };
-    let drone = drone.map(|drone| format!(r#""drone": Tello(address: "{}")"#, drone.address));
+    let drone = drone.map(|drone| format!(r#""drone": {}"#, drone.output()));
     let drone = drone.unwrap_or_default();
     format!("(version: 1, {settings}\noutputs: {{ {keys} {drone} }},\nbindings: [{bindings}])")
 }

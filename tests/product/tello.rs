@@ -15,6 +15,7 @@ fn a_flight_from_greeting_to_landing() {
     let run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,fist,left,rest:600", None);
     drone.heard.wait_for(&["takeoff", MOVING, HOVER, "land"]);
     run.messages.wait_for(&[&format!("drone: Tello at {}", drone.address)]);
+    assert_eq!(drone.acts.entries(), ["ready", "takeoff", "velocity + + + +", "velocity 0 0 0 0", "land"]);
     assert_eq!(drone.heard.entries()[0], "command");
     assert_eq!(drone.orders(), ["takeoff", MOVING, "land"]);
 }

@@ -13,6 +13,8 @@ pub struct Drone {
     pub address: SocketAddr,
     /// Datagrams, less battery questions and those that repeat the last entry.
     pub heard: Log,
+    /// What it would do, in the lines that every vehicle's counterpart prints.
+    pub acts: Log,
     thread: Option<thread::JoinHandle<()>>,
 }
 
@@ -32,7 +34,9 @@ impl Drone {
     fn start(answer: fn(&str) -> Option<&'static str>) -> Self {
         let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
         let (address, heard) = (socket.local_addr().unwrap(), Log::default());
-        let log = heard.clone();
+        let (log, acts) = (heard.clone(), Log::default());
+        acts.push("ready".into());
+        let mut body = Body { acts: acts.clone(), velocity: "0 0 0 0".into(), flying: false };
         let thread = thread::spawn(move || {
             let mut buffer = [0; 256];
             while let Ok((length, from)) = socket.recv_from(&mut buffer) {
@@ -40,6 +44,7 @@ impl Drone {
                 if request == END {
                     return;
                 }
+                body.obey(&request);
                 if let Some(reply) = answer(&request) {
                     socket.send_to(reply.as_bytes(), from).unwrap();
                 }
@@ -48,7 +53,12 @@ impl Drone {
                 }
             }
         });
-        Self { address, heard, thread: Some(thread) }
+        Self { address, heard, acts, thread: Some(thread) }
+    }
+
+    /// How a mapping names it.
+    pub fn output(&self) -> String {
+        format!(r#"Tello(address: "{}")"#, self.address)
     }
 
     /// Stops listening, and returns what it was told to do: all but greetings and hovering.
@@ -67,6 +77,30 @@ impl Drone {
             super::eventually(|| {
                 socket.send_to(END.as_bytes(), self.address).is_ok() && thread.is_finished()
             });
+        }
+    }
+}
+
+struct Body {
+    acts: Log,
+    velocity: String,
+    flying: bool,
+}
+
+impl Body {
+    fn obey(&mut self, request: &str) {
+        let sticks: Option<Vec<i32>> =
+            request.strip_prefix("rc ").map(|sticks| sticks.split(' ').flat_map(str::parse).collect());
+        if let Some(&[right, forward, up, clockwise]) = sticks.as_deref() {
+            let sign = |stick: i32| ["-", "0", "+"][(stick.signum() + 1) as usize];
+            let velocity = [forward, -right, up, -clockwise].map(sign).join(" ");
+            if self.flying && velocity != self.velocity {
+                self.acts.push(format!("velocity {velocity}"));
+                self.velocity = velocity;
+            }
+        } else if let ("takeoff", false) | ("land" | "emergency", true) = (request, self.flying) {
+            self.flying = !self.flying;
+            self.acts.push(request.replace("emergency", "cut"));
         }
     }
 }

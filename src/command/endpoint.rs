@@ -1,0 +1,61 @@
+//! Where a MAVLink vehicle is, written as MAVLink's own tools write it.
+
+use anyhow::{Context, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Endpoint {
+    /// Listen at this host and port, and answer whence the vehicle speaks.
+    UdpIn(String),
+    UdpOut(String),
+    TcpOut(String),
+    Serial {
+        port: String,
+        baud: u32,
+    },
+}
+
+impl Endpoint {
+    pub fn parse(address: &str) -> Result<Self> {
+        Self::read(address).with_context(|| {
+            format!(
+                "`{address}` is not a MAVLink address; write \"udpin:HOST:PORT\", \"udpout:HOST:PORT\", \"tcpout:HOST:PORT\" or \"serial:PORT:BAUD\""
+            )
+        })
+    }
+
+    fn read(address: &str) -> Option<Self> {
+        let (kind, rest) = address.split_once(':')?;
+        let (place, number) = rest.rsplit_once(':').filter(|(place, _)| !place.is_empty())?;
+        let number = number.parse::<u32>().ok().filter(|number| *number > 0)?;
+        match kind {
+            "serial" => Some(Self::Serial { port: place.into(), baud: number }),
+            _ if number > u16::MAX.into() => None,
+            "udpin" => Some(Self::UdpIn(rest.into())),
+            "udpout" => Some(Self::UdpOut(rest.into())),
+            "tcpout" => Some(Self::TcpOut(rest.into())),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn colons_may_be_part_of_a_host_or_a_port_name() {
+        assert_eq!(Endpoint::parse("udpin:[::1]:14550").unwrap(), Endpoint::UdpIn("[::1]:14550".into()));
+        let port = "/dev/serial/by-path/pci-0:1".into();
+        let parsed = Endpoint::parse("serial:/dev/serial/by-path/pci-0:1:921600").unwrap();
+        assert_eq!(parsed, Endpoint::Serial { port, baud: 921_600 });
+    }
+
+    #[test]
+    fn a_mistake_lists_the_forms() {
+        for bad in
+            ["", "127.0.0.1:14550", "udp:host:1", "udpin::1", "tcpout:host:70000", "serial:COM3", "udpin:a:0"]
+        {
+            assert!(Endpoint::parse(bad).unwrap_err().to_string().contains("serial:PORT:BAUD"), "{bad}");
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Where PX4 and ArduCopter differ: their modes, and the parameters of their commands.
+
+use std::fmt;
+
+use mavlink::dialects::common::{HEARTBEAT_DATA, MavAutopilot, MavCmd, MavType};
+
+/// The second parameter that makes an autopilot disarm even in flight.
+const FORCE: f32 = 21196.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Autopilot {
+    Px4,
+    ArduCopter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    /// OFFBOARD or GUIDED, in which velocities are obeyed.
+    Steering,
+    Land,
+    /// Only PX4 has this and the next.
+    TakeOff,
+    Hold,
+    Other(u32),
+}
+
+/// Something to ask of an autopilot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Order {
+    /// Enter the mode that a take-off starts from.
+    Prepare,
+    Arm,
+    /// To this altitude: above the sea for PX4, above home for ArduCopter.
+    TakeOff(f32),
+    /// Enter [`Mode::Steering`].
+    Steer,
+    Land,
+    CutMotors,
+    /// Send the message with this id five times a second.
+    Report(u32),
+}
+
+impl Autopilot {
+    /// Other kinds of vehicle number their modes differently: ArduCopter's GUIDED is a plane's ACRO.
+    pub fn of(heartbeat: &HEARTBEAT_DATA) -> Option<Self> {
+        use MavType::*;
+        let hovers = matches!(
+            heartbeat.mavtype,
+            MAV_TYPE_QUADROTOR
+                | MAV_TYPE_COAXIAL
+                | MAV_TYPE_HELICOPTER
+                | MAV_TYPE_HEXAROTOR
+                | MAV_TYPE_OCTOROTOR
+                | MAV_TYPE_TRICOPTER
+                | MAV_TYPE_DODECAROTOR
+                | MAV_TYPE_DECAROTOR
+                | MAV_TYPE_GENERIC_MULTIROTOR
+        );
+        match heartbeat.autopilot {
+            MavAutopilot::MAV_AUTOPILOT_PX4 if hovers => Some(Self::Px4),
+            MavAutopilot::MAV_AUTOPILOT_ARDUPILOTMEGA if hovers => Some(Self::ArduCopter),
+            _ => None,
+        }
+    }
+
+    pub fn mode(self, custom_mode: u32) -> Mode {
+        let [_, _, main, sub] = custom_mode.to_le_bytes();
+        match (self, custom_mode, main, sub) {
+            (Self::ArduCopter, 4, ..) | (Self::Px4, _, 6, _) => Mode::Steering,
+            (Self::ArduCopter, 9, ..) | (Self::Px4, _, 4, 6) => Mode::Land,
+            (Self::Px4, _, 4, 2) => Mode::TakeOff,
+            (Self::Px4, _, 4, 3) => Mode::Hold,
+            _ => Mode::Other(custom_mode),
+        }
+    }
+
+    /// The modes that an order takes the vehicle through.
+    pub fn modes_after(self, order: Order) -> &'static [Mode] {
+        match (self, order) {
+            // PX4 will not arm in the Land mode that its last flight ended in.
+            (Self::Px4, Order::Prepare) => &[Mode::Hold],
+            (Self::Px4, Order::TakeOff(_)) => &[Mode::TakeOff, Mode::Hold],
+            (_, Order::Prepare | Order::Steer) => &[Mode::Steering],
+            (_, Order::Land) => &[Mode::Land],
+            _ => &[],
+        }
+    }
+
+    pub fn parameters(self, order: Order) -> [f32; 7] {
+        // To PX4, 0 would be a latitude and a longitude.
+        let unset = if self == Self::Px4 { f32::NAN } else { 0.0 };
+        let first = |a, b, c| [a, b, c, 0.0, 0.0, 0.0, 0.0];
+        match (self, order) {
+            (Self::Px4, Order::Prepare) => first(1.0, 4.0, 3.0),
+            (Self::Px4, Order::Steer) => first(1.0, 6.0, 0.0),
+            (Self::ArduCopter, Order::Prepare | Order::Steer) => first(1.0, 4.0, 0.0),
+            (_, Order::Arm) => first(1.0, 0.0, 0.0),
+            (_, Order::TakeOff(altitude)) => [unset, unset, unset, unset, unset, unset, altitude],
+            (_, Order::Land) => [unset; 7],
+            (_, Order::CutMotors) => first(0.0, FORCE, 0.0),
+            (_, Order::Report(id)) => first(id as f32, 200_000.0, 0.0),
+        }
+    }
+
+    pub fn steering_mode_name(self) -> &'static str {
+        match self {
+            Self::Px4 => "Offboard",
+            Self::ArduCopter => "Guided",
+        }
+    }
+}
+
+impl fmt::Display for Autopilot {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Px4 => "PX4",
+            Self::ArduCopter => "ArduCopter",
+        })
+    }
+}
+
+impl Order {
+    pub fn command(self) -> MavCmd {
+        match self {
+            Self::Prepare | Self::Steer => MavCmd::MAV_CMD_DO_SET_MODE,
+            Self::Arm | Self::CutMotors => MavCmd::MAV_CMD_COMPONENT_ARM_DISARM,
+            Self::TakeOff(_) => MavCmd::MAV_CMD_NAV_TAKEOFF,
+            Self::Land => MavCmd::MAV_CMD_NAV_LAND,
+            Self::Report(_) => MavCmd::MAV_CMD_SET_MESSAGE_INTERVAL,
+        }
+    }
+
+    /// Completes "it refused to".
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Prepare => "change mode for take-off",
+            Self::Arm => "arm",
+            Self::TakeOff(_) => "take off",
+            Self::Steer => "enter Offboard mode",
+            Self::Land => "land",
+            Self::CutMotors => "cut its motors",
+            Self::Report(_) => "report",
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Messages to bytes and back. Sinew writes MAVLink 2, and reads versions 1 and 2.
+
+use std::collections::VecDeque;
+use std::net::SocketAddr;
+
+use mavlink::dialects::common::MavMessage;
+use mavlink::error::MessageReadError;
+use mavlink::{MAVLinkV2MessageRaw, MavHeader, MavlinkReader};
+
+/// A ground station's customary ids. ArduCopter's failsafe watches for this system's heartbeat.
+const SYSTEM: u32 = 255;
+const COMPONENT: u8 = 190;
+
+pub struct Framing {
+    reader: MavlinkReader<VecDeque<u8>>,
+    sender: Option<SocketAddr>,
+    sequence: u8,
+}
+
+impl Default for Framing {
+    fn default() -> Self {
+        Self { reader: MavlinkReader::new(VecDeque::new()), sender: None, sequence: 0 }
+    }
+}
+
+impl Framing {
+    pub fn encode(&mut self, message: &MavMessage) -> Vec<u8> {
+        let header = MavHeader { system_id: SYSTEM, component_id: COMPONENT, sequence: self.sequence };
+        self.sequence = self.sequence.wrapping_add(1);
+        let mut frame = MAVLinkV2MessageRaw::new();
+        frame.serialize_message(header, message);
+        frame.raw_bytes().into()
+    }
+
+    /// The messages that these bytes complete. One sender's bytes never complete another's frame.
+    pub fn decode(&mut self, bytes: &[u8], sender: Option<SocketAddr>) -> Vec<(MavHeader, MavMessage)> {
+        if std::mem::replace(&mut self.sender, sender) != sender {
+            self.reader = MavlinkReader::new(VecDeque::new());
+        }
+        self.reader.get_mut().extend(bytes);
+        let mut messages = Vec::new();
+        loop {
+            match self.reader.read_any_message() {
+                Ok(message) => messages.push(message),
+                Err(MessageReadError::Parse(_)) => {}
+                Err(MessageReadError::Io(_)) => return messages,
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mavlink::Message;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn frames_are_found_again_after_any_bytes(
+            noise in prop::collection::vec(prop_oneof![any::<u8>(), 0..4u8, 0xFD..=0xFEu8], 0..400),
+            piece in 1..60usize,
+        ) {
+            let (mut framing, heartbeat) = (Framing::default(), MavMessage::HEARTBEAT(Default::default()));
+            let mut bytes = noise;
+            (0..30).for_each(|_| bytes.extend(framing.encode(&heartbeat)));
+            let found: Vec<_> = bytes.chunks(piece).flat_map(|piece| framing.decode(piece, None)).collect();
+            prop_assert_eq!(found.iter().filter(|(_, message)| *message == heartbeat).count(), 30);
+        }
+
+        #[test]
+        fn any_payload_under_a_good_checksum_is_read_or_skipped(
+            id in prop::sample::select(vec![0u8, 1, 33, 77, 245, 253]),
+            payload in prop::collection::vec(prop_oneof![any::<u8>(), 0..4u8], 0..255),
+        ) {
+            let mut frame = [&[0xFD, payload.len() as u8, 0, 0, 0, 1, 1, id, 0, 0], &payload[..]].concat();
+            frame.extend(mavlink::calculate_crc(&frame[1..], MavMessage::extra_crc(id.into())).to_le_bytes());
+            let (mut framing, heartbeat) = (Framing::default(), MavMessage::HEARTBEAT(Default::default()));
+            frame.extend(framing.encode(&heartbeat));
+            prop_assert_eq!(framing.decode(&frame, None).pop().map(|(_, message)| message), Some(heartbeat));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Makes a connection on a thread of its own, and tries again until there is one.
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+const RETRY_AFTER: Duration = Duration::from_secs(1);
+
+pub struct Redial<T> {
+    dial: Arc<dyn Fn() -> Result<T> + Send + Sync>,
+    attempt: Option<JoinHandle<Result<T>>>,
+    retry_at: Instant,
+    /// Why the latest attempt failed, if it did.
+    pub failure: Option<String>,
+}
+
+impl<T: Send + 'static> Redial<T> {
+    pub fn new(dial: impl Fn() -> Result<T> + Send + Sync + 'static) -> Self {
+        Self { dial: Arc::new(dial), attempt: None, retry_at: Instant::now(), failure: None }
+    }
+
+    /// Call this for as long as a connection is wanted. It never waits.
+    pub fn poll(&mut self, now: Instant) -> Option<T> {
+        if self.attempt.is_none() && self.retry_at <= now {
+            let dial = Arc::clone(&self.dial);
+            self.attempt = thread::Builder::new().name("dial".into()).spawn(move || dial()).ok();
+        }
+        let finished = self.attempt.take_if(|attempt| attempt.is_finished())?;
+        self.retry_at = now + RETRY_AFTER;
+        let outcome = finished.join().ok()?;
+        self.failure = outcome.as_ref().err().map(|error| format!("{error:#}"));
+        outcome.ok()
+    }
+}

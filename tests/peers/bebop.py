@@ -1,0 +1,158 @@
+"""A Bebop 2 that takes every message's name, number and layout from pyparrot's copy of Parrot's tables.
+
+Orders: `battery N`, `away` and `back` (out of Wi-Fi's reach), and `deaf N` (misses N commands).
+A line that starts with `wrong` is something that a real drone would have punished.
+"""
+
+import collections
+import contextlib
+import json
+import socket
+import struct
+import time
+import warnings
+from typing import Any
+
+from aircraft import Motion, Orders
+
+with warnings.catch_warnings(action="ignore", category=SyntaxWarning):
+    from pyparrot.commandsandsensors.DroneCommandParser import DroneCommandParser
+    from pyparrot.commandsandsensors.DroneSensorParser import DroneSensorParser
+
+HEADER = struct.Struct("<BBBI")
+ACK, DATA, DATA_WITH_ACK = 1, 2, 4
+PING, PONG, EVENTS = 0, 1, 126
+BUFFERS = {"PCMD": (DATA, 10), "Emergency": (DATA_WITH_ACK, 12)}
+NEXT_STATE = {"motor_ramping": "takingoff", "takingoff": "hovering", "landing": "landed", "emergency": "landed"}
+STATE_S = 0.4
+
+
+class Bebop:
+    def __init__(self) -> None:
+        self.encoder, self.decoder = DroneCommandParser(), DroneSensorParser("Bebop2")
+        self.door = socket.create_server(("127.0.0.1", 0))
+        self.radio = socket.socket(type=socket.SOCK_DGRAM)
+        self.radio.bind(("127.0.0.1", 0))
+        self.door.setblocking(False)
+        self.radio.setblocking(False)
+        self.controller: tuple[str, int] | None = None
+        self.sent: collections.Counter[int] = collections.Counter()
+        self.newest: dict[int, int] = {}
+        self.seen: set[str] = set()
+        self.state, self.state_at, self.battery, self.deaf, self.away = "landed", 0.0, 80, 0, False
+        self.motion = Motion()
+
+    def accept(self) -> None:
+        with self.door.accept()[0] as stream:
+            greeting = json.loads(stream.recv(4096))
+            if not self.away and {"controller_type", "controller_name"} <= greeting.keys():
+                self.controller, self.newest = ("127.0.0.1", greeting["d2c_port"]), {}
+                stream.sendall(json.dumps({"status": 0, "c2d_port": self.radio.getsockname()[1]}).encode() + b"\0")
+                print("connected")
+
+    def send(self, kind: int, buffer: int, payload: bytes) -> None:
+        self.sent[buffer] += 1
+        if self.controller:
+            header = HEADER.pack(kind, buffer, self.sent[buffer] % 256, HEADER.size + len(payload))
+            self.radio.sendto(header + payload, self.controller)
+
+    def event(self, name: str, layout: str = "", *arguments: float) -> None:
+        numbers = self.encoder.get_command_tuple(*name.split("."))
+        self.send(DATA_WITH_ACK, EVENTS, struct.pack("<BBH" + layout, *numbers, *arguments))
+
+    def enter(self, state: str) -> None:
+        self.state, self.state_at = state, time.monotonic()
+        name = "ardrone3.PilotingState.FlyingStateChanged"
+        self.event(name, "I", self.encoder.get_command_tuple_with_enum(*name.split("."), state)[1])
+
+    def charge(self, percent: int) -> None:
+        self.battery = percent
+        self.event("common.CommonState.BatteryStateChanged", "B", percent)
+
+    def once(self, line: str) -> None:
+        if line not in self.seen:
+            self.seen.add(line)
+            print(line)
+
+    def hear(self, datagram: bytes) -> None:
+        kind, buffer, sequence, size = HEADER.unpack_from(datagram)
+        payload = datagram[HEADER.size :]
+        if size != len(datagram):
+            print("wrong size")
+        elif kind == ACK:
+            self.once("acknowledged" if buffer == EVENTS + 128 and len(payload) == 1 else "wrong acknowledgement")
+        elif buffer == PONG:
+            self.once("pong" if payload == b"any time" else "wrong pong")
+        elif kind == DATA_WITH_ACK and self.deaf:
+            self.deaf -= 1
+        else:
+            if kind == DATA_WITH_ACK:
+                self.send(ACK, buffer + 128, bytes([sequence]))
+            if self.newest.get(buffer) != sequence:
+                self.newest[buffer] = sequence
+                values = {name: value for name, value, *_ in self.decoder.extract_sensor_values(payload)}
+                name = next(iter(values)).split("_")[0]
+                if (kind, buffer) != BUFFERS.get(name, (DATA_WITH_ACK, 11)) or None in values.values():
+                    print("wrong buffer or arguments for", name)
+                self.command(name, values)
+
+    def command(self, name: str, values: dict[str, Any]) -> None:
+        match name, self.state:
+            case "AllSettings", _:
+                self.event("ardrone3.PilotingSettingsState.MaxTiltChanged", "fff", 15, 5, 35)
+                self.event("ardrone3.SpeedSettingsState.MaxVerticalSpeedChanged", "fff", 1, 0.5, 6)
+                self.event("ardrone3.SpeedSettingsState.MaxRotationSpeedChanged", "fff", 100, 10, 200)
+                self.event("common.SettingsState.AllSettingsChanged")
+            case "AllStates", _:
+                self.charge(self.battery)
+                self.enter(self.state)
+                self.event("common.CommonState.AllStatesChanged")
+            case "TakeOff", "landed":
+                print("takeoff")
+                self.enter("motor_ramping")
+            case "Landing", "takingoff" | "hovering":
+                print("land")
+                self.enter("landing")
+            case "Emergency", state if state not in ("landed", "emergency"):
+                print("cut")
+                self.enter("emergency")
+            case "PCMD", "landing" if values["PCMD_gaz"] > 0:
+                print("wrong: gaz cancelled the landing")
+                self.enter("hovering")
+            case "PCMD", "takingoff" | "hovering":
+                flag, roll, pitch, yaw, gaz = (values[f"PCMD_{key}"] for key in ("flag", "roll", "pitch", "yaw", "gaz"))
+                self.motion.set(pitch * flag, -roll * flag, gaz, -yaw)
+                self.once(f"sticks {roll} {pitch} {yaw} {gaz}")
+
+    def obey(self, words: list[str]) -> None:
+        match words:
+            case ["battery", percent]:
+                self.charge(int(percent))
+            case ["deaf", count]:
+                self.deaf = int(count)
+            case ["away"]:
+                self.away, self.controller = True, None
+                self.motion.set()
+            case ["back"]:
+                self.away = False
+
+
+def main() -> None:
+    bebop, orders = Bebop(), Orders()
+    print(f"address 127.0.0.1:{bebop.door.getsockname()[1]}\nready")
+    while True:
+        with contextlib.suppress(OSError, json.JSONDecodeError):
+            bebop.accept()
+        with contextlib.suppress(BlockingIOError):
+            while datagram := bebop.radio.recv(4096):
+                if bebop.controller:
+                    bebop.hear(datagram)
+        for words in orders:
+            bebop.obey(words)
+        if bebop.state in NEXT_STATE and time.monotonic() > bebop.state_at + STATE_S:
+            bebop.enter(NEXT_STATE[bebop.state])
+        bebop.send(DATA, PING, b"any time")
+        time.sleep(0.03)
+
+
+main()

@@ -1,0 +1,214 @@
+"""A multicopter on pymavlink that keeps PX4's or ArduCopter's rules, beside a ground station and a gimbal.
+
+    mavlink_vehicle.py px4|ardupilot udpin|udpout|tcpout|serial
+
+The link is named as Sinew writes it. Orders: `battery N`, `mode NAME` (the transmitter's switch),
+`airborne` (launched by hand), `unfit` (fails its arming checks) and `deaf N` (misses N landings).
+A line that starts with `wrong` is something that a real autopilot would have punished.
+"""
+
+import contextlib
+import math
+import os
+import socket
+import sys
+import time
+import tty
+from typing import Any
+
+from aircraft import Motion, Orders
+from pymavlink import mavutil
+from pymavlink.dialects.v20 import common as mav
+
+SYSTEM = 7
+GROUND_M = 488.0
+TICK_S = 0.02
+CLIMB_M_A_TICK = 0.08
+ARDUPILOT_MODES = {name: number for number, name in mavutil.mode_mapping_acm.items()}
+PX4_MODES = {name: main << 16 | sub << 24 for name, (_, main, sub) in mavutil.px4_map.items()}
+IGNORED = ["X", "Y", "Z", "AX", "AY", "AZ", "YAW"]
+VELOCITY_ONLY = sum(getattr(mav, f"POSITION_TARGET_TYPEMASK_{name}_IGNORE") for name in IGNORED)
+
+
+class Link:
+    def __init__(self, kind: str) -> None:
+        self.kind, self.stream = kind, -1
+        self.peer = ("127.0.0.1", 14550) if kind == "udpin" else None
+        if kind == "serial":
+            self.stream, port = os.openpty()
+            tty.setraw(port)
+            os.set_blocking(self.stream, False)
+            print(f"address serial:{os.ttyname(port)}:57600")
+            return
+        self.socket = socket.socket(type=socket.SOCK_STREAM if kind == "tcpout" else socket.SOCK_DGRAM)
+        self.socket.bind(("127.0.0.1", 0))
+        self.socket.setblocking(False)
+        if kind == "tcpout":
+            self.socket.listen()
+        print(f"address {kind}:127.0.0.1:{(self.peer or self.socket.getsockname())[1]}")
+
+    def read(self) -> bytes:
+        with contextlib.suppress(OSError):
+            if self.kind.startswith("udp"):
+                data, self.peer = self.socket.recvfrom(4096)
+                return data
+            if self.stream < 0:
+                self.stream = self.socket.accept()[0].detach()
+                os.set_blocking(self.stream, False)
+            return os.read(self.stream, 4096)
+        return b""
+
+    def write(self, data: bytes) -> None:
+        with contextlib.suppress(OSError):
+            self.socket.sendto(data, self.peer) if self.peer else os.write(self.stream, data)
+
+
+class Vehicle:
+    def __init__(self, px4: bool, link: Link) -> None:
+        self.px4, self.out = px4, mav.MAVLink(link, SYSTEM, 1)
+        self.station, self.gimbal = mav.MAVLink(link, 254, 1), mav.MAVLink(link, SYSTEM, mav.MAV_COMP_ID_GIMBAL)
+        self.modes, self.steering = (PX4_MODES, "OFFBOARD") if px4 else (ARDUPILOT_MODES, "GUIDED")
+        self.mode, self.armed, self.fit, self.battery, self.deaf = "LAND", False, True, 80, 0
+        self.height, self.climb_to = 0.0, 0.0
+        self.first_setpoint = self.last_setpoint = -math.inf
+        self.reports = {mav.MAVLINK_MSG_ID_SYS_STATUS, mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT} if px4 else set()
+        self.motion = Motion()
+
+    def set_mode(self, mode: str) -> bool:
+        now = time.monotonic()
+        if mode == "OFFBOARD" and (now - self.last_setpoint > 1 or now - self.first_setpoint < 1):
+            return self.refuse("Switching to Offboard is currently not available")
+        if mode == "LAND" != self.mode and (self.height or self.climb_to):
+            print("land")
+        if mode != self.mode:
+            self.mode, self.climb_to = mode, 0
+            self.motion.set()
+        return True
+
+    def refuse(self, reason: str) -> bool:
+        self.out.statustext_send(mav.MAV_SEVERITY_CRITICAL, reason.encode())
+        return False
+
+    def arm(self) -> bool:
+        if not self.fit:
+            return self.refuse("PreArm: Compass not calibrated")
+        self.armed = self.mode != "LAND" or self.refuse("Arm: LAND mode not armable")
+        return self.armed
+
+    def take_off(self, order: Any) -> bool:
+        if self.px4 and not (math.isnan(order.param5) and math.isnan(order.param6)):
+            print("wrong: sent to a latitude and longitude")
+        height = order.param7 - GROUND_M if self.px4 else order.param7
+        if not self.armed or self.height or not height > 0 or not (self.px4 or self.mode == "GUIDED"):
+            return False
+        if not self.climb_to:
+            print(f"takeoff\nclimbing to {height:.1f} m")
+        self.mode, self.climb_to = "TAKEOFF" if self.px4 else "GUIDED", height
+        return True
+
+    def command(self, order: Any) -> bool:
+        match order.command:
+            case mav.MAV_CMD_SET_MESSAGE_INTERVAL:
+                self.reports.add(int(order.param1))
+                return True
+            case mav.MAV_CMD_DO_SET_MODE if int(order.param1) & mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED:
+                number = int(order.param2) << 16 | int(order.param3) << 24 if self.px4 else int(order.param2)
+                return self.set_mode(next(name for name in self.modes if self.modes[name] == number))
+            case mav.MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 1 and not order.param2:
+                return self.arm()
+            case mav.MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 0 and order.param2 == 21196:
+                if self.armed:
+                    print("cut")
+                self.armed, self.height, self.climb_to = False, 0, 0
+                return True
+            case mav.MAV_CMD_NAV_TAKEOFF:
+                return self.take_off(order)
+            case mav.MAV_CMD_NAV_LAND:
+                return self.set_mode("LAND")
+        print("wrong:", order)
+        return False
+
+    def setpoint(self, target: Any) -> None:
+        now = time.monotonic()
+        if now - self.last_setpoint > 1:
+            self.first_setpoint = now
+        self.last_setpoint = now
+        if target.coordinate_frame != mav.MAV_FRAME_BODY_NED or target.type_mask != VELOCITY_ONLY:
+            print("wrong:", target)
+        elif self.mode == self.steering and self.climb_to:
+            print("wrong: a setpoint aborted the take-off")
+            self.climb_to = 0
+        elif self.mode == self.steering and self.height:
+            self.motion.set(target.vx, -target.vy, -target.vz, -target.yaw_rate)
+
+    def hear(self, message: Any) -> None:
+        kind = message.get_type()
+        if kind == "HEARTBEAT":
+            return
+        if kind == "BAD_DATA" or (message.target_system, message.target_component) != (SYSTEM, 1):
+            print("wrong:", message)
+        elif kind == "SET_POSITION_TARGET_LOCAL_NED":
+            self.setpoint(message)
+        elif message.command == mav.MAV_CMD_NAV_LAND and self.deaf:
+            self.deaf -= 1
+        else:
+            result = mav.MAV_RESULT_ACCEPTED if self.command(message) else mav.MAV_RESULT_FAILED
+            self.out.command_ack_send(message.command, result)
+
+    def fly(self) -> None:
+        if self.climb_to:
+            self.height = min(self.height + CLIMB_M_A_TICK, self.climb_to)
+            # Steering may begin in the last tenth of the climb.
+            if self.height > 0.85 * self.climb_to:
+                self.height, self.climb_to, self.mode = self.climb_to, 0, "LOITER" if self.px4 else "GUIDED"
+        elif self.mode == "LAND":
+            self.height = max(self.height - CLIMB_M_A_TICK, 0)
+            self.armed &= self.height > 0
+
+    def report(self) -> None:
+        self.station.heartbeat_send(mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0)
+        self.gimbal.heartbeat_send(mav.MAV_TYPE_GIMBAL, mav.MAV_AUTOPILOT_ARDUPILOTMEGA, 0, 0, 0)
+        autopilot = mav.MAV_AUTOPILOT_PX4 if self.px4 else mav.MAV_AUTOPILOT_ARDUPILOTMEGA
+        flags = mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | self.armed * mav.MAV_MODE_FLAG_SAFETY_ARMED
+        if mav.MAVLINK_MSG_ID_SYS_STATUS in self.reports:
+            self.out.sys_status_send(0, 0, 0, 0, 12000, -1, self.battery, 0, 0, 0, 0, 0, 0)
+        if mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT in self.reports:
+            millimetres = round((GROUND_M + self.height) * 1000), round(self.height * 1000)
+            self.out.global_position_int_send(0, 0, 0, *millimetres, 0, 0, 0, 0)
+        if mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE in self.reports:
+            aloft = "TAKEOFF" if self.climb_to else "LANDING" if self.mode == "LAND" else "IN_AIR"
+            state = getattr(mav, "MAV_LANDED_STATE_" + (aloft if self.height else "ON_GROUND"))
+            self.out.extended_sys_state_send(0, state)
+        self.out.heartbeat_send(mav.MAV_TYPE_QUADROTOR, autopilot, flags, self.modes[self.mode], 0)
+
+    def obey(self, words: list[str]) -> None:
+        match words:
+            case ["battery" | "deaf" as name, number]:
+                setattr(self, name, int(number))
+            case ["mode", name]:
+                if not self.set_mode(name):
+                    print("refused mode", name)
+            case ["airborne"]:
+                self.armed, self.height, self.mode = True, 5, "POSCTL" if self.px4 else "LOITER"
+            case ["unfit"]:
+                self.fit = False
+
+
+def main() -> None:
+    link, orders = Link(sys.argv[2]), Orders()
+    vehicle, parser = Vehicle(sys.argv[1] == "px4", link), mav.MAVLink(None)
+    parser.robust_parsing = True
+    print("ready")
+    for tick in range(sys.maxsize):
+        while data := link.read():
+            for message in parser.parse_buffer(data) or []:
+                vehicle.hear(message)
+        for words in orders:
+            vehicle.obey(words)
+        vehicle.fly()
+        if tick % 5 == 0:
+            vehicle.report()
+        time.sleep(TICK_S)
+
+
+main()

@@ -1,0 +1,139 @@
+//! Gestures of the simulated arm fly PX4, ArduCopter and a Bebop.
+
+use crate::support::{Aircraft, Run, in_own_network};
+
+const MOVING: &str = "velocity + + + +";
+const STILL: &str = "velocity 0 0 0 0";
+
+/// The arm asks for a take-off and a move over and over, so that no test depends on when the link is up.
+fn fly(aircraft: &Aircraft) -> Run {
+    fly_with(aircraft, "TakeOff")
+}
+
+fn fly_with(aircraft: &Aircraft, on_right: &str) -> Run {
+    let mapping = format!(
+        r#"(version: 1, outputs: {{ "drone": {} }}, bindings: [
+            (on: "right", to: "drone", action: {on_right}),
+            (on: "fist", to: "drone", action: Move(forward: 0.3, left: 0.2, up: 0.1, turn: 30.0, seconds: 1.5)),
+        ])"#,
+        aircraft.output
+    );
+    Run::start(&mapping, &format!("sim:{}", ["right,fist"; 100].join(",")), None)
+}
+
+/// Ends the run, and returns what the aircraft did other than move.
+fn finish(mut run: Run, aircraft: &mut Aircraft) -> Vec<String> {
+    run.signal("TERM");
+    assert!(run.wait().success());
+    aircraft.tell("nothing");
+    let mut acts = aircraft.peer.log.entries();
+    acts.retain(|line| ["takeoff", "land", "cut"].contains(&line.as_str()) || line.starts_with("wrong"));
+    acts
+}
+
+fn takes_off_moves_and_lands_on_exit(mut aircraft: Aircraft, name: &str) -> Aircraft {
+    let run = fly(&aircraft);
+    aircraft.peer.log.wait_for(&["takeoff", MOVING, STILL]);
+    run.messages.wait_for(&[name]);
+    run.events.wait_for(&[r#""battery_percent":80,"flight":"flying""#]);
+    aircraft.tell("deaf 1");
+    assert_eq!(finish(run, &mut aircraft), ["takeoff", "land"]);
+    aircraft
+}
+
+#[test]
+fn px4_over_udp_in_both_directions() {
+    in_own_network(|| {
+        for link in ["udpin", "udpout"] {
+            let mut px4 = Aircraft::mavlink("px4", link);
+            px4.output = px4.output.replace(')', ", take_off_height: 3.5)");
+            takes_off_moves_and_lands_on_exit(px4, "PX4 at udp").peer.log.wait_for(&["climbing to 3.5 m"]);
+        }
+    });
+}
+
+#[test]
+fn arducopter_over_tcp_and_a_serial_port() {
+    for link in ["tcpout", "serial"] {
+        let copter = takes_off_moves_and_lands_on_exit(Aircraft::mavlink("ardupilot", link), "ArduCopter at");
+        copter.peer.log.wait_for(&["climbing to 2.0 m"]);
+    }
+}
+
+#[test]
+fn a_bebop_is_answered_and_its_sticks_follow_its_own_settings() {
+    let bebop = takes_off_moves_and_lands_on_exit(Aircraft::bebop(), "Bebop at");
+    for line in ["pong", "acknowledged", "sticks -4 6 -30 10"] {
+        bebop.peer.log.wait_for(&[line]);
+    }
+}
+
+#[test]
+fn a_refusal_to_arm_is_explained() {
+    let mut copter = Aircraft::mavlink("ardupilot", "udpout");
+    copter.tell("unfit");
+    let run = fly(&copter);
+    run.messages.wait_for(&[r#"refused to arm; it says "PreArm: Compass not calibrated""#]);
+    assert_eq!(finish(run, &mut copter), [""; 0]);
+}
+
+#[test]
+fn a_pilot_who_changes_mode_keeps_the_vehicle() {
+    for (autopilot, mode) in [("px4", "POSCTL"), ("ardupilot", "LOITER")] {
+        let mut aircraft = Aircraft::mavlink(autopilot, "udpout");
+        let run = fly(&aircraft);
+        aircraft.peer.log.wait_for(&[MOVING]);
+        aircraft.tell(&format!("mode {mode}"));
+        run.messages.wait_for(&["has control"]);
+        let moves = run.events.entries().iter().filter(|event| event.contains(r#""move""#)).count();
+        run.events.wait_for(&vec![r#""move""#; moves + 2]);
+        assert_eq!(finish(run, &mut aircraft), ["takeoff"]);
+        let since = aircraft.peer.log.entries().into_iter().skip_while(|line| !line.starts_with("told mode"));
+        assert_eq!(since.filter(|line| line == MOVING).count(), 0);
+    }
+}
+
+#[test]
+fn a_vehicle_that_is_handed_over_in_the_air_is_steered_and_then_landed() {
+    let mut copter = Aircraft::mavlink("ardupilot", "udpout");
+    copter.tell("airborne");
+    let run = fly(&copter);
+    run.messages.wait_for(&["select Guided mode"]);
+    copter.tell("mode GUIDED");
+    copter.peer.log.wait_for(&[MOVING]);
+    assert_eq!(finish(run, &mut copter), ["land"]);
+}
+
+#[test]
+fn a_low_battery_lands_and_forbids_another_take_off() {
+    let mut bebop = Aircraft::bebop();
+    let run = fly(&bebop);
+    bebop.peer.log.wait_for(&[MOVING]);
+    bebop.tell("battery 5");
+    bebop.peer.log.wait_for(&["told battery", "land"]);
+    run.messages.wait_for(&["battery is low"]);
+    run.events.wait_for(&[r#""battery_percent":5,"flight":"landed""#, r#""right""#, r#""fist""#]);
+    assert_eq!(finish(run, &mut bebop), ["takeoff", "land"]);
+}
+
+#[test]
+fn a_bebop_that_goes_out_of_reach_is_found_again() {
+    let mut bebop = Aircraft::bebop();
+    let run = fly(&bebop);
+    bebop.peer.log.wait_for(&[MOVING]);
+    bebop.tell("away");
+    run.messages.wait_for(&["no data from the Bebop"]);
+    bebop.tell("back");
+    bebop.peer.log.wait_for(&["told back", MOVING]);
+    assert_eq!(finish(run, &mut bebop), ["takeoff", "land"]);
+}
+
+#[test]
+fn motors_are_cut_when_that_is_asked_by_name() {
+    let mut copter = Aircraft::mavlink("ardupilot", "udpout");
+    copter.tell("airborne");
+    copter.tell("mode GUIDED");
+    let run = fly_with(&copter, "CutMotors");
+    copter.peer.log.wait_for(&["cut"]);
+    assert_eq!(finish(run, &mut copter), ["cut"]);
+}
