@@ -156,7 +156,7 @@ class Maker:
                 piece = nothing(power, 0.15, OTHER)
             else:
                 continue
-            pause = 0 if self.random.random() < 0.3 else self.random.integers(10, 90)
+            pause = 0 if self.random.random() < 0.3 else int(self.random.integers(10, 90))
             pieces += [nothing(self.rest(pause), 0.15), piece]
         for path in self.session.daily:
             for _, power in clips(path):
