@@ -13,7 +13,7 @@ use crate::recognize::Lesson;
 use crate::signal::Signal;
 
 /// The threshold when nothing in the lesson comes near the gesture.
-const USUAL_THRESHOLD: f32 = 1.5;
+const USUAL_THRESHOLD: f32 = 1.3;
 /// The same without the network, when likeness alone must keep everyday movement out.
 const USUAL_THRESHOLD_ALONE: f32 = 2.5;
 /// How far the threshold keeps above the likeliest counter-example.

@@ -21,7 +21,7 @@ const WARP_PENALTY: f32 = 0.05;
 const BIAS: f32 = 3.3;
 const NETWORK_WEIGHT: f32 = 0.5;
 /// The network's odds count this much more when they are below any that the user's own snaps got.
-const VETO_WEIGHT: f32 = 0.8;
+const VETO_WEIGHT: f32 = 0.6;
 const EXAMPLE_WEIGHT: f32 = 21.7;
 const COUNTER_WEIGHT: f32 = 8.1;
 
