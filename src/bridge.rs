@@ -33,7 +33,7 @@ use event::{Log, Slept};
 pub use flow::Setup;
 use flow::{Flow, Halt, Stage, Step};
 use gate::Gate;
-use ingest::{Clock, Sensor};
+use ingest::{AllowedSilence, Clock, Sensor};
 use recognize::Watcher;
 pub use snapshot::{SensorView, Snapshot};
 
@@ -122,6 +122,11 @@ impl Bridge {
         self.world.resource_mut::<Clock>().0 = seconds;
     }
 
+    /// Lets a sensor be silent for this long, whatever the mapping says.
+    pub fn allow_silence(&mut self, seconds: f64) {
+        self.world.insert_resource(AllowedSilence(seconds));
+    }
+
     /// Handles every whole tick that has been reported.
     pub fn advance(&mut self) {
         self.step.run(&mut self.world);
@@ -132,7 +137,11 @@ impl Bridge {
 
     /// When the watchdog next needs [`Bridge::advance`], if no sample comes first.
     pub fn deadline(&mut self) -> Option<f64> {
-        self.sensors.iter(&self.world).filter_map(|(_, sensor)| sensor.deadline()).min_by(f64::total_cmp)
+        let silence_s = self.world.resource::<AllowedSilence>().under(self.setup());
+        self.sensors
+            .iter(&self.world)
+            .filter_map(|(_, sensor)| sensor.deadline(silence_s))
+            .min_by(f64::total_cmp)
     }
 
     /// Takes the events so far.

@@ -97,7 +97,8 @@ fn engine() -> impl PluginGroup {
     };
     // A missing sound card or gamepad is no news.
     let log = LogPlugin { level: Level::ERROR, filter: "bevy_gilrs=off,rustdds=off".into(), ..default() };
-    DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(log)
+    let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(log);
+    if sound::may_be_heard() { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() }
 }
 
 /// The one camera draws the page's 3D props, if it has any, and then the interface over them.

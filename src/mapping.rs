@@ -74,6 +74,9 @@ pub struct Safety {
     pub max_speed: f32,
     /// Degrees a second.
     pub max_turn: f32,
+    /// The silence that counts as a lost signal. The default outlasts the gaps between Bluetooth
+    /// bursts, and still releases within 250 ms.
+    pub lost_after_s: f64,
     /// How long a drone hovers after the signal is lost.
     pub land_after_s: f64,
     /// A drone with less charge lands.
@@ -82,7 +85,7 @@ pub struct Safety {
 
 impl Default for Safety {
     fn default() -> Self {
-        Self { max_speed: 1.0, max_turn: 120.0, land_after_s: 5.0, land_below_percent: 15 }
+        Self { max_speed: 1.0, max_turn: 120.0, lost_after_s: 0.2, land_after_s: 5.0, land_below_percent: 15 }
     }
 }
 

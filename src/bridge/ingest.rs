@@ -6,24 +6,33 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::event::{Log, What};
-use super::flow::{Flow, Halt, Stage, Step};
+use super::flow::{Flow, Halt, Setup, Stage, Step};
 use super::health::Checkup;
 use crate::gesture::Name;
 use crate::signal::{Attitude, Batch, Inspector, Signal, TICK_HZ};
 
-/// Longer than the gaps between Bluetooth bursts, and short enough to have released within 250 ms.
-const SILENCE_S: f64 = 0.2;
 /// A slow sensor is silent once it has missed this many samples.
 const SILENT_SAMPLES: f64 = 2.5;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Clock>()
+        .init_resource::<AllowedSilence>()
         .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(Stage::Ingest));
 }
 
 /// Seconds on the clock of whoever drives the bridge. It stands still in a replay.
 #[derive(Resource, Default)]
 pub(super) struct Clock(pub f64);
+
+/// The driver's own least time without samples before a sensor is lost.
+#[derive(Resource, Default)]
+pub(super) struct AllowedSilence(pub f64);
+
+impl AllowedSilence {
+    pub fn under(&self, setup: &Setup) -> f64 {
+        self.0.max(setup.mapping.safety.lost_after_s)
+    }
+}
 
 #[derive(Component)]
 #[require(Checkup)]
@@ -97,8 +106,8 @@ impl Sensor {
     }
 
     /// When, on the [`Clock`], it will count as lost.
-    pub fn deadline(&self) -> Option<f64> {
-        let patience = SILENCE_S.max(SILENT_SAMPLES / self.signal.info().rate_hz);
+    pub fn deadline(&self, silence_s: f64) -> Option<f64> {
+        let patience = silence_s.max(SILENT_SAMPLES / self.signal.info().rate_hz);
         (self.presence == Presence::Live).then_some(self.heard_at + patience)
     }
 
@@ -119,12 +128,12 @@ impl Sensor {
 
 fn watch_for_silence(
     mut sensors: Query<&mut Sensor>,
-    clock: Res<Clock>,
+    (clock, allowed, setup): (Res<Clock>, Res<AllowedSilence>, Res<Setup>),
     mut flow: ResMut<Flow>,
     mut log: ResMut<Log>,
 ) {
     for mut sensor in &mut sensors {
-        if sensor.deadline().is_some_and(|deadline| clock.0 >= deadline - 1e-6) {
+        if sensor.deadline(allowed.under(&setup)).is_some_and(|deadline| clock.0 >= deadline - 1e-6) {
             sensor.lose("no samples are arriving", &mut flow, &mut log);
         }
     }

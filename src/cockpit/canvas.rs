@@ -85,7 +85,7 @@ fn ring_focus(mut contexts: EguiContexts) {
 
 /// A list that scrolls, and keeps whatever has the keyboard in view.
 pub fn scrolling<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
-    let shown = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    let shown = egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
         let shown = contents(ui);
         let focus = ui.memory(egui::Memory::focused).and_then(|id| ui.ctx().read_response(id));
         let before = ui.data_mut(|data| {

@@ -163,9 +163,8 @@ impl Rig {
                 }
                 let tell = self.launch.tell.clone();
                 let tell = move |event: &Event| tell.iter().for_each(|tell| tell(event));
-                // With the simulated arm, a gamepad moves that.
                 let started =
-                    Session::start(setup, open, sources, self.puppet.is_none(), session.take(), tell)?;
+                    Session::start(setup, open, sources, self.puppet.is_some(), session.take(), tell)?;
                 (self.sensing, self.snapshot, self.clock) = (sensing, default(), None);
                 session.insert(started).remote().clone()
             }

@@ -15,7 +15,22 @@ use crate::bridge::What;
 pub const RATE_HZ: u32 = 44_100;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_audio_source::<Clip>().add_systems(Update, (mark_wake_and_sleep, forget_unplayed));
+    if may_be_heard() {
+        app.add_audio_source::<Clip>();
+    } else {
+        app.init_asset::<Clip>().init_asset::<AudioSource>();
+    }
+    app.add_systems(Update, (mark_wake_and_sleep, forget_unplayed));
+}
+
+/// With no card and no sound server, opening ALSA would only fill the terminal with its complaints.
+pub fn may_be_heard() -> bool {
+    let runtime = std::env::var_os("XDG_RUNTIME_DIR").map(std::path::PathBuf::from).unwrap_or_default();
+    !cfg!(target_os = "linux")
+        || std::env::var_os("PULSE_SERVER").is_some()
+        || ["/proc/asound/card0", "/proc/asound/card1", "pulse", "pipewire-0"]
+            .iter()
+            .any(|path| runtime.join(path).exists())
 }
 
 /// Mono samples at [`RATE_HZ`].

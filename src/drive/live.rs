@@ -58,7 +58,7 @@ impl Remote {
 
 /// A bridge with open outputs. However it ends, even in a panic, its outputs release, stop and land.
 pub struct Live {
-    bridge: Bridge,
+    pub(super) bridge: Bridge,
     inputs: Receiver<Input>,
     remote: Remote,
     feeds: Vec<Feed>,

@@ -13,6 +13,7 @@ use crate::source::{Report, Source};
 
 /// About half a minute's worth. If the watcher falls further behind, it misses the newest.
 const UNSEEN: usize = 4096;
+const PUPPET_SILENCE_S: f64 = 5.0;
 
 /// Something for the watcher, in the order that it happened.
 pub enum Sighting {
@@ -36,14 +37,17 @@ impl Session {
         setup: Setup,
         open: Box<dyn Opener>,
         sources: Vec<(Name, Box<dyn Source>)>,
-        reads_controller: bool,
+        is_puppet: bool,
         previous: Option<Self>,
         mut tell: impl FnMut(&Event) + Send + 'static,
     ) -> Result<Self> {
         let (watcher, sightings): (SyncSender<_>, _) = sync_channel(UNSEEN);
         let mut live = Live::new(setup.clone(), |_: &_| Ok(None))?;
         let remote = live.remote();
-        if reads_controller {
+        // A gamepad moves the puppet, whose samples are late only when the whole computer is.
+        if is_puppet {
+            live.bridge.allow_silence(PUPPET_SILENCE_S);
+        } else {
             live.read_controller()?;
         }
         live.show_to(watcher.clone());

@@ -63,6 +63,7 @@ fn settings(document: &Document, file: &syntax::Mapping) -> Result<()> {
         ("sensitivity", wake.map(|wake| wake.sensitivity.into()), 0.0..=1.0),
         ("max_speed", Some(safety.max_speed.into()), 0.0..=30.0),
         ("max_turn", Some(safety.max_turn.into()), 0.0..=720.0),
+        ("lost_after_s", Some(safety.lost_after_s), 0.05..=10.0),
         ("land_after_s", Some(safety.land_after_s), 0.0..=600.0),
         ("land_below_percent", Some(safety.land_below_percent.into()), 0.0..=100.0),
         ("dead_zone", file.controller.as_ref().map(|controller| controller.dead_zone.into()), 0.01..=0.95),
