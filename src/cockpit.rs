@@ -9,6 +9,7 @@ mod live;
 mod page;
 mod rig;
 mod sound;
+mod teach;
 mod theme;
 mod widgets;
 
