@@ -13,7 +13,7 @@ mod ros1;
 mod ros2;
 mod schedule;
 mod simulated;
-mod sphero;
+pub mod sphero;
 mod tello;
 mod udp;
 mod worker;
@@ -105,7 +105,7 @@ fn open_device(target: &Target) -> Result<Box<dyn Device>> {
             Box::new(mavlink::Mavlink::open(address, *take_off_height, *system)?)
         }
         Target::Tello { address } => Box::new(tello::Tello::open(address)?),
-        Target::Sphero { .. } => sphero::open()?,
+        Target::Sphero { name } => Box::new(sphero::Sphero::open(name.as_deref().unwrap_or_default())?),
         Target::Ros1 { topic, gesture_topic, stamped } => {
             ros1::open(ros::Topics::new(topic, gesture_topic, *stamped))?
         }

@@ -22,6 +22,7 @@ const ASK_EVERY: Duration = Duration::from_millis(50);
 
 /// Dropping it disconnects. After any error, drop it and open another, which scans afresh.
 pub struct Connection {
+    pub device: Sighting,
     notifications: BoxStream<'static, ValueNotification>,
     characteristics: BTreeSet<Characteristic>,
     peripheral: Peripheral,
@@ -36,9 +37,10 @@ impl Connection {
         let (device, peripheral) = find(&radio, choice, &give_up)?.ok_or_else(|| choice.not_found())?;
         // Made first, so that an attempt that fails half way is called off.
         let notifications = stream::empty().boxed();
-        let mut this = Self { notifications, characteristics: BTreeSet::new(), peripheral, name, radio };
+        let mut this =
+            Self { device, notifications, characteristics: BTreeSet::new(), peripheral, name, radio };
         let connect = async {
-            if !device.connected {
+            if !this.device.connected {
                 this.peripheral.connect().await?;
             }
             this.peripheral.discover_services().await?;
@@ -54,9 +56,9 @@ impl Connection {
             tokio::select! { done = connect => done, done = given_up => done }
         };
         this.notifications = (this.radio.call(CONNECT_LIMIT, either))
-            .with_context(|| format!("cannot connect to the {name} {}", device.address))?;
+            .with_context(|| format!("cannot connect to the {name} {}", this.device.address))?;
         this.characteristics = this.peripheral.characteristics();
-        choice.keep(&device);
+        choice.keep(&this.device);
         Ok(this)
     }
 

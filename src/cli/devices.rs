@@ -8,7 +8,8 @@ use serde::Serialize;
 use serialport::{SerialPortInfo, SerialPortType};
 
 use super::print;
-use crate::bluetooth::{self, Kind, Sighting};
+use crate::bluetooth::{self, Sighting};
+use crate::output::sphero;
 use crate::source::myo::dongle;
 use crate::source::{controller, cyton, lsl, myo, myoware};
 
@@ -24,13 +25,6 @@ const FINDERS: &[(&str, Finder)] = &[
     ("LSL streams", over_lsl),
     ("gamepads", || Ok(controller::names()?.iter().map(|name| gamepad(name)).collect())),
 ];
-
-const SPHERO: Kind = Kind {
-    name: "Sphero",
-    service: None,
-    prefixes: &["SK-", "BB-", "2B-", "SM-", "SB-", "RV-"],
-    advice: "charge it, and close any other program that uses it",
-};
 
 /// List the sensors, robots and gamepads in reach, and how to name each
 #[derive(clap::Args)]
@@ -95,7 +89,7 @@ fn over_bluetooth(device: &Sighting) -> Option<Found> {
     let kinds = [
         (&myo::KIND, Usage::Source(format!("myo:{address}"))),
         (&myoware::KIND, Usage::Source(format!("myoware:{address}"))),
-        (&SPHERO, Usage::Output(format!("Sphero(name: {name:?})"))),
+        (&sphero::KIND, Usage::Output(format!("Sphero(name: {name:?})"))),
     ];
     let (kind, usage) = kinds.into_iter().find(|(kind, _)| kind.includes(device))?;
     let state = if *connected { ", connected" } else { "" };

@@ -17,6 +17,7 @@ shipped![
     "one-handed",
     "one-muscle",
     "rover",
+    "sphero",
     "tello",
     "bebop",
     "mavlink"

@@ -11,6 +11,7 @@ mod myo;
 mod real_arm;
 mod reload;
 mod ros;
+mod sphero;
 mod support;
 mod tello;
 mod training;

@@ -8,6 +8,7 @@ mod pads;
 mod peer;
 mod ros;
 mod sinew;
+mod sphero;
 
 use std::fmt::Debug;
 use std::io::{BufRead, BufReader, Read};
@@ -25,6 +26,7 @@ pub use pads::{Control, StandInPad, game, kernel_input};
 pub use peer::{Peer, python};
 pub use ros::{RosMaster, RosRover, ros2_robot};
 pub use sinew::Run;
+pub use sphero::Spheros;
 
 /// Long enough that only a fault, never a busy machine, runs it out.
 const PATIENCE: Duration = Duration::from_secs(60);

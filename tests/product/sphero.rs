@@ -1,0 +1,50 @@
+//! Gestures of the simulated arm reach stand-in Spheros through real BlueZ.
+
+use crate::support::{Run, Spheros, in_virtual_machine};
+
+const STILL: &str = "velocity 0 0 0 0";
+const AHEAD: &str = "velocity + 0 0 0";
+
+/// One test, because the machine is slow to boot. The arm repeats itself, since connecting takes a while.
+#[test]
+fn both_generations_drive_reconnect_and_stop_on_exit() {
+    in_virtual_machine(|| {
+        let mut robots = Spheros::start(&["SB-1A2B", "SK-3C4D"]);
+        let log = robots.peer.log.clone();
+
+        let directions = r#"
+            (on: "fist", to: "robot", action: Move(forward: 0.3, seconds: 1.0)),
+            (on: "left", to: "robot", action: Move(left: 0.3, seconds: 1.0)),
+            (on: "right", to: "robot", action: Move(turn: 30.0, seconds: 1.0)),
+        "#;
+        let mut bolt = drive("SB-1A2B", directions, "fist,left,right");
+        bolt.messages.wait_for(&[r#"Sphero BOLT "SB-1A2B""#]);
+        for velocity in [AHEAD, "velocity 0 + 0 0", "velocity 0 0 0 +"] {
+            log.wait_for(&["light bright", velocity, STILL]);
+        }
+        bolt.signal("TERM");
+        bolt.wait();
+        log.wait_for(&["light dim", "disconnected"]);
+
+        // Only the exit ends this move.
+        let endless = r#"(on: "fist", to: "robot", action: Move(forward: 0.3, seconds: 500.0))"#;
+        let mut sprk = drive("SK-3C4D", endless, "fist");
+        log.wait_for(&["options 0x12", AHEAD]);
+        robots.peer.say("vanish");
+        log.wait_for(&["options 0x12", "disconnected"]);
+        robots.peer.say("return");
+        log.wait_for(&["options 0x12", "disconnected", STILL, "light bright", AHEAD]);
+        sprk.signal("TERM");
+        sprk.wait();
+        log.wait_for(&["options 0x02", "disconnected"]);
+        let entries = log.entries();
+        let last = |start| entries.iter().rfind(|entry| entry.starts_with(start)).map(String::as_str);
+        assert_eq!(["velocity", "light", "fault"].map(last), [Some(STILL), Some("light dim"), None]);
+    });
+}
+
+fn drive(name: &str, bindings: &str, gestures: &str) -> Run {
+    let output = Spheros::output(name);
+    let mapping = format!(r#"(version: 1, outputs: {{ "robot": {output} }}, bindings: [{bindings}])"#);
+    Run::start(&mapping, &format!("sim:{}", [gestures; 200].join(",")), None)
+}

@@ -1,0 +1,23 @@
+//! Stand-ins for Spheros, behind real BlueZ. They need [`super::in_virtual_machine`].
+
+use super::{BlueZ, Peer};
+
+pub struct Spheros {
+    _bluez: BlueZ,
+    /// Its log has what any of the robots does.
+    pub peer: Peer,
+}
+
+impl Spheros {
+    /// The start of each name decides the model.
+    pub fn start(names: &[&str]) -> Self {
+        let peer = Peer::start("spheros.py", names);
+        peer.log.wait_for(&["ready"]);
+        Self { _bluez: BlueZ::start(), peer }
+    }
+
+    /// How a mapping names one.
+    pub fn output(name: &str) -> String {
+        format!("Sphero(name: {name:?})")
+    }
+}
