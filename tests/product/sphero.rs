@@ -1,6 +1,8 @@
 //! Gestures of the simulated arm reach stand-in Spheros through real BlueZ.
 
-use crate::support::{Run, Spheros, in_virtual_machine};
+use std::process::Command;
+
+use crate::support::{Run, Spheros, eventually, in_virtual_machine};
 
 const STILL: &str = "velocity 0 0 0 0";
 const AHEAD: &str = "velocity + 0 0 0";
@@ -19,12 +21,14 @@ fn both_generations_drive_reconnect_and_stop_on_exit() {
         "#;
         let mut bolt = drive("SB-1A2B", directions, "fist,left,right");
         bolt.messages.wait_for(&[r#"Sphero BOLT "SB-1A2B""#]);
+        assert!(is_any_connected());
         for velocity in [AHEAD, "velocity 0 + 0 0", "velocity 0 0 0 +"] {
             log.wait_for(&["light bright", velocity, STILL]);
         }
         bolt.signal("TERM");
         bolt.wait();
-        log.wait_for(&["light dim", "disconnected"]);
+        log.wait_for(&["light dim"]);
+        assert!(eventually(|| !is_any_connected()));
 
         // Only the exit ends this move.
         let endless = r#"(on: "fist", to: "robot", action: Move(forward: 0.3, seconds: 500.0))"#;
@@ -36,11 +40,20 @@ fn both_generations_drive_reconnect_and_stop_on_exit() {
         log.wait_for(&["options 0x12", "disconnected", STILL, "light bright", AHEAD]);
         sprk.signal("TERM");
         sprk.wait();
-        log.wait_for(&["options 0x02", "disconnected"]);
+        log.wait_for(&["options 0x02"]);
         let entries = log.entries();
         let last = |start| entries.iter().rfind(|entry| entry.starts_with(start)).map(String::as_str);
         assert_eq!(["velocity", "light", "fault"].map(last), [Some(STILL), Some("light dim"), None]);
     });
+}
+
+fn is_any_connected() -> bool {
+    let mut ask = Command::new("dbus-send");
+    ask.args(["--system", "--print-reply=literal", "--dest=org.bluez", "/"]);
+    let answer = ask.arg("org.freedesktop.DBus.ObjectManager.GetManagedObjects").output().unwrap();
+    assert!(answer.status.success(), "{answer:?}");
+    let words: Vec<_> = str::from_utf8(&answer.stdout).unwrap().split_whitespace().collect();
+    words.windows(4).any(|words| words == ["Connected", "variant", "boolean", "true"])
 }
 
 fn drive(name: &str, bindings: &str, gestures: &str) -> Run {

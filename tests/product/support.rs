@@ -1,6 +1,7 @@
 //! The real binary, and the counterparts that it talks to.
 
 mod aircraft;
+mod bluez;
 mod desktop;
 mod drone;
 mod elsewhere;
@@ -19,6 +20,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 pub use aircraft::Aircraft;
+pub use bluez::BlueZ;
 pub use desktop::Desktop;
 pub use drone::{Drone, HOVER};
 pub use elsewhere::{in_own_network, in_virtual_machine};
