@@ -46,6 +46,8 @@ pub struct Signal {
     row: Vec<f32>,
     samples: History,
     sample_count: u64,
+    /// How many rows in a row have been the same.
+    repeats: u64,
     /// Sums of squares of the `pending` samples that no tick has taken yet.
     squares: Vec<f32>,
     pending: usize,
@@ -64,6 +66,7 @@ impl Signal {
             row: vec![0.0; info.channels],
             samples: History::new(info.channels, (SAMPLE_HISTORY_S * info.rate_hz).ceil() as usize),
             sample_count: 0,
+            repeats: 0,
             squares: vec![0.0; info.channels],
             pending: 0,
             fresh: 0,
@@ -75,7 +78,7 @@ impl Signal {
 
     /// Takes one raw row.
     pub fn push(&mut self, emg: &[f32], imu: Option<Imu>) {
-        self.filter.apply(emg, &mut self.row);
+        self.repeats = if self.filter.apply(emg, &mut self.row) { 0 } else { self.repeats + 1 };
         self.samples.push(&self.row);
         for (sum, x) in self.squares.iter_mut().zip(&self.row) {
             *sum += x * x;
@@ -129,6 +132,11 @@ impl Signal {
     /// Seconds from the first sample to the newest.
     pub fn time(&self) -> f64 {
         self.sample_count.saturating_sub(1) as f64 / self.info.rate_hz
+    }
+
+    /// Whether every channel has stood still for two ticks, as when a sensor fills a gap or rails.
+    pub fn is_frozen(&self) -> bool {
+        self.repeats as f64 >= (2.0 * self.info.rate_hz / TICK_HZ).max(4.0)
     }
 
     /// The newest motion sample.

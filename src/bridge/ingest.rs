@@ -133,6 +133,8 @@ fn watch_for_silence(
     mut log: ResMut<Log>,
 ) {
     for mut sensor in &mut sensors {
+        // A clock that is set back must not put the deadline off.
+        sensor.heard_at = sensor.heard_at.min(clock.0);
         if sensor.deadline(allowed.under(&setup)).is_some_and(|deadline| clock.0 >= deadline - 1e-6) {
             sensor.lose("no samples are arriving", &mut flow, &mut log);
         }

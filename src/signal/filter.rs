@@ -42,14 +42,16 @@ impl Filter {
     }
 
     /// Filters one row into `out`. A value that is not a usable number repeats the one before it.
-    pub fn apply(&mut self, raw: &[f32], out: &mut [f32]) {
+    /// Returns whether the row differs from the last.
+    pub fn apply(&mut self, raw: &[f32], out: &mut [f32]) -> bool {
+        let mut moved = false;
         for (((out, &raw), last), offset) in out.iter_mut().zip(raw).zip(&mut self.last).zip(&mut self.offset)
         {
             if raw.abs() <= LARGEST_SAMPLE {
                 if offset.is_nan() {
                     *offset = if self.high_pass.is_some() { raw } else { 0.0 };
                 }
-                *last = raw - *offset;
+                moved |= std::mem::replace(last, raw - *offset) != *last;
             }
             *out = *last;
         }
@@ -59,6 +61,7 @@ impl Filter {
         for notch in &mut self.notches {
             notch.apply(out);
         }
+        moved
     }
 
     /// The mains frequency being removed from a channel, if any is.

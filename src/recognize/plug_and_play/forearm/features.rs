@@ -15,6 +15,8 @@ const FRAME_TICKS: usize = 2;
 const WINDOWS: [usize; 12] = [1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 6, 10];
 /// Gain is judged on this many frames.
 const GAIN_FRAMES: usize = 10;
+/// Long enough for the filter to get over the step from a railed value.
+const THAW_FRAMES: usize = 4;
 /// No gesture is this weak on every channel, in a Myo's ln RMS.
 const REST_LEVEL: f32 = 1.6;
 /// The mean levels that count as no effort and as full effort.
@@ -41,6 +43,8 @@ pub struct Features {
     /// Each frame's power on the ring, in the sensor's units.
     frames: History,
     frame_count: usize,
+    /// Frames to pass over, while the signal is frozen and as it comes back.
+    thawing: usize,
     gain: Gain,
     /// From the sensor's power to a Myo's.
     scale: f32,
@@ -57,6 +61,7 @@ impl Features {
             shares,
             frames: History::new(RING, WINDOWS.iter().sum()),
             frame_count: 0,
+            thawing: 0,
             gain: Gain::new(&context.info, extension),
             scale: 0.0,
             windows: Default::default(),
@@ -68,6 +73,12 @@ impl Features {
         if !signal.tick_count().is_multiple_of(FRAME_TICKS as u64) {
             return false;
         }
+        self.thawing = if signal.is_frozen() { THAW_FRAMES } else { self.thawing.saturating_sub(1) };
+        if self.thawing > 0 {
+            // Beside a silence, the return of rest would look like the onset of a gesture.
+            (self.frame_count, self.windows) = Default::default();
+            return true;
+        }
         signal.log_rms(FRAME_TICKS, &mut self.levels);
         let power = self.amplitudes(&self.levels).map(|amplitude| amplitude * amplitude);
         // The first frame stands in for the time before it.
@@ -75,7 +86,7 @@ impl Features {
         (0..copies).for_each(|_| self.frames.push(&power));
         self.frame_count += 1;
         if self.frame_count > GAIN_FRAMES {
-            self.gain.observe(&power, &self.power(0, GAIN_FRAMES));
+            self.gain.observe(&self.power(0, GAIN_FRAMES));
         }
         self.scale = self.gain.power_scale();
         let mut age = 0;

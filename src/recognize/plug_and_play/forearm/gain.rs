@@ -18,10 +18,8 @@ const MYO_PEAK: f32 = 3.6;
 const PEAK_REACH: f32 = 1.5;
 /// How fast the floor and the peak are forgotten, a frame: 0.25 a minute.
 const DRIFT: f32 = 0.25 / 1500.0;
-/// Power below this is a sensor that sends a constant.
+/// Power below this is a channel that sends a constant.
 const SILENCE: f32 = 1e-18;
-/// How many frames a silence takes to leave the power that is observed.
-const SILENCE_FRAMES: u8 = 12;
 
 pub struct Gain {
     /// The sensor has a Myo's shape and range, so its own units are better than any estimate.
@@ -29,25 +27,22 @@ pub struct Gain {
     extension: Option<f32>,
     floor: f32,
     peak: f32,
-    muted: u8,
 }
 
 impl Gain {
     /// `extension` is the mean level of a calibration's wrist extension.
     pub fn new(info: &SensorInfo, extension: Option<f32>) -> Self {
         let like_myo = info.channels == 8 && (info.rate_hz - 200.0).abs() < 10.0;
-        Self { like_myo, extension, floor: f32::INFINITY, peak: f32::NEG_INFINITY, muted: 0 }
+        Self { like_myo, extension, floor: f32::INFINITY, peak: f32::NEG_INFINITY }
     }
 
-    /// Takes the power of the newest frame, and of the last 400 ms.
-    pub fn observe(&mut self, newest: &Ring, lately: &Ring) {
-        let silent = newest.iter().all(|&power| power < SILENCE);
-        self.muted = if silent { SILENCE_FRAMES } else { self.muted.saturating_sub(1) };
+    /// Takes the power of the last 400 ms.
+    pub fn observe(&mut self, lately: &Ring) {
         let mut levels = lately.map(|power| 0.5 * power.ln());
         levels.sort_unstable_by(f32::total_cmp);
         let live = &levels[levels.partition_point(|&level| level < 0.5 * SILENCE.ln())..];
         // The quietest channel may have a poor contact, so the floor is the next one's.
-        if let (0, [_, second, .., loudest]) = (self.muted, live) {
+        if let [_, second, .., loudest] = live {
             self.floor = second.min(self.floor + DRIFT);
             self.peak = mean(live).max(self.peak - DRIFT);
             self.like_myo &= *loudest < MYO_CEILING;
