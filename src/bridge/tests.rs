@@ -2,6 +2,7 @@
 
 mod analog;
 mod controller;
+mod faults;
 mod hands;
 mod keys;
 mod rig;

@@ -213,6 +213,37 @@ mod tests {
     }
 
     #[test]
+    fn a_device_that_blocks_at_random_never_ends_up_doing_what_the_bridge_has_ended() {
+        for seed in 0..300 {
+            let (mut random, mut state) = (fastrand::Rng::with_seed(seed), State::default());
+            // Three keys and a move, as the bridge left them and as the device did.
+            let (mut sent, mut done) = ([false; 4], [false; 4]);
+            let blocked_for = random.usize(1..4 * CAPACITY);
+            for step in 1..=2000 {
+                let at = random.usize(..4);
+                let key = Key::Function(at as u8);
+                sent[at] = !sent[at];
+                state.queue(match (at, sent[at]) {
+                    (3, true) => forward(1.0),
+                    (3, false) => Command::Stop,
+                    (_, true) => Command::Press { key },
+                    (_, false) => Command::Release { key },
+                });
+                if step % blocked_for == 0 {
+                    while let Some(command) = state.next_command(Instant::now()) {
+                        match command {
+                            Command::Press { key: Key::Function(at) } => done[usize::from(at)] = true,
+                            Command::Release { key: Key::Function(at) } => done[usize::from(at)] = false,
+                            other => done[3] = other != Command::Stop,
+                        }
+                    }
+                    assert!(sent.iter().zip(done).all(|(sent, done)| *sent || !done), "seed {seed}");
+                }
+            }
+        }
+    }
+
+    #[test]
     fn silence_stops_and_then_lands_and_a_heartbeat_starts_the_timer_again() {
         let start = Instant::now();
         let at = |ms| start + Duration::from_millis(ms);

@@ -54,7 +54,7 @@ pub struct Rig {
     pub events: Vec<Event>,
     pub imu: Option<Imu>,
     hands: Hands,
-    clock: f64,
+    pub clock: f64,
     silent: bool,
 }
 
@@ -106,8 +106,9 @@ impl Rig {
     }
 
     /// Plays words: `+fist` starts, `-fist` ends, `?snap` may be forming, `fist` is 0.1 s of it and
-    /// 0.4 s of rest, a number waits, `@A,LT` is all that is down on the controller, `silence` and `signal` cut and restore the samples, and `exit`
-    /// finishes. Returns the commands, wakes and sleeps, with their times from the script's start.
+    /// 0.4 s of rest, a number waits, `@A,LT` is all that is down on the controller, `silence` and
+    /// `signal` cut and restore the samples, and `exit` finishes. Returns the commands, wakes and sleeps,
+    /// with their times from the script's start.
     pub fn play(&mut self, script: &str) -> Vec<String> {
         let (began, from) = (self.clock, self.events.len());
         let mut trace = Vec::new();
