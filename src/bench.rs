@@ -1,6 +1,7 @@
 //! Measurements of speed and memory, for `cargo bench`. They need the crate's private parts.
 
 mod custom;
+mod day;
 mod grid;
 mod poses;
 
@@ -12,7 +13,7 @@ use anyhow::Result;
 type Benchmark = fn() -> Result<()>;
 
 const BENCHMARKS: &[(&str, Benchmark)] =
-    &[("custom", custom::run), ("grid", grid::run), ("poses", poses::run)];
+    &[("custom", custom::run), ("grid", grid::run), ("poses", poses::run), ("day", day::run)];
 
 /// Runs the benchmarks whose names contain `filter`.
 pub fn run(filter: &str) -> Result<()> {

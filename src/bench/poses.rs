@@ -30,7 +30,7 @@ pub fn run() -> Result<()> {
         let micros = times.iter().map(|time| time.as_secs_f64() * 1e6).sum::<f64>()
             / (times.len() as f64 * f64::from(REPEATS));
         let what = format!("poses: one decision, 8 channels at 200 Hz ({method:?})");
-        report(&what, format!("{micros:.2} µs"), "under 200 µs, 1% of a tick");
+        report(&what, format!("{micros:.2} µs"), "a fiftieth of LibEMG's time");
     }
     Ok(())
 }

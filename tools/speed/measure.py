@@ -1,0 +1,167 @@
+#!/usr/bin/env python3
+"""Measures a Sinew binary from the outside, on real recordings: delay, replay speed, load, memory and start-up."""
+
+import argparse
+import json
+import os
+import signal
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from score import CORPUS, Recording, Sinew  # noqa: E402
+
+GESTURES = ("fist", "flexion", "extension", "open")
+ALL = "PlugAndPlay, Wake, Poses, Custom, Fingers, Primitives"
+ROWS_A_TICK = 4
+
+
+class Bench:
+    """One person's first day teaches every forearm recognizer, and the second is played."""
+
+    def __init__(self, binary: str, corpus: Path, folder: Path) -> None:
+        self.binary, self.sinew = binary, Sinew(binary, folder)
+        person = sorted((corpus / "disco").iterdir())[0]
+        first, second = (Recording.read(person / f"day{n}.csv.gz") for n in (1, 2))
+        self.profile, rests = folder / "profile.ron", first.of("rest")[:10]
+
+        def train(recognizer: str, labels: tuple[str, ...], count: int, *more: object) -> None:
+            lesson = first.spaced([clip for label in labels for clip in first.of(label)[:count]], rests)
+            self.sinew.call("train", recognizer, self.sinew.save(lesson), *more, "--profile", self.profile)
+
+        train("wake", ("snap", *GESTURES), 10, person / "everyday-sample.csv.gz", "--gesture", "snap")
+        for recognizer in ("poses", "custom", "fingers"):
+            train(recognizer, GESTURES, 9)
+        clips = [clip for group in zip(*(second.of(label) for label in (*GESTURES, "snap"))) for clip in group]
+        self.stream = second.spaced(clips, second.of("rest"))
+        self.seconds = self.stream.cues()[-1].end
+
+    def mapping(self, recognizers: str, port: int = 9) -> Path:
+        names = (*GESTURES, "left", "right", "snap") if "Poses" in recognizers else ("fist", "left", "right")
+        bindings = ", ".join(f'(on: "{name}", to: "drone", action: Move(up: 0.1))' for name in names)
+        outputs = f'"drone": Tello(address: "127.0.0.1:9"), "events": Udp(address: "127.0.0.1:{port}")'
+        path = self.sinew.path(".ron")
+        path.write_text(
+            f"(version: 1, recognizers: [{recognizers}], safety: (lost_after_s: 5), "
+            f"outputs: {{{outputs}}}, bindings: [{bindings}])"
+        )
+        return path
+
+    def cost(self, *words: object) -> tuple[float, float]:
+        """The processor seconds and the peak megabytes of one command."""
+        with tempfile.NamedTemporaryFile("r") as usage:
+            command = ["/usr/bin/time", "-f", "%U %S %M", "-o", usage.name, self.binary, *map(str, words)]
+            subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+            user, system, kilobytes = map(float, usage.read().split())
+        return user + system, kilobytes / 1024
+
+    def replay(self) -> None:
+        for name, recognizers in (("plug-and-play", "PlugAndPlay"), ("every forearm recognizer", ALL)):
+            for times in (1, 10):
+                recording = self.sinew.save(self.stream.made_of(self.stream.clips * times), False)
+                cpu, peak = self.cost("replay", recording, "--mapping", self.mapping(recognizers), "--profile", self.profile)
+                length = self.seconds * times
+                print(f"replay, {name}, {length:.0f} s: {cpu:.2f} s, {length / cpu:.0f} times real time, {peak:.1f} MB")
+
+    def live(self) -> None:
+        short = self.stream.made_of(self.stream.clips[:40])
+        source = f"file:{self.sinew.save(short, False)}"
+        cpu, peak = self.cost("run", self.mapping(ALL), "--source", source, "--headless", "--profile", self.profile)
+        length = short.cues()[-1].end
+        print(f"live, every forearm recognizer, {length:.0f} s: {cpu / length:.2%} of a core, {peak:.1f} MB")
+
+    def start(self) -> None:
+        """A replay of one second: all the start-up, the first samples, and the exit."""
+        second = self.stream.made_of([self.stream.clips[0]._replace(rows=self.stream.clips[0].rows[:ROWS_A_TICK])])
+        source, times = f"file:{self.sinew.save(second, False)}", []
+        for _ in range(9):
+            began = time.perf_counter()
+            self.sinew.call("run", self.mapping(ALL), "--source", source, "--headless", "--dry-run", "--profile", self.profile)
+            times.append(time.perf_counter() - began)
+        print(f"start, first samples and exit, every forearm recognizer: median {1000 * statistics.median(times):.0f} ms")
+
+    def delay(self, title: str = "headless", display: str | None = None, ready: Callable[[], None] = lambda: None) -> None:
+        """Sends a tick of samples a datagram, and times each command from the datagram that completed it."""
+        with socket.socket(type=socket.SOCK_DGRAM) as link:
+            link.bind(("127.0.0.1", 0))
+            source = ("127.0.0.1", free_port())
+            words = ["run", self.mapping(ALL, link.getsockname()[1]), "--profile", self.profile]
+            words += ["--source", f"udp:{source[1]},rate=200,raw", *([] if display else ["--headless"])]
+            quiet, environment = subprocess.DEVNULL, os.environ | {"DISPLAY": display or ""}
+            sinew = subprocess.Popen([self.binary, *map(str, words)], stdout=quiet, stderr=quiet, env=environment)
+            try:
+                time.sleep(15 if display else 1)
+                ready()
+                delays = sorted(self.exchange(link, source, 2500 if display else None))
+            finally:
+                sinew.kill()
+        share = {name: 1000 * delays[int(at * (len(delays) - 1))] for name, at in (("median", 0.5), ("99%", 0.99), ("most", 1))}
+        print(f"delay, {title}, {len(delays)} commands: " + ", ".join(f"{name} {ms:.2f} ms" for name, ms in share.items()))
+
+    def exchange(self, link: socket.socket, source: tuple[str, int], most_ticks: int | None) -> Iterator[float]:
+        rows = [row for clip in self.stream.clips for row in clip.rows]
+        sent: list[float] = []
+        for at in range(0, len(rows) - ROWS_A_TICK, ROWS_A_TICK)[:most_ticks]:
+            datagram = "".join(row + "\n" for row in rows[at : at + ROWS_A_TICK]).encode()
+            sent.append(time.perf_counter())
+            link.sendto(datagram, source)
+            # Four times as fast as the arm, which still lets every thread fall asleep between ticks.
+            while (left := sent[-1] + 0.005 - time.perf_counter()) > 0:
+                link.settimeout(left)
+                try:
+                    reply = link.recv(4096)
+                except TimeoutError:
+                    break
+                heard, event = time.perf_counter(), json.loads(reply)
+                if event["event"] == "command":
+                    yield heard - sent[round(event["t"] * self.stream.rate) // ROWS_A_TICK]
+
+    def window(self) -> None:
+        """Freezing the X server stalls the window's drawing."""
+        with x_server() as (server, display):
+            self.delay("window drawing", display)
+            self.delay("window stalled", display, lambda: server.send_signal(signal.SIGSTOP))
+
+
+def free_port() -> int:
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def x_server() -> Iterator[tuple[subprocess.Popen[str], str]]:
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1280x720x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            yield server, ":" + server.stdout.readline().strip()
+        finally:
+            server.send_signal(signal.SIGCONT)
+            server.terminate()
+
+
+def main() -> None:
+    measures = ("delay", "replay", "live", "start", "window")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"{', '.join(measures)}; all but the last by default")
+    parser.add_argument("--corpus", type=Path, default=CORPUS)
+    args = parser.parse_intermixed_args()
+    if unknown := set(args.measures) - set(measures):
+        parser.error(f"no such measure: {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(args.binary, args.corpus, Path(folder))
+        for measure in args.measures or measures[:-1]:
+            getattr(bench, measure)()
+
+
+if __name__ == "__main__":
+    main()
