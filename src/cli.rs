@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod check;
+mod completions;
 mod devices;
 mod doctor;
 mod eval;
@@ -20,7 +21,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::profile::Profile;
 
@@ -52,6 +53,7 @@ enum Verb {
     Eval(eval::Args),
     Devices(devices::Args),
     Doctor(doctor::Args),
+    Completions(completions::Args),
 }
 
 /// Runs the `sinew` command with this process's arguments.
@@ -73,6 +75,7 @@ pub fn main() -> ExitCode {
         Some(Verb::Mappings(args)) => args.run(),
         Some(Verb::Devices(args)) => args.run(),
         Some(Verb::Doctor(args)) => args.run(),
+        Some(Verb::Completions(args)) => args.run(Cli::command()),
         Some(Verb::Profile(args)) => args.run(),
         Some(Verb::Eval(args)) => args.run(),
         Some(Verb::Train(args)) => args.run(),

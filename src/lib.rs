@@ -1,4 +1,6 @@
 //! Sinew turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
+//!
+//! To use it inside another program, start a [`Bridge`] with a [`Builder`], and poll it for [`Event`]s.
 // Without the window, what only it uses is left over. The full build still reports dead code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
@@ -11,6 +13,7 @@ mod cockpit;
 mod command;
 mod document;
 mod drive;
+mod embed;
 mod gesture;
 mod learn;
 mod mapping;
@@ -25,4 +28,6 @@ mod wording;
 
 #[doc(hidden)]
 pub use bench::run as benchmarks;
+#[doc(hidden)]
 pub use cli::main;
+pub use embed::{Bridge, Builder, Error, Event};

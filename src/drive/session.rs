@@ -72,6 +72,10 @@ impl Session {
         self.sightings.try_iter().take(UNSEEN)
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
     /// How it ended, once, when it has.
     pub fn take_ending(&mut self) -> Option<Result<()>> {
         let thread = self.thread.take_if(|thread| thread.is_finished())?;
