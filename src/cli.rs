@@ -6,6 +6,7 @@ mod completions;
 mod devices;
 mod doctor;
 mod eval;
+mod guitar;
 mod inspect;
 mod mappings;
 #[cfg(feature = "window")]
@@ -42,6 +43,7 @@ enum Verb {
     #[cfg(feature = "window")]
     Open(open::Args),
     Run(run::Args),
+    Guitar(guitar::Args),
     Replay(replay::Args),
     Record(record::Args),
     Inspect(inspect::Args),
@@ -68,6 +70,7 @@ pub fn main() -> ExitCode {
             Err(anyhow::anyhow!("this Sinew was built without its window; `sinew --help` lists its commands"))
         }
         Some(Verb::Run(args)) => args.run(),
+        Some(Verb::Guitar(args)) => args.run(),
         Some(Verb::Replay(args)) => args.run(),
         Some(Verb::Record(args)) => args.run(),
         Some(Verb::Inspect(args)) => args.run(),

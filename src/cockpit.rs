@@ -35,6 +35,9 @@ pub struct Launch {
     pub page: Page,
     /// A scene's name or file, or a song's.
     pub item: Option<PathBuf>,
+    pub difficulty: Option<crate::guitar::Difficulty>,
+    /// The simulated arms play the song.
+    pub autoplay: bool,
     pub mapping: Option<PathBuf>,
     pub sources: Vec<String>,
     pub reading: Options,

@@ -29,22 +29,8 @@ impl Document {
 
     /// Reads UTF-8 or UTF-16 text of at most `limit_mb` megabytes.
     pub fn read(path: &Path, limit_mb: u64) -> Result<Self> {
-        let (origin, limit) = (path.display(), limit_mb << 20);
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-            .with_context(|| format!("cannot read {origin}"))?;
-        ensure!(
-            bytes.len() as u64 <= limit,
-            "{origin} is over the limit of {limit_mb} MB; is it the right file?"
-        );
-        let unmarked = match bytes[..] {
-            [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-            [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-            _ => encoding_rs::UTF_8,
-        };
-        let (text, _, malformed) = unmarked.decode(&bytes);
-        let document = Self::new(origin, text.replace("\r\n", "\n").replace('\r', "\n"));
+        let (text, malformed) = decode(&read_bytes(path, limit_mb)?);
+        let document = Self::new(path.display(), text);
         // An old code page does no harm in a comment, but would change a name or typed text.
         let in_comment = |at: usize| {
             let line = document.text[..at].rsplit('\n').next().unwrap_or_default();
@@ -139,6 +125,28 @@ impl Document {
         let pad = " ".repeat(column - skipped);
         anyhow!("{}:{line}:{}: {message}\n{line:>5} | {shown}\n      | {pad}^", self.origin, column + 1)
     }
+}
+
+/// A whole file of at most `limit_mb` megabytes.
+pub fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>> {
+    let (origin, limit) = (path.display(), limit_mb << 20);
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {origin}"))?;
+    ensure!(bytes.len() as u64 <= limit, "{origin} is over the limit of {limit_mb} MB; is it the right file?");
+    Ok(bytes)
+}
+
+/// UTF-8 or UTF-16 with any line ends, and whether some of it was neither.
+pub fn decode(bytes: &[u8]) -> (String, bool) {
+    let unmarked = match bytes {
+        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        _ => encoding_rs::UTF_8,
+    };
+    let (text, _, malformed) = unmarked.decode(bytes);
+    (text.replace("\r\n", "\n").replace('\r', "\n"), malformed)
 }
 
 /// A file in the platform's data folder.

@@ -15,6 +15,7 @@ mod document;
 mod drive;
 mod embed;
 mod gesture;
+mod guitar;
 mod learn;
 mod mapping;
 mod output;

@@ -29,7 +29,7 @@ impl Endpoint {
         let number = number.parse::<u32>().ok().filter(|number| *number > 0)?;
         match kind {
             "serial" => Some(Self::Serial { port: place.into(), baud: number }),
-            _ if number > u16::MAX.into() => None,
+            _ if number > u32::from(u16::MAX) => None,
             "udpin" => Some(Self::UdpIn(rest.into())),
             "udpout" => Some(Self::UdpOut(rest.into())),
             "tcpout" => Some(Self::TcpOut(rest.into())),

@@ -14,6 +14,7 @@ shipped![
     "pointer",
     "platformer",
     "racing",
+    "clone-hero",
     "one-handed",
     "one-muscle",
     "rover",

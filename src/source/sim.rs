@@ -30,9 +30,8 @@ pub fn open(argument: &str) -> Result<Box<dyn Source>> {
 }
 
 /// What each sensor records while an arm at a Myo's rate acts out a script such as `snap,rest:2,right:1.5`.
-#[cfg(test)]
 pub fn perform(script: &str, seed: u64) -> script::Performance {
-    script.parse::<Script>().expect("the test's script is valid").record(Arm::new(RATE_HZ, seed))
+    script.parse::<Script>().expect("scripts in the code are valid").record(Arm::new(RATE_HZ, seed))
 }
 
 /// One unlabelled take with no pauses: each step is a pose, and the seconds until the next replaces it.

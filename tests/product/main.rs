@@ -5,6 +5,7 @@ mod core_mapping;
 mod drones;
 mod exits;
 mod files;
+mod guitar;
 mod keyboard;
 mod listener;
 mod myo;

@@ -41,7 +41,7 @@ impl Dialect {
             head.setting(&["version"]).filter(|version| is_own || (leads && version.parse::<u32>().is_ok()))
         {
             ensure!(
-                version.parse().is_ok_and(|version| (1..=VERSION).contains(&version)),
+                version.parse::<u32>().is_ok_and(|version| (1..=VERSION).contains(&version)),
                 "this recording is version {version}, and this Sinew reads up to version {VERSION}; upgrade Sinew to open it"
             );
         }

@@ -7,7 +7,6 @@ use anyhow::{Context, Error, Result};
 use super::arm::{Arm, Sample};
 use super::poses::Pose;
 use crate::gesture::REST;
-#[cfg(test)]
 use crate::recognize::{Lesson, Take};
 
 /// The rest before the first step and after each gesture, in seconds.
@@ -57,7 +56,6 @@ impl Script {
         })
     }
 
-    #[cfg(test)]
     pub fn record(&self, mut arm: Arm) -> Performance {
         let (mut forearm, mut upper_arm) = (Take::default(), Take::default());
         for (row, (label, sample)) in self.play(&mut arm).enumerate() {
@@ -77,7 +75,6 @@ impl Script {
 }
 
 /// One labelled take from each sensor.
-#[cfg(test)]
 pub struct Performance {
     pub forearm: Lesson,
     pub upper_arm: Lesson,

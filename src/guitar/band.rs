@@ -1,0 +1,117 @@
+//! Makes a song's sound as it is played. The backing goes on regardless; the lead follows the verdicts.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::song::{Sound, Tone};
+use super::voice::Voice;
+use super::{Note, Song, Verdict};
+
+const MOST_VOICES: usize = 32;
+/// The time constant with which a recorded guitar comes and goes.
+const FADE_S: f32 = 0.01;
+/// An overstrum is two low strings a semitone apart, stopped at once.
+const CLUNK: [Sound; 2] = [Sound::Bass(45), Sound::Bass(46)];
+
+/// One decoded audio file, in mono.
+#[derive(Clone)]
+pub struct Stem {
+    pub samples: Arc<[i16]>,
+    pub rate_hz: f64,
+    pub is_lead: bool,
+}
+
+impl Stem {
+    fn at(&self, t: f64) -> f32 {
+        let row = t * self.rate_hz;
+        match self.samples.get(row as usize..) {
+            Some(&[a, b, ..]) if t >= 0.0 => {
+                (f32::from(a) + (f32::from(b) - f32::from(a)) * row.fract() as f32) / f32::from(i16::MAX)
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+pub struct Band {
+    song: Arc<Song>,
+    notes: Arc<[Note]>,
+    rate_hz: f32,
+    now: f64,
+    /// The next tone of the backing.
+    next: usize,
+    /// The lead's tones that have been earned and not yet begun.
+    earned: VecDeque<Tone>,
+    voices: Vec<Voice>,
+    lead_gain: f32,
+    is_missing: bool,
+    noise: Rng,
+}
+
+impl Band {
+    /// `notes` are those that the verdicts are about.
+    pub fn new(song: Arc<Song>, notes: Arc<[Note]>, rate_hz: u32) -> Self {
+        let (earned, voices) = Default::default();
+        let (rate_hz, now, noise) = (rate_hz as f32, song.start(), Rng::with_seed(0));
+        Self { song, notes, rate_hz, now, next: 0, earned, voices, lead_gain: 1.0, is_missing: false, noise }
+    }
+
+    pub fn time(&self) -> f64 {
+        self.now
+    }
+
+    pub fn seek(&mut self, t: f64) {
+        (self.now, self.next) = (t, self.song.backing.partition_point(|tone| tone.t < t));
+    }
+
+    pub fn hear(&mut self, verdict: Verdict) {
+        self.is_missing = !matches!(verdict, Verdict::Hit { .. });
+        match verdict {
+            // An easy part's note stands for all of the melody up to its next.
+            Verdict::Hit { note, .. } => {
+                let index = |note: usize| {
+                    let t = self.notes.get(note).map_or(f64::MAX, |note| note.t - 1e-3);
+                    self.song.lead.partition_point(|tone| tone.t < t)
+                };
+                self.earned.extend(&self.song.lead[index(note)..index(note + 1)]);
+            }
+            Verdict::Overstrum => CLUNK.into_iter().for_each(|sound| self.begin(sound, 0.03)),
+            Verdict::Miss { .. } | Verdict::Dropped => self.damp_lead(),
+        }
+    }
+
+    pub fn sample(&mut self) -> f32 {
+        let synthesises = self.song.stems.is_empty();
+        while let Some(&tone) = self.song.backing.get(self.next).filter(|tone| tone.t <= self.now) {
+            self.next += 1;
+            if synthesises {
+                self.begin(tone.sound, tone.length);
+            }
+        }
+        while let Some(tone) = self.earned.pop_front_if(|tone| tone.t <= self.now) {
+            if synthesises {
+                self.damp_lead();
+                self.begin(tone.sound, (tone.t + tone.length - self.now).max(0.1));
+            }
+        }
+        self.lead_gain += (f32::from(!self.is_missing) - self.lead_gain) / (FADE_S * self.rate_hz);
+        let stems = self.song.stems.iter();
+        let recorded: f32 = stems.map(|s| s.at(self.now) * if s.is_lead { self.lead_gain } else { 1.0 }).sum();
+        let made: f32 = self.voices.iter_mut().map(Voice::sample).sum();
+        self.voices.retain(|voice| !voice.is_over());
+        self.now += f64::from(self.rate_hz).recip();
+        (0.8 * recorded + made).clamp(-1.0, 1.0)
+    }
+
+    fn begin(&mut self, sound: Sound, length_s: f64) {
+        if self.voices.len() < MOST_VOICES {
+            self.voices.push(Voice::new(sound, length_s as f32, self.rate_hz, &mut self.noise));
+        }
+    }
+
+    fn damp_lead(&mut self) {
+        self.voices.iter_mut().filter(|voice| matches!(voice.sound, Sound::Lead(_))).for_each(Voice::damp);
+    }
+}

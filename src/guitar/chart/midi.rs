@@ -1,0 +1,98 @@
+//! `.mid` charts: one track an instrument, and one octave of it a difficulty.
+
+use anyhow::{Result, bail, ensure};
+use midly::{EventIter, MetaMessage, MidiMessage, TrackEventKind};
+
+use super::{Chart, Difficulty};
+
+const GUITARS: [&str; 2] = ["PART GUITAR", "T1 GEMS"];
+/// The key of Easy's open note. Its five frets follow.
+const LOWEST_KEY: u8 = 59;
+
+/// The chunks are split here, because midly overflows on some headers and hides a truncated file.
+pub(super) fn parse(mut bytes: &[u8]) -> Result<Chart> {
+    let mut chart = Chart::default();
+    while let Some((&[a, b, c, d, size @ ..], rest)) = bytes.split_first_chunk::<8>() {
+        match (&[a, b, c, d], rest.split_at_checked(u32::from_be_bytes(size) as usize)) {
+            (b"MThd", Some((&[_, _, _, _, high, low, ..], _))) => {
+                ensure!(high < 0x80, "it is timed in SMPTE frames, and a chart must be timed in beats");
+                chart.ticks_in_beat = u16::from_be_bytes([high, low]).into();
+            }
+            (b"MTrk", Some((track, _))) => read_track(&mut chart, track)?,
+            (b"MThd" | b"MTrk", _) => bail!("it is cut short; copy or download it again"),
+            _ => {}
+        }
+        bytes = rest.get(u32::from_be_bytes(size) as usize..).unwrap_or_default();
+    }
+    Ok(chart)
+}
+
+/// Each event with its tick. Some editors keep the running status across other events.
+fn events(track: &[u8]) -> impl Iterator<Item = (u64, TrackEventKind<'_>)> {
+    let (mut events, mut tick) = (EventIter::new(track), 0);
+    std::iter::from_fn(move || {
+        let status = events.running_status();
+        let event = events.next()?.ok()?;
+        *events.running_status_mut() = events.running_status().or(status);
+        tick += u64::from(event.delta.as_int());
+        Some((tick, event.kind))
+    })
+}
+
+fn read_track(chart: &mut Chart, track: &[u8]) -> Result<()> {
+    let (mut name, mut has_open_keys) = (None, false);
+    for (tick, event) in events(track) {
+        match event {
+            TrackEventKind::Meta(MetaMessage::Tempo(us)) => chart.set_tempo(tick, f64::from(us.as_int()) / 1e6)?,
+            TrackEventKind::Meta(MetaMessage::TrackName(text)) if name.is_none() => {
+                name = Some(String::from_utf8_lossy(text.trim_ascii()).to_uppercase());
+            }
+            TrackEventKind::Meta(MetaMessage::Text(b"[ENHANCED_OPENS]" | b"ENHANCED_OPENS")) => {
+                has_open_keys = true;
+            }
+            _ => {}
+        }
+    }
+    match name {
+        Some(name) if GUITARS.contains(&&*name) => return read_guitar(chart, track, has_open_keys),
+        Some(name) if name.starts_with("PART ") => chart.others.push(name.chars().take(40).collect()),
+        _ => {}
+    }
+    Ok(())
+}
+
+fn read_guitar(chart: &mut Chart, track: &[u8], has_open_keys: bool) -> Result<()> {
+    // When each key went down, and where Phase Shift's open phrases begin and end.
+    let (mut down, mut open_from, mut opens) = ([None; 128], [None; 4], Vec::new());
+    for (tick, event) in events(track) {
+        let (key, is_down) = match event {
+            TrackEventKind::Midi { message: MidiMessage::NoteOn { key, vel }, .. } => (key, vel.as_int() > 0),
+            TrackEventKind::Midi { message: MidiMessage::NoteOff { key, .. }, .. } => (key, false),
+            TrackEventKind::SysEx(&[b'P', b'S', 0, 0, level @ 0..=3, 1, begins, ..]) => {
+                let level = usize::from(level);
+                let from = std::mem::replace(&mut open_from[level], (begins == 1).then_some(tick));
+                opens.extend(from.map(|from| (Difficulty::ALL[level], from..tick.max(from + 1))));
+                continue;
+            }
+            _ => continue,
+        };
+        let Some(above) = key.as_int().checked_sub(LOWEST_KEY) else { continue };
+        let Some(&level) = Difficulty::ALL.get(usize::from(above / 12)) else { continue };
+        let fret = (above % 12).checked_sub(1);
+        if fret.map_or(has_open_keys, |fret| fret < 5) {
+            if let Some(from) = std::mem::replace(&mut down[usize::from(above)], is_down.then_some(tick)) {
+                // A note cannot be written with no length, so up to a third of a beat counts as none.
+                let ticks = Some(tick - from).filter(|ticks| *ticks > chart.ticks_in_beat / 3);
+                chart.add(level, from, fret, ticks.unwrap_or(0))?;
+            }
+            if is_down {
+                chart.add(level, tick, fret, 0)?;
+            }
+        }
+    }
+    for (level, ticks) in opens {
+        let chords = chart.parts.get_mut(&level).map(|part| part.range_mut(ticks));
+        chords.into_iter().flatten().for_each(|(_, chord)| chord.frets = 0);
+    }
+    Ok(())
+}
