@@ -90,6 +90,7 @@ fn read_guitar(chart: &mut Chart, track: &[u8], has_open_keys: bool) -> Result<(
             }
         }
     }
+    opens.extend(Difficulty::ALL.into_iter().zip(open_from).filter_map(|(level, from)| Some((level, from?..u64::MAX))));
     for (level, ticks) in opens {
         let chords = chart.parts.get_mut(&level).map(|part| part.range_mut(ticks));
         chords.into_iter().flatten().for_each(|(_, chord)| chord.frets = 0);
