@@ -1,13 +1,16 @@
 //! The window. It only watches the bridge and sends it requests, so a slow frame delays no command.
 
+mod bindings;
 mod canvas;
 mod choices;
 mod chrome;
+mod controls;
 mod input;
 mod journal;
 mod live;
 mod page;
 mod rig;
+mod setup;
 mod sound;
 mod teach;
 mod theme;
@@ -80,6 +83,7 @@ pub fn open(launch: Launch) -> Result<()> {
             sound::plugin,
         ));
         app.add_plugins(live::plugin);
+        app.add_plugins((setup::plugin, bindings::plugin));
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {

@@ -29,8 +29,12 @@ impl Document {
 
     /// Reads UTF-8 or UTF-16 text of at most `limit_mb` megabytes.
     pub fn read(path: &Path, limit_mb: u64) -> Result<Self> {
-        let (text, malformed) = decode(&read_bytes(path, limit_mb)?);
-        let document = Self::new(path.display(), text);
+        Self::decode(path.display(), &read_bytes(path, limit_mb)?)
+    }
+
+    pub fn decode(origin: impl Display, bytes: &[u8]) -> Result<Self> {
+        let (text, malformed) = decode(bytes);
+        let document = Self::new(origin, text);
         // An old code page does no harm in a comment, but would change a name or typed text.
         let in_comment = |at: usize| {
             let line = document.text[..at].rsplit('\n').next().unwrap_or_default();
@@ -134,19 +138,38 @@ pub fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>> {
     File::open(path)
         .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {origin}"))?;
-    ensure!(bytes.len() as u64 <= limit, "{origin} is over the limit of {limit_mb} MB; is it the right file?");
+    ensure!(
+        bytes.len() as u64 <= limit,
+        "{origin} is over the limit of {limit_mb} MB; is it the right file?"
+    );
     Ok(bytes)
 }
 
 /// UTF-8 or UTF-16 with any line ends, and whether some of it was neither.
 pub fn decode(bytes: &[u8]) -> (String, bool) {
-    let unmarked = match bytes {
-        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-        _ => encoding_rs::UTF_8,
-    };
-    let (text, _, malformed) = unmarked.decode(bytes);
+    let (text, _, malformed) = encoding(bytes).decode(bytes);
     (text.replace("\r\n", "\n").replace('\r', "\n"), malformed)
+}
+
+/// By its byte order mark, or else by where the zeros are.
+pub fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    match bytes {
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        _ => encoding_rs::UTF_8,
+    }
+}
+
+/// `name.ron` in a folder, or `name-2.ron` and so on if that is taken.
+pub fn unused_path(folder: &Path, name: &str) -> PathBuf {
+    let mut path = folder.join(format!("{name}.ron"));
+    for number in 2.. {
+        if path.symlink_metadata().is_err() {
+            break;
+        }
+        path = folder.join(format!("{name}-{number}.ron"));
+    }
+    path
 }
 
 /// A file in the platform's data folder.
@@ -156,7 +179,7 @@ pub fn data_path(name: &str) -> Result<PathBuf> {
 }
 
 /// Replaces a file whole or not at all, creating its folder if needed.
-pub fn save(path: &Path, text: &str) -> Result<()> {
+pub fn save(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
     let write = || -> std::io::Result<()> {
         // Through a link, the file that it names is the one to replace.
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
@@ -166,7 +189,7 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
         if let Ok(old) = path.metadata() {
             file.as_file().set_permissions(old.permissions())?;
         }
-        file.write_all(text.as_bytes())?;
+        file.write_all(text.as_ref())?;
         file.as_file().sync_all()?;
         file.persist(&path).map(drop).map_err(|error| error.error)
     };

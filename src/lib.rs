@@ -24,6 +24,7 @@ mod recognize;
 mod recording;
 mod signal;
 mod source;
+mod survey;
 mod uinput;
 mod wording;
 

@@ -4,9 +4,12 @@ mod action;
 mod analog;
 mod binding;
 mod controller;
+mod draft;
+mod edit;
+pub mod form;
 mod resolve;
 mod shipped;
-mod syntax;
+pub mod syntax;
 #[cfg(test)]
 mod tests;
 
@@ -16,8 +19,9 @@ pub use analog::{Analog, Input, Push};
 use anyhow::{Result, bail};
 pub use binding::{Action, BASE_LAYER, Binding, Selector};
 pub use controller::Controller;
+pub use draft::{Draft, Saved};
 use serde::Deserialize;
-pub use shipped::SHIPPED;
+pub use shipped::{SHIPPED, introduction};
 
 use crate::command::Target;
 use crate::document::{Document, Word};

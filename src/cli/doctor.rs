@@ -1,13 +1,9 @@
 //! `sinew doctor`
 
-mod diagnosis;
-mod facts;
-
 use anyhow::Result;
-use diagnosis::Finding;
-use facts::Facts;
 
 use super::print;
+use crate::survey::{self, Finding};
 
 const UDEV_RULE: &str = include_str!("../../packaging/60-sinew.rules");
 
@@ -25,7 +21,7 @@ impl Args {
         if self.udev_rule {
             return print::line(UDEV_RULE.trim_end());
         }
-        for Finding { topic, state, fix } in diagnosis::diagnose(&Facts::gather()) {
+        for Finding { topic, state, fix } in survey::examine() {
             print::line(format_args!(
                 "{:8} {topic:10} {state}",
                 if fix.is_empty() { "ok" } else { "problem" }

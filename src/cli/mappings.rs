@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::print;
-use crate::mapping::{Mapping, SHIPPED};
+use crate::mapping::{Mapping, SHIPPED, introduction};
 
 /// List the shipped mappings, or print one to start your own from
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ impl Args {
             return print::line(Mapping::shipped(&name)?.text().trim_end());
         }
         SHIPPED.iter().try_for_each(|(name, text)| {
-            let summary = text.lines().next().unwrap_or_default().trim_start_matches("// ");
+            let summary = introduction(text).next().unwrap_or_default();
             print::line(format_args!("{name:<12} {summary}"))
         })
     }

@@ -100,6 +100,12 @@ impl Choices {
         self.note(saved);
     }
 
+    /// Another mapping may have other devices, so real ones are switched off.
+    pub fn pick_mapping(&mut self, mapping: &Path) {
+        self.real_outputs &= self.settings.mapping == mapping;
+        self.change(|settings| settings.mapping = mapping.into());
+    }
+
     /// Shows an error, if that is what this is.
     pub fn note(&mut self, outcome: Result<()>) {
         if let Err(error) = outcome {

@@ -3,12 +3,12 @@
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{
-    Align, Button, Color32, Frame, Label, Layout, Margin, Panel, RichText, Sense, Shape, Stroke, Ui, pos2,
-    vec2,
+    Align, Button, Color32, Frame, Layout, Margin, Panel, RichText, Sense, Shape, Stroke, Ui, pos2, vec2,
 };
 
 use super::canvas::{Canvas, Draw};
 use super::choices::Choices;
+use super::controls::mistake;
 use super::input::{ArmKey, ArmKeys, PadInput};
 use super::page::{Page, Visit};
 use super::rig::Rig;
@@ -133,7 +133,7 @@ fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
         }
         None => (Mark::Good, "Signal".into()),
     };
-    if roomy {
+    if ui.available_width() > 115.0 {
         note(ui, text);
     }
     mark.show(ui);
@@ -143,15 +143,7 @@ fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
 fn banner(ui: &mut Ui, text: &str, button: &str) -> bool {
     let row = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
         let pressed = ui.button(button).clicked();
-        ui.vertical(|ui| {
-            // The lines that point into a file must line up.
-            let (words, excerpt): (Vec<_>, Vec<_>) =
-                text.lines().partition(|line| line.get(5..7) != Some(" |"));
-            Mark::Warning.line(ui, words.join("\n"));
-            if !excerpt.is_empty() {
-                ui.add(Label::new(RichText::new(excerpt.join("\n")).monospace()).extend());
-            }
-        });
+        ui.vertical(|ui| mistake(ui, text));
         pressed
     });
     row.inner

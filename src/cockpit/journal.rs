@@ -125,6 +125,8 @@ impl Journal {
             }
             What::Command { command: Command::Release { .. }, .. } => return,
             What::Command { .. } | What::Wake | What::Layer { .. } => (Mark::Good, text),
+            // Every page starts asleep, which is no news.
+            What::Sleep { .. } if self.lines.is_empty() => return,
             What::Sleep { .. } | What::Stop => (Mark::Idle, text),
             What::Sensor { ok: false, .. } | What::Output { ok: false, .. } => {
                 return self.add(t, Mark::Bad, "", text);

@@ -45,6 +45,7 @@ fn style(style: &mut Style) {
     (spacing.item_spacing, spacing.button_padding) = (vec2(10.0, 8.0), vec2(12.0, 6.0));
     (spacing.interact_size.y, spacing.icon_width, spacing.icon_width_inner) = (24.0, 18.0, 10.0);
     (spacing.slider_width, spacing.combo_height) = (180.0, 400.0);
+    spacing.scroll.dormant_handle_opacity = 0.6;
     let visuals = &mut style.visuals;
     (visuals.panel_fill, visuals.window_fill, visuals.window_stroke) = (PANEL, PANEL, Stroke::new(1.0, LINE));
     (visuals.extreme_bg_color, visuals.faint_bg_color, visuals.code_bg_color) = (BACKDROP, RAISED, RAISED);

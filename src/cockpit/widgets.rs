@@ -28,7 +28,7 @@ pub fn card<R>(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui) -> R) ->
 pub fn card_at<R>(ui: &mut Ui, rect: Rect, title: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let mut ui =
         ui.new_child(UiBuilder::new().id_salt(title).max_rect(rect).layout(Layout::top_down(Align::Min)));
-    ui.shrink_clip_rect(rect);
+    ui.shrink_clip_rect(rect.expand(1.0));
     card(&mut ui, title, |ui| {
         ui.set_min_height(ui.available_height());
         contents(ui)

@@ -42,6 +42,15 @@ named_keys! {
 const PUNCTUATION: &str = "`-=[]\\;',./";
 
 impl Key {
+    /// Every key of a keyboard and a mouse.
+    pub fn all() -> Vec<Self> {
+        let characters = ('a'..='z').chain('0'..='9').chain(PUNCTUATION.chars()).map(Self::Char);
+        let named = NAMES.iter().map(|&(_, key)| Self::Named(key));
+        let mut all: Vec<_> = named.chain(characters).chain((1..=20).map(Self::Function)).collect();
+        all.dedup();
+        all
+    }
+
     /// Reads a key's name, in any letter case.
     pub fn parse(name: &str) -> Result<Self> {
         let lower = name.to_ascii_lowercase();

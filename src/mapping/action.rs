@@ -11,7 +11,7 @@ use crate::document::Word;
 use crate::gesture::Name;
 use crate::wording;
 
-const REPEAT_EVERY_S: f64 = 0.25;
+pub(super) const REPEAT_EVERY_S: f64 = 0.25;
 const DEAD_ZONE: f32 = 0.1;
 const SMOOTH_S: f32 = 0.08;
 

@@ -67,11 +67,21 @@ pub enum Push {
 impl Push {
     /// The direction that `name` stands for on this kind of output, at `scale` or else at full travel.
     pub(super) fn parse(name: &str, family: Family, scale: Option<f32>, safety: &Safety) -> Result<Self> {
+        let ways = Self::ways(family, scale, safety);
+        let found = ways.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        found.map(|&(_, push)| push).ok_or_else(|| {
+            let advice = wording::suggestion(name, ways.iter().map(|(known, _)| *known));
+            anyhow!("this output has no `{name}` to drive; {advice}")
+        })
+    }
+
+    /// Every direction of this kind of output, by name.
+    pub(super) fn ways(family: Family, scale: Option<f32>, safety: &Safety) -> Vec<(&'static str, Self)> {
         let axis = |axis, way: f32, full| Self::Axis(axis, way * scale.unwrap_or(full));
         let (speed, turn) = (scale.unwrap_or(safety.max_speed), scale.unwrap_or(safety.max_turn));
         let moving =
             |[forward, left, up, turn]: [f32; 4]| Self::Velocity(Velocity { forward, left, up, turn });
-        let ways: Vec<(&str, Self)> = match family {
+        match family {
             Family::Keyboard => vec![
                 ("PointerLeft", axis(Axis::PointerX, -1.0, POINTER_SPEED)),
                 ("PointerRight", axis(Axis::PointerX, 1.0, POINTER_SPEED)),
@@ -94,12 +104,7 @@ impl Push {
                 ("TurnRight", moving([0.0, 0.0, 0.0, -turn])),
             ],
             Family::Listener => Vec::new(),
-        };
-        let found = ways.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        found.map(|&(_, push)| push).ok_or_else(|| {
-            let advice = wording::suggestion(name, ways.iter().map(|(known, _)| *known));
-            anyhow!("this output has no `{name}` to drive; {advice}")
-        })
+        }
     }
 }
 

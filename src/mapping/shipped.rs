@@ -23,3 +23,8 @@ shipped![
     "bebop",
     "mavlink"
 ];
+
+/// The comment that a mapping opens with, a line at a time. The first line sums the mapping up.
+pub fn introduction(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map_while(|line| line.strip_prefix("//")).map(str::trim)
+}

@@ -84,7 +84,7 @@ pub fn heat_map(ui: &mut Ui, view: &SensorView) {
             }
             (first..first + 2 * steps).for_each(|n| mesh.add_triangle(n, n + 1, n + 2));
         }
-        if layout.rows <= 16 {
+        if layout.rows <= 16 && inner * slice > 22.0 {
             label(ui, at(channel as f32, inner - 12.0), Align2::CENTER_CENTER, channel + 1, MUTED);
         }
     }
@@ -119,12 +119,9 @@ pub fn gauges(ui: &mut Ui, past: &Past) {
         let levels = history().map(|(t, gauge)| point(t, gauge.level)).collect();
         ui.painter().add(Shape::line(levels, Stroke::new(1.6, TRACE)));
         ui.painter().hline(area.x_range(), area.bottom(), Stroke::new(1.0, LINE));
-        label(
-            ui,
-            area.left_top() + vec2(6.0, 3.0),
-            Align2::LEFT_TOP,
-            gauge.name,
-            if is_over { TEXT } else { MUTED },
-        );
+        let ink = if is_over { TEXT } else { MUTED };
+        let name = ui.painter().layout_no_wrap(gauge.name.into(), FontId::proportional(13.0), ink);
+        ui.painter().rect_filled(Rect::from_min_size(area.min, name.size() + vec2(12.0, 4.0)), 4, BACKDROP);
+        ui.painter().galley(area.min + vec2(6.0, 2.0), name, ink);
     }
 }

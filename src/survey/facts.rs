@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::cli::devices::serial_ports;
+use super::devices::serial_ports;
 use crate::source::myo::dongle;
 use crate::{bluetooth, uinput};
 

@@ -1,0 +1,81 @@
+//! Lists, steppers and errors, for the pages that are forms. None needs typing or a pointer.
+
+use bevy_egui::egui::{
+    Button, Color32, FontId, Label, Response, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
+};
+
+use super::theme::{ACCENT, LINE, MUTED, RADIUS, RAISED, TEXT};
+use super::widgets::Mark;
+
+/// A row that can be pressed, to draw on.
+pub fn plate(ui: &mut Ui, height: f32, chosen: bool) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
+    let (fill, edge) = match (chosen, response.hovered()) {
+        (true, _) => (RAISED.lerp_to_gamma(ACCENT, 0.14), ACCENT),
+        (false, true) => (LINE, MUTED),
+        (false, false) => (RAISED, Color32::TRANSPARENT),
+    };
+    ui.painter().rect(rect, RADIUS - 2, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
+    response
+}
+
+/// One of a list, with a line about it. `chosen` is None for a row that leads somewhere, which has no dot.
+pub fn option(ui: &mut Ui, chosen: Option<bool>, title: &str, about: &str) -> Response {
+    let left = if chosen.is_some() { 38.0 } else { 12.0 };
+    let width = ui.available_width() - left - 10.0;
+    let lay =
+        |text: &str, size, ink| ui.painter().layout(text.into(), FontId::proportional(size), ink, width);
+    let (title, line) = (lay(title, 16.0, TEXT), lay(about, 14.0, MUTED));
+    let below = title.size().y + 1.0;
+    let height = below + if about.is_empty() { 0.0 } else { line.size().y } + 14.0;
+    let response = plate(ui, height, chosen == Some(true));
+    let (rect, painter) = (response.rect, ui.painter());
+    painter.galley(rect.min + vec2(left, 7.0), title, TEXT);
+    painter.galley(rect.min + vec2(left, 7.0 + below), line, MUTED);
+    if let Some(chosen) = chosen {
+        let centre = rect.left_center() + vec2(19.0, 0.0);
+        painter.circle_stroke(centre, 7.0, Stroke::new(1.5, if chosen { ACCENT } else { MUTED }));
+        if chosen {
+            painter.circle_filled(centre, 4.0, ACCENT);
+        }
+    }
+    response
+}
+
+/// Gives -1 or 1 when one of its buttons is pressed.
+pub fn stepper(ui: &mut Ui, value: &str) -> Option<f64> {
+    let button = |ui: &mut Ui, sign| ui.add(Button::new(sign).min_size(vec2(38.0, 30.0))).clicked();
+    let row = ui.horizontal(|ui| {
+        let less = button(ui, "−");
+        ui.add_sized([88.0, 30.0], Label::new(RichText::new(value).color(TEXT)));
+        let more = button(ui, "+");
+        (less != more).then_some(if more { 1.0 } else { -1.0 })
+    });
+    row.inner
+}
+
+/// An error, with the lines that point into a file lined up.
+pub fn mistake(ui: &mut Ui, text: &str) {
+    let (words, excerpt): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.get(5..7) != Some(" |"));
+    Mark::Warning.line(ui, words.join("\n"));
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for line in excerpt {
+            ui.add(Label::new(RichText::new(line).monospace()).truncate());
+        }
+    });
+}
+
+/// Leaves room in a list for the ring around whatever has the keyboard.
+pub fn list<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let padded = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.y = 6.0;
+        bevy_egui::egui::Frame::new().inner_margin(4).show(ui, contents).inner
+    };
+    ui.push_id(name, |ui| super::canvas::scrolling(ui, padded)).inner
+}
+
+/// Gives a widget the keyboard if it is `wanted` and nothing has it.
+pub fn focused_if(wanted: bool, response: Response) -> Response {
+    if wanted { super::widgets::focused(response) } else { response }
+}

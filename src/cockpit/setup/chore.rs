@@ -1,0 +1,27 @@
+//! Work that is too slow for a frame.
+
+use std::thread::JoinHandle;
+
+/// Starting it again abandons what it was doing.
+pub struct Chore<T>(Option<JoinHandle<T>>);
+
+impl<T> Default for Chore<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T: Send + 'static> Chore<T> {
+    pub fn start(work: impl FnOnce() -> T + Send + 'static) -> Self {
+        Self(Some(std::thread::spawn(work)))
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.0.is_some()
+    }
+
+    /// The result, once, when there is one.
+    pub fn take(&mut self) -> Option<T> {
+        self.0.take_if(|thread| thread.is_finished())?.join().ok()
+    }
+}

@@ -1,0 +1,141 @@
+//! Finds where things stand in RON text, without reading their values.
+
+use std::ops::Range;
+
+pub type Span = Range<usize>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Token {
+    Comment,
+    Open,
+    Close,
+    Comma,
+    Colon,
+    Other,
+}
+
+/// The tokens of a part of the text. An unfinished string or comment runs to its end.
+pub fn tokens(text: &str, within: Span) -> impl Iterator<Item = (Token, Span)> {
+    let mut at = within.start;
+    std::iter::from_fn(move || {
+        let rest = text.get(at..within.end)?.trim_start_matches(is_space);
+        let (token, length) = match rest.chars().next()? {
+            '/' if rest.starts_with("//") => (Token::Comment, rest.find(['\n', '\r']).unwrap_or(rest.len())),
+            '/' if rest.starts_with("/*") => (Token::Comment, block_comment(rest.as_bytes())),
+            '(' | '[' | '{' => (Token::Open, 1),
+            ')' | ']' | '}' => (Token::Close, 1),
+            ',' => (Token::Comma, 1),
+            ':' => (Token::Colon, 1),
+            '"' | '\'' => (Token::Other, quoted(rest.as_bytes())),
+            first => (Token::Other, raw_string(rest).unwrap_or_else(|| word(rest).max(first.len_utf8()))),
+        };
+        let start = within.end - rest.len();
+        at = start + length;
+        Some((token, start..at))
+    })
+}
+
+/// RON also counts the marks of writing direction.
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || ['\u{200e}', '\u{200f}'].contains(&c)
+}
+
+fn word(text: &str) -> usize {
+    text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
+}
+
+fn block_comment(text: &[u8]) -> usize {
+    let (mut at, mut depth) = (2, 1);
+    while depth > 0 && at < text.len() {
+        (at, depth) = match text[at..] {
+            [b'/', b'*', ..] => (at + 2, depth + 1),
+            [b'*', b'/', ..] => (at + 2, depth - 1),
+            _ => (at + 1, depth),
+        };
+    }
+    at
+}
+
+fn quoted(text: &[u8]) -> usize {
+    let mut at = 1;
+    while at < text.len() && text[at] != text[0] {
+        at += if text[at] == b'\\' { 2 } else { 1 };
+    }
+    text.len().min(at + 1)
+}
+
+fn raw_string(text: &str) -> Option<usize> {
+    let fenced = text.strip_prefix('b').unwrap_or(text).strip_prefix('r')?;
+    let fence = &fenced[..fenced.find(|c| c != '#')?];
+    let body = fenced[fence.len()..].strip_prefix('"')?;
+    let after = body.split_once(&format!("\"{fence}")).map_or("", |(_, after)| after);
+    Some(text.len() - after.len())
+}
+
+/// What stands between two brackets.
+pub struct Group {
+    pub inside: Span,
+    pub items: Vec<Item>,
+}
+
+/// An element or a field, from its first token to its last.
+pub struct Item {
+    pub span: Span,
+    pub name: Option<Span>,
+    pub value: Span,
+    pub comma: Option<usize>,
+}
+
+impl Group {
+    /// A file's outermost group, which comes after any `#![attribute]`.
+    pub fn outermost(text: &str) -> Option<Self> {
+        let mut from = 0;
+        loop {
+            let group = Self::first(text, from..text.len())?;
+            if !text[..group.inside.start].ends_with('[') {
+                return Some(group);
+            }
+            from = group.inside.end + 1;
+        }
+    }
+
+    /// The first group in a part of the text. None if it is never closed.
+    pub fn first(text: &str, within: Span) -> Option<Self> {
+        let mut code = tokens(text, within).filter(|(token, _)| *token != Token::Comment);
+        let (_, open) = code.find(|(token, _)| *token == Token::Open)?;
+        let (mut items, mut item, mut depth) = (Vec::new(), None::<Item>, 0);
+        for (token, span) in code {
+            match (token, &mut item) {
+                (Token::Close, _) if depth == 0 => {
+                    items.extend(item);
+                    return Some(Self { inside: open.end..span.start, items });
+                }
+                (Token::Comma, _) if depth == 0 => {
+                    items.push(Item { comma: Some(span.start), ..item.take()? });
+                }
+                (Token::Colon, Some(item)) if depth == 0 => {
+                    item.name = Some(std::mem::replace(&mut item.value, span.end..span.end));
+                }
+                (_, Some(item)) => {
+                    let start = if item.value.is_empty() { span.start } else { item.value.start };
+                    (item.span.end, item.value) = (span.end, start..span.end);
+                }
+                (_, None) => item = Some(Item { span: span.clone(), name: None, value: span, comma: None }),
+            }
+            depth += i32::from(token == Token::Open) - i32::from(token == Token::Close);
+        }
+        None
+    }
+
+    /// Where a field is among the items. An item with no name goes by its number.
+    pub fn position(&self, text: &str, field: &str) -> Option<usize> {
+        let is_it =
+            |item: &Item| item.name.clone().is_some_and(|at| text[at].trim_start_matches("r#") == field);
+        self.items.iter().position(is_it).or(field.parse().ok().filter(|at| *at < self.items.len()))
+    }
+
+    /// The group that is a field's value.
+    pub fn enter(&self, text: &str, field: &str) -> Option<Self> {
+        Self::first(text, self.items[self.position(text, field)?].value.clone())
+    }
+}
