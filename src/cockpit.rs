@@ -5,6 +5,7 @@ mod canvas;
 mod choices;
 mod chrome;
 mod controls;
+mod hand;
 mod input;
 mod journal;
 mod live;
@@ -84,6 +85,7 @@ pub fn open(launch: Launch) -> Result<()> {
         ));
         app.add_plugins(live::plugin);
         app.add_plugins((setup::plugin, bindings::plugin));
+        app.add_plugins(teach::plugin);
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {

@@ -25,6 +25,7 @@ mod recording;
 mod signal;
 mod source;
 mod survey;
+mod teaching;
 mod uinput;
 mod wording;
 

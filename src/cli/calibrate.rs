@@ -33,25 +33,11 @@ impl Args {
         let (synced, path) = self
             .profile
             .update(|profile| profile.band_mut(&self.sensor, lesson.info)?.calibrate(&lesson, self.shift))?;
+        let finding = synced.finding(&lesson.info);
         match synced {
             Synced::First => {}
-            Synced::Aligned(alignment) if alignment.mirrored => {
-                print::line("the band is the other way up, or on the other arm")?
-            }
-            Synced::Aligned(alignment) if lesson.info.grid.is_some() => print::line(format_args!(
-                "the array has moved {:.1} rows around the arm and {:.1} columns along it since training",
-                alignment.turn.abs(),
-                alignment.slide.abs()
-            ))?,
-            Synced::Aligned(alignment) => {
-                let degrees = (alignment.turn / lesson.info.layout().rows as f32 * 360.0 + 180.0)
-                    .rem_euclid(360.0)
-                    - 180.0;
-                print::line(format_args!("the band has turned {:.0}° since training", degrees.abs()))?;
-            }
-            Synced::NothingToMatch => print::note(
-                "warning: the trained gestures came with no wrist extension, so today's wearing is taken to be theirs; if they are misread, train them again now",
-            ),
+            Synced::Aligned(_) => print::line(finding)?,
+            Synced::NothingToMatch => print::note(format_args!("warning: {finding}")),
         }
         print::line(format_args!("saved the calibration to {}", path.display()))
     }

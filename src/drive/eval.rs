@@ -135,6 +135,9 @@ impl Trial<'_> {
             What::Gesture { gesture, phase: Phase::Start, .. } => Some((event.t, gesture)),
             _ => None,
         });
-        Ok(starts.collect())
+        // One clench sets off several primitives, and only the one that was taught is scored.
+        Ok(starts
+            .filter(|(_, gesture)| self.course.gesture.as_ref().is_none_or(|only| only == gesture))
+            .collect())
     }
 }

@@ -46,6 +46,26 @@ pub enum Synced {
     NothingToMatch,
 }
 
+impl Synced {
+    /// What it found, in words.
+    pub fn finding(self, info: &SensorInfo) -> String {
+        match self {
+            Self::First => "nothing is taught yet, so later days will be aligned to this one".into(),
+            Self::Aligned(alignment) if alignment.mirrored => "the band is the other way up, or on the other arm".into(),
+            Self::Aligned(alignment) if info.grid.is_some() => format!(
+                "the array has moved {:.1} rows around the arm and {:.1} columns along it since training",
+                alignment.turn.abs(),
+                alignment.slide.abs()
+            ),
+            Self::Aligned(alignment) => {
+                let degrees = (alignment.turn / info.layout().rows as f32 * 360.0 + 180.0).rem_euclid(360.0) - 180.0;
+                format!("the band has turned {:.0}° since training", degrees.abs())
+            }
+            Self::NothingToMatch => "the trained gestures came with no wrist extension, so today's wearing is taken to be theirs; if they are misread, train them again now".into(),
+        }
+    }
+}
+
 impl Band {
     pub fn new(sensor: SensorInfo) -> Self {
         Self {

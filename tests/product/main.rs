@@ -17,4 +17,6 @@ mod support;
 mod tello;
 mod training;
 mod uinput;
+#[cfg(feature = "window")]
+mod window;
 mod wired;

@@ -10,6 +10,8 @@ mod peer;
 mod ros;
 mod sinew;
 mod sphero;
+#[cfg(feature = "window")]
+mod window;
 
 use std::fmt::Debug;
 use std::io::{BufRead, BufReader, Read};
@@ -29,6 +31,8 @@ pub use peer::{Peer, python};
 pub use ros::{RosMaster, RosRover, ros2_robot};
 pub use sinew::Run;
 pub use sphero::Spheros;
+#[cfg(feature = "window")]
+pub use window::Window;
 
 /// Long enough that only a fault, never a busy machine, runs it out.
 const PATIENCE: Duration = Duration::from_secs(60);

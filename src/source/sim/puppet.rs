@@ -1,5 +1,7 @@
 //! Simulated arms that keys, a gamepad or a program move as they run.
 
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -42,6 +44,9 @@ struct Limb {
     holding: Option<&'static Pose>,
     /// Seconds until it can do anything else.
     busy_s: f32,
+    /// At which tick to take up each pose, or to relax.
+    agenda: VecDeque<(u64, Option<&'static Pose>)>,
+    ticks: u64,
 }
 
 impl Puppet {
@@ -53,6 +58,8 @@ impl Puppet {
             next: None,
             holding: None,
             busy_s: 0.0,
+            agenda: VecDeque::new(),
+            ticks: 0,
         };
         Self { limbs: Arc::new(Mutex::new([limb(0), limb(1)])), two_arms }
     }
@@ -80,6 +87,23 @@ impl Puppet {
         self.hold(side, pose, 1.0).map(|()| self.relax(side))
     }
 
+    /// Relaxes, and then holds each pose over its seconds from now, counted in samples. The last agenda is dropped.
+    pub fn follow(&self, side: Side, agenda: &[(&str, Range<f64>)]) -> Result<()> {
+        let limb = &mut self.limbs()[side as usize];
+        (limb.wanted, limb.next, limb.effort, limb.ticks) = (None, None, 1.0, 0);
+        limb.agenda.clear();
+        let tick = |seconds: f64| (seconds / f64::from(TICK_S)).round() as u64;
+        for (pose, held) in agenda {
+            limb.agenda.extend([(tick(held.start), Some(Pose::named(pose)?)), (tick(held.end), None)]);
+        }
+        Ok(())
+    }
+
+    /// The name of a pose, if the arm can make it.
+    pub fn pose(name: &str) -> Option<&'static str> {
+        Pose::named(name).ok().map(|pose| pose.name)
+    }
+
     /// What its sensors say first.
     pub fn connect(&self) -> Vec<(Name, Report)> {
         let [right, left] = &*self.limbs();
@@ -100,6 +124,11 @@ impl Puppet {
 
 impl Limb {
     fn tick(&mut self) -> [Batch; 2] {
+        while let Some(&(_, pose)) = self.agenda.front().filter(|(due, _)| *due <= self.ticks) {
+            (self.wanted, self.next) = (pose, pose.or(self.next));
+            self.agenda.pop_front();
+        }
+        self.ticks += 1;
         self.busy_s -= TICK_S;
         if self.busy_s <= 1e-4 {
             self.follow();

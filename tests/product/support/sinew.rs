@@ -9,6 +9,8 @@ use tempfile::TempDir;
 
 use super::{Desktop, Log, Process, eventually};
 
+const MAPPING: &str = "mapping.ron";
+
 pub struct Run {
     /// Lines of standard output.
     pub events: Log,
@@ -28,11 +30,19 @@ impl Run {
     }
 
     pub fn with_environment(mapping: &str, source: &str, environment: &[(&str, &str)]) -> Self {
+        Self::with_arguments(mapping, &["run", MAPPING, "--source", source, "--headless"], environment)
+    }
+
+    /// Runs `sinew ARGUMENTS --json`, where `mapping.ron` stands for a file with the text of `mapping`.
+    pub fn with_arguments(mapping: &str, arguments: &[&str], environment: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("mapping.ron");
+        let path = folder.path().join(MAPPING);
         fs::write(&path, mapping).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_sinew"));
-        command.arg("run").arg(&path).args(["--source", source, "--headless", "--json"]);
+        command.args(
+            arguments.iter().map(|&word| if word == MAPPING { path.as_os_str() } else { word.as_ref() }),
+        );
+        command.arg("--json");
         // Keep away from the desktop and the saved profile of whoever runs the tests.
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command.envs(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"].map(|name| (name, folder.path())));

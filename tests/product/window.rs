@@ -1,0 +1,67 @@
+//! The real window, driven with key presses.
+
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::support::{Drone, Run, Window, eventually, mapping};
+
+/// The gestures that have started, in order.
+fn started(run: &Run) -> Vec<String> {
+    let events = run.events.entries().into_iter().flat_map(|line| serde_json::from_str(&line));
+    let starts = events.filter(|event: &serde_json::Value| event["phase"] == "start");
+    starts.map(|event| event["gesture"].as_str().unwrap().into()).collect()
+}
+
+#[test]
+fn keys_alone_teach_poses_into_a_profile_that_then_recognises_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("taught.ron");
+    let profile = path.to_str().unwrap();
+    let window = Window::open(&["open", "teach", "--profile", profile], "");
+    // After two frames the page is drawn, and Start has the keyboard.
+    window.stop();
+    window.stop();
+    window.press("Return");
+
+    // The simulated arm takes the lesson, which lasts a minute. Only the try-out heeds this key.
+    let tried = || {
+        window.press("3");
+        sleep(Duration::from_secs(2));
+        !started(&window.run).is_empty()
+    };
+    assert!((0..4).any(|_| eventually(tried)), "the try-out never began");
+    assert_eq!(started(&window.run)[0], "flexion");
+    assert!(!path.exists(), "it saved without being asked");
+    window.press("Return");
+    assert!(eventually(|| path.exists()), "it did not save");
+    drop(window);
+
+    let poses = mapping("recognizers: [Poses], safety: (lost_after_s: 10.0),", None, "");
+    let source = "sim:open:1.5,fist:1.5,extension:1.5,flexion:1.5";
+    let arguments = ["run", "mapping.ron", "--headless", "--source", source, "--profile", profile];
+    let mut run = Run::with_arguments(&poses, &arguments, &[]);
+    assert!(run.wait().success());
+    assert_eq!(started(&run), ["open", "fist", "extension", "flexion"]);
+}
+
+#[test]
+fn escape_stops_a_drone_and_sigterm_stops_and_lands_it() {
+    const FORWARD: &str = "velocity + 0 0 0";
+    const STILL: &str = "velocity 0 0 0 0";
+    let drone = Drone::answering();
+    let bindings = r#"
+        (on: "right", to: "drone", action: TakeOff),
+        (on: "fist", to: "drone", action: Move(forward: 0.3, seconds: 60.0)),
+    "#;
+    // Each fist renews the move, so it never ends by itself.
+    let source = format!("sim:rest:2,right,{}", ["fist,rest:2"; 100].join(","));
+    let text = mapping("safety: (lost_after_s: 10.0),", Some(&drone), bindings);
+    let mut window = Window::open(&["run", "mapping.ron", "--source", &source], &text);
+    drone.acts.wait_for(&["takeoff", FORWARD]);
+    window.stop();
+    drone.acts.wait_for(&[FORWARD, STILL, FORWARD]);
+    window.run.signal("TERM");
+    assert!(window.run.wait().success());
+    drone.acts.wait_for(&["land"]);
+    assert_eq!(drone.acts.entries(), ["ready", "takeoff", FORWARD, STILL, FORWARD, STILL, "land"]);
+}
