@@ -42,7 +42,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let named = self.song.as_deref().map(Entry::find).transpose()?.or(self.chart.as_deref().map(Entry::at));
+        let named =
+            self.song.as_deref().map(Entry::find).transpose()?.or(self.chart.as_deref().map(Entry::at));
         let entries = named.clone().map_or_else(Entry::shipped, |entry| vec![entry]);
         let songs = entries.iter().map(Entry::open).collect::<Result<Vec<_>>>()?;
         #[cfg(feature = "window")]
@@ -57,7 +58,10 @@ impl Args {
             let (difficulty, part) = song.part(self.difficulty.unwrap_or(Difficulty::Expert));
             if let Some(wanted) = self.difficulty.filter(|wanted| *wanted != difficulty) {
                 let parts = wording::list(song.parts.keys());
-                print::note(format_args!("{} has no {wanted} part, only {parts}; playing {difficulty}", song.title));
+                print::note(format_args!(
+                    "{} has no {wanted} part, only {parts}; playing {difficulty}",
+                    song.title
+                ));
             }
             let moves = if self.autoplay { autoplay::plan(&part) } else { Vec::new() };
             let judge = autoplay::play(part, &moves, &profile)?;

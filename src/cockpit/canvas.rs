@@ -91,9 +91,12 @@ pub fn scrolling<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
         let before = ui.data_mut(|data| {
             std::mem::replace(data.get_temp_mut_or_default(ui.id()), focus.as_ref().map(|widget| widget.id))
         });
-        if let Some(widget) =
-            focus.filter(|w| before != Some(w.id) && ui.min_rect().contains(w.rect.center()))
-        {
+        // A widget that shows beyond the list's edge only lies over its hidden part.
+        let is_listed = |widget: &egui::Response| {
+            ui.min_rect().contains(widget.rect.center())
+                && (!widget.interact_rect.is_positive() || ui.clip_rect().intersects(widget.interact_rect))
+        };
+        if let Some(widget) = focus.filter(|widget| before != Some(widget.id) && is_listed(widget)) {
             ui.scroll_to_rect(widget.rect.expand(24.0), None);
         }
         shown

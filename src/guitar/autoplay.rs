@@ -77,7 +77,8 @@ pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
 /// Makes the moves through the whole pipeline, as fast as it can go, and judges the notes.
 pub fn play(notes: Arc<[Note]>, moves: &[(f64, Move)], profile: &Arc<Profile>) -> Result<Judge> {
     let records = Records::default();
-    let mut controls = Controls::new(&SENSORS.map(Name::from), profile, &records).context("no frets are taught")?;
+    let mut controls =
+        Controls::new(&SENSORS.map(Name::from), profile, &records).context("no frets are taught")?;
     let delay_s = f64::from(records.delay_ms(controls.mode)) / 1e3;
     let setup = Setup { mapping: controls.mapping().into(), profile: profile.clone() };
     let (mut rehearsal, mut moves) = (Rehearsal::new(setup, true)?, moves.iter().peekable());

@@ -98,7 +98,8 @@ impl Band {
         }
         self.lead_gain += (f32::from(!self.is_missing) - self.lead_gain) / (FADE_S * self.rate_hz);
         let stems = self.song.stems.iter();
-        let recorded: f32 = stems.map(|s| s.at(self.now) * if s.is_lead { self.lead_gain } else { 1.0 }).sum();
+        let recorded: f32 =
+            stems.map(|s| s.at(self.now) * if s.is_lead { self.lead_gain } else { 1.0 }).sum();
         let made: f32 = self.voices.iter_mut().map(Voice::sample).sum();
         self.voices.retain(|voice| !voice.is_over());
         self.now += f64::from(self.rate_hz).recip();

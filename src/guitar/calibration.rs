@@ -15,7 +15,8 @@ const STEADY_S: f64 = 0.07;
 pub fn metronome() -> Song {
     let beats: Vec<_> = (0..BEATS).map(f64::from).collect();
     let notes = beats.iter().map(|&t| Note { t, sustain: 0.0, fret: None, in_run: false }).collect();
-    let backing = (-2..BEATS as i32).map(|t| Tone { t: t.into(), length: 0.2, sound: Sound::Snare }).collect();
+    let backing =
+        (-2..BEATS as i32).map(|t| Tone { t: t.into(), length: 0.2, sound: Sound::Snare }).collect();
     let parts = [(Difficulty::Easy, notes)].into();
     Song { title: "Measure your delay".into(), parts, beats, backing, ..Song::default() }
 }

@@ -67,7 +67,8 @@ pub(super) fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<S
     let files = folder.map(folder::files).unwrap_or_default();
     chart.tags.extend(folder::song_ini(&files)?);
     let tag = |key: &str| chart.tags.get(key).filter(|value| !value.is_empty());
-    let number = |key| tag(key).and_then(|value| value.parse::<f64>().ok()).filter(|n| n.is_finite() && *n != 0.0);
+    let number =
+        |key| tag(key).and_then(|value| value.parse::<f64>().ok()).filter(|n| n.is_finite() && *n != 0.0);
     let offset_s = number("delay").map(|ms| ms / 1e3).or(number("offset")).unwrap_or(0.0);
     let shown = |text: &str| text.chars().filter(|c| !c.is_control()).take(100).collect::<String>();
     Ok(Song {
@@ -83,7 +84,8 @@ impl Chart {
     fn add(&mut self, level: Difficulty, tick: u64, fret: Option<u8>, ticks: u64) -> Result<()> {
         let part = self.parts.entry(level).or_default();
         let chord = part.entry(tick).or_default();
-        *chord = Chord { frets: chord.frets | fret.map_or(0, |fret| 1 << fret), ticks: chord.ticks.max(ticks) };
+        *chord =
+            Chord { frets: chord.frets | fret.map_or(0, |fret| 1 << fret), ticks: chord.ticks.max(ticks) };
         ensure!(part.len() <= MOST_NOTES, "its {level} part is over the limit of {MOST_NOTES} notes");
         Ok(())
     }

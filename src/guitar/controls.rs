@@ -49,7 +49,8 @@ impl Controls {
     pub fn new(sensors: &[Name], profile: &Profile, records: &Records) -> Option<Self> {
         let mut sensors: Vec<_> = sensors.iter().collect();
         // A right-handed guitarist frets with the left hand.
-        sensors.sort_by_key(|s| (Placement::of(s).upper_arm, Placement::of(s).left_arm == records.left_handed));
+        sensors
+            .sort_by_key(|s| (Placement::of(s).upper_arm, Placement::of(s).left_arm == records.left_handed));
         sensors.iter().find_map(|&sensor| {
             let other = sensors.iter().find(|other| **other != sensor && !Placement::of(other).upper_arm);
             let mode = match records.mode {

@@ -46,13 +46,18 @@ pub fn fold(written: &[Written]) -> Arc<[Note]> {
 /// never move against the melody.
 fn fingering(moves: &[(f64, f64)]) -> Vec<usize> {
     let (low, high) = moves.iter().fold((f64::MAX, f64::MIN), |(low, high), m| (low.min(m.1), high.max(m.1)));
-    let cheapest = |costs: [f64; FRETS]| (0..FRETS).min_by(|a, b| costs[*a].total_cmp(&costs[*b])).unwrap_or(0);
+    let cheapest =
+        |costs: [f64; FRETS]| (0..FRETS).min_by(|a, b| costs[*a].total_cmp(&costs[*b])).unwrap_or(0);
     let (mut costs, mut ways) = ([0.0; FRETS], Vec::new());
     for (at, &(t, height)) in moves.iter().enumerate() {
         let before = moves[..at].last().filter(|before| t - before.0 < NEW_PHRASE_S);
         let step = |from: usize, to: usize| match before {
             Some(before) if height.total_cmp(&before.1) != to.cmp(&from) => {
-                if from == to { FLATTENED } else { f64::INFINITY }
+                if from == to {
+                    FLATTENED
+                } else {
+                    f64::INFINITY
+                }
             }
             _ => 0.0,
         };

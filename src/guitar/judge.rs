@@ -29,8 +29,13 @@ pub enum Input {
 /// Notes are given by their index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    Hit { note: usize, perfect: bool },
-    Miss { note: usize },
+    Hit {
+        note: usize,
+        perfect: bool,
+    },
+    Miss {
+        note: usize,
+    },
     /// A strum that hit nothing.
     Overstrum,
     /// A sustain was let go early.
@@ -94,7 +99,17 @@ impl Judge {
     pub fn new(notes: Arc<[Note]>, automatic: bool) -> Self {
         let tally = Tally { notes: notes.len(), ..Tally::default() };
         let (hits, verdicts) = Default::default();
-        Self { notes, hits, tally, verdicts, automatic, now: f64::MIN, fret: None, waiting: None, sustain: None }
+        Self {
+            notes,
+            hits,
+            tally,
+            verdicts,
+            automatic,
+            now: f64::MIN,
+            fret: None,
+            waiting: None,
+            sustain: None,
+        }
     }
 
     /// The note that is being held.

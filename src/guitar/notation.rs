@@ -59,7 +59,8 @@ const LINES: [(Reader, &str); 4] = [
 
 pub fn parse(document: &Document) -> Result<Song> {
     let file: File = document.parse(VERSION)?;
-    let require = |ok: bool, field, why: &str| if ok { Ok(()) } else { Err(document.field_error(field, why)) };
+    let require =
+        |ok: bool, field, why: &str| if ok { Ok(()) } else { Err(document.field_error(field, why)) };
     require((30.0..=300.0).contains(&file.bpm), "bpm", "the tempo must be from 30 to 300")?;
     require((2..=12).contains(&file.beats_in_bar), "beats_in_bar", "a bar has from 2 to 12 beats")?;
     let beat_s = 60.0 / file.bpm;
@@ -81,8 +82,14 @@ pub fn parse(document: &Document) -> Result<Song> {
             for (bar, (steps, chord)) in line.split('|').cycle().zip(&chords).enumerate() {
                 read += steps.len();
                 require(read <= 20 * MOST_NOTES, "order", "the song has too many notes")?;
-                read_bar(steps, (now + bar_s * bar as f64, bar_s), (*chord, reader), &mut sounding, &mut tones)
-                    .map_err(|error| document.error(line, format!("bar {}: {error}", bar + 1)))?;
+                read_bar(
+                    steps,
+                    (now + bar_s * bar as f64, bar_s),
+                    (*chord, reader),
+                    &mut sounding,
+                    &mut tones,
+                )
+                .map_err(|error| document.error(line, format!("bar {}: {error}", bar + 1)))?;
             }
             if line.split('|').count() > chords.len() {
                 return Err(document.error(line, "this has more bars than its section has chords"));
@@ -91,7 +98,8 @@ pub fn parse(document: &Document) -> Result<Song> {
         now += length;
     }
     tones.sort_by(|a, b| a.t.total_cmp(&b.t));
-    let (lead, backing): (Vec<_>, _) = tones.into_iter().partition(|tone| matches!(tone.sound, Sound::Lead(_)));
+    let (lead, backing): (Vec<_>, _) =
+        tones.into_iter().partition(|tone| matches!(tone.sound, Sound::Lead(_)));
     require((1..=MOST_NOTES).contains(&lead.len()), "order", "the lead needs from 1 to 50,000 notes")?;
     let part = |(level, gap_s)| (level, fold(&thinned(&lead, gap_s, beat_s, bar_s)));
     let parts = Difficulty::ALL.into_iter().zip(GAPS_S).map(part).collect();
@@ -116,7 +124,8 @@ fn read_bar(
             } else {
                 let sounds = if step == "." { Some(Vec::new()) } else { reader(step, chord) };
                 let sounds = sounds.filter(|sounds| sounds.len() <= 4);
-                let sounds = sounds.with_context(|| format!("`{step}` should be {expected}, or `-` or `.`"))?;
+                let sounds =
+                    sounds.with_context(|| format!("`{step}` should be {expected}, or `-` or `.`"))?;
                 *sounding = tones.len();
                 tones.extend(sounds.into_iter().map(|sound| Tone { t, length, sound }));
             }
@@ -160,7 +169,11 @@ fn thinned(lead: &[Tone], gap_s: f64, beat_s: f64, bar_s: f64) -> Vec<Written> {
     let weight = |at: &usize| {
         let Tone { t, length, .. } = lead[*at];
         let is_on = |every: f64| f64::from((t / every - (t / every).round()).abs() < 1e-6);
-        if *at == 0 { i64::MAX } else { (100.0 * (length / beat_s + is_on(bar_s) + is_on(beat_s))).round() as i64 }
+        if *at == 0 {
+            i64::MAX
+        } else {
+            (100.0 * (length / beat_s + is_on(bar_s) + is_on(beat_s))).round() as i64
+        }
     };
     let mut order: Vec<_> = (0..lead.len()).collect();
     order.sort_by_key(|at| -weight(at));

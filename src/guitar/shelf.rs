@@ -74,7 +74,10 @@ impl Entry {
                 notation::parse(&Document::new(name, *text))
             }
             Some(folder) if folder.is_dir() => chart::open(&chart::chart_in(folder).with_context(|| {
-                format!("{} has no notes.chart or notes.mid; name a song's own folder or file", folder.display())
+                format!(
+                    "{} has no notes.chart or notes.mid; name a song's own folder or file",
+                    folder.display()
+                )
             })?),
             Some(path) if has_ending(path, &["ron"]) => notation::parse(&Document::read(path, 1)?),
             Some(path) => chart::open(path),
@@ -87,12 +90,15 @@ fn has_ending(path: &Path, endings: &[&str]) -> bool {
 }
 
 fn gather(folder: &Path, depth: usize, entries: &mut Vec<Entry>) {
-    let mut paths: Vec<_> = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<_> =
+        folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     paths.sort();
     for path in paths {
         if entries.len() >= MOST_SONGS {
             return;
-        } else if (path.is_file() && has_ending(&path, &["ron", "chart", "mid"])) || chart::chart_in(&path).is_some() {
+        } else if (path.is_file() && has_ending(&path, &["ron", "chart", "mid"]))
+            || chart::chart_in(&path).is_some()
+        {
             entries.push(Entry::at(&path));
         } else if depth > 1 {
             gather(&path, depth - 1, entries);

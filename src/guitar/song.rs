@@ -17,7 +17,9 @@ pub(super) const MOST_NOTES: usize = 50_000;
 pub(super) const LEAD_IN_S: f64 = 3.0;
 const RING_OUT_S: f64 = 1.5;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
+)]
 pub enum Difficulty {
     #[default]
     Easy,
@@ -102,7 +104,11 @@ impl Song {
     }
 
     pub fn start(&self) -> f64 {
-        self.parts.values().filter_map(|notes| notes.first()).map(|note| note.t - LEAD_IN_S).fold(-0.5, f64::min)
+        self.parts
+            .values()
+            .filter_map(|notes| notes.first())
+            .map(|note| note.t - LEAD_IN_S)
+            .fold(-0.5, f64::min)
     }
 
     pub fn end(&self) -> f64 {
@@ -112,7 +118,8 @@ impl Song {
     /// The same song at a share of its tempo. Tones keep their pitch, and stems do not.
     pub fn at_speed(mut self, speed: f64) -> Self {
         for notes in self.parts.values_mut() {
-            *notes = notes.iter().map(|n| Note { t: n.t / speed, sustain: n.sustain / speed, ..*n }).collect();
+            *notes =
+                notes.iter().map(|n| Note { t: n.t / speed, sustain: n.sustain / speed, ..*n }).collect();
         }
         for tone in self.lead.iter_mut().chain(&mut self.backing) {
             (tone.t, tone.length) = (tone.t / speed, tone.length / speed);

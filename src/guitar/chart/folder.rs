@@ -9,8 +9,8 @@ use crate::document;
 
 const MOST_FILES: usize = 10_000;
 const STEMS: [&str; 13] = [
-    "song", "guitar", "rhythm", "bass", "keys", "drums", "drums_1", "drums_2", "drums_3", "drums_4", "vocals",
-    "vocals_1", "vocals_2",
+    "song", "guitar", "rhythm", "bass", "keys", "drums", "drums_1", "drums_2", "drums_3", "drums_4",
+    "vocals", "vocals_1", "vocals_2",
 ];
 const AUDIO: [&str; 4] = ["ogg", "opus", "mp3", "wav"];
 
@@ -49,7 +49,9 @@ pub(super) fn audio(files: &Files, named: [Option<&String>; 2]) -> Vec<(PathBuf,
     let mut found: Vec<_> = usual.filter_map(|name| Some((stem(name)?.clone(), name == "guitar"))).collect();
     if found.is_empty() {
         let beside = |name: Option<&String>| files.get(&name?.rsplit(['/', '\\']).next()?.to_lowercase());
-        found.extend(named.into_iter().zip([false, true]).filter_map(|(n, lead)| Some((beside(n)?.clone(), lead))));
+        found.extend(
+            named.into_iter().zip([false, true]).filter_map(|(n, lead)| Some((beside(n)?.clone(), lead))),
+        );
     }
     // A stem on its own is the whole band.
     if let [(_, is_lead)] = &mut found[..] {

@@ -43,7 +43,9 @@ fn read_track(chart: &mut Chart, track: &[u8]) -> Result<()> {
     let (mut name, mut has_open_keys) = (None, false);
     for (tick, event) in events(track) {
         match event {
-            TrackEventKind::Meta(MetaMessage::Tempo(us)) => chart.set_tempo(tick, f64::from(us.as_int()) / 1e6)?,
+            TrackEventKind::Meta(MetaMessage::Tempo(us)) => {
+                chart.set_tempo(tick, f64::from(us.as_int()) / 1e6)?
+            }
             TrackEventKind::Meta(MetaMessage::TrackName(text)) if name.is_none() => {
                 name = Some(String::from_utf8_lossy(text.trim_ascii()).to_uppercase());
             }
@@ -90,7 +92,9 @@ fn read_guitar(chart: &mut Chart, track: &[u8], has_open_keys: bool) -> Result<(
             }
         }
     }
-    opens.extend(Difficulty::ALL.into_iter().zip(open_from).filter_map(|(level, from)| Some((level, from?..u64::MAX))));
+    opens.extend(
+        Difficulty::ALL.into_iter().zip(open_from).filter_map(|(level, from)| Some((level, from?..u64::MAX))),
+    );
     for (level, ticks) in opens {
         let chords = chart.parts.get_mut(&level).map(|part| part.range_mut(ticks));
         chords.into_iter().flatten().for_each(|(_, chord)| chord.frets = 0);

@@ -33,7 +33,8 @@ fn a_mistake_in_a_song_is_pointed_at() {
         ("[\"tune\"]", "[\"tone\"]", "did you mean `tune`?"),
         ("bpm: 60", "bpm: NaN", "s:5:5: the tempo"),
     ] {
-        let error = notation::parse(&Document::new("s", SONG.replace(right, wrong))).err().unwrap().to_string();
+        let error =
+            notation::parse(&Document::new("s", SONG.replace(right, wrong))).err().unwrap().to_string();
         assert!(error.contains(expected), "{error}");
     }
 }
@@ -55,12 +56,17 @@ fn a_chart_reads_the_same_in_any_encoding() {
 fn a_folder_gives_its_chart_its_ini_and_its_stems() {
     let folder = tempfile::tempdir().unwrap();
     let ini = "[song]\r\nname = Better\r\ndelay = -500\r\n";
-    for (name, text) in [("Notes.chart", CHART), ("SONG.ini", ini), ("guitar.ogg", ""), ("Song.ogg", ""), ("preview.ogg", "")] {
+    for (name, text) in
+        [("Notes.chart", CHART), ("SONG.ini", ini), ("guitar.ogg", ""), ("Song.ogg", ""), ("preview.ogg", "")]
+    {
         fs::write(folder.path().join(name), text).unwrap();
     }
     let song = Entry::at(folder.path()).open().unwrap();
     assert_eq!((&*song.title, song.parts[&Difficulty::Hard][0].t), ("Better", 0.5));
-    assert_eq!(song.audio, [("Song.ogg", false), ("guitar.ogg", true)].map(|(n, lead)| (folder.path().join(n), lead)));
+    assert_eq!(
+        song.audio,
+        [("Song.ogg", false), ("guitar.ogg", true)].map(|(n, lead)| (folder.path().join(n), lead))
+    );
 }
 
 #[test]

@@ -27,7 +27,9 @@ fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
         let [right, late, wrong] = [
             share(|made| made),
             share(|(t, made)| (t + 0.3, made)),
-            share(|(t, made)| (t, if let Move::Pinch(fret) = made { Move::Pinch((fret + 1) % 3) } else { made })),
+            share(|(t, made)| {
+                (t, if let Move::Pinch(fret) = made { Move::Pinch((fret + 1) % 3) } else { made })
+            }),
         ];
         let shares = format!("{} ({level}): {right:.3}, late {late:.3}, wrong finger {wrong:.3}", song.title);
         println!("{shares}");

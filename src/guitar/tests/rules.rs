@@ -86,7 +86,9 @@ fn a_run_needs_one_strum_and_automatic_strumming_none() {
 
 #[test]
 fn calibration_takes_the_median_of_steady_strums_only() {
-    let delay = |late: &[f64]| calibration::delay_ms(&(0..).zip(late).map(|(n, s)| f64::from(n) + s).collect::<Vec<_>>());
+    let delay = |late: &[f64]| {
+        calibration::delay_ms(&(0..).zip(late).map(|(n, s)| f64::from(n) + s).collect::<Vec<_>>())
+    };
     assert_eq!(delay(&[0.13, 0.15, 0.5, 0.14, 0.12, 0.16, 0.14, -0.2, 0.14]), Some(140));
     assert_eq!(delay(&[0.14; 4]), None);
     assert_eq!(delay(&[-0.2, 0.5, 0.0, 0.3, -0.1, 0.4, 0.1, 0.2, 0.55]), None);

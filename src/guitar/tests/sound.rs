@@ -18,7 +18,8 @@ fn render(band: &mut Band, until: f64) -> Vec<f32> {
 fn strongest_pitch(samples: &[f32]) -> f64 {
     const SIZE: usize = 1 << 16;
     let hann = |at: usize| (std::f32::consts::PI * at as f32 / samples.len() as f32).sin().powi(2);
-    let mut bins: Vec<_> = (0..SIZE).map(|at| Complex::from(samples.get(at).map_or(0.0, |x| x * hann(at)))).collect();
+    let mut bins: Vec<_> =
+        (0..SIZE).map(|at| Complex::from(samples.get(at).map_or(0.0, |x| x * hann(at)))).collect();
     FftPlanner::new().plan_fft_forward(SIZE).process(&mut bins);
     let peak = (30..SIZE / 2).max_by(|a, b| bins[*a].norm_sqr().total_cmp(&bins[*b].norm_sqr())).unwrap();
     69.0 + 12.0 * (peak as f64 * f64::from(RATE_HZ) / SIZE as f64 / 440.0).log2()
