@@ -1,6 +1,6 @@
 //! Gestures of the simulated arm fly PX4, ArduCopter and a Bebop.
 
-use crate::support::{Aircraft, Run, in_own_network};
+use crate::support::{Aircraft, PATIENT, Run, in_own_network};
 
 const MOVING: &str = "velocity + + + +";
 const STILL: &str = "velocity 0 0 0 0";
@@ -12,7 +12,7 @@ fn fly(aircraft: &Aircraft) -> Run {
 
 fn fly_with(aircraft: &Aircraft, on_right: &str) -> Run {
     let mapping = format!(
-        r#"(version: 1, outputs: {{ "drone": {} }}, bindings: [
+        r#"(version: 1, {PATIENT} outputs: {{ "drone": {} }}, bindings: [
             (on: "right", to: "drone", action: {on_right}),
             (on: "fist", to: "drone", action: Move(forward: 0.3, left: 0.2, up: 0.1, turn: 30.0, seconds: 1.5)),
         ])"#,

@@ -4,15 +4,16 @@ use std::net::UdpSocket;
 
 use serde_json::Value;
 
-use crate::support::Run;
+use crate::support::{PATIENT, Run};
 
 #[test]
 fn events_arrive_as_json_and_none_while_asleep() {
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
     socket.set_nonblocking(true).unwrap();
     let address = socket.local_addr().unwrap();
-    let text =
-        format!(r#"(version: 1, wake: (), outputs: {{ "out": Udp(address: "{address}") }}, bindings: [])"#);
+    let text = format!(
+        r#"(version: 1, {PATIENT} wake: (), outputs: {{ "out": Udp(address: "{address}") }}, bindings: [])"#
+    );
     let mut run = Run::start(&text, "sim:left,snap,fist,snap,right", None);
     assert!(run.wait().success());
     run.events.wait_for(&[r#""gesture":"left""#, r#""gesture":"right""#]);

@@ -1,6 +1,7 @@
 //! Tests of the real binary, from the outside. They are one program, so that it is linked once.
 #![cfg(target_os = "linux")]
 
+mod bluetooth;
 mod core_mapping;
 mod drones;
 mod exits;

@@ -6,9 +6,9 @@ const CONNECTED: &str = "connected, 8 channels at 200 Hz with an IMU";
 const WAKE_BUZZ: &str = "command 03 01 01";
 const SET_UP: [&str; 2] = ["command 09 01 01", "command 01 03 02 01 00"];
 
-/// A stall on a busy machine counts as a lost signal, so the wearer repeats each gesture until it is seen.
-pub fn wakes_vanishes_returns_asleep_and_is_left_as_found(wearer: &mut Peer, source: &str) {
-    let mut run = Run::start(
+/// After a long stall the source connects afresh, so the wearer repeats each gesture until it is seen.
+pub fn wakes_vanishes_and_returns_asleep(wearer: &mut Peer, source: &str) -> Run {
+    let run = Run::start(
         &mapping(r#"recognizers: [PlugAndPlay], wake: (gesture: "fist"),"#, None, ""),
         source,
         None,
@@ -28,16 +28,7 @@ pub fn wakes_vanishes_returns_asleep_and_is_left_as_found(wearer: &mut Peer, sou
     let ignored = r#""event":"dropped","gesture":"right","sensor":"forearm","reason":"asleep""#;
     run.events.wait_for(&["signal_lost", "is not in reach", CONNECTED, ignored]);
     assert!(!run.events.entries()[before..].iter().any(|event| event.contains(r#""event":"wake""#)));
-
-    run.signal("INT");
-    assert!(run.wait().success());
-    wearer.log.wait_for(&[
-        WAKE_BUZZ,
-        SET_UP[1],
-        "command 01 03 00 00 00",
-        "command 09 01 00",
-        "disconnected",
-    ]);
+    run
 }
 
 /// The stand-in, and the source that is pinned to its band.
@@ -49,10 +40,19 @@ fn dongle(folder: &tempfile::TempDir) -> (Peer, String) {
 }
 
 #[test]
-fn a_band_works_through_the_dongle_and_a_strangers_is_left_alone() {
+fn a_band_works_through_the_dongle_and_is_left_as_found_and_a_strangers_alone() {
     let folder = tempfile::tempdir().unwrap();
     let (mut dongle, source) = dongle(&folder);
-    wakes_vanishes_returns_asleep_and_is_left_as_found(&mut dongle, &source);
+    let mut run = wakes_vanishes_and_returns_asleep(&mut dongle, &source);
+    run.signal("INT");
+    assert!(run.wait().success());
+    dongle.log.wait_for(&[
+        WAKE_BUZZ,
+        SET_UP[1],
+        "command 01 03 00 00 00",
+        "command 09 01 00",
+        "disconnected",
+    ]);
     assert!(!dongle.log.entries().contains(&"connecting to ee:00:00:00:00:02".to_owned()));
 }
 

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Log, Peer, RosMaster, RosRover, Run, eventually, in_own_network, ros2_robot};
+use crate::support::{Log, PATIENT, Peer, RosMaster, RosRover, Run, eventually, in_own_network, ros2_robot};
 
 const MOVING: &str = "twist 0.3 -0.2 0.1 0 0 0.5236";
 const STILL: &str = "velocity 0 0 0 0";
@@ -10,7 +10,8 @@ const STILL: &str = "velocity 0 0 0 0";
 fn mapping(output: &str) -> String {
     let action = "Move(forward: 0.3, left: -0.2, up: 0.1, turn: 30.0, seconds: 60.0)";
     format!(
-        r#"(version: 1, outputs: {{ "robot": {output} }}, bindings: [(on: "fist", to: "robot", action: {action})])"#
+        r#"(version: 1, {PATIENT} outputs: {{ "robot": {output} }},
+            bindings: [(on: "fist", to: "robot", action: {action})])"#
     )
 }
 

@@ -39,7 +39,8 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Whether `condition` comes true in time.
 pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
-    let limit = Instant::now() + PATIENCE;
+    // An emulated processor is many times slower.
+    let limit = Instant::now() + PATIENCE * if elsewhere::is_inside() { 3 } else { 1 };
     while Instant::now() < limit {
         if condition() {
             return true;
@@ -141,10 +142,13 @@ impl Drop for Process {
     }
 }
 
-/// The text of a mapping. It has a `keys` output if a binding names one, and a `drone` if there is one.
+/// A mapping's setting under which a stall on a busy machine is not taken for a lost signal.
+pub const PATIENT: &str = "safety: (lost_after_s: 10.0),";
+
+/// The text of a [`PATIENT`] mapping. It has a `keys` output if a binding names one, and a `drone` if there is one.
 pub fn mapping(settings: &str, drone: Option<&Drone>, bindings: &str) -> String {
     let keys = if bindings.contains(r#"to: "keys""#) { r#""keys": Keyboard,"# } else { "" };
     let drone = drone.map(|drone| format!(r#""drone": {}"#, drone.output()));
     let drone = drone.unwrap_or_default();
-    format!("(version: 1, {settings}\noutputs: {{ {keys} {drone} }},\nbindings: [{bindings}])")
+    format!("(version: 1, {PATIENT} {settings}\noutputs: {{ {keys} {drone} }},\nbindings: [{bindings}])")
 }

@@ -29,8 +29,12 @@ pub fn in_virtual_machine(test: impl FnOnce()) {
     again(&mut Command::new(checkout().join("tools/vm-run")), test);
 }
 
+pub fn is_inside() -> bool {
+    env::var_os(INSIDE).is_some()
+}
+
 fn again(place: &mut Command, test: impl FnOnce()) {
-    if env::var_os(INSIDE).is_some() {
+    if is_inside() {
         return test();
     }
     let name = thread::current().name().unwrap().to_owned();

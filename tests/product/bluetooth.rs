@@ -1,0 +1,50 @@
+//! Sinew against real BlueZ, with stand-in devices on an emulated adapter.
+
+use std::process::Command;
+
+use crate::myo;
+use crate::support::{BlueZ, Peer, Run, eventually, in_virtual_machine, mapping};
+
+/// One test, because the machine is slow to boot.
+#[test]
+fn devices_are_diagnosed_listed_and_used() {
+    in_virtual_machine(|| {
+        says("doctor", &["there is no Bluetooth adapter", "virtual keyboards and gamepads can be made"]);
+        let mut devices = Peer::start("bluetooth_devices.py", &[]);
+        devices.log.wait_for(&["ready"]);
+        says("doctor", &["BlueZ, is not running"]);
+        let bluez = BlueZ::start().power(false);
+        says("doctor", &["Bluetooth is switched off", "bluetoothctl power on"]);
+        let _bluez = bluez.power(true);
+        says("doctor", &["an adapter is switched on"]);
+        says(
+            "devices --json",
+            &[
+                r#"{"device":"Myo \"Ours\"","source":"myo:EE:00:00:00:00:01"}"#,
+                r#"{"device":"MyoWare shield \"Biceps\"","source":"myoware:EE:00:00:00:00:03"}"#,
+                r#""output":"Sphero(name: \"SB-1A2B\")""#,
+            ],
+        );
+
+        myo::wakes_vanishes_and_returns_asleep(&mut devices, "myo:ours");
+        assert!(!devices.log.entries().iter().any(|entry| entry.starts_with("Theirs")));
+        a_flex_on_the_shield_is_a_fist();
+    });
+}
+
+/// It is asked again, since a stall can run out one of Sinew's time limits.
+#[track_caller]
+fn says(arguments: &str, parts: &[&str]) {
+    let (mut sinew, mut printed) = (Command::new(env!("CARGO_BIN_EXE_sinew")), String::new());
+    sinew.args(arguments.split(' '));
+    let has_all = eventually(|| {
+        printed = String::from_utf8(sinew.output().unwrap().stdout).unwrap();
+        parts.iter().all(|part| printed.contains(part))
+    });
+    assert!(has_all, "expected {parts:?} in {printed}");
+}
+
+fn a_flex_on_the_shield_is_a_fist() {
+    let run = Run::start(&mapping("recognizers: [PlugAndPlay],", None, ""), "myoware", None);
+    run.events.wait_for(&["1 channel at 50 Hz as an envelope", r#""gesture":"fist","phase":"start""#]);
+}
