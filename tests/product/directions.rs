@@ -1,0 +1,23 @@
+//! A `Move` goes the same physical way on every vehicle. The Sphero's rows are in its own test.
+
+use crate::support::{Fleet, with_networked_outputs};
+
+/// A move, and the signs of forward, left, up and counter-clockwise that each counterpart must see.
+const DIRECTIONS: [(&str, &str); 5] = [
+    ("forward: 0.3", "velocity + 0 0 0"),
+    ("left: 0.3", "velocity 0 + 0 0"),
+    ("up: 0.3", "velocity 0 0 + 0"),
+    ("turn: 30.0", "velocity 0 0 0 +"),
+    ("forward: -0.3, left: -0.3, up: -0.3, turn: -30.0", "velocity - - - -"),
+];
+
+#[test]
+fn every_vehicle_goes_the_same_way() {
+    with_networked_outputs(|members, desktop| {
+        let fleet = Fleet::start(members, desktop, "up: 0.1");
+        for (velocity, signs) in DIRECTIONS {
+            fleet.reload(velocity);
+            fleet.set_going(signs);
+        }
+    });
+}
