@@ -63,7 +63,11 @@ fn take_every_path(members: &[Member], desktop: Option<&Desktop>) {
             fleet.run.signal("TERM");
         }
         assert_eq!(fleet.run.wait().success(), then != Then::End(false), "after {path}");
-        assert_eq!(fleet.run.messages.count("signal lost"), usize::from(path == "signal loss"), "after {path}");
+        assert_eq!(
+            fleet.run.messages.count("signal lost"),
+            usize::from(path == "signal loss"),
+            "after {path}"
+        );
         assert_every_drone_last_did("land", &fleet);
         assert_eq!(fleet.others(|_| AT_REST), [], "after {path}");
     }
@@ -73,7 +77,8 @@ fn take_every_path(members: &[Member], desktop: Option<&Desktop>) {
 #[track_caller]
 fn assert_every_drone_last_did(act: &str, fleet: &Fleet) {
     let fits = |acts: &[String]| {
-        acts.last().is_some_and(|last| last == act) && acts.iter().all(|act| act == "takeoff" || act == "land")
+        acts.last().is_some_and(|last| last == act)
+            && acts.iter().all(|act| act == "takeoff" || act == "land")
     };
     let all_fit = || fleet.flights().iter().all(|(_, acts)| fits(acts));
     assert!(eventually(all_fit), "expected {act} last, but saw {:?}", fleet.flights());

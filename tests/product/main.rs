@@ -3,6 +3,7 @@
 
 mod bluetooth;
 mod core_mapping;
+mod directions;
 mod drones;
 mod exits;
 mod files;

@@ -92,14 +92,6 @@ fn ros1_names_a_subscriber_of_the_other_type_and_stamps_when_told() {
 }
 
 #[test]
-fn ros2_drives_and_stops() {
-    in_own_network(|| {
-        let robot = RosRover::ros2();
-        drives_then_stops_on_exit(drive(robot.output, &[]), &robot.log);
-    });
-}
-
-#[test]
 fn ros2_finds_a_late_robot_in_its_domain_and_misses_it_when_it_dies() {
     in_own_network(|| {
         let run = drive("Ros2()", &[("ROS_DOMAIN_ID", "7"), ("ROS_LOCALHOST_ONLY", "1")]);

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Run, Spheros, eventually, in_virtual_machine};
+use crate::support::{PATIENT, Run, Spheros, eventually, in_virtual_machine};
 
 const STILL: &str = "velocity 0 0 0 0";
 const AHEAD: &str = "velocity + 0 0 0";
@@ -58,6 +58,7 @@ fn is_any_connected() -> bool {
 
 fn drive(name: &str, bindings: &str, gestures: &str) -> Run {
     let output = Spheros::output(name);
-    let mapping = format!(r#"(version: 1, outputs: {{ "robot": {output} }}, bindings: [{bindings}])"#);
+    let mapping =
+        format!(r#"(version: 1, {PATIENT} outputs: {{ "robot": {output} }}, bindings: [{bindings}])"#);
     Run::start(&mapping, &format!("sim:{}", [gestures; 200].join(",")), None)
 }

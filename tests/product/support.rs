@@ -1,10 +1,12 @@
 //! The real binary, and the counterparts that it talks to.
 
 mod aircraft;
+mod arm;
 mod bluez;
 mod desktop;
 mod drone;
 mod elsewhere;
+mod fleet;
 mod pads;
 mod peer;
 mod ros;
@@ -22,10 +24,12 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 pub use aircraft::Aircraft;
+pub use arm::{Arm, Cue};
 pub use bluez::BlueZ;
 pub use desktop::Desktop;
 pub use drone::{Drone, HOVER};
 pub use elsewhere::{in_own_network, in_virtual_machine};
+pub use fleet::{AT_REST, Fleet, Member, with_kernel_outputs, with_networked_outputs};
 pub use pads::{Control, StandInPad, game, kernel_input};
 pub use peer::{Peer, python};
 pub use ros::{RosMaster, RosRover, ros2_robot};
@@ -89,6 +93,11 @@ impl Log {
 
     pub fn entries(&self) -> Vec<String> {
         self.0.lock().unwrap().clone()
+    }
+
+    /// How many entries contain `part`.
+    pub fn count(&self, part: &str) -> usize {
+        self.0.lock().unwrap().iter().filter(|entry| entry.contains(part)).count()
     }
 
     /// Waits for entries that contain each of `parts`, in that order; others may come between them.

@@ -3,8 +3,6 @@
 //! A stand-in pad sets everything off, because recognizers cannot keep up under emulation. A stall
 //! there makes Sinew let go, as it should, so a press that is not seen is made again.
 
-use std::net::UdpSocket;
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,7 +10,6 @@ use crate::support::{
     Control, Drone, HOVER, Log, Run, StandInPad, eventually, game, in_virtual_machine, kernel_input, mapping,
 };
 
-const SENSOR: &str = "127.0.0.1:5005";
 const SOURCE: &str = "udp:127.0.0.1:5005,rate=50,envelope";
 
 const A: Control = (1, 0x130, 1);
@@ -54,7 +51,7 @@ fn pads_and_the_keyboard() {
         assert_eq!(seen.entries()[0], "Xbox 360 Controller");
         let mut pad = a_reload_starts_the_reader_which_ignores_sinews_own_pad(&run);
         every_control_is_merged_the_right_way_round(&run, &mut pad, &seen);
-        a_button_triggers_a_binding_and_a_lost_signal_lets_go(&run, &mut pad, &seen);
+        a_button_triggers_a_binding(&run, &mut pad, &seen);
         a_name_pins_the_pad(&run);
 
         hold(&mut pad, RIGHT_STICK_UP, &seen, "RightStickY+1.0");
@@ -79,13 +76,6 @@ fn pad_mapping(settings: &str, bindings: &str) -> String {
 }
 
 const MERGED: &str = r#"controller: (merge_into: "pad"),"#;
-
-fn reload(run: &Run, text: &str) {
-    let reloads = || run.messages.entries().iter().filter(|line| line.contains("reloaded")).count();
-    let before = reloads();
-    run.save_mapping(text);
-    assert!(eventually(|| reloads() > before));
-}
 
 fn shows(log: &Log, expected: &str) -> bool {
     log.entries().last().is_some_and(|last| last == expected)
@@ -114,7 +104,7 @@ fn hold(pad: &mut StandInPad, control: Control, log: &Log, expected: &str) {
 
 fn a_reload_starts_the_reader_which_ignores_sinews_own_pad(run: &Run) -> StandInPad {
     run.messages.wait_for(&["pad: a virtual Xbox 360 pad, through uinput"]);
-    reload(run, &pad_mapping(MERGED, ""));
+    run.reload(&pad_mapping(MERGED, ""));
     run.messages.wait_for(&["controller: there is no gamepad"]);
     let pad = StandInPad::plug_in();
     run.messages.wait_for(&[r#"controller: reading "Xbox 360 Controller""#]);
@@ -130,28 +120,18 @@ fn every_control_is_merged_the_right_way_round(run: &Run, pad: &mut StandInPad, 
     run.events.wait_for(&CONTROLS.map(|(_, by_sinew, _)| by_sinew));
 }
 
-fn a_button_triggers_a_binding_and_a_lost_signal_lets_go(run: &Run, pad: &mut StandInPad, seen: &Log) {
+fn a_button_triggers_a_binding(run: &Run, pad: &mut StandInPad, seen: &Log) {
     let binding = r#"(on: "controller:X", to: "pad", action: Hold("Y+LeftStickUp+RT"))"#;
-    reload(run, &pad_mapping(MERGED, binding));
-    let (signal, cut) = channel::<()>();
-    thread::spawn(move || {
-        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
-        while cut.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
-            socket.send_to(b"10\n", SENSOR).unwrap();
-        }
-    });
-    run.messages.wait_for(&["forearm: connected"]);
+    run.reload(&pad_mapping(MERGED, binding));
     hold(pad, X, seen, "North LeftStickY+1.0 RightTrigger2+1.0");
-    drop(signal);
-    run.messages.wait_for(&["signal lost"]);
-    wait_until(seen, "nothing");
     pad.release(X);
+    wait_until(seen, "nothing");
 }
 
 fn a_name_pins_the_pad(run: &Run) {
-    reload(run, &pad_mapping(r#"controller: (merge_into: "pad", name: "DualSense"),"#, ""));
+    run.reload(&pad_mapping(r#"controller: (merge_into: "pad", name: "DualSense"),"#, ""));
     run.messages.wait_for(&[r#"there is no gamepad named like "DualSense""#]);
-    reload(run, &pad_mapping(r#"controller: (merge_into: "pad", name: "xbox"),"#, ""));
+    run.reload(&pad_mapping(r#"controller: (merge_into: "pad", name: "xbox"),"#, ""));
     run.messages.wait_for(&["named like", "reading"]);
 }
 

@@ -143,7 +143,8 @@ impl<'a> Fleet<'a> {
 
     /// Each drone's name, and its every `takeoff`, `land`, `cut` and complaint so far.
     pub fn flights(&self) -> Vec<(&str, Vec<String>)> {
-        let is_act = |line: &String| ["takeoff", "land", "cut"].contains(&&**line) || line.starts_with("wrong");
+        let is_act =
+            |line: &String| ["takeoff", "land", "cut"].contains(&&**line) || line.starts_with("wrong");
         let drones = self.members.iter().zip(&self.logs).filter(|(member, _)| member.1 == Kind::Drone);
         drones.map(|(member, log)| (member.0, log.entries().into_iter().filter(is_act).collect())).collect()
     }

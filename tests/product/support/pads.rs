@@ -100,7 +100,7 @@ fn touched(pad: &Gamepad) -> String {
     if all.is_empty() { "nothing".into() } else { all.join(" ") }
 }
 
-/// What the kernel gets from the device of this name, as in `+KEY_A`, `-KEY_A` and `REL_X-`.
+/// What the kernel gets from the device of this name, as in `+KEY_A`, `-KEY_A` and `REL_X-`, and last `unplugged`.
 pub fn kernel_input(name: &str) -> Log {
     let mut found = None;
     let find = || {
@@ -118,6 +118,7 @@ pub fn kernel_input(name: &str) -> Log {
                 _ => {}
             });
         }
+        seen.push("unplugged".into());
     });
     log
 }

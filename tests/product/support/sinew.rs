@@ -66,6 +66,13 @@ impl Run {
         fs::rename(draft, &self.mapping).unwrap();
     }
 
+    /// Saves the mapping, and waits until Sinew runs it.
+    pub fn reload(&self, text: &str) {
+        let before = self.messages.count("reloaded");
+        self.save_mapping(text);
+        assert!(eventually(|| self.messages.count("reloaded") > before), "it was not reloaded");
+    }
+
     pub fn signal(&self, name: &str) {
         assert!(self.process.signal(name));
     }
