@@ -44,7 +44,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// Whether `condition` comes true in time.
 pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     // An emulated processor is many times slower.
-    let limit = Instant::now() + PATIENCE * if elsewhere::is_inside() { 3 } else { 1 };
+    let limit = Instant::now() + PATIENCE * if elsewhere::is_emulated() { 3 } else { 1 };
     while Instant::now() < limit {
         if condition() {
             return true;

@@ -7,6 +7,7 @@ use std::{env, thread};
 use super::{checkout, python};
 
 const INSIDE: &str = "SINEW_TEST_INSIDE";
+const EMULATED: &str = "SINEW_TEST_EMULATED";
 
 /// For whatever finds peers by multicast, or sends to a real robot's address if it is left to.
 /// There is no uinput either, so no key can reach the desktop of whoever runs the tests.
@@ -26,15 +27,15 @@ pub fn in_virtual_machine(test: impl FnOnce()) {
     // Emulation takes every core, so two at once would starve each other.
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    again(&mut Command::new(checkout().join("tools/vm-run")), test);
+    again(Command::new(checkout().join("tools/vm-run")).args(["env", &format!("{EMULATED}=1")]), test);
 }
 
-pub fn is_inside() -> bool {
-    env::var_os(INSIDE).is_some()
+pub fn is_emulated() -> bool {
+    env::var_os(EMULATED).is_some()
 }
 
 fn again(place: &mut Command, test: impl FnOnce()) {
-    if is_inside() {
+    if env::var_os(INSIDE).is_some() {
         return test();
     }
     let name = thread::current().name().unwrap().to_owned();
