@@ -226,6 +226,11 @@ impl Bridge {
         self.world.query::<&Open>().iter(&self.world).for_each(|open| open.0.close());
     }
 
+    /// Whether every output has settled or run out of time, after [`Bridge::finish`].
+    pub fn has_closed(&mut self) -> bool {
+        self.world.query::<&Open>().iter(&self.world).all(|open| open.0.is_closed())
+    }
+
     fn halt(&mut self, halt: Halt) {
         self.world.resource_mut::<Flow>().raise(halt);
         self.step.run(&mut self.world);

@@ -137,8 +137,14 @@ impl Live {
     pub fn run(mut self, mut tell: impl FnMut(Event)) -> Result<()> {
         let ending = self.serve(&mut tell);
         self.bridge.finish();
-        self.bridge.events().for_each(tell);
+        self.bridge.events().for_each(&mut tell);
         self.take_leave();
+        // A device that did not come to rest says so only as it closes.
+        while !self.bridge.has_closed() {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        self.bridge.advance();
+        self.bridge.events().filter(|event| event.what.is_status()).for_each(tell);
         ending
     }
 

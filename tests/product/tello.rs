@@ -28,6 +28,7 @@ fn a_drone_that_never_answers_is_reported_and_still_flown_and_landed() {
     run.messages.wait_for(&["no answer"]);
     run.signal("TERM");
     run.wait();
+    run.messages.wait_for(&["drone: it did not confirm that it is at rest"]);
     drone.heard.wait_for(&["land", HOVER, "land"]);
     assert_eq!(drone.orders(), ["takeoff", MOVING, "land"]);
     assert_eq!(run.messages.entries().iter().filter(|line| line.contains("no answer")).count(), 1);

@@ -123,7 +123,6 @@ impl<'a> Fleet<'a> {
                 all_going = self.others(going).is_empty();
                 all_going || Instant::now() > limit
             });
-            println!("not at {velocity}: {:?}", self.others(going));
             all_going
         };
         assert!(eventually(attempt), "expected {velocity}, but saw {:?}", self.others(going));
