@@ -23,32 +23,34 @@ enum Then {
 /// A path's name, how to take it, and what follows.
 type Path = (&'static str, fn(&Fleet), Then);
 
+/// The last two reach the same handler as SIGTERM.
 const PATHS: [Path; 9] = [
     ("sleep", |fleet| fleet.set_awake(false), Then::Hover),
-    ("reload", |fleet| fleet.reload("left: 0.3"), Then::Hover),
+    ("reload", |fleet| fleet.reload("forward: 0.4"), Then::Hover),
     ("signal loss", |fleet| fleet.arm.cue(Cue::FallSilent), Then::Land),
     ("removal", |fleet| fleet.run.reload(NO_DEVICES), Then::Land),
-    ("SIGINT", |fleet| fleet.run.signal("INT"), Then::End(true)),
     ("SIGTERM", |fleet| fleet.run.signal("TERM"), Then::End(true)),
-    ("SIGHUP", |fleet| fleet.run.signal("HUP"), Then::End(true)),
     ("the source's end", |fleet| fleet.arm.cue(Cue::End), Then::End(true)),
     ("a failing source", |fleet| fleet.arm.cue(Cue::Garble), Then::End(false)),
+    ("SIGINT", |fleet| fleet.run.signal("INT"), Then::End(true)),
+    ("SIGHUP", |fleet| fleet.run.signal("HUP"), Then::End(true)),
 ];
 
 #[test]
 fn every_path_on_the_desktop_drones_and_ros() {
-    with_networked_outputs(take_every_path);
+    with_networked_outputs(|members, desktop| take(&PATHS, members, desktop));
 }
 
 #[test]
-fn every_path_on_uinput_and_a_sphero() {
-    with_kernel_outputs(take_every_path);
+fn each_kind_of_path_on_uinput_and_a_sphero() {
+    with_kernel_outputs(|members, desktop| take(&PATHS[..7], members, desktop));
 }
 
-fn take_every_path(members: &[Member], desktop: Option<&Desktop>) {
-    for (path, take, then) in PATHS {
+fn take(paths: &[Path], members: &[Member], desktop: Option<&Desktop>) {
+    let mut hovering = None;
+    for &(path, take, then) in paths {
         println!("taking {path}");
-        let mut fleet = Fleet::start(members, desktop, AHEAD);
+        let mut fleet = hovering.take().unwrap_or_else(|| Fleet::start(members, desktop, AHEAD));
         fleet.set_going("velocity + 0 0 0");
         take(&fleet);
         let busy = || fleet.others(|_| AT_REST);
@@ -56,9 +58,12 @@ fn take_every_path(members: &[Member], desktop: Option<&Desktop>) {
         if then == Then::Hover {
             // Time for a landing to show, were there one.
             fleet.arm.make("rotate_ccw", &fleet.run);
+            assert_every_drone_last_did("takeoff", &fleet);
+            hovering = Some(fleet);
+            continue;
         }
-        assert_every_drone_last_did(if then == Then::Hover { "takeoff" } else { "land" }, &fleet);
-        if !matches!(then, Then::End(_)) {
+        assert_every_drone_last_did("land", &fleet);
+        if then == Then::Land {
             assert!(fleet.run.is_running(), "after {path}");
             fleet.run.signal("TERM");
         }
@@ -68,7 +73,6 @@ fn take_every_path(members: &[Member], desktop: Option<&Desktop>) {
             usize::from(path == "signal loss"),
             "after {path}"
         );
-        assert_every_drone_last_did("land", &fleet);
         assert_eq!(fleet.others(|_| AT_REST), [], "after {path}");
     }
 }

@@ -47,15 +47,16 @@ pub fn with_networked_outputs(test: impl FnOnce(&[Member], Option<&Desktop>)) {
     });
 }
 
-/// The outputs that need uinput or Bluetooth.
+/// The outputs that need uinput or Bluetooth, for up to five runs.
 pub fn with_kernel_outputs(test: impl FnOnce(&[Member], Option<&Desktop>)) {
     in_virtual_machine(|| {
-        let sphero = Spheros::start(&["SB-1A2B"]);
+        // A robot for each run: the emulated adapter does not free one when Sinew disconnects.
+        let spheros = Spheros::start(&["SB-0001", "SB-0002", "SB-0003", "SB-0004", "SB-0005"]);
         test(
             &[
                 Member("keys", Kind::Keys, "UinputKeyboard", &|| kernel_input("Sinew keyboard and mouse")),
                 Member("pad", Kind::Pad, "Gamepad", &game),
-                Member("sphero", Kind::Rover, &Spheros::output("SB-1A2B"), &|| sphero.peer.log.clone()),
+                Member("sphero", Kind::Rover, "Sphero()", &|| spheros.peer.log.clone()),
             ],
             None,
         );
