@@ -1,5 +1,7 @@
 //! RON files that people edit: reading them as saved by any editor, pointing at mistakes, and saving.
 
+#[cfg(test)]
+pub mod damage;
 mod word;
 
 use std::fmt::Display;

@@ -1,6 +1,8 @@
 //! Drives the bridge: live from sources' threads, or from recordings as fast as it can go.
 
 mod eval;
+#[cfg(test)]
+mod fuzz;
 mod live;
 mod record;
 mod rehearsal;

@@ -9,6 +9,7 @@ mod exits;
 mod files;
 mod guitar;
 mod keyboard;
+mod limits;
 mod listener;
 mod myo;
 mod real_arm;

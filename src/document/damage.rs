@@ -1,0 +1,70 @@
+//! For fuzzing whatever reads a document: good text, damaged in ways that often still parse.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+const NUMBERS: &[&str] =
+    &["0", "1", "-1", "0.5", "1e-30", "1e30", "-1e30", "inf", "NaN", "255", "4294967295", "99999999999"];
+const PIECES: &[&str] = &[
+    "", ",", "(", ")", "[", "]", "{", "\"", "\"\"", "//", "/*", "\n", "é", "\\u{0}", ":", "None", "[]", "()",
+];
+
+/// Seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer run, or another.
+pub fn config(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Harm {
+    /// The first number on a line, or else its last.
+    Number(Index, bool, &'static str),
+    Insert(Index, &'static str),
+    DropLine(Index),
+    CopyLine(Index, Index),
+}
+
+pub fn harms() -> impl Strategy<Value = Vec<Harm>> {
+    let harm = prop_oneof![
+        6 => (any::<Index>(), any::<bool>(), select(NUMBERS)).prop_map(|(line, first, n)| Harm::Number(line, first, n)),
+        1 => (any::<Index>(), select(PIECES)).prop_map(|(at, piece)| Harm::Insert(at, piece)),
+        2 => any::<Index>().prop_map(Harm::DropLine),
+        2 => any::<(Index, Index)>().prop_map(|(from, to)| Harm::CopyLine(from, to)),
+    ];
+    prop::collection::vec(harm, 1..4)
+}
+
+pub fn damaged(text: &str, harms: &[Harm]) -> String {
+    let mut lines: Vec<String> =
+        text.lines().filter(|line| !line.trim().starts_with("//")).map(Into::into).collect();
+    let is_digit = |c: char| c.is_ascii_digit();
+    for harm in harms {
+        match *harm {
+            Harm::Number(line, first, number) => {
+                let mut numbered: Vec<_> = lines.iter_mut().filter(|line| line.contains(is_digit)).collect();
+                let at = line.index(numbered.len().max(1));
+                let Some(line) = numbered.get_mut(at) else { continue };
+                let digit = if first { line.find(is_digit) } else { line.rfind(is_digit) }.unwrap_or(0);
+                let in_number = |c: char| is_digit(c) || ".-".contains(c);
+                let start = line[..digit].trim_end_matches(in_number).len();
+                let end = line.len() - line[digit..].trim_start_matches(in_number).len();
+                line.replace_range(start..end, number);
+            }
+            Harm::Insert(at, piece) => {
+                let line = at.get_mut(&mut lines);
+                line.insert_str(line.floor_char_boundary(at.index(1009) % (line.len() + 1)), piece);
+            }
+            Harm::DropLine(at) => at.get_mut(&mut lines).clear(),
+            Harm::CopyLine(from, to) => {
+                let copy = from.get(&lines).clone();
+                lines.insert(to.index(lines.len()), copy);
+            }
+        }
+    }
+    lines.join("\n")
+}

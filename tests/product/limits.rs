@@ -1,0 +1,77 @@
+//! Files that are far too large or too deep are refused, within little memory and processor time.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+/// The commands that read each kind of file, and an ending that it may have.
+const READERS: &[(&str, &str)] = &[
+    ("check", "ron"),
+    ("profile --profile", "ron"),
+    ("inspect", "csv"),
+    ("guitar --headless --chart", "ron"),
+    ("guitar --headless --chart", "chart"),
+    ("guitar --headless --chart", "mid"),
+];
+
+/// Going over either limit kills the process, which is not the status of a refusal.
+fn refusal(words: &str, file: &Path) -> String {
+    let mut command = Command::new("prlimit");
+    command
+        .args(["--data=200000000", "--cpu=10", env!("CARGO_BIN_EXE_sinew")])
+        .args(words.split(' '))
+        .arg(file);
+    let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert_eq!(output.status.code(), Some(1), "{words} {}: {message}", file.display());
+    let names_the_file = message.contains(&*file.to_string_lossy());
+    assert!(names_the_file && message.len() < 2000, "{words}: {message:.2000}");
+    message
+}
+
+#[test]
+fn a_file_of_four_gigabytes() {
+    let folder = tempfile::tempdir().unwrap();
+    for (words, ending) in READERS {
+        let file = folder.path().join("huge").with_extension(ending);
+        File::create(&file).unwrap().set_len(4 << 30).unwrap();
+        refusal(words, &file);
+    }
+}
+
+#[test]
+fn nesting_a_hundred_thousand_deep() {
+    let folder = tempfile::tempdir().unwrap();
+    for (words, ending) in READERS {
+        for start in ["", "(version: 1, bindings: ", "(unknown: ", "(bands: {\"a\": (alignment: (unknown: "] {
+            for opening in ["(", "[", "{", "Some(", "/*"] {
+                let file = folder.path().join("deep").with_extension(ending);
+                fs::write(&file, start.to_owned() + &opening.repeat(100_000)).unwrap();
+                refusal(words, &file);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_gzip_bomb() {
+    let folder = tempfile::tempdir().unwrap();
+    let zip = |text: &[u8]| {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(text).unwrap();
+        encoder.finish().unwrap()
+    };
+    for filling in ["0", "\n", ",", "#\n", "\""] {
+        let file = folder.path().join("bomb.csv.gz");
+        // Members that follow each other are one stream: here, of gigabytes.
+        let members = zip(filling.repeat(1 << 20).as_bytes()).repeat(4096);
+        fs::write(&file, [zip(b"# rate_hz: 200\nemg1\n1\n"), members].concat()).unwrap();
+        for words in ["inspect", "replay --recognizer plug-and-play"] {
+            refusal(words, &file);
+        }
+    }
+}
