@@ -6,6 +6,7 @@ mod choices;
 mod chrome;
 mod controls;
 mod hand;
+mod guitar;
 mod input;
 mod journal;
 mod live;
@@ -86,6 +87,7 @@ pub fn open(launch: Launch) -> Result<()> {
         app.add_plugins(live::plugin);
         app.add_plugins((setup::plugin, bindings::plugin));
         app.add_plugins(teach::plugin);
+        app.add_plugins(guitar::plugin);
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {
