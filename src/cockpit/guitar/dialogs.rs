@@ -1,6 +1,6 @@
 //! What covers the highway: the pause, the results, and the measured delay.
 
-use bevy_egui::egui::{Button, Color32, Rect, RichText, Ui, vec2};
+use bevy_egui::egui::{Button, Color32, Label, Rect, RichText, Ui, vec2};
 
 use super::Wish;
 use super::hud::{points, stars};
@@ -15,9 +15,9 @@ pub(super) fn draw(ui: &mut Ui, stage: &Stage) -> Option<Wish> {
     match (&stage.state, stage.purpose) {
         (State::Playing(..), _) => None,
         (State::Paused, _) => {
-            dialog(ui, "Paused", 216.0, [("Go on", Wish::Resume), ("Start again", again), back], |_| {})
+            dialog(ui, "Paused", 204.0, [("Go on", Wish::Resume), ("Start again", again), back], |_| {})
         }
-        (State::SignalLost, _) => dialog(ui, "The signal was lost", 190.0, [back], |ui| {
+        (State::SignalLost, _) => dialog(ui, "The signal was lost", 166.0, [back], |ui| {
             ui.label("The song is paused. Check that each band is on and in reach, and you can go on.");
         }),
         (State::Over, Purpose::Calibration) => {
@@ -25,19 +25,19 @@ pub(super) fn draw(ui: &mut Ui, stage: &Stage) -> Option<Wish> {
                 Some(delay) => dialog(
                     ui,
                     &format!("Your delay is {delay} ms"),
-                    230.0,
+                    212.0,
                     [back, ("Measure again", again)],
                     |ui| {
                         ui.label("From now on, your strums are judged with that taken off.");
                     },
                 ),
-                None => dialog(ui, "No steady delay", 230.0, [("Measure again", again), back], |ui| {
+                None => dialog(ui, "No steady delay", 212.0, [("Measure again", again), back], |ui| {
                     ui.label("The strums were too few or too uneven, so nothing has changed. Strum once for each bar.");
                 }),
             }
         }
         (State::Over, _) => {
-            dialog(ui, &stage.song.title, 384.0, [("Play again", again), back], |ui| results(ui, stage))
+            dialog(ui, &stage.song.title, 344.0, [("Play again", again), back], |ui| results(ui, stage))
         }
     }
 }
@@ -62,7 +62,7 @@ fn dialog<const N: usize>(
         ui.push_id(heading, |ui| {
             ui.vertical_centered(|ui| {
                 ui.add_space(8.0);
-                ui.add(bevy_egui::egui::Label::new(RichText::new(heading).heading()).truncate());
+                ui.add(Label::new(RichText::new(heading).heading()).truncate());
                 contents(ui);
                 ui.add_space(6.0);
                 for (at, (text, wish)) in buttons.into_iter().enumerate() {

@@ -11,9 +11,9 @@ use crate::cockpit::theme::{ACCENT, BACKDROP, DANGER, LINE, MUTED, RAISED, TEXT,
 use crate::guitar::{FRETS, Note, Song, Verdict};
 
 /// In lanes' widths: how far the highway runs each way from the strike line, and how far a note goes a second.
-const AHEAD: f32 = 18.0;
+const AHEAD: f32 = 15.0;
 const BEHIND: f32 = 1.6;
-const SPEED: f32 = 6.0;
+const SPEED: f32 = 5.5;
 const WIDTH: f32 = FRETS as f32 + 0.2;
 /// However dense a chart is, no more notes or beats than this are drawn.
 const MOST_SHOWN: usize = 96;
@@ -27,7 +27,7 @@ type Look<'a> =
 
 pub(super) fn aim_camera(camera: Single<(&mut Transform, &mut Projection), With<Camera3d>>) {
     let (mut place, mut projection) = camera.into_inner();
-    *place = Transform::from_xyz(0.0, 3.6, 4.5).looking_at(vec3(0.0, 0.0, -2.7), Vec3::Y);
+    *place = Transform::from_xyz(0.0, 3.6, 4.5).looking_at(vec3(0.0, 0.0, -3.3), Vec3::Y);
     *projection = Projection::default();
 }
 
@@ -145,7 +145,7 @@ impl Scene {
                 );
             }
             if is_held {
-                self.put(Shape::Glow, colour, vec3(x, 0.08, 0.0), Vec3::splat(0.9));
+                self.put(Shape::Glow, colour, vec3(x, 0.08, 0.0), Vec3::splat(0.65));
                 self.sparks(x, colour, (2.5 * self.now).rem_euclid(1.0) as f32, 0.5);
             }
             // Notes grow out of the distance.
@@ -159,7 +159,9 @@ impl Scene {
     }
 
     fn flashes(&mut self, stage: &Stage, held: Option<usize>) {
-        for (verdict, at) in stage.flashes.iter().rev().take(8) {
+        // A lane shows only its newest, or a fast run would dazzle.
+        let mut lit = Vec::new();
+        for (verdict, at) in stage.flashes.iter().rev() {
             let age = (at.elapsed().as_secs_f32() / FLASH_S).min(0.99);
             let (fret, strength) = match *verdict {
                 Verdict::Hit { note, perfect } => {
@@ -168,8 +170,12 @@ impl Scene {
                 Verdict::Miss { note } => (stage.judge.notes[note].fret, 0.0),
                 Verdict::Overstrum | Verdict::Dropped => (held, 0.0),
             };
+            if lit.contains(&fret) {
+                continue;
+            }
+            lit.push(fret);
             let (x, colour) = self.lane(fret);
-            let glow = Vec3::splat((1.0 - age) * (1.0 + 0.7 * strength));
+            let glow = Vec3::splat((1.0 - age) * (0.7 + 0.25 * strength));
             self.put(Shape::Glow, if strength > 0.0 { colour } else { DANGER }, vec3(x, 0.09, 0.0), glow);
             if strength > 0.0 {
                 self.put(Shape::Glow, TEXT, vec3(x, 0.1, 0.0), 0.45 * glow);
@@ -186,7 +192,7 @@ impl Scene {
             let rise = (1.6 + 0.2 * f32::from(spark) - 1.5 * age) * age;
             let at =
                 vec3(x, 0.1, 0.0) + strength * vec3(across * (0.2 + age), rise, 0.6 * along * (0.2 + age));
-            self.put(Shape::Block, colour, at, Vec3::splat(0.08 * (1.0 - age)));
+            self.put(Shape::Block, colour, at, Vec3::splat(0.065 * (1.0 - age)));
         }
     }
 }

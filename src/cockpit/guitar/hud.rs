@@ -95,7 +95,7 @@ fn song(ui: &mut Ui, game: &Game, stage: &Stage) {
 
 /// The count-in, or else the newest verdict.
 fn call_out(ui: &Ui, stage: &Stage) {
-    let at = ui.max_rect().lerp_inside(vec2(0.5, 0.07));
+    let at = ui.max_rect().lerp_inside(vec2(0.5, 0.08));
     let wait = stage.judge.notes.first().map_or(0.0, |note| note.t).max(stage.reached) - stage.now;
     let (text, colour, age) = match stage.flashes.last() {
         _ if wait > 3.0 => ("Get ready".into(), MUTED, 0.5),
