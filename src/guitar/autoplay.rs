@@ -18,7 +18,7 @@ use crate::source::sim::{Puppet, Side, perform};
 /// The simulated sensors that fret and strum.
 pub const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
 /// A finger goes down this long before its note, if the last note allows.
-const READY_S: f64 = 0.4;
+const READY_S: f64 = 0.2;
 /// The last finger is still recognised for at least this long after the next goes down.
 const LINGERS_S: f64 = 0.08;
 

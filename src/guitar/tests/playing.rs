@@ -22,7 +22,8 @@ fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
         let notes: Arc<[_]> = song.parts[&level].iter().copied().take_while(|note| note.t < 22.0).collect();
         let share = |change: fn((f64, Move)) -> (f64, Move)| {
             let moves: Vec<_> = plan(&notes).into_iter().map(change).collect();
-            play(notes.clone(), &moves, &profile).unwrap().tally.hit as f64 / notes.len() as f64
+            let tally = play(notes.clone(), &moves, &profile).unwrap().tally;
+            (tally.hit as f64 / notes.len() as f64, tally.score())
         };
         let [right, late, wrong] = [
             share(|made| made),
@@ -31,9 +32,12 @@ fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
                 (t, if let Move::Pinch(fret) = made { Move::Pinch((fret + 1) % 3) } else { made })
             }),
         ];
-        let shares = format!("{} ({level}): {right:.3}, late {late:.3}, wrong finger {wrong:.3}", song.title);
+        let shares =
+            format!("{} ({level}): {right:.2?}, late {late:.2?}, wrong finger {wrong:.2?}", song.title);
         println!("{shares}");
-        assert!(right >= 0.95 && late < 0.4 && wrong < 0.3, "{shares}");
+        // Where notes are 300 ms apart, a late strum lands on the next one, and hits if the fret repeats.
+        let is_bad = |(share, score): (f64, u64)| share < 0.5 && score < right.1 / 4;
+        assert!(right.0 >= 0.95 && is_bad(late) && is_bad(wrong), "{shares}");
     }
 }
 
@@ -47,8 +51,11 @@ fn with_one_band_a_pose_picks_the_fret_and_a_flick_strums_it() {
     let mut controls = Controls::new(&one, &profile, &records).unwrap();
     let mut rehearsal = Rehearsal::new(Setup { mapping: controls.mapping().into(), profile }, false).unwrap();
     let mut strummed = Vec::new();
-    for pose in ["rest", "middle", "rest", "flick", "rest", "flick", "ring", "rest", "flick"] {
-        rehearsal.puppet.hold(Side::Right, pose, 1.0).unwrap();
+    for pose in ["", "middle", "", "flick", "", "flick", "ring", "", "flick"] {
+        match pose {
+            "" => rehearsal.puppet.relax(Side::Right),
+            _ => rehearsal.puppet.hold(Side::Right, pose, 1.0).unwrap(),
+        }
         for event in (0..35).flat_map(|_| rehearsal.tick().unwrap()) {
             if controls.hear(&event).contains(&Input::Strum) {
                 strummed.push(controls.fret());
