@@ -16,6 +16,7 @@ mod profile;
 mod record;
 mod replay;
 mod run;
+mod scenes;
 mod train;
 
 use std::path::PathBuf;
@@ -49,6 +50,7 @@ enum Verb {
     Inspect(inspect::Args),
     Check(check::Args),
     Mappings(mappings::Args),
+    Scenes(scenes::Args),
     Train(train::Args),
     Calibrate(calibrate::Args),
     Profile(profile::Args),
@@ -76,6 +78,7 @@ pub fn main() -> ExitCode {
         Some(Verb::Inspect(args)) => args.run(),
         Some(Verb::Check(args)) => args.run(),
         Some(Verb::Mappings(args)) => args.run(),
+        Some(Verb::Scenes(args)) => args.run(),
         Some(Verb::Devices(args)) => args.run(),
         Some(Verb::Doctor(args)) => args.run(),
         Some(Verb::Completions(args)) => args.run(Cli::command()),

@@ -12,6 +12,7 @@ mod journal;
 mod live;
 mod page;
 mod rig;
+mod scenes;
 mod setup;
 mod sound;
 mod teach;
@@ -84,6 +85,7 @@ pub fn open(launch: Launch) -> Result<()> {
             journal::plugin,
             sound::plugin,
         ));
+        app.add_plugins(scenes::plugin);
         app.add_plugins(live::plugin);
         app.add_plugins((setup::plugin, bindings::plugin));
         app.add_plugins(teach::plugin);

@@ -54,11 +54,15 @@ impl Document {
 
     /// Parses a format whose `version` field runs from 1 to `newest`.
     pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T> {
+        self.parse_with(newest, Extensions::empty())
+    }
+
+    pub fn parse_with<T: DeserializeOwned>(&self, newest: u32, extensions: Extensions) -> Result<T> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u32,
         }
-        let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+        let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | extensions);
         // Sinew writes the version first, which spares a second pass over a large file.
         let known = |version| {
             self.text.trim_start_matches(['(', ' ', '\n']).starts_with(&format!("version: {version},"))

@@ -22,6 +22,7 @@ mod output;
 mod profile;
 mod recognize;
 mod recording;
+mod scene;
 mod signal;
 mod source;
 mod survey;

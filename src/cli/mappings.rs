@@ -19,9 +19,14 @@ impl Args {
         if let Some(name) = self.name {
             return print::line(Mapping::shipped(&name)?.text().trim_end());
         }
-        SHIPPED.iter().try_for_each(|(name, text)| {
-            let summary = introduction(text).next().unwrap_or_default();
-            print::line(format_args!("{name:<12} {summary}"))
-        })
+        list(SHIPPED)
     }
+}
+
+/// Prints each name with the first line of its file.
+pub(super) fn list(shipped: &[(&str, &str)]) -> Result<()> {
+    shipped.iter().try_for_each(|(name, text)| {
+        let summary = introduction(text).next().unwrap_or_default();
+        print::line(format_args!("{name:<12} {summary}"))
+    })
 }

@@ -43,6 +43,7 @@ impl Args {
             profile: self.profile.profile,
             ..Launch::default()
         };
+        launch.item.as_deref().map(crate::scene::Scene::load).transpose()?;
         if self.json { printing(launch, true) } else { cockpit::open(launch) }
     }
 }

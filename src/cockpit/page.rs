@@ -69,11 +69,13 @@ fn turn_page(
     mut visit: ResMut<Visit>,
     mut keys: ResMut<ArmKeys>,
     props: Query<Entity, With<Prop>>,
+    mut lenses: Query<&mut Projection, With<Camera3d>>,
     mut commands: Commands,
 ) {
     visit.fresh = visit.next.is_some();
     if let Some(page) = visit.next.take() {
         (visit.page, *keys) = (page, ArmKeys::default());
         props.iter().for_each(|prop| commands.entity(prop).try_despawn());
+        lenses.iter_mut().for_each(|mut lens| *lens = default());
     }
 }

@@ -11,6 +11,7 @@ shipped![
     "arrows",
     "slides",
     "media",
+    "alarm",
     "pointer",
     "platformer",
     "racing",
@@ -20,6 +21,7 @@ shipped![
     "rover",
     "sphero",
     "tello",
+    "pilot",
     "bebop",
     "mavlink"
 ];

@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::poses::Pose;
-use super::{Arm, BATCH_ROWS, RATE_HZ, UPPER_ARM};
+use super::{Arm, BATCH_ROWS, RATE_HZ, Script, UPPER_ARM};
 use crate::gesture::{DEFAULT_SENSOR, Name, REST};
+use crate::recognize::Lesson;
 use crate::signal::Batch;
 use crate::source::{Feed, Report, Source};
 
@@ -62,6 +63,11 @@ impl Puppet {
             ticks: 0,
         };
         Self { limbs: Arc::new(Mutex::new([limb(0), limb(1)])), two_arms }
+    }
+
+    /// A labelled take of the right arm acting out a script.
+    pub fn lesson(script: &str) -> Result<Lesson> {
+        Ok(script.parse::<Script>()?.record(Arm::new(RATE_HZ, 0)).forearm)
     }
 
     fn limbs(&self) -> MutexGuard<'_, [Limb; 2]> {

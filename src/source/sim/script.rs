@@ -77,6 +77,7 @@ impl Script {
 /// One labelled take from each sensor.
 pub struct Performance {
     pub forearm: Lesson,
+    #[cfg_attr(not(test), allow(dead_code))]
     pub upper_arm: Lesson,
 }
 

@@ -1,0 +1,56 @@
+//! The strip that picks a scene and its mapping, and starts it again.
+
+use bevy_egui::egui::{Align, Button, Frame, Layout, Margin, Response, ScrollArea, Ui};
+
+use super::Playbill;
+use crate::cockpit::choices::Choices;
+use crate::cockpit::theme::BACKDROP;
+use crate::cockpit::widgets::note;
+use crate::scene::stem;
+
+/// Returns whether the scene must start again.
+pub fn show(ui: &mut Ui, bill: &mut Playbill, choices: &Choices) -> bool {
+    let mut again = false;
+    // The arrows and Space go back to the arm once a choice is made.
+    let mut pressed = |button: Response| {
+        if button.gained_focus() {
+            button.scroll_to_me(None);
+        }
+        if button.clicked() {
+            button.surrender_focus();
+            again = true;
+        }
+        button.clicked()
+    };
+    let own = bill
+        .show
+        .as_ref()
+        .map_or("Scene's own".into(), |show| format!("Scene's: {}", stem(&show.scene.mapping)));
+    let mappings = [(true, own), (false, format!("Yours: {}", stem(&choices.settings.mapping)))];
+    Frame::new().fill(BACKDROP).inner_margin(Margin::symmetric(12, 6)).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let room = ui.available_width() - 470.0;
+            ScrollArea::horizontal().max_width(room).auto_shrink([false, true]).show(ui, |ui| {
+                for (label, path) in &bill.scenes {
+                    if pressed(ui.add(Button::selectable(*path == bill.chosen, label.as_str()))) {
+                        bill.chosen.clone_from(path);
+                    }
+                }
+            });
+            ui.add_space(12.0);
+            note(ui, "Mapping");
+            for (is_own, label) in mappings {
+                let button = Button::selectable(is_own == bill.own_mapping, label).truncate();
+                if pressed(ui.add_sized([140.0, 30.0], button)) {
+                    bill.own_mapping = is_own;
+                }
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                pressed(ui.button("Restart").on_hover_text("Backspace, or Start on a gamepad"));
+            });
+        });
+    });
+    again
+}
