@@ -95,7 +95,8 @@ fn shortcuts(
         visit.go(Page::ALL[at % Page::ALL.len()].0);
     }
     let zoom = f32::from(keys.just_pressed(KeyCode::Equal)) - f32::from(keys.just_pressed(KeyCode::Minus));
-    if zoom != 0.0 && keys.any_pressed([KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft]) {
+    let control = [KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft];
+    if zoom != 0.0 && (keys.any_pressed(control) || keys.any_just_released(control)) {
         let scale = (choices.scale() + 0.1 * zoom).clamp(*SCALES.start(), *SCALES.end());
         choices.change(|settings| settings.scale = scale);
     }

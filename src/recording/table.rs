@@ -45,7 +45,7 @@ pub struct Table {
 impl Table {
     pub fn open(path: &Path, text: Bytes, options: &Options) -> Result<(Self, Description)> {
         let mut lines = Lines::new(text);
-        let mut head = Head::read(&mut lines)?;
+        let mut head = Head::read(&mut lines, !path.is_file())?;
         let (plan, description) = Plan::make(&mut head, path, options)?;
         let needed = plan.used.emg.iter().max().map_or(0, |last| last + 1);
         let (least_cells, most_cells) = match plan.dialect {

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::support::{corpus, eventually};
+use crate::support::{Run, corpus, eventually};
 
 fn command(folder: &Path, line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sinew"));
@@ -101,4 +101,20 @@ fn a_prompted_recording_calibrates() {
     let (_, prompts) = sinew(folder.path(), record).unwrap();
     assert!(prompts.contains("relax; extension in 1\nNOW: extension (1 of 1)"), "{prompts}");
     sinew(folder.path(), "calibrate day.csv --profile me.ron").unwrap();
+}
+
+#[test]
+fn a_pipe_is_played_as_it_arrives_and_its_silence_is_a_lost_signal() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("arm.csv");
+    assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
+    // Opened for reading as well, so as not to wait for Sinew to open it.
+    let mut pipe = std::fs::File::options().read(true).write(true).open(&path).unwrap();
+    let rows: String = (0..200).map(|row| format!("{}\n", row * row % 7)).collect();
+    std::io::Write::write_all(&mut pipe, format!("# rate_hz: 200\nemg1\n{rows}").as_bytes()).unwrap();
+    let mapping = "(version: 1, outputs: {}, bindings: [])";
+    let mut run = Run::start(mapping, &format!("file:{}", path.display()), None);
+    run.messages.wait_for(&["connected, 1 channel", "signal lost"]);
+    drop(pipe);
+    assert!(run.wait().success());
 }

@@ -11,6 +11,7 @@ use crate::recording::column::{Column, Rank, Role};
 /// The most that is read ahead, which also limits the header.
 const HEAD_LINES: usize = 4096;
 const HEAD_MB: usize = 4;
+const LIVE_ROWS: usize = 8;
 const MAX_COLUMNS: usize = 8192;
 /// The last lines that were read ahead show what a row looks like.
 const MODEL_ROWS: usize = 21;
@@ -31,10 +32,18 @@ pub struct Head {
 }
 
 impl Head {
-    pub fn read(lines: &mut Lines) -> Result<Self> {
+    /// A pipe may be live, so if it states its rate as Sinew's own format does, only a few rows are waited for.
+    pub fn read(lines: &mut Lines, is_pipe: bool) -> Result<Self> {
         let (mut above, mut size, mut line) = (Vec::new(), 0, Line::default());
-        while above.len() < HEAD_LINES && size < HEAD_MB << 20 && lines.read(&mut line)? {
+        let (mut is_live, mut live_rows) = (false, 0);
+        while above.len() < HEAD_LINES
+            && size < HEAD_MB << 20
+            && live_rows < LIVE_ROWS
+            && lines.read(&mut line)?
+        {
             size += line.text.len();
+            is_live |= is_pipe && line.text.starts_with("# rate_hz:");
+            live_rows += usize::from(is_live && !line.is_comment());
             above.push(line.clone());
         }
         lines.sampled();

@@ -77,7 +77,7 @@ impl Track {
     pub fn open(path: &Path, columns: [usize; 3], scale: f32, timing: Timing) -> Result<Self> {
         let (start, bytes) = bytes::open(path)?;
         let mut lines = Lines::new(bytes::as_text(&start, bytes)?);
-        let rows = Rows::new(Head::read(&mut lines)?, lines);
+        let rows = Rows::new(Head::read(&mut lines, false)?, lines);
         let mut track = Self { rows, axes: (columns, scale), timing, index: 0, next: None, newest: [0.0; 3] };
         track.next = track.read()?;
         Ok(track)
