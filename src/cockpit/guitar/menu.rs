@@ -8,7 +8,7 @@ use super::{Game, Wish};
 use crate::cockpit::canvas::scrolling;
 use crate::cockpit::theme::{MUTED, TEXT, WARN};
 use crate::cockpit::widgets::{GAP, Mark, card_at, columns, focused, note, primary, rows, spoken};
-use crate::guitar::{Controls, Entry, Mode, Song};
+use crate::guitar::{Controls, Difficulty, Entry, Mode, Song};
 
 /// In tenths slower than written.
 const SPEEDS: [(u8, &str); 3] = [(0, "Full"), (2, "80%"), (4, "60%")];
@@ -66,7 +66,9 @@ fn songs(ui: &mut Ui, game: &Game, asked: &mut Asked) {
     let Game { library, records, .. } = game;
     ui.spacing_mut().item_spacing.y = 4.0;
     for (entry, title) in &library.entries {
-        let best = records.best(&entry.name, records.difficulty, game.mode()).map(|best| stars(best.stars));
+        let bests =
+            Difficulty::ALL.into_iter().filter_map(|level| records.best(&entry.name, level, game.mode()));
+        let best = bests.map(|best| best.stars).max().map(stars);
         let button = row(
             ui,
             library.chosen.as_ref() == Some(entry),
