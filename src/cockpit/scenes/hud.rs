@@ -177,7 +177,14 @@ fn envelope(ui: &Ui, rect: Rect, past: &Past) {
         bars.map(|[least, most]| most - least).sum()
     };
     let swings: Vec<_> = (0..BARS).map(swing).collect();
-    let quiet = swings.iter().copied().filter(|swing| *swing > 0.0).reduce(f32::min).unwrap_or(1.0);
+    let quiet = swings.iter().copied().filter(|swing| *swing > 0.0).fold(f32::INFINITY, f32::min);
+    // A long hold fills the trace, so the resting level is remembered, and rises only slowly.
+    let rise = 1.0 + 0.02 * ui.input(|input| input.stable_dt);
+    let quiet = ui.data_mut(|data| {
+        let remembered = data.get_temp_mut_or(Id::new("resting swing"), quiet);
+        *remembered = quiet.min(*remembered * rise);
+        *remembered
+    });
     let (full, step) = (swings.iter().copied().fold(25.0 * quiet, f32::max), rect.width() / BARS as f32);
     for (age, swing) in swings.into_iter().enumerate() {
         let (half, middle) = ((swing / full * rect.height() / 2.0).max(0.5), rect.center().y);
