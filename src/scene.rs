@@ -3,7 +3,10 @@
 pub mod alarm;
 pub mod best;
 pub mod controls;
+pub mod hands;
 pub mod hoops;
+pub mod music;
+pub mod paint;
 pub mod practice;
 pub mod race;
 pub mod targets;
@@ -28,6 +31,8 @@ pub const SHIPPED: &[(&str, &str)] = &[
     ("hoops", include_str!("../scenes/hoops.ron")),
     ("sphero", include_str!("../scenes/sphero.ron")),
     ("alarm", include_str!("../scenes/alarm.ron")),
+    ("music", include_str!("../scenes/music.ron")),
+    ("paint", include_str!("../scenes/paint.ron")),
 ];
 
 /// A checked scene.
@@ -37,8 +42,8 @@ pub struct Scene {
     #[serde(rename = "version")]
     _version: u32,
     pub title: String,
-    /// A file, or a shipped mapping's name.
-    pub mapping: PathBuf,
+    /// A file, or a shipped mapping's name. A task that reads the hands itself has none.
+    pub mapping: Option<PathBuf>,
     pub task: Task,
 }
 
@@ -47,6 +52,19 @@ pub enum Task {
     Hoops(hoops::Course),
     Targets(targets::Course),
     Alarm(alarm::Schedule),
+    Music(music::Music),
+    Paint(paint::Paint),
+}
+
+impl Task {
+    /// For a task that reads the hands itself, the fingers that it needs.
+    pub fn fingers(&self) -> Option<Vec<hands::Finger>> {
+        match self {
+            Self::Hoops(_) | Self::Targets(_) | Self::Alarm(_) => None,
+            Self::Music(music) => Some(music.fingers()),
+            Self::Paint(paint) => Some(paint.fingers()),
+        }
+    }
 }
 
 impl Scene {
@@ -56,10 +74,8 @@ impl Scene {
             return Self::parse(&Self::shipped(name)?);
         }
         let mut scene = Self::parse(&Document::read(name, LIMIT_MB)?)?;
-        let beside = name.with_file_name("").join(&scene.mapping);
-        if beside.is_file() {
-            scene.mapping = beside;
-        }
+        let beside = scene.mapping.as_ref().map(|mapping| name.with_file_name("").join(mapping));
+        scene.mapping = beside.filter(|beside| beside.is_file()).or(scene.mapping);
         Ok(scene)
     }
 
@@ -78,10 +94,19 @@ impl Scene {
         let scene: Self = document.parse_with(VERSION, Extensions::UNWRAP_VARIANT_NEWTYPES)?;
         let check = Check(document);
         check.count("title", scene.title.trim().chars().count(), 1..=40, "letters")?;
+        match (&scene.mapping, scene.task.fingers()) {
+            (None, None) => bail!(document.field_error("task", "this task needs a `mapping: ...` above it")),
+            (Some(_), Some(_)) => {
+                bail!(document.field_error("mapping", "this task uses no mapping; remove it"))
+            }
+            _ => {}
+        }
         match &scene.task {
             Task::Hoops(course) => course.check(&check),
             Task::Targets(course) => course.check(&check),
             Task::Alarm(schedule) => schedule.check(&check),
+            Task::Music(music) => music.check(&check),
+            Task::Paint(paint) => paint.check(&check),
         }?;
         Ok(scene)
     }
@@ -96,7 +121,7 @@ pub fn list(folder: Option<&Path>) -> Vec<(String, PathBuf)> {
     files.sort();
     // A mapping may lie beside the scene that names it.
     let mappings: Vec<_> =
-        files.iter().flat_map(|file| Scene::load(file)).map(|scene| scene.mapping).collect();
+        files.iter().flat_map(|file| Scene::load(file)).filter_map(|scene| scene.mapping).collect();
     let own = files.into_iter().filter(|file| !mappings.contains(file)).map(|file| (stem(&file), file));
     SHIPPED.iter().map(|(name, _)| (title(name), name.into())).chain(own).collect()
 }
@@ -119,6 +144,29 @@ impl Check<'_> {
         let (least, most) = (range.start(), range.end());
         let message = || format!("{what} is {value}; it must be from {least:.2} to {most:.2}");
         if range.contains(&value) { Ok(()) } else { Err(self.0.field_error(field, message())) }
+    }
+
+    fn distinct<'n>(&self, field: &str, mut names: impl Iterator<Item = &'n str>) -> Result<()> {
+        let mut seen = std::collections::HashSet::new();
+        match names.find(|name| !seen.insert(*name)) {
+            Some(name) => Err(self.0.field_error(field, format!("`{field}` has `{name}` twice; keep one"))),
+            None => Ok(()),
+        }
+    }
+
+    fn among<'n>(
+        &self,
+        field: &str,
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str>,
+    ) -> Result<()> {
+        let known: Vec<_> = known.collect();
+        if known.iter().any(|known| **known == *name) {
+            return Ok(());
+        }
+        let advice = wording::suggestion(name, known);
+        Err(self.0.field_error(field, format!("there is no {what} `{name}`; {advice}")))
     }
 
     fn count(&self, field: &str, count: usize, range: RangeInclusive<usize>, of: &str) -> Result<()> {

@@ -40,12 +40,14 @@ pub struct ArmKey {
     pub pose: &'static str,
     /// What the legend calls it, if not by the pose's name.
     pub caption: Option<String>,
+    /// Multiplies the effort.
+    pub strength: f32,
     pub down: bool,
 }
 
 impl ArmKey {
     pub fn new(pose: &'static str, keys: &[KeyCode], pad: PadInput) -> Self {
-        Self { keys: keys.into(), pad, side: Side::Right, pose, caption: None, down: false }
+        Self { keys: keys.into(), pad, side: Side::Right, pose, caption: None, strength: 1.0, down: false }
     }
 }
 
@@ -157,12 +159,12 @@ fn move_arms(
             // A key that has just gone down takes over; otherwise the pose that is held stays.
             let rank = (!was_down, *held == Some(key.pose));
             if key.down && strongest.is_none_or(|(best, ..)| rank > best) {
-                strongest = Some((rank, key.pose, push));
+                let effort = LEAST_EFFORT.lerp(1.0, (push - LEAST_PUSH) / (1.0 - LEAST_PUSH));
+                strongest = Some((rank, key.pose, key.strength * effort));
             }
         }
         match strongest {
-            Some((_, pose, push)) => {
-                let effort = LEAST_EFFORT.lerp(1.0, (push - LEAST_PUSH) / (1.0 - LEAST_PUSH));
+            Some((_, pose, effort)) => {
                 puppet.hold(side, pose, effort).expect("pages name poses that the arm has");
             }
             None if held.is_some() => puppet.relax(side),

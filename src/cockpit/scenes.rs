@@ -1,9 +1,12 @@
 //! The Scenes page: tasks to practise a mapping on. Each kind of task is a [`Stage`].
 
 mod alarm;
+mod hands;
 mod hoops;
 mod hud;
 mod keys;
+mod music;
+mod paint;
 mod stage;
 mod strip;
 mod studio;
@@ -82,6 +85,8 @@ fn build(task: Task, hovering: bool, studio: &mut Studio) -> Box<dyn Stage> {
         Task::Hoops(course) => Box::new(hoops::Hoops::new(course, hovering, studio)),
         Task::Targets(course) => Box::new(targets::Targets::new(course, studio)),
         Task::Alarm(schedule) => Box::new(alarm::Clock::new(schedule)),
+        Task::Music(music) => Box::new(music::Jukebox::new(music)),
+        Task::Paint(paint) => Box::new(paint::Painter::new(paint)),
     }
 }
 
@@ -108,13 +113,26 @@ fn enter(
 impl Show {
     fn open(bill: &Playbill, choices: &mut Choices, studio: &mut Studio) -> Result<(Self, Job)> {
         let (scene, simulated) = (Scene::load(&bill.chosen)?, choices.settings.sources.is_empty());
-        let mapping = if bill.own_mapping { &scene.mapping } else { &choices.settings.mapping };
-        let (mut job, best_key) = (Job::load(mapping)?, best::key(&scene, mapping, simulated)?);
-        let profile =
-            if simulated { practice::simulated_profile(&job.mapping)? } else { choices.profile.clone() };
+        let mapping =
+            scene.mapping.as_ref().filter(|_| bill.own_mapping).unwrap_or(&choices.settings.mapping);
+        let (fingers, best_key) = (scene.task.fingers(), best::key(&scene, mapping, simulated)?);
+        let mut job = match fingers {
+            Some(_) => Job { two_arms: true, ..Job::new(scene::hands::mapping()) },
+            None => Job::load(mapping)?,
+        };
+        let profile = match &fingers {
+            _ if !simulated => choices.profile.clone(),
+            Some(fingers) => practice::simulated_hands(fingers)?,
+            None => practice::simulated_profile(&job.mapping)?,
+        };
         let setup = Setup { mapping: job.mapping.clone(), profile };
-        let (controls, lacking) = (Controls::new(&setup, simulated), practice::lacking(&setup));
+        let lacking = match &fingers {
+            Some(fingers) => practice::lacking_fingers(&setup, fingers),
+            None => practice::lacking(&setup),
+        };
+        let mut controls = Controls::new(&setup, simulated);
         let stage = build(scene.task.clone(), simulated || controls.doing(TAKE_OFF).is_none(), studio);
+        controls.keys = stage.arm_keys().filter(|_| simulated).unwrap_or(controls.keys);
         job.outputs = stage.vehicle().map_or(Outputs::Closed, Outputs::Simulated);
         job.profile = Some(setup.profile);
         if lacking.is_some() {
@@ -161,6 +179,7 @@ fn play(
     mut bill: ResMut<Playbill>,
     (rig, mut choices, mut keys): (Res<Rig>, ResMut<Choices>, ResMut<ArmKeys>),
     mut journal: ResMut<Journal>,
+    pads: Query<&Gamepad>,
     mut outlets: ParamSet<(Studio, Speaker)>,
 ) {
     let Some(show) = &mut bill.show else { return };
@@ -175,6 +194,7 @@ fn play(
         *keys = show.controls.arm_keys();
     }
     show.wake(&rig);
+    show.stage.steer(&pads, &mut keys);
     if let Some(notes) = show.stage.hear(&rig).or(show.score(&mut choices)) {
         outlets.p1().play(Clip::chime(notes), &choices);
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
+use super::hands::Finger;
 use crate::bridge::Setup;
 use crate::gesture::{self, DEFAULT_SENSOR, Name};
 use crate::mapping::Mapping;
@@ -30,13 +31,35 @@ pub fn lacking(setup: &Setup) -> Option<(Kind, Vec<Name>)> {
 pub fn simulated_profile(mapping: &Arc<Mapping>) -> Result<Arc<Profile>> {
     let mut profile = Profile::default();
     if let Some((kind, gestures)) = lacking(&Setup { mapping: mapping.clone(), profile: Arc::default() }) {
-        let steps: Vec<_> = gestures.iter().map(|name| format!("{name}:1.5")).collect();
-        let script = vec![steps.join(","); EXAMPLES].join(",");
-        let lesson = Puppet::lesson(&script).context("this mapping needs a real sensor")?;
-        let course = Course { kind, method: Method::Default, gesture: None, add: false };
-        profile.band_mut(DEFAULT_SENSOR, lesson.info)?.train(&course, lesson)?;
+        teach(&mut profile, kind, &gestures)?;
     }
     Ok(profile.into())
+}
+
+/// As [`lacking`], for a task that reads the hands itself.
+pub fn lacking_fingers(setup: &Setup, fingers: &[Finger]) -> Option<(Kind, Vec<Name>)> {
+    let (known, needed) = (setup.vocabulary(), names(fingers));
+    needed.iter().any(|name| !known.contains(name)).then_some((Kind::Fingers, needed))
+}
+
+/// A profile of the simulated arm's, with these fingers and its hardest squeeze.
+pub fn simulated_hands(fingers: &[Finger]) -> Result<Arc<Profile>> {
+    let mut profile = Profile::default();
+    teach(&mut profile, Kind::Fingers, &names(fingers))?;
+    teach(&mut profile, Kind::Primitives, &["squeeze".into()])?;
+    Ok(profile.into())
+}
+
+fn names(fingers: &[Finger]) -> Vec<Name> {
+    fingers.iter().map(|finger| finger.name().into()).collect()
+}
+
+fn teach(profile: &mut Profile, kind: Kind, gestures: &[Name]) -> Result<()> {
+    let steps: Vec<_> = gestures.iter().map(|name| format!("{name}:1.5")).collect();
+    let script = vec![steps.join(","); EXAMPLES].join(",");
+    let lesson = Puppet::lesson(&script).context("this mapping needs a real sensor")?;
+    let course = Course { kind, method: Method::Default, gesture: None, add: false };
+    profile.band_mut(DEFAULT_SENSOR, lesson.info)?.train(&course, lesson).map(drop)
 }
 
 /// Has the simulated arm make the wake gesture, again if need be. Drop it once Sinew is awake.

@@ -1,5 +1,6 @@
 mod courses;
 mod files;
+mod hands;
 mod physics;
 
 use std::sync::Arc;

@@ -123,7 +123,7 @@ impl Stage for Clock {
         Some(&[1568.0, 1319.0, 1568.0, 1319.0, 1568.0])
     }
 
-    fn draw(&self, ui: &mut Ui, area: Rect, controls: &Controls) {
+    fn draw(&mut self, ui: &mut Ui, area: Rect, controls: &Controls) {
         let [face, side] = columns(area, [1.5, 1.0]);
         let [steps, counts] = rows(side, [150.0, (side.height() - 162.0).max(100.0)]);
         let Alarm { counts: done, schedule, bell, .. } = &self.alarm;

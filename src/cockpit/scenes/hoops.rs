@@ -129,7 +129,7 @@ impl Stage for Hoops {
         studio.film(self.lens);
     }
 
-    fn draw(&self, ui: &mut Ui, area: egui::Rect, _: &Controls) {
+    fn draw(&mut self, ui: &mut Ui, area: egui::Rect, _: &Controls) {
         let (reached, aim, advice) = {
             let sortie = read(&self.sortie);
             (sortie.race.reached, sortie.aim(), sortie.advice())

@@ -34,14 +34,15 @@ pub fn draw(
     if strip::show(&mut ui, &mut bill, &choices) {
         visit.again();
     }
-    let (Some(show), below) = (&bill.show, ui.available_rect_before_wrap()) else { return };
+    let (Some(show), below) = (&mut bill.show, ui.available_rect_before_wrap()) else { return };
     ui.shrink_clip_rect(below.expand2(vec2(0.0, 8.0)));
     let page = below.shrink(GAP).with_min_y(below.top() + 4.0);
-    let area = page.with_max_x(page.right() - LIVE_WIDTH - GAP);
-    show.stage.draw(&mut ui, area, &show.controls);
+    let has_mapping = show.scene.mapping.is_some();
+    let area = if has_mapping { page.with_max_x(page.right() - LIVE_WIDTH - GAP) } else { page };
+    ui.add_enabled_ui(has_mapping || show.lacking.is_none(), |ui| show.stage.draw(ui, area, &show.controls));
     if let Some((kind, gestures)) = &show.lacking {
         let names: Vec<_> = gestures.iter().map(|name| spoken(name)).collect();
-        let text = format!("This mapping needs: {}.", names.join(", "));
+        let text = format!("This scene needs: {}.", names.join(", "));
         if notice(&mut ui, page, "Teach Sinew your gestures", &text, "Teach them") {
             commands.insert_resource(Errand {
                 kind: *kind,
@@ -50,6 +51,9 @@ pub fn draw(
             });
             visit.go(Page::Teach);
         }
+        return;
+    }
+    if !has_mapping {
         return;
     }
     let height = if show.race.is_some() { page.height().min(270.0) } else { page.height() };

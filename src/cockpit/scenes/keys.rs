@@ -13,7 +13,7 @@ pub struct Controls {
     pub all: Vec<Control>,
     pub wake: Option<Name>,
     /// Empty with a real sensor.
-    keys: Vec<ArmKey>,
+    pub keys: Vec<ArmKey>,
 }
 
 impl Controls {

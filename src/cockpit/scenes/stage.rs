@@ -2,10 +2,12 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use bevy::prelude::{Gamepad, Query};
 use bevy_egui::egui::{Rect, Ui};
 
 use super::keys::Controls;
 use super::studio::Studio;
+use crate::cockpit::input::{ArmKey, ArmKeys};
 use crate::cockpit::rig::Rig;
 use crate::output::Simulated;
 use crate::scene::controls::Way;
@@ -27,6 +29,14 @@ pub trait Stage: Send + Sync {
         None
     }
 
+    /// The simulated arm's keys, for a scene that has no mapping to take them from.
+    fn arm_keys(&self) -> Option<Vec<ArmKey>> {
+        None
+    }
+
+    /// Takes the gamepads, and may change how hard the simulated arm's keys press.
+    fn steer(&mut self, _pads: &Query<&Gamepad>, _keys: &mut ArmKeys) {}
+
     /// Takes what the bridge has seen since the last frame. Returns notes to play, in hertz.
     fn hear(&mut self, _rig: &Rig) -> Option<&'static [f32]> {
         None
@@ -36,7 +46,7 @@ pub trait Stage: Send + Sync {
     fn animate(&mut self, _studio: &mut Studio) {}
 
     /// Draws under the page's panels. `area` is what the strip and the live panel leave free.
-    fn draw(&self, ui: &mut Ui, area: Rect, controls: &Controls);
+    fn draw(&mut self, ui: &mut Ui, area: Rect, controls: &Controls);
 
     /// What to do next, while Sinew is awake.
     fn hints(&self) -> Vec<Hint> {

@@ -22,16 +22,16 @@ pub fn show(ui: &mut Ui, bill: &mut Playbill, choices: &Choices) -> bool {
         }
         button.clicked()
     };
-    let own = bill
-        .show
-        .as_ref()
-        .map_or("Scene's own".into(), |show| format!("Scene's: {}", stem(&show.scene.mapping)));
-    let mappings = [(true, own), (false, format!("Yours: {}", stem(&choices.settings.mapping)))];
+    let own = bill.show.as_ref().map_or(Some("Scene's own".into()), |show| {
+        show.scene.mapping.as_ref().map(|mapping| format!("Scene's: {}", stem(mapping)))
+    });
+    let mappings =
+        own.map(|own| [(true, own), (false, format!("Yours: {}", stem(&choices.settings.mapping)))]);
     Frame::new().fill(BACKDROP).inner_margin(Margin::symmetric(12, 6)).show(ui, |ui| {
         ui.set_width(ui.available_width());
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            let room = ui.available_width() - 470.0;
+            let room = ui.available_width() - if mappings.is_some() { 470.0 } else { 110.0 };
             ScrollArea::horizontal().max_width(room).auto_shrink([false, true]).show(ui, |ui| {
                 for (label, path) in &bill.scenes {
                     if pressed(ui.add(Button::selectable(*path == bill.chosen, label.as_str()))) {
@@ -40,8 +40,10 @@ pub fn show(ui: &mut Ui, bill: &mut Playbill, choices: &Choices) -> bool {
                 }
             });
             ui.add_space(12.0);
-            note(ui, "Mapping");
-            for (is_own, label) in mappings {
+            if mappings.is_some() {
+                note(ui, "Mapping");
+            }
+            for (is_own, label) in mappings.into_iter().flatten() {
                 let button = Button::selectable(is_own == bill.own_mapping, label).truncate();
                 if pressed(ui.add_sized([140.0, 30.0], button)) {
                     bill.own_mapping = is_own;

@@ -101,7 +101,7 @@ impl Stage for Targets {
         studio.film(self.lens);
     }
 
-    fn draw(&self, ui: &mut Ui, area: egui::Rect, _: &Controls) {
+    fn draw(&mut self, ui: &mut Ui, area: egui::Rect, _: &Controls) {
         let (at, heading, speed, next) = {
             let lap = read(&self.lap);
             (point(lap.position.push(0.0)), lap.heading, lap.velocity.norm(), lap.next_target())

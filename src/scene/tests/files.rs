@@ -4,8 +4,7 @@ use super::*;
 
 #[test]
 fn every_shipped_scene_runs_with_its_mapping() {
-    for (name, _) in SHIPPED {
-        let mapping = Scene::load(name.as_ref()).unwrap().mapping;
+    for mapping in SHIPPED.iter().filter_map(|(name, _)| Scene::load(name.as_ref()).unwrap().mapping) {
         rehearse(mapping.to_str().unwrap()).tick().unwrap();
     }
 }
@@ -30,6 +29,15 @@ fn a_mistake_is_named_with_its_line() {
         ("sphero", "radius: 0.2", "radius: 0", "`radius` is 0"),
         ("alarm", "alarms: 4", "alarms: 0", "`alarms` needs 1 to 1000"),
         ("alarm", "rings_for_s: 15.0,", "", "`rings_for_s: ...` is missing"),
+        ("alarm", "mapping: \"alarm\",", "", "this task needs a `mapping: ...`"),
+        ("music", "title: \"Music menu\",", "title: \"M\", mapping: \"pilot\",", "uses no mapping"),
+        ("music", "(Ring, Down)", "(Index, Down)", "`directions` has `index` twice"),
+        ("music", "(Index, Left), ", "", "the menu needs Left, Right, and Up or Down"),
+        ("music", "[\"Lantern Ferry", "[\"Lantern Fery", "did you mean `Lantern Ferry`?"),
+        ("music", "[72, 76", "[172, 76", "a note of track 1 is 172"),
+        ("paint", "full_pressure: 0.6", "full_pressure: 0", "`full_pressure` is 0"),
+        ("paint", "Stroke(Blue", "Stroke(Red", "no finger can do goal 1"),
+        ("paint", "Paste(\"dog", "Paste(\"dig", "there is no picture `dig`"),
     ] {
         let text = Scene::shipped(scene.as_ref()).unwrap().text().replace(right, wrong);
         let error = Scene::parse(&Document::new("s.ron", text)).unwrap_err().to_string();
@@ -47,7 +55,7 @@ fn a_folders_scenes_are_listed_even_if_broken_and_find_the_mapping_beside_them()
     let labels: Vec<_> = list(Some(folder.path())).into_iter().map(|(label, _)| label).collect();
     assert_eq!(labels[0], "Hoops");
     assert_eq!(labels[SHIPPED.len()..], ["broken", "mine"]);
-    assert_eq!(Scene::load(&path("mine.ron")).unwrap().mapping, path("moves.ron"));
+    assert_eq!(Scene::load(&path("mine.ron")).unwrap().mapping, Some(path("moves.ron")));
 }
 
 #[test]

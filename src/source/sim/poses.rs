@@ -75,7 +75,7 @@ const INDEX: Pose = Pose {
 };
 const JERK: Pose = Pose { rise_s: 0.03, fall_s: 0.03, brief_s: 0.08, holds: false, ..STILL };
 
-static POSES: [Pose; 21] = [
+static POSES: [Pose; 22] = [
     STILL,
     Pose {
         name: SNAP,
@@ -115,6 +115,7 @@ static POSES: [Pose; 21] = [
     INDEX,
     Pose { name: "middle", peak: [7.0, 8.0, 24.0, 12.0, 6.0, 6.0, 9.0, 21.0, 0.0, 0.0], ..INDEX },
     Pose { name: "ring", peak: [21.0, 7.0, 9.0, 14.0, 23.0, 11.0, 6.0, 8.0, 0.0, 0.0], ..INDEX },
+    Pose { name: "little", peak: [8.0, 6.0, 7.0, 22.0, 10.0, 24.0, 9.0, 6.0, 0.0, 0.0], ..INDEX },
     Pose { name: "pinch", ..INDEX },
     Pose { name: "open", peak: [14.0, 38.0, 30.0, 36.0, 34.0, 22.0, 16.0, 12.0, 2.0, 1.0], ..STILL },
     Pose {

@@ -1,0 +1,89 @@
+//! What has been painted and pasted, and how to take it back.
+
+use super::Picture;
+
+/// From the top left corner, in heights of the sheet.
+pub type Point = [f32; 2];
+
+pub const WIDTH: f32 = 1.6;
+/// Pictures start on a shelf to the left of this, and paint stays to the right of it.
+pub const SHELF: f32 = 0.22;
+pub const PICTURE_RADIUS: f32 = 0.08;
+pub const BRUSH_RADIUS: f32 = 0.016;
+/// As much as can be drawn in a frame.
+const MOST_DABS: usize = 6000;
+const MOST_PICTURES: usize = 100;
+
+pub struct Stroke {
+    /// By its place in the scene's list of brushes.
+    pub brush: usize,
+    /// Each with its saturation, from 0 to 1.
+    pub dabs: Vec<(Point, f32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pasted {
+    /// By its place in the scene's list of pictures.
+    pub picture: usize,
+    pub at: Point,
+}
+
+enum Change {
+    Stroke,
+    Copy,
+    Move { which: usize, from: Point },
+}
+
+pub struct Sheet {
+    pub strokes: Vec<Stroke>,
+    pub pasted: Vec<Pasted>,
+    changes: Vec<Change>,
+}
+
+impl Sheet {
+    pub fn new(pictures: &[Picture]) -> Self {
+        let at = |n: usize| [SHELF / 2.0, (n as f32 + 0.5) / pictures.len() as f32];
+        let pasted = (0..pictures.len()).map(|picture| Pasted { picture, at: at(picture) }).collect();
+        Self { strokes: Vec::new(), pasted, changes: Vec::new() }
+    }
+
+    /// The topmost picture at a point.
+    pub fn picture_at(&self, point: Point) -> Option<usize> {
+        self.pasted.iter().rposition(|pasted| distance(pasted.at, point) <= PICTURE_RADIUS)
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.strokes.iter().map(|stroke| stroke.dabs.len()).sum::<usize>() >= MOST_DABS
+            || self.pasted.len() >= MOST_PICTURES
+    }
+
+    pub fn begin(&mut self, stroke: Stroke) {
+        self.strokes.push(stroke);
+        self.changes.push(Change::Stroke);
+    }
+
+    pub fn copy(&mut self, which: usize, at: Point) {
+        self.pasted.push(Pasted { at, ..self.pasted[which] });
+        self.changes.push(Change::Copy);
+    }
+
+    pub fn shift(&mut self, which: usize, to: Point) {
+        let from = std::mem::replace(&mut self.pasted[which].at, to);
+        self.changes.push(Change::Move { which, from });
+    }
+
+    /// Returns whether there was anything to take back.
+    pub fn undo(&mut self) -> bool {
+        match self.changes.pop() {
+            Some(Change::Stroke) => drop(self.strokes.pop()),
+            Some(Change::Copy) => drop(self.pasted.pop()),
+            Some(Change::Move { which, from }) => self.pasted[which].at = from,
+            None => return false,
+        }
+        true
+    }
+}
+
+pub fn distance(a: Point, b: Point) -> f32 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
