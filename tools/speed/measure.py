@@ -7,6 +7,7 @@ import os
 import signal
 import socket
 import statistics
+import struct
 import subprocess
 import sys
 import tempfile
@@ -21,6 +22,8 @@ from score import CORPUS, Recording, Sinew  # noqa: E402
 GESTURES = ("fist", "flexion", "extension", "open")
 ALL = "PlugAndPlay, Wake, Poses, Custom, Fingers, Primitives"
 ROWS_A_TICK = 4
+# Linux stamps each datagram as it is sent over loopback, which leaves out the time that this script takes to wake.
+SO_TIMESTAMPNS = 35
 
 
 class Bench:
@@ -78,7 +81,7 @@ class Bench:
         print(f"live, every forearm recognizer, {length:.0f} s: {cpu / length:.2%} of a core, {peak:.1f} MB")
 
     def start(self) -> None:
-        """A replay of one second: all the start-up, the first samples, and the exit."""
+        """A recording of one tick: all the start-up, the first samples, and the exit."""
         second = self.stream.made_of([self.stream.clips[0]._replace(rows=self.stream.clips[0].rows[:ROWS_A_TICK])])
         source, times = f"file:{self.sinew.save(second, False)}", []
         for _ in range(9):
@@ -91,6 +94,7 @@ class Bench:
         """Sends a tick of samples a datagram, and times each command from the datagram that completed it."""
         with socket.socket(type=socket.SOCK_DGRAM) as link:
             link.bind(("127.0.0.1", 0))
+            link.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
             source = ("127.0.0.1", free_port())
             words = ["run", self.mapping(ALL, link.getsockname()[1]), "--profile", self.profile]
             words += ["--source", f"udp:{source[1]},rate=200,raw", *([] if display else ["--headless"])]
@@ -105,23 +109,28 @@ class Bench:
         share = {name: 1000 * delays[int(at * (len(delays) - 1))] for name, at in (("median", 0.5), ("99%", 0.99), ("most", 1))}
         print(f"delay, {title}, {len(delays)} commands: " + ", ".join(f"{name} {ms:.2f} ms" for name, ms in share.items()))
 
-    def exchange(self, link: socket.socket, source: tuple[str, int], most_ticks: int | None) -> Iterator[float]:
+    def exchange(self, link: socket.socket, source: tuple[str, int], most_ticks: int | None) -> list[float]:
         rows = [row for clip in self.stream.clips for row in clip.rows]
         sent: list[float] = []
+        commands = []
         for at in range(0, len(rows) - ROWS_A_TICK, ROWS_A_TICK)[:most_ticks]:
             datagram = "".join(row + "\n" for row in rows[at : at + ROWS_A_TICK]).encode()
-            sent.append(time.perf_counter())
+            sent.append(time.time())
             link.sendto(datagram, source)
             # Four times as fast as the arm, which still lets every thread fall asleep between ticks.
-            while (left := sent[-1] + 0.005 - time.perf_counter()) > 0:
+            while (left := sent[-1] + 0.005 - time.time()) > 0:
                 link.settimeout(left)
                 try:
-                    reply = link.recv(4096)
+                    reply, [(_, _, stamp)], *_ = link.recvmsg(4096, 64)
                 except TimeoutError:
                     break
-                heard, event = time.perf_counter(), json.loads(reply)
+                seconds, nanoseconds = struct.unpack("qq", stamp)
+                heard, event = seconds + nanoseconds / 1e9, json.loads(reply)
                 if event["event"] == "command":
-                    yield heard - sent[round(event["t"] * self.stream.rate) // ROWS_A_TICK]
+                    commands.append((heard, round(event["t"] * self.stream.rate) // ROWS_A_TICK, len(sent) - 1))
+        # The source spends its first datagrams on learning the stream, so its count starts later than ours.
+        skipped = min(newest - tick for _, tick, newest in commands)
+        return [heard - sent[tick + skipped] for heard, tick, _ in commands]
 
     def window(self) -> None:
         """Freezing the X server stalls the window's drawing."""
@@ -157,6 +166,9 @@ def main() -> None:
     args = parser.parse_intermixed_args()
     if unknown := set(args.measures) - set(measures):
         parser.error(f"no such measure: {', '.join(sorted(unknown))}")
+    if "window" not in args.measures:
+        # The targets are for one core, which this script shares with Sinew.
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(args.binary, args.corpus, Path(folder))
         for measure in args.measures or measures[:-1]:
