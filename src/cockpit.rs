@@ -3,6 +3,7 @@
 mod bindings;
 mod canvas;
 mod choices;
+mod chore;
 mod chrome;
 mod controls;
 mod guitar;
@@ -27,6 +28,7 @@ use anyhow::{Result, anyhow, ensure};
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
+use bevy::render::renderer::RenderAdapterInfo;
 use bevy::window::WindowResizeConstraints;
 use bevy_egui::EguiPlugin;
 use choices::Choices;
@@ -116,7 +118,9 @@ fn engine() -> impl PluginGroup {
 }
 
 /// The one camera draws the page's 3D props, if it has any, and then the interface over them.
-fn spawn_camera(mut commands: Commands) {
+fn spawn_camera(mut commands: Commands, adapter: Res<RenderAdapterInfo>) {
+    // Smooth edges would cost a software renderer most of its frames.
+    let edges = if adapter.name.contains("llvmpipe") { Msaa::Off } else { Msaa::Sample4 };
     commands.insert_resource(ClearColor(theme::bevy(theme::BACKDROP)));
-    commands.spawn((Camera3d::default(), Tonemapping::None));
+    commands.spawn((Camera3d::default(), Tonemapping::None, edges));
 }

@@ -49,15 +49,6 @@ pub struct OutputView {
     pub telemetry: Telemetry,
 }
 
-impl Snapshot {
-    /// What any sensor makes of a gesture, the strongest first.
-    pub fn reading(&self, gesture: &str) -> Reading {
-        let all = self.sensors.iter().flat_map(|sensor| &sensor.readings);
-        let named = all.filter(|(name, _)| **name == *gesture).map(|(_, reading)| *reading);
-        named.max_by(|a, b| a.state.cmp(&b.state).then(a.effort.total_cmp(&b.effort))).unwrap_or_default()
-    }
-}
-
 impl Bridge {
     pub fn snapshot(&mut self) -> Snapshot {
         let mut watchers = self.world.query::<&Watcher>();

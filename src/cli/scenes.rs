@@ -12,10 +12,16 @@ use crate::scene::{SHIPPED, Scene};
 pub struct Args {
     /// The scene to print
     name: Option<PathBuf>,
+    /// Find the mistakes in a scene file, without opening the window
+    #[arg(long, value_name = "FILE", conflicts_with = "name")]
+    check: Option<PathBuf>,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        if let Some(file) = self.check {
+            return Scene::load(&file).and_then(|_| print::line(format_args!("{} is valid", file.display())));
+        }
         match self.name {
             Some(name) => print::line(Scene::shipped(&name)?.text().trim_end()),
             None => super::mappings::list(SHIPPED),

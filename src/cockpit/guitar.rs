@@ -52,10 +52,12 @@ struct Game {
     slower: u8,
     /// The simulated arms are to play as soon as the song is read.
     autoplays: bool,
-    /// The song with its audio, and why that is missing if it is.
-    preparing: Option<(Task<(Song, Result<()>)>, Purpose)>,
+    preparing: Option<(Task<Prepared>, Purpose)>,
     stage: Option<Stage>,
 }
+
+/// A song with its audio, and why that is missing if it is.
+type Prepared = (Song, Result<()>);
 
 /// What a button asks for.
 enum Wish {

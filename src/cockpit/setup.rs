@@ -1,7 +1,6 @@
 //! The Set-up page: the sensors, the mapping, the profile, and how the window looks and sounds.
 
 mod browser;
-mod chore;
 mod mappings;
 mod profiles;
 mod sensors;

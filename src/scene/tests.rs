@@ -1,5 +1,6 @@
 mod courses;
 mod files;
+mod fuzz;
 mod hands;
 mod physics;
 

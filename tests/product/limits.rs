@@ -12,6 +12,7 @@ use flate2::write::GzEncoder;
 const READERS: &[(&str, &str)] = &[
     ("check", "ron"),
     ("profile --profile", "ron"),
+    ("scenes --check", "ron"),
     ("inspect", "csv"),
     ("guitar --headless --chart", "ron"),
     ("guitar --headless --chart", "chart"),

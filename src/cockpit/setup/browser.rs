@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use bevy_egui::egui::{Key, TextEdit, Ui};
 
-use super::chore::Chore;
+use crate::cockpit::chore::Chore;
 use crate::cockpit::controls::{focused_if, list, mistake, option};
 use crate::cockpit::widgets::note;
 
@@ -105,7 +105,7 @@ impl Browser {
             0 => {
                 note(ui, if self.only_ron { "There is no .ron file here." } else { "There is nothing here." })
             }
-            ..=MOST_SHOWN => return pressed,
+            1..=MOST_SHOWN => return pressed,
             all => note(ui, format!("{} more are not shown. Type the path above.", all - MOST_SHOWN)),
         };
         pressed

@@ -7,9 +7,9 @@ use anyhow::Result;
 use bevy_egui::egui::{RichText, TextEdit, Ui};
 
 use super::browser::{ron_files, stem};
-use super::chore::Chore;
 use crate::bridge::Snapshot;
 use crate::cockpit::choices::Choices;
+use crate::cockpit::chore::Chore;
 use crate::cockpit::controls::{focused_if, option};
 use crate::cockpit::widgets::{GAP, Mark, note, primary, spoken};
 use crate::document::{data_path, unused_path};

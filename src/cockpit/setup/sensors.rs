@@ -2,8 +2,8 @@
 
 use bevy_egui::egui::{Button, Key, TextEdit, Ui};
 
-use super::chore::Chore;
 use crate::cockpit::choices::Choices;
+use crate::cockpit::chore::Chore;
 use crate::cockpit::controls::{focused_if, list, mistake, option};
 use crate::cockpit::widgets::{Mark, note, spoken};
 use crate::gesture::DEFAULT_SENSOR;

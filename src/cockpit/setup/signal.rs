@@ -2,9 +2,9 @@
 
 use bevy_egui::egui::{Rect, RichText, Ui};
 
-use super::chore::Chore;
 use crate::bridge::Snapshot;
 use crate::cockpit::choices::Choices;
+use crate::cockpit::chore::Chore;
 use crate::cockpit::controls::list;
 use crate::cockpit::journal::Journal;
 use crate::cockpit::live::{list_sensors, plots};

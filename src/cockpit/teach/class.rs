@@ -1,12 +1,12 @@
 //! One lesson, from its first take to its try-out.
 
 use std::collections::BTreeMap;
-use std::thread::JoinHandle;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use bevy::prelude::{GamepadAxis, GamepadButton, KeyCode};
 
 use crate::bridge::{Event, What};
+use crate::cockpit::chore::Chore;
 use crate::cockpit::input::{ArmKey, ArmKeys, PadInput};
 use crate::cockpit::rig::Rig;
 use crate::cockpit::widgets::spoken;
@@ -19,21 +19,6 @@ use crate::teaching::{self, MOST_GESTURES, Outcome, Sitting};
 /// A longer gap in the samples spoils a take.
 const LONGEST_GAP_S: f64 = 0.2;
 
-/// Slow work on a thread of its own.
-pub struct Chore<T>(Option<JoinHandle<Result<T>>>);
-
-impl<T: Send + 'static> Chore<T> {
-    pub fn start(work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
-        Self(Some(std::thread::spawn(work)))
-    }
-
-    /// Its result, once, when it has ended.
-    pub fn take(&mut self) -> Option<Result<T>> {
-        let ended = self.0.take_if(|thread| thread.is_finished())?.join();
-        Some(ended.unwrap_or_else(|_| Err(anyhow!("it was stopped by a fault in Sinew"))))
-    }
-}
-
 pub enum Phase {
     Recording,
     Paused,
@@ -41,7 +26,7 @@ pub enum Phase {
     Flagged,
     Recorded,
     Syncing,
-    Fitting(Chore<Outcome>),
+    Fitting(Chore<Result<Outcome>>),
     Failed(String),
     Trying(Outcome),
 }
@@ -95,7 +80,7 @@ impl Class {
     pub fn hear(&mut self, rig: &Rig) -> Result<()> {
         match &mut self.phase {
             Phase::Recording => return self.listen(rig).inspect_err(|_| self.pause()),
-            Phase::Fitting(chore) => match chore.take() {
+            Phase::Fitting(chore) => match chore.outcome() {
                 Some(Ok(outcome)) => self.phase = Phase::Trying(outcome),
                 Some(Err(error)) => self.phase = Phase::Failed(format!("{error:#}")),
                 None => {}

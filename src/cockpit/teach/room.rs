@@ -8,9 +8,10 @@ use bevy::prelude::Resource;
 
 use super::Wish;
 use super::choosing::Choice;
-use super::class::{Chore, Class, Phase};
+use super::class::{Class, Phase};
 use crate::bridge::SensorView;
 use crate::cockpit::choices::Choices;
+use crate::cockpit::chore::Chore;
 use crate::cockpit::input::ArmKeys;
 use crate::cockpit::rig::{Job, Rig};
 use crate::cockpit::{Launch, Page};
@@ -43,7 +44,7 @@ pub struct Room {
     /// What the last save did.
     pub news: Option<String>,
     sources: Vec<String>,
-    saving: Option<Chore<(Profile, String)>>,
+    saving: Option<Chore<Result<(Profile, String)>>>,
     /// Whether the rig's job is a try-out. None until the page has given it one.
     trying: Option<bool>,
 }
@@ -151,7 +152,7 @@ impl Room {
 
     /// How a save ended, once. After a failure the lesson's takes are still there.
     pub fn take_saved(&mut self) -> Option<Result<()>> {
-        let saved = self.saving.as_mut()?.take()?;
+        let saved = self.saving.as_mut()?.outcome()?;
         self.saving = None;
         match (saved, &mut self.stage) {
             (Ok((profile, news)), _) => {

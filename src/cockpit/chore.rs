@@ -2,6 +2,8 @@
 
 use std::thread::JoinHandle;
 
+use anyhow::{Result, anyhow};
+
 /// Starting it again abandons what it was doing.
 pub struct Chore<T>(Option<JoinHandle<T>>);
 
@@ -23,5 +25,13 @@ impl<T: Send + 'static> Chore<T> {
     /// The result, once, when there is one.
     pub fn take(&mut self) -> Option<T> {
         self.0.take_if(|thread| thread.is_finished())?.join().ok()
+    }
+}
+
+impl<T> Chore<Result<T>> {
+    /// As [`Chore::take`], with a panic as one more way to fail.
+    pub fn outcome(&mut self) -> Option<Result<T>> {
+        let ended = self.0.take_if(|thread| thread.is_finished())?.join();
+        Some(ended.unwrap_or_else(|_| Err(anyhow!("it was stopped by a fault in Sinew"))))
     }
 }
