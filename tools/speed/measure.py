@@ -69,7 +69,9 @@ class Bench:
         for name, recognizers in (("plug-and-play", "PlugAndPlay"), ("every forearm recognizer", ALL)):
             for times in (1, 10):
                 recording = self.sinew.save(self.stream.made_of(self.stream.clips * times), False)
-                cpu, peak = self.cost("replay", recording, "--mapping", self.mapping(recognizers), "--profile", self.profile)
+                cpu, peak = self.cost(
+                    "replay", recording, "--mapping", self.mapping(recognizers), "--profile", self.profile
+                )
                 length = self.seconds * times
                 print(f"replay, {name}, {length:.0f} s: {cpu:.2f} s, {length / cpu:.0f} times real time, {peak:.1f} MB")
 
@@ -86,11 +88,17 @@ class Bench:
         source, times = f"file:{self.sinew.save(second, False)}", []
         for _ in range(9):
             began = time.perf_counter()
-            self.sinew.call("run", self.mapping(ALL), "--source", source, "--headless", "--dry-run", "--profile", self.profile)
+            self.sinew.call(
+                "run", self.mapping(ALL), "--source", source, "--headless", "--dry-run", "--profile", self.profile
+            )
             times.append(time.perf_counter() - began)
-        print(f"start, first samples and exit, every forearm recognizer: median {1000 * statistics.median(times):.0f} ms")
+        print(
+            f"start, first samples and exit, every forearm recognizer: median {1000 * statistics.median(times):.0f} ms"
+        )
 
-    def delay(self, title: str = "headless", display: str | None = None, ready: Callable[[], None] = lambda: None) -> None:
+    def delay(
+        self, title: str = "headless", display: str | None = None, ready: Callable[[], None] = lambda: None
+    ) -> None:
         """Sends a tick of samples a datagram, and times each command from the datagram that completed it."""
         with socket.socket(type=socket.SOCK_DGRAM) as link:
             link.bind(("127.0.0.1", 0))
@@ -106,8 +114,13 @@ class Bench:
                 delays = sorted(self.exchange(link, source, 2500 if display else None))
             finally:
                 sinew.kill()
-        share = {name: 1000 * delays[int(at * (len(delays) - 1))] for name, at in (("median", 0.5), ("99%", 0.99), ("most", 1))}
-        print(f"delay, {title}, {len(delays)} commands: " + ", ".join(f"{name} {ms:.2f} ms" for name, ms in share.items()))
+        share = {
+            name: 1000 * delays[int(at * (len(delays) - 1))]
+            for name, at in (("median", 0.5), ("99%", 0.99), ("most", 1))
+        }
+        print(
+            f"delay, {title}, {len(delays)} commands: " + ", ".join(f"{name} {ms:.2f} ms" for name, ms in share.items())
+        )
 
     def exchange(self, link: socket.socket, source: tuple[str, int], most_ticks: int | None) -> list[float]:
         rows = [row for clip in self.stream.clips for row in clip.rows]
@@ -161,7 +174,9 @@ def main() -> None:
     measures = ("delay", "replay", "live", "start", "window")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
-    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"{', '.join(measures)}; all but the last by default")
+    parser.add_argument(
+        "measures", nargs="*", metavar="MEASURE", help=f"{', '.join(measures)}; all but the last by default"
+    )
     parser.add_argument("--corpus", type=Path, default=CORPUS)
     args = parser.parse_intermixed_args()
     if unknown := set(args.measures) - set(measures):
