@@ -10,6 +10,7 @@ use crate::recording::{Options, Reader, Summary};
 /// Describe a recording: its format, columns, labels and faulty channels
 #[derive(clap::Args)]
 pub struct Args {
+    /// A recording, in any format that Sinew reads
     recording: PathBuf,
     /// Print one JSON object
     #[arg(long)]

@@ -17,10 +17,12 @@ use crate::source::Spec;
 /// Print what a recording would do, as fast as possible and without opening any output
 #[derive(clap::Args)]
 #[group(skip)]
+#[command(group = clap::ArgGroup::new("what").required(true).args(["recognizer", "mapping"]))]
 pub struct Args {
+    /// A recording, in any format that Sinew reads
     recording: PathBuf,
     /// Run this recognizer alone, with no wake gate
-    #[arg(long, required_unless_present = "mapping", conflicts_with = "mapping")]
+    #[arg(long)]
     recognizer: Option<Kind>,
     /// Run a mapping file, or a shipped mapping
     #[arg(long)]

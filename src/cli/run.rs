@@ -1,6 +1,6 @@
 //! `sinew run`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -46,10 +46,10 @@ impl Args {
             profile: Arc::new(self.profile.load()?),
         };
         setup.check()?;
-        // It starts Sinew afresh, and a mapping from a pipe cannot be read twice.
+        // It starts Sinew afresh.
         if !self.dry_run
             && setup.mapping.outputs.iter().any(|(_, target)| matches!(target, Target::Ros1 { .. }))
-            && (self.mapping.is_file() || !self.mapping.exists())
+            && !is_pipe(&self.mapping)
         {
             crate::output::keep_ros1_on_loopback();
         }
@@ -61,7 +61,12 @@ impl Args {
         );
         let sources = specs.iter().map(|spec| spec.open(&self.reading)).collect::<Result<Vec<_>>>()?;
         #[cfg(feature = "window")]
-        if !self.headless && crate::cockpit::has_display() {
+        // The window opens everything afresh.
+        if !self.headless
+            && crate::cockpit::has_display()
+            && !is_pipe(&self.mapping)
+            && !specs.iter().any(|spec| spec.kind == "file" && is_pipe(spec.argument.as_ref()))
+        {
             let named = named.clone();
             drop(sources);
             return self.show(named);
@@ -100,4 +105,9 @@ impl Args {
         };
         super::open::printing(launch, self.json)
     }
+}
+
+/// A pipe cannot be read twice.
+fn is_pipe(path: &Path) -> bool {
+    path.exists() && !path.is_file() && !path.is_dir()
 }

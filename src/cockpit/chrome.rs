@@ -100,8 +100,7 @@ fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
     if ui.add(stop).on_hover_text("Releases every key, stops every vehicle, and sleeps").clicked() {
         rig.ask(Request::Stop);
     }
-    let flies = rig.real_outputs && snapshot.outputs.iter().any(|output| output.family == Family::Drone);
-    if flies && ui.add(Button::new("Land").min_size(vec2(0.0, size.y))).clicked() {
+    if rig.has_open(Family::Drone) && ui.add(Button::new("Land").min_size(vec2(0.0, size.y))).clicked() {
         rig.ask(Request::Land);
     }
     let Some(setup) = &snapshot.setup else { return };

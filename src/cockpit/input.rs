@@ -1,5 +1,6 @@
 //! Keys and gamepads: they stop everything, turn pages, move the focus, and move the simulated arm.
 
+use bevy::ecs::system::SystemParam;
 use bevy::input::InputSystems;
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
@@ -7,6 +8,7 @@ use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 use super::choices::{Choices, SCALES};
 use super::page::{Page, Visit};
 use super::rig::Rig;
+use crate::command::Family;
 use crate::drive::Request;
 use crate::gesture::SNAP;
 use crate::source::sim::Side;
@@ -18,8 +20,9 @@ const LEAST_PUSH: f32 = 0.4;
 const LEAST_EFFORT: f32 = 0.6;
 
 pub(super) fn plugin(app: &mut App) {
-    let systems =
-        (shortcuts, move_focus, move_arms).after(InputSystems).after(EguiPreUpdateSet::ProcessInput);
+    let systems = (shortcuts, (ignore_own_keys, move_focus).chain(), move_arms)
+        .after(InputSystems)
+        .after(EguiPreUpdateSet::ProcessInput);
     app.init_resource::<ArmKeys>().add_systems(PreUpdate, systems.before(EguiPreUpdateSet::BeginPass));
 }
 
@@ -79,8 +82,31 @@ impl ArmKeys {
     }
 }
 
+/// The gamepads that are meant for this window: none while another program has the focus, or while
+/// Sinew's own virtual pad is among them.
+#[derive(SystemParam)]
+struct Pads<'w, 's> {
+    all: Query<'w, 's, &'static Gamepad>,
+    windows: Query<'w, 's, &'static Window>,
+    rig: Res<'w, Rig>,
+}
+
+impl Pads<'_, '_> {
+    fn iter(&self) -> impl Iterator<Item = &Gamepad> {
+        let heard = self.windows.iter().any(|window| window.focused) && !self.rig.has_open(Family::Gamepad);
+        self.all.iter().filter(move |_| heard)
+    }
+}
+
+/// Keys that Sinew sends may land in its own window, where Enter would press a button.
+fn ignore_own_keys(rig: Res<Rig>, mut input: Single<&mut EguiInput>) {
+    if rig.has_open(Family::Keyboard) && !rig.snapshot.asleep {
+        input.events.retain(|event| !matches!(event, egui::Event::Key { pressed: true, .. }));
+    }
+}
+
 fn shortcuts(
-    (keys, pads): (Res<ButtonInput<KeyCode>>, Query<&Gamepad>),
+    (keys, pads): (Res<ButtonInput<KeyCode>>, Pads),
     rig: Res<Rig>,
     mut visit: ResMut<Visit>,
     mut choices: ResMut<Choices>,
@@ -89,7 +115,7 @@ fn shortcuts(
     if keys.just_pressed(KeyCode::Escape) || pressed(GamepadButton::East) {
         rig.ask(Request::Stop);
     }
-    // A pad that may be flying a real drone, or be Sinew's own virtual one, turns no pages.
+    // A pad that may be flying a real drone turns no pages.
     let step = |button, step| usize::from(pressed(button) && !rig.real_outputs) * step;
     let step = step(GamepadButton::RightTrigger, 1) + step(GamepadButton::LeftTrigger, Page::ALL.len() - 1);
     let beside = Page::ALL.iter().position(|(page, _)| *page == visit.page && step > 0).map(|at| at + step);
@@ -105,7 +131,7 @@ fn shortcuts(
 }
 
 /// The D-pad is the arrow keys, Back is Tab, and A is Enter.
-fn move_focus(pads: Query<&Gamepad>, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
+fn move_focus(pads: Pads, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
     let has_focus =
         contexts.ctx_mut().is_ok_and(|context| context.memory(|memory| memory.focused().is_some()));
     for (button, key) in [
@@ -127,7 +153,7 @@ fn move_focus(pads: Query<&Gamepad>, mut contexts: EguiContexts, mut input: Sing
 }
 
 fn move_arms(
-    (keys, pads): (Res<ButtonInput<KeyCode>>, Query<&Gamepad>),
+    (keys, pads): (Res<ButtonInput<KeyCode>>, Pads),
     mut contexts: EguiContexts,
     mut arm_keys: ResMut<ArmKeys>,
     rig: Res<Rig>,

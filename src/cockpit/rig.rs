@@ -12,7 +12,7 @@ use bevy::prelude::*;
 use super::Launch;
 use super::choices::Choices;
 use crate::bridge::{Event, Opener, Setup, Snapshot, What};
-use crate::command::Target;
+use crate::command::{Family, Target};
 use crate::drive::{self, Remote, Request, Session, Sighting};
 use crate::gesture::DEFAULT_SENSOR;
 use crate::mapping::Mapping;
@@ -181,6 +181,11 @@ impl Rig {
         if let Some(session) = &*self.session.lock().unwrap_or_else(PoisonError::into_inner) {
             session.remote().ask(request);
         }
+    }
+
+    /// Whether a real device of this kind is in use.
+    pub fn has_open(&self, family: Family) -> bool {
+        self.real_outputs && self.snapshot.outputs.iter().any(|output| output.family == family)
     }
 
     pub fn events(&self) -> impl Iterator<Item = &Event> {
