@@ -25,7 +25,7 @@ fn condition(
     let first =
         |presence| sensors.iter().find(|(_, sensor)| sensor.presence == presence).map(|(entity, _)| entity);
     let leader = first(Presence::Live);
-    if leader.is_none() && (pad.used || first(Presence::Lost).is_some()) {
+    if leader.is_none() && (log.now > 0.0 || pad.used || first(Presence::Lost).is_some()) {
         log.now += elapsed;
     }
     if let Some((entity, mut sensor)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {

@@ -70,6 +70,13 @@ impl Gate {
         }
     }
 
+    /// A stop has been made, so a gesture that came before it must not start a move after it.
+    pub fn forget_held_back(&mut self, is_stop: impl Fn(&Gesture) -> bool, log: &mut Log) {
+        let kept = self.held_back.extract_if(.., |edge| is_stop(edge.gesture())).collect();
+        self.drop_held_back(Dropped::Outranked, log);
+        self.held_back = kept;
+    }
+
     fn drop_held_back(&mut self, reason: Dropped, log: &mut Log) {
         for edge in self.held_back.drain(..) {
             if let Edge::Start(gesture) = edge {

@@ -85,10 +85,12 @@ impl Output {
                     send(Command::Axis { axis, value });
                 }
             }
-            Command::Move(_) | Command::TakeOff if self.drained => {}
+            Command::Move(_) | Command::TakeOff if self.drained => self.steer(Velocity::default(), send),
             Command::Move(velocity) => {
                 // Steering a drone that someone else launched makes it Sinew's to land.
-                self.may_be_flying |= self.flight == Some(Flight::Flying) && velocity != Velocity::default();
+                let may_be_up = self.target.family() == Family::Drone
+                    && matches!(self.flight, None | Some(Flight::Flying));
+                self.may_be_flying |= may_be_up && velocity != Velocity::default();
                 self.steer(limit(velocity, safety), send);
             }
             Command::Stop => {

@@ -13,6 +13,8 @@ use crate::signal::{Attitude, Batch, Inspector, Signal, TICK_HZ};
 
 /// A slow sensor is silent once it has missed this many samples.
 const SILENT_SAMPLES: f64 = 2.5;
+/// A sensor that keeps below this share of its rate is lost.
+const LEAST_RATE_SHARE: f64 = 0.3;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Clock>()
@@ -79,8 +81,11 @@ impl Sensor {
     pub fn receive(&mut self, batch: Batch, clock: f64, now: f64) {
         if self.presence != Presence::Live {
             (self.presence, self.began) = (Presence::Live, now);
+            self.heard_at = clock;
         }
-        self.heard_at = clock;
+        // Timers count samples, so a mere trickle must count as silence, or it would stretch every move.
+        let covered = batch.len() as f64 / self.signal.info().rate_hz / LEAST_RATE_SHARE;
+        self.heard_at = clock.min(self.heard_at + covered);
         self.waiting += batch.len();
         self.batches.push_back(batch);
     }

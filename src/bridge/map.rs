@@ -63,7 +63,10 @@ pub(super) fn map(
     let admitted = if flow.halt.is_some() { &[] } else { &flow.admitted[..] };
     let sleeps = follow(triggers, admitted, false, actions, scene);
     // Last, so that a stop wins over a move in the same tick.
-    follow(stop_triggers, &flow.recognized, true, actions, scene);
+    if follow(stop_triggers, &flow.recognized, true, actions, scene) {
+        let stops = || setup.mapping.bindings.iter().filter(|binding| binding.action == Action::Stop);
+        gate.forget_held_back(|gesture| stops().any(|stop| stop.trigger.on.matches(gesture)), scene.log);
+    }
     actions.pull_levers(&arms, scene);
     if sleeps {
         *triggers = Triggers::default();
@@ -72,7 +75,8 @@ pub(super) fn map(
     }
 }
 
-/// Acts on the stops that `edges` set off, or else on everything but the stops. Returns whether one was a Sleep.
+/// Acts on the stops that `edges` set off, or else on everything but the stops. Returns whether
+/// one was a Stop or a Sleep.
 fn follow(
     triggers: &mut Triggers,
     edges: &[Edge],
@@ -81,7 +85,7 @@ fn follow(
     scene: &mut Scene,
 ) -> bool {
     let bindings: &[Binding] = &scene.mapping.bindings;
-    let (mut fired, mut sleeps) = (Vec::new(), false);
+    let (mut fired, mut halts) = (Vec::new(), false);
     // Edge by edge, since each may change the layer for the next.
     for edge in edges.iter().map(Some).chain([None]) {
         match edge {
@@ -94,7 +98,7 @@ fn follow(
         for firing in fired.drain(..) {
             match firing {
                 Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
-                    sleeps |= bindings[binding].action == Action::Sleep;
+                    halts |= matches!(bindings[binding].action, Action::Stop | Action::Sleep);
                     actions.begin(binding, scene);
                 }
                 Firing::On(_) => {}
@@ -102,5 +106,5 @@ fn follow(
             }
         }
     }
-    sleeps
+    halts
 }

@@ -105,6 +105,38 @@ fn a_drone_that_another_pilot_launched_is_landed_only_once_sinew_has_steered_it(
 }
 
 #[test]
+fn a_low_battery_ends_a_held_move_and_lands_a_drone_that_never_says_whether_it_flies() {
+    let mut rig = drone("");
+    rig.play("+right 1");
+    rig.drone_says(News::Telemetry(Telemetry { battery_percent: Some(5), flight: None }));
+    assert_eq!(rig.play("1"), ["0.00 stop", "0.00 land"]);
+}
+
+#[test]
+fn a_trickle_of_samples_is_a_lost_signal() {
+    let mut rig = drone("");
+    rig.play("fist");
+    let trickle = (0..4).flat_map(|_| {
+        rig.clock += 0.12;
+        rig.play("0.02")
+    });
+    assert_eq!(untimed(trickle.collect()), ["stop"]);
+}
+
+#[test]
+fn a_sensor_that_reconnects_and_sends_nothing_does_not_put_off_the_landing() {
+    let mut rig = drone("safety: (land_after_s: 2),");
+    rig.play("up silence 1 signal");
+    assert_eq!(untimed(rig.play("silence 3")), ["land"]);
+}
+
+#[test]
+fn a_move_that_was_held_back_does_not_start_after_a_stop() {
+    let mut rig = drone("wake: (),");
+    assert_eq!(untimed(rig.play("snap 1 ?snap fist left -snap 3")), ["awake", "stop"]);
+}
+
+#[test]
 fn exit_stops_and_then_lands() {
     assert_eq!(
         untimed(drone("").play("up fist exit")),

@@ -14,6 +14,8 @@ const FULL_TURN: f32 = 100.0;
 /// The stream also keeps the link alive: a Tello lands after 15 s of silence.
 const STICKS_EVERY: Duration = Duration::from_millis(50);
 const ASK_EVERY: Duration = Duration::from_secs(2);
+/// A dropout must be noticed before the drone comes back to a move that is still being streamed.
+const ASK_MOVING_EVERY: Duration = Duration::from_millis(500);
 const LAND_EVERY: Duration = Duration::from_millis(500);
 /// How long the answer to a take-off or a landing may take.
 const MANOEUVRE_TIME: Duration = Duration::from_secs(20);
@@ -148,6 +150,13 @@ impl Protocol {
     /// Everything that is due, in the order to send it.
     pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
         self.forget_lapsed(now);
+        // A drone that is taking off may answer nothing else meanwhile.
+        if self.has_answered
+            && self.sticks != [0; 4]
+            && self.owed.iter().all(|(asked, _)| *asked == Message::Greet)
+        {
+            self.ask_at = self.ask_at.min(now + ASK_MOVING_EVERY);
+        }
         if self.sticks_at <= now {
             self.set_sticks(self.sticks, now);
         }

@@ -132,3 +132,11 @@ fn only_cutting_the_motors_sends_emergency() {
     }
     assert_eq!(talk.obey(Command::CutMotors), ["emergency", CENTRED]);
 }
+
+#[test]
+fn a_dropout_during_a_move_is_noticed_within_three_seconds() {
+    let mut talk = Talk::greeted();
+    talk.obey(Command::Move(Velocity { forward: 0.3, ..Velocity::default() }));
+    talk.count("battery?", 3);
+    assert_eq!(talk.protocol.health(), Health::Silent);
+}
