@@ -102,11 +102,19 @@ fn hold(pad: &mut StandInPad, control: Control, log: &Log, expected: &str) {
     assert!(press_until(pad, control, || shows(log, expected)), "expected {expected}, but saw {log:#?}");
 }
 
+/// gilrs misses a pad that comes between its first look and the start of its watch, so this tries again.
+fn plug_into(run: &Run) -> StandInPad {
+    run.messages.wait_for(&["controller: there is no gamepad"]);
+    let is_read = || run.messages.count("controller: reading") > 0;
+    let mut pads = (0..5).map(|_| (StandInPad::plug_in(), Instant::now() + Duration::from_secs(15)));
+    let found = pads.find(|(_, limit)| eventually(|| is_read() || Instant::now() > *limit) && is_read());
+    found.expect("Sinew finds the pad").0
+}
+
 fn a_reload_starts_the_reader_which_ignores_sinews_own_pad(run: &Run) -> StandInPad {
     run.messages.wait_for(&["pad: a virtual Xbox 360 pad, through uinput"]);
     run.reload(&pad_mapping(MERGED, ""));
-    run.messages.wait_for(&["controller: there is no gamepad"]);
-    let pad = StandInPad::plug_in();
+    let pad = plug_into(run);
     run.messages.wait_for(&[r#"controller: reading "Xbox 360 Controller""#]);
     pad
 }
@@ -138,7 +146,7 @@ fn a_name_pins_the_pad(run: &Run) {
 fn the_release_is_seen_on_sigterm() -> bool {
     let mut run = Run::start(&pad_mapping(MERGED, ""), SOURCE, None);
     let seen = game();
-    let mut pad = StandInPad::plug_in();
+    let mut pad = plug_into(&run);
     hold(&mut pad, A, &seen, "South");
     run.signal("TERM");
     assert!(run.wait().success());

@@ -36,7 +36,7 @@ fn keys_alone_teach_poses_into_a_profile_that_then_recognises_them() {
     assert!(eventually(|| path.exists()), "it did not save");
     drop(window);
 
-    let poses = mapping("recognizers: [Poses], safety: (lost_after_s: 10.0),", None, "");
+    let poses = mapping("recognizers: [Poses],", None, "");
     let source = "sim:open:1.5,fist:1.5,extension:1.5,flexion:1.5";
     let arguments = ["run", "mapping.ron", "--headless", "--source", source, "--profile", profile];
     let mut run = Run::with_arguments(&poses, &arguments, &[]);
@@ -55,7 +55,7 @@ fn escape_stops_a_drone_and_sigterm_stops_and_lands_it() {
     "#;
     // Each fist renews the move, so it never ends by itself.
     let source = format!("sim:rest:2,right,{}", ["fist,rest:2"; 100].join(","));
-    let text = mapping("safety: (lost_after_s: 10.0),", Some(&drone), bindings);
+    let text = mapping("", Some(&drone), bindings);
     let mut window = Window::open(&["run", "mapping.ron", "--source", &source], &text);
     drone.acts.wait_for(&["takeoff", FORWARD]);
     window.stop();

@@ -58,8 +58,6 @@ impl Arm {
 }
 
 fn perform(mut pipe: File, cues: &Receiver<Cue>) -> io::Result<()> {
-    // Sinew reads 4,096 lines before it plays any. As samples, they would put it 20 s behind.
-    pipe.write_all("#\n".repeat(4000).as_bytes())?;
     writeln!(pipe, "# rate_hz: {RATE_HZ}\nemg1,acc_x,acc_y,acc_z,gyro_x,gyro_y,gyro_z")?;
     let mut due = Instant::now();
     let mut play = |pipe: &mut File, rows: u32, clockwise: f32| {
