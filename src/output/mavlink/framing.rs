@@ -69,7 +69,9 @@ mod tests {
             let mut bytes = noise;
             (0..30).for_each(|_| bytes.extend(framing.encode(&heartbeat)));
             let found: Vec<_> = bytes.chunks(piece).flat_map(|piece| framing.decode(piece, None)).collect();
-            prop_assert_eq!(found.iter().filter(|(_, message)| *message == heartbeat).count(), 30);
+            // One false start in 65,536 has a good checksum, and swallows up to 280 bytes: 14 heartbeats.
+            let beyond = found.iter().filter(|(header, message)| *message == heartbeat && header.sequence >= 14);
+            prop_assert_eq!(beyond.count(), 16);
         }
 
         #[test]
