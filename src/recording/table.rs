@@ -13,7 +13,7 @@ mod rows;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Error, Result, anyhow};
 use dialect::Dialect;
 use head::Head;
 use lines::Lines;
@@ -27,6 +27,13 @@ use crate::signal::Imu;
 
 /// The most of a bad cell that a message quotes.
 const QUOTED: usize = 40;
+
+/// Why a line is not a row. Every comment is tried as one, so this must cost less than an `Error`.
+enum Flaw {
+    TooFew,
+    TooMany,
+    NotANumber { column: usize },
+}
 
 pub struct Table {
     rows: Rows,
@@ -70,13 +77,13 @@ impl Table {
     }
 
     /// Checks the current line, reads its EMG, and returns whether it has any.
-    fn read_emg(&self, emg: &mut Vec<f32>) -> Result<bool> {
-        let (rows, line) = (&self.rows, self.rows.line.number);
-        ensure!(rows.cells.len() >= self.least_cells, "line {line} has too few values; mend or remove it");
-        ensure!(
-            cells::filled(&rows.cells) <= self.most_cells,
-            "line {line} has more values than the table has columns; mend it, or choose the EMG with --columns"
-        );
+    fn read_emg(&self, emg: &mut Vec<f32>) -> Result<bool, Flaw> {
+        if self.rows.cells.len() < self.least_cells {
+            return Err(Flaw::TooFew);
+        }
+        if cells::filled(&self.rows.cells) > self.most_cells {
+            return Err(Flaw::TooMany);
+        }
         emg.clear();
         for &column in &self.plan.used.emg {
             emg.push(self.value(column)?);
@@ -86,13 +93,24 @@ impl Table {
     }
 
     /// NaN where nothing was measured.
-    fn value(&self, column: usize) -> Result<f32> {
+    fn value(&self, column: usize) -> Result<f32, Flaw> {
         let cell = self.rows.cell(column);
-        cells::number(cell).or_else(|| cells::is_missing(cell).then_some(f32::NAN)).with_context(|| {
-            let cell: String = cell.chars().filter(|c| !c.is_control()).take(QUOTED).collect();
-            let (line, column) = (self.rows.line.number, column + 1);
-            format!("line {line}, column {column}: `{cell}` is not a number; mend it, or choose the EMG with --columns")
-        })
+        let value = cells::number(cell).or_else(|| cells::is_missing(cell).then_some(f32::NAN));
+        value.ok_or(Flaw::NotANumber { column })
+    }
+
+    fn explain(&self, flaw: Flaw) -> Error {
+        const FIX: &str = "mend it, or choose the EMG with --columns";
+        let line = self.rows.line.number;
+        match flaw {
+            Flaw::TooFew => anyhow!("line {line} has too few values; mend or remove it"),
+            Flaw::TooMany => anyhow!("line {line} has more values than the table has columns; {FIX}"),
+            Flaw::NotANumber { column } => {
+                let cell = self.rows.cell(column).chars().filter(|c| !c.is_control());
+                let cell: String = cell.take(QUOTED).collect();
+                anyhow!("line {line}, column {}: `{cell}` is not a number; {FIX}", column + 1)
+            }
+        }
     }
 
     fn read_label(&self, label: &mut String) {
@@ -113,8 +131,11 @@ impl Decoder for Table {
         while self.rows.advance()? {
             let (width, ended) = (self.rows.cells.len(), self.rows.line.ended);
             let short = self.shortest.is_some_and(|shortest| width < shortest);
-            let has_emg = match self.read_emg(&mut row.emg) {
-                Err(_) if self.rows.line.is_comment() => continue,
+            let read = self.read_emg(&mut row.emg);
+            if read.is_err() && self.rows.line.is_comment() {
+                continue;
+            }
+            let has_emg = match read.map_err(|flaw| self.explain(flaw)) {
                 // A bad line is forgiven only as the last, where a writer was stopped.
                 Err(error) if self.samples == 0 || (ended && (!short || self.rows.advance()?)) => {
                     return Err(error);

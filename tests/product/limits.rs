@@ -26,9 +26,11 @@ fn refusal(words: &str, file: &Path) -> String {
         .args(["--data=200000000", "--cpu=10", env!("CARGO_BIN_EXE_sinew")])
         .args(words.split(' '))
         .arg(file);
-    let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+    // With backtraces on, an error that is made and dropped for every line costs the most.
+    command.env("RUST_BACKTRACE", "1").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    let output = command.output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr).into_owned();
-    assert_eq!(output.status.code(), Some(1), "{words} {}: {message}", file.display());
+    assert_eq!(output.status.code(), Some(1), "{words} {}: {}: {message}", file.display(), output.status);
     let names_the_file = message.contains(&*file.to_string_lossy());
     assert!(names_the_file && message.len() < 2000, "{words}: {message:.2000}");
     message
