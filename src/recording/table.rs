@@ -89,7 +89,7 @@ impl Table {
             emg.push(self.value(column)?);
         }
         self.plan.used.motion.iter().try_for_each(|column| self.value(*column).map(drop))?;
-        Ok(self.plan.used.emg.iter().any(|column| !rows.cell(*column).is_empty()))
+        Ok(self.plan.used.emg.iter().any(|column| !self.rows.cell(*column).is_empty()))
     }
 
     /// NaN where nothing was measured.
