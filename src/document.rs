@@ -38,12 +38,8 @@ impl Document {
         let (text, malformed) = decode(bytes);
         let document = Self::new(origin, text);
         // An old code page does no harm in a comment, but would change a name or typed text.
-        let in_comment = |at: usize| {
-            let line = document.text[..at].rsplit('\n').next().unwrap_or_default();
-            line.match_indices("//").any(|(start, _)| line[..start].matches('"').count() % 2 == 0)
-        };
-        match document.text.match_indices('\u{fffd}').find(|(at, _)| malformed && !in_comment(*at)) {
-            Some((at, _)) => Err(document.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
+        match document.find_outside_comments("\u{fffd}").filter(|_| malformed) {
+            Some(at) => Err(document.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
             None => Ok(document),
         }
     }
@@ -86,9 +82,22 @@ impl Document {
 
     /// An error that points at the first `field:` outside a comment.
     pub fn field_error(&self, field: &str, message: impl Display) -> Error {
-        let live = |at: &usize| !self.text[..*at].rsplit('\n').next().unwrap_or_default().contains("//");
-        let at = self.text.match_indices(&format!("{field}:")).map(|(at, _)| at).find(live);
-        self.error_at(at.unwrap_or(0), message)
+        self.error_at(self.find_outside_comments(&format!("{field}:")).unwrap_or(0), message)
+    }
+
+    /// It knows only comments that start with `//`.
+    fn find_outside_comments(&self, wanted: &str) -> Option<usize> {
+        let mut line_start = 0;
+        self.text.split_inclusive('\n').find_map(|line| {
+            let mut quoted = false;
+            let comment = line.as_bytes().windows(2).position(|pair| {
+                quoted ^= pair[0] == b'"';
+                !quoted && pair == b"//"
+            });
+            let found = line[..comment.unwrap_or(line.len())].find(wanted).map(|at| line_start + at);
+            line_start += line.len();
+            found
+        })
     }
 
     fn syntax_error(&self, error: &ron::error::SpannedError) -> Error {
@@ -124,6 +133,8 @@ impl Document {
 
     fn error_at(&self, offset: usize, message: impl Display) -> Error {
         const SHOWN: usize = 100;
+        // It may quote a word of any length.
+        let message = wording::abridged(&message.to_string(), 1000);
         let before = &self.text[..offset];
         let start = before.rfind('\n').map_or(0, |at| at + 1);
         let (line, column) = (before.matches('\n').count() + 1, before[start..].chars().count());

@@ -1,10 +1,14 @@
 //! Small pieces of the messages that every layer writes.
 
+/// Comparing two words takes memory for every pair of their letters.
+const LONGEST_WORD: usize = 100;
+
 /// The candidate that `word` is most likely a slip for.
 pub fn likely<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     candidates
         .into_iter()
+        .filter(|candidate| word.len().max(candidate.len()) <= LONGEST_WORD)
         .map(|candidate| (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate))
         .filter(|(slips, candidate)| *slips <= word.len().max(candidate.len()).div_ceil(3))
         .min_by_key(|(slips, _)| *slips)
@@ -26,6 +30,15 @@ pub fn list(words: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
     words.into_iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ")
 }
 
+/// A text with its middle left out, if it is over `most` characters.
+pub fn abridged(text: &str, most: usize) -> String {
+    let starts = || text.char_indices().map(|(at, _)| at);
+    match (starts().nth(most / 2), starts().nth_back(most / 2)) {
+        (Some(head), Some(tail)) if head < tail => format!("{}...{}", &text[..head], &text[tail..]),
+        _ => text.into(),
+    }
+}
+
 /// `1 channel`, `8 channels`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -40,5 +53,10 @@ mod tests {
         assert_eq!(suggestion("fsit", ["left", "fist"]), "did you mean `fist`?");
         assert_eq!(suggestion("TAKE_OFF", ["Land", "TakeOff"]), "did you mean `TakeOff`?");
         assert_eq!(suggestion("wiggle", ["left", "fist"]), "choose from `left`, `fist`");
+    }
+
+    #[test]
+    fn a_long_text_keeps_both_its_ends() {
+        assert_eq!([abridged("abcdéfghijkl", 4), abridged("abcdé", 5)], ["ab...jkl", "abcdé"]);
     }
 }

@@ -17,7 +17,7 @@ const SEQUENCE_WITHIN_S: f64 = 2.0;
 /// One tick to an hour.
 const SECONDS: RangeInclusive<f64> = 0.02..=3600.0;
 const MAX_BINDINGS: usize = 1000;
-const MAX_OUTPUTS: usize = 32;
+const MAX_DEVICES: usize = 32;
 
 pub fn mapping(document: Document, file: syntax::Mapping) -> Result<Mapping> {
     settings(&document, &file)?;
@@ -72,9 +72,11 @@ fn settings(document: &Document, file: &syntax::Mapping) -> Result<()> {
             return Err(document.field_error(field, message));
         }
     }
-    for (field, count, most) in
-        [("bindings", file.bindings.len(), MAX_BINDINGS), ("outputs", file.outputs.len(), MAX_OUTPUTS)]
-    {
+    for (field, count, most) in [
+        ("bindings", file.bindings.len(), MAX_BINDINGS),
+        ("outputs", file.outputs.len(), MAX_DEVICES),
+        ("sources", file.sources.len(), MAX_DEVICES),
+    ] {
         if count > most {
             return Err(
                 document.field_error(field, format!("there are {count} {field}, and the limit is {most}"))

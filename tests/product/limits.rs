@@ -61,6 +61,22 @@ fn nesting_a_hundred_thousand_deep() {
 }
 
 #[test]
+fn a_mapping_that_is_one_long_word_or_comment() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, long) = (folder.path().join("long.ron"), "a".repeat(400_000));
+    let binding = format!(r#"(on: "fist", to: "b{long}", action: Stop)"#);
+    let sources: String = (0..50_000).map(|number| format!(r#""{number}": "sim","#)).collect();
+    for text in [
+        format!(r#"(version: 1, outputs: {{ "{long}": Keyboard }}, bindings: [{binding}])"#).into_bytes(),
+        format!("(version: 1, outputs: {{}}, bindings: [], sources: {{ {sources} }})").into_bytes(),
+        [&b"//"[..], &[0xff; 1_000_000], b"\n\xff"].concat(),
+    ] {
+        fs::write(&file, text).unwrap();
+        refusal("check", &file);
+    }
+}
+
+#[test]
 fn a_gzip_bomb() {
     let folder = tempfile::tempdir().unwrap();
     let zip = |text: &[u8]| {
