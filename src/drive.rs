@@ -8,6 +8,7 @@ mod record;
 mod rehearsal;
 mod replay;
 mod session;
+mod sources;
 mod watch;
 
 pub use eval::Trial;

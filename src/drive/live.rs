@@ -1,27 +1,25 @@
 //! The bridge's own loop, woken by samples and deadlines.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 
 use super::Sighting;
+use super::sources::{FromSource, Sources};
 use crate::bridge::{Bridge, Event, Opener, Setup, What};
 use crate::command::PadState;
 use crate::gesture::{CONTROLLER, Name};
 use crate::mapping::Mapping;
 use crate::source::controller::{Heard, Reader};
-use crate::source::{Cue, Feed, Report, Source};
+use crate::source::{Cue, Report, Source};
 
 /// Outputs count on a heartbeat at least this often.
 const HEARTBEAT_S: f64 = 0.04;
 /// A source that gets this many reports ahead of the bridge waits.
 const QUEUE: usize = 256;
 const SHOW_EVERY: Duration = Duration::from_millis(10);
-const LEAVING_TIME: Duration = Duration::from_secs(2);
 
 /// What other threads can ask of a live bridge.
 pub enum Request {
@@ -38,11 +36,16 @@ pub enum Request {
 }
 
 enum Input {
-    Report(Name, Report),
-    Ended(Result<()>),
+    Source(FromSource),
     Request(Request),
     /// Which physical gamepads there are, or why there is none.
     Gamepads(Result<String, String>),
+}
+
+impl From<FromSource> for Input {
+    fn from(heard: FromSource) -> Self {
+        Self::Source(heard)
+    }
 }
 
 /// Sends requests to a live bridge.
@@ -61,8 +64,7 @@ pub struct Live {
     pub(super) bridge: Bridge,
     inputs: Receiver<Input>,
     remote: Remote,
-    feeds: Vec<Feed>,
-    threads: Vec<JoinHandle<()>>,
+    sources: Sources,
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
     watcher: Option<SyncSender<Sighting>>,
@@ -77,8 +79,7 @@ impl Live {
             bridge,
             inputs,
             remote: Remote(sender),
-            feeds: Vec::new(),
-            threads: Vec::new(),
+            sources: Sources::default(),
             awaited: Vec::new(),
             watcher: None,
             controller: None,
@@ -96,23 +97,8 @@ impl Live {
 
     /// Starts a source on its own thread.
     pub fn add_source(&mut self, sensor: Name, source: Box<dyn Source>) -> Result<()> {
-        let (Remote(reports), Remote(endings)) = (self.remote(), self.remote());
-        let feed = Feed::new(sensor.clone(), move |sensor, report| {
-            drop(reports.send(Input::Report(sensor.clone(), report)))
-        });
-        self.feeds.push(feed.clone());
         self.awaited.push(sensor.clone());
-        let run = move || {
-            let ending = catch_unwind(AssertUnwindSafe(|| source.run(&feed)))
-                .unwrap_or_else(|_| Err(anyhow!("it crashed")));
-            drop(endings.send(Input::Ended(ending.with_context(|| format!("the source `{sensor}` failed")))));
-        };
-        let thread = std::thread::Builder::new()
-            .name("source".into())
-            .spawn(run)
-            .context("cannot start a source's thread")?;
-        self.threads.push(thread);
-        Ok(())
+        self.sources.start(sensor, source, &self.remote.0)
     }
 
     /// Reads a physical gamepad whenever the mapping has a use for one.
@@ -138,7 +124,7 @@ impl Live {
         let ending = self.serve(&mut tell);
         self.bridge.finish();
         self.bridge.events().for_each(&mut tell);
-        self.take_leave();
+        self.sources.take_leave(&self.inputs);
         // A device that did not come to rest says so only as it closes.
         while !self.bridge.has_closed() {
             std::thread::sleep(Duration::from_millis(5));
@@ -146,15 +132,6 @@ impl Live {
         self.bridge.advance();
         self.bridge.events().filter(|event| event.what.is_status()).for_each(tell);
         ending
-    }
-
-    /// Gives the sources a moment to put their devices back as they found them.
-    fn take_leave(&self) {
-        self.feeds.iter().for_each(Feed::stop);
-        let limit = Instant::now() + LEAVING_TIME;
-        while self.threads.iter().any(|thread| !thread.is_finished()) && Instant::now() < limit {
-            drop(self.inputs.recv_timeout(Duration::from_millis(5)));
-        }
     }
 
     fn serve(&mut self, tell: &mut impl FnMut(Event)) -> Result<()> {
@@ -169,8 +146,8 @@ impl Live {
             let mut room = QUEUE;
             while let Some(input) = next {
                 match input {
-                    Input::Report(sensor, report) => self.report(&sensor, report)?,
-                    Input::Ended(ending) => return ending,
+                    Input::Source(FromSource::Report(sensor, report)) => self.report(&sensor, report)?,
+                    Input::Source(FromSource::Ended(ending)) => return ending,
                     Input::Gamepads(status) => self.bridge.tell(What::Sensor {
                         sensor: CONTROLLER.into(),
                         ok: status.is_ok(),
@@ -190,8 +167,8 @@ impl Live {
             self.bridge.advance();
             for event in self.bridge.events() {
                 match event.what {
-                    What::Wake => self.feeds.iter().for_each(|feed| feed.cue(Cue::Wake)),
-                    What::Sleep { .. } => self.feeds.iter().for_each(|feed| feed.cue(Cue::Sleep)),
+                    What::Wake => self.sources.cue(Cue::Wake),
+                    What::Sleep { .. } => self.sources.cue(Cue::Sleep),
                     _ => {}
                 }
                 tell(event);
@@ -234,11 +211,5 @@ impl Live {
             ok: done.is_ok(),
             detail: done.unwrap_or_else(|error| format!("{error:#}")),
         });
-    }
-}
-
-impl Drop for Live {
-    fn drop(&mut self) {
-        self.feeds.iter().for_each(Feed::stop);
     }
 }

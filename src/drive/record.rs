@@ -9,18 +9,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::sync_channel;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::Result;
 pub use recorder::Recorder;
 
+use super::sources::{FromSource, Sources};
 use crate::gesture::Name;
-use crate::source::{Feed, Source};
+use crate::source::Source;
 
 /// Reports that may wait for a slow disk.
 const QUEUE: usize = 4096;
 const POLL: Duration = Duration::from_millis(20);
 /// A recording of a set length that is overdue ends after this much silence.
 const PATIENCE: Duration = Duration::from_secs(10);
-const LEAVING_TIME: Duration = Duration::from_secs(2);
 
 /// Records until the recorder has enough, the sources end, or `interrupted` is set.
 /// `tell` gets prompts and news. Returns a line about each file.
@@ -30,33 +30,20 @@ pub fn record(
     interrupted: &AtomicBool,
     mut tell: impl FnMut(&str),
 ) -> Result<Vec<String>> {
-    let (sender, reports) = sync_channel(QUEUE);
-    let (mut feeds, mut running) = (Vec::new(), Vec::new());
-    for (sensor, source) in sources {
-        let sender = sender.clone();
-        let feed =
-            Feed::new(sensor.clone(), move |sensor, report| drop(sender.send((sensor.clone(), report))));
-        feeds.push(feed.clone());
-        let thread = std::thread::Builder::new().name("source".into()).spawn(move || source.run(&feed));
-        running.push((sensor, thread.context("cannot start a source's thread")?));
-    }
+    let (sender, heard) = sync_channel(QUEUE);
+    let (mut running, mut left) = (Sources::default(), sources.len());
+    sources.into_iter().try_for_each(|(sensor, source)| running.start(sensor, source, &sender))?;
 
     let mut serve = || -> Result<()> {
         let start = Instant::now();
         let mut progress = (0, start);
-        while !interrupted.load(Ordering::Relaxed) && !recorder.is_done() && !running.is_empty() {
-            // Noted before the queue is emptied, so that a source's last samples are not left in it.
-            let ended = running.iter().position(|(_, thread)| thread.is_finished());
-            for (sensor, report) in
-                reports.recv_timeout(POLL).into_iter().chain(reports.try_iter().take(QUEUE))
-            {
-                recorder.report(&sensor, report, &mut tell)?;
-            }
-            if let Some((sensor, thread)) = ended.map(|at| running.remove(at)) {
-                let ending = thread.join().unwrap_or_else(|_| Err(anyhow!("it crashed")));
-                ending.with_context(|| format!("the source `{sensor}` failed"))?;
-                if recorder.is_prompted() {
-                    break;
+        while !interrupted.load(Ordering::Relaxed) && !recorder.is_done() && left > 0 {
+            for heard in heard.recv_timeout(POLL).into_iter().chain(heard.try_iter().take(QUEUE)) {
+                match heard {
+                    FromSource::Report(sensor, report) => recorder.report(&sensor, report, &mut tell)?,
+                    // A lesson cannot go on with a sensor missing.
+                    FromSource::Ended(ending) if ending.is_err() || recorder.is_prompted() => return ending,
+                    FromSource::Ended(_) => left -= 1,
                 }
             }
             if recorder.rows() != progress.0 {
@@ -69,13 +56,8 @@ pub fn record(
         Ok(())
     };
     let ending = serve();
-    feeds.iter().for_each(Feed::stop);
     let saved = recorder.finish();
-    // The sources get a moment to put their devices back as they found them.
-    let limit = Instant::now() + LEAVING_TIME;
-    while running.iter().any(|(_, thread)| !thread.is_finished()) && Instant::now() < limit {
-        drop(reports.recv_timeout(POLL));
-    }
+    running.take_leave(&heard);
     if ending.is_err() {
         saved.iter().flatten().for_each(|line| tell(line));
     }

@@ -4,39 +4,26 @@ mod readers;
 mod session;
 
 use std::env;
-use std::sync::mpsc::{Receiver, channel};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use session::Session;
 
 use super::Device;
+use super::redial::Redial;
 use super::ros::{Node, Robot, Topics, Twist};
 use crate::command::LAST_DOMAIN;
-
-const RETRY_PERIOD: Duration = Duration::from_secs(2);
 
 pub fn open(topics: Topics, domain: Option<u16>) -> Result<Box<dyn Device>> {
     let domain = domain.map_or_else(|| read_domain(&variable("ROS_DOMAIN_ID")), Ok)?;
     let local = variable("ROS_LOCALHOST_ONLY") == "1"
         || matches!(variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_str(), "LOCALHOST" | "OFF");
-    let (report, attempts) = channel();
-    let join = move || {
-        loop {
-            let attempt = Session::join(&topics, domain, local).map_err(|error| {
-                format!("cannot join ROS 2 domain {domain} ({error}); check that the network is up")
-            });
-            let joined = attempt.is_ok();
-            if report.send(attempt).is_err() || joined {
-                return;
-            }
-            thread::sleep(RETRY_PERIOD);
-        }
-    };
-    thread::Builder::new().name("ros2".into()).spawn(join).context("cannot start a thread")?;
-    let session = Err(format!("still joining ROS 2 domain {domain}"));
-    Ok(Box::new(Robot::new(Ros2 { attempts, session }, Instant::now())))
+    let joining = Redial::new(move || {
+        Session::join(&topics, domain, local).map_err(|error| {
+            anyhow!("cannot join ROS 2 domain {domain} ({error}); check that the network is up")
+        })
+    });
+    Ok(Box::new(Robot::new(Ros2 { domain, joining, session: None }, Instant::now())))
 }
 
 fn variable(name: &str) -> String {
@@ -50,29 +37,30 @@ fn read_domain(text: &str) -> Result<u16> {
 }
 
 struct Ros2 {
-    attempts: Receiver<Result<Session, String>>,
-    /// Or why there is none yet.
-    session: Result<Session, String>,
+    domain: u16,
+    joining: Redial<Session>,
+    session: Option<Session>,
 }
 
 impl Node for Ros2 {
     fn publish_velocity(&mut self, twist: Twist) {
-        if let Ok(session) = &self.session {
+        if let Some(session) = &self.session {
             session.publish_velocity(twist);
         }
     }
 
     fn publish_gesture(&mut self, name: &str) {
-        if let Ok(session) = &self.session {
+        if let Some(session) = &self.session {
             session.publish_gesture(name);
         }
     }
 
     fn reach(&mut self) -> Result<String, String> {
-        if let Ok(attempt) = self.attempts.try_recv() {
-            self.session = attempt;
+        if self.session.is_none() {
+            self.session = self.joining.poll(Instant::now());
         }
-        self.session.as_mut().map_err(|cause| cause.clone())?.reach()
+        let unjoined = || format!("still joining ROS 2 domain {}", self.domain);
+        self.session.as_mut().ok_or_else(|| self.joining.failure.clone().unwrap_or_else(unjoined))?.reach()
     }
 }
 
