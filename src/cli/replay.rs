@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::{ProfileArg, print};
 use crate::bridge::Setup;
@@ -27,9 +27,9 @@ pub struct Args {
     /// Run a mapping file, or a shipped mapping
     #[arg(long)]
     mapping: Option<PathBuf>,
-    /// Which version of plug-and-play to run
-    #[arg(long, default_value = "default", conflicts_with = "mapping")]
-    method: Method,
+    /// Which version of plug-and-play to run. The others run as they were trained [default: default]
+    #[arg(long, conflicts_with = "mapping")]
+    method: Option<Method>,
     /// The recording's sensor. `left` in the name means the left arm, and `upper` the upper arm
     #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
     sensor: String,
@@ -48,7 +48,10 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let mapping = match self.recognizer {
-            Some(kind) => Mapping::watching(kind, self.method),
+            Some(kind) if kind != Kind::PlugAndPlay && self.method.is_some() => {
+                bail!("{kind} runs as it was trained; give --method to `sinew train {kind}` instead")
+            }
+            Some(kind) => Mapping::watching(kind, self.method.unwrap_or_default()),
             None => Mapping::load(&self.mapping.unwrap_or_default())?,
         };
         // The recording may be anybody's, so the default profile is left out unless it is needed.
