@@ -62,7 +62,13 @@ enum Verb {
 
 /// Runs the `sinew` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let done = match Cli::parse().command {
+    let command = Cli::parse().command;
+    // The window may be given any mapping later.
+    #[cfg(feature = "window")]
+    if matches!(command, None | Some(Verb::Open(_))) {
+        crate::output::keep_ros1_on_loopback();
+    }
+    let done = match command {
         #[cfg(feature = "window")]
         None => open::Args::default().run(),
         #[cfg(feature = "window")]
