@@ -67,6 +67,12 @@ pub enum Event {
         /// The mapping's name for the output.
         output: String,
     },
+    /// News of a sensor or an output, such as that it is ready or cannot be found.
+    #[non_exhaustive]
+    Status {
+        /// A line to show the user. Its wording may change.
+        text: String,
+    },
 }
 
 /// Sets up a [`Bridge`].
@@ -192,7 +198,7 @@ fn translate(what: &What) -> Option<Event> {
         What::Wake => return Some(Event::Wake),
         What::Sleep { .. } => return Some(Event::Sleep),
         What::Command { output, command } => (output.to_string(), command),
-        _ => return None,
+        _ => return what.is_status().then(|| Event::Status { text: what.to_string() }),
     };
     Some(match *command {
         Command::Press { key } => Event::Press { output, key: key.to_string() },
@@ -238,8 +244,9 @@ mod tests {
         drop(sender);
         let bridge =
             Builder::new("arrows").profile(profile).own_source("forearm", 200.0, 8, rows).start().unwrap();
-        let events: Vec<_> =
-            std::iter::repeat_with(|| bridge.poll()).map_while(Result::ok).flatten().collect();
+        let all = std::iter::repeat_with(|| bridge.poll()).map_while(Result::ok).flatten();
+        let (news, events): (Vec<_>, Vec<_>) = all.partition(|event| matches!(event, Event::Status { .. }));
+        assert!(format!("{news:?}").contains("forearm: connected"), "{news:?}");
         let (output, key) = ("keys".to_owned(), "Right".to_owned());
         let press = Event::Press { output: output.clone(), key: key.clone() };
         assert_eq!(events, [Event::Wake, press, Event::Release { output, key }]);
