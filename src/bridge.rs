@@ -43,7 +43,7 @@ use crate::mapping::Action;
 use crate::output::Link;
 use crate::source::Report;
 
-/// Opens a device, or gives None to leave it closed.
+/// Starts opening a device, or gives None to leave it closed.
 pub trait Opener: Fn(&Target) -> Result<Option<Link>> + Send + 'static {}
 
 impl<F: Fn(&Target) -> Result<Option<Link>> + Send + 'static> Opener for F {}
@@ -156,8 +156,7 @@ impl Bridge {
 
     /// Names the gestures that the connected sensors cannot give. Fails if they could never wake Sinew.
     pub fn announce(&mut self) -> Result<()> {
-        let given: Vec<_> =
-            self.world.query::<&Watcher>().iter(&self.world).flat_map(|w| w.gestures.clone()).collect();
+        let given = gestures(self.world.query::<&Watcher>().iter(&self.world));
         for (gesture, detail) in self.setup().unavailable(&given)? {
             self.tell(What::Unavailable { gesture, detail });
         }
@@ -187,23 +186,22 @@ impl Bridge {
     pub fn reload(&mut self, setup: Setup) -> Result<()> {
         setup.check()?;
         let mut rosters = Vec::new();
-        for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {
-            let members = setup.recognizers(name, *signal.info())?.into_iter();
-            let watchers: Vec<_> = members.map(|member| Watcher::new(entity, name, member)).collect();
-            rosters.push((entity, setup.signal(name, *signal.info())?, watchers));
+        // Fitting recognizers takes time, and running ones keep what they have learnt.
+        if !self.setup().recognizes_like(&setup) {
+            for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {
+                let members = setup.recognizers(name, *signal.info())?.into_iter();
+                let watchers: Vec<_> = members.map(|member| Watcher::new(entity, name, member)).collect();
+                rosters.push((entity, setup.signal(name, *signal.info())?, watchers));
+            }
         }
-        let given: Vec<Gesture> =
-            rosters.iter().flat_map(|(.., watchers)| watchers).flat_map(|w| w.gestures.clone()).collect();
         if !rosters.is_empty() {
-            setup.unavailable(&given)?;
+            setup.unavailable(&gestures(rosters.iter().flat_map(|(.., watchers)| watchers)))?;
         }
         let links = self.open_new_outputs(&setup)?;
         self.advance();
-        if !self.setup().recognizes_like(&setup) {
-            for (entity, signal, watchers) in rosters {
-                self.restart(entity, signal);
-                self.set_watchers(entity, watchers);
-            }
+        for (entity, signal, watchers) in rosters {
+            self.restart(entity, signal);
+            self.set_watchers(entity, watchers);
         }
         self.halt(Halt::Reload);
         let mut gate = self.world.resource_mut::<Gate>();
@@ -244,4 +242,8 @@ impl Bridge {
             self.world.despawn(entity);
         }
     }
+}
+
+fn gestures<'a>(watchers: impl Iterator<Item = &'a Watcher>) -> Vec<Gesture> {
+    watchers.flat_map(|watcher| watcher.gestures.clone()).collect()
 }

@@ -15,8 +15,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Step, (emit, notify).chain().in_set(Stage::Emit));
 }
 
-/// An open device. In a replay no output has one. With no [`Output`] it was removed from the
-/// mapping, and is closing.
+/// An open device. In a replay no output has one.
 #[derive(Component)]
 #[require(Shown)]
 pub(super) struct Open(pub Link);

@@ -66,7 +66,7 @@ impl Edge {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Halt {
     Sleep,
-    /// A stop button.
+    /// A stop button, or a stall.
     Stop,
     Reload,
     SignalLost,

@@ -77,6 +77,16 @@ impl Gate {
         self.held_back = kept;
     }
 
+    /// Admits an edge, unless it ends a gesture that was not admitted.
+    fn pass(&mut self, edge: Edge, admitted: &mut Vec<Edge>) {
+        match (&edge, self.open.iter().position(|open| open == edge.gesture())) {
+            (Edge::Start(gesture), _) => self.open.push(gesture.clone()),
+            (_, Some(at)) => drop(self.open.remove(at)),
+            (_, None) => return,
+        }
+        admitted.push(edge);
+    }
+
     fn drop_held_back(&mut self, reason: Dropped, log: &mut Log) {
         for edge in self.held_back.drain(..) {
             if let Edge::Start(gesture) = edge {
@@ -160,16 +170,4 @@ fn admit(watchers: Query<&Watcher>, gate: ResMut<Gate>, flow: ResMut<Flow>, mut 
 
 fn publish(flow: Res<Flow>, mut log: ResMut<Log>) {
     flow.admitted.iter().for_each(|edge| log.publish(What::gesture(edge.gesture(), edge.phase())));
-}
-
-impl Gate {
-    /// Admits an edge, unless it ends a gesture that was not admitted.
-    fn pass(&mut self, edge: Edge, admitted: &mut Vec<Edge>) {
-        match (&edge, self.open.iter().position(|open| open == edge.gesture())) {
-            (Edge::Start(gesture), _) => self.open.push(gesture.clone()),
-            (_, Some(at)) => drop(self.open.remove(at)),
-            (_, None) => return,
-        }
-        admitted.push(edge);
-    }
 }

@@ -50,6 +50,11 @@ impl Output {
         }
     }
 
+    /// Whether anything is pressed, pushed or moving.
+    pub fn is_busy(&self) -> bool {
+        !self.pressed.is_empty() || !self.pushed.is_empty() || self.velocity != Velocity::default()
+    }
+
     /// Takes what the vehicle says of itself. Returns whether its battery has just run low.
     pub fn hear(&mut self, telemetry: Telemetry, safety: &Safety) -> bool {
         // A report of being landed may be older than a take-off, unless the drone was seen in the air.

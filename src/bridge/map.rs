@@ -4,7 +4,7 @@ mod action;
 mod lever;
 mod trigger;
 
-use action::{Actions, Scene};
+use action::{Actions, Context};
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use lever::Arms;
@@ -46,31 +46,31 @@ pub(super) fn map(
 ) {
     let (Mapper { triggers, stop_triggers, actions }, flow) = (mapper.into_inner(), flow.into_inner());
     let log = log.into_inner();
-    let scene = &mut Scene { mapping: &setup.mapping, log, orders: &mut flow.orders };
+    let context = &mut Context { mapping: &setup.mapping, log, orders: &mut flow.orders };
     if let Some(halt) = flow.halt {
         *triggers = Triggers::default();
         if halt != Halt::Sleep {
             *stop_triggers = Triggers::default();
         }
-        actions.reset(scene);
+        actions.reset(context);
     }
     for vehicle in &flow.interrupted {
         actions.forget_moves(Some(vehicle), &setup.mapping, false);
-        scene.orders.push((vehicle.clone(), Command::Move(Velocity::default())));
+        context.orders.push((vehicle.clone(), Command::Move(Velocity::default())));
     }
-    actions.tick(scene);
+    actions.tick(context);
     // A gesture that began in the step of a halt would be under way with nothing sent for it.
     let admitted = if flow.halt.is_some() { &[] } else { &flow.admitted[..] };
-    let sleeps = follow(triggers, admitted, false, actions, scene);
+    let sleeps = follow(triggers, admitted, false, actions, context);
     // Last, so that a stop wins over a move in the same tick.
-    if follow(stop_triggers, &flow.recognized, true, actions, scene) {
+    if follow(stop_triggers, &flow.recognized, true, actions, context) {
         let stops = || setup.mapping.bindings.iter().filter(|binding| binding.action == Action::Stop);
-        gate.forget_held_back(|gesture| stops().any(|stop| stop.trigger.on.matches(gesture)), scene.log);
+        gate.forget_held_back(|gesture| stops().any(|stop| stop.trigger.on.matches(gesture)), context.log);
     }
-    actions.pull_levers(&arms, scene);
+    actions.pull_levers(&arms, context);
     if sleeps {
         *triggers = Triggers::default();
-        actions.reset(scene);
+        actions.reset(context);
         gate.sleep(Slept::Gesture, flow, log);
     }
 }
@@ -82,27 +82,27 @@ fn follow(
     edges: &[Edge],
     stops: bool,
     actions: &mut Actions,
-    scene: &mut Scene,
+    context: &mut Context,
 ) -> bool {
-    let bindings: &[Binding] = &scene.mapping.bindings;
+    let bindings: &[Binding] = &context.mapping.bindings;
     let (mut fired, mut halts) = (Vec::new(), false);
     // Edge by edge, since each may change the layer for the next.
     for edge in edges.iter().map(Some).chain([None]) {
         match edge {
             Some(edge) => {
                 let rules = Rules { bindings, layer: actions.layer.as_ref(), only_stops: stops };
-                triggers.edge(edge, rules, scene.log, &mut fired);
+                triggers.edge(edge, rules, context.log, &mut fired);
             }
-            None => triggers.tick(scene.log, &mut fired),
+            None => triggers.tick(context.log, &mut fired),
         }
         for firing in fired.drain(..) {
             match firing {
                 Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
                     halts |= matches!(bindings[binding].action, Action::Stop | Action::Sleep);
-                    actions.begin(binding, scene);
+                    actions.begin(binding, context);
                 }
                 Firing::On(_) => {}
-                Firing::Off(binding) => actions.end(binding, scene),
+                Firing::Off(binding) => actions.end(binding, context),
             }
         }
     }

@@ -5,28 +5,50 @@ use bevy_ecs::prelude::*;
 
 use super::emit::Open;
 use super::event::{Log, What};
-use super::flow::{Flow, Setup, Stage, Step};
+use super::flow::{Flow, Halt, Setup, Stage, Step};
 use super::guard::Output;
+use super::ingest::pick_tick;
+use super::outputs::Closing;
 use crate::output::{News, Telemetry};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Step, (collect, hear).chain().in_set(Stage::Ingest));
+    app.add_systems(Step, (collect, hear, hear_closing).chain().in_set(Stage::Ingest).before(pick_tick));
 }
 
 /// An output's news that has not been acted on.
 #[derive(Component, Default)]
 pub(super) struct Inbox {
     pub news: Vec<News>,
+    /// Its device was stopped because the bridge fell silent.
+    pub stalled: bool,
+    refused: bool,
     lost: bool,
-    /// The latest that was.
+    /// From the latest news that has been.
     pub status: Option<(bool, String)>,
     pub telemetry: Telemetry,
 }
 
 fn collect(mut links: Query<(&Open, &mut Inbox)>) {
     for (Open(link), mut inbox) in &mut links {
-        link.heartbeat();
+        inbox.stalled |= link.heartbeat();
         inbox.news.extend(std::iter::from_fn(|| link.news()));
+        if !inbox.refused
+            && let Some(why) = link.refusal()
+        {
+            inbox.refused = true;
+            inbox.news.push(News::Trouble(format!("{why}; the other outputs carry on")));
+        }
+    }
+}
+
+/// A device that did not come to rest says so, even once it has left the mapping.
+fn hear_closing(mut closing: Query<(&Closing, &mut Inbox)>, mut log: ResMut<Log>) {
+    for (Closing(name), mut inbox) in &mut closing {
+        for news in inbox.news.drain(..) {
+            if let News::Trouble(detail) = news {
+                log.tell(What::Output { output: name.clone(), ok: false, detail });
+            }
+        }
     }
 }
 
@@ -37,7 +59,13 @@ fn hear(
     mut log: ResMut<Log>,
 ) {
     for (mut output, inbox) in &mut outputs {
-        let Inbox { news, lost, status, telemetry: latest } = inbox.into_inner();
+        let Inbox { news, stalled, lost, status, telemetry: latest, .. } = inbox.into_inner();
+        // Otherwise the bindings would carry on from a state that the device has left.
+        if std::mem::take(stalled) && output.is_busy() {
+            flow.raise(Halt::Stop);
+            let detail = "Sinew stalled, so everything was released and stopped".into();
+            log.tell(What::Output { output: output.name.clone(), ok: true, detail });
+        }
         for news in news.drain(..) {
             let name = output.name.clone();
             let (ok, is_lost, detail) = match news {

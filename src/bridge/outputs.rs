@@ -1,70 +1,67 @@
 //! Opens and closes outputs as the mapping changes.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 
 use super::emit::Open;
 use super::guard::Output;
-use super::news::Inbox;
 use super::{Bridge, Setup};
-use crate::output::{Link, News};
+use crate::gesture::Name;
+use crate::output::Link;
 
-/// An output that is not running yet, and how opening it went.
-pub(super) type Opened = (Output, Result<Option<Link>>);
+/// An output that is not running yet, and its device, if it is to have one.
+pub(super) type Opening = (Output, Option<Link>);
 
-/// It could not be opened, and a reload tries again.
+/// The name of an output that has left the mapping, and whose device is coming to rest.
 #[derive(Component)]
-struct Failed;
+pub(super) struct Closing(pub Name);
 
 impl Bridge {
-    /// Fails only if no output of `setup` would work.
-    pub(super) fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<Opened>> {
-        let mut running = self.world.query_filtered::<&Output, Without<Failed>>();
-        let mut opened = Vec::new();
+    /// Fails only if no output of `setup` would work. One whose device was refused is tried again.
+    pub(super) fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<Opening>> {
+        let mut running = self.world.query::<(&Output, Option<&Open>)>();
+        let works = |open: Option<&Open>| open.is_none_or(|open| open.0.refusal().is_none());
+        let mut new = Vec::new();
         for (name, target) in &setup.mapping.outputs {
-            if !running.iter(&self.world).any(|output| output.name == *name && output.target == *target) {
-                opened.push((Output::new(name.clone(), target.clone()), (self.open)(target)));
+            let is_this = |output: &Output| output.name == *name && output.target == *target;
+            if !running.iter(&self.world).any(|(output, open)| is_this(output) && works(open)) {
+                new.push((Output::new(name.clone(), target.clone()), (self.open)(target)?));
             }
         }
-        if opened.iter().filter(|(_, link)| link.is_err()).count() == setup.mapping.outputs.len()
-            && let Some((output, Err(error))) = opened.drain(..).next()
-        {
-            return Err(error.context(format!("cannot open the output `{}`", output.name)));
+        // Waiting stalls the bridge, which an output that stays open must not suffer.
+        if new.len() == setup.mapping.outputs.len() {
+            let refusals: Vec<_> = new.iter().map(|(_, link)| link.as_ref()?.wait_for_refusal()).collect();
+            if let [Some(why), others @ ..] = &refusals[..]
+                && others.iter().all(Option::is_some)
+            {
+                bail!("cannot open the output `{}`: {why}", new[0].0.name);
+            }
         }
-        Ok(opened)
+        Ok(new)
     }
 
-    pub(super) fn set_outputs(&mut self, setup: &Setup, new: Vec<Opened>) {
+    pub(super) fn set_outputs(&mut self, setup: &Setup, new: Vec<Opening>) {
         self.close_outputs(|output| {
-            !setup
-                .mapping
-                .outputs
-                .iter()
-                .any(|(name, target)| *name == output.name && *target == output.target)
+            let is_listed = setup.mapping.outputs.iter().any(|(name, _)| *name == output.name);
+            !is_listed || new.iter().any(|(successor, _)| successor.name == output.name)
         });
         for (output, link) in new {
-            match link {
-                Ok(Some(link)) => drop(self.world.spawn((output, Open(link)))),
-                Ok(None) => drop(self.world.spawn(output)),
-                Err(error) => {
-                    let detail = format!("{error:#}; the other outputs carry on");
-                    let mut inbox = Inbox::default();
-                    inbox.news.push(News::Trouble(detail));
-                    self.world.spawn((output, inbox, Failed));
-                }
+            let mut entity = self.world.spawn(output);
+            if let Some(link) = link {
+                entity.insert(Open(link));
             }
         }
     }
 
     pub(super) fn close_outputs(&mut self, unwanted: impl Fn(&Output) -> bool) {
         self.despawn_if(|open: &Open| open.0.is_closed());
-        self.despawn_if(|_: &Failed| true);
         let mut running = self.world.query::<(Entity, &Output)>();
-        let removed: Vec<_> =
-            running.iter(&self.world).filter(|(_, o)| unwanted(o)).map(|(entity, _)| entity).collect();
-        for entity in removed {
+        let removed = running.iter(&self.world).filter(|(_, output)| unwanted(output));
+        for (entity, name) in
+            removed.map(|(entity, output)| (entity, output.name.clone())).collect::<Vec<_>>()
+        {
             // Dropping a link waits for a landing, so it closes in the background.
-            match self.world.entity_mut(entity).remove::<Output>().get::<Open>() {
+            match self.world.entity_mut(entity).remove::<Output>().insert(Closing(name)).get::<Open>() {
                 Some(open) => open.0.close(),
                 None => drop(self.world.despawn(entity)),
             }

@@ -138,6 +138,11 @@ impl Setup {
         if let Some((name, why)) = missing.first().filter(|_| given.is_empty()) {
             bail!("this sensor gives no gesture; for `{name}`, {why}");
         }
+        // A lone muscle is a switch, and what a whole band could do is no news to its user.
+        if given.len() == 1 && !self.mapping.bindings.is_empty() {
+            missing
+                .retain(|(name, _)| self.mapping.selectors().any(|selector| *selector.gesture() == **name));
+        }
         for selector in self.mapping.selectors() {
             if let Some(sensor) = selector.sensor()
                 && !given.iter().any(|gesture| selector.matches(gesture))

@@ -5,6 +5,7 @@ mod controller;
 mod faults;
 mod hands;
 mod keys;
+mod outputs;
 mod rig;
 mod signals;
 mod sleep;

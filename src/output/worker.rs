@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::mailbox::{Mailbox, SETTLING_TIME, Wake};
+use super::mailbox::{Mailbox, SETTLING_TIME, Woken};
 use super::{Device, News, Telemetry};
 use crate::command::Command;
 
@@ -23,7 +23,6 @@ pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>
             }
         });
     }
-    mailbox.finish();
 }
 
 fn panics(job: impl FnOnce()) -> bool {
@@ -57,11 +56,11 @@ impl Worker<'_> {
                 self.mailbox.tell(News::Telemetry(telemetry));
             }
             match self.mailbox.wait(deadline) {
-                Wake::Command(Command::Move(_) | Command::TakeOff)
+                Woken::Command(Command::Move(_) | Command::TakeOff)
                     if matches!(self.told, Some(News::Lost(_))) => {}
-                Wake::Command(command) => self.device.obey(command, Instant::now()),
-                Wake::Deadline => {}
-                Wake::Close => return,
+                Woken::Command(command) => self.device.obey(command, Instant::now()),
+                Woken::Deadline => {}
+                Woken::Close => return,
             }
         }
     }
@@ -128,7 +127,9 @@ mod tests {
         let link = Link::start(move || {
             Ok(Box::new(Probe { obeyed: obeyed.clone(), status: status.clone(), brittle, broken: false }))
         });
-        (link.unwrap(), seen)
+        let link = link.unwrap();
+        assert_eq!(link.wait_for_refusal(), None);
+        (link, seen)
     }
 
     fn next(seen: &Receiver<Command>) -> Command {
@@ -160,8 +161,9 @@ mod tests {
     #[test]
     fn a_stalled_bridge_stops_the_device_and_an_unchanged_status_is_told_once() {
         let (link, seen) = probe(false);
-        link.heartbeat();
+        assert!(!link.heartbeat());
         assert_eq!(next(&seen), Stop);
+        assert!(link.heartbeat(), "the bridge hears of the stop");
         assert_eq!([link.news(), link.news()], [Some(News::Ready("probe".into())), None]);
         assert!(!link.is_closed());
     }

@@ -32,13 +32,13 @@ pub struct Actions {
 }
 
 /// What every action needs.
-pub struct Scene<'a> {
+pub struct Context<'a> {
     pub mapping: &'a Mapping,
     pub log: &'a mut Log,
     pub orders: &'a mut Orders,
 }
 
-impl Scene<'_> {
+impl Context<'_> {
     fn order(&mut self, binding: usize, command: Command) {
         self.orders.extend(self.mapping.bindings[binding].output.clone().map(|output| (output, command)));
     }
@@ -53,42 +53,42 @@ impl Scene<'_> {
 }
 
 impl Actions {
-    pub fn begin(&mut self, binding: usize, scene: &mut Scene) {
-        let (mapping, now) = (scene.mapping, scene.log.now);
+    pub fn begin(&mut self, binding: usize, context: &mut Context) {
+        let (mapping, now) = (context.mapping, context.log.now);
         let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
         let mut run = |due, down| self.running.push(Running::new(binding, due, down));
         match action {
             Action::Tap(keys) => {
                 run(Some(now + mapping.tap_s), true);
-                scene.press(binding, keys);
+                context.press(binding, keys);
             }
             Action::Hold(keys) => {
                 run(None, true);
-                scene.press(binding, keys);
+                context.press(binding, keys);
             }
             Action::Toggle(keys) => {
                 match self.running.iter().position(|running| running.binding == binding) {
-                    Some(at) => self.finish(at, scene),
+                    Some(at) => self.finish(at, context),
                     None => {
                         self.running.push(Running::new(binding, None, true));
-                        scene.press(binding, keys);
+                        context.press(binding, keys);
                     }
                 }
             }
             Action::Repeat { keys, every_s } => {
                 run(Some(now + mapping.tap_s.min(every_s / 2.0)), true);
-                scene.press(binding, keys);
+                context.press(binding, keys);
             }
-            Action::Type(text) => scene.order(binding, Command::Type { text: text.clone() }),
+            Action::Type(text) => context.order(binding, Command::Type { text: text.clone() }),
             Action::Move { seconds, .. } => {
                 // Held moves add up, as two hands on two sticks do; a timed one gives way to any other.
                 self.forget_moves(output, mapping, true);
                 self.running.push(Running::new(binding, seconds.map(|seconds| now + seconds), false));
-                self.steer(binding, scene);
+                self.steer(binding, context);
             }
             Action::Analog(analog) => {
                 match self.running.iter().position(|running| running.binding == binding) {
-                    Some(at) if analog.toggle => self.finish(at, scene),
+                    Some(at) if analog.toggle => self.finish(at, context),
                     Some(_) => {}
                     None => {
                         if let Push::Velocity(_) = analog.full {
@@ -98,7 +98,7 @@ impl Actions {
                     }
                 }
             }
-            Action::Aim => scene.order(binding, Command::Aim),
+            Action::Aim => context.order(binding, Command::Aim),
             Action::Stop | Action::TakeOff | Action::Land | Action::CutMotors => {
                 self.forget_moves(output, mapping, false);
                 let command = match action {
@@ -107,7 +107,7 @@ impl Actions {
                     Action::CutMotors => Command::CutMotors,
                     _ => Command::Stop,
                 };
-                scene.order(binding, command);
+                context.order(binding, command);
             }
             Action::Layer(layer) => self.chosen_layer = Some(layer.clone()),
             Action::ToggleLayer(layer) if self.chosen_layer.as_ref() == Some(layer) => {
@@ -118,55 +118,55 @@ impl Actions {
             // The gate's business.
             Action::Sleep => {}
         }
-        self.settle_layer(scene);
+        self.settle_layer(context);
     }
 
     /// The binding's gesture has ended.
-    pub fn end(&mut self, binding: usize, scene: &mut Scene) {
+    pub fn end(&mut self, binding: usize, context: &mut Context) {
         let at = self.running.iter().position(|running| running.binding == binding);
-        if let Some(at) = at.filter(|_| scene.mapping.bindings[binding].action.lasts()) {
-            self.finish(at, scene);
-            self.settle_layer(scene);
+        if let Some(at) = at.filter(|_| context.mapping.bindings[binding].action.lasts()) {
+            self.finish(at, context);
+            self.settle_layer(context);
         }
     }
 
     /// Does what is due.
-    pub fn tick(&mut self, scene: &mut Scene) {
-        let mapping = scene.mapping;
+    pub fn tick(&mut self, context: &mut Context) {
+        let mapping = context.mapping;
         while let Some(at) =
-            self.running.iter().position(|running| running.due.is_some_and(|due| scene.log.reached(due)))
+            self.running.iter().position(|running| running.due.is_some_and(|due| context.log.reached(due)))
         {
             let Running { binding, due, down, .. } = &mut self.running[at];
             let Action::Repeat { keys, every_s } = &mapping.bindings[*binding].action else {
-                self.finish(at, scene);
+                self.finish(at, context);
                 continue;
             };
             let tap_s = mapping.tap_s.min(every_s / 2.0);
             *down = !*down;
             let wait = if *down { tap_s } else { every_s - tap_s };
             // Counting from the last deadline keeps the rate true; a repeat that was missed is not made up.
-            *due = due.map(|due| (due + wait).max(scene.log.now + 1e-3));
-            if *down { scene.press(*binding, keys) } else { scene.release(*binding, keys) }
+            *due = due.map(|due| (due + wait).max(context.log.now + 1e-3));
+            if *down { context.press(*binding, keys) } else { context.release(*binding, keys) }
         }
     }
 
     /// Forgets everything. The guard does the releasing.
-    pub fn reset(&mut self, scene: &mut Scene) {
+    pub fn reset(&mut self, context: &mut Context) {
         self.running.clear();
         self.chosen_layer = None;
-        self.settle_layer(scene);
+        self.settle_layer(context);
     }
 
-    fn finish(&mut self, at: usize, scene: &mut Scene) {
+    fn finish(&mut self, at: usize, context: &mut Context) {
         let Running { binding, down, .. } = self.running.remove(at);
-        match &scene.mapping.bindings[binding].action {
+        match &context.mapping.bindings[binding].action {
             Action::Tap(keys) | Action::Hold(keys) | Action::Toggle(keys) | Action::Repeat { keys, .. }
                 if down =>
             {
-                scene.release(binding, keys);
+                context.release(binding, keys);
             }
             Action::Move { .. } | Action::Analog(Analog { full: Push::Velocity(_), .. }) => {
-                self.steer(binding, scene)
+                self.steer(binding, context)
             }
             _ => {}
         }
@@ -180,11 +180,11 @@ impl Actions {
     }
 
     /// Reads each engaged analogue binding, and orders every axis that the mapping drives.
-    pub fn pull_levers(&mut self, arms: &Arms, scene: &mut Scene) {
-        let bindings = &scene.mapping.bindings;
+    pub fn pull_levers(&mut self, arms: &Arms, context: &mut Context) {
+        let bindings = &context.mapping.bindings;
         for Running { binding, lever, .. } in &mut self.running {
             if let Binding { action: Action::Analog(analog), trigger, .. } = &bindings[*binding] {
-                lever.read(analog, &trigger.on, arms, scene.log.now);
+                lever.read(analog, &trigger.on, arms, context.log.now);
             }
         }
         for (index, binding) in bindings.iter().enumerate() {
@@ -195,10 +195,10 @@ impl Actions {
                             Some(Push::Axis(pushed, full)) if pushed == axis => sum + full * share,
                             _ => sum,
                         });
-                    scene.order(index, Command::Axis { axis, value });
+                    context.order(index, Command::Axis { axis, value });
                 }
                 Some(_) if self.running.iter().any(|running| running.binding == index) => {
-                    self.steer(index, scene)
+                    self.steer(index, context)
                 }
                 _ => {}
             }
@@ -214,19 +214,19 @@ impl Actions {
     }
 
     /// Orders the sum of the moves under way on this binding's output.
-    fn steer(&self, binding: usize, scene: &mut Scene) {
-        let moves = self.beside(binding, &scene.mapping.bindings);
+    fn steer(&self, binding: usize, context: &mut Context) {
+        let moves = self.beside(binding, &context.mapping.bindings);
         let sum = moves.fold(Velocity::default(), |sum, (action, share)| match (action, action.push()) {
             (Action::Move { velocity, .. }, _) => sum + *velocity,
             (_, Some(Push::Velocity(full))) => sum + full * share,
             _ => sum,
         });
-        scene.order(binding, Command::Move(sum));
+        context.order(binding, Command::Move(sum));
     }
 
     /// A held layer covers the chosen one. A toggle is let go when its layer is left, since nothing could then undo it.
-    fn settle_layer(&mut self, scene: &mut Scene) {
-        let bindings = &scene.mapping.bindings;
+    fn settle_layer(&mut self, context: &mut Context) {
+        let bindings = &context.mapping.bindings;
         let held = self.running.iter().rev().find_map(|running| match &bindings[running.binding].action {
             Action::HoldLayer(layer) => Some(layer),
             _ => None,
@@ -235,7 +235,7 @@ impl Actions {
         if layer == self.layer {
             return;
         }
-        scene.log.tell(What::Layer { layer: layer.clone().unwrap_or_else(|| BASE_LAYER.into()) });
+        context.log.tell(What::Layer { layer: layer.clone().unwrap_or_else(|| BASE_LAYER.into()) });
         let left = std::mem::replace(&mut self.layer, layer);
         let stranded = |running: &Running| {
             let binding = &bindings[running.binding];
@@ -244,7 +244,7 @@ impl Actions {
                 && binding.layer == left
         };
         while let Some(at) = self.running.iter().position(stranded) {
-            self.finish(at, scene);
+            self.finish(at, context);
         }
     }
 }

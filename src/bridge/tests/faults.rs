@@ -56,6 +56,7 @@ enum Happening {
     Reload(usize),
     Drone(News),
     ClockJump(f64),
+    Stall(&'static str),
     StopButton,
 }
 
@@ -87,6 +88,7 @@ fn happening() -> impl Strategy<Value = Happening> {
         1 => (0..SETTINGS.len()).prop_map(Happening::Reload),
         2 => prop_oneof![telemetry, select(links.to_vec())].prop_map(Happening::Drone),
         1 => select(&[-5.0, 0.15, 0.3, 3600.0][..]).prop_map(Happening::ClockJump),
+        1 => select(&["keys", "pad", "drone"][..]).prop_map(Happening::Stall),
         1 => Just(Happening::StopButton),
     ]
 }
@@ -218,6 +220,7 @@ fn live_through(first: usize, history: Vec<Happening>) -> usize {
                 world.silence =
                     world.silence.map(|ticks| if seconds < 0.0 && ticks < 12 { 0 } else { ticks });
             }
+            Happening::Stall(output) => rig.stall(output),
             Happening::StopButton => rig.bridge.stop(),
         }
         world.hear(&mut rig);

@@ -176,9 +176,19 @@ impl Rig {
 
     /// Delivers news as if from the drone's thread.
     pub fn drone_says(&mut self, news: News) {
+        self.inbox("drone").news.push(news);
+    }
+
+    /// As if an output's dead-man timer had run out.
+    pub fn stall(&mut self, output: &str) {
+        self.inbox(output).stalled = true;
+    }
+
+    fn inbox(&mut self, name: &str) -> &mut Inbox {
         let world = &mut self.bridge.world;
-        let mut outputs = world.query::<(&Output, &mut Inbox)>();
-        outputs.iter_mut(world).find(|(output, _)| &*output.name == "drone").unwrap().1.news.push(news);
+        let mut outputs = world.query::<(bevy_ecs::entity::Entity, &Output)>();
+        let (entity, _) = outputs.iter(world).find(|(_, output)| *output.name == *name).unwrap();
+        world.get_mut::<Inbox>(entity).unwrap().into_inner()
     }
 
     /// Why gestures were dropped, in order.

@@ -61,16 +61,24 @@ fn a_gesture_under_way_at_the_end_gets_its_end() {
     assert_eq!(bridge.events().filter_map(phase).collect::<Vec<_>>(), [Phase::Start, Phase::End]);
 }
 
-#[test]
-fn gestures_whose_sensor_is_absent_are_named() {
-    let mut bridge = bridge_on(SensorInfo::ring(200.0, 8));
+fn unavailable(mut bridge: Bridge) -> String {
     bridge.announce().unwrap();
     let name =
         |event: Event| if let What::Unavailable { gesture, .. } = event.what { Some(gesture) } else { None };
-    assert_eq!(
-        bridge.events().filter_map(name).collect::<Vec<_>>().join(" "),
-        "up down rotate_cw rotate_ccw stiffen"
-    );
+    bridge.events().filter_map(name).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn gestures_whose_sensor_is_absent_are_named() {
+    assert_eq!(unavailable(bridge_on(SensorInfo::ring(200.0, 8))), "up down rotate_cw rotate_ccw stiffen");
+}
+
+#[test]
+fn a_lone_muscle_is_told_only_of_the_gestures_that_it_lacks_and_needs() {
+    let bindings = key(r#"on: "fist""#, r#"Tap("a")"#) + &key(r#"on: "up""#, r#"Tap("b")"#);
+    let mut bridge = Bridge::new(setup("", &bindings), |_: &_| Ok(None)).unwrap();
+    bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(SensorInfo::ring(200.0, 1))).unwrap();
+    assert_eq!(unavailable(bridge), "up");
 }
 
 #[test]

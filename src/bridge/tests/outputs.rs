@@ -1,0 +1,74 @@
+//! Devices that hang, refuse or stall.
+
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Duration;
+
+use super::rig::{Rig, fly, key, untimed};
+use crate::bridge::{Bridge, Setup};
+use crate::command::Target;
+use crate::document::Document;
+use crate::mapping::Mapping;
+use crate::output::Link;
+
+fn with_outputs(outputs: &str) -> Setup {
+    let text = format!("(version: 1, outputs: {{ {outputs} }}, bindings: [])");
+    Setup {
+        mapping: Mapping::parse(Document::new("test", text)).unwrap().into(),
+        profile: Default::default(),
+    }
+}
+
+/// A bridge on which every keyboard hangs as it opens, and the means of making each give up.
+fn with_stuck_keyboards(outputs: &str) -> (Bridge, Receiver<Sender<&'static str>>) {
+    let (opening, keyboards) = channel();
+    let open = move |target: &Target| {
+        Ok((*target == Target::Keyboard).then(|| {
+            let (link, refuse) = Link::stuck();
+            opening.send(refuse).unwrap();
+            link
+        }))
+    };
+    (Bridge::new(with_outputs(outputs), open).unwrap(), keyboards)
+}
+
+fn next_event(bridge: &mut Bridge) -> String {
+    loop {
+        bridge.advance();
+        if let Some(event) = bridge.events().next() {
+            return event.what.to_string();
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+#[test]
+fn a_reload_does_not_wait_for_a_new_device_and_the_next_tries_it_again() {
+    let (mut bridge, keyboards) = with_stuck_keyboards(r#""pad": Gamepad"#);
+    for why in ["no display", "still none"] {
+        // Had it waited, the time limit would have been the reason.
+        bridge.reload(with_outputs(r#""pad": Gamepad, "keys": Keyboard"#)).unwrap();
+        keyboards.try_recv().unwrap().send(why).unwrap();
+        assert_eq!(next_event(&mut bridge), format!("keys: {why}; the other outputs carry on"));
+        assert_eq!(bridge.snapshot().outputs.len(), 2);
+    }
+}
+
+#[test]
+fn a_reload_that_would_leave_no_working_output_changes_nothing() {
+    let (mut bridge, keyboards) = with_stuck_keyboards(r#""pad": Gamepad"#);
+    std::thread::spawn(move || keyboards.recv().unwrap().send("no display"));
+    let error = bridge.reload(with_outputs(r#""keys": Keyboard"#)).unwrap_err();
+    assert_eq!(error.to_string(), "cannot open the output `keys`: no display");
+    assert_eq!(&*bridge.snapshot().outputs[0].name, "pad");
+}
+
+#[test]
+fn after_a_stall_nothing_resumes_and_a_toggle_starts_afresh() {
+    let bindings = key(r#"on: "fist""#, r#"Toggle("w")"#) + &fly(r#"on: "right""#, "Move(up: 0.5)");
+    let mut rig = Rig::new("", &bindings);
+    rig.play("fist +right 1");
+    rig.stall("pad");
+    assert_eq!(rig.play("1"), [""; 0], "it had nothing to let go of");
+    rig.stall("drone");
+    assert_eq!(untimed(rig.play("1 -right 1 fist")), ["release W", "stop", "press W"]);
+}
