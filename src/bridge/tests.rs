@@ -4,6 +4,7 @@ mod analog;
 mod controller;
 mod faults;
 mod hands;
+mod json;
 mod keys;
 mod outputs;
 mod rig;

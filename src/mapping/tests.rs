@@ -26,6 +26,7 @@ fn every_shipped_mapping_and_the_fixtures_parse() {
     assert_eq!(parse(include_str!("../../tests/fixtures/mapping-core.ron")).unwrap().outputs.len(), 4);
     let fixture = parse(include_str!("../../tests/fixtures/mapping-v1.ron")).unwrap();
     assert_eq!((fixture.tap_s, fixture.safety.max_turn), (0.1, 45.0));
+    assert_eq!((fixture.recognizers.len(), fixture.outputs.len(), fixture.bindings.len()), (7, 10, 22));
 }
 
 #[test]

@@ -1,0 +1,103 @@
+//! Other programs read these events. A later release may add to them, and change nothing.
+
+use serde_json::{Value, json};
+
+use crate::bridge::event::Slept;
+use crate::bridge::health::Health;
+use crate::bridge::{Dropped, Event, What};
+use crate::command::{Axis, Command, Key, Velocity};
+use crate::gesture::{Name, Phase};
+use crate::output::{Flight, Telemetry};
+
+#[track_caller]
+fn assert_has(what: What, fields: Value) {
+    let event = serde_json::to_value(Event { t: 1.5, what }).unwrap();
+    assert_eq!(event["t"], 1.5);
+    for (name, value) in fields.as_object().unwrap() {
+        assert_eq!(event.get(name), Some(value), "`{name}` in {event}");
+    }
+}
+
+fn x() -> Name {
+    "x".into()
+}
+
+#[test]
+fn what_the_user_did() {
+    for (phase, word) in [(Phase::Start, "start"), (Phase::End, "end")] {
+        let fields = json!({"event": "gesture", "gesture": "x", "sensor": "x", "phase": word});
+        assert_has(What::Gesture { gesture: x(), phase, sensor: x() }, fields);
+    }
+    let reasons = [Dropped::Asleep, Dropped::Outranked, Dropped::Waking, Dropped::Stale];
+    for (reason, word) in reasons.into_iter().zip(["asleep", "outranked", "waking", "stale"]) {
+        let fields = json!({"event": "dropped", "gesture": "x", "sensor": "x", "reason": word});
+        assert_has(What::Dropped { gesture: x(), sensor: x(), reason }, fields);
+    }
+    let reasons = [Slept::Gesture, Slept::Button, Slept::Idle, Slept::SignalLost, Slept::Reload];
+    for (reason, word) in reasons.into_iter().zip(["gesture", "button", "idle", "signal_lost", "reload"]) {
+        assert_has(What::Sleep { reason }, json!({"event": "sleep", "reason": word}));
+    }
+    assert_has(What::Wake, json!({"event": "wake"}));
+    assert_has(What::Stop, json!({"event": "stop"}));
+    assert_has(What::Layer { layer: x() }, json!({"event": "layer", "layer": "x"}));
+}
+
+#[test]
+fn commands() {
+    let (key, velocity) = (Key::Char('a'), Velocity { forward: 1.0, left: 2.0, up: 3.0, turn: 4.0 });
+    for (command, mut fields) in [
+        (Command::Press { key }, json!({"action": "press", "key": "A"})),
+        (Command::Release { key }, json!({"action": "release", "key": "A"})),
+        (Command::Type { text: x() }, json!({"action": "type", "text": "x"})),
+        (
+            Command::Axis { axis: Axis::LeftX, value: 0.5 },
+            json!({"action": "axis", "axis": "left_x", "value": 0.5}),
+        ),
+        (
+            Command::Move(velocity),
+            json!({"action": "move", "forward": 1.0, "left": 2.0, "up": 3.0, "turn": 4.0}),
+        ),
+        (Command::Stop, json!({"action": "stop"})),
+        (Command::Aim, json!({"action": "aim"})),
+        (Command::TakeOff, json!({"action": "take_off"})),
+        (Command::Land, json!({"action": "land"})),
+        (Command::CutMotors, json!({"action": "cut_motors"})),
+    ] {
+        (fields["event"], fields["output"]) = (json!("command"), json!("x"));
+        assert_has(What::Command { output: x(), command }, fields);
+    }
+}
+
+#[test]
+fn status() {
+    let (ok, detail) = (true, || "y".to_owned());
+    let telemetry = Telemetry { battery_percent: None, flight: Some(Flight::TakingOff) };
+    for (what, fields) in [
+        (
+            What::Sensor { sensor: x(), ok, detail: detail() },
+            json!({"event": "sensor", "sensor": "x", "ok": true, "detail": "y"}),
+        ),
+        (
+            What::Output { output: x(), ok, detail: detail() },
+            json!({"event": "output", "output": "x", "ok": true, "detail": "y"}),
+        ),
+        (What::Reload { ok, detail: detail() }, json!({"event": "reload", "ok": true, "detail": "y"})),
+        (
+            What::Unavailable { gesture: x(), detail: detail() },
+            json!({"event": "unavailable", "gesture": "x", "detail": "y"}),
+        ),
+        (
+            What::Vehicle { output: x(), telemetry },
+            json!({"event": "vehicle", "output": "x", "battery_percent": null, "flight": "taking_off"}),
+        ),
+        (
+            What::Health { sensor: x(), health: Health::default() },
+            json!({
+                "event": "health", "sensor": "x", "rate_hz": null, "lost_samples": 0, "bad_packets": 0,
+                "battery_percent": null, "flat": [], "clipped": [], "humming": [],
+            }),
+        ),
+    ] {
+        assert_has(what, fields);
+    }
+}
