@@ -5,5 +5,6 @@ pub mod discriminant;
 pub mod mixture;
 pub mod network;
 pub mod pca;
+pub mod statistics;
 pub mod svm;
 pub mod warping;

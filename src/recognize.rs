@@ -2,6 +2,7 @@
 
 pub(crate) mod custom;
 mod fingers;
+mod flex;
 mod grid;
 mod lesson;
 pub mod plug_and_play;

@@ -25,6 +25,8 @@ pub use shift::Estimator;
 
 /// Recognizers decide this many times a second, counted in samples and not by a clock.
 pub const TICK_HZ: f64 = 50.0;
+/// The length of a tick, in seconds.
+pub const TICK_S: f32 = 1.0 / TICK_HZ as f32;
 /// How many ticks of power are kept.
 pub const HISTORY_TICKS: usize = 200;
 /// How long filtered samples are kept, in seconds.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::gesture::{Name, OTHER, Placement, SNAP, is_gesture};
 use crate::recognize::{Context, Kind, Lesson, Method, Taught, Wearing, wake};
-use crate::signal::{Alignment, Estimator, SensorInfo};
+use crate::signal::{Alignment, Estimator, SensorInfo, wrapped};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -58,7 +58,7 @@ impl Synced {
                 alignment.slide.abs()
             ),
             Self::Aligned(alignment) => {
-                let degrees = (alignment.turn / info.layout().rows as f32 * 360.0 + 180.0).rem_euclid(360.0) - 180.0;
+                let degrees = wrapped(alignment.turn / info.layout().rows as f32 * 360.0);
                 format!("the band has turned {:.0}° since training", degrees.abs())
             }
             Self::NothingToMatch => "the trained gestures came with no wrist extension, so today's wearing is taken to be theirs; if they are misread, train them again now".into(),
@@ -156,8 +156,9 @@ impl Band {
     /// one without is taken to be worn as last calibrated. Returns warnings. On an error nothing has changed.
     pub fn train(&mut self, course: &Course, mut lesson: Lesson) -> Result<Vec<String>> {
         let mut band = self.clone();
-        let old = band.taught.remove(&course.kind).filter(|_| course.add);
-        band.taught.extend(old.map(|old| (course.kind, old)));
+        if !course.add {
+            band.taught.remove(&course.kind);
+        }
         band.wake.take_if(|_| course.kind == Kind::Wake);
         if let Ok(today) = Wearing::measure(&lesson) {
             band.wear(today, band.usual_estimator());

@@ -13,7 +13,8 @@ use anyhow::{Result, ensure};
 use window::Window;
 
 use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
-use crate::gesture::{Name, REST};
+use crate::gesture::{Name, OTHER, REST};
+use crate::learn::statistics::upper_median;
 use crate::signal::{SensorInfo, Signal, ticks};
 
 /// The level, and the default method's features, cover this many ticks.
@@ -45,18 +46,13 @@ impl Learner for Fingers {
     /// levels is kept, since its run may hold rest.
     fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
         let (mut features, mut window) = (features(&lesson.info, method), Window::new(&lesson.info, 1));
-        let empty = |label: &Name| Specimen { label: label.clone(), frames: Vec::new() };
-        let mut specimens: Vec<_> = lesson.labels().map(empty).collect();
-        let mut ages = vec![0; specimens.len()];
-        lesson.play(|signal, example| {
-            let Some(example) = example else { return };
-            ages[example.index] += 1;
-            if ages[example.index] >= WINDOW_TICKS && ages[example.index].is_multiple_of(2) {
+        let mut specimens = lesson.specimens(|signal, age| {
+            (age >= WINDOW_TICKS && age.is_multiple_of(2)).then(|| {
                 let mut frame = vec![window.level(signal); 1 + features.width()];
                 features.measure(signal, &mut frame[1..]);
-                specimens[example.index].frames.push(frame);
-            }
-        });
+                frame
+            })
+        })?;
         for Specimen { label, frames } in &mut specimens {
             if **label != *REST {
                 let levels = || frames.iter().map(|frame| frame[0]);
@@ -64,13 +60,6 @@ impl Learner for Fingers {
                 frames.retain(|frame| frame[0] >= middle);
             }
             *frames = thinned(frames, MOST_FRAMES).cloned().collect();
-        }
-        specimens.retain(|specimen| !specimen.frames.is_empty());
-        for finger in lesson.gestures() {
-            ensure!(
-                specimens.iter().any(|specimen| specimen.label == finger),
-                "every `{finger}` is too short; hold each pinch for at least half a second"
-            );
         }
         Ok(specimens)
     }
@@ -112,11 +101,8 @@ impl Levels {
             taught.of(REST).next().is_some(),
             "there is no rest to tell the pinches from; record a few seconds of a relaxed hand, labelled `rest`"
         );
-        let median = |label: &str| {
-            let mut levels: Vec<_> = taught.of(label).flat_map(|s| &s.frames).map(|frame| frame[0]).collect();
-            levels.sort_by(f32::total_cmp);
-            levels[levels.len() / 2]
-        };
+        let median =
+            |label: &str| upper_median(taught.of(label).flat_map(|s| &s.frames).map(|frame| frame[0]));
         let rest = median(REST);
         let fingers: Vec<_> =
             taught.gestures().into_iter().map(|name| (name.clone(), median(&name))).collect();
@@ -146,14 +132,14 @@ impl Levels {
     }
 }
 
-/// The features of each finger, and then of those of `others` that have examples, at most `most` rows each.
-fn classes<'a>(taught: &'a Taught, others: &[&'a str], most: usize) -> Vec<Vec<&'a [f32]>> {
+/// The features of each finger, then of `other` if it was taught, then of rest: at most `most` rows each.
+fn classes(taught: &Taught, most: usize) -> Vec<Vec<&[f32]>> {
     let rows = |label: &str| {
         let frames = taught.specimens.iter().filter(|s| *s.label == *label).flat_map(|s| &s.frames);
         thinned(&frames.collect::<Vec<_>>(), most).map(|frame| &frame[1..]).collect::<Vec<_>>()
     };
     let fingers = taught.gestures();
-    let labels = fingers.iter().map(|name| &**name).chain(others.iter().copied());
+    let labels = fingers.iter().map(|name| &**name).chain([OTHER, REST]);
     labels.map(rows).filter(|rows| !rows.is_empty()).collect()
 }
 

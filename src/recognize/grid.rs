@@ -28,17 +28,10 @@ pub struct Grid;
 
 impl Learner for Grid {
     fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
-        let specimens = match method {
+        match method {
             Method::Default => shape::study(lesson),
             Method::Published => published::study(lesson),
-        };
-        for gesture in lesson.gestures() {
-            ensure!(
-                specimens.iter().any(|specimen| specimen.label == gesture),
-                "every example of `{gesture}` is too short; hold it for a second or more"
-            );
         }
-        Ok(specimens)
     }
 
     fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
@@ -137,25 +130,19 @@ impl Recognizer for Holder {
     }
 }
 
-/// One specimen a run, of the maps that `measure` gives. `start` makes its state anew for each take.
+/// The specimens of the maps that `measure` gives. `start` makes its state anew for each take.
 fn collect<S>(
     lesson: &Lesson,
     start: impl Fn() -> S,
     measure: impl Fn(&mut S, &Signal) -> Option<Vec<f32>>,
-) -> Vec<Specimen> {
-    let mut specimens: Vec<_> =
-        lesson.labels().map(|label| Specimen { label: label.clone(), frames: Vec::new() }).collect();
+) -> Result<Vec<Specimen>> {
     let mut state = start();
-    lesson.play(|signal, example| {
+    lesson.specimens(|signal, _| {
         if signal.tick_count() == 1 {
             state = start();
         }
-        if let (Some(map), Some(example)) = (measure(&mut state, signal), example) {
-            specimens[example.index].frames.push(map);
-        }
-    });
-    specimens.retain(|specimen| !specimen.frames.is_empty());
-    specimens
+        measure(&mut state, signal)
+    })
 }
 
 fn require_stronger_than_rest(label: &str, stronger: bool) -> Result<()> {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
+use super::Specimen;
 use crate::gesture::{self, Name};
 use crate::signal::{Alignment, Batch, SensorInfo, Signal};
 use crate::wording;
@@ -50,6 +51,32 @@ impl Lesson {
             }
             runs_before += take.runs.len();
         }
+    }
+
+    /// One specimen for each run in which `measure` gives frames. It is called on every tick, with
+    /// the ticks that the run has lasted, or 0 between runs. Fails if a gesture is left with none.
+    pub fn specimens(
+        &self,
+        mut measure: impl FnMut(&Signal, usize) -> Option<Vec<f32>>,
+    ) -> Result<Vec<Specimen>> {
+        let empty = |label: &Name| Specimen { label: label.clone(), frames: Vec::new() };
+        let mut specimens: Vec<_> = self.labels().map(empty).collect();
+        let mut ages = vec![0; specimens.len()];
+        self.play(|signal, example| match example {
+            Some(Example { index, .. }) => {
+                ages[index] += 1;
+                specimens[index].frames.extend(measure(signal, ages[index]));
+            }
+            None => _ = measure(signal, 0),
+        });
+        specimens.retain(|specimen| !specimen.frames.is_empty());
+        for gesture in self.gestures() {
+            ensure!(
+                specimens.iter().any(|specimen| specimen.label == gesture),
+                "every example of `{gesture}` is too short; hold it for a second or more"
+            );
+        }
+        Ok(specimens)
     }
 
     /// The label of each example, in order.

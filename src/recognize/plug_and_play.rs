@@ -1,7 +1,6 @@
 //! The eight gestures that need no training.
 
 mod envelopes;
-pub(super) mod flex;
 mod forearm;
 mod posture;
 mod published;
@@ -13,10 +12,10 @@ mod wrist;
 
 use anyhow::Result;
 
+use super::flex::{self, Flex};
 use super::{Context, Gauge, Method, Reading, Recognizer, State};
 use crate::gesture::Name;
 use crate::signal::Signal;
-use flex::Flex;
 use forearm::{Forearm, Pose};
 use posture::Posture;
 use published::Published;

@@ -9,7 +9,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
 use classes::Classes;
@@ -22,26 +22,16 @@ pub struct Poses;
 impl Learner for Poses {
     /// One frame every 100 ms, from the windows that lie wholly inside a run.
     fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
-        let runs = lesson.labels().map(|label| Specimen { label: label.clone(), frames: Vec::new() });
-        let mut specimens: Vec<_> = runs.collect();
-        let mut ages = vec![0; specimens.len()];
-        lesson.play(|signal, example| {
-            let Some(run) = example.map(|example| example.index) else { return };
-            ages[run] += 1;
-            if ages[run] >= WINDOW_TICKS && ages[run] % STRIDE_TICKS == 0 {
+        lesson.specimens(|signal, age| {
+            (age >= WINDOW_TICKS && age.is_multiple_of(STRIDE_TICKS)).then(|| {
                 let mut frame = vec![0.0; features::width(&lesson.info, method)];
                 match method {
                     Method::Default => features::logarithmic(signal, &mut frame),
                     Method::Published => features::hudgins(signal, &mut frame),
                 }
-                specimens[run].frames.push(frame);
-            }
-        });
-        specimens.retain(|specimen| !specimen.frames.is_empty());
-        for pose in lesson.gestures() {
-            ensure!(specimens.iter().any(|specimen| specimen.label == pose), classes::too_short(&pose));
-        }
-        Ok(specimens)
+                frame
+            })
+        })
     }
 
     fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {

@@ -17,6 +17,7 @@ use strum::Strum;
 
 use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
 use crate::gesture::{Name, REST};
+use crate::learn::statistics::upper_median;
 use crate::signal::{Signal, ticks};
 
 const SQUEEZE: &str = "squeeze";
@@ -47,9 +48,9 @@ impl Learner for Primitives {
                 runs[example.index].1.push(level.mean(0..PRESSURE_TICKS));
             }
         });
-        let specimen = |(label, mut levels): (&Name, Vec<f32>)| {
+        let specimen = |(label, levels): (&Name, Vec<f32>)| {
             let (label, value) = match &**label {
-                REST => (REST, median(&mut levels)?),
+                REST if !levels.is_empty() => (REST, upper_median(levels)),
                 SQUEEZE | "fist" => (SQUEEZE, levels.into_iter().reduce(f32::max)?),
                 _ => return None,
             };
@@ -71,11 +72,6 @@ impl Learner for Primitives {
             since: [usize::MAX; 4],
         }))
     }
-}
-
-fn median(values: &mut [f32]) -> Option<f32> {
-    values.sort_unstable_by(f32::total_cmp);
-    values.get(values.len() / 2).copied()
 }
 
 struct Detectors {

@@ -41,6 +41,9 @@ pub struct Taught {
 }
 
 impl Taught {
+    /// The error for examples of the wrong shape.
+    pub const MISFIT: &str = "the stored examples do not fit this sensor; train this recognizer again";
+
     /// Adds a lesson's examples, rounded so that the profile stays small.
     pub fn learn(&mut self, learner: &dyn Learner, lesson: &Lesson) -> Result<()> {
         let mut specimens = learner.study(lesson, self.method)?;
@@ -79,7 +82,7 @@ impl Taught {
             self.specimens
                 .iter()
                 .all(|specimen| !specimen.frames.is_empty() && specimen.frames.iter().all(whole)),
-            "the stored examples do not fit this sensor; train this recognizer again"
+            Self::MISFIT
         );
         Ok(())
     }

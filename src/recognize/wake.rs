@@ -18,7 +18,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Lesson, Method, Recognizer};
-use crate::gesture::{Name, OTHER, REST};
+use crate::gesture::{Name, is_gesture};
 use detector::Detector;
 
 /// The fewest examples that show how much a gesture varies.
@@ -41,7 +41,7 @@ impl Model {
     /// Learns `gesture`; every other label is a counter-example.
     pub fn train(lesson: &Lesson, gesture: &str, method: Method) -> Result<Self> {
         ensure!(
-            ![REST, OTHER].contains(&gesture),
+            is_gesture(gesture),
             "`{gesture}` marks what is not a gesture, so it cannot wake Sinew; name a gesture with --gesture"
         );
         lesson.require(gesture, LEAST_EXAMPLES)?;
@@ -90,11 +90,4 @@ fn check_templates<'a>(
         "the profile's wake gesture does not fit this sensor; teach it again with `sinew train wake`"
     );
     Ok(())
-}
-
-/// The value that `share` of the others lie below; not a number if there are none.
-fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
-    let mut values: Vec<f32> = values.into_iter().collect();
-    values.sort_by(f32::total_cmp);
-    values.get((share * values.len() as f32) as usize).copied().unwrap_or(f32::NAN)
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Lesson;
 use crate::gesture::{EXTENSION, REST};
+use crate::learn::statistics::{mean, mean_row};
 use crate::signal::ticks;
 
 const WINDOW_TICKS: usize = ticks(0.2);
@@ -38,23 +39,19 @@ impl Wearing {
             rests.len().min(extensions.len()) >= WINDOW_TICKS,
             "the rest or the extension is too short; record a second of each"
         );
-        let level = |window: &Vec<f32>| window.iter().sum::<f32>() / window.len() as f32;
+        let level = |window: &Vec<f32>| mean(window);
         rests.sort_by(|a, b| level(a).total_cmp(&level(b)));
         rests.truncate(rests.len().div_ceil(2));
-        let rest = mean(&rests);
+        let rest = mean_row(&rests);
         let peak = extensions.iter().map(level).fold(f32::MIN, f32::max);
         extensions.retain(|window| level(window) >= peak.min(0.5 * (peak + level(&rest))));
-        let extension = mean(&extensions);
+        let extension = mean_row(&extensions);
         ensure!(
             extension.iter().zip(&rest).any(|(extension, rest)| extension - rest > LEAST_RISE),
             "the extension is no stronger than rest; check that the band touches the skin, and bend the wrist back firmly"
         );
         Ok(Self { rest, extension })
     }
-}
-
-fn mean(windows: &[Vec<f32>]) -> Vec<f32> {
-    (0..windows[0].len()).map(|c| windows.iter().map(|w| w[c]).sum::<f32>() / windows.len() as f32).collect()
 }
 
 #[cfg(test)]

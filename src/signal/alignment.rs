@@ -7,7 +7,7 @@ use super::sensor::Grid;
 /// A mirror must leave at most this share of the best unmirrored error, since bands are seldom flipped.
 const MIRROR_MARGIN: f32 = 0.65;
 /// The variance, in log amplitude, between two tries of one gesture. A better fit than that is luck.
-const REPEAT_ERROR: f32 = 0.02;
+pub(super) const REPEAT_ERROR: f32 = 0.02;
 const STEPS_PER_ROW: i32 = 20;
 /// Fewer rows than this lie on separate muscles, with nothing to interpolate between them.
 const LEAST_ROWS_TO_BLEND: usize = 4;

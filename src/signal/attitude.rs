@@ -2,9 +2,8 @@
 
 use nalgebra::{Rotation3, Vector3};
 
-use super::{Imu, TICK_HZ, ticks};
+use super::{Imu, TICK_S, ticks};
 
-const TICK_S: f32 = 1.0 / TICK_HZ as f32;
 /// Gravity along the forearm, in g, when it hangs.
 const HANGING: f32 = 0.9;
 /// Hanging outvotes the usual wearing after the first time, and counts for no more than the second.

@@ -5,12 +5,11 @@ mod ulna;
 
 use std::f32::consts::TAU;
 
+use super::alignment::REPEAT_ERROR;
 use super::{Alignment, Grid, Mender};
 
 const STEPS_PER_ROW: i32 = 10;
 const STEPS_PER_COLUMN: i32 = 4;
-/// The variance, in log amplitude, between two tries of one gesture. A better fit than that is luck.
-const TRY_VARIANCE: f32 = 0.02;
 /// An extension's map is nearly symmetric, so a mirror must fit this many times better.
 const MIRROR_COST: f32 = 2.0;
 /// The variance that a slide of one column must explain. Maps change little along a muscle.
@@ -101,7 +100,7 @@ fn best_match(reference: &[f32], today: &[f32], layout: Grid) -> Alignment {
         let count = gaps().count() as f32;
         let gain = gaps().sum::<f32>() / count;
         let variance = gaps().map(|gap| (gap - gain).powi(2)).sum::<f32>() / count;
-        let error = variance + TRY_VARIANCE + SLIDE_COST * alignment.slide.powi(2);
+        let error = variance + REPEAT_ERROR + SLIDE_COST * alignment.slide.powi(2);
         if alignment.mirrored { error * MIRROR_COST } else { error }
     };
     // The smallest moves come first, and so win ties.

@@ -2,9 +2,10 @@
 
 use super::bursts::{Burst, Segmenter};
 use super::examples::Examples;
-use super::frames::{Layout, frames, highest, median};
+use super::frames::{Layout, frames, highest};
 use super::library::{Library, Match};
 use crate::gesture::Name;
+use crate::learn::statistics::upper_median;
 use crate::recognize::{Reading, Recognizer, State};
 use crate::signal::Signal;
 
@@ -63,8 +64,8 @@ impl Detector {
             let weakest = -highest(bursts().map(|burst| -burst.peak));
             Strength {
                 least_peak: weakest - WEAKER[0] - WEAKER[1] / bursts().len() as f32,
-                usual_peak: median(bursts().map(|burst| burst.peak)),
-                height: median(bursts().map(|burst| burst.height())),
+                usual_peak: upper_median(bursts().map(|burst| burst.peak)),
+                height: upper_median(bursts().map(|burst| burst.height())),
             }
         });
         Self {

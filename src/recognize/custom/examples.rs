@@ -5,8 +5,9 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 
 use super::bursts::{Burst, Cutting, Segmenter};
-use super::frames::{Layout, frames, highest, median};
+use super::frames::{Layout, frames, highest};
 use crate::gesture::{Name, is_gesture};
+use crate::learn::statistics::upper_median;
 use crate::recognize::{Specimen, Taught};
 use crate::signal::SensorInfo;
 
@@ -53,19 +54,17 @@ impl Examples {
             !specimen.frames.is_empty() && ordinary && (muscles_only || layout.has_motion(specimen))
         };
         let names = taught.gestures();
-        ensure!(
-            !names.is_empty() && taught.specimens.iter().all(whole),
-            "the stored examples do not fit this sensor; train this recognizer again"
-        );
+        ensure!(!names.is_empty() && taught.specimens.iter().all(whole), Taught::MISFIT);
         let taught_motion = taught.specimens.iter().all(|specimen| layout.has_motion(specimen));
         layout.imu = info.imu && taught_motion;
 
         let mut cutting = USUAL;
         for name in &names {
-            let range = median(taught.of(name).map(|specimen| range(specimen, layout)));
+            let range = upper_median(taught.of(name).map(|specimen| range(specimen, layout)));
             cutting.rise = cutting.rise.min(0.45 * range).max(LEAST_RISE);
         }
-        let gaps = names.iter().map(|name| median(taught.of(name).map(|s| gap(&split(s, layout, cutting)))));
+        let gaps =
+            names.iter().map(|name| upper_median(taught.of(name).map(|s| gap(&split(s, layout, cutting)))));
         cutting.pause = (cutting.pause + (1.3 * highest(gaps)) as usize).min(LONGEST_PAUSE);
 
         let (mut gestures, mut movements) = (Vec::new(), Vec::new());

@@ -3,6 +3,7 @@
 //! A frame is each channel's log RMS and then, with an IMU, acceleration in g and rotation in
 //! degrees a second.
 
+use crate::learn::statistics::mean;
 use crate::recognize::{Lesson, Specimen};
 use crate::signal::{History, Signal, TICK_HZ, ticks};
 
@@ -57,7 +58,7 @@ impl Layout {
 
     /// The muscles' mean log RMS.
     pub fn tension(self, frame: &[f32]) -> f32 {
-        frame[..self.channels].iter().sum::<f32>() / self.channels as f32
+        mean(&frame[..self.channels])
     }
 
     /// How much is going on, in log units: either muscles or rotation can make a movement.
@@ -69,13 +70,6 @@ impl Layout {
 
 pub fn highest(values: impl Iterator<Item = f32>) -> f32 {
     values.fold(f32::MIN, f32::max)
-}
-
-/// The upper median. There must be values.
-pub fn median(values: impl Iterator<Item = f32>) -> f32 {
-    let mut values: Vec<_> = values.collect();
-    values.sort_by(f32::total_cmp);
-    values[values.len() / 2]
 }
 
 /// Fills `out` with evenly spaced frames from a movement's first to its last, by linear interpolation.

@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::Matcher;
 use super::dollar_b::DollarB;
 use super::examples::Examples;
-use super::frames::median;
 use super::warped::Warped;
 use crate::gesture::Name;
+use crate::learn::statistics::upper_median;
 use crate::recognize::Method;
 
 /// Two gestures are too alike when they are less than this many times as far apart as tries of one.
@@ -57,7 +57,7 @@ impl Library {
         }
         // The prior counts as one example of each gesture.
         let trust = 1.0 - examples.gestures.len() as f32 / library.counter_examples.start as f32;
-        let measured = if measured.is_empty() { 0.0 } else { median(measured.into_iter()) };
+        let measured = if measured.is_empty() { 0.0 } else { upper_median(measured) };
         library.usual_distance = trust * measured + (1.0 - trust) * library.matcher.usual_distance();
         library.scatter = (measured / library.usual_distance).max(1.0);
         Ok(library)
@@ -85,7 +85,7 @@ impl Library {
         let pairs = (0..self.gestures.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         let close = pairs.filter(|&[a, b]| {
             let both_ways = [self.distances(examples, a, b), self.distances(examples, b, a)];
-            median(both_ways.into_iter().flatten()) < ALIKE * self.scatter
+            upper_median(both_ways.into_iter().flatten()) < ALIKE * self.scatter
         });
         close.map(|pair| pair.map(|gesture| examples.gestures[gesture].name.clone())).collect()
     }

@@ -8,8 +8,9 @@ use anyhow::{Context, Result};
 use super::covariance::LogCovariance;
 use super::window::Window;
 use super::{Features, Levels, classes};
-use crate::gesture::{Name, OTHER, REST};
+use crate::gesture::Name;
 use crate::learn::discriminant::Discriminant;
+use crate::learn::statistics::best;
 use crate::recognize::{Reading, Recognizer, State, Taught};
 use crate::signal::{SensorInfo, Signal, ticks};
 
@@ -44,7 +45,7 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn fit(taught: &Taught, info: &SensorInfo, levels: Levels) -> Result<Self> {
-        let classes = classes(taught, &[OTHER, REST], MOST_ROWS);
+        let classes = classes(taught, MOST_ROWS);
         let covariance = LogCovariance::new(info);
         Ok(Self {
             weakest: levels.fingers.iter().map(|(_, level)| level - levels.rest).fold(f32::MAX, f32::min),
@@ -91,7 +92,7 @@ impl Recognizer for Evidence {
             *evidence = MEMORY * *evidence + (1.0 - MEMORY) * score;
         }
         let evidence = &self.evidence;
-        let best = (0..evidence.len()).max_by(|&a, &b| evidence[a].total_cmp(&evidence[b])).unwrap_or(0);
+        let best = best(evidence);
         if self.pinched_ticks <= FORMING_TICKS || evidence[best] - evidence[self.class] > LEAD {
             self.class = best;
         }

@@ -4,7 +4,7 @@ use super::smoothing::{Rule, Smoother};
 use super::spectral::Spectral;
 use super::window::Window;
 use super::{Features, Levels, classes};
-use crate::gesture::{Name, OTHER, REST};
+use crate::gesture::Name;
 use crate::learn::svm::Svm;
 use crate::recognize::{Reading, Recognizer, State, Taught};
 use crate::signal::{SensorInfo, Signal, TICK_HZ};
@@ -28,7 +28,7 @@ pub struct Published {
 
 impl Published {
     pub fn fit(taught: &Taught, info: &SensorInfo, levels: Levels) -> Self {
-        let (spectral, classes) = (Spectral::new(info), classes(taught, &[OTHER, REST], MOST_ROWS));
+        let (spectral, classes) = (Spectral::new(info), classes(taught, MOST_ROWS));
         let mut ranges = vec![(f32::MAX, f32::MIN); spectral.width()];
         for row in classes.iter().flatten() {
             for ((least, most), &value) in ranges.iter_mut().zip(*row) {

@@ -20,10 +20,13 @@ const LIVE_SHARE: f32 = 0.3;
 const NARROWEST_KERNEL: f32 = 0.05;
 
 /// Keeps each example's three aligned maps of RMS; of a rest, the mean map three times.
-pub fn study(lesson: &Lesson) -> Vec<Specimen> {
+pub fn study(lesson: &Lesson) -> Result<Vec<Specimen>> {
     let channels = lesson.info.channels;
-    let mut specimens =
-        collect(lesson, || Meter::new(&lesson.info), |meter, signal| meter.step(signal).map(<[f32]>::to_vec));
+    let mut specimens = collect(
+        lesson,
+        || Meter::new(&lesson.info),
+        |meter, signal| meter.step(signal).map(<[f32]>::to_vec),
+    )?;
     let baseline = baseline(&specimens, channels);
     for Specimen { label, frames } in &mut specimens {
         *frames = if &**label == REST {
@@ -37,7 +40,7 @@ pub fn study(lesson: &Lesson) -> Vec<Specimen> {
             parts.chunks_exact(channels).map(<[f32]>::to_vec).collect()
         };
     }
-    specimens
+    Ok(specimens)
 }
 
 pub struct Segments {
@@ -57,7 +60,7 @@ pub struct Segments {
 impl Segments {
     pub fn fit(taught: &Taught, labels: &[Name], context: &Context) -> Result<Self> {
         let whole = taught.specimens.iter().all(|specimen| specimen.frames.len() == PARTS);
-        ensure!(whole, "the stored examples are damaged; train this recognizer again");
+        ensure!(whole, Taught::MISFIT);
         let channels = context.info.channels;
         let baseline = baseline(&taught.specimens, channels);
         let (mut classes, mut usual, mut weakest) = (Vec::new(), Vec::new(), f32::MAX);

@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
 use crate::gesture::{Name, OTHER, REST};
 use crate::learn::bayes::NaiveBayes;
+use crate::learn::statistics::mean;
 use crate::recognize::{Context, Lesson, Specimen, Taught};
 use crate::signal::{Mender, Signal, median, ticks};
 
@@ -22,7 +23,7 @@ const STOP_SHARE: f32 = 0.4;
 const SURE_MARGIN: f32 = 0.01;
 
 /// Keeps mended, aligned maps of log RMS.
-pub fn study(lesson: &Lesson) -> Vec<Specimen> {
+pub fn study(lesson: &Lesson) -> Result<Vec<Specimen>> {
     let measure = |mender: &mut Mender, signal: &Signal| {
         is_due(signal, WINDOW_TICKS).then(|| {
             let mut map = vec![0.0; lesson.info.channels];
@@ -157,6 +158,6 @@ impl Baseline {
 }
 
 fn centre(map: &mut [f32]) {
-    let mean = map.iter().sum::<f32>() / map.len() as f32;
+    let mean = mean(map);
     map.iter_mut().for_each(|value| *value -= mean);
 }

@@ -4,9 +4,8 @@ use nalgebra::{Vector2, Vector3};
 
 use super::forearm::Pose;
 use crate::recognize::Method;
-use crate::signal::{Attitude, Imu, TICK_HZ, roll_of as roll, ticks, wrapped};
+use crate::signal::{Attitude, Imu, TICK_S, roll_of as roll, ticks, wrapped};
 
-const TICK_S: f32 = 1.0 / TICK_HZ as f32;
 /// Degrees from neutral at which left and right become up and down, and at which they come back.
 const ROLLED: f32 = 25.0;
 const UNROLLED: f32 = 20.0;

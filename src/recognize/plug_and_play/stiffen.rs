@@ -2,9 +2,9 @@
 
 use super::active;
 use super::envelopes::Envelopes;
-use super::flex::{self, Flex};
 use super::published::Detector;
 use crate::gesture::Name;
+use crate::recognize::flex::{self, Flex};
 use crate::recognize::threshold::{Settings, Vote};
 use crate::recognize::{Gauge, Method, Reading, Recognizer};
 use crate::signal::{SensorInfo, Signal};

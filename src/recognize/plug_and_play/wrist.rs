@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::forearm::Pose;
 use crate::learn::network::Network;
+use crate::learn::statistics::best;
 use crate::recognize::threshold::Vote;
 use crate::recognize::weights;
 use crate::signal::{History, TICK_HZ, ticks};
@@ -43,8 +44,7 @@ impl Wrist {
     /// 0 is nothing, 1 flexion and 2 extension.
     fn classify(&mut self) -> usize {
         let features = features(self.envelopes.newest(WINDOW_TICKS));
-        let logits = self.network.run(features.as_flattened());
-        (0..logits.len()).max_by(|&a, &b| logits[a].total_cmp(&logits[b])).unwrap_or(0)
+        best(self.network.run(features.as_flattened()))
     }
 }
 

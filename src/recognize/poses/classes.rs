@@ -29,7 +29,10 @@ impl Classes {
         let mut frames = Vec::new();
         for label in poses.iter().map(|pose| &**pose).chain([REST]) {
             let class = of(label);
-            ensure!(class.len() >= LEAST_FRAMES, too_short(label));
+            ensure!(
+                class.len() >= LEAST_FRAMES,
+                "too little is labelled `{label}`; record at least a second of it, held steadily"
+            );
             frames.push(class);
         }
         frames.extend(Some(of(OTHER)).filter(|class| class.len() >= LEAST_FRAMES));
@@ -45,27 +48,11 @@ impl Classes {
     }
 }
 
-pub fn too_short(label: &str) -> String {
-    format!("too little is labelled `{label}`; record at least a second of it, held steadily")
-}
-
-/// The mean of frames, of which there is at least one.
-pub fn mean(frames: &[Vec<f32>]) -> Vec<f32> {
-    (0..frames[0].len())
-        .map(|i| frames.iter().map(|frame| frame[i]).sum::<f32>() / frames.len() as f32)
-        .collect()
-}
-
-/// The value that `share` of the frames, of which there is at least one, measure less than.
-pub fn quantile(frames: &[Vec<f32>], share: f32, measure: impl Fn(&[f32]) -> f32) -> f32 {
+/// The measure that lies `share` of the way from the least (0) to the greatest (1). There must be frames.
+pub fn ranked(frames: &[Vec<f32>], share: f32, measure: impl Fn(&[f32]) -> f32) -> f32 {
     let mut values: Vec<_> = frames.iter().map(|frame| measure(frame)).collect();
     values.sort_by(f32::total_cmp);
     values[(share * (values.len() - 1) as f32).round() as usize]
-}
-
-/// The class with the highest score.
-pub fn best(scores: &[f32]) -> usize {
-    (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
 }
 
 /// Where `level` lies from `none` (0) to `full` (1).

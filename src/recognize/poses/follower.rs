@@ -2,12 +2,13 @@
 
 use anyhow::{Result, ensure};
 
-use super::classes::{Classes, FLAT, best, effort, mean, quantile};
+use super::classes::{Classes, FLAT, effort, ranked};
 use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use super::latch::{Guess, Latch};
 use super::survey::{keep_the_holds, meet_todays_rest, muddles, ways_back};
 use crate::gesture::Name;
 use crate::learn::discriminant::Discriminant;
+use crate::learn::statistics::{best, mean_row};
 use crate::recognize::{Context, Reading, Recognizer, State, Taught};
 use crate::signal::{Signal, ticks};
 
@@ -54,18 +55,18 @@ pub struct Follower {
 impl Follower {
     pub fn fit(mut classes: Classes, taught: &Taught, context: &Context) -> Result<Self> {
         let (channels, rest) = (classes.channels, classes.poses.len());
-        let means: Vec<_> = classes.frames.iter().map(|frames| mean(frames)).collect();
+        let means: Vec<_> = classes.frames.iter().map(|frames| mean_row(frames)).collect();
         let floor = |channel: usize| means.iter().map(|m| m[channel]).fold(f32::MIN, f32::max) - LOG_RANGE;
         let floors: Vec<_> = (0..channels).map(floor).collect();
         classes.frames.iter_mut().flatten().for_each(|frame| raise(frame, &floors));
         let rise = keep_the_holds(&mut classes);
 
-        let mut anchors: Vec<_> = classes.frames.iter().map(|frames| mean(frames)).collect();
+        let mut anchors: Vec<_> = classes.frames.iter().map(|frames| mean_row(frames)).collect();
         let least = if context.info.envelope { LEAST_ENVELOPE_RISE } else { LEAST_RISE };
         let differs = |pose: &Vec<f32>| (0..channels).any(|c| (pose[c] - anchors[rest][c]).abs() > least);
         ensure!(anchors[..rest].iter().any(differs), FLAT);
         let total = |frame: &[f32]| amplitude(&frame[..channels]);
-        let range = |frames: &Vec<Vec<f32>>| [total(&anchors[rest]), quantile(frames, 0.9, total)];
+        let range = |frames: &Vec<Vec<f32>>| [total(&anchors[rest]), ranked(frames, 0.9, total)];
         let efforts = classes.frames.iter().map(range).collect();
         if let Some(wearing) = &context.wearing {
             meet_todays_rest(&mut anchors[rest], &classes, &wearing.rest, &floors);

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 
-use super::classes::{Classes, best, effort, quantile};
+use super::classes::{Classes, effort, ranked};
 use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use crate::gesture::Name;
 use crate::learn::discriminant::Discriminant;
+use crate::learn::statistics::best;
 use crate::recognize::{Reading, Recognizer, State};
 use crate::signal::Signal;
 
@@ -25,7 +26,7 @@ pub struct Published {
 impl Published {
     pub fn fit(mut classes: Classes) -> Result<Self> {
         let range = |frames: &Vec<Vec<f32>>| {
-            let [low, high] = [0.0, 1.0].map(|share| quantile(frames, share, amplitude));
+            let [low, high] = [0.0, 1.0].map(|share| ranked(frames, share, amplitude));
             EFFORT_RANGE.map(|share| low + share * (high - low))
         };
         let efforts = classes.frames.iter().map(range).collect();

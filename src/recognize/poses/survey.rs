@@ -1,9 +1,10 @@
 //! What the default method reads from the examples besides its discriminant.
 
-use super::classes::{Classes, best, mean, quantile};
+use super::classes::{Classes, ranked};
 use super::features::{STRIDE_TICKS, WINDOW_TICKS};
 use super::latch::WAY_BACK_TICKS;
 use crate::gesture::{Name, OTHER, REST};
+use crate::learn::statistics::{best, mean, mean_row};
 use crate::recognize::Taught;
 
 /// A frame is part of a hold once it has risen this share of the way from rest to the pose's top.
@@ -15,17 +16,17 @@ const MUDDLED_SHARE: f32 = 0.2;
 
 /// The channels' mean log RMS.
 fn level(frame: &[f32], channels: usize) -> f32 {
-    frame[..channels].iter().sum::<f32>() / channels as f32
+    mean(&frame[..channels])
 }
 
 /// Drops the rest that a pose's label took in, and returns how far the strongest pose rises above rest.
 pub fn keep_the_holds(classes: &mut Classes) -> f32 {
     let channels = classes.channels;
     let level = |frame: &[f32]| level(frame, channels);
-    let rest = quantile(classes.rest(), 0.5, level);
+    let rest = ranked(classes.rest(), 0.5, level);
     let mut largest = 0.0f32;
     for frames in &mut classes.frames[..classes.poses.len()] {
-        let top = quantile(frames, 0.85, level);
+        let top = ranked(frames, 0.85, level);
         if top > rest {
             let least = top.min(rest + HOLD_SHARE * (top - rest));
             frames.retain(|frame| level(frame) >= least);
@@ -38,10 +39,10 @@ pub fn keep_the_holds(classes: &mut Classes) -> f32 {
 /// Moves rest half of the way to the calibration's, which is measured on its quieter half.
 pub fn meet_todays_rest(anchor: &mut [f32], classes: &Classes, today: &[f32], floors: &[f32]) {
     let level = |frame: &[f32]| level(frame, classes.channels);
-    let median = quantile(classes.rest(), 0.5, level);
+    let median = ranked(classes.rest(), 0.5, level);
     let mut quiet = classes.rest().to_vec();
     quiet.retain(|frame| level(frame).total_cmp(&median).is_le());
-    for (((anchor, then), today), floor) in anchor.iter_mut().zip(mean(&quiet)).zip(today).zip(floors) {
+    for (((anchor, then), today), floor) in anchor.iter_mut().zip(mean_row(&quiet)).zip(today).zip(floors) {
         *anchor += 0.5 * (today.max(*floor) - then);
     }
 }

@@ -1,12 +1,13 @@
 //! The levels of rest and of a hard squeeze: calibrated, or else estimated as the sensor runs.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
+use super::SQUEEZE;
 use super::level::Level;
-use super::{SQUEEZE, median};
 use crate::gesture::REST;
+use crate::learn::statistics::{quantile_in, upper_median};
 use crate::recognize::Taught;
-use crate::recognize::plug_and_play::flex::Flex;
+use crate::recognize::flex::Flex;
 use crate::signal::{SensorInfo, TICK_HZ, ticks};
 
 pub const WHAT_TO_RECORD: &str = "primitives is calibrated from a few seconds of a relaxed arm, labelled `rest`, and a hard squeeze, labelled `squeeze`; record both";
@@ -47,8 +48,9 @@ impl Range {
             return Ok(Self::Running { flex: Box::new(Flex::new(info)), strongest: 0.0 });
         }
         taught.require_width(1)?;
-        let typical = |label| median(&mut taught.of(label).map(|s| s.frames[0][0]).collect::<Vec<_>>());
-        let (rest, most) = typical(REST).zip(typical(SQUEEZE)).context(WHAT_TO_RECORD)?;
+        let [rest, most] =
+            [REST, SQUEEZE].map(|label| upper_median(taught.of(label).map(|s| s.frames[0][0])));
+        ensure!(!rest.is_nan() && !most.is_nan(), WHAT_TO_RECORD);
         let (span, least) = (most - rest, if info.envelope { LEAST_ENVELOPE } else { LEAST_RAW });
         ensure!(
             span.is_normal() && span > (least - 1.0) * rest.abs(),
@@ -64,7 +66,8 @@ impl Range {
             Self::Running { flex, strongest } => {
                 flex.step(level.mean(0..REST_TICKS));
                 let (rest, noise) = flex.rest()?;
-                let steady = median(&mut std::array::from_fn::<_, STEADY_TICKS, _>(|ago| level.at(ago)))?;
+                let steady =
+                    quantile_in(&mut std::array::from_fn::<_, STEADY_TICKS, _>(|ago| level.at(ago)), 0.5);
                 *strongest = (steady - rest).max(*strongest * (1.0 - 1.0 / (FORGET_S * TICK_HZ)) as f32);
                 Some(Scale { rest, span: strongest.max(GUESSED_RISES * noise) })
             }

@@ -1,8 +1,8 @@
 //! Tells whether the movement so far is how a taught gesture begins.
 
 use super::peaks::Pace;
-use super::quantile;
 use super::templates::{self, FRAMES};
+use crate::learn::statistics::{self, mean_row, quantile};
 use crate::learn::warping::rms_difference;
 use crate::signal::Signal;
 
@@ -26,10 +26,8 @@ pub struct Prefixes {
 
 impl Prefixes {
     pub fn new(examples: &[Vec<f32>], pace: Pace, channels: usize) -> Self {
-        let mean_at =
-            |n: usize| examples.iter().map(|example| example[n]).sum::<f32>() / examples.len() as f32;
-        let mean: Vec<f32> = (0..FRAMES * channels).map(mean_at).collect();
-        let levels: Vec<f32> = mean.chunks_exact(channels).map(level).collect();
+        let mean = mean_row(examples);
+        let levels: Vec<f32> = mean.chunks_exact(channels).map(statistics::mean).collect();
         let halfway = 0.5 * (levels[0] + levels.iter().copied().fold(f32::MIN, f32::max));
         let onset = levels.iter().position(|&level| level >= halfway).unwrap_or(0);
         let from = onset.saturating_sub(2) * channels;
@@ -47,12 +45,8 @@ impl Prefixes {
         templates::describe(signal, self.pace, &mut self.newest);
         self.limits.iter().any(|&(length, limit)| {
             let part = &self.newest[self.newest.len() - length..];
-            part.chunks_exact(self.channels).any(|frame| level(frame) >= self.halfway)
+            part.chunks_exact(self.channels).any(|frame| statistics::mean(frame) >= self.halfway)
                 && rms_difference(part, &self.mean[..length]) <= limit
         })
     }
-}
-
-fn level(frame: &[f32]) -> f32 {
-    frame.iter().sum::<f32>() / frame.len() as f32
 }

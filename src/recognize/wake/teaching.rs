@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 
+use super::LEAST_EXAMPLES;
 use super::peaks::{Pace, Peak, Peaks};
 use super::snap::SnapNetwork;
 use super::templates::{self, FRAMES, Taught, Templates};
-use super::{LEAST_EXAMPLES, quantile};
 use crate::gesture::SNAP;
+use crate::learn::statistics::quantile;
 use crate::recognize::Lesson;
 use crate::signal::Signal;
 

@@ -3,8 +3,9 @@
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
+use super::check_templates;
 use super::peaks::{self, Pace};
-use super::{check_templates, quantile};
+use crate::learn::statistics::{mean, quantile};
 use crate::learn::warping::Warping;
 use crate::signal::Signal;
 
@@ -62,7 +63,7 @@ pub fn describe(signal: &Signal, pace: Pace, out: &mut [f32]) {
                 .zip(peaks::power(signal, ago))
                 .for_each(|(sum, power)| *sum += power / span as f32);
         }
-        peak = peak.max(frame.iter().sum::<f32>() / channels as f32);
+        peak = peak.max(mean(frame));
     }
     let strength = STRENGTH_WEIGHT * peak.ln();
     for frame in out.chunks_exact_mut(channels) {
@@ -148,7 +149,7 @@ impl Search {
         let itself = usize::from(known && self.found.first() == Some(&0.0));
         match &self.found[itself..self.found.len().min(itself + count)] {
             [] => f32::INFINITY,
-            nearest => nearest.iter().sum::<f32>() / nearest.len() as f32,
+            nearest => mean(nearest),
         }
     }
 }

@@ -5,6 +5,7 @@
 use std::array::from_fn;
 
 use super::gain::Gain;
+use crate::learn::statistics::mean;
 use crate::recognize::{Context, Gauge};
 use crate::signal::{Grid, History, Signal};
 
@@ -158,10 +159,6 @@ impl Features {
         }
         total.map(|sum| sum / length as f32)
     }
-}
-
-pub fn mean(values: &[f32]) -> f32 {
-    values.iter().sum::<f32>() / values.len() as f32
 }
 
 /// Interpolates between a few rows, and averages neighbours among many.

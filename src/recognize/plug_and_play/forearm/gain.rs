@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use super::features::{Ring, mean};
+use super::features::Ring;
+use crate::learn::statistics::mean;
 use crate::signal::SensorInfo;
 
 /// The noise floors of Myo recordings.

@@ -4,7 +4,8 @@
 //! missing and with wrong ones, so it works from the first gesture and outlives a mistake.
 
 use super::Pose;
-use super::features::{Features, Ring, mean};
+use super::features::{Features, Ring};
+use crate::learn::statistics::mean;
 
 /// How many values the network is given.
 pub const LIKENESS: usize = 3 * MEASURES;

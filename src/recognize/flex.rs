@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::learn::statistics::quantile_in;
 use crate::recognize::Gauge;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
 use crate::signal::{History, SensorInfo, Signal, ticks};
@@ -142,5 +143,5 @@ impl Flex {
 fn quantile(values: impl Iterator<Item = f32>, share: f32) -> f32 {
     let mut room = [0.0; MOST_RESTS];
     let count = room.iter_mut().zip(values).map(|(slot, value)| *slot = value).count();
-    *room[..count].select_nth_unstable_by((share * count as f32) as usize, f32::total_cmp).1
+    quantile_in(&mut room[..count], share)
 }

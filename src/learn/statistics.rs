@@ -1,0 +1,46 @@
+//! Summaries of a few values.
+
+pub fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}
+
+/// The mean of rows of one length; empty if there are none.
+pub fn mean_row(rows: &[Vec<f32>]) -> Vec<f32> {
+    let width = rows.first().map_or(0, Vec::len);
+    (0..width).map(|n| rows.iter().map(|row| row[n]).sum::<f32>() / rows.len() as f32).collect()
+}
+
+/// The value that `share` of the values lie below, for a share under 1; not a number if there are none.
+pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
+    quantile_in(&mut Vec::from_iter(values), share)
+}
+
+/// As [`quantile`], but it reorders the values instead of allocating.
+pub fn quantile_in(values: &mut [f32], share: f32) -> f32 {
+    let rank = (share * values.len() as f32) as usize;
+    if rank < values.len() { *values.select_nth_unstable_by(rank, f32::total_cmp).1 } else { f32::NAN }
+}
+
+/// The middle value, or the higher of the middle two.
+pub fn upper_median(values: impl IntoIterator<Item = f32>) -> f32 {
+    quantile(values, 0.5)
+}
+
+/// The place of the highest score; the last in a tie.
+pub fn best(scores: &[f32]) -> usize {
+    (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quantile_is_one_of_the_values() {
+        assert_eq!(
+            [0.0, 0.3, 0.5, 0.9].map(|share| quantile([4.0, 1.0, 3.0, 2.0], share)),
+            [1.0, 2.0, 3.0, 4.0]
+        );
+        assert!(upper_median([]).is_nan());
+    }
+}
