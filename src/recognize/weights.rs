@@ -1,18 +1,36 @@
-//! Finds the weights of the built-in networks.
+//! Loads the built-in networks.
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+
+use crate::learn::network::Network;
+
+/// The network in a file of `weights/`, which must have this many inputs and outputs.
+macro_rules! network {
+    ($file:literal, $inputs:expr, $outputs:expr) => {
+        $crate::recognize::weights::load(
+            $file,
+            include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/weights/", $file)),
+            $inputs,
+            $outputs,
+        )
+    };
+}
+pub(super) use network;
 
 /// The built-in weights, unless `SINEW_WEIGHTS` names a folder that has a file of this name.
 /// That is how weights trained without some people are scored on those people.
-pub fn load(file: &str, built_in: &'static [u8]) -> Result<Cow<'static, [u8]>> {
-    let other = std::env::var_os("SINEW_WEIGHTS").map(|folder| Path::new(&folder).join(file));
-    match other.filter(|path| path.exists()) {
-        Some(path) => {
-            Ok(std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?.into())
-        }
-        None => Ok(built_in.into()),
-    }
+pub fn load(file: &str, built_in: &[u8], inputs: usize, outputs: usize) -> Result<Network> {
+    let Some(folder) = std::env::var_os("SINEW_WEIGHTS").filter(|folder| !folder.is_empty()) else {
+        return Network::parse(built_in, inputs, outputs);
+    };
+    let path = Path::new(&folder).join(file);
+    let read = || {
+        // A slip in its name would score the built-in weights on the people they were fitted to.
+        ensure!(Path::new(&folder).is_dir(), "there is no such folder");
+        let other = path.exists().then(|| std::fs::read(&path)).transpose()?;
+        Network::parse(other.as_deref().unwrap_or(built_in), inputs, outputs)
+    };
+    read().with_context(|| format!("cannot use {}; correct or unset SINEW_WEIGHTS", path.display()))
 }

@@ -154,6 +154,19 @@ fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
 }
 
 #[test]
+fn a_missing_folder_of_weights_is_not_passed_over() {
+    let home = Home::new();
+    let output = Command::new(env!("CARGO_BIN_EXE_sinew"))
+        .args(["replay", "day.csv", "--recognizer", "plug-and-play"])
+        .current_dir(&home.0)
+        .env("SINEW_WEIGHTS", "folds")
+        .env("XDG_DATA_HOME", home.0.path())
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("unset SINEW_WEIGHTS"), "{output:?}");
+}
+
+#[test]
 fn a_damaged_or_newer_profile_is_not_overwritten() {
     let home = Home::new();
     for (text, advice) in [("(version: 1, bands: {", "me.ron:1:"), ("(version: 9, more: 1)", "upgrade Sinew")]

@@ -8,7 +8,7 @@ mod latch;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 
 use crate::learn::network::{Network, softmax};
 use crate::recognize::{Context, Gauge, weights};
@@ -39,12 +39,11 @@ impl Forearm {
     pub fn new(context: &Context) -> Result<Self> {
         let features = Features::new(context);
         let extension = context.wearing.as_ref().map(|wearing| features.on_ring(&wearing.extension));
-        let poses = include_bytes!("../../../weights/plug-and-play.poses.bin");
         Ok(Self {
             features,
             compass: Compass::new(extension)?,
             habits: Habits::new(extension),
-            network: load("plug-and-play.poses.bin", poses, INPUTS + LIKENESS, CLASSES)?,
+            network: weights::network!("plug-and-play.poses.bin", INPUTS + LIKENESS, CLASSES)?,
             latch: Latch::default(),
             held: None,
         })
@@ -90,9 +89,4 @@ impl Forearm {
         }
         total
     }
-}
-
-fn load(file: &str, built_in: &'static [u8], inputs: usize, outputs: usize) -> Result<Network> {
-    Network::parse(&weights::load(file, built_in)?, inputs, outputs)
-        .with_context(|| format!("cannot use {file}; unset SINEW_WEIGHTS, or train the weights again"))
 }

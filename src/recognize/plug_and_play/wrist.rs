@@ -22,9 +22,8 @@ pub struct Wrist {
 
 impl Wrist {
     pub fn new() -> Result<Self> {
-        let file = weights::load("wrist.bin", include_bytes!("../../../weights/wrist.bin"))?;
         Ok(Self {
-            network: Network::parse(&file, 2 * POINTS, 3)?,
+            network: weights::network!("wrist.bin", 2 * POINTS, 3)?,
             envelopes: History::new(2, WINDOW_TICKS),
             votes: [Pose::Flexion, Pose::Extension].map(|pose| (pose, Vote::new(3, 5))),
         })

@@ -3,7 +3,7 @@
 //! Every channel passes through the same layers, beside its neighbours, and the results are pooled
 //! around the ring. So it does not matter how the band is turned, or on which arm.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::peaks::{self, Pace};
 use crate::learn::network::Network;
@@ -36,20 +36,13 @@ pub struct SnapNetwork {
     ring: Network,
 }
 
-macro_rules! stage {
-    ($file:literal, $inputs:expr, $outputs:expr) => {{
-        let bytes = weights::load($file, include_bytes!(concat!("../../../weights/", $file)))?;
-        Network::parse(&bytes, $inputs, $outputs).context($file)?
-    }};
-}
-
 impl SnapNetwork {
     pub fn load() -> Result<Self> {
         Ok(Self {
-            patch: stage!("wake.patch.bin", PATCH, PATCH_UNITS),
-            phase: stage!("wake.phase.bin", PATCHES_PER_PHASE * PATCH_UNITS, PHASE_UNITS),
-            channel: stage!("wake.channel.bin", PHASES * PHASE_UNITS, CHANNEL_UNITS),
-            ring: stage!("wake.ring.bin", 2 * CHANNEL_UNITS, CLASSES),
+            patch: weights::network!("wake.patch.bin", PATCH, PATCH_UNITS)?,
+            phase: weights::network!("wake.phase.bin", PATCHES_PER_PHASE * PATCH_UNITS, PHASE_UNITS)?,
+            channel: weights::network!("wake.channel.bin", PHASES * PHASE_UNITS, CHANNEL_UNITS)?,
+            ring: weights::network!("wake.ring.bin", 2 * CHANNEL_UNITS, CLASSES)?,
         })
     }
 

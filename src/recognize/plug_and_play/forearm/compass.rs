@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::features::{Features, INPUTS, Orientation, RING, Ring};
 use crate::learn::network::{Network, softmax};
+use crate::recognize::weights;
 
 const WAYS: usize = 2 * RING;
 /// How unusual each orientation is, as a negative log. Most bands are worn the usual way, or
@@ -44,8 +45,7 @@ impl Compass {
             }
             None => -RARITY[way],
         });
-        let built_in = include_bytes!("../../../../weights/plug-and-play.compass.bin");
-        let network = super::load("plug-and-play.compass.bin", built_in, INPUTS, WAYS)?;
+        let network = weights::network!("plug-and-play.compass.bin", INPUTS, WAYS)?;
         Ok(Self { network, prior, evidence: [0.0; WAYS], likely: likeliest(prior) })
     }
 
