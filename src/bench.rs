@@ -7,7 +7,9 @@ mod poses;
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
+
+use crate::recognize::{Context, Kind, Lesson, Method, Recognizer, Taught};
 
 /// Prints what it measures, with [`report`].
 type Benchmark = fn() -> Result<()>;
@@ -18,6 +20,13 @@ const BENCHMARKS: &[(&str, Benchmark)] =
 /// Runs the benchmarks whose names contain `filter`.
 pub fn run(filter: &str) -> Result<()> {
     BENCHMARKS.iter().filter(|(name, _)| name.contains(filter)).try_for_each(|(_, benchmark)| benchmark())
+}
+
+fn trained(kind: Kind, method: Method, lesson: &Lesson) -> Result<Box<dyn Recognizer>> {
+    let learner = kind.learner().with_context(|| format!("{kind} has no learner"))?;
+    let mut taught = Taught { method, specimens: Vec::new() };
+    taught.learn(learner, lesson)?;
+    learner.fit(&taught, &Context::plain(lesson.info))
 }
 
 /// The median time of `runs` calls.

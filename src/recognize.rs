@@ -9,6 +9,8 @@ pub mod plug_and_play;
 mod poses;
 pub mod primitives;
 mod taught;
+#[cfg(test)]
+pub mod testing;
 mod threshold;
 pub mod wake;
 mod wearing;
@@ -128,4 +130,11 @@ pub struct Context {
     pub placement: Placement,
     /// Today's calibration, after alignment: it matches what [`Signal::log_rms`] gives.
     pub wearing: Option<Wearing>,
+}
+
+impl Context {
+    /// A sensor on the right forearm, with no calibration.
+    pub fn plain(info: SensorInfo) -> Self {
+        Self { info, placement: Placement::default(), wearing: None }
+    }
 }

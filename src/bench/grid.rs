@@ -1,10 +1,10 @@
 //! The largest array that `grid` is meant for, from raw samples to readings.
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 
-use super::{median, report};
-use crate::gesture::{Placement, REST};
-use crate::recognize::{Context, Kind, Lesson, Method, Reading, Take, Taught};
+use super::{median, report, trained};
+use crate::gesture::REST;
+use crate::recognize::{Kind, Lesson, Method, Reading, Take};
 use crate::signal::{Alignment, Grid, SensorInfo};
 
 const RATE_HZ: usize = 2048;
@@ -15,12 +15,8 @@ const SECONDS: usize = 27;
 
 pub fn run() -> Result<()> {
     let lesson = lesson();
-    let learner = Kind::Grid.learner().context("grid has no learner")?;
-    let context = Context { info: lesson.info, placement: Placement::default(), wearing: None };
     for method in [Method::Default, Method::Published] {
-        let mut taught = Taught { method, specimens: Vec::new() };
-        taught.learn(learner, &lesson)?;
-        let mut recognizer = learner.fit(&taught, &context)?;
+        let mut recognizer = trained(Kind::Grid, method, &lesson)?;
         let mut readings = vec![Reading::default(); recognizer.gestures().len()];
         let time = median(3, || lesson.play(|signal, _| recognizer.step(signal, &mut readings)));
         report(

@@ -1,10 +1,10 @@
 //! The time of one decision of the `poses` recognizer, features included.
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 
-use super::{median, report};
-use crate::gesture::{Placement, REST};
-use crate::recognize::{Context, Kind, Lesson, Method, Reading, Take, Taught};
+use super::{median, report, trained};
+use crate::gesture::REST;
+use crate::recognize::{Kind, Lesson, Method, Reading, Take};
 use crate::signal::{Alignment, SensorInfo};
 
 const INFO: SensorInfo = SensorInfo::ring(200.0, 8);
@@ -13,12 +13,8 @@ const REPEATS: u32 = 100;
 
 pub fn run() -> Result<()> {
     let lesson = lesson();
-    let learner = Kind::Poses.learner().context("poses has no learner")?;
-    let context = Context { info: INFO, placement: Placement::default(), wearing: None };
     for method in [Method::Default, Method::Published] {
-        let mut taught = Taught { method, specimens: Vec::new() };
-        taught.learn(learner, &lesson)?;
-        let mut recognizer = learner.fit(&taught, &context)?;
+        let mut recognizer = trained(Kind::Poses, method, &lesson)?;
         let mut readings = vec![Reading::default(); recognizer.gestures().len()];
         let mut times = Vec::new();
         // Both methods decide on every 25th tick.

@@ -1,26 +1,10 @@
 use super::*;
-use crate::recognize::{Kind, Lesson, Method, Reading, Recognizer, State, wake};
-use crate::source::sim::perform;
+use crate::recognize::testing::{arm, started};
+use crate::recognize::{Kind, Method, wake};
 
 /// Taught by the simulated arm: `forearm` by the default methods, and `published` by the papers'.
 /// Users keep their profiles, so this file is never made again.
 const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/profile-v1.ron");
-
-/// The gestures that start, in order.
-fn starts(mut recognizer: Box<dyn Recognizer>, stream: &Lesson) -> Vec<String> {
-    let names = recognizer.gestures();
-    let (mut readings, mut starts) = (vec![Reading::default(); names.len()], Vec::new());
-    stream.play(|signal, _| {
-        let before = readings.clone();
-        recognizer.step(signal, &mut readings);
-        for ((name, now), before) in names.iter().zip(&readings).zip(before) {
-            if now.state == State::Active && before.state != State::Active {
-                starts.push(name.to_string());
-            }
-        }
-    });
-    starts
-}
 
 #[test]
 fn version_1_opens_whole() {
@@ -55,13 +39,13 @@ fn version_1_still_recognizes() {
             (Kind::Grid, "extension", "extension:2"),
         ] {
             let recognizer = kind.learner().unwrap().fit(&band.taught[&kind], &context).unwrap();
-            let started = starts(recognizer, &perform(script, 1).forearm);
-            assert_eq!(started.first().map(String::as_str), Some(gesture), "{sensor}: {kind}: {started:?}");
+            let names = started(&arm(script, 1), recognizer);
+            assert_eq!(names.first().map(String::as_str), Some(gesture), "{sensor}: {kind}: {names:?}");
         }
         let primitives = Kind::Primitives.learner().unwrap().fit(&band.taught[&Kind::Primitives], &context);
-        let started = starts(primitives.unwrap(), &perform("fist:1", 1).forearm);
-        assert!(started.contains(&"squeeze".into()), "{sensor}: {started:?}");
+        let names = started(&arm("fist:1", 1), primitives.unwrap());
+        assert!(names.contains(&"squeeze".into()), "{sensor}: {names:?}");
         let waker = wake::build(&context, band.wake.as_ref(), 0.5).unwrap();
-        assert_eq!(starts(waker, &perform("fist,snap,extension", 1).forearm), ["snap"], "{sensor}");
+        assert_eq!(started(&arm("fist,snap,extension", 1), waker), ["snap"], "{sensor}");
     }
 }

@@ -7,7 +7,7 @@ mod published;
 mod rotation;
 mod stiffen;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod wrist;
 
 use anyhow::Result;

@@ -1,9 +1,8 @@
 //! `fingers` on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
-use crate::gesture::Placement;
-use crate::recognize::plug_and_play::tests::watch;
-use crate::signal::{Alignment, Batch};
+use crate::recognize::testing::{Span, rewired, teach, watch};
+use crate::signal::Alignment;
 use crate::source::sim::{Arm, Script, perform, slur};
 
 const METHODS: [Method; 2] = [Method::Default, Method::Published];
@@ -14,38 +13,20 @@ fn lesson(rate_hz: f64) -> Lesson {
     script.record(Arm::new(rate_hz, 1)).forearm
 }
 
-fn taught(lesson: &Lesson, method: Method) -> Taught {
-    let mut taught = Taught { method, specimens: Vec::new() };
-    taught.learn(&Fingers, lesson).unwrap();
-    taught
-}
-
-fn context(info: SensorInfo) -> Context {
-    Context { info, placement: Placement::default(), wearing: None }
-}
-
-fn spans(taught: &Taught, stream: &Lesson) -> Vec<(Name, f64, f64)> {
-    watch(stream, Fingers.fit(taught, &context(stream.info)).unwrap())
+fn spans(taught: &Taught, stream: &Lesson) -> Vec<Span> {
+    watch(stream, Fingers.fit(taught, &Context::plain(stream.info)).unwrap())
 }
 
 fn names(taught: &Taught, stream: &Lesson) -> String {
-    spans(taught, stream).into_iter().map(|span| span.0).collect::<Vec<_>>().join(" ")
-}
-
-fn rewired(mut lesson: Lesson, wire: impl Fn(&[f32]) -> Vec<f32>) -> Lesson {
-    let mut samples = Batch::default();
-    lesson.takes[0].samples.rows().for_each(|(emg, imu)| samples.push(&wire(emg), imu));
-    lesson.info.channels = samples.emg.len() / samples.len();
-    lesson.takes[0].samples = samples;
-    lesson
+    spans(taught, stream).into_iter().map(|span| span.name).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
 fn a_held_finger_is_one_gesture_for_as_long_as_it_is_held() {
     for (method, rate_hz) in METHODS.into_iter().flat_map(|method| [(method, 200.0), (method, 1000.0)]) {
         let stream = slur(&[("rest", 1.0), ("middle", 3.0), ("rest", 1.0)], Arm::new(rate_hz, 1));
-        let spans = spans(&taught(&lesson(rate_hz), method), &stream);
-        let [(name, began, ended)] = &spans[..] else { panic!("{method:?} {rate_hz}: {spans:?}") };
+        let spans = spans(&teach(&Fingers, &lesson(rate_hz), method), &stream);
+        let [Span { name, began, ended, .. }] = &spans[..] else { panic!("{method:?} {rate_hz}: {spans:?}") };
         assert!(&**name == "middle" && (1.0..1.4).contains(began) && (4.0..4.4).contains(ended), "{spans:?}");
     }
 }
@@ -55,9 +36,10 @@ fn three_fingers_a_second_are_each_followed_within_a_quarter_of_a_second() {
     let tune = ["index", "ring", "middle", "index", "middle", "ring"].repeat(4);
     let steps: Vec<_> = [("rest", 1.0)].into_iter().chain(tune.iter().map(|name| (*name, 0.33))).collect();
     for rate_hz in [200.0, 1000.0] {
-        let spans = spans(&taught(&lesson(rate_hz), Method::Default), &slur(&steps, Arm::new(rate_hz, 1)));
-        assert_eq!(spans.iter().map(|span| &*span.0).collect::<Vec<_>>(), tune);
-        for (n, (_, began, _)) in spans.iter().enumerate() {
+        let spans =
+            spans(&teach(&Fingers, &lesson(rate_hz), Method::Default), &slur(&steps, Arm::new(rate_hz, 1)));
+        assert_eq!(spans.iter().map(|span| &*span.name).collect::<Vec<_>>(), tune);
+        for (n, Span { began, .. }) in spans.iter().enumerate() {
             assert!((0.0..0.25).contains(&(began - 1.0 - 0.33 * n as f64)), "note {n} of {spans:?}");
         }
     }
@@ -73,7 +55,7 @@ fn any_unit_a_dead_channel_and_any_count_of_channels_will_do() {
         |emg| emg.iter().flat_map(|&x| [x; 3]).collect(),
     ];
     for wire in wirings {
-        let taught = taught(&rewired(lesson(200.0), wire), Method::Default);
+        let taught = teach(&Fingers, &rewired(lesson(200.0), wire), Method::Default);
         assert_eq!(names(&taught, &rewired(perform(TOUR, 1).forearm, wire)), "ring index middle");
     }
 }
@@ -87,13 +69,13 @@ fn a_loose_electrode_that_was_heard_at_rest_is_no_finger() {
         lesson
     };
     let stream = loosened(perform("rest:2", 1).forearm, 200..400);
-    assert_ne!(names(&taught(&lesson(200.0), Method::Default), &stream), "");
-    assert_eq!(names(&taught(&loosened(lesson(200.0), 0..200), Method::Default), &stream), "");
+    assert_ne!(names(&teach(&Fingers, &lesson(200.0), Method::Default), &stream), "");
+    assert_eq!(names(&teach(&Fingers, &loosened(lesson(200.0), 0..200), Method::Default), &stream), "");
 }
 
 #[test]
 fn calibration_undoes_a_turned_band() {
-    let taught = taught(&lesson(200.0), Method::Default);
+    let taught = teach(&Fingers, &lesson(200.0), Method::Default);
     let mut turned = rewired(perform(TOUR, 1).forearm, |emg| [&emg[6..], &emg[..6]].concat());
     assert_ne!(names(&taught, &turned), "ring index middle");
     turned.takes[0].alignment = Alignment { turn: 1.9, ..Alignment::default() };
@@ -106,23 +88,23 @@ fn a_movement_taught_as_other_is_no_finger() {
     for (label, _) in lesson.takes[0].runs.iter_mut().filter(|(label, _)| &**label == "ring") {
         *label = "other".into();
     }
-    assert_eq!(names(&taught(&lesson, Method::Default), &perform(TOUR, 1).forearm), "index middle");
+    assert_eq!(names(&teach(&Fingers, &lesson, Method::Default), &perform(TOUR, 1).forearm), "index middle");
 }
 
 #[test]
 fn unusable_examples_say_what_to_do() {
     let lesson = perform("index,middle", 1).forearm;
-    let context = context(lesson.info);
+    let context = Context::plain(lesson.info);
     for method in METHODS {
         let error = |taught: &Taught| Fingers.fit(taught, &context).err().unwrap().to_string();
-        let good = taught(&lesson, method);
+        let good = teach(&Fingers, &lesson, method);
         assert!(Fingers.warnings(&good, &context)[0].contains("`index` has few examples"));
         let (mut restless, mut damaged) = (good.clone(), good);
         restless.specimens.retain(|specimen| *specimen.label != *REST);
         assert!(error(&restless).contains("labelled `rest`"));
         damaged.specimens[1].frames[0].pop();
         assert!(error(&damaged).contains("train this recognizer again"));
-        let flat = taught(&rewired(lesson.clone(), |_| vec![0.0; 8]), method);
+        let flat = teach(&Fingers, &rewired(lesson.clone(), |_| vec![0.0; 8]), method);
         assert!(error(&flat).contains("touches the skin"));
     }
 }

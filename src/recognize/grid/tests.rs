@@ -1,33 +1,14 @@
 use super::*;
-use crate::gesture::Placement;
+use crate::recognize::testing::{relabel, started, teach, watch};
 use crate::signal::{self, SensorInfo};
 use crate::source::sim::perform;
 
 const POSES: &str = "rest:2,fist:2,right:2,left:2";
 
 fn fitted(lesson: &Lesson, method: Method, edit: impl Fn(&mut Taught)) -> Result<Box<dyn Recognizer>> {
-    let mut taught = Taught { method, specimens: Vec::new() };
-    taught.learn(&Grid, lesson)?;
+    let mut taught = teach(&Grid, lesson, method);
     edit(&mut taught);
-    Grid.fit(&taught, &Context { info: lesson.info, placement: Placement::default(), wearing: None })
-}
-
-/// The gestures that start, in order. None may be left held.
-fn started(mut recognizer: Box<dyn Recognizer>, lesson: &Lesson) -> Vec<String> {
-    let (names, mut starts) = (recognizer.gestures(), Vec::new());
-    let mut readings = vec![Reading::default(); names.len()];
-    lesson.play(|signal, _| {
-        let before = readings.clone();
-        recognizer.step(signal, &mut readings);
-        for ((name, now), before) in names.iter().zip(&readings).zip(before) {
-            if now.state == State::Active && before.state != State::Active {
-                assert!(now.effort > 0.0 && now.effort <= 1.0);
-                starts.push(name.to_string());
-            }
-        }
-    });
-    assert!(readings.iter().all(|reading| reading.state != State::Active));
-    starts
+    Grid.fit(&taught, &Context::plain(lesson.info))
 }
 
 /// The simulated ring spread over 16 × 4 electrodes, in volts. Five from `dead` on are flat or noisy.
@@ -49,28 +30,26 @@ fn array(script: &str, seed: u64, dead: usize) -> Lesson {
 #[test]
 fn each_pose_on_a_ring_starts_once() {
     let recognizer = fitted(&perform(POSES, 1).forearm, Method::Default, |_| {}).unwrap();
-    assert_eq!(started(recognizer, &perform("left:2,fist:2,right:2", 1).forearm), ["left", "fist", "right"]);
+    assert_eq!(started(&perform("left:2,fist:2,right:2", 1).forearm, recognizer), ["left", "fist", "right"]);
 }
 
 #[test]
 fn the_published_method_tells_poses_apart() {
     let recognizer = fitted(&perform(&[POSES; 5].join(","), 1).forearm, Method::Published, |_| {}).unwrap();
-    assert_eq!(started(recognizer, &perform("right:2,fist:2", 1).forearm)[..2], ["right", "fist"]);
+    assert_eq!(started(&perform("right:2,fist:2", 1).forearm, recognizer)[..2], ["right", "fist"]);
 }
 
 #[test]
 fn other_electrodes_may_be_dead_in_use_than_in_training() {
     let recognizer = fitted(&array(POSES, 1, 3), Method::Default, |_| {}).unwrap();
-    assert_eq!(started(recognizer, &array("left:2,fist:2,right:2", 1, 18)), ["left", "fist", "right"]);
+    assert_eq!(started(&array("left:2,fist:2,right:2", 1, 18), recognizer), ["left", "fist", "right"]);
 }
 
 #[test]
 fn a_movement_taught_as_other_starts_nothing() {
-    let rename = |taught: &mut Taught| {
-        taught.specimens.iter_mut().filter(|s| &*s.label == "fist").for_each(|s| s.label = OTHER.into());
-    };
+    let rename = |taught: &mut Taught| relabel(taught, "fist", OTHER);
     let recognizer = fitted(&perform(POSES, 1).forearm, Method::Default, rename).unwrap();
-    assert_eq!(started(recognizer, &perform("fist:2,right:2", 1).forearm), ["right"]);
+    assert_eq!(started(&perform("fist:2,right:2", 1).forearm, recognizer), ["right"]);
 }
 
 #[test]
@@ -94,7 +73,7 @@ fn an_array_that_goes_flat_lets_go() {
         let emg = &mut stream.takes[0].samples.emg;
         let half = emg.len() / 2;
         emg[half..].fill(0.0);
-        assert_eq!(started(recognizer, &stream)[0], "fist", "{method:?}");
+        assert_eq!(started(&stream, recognizer)[0], "fist", "{method:?}");
     }
 }
 
@@ -107,12 +86,9 @@ fn an_edited_profile_never_gives_a_wild_effort() {
                 let runs = taught.specimens.iter_mut().filter(|run| &*run.label == label);
                 runs.flat_map(|run| &mut run.frames).for_each(|frame| frame.fill(value));
             };
-            let Ok(mut recognizer) = fitted(&lesson, method, edit) else { continue };
-            let mut readings = [Reading::default(); 3];
-            lesson.play(|signal, _| {
-                recognizer.step(signal, &mut readings);
-                assert!(readings.iter().all(|reading| (0.0..=1.0).contains(&reading.effort)));
-            });
+            if let Ok(recognizer) = fitted(&lesson, method, edit) {
+                watch(&lesson, recognizer);
+            }
         }
     }
 }

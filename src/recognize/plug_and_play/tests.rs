@@ -2,8 +2,9 @@
 
 use super::*;
 use crate::gesture::Placement;
+use crate::recognize::testing::{Span, remade, watch};
 use crate::recognize::{Lesson, wake};
-use crate::signal::{Batch, Imu, SensorInfo};
+use crate::signal::{Imu, SensorInfo};
 use crate::source::sim::{Arm, Script, perform};
 
 const FOREARM_TOUR: &str = "fist,left,right,up,down,rotate_cw,rotate_ccw";
@@ -12,59 +13,22 @@ fn recognizer(info: SensorInfo, sensor: &str, method: Method) -> Box<dyn Recogni
     build(&Context { info, placement: Placement::of(sensor), wearing: None }, method).unwrap()
 }
 
-fn spans(lesson: &Lesson, sensor: &str, method: Method) -> Vec<(Name, f64, f64)> {
+fn spans(lesson: &Lesson, sensor: &str, method: Method) -> Vec<Span> {
     watch(lesson, recognizer(lesson.info, sensor, method))
 }
 
-/// Each gesture that was found, with the seconds at which it began and was last active.
-pub fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<(Name, f64, f64)> {
-    let names = recognizer.gestures();
-    let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
-    let mut spans = Vec::new();
-    lesson.play(|signal, _| {
-        recognizer.step(signal, &mut readings);
-        for ((reading, open), name) in readings.iter().zip(&mut open).zip(&names) {
-            assert!((0.0..=1.0).contains(&reading.effort));
-            *open = (reading.state == State::Active).then(|| {
-                let index = open.unwrap_or_else(|| {
-                    spans.push((name.clone(), signal.time(), 0.0));
-                    spans.len() - 1
-                });
-                spans[index].2 = signal.time();
-                index
-            });
-        }
-    });
-    spans
-}
-
 fn found(lesson: &Lesson, sensor: &str) -> String {
-    spans(lesson, sensor, Method::Default).into_iter().map(|(name, ..)| name).collect::<Vec<_>>().join(",")
-}
-
-/// The same performance as another sensor would have recorded it.
-fn rewired(
-    mut lesson: Lesson,
-    mut wire: impl FnMut(&[f32], Option<Imu>) -> (Vec<f32>, Option<Imu>),
-) -> Lesson {
-    let mut samples = Batch::default();
-    for (emg, imu) in lesson.takes[0].samples.rows() {
-        let (emg, imu) = wire(emg, imu);
-        lesson.info.channels = emg.len();
-        samples.push(&emg, imu);
-    }
-    lesson.takes[0].samples = samples;
-    lesson
+    spans(lesson, sensor, Method::Default).into_iter().map(|span| span.name).collect::<Vec<_>>().join(",")
 }
 
 /// The first pod, rectified and smoothed as a MyoWare does, through a converter.
 fn myoware(script: &str, seed: u64, mut convert: impl FnMut(f32) -> f32) -> Lesson {
     let mut envelope = 1.1;
-    let lesson = rewired(perform(script, seed).forearm, |emg, _| {
+    let lesson = remade(perform(script, seed).forearm, |emg, _| {
         envelope += 0.05 * (emg[0].abs() - envelope);
         (vec![convert(envelope)], None)
     });
-    Lesson { info: SensorInfo { envelope: true, imu: false, ..lesson.info }, ..lesson }
+    Lesson { info: SensorInfo { envelope: true, ..lesson.info }, ..lesson }
 }
 
 #[test]
@@ -91,11 +55,11 @@ fn every_simulated_gesture_is_found_once_and_a_snap_is_none() {
 fn a_simulated_snap_wakes_and_no_other_gesture_does() {
     for seed in 0..30 {
         let lesson = perform(&format!("snap,{FOREARM_TOUR},stiffen,fist:3,snap,snap"), seed).forearm;
-        let context = Context { info: lesson.info, placement: Placement::default(), wearing: None };
+        let context = Context::plain(lesson.info);
         let wakes = watch(&lesson, wake::build(&context, None, 0.5).unwrap());
         let snaps = lesson.takes[0].runs.iter().filter(|(label, _)| &**label == "snap");
         let delays: Vec<_> =
-            wakes.iter().zip(snaps).map(|(wake, snap)| wake.1 - snap.1.start as f64 / 200.0).collect();
+            wakes.iter().zip(snaps).map(|(wake, snap)| wake.began - snap.1.start as f64 / 200.0).collect();
         assert!(
             wakes.len() == 3 && delays.iter().all(|delay| (0.0..1.2).contains(delay)),
             "seed {seed}: {wakes:?}"
@@ -119,7 +83,7 @@ fn a_left_arm_swaps_only_left_and_right() {
 #[test]
 fn an_upside_down_band_rotates_the_right_way_once_the_arm_has_hung() {
     let mut rows = 0;
-    let lesson = rewired(perform("rest:5,up,down,rotate_cw,rotate_ccw", 0).forearm, |emg, imu| {
+    let lesson = remade(perform("rest:5,up,down,rotate_cw,rotate_ccw", 0).forearm, |emg, imu| {
         rows += 1;
         let flip = |[x, y, z]: [f32; 3]| [-x, -y, z];
         let acc = |imu: Imu| flip(if rows < 400 { [1.0, 0.0, 0.0] } else { imu.acc });
@@ -131,7 +95,7 @@ fn an_upside_down_band_rotates_the_right_way_once_the_arm_has_hung() {
 
 #[test]
 fn a_swinging_arm_neither_waves_nor_rotates() {
-    let lesson = rewired(perform("left,right,rotate_cw,fist", 0).forearm, |emg, imu| {
+    let lesson = remade(perform("left,right,rotate_cw,fist", 0).forearm, |emg, imu| {
         (emg.into(), imu.map(|imu| Imu { gyro: [imu.gyro[0], 0.0, 120.0], ..imu }))
     });
     assert_eq!(found(&lesson, "forearm"), "fist");
@@ -152,12 +116,15 @@ fn rotations_in_quick_succession_keep_their_direction() {
 fn one_muscle_holds_a_fist_at_any_scale_and_offset() {
     let script = "fist:4,rest:20,fist,fist";
     for seed in 0..10 {
-        let raw = rewired(perform(script, seed).forearm, |emg, imu| (vec![1e-5 * emg[0]], imu));
+        let raw = remade(perform(script, seed).forearm, |emg, imu| (vec![1e-5 * emg[0]], imu));
         let converters: [fn(f32) -> f32; 4] = [|x| x, |x| 1e-3 * x - 0.5, |x| 9.0 * x + 512.0, |x| x.round()];
         for lesson in converters.map(|convert| myoware(script, seed, convert)).into_iter().chain([raw]) {
             let spans = spans(&lesson, "forearm", Method::Default);
             assert_eq!(spans.len(), 3, "seed {seed}: {spans:?}");
-            assert!((1.0..1.3).contains(&spans[0].1) && (5.0..5.8).contains(&spans[0].2), "{spans:?}");
+            assert!(
+                (1.0..1.3).contains(&spans[0].began) && (5.0..5.8).contains(&spans[0].ended),
+                "{spans:?}"
+            );
         }
     }
 }
@@ -170,13 +137,13 @@ fn a_step_in_an_envelope_does_not_latch() {
         if rows > 1000 { x + 200.0 } else { x }
     });
     let spans = spans(&lesson, "forearm", Method::Default);
-    assert!(spans.len() == 2 && spans[0].2 < 26.0 && spans[1].2 < 43.0, "{spans:?}");
+    assert!(spans.len() == 2 && spans[0].ended < 26.0 && spans[1].ended < 43.0, "{spans:?}");
 }
 
 #[test]
 fn stiffening_needs_both_muscles_on_two_channels_or_a_ring() {
     let wired = |wire: fn(f32, f32) -> Vec<f32>| {
-        let lesson = rewired(perform("stiffen", 0).upper_arm, |emg, _| (wire(emg[0], emg[1]), None));
+        let lesson = remade(perform("stiffen", 0).upper_arm, |emg, _| (wire(emg[0], emg[1]), None));
         found(&lesson, "upper_arm")
     };
     assert_eq!(wired(|biceps, _| vec![biceps, 0.15 * biceps]), "");
@@ -195,14 +162,14 @@ fn the_published_pipeline_finds_each_gesture_most_times_after_a_warm_up() {
         let found = [(&both.forearm, "forearm"), (&both.upper_arm, "upper_arm")]
             .map(|(lesson, sensor)| spans(lesson, sensor, Method::Published))
             .concat();
-        assert!(found.iter().all(|(_, began, _)| *began > 9.9));
+        assert!(found.iter().all(|span| span.began > 9.9));
         let last_tour = both.forearm.takes[0].runs.iter().rev().skip(1).step_by(2).take(8);
         for (label, rows) in last_tour {
             let cue = rows.start as f64 / 200.0..rows.end as f64 / 200.0 + 0.5;
             hits.extend(
                 found
                     .iter()
-                    .find(|(name, began, _)| name == label && cue.contains(began))
+                    .find(|span| span.name == *label && cue.contains(&span.began))
                     .map(|_| label.clone()),
             );
         }

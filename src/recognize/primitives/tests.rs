@@ -1,25 +1,22 @@
 //! The primitives on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
-use crate::gesture::Placement;
-use crate::recognize::plug_and_play::tests::watch;
+use crate::recognize::testing::{teach, watch};
 use crate::signal::{Batch, SensorInfo};
 use crate::source::sim::{Arm, Script, perform, slur};
 
 fn calibrated(rate_hz: f64, seed: u64, method: Method) -> Taught {
     let lesson = "squeeze:2".parse::<Script>().unwrap().record(Arm::new(rate_hz, seed)).forearm;
-    let mut taught = Taught { method, specimens: Vec::new() };
-    taught.learn(&Primitives, &lesson).unwrap();
-    taught
+    teach(&Primitives, &lesson, method)
 }
 
 fn fit(taught: &Taught, info: SensorInfo) -> Result<Box<dyn Recognizer>> {
-    Primitives.fit(taught, &Context { info, placement: Placement::default(), wearing: None })
+    Primitives.fit(taught, &Context::plain(info))
 }
 
 fn starts(taught: &Taught, stream: &Lesson, gesture: &str) -> Vec<f64> {
     let spans = watch(stream, fit(taught, stream.info).unwrap());
-    spans.into_iter().filter(|span| *span.0 == *gesture).map(|span| span.1).collect()
+    spans.into_iter().filter(|span| *span.name == *gesture).map(|span| span.began).collect()
 }
 
 #[test]
@@ -90,7 +87,7 @@ fn squeezes_are_a_quarter_of_a_second_apart() {
 fn pinch_throw_and_flick_are_told_apart() {
     for taught in [Taught::default(), calibrated(200.0, 3, Method::Default)] {
         let stream = perform("pinch:2,flick,throw,flick", 3).forearm;
-        let names = watch(&stream, fit(&taught, stream.info).unwrap()).into_iter().map(|span| span.0);
+        let names = watch(&stream, fit(&taught, stream.info).unwrap()).into_iter().map(|span| span.name);
         let grips: Vec<_> = names.filter(|name| GESTURES[2..].contains(&&**name)).collect();
         assert_eq!(grips.join(" "), "pinch flick pinch throw flick");
     }

@@ -1,9 +1,9 @@
 //! Behaviour on the simulated arm. Accuracy is measured on real recordings.
 
 use super::*;
-use crate::gesture::{Placement, SNAP};
+use crate::gesture::{OTHER, REST, SNAP};
+use crate::recognize::testing::rewired;
 use crate::recognize::{Reading, State};
-use crate::signal::{Batch, SensorInfo};
 use crate::source::sim::{Arm, Script, perform};
 
 const MIXED: &str = "snap,fist,left,snap,right,fist:2,snap";
@@ -18,22 +18,13 @@ fn lesson(gesture: &str) -> Lesson {
 }
 
 /// The same movements as another sensor reads them.
-fn rewired(mut lesson: Lesson, channels: usize, read: impl Fn(&[f32], usize) -> f32) -> Lesson {
-    let mut samples = Batch::default();
-    for (row, _) in lesson.takes[0].samples.rows() {
-        samples.push(&(0..channels).map(|channel| read(row, channel)).collect::<Vec<_>>(), None);
-    }
-    (lesson.takes[0].samples, lesson.info) = (samples, SensorInfo::ring(lesson.info.rate_hz, channels));
-    lesson
-}
-
-fn context(lesson: &Lesson) -> Context {
-    Context { info: lesson.info, placement: Placement::default(), wearing: None }
+fn read_by(lesson: Lesson, channels: usize, read: impl Fn(&[f32], usize) -> f32) -> Lesson {
+    rewired(lesson, |row| (0..channels).map(|channel| read(row, channel)).collect())
 }
 
 /// Each tick's reading, with the last gesture that the arm began.
 fn readings(stream: &Lesson, model: Option<&Model>, sensitivity: f32) -> Vec<(String, Reading)> {
-    let mut recognizer = build(&context(stream), model, sensitivity).unwrap();
+    let mut recognizer = build(&Context::plain(stream.info), model, sensitivity).unwrap();
     let (mut reading, mut made, mut all) = ([Reading::default()], String::new(), Vec::new());
     stream.play(|signal, example| {
         if let Some(example) = example.filter(|example| &**example.label != REST) {
@@ -55,9 +46,9 @@ fn wakes(stream: &Lesson, model: Option<&Model>) -> Vec<String> {
 #[test]
 fn only_a_snap_wakes_with_no_profile_however_the_band_is_worn() {
     assert_eq!(wakes(&arm(MIXED), None), [SNAP; 3]);
-    assert_eq!(wakes(&rewired(arm(MIXED), 8, |row, c| 1e-6 * row[(11 - c) % 8]), None), [SNAP; 3]);
-    assert_eq!(wakes(&rewired(arm(MIXED), 16, |row, c| row[c / 2]), None), [SNAP; 3]);
-    assert_eq!(wakes(&rewired(arm(MIXED), 4, |row, c| row[2 * c]), None), [SNAP; 3]);
+    assert_eq!(wakes(&read_by(arm(MIXED), 8, |row, c| 1e-6 * row[(11 - c) % 8]), None), [SNAP; 3]);
+    assert_eq!(wakes(&read_by(arm(MIXED), 16, |row, c| row[c / 2]), None), [SNAP; 3]);
+    assert_eq!(wakes(&read_by(arm(MIXED), 4, |row, c| row[2 * c]), None), [SNAP; 3]);
     let fast = MIXED.parse::<Script>().unwrap().record(Arm::new(1000.0, 1)).forearm;
     assert_eq!(wakes(&fast, None), [SNAP; 3]);
 }
@@ -76,7 +67,7 @@ fn a_snap_wakes_at_the_very_start_of_a_stream() {
 #[test]
 fn a_taught_gesture_wakes_on_any_channel_count_and_survives_saving() {
     for (gesture, channels) in [(SNAP, 8), (SNAP, 3), ("right", 8), ("right", 2), ("left", 4)] {
-        let thin = |lesson| rewired(lesson, channels, |row, c| row[(2 + c * 8 / channels) % 8]);
+        let thin = |lesson| read_by(lesson, channels, |row, c| row[(2 + c * 8 / channels) % 8]);
         let model = Model::train(&thin(lesson(gesture)), gesture, Method::Default).unwrap();
         let model: Model = ron::from_str(&ron::to_string(&model).unwrap()).unwrap();
         let expected = vec![gesture; MIXED.matches(gesture).count()];
@@ -116,7 +107,7 @@ fn sensitivity_moves_the_threshold() {
     let nearest =
         |sensitivity| readings(&stream, None, sensitivity).iter().map(|r| r.1.effort).fold(0.0, f32::max);
     assert!(nearest(0.0) < nearest(0.5) && nearest(0.5) < nearest(1.0));
-    assert!(build(&context(&stream), None, f32::NAN).is_err());
+    assert!(build(&Context::plain(stream.info), None, f32::NAN).is_err());
 }
 
 #[test]
@@ -136,18 +127,18 @@ fn a_lesson_that_cannot_teach_says_what_to_do() {
         assert!(error(&arm("snap,snap"), SNAP).contains("record more"));
         assert!(error(&lesson(SNAP), "snpa").contains("did you mean `snap`?"));
         assert!(error(&lesson(SNAP), REST).contains("name a gesture"));
-        assert!(error(&rewired(lesson(SNAP), 8, |_, _| 0.0), SNAP).contains("touches the skin"));
+        assert!(error(&read_by(lesson(SNAP), 8, |_, _| 0.0), SNAP).contains("touches the skin"));
         assert!(error(&idle, SNAP).contains("touches the skin"));
     }
 }
 
 #[test]
 fn a_model_of_another_sensor_is_refused() {
-    let other = rewired(arm("snap"), 4, |row, c| row[c]);
+    let other = read_by(arm("snap"), 4, |row, c| row[c]);
     for method in [Method::Default, Method::Published] {
         let model = Model::train(&lesson(SNAP), SNAP, method).unwrap();
         assert!(
-            build(&context(&other), Some(&model), 0.5)
+            build(&Context::plain(other.info), Some(&model), 0.5)
                 .is_err_and(|e| e.to_string().contains("teach it again"))
         );
     }

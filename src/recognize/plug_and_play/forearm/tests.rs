@@ -3,7 +3,6 @@
 use super::features::Orientation;
 use super::latch::{EVERYDAY, HELD, STARTING};
 use super::*;
-use crate::gesture::Placement;
 use crate::signal::{Alignment, SensorInfo};
 use crate::source::sim::perform;
 
@@ -12,8 +11,7 @@ const TOUR: [Pose; 3] = [Pose::Extension, Pose::Flexion, Pose::Fist];
 /// The recognizer after these rows, and each pose that it started.
 fn play(channels: usize, rows: impl Iterator<Item = Vec<f32>>) -> (Forearm, Vec<Pose>) {
     let info = SensorInfo::ring(200.0, channels);
-    let mut forearm =
-        Forearm::new(&Context { info, placement: Placement::of("forearm"), wearing: None }).unwrap();
+    let mut forearm = Forearm::new(&Context::plain(info)).unwrap();
     let (mut signal, mut held) = (Signal::new(info, Alignment::default()), Vec::new());
     for row in rows {
         signal.push(&row, None);

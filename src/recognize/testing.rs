@@ -1,0 +1,87 @@
+//! What the recognizers' tests share.
+
+use super::{Learner, Lesson, Method, Reading, Recognizer, State, Taught};
+use crate::gesture::Name;
+use crate::signal::{Batch, Imu};
+use crate::source::sim::perform;
+
+/// What the simulated arm's forearm band records.
+pub fn arm(script: &str, seed: u64) -> Lesson {
+    perform(script, seed).forearm
+}
+
+pub fn teach(learner: &dyn Learner, lesson: &Lesson, method: Method) -> Taught {
+    let mut taught = Taught { method, specimens: Vec::new() };
+    taught.learn(learner, lesson).unwrap();
+    taught
+}
+
+pub fn relabel(taught: &mut Taught, from: &str, to: &str) {
+    taught.specimens.iter_mut().filter(|run| &*run.label == from).for_each(|run| run.label = to.into());
+}
+
+/// The same performance as other electrodes would have recorded it.
+pub fn rewired(lesson: Lesson, mut wire: impl FnMut(&[f32]) -> Vec<f32>) -> Lesson {
+    remade(lesson, |emg, imu| (wire(emg), imu))
+}
+
+/// As [`rewired`], with other motion too.
+pub fn remade(
+    mut lesson: Lesson,
+    mut wire: impl FnMut(&[f32], Option<Imu>) -> (Vec<f32>, Option<Imu>),
+) -> Lesson {
+    let mut samples = Batch::default();
+    for (emg, imu) in lesson.takes[0].samples.rows() {
+        let (emg, imu) = wire(emg, imu);
+        lesson.info.channels = emg.len();
+        samples.push(&emg, imu);
+    }
+    lesson.info.imu = samples.imu.iter().any(Option::is_some);
+    lesson.takes[0].samples = samples;
+    lesson
+}
+
+/// A gesture that was found.
+#[derive(Clone, Debug)]
+pub struct Span {
+    pub name: Name,
+    /// The seconds at which it began, and was last active.
+    pub began: f64,
+    pub ended: f64,
+    pub greatest_effort: f32,
+    /// Whether it was still active when the lesson ended.
+    pub left_active: bool,
+}
+
+/// Plays a lesson, in which every effort must be in range.
+pub fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span> {
+    let names = recognizer.gestures();
+    let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
+    let mut spans = Vec::new();
+    lesson.play(|signal, _| {
+        recognizer.step(signal, &mut readings);
+        for ((reading, open), name) in readings.iter().zip(&mut open).zip(&names) {
+            assert!((0.0..=1.0).contains(&reading.effort), "{name}: {reading:?}");
+            *open = (reading.state == State::Active).then(|| {
+                let index = open.unwrap_or_else(|| {
+                    let (name, began) = (name.clone(), signal.time());
+                    spans.push(Span { name, began, ended: began, greatest_effort: 0.0, left_active: false });
+                    spans.len() - 1
+                });
+                let span = &mut spans[index];
+                (span.ended, span.greatest_effort) =
+                    (signal.time(), span.greatest_effort.max(reading.effort));
+                index
+            });
+        }
+    });
+    open.into_iter().flatten().for_each(|index| spans[index].left_active = true);
+    spans
+}
+
+/// The gestures that start, in order. Each must have some effort, and none may be left active.
+pub fn started(lesson: &Lesson, recognizer: Box<dyn Recognizer>) -> Vec<String> {
+    let spans = watch(lesson, recognizer);
+    assert!(spans.iter().all(|span| span.greatest_effort > 0.0 && !span.left_active), "{spans:?}");
+    spans.iter().map(|span| span.name.to_string()).collect()
+}
