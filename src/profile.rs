@@ -46,9 +46,10 @@ impl Profile {
             path.display()
         );
         let profile: Self = Document::read(path, LIMIT_MB)?.parse(VERSION)?;
-        for band in profile.bands.values() {
-            band.check()
-                .with_context(|| format!("{} is damaged; restore it or train a new one", path.display()))?;
+        for (sensor, band) in &profile.bands {
+            band.check().with_context(|| {
+                format!("`{sensor}` in {} is damaged; restore the file or train a new one", path.display())
+            })?;
         }
         Ok(profile)
     }

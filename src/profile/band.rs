@@ -81,13 +81,16 @@ impl Band {
     /// Refuses stored values that contradict each other.
     pub(super) fn check(&self) -> Result<()> {
         self.sensor.checked()?;
-        let patterns = self.reference.iter().chain(&self.today).flat_map(|w| [&w.rest, &w.extension]);
-        for pattern in patterns {
-            let whole = pattern.len() == self.sensor.channels && pattern.iter().all(|x| x.is_finite());
-            ensure!(whole, "its calibration does not have one number a channel");
-        }
+        ensure!(
+            self.reference.iter().chain(&self.today).all(|wearing| wearing.is_sound(self.sensor.channels)),
+            "its calibration does not have one possible level for each channel"
+        );
         let near = |shift: f32| shift.abs() <= self.sensor.channels as f32;
         ensure!(near(self.alignment.turn) && near(self.alignment.slide), "its alignment is out of range");
+        for (kind, taught) in &self.taught {
+            ensure!(kind.learner().is_some(), "it has examples for {kind}, which keeps none");
+            taught.check_count()?;
+        }
         Ok(())
     }
 

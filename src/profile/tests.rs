@@ -49,3 +49,69 @@ fn version_1_still_recognizes() {
         assert_eq!(started(&arm("fist,snap,extension", 1), waker), ["snap"], "{sensor}");
     }
 }
+
+/// Version 1, with the first or the last line that starts with `field` edited.
+fn edited(field: &str, last: bool, edit: impl Fn(&str) -> String) -> Result<Profile> {
+    let mut lines: Vec<_> = std::fs::read_to_string(VERSION_1).unwrap().lines().map(String::from).collect();
+    let mut found = lines.iter_mut().filter(|line| line.trim_start().starts_with(field));
+    let line = if last { found.next_back() } else { found.next() }.unwrap();
+    *line = edit(line);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, lines.join("\n")).unwrap();
+    Profile::load(file.path())
+}
+
+#[test]
+fn an_unknown_field_is_refused_at_any_depth_and_not_lost_by_the_next_save() {
+    let first = ["grid:", "rest:", "slide:", "gesture:", "spread:", "least_odds:", "templates:", "label:"];
+    for field in first {
+        let error = edited(field, false, |line| format!("note: 1, {line}")).unwrap_err();
+        assert!(error.to_string().contains("there is no field `note`"), "{field} {error}");
+    }
+}
+
+#[test]
+fn impossible_values_are_refused() {
+    for (field, line, cause) in [
+        ("channels:", "channels: 0,", "0 EMG channels"),
+        ("rest:", "rest: [1, 1, 1],", "calibration"),
+        ("extension:", "extension: [1, 1, 1, 1, 1, 1, 1, 1e30],", "calibration"),
+        ("turn:", "turn: NaN,", "alignment"),
+        ("Poses:", "Wake: (", "examples for wake"),
+    ] {
+        let error = format!("{:#}", edited(field, false, |_| line.into()).unwrap_err());
+        assert!(error.contains("`forearm`") && error.contains(cause), "{line} {error}");
+    }
+}
+
+#[test]
+fn a_damaged_wake_model_is_refused_before_it_can_wake() {
+    let templates = |frames: usize| format!("{:?}, ", vec![0.5; 8 * frames]).repeat(70);
+    let more = |line: &str, frames| line.replacen('[', &format!("[{}", templates(frames)), 1);
+    for (sensor, profile) in [
+        ("published", edited("threshold:", true, |_| "threshold: inf,".into())),
+        ("published", edited("threshold:", true, |_| "threshold: -1,".into())),
+        ("published", edited("templates:", false, |line| more(line, 18))),
+        ("forearm", edited("threshold:", false, |_| "threshold: NaN,".into())),
+        ("forearm", edited("stride:", false, |_| "stride: 0,".into())),
+        ("forearm", edited("examples:", false, |line| more(line, 21))),
+        ("forearm", edited("counter_examples:", false, |line| more(line, 21))),
+    ] {
+        let band = &profile.unwrap().bands[sensor];
+        let built = wake::build(&band.context(band.sensor, Placement::default()), band.wake.as_ref(), 0.5);
+        assert!(built.is_err_and(|error| error.to_string().contains("teach it again")));
+    }
+}
+
+#[test]
+fn a_label_for_every_trial_is_refused_in_training_and_in_a_file() {
+    let mut lesson = arm("rest:30", 0);
+    lesson.takes[0].runs = (0..101).map(|n| (format!("trial{n}").into(), 50 * n..50 * (n + 1))).collect();
+    let course = Course { kind: Kind::Poses, method: Method::Default, gesture: None, add: false };
+    let error = Band::new(lesson.info).train(&course, lesson).unwrap_err();
+    assert!(error.to_string().contains("there are 101 gestures"), "{error}");
+
+    let trials: String = (0..101).map(|n| format!("(label: \"trial{n}\", frames: []), ")).collect();
+    let error = edited("specimens:", false, |_| format!("specimens: [{trials}(")).unwrap_err();
+    assert!(format!("{error:#}").contains("at most 100"), "{error:#}");
+}

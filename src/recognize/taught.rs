@@ -9,6 +9,9 @@ use super::{Context, Lesson, Method, Recognizer};
 use crate::gesture::{Name, is_gesture};
 use crate::wording;
 
+/// Some fits take time and memory for every pair of gestures.
+const MOST_GESTURES: usize = 100;
+
 /// The features of one run of one label, `rest` and `other` included.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,6 +54,16 @@ impl Taught {
             *value = format!("{value:.3e}").parse()?;
         }
         self.specimens.extend(specimens);
+        self.check_count()
+    }
+
+    /// Refuses more gestures than can be fitted.
+    pub fn check_count(&self) -> Result<()> {
+        let count = self.gestures().len();
+        ensure!(
+            count <= MOST_GESTURES,
+            "there are {count} gestures, and a recognizer takes at most {MOST_GESTURES}; give every example of a gesture the same label"
+        );
         Ok(())
     }
 

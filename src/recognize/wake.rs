@@ -23,9 +23,13 @@ use detector::Detector;
 
 /// The fewest examples that show how much a gesture varies.
 const LEAST_EXAMPLES: usize = 3;
+/// The most that a model keeps. Every movement is compared with each of them.
+const MOST_EXAMPLES: usize = 30;
+const MOST_COUNTER_EXAMPLES: usize = 64;
 
 /// A taught wake gesture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Model {
     pub gesture: Name,
     learned: Learned,
@@ -87,7 +91,7 @@ fn check_templates<'a>(
 ) -> Result<()> {
     ensure!(
         sound && templates.all(|template| template.len() == size && template.iter().all(|x| x.is_finite())),
-        "the profile's wake gesture does not fit this sensor; teach it again with `sinew train wake`"
+        "the profile's wake gesture is damaged, or does not fit this sensor; teach it again with `sinew train wake`"
     );
     Ok(())
 }

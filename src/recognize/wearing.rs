@@ -11,15 +11,24 @@ use crate::signal::ticks;
 const WINDOW_TICKS: usize = ticks(0.2);
 /// An extension raises some channel's log RMS by at least this much; noise alone does not.
 const LEAST_RISE: f32 = 0.55;
+/// No sensor gives a log RMS further from 0, and up to here its power is still a finite number.
+const FURTHEST: f32 = 40.0;
 
 /// Natural log of RMS, one value a channel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Wearing {
     pub rest: Vec<f32>,
     pub extension: Vec<f32>,
 }
 
 impl Wearing {
+    /// Whether a sensor of this many channels could have measured it.
+    pub fn is_sound(&self, channels: usize) -> bool {
+        let sound = |levels: &Vec<f32>| levels.len() == channels && levels.iter().all(|x| x.abs() < FURTHEST);
+        sound(&self.rest) && sound(&self.extension)
+    }
+
     /// Measures the lesson's rest and wrist extensions.
     pub fn measure(lesson: &Lesson) -> Result<Self> {
         lesson.require(EXTENSION, 1)?;

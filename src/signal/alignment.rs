@@ -14,13 +14,13 @@ const LEAST_ROWS_TO_BLEND: usize = 4;
 
 /// Where today's electrodes lie relative to the trained ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Alignment {
     /// In rows around the arm: trained row `r` is now read at `r + turn`.
     pub turn: f32,
     /// The rows run the other way around: trained row `r` is now read at `turn - r`.
     pub mirrored: bool,
     /// In columns along the arm: an array's trained column `c` is now read at `c + slide`.
-    #[serde(default)]
     pub slide: f32,
 }
 

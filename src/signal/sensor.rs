@@ -12,6 +12,7 @@ pub const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=50_000.0;
 
 /// The shape of a sensor's signal.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct SensorInfo {
     pub rate_hz: f64,
     /// EMG channels, which form a ring around the arm unless `grid` says otherwise.
@@ -24,6 +25,7 @@ pub struct SensorInfo {
 
 /// An electrode array, sent row by row. Rows go around the arm and columns along it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Grid {
     pub rows: usize,
     pub columns: usize,

@@ -15,6 +15,7 @@ const LEAST_CONTRAST: f32 = 1.4;
 
 /// The time scale of a gesture, in ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Pace {
     /// The level is smoothed this far to either side, so that the whole gesture makes one peak.
     pub spread: usize,

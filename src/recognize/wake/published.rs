@@ -5,7 +5,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::peaks::Pace;
-use super::{check_templates, teaching};
+use super::{MOST_EXAMPLES, check_templates, teaching};
 use crate::gesture::Name;
 use crate::learn::warping::Warping;
 use crate::recognize::{Lesson, Reading, Recognizer, State};
@@ -21,6 +21,7 @@ const DEVIATIONS: f32 = 1.0;
 const SENSITIVITY_REACH: f32 = 0.3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Taught {
     /// A mean distance to the templates below this is a vote to wake.
     threshold: f32,
@@ -88,7 +89,9 @@ pub struct Voter {
 impl Voter {
     /// `eagerness` runs from -1 to 1.
     pub fn new(gesture: &Name, taught: &Taught, channels: usize, eagerness: f32) -> Result<Self> {
-        check_templates(taught.templates.iter(), FRAMES * channels, !taught.templates.is_empty())?;
+        let sound = (1..=MOST_EXAMPLES).contains(&taught.templates.len())
+            && (0.0..f32::INFINITY).contains(&taught.threshold);
+        check_templates(taught.templates.iter(), FRAMES * channels, sound)?;
         let threshold = taught.threshold * (SENSITIVITY_REACH * eagerness).exp();
         Ok(Self {
             gesture: gesture.clone(),

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 
-use super::LEAST_EXAMPLES;
 use super::peaks::{Pace, Peak, Peaks};
 use super::snap::SnapNetwork;
 use super::templates::{self, FRAMES, Taught, Templates};
+use super::{LEAST_EXAMPLES, MOST_COUNTER_EXAMPLES, MOST_EXAMPLES};
 use crate::gesture::SNAP;
 use crate::learn::statistics::quantile;
 use crate::recognize::Lesson;
@@ -27,8 +27,6 @@ const ODDS_SLACK: f32 = 1.0;
 const NOISE_CONTRAST: f32 = 2.0;
 /// An example weaker than this share of the usual one is a missed cue.
 const MISSED_CUE: f32 = 0.35;
-const MOST_EXAMPLES: usize = 30;
-const MOST_COUNTER_EXAMPLES: usize = 64;
 
 /// What was measured at a lesson's peaks.
 pub struct Movements<T> {

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::check_templates;
 use super::peaks::{self, Pace};
+use super::{MOST_COUNTER_EXAMPLES, MOST_EXAMPLES, check_templates};
 use crate::learn::statistics::{mean, quantile};
 use crate::learn::warping::Warping;
 use crate::signal::Signal;
@@ -39,6 +39,7 @@ const RECENT: usize = 5;
 
 /// What training keeps.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Taught {
     pub pace: Pace,
     /// Whether the snap network has a say.
@@ -86,7 +87,8 @@ pub struct Templates {
 impl Templates {
     pub fn new(taught: &Taught, channels: usize) -> Result<Self> {
         let (examples, counters) = (taught.examples.clone(), taught.counter_examples.clone());
-        let sound = examples.len() > 1
+        let sound = (2..=MOST_EXAMPLES).contains(&examples.len())
+            && counters.len() <= MOST_COUNTER_EXAMPLES
             && taught.pace.is_sound()
             && (taught.threshold + taught.least_odds).is_finite();
         check_templates(examples.iter().chain(&counters), FRAMES * channels, sound)?;
