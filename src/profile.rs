@@ -78,9 +78,12 @@ impl Profile {
         })
     }
 
-    /// The band to teach on, made if it is new.
+    /// The band to teach on. A new one starts with all that its sensor has been borrowing, which it would hide.
     pub fn band_mut(&mut self, sensor: &str, info: SensorInfo) -> Result<&mut Band> {
-        let band = self.bands.entry(sensor.into()).or_insert_with(|| Band::new(info));
+        let borrowed =
+            self.band(sensor).filter(|band| !self.bands.contains_key(sensor) && band.sensor.is_like(&info));
+        let new = borrowed.cloned().unwrap_or_else(|| Band::new(info));
+        let band = self.bands.entry(sensor.into()).or_insert(new);
         band.check_fits(&info)?;
         Ok(band)
     }

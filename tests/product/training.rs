@@ -87,6 +87,16 @@ fn one_extension_aligns_a_turned_band() {
 }
 
 #[test]
+fn calibrating_a_sensor_of_another_name_keeps_what_it_borrowed() {
+    let home = Home::new();
+    home.record("sync.csv", 8, 3, &["extension"]);
+    home.record("turned.csv", 8, 3, &["grip", "extension", "grip"]);
+    home.run("train poses day.csv --profile me.ron").unwrap();
+    assert!(home.run("calibrate sync.csv --sensor myo --profile me.ron").unwrap().contains("turned 13"));
+    assert_eq!(home.hits("turned.csv --recognizer poses --sensor myo --profile me.ron"), 3);
+}
+
+#[test]
 fn cross_validation_never_trains_on_what_it_scores() {
     let home = Home::new();
     assert_eq!(home.hits("day.csv --recognizer poses"), 4);
