@@ -87,11 +87,14 @@ pub fn open(launch: Launch) -> Result<()> {
             journal::plugin,
             sound::plugin,
         ));
-        app.add_plugins(scenes::plugin);
-        app.add_plugins(live::plugin);
-        app.add_plugins((setup::plugin, bindings::plugin));
-        app.add_plugins(teach::plugin);
-        app.add_plugins(guitar::plugin);
+        app.add_plugins((
+            scenes::plugin,
+            guitar::plugin,
+            live::plugin,
+            teach::plugin,
+            bindings::plugin,
+            setup::plugin,
+        ));
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {

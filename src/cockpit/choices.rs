@@ -12,7 +12,7 @@ use crate::document::{self, Document};
 use crate::profile::Profile;
 
 const VERSION: u32 = 1;
-pub const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
+const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -115,6 +115,12 @@ impl Choices {
 
     pub fn scale(&self) -> f32 {
         self.settings.scale.max(*SCALES.start()).min(*SCALES.end())
+    }
+
+    /// Makes the interface larger or smaller, by tenths.
+    pub fn step_scale(&mut self, steps: f32) {
+        let scale = (((self.scale() * 10.0).round() + steps) / 10.0).clamp(*SCALES.start(), *SCALES.end());
+        self.change(|settings| settings.scale = scale);
     }
 }
 

@@ -4,7 +4,7 @@ use std::thread::JoinHandle;
 
 use anyhow::{Result, anyhow};
 
-/// Starting it again abandons what it was doing.
+/// Dropping it discards the result.
 pub struct Chore<T>(Option<JoinHandle<T>>);
 
 impl<T> Default for Chore<T> {

@@ -167,11 +167,9 @@ fn legend(ui: &mut Ui, keys: &ArmKeys, has_pad: bool) {
 }
 
 fn key_name(key: &ArmKey, has_pad: bool) -> String {
-    let name = key.keys.first().map(|key| format!("{key:?}")).unwrap_or_default();
-    let name =
-        ["Key", "Digit", "Arrow"].into_iter().find_map(|kind| name.strip_prefix(kind)).unwrap_or(&name);
+    let name = key.label();
     let pad = match key.pad {
-        _ if !has_pad => return name.into(),
+        _ if !has_pad => return name,
         PadInput::Stick(axis, sign) => {
             let stick =
                 if matches!(axis, GamepadAxis::LeftStickX | GamepadAxis::LeftStickY) { 'L' } else { 'R' };

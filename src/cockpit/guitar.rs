@@ -15,12 +15,13 @@ use std::sync::{Arc, LazyLock};
 use anyhow::{Result, anyhow};
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
-use library::{Library, Task};
+use library::Library;
 use stage::{Purpose, Stage, State};
 
 use super::Launch;
 use super::canvas::{Canvas, Draw};
 use super::choices::Choices;
+use super::chore::Chore;
 use super::input::ArmKeys;
 use super::page::{Page, Visit, entering, showing};
 use super::rig::{Job, Rig};
@@ -52,7 +53,7 @@ struct Game {
     slower: u8,
     /// The simulated arms are to play as soon as the song is read.
     autoplays: bool,
-    preparing: Option<(Task<Prepared>, Purpose)>,
+    preparing: Option<(Chore<Prepared>, Purpose)>,
     stage: Option<Stage>,
 }
 
@@ -97,7 +98,7 @@ impl Game {
                 if sounds { audio::decode(&song.audio).map(|stems| song.stems = stems) } else { Ok(()) };
             (song.at_speed(speed), decoded)
         };
-        (self.stage, self.preparing) = (None, Some((Task::start(prepare), purpose)));
+        (self.stage, self.preparing) = (None, Some((Chore::start(prepare), purpose)));
     }
 }
 
@@ -156,8 +157,8 @@ fn fetch(game: ResMut<Game>, rig: Res<Rig>, mut choices: ResMut<Choices>) {
     {
         game.start(Purpose::Autoplay, choices.settings.sounds);
     }
-    let Some((task, purpose)) = &mut game.preparing else { return };
-    if let Some((song, decoded)) = task.take() {
+    let Some((chore, purpose)) = &mut game.preparing else { return };
+    if let Some((song, decoded)) = chore.take() {
         let purpose = *purpose;
         choices.note(decoded);
         let mut stage = Stage::new(song, purpose, &game.records, game.mode());

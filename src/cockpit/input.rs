@@ -5,7 +5,7 @@ use bevy::input::InputSystems;
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 
-use super::choices::{Choices, SCALES};
+use super::choices::Choices;
 use super::page::{Page, Visit};
 use super::rig::Rig;
 use crate::command::Family;
@@ -51,6 +51,12 @@ pub struct ArmKey {
 impl ArmKey {
     pub fn new(pose: &'static str, keys: &[KeyCode], pad: PadInput) -> Self {
         Self { keys: keys.into(), pad, side: Side::Right, pose, caption: None, strength: 1.0, down: false }
+    }
+
+    /// What is written on its first key.
+    pub fn label(&self) -> String {
+        let name = self.keys.first().map(|key| format!("{key:?}")).unwrap_or_default();
+        ["Key", "Digit", "Arrow"].into_iter().find_map(|kind| name.strip_prefix(kind)).unwrap_or(&name).into()
     }
 }
 
@@ -125,8 +131,7 @@ fn shortcuts(
     let zoom = f32::from(keys.just_pressed(KeyCode::Equal)) - f32::from(keys.just_pressed(KeyCode::Minus));
     let control = [KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft];
     if zoom != 0.0 && (keys.any_pressed(control) || keys.any_just_released(control)) {
-        let scale = (choices.scale() + 0.1 * zoom).clamp(*SCALES.start(), *SCALES.end());
-        choices.change(|settings| settings.scale = scale);
+        choices.step_scale(zoom);
     }
 }
 

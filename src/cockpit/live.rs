@@ -18,6 +18,7 @@ use crate::bridge::{SensorView, Snapshot};
 use crate::gesture::Name;
 use crate::output::Telemetry;
 use crate::recognize::State;
+use crate::scene::stem;
 use crate::signal::Faults;
 
 pub(super) fn plugin(app: &mut App) {
@@ -87,7 +88,7 @@ fn draw(
         _ => placeholder(ui, "These recognizers use no threshold."),
     });
     card_at(&mut ui, outputs, "Outputs", |ui| {
-        let name = choices.settings.mapping.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let name = stem(&choices.settings.mapping);
         if ui.checkbox(&mut choices.real_outputs, format!("Send “{name}” to real devices")).changed() {
             visit.again();
         }

@@ -76,8 +76,8 @@ pub struct Rig {
     pub error: Option<String>,
     pub real_outputs: bool,
     session: Mutex<Option<Session>>,
-    /// The session's sources, and whether it has two simulated arms.
-    sensing: (Vec<String>, bool),
+    /// The session's sources, and whether it has two simulated arms. None once it is told to end.
+    sensing: Option<(Vec<String>, bool)>,
     watching: Option<Arc<()>>,
     /// A signal time, and the earliest that a sample of that time can have arrived.
     clock: Option<(f64, Instant)>,
@@ -110,7 +110,7 @@ impl Rig {
             error: None,
             real_outputs: false,
             session: default(),
-            sensing: default(),
+            sensing: None,
             watching: None,
             clock: None,
             exit,
@@ -127,7 +127,7 @@ impl Rig {
         if let Err(error) = job.and_then(|job| self.start(job, choices)) {
             self.ask(Request::Exit);
             self.error = Some(format!("{error:#}"));
-            self.sensing.0 = vec![String::new()];
+            self.sensing = None;
         }
     }
 
@@ -144,7 +144,7 @@ impl Rig {
             _ => Ok(None),
         });
         let named = &choices.settings.sources;
-        let sensing = (named.clone(), job.two_arms && named.is_empty());
+        let sensing = Some((named.clone(), job.two_arms && named.is_empty()));
         let session = self.session.get_mut().unwrap_or_else(PoisonError::into_inner);
         let remote = match session {
             Some(session) if sensing == self.sensing => {

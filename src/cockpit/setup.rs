@@ -14,7 +14,7 @@ use bevy_egui::egui::{Rect, Stroke, Ui};
 use browser::Browser;
 
 use super::canvas::{Canvas, Draw};
-use super::choices::{Choices, SCALES};
+use super::choices::Choices;
 use super::controls::{focused_if, list, option, stepper};
 use super::input::ArmKeys;
 use super::journal::Journal;
@@ -24,6 +24,7 @@ use super::theme::ACCENT;
 use super::widgets::{GAP, card_at, columns, note};
 use crate::mapping::Mapping;
 use crate::recognize::{Kind, Method};
+use crate::scene::stem;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Desk>()
@@ -134,7 +135,7 @@ fn topics(ui: &mut Ui, desk: &mut Desk, choices: &Choices) {
     let sounds = if settings.sounds { "sounds" } else { "silent" };
     for (topic, name, state) in [
         (Topic::Sensor, "Sensor", sensors::summary(&settings.sources)),
-        (Topic::Mapping, "Mapping", browser::stem(&settings.mapping)),
+        (Topic::Mapping, "Mapping", stem(&settings.mapping)),
         (Topic::Profile, "Profile", profiles::name(settings.profile.as_deref())),
         (Topic::Window, "Window", format!("{:.0}%, {sounds}", 100.0 * choices.scale())),
     ] {
@@ -182,9 +183,7 @@ fn pick(ui: &mut Ui, rect: Rect, desk: &mut Desk, choices: &mut Choices) {
 fn window(ui: &mut Ui, choices: &mut Choices, is_within: bool) {
     ui.label("Size of the interface");
     if let Some(step) = stepper(ui, &format!("{:.0}%", 100.0 * choices.scale())) {
-        let scale =
-            (((choices.scale() * 10.0).round() + step as f32) / 10.0).clamp(*SCALES.start(), *SCALES.end());
-        choices.change(|settings| settings.scale = scale);
+        choices.step_scale(step as f32);
     }
     note(ui, "It also grows with the window.");
     ui.add_space(GAP);

@@ -35,7 +35,7 @@ pub fn may_be_heard() -> bool {
 
 /// Mono samples at [`RATE_HZ`].
 #[derive(Asset, TypePath, Clone)]
-pub struct Clip(pub Arc<[f32]>);
+pub struct Clip(Arc<[f32]>);
 
 impl Clip {
     /// Short bell notes, one after another.
@@ -53,18 +53,24 @@ impl Clip {
     }
 }
 
-pub struct Playing(Arc<[f32]>, usize);
+/// Makes any samples at [`RATE_HZ`] playable.
+pub struct Mono(Box<dyn Iterator<Item = f32> + Send>);
 
-impl Iterator for Playing {
-    type Item = f32;
-
-    fn next(&mut self) -> Option<f32> {
-        self.1 += 1;
-        self.0.get(self.1 - 1).copied()
+impl Mono {
+    pub fn new(samples: impl Iterator<Item = f32> + Send + 'static) -> Self {
+        Self(Box::new(samples))
     }
 }
 
-impl Source for Playing {
+impl Iterator for Mono {
+    type Item = f32;
+
+    fn next(&mut self) -> Option<f32> {
+        self.0.next()
+    }
+}
+
+impl Source for Mono {
     fn current_span_len(&self) -> Option<usize> {
         None
     }
@@ -83,10 +89,11 @@ impl Source for Playing {
 }
 
 impl Decodable for Clip {
-    type Decoder = Playing;
+    type Decoder = Mono;
 
-    fn decoder(&self) -> Playing {
-        Playing(self.0.clone(), 0)
+    fn decoder(&self) -> Mono {
+        let samples = self.0.clone();
+        Mono::new((0..samples.len()).map(move |at| samples[at]))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::cockpit::theme::{PANEL, RADIUS, WARN};
 use crate::cockpit::widgets::{Mark, focused, note, primary};
 use crate::document::data_path;
 use crate::mapping::{Draft, Saved};
+use crate::scene::stem;
 
 pub fn show(ui: &mut Ui, sheet: &mut Sheet, choices: &mut Choices) {
     ui.allocate_ui_with_layout(
@@ -41,7 +42,7 @@ fn title(ui: &mut Ui, sheet: &mut Sheet) {
         }
     }
     let (draft, path) = (&sheet.draft, sheet.draft.path());
-    let name = RichText::new(path.file_stem().unwrap_or_default().to_string_lossy()).size(22.0);
+    let name = RichText::new(stem(path)).size(22.0);
     ui.add_space(6.0);
     ui.add(Label::new(name).truncate()).on_hover_text(path.display().to_string());
     let (mark, state) = match (draft.is_edited(), draft.is_shipped()) {

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use bevy::audio::{AddAudioSource, ChannelCount, SampleRate, Source};
+use bevy::audio::{AddAudioSource, Source};
 use bevy::prelude::*;
 
 use super::Game;
 use super::stage::{Clock, Post};
 use crate::cockpit::choices::Choices;
 use crate::cockpit::page::Prop;
-use crate::cockpit::sound::{RATE_HZ, may_be_heard};
+use crate::cockpit::sound::{Mono, RATE_HZ, may_be_heard};
 use crate::document;
 use crate::guitar::{Band, Note, Song, Stem};
 
@@ -39,21 +39,18 @@ pub struct Gig {
     pub post: Weak<Post>,
 }
 
-pub struct Playing {
+struct Playing {
     gig: Gig,
     band: Band,
     rows: u32,
 }
 
 impl Decodable for Gig {
-    type Decoder = Playing;
+    type Decoder = Mono;
 
-    fn decoder(&self) -> Playing {
-        Playing {
-            gig: self.clone(),
-            band: Band::new(self.song.clone(), self.notes.clone(), RATE_HZ),
-            rows: 0,
-        }
+    fn decoder(&self) -> Mono {
+        let band = Band::new(self.song.clone(), self.notes.clone(), RATE_HZ);
+        Mono::new(Playing { gig: self.clone(), band, rows: 0 })
     }
 }
 
@@ -72,24 +69,6 @@ impl Iterator for Playing {
         }
         self.rows = self.rows.wrapping_add(1);
         Some(self.band.sample())
-    }
-}
-
-impl Source for Playing {
-    fn current_span_len(&self) -> Option<usize> {
-        None
-    }
-
-    fn channels(&self) -> ChannelCount {
-        ChannelCount::MIN
-    }
-
-    fn sample_rate(&self) -> SampleRate {
-        SampleRate::new(RATE_HZ).expect("the rate is not zero")
-    }
-
-    fn total_duration(&self) -> Option<Duration> {
-        None
     }
 }
 

@@ -38,8 +38,7 @@ impl Controls {
 
     /// The key that makes a gesture or, if none does, its name.
     pub fn name(&self, gesture: &str) -> String {
-        let key = self.keys.iter().find(|key| key.pose == gesture).and_then(|key| key.keys.first());
-        key.map_or_else(|| spoken(gesture), |key| format!("{key:?}").replace("Key", "").replace("Digit", ""))
+        self.keys.iter().find(|key| key.pose == gesture).map_or_else(|| spoken(gesture), ArmKey::label)
     }
 }
 

@@ -31,10 +31,6 @@ pub fn is_ron(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
 
-pub fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into()
-}
-
 /// The RON files in a folder of Sinew's own, which need not exist.
 pub fn ron_files(folder: Result<PathBuf>) -> impl Iterator<Item = PathBuf> {
     let entries = folder.and_then(|folder| read(&folder, true)).unwrap_or_default();

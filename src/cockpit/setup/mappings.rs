@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use bevy_egui::egui::{RichText, Ui};
 
-use super::browser::{ron_files, stem};
+use super::browser::ron_files;
 use crate::bridge::Setup;
 use crate::cockpit::bindings::{FOLDER, introduce};
 use crate::cockpit::choices::Choices;
@@ -14,6 +14,7 @@ use crate::cockpit::page::Page;
 use crate::cockpit::widgets::{GAP, Mark, note, primary};
 use crate::document::data_path;
 use crate::mapping::{Draft, Mapping, SHIPPED, introduction};
+use crate::scene::stem;
 use crate::wording::count;
 
 /// It reads each file once.

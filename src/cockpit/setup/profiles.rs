@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use bevy_egui::egui::{RichText, TextEdit, Ui};
 
-use super::browser::{ron_files, stem};
+use super::browser::ron_files;
 use crate::bridge::Snapshot;
 use crate::cockpit::choices::Choices;
 use crate::cockpit::chore::Chore;
@@ -14,6 +14,7 @@ use crate::cockpit::controls::{focused_if, option};
 use crate::cockpit::widgets::{GAP, Mark, note, primary, spoken};
 use crate::document::{data_path, unused_path};
 use crate::profile::Profile;
+use crate::scene::stem;
 
 const FOLDER: &str = "profiles";
 
