@@ -91,16 +91,20 @@ impl ArmKeys {
 /// The gamepads that are meant for this window: none while another program has the focus, or while
 /// Sinew's own virtual pad is among them.
 #[derive(SystemParam)]
-struct Pads<'w, 's> {
+pub struct Pads<'w, 's> {
     all: Query<'w, 's, &'static Gamepad>,
     windows: Query<'w, 's, &'static Window>,
     rig: Res<'w, Rig>,
 }
 
 impl Pads<'_, '_> {
-    fn iter(&self) -> impl Iterator<Item = &Gamepad> {
+    pub fn iter(&self) -> impl Iterator<Item = &Gamepad> {
         let heard = self.windows.iter().any(|window| window.focused) && !self.rig.has_open(Family::Gamepad);
         self.all.iter().filter(move |_| heard)
+    }
+
+    pub fn just_pressed(&self, button: GamepadButton) -> bool {
+        self.iter().any(|pad| pad.just_pressed(button))
     }
 }
 
@@ -117,12 +121,11 @@ fn shortcuts(
     mut visit: ResMut<Visit>,
     mut choices: ResMut<Choices>,
 ) {
-    let pressed = |button| pads.iter().any(|pad| pad.just_pressed(button));
-    if keys.just_pressed(KeyCode::Escape) || pressed(GamepadButton::East) {
+    if keys.just_pressed(KeyCode::Escape) || pads.just_pressed(GamepadButton::East) {
         rig.ask(Request::Stop);
     }
     // A pad that may be flying a real drone turns no pages.
-    let step = |button, step| usize::from(pressed(button) && !rig.real_outputs) * step;
+    let step = |button, step| usize::from(pads.just_pressed(button) && !rig.real_outputs) * step;
     let step = step(GamepadButton::RightTrigger, 1) + step(GamepadButton::LeftTrigger, Page::ALL.len() - 1);
     let beside = Page::ALL.iter().position(|(page, _)| *page == visit.page && step > 0).map(|at| at + step);
     if let Some(at) = PAGE_KEYS.iter().position(|key| keys.just_pressed(*key)).or(beside) {
@@ -147,7 +150,7 @@ fn move_focus(pads: Pads, mut contexts: EguiContexts, mut input: Single<&mut Egu
         (GamepadButton::Select, egui::Key::Tab),
         (GamepadButton::South, egui::Key::Enter),
     ] {
-        if pads.iter().any(|pad| pad.just_pressed(button)) {
+        if pads.just_pressed(button) {
             let key = if has_focus || key == egui::Key::Enter { key } else { egui::Key::Tab };
             let modifiers = egui::Modifiers::NONE;
             let event =

@@ -25,7 +25,7 @@ use studio::Studio;
 use super::Launch;
 use super::canvas::Draw;
 use super::choices::Choices;
-use super::input::ArmKeys;
+use super::input::{ArmKeys, Pads};
 use super::journal::Journal;
 use super::page::{Page, Visit, entering, showing};
 use super::rig::{Job, Outputs, Rig};
@@ -179,7 +179,7 @@ fn play(
     mut bill: ResMut<Playbill>,
     (rig, mut choices, mut keys): (Res<Rig>, ResMut<Choices>, ResMut<ArmKeys>),
     mut journal: ResMut<Journal>,
-    pads: Query<&Gamepad>,
+    pads: Pads,
     mut outlets: ParamSet<(Studio, Speaker)>,
 ) {
     let Some(show) = &mut bill.show else { return };
@@ -200,9 +200,8 @@ fn play(
     }
 }
 
-fn restart(keys: Res<ButtonInput<KeyCode>>, pads: Query<&Gamepad>, mut visit: ResMut<Visit>) {
-    if keys.just_pressed(KeyCode::Backspace) || pads.iter().any(|pad| pad.just_pressed(GamepadButton::Start))
-    {
+fn restart(keys: Res<ButtonInput<KeyCode>>, pads: Pads, mut visit: ResMut<Visit>) {
+    if keys.just_pressed(KeyCode::Backspace) || pads.just_pressed(GamepadButton::Start) {
         visit.again();
     }
 }

@@ -3,7 +3,7 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use crate::cockpit::input::{ArmKey, ArmKeys, PadInput};
+use crate::cockpit::input::{ArmKey, ArmKeys, PadInput, Pads};
 use crate::guitar::{FINGERS, Mode};
 use crate::source::sim::Side;
 
@@ -37,17 +37,16 @@ pub fn for_arms(left_handed: bool, mode: Mode) -> ArmKeys {
 #[derive(SystemParam)]
 pub struct Buttons<'w, 's> {
     keys: Res<'w, ButtonInput<KeyCode>>,
-    pads: Query<'w, 's, &'static Gamepad>,
+    pads: Pads<'w, 's>,
 }
 
 impl Buttons<'_, '_> {
     pub fn strums(&self, left_handed: bool) -> bool {
         let (keys, button) = strum(left_handed);
-        self.keys.any_just_pressed(keys) || self.pads.iter().any(|pad| pad.just_pressed(button))
+        self.keys.any_just_pressed(keys) || self.pads.just_pressed(button)
     }
 
     pub fn pauses(&self) -> bool {
-        self.keys.just_pressed(KeyCode::KeyP)
-            || self.pads.iter().any(|pad| pad.just_pressed(GamepadButton::Start))
+        self.keys.just_pressed(KeyCode::KeyP) || self.pads.just_pressed(GamepadButton::Start)
     }
 }

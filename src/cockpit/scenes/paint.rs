@@ -3,14 +3,14 @@
 mod panel;
 mod paper;
 
-use bevy::prelude::{Gamepad, GamepadAxis, GamepadButton, KeyCode, Query};
+use bevy::prelude::{Gamepad, GamepadAxis, GamepadButton, KeyCode};
 use bevy_egui::egui::{Align2, CursorIcon, Event, Key, PointerButton, Rect, Ui, UiBuilder, Vec2, vec2};
 
 use super::hands::{entered, finger_key, keyboard_is_free};
 use super::keys::Controls;
 use super::stage::Stage;
 use crate::cockpit::canvas::scrolling;
-use crate::cockpit::input::{ArmKey, ArmKeys, PadInput};
+use crate::cockpit::input::{ArmKey, ArmKeys, PadInput, Pads};
 use crate::cockpit::rig::Rig;
 use crate::cockpit::widgets::GAP;
 use crate::drive::Sighting;
@@ -99,7 +99,7 @@ impl Stage for Painter {
         Some(fingers.chain([throw, flick]).collect())
     }
 
-    fn steer(&mut self, pads: &Query<&Gamepad>, keys: &mut ArmKeys) {
+    fn steer(&mut self, pads: &Pads, keys: &mut ArmKeys) {
         let stick = pads.iter().map(Gamepad::left_stick).find(|stick| stick.length() > 0.15);
         self.stick = stick.map_or(Vec2::ZERO, |stick| vec2(stick.x, -stick.y));
         self.trigger =

@@ -2,12 +2,11 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bevy::prelude::{Gamepad, Query};
 use bevy_egui::egui::{Rect, Ui};
 
 use super::keys::Controls;
 use super::studio::Studio;
-use crate::cockpit::input::{ArmKey, ArmKeys};
+use crate::cockpit::input::{ArmKey, ArmKeys, Pads};
 use crate::cockpit::rig::Rig;
 use crate::output::Simulated;
 use crate::scene::controls::Way;
@@ -35,7 +34,7 @@ pub trait Stage: Send + Sync {
     }
 
     /// Takes the gamepads, and may change how hard the simulated arm's keys press.
-    fn steer(&mut self, _pads: &Query<&Gamepad>, _keys: &mut ArmKeys) {}
+    fn steer(&mut self, _pads: &Pads, _keys: &mut ArmKeys) {}
 
     /// Takes what the bridge has seen since the last frame. Returns notes to play, in hertz.
     fn hear(&mut self, _rig: &Rig) -> Option<&'static [f32]> {
