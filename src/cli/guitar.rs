@@ -31,7 +31,7 @@ pub struct Args {
     /// Print JSON Lines: when headless, one for each note and each song
     #[arg(long)]
     json: bool,
-    /// Where samples come from, as for `run` [default: as last picked, or the simulated arm]
+    /// Where samples come from, as for `run` [default: as for `open`]
     #[cfg(feature = "window")]
     #[arg(long, value_name = "SPEC", conflicts_with_all = ["autoplay", "headless"])]
     source: Vec<String>,

@@ -19,7 +19,7 @@ pub struct Args {
     /// A mapping file, or the name of a shipped mapping. No real device is opened until you say so
     #[arg(long)]
     mapping: Option<PathBuf>,
-    /// Where samples come from, as for `run` [default: as last picked, or the simulated arm]
+    /// Where samples come from, as for `run` [default: as last picked, or the mapping's, or the simulated arm]
     #[arg(long, value_name = "SPEC")]
     source: Vec<String>,
     #[command(flatten)]

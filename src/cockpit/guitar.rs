@@ -117,7 +117,7 @@ fn enter(
             choices.note(Entry::find(item).map(|entry| game.library.choose(entry)));
         }
         if launch.autoplay {
-            choices.settings.sources.clear();
+            choices.settings.sources = Some(Vec::new());
             (game.autoplays, game.records.mode, game.records.frets) =
                 (true, Mode::TwoBands, FINGERS.map(Name::from));
         }
@@ -137,7 +137,7 @@ fn enter(
 /// The sensors that will run, and what they have been taught.
 fn sensors(choices: &Choices) -> Result<(Vec<Name>, Arc<Profile>)> {
     static SIMULATED: LazyLock<Result<Arc<Profile>>> = LazyLock::new(|| autoplay::profile().map(Arc::new));
-    let specs = Spec::parse_all(&choices.settings.sources)?;
+    let specs = Spec::parse_all(choices.sources())?;
     if specs.is_empty() {
         let profile = SIMULATED.as_ref().map_err(|error| anyhow!("{error:#}"))?;
         return Ok((autoplay::SENSORS.map(Name::from).into(), profile.clone()));

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::Launch;
+use super::choices::Choices;
 use super::input::ArmKeys;
 
 pub(super) fn plugin(app: &mut App) {
@@ -68,6 +69,7 @@ pub(super) fn entering(page: Page) -> impl Fn(Res<Visit>) -> bool + Clone {
 fn turn_page(
     mut visit: ResMut<Visit>,
     mut keys: ResMut<ArmKeys>,
+    mut choices: ResMut<Choices>,
     props: Query<Entity, With<Prop>>,
     mut lenses: Query<&mut Projection, With<Camera3d>>,
     mut commands: Commands,
@@ -75,6 +77,7 @@ fn turn_page(
     visit.fresh = visit.next.is_some();
     if let Some(page) = visit.next.take() {
         (visit.page, *keys) = (page, ArmKeys::default());
+        choices.read_mapping_sources();
         props.iter().for_each(|prop| commands.entity(prop).try_despawn());
         lenses.iter_mut().for_each(|mut lens| *lens = default());
     }

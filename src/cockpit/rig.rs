@@ -143,8 +143,8 @@ impl Rig {
             }
             _ => Ok(None),
         });
-        let named = &choices.settings.sources;
-        let sensing = Some((named.clone(), job.two_arms && named.is_empty()));
+        let named = choices.sources();
+        let sensing = Some((named.to_vec(), job.two_arms && named.is_empty()));
         let session = self.session.get_mut().unwrap_or_else(PoisonError::into_inner);
         let remote = match session {
             Some(session) if sensing == self.sensing => {

@@ -112,7 +112,7 @@ fn enter(
 
 impl Show {
     fn open(bill: &Playbill, choices: &mut Choices, studio: &mut Studio) -> Result<(Self, Job)> {
-        let (scene, simulated) = (Scene::load(&bill.chosen)?, choices.settings.sources.is_empty());
+        let (scene, simulated) = (Scene::load(&bill.chosen)?, choices.sources().is_empty());
         let mapping =
             scene.mapping.as_ref().filter(|_| bill.own_mapping).unwrap_or(&choices.settings.mapping);
         let (fingers, best_key) = (scene.task.fingers(), best::key(&scene, mapping, simulated)?);

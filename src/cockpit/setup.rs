@@ -73,14 +73,14 @@ fn enter(mut desk: ResMut<Desk>, mut rig: ResMut<Rig>, choices: Res<Choices>, mu
     let job = Job::new(Mapping::watching(Kind::PlugAndPlay, Method::default()));
     rig.run(Ok(Job { profile: Some(default()), ..job }), &choices);
     *keys = ArmKeys::built_in(false);
-    desk.sensing.clone_from(&choices.settings.sources);
+    desk.sensing = choices.sources().into();
     (desk.doctor, desk.mappings) = default();
     desk.profiles.look_again();
 }
 
 fn catch_up(mut desk: ResMut<Desk>, mut choices: ResMut<Choices>, mut visit: ResMut<Visit>) {
     let has_new_profile = desk.profiles.catch_up(&mut choices);
-    if has_new_profile || visit.page == Page::Setup && desk.sensing != choices.settings.sources {
+    if has_new_profile || visit.page == Page::Setup && desk.sensing != choices.sources() {
         visit.again();
     }
 }
@@ -134,7 +134,7 @@ fn topics(ui: &mut Ui, desk: &mut Desk, choices: &Choices) {
     let settings = &choices.settings;
     let sounds = if settings.sounds { "sounds" } else { "silent" };
     for (topic, name, state) in [
-        (Topic::Sensor, "Sensor", sensors::summary(&settings.sources)),
+        (Topic::Sensor, "Sensor", sensors::summary(choices.sources())),
         (Topic::Mapping, "Mapping", stem(&settings.mapping)),
         (Topic::Profile, "Profile", profiles::name(settings.profile.as_deref())),
         (Topic::Window, "Window", format!("{:.0}%, {sounds}", 100.0 * choices.scale())),

@@ -74,7 +74,7 @@ impl Sheet {
         let all: Vec<_> = kinds.iter().flat_map(|kind| alone(kind).vocabulary()).collect();
         let names = crate::gesture::distinct(&all);
         self.gestures = names.iter().map(|name| name.to_string()).collect();
-        let sensors = Spec::parse_all(&choices.settings.sources).unwrap_or_default();
+        let sensors = Spec::parse_all(choices.sources()).unwrap_or_default();
         for Spec { sensor, .. } in sensors.iter().filter(|_| sensors.len() > 1) {
             self.gestures.extend(names.iter().map(|name| format!("{sensor}:{name}")));
         }

@@ -63,15 +63,15 @@ pub fn summary(sources: &[String]) -> String {
 impl Picker {
     /// Puts a source on the place that is showing, or takes it off.
     pub fn pick(&self, source: Option<&str>, choices: &mut Choices) {
-        let mut sources = choices.settings.sources.clone();
+        let mut sources = choices.sources().to_vec();
         sources.retain(|other| split(other).0 != self.place);
         sources.extend(source.map(|source| format!("{}={source}", self.place)));
-        choices.change(|settings| settings.sources.clone_from(&sources));
+        choices.change(|settings| settings.sources = Some(sources.clone()));
     }
 
     /// Returns whether a recording is wanted.
     pub fn show(&mut self, ui: &mut Ui, choices: &mut Choices, takes_focus: bool) -> bool {
-        let sources = choices.settings.sources.clone();
+        let sources = choices.sources().to_vec();
         let on = |place: &str| sources.iter().map(|source| split(source)).find(|(name, _)| *name == place);
         let mut places = PLACES.map(|(name, words)| (name, words.to_owned())).to_vec();
         let others = sources.iter().map(|source| split(source).0);
@@ -87,12 +87,17 @@ impl Picker {
                 }
             }
         });
-        let worn = on(&self.place).map(|(_, source)| source);
+        let is_picked = choices.settings.sources.is_some();
+        let worn = on(&self.place).map(|(_, source)| source).filter(|_| is_picked);
         list(ui, "sensors", |ui| {
             let simulated =
                 option(ui, Some(sources.is_empty()), SIMULATED, "No hardware: keys or a gamepad move it.");
             if focused_if(takes_focus, simulated).clicked() {
-                choices.change(|settings| settings.sources.clear());
+                choices.change(|settings| settings.sources = Some(Vec::new()));
+            }
+            let named = choices.mapping_sources.join(", ");
+            if !named.is_empty() && option(ui, Some(!is_picked), "What the mapping names", &named).clicked() {
+                choices.change(|settings| settings.sources = None);
             }
             self.search(ui, worn, choices);
             for (kind, name, about) in KINDS {

@@ -51,7 +51,7 @@ pub fn show(
     (rig, journal, choices): (&Rig, &Journal, &Choices),
 ) {
     let snapshot = &rig.snapshot;
-    let mut missing = Spec::parse_all(&choices.settings.sources).unwrap_or_default();
+    let mut missing = Spec::parse_all(choices.sources()).unwrap_or_default();
     missing.retain(|spec| snapshot.missing.iter().any(|(name, _)| *name == spec.sensor));
     let [status, signal] = rows(rect, if missing.is_empty() { [1.0, 2.3] } else { [1.6, 1.0] });
     card_at(ui, status, "Status", |ui| {

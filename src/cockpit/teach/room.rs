@@ -20,6 +20,7 @@ use crate::gesture::{DEFAULT_SENSOR, Placement};
 use crate::mapping::Mapping;
 use crate::profile::Profile;
 use crate::recognize::{Kind, Method};
+use crate::source::Spec;
 use crate::teaching::{Plan, Sitting};
 
 #[derive(Default)]
@@ -53,18 +54,16 @@ impl Room {
     /// A lesson that was left is still there, paused, unless the sensor or the profile has changed.
     pub fn open(&mut self, choices: &Choices, launch: &Launch) -> Result<()> {
         (self.trying, self.news, self.wish) = (None, None, None);
-        let (sources, chosen) = (&choices.settings.sources, choices.profile_path()?);
-        let is_sim = |source: &String| {
-            source.split(':').next().and_then(|kind| kind.rsplit('=').next()) == Some("sim")
-        };
+        let (sources, chosen) = (choices.sources(), choices.profile_path()?);
+        let is_sim = |source: &String| Spec::parse(source).is_ok_and(|spec| spec.kind == "sim");
         let is_named =
             launch.profile.as_ref() == Some(&chosen) && Profile::path(None).ok().as_ref() != Some(&chosen);
         self.apart = !is_named && (sources.is_empty() || sources.iter().any(is_sim));
         let path = if self.apart { document::data_path("simulated-profile.ron")? } else { chosen };
-        if (&path, sources) != (&self.path, &self.sources) || !matches!(self.stage, Stage::Class(_)) {
+        if path != self.path || sources != self.sources || !matches!(self.stage, Stage::Class(_)) {
             (self.stage, self.back_to, self.choice.doomed) = (Stage::Choosing, None, None);
         }
-        (self.path, self.sources, self.profile) = (path, sources.clone(), Profile::default());
+        (self.path, self.sources, self.profile) = (path, sources.into(), Profile::default());
         self.profile = Profile::load_or_new(&self.path)?;
         Ok(())
     }
