@@ -45,15 +45,20 @@ struct Sheets {
     lights: rows::Lights,
 }
 
-fn enter(mut sheets: ResMut<Sheets>, mut rig: ResMut<Rig>, choices: Res<Choices>, mut keys: ResMut<ArmKeys>) {
-    let path = &choices.settings.mapping;
+fn enter(
+    mut sheets: ResMut<Sheets>,
+    mut rig: ResMut<Rig>,
+    mut choices: ResMut<Choices>,
+    mut keys: ResMut<ArmKeys>,
+) {
+    let path = choices.settings.mapping.clone();
     (*keys, sheets.watching) = (ArmKeys::built_in(false), None);
     sheets.open.retain(|_, sheet| sheet.draft.is_edited());
-    match sheets.open.remove(path).map_or_else(|| Sheet::open(path), Ok) {
+    match sheets.open.remove(&path).map_or_else(|| Sheet::open(&path, &mut choices), Ok) {
         Ok(mut sheet) => {
             sheet.form = None;
             sheet.review(&choices);
-            sheets.open.insert(path.clone(), sheet);
+            sheets.open.insert(path, sheet);
         }
         Err(error) => rig.run(Err(error), &choices),
     }
@@ -116,6 +121,10 @@ fn draw(
                     note(
                         ui,
                         "Pick a row to change it. Outputs, waking, sequences and limits are in the text.",
+                    );
+                    note(
+                        ui,
+                        "Changes work once they are saved. Until then they are kept here, even if you close Sinew.",
                     );
                 });
             });

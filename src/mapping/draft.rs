@@ -3,6 +3,7 @@
 mod encoding;
 #[cfg(test)]
 mod tests;
+mod unsaved;
 
 use std::path::{Path, PathBuf};
 
@@ -26,6 +27,8 @@ pub struct Draft {
     earlier: Vec<String>,
     /// A run of typing is undone as one change.
     is_typing: bool,
+    /// The name under which its edits were kept, if it has taken some up.
+    resumed: Option<String>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -46,7 +49,16 @@ impl Draft {
         let (encoding, text) = Encoding::decode(&bytes)
             .with_context(|| format!("{} is not whole text; save it as UTF-8", path.display()))?;
         let (saved, earlier) = (text.clone(), Vec::new());
-        Ok(Self { path: path.into(), is_shipped, encoding, text, saved, earlier, is_typing: false })
+        Ok(Self {
+            path: path.into(),
+            is_shipped,
+            encoding,
+            text,
+            saved,
+            earlier,
+            is_typing: false,
+            resumed: None,
+        })
     }
 
     pub fn path(&self) -> &Path {

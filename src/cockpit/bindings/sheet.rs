@@ -7,9 +7,12 @@ use anyhow::Result;
 use super::form::Form;
 use crate::bridge::Setup;
 use crate::cockpit::choices::Choices;
+use crate::document::data_path;
 use crate::mapping::{Draft, Mapping, syntax};
 use crate::recognize::{Kind, Method};
 use crate::source::Spec;
+
+const UNSAVED: &str = "unsaved-edits.ron";
 
 pub struct Sheet {
     pub draft: Draft,
@@ -32,9 +35,20 @@ pub struct Sheet {
     pub has_conflict: bool,
 }
 
+/// Closing the window lands vehicles, so it cannot wait for an answer about unsaved edits.
+impl Drop for Sheet {
+    fn drop(&mut self) {
+        if let Err(error) = data_path(UNSAVED).and_then(|file| self.draft.keep(&file)) {
+            bevy::log::error!("the edits to {} were not kept: {error:#}", self.draft.path().display());
+        }
+    }
+}
+
 impl Sheet {
-    pub fn open(path: &Path) -> Result<Self> {
-        let draft = Draft::open(path)?;
+    /// With any edits that were left unsaved last time.
+    pub fn open(path: &Path, choices: &mut Choices) -> Result<Self> {
+        let mut draft = Draft::open(path)?;
+        choices.note(data_path(UNSAVED).and_then(|file| draft.resume(&file)));
         Ok(Self {
             shows_text: draft.written().is_err(),
             draft,

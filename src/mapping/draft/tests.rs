@@ -63,3 +63,28 @@ fn a_shipped_mapping_is_saved_as_a_copy_under_a_free_name() {
     assert_eq!(fs::read_to_string(folder.path().join("my-arrows.ron")).unwrap(), "mine");
     assert!(!draft.is_edited() && !draft.is_shipped());
 }
+
+#[test]
+fn unsaved_edits_are_kept_until_they_are_saved_and_still_notice_another_programs_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let (kept, first) = (folder.path().join("kept.ron"), edited(folder.path(), FILE.as_bytes()));
+    fs::write(&kept, include_str!("../../../tests/fixtures/unsaved-edits-v1.ron")).unwrap();
+    let resumed = |path: &Path| {
+        let mut draft = Draft::open(path).unwrap();
+        draft.resume(&kept).unwrap();
+        draft
+    };
+    first.keep(&kept).unwrap();
+    let mut second = resumed(first.path());
+    assert!(second.text == first.text && second.is_edited() && !second.is_stale());
+    fs::write(first.path(), "theirs").unwrap();
+    assert_eq!(resumed(first.path()).save(folder.path()).unwrap(), Saved::Conflict);
+    second.save_copy(folder.path()).unwrap();
+    second.keep(&kept).unwrap();
+    assert!(!resumed(first.path()).is_edited() && !resumed(second.path()).is_edited());
+    assert_eq!(resumed(Path::new("arrows")).plain_text(), "// half done\n(version: 1, outputs: {");
+
+    fs::write(&kept, "(damaged").unwrap();
+    assert!(first.keep(&kept).is_err());
+    assert_eq!(fs::read_to_string(&kept).unwrap(), "(damaged");
+}
