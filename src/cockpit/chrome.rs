@@ -12,14 +12,12 @@ use super::controls::mistake;
 use super::input::{ArmKey, ArmKeys, PadInput};
 use super::page::{Page, Visit};
 use super::rig::Rig;
-use super::theme::{ACCENT, MUTED, PANEL, RAISED, TEXT, WARN};
+use super::theme::{ACCENT, MUTED, PANEL, RAISED, ROOMY, TEXT, WARN};
 use super::widgets::{Mark, keycap, meter, note, spoken};
 use crate::command::Family;
 use crate::drive::Request;
 
 const STOP_RED: Color32 = Color32::from_rgb(200, 36, 44);
-/// In a narrower bar, only what matters most is shown.
-const ROOMY: f32 = 1100.0;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Chrome));

@@ -2,16 +2,21 @@
 
 use std::f32::consts::TAU;
 
-use bevy_egui::egui::{Align, Align2, FontId, Layout, Rect, RichText, Sense, Shape, Stroke, Ui, Vec2, vec2};
+use bevy_egui::egui::{
+    Align, Align2, FontId, Layout, Rect, RichText, Sense, Shape, Stroke, Ui, UiBuilder, Vec2, vec2,
+};
 
 use super::keys::Controls;
 use super::stage::Stage;
+use crate::cockpit::canvas::scrolling;
 use crate::cockpit::rig::Rig;
 use crate::cockpit::theme::{ACCENT, BACKDROP, LINE, MUTED, TEXT, TRACE, WARN};
-use crate::cockpit::widgets::{Mark, card_at, columns, keycap, note, rows, spoken};
+use crate::cockpit::widgets::{GAP, Mark, card_at, columns, keycap, note, rows, spoken};
 use crate::scene::alarm::{Alarm, Bell, Schedule};
 
 const RING_EVERY_S: f64 = 0.9;
+/// In a lower area, the cards are set tightly and the counts are not explained.
+const ROOMY: f32 = 490.0;
 
 pub struct Clock {
     alarm: Alarm,
@@ -54,7 +59,8 @@ impl Clock {
         let arc = (0..=64).map(|step| at(share * step as f32 / 64.0, 0.86));
         painter.add(Shape::line(arc.collect(), Stroke::new(radius * 0.06, colour)));
         painter.text(centre, Align2::CENTER_CENTER, text, FontId::proportional((radius * 0.5).round()), TEXT);
-        painter.text(rect.center_bottom(), Align2::CENTER_BOTTOM, advice, FontId::proportional(17.0), TEXT);
+        let advice = painter.layout(advice.into(), FontId::proportional(17.0), TEXT, rect.width());
+        painter.galley(Align2::CENTER_BOTTOM.align_size_within_rect(advice.size(), rect).min, advice, TEXT);
     }
 
     fn steps(&self, ui: &mut Ui, controls: &Controls) {
@@ -85,8 +91,8 @@ impl Clock {
         }
     }
 
-    fn counts(&self, ui: &mut Ui) {
-        let (counts, is_roomy) = (self.alarm.counts, ui.available_height() > 280.0);
+    fn counts(&self, ui: &mut Ui, is_roomy: bool) {
+        let counts = self.alarm.counts;
         ui.spacing_mut().item_spacing.y = 0.0;
         for (name, count, meaning) in [
             ("Silenced", counts.silenced, "Alarms that you stopped in time"),
@@ -95,10 +101,10 @@ impl Clock {
             ("False wakes", counts.false_wakes, "Sinew woke between alarms"),
             ("Gestures ignored", counts.ignored, "Sleep kept them from being commands"),
         ] {
-            ui.add_space(if is_roomy { 14.0 } else { 2.0 });
+            ui.add_space(if is_roomy { 14.0 } else { 0.0 });
             ui.horizontal(|ui| {
                 ui.label(name);
-                let count = RichText::new(count.to_string()).size(20.0);
+                let count = RichText::new(count.to_string()).size(if is_roomy { 20.0 } else { 18.0 });
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.label(count));
             });
             if is_roomy {
@@ -124,12 +130,19 @@ impl Stage for Clock {
     }
 
     fn draw(&mut self, ui: &mut Ui, area: Rect, controls: &Controls) {
-        let [face, side] = columns(area, [1.5, 1.0]);
-        let [steps, counts] = rows(side, [150.0, (side.height() - 162.0).max(100.0)]);
+        let is_roomy = area.height() >= ROOMY;
+        let (share, steps_height) = if is_roomy { (1.5, 150.0) } else { (1.1, 120.0) };
+        let [face, side] = columns(area, [share, 1.0]);
+        let [steps, counts] = rows(side, [steps_height, (side.height() - steps_height - GAP).max(1.0)]);
+        let ui = &mut ui.new_child(UiBuilder::new().max_rect(area));
+        if !is_roomy {
+            let spacing = ui.spacing_mut();
+            (spacing.item_spacing.y, spacing.interact_size.y) = (3.0, 22.0);
+        }
         let Alarm { counts: done, schedule, bell, .. } = &self.alarm;
         let number = done.silenced + done.missed + usize::from(matches!(bell, Bell::Quiet | Bell::Ringing));
         card_at(ui, face, &format!("Alarm {number} of {}", schedule.alarms), |ui| self.face(ui));
         card_at(ui, steps, "When it rings", |ui| self.steps(ui, controls));
-        card_at(ui, counts, "So far", |ui| self.counts(ui));
+        card_at(ui, counts, "So far", |ui| scrolling(ui, |ui| self.counts(ui, is_roomy)));
     }
 }

@@ -2,8 +2,8 @@
 
 use bevy::prelude::{Commands, Res, ResMut};
 use bevy_egui::egui::{
-    Align, Align2, Area, Frame, Id, Layout, Margin, Order, Rect, RichText, Stroke, TextStyle, Ui, UiBuilder,
-    vec2,
+    Align, Align2, Area, Frame, Id, Label, Layout, Margin, Order, Rect, RichText, Stroke, TextStyle, Ui,
+    UiBuilder, vec2,
 };
 
 use super::{Playbill, Show, strip};
@@ -23,6 +23,11 @@ use crate::scene::race::Race;
 
 const LIVE_WIDTH: f32 = 270.0;
 const CLOCK_WIDTH: f32 = 210.0;
+/// The drone's shadow lies on the page's middle line, so the prompt stands this far to the right of it.
+const PROMPT_ASIDE: f32 = 64.0;
+const PROMPT_WIDTH: f32 = 246.0;
+/// The live panel leaves this much below itself, for a prompt of two lines.
+const PROMPT_HEIGHT: f32 = 84.0;
 
 pub fn draw(
     mut canvas: Canvas,
@@ -56,7 +61,7 @@ pub fn draw(
     if !has_mapping {
         return;
     }
-    let height = if show.race.is_some() { page.height().min(270.0) } else { page.height() };
+    let height = if show.race.is_some() { (page.height() - PROMPT_HEIGHT).min(270.0) } else { page.height() };
     let live = Align2::RIGHT_TOP.align_size_within_rect(vec2(LIVE_WIDTH, height), page);
     card_at(&mut ui, live, "From muscle to command", |ui| live_panel(ui, &rig.snapshot, &journal));
     let Some(race) = show.race else { return };
@@ -113,17 +118,18 @@ fn advice(show: &Show, snapshot: &Snapshot) -> Vec<(Option<String>, String)> {
 }
 
 fn prompt(ui: &Ui, page: Rect, advice: &[(Option<String>, String)]) {
-    let pill = Frame::new().fill(PANEL).stroke(Stroke::new(1.0, LINE)).corner_radius(22);
+    let pill = Frame::new().fill(PANEL).stroke(Stroke::new(1.0, LINE)).corner_radius(20);
     let area = Area::new(Id::new("prompt")).order(Order::Middle).interactable(false).fade_in(false);
-    area.pivot(Align2::CENTER_BOTTOM).fixed_pos(page.center_bottom()).show(ui.ctx(), |ui| {
-        pill.inner_margin(Margin::symmetric(20, 8)).show(ui, |ui| {
-            ui.horizontal(|ui| {
-                for (index, (key, text)) in advice.iter().enumerate() {
-                    ui.add_space(if index > 0 { 14.0 } else { 0.0 });
+    let corner = page.center_bottom() + vec2(PROMPT_ASIDE, 0.0);
+    area.pivot(Align2::LEFT_BOTTOM).fixed_pos(corner).show(ui.ctx(), |ui| {
+        pill.inner_margin(Margin::symmetric(16, 8)).show(ui, |ui| {
+            ui.set_max_width(PROMPT_WIDTH);
+            for (key, text) in advice {
+                ui.horizontal(|ui| {
                     key.iter().for_each(|key| keycap(ui, key, true));
-                    ui.label(RichText::new(text).size(20.0));
-                }
-            });
+                    ui.add(Label::new(RichText::new(text).size(20.0)).wrap());
+                });
+            }
         });
     });
 }

@@ -4,7 +4,7 @@ use bevy_egui::egui::{Align, Button, Frame, Layout, Margin, Response, ScrollArea
 
 use super::Playbill;
 use crate::cockpit::choices::Choices;
-use crate::cockpit::theme::BACKDROP;
+use crate::cockpit::theme::{BACKDROP, ROOMY};
 use crate::cockpit::widgets::note;
 use crate::scene::stem;
 
@@ -22,16 +22,20 @@ pub fn show(ui: &mut Ui, bill: &mut Playbill, choices: &Choices) -> bool {
         }
         button.clicked()
     };
-    let own = bill.show.as_ref().map_or(Some("Scene's own".into()), |show| {
-        show.scene.mapping.as_ref().map(|mapping| format!("Scene's: {}", stem(mapping)))
-    });
-    let mappings =
-        own.map(|own| [(true, own), (false, format!("Yours: {}", stem(&choices.settings.mapping)))]);
+    // A scene that cannot be read may still have a mapping.
+    let own = bill.show.as_ref().map_or(Some("own".into()), |show| show.scene.mapping.as_deref().map(stem));
+    let mappings = own.map(|own| [(true, "Scene's", own), (false, "Yours", stem(&choices.settings.mapping))]);
     Frame::new().fill(BACKDROP).inner_margin(Margin::symmetric(12, 6)).show(ui, |ui| {
         ui.set_width(ui.available_width());
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            let room = ui.available_width() - if mappings.is_some() { 470.0 } else { 110.0 };
+            let is_roomy = ui.available_width() >= ROOMY;
+            let room = ui.available_width()
+                - match (&mappings, is_roomy) {
+                    (Some(_), true) => 470.0,
+                    (Some(_), false) => 270.0,
+                    (None, _) => 110.0,
+                };
             ScrollArea::horizontal().max_width(room).auto_shrink([false, true]).show(ui, |ui| {
                 for (label, path) in &bill.scenes {
                     if pressed(ui.add(Button::selectable(*path == bill.chosen, label.as_str()))) {
@@ -40,14 +44,24 @@ pub fn show(ui: &mut Ui, bill: &mut Playbill, choices: &Choices) -> bool {
                 }
             });
             ui.add_space(12.0);
-            if mappings.is_some() {
-                note(ui, "Mapping");
-            }
-            for (is_own, label) in mappings.into_iter().flatten() {
-                let button = Button::selectable(is_own == bill.own_mapping, label).truncate();
-                if pressed(ui.add_sized([140.0, 30.0], button)) {
-                    bill.own_mapping = is_own;
+            match mappings {
+                Some(mappings) if is_roomy => {
+                    note(ui, "Mapping");
+                    for (is_own, whose, name) in mappings {
+                        let button =
+                            Button::selectable(is_own == bill.own_mapping, format!("{whose}: {name}"));
+                        if pressed(ui.add_sized([140.0, 30.0], button.truncate())) {
+                            bill.own_mapping = is_own;
+                        }
+                    }
                 }
+                // One button goes from either to the other.
+                Some([own, yours]) => {
+                    let (.., name) = if bill.own_mapping { own } else { yours };
+                    let button = Button::new(format!("Mapping: {name}")).truncate();
+                    bill.own_mapping ^= pressed(ui.add_sized([164.0, 30.0], button));
+                }
+                None => {}
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 pressed(ui.button("Restart").on_hover_text("Backspace, or Start on a gamepad"));
