@@ -16,11 +16,12 @@ mod tests;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use crate::document::Document;
+use crate::mapping::Mapping;
 use crate::wording;
 
 const VERSION: u32 = 1;
@@ -79,6 +80,16 @@ impl Scene {
         Ok(scene)
     }
 
+    /// Loading leaves the mapping unread, since the user may practise another.
+    pub fn check_mapping(&self) -> Result<()> {
+        self.mapping
+            .as_deref()
+            .map(Mapping::load)
+            .transpose()
+            .map(drop)
+            .context("the scene's mapping cannot be used")
+    }
+
     pub fn shipped(name: &Path) -> Result<Document> {
         let name = name.to_string_lossy();
         match SHIPPED.iter().find(|(known, _)| name.strip_suffix(".ron").unwrap_or(&name) == *known) {
@@ -126,7 +137,7 @@ pub fn list(folder: Option<&Path>) -> Vec<(String, PathBuf)> {
     SHIPPED.iter().map(|(name, _)| (title(name), name.into())).chain(own).collect()
 }
 
-/// What a scene's or a mapping's file is called.
+/// What a scene, a mapping or a profile is called, from its file.
 pub fn stem(file: &Path) -> String {
     file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -20,7 +20,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         if let Some(file) = self.check {
-            return Scene::load(&file).and_then(|_| print::line(format_args!("{} is valid", file.display())));
+            Scene::load(&file)?.check_mapping()?;
+            return print::line(format_args!("{} is valid", file.display()));
         }
         match self.name {
             Some(name) => print::line(Scene::shipped(&name)?.text().trim_end()),

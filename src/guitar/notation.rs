@@ -61,6 +61,12 @@ pub fn parse(document: &Document) -> Result<Song> {
     let file: File = document.parse(VERSION)?;
     let require =
         |ok: bool, field, why: &str| if ok { Ok(()) } else { Err(document.field_error(field, why)) };
+    require(
+        (1..=100).contains(&file.title.trim().chars().count()),
+        "title",
+        "a title has from 1 to 100 letters",
+    )?;
+    require(file.about.chars().count() <= 300, "about", "this is over the limit of 300 letters")?;
     require((30.0..=300.0).contains(&file.bpm), "bpm", "the tempo must be from 30 to 300")?;
     require((2..=12).contains(&file.beats_in_bar), "beats_in_bar", "a bar has from 2 to 12 beats")?;
     let beat_s = 60.0 / file.bpm;

@@ -10,7 +10,6 @@ use super::practice::{Waker, simulated_profile};
 use super::*;
 use crate::bridge::{Event, Setup, What};
 use crate::drive::Rehearsal;
-use crate::mapping::Mapping;
 
 const TICK_S: f32 = 0.02;
 

@@ -32,6 +32,7 @@ fn a_mistake_in_a_song_is_pointed_at() {
         ("Am Bb", "Am", "more bars than"),
         ("[\"tune\"]", "[\"tone\"]", "did you mean `tune`?"),
         ("bpm: 60", "bpm: NaN", "s:5:5: the tempo"),
+        ("title: ", "title: \" \", // ", "a title has from 1 to 100 letters"),
     ] {
         let error =
             notation::parse(&Document::new("s", SONG.replace(right, wrong))).err().unwrap().to_string();

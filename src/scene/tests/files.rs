@@ -56,6 +56,23 @@ fn a_folders_scenes_are_listed_even_if_broken_and_find_the_mapping_beside_them()
     assert_eq!(labels[0], "Hoops");
     assert_eq!(labels[SHIPPED.len()..], ["broken", "mine"]);
     assert_eq!(Scene::load(&path("mine.ron")).unwrap().mapping, Some(path("moves.ron")));
+    let error = Scene::load(&path("mine.ron")).unwrap().check_mapping().unwrap_err();
+    assert!(format!("{error:#}").contains("moves.ron:1:"), "{error:#}");
+}
+
+/// A change to how a course is written out would orphan its users' best times.
+#[test]
+fn version_1_of_each_task_opens_and_a_course_keeps_its_key() {
+    let load = |name: &str| {
+        let path = format!("{}/tests/fixtures/{name}-v1.ron", env!("CARGO_MANIFEST_DIR"));
+        Scene::load(path.as_ref()).unwrap()
+    };
+    let keys =
+        ["scene", "scene-targets"].map(|name| best::key(&load(name), "tello".as_ref(), false).unwrap());
+    assert_eq!(keys, ["Sideways 689fce64, tello, sensor", "There and back 7e6331ee, tello, sensor"]);
+    assert!(matches!(load("scene-alarm").task, Task::Alarm(schedule) if schedule.alarms == 2));
+    assert!(matches!(load("scene-music").task, Task::Music(music) if music.tracks[0].notes == [72, 0, 76]));
+    assert!(matches!(load("scene-paint").task, Task::Paint(paint) if paint.goals.len() == 4));
 }
 
 #[test]
