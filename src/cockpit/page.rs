@@ -19,6 +19,7 @@ pub enum Page {
     Live,
     Teach,
     Bindings,
+    #[value(alias = "set-up")]
     Setup,
 }
 

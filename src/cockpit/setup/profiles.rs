@@ -34,7 +34,8 @@ pub fn name(profile: Option<&Path>) -> String {
 pub fn is_profile(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut start));
-    read.is_ok() && String::from_utf8_lossy(&start).contains("bands:")
+    let has_bands = |line: &str| line.split("//").next().is_some_and(|code| code.contains("bands:"));
+    read.is_ok() && String::from_utf8_lossy(&start).lines().any(has_bands)
 }
 
 fn create(name: &str) -> Result<PathBuf> {
@@ -142,4 +143,18 @@ pub fn describe(ui: &mut Ui, choices: &Choices, snapshot: &Snapshot) -> bool {
         }
     }
     teaches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mapping_whose_comment_speaks_of_bands_is_no_profile() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        Profile::default().save(file.path()).unwrap();
+        assert!(is_profile(file.path()));
+        std::fs::write(file.path(), "// For two bands: one on each arm.\n(version: 1)").unwrap();
+        assert!(!is_profile(file.path()));
+    }
 }
