@@ -57,6 +57,14 @@ impl Alignment {
         if self.mirrored { self.turn - row as f32 } else { self.turn + row as f32 }
     }
 
+    /// The electrode that now lies closest to where `channel` was trained.
+    pub fn nearest(&self, channel: usize, Grid { rows, columns, open }: Grid) -> usize {
+        let row = Self { turn: self.turn.round(), ..*self }.source_row(channel / columns);
+        let row = if open { row.clamp(0.0, rows as f32 - 1.0) } else { row.rem_euclid(rows as f32) };
+        let column = ((channel % columns) as f32 + self.slide.round()).clamp(0.0, columns as f32 - 1.0);
+        row as usize * columns + column as usize
+    }
+
     /// Moves one value a channel, such as log amplitudes, to where it was when trained.
     pub fn apply(&self, layout: Grid, today: &[f32], out: &mut [f32]) {
         super::bicubic::resample(self, layout, today, out);
@@ -99,6 +107,19 @@ mod tests {
         let pair = Grid { rows: 2, ..RING };
         assert_eq!(Alignment::between(&[1.0, 0.0], &[3.0, 0.0], pair), Alignment::default());
         assert_eq!(Alignment::between(&[1.0, 0.0], &[0.0, 3.0], pair).turn, 1.0);
+    }
+
+    #[test]
+    fn the_nearest_electrode_is_the_one_that_a_whole_shift_reads() {
+        let today: [f32; 12] = std::array::from_fn(|channel| channel as f32);
+        for (open, mirrored, turn) in
+            [(false, false, -1.0), (false, true, 1.0), (true, false, 2.0), (true, true, 2.0)]
+        {
+            let (layout, mut read) = (Grid { rows: 4, columns: 3, open }, [0.0; 12]);
+            Alignment { turn, mirrored, slide: 1.0 }.apply(layout, &today, &mut read);
+            let alignment = Alignment { turn: turn + 0.3, mirrored, slide: 0.8 };
+            assert_eq!(today.map(|channel| alignment.nearest(channel as usize, layout) as f32), read);
+        }
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The newest samples of the electrodes that `fingers` reads.
 
 use super::WINDOW_TICKS;
-use crate::signal::{Alignment, Grid, SensorInfo, Signal};
+use crate::signal::{Alignment, SensorInfo, Signal};
 
 /// Both methods have features for every pair of channels, so a larger sensor is thinned to this many.
 pub const MOST_CHANNELS: usize = 8;
@@ -54,7 +54,7 @@ impl Window {
         }
         let newest = signal.samples(self.rows);
         for (&channel, out) in self.picked.iter().zip(self.samples.chunks_exact_mut(self.rows)) {
-            let electrode = nearest(channel, alignment, info.layout());
+            let electrode = alignment.nearest(channel, info.layout());
             let mut gain = 1.0;
             if turned {
                 let power: f32 = (0..WINDOW_TICKS).map(|ago| signal.power(ago)[electrode]).sum();
@@ -66,10 +66,4 @@ impl Window {
         }
         &self.samples
     }
-}
-
-/// The electrode that now lies closest to where `channel` was trained.
-fn nearest(channel: usize, alignment: Alignment, Grid { rows, columns, .. }: Grid) -> usize {
-    let row = (channel / columns) as i64 * if alignment.mirrored { -1 } else { 1 };
-    (alignment.turn.round() as i64 + row).rem_euclid(rows as i64) as usize * columns + channel % columns
 }
