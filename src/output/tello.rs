@@ -13,10 +13,14 @@ use super::{Device, News, Telemetry, network};
 use crate::command::Command;
 
 /// So that a flood of datagrams cannot keep a stop waiting.
-const REPLIES_AT_A_TIME: usize = 32;
+const DATAGRAMS_AT_A_TIME: usize = 32;
+/// Where on this computer a Tello sends its state.
+const STATE_PORT: u16 = 8890;
 
 pub struct Tello {
     socket: UdpSocket,
+    /// None if another program or another Tello has the port. A dropout is then noticed later.
+    state: Option<UdpSocket>,
     address: SocketAddr,
     protocol: Protocol,
     health: Health,
@@ -27,21 +31,16 @@ impl Tello {
     pub fn open(address: &str) -> Result<Self> {
         let address = network::resolve(address)?;
         let socket = network::socket_for(address)?;
+        let state = UdpSocket::bind((socket.local_addr()?.ip(), STATE_PORT)).ok();
+        let state = state.filter(|state| state.set_nonblocking(true).is_ok());
         let protocol = Protocol::new(Instant::now());
-        Ok(Self { socket, address, protocol, health: Health::Unknown, status: None })
+        Ok(Self { socket, state, address, protocol, health: Health::Unknown, status: None })
     }
 
-    fn read_replies(&mut self, now: Instant) {
-        let mut reply = [0; 256];
-        for _ in 0..REPLIES_AT_A_TIME {
-            match self.socket.recv_from(&mut reply) {
-                Ok((length, from)) if from.ip() == self.address.ip() => {
-                    self.protocol.hear(&reply[..length], now);
-                }
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
-                // A stranger, or Windows reporting that an earlier datagram found nobody.
-                _ => {}
-            }
+    fn listen(&mut self, now: Instant) {
+        receive(&self.socket, self.address, |reply| self.protocol.hear(reply, now));
+        if let Some(socket) = &self.state {
+            receive(socket, self.address, |state| self.protocol.hear_state(state, now));
         }
     }
 
@@ -68,15 +67,27 @@ impl Tello {
     }
 }
 
+fn receive(socket: &UdpSocket, drone: SocketAddr, mut hear: impl FnMut(&[u8])) {
+    let mut datagram = [0; 512];
+    for _ in 0..DATAGRAMS_AT_A_TIME {
+        match socket.recv_from(&mut datagram) {
+            Ok((length, from)) if from.ip() == drone.ip() => hear(&datagram[..length]),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
+            // A stranger, or Windows reporting that an earlier datagram found nobody.
+            _ => {}
+        }
+    }
+}
+
 impl Device for Tello {
     fn obey(&mut self, command: Command, now: Instant) {
         // What arrived before a request cannot be the answer to it.
-        self.read_replies(now);
+        self.listen(now);
         self.protocol.obey(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        self.read_replies(now);
+        self.listen(now);
         for message in self.protocol.messages(now) {
             // A datagram that cannot be sent is one more that was lost: the silence gets reported.
             self.socket.send_to(message.to_string().as_bytes(), self.address).ok();

@@ -1,6 +1,8 @@
 //! Gestures of the simulated arm reach a stand-in Tello as datagrams.
 
-use crate::support::{Desktop, Drone, HOVER, Run, mapping};
+use std::net::UdpSocket;
+
+use crate::support::{Desktop, Drone, HOVER, Run, eventually, in_own_network, mapping};
 
 const BINDINGS: &str = r#"
     (on: "right", to: "drone", action: TakeOff),
@@ -32,6 +34,21 @@ fn a_drone_that_never_answers_is_reported_and_still_flown_and_landed() {
     drone.heard.wait_for(&["land", HOVER, "land"]);
     assert_eq!(drone.orders(), ["takeoff", MOVING, "land"]);
     assert_eq!(run.messages.entries().iter().filter(|line| line.contains("no answer")).count(), 1);
+}
+
+/// The stand-in goes on answering, so only the state can show the dropout.
+#[test]
+fn state_is_read_and_its_end_is_a_dropout() {
+    in_own_network(|| {
+        let (drone, state) = (Drone::answering(), UdpSocket::bind("127.0.0.1:0").unwrap());
+        let run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:rest:600", None);
+        run.messages.wait_for(&["drone: Tello at"]);
+        assert!(eventually(|| {
+            state.send_to(b"pitch:0;bat:64;\r\n", "127.0.0.1:8890").unwrap();
+            run.events.count(r#""battery_percent":64"#) > 0
+        }));
+        run.messages.wait_for(&["no answer", "drone: Tello at"]);
+    });
 }
 
 #[test]

@@ -23,6 +23,8 @@ const MANOEUVRE_TIME: Duration = Duration::from_secs(20);
 const GREET_AFTER: u32 = 2;
 /// Unanswered questions after which a drone that used to answer is reported.
 const SILENT_AFTER: u32 = 4;
+/// State comes ten times a second, so this long without it is a dropout.
+const STATE_LAPSES_AFTER: Duration = Duration::from_secs(1);
 
 /// One datagram.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,6 +73,10 @@ pub struct Protocol {
     sticks_at: Instant,
     ask_at: Instant,
     unanswered: u32,
+    /// When more state must have come, if any has been coming. A firewall may keep it all out.
+    state_due: Option<Instant>,
+    /// Its state has stopped, and nothing has been heard since.
+    has_dropped_out: bool,
     /// Requests whose `ok` must not be taken for a landing's, each with the time that it lapses.
     /// Replies carry no id, so they are matched in order.
     owed: VecDeque<(Message, Instant)>,
@@ -92,6 +98,8 @@ impl Protocol {
             sticks_at: now + STICKS_EVERY,
             ask_at: now,
             unanswered: 0,
+            state_due: None,
+            has_dropped_out: false,
             owed: VecDeque::new(),
             may_be_flying: false,
             landing: None,
@@ -126,11 +134,11 @@ impl Protocol {
     }
 
     pub fn hear(&mut self, reply: &[u8], now: Instant) {
-        (self.has_answered, self.unanswered) = (true, 0);
+        (self.has_answered, self.unanswered, self.has_dropped_out) = (true, 0, false);
         let reply = String::from_utf8_lossy(reply);
         let reply = reply.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         let is_ok = reply.eq_ignore_ascii_case("ok");
-        if let Ok(percent) = reply.parse() {
+        if let Ok(percent @ 0..=100) = reply.parse() {
             self.battery = Some(percent);
         } else if is_ok || reply.starts_with("error") {
             self.forget_lapsed(now);
@@ -147,9 +155,20 @@ impl Protocol {
         }
     }
 
+    /// Takes a line such as `pitch:0;bat:87;`. It answers no question: the drone may not be hearing.
+    pub fn hear_state(&mut self, state: &[u8], now: Instant) {
+        let state = String::from_utf8_lossy(state);
+        let battery = state.split(';').find_map(|field| field.strip_prefix("bat:")?.parse().ok());
+        if let Some(0..=100) = battery {
+            (self.battery, self.state_due, self.has_dropped_out) =
+                (battery, Some(now + STATE_LAPSES_AFTER), false);
+        }
+    }
+
     /// Everything that is due, in the order to send it.
     pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
         self.forget_lapsed(now);
+        self.has_dropped_out |= self.state_due.take_if(|due| *due <= now).is_some();
         // A drone that is taking off may answer nothing else meanwhile.
         if self.has_answered
             && self.sticks != [0; 4]
@@ -187,7 +206,7 @@ impl Protocol {
 
     pub fn health(&self) -> Health {
         match &self.failure {
-            _ if self.is_silent() => Health::Silent,
+            _ if self.is_silent() || self.has_dropped_out => Health::Silent,
             Some(failure) => failure.clone(),
             None if self.has_answered => Health::Answering,
             None => Health::Unknown,

@@ -140,3 +140,23 @@ fn a_dropout_during_a_move_is_noticed_within_three_seconds() {
     talk.count("battery?", 3);
     assert_eq!(talk.protocol.health(), Health::Silent);
 }
+
+#[test]
+fn state_that_stops_is_a_dropout_after_a_second_until_anything_is_heard() {
+    let mut talk = Talk::greeted();
+    talk.protocol.hear_state(b"noise", talk.now);
+    talk.count(CENTRED, 2);
+    assert_eq!(talk.protocol.health(), Health::Answering);
+    for _ in 0..2 {
+        talk.protocol.hear_state(b"pitch:0;h:80;bat:64;baro:1.5;\r\n", talk.now);
+        talk.now += Duration::from_millis(900);
+        talk.sent();
+        assert_eq!((talk.protocol.health(), talk.protocol.battery), (Health::Answering, Some(64)));
+        talk.now += Duration::from_millis(100);
+        talk.sent();
+        assert_eq!(talk.protocol.health(), Health::Silent);
+    }
+    talk.hear("63");
+    talk.count(CENTRED, 3);
+    assert_eq!(talk.protocol.health(), Health::Answering);
+}
