@@ -57,7 +57,9 @@ impl Reader {
 
 /// The names of the pads that are plugged in.
 pub fn names() -> Result<Vec<String>> {
-    Ok(pads::open()?.gamepads().map(|(_, pad)| pad.name().to_owned()).collect())
+    let gilrs = pads::open()?;
+    let real = gilrs.gamepads().filter(|(_, pad)| pads::is_real(pad, false));
+    Ok(real.map(|(_, pad)| pad.name().to_owned()).collect())
 }
 
 /// Passes on only what has changed.

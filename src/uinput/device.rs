@@ -1,24 +1,21 @@
-//! A virtual device, known as Sinew's own for as long as it exists.
+//! A virtual device, which any running Sinew can tell from a real one.
 
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::Path;
+use std::{fs, io};
 
 use anyhow::{Context, Result};
-use evdev::InputEvent;
 use evdev::uinput::{VirtualDevice, VirtualDeviceBuilder};
+use evdev::{AttributeSet, InputEvent, MiscCode};
 
-/// The devices' folders in sysfs, whose numbers the kernel never uses twice. A name or an id would
-/// not do, since the virtual pad has those of a real one.
-static OURS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// An event that the devices declare and never send, and that games ignore. A name or an id would not
+/// do, since the virtual pad has those of a real one.
+const MARK: MiscCode = MiscCode::MSC_GESTURE;
 
-fn ours() -> MutexGuard<'static, Vec<PathBuf>> {
-    OURS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Whether a node such as `/dev/input/event7` belongs to a device that this process made.
+/// Whether a node such as `/dev/input/event7` belongs to a device that this Sinew or another made.
 pub fn is_ours(node: &Path) -> bool {
-    node.file_name().is_some_and(|name| ours().iter().any(|folder| folder.join(name).exists()))
+    let folder = Path::new("/sys/class/input").join(node.file_name().unwrap_or_default());
+    let declared = fs::read_to_string(folder.join("device/capabilities/msc"));
+    declared.is_ok_and(|bits| u32::from_str_radix(bits.trim(), 16) == Ok(1 << MARK.0))
 }
 
 pub struct Virtual(VirtualDevice);
@@ -28,15 +25,9 @@ impl Virtual {
         describe: impl FnOnce(VirtualDeviceBuilder<'static>) -> io::Result<VirtualDeviceBuilder<'static>>,
     ) -> Result<Self> {
         super::check()?;
-        let create = || -> io::Result<Self> {
-            // Held throughout, so that no reader meets the device before it is listed.
-            let mut ours = ours();
-            let mut device = describe(VirtualDevice::builder()?)?.build()?;
-            ours.retain(|folder| folder.exists());
-            ours.push(device.get_syspath()?);
-            Ok(Self(device))
-        };
-        create().context("uinput refused to make a device (see `sudo dmesg`)")
+        let create =
+            || describe(VirtualDevice::builder()?)?.with_msc(&AttributeSet::from_iter([MARK]))?.build();
+        create().map(Self).context("uinput refused to make a device (see `sudo dmesg`)")
     }
 
     /// Sends events that programs take as one change.

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::myo;
-use crate::support::{BlueZ, Peer, Run, eventually, in_virtual_machine, mapping};
+use crate::support::{BlueZ, Peer, Run, StandInPad, eventually, in_virtual_machine, mapping};
 
 /// One test, because the machine is slow to boot.
 #[test]
@@ -32,9 +32,19 @@ fn devices_are_diagnosed_listed_and_used() {
     });
 }
 
+#[test]
+fn a_pad_is_listed_but_not_the_virtual_one_of_another_sinew() {
+    in_virtual_machine(|| {
+        let run = Run::start(r#"(version: 1, outputs: { "pad": Gamepad }, bindings: [])"#, "udp", None);
+        run.messages.wait_for(&["a virtual Xbox 360 pad"]);
+        let _pad = StandInPad::plug_in();
+        assert_eq!(says("devices --json", &["gamepad \\"]).matches("gamepad \\").count(), 1);
+    });
+}
+
 /// It is asked again, since a stall can run out one of Sinew's time limits.
 #[track_caller]
-fn says(arguments: &str, parts: &[&str]) {
+fn says(arguments: &str, parts: &[&str]) -> String {
     let (mut sinew, mut printed) = (Command::new(env!("CARGO_BIN_EXE_sinew")), String::new());
     sinew.args(arguments.split(' '));
     let has_all = eventually(|| {
@@ -42,6 +52,7 @@ fn says(arguments: &str, parts: &[&str]) {
         parts.iter().all(|part| printed.contains(part))
     });
     assert!(has_all, "expected {parts:?} in {printed}");
+    printed
 }
 
 fn a_flex_on_the_shield_is_a_fist() {

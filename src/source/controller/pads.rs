@@ -55,18 +55,18 @@ pub fn fits(pad: &Gamepad, wanted: &Controller) -> bool {
     let is_called = |part: &String| {
         [pad.name(), pad.os_name()].iter().any(|name| name.to_lowercase().contains(&part.to_lowercase()))
     };
-    wanted.name.as_ref().is_none_or(is_called) && is_real(pad, wanted)
+    wanted.name.as_ref().is_none_or(is_called) && is_real(pad, wanted.beside_virtual)
 }
 
 /// gilrs can be late to hear of an unplugging, and a stick must not stay pushed meanwhile.
 #[cfg(target_os = "linux")]
-fn is_real(pad: &Gamepad, _: &Controller) -> bool {
+pub fn is_real(pad: &Gamepad, _: bool) -> bool {
     let node = gilrs::LinuxGamepadExt::devpath(pad);
     node.exists() && !uinput::is_ours(node)
 }
 
 /// Nothing here tells the virtual pad from a real one of its kind, so beside it neither is read.
 #[cfg(not(target_os = "linux"))]
-fn is_real(pad: &Gamepad, wanted: &Controller) -> bool {
-    !wanted.beside_virtual || pad.vendor_id().zip(pad.product_id()) != Some(uinput::XBOX_360)
+pub fn is_real(pad: &Gamepad, beside_virtual: bool) -> bool {
+    !beside_virtual || pad.vendor_id().zip(pad.product_id()) != Some(uinput::XBOX_360)
 }
