@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 pub use btleplug::api::WriteType;
-pub use choice::Choice;
+pub use choice::{Choice, address_length};
 pub use connection::Connection;
 use radio::Radio;
 pub use trouble::Trouble;

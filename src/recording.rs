@@ -28,12 +28,12 @@ use crate::signal::{Batch, Imu, SensorInfo};
 /// The newest version of Sinew's own format.
 const VERSION: u32 = 1;
 
-/// What the user can say about a file that does not say it itself.
+/// What the user can say about a file, or a live source of numbers, that does not say it itself.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
-#[command(next_help_heading = "Reading recordings")]
+#[command(next_help_heading = "Reading recordings and streams")]
 pub struct Options {
-    /// The sample rate, for a file that does not state it
+    /// The sample rate, for a file or a stream that does not state it
     #[arg(long, value_name = "HZ")]
     pub rate: Option<f64>,
     /// The EMG columns in order around the arm, by name or by number from 1, as in 2-9 or biceps,triceps

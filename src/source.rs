@@ -19,6 +19,7 @@ mod udp;
 
 use anyhow::Result;
 pub use feed::{Cue, Feed, Report};
+pub use serial::port::available as serial_ports;
 pub use spec::Spec;
 
 use crate::recording::Options;

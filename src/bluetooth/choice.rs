@@ -70,8 +70,18 @@ impl Choice {
     }
 }
 
+/// An address or an identifier, however it was written.
+fn digits(address: &str) -> String {
+    address.replace([':', '-'], "").to_lowercase()
+}
+
+/// How many hexadecimal digits it has, if it has nothing else: 12 in an address, 32 in an identifier.
+pub fn address_length(text: &str) -> Option<usize> {
+    let digits = digits(text);
+    digits.chars().all(|digit| digit.is_ascii_hexdigit()).then_some(digits.len())
+}
+
 fn answers_to(device: &Sighting, pin: &str) -> bool {
-    let digits = |address: &str| address.replace([':', '-'], "").to_lowercase();
     device.name.to_lowercase() == pin.to_lowercase() || digits(&device.address) == digits(pin)
 }
 

@@ -17,7 +17,7 @@ use anyhow::{Context, Result, ensure};
 use helm::Helm;
 
 use super::{Device, News, Telemetry};
-use crate::bluetooth::{Choice, Kind};
+use crate::bluetooth::{Choice, Kind, address_length};
 use crate::command::Command;
 
 pub const KIND: Kind = Kind {
@@ -67,9 +67,7 @@ impl Sphero {
 }
 
 fn could_be_found(name: &str) -> bool {
-    let digits = name.replace([':', '-'], "");
-    let is_address = digits.len() >= 12 && digits.chars().all(|c| c.is_ascii_hexdigit());
-    name.is_empty() || is_address || model::Model::named(&name.to_uppercase()).is_some()
+    name.is_empty() || address_length(name) >= Some(12) || model::Model::named(&name.to_uppercase()).is_some()
 }
 
 impl Device for Sphero {

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
 
+use crate::recording::Options;
 use crate::wording;
 
 pub struct Argument {
@@ -30,6 +31,20 @@ impl Argument {
             }
         }
         Ok(argument)
+    }
+
+    /// Adds what the command line's flags say, where the source's own options do not.
+    /// `--columns` stands for the option `selection`.
+    pub fn or_flags(mut self, flags: &Options, selection: &str) -> Self {
+        let kind = flags.envelope.filter(|_| !self.has("raw") && !self.has("envelope"));
+        let given = [
+            flags.rate.map(|hz| ("rate", hz.to_string())),
+            (!flags.columns.is_empty()).then(|| (selection, flags.columns.join("+"))),
+            kind.map(|envelope| (if envelope { "envelope" } else { "raw" }, String::new())),
+        ];
+        // The last of a name is the one that counts.
+        self.options.splice(..0, given.into_iter().flatten().map(|(name, value)| (name.into(), value)));
+        self
     }
 
     pub fn has(&self, switch: &str) -> bool {
@@ -61,5 +76,18 @@ mod tests {
         assert_eq!(parse("raw").unwrap().target, None);
         assert!(parse("baud=fast").unwrap().number::<u32>("baud").is_err());
         assert!(parse("buad=1").err().unwrap().to_string().contains("did you mean `baud`?"));
+    }
+
+    #[test]
+    fn a_flag_counts_unless_the_source_says_otherwise() {
+        let columns = vec!["2-3".into(), "biceps".into()];
+        let flags = Options { rate: Some(50.0), columns, envelope: Some(true), label_column: None };
+        let parse = |text| Argument::parse(text, &["channels", "raw"]).unwrap().or_flags(&flags, "channels");
+        let (bare, own) = (parse(""), parse("channels=1,raw"));
+        assert_eq!((bare.text("channels"), bare.has("envelope")), (Some("2-3+biceps"), true));
+        assert_eq!(
+            (own.text("channels"), own.has("envelope"), own.text("rate")),
+            (Some("1"), false, Some("50"))
+        );
     }
 }

@@ -35,8 +35,8 @@ struct Cyton {
     pairs: bool,
 }
 
-pub fn open(text: &str, _: &Options) -> Result<Box<dyn Source>> {
-    let argument = Argument::parse(text, &["channels", "pairs"])?;
+pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
+    let argument = Argument::parse(text, &["channels", "pairs"])?.or_flags(options, "channels");
     let selection = Selection::of(&argument, "channels")?;
     Ok(Box::new(Cyton {
         channels: selection.map(|selection| selection.places(CHANNEL_LETTERS.len(), &[])).transpose()?,
@@ -59,7 +59,10 @@ impl Cyton {
         let (mut relay, mut room) = (Relay::new(feed), [0; 4096]);
         while !feed.is_stopped() {
             relay.pass(decoder.info(), decoder.take(port.read(&mut room)?));
-            ensure!(!relay.is_silent(), "the Cyton sends no samples; check its battery, and bring it nearer");
+            ensure!(
+                !relay.is_silent_for(SILENCE),
+                "the Cyton sends no samples; check its battery, and bring it nearer"
+            );
         }
         port.write(STOP)
     }

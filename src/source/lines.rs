@@ -12,7 +12,6 @@ use anyhow::{Result, ensure};
 use super::argument::Argument;
 use super::relay::{Decoded, SILENCE};
 use super::selection::Selection;
-use crate::recording::Options;
 use crate::signal::{RATES_HZ, SensorInfo};
 use syntax::{Line, Row, Splitter};
 use waveform::Judge;
@@ -61,9 +60,9 @@ struct Link {
 }
 
 impl Lines {
-    pub fn new(argument: &Argument, options: &Options) -> Result<Self> {
+    pub fn new(argument: &Argument) -> Result<Self> {
         Ok(Self {
-            rate_hz: given_rate(argument)?.or(options.rate),
+            rate_hz: given_rate(argument)?,
             envelope: given_envelope(argument)?,
             selection: Selection::of(argument, "columns")?,
             shape: None,

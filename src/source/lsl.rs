@@ -15,7 +15,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::argument::Argument;
 use super::lines::{given_envelope, given_rate};
 use super::reconnect::keep_connected;
-use super::relay::{READ_LIMIT, Relay, read_some};
+use super::relay::{READ_LIMIT, Relay, SILENCE, read_some};
 use super::selection::Selection;
 use super::{Feed, Source};
 use crate::recording::Options;
@@ -38,8 +38,8 @@ struct Inlet {
     envelope: bool,
 }
 
-pub fn open(text: &str, _: &Options) -> Result<Box<dyn Source>> {
-    let argument = Argument::parse(text, &OPTIONS)?;
+pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
+    let argument = Argument::parse(text, &OPTIONS)?.or_flags(options, "channels");
     let scope = match argument.text("host") {
         Some(host) => Scope::Host(
             host.parse().map_err(|_| anyhow!("`host` needs an address, as in host=192.168.1.20"))?,
@@ -98,7 +98,10 @@ impl Inlet {
                 read_some(&mut link, &mut room).map_err(|_| anyhow!("the stream `{name}` has closed"))?;
             relay
                 .pass(info, decoder.take(bytes).with_context(|| format!("cannot read the stream `{name}`"))?);
-            ensure!(!relay.is_silent(), "the stream `{name}` sends no samples; start it in its own program");
+            ensure!(
+                !relay.is_silent_for(SILENCE),
+                "the stream `{name}` sends no samples; start it in its own program"
+            );
         }
         Ok(())
     }

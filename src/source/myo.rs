@@ -6,12 +6,13 @@ pub mod dongle;
 #[cfg(test)]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use codec::{Decoder, Field, Packet};
 pub use direct::open;
 
+use super::relay::{Decoded, RADIO_SILENCE, Relay};
 use super::{Feed, Report};
 use crate::bluetooth::Kind;
 
@@ -22,8 +23,6 @@ pub const KIND: Kind = Kind {
     advice: "move it to wake it, take it off its charger, and close any other program that uses it",
 };
 
-/// The bridge has stopped everything long before. This is when the connection is given up.
-const SILENCE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(20);
 
 /// A connected armband. Dropping it disconnects.
@@ -44,7 +43,7 @@ trait Band {
 /// Sets the band up, streams until the feed is stopped, and leaves the band as it was.
 fn session(band: &mut impl Band, feed: &Feed) -> Result<()> {
     codec::check_firmware(&band.read(Field::Firmware)?)?;
-    let ending = set_up(band).and_then(|battery| stream(band, battery, feed, SILENCE));
+    let ending = set_up(band).and_then(|battery| stream(band, battery, feed, RADIO_SILENCE));
     // This fails if the band has gone, which `ending` says better.
     drop(codec::LEAVE.iter().try_for_each(|command| band.command(command)));
     ending
@@ -61,25 +60,18 @@ fn set_up(band: &mut impl Band) -> Result<Option<u8>> {
 }
 
 fn stream(band: &mut impl Band, mut battery: Option<u8>, feed: &Feed, silence: Duration) -> Result<()> {
-    let (mut decoder, mut heard_at, mut flowing) = (Decoder::default(), Instant::now(), false);
+    let (mut decoder, mut relay) = (Decoder::default(), Relay::new(feed));
     while !feed.is_stopped() {
         match band.notification(POLL)?.and_then(|(field, bytes)| decoder.decode(field, &bytes)) {
             Some(Packet::Samples { batch, lost }) => {
-                if !std::mem::replace(&mut flowing, true) {
-                    feed.send(Report::Connected(codec::INFO));
-                }
-                if lost > 0 {
-                    feed.send(Report::Skipped { samples: lost, packets: 0 });
-                }
-                feed.send(Report::Samples(batch));
-                heard_at = Instant::now();
+                relay.pass(codec::INFO, Decoded { batch, lost_samples: lost, bad_packets: 0 });
             }
             Some(Packet::Battery(percent)) => battery = Some(percent),
-            Some(Packet::Bad) => feed.send(Report::Skipped { samples: 0, packets: 1 }),
+            Some(Packet::Bad) => relay.pass(codec::INFO, Decoded::bad_packet()),
             None => {}
         }
-        ensure!(heard_at.elapsed() < silence, "the Myo has gone silent; bring it closer, or charge it");
-        if flowing {
+        ensure!(!relay.is_silent_for(silence), "the Myo has gone silent; bring it closer, or charge it");
+        if relay.is_flowing() {
             if let Some(percent) = battery.take() {
                 feed.send(Report::Battery(percent));
             }

@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use uuid::{Uuid, uuid};
 
 use super::reconnect::keep_connected;
-use super::{Feed, Report, Source};
+use super::relay::{Decoded, RADIO_SILENCE, Relay};
+use super::{Feed, Source};
 use crate::bluetooth::{Choice, Connection, Kind};
 use crate::signal::{Batch, SensorInfo, TICK_HZ};
 
@@ -19,8 +20,6 @@ pub const KIND: Kind = Kind {
 const LEVEL: Uuid = uuid!("f3a56edf-8f1e-4533-93bf-5601b2e91308");
 const INFO: SensorInfo = SensorInfo { envelope: true, ..SensorInfo::ring(TICK_HZ, 1) };
 
-/// The bridge has stopped everything long before. This is when the connection is given up.
-const SILENCE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(50);
 /// A longer gap than this many samples is a loss, and is not filled in.
 const LONGEST_HOLD: u64 = 10;
@@ -40,30 +39,20 @@ impl Source for Shield {
 fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
     ensure!(shield.has(LEVEL), "this shield runs another sketch; give it the MyoWareBLEPeripheral example");
     shield.subscribe(LEVEL)?;
-    let (start, mut heard_at) = (Instant::now(), Instant::now());
-    let (mut steady, mut flowing) = (Resampler::default(), false);
+    let (start, mut steady, mut relay) = (Instant::now(), Resampler::default(), Relay::new(feed));
     while !feed.is_stopped() {
         // It is empty until the sketch has taken its first reading.
         let packet = shield.notification(POLL)?.filter(|(uuid, text)| *uuid == LEVEL && !text.is_empty());
         match packet.map(|(_, text)| level(&text)) {
             Some(Some(level)) => {
-                if !std::mem::replace(&mut flowing, true) {
-                    feed.send(Report::Connected(INFO));
-                }
-                let (batch, lost) = steady.push(start.elapsed().as_secs_f64(), level);
-                if lost > 0 {
-                    feed.send(Report::Skipped { samples: lost, packets: 0 });
-                }
-                if !batch.is_empty() {
-                    feed.send(Report::Samples(batch));
-                }
-                heard_at = Instant::now();
+                let (batch, lost_samples) = steady.push(start.elapsed().as_secs_f64(), level);
+                relay.pass(INFO, Decoded { batch, lost_samples, bad_packets: 0 });
             }
-            Some(None) => feed.send(Report::Skipped { samples: 0, packets: 1 }),
+            Some(None) => relay.pass(INFO, Decoded::bad_packet()),
             None => {}
         }
         ensure!(
-            heard_at.elapsed() < SILENCE,
+            !relay.is_silent_for(RADIO_SILENCE),
             "the MyoWare shield has gone silent; bring it closer, or charge it"
         );
     }
@@ -71,7 +60,7 @@ fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
 }
 
 /// One decimal number, as text.
-fn level(text: &[u8]) -> Option<f32> {
+pub(super) fn level(text: &[u8]) -> Option<f32> {
     let text = str::from_utf8(text).ok()?.trim_matches(|c: char| c == '\0' || c.is_whitespace());
     text.parse().ok().filter(|level: &f32| level.abs() < 1e9)
 }

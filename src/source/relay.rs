@@ -11,12 +11,21 @@ pub const READ_LIMIT: Duration = Duration::from_millis(50);
 /// A link that gives nothing for this long is opened afresh. An Arduino takes 2 s to start.
 pub const SILENCE: Duration = Duration::from_secs(4);
 
+/// The same for a radio. The bridge has stopped everything long before.
+pub const RADIO_SILENCE: Duration = Duration::from_secs(3);
+
 /// What came of some bytes.
 #[derive(Debug, Default, PartialEq)]
 pub struct Decoded {
     pub batch: Batch,
     pub lost_samples: u64,
     pub bad_packets: u64,
+}
+
+impl Decoded {
+    pub fn bad_packet() -> Self {
+        Self { bad_packets: 1, ..Self::default() }
+    }
 }
 
 /// One connection's reports.
@@ -41,13 +50,17 @@ impl<'a> Relay<'a> {
             self.feed.send(Report::Samples(batch));
             self.heard = Instant::now();
         }
-        if self.announced.is_some() && samples + packets > 0 {
+        if self.is_flowing() && samples + packets > 0 {
             self.feed.send(Report::Skipped { samples, packets });
         }
     }
 
-    pub fn is_silent(&self) -> bool {
-        self.heard.elapsed() > SILENCE
+    pub fn is_flowing(&self) -> bool {
+        self.announced.is_some()
+    }
+
+    pub fn is_silent_for(&self, time: Duration) -> bool {
+        self.heard.elapsed() > time
     }
 }
 

@@ -33,6 +33,7 @@ impl Selection {
             let (first, last) = number(first).zip(number(last)).with_context(advice)?;
             ensure!(first <= last, advice());
             parts.extend((first - 1..last).map(Part::Place));
+            ensure!(parts.len() <= MAX_CHANNELS, "`{option}` lists over {MAX_CHANNELS}; name each only once");
         }
         Ok(Some(Self { option, parts }))
     }
@@ -70,9 +71,14 @@ mod tests {
     #[test]
     fn takes_numbers_ranges_and_names() {
         assert_eq!(places("7+1-3+Biceps").unwrap(), [6, 0, 1, 2, 1]);
-        for (text, why) in
-            [("0", "from 1"), ("", "from 1"), ("4-2", "from 1"), ("9", "only 8"), ("bicep", "`biceps`?")]
-        {
+        for (text, why) in [
+            ("0", "from 1"),
+            ("", "from 1"),
+            ("4-2", "from 1"),
+            ("9", "only 8"),
+            ("bicep", "`biceps`?"),
+            ("1-999+1-999", "only once"),
+        ] {
             assert!(places(text).unwrap_err().to_string().contains(why), "{text}");
         }
     }

@@ -30,12 +30,13 @@ struct Serial {
 }
 
 pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
-    let argument = Argument::parse(text, &[&["baud"][..], &lines::OPTIONS].concat())?;
+    let argument =
+        Argument::parse(text, &[&["baud"][..], &lines::OPTIONS].concat())?.or_flags(options, "columns");
     let baud = argument.number("baud")?;
     ensure!(baud != Some(0), "`baud` is the number in the sketch's Serial.begin, such as 115200");
     Ok(Box::new(Serial {
         bauds: baud.map_or(BAUDS.to_vec(), |baud| vec![baud]),
-        lines: Lines::new(&argument, options)?,
+        lines: Lines::new(&argument)?,
         finder: Finder::new("serial", "USB serial port", argument.target, |id| id != myo::dongle::USB_ID),
     }))
 }

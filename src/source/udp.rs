@@ -25,7 +25,8 @@ struct Udp {
 }
 
 pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
-    let argument = Argument::parse(text, &[&["from"][..], &lines::OPTIONS].concat())?;
+    let argument =
+        Argument::parse(text, &[&["from"][..], &lines::OPTIONS].concat())?.or_flags(options, "columns");
     let address = match argument.target.as_deref() {
         None => (Ipv4Addr::LOCALHOST, DEFAULT_PORT).into(),
         Some(text) => address(text, DEFAULT_PORT).filter(|address| address.port() != 0).with_context(|| {
@@ -35,7 +36,7 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     let sender =
         |text| self::address(text, 0).context("`from` needs the sender's address, as in from=192.168.1.20");
     let from = argument.text("from").map(sender).transpose()?;
-    Ok(Box::new(Udp { address, from, socket: None, lines: Lines::new(&argument, options)? }))
+    Ok(Box::new(Udp { address, from, socket: None, lines: Lines::new(&argument)? }))
 }
 
 /// `PORT`, `HOST` or `HOST:PORT`. Other names than `localhost` are refused, as a look-up has no time limit.

@@ -10,7 +10,7 @@ use serialport::{SerialPortInfo, SerialPortType};
 use crate::bluetooth::{self, Sighting};
 use crate::output::sphero;
 use crate::source::myo::dongle;
-use crate::source::{controller, cyton, lsl, myo, myoware};
+use crate::source::{controller, cyton, lsl, myo, myoware, serial_ports};
 
 pub const LISTEN: Duration = Duration::from_secs(4);
 
@@ -73,13 +73,6 @@ fn over_bluetooth(device: &Sighting) -> Option<Found> {
     let (kind, usage) = kinds.into_iter().find(|(kind, _)| kind.includes(device))?;
     let state = if *connected { ", connected" } else { "" };
     Some(Found { device: format!("{} {name:?}{state}", kind.name), usage })
-}
-
-/// Without the `ttyS` ports that Linux lists whether or not anything is there.
-pub(super) fn serial_ports() -> Result<Vec<SerialPortInfo>> {
-    let mut ports = serialport::available_ports()?;
-    ports.retain(|port| !port.port_name.starts_with("/dev/ttyS"));
-    Ok(ports)
 }
 
 fn on_port(port: &SerialPortInfo) -> Found {

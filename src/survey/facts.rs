@@ -5,8 +5,8 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::devices::serial_ports;
 use crate::source::myo::dongle;
+use crate::source::serial_ports;
 use crate::{bluetooth, uinput};
 
 pub struct Facts {

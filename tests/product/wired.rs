@@ -91,6 +91,17 @@ fn udp_lines_from_the_pinned_sender_only() {
 }
 
 #[test]
+fn the_flags_for_recordings_hold_for_lines_too() {
+    in_own_network(|| {
+        let mut sensor = Peer::start("muscle_sensor.py", &["udp", "5005", "127.0.0.1"]);
+        sensor.say("plug");
+        let line = "run mapping.ron --source udp --columns 3 --envelope --rate 190 --headless --dry-run";
+        let run = Run::with_arguments(ONE_MUSCLE, &line.split(' ').collect::<Vec<_>>(), &[]);
+        run.messages.wait_for(&["1 channel at 190 Hz as an envelope"]);
+    });
+}
+
+#[test]
 fn lsl_finds_the_emg_stream_and_finds_it_again() {
     in_own_network(|| {
         let mut bench = Bench::new("lsl", &["lsl", "float32", "200"]);

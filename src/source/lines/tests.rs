@@ -4,7 +4,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn lines(options: &str) -> Lines {
-    Lines::new(&Argument::parse(options, &OPTIONS).unwrap(), &Options::default()).unwrap()
+    Lines::new(&Argument::parse(options, &OPTIONS).unwrap()).unwrap()
 }
 
 /// Plays a connection of 6 s, in uneven bursts. `line` gets the time and noise from -1 to 1.

@@ -1,6 +1,6 @@
 //! `myo-dongle[:PORT][,address=ADDRESS]`, over the BLED112 that came with the band.
 
-mod bgapi;
+pub(super) mod bgapi;
 mod link;
 
 use std::collections::BTreeSet;
@@ -11,10 +11,10 @@ use link::Link;
 use serialport::{SerialPortInfo, SerialPortType};
 
 use super::{KIND, session};
-use crate::bluetooth::Choice;
+use crate::bluetooth::{Choice, address_length};
 use crate::source::argument::Argument;
 use crate::source::reconnect::keep_connected;
-use crate::source::serial::port::Finder;
+use crate::source::serial::port::{self, Finder};
 use crate::source::{Feed, Source};
 
 pub const USB_ID: (u16, u16) = (0x2458, 0x0001);
@@ -25,9 +25,8 @@ pub fn open(text: &str) -> Result<Box<dyn Source>> {
     let argument = Argument::parse(text, &["address"])?;
     let address = argument.text("address");
     if let Some(address) = address {
-        let digits = address.replace([':', '-'], "");
         ensure!(
-            digits.len() == 12 && digits.chars().all(|digit| digit.is_ascii_hexdigit()),
+            address_length(address) == Some(12),
             "`{address}` is not a Bluetooth address; write it like address=D4:5E:12:0A:33:F1"
         );
     }
@@ -41,7 +40,7 @@ pub fn is_dongle(port: &SerialPortInfo) -> bool {
 
 /// The ports that have a dongle on them.
 pub fn ports() -> Vec<String> {
-    let all = serialport::available_ports().unwrap_or_default();
+    let all = port::available().unwrap_or_default();
     all.into_iter().filter(is_dongle).map(|port| port.port_name).collect()
 }
 

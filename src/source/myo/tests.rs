@@ -67,8 +67,8 @@ fn a_session_keeps_the_band_awake_counts_faults_vibrates_and_leaves() {
                 Report::Samples(_),
                 Report::Battery(80),
                 Report::Skipped { samples: 0, packets: 1 },
-                Report::Skipped { samples: 2, packets: 0 },
                 Report::Samples(_),
+                Report::Skipped { samples: 2, packets: 0 },
             ]
         ),
         "{reports:?}"

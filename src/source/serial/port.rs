@@ -7,6 +7,17 @@ use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPor
 
 use crate::source::relay::{READ_LIMIT, read_some};
 
+/// The ports that may have something on them.
+pub fn available() -> Result<Vec<SerialPortInfo>> {
+    Ok(without_phantoms(serialport::available_ports()?))
+}
+
+/// Linux lists `ttyS` ports whether or not anything is there, and macOS lists each port twice.
+fn without_phantoms(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
+    ports.retain(|port| !["/dev/ttyS", "/dev/tty."].iter().any(|start| port.port_name.starts_with(start)));
+    ports
+}
+
 /// Finds the same device each time, even if it comes back under another port's name.
 pub struct Finder {
     kind: &'static str,
@@ -29,7 +40,7 @@ impl Finder {
     }
 
     pub fn open(&mut self, baud: u32) -> Result<Port> {
-        let name = self.choose(serialport::available_ports().unwrap_or_default())?;
+        let name = self.choose(available().unwrap_or_default())?;
         // A board with USB built in sends nothing until DTR is up.
         match serialport::new(&name, baud).timeout(READ_LIMIT).dtr_on_open(true).open() {
             Ok(link) => Ok(Port { name, link }),
@@ -48,10 +59,7 @@ impl Finder {
 
     fn choose(&mut self, ports: Vec<SerialPortInfo>) -> Result<String> {
         let mut usb = ports.into_iter().filter_map(|port| match port.port_type {
-            // macOS lists each port twice.
-            SerialPortType::UsbPort(usb) if !port.port_name.starts_with("/dev/tty.") => {
-                Some((port.port_name, usb))
-            }
+            SerialPortType::UsbPort(usb) => Some((port.port_name, usb)),
             _ => None,
         });
         if let Some(pinned) = &self.pinned {
@@ -117,6 +125,12 @@ mod tests {
             product: None,
         };
         SerialPortInfo { port_name: name.into(), port_type: SerialPortType::UsbPort(usb) }
+    }
+
+    #[test]
+    fn each_device_is_listed_once() {
+        let ports = ["/dev/ttyS0", "/dev/tty.usb1", "/dev/cu.usb1"].map(|name| usb(name, 1, "A"));
+        assert_eq!(without_phantoms(ports.to_vec()), ports[2..]);
     }
 
     #[test]

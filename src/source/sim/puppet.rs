@@ -137,7 +137,7 @@ impl Limb {
         self.ticks += 1;
         self.busy_s -= TICK_S;
         if self.busy_s <= 1e-4 {
-            self.follow();
+            self.take_up_wish();
         }
         let mut batches = [Batch::default(), Batch::default()];
         for _ in 0..BATCH_ROWS {
@@ -148,7 +148,7 @@ impl Limb {
         batches
     }
 
-    fn follow(&mut self) {
+    fn take_up_wish(&mut self) {
         let is_quick = |pose: &Pose| pose.rise_s < QUICK_RISE_S;
         if let Some(held) = self.holding {
             if self.next.is_none() && self.wanted.is_some_and(|wanted| wanted.name == held.name) {
