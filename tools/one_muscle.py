@@ -4,17 +4,17 @@ One channel is cut from each recording, dressed as a MyoWare on a 10-bit convert
 pseudo-terminal. Sinew is told the rate, as the sketch tells it, and nothing else.
 """
 
-import gzip
+import argparse
 import itertools
 import json
 import os
 import select
 import subprocess
-import sys
 import tty
 from pathlib import Path
 
 import numpy as np
+from score import Recording
 
 RATE_HZ = 200
 SIGNALS = [("raw", 200), ("envelope", 200), ("envelope", 20)]
@@ -24,14 +24,10 @@ EARLY_S, LATE_S = 0.5, 1.0
 
 def read(path: Path) -> tuple[np.ndarray, list[tuple[str, int, int]]]:
     """The samples, and each run of one label with its first and last row."""
-    with gzip.open(path, "rt") as file:
-        rows = [line.rstrip("\n").split(",") for line in file if not line.startswith("#")][1:]
-    runs, at = [], 0
-    for label, run in itertools.groupby(row[-1] for row in rows):
-        count = len(list(run))
-        runs.append((label, at, at + count))
-        at += count
-    return np.array([row[:8] for row in rows], dtype=float), runs
+    clips = Recording.read(path).clips
+    edges = list(itertools.accumulate((len(clip.rows) for clip in clips), initial=0))
+    runs = [(clip.label, first, last) for clip, first, last in zip(clips, edges, edges[1:])]
+    return np.array([row.split(",")[:8] for clip in clips for row in clip.rows], dtype=float), runs
 
 
 def dress(emg: np.ndarray, kind: str, rate_hz: int) -> np.ndarray:
@@ -82,13 +78,18 @@ def cut(path: Path, gesture: str) -> tuple[np.ndarray, list[tuple[float, float]]
 
 
 def main() -> None:
-    binary, corpus = sys.argv[1:]
-    paths = sorted(Path(corpus).glob("holds/*/wearing1.csv.gz"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("corpus", type=Path)
+    args = parser.parse_args()
+    paths = sorted(args.corpus.glob("holds/*/wearing1.csv.gz"))
+    if not paths:
+        parser.error(f"{args.corpus} holds no recordings: name the folder that contains holds/")
     takes = [cut(path, gesture) for path in paths for gesture in ("flexion", "fist")]
     for kind, rate_hz in SIGNALS:
         each, stray = [], 0
         for emg, cues in takes:
-            times = presses(binary, dress(emg, kind, rate_hz), rate_hz)
+            times = presses(args.binary, dress(emg, kind, rate_hz), rate_hz)
             counts = [int(((times > a - EARLY_S) & (times < b + LATE_S)).sum()) for a, b in cues]
             each += counts
             stray += len(times) - sum(counts)

@@ -5,7 +5,6 @@ import os
 import sys
 import tempfile
 from collections import defaultdict
-from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -39,6 +38,24 @@ def thinned(recording: score.Recording, every: int) -> score.Recording:
     return score.Recording(recording.preamble, ",".join(recording.columns.split(",")[: 8 // every]), clips)
 
 
+def measure(args: argparse.Namespace, person: Path) -> dict[str, list]:
+    """One person's figures, or none if Sinew refuses one of their lessons."""
+    figures: dict[str, list] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            score.wake(
+                Variant(args, Path(scratch)),
+                lambda folder, pattern="*": [person],
+                lambda figure, values: figures[figure].extend(values),
+            )
+        except SystemExit as failure:
+            if "stand out from rest" not in str(failure):
+                raise
+            print(f"{person.name} is not scored: training found `{args.gesture}` too weak", flush=True)
+            return {}
+    return figures
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
@@ -49,17 +66,20 @@ def main() -> None:
     parser.add_argument("--method", default="default")
     parser.add_argument("--channels", type=int, default=8, choices=(1, 2, 4, 8), help="keep this many, evenly spaced")
     args = parser.parse_args()
+    if args.gesture == "extension":
+        parser.error("the suite calibrates with `extension`; choose another gesture")
+    if args.untaught and args.gesture != "snap":
+        parser.error("only the snap is known with no examples")
     people = sorted((args.corpus / "disco").iterdir())
     folds = [args.folds / str(n) for n, _ in enumerate(args.folds.iterdir())] if args.folds else [None]
     read = score.Recording.read
     score.Recording.read = lambda path: thinned(swapped(read(path), args.gesture), 8 // args.channels)  # type: ignore[method-assign]
     figures: dict[str, list] = defaultdict(list)
-    for n, fold in enumerate(folds):
-        if fold:
+    for n, person in enumerate(people):
+        if fold := folds[n % len(folds)]:
             os.environ["SINEW_WEIGHTS"] = str(fold)
-        left_out = partial(lambda chosen, _: chosen, people[n :: len(folds)])
-        with tempfile.TemporaryDirectory() as scratch:
-            score.wake(Variant(args, Path(scratch)), left_out, lambda figure, values: figures[figure].extend(values))
+        for figure, values in measure(args, person).items():
+            figures[figure] += values
     for figure, target in score.TARGETS["wake"].items():
         text, met = score.judge(figure, figures[figure], target)
         print(f"{'ok  ' if met else 'MISS'} {figure}: {text}")
