@@ -14,6 +14,9 @@ mod command;
 mod document;
 mod drive;
 mod embed;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod gesture;
 mod guitar;
 mod learn;

@@ -1,11 +1,11 @@
 //! Devices that carry out commands, each on its own thread.
 
-mod bebop;
+pub mod bebop;
 mod gamepad;
 mod keyboard;
 mod link;
 mod mailbox;
-mod mavlink;
+pub mod mavlink;
 mod network;
 mod redial;
 mod ros;
@@ -14,7 +14,7 @@ mod ros2;
 mod schedule;
 mod simulated;
 pub mod sphero;
-mod tello;
+pub mod tello;
 mod udp;
 mod worker;
 

@@ -4,6 +4,10 @@ mod bytes;
 mod column;
 mod description;
 mod edf;
+#[cfg(any(test, fuzzing))]
+mod examples;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod prompts;
 mod summary;
 mod table;

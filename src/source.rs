@@ -5,6 +5,8 @@ pub mod controller;
 pub mod cyton;
 mod feed;
 mod file;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod lines;
 pub mod lsl;
 pub mod myo;

@@ -1,6 +1,8 @@
 //! The Parrot Bebop 2, over ARSDK 3.
 
 mod frame;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod handshake;
 mod message;
 mod protocol;

@@ -2,6 +2,8 @@
 
 mod autopilot;
 mod framing;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod pilot;
 mod protocol;
 mod request;

@@ -1,6 +1,8 @@
 //! Sphero's robots, over Bluetooth LE.
 
 mod course;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod helm;
 mod model;
 mod packet;

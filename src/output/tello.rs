@@ -1,5 +1,7 @@
 //! The Ryze Tello, over its text protocol on UDP.
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod protocol;
 
 use std::io;

@@ -4,8 +4,7 @@ mod fuzz;
 mod native;
 mod variants;
 
-use std::io::Write;
-
+use super::examples::*;
 use super::*;
 
 /// All that a file gives.
@@ -53,22 +52,4 @@ fn refusal(bytes: impl AsRef<[u8]>) -> String {
 
 fn at_rate(rate: f64) -> Options {
     Options { rate: Some(rate), ..Options::default() }
-}
-
-fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes.as_ref()).unwrap();
-    encoder.finish().unwrap()
-}
-
-/// A row of whole numbers that look like a waveform.
-fn noise(row: usize, channels: usize) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(row as u64);
-    (0..channels).map(|_| random.i32(-99..=99) as f32).collect()
-}
-
-/// `head`, and then `rows` lines in which `EMG` stands for that row's noise.
-fn table(head: &str, rows: usize, channels: usize, line: impl Fn(usize) -> String) -> String {
-    let cells = |row| noise(row, channels).iter().map(f32::to_string).collect::<Vec<_>>().join(",");
-    (0..rows).fold(head.into(), |text: String, row| text + &line(row).replace("EMG", &cells(row)) + "\n")
 }

@@ -1,5 +1,7 @@
 //! OpenBCI's Cyton board, with or without its Daisy, through its USB dongle.
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod packets;
 
 use std::time::{Duration, Instant};

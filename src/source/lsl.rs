@@ -1,6 +1,8 @@
 //! A Lab Streaming Layer inlet, for protocol 1.10 over IPv4.
 
 mod discovery;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod samples;
 mod stream;
 #[cfg(test)]

@@ -3,6 +3,8 @@
 mod codec;
 mod direct;
 pub mod dongle;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 #[cfg(test)]
 mod tests;
 

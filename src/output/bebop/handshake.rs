@@ -43,7 +43,7 @@ fn greet(address: SocketAddr, port: u16) -> io::Result<TcpStream> {
 }
 
 /// Stops at the end of the JSON, before the NUL that follows it.
-fn read_port(stream: impl Read, address: SocketAddr) -> Result<u16> {
+pub fn read_port(stream: impl Read, address: SocketAddr) -> Result<u16> {
     let mut json = serde_json::Deserializer::from_reader(io::BufReader::new(stream.take(LONGEST_REPLY)));
     let Reply { status, c2d_port } = Reply::deserialize(&mut json)
         .ok()

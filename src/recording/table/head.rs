@@ -28,6 +28,7 @@ pub struct Head {
     /// The cells of the line under the names, if it is not a row.
     pub units: Vec<String>,
     pub rows: Vec<Line>,
+    first: Vec<String>,
     values: OnceCell<Vec<Vec<f64>>>,
 }
 
@@ -83,6 +84,8 @@ impl Head {
         let column =
             |at: usize| Column::new(names.get(at).unwrap_or(&""), units.get(at).map_or("", |unit| unit));
         let columns = (0..if named.is_some() { names.len() } else { width }).map(column).collect();
+        let first = rows.iter().take(1).flat_map(|row| cells::of(&row.text, separator));
+        let first = first.take(MAX_COLUMNS).map(Into::into).collect();
         let preamble = above.into_iter().map(|line| line.text).collect();
         Ok(Self {
             separator,
@@ -91,6 +94,7 @@ impl Head {
             has_names: named.is_some(),
             units,
             rows,
+            first,
             values: OnceCell::new(),
         })
     }
@@ -124,8 +128,7 @@ impl Head {
 
     /// A column's cell in the first row.
     pub fn first(&self, column: usize) -> &str {
-        let row = self.rows.first().map(|row| cells::of(&row.text, self.separator));
-        row.and_then(|row| row.get(column).copied()).unwrap_or_default()
+        self.first.get(column).map_or("", |cell| cell)
     }
 
     /// Whether a line above the rows has `text`, which is in lower case.

@@ -1,57 +1,5 @@
 use super::*;
 
-const EPOCH: f64 = 1.7e9;
-
-fn open_bci(channels: usize, head: &str, tail: &str) -> String {
-    table(&format!("%OpenBCI Raw EEG Data\n%Sample Rate = 200.0 Hz\n{head}"), 30, channels, |row| {
-        format!("{row},EMG,{}{tail}", if row % 10 == 0 { "0.1,0.2,0.9" } else { "0,0,0" })
-    })
-}
-
-fn brain_flow(channels: usize, others: usize, rate: f64, marker: &str) -> String {
-    let line = |row: usize| {
-        let arrival = EPOCH + (row / 9 * 9) as f64 / rate * 1.1;
-        format!("{},EMG,0.1,0.2,0.9,{}{arrival:.6}{marker}", row % 256, "192,".repeat(others))
-    };
-    table("", 300, channels, line).replace(',', "\t")
-}
-
-fn open_signals() -> String {
-    let device = |position, sensors| {
-        format!(
-            r#"{{"position": {position}, "sampling rate": 1000, "sensor": {sensors}, "column": ["nSeq", "DI", "CH1", "CH2"]}}"#
-        )
-    };
-    let (a, b) = (device(1, r#"["EMG", "EDA"]"#), device(0, r#"["ECG", "EMG"]"#));
-    let head = format!("# OpenSignals Text File Format\n# {{\"a\": {a}, \"b\": {b}}}\n# EndOfHeader\n");
-    table(&head, 30, 1, |row| format!("{row}\t0\t500\tEMG\t{row}\t0\t7\t600\t"))
-}
-
-/// Motion at a quarter of the EMG's rate, whose cells run out first.
-fn delsys(head: &str, timed: bool) -> String {
-    table(head, 40, 1, |row| {
-        let cell = |rate: f64, value: &str| {
-            if timed { format!("{},{value}", row as f64 / rate) } else { value.into() }
-        };
-        let motion = [&row.to_string(), "0", "1"]
-            .map(|value| if row < 10 { cell(500.0, value) } else { String::new() });
-        format!("{},{}", cell(2000.0, "EMG"), motion.join(if timed && row >= 10 { ",," } else { "," }))
-    })
-}
-
-const EMG_WORKS: &str = "Label: S 1: EMG 1 Sampling frequency: 2.0e+003\n\nX[s],\"S 1: EMG 1\",X[s],\"S 1: ACC.X 1\",X[s],\"S 1: ACC.Y 1\",X[s],\"S 1: ACC.Z 1\"\n";
-const DISCOVER: &str = "Application:, Trigno Discover (1.7.0)\nCollection Length (seconds):, 0.02\nAvanti (1)\nsensor mode: 65\nEMG 1 (mV), ACC X (G), ACC Y (G), ACC Z (G)\n2000 Hz, 500 Hz, 500 Hz, 500 Hz\n";
-
-pub fn examples() -> Vec<String> {
-    vec![
-        open_bci(4, "", ""),
-        brain_flow(4, 5, 200.0, ",0"),
-        open_signals(),
-        delsys(EMG_WORKS, true),
-        delsys(DISCOVER, false),
-    ]
-}
-
 #[test]
 fn open_bci_of_every_age() {
     let names = "Sample Index, EXG Channel 0, EXG Channel 1, EXG Channel 2, EXG Channel 3, Accel Channel 0, \

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::*;
+use crate::recording::fuzz::{EDF, TABLE};
 
 const PIECES: &[&str] = &[
     ",",
@@ -40,18 +40,8 @@ const PIECES: &[&str] = &[
     "# grid: ",
 ];
 
-fn examples() -> Vec<Vec<u8>> {
-    let texts = formats::examples().into_iter().chain([native::FIXTURE.into(), variants::clean("", true)]);
-    let texts = texts.map(|text| text.split_inclusive('\n').take(25).collect::<String>().into_bytes());
-    texts.chain([edf::example(2), edf::example(3), gzip(native::FIXTURE)]).collect()
-}
-
 fn survive(bytes: &[u8]) {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    for options in [Options::default(), Options { columns: vec!["1".into()], ..at_rate(200.0) }] {
-        drop(Reader::open(file.path(), &options).and_then(Summary::of).map(|summary| summary.to_string()));
-    }
+    drop((TABLE.run)(bytes));
 }
 
 proptest! {
@@ -77,7 +67,7 @@ proptest! {
 
     #[test]
     fn damaged_files_never_panic(
-        example in select(examples()),
+        example in select([(TABLE.seeds)(), (EDF.seeds)()].concat()),
         edits in prop::collection::vec((any::<Index>(), 0..4u8, select(PIECES), any::<u8>()), 1..6),
     ) {
         let mut bytes = example;

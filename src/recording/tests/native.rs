@@ -1,11 +1,9 @@
 use super::*;
 use crate::signal::Grid;
 
-pub const FIXTURE: &str = include_str!("../../../tests/fixtures/recording-v1.csv");
-
 #[test]
 fn version_1_is_read_and_written_as_its_fixture() {
-    let Contents { about, take } = read(FIXTURE);
+    let Contents { about, take } = read(NATIVE);
     let grid = Some(Grid { rows: 2, columns: 2, open: true });
     assert_eq!(about.info, SensorInfo { imu: true, grid, ..SensorInfo::ring(200.0, 4) });
     assert_eq!(take.samples.emg[..5], [7.0, -33.0, -14.0, 0.5, -8.0]);
@@ -23,13 +21,13 @@ fn version_1_is_read_and_written_as_its_fixture() {
     }
     writer.finish().unwrap();
     assert!(Writer::create(&path, about.info, false).is_err());
-    assert_eq!(std::fs::read_to_string(path).unwrap(), FIXTURE);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), NATIVE);
 }
 
 #[test]
 fn no_version_is_1_and_a_newer_one_is_refused() {
-    assert_eq!(read(FIXTURE.replace("# version: 1\n", "")).shape(), read(FIXTURE).shape());
-    assert!(refusal(FIXTURE.replace("version: 1", "version: 2")).contains("upgrade Sinew"));
+    assert_eq!(read(NATIVE.replace("# version: 1\n", "")).shape(), read(NATIVE).shape());
+    assert!(refusal(NATIVE.replace("version: 1", "version: 2")).contains("upgrade Sinew"));
 }
 
 #[test]

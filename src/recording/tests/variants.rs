@@ -1,14 +1,5 @@
 use super::*;
 
-pub fn clean(head: &str, time: bool) -> String {
-    let names = "emg1,emg2,emg3,acc_x,acc_y,acc_z,gyro_x,gyro_y,gyro_z,label\n";
-    table(&format!("{head}{}{names}", if time { "time," } else { "" }), 40, 2, |row| {
-        let time = if time { format!("{:.3},", row as f64 * 0.005) } else { String::new() };
-        let motion = if row % 4 == 0 { "0.5,-0.25,0.75,10,-20.5,30" } else { ",,,,," };
-        format!("{time}EMG,{}.5,{motion},{}", row % 7, if row < 20 { "other" } else { "rest" })
-    })
-}
-
 #[test]
 fn every_ordinary_way_of_saving_gives_the_same_samples() {
     for text in [clean("# rate_hz: 200\n", false), clean("", true)] {

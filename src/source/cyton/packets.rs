@@ -92,17 +92,18 @@ impl Decoder {
     }
 }
 
+/// A packet with the same count on every channel.
+#[cfg(any(test, fuzzing))]
+pub fn packet(counter: u8, count: i32) -> Vec<u8> {
+    [&[HEADER, counter][..], &count.to_be_bytes()[1..].repeat(8), &[0; 6], &[FOOTER | (counter % 7)]].concat()
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::*;
-
-    fn packet(counter: u8, count: i32) -> Vec<u8> {
-        [&[HEADER, counter][..], &count.to_be_bytes()[1..].repeat(8), &[0; 6], &[FOOTER | (counter % 7)]]
-            .concat()
-    }
 
     fn microvolts(decoded: &Decoded) -> Vec<f32> {
         decoded.batch.emg.iter().map(|x| x.round()).collect()

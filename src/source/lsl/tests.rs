@@ -1,25 +1,12 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::fuzz::{opening, xml};
 use super::samples::Format;
 use super::*;
 
-fn xml(name: &str, kind: &str, id: &str) -> String {
-    format!(
-        "<?xml version=\"1.0\"?><info><name>{name}</name><type>{kind}</type><channel_count>2</channel_count>\
-         <channel_format>int16</channel_format><source_id>{id}</source_id><nominal_srate>200.0</nominal_srate>\
-         <uid>uid-{id}</uid><v4data_port>16572</v4data_port><desc /></info>"
-    )
-}
-
 fn stream(name: &str, kind: &str, id: &str) -> Stream {
     Stream::parse(&xml(name, kind, id), [127, 0, 0, 1].into()).unwrap()
-}
-
-/// The start of a big-endian feed whose samples are this many bytes.
-fn opening(bytes: usize) -> Vec<u8> {
-    let test = [&[2][..], &123_456.789_f64.to_be_bytes(), &vec![0; bytes]].concat();
-    [&b"LSL/110 200 OK\r\nByte-Order: 4321\r\nData-Protocol-Version: 110\r\n\r\n"[..], &test, &test].concat()
 }
 
 #[test]
