@@ -114,12 +114,8 @@ impl ProfileArg {
         Profile::path(self.profile.as_deref())
     }
 
-    /// A profile that was named must exist; the default one need not.
     fn load(&self) -> Result<Profile> {
-        match &self.profile {
-            Some(path) => Profile::load(path),
-            None => self.path().map_or_else(|_| Ok(Profile::default()), |path| Profile::load_or_new(&path)),
-        }
+        Profile::load_given(self.profile.as_deref())
     }
 
     /// Changes the profile, creating it if needed, and saves it only if `change` succeeds.

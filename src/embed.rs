@@ -139,11 +139,7 @@ impl Builder {
     }
 
     fn try_start(self) -> anyhow::Result<Bridge> {
-        let profile = match &self.profile {
-            Some(path) => Profile::load(path)?,
-            None => Profile::path(None)
-                .map_or_else(|_| Ok(Profile::default()), |path| Profile::load_or_new(&path))?,
-        };
+        let profile = Profile::load_given(self.profile.as_deref())?;
         let setup = Setup { mapping: Arc::new(Mapping::load(&self.mapping)?), profile: profile.into() };
         let has_none = self.specs.is_empty() && self.own_sources.is_empty();
         let mut sources: Vec<(_, Box<dyn Source>)> = Vec::new();

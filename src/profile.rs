@@ -59,6 +59,14 @@ impl Profile {
         if path.metadata().is_ok_and(|file| file.len() > 0) { Self::load(path) } else { Ok(Self::default()) }
     }
 
+    /// A profile that was named must exist; the default one need not.
+    pub fn load_given(given: Option<&Path>) -> Result<Self> {
+        match given {
+            Some(path) => Self::load(path),
+            None => Self::path(None).map_or_else(|_| Ok(Self::default()), |path| Self::load_or_new(&path)),
+        }
+    }
+
     pub fn save(&self, path: &Path) -> Result<()> {
         let style = ron::ser::PrettyConfig::new().depth_limit(6).compact_arrays(true).new_line("\n");
         let text = ron::ser::to_string_pretty(self, style)? + "\n";
