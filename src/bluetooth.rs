@@ -14,6 +14,7 @@ use anyhow::Result;
 pub use btleplug::api::WriteType;
 pub use choice::{Choice, address_length};
 pub use connection::Connection;
+pub use radio::PARTING_LIMIT;
 use radio::Radio;
 pub use trouble::Trouble;
 use uuid::Uuid;

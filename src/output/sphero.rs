@@ -19,7 +19,7 @@ use anyhow::{Context, Result, ensure};
 use helm::Helm;
 
 use super::{Device, News, Telemetry};
-use crate::bluetooth::{Choice, Kind, address_length};
+use crate::bluetooth::{Choice, Kind, PARTING_LIMIT, address_length};
 use crate::command::Command;
 
 pub const KIND: Kind = Kind {
@@ -32,7 +32,7 @@ pub const KIND: Kind = Kind {
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 /// A first connection that takes longer is reported.
 const A_MOMENT: Duration = Duration::from_secs(1);
-/// For dimming the light and disconnecting.
+/// For dimming the light and restoring the robot's options.
 const LEAVING_TIME: Duration = Duration::from_secs(2);
 
 /// Bluetooth calls block, so the radio has a thread of its own, and this is all that it shares.
@@ -104,7 +104,7 @@ impl Drop for Sphero {
     fn drop(&mut self) {
         self.shared.lock().0.leave();
         // BlueZ keeps a connection after its program has ended, so the radio is given time to close it.
-        let limit = Instant::now() + LEAVING_TIME;
+        let limit = Instant::now() + LEAVING_TIME + PARTING_LIMIT;
         while !self.radio.is_finished() && Instant::now() < limit {
             thread::sleep(LOOK_EVERY);
         }
