@@ -3,23 +3,9 @@
 
 mod documents;
 mod songs;
-mod steps;
 
-use anyhow::Result;
-pub(crate) use steps::{Step, script, steps};
-use tempfile::NamedTempFile;
-
+pub use crate::fuzzable::Parser;
 use crate::{output, recording, source};
-
-/// One entry point.
-pub struct Parser {
-    /// What `tools/fuzz` calls it.
-    pub name: &'static str,
-    /// Sound inputs to start from.
-    pub seeds: fn() -> Vec<Vec<u8>>,
-    /// Parses, and uses what it parsed. It fails if nothing came of the input, which is no finding.
-    pub run: fn(&[u8]) -> Result<()>,
-}
 
 /// All of them.
 pub const PARSERS: &[Parser] = &[
@@ -42,12 +28,6 @@ pub const PARSERS: &[Parser] = &[
     output::bebop::fuzz::FRAMES,
     output::mavlink::fuzz::FRAMES,
 ];
-
-pub(crate) fn file(bytes: &[u8]) -> Result<NamedTempFile> {
-    let file = NamedTempFile::new()?;
-    std::fs::write(&file, bytes)?;
-    Ok(file)
-}
 
 #[cfg(test)]
 mod tests {

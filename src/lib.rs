@@ -17,6 +17,8 @@ mod embed;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzz;
+#[cfg(any(test, fuzzing))]
+mod fuzzable;
 mod gesture;
 mod guitar;
 mod learn;

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{Parser, file};
 use crate::bridge::Setup;
 use crate::command::{Command, Velocity};
 use crate::document::Document;
 use crate::drive::Rehearsal;
+use crate::fuzzable::{Parser, file};
 use crate::gesture::DEFAULT_SENSOR;
 use crate::mapping::form::{self, Control};
 use crate::mapping::{self, Draft, Mapping};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::Parser;
+use crate::fuzzable::Parser;
 use crate::guitar::{Band, Difficulty, Entry, Judge, autoplay};
 
 pub const SONG: Parser = Parser {

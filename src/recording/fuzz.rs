@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Options, Reader, Summary, examples};
-use crate::fuzz::{Parser, file};
+use crate::fuzzable::{Parser, file};
 
 pub const TABLE: Parser = Parser {
     name: "table",

@@ -6,7 +6,7 @@ use super::Spec;
 use super::argument::Argument;
 use super::lines::{self, Lines};
 use super::sim::{Arm, Script};
-use crate::fuzz::Parser;
+use crate::fuzzable::Parser;
 use crate::recording::Options;
 
 pub const ARGUMENTS: Parser = Parser {

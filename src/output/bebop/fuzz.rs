@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use super::frame::{ACK, DATA, DATA_WITH_ACK, Frame};
 use super::handshake::read_port;
 use super::protocol::Protocol;
-use crate::fuzz::{Parser, Step, script, steps};
+use crate::fuzzable::{Parser, Step, script, steps};
 
 /// The first step is the handshake, and the rest are datagrams.
 pub const FRAMES: Parser = Parser { name: "bebop", seeds, run };

@@ -8,7 +8,7 @@ use mavlink::dialects::common::MavMessage;
 
 use super::framing::Framing;
 use super::protocol::Protocol;
-use crate::fuzz::{Parser, Step, script, steps};
+use crate::fuzzable::{Parser, Step, script, steps};
 
 /// A step is a message's id and payload, which are given a good checksum here, or else raw bytes.
 pub const FRAMES: Parser = Parser { name: "mavlink", seeds, run };

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::helm::Helm;
 use super::model::MODELS;
 use super::pilot::Pilot;
-use crate::fuzz::{Parser, Step, script, steps};
+use crate::fuzzable::{Parser, Step, script, steps};
 
 pub const REPLIES: Parser = Parser { name: "sphero", seeds, run };
 

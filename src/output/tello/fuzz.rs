@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::protocol::{Message, Protocol};
 use crate::command::Command;
-use crate::fuzz::{Parser, Step, script, steps};
+use crate::fuzzable::{Parser, Step, script, steps};
 
 pub const REPLIES: Parser = Parser { name: "tello", seeds, run };
 /// The bit of a tag that sends the bytes to the port for state.

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::packets::{Decoder, packet};
-use crate::fuzz::Parser;
+use crate::fuzzable::Parser;
 
 /// The first two bytes choose a channel, and the size of a read.
 pub const PACKETS: Parser = Parser {

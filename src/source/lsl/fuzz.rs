@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::{Inlet, Scope, Stream, choose, source_text};
-use crate::fuzz::Parser;
+use crate::fuzzable::Parser;
 
 /// The input is a stream's description, and after the first `|` its feed.
 pub const STREAM: Parser = Parser {

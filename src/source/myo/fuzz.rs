@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use super::KIND;
 use super::codec::{self, Decoder, Field, Packet};
 use super::dongle::bgapi::{Framer, Message};
-use crate::fuzz::{Parser, script, steps};
+use crate::fuzzable::{Parser, script, steps};
 use crate::source::myoware;
 
 pub const PACKETS: Parser = Parser { name: "myo", seeds, run };
