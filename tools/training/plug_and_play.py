@@ -21,6 +21,8 @@ INPUTS = len(WINDOWS) * (RING + 1)
 ORIENTATIONS = np.array([corpus.turned(np.arange(RING), n % RING, n >= RING) for n in range(2 * RING)])
 LIKENESS = 4 * len(streams.POSES)
 BATCH = 256
+# `holds` has most of the people but little of each, so the pose network draws it this much more often.
+HOLDS_WEIGHT = 2.5
 
 
 def windows(power: np.ndarray) -> np.ndarray:
@@ -164,7 +166,8 @@ def train(found: list[Examples], out: Path, steps: int = 20000) -> None:
     classes = np.concatenate([part.classes for part in found])
     weight = np.concatenate([part.weight for part in found])
     alike = np.concatenate([part.likeness for part in found])
-    draw = drawer(levels, classes, weight, steps, 0.55)
+    favoured = [part.weight * (HOLDS_WEIGHT if part.person.parent.name == "holds" else 1) for part in found]
+    draw = drawer(levels, classes, np.concatenate(favoured), steps, 0.55)
 
     def poses() -> tuple[np.ndarray, np.ndarray]:
         rows, varied = draw()

@@ -133,7 +133,8 @@ def main() -> None:
         folders = [(args.keep or Path(scratch)) / f"{fold + 1}-of-{args.folds}" for fold in range(args.folds)]
         train_missing(args.corpus, folders)
         for name in args.only:
-            sinew = Worn(args.binary, Path(scratch), BANDS.get(name, Band()))
+            # A folder of its own, or it would calibrate the profiles that the last band left.
+            sinew = Worn(args.binary, Path(tempfile.mkdtemp(dir=scratch)), BANDS.get(name, Band()))
             suite = score.plug_and_play if name in BANDS else everyday_use
             for figure, values in measure(suite, sinew, args.corpus, folders, args.people).items():
                 if target := score.TARGETS[SUITE].get(figure):
