@@ -14,6 +14,10 @@ use crate::recognize::Method;
 
 /// Two gestures are too alike when they are less than this many times as far apart as tries of one.
 const ALIKE: f32 = 1.1;
+/// At most this many of a gesture's examples are measured against the others, to find the usual distance
+/// and to find gestures that are alike. Measuring them all would take time for every pair.
+const SPREAD_PROBES: usize = 20;
+const ALIKE_PROBES: usize = 8;
 
 /// The gesture nearest to a movement.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +56,7 @@ impl Library {
         let mut measured = Vec::new();
         for gesture in 0..examples.gestures.len() {
             if library.gestures[gesture].len() > 1 {
-                measured.extend(library.distances(examples, gesture, gesture));
+                measured.extend(library.distances(examples, gesture, gesture, SPREAD_PROBES));
             }
         }
         // The prior counts as one example of each gesture.
@@ -84,15 +88,18 @@ impl Library {
     pub fn alike(&mut self, examples: &Examples) -> Vec<[Name; 2]> {
         let pairs = (0..self.gestures.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         let close = pairs.filter(|&[a, b]| {
-            let both_ways = [self.distances(examples, a, b), self.distances(examples, b, a)];
+            let both_ways =
+                [(a, b), (b, a)].map(|(from, to)| self.distances(examples, from, to, ALIKE_PROBES));
             upper_median(both_ways.into_iter().flatten()) < ALIKE * self.scatter
         });
         close.map(|pair| pair.map(|gesture| examples.gestures[gesture].name.clone())).collect()
     }
 
-    /// How far each example of one gesture is from a gesture, leaving that example out.
-    fn distances(&mut self, examples: &Examples, from: usize, to: usize) -> Vec<f32> {
-        let distances = self.gestures[from].clone().map(|template| {
+    /// How far up to `most` evenly spaced examples of one gesture are from a gesture, leaving that example out.
+    fn distances(&mut self, examples: &Examples, from: usize, to: usize, most: usize) -> Vec<f32> {
+        let all = self.gestures[from].clone();
+        let count = all.len().min(most);
+        let distances = (0..count).map(|probe| all.start + probe * all.len() / count).map(|template| {
             self.matcher.present(&examples.movements[template].frames);
             self.compare(to, Some(template)).distance
         });
@@ -107,5 +114,46 @@ impl Library {
         let nearest = &self.ranking[..self.ranking.len().div_ceil(2).min(self.matcher.neighbours())];
         let distance = nearest.iter().map(|(distance, _)| distance).sum::<f32>() / nearest.len() as f32;
         Match { gesture, template: nearest[0].1, distance: distance / self.usual_distance }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+    use crate::recognize::Taught;
+    use crate::recognize::custom::Custom;
+    use crate::source::sim::perform;
+
+    /// Counts the distances that it is asked for.
+    struct Counter(Arc<AtomicUsize>);
+
+    impl Matcher for Counter {
+        fn present(&mut self, _: &[f32]) {}
+
+        fn distance(&mut self, _: usize) -> f32 {
+            self.0.fetch_add(1, Ordering::Relaxed) as f32
+        }
+
+        fn usual_distance(&self) -> f32 {
+            1.0
+        }
+    }
+
+    #[test]
+    fn four_times_the_examples_take_four_times_the_comparisons() {
+        let [few, many] = [10, 40].map(|count| {
+            let (lesson, mut taught) =
+                (perform(&vec!["fist,left"; count].join(","), 1).forearm, Taught::default());
+            taught.learn(&Custom, &lesson).unwrap();
+            let (examples, comparisons) =
+                (Examples::cut(&taught, &lesson.info).unwrap(), Arc::<AtomicUsize>::default());
+            let matcher = Box::new(Counter(comparisons.clone()));
+            Library { matcher, ..Library::new(&examples, Method::Default).unwrap() }.alike(&examples);
+            comparisons.load(Ordering::Relaxed)
+        });
+        assert!(few > 0 && many == 4 * few, "{few} and {many}");
     }
 }
