@@ -6,12 +6,14 @@ use std::fmt;
 use serde::Serialize;
 
 use super::cue::Cue;
-use crate::gesture::Name;
+use crate::gesture::{Name, REST};
 
 /// How long after its cue a gesture may still be reported.
 const GRACE_S: f64 = 1.0;
 /// People who follow a timer start a little early.
 const LEAD_S: f64 = 0.5;
+/// No recognizer answers a movement sooner.
+const LEAST_DELAY_S: f64 = 0.1;
 /// The confusion matrix's column for an example that started nothing.
 const NOTHING: &str = "(none)";
 
@@ -51,18 +53,14 @@ impl Tally {
     ) {
         let wanted: Vec<_> = cues.iter().map(|cue| expected(&cue.label)).collect();
         let mut seen = vec![Vec::new(); cues.len()];
-        for (t, gesture) in starts {
-            let near = || {
-                let first = cues.partition_point(|cue| cue.end + GRACE_S < *t);
-                (first..cues.len()).take_while(|&at| cues[at].start - LEAD_S <= *t)
+        for (at, (t, gesture)) in starts.iter().enumerate() {
+            let unanswered = |cue: usize| wanted[cue].as_ref() == Some(gesture) && seen[cue].is_empty();
+            let answered_later = |cue: usize| {
+                let mut later = starts[at + 1..].iter().take_while(|(t, _)| *t <= cues[cue].end + GRACE_S);
+                later.any(|(_, gesture)| wanted[cue].as_ref() == Some(gesture))
             };
-            let during = near().find(|&at| (cues[at].start..cues[at].end).contains(t));
-            let owner = (near().find(|&at| wanted[at].as_ref() == Some(gesture) && seen[at].is_empty()))
-                .or(during.filter(|&at| wanted[at].is_some()))
-                .or_else(|| near().find(|&at| wanted[at].is_some()))
-                .or(during);
-            if let Some(at) = owner {
-                seen[at].push((*t, gesture));
+            if let Some(cue) = owner(cues, *t, unanswered, answered_later) {
+                seen[cue].push((*t, gesture));
             }
         }
         for ((cue, wanted), seen) in cues.iter().zip(wanted).zip(seen).filter(|((cue, _), _)| scored(cue)) {
@@ -87,6 +85,29 @@ impl Tally {
         self.delay_ms = self.delays_ms.get(self.delays_ms.len() / 2).map(|ms| ms.round());
         self.false_an_hour = (self.idle_s > 0.0).then(|| self.false_events as f64 * 3600.0 / self.idle_s);
     }
+}
+
+/// The cue that a gesture starting at `t` is charged to. `unanswered` says whether a cue wants that gesture and
+/// has had none, and `answered_later` whether a later start is the one that it wants.
+fn owner(
+    cues: &[Cue],
+    t: f64,
+    unanswered: impl Fn(usize) -> bool,
+    answered_later: impl Fn(usize) -> bool,
+) -> Option<usize> {
+    let near = cues.partition_point(|cue| cue.end + GRACE_S < t)
+        ..cues.partition_point(|cue| cue.start - LEAD_S <= t);
+    let movements = || near.clone().filter(|&at| *cues[at].label != *REST);
+    // The latest movement to have begun is the cause, unless its own gesture is still to come.
+    let cause = movements().rfind(|&at| cues[at].onset + LEAST_DELAY_S <= t);
+    let may_own = |at: usize| cause.is_none_or(|cause| at >= cause || answered_later(cause));
+    let during = near.clone().find(|&at| (cues[at].start..cues[at].end).contains(&t));
+    let under_way = during.filter(|&at| *cues[at].label != *REST);
+    (near.clone().find(|&at| unanswered(at) && may_own(at)))
+        .or(under_way)
+        .or(cause)
+        .or_else(|| movements().next_back())
+        .or(during)
 }
 
 impl fmt::Display for Tally {
@@ -139,5 +160,31 @@ mod tests {
         assert_eq!((tally.false_events, tally.false_an_hour), (2, Some(800.0)));
         assert_eq!(tally.delays_ms, [-1250.0, 2500.0]);
         assert_eq!(tally.confusion["a"], BTreeMap::from([("a".into(), 1), ("b".into(), 1)]));
+    }
+
+    /// Examples `a`, `b` and `c` of 0.4 s, one every 0.7 s. Returns what each first started.
+    fn close_together(starts: &[(f64, &str)]) -> [String; 3] {
+        let cue = |(index, label): (usize, &str)| {
+            let start = 0.7 * (index / 2) as f64 + 0.4 * (index % 2) as f64;
+            let end = start + if label == REST { 0.3 } else { 0.4 };
+            Cue { label: label.into(), index, start, end, onset: start + 0.05 }
+        };
+        let cues: Vec<_> = ["a", REST, "b", REST, "c", REST].into_iter().enumerate().map(cue).collect();
+        let (starts, mut tally): (Vec<_>, _) =
+            (starts.iter().map(|&(t, name)| (t, name.into())).collect(), Tally::default());
+        tally.add(&cues, &starts, |label| (label.len() == 1).then(|| label.clone()), |_| true);
+        assert_eq!(tally.repeated + tally.false_events, 0);
+        ["a", "b", "c"].map(|label| tally.confusion[label].keys().next().unwrap().to_string())
+    }
+
+    #[test]
+    fn a_wrong_gesture_is_charged_to_the_example_that_caused_it() {
+        assert_eq!(close_together(&[(0.45, "a"), (1.15, "x"), (1.85, "c")]), ["a", "x", "c"]);
+        assert_eq!(close_together(&[(1.0, "a"), (1.7, "c")]), [NOTHING, "a", "c"]);
+    }
+
+    #[test]
+    fn a_slow_recognizer_is_still_credited_when_the_next_example_has_begun() {
+        assert_eq!(close_together(&[(0.9, "a"), (1.6, "b"), (2.3, "c")]), ["a", "b", "c"]);
     }
 }
