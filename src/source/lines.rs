@@ -25,6 +25,10 @@ const SURVEY_S: f64 = 1.5;
 const LEAST_ROWS: usize = 8;
 /// The first rows may be numbers in a banner, long before the samples begin.
 const BANNER_ROWS: usize = 2;
+/// A measured rate is raised once lines have come this much faster for so many seconds. Lines cannot come
+/// faster than they are made, so the link was losing some when it was measured.
+const TOO_FAST: f64 = 1.1;
+const RECOUNT_S: f64 = 5.0;
 /// A flood is judged early, which bounds the memory that it takes.
 const MOST_VALUES: usize = 1 << 20;
 
@@ -56,6 +60,8 @@ struct Link {
     survey: Vec<(f64, Row)>,
     surveyed_values: usize,
     flowing: bool,
+    /// The time since which rows have been counted, and their number.
+    counted: (f64, usize),
     heard_at: f64,
 }
 
@@ -86,6 +92,7 @@ impl Lines {
 
     /// Takes bytes that arrived at `now_s`. Gives nothing until their shape is known.
     pub fn take(&mut self, bytes: &[u8], now_s: f64) -> Result<Option<(SensorInfo, Decoded)>> {
+        let is_measured = self.known_rate().is_none();
         let (link, mut decoded) = (&mut self.link, Decoded::default());
         let mut shape = self.shape.as_mut().filter(|_| link.flowing);
         for line in link.splitter.split(bytes) {
@@ -107,12 +114,18 @@ impl Lines {
             }
         }
         if let Some(shape) = shape {
+            link.counted.1 += decoded.batch.len();
+            let (seconds, rows) = (now_s - link.counted.0, link.counted.1 as f64);
+            if is_measured && seconds >= RECOUNT_S && rows / seconds > TOO_FAST * shape.info.rate_hz {
+                shape.info.rate_hz = rate::steady(rows / seconds, None).min(*RATES_HZ.end());
+                link.counted = (now_s, 0);
+            }
             return Ok(Some((shape.info, decoded)));
         }
         if self.has_seen_enough() {
             let survey = std::mem::take(&mut self.link.survey);
             self.conclude(survey)?;
-            self.link.flowing = true;
+            (self.link.flowing, self.link.counted) = (true, (now_s, 0));
         }
         Ok(None)
     }

@@ -130,3 +130,40 @@ proptest! {
         }
     }
 }
+
+/// The rate after each of 20 s of 200 lines a second, sent in packets of `size` unless `is_lost` at that time.
+fn rates(size: usize, mut is_lost: impl FnMut(f64) -> bool) -> Vec<f64> {
+    let (mut lines, mut random, mut rates) = (lines("raw"), fastrand::Rng::with_seed(1), [0.0; 20]);
+    for t in (0..4000).step_by(size).map(|row| row as f64 / 200.0).filter(|t| !is_lost(*t)) {
+        let packet = format!("{}\n", random.i8(..)).repeat(size);
+        if let Some((info, _)) = lines.take(packet.as_bytes(), t + 0.0005 * random.f64()).unwrap() {
+            rates[t as usize] = info.rate_hz;
+        }
+    }
+    rates.into()
+}
+
+#[test]
+fn lost_packets_do_not_lower_the_measured_rate() {
+    for (size, share) in [(1, 0.3), (1, 0.6), (4, 0.3), (4, 0.6)] {
+        let mut random = fastrand::Rng::with_seed(2);
+        assert_eq!(rates(size, |_| random.f64() < share)[2], 200.0, "{size} lines, {share} lost");
+    }
+    assert_eq!(rates(4, |t| (0.5..1.0).contains(&t))[2], 200.0);
+}
+
+#[test]
+fn a_link_that_delivers_on_a_beat_is_not_taken_for_a_lossy_one() {
+    let arrivals: Vec<_> = (0..75).map(|line| (f64::from(line) * 0.02 / 0.016).ceil() * 0.016).collect();
+    assert_eq!(rate::steady(rate::measure(&arrivals).unwrap(), None), 50.0);
+}
+
+#[test]
+fn a_rate_that_was_measured_too_low_is_raised_once_the_loss_ends() {
+    let mut count = 0;
+    let rates = rates(4, |t| {
+        count += 1;
+        t < 1.5 && count % 2 == 0
+    });
+    assert_eq!((rates[2], rates[19]), (100.0, 200.0));
+}
