@@ -119,11 +119,8 @@ impl ProfileArg {
     }
 
     /// Changes the profile, creating it if needed, and saves it only if `change` succeeds.
-    fn update<T>(&self, change: impl FnOnce(&mut Profile) -> Result<T>) -> Result<(T, PathBuf)> {
+    fn update<T>(&self, change: impl FnMut(&mut Profile) -> Result<T>) -> Result<(T, PathBuf)> {
         let path = self.path()?;
-        let mut profile = Profile::load_or_new(&path)?;
-        let outcome = change(&mut profile)?;
-        profile.save(&path)?;
-        Ok((outcome, path))
+        Ok((Profile::update(&path, change)?.1, path))
     }
 }

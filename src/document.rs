@@ -195,13 +195,25 @@ pub fn data_path(name: &str) -> Result<PathBuf> {
     Ok(folders.data_dir().join(name))
 }
 
+/// Waits for an advisory lock on a file's folder, which lasts until the result is dropped. The file itself
+/// cannot be locked, since saving replaces it. None where folders cannot be locked, as on Windows.
+pub fn lock_folder_of(path: &Path) -> Option<File> {
+    let (_, folder) = place(path).ok()?;
+    File::open(folder).ok().filter(|folder| folder.lock().is_ok())
+}
+
+/// The file to write, and its folder, which is created if needed. Through a link, that is the file it names.
+fn place(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned();
+    std::fs::create_dir_all(&folder)?;
+    Ok((path, folder))
+}
+
 /// Replaces a file whole or not at all, creating its folder if needed.
 pub fn save(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
     let write = || -> std::io::Result<()> {
-        // Through a link, the file that it names is the one to replace.
-        let path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
+        let (path, folder) = place(path)?;
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         if let Ok(old) = path.metadata() {
             file.as_file().set_permissions(old.permissions())?;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use anyhow::{Result, ensure};
 use serde::Serialize;
 
 /// The name of a gesture, a sensor or an output. Cheap to clone.
@@ -25,6 +26,16 @@ pub const BUILT_IN: [&str; 8] = ["fist", "left", "right", "up", "down", "rotate_
 /// Whether a label names a gesture, and not the absence of one.
 pub fn is_gesture(label: &str) -> bool {
     ![REST, OTHER].contains(&label)
+}
+
+/// Refuses a name for a new gesture that no mapping could bind.
+pub fn check_name(name: &str) -> Result<()> {
+    ensure!(
+        !name.contains(':'),
+        "a gesture cannot be called `{name}`, because a mapping reads a colon as SENSOR:GESTURE; call it `{}`",
+        name.replace(':', "_")
+    );
+    Ok(())
 }
 
 /// The gestures among some labels, each once, in order of appearance.

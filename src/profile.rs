@@ -67,6 +67,22 @@ impl Profile {
         }
     }
 
+    /// Changes the file at `path`, creating it if needed, and saves it only if `change` succeeds. If another
+    /// program saves it meanwhile, `change` is made again on what that saved, so that both are kept.
+    pub fn update<T>(path: &Path, mut change: impl FnMut(&mut Self) -> Result<T>) -> Result<(Self, T)> {
+        let stored = || document::read_bytes(path, LIMIT_MB).ok();
+        let mut changed = || -> Result<_> {
+            let mut profile = Self::load_or_new(path)?;
+            change(&mut profile).map(|outcome| (profile, outcome))
+        };
+        // Training can be slow, so the first try holds no lock.
+        let (before, first_try) = (stored(), changed()?);
+        let _lock = document::lock_folder_of(path);
+        let (profile, outcome) = if stored() == before { first_try } else { changed()? };
+        profile.save(path)?;
+        Ok((profile, outcome))
+    }
+
     pub fn save(&self, path: &Path) -> Result<()> {
         let style = ron::ser::PrettyConfig::new().depth_limit(6).compact_arrays(true).new_line("\n");
         let text = ron::ser::to_string_pretty(self, style)? + "\n";

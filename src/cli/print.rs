@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::time::Duration;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
@@ -11,6 +11,7 @@ use crate::bridge::Event;
 
 /// Events that may wait for a slow terminal or pipe. Later ones are dropped, never the commands.
 const UNPRINTED: usize = 4096;
+const PROGRESS_EVERY: Duration = Duration::from_secs(2);
 
 /// Prints a live bridge's events on a thread of its own.
 pub struct Printer {
@@ -45,12 +46,40 @@ impl Printer {
 
 /// A line of a command's result, on standard output.
 pub fn line(text: impl Display) -> Result<()> {
-    Ok(writeln!(std::io::stdout(), "{text}")?)
+    Ok(writeln!(std::io::stdout(), "{}", printable(text))?)
 }
 
 /// A line for the user, on standard error.
 pub fn note(text: impl Display) {
-    drop(writeln!(std::io::stderr(), "{text}"));
+    drop(writeln!(std::io::stderr(), "{}", printable(text)));
+}
+
+/// Escapes control characters, with which a label or a device's name could work the terminal. The escapes
+/// are JSON's, so a line of JSON keeps its meaning.
+fn printable(text: impl Display) -> String {
+    let mut shown = String::new();
+    for character in text.to_string().chars() {
+        match character {
+            '\n' | '\t' => shown.push(character),
+            _ if character.is_control() => shown += &format!("\\u{:04x}", u32::from(character)),
+            _ => shown.push(character),
+        }
+    }
+    shown
+}
+
+/// Runs a job that cannot tell how far it has got, and says every few seconds that it is still `doing` it.
+pub fn with_progress<T>(doing: &str, job: impl FnOnce() -> T) -> T {
+    let ((running, ended), began) = (sync_channel::<()>(0), Instant::now());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(PROGRESS_EVERY) == Err(RecvTimeoutError::Timeout) {
+                note(format_args!("still {doing}, {} s so far", began.elapsed().as_secs()));
+            }
+        });
+        let _running = running;
+        job()
+    })
 }
 
 /// Status always goes to standard error, so that it is seen when events are piped away.

@@ -37,13 +37,12 @@ impl Args {
         let path = self.profile.path()?;
         let mut profile = Profile::load(&path)?;
         if let Some(Action::Remove { recognizer, gesture, sensor }) = self.action {
-            let advice = wording::suggestion(&sensor, profile.bands.keys().map(|name| &**name));
-            let band = profile
-                .bands
-                .get_mut(&*sensor)
-                .with_context(|| format!("there is no sensor `{sensor}`; {advice}"))?;
-            band.forget(recognizer, gesture.as_deref())?;
-            profile.save(&path)?;
+            (profile, ()) = Profile::update(&path, |profile| {
+                let advice = wording::suggestion(&sensor, profile.bands.keys().map(|name| &**name));
+                let band = profile.bands.get_mut(&*sensor);
+                band.with_context(|| format!("there is no sensor `{sensor}`; {advice}"))?
+                    .forget(recognizer, gesture.as_deref())
+            })?;
         }
         print::line(path.display())?;
         for (sensor, band) in &profile.bands {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{ProfileArg, print};
-use crate::gesture::DEFAULT_SENSOR;
+use crate::gesture::{self, DEFAULT_SENSOR, Name};
 use crate::profile::Course;
 use crate::recognize::{Kind, Method};
 use crate::recording::{self, Options};
@@ -45,9 +45,14 @@ impl Args {
             gesture: self.gesture.map(Into::into),
             add: self.add,
         };
-        let (warnings, path) = self
-            .profile
-            .update(|profile| profile.band_mut(&self.sensor, lesson.info)?.train(&course, lesson))?;
+        let taught = lesson.gestures().into_iter();
+        let is_wanted =
+            |label: &Name| course.gesture.as_ref().map_or(course.kind != Kind::Wake, |only| only == label);
+        taught.filter(is_wanted).try_for_each(|label| gesture::check_name(&label))?;
+        let (warnings, path) = print::with_progress(&format!("training {}", course.kind), || {
+            self.profile
+                .update(|profile| profile.band_mut(&self.sensor, lesson.info)?.train(&course, lesson.clone()))
+        })?;
         for warning in warnings {
             print::note(format_args!("warning: {warning}"));
         }

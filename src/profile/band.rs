@@ -97,6 +97,14 @@ impl Band {
     /// Refuses another kind of sensor.
     pub fn check_fits(&self, info: &SensorInfo) -> Result<()> {
         let mine = &self.sensor;
+        let is_only_slower =
+            info.rate_hz < mine.rate_hz && SensorInfo { rate_hz: mine.rate_hz, ..*info }.is_like(mine);
+        ensure!(
+            info.is_like(mine) || !is_only_slower,
+            "this sensor gives {info}, and the profile was made at {rate} Hz. A link that loses packets is measured at too low a rate: \
+             if this is the same sensor, state its rate with --rate {rate}. For another sensor, train a profile of its own with --profile FILE",
+            rate = mine.rate_hz
+        );
         ensure!(
             info.is_like(mine),
             "the profile was made for another sensor ({mine}), and this one has {info}; train this sensor into a profile of its own with --profile FILE"

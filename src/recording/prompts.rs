@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use crate::gesture::{Name, REST};
+use crate::gesture::{self, Name, REST};
 
 /// The start of a rest is left unlabelled for this long, while the arm lets go.
 const LETTING_GO_S: f64 = 0.7;
@@ -29,6 +29,7 @@ impl Prompts {
                 && gestures.iter().all(|name| !name.is_empty() && !name.contains(char::is_control)),
             "give each gesture a name on one line, as in --gestures fist,open"
         );
+        gestures.iter().try_for_each(|name| gesture::check_name(name))?;
         ensure!(repeat > 0, "--repeat must be at least 1");
         ensure!(
             STEP_S.contains(&hold_s) && STEP_S.contains(&rest_s),

@@ -153,7 +153,7 @@ impl Plan {
             _ => {}
         }
         ensure!(self.is_sync() || !self.gestures.is_empty(), "Pick at least one gesture.");
-        Ok(())
+        self.gestures.iter().try_for_each(|name| gesture::check_name(name))
     }
 
     /// A band gets a wrist extension first, which is what a later day's sync aligns to.

@@ -5,6 +5,8 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use crate::support::{Peer, Run};
+
 /// A folder to run commands in, which is also the home of the default profile.
 struct Home(TempDir);
 
@@ -201,4 +203,70 @@ fn a_save_that_is_killed_half_way_leaves_the_old_file_whole() {
         .unwrap();
     assert_eq!(std::os::unix::process::ExitStatusExt::signal(&output.status), Some(25), "{output:?}");
     assert_eq!(fs::read(home.0.path().join("me.ron")).unwrap(), before);
+}
+
+#[test]
+fn two_trainings_at_once_show_progress_and_are_both_kept() {
+    let home = Home::new();
+    // While the test holds the folder, both have read the profile and neither can save it.
+    let folder = fs::File::open(&home.0).unwrap();
+    folder.lock().unwrap();
+    let trainings = ["poses", "custom"].map(|kind| {
+        let script = format!(r#"exec "$0" train {kind} day.csv --profile me.ron 2>&1"#);
+        Peer::of(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_sinew")]).current_dir(&home.0))
+    });
+    trainings.iter().for_each(|training| training.log.wait_for(&["still training"]));
+    folder.unlock().unwrap();
+    trainings.iter().for_each(|training| training.log.wait_for(&["saved"]));
+    let listed = home.run("profile --profile me.ron").unwrap();
+    assert!(listed.contains("poses: ") && listed.contains("custom: "), "{listed}");
+}
+
+#[test]
+fn a_profile_that_takes_longer_to_fit_than_a_sensor_may_be_silent_runs_live() {
+    let home = Home::new();
+    home.record("many.csv", 8, 0, &["grip", "point"].repeat(300));
+    home.run("train custom many.csv --profile me.ron").unwrap();
+    let mapping = r#"(version: 1, recognizers: [Custom], safety: (lost_after_s: 0.1), outputs: { "keys": Keyboard },
+        bindings: [(on: "grip", to: "keys", action: Tap("G"))])"#;
+    let line = format!(
+        "run mapping.ron --headless --dry-run --profile {0}/me.ron --source file:{0}/many.csv",
+        home.0.path().display()
+    );
+    Run::with_arguments(mapping, &line.split(' ').collect::<Vec<_>>(), &[]).events.wait_for(&[r#""press""#]);
+}
+
+#[test]
+fn a_label_that_no_mapping_could_bind_is_not_trained() {
+    let home = Home::new();
+    home.record("colon.csv", 8, 0, &["grip", "left:grip"]);
+    let error = home.run("train poses colon.csv").unwrap_err();
+    assert!(error.contains("call it `left_grip`"), "{error}");
+    home.run("train poses colon.csv --gesture grip").unwrap();
+}
+
+#[test]
+fn escape_codes_in_a_label_never_reach_the_terminal() {
+    let home = Home::new();
+    let day = fs::read_to_string(home.0.path().join("day.csv")).unwrap();
+    fs::write(home.0.path().join("day.csv"), day.replace("grip", "\u{1b}[2Jgrip\u{9b}0m")).unwrap();
+    home.run("train poses day.csv").unwrap();
+    let replay = "replay day.csv --recognizer poses";
+    for words in
+        ["inspect day.csv", "profile", "eval day.csv --recognizer poses", replay, "profile remove poses x"]
+    {
+        let shown = home.run(words).unwrap_or_else(|error| error);
+        assert!(shown.contains("[2Jgrip") && !shown.contains(['\u{1b}', '\u{9b}']), "{words}: {shown:?}");
+    }
+    let json = home.run(&format!("{replay} --json")).unwrap();
+    let mut events = json.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    assert!(!json.contains('\u{9b}') && events.any(|event| event["gesture"] == "\u{1b}[2Jgrip\u{9b}0m"));
+}
+
+#[test]
+fn a_rate_below_the_profiles_is_put_down_to_lost_packets_first() {
+    let home = Home::new();
+    home.run("train poses day.csv").unwrap();
+    let error = home.run("replay day.csv --recognizer poses --rate 120").unwrap_err();
+    assert!(error.contains("loses packets") && error.contains("--rate 200"), "{error}");
 }

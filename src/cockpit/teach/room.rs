@@ -136,12 +136,10 @@ impl Room {
     }
 
     /// Changes the file as it is now, whoever has written it since the page read it.
-    fn save(&mut self, change: impl FnOnce(&mut Profile) -> Result<String> + Send + 'static) {
+    fn save(&mut self, change: impl Fn(&mut Profile) -> Result<String> + Send + 'static) {
         let path = self.path.clone();
         self.saving = Some(Chore::start(move || {
-            let mut profile = Profile::load_or_new(&path)?;
-            let news = change(&mut profile).context("nothing was changed")?;
-            profile.save(&path).map(|()| (profile, news))
+            Profile::update(&path, |profile| change(profile).context("nothing was changed"))
         }));
     }
 
