@@ -2,19 +2,23 @@
 
 mod arbitrate;
 mod buttons;
+mod clock;
 mod condition;
 mod controller;
 mod emit;
 mod event;
+mod fit;
 mod flow;
 mod gate;
 mod guard;
 mod health;
 mod ingest;
+mod lag;
 mod map;
 mod news;
 mod outputs;
 mod recognize;
+mod reload;
 mod roster;
 mod sensors;
 mod snapshot;
@@ -27,21 +31,31 @@ use anyhow::Result;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::SingleThreadedExecutor;
+use clock::Clock;
 use emit::Open;
+use event::Log;
+#[cfg(test)]
+pub use event::Slept;
 pub use event::{Dropped, Event, What};
-use event::{Log, Slept};
+pub use fit::{Fit, Fitter};
 pub use flow::Setup;
 use flow::{Flow, Halt, Stage, Step};
 use gate::Gate;
-use ingest::{AllowedSilence, Clock, Sensor};
+use ingest::{AllowedSilence, Sensor};
+use map::Mapper;
 use recognize::Watcher;
+pub use reload::Reload;
 pub use snapshot::{SensorView, Snapshot};
 
 use crate::command::{PadState, Target};
-use crate::gesture::{Gesture, Name};
+use crate::gesture::Name;
 use crate::mapping::Action;
 use crate::output::Link;
 use crate::source::Report;
+
+/// A live driver sets the clock more often than this. Any longer between two readings is the bridge's own
+/// delay, in which it could not have heard a sensor.
+const LONGEST_STEP_S: f64 = 0.1;
 
 /// Starts opening a device, or gives None to leave it closed.
 pub trait Opener: Fn(&Target) -> Result<Option<Link>> + Send + 'static {}
@@ -53,6 +67,7 @@ pub struct Bridge {
     step: Schedule,
     sensors: QueryState<(Entity, &'static Sensor)>,
     open: Box<dyn Opener>,
+    fitter: Fitter,
     /// Why each absent sensor is absent, so that a retry that fails the same way is not news.
     excuses: HashMap<Name, String>,
 }
@@ -83,8 +98,8 @@ impl Bridge {
         }
         step.set_executor(SingleThreadedExecutor::new());
         world.resource_mut::<Gate>().set_gesture(setup.wake_gesture());
-        let mut bridge =
-            Self { sensors: world.query(), world, step, open: Box::new(open), excuses: HashMap::new() };
+        let (open, fitter) = (Box::new(open), Box::new(Fit::at_once));
+        let mut bridge = Self { sensors: world.query(), world, step, open, fitter, excuses: HashMap::new() };
         let links = bridge.open_new_outputs(&setup)?;
         bridge.set_outputs(&setup, links);
         Ok(bridge)
@@ -117,9 +132,19 @@ impl Bridge {
         self.advance();
     }
 
-    /// Sets the clock that the watchdog reads, in seconds. Set it before reporting what arrived then.
+    /// Changes how recognizers are fitted. Unless they are fitted at once, call [`Bridge::take_fits`] often.
+    pub fn set_fitter(&mut self, fitter: Fitter) {
+        self.fitter = fitter;
+    }
+
+    /// Sets the clock that watchdogs and timers read, in seconds. Set it before reporting what arrived
+    /// then. If it is never set, as in a replay, timers count samples.
     pub fn set_clock(&mut self, seconds: f64) {
-        self.world.resource_mut::<Clock>().0 = seconds;
+        let own_delay = self.world.resource_mut::<Clock>().set(seconds) - LONGEST_STEP_S;
+        if own_delay > 0.0 {
+            let mut sensors = self.world.query::<&mut Sensor>();
+            sensors.iter_mut(&mut self.world).for_each(|mut sensor| sensor.excuse_silence(own_delay));
+        }
     }
 
     /// Lets a sensor be silent for this long, whatever the mapping says.
@@ -135,13 +160,13 @@ impl Bridge {
         }
     }
 
-    /// When the watchdog next needs [`Bridge::advance`], if no sample comes first.
-    pub fn deadline(&mut self) -> Option<f64> {
+    /// Seconds from the clock's last setting until a watchdog or an action needs [`Bridge::advance`].
+    pub fn next_due_in(&mut self) -> Option<f64> {
         let silence_s = self.world.resource::<AllowedSilence>().under(self.setup());
-        self.sensors
-            .iter(&self.world)
-            .filter_map(|(_, sensor)| sensor.deadline(silence_s))
-            .min_by(f64::total_cmp)
+        let clock = self.world.resource::<Clock>();
+        let losses = self.sensors.iter(&self.world).filter_map(|(_, sensor)| sensor.deadline(silence_s));
+        let action = self.world.resource::<Mapper>().next_due().map(|due| due - clock.timers);
+        losses.map(|at| at - clock.wall).chain(action).min_by(f64::total_cmp)
     }
 
     /// Takes the events so far.
@@ -156,7 +181,8 @@ impl Bridge {
 
     /// Names the gestures that the connected sensors cannot give. Fails if they could never wake Sinew.
     pub fn announce(&mut self) -> Result<()> {
-        let given = gestures(self.world.query::<&Watcher>().iter(&self.world));
+        let mut watchers = self.world.query::<&Watcher>();
+        let given: Vec<_> = watchers.iter(&self.world).flat_map(|watcher| watcher.gestures.clone()).collect();
         for (gesture, detail) in self.setup().unavailable(&given)? {
             self.tell(What::Unavailable { gesture, detail });
         }
@@ -181,42 +207,6 @@ impl Bridge {
         Ok(())
     }
 
-    /// Releases and stops everything, then runs another mapping or profile. Devices that are in
-    /// both stay open. On an error nothing has changed.
-    pub fn reload(&mut self, setup: Setup) -> Result<()> {
-        setup.check()?;
-        let mut rosters = Vec::new();
-        // Fitting recognizers takes time, and running ones keep what they have learnt.
-        if !self.setup().recognizes_like(&setup) {
-            for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {
-                let members = setup.recognizers(name, *signal.info())?.into_iter();
-                let watchers: Vec<_> = members.map(|member| Watcher::new(entity, name, member)).collect();
-                rosters.push((entity, setup.signal(name, *signal.info())?, watchers));
-            }
-        }
-        if !rosters.is_empty() {
-            setup.unavailable(&gestures(rosters.iter().flat_map(|(.., watchers)| watchers)))?;
-        }
-        let links = self.open_new_outputs(&setup)?;
-        self.advance();
-        for (entity, signal, watchers) in rosters {
-            self.restart(entity, signal);
-            self.set_watchers(entity, watchers);
-        }
-        self.halt(Halt::Reload);
-        let mut gate = self.world.resource_mut::<Gate>();
-        let was_asleep = gate.is_asleep();
-        gate.set_gesture(setup.wake_gesture());
-        match (was_asleep, gate.is_asleep()) {
-            (false, true) => self.tell(What::Sleep { reason: Slept::Reload }),
-            (true, false) => self.tell(What::Wake),
-            _ => {}
-        }
-        self.set_outputs(&setup, links);
-        self.world.insert_resource(setup);
-        Ok(())
-    }
-
     /// Ends every gesture, releases every key, and stops, then lands, every vehicle.
     pub fn finish(&mut self) {
         self.advance();
@@ -227,6 +217,11 @@ impl Bridge {
     /// Whether every output has settled or run out of time, after [`Bridge::finish`].
     pub fn has_closed(&mut self) -> bool {
         self.world.query::<&Open>().iter(&self.world).all(|open| open.0.is_closed())
+    }
+
+    /// Stops waiting for outputs to settle, after [`Bridge::finish`].
+    pub fn hurry_closing(&mut self) {
+        self.world.query::<&Open>().iter(&self.world).for_each(|open| open.0.hurry());
     }
 
     fn halt(&mut self, halt: Halt) {
@@ -242,8 +237,4 @@ impl Bridge {
             self.world.despawn(entity);
         }
     }
-}
-
-fn gestures<'a>(watchers: impl Iterator<Item = &'a Watcher>) -> Vec<Gesture> {
-    watchers.flat_map(|watcher| watcher.gestures.clone()).collect()
 }

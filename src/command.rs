@@ -35,7 +35,7 @@ pub enum Command {
     },
     /// Move at this velocity until told otherwise.
     Move(Velocity),
-    /// Stand still; a drone hovers.
+    /// Stand still. A drone hovers, and one that has not left the ground gives up its take-off.
     Stop,
     /// Take the way that it faces as forward. Only a vehicle that steers by a fixed heading needs it.
     Aim,
@@ -46,6 +46,13 @@ pub enum Command {
     /// Never an event.
     #[serde(skip)]
     Notice(Notice),
+}
+
+impl Command {
+    /// Whether it is a move at no speed, which is how a move ends.
+    pub fn is_standstill(&self) -> bool {
+        *self == Self::Move(Velocity::default())
+    }
 }
 
 /// Something for an output to show or pass on.

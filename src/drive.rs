@@ -8,6 +8,7 @@ mod record;
 mod rehearsal;
 mod replay;
 mod session;
+mod signals;
 mod sources;
 mod watch;
 
@@ -17,4 +18,5 @@ pub use record::{Recorder, record};
 pub use rehearsal::Rehearsal;
 pub use replay::replay;
 pub use session::{Session, Sighting};
+pub use signals::catch_signals;
 pub use watch::watch;

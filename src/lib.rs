@@ -24,6 +24,7 @@ mod guitar;
 mod learn;
 mod mapping;
 mod output;
+mod planted;
 mod profile;
 mod recognize;
 mod recording;

@@ -14,11 +14,13 @@ mod ros2;
 mod schedule;
 mod simulated;
 pub mod sphero;
+#[cfg(test)]
+pub mod stand_in;
 pub mod tello;
 mod udp;
 mod worker;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 pub use link::Link;
@@ -39,6 +41,20 @@ pub enum News {
     /// until its status changes, so that it stands still when it comes back.
     Lost(String),
     Telemetry(Telemetry),
+    /// The output is closing, and waits up to this long for its drone to land.
+    AwaitingLanding(Duration),
+    /// The output has closed without showing that it is released, at a stand and on its way down.
+    NotAtRest,
+}
+
+impl News {
+    /// The same status, with more to say.
+    fn with_note(mut self, note: &str) -> Self {
+        if let Self::Ready(text) | Self::Trouble(text) | Self::Lost(text) = &mut self {
+            *text += &format!("; {note}");
+        }
+        self
+    }
 }
 
 /// What a vehicle says of itself.
@@ -91,6 +107,11 @@ trait Device {
 
     /// Whether it can be left alone: no key down, at a stand, and on the ground or surely landing.
     fn is_settled(&self) -> bool;
+
+    /// How long closing waits for a drone to be settled. With None, the usual few seconds will do.
+    fn landing_time(&self) -> Option<Duration> {
+        None
+    }
 }
 
 /// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
@@ -101,16 +122,16 @@ fn open_device(target: &Target) -> Result<Box<dyn Device>> {
         Target::Gamepad => gamepad::open()?,
         Target::Udp { address } => Box::new(udp::Udp::open(address)?),
         Target::Bebop { address } => Box::new(bebop::Bebop::open(address)?),
-        Target::Mavlink { address, take_off_height, system } => {
-            Box::new(mavlink::Mavlink::open(address, *take_off_height, *system)?)
+        Target::Mavlink { address, take_off_height, system, local_port } => {
+            Box::new(mavlink::Mavlink::open(address, *take_off_height, *system, *local_port)?)
         }
         Target::Tello { address } => Box::new(tello::Tello::open(address)?),
         Target::Sphero { name } => Box::new(sphero::Sphero::open(name.as_deref().unwrap_or_default())?),
         Target::Ros1 { topic, gesture_topic, stamped } => {
             ros1::open(ros::Topics::new(topic, gesture_topic, *stamped))?
         }
-        Target::Ros2 { topic, gesture_topic, stamped, domain } => {
-            ros2::open(ros::Topics::new(topic, gesture_topic, *stamped), *domain)?
+        Target::Ros2 { topic, gesture_topic, stamped, zero_stamp, domain } => {
+            ros2::open(ros::Topics::new(topic, gesture_topic, *stamped), *zero_stamp, *domain)?
         }
     })
 }

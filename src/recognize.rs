@@ -26,8 +26,8 @@ use crate::signal::{SensorInfo, Signal};
 
 /// Watches one sensor and says, tick by tick, which gestures are being made.
 ///
-/// The bridge turns changes of [`State`] into events, so every start gets its end. After a gap in
-/// the signal it builds a new recognizer.
+/// The bridge turns changes of [`State`] into events, so every start gets its end. After a gap of
+/// up to a minute the recognizer carries on, with its readings cleared and the signal spliced.
 pub trait Recognizer: Send + Sync {
     /// The gestures that it can report on its sensor. They never change.
     fn gestures(&self) -> Vec<Name>;

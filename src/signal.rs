@@ -1,9 +1,11 @@
 //! Samples, and the filtered, aligned view of them that every recognizer shares.
 
+mod activity;
 mod alignment;
 mod attitude;
 mod bicubic;
 mod biquad;
+mod crosstalk;
 mod filter;
 mod history;
 mod map;
@@ -13,6 +15,7 @@ mod shift;
 #[cfg(test)]
 mod tests;
 
+pub use activity::{Activity, Hand, Noise};
 pub use alignment::Alignment;
 pub use attitude::{Attitude, roll_of, wrapped};
 pub use biquad::Biquad;

@@ -2,10 +2,11 @@
 
 use bevy_ecs::prelude::*;
 
+use super::Bridge;
+use super::clock::Clock;
 use super::event::{Log, Slept, What};
 use super::flow::{Flow, Halt};
 use super::gate::Gate;
-use super::{Bridge, Opener, Setup};
 
 impl Bridge {
     /// Releases every key, stops every vehicle, and sleeps.
@@ -22,19 +23,11 @@ impl Bridge {
 
     /// A mapping with no wake gesture is always awake.
     pub fn set_awake(&mut self, awake: bool) {
+        let now = self.world.resource::<Clock>().timers;
         self.with_flow(|world, flow, log| match world.resource_mut::<Gate>().into_inner() {
-            gate if awake => gate.wake(log),
+            gate if awake => gate.wake(now, log),
             gate => gate.sleep(Slept::Button, flow, log),
         });
-    }
-
-    /// Closes every output, and starts another setup asleep on the same sensors.
-    pub fn replace(&mut self, setup: Setup, open: Box<dyn Opener>) -> anyhow::Result<()> {
-        self.set_awake(false);
-        self.halt(Halt::Reload);
-        self.close_outputs(|_| true);
-        self.open = open;
-        self.reload(setup)
     }
 
     /// Changes the world between two steps.

@@ -3,25 +3,26 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::clock::Clock;
 use super::controller::Pad;
 use super::event::Log;
 use super::flow::{Flow, Stage, Step};
-use super::ingest::{Clock, Presence, Sensor};
+use super::ingest::{Presence, Sensor};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Step, condition.in_set(Stage::Condition));
 }
 
-/// Sensors' own clocks drift apart, so time follows the first live one. With none live it follows
-/// the driver's clock, so that a drone still lands.
+/// Sensors' own clocks drift apart, so signal time follows the first live one. With none live it
+/// follows the driver's clock, so that a gamepad's buttons can still be timed.
 fn condition(
     mut sensors: Query<(Entity, &mut Sensor)>,
     flow: Res<Flow>,
-    (clock, pad): (Res<Clock>, Res<Pad>),
+    (mut clock, pad): (ResMut<Clock>, Res<Pad>),
     mut last_clock: Local<f64>,
     mut log: ResMut<Log>,
 ) {
-    let elapsed = (clock.0 - std::mem::replace(&mut *last_clock, clock.0)).max(0.0);
+    let elapsed = clock.wall - std::mem::replace(&mut *last_clock, clock.wall);
     let first =
         |presence| sensors.iter().find(|(_, sensor)| sensor.presence == presence).map(|(entity, _)| entity);
     let leader = first(Presence::Live);
@@ -30,13 +31,15 @@ fn condition(
     }
     if let Some((entity, mut sensor)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {
         let before = sensor.signal.time();
-        sensor.take_tick();
+        sensor.take_tick(&clock);
         sensor.signal.tick();
         if let Some(imu) = sensor.signal.imu() {
             sensor.attitude.step(imu);
         }
         if leader == Some(entity) {
-            log.now += sensor.signal.time() - before;
+            let seconds = sensor.signal.time() - before;
+            log.now += seconds;
+            clock.count_tick(seconds, sensor.lag.is_ahead());
         }
     }
 }

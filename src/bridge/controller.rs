@@ -3,6 +3,7 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::clock::Clock;
 use super::event::{Log, Slept, What};
 use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
 use super::gate::Gate;
@@ -39,7 +40,7 @@ pub(super) struct Pad {
 }
 
 fn read_buttons(
-    setup: Res<Setup>,
+    (setup, clock): (Res<Setup>, Res<Clock>),
     pad: ResMut<Pad>,
     mut gate: ResMut<Gate>,
     flow: ResMut<Flow>,
@@ -53,7 +54,7 @@ fn read_buttons(
     pad.fresh.clear();
     let Some(controller) = setup.mapping.controller.as_ref().filter(|_| now != before) else { return };
     pad.used = true;
-    gate.keep_awake(log.now);
+    gate.keep_awake(clock.timers);
     for &button in Button::ALL.iter().filter(|&&button| now.is_down(button) && !before.is_down(button)) {
         if controller.stop == Some(button) {
             flow.raise(Halt::Stop);
@@ -64,7 +65,7 @@ fn read_buttons(
         } else if controller.wake != button || setup.mapping.wake.is_none() {
             pad.fresh.push(button);
         } else if gate.is_asleep() {
-            gate.wake(&mut log);
+            gate.wake(clock.timers, &mut log);
         } else {
             gate.sleep(Slept::Button, flow, &mut log);
         }

@@ -25,16 +25,17 @@ pub(super) struct Open(pub Link);
 struct Shown(Option<bool>);
 
 fn emit(outputs: Query<(&Output, Option<&Open>)>, mut flow: ResMut<Flow>, mut log: ResMut<Log>) {
+    if flow.halt.is_some() {
+        // Only a device knows what it has yet to finish, such as a long text or a take-off.
+        outputs.iter().filter_map(|(_, open)| open).for_each(|Open(link)| link.send(Command::Stop));
+    }
     for (entity, command) in flow.commands.drain(..) {
         let Ok((output, open)) = outputs.get(entity) else { continue };
         if let Some(Open(link)) = open {
             link.send(command.clone());
         }
+        let command = if command.is_standstill() { Command::Stop } else { command };
         log.tell(What::Command { output: output.name.clone(), command });
-    }
-    if flow.halt.is_some() {
-        // Only a device knows what it has yet to finish, such as a long text.
-        outputs.iter().filter_map(|(_, open)| open).for_each(|Open(link)| link.send(Command::Stop));
     }
     flow.clear();
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use bevy_ecs::prelude::*;
 use serde::Serialize;
 
+use super::clock::is_due;
 use super::health::Health;
 use crate::command::{Command, Velocity};
 use crate::gesture::{Gesture, Name, Phase};
@@ -84,7 +85,7 @@ pub enum Dropped {
     Outranked,
     /// It was part of the wake gesture.
     Waking,
-    /// It may have begun before its sensor came back.
+    /// It may be seconds old, left over from before a halt, or only noise. It can still stop or land a vehicle.
     Stale,
 }
 
@@ -185,7 +186,7 @@ fn describe(command: &Command) -> String {
 /// Events not yet taken, and the time that new ones get.
 #[derive(Resource, Default)]
 pub(super) struct Log {
-    /// Signal time in seconds. Every timer but the watchdog runs on it.
+    /// Signal time in seconds. Events carry it, and gestures are measured in it.
     pub now: f64,
     pub events: Vec<Event>,
     /// What outputs may pass on to other programs: nothing that was made while asleep.
@@ -209,8 +210,8 @@ impl Log {
         Event { t: (self.now * 1e6).round() / 1e6, what }
     }
 
-    /// Whether a deadline has come, allowing for rounding in the sum that set it.
+    /// Whether a deadline in signal time has come.
     pub fn reached(&self, deadline: f64) -> bool {
-        self.now >= deadline - 1e-6
+        is_due(self.now, deadline)
     }
 }

@@ -75,20 +75,33 @@ pub enum Halt {
     Exit,
 }
 
+impl Halt {
+    /// Whether a gesture that is under way can still go on to land a drone.
+    pub fn spares_landings(self) -> bool {
+        matches!(self, Self::Stop | Self::SignalLost | Self::Land)
+    }
+}
+
 /// Emptied at the end of every step.
 #[derive(Resource, Default)]
 pub struct Flow {
     /// The sensor that has a tick in this step.
     pub ticking: Option<Entity>,
     pub halt: Option<Halt>,
+    /// A sensor has just been lost for long enough that Sinew sleeps.
+    pub is_long_loss: bool,
     /// From the wake recognizers.
     pub wake_edges: Vec<Edge>,
     /// From all the others. Stops are taken from here, where nothing has silenced them.
     pub recognized: Vec<Edge>,
+    /// Gestures that start again because their sensor is back, with the seconds that each had been held.
+    pub resumed: Vec<(Gesture, f64)>,
     /// What the hierarchy let through.
     pub ranked: Vec<Edge>,
     /// What the gate let through.
     pub admitted: Vec<Edge>,
+    /// What the gate let through only to land a drone or to put Sinew to sleep.
+    pub stale: Vec<Edge>,
     /// Vehicles whose moves are over, whatever gesture is held.
     pub interrupted: Vec<Name>,
     /// What the bindings ask of each output.
@@ -103,10 +116,10 @@ impl Flow {
     }
 
     pub fn clear(&mut self) {
-        (self.ticking, self.halt) = (None, None);
-        for edges in [&mut self.wake_edges, &mut self.recognized, &mut self.ranked, &mut self.admitted] {
-            edges.clear();
-        }
+        (self.ticking, self.halt, self.is_long_loss) = (None, None, false);
+        let Self { wake_edges, recognized, ranked, admitted, stale, .. } = self;
+        [wake_edges, recognized, ranked, admitted, stale].into_iter().for_each(Vec::clear);
+        self.resumed.clear();
         self.interrupted.clear();
         self.orders.clear();
         self.commands.clear();

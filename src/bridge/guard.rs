@@ -3,16 +3,20 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::clock::Clock;
 use super::controller::Pad;
-use super::event::Log;
 use super::flow::{Flow, Halt, Setup, Stage, Step};
 use super::gate::Gate;
-use super::ingest::{Presence, Sensor};
+use super::ingest::Sensor;
 use super::news::Inbox;
 use crate::command::{Axis, Command, Family, Key, Target, Velocity};
 use crate::gesture::Name;
 use crate::mapping::Safety;
 use crate::output::{Flight, Telemetry};
+use crate::planted::Bug;
+
+/// How long every sensor must work without a break before a lost signal's landing is called off.
+const STEADY_S: f64 = 3.0;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Step, guard.in_set(Stage::Guard));
@@ -28,8 +32,10 @@ pub(super) struct Output {
     /// The axes that are off centre.
     pushed: Vec<(Axis, f32)>,
     velocity: Velocity,
+    /// From a take-off or a move until a landing. Reports do not clear it, since they may be out of date.
     may_be_flying: bool,
     flight: Option<Flight>,
+    /// When, on the timers' clock, it lands because a sensor was lost.
     land_at: Option<f64>,
     /// A drone whose battery is too low to fly on.
     drained: bool,
@@ -57,10 +63,7 @@ impl Output {
 
     /// Takes what the vehicle says of itself. Returns whether its battery has just run low.
     pub fn hear(&mut self, telemetry: Telemetry, safety: &Safety) -> bool {
-        // A report of being landed may be older than a take-off, unless the drone was seen in the air.
-        if std::mem::replace(&mut self.flight, telemetry.flight).is_some_and(|was| was != Flight::Landed) {
-            self.may_be_flying &= telemetry.flight != Some(Flight::Landed);
-        }
+        self.flight = telemetry.flight;
         let low = telemetry.battery_percent.is_some_and(|percent| percent < safety.land_below_percent);
         let drained = low && self.target.family() == Family::Drone;
         !std::mem::replace(&mut self.drained, drained) && drained
@@ -93,8 +96,7 @@ impl Output {
             Command::Move(_) | Command::TakeOff if self.drained => self.steer(Velocity::default(), send),
             Command::Move(velocity) => {
                 // Steering a drone that someone else launched makes it Sinew's to land.
-                let may_be_up = self.target.family() == Family::Drone
-                    && matches!(self.flight, None | Some(Flight::Flying));
+                let may_be_up = self.target.family() == Family::Drone && self.flight != Some(Flight::Landed);
                 self.may_be_flying |= may_be_up && velocity != Velocity::default();
                 self.steer(limit(velocity, safety), send);
             }
@@ -104,16 +106,22 @@ impl Output {
             }
             Command::TakeOff | Command::Land | Command::CutMotors => {
                 self.steer(Velocity::default(), send);
-                (self.may_be_flying, self.land_at) = (order == Command::TakeOff, None);
+                match order {
+                    Command::TakeOff => self.may_be_flying = true,
+                    Command::Land => (self.may_be_flying, self.land_at) = (false, None),
+                    // A cut can be lost on the way, and leave the drone flying.
+                    _ => {}
+                }
                 send(order);
             }
             Command::Type { .. } | Command::Aim | Command::Notice(_) => send(order),
         }
     }
 
+    /// The end of a move goes as a zero velocity, because `Stop` would also abandon a take-off.
     fn steer(&mut self, velocity: Velocity, send: &mut impl FnMut(Command)) {
         if std::mem::replace(&mut self.velocity, velocity) != velocity {
-            send(if velocity == Velocity::default() { Command::Stop } else { Command::Move(velocity) });
+            send(Command::Move(velocity));
         }
     }
 
@@ -138,33 +146,40 @@ fn limit(velocity: Velocity, safety: &Safety) -> Velocity {
 fn guard(
     mut outputs: Query<(Entity, &mut Output)>,
     sensors: Query<&Sensor>,
-    (setup, gate, pad, log): (Res<Setup>, Res<Gate>, Res<Pad>, Res<Log>),
+    (setup, gate, pad, clock): (Res<Setup>, Res<Gate>, Res<Pad>, Res<Clock>),
     flow: ResMut<Flow>,
 ) {
     let (Flow { halt, orders, commands, .. }, safety) = (flow.into_inner(), &setup.mapping.safety);
-    let signal_is_back = || sensors.iter().all(|sensor| sensor.presence == Presence::Live);
+    let all_work_for = |seconds: f64| {
+        sensors.iter().all(|sensor| sensor.working_since.is_some_and(|since| clock.reached(since + seconds)))
+    };
+    let none_works = !sensors.is_empty() && sensors.iter().all(|sensor| sensor.working_since.is_none());
+    let steady_s = if Bug::BriefSignalCancelsLanding.is_planted() { 0.0 } else { STEADY_S };
     for (entity, mut output) in &mut outputs {
         let send = &mut |command| commands.push((entity, command));
-        if halt.is_some() || gate.is_asleep() {
+        let is_halted = halt.is_some() || gate.is_asleep();
+        if is_halted {
             output.release_and_stop(send);
-        } else {
-            let name = output.name.clone();
-            for (_, order) in orders.iter().filter(|(to, _)| *to == name) {
+        }
+        for (to, order) in orders.iter().filter(|(_, order)| !is_halted || *order == Command::Land) {
+            if *to == output.name {
                 output.obey(order.clone(), safety, send);
             }
         }
-        if *halt == Some(Halt::SignalLost) && output.may_be_flying {
-            output.land_at.get_or_insert(log.now + safety.land_after_s);
-        } else if output.land_at.is_some() && signal_is_back() {
+        if output.may_be_flying && (*halt == Some(Halt::SignalLost) || none_works) {
+            output.land_at.get_or_insert(clock.timers + safety.land_after_s);
+        }
+        if output.land_at.is_some() && all_work_for(steady_s) {
             output.land_at = None;
         } else if output.land_at.is_some() && pad.driving {
             // Somebody is bringing it home by hand.
-            output.land_at = Some(log.now + safety.land_after_s);
+            output.land_at = Some(clock.timers + safety.land_after_s);
         }
-        let must_land = *halt == Some(Halt::Exit) || output.drained;
+        // A signal that is back at the deadline gets its chance to stay. The next loss lands at once.
+        let is_overdue = output.land_at.is_some_and(|at| clock.reached(at)) && !all_work_for(0.0);
+        let must_land = *halt == Some(Halt::Exit) || output.drained || is_overdue;
         let asked = *halt == Some(Halt::Land) && output.target.family() == Family::Drone;
-        if asked || (output.may_be_flying && (must_land || output.land_at.is_some_and(|at| log.reached(at))))
-        {
+        if asked || (output.may_be_flying && must_land) {
             output.obey(Command::Land, safety, send);
         }
     }

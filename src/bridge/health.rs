@@ -6,9 +6,10 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 use serde::Serialize;
 
+use super::clock::Clock;
 use super::event::{Log, What};
 use super::flow::{Flow, Stage, Step};
-use super::ingest::{Clock, Sensor};
+use super::ingest::Sensor;
 use crate::signal::{Faults, ticks};
 
 const EVERY_TICKS: u64 = ticks(5.0) as u64;
@@ -64,12 +65,14 @@ fn review(
     let Some((sensor, checkup)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) else {
         return;
     };
-    let (Sensor { name, signal, inspector, .. }, Checkup { health, told, since }) =
+    let (Sensor { name, signal, inspector, lag, .. }, Checkup { health, told, since }) =
         (sensor.into_inner(), checkup.into_inner());
-    let now = (clock.0, signal.sample_count());
-    if signal.tick_count() == 1 {
+    let now = (clock.wall, signal.sample_count());
+    // A backlog would be measured as a high rate.
+    if signal.tick_count() == 1 || lag.is_late() {
         *since = now;
-    } else if signal.tick_count().is_multiple_of(EVERY_TICKS) {
+    }
+    if signal.tick_count().is_multiple_of(EVERY_TICKS) {
         let (then, counted) = std::mem::replace(since, now);
         health.rate_hz =
             (now.0 > then).then(|| (now.1.saturating_sub(counted) as f64 / (now.0 - then)).round());

@@ -5,26 +5,29 @@ use std::collections::VecDeque;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::clock::{Clock, is_due};
 use super::event::{Log, What};
+use super::fit::Fit;
 use super::flow::{Flow, Halt, Setup, Stage, Step};
 use super::health::Checkup;
+use super::lag::Lag;
 use crate::gesture::Name;
-use crate::signal::{Attitude, Batch, Inspector, Signal, TICK_HZ};
+use crate::signal::{Activity, Attitude, Batch, Inspector, Noise, Signal, TICK_HZ};
 
 /// A slow sensor is silent once it has missed this many samples.
 const SILENT_SAMPLES: f64 = 2.5;
 /// A sensor that keeps below this share of its rate is lost.
 const LEAST_RATE_SHARE: f64 = 0.3;
+/// Sinew sleeps once a sensor has been of no use for this long. A shorter gap only releases and stops.
+const SLEEP_AFTER_S: f64 = 1.0;
+/// While recognizers are being fitted, the oldest samples beyond this many values are dropped.
+const MOST_WAITING_VALUES: usize = 1 << 24;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Clock>()
         .init_resource::<AllowedSilence>()
         .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(Stage::Ingest));
 }
-
-/// Seconds on the clock of whoever drives the bridge. It stands still in a replay.
-#[derive(Resource, Default)]
-pub(super) struct Clock(pub f64);
 
 /// The driver's own least time without samples before a sensor is lost.
 #[derive(Resource, Default)]
@@ -43,10 +46,25 @@ pub(super) struct Sensor {
     pub signal: Signal,
     pub inspector: Inspector,
     pub attitude: Attitude,
+    pub activity: Activity,
+    pub lag: Lag,
     pub presence: Presence,
-    /// The signal time at which the present run of samples began.
+    /// Why its samples show no muscle, while they do not.
+    pub noise: Option<Noise>,
+    /// Its gestures give no command until the hand has been seen to relax.
+    pub must_relax: bool,
+    /// On the wall clock, the last halt. Samples from before it give no command, however soon they arrive.
+    pub halted_at: f64,
+    /// Its recognizers, while they are being fitted. Its samples wait for them.
+    pub fit: Option<Fit>,
+    /// The signal time at which its signal's first tick would have been, had there been no gap.
     pub began: f64,
-    heard_at: f64,
+    /// On the timers' clock, since when it has been live and free of noise.
+    pub working_since: Option<f64>,
+    /// On the timers' clock, when its failure puts Sinew to sleep.
+    sleep_at: Option<f64>,
+    /// On the wall clock.
+    pub heard_at: f64,
     batches: VecDeque<Batch>,
     /// Rows of the first batch that are already taken.
     taken: usize,
@@ -63,39 +81,78 @@ pub(super) enum Presence {
 
 impl Sensor {
     pub fn new(name: Name, signal: Signal) -> Self {
-        let batches = VecDeque::new();
         Self {
             name,
             inspector: Inspector::new(signal.info().channels),
+            activity: Activity::new(signal.info()),
+            lag: Lag::new(signal.info().rate_hz),
             signal,
             attitude: Attitude::default(),
             presence: Presence::Expected,
+            noise: None,
+            must_relax: false,
+            halted_at: 0.0,
+            fit: None,
             began: 0.0,
+            working_since: None,
+            sleep_at: None,
             heard_at: 0.0,
-            batches,
+            batches: VecDeque::new(),
             taken: 0,
             waiting: 0,
         }
     }
 
-    pub fn receive(&mut self, batch: Batch, clock: f64, now: f64) {
-        if self.presence != Presence::Live {
-            (self.presence, self.began) = (Presence::Live, now);
-            self.heard_at = clock;
+    /// Replaces the signal, for new recognizers. With another shape, all that is known of the old one goes too.
+    pub fn restart(&mut self, signal: Signal, now: f64) {
+        if signal.info() != self.signal.info() {
+            *self = Self { sleep_at: self.sleep_at, ..Self::new(self.name.clone(), signal) };
+        } else {
+            (self.inspector, self.signal) = (Inspector::new(signal.info().channels), signal);
+            (self.attitude, self.began) = (Attitude::default(), now);
         }
-        // Timers count samples, so a mere trickle must count as silence, or it would stretch every move.
+        self.await_relaxed_hand();
+    }
+
+    /// Nothing seen so far counts as a relaxed hand.
+    fn await_relaxed_hand(&mut self) {
+        self.must_relax = true;
+        self.activity.note_gap();
+    }
+
+    /// `now` is the signal time.
+    pub fn receive(&mut self, batch: Batch, clock: &Clock, now: f64) {
+        if self.presence != Presence::Live {
+            (self.presence, self.heard_at) = (Presence::Live, clock.wall);
+            self.began = now - self.signal.tick_count() as f64 / TICK_HZ;
+            self.note_recovery(clock);
+        }
+        self.lag.start(clock.wall);
+        // No gesture can be recognised in a mere trickle, so it counts as silence.
         let covered = batch.len() as f64 / self.signal.info().rate_hz / LEAST_RATE_SHARE;
-        self.heard_at = clock.min(self.heard_at + covered);
+        self.heard_at = clock.wall.min(self.heard_at + covered);
+        while self.fit.is_some()
+            && self.waiting * self.signal.info().channels > MOST_WAITING_VALUES
+            && let Some(oldest) = self.batches.pop_front()
+        {
+            self.waiting -= oldest.len() - std::mem::take(&mut self.taken);
+        }
         self.waiting += batch.len();
         self.batches.push_back(batch);
     }
 
+    /// These seconds do not count towards losing it, or towards sleep.
+    pub fn excuse_silence(&mut self, seconds: f64) {
+        self.heard_at += seconds;
+        self.sleep_at = self.sleep_at.map(|at| at + seconds);
+    }
+
     pub fn has_tick(&self) -> bool {
-        self.presence == Presence::Live && self.waiting >= self.signal.samples_wanted()
+        self.fit.is_none() && self.waiting >= self.signal.samples_wanted()
     }
 
     /// Moves the next tick's rows into the signal.
-    pub fn take_tick(&mut self) {
+    pub fn take_tick(&mut self, clock: &Clock) {
         let channels = self.signal.info().channels;
         for _ in 0..self.signal.samples_wanted() {
             let batch = self.batches.front().expect("has_tick counted these rows");
@@ -108,26 +165,50 @@ impl Sensor {
                 self.taken = 0;
             }
         }
+        if clock.is_live() {
+            self.lag.tick(clock.wall, self.waiting as f64 / self.signal.info().rate_hz);
+        }
     }
 
-    /// When, on the [`Clock`], it will count as lost.
+    /// Whether a gesture that starts now may be old, left over from before a halt, or only noise.
+    pub fn is_stale(&self) -> bool {
+        self.must_relax
+            || self.working_since.is_none()
+            || self.lag.is_late()
+            || self.lag.sampled_at() < self.halted_at
+    }
+
+    /// When, on the wall clock, it will count as lost.
     pub fn deadline(&self, silence_s: f64) -> Option<f64> {
         let patience = silence_s.max(SILENT_SAMPLES / self.signal.info().rate_hz);
         (self.presence == Presence::Live).then_some(self.heard_at + patience)
     }
 
-    pub fn lose(&mut self, why: &str, flow: &mut Flow, log: &mut Log) {
+    pub fn lose(&mut self, why: &str, clock: &Clock, flow: &mut Flow, log: &mut Log) {
         if self.presence == Presence::Live {
-            flow.raise(Halt::SignalLost);
-            log.tell(What::Sensor {
-                sensor: self.name.clone(),
-                ok: false,
-                detail: format!("signal lost: {why}"),
-            });
+            self.fail(why, clock.timers - (clock.wall - self.heard_at), flow, log);
+            self.await_relaxed_hand();
         }
         self.presence = Presence::Lost;
-        self.batches.clear();
-        (self.taken, self.waiting) = (0, 0);
+    }
+
+    /// Halts everything, because this sensor has been of no use `since` that time on the timers' clock.
+    pub fn fail(&mut self, why: &str, since: f64, flow: &mut Flow, log: &mut Log) {
+        flow.raise(Halt::SignalLost);
+        self.working_since = None;
+        self.sleep_at.get_or_insert(since + SLEEP_AFTER_S);
+        log.tell(What::Sensor {
+            sensor: self.name.clone(),
+            ok: false,
+            detail: format!("signal lost: {why}"),
+        });
+    }
+
+    /// Counts it as working from now, if it is both live and free of noise.
+    pub fn note_recovery(&mut self, clock: &Clock) {
+        if self.presence == Presence::Live && self.noise.is_none() {
+            (self.working_since, self.sleep_at) = (Some(clock.timers), None);
+        }
     }
 }
 
@@ -138,10 +219,21 @@ fn watch_for_silence(
     mut log: ResMut<Log>,
 ) {
     for mut sensor in &mut sensors {
-        // A clock that is set back must not put the deadline off.
-        sensor.heard_at = sensor.heard_at.min(clock.0);
-        if sensor.deadline(allowed.under(&setup)).is_some_and(|deadline| clock.0 >= deadline - 1e-6) {
-            sensor.lose("no samples are arriving", &mut flow, &mut log);
+        let is_overdue = sensor.deadline(allowed.under(&setup)).is_some_and(|at| is_due(clock.wall, at));
+        // Samples that the bridge has yet to handle come first.
+        if is_overdue && !sensor.has_tick() && sensor.fit.is_none() {
+            sensor.lose("no samples are arriving", &clock, &mut flow, &mut log);
+        }
+        // What is still held may have been let go long ago, unless a loss or a halt has already ended it.
+        let (lag, age) = (&sensor.lag, sensor.lag.age());
+        let was_working = sensor.working_since.is_some_and(|since| clock.reached(since + age));
+        if lag.is_late() && age > allowed.under(&setup) && was_working && sensor.halted_at < lag.sampled_at()
+        {
+            flow.raise(Halt::Stop);
+        }
+        if sensor.sleep_at.take_if(|at| clock.reached(*at)).is_some() {
+            flow.raise(Halt::SignalLost);
+            flow.is_long_loss = true;
         }
     }
 }

@@ -8,13 +8,15 @@ use action::{Actions, Context};
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use lever::Arms;
-use trigger::{Firing, Rules, Triggers};
+use trigger::{Firing, Now, Rules, Triggers};
 
+use super::clock::Clock;
 use super::event::{Log, Slept};
 use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
 use super::gate::Gate;
+use super::ingest::Sensor;
 use crate::command::{Command, Velocity};
-use crate::gesture::Name;
+use crate::gesture::{Gesture, Name};
 use crate::mapping::{Action, Binding, Mapping};
 
 pub(super) fn plugin(app: &mut App) {
@@ -27,6 +29,8 @@ pub(super) struct Mapper {
     /// Hears every gesture, whatever its rank and even asleep, and knows only the stops.
     stop_triggers: Triggers,
     actions: Actions,
+    /// The layer that a lost signal ended. Stale gestures were made in it.
+    interrupted_layer: Option<Name>,
 }
 
 impl Mapper {
@@ -34,77 +38,127 @@ impl Mapper {
     pub fn interrupt(&mut self, vehicle: &Name, mapping: &Mapping) {
         self.actions.forget_moves(Some(vehicle), mapping, false);
     }
+
+    /// Whether a binding is still doing something on this output.
+    pub fn is_running(&self, output: &Name, mapping: &Mapping) -> bool {
+        self.actions.bindings().any(|binding| mapping.bindings[binding].output.as_ref() == Some(output))
+    }
+
+    /// When, on the timers' clock, an action next does something by itself.
+    pub fn next_due(&self) -> Option<f64> {
+        self.actions.next_due()
+    }
+
+    fn halt(&mut self, halt: Halt, gate: &Gate, context: &mut Context) {
+        if halt.spares_landings() && gate.allows_landing() {
+            self.triggers.mark_stale(|_| true);
+            self.interrupted_layer = self.actions.layer.clone().or(self.interrupted_layer.take());
+        } else {
+            (self.triggers, self.interrupted_layer) = Default::default();
+        }
+        if matches!(halt, Halt::Reload | Halt::Exit) {
+            self.stop_triggers = Triggers::default();
+        }
+        self.actions.reset(context);
+    }
+
+    /// Acts on the stops that `edges` set off, or else on everything but the stops. Each edge comes
+    /// with whether it is stale. Returns whether one was a Stop or a Sleep.
+    fn follow<'a>(
+        &mut self,
+        edges: impl Iterator<Item = (&'a Edge, bool)>,
+        resumed: &[(Gesture, f64)],
+        stops: bool,
+        context: &mut Context,
+    ) -> bool {
+        let Self { triggers, stop_triggers, actions, interrupted_layer } = self;
+        let triggers = if stops { stop_triggers } else { triggers };
+        let bindings: &[Binding] = &context.mapping.bindings;
+        let now = Now { signal: context.log.now, timers: context.now };
+        let (mut fired, mut halts) = (Vec::new(), false);
+        // Edge by edge, since each may change the layer for the next.
+        for edge in edges.map(Some).chain([None]) {
+            match edge {
+                Some((Edge::Start(gesture), is_stale)) => {
+                    interrupted_layer.take_if(|_| !is_stale && !stops);
+                    let layer = interrupted_layer.as_ref().or(actions.layer.as_ref());
+                    let held_for = resumed.iter().find(|(held, _)| held == gesture).map_or(0.0, |(_, s)| *s);
+                    triggers.start(
+                        gesture,
+                        is_stale,
+                        held_for,
+                        Rules { bindings, layer, only_stops: stops },
+                        now,
+                    );
+                    triggers.tick(now, &mut fired);
+                }
+                Some((edge, _)) => {
+                    triggers.end(edge.gesture(), matches!(edge, Edge::Cut(_)), now, &mut fired)
+                }
+                None => triggers.tick(now, &mut fired),
+            }
+            for firing in fired.drain(..) {
+                match firing {
+                    Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
+                        halts |= matches!(bindings[binding].action, Action::Stop | Action::Sleep);
+                        actions.begin(binding, context);
+                    }
+                    Firing::On(_) => {}
+                    Firing::Stale(binding) => match bindings[binding].action {
+                        // Cutting the motors seconds late could drop the drone on something else.
+                        Action::Land | Action::CutMotors => {
+                            actions.end_moves(binding, Command::Land, context)
+                        }
+                        Action::Sleep => halts = true,
+                        _ => {}
+                    },
+                    Firing::Off(binding) => actions.end(binding, context),
+                }
+            }
+        }
+        halts
+    }
 }
 
 pub(super) fn map(
-    arms: Arms,
-    setup: Res<Setup>,
+    (arms, sensors): (Arms, Query<&Sensor>),
+    (setup, clock): (Res<Setup>, Res<Clock>),
     mapper: ResMut<Mapper>,
     mut gate: ResMut<Gate>,
     flow: ResMut<Flow>,
     log: ResMut<Log>,
 ) {
-    let (Mapper { triggers, stop_triggers, actions }, flow) = (mapper.into_inner(), flow.into_inner());
-    let log = log.into_inner();
-    let context = &mut Context { mapping: &setup.mapping, log, orders: &mut flow.orders };
+    let (mapper, flow, log) = (mapper.into_inner(), flow.into_inner(), log.into_inner());
+    let context = &mut Context { mapping: &setup.mapping, now: clock.timers, log, orders: &mut flow.orders };
     if let Some(halt) = flow.halt {
-        *triggers = Triggers::default();
-        if halt != Halt::Sleep {
-            *stop_triggers = Triggers::default();
-        }
-        actions.reset(context);
+        mapper.halt(halt, &gate, context);
+    }
+    for sensor in sensors.iter().filter(|sensor| sensor.lag.is_late()) {
+        mapper.triggers.mark_stale(|gesture| gesture.sensor == sensor.name);
     }
     for vehicle in &flow.interrupted {
-        actions.forget_moves(Some(vehicle), &setup.mapping, false);
+        mapper.interrupt(vehicle, &setup.mapping);
         context.orders.push((vehicle.clone(), Command::Move(Velocity::default())));
     }
-    actions.tick(context);
-    // A gesture that began in the step of a halt would be under way with nothing sent for it.
-    let admitted = if flow.halt.is_some() { &[] } else { &flow.admitted[..] };
-    let sleeps = follow(triggers, admitted, false, actions, context);
-    // Last, so that a stop wins over a move in the same tick.
-    if follow(stop_triggers, &flow.recognized, true, actions, context) {
-        let stops = || setup.mapping.bindings.iter().filter(|binding| binding.action == Action::Stop);
-        gate.forget_held_back(|gesture| stops().any(|stop| stop.trigger.on.matches(gesture)), context.log);
+    mapper.actions.tick(context);
+    let mut sleeps = false;
+    if gate.allows_landing() && flow.halt.is_none_or(Halt::spares_landings) {
+        // A gesture that began in the step of a halt would be under way with nothing sent for it.
+        let admitted = flow.admitted.iter().map(|edge| (edge, flow.halt.is_some()));
+        let edges = flow.stale.iter().map(|edge| (edge, true)).chain(admitted);
+        sleeps = mapper.follow(edges, &flow.resumed, false, context);
     }
-    actions.pull_levers(&arms, context);
-    if sleeps {
-        *triggers = Triggers::default();
-        actions.reset(context);
+    // Last, so that a stop wins over a move in the same tick.
+    if mapper.follow(flow.recognized.iter().map(|edge| (edge, false)), &flow.resumed, true, context) {
+        let halts = |gesture: &Gesture| {
+            let mut bindings = setup.mapping.bindings.iter();
+            bindings.any(|b| matches!(b.action, Action::Stop | Action::Land) && b.trigger.on.matches(gesture))
+        };
+        gate.forget_held_back(halts, context.log);
+    }
+    mapper.actions.pull_levers(&arms, context);
+    if sleeps && !gate.is_asleep() {
+        mapper.halt(Halt::Sleep, &gate, context);
         gate.sleep(Slept::Gesture, flow, log);
     }
-}
-
-/// Acts on the stops that `edges` set off, or else on everything but the stops. Returns whether
-/// one was a Stop or a Sleep.
-fn follow(
-    triggers: &mut Triggers,
-    edges: &[Edge],
-    stops: bool,
-    actions: &mut Actions,
-    context: &mut Context,
-) -> bool {
-    let bindings: &[Binding] = &context.mapping.bindings;
-    let (mut fired, mut halts) = (Vec::new(), false);
-    // Edge by edge, since each may change the layer for the next.
-    for edge in edges.iter().map(Some).chain([None]) {
-        match edge {
-            Some(edge) => {
-                let rules = Rules { bindings, layer: actions.layer.as_ref(), only_stops: stops };
-                triggers.edge(edge, rules, context.log, &mut fired);
-            }
-            None => triggers.tick(context.log, &mut fired),
-        }
-        for firing in fired.drain(..) {
-            match firing {
-                Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
-                    halts |= matches!(bindings[binding].action, Action::Stop | Action::Sleep);
-                    actions.begin(binding, context);
-                }
-                Firing::On(_) => {}
-                Firing::Off(binding) => actions.end(binding, context),
-            }
-        }
-    }
-    halts
 }

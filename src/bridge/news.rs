@@ -8,7 +8,9 @@ use super::event::{Log, What};
 use super::flow::{Flow, Halt, Setup, Stage, Step};
 use super::guard::Output;
 use super::ingest::pick_tick;
+use super::map::Mapper;
 use super::outputs::Closing;
+use crate::command::Family;
 use crate::output::{News, Telemetry};
 
 pub(super) fn plugin(app: &mut App) {
@@ -41,27 +43,40 @@ fn collect(mut links: Query<(&Open, &mut Inbox)>) {
     }
 }
 
+/// Words for a device that has closed without showing that it is at rest.
+fn not_at_rest(family: Family) -> String {
+    let risk = match family {
+        Family::Keyboard => "its keys may still be down, so press and release them yourself",
+        Family::Drone => "it may still be flying, so check it yourself",
+        _ => "check it yourself",
+    };
+    format!("it did not confirm that it is at rest; {risk}")
+}
+
 /// A device that did not come to rest says so, even once it has left the mapping.
 fn hear_closing(mut closing: Query<(&Closing, &mut Inbox)>, mut log: ResMut<Log>) {
-    for (Closing(name), mut inbox) in &mut closing {
+    for (Closing(name, family), mut inbox) in &mut closing {
         for news in inbox.news.drain(..) {
-            if let News::Trouble(detail) = news {
-                log.tell(What::Output { output: name.clone(), ok: false, detail });
-            }
+            let detail = match news {
+                News::Trouble(detail) | News::Lost(detail) => detail,
+                News::NotAtRest => not_at_rest(*family),
+                _ => continue,
+            };
+            log.tell(What::Output { output: name.clone(), ok: false, detail });
         }
     }
 }
 
 fn hear(
     mut outputs: Query<(&mut Output, &mut Inbox)>,
-    setup: Res<Setup>,
+    (setup, mapper): (Res<Setup>, Res<Mapper>),
     mut flow: ResMut<Flow>,
     mut log: ResMut<Log>,
 ) {
     for (mut output, inbox) in &mut outputs {
         let Inbox { news, stalled, lost, status, telemetry: latest, .. } = inbox.into_inner();
         // Otherwise the bindings would carry on from a state that the device has left.
-        if std::mem::take(stalled) && output.is_busy() {
+        if std::mem::take(stalled) && (output.is_busy() || mapper.is_running(&output.name, &setup.mapping)) {
             flow.raise(Halt::Stop);
             let detail = "Sinew stalled, so everything was released and stopped".into();
             log.tell(What::Output { output: output.name.clone(), ok: true, detail });
@@ -72,6 +87,15 @@ fn hear(
                 News::Ready(detail) => (true, false, detail),
                 News::Trouble(detail) => (false, false, detail),
                 News::Lost(detail) => (false, true, detail),
+                News::NotAtRest => (false, *lost, not_at_rest(output.target.family())),
+                News::AwaitingLanding(time) => {
+                    let seconds = time.as_secs_f32().round();
+                    (
+                        true,
+                        *lost,
+                        format!("waiting up to {seconds} s for it to land; a second Ctrl-C ends the wait"),
+                    )
+                }
                 News::Telemetry(telemetry) => {
                     *latest = telemetry;
                     log.tell(What::Vehicle { output: name.clone(), telemetry });

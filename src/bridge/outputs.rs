@@ -6,15 +6,16 @@ use bevy_ecs::prelude::*;
 use super::emit::Open;
 use super::guard::Output;
 use super::{Bridge, Setup};
+use crate::command::Family;
 use crate::gesture::Name;
 use crate::output::Link;
 
 /// An output that is not running yet, and its device, if it is to have one.
 pub(super) type Opening = (Output, Option<Link>);
 
-/// The name of an output that has left the mapping, and whose device is coming to rest.
+/// The name and family of an output that has left the mapping, and whose device is coming to rest.
 #[derive(Component)]
-pub(super) struct Closing(pub Name);
+pub(super) struct Closing(pub Name, pub Family);
 
 impl Bridge {
     /// Fails only if no output of `setup` would work. One whose device was refused is tried again.
@@ -54,14 +55,20 @@ impl Bridge {
     }
 
     pub(super) fn close_outputs(&mut self, unwanted: impl Fn(&Output) -> bool) {
-        self.despawn_if(|open: &Open| open.0.is_closed());
+        // What a closed device last said is heard before it is forgotten.
+        let mut closing = self.world.query_filtered::<(Entity, &Open), With<Closing>>();
+        let closed = closing.iter(&self.world).filter(|(_, open)| open.0.is_closed());
+        for entity in closed.map(|(entity, _)| entity).collect::<Vec<_>>() {
+            self.advance();
+            self.world.despawn(entity);
+        }
         let mut running = self.world.query::<(Entity, &Output)>();
         let removed = running.iter(&self.world).filter(|(_, output)| unwanted(output));
-        for (entity, name) in
-            removed.map(|(entity, output)| (entity, output.name.clone())).collect::<Vec<_>>()
-        {
+        let removed =
+            removed.map(|(entity, output)| (entity, Closing(output.name.clone(), output.target.family())));
+        for (entity, closing) in removed.collect::<Vec<_>>() {
             // Dropping a link waits for a landing, so it closes in the background.
-            match self.world.entity_mut(entity).remove::<Output>().insert(Closing(name)).get::<Open>() {
+            match self.world.entity_mut(entity).remove::<Output>().insert(closing).get::<Open>() {
                 Some(open) => open.0.close(),
                 None => drop(self.world.despawn(entity)),
             }

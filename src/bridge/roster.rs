@@ -9,7 +9,7 @@ use crate::recognize::{Context, Kind, Recognizer, Taught, plug_and_play, primiti
 use crate::signal::{SensorInfo, Signal};
 
 /// A recognizer, and whether it is the one that wakes.
-pub(super) type Member = (Box<dyn Recognizer>, bool);
+pub type Member = (Box<dyn Recognizer>, bool);
 
 impl Setup {
     /// The gesture that toggles sleep, if the mapping has a wake gate.

@@ -21,7 +21,7 @@ pub struct Snapshot {
     pub setup: Option<Setup>,
     pub asleep: bool,
     pub sensors: Vec<SensorView>,
-    /// Sensors that are out of reach, each with the cause and the fix.
+    /// Sensors that are out of reach or noisy, each with the cause and the fix.
     pub missing: Vec<(Name, String)>,
     pub outputs: Vec<OutputView>,
 }
@@ -55,11 +55,11 @@ impl Bridge {
         let mut outputs = self.world.query::<(&Output, &Inbox)>();
         let world = &self.world;
         let mut sensors = Vec::new();
-        for (entity, Sensor { name, signal, presence, .. }) in self.sensors.iter(world) {
+        for (entity, Sensor { name, signal, working_since, .. }) in self.sensors.iter(world) {
             let mut view = SensorView {
                 name: name.clone(),
                 info: *signal.info(),
-                live: *presence == Presence::Live,
+                live: working_since.is_some(),
                 health: world
                     .get::<Checkup>(entity)
                     .map(|checkup| checkup.health.clone())
@@ -88,6 +88,9 @@ impl Bridge {
             telemetry: inbox.telemetry,
         });
         let mut missing: Vec<_> = self.excuses.clone().into_iter().collect();
+        let noisy = self.sensors.iter(world).filter(|(_, sensor)| sensor.presence == Presence::Live);
+        missing
+            .extend(noisy.filter_map(|(_, sensor)| Some((sensor.name.clone(), sensor.noise?.to_string()))));
         missing.sort();
         Snapshot {
             t: world.resource::<Log>().now,

@@ -6,6 +6,8 @@ mod faults;
 mod hands;
 mod json;
 mod keys;
+mod links;
+mod noise;
 mod outputs;
 mod rig;
 mod signals;

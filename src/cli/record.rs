@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::print;
 use crate::drive::{self, Recorder};
@@ -63,7 +63,7 @@ impl Args {
         let sources = sources.collect::<Result<_>>()?;
         let interrupted = Arc::new(AtomicBool::new(false));
         let flag = interrupted.clone();
-        ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed)).context("cannot catch Ctrl-C")?;
+        drive::catch_signals(move |_| flag.store(true, Ordering::Relaxed))?;
         for saved in drive::record(recorder, sources, &interrupted, |news| print::note(news))? {
             print::line(saved)?;
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::{ProfileArg, print};
 use crate::bridge::Setup;
@@ -76,7 +76,7 @@ impl Args {
         let open = move |target: &Target| (!self.dry_run).then(|| Link::open(target)).transpose();
         let mut live = Live::new(setup, open)?;
         let remote = live.remote();
-        ctrlc::set_handler(move || _ = remote.ask(Request::Exit)).context("cannot catch Ctrl-C")?;
+        drive::catch_signals(move |is_ctrl_c| _ = remote.ask(Request::on_signal(is_ctrl_c)))?;
         let _watching = start_watching(live.remote());
         live.read_controller()?;
         if let Some(gesture) = asleep {

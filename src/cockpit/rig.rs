@@ -6,7 +6,7 @@ use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Error, Result};
+use anyhow::{Error, Result};
 use bevy::prelude::*;
 
 use super::Launch;
@@ -97,12 +97,12 @@ impl Rig {
     pub(super) fn new(launch: &Launch, failures: Sender<Error>) -> Result<Self> {
         let exit = Arc::<Exit>::default();
         let signalled = exit.clone();
-        let on_signal = move || {
+        let on_signal = move |is_ctrl_c| {
             signalled.asked.store(true, Ordering::SeqCst);
             let remote = signalled.remote.lock().unwrap_or_else(PoisonError::into_inner).clone();
-            remote.inspect(|remote| _ = remote.ask(Request::Exit));
+            remote.inspect(|remote| _ = remote.ask(Request::on_signal(is_ctrl_c)));
         };
-        ctrlc::set_handler(on_signal).context("cannot catch Ctrl-C")?;
+        drive::catch_signals(on_signal)?;
         Ok(Self {
             snapshot: default(),
             fresh: Vec::new(),

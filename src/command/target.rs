@@ -32,6 +32,8 @@ pub enum Target {
         take_off_height: f32,
         /// The one vehicle to fly, by its system id.
         system: Option<u8>,
+        /// The UDP port that `udpout` sends from, in place of one that follows from `address`.
+        local_port: Option<u16>,
     },
     Sphero {
         /// The one robot to use, by its name or address.
@@ -52,6 +54,9 @@ pub enum Target {
         gesture_topic: String,
         #[serde(default)]
         stamped: bool,
+        /// Stamps with zero in place of this computer's time, which asks the robot to use its own.
+        #[serde(default)]
+        zero_stamp: bool,
         /// In place of `ROS_DOMAIN_ID`.
         domain: Option<u16>,
     },

@@ -10,7 +10,8 @@ use anyhow::{Context, Result, anyhow};
 use crate::gesture::Name;
 use crate::source::{Cue, Feed, Report, Source};
 
-const LEAVING_TIME: Duration = Duration::from_secs(2);
+/// How long sources have to put their devices back as they found them.
+pub const LEAVING_TIME: Duration = Duration::from_secs(2);
 
 pub enum FromSource {
     Report(Name, Report),
@@ -54,12 +55,17 @@ impl Sources {
     pub fn take_leave<T>(&self, queue: &Receiver<T>) {
         self.stop();
         let limit = Instant::now() + LEAVING_TIME;
-        while self.0.iter().any(|(_, thread)| !thread.is_finished()) && Instant::now() < limit {
+        while !self.have_left() && Instant::now() < limit {
             drop(queue.recv_timeout(Duration::from_millis(5)));
         }
     }
 
-    fn stop(&self) {
+    pub fn have_left(&self) -> bool {
+        self.0.iter().all(|(_, thread)| thread.is_finished())
+    }
+
+    /// Asks them all to finish.
+    pub fn stop(&self) {
         self.0.iter().for_each(|(feed, _)| feed.stop());
     }
 }

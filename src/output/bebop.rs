@@ -7,21 +7,21 @@ mod handshake;
 mod message;
 mod protocol;
 mod session;
+mod speed;
+#[cfg(test)]
+pub mod stand_in;
 
-use std::io;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use handshake::Connection;
-use protocol::{Health, Protocol};
+use protocol::{LANDING_TIME, Protocol};
 
 use super::redial::Redial;
 use super::{Device, News, Telemetry, network};
 use crate::command::Command;
 
 const BEAT: Duration = Duration::from_millis(25);
-/// So that a flood of datagrams cannot keep a stop waiting.
-const DATAGRAMS_AT_A_TIME: usize = 64;
 
 pub struct Bebop {
     name: String,
@@ -44,30 +44,9 @@ impl Bebop {
     }
 
     fn listen(&mut self, now: Instant) {
-        let Some(Connection { socket, drone }) = &self.connection else { return };
-        let mut datagram = [0; 4096];
-        for _ in 0..DATAGRAMS_AT_A_TIME {
-            match socket.recv_from(&mut datagram) {
-                Ok((length, from)) if from.ip() == drone.ip() => self.protocol.hear(&datagram[..length], now),
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
-                // A stranger, or Windows reporting that an earlier datagram found nobody.
-                _ => {}
-            }
+        if let Some(Connection { socket, drone }) = &self.connection {
+            network::receive(socket, *drone, |datagram| self.protocol.hear(datagram, now));
         }
-    }
-
-    fn describe(&self, now: Instant) -> Option<News> {
-        let name = &self.name;
-        Some(match self.protocol.health(now) {
-            Health::Unknown => return None,
-            Health::Answering => News::Ready(name.clone()),
-            Health::Silent => News::Lost(self.redial.failure.clone().unwrap_or_else(|| {
-                format!("no data from the {name}; stay within its Wi-Fi's reach, and let its UDP through the firewall")
-            })),
-            Health::StayedDown => News::Trouble(format!(
-                "the {name} did not take off; it needs level ground, a charged battery and a calibrated compass"
-            )),
-        })
     }
 }
 
@@ -90,7 +69,7 @@ impl Device for Bebop {
             // A datagram that cannot be sent is one more that was lost: the silence gets reported.
             datagrams.iter().for_each(|datagram| drop(socket.send_to(datagram, drone)));
         }
-        self.status = self.describe(now);
+        self.status = self.protocol.health(now).describe(&self.name, self.redial.failure.as_deref());
         Some(now + BEAT)
     }
 
@@ -104,5 +83,9 @@ impl Device for Bebop {
 
     fn is_settled(&self) -> bool {
         self.protocol.is_settled()
+    }
+
+    fn landing_time(&self) -> Option<Duration> {
+        Some(LANDING_TIME)
     }
 }

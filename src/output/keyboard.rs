@@ -5,6 +5,8 @@ mod desktop;
 #[cfg(target_os = "linux")]
 mod kernel;
 mod pointer;
+#[cfg(test)]
+pub mod stand_in;
 
 use std::time::{Duration, Instant};
 

@@ -45,14 +45,24 @@ impl Link {
         (Self::start(move || anyhow::bail!(refusal.recv()?)).unwrap(), refuse)
     }
 
+    /// A link to a device that is open, and whose worker the caller steps by hand.
+    #[cfg(test)]
+    pub(super) fn by_hand(mailbox: Arc<Mailbox>) -> Self {
+        mailbox.confirm_open();
+        Self { mailbox, progress: Progress::Open.into() }
+    }
+
     pub(super) fn start(open: impl Fn() -> Result<Box<dyn Device>> + Send + 'static) -> Result<Self> {
-        let mailbox = Arc::new(Mailbox::default());
+        let mailbox = Arc::new(Mailbox::new(Box::new(Instant::now)));
         let (tell, outcome) = mpsc::channel();
         let inbox = Arc::clone(&mailbox);
         // The device is made on its own thread, because some systems' handles cannot change threads.
         let serve = move || {
             match open() {
-                Ok(device) if tell.send(Ok(())).is_ok() => worker::run(device, open, &inbox),
+                Ok(device) if tell.send(Ok(())).is_ok() => {
+                    inbox.confirm_open();
+                    worker::run(device, open, &inbox);
+                }
                 Ok(_too_late) => {}
                 Err(error) => drop(tell.send(Err(error))),
             }
@@ -104,7 +114,7 @@ impl Link {
     /// Shows that the bridge is alive, which it does at least every 50 ms. Returns whether it came so
     /// late that the device has been stopped.
     pub fn heartbeat(&self) -> bool {
-        self.mailbox.heartbeat(Instant::now())
+        self.mailbox.heartbeat()
     }
 
     /// The oldest news not yet taken.
@@ -115,6 +125,11 @@ impl Link {
     /// Begins what dropping does, without waiting.
     pub fn close(&self) {
         self.mailbox.close();
+    }
+
+    /// Gives up waiting for a closing device to settle.
+    pub fn hurry(&self) {
+        self.mailbox.hurry();
     }
 
     /// Whether closing has finished, so that dropping will not wait.

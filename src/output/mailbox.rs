@@ -16,10 +16,13 @@ const NEWS_CAPACITY: usize = 8;
 /// What the device is told when the bridge has been silent for so long.
 const DEAD_MAN: [(Duration, Command); 2] =
     [(Duration::from_millis(250), Command::Stop), (Duration::from_secs(3), Command::Land)];
-/// How long a device has to settle when it is closed.
-pub const SETTLING_TIME: Duration = Duration::from_secs(3);
-/// How long the bridge waits for a device that hangs while closing.
-const CLOSING_TIME: Duration = SETTLING_TIME.saturating_add(Duration::from_millis(500));
+/// How long a device has to settle when it is closed, unless it asks for longer.
+const SETTLING_TIME: Duration = Duration::from_secs(3);
+/// How much longer the bridge waits for the device's thread to end.
+const ENDING_TIME: Duration = Duration::from_millis(500);
+
+/// Gives the present time. Tests supply their own.
+pub type Clock = Box<dyn Fn() -> Instant + Send + Sync>;
 
 /// Why the device's thread woke.
 #[derive(Debug, PartialEq)]
@@ -29,8 +32,8 @@ pub enum Woken {
     Close,
 }
 
-#[derive(Default)]
 pub struct Mailbox {
+    clock: Clock,
     state: Mutex<State>,
     changed: Condvar,
 }
@@ -48,10 +51,17 @@ struct State {
     /// One has been, and the bridge does not know yet.
     stalled: bool,
     close_by: Option<Instant>,
+    is_hurried: bool,
+    /// The device is open, and has not shown that it is at rest, nor been reported for that.
+    owes_rest: bool,
     finished: bool,
 }
 
 impl Mailbox {
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, state: Mutex::default(), changed: Condvar::new() }
+    }
+
     /// No update of the state can be left half done, and a panic elsewhere must not block a stop.
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
@@ -60,7 +70,7 @@ impl Mailbox {
     pub fn post(&self, command: Command) {
         let mut state = self.state();
         if state.close_by.is_none() && !state.finished {
-            state.beat(Instant::now());
+            state.beat((self.clock)());
             state.queue(command);
             drop(state);
             self.changed.notify_all();
@@ -68,11 +78,11 @@ impl Mailbox {
     }
 
     /// Returns whether the dead-man timer has stopped the device since the last one.
-    pub fn heartbeat(&self, now: Instant) -> bool {
+    pub fn heartbeat(&self) -> bool {
         let mut state = self.state();
         // Otherwise the thread is already due to wake for the earlier heartbeat's time limit.
         let must_wake = state.last_heartbeat.is_none() || state.dead_man_steps > 0;
-        state.beat(now);
+        state.beat((self.clock)());
         if must_wake {
             self.changed.notify_all();
         }
@@ -83,15 +93,9 @@ impl Mailbox {
     pub fn wait(&self, deadline: Option<Instant>) -> Woken {
         let mut state = self.state();
         loop {
-            let now = Instant::now();
-            if let Some(command) = state.next_command(now) {
-                return Woken::Command(command);
-            }
-            if state.close_by.is_some() {
-                return Woken::Close;
-            }
-            if deadline.is_some_and(|deadline| deadline <= now) {
-                return Woken::Deadline;
+            let now = (self.clock)();
+            if let Some(woken) = state.wake(deadline, now) {
+                return woken;
             }
             state = match deadline.into_iter().chain(state.dead_man().map(|(due, _)| due)).min() {
                 Some(until) => {
@@ -102,17 +106,57 @@ impl Mailbox {
         }
     }
 
+    /// As [`Mailbox::wait`], but gives None in place of sleeping.
+    #[cfg(test)]
+    pub fn poll(&self, deadline: Option<Instant>) -> Option<Woken> {
+        self.state().wake(deadline, (self.clock)())
+    }
+
     pub fn tell(&self, news: News) {
         self.state().tell(news);
     }
 
+    /// A device that has hung cannot report itself, so [`News::NotAtRest`] is made here.
     pub fn take_news(&self) -> Option<News> {
-        self.state().news.pop_front()
+        let mut state = self.state();
+        state.news.pop_front().or_else(|| {
+            let is_over = state.finished || state.close_by.is_some_and(|limit| limit <= (self.clock)());
+            (is_over && std::mem::take(&mut state.owes_rest)).then_some(News::NotAtRest)
+        })
+    }
+
+    /// The device has opened, so from now on it may have something pressed or moving.
+    pub fn confirm_open(&self) {
+        self.state().owes_rest = true;
+    }
+
+    pub fn confirm_at_rest(&self) {
+        self.state().owes_rest = false;
     }
 
     pub fn close(&self) {
-        self.state().close_by.get_or_insert_with(|| Instant::now() + CLOSING_TIME);
+        self.state().close_by.get_or_insert_with(|| (self.clock)() + SETTLING_TIME + ENDING_TIME);
         self.changed.notify_all();
+    }
+
+    /// Closes, and allows the device `time` from now to settle. Returns when that time is up.
+    pub fn begin_settling(&self, time: Option<Duration>) -> Instant {
+        let (mut state, limit) = (self.state(), (self.clock)() + time.unwrap_or(SETTLING_TIME));
+        if !state.is_hurried {
+            state.close_by = Some(limit + ENDING_TIME);
+        }
+        limit
+    }
+
+    /// Cuts the wait for a closing device short.
+    pub fn hurry(&self) {
+        let (mut state, soon) = (self.state(), (self.clock)() + ENDING_TIME);
+        (state.is_hurried, state.close_by) =
+            (true, Some(state.close_by.map_or(soon, |limit| limit.min(soon))));
+    }
+
+    pub fn is_hurried(&self) -> bool {
+        self.state().is_hurried
     }
 
     /// The device's thread has done all that it will.
@@ -123,13 +167,17 @@ impl Mailbox {
 
     pub fn is_closed(&self) -> bool {
         let state = self.state();
-        state.close_by.is_some_and(|limit| state.finished || limit <= Instant::now())
+        state.close_by.is_some_and(|limit| state.finished || limit <= (self.clock)())
     }
 
     pub fn wait_until_closed(&self) {
-        let state = self.state();
-        let left = state.close_by.map_or(Duration::ZERO, |limit| limit - Instant::now());
-        drop(self.changed.wait_timeout_while(state, left, |state| !state.finished));
+        let mut state = self.state();
+        // The device may move the limit meanwhile.
+        while let Some(left) = state.close_by.and_then(|limit| limit.checked_duration_since((self.clock)()))
+            && !state.finished
+        {
+            state = self.changed.wait_timeout(state, left).unwrap_or_else(PoisonError::into_inner).0;
+        }
     }
 }
 
@@ -139,9 +187,18 @@ impl State {
         self.dead_man_steps = 0;
     }
 
+    fn wake(&mut self, deadline: Option<Instant>, now: Instant) -> Option<Woken> {
+        match self.next_command(now) {
+            Some(command) => Some(Woken::Command(command)),
+            None if self.close_by.is_some() => Some(Woken::Close),
+            None => deadline.filter(|deadline| *deadline <= now).map(|_| Woken::Deadline),
+        }
+    }
+
     fn queue(&mut self, command: Command) {
         self.commands.retain(|waiting| match (waiting, &command) {
             (Command::Move(_), Command::Move(_) | Command::Stop) => false,
+            (Command::TakeOff, Command::Stop | Command::Land | Command::CutMotors) => false,
             (Command::Axis { axis: older, .. }, Command::Axis { axis, .. }) => older != axis,
             _ => true,
         });

@@ -4,9 +4,12 @@ mod autopilot;
 mod framing;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
+mod hover;
 mod pilot;
 mod protocol;
 mod request;
+#[cfg(test)]
+pub mod stand_in;
 mod transport;
 mod vehicle;
 
@@ -14,7 +17,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use framing::Framing;
-use protocol::{Health, Protocol};
+use protocol::{Health, LANDING_TIME, Protocol};
 use transport::Transport;
 
 use super::redial::Redial;
@@ -22,11 +25,11 @@ use super::{Device, News, Telemetry};
 use crate::command::{Command, Endpoint};
 
 const BEAT: Duration = Duration::from_millis(25);
-/// So that a flood cannot keep a stop waiting.
-const READS_AT_A_TIME: usize = 64;
 
 pub struct Mavlink {
     address: String,
+    /// Sinew speaks first, over UDP.
+    calls: bool,
     redial: Redial<Transport>,
     transport: Option<Transport>,
     framing: Framing,
@@ -35,11 +38,17 @@ pub struct Mavlink {
 }
 
 impl Mavlink {
-    pub fn open(address: &str, take_off_height: f32, system: Option<u8>) -> Result<Self> {
+    pub fn open(
+        address: &str,
+        take_off_height: f32,
+        system: Option<u8>,
+        local_port: Option<u16>,
+    ) -> Result<Self> {
         let endpoint = Endpoint::parse(address)?;
         Ok(Self {
+            calls: matches!(endpoint, Endpoint::UdpOut(_)),
             address: address.into(),
-            redial: Redial::new(move || Transport::open(&endpoint)),
+            redial: Redial::new(move || Transport::open(&endpoint, local_port)),
             transport: None,
             framing: Framing::default(),
             protocol: Protocol::new(take_off_height, system, Instant::now()),
@@ -48,39 +57,27 @@ impl Mavlink {
     }
 
     fn listen(&mut self, now: Instant) {
-        let Some(transport) = &mut self.transport else { return };
-        let mut buffer = [0; 4096];
-        for _ in 0..READS_AT_A_TIME {
-            match transport.receive(&mut buffer, now) {
-                Ok(Some((bytes, sender))) => {
-                    for (header, message) in self.framing.decode(bytes, sender) {
-                        if self.protocol.hear(header, &message, now) {
-                            transport.answer(sender);
-                        }
-                    }
-                }
-                Ok(None) => return,
-                Err(_) => return self.transport = None,
-            }
-        }
+        let hear = |bytes: &[u8], sender| {
+            let messages = self.framing.decode(bytes, sender).into_iter();
+            messages.filter(|(header, message)| self.protocol.hear(*header, message, now)).count() > 0
+        };
+        self.transport.take_if(|transport| transport.receive(now, hear).is_err());
     }
 
     fn describe(&self, now: Instant) -> Option<News> {
-        let address = &self.address;
-        Some(match self.protocol.health(now) {
-            Health::Unknown => return None,
-            Health::Silent => News::Lost(self.redial.failure.clone().unwrap_or_else(|| {
-                format!("no vehicle's heartbeat at {address}; start the vehicle or its simulator, and check the address")
-            })),
-            Health::Unsupported => News::Lost(format!(
-                "the vehicle at {address} is not a multicopter with PX4 or ArduCopter, so Sinew leaves it alone"
+        let health = self.protocol.health(now);
+        let status = match &self.redial.failure {
+            Some(failure) if health == Health::Silent => return Some(News::Lost(failure.clone())),
+            _ => health.describe(&self.address)?,
+        };
+        Some(match self.transport.as_ref().and_then(Transport::taken_port) {
+            Some(port) => status.with_note(&format!(
+                "UDP port {port} is taken, so PX4 may answer only one run of Sinew; set another `local_port`"
             )),
-            Health::Ready(autopilot) => News::Ready(format!("{autopilot} at {address}")),
-            Health::PilotFlying(autopilot) => News::Lost(format!(
-                "its pilot or a failsafe has control, so Sinew leaves it alone; select {} mode to hand it over",
-                autopilot.steering_mode_name()
-            )),
-            Health::Fault(fault) => News::Trouble(fault),
+            None if self.calls && health == Health::Silent => status.with_note(
+                "PX4 answers only the first port that calls it, so restart it if another program, or another `local_port`, has",
+            ),
+            None => status,
         })
     }
 }
@@ -114,5 +111,9 @@ impl Device for Mavlink {
 
     fn is_settled(&self) -> bool {
         self.protocol.is_settled()
+    }
+
+    fn landing_time(&self) -> Option<Duration> {
+        Some(LANDING_TIME)
     }
 }

@@ -1,8 +1,14 @@
 //! Addresses and sockets, for the devices that are reached over a network.
 
+use std::io::ErrorKind;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+
+const BIND_EVERY: Duration = Duration::from_millis(250);
+/// So that a flood of datagrams cannot keep a stop waiting.
+const DATAGRAMS_AT_A_TIME: usize = 64;
 
 /// Prefers IPv4, which is all that most robots speak.
 pub fn resolve(address: &str) -> Result<SocketAddr> {
@@ -15,15 +21,118 @@ pub fn resolve(address: &str) -> Result<SocketAddr> {
 /// A socket that never blocks, and that listens beyond this machine only when the peer is there.
 /// It is not connected, which would fail until the user joins the robot's network.
 pub fn socket_for(peer: SocketAddr) -> Result<UdpSocket> {
-    let local: IpAddr = match (peer.is_ipv4(), peer.ip().is_loopback()) {
+    bind((local_ip(peer), 0).into()).context("cannot open a UDP socket")
+}
+
+fn local_ip(peer: SocketAddr) -> IpAddr {
+    match (peer.is_ipv4(), peer.ip().is_loopback()) {
         (true, true) => Ipv4Addr::LOCALHOST.into(),
         (true, false) => Ipv4Addr::UNSPECIFIED.into(),
         (false, true) => Ipv6Addr::LOCALHOST.into(),
         (false, false) => Ipv6Addr::UNSPECIFIED.into(),
-    };
-    let socket = UdpSocket::bind((local, 0)).context("cannot open a UDP socket")?;
+    }
+}
+
+fn bind(address: SocketAddr) -> std::io::Result<UdpSocket> {
+    let socket = UdpSocket::bind(address)?;
     socket.set_nonblocking(true)?;
     Ok(socket)
+}
+
+/// Passes on the datagrams that are waiting from `peer`'s host.
+pub fn receive(socket: &UdpSocket, peer: SocketAddr, mut hear: impl FnMut(&[u8])) {
+    let mut datagram = [0; 4096];
+    for _ in 0..DATAGRAMS_AT_A_TIME {
+        match socket.recv_from(&mut datagram) {
+            Ok((length, from)) if from.ip() == peer.ip() => hear(&datagram[..length]),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => break,
+            // A stranger, or Windows reporting that an earlier datagram found nobody.
+            _ => {}
+        }
+    }
+}
+
+/// A particular local port, which is tried again for as long as something else has it. After a reload
+/// that can be Sinew's own old output.
+pub struct FixedPort {
+    /// None if it would be the peer's own address, as with a simulator on this computer.
+    address: Option<SocketAddr>,
+    socket: Option<UdpSocket>,
+    retry_at: Instant,
+}
+
+impl FixedPort {
+    pub fn new(peer: SocketAddr, port: u16, now: Instant) -> Self {
+        let address = SocketAddr::new(local_ip(peer), port);
+        let covers_peer = || {
+            address.ip() == peer.ip()
+                || (address.ip().is_unspecified() && UdpSocket::bind((peer.ip(), 0)).is_ok())
+        };
+        let address = Some(address).filter(|_| port != peer.port() || !covers_peer());
+        let mut fixed = Self { address, socket: None, retry_at: now };
+        fixed.retry(now);
+        fixed
+    }
+
+    /// Tries to bind the port, if that is due.
+    pub fn retry(&mut self, now: Instant) {
+        if self.socket.is_none() && self.retry_at <= now {
+            self.socket = self.address.and_then(|address| bind(address).ok());
+            self.retry_at = now + BIND_EVERY;
+        }
+    }
+
+    pub fn socket(&self) -> Option<&UdpSocket> {
+        self.socket.as_ref()
+    }
+
+    /// The port's number, while something else has it.
+    pub fn taken(&self) -> Option<u16> {
+        self.address.filter(|_| self.socket.is_none()).map(|address| address.port())
+    }
+}
+
+/// Datagrams to and from a vehicle that may answer only the port that first called it. They go from a
+/// fixed port, so that the next run of Sinew is answered too, or from a spare while that port is taken.
+pub struct Caller {
+    peer: SocketAddr,
+    fixed: FixedPort,
+    spare: UdpSocket,
+    /// When the vehicle last answered the spare port.
+    spare_answered_at: Option<Instant>,
+}
+
+impl Caller {
+    /// A vehicle that has answered the spare port is called from it until it has been silent for this long.
+    const SPARE_KEPT: Duration = Duration::from_secs(30);
+
+    pub fn new(peer: SocketAddr, local_port: u16, now: Instant) -> Result<Self> {
+        let fixed = FixedPort::new(peer, local_port, now);
+        Ok(Self { peer, fixed, spare: socket_for(peer)?, spare_answered_at: None })
+    }
+
+    pub fn receive(&mut self, now: Instant, mut hear: impl FnMut(&[u8])) {
+        self.fixed.retry(now);
+        self.spare_answered_at.take_if(|at| *at + Self::SPARE_KEPT <= now);
+        receive(&self.spare, self.peer, |datagram| {
+            self.spare_answered_at = Some(now);
+            hear(datagram);
+        });
+        if let Some(socket) = self.fixed.socket() {
+            receive(socket, self.peer, hear);
+        }
+    }
+
+    /// A datagram that cannot be sent is one more that was lost: the silence gets reported.
+    pub fn send(&self, datagram: &[u8]) {
+        let socket = self.fixed.socket().filter(|_| self.spare_answered_at.is_none());
+        socket.unwrap_or(&self.spare).send_to(datagram, self.peer).ok();
+    }
+
+    /// The fixed port's number, while something else has it.
+    pub fn taken_port(&self) -> Option<u16> {
+        self.fixed.taken()
+    }
 }
 
 #[cfg(test)]
@@ -34,5 +143,27 @@ mod tests {
     fn a_peer_on_loopback_is_heard_on_loopback_only() {
         let socket = socket_for(resolve("127.0.0.1:9").unwrap()).unwrap();
         assert!(socket.local_addr().unwrap().ip().is_loopback());
+    }
+
+    #[test]
+    fn the_address_that_is_sent_to_is_never_bound() {
+        let peer = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+        let fixed = FixedPort::new(peer, peer.port(), Instant::now());
+        assert!(fixed.socket().is_none() && fixed.taken().is_none());
+    }
+
+    #[test]
+    fn a_taken_port_is_bound_once_it_is_free() {
+        let (holder, now) = (UdpSocket::bind("127.0.0.1:0").unwrap(), Instant::now());
+        let port = holder.local_addr().unwrap().port();
+        let mut fixed = FixedPort::new(resolve("127.0.0.1:9").unwrap(), port, now);
+        assert_eq!(fixed.taken(), Some(port));
+        drop(holder);
+        // A child process that another test is starting holds a copy of the socket for a moment.
+        assert!((1..500).any(|tries| {
+            std::thread::sleep(Duration::from_millis(10));
+            fixed.retry(now + tries * BIND_EVERY);
+            fixed.socket().is_some()
+        }));
     }
 }

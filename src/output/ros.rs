@@ -1,6 +1,8 @@
 //! What ROS 1 and ROS 2 have in common: what is published, and when.
 
 #[cfg(test)]
+pub mod stand_in;
+#[cfg(test)]
 mod tests;
 
 use std::time::{Duration, Instant};
@@ -107,6 +109,7 @@ impl<N: Node> Robot<N> {
 impl<N: Node> Device for Robot<N> {
     fn obey(&mut self, command: Command, now: Instant) {
         match command {
+            _ if command == Command::Stop || command.is_standstill() => self.set(Twist::default(), now),
             Command::Move(velocity) => {
                 // If the move is dropped, the bridge must hear of it, or it would not send the next.
                 self.patient_until = now;
@@ -115,7 +118,6 @@ impl<N: Node> Device for Robot<N> {
                     self.set(velocity.into(), now);
                 }
             }
-            Command::Stop => self.set(Twist::default(), now),
             Command::Notice(Notice::Gesture(name)) => self.node.publish_gesture(&name),
             _ => {}
         }

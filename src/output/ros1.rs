@@ -3,6 +3,7 @@
 mod environment;
 mod master;
 mod messages;
+mod pings;
 mod session;
 
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 pub use environment::keep_ros1_on_loopback;
 use master::View;
+use pings::Pings;
 use session::Session;
 
 use super::Device;
@@ -42,6 +44,7 @@ struct Shared(Arc<Mutex<State>>);
 struct State {
     session: Option<Session>,
     view: View,
+    pings: Pings,
 }
 
 impl Shared {
@@ -72,7 +75,7 @@ impl Node for Ros1 {
     }
 
     fn reach(&mut self) -> Result<String, String> {
-        let State { session, view } = &*self.shared.lock();
+        let State { session, view, pings } = &*self.shared.lock();
         let (uri, kind) = (&self.uri, self.topics.velocity_type());
         let silent =
             || format!("no answer from the ROS master at {uri}; start roscore, or set ROS_MASTER_URI");
@@ -82,7 +85,15 @@ impl Node for Ros1 {
             return Err("its ROS node was told to shut down; restart Sinew to use it".into());
         }
         // Connections outlive the master, so they count even when it is silent.
-        if session.subscribers().iter().any(|name| !view.departed.contains(name)) {
+        let mut connected = session.subscribers();
+        connected.retain(|name| !view.departed.contains(name));
+        // Any one of them may be the robot, which would get all that it missed when it came back.
+        if let Some(name) = connected.iter().find(|name| pings.is_silent(name)) {
+            return Err(format!(
+                "no answer from {name}, which subscribes to {topic}; bring it back in range, or if it has gone for good run `rosnode cleanup`"
+            ));
+        }
+        if !connected.is_empty() {
             return Ok(format!(
                 "ROS 1 {kind} on {topic}, as {} at {}",
                 session.ros.name(),

@@ -14,12 +14,12 @@ use super::redial::Redial;
 use super::ros::{Node, Robot, Topics, Twist};
 use crate::command::LAST_DOMAIN;
 
-pub fn open(topics: Topics, domain: Option<u16>) -> Result<Box<dyn Device>> {
+pub fn open(topics: Topics, zero_stamp: bool, domain: Option<u16>) -> Result<Box<dyn Device>> {
     let domain = domain.map_or_else(|| read_domain(&variable("ROS_DOMAIN_ID")), Ok)?;
     let local = variable("ROS_LOCALHOST_ONLY") == "1"
         || matches!(variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_str(), "LOCALHOST" | "OFF");
     let joining = Redial::new(move || {
-        Session::join(&topics, domain, local).map_err(|error| {
+        Session::join(&topics, zero_stamp, domain, local).map_err(|error| {
             anyhow!("cannot join ROS 2 domain {domain} ({error}); check that the network is up")
         })
     });

@@ -9,6 +9,8 @@ mod packet;
 mod pilot;
 mod radio;
 #[cfg(test)]
+pub mod stand_in;
+#[cfg(test)]
 mod tests;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,25 +1,30 @@
 //! A device's thread: it serves the mailbox, and however that ends, leaves the device safe.
 
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::mailbox::{Mailbox, SETTLING_TIME, Woken};
+use super::mailbox::{Mailbox, Woken};
 use super::{Device, News, Telemetry};
 use crate::command::Command;
 
+/// The user is told of a wait for a landing that lasts longer.
+const BRIEF_WAIT: Duration = Duration::from_millis(500);
+
 /// Runs until the mailbox is closed. `reopen` makes a spare, should the device be too broken to stop.
-pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>, mailbox: &Mailbox) {
-    let mut worker = Worker { device, mailbox, told: None };
+pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>, mailbox: &Arc<Mailbox>) {
+    let mut worker = Worker::new(device, mailbox.clone());
     if panics(|| worker.serve()) {
         mailbox.tell(News::Trouble("it was shut down by a fault in Sinew; restart Sinew to use it".into()));
     }
     if panics(move || worker.settle()) {
         panics(|| {
             if let Ok(device) = reopen() {
-                Worker { device, mailbox, told: None }.settle();
+                Worker::new(device, mailbox.clone()).settle();
             }
         });
     }
@@ -29,36 +34,32 @@ fn panics(job: impl FnOnce()) -> bool {
     catch_unwind(AssertUnwindSafe(job)).is_err()
 }
 
-struct Worker<'a> {
+/// Only [`Worker::serve`] and [`Worker::settle`] read a clock or wait, so a test can step the rest by hand.
+pub struct Worker {
     device: Box<dyn Device>,
-    mailbox: &'a Mailbox,
-    /// The status that the user last heard.
+    mailbox: Arc<Mailbox>,
+    /// What the user last heard.
     told: Option<News>,
+    telemetry: Telemetry,
 }
 
-impl Worker<'_> {
+/// The wait for a device to come to rest.
+pub struct Settling {
+    limit: Instant,
+    /// When to say that Sinew is waiting, until it has been said.
+    tell_at: Option<Instant>,
+}
+
+impl Worker {
+    pub(super) fn new(device: Box<dyn Device>, mailbox: Arc<Mailbox>) -> Self {
+        Self { device, mailbox, told: None, telemetry: Telemetry::default() }
+    }
+
     fn serve(&mut self) {
-        let mut telemetry = Telemetry::default();
         loop {
-            let deadline = self.device.work(Instant::now());
-            if let Some(status) = self.device.status()
-                && self.told.as_ref() != Some(status)
-            {
-                self.told = Some(status.clone());
-                self.mailbox.tell(status.clone());
-                if let News::Lost(_) = status {
-                    self.device.obey(Command::Stop, Instant::now());
-                    continue;
-                }
-            }
-            if telemetry != self.device.telemetry() {
-                telemetry = self.device.telemetry();
-                self.mailbox.tell(News::Telemetry(telemetry));
-            }
+            let deadline = self.work(Instant::now());
             match self.mailbox.wait(deadline) {
-                Woken::Command(Command::Move(_) | Command::TakeOff)
-                    if matches!(self.told, Some(News::Lost(_))) => {}
-                Woken::Command(command) => self.device.obey(command, Instant::now()),
+                Woken::Command(command) => self.obey(command, Instant::now()),
                 Woken::Deadline => {}
                 Woken::Close => return,
             }
@@ -66,21 +67,76 @@ impl Worker<'_> {
     }
 
     fn settle(mut self) {
-        let limit = Instant::now() + SETTLING_TIME;
-        self.device.obey(Command::Stop, Instant::now());
-        self.device.work(Instant::now());
-        self.device.obey(Command::Land, Instant::now());
-        loop {
-            let deadline = self.device.work(Instant::now());
-            if self.device.is_settled() {
-                return;
-            }
-            match deadline.filter(|deadline| *deadline < limit) {
-                Some(deadline) => thread::sleep(deadline - Instant::now()),
-                None => break,
-            }
+        let mut settling = self.begin_settling(Instant::now());
+        while let ControlFlow::Continue(deadline) = self.keep_settling(&mut settling, Instant::now()) {
+            thread::sleep(deadline - Instant::now());
         }
-        self.mailbox.tell(News::Trouble("it did not confirm that it is at rest; check it yourself".into()));
+    }
+
+    /// Does what is due, passes on what has changed, and says when there is more to do.
+    pub(super) fn work(&mut self, now: Instant) -> Option<Instant> {
+        let mut deadline = self.device.work(now);
+        if self.tell_status() && self.is_lost() {
+            self.device.obey(Command::Stop, now);
+            deadline = self.device.work(now);
+        }
+        if self.telemetry != self.device.telemetry() {
+            self.telemetry = self.device.telemetry();
+            self.mailbox.tell(News::Telemetry(self.telemetry));
+        }
+        deadline
+    }
+
+    /// Returns whether the status has changed.
+    fn tell_status(&mut self) -> bool {
+        let Some(status) = self.device.status().filter(|status| self.told.as_ref() != Some(status)) else {
+            return false;
+        };
+        self.told = Some(status.clone());
+        self.mailbox.tell(status.clone());
+        true
+    }
+
+    fn is_lost(&self) -> bool {
+        matches!(self.told, Some(News::Lost(_)))
+    }
+
+    pub(super) fn obey(&mut self, command: Command, now: Instant) {
+        if !(self.is_lost() && matches!(command, Command::Move(_) | Command::TakeOff)) {
+            self.device.obey(command, now);
+        }
+    }
+
+    pub(super) fn begin_settling(&mut self, now: Instant) -> Settling {
+        let landing_time = self.device.landing_time();
+        let limit = self.mailbox.begin_settling(landing_time);
+        self.device.obey(Command::Stop, now);
+        self.device.work(now);
+        self.device.obey(Command::Land, now);
+        Settling { limit, tell_at: landing_time.map(|_| now + BRIEF_WAIT) }
+    }
+
+    /// Says when to call it again, until the device is at rest or its time is up.
+    pub(super) fn keep_settling(
+        &mut self,
+        settling: &mut Settling,
+        now: Instant,
+    ) -> ControlFlow<(), Instant> {
+        let deadline = self.device.work(now);
+        self.tell_status();
+        if self.device.is_settled() {
+            self.mailbox.confirm_at_rest();
+            return ControlFlow::Break(());
+        }
+        if settling.tell_at.take_if(|at| *at <= now).is_some() {
+            self.mailbox.tell(News::AwaitingLanding(settling.limit + BRIEF_WAIT - now));
+        }
+        match deadline {
+            Some(deadline) if deadline < settling.limit && !self.mailbox.is_hurried() => {
+                ControlFlow::Continue(deadline)
+            }
+            _ => ControlFlow::Break(()),
+        }
     }
 }
 

@@ -1,12 +1,15 @@
 """A Bebop 2 that takes every message's name, number and layout from pyparrot's copy of Parrot's tables.
 
-Orders: `battery N`, `away` and `back` (out of Wi-Fi's reach), and `deaf N` (misses N commands).
+Its speed follows its tilt as in AutonomyLab's model.
+Orders: `battery N`, `away` and `back` (out of Wi-Fi's reach), `deaf N` (misses N commands), and `gale` (blows it
+forward at 2 m/s).
 A line that starts with `wrong` is something that a real drone would have punished.
 """
 
 import collections
 import contextlib
 import json
+import math
 import socket
 import struct
 import time
@@ -21,10 +24,12 @@ with warnings.catch_warnings(action="ignore", category=SyntaxWarning):
 
 HEADER = struct.Struct("<BBBI")
 ACK, DATA, DATA_WITH_ACK = 1, 2, 4
-PING, PONG, EVENTS = 0, 1, 126
+PING, PONG, EVENTS, REPORTS = 0, 1, 126, 127
 BUFFERS = {"PCMD": (DATA, 10), "Emergency": (DATA_WITH_ACK, 12)}
 NEXT_STATE = {"motor_ramping": "takingoff", "takingoff": "hovering", "landing": "landed", "emergency": "landed"}
-STATE_S = 0.4
+STATE_S = 1.0
+REPORT_S = 0.2
+MAX_TILT, YAW = 15, 2.0
 
 
 class Bebop:
@@ -41,6 +46,10 @@ class Bebop:
         self.seen: set[str] = set()
         self.state, self.state_at, self.battery, self.deaf, self.away = "landed", 0.0, 80, 0, False
         self.motion = Motion()
+        # Each is forward and right. With no tilt it brakes.
+        self.tilt: list[float] = []
+        self.speed, self.wind = [0.0, 0.0], 0.0
+        self.flown_at = self.reported_at = time.monotonic()
 
     def accept(self) -> None:
         with self.door.accept()[0] as stream:
@@ -58,7 +67,21 @@ class Bebop:
 
     def event(self, name: str, layout: str = "", *arguments: float) -> None:
         numbers = self.encoder.get_command_tuple(*name.split("."))
-        self.send(DATA_WITH_ACK, EVENTS, struct.pack("<BBH" + layout, *numbers, *arguments))
+        kind, buffer = (
+            (DATA, REPORTS) if name.endswith((".SpeedChanged", ".AttitudeChanged")) else (DATA_WITH_ACK, EVENTS)
+        )
+        self.send(kind, buffer, struct.pack("<BBH" + layout, *numbers, *arguments))
+
+    def fly(self) -> None:
+        now = time.monotonic()
+        elapsed, self.flown_at = min(now - self.flown_at, 0.2), now
+        for axis, speed in enumerate(self.speed):
+            self.speed[axis] += elapsed * (9.81 * math.tan(self.tilt[axis]) - 0.58 * speed if self.tilt else -4 * speed)
+        if now >= self.reported_at + REPORT_S:
+            self.reported_at = now
+            over_ground = complex(self.speed[0] + self.wind, self.speed[1]) * complex(math.cos(YAW), math.sin(YAW))
+            self.event("ardrone3.PilotingState.AttitudeChanged", "fff", 0, 0, YAW)
+            self.event("ardrone3.PilotingState.SpeedChanged", "fff", over_ground.real, over_ground.imag, 0)
 
     def enter(self, state: str) -> None:
         self.state, self.state_at = state, time.monotonic()
@@ -99,7 +122,7 @@ class Bebop:
     def command(self, name: str, values: dict[str, Any]) -> None:
         match name, self.state:
             case "AllSettings", _:
-                self.event("ardrone3.PilotingSettingsState.MaxTiltChanged", "fff", 15, 5, 35)
+                self.event("ardrone3.PilotingSettingsState.MaxTiltChanged", "fff", MAX_TILT, 5, 35)
                 self.event("ardrone3.SpeedSettingsState.MaxVerticalSpeedChanged", "fff", 1, 0.5, 6)
                 self.event("ardrone3.SpeedSettingsState.MaxRotationSpeedChanged", "fff", 100, 10, 200)
                 self.event("common.SettingsState.AllSettingsChanged")
@@ -122,6 +145,7 @@ class Bebop:
             case "PCMD", "takingoff" | "hovering":
                 flag, roll, pitch, yaw, gaz = (values[f"PCMD_{key}"] for key in ("flag", "roll", "pitch", "yaw", "gaz"))
                 self.motion.set(pitch * flag, -roll * flag, gaz, -yaw)
+                self.tilt = [math.radians(stick * MAX_TILT / 100) for stick in (pitch, roll) if flag]
                 self.once(f"sticks {roll} {pitch} {yaw} {gaz}")
 
     def obey(self, words: list[str]) -> None:
@@ -130,6 +154,8 @@ class Bebop:
                 self.charge(int(percent))
             case ["deaf", count]:
                 self.deaf = int(count)
+            case ["gale"]:
+                self.wind = 2.0
             case ["away"]:
                 self.away, self.controller = True, None
                 self.motion.set()
@@ -151,6 +177,7 @@ def main() -> None:
             bebop.obey(words)
         if bebop.state in NEXT_STATE and time.monotonic() > bebop.state_at + STATE_S:
             bebop.enter(NEXT_STATE[bebop.state])
+        bebop.fly()
         bebop.send(DATA, PING, b"any time")
         time.sleep(0.03)
 

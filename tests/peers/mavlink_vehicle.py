@@ -3,7 +3,10 @@
     mavlink_vehicle.py px4|ardupilot udpin|udpout|tcpout|serial
 
 The link is named as Sinew writes it. Orders: `battery N`, `mode NAME` (the transmitter's switch),
-`airborne` (launched by hand), `unfit` (fails its arming checks) and `deaf N` (misses N landings).
+`airborne` (launched by hand), `unfit` (fails its arming checks), `deaf N` (misses N landings),
+`slow` (holds back the next change of mode) and `prompt` (makes it), `away` and `back` (out of reach),
+`failsafe` (PX4 returns after a second without setpoints, until the next one) and `loyal` (answers only the
+port that it last heard).
 A line that starts with `wrong` is something that a real autopilot would have punished.
 """
 
@@ -26,13 +29,20 @@ TICK_S = 0.02
 CLIMB_M_A_TICK = 0.08
 ARDUPILOT_MODES = {name: number for number, name in mavutil.mode_mapping_acm.items()}
 PX4_MODES = {name: main << 16 | sub << 24 for name, (_, main, sub) in mavutil.px4_map.items()}
-IGNORED = ["X", "Y", "Z", "AX", "AY", "AZ", "YAW"]
-VELOCITY_ONLY = sum(getattr(mav, f"POSITION_TARGET_TYPEMASK_{name}_IGNORE") for name in IGNORED)
+PLACE = 3.0, -4.0
+
+
+def ignoring(names: str) -> int:
+    return sum(getattr(mav, f"POSITION_TARGET_TYPEMASK_{name}_IGNORE") for name in names.split())
+
+
+VELOCITY = mav.MAV_FRAME_BODY_NED, ignoring("X Y Z AX AY AZ YAW")
+POSITION = mav.MAV_FRAME_LOCAL_NED, ignoring("VX VY VZ AX AY AZ YAW")
 
 
 class Link:
     def __init__(self, kind: str) -> None:
-        self.kind, self.stream = kind, -1
+        self.kind, self.stream, self.away, self.loyal = kind, -1, False, False
         self.peer = ("127.0.0.1", 14550) if kind == "udpin" else None
         if kind == "serial":
             self.stream, port = os.openpty()
@@ -50,8 +60,9 @@ class Link:
     def read(self) -> bytes:
         with contextlib.suppress(OSError):
             if self.kind.startswith("udp"):
-                data, self.peer = self.socket.recvfrom(4096)
-                return data
+                data, sender = self.socket.recvfrom(4096)
+                self.peer = self.peer if self.loyal else sender
+                return b"" if self.away else data
             if self.stream < 0:
                 self.stream = self.socket.accept()[0].detach()
                 os.set_blocking(self.stream, False)
@@ -59,13 +70,16 @@ class Link:
         return b""
 
     def write(self, data: bytes) -> None:
+        if self.away:
+            return
         with contextlib.suppress(OSError):
             self.socket.sendto(data, self.peer) if self.peer else os.write(self.stream, data)
 
 
 class Vehicle:
     def __init__(self, px4: bool, link: Link) -> None:
-        self.px4, self.out = px4, mav.MAVLink(link, SYSTEM, 1)
+        self.px4, self.link, self.out = px4, link, mav.MAVLink(link, SYSTEM, 1)
+        self.slow, self.next_mode, self.has_failsafe, self.in_failsafe, self.holding = False, "", False, False, False
         self.station, self.gimbal = mav.MAVLink(link, 254, 1), mav.MAVLink(link, SYSTEM, mav.MAV_COMP_ID_GIMBAL)
         self.modes, self.steering = (PX4_MODES, "OFFBOARD") if px4 else (ARDUPILOT_MODES, "GUIDED")
         self.mode, self.armed, self.fit, self.battery, self.deaf = "LAND", False, True, 80, 0
@@ -93,6 +107,8 @@ class Vehicle:
         if not self.fit:
             return self.refuse("PreArm: Compass not calibrated")
         self.armed = self.mode != "LAND" or self.refuse("Arm: LAND mode not armable")
+        if self.armed:
+            print("armed")
         return self.armed
 
     def take_off(self, order: Any) -> bool:
@@ -113,7 +129,10 @@ class Vehicle:
                 return True
             case mav.MAV_CMD_DO_SET_MODE if int(order.param1) & mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED:
                 number = int(order.param2) << 16 | int(order.param3) << 24 if self.px4 else int(order.param2)
-                return self.set_mode(next(name for name in self.modes if self.modes[name] == number))
+                self.next_mode = next(name for name in self.modes if self.modes[name] == number)
+                if self.slow:
+                    print("asked for", self.next_mode)
+                return self.slow or self.set_mode(self.next_mode)
             case mav.MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 1 and not order.param2:
                 return self.arm()
             case mav.MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 0 and order.param2 == 21196:
@@ -133,7 +152,14 @@ class Vehicle:
         if now - self.last_setpoint > 1:
             self.first_setpoint = now
         self.last_setpoint = now
-        if target.coordinate_frame != mav.MAV_FRAME_BODY_NED or target.type_mask != VELOCITY_ONLY:
+        if self.in_failsafe:
+            print("wrong: a setpoint cancelled the failsafe")
+            self.mode, self.in_failsafe = "OFFBOARD", False
+        kind, was_holding = (target.coordinate_frame, target.type_mask), self.holding
+        self.holding = self.px4 and kind == POSITION
+        if self.holding and not was_holding:
+            print(f"holding {target.x:.1f} {target.y:.1f} {target.z:.1f}")
+        if kind != VELOCITY and not self.holding:
             print("wrong:", target)
         elif self.mode == self.steering and self.climb_to:
             print("wrong: a setpoint aborted the take-off")
@@ -156,6 +182,9 @@ class Vehicle:
             self.out.command_ack_send(message.command, result)
 
     def fly(self) -> None:
+        if self.has_failsafe and self.mode == "OFFBOARD" and time.monotonic() - self.last_setpoint > 1:
+            print("returning")
+            self.in_failsafe = self.set_mode("RTL")
         if self.climb_to:
             self.height = min(self.height + CLIMB_M_A_TICK, self.climb_to)
             # Steering may begin in the last tenth of the climb.
@@ -179,7 +208,10 @@ class Vehicle:
             aloft = "TAKEOFF" if self.climb_to else "LANDING" if self.mode == "LAND" else "IN_AIR"
             state = getattr(mav, "MAV_LANDED_STATE_" + (aloft if self.height else "ON_GROUND"))
             self.out.extended_sys_state_send(0, state)
-        self.out.heartbeat_send(mav.MAV_TYPE_QUADROTOR, autopilot, flags, self.modes[self.mode], 0)
+        if mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED in self.reports:
+            self.out.local_position_ned_send(0, *PLACE, -self.height, 0, 0, 0)
+        status = mav.MAV_STATE_CRITICAL if self.in_failsafe else mav.MAV_STATE_ACTIVE
+        self.out.heartbeat_send(mav.MAV_TYPE_QUADROTOR, autopilot, flags, self.modes[self.mode], status)
 
     def obey(self, words: list[str]) -> None:
         match words:
@@ -192,6 +224,17 @@ class Vehicle:
                 self.armed, self.height, self.mode = True, 5, "POSCTL" if self.px4 else "LOITER"
             case ["unfit"]:
                 self.fit = False
+            case ["slow"]:
+                self.slow = True
+            case ["prompt"]:
+                self.slow = False
+                self.set_mode(self.next_mode)
+            case ["away" | "back" as where]:
+                self.link.away = where == "away"
+            case ["failsafe"]:
+                self.has_failsafe = True
+            case ["loyal"]:
+                self.link.loyal = True
 
 
 def main() -> None:

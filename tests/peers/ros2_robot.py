@@ -1,6 +1,9 @@
 """A ROS 2 robot, on Cyclone DDS, with ROS's names and default quality of service.
 
-Usage: ros2_robot.py Twist|TwistStamped DOMAIN
+Usage: ros2_robot.py Twist|TwistStamped DOMAIN [CLOCK_OFFSET_S]
+
+With an offset it keeps diff_drive_controller's rules, on a clock that is so far ahead: it ignores a message
+that is older than its timeout, brakes when the last one gets that old, and takes a zero stamp for its own time.
 """
 
 import sys
@@ -57,6 +60,9 @@ qos = Qos(Policy.Reliability.Reliable(0), Policy.Durability.Volatile, Policy.His
 kind = {"Twist": Twist, "TwistStamped": TwistStamped}[sys.argv[1]]
 gestures = DataReader(participant, Topic(participant, "rt/sinew/gesture", String), qos)
 velocities = DataReader(participant, Topic(participant, "rt/cmd_vel", kind), qos)
+offset_s = float(sys.argv[3]) if len(sys.argv) > 3 else None
+TIMEOUT_S = 0.5
+brake_at = None
 print("ready")
 while True:
     for message in gestures.take(10) + velocities.take(10):
@@ -66,6 +72,16 @@ while True:
             case Twist():
                 ros_report.twist(message)
             case TwistStamped(header=header):
-                ros_report.header(header.frame_id, header.stamp.sec + header.stamp.nanosec / 1e9)
+                stamp = header.stamp.sec + header.stamp.nanosec / 1e9
+                ros_report.header(header.frame_id, stamp)
+                if offset_s is not None:
+                    expires = (stamp - offset_s if stamp else time.time()) + TIMEOUT_S
+                    if expires < time.time():
+                        ros_report.on_change("ignored", "an old message")
+                        continue
+                    brake_at = expires
                 ros_report.twist(message.twist)
+    if brake_at is not None and brake_at < time.time():
+        brake_at = None
+        print("timed out")
     time.sleep(0.01)

@@ -20,7 +20,7 @@ async def serve(air: Air, name: str, address: str) -> None:
 
     def disconnected(_: int) -> None:
         robot.disconnect()
-        print("disconnected")
+        print(name, "disconnected")
 
     uuids = [robot.commands, robot.replies, *(uuid for uuid, _ in robot.unlocking)]
     characteristics = {uuid: characteristic(uuid) for uuid in uuids}

@@ -3,7 +3,7 @@
 //! A stalled bridge and a panic reach every device through the code that `output::worker` tests.
 
 use crate::support::{
-    AT_REST, Arm, Cue, Desktop, Drone, Fleet, Member, Run, eventually, with_kernel_outputs,
+    AT_REST, Arm, Cue, Desktop, Drone, Fleet, Member, Run, eventually, mapping, with_kernel_outputs,
     with_networked_outputs,
 };
 
@@ -91,7 +91,7 @@ fn assert_every_drone_last_did(act: &str, fleet: &Fleet) {
 #[test]
 fn signal_loss_cuts_a_long_text_short() {
     let (desktop, drone, arm) = (Desktop::start(), Drone::answering(), Arm::start());
-    let mapping = format!(
+    let text = format!(
         r#"(version: 1, safety: (lost_after_s: 3.0, land_after_s: 1.0),
         outputs: {{ "keys": Keyboard, "drone": {} }},
         bindings: [
@@ -102,11 +102,43 @@ fn signal_loss_cuts_a_long_text_short() {
         drone.output(),
         "a".repeat(1000)
     );
-    let run = Run::start(&mapping, &arm.source, Some(&desktop));
+    let run = Run::start(&text, &arm.source, Some(&desktop));
     arm.make("rotate_cw", &run);
     arm.cue(Cue::FallSilent);
     desktop.input.wait_for(&["+a", "-space"]);
     let typed = desktop.all_input();
     drone.heard.wait_for(&["land"]);
     assert_eq!(desktop.all_input(), typed);
+}
+
+/// A run in which Space is down for good.
+fn holding_space(desktop: &Desktop) -> Run {
+    let (text, presses) = (
+        mapping("", None, r#"(on: "fist", to: "keys", action: Toggle("Space"))"#),
+        desktop.input.count("+space"),
+    );
+    let run = Run::start(&text, "sim:fist,rest:600", Some(desktop));
+    desktop.input.wait_for(&vec!["+space"; presses + 1]);
+    run
+}
+
+#[test]
+fn every_kind_of_signal_that_would_end_or_suspend_sinew_releases_first() {
+    let desktop = Desktop::start();
+    for signal in ["TSTP", "QUIT", "TTIN", "USR1", "ALRM", "XCPU", "ABRT", "RTMIN+1"] {
+        let mut run = holding_space(&desktop);
+        run.signal(signal);
+        assert!(run.wait().success(), "after {signal}");
+        assert!(desktop.all_input().ends_with("-space"), "after {signal}");
+    }
+}
+
+#[test]
+fn keys_that_a_frozen_x_server_never_released_are_reported() {
+    let desktop = Desktop::start();
+    let mut run = holding_space(&desktop);
+    desktop.signal_server("STOP");
+    run.signal("TERM");
+    run.wait();
+    run.messages.wait_for(&["keys: it did not confirm that it is at rest; its keys may still be down"]);
 }

@@ -2,7 +2,10 @@
 
 use std::process::Command;
 
-use crate::support::{Log, PATIENT, Peer, RosMaster, RosRover, Run, eventually, in_own_network, ros2_robot};
+use crate::support::{
+    Arm, Log, PATIENT, Peer, RosMaster, RosRover, Run, eventually, in_own_network, ros2_controller,
+    ros2_robot,
+};
 
 const MOVING: &str = "twist 0.3 -0.2 0.1 0 0 0.5236";
 const STILL: &str = "velocity 0 0 0 0";
@@ -88,6 +91,45 @@ fn ros1_names_a_subscriber_of_the_other_type_and_stamps_when_told() {
         drive("Ros1()", &[]).messages.wait_for(&["has not connected; it must take Twist (see `stamped`)"]);
         drives_then_stops_on_exit(drive("Ros1(stamped: true)", &[]), &robot.log);
         robot.log.wait_for(&["definition of geometry_msgs/TwistStamped fits", "header base_link fresh"]);
+    });
+}
+
+#[test]
+fn a_ros1_robot_that_stops_answering_is_lost_and_gets_no_move_that_was_made_meanwhile() {
+    in_own_network(|| {
+        let (master, arm) = (RosMaster::start(RosMaster::USUAL_PORT), Arm::start());
+        let robot = master.robot("Twist");
+        let run = Run::start(&mapping("Ros1()").replace("fist", "rotate_cw"), &arm.source, None);
+        run.messages.wait_for(&["ROS 1 Twist on"]);
+        // Time for the robot to be looked up and to answer once.
+        (0..2).for_each(|_| arm.make("rotate_ccw", &run));
+        robot.signal("STOP");
+        run.messages.wait_for(&["no answer from /robot"]);
+        arm.make("rotate_cw", &run);
+        robot.signal("CONT");
+        run.messages.wait_for(&["no answer from /robot", "ROS 1 Twist on"]);
+        arm.make("rotate_ccw", &run);
+        robot.log.wait_for(&["gesture rotate_cw", "gesture rotate_ccw"]);
+        assert_eq!(robot.log.count(MOVING), 0);
+        arm.make("rotate_cw", &run);
+        robot.log.wait_for(&[MOVING]);
+    });
+}
+
+#[test]
+fn with_zero_stamps_a_ros2_robot_moves_and_times_out_whatever_its_clock() {
+    in_own_network(|| {
+        let robot = ros2_controller(2);
+        let run = drive("Ros2(stamped: true)", &[]);
+        robot.log.wait_for(&["ignored an old message"]);
+        run.save_mapping(&mapping("Ros2(stamped: true, zero_stamp: true)"));
+        robot.log.wait_for(&[MOVING]);
+        // With a real stamp, this one would drive on for longer than the test waits.
+        let robot = ros2_controller(-600);
+        robot.log.wait_for(&[MOVING]);
+        let timeouts = robot.log.count("timed out");
+        run.signal("KILL");
+        robot.log.wait_for(&vec!["timed out"; timeouts + 1]);
     });
 }
 

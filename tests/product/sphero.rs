@@ -35,9 +35,9 @@ fn both_generations_drive_reconnect_and_stop_on_exit() {
         let mut sprk = drive("SK-3C4D", endless, "fist");
         log.wait_for(&["options 0x12", AHEAD]);
         robots.peer.say("vanish");
-        log.wait_for(&["options 0x12", "disconnected"]);
+        log.wait_for(&["options 0x12", "SK-3C4D disconnected"]);
         robots.peer.say("return");
-        log.wait_for(&["options 0x12", "disconnected", STILL, "light bright", AHEAD]);
+        log.wait_for(&["options 0x12", "SK-3C4D disconnected", STILL, "light bright", AHEAD]);
         sprk.signal("TERM");
         sprk.wait();
         log.wait_for(&["options 0x02"]);

@@ -27,12 +27,12 @@ pub use aircraft::Aircraft;
 pub use arm::{Arm, Cue};
 pub use bluez::BlueZ;
 pub use desktop::Desktop;
-pub use drone::{Drone, HOVER};
+pub use drone::{Drone, HOVER, Replies};
 pub use elsewhere::{in_own_network, in_virtual_machine};
 pub use fleet::{AT_REST, Fleet, Member, with_kernel_outputs, with_networked_outputs};
 pub use pads::{Control, StandInPad, game, kernel_input};
 pub use peer::{Peer, python};
-pub use ros::{RosMaster, RosRover, ros2_robot};
+pub use ros::{RosMaster, RosRover, ros2_controller, ros2_robot};
 pub use sinew::Run;
 pub use sphero::Spheros;
 #[cfg(feature = "window")]
@@ -142,8 +142,9 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // Asked first, so that Xvfb removes its socket.
-        let ended = self.has_ended() || (self.signal("TERM") && eventually(|| self.has_ended()));
+        // Asked first, so that Xvfb removes its socket. A test may have left it frozen.
+        let ended = self.has_ended()
+            || (self.signal("CONT") && self.signal("TERM") && eventually(|| self.has_ended()));
         if !ended {
             self.0.kill().ok();
             self.0.wait().ok();

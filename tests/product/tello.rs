@@ -2,7 +2,7 @@
 
 use std::net::UdpSocket;
 
-use crate::support::{Desktop, Drone, HOVER, Run, eventually, in_own_network, mapping};
+use crate::support::{Desktop, Drone, HOVER, Replies, Run, eventually, in_own_network, mapping};
 
 const BINDINGS: &str = r#"
     (on: "right", to: "drone", action: TakeOff),
@@ -34,6 +34,69 @@ fn a_drone_that_never_answers_is_reported_and_still_flown_and_landed() {
     drone.heard.wait_for(&["land", HOVER, "land"]);
     assert_eq!(drone.orders(), ["takeoff", MOVING, "land"]);
     assert_eq!(run.messages.entries().iter().filter(|line| line.contains("no answer")).count(), 1);
+}
+
+#[test]
+fn a_landing_asked_for_during_a_slow_take_off_happens() {
+    let drone = Drone::slow(4);
+    let _run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,left,rest:600", None);
+    drone.acts.wait_for(&["takeoff", "land"]);
+}
+
+#[test]
+fn ctrl_c_during_a_slow_take_off_waits_for_the_landing_and_a_second_one_does_not() {
+    for presses in [1, 2] {
+        let drone = Drone::slow(5);
+        let mut run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,rest:600", None);
+        drone.acts.wait_for(&["takeoff"]);
+        run.signal("INT");
+        run.messages.wait_for(&["waiting up to 20 s for it to land"]);
+        if presses == 2 {
+            run.signal("INT");
+        }
+        assert!(run.wait().success());
+        assert_eq!(run.messages.count("did not confirm"), presses - 1);
+        assert!(presses == 2 || drone.acts.entries() == ["ready", "takeoff", "land"], "{:?}", drone.acts);
+    }
+}
+
+#[test]
+fn a_drone_that_answers_only_one_port_is_heard_by_every_run() {
+    in_own_network(|| {
+        for replies in [Replies::ToFirstSender, Replies::ToPort(8889)] {
+            let drone = Drone::start("127.0.0.2:8889", 0, replies);
+            for _ in 0..2 {
+                Run::start(&mapping("", Some(&drone), BINDINGS), "sim:rest:600", None)
+                    .messages
+                    .wait_for(&["drone: Tello at"]);
+            }
+        }
+    });
+}
+
+#[test]
+fn ports_that_are_taken_are_named_and_tried_again() {
+    in_own_network(|| {
+        let [replies, state] = [8889, 8890].map(|port| UdpSocket::bind(("127.0.0.1", port)).unwrap());
+        let drone = Drone::start("127.0.0.2:8889", 0, Replies::ToPort(8889));
+        let run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:rest:600", None);
+        run.messages.wait_for(&["UDP port 8889 is taken"]);
+        drop(replies);
+        run.messages.wait_for(&["drone: Tello at 127.0.0.2:8889; UDP port 8890 is taken"]);
+        drop(state);
+        assert!(eventually(|| run.messages.entries().contains(&"drone: Tello at 127.0.0.2:8889".into())));
+    });
+}
+
+#[test]
+fn a_simulator_on_the_usual_port_of_this_computer_can_start_after_sinew() {
+    in_own_network(|| {
+        let text = r#"(version: 1, outputs: { "drone": Tello(address: "127.0.0.1:8889") }, bindings: [])"#;
+        let run = Run::start(text, "sim:rest:600", None);
+        run.messages.wait_for(&["no answer"]);
+        let _drone = Drone::start("127.0.0.1:8889", 0, Replies::ToSender);
+        run.messages.wait_for(&["drone: Tello at"]);
+    });
 }
 
 /// The stand-in goes on answering, so only the state can show the dropout.

@@ -1,6 +1,7 @@
 //! Carries out actions over time: keys that are down, moves under way, and the layer.
 
 use super::lever::{Arms, Lever};
+use crate::bridge::clock::is_due;
 use crate::bridge::event::{Log, What};
 use crate::command::{Command, Key, Velocity};
 use crate::gesture::Name;
@@ -11,7 +12,7 @@ type Orders = Vec<(Name, Command)>;
 /// A binding, by its index, that is still doing something.
 struct Running {
     binding: usize,
-    /// When it next acts by itself.
+    /// When, on the timers' clock, it next acts by itself.
     due: Option<f64>,
     /// Its keys are down.
     down: bool,
@@ -34,6 +35,8 @@ pub struct Actions {
 /// What every action needs.
 pub struct Context<'a> {
     pub mapping: &'a Mapping,
+    /// On the timers' clock.
+    pub now: f64,
     pub log: &'a mut Log,
     pub orders: &'a mut Orders,
 }
@@ -54,12 +57,16 @@ impl Context<'_> {
 
 impl Actions {
     pub fn begin(&mut self, binding: usize, context: &mut Context) {
-        let (mapping, now) = (context.mapping, context.log.now);
+        let (mapping, now) = (context.mapping, context.now);
         let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
         let mut run = |due, down| self.running.push(Running::new(binding, due, down));
         match action {
             Action::Tap(keys) => {
-                run(Some(now + mapping.tap_s), true);
+                // Gestures that arrive in one burst are still one tap each.
+                if let Some(at) = self.running.iter().position(|running| running.binding == binding) {
+                    self.finish(at, context);
+                }
+                self.running.push(Running::new(binding, Some(now + mapping.tap_s), true));
                 context.press(binding, keys);
             }
             Action::Hold(keys) => {
@@ -99,16 +106,10 @@ impl Actions {
                 }
             }
             Action::Aim => context.order(binding, Command::Aim),
-            Action::Stop | Action::TakeOff | Action::Land | Action::CutMotors => {
-                self.forget_moves(output, mapping, false);
-                let command = match action {
-                    Action::TakeOff => Command::TakeOff,
-                    Action::Land => Command::Land,
-                    Action::CutMotors => Command::CutMotors,
-                    _ => Command::Stop,
-                };
-                context.order(binding, command);
-            }
+            Action::Stop => self.end_moves(binding, Command::Stop, context),
+            Action::TakeOff => self.end_moves(binding, Command::TakeOff, context),
+            Action::Land => self.end_moves(binding, Command::Land, context),
+            Action::CutMotors => self.end_moves(binding, Command::CutMotors, context),
             Action::Layer(layer) => self.chosen_layer = Some(layer.clone()),
             Action::ToggleLayer(layer) if self.chosen_layer.as_ref() == Some(layer) => {
                 self.chosen_layer = None
@@ -119,6 +120,21 @@ impl Actions {
             Action::Sleep => {}
         }
         self.settle_layer(context);
+    }
+
+    /// Forgets the moves of this binding's vehicle, and gives it a command in their place.
+    pub fn end_moves(&mut self, binding: usize, command: Command, context: &mut Context) {
+        self.forget_moves(context.mapping.bindings[binding].output.as_ref(), context.mapping, false);
+        context.order(binding, command);
+    }
+
+    /// The bindings that are running.
+    pub fn bindings(&self) -> impl Iterator<Item = usize> {
+        self.running.iter().map(|running| running.binding)
+    }
+
+    pub fn next_due(&self) -> Option<f64> {
+        self.running.iter().filter_map(|running| running.due).min_by(f64::total_cmp)
     }
 
     /// The binding's gesture has ended.
@@ -134,7 +150,7 @@ impl Actions {
     pub fn tick(&mut self, context: &mut Context) {
         let mapping = context.mapping;
         while let Some(at) =
-            self.running.iter().position(|running| running.due.is_some_and(|due| context.log.reached(due)))
+            self.running.iter().position(|running| running.due.is_some_and(|due| is_due(context.now, due)))
         {
             let Running { binding, due, down, .. } = &mut self.running[at];
             let Action::Repeat { keys, every_s } = &mapping.bindings[*binding].action else {
@@ -145,7 +161,7 @@ impl Actions {
             *down = !*down;
             let wait = if *down { tap_s } else { every_s - tap_s };
             // Counting from the last deadline keeps the rate true; a repeat that was missed is not made up.
-            *due = due.map(|due| (due + wait).max(context.log.now + 1e-3));
+            *due = due.map(|due| (due + wait).max(context.now + 1e-3));
             if *down { context.press(*binding, keys) } else { context.release(*binding, keys) }
         }
     }

@@ -4,8 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::bridge::guard::Output;
 use crate::bridge::news::Inbox;
-use crate::bridge::recognize::Watcher;
-use crate::bridge::{Bridge, Event, Setup, What};
+use crate::bridge::{Bridge, Event, Fit, Setup, What};
 use crate::command::{Button, PadState};
 use crate::document::Document;
 use crate::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
@@ -55,20 +54,38 @@ pub struct Rig {
     pub imu: Option<Imu>,
     hands: Hands,
     pub clock: f64,
-    silent: bool,
+    link: Link,
+    ticks: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Link {
+    Steady,
+    Silent,
+    /// Three ticks in five are lost.
+    Lossy,
+    /// Samples come with no time passing.
+    Burst,
 }
 
 impl Rig {
     pub fn new(settings: &str, bindings: &str) -> Self {
-        let bridge = Bridge::new(setup(settings, bindings), |_: &_| Ok(None)).unwrap();
-        let mut rig = Self {
-            bridge,
-            events: Vec::new(),
-            imu: None,
-            hands: Hands::default(),
-            clock: 0.0,
-            silent: false,
-        };
+        let mut bridge = Bridge::new(setup(settings, bindings), |_: &_| Ok(None)).unwrap();
+        let hands = Hands::default();
+        let theirs = hands.clone();
+        bridge.set_fitter(Box::new(move |setup, sensor, _| {
+            let member = |names: &[&str], wakes| {
+                let (gestures, hands) = (names.iter().map(|&name| name.into()).collect(), theirs.clone());
+                let keys = names.iter().map(|name| format!("{sensor}:{name}")).collect();
+                (Box::new(Scripted { gestures, keys, hands }) as _, wakes)
+            };
+            let snaps = setup.wake_gesture().as_deref() == Some(SNAP);
+            Fit::done(Ok(std::iter::once(member(&BUILT_IN, false))
+                .chain(snaps.then(|| member(&[SNAP], true)))
+                .collect()))
+        }));
+        let mut rig =
+            Self { bridge, events: Vec::new(), imu: None, hands, clock: 0.0, link: Link::Steady, ticks: 0 };
         rig.connect();
         rig
     }
@@ -77,38 +94,16 @@ impl Rig {
         for sensor in SENSORS {
             self.bridge.report(&sensor.into(), Report::Connected(INFO)).unwrap();
         }
-        self.script_recognizers();
-    }
-
-    fn script_recognizers(&mut self) {
-        let sensors: Vec<_> =
-            self.bridge.sensors.iter(&self.bridge.world).map(|(e, s)| (e, s.name.clone())).collect();
-        let snaps = self.bridge.setup().wake_gesture().as_deref() == Some(SNAP);
-        for (entity, sensor) in sensors {
-            let watcher = |names: &[&str], wakes| {
-                let (gestures, hands) = (names.iter().map(|&name| name.into()).collect(), self.hands.clone());
-                let keys = names.iter().map(|name| format!("{sensor}:{name}")).collect();
-                Watcher::new(entity, &sensor, (Box::new(Scripted { gestures, keys, hands }), wakes))
-            };
-            let watchers =
-                std::iter::once(watcher(&BUILT_IN, false)).chain(snaps.then(|| watcher(&[SNAP], true)));
-            self.bridge.set_watchers(entity, watchers.collect());
-        }
     }
 
     pub fn reload(&mut self, setup: Setup) -> anyhow::Result<()> {
-        let rebuilds = !self.bridge.setup().recognizes_like(&setup);
-        self.bridge.reload(setup)?;
-        if rebuilds {
-            self.script_recognizers();
-        }
-        Ok(())
+        self.bridge.reload(setup)
     }
 
     /// Plays words: `+fist` starts, `-fist` ends, `?snap` may be forming, `fist` is 0.1 s of it and
-    /// 0.4 s of rest, a number waits, `@A,LT` is all that is down on the controller, `silence` and
-    /// `signal` cut and restore the samples, and `exit` finishes. Returns the commands, wakes and sleeps,
-    /// with their times from the script's start.
+    /// 0.4 s of rest, a number waits, `@A,LT` is all that is down on the controller, and `exit` finishes.
+    /// `silence`, `lossy`, `burst` and `steady` set the [`Link`], and `signal` is a steady one that has
+    /// connected again. Returns the commands, wakes and sleeps, with their times from the script's start.
     pub fn play(&mut self, script: &str) -> Vec<String> {
         let (began, from) = (self.clock, self.events.len());
         let mut trace = Vec::new();
@@ -127,8 +122,11 @@ impl Rig {
                 }
                 (_, ("?", name)) => self.set(name, State::Forming),
                 (_, ("-", name)) => self.set(name, State::Absent),
-                _ if word == "silence" => self.silent = true,
-                _ if word == "signal" => (self.silent = false, self.connect()).1,
+                _ if word == "silence" => self.link = Link::Silent,
+                _ if word == "lossy" => self.link = Link::Lossy,
+                _ if word == "burst" => self.link = Link::Burst,
+                _ if word == "steady" => self.link = Link::Steady,
+                _ if word == "signal" => (self.link = Link::Steady, self.connect()).1,
                 _ if word == "exit" => self.bridge.finish(),
                 _ => words.extend(["0.4".into(), format!("-{word}"), "0.1".into(), format!("+{word}")]),
             }
@@ -162,12 +160,14 @@ impl Rig {
 
     fn tick(&mut self) {
         self.bridge.set_clock(self.clock);
-        for sensor in SENSORS.into_iter().filter(|_| !self.silent) {
+        self.ticks += 1;
+        let is_lost = self.link == Link::Silent || (self.link == Link::Lossy && self.ticks % 5 >= 2);
+        for sensor in SENSORS.into_iter().filter(|_| !is_lost) {
             let batch = Batch { emg: vec![0.0; INFO.channels], imu: vec![self.imu] };
             self.bridge.report(&sensor.into(), Report::Samples(batch)).unwrap();
         }
         self.bridge.advance();
-        self.clock += 1.0 / TICK_HZ;
+        self.clock += if self.link == Link::Burst { 0.0 } else { 1.0 / TICK_HZ };
     }
 
     pub fn effort(&mut self, effort: f32) {

@@ -116,8 +116,8 @@ fn a_low_battery_ends_a_held_move_and_lands_a_drone_that_never_says_whether_it_f
 fn a_trickle_of_samples_is_a_lost_signal() {
     let mut rig = drone("");
     rig.play("fist");
-    let trickle = (0..4).flat_map(|_| {
-        rig.clock += 0.12;
+    let trickle = (0..8).flat_map(|_| {
+        rig.clock += 0.08;
         rig.play("0.02")
     });
     assert_eq!(untimed(trickle.collect()), ["stop"]);

@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, Event, LANDING, Limits, TAKE_OFF};
 use super::session::{COMMANDS, Session, URGENT};
+use super::speed::SpeedControl;
 use crate::command::{Command, Velocity};
-use crate::output::{Flight, Telemetry};
+use crate::output::{Flight, News, Telemetry};
 
 const STICKS_EVERY: Duration = Duration::from_millis(50);
 const LAND_EVERY: Duration = Duration::from_millis(500);
@@ -13,6 +14,8 @@ const ASK_EVERY: Duration = Duration::from_secs(1);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
 /// How long after a take-off a report of being landed may be out of date.
 const LAUNCH_TIME: Duration = Duration::from_millis(2500);
+/// How long a landing may take to begin. The drone ignores one while its motors spin up.
+pub const LANDING_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Health {
@@ -20,6 +23,29 @@ pub enum Health {
     Answering,
     Silent,
     StayedDown,
+    NotLanding,
+}
+
+impl Health {
+    /// `drone` names it, and `failure` is why the last attempt to connect failed, if it did.
+    pub fn describe(self, drone: &str, failure: Option<&str>) -> Option<News> {
+        let no_data = || {
+            format!(
+                "no data from the {drone}; stay within its Wi-Fi's reach, and let its UDP through the firewall"
+            )
+        };
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Answering => News::Ready(drone.into()),
+            Self::Silent => News::Lost(failure.map_or_else(no_data, String::from)),
+            Self::StayedDown => News::Trouble(format!(
+                "the {drone} did not take off; it needs level ground, a charged battery and a calibrated compass"
+            )),
+            Self::NotLanding => {
+                News::Trouble(format!("the {drone} did not land when asked; Sinew is still asking"))
+            }
+        })
+    }
 }
 
 pub struct Protocol {
@@ -29,12 +55,14 @@ pub struct Protocol {
     ask_at: Instant,
     limits: Limits,
     velocity: Velocity,
+    speed: SpeedControl,
     sticks_at: Instant,
     /// Set from a take-off until the drone says that it has left the ground.
     launch_until: Option<Instant>,
     stayed_down: bool,
     /// Set from a landing until the drone is down, even if the link is lost between.
     land_at: Option<Instant>,
+    land_asked_at: Instant,
     /// The flight state is the last one heard, or the one that it is safest to assume.
     pub telemetry: Telemetry,
     opened_at: Instant,
@@ -48,10 +76,12 @@ impl Protocol {
             ask_at: now,
             limits: Limits::HIGHEST,
             velocity: Velocity::default(),
+            speed: SpeedControl::new(now),
             sticks_at: now,
             launch_until: None,
             stayed_down: false,
             land_at: None,
+            land_asked_at: now,
             telemetry: Telemetry::default(),
             opened_at: now,
         }
@@ -71,7 +101,10 @@ impl Protocol {
         let is_landing = self.land_at.is_some() || self.telemetry.flight == Some(Flight::Landing);
         let may_be_flying = self.may_be_flying();
         match (command, self.session.as_mut().filter(|session| session.heard_at.is_some())) {
+            _ if command.is_standstill() => self.stop(now),
             (Command::Move(velocity), Some(_)) if !is_landing => self.velocity = *velocity,
+            // The take-off may or may not have arrived, and a landing undoes it either way.
+            (Command::Stop, _) if self.launch_until.is_some() => self.obey(&Command::Land, now),
             (Command::Stop, _) => self.stop(now),
             (Command::TakeOff, Some(session)) if !may_be_flying => {
                 session.command(COMMANDS, &TAKE_OFF, now);
@@ -79,6 +112,7 @@ impl Protocol {
             }
             (Command::Land, _) => {
                 self.stop(now);
+                self.land_asked_at = if self.land_at.is_none() { now } else { self.land_asked_at };
                 self.land_at = (may_be_flying || self.telemetry.flight.is_none()).then_some(now);
             }
             (Command::CutMotors, Some(session)) => {
@@ -100,6 +134,8 @@ impl Protocol {
                     self.questions.retain(|open| *open != question);
                     self.ask_at = now;
                 }
+                Event::Speed(speed) => self.speed.hear_speed(speed),
+                Event::Yaw(yaw) => self.speed.hear_yaw(yaw),
                 Event::MaxTilt(tilt) => self.limits.tilt = tilt,
                 Event::MaxClimb(climb) => self.limits.climb = climb,
                 Event::MaxTurn(turn) => self.limits.turn = turn,
@@ -107,7 +143,8 @@ impl Protocol {
         }
         // Only a drone that can be heard is known to have stayed down.
         if self.launch_until.take_if(|until| *until <= now).is_some() {
-            (self.stayed_down, self.land_at) = (true, None);
+            // One that was told to land meanwhile was meant to stay down.
+            self.stayed_down = self.land_at.take().is_none();
         }
     }
 
@@ -126,7 +163,8 @@ impl Protocol {
         let Some(session) = &mut self.session else { return Vec::new() };
         if self.sticks_at <= now {
             self.sticks_at = now + STICKS_EVERY;
-            session.send_sticks(&self.limits.pcmd(self.velocity));
+            let tilt = self.speed.tilt(self.velocity, self.limits.tilt, now);
+            session.send_sticks(&self.limits.pcmd(tilt, self.velocity));
         }
         // Acknowledged is not obeyed: it ignores a landing while its motors spin up.
         if self.land_at.is_some_and(|at| at <= now) && self.telemetry.flight != Some(Flight::Landing) {
@@ -143,6 +181,13 @@ impl Protocol {
 
     pub fn health(&self, now: Instant) -> Health {
         match self.session.as_ref().and_then(|session| session.heard_at) {
+            Some(_)
+                if self.land_at.is_some()
+                    && !self.is_settled()
+                    && self.land_asked_at + LANDING_TIME <= now =>
+            {
+                Health::NotLanding
+            }
             Some(_) if self.stayed_down => Health::StayedDown,
             Some(_) => Health::Answering,
             None if now < self.opened_at + SILENT_AFTER => Health::Unknown,

@@ -73,3 +73,12 @@ fn silence_stops_and_then_lands_and_a_heartbeat_starts_the_timer_again() {
         assert_eq!(commands, [None, Some(Command::Stop), None, Some(Command::Land), None]);
     }
 }
+
+#[test]
+fn a_take_off_that_is_still_waiting_does_not_outlive_a_stop() {
+    let mut state = State::default();
+    [Command::TakeOff, forward(0.0)].into_iter().for_each(|command| state.queue(command));
+    assert_eq!(state.commands, [Command::TakeOff, forward(0.0)], "the end of a move is no stop");
+    state.queue(Command::Stop);
+    assert_eq!(state.commands, [Command::Stop]);
+}

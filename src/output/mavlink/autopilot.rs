@@ -102,6 +102,14 @@ impl Autopilot {
         }
     }
 
+    /// The mode in which a pilot can take over with centred sticks, and the vehicle holds its place.
+    pub fn takeover_mode_name(self) -> &'static str {
+        match self {
+            Self::Px4 => "Position",
+            Self::ArduCopter => "Loiter",
+        }
+    }
+
     pub fn steering_mode_name(self) -> &'static str {
         match self {
             Self::Px4 => "Offboard",

@@ -8,9 +8,11 @@ use std::time::{Duration, Instant};
 use mavlink::dialects::common::{COMMAND_ACK_DATA, MavMessage};
 
 use super::autopilot::{Autopilot, Mode, Order};
+use super::hover::Hover;
 use super::request::Request;
 use super::vehicle::Vehicle;
 use crate::command::{Command, Velocity};
+use crate::planted::Bug;
 
 const SETPOINT_EVERY: Duration = Duration::from_millis(100);
 
@@ -34,12 +36,17 @@ pub struct Pilot {
     phase: Phase,
     /// The modes that Sinew's orders lead to, which the vehicle has yet to show.
     expected: Vec<Mode>,
+    /// It has entered Hold during its climb, and no altitude has come since.
+    has_stopped_climbing: bool,
     velocity: Velocity,
     setpoint_at: Instant,
+    hover: Hover,
     /// Zero setpoints are flowing, without which PX4's pilot could not hand it over.
     offering: bool,
     cut: Option<Request>,
     fault: Option<String>,
+    /// A landing was asked for, and its pilot or a failsafe has kept it from happening.
+    pub is_landing_overruled: bool,
 }
 
 impl Pilot {
@@ -48,18 +55,25 @@ impl Pilot {
             height,
             phase: Phase::Watching,
             expected: Vec::new(),
+            has_stopped_climbing: false,
             velocity: Velocity::default(),
             setpoint_at: now,
+            hover: Hover::default(),
             offering: false,
             cut: None,
             fault: None,
+            is_landing_overruled: false,
         }
     }
 
     pub fn obey(&mut self, command: &Command, vehicle: &Vehicle, now: Instant) {
-        let can_start = !vehicle.is_silent(now) && self.cut.is_none();
+        let can_start = !vehicle.is_silent(now) && !vehicle.in_failsafe && self.cut.is_none();
         match (command, self.phase) {
+            (Command::Land, _) if self.is_overruled(vehicle) => {
+                self.is_landing_overruled = vehicle.mode != Mode::Land
+            }
             _ if self.is_overruled(vehicle) => {}
+            _ if command.is_standstill() => self.stop(now),
             (Command::Move(velocity), Phase::Watching)
                 if can_start
                     && vehicle.armed
@@ -70,6 +84,9 @@ impl Pilot {
             }
             (Command::Move(_), Phase::Watching | Phase::Landing(_)) => {}
             (Command::Move(velocity), _) if can_start => self.velocity = *velocity,
+            (Command::Stop, _) if self.is_starting_on_ground(vehicle) && !Bug::ArmsAfterStop.is_planted() => {
+                self.land(vehicle, now)
+            }
             (Command::Stop, _) => self.stop(now),
             (Command::TakeOff, Phase::Watching | Phase::Steering) if can_start && !vehicle.is_airborne() => {
                 (self.velocity, self.fault) = (Velocity::default(), None);
@@ -99,22 +116,32 @@ impl Pilot {
     }
 
     pub fn hear_mode_change(&mut self, vehicle: &Vehicle) {
-        let held_early = vehicle.mode == Mode::Hold
-            && matches!(self.phase, Phase::Climbing { .. })
-            && !self.is_nearly_up(vehicle);
         match self.expected.iter().position(|mode| *mode == vehicle.mode) {
-            Some(at) if !held_early => {
+            Some(at) => {
+                self.has_stopped_climbing =
+                    vehicle.mode == Mode::Hold && matches!(self.phase, Phase::Climbing { .. });
                 self.expected.drain(..=at);
                 self.fault.take_if(|_| vehicle.mode == Mode::Steering);
             }
-            _ => {
-                if matches!(self.phase, Phase::Starting(_) | Phase::Climbing { .. }) && !vehicle.is_airborne()
-                {
-                    self.fault = Some("did not take off, because its mode was changed".into());
-                }
-                self.let_go();
-            }
+            None => self.give_way(vehicle),
         }
+    }
+
+    /// PX4 enters Hold by itself at the top of its climb. Only a fresh altitude tells that from its pilot's doing.
+    pub fn hear_altitude(&mut self, vehicle: &Vehicle) {
+        let is_climbing = matches!(self.phase, Phase::Climbing { .. });
+        if std::mem::take(&mut self.has_stopped_climbing) && is_climbing && !self.is_nearly_up(vehicle) {
+            self.give_way(vehicle);
+        }
+    }
+
+    /// Somebody else has changed the mode.
+    fn give_way(&mut self, vehicle: &Vehicle) {
+        if matches!(self.phase, Phase::Starting(_) | Phase::Climbing { .. }) && !vehicle.is_airborne() {
+            self.fault = Some("did not take off, because its mode was changed".into());
+        }
+        self.is_landing_overruled |= matches!(self.phase, Phase::Landing(_));
+        self.let_go();
     }
 
     /// After a landing, that can come just as the next take-off begins.
@@ -131,9 +158,10 @@ impl Pilot {
 
     /// Everything that is due, in the order to send it.
     pub fn messages(&mut self, vehicle: &Vehicle, now: Instant) -> Vec<MavMessage> {
-        if vehicle.is_silent(now) {
+        if vehicle.is_silent(now) || vehicle.in_failsafe {
             self.velocity = Velocity::default();
         }
+        self.is_landing_overruled &= self.is_overruled(vehicle) && vehicle.mode != Mode::Land;
         self.advance(vehicle, now);
         if let Some(cut) = self.cut.take_if(|cut| cut.answer.is_some() || cut.is_overdue(now))
             && !cut.is_accepted()
@@ -141,13 +169,14 @@ impl Pilot {
             self.fault = cut.failure(now);
         }
         let cut = self.cut.as_mut().and_then(|cut| cut.due(vehicle, now));
-        let setpoint = (self.streams(vehicle) && self.setpoint_at <= now).then(|| {
+        let is_streaming = self.streams(vehicle, now);
+        let velocity =
+            if matches!(self.phase, Phase::Steering) { self.velocity } else { Velocity::default() };
+        let hovers = is_streaming && vehicle.mode == Mode::Steering && velocity == Velocity::default();
+        let place = self.hover.place(hovers, vehicle, now);
+        let setpoint = (is_streaming && self.setpoint_at <= now).then(|| {
             self.setpoint_at = now + SETPOINT_EVERY;
-            vehicle.setpoint(if matches!(self.phase, Phase::Steering) {
-                self.velocity
-            } else {
-                Velocity::default()
-            })
+            place.map_or_else(|| vehicle.setpoint(velocity), |place| vehicle.position_setpoint(place))
         });
         let order = match &mut self.phase {
             Phase::Landing(_) if vehicle.mode == Mode::Land => None,
@@ -163,6 +192,11 @@ impl Pilot {
     pub fn is_overruled(&self, vehicle: &Vehicle) -> bool {
         let is_flown = vehicle.armed && vehicle.is_airborne();
         is_flown && matches!(self.phase, Phase::Watching) && vehicle.mode != Mode::Steering
+    }
+
+    /// Whether Sinew has launched or steered it, and has not let go.
+    pub fn is_flying_it(&self, vehicle: &Vehicle) -> bool {
+        !matches!(self.phase, Phase::Watching) && vehicle.armed && vehicle.is_airborne()
     }
 
     /// What has gone wrong, in words that follow "the vehicle".
@@ -192,7 +226,9 @@ impl Pilot {
             Phase::Climbing { until, has_lifted } => self.advance_climb(until, has_lifted, vehicle, now),
             Phase::Landing(request) => {
                 let is_confirmed = vehicle.mode == Mode::Land;
-                if !vehicle.is_airborne() && (is_confirmed || (!vehicle.armed && request.is_overdue(now))) {
+                // An older heartbeat may be from before it armed.
+                let is_disarmed = !vehicle.armed && request.is_overdue(vehicle.heartbeat_at);
+                if !vehicle.is_airborne() && (is_confirmed || is_disarmed) {
                     self.let_go();
                 }
             }
@@ -200,8 +236,13 @@ impl Pilot {
         }
     }
 
-    fn streams(&mut self, vehicle: &Vehicle) -> bool {
+    fn streams(&mut self, vehicle: &Vehicle, now: Instant) -> bool {
         let is_px4 = vehicle.autopilot == Autopilot::Px4;
+        // Any setpoint ends PX4's failsafe for a lost link, which a silent one may be in.
+        if is_px4 && (vehicle.in_failsafe || vehicle.is_silent(now)) {
+            self.offering = false;
+            return false;
+        }
         // One that is found in OFFBOARD has another program's setpoints, until Sinew steers it.
         self.offering = is_px4 && vehicle.is_airborne() && (self.offering || vehicle.mode != Mode::Steering);
         match self.phase {
@@ -220,7 +261,8 @@ impl Pilot {
     fn land(&mut self, vehicle: &Vehicle, now: Instant) {
         self.stop(now);
         match self.phase {
-            Phase::Watching | Phase::Starting(Request { order: Order::Prepare, .. }) => self.let_go(),
+            Phase::Watching => self.let_go(),
+            Phase::Starting(Request { order: Order::Prepare, .. }) if !vehicle.armed => self.let_go(),
             Phase::Landing(_) if vehicle.mode == Mode::Land => {}
             // On the ground, landing is how it comes to disarm with no risk of doing so in the air.
             _ => self.phase = Phase::Landing(self.request(Order::Land, vehicle, now)),

@@ -9,11 +9,16 @@ use super::autopilot::Autopilot;
 use super::pilot::Pilot;
 use super::vehicle::{AUTOPILOT, SILENT_AFTER, Vehicle};
 use crate::command::Command;
-use crate::output::Telemetry;
+use crate::output::{News, Telemetry};
 
 const HEARTBEAT_EVERY: Duration = Duration::from_secs(1);
 /// The text that explains a refusal may come after it.
 const EXPLAINING_TIME: Duration = Duration::from_millis(500);
+/// How long closing waits for a landing to begin. ArduCopter would hover on without one.
+pub const LANDING_TIME: Duration = Duration::from_secs(10);
+/// A message that is up to this many behind the newest was overtaken, if it comes this soon after that one.
+const OVERTAKEN_BY: u8 = 64;
+const OVERTAKEN_WITHIN: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Health {
@@ -21,8 +26,41 @@ pub enum Health {
     Silent,
     Unsupported,
     Ready(Autopilot),
+    SinewFlying(Autopilot),
     PilotFlying(Autopilot),
+    /// As `PilotFlying`, when that has kept a landing from happening.
+    LandingOverruled(Autopilot),
     Fault(String),
+}
+
+impl Health {
+    pub fn describe(&self, address: &str) -> Option<News> {
+        let overruled = |autopilot: &Autopilot| {
+            let mode = autopilot.steering_mode_name();
+            format!(
+                "its pilot or a failsafe has control, so Sinew leaves it alone; select {mode} mode to hand it over"
+            )
+        };
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Silent => News::Lost(format!(
+                "no vehicle's heartbeat at {address}; start the vehicle or its simulator, and check the address"
+            )),
+            Self::Unsupported => News::Lost(format!(
+                "the vehicle at {address} is not a multicopter with PX4 or ArduCopter, so Sinew leaves it alone"
+            )),
+            Self::Ready(autopilot) => News::Ready(format!("{autopilot} at {address}")),
+            Self::SinewFlying(autopilot) => News::Ready(format!(
+                "{autopilot} at {address} is in the air; centre the transmitter's throttle now, or a takeover will drop it, and take over in {} mode",
+                autopilot.takeover_mode_name()
+            )),
+            Self::PilotFlying(autopilot) => News::Lost(overruled(autopilot)),
+            Self::LandingOverruled(autopilot) => {
+                News::Lost(format!("Sinew did not land it, and it is still flying: {}", overruled(autopilot)))
+            }
+            Self::Fault(fault) => News::Trouble(fault.clone()),
+        })
+    }
 }
 
 struct Fault {
@@ -37,6 +75,8 @@ pub struct Protocol {
     /// The first that Sinew can fly. No other ever takes its place.
     vehicle: Option<Vehicle>,
     heard_unsupported: bool,
+    /// The sequence number of the vehicle's newest message, and when that came.
+    newest: Option<(u8, Instant)>,
     pilot: Pilot,
     fault: Option<Fault>,
     opened_at: Instant,
@@ -49,6 +89,7 @@ impl Protocol {
             system,
             vehicle: None,
             heard_unsupported: false,
+            newest: None,
             pilot: Pilot::new(take_off_height, now),
             fault: None,
             opened_at: now,
@@ -86,9 +127,18 @@ impl Protocol {
             return false;
         };
         let (mode, was_armed) = (vehicle.mode, vehicle.armed);
-        vehicle.hear(message, now);
-        if let MavMessage::COMMAND_ACK(ack) = message {
-            self.pilot.hear_ack(ack, now);
+        // An old heartbeat would look like a pilot changing the mode back.
+        let is_overtaken = self.newest.is_some_and(|(newest, at)| {
+            (1..=OVERTAKEN_BY).contains(&newest.wrapping_sub(header.sequence)) && now < at + OVERTAKEN_WITHIN
+        });
+        if !is_overtaken {
+            self.newest = Some((header.sequence, now));
+            vehicle.hear(message, now);
+        }
+        match message {
+            MavMessage::COMMAND_ACK(ack) => self.pilot.hear_ack(ack, now),
+            MavMessage::GLOBAL_POSITION_INT(_) if !is_overtaken => self.pilot.hear_altitude(vehicle),
+            _ => {}
         }
         if vehicle.mode != mode {
             self.pilot.hear_mode_change(vehicle);
@@ -124,8 +174,12 @@ impl Protocol {
             None if now < self.opened_at + SILENT_AFTER => Health::Unknown,
             Some(vehicle) if !vehicle.is_silent(now) => {
                 match self.fault.as_ref().and_then(|fault| fault.explained.clone()) {
-                    _ if self.pilot.is_overruled(vehicle) => Health::PilotFlying(vehicle.autopilot),
+                    _ if self.pilot.is_landing_overruled => Health::LandingOverruled(vehicle.autopilot),
+                    _ if self.pilot.is_overruled(vehicle) || vehicle.in_failsafe => {
+                        Health::PilotFlying(vehicle.autopilot)
+                    }
                     Some(fault) => Health::Fault(fault),
+                    None if self.pilot.is_flying_it(vehicle) => Health::SinewFlying(vehicle.autopilot),
                     None => Health::Ready(vehicle.autopilot),
                 }
             }

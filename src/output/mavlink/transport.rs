@@ -1,34 +1,33 @@
 //! Bytes to and from a vehicle, over UDP, TCP or a serial port. Only opening waits.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{SocketAddr, TcpStream, UdpSocket};
+use std::net::{IpAddr, SocketAddr, TcpStream, UdpSocket};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 
 use crate::command::Endpoint;
-use crate::output::network;
+use crate::output::network::{self, Caller};
 
 const CONNECTING_TIME: Duration = Duration::from_secs(2);
 /// The shortest that every system takes for a limit, and not for "wait for ever".
 const SERIAL_WAIT: Duration = Duration::from_millis(1);
 /// A stream can die without saying so. One that is quiet for so long is opened again.
 const DEAD_AFTER: Duration = Duration::from_secs(10);
+/// So that a flood cannot keep a stop waiting.
+const READS_AT_A_TIME: usize = 64;
 
 pub trait Stream: Read + Write + Send {}
 impl<T: Read + Write + Send> Stream for T {}
 
-/// Some bytes and, if they were a datagram, who sent it.
-type Received<'a> = (&'a [u8], Option<SocketAddr>);
-
 pub enum Transport {
     Listening { socket: UdpSocket, vehicle: Option<SocketAddr> },
-    Calling { socket: UdpSocket, vehicle: SocketAddr },
+    Calling(Caller),
     Stream { stream: Box<dyn Stream>, heard_at: Instant },
 }
 
 impl Transport {
-    pub fn open(endpoint: &Endpoint) -> Result<Self> {
+    pub fn open(endpoint: &Endpoint, local_port: Option<u16>) -> Result<Self> {
         let stream: Box<dyn Stream> = match endpoint {
             Endpoint::UdpIn(address) => {
                 let socket = UdpSocket::bind(network::resolve(address)?).map_err(|error| {
@@ -39,7 +38,8 @@ impl Transport {
             }
             Endpoint::UdpOut(address) => {
                 let vehicle = network::resolve(address)?;
-                return Ok(Self::Calling { socket: network::socket_for(vehicle)?, vehicle });
+                let local_port = local_port.unwrap_or_else(|| default_local_port(vehicle));
+                return Ok(Self::Calling(Caller::new(vehicle, local_port, Instant::now())?));
             }
             Endpoint::TcpOut(address) => {
                 let stream = TcpStream::connect_timeout(&network::resolve(address)?, CONNECTING_TIME)
@@ -59,38 +59,43 @@ impl Transport {
         Ok(Self::Stream { stream, heard_at: Instant::now() })
     }
 
-    /// Gives nothing when nothing is waiting, and an error when it must be opened again.
-    pub fn receive<'a>(&mut self, buffer: &'a mut [u8], now: Instant) -> io::Result<Option<Received<'a>>> {
-        let (socket, only) = match self {
-            Self::Listening { socket, .. } => (socket, None),
-            Self::Calling { socket, vehicle } => (socket, Some(vehicle.ip())),
-            Self::Stream { stream, heard_at } => {
-                return match stream.read(buffer) {
-                    Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
+    /// Passes on what is waiting, with its sender if that can vary. `hear` returns whether it came from the
+    /// vehicle. An error means that the transport must be opened again.
+    pub fn receive(
+        &mut self,
+        now: Instant,
+        mut hear: impl FnMut(&[u8], Option<SocketAddr>) -> bool,
+    ) -> io::Result<()> {
+        let mut buffer = [0; 4096];
+        for _ in 0..READS_AT_A_TIME {
+            match self {
+                Self::Calling(caller) => {
+                    caller.receive(now, |datagram| _ = hear(datagram, None));
+                    break;
+                }
+                Self::Listening { socket, vehicle } => match socket.recv_from(&mut buffer) {
+                    Ok((length, from)) if hear(&buffer[..length], Some(from)) => *vehicle = Some(from),
+                    Err(error) if is_passing(&error) => break,
+                    // A stranger, or Windows reporting that an earlier datagram found nobody.
+                    _ => {}
+                },
+                Self::Stream { stream, heard_at } => match stream.read(&mut buffer) {
+                    Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
                     Ok(length) => {
                         *heard_at = now;
-                        Ok(Some((&buffer[..length], None)))
+                        hear(&buffer[..length], None);
                     }
-                    Err(error) if is_passing(&error) && now < *heard_at + DEAD_AFTER => Ok(None),
-                    Err(error) => Err(error),
-                };
+                    Err(error) if is_passing(&error) && now < *heard_at + DEAD_AFTER => break,
+                    Err(error) => return Err(error),
+                },
             }
-        };
-        Ok(match socket.recv_from(buffer) {
-            Ok((length, from)) if only.is_none_or(|only| only == from.ip()) => {
-                Some((&buffer[..length], Some(from)))
-            }
-            Err(error) if is_passing(&error) => None,
-            // A stranger, or Windows reporting that an earlier datagram found nobody.
-            _ => Some((&[], None)),
-        })
+        }
+        Ok(())
     }
 
-    /// Takes `sender` for the vehicle, which the latest sender need not be.
-    pub fn answer(&mut self, sender: Option<SocketAddr>) {
-        if let Self::Listening { vehicle, .. } = self {
-            *vehicle = sender;
-        }
+    /// The local port that `udpout` should use, while something else has it.
+    pub fn taken_port(&self) -> Option<u16> {
+        if let Self::Calling(caller) = self { caller.taken_port() } else { None }
     }
 
     /// A stream that has backed up fails, since what waits in it would arrive late.
@@ -98,15 +103,41 @@ impl Transport {
         match self {
             Self::Stream { stream, .. } => return stream.write_all(frame),
             // A datagram that cannot be sent is one more that was lost.
-            Self::Listening { socket, vehicle: Some(vehicle) } | Self::Calling { socket, vehicle } => {
-                socket.send_to(frame, *vehicle).ok();
-            }
+            Self::Listening { socket, vehicle: Some(vehicle) } => drop(socket.send_to(frame, *vehicle)),
+            Self::Calling(caller) => caller.send(frame),
             Self::Listening { vehicle: None, .. } => {}
         }
         Ok(())
     }
 }
 
+/// The same in every run, and apart for each vehicle, so that none is taken for another. The range is clear
+/// of the ports of autopilots and ground stations, and of those that the system hands out.
+fn default_local_port(vehicle: SocketAddr) -> u16 {
+    let host = match vehicle.ip() {
+        IpAddr::V4(ip) => ip.octets()[3],
+        IpAddr::V6(ip) => ip.octets()[15],
+    };
+    20_000 + (vehicle.port() % 10_000 + 37 * u16::from(host)) % 10_000
+}
+
 fn is_passing(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_vehicles_of_a_fleet_and_of_a_simulator_each_get_a_local_port_of_their_own() {
+        let fleet: Vec<_> = (1..=254).map(|host| SocketAddr::from(([192, 168, 1, host], 65_535))).collect();
+        let simulated = (14_580..14_834).map(|port| SocketAddr::from(([127, 0, 0, 1], port))).collect();
+        for vehicles in [fleet, simulated] {
+            let ports: BTreeSet<_> = vehicles.into_iter().map(default_local_port).collect();
+            assert!(ports.len() == 254 && ports.iter().all(|port| (20_000..30_000).contains(port)));
+        }
+    }
 }

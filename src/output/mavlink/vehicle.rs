@@ -14,13 +14,30 @@ use crate::output::Flight;
 pub const AUTOPILOT: u8 = 1;
 /// Three heartbeats missed.
 pub const SILENT_AFTER: Duration = Duration::from_millis(3500);
-/// ArduCopter sends none of these until it is asked.
-const REPORTS: [u32; 3] = [SYS_STATUS_DATA::ID, GLOBAL_POSITION_INT_DATA::ID, EXTENDED_SYS_STATE_DATA::ID];
+/// ArduCopter sends none of these until it is asked. The last is needed only of PX4.
+const REPORTS: [u32; 4] = [
+    SYS_STATUS_DATA::ID,
+    GLOBAL_POSITION_INT_DATA::ID,
+    EXTENDED_SYS_STATE_DATA::ID,
+    LOCAL_POSITION_NED_DATA::ID,
+];
 /// How long a warning may explain a refusal.
 const WARNING_LIFE: Duration = Duration::from_secs(5);
 const WARNINGS_KEPT: usize = 3;
 /// Ignores all but the velocity and the rate of yaw.
 const VELOCITY_ONLY: u16 = 0x05C7;
+/// Ignores all but the position and the rate of yaw.
+const POSITION_ONLY: u16 = 0x05F8;
+
+/// Where a vehicle is in its own local frame.
+#[derive(Clone, Copy)]
+pub struct LocalPosition {
+    /// Metres north, east and down.
+    pub place: [f32; 3],
+    /// Metres a second.
+    pub speed: f32,
+    pub heard_at: Instant,
+}
 
 /// Metres.
 #[derive(Clone, Copy)]
@@ -34,10 +51,13 @@ pub struct Vehicle {
     pub autopilot: Autopilot,
     pub mode: Mode,
     pub armed: bool,
+    /// PX4 is acting on a failsafe.
+    pub in_failsafe: bool,
     pub flight: Option<Flight>,
+    pub position: Option<LocalPosition>,
     pub altitude: Option<Altitude>,
     pub battery_percent: Option<u8>,
-    heartbeat_at: Instant,
+    pub heartbeat_at: Instant,
     reported_at: [Option<Instant>; REPORTS.len()],
     warnings: VecDeque<(Instant, String)>,
 }
@@ -49,7 +69,9 @@ impl Vehicle {
             autopilot,
             mode: Mode::Other(0),
             armed: false,
+            in_failsafe: false,
             flight: None,
+            position: None,
             altitude: None,
             battery_percent: None,
             heartbeat_at: now,
@@ -67,6 +89,13 @@ impl Vehicle {
                 self.heartbeat_at = now;
                 self.mode = self.autopilot.mode(heartbeat.custom_mode);
                 self.armed = heartbeat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
+                self.in_failsafe = self.autopilot == Autopilot::Px4
+                    && heartbeat.system_status == MavState::MAV_STATE_CRITICAL;
+            }
+            &MavMessage::LOCAL_POSITION_NED(LOCAL_POSITION_NED_DATA { x, y, z, vx, vy, vz, .. }) => {
+                let position =
+                    LocalPosition { place: [x, y, z], speed: vx.hypot(vy).hypot(vz), heard_at: now };
+                self.position = (x + y + z + position.speed).is_finite().then_some(position);
             }
             // -1 means that it does not know.
             MavMessage::SYS_STATUS(status) => self.battery_percent = status.battery_remaining.try_into().ok(),
@@ -114,7 +143,8 @@ impl Vehicle {
 
     /// Requests for the reports that are not arriving, as after a restart.
     pub fn missing_reports(&self, now: Instant) -> impl Iterator<Item = MavMessage> {
-        let reports = REPORTS.into_iter().zip(self.reported_at);
+        let needed = REPORTS.len() - usize::from(self.autopilot != Autopilot::Px4);
+        let reports = REPORTS.into_iter().zip(self.reported_at).take(needed);
         let missing = reports.filter(move |(_, at)| at.is_none_or(|at| at + SILENT_AFTER <= now));
         missing.map(|(id, _)| self.command(Order::Report(id), 0))
     }
@@ -133,6 +163,20 @@ impl Vehicle {
             target_system: self.system,
             target_component: AUTOPILOT,
             confirmation,
+        })
+    }
+
+    /// A setpoint that holds a place, and the heading.
+    pub fn position_setpoint(&self, [x, y, z]: [f32; 3]) -> MavMessage {
+        MavMessage::SET_POSITION_TARGET_LOCAL_NED(SET_POSITION_TARGET_LOCAL_NED_DATA {
+            x,
+            y,
+            z,
+            type_mask: PositionTargetTypemask::from_bits_retain(POSITION_ONLY),
+            coordinate_frame: MavFrame::MAV_FRAME_LOCAL_NED,
+            target_system: self.system,
+            target_component: AUTOPILOT,
+            ..Default::default()
         })
     }
 

@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow};
 use rosrust::api::{Master, SystemState};
 
 use super::session::Session;
-use super::{Shared, messages};
+use super::{Shared, State, messages};
 use crate::output::ros::Topics;
 
 const POLLING_PERIOD: Duration = Duration::from_secs(1);
@@ -84,9 +84,23 @@ impl Registrar {
         }
         let topic = state.subscribers.into_iter().filter(|topic| topic.name == velocity);
         let before = std::mem::replace(&mut self.listed, topic.flat_map(|topic| topic.connections).collect());
+        self.look_up_subscribers();
         let departed = &mut self.shared.lock().view.departed;
         *departed = &(&*departed | &before) - &self.listed;
         Some(&before & &self.listed)
+    }
+
+    /// Asked each time, since a node that restarts under the same name has a new address.
+    fn look_up_subscribers(&self) {
+        let listed = self.listed.clone();
+        let addresses = self.ask(move |master| {
+            Some(
+                listed.into_iter().filter_map(|name| Some((master.lookup_node(&name).ok()?, name))).collect(),
+            )
+        });
+        let State { session, pings, .. } = &mut *self.shared.lock();
+        let connected = session.as_ref().map(Session::subscribers).unwrap_or_default();
+        pings.update(addresses.unwrap_or_default(), &connected);
     }
 
     fn join(&mut self) -> Option<BTreeSet<String>> {

@@ -1,13 +1,12 @@
 //! The node and its publishers. Joining and leaving wait for the master; publishing never waits.
 
-use std::io::{self, Read, Write};
-use std::net::TcpStream;
+use std::io;
 
 use rosrust::api::Ros;
 use rosrust::error::Result;
 use rosrust::{Publisher, RawMessage};
 
-use super::messages;
+use super::{messages, pings};
 use crate::output::ros::{Topics, Twist};
 
 const GESTURE_QUEUE: usize = 16;
@@ -65,11 +64,5 @@ impl Session {
 fn stop_serving(ros: &Ros) -> io::Result<()> {
     let port = ros.uri().trim_end_matches('/').rsplit(':').next().unwrap_or_default();
     let host = Some(ros.bind_address()).filter(|host| *host != "0.0.0.0").unwrap_or("127.0.0.1");
-    let parameters = "<param><value><string>sinew</string></value></param>".repeat(2);
-    let call = format!(
-        r#"<?xml version="1.0"?><methodCall><methodName>shutdown</methodName><params>{parameters}</params></methodCall>"#
-    );
-    let mut server = TcpStream::connect(format!("{host}:{port}"))?;
-    write!(server, "POST / HTTP/1.0\r\nContent-Length: {}\r\n\r\n{call}", call.len())?;
-    server.read_to_end(&mut Vec::new()).map(drop)
+    pings::call(&format!("{host}:{port}"), "shutdown", 2)
 }

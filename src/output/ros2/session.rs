@@ -26,6 +26,7 @@ enum Message {
 
 pub struct Session {
     topics: Topics,
+    zero_stamp: bool,
     /// The domain, in words.
     place: String,
     velocities: Publisher<Message>,
@@ -36,7 +37,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn join(topics: &Topics, domain: u16, local: bool) -> Result<Self> {
+    pub fn join(topics: &Topics, zero_stamp: bool, domain: u16, local: bool) -> Result<Self> {
         let mut builder = DomainParticipantBuilder::new(domain);
         if local {
             builder = builder.with_only_networks([Ipv4Addr::LOCALHOST]);
@@ -55,6 +56,7 @@ impl Session {
         let mut node = context.new_node(name, NodeOptions::new().enable_rosout(false))?;
         Ok(Self {
             topics: topics.clone(),
+            zero_stamp,
             place: format!("domain {domain}{}", if local { " on this machine" } else { "" }),
             gestures: node.create_publisher(&gesture, None)?,
             velocities: node.create_publisher(&velocity, None)?,
@@ -66,7 +68,8 @@ impl Session {
 
     pub fn publish_velocity(&self, twist: Twist) {
         let message = if self.topics.stamped {
-            Message::TwistStamped { stamp: Time::now(), frame_id: FRAME, twist }
+            let stamp = if self.zero_stamp { Time::ZERO } else { Time::now() };
+            Message::TwistStamped { stamp, frame_id: FRAME, twist }
         } else {
             Message::Twist(twist)
         };

@@ -32,7 +32,7 @@ impl Course {
     /// The course once the robot has been told `velocity`.
     pub fn steered(self, velocity: Velocity, model: &Model, now: Instant) -> Self {
         let Velocity { forward: ahead, left, turn, .. } = velocity;
-        let speed = (ahead.hypot(left) / model.top_speed * 255.0).ceil() as u8;
+        let speed = model.speed(ahead.hypot(left));
         if speed == 0 && turn == 0.0 {
             // The same heading, or it would swerve as it slows.
             let drive = Drive { heading: self.drive.heading, ..Drive::default() };

@@ -7,6 +7,8 @@ use super::packet::{Api, Request};
 
 /// The robot stops by itself this long after the last drive.
 const MOTION_TIMEOUT_MS: u16 = 1000;
+/// Of 255. The spherov2 library sends a Mini no less, so it is taken not to roll on less.
+const MINI_LEAST_SPEED: f32 = 85.0;
 /// They differ in brightness as well as colour, for those who cannot tell green from amber.
 const AWAKE: [u8; 3] = [0, 255, 64];
 const ASLEEP: [u8; 3] = [20, 8, 0];
@@ -47,7 +49,7 @@ pub struct Model {
     /// Between commands.
     pub pause: Duration,
     /// Metres a second, at speed 255.
-    pub top_speed: f32,
+    top_speed: f32,
 }
 
 pub const MODELS: [Model; 6] = [
@@ -81,6 +83,13 @@ impl Model {
     /// It has a front and treads, so it goes back in reverse where a ball would turn about.
     pub fn reverses(&self) -> bool {
         self.design == Design::Rvr
+    }
+
+    /// The protocol's speed, of 255, for metres a second. Only a standstill gives 0.
+    pub fn speed(&self, metres_a_second: f32) -> u8 {
+        let least = if self.design == Design::Mini { MINI_LEAST_SPEED } else { 0.0 };
+        let share = metres_a_second / self.top_speed;
+        if share > 0.0 { (least + share * (255.0 - least)).ceil() as u8 } else { 0 }
     }
 
     /// None if this model has no such command. Each fits one write of 20 bytes, so that none keeps

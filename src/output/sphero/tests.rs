@@ -75,9 +75,17 @@ fn every_model_goes_the_way_that_it_is_told() {
 }
 
 #[test]
+fn a_mini_gets_enough_speed_to_roll_on_the_gentlest_move() {
+    let mut rig = Rig::new("SM-");
+    rig.run(2000);
+    assert_eq!(only("drive", rig.obey(moving(0.05, 0.0, 0.0, 0.0), 300)), ["drive 94 0"]);
+    assert_eq!(only("drive", rig.obey(moving(0.0, 0.0, 0.0, 0.0), 300)), ["drive 0 0"]);
+}
+
+#[test]
 fn speed_is_a_share_of_the_top_speed_and_only_the_rvr_reverses() {
     for (prefix, left, back) in [
-        ("SM-", "drive 128 270", "drive 255 180"),
+        ("SM-", "drive 170 270", "drive 255 180"),
         ("2B-", "drive 22 270", "drive 128 180"),
         ("RV-", "drive 64 270", "drive 255 0 reverse"),
     ] {

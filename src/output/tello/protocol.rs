@@ -1,10 +1,11 @@
 //! What to say to a Tello and when. It does no I/O and reads no clock.
 
-use std::collections::VecDeque;
 use std::fmt;
 use std::time::{Duration, Instant};
 
+use super::flight::{Failure, Flight, MANOEUVRE_TIME};
 use crate::command::{Command, Velocity};
+use crate::output::News;
 
 /// Metres a second at full stick. Assumed: the protocol gives sticks no unit.
 const FULL_SPEED: f32 = 1.0;
@@ -16,9 +17,6 @@ const STICKS_EVERY: Duration = Duration::from_millis(50);
 const ASK_EVERY: Duration = Duration::from_secs(2);
 /// A dropout must be noticed before the drone comes back to a move that is still being streamed.
 const ASK_MOVING_EVERY: Duration = Duration::from_millis(500);
-const LAND_EVERY: Duration = Duration::from_millis(500);
-/// How long the answer to a take-off or a landing may take.
-const MANOEUVRE_TIME: Duration = Duration::from_secs(20);
 /// Unanswered questions after which the drone may have restarted, and needs greeting again.
 const GREET_AFTER: u32 = 2;
 /// Unanswered questions after which a drone that used to answer is reported.
@@ -58,13 +56,35 @@ pub enum Health {
     Unknown,
     Answering,
     Silent,
-    RefusedTakeOff { reply: String, battery: Option<u8> },
+    /// It may still be listening, behind a firewall that eats its replies.
+    NeverAnswered,
+    RefusedTakeOff {
+        reply: String,
+        battery: Option<u8>,
+    },
     LandingUnconfirmed,
 }
 
-struct Landing {
-    repeat_at: Instant,
-    give_up_at: Instant,
+impl Health {
+    /// `drone` names it, as in "Tello at 192.168.10.1:8889".
+    pub fn describe(&self, drone: &str) -> Option<News> {
+        let silent = || format!("no answer from the {drone}; switch it on and join its Wi-Fi network");
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Answering => News::Ready(drone.into()),
+            Self::Silent => News::Lost(silent()),
+            Self::NeverAnswered => News::Trouble(silent()),
+            Self::RefusedTakeOff { reply, battery } => {
+                let charge = battery.map(|percent| format!(" (now {percent}%)")).unwrap_or_default();
+                News::Trouble(format!(
+                    "the {drone} answered {reply:?} to take-off; it needs good light and a charged battery{charge}"
+                ))
+            }
+            Self::LandingUnconfirmed => {
+                News::Trouble(format!("the {drone} did not confirm landing; it may still be flying"))
+            }
+        })
+    }
 }
 
 pub struct Protocol {
@@ -77,17 +97,16 @@ pub struct Protocol {
     state_due: Option<Instant>,
     /// Its state has stopped, and nothing has been heard since.
     has_dropped_out: bool,
-    /// Requests whose `ok` must not be taken for a landing's, each with the time that it lapses.
-    /// Replies carry no id, so they are matched in order.
-    owed: VecDeque<(Message, Instant)>,
-    /// From sending a take-off, whatever comes of it, until a landing is confirmed.
-    may_be_flying: bool,
-    landing: Option<Landing>,
-    /// Percent, as last reported.
+    /// Until this time, the next `ok` is for a greeting or a cut, and not for a manoeuvre.
+    other_ok_until: Option<Instant>,
+    /// A question has been sent since the last take-off and not answered, so an `error` may be for that.
+    is_asking: bool,
+    flight: Flight,
+    was_cut: bool,
+    /// Percent, as last reported, and as it was at the last refusal.
     pub battery: Option<u8>,
-    pub has_answered: bool,
-    /// What went wrong with the latest take-off or landing.
-    failure: Option<Health>,
+    battery_at_refusal: Option<u8>,
+    has_answered: bool,
 }
 
 impl Protocol {
@@ -100,12 +119,13 @@ impl Protocol {
             unanswered: 0,
             state_due: None,
             has_dropped_out: false,
-            owed: VecDeque::new(),
-            may_be_flying: false,
-            landing: None,
+            other_ok_until: None,
+            is_asking: false,
+            flight: Flight::new(),
+            was_cut: false,
             battery: None,
+            battery_at_refusal: None,
             has_answered: false,
-            failure: None,
         };
         protocol.ask(now);
         protocol
@@ -114,22 +134,31 @@ impl Protocol {
     /// Nothing waits for a reply: a command that took effect late would be worse than one that was lost.
     pub fn obey(&mut self, command: &Command, now: Instant) {
         match command {
+            _ if *command == Command::Stop || command.is_standstill() => self.set_sticks([0; 4], now),
             // A stick can cancel a landing.
-            Command::Move(velocity) if self.landing.is_none() => self.set_sticks(sticks(velocity), now),
-            Command::Stop => self.set_sticks([0; 4], now),
-            Command::TakeOff => {
-                (self.may_be_flying, self.landing, self.failure) = (true, None, None);
-                self.request(Message::TakeOff, now + MANOEUVRE_TIME);
+            Command::Move(velocity) if !self.flight.is_landing(now) => {
+                self.flight.steer();
+                self.set_sticks(sticks(velocity), now);
             }
+            Command::TakeOff => self.take_off(now),
             Command::Land => {
                 self.set_sticks([0; 4], now);
-                self.landing = Some(Landing { repeat_at: now, give_up_at: now + MANOEUVRE_TIME });
+                self.flight.land(now);
             }
             Command::CutMotors => {
-                self.request(Message::Emergency, now + ASK_EVERY);
+                self.outbox.push(Message::Emergency);
+                (self.other_ok_until, self.was_cut) = (Some(now + ASK_EVERY), true);
+                self.flight.doubt();
                 self.set_sticks([0; 4], now);
             }
             _ => {}
+        }
+    }
+
+    fn take_off(&mut self, now: Instant) {
+        if self.flight.take_off(now) {
+            (self.is_asking, self.was_cut, self.ask_at) = (false, false, now + ASK_EVERY);
+            self.outbox.push(Message::TakeOff);
         }
     }
 
@@ -137,60 +166,51 @@ impl Protocol {
         (self.has_answered, self.unanswered, self.has_dropped_out) = (true, 0, false);
         let reply = String::from_utf8_lossy(reply);
         let reply = reply.trim_matches(|c: char| c.is_whitespace() || c == '\0');
-        let is_ok = reply.eq_ignore_ascii_case("ok");
         if let Ok(percent @ 0..=100) = reply.parse() {
-            self.battery = Some(percent);
-        } else if is_ok || reply.starts_with("error") {
-            self.forget_lapsed(now);
-            match self.owed.pop_front() {
-                Some((Message::TakeOff, _)) if !is_ok => {
-                    self.failure =
-                        Some(Health::RefusedTakeOff { reply: reply.into(), battery: self.battery });
-                }
-                None if is_ok && self.landing.is_some() => {
-                    (self.may_be_flying, self.landing, self.failure) = (false, None, None);
-                }
-                _ => {}
+            (self.battery, self.is_asking) = (Some(percent), false);
+        } else if reply.starts_with("error") {
+            self.battery_at_refusal = self.battery;
+            self.flight.hear_error(reply, !std::mem::take(&mut self.is_asking), now);
+        } else if reply.eq_ignore_ascii_case("ok") {
+            match self.other_ok_until.take() {
+                Some(until) if now < until => self.is_asking = false,
+                _ => self.flight.hear_ok(now),
             }
         }
     }
 
-    /// Takes a line such as `pitch:0;bat:87;`. It answers no question: the drone may not be hearing.
+    /// Takes a line such as `h:80;bat:87;`. It answers no question: the drone may not be hearing.
     pub fn hear_state(&mut self, state: &[u8], now: Instant) {
         let state = String::from_utf8_lossy(state);
-        let battery = state.split(';').find_map(|field| field.strip_prefix("bat:")?.parse().ok());
-        if let Some(0..=100) = battery {
-            (self.battery, self.state_due, self.has_dropped_out) =
-                (battery, Some(now + STATE_LAPSES_AFTER), false);
+        let field =
+            |name: &str| state.split(';').find_map(|field| field.strip_prefix(name)?.parse::<i32>().ok());
+        if let Some(percent @ 0..=100) = field("bat:") {
+            (self.battery, self.has_dropped_out) = (Some(percent as u8), false);
+            self.state_due = Some(now + STATE_LAPSES_AFTER);
+            self.flight.hear_height(field("h:"), now);
         }
     }
 
     /// Everything that is due, in the order to send it.
     pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
-        self.forget_lapsed(now);
-        self.has_dropped_out |= self.state_due.take_if(|due| *due <= now).is_some();
-        // A drone that is taking off may answer nothing else meanwhile.
-        if self.has_answered
-            && self.sticks != [0; 4]
-            && self.owed.iter().all(|(asked, _)| *asked == Message::Greet)
-        {
+        if self.state_due.take_if(|due| *due <= now).is_some() {
+            self.has_dropped_out = true;
+            self.flight.hear_height(None, now);
+        }
+        if self.has_dropped_out || self.is_silent() {
+            self.flight.doubt();
+        }
+        if self.has_answered && self.sticks != [0; 4] && !self.flight.is_taking_off(now) {
             self.ask_at = self.ask_at.min(now + ASK_MOVING_EVERY);
         }
         if self.sticks_at <= now {
             self.set_sticks(self.sticks, now);
         }
-        match &mut self.landing {
-            // A Tello on the ground refuses to land, and one out of reach this long has landed itself.
-            Some(landing) if landing.give_up_at <= now => {
-                self.landing = None;
-                self.failure = self.may_be_flying.then_some(Health::LandingUnconfirmed);
-            }
-            Some(landing) if landing.repeat_at <= now => {
-                landing.repeat_at = now + LAND_EVERY;
-                self.outbox.push(Message::Land);
-            }
-            None if self.ask_at <= now => self.ask(now),
-            _ => {}
+        if self.flight.take_land(now) {
+            self.outbox.push(Message::Land);
+        }
+        if self.ask_at <= now && !self.flight.is_landing(now) {
+            self.ask(now);
         }
         self.outbox.drain(..)
     }
@@ -201,13 +221,22 @@ impl Protocol {
     }
 
     pub fn may_be_flying(&self) -> bool {
-        self.may_be_flying
+        self.flight.may_be_flying()
+    }
+
+    /// How long a landing is worth waiting for. A drone that never answers, or has fallen, will confirm none.
+    pub fn landing_time(&self) -> Option<Duration> {
+        (self.has_answered && !self.was_cut).then_some(MANOEUVRE_TIME)
     }
 
     pub fn health(&self) -> Health {
-        match &self.failure {
+        match self.flight.failure.clone() {
+            _ if self.is_silent() && !self.has_answered => Health::NeverAnswered,
             _ if self.is_silent() || self.has_dropped_out => Health::Silent,
-            Some(failure) => failure.clone(),
+            Some(Failure::RefusedTakeOff(reply)) => {
+                Health::RefusedTakeOff { reply, battery: self.battery_at_refusal }
+            }
+            Some(Failure::LandingUnconfirmed) => Health::LandingUnconfirmed,
             None if self.has_answered => Health::Answering,
             None => Health::Unknown,
         }
@@ -219,23 +248,15 @@ impl Protocol {
     }
 
     fn ask(&mut self, now: Instant) {
-        self.ask_at = now + ASK_EVERY;
-        let may_have_restarted = self.unanswered >= GREET_AFTER && self.owed.is_empty();
+        (self.ask_at, self.is_asking) = (now + ASK_EVERY, true);
+        let may_have_restarted = self.unanswered >= GREET_AFTER && !self.flight.is_taking_off(now);
         if !self.has_answered || self.is_silent() || may_have_restarted {
-            self.request(Message::Greet, self.ask_at);
+            self.outbox.push(Message::Greet);
+            self.other_ok_until = Some(self.ask_at);
         } else {
             self.outbox.push(Message::AskBattery);
         }
         self.unanswered = self.unanswered.saturating_add(1);
-    }
-
-    fn request(&mut self, message: Message, lapses_at: Instant) {
-        self.outbox.push(message);
-        self.owed.push_back((message, lapses_at));
-    }
-
-    fn forget_lapsed(&mut self, now: Instant) {
-        self.owed.retain(|(_, lapses_at)| now < *lapses_at);
     }
 
     fn set_sticks(&mut self, sticks: [i8; 4], now: Instant) {

@@ -27,7 +27,9 @@ impl Aircraft {
 
     /// Gives it one of the orders that its script lists, and waits until that has taken effect.
     pub fn tell(&mut self, order: &str) {
+        let told = format!("told {order}");
+        let times = self.peer.log.count(&told) + 1;
         self.peer.say(order);
-        self.peer.log.wait_for(&[&format!("told {order}")]);
+        self.peer.log.wait_for(&vec![&*told; times]);
     }
 }

@@ -11,7 +11,8 @@ pub struct Desktop {
     pub input: Log,
     /// One entry for each change to a property of the root window.
     marks: Log,
-    _processes: [Process; 2],
+    /// `xev` and the server.
+    processes: [Process; 2],
 }
 
 impl Desktop {
@@ -35,7 +36,7 @@ impl Desktop {
             }
             Some(format!("{sign}{}", key_or_button(&line)?))
         });
-        let desktop = Self { display, input, marks, _processes: [xev, server] };
+        let desktop = Self { display, input, marks, processes: [xev, server] };
         desktop.catch_up();
         desktop
     }
@@ -44,6 +45,10 @@ impl Desktop {
     pub fn all_input(&self) -> String {
         self.catch_up();
         self.input.entries().join(" ")
+    }
+
+    pub fn signal_server(&self, name: &str) {
+        assert!(self.processes[1].signal(name));
     }
 
     /// Pixels from the left and from the top.

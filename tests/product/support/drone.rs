@@ -2,12 +2,15 @@
 
 use std::net::{SocketAddr, UdpSocket};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use super::Log;
 
 pub const HOVER: &str = "rc 0 0 0 0";
 /// Sent by the test itself, to end the stand-in's thread.
 const END: &str = "end of test";
+/// With no command for this long, a Tello lands by itself.
+const PATIENCE: Duration = Duration::from_secs(15);
 
 pub struct Drone {
     pub address: SocketAddr,
@@ -18,38 +21,66 @@ pub struct Drone {
     thread: Option<thread::JoinHandle<()>>,
 }
 
+/// Where its replies go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Replies {
+    ToSender,
+    ToFirstSender,
+    ToPort(u16),
+    Nowhere,
+}
+
 impl Drone {
+    /// Its manoeuvres take no time, for tests that follow a script.
     pub fn answering() -> Self {
-        Self::start(|request| match request {
-            "battery?" => Some("87\r\n"),
-            "command" | "takeoff" | "land" => Some("ok"),
-            _ => None,
-        })
+        Self::start("127.0.0.1:0", 0, Replies::ToSender)
+    }
+
+    /// It answers a take-off or a landing after so many seconds, and refuses everything meanwhile.
+    pub fn slow(seconds: u64) -> Self {
+        Self::start("127.0.0.1:0", seconds, Replies::ToSender)
     }
 
     pub fn silent() -> Self {
-        Self::start(|_| None)
+        Self::start("127.0.0.1:0", 0, Replies::Nowhere)
     }
 
-    fn start(answer: fn(&str) -> Option<&'static str>) -> Self {
-        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    pub fn start(address: &str, manoeuvre_s: u64, replies: Replies) -> Self {
+        let socket = UdpSocket::bind(address).unwrap();
+        socket.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
         let (address, heard) = (socket.local_addr().unwrap(), Log::default());
         let (log, acts) = (heard.clone(), Log::default());
         acts.push("ready".into());
-        let mut body = Body { acts: acts.clone(), velocity: "0 0 0 0".into(), flying: false };
+        let mut body = Body {
+            acts: acts.clone(),
+            velocity: "0 0 0 0".into(),
+            flying: false,
+            manoeuvre: Duration::from_secs(manoeuvre_s),
+            busy_until: None,
+            heard_at: Instant::now(),
+        };
         let thread = thread::spawn(move || {
-            let mut buffer = [0; 256];
-            while let Ok((length, from)) = socket.recv_from(&mut buffer) {
-                let request = String::from_utf8_lossy(&buffer[..length]).into_owned();
-                if request == END {
-                    return;
+            let (mut buffer, mut client) = ([0; 256], None);
+            loop {
+                let mut answer = None;
+                if let Ok((length, from)) = socket.recv_from(&mut buffer) {
+                    let request = String::from_utf8_lossy(&buffer[..length]).into_owned();
+                    if request == END {
+                        return;
+                    }
+                    client = match replies {
+                        Replies::ToSender => Some(from),
+                        Replies::ToFirstSender => client.or(Some(from)),
+                        Replies::ToPort(port) => Some(SocketAddr::new(from.ip(), port)),
+                        Replies::Nowhere => None,
+                    };
+                    answer = body.obey(&request);
+                    if request != "battery?" && log.entries().last() != Some(&request) {
+                        log.push(request);
+                    }
                 }
-                body.obey(&request);
-                if let Some(reply) = answer(&request) {
-                    socket.send_to(reply.as_bytes(), from).unwrap();
-                }
-                if request != "battery?" && log.entries().last() != Some(&request) {
-                    log.push(request);
+                for reply in answer.into_iter().chain(body.pass_time()) {
+                    client.inspect(|client| drop(socket.send_to(reply.as_bytes(), client)));
                 }
             }
         });
@@ -85,23 +116,50 @@ struct Body {
     acts: Log,
     velocity: String,
     flying: bool,
+    manoeuvre: Duration,
+    busy_until: Option<Instant>,
+    heard_at: Instant,
 }
 
 impl Body {
-    fn obey(&mut self, request: &str) {
+    /// Returns the reply that comes at once, if one does.
+    fn obey(&mut self, request: &str) -> Option<&'static str> {
+        self.heard_at = Instant::now();
         let sticks: Option<Vec<i32>> =
             request.strip_prefix("rc ").map(|sticks| sticks.split(' ').flat_map(str::parse).collect());
         if let Some(&[right, forward, up, clockwise]) = sticks.as_deref() {
             let sign = |stick: i32| ["-", "0", "+"][(stick.signum() + 1) as usize];
             let velocity = [forward, -right, up, -clockwise].map(sign).join(" ");
-            if self.flying && velocity != self.velocity {
+            if self.flying && self.busy_until.is_none() && velocity != self.velocity {
                 self.acts.push(format!("velocity {velocity}"));
                 self.velocity = velocity;
             }
-        } else if let ("takeoff", false) | ("land" | "emergency", true) = (request, self.flying) {
-            self.flying = !self.flying;
-            self.acts.push(request.replace("emergency", "cut"));
+            return None;
         }
+        match (request, self.flying) {
+            ("emergency", true) => {
+                self.flying = false;
+                self.acts.push("cut".into());
+            }
+            _ if self.busy_until.is_some() => return Some("error Not joystick"),
+            ("battery?", _) => return Some("87\r\n"),
+            ("command", _) => return Some("ok"),
+            ("takeoff", false) | ("land", true) => {
+                (self.flying, self.busy_until) = (!self.flying, Some(self.heard_at + self.manoeuvre));
+                self.acts.push(request.into());
+            }
+            _ => return Some("error"),
+        }
+        None
+    }
+
+    /// Returns the reply to a manoeuvre that has just ended.
+    fn pass_time(&mut self) -> Option<&'static str> {
+        if self.flying && self.heard_at.elapsed() >= PATIENCE {
+            self.flying = false;
+            self.acts.push("landed by itself".into());
+        }
+        self.busy_until.take_if(|until| *until <= Instant::now()).map(|_| "ok")
     }
 }
 

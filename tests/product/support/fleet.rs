@@ -28,7 +28,7 @@ pub struct Member<'a>(&'static str, Kind, &'a str, &'a dyn Fn() -> Log);
 /// The outputs that need nothing of the kernel but a network.
 pub fn with_networked_outputs(test: impl FnOnce(&[Member], Option<&Desktop>)) {
     in_own_network(|| {
-        let (desktop, (listener, told), tello) = (Desktop::start(), listener(), Drone::answering());
+        let (desktop, (listener, told), tello) = (Desktop::start(), listener(), Drone::slow(2));
         let [px4, copter] = ["px4", "ardupilot"].map(|autopilot| Aircraft::mavlink(autopilot, "udpout"));
         let (bebop, ros1, ros2) = (Aircraft::bebop(), RosRover::ros1(), RosRover::ros2());
         test(

@@ -39,6 +39,10 @@ impl Peer {
         Self { log, process }
     }
 
+    pub fn signal(&self, name: &str) {
+        assert!(self.process.signal(name));
+    }
+
     /// Writes a line to its standard input.
     pub fn say(&mut self, line: &str) {
         writeln!(self.process.0.stdin.as_mut().unwrap(), "{line}").unwrap();

@@ -63,6 +63,12 @@ pub fn ros2_robot(kind: &str, domain: u16) -> Peer {
     ready(Peer::start("ros2_robot.py", &[kind, &domain.to_string()]))
 }
 
+/// A `diff_drive_controller` whose clock is so many seconds ahead of this computer's.
+pub fn ros2_controller(clock_offset_s: i32) -> Peer {
+    insist_on_own_network();
+    ready(Peer::start("ros2_robot.py", &["TwistStamped", "0", &clock_offset_s.to_string()]))
+}
+
 fn ready(robot: Peer) -> Peer {
     robot.log.wait_for(&["ready"]);
     robot

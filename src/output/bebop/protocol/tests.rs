@@ -80,10 +80,10 @@ fn a_take_off_and_sticks_are_the_documented_bytes() {
     let mut rig = Rig::new(LANDED);
     rig.event(&[&[1, 6, 1, 0], &15f32.to_le_bytes()[..]].concat());
     rig.protocol.obey(&Command::TakeOff, rig.now);
-    rig.protocol.obey(&Command::Move(Velocity { forward: 1.0, ..Velocity::default() }), rig.now);
+    rig.protocol.obey(&Command::Move(Velocity { forward: 0.2, ..Velocity::default() }), rig.now);
     let sent = rig.protocol.datagrams(rig.now);
     assert!(sent.contains(&vec![4, 11, 1, 11, 0, 0, 0, 1, 0, 1, 0]));
-    assert!(sent.contains(&vec![2, 10, 1, 20, 0, 0, 0, 1, 0, 2, 0, 1, 0, 20, 0, 0, 0, 0, 0, 0]));
+    assert!(sent.contains(&vec![2, 10, 1, 20, 0, 0, 0, 1, 0, 2, 0, 1, 0, 23, 0, 0, 0, 0, 0, 0]));
 }
 
 #[test]
@@ -187,5 +187,15 @@ proptest! {
         }
         let sent = rig.protocol.datagrams(rig.now).concat();
         prop_assert!(frames(&sent).all(|frame| frame.kind != DATA_WITH_ACK));
+    }
+}
+
+#[test]
+fn a_stop_ends_a_take_off_that_is_still_being_sent_and_the_end_of_a_move_does_not() {
+    for (command, sent) in [(Command::Stop, LANDING), (Command::Move(Velocity::default()), TAKE_OFF)] {
+        let mut rig = Rig::new(LANDED);
+        rig.acknowledges = false;
+        rig.run(&[Command::TakeOff], 50);
+        assert_eq!(rig.run(&[command], 300), [sent; 2]);
     }
 }

@@ -12,6 +12,8 @@ const CLIMBING_TIME: Duration = Duration::from_secs(60);
 const HIGH_ENOUGH: f32 = 0.9;
 /// Metres short of its height at which an autopilot may itself call a take-off done.
 const SHORTFALL: f32 = 1.5;
+/// Metres. An autopilot says that it is taking off while its motors are still spinning up.
+const LIFTED: f32 = 0.2;
 
 impl Pilot {
     pub(super) fn advance_start(&mut self, request: Request, vehicle: &Vehicle, now: Instant) {
@@ -74,6 +76,17 @@ impl Pilot {
             self.land(vehicle, now);
         } else if vehicle.flight == Some(Flight::TakingOff) {
             self.phase = Phase::Climbing { until, has_lifted: true };
+        }
+    }
+
+    /// Whether a take-off is under way and the vehicle is not known to have left the ground.
+    pub(super) fn is_starting_on_ground(&self, vehicle: &Vehicle) -> bool {
+        match self.phase {
+            Phase::Starting(Request { order: Order::TakeOff(_), .. }) | Phase::Climbing { .. } => {
+                !vehicle.is_airborne() || vehicle.altitude.is_some_and(|at| at.above_home < LIFTED)
+            }
+            Phase::Starting(request) => request.order != Order::Steer,
+            _ => false,
         }
     }
 

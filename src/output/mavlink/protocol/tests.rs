@@ -142,6 +142,7 @@ fn arducopter_gets_no_setpoint_until_it_has_climbed() {
     assert_eq!(rig.accept(), ["NAV_TAKEOFF 0 0 0 4"]);
     rig.accept();
     rig.millimetres = 3000;
+    rig.run(&[], 0.1);
     assert_eq!(rig.run(&[Stop, MOVE], 5.0), NOTHING);
     rig.millimetres = 3700;
     assert_eq!(rig.run(&[], 1.0), [MOVING]);
@@ -167,7 +168,7 @@ fn a_pilot_who_holds_px4_early_in_its_climb_keeps_it() {
     let mut rig = Rig::climbing_px4();
     rig.enter(HOLD);
     assert_eq!(rig.run(&[MOVE, Land], 90.0), [STILL]);
-    assert_eq!(rig.health(), Health::PilotFlying(Px4));
+    assert_eq!(rig.health(), Health::LandingOverruled(Px4));
 }
 
 #[test]
@@ -216,7 +217,7 @@ fn a_pilot_wins_even_during_a_landing_and_can_hand_back() {
         rig.run(&[before], 0.1);
         rig.enter(LOITER);
         assert_eq!(rig.run(&[MOVE, TakeOff, Stop, Land, CutMotors], 9.0), NOTHING);
-        assert_eq!((rig.health(), rig.protocol.is_settled()), (Health::PilotFlying(ArduCopter), true));
+        assert_eq!((rig.health(), rig.protocol.is_settled()), (Health::LandingOverruled(ArduCopter), true));
         assert_eq!(rig.enter(GUIDED), NOTHING);
         assert_eq!(rig.run(&[MOVE], 0.1), [MOVING]);
     }
@@ -280,4 +281,44 @@ fn only_the_chosen_multicopter_is_taken_for_the_vehicle() {
     assert_eq!(hear(2, 1, copter.mavtype), Health::Unknown);
     assert_eq!(hear(3, 1, MavType::MAV_TYPE_FIXED_WING), Health::Unsupported);
     assert_eq!(hear(3, 1, copter.mavtype), Health::Ready(ArduCopter));
+}
+
+#[test]
+fn a_stop_on_the_ground_gives_up_the_take_off_at_every_step() {
+    let mut rig = Rig::new(ArduCopter, LOITER, 0);
+    rig.run(&[TakeOff], 0.1);
+    rig.run(&[Stop], 0.1);
+    assert_eq!(rig.enter(GUIDED), NOTHING);
+    assert_eq!(
+        rig.run(&[TakeOff, Command::Move(Velocity::default())], 0.1),
+        ["COMPONENT_ARM_DISARM 1 0 0 0"]
+    );
+    for steps in 0..3 {
+        let mut rig = Rig::new(ArduCopter, GUIDED, 0);
+        rig.run(&[TakeOff], 0.1);
+        (0..steps).for_each(|_| drop(rig.accept()));
+        assert_eq!(rig.run(&[Stop], 0.1), ["NAV_LAND 0 0 0 0"], "after {steps} steps");
+    }
+}
+
+#[test]
+fn px4_gets_no_setpoint_while_it_is_silent_or_in_a_failsafe() {
+    let mut rig = Rig::new(Px4, OFFBOARD, 4000);
+    assert_eq!(rig.run(&[MOVE], 1.0), [MOVING]);
+    rig.in_reach = false;
+    rig.run(&[], 3.5);
+    assert_eq!(rig.run(&[Stop], 2.0), NOTHING);
+    (rig.in_reach, rig.heartbeat.system_status) = (true, MavState::MAV_STATE_CRITICAL);
+    assert_eq!(rig.enter(HOLD), NOTHING);
+    assert_eq!((rig.run(&[MOVE, Stop], 5.0), rig.health()), (vec![], Health::PilotFlying(Px4)));
+    rig.heartbeat.system_status = MavState::MAV_STATE_ACTIVE;
+    assert_eq!(rig.enter(POSITION), [STILL]);
+}
+
+#[test]
+fn a_heartbeat_that_was_overtaken_is_not_taken_for_a_change_of_mode() {
+    let mut rig = Rig::steered();
+    let old = MavMessage::HEARTBEAT(HEARTBEAT_DATA { custom_mode: LOITER, ..rig.heartbeat.clone() });
+    rig.protocol.hear(MavHeader { system_id: 1, component_id: 1, sequence: 250 }, &old, rig.now);
+    assert_eq!(rig.run(&[Land], 0.1), [STILL, "NAV_LAND 0 0 0 0"]);
 }

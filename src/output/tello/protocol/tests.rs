@@ -72,7 +72,7 @@ fn a_silent_drone_is_reported_and_greeted_again_and_still_gets_commands() {
     assert_eq!(talk.protocol.health(), Health::Unknown);
     assert_eq!(talk.obey(Command::TakeOff), ["takeoff"]);
     assert_eq!(talk.count("command", 4), 2);
-    assert_eq!(talk.protocol.health(), Health::Silent);
+    assert_eq!(talk.protocol.health(), Health::NeverAnswered);
     talk.hear("ok");
     assert_eq!(talk.protocol.health(), Health::Answering);
     assert!(talk.count("command", 14) > 0);
@@ -104,11 +104,11 @@ fn landing_overtakes_a_take_off_and_repeats_until_its_own_ok() {
 }
 
 #[test]
-fn a_landing_that_is_never_confirmed_is_reported() {
+fn a_landing_that_is_never_confirmed_is_reported_and_still_asked_for() {
     let mut talk = Talk::greeted();
     talk.obey(Command::TakeOff);
     talk.obey(Command::Land);
-    assert_eq!(talk.count("land", 21), 39);
+    assert_eq!(talk.count("land", 21), 42);
     assert_eq!(talk.protocol.health(), Health::LandingUnconfirmed);
     assert!(talk.protocol.may_be_flying());
 }
@@ -159,4 +159,67 @@ fn state_that_stops_is_a_dropout_after_a_second_until_anything_is_heard() {
     talk.hear("63");
     talk.count(CENTRED, 3);
     assert_eq!(talk.protocol.health(), Health::Answering);
+}
+
+impl Talk {
+    fn flying() -> Self {
+        let mut talk = Self::greeted();
+        talk.obey(Command::TakeOff);
+        talk.hear("ok");
+        talk
+    }
+
+    /// Lets seconds pass with state at this height, and refuses every landing meanwhile.
+    fn stay_at(&mut self, centimetres: i32, seconds: u64) {
+        for _ in 0..10 * seconds {
+            self.now += Duration::from_millis(100);
+            self.protocol.hear_state(format!("h:{centimetres};bat:80;").as_bytes(), self.now);
+            if self.sent().contains(&"land".into()) {
+                self.hear("error");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_take_offs_late_ok_does_not_end_a_landing_that_was_refused_meanwhile() {
+    let mut talk = Talk::greeted();
+    talk.obey(Command::TakeOff);
+    talk.obey(Command::Land);
+    for reply in ["error", "ok"] {
+        talk.hear(reply);
+        assert_eq!((talk.count("land", 1), talk.protocol.health()), (2, Health::Answering), "after {reply}");
+    }
+    talk.hear("ok");
+    assert!(!talk.protocol.may_be_flying());
+}
+
+#[test]
+fn height_overrules_an_ok_and_makes_up_for_a_lost_one() {
+    let mut talk = Talk::flying();
+    talk.obey(Command::Land);
+    talk.stay_at(80, 1);
+    talk.hear("ok");
+    talk.stay_at(80, 5);
+    assert!(talk.protocol.may_be_flying());
+
+    let mut talk = Talk::flying();
+    talk.obey(Command::Land);
+    talk.stay_at(0, 2);
+    assert!(talk.protocol.may_be_flying(), "it may only be passing the height that it started from");
+    talk.stay_at(0, 2);
+    assert!(!talk.protocol.may_be_flying());
+}
+
+#[test]
+fn no_take_off_goes_to_a_drone_that_is_flying_or_landing_until_it_is_seen_down() {
+    let mut talk = Talk::flying();
+    assert_eq!(talk.obey(Command::TakeOff), [""; 0]);
+    talk.stay_at(0, 4);
+    assert_eq!(talk.obey(Command::TakeOff), ["takeoff"]);
+    talk.hear("ok");
+    talk.stay_at(80, 1);
+    talk.obey(Command::Land);
+    assert_eq!(talk.obey(Command::TakeOff), [""; 0]);
+    assert_eq!(talk.count("land", 1), 2);
 }

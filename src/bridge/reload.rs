@@ -1,0 +1,107 @@
+//! Changes to another mapping or profile. The old one runs on while the new recognizers are fitted.
+
+use anyhow::{Result, bail};
+use bevy_ecs::prelude::*;
+
+use super::event::{Slept, What};
+use super::fit::Fit;
+use super::flow::{Halt, Setup};
+use super::gate::Gate;
+use super::ingest::Sensor;
+use super::{Bridge, Opener};
+use crate::gesture::Gesture;
+use crate::signal::SensorInfo;
+
+/// A reload that has been begun and not finished. Dropping it changes nothing.
+pub struct Reload {
+    setup: Setup,
+    fits: Vec<(Entity, SensorInfo, Fit)>,
+}
+
+impl Reload {
+    /// Whether all its recognizers have been fitted.
+    pub fn is_ready(&mut self) -> bool {
+        self.fits.iter_mut().all(|(.., fit)| fit.outcome().is_some())
+    }
+}
+
+impl Bridge {
+    /// Checks another setup, and starts to fit its recognizers.
+    pub fn begin_reload(&mut self, setup: Setup) -> Result<Reload> {
+        setup.check()?;
+        let mut reload = Reload { setup, fits: Vec::new() };
+        self.start_missing_fits(&mut reload);
+        Ok(reload)
+    }
+
+    /// Running recognizers keep what they have learnt, so they are replaced only if the new ones would differ.
+    fn start_missing_fits(&mut self, Reload { setup, fits }: &mut Reload) {
+        if self.setup().recognizes_like(setup) {
+            return fits.clear();
+        }
+        for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {
+            let info = *signal.info();
+            fits.retain(|(sensor, fitted_to, _)| *sensor != entity || *fitted_to == info);
+            if fits.iter().all(|(sensor, ..)| *sensor != entity) {
+                fits.push((entity, info, (self.fitter)(setup, name, info)));
+            }
+        }
+    }
+
+    /// Releases and stops everything, then runs the new setup. Devices that are in both stay open.
+    /// On an error nothing has changed. If the reload is not ready, samples wait for it, and
+    /// [`Bridge::take_fits`] has any error from fitting.
+    pub fn finish_reload(&mut self, mut reload: Reload) -> Result<()> {
+        self.start_missing_fits(&mut reload);
+        let is_ready = reload.is_ready();
+        let Reload { setup, mut fits } = reload;
+        let (mut signals, mut given) = (Vec::new(), Vec::new());
+        for (entity, info, fit) in &mut fits {
+            let sensor = self.sensor_mut(*entity).name.clone();
+            signals.push(setup.signal(&sensor, *info)?);
+            match fit.outcome() {
+                Some(Err(error)) => bail!("{error:#}"),
+                Some(Ok(members)) => {
+                    let names = members.iter().flat_map(|(recognizer, _)| recognizer.gestures());
+                    given.extend(names.map(|name| Gesture { sensor: sensor.clone(), name }));
+                }
+                None => {}
+            }
+        }
+        if is_ready && !fits.is_empty() {
+            setup.unavailable(&given)?;
+        }
+        let links = self.open_new_outputs(&setup)?;
+        self.advance();
+        for ((entity, _, fit), signal) in fits.into_iter().zip(signals) {
+            self.restart(entity, signal, fit);
+        }
+        self.halt(Halt::Reload);
+        let mut gate = self.world.resource_mut::<Gate>();
+        let was_asleep = gate.is_asleep();
+        gate.set_gesture(setup.wake_gesture());
+        match (was_asleep, gate.is_asleep()) {
+            (false, true) => self.tell(What::Sleep { reason: Slept::Reload }),
+            (true, false) => self.tell(What::Wake),
+            _ => {}
+        }
+        self.set_outputs(&setup, links);
+        self.world.insert_resource(setup);
+        self.take_fits()
+    }
+
+    /// Both halves of a reload, with no wait between them.
+    pub fn reload(&mut self, setup: Setup) -> Result<()> {
+        let reload = self.begin_reload(setup)?;
+        self.finish_reload(reload)
+    }
+
+    /// Closes every output, and starts another setup asleep on the same sensors.
+    pub fn replace(&mut self, setup: Setup, open: Box<dyn Opener>) -> Result<()> {
+        self.set_awake(false);
+        self.halt(Halt::Reload);
+        self.close_outputs(|_| true);
+        self.open = open;
+        self.reload(setup)
+    }
+}

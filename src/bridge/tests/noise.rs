@@ -1,0 +1,134 @@
+//! The real recognizers, on signals with gaps and on signals that turn into noise.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::rig::{fly, key, setup};
+use crate::bridge::{Bridge, Fit, What};
+use crate::gesture::DEFAULT_SENSOR;
+use crate::signal::{Batch, SensorInfo, TICK_HZ, ticks};
+use crate::source::{Report, sim};
+
+/// A live bridge on 200 Hz samples, in which every hand gesture holds a key and takes off.
+struct Bench {
+    bridge: Bridge,
+    info: SensorInfo,
+    clock: f64,
+    fits: Arc<AtomicUsize>,
+}
+
+impl Bench {
+    fn new(channels: usize) -> Self {
+        let bind = |name| {
+            let on = format!("on: {name:?}");
+            key(&on, r#"Hold("a")"#) + &fly(&on, "TakeOff")
+        };
+        let mut bridge =
+            Bridge::new(setup("", &["fist", "left", "right"].map(bind).concat()), |_: &_| Ok(None)).unwrap();
+        let (info, fits) = (SensorInfo::ring(200.0, channels), Arc::<AtomicUsize>::default());
+        let count = fits.clone();
+        bridge.set_fitter(Box::new(move |setup, sensor, info| {
+            count.fetch_add(1, Ordering::Relaxed);
+            Fit::at_once(setup, sensor, info)
+        }));
+        bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(info)).unwrap();
+        Self { bridge, info, clock: 0.0, fits }
+    }
+
+    /// Plays samples, or with none lets a tick pass. Returns each press, release, landing and change in the
+    /// sensor, with the whole seconds until it.
+    fn play<'a>(&mut self, ticks: impl IntoIterator<Item = &'a [f32]>) -> Vec<String> {
+        let (began, mut lines) = (self.clock, Vec::new());
+        for emg in ticks {
+            self.bridge.set_clock(self.clock);
+            let batch = Batch { emg: emg.into(), imu: vec![None; emg.len() / self.info.channels] };
+            self.bridge.report(&DEFAULT_SENSOR.into(), Report::Samples(batch)).unwrap();
+            self.bridge.advance();
+            for event in self.bridge.events() {
+                let text = event.what.to_string();
+                let is_shown = matches!(event.what, What::Command { .. } | What::Sensor { .. });
+                if is_shown && !text.contains("take off") && !text.contains("connected") {
+                    let (_, text) = text.split([';', ',']).next().unwrap().split_once(": ").unwrap();
+                    lines.push(format!("{} {text}", (self.clock - began) as u32));
+                }
+            }
+            self.clock += 1.0 / TICK_HZ;
+        }
+        lines
+    }
+
+    fn samples(&mut self, emg: &[f32]) -> Vec<String> {
+        self.play(emg.chunks(4 * self.info.channels))
+    }
+
+    fn silence(&mut self, seconds: f64) -> Vec<String> {
+        self.play(vec![&[][..]; ticks(seconds)])
+    }
+}
+
+/// Eight channels of the simulated arm, whose electrodes share nothing.
+fn arm(steps: &[(&str, f64)]) -> Vec<f32> {
+    sim::slur(steps, sim::Arm::new(200.0, 1)).takes.remove(0).samples.emg
+}
+
+/// The same, with each electrode picking up some of the next, as on a real armband.
+fn armband(steps: &[(&str, f64)]) -> Vec<f32> {
+    let emg = arm(steps);
+    emg.chunks(8).flat_map(|row| (0..8).map(|at| 0.8 * row[at] + 0.5 * row[(at + 1) % 8])).collect()
+}
+
+fn noise(channels: usize, seconds: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..200 * seconds * channels).map(|_| random.i8(-60..=60).into()).collect()
+}
+
+#[test]
+fn noise_on_an_armband_lets_go_within_seconds_lands_and_says_why_and_muscle_works_again() {
+    let mut bench = Bench::new(8);
+    assert_eq!(
+        bench.samples(&armband(&[("rest", 3.0), ("fist", 32.0), ("rest", 3.0)])),
+        ["3 press A", "35 release A"]
+    );
+    let lost = "1 signal lost: the electrodes carry noise and no muscle";
+    assert_eq!(bench.samples(&noise(8, 60)), ["0 press A", lost, "1 release A", "6 land"]);
+    assert_eq!(bench.samples(&armband(&[("rest", 3.0), ("right", 1.0)])), ["0 back", "3 press A"]);
+}
+
+#[test]
+fn where_noise_cannot_be_told_from_a_hold_both_end_after_forty_seconds() {
+    let mut bench = Bench::new(8);
+    bench.samples(&arm(&[("rest", 3.0)]));
+    let lost = "40 signal lost: one gesture has lasted 40 s";
+    assert_eq!(bench.samples(&noise(8, 90)), ["0 press A", lost, "40 release A", "45 land"]);
+}
+
+#[test]
+fn one_muscle_lets_go_after_twenty_seconds_says_why_and_can_be_read_above_the_noise() {
+    let (mut bench, scaled) = (Bench::new(1), |gain: f32, seconds| -> Vec<_> {
+        noise(1, seconds).iter().map(|x| gain * x).collect()
+    });
+    bench.samples(&scaled(0.1, 3));
+    let lost = "20 signal lost: one gesture has lasted 20 s";
+    assert_eq!(bench.samples(&scaled(1.0, 30)), ["0 press A", lost, "20 release A", "25 land"]);
+    assert_eq!(bench.samples(&scaled(8.0, 1)), ["0 back", "0 press A"]);
+}
+
+#[test]
+fn an_armband_that_goes_flat_lands_the_drone() {
+    let mut bench = Bench::new(8);
+    bench.samples(&armband(&[("rest", 3.0), ("fist", 1.0), ("rest", 2.0)]));
+    assert_eq!(bench.samples(&vec![127.0; 8 * 2000]), ["3 signal lost: every channel is flat", "8 land"]);
+}
+
+#[test]
+fn a_gap_keeps_the_recognizers_unless_it_lasts_a_minute_and_no_hold_resumes_after_either() {
+    for (gap_s, fits) in [(0.26, 1), (10.0, 1), (61.0, 2)] {
+        let (mut bench, emg) =
+            (Bench::new(8), armband(&[("rest", 3.0), ("fist", 8.0), ("rest", 3.0), ("fist", 1.0)]));
+        let (before, after) = emg.split_at(8 * 200 * 5);
+        assert_eq!(bench.samples(before), ["3 press A"]);
+        assert_eq!(bench.silence(gap_s)[1], "0 release A");
+        assert_eq!(bench.samples(after), ["0 back", "9 press A"], "after {gap_s} s");
+        assert_eq!(bench.fits.load(Ordering::Relaxed), fits);
+    }
+}

@@ -1,0 +1,25 @@
+//! Catches the signals that would end or suspend Sinew, so that it releases and stops everything first.
+
+use anyhow::{Context, Result};
+
+/// Calls `on_signal` on a thread of its own, with whether the signal was Ctrl-C.
+///
+/// Ctrl-Z ends Sinew too: suspended, it could neither release a key nor land a drone.
+#[cfg(unix)]
+pub fn catch_signals(on_signal: impl Fn(bool) + Send + 'static) -> Result<()> {
+    use libc::*;
+    let caught = [
+        SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGTTIN, SIGTTOU, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM,
+        SIGPROF, SIGXCPU, SIGXFSZ, SIGIO, SIGABRT, SIGTRAP, SIGSYS,
+    ];
+    #[cfg(target_os = "linux")]
+    let caught = caught.into_iter().chain([SIGPWR, SIGSTKFLT]).chain(SIGRTMIN()..=SIGRTMAX());
+    let mut signals = signal_hook::iterator::Signals::new(caught).context("cannot catch Ctrl-C")?;
+    let listen = move || signals.forever().for_each(|signal| on_signal(signal == SIGINT));
+    std::thread::Builder::new().name("signals".into()).spawn(listen).map(drop).context("cannot catch Ctrl-C")
+}
+
+#[cfg(not(unix))]
+pub fn catch_signals(on_signal: impl Fn(bool) + Send + 'static) -> Result<()> {
+    ctrlc::set_handler(move || on_signal(true)).context("cannot catch Ctrl-C")
+}

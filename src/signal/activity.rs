@@ -1,0 +1,204 @@
+//! Follows a sensor's overall level, to tell when the hand is relaxed and when the signal is only noise.
+//!
+//! Levels are the natural log of the RMS over all channels. An envelope's zero is unknown, so it has no
+//! level, and only its recognizers are believed.
+
+use std::f32::consts::LN_2;
+use std::fmt;
+
+use super::crosstalk::{Crosstalk, Likeness};
+use super::{LEAST_POWER, SensorInfo, Signal, TICK_HZ, ticks};
+
+/// A sensor with fewer channels is on single muscles, and is not an armband.
+const ARMBAND_CHANNELS: usize = 4;
+/// The longest that one gesture may last, on an armband and on single muscles.
+const ARMBAND_HOLD_TICKS: usize = ticks(40.0);
+const MUSCLE_HOLD_TICKS: usize = ticks(20.0);
+const RELAXED_TICKS: usize = ticks(0.3);
+/// With no gesture for this long, the hand counts as relaxed whatever its level.
+const IDLE_TICKS: usize = ticks(3.0);
+const CROSSTALK_TICKS: usize = ticks(2.0);
+const FLAT_TICKS: usize = ticks(3.0);
+/// A relaxed hand is within this of rest, or this far below the last gesture.
+const NEAR_REST: f32 = LN_2;
+const BELOW_GESTURE: f32 = 0.9;
+/// A level this far above rest is judged for noise even if it gives no gesture.
+const LOUD: f32 = 1.1;
+/// The share of the way that each running mean moves in one tick. Rest falls faster than it rises.
+const POWER_RATE: f32 = 0.2;
+const GESTURE_RATE: f32 = 0.02;
+const REST_RATES: [f32; 2] = [0.02, 0.002];
+
+/// What a sensor's recognizers make of the newest tick.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hand {
+    Idle,
+    Forming,
+    /// The number tells one gesture from another.
+    Making(usize),
+}
+
+/// Why a signal is taken to have no muscle in it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Noise {
+    NoCrosstalk,
+    /// One gesture has lasted this many seconds.
+    EndlessGesture(f64),
+    Flat,
+}
+
+impl fmt::Display for Noise {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const FIX: &str = "check that every electrode touches the skin, and unplug any charger";
+        match self {
+            Self::NoCrosstalk => write!(f, "the electrodes carry noise and no muscle; {FIX}"),
+            Self::EndlessGesture(seconds) => {
+                write!(f, "one gesture has lasted {seconds} s, so it is taken for noise; relax, or {FIX}")
+            }
+            Self::Flat => f.write_str("every channel is flat; check the electrodes and leads"),
+        }
+    }
+}
+
+pub struct Activity {
+    is_envelope: bool,
+    longest_hold: usize,
+    power: Option<f32>,
+    rest: Option<f32>,
+    gesture_level: Option<f32>,
+    /// The latest gesture, and the ticks for which it has been made since the hand was last relaxed.
+    held: (usize, usize),
+    /// Each counts the ticks in a row.
+    relaxed_ticks: usize,
+    idle_ticks: usize,
+    loud_ticks: usize,
+    flat_ticks: usize,
+    /// None unless the sensor is a raw armband.
+    crosstalk: Option<Crosstalk>,
+    crosstalk_ticks: usize,
+    /// Electrodes that are far apart never show crosstalk, so its absence counts only once it has been seen.
+    has_shown_crosstalk: bool,
+    /// With the level at which it was found.
+    noise: Option<(Noise, f32)>,
+}
+
+impl Activity {
+    pub fn new(info: &SensorInfo) -> Self {
+        let is_armband = info.channels >= ARMBAND_CHANNELS;
+        Self {
+            is_envelope: info.envelope,
+            longest_hold: if is_armband { ARMBAND_HOLD_TICKS } else { MUSCLE_HOLD_TICKS },
+            power: None,
+            rest: None,
+            gesture_level: None,
+            held: (0, 0),
+            relaxed_ticks: 0,
+            idle_ticks: 0,
+            loud_ticks: 0,
+            flat_ticks: 0,
+            crosstalk: (is_armband && !info.envelope).then(|| Crosstalk::new(info.channels)),
+            crosstalk_ticks: 0,
+            has_shown_crosstalk: false,
+            noise: None,
+        }
+    }
+
+    /// The hand may have done anything since the last tick.
+    pub fn note_gap(&mut self) {
+        (self.relaxed_ticks, self.idle_ticks) = (0, 0);
+    }
+
+    pub fn is_relaxed(&self) -> bool {
+        self.relaxed_ticks >= RELAXED_TICKS || self.idle_ticks >= IDLE_TICKS
+    }
+
+    pub fn noise(&self) -> Option<Noise> {
+        self.noise.map(|(noise, _)| noise)
+    }
+
+    /// Takes the newest tick.
+    pub fn step(&mut self, signal: &Signal, hand: Hand) {
+        let is_making = matches!(hand, Hand::Making(_));
+        let level = self.follow_level(signal, is_making);
+        let is_low = level.is_none_or(|level| {
+            self.rest.is_none_or(|rest| level < rest + NEAR_REST)
+                || self.gesture_level.is_some_and(|gesture| level < gesture - BELOW_GESTURE)
+        });
+        let is_loud = is_making || level.zip(self.rest).is_some_and(|(level, rest)| level > rest + LOUD);
+        let count = |ticks: &mut usize, goes_on: bool| *ticks = if goes_on { *ticks + 1 } else { 0 };
+        count(&mut self.relaxed_ticks, hand == Hand::Idle && is_low);
+        count(&mut self.idle_ticks, !is_making);
+        count(&mut self.loud_ticks, is_loud);
+        // A sensor that has never had a level may be there for its IMU alone.
+        count(&mut self.flat_ticks, signal.is_frozen() && self.crosstalk.is_some() && self.rest.is_some());
+        self.held = match hand {
+            Hand::Making(gesture) if gesture == self.held.0 => (gesture, self.held.1 + 1),
+            Hand::Making(gesture) => (gesture, 1),
+            _ if is_low || self.is_relaxed() => (0, 0),
+            _ => self.held,
+        };
+        let likeness = self.judge_crosstalk(signal);
+        self.noise = match self.noise {
+            None => self.find_noise(likeness).map(|noise| (noise, level.unwrap_or(0.0))),
+            Some((noise, found_at)) => {
+                let is_over = match (noise, level) {
+                    (Noise::Flat, _) => self.flat_ticks == 0,
+                    (Noise::NoCrosstalk, _) if likeness == Some(Likeness::Muscle) => true,
+                    (_, None) => !is_making,
+                    (_, Some(level)) if !is_making && level > found_at + LN_2 => {
+                        // A muscle can be read above the noise, which is the new rest.
+                        self.rest = Some(found_at);
+                        true
+                    }
+                    (_, Some(level)) => level < found_at - LN_2,
+                };
+                self.held = (0, 0);
+                self.noise.filter(|_| !is_over)
+            }
+        };
+    }
+
+    /// Returns the newest level, if the signal has one.
+    fn follow_level(&mut self, signal: &Signal, is_making: bool) -> Option<f32> {
+        if self.is_envelope || signal.is_frozen() {
+            return None;
+        }
+        let follow = |mean: &mut Option<f32>, value: f32, rate: f32| {
+            *mean.insert(mean.map_or(value, |mean| mean + rate * (value - mean)))
+        };
+        let power = signal.power(0).iter().sum::<f32>() / signal.info().channels as f32;
+        let level = 0.5 * follow(&mut self.power, power, POWER_RATE).max(LEAST_POWER).ln();
+        if is_making {
+            follow(&mut self.gesture_level, level, GESTURE_RATE);
+        } else if self.noise.is_none() && signal.tick_count() > RELAXED_TICKS as u64 {
+            let rate = REST_RATES[usize::from(self.rest.is_some_and(|rest| level > rest))];
+            follow(&mut self.rest, level, rate);
+        }
+        Some(level)
+    }
+
+    /// Gives a verdict every [`CROSSTALK_TICKS`], counted afresh from when the signal turns loud.
+    fn judge_crosstalk(&mut self, signal: &Signal) -> Option<Likeness> {
+        let crosstalk = self.crosstalk.as_mut()?;
+        if self.loud_ticks == 1 || self.crosstalk_ticks == CROSSTALK_TICKS {
+            crosstalk.clear();
+            self.crosstalk_ticks = 0;
+        }
+        crosstalk.push(signal.fresh_samples());
+        self.crosstalk_ticks += 1;
+        let likeness = (self.crosstalk_ticks == CROSSTALK_TICKS).then(|| crosstalk.likeness())?;
+        self.has_shown_crosstalk |= likeness == Likeness::Muscle;
+        Some(likeness)
+    }
+
+    fn find_noise(&self, likeness: Option<Likeness>) -> Option<Noise> {
+        if self.flat_ticks >= FLAT_TICKS {
+            Some(Noise::Flat)
+        } else if self.held.1 >= self.longest_hold {
+            Some(Noise::EndlessGesture(self.longest_hold as f64 / TICK_HZ))
+        } else {
+            let is_telling = self.has_shown_crosstalk && self.loud_ticks >= CROSSTALK_TICKS;
+            (is_telling && likeness == Some(Likeness::Noise)).then_some(Noise::NoCrosstalk)
+        }
+    }
+}

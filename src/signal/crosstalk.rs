@@ -1,0 +1,111 @@
+//! Tells muscle from noise by how alike neighbouring electrodes are.
+//!
+//! On an armband, neighbours pick up some of the same muscles, so their waveforms are partly correlated.
+//! Lifted electrodes each have noise of their own, and a charger puts the same noise on all of them.
+//! Steadiness is no guide: a real hold can be as steady as noise.
+
+/// In two seconds of a real hold, the most alike neighbours correlate by 0.25 or more.
+const UNRELATED: f32 = 0.15;
+/// In a real hold, the least alike neighbours correlate by 0.75 or less.
+const IDENTICAL: f32 = 0.95;
+/// A correlation this high, and this many standard errors from none, is crosstalk.
+const RELATED: f32 = 0.3;
+const SIGNIFICANT: f32 = 7.0;
+/// One electrode with this many times the power of every other stands alone.
+const ALONE: f32 = 100.0;
+
+/// What a stretch of signal is like.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Likeness {
+    Muscle,
+    Noise,
+    Unsure,
+}
+
+/// Sums over a stretch of signal. Each channel is paired with the next, and the last with the first.
+#[derive(Clone, Debug)]
+pub struct Crosstalk {
+    powers: Vec<f32>,
+    products: Vec<f32>,
+    squared_products: Vec<f64>,
+}
+
+impl Crosstalk {
+    pub fn new(channels: usize) -> Self {
+        let zeros = vec![0.0; channels];
+        Self { powers: zeros.clone(), products: zeros, squared_products: vec![0.0; channels] }
+    }
+
+    /// Takes filtered rows.
+    pub fn push(&mut self, rows: &[f32]) {
+        for row in rows.chunks_exact(self.powers.len()) {
+            let pairs = row.iter().zip(row[1..].iter().chain(&row[..1]));
+            let sums = self.powers.iter_mut().zip(&mut self.products).zip(&mut self.squared_products);
+            for (((power, product), squared), (x, next)) in sums.zip(pairs) {
+                *power += x * x;
+                *product += x * next;
+                *squared += f64::from(x * next).powi(2);
+            }
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.powers.fill(0.0);
+        self.products.fill(0.0);
+        self.squared_products.fill(0.0);
+    }
+
+    /// Judges the rows since the last [`Crosstalk::clear`].
+    pub fn likeness(&self) -> Likeness {
+        let (powers, count) = (&self.powers, self.powers.len());
+        let correlation = |pair: usize| {
+            let scale = powers[pair].sqrt() * powers[(pair + 1) % count].sqrt();
+            if scale > 0.0 { self.products[pair].abs() / scale } else { 0.0 }
+        };
+        let is_related = |pair: usize| {
+            let error = self.squared_products[pair].sqrt() as f32;
+            correlation(pair) > RELATED && self.products[pair].abs() > SIGNIFICANT * error
+        };
+        let loudest = (0..count).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap_or(0);
+        let stands_alone = (0..count)
+            .all(|other| other == loudest || ALONE * powers[other] < powers[loudest])
+            && correlation(loudest).max(correlation((loudest + count - 1) % count)) < UNRELATED;
+        if stands_alone
+            || (0..count).all(|pair| correlation(pair) < UNRELATED)
+            || (0..count).all(|pair| correlation(pair) > IDENTICAL)
+        {
+            Likeness::Noise
+        } else if (0..count).any(is_related) {
+            Likeness::Muscle
+        } else {
+            Likeness::Unsure
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `mix` gives a channel's sample from nine independent ones.
+    fn likeness(mix: impl Fn(usize, &[f32; 9]) -> f32) -> Likeness {
+        let (mut crosstalk, mut random) = (Crosstalk::new(8), fastrand::Rng::with_seed(1));
+        for _ in 0..400 {
+            let sources = std::array::from_fn(|_| random.f32() - 0.5);
+            crosstalk.push(&std::array::from_fn::<_, 8, _>(|channel| mix(channel, &sources)));
+        }
+        crosstalk.likeness()
+    }
+
+    #[test]
+    fn shared_muscles_are_told_from_separate_noise_common_noise_and_one_lifted_electrode() {
+        let muscle = |channel: usize, sources: &[f32; 9]| sources[channel] + sources[(channel + 1) % 8];
+        assert_eq!(likeness(muscle), Likeness::Muscle);
+        assert_eq!(likeness(|channel, sources| sources[channel]), Likeness::Noise);
+        assert_eq!(likeness(|channel, sources| sources[8] + 0.1 * sources[channel]), Likeness::Noise);
+        let lifted = |channel, sources: &[f32; 9]| {
+            if channel == 3 { 30.0 * sources[8] } else { muscle(channel, sources) }
+        };
+        assert_eq!(likeness(lifted), Likeness::Noise);
+    }
+}
