@@ -30,6 +30,8 @@ mod recognize;
 mod recording;
 mod scene;
 mod signal;
+#[cfg(test)]
+mod simulation;
 mod source;
 mod survey;
 mod teaching;
