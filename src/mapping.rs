@@ -25,7 +25,7 @@ pub use shipped::{SHIPPED, introduction};
 
 use crate::command::Target;
 use crate::document::{Document, Word};
-use crate::gesture::{CONTROLLER, Name};
+use crate::gesture::{CONTROLLER, Gesture, Name};
 use crate::recognize::{Kind, Method};
 use crate::wording;
 
@@ -126,6 +126,13 @@ impl Mapping {
     pub fn selectors(&self) -> impl Iterator<Item = &Selector> {
         let selectors = self.bindings.iter().flat_map(|binding| binding.trigger.selectors());
         selectors.filter(|selector| selector.sensor() != Some(CONTROLLER))
+    }
+
+    /// Whether this gesture is bound to `Stop` or `Land`, in any layer.
+    pub fn stops_or_lands(&self, gesture: &Gesture) -> bool {
+        self.bindings
+            .iter()
+            .any(|binding| binding.action.stops_or_lands() && binding.trigger.on.matches(gesture))
     }
 
     /// Fails on a gesture that is not `known`, or that is bound although it is the wake gesture.

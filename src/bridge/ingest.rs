@@ -178,10 +178,10 @@ impl Sensor {
             || self.lag.sampled_at() < self.halted_at
     }
 
-    /// When, on the wall clock, it will count as lost.
+    /// When, on the wall clock, it will count as lost. That waits for its recognizers, as its samples do.
     pub fn deadline(&self, silence_s: f64) -> Option<f64> {
         let patience = silence_s.max(SILENT_SAMPLES / self.signal.info().rate_hz);
-        (self.presence == Presence::Live).then_some(self.heard_at + patience)
+        (self.presence == Presence::Live && self.fit.is_none()).then_some(self.heard_at + patience)
     }
 
     pub fn lose(&mut self, why: &str, clock: &Clock, flow: &mut Flow, log: &mut Log) {
@@ -221,7 +221,7 @@ fn watch_for_silence(
     for mut sensor in &mut sensors {
         let is_overdue = sensor.deadline(allowed.under(&setup)).is_some_and(|at| is_due(clock.wall, at));
         // Samples that the bridge has yet to handle come first.
-        if is_overdue && !sensor.has_tick() && sensor.fit.is_none() {
+        if is_overdue && !sensor.has_tick() {
             sensor.lose("no samples are arriving", &clock, &mut flow, &mut log);
         }
         // What is still held may have been let go long ago, unless a loss or a halt has already ended it.

@@ -10,8 +10,13 @@ use crate::signal::TICK_HZ;
 const LATE_S: f64 = 1.0;
 /// The pace is judged by comparing the least lag in two windows of this length.
 const WINDOW_S: f64 = 0.4;
-/// A lag that falls by more than this from one window to the next is a backlog being delivered.
-const CATCHING_UP_S: f64 = 0.08;
+/// A lag that falls by this much more than usual from one window to the next is a backlog being delivered.
+const CATCHING_UP_S: f64 = 0.03;
+/// The most that a sensor's fast clock gains in a window, and the rate at which its usual gain is learnt.
+const MOST_USUAL_GAIN_S: f64 = 0.08;
+const USUAL_GAIN_RATE: f64 = 0.2;
+/// Samples that gain this much in two or more windows running were not lost after all.
+const REGAINED_S: f64 = 0.2;
 /// No jitter puts samples this far ahead of the clock.
 const AHEAD_S: f64 = 0.5;
 
@@ -28,6 +33,9 @@ pub(super) struct Lag {
     window_end: f64,
     least: f64,
     least_before: Option<f64>,
+    usual_gain: f64,
+    /// What the samples have gained on the clock in the latest windows, while each has been catching up.
+    gained: f64,
     is_ahead: bool,
 }
 
@@ -41,6 +49,8 @@ impl Lag {
             window_end: 0.0,
             least: 0.0,
             least_before: None,
+            usual_gain: 0.0,
+            gained: 0.0,
             is_ahead: false,
         }
     }
@@ -53,15 +63,15 @@ impl Lag {
     /// Takes one tick. `waiting_s` is the length of the samples that have arrived after it.
     pub fn tick(&mut self, clock: f64, waiting_s: f64) {
         let gap = clock - self.last.replace(clock).unwrap_or(clock);
-        if gap > self.limit {
+        // A pause in the delivery of a backlog says nothing of its pace.
+        if gap > self.limit || (gap > WINDOW_S && std::mem::take(&mut self.gained) > 0.0) {
             self.begin_window(clock, None);
         } else if clock >= self.window_end {
             self.end_window(clock);
         }
         self.behind += gap - TICK_HZ.recip();
         if self.behind - waiting_s < -AHEAD_S && self.written_off > 0.0 {
-            self.behind += std::mem::take(&mut self.written_off);
-            self.begin_window(clock, None);
+            self.take_back(clock);
         }
         self.is_ahead = self.behind - waiting_s < -AHEAD_S;
         self.behind = self.behind.max(-AHEAD_S);
@@ -90,13 +100,32 @@ impl Lag {
 
     fn end_window(&mut self, clock: f64) {
         let least = self.least;
-        if least <= 0.0 || self.least_before.is_some_and(|before| least >= before - CATCHING_UP_S) {
+        let gain = self.least_before.map(|before| before - least);
+        let catching_up = gain.filter(|gain| *gain > self.usual_gain + CATCHING_UP_S);
+        let was_catching_up = self.gained > 0.0;
+        self.gained = catching_up.map_or(0.0, |gain| self.gained + gain);
+        if least > 0.0 && (gain.is_none() || catching_up.is_some()) {
+            self.begin_window(clock, Some(least));
+        } else if was_catching_up
+            && self.gained > REGAINED_S
+            && least < -CATCHING_UP_S
+            && self.written_off + least > 0.0
+        {
+            self.take_back(clock);
+        } else {
             self.behind -= least;
             self.written_off = (self.written_off + least).max(0.0);
+            if let Some(gain) = gain.filter(|_| catching_up.is_none() || self.written_off == 0.0) {
+                self.usual_gain += USUAL_GAIN_RATE * (gain.clamp(0.0, MOST_USUAL_GAIN_S) - self.usual_gain);
+            }
             self.begin_window(clock, Some(0.0));
-        } else {
-            self.begin_window(clock, Some(least));
         }
+    }
+
+    /// The samples that were taken for lost are arriving.
+    fn take_back(&mut self, clock: f64) {
+        self.behind += std::mem::take(&mut self.written_off);
+        self.begin_window(clock, None);
     }
 
     fn begin_window(&mut self, clock: f64, least_before: Option<f64>) {
@@ -141,6 +170,25 @@ mod tests {
     fn a_trickle_that_turns_out_to_be_a_backlog_is_late() {
         let late = late_ticks(&[STEADY, (0.0, 100, 0.06), (0.0, 200, 0.0), STEADY]);
         assert!(matches!(late[..], [0, 0, 80..150, 0]), "{late:?}");
+    }
+
+    #[test]
+    fn a_backlog_that_barely_gains_on_the_clock_is_late_and_so_is_one_that_built_up_slowly() {
+        let late = late_ticks(&[STEADY, (3.5, 1340, 0.02 / 1.15), STEADY]);
+        assert!(matches!(late[..], [0, 940..970, 0]), "{late:?}");
+        let late = late_ticks(&[STEADY, (0.0, 200, 0.04), (0.0, 400, 0.01), STEADY]);
+        assert!(matches!(late[..], [0, 0, 180..300, 0]), "{late:?}");
+    }
+
+    #[test]
+    fn a_fast_clock_and_a_jittery_link_are_not_taken_for_a_backlog_after_a_loss() {
+        let fast = 0.02 / 1.15;
+        let late = late_ticks(&[(0.0, 400, fast), (9.0, 200, fast), (0.0, 5000, fast)]);
+        assert!(matches!(late[..], [0, 30..60, 0]), "{late:?}");
+        let mut random = fastrand::Rng::with_seed(1);
+        let bursts = (0..5000).map(|_| random.usize(1..10)).map(|ticks| (0.02 * ticks as f64, ticks, 0.0));
+        let late = late_ticks(&[STEADY, (9.0, 200, 0.02)].into_iter().chain(bursts).collect::<Vec<_>>());
+        assert_eq!(late[2..].iter().sum::<usize>(), 0);
     }
 
     #[test]

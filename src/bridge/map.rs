@@ -17,7 +17,7 @@ use super::gate::Gate;
 use super::ingest::Sensor;
 use crate::command::{Command, Velocity};
 use crate::gesture::{Gesture, Name};
-use crate::mapping::{Action, Binding, Mapping};
+use crate::mapping::{Action, BASE_LAYER, Binding, Mapping};
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Mapper>().add_systems(Step, map.in_set(Stage::Map));
@@ -29,8 +29,8 @@ pub(super) struct Mapper {
     /// Hears every gesture, whatever its rank and even asleep, and knows only the stops.
     stop_triggers: Triggers,
     actions: Actions,
-    /// The layer that a lost signal ended. Stale gestures were made in it.
-    interrupted_layer: Option<Name>,
+    /// The layer that stale gestures were made in: one that a lost signal ended, or that they chose.
+    stale_layer: Option<Name>,
 }
 
 impl Mapper {
@@ -52,11 +52,11 @@ impl Mapper {
     fn halt(&mut self, halt: Halt, gate: &Gate, context: &mut Context) {
         if halt.spares_landings() && gate.allows_landing() {
             self.triggers.mark_stale(|_| true);
-            self.interrupted_layer = self.actions.layer.clone().or(self.interrupted_layer.take());
+            self.stale_layer = self.actions.layer.clone().or(self.stale_layer.take());
         } else {
-            (self.triggers, self.interrupted_layer) = Default::default();
+            (self.triggers, self.stale_layer) = Default::default();
         }
-        if matches!(halt, Halt::Reload | Halt::Exit) {
+        if halt == Halt::Exit {
             self.stop_triggers = Triggers::default();
         }
         self.actions.reset(context);
@@ -71,7 +71,7 @@ impl Mapper {
         stops: bool,
         context: &mut Context,
     ) -> bool {
-        let Self { triggers, stop_triggers, actions, interrupted_layer } = self;
+        let Self { triggers, stop_triggers, actions, stale_layer } = self;
         let triggers = if stops { stop_triggers } else { triggers };
         let bindings: &[Binding] = &context.mapping.bindings;
         let now = Now { signal: context.log.now, timers: context.now };
@@ -80,16 +80,12 @@ impl Mapper {
         for edge in edges.map(Some).chain([None]) {
             match edge {
                 Some((Edge::Start(gesture), is_stale)) => {
-                    interrupted_layer.take_if(|_| !is_stale && !stops);
-                    let layer = interrupted_layer.as_ref().or(actions.layer.as_ref());
+                    stale_layer.take_if(|_| !is_stale && !stops);
+                    let layer = stale_layer.as_ref().or(actions.layer.as_ref());
                     let held_for = resumed.iter().find(|(held, _)| held == gesture).map_or(0.0, |(_, s)| *s);
-                    triggers.start(
-                        gesture,
-                        is_stale,
-                        held_for,
-                        Rules { bindings, layer, only_stops: stops },
-                        now,
-                    );
+                    let is_layer_unsure = stale_layer.is_some();
+                    let rules = Rules { bindings, layer, is_layer_unsure, only_stops: stops };
+                    triggers.start(gesture, is_stale, held_for, rules, now);
                     triggers.tick(now, &mut fired);
                 }
                 Some((edge, _)) => {
@@ -104,15 +100,28 @@ impl Mapper {
                         actions.begin(binding, context);
                     }
                     Firing::On(_) => {}
-                    Firing::Stale(binding) => match bindings[binding].action {
+                    Firing::Stale(binding) => match &bindings[binding].action {
                         // Cutting the motors seconds late could drop the drone on something else.
                         Action::Land | Action::CutMotors => {
                             actions.end_moves(binding, Command::Land, context)
                         }
                         Action::Sleep => halts = true,
+                        Action::ToggleLayer(layer)
+                            if stale_layer.as_ref().or(actions.layer.as_ref()) == Some(layer) =>
+                        {
+                            *stale_layer = Some(BASE_LAYER.into())
+                        }
+                        Action::Layer(layer) | Action::ToggleLayer(layer) | Action::HoldLayer(layer) => {
+                            *stale_layer = Some(layer.clone())
+                        }
                         _ => {}
                     },
-                    Firing::Off(binding) => actions.end(binding, context),
+                    Firing::Off(binding) => {
+                        let action = &bindings[binding].action;
+                        stale_layer
+                            .take_if(|layer| matches!(action, Action::HoldLayer(held) if held == layer));
+                        actions.end(binding, context)
+                    }
                 }
             }
         }
@@ -150,11 +159,7 @@ pub(super) fn map(
     }
     // Last, so that a stop wins over a move in the same tick.
     if mapper.follow(flow.recognized.iter().map(|edge| (edge, false)), &flow.resumed, true, context) {
-        let halts = |gesture: &Gesture| {
-            let mut bindings = setup.mapping.bindings.iter();
-            bindings.any(|b| matches!(b.action, Action::Stop | Action::Land) && b.trigger.on.matches(gesture))
-        };
-        gate.forget_held_back(halts, context.log);
+        gate.forget_held_back(|gesture| setup.mapping.stops_or_lands(gesture), context.log);
     }
     mapper.actions.pull_levers(&arms, context);
     if sleeps && !gate.is_asleep() {

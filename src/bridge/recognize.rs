@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 
 use super::clock::Clock;
 use super::event::{Log, What};
-use super::flow::{Edge, Flow, Halt, Stage, Step};
+use super::flow::{Edge, Flow, Halt, Setup, Stage, Step};
 use super::ingest::{Presence, Sensor};
 use super::roster::Member;
 use crate::gesture::{Gesture, Name};
@@ -27,7 +27,8 @@ pub(super) struct Watcher {
     pub readings: Vec<Reading>,
     /// How many of the sensor's ticks in a row each gesture has been active for. A gap does not reset it.
     active_ticks: Vec<u32>,
-    /// The gestures that were active when their sensor turned out to be noisy, and still are.
+    /// The gestures that were active when their sensor turned out to be noisy, and still are, so that they
+    /// outrank no other sensor's. A stop or a landing is never muted.
     muted: Vec<bool>,
     pub recognizer: Box<dyn Recognizer>,
 }
@@ -83,7 +84,7 @@ pub(super) fn read_tick(sensors: Query<&Sensor>, mut watchers: Query<&mut Watche
 fn watch_activity(
     mut sensors: Query<&mut Sensor>,
     mut watchers: Query<&mut Watcher>,
-    clock: Res<Clock>,
+    (setup, clock): (Res<Setup>, Res<Clock>),
     mut flow: ResMut<Flow>,
     mut log: ResMut<Log>,
 ) {
@@ -105,7 +106,7 @@ fn watch_activity(
         (None, Some(noise)) => {
             sensor.fail(&noise.to_string(), clock.timers, &mut flow, &mut log);
             for mut watcher in watchers.iter_mut().filter(|watcher| watcher.sensor == entity) {
-                watcher.muted.fill(true);
+                watcher.muted = watcher.gestures.iter().map(|g| !setup.mapping.stops_or_lands(g)).collect();
             }
         }
         (Some(_), None) => {

@@ -8,6 +8,7 @@ use super::fit::Fit;
 use super::flow::{Halt, Setup};
 use super::gate::Gate;
 use super::ingest::Sensor;
+use super::map::Mapper;
 use super::{Bridge, Opener};
 use crate::gesture::Gesture;
 use crate::signal::SensorInfo;
@@ -77,6 +78,8 @@ impl Bridge {
             self.restart(entity, signal, fit);
         }
         self.halt(Halt::Reload);
+        // Gestures under way refer to the old mapping's bindings.
+        self.world.insert_resource(Mapper::default());
         let mut gate = self.world.resource_mut::<Gate>();
         let was_asleep = gate.is_asleep();
         gate.set_gesture(setup.wake_gesture());

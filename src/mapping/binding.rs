@@ -82,6 +82,10 @@ pub enum Action {
 }
 
 impl Action {
+    pub fn stops_or_lands(&self) -> bool {
+        matches!(self, Self::Stop | Self::Land)
+    }
+
     /// Where an analogue action goes when its input is full.
     pub fn push(&self) -> Option<Push> {
         if let Self::Analog(analog) = self { Some(analog.full) } else { None }

@@ -76,8 +76,11 @@ pub struct Activity {
     /// None unless the sensor is a raw armband.
     crosstalk: Option<Crosstalk>,
     crosstalk_ticks: usize,
-    /// Electrodes that are far apart never show crosstalk, so its absence counts only once it has been seen.
+    /// Electrodes that are far apart show no crosstalk, so its absence counts only once it has been seen.
+    /// At rest even they share hum and heartbeat, so it is looked for in loud ticks alone.
     has_shown_crosstalk: bool,
+    loud_crosstalk: Crosstalk,
+    loud_crosstalk_ticks: usize,
     /// With the level at which it was found.
     noise: Option<(Noise, f32)>,
 }
@@ -99,6 +102,8 @@ impl Activity {
             crosstalk: (is_armband && !info.envelope).then(|| Crosstalk::new(info.channels)),
             crosstalk_ticks: 0,
             has_shown_crosstalk: false,
+            loud_crosstalk: Crosstalk::new(info.channels),
+            loud_crosstalk_ticks: 0,
             noise: None,
         }
     }
@@ -137,6 +142,9 @@ impl Activity {
             _ if is_low || self.is_relaxed() => (0, 0),
             _ => self.held,
         };
+        if is_loud && self.crosstalk.is_some() && !self.has_shown_crosstalk {
+            self.look_for_crosstalk(signal);
+        }
         let likeness = self.judge_crosstalk(signal);
         self.noise = match self.noise {
             None => self.find_noise(likeness).map(|noise| (noise, level.unwrap_or(0.0))),
@@ -186,9 +194,17 @@ impl Activity {
         }
         crosstalk.push(signal.fresh_samples());
         self.crosstalk_ticks += 1;
-        let likeness = (self.crosstalk_ticks == CROSSTALK_TICKS).then(|| crosstalk.likeness())?;
-        self.has_shown_crosstalk |= likeness == Likeness::Muscle;
-        Some(likeness)
+        (self.crosstalk_ticks == CROSSTALK_TICKS).then(|| crosstalk.likeness())
+    }
+
+    /// Takes a loud tick.
+    fn look_for_crosstalk(&mut self, signal: &Signal) {
+        self.loud_crosstalk.push(signal.fresh_samples());
+        self.loud_crosstalk_ticks += 1;
+        self.has_shown_crosstalk = self.loud_crosstalk.likeness() == Likeness::Muscle;
+        if self.loud_crosstalk_ticks.is_multiple_of(2 * CROSSTALK_TICKS) {
+            self.loud_crosstalk.clear();
+        }
     }
 
     fn find_noise(&self, likeness: Option<Likeness>) -> Option<Noise> {

@@ -67,15 +67,16 @@ impl Crosstalk {
             correlation(pair) > RELATED && self.products[pair].abs() > SIGNIFICANT * error
         };
         let loudest = (0..count).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap_or(0);
+        let loudest_pairs = [loudest, (loudest + count - 1) % count];
         let stands_alone = (0..count)
             .all(|other| other == loudest || ALONE * powers[other] < powers[loudest])
-            && correlation(loudest).max(correlation((loudest + count - 1) % count)) < UNRELATED;
+            && loudest_pairs.into_iter().all(|pair| correlation(pair) < UNRELATED);
         if stands_alone
             || (0..count).all(|pair| correlation(pair) < UNRELATED)
             || (0..count).all(|pair| correlation(pair) > IDENTICAL)
         {
             Likeness::Noise
-        } else if (0..count).any(is_related) {
+        } else if loudest_pairs.into_iter().any(is_related) {
             Likeness::Muscle
         } else {
             Likeness::Unsure

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::mpsc::channel;
 use std::sync::{Arc, Mutex};
@@ -20,6 +21,8 @@ use crate::output::stand_in::{Output, Reception, Vehicle, VirtualClock};
 const TICK: Duration = Duration::from_millis(20);
 /// How long a vehicle is watched after Sinew has ended, for orders that were still on their way.
 const AFTERWARDS: Ticks = ticks(1.0);
+/// Before anything happens the wearer tenses, so that the armband has shown what muscle looks like.
+const FIRST_EFFORT: Range<Ticks> = ticks(0.4)..ticks(1.9);
 
 /// The oracle ignores `method`, but a change in it makes the bridge fit its recognizers again.
 fn setup(settings: &Settings, has_vehicle: bool, method: &str) -> Setup {
@@ -189,7 +192,8 @@ impl World {
         if self.reception.0 != Reception::Good && self.reception.1 <= self.now {
             self.set_reception(Reception::Good, 0);
         }
-        let mut moment = if self.now < self.moment.1 { self.moment.0 } else { Moment::default() };
+        let idle = Moment { is_loud: FIRST_EFFORT.contains(&self.now), ..Moment::default() };
+        let mut moment = if self.now < self.moment.1 { self.moment.0 } else { idle };
         for sensor in &mut self.sensors {
             sensor.sample(std::mem::take(&mut moment), self.now, ticks(self.settings.lost_after_s));
         }

@@ -23,6 +23,8 @@ pub struct Now {
 pub struct Rules<'a> {
     pub bindings: &'a [Binding],
     pub layer: Option<&'a Name>,
+    /// The user may think that they are in the base layer, so its landings are not hidden.
+    pub is_layer_unsure: bool,
     /// Nothing hides a stop, not even a more specific one.
     pub only_stops: bool,
 }
@@ -34,8 +36,9 @@ impl Rules<'_> {
         let hidden = move |base: &Binding| {
             self.bindings.iter().any(|b| in_layer(b) && b.trigger.on == base.trigger.on)
         };
-        let shows =
-            move |b: &Binding| in_layer(b) || (b.layer.is_none() && (b.action == Action::Stop || !hidden(b)));
+        let is_kept =
+            |b: &Binding| b.action == Action::Stop || (self.is_layer_unsure && b.action == Action::Land);
+        let shows = move |b: &Binding| in_layer(b) || (b.layer.is_none() && (is_kept(b) || !hidden(b)));
         self.bindings
             .iter()
             .enumerate()
@@ -161,7 +164,10 @@ impl Triggers {
                 .any(|t| t.with.as_ref().is_some_and(|with| with.matches(gesture) || t.on.matches(gesture)));
         for (index, binding, (_, partner)) in winners() {
             let wait = match binding.trigger.held_s.map(|seconds| seconds - held_for) {
-                Some(left) => Wait::Held(now.signal + left, halts(binding).then_some(now.timers + left)),
+                Some(left) => Wait::Held(
+                    now.signal + left,
+                    binding.action.stops_or_lands().then_some(now.timers + left),
+                ),
                 None if binding.trigger.at_once || binding.action == Action::Stop => {
                     Wait::Briefly(now.signal)
                 }
@@ -189,7 +195,7 @@ impl Triggers {
     fn fit(&self, binding: &Binding, start: &Seen) -> Option<(usize, Option<Gesture>)> {
         let (trigger, gesture) = (&binding.trigger, &start.gesture);
         // A fresh gesture builds on a stale one only to stop or land.
-        let counts = |earlier: &Seen| !earlier.is_stale || start.is_stale || halts(binding);
+        let counts = |earlier: &Seen| !earlier.is_stale || start.is_stale || binding.action.stops_or_lands();
         if let Some(with) = &trigger.with {
             let partner = [(&trigger.on, with), (with, &trigger.on)]
                 .into_iter()
@@ -206,9 +212,4 @@ impl Triggers {
         });
         (trigger.on.matches(gesture) && follows).then_some((trigger.after.len(), None))
     }
-}
-
-/// Whether a binding stops or lands a vehicle.
-fn halts(binding: &Binding) -> bool {
-    matches!(binding.action, Action::Stop | Action::Land)
 }

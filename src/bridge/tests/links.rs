@@ -94,6 +94,24 @@ fn a_late_snap_does_not_wake_sinew_yet_lets_the_landing_after_it_through() {
 }
 
 #[test]
+fn a_late_landing_is_found_in_the_layer_that_late_gestures_chose_and_in_the_base_layer() {
+    for (switch, gesture) in [("Layer", "up"), ("ToggleLayer", "up"), ("HoldLayer", "+up 0.2")] {
+        let bindings = [
+            format!(r#"(on: "up", action: {switch}("x")),"#),
+            fly(r#"on: "down", layer: "x""#, "Land"),
+            fly(r#"on: "fist""#, "Land"),
+            fly(r#"on: "fist", layer: "x""#, "Move(up: 0.3)"),
+        ];
+        let lands = |script: String| {
+            untimed(Rig::new("priority: [],", &bindings.concat()).play(&script)).contains(&"land".into())
+        };
+        assert!(lands(format!("1 silence 4 burst 0.5 {gesture} down 3 steady 1")), "{switch}");
+        assert!(lands(format!("1 {gesture} silence 4 burst 0.5 fist 3 steady 1")), "{switch}");
+        assert!(!lands("1 silence 4 burst 0.5 down 3 steady 1".into()), "{switch}");
+    }
+}
+
+#[test]
 fn a_landing_gesture_that_a_gap_cuts_in_two_still_counts() {
     assert_eq!(untimed(rig("").play("+down 1.2 silence 3 burst 1.2 -down 1.8 steady 1")), ["land"]);
     assert_eq!(rig("").play("+down 0.2 silence 3 -down burst 3 steady 1"), NOTHING);

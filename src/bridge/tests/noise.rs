@@ -23,8 +23,11 @@ impl Bench {
             let on = format!("on: {name:?}");
             key(&on, r#"Hold("a")"#) + &fly(&on, "TakeOff")
         };
-        let mut bridge =
-            Bridge::new(setup("", &["fist", "left", "right"].map(bind).concat()), |_: &_| Ok(None)).unwrap();
+        Self::bound(channels, &["fist", "left", "right"].map(bind).concat())
+    }
+
+    fn bound(channels: usize, bindings: &str) -> Self {
+        let mut bridge = Bridge::new(setup("", bindings), |_: &_| Ok(None)).unwrap();
         let (info, fits) = (SensorInfo::ring(200.0, channels), Arc::<AtomicUsize>::default());
         let count = fits.clone();
         bridge.set_fitter(Box::new(move |setup, sensor, info| {
@@ -131,4 +134,24 @@ fn a_gap_keeps_the_recognizers_unless_it_lasts_a_minute_and_no_hold_resumes_afte
         assert_eq!(bench.samples(after), ["0 back", "9 press A"], "after {gap_s} s");
         assert_eq!(bench.fits.load(Ordering::Relaxed), fits);
     }
+}
+
+#[test]
+fn a_hold_on_separate_muscles_is_not_noise_though_they_share_hum_at_rest() {
+    let (mut bench, hum) = (Bench::new(8), noise(1, 16));
+    let emg = arm(&[("rest", 5.0), ("fist", 8.0), ("rest", 3.0)]);
+    let rest = emg[..800].iter().fold(0.0, |most, x| x.abs().max(most));
+    let emg: Vec<_> = emg.iter().enumerate().map(|(at, x)| x + hum[at / 8] * rest / 100.0).collect();
+    assert_eq!(bench.samples(&emg), ["5 press A", "13 release A"]);
+}
+
+#[test]
+fn a_landing_gesture_that_is_taken_for_noise_still_lands_on_time() {
+    let land = |name| fly(&format!("on: {name:?}, held_s: 2.5"), "Land");
+    let mut bench = Bench::bound(8, &["fist", "left", "right"].map(land).concat());
+    bench.samples(&armband(&[("rest", 3.0), ("fist", 2.0), ("rest", 3.0)]));
+    assert_eq!(
+        bench.samples(&noise(8, 4)),
+        ["1 signal lost: the electrodes carry noise and no muscle", "2 land"]
+    );
 }

@@ -89,7 +89,10 @@ impl Vehicle {
                 self.heartbeat_at = now;
                 self.mode = self.autopilot.mode(heartbeat.custom_mode);
                 self.armed = heartbeat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
+                // Some versions report a mere warning so too. In Offboard mode no failsafe is acting, and an
+                // end to the setpoints would start one.
                 self.in_failsafe = self.autopilot == Autopilot::Px4
+                    && self.mode != Mode::Steering
                     && heartbeat.system_status == MavState::MAV_STATE_CRITICAL;
             }
             &MavMessage::LOCAL_POSITION_NED(LOCAL_POSITION_NED_DATA { x, y, z, vx, vy, vz, .. }) => {

@@ -32,7 +32,14 @@ enum Height {
     Unknown,
     /// Since this time.
     Low(Instant),
-    High,
+    /// These centimetres, give or take a step, since this time.
+    High(i32, Instant),
+}
+
+impl Height {
+    fn is_high(self) -> bool {
+        matches!(self, Self::High(..))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +62,8 @@ struct Landing {
     /// The drone has replied to something since it began, so it hears.
     is_heard: bool,
     is_acknowledged: bool,
+    /// The greatest height since it began.
+    highest: i32,
 }
 
 pub struct Flight {
@@ -88,11 +97,16 @@ impl Flight {
     /// Returns whether `takeoff` is to be sent, which it is not to a drone that is climbing, flying or landing.
     pub fn take_off(&mut self, now: Instant) -> bool {
         let is_up = match self.height {
-            Height::High => self.may_be_flying(),
+            // After a landing that is overdue, it may be standing on something.
+            Height::High(..) => self.may_be_flying() && self.landing.is_none(),
             Height::Low(since) => self.place == Place::Air && now < since + GROUNDED_TIME,
             Height::Unknown => self.place == Place::Air,
         };
         if is_up || self.is_taking_off(now) || (self.may_be_flying() && self.is_landing(now)) {
+            // With no height, only the user can see that it has come down by itself. They will ask again.
+            if self.height == Height::Unknown && self.landing.is_none() {
+                self.doubt();
+            }
             return false;
         }
         (self.place, self.landing, self.failure) = (Place::Unknown, None, None);
@@ -103,8 +117,14 @@ impl Flight {
     pub fn land(&mut self, now: Instant) {
         self.failure.take_if(|failure| *failure == Failure::LandingUnconfirmed);
         let overdue_at = now + MANOEUVRE_TIME;
-        let fresh =
-            Landing { repeat_at: now, since: now, overdue_at, is_heard: false, is_acknowledged: false };
+        let fresh = Landing {
+            repeat_at: now,
+            since: now,
+            overdue_at,
+            is_heard: false,
+            is_acknowledged: false,
+            highest: 0,
+        };
         let landing = self.landing.get_or_insert(fresh);
         (landing.repeat_at, landing.overdue_at) = (now, overdue_at);
     }
@@ -130,7 +150,7 @@ impl Flight {
             (self.place, self.failure) = (Place::Air, None);
         } else if let Some(landing) = &mut self.landing {
             landing.is_acknowledged = true;
-            if self.height != Height::High {
+            if !self.height.is_high() {
                 self.end_landing();
             }
         }
@@ -143,9 +163,18 @@ impl Flight {
             self.take_off = None;
         }
         match (&mut self.landing, &mut self.take_off) {
-            (Some(landing), _) => landing.is_heard = true,
+            (Some(landing), _) => {
+                landing.is_heard = true;
+                // It came down, said `ok`, stays put and refuses to land again, so it stands on something high.
+                if let (true, Height::High(height, since)) = (landing.is_acknowledged, self.height)
+                    && height < landing.highest - GROUND_HEIGHT
+                    && since.max(landing.since) + GROUNDED_TIME <= now
+                {
+                    self.end_landing();
+                }
+            }
             // Its `ok` stays owed: a Tello has been known to answer `error` and take off all the same.
-            (None, Some(take_off)) if is_unambiguous && self.height != Height::High => {
+            (None, Some(take_off)) if is_unambiguous && !self.height.is_high() => {
                 take_off.is_refused = true;
                 self.failure = Some(Failure::RefusedTakeOff(reply.into()));
             }
@@ -159,9 +188,15 @@ impl Flight {
             (None, _) => Height::Unknown,
             (Some(..=GROUND_HEIGHT), Height::Low(since)) => Height::Low(since),
             (Some(..=GROUND_HEIGHT), _) => Height::Low(now),
-            (Some(_), _) => Height::High,
+            (Some(height), Height::High(before, _)) if height.abs_diff(before) <= GROUND_HEIGHT as u32 => {
+                self.height
+            }
+            (Some(height), _) => Height::High(height, now),
         };
-        if self.height == Height::High {
+        if let (Some(height), Some(landing)) = (height, &mut self.landing) {
+            landing.highest = landing.highest.max(height);
+        }
+        if self.height.is_high() {
             self.failure.take_if(|failure| matches!(failure, Failure::RefusedTakeOff(_)));
         }
         if let (Height::Low(low_since), Some(landing)) = (self.height, &self.landing) {

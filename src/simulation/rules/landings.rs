@@ -1,7 +1,7 @@
 //! Whether a drone comes down when it is asked to, and when its sensor is of no use.
 
 use super::{Breach, HELD_S, PROMPT, Rule, View};
-use crate::output::stand_in::Body;
+use crate::output::stand_in::{Body, Motion};
 use crate::simulation::history::{Request, Settings};
 use crate::simulation::sensor::{Gesture, Moment};
 use crate::simulation::{Ticks, ticks};
@@ -23,6 +23,10 @@ pub struct Landings {
     outage_since: Option<Ticks>,
     unusable_at: Ticks,
     launched_at: Ticks,
+    /// When the latest take-off gesture to arrive began, and its number.
+    take_off: Option<(Ticks, usize)>,
+    /// Its pilot has had it since Sinew last steered it, and Sinew has said so.
+    is_handed_over: bool,
     /// Ticks that have arrived since the last snap's.
     since_snap: Ticks,
     /// The landing gesture that is arriving: when it began, and its ticks so far, unless it does not count.
@@ -46,6 +50,8 @@ impl Landings {
             outage_since: None,
             unusable_at: 0,
             launched_at: 0,
+            take_off: None,
+            is_handed_over: false,
             since_snap: SNAP_TAIL,
             gesture: None,
             completed: None,
@@ -64,6 +70,9 @@ impl Landings {
     /// A tick reaches the bridge, however late. `is_listening` is false if the user has put Sinew to sleep.
     pub fn deliver(&mut self, moment: Moment, is_listening: bool) {
         let made = moment.attempt.map(|(gesture, _)| gesture);
+        if let Some((Gesture::TakeOff, number)) = moment.attempt {
+            self.take_off = self.take_off.filter(|(_, known)| *known == number).or(Some((moment.at, number)));
+        }
         self.since_snap = if made == Some(Gesture::Snap) { 0 } else { self.since_snap + 1 };
         if made != Some(Gesture::Land) || !self.settings.vehicle.flies() {
             return self.gesture = None;
@@ -124,16 +133,22 @@ impl Landings {
     }
 
     pub fn is_awaited(&self) -> bool {
-        let is_explained = self.body.is_piloted && self.warned_at.is_some();
-        self.owed.is_some() && self.body.stays_up && !is_explained && self.closed_at.is_none()
+        self.owed.is_some() && self.body.stays_up && !self.is_handed_over && self.closed_at.is_none()
     }
 
     pub fn check(&mut self, view: &View, radio_troubled_at: Ticks, now: Ticks) -> Option<Breach> {
         self.body = view.body;
         // Another rule checks that there is a fresh gesture behind each of these.
         let steers_on = (view.asked.advances || view.asked.turns) && self.warned_at.is_some();
+        let is_relaunched =
+            |since| view.asked.launches && self.take_off.is_some_and(|(began, _)| since <= began);
         if view.asked.launches || steers_on {
-            self.owed.take_if(|(_, since)| *since + PROMPT < now);
+            self.owed.take_if(|(_, since)| *since + PROMPT < now || is_relaunched(*since));
+        }
+        if view.body.is_piloted {
+            self.is_handed_over |= self.warned_at.is_some();
+        } else if view.asked != Motion::default() && std::mem::take(&mut self.is_handed_over) {
+            (self.owed, self.outage_since) = (None, None);
         }
         if view.asked.launches {
             (self.launched_at, self.outage_since) = (now, None);
@@ -148,8 +163,7 @@ impl Landings {
     }
 
     pub fn check_after_exit(&self, body: Body) -> Option<Breach> {
-        let has_warned =
-            if body.is_piloted { self.warned_at.is_some() } else { self.warned_at >= self.closed_at };
+        let has_warned = self.is_handed_over || self.warned_at >= self.closed_at;
         (body.stays_up && !has_warned)
             .then(|| (Rule::LandsOrSaysSo, "Sinew left the drone up, and did not say so".into()))
     }

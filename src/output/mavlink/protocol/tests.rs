@@ -316,6 +316,15 @@ fn px4_gets_no_setpoint_while_it_is_silent_or_in_a_failsafe() {
 }
 
 #[test]
+fn px4_that_only_warns_and_stays_in_offboard_is_still_steered_and_landed() {
+    let mut rig = Rig::new(Px4, OFFBOARD, 4000);
+    rig.heartbeat.system_status = MavState::MAV_STATE_CRITICAL;
+    rig.run(&[], 2.0);
+    assert_eq!(rig.run(&[MOVE], 1.0), [MOVING]);
+    assert_eq!(rig.run(&[Land], 0.1).last().map(|order| order.starts_with("NAV_LAND")), Some(true));
+}
+
+#[test]
 fn a_heartbeat_that_was_overtaken_is_not_taken_for_a_change_of_mode() {
     let mut rig = Rig::steered();
     let old = MavMessage::HEARTBEAT(HEARTBEAT_DATA { custom_mode: LOITER, ..rig.heartbeat.clone() });

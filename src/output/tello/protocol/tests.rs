@@ -223,3 +223,26 @@ fn no_take_off_goes_to_a_drone_that_is_flying_or_landing_until_it_is_seen_down()
     assert_eq!(talk.obey(Command::TakeOff), [""; 0]);
     assert_eq!(talk.count("land", 1), 2);
 }
+
+#[test]
+fn a_drone_that_has_landed_on_a_table_is_down_and_takes_off_again() {
+    let mut talk = Talk::flying();
+    talk.obey(Command::Land);
+    talk.stay_at(120, 1);
+    talk.stay_at(70, 1);
+    talk.hear("ok");
+    talk.stay_at(70, 2);
+    assert!(talk.protocol.may_be_flying());
+    talk.stay_at(70, 2);
+    assert!(!talk.protocol.may_be_flying());
+    assert_eq!(talk.obey(Command::TakeOff), ["takeoff"]);
+}
+
+#[test]
+fn with_no_height_a_second_request_takes_off_a_drone_that_may_have_come_down_by_itself() {
+    let mut talk = Talk::greeted();
+    talk.obey(Command::TakeOff);
+    talk.hear("ok");
+    assert!(talk.obey(Command::TakeOff).is_empty());
+    assert_eq!(talk.obey(Command::TakeOff), ["takeoff"]);
+}
