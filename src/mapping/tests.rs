@@ -82,3 +82,25 @@ fn it_reads_the_same_however_an_editor_saved_it() {
         assert_eq!(Mapping::load(file.path()).unwrap().bindings.len(), 2);
     }
 }
+
+#[test]
+fn the_safety_limits_have_their_defaults_and_ranges() {
+    let Safety { max_speed, max_turn, lost_after_s, land_after_s, land_below_percent } =
+        parse(GOOD).unwrap().safety;
+    assert_eq!(
+        (max_speed, max_turn, lost_after_s, land_after_s, land_below_percent),
+        (1.0, 120.0, 0.2, 5.0, 15)
+    );
+    for (field, values) in [
+        ("max_speed", ["-0.1", "0", "30", "31"]),
+        ("max_turn", ["-1", "0", "720", "721"]),
+        ("lost_after_s", ["0.04", "0.05", "10", "11"]),
+        ("land_after_s", ["-1", "0", "600", "601"]),
+        ("land_below_percent", ["-1", "0", "100", "101"]),
+    ] {
+        let is_taken = |value| {
+            parse(&GOOD.replace("version: 1,", &format!("version: 1, safety: ({field}: {value}),"))).is_ok()
+        };
+        assert_eq!(values.map(is_taken), [false, true, true, false], "{field}");
+    }
+}

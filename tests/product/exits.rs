@@ -142,3 +142,12 @@ fn keys_that_a_frozen_x_server_never_released_are_reported() {
     run.wait();
     run.messages.wait_for(&["keys: it did not confirm that it is at rest; its keys may still be down"]);
 }
+
+#[test]
+fn only_a_signal_that_cannot_be_caught_leaves_a_key_down() {
+    let desktop = Desktop::start();
+    let mut run = holding_space(&desktop);
+    run.signal("KILL");
+    run.wait();
+    assert!(desktop.all_input().ends_with("+space"));
+}

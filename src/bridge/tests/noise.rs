@@ -155,3 +155,13 @@ fn a_landing_gesture_that_is_taken_for_noise_still_lands_on_time() {
         ["1 signal lost: the electrodes carry noise and no muscle", "2 land"]
     );
 }
+
+#[test]
+fn a_slow_sensor_is_lost_only_after_the_time_of_two_and_a_half_samples() {
+    let mut bench = Bench::new(1);
+    bench.info = SensorInfo { rate_hz: 10.0, envelope: true, ..bench.info };
+    bench.bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(bench.info)).unwrap();
+    bench.samples(&[1.0]);
+    assert_eq!(bench.silence(0.22), [""; 0]);
+    assert_eq!(bench.silence(0.06), ["0 signal lost: no samples are arriving"]);
+}

@@ -54,6 +54,16 @@ fn a_reload_does_not_wait_for_a_new_device_and_the_next_tries_it_again() {
 }
 
 #[test]
+fn at_start_up_a_device_that_hangs_is_given_up_and_the_others_run() {
+    let (mut bridge, _keyboards) = with_stuck_keyboards(r#""pad": Gamepad, "keys": Keyboard"#);
+    let event = next_event(&mut bridge);
+    assert!(
+        event.starts_with("keys: the device did not open in time")
+            && event.ends_with("the other outputs carry on")
+    );
+}
+
+#[test]
 fn a_reload_that_would_leave_no_working_output_changes_nothing() {
     let (mut bridge, keyboards) = with_stuck_keyboards(r#""pad": Gamepad"#);
     std::thread::spawn(move || keyboards.recv().unwrap().send("no display"));

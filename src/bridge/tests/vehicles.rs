@@ -1,4 +1,7 @@
 use super::rig::{Rig, fly, untimed};
+use crate::bridge::guard::Output;
+use crate::command::Target;
+use crate::mapping::Safety;
 use crate::output::{Flight, News, Telemetry};
 
 fn drone(settings: &str) -> Rig {
@@ -153,4 +156,14 @@ fn the_shipped_drone_takes_off_only_on_purpose_and_stops_from_the_forearm() {
     assert!(brief.len() > 8 && !brief.contains(&"take off".into()), "{brief:?}");
     assert_eq!(untimed(rig.play("+right 3 -right 1")).last().unwrap(), "take off");
     assert_eq!(rig.play("+left 0.1 -left +fist 3")[1..], ["1.30 stop", "2.60 land"]);
+}
+
+#[test]
+fn a_flat_battery_stops_no_ground_robot_and_no_drone_whose_limit_is_zero() {
+    let flat = Telemetry { battery_percent: Some(0), flight: None };
+    let mut rig = drone("safety: (land_below_percent: 0),");
+    rig.drone_says(News::Telemetry(flat));
+    assert_eq!(untimed(rig.play("1 up")), ["take off"]);
+    let mut robot = Output::new("robot".into(), Target::Sphero { name: None });
+    assert!(!robot.hear(flat, &Safety::default()));
 }
