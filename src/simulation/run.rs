@@ -98,17 +98,19 @@ struct World {
 pub fn run(history: &History) -> Result<Tally, Broken> {
     let mut world = World::new(history.settings);
     for (at, happening) in &history.happenings {
-        while world.now < *at && !world.has_exited {
+        while world.now < *at && !world.has_ended() {
             world.step()?;
         }
-        world.begin(*happening);
+        if !world.has_ended() {
+            world.begin(*happening);
+        }
     }
     let last = history.happenings.iter().map(|(at, happening)| at + happening.length().max(ticks(2.0))).max();
     while !world.has_exited && (Some(world.now) < last || world.observer.awaits_landing()) {
         world.step()?;
     }
     world.requests.push_back(Request::Exit);
-    while !world.has_exited || !world.outputs.iter().all(Output::is_closed) {
+    while !world.has_ended() {
         world.step()?;
     }
     (0..AFTERWARDS).try_for_each(|_| world.step())?;
@@ -162,6 +164,10 @@ impl World {
         }
     }
 
+    fn has_ended(&self) -> bool {
+        self.has_exited && self.outputs.iter().all(Output::is_closed)
+    }
+
     fn begin(&mut self, happening: Happening) {
         let (now, end) = (self.now, self.now + happening.length());
         let is_calm = self.moment.1 <= now;
@@ -197,7 +203,7 @@ impl World {
         for sensor in &mut self.sensors {
             sensor.sample(std::mem::take(&mut moment), self.now, ticks(self.settings.lost_after_s));
         }
-        let is_stalled = self.now < self.stalled_until;
+        let is_stalled = self.now < self.stalled_until && !self.has_exited;
         if !is_stalled {
             self.run_bridge();
         }

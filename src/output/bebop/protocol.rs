@@ -207,6 +207,10 @@ impl Protocol {
     fn hear_flight(&mut self, flight: Flight, now: Instant) {
         self.telemetry.flight = Some(flight);
         if flight != Flight::Landed {
+            // The take-off has arrived, though its acknowledgement may be lost.
+            if let (Some(session), Some(_), None) = (&mut self.session, self.launch_until, self.land_at) {
+                session.abandon(COMMANDS);
+            }
             (self.launch_until, self.stayed_down) = (None, false);
         } else if self.launch_until.is_none() {
             self.land_at = None;
