@@ -17,6 +17,8 @@ const MOST_USUAL_GAIN_S: f64 = 0.08;
 const USUAL_GAIN_RATE: f64 = 0.2;
 /// Samples that gain this much in two or more windows running were not lost after all.
 const REGAINED_S: f64 = 0.2;
+/// A link that pauses more often than this between two verdicts always comes in bursts.
+const MOST_PAUSES: u32 = 3;
 /// No jitter puts samples this far ahead of the clock.
 const AHEAD_S: f64 = 0.5;
 
@@ -36,6 +38,8 @@ pub(super) struct Lag {
     usual_gain: f64,
     /// What the samples have gained on the clock in the latest windows, while each has been catching up.
     gained: f64,
+    /// Gaps longer than a window since the pace was last judged steady.
+    pauses: u32,
     is_ahead: bool,
 }
 
@@ -51,6 +55,7 @@ impl Lag {
             least_before: None,
             usual_gain: 0.0,
             gained: 0.0,
+            pauses: 0,
             is_ahead: false,
         }
     }
@@ -63,8 +68,9 @@ impl Lag {
     /// Takes one tick. `waiting_s` is the length of the samples that have arrived after it.
     pub fn tick(&mut self, clock: f64, waiting_s: f64) {
         let gap = clock - self.last.replace(clock).unwrap_or(clock);
-        // A pause in the delivery of a backlog says nothing of its pace.
-        if gap > self.limit || (gap > WINDOW_S && std::mem::take(&mut self.gained) > 0.0) {
+        self.pauses += u32::from(gap > WINDOW_S);
+        // A pause says nothing of the pace at which a backlog is being delivered.
+        if gap > self.limit || (gap > WINDOW_S && self.pauses <= MOST_PAUSES) {
             self.begin_window(clock, None);
         } else if clock >= self.window_end {
             self.end_window(clock);
@@ -113,12 +119,14 @@ impl Lag {
         {
             self.take_back(clock);
         } else {
-            self.behind -= least;
-            self.written_off = (self.written_off + least).max(0.0);
+            // Lag that is new in this window may yet be made up.
+            let lost = least.min(self.least_before.unwrap_or(least));
+            (self.behind, self.pauses) = (self.behind - lost, 0);
+            self.written_off = (self.written_off + lost).max(0.0);
             if let Some(gain) = gain.filter(|_| catching_up.is_none() || self.written_off == 0.0) {
                 self.usual_gain += USUAL_GAIN_RATE * (gain.clamp(0.0, MOST_USUAL_GAIN_S) - self.usual_gain);
             }
-            self.begin_window(clock, Some(0.0));
+            self.begin_window(clock, Some(least - lost));
         }
     }
 
@@ -189,6 +197,13 @@ mod tests {
         let bursts = (0..5000).map(|_| random.usize(1..10)).map(|ticks| (0.02 * ticks as f64, ticks, 0.0));
         let late = late_ticks(&[STEADY, (9.0, 200, 0.02)].into_iter().chain(bursts).collect::<Vec<_>>());
         assert_eq!(late[2..].iter().sum::<usize>(), 0);
+    }
+
+    #[test]
+    fn a_link_that_always_comes_in_bursts_recovers_from_a_loss() {
+        let bursts = [(0.5, 25, 0.0); 12];
+        let late = late_ticks(&[&bursts[..], &[(9.0, 25, 0.0)], &bursts, &bursts].concat());
+        assert!(late[..12] == [0; 12] && late[12] > 0 && late[25..] == [0; 12], "{late:?}");
     }
 
     #[test]

@@ -144,7 +144,10 @@ fn note_halt(mut sensors: Query<&mut Sensor>, clock: Res<Clock>, flow: Res<Flow>
     if let Some(halt) = flow.halt {
         for mut sensor in &mut sensors {
             // Waking takes a gesture or a button of its own.
-            sensor.must_relax |= halt != Halt::Sleep && !sensor.activity.is_relaxed();
+            if halt != Halt::Sleep {
+                sensor.activity.note_halt();
+                sensor.must_relax |= !sensor.activity.is_relaxed();
+            }
             sensor.halted_at = clock.wall;
         }
     }

@@ -18,6 +18,9 @@ const RELAXED_TICKS: usize = ticks(0.3);
 /// With no gesture for this long, the hand counts as relaxed whatever its level.
 const IDLE_TICKS: usize = ticks(3.0);
 const CROSSTALK_TICKS: usize = ticks(2.0);
+/// A sensor has shown crosstalk once this many stretches of so many loud ticks have, one after another.
+const PROOFS: usize = 2;
+const PROOF_TICKS: usize = ticks(1.0);
 const FLAT_TICKS: usize = ticks(3.0);
 /// A relaxed hand is within this of rest, or this far below the last gesture.
 const NEAR_REST: f32 = LN_2;
@@ -78,7 +81,7 @@ pub struct Activity {
     crosstalk_ticks: usize,
     /// Electrodes that are far apart show no crosstalk, so its absence counts only once it has been seen.
     /// At rest even they share hum and heartbeat, so it is looked for in loud ticks alone.
-    has_shown_crosstalk: bool,
+    proofs: usize,
     loud_crosstalk: Crosstalk,
     loud_crosstalk_ticks: usize,
     /// With the level at which it was found.
@@ -101,7 +104,7 @@ impl Activity {
             flat_ticks: 0,
             crosstalk: (is_armband && !info.envelope).then(|| Crosstalk::new(info.channels)),
             crosstalk_ticks: 0,
-            has_shown_crosstalk: false,
+            proofs: 0,
             loud_crosstalk: Crosstalk::new(info.channels),
             loud_crosstalk_ticks: 0,
             noise: None,
@@ -111,6 +114,11 @@ impl Activity {
     /// The hand may have done anything since the last tick.
     pub fn note_gap(&mut self) {
         (self.relaxed_ticks, self.idle_ticks) = (0, 0);
+    }
+
+    /// Time with no gesture before a halt says nothing of the hand after it.
+    pub fn note_halt(&mut self) {
+        self.idle_ticks = 0;
     }
 
     pub fn is_relaxed(&self) -> bool {
@@ -142,7 +150,7 @@ impl Activity {
             _ if is_low || self.is_relaxed() => (0, 0),
             _ => self.held,
         };
-        if is_loud && self.crosstalk.is_some() && !self.has_shown_crosstalk {
+        if is_loud && self.crosstalk.is_some() && self.proofs < PROOFS {
             self.look_for_crosstalk(signal);
         }
         let likeness = self.judge_crosstalk(signal);
@@ -201,8 +209,9 @@ impl Activity {
     fn look_for_crosstalk(&mut self, signal: &Signal) {
         self.loud_crosstalk.push(signal.fresh_samples());
         self.loud_crosstalk_ticks += 1;
-        self.has_shown_crosstalk = self.loud_crosstalk.likeness() == Likeness::Muscle;
-        if self.loud_crosstalk_ticks.is_multiple_of(2 * CROSSTALK_TICKS) {
+        if self.loud_crosstalk_ticks.is_multiple_of(PROOF_TICKS) {
+            self.proofs =
+                if self.loud_crosstalk.likeness() == Likeness::Muscle { self.proofs + 1 } else { 0 };
             self.loud_crosstalk.clear();
         }
     }
@@ -213,7 +222,7 @@ impl Activity {
         } else if self.held.1 >= self.longest_hold {
             Some(Noise::EndlessGesture(self.longest_hold as f64 / TICK_HZ))
         } else {
-            let is_telling = self.has_shown_crosstalk && self.loud_ticks >= CROSSTALK_TICKS;
+            let is_telling = self.proofs == PROOFS && self.loud_ticks >= CROSSTALK_TICKS;
             (is_telling && likeness == Some(Likeness::Noise)).then_some(Noise::NoCrosstalk)
         }
     }

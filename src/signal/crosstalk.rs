@@ -7,10 +7,13 @@
 /// In two seconds of a real hold, the most alike neighbours correlate by 0.25 or more.
 const UNRELATED: f32 = 0.15;
 /// In a real hold, the least alike neighbours correlate by 0.75 or less.
+const DISTINCT: f32 = 0.8;
 const IDENTICAL: f32 = 0.95;
 /// A correlation this high, and this many standard errors from none, is crosstalk.
 const RELATED: f32 = 0.3;
-const SIGNIFICANT: f32 = 7.0;
+const SIGNIFICANT: f32 = 5.0;
+/// Only an electrode with this share of the loudest one's power shows crosstalk. Idle ones share hum.
+const ACTIVE: f32 = 0.2;
 /// One electrode with this many times the power of every other stands alone.
 const ALONE: f32 = 100.0;
 
@@ -62,21 +65,21 @@ impl Crosstalk {
             let scale = powers[pair].sqrt() * powers[(pair + 1) % count].sqrt();
             if scale > 0.0 { self.products[pair].abs() / scale } else { 0.0 }
         };
+        let loudest = (0..count).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap_or(0);
         let is_related = |pair: usize| {
             let error = self.squared_products[pair].sqrt() as f32;
-            correlation(pair) > RELATED && self.products[pair].abs() > SIGNIFICANT * error
+            let is_active = powers[pair].max(powers[(pair + 1) % count]) >= ACTIVE * powers[loudest];
+            is_active && correlation(pair) > RELATED && self.products[pair].abs() > SIGNIFICANT * error
         };
-        let loudest = (0..count).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap_or(0);
-        let loudest_pairs = [loudest, (loudest + count - 1) % count];
         let stands_alone = (0..count)
             .all(|other| other == loudest || ALONE * powers[other] < powers[loudest])
-            && loudest_pairs.into_iter().all(|pair| correlation(pair) < UNRELATED);
+            && correlation(loudest).max(correlation((loudest + count - 1) % count)) < UNRELATED;
         if stands_alone
             || (0..count).all(|pair| correlation(pair) < UNRELATED)
             || (0..count).all(|pair| correlation(pair) > IDENTICAL)
         {
             Likeness::Noise
-        } else if loudest_pairs.into_iter().any(is_related) {
+        } else if (0..count).any(is_related) && (0..count).any(|pair| correlation(pair) < DISTINCT) {
             Likeness::Muscle
         } else {
             Likeness::Unsure
@@ -104,6 +107,7 @@ mod tests {
         assert_eq!(likeness(muscle), Likeness::Muscle);
         assert_eq!(likeness(|channel, sources| sources[channel]), Likeness::Noise);
         assert_eq!(likeness(|channel, sources| sources[8] + 0.1 * sources[channel]), Likeness::Noise);
+        assert_eq!(likeness(|channel, sources| sources[8] + 0.3 * sources[channel]), Likeness::Unsure);
         let lifted = |channel, sources: &[f32; 9]| {
             if channel == 3 { 30.0 * sources[8] } else { muscle(channel, sources) }
         };

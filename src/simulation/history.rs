@@ -121,7 +121,7 @@ impl History {
             fitting_s: pick(random, &[0.0, 0.0, 0.0, 0.4, 2.0]),
             seed: random.u64(..),
         };
-        let mut at = ticks(2.8);
+        let mut at = ticks(3.5);
         let mut happenings = vec![(at, Happening::Ask(Request::Wake))];
         if settings.vehicle.flies() && random.u32(..5) > 0 {
             happenings.push((at, Happening::Make(Gesture::TakeOff, 0.8)));

@@ -22,7 +22,7 @@ const TICK: Duration = Duration::from_millis(20);
 /// How long a vehicle is watched after Sinew has ended, for orders that were still on their way.
 const AFTERWARDS: Ticks = ticks(1.0);
 /// Before anything happens the wearer tenses, so that the armband has shown what muscle looks like.
-const FIRST_EFFORT: Range<Ticks> = ticks(0.4)..ticks(1.9);
+const FIRST_EFFORT: Range<Ticks> = ticks(0.4)..ticks(2.6);
 
 /// The oracle ignores `method`, but a change in it makes the bridge fit its recognizers again.
 fn setup(settings: &Settings, has_vehicle: bool, method: &str) -> Setup {
@@ -170,13 +170,13 @@ impl World {
 
     fn begin(&mut self, happening: Happening) {
         let (now, end) = (self.now, self.now + happening.length());
-        let is_calm = self.moment.1 <= now;
+        let is_calm = self.moment.1 <= now && !self.has_exited;
         let mut carry = |gesture: Option<Gesture>, is_noise| {
             let attempt = gesture.map(|gesture| (gesture, self.observer.attempt(gesture, end, is_noise)));
             self.moment = (Moment { at: now, attempt, is_loud: true, is_noise }, end);
         };
         match happening {
-            // One hand does one thing at a time.
+            // One hand does one thing at a time, and nothing once Sinew is ending.
             Happening::Make(gesture, _) if is_calm => carry(Some(gesture), false),
             Happening::Noise(gesture, _) if is_calm => carry(gesture, true),
             Happening::Make(..) | Happening::Noise(..) => {}

@@ -197,13 +197,21 @@ impl Sensor {
 }
 
 impl Moment {
-    /// Muscle is partly shared between channels, and noise is not.
+    /// Muscle is partly shared between channels. Noise is orthogonal within each tick, so that no stretch of it
+    /// looks like muscle by chance.
     fn samples(&self, random: &mut Rng) -> Batch {
         let (amplitude, mut batch) = (if self.is_loud { EFFORT } else { REST }, Batch::default());
         let code = self.attempt.map_or(-1.0, |(gesture, _)| f32::from(gesture as u8));
-        for _ in 0..ROWS_A_TICK {
-            let shared = if self.is_noise { 0.0 } else { 1.6 * (random.f32() - 0.5) };
-            let row: [_; CHANNELS] = std::array::from_fn(|_| amplitude * (shared + random.f32() - 0.5));
+        let signs = random.usize(..);
+        for at in 0..ROWS_A_TICK {
+            let shared = 1.6 * (random.f32() - 0.5);
+            let row: [_; CHANNELS] = std::array::from_fn(|channel| match self.is_noise {
+                true => {
+                    amplitude
+                        * [0.3, -0.3][((at & channel).count_ones() as usize + (signs >> channel & 1)) % 2]
+                }
+                false => amplitude * (shared + random.f32() - 0.5),
+            });
             batch.push(&row, Some(Imu { gyro: [code, 0.0, 0.0], ..Imu::default() }));
         }
         batch

@@ -149,7 +149,7 @@ fn a_hold_on_separate_muscles_is_not_noise_though_they_share_hum_at_rest() {
 fn a_landing_gesture_that_is_taken_for_noise_still_lands_on_time() {
     let land = |name| fly(&format!("on: {name:?}, held_s: 2.5"), "Land");
     let mut bench = Bench::bound(8, &["fist", "left", "right"].map(land).concat());
-    bench.samples(&armband(&[("rest", 3.0), ("fist", 2.0), ("rest", 3.0)]));
+    bench.samples(&armband(&[[("rest", 3.0), ("fist", 1.5), ("rest", 1.0)]; 6].concat()));
     assert_eq!(
         bench.samples(&noise(8, 4)),
         ["1 signal lost: the electrodes carry noise and no muscle", "2 land"]
