@@ -162,8 +162,9 @@ impl Activity {
                     (Noise::NoCrosstalk, _) if likeness == Some(Likeness::Muscle) => true,
                     (_, None) => !is_making,
                     (_, Some(level)) if !is_making && level > found_at + LN_2 => {
-                        // A muscle can be read above the noise, which is the new rest.
-                        self.rest = Some(found_at);
+                        // A muscle can be read above the noise, which is the new rest. It is put a little
+                        // low, so that this very effort is not near rest.
+                        self.rest = Some(found_at - NEAR_REST / 2.0);
                         true
                     }
                     (_, Some(level)) => level < found_at - LN_2,

@@ -23,6 +23,8 @@ struct Attempt {
     /// When it first reached the bridge, if it was still fresh then, and when it last began to.
     first_arrived: Option<Ticks>,
     arrived: Option<Ticks>,
+    /// When the last of its ticks that was still fresh arrived.
+    last_arrived: Ticks,
 }
 
 /// From `at`, what was started by the gestures that began before `before` must end.
@@ -33,8 +35,8 @@ struct Halt {
 }
 
 pub struct Causes {
-    /// The longest that a release can take to be known on a bad link.
-    longest_delay: Ticks,
+    /// The longest that silence can take to be known.
+    longest_silence: Ticks,
     /// The last tick in which a sensor's link or the bridge was in trouble.
     pub link_troubled_at: Ticks,
     attempts: Vec<Attempt>,
@@ -48,17 +50,27 @@ pub struct Causes {
 impl Causes {
     pub fn new(settings: Settings) -> Self {
         let (link_troubled_at, attempts, arriving, halts, stalls) = Default::default();
-        let longest_delay = OLDEST.max(ticks(settings.lost_after_s) + PROMPT);
-        Self { longest_delay, link_troubled_at, attempts, arriving, halts, stalls }
+        let longest_silence = ticks(settings.lost_after_s) + PROMPT;
+        Self { longest_silence, link_troubled_at, attempts, arriving, halts, stalls }
     }
 
     pub fn attempt(&mut self, gesture: Gesture, began: Ticks, ends: Ticks) -> usize {
-        self.attempts.push(Attempt { gesture, began, ends, first_arrived: None, arrived: None });
+        self.attempts.push(Attempt {
+            gesture,
+            began,
+            ends,
+            first_arrived: None,
+            arrived: None,
+            last_arrived: 0,
+        });
         self.attempts.len() - 1
     }
 
     pub fn deliver(&mut self, moment: Moment, now: Ticks) {
         let number = moment.attempt.map(|(_, number)| number);
+        if let Some(number) = number.filter(|_| now - moment.at <= OLDEST) {
+            self.attempts[number].last_arrived = now;
+        }
         if std::mem::replace(&mut self.arriving, number) != number
             && let Some(attempt) = number.map(|number| &mut self.attempts[number])
         {
@@ -112,7 +124,10 @@ impl Causes {
                 Gesture::TakeOff => arrived + LAUNCHING,
                 Gesture::Toggle => Ticks::MAX,
                 _ if self.link_troubled_at + 1 < attempt.ends => attempt.ends,
-                _ => attempt.ends + self.longest_delay,
+                // On a bad link its end may come late, or never.
+                _ => {
+                    (attempt.ends + OLDEST).max(attempt.ends.max(attempt.last_arrived) + self.longest_silence)
+                }
             }
         };
         let is_halted = |attempt: &Attempt| {
