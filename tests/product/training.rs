@@ -248,17 +248,17 @@ fn a_label_that_no_mapping_could_bind_is_not_trained() {
 #[test]
 fn escape_codes_in_a_label_never_reach_the_terminal() {
     let home = Home::new();
-    let day = fs::read_to_string(home.0.path().join("day.csv")).unwrap();
-    fs::write(home.0.path().join("day.csv"), day.replace("grip", "\u{1b}[2Jgrip\u{9b}0m")).unwrap();
-    home.run("train poses day.csv").unwrap();
+    home.run("train poses day.csv --profile me.ron").unwrap();
+    // A recording's labels are cleaned as they are read, and a profile's are not.
+    let profile = home.0.path().join("me.ron");
+    let text = fs::read_to_string(&profile).unwrap();
+    fs::write(&profile, text.replace(r#""grip""#, r#""\u{1b}[2Jgrip\u{9b}0m""#)).unwrap();
     let replay = "replay day.csv --recognizer poses";
-    for words in
-        ["inspect day.csv", "profile", "eval day.csv --recognizer poses", replay, "profile remove poses x"]
-    {
-        let shown = home.run(words).unwrap_or_else(|error| error);
+    for words in ["profile", "eval day.csv --recognizer poses", replay, "profile remove poses x"] {
+        let shown = home.run(&format!("{words} --profile me.ron")).unwrap_or_else(|error| error);
         assert!(shown.contains("[2Jgrip") && !shown.contains(['\u{1b}', '\u{9b}']), "{words}: {shown:?}");
     }
-    let json = home.run(&format!("{replay} --json")).unwrap();
+    let json = home.run(&format!("{replay} --json --profile me.ron")).unwrap();
     let mut events = json.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
     assert!(!json.contains('\u{9b}') && events.any(|event| event["gesture"] == "\u{1b}[2Jgrip\u{9b}0m"));
 }
