@@ -1,7 +1,10 @@
 //! Teaching, listing, removing and scoring gestures from the command line.
 
 use std::fs;
+use std::net::UdpSocket;
 use std::process::Command;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
@@ -229,11 +232,23 @@ fn a_profile_that_takes_longer_to_fit_than_a_sensor_may_be_silent_runs_live() {
     home.run("train custom many.csv --profile me.ron").unwrap();
     let mapping = r#"(version: 1, recognizers: [Custom], safety: (lost_after_s: 0.1), outputs: { "keys": Keyboard },
         bindings: [(on: "grip", to: "keys", action: Tap("G"))])"#;
+    // A socket, because a file waits for the bridge and so is never missed.
+    let address = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let (home_path, port) = (home.0.path().display(), address.port());
     let line = format!(
-        "run mapping.ron --headless --dry-run --profile {0}/me.ron --source file:{0}/many.csv",
-        home.0.path().display()
+        "run mapping.ron --headless --dry-run --profile {home_path}/me.ron --source udp:{port} --rate 200"
     );
-    Run::with_arguments(mapping, &line.split(' ').collect::<Vec<_>>(), &[]).events.wait_for(&[r#""press""#]);
+    let run = Run::with_arguments(mapping, &line.split(' ').collect::<Vec<_>>(), &[]);
+
+    let recording = fs::read_to_string(home.0.path().join("many.csv")).unwrap();
+    let (sensor, start) = (UdpSocket::bind("127.0.0.1:0").unwrap(), Instant::now());
+    let pressed = (1..=60 * 200).zip(recording.lines().skip(2)).any(|(row, text)| {
+        let (samples, _label) = text.rsplit_once(',').unwrap();
+        sensor.send_to(format!("{samples}\n").as_bytes(), address).unwrap();
+        thread::sleep((Duration::from_millis(5) * row).saturating_sub(start.elapsed()));
+        run.events.count(r#""press""#) > 0
+    });
+    assert!(pressed, "a minute of gestures pressed nothing");
 }
 
 #[test]
