@@ -15,6 +15,8 @@ use crate::command::{Command, Velocity};
 use crate::planted::Bug;
 
 const SETPOINT_EVERY: Duration = Duration::from_millis(100);
+/// How long after a takeover an order that was already sent may still change the mode.
+const ORDER_DELAY: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy)]
 enum Phase {
@@ -36,6 +38,8 @@ pub struct Pilot {
     phase: Phase,
     /// The modes that Sinew's orders lead to, which the vehicle has yet to show.
     expected: Vec<Mode>,
+    /// When a takeover was heard of while Sinew's order to enter the steering mode was still to take effect.
+    crossed_at: Option<Instant>,
     /// It has entered Hold during its climb, and no altitude has come since.
     has_stopped_climbing: bool,
     velocity: Velocity,
@@ -55,6 +59,7 @@ impl Pilot {
             height,
             phase: Phase::Watching,
             expected: Vec::new(),
+            crossed_at: None,
             has_stopped_climbing: false,
             velocity: Velocity::default(),
             setpoint_at: now,
@@ -123,6 +128,9 @@ impl Pilot {
                 self.expected.drain(..=at);
                 self.fault.take_if(|_| vehicle.mode == Mode::Steering);
             }
+            None if vehicle.mode == Mode::Steering && vehicle.armed && self.crossed_at.is_some() => {
+                self.take_back(vehicle)
+            }
             None => self.give_way(vehicle),
         }
     }
@@ -141,7 +149,18 @@ impl Pilot {
             self.fault = Some("did not take off, because its mode was changed".into());
         }
         self.is_landing_overruled |= matches!(self.phase, Phase::Landing(_));
+        if vehicle.is_airborne() && self.expected.contains(&Mode::Steering) {
+            self.crossed_at = Some(vehicle.heartbeat_at);
+        }
         self.let_go();
+    }
+
+    /// Sinew's own late order has taken the vehicle from its pilot, so nobody else would land it.
+    fn take_back(&mut self, vehicle: &Vehicle) {
+        (self.phase, self.crossed_at) = (Phase::Steering, None);
+        if self.is_landing_overruled {
+            self.land(vehicle, vehicle.heartbeat_at);
+        }
     }
 
     /// After a landing, that can come just as the next take-off begins.
@@ -162,6 +181,7 @@ impl Pilot {
             self.velocity = Velocity::default();
         }
         self.is_landing_overruled &= self.is_overruled(vehicle) && vehicle.mode != Mode::Land;
+        self.crossed_at.take_if(|at| *at + ORDER_DELAY <= vehicle.heartbeat_at || !vehicle.is_airborne());
         self.advance(vehicle, now);
         if let Some(cut) = self.cut.take_if(|cut| cut.answer.is_some() || cut.is_overdue(now))
             && !cut.is_accepted()

@@ -19,6 +19,8 @@ pub struct Landings {
     settings: Settings,
     /// The rule that calls for a landing, and since when.
     owed: Option<(Rule, Ticks)>,
+    /// When the user last asked for that landing, which is before `owed` if the gesture came late.
+    asked_at: Ticks,
     /// Since when a drone in the air has had no steady signal, and the last tick with a sensor of no use.
     outage_since: Option<Ticks>,
     unusable_at: Ticks,
@@ -47,6 +49,7 @@ impl Landings {
         Self {
             settings,
             owed: None,
+            asked_at: 0,
             outage_since: None,
             unusable_at: 0,
             launched_at: 0,
@@ -63,6 +66,13 @@ impl Landings {
     }
 
     pub fn owe(&mut self, rule: Rule, now: Ticks) {
+        self.owe_as_asked(rule, now, now);
+    }
+
+    fn owe_as_asked(&mut self, rule: Rule, asked_at: Ticks, now: Ticks) {
+        if self.owed.is_none() || rule == Rule::LandsOrSaysSo {
+            self.asked_at = self.asked_at.max(asked_at);
+        }
         self.owed.get_or_insert((rule, now));
         self.tried[0] |= self.body.stays_up && rule == Rule::LandsOrSaysSo;
     }
@@ -93,7 +103,7 @@ impl Landings {
 
     /// Returns when a landing gesture began, if one has just been completed.
     pub fn take_gesture(&mut self, now: Ticks) -> Option<Ticks> {
-        self.completed.take().inspect(|_| self.owe(Rule::LandsOrSaysSo, now))
+        self.completed.take().inspect(|began| self.owe_as_asked(Rule::LandsOrSaysSo, *began, now))
     }
 
     pub fn hear_request(&mut self, request: Request, now: Ticks) {
@@ -141,9 +151,9 @@ impl Landings {
         // Another rule checks that there is a fresh gesture behind each of these.
         let steers_on = (view.asked.advances || view.asked.turns) && self.warned_at.is_some();
         let is_relaunched =
-            |since| view.asked.launches && self.take_off.is_some_and(|(began, _)| since <= began);
+            view.asked.launches && self.take_off.is_some_and(|(began, _)| self.asked_at <= began);
         if view.asked.launches || steers_on {
-            self.owed.take_if(|(_, since)| *since + PROMPT < now || is_relaunched(*since));
+            self.owed.take_if(|(_, since)| *since + PROMPT < now || is_relaunched);
         }
         if view.body.is_piloted {
             self.is_handed_over |= self.warned_at.is_some();

@@ -172,6 +172,32 @@ fn a_pilot_who_holds_px4_early_in_its_climb_keeps_it() {
 }
 
 #[test]
+fn px4_is_still_sinews_to_land_when_its_order_for_offboard_crosses_a_takeover() {
+    let taken_over = || {
+        let mut rig = Rig::climbing_px4();
+        rig.millimetres = 3700;
+        assert_eq!(rig.run(&[], 1.4), [STILL, "DO_SET_MODE 1 6 0 0"]);
+        rig.enter(POSITION);
+        assert_eq!(rig.health(), Health::PilotFlying(Px4));
+        rig
+    };
+    let lands = |sent: Vec<String>| sent.iter().any(|line| line.starts_with("NAV_LAND"));
+
+    let mut rig = taken_over();
+    rig.enter(OFFBOARD);
+    assert!(lands(rig.run(&[Land], 0.1)));
+
+    let mut rig = taken_over();
+    assert!(!lands(rig.run(&[Land], 0.5)));
+    assert!(lands(rig.enter(OFFBOARD)));
+
+    // Seconds later, Offboard is the pilot's own choice, and the old landing is over.
+    let mut rig = taken_over();
+    assert!(!lands(rig.run(&[Land], 5.0)));
+    assert!(!lands(rig.enter(OFFBOARD)));
+}
+
+#[test]
 fn a_climb_that_stalls_ends_in_a_landing() {
     assert_eq!(Rig::climbing_px4().run(&[], 60.0), ["NAV_LAND NaN NaN NaN NaN"]);
 }
