@@ -71,11 +71,18 @@ impl Causes {
         if let Some(number) = number.filter(|_| now - moment.at <= OLDEST) {
             self.attempts[number].last_arrived = now;
         }
-        if std::mem::replace(&mut self.arriving, number) != number
+        let previous = std::mem::replace(&mut self.arriving, number);
+        let before = previous.map(|number| (self.attempts[number].gesture, self.attempts[number].arrived));
+        if previous != number
             && let Some(attempt) = number.map(|number| &mut self.attempts[number])
         {
             if now - moment.at <= OLDEST {
                 (attempt.first_arrived, attempt.arrived) = (attempt.first_arrived.or(Some(now)), Some(now));
+            } else if let Some((gesture @ (Gesture::Hold | Gesture::Repeat), arrived)) = before
+                && gesture == attempt.gesture
+            {
+                // The same gesture with no break is one hold, which goes on.
+                attempt.arrived = attempt.arrived.or(arrived);
             }
             // However old it is.
             if let Attempt { gesture: Gesture::Stop, began, .. } = *attempt {
