@@ -16,6 +16,8 @@ const SIGNIFICANT: f32 = 5.0;
 const ACTIVE: f32 = 0.2;
 /// One electrode with this many times the power of every other stands alone.
 const ALONE: f32 = 100.0;
+/// An array with more electrodes than this still reads a real gesture beside one that stands alone.
+const LARGEST_BAND: usize = 16;
 
 /// What a stretch of signal is like.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,8 +73,8 @@ impl Crosstalk {
             let is_active = powers[pair].max(powers[(pair + 1) % count]) >= ACTIVE * powers[loudest];
             is_active && correlation(pair) > RELATED && self.products[pair].abs() > SIGNIFICANT * error
         };
-        let stands_alone = (0..count)
-            .all(|other| other == loudest || ALONE * powers[other] < powers[loudest])
+        let stands_alone = count <= LARGEST_BAND
+            && (0..count).all(|other| other == loudest || ALONE * powers[other] < powers[loudest])
             && correlation(loudest).max(correlation((loudest + count - 1) % count)) < UNRELATED;
         if stands_alone
             || (0..count).all(|pair| correlation(pair) < UNRELATED)
@@ -112,5 +114,20 @@ mod tests {
             if channel == 3 { 30.0 * sources[8] } else { muscle(channel, sources) }
         };
         assert_eq!(likeness(lifted), Likeness::Noise);
+    }
+
+    #[test]
+    fn one_popping_electrode_drowns_a_band_but_not_a_large_array() {
+        let is_noise = |channels: usize| {
+            let (mut crosstalk, mut random) = (Crosstalk::new(channels), fastrand::Rng::with_seed(1));
+            for _ in 0..2000 {
+                let shared = random.f32() - 0.5;
+                let mut row: Vec<_> = (0..channels).map(|_| shared + random.f32() - 0.5).collect();
+                row[3] = 25.0 * (random.f32() - 0.5);
+                crosstalk.push(&row);
+            }
+            crosstalk.likeness() == Likeness::Noise
+        };
+        assert_eq!([8, 64].map(is_noise), [true, false]);
     }
 }
