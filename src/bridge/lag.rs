@@ -17,7 +17,7 @@ const MOST_USUAL_GAIN_S: f64 = 0.08;
 const USUAL_GAIN_RATE: f64 = 0.2;
 /// Samples that gain this much in two or more windows running were not lost after all.
 const REGAINED_S: f64 = 0.2;
-/// A link that pauses more often than this between two verdicts always comes in bursts.
+/// After this many pauses a link is taken to deliver in bursts, and its pace is judged across them.
 const MOST_PAUSES: u32 = 3;
 /// No jitter puts samples this far ahead of the clock.
 const AHEAD_S: f64 = 0.5;

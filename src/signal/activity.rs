@@ -18,7 +18,7 @@ const RELAXED_TICKS: usize = ticks(0.3);
 /// With no gesture for this long, the hand counts as relaxed whatever its level.
 const IDLE_TICKS: usize = ticks(3.0);
 const CROSSTALK_TICKS: usize = ticks(2.0);
-/// A sensor has shown crosstalk once this many stretches of so many loud ticks have, one after another.
+/// A sensor is known to have crosstalk once this many loud stretches in a row, each of [`PROOF_TICKS`], show it.
 const PROOFS: usize = 2;
 const PROOF_TICKS: usize = ticks(1.0);
 const FLAT_TICKS: usize = ticks(3.0);

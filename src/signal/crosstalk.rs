@@ -8,6 +8,7 @@
 const UNRELATED: f32 = 0.15;
 /// In a real hold, the least alike neighbours correlate by 0.75 or less.
 const DISTINCT: f32 = 0.8;
+/// Neighbours that all correlate by more than this carry one shared noise.
 const IDENTICAL: f32 = 0.95;
 /// A correlation this high, and this many standard errors from none, is crosstalk.
 const RELATED: f32 = 0.3;
@@ -16,7 +17,7 @@ const SIGNIFICANT: f32 = 5.0;
 const ACTIVE: f32 = 0.2;
 /// One electrode with this many times the power of every other stands alone.
 const ALONE: f32 = 100.0;
-/// An array with more electrodes than this still reads a real gesture beside one that stands alone.
+/// With more electrodes than this, one very loud electrode is not noise: the others still carry the gesture.
 const LARGEST_BAND: usize = 16;
 
 /// What a stretch of signal is like.
