@@ -10,6 +10,18 @@ permissions:
   contents: read
 
 jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 180
+    # The tests need Debian's kernel and ROS packages, and the right to make network namespaces.
+    container:
+      image: rust:1.95-bookworm
+      options: --privileged --init
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup component add clippy rustfmt
+      - run: .ci/run
+
   build:
     strategy:
       fail-fast: false
