@@ -1,30 +1,31 @@
 //! The pipeline from samples to commands, as a headless Bevy app. It does no I/O and reads no clock.
 
-mod arbitrate;
 mod buttons;
 mod clock;
-mod condition;
-mod controller;
-mod emit;
+mod config;
 mod event;
 mod fit;
-mod flow;
-mod gate;
-mod guard;
 mod health;
-mod ingest;
 mod lag;
-mod map;
-mod news;
 mod outputs;
-mod recognize;
 mod reload;
-mod roster;
 mod sensors;
 mod snapshot;
+mod stages;
+mod step;
 #[cfg(test)]
 mod tests;
 
+use stages::arbitrate;
+use stages::condition;
+use stages::emit;
+use stages::gamepad;
+use stages::gate;
+use stages::guard;
+use stages::ingest;
+use stages::map;
+use stages::output_status;
+use stages::recognize;
 use std::collections::HashMap;
 
 use anyhow::Result;
@@ -32,26 +33,26 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::SingleThreadedExecutor;
 use clock::Clock;
-use emit::Open;
 use event::Log;
 #[cfg(test)]
 pub use event::Slept;
 pub use event::{Dropped, Event, What};
 pub use fit::{Fit, Fitter};
-pub use flow::Setup;
-use flow::{Flow, Halt, Stage, Step};
-use gate::Gate;
-use ingest::{AllowedSilence, Sensor};
-use map::Mapper;
-use recognize::Watcher;
 pub use reload::Reload;
 pub use snapshot::{SensorView, Snapshot};
+use stages::emit::Open;
+use stages::gate::Gate;
+use stages::ingest::{AllowedSilence, Sensor};
+use stages::map::Mapper;
+use stages::recognize::Watcher;
+pub use step::Setup;
+use step::{Flow, Halt, Stage, Step};
 
-use crate::command::{PadState, Target};
-use crate::gesture::Name;
-use crate::mapping::Action;
-use crate::output::Link;
-use crate::source::Report;
+use crate::devices::output::Link;
+use crate::devices::source::Report;
+use crate::files::mapping::Action;
+use crate::model::command::{PadState, Target};
+use crate::model::gesture::Name;
 
 /// A live driver sets the clock more often than this. Any longer between two readings is the bridge's own
 /// delay, in which it could not have heard a sensor.
@@ -79,8 +80,8 @@ impl Bridge {
         app.init_resource::<Flow>().init_resource::<Log>().insert_resource(setup.clone());
         app.add_plugins((
             ingest::plugin,
-            news::plugin,
-            controller::plugin,
+            output_status::plugin,
+            gamepad::plugin,
             condition::plugin,
             health::plugin,
             recognize::plugin,
@@ -128,7 +129,7 @@ impl Bridge {
 
     /// Takes the state of the physical gamepad, and acts on it at once.
     pub fn hear_controller(&mut self, state: PadState) {
-        self.world.resource_mut::<controller::Pad>().now = state;
+        self.world.resource_mut::<gamepad::Pad>().now = state;
         self.advance();
     }
 

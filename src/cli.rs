@@ -25,7 +25,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::profile::Profile;
+use crate::files::profile::Profile;
 
 /// Turns muscle (EMG) and motion signals into control of keyboards, drones and robots.
 #[derive(Parser)]
@@ -66,7 +66,7 @@ pub fn main() -> ExitCode {
     // The window may be given any mapping later.
     #[cfg(feature = "window")]
     if matches!(command, None | Some(Verb::Open(_))) {
-        crate::output::keep_ros1_on_loopback();
+        crate::devices::output::keep_ros1_on_loopback();
     }
     let done = match command {
         #[cfg(feature = "window")]

@@ -4,42 +4,24 @@
 // Without the window, what only it uses is left over. The full build still reports dead code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
-mod bench;
-mod bluetooth;
+mod api;
+mod apps;
 mod bridge;
 mod cli;
-#[cfg(feature = "window")]
-mod cockpit;
-mod command;
-mod document;
-mod drive;
-mod embed;
-#[cfg(any(test, fuzzing))]
-#[doc(hidden)]
-pub mod fuzz;
-#[cfg(any(test, fuzzing))]
-mod fuzzable;
-mod gesture;
-mod guitar;
-mod learn;
-mod mapping;
-mod output;
-mod planted;
-mod profile;
+mod dev;
+mod devices;
+mod files;
+mod model;
 mod recognize;
-mod recording;
-mod scene;
-mod signal;
-#[cfg(test)]
-mod simulation;
-mod source;
-mod survey;
-mod teaching;
-mod uinput;
-mod wording;
+mod runtime;
+#[cfg(feature = "window")]
+mod window;
 
-#[doc(hidden)]
-pub use bench::run as benchmarks;
+pub use api::{Bridge, Builder, Error, Event};
 #[doc(hidden)]
 pub use cli::main;
-pub use embed::{Bridge, Builder, Error, Event};
+#[doc(hidden)]
+pub use dev::bench::run as benchmarks;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub use dev::fuzz;

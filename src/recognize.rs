@@ -1,28 +1,29 @@
 //! Streaming recognizers, behind one trait.
 
+mod calibration;
 pub(crate) mod custom;
 mod fingers;
 mod flex;
 mod grid;
 mod lesson;
+pub mod math;
 pub mod plug_and_play;
 mod poses;
 pub mod primitives;
-mod taught;
 #[cfg(test)]
 pub mod testing;
 mod threshold;
+mod training_set;
 pub mod wake;
-mod wearing;
 mod weights;
 
+pub use calibration::Wearing;
 pub use lesson::{Lesson, Take};
 use serde::{Deserialize, Serialize};
-pub use taught::{Learner, Specimen, Taught};
-pub use wearing::Wearing;
+pub use training_set::{Learner, Specimen, Taught};
 
-use crate::gesture::{Name, Placement};
-use crate::signal::{SensorInfo, Signal};
+use crate::model::gesture::{Name, Placement};
+use crate::model::signal::{SensorInfo, Signal};
 
 /// Watches one sensor and says, tick by tick, which gestures are being made.
 ///

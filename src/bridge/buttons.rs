@@ -5,8 +5,8 @@ use bevy_ecs::prelude::*;
 use super::Bridge;
 use super::clock::Clock;
 use super::event::{Log, Slept, What};
-use super::flow::{Flow, Halt};
-use super::gate::Gate;
+use super::stages::gate::Gate;
+use super::step::{Flow, Halt};
 
 impl Bridge {
     /// Releases every key, stops every vehicle, and sleeps.

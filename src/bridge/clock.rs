@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::planted::Bug;
+use crate::model::planted_bugs::Bug;
 
 /// Allows for rounding in the sum that set a deadline.
 const ROUNDING_S: f64 = 1e-6;

@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::clock::is_due;
 use super::health::Health;
-use crate::command::{Command, Velocity};
-use crate::gesture::{Gesture, Name, Phase};
-use crate::output::Telemetry;
+use crate::devices::output::Telemetry;
+use crate::model::command::{Command, Velocity};
+use crate::model::gesture::{Gesture, Name, Phase};
 
 /// Something that happened in the bridge.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -5,10 +5,10 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use anyhow::{Result, anyhow};
 
-use super::flow::Setup;
-use super::roster::Member;
-use crate::gesture::Name;
-use crate::signal::SensorInfo;
+use super::config::Member;
+use super::step::Setup;
+use crate::model::gesture::Name;
+use crate::model::signal::SensorInfo;
 
 /// Starts fitting the recognizers of one sensor.
 pub type Fitter = Box<dyn FnMut(&Setup, &Name, SensorInfo) -> Fit + Send>;

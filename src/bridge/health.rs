@@ -8,16 +8,16 @@ use serde::Serialize;
 
 use super::clock::Clock;
 use super::event::{Log, What};
-use super::flow::{Flow, Stage, Step};
-use super::ingest::Sensor;
-use crate::signal::{Faults, ticks};
+use super::stages::ingest::Sensor;
+use super::step::{Flow, Stage, Step};
+use crate::model::signal::{Faults, ticks};
 
 const EVERY_TICKS: u64 = ticks(5.0) as u64;
 /// A measured rate is news when it has moved by this share.
 const RATE_CHANGE: f64 = 0.1;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Step, review.in_set(Stage::Recognize).before(super::recognize::read_tick));
+    app.add_systems(Step, review.in_set(Stage::Recognize).before(super::stages::recognize::read_tick));
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]

@@ -4,7 +4,7 @@
 //! on their way. A backlog shows itself by arriving faster than real time. So samples count as old until
 //! they have caught up, or have kept real time for long enough to show that there is no backlog.
 
-use crate::signal::TICK_HZ;
+use crate::model::signal::TICK_HZ;
 
 /// Samples older than this are late.
 const LATE_S: f64 = 1.0;

@@ -3,12 +3,12 @@
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 
-use super::emit::Open;
-use super::guard::Output;
+use super::stages::emit::Open;
+use super::stages::guard::Output;
 use super::{Bridge, Setup};
-use crate::command::Family;
-use crate::gesture::Name;
-use crate::output::Link;
+use crate::devices::output::Link;
+use crate::model::command::Family;
+use crate::model::gesture::Name;
 
 /// An output that is not running yet, and its device, if it is to have one.
 pub(super) type Opening = (Output, Option<Link>);

@@ -5,13 +5,13 @@ use bevy_ecs::prelude::*;
 
 use super::event::{Slept, What};
 use super::fit::Fit;
-use super::flow::{Halt, Setup};
-use super::gate::Gate;
-use super::ingest::Sensor;
-use super::map::Mapper;
+use super::stages::gate::Gate;
+use super::stages::ingest::Sensor;
+use super::stages::map::Mapper;
+use super::step::{Halt, Setup};
 use super::{Bridge, Opener};
-use crate::gesture::Gesture;
-use crate::signal::SensorInfo;
+use crate::model::gesture::Gesture;
+use crate::model::signal::SensorInfo;
 
 /// A reload that has been begun and not finished. Dropping it changes nothing.
 pub struct Reload {

@@ -8,10 +8,10 @@ use super::clock::Clock;
 use super::event::{Log, What};
 use super::fit::Fit;
 use super::health::{Checkup, Health};
-use super::ingest::{Presence, Sensor};
-use super::recognize::Watcher;
-use crate::gesture::Name;
-use crate::signal::{Batch, SensorInfo, Signal};
+use super::stages::ingest::{Presence, Sensor};
+use super::stages::recognize::Watcher;
+use crate::model::gesture::Name;
+use crate::model::signal::{Batch, SensorInfo, Signal};
 
 /// A sensor that was away for longer may have been put on differently, so its recognizers start afresh.
 const REMEMBERED_S: f64 = 60.0;

@@ -1,18 +1,18 @@
 //! The state of the bridge at one moment, for whoever draws it.
 
 use super::event::Log;
-use super::gate::Gate;
-use super::guard::Output;
 use super::health::{Checkup, Health};
-use super::ingest::{Presence, Sensor};
-use super::news::Inbox;
-use super::recognize::Watcher;
+use super::stages::gate::Gate;
+use super::stages::guard::Output;
+use super::stages::ingest::{Presence, Sensor};
+use super::stages::output_status::Inbox;
+use super::stages::recognize::Watcher;
 use super::{Bridge, Setup};
-use crate::command::Family;
-use crate::gesture::Name;
-use crate::output::Telemetry;
+use crate::devices::output::Telemetry;
+use crate::model::command::Family;
+use crate::model::gesture::Name;
+use crate::model::signal::{SensorInfo, ticks};
 use crate::recognize::{Gauge, Reading};
-use crate::signal::{SensorInfo, ticks};
 
 #[derive(Clone, Default)]
 pub struct Snapshot {

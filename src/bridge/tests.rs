@@ -1,8 +1,8 @@
 //! Little scripts: gestures and waits in, the exact commands out.
 
 mod analog;
-mod controller;
 mod faults;
+mod gamepad;
 mod hands;
 mod json;
 mod keys;

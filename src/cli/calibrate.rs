@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{ProfileArg, print};
-use crate::gesture::DEFAULT_SENSOR;
-use crate::profile::Synced;
-use crate::recording::{self, Options};
-use crate::signal::Estimator;
+use crate::files::profile::Synced;
+use crate::files::recording::{self, Options};
+use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::signal::Estimator;
 
 /// Align the profile to the way that the band is worn today
 #[derive(clap::Args)]

@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use super::{ProfileArg, print};
 use crate::bridge::Setup;
-use crate::mapping::Mapping;
-use crate::source::Spec;
-use crate::wording::count;
+use crate::devices::source::Spec;
+use crate::files::mapping::Mapping;
+use crate::model::text::count;
 
 /// Find the mistakes in a mapping, without opening anything
 #[derive(clap::Args)]

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::print;
-use crate::survey::{Found, LISTEN, Search, Usage, search};
+use crate::devices::doctor::{Found, LISTEN, Search, Usage, search};
 
 /// List the sensors, robots and gamepads in reach, and how to name each
 #[derive(clap::Args)]

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::print;
-use crate::survey::{self, Finding};
+use crate::devices::doctor::{self, Finding};
 
 const UDEV_RULE: &str = include_str!("../../packaging/60-sinew.rules");
 
@@ -21,7 +21,7 @@ impl Args {
         if self.udev_rule {
             return print::line(UDEV_RULE.trim_end());
         }
-        for Finding { topic, state, fix } in survey::examine() {
+        for Finding { topic, state, fix } in doctor::examine() {
             print::line(format_args!(
                 "{:8} {topic:10} {state}",
                 if fix.is_empty() { "ok" } else { "problem" }

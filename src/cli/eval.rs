@@ -6,11 +6,11 @@ use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print;
-use crate::drive::Trial;
-use crate::gesture::DEFAULT_SENSOR;
-use crate::profile::{Course, Profile};
+use crate::files::profile::{Course, Profile};
+use crate::files::recording::{self, Options};
+use crate::model::gesture::DEFAULT_SENSOR;
 use crate::recognize::{Kind, Method};
-use crate::recording::{self, Options};
+use crate::runtime::Trial;
 
 /// Score a profile on labelled recordings, or cross-validate without one
 #[derive(clap::Args)]

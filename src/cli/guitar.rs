@@ -7,8 +7,8 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::print;
-use crate::guitar::{Difficulty, Entry, Judge, Song, autoplay};
-use crate::wording;
+use crate::apps::guitar::{Difficulty, Entry, Judge, Song, autoplay};
+use crate::model::text;
 
 /// Play Air Guitar
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ impl Args {
         let entries = named.clone().map_or_else(Entry::shipped, |entry| vec![entry]);
         let songs = entries.iter().map(Entry::open).collect::<Result<Vec<_>>>()?;
         #[cfg(feature = "window")]
-        if !self.headless && crate::cockpit::has_display() {
+        if !self.headless && crate::window::has_display() {
             return self.show(named);
         }
         if !self.autoplay {
@@ -57,7 +57,7 @@ impl Args {
         for song in &songs {
             let (difficulty, part) = song.part(self.difficulty.unwrap_or(Difficulty::Expert));
             if let Some(wanted) = self.difficulty.filter(|wanted| *wanted != difficulty) {
-                let parts = wording::list(song.parts.keys());
+                let parts = text::list(song.parts.keys());
                 print::note(format_args!(
                     "{} has no {wanted} part, only {parts}; playing {difficulty}",
                     song.title
@@ -92,8 +92,8 @@ impl Args {
 
     #[cfg(feature = "window")]
     fn show(self, entry: Option<Entry>) -> Result<()> {
-        let launch = crate::cockpit::Launch {
-            page: crate::cockpit::Page::Guitar,
+        let launch = crate::window::Launch {
+            page: crate::window::Page::Guitar,
             item: entry.map(|entry| entry.path.unwrap_or(entry.name.into())),
             difficulty: self.difficulty,
             autoplay: self.autoplay,
@@ -101,6 +101,6 @@ impl Args {
             profile: self.profile.profile,
             ..Default::default()
         };
-        if self.json { super::open::printing(launch, true) } else { crate::cockpit::open(launch) }
+        if self.json { super::open::printing(launch, true) } else { crate::window::open(launch) }
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::print;
-use crate::recording::{Options, Reader, Summary};
+use crate::files::recording::{Options, Reader, Summary};
 
 /// Describe a recording: its format, columns, labels and faulty channels
 #[derive(clap::Args)]

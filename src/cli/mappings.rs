@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::print;
-use crate::mapping::{Mapping, SHIPPED, introduction};
+use crate::files::mapping::{Mapping, SHIPPED, introduction};
 
 /// List the shipped mappings, or print one to start your own from
 #[derive(clap::Args)]

@@ -6,8 +6,8 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::{ProfileArg, print};
-use crate::cockpit::{self, Launch, Page};
-use crate::recording::Options;
+use crate::files::recording::Options;
+use crate::window::{self, Launch, Page};
 
 /// Open the window, which is what `sinew` alone does
 #[derive(clap::Args, Default)]
@@ -43,8 +43,8 @@ impl Args {
             profile: self.profile.profile,
             ..Launch::default()
         };
-        launch.item.as_deref().map(crate::scene::Scene::load).transpose()?;
-        if self.json { printing(launch, true) } else { cockpit::open(launch) }
+        launch.item.as_deref().map(crate::apps::scene::Scene::load).transpose()?;
+        if self.json { printing(launch, true) } else { window::open(launch) }
     }
 }
 
@@ -53,5 +53,5 @@ pub fn printing(launch: Launch, json: bool) -> Result<()> {
     let printer = print::Printer::start(json, || ());
     let tell = printer.teller();
     let tell = std::sync::Arc::new(move |event: &crate::bridge::Event| tell(event.clone()));
-    cockpit::open(Launch { tell: Some(tell), ..launch }).and(printer.finish())
+    window::open(Launch { tell: Some(tell), ..launch }).and(printer.finish())
 }

@@ -3,10 +3,10 @@
 use anyhow::{Context, Result};
 
 use super::{ProfileArg, print};
-use crate::gesture::DEFAULT_SENSOR;
-use crate::profile::Profile;
+use crate::files::profile::Profile;
+use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::text::{self, count};
 use crate::recognize::Kind;
-use crate::wording::{self, count};
 
 /// List what a profile has been taught, or remove some of it
 #[derive(clap::Args)]
@@ -38,7 +38,7 @@ impl Args {
         let mut profile = Profile::load(&path)?;
         if let Some(Action::Remove { recognizer, gesture, sensor }) = self.action {
             (profile, ()) = Profile::update(&path, |profile| {
-                let advice = wording::suggestion(&sensor, profile.bands.keys().map(|name| &**name));
+                let advice = text::suggestion(&sensor, profile.bands.keys().map(|name| &**name));
                 let band = profile.bands.get_mut(&*sensor);
                 band.with_context(|| format!("there is no sensor `{sensor}`; {advice}"))?
                     .forget(recognizer, gesture.as_deref())

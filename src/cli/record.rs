@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Result, ensure};
 
 use super::print;
-use crate::drive::{self, Recorder};
-use crate::recording::{Options, Prompts};
-use crate::source::Spec;
+use crate::devices::source::Spec;
+use crate::files::recording::{Options, Prompts};
+use crate::runtime::{self, Recorder};
 
 /// Save what sensors send until Ctrl-C, or prompt for gestures and label them for `train`
 #[derive(clap::Args)]
@@ -63,8 +63,8 @@ impl Args {
         let sources = sources.collect::<Result<_>>()?;
         let interrupted = Arc::new(AtomicBool::new(false));
         let flag = interrupted.clone();
-        drive::catch_signals(move |_| flag.store(true, Ordering::Relaxed))?;
-        for saved in drive::record(recorder, sources, &interrupted, |news| print::note(news))? {
+        runtime::catch_signals(move |_| flag.store(true, Ordering::Relaxed))?;
+        for saved in runtime::record(recorder, sources, &interrupted, |news| print::note(news))? {
             print::line(saved)?;
         }
         Ok(())

@@ -7,12 +7,12 @@ use anyhow::{Result, bail, ensure};
 
 use super::{ProfileArg, print};
 use crate::bridge::Setup;
-use crate::drive;
-use crate::gesture::DEFAULT_SENSOR;
-use crate::mapping::Mapping;
+use crate::devices::source::Spec;
+use crate::files::mapping::Mapping;
+use crate::files::recording::{Options, Reader};
+use crate::model::gesture::DEFAULT_SENSOR;
 use crate::recognize::{Kind, Method};
-use crate::recording::{Options, Reader};
-use crate::source::Spec;
+use crate::runtime;
 
 /// Print what a recording would do, as fast as possible and without opening any output
 #[derive(clap::Args)]
@@ -70,6 +70,6 @@ impl Args {
             print::note(format_args!("note: {note}"));
         }
         let setup = Setup { mapping: Arc::new(mapping), profile: Arc::new(profile) };
-        drive::replay(setup, readers, |event| print::event(&event, self.json))
+        runtime::replay(setup, readers, |event| print::event(&event, self.json))
     }
 }

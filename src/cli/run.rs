@@ -7,12 +7,12 @@ use anyhow::{Result, ensure};
 
 use super::{ProfileArg, print};
 use crate::bridge::Setup;
-use crate::command::Target;
-use crate::drive::{self, Live, Request};
-use crate::mapping::Mapping;
-use crate::output::Link;
-use crate::recording::Options;
-use crate::source::Spec;
+use crate::devices::output::Link;
+use crate::devices::source::Spec;
+use crate::files::mapping::Mapping;
+use crate::files::recording::Options;
+use crate::model::command::Target;
+use crate::runtime::{self, Live, Request};
 
 /// Run the live bridge until Ctrl-C, or until a recording ends
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let start_watching = drive::watch(self.mapping.clone());
+        let start_watching = runtime::watch(self.mapping.clone());
         let setup = Setup {
             mapping: Arc::new(Mapping::load(&self.mapping)?),
             profile: Arc::new(self.profile.load()?),
@@ -51,7 +51,7 @@ impl Args {
             && setup.mapping.outputs.iter().any(|(_, target)| matches!(target, Target::Ros1 { .. }))
             && !is_pipe(&self.mapping)
         {
-            crate::output::keep_ros1_on_loopback();
+            crate::devices::output::keep_ros1_on_loopback();
         }
         let named = if self.source.is_empty() { &setup.mapping.sources } else { &self.source };
         let specs = Spec::parse_all(named)?;
@@ -63,7 +63,7 @@ impl Args {
         #[cfg(feature = "window")]
         // The window opens everything afresh.
         if !self.headless
-            && crate::cockpit::has_display()
+            && crate::window::has_display()
             && !is_pipe(&self.mapping)
             && !specs.iter().any(|spec| spec.kind == "file" && is_pipe(spec.argument.as_ref()))
         {
@@ -76,7 +76,7 @@ impl Args {
         let open = move |target: &Target| (!self.dry_run).then(|| Link::open(target)).transpose();
         let mut live = Live::new(setup, open)?;
         let remote = live.remote();
-        drive::catch_signals(move |is_ctrl_c| _ = remote.ask(Request::on_signal(is_ctrl_c)))?;
+        runtime::catch_signals(move |is_ctrl_c| _ = remote.ask(Request::on_signal(is_ctrl_c)))?;
         let _watching = start_watching(live.remote());
         live.read_controller()?;
         if let Some(gesture) = asleep {
@@ -93,8 +93,8 @@ impl Args {
 
     #[cfg(feature = "window")]
     fn show(self, sources: Vec<String>) -> Result<()> {
-        let launch = crate::cockpit::Launch {
-            page: crate::cockpit::Page::Live,
+        let launch = crate::window::Launch {
+            page: crate::window::Page::Live,
             mapping: Some(self.mapping),
             sources,
             reading: self.reading,

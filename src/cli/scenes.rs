@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::print;
-use crate::scene::{SHIPPED, Scene};
+use crate::apps::scene::{SHIPPED, Scene};
 
 /// List the shipped scenes, or print one to start your own from
 #[derive(clap::Args)]

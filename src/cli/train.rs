@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{ProfileArg, print};
-use crate::gesture::{self, DEFAULT_SENSOR, Name};
-use crate::profile::Course;
+use crate::files::profile::Course;
+use crate::files::recording::{self, Options};
+use crate::model::gesture::{self, DEFAULT_SENSOR, Name};
 use crate::recognize::{Kind, Method};
-use crate::recording::{self, Options};
 
 /// Teach a recognizer from labelled recordings, keeping the rest of the profile
 #[derive(clap::Args)]

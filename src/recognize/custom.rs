@@ -5,7 +5,7 @@ mod detector;
 pub(crate) mod dollar_b;
 mod examples;
 pub(crate) mod frames;
-mod library;
+mod template_set;
 #[cfg(test)]
 mod tests;
 mod warped;
@@ -13,10 +13,10 @@ mod warped;
 use anyhow::Result;
 
 use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
-use crate::wording;
+use crate::model::text;
 use detector::Detector;
 use examples::Examples;
-use library::Library;
+use template_set::Library;
 
 pub struct Custom;
 
@@ -58,7 +58,7 @@ impl Learner for Custom {
         for gesture in &examples.gestures {
             let still = taught.of(&gesture.name).count() - gesture.templates.len();
             if still > 0 {
-                let (still, name) = (wording::count(still, "example"), &gesture.name);
+                let (still, name) = (text::count(still, "example"), &gesture.name);
                 warnings.push(format!("no movement was found in {still} of `{name}`; the rest are used"));
             }
         }

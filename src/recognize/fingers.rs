@@ -13,9 +13,9 @@ use anyhow::{Result, ensure};
 use window::Window;
 
 use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
-use crate::gesture::{Name, OTHER, REST};
-use crate::learn::statistics::upper_median;
-use crate::signal::{SensorInfo, Signal, ticks};
+use crate::model::gesture::{Name, OTHER, REST};
+use crate::model::signal::{SensorInfo, Signal, ticks};
+use crate::recognize::math::statistics::upper_median;
 
 /// The level, and the default method's features, cover this many ticks.
 const WINDOW_TICKS: usize = ticks(0.2);

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use crate::learn::statistics::quantile_in;
+use crate::model::signal::{History, SensorInfo, Signal, ticks};
 use crate::recognize::Gauge;
+use crate::recognize::math::statistics::quantile_in;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
-use crate::signal::{History, SensorInfo, Signal, ticks};
 
 const WINDOW_S: f64 = 0.1;
 const WINDOW_TICKS: usize = ticks(WINDOW_S);

@@ -9,8 +9,8 @@ mod tests;
 use anyhow::{Result, ensure};
 
 use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
-use crate::gesture::{Name, OTHER, REST};
-use crate::signal::{Signal, ticks};
+use crate::model::gesture::{Name, OTHER, REST};
+use crate::model::signal::{Signal, ticks};
 
 /// Ticks between decisions: the nearest to the paper's 73 ms.
 const STEP_TICKS: usize = ticks(0.073);

@@ -5,9 +5,9 @@ use std::ops::Range;
 use anyhow::{Result, bail, ensure};
 
 use super::Specimen;
-use crate::gesture::{self, Name};
-use crate::signal::{Alignment, Batch, SensorInfo, Signal};
-use crate::wording;
+use crate::model::gesture::{self, Name};
+use crate::model::signal::{Alignment, Batch, SensorInfo, Signal};
+use crate::model::text;
 
 /// One recording.
 #[derive(Clone, Debug, Default)]
@@ -94,11 +94,11 @@ impl Lesson {
         let count = self.labels().filter(|other| &***other == label).count();
         if count == 0 {
             let gestures = self.gestures();
-            let advice = match wording::likely(label, gestures.iter().map(|name| &**name)) {
+            let advice = match text::likely(label, gestures.iter().map(|name| &**name)) {
                 Some(likely) => format!("did you mean `{likely}`?"),
                 None if gestures.is_empty() => "record it with that name in the `label` column".into(),
                 None => {
-                    format!("record it with that label (the gestures here are {})", wording::list(&gestures))
+                    format!("record it with that label (the gestures here are {})", text::list(&gestures))
                 }
             };
             bail!("nothing in the recording is labelled `{label}`; {advice}");

@@ -14,8 +14,8 @@ use anyhow::Result;
 
 use super::flex::{self, Flex};
 use super::{Context, Gauge, Method, Reading, Recognizer, State};
-use crate::gesture::Name;
-use crate::signal::Signal;
+use crate::model::gesture::Name;
+use crate::model::signal::Signal;
 use forearm::{Forearm, Pose};
 use posture::Posture;
 use published::Published;

@@ -1,20 +1,20 @@
 //! Held poses, from time-domain features and a linear discriminant.
 
+mod adaptive;
+mod analysis;
 mod classes;
 mod features;
-mod follower;
 mod latch;
 mod published;
-mod survey;
 #[cfg(test)]
 mod tests;
 
 use anyhow::Result;
 
 use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use adaptive::Follower;
 use classes::Classes;
 use features::{STRIDE_TICKS, WINDOW_TICKS};
-use follower::Follower;
 use published::Published;
 
 pub struct Poses;

@@ -3,7 +3,7 @@
 mod grip;
 mod level;
 mod range;
-mod recoil;
+mod release;
 mod strum;
 #[cfg(test)]
 mod tests;
@@ -12,13 +12,13 @@ use anyhow::{Result, ensure};
 use grip::{Grip, Move};
 use level::Level;
 use range::Range;
-use recoil::Recoil;
+use release::Recoil;
 use strum::Strum;
 
 use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
-use crate::gesture::{Name, REST};
-use crate::learn::statistics::upper_median;
-use crate::signal::{Signal, ticks};
+use crate::model::gesture::{Name, REST};
+use crate::model::signal::{Signal, ticks};
+use crate::recognize::math::statistics::upper_median;
 
 const SQUEEZE: &str = "squeeze";
 /// Every gesture that it can give.

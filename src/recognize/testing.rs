@@ -1,9 +1,9 @@
 //! What the recognizers' tests share.
 
 use super::{Learner, Lesson, Method, Reading, Recognizer, State, Taught};
-use crate::gesture::Name;
-use crate::signal::{Batch, Imu};
-use crate::source::sim::perform;
+use crate::devices::source::sim::perform;
+use crate::model::gesture::Name;
+use crate::model::signal::{Batch, Imu};
 
 /// What the simulated arm's forearm band records.
 pub fn arm(script: &str, seed: u64) -> Lesson {

@@ -1,7 +1,7 @@
 //! DelPreto and Rus's adaptive threshold: online clustering of one level into rest, movement and gesture.
 
-use crate::learn::mixture::Mixture;
-use crate::signal::ticks;
+use crate::model::signal::ticks;
+use crate::recognize::math::mixture::Mixture;
 
 const CLUSTERS: usize = 3;
 const HIGHEST: usize = CLUSTERS - 1;

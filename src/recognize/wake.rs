@@ -4,21 +4,21 @@
 //! knows anybody's snap, by its likeness to the user's own examples, or by both.
 
 mod detector;
-mod patience;
+mod easing;
 mod peaks;
 mod prefix;
 mod published;
 mod snap;
-mod teaching;
 mod templates;
 #[cfg(test)]
 mod tests;
+mod training;
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Lesson, Method, Recognizer};
-use crate::gesture::{Name, is_gesture};
+use crate::model::gesture::{Name, is_gesture};
 use detector::Detector;
 
 /// The fewest examples that show how much a gesture varies.
@@ -50,7 +50,7 @@ impl Model {
         );
         lesson.require(gesture, LEAST_EXAMPLES)?;
         let learned = match method {
-            Method::Default => Learned::Default(teaching::teach(lesson, gesture)?),
+            Method::Default => Learned::Default(training::teach(lesson, gesture)?),
             Method::Published => Learned::Published(published::teach(lesson, gesture)?),
         };
         Ok(Self { gesture: gesture.into(), learned })

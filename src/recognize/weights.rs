@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::learn::network::Network;
+use crate::recognize::math::network::Network;
 
 /// The network in a file of `weights/`, which must have this many inputs and outputs.
 macro_rules! network {

@@ -18,7 +18,7 @@ BATTERY = bytes([73])
 IMU = "imu"
 # At rest with the thumb up.
 MOTION = struct.pack("<10h", 16384, 0, 0, 0, 0, 0, 2048, 0, 0, 0)
-# Each pod's RMS, as in src/source/sim/poses.rs.
+# Each pod's RMS, as in src/devices/source/sim/poses.rs.
 RELAXED = [1.4, 2.4, 4.0, 2.4, 3.0, 2.1, 1.4, 1.3]
 POSES = {"fist": [50, 47, 26, 28, 16, 13, 22, 35], "right": [12, 33, 64, 53, 25, 13, 10, 9]}
 REST_SAMPLES, RISE_SAMPLES, HOLD_SAMPLES = 200, 30, 150

@@ -1,4 +1,4 @@
-"""Trains networks of dense layers, and writes the weight files that src/learn/network.rs reads."""
+"""Trains networks of dense layers, and writes the weight files that src/recognize/math/network.rs reads."""
 
 import itertools
 import struct

@@ -1,5 +1,5 @@
 use super::rig::{Rig, fly, key, pad, untimed};
-use crate::signal::Imu;
+use crate::model::signal::Imu;
 
 /// A still arm whose hand is raised by this many degrees.
 fn raised(degrees: f32) -> Option<Imu> {

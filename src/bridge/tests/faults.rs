@@ -8,13 +8,13 @@ use proptest::test_runner::RngSeed;
 
 use super::rig::{Rig, fly, key, pad, setup};
 use crate::bridge::{Setup, What};
-use crate::command::{Command, Velocity};
-use crate::drive::Rehearsal;
-use crate::mapping::Mapping;
-use crate::output::{Flight, News, Telemetry};
-use crate::signal::TICK_HZ;
-use crate::source::Report;
-use crate::source::sim::Side;
+use crate::devices::output::{Flight, News, Telemetry};
+use crate::devices::source::Report;
+use crate::devices::source::sim::Side;
+use crate::files::mapping::Mapping;
+use crate::model::command::{Command, Velocity};
+use crate::model::signal::TICK_HZ;
+use crate::runtime::Rehearsal;
 
 const TAP_TICKS: u32 = 4;
 const TIMED_TICKS: u32 = 26;
@@ -258,7 +258,8 @@ fn broken_samples_leave_no_key_down_and_gestures_work_afterwards() {
     let text = r#"(version: 1, outputs: { "keys": Keyboard }, bindings: [
         (on: "fist", to: "keys", action: Hold("F")), (on: "right", to: "keys", action: Hold("R")),
         (on: "left", to: "keys", action: Hold("L")), (on: "stiffen", to: "keys", action: Hold("S"))])"#;
-    let mapping = std::sync::Arc::new(Mapping::parse(crate::document::Document::new("test", text)).unwrap());
+    let mapping =
+        std::sync::Arc::new(Mapping::parse(crate::files::ron_file::Document::new("test", text)).unwrap());
     for (seed, broken) in (0..).zip([f32::NAN, f32::INFINITY, f32::MAX, -1e30, 127.0, 0.0]) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut rehearsal =

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::rig::{key, setup};
 use crate::bridge::Bridge;
-use crate::gesture::DEFAULT_SENSOR;
-use crate::profile::{Course, Profile};
+use crate::devices::source::Report;
+use crate::devices::source::sim::{Arm, perform, slur};
+use crate::files::profile::{Course, Profile};
+use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::signal::Batch;
 use crate::recognize::{Kind, Method};
-use crate::signal::Batch;
-use crate::source::Report;
-use crate::source::sim::{Arm, perform, slur};
 
 #[test]
 fn a_finger_selects_and_each_squeeze_or_strum_of_the_other_hand_activates() {

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use crate::bridge::event::Slept;
 use crate::bridge::health::Health;
 use crate::bridge::{Dropped, Event, What};
-use crate::command::{Axis, Command, Key, Velocity};
-use crate::gesture::{Name, Phase};
-use crate::output::{Flight, Telemetry};
+use crate::devices::output::{Flight, Telemetry};
+use crate::model::command::{Axis, Command, Key, Velocity};
+use crate::model::gesture::{Name, Phase};
 
 #[track_caller]
 fn assert_has(what: What, fields: Value) {

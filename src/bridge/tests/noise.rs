@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::rig::{fly, key, setup};
 use crate::bridge::{Bridge, Fit, What};
-use crate::gesture::DEFAULT_SENSOR;
-use crate::signal::{Batch, SensorInfo, TICK_HZ, ticks};
-use crate::source::{Report, sim};
+use crate::devices::source::{Report, sim};
+use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::signal::{Batch, SensorInfo, TICK_HZ, ticks};
 
 /// A live bridge on 200 Hz samples, in which every hand gesture holds a key and takes off.
 struct Bench {

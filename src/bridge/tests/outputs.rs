@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::rig::{Rig, fly, key, untimed};
 use crate::bridge::{Bridge, Setup};
-use crate::command::Target;
-use crate::document::Document;
-use crate::mapping::Mapping;
-use crate::output::Link;
+use crate::devices::output::Link;
+use crate::files::mapping::Mapping;
+use crate::files::ron_file::Document;
+use crate::model::command::Target;
 
 fn with_outputs(outputs: &str) -> Setup {
     let text = format!("(version: 1, outputs: {{ {outputs} }}, bindings: [])");

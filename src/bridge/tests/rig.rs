@@ -2,17 +2,17 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::bridge::guard::Output;
-use crate::bridge::news::Inbox;
+use crate::bridge::stages::guard::Output;
+use crate::bridge::stages::output_status::Inbox;
 use crate::bridge::{Bridge, Event, Fit, Setup, What};
-use crate::command::{Button, PadState};
-use crate::document::Document;
-use crate::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
-use crate::mapping::Mapping;
-use crate::output::News;
+use crate::devices::output::News;
+use crate::devices::source::Report;
+use crate::files::mapping::Mapping;
+use crate::files::ron_file::Document;
+use crate::model::command::{Button, PadState};
+use crate::model::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
+use crate::model::signal::{Batch, Imu, SensorInfo, Signal, TICK_HZ, ticks};
 use crate::recognize::{Reading, Recognizer, State};
-use crate::signal::{Batch, Imu, SensorInfo, Signal, TICK_HZ, ticks};
-use crate::source::Report;
 
 const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
 const INFO: SensorInfo = SensorInfo::ring(TICK_HZ, 8);

@@ -2,9 +2,9 @@
 
 use super::rig::{fly, key, setup};
 use crate::bridge::{Bridge, Event, What};
-use crate::gesture::{DEFAULT_SENSOR, Phase};
-use crate::signal::{Batch, SensorInfo};
-use crate::source::{Report, sim};
+use crate::devices::source::{Report, sim};
+use crate::model::gesture::{DEFAULT_SENSOR, Phase};
+use crate::model::signal::{Batch, SensorInfo};
 
 fn bridge_on(info: SensorInfo) -> Bridge {
     let bindings =

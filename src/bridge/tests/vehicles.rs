@@ -1,8 +1,8 @@
 use super::rig::{Rig, fly, untimed};
-use crate::bridge::guard::Output;
-use crate::command::Target;
-use crate::mapping::Safety;
-use crate::output::{Flight, News, Telemetry};
+use crate::bridge::stages::guard::Output;
+use crate::devices::output::{Flight, News, Telemetry};
+use crate::files::mapping::Safety;
+use crate::model::command::Target;
 
 fn drone(settings: &str) -> Rig {
     let bindings = [
@@ -149,7 +149,7 @@ fn exit_stops_and_then_lands() {
 
 #[test]
 fn the_shipped_drone_takes_off_only_on_purpose_and_stops_from_the_forearm() {
-    let mapping = crate::mapping::Mapping::load("tello".as_ref()).unwrap().into();
+    let mapping = crate::files::mapping::Mapping::load("tello".as_ref()).unwrap().into();
     let mut rig = drone("");
     rig.reload(crate::bridge::Setup { mapping, profile: Default::default() }).unwrap();
     let brief = untimed(rig.play("1 snap 1 fist left right up down rotate_cw rotate_ccw stiffen 3"));

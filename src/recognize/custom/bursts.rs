@@ -3,7 +3,7 @@
 //! Every threshold is relative to the trough before the burst, so it needs no rest level and no unit.
 
 use super::frames::{DEPTH, Layout, frames};
-use crate::signal::History;
+use crate::model::signal::History;
 
 /// How far back the trough is looked for.
 const TROUGH: usize = frames(1.0);

@@ -3,11 +3,11 @@
 use super::bursts::{Burst, Segmenter};
 use super::examples::Examples;
 use super::frames::{Layout, frames, highest};
-use super::library::{Library, Match};
-use crate::gesture::Name;
-use crate::learn::statistics::upper_median;
+use super::template_set::{Library, Match};
+use crate::model::gesture::Name;
+use crate::model::signal::Signal;
+use crate::recognize::math::statistics::upper_median;
 use crate::recognize::{Reading, Recognizer, State};
-use crate::signal::Signal;
 
 /// How long a gesture is reported.
 const PULSE: usize = frames(0.2);

@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 
 use super::Matcher;
 use super::frames::{Layout, highest, resample};
-use crate::learn::pca;
+use crate::recognize::math::pca;
 
 const POINTS: usize = 64;
 const COMPONENTS: usize = 50;

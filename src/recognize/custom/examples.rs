@@ -6,10 +6,10 @@ use anyhow::{Result, ensure};
 
 use super::bursts::{Burst, Cutting, Segmenter};
 use super::frames::{Layout, frames, highest};
-use crate::gesture::{Name, is_gesture};
-use crate::learn::statistics::upper_median;
+use crate::model::gesture::{Name, is_gesture};
+use crate::model::signal::SensorInfo;
+use crate::recognize::math::statistics::upper_median;
 use crate::recognize::{Specimen, Taught};
-use crate::signal::SensorInfo;
 
 /// How a firm, one-part gesture is cut. Weak, long and two-part gestures change it.
 const USUAL: Cutting = Cutting { rise: 0.55, pause: frames(0.16), longest: frames(4.0) };

@@ -3,9 +3,9 @@
 //! A frame is each channel's log RMS and then, with an IMU, acceleration in g and rotation in
 //! degrees a second.
 
-use crate::learn::statistics::mean;
+use crate::model::signal::{History, Signal, TICK_HZ, ticks};
+use crate::recognize::math::statistics::mean;
 use crate::recognize::{Lesson, Specimen};
-use crate::signal::{History, Signal, TICK_HZ, ticks};
 
 const FRAME_TICKS: u64 = 2;
 const WINDOW_TICKS: usize = ticks(0.1);

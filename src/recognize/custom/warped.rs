@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::Matcher;
 use super::examples::Examples;
 use super::frames::{DEPTH, Layout, MOTION, frames, highest, resample};
-use crate::learn::warping::Warping;
+use crate::recognize::math::warping::Warping;
 
 const BAND: usize = frames(0.16);
 const WARP_PENALTY: f32 = 0.035;

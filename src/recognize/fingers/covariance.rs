@@ -10,7 +10,7 @@ use nalgebra::SMatrix;
 
 use super::window::{MOST_CHANNELS, Window};
 use super::{Features, WINDOW_TICKS};
-use crate::signal::{SensorInfo, Signal, TICK_HZ};
+use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
 
 /// Added to each variance as a share of their mean, so that a dead channel has a logarithm.
 const RIDGE: f32 = 1e-3;

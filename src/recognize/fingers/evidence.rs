@@ -8,11 +8,11 @@ use anyhow::{Context, Result};
 use super::covariance::LogCovariance;
 use super::window::Window;
 use super::{Features, Levels, classes};
-use crate::gesture::Name;
-use crate::learn::discriminant::Discriminant;
-use crate::learn::statistics::best;
+use crate::model::gesture::Name;
+use crate::model::signal::{SensorInfo, Signal, ticks};
+use crate::recognize::math::discriminant::Discriminant;
+use crate::recognize::math::statistics::best;
 use crate::recognize::{Reading, Recognizer, State, Taught};
-use crate::signal::{SensorInfo, Signal, ticks};
 
 const SHRINKAGE: f64 = 0.2;
 const MOST_ROWS: usize = 400;

@@ -4,10 +4,10 @@ use super::smoothing::{Rule, Smoother};
 use super::spectral::Spectral;
 use super::window::Window;
 use super::{Features, Levels, classes};
-use crate::gesture::Name;
-use crate::learn::svm::Svm;
+use crate::model::gesture::Name;
+use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
+use crate::recognize::math::svm::Svm;
 use crate::recognize::{Reading, Recognizer, State, Taught};
-use crate::signal::{SensorInfo, Signal, TICK_HZ};
 
 const MOST_ROWS: usize = 100;
 /// The thesis waits for three in a row at 32 segments a second, and votes at 12. From this many

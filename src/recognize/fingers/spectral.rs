@@ -8,7 +8,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::Features;
 use super::window::{MOST_CHANNELS, Window};
-use crate::signal::{SensorInfo, Signal};
+use crate::model::signal::{SensorInfo, Signal};
 
 const SEGMENT_S: f64 = 1.0 / 32.0;
 /// A slow sensor's segment is stretched to this many samples, since six have no spectrum to speak of.

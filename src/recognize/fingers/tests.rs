@@ -1,9 +1,9 @@
 //! `fingers` on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
+use crate::devices::source::sim::{Arm, Script, perform, slur};
+use crate::model::signal::Alignment;
 use crate::recognize::testing::{Span, rewired, teach, watch};
-use crate::signal::Alignment;
-use crate::source::sim::{Arm, Script, perform, slur};
 
 const METHODS: [Method; 2] = [Method::Default, Method::Published];
 const TOUR: &str = "ring:2,index,middle:3";

@@ -1,7 +1,7 @@
 //! The newest samples of the electrodes that `fingers` reads.
 
 use super::WINDOW_TICKS;
-use crate::signal::{Alignment, SensorInfo, Signal};
+use crate::model::signal::{Alignment, SensorInfo, Signal};
 
 /// Both methods have features for every pair of channels, so a larger sensor is thinned to this many.
 pub const MOST_CHANNELS: usize = 8;

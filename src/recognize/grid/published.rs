@@ -3,10 +3,10 @@
 use anyhow::{Result, ensure};
 
 use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
-use crate::gesture::{Name, OTHER, REST};
-use crate::learn::bayes::NaiveBayes;
+use crate::model::gesture::{Name, OTHER, REST};
+use crate::model::signal::{Biquad, History, SensorInfo, Signal, median, ticks};
+use crate::recognize::math::bayes::NaiveBayes;
 use crate::recognize::{Context, Lesson, Specimen, Taught};
-use crate::signal::{Biquad, History, SensorInfo, Signal, median, ticks};
 
 /// With the shared high-pass, this makes the paper's fourth-order band-pass.
 const LOW_PASS_HZ: f64 = 400.0;

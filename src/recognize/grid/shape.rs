@@ -3,11 +3,11 @@
 use anyhow::Result;
 
 use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
-use crate::gesture::{Name, OTHER, REST};
-use crate::learn::bayes::NaiveBayes;
-use crate::learn::statistics::mean;
+use crate::model::gesture::{Name, OTHER, REST};
+use crate::model::signal::{Mender, Signal, median, ticks};
+use crate::recognize::math::bayes::NaiveBayes;
+use crate::recognize::math::statistics::mean;
 use crate::recognize::{Context, Lesson, Specimen, Taught};
-use crate::signal::{Mender, Signal, median, ticks};
 
 const WINDOW_TICKS: usize = 3 * STEP_TICKS;
 /// Amplifiers often start with a jolt, so the first maps are not used.

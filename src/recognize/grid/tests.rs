@@ -1,7 +1,7 @@
 use super::*;
+use crate::devices::source::sim::perform;
+use crate::model::signal::{self, SensorInfo};
 use crate::recognize::testing::{relabel, started, teach, watch};
-use crate::signal::{self, SensorInfo};
-use crate::source::sim::perform;
 
 const POSES: &str = "rest:2,fist:2,right:2,left:2";
 

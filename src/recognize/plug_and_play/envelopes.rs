@@ -1,6 +1,6 @@
 //! The paper's muscle envelopes: each channel rectified, then low-passed at 5 Hz.
 
-use crate::signal::{Biquad, SensorInfo, Signal};
+use crate::model::signal::{Biquad, SensorInfo, Signal};
 
 const CUTOFF_HZ: f64 = 5.0;
 

@@ -1,22 +1,22 @@
 //! Tells fist, flexion and extension apart on anybody's forearm.
 
-mod compass;
 mod features;
 mod gain;
-mod habits;
 mod latch;
+mod orientation;
 #[cfg(test)]
 mod tests;
+mod user_templates;
 
 use anyhow::Result;
 
-use crate::learn::network::{Network, softmax};
+use crate::model::signal::Signal;
+use crate::recognize::math::network::{Network, softmax};
 use crate::recognize::{Context, Gauge, weights};
-use crate::signal::Signal;
-use compass::Compass;
 use features::{Features, INPUTS};
-use habits::{Habits, LIKENESS};
 use latch::{CLASSES, Latch};
+use orientation::Compass;
+use user_templates::{Habits, LIKENESS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pose {

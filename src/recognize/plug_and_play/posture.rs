@@ -3,8 +3,8 @@
 use nalgebra::{Vector2, Vector3};
 
 use super::forearm::Pose;
+use crate::model::signal::{Attitude, Imu, TICK_S, roll_of as roll, ticks, wrapped};
 use crate::recognize::Method;
-use crate::signal::{Attitude, Imu, TICK_S, roll_of as roll, ticks, wrapped};
 
 /// Degrees from neutral at which left and right become up and down, and at which they come back.
 const ROLLED: f32 = 25.0;

@@ -6,9 +6,9 @@ use super::Held;
 use super::envelopes::Envelopes;
 use super::forearm::Pose;
 use super::wrist::Wrist;
+use crate::model::signal::{Grid, Signal};
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
 use crate::recognize::{Context, Gauge};
-use crate::signal::{Grid, Signal};
 
 /// An adaptive threshold, smoothed by a vote.
 pub struct Detector {

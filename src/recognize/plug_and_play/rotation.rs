@@ -1,9 +1,9 @@
 //! A quick turn of the forearm and back, found by the folded product of its roll rate.
 
 use super::published::Detector;
+use crate::model::signal::{History, TICK_HZ, ticks};
 use crate::recognize::threshold::{Settings, Vote};
 use crate::recognize::{Gauge, Method};
-use crate::signal::{History, TICK_HZ, ticks};
 
 const WINDOW_TICKS: usize = ticks(0.8);
 /// In degrees a second: the least peak roll rate, and the most about either other axis.

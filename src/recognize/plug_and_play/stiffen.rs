@@ -3,11 +3,11 @@
 use super::active;
 use super::envelopes::Envelopes;
 use super::published::Detector;
-use crate::gesture::Name;
+use crate::model::gesture::Name;
+use crate::model::signal::{SensorInfo, Signal};
 use crate::recognize::flex::{self, Flex};
 use crate::recognize::threshold::{Settings, Vote};
 use crate::recognize::{Gauge, Method, Reading, Recognizer};
-use crate::signal::{SensorInfo, Signal};
 
 /// The weaker muscle must rise by this share of the stronger. Less is what lifting or pushing leaks across.
 const BALANCE: f32 = 0.25;

@@ -1,11 +1,11 @@
 //! The recognizers on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
-use crate::gesture::Placement;
+use crate::devices::source::sim::{Arm, Script, perform};
+use crate::model::gesture::Placement;
+use crate::model::signal::{Imu, SensorInfo};
 use crate::recognize::testing::{Span, remade, watch};
 use crate::recognize::{Lesson, wake};
-use crate::signal::{Imu, SensorInfo};
-use crate::source::sim::{Arm, Script, perform};
 
 const FOREARM_TOUR: &str = "fist,left,right,up,down,rotate_cw,rotate_ccw";
 
@@ -174,7 +174,7 @@ fn the_published_pipeline_finds_each_gesture_most_times_after_a_warm_up() {
             );
         }
     }
-    for gesture in crate::gesture::BUILT_IN {
+    for gesture in crate::model::gesture::BUILT_IN {
         let count = hits.iter().filter(|hit| &***hit == gesture).count();
         assert!(count > 5, "{gesture} was found {count} times in 10");
     }

@@ -3,11 +3,11 @@
 use anyhow::Result;
 
 use super::forearm::Pose;
-use crate::learn::network::Network;
-use crate::learn::statistics::best;
+use crate::model::signal::{History, TICK_HZ, ticks};
+use crate::recognize::math::network::Network;
+use crate::recognize::math::statistics::best;
 use crate::recognize::threshold::Vote;
 use crate::recognize::weights;
-use crate::signal::{History, TICK_HZ, ticks};
 
 /// Each envelope is 1.2 s at 80 Hz.
 const POINTS: usize = 96;

@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, ensure};
 
 use super::features;
-use crate::gesture::{Name, OTHER, REST};
-use crate::learn::discriminant::Discriminant;
+use crate::model::gesture::{Name, OTHER, REST};
+use crate::model::signal::SensorInfo;
 use crate::recognize::Taught;
-use crate::signal::SensorInfo;
+use crate::recognize::math::discriminant::Discriminant;
 
 /// About half a second.
 const LEAST_FRAMES: usize = 3;

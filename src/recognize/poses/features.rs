@@ -1,7 +1,7 @@
 //! What is measured of each 200 ms window. A frame holds one feature of every channel, then the next.
 
+use crate::model::signal::{SensorInfo, Signal, TICK_HZ, ticks};
 use crate::recognize::Method;
-use crate::signal::{SensorInfo, Signal, TICK_HZ, ticks};
 
 pub const WINDOW_TICKS: usize = ticks(0.2);
 pub const STRIDE_TICKS: usize = ticks(0.1);
@@ -72,7 +72,7 @@ fn waveform_length(window: &[f32], lengths: &mut [f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::Alignment;
+    use crate::model::signal::Alignment;
 
     /// From numpy, with `d = diff(x, axis=0)`: `abs(x).mean(0)`, `(x[1:] * x[:-1] < 0).sum(0)`,
     /// `(d[1:] * d[:-1] < 0).sum(0)` and `abs(d).sum(0)`.

@@ -1,6 +1,6 @@
 //! Turns a guess at every tick into one start and one end a hold.
 
-use crate::signal::ticks;
+use crate::model::signal::ticks;
 
 const START_TICKS: usize = ticks(0.24);
 /// From one pose straight to another, for which the window has already had to empty.

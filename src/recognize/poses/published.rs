@@ -4,11 +4,11 @@ use anyhow::Result;
 
 use super::classes::{Classes, effort, ranked};
 use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
-use crate::gesture::Name;
-use crate::learn::discriminant::Discriminant;
-use crate::learn::statistics::best;
+use crate::model::gesture::Name;
+use crate::model::signal::Signal;
+use crate::recognize::math::discriminant::Discriminant;
+use crate::recognize::math::statistics::best;
 use crate::recognize::{Reading, Recognizer, State};
-use crate::signal::Signal;
 
 /// The shares of a pose's trained range of amplitude that give efforts 0 and 1, as in LibEMG.
 const EFFORT_RANGE: [f32; 2] = [0.1, 0.7];

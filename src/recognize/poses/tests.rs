@@ -1,7 +1,7 @@
 use super::*;
-use crate::gesture::REST;
+use crate::model::gesture::REST;
+use crate::model::signal::SensorInfo;
 use crate::recognize::testing::{Span, arm, relabel, rewired, started, teach, watch};
-use crate::signal::SensorInfo;
 
 const LESSON: &str = "fist:1,flexion:1,extension:1";
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::level::Level;
 use super::range::Scale;
+use crate::model::signal::ticks;
 use crate::recognize::Method;
-use crate::signal::ticks;
 
 /// The hand begins and stops working at these shares of the maximum.
 const WORKS: f32 = 0.12;

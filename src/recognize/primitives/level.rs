@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::signal::{History, SensorInfo, Signal, TICK_HZ, ticks};
+use crate::model::signal::{History, SensorInfo, Signal, TICK_HZ, ticks};
 
 const KEPT_TICKS: usize = ticks(0.4);
 

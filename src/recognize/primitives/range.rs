@@ -4,11 +4,11 @@ use anyhow::{Result, ensure};
 
 use super::SQUEEZE;
 use super::level::Level;
-use crate::gesture::REST;
-use crate::learn::statistics::{quantile_in, upper_median};
+use crate::model::gesture::REST;
+use crate::model::signal::{SensorInfo, TICK_HZ, ticks};
 use crate::recognize::Taught;
 use crate::recognize::flex::Flex;
-use crate::signal::{SensorInfo, TICK_HZ, ticks};
+use crate::recognize::math::statistics::{quantile_in, upper_median};
 
 pub const WHAT_TO_RECORD: &str = "primitives is calibrated from a few seconds of a relaxed arm, labelled `rest`, and a hard squeeze, labelled `squeeze`; record both";
 /// A calibrating squeeze must be this many times rest: for a raw signal, and for an envelope, whose zero is unknown.

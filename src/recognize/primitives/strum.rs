@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use super::level::{self, Level};
 use super::range::Scale;
-use super::recoil::Recoil;
+use super::release::Recoil;
+use crate::model::signal::{SensorInfo, Signal, TICK_HZ, ticks};
 use crate::recognize::Method;
-use crate::signal::{SensorInfo, Signal, TICK_HZ, ticks};
 
 /// The wired guitar's threshold, as a share of the maximum (section 6.1.1).
 const LEVEL_ALONE: f32 = 0.5;

@@ -1,9 +1,9 @@
 //! The primitives on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
+use crate::devices::source::sim::{Arm, Script, perform, slur};
+use crate::model::signal::{Batch, SensorInfo};
 use crate::recognize::testing::{teach, watch};
-use crate::signal::{Batch, SensorInfo};
-use crate::source::sim::{Arm, Script, perform, slur};
 
 fn calibrated(rate_hz: f64, seed: u64, method: Method) -> Taught {
     let lesson = "squeeze:2".parse::<Script>().unwrap().record(Arm::new(rate_hz, seed)).forearm;

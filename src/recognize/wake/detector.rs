@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 
-use super::patience::{NEAR, Patience};
+use super::easing::{NEAR, Patience};
 use super::peaks::{Pace, Peaks};
 use super::prefix::Prefixes;
 use super::snap::SnapNetwork;
 use super::templates::{self, FRAMES, Taught, Templates};
-use crate::gesture::{Name, SNAP};
+use crate::model::gesture::{Name, SNAP};
+use crate::model::signal::{Signal, ticks};
 use crate::recognize::{Reading, Recognizer, State};
-use crate::signal::{Signal, ticks};
 
 /// With no profile, a score is this many times the network's log odds, which spread less widely.
 const BUILT_IN_SCALE: f32 = 2.0;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::signal::{HISTORY_TICKS, History, Signal};
+use crate::model::signal::{HISTORY_TICKS, History, Signal};
 
 /// A peak is the highest level from this many ticks before it...
 const CLEAR_BEFORE: usize = 10;

@@ -2,9 +2,9 @@
 
 use super::peaks::Pace;
 use super::templates::{self, FRAMES};
-use crate::learn::statistics::{self, mean_row, quantile};
-use crate::learn::warping::rms_difference;
-use crate::signal::Signal;
+use crate::model::signal::Signal;
+use crate::recognize::math::statistics::{self, mean_row, quantile};
+use crate::recognize::math::warping::rms_difference;
 
 /// How many times further from the mean example than examples typically are a beginning may be.
 const TOLERANCE: f32 = 1.4;

@@ -5,11 +5,11 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::peaks::Pace;
-use super::{MOST_EXAMPLES, check_templates, teaching};
-use crate::gesture::Name;
-use crate::learn::warping::Warping;
+use super::{MOST_EXAMPLES, check_templates, training};
+use crate::model::gesture::Name;
+use crate::model::signal::{Signal, ticks};
+use crate::recognize::math::warping::Warping;
 use crate::recognize::{Lesson, Reading, Recognizer, State};
-use crate::signal::{Signal, ticks};
 
 /// Windows of 150 ms, 50 ms apart, in one second.
 const FRAMES: usize = 18;
@@ -51,7 +51,7 @@ fn mean_distance(warping: &mut Warping, second: &[f32], templates: &[Vec<f32>]) 
 /// The threshold is the loosest that no second of another label passes.
 pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
     let mut second = vec![0.0; FRAMES * lesson.info.channels];
-    let centred = teaching::movements(lesson, gesture, (Pace::SNAP, ticks(0.5)), |signal| {
+    let centred = training::movements(lesson, gesture, (Pace::SNAP, ticks(0.5)), |signal| {
         last_second(signal, &mut second);
         second.clone()
     });

@@ -6,9 +6,9 @@
 use anyhow::Result;
 
 use super::peaks::{self, Pace};
-use crate::learn::network::Network;
+use crate::model::signal::{Grid, Signal};
+use crate::recognize::math::network::Network;
 use crate::recognize::weights;
-use crate::signal::{Grid, Signal};
 
 const RING: usize = 8;
 /// Frames of two ticks.

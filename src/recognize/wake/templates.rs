@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::peaks::{self, Pace};
 use super::{MOST_COUNTER_EXAMPLES, MOST_EXAMPLES, check_templates};
-use crate::learn::statistics::{mean, quantile};
-use crate::learn::warping::Warping;
-use crate::signal::Signal;
+use crate::model::signal::Signal;
+use crate::recognize::math::statistics::{mean, quantile};
+use crate::recognize::math::warping::Warping;
 
 /// Frames in a template. Each covers two strides.
 pub const FRAMES: usize = 21;

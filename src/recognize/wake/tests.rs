@@ -1,10 +1,10 @@
 //! Behaviour on the simulated arm. Accuracy is measured on real recordings.
 
 use super::*;
-use crate::gesture::{OTHER, REST, SNAP};
+use crate::devices::source::sim::{Arm, Script, perform};
+use crate::model::gesture::{OTHER, REST, SNAP};
 use crate::recognize::testing::rewired;
 use crate::recognize::{Reading, State};
-use crate::source::sim::{Arm, Script, perform};
 
 const MIXED: &str = "snap,fist,left,snap,right,fist:2,snap";
 
@@ -112,7 +112,7 @@ fn sensitivity_moves_the_threshold() {
 
 #[test]
 fn everyday_movement_like_the_gesture_raises_the_threshold() {
-    let threshold = |lesson: &Lesson| teaching::teach(lesson, SNAP).unwrap().threshold;
+    let threshold = |lesson: &Lesson| training::teach(lesson, SNAP).unwrap().threshold;
     let mut confusing = lesson(SNAP);
     confusing.takes[0].runs[1].0 = OTHER.into();
     assert!(threshold(&confusing) > threshold(&lesson(SNAP)));

@@ -5,9 +5,9 @@
 use std::array::from_fn;
 
 use super::gain::Gain;
-use crate::learn::statistics::mean;
+use crate::model::signal::{Grid, History, Signal};
+use crate::recognize::math::statistics::mean;
 use crate::recognize::{Context, Gauge};
-use crate::signal::{Grid, History, Signal};
 
 pub const RING: usize = 8;
 pub const INPUTS: usize = WINDOWS.len() * (RING + 1);

@@ -5,8 +5,8 @@
 use std::ops::Range;
 
 use super::features::Ring;
-use crate::learn::statistics::mean;
-use crate::signal::SensorInfo;
+use crate::model::signal::SensorInfo;
+use crate::recognize::math::statistics::mean;
 
 /// The noise floors of Myo recordings.
 const MYO_FLOORS: Range<f32> = -0.9..1.7;

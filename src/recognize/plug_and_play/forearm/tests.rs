@@ -3,8 +3,8 @@
 use super::features::Orientation;
 use super::latch::{EVERYDAY, HELD, STARTING};
 use super::*;
-use crate::signal::{Alignment, SensorInfo};
-use crate::source::sim::perform;
+use crate::devices::source::sim::perform;
+use crate::model::signal::{Alignment, SensorInfo};
 
 const TOUR: [Pose; 3] = [Pose::Extension, Pose::Flexion, Pose::Fist];
 

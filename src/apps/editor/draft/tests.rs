@@ -1,0 +1,90 @@
+use std::fs;
+
+use super::*;
+
+const FILE: &str = "// caf#\r\n(version: 1, outputs: {\"k\": Keyboard},\n bindings: [\r\n  (on: \"fist\", to: \"k\", action: Tap(\"A\")),\r\n])";
+
+fn edited(folder: &Path, bytes: &[u8]) -> Draft {
+    fs::write(folder.join("m.ron"), bytes).unwrap();
+    let mut draft = Draft::open(&folder.join("m.ron")).unwrap();
+    draft.change(0, &vec![("action.0", Some("\"B\"".into()))]).unwrap();
+    draft
+}
+
+#[test]
+fn encodings_and_line_endings_survive_the_form_and_the_editor() {
+    let encodings: [fn(&str) -> Vec<u8>; 5] = [
+        |text| text.replace('#', "é").into(),
+        |text| format!("\u{feff}{text}").into(),
+        |text| text.bytes().map(|byte| if byte == b'#' { 0xe9 } else { byte }).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    ];
+    for encode in encodings {
+        let folder = tempfile::tempdir().unwrap();
+        let mut draft = edited(folder.path(), &encode(FILE));
+        draft.retype(&draft.plain_text().replace(")),\n", ")), // one\n  // two\n"));
+        assert_eq!(draft.save(folder.path()).unwrap(), Saved::Done);
+        let expected = FILE.replace("\"A\")),", "\"B\")), // one\r\n  // two");
+        assert_eq!(fs::read(draft.path()).unwrap(), encode(&expected));
+    }
+}
+
+#[test]
+fn a_file_that_changed_meanwhile_is_replaced_only_when_asked() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut draft = edited(folder.path(), FILE.as_bytes());
+    fs::write(draft.path(), "theirs").unwrap();
+    assert_eq!(draft.save(folder.path()).unwrap(), Saved::Conflict);
+    draft.revert().unwrap();
+    assert_eq!(draft.plain_text(), "theirs");
+    draft.undo();
+    draft.overwrite().unwrap();
+    assert_eq!(fs::read_to_string(draft.path()).unwrap(), FILE.replace("\"A\"", "\"B\""));
+}
+
+#[test]
+fn a_broken_mapping_is_not_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut draft = edited(folder.path(), FILE.as_bytes());
+    draft.retype(&draft.plain_text().replace("Tap", "Tip"));
+    assert!(draft.save(folder.path()).unwrap_err().to_string().starts_with("m.ron:4:"));
+    assert_eq!(fs::read_to_string(draft.path()).unwrap(), FILE);
+}
+
+#[test]
+fn a_shipped_mapping_is_saved_as_a_copy_under_a_free_name() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("my-arrows.ron"), "mine").unwrap();
+    let mut draft = Draft::open(Path::new("arrows")).unwrap();
+    draft.remove(0).unwrap();
+    draft.save(folder.path()).unwrap();
+    assert_eq!(Mapping::load(&folder.path().join("my-arrows-2.ron")).unwrap().bindings.len(), 5);
+    assert_eq!(fs::read_to_string(folder.path().join("my-arrows.ron")).unwrap(), "mine");
+    assert!(!draft.is_edited() && !draft.is_shipped());
+}
+
+#[test]
+fn unsaved_edits_are_kept_until_they_are_saved_and_still_notice_another_programs_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let (kept, first) = (folder.path().join("kept.ron"), edited(folder.path(), FILE.as_bytes()));
+    fs::write(&kept, include_str!("../../../../tests/fixtures/unsaved-edits-v1.ron")).unwrap();
+    let resumed = |path: &Path| {
+        let mut draft = Draft::open(path).unwrap();
+        draft.resume(&kept).unwrap();
+        draft
+    };
+    first.keep(&kept).unwrap();
+    let mut second = resumed(first.path());
+    assert!(second.text == first.text && second.is_edited() && !second.is_stale());
+    fs::write(first.path(), "theirs").unwrap();
+    assert_eq!(resumed(first.path()).save(folder.path()).unwrap(), Saved::Conflict);
+    second.save_copy(folder.path()).unwrap();
+    second.keep(&kept).unwrap();
+    assert!(!resumed(first.path()).is_edited() && !resumed(second.path()).is_edited());
+    assert_eq!(resumed(Path::new("arrows")).plain_text(), "// half done\n(version: 1, outputs: {");
+
+    fs::write(&kept, "(damaged").unwrap();
+    assert!(first.keep(&kept).is_err());
+    assert_eq!(fs::read_to_string(&kept).unwrap(), "(damaged");
+}

@@ -1,0 +1,68 @@
+//! Edits that were never saved, kept from one start to the next.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::Draft;
+use crate::files::ron_file::{self, Document};
+
+const VERSION: u32 = 1;
+const LIMIT_MB: u64 = 64;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Unsaved {
+    version: u32,
+    /// By a file's whole path, or a shipped mapping's name.
+    mappings: BTreeMap<String, Edit>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Edit {
+    /// What the file held, which shows whether another program has changed it since.
+    before: String,
+    after: String,
+}
+
+fn load(file: &Path) -> Result<Unsaved> {
+    if !file.exists() {
+        return Ok(Unsaved { version: VERSION, mappings: BTreeMap::new() });
+    }
+    Document::read(file, LIMIT_MB)?.parse(VERSION)
+}
+
+impl Draft {
+    fn key(&self) -> Result<String> {
+        let path = if self.is_shipped { self.path.clone() } else { std::path::absolute(&self.path)? };
+        Ok(path.display().to_string())
+    }
+
+    /// Takes up the edits that `file` keeps for this mapping, if there are any.
+    pub fn resume(&mut self, file: &Path) -> Result<()> {
+        let key = self.key()?;
+        if let Some(Edit { before, after }) = load(file)?.mappings.remove(&key) {
+            self.replace(after);
+            (self.saved, self.resumed) = (before, Some(key));
+        }
+        Ok(())
+    }
+
+    /// Puts its edits in `file`, in place of those that it took up. A damaged file is left alone.
+    pub fn keep(&self, file: &Path) -> Result<()> {
+        if self.resumed.is_none() && !self.is_edited() {
+            return Ok(());
+        }
+        let mut unsaved = load(file)?;
+        unsaved.mappings.retain(|key, _| Some(key) != self.resumed.as_ref());
+        if self.is_edited() {
+            unsaved
+                .mappings
+                .insert(self.key()?, Edit { before: self.saved.clone(), after: self.text.clone() });
+        }
+        ron_file::save(file, &(ron::ser::to_string_pretty(&unsaved, Default::default())? + "\n"))
+    }
+}

@@ -1,0 +1,122 @@
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::files::mapping::{Action, Mapping, SHIPPED};
+use crate::files::ron_file::Document;
+
+const NEW: &str = r#"(on: "up", to: "k", action: Type("new"))"#;
+
+/// Each binding's hold time and text, as the real parser reads them.
+fn read(text: &str) -> Vec<(Option<f64>, String)> {
+    let mapping = Mapping::parse(Document::decode("", text.as_bytes()).unwrap());
+    let typed = |action| if let Action::Type(text) = action { text.to_string() } else { String::new() };
+    let bindings = mapping.unwrap_or_else(|error| panic!("{error}\n{text}")).bindings;
+    bindings.into_iter().map(|binding| (binding.trigger.held_s, typed(binding.action))).collect()
+}
+
+#[test]
+fn on_every_shipped_mapping_a_change_touches_one_line_and_can_be_taken_back() {
+    for ((name, text), end) in SHIPPED.iter().flat_map(|shipped| [(shipped, "\n"), (shipped, "\r\n")]) {
+        let text = text.replace('\n', end);
+        let before = read(&text);
+        assert_eq!(remove(&add(&text, NEW).unwrap(), before.len()).unwrap(), text, "{name}");
+        for (at, (held_s, _)) in before.iter().enumerate() {
+            let held = set(&text, at, "held_s", Some("9.0")).unwrap();
+            assert_eq!(read(&held)[at].0, Some(9.0));
+            assert_eq!(held.lines().zip(text.lines()).filter(|(a, b)| a != b).count(), 1);
+            let old = held_s.map(|seconds| format!("{seconds:?}"));
+            assert_eq!(set(&held, at, "held_s", old.as_deref()).unwrap(), text, "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_comment_stays_on_its_line_and_outlives_its_binding() {
+    let text = "(bindings: [\n  (on: 'a' /* in */) // beside\n])";
+    assert_eq!(add(text, "(b)").unwrap(), "(bindings: [\n  (on: 'a' /* in */), // beside\n  (b),\n])");
+    assert_eq!(remove(text, 0).unwrap(), "(bindings: [\n  /* in */ // beside\n])");
+    assert_eq!(remove(text, 1), None);
+    assert_eq!(
+        add(r#"(a: ')', b: '\'', c: '"', bindings: [x])"#, "y").unwrap(),
+        r#"(a: ')', b: '\'', c: '"', bindings: [x, y])"#
+    );
+}
+
+const FILLERS: [&str; 9] = [
+    "",
+    " ",
+    "\t",
+    "\n    ",
+    "\r\n  ",
+    "// § it's \"(on: ],\n",
+    " // § /*\r\n",
+    "/* § /* ), */ \" */",
+    "/* §\n// */",
+];
+const STRINGS: [&str; 6] =
+    [r#""a""#, r#""\"), // é""#, r#""\\""#, r##"r#"" ] /*"#"##, r#"r"\""#, r#""bindings: [(,""#];
+
+/// A mapping with something odd between every two tokens, and the text of each of its bindings.
+fn hand_written() -> impl Strategy<Value = (String, Vec<String>)> {
+    let spread = |tokens: String| {
+        prop::collection::vec(select(&FILLERS[..]), 24).prop_map(move |fillers| {
+            let tokens: Vec<_> = tokens.split('|').collect();
+            let spread = tokens[1..].iter().zip(fillers).map(|(token, filler)| format!("{filler}{token}"));
+            tokens[0].to_owned() + &spread.collect::<String>()
+        })
+    };
+    let binding = (select(&STRINGS[..]), select(&["", "|,", "|,|held_s|:|2.0"][..])).prop_flat_map(
+        move |(string, end)| {
+            spread(format!(r#"(|on|:|"fist"|,|to|:|"k"|,|action|:|Type|(|{string}|){end}|)"#))
+        },
+    );
+    let head = spread(
+        r#"#![enable(implicit_some)]|(|version|:|1|,|outputs|:|{"k": Keyboard}|,|bindings|:|[|"#.into(),
+    );
+    (head, prop::collection::vec((binding, spread("|,|".into())), 1..4), any::<bool>()).prop_map(
+        |(head, mut bindings, ends_with_comma)| {
+            if !ends_with_comma {
+                bindings.last_mut().unwrap().1 = "\n".into();
+            }
+            let list: String = bindings.iter().map(|(binding, comma)| format!("{binding}{comma}")).collect();
+            (format!("{head}{list}])"), bindings.into_iter().map(|(binding, _)| binding).collect())
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn an_edit_does_what_it_says_and_nothing_else((text, bindings) in hand_written(), at: Index) {
+        let at = at.index(bindings.len());
+        for edit in 0..6 {
+            let mut expected = read(&text);
+            let edited = match edit {
+                0 => { expected.push((None, "new".into())); add(&text, NEW) }
+                1 => { expected.remove(at); remove(&text, at) }
+                2 => { expected[at].0 = Some(3.0); set(&text, at, "held_s", Some("3.0")) }
+                3 => { expected[at].0 = None; set(&text, at, "held_s", None) }
+                4 => { expected[at].1 = "b".into(); set(&text, at, "action.0", Some("\"b\"")) }
+                _ => { expected[at].1 = "c".into(); set(&text, at, "action", Some("Type(\"c\")")) }
+            };
+            let edited = edited.unwrap();
+            prop_assert_eq!(read(&edited), expected);
+            for comment in FILLERS.iter().filter(|filler| filler.contains('§')).map(|filler| filler.trim()) {
+                prop_assert_eq!(edited.matches(comment).count(), text.matches(comment).count());
+            }
+            for (_, untouched) in bindings.iter().enumerate().filter(|(n, _)| *n != at) {
+                prop_assert!(edited.contains(untouched));
+            }
+            prop_assert!(edited.starts_with(text[..text.find(&bindings[0]).unwrap()].trim_end()));
+        }
+    }
+
+    #[test]
+    fn no_text_makes_an_edit_panic(list in r##"([\[\](){},:"'\\/*#ré \r\n]|on|\(on:){0,30}"##) {
+        let text = format!("(bindings: [{list}])");
+        drop((add(&text, NEW), remove(&text, 0), set(&text, 0, "on", None), set(&text, 0, "to", Some("1"))));
+    }
+}

@@ -1,0 +1,221 @@
+//! What a form shows for a binding, and what each choice writes. Fields that it leaves out are never touched.
+
+mod actions;
+pub mod phrases;
+
+use std::collections::BTreeSet;
+
+use crate::files::mapping::action::REPEAT_EVERY_S;
+use crate::files::mapping::syntax::{Action, Binding, Mapping};
+use crate::files::mapping::{BASE_LAYER, Push};
+use crate::model::command::Family;
+
+/// Paths within a binding, each with its new text, or None to remove it.
+pub type Patch = Vec<(&'static str, Option<String>)>;
+
+pub enum Control {
+    /// What is chosen, and each choice with what it writes.
+    List(String, Vec<(String, Patch)>),
+    Number(Number),
+    /// Names joined with `+`, of this kind of output's keys.
+    Keys(String, Family),
+    Text(String),
+}
+
+pub struct Number {
+    path: &'static str,
+    pub value: f64,
+    /// A step, the least and the most.
+    scale: [f64; 3],
+    pub unit: &'static str,
+    /// What it means to leave the field out, which zero does.
+    pub zero: &'static str,
+}
+
+impl Number {
+    pub fn stepped(&self, steps: f64) -> Patch {
+        let [step, least, most] = self.scale;
+        let value = (((self.value / step).round() + steps) * step).min(most).max(least);
+        let value = (value * 1000.0).round() / 1000.0;
+        vec![(self.path, (value != 0.0).then(|| format!("{value:?}")))]
+    }
+}
+
+fn quoted(path: &'static str, word: &str) -> Patch {
+    vec![(path, Some(format!("{word:?}")))]
+}
+
+/// Writes an action's keys, text or layer.
+pub fn argument(word: &str) -> Patch {
+    quoted("action.0", word)
+}
+
+fn words<'a>(path: &'static str, chosen: &str, all: impl IntoIterator<Item = &'a str>) -> Control {
+    Control::List(chosen.into(), all.into_iter().map(|word| (word.into(), quoted(path, word))).collect())
+}
+
+fn number(
+    path: &'static str,
+    value: f64,
+    scale: [f64; 3],
+    unit: &'static str,
+    zero: &'static str,
+) -> Control {
+    Control::Number(Number { path, value, scale, unit, zero })
+}
+
+/// The outputs that take commands, and last Sinew itself.
+fn outputs(file: &Mapping) -> impl Iterator<Item = (Option<&str>, Option<Family>)> {
+    let named = file.outputs.iter().map(|(name, target)| (Some(&**name), Some(target.family())));
+    named.filter(|(_, family)| *family != Some(Family::Listener)).chain([(None, None)])
+}
+
+fn first_action(family: Option<Family>) -> String {
+    actions::fitting(family).next().map(|verb| actions::write(verb, family, None)).unwrap_or_default()
+}
+
+/// A binding to start from, on a gesture that is free if there is one. It moves no vehicle.
+pub fn new_binding(file: &Mapping, gestures: &[String]) -> String {
+    let free = gestures.iter().find(|gesture| file.bindings.iter().all(|bound| *bound.on != ***gesture));
+    let on = free.or(gestures.first()).map_or("fist", String::as_str);
+    let (to, family) = outputs(file).next().unwrap_or_default();
+    let to = to.map(|to| format!("to: {to:?}, ")).unwrap_or_default();
+    format!("(on: {on:?}, {to}action: {})", first_action(family))
+}
+
+/// Each control with its label.
+pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(&'static str, Control)> {
+    const SINEW: &str = "Sinew itself";
+    let (to, action, (verb, _)) = (binding.to.as_deref(), &binding.action, actions::of(&binding.action));
+    let family = outputs(file).find(|(name, _)| *name == to).and_then(|(_, family)| family);
+    let doing = |action: String| {
+        let pace = (!action.starts_with("Repeat")).then_some(("every_s", None));
+        [("action", Some(action))].into_iter().chain(pace)
+    };
+    let to_output = |(name, other): (Option<&str>, Option<Family>)| {
+        let is_vehicle = |family: Option<Family>| family.is_some_and(Family::is_vehicle);
+        let is_alike = family == other || family.is_none() || is_vehicle(family) && is_vehicle(other);
+        let mut patch = vec![("to", name.map(|name| format!("{name:?}")))];
+        if !is_alike || actions::fitting(other).all(|fitting| fitting != verb) {
+            patch.extend(doing(first_action(other)));
+        }
+        (name.unwrap_or(SINEW).into(), patch)
+    };
+    let to_verb = |other: actions::Verb| {
+        let patch = if other == verb {
+            Vec::new()
+        } else {
+            doing(actions::write(other, family, Some(action))).collect()
+        };
+        (other.1.into(), patch)
+    };
+    let held_s = binding.held_s.unwrap_or(0.0);
+    let mut controls = vec![
+        ("When", words("on", &binding.on, gestures.iter().map(String::as_str))),
+        ("Held for", number("held_s", held_s, [0.1, 0.0, 3600.0], " s", "no wait")),
+        ("Send to", Control::List(to.unwrap_or(SINEW).into(), outputs(file).map(to_output).collect())),
+        ("Do", Control::List(verb.1.into(), actions::fitting(family).map(to_verb).collect())),
+    ];
+    controls.extend(details(file, binding, family.unwrap_or(Family::Keyboard)));
+    controls
+}
+
+fn details(file: &Mapping, binding: &Binding, family: Family) -> Vec<(&'static str, Control)> {
+    let keys = |keys: &str| {
+        (if family == Family::Gamepad { "Button" } else { "Key" }, Control::Keys(keys.into(), family))
+    };
+    match &binding.action {
+        Action::Tap(word) | Action::Hold(word) | Action::Toggle(word) => vec![keys(word)],
+        Action::Repeat(word) => {
+            let every_s = binding.every_s.unwrap_or(REPEAT_EVERY_S);
+            vec![keys(word), ("Every", number("every_s", every_s, [0.05, 0.05, 3600.0], " s", ""))]
+        }
+        Action::Type(text) => vec![("Text", Control::Text(text.to_string()))],
+        &Action::Move { forward, left, up, turn, seconds } => {
+            let (fastest, sharpest) = (f64::from(file.safety.max_speed), f64::from(file.safety.max_turn));
+            let speed = |path, value: f32| number(path, value.into(), [0.05, -fastest, fastest], " m/s", "0");
+            let mut controls =
+                vec![("Forward", speed("action.forward", forward)), ("Left", speed("action.left", left))];
+            controls.extend((family == Family::Drone || up != 0.0).then(|| ("Up", speed("action.up", up))));
+            controls.extend([
+                ("Turn left", number("action.turn", turn.into(), [5.0, -sharpest, sharpest], "°/s", "0")),
+                (
+                    "For",
+                    number("action.seconds", seconds.unwrap_or(0.0), [0.25, 0.0, 3600.0], " s", "while held"),
+                ),
+            ]);
+            controls
+        }
+        Action::Analog { from, drives, .. } => {
+            let chosen =
+                actions::INPUTS.iter().find(|(input, _)| input == from).map_or("", |(_, words)| words);
+            let inputs = actions::INPUTS
+                .map(|(input, words)| (words.into(), vec![("action.from", Some(format!("{input:?}")))]));
+            let ways = Push::ways(family, None, &file.safety).into_iter().map(|(name, _)| name);
+            vec![
+                ("Way", words("action.drives", drives, ways)),
+                ("By", Control::List(chosen.into(), inputs.into())),
+            ]
+        }
+        Action::Layer(name) | Action::HoldLayer(name) | Action::ToggleLayer(name) => {
+            let layers = file.bindings.iter().filter_map(|binding| binding.layer.as_deref());
+            vec![("Layer", words("action.0", name, layers.chain([BASE_LAYER]).collect::<BTreeSet<_>>()))]
+        }
+        Action::Stop | Action::Aim | Action::TakeOff | Action::Land | Action::CutMotors | Action::Sleep => {
+            Vec::new()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::apps::editor::Draft;
+    use crate::files::mapping::SHIPPED;
+    use crate::model::command::Key;
+
+    #[test]
+    fn every_choice_on_every_shipped_binding_gives_a_valid_mapping() {
+        let gestures = ["fist".to_owned()];
+        for (name, _) in SHIPPED {
+            let mut draft = Draft::open(name.as_ref()).unwrap();
+            draft.add(&new_binding(&draft.written().unwrap(), &gestures)).unwrap();
+            let file = draft.written().unwrap();
+            for (at, binding) in file.bindings.iter().enumerate() {
+                let patches =
+                    controls(&file, binding, &gestures).into_iter().flat_map(|(_, control)| match control {
+                        Control::List(_, choices) => choices.into_iter().map(|(_, patch)| patch).collect(),
+                        Control::Number(number) => {
+                            [-1e6, -1.0, 1.0].map(|steps| number.stepped(steps)).into()
+                        }
+                        Control::Keys(..) | Control::Text(_) => vec![argument("X")],
+                    });
+                for patch in patches {
+                    let before = draft.plain_text();
+                    draft.change(at, &patch).unwrap();
+                    // A layer needs a binding that opens it, which no one form can see to.
+                    let error = draft.mapping().err().map(|error| error.to_string());
+                    assert!(
+                        error.as_ref().is_none_or(|e| e.contains("no action opens")),
+                        "{name} {patch:?}: {error:?}"
+                    );
+                    if draft.plain_text() != before {
+                        draft.undo();
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn every_listed_key_can_be_written_and_read_again() {
+        let mut draft = Draft::open("arrows".as_ref()).unwrap();
+        for key in Key::all() {
+            draft.change(0, &argument(&key.to_string())).unwrap();
+            assert_eq!(
+                draft.mapping().unwrap().bindings[0].action,
+                crate::files::mapping::Action::Tap(vec![key])
+            );
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Finds songs: the shipped ones, and the user's.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{Song, chart, notation};
+use crate::files::ron_file::{self, Document};
+use crate::model::text;
+
+macro_rules! shipped {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../songs/", $name, ".ron")))),*] };
+}
+
+/// The gentlest first.
+const SHIPPED: &[(&str, &str)] = shipped!["first-light", "lantern-waltz", "copper-wire", "fast-twitch"];
+/// How many folders deep songs are looked for, and how many are listed.
+const DEPTH: usize = 4;
+const MOST_SONGS: usize = 1000;
+
+/// A song that has not been read yet.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    /// What `--song` and the high scores call it.
+    pub name: String,
+    /// None for a shipped song.
+    pub path: Option<PathBuf>,
+}
+
+impl Entry {
+    pub fn shipped() -> Vec<Self> {
+        SHIPPED.iter().map(|(name, _)| Self { name: (*name).into(), path: None }).collect()
+    }
+
+    /// The shipped songs, and then those in the data folder.
+    pub fn all() -> Vec<Self> {
+        let mut entries = Self::shipped();
+        if let Ok(folder) = Self::folder() {
+            gather(&folder, DEPTH, &mut entries);
+        }
+        entries
+    }
+
+    pub fn folder() -> Result<PathBuf> {
+        ron_file::data_path("songs")
+    }
+
+    /// A song's file or folder. Most charts are called `notes`, so those take their folder's name.
+    pub fn at(path: &Path) -> Self {
+        let whole = path.canonicalize().unwrap_or_else(|_| path.into());
+        let name = match whole.file_stem() {
+            _ if whole.is_dir() => whole.file_name(),
+            Some(stem) if stem.eq_ignore_ascii_case("notes") => whole.parent().and_then(Path::file_name),
+            stem => stem,
+        };
+        Self { name: name.unwrap_or_default().to_string_lossy().into(), path: Some(path.into()) }
+    }
+
+    /// The song of this name, or else at this path.
+    pub fn find(name: &Path) -> Result<Self> {
+        let (entries, word) = (Self::all(), name.to_string_lossy());
+        let plain = |name: &str| name.to_lowercase().replace(' ', "-");
+        let named = entries.iter().find(|entry| plain(&entry.name) == plain(&word)).cloned();
+        named.or_else(|| name.exists().then(|| Self::at(name))).with_context(|| {
+            let advice = text::suggestion(&word, entries.iter().map(|entry| &*entry.name));
+            format!("there is no song `{word}`; {advice}")
+        })
+    }
+
+    pub fn open(&self) -> Result<Song> {
+        match &self.path {
+            None => {
+                let (name, text) = SHIPPED.iter().find(|song| song.0 == self.name).context("no such song")?;
+                notation::parse(&Document::new(name, *text))
+            }
+            Some(folder) if folder.is_dir() => chart::open(&chart::chart_in(folder).with_context(|| {
+                format!(
+                    "{} has no notes.chart or notes.mid; name a song's own folder or file",
+                    folder.display()
+                )
+            })?),
+            Some(path) if has_ending(path, &["ron"]) => notation::parse(&Document::read(path, 1)?),
+            Some(path) => chart::open(path),
+        }
+    }
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+}
+
+fn gather(folder: &Path, depth: usize, entries: &mut Vec<Entry>) {
+    let mut paths: Vec<_> =
+        folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    for path in paths {
+        if entries.len() >= MOST_SONGS {
+            return;
+        } else if (path.is_file() && has_ending(&path, &["ron", "chart", "mid"]))
+            || chart::chart_in(&path).is_some()
+        {
+            entries.push(Entry::at(&path));
+        } else if depth > 1 {
+            gather(&path, depth - 1, entries);
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Whole songs, from generated EMG through the real recognizers.
+
+use std::sync::Arc;
+
+use super::shipped;
+use crate::apps::guitar::autoplay::{Move, SENSORS, plan, play, profile};
+use crate::apps::guitar::{Controls, Difficulty, Input, Mode, Records};
+use crate::bridge::{Setup, What};
+use crate::devices::source::sim::Side;
+use crate::files::mapping::Mapping;
+use crate::model::gesture::Name;
+use crate::runtime::Rehearsal;
+
+#[test]
+fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
+    let profile = Arc::new(profile().unwrap());
+    for (song, level) in shipped().iter().zip(Difficulty::ALL) {
+        assert!((45.0..90.0).contains(&song.end()), "{}", song.title);
+        let counts = Difficulty::ALL.map(|level| song.parts[&level].len());
+        assert!(counts.is_sorted_by(|a, b| a < b), "{}: {counts:?}", song.title);
+        // The product's tests play the songs whole.
+        let notes: Arc<[_]> = song.parts[&level].iter().copied().take_while(|note| note.t < 22.0).collect();
+        let share = |change: fn((f64, Move)) -> (f64, Move)| {
+            let moves: Vec<_> = plan(&notes).into_iter().map(change).collect();
+            let tally = play(notes.clone(), &moves, &profile).unwrap().tally;
+            (tally.hit as f64 / notes.len() as f64, tally.score())
+        };
+        let [right, late, wrong] = [
+            share(|made| made),
+            share(|(t, made)| (t + 0.3, made)),
+            share(|(t, made)| {
+                (t, if let Move::Pinch(fret) = made { Move::Pinch((fret + 1) % 3) } else { made })
+            }),
+        ];
+        let shares =
+            format!("{} ({level}): {right:.2?}, late {late:.2?}, wrong finger {wrong:.2?}", song.title);
+        println!("{shares}");
+        // Where notes are 300 ms apart, a late strum lands on the next one, and hits if the fret repeats.
+        let is_bad = |(share, score): (f64, u64)| share < 0.5 && score < right.1 / 4;
+        assert!(right.0 >= 0.95 && is_bad(late) && is_bad(wrong), "{shares}");
+    }
+}
+
+#[test]
+fn with_one_band_a_pose_picks_the_fret_and_a_flick_strums_it() {
+    let (profile, mut records) = (Arc::new(profile().unwrap()), Records::default());
+    let one = [Name::from(SENSORS[0])];
+    assert!(Controls::new(&one, &Default::default(), &records).is_none());
+    assert_eq!(Controls::new(&one, &profile, &records).unwrap().mode, Mode::Automatic);
+    (records.mode, records.frets) = (Mode::Flick, ["ring", "index", "middle"].map(Name::from));
+    let mut controls = Controls::new(&one, &profile, &records).unwrap();
+    let mut rehearsal = Rehearsal::new(Setup { mapping: controls.mapping().into(), profile }, false).unwrap();
+    let mut strummed = Vec::new();
+    for pose in ["", "middle", "", "flick", "", "flick", "ring", "", "flick"] {
+        match pose {
+            "" => rehearsal.puppet.relax(Side::Right),
+            _ => rehearsal.puppet.hold(Side::Right, pose, 1.0).unwrap(),
+        }
+        for event in (0..35).flat_map(|_| rehearsal.tick().unwrap()) {
+            if controls.hear(&event).contains(&Input::Strum) {
+                strummed.push(controls.fret());
+            }
+        }
+    }
+    assert_eq!(strummed, [Some(2), Some(2), Some(0)]);
+}
+
+/// The simulated arms' profile, with the fingers taught on the left as well.
+fn ambidextrous() -> crate::files::profile::Profile {
+    let mut profile = profile().unwrap();
+    profile.bands.insert("left".into(), profile.bands["forearm"].clone());
+    profile
+}
+
+#[test]
+fn a_left_handed_player_frets_with_the_right_arm() {
+    let (profile, mut records) = (ambidextrous(), Records::default());
+    for (left_handed, expected) in [(false, ["left", "forearm"]), (true, ["forearm", "left"])] {
+        records.left_handed = left_handed;
+        let controls = Controls::new(&["upper_arm", "forearm", "left"].map(Name::from), &profile, &records);
+        assert!(controls.unwrap().sensors().map(|name| &**name).eq(expected));
+    }
+}
+
+#[test]
+fn the_clone_hero_mapping_holds_a_fret_and_taps_the_strum() {
+    let mapping = Mapping::load("clone-hero".as_ref()).unwrap().into();
+    let mut rehearsal = Rehearsal::new(Setup { mapping, profile: ambidextrous().into() }, true).unwrap();
+    rehearsal.bridge.set_awake(true);
+    let mut sent = Vec::new();
+    let (left, right) = (|pose| (Side::Left, pose), |pose| (Side::Right, pose));
+    for (side, pose) in [left("rest"), left("rest"), left("middle"), right("strum"), left("rest")] {
+        rehearsal.puppet.hold(side, pose, 1.0).unwrap();
+        let events = (0..40).flat_map(|_| rehearsal.tick().unwrap());
+        sent.extend(events.filter(|e| matches!(e.what, What::Command { .. })).map(|e| e.what.to_string()));
+    }
+    assert_eq!(sent, ["pad: press LB", "pad: press Down", "pad: release Down", "pad: release LB"]);
+}

@@ -1,0 +1,136 @@
+//! Eddy et al.'s second task: when the alarm rings, wake Sinew, silence it, and put Sinew back to sleep.
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::Check;
+use crate::bridge::{Dropped, Event, What};
+use crate::model::command::Command;
+use crate::model::gesture::{Name, Phase};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Schedule {
+    pub alarms: usize,
+    first_after_s: f32,
+    then_after_s: f32,
+    rings_for_s: f32,
+    pub silenced_by: Vec<Name>,
+}
+
+impl Schedule {
+    pub(super) fn check(&self, check: &Check) -> Result<()> {
+        check.count("alarms", self.alarms, 1..=1000, "alarms")?;
+        check.range("first_after_s", self.first_after_s, 1.0..=86_400.0)?;
+        check.range("then_after_s", self.then_after_s, 1.0..=86_400.0)?;
+        check.range("rings_for_s", self.rings_for_s, 2.0..=600.0)?;
+        check.count("silenced_by", self.silenced_by.len(), 1..=20, "gestures")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bell {
+    Quiet,
+    Ringing,
+    /// Sinew has yet to be put to sleep.
+    Silenced,
+    Finished,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub silenced: usize,
+    /// Alarms that rang out.
+    pub missed: usize,
+    /// Tries to silence an alarm while asleep, which is how an unheard wake gesture shows.
+    pub missed_wakes: usize,
+    /// Wakes between alarms.
+    pub false_wakes: usize,
+    /// Gestures between alarms that sleep kept from being commands.
+    pub ignored: usize,
+}
+
+/// It runs on signal time, from the first that it is told.
+pub struct Alarm {
+    pub schedule: Schedule,
+    pub bell: Bell,
+    pub counts: Counts,
+    pub awake: bool,
+    now: f64,
+    /// When the bell began to do what it is doing, and for how long it will.
+    since: Option<f64>,
+    lasts_s: f64,
+    /// Whether the newest gesture is one that silences it.
+    silencing: bool,
+}
+
+impl Alarm {
+    pub fn new(schedule: Schedule) -> Self {
+        Self {
+            lasts_s: schedule.first_after_s.into(),
+            schedule,
+            bell: Bell::Quiet,
+            counts: Counts::default(),
+            awake: false,
+            now: 0.0,
+            since: None,
+            silencing: false,
+        }
+    }
+
+    /// The seconds left until it rings or rings out, and their share of the whole wait.
+    pub fn left(&self) -> (f64, f64) {
+        let left = self.lasts_s - self.since.map_or(0.0, |since| self.now - since);
+        (left, left / self.lasts_s)
+    }
+
+    pub fn advance(&mut self, t: f64) {
+        self.now = self.now.max(t);
+        self.since.get_or_insert(self.now);
+        match self.bell {
+            _ if self.left().0 > 0.0 => {}
+            Bell::Quiet => self.begin(Bell::Ringing, self.schedule.rings_for_s),
+            Bell::Ringing => {
+                self.counts.missed += 1;
+                self.await_next();
+            }
+            Bell::Silenced | Bell::Finished => {}
+        }
+    }
+
+    pub fn hear(&mut self, Event { t, what }: &Event) {
+        self.advance(*t);
+        match (what, self.bell) {
+            (What::Gesture { gesture, phase: Phase::Start, .. }, _) => {
+                self.silencing = self.schedule.silenced_by.contains(gesture);
+            }
+            (What::Wake, bell) => {
+                self.awake = true;
+                self.counts.false_wakes += usize::from(bell == Bell::Quiet);
+            }
+            (What::Sleep { .. }, _) => self.awake = false,
+            (What::Dropped { reason: Dropped::Asleep, .. }, Bell::Quiet) => self.counts.ignored += 1,
+            (What::Dropped { reason: Dropped::Asleep, gesture, .. }, Bell::Ringing) => {
+                self.counts.missed_wakes += usize::from(self.schedule.silenced_by.contains(gesture));
+            }
+            (What::Command { command: Command::Release { .. } | Command::Stop, .. }, _) => {}
+            (What::Command { .. }, Bell::Ringing) if self.silencing => {
+                self.counts.silenced += 1;
+                self.bell = Bell::Silenced;
+            }
+            _ => {}
+        }
+        if self.bell == Bell::Silenced && !self.awake {
+            self.await_next();
+        }
+    }
+
+    fn await_next(&mut self) {
+        let is_over = self.counts.silenced + self.counts.missed == self.schedule.alarms;
+        self.begin(if is_over { Bell::Finished } else { Bell::Quiet }, self.schedule.then_after_s);
+    }
+
+    fn begin(&mut self, bell: Bell, lasts_s: f32) {
+        (self.bell, self.since, self.lasts_s) = (bell, Some(self.now), lasts_s.into());
+    }
+}

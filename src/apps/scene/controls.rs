@@ -1,0 +1,88 @@
+//! What each gesture of a mapping does, in a word or two.
+
+use crate::files::mapping::{Action, Binding, Mapping, Push};
+use crate::model::command::Velocity;
+use crate::model::gesture::Name;
+
+pub const TAKE_OFF: &str = "take off";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    Forward,
+    Back,
+    Left,
+    Right,
+    Up,
+    Down,
+    TurnLeft,
+    TurnRight,
+}
+
+impl Way {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Forward => "forward",
+            Self::Back => "back",
+            Self::Left => "left",
+            Self::Right => "right",
+            Self::Up => "up",
+            Self::Down => "down",
+            Self::TurnLeft => "turn left",
+            Self::TurnRight => "turn right",
+        }
+    }
+
+    /// This way for a positive amount and the other for a negative one, with how far.
+    pub fn or(self, other: Self, amount: f32) -> (Self, f32) {
+        (if amount >= 0.0 { self } else { other }, amount.abs())
+    }
+
+    /// The way that a velocity mostly goes.
+    fn of(Velocity { forward, left, up, turn }: Velocity) -> Self {
+        let others = [
+            Self::Left.or(Self::Right, left),
+            Self::Up.or(Self::Down, up),
+            Self::TurnLeft.or(Self::TurnRight, turn.to_radians()),
+        ];
+        others.into_iter().fold(Self::Forward.or(Self::Back, forward), |a, b| if b.1 > a.1 { b } else { a }).0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Control {
+    pub gesture: Name,
+    pub held_s: Option<f64>,
+    pub does: String,
+}
+
+/// The bindings of the base layer that one gesture sets off.
+pub fn controls(mapping: &Mapping) -> Vec<Control> {
+    let is_plain = |b: &&Binding| b.layer.is_none() && b.trigger.after.is_empty() && b.trigger.with.is_none();
+    let control = |Binding { trigger, action, .. }: &Binding| Control {
+        gesture: trigger.on.gesture().into(),
+        held_s: trigger.held_s,
+        does: describe(action),
+    };
+    mapping.bindings.iter().filter(is_plain).map(control).collect()
+}
+
+fn describe(action: &Action) -> String {
+    match action {
+        Action::Tap(keys) | Action::Hold(keys) | Action::Toggle(keys) | Action::Repeat { keys, .. } => {
+            keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("+")
+        }
+        Action::Move { velocity, .. } => Way::of(*velocity).name().into(),
+        Action::Analog(analog) => match analog.full {
+            Push::Velocity(velocity) => Way::of(velocity).name().into(),
+            Push::Axis(axis, _) => format!("{axis:?}"),
+        },
+        Action::Layer(layer) | Action::HoldLayer(layer) | Action::ToggleLayer(layer) => layer.to_string(),
+        Action::Type(_) => "type".into(),
+        Action::Stop => "stop".into(),
+        Action::Aim => "aim".into(),
+        Action::TakeOff => TAKE_OFF.into(),
+        Action::Land => "land".into(),
+        Action::CutMotors => "cut motors".into(),
+        Action::Sleep => "sleep".into(),
+    }
+}

@@ -1,0 +1,102 @@
+//! Two hands, as Saponas uses them: one has the taught fingers, and the other only a level.
+
+use serde::{Deserialize, Serialize};
+
+use crate::bridge::{Event, Snapshot, What};
+use crate::files::mapping::Mapping;
+use crate::model::gesture::{Name, Phase, Placement};
+use crate::recognize::{Kind, Method, State};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Finger {
+    Index,
+    Middle,
+    Ring,
+    Little,
+}
+
+impl Finger {
+    /// The gesture.
+    pub fn name(self) -> &'static str {
+        ["index", "middle", "ring", "little"][self as usize]
+    }
+}
+
+/// Runs the recognizers that [`Hands`] reads, and sends nothing.
+pub fn mapping() -> Mapping {
+    let mut mapping = Mapping::watching(Kind::Fingers, Method::Default);
+    mapping.recognizers.push(Kind::Primitives);
+    mapping
+}
+
+#[derive(Default)]
+pub struct Hands {
+    fingers: Vec<Finger>,
+    /// The sensor that knows the fingers, and a sensor on the other arm.
+    main: Option<Name>,
+    other: Option<Name>,
+    /// The finger that is held, by its place in the scene's list, and since when.
+    held: Option<(usize, f64)>,
+    /// Signal time.
+    pub now: f64,
+    /// The main hand's, as a share of its hardest squeeze.
+    pub pressure: f32,
+    pub other_squeezes: bool,
+}
+
+/// An edge of a gesture that is not a finger.
+pub enum Made<'a> {
+    Main(&'a str, Phase),
+    Other(&'a str, Phase),
+}
+
+impl Hands {
+    pub fn new(fingers: Vec<Finger>) -> Self {
+        Self { fingers, ..Self::default() }
+    }
+
+    pub fn see(&mut self, snapshot: &Snapshot) {
+        let sensors = || snapshot.sensors.iter();
+        let main = sensors().find(|view| view.readings.iter().any(|(name, _)| self.place(name).is_some()));
+        let is_left = |sensor: &str| Placement::of(sensor).left_arm;
+        let other = main.and_then(|main| sensors().find(|view| is_left(&view.name) != is_left(&main.name)));
+        let [own, others] = [main, other].map(|view| {
+            let squeeze = view.and_then(|view| view.readings.iter().find(|(name, _)| **name == *"squeeze"));
+            squeeze.map(|(_, reading)| *reading).unwrap_or_default()
+        });
+        [self.main, self.other] = [main, other].map(|view| view.map(|view| view.name.clone()));
+        (self.now, self.pressure, self.other_squeezes) =
+            (snapshot.t, own.effort, others.state == State::Active);
+    }
+
+    /// Edges come from events, since snapshots can pass over a brief gesture.
+    pub fn hear<'a>(&mut self, event: &'a Event) -> Option<Made<'a>> {
+        let What::Gesture { gesture, phase, sensor } = &event.what else { return None };
+        self.now = event.t;
+        if Some(sensor) != self.main.as_ref() {
+            return (Some(sensor) == self.other.as_ref()).then_some(Made::Other(gesture, *phase));
+        }
+        match (self.place(gesture), phase) {
+            (Some(finger), Phase::Start) => self.held = Some((finger, event.t)),
+            (Some(finger), Phase::End) => self.held = self.held.filter(|(held, _)| *held != finger),
+            (None, _) => return Some(Made::Main(gesture, *phase)),
+        }
+        None
+    }
+
+    fn place(&self, gesture: &str) -> Option<usize> {
+        self.fingers.iter().position(|finger| finger.name() == gesture)
+    }
+
+    pub fn finger(&self) -> Option<usize> {
+        self.held.map(|(finger, _)| finger)
+    }
+
+    pub fn held_since(&self) -> Option<f64> {
+        self.held.map(|(_, since)| since)
+    }
+
+    pub fn are_two(&self) -> bool {
+        self.other.is_some()
+    }
+}

@@ -1,0 +1,174 @@
+//! DelPreto and Rus's task: a quadcopter, a room, and hoops to fly through in order.
+
+mod drone;
+
+use std::f32::consts::TAU;
+
+use anyhow::Result;
+pub use drone::Drone;
+use nalgebra::{Rotation2, Vector2, Vector3};
+use serde::{Deserialize, Serialize};
+
+use super::Check;
+use super::controls::Way;
+use super::race::{Race, Spot};
+use crate::devices::output::{Telemetry, Vehicle};
+use crate::model::command::Command;
+
+/// The radius of a rim's tube, and of a post.
+pub const TUBE: f32 = 0.02;
+/// Rims and posts collide as strings of beads this far apart.
+const BEAD_GAP: f32 = 0.02;
+/// The drone is lined up when it would clear the rim by this much, sideways and in height.
+const CLEARANCE: [f32; 2] = [0.25, 0.2];
+const ASKEW_DEGREES: f32 = 25.0;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Course {
+    pub room: Room,
+    pub start: Spot,
+    pub hoops: Vec<Hoop>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Room {
+    pub width: f32,
+    pub length: f32,
+    pub height: f32,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Hoop {
+    x: f32,
+    y: f32,
+    pub lower_edge: f32,
+    pub diameter: f32,
+    /// Degrees counter-clockwise.
+    #[serde(default)]
+    pub turned: f32,
+}
+
+impl Course {
+    pub(super) fn check(&self, check: &Check) -> Result<()> {
+        let Room { width, length, height } = self.room;
+        check.range("width", width, 3.0..=30.0)?;
+        check.range("length", length, 3.0..=30.0)?;
+        check.range("height", height, 2.0..=10.0)?;
+        self.start.check(check, "start", "the start", [width, length], drone::RADIUS)?;
+        check.count("hoops", self.hoops.len(), 1..=20, "hoops")?;
+        (1..).zip(&self.hoops).try_for_each(|(number, &Hoop { x, y, lower_edge, diameter, turned })| {
+            let what = format!("hoop {number}");
+            let part =
+                |field, value, range| check.part("hoops", &format!("`{field}` of {what}"), value, range);
+            part("diameter", diameter, 0.6..=2.0)?;
+            part("lower_edge", lower_edge, 0.0..=height - diameter + 1e-4)?;
+            part("turned", turned, -360.0..=360.0)?;
+            Spot { x, y }.check(check, "hoops", &what, [width, length], diameter / 2.0)
+        })
+    }
+}
+
+impl Hoop {
+    pub fn centre(&self) -> Vector3<f32> {
+        Vector3::new(self.x, self.y, self.lower_edge + self.diameter / 2.0)
+    }
+
+    /// The way through it.
+    fn axis(&self) -> Vector3<f32> {
+        (Rotation2::new(self.turned.to_radians()) * Vector2::y()).push(0.0)
+    }
+
+    /// How far a point is past its plane, and whether the point is in line with its opening.
+    fn locate(&self, point: Vector3<f32>) -> (f32, bool) {
+        let offset = point - self.centre();
+        let past = offset.dot(&self.axis());
+        (past, (offset - self.axis() * past).norm() < self.diameter / 2.0)
+    }
+
+    fn beads(&self) -> impl Iterator<Item = Vector3<f32>> {
+        let (centre, radius, across) = (self.centre(), self.diameter / 2.0, self.axis().cross(&Vector3::z()));
+        let count = (TAU * radius / BEAD_GAP) as usize;
+        let rim = (0..count).map(move |bead| {
+            let (sin, cos) = (TAU * bead as f32 / count as f32).sin_cos();
+            centre + (across * cos + Vector3::z() * sin) * radius
+        });
+        let post =
+            (0..(self.lower_edge / BEAD_GAP) as usize).map(move |n| centre.xy().push(n as f32 * BEAD_GAP));
+        rim.chain(post)
+    }
+}
+
+/// One attempt at a course.
+pub struct Sortie {
+    pub course: Course,
+    pub drone: Drone,
+    pub race: Race,
+    beads: Vec<Vector3<f32>>,
+}
+
+impl Sortie {
+    pub fn new(course: Course, hovering: bool) -> Self {
+        Self {
+            drone: Drone::new(course.start, hovering),
+            race: Race::new(course.hoops.len()),
+            beads: course.hoops.iter().flat_map(Hoop::beads).collect(),
+            course,
+        }
+    }
+
+    pub fn next_hoop(&self) -> Option<&Hoop> {
+        self.course.hoops.get(self.race.reached)
+    }
+
+    /// Where the drone would meet the next hoop's plane, if it flew straight on.
+    pub fn aim(&self) -> Option<Vector3<f32>> {
+        let (hoop, ahead) = (self.next_hoop()?, self.drone.ahead());
+        let distance = -hoop.locate(self.drone.position).0 / ahead.dot(&hoop.axis());
+        (0.0..self.course.room.length).contains(&distance).then(|| self.drone.position + ahead * distance)
+    }
+
+    /// The moves that lead through the next hoop, in metres or degrees.
+    pub fn advice(&self) -> Vec<(Way, f32)> {
+        let Some(hoop) = self.next_hoop() else { return Vec::new() };
+        let (position, ahead) = (self.drone.position, self.drone.ahead());
+        let gap = hoop.centre() - position;
+        let through = hoop.axis() * gap.dot(&hoop.axis()).signum();
+        let askew = ahead.cross(&through).z.atan2(ahead.dot(&through)).to_degrees();
+        let forward = vec![(Way::Forward, gap.dot(&ahead).abs())];
+        let mut around = self.course.hoops.iter().map(|hoop| hoop.locate(position));
+        if around.any(|(past, inside)| inside && past.abs() < drone::RADIUS + 3.0 * TUBE) {
+            return forward;
+        } else if askew.abs() > ASKEW_DEGREES {
+            return vec![Way::TurnLeft.or(Way::TurnRight, askew)];
+        }
+        let offsets = [Way::Left.or(Way::Right, ahead.cross(&gap).z), Way::Up.or(Way::Down, gap.z)];
+        let is_off = |((_, metres), clearance): &((Way, f32), f32)| metres + clearance > hoop.diameter / 2.0;
+        let off: Vec<_> =
+            offsets.into_iter().zip(CLEARANCE).filter(is_off).map(|(offset, _)| offset).collect();
+        if off.is_empty() { forward } else { off }
+    }
+}
+
+impl Vehicle for Sortie {
+    fn obey(&mut self, command: &Command) {
+        self.drone.obey(command);
+    }
+
+    fn step(&mut self, seconds: f32) {
+        let before = self.drone.position;
+        self.drone.fly(seconds);
+        let touched = self.drone.bounce_off(&self.beads, TUBE) | self.drone.stay_in(self.course.room);
+        let passed = self.next_hoop().is_some_and(|hoop| {
+            let ((was_past, _), (past, inside)) = (hoop.locate(before), hoop.locate(self.drone.position));
+            inside && (was_past > 0.0) != (past > 0.0)
+        });
+        self.race.step(seconds, self.drone.is_steered(), touched, passed);
+    }
+
+    fn telemetry(&self) -> Telemetry {
+        Telemetry { flight: Some(self.drone.flight), battery_percent: None }
+    }
+}

@@ -1,0 +1,144 @@
+//! A quadcopter that holds the velocity that it is told, as a Tello does. It must lean before it speeds up.
+
+use nalgebra::{Rotation2, Vector2, Vector3};
+
+use super::Room;
+use crate::apps::scene::race::{Spot, closing, over_floor};
+use crate::devices::output::Flight;
+use crate::model::command::{Command, Velocity};
+
+/// It is half as wide as a hoop, like the paper's, and collides as a flattened ball.
+pub const RADIUS: f32 = 0.2;
+const HALF_HEIGHT: f32 = 0.06;
+const HOVER_HEIGHT: f32 = 1.0;
+/// Metres a second, taking off and landing.
+const CLIMB: f32 = 0.6;
+const MOST_CLIMB: f32 = 2.0;
+const GRAVITY: f32 = 9.81;
+/// Metres a second, each second.
+const MOST_THRUST: f32 = 3.0;
+/// Time constants, in seconds.
+const SPEED_LAG_S: f32 = 0.3;
+const LEAN_LAG_S: f32 = 0.08;
+const TURN_LAG_S: f32 = 0.12;
+const ROTOR_LAG_S: f32 = 0.25;
+/// The thrust that each metre a second takes to keep up.
+const DRAG: f32 = 1.5;
+/// The share of its speed that it keeps in a bounce.
+const BOUNCE: f32 = 0.4;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Drone {
+    /// Metres to the right, ahead and up.
+    pub position: Vector3<f32>,
+    /// Radians counter-clockwise from ahead.
+    pub heading: f32,
+    /// From 0, still, to 1.
+    pub rotor_speed: f32,
+    pub flight: Flight,
+    velocity: Vector3<f32>,
+    acceleration: Vector3<f32>,
+    turn_rate: f32,
+    motors_on: bool,
+    order: Velocity,
+}
+
+impl Drone {
+    pub(super) fn new(start: Spot, hovering: bool) -> Self {
+        Self {
+            position: start.vector().push(if hovering { HOVER_HEIGHT } else { HALF_HEIGHT }),
+            heading: 0.0,
+            rotor_speed: f32::from(hovering),
+            flight: if hovering { Flight::Flying } else { Flight::Landed },
+            velocity: Vector3::zeros(),
+            acceleration: Vector3::zeros(),
+            turn_rate: 0.0,
+            motors_on: hovering,
+            order: Velocity::default(),
+        }
+    }
+
+    pub fn ahead(&self) -> Vector3<f32> {
+        (Rotation2::new(self.heading) * Vector2::y()).push(0.0)
+    }
+
+    /// Radians that it leans to its right, and forward.
+    pub fn lean(&self) -> Vector2<f32> {
+        let thrust = (self.acceleration + self.velocity * DRAG).xy() * self.rotor_speed;
+        (Rotation2::new(-self.heading) * thrust).map(|thrust| (thrust / GRAVITY).atan())
+    }
+
+    pub(super) fn is_steered(&self) -> bool {
+        self.flight == Flight::Flying && self.order != Velocity::default()
+    }
+
+    pub(super) fn obey(&mut self, command: &Command) {
+        match (command, self.flight) {
+            (Command::Move(velocity), Flight::Flying | Flight::TakingOff) => return self.order = *velocity,
+            (Command::Stop, _) => {}
+            (Command::TakeOff, Flight::Landed | Flight::Landing) => {
+                (self.flight, self.motors_on) = (Flight::TakingOff, true);
+            }
+            (Command::Land, Flight::Flying | Flight::TakingOff) => self.flight = Flight::Landing,
+            (Command::CutMotors, Flight::Flying | Flight::TakingOff | Flight::Landing) => {
+                (self.flight, self.motors_on) = (Flight::Landing, false);
+            }
+            _ => return,
+        }
+        self.order = Velocity::default();
+    }
+
+    pub(super) fn fly(&mut self, seconds: f32) {
+        self.rotor_speed += (f32::from(self.motors_on) - self.rotor_speed) * closing(seconds, ROTOR_LAG_S);
+        if self.flight == Flight::TakingOff && self.position.z + self.velocity.z * SPEED_LAG_S >= HOVER_HEIGHT
+        {
+            self.flight = Flight::Flying;
+        }
+        let order = match self.flight {
+            Flight::Landed => return,
+            Flight::TakingOff => Velocity { up: CLIMB * self.rotor_speed.powi(4), ..Velocity::default() },
+            Flight::Flying => self.order,
+            Flight::Landing => Velocity { up: -CLIMB, ..Velocity::default() },
+        };
+        let wanted = over_floor(order, self.heading).push(order.up.clamp(-MOST_CLIMB, MOST_CLIMB));
+        let thrust = ((wanted - self.velocity) / SPEED_LAG_S).cap_magnitude(MOST_THRUST);
+        let pull = if self.motors_on { thrust } else { Vector3::z() * -GRAVITY };
+        self.acceleration += (pull - self.acceleration) * closing(seconds, LEAN_LAG_S);
+        self.velocity += self.acceleration * seconds;
+        self.position += self.velocity * seconds;
+        self.turn_rate += (order.turn.to_radians() - self.turn_rate) * closing(seconds, TURN_LAG_S);
+        self.heading += self.turn_rate * seconds;
+    }
+
+    /// Returns whether it touched one of these balls.
+    pub(super) fn bounce_off(&mut self, beads: &[Vector3<f32>], radius: f32) -> bool {
+        let reach = Vector3::new(RADIUS, RADIUS, HALF_HEIGHT).add_scalar(radius);
+        let offsets = beads.iter().map(|bead| (self.position - bead).component_div(&reach));
+        let nearest = offsets.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
+        let Some(offset) = nearest.filter(|offset| offset.norm() < 1.0) else { return false };
+        let out = offset.try_normalize(1e-6).unwrap_or_else(Vector3::y);
+        self.position += (out - offset).component_mul(&reach);
+        self.rebound(out.component_div(&reach).normalize());
+        true
+    }
+
+    /// Returns whether it hit a wall, the ceiling or the floor. Setting down under power is no hit.
+    pub(super) fn stay_in(&mut self, room: Room) -> bool {
+        let most =
+            Vector3::new(room.width / 2.0 - RADIUS, room.length / 2.0 - RADIUS, room.height - HALF_HEIGHT);
+        let inside = self.position.inf(&most).sup(&(-most.xy()).push(HALF_HEIGHT));
+        let push = inside - std::mem::replace(&mut self.position, inside);
+        let Some(normal) = push.try_normalize(0.0) else { return false };
+        if push.z > 0.0 && self.flight == Flight::Landing {
+            (self.flight, self.velocity, self.acceleration) =
+                (Flight::Landed, Vector3::zeros(), Vector3::zeros());
+            return !std::mem::take(&mut self.motors_on);
+        }
+        self.rebound(normal);
+        true
+    }
+
+    fn rebound(&mut self, normal: Vector3<f32>) {
+        self.velocity -= normal * (1.0 + BOUNCE) * self.velocity.dot(&normal).min(0.0);
+    }
+}

@@ -1,0 +1,92 @@
+//! What the timed courses share: places on a floor, progress, and the clock.
+
+use anyhow::Result;
+use nalgebra::{Rotation2, Vector2};
+use serde::{Deserialize, Serialize};
+
+use super::Check;
+use crate::model::command::Velocity;
+
+/// Faster than this, a vehicle could pass through something between two steps.
+const TOP_SPEED: f32 = 4.0;
+/// Touches this close together are one bump.
+const ONE_BUMP_S: f32 = 0.5;
+
+/// Metres from the middle of the floor: to the right, and ahead.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Spot {
+    pub x: f32,
+    pub y: f32,
+}
+
+impl Spot {
+    pub fn vector(self) -> Vector2<f32> {
+        Vector2::new(self.x, self.y)
+    }
+
+    /// Fails unless it is `margin` inside a floor of this size.
+    pub(super) fn check(
+        self,
+        check: &Check,
+        field: &str,
+        what: &str,
+        floor: [f32; 2],
+        margin: f32,
+    ) -> Result<()> {
+        [("x", self.x), ("y", self.y)].into_iter().zip(floor).try_for_each(|((axis, value), size)| {
+            check.part(
+                field,
+                &format!("`{axis}` of {what}"),
+                value,
+                margin - size / 2.0..=size / 2.0 - margin,
+            )
+        })
+    }
+}
+
+/// An order's velocity over the floor, for a vehicle turned `heading` radians counter-clockwise from ahead.
+pub fn over_floor(order: Velocity, heading: f32) -> Vector2<f32> {
+    Rotation2::new(heading) * Vector2::new(-order.left, order.forward).cap_magnitude(TOP_SPEED)
+}
+
+/// The share of a gap that closes in `seconds`, with a time constant of `lag_s`.
+pub fn closing(seconds: f32, lag_s: f32) -> f32 {
+    1.0 - (-seconds / lag_s).exp()
+}
+
+/// The clock runs from the first move to the last goal.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Race {
+    pub goals: usize,
+    pub reached: usize,
+    pub seconds: f32,
+    pub bumps: u32,
+    started: bool,
+    /// Seconds until a touch is a new bump.
+    touching_s: f32,
+}
+
+impl Race {
+    pub fn new(goals: usize) -> Self {
+        Self { goals, ..Self::default() }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.reached == self.goals
+    }
+
+    pub fn is_touching(&self) -> bool {
+        self.touching_s > 0.0
+    }
+
+    pub(super) fn step(&mut self, seconds: f32, is_moving: bool, touched: bool, reached: bool) {
+        self.started |= is_moving;
+        if !self.is_finished() {
+            self.seconds += if self.started { seconds } else { 0.0 };
+            self.bumps += u32::from(touched && !self.is_touching());
+            self.reached += usize::from(reached);
+        }
+        self.touching_s = if touched { ONE_BUMP_S } else { self.touching_s - seconds };
+    }
+}

@@ -1,0 +1,121 @@
+//! Eddy et al.'s first task: a ball to roll over targets in order, and back to the first.
+
+use anyhow::Result;
+use nalgebra::{Rotation2, UnitQuaternion, Vector2, Vector3};
+use serde::{Deserialize, Serialize};
+
+use super::Check;
+use super::controls::Way;
+use super::race::{Race, Spot, closing, over_floor};
+use crate::devices::output::Vehicle;
+use crate::model::command::{Command, Velocity};
+
+/// Twice a Sphero's, to be seen from across the course.
+pub const BALL_RADIUS: f32 = 0.073;
+const SPEED_LAG_S: f32 = 0.25;
+const BOUNCE: f32 = 0.3;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Course {
+    pub width: f32,
+    pub length: f32,
+    /// Of each target.
+    pub radius: f32,
+    pub targets: Vec<Spot>,
+}
+
+impl Course {
+    pub(super) fn check(&self, check: &Check) -> Result<()> {
+        check.range("width", self.width, 1.0..=10.0)?;
+        check.range("length", self.length, 1.0..=10.0)?;
+        check.range("radius", self.radius, 0.08..=0.5)?;
+        check.count("targets", self.targets.len(), 2..=20, "targets")?;
+        (1..).zip(&self.targets).try_for_each(|(number, target)| {
+            target.check(
+                check,
+                "targets",
+                &format!("target {number}"),
+                [self.width, self.length],
+                self.radius,
+            )
+        })
+    }
+}
+
+/// One attempt at a course.
+pub struct Lap {
+    pub course: Course,
+    pub race: Race,
+    pub position: Vector2<f32>,
+    pub velocity: Vector2<f32>,
+    /// The way that is forward, in radians counter-clockwise from away.
+    pub heading: f32,
+    /// How the shell has rolled.
+    pub shell: UnitQuaternion<f32>,
+    /// The way that it last rolled, as a heading.
+    facing: f32,
+    order: Velocity,
+}
+
+impl Lap {
+    pub fn new(course: Course) -> Self {
+        Self {
+            race: Race::new(course.targets.len()),
+            position: course.targets.first().map(|first| first.vector()).unwrap_or_default(),
+            velocity: Vector2::zeros(),
+            heading: 0.0,
+            shell: UnitQuaternion::identity(),
+            facing: 0.0,
+            order: Velocity::default(),
+            course,
+        }
+    }
+
+    /// The index of the target to roll to.
+    pub fn next_target(&self) -> Option<usize> {
+        (!self.race.is_finished()).then(|| (self.race.reached + 1) % self.race.goals)
+    }
+
+    fn gap(&self) -> Option<Vector2<f32>> {
+        Some(self.course.targets.get(self.next_target()?)?.vector() - self.position)
+    }
+
+    /// The longer of the two moves that lead to the next target, in metres.
+    pub fn advice(&self) -> Option<(Way, f32)> {
+        let gap = Rotation2::new(-self.heading) * self.gap()?;
+        let sideways = gap.x.abs() > gap.y.abs();
+        Some(if sideways { Way::Right.or(Way::Left, gap.x) } else { Way::Forward.or(Way::Back, gap.y) })
+    }
+}
+
+impl Vehicle for Lap {
+    fn obey(&mut self, command: &Command) {
+        match command {
+            Command::Move(velocity) => self.order = *velocity,
+            Command::Stop => self.order = Velocity::default(),
+            Command::Aim => self.heading = self.facing,
+            _ => {}
+        }
+    }
+
+    fn step(&mut self, seconds: f32) {
+        self.heading += self.order.turn.to_radians() * seconds;
+        let wanted = over_floor(self.order, self.heading);
+        let is_driven = wanted != Vector2::zeros();
+        if is_driven {
+            self.facing = (-wanted.x).atan2(wanted.y);
+        }
+        self.velocity += (wanted - self.velocity) * closing(seconds, SPEED_LAG_S);
+        let most = (Vector2::new(self.course.width, self.course.length) / 2.0).add_scalar(-BALL_RADIUS);
+        let free = self.position + self.velocity * seconds;
+        let inside = free.inf(&most).sup(&-most);
+        self.velocity =
+            self.velocity.zip_map(&(inside - free), |v, push| if push == 0.0 { v } else { -BOUNCE * v });
+        let rolled = (inside - std::mem::replace(&mut self.position, inside)) / BALL_RADIUS;
+        self.shell = UnitQuaternion::new(Vector3::new(-rolled.y, rolled.x, 0.0)) * self.shell;
+        self.shell.renormalize_fast();
+        let reached = self.gap().is_some_and(|gap| gap.norm() < self.course.radius);
+        self.race.step(seconds, is_driven, inside != free, reached);
+    }
+}

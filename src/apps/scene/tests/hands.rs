@@ -1,0 +1,201 @@
+//! The two-handed scenes, from simulated EMG through the real recognizers.
+
+use super::*;
+use crate::apps::scene::hands::mapping;
+use crate::apps::scene::music::{Direction, Player, Step};
+use crate::apps::scene::paint::sheet::Point;
+use crate::apps::scene::paint::{Doing, Easel, Remark};
+use crate::apps::scene::practice::{lacking_fingers, simulated_hands};
+use crate::bridge::Snapshot;
+use crate::devices::source::sim::Side::{self, Left, Right};
+
+struct User<S> {
+    scene: S,
+    rehearsal: Rehearsal,
+    hear: fn(&mut S, &Event),
+    see: fn(&mut S, &Snapshot),
+}
+
+impl<S> User<S> {
+    fn wait(&mut self, seconds: f32) {
+        for _ in 0..(seconds / TICK_S).round() as usize {
+            self.rehearsal.tick().unwrap().iter().for_each(|event| (self.hear)(&mut self.scene, event));
+            (self.see)(&mut self.scene, &self.rehearsal.bridge.snapshot());
+        }
+    }
+
+    fn hold(&mut self, pose: &str, effort: f32, seconds: f32) {
+        self.rehearsal.puppet.hold(Right, pose, effort).unwrap();
+        self.wait(seconds);
+    }
+
+    fn make(&mut self, side: Side, pose: &str, seconds: f32) {
+        self.rehearsal.puppet.make(side, pose).unwrap();
+        self.wait(seconds);
+    }
+
+    fn relax(&mut self) {
+        self.rehearsal.puppet.relax(Right);
+        self.wait(1.2);
+    }
+}
+
+fn arms(name: &str, two: bool) -> Rehearsal {
+    let profile = simulated_hands(&task(name).fingers().unwrap()).unwrap();
+    Rehearsal::new(Setup { mapping: mapping().into(), profile }, two).unwrap()
+}
+
+fn listener(two: bool) -> User<Player> {
+    let Task::Music(music) = task("music") else { panic!("not music") };
+    let mut user = User {
+        scene: Player::new(music),
+        rehearsal: arms("music", two),
+        hear: Player::hear,
+        see: Player::see,
+    };
+    user.wait(2.0);
+    user
+}
+
+fn painter(two: bool) -> User<Easel> {
+    let Task::Paint(paint) = task("paint") else { panic!("not paint") };
+    let mut user =
+        User { scene: Easel::new(paint), rehearsal: arms("paint", two), hear: Easel::hear, see: Easel::see };
+    user.wait(2.0);
+    user
+}
+
+/// Songs, down to the third, round the top to the seventh, and on to the eighth.
+const SHORTEST: &str = "RDDRUUUURDR";
+
+fn finger(step: char) -> &'static str {
+    ["index", "middle", "ring", "little"]["LUDR".find(step).unwrap()]
+}
+
+fn score(player: &Player) -> [usize; 3] {
+    [player.tasks_done, player.steps, player.errors]
+}
+
+#[test]
+fn a_finger_chooses_and_only_the_other_hands_squeeze_takes_the_step() {
+    let mut user = listener(true);
+    user.hold("ring", 1.0, 3.0);
+    assert_eq!(user.scene.direction(), Some(Direction::Down));
+    user.relax();
+    user.make(Right, "squeeze", 1.5);
+    user.make(Left, "squeeze", 1.0);
+    assert_eq!((user.scene.last.unwrap().0, user.scene.steps), (Step::Empty, 0));
+    for step in SHORTEST.chars() {
+        user.hold(finger(step), 1.0, 0.6);
+        user.make(Left, "squeeze", 0.8);
+    }
+    assert_eq!((score(&user.scene), user.scene.fewest_steps), ([3, 11, 0], 11));
+    assert_eq!(user.scene.playing.unwrap().0, 7);
+}
+
+#[test]
+fn with_one_armband_holding_takes_the_step_and_only_up_and_down_repeat() {
+    let mut user = listener(false);
+    for (step, seconds) in
+        [('R', 4.0), ('D', 2.1), ('R', 1.3), ('U', 3.7), ('R', 1.3), ('D', 1.3), ('R', 1.3)]
+    {
+        user.hold(finger(step), 1.0, seconds);
+        user.relax();
+    }
+    assert_eq!(score(&user.scene), [3, 11, 0]);
+}
+
+#[test]
+fn a_key_takes_the_step_and_each_that_gets_no_nearer_is_an_error() {
+    let mut user = listener(false);
+    user.scene.wants_dwell = Some(false);
+    // Back from the top, and the wrong track on the way.
+    for step in "LRDRDR".chars() {
+        user.hold(finger(step), 1.0, 1.5);
+        user.scene.confirm();
+    }
+    assert_eq!(score(&user.scene), [1, 6, 2]);
+}
+
+const CAT: Point = [0.11, 0.125];
+const DOG: Point = [0.11, 0.375];
+
+impl User<Easel> {
+    /// The finger presses as the pointer lands.
+    fn line(&mut self, finger: &str, effort: f32, y: f32) {
+        for step in 0..=60 {
+            self.scene.point([0.4 + 0.01 * step as f32, y], step < 60);
+            self.hold(finger, effort, TICK_S);
+        }
+        self.relax();
+    }
+
+    fn carry(&mut self, finger: &str, from: Point, to: Point) {
+        self.scene.point(from, false);
+        self.hold(finger, 1.0, 1.0);
+        assert!(matches!(self.scene.doing, Doing::Carrying { .. }));
+        self.scene.point(to, true);
+        self.scene.point(to, false);
+    }
+
+    fn pictures(&self) -> Vec<(usize, Point)> {
+        self.scene.sheet.pasted.iter().map(|pasted| (pasted.picture, pasted.at)).collect()
+    }
+}
+
+#[test]
+fn every_painting_goal_is_met_with_two_armbands_or_one() {
+    for (two, flicker) in [(true, Left), (false, Right)] {
+        let mut user = painter(two);
+        user.line("index", 1.0, 0.2);
+        assert_eq!(user.scene.done, [true, false, false, false, false]);
+        user.line("middle", 3.0, 0.3);
+        user.line("ring", 1.0, 0.4);
+        user.make(flicker, "flick", 1.5);
+        for (finger, from, to) in [("index", DOG, [0.6, 0.7]), ("middle", CAT, [1.2, 0.7])] {
+            user.carry(finger, from, to);
+            user.make(Right, "throw", 2.0);
+        }
+        assert_eq!(user.scene.done, [true; 5], "two armbands: {two}");
+        assert_eq!(user.scene.sheet.strokes.iter().map(|stroke| stroke.brush).collect::<Vec<_>>(), [0, 1]);
+        let pictures = user.pictures();
+        assert_eq!([pictures[0], pictures[1], pictures[4]], [(0, CAT), (1, [0.6, 0.7]), (0, [1.2, 0.7])]);
+        (0..2).for_each(|_| user.make(flicker, "flick", 1.5));
+        assert_eq!(user.pictures(), painter(two).pictures());
+    }
+}
+
+#[test]
+fn painting_sets_off_no_other_primitive_and_a_pinch_that_is_let_go_changes_nothing() {
+    for two in [true, false] {
+        let mut user = painter(two);
+        let before = user.pictures();
+        // A hard dab is a flick to the recognizer.
+        user.scene.point([0.5, 0.5], true);
+        user.hold("index", 3.0, 0.1);
+        user.scene.point([0.5, 0.5], false);
+        user.relax();
+        // A stroke that strays over a picture is a pinch there, and pressing harder is a throw.
+        user.scene.point([0.3, 0.4], true);
+        user.scene.point(DOG, true);
+        user.hold("index", 1.0, 1.5);
+        user.hold("index", 4.0, 0.5);
+        user.scene.point(DOG, false);
+        user.relax();
+        assert_eq!(user.scene.remark, None);
+        user.carry("index", DOG, [1.0, 0.5]);
+        user.relax();
+        assert_eq!((user.scene.doing, user.scene.remark.unwrap().0), (Doing::Nothing, Remark::PutBack));
+        // With two armbands, only the other hand undoes.
+        user.make(Right, "flick", 1.5);
+        assert_eq!((user.pictures(), user.scene.sheet.strokes.len()), (before, 1 + usize::from(two)));
+    }
+}
+
+#[test]
+fn a_profile_that_lacks_one_finger_is_sent_to_learn_them_all() {
+    let [three, four] = ["paint", "music"].map(|name| task(name).fingers().unwrap());
+    let setup = Setup { mapping: mapping().into(), profile: simulated_hands(&three).unwrap() };
+    assert_eq!(lacking_fingers(&setup, &three), None);
+    assert_eq!(lacking_fingers(&setup, &four).unwrap().1.len(), 4);
+}

@@ -1,0 +1,13 @@
+//! The stages of the pipeline, as Bevy plugins. `BridgeSystems` gives their order. `output_status`,
+//! `gamepad` and `health` have no set of their own, and add systems to the others' sets.
+
+pub mod arbitrate;
+pub mod condition;
+pub mod emit;
+pub mod gamepad;
+pub mod gate;
+pub mod guard;
+pub mod ingest;
+pub mod map;
+pub mod output_status;
+pub mod recognize;

@@ -1,0 +1,45 @@
+//! Filters a tick's samples, and keeps signal time.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::gamepad::Pad;
+use super::ingest::{Presence, Sensor};
+use crate::bridge::clock::Clock;
+use crate::bridge::event::Log;
+use crate::bridge::step::{Flow, Stage, Step};
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Step, condition.in_set(Stage::Condition));
+}
+
+/// Sensors' own clocks drift apart, so signal time follows the first live one. With none live it
+/// follows the driver's clock, so that a gamepad's buttons can still be timed.
+fn condition(
+    mut sensors: Query<(Entity, &mut Sensor)>,
+    flow: Res<Flow>,
+    (mut clock, pad): (ResMut<Clock>, Res<Pad>),
+    mut last_clock: Local<f64>,
+    mut log: ResMut<Log>,
+) {
+    let elapsed = clock.wall - std::mem::replace(&mut *last_clock, clock.wall);
+    let first =
+        |presence| sensors.iter().find(|(_, sensor)| sensor.presence == presence).map(|(entity, _)| entity);
+    let leader = first(Presence::Live);
+    if leader.is_none() && (log.now > 0.0 || pad.used || first(Presence::Lost).is_some()) {
+        log.now += elapsed;
+    }
+    if let Some((entity, mut sensor)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {
+        let before = sensor.signal.time();
+        sensor.take_tick(&clock);
+        sensor.signal.tick();
+        if let Some(imu) = sensor.signal.imu() {
+            sensor.attitude.step(imu);
+        }
+        if leader == Some(entity) {
+            let seconds = sensor.signal.time() - before;
+            log.now += seconds;
+            clock.count_tick(seconds, sensor.lag.is_ahead());
+        }
+    }
+}

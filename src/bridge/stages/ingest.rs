@@ -1,0 +1,247 @@
+//! Takes in samples, and notices when they stop coming.
+
+use std::collections::VecDeque;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use crate::bridge::clock::{Clock, is_due};
+use crate::bridge::event::{Log, What};
+use crate::bridge::fit::Fit;
+use crate::bridge::health::Checkup;
+use crate::bridge::lag::Lag;
+use crate::bridge::step::{Flow, Halt, Setup, Stage, Step};
+use crate::model::gesture::Name;
+use crate::model::signal::{Activity, Attitude, Batch, Inspector, Noise, Signal, TICK_HZ};
+
+/// A slow sensor is silent once it has missed this many samples.
+const SILENT_SAMPLES: f64 = 2.5;
+/// A sensor that keeps below this share of its rate is lost.
+const LEAST_RATE_SHARE: f64 = 0.3;
+/// Sinew sleeps once a sensor has been of no use for this long. A shorter gap only releases and stops.
+const SLEEP_AFTER_S: f64 = 1.0;
+/// While recognizers are being fitted, the oldest samples beyond this many values are dropped.
+const MOST_WAITING_VALUES: usize = 1 << 24;
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Clock>()
+        .init_resource::<AllowedSilence>()
+        .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(Stage::Ingest));
+}
+
+/// The driver's own least time without samples before a sensor is lost.
+#[derive(Resource, Default)]
+pub struct AllowedSilence(pub f64);
+
+impl AllowedSilence {
+    pub fn under(&self, setup: &Setup) -> f64 {
+        self.0.max(setup.mapping.safety.lost_after_s)
+    }
+}
+
+#[derive(Component)]
+#[require(Checkup)]
+pub struct Sensor {
+    pub name: Name,
+    pub signal: Signal,
+    pub inspector: Inspector,
+    pub attitude: Attitude,
+    pub activity: Activity,
+    pub lag: Lag,
+    pub presence: Presence,
+    /// Why its samples show no muscle, while they do not.
+    pub noise: Option<Noise>,
+    /// Its gestures give no command until the hand has been seen to relax.
+    pub must_relax: bool,
+    /// On the wall clock, the last halt. Samples from before it give no command, however soon they arrive.
+    pub halted_at: f64,
+    /// Its recognizers, while they are being fitted. Its samples wait for them.
+    pub fit: Option<Fit>,
+    /// The signal time at which its signal's first tick would have been, had there been no gap.
+    pub began: f64,
+    /// On the timers' clock, since when it has been live and free of noise.
+    pub working_since: Option<f64>,
+    /// On the timers' clock, when its failure puts Sinew to sleep.
+    sleep_at: Option<f64>,
+    /// On the wall clock.
+    pub heard_at: f64,
+    batches: VecDeque<Batch>,
+    /// Rows of the first batch that are already taken.
+    taken: usize,
+    waiting: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Presence {
+    /// Connected, with no sample yet.
+    Expected,
+    Live,
+    Lost,
+}
+
+impl Sensor {
+    pub fn new(name: Name, signal: Signal) -> Self {
+        Self {
+            name,
+            inspector: Inspector::new(signal.info().channels),
+            activity: Activity::new(signal.info()),
+            lag: Lag::new(signal.info().rate_hz),
+            signal,
+            attitude: Attitude::default(),
+            presence: Presence::Expected,
+            noise: None,
+            must_relax: false,
+            halted_at: 0.0,
+            fit: None,
+            began: 0.0,
+            working_since: None,
+            sleep_at: None,
+            heard_at: 0.0,
+            batches: VecDeque::new(),
+            taken: 0,
+            waiting: 0,
+        }
+    }
+
+    /// Replaces the signal, for new recognizers. With another shape, all that is known of the old one goes too.
+    pub fn restart(&mut self, signal: Signal, now: f64) {
+        if signal.info() != self.signal.info() {
+            *self = Self { sleep_at: self.sleep_at, ..Self::new(self.name.clone(), signal) };
+        } else {
+            (self.inspector, self.signal) = (Inspector::new(signal.info().channels), signal);
+            (self.attitude, self.began) = (Attitude::default(), now);
+        }
+        self.await_relaxed_hand();
+    }
+
+    /// Nothing seen so far counts as a relaxed hand.
+    fn await_relaxed_hand(&mut self) {
+        self.must_relax = true;
+        self.activity.note_gap();
+    }
+
+    /// `now` is the signal time.
+    pub fn receive(&mut self, batch: Batch, clock: &Clock, now: f64) {
+        if self.presence != Presence::Live {
+            (self.presence, self.heard_at) = (Presence::Live, clock.wall);
+            self.began = now - self.signal.tick_count() as f64 / TICK_HZ;
+            self.note_recovery(clock);
+        }
+        self.lag.start(clock.wall);
+        // No gesture can be recognised in a mere trickle, so it counts as silence.
+        let covered = batch.len() as f64 / self.signal.info().rate_hz / LEAST_RATE_SHARE;
+        self.heard_at = clock.wall.min(self.heard_at + covered);
+        while self.fit.is_some()
+            && self.waiting * self.signal.info().channels > MOST_WAITING_VALUES
+            && let Some(oldest) = self.batches.pop_front()
+        {
+            self.waiting -= oldest.len() - std::mem::take(&mut self.taken);
+        }
+        self.waiting += batch.len();
+        self.batches.push_back(batch);
+    }
+
+    /// These seconds do not count towards losing it, or towards sleep.
+    pub fn excuse_silence(&mut self, seconds: f64) {
+        self.heard_at += seconds;
+        self.sleep_at = self.sleep_at.map(|at| at + seconds);
+    }
+
+    pub fn has_tick(&self) -> bool {
+        self.fit.is_none() && self.waiting >= self.signal.samples_wanted()
+    }
+
+    /// Moves the next tick's rows into the signal.
+    pub fn take_tick(&mut self, clock: &Clock) {
+        let channels = self.signal.info().channels;
+        for _ in 0..self.signal.samples_wanted() {
+            let batch = self.batches.front().expect("has_tick counted these rows");
+            let emg = &batch.emg[self.taken * channels..][..channels];
+            self.inspector.push(&self.signal, emg);
+            self.signal.push(emg, batch.imu[self.taken]);
+            (self.taken, self.waiting) = (self.taken + 1, self.waiting - 1);
+            if self.taken == batch.len() {
+                self.batches.pop_front();
+                self.taken = 0;
+            }
+        }
+        if clock.is_live() {
+            self.lag.tick(clock.wall, self.waiting as f64 / self.signal.info().rate_hz);
+        }
+    }
+
+    /// Whether a gesture that starts now may be old, left over from before a halt, or only noise.
+    pub fn is_stale(&self) -> bool {
+        self.must_relax
+            || self.working_since.is_none()
+            || self.lag.is_late()
+            || self.lag.sampled_at() < self.halted_at
+    }
+
+    /// When, on the wall clock, it will count as lost. That waits for its recognizers, as its samples do.
+    pub fn deadline(&self, silence_s: f64) -> Option<f64> {
+        let patience = silence_s.max(SILENT_SAMPLES / self.signal.info().rate_hz);
+        (self.presence == Presence::Live && self.fit.is_none()).then_some(self.heard_at + patience)
+    }
+
+    pub fn lose(&mut self, why: &str, clock: &Clock, flow: &mut Flow, log: &mut Log) {
+        if self.presence == Presence::Live {
+            self.fail(why, clock.timers - (clock.wall - self.heard_at), flow, log);
+            self.await_relaxed_hand();
+        }
+        self.presence = Presence::Lost;
+    }
+
+    /// Halts everything, because this sensor has been of no use `since` that time on the timers' clock.
+    pub fn fail(&mut self, why: &str, since: f64, flow: &mut Flow, log: &mut Log) {
+        flow.raise(Halt::SignalLost);
+        self.working_since = None;
+        self.sleep_at.get_or_insert(since + SLEEP_AFTER_S);
+        log.tell(What::Sensor {
+            sensor: self.name.clone(),
+            ok: false,
+            detail: format!("signal lost: {why}"),
+        });
+    }
+
+    /// Counts it as working from now, if it is both live and free of noise.
+    pub fn note_recovery(&mut self, clock: &Clock) {
+        if self.presence == Presence::Live && self.noise.is_none() {
+            (self.working_since, self.sleep_at) = (Some(clock.timers), None);
+        }
+    }
+}
+
+fn watch_for_silence(
+    mut sensors: Query<&mut Sensor>,
+    (clock, allowed, setup): (Res<Clock>, Res<AllowedSilence>, Res<Setup>),
+    mut flow: ResMut<Flow>,
+    mut log: ResMut<Log>,
+) {
+    for mut sensor in &mut sensors {
+        let is_overdue = sensor.deadline(allowed.under(&setup)).is_some_and(|at| is_due(clock.wall, at));
+        // Samples that the bridge has yet to handle come first.
+        if is_overdue && !sensor.has_tick() {
+            sensor.lose("no samples are arriving", &clock, &mut flow, &mut log);
+        }
+        // What is still held may have been let go long ago, unless a loss or a halt has already ended it.
+        let (lag, age) = (&sensor.lag, sensor.lag.age());
+        let was_working = sensor.working_since.is_some_and(|since| clock.reached(since + age));
+        if lag.is_late() && age > allowed.under(&setup) && was_working && sensor.halted_at < lag.sampled_at()
+        {
+            flow.raise(Halt::Stop);
+        }
+        if sensor.sleep_at.take_if(|at| clock.reached(*at)).is_some() {
+            flow.raise(Halt::SignalLost);
+            flow.is_long_loss = true;
+        }
+    }
+}
+
+pub fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut flow: ResMut<Flow>) {
+    let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
+    let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
+    // A halt gets a step to itself, so that it cannot swallow the start of a gesture.
+    let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| flow.halt.is_none());
+    flow.ticking = next.map(|(entity, _)| entity);
+}

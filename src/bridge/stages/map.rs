@@ -1,0 +1,169 @@
+//! Turns gestures into orders, as the mapping's bindings say.
+
+mod action;
+mod analog;
+mod trigger;
+
+use action::{Actions, Context};
+use analog::Arms;
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use trigger::{Firing, Now, Rules, Triggers};
+
+use super::gate::Gate;
+use super::ingest::Sensor;
+use crate::bridge::clock::Clock;
+use crate::bridge::event::{Log, Slept};
+use crate::bridge::step::{Edge, Flow, Halt, Setup, Stage, Step};
+use crate::files::mapping::{Action, BASE_LAYER, Binding, Mapping};
+use crate::model::command::{Command, Velocity};
+use crate::model::gesture::{Gesture, Name};
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Mapper>().add_systems(Step, map.in_set(Stage::Map));
+}
+
+#[derive(Resource, Default)]
+pub struct Mapper {
+    triggers: Triggers,
+    /// Hears every gesture, whatever its rank and even asleep, and knows only the stops.
+    stop_triggers: Triggers,
+    actions: Actions,
+    /// The layer that stale gestures were made in: one that a lost signal ended, or that they chose.
+    stale_layer: Option<Name>,
+}
+
+impl Mapper {
+    /// Forgets a vehicle's moves, so that only a fresh gesture starts one.
+    pub fn interrupt(&mut self, vehicle: &Name, mapping: &Mapping) {
+        self.actions.forget_moves(Some(vehicle), mapping, false);
+    }
+
+    /// Whether a binding is still doing something on this output.
+    pub fn is_running(&self, output: &Name, mapping: &Mapping) -> bool {
+        self.actions.bindings().any(|binding| mapping.bindings[binding].output.as_ref() == Some(output))
+    }
+
+    /// When, on the timers' clock, an action next does something by itself.
+    pub fn next_due(&self) -> Option<f64> {
+        self.actions.next_due()
+    }
+
+    fn halt(&mut self, halt: Halt, gate: &Gate, context: &mut Context) {
+        if halt.spares_landings() && gate.allows_landing() {
+            self.triggers.mark_stale(|_| true);
+            self.stale_layer = self.actions.layer.clone().or(self.stale_layer.take());
+        } else {
+            (self.triggers, self.stale_layer) = Default::default();
+        }
+        if halt == Halt::Exit {
+            self.stop_triggers = Triggers::default();
+        }
+        self.actions.reset(context);
+    }
+
+    /// Acts on the stops that `edges` set off, or else on everything but the stops. Each edge comes
+    /// with whether it is stale. Returns whether one was a Stop or a Sleep.
+    fn follow<'a>(
+        &mut self,
+        edges: impl Iterator<Item = (&'a Edge, bool)>,
+        resumed: &[(Gesture, f64)],
+        stops: bool,
+        context: &mut Context,
+    ) -> bool {
+        let Self { triggers, stop_triggers, actions, stale_layer } = self;
+        let triggers = if stops { stop_triggers } else { triggers };
+        let bindings: &[Binding] = &context.mapping.bindings;
+        let now = Now { signal: context.log.now, timers: context.now };
+        let (mut fired, mut halts) = (Vec::new(), false);
+        // Edge by edge, since each may change the layer for the next.
+        for edge in edges.map(Some).chain([None]) {
+            match edge {
+                Some((Edge::Start(gesture), is_stale)) => {
+                    stale_layer.take_if(|_| !is_stale && !stops);
+                    let layer = stale_layer.as_ref().or(actions.layer.as_ref());
+                    let held_for = resumed.iter().find(|(held, _)| held == gesture).map_or(0.0, |(_, s)| *s);
+                    let is_layer_unsure = stale_layer.is_some();
+                    let rules = Rules { bindings, layer, is_layer_unsure, only_stops: stops };
+                    triggers.start(gesture, is_stale, held_for, rules, now);
+                    triggers.tick(now, &mut fired);
+                }
+                Some((edge, _)) => {
+                    triggers.end(edge.gesture(), matches!(edge, Edge::Cut(_)), now, &mut fired)
+                }
+                None => triggers.tick(now, &mut fired),
+            }
+            for firing in fired.drain(..) {
+                match firing {
+                    Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
+                        halts |= matches!(bindings[binding].action, Action::Stop | Action::Sleep);
+                        actions.begin(binding, context);
+                    }
+                    Firing::On(_) => {}
+                    Firing::Stale(binding) => match &bindings[binding].action {
+                        // Cutting the motors seconds late could drop the drone on something else.
+                        Action::Land | Action::CutMotors => {
+                            actions.end_moves(binding, Command::Land, context)
+                        }
+                        Action::Sleep => halts = true,
+                        Action::ToggleLayer(layer)
+                            if stale_layer.as_ref().or(actions.layer.as_ref()) == Some(layer) =>
+                        {
+                            *stale_layer = Some(BASE_LAYER.into())
+                        }
+                        Action::Layer(layer) | Action::ToggleLayer(layer) | Action::HoldLayer(layer) => {
+                            *stale_layer = Some(layer.clone())
+                        }
+                        _ => {}
+                    },
+                    Firing::Off(binding) => {
+                        let action = &bindings[binding].action;
+                        stale_layer
+                            .take_if(|layer| matches!(action, Action::HoldLayer(held) if held == layer));
+                        actions.end(binding, context)
+                    }
+                }
+            }
+        }
+        halts
+    }
+}
+
+pub fn map(
+    (arms, sensors): (Arms, Query<&Sensor>),
+    (setup, clock): (Res<Setup>, Res<Clock>),
+    mapper: ResMut<Mapper>,
+    mut gate: ResMut<Gate>,
+    flow: ResMut<Flow>,
+    log: ResMut<Log>,
+) {
+    let (mapper, flow, log) = (mapper.into_inner(), flow.into_inner(), log.into_inner());
+    let context = &mut Context { mapping: &setup.mapping, now: clock.timers, log, orders: &mut flow.orders };
+    if let Some(halt) = flow.halt {
+        mapper.halt(halt, &gate, context);
+    }
+    for sensor in sensors.iter().filter(|sensor| sensor.lag.is_late()) {
+        mapper.triggers.mark_stale(|gesture| gesture.sensor == sensor.name);
+    }
+    for vehicle in &flow.interrupted {
+        mapper.interrupt(vehicle, &setup.mapping);
+        context.orders.push((vehicle.clone(), Command::Move(Velocity::default())));
+    }
+    mapper.actions.tick(context);
+    let mut sleeps = false;
+    if gate.allows_landing() && flow.halt.is_none_or(Halt::spares_landings) {
+        // A gesture that began in the step of a halt would be under way with nothing sent for it.
+        let admitted = flow.admitted.iter().map(|edge| (edge, flow.halt.is_some()));
+        let edges = flow.stale.iter().map(|edge| (edge, true)).chain(admitted);
+        sleeps = mapper.follow(edges, &flow.resumed, false, context);
+    }
+    // Last, so that a stop wins over a move in the same tick.
+    if mapper.follow(flow.recognized.iter().map(|edge| (edge, false)), &flow.resumed, true, context) {
+        gate.forget_held_back(|gesture| setup.mapping.stops_or_lands(gesture), context.log);
+    }
+    mapper.actions.pull_levers(&arms, context);
+    if sleeps && !gate.is_asleep() {
+        mapper.halt(Halt::Sleep, &gate, context);
+        gate.sleep(Slept::Gesture, flow, log);
+    }
+}

@@ -1,0 +1,266 @@
+//! Carries out actions over time: keys that are down, moves under way, and the layer.
+
+use super::analog::{Arms, Lever};
+use crate::bridge::clock::is_due;
+use crate::bridge::event::{Log, What};
+use crate::files::mapping::{Action, Analog, BASE_LAYER, Binding, Mapping, Push};
+use crate::model::command::{Command, Key, Velocity};
+use crate::model::gesture::Name;
+
+type Orders = Vec<(Name, Command)>;
+
+/// A binding, by its index, that is still doing something.
+struct Running {
+    binding: usize,
+    /// When, on the timers' clock, it next acts by itself.
+    due: Option<f64>,
+    /// Its keys are down.
+    down: bool,
+    lever: Lever,
+}
+
+impl Running {
+    fn new(binding: usize, due: Option<f64>, down: bool) -> Self {
+        Self { binding, due, down, lever: Lever::default() }
+    }
+}
+
+#[derive(Default)]
+pub struct Actions {
+    running: Vec<Running>,
+    chosen_layer: Option<Name>,
+    pub layer: Option<Name>,
+}
+
+/// What every action needs.
+pub struct Context<'a> {
+    pub mapping: &'a Mapping,
+    /// On the timers' clock.
+    pub now: f64,
+    pub log: &'a mut Log,
+    pub orders: &'a mut Orders,
+}
+
+impl Context<'_> {
+    fn order(&mut self, binding: usize, command: Command) {
+        self.orders.extend(self.mapping.bindings[binding].output.clone().map(|output| (output, command)));
+    }
+
+    fn press(&mut self, binding: usize, keys: &[Key]) {
+        keys.iter().for_each(|&key| self.order(binding, Command::Press { key }));
+    }
+
+    fn release(&mut self, binding: usize, keys: &[Key]) {
+        keys.iter().rev().for_each(|&key| self.order(binding, Command::Release { key }));
+    }
+}
+
+impl Actions {
+    pub fn begin(&mut self, binding: usize, context: &mut Context) {
+        let (mapping, now) = (context.mapping, context.now);
+        let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
+        let mut run = |due, down| self.running.push(Running::new(binding, due, down));
+        match action {
+            Action::Tap(keys) => {
+                // Gestures that arrive in one burst are still one tap each.
+                if let Some(at) = self.running.iter().position(|running| running.binding == binding) {
+                    self.finish(at, context);
+                }
+                self.running.push(Running::new(binding, Some(now + mapping.tap_s), true));
+                context.press(binding, keys);
+            }
+            Action::Hold(keys) => {
+                run(None, true);
+                context.press(binding, keys);
+            }
+            Action::Toggle(keys) => {
+                match self.running.iter().position(|running| running.binding == binding) {
+                    Some(at) => self.finish(at, context),
+                    None => {
+                        self.running.push(Running::new(binding, None, true));
+                        context.press(binding, keys);
+                    }
+                }
+            }
+            Action::Repeat { keys, every_s } => {
+                run(Some(now + mapping.tap_s.min(every_s / 2.0)), true);
+                context.press(binding, keys);
+            }
+            Action::Type(text) => context.order(binding, Command::Type { text: text.clone() }),
+            Action::Move { seconds, .. } => {
+                // Held moves add up, as two hands on two sticks do; a timed one gives way to any other.
+                self.forget_moves(output, mapping, true);
+                self.running.push(Running::new(binding, seconds.map(|seconds| now + seconds), false));
+                self.steer(binding, context);
+            }
+            Action::Analog(analog) => {
+                match self.running.iter().position(|running| running.binding == binding) {
+                    Some(at) if analog.toggle => self.finish(at, context),
+                    Some(_) => {}
+                    None => {
+                        if let Push::Velocity(_) = analog.full {
+                            self.forget_moves(output, mapping, true);
+                        }
+                        self.running.push(Running::new(binding, None, false));
+                    }
+                }
+            }
+            Action::Aim => context.order(binding, Command::Aim),
+            Action::Stop => self.end_moves(binding, Command::Stop, context),
+            Action::TakeOff => self.end_moves(binding, Command::TakeOff, context),
+            Action::Land => self.end_moves(binding, Command::Land, context),
+            Action::CutMotors => self.end_moves(binding, Command::CutMotors, context),
+            Action::Layer(layer) => self.chosen_layer = Some(layer.clone()),
+            Action::ToggleLayer(layer) if self.chosen_layer.as_ref() == Some(layer) => {
+                self.chosen_layer = None
+            }
+            Action::ToggleLayer(layer) => self.chosen_layer = Some(layer.clone()),
+            Action::HoldLayer(_) => run(None, false),
+            // The gate's business.
+            Action::Sleep => {}
+        }
+        self.settle_layer(context);
+    }
+
+    /// Forgets the moves of this binding's vehicle, and gives it a command in their place.
+    pub fn end_moves(&mut self, binding: usize, command: Command, context: &mut Context) {
+        self.forget_moves(context.mapping.bindings[binding].output.as_ref(), context.mapping, false);
+        context.order(binding, command);
+    }
+
+    /// The bindings that are running.
+    pub fn bindings(&self) -> impl Iterator<Item = usize> {
+        self.running.iter().map(|running| running.binding)
+    }
+
+    pub fn next_due(&self) -> Option<f64> {
+        self.running.iter().filter_map(|running| running.due).min_by(f64::total_cmp)
+    }
+
+    /// The binding's gesture has ended.
+    pub fn end(&mut self, binding: usize, context: &mut Context) {
+        let at = self.running.iter().position(|running| running.binding == binding);
+        if let Some(at) = at.filter(|_| context.mapping.bindings[binding].action.lasts()) {
+            self.finish(at, context);
+            self.settle_layer(context);
+        }
+    }
+
+    /// Does what is due.
+    pub fn tick(&mut self, context: &mut Context) {
+        let mapping = context.mapping;
+        while let Some(at) =
+            self.running.iter().position(|running| running.due.is_some_and(|due| is_due(context.now, due)))
+        {
+            let Running { binding, due, down, .. } = &mut self.running[at];
+            let Action::Repeat { keys, every_s } = &mapping.bindings[*binding].action else {
+                self.finish(at, context);
+                continue;
+            };
+            let tap_s = mapping.tap_s.min(every_s / 2.0);
+            *down = !*down;
+            let wait = if *down { tap_s } else { every_s - tap_s };
+            // Counting from the last deadline keeps the rate true; a repeat that was missed is not made up.
+            *due = due.map(|due| (due + wait).max(context.now + 1e-3));
+            if *down { context.press(*binding, keys) } else { context.release(*binding, keys) }
+        }
+    }
+
+    /// Forgets everything. The guard does the releasing.
+    pub fn reset(&mut self, context: &mut Context) {
+        self.running.clear();
+        self.chosen_layer = None;
+        self.settle_layer(context);
+    }
+
+    fn finish(&mut self, at: usize, context: &mut Context) {
+        let Running { binding, down, .. } = self.running.remove(at);
+        match &context.mapping.bindings[binding].action {
+            Action::Tap(keys) | Action::Hold(keys) | Action::Toggle(keys) | Action::Repeat { keys, .. }
+                if down =>
+            {
+                context.release(binding, keys);
+            }
+            Action::Move { .. } | Action::Analog(Analog { full: Push::Velocity(_), .. }) => {
+                self.steer(binding, context)
+            }
+            _ => {}
+        }
+    }
+
+    pub fn forget_moves(&mut self, output: Option<&Name>, mapping: &Mapping, only_timed: bool) {
+        self.running.retain(|running| {
+            mapping.bindings[running.binding].output.as_ref() != output
+                || (only_timed && running.due.is_none())
+        });
+    }
+
+    /// Reads each engaged analogue binding, and orders every axis that the mapping drives.
+    pub fn pull_levers(&mut self, arms: &Arms, context: &mut Context) {
+        let bindings = &context.mapping.bindings;
+        for Running { binding, lever, .. } in &mut self.running {
+            if let Binding { action: Action::Analog(analog), trigger, .. } = &bindings[*binding] {
+                lever.read(analog, &trigger.on, arms, context.log.now);
+            }
+        }
+        for (index, binding) in bindings.iter().enumerate() {
+            match binding.action.push() {
+                Some(Push::Axis(axis, _)) => {
+                    let value =
+                        self.beside(index, bindings).fold(0.0, |sum, (action, share)| match action.push() {
+                            Some(Push::Axis(pushed, full)) if pushed == axis => sum + full * share,
+                            _ => sum,
+                        });
+                    context.order(index, Command::Axis { axis, value });
+                }
+                Some(_) if self.running.iter().any(|running| running.binding == index) => {
+                    self.steer(index, context)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// What is under way on this binding's output, each with its lever's share.
+    fn beside<'a>(&self, binding: usize, bindings: &'a [Binding]) -> impl Iterator<Item = (&'a Action, f32)> {
+        let running = self.running.iter().map(|running| (&bindings[running.binding], running.lever.share));
+        running
+            .filter(move |(other, _)| other.output == bindings[binding].output)
+            .map(|(b, share)| (&b.action, share))
+    }
+
+    /// Orders the sum of the moves under way on this binding's output.
+    fn steer(&self, binding: usize, context: &mut Context) {
+        let moves = self.beside(binding, &context.mapping.bindings);
+        let sum = moves.fold(Velocity::default(), |sum, (action, share)| match (action, action.push()) {
+            (Action::Move { velocity, .. }, _) => sum + *velocity,
+            (_, Some(Push::Velocity(full))) => sum + full * share,
+            _ => sum,
+        });
+        context.order(binding, Command::Move(sum));
+    }
+
+    /// A held layer covers the chosen one. A toggle is let go when its layer is left, since nothing could then undo it.
+    fn settle_layer(&mut self, context: &mut Context) {
+        let bindings = &context.mapping.bindings;
+        let held = self.running.iter().rev().find_map(|running| match &bindings[running.binding].action {
+            Action::HoldLayer(layer) => Some(layer),
+            _ => None,
+        });
+        let layer = held.or(self.chosen_layer.as_ref()).filter(|layer| &***layer != BASE_LAYER).cloned();
+        if layer == self.layer {
+            return;
+        }
+        context.log.tell(What::Layer { layer: layer.clone().unwrap_or_else(|| BASE_LAYER.into()) });
+        let left = std::mem::replace(&mut self.layer, layer);
+        let stranded = |running: &Running| {
+            let binding = &bindings[running.binding];
+            matches!(binding.action, Action::Toggle(_) | Action::Analog(Analog { toggle: true, .. }))
+                && left.is_some()
+                && binding.layer == left
+        };
+        while let Some(at) = self.running.iter().position(stranded) {
+            self.finish(at, context);
+        }
+    }
+}

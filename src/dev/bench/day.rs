@@ -1,0 +1,55 @@
+//! A whole day on the simulated arm: does memory or accuracy drift?
+
+use anyhow::Result;
+
+use super::report;
+use crate::bridge::{Setup, What};
+use crate::devices::source::sim::Side;
+use crate::files::mapping::Mapping;
+use crate::model::command::Command;
+use crate::model::signal::ticks;
+use crate::runtime::Rehearsal;
+
+/// One a minute: wake, these, and sleep again.
+const ROUND: [(&str, &str); 5] =
+    [("left", "Left"), ("right", "Right"), ("up", "Up"), ("down", "Down"), ("fist", "Enter")];
+const APART_S: f64 = 4.0;
+
+pub fn run() -> Result<()> {
+    let setup = Setup { mapping: Mapping::load("arrows".as_ref())?.into(), profile: Default::default() };
+    let mut rehearsal = Rehearsal::new(setup, false)?;
+    for hour in 1..=24 {
+        let (mut right, mut stray) = (0, 0);
+        for _ in 0..60 {
+            stray += presses(&mut rehearsal, "snap", APART_S)?.len();
+            for (gesture, key) in ROUND {
+                right += usize::from(presses(&mut rehearsal, gesture, APART_S)? == [key]);
+            }
+            stray += presses(&mut rehearsal, "rest", 60.0 - APART_S * (ROUND.len() + 1) as f64)?.len();
+        }
+        if [1, 12, 24].contains(&hour) {
+            let figures = format!("{right}/{} right, {stray} stray, {}", 60 * ROUND.len(), resident());
+            report(&format!("day: hour {hour} of gestures on the simulated arm"), figures, "as in hour 1");
+        }
+    }
+    Ok(())
+}
+
+/// Makes a pose, and returns the keys that are pressed in the time that follows.
+fn presses(rehearsal: &mut Rehearsal, pose: &str, seconds: f64) -> Result<Vec<String>> {
+    rehearsal.puppet.make(Side::Right, pose)?;
+    let mut keys = Vec::new();
+    for _ in 0..ticks(seconds) {
+        for event in rehearsal.tick()? {
+            if let What::Command { command: Command::Press { key }, .. } = event.what {
+                keys.push(key.to_string());
+            }
+        }
+    }
+    Ok(keys)
+}
+
+fn resident() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status.lines().find_map(|line| line.strip_prefix("VmRSS:")).map_or("memory unknown", str::trim).into()
+}

@@ -1,0 +1,47 @@
+//! Every parser that Sinew has, as a function of bytes for `tools/fuzz`. None opens a socket or a
+//! device. Those that are private to a device have their entry beside it.
+
+mod ron_files;
+mod songs;
+pub mod target;
+
+pub use crate::dev::fuzz::target::Parser;
+use crate::devices::{output, source};
+use crate::files::recording;
+
+/// All of them.
+pub const PARSERS: &[Parser] = &[
+    recording::fuzz::TABLE,
+    recording::fuzz::EDF,
+    ron_files::MAPPING,
+    ron_files::EDITOR,
+    ron_files::PROFILE,
+    ron_files::SCENE,
+    songs::SONG,
+    songs::CHART,
+    songs::MIDI,
+    source::fuzz::ARGUMENTS,
+    source::fuzz::LINES,
+    source::cyton::fuzz::PACKETS,
+    source::myo::fuzz::PACKETS,
+    source::lsl::fuzz::STREAM,
+    output::sphero::fuzz::REPLIES,
+    output::tello::fuzz::REPLIES,
+    output::bebop::fuzz::FRAMES,
+    output::mavlink::fuzz::FRAMES,
+];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_parser_takes_its_seeds_and_makes_nothing_of_nothing() {
+        for Parser { name, seeds, run } in PARSERS {
+            assert!(run(&[]).is_err() && !seeds().is_empty(), "{name}");
+            for (at, seed) in seeds().iter().enumerate() {
+                run(seed).unwrap_or_else(|error| panic!("{name}, seed {at}: {error:#}"));
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Mappings, profiles and scenes.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use crate::apps::editor::Draft;
+use crate::apps::editor::form::{self, Control};
+use crate::apps::scene::{self, Scene, Task, alarm, hoops, music, paint, targets};
+use crate::bridge::Setup;
+use crate::dev::fuzz::target::{Parser, file};
+use crate::devices::output::Vehicle;
+use crate::devices::source::Spec;
+use crate::devices::source::sim::Side;
+use crate::files::mapping::{self, Mapping};
+use crate::files::profile::Profile;
+use crate::files::ron_file::Document;
+use crate::model::command::{Command, Velocity};
+use crate::model::gesture::DEFAULT_SENSOR;
+use crate::recognize::{Kind, Method};
+use crate::runtime::Rehearsal;
+
+pub const MAPPING: Parser = Parser { name: "mapping", seeds: mappings, run: mapping };
+pub const EDITOR: Parser = Parser { name: "editor", seeds: mappings, run: edit };
+pub const PROFILE: Parser = Parser { name: "profile", seeds: profiles, run: profile };
+pub const SCENE: Parser = Parser { name: "scene", seeds: || bare(scene::SHIPPED), run: scene };
+
+/// Without the comment lines, on which most changes would be wasted.
+fn bare(files: &[(&str, &str)]) -> Vec<Vec<u8>> {
+    let is_code = |line: &&str| !line.trim_start().starts_with("//");
+    let bare = |text: &str| text.split_inclusive('\n').filter(is_code).collect::<String>();
+    files.iter().map(|(_, text)| bare(text).into()).collect()
+}
+
+fn mappings() -> Vec<Vec<u8>> {
+    let odd = "(version: 1, outputs: {\"k\": Keyboard}, bindings: [ // ]\r\n\
+        (on: \"fist\" /* a /* b */ */, to: r#\"k\"#, action: Type(\"\\\"é\"))])";
+    let utf16 = odd.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    [bare(mapping::SHIPPED), vec![odd.into(), utf16]].concat()
+}
+
+fn rehearse(mapping: Mapping, profile: Profile) -> Result<()> {
+    let mut rehearsal = Rehearsal::new(Setup { mapping: Arc::new(mapping), profile: profile.into() }, false)?;
+    rehearsal.bridge.set_awake(true);
+    for (pose, ticks) in [("rest", 30), ("fist", 45)] {
+        rehearsal.puppet.make(Side::Right, pose)?;
+        (0..ticks).try_for_each(|_| rehearsal.tick().map(drop))?;
+    }
+    Ok(())
+}
+
+fn mapping(bytes: &[u8]) -> Result<()> {
+    let mapping = Mapping::parse(Document::decode("", bytes)?)?;
+    Spec::parse_all(&mapping.sources)?;
+    // Some need a profile.
+    drop(rehearse(mapping, Profile::default()));
+    Ok(())
+}
+
+/// The input's length chooses the binding, and the choice in each of its controls.
+fn edit(bytes: &[u8]) -> Result<()> {
+    let (mut draft, gestures) = (Draft::open(file(bytes)?.path())?, ["fist".to_owned()]);
+    let (text, parsed) = (draft.plain_text(), draft.written());
+    let at = parsed.as_ref().map_or(0, |parsed| bytes.len() % parsed.bindings.len().max(1));
+    let mut patches = vec![form::argument("X"), vec![("held_s", None)]];
+    if let Ok(parsed) = &parsed {
+        let controls = parsed.bindings.get(at).map(|binding| form::controls(parsed, binding, &gestures));
+        patches.extend(controls.into_iter().flatten().filter_map(|(_, control)| match control {
+            Control::List(_, choices) => choices.into_iter().cycle().nth(bytes.len() % 16).map(|c| c.1),
+            Control::Number(number) => Some(number.stepped(1.0)),
+            Control::Keys(..) | Control::Text(_) => None,
+        }));
+    }
+    patches.iter().for_each(|patch| drop(draft.change(at, patch)));
+    drop((draft.add("(on: \"up\", action: Sleep)"), draft.remove(at)));
+    draft.retype(&text);
+
+    // What the real parser reads, the editor must not break.
+    let parsed = parsed?;
+    let mut draft = Draft::open(file(bytes)?.path())?;
+    let count = |draft: &Draft| draft.written().expect("an edit broke the syntax").bindings.len();
+    draft.add(&form::new_binding(&parsed, &gestures))?;
+    assert_eq!(count(&draft), parsed.bindings.len() + 1);
+    draft.remove(at)?;
+    assert_eq!(count(&draft), parsed.bindings.len());
+    Ok(())
+}
+
+/// Each model of the fixture in a profile of its own, since a small input is changed to more effect.
+fn profiles() -> Vec<Vec<u8>> {
+    let whole = Document::new("", include_str!("../../../tests/fixtures/profile-v1.ron"));
+    let whole: Profile = whole.parse(1).expect("the fixture is sound");
+    let mut seeds = Vec::new();
+    for band in whole.bands.values() {
+        for kind in band.taught.keys().map(Some).chain([None]) {
+            let (mut profile, mut band) = (Profile::default(), band.clone());
+            band.taught.retain(|other, _| Some(other) == kind);
+            band.wake.take_if(|_| kind.is_some());
+            profile.bands.insert(DEFAULT_SENSOR.into(), band);
+            seeds.push(ron::to_string(&profile).expect("a profile can be written").into());
+        }
+    }
+    seeds
+}
+
+fn profile(bytes: &[u8]) -> Result<()> {
+    let profile = Profile::load(file(bytes)?.path())?;
+    let mut mapping = Mapping::watching(Kind::PlugAndPlay, Method::Default);
+    if let Some(band) = profile.band(DEFAULT_SENSOR) {
+        mapping.recognizers.extend(band.taught.keys());
+        mapping.recognizers.extend(band.wake.as_ref().map(|_| Kind::Wake));
+    }
+    rehearse(mapping, profile)
+}
+
+fn scene(bytes: &[u8]) -> Result<()> {
+    let drive = |vehicle: &mut dyn Vehicle| {
+        vehicle.obey(&Command::Move(Velocity { forward: 1.0, left: 0.2, up: 0.3, turn: 20.0 }));
+        (0..100).for_each(|_| vehicle.step(0.02));
+    };
+    match Scene::load(file(bytes)?.path())?.task {
+        Task::Hoops(course) => drive(&mut hoops::Sortie::new(course, true)),
+        Task::Targets(course) => drive(&mut targets::Lap::new(course)),
+        Task::Alarm(schedule) => {
+            let mut alarm = alarm::Alarm::new(schedule);
+            (0..100).for_each(|step| alarm.advance(f64::from(step) * 5.0));
+        }
+        Task::Music(music) => music::Player::new(music).confirm(),
+        Task::Paint(paint) => {
+            let mut easel = paint::Easel::new(paint);
+            (0..20_u8).for_each(|step| easel.point([f32::from(step) * 0.05; 2], step % 5 > 0));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,98 @@
+//! The bridge, each vehicle's protocol logic and a stand-in vehicle, run through random histories of
+//! faults on a virtual clock. `docs/testing.md` says how to run it, and `rules.rs` what must hold.
+
+mod history;
+mod rules;
+mod run;
+mod sensor;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use history::History;
+use rules::{Broken, Rule, Tally};
+
+use crate::model::planted_bugs::Bug;
+
+/// How many histories CI runs, and how many a planted bug may survive.
+const QUICK_BATCH: u64 = 2000;
+/// A run ends once this many histories have failed.
+const MOST_FAILURES: usize = 8;
+
+/// A count of 20 ms steps. Everything in the simulation happens on one.
+type Ticks = u32;
+
+const fn ticks(seconds: f64) -> Ticks {
+    crate::model::signal::ticks(seconds) as Ticks
+}
+
+fn seconds(ticks: Ticks) -> f64 {
+    f64::from(ticks) / crate::model::signal::TICK_HZ
+}
+
+/// The shortest history found that breaks the same rule as this seed's, and how it does.
+fn shrink(seed: u64, rule: Rule) -> (History, Broken) {
+    let breaks = |history: &History| run::run(history).err().filter(|broken| broken.rule == rule);
+    let shrunk = History::draw(seed).shrink(|history| breaks(history).is_some());
+    let broken = breaks(&shrunk).expect("a run is deterministic");
+    (shrunk, broken)
+}
+
+fn report(seed: u64, (history, broken): &(History, Broken)) -> String {
+    format!(
+        "Seed {seed} breaks a rule, and `tools/simulate 1 {seed}` repeats it. Shrunk:\n{history}\n{broken}"
+    )
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name)
+        .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+}
+
+#[test]
+fn every_history_keeps_the_rules() {
+    let (first, count) = (setting("SINEW_FIRST_SEED", 0), setting("SINEW_HISTORIES", QUICK_BATCH));
+    let (next, total, failures) =
+        (AtomicU64::new(first), Mutex::new(Tally::default()), Mutex::new(Vec::new()));
+    let work = || {
+        while let seed = next.fetch_add(1, Ordering::Relaxed)
+            && seed - first < count
+            && failures.lock().unwrap().len() < MOST_FAILURES
+        {
+            match run::run(&History::draw(seed)).map_err(|broken| report(seed, &shrink(seed, broken.rule))) {
+                Ok(tally) => total.lock().unwrap().add(&tally),
+                Err(report) => failures.lock().unwrap().push(report),
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        (0..std::thread::available_parallelism().map_or(1, usize::from))
+            .for_each(|_| drop(scope.spawn(work)));
+    });
+    let failures = failures.into_inner().unwrap();
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+    let total = total.into_inner().unwrap();
+    println!("{count} histories from seed {first} kept every rule: {total}");
+    // A simulation in which nothing happens would keep every rule too.
+    assert!(count < QUICK_BATCH || total.rarest() > count / 20, "{total}");
+}
+
+#[test]
+fn each_planted_bug_is_found_and_shrunk() {
+    for (bug, rules) in [
+        (Bug::BriefSignalCancelsLanding, &[Rule::LandsWithoutSensor][..]),
+        (Bug::TelloRepliesMatchedInOrder, &[Rule::LandsOrSaysSo, Rule::LandsWithoutSensor]),
+        (Bug::ArmsAfterStop, &[Rule::FreshGesture]),
+        (Bug::TimersCountSamples, &[Rule::EndsOnTime]),
+    ] {
+        bug.plant_for(|| {
+            let breaks =
+                |seed| run::run(&History::draw(seed)).err().filter(|broken| rules.contains(&broken.rule));
+            let found = (0..QUICK_BATCH).find_map(|seed| Some((seed, breaks(seed)?)));
+            let (seed, broken) = found.unwrap_or_else(|| panic!("{bug:?} was not found"));
+            let shrunk = shrink(seed, broken.rule);
+            println!("{bug:?}: {}\n", report(seed, &shrunk));
+            assert!(shrunk.0.happenings.len() <= 5, "{}", shrunk.0);
+        });
+    }
+}

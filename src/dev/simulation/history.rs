@@ -1,0 +1,187 @@
+//! What the user does and what goes wrong, drawn from a seed, and shrunk when it breaks a rule.
+
+use std::fmt;
+
+use fastrand::Rng;
+
+use super::sensor::{Gesture, LinkFault};
+use super::{Ticks, seconds, ticks};
+use crate::devices::output::stand_in::{Kind, Reception};
+
+/// What stays the same throughout a history.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub vehicle: Kind,
+    pub has_wake_gate: bool,
+    /// Taking off and landing need their gestures to be held.
+    pub has_held_triggers: bool,
+    pub lost_after_s: f64,
+    pub land_after_s: f64,
+    pub sensors: usize,
+    pub fitting_s: f64,
+    /// For the samples, the links and the vehicle's timing.
+    pub seed: u64,
+}
+
+/// Each `f64` is how many seconds it lasts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Happening {
+    Make(Gesture, f64),
+    /// The electrodes carry only noise, which the recognizer may take for a gesture.
+    Noise(Option<Gesture>, f64),
+    /// On the sensor of this number. Gestures are made on the first.
+    Link(usize, LinkFault, f64),
+    Radio(Reception, f64),
+    BridgeStalls(f64),
+    PilotTakesOver,
+    Ask(Request),
+}
+
+/// Something done at the computer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Request {
+    Stop,
+    Land,
+    Wake,
+    Sleep,
+    Reload,
+    ReloadWithNewRecognizers,
+    ReloadWithoutVehicle,
+    Exit,
+}
+
+#[derive(Clone)]
+pub struct History {
+    pub settings: Settings,
+    /// In order, each with its time.
+    pub happenings: Vec<(Ticks, Happening)>,
+}
+
+fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())]
+}
+
+/// Seconds in whole ticks, with each factor of two as likely as the next.
+fn span(random: &mut Rng, least: f64, most: f64) -> f64 {
+    seconds(ticks(least * (most / least).powf(random.f64())))
+}
+
+fn draw_happening(random: &mut Rng, sensors: usize) -> Happening {
+    use Gesture::*;
+    let gestures = [Hold, Hold, Tap, Tap, Repeat, Toggle, TakeOff, TakeOff, Stop, Land, Snap];
+    match random.u32(..100) {
+        0..48 => match pick(random, &gestures) {
+            Snap => Happening::Make(Snap, 0.1),
+            gesture => Happening::Make(gesture, span(random, 0.1, 6.0)),
+        },
+        48..70 => {
+            let (off_s, on_s) = (span(random, 0.1, 3.0), span(random, 0.06, 2.5));
+            let flap = LinkFault::Flaps { off_s, on_s, stalls: random.bool() };
+            let stall = LinkFault::Stalls { catches_up_slowly: random.bool() };
+            let faults = [LinkFault::Cut, LinkFault::Disconnects, stall, stall, LinkFault::Lossy, flap, flap];
+            let fault = pick(random, &faults);
+            let least = if fault == flap || fault == LinkFault::Lossy { 2.0 } else { 0.1 };
+            Happening::Link(random.usize(..sensors), fault, span(random, least, 16.0))
+        }
+        70..81 => {
+            use Reception::*;
+            Happening::Radio(
+                pick(random, &[Lossy, Congested, NoOrders, NoReplies, Cut]),
+                span(random, 0.3, 18.0),
+            )
+        }
+        81..84 => Happening::Noise(
+            pick(random, &[None, Some(Hold), Some(Repeat), Some(TakeOff)]),
+            span(random, 1.0, 20.0),
+        ),
+        84..87 => Happening::BridgeStalls(span(random, 0.1, 4.0)),
+        87 => Happening::PilotTakesOver,
+        _ => {
+            use Request::*;
+            let reloads = [Reload, ReloadWithNewRecognizers, Reload, ReloadWithoutVehicle];
+            let reload = pick(random, &reloads);
+            Happening::Ask(pick(random, &[Stop, Stop, Land, Wake, Wake, Wake, Sleep, reload, reload, Exit]))
+        }
+    }
+}
+
+impl History {
+    pub fn draw(seed: u64) -> Self {
+        use Kind::*;
+        let random = &mut Rng::with_seed(seed);
+        let vehicles =
+            [Tello, Tello, TelloWithoutState, Bebop, Bebop, Px4, Px4, ArduCopter, ArduCopter, Ros, Sphero];
+        let settings = Settings {
+            vehicle: pick(random, &vehicles),
+            has_wake_gate: random.bool(),
+            has_held_triggers: random.bool(),
+            lost_after_s: pick(random, &[0.2, 0.2, 0.2, 1.0, 3.0]),
+            land_after_s: pick(random, &[1.0, 2.0, 5.0]),
+            sensors: pick(random, &[1, 1, 1, 1, 2]),
+            fitting_s: pick(random, &[0.0, 0.0, 0.0, 0.4, 2.0]),
+            seed: random.u64(..),
+        };
+        let mut at = ticks(3.5);
+        let mut happenings = vec![(at, Happening::Ask(Request::Wake))];
+        if settings.vehicle.flies() && random.u32(..5) > 0 {
+            happenings.push((at, Happening::Make(Gesture::TakeOff, 0.8)));
+            at += ticks(span(random, 0.6, 8.0));
+        }
+        for _ in 0..random.usize(1..14) {
+            at += ticks(span(random, 0.06, 4.0));
+            happenings.push((at, draw_happening(random, settings.sensors)));
+        }
+        Self { settings, happenings }
+    }
+
+    /// Leaves out and shortens happenings for as long as the history still `fails`.
+    pub fn shrink(mut self, fails: impl Fn(&Self) -> bool) -> Self {
+        while let Some(simpler) = self.simpler().find(&fails) {
+            self = simpler;
+        }
+        self
+    }
+
+    fn simpler(&self) -> impl Iterator<Item = Self> + use<> {
+        let changed = |at: usize, happening: Option<Happening>| {
+            let mut happenings = self.happenings.clone();
+            happenings.splice(at..=at, happening.map(|happening| (self.happenings[at].0, happening)));
+            Self { happenings, ..*self }
+        };
+        let places = || 0..self.happenings.len();
+        let shortened = places().filter_map(|at| Some(changed(at, Some(self.happenings[at].1.halved()?))));
+        places().map(|at| changed(at, None)).chain(shortened).collect::<Vec<_>>().into_iter()
+    }
+}
+
+impl Happening {
+    fn length_mut(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::Make(_, length)
+            | Self::Noise(_, length)
+            | Self::Link(.., length)
+            | Self::Radio(_, length)
+            | Self::BridgeStalls(length) => Some(length),
+            Self::PilotTakesOver | Self::Ask(_) => None,
+        }
+    }
+
+    pub fn length(mut self) -> Ticks {
+        self.length_mut().map_or(0, |length| ticks(*length))
+    }
+
+    fn halved(mut self) -> Option<Self> {
+        let half = seconds(self.length() / 2);
+        *self.length_mut().filter(|_| half >= 0.1)? = half;
+        Some(self)
+    }
+}
+
+impl fmt::Display for History {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:?}", self.settings)?;
+        self.happenings
+            .iter()
+            .try_for_each(|(at, happening)| write!(f, "\n{:7.2} s  {happening:?}", seconds(*at)))
+    }
+}

@@ -1,0 +1,154 @@
+//! Whether each key that is down and each order to move has a gesture behind it that still counts.
+
+use super::{Breach, PROMPT, Rule, TAP_S, TIMED_MOVE_S};
+use crate::dev::simulation::history::Settings;
+use crate::dev::simulation::sensor::{Gesture, Moment};
+use crate::dev::simulation::{Ticks, ticks};
+use crate::devices::output::stand_in::Motion;
+use crate::model::command::Key;
+
+pub const HELD_KEY: Key = Key::Char('h');
+/// The oldest that a sample may be and still start something.
+const OLDEST: Ticks = ticks(1.0) + PROMPT;
+/// The longest from a take-off gesture to the last order that launches.
+const LAUNCHING: Ticks = ticks(12.0);
+/// A gesture that begins this little before a halt cannot be told from one that begins after it.
+const TIE: Ticks = 3;
+
+/// One gesture of the user's, or one spell of noise that looks like it.
+struct Attempt {
+    gesture: Gesture,
+    began: Ticks,
+    ends: Ticks,
+    /// When it first reached the bridge, if it was still fresh then, and when it last began to.
+    first_arrived: Option<Ticks>,
+    arrived: Option<Ticks>,
+    /// When the last of its ticks that was still fresh arrived.
+    last_arrived: Ticks,
+}
+
+/// From `at`, what was started by the gestures that began before `before` must end.
+struct Halt {
+    at: Ticks,
+    before: Ticks,
+    only_vehicle: bool,
+}
+
+pub struct Causes {
+    /// The longest that silence can take to be known.
+    longest_silence: Ticks,
+    /// The last tick in which a sensor's link or the bridge was in trouble.
+    pub link_troubled_at: Ticks,
+    attempts: Vec<Attempt>,
+    /// The attempt in the latest tick to arrive.
+    arriving: Option<usize>,
+    halts: Vec<Halt>,
+    /// When each stall of the bridge became a halt, and when it began.
+    stalls: Vec<(Ticks, Ticks)>,
+}
+
+impl Causes {
+    pub fn new(settings: Settings) -> Self {
+        let (link_troubled_at, attempts, arriving, halts, stalls) = Default::default();
+        let longest_silence = ticks(settings.lost_after_s) + PROMPT;
+        Self { longest_silence, link_troubled_at, attempts, arriving, halts, stalls }
+    }
+
+    pub fn attempt(&mut self, gesture: Gesture, began: Ticks, ends: Ticks) -> usize {
+        self.attempts.push(Attempt {
+            gesture,
+            began,
+            ends,
+            first_arrived: None,
+            arrived: None,
+            last_arrived: 0,
+        });
+        self.attempts.len() - 1
+    }
+
+    pub fn deliver(&mut self, moment: Moment, now: Ticks) {
+        let number = moment.attempt.map(|(_, number)| number);
+        if let Some(number) = number.filter(|_| now - moment.at <= OLDEST) {
+            self.attempts[number].last_arrived = now;
+        }
+        let previous = std::mem::replace(&mut self.arriving, number);
+        let before = previous.map(|number| (self.attempts[number].gesture, self.attempts[number].arrived));
+        if previous != number
+            && let Some(attempt) = number.map(|number| &mut self.attempts[number])
+        {
+            if now - moment.at <= OLDEST {
+                (attempt.first_arrived, attempt.arrived) = (attempt.first_arrived.or(Some(now)), Some(now));
+            } else if let Some((gesture @ (Gesture::Hold | Gesture::Repeat), arrived)) = before
+                && gesture == attempt.gesture
+            {
+                // The same gesture with no break is one hold, which goes on.
+                attempt.arrived = attempt.arrived.or(arrived);
+            }
+            // However old it is.
+            if let Attempt { gesture: Gesture::Stop, began, .. } = *attempt {
+                self.halt(now, began + TIE, true);
+            }
+        }
+    }
+
+    pub fn halt(&mut self, at: Ticks, before: Ticks, only_vehicle: bool) {
+        self.halts.push(Halt { at, before, only_vehicle });
+    }
+
+    pub fn stall(&mut self, at: Ticks, began: Ticks) {
+        self.stalls.push((at, began));
+    }
+
+    /// `then` is the latest time that Sinew can be expected to have acted on.
+    pub fn check_key(&self, key: Key, then: Ticks) -> Option<Breach> {
+        let gesture = match key {
+            HELD_KEY => Gesture::Hold,
+            Key::Char('t') => Gesture::Tap,
+            Key::Char('r') => Gesture::Repeat,
+            Key::Char('g') => Gesture::Toggle,
+            _ => return Some((Rule::LiveCause, format!("nothing is bound to {key}"))),
+        };
+        self.check(gesture, false, then).map(|rule| (rule, format!("{key} is down")))
+    }
+
+    pub fn check_motion(&self, motion: Motion, then: Ticks) -> Option<Breach> {
+        let parts = [
+            (motion.advances, Gesture::Hold, "advance"),
+            (motion.turns, Gesture::Tap, "turn"),
+            (motion.launches, Gesture::TakeOff, "launch"),
+        ];
+        parts.into_iter().filter(|(is_on, ..)| *is_on).find_map(|(_, gesture, verb)| {
+            Some((self.check(gesture, true, then)?, format!("the vehicle is told to {verb}")))
+        })
+    }
+
+    /// The rule that is broken if what `gesture` starts had no cause at the time `then`.
+    fn check(&self, gesture: Gesture, is_vehicle: bool, then: Ticks) -> Option<Rule> {
+        let lasts = |attempt: &&Attempt| {
+            let Some(arrived) = attempt.arrived.filter(|_| attempt.gesture == gesture) else { return false };
+            then <= match gesture {
+                Gesture::Tap => arrived + ticks(if is_vehicle { TIMED_MOVE_S } else { TAP_S }),
+                Gesture::TakeOff => arrived + LAUNCHING,
+                Gesture::Toggle => Ticks::MAX,
+                _ if self.link_troubled_at + 1 < attempt.ends => attempt.ends,
+                // On a bad link its end may come late, or never.
+                _ => {
+                    (attempt.ends + OLDEST).max(attempt.ends.max(attempt.last_arrived) + self.longest_silence)
+                }
+            }
+        };
+        let is_halted = |attempt: &Attempt| {
+            let applies = |halt: &&Halt| halt.at <= then && (is_vehicle || !halt.only_vehicle);
+            // A take-off that is still being asked for has started nothing for a stall to end.
+            let by_stall = |&(at, began): &(Ticks, Ticks)| at <= then && attempt.first_arrived <= Some(began);
+            self.halts.iter().filter(applies).any(|halt| attempt.began + TIE < halt.before)
+                || (gesture != Gesture::TakeOff && self.stalls.iter().any(by_stall))
+        };
+        let mut live = self.attempts.iter().filter(lasts).peekable();
+        if live.peek().is_none() {
+            Some(if gesture == Gesture::Tap { Rule::EndsOnTime } else { Rule::LiveCause })
+        } else {
+            live.all(is_halted).then_some(Rule::FreshGesture)
+        }
+    }
+}

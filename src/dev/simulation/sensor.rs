@@ -1,0 +1,219 @@
+//! An armband at the far end of a bad link, and a recognizer that is told the answer.
+
+use std::collections::VecDeque;
+
+use fastrand::Rng;
+
+use super::{Ticks, ticks};
+use crate::bridge::Bridge;
+use crate::devices::source::Report;
+use crate::model::gesture::Name;
+use crate::model::signal::{Batch, Imu, SensorInfo, Signal};
+use crate::recognize::{Reading, Recognizer, State};
+
+const CHANNELS: usize = 4;
+const ROWS_A_TICK: usize = 4;
+const INFO: SensorInfo = SensorInfo::ring(200.0, CHANNELS);
+/// Amplitudes.
+const REST: f32 = 2.0;
+const EFFORT: f32 = 30.0;
+const LOST_SHARE: f32 = 0.6;
+/// Ticks that a slow link delivers in the time of one.
+const CATCH_UP: usize = 3;
+/// After a gap in a hold, a real recognizer can take this long to find it again.
+const LONGEST_BLINDNESS: Ticks = ticks(1.2);
+
+/// Each is named for what it is bound to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gesture {
+    /// Holds a key, and drives forward.
+    Hold,
+    /// Taps a key, and turns for a set time.
+    Tap,
+    Repeat,
+    Toggle,
+    TakeOff,
+    Stop,
+    Land,
+    Snap,
+}
+
+impl Gesture {
+    pub const ALL: [Self; 8] = [
+        Self::Hold,
+        Self::Tap,
+        Self::Repeat,
+        Self::Toggle,
+        Self::TakeOff,
+        Self::Stop,
+        Self::Land,
+        Self::Snap,
+    ];
+
+    pub fn name(self) -> &'static str {
+        ["fist", "left", "right", "rotate_cw", "up", "stiffen", "down", "snap"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LinkFault {
+    /// Samples are lost.
+    Cut,
+    /// The same, and the source says so and connects again afterwards.
+    Disconnects,
+    /// Samples are kept, and delivered afterwards.
+    Stalls {
+        catches_up_slowly: bool,
+    },
+    Lossy,
+    /// It is cut or stalled, and good, by turns.
+    Flaps {
+        off_s: f64,
+        on_s: f64,
+        stalls: bool,
+    },
+}
+
+/// What the electrodes carry in one tick.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub at: Ticks,
+    /// The gesture that the recognizer sees, and which of the history's attempts it belongs to.
+    pub attempt: Option<(Gesture, usize)>,
+    pub is_loud: bool,
+    pub is_noise: bool,
+}
+
+/// Reads the gesture from the motion sample, where [`Sensor`] puts it.
+pub struct Oracle(pub &'static [Gesture]);
+
+impl Recognizer for Oracle {
+    fn gestures(&self) -> Vec<Name> {
+        self.0.iter().map(|gesture| gesture.name().into()).collect()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        for (gesture, reading) in self.0.iter().zip(readings) {
+            let is_made = signal.imu().is_some_and(|imu| imu.gyro[0] == f32::from(*gesture as u8));
+            reading.state = if is_made { State::Active } else { State::Absent };
+        }
+    }
+}
+
+pub struct Sensor {
+    name: Name,
+    random: Rng,
+    /// With its start and its end.
+    pub fault: Option<(LinkFault, Ticks, Ticks)>,
+    is_slow: bool,
+    is_connected: bool,
+    /// Samples that the link has yet to deliver, and those that the bridge has yet to take.
+    on_the_way: VecDeque<Moment>,
+    arrived: Vec<Moment>,
+    lost_in_a_row: Ticks,
+    /// This attempt is not recognised until this time.
+    blind: Option<(usize, Ticks)>,
+    /// When a sample last arrived.
+    pub heard_at: Ticks,
+}
+
+impl Sensor {
+    pub fn new(name: &str, seed: u64) -> Self {
+        let (on_the_way, arrived) = Default::default();
+        Self {
+            name: name.into(),
+            random: Rng::with_seed(seed),
+            fault: None,
+            is_slow: false,
+            is_connected: false,
+            on_the_way,
+            arrived,
+            lost_in_a_row: 0,
+            blind: None,
+            heard_at: 0,
+        }
+    }
+
+    /// Whether its link is at fault, or is still making up for that.
+    pub fn is_troubled(&self) -> bool {
+        self.fault.is_some() || !self.on_the_way.is_empty()
+    }
+
+    /// What the link is doing at this moment.
+    fn fault_at(&mut self, now: Ticks) -> Option<LinkFault> {
+        self.fault.take_if(|(.., end)| *end <= now);
+        match self.fault? {
+            (LinkFault::Flaps { off_s, on_s, stalls }, start, _) => {
+                let off =
+                    if stalls { LinkFault::Stalls { catches_up_slowly: false } } else { LinkFault::Cut };
+                ((now - start) % ticks(off_s + on_s) < ticks(off_s)).then_some(off)
+            }
+            (fault, ..) => Some(fault),
+        }
+    }
+
+    /// Takes one tick's samples, and moves the link on.
+    pub fn sample(&mut self, mut moment: Moment, now: Ticks, lost_after: Ticks) {
+        let fault = self.fault_at(now);
+        moment.at = now;
+        if matches!(fault, Some(LinkFault::Cut | LinkFault::Disconnects))
+            || (fault == Some(LinkFault::Lossy) && self.random.f32() < LOST_SHARE)
+        {
+            self.lost_in_a_row += 1;
+            // A link that loses samples keeps no backlog.
+            return self.on_the_way.clear();
+        }
+        if std::mem::take(&mut self.lost_in_a_row) > lost_after + ticks(0.2) {
+            self.blind =
+                moment.attempt.map(|(_, attempt)| (attempt, now + self.random.u32(..LONGEST_BLINDNESS)));
+        }
+        let is_blind = |attempt| self.blind.is_some_and(|(which, until)| which == attempt && now < until);
+        moment.attempt.take_if(|(_, attempt)| is_blind(*attempt));
+        self.on_the_way.push_back(moment);
+        if let Some(LinkFault::Stalls { catches_up_slowly }) = fault {
+            self.is_slow = catches_up_slowly;
+        } else {
+            let count = self.on_the_way.len().min(if self.is_slow { CATCH_UP } else { usize::MAX });
+            self.arrived.extend(self.on_the_way.drain(..count));
+            self.heard_at = now;
+        }
+    }
+
+    /// Hands the bridge what has arrived, and returns it.
+    pub fn deliver(&mut self, bridge: &mut Bridge) -> Vec<Moment> {
+        let mut report = |report| bridge.report(&self.name, report).unwrap();
+        if !self.arrived.is_empty() && !std::mem::replace(&mut self.is_connected, true) {
+            report(Report::Connected(INFO));
+        }
+        for moment in &self.arrived {
+            report(Report::Samples(moment.samples(&mut self.random)));
+        }
+        if matches!(self.fault, Some((LinkFault::Disconnects, ..))) && std::mem::take(&mut self.is_connected)
+        {
+            report(Report::Lost("unplugged".into()));
+        }
+        std::mem::take(&mut self.arrived)
+    }
+}
+
+impl Moment {
+    /// Muscle is partly shared between channels. Noise is orthogonal within each tick, so that no stretch of it
+    /// looks like muscle by chance.
+    fn samples(&self, random: &mut Rng) -> Batch {
+        let (amplitude, mut batch) = (if self.is_loud { EFFORT } else { REST }, Batch::default());
+        let code = self.attempt.map_or(-1.0, |(gesture, _)| f32::from(gesture as u8));
+        let signs = random.usize(..);
+        for at in 0..ROWS_A_TICK {
+            let shared = 1.6 * (random.f32() - 0.5);
+            let row: [_; CHANNELS] = std::array::from_fn(|channel| match self.is_noise {
+                true => {
+                    amplitude
+                        * [0.3, -0.3][((at & channel).count_ones() as usize + (signs >> channel & 1)) % 2]
+                }
+                false => amplitude * (shared + random.f32() - 0.5),
+            });
+            batch.push(&row, Some(Imu { gyro: [code, 0.0, 0.0], ..Imu::default() }));
+        }
+        batch
+    }
+}

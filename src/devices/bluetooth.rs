@@ -1,0 +1,66 @@
+//! Bluetooth LE as blocking calls, each with a time limit.
+//!
+//! Every [`Connection`] has its own runtime and its own line to the system's Bluetooth service, so
+//! threads share nothing but the list of devices that are taken.
+
+mod connection;
+mod error;
+mod radio;
+mod selector;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+pub use btleplug::api::WriteType;
+pub use connection::Connection;
+pub use error::Trouble;
+pub use radio::PARTING_LIMIT;
+use radio::Radio;
+pub use selector::{Choice, address_length};
+use uuid::Uuid;
+
+/// A kind of device, known by a service that it advertises or by how its name starts.
+pub struct Kind {
+    pub name: &'static str,
+    pub service: Option<Uuid>,
+    pub prefixes: &'static [&'static str],
+    /// What to try when none is found.
+    pub advice: &'static str,
+}
+
+impl Kind {
+    pub fn includes(&self, device: &Sighting) -> bool {
+        self.service.is_some_and(|service| device.services.contains(&service))
+            || self.prefixes.iter().any(|prefix| device.name.starts_with(prefix))
+    }
+}
+
+/// A device in reach.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Sighting {
+    /// Empty if it gave none.
+    pub name: String,
+    /// On macOS, which hides addresses, the identifier that stands for it.
+    pub address: String,
+    pub services: Vec<Uuid>,
+    /// This computer is connected to it already.
+    pub connected: bool,
+}
+
+/// Whether Bluetooth can be used. The error is a [`Trouble`] if the cause is a known one.
+pub fn check() -> Result<()> {
+    Radio::open().map(drop)
+}
+
+/// Listens for `time`, and gives every device in reach.
+pub fn scan(time: Duration) -> Result<Vec<Sighting>> {
+    let radio = Radio::open()?;
+    let scan = radio.scan()?;
+    let end = Instant::now() + time;
+    loop {
+        let devices = scan.look()?;
+        if Instant::now() >= end {
+            return Ok(devices.into_iter().map(|(device, _)| device).collect());
+        }
+    }
+}

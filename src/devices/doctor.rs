@@ -1,0 +1,12 @@
+//! What is in reach of this computer, and what stops it from using it. Both take seconds to find out.
+
+mod diagnosis;
+mod facts;
+
+pub use crate::devices::discovery::{Found, LISTEN, Search, Usage, search};
+pub use diagnosis::Finding;
+
+/// Checks Bluetooth, serial ports, uinput and the display.
+pub fn examine() -> Vec<Finding> {
+    diagnosis::diagnose(&facts::Facts::gather())
+}

@@ -1,0 +1,137 @@
+//! Devices that carry out commands, each on its own thread.
+
+pub mod bebop;
+mod connector;
+mod gamepad;
+mod keyboard;
+mod link;
+mod mailbox;
+pub mod mavlink;
+mod network;
+mod ros;
+mod ros1;
+mod ros2;
+mod schedule;
+mod simulated;
+pub mod sphero;
+#[cfg(test)]
+pub mod stand_in;
+pub mod tello;
+mod udp;
+mod worker;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+pub use link::Link;
+pub use ros1::keep_ros1_on_loopback;
+use serde::Serialize;
+pub use simulated::{Simulated, Vehicle};
+
+use crate::model::command::{Command, Target};
+
+/// Something that the user should hear about an output.
+#[derive(Clone, Debug, PartialEq)]
+pub enum News {
+    /// It works; the text names the back end or the address in use.
+    Ready(String),
+    /// It does not work now; the text names the cause and the fix.
+    Trouble(String),
+    /// The same, for a vehicle that is out of reach. It is stopped, and given no move or take-off
+    /// until its status changes, so that it stands still when it comes back.
+    Lost(String),
+    Telemetry(Telemetry),
+    /// The output is closing, and waits up to this long for its drone to land.
+    AwaitingLanding(Duration),
+    /// The output has closed without showing that it is released, at a stand and on its way down.
+    NotAtRest,
+}
+
+impl News {
+    /// The same status, with more to say.
+    fn with_note(mut self, note: &str) -> Self {
+        if let Self::Ready(text) | Self::Trouble(text) | Self::Lost(text) = &mut self {
+            *text += &format!("; {note}");
+        }
+        self
+    }
+}
+
+/// What a vehicle says of itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Telemetry {
+    pub battery_percent: Option<u8>,
+    pub flight: Option<Flight>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Flight {
+    Landed,
+    TakingOff,
+    Flying,
+    Landing,
+}
+
+impl std::fmt::Display for Telemetry {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let flight = self.flight.map(|flight| match flight {
+            Flight::Landed => "landed".into(),
+            Flight::TakingOff => "taking off".into(),
+            Flight::Flying => "flying".into(),
+            Flight::Landing => "landing".into(),
+        });
+        let battery = self.battery_percent.map(|percent| format!("battery {percent}%"));
+        let known: Vec<String> = flight.into_iter().chain(battery).collect();
+        if known.is_empty() { f.write_str("no readings") } else { f.write_str(&known.join(", ")) }
+    }
+}
+
+/// A keyboard, a drone or the like. It lives on one thread, and no method should wait for long.
+///
+/// Every exit path and the dead-man timer come down to two commands: `Stop`, on which a device lets
+/// go of everything, keys included, and then `Land`.
+trait Device {
+    /// Takes a command, and ignores one that means nothing to it. [`Device::work`] follows at once.
+    fn obey(&mut self, command: Command, now: Instant);
+
+    /// Does whatever is due, and says when it next has something to do.
+    fn work(&mut self, now: Instant) -> Option<Instant>;
+
+    /// How it is doing, once that is known. Only changes reach the user.
+    fn status(&self) -> Option<&News>;
+
+    fn telemetry(&self) -> Telemetry {
+        Telemetry::default()
+    }
+
+    /// Whether it can be left alone: no key down, at a stand, and on the ground or surely landing.
+    fn is_settled(&self) -> bool;
+
+    /// How long closing waits for a drone to be settled. With None, the usual few seconds will do.
+    fn landing_time(&self) -> Option<Duration> {
+        None
+    }
+}
+
+/// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
+fn open_device(target: &Target) -> Result<Box<dyn Device>> {
+    Ok(match target {
+        Target::Keyboard => keyboard::open()?,
+        Target::UinputKeyboard => keyboard::open_uinput()?,
+        Target::Gamepad => gamepad::open()?,
+        Target::Udp { address } => Box::new(udp::Udp::open(address)?),
+        Target::Bebop { address } => Box::new(bebop::Bebop::open(address)?),
+        Target::Mavlink { address, take_off_height, system, local_port } => {
+            Box::new(mavlink::Mavlink::open(address, *take_off_height, *system, *local_port)?)
+        }
+        Target::Tello { address } => Box::new(tello::Tello::open(address)?),
+        Target::Sphero { name } => Box::new(sphero::Sphero::open(name.as_deref().unwrap_or_default())?),
+        Target::Ros1 { topic, gesture_topic, stamped } => {
+            ros1::open(ros::Topics::new(topic, gesture_topic, *stamped))?
+        }
+        Target::Ros2 { topic, gesture_topic, stamped, zero_stamp, domain } => {
+            ros2::open(ros::Topics::new(topic, gesture_topic, *stamped), *zero_stamp, *domain)?
+        }
+    })
+}

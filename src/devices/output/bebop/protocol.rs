@@ -1,0 +1,229 @@
+//! What to say to a Bebop and when, across connections. It does no I/O and reads no clock.
+
+use std::time::{Duration, Instant};
+
+use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, Event, LANDING, Limits, TAKE_OFF};
+use super::session::{COMMANDS, Session, URGENT};
+use super::speed::SpeedControl;
+use crate::devices::output::{Flight, News, Telemetry};
+use crate::model::command::{Command, Velocity};
+
+const STICKS_EVERY: Duration = Duration::from_millis(50);
+const LAND_EVERY: Duration = Duration::from_millis(500);
+const ASK_EVERY: Duration = Duration::from_secs(1);
+const SILENT_AFTER: Duration = Duration::from_secs(3);
+/// How long after a take-off a report of being landed may be out of date.
+const LAUNCH_TIME: Duration = Duration::from_millis(2500);
+/// How long a landing may take to begin. The drone ignores one while its motors spin up.
+pub const LANDING_TIME: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Health {
+    Unknown,
+    Answering,
+    Silent,
+    StayedDown,
+    NotLanding,
+}
+
+impl Health {
+    /// `drone` names it, and `failure` is why the last attempt to connect failed, if it did.
+    pub fn describe(self, drone: &str, failure: Option<&str>) -> Option<News> {
+        let no_data = || {
+            format!(
+                "no data from the {drone}; stay within its Wi-Fi's reach, and let its UDP through the firewall"
+            )
+        };
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Answering => News::Ready(drone.into()),
+            Self::Silent => News::Lost(failure.map_or_else(no_data, String::from)),
+            Self::StayedDown => News::Trouble(format!(
+                "the {drone} did not take off; it needs level ground, a charged battery and a calibrated compass"
+            )),
+            Self::NotLanding => {
+                News::Trouble(format!("the {drone} did not land when asked; Sinew is still asking"))
+            }
+        })
+    }
+}
+
+pub struct Protocol {
+    session: Option<Session>,
+    /// What it is to be asked, until it has answered in this session.
+    questions: Vec<[u8; 4]>,
+    ask_at: Instant,
+    limits: Limits,
+    velocity: Velocity,
+    speed: SpeedControl,
+    sticks_at: Instant,
+    /// Set from a take-off until the drone says that it has left the ground.
+    launch_until: Option<Instant>,
+    stayed_down: bool,
+    /// Set from a landing until the drone is down, even if the link is lost between.
+    land_at: Option<Instant>,
+    land_asked_at: Instant,
+    /// The flight state is the last one heard, or the one that it is safest to assume.
+    pub telemetry: Telemetry,
+    opened_at: Instant,
+}
+
+impl Protocol {
+    pub fn new(now: Instant) -> Self {
+        Self {
+            session: None,
+            questions: Vec::new(),
+            ask_at: now,
+            limits: Limits::HIGHEST,
+            velocity: Velocity::default(),
+            speed: SpeedControl::new(now),
+            sticks_at: now,
+            launch_until: None,
+            stayed_down: false,
+            land_at: None,
+            land_asked_at: now,
+            telemetry: Telemetry::default(),
+            opened_at: now,
+        }
+    }
+
+    pub fn has_session(&self) -> bool {
+        self.session.is_some()
+    }
+
+    pub fn begin_session(&mut self, now: Instant) {
+        (self.session, self.limits) = (Some(Session::new(now)), Limits::HIGHEST);
+        (self.questions, self.ask_at) = (vec![ALL_SETTINGS, ALL_STATES], now);
+    }
+
+    pub fn obey(&mut self, command: &Command, now: Instant) {
+        // A stick would cancel a landing, whoever began it.
+        let is_landing = self.land_at.is_some() || self.telemetry.flight == Some(Flight::Landing);
+        let may_be_flying = self.may_be_flying();
+        match (command, self.session.as_mut().filter(|session| session.heard_at.is_some())) {
+            _ if command.is_standstill() => self.stop(now),
+            (Command::Move(velocity), Some(_)) if !is_landing => self.velocity = *velocity,
+            // The take-off may or may not have arrived, and a landing undoes it either way.
+            (Command::Stop, _) if self.launch_until.is_some() => self.obey(&Command::Land, now),
+            (Command::Stop, _) => self.stop(now),
+            (Command::TakeOff, Some(session)) if !may_be_flying => {
+                session.command(COMMANDS, &TAKE_OFF, now);
+                (self.launch_until, self.stayed_down, self.land_at) = (Some(now + LAUNCH_TIME), false, None);
+            }
+            (Command::Land, _) => {
+                self.stop(now);
+                self.land_asked_at = if self.land_at.is_none() { now } else { self.land_asked_at };
+                self.land_at = (may_be_flying || self.telemetry.flight.is_none()).then_some(now);
+            }
+            (Command::CutMotors, Some(session)) => {
+                session.abandon(COMMANDS);
+                session.command(URGENT, &EMERGENCY, now);
+                self.stop(now);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn hear(&mut self, datagram: &[u8], now: Instant) {
+        let Some(session) = &mut self.session else { return };
+        for event in session.hear(datagram, now) {
+            match event {
+                Event::Battery(percent) => self.telemetry.battery_percent = Some(percent),
+                Event::Flight(flight) => self.hear_flight(flight, now),
+                Event::Answered(question) => {
+                    self.questions.retain(|open| *open != question);
+                    self.ask_at = now;
+                }
+                Event::Speed(speed) => self.speed.hear_speed(speed),
+                Event::Yaw(yaw) => self.speed.hear_yaw(yaw),
+                Event::MaxTilt(tilt) => self.limits.tilt = tilt,
+                Event::MaxClimb(climb) => self.limits.climb = climb,
+                Event::MaxTurn(turn) => self.limits.turn = turn,
+            }
+        }
+        // Only a drone that can be heard is known to have stayed down.
+        if self.launch_until.take_if(|until| *until <= now).is_some() {
+            // One that was told to land meanwhile was meant to stay down.
+            self.stayed_down = self.land_at.take().is_none();
+        }
+    }
+
+    /// Everything that is due, in the order to send it.
+    pub fn datagrams(&mut self, now: Instant) -> Vec<Vec<u8>> {
+        if self
+            .session
+            .take_if(|session| session.heard_at.unwrap_or(session.began_at) + SILENT_AFTER <= now)
+            .is_some()
+        {
+            self.stop(now);
+            if self.launch_until.take().is_some() {
+                self.telemetry.flight = Some(Flight::TakingOff);
+            }
+        }
+        let Some(session) = &mut self.session else { return Vec::new() };
+        if self.sticks_at <= now {
+            self.sticks_at = now + STICKS_EVERY;
+            let tilt = self.speed.tilt(self.velocity, self.limits.tilt, now);
+            session.send_sticks(&self.limits.pcmd(tilt, self.velocity));
+        }
+        // Acknowledged is not obeyed: it ignores a landing while its motors spin up.
+        if self.land_at.is_some_and(|at| at <= now) && self.telemetry.flight != Some(Flight::Landing) {
+            self.land_at = Some(now + LAND_EVERY);
+            session.command(COMMANDS, &LANDING, now);
+        }
+        if self.ask_at <= now && !session.is_waiting(COMMANDS) && !self.questions.is_empty() {
+            session.command(COMMANDS, &self.questions[0], now);
+            self.questions.rotate_left(1);
+            self.ask_at = now + ASK_EVERY;
+        }
+        session.datagrams(now)
+    }
+
+    pub fn health(&self, now: Instant) -> Health {
+        match self.session.as_ref().and_then(|session| session.heard_at) {
+            Some(_)
+                if self.land_at.is_some()
+                    && !self.is_settled()
+                    && self.land_asked_at + LANDING_TIME <= now =>
+            {
+                Health::NotLanding
+            }
+            Some(_) if self.stayed_down => Health::StayedDown,
+            Some(_) => Health::Answering,
+            None if now < self.opened_at + SILENT_AFTER => Health::Unknown,
+            None => Health::Silent,
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        let is_cutting = self.session.as_ref().is_some_and(|session| session.is_waiting(URGENT));
+        !is_cutting && (!self.may_be_flying() || self.telemetry.flight == Some(Flight::Landing))
+    }
+
+    fn may_be_flying(&self) -> bool {
+        self.launch_until.is_some() || self.telemetry.flight.is_some_and(|flight| flight != Flight::Landed)
+    }
+
+    fn hear_flight(&mut self, flight: Flight, now: Instant) {
+        self.telemetry.flight = Some(flight);
+        if flight != Flight::Landed {
+            // The take-off has arrived, though its acknowledgement may be lost.
+            if let (Some(session), Some(_), None) = (&mut self.session, self.launch_until, self.land_at) {
+                session.abandon(COMMANDS);
+            }
+            (self.launch_until, self.stayed_down) = (None, false);
+        } else if self.launch_until.is_none() {
+            self.land_at = None;
+        }
+        if flight == Flight::Landing {
+            self.stop(now);
+        }
+    }
+
+    fn stop(&mut self, now: Instant) {
+        (self.velocity, self.sticks_at) = (Velocity::default(), now);
+    }
+}
+
+#[cfg(test)]
+mod tests;

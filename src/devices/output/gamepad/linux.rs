@@ -1,0 +1,67 @@
+//! The pad as the kernel's `xpad` driver would show it. SDL counts buttons and axes in the order of
+//! their codes, so there must be exactly these.
+
+use anyhow::Result;
+use evdev::{
+    AbsInfo, AbsoluteAxisCode as Code, AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode,
+    UinputAbsSetup,
+};
+
+use super::Backend;
+use crate::devices::uinput::{Virtual, XBOX_360};
+use crate::model::command::{Axis, Button, PadState};
+
+const BUTTONS: [(Button, KeyCode); 11] = [
+    (Button::A, KeyCode::BTN_SOUTH),
+    (Button::B, KeyCode::BTN_EAST),
+    // The driver's X and Y are not where the compass names put them.
+    (Button::X, KeyCode::BTN_NORTH),
+    (Button::Y, KeyCode::BTN_WEST),
+    (Button::LB, KeyCode::BTN_TL),
+    (Button::RB, KeyCode::BTN_TR),
+    (Button::Back, KeyCode::BTN_SELECT),
+    (Button::Start, KeyCode::BTN_START),
+    (Button::Guide, KeyCode::BTN_MODE),
+    (Button::LeftStick, KeyCode::BTN_THUMBL),
+    (Button::RightStick, KeyCode::BTN_THUMBR),
+];
+/// Each with its value at full travel. Up is negative.
+const STICKS: [(Axis, Code, f32); 4] = [
+    (Axis::LeftX, Code::ABS_X, 32767.0),
+    (Axis::LeftY, Code::ABS_Y, -32767.0),
+    (Axis::RightX, Code::ABS_RX, 32767.0),
+    (Axis::RightY, Code::ABS_RY, -32767.0),
+];
+const TRIGGERS: [(Axis, Code, f32); 2] =
+    [(Axis::LeftTrigger, Code::ABS_Z, 255.0), (Axis::RightTrigger, Code::ABS_RZ, 255.0)];
+/// The negative button, then the positive one.
+const HATS: [(Button, Button, Code); 2] =
+    [(Button::Left, Button::Right, Code::ABS_HAT0X), (Button::Up, Button::Down, Code::ABS_HAT0Y)];
+
+pub fn plug_in() -> Result<Virtual> {
+    let buttons: AttributeSet<KeyCode> = BUTTONS.iter().map(|(_, code)| *code).collect();
+    let sticks = STICKS.map(|(_, code, _)| (code, AbsInfo::new(0, -32768, 32767, 16, 128, 0)));
+    let triggers = TRIGGERS.map(|(_, code, _)| (code, AbsInfo::new(0, 0, 255, 0, 0, 0)));
+    let hats = HATS.map(|(.., code)| (code, AbsInfo::new(0, -1, 1, 0, 0, 0)));
+    Virtual::create(|pad| {
+        let id = InputId::new(BusType::BUS_USB, XBOX_360.0, XBOX_360.1, 0x0114);
+        let pad = pad.name("Microsoft X-Box 360 pad").input_id(id).with_keys(&buttons)?;
+        (sticks.into_iter().chain(triggers).chain(hats))
+            .try_fold(pad, |pad, (code, range)| pad.with_absolute_axis(&UinputAbsSetup::new(code, range)))
+    })
+}
+
+impl Backend for Virtual {
+    const NAME: &str = "uinput";
+
+    /// The kernel passes on only what has changed.
+    fn show(&mut self, state: &PadState) -> Result<()> {
+        let down = |button| i32::from(state.is_down(button));
+        let position = |code: Code, value| InputEvent::new(EventType::ABSOLUTE.0, code.0, value);
+        let buttons = BUTTONS.map(|(button, code)| InputEvent::new(EventType::KEY.0, code.0, down(button)));
+        let axes = (STICKS.into_iter().chain(TRIGGERS))
+            .map(|(axis, code, full)| position(code, (state.axis(axis) * full).round() as i32));
+        let hats = HATS.map(|(less, more, code)| position(code, down(more) - down(less)));
+        self.emit(&buttons.into_iter().chain(axes).chain(hats).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,188 @@
+//! The keyboard and the mouse.
+
+mod choice;
+mod desktop;
+mod pointer;
+#[cfg(test)]
+pub mod stand_in;
+#[cfg(target_os = "linux")]
+mod uinput;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+pub use choice::{open, open_uinput};
+use pointer::Pointer;
+
+use super::schedule::{Schedule, Stroke};
+use super::{Device, News};
+use crate::model::command::{Command, Key};
+
+const RECONNECT_EVERY: Duration = Duration::from_millis(200);
+
+/// A way to put strokes into the system.
+trait Backend {
+    /// Names the back end to the user.
+    fn status(&self) -> News;
+
+    fn can_type(&self, _: char) -> bool {
+        true
+    }
+
+    fn strike(&mut self, stroke: Stroke) -> Result<()>;
+
+    /// Moves the pointer by so many pixels to the right and down.
+    fn nudge(&mut self, step: [i32; 2]) -> Result<()>;
+}
+
+struct Keyboard<B, C> {
+    connect: C,
+    /// None while the connection is lost.
+    backend: Option<B>,
+    reconnect_at: Instant,
+    schedule: Schedule,
+    pointer: Pointer,
+    /// The keys that the system may have down, whatever has failed since.
+    down: Vec<Key>,
+    status: News,
+}
+
+impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
+    fn open(connect: C) -> Result<Self> {
+        let backend = connect()?;
+        Ok(Self {
+            connect,
+            status: backend.status(),
+            backend: Some(backend),
+            reconnect_at: Instant::now(),
+            schedule: Schedule::default(),
+            pointer: Pointer::default(),
+            down: Vec::new(),
+        })
+    }
+
+    /// Connects again, and releases what the lost connection left down.
+    fn reconnect(&mut self) -> Result<B> {
+        let mut backend = (self.connect)()?;
+        while let Some(key) = self.down.pop() {
+            backend.strike(Stroke::Up(key))?;
+        }
+        self.status = backend.status();
+        Ok(backend)
+    }
+
+    fn strike_due(&mut self, backend: &mut B, now: Instant) -> Result<()> {
+        if let Some(step) = self.pointer.take_step(now) {
+            backend.nudge(step)?;
+        }
+        while let Some(stroke) = self.schedule.take_due(now) {
+            if let Stroke::Down(key) = stroke {
+                self.down.push(key);
+            }
+            backend.strike(stroke)?;
+            if let Stroke::Up(key) = stroke {
+                self.down.retain(|down| *down != key);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
+    fn obey(&mut self, command: Command, now: Instant) {
+        // Keys saved up while the connection is lost would arrive as a surprise.
+        let Some(backend) = &self.backend else { return };
+        if let Command::Type { text } = &command {
+            self.status = match text.chars().find(|c| !c.is_control() && !backend.can_type(*c)) {
+                Some(character) => News::Trouble(format!(
+                    "`{character}` was left out of a text; uinput can type only what is on a US keyboard"
+                )),
+                None => backend.status(),
+            };
+        }
+        self.pointer.obey(&command, now);
+        self.schedule.add(command);
+    }
+
+    fn work(&mut self, now: Instant) -> Option<Instant> {
+        if let Some(mut backend) = self.backend.take() {
+            match self.strike_due(&mut backend, now) {
+                Ok(()) => self.backend = Some(backend),
+                Err(error) => {
+                    self.status = News::Trouble(format!("{error:#}; trying to connect again"));
+                    (self.schedule, self.pointer) = Default::default();
+                    self.reconnect_at = now + RECONNECT_EVERY;
+                }
+            }
+        } else if self.reconnect_at <= now {
+            self.backend = self.reconnect().ok();
+            self.reconnect_at = now + RECONNECT_EVERY;
+        }
+        match self.backend {
+            Some(_) => self.schedule.next_due(now).into_iter().chain(self.pointer.next_due(now)).min(),
+            None => Some(self.reconnect_at),
+        }
+    }
+
+    fn status(&self) -> Option<&News> {
+        Some(&self.status)
+    }
+
+    fn is_settled(&self) -> bool {
+        self.down.is_empty()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::{Cell, RefCell};
+
+    use anyhow::ensure;
+
+    use super::*;
+
+    #[derive(Default)]
+    struct Display {
+        gone: Cell<bool>,
+        strokes: RefCell<Vec<Stroke>>,
+    }
+
+    impl Backend for &Display {
+        fn status(&self) -> News {
+            News::Ready("display".into())
+        }
+
+        fn nudge(&mut self, _: [i32; 2]) -> Result<()> {
+            anyhow::bail!("this display has no pointer")
+        }
+
+        fn strike(&mut self, stroke: Stroke) -> Result<()> {
+            ensure!(!self.gone.get(), "gone");
+            self.strokes.borrow_mut().push(stroke);
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_lost_connection_is_told_and_on_return_releases_keys_and_replays_none() {
+        let display = Display::default();
+        let connect = || if display.gone.get() { anyhow::bail!("gone") } else { Ok(&display) };
+        let mut keyboard = Keyboard::open(connect).unwrap();
+        let mut now = Instant::now();
+        let mut obey = |command| {
+            now += Duration::from_secs(1);
+            keyboard.obey(command, now);
+            keyboard.work(now);
+            (matches!(keyboard.status, News::Ready(_)), keyboard.is_settled())
+        };
+        let (key, other) = (Key::Char('a'), Key::Char('b'));
+        assert_eq!(obey(Command::Press { key }), (true, false));
+        display.gone.set(true);
+        assert_eq!(obey(Command::Release { key }), (false, false));
+        assert_eq!(obey(Command::Press { key: other }), (false, false));
+        display.gone.set(false);
+        assert_eq!(obey(Command::Land), (true, true));
+        assert_eq!(obey(Command::Land), (true, true));
+        assert_eq!(*display.strokes.borrow(), [Stroke::Down(key), Stroke::Up(key)]);
+    }
+}

@@ -1,0 +1,37 @@
+//! Which back end sends the keys.
+
+use anyhow::{Result, anyhow};
+
+use super::desktop::{Desktop, variable};
+use super::{Device, Keyboard};
+
+/// The desktop's own service, unless that would miss some programs or there is none.
+pub fn open() -> Result<Box<dyn Device>> {
+    let on_wayland = variable("WAYLAND_DISPLAY").is_some();
+    if !cfg!(target_os = "linux") || (variable("DISPLAY").is_some() && !on_wayland) {
+        return open_desktop(None);
+    }
+    open_uinput().or_else(|error| {
+        if !on_wayland {
+            return Err(anyhow!(
+                "there is no display to send keys to, so run Sinew in a desktop session or set DISPLAY (often `:0`); or else use uinput, but {error:#}"
+            ));
+        }
+        let warning = format!("using XWayland, so only X11 programs get the keys. The rest need uinput, but {error:#}");
+        open_desktop(Some(warning)).map_err(|_| error.context("on Wayland, keys need uinput"))
+    })
+}
+
+fn open_desktop(warning: Option<String>) -> Result<Box<dyn Device>> {
+    Ok(Box::new(Keyboard::open(move || Desktop::connect(warning.clone()))?))
+}
+
+#[cfg(target_os = "linux")]
+pub fn open_uinput() -> Result<Box<dyn Device>> {
+    Ok(Box::new(Keyboard::open(super::uinput::Kernel::connect)?))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn open_uinput() -> Result<Box<dyn Device>> {
+    Err(anyhow!("only Linux has uinput; write Keyboard instead of UinputKeyboard"))
+}

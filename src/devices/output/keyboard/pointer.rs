@@ -1,0 +1,82 @@
+//! Turns the pointer's velocity into whole pixels.
+
+use std::time::{Duration, Instant};
+
+use crate::model::command::{Axis, Command};
+
+/// The rate of an ordinary mouse.
+const STEP_EVERY: Duration = Duration::from_millis(8);
+/// Time lost in a stall is not made up for with a leap.
+const LONGEST_STEP: Duration = Duration::from_millis(50);
+
+/// Right, then down.
+#[derive(Default)]
+pub struct Pointer {
+    velocity: [f32; 2],
+    /// Pixels travelled and not yet sent.
+    owed: [f32; 2],
+    counted_at: Option<Instant>,
+}
+
+impl Pointer {
+    pub fn obey(&mut self, command: &Command, now: Instant) {
+        self.travel(now);
+        match *command {
+            Command::Axis { axis: Axis::PointerX, value } => self.velocity[0] = value,
+            Command::Axis { axis: Axis::PointerY, value } => self.velocity[1] = -value,
+            Command::Stop => *self = Self::default(),
+            _ => {}
+        }
+    }
+
+    fn travel(&mut self, now: Instant) {
+        let elapsed = self.counted_at.replace(now).map_or(Duration::ZERO, |then| now - then);
+        for (owed, speed) in self.owed.iter_mut().zip(self.velocity) {
+            *owed += speed * elapsed.min(LONGEST_STEP).as_secs_f32();
+        }
+    }
+
+    pub fn take_step(&mut self, now: Instant) -> Option<[i32; 2]> {
+        self.travel(now);
+        let step = self.owed.map(|owed| owed as i32);
+        self.owed = self.owed.map(f32::fract);
+        (step != [0, 0]).then_some(step)
+    }
+
+    pub fn next_due(&self, now: Instant) -> Option<Instant> {
+        (self.velocity != [0.0; 2]).then_some(now + STEP_EVERY)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn moving(right: f32, up: f32, now: Instant) -> Pointer {
+        let mut pointer = Pointer::default();
+        pointer.obey(&Command::Axis { axis: Axis::PointerX, value: right }, now);
+        pointer.obey(&Command::Axis { axis: Axis::PointerY, value: up }, now);
+        pointer
+    }
+
+    #[test]
+    fn fractions_add_up_and_up_is_toward_the_top() {
+        let mut now = Instant::now();
+        let (mut pointer, mut steps) = (moving(10.5, 300.5, now), Vec::new());
+        for _ in 0..125 {
+            now = pointer.next_due(now).unwrap();
+            steps.extend(pointer.take_step(now));
+        }
+        assert_eq!(steps.iter().fold([0, 0], |[x, y], [dx, dy]| [x + dx, y + dy]), [10, -300]);
+        assert!(steps.iter().all(|[_, dy]| (-3..=-2).contains(dy)));
+    }
+
+    #[test]
+    fn a_stall_is_no_leap_and_a_stop_is_the_end() {
+        let (start, second) = (Instant::now(), Duration::from_secs(1));
+        let mut pointer = moving(1010.0, 0.0, start);
+        assert_eq!(pointer.take_step(start + second), Some([50, 0]));
+        pointer.obey(&Command::Stop, start + 2 * second);
+        assert_eq!((pointer.take_step(start + 3 * second), pointer.next_due(start)), (None, None));
+    }
+}

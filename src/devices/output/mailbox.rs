@@ -1,0 +1,243 @@
+//! What the bridge and a device's thread share: commands one way, news the other, and the dead-man timer.
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::News;
+use crate::model::command::{Command, Notice};
+
+/// Commands that may wait before those that start something are dropped.
+const CAPACITY: usize = 256;
+const NEWS_CAPACITY: usize = 8;
+/// What the device is told when the bridge has been silent for so long.
+const DEAD_MAN: [(Duration, Command); 2] =
+    [(Duration::from_millis(250), Command::Stop), (Duration::from_secs(3), Command::Land)];
+/// How long a device has to settle when it is closed, unless it asks for longer.
+const SETTLING_TIME: Duration = Duration::from_secs(3);
+/// How much longer the bridge waits for the device's thread to end.
+const ENDING_TIME: Duration = Duration::from_millis(500);
+
+/// Gives the present time. Tests supply their own.
+pub type Clock = Box<dyn Fn() -> Instant + Send + Sync>;
+
+/// Why the device's thread woke.
+#[derive(Debug, PartialEq)]
+pub enum Woken {
+    Command(Command),
+    Deadline,
+    Close,
+}
+
+pub struct Mailbox {
+    clock: Clock,
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    commands: VecDeque<Command>,
+    /// Commands have been dropped since the queue was last empty.
+    overflowed: bool,
+    news: VecDeque<News>,
+    /// None until the bridge first shows life.
+    last_heartbeat: Option<Instant>,
+    /// How many steps of [`DEAD_MAN`] have been taken since then.
+    dead_man_steps: usize,
+    /// One has been, and the bridge does not know yet.
+    stalled: bool,
+    close_by: Option<Instant>,
+    is_hurried: bool,
+    /// The device is open, and has not shown that it is at rest, nor been reported for that.
+    owes_rest: bool,
+    finished: bool,
+}
+
+impl Mailbox {
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, state: Mutex::default(), changed: Condvar::new() }
+    }
+
+    /// No update of the state can be left half done, and a panic elsewhere must not block a stop.
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn post(&self, command: Command) {
+        let mut state = self.state();
+        if state.close_by.is_none() && !state.finished {
+            state.beat((self.clock)());
+            state.queue(command);
+            drop(state);
+            self.changed.notify_all();
+        }
+    }
+
+    /// Returns whether the dead-man timer has stopped the device since the last one.
+    pub fn heartbeat(&self) -> bool {
+        let mut state = self.state();
+        // Otherwise the thread is already due to wake for the earlier heartbeat's time limit.
+        let must_wake = state.last_heartbeat.is_none() || state.dead_man_steps > 0;
+        state.beat((self.clock)());
+        if must_wake {
+            self.changed.notify_all();
+        }
+        std::mem::take(&mut state.stalled)
+    }
+
+    /// Sleeps until there is something for the device to do, or until its own deadline.
+    pub fn wait(&self, deadline: Option<Instant>) -> Woken {
+        let mut state = self.state();
+        loop {
+            let now = (self.clock)();
+            if let Some(woken) = state.wake(deadline, now) {
+                return woken;
+            }
+            state = match deadline.into_iter().chain(state.dead_man().map(|(due, _)| due)).min() {
+                Some(until) => {
+                    self.changed.wait_timeout(state, until - now).unwrap_or_else(PoisonError::into_inner).0
+                }
+                None => self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
+            };
+        }
+    }
+
+    /// As [`Mailbox::wait`], but gives None in place of sleeping.
+    #[cfg(test)]
+    pub fn poll(&self, deadline: Option<Instant>) -> Option<Woken> {
+        self.state().wake(deadline, (self.clock)())
+    }
+
+    pub fn tell(&self, news: News) {
+        self.state().tell(news);
+    }
+
+    /// A device that has hung cannot report itself, so [`News::NotAtRest`] is made here.
+    pub fn take_news(&self) -> Option<News> {
+        let mut state = self.state();
+        state.news.pop_front().or_else(|| {
+            let is_over = state.finished || state.close_by.is_some_and(|limit| limit <= (self.clock)());
+            (is_over && std::mem::take(&mut state.owes_rest)).then_some(News::NotAtRest)
+        })
+    }
+
+    /// The device has opened, so from now on it may have something pressed or moving.
+    pub fn confirm_open(&self) {
+        self.state().owes_rest = true;
+    }
+
+    pub fn confirm_at_rest(&self) {
+        self.state().owes_rest = false;
+    }
+
+    pub fn close(&self) {
+        self.state().close_by.get_or_insert_with(|| (self.clock)() + SETTLING_TIME + ENDING_TIME);
+        self.changed.notify_all();
+    }
+
+    /// Closes, and allows the device `time` from now to settle. Returns when that time is up.
+    pub fn begin_settling(&self, time: Option<Duration>) -> Instant {
+        let (mut state, limit) = (self.state(), (self.clock)() + time.unwrap_or(SETTLING_TIME));
+        if !state.is_hurried {
+            state.close_by = Some(limit + ENDING_TIME);
+        }
+        limit
+    }
+
+    /// Cuts the wait for a closing device short.
+    pub fn hurry(&self) {
+        let (mut state, soon) = (self.state(), (self.clock)() + ENDING_TIME);
+        (state.is_hurried, state.close_by) =
+            (true, Some(state.close_by.map_or(soon, |limit| limit.min(soon))));
+    }
+
+    pub fn is_hurried(&self) -> bool {
+        self.state().is_hurried
+    }
+
+    /// The device's thread has done all that it will.
+    pub fn finish(&self) {
+        self.state().finished = true;
+        self.changed.notify_all();
+    }
+
+    pub fn is_closed(&self) -> bool {
+        let state = self.state();
+        state.close_by.is_some_and(|limit| state.finished || limit <= (self.clock)())
+    }
+
+    pub fn wait_until_closed(&self) {
+        let mut state = self.state();
+        // The device may move the limit meanwhile.
+        while let Some(left) = state.close_by.and_then(|limit| limit.checked_duration_since((self.clock)()))
+            && !state.finished
+        {
+            state = self.changed.wait_timeout(state, left).unwrap_or_else(PoisonError::into_inner).0;
+        }
+    }
+}
+
+impl State {
+    fn beat(&mut self, now: Instant) {
+        self.last_heartbeat = Some(now);
+        self.dead_man_steps = 0;
+    }
+
+    fn wake(&mut self, deadline: Option<Instant>, now: Instant) -> Option<Woken> {
+        match self.next_command(now) {
+            Some(command) => Some(Woken::Command(command)),
+            None if self.close_by.is_some() => Some(Woken::Close),
+            None => deadline.filter(|deadline| *deadline <= now).map(|_| Woken::Deadline),
+        }
+    }
+
+    fn queue(&mut self, command: Command) {
+        self.commands.retain(|waiting| match (waiting, &command) {
+            (Command::Move(_), Command::Move(_) | Command::Stop) => false,
+            (Command::TakeOff, Command::Stop | Command::Land | Command::CutMotors) => false,
+            (Command::Axis { axis: older, .. }, Command::Axis { axis, .. }) => older != axis,
+            _ => true,
+        });
+        if self.commands.len() >= CAPACITY {
+            if let Command::Press { .. }
+            | Command::Type { .. }
+            | Command::TakeOff
+            | Command::Notice(Notice::Gesture(_) | Notice::Event(_)) = command
+            {
+                if !std::mem::replace(&mut self.overflowed, true) {
+                    self.tell(News::Trouble("it is not keeping up, so some commands were dropped".into()));
+                }
+                return;
+            }
+            // There are only so many different releases and stops, so the queue stays bounded.
+            self.commands.retain(|waiting| *waiting != command);
+        }
+        self.commands.push_back(command);
+    }
+
+    /// The dead-man timer's next step, and when it is due.
+    fn dead_man(&self) -> Option<(Instant, Command)> {
+        let (silence, command) = DEAD_MAN.get(self.dead_man_steps)?.clone();
+        Some((self.last_heartbeat? + silence, command))
+    }
+
+    fn next_command(&mut self, now: Instant) -> Option<Command> {
+        self.commands.pop_front().or_else(|| {
+            self.overflowed = false;
+            let (_, command) = self.dead_man().filter(|(due, _)| *due <= now)?;
+            (self.dead_man_steps, self.stalled) = (self.dead_man_steps + 1, true);
+            Some(command)
+        })
+    }
+
+    fn tell(&mut self, news: News) {
+        if self.news.len() == NEWS_CAPACITY {
+            self.news.pop_front();
+        }
+        self.news.push_back(news);
+    }
+}

@@ -1,0 +1,119 @@
+//! Multicopters that run PX4 or ArduCopter, over MAVLink.
+
+mod autopilot;
+mod control;
+mod framing;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
+mod hover;
+mod protocol;
+mod request;
+#[cfg(test)]
+pub mod stand_in;
+mod transport;
+mod vehicle;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use framing::Framing;
+use protocol::{Health, LANDING_TIME, Protocol};
+use transport::Transport;
+
+use super::connector::Redial;
+use super::{Device, News, Telemetry};
+use crate::model::command::{Command, Endpoint};
+
+const BEAT: Duration = Duration::from_millis(25);
+
+pub struct Mavlink {
+    address: String,
+    /// Sinew speaks first, over UDP.
+    calls: bool,
+    redial: Redial<Transport>,
+    transport: Option<Transport>,
+    framing: Framing,
+    protocol: Protocol,
+    status: Option<News>,
+}
+
+impl Mavlink {
+    pub fn open(
+        address: &str,
+        take_off_height: f32,
+        system: Option<u8>,
+        local_port: Option<u16>,
+    ) -> Result<Self> {
+        let endpoint = Endpoint::parse(address)?;
+        Ok(Self {
+            calls: matches!(endpoint, Endpoint::UdpOut(_)),
+            address: address.into(),
+            redial: Redial::new(move || Transport::open(&endpoint, local_port)),
+            transport: None,
+            framing: Framing::default(),
+            protocol: Protocol::new(take_off_height, system, Instant::now()),
+            status: None,
+        })
+    }
+
+    fn listen(&mut self, now: Instant) {
+        let hear = |bytes: &[u8], sender| {
+            let messages = self.framing.decode(bytes, sender).into_iter();
+            messages.filter(|(header, message)| self.protocol.hear(*header, message, now)).count() > 0
+        };
+        self.transport.take_if(|transport| transport.receive(now, hear).is_err());
+    }
+
+    fn describe(&self, now: Instant) -> Option<News> {
+        let health = self.protocol.health(now);
+        let status = match &self.redial.failure {
+            Some(failure) if health == Health::Silent => return Some(News::Lost(failure.clone())),
+            _ => health.describe(&self.address)?,
+        };
+        Some(match self.transport.as_ref().and_then(Transport::taken_port) {
+            Some(port) => status.with_note(&format!(
+                "UDP port {port} is taken, so PX4 may answer only one run of Sinew; set another `local_port`"
+            )),
+            None if self.calls && health == Health::Silent => status.with_note(
+                "PX4 answers only the first port that calls it, so restart it if another program, or another `local_port`, has",
+            ),
+            None => status,
+        })
+    }
+}
+
+impl Device for Mavlink {
+    fn obey(&mut self, command: Command, now: Instant) {
+        // The pilot may have just taken over.
+        self.listen(now);
+        self.protocol.obey(&command, now);
+    }
+
+    fn work(&mut self, now: Instant) -> Option<Instant> {
+        if self.transport.is_none() {
+            self.transport = self.redial.poll(now);
+        }
+        self.listen(now);
+        for message in self.protocol.messages(now) {
+            self.transport.take_if(|transport| transport.send(&self.framing.encode(&message)).is_err());
+        }
+        self.status = self.describe(now);
+        Some(now + BEAT)
+    }
+
+    fn status(&self) -> Option<&News> {
+        self.status.as_ref()
+    }
+
+    fn telemetry(&self) -> Telemetry {
+        self.protocol.telemetry()
+    }
+
+    fn is_settled(&self) -> bool {
+        self.protocol.is_settled()
+    }
+
+    fn landing_time(&self) -> Option<Duration> {
+        Some(LANDING_TIME)
+    }
+}

@@ -1,0 +1,219 @@
+//! Finds the vehicle among all that speak, and keeps the link up. It does no I/O and reads no clock.
+
+use std::time::{Duration, Instant};
+
+use mavlink::MavHeader;
+use mavlink::dialects::common::{HEARTBEAT_DATA, MavAutopilot, MavMessage, MavModeFlag, MavState, MavType};
+
+use super::autopilot::Autopilot;
+use super::control::Pilot;
+use super::vehicle::{AUTOPILOT, SILENT_AFTER, Vehicle};
+use crate::devices::output::{News, Telemetry};
+use crate::model::command::Command;
+
+const HEARTBEAT_EVERY: Duration = Duration::from_secs(1);
+/// The text that explains a refusal may come after it.
+const EXPLAINING_TIME: Duration = Duration::from_millis(500);
+/// How long closing waits for a landing to begin. ArduCopter would hover on without one.
+pub const LANDING_TIME: Duration = Duration::from_secs(10);
+/// A message that is up to this many behind the newest was overtaken, if it comes this soon after that one.
+const OVERTAKEN_BY: u8 = 64;
+const OVERTAKEN_WITHIN: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Health {
+    Unknown,
+    Silent,
+    Unsupported,
+    Ready(Autopilot),
+    SinewFlying(Autopilot),
+    PilotFlying(Autopilot),
+    /// As `PilotFlying`, when that has kept a landing from happening.
+    LandingOverruled(Autopilot),
+    Fault(String),
+}
+
+impl Health {
+    pub fn describe(&self, address: &str) -> Option<News> {
+        let overruled = |autopilot: &Autopilot| {
+            let mode = autopilot.steering_mode_name();
+            format!(
+                "its pilot or a failsafe has control, so Sinew leaves it alone; select {mode} mode to hand it over"
+            )
+        };
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Silent => News::Lost(format!(
+                "no vehicle's heartbeat at {address}; start the vehicle or its simulator, and check the address"
+            )),
+            Self::Unsupported => News::Lost(format!(
+                "the vehicle at {address} is not a multicopter with PX4 or ArduCopter, so Sinew leaves it alone"
+            )),
+            Self::Ready(autopilot) => News::Ready(format!("{autopilot} at {address}")),
+            Self::SinewFlying(autopilot) => News::Ready(format!(
+                "{autopilot} at {address} is in the air; centre the transmitter's throttle now, or a takeover will drop it, and take over in {} mode",
+                autopilot.takeover_mode_name()
+            )),
+            Self::PilotFlying(autopilot) => News::Lost(overruled(autopilot)),
+            Self::LandingOverruled(autopilot) => {
+                News::Lost(format!("Sinew did not land it, and it is still flying: {}", overruled(autopilot)))
+            }
+            Self::Fault(fault) => News::Trouble(fault.clone()),
+        })
+    }
+}
+
+struct Fault {
+    what: String,
+    since: Instant,
+    explained: Option<String>,
+}
+
+pub struct Protocol {
+    /// The one system to fly, if the user chose it.
+    system: Option<u8>,
+    /// The first that Sinew can fly. No other ever takes its place.
+    vehicle: Option<Vehicle>,
+    heard_unsupported: bool,
+    /// The sequence number of the vehicle's newest message, and when that came.
+    newest: Option<(u8, Instant)>,
+    pilot: Pilot,
+    fault: Option<Fault>,
+    opened_at: Instant,
+    heartbeat_at: Instant,
+}
+
+impl Protocol {
+    pub fn new(take_off_height: f32, system: Option<u8>, now: Instant) -> Self {
+        Self {
+            system,
+            vehicle: None,
+            heard_unsupported: false,
+            newest: None,
+            pilot: Pilot::new(take_off_height, now),
+            fault: None,
+            opened_at: now,
+            heartbeat_at: now,
+        }
+    }
+
+    pub fn obey(&mut self, command: &Command, now: Instant) {
+        if let Some(vehicle) = &self.vehicle {
+            self.pilot.obey(command, vehicle, now);
+        }
+    }
+
+    /// Returns whether the message came from the vehicle.
+    pub fn hear(&mut self, header: MavHeader, message: &MavMessage, now: Instant) -> bool {
+        let Ok(system) = u8::try_from(header.system_id) else { return false };
+        if header.component_id != AUTOPILOT || self.system.is_some_and(|wanted| wanted != system) {
+            return false;
+        }
+        if let MavMessage::HEARTBEAT(heartbeat) = message {
+            if heartbeat.autopilot == MavAutopilot::MAV_AUTOPILOT_INVALID
+                || heartbeat.mavtype == MavType::MAV_TYPE_GCS
+            {
+                return false;
+            }
+            match Autopilot::of(heartbeat) {
+                None => self.heard_unsupported = true,
+                Some(autopilot) if self.vehicle.is_none() => {
+                    (self.vehicle, self.heartbeat_at) = (Some(Vehicle::new(system, autopilot, now)), now);
+                }
+                Some(_) => {}
+            }
+        }
+        let Some(vehicle) = self.vehicle.as_mut().filter(|vehicle| vehicle.system == system) else {
+            return false;
+        };
+        let (mode, was_armed) = (vehicle.mode, vehicle.armed);
+        // An old heartbeat would look like a pilot changing the mode back.
+        let is_overtaken = self.newest.is_some_and(|(newest, at)| {
+            (1..=OVERTAKEN_BY).contains(&newest.wrapping_sub(header.sequence)) && now < at + OVERTAKEN_WITHIN
+        });
+        if !is_overtaken {
+            self.newest = Some((header.sequence, now));
+            vehicle.hear(message, now);
+        }
+        match message {
+            MavMessage::COMMAND_ACK(ack) => self.pilot.hear_ack(ack, now),
+            MavMessage::GLOBAL_POSITION_INT(_) if !is_overtaken => self.pilot.hear_altitude(vehicle),
+            _ => {}
+        }
+        if vehicle.mode != mode {
+            self.pilot.hear_mode_change(vehicle);
+        }
+        if was_armed && !vehicle.armed {
+            self.pilot.hear_disarmed();
+        }
+        true
+    }
+
+    /// Everything that is due, in the order to send it.
+    pub fn messages(&mut self, now: Instant) -> Vec<MavMessage> {
+        let mut messages =
+            self.vehicle.as_ref().map(|vehicle| self.pilot.messages(vehicle, now)).unwrap_or_default();
+        if self.heartbeat_at <= now {
+            self.heartbeat_at = now + HEARTBEAT_EVERY;
+            messages.push(MavMessage::HEARTBEAT(HEARTBEAT_DATA {
+                mavtype: MavType::MAV_TYPE_GCS,
+                autopilot: MavAutopilot::MAV_AUTOPILOT_INVALID,
+                system_status: MavState::MAV_STATE_ACTIVE,
+                base_mode: MavModeFlag::empty(),
+                ..Default::default()
+            }));
+            messages.extend(self.vehicle.iter().flat_map(|vehicle| vehicle.missing_reports(now)));
+        }
+        self.explain_fault(now);
+        messages
+    }
+
+    pub fn health(&self, now: Instant) -> Health {
+        match &self.vehicle {
+            None if self.heard_unsupported => Health::Unsupported,
+            None if now < self.opened_at + SILENT_AFTER => Health::Unknown,
+            Some(vehicle) if !vehicle.is_silent(now) => {
+                match self.fault.as_ref().and_then(|fault| fault.explained.clone()) {
+                    _ if self.pilot.is_landing_overruled => Health::LandingOverruled(vehicle.autopilot),
+                    _ if self.pilot.is_overruled(vehicle) || vehicle.in_failsafe => {
+                        Health::PilotFlying(vehicle.autopilot)
+                    }
+                    Some(fault) => Health::Fault(fault),
+                    None if self.pilot.is_flying_it(vehicle) => Health::SinewFlying(vehicle.autopilot),
+                    None => Health::Ready(vehicle.autopilot),
+                }
+            }
+            _ => Health::Silent,
+        }
+    }
+
+    pub fn telemetry(&self) -> Telemetry {
+        let read = |vehicle: &Vehicle| Telemetry {
+            battery_percent: vehicle.battery_percent,
+            flight: vehicle.flight,
+        };
+        self.vehicle.as_ref().map(read).unwrap_or_default()
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.vehicle.as_ref().is_none_or(|vehicle| self.pilot.is_settled(vehicle))
+    }
+
+    fn explain_fault(&mut self, now: Instant) {
+        let Some(vehicle) = &self.vehicle else { return };
+        let what = self.pilot.fault(vehicle, now);
+        if what.as_ref() != self.fault.as_ref().map(|fault| &fault.what) {
+            self.fault = what.map(|what| Fault { what, since: now, explained: None });
+        }
+        if let Some(Fault { what, since, explained: explained @ None }) = &mut self.fault
+            && *since + EXPLAINING_TIME <= now
+        {
+            let said: String =
+                vehicle.warnings(now).iter().map(|text| format!("; it says \"{text}\"")).collect();
+            *explained = Some(format!("the vehicle {what}{said}"));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,201 @@
+//! What a vehicle has said of itself, and messages addressed to it.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use mavlink::dialects::common::*;
+use mavlink::{Message, MessageData};
+
+use super::autopilot::{Autopilot, Mode, Order};
+use crate::devices::output::Flight;
+use crate::model::command::Velocity;
+
+/// The component that an autopilot is, within its system.
+pub const AUTOPILOT: u8 = 1;
+/// Three heartbeats missed.
+pub const SILENT_AFTER: Duration = Duration::from_millis(3500);
+/// ArduCopter sends none of these until it is asked. The last is needed only of PX4.
+const REPORTS: [u32; 4] = [
+    SYS_STATUS_DATA::ID,
+    GLOBAL_POSITION_INT_DATA::ID,
+    EXTENDED_SYS_STATE_DATA::ID,
+    LOCAL_POSITION_NED_DATA::ID,
+];
+/// How long a warning may explain a refusal.
+const WARNING_LIFE: Duration = Duration::from_secs(5);
+const WARNINGS_KEPT: usize = 3;
+/// Ignores all but the velocity and the rate of yaw.
+const VELOCITY_ONLY: u16 = 0x05C7;
+/// Ignores all but the position and the rate of yaw.
+const POSITION_ONLY: u16 = 0x05F8;
+
+/// Where a vehicle is in its own local frame.
+#[derive(Clone, Copy)]
+pub struct LocalPosition {
+    /// Metres north, east and down.
+    pub place: [f32; 3],
+    /// Metres a second.
+    pub speed: f32,
+    pub heard_at: Instant,
+}
+
+/// Metres.
+#[derive(Clone, Copy)]
+pub struct Altitude {
+    pub above_sea: f32,
+    pub above_home: f32,
+}
+
+pub struct Vehicle {
+    pub system: u8,
+    pub autopilot: Autopilot,
+    pub mode: Mode,
+    pub armed: bool,
+    /// PX4 is acting on a failsafe.
+    pub in_failsafe: bool,
+    pub flight: Option<Flight>,
+    pub position: Option<LocalPosition>,
+    pub altitude: Option<Altitude>,
+    pub battery_percent: Option<u8>,
+    pub heartbeat_at: Instant,
+    reported_at: [Option<Instant>; REPORTS.len()],
+    warnings: VecDeque<(Instant, String)>,
+}
+
+impl Vehicle {
+    pub fn new(system: u8, autopilot: Autopilot, now: Instant) -> Self {
+        Self {
+            system,
+            autopilot,
+            mode: Mode::Other(0),
+            armed: false,
+            in_failsafe: false,
+            flight: None,
+            position: None,
+            altitude: None,
+            battery_percent: None,
+            heartbeat_at: now,
+            reported_at: [None; REPORTS.len()],
+            warnings: VecDeque::new(),
+        }
+    }
+
+    pub fn hear(&mut self, message: &MavMessage, now: Instant) {
+        if let Some(report) = REPORTS.iter().position(|id| *id == message.message_id()) {
+            self.reported_at[report] = Some(now);
+        }
+        match message {
+            MavMessage::HEARTBEAT(heartbeat) => {
+                self.heartbeat_at = now;
+                self.mode = self.autopilot.mode(heartbeat.custom_mode);
+                self.armed = heartbeat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
+                // Some versions report a mere warning so too. In Offboard mode no failsafe is acting, and an
+                // end to the setpoints would start one.
+                self.in_failsafe = self.autopilot == Autopilot::Px4
+                    && self.mode != Mode::Steering
+                    && heartbeat.system_status == MavState::MAV_STATE_CRITICAL;
+            }
+            &MavMessage::LOCAL_POSITION_NED(LOCAL_POSITION_NED_DATA { x, y, z, vx, vy, vz, .. }) => {
+                let position =
+                    LocalPosition { place: [x, y, z], speed: vx.hypot(vy).hypot(vz), heard_at: now };
+                self.position = (x + y + z + position.speed).is_finite().then_some(position);
+            }
+            // -1 means that it does not know.
+            MavMessage::SYS_STATUS(status) => self.battery_percent = status.battery_remaining.try_into().ok(),
+            MavMessage::GLOBAL_POSITION_INT(position) => {
+                let [above_sea, above_home] =
+                    [position.alt, position.relative_alt].map(|mm| mm as f32 / 1000.0);
+                self.altitude = Some(Altitude { above_sea, above_home });
+            }
+            MavMessage::EXTENDED_SYS_STATE(state) => {
+                self.flight = match state.landed_state {
+                    MavLandedState::MAV_LANDED_STATE_UNDEFINED => None,
+                    MavLandedState::MAV_LANDED_STATE_ON_GROUND => Some(Flight::Landed),
+                    MavLandedState::MAV_LANDED_STATE_TAKEOFF => Some(Flight::TakingOff),
+                    MavLandedState::MAV_LANDED_STATE_IN_AIR => Some(Flight::Flying),
+                    MavLandedState::MAV_LANDED_STATE_LANDING => Some(Flight::Landing),
+                }
+            }
+            MavMessage::STATUSTEXT(status)
+                if status.severity as u8 <= MavSeverity::MAV_SEVERITY_WARNING as u8 =>
+            {
+                let bytes = status.text.split(|byte| *byte == 0).next().unwrap_or_default();
+                let text = String::from_utf8_lossy(bytes).replace(char::is_control, " ").trim().to_owned();
+                self.warnings.retain(|(_, earlier)| *earlier != text);
+                self.warnings.push_front((now, text));
+                self.warnings.truncate(WARNINGS_KEPT);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn is_silent(&self, now: Instant) -> bool {
+        self.heartbeat_at + SILENT_AFTER <= now
+    }
+
+    /// One that is armed and does not say may be.
+    pub fn is_airborne(&self) -> bool {
+        self.flight.map_or(self.armed, |flight| flight != Flight::Landed)
+    }
+
+    /// Its recent warnings, oldest first.
+    pub fn warnings(&self, now: Instant) -> Vec<&str> {
+        let recent = self.warnings.iter().rev().filter(|(at, _)| now < *at + WARNING_LIFE);
+        recent.map(|(_, text)| text.as_str()).collect()
+    }
+
+    /// Requests for the reports that are not arriving, as after a restart.
+    pub fn missing_reports(&self, now: Instant) -> impl Iterator<Item = MavMessage> {
+        let needed = REPORTS.len() - usize::from(self.autopilot != Autopilot::Px4);
+        let reports = REPORTS.into_iter().zip(self.reported_at).take(needed);
+        let missing = reports.filter(move |(_, at)| at.is_none_or(|at| at + SILENT_AFTER <= now));
+        missing.map(|(id, _)| self.command(Order::Report(id), 0))
+    }
+
+    pub fn command(&self, order: Order, confirmation: u8) -> MavMessage {
+        let [param1, param2, param3, param4, param5, param6, param7] = self.autopilot.parameters(order);
+        MavMessage::COMMAND_LONG(COMMAND_LONG_DATA {
+            param1,
+            param2,
+            param3,
+            param4,
+            param5,
+            param6,
+            param7,
+            command: order.command(),
+            target_system: self.system,
+            target_component: AUTOPILOT,
+            confirmation,
+        })
+    }
+
+    /// A setpoint that holds a place, and the heading.
+    pub fn position_setpoint(&self, [x, y, z]: [f32; 3]) -> MavMessage {
+        MavMessage::SET_POSITION_TARGET_LOCAL_NED(SET_POSITION_TARGET_LOCAL_NED_DATA {
+            x,
+            y,
+            z,
+            type_mask: PositionTargetTypemask::from_bits_retain(POSITION_ONLY),
+            coordinate_frame: MavFrame::MAV_FRAME_LOCAL_NED,
+            target_system: self.system,
+            target_component: AUTOPILOT,
+            ..Default::default()
+        })
+    }
+
+    /// MAVLink counts right, down and clockwise as positive.
+    #[expect(deprecated, reason = "PX4 does not take the frame that supersedes BODY_NED")]
+    pub fn setpoint(&self, Velocity { forward, left, up, turn }: Velocity) -> MavMessage {
+        MavMessage::SET_POSITION_TARGET_LOCAL_NED(SET_POSITION_TARGET_LOCAL_NED_DATA {
+            vx: forward,
+            vy: -left,
+            vz: -up,
+            yaw_rate: -turn.to_radians(),
+            type_mask: PositionTargetTypemask::from_bits_retain(VELOCITY_ONLY),
+            coordinate_frame: MavFrame::MAV_FRAME_BODY_NED,
+            target_system: self.system,
+            target_component: AUTOPILOT,
+            ..Default::default()
+        })
+    }
+}

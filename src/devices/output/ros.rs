@@ -1,0 +1,145 @@
+//! What ROS 1 and ROS 2 have in common: what is published, and when.
+
+#[cfg(test)]
+pub mod stand_in;
+#[cfg(test)]
+mod tests;
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::{Device, News};
+use crate::model::command::{Command, Notice, Velocity};
+
+/// The frame of a stamped velocity: REP 105's name for the robot's body.
+pub const FRAME: &str = "base_link";
+const PERIOD: Duration = Duration::from_millis(50);
+/// Copies of a stop. Silence follows them, so that a multiplexer can pass the robot to another node.
+const STOPS: u32 = 20;
+/// Copies that go out before Sinew may end.
+const STOPS_ON_EXIT: u32 = 5;
+/// How long subscribers have to turn up before their absence is news, if no move is wanted sooner.
+const DISCOVERY_TIME: Duration = Duration::from_secs(3);
+
+#[derive(Clone)]
+pub struct Topics {
+    pub velocity: String,
+    pub gesture: String,
+    pub stamped: bool,
+}
+
+impl Topics {
+    pub fn new(velocity: &str, gesture: &str, stamped: bool) -> Self {
+        Self { velocity: velocity.into(), gesture: gesture.into(), stamped }
+    }
+
+    /// Within `geometry_msgs`.
+    pub fn velocity_type(&self) -> &'static str {
+        if self.stamped { "TwistStamped" } else { "Twist" }
+    }
+}
+
+/// By REP 103: x is forward, y left and z up, in metres and radians a second.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Twist {
+    pub linear: [f64; 3],
+    pub angular: [f64; 3],
+}
+
+impl From<Velocity> for Twist {
+    fn from(Velocity { forward, left, up, turn }: Velocity) -> Self {
+        // Rounded, so that a mapping's 0.3 is not echoed as 0.30000001192092896. Adding 0 unsigns a zero.
+        let widen = |value: f32| (f64::from(value) * 1e6).round() / 1e6 + 0.0;
+        Self { linear: [forward, left, up].map(widen), angular: [0.0, 0.0, widen(turn).to_radians()] }
+    }
+}
+
+/// A node of either version. No method waits for the network.
+pub trait Node {
+    fn publish_velocity(&mut self, twist: Twist);
+
+    fn publish_gesture(&mut self, name: &str);
+
+    /// Where velocities go, or why they reach nobody and the fix.
+    fn reach(&mut self) -> Result<String, String>;
+}
+
+pub struct Robot<N> {
+    node: N,
+    twist: Twist,
+    stops_left: u32,
+    next_due: Instant,
+    patient_until: Instant,
+    status: Option<News>,
+}
+
+impl<N: Node> Robot<N> {
+    pub fn new(node: N, now: Instant) -> Self {
+        let patient_until = now + DISCOVERY_TIME;
+        Self { node, twist: Twist::default(), stops_left: 0, next_due: now, patient_until, status: None }
+    }
+
+    fn is_heard(&self) -> bool {
+        matches!(self.status, Some(News::Ready(_)))
+    }
+
+    fn is_moving(&self) -> bool {
+        self.twist != Twist::default()
+    }
+
+    fn set(&mut self, twist: Twist, now: Instant) {
+        (self.twist, self.stops_left, self.next_due) = (twist, STOPS, now);
+    }
+
+    fn update_status(&mut self, now: Instant) {
+        let was_heard = self.is_heard();
+        self.status = match self.node.reach() {
+            Ok(place) => Some(News::Ready(place)),
+            Err(_) if self.status.is_none() && now < self.patient_until => None,
+            Err(cause) => Some(News::Lost(cause)),
+        };
+        // A robot that comes back may have missed the stop.
+        if self.is_heard() != was_heard {
+            self.set(Twist::default(), now);
+        }
+    }
+}
+
+impl<N: Node> Device for Robot<N> {
+    fn obey(&mut self, command: Command, now: Instant) {
+        match command {
+            _ if command == Command::Stop || command.is_standstill() => self.set(Twist::default(), now),
+            Command::Move(velocity) => {
+                // If the move is dropped, the bridge must hear of it, or it would not send the next.
+                self.patient_until = now;
+                self.update_status(now);
+                if self.is_heard() {
+                    self.set(velocity.into(), now);
+                }
+            }
+            Command::Notice(Notice::Gesture(name)) => self.node.publish_gesture(&name),
+            _ => {}
+        }
+    }
+
+    fn work(&mut self, now: Instant) -> Option<Instant> {
+        self.update_status(now);
+        if self.next_due <= now {
+            self.next_due = now + PERIOD;
+            if self.stops_left > 0 {
+                self.node.publish_velocity(self.twist);
+                self.stops_left -= u32::from(!self.is_moving());
+            }
+        }
+        Some(self.next_due)
+    }
+
+    fn status(&self) -> Option<&News> {
+        self.status.as_ref()
+    }
+
+    fn is_settled(&self) -> bool {
+        self.stops_left <= STOPS - STOPS_ON_EXIT
+    }
+}

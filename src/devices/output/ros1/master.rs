@@ -1,0 +1,122 @@
+//! Keeps the node registered with a master that may start late, hang or restart.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use rosrust::api::{Master, SystemState};
+
+use super::session::Session;
+use super::{Shared, State, messages};
+use crate::devices::output::ros::Topics;
+
+const POLLING_PERIOD: Duration = Duration::from_secs(1);
+const ANSWER_TIME: Duration = Duration::from_secs(5);
+
+/// What the master has said of the velocity topic's subscribers.
+#[derive(Default)]
+pub struct View {
+    /// Those listed twice running, who have had time to connect. None while the master is silent.
+    pub waiting: Option<BTreeSet<String>>,
+    /// Those who have unsubscribed. An idle connection does not show that it has closed.
+    pub departed: BTreeSet<String>,
+    /// Why the node could not start, though the master answered.
+    pub refusal: Option<String>,
+}
+
+pub struct Registrar {
+    uri: String,
+    /// Speaks as the node, once there is one.
+    master: Arc<Master>,
+    topics: Topics,
+    shared: Shared,
+    listed: BTreeSet<String>,
+}
+
+impl Registrar {
+    pub fn new(uri: &str, topics: Topics, shared: Shared) -> Result<Self> {
+        let master = Master::new(uri, "/sinew", "")
+            .map_err(|_| anyhow!("ROS_MASTER_URI is `{uri}`, which is not a URL; check its host and port"))?;
+        Ok(Self { uri: uri.into(), master: Arc::new(master), topics, shared, listed: BTreeSet::new() })
+    }
+
+    pub fn run(mut self, closed: &Receiver<()>) {
+        loop {
+            let waiting = self.poll();
+            self.shared.lock().view.waiting = waiting;
+            if closed.recv_timeout(POLLING_PERIOD) != Err(RecvTimeoutError::Timeout) {
+                break;
+            }
+        }
+        let session = self.shared.lock().session.take();
+        if let Some(session) = session {
+            // rosrust subscribes and never unsubscribes, which would keep the node on the master's list.
+            self.ask(|master| master.unsubscribe_param("/").ok());
+            session.leave();
+        }
+    }
+
+    /// On a thread that can be abandoned, because rosrust's calls have no time limit.
+    fn ask<T: Send + 'static>(&self, call: impl FnOnce(&Master) -> Option<T> + Send + 'static) -> Option<T> {
+        let (master, (reply, answer)) = (Arc::clone(&self.master), channel());
+        thread::Builder::new().spawn(move || reply.send(call(&master)).ok()).ok()?;
+        answer.recv_timeout(ANSWER_TIME).ok()?
+    }
+
+    fn poll(&mut self) -> Option<BTreeSet<String>> {
+        // Asked before joining too, since each failed attempt at that leaves a server running.
+        let state: SystemState = self.ask(|master| master.get_system_state().ok())?.into();
+        let names = self.shared.lock().session.as_ref().map(|session| {
+            (session.ros.name().to_owned(), session.velocity_topic.clone(), session.gesture_topic.clone())
+        });
+        let Some((node, velocity, gesture)) = names else { return self.join() };
+        if !state.publishers.iter().any(|topic| topic.name == velocity && topic.connections.contains(&node)) {
+            // A new master. It has not heard of the old subscribers, who are still connected.
+            self.listed.clear();
+            let kind = messages::velocity_type(self.topics.stamped).msg_type;
+            return self.ask(move |master| {
+                master.register_publisher(&gesture, &messages::gesture_type().msg_type).ok()?;
+                master.register_publisher(&velocity, &kind).ok().map(|_| BTreeSet::new())
+            });
+        }
+        let topic = state.subscribers.into_iter().filter(|topic| topic.name == velocity);
+        let before = std::mem::replace(&mut self.listed, topic.flat_map(|topic| topic.connections).collect());
+        self.look_up_subscribers();
+        let departed = &mut self.shared.lock().view.departed;
+        *departed = &(&*departed | &before) - &self.listed;
+        Some(&before & &self.listed)
+    }
+
+    /// Asked each time, since a node that restarts under the same name has a new address.
+    fn look_up_subscribers(&self) {
+        let listed = self.listed.clone();
+        let addresses = self.ask(move |master| {
+            Some(
+                listed.into_iter().filter_map(|name| Some((master.lookup_node(&name).ok()?, name))).collect(),
+            )
+        });
+        let State { session, pings, .. } = &mut *self.shared.lock();
+        let connected = session.as_ref().map(Session::subscribers).unwrap_or_default();
+        pings.update(addresses.unwrap_or_default(), &connected);
+    }
+
+    fn join(&mut self) -> Option<BTreeSet<String>> {
+        match Session::join(&self.topics) {
+            Ok(session) => {
+                if let Ok(master) = Master::new(&self.uri, session.ros.name(), session.ros.uri()) {
+                    self.master = Arc::new(master);
+                }
+                self.shared.lock().session = Some(session);
+            }
+            Err(error) => {
+                self.shared.lock().view.refusal = Some(format!(
+                    "cannot start a ROS node ({error}); check ROS_NAMESPACE, ROS_HOSTNAME and ROS_IP"
+                ));
+            }
+        }
+        Some(BTreeSet::new())
+    }
+}

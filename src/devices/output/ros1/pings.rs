@@ -1,0 +1,82 @@
+//! Asks each subscriber every second whether it is there. TCP keeps a connection to a robot that is out of
+//! range open for minutes, and then delivers all that was sent meanwhile.
+
+use std::collections::HashMap;
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::TcpStream;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::devices::output::network;
+
+const PING_EVERY: Duration = Duration::from_secs(1);
+const ANSWER_TIME: Duration = Duration::from_secs(2);
+const SILENT_AFTER: Duration = Duration::from_secs(3);
+const LONGEST_ANSWER: u64 = 4096;
+
+/// When a node last answered. None if it never has, as when its name does not resolve here, or if it has ended.
+type AnsweredAt = Mutex<Option<Instant>>;
+
+/// Each node's URI and last answer, by its name. A node's thread ends when its entry goes.
+#[derive(Default)]
+pub struct Pings(HashMap<String, (String, Arc<AnsweredAt>)>);
+
+impl Pings {
+    /// Pings the nodes in `listed`, each a URI and a name, and forgets any other that is not `connected`.
+    pub fn update(&mut self, listed: Vec<(String, String)>, connected: &[String]) {
+        self.0.retain(|name, _| connected.contains(name) || listed.iter().any(|(_, other)| other == name));
+        for (uri, name) in listed {
+            if self.0.get(&name).is_none_or(|(known, _)| *known != uri) {
+                let answered_at = Arc::default();
+                let address = uri.trim_start_matches("http://").trim_end_matches('/').to_owned();
+                let theirs = Arc::downgrade(&answered_at);
+                drop(
+                    thread::Builder::new()
+                        .name("ros1 ping".into())
+                        .spawn(move || keep_pinging(&address, &theirs)),
+                );
+                self.0.insert(name, (uri, answered_at));
+            }
+        }
+    }
+
+    /// Whether a node that used to answer has stopped.
+    pub fn is_silent(&self, name: &str) -> bool {
+        let answered_at =
+            self.0.get(name).and_then(|(_, at)| *at.lock().unwrap_or_else(PoisonError::into_inner));
+        answered_at.is_some_and(|at| at.elapsed() >= SILENT_AFTER)
+    }
+}
+
+fn keep_pinging(address: &str, answered_at: &Weak<AnsweredAt>) {
+    loop {
+        let outcome = call(address, "getPid", 1);
+        let Some(answered_at) = answered_at.upgrade() else { return };
+        let mut at = answered_at.lock().unwrap_or_else(PoisonError::into_inner);
+        match outcome {
+            Ok(()) => *at = Some(Instant::now()),
+            Err(error) if error.kind() == ErrorKind::ConnectionRefused => *at = None,
+            Err(_) => {}
+        }
+        drop(at);
+        thread::sleep(PING_EVERY);
+    }
+}
+
+/// Calls a node's XML-RPC method with so many texts as parameters, and waits a bounded time for any answer.
+/// rosrust has no client for a node's methods, and its calls have no time limit.
+pub fn call(address: &str, method: &str, parameters: usize) -> io::Result<()> {
+    let parameters = "<param><value><string>sinew</string></value></param>".repeat(parameters);
+    let body = format!(
+        r#"<?xml version="1.0"?><methodCall><methodName>{method}</methodName><params>{parameters}</params></methodCall>"#
+    );
+    let mut node =
+        TcpStream::connect_timeout(&network::resolve(address).map_err(io::Error::other)?, ANSWER_TIME)?;
+    node.set_read_timeout(Some(ANSWER_TIME))?;
+    let head = format!("POST / HTTP/1.0\r\nContent-Type: text/xml\r\nContent-Length: {}", body.len());
+    node.write_all(format!("{head}\r\n\r\n{body}").as_bytes())?;
+    let mut answer = Vec::new();
+    let read = node.take(LONGEST_ANSWER).read_to_end(&mut answer);
+    if answer.is_empty() { read.and(Err(ErrorKind::UnexpectedEof.into())) } else { Ok(()) }
+}

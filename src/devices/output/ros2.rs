@@ -1,0 +1,76 @@
+//! ROS 2, through ros2-client, which speaks DDS itself.
+
+mod readers;
+mod session;
+
+use std::env;
+use std::time::Instant;
+
+use anyhow::{Context, Result, anyhow};
+use session::Session;
+
+use super::Device;
+use super::connector::Redial;
+use super::ros::{Node, Robot, Topics, Twist};
+use crate::model::command::LAST_DOMAIN;
+
+pub fn open(topics: Topics, zero_stamp: bool, domain: Option<u16>) -> Result<Box<dyn Device>> {
+    let domain = domain.map_or_else(|| read_domain(&variable("ROS_DOMAIN_ID")), Ok)?;
+    let local = variable("ROS_LOCALHOST_ONLY") == "1"
+        || matches!(variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_str(), "LOCALHOST" | "OFF");
+    let joining = Redial::new(move || {
+        Session::join(&topics, zero_stamp, domain, local).map_err(|error| {
+            anyhow!("cannot join ROS 2 domain {domain} ({error}); check that the network is up")
+        })
+    });
+    Ok(Box::new(Robot::new(Ros2 { domain, joining, session: None }, Instant::now())))
+}
+
+fn variable(name: &str) -> String {
+    env::var_os(name).unwrap_or_default().to_string_lossy().trim().into()
+}
+
+fn read_domain(text: &str) -> Result<u16> {
+    let domain = if text.is_empty() { Some(0) } else { text.parse().ok() };
+    (domain.filter(|domain| *domain <= LAST_DOMAIN))
+        .with_context(|| format!("ROS_DOMAIN_ID is `{text}`; set it to a number from 0 to {LAST_DOMAIN}"))
+}
+
+struct Ros2 {
+    domain: u16,
+    joining: Redial<Session>,
+    session: Option<Session>,
+}
+
+impl Node for Ros2 {
+    fn publish_velocity(&mut self, twist: Twist) {
+        if let Some(session) = &self.session {
+            session.publish_velocity(twist);
+        }
+    }
+
+    fn publish_gesture(&mut self, name: &str) {
+        if let Some(session) = &self.session {
+            session.publish_gesture(name);
+        }
+    }
+
+    fn reach(&mut self) -> Result<String, String> {
+        if self.session.is_none() {
+            self.session = self.joining.poll(Instant::now());
+        }
+        let unjoined = || format!("still joining ROS 2 domain {}", self.domain);
+        self.session.as_mut().ok_or_else(|| self.joining.failure.clone().unwrap_or_else(unjoined))?.reach()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_domain_that_cannot_be_read_is_not_taken_for_the_default() {
+        let read = ["", "42", "233", "-1", "robot"].map(|text| read_domain(text).ok());
+        assert_eq!(read, [Some(0), Some(42), None, None, None]);
+    }
+}

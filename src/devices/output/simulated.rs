@@ -1,0 +1,65 @@
+//! A vehicle that is only a model. It has a thread, a queue and exit paths like any other output.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Device, News, Telemetry};
+use crate::model::command::Command;
+
+const STEP: Duration = Duration::from_millis(10);
+/// After a longer stall the model loses time, and does not leap.
+const MOST_BEHIND: Duration = Duration::from_millis(250);
+
+pub trait Vehicle: Send {
+    /// Ignores a command that means nothing to it.
+    fn obey(&mut self, command: &Command);
+
+    /// Moves on by a short time.
+    fn step(&mut self, seconds: f32);
+
+    fn telemetry(&self) -> Telemetry {
+        Telemetry::default()
+    }
+}
+
+/// Several outputs may share one model, and its clock.
+#[derive(Clone)]
+pub struct Simulated {
+    vehicle: Arc<Mutex<dyn Vehicle>>,
+    stepped_to: Arc<Mutex<Instant>>,
+    status: News,
+}
+
+impl Simulated {
+    pub fn new(vehicle: Arc<Mutex<dyn Vehicle>>) -> Self {
+        Self { vehicle, stepped_to: Arc::new(Instant::now().into()), status: News::Ready("simulated".into()) }
+    }
+}
+
+impl Device for Simulated {
+    fn obey(&mut self, command: Command, _: Instant) {
+        self.vehicle.lock().unwrap_or_else(PoisonError::into_inner).obey(&command);
+    }
+
+    fn work(&mut self, now: Instant) -> Option<Instant> {
+        let mut stepped_to = self.stepped_to.lock().unwrap_or_else(PoisonError::into_inner);
+        *stepped_to = now.checked_sub(MOST_BEHIND).map_or(*stepped_to, |oldest| oldest.max(*stepped_to));
+        while *stepped_to + STEP <= now {
+            self.vehicle.lock().unwrap_or_else(PoisonError::into_inner).step(STEP.as_secs_f32());
+            *stepped_to += STEP;
+        }
+        Some(*stepped_to + STEP)
+    }
+
+    fn status(&self) -> Option<&News> {
+        Some(&self.status)
+    }
+
+    fn telemetry(&self) -> Telemetry {
+        self.vehicle.lock().unwrap_or_else(PoisonError::into_inner).telemetry()
+    }
+
+    fn is_settled(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,63 @@
+//! Turns a velocity in the robot's own frame into the speed and fixed heading that a Sphero takes.
+
+use std::time::{Duration, Instant};
+
+use super::model::Model;
+use crate::model::command::Velocity;
+
+/// A turn does not make up for a stall: the robot would lurch, and past 180° the wrong way.
+const LONGEST_STEP: Duration = Duration::from_millis(300);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Drive {
+    /// Of 255.
+    pub speed: u8,
+    /// The way to face, in degrees clockwise.
+    pub heading: u16,
+    pub reverse: bool,
+    /// False is a stop; true with no speed is a turn on the spot.
+    pub go: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Course {
+    /// The heading that counts as forward. Rolling to the side or back leaves it as it is.
+    forward: f32,
+    /// What the robot was last told.
+    pub drive: Drive,
+    turned_at: Option<Instant>,
+}
+
+impl Course {
+    /// The course once the robot has been told `velocity`.
+    pub fn steered(self, velocity: Velocity, model: &Model, now: Instant) -> Self {
+        let Velocity { forward: ahead, left, turn, .. } = velocity;
+        let speed = model.speed(ahead.hypot(left));
+        if speed == 0 && turn == 0.0 {
+            // The same heading, or it would swerve as it slows.
+            let drive = Drive { heading: self.drive.heading, ..Drive::default() };
+            return Self { drive, turned_at: None, ..self };
+        }
+        let step = self.turned_at.map_or(model.pause, |then| LONGEST_STEP.min(now - then));
+        let forward = (self.forward - turn * step.as_secs_f32()).rem_euclid(360.0);
+        let reverse = model.reverses() && -ahead > left.abs();
+        let aside = match (speed, reverse) {
+            (0, _) => 0.0,
+            (_, true) => left.atan2(-ahead),
+            (_, false) => (-left).atan2(ahead),
+        };
+        let heading = (forward + aside.to_degrees()).round().rem_euclid(360.0) as u16;
+        let drive = Drive { speed, heading, reverse, go: true };
+        Self { forward, drive, turned_at: (turn != 0.0).then_some(now) }
+    }
+
+    /// The same forward, at a stand, for a robot whose headings now count from the way that it faces.
+    pub fn resumed(self) -> Self {
+        Self { forward: self.forward - f32::from(self.drive.heading), ..Self::default() }
+    }
+
+    /// The way that it faces has become heading 0, and forward.
+    pub fn aimed(self) -> Self {
+        Self { forward: 0.0, drive: Drive { heading: 0, ..self.drive }, ..self }
+    }
+}

@@ -1,0 +1,197 @@
+//! Stand-in devices on a virtual clock. Each is joined to Sinew's own protocol logic, worker and mailbox,
+//! in place of the sockets and threads.
+
+mod radio;
+mod tests;
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+pub use radio::{Reception, Remote};
+
+use super::mailbox::{Mailbox, Woken};
+use super::worker::{Settling, Worker};
+use super::{Device, Link, bebop, keyboard, mavlink, ros, sphero, tello};
+use crate::model::command::Key;
+
+/// A clock that moves only when it is set.
+#[derive(Clone)]
+pub struct VirtualClock(Arc<Mutex<Instant>>);
+
+impl VirtualClock {
+    pub fn new() -> Self {
+        Self(Arc::new(Instant::now().into()))
+    }
+
+    pub fn now(&self) -> Instant {
+        *self.0.lock().unwrap()
+    }
+
+    pub fn pass(&self, time: Duration) -> Instant {
+        let mut now = self.0.lock().unwrap();
+        *now += time;
+        *now
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Tello,
+    /// A Tello whose state is kept out by a firewall.
+    TelloWithoutState,
+    Bebop,
+    Px4,
+    ArduCopter,
+    Ros,
+    Sphero,
+}
+
+impl Kind {
+    pub fn flies(self) -> bool {
+        !matches!(self, Self::Ros | Self::Sphero)
+    }
+}
+
+/// What a vehicle is doing, or has been told to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Motion {
+    pub advances: bool,
+    pub turns: bool,
+    /// It is told to arm or to take off.
+    pub launches: bool,
+}
+
+/// What an onlooker sees of a vehicle.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Body {
+    pub motion: Motion,
+    /// Its propellers turn, and it is neither landing nor returning by itself.
+    pub stays_up: bool,
+    /// Its pilot has it.
+    pub is_piloted: bool,
+    /// Metres from where it started.
+    pub distance: f32,
+    /// Something that it was sent and should never be.
+    pub complaint: Option<&'static str>,
+}
+
+/// A vehicle's own behaviour.
+pub trait Model: 'static {
+    type Order: Clone;
+    type Reply: Clone;
+    /// Its link delivers everything in order, however late, as TCP does.
+    const IS_RELIABLE: bool = false;
+
+    /// What an order asks for.
+    fn read(order: &Self::Order) -> Motion;
+
+    fn hear(&mut self, order: Self::Order, now: Instant, replies: &mut Vec<Self::Reply>);
+
+    fn step(&mut self, now: Instant, seconds: f32, replies: &mut Vec<Self::Reply>);
+
+    fn body(&self) -> Body;
+
+    /// Its pilot flicks the mode switch. Only a MAVLink vehicle has one.
+    fn take_over(&mut self) {}
+}
+
+/// A [`Remote`] of any kind.
+pub trait Vehicle {
+    /// Returns all that Sinew has asked of it since the last step, whether or not that arrives.
+    fn step(&mut self, now: Instant) -> Motion;
+
+    fn body(&self) -> Body;
+
+    fn set_reception(&mut self, reception: Reception, now: Instant);
+
+    fn take_over(&mut self);
+}
+
+/// Sinew's side of an output, with the worker stepped by hand.
+pub struct Output {
+    mailbox: Arc<Mailbox>,
+    worker: Worker,
+    stage: Stage,
+}
+
+enum Stage {
+    Serving(Option<Instant>),
+    Settling(Settling),
+    Closed,
+}
+
+impl Output {
+    fn new(device: Box<dyn Device>, clock: &VirtualClock) -> Self {
+        let (now, clock) = (clock.now(), clock.clone());
+        let mailbox = Arc::new(Mailbox::new(Box::new(move || clock.now())));
+        Self { worker: Worker::new(device, mailbox.clone()), mailbox, stage: Stage::Serving(Some(now)) }
+    }
+
+    /// A keyboard, and the keys that are down on it.
+    pub fn keyboard(clock: &VirtualClock) -> (Self, Rc<RefCell<Vec<Key>>>) {
+        let keys = Rc::default();
+        (Self::new(keyboard::stand_in::open(&keys), clock), keys)
+    }
+
+    /// `seed` picks how long the vehicle's manoeuvres take, and what its link loses.
+    pub fn vehicle(kind: Kind, seed: u64, clock: &VirtualClock) -> (Self, Rc<RefCell<dyn Vehicle>>) {
+        let (random, now) = (fastrand::Rng::with_seed(seed), clock.now());
+        let (device, vehicle) = match kind {
+            Kind::Tello | Kind::TelloWithoutState => tello::stand_in::open(kind == Kind::Tello, random, now),
+            Kind::Bebop => bebop::stand_in::open(random, now),
+            Kind::Px4 | Kind::ArduCopter => mavlink::stand_in::open(kind == Kind::Px4, random, now),
+            Kind::Ros => ros::stand_in::open(random, now),
+            Kind::Sphero => sphero::stand_in::open(random, now),
+        };
+        (Self::new(device, clock), vehicle)
+    }
+
+    /// Makes the bridge's end. Drop this output first, or dropping the link waits for it in real time.
+    pub fn linker(&self) -> impl Fn() -> Link + Send + use<> {
+        let mailbox = self.mailbox.clone();
+        move || Link::by_hand(mailbox.clone())
+    }
+
+    /// Does all that the worker's thread would have done by now.
+    pub fn step(&mut self, now: Instant) {
+        while let Stage::Serving(deadline) = self.stage {
+            match self.mailbox.poll(deadline) {
+                None => return,
+                Some(Woken::Close) => self.stage = Stage::Settling(self.worker.begin_settling(now)),
+                Some(woken) => {
+                    if let Woken::Command(command) = woken {
+                        self.worker.obey(command, now);
+                    }
+                    self.stage = Stage::Serving(self.worker.work(now));
+                }
+            }
+        }
+        if let Stage::Settling(settling) = &mut self.stage
+            && self.worker.keep_settling(settling, now) == ControlFlow::Break(())
+        {
+            self.stage = Stage::Closed;
+            self.mailbox.finish();
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        matches!(self.stage, Stage::Closed)
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        self.mailbox.finish();
+    }
+}
+
+/// Sinew's device, and the vehicle that it talks to.
+pub(super) type Pair = (Box<dyn Device>, Rc<RefCell<dyn Vehicle>>);
+
+/// A time in this range of seconds.
+pub(super) fn some_time(random: &mut fastrand::Rng, seconds: std::ops::Range<f32>) -> Duration {
+    Duration::from_secs_f32(seconds.start + random.f32() * (seconds.end - seconds.start))
+}

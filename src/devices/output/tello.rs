@@ -1,0 +1,95 @@
+//! The Ryze Tello, over its text protocol on UDP.
+
+mod flight;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
+mod protocol;
+#[cfg(test)]
+pub mod stand_in;
+
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use protocol::Protocol;
+
+use super::network::{self, Caller, FixedPort};
+use super::{Device, News, Telemetry};
+use crate::model::command::Command;
+
+/// Where on this computer the maker's own programs take replies, and where a Tello sends its state.
+const REPLY_PORT: u16 = 8889;
+const STATE_PORT: u16 = 8890;
+
+pub struct Tello {
+    caller: Caller,
+    /// While another program or another Tello has this port, a dropout is noticed later.
+    state: FixedPort,
+    address: SocketAddr,
+    name: String,
+    protocol: Protocol,
+    status: Option<News>,
+}
+
+impl Tello {
+    pub fn open(address: &str) -> Result<Self> {
+        let (address, now) = (network::resolve(address)?, Instant::now());
+        Ok(Self {
+            caller: Caller::new(address, REPLY_PORT, now)?,
+            state: FixedPort::new(address, STATE_PORT, now),
+            address,
+            name: format!("Tello at {address}"),
+            protocol: Protocol::new(now),
+            status: None,
+        })
+    }
+
+    fn listen(&mut self, now: Instant) {
+        self.caller.receive(now, |reply| self.protocol.hear(reply, now));
+        self.state.retry(now);
+        if let Some(socket) = self.state.socket() {
+            network::receive(socket, self.address, |state| self.protocol.hear_state(state, now));
+        }
+    }
+
+    fn describe(&self) -> Option<News> {
+        let status = self.protocol.health().describe(&self.name)?;
+        Some(match self.caller.taken_port().or(self.state.taken()) {
+            Some(port) => status.with_note(&format!(
+                "UDP port {port} is taken, so the drone may not be heard; close any other program that flies a Tello"
+            )),
+            None => status,
+        })
+    }
+}
+
+impl Device for Tello {
+    fn obey(&mut self, command: Command, now: Instant) {
+        // What arrived before a request cannot be the answer to it.
+        self.listen(now);
+        self.protocol.obey(&command, now);
+    }
+
+    fn work(&mut self, now: Instant) -> Option<Instant> {
+        self.listen(now);
+        self.protocol.messages(now).for_each(|message| self.caller.send(message.to_string().as_bytes()));
+        self.status = self.describe();
+        Some(self.protocol.next_due())
+    }
+
+    fn status(&self) -> Option<&News> {
+        self.status.as_ref()
+    }
+
+    fn telemetry(&self) -> Telemetry {
+        Telemetry { battery_percent: self.protocol.battery, flight: None }
+    }
+
+    fn is_settled(&self) -> bool {
+        !self.protocol.may_be_flying()
+    }
+
+    fn landing_time(&self) -> Option<Duration> {
+        self.protocol.landing_time()
+    }
+}

@@ -1,0 +1,232 @@
+//! Whether a Tello is in the air, from its replies and its height.
+//!
+//! A reply names no command, and can be late or lost. `takeoff` and `land` get their `ok` only when they
+//! end, and whatever is sent meanwhile gets `error`. So an `error` settles nothing, and an `ok` counts for a
+//! landing only if nothing else is owed one.
+
+use std::time::{Duration, Instant};
+
+use crate::model::planted_bugs::Bug;
+
+/// How long the answer to a take-off or a landing may take.
+pub const MANOEUVRE_TIME: Duration = Duration::from_secs(20);
+/// A take-off has left the ground by now, if it ever will.
+const LIFTING_TIME: Duration = Duration::from_secs(6);
+const LAND_EVERY: Duration = Duration::from_millis(500);
+/// Centimetres. The height comes in steps of 10.
+const GROUND_HEIGHT: i32 = 10;
+/// The height counts from the place of take-off, so a drone can pass through 0. It must stay there this long.
+const GROUNDED_TIME: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Place {
+    Ground,
+    /// A take-off was sent, and nothing shows for sure what has come of it.
+    Unknown,
+    Air,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Height {
+    /// No state is arriving.
+    Unknown,
+    /// Since this time.
+    Low(Instant),
+    /// These centimetres, give or take a step, since this time.
+    High(i32, Instant),
+}
+
+impl Height {
+    fn is_high(self) -> bool {
+        matches!(self, Self::High(..))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
+    /// With the drone's reply.
+    RefusedTakeOff(String),
+    LandingUnconfirmed,
+}
+
+struct TakeOff {
+    sent_at: Instant,
+    is_refused: bool,
+}
+
+struct Landing {
+    repeat_at: Instant,
+    /// When it began, or the last `ok` came.
+    since: Instant,
+    overdue_at: Instant,
+    /// The drone has replied to something since it began, so it hears.
+    is_heard: bool,
+    is_acknowledged: bool,
+    /// The greatest height since it began.
+    highest: i32,
+}
+
+pub struct Flight {
+    place: Place,
+    height: Height,
+    /// A take-off that may still send its `ok`.
+    take_off: Option<TakeOff>,
+    landing: Option<Landing>,
+    pub failure: Option<Failure>,
+}
+
+impl Flight {
+    pub fn new() -> Self {
+        Self { place: Place::Ground, height: Height::Unknown, take_off: None, landing: None, failure: None }
+    }
+
+    pub fn may_be_flying(&self) -> bool {
+        self.place != Place::Ground
+    }
+
+    /// Whether a landing is under way that nothing may interrupt. One that is overdue gives way to the user.
+    pub fn is_landing(&self, now: Instant) -> bool {
+        self.landing.as_ref().is_some_and(|landing| now < landing.overdue_at)
+    }
+
+    /// Whether a take-off is under way, during which the drone answers nothing else.
+    pub fn is_taking_off(&self, now: Instant) -> bool {
+        self.take_off.as_ref().is_some_and(|sent| !sent.is_refused && now < sent.sent_at + LIFTING_TIME)
+    }
+
+    /// Returns whether `takeoff` is to be sent, which it is not to a drone that is climbing, flying or landing.
+    pub fn take_off(&mut self, now: Instant) -> bool {
+        let is_up = match self.height {
+            // After a landing that is overdue, it may be standing on something.
+            Height::High(..) => self.may_be_flying() && self.landing.is_none(),
+            Height::Low(since) => self.place == Place::Air && now < since + GROUNDED_TIME,
+            Height::Unknown => self.place == Place::Air,
+        };
+        if is_up || self.is_taking_off(now) || (self.may_be_flying() && self.is_landing(now)) {
+            // With no height, only the user can see that it has come down by itself. They will ask again.
+            if self.height == Height::Unknown && self.landing.is_none() {
+                self.doubt();
+            }
+            return false;
+        }
+        (self.place, self.landing, self.failure) = (Place::Unknown, None, None);
+        self.take_off = Some(TakeOff { sent_at: now, is_refused: false });
+        true
+    }
+
+    pub fn land(&mut self, now: Instant) {
+        self.failure.take_if(|failure| *failure == Failure::LandingUnconfirmed);
+        let overdue_at = now + MANOEUVRE_TIME;
+        let fresh = Landing {
+            repeat_at: now,
+            since: now,
+            overdue_at,
+            is_heard: false,
+            is_acknowledged: false,
+            highest: 0,
+        };
+        let landing = self.landing.get_or_insert(fresh);
+        (landing.repeat_at, landing.overdue_at) = (now, overdue_at);
+    }
+
+    /// The user steers, which ends a landing that is overdue.
+    pub fn steer(&mut self) {
+        self.landing = None;
+    }
+
+    /// The drone may have come down by itself, as after a dropout or a cut.
+    pub fn doubt(&mut self) {
+        if self.place == Place::Air {
+            self.place = Place::Unknown;
+        }
+    }
+
+    pub fn hear_ok(&mut self, now: Instant) {
+        self.forget_lapsed(now);
+        if let Some(landing) = &mut self.landing {
+            (landing.is_heard, landing.since) = (true, now);
+        }
+        if self.take_off.take().is_some() {
+            (self.place, self.failure) = (Place::Air, None);
+        } else if let Some(landing) = &mut self.landing {
+            landing.is_acknowledged = true;
+            if !self.height.is_high() {
+                self.end_landing();
+            }
+        }
+    }
+
+    /// `is_unambiguous` says that nothing but the take-off can have been refused.
+    pub fn hear_error(&mut self, reply: &str, is_unambiguous: bool, now: Instant) {
+        self.forget_lapsed(now);
+        if Bug::TelloRepliesMatchedInOrder.is_planted() {
+            self.take_off = None;
+        }
+        match (&mut self.landing, &mut self.take_off) {
+            (Some(landing), _) => {
+                landing.is_heard = true;
+                // It came down, said `ok`, stays put and refuses to land again, so it stands on something high.
+                if let (true, Height::High(height, since)) = (landing.is_acknowledged, self.height)
+                    && height < landing.highest - GROUND_HEIGHT
+                    && since.max(landing.since) + GROUNDED_TIME <= now
+                {
+                    self.end_landing();
+                }
+            }
+            // Its `ok` stays owed: a Tello has been known to answer `error` and take off all the same.
+            (None, Some(take_off)) if is_unambiguous && !self.height.is_high() => {
+                take_off.is_refused = true;
+                self.failure = Some(Failure::RefusedTakeOff(reply.into()));
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes the height in centimetres, or None when state has stopped arriving or lacks it.
+    pub fn hear_height(&mut self, height: Option<i32>, now: Instant) {
+        self.height = match (height, self.height) {
+            (None, _) => Height::Unknown,
+            (Some(..=GROUND_HEIGHT), Height::Low(since)) => Height::Low(since),
+            (Some(..=GROUND_HEIGHT), _) => Height::Low(now),
+            (Some(height), Height::High(before, _)) if height.abs_diff(before) <= GROUND_HEIGHT as u32 => {
+                self.height
+            }
+            (Some(height), _) => Height::High(height, now),
+        };
+        if let (Some(height), Some(landing)) = (height, &mut self.landing) {
+            landing.highest = landing.highest.max(height);
+        }
+        if self.height.is_high() {
+            self.failure.take_if(|failure| matches!(failure, Failure::RefusedTakeOff(_)));
+        }
+        if let (Height::Low(low_since), Some(landing)) = (self.height, &self.landing) {
+            let has_stayed = landing.is_heard && low_since.max(landing.since) + GROUNDED_TIME <= now;
+            if landing.is_acknowledged || (has_stayed && !self.is_taking_off(now)) {
+                self.end_landing();
+            }
+        }
+    }
+
+    /// Whether `land` is due. It is repeated until the drone is down, even after it has been reported as overdue.
+    pub fn take_land(&mut self, now: Instant) -> bool {
+        if !self.is_landing(now) && self.landing.is_some() {
+            self.doubt();
+            match self.may_be_flying() {
+                true => self.failure = Some(Failure::LandingUnconfirmed),
+                // Sinew did not launch it, and a Tello on the ground refuses to land.
+                false => self.landing = None,
+            }
+        }
+        let due = self.landing.as_mut().filter(|landing| landing.repeat_at <= now);
+        due.map(|landing| landing.repeat_at = now + LAND_EVERY).is_some()
+    }
+
+    fn end_landing(&mut self) {
+        (self.place, self.take_off, self.landing) = (Place::Ground, None, None);
+        self.failure.take_if(|failure| *failure == Failure::LandingUnconfirmed);
+    }
+
+    fn forget_lapsed(&mut self, now: Instant) {
+        self.take_off.take_if(|take_off| take_off.sent_at + MANOEUVRE_TIME <= now);
+    }
+}

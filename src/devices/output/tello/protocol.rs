@@ -1,0 +1,275 @@
+//! What to say to a Tello and when. It does no I/O and reads no clock.
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+use super::flight::{Failure, Flight, MANOEUVRE_TIME};
+use crate::devices::output::News;
+use crate::model::command::{Command, Velocity};
+
+/// Metres a second at full stick. Assumed: the protocol gives sticks no unit.
+const FULL_SPEED: f32 = 1.0;
+/// Degrees a second at full stick, also assumed.
+const FULL_TURN: f32 = 100.0;
+
+/// The stream also keeps the link alive: a Tello lands after 15 s of silence.
+const STICKS_EVERY: Duration = Duration::from_millis(50);
+const ASK_EVERY: Duration = Duration::from_secs(2);
+/// A dropout must be noticed before the drone comes back to a move that is still being streamed.
+const ASK_MOVING_EVERY: Duration = Duration::from_millis(500);
+/// Unanswered questions after which the drone may have restarted, and needs greeting again.
+const GREET_AFTER: u32 = 2;
+/// Unanswered questions after which a drone that used to answer is reported.
+const SILENT_AFTER: u32 = 4;
+/// State comes ten times a second, so this long without it is a dropout.
+const STATE_LAPSES_AFTER: Duration = Duration::from_secs(1);
+
+/// One datagram.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Message {
+    Greet,
+    AskBattery,
+    TakeOff,
+    Land,
+    Emergency,
+    /// Right, forward, up and clockwise, each from -100 to 100.
+    Sticks([i8; 4]),
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Greet => "command",
+            Self::AskBattery => "battery?",
+            Self::TakeOff => "takeoff",
+            Self::Land => "land",
+            Self::Emergency => "emergency",
+            Self::Sticks([right, forward, up, clockwise]) => {
+                return write!(f, "rc {right} {forward} {up} {clockwise}");
+            }
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Health {
+    Unknown,
+    Answering,
+    Silent,
+    /// It may still be listening, behind a firewall that eats its replies.
+    NeverAnswered,
+    RefusedTakeOff {
+        reply: String,
+        battery: Option<u8>,
+    },
+    LandingUnconfirmed,
+}
+
+impl Health {
+    /// `drone` names it, as in "Tello at 192.168.10.1:8889".
+    pub fn describe(&self, drone: &str) -> Option<News> {
+        let silent = || format!("no answer from the {drone}; switch it on and join its Wi-Fi network");
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Answering => News::Ready(drone.into()),
+            Self::Silent => News::Lost(silent()),
+            Self::NeverAnswered => News::Trouble(silent()),
+            Self::RefusedTakeOff { reply, battery } => {
+                let charge = battery.map(|percent| format!(" (now {percent}%)")).unwrap_or_default();
+                News::Trouble(format!(
+                    "the {drone} answered {reply:?} to take-off; it needs good light and a charged battery{charge}"
+                ))
+            }
+            Self::LandingUnconfirmed => {
+                News::Trouble(format!("the {drone} did not confirm landing; it may still be flying"))
+            }
+        })
+    }
+}
+
+pub struct Protocol {
+    outbox: Vec<Message>,
+    sticks: [i8; 4],
+    sticks_at: Instant,
+    ask_at: Instant,
+    unanswered: u32,
+    /// When more state must have come, if any has been coming. A firewall may keep it all out.
+    state_due: Option<Instant>,
+    /// Its state has stopped, and nothing has been heard since.
+    has_dropped_out: bool,
+    /// Until this time, the next `ok` is for a greeting or a cut, and not for a manoeuvre.
+    other_ok_until: Option<Instant>,
+    /// A question has been sent since the last take-off and not answered, so an `error` may be for that.
+    is_asking: bool,
+    flight: Flight,
+    was_cut: bool,
+    /// Percent, as last reported, and as it was at the last refusal.
+    pub battery: Option<u8>,
+    battery_at_refusal: Option<u8>,
+    has_answered: bool,
+}
+
+impl Protocol {
+    pub fn new(now: Instant) -> Self {
+        let mut protocol = Self {
+            outbox: Vec::new(),
+            sticks: [0; 4],
+            sticks_at: now + STICKS_EVERY,
+            ask_at: now,
+            unanswered: 0,
+            state_due: None,
+            has_dropped_out: false,
+            other_ok_until: None,
+            is_asking: false,
+            flight: Flight::new(),
+            was_cut: false,
+            battery: None,
+            battery_at_refusal: None,
+            has_answered: false,
+        };
+        protocol.ask(now);
+        protocol
+    }
+
+    /// Nothing waits for a reply: a command that took effect late would be worse than one that was lost.
+    pub fn obey(&mut self, command: &Command, now: Instant) {
+        match command {
+            _ if *command == Command::Stop || command.is_standstill() => self.set_sticks([0; 4], now),
+            // A stick can cancel a landing.
+            Command::Move(velocity) if !self.flight.is_landing(now) => {
+                self.flight.steer();
+                self.set_sticks(sticks(velocity), now);
+            }
+            Command::TakeOff => self.take_off(now),
+            Command::Land => {
+                self.set_sticks([0; 4], now);
+                self.flight.land(now);
+            }
+            Command::CutMotors => {
+                self.outbox.push(Message::Emergency);
+                (self.other_ok_until, self.was_cut) = (Some(now + ASK_EVERY), true);
+                self.flight.doubt();
+                self.set_sticks([0; 4], now);
+            }
+            _ => {}
+        }
+    }
+
+    fn take_off(&mut self, now: Instant) {
+        if self.flight.take_off(now) {
+            (self.is_asking, self.was_cut, self.ask_at) = (false, false, now + ASK_EVERY);
+            self.outbox.push(Message::TakeOff);
+        }
+    }
+
+    pub fn hear(&mut self, reply: &[u8], now: Instant) {
+        (self.has_answered, self.unanswered, self.has_dropped_out) = (true, 0, false);
+        let reply = String::from_utf8_lossy(reply);
+        let reply = reply.trim_matches(|c: char| c.is_whitespace() || c == '\0');
+        if let Ok(percent @ 0..=100) = reply.parse() {
+            (self.battery, self.is_asking) = (Some(percent), false);
+        } else if reply.starts_with("error") {
+            self.battery_at_refusal = self.battery;
+            self.flight.hear_error(reply, !std::mem::take(&mut self.is_asking), now);
+        } else if reply.eq_ignore_ascii_case("ok") {
+            match self.other_ok_until.take() {
+                Some(until) if now < until => self.is_asking = false,
+                _ => self.flight.hear_ok(now),
+            }
+        }
+    }
+
+    /// Takes a line such as `h:80;bat:87;`. It answers no question: the drone may not be hearing.
+    pub fn hear_state(&mut self, state: &[u8], now: Instant) {
+        let state = String::from_utf8_lossy(state);
+        let field =
+            |name: &str| state.split(';').find_map(|field| field.strip_prefix(name)?.parse::<i32>().ok());
+        if let Some(percent @ 0..=100) = field("bat:") {
+            (self.battery, self.has_dropped_out) = (Some(percent as u8), false);
+            self.state_due = Some(now + STATE_LAPSES_AFTER);
+            self.flight.hear_height(field("h:"), now);
+        }
+    }
+
+    /// Everything that is due, in the order to send it.
+    pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
+        if self.state_due.take_if(|due| *due <= now).is_some() {
+            self.has_dropped_out = true;
+            self.flight.hear_height(None, now);
+        }
+        if self.has_dropped_out || self.is_silent() {
+            self.flight.doubt();
+        }
+        if self.has_answered && self.sticks != [0; 4] && !self.flight.is_taking_off(now) {
+            self.ask_at = self.ask_at.min(now + ASK_MOVING_EVERY);
+        }
+        if self.sticks_at <= now {
+            self.set_sticks(self.sticks, now);
+        }
+        if self.flight.take_land(now) {
+            self.outbox.push(Message::Land);
+        }
+        if self.ask_at <= now && !self.flight.is_landing(now) {
+            self.ask(now);
+        }
+        self.outbox.drain(..)
+    }
+
+    /// The sticks' beat is quick enough to time everything else.
+    pub fn next_due(&self) -> Instant {
+        self.sticks_at
+    }
+
+    pub fn may_be_flying(&self) -> bool {
+        self.flight.may_be_flying()
+    }
+
+    /// How long a landing is worth waiting for. A drone that never answers, or has fallen, will confirm none.
+    pub fn landing_time(&self) -> Option<Duration> {
+        (self.has_answered && !self.was_cut).then_some(MANOEUVRE_TIME)
+    }
+
+    pub fn health(&self) -> Health {
+        match self.flight.failure.clone() {
+            _ if self.is_silent() && !self.has_answered => Health::NeverAnswered,
+            _ if self.is_silent() || self.has_dropped_out => Health::Silent,
+            Some(Failure::RefusedTakeOff(reply)) => {
+                Health::RefusedTakeOff { reply, battery: self.battery_at_refusal }
+            }
+            Some(Failure::LandingUnconfirmed) => Health::LandingUnconfirmed,
+            None if self.has_answered => Health::Answering,
+            None => Health::Unknown,
+        }
+    }
+
+    /// The newest question has had no time to be answered, so it does not count.
+    fn is_silent(&self) -> bool {
+        self.unanswered > if self.has_answered { SILENT_AFTER } else { 1 }
+    }
+
+    fn ask(&mut self, now: Instant) {
+        (self.ask_at, self.is_asking) = (now + ASK_EVERY, true);
+        let may_have_restarted = self.unanswered >= GREET_AFTER && !self.flight.is_taking_off(now);
+        if !self.has_answered || self.is_silent() || may_have_restarted {
+            self.outbox.push(Message::Greet);
+            self.other_ok_until = Some(self.ask_at);
+        } else {
+            self.outbox.push(Message::AskBattery);
+        }
+        self.unanswered = self.unanswered.saturating_add(1);
+    }
+
+    fn set_sticks(&mut self, sticks: [i8; 4], now: Instant) {
+        (self.sticks, self.sticks_at) = (sticks, now + STICKS_EVERY);
+        self.outbox.push(Message::Sticks(sticks));
+    }
+}
+
+/// A Tello counts right and clockwise as positive, where Sinew counts left and counter-clockwise.
+fn sticks(&Velocity { forward, left, up, turn }: &Velocity) -> [i8; 4] {
+    [-left / FULL_SPEED, forward / FULL_SPEED, up / FULL_SPEED, -turn / FULL_TURN]
+        .map(|share| (share.clamp(-1.0, 1.0) * 100.0).round() as i8)
+}
+
+#[cfg(test)]
+mod tests;

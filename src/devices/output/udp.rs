@@ -1,0 +1,51 @@
+//! Events as JSON datagrams, for other programs.
+
+use std::net::{SocketAddr, UdpSocket};
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::{Device, News, network};
+use crate::model::command::{Command, Notice};
+
+pub struct Udp {
+    socket: UdpSocket,
+    address: SocketAddr,
+    status: News,
+}
+
+impl Udp {
+    pub fn open(address: &str) -> Result<Self> {
+        let address = network::resolve(address)?;
+        Ok(Self { socket: network::socket_for(address)?, address, status: ready(address) })
+    }
+}
+
+fn ready(address: SocketAddr) -> News {
+    News::Ready(format!("events to {address}"))
+}
+
+impl Device for Udp {
+    fn obey(&mut self, command: Command, _: Instant) {
+        let Command::Notice(Notice::Event(json)) = command else { return };
+        // The newline lets `nc -ul` show JSON Lines.
+        self.status = match self.socket.send_to(format!("{json}\n").as_bytes(), self.address) {
+            Ok(_) => ready(self.address),
+            Err(error) => {
+                News::Trouble(format!("cannot send to {} ({error}); check the network", self.address))
+            }
+        };
+    }
+
+    fn work(&mut self, _: Instant) -> Option<Instant> {
+        None
+    }
+
+    fn status(&self) -> Option<&News> {
+        Some(&self.status)
+    }
+
+    fn is_settled(&self) -> bool {
+        true
+    }
+}

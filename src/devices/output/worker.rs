@@ -1,0 +1,226 @@
+//! A device's thread: it serves the mailbox, and however that ends, leaves the device safe.
+
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::mailbox::{Mailbox, Woken};
+use super::{Device, News, Telemetry};
+use crate::model::command::Command;
+
+/// The user is told of a wait for a landing that lasts longer.
+const BRIEF_WAIT: Duration = Duration::from_millis(500);
+
+/// Runs until the mailbox is closed. `reopen` makes a spare, should the device be too broken to stop.
+pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>, mailbox: &Arc<Mailbox>) {
+    let mut worker = Worker::new(device, mailbox.clone());
+    if panics(|| worker.serve()) {
+        mailbox.tell(News::Trouble("it was shut down by a fault in Sinew; restart Sinew to use it".into()));
+    }
+    if panics(move || worker.settle()) {
+        panics(|| {
+            if let Ok(device) = reopen() {
+                Worker::new(device, mailbox.clone()).settle();
+            }
+        });
+    }
+}
+
+fn panics(job: impl FnOnce()) -> bool {
+    catch_unwind(AssertUnwindSafe(job)).is_err()
+}
+
+/// Only [`Worker::serve`] and [`Worker::settle`] read a clock or wait, so a test can step the rest by hand.
+pub struct Worker {
+    device: Box<dyn Device>,
+    mailbox: Arc<Mailbox>,
+    /// What the user last heard.
+    told: Option<News>,
+    telemetry: Telemetry,
+}
+
+/// The wait for a device to come to rest.
+pub struct Settling {
+    limit: Instant,
+    /// When to say that Sinew is waiting, until it has been said.
+    tell_at: Option<Instant>,
+}
+
+impl Worker {
+    pub(super) fn new(device: Box<dyn Device>, mailbox: Arc<Mailbox>) -> Self {
+        Self { device, mailbox, told: None, telemetry: Telemetry::default() }
+    }
+
+    fn serve(&mut self) {
+        loop {
+            let deadline = self.work(Instant::now());
+            match self.mailbox.wait(deadline) {
+                Woken::Command(command) => self.obey(command, Instant::now()),
+                Woken::Deadline => {}
+                Woken::Close => return,
+            }
+        }
+    }
+
+    fn settle(mut self) {
+        let mut settling = self.begin_settling(Instant::now());
+        while let ControlFlow::Continue(deadline) = self.keep_settling(&mut settling, Instant::now()) {
+            thread::sleep(deadline - Instant::now());
+        }
+    }
+
+    /// Does what is due, passes on what has changed, and says when there is more to do.
+    pub(super) fn work(&mut self, now: Instant) -> Option<Instant> {
+        let mut deadline = self.device.work(now);
+        if self.tell_status() && self.is_lost() {
+            self.device.obey(Command::Stop, now);
+            deadline = self.device.work(now);
+        }
+        if self.telemetry != self.device.telemetry() {
+            self.telemetry = self.device.telemetry();
+            self.mailbox.tell(News::Telemetry(self.telemetry));
+        }
+        deadline
+    }
+
+    /// Returns whether the status has changed.
+    fn tell_status(&mut self) -> bool {
+        let Some(status) = self.device.status().filter(|status| self.told.as_ref() != Some(status)) else {
+            return false;
+        };
+        self.told = Some(status.clone());
+        self.mailbox.tell(status.clone());
+        true
+    }
+
+    fn is_lost(&self) -> bool {
+        matches!(self.told, Some(News::Lost(_)))
+    }
+
+    pub(super) fn obey(&mut self, command: Command, now: Instant) {
+        if !(self.is_lost() && matches!(command, Command::Move(_) | Command::TakeOff)) {
+            self.device.obey(command, now);
+        }
+    }
+
+    pub(super) fn begin_settling(&mut self, now: Instant) -> Settling {
+        let landing_time = self.device.landing_time();
+        let limit = self.mailbox.begin_settling(landing_time);
+        self.device.obey(Command::Stop, now);
+        self.device.work(now);
+        self.device.obey(Command::Land, now);
+        Settling { limit, tell_at: landing_time.map(|_| now + BRIEF_WAIT) }
+    }
+
+    /// Says when to call it again, until the device is at rest or its time is up.
+    pub(super) fn keep_settling(
+        &mut self,
+        settling: &mut Settling,
+        now: Instant,
+    ) -> ControlFlow<(), Instant> {
+        let deadline = self.device.work(now);
+        self.tell_status();
+        if self.device.is_settled() {
+            self.mailbox.confirm_at_rest();
+            return ControlFlow::Break(());
+        }
+        if settling.tell_at.take_if(|at| *at <= now).is_some() {
+            self.mailbox.tell(News::AwaitingLanding(settling.limit + BRIEF_WAIT - now));
+        }
+        match deadline {
+            Some(deadline) if deadline < settling.limit && !self.mailbox.is_hurried() => {
+                ControlFlow::Continue(deadline)
+            }
+            _ => ControlFlow::Break(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::{Receiver, Sender, channel};
+    use std::time::Duration;
+
+    use super::*;
+    use crate::devices::output::Link;
+    use crate::model::command::Command::{CutMotors, Land, Stop, TakeOff};
+
+    /// Reports what it is told, but panics on `CutMotors`, and ever after if it is `brittle`.
+    struct Probe {
+        obeyed: Sender<Command>,
+        status: News,
+        brittle: bool,
+        broken: bool,
+    }
+
+    impl Device for Probe {
+        fn obey(&mut self, command: Command, _: Instant) {
+            self.broken |= self.brittle && command == CutMotors;
+            assert!(!self.broken && command != CutMotors, "a fault made for this test");
+            self.obeyed.send(command).ok();
+        }
+
+        fn work(&mut self, _: Instant) -> Option<Instant> {
+            None
+        }
+
+        fn status(&self) -> Option<&News> {
+            Some(&self.status)
+        }
+
+        fn is_settled(&self) -> bool {
+            true
+        }
+    }
+
+    fn probe(brittle: bool) -> (Link, Receiver<Command>) {
+        let (obeyed, seen) = channel();
+        let status = News::Ready("probe".into());
+        let link = Link::start(move || {
+            Ok(Box::new(Probe { obeyed: obeyed.clone(), status: status.clone(), brittle, broken: false }))
+        });
+        let link = link.unwrap();
+        assert_eq!(link.wait_for_refusal(), None);
+        (link, seen)
+    }
+
+    fn next(seen: &Receiver<Command>) -> Command {
+        seen.recv_timeout(Duration::from_secs(30)).unwrap()
+    }
+
+    #[test]
+    fn a_panic_in_the_bridge_stops_and_lands() {
+        let (link, seen) = probe(false);
+        assert!(panics(move || {
+            link.send(TakeOff);
+            panic!("a fault made for this test");
+        }));
+        let seen: Vec<_> = seen.try_iter().collect();
+        assert!(seen.starts_with(&[TakeOff]) && seen.ends_with(&[Stop, Land]), "{seen:?}");
+    }
+
+    #[test]
+    fn a_panic_in_the_device_stops_lands_and_says_so() {
+        for brittle in [false, true] {
+            let (link, seen) = probe(brittle);
+            link.send(CutMotors);
+            assert_eq!([next(&seen), next(&seen)], [Stop, Land]);
+            assert_eq!(link.news(), Some(News::Ready("probe".into())));
+            assert!(matches!(link.news(), Some(News::Trouble(text)) if text.contains("fault")));
+        }
+    }
+
+    #[test]
+    fn a_stalled_bridge_stops_the_device_and_an_unchanged_status_is_told_once() {
+        let (link, seen) = probe(false);
+        assert!(!link.heartbeat());
+        assert_eq!(next(&seen), Stop);
+        assert!(link.heartbeat(), "the bridge hears of the stop");
+        assert_eq!([link.news(), link.news()], [Some(News::Ready("probe".into())), None]);
+        assert!(!link.is_closed());
+    }
+}

@@ -1,0 +1,153 @@
+//! A Lab Streaming Layer inlet, for protocol 1.10 over IPv4.
+
+mod discovery;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
+mod samples;
+mod stream;
+#[cfg(test)]
+mod tests;
+
+use std::io::Write;
+use std::net::TcpStream;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use super::argument::Argument;
+use super::lines::{given_envelope, given_rate};
+use super::reconnect::keep_connected;
+use super::relay::{READ_LIMIT, Relay, SILENCE, read_some};
+use super::selection::Selection;
+use super::{Feed, Source};
+use crate::files::recording::Options;
+use crate::model::signal::SensorInfo;
+use crate::model::text;
+use discovery::{Scope, discover};
+use samples::Decoder;
+use stream::Stream;
+
+const OPTIONS: [&str; 6] = ["channels", "rate", "raw", "envelope", "network", "host"];
+const SEARCH_TIME: Duration = Duration::from_millis(600);
+const CALL_LIMIT: Duration = Duration::from_secs(2);
+
+struct Inlet {
+    /// A stream's name or source id. The first stream that is taken sets it.
+    wanted: Option<String>,
+    scope: Scope,
+    selection: Option<Selection>,
+    rate_hz: Option<f64>,
+    envelope: bool,
+}
+
+pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
+    let argument = Argument::parse(text, &OPTIONS)?.or_flags(options, "channels");
+    let scope = match argument.text("host") {
+        Some(host) => Scope::Host(
+            host.parse().map_err(|_| anyhow!("`host` needs an address, as in host=192.168.1.20"))?,
+        ),
+        None if argument.has("network") => Scope::Network,
+        None => Scope::ThisComputer,
+    };
+    Ok(Box::new(Inlet {
+        scope,
+        selection: Selection::of(&argument, "channels")?,
+        rate_hz: given_rate(&argument)?,
+        envelope: given_envelope(&argument)?.unwrap_or(false),
+        wanted: argument.target,
+    }))
+}
+
+/// The streams on this computer and its network: what to give `--source`, and a description.
+pub fn streams(wait: Duration) -> Result<Vec<(String, String)>> {
+    let found = discover(Scope::Network, wait)?;
+    Ok(found.iter().map(|stream| (source_text(stream, &found), stream.to_string())).collect())
+}
+
+/// Names one stream among `all`.
+fn source_text(stream: &Stream, all: &[Stream]) -> String {
+    let is_unique = |label: &str| all.iter().filter(|other| other.answers_to(label)).count() == 1;
+    let is_plain =
+        |label: &str| !label.is_empty() && !label.contains([',', '=']) && !OPTIONS.contains(&label);
+    let label =
+        [&stream.name, &stream.source_id].into_iter().find(|label| is_plain(label) && is_unique(label));
+    let (label, host) = (label.unwrap_or(&stream.uid), stream.address.ip());
+    if host.is_loopback() { format!("lsl:{label}") } else { format!("lsl:{label},host={host}") }
+}
+
+impl Source for Inlet {
+    fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
+        keep_connected(feed, || self.session(feed))
+    }
+}
+
+impl Inlet {
+    fn session(&mut self, feed: &Feed) -> Result<()> {
+        let found = discover(self.scope, SEARCH_TIME)?;
+        let stream = choose(&found, self.wanted.as_deref(), self.scope)?;
+        let (info, mut decoder) = self.prepare(stream)?;
+        let name = &stream.name;
+        self.wanted.get_or_insert_with(|| name.clone());
+
+        let mut link = TcpStream::connect_timeout(&stream.address, CALL_LIMIT)
+            .with_context(|| format!("cannot reach the stream `{name}`, which a firewall may be blocking"))?;
+        link.set_read_timeout(Some(READ_LIMIT))?;
+        link.set_write_timeout(Some(CALL_LIMIT))?;
+        link.write_all(decoder.request(&stream.uid, info.rate_hz).as_bytes())?;
+        let (mut relay, mut room) = (Relay::new(feed), vec![0; 1 << 16]);
+        while !feed.is_stopped() {
+            let bytes =
+                read_some(&mut link, &mut room).map_err(|_| anyhow!("the stream `{name}` has closed"))?;
+            relay
+                .pass(info, decoder.take(bytes).with_context(|| format!("cannot read the stream `{name}`"))?);
+            ensure!(
+                !relay.is_silent_for(SILENCE),
+                "the stream `{name}` sends no samples; start it in its own program"
+            );
+        }
+        Ok(())
+    }
+
+    fn prepare(&self, stream: &Stream) -> Result<(SensorInfo, Decoder)> {
+        let name = &stream.name;
+        let format =
+            stream.format.with_context(|| format!("the stream `{name}` carries text, not samples"))?;
+        let rate_hz = self.rate_hz.or(stream.rate_hz).with_context(|| {
+            format!("the stream `{name}` has an irregular rate; if its samples do come steadily, add rate=HZ")
+        })?;
+        let channels = match &self.selection {
+            Some(selection) => selection.places(stream.channels, &[])?,
+            None => (0..stream.channels).collect(),
+        };
+        let info = SensorInfo { envelope: self.envelope, ..SensorInfo::ring(rate_hz, channels.len()) };
+        Ok((info.checked()?, Decoder::new(format, stream.channels, channels)))
+    }
+}
+
+/// The stream that is wanted, or else the one of type EMG, or else the one with EMG in its name.
+fn choose<'a>(found: &'a [Stream], wanted: Option<&str>, scope: Scope) -> Result<&'a Stream> {
+    let those =
+        |fits: &dyn Fn(&Stream) -> bool| found.iter().filter(|stream| fits(stream)).collect::<Vec<_>>();
+    let mut fitting = match wanted {
+        Some(label) => those(&|stream| stream.answers_to(label)),
+        None => those(&|stream| stream.kind.eq_ignore_ascii_case("emg")),
+    };
+    if fitting.is_empty() && wanted.is_none() {
+        fitting = those(&|stream| stream.format.is_some() && stream.name.to_lowercase().contains("emg"));
+    }
+    let choices = |streams: Vec<&Stream>| text::list(streams.iter().map(|stream| source_text(stream, found)));
+    let what = wanted.map_or("EMG stream".into(), |label| format!("stream `{label}`"));
+    match fitting[..] {
+        [stream] => Ok(stream),
+        [] if !found.is_empty() => {
+            bail!("there is no {what}; choose from {}", choices(found.iter().collect()))
+        }
+        [] if scope == Scope::ThisComputer => {
+            bail!(
+                "there is no {what} on this computer; start it, or add the option `network` to look further"
+            )
+        }
+        [] => bail!("no {what} answers; start it, and check the firewall"),
+        _ => bail!("there is more than one {what}; choose from {}", choices(fitting)),
+    }
+}

@@ -1,0 +1,66 @@
+//! What an outlet says about its stream.
+
+use std::fmt;
+use std::net::{IpAddr, SocketAddr};
+
+use super::samples::Format;
+use crate::model::text;
+
+/// More than any real stream has. It bounds the memory that one sample takes.
+const MOST_CHANNELS: usize = 1 << 16;
+
+#[derive(Clone, Debug)]
+pub struct Stream {
+    pub name: String,
+    pub kind: String,
+    /// Stays the same when the outlet restarts, unlike `uid`. It may be empty.
+    pub source_id: String,
+    pub uid: String,
+    pub channels: usize,
+    /// None if it is irregular.
+    pub rate_hz: Option<f64>,
+    /// None if it is text.
+    pub format: Option<Format>,
+    pub address: SocketAddr,
+}
+
+impl Stream {
+    /// Reads the XML of an answer from `host`.
+    pub fn parse(xml: &str, host: IpAddr) -> Option<Self> {
+        // The parser recurses, and a real answer has about 40 tags.
+        if xml.matches('<').count() > 200 {
+            return None;
+        }
+        let document = roxmltree::Document::parse(xml).ok()?;
+        let field = |name: &str| {
+            let text = document.root_element().children().find(|node| node.has_tag_name(name))?.text()?;
+            Some(text.trim().replace(char::is_control, " "))
+        };
+        Some(Self {
+            name: field("name")?,
+            kind: field("type").unwrap_or_default(),
+            source_id: field("source_id").unwrap_or_default(),
+            uid: field("uid")?,
+            channels: field("channel_count")?.parse().ok().filter(|count| *count <= MOST_CHANNELS)?,
+            rate_hz: Some(field("nominal_srate")?.parse().ok()?).filter(|hz| *hz > 0.0),
+            format: Format::named(&field("channel_format")?),
+            address: (host, field("v4data_port")?.parse::<u16>().ok()?).into(),
+        })
+    }
+
+    pub fn answers_to(&self, label: &str) -> bool {
+        [&self.name, &self.source_id, &self.uid].iter().any(|known| known.eq_ignore_ascii_case(label))
+    }
+}
+
+impl fmt::Display for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let kind = if self.kind.is_empty() { "LSL" } else { &self.kind };
+        write!(f, "{kind} stream `{}`, {}", self.name, text::count(self.channels, "channel"))?;
+        match (self.format, self.rate_hz) {
+            (None, _) => f.write_str(" of text"),
+            (_, None) => f.write_str(" at an irregular rate"),
+            (_, Some(hz)) => write!(f, " at {hz} Hz"),
+        }
+    }
+}

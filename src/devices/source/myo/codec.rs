@@ -1,0 +1,200 @@
+//! The Myo's characteristics, commands and packets. Numbers are little-endian.
+
+use anyhow::{Result, ensure};
+use uuid::Uuid;
+
+use crate::devices::source::Cue;
+use crate::model::signal::{Batch, Imu, SensorInfo};
+
+const PODS: usize = 8;
+/// Each EMG packet holds this many samples.
+const ROWS: usize = 2;
+const SLICES: u8 = 4;
+const COUNTS_PER_G: f32 = 2048.0;
+const COUNTS_PER_DEGREE_A_SECOND: f32 = 16.0;
+
+pub const INFO: SensorInfo = SensorInfo { imu: true, ..SensorInfo::ring(200.0, PODS) };
+/// The service that a Myo advertises. Its name is whatever its owner chose.
+pub const SERVICE: Uuid = uuid(0x0001);
+
+/// Never sleep; then send mains-filtered EMG and motion, with the band's own classifier off.
+pub const START: [&[u8]; 2] = [&[0x09, 1, 1], &[0x01, 3, 2, 1, 0]];
+/// Send nothing; then sleep when idle.
+pub const LEAVE: [&[u8]; 2] = [&[0x01, 3, 0, 0, 0], &[0x09, 1, 0]];
+
+/// Short on waking and longer on sleeping, so that the wearer can tell which.
+pub fn vibration(cue: Cue) -> [u8; 3] {
+    [0x03, 1, if cue == Cue::Wake { 1 } else { 2 }]
+}
+
+const fn uuid(short: u16) -> Uuid {
+    Uuid::from_u128(0xd5060000_a904_deb9_4748_2c7f4a124842 | (short as u128) << 96)
+}
+
+/// A characteristic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Firmware,
+    Command,
+    Battery,
+    Imu,
+    /// Four of them take turns to carry the samples of all eight pods.
+    Emg(u8),
+}
+
+impl Field {
+    pub const STREAMS: [Self; 5] = [Self::Imu, Self::Emg(0), Self::Emg(1), Self::Emg(2), Self::Emg(3)];
+
+    /// The one that sends notifications and passes the test.
+    pub fn notifying(test: impl Fn(Self) -> bool) -> Option<Self> {
+        Self::STREAMS.into_iter().chain([Self::Battery]).find(|field| test(*field))
+    }
+
+    pub fn uuid(self) -> Uuid {
+        match self {
+            Self::Firmware => uuid(0x0201),
+            Self::Command => uuid(0x0401),
+            Self::Battery => uuid::uuid!("00002a19-0000-1000-8000-00805f9b34fb"),
+            Self::Imu => uuid(0x0402),
+            Self::Emg(slice) => uuid(0x0105 + 0x0100 * u16::from(slice)),
+        }
+    }
+
+    /// Where firmware 1.x keeps its value. The switch for its notifications is one higher.
+    pub fn handle(self) -> u16 {
+        match self {
+            Self::Firmware => 0x17,
+            Self::Command => 0x19,
+            Self::Battery => 0x11,
+            Self::Imu => 0x1c,
+            Self::Emg(slice) => 0x2b + 3 * u16::from(slice),
+        }
+    }
+}
+
+pub fn check_firmware(version: &[u8]) -> Result<()> {
+    ensure!(
+        !version.starts_with(&[0, 0]),
+        "this Myo has firmware 0.x, which takes other commands; update it to 1.x with Myo Connect"
+    );
+    Ok(())
+}
+
+pub fn battery(bytes: &[u8]) -> Option<u8> {
+    match *bytes {
+        [percent @ 0..=100] => Some(percent),
+        _ => None,
+    }
+}
+
+fn imu(bytes: &[u8]) -> Option<Imu> {
+    // The first four numbers are the band's own estimate of its orientation.
+    let (&[_, _, _, _, ax, ay, az, gx, gy, gz], []) = bytes.as_chunks() else { return None };
+    let scaled = |axes: [[u8; 2]; 3], counts: f32| axes.map(|x| f32::from(i16::from_le_bytes(x)) / counts);
+    Some(Imu {
+        acc: scaled([ax, ay, az], COUNTS_PER_G),
+        gyro: scaled([gx, gy, gz], COUNTS_PER_DEGREE_A_SECOND),
+    })
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Packet {
+    /// `lost` samples should have come before these.
+    Samples {
+        batch: Batch,
+        lost: u64,
+    },
+    Battery(u8),
+    Bad,
+}
+
+#[derive(Default)]
+pub struct Decoder {
+    last_slice: Option<u8>,
+    /// It goes out with the next EMG sample.
+    motion: Option<Imu>,
+}
+
+impl Decoder {
+    pub fn decode(&mut self, field: Field, bytes: &[u8]) -> Option<Packet> {
+        match field {
+            Field::Emg(slice) if bytes.len() == ROWS * PODS => Some(self.samples(slice, bytes)),
+            Field::Imu if let Some(motion) = imu(bytes) => {
+                self.motion = Some(motion);
+                None
+            }
+            Field::Battery => Some(battery(bytes).map_or(Packet::Bad, Packet::Battery)),
+            _ => Some(Packet::Bad),
+        }
+    }
+
+    /// Packets have no counter, so a loss shows only as a skipped turn, and a whole round not at all.
+    fn samples(&mut self, slice: u8, bytes: &[u8]) -> Packet {
+        let last = self.last_slice.replace(slice);
+        let skipped = last.map_or(0, |last| slice.wrapping_sub(last).wrapping_sub(1) % SLICES);
+        let mut batch = Batch::default();
+        for row in bytes.as_chunks::<PODS>().0 {
+            batch.push(&row.map(|count| f32::from(count.cast_signed())), self.motion.take());
+        }
+        Packet::Samples { batch, lost: u64::from(skipped) * ROWS as u64 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    #[test]
+    fn characteristics_are_where_the_makers_header_puts_them() {
+        assert_eq!(SERVICE.to_string(), "d5060001-a904-deb9-4748-2c7f4a124842");
+        let shorts = Field::STREAMS.map(|field| field.uuid().to_string()[4..8].to_owned());
+        assert_eq!(shorts, ["0402", "0105", "0205", "0305", "0405"]);
+        assert_eq!(Field::STREAMS.map(Field::handle), [0x1c, 0x2b, 0x2e, 0x31, 0x34]);
+    }
+
+    #[test]
+    fn an_emg_packet_is_two_signed_samples_and_takes_the_motion_before_it() {
+        let mut decoder = Decoder::default();
+        let motion = [16384, 0, 0, 0, 2048, -1024, 0, 16, -160, 8_i16].map(i16::to_le_bytes);
+        assert_eq!(decoder.decode(Field::Imu, motion.as_flattened()), None);
+        let bytes = [0, 1, 0x7f, 0x80, 0xff, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 0xfe];
+        let mut batch = Batch::default();
+        let imu = Imu { acc: [1.0, -0.5, 0.0], gyro: [1.0, -10.0, 0.5] };
+        batch.push(&[0.0, 1.0, 127.0, -128.0, -1.0, 5.0, 6.0, 7.0], Some(imu));
+        batch.push(&[8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, -2.0], None);
+        assert_eq!(decoder.decode(Field::Emg(0), &bytes), Some(Packet::Samples { batch, lost: 0 }));
+    }
+
+    #[test]
+    fn a_skipped_turn_is_two_lost_samples() {
+        let mut decoder = Decoder::default();
+        let lost = [2, 3, 0, 2, 1, 1].map(|slice| match decoder.decode(Field::Emg(slice), &[0; 16]) {
+            Some(Packet::Samples { lost, .. }) => lost,
+            other => panic!("{other:?}"),
+        });
+        assert_eq!(lost, [0, 0, 0, 2, 4, 6]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_bytes_give_whole_rows_or_a_bad_packet(
+            packets in prop::collection::vec((0..6usize, prop::collection::vec(any::<u8>(), 0..24)), 0..40),
+        ) {
+            let mut decoder = Decoder::default();
+            for (at, bytes) in packets {
+                let field = Field::STREAMS.get(at).copied().unwrap_or(Field::Battery);
+                match decoder.decode(field, &bytes) {
+                    Some(Packet::Samples { batch, .. }) => prop_assert_eq!((batch.len(), batch.emg.len()), (2, 16)),
+                    Some(Packet::Battery(percent)) => prop_assert!(percent <= 100),
+                    Some(Packet::Bad) => {}
+                    None => prop_assert_eq!((field, bytes.len()), (Field::Imu, 20)),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! `myo-dongle[:PORT][,address=ADDRESS]`, over the BLED112 that came with the band.
+
+pub(super) mod bgapi;
+mod connection;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use connection::Link;
+use serialport::{SerialPortInfo, SerialPortType};
+
+use super::{KIND, session};
+use crate::devices::bluetooth::{Choice, address_length};
+use crate::devices::source::argument::Argument;
+use crate::devices::source::reconnect::keep_connected;
+use crate::devices::source::serial::port::{self, Finder};
+use crate::devices::source::{Feed, Source};
+
+pub const USB_ID: (u16, u16) = (0x2458, 0x0001);
+/// It is a USB device, which takes any rate.
+const BAUD: u32 = 115_200;
+
+pub fn open(text: &str) -> Result<Box<dyn Source>> {
+    let argument = Argument::parse(text, &["address"])?;
+    let address = argument.text("address");
+    if let Some(address) = address {
+        ensure!(
+            address_length(address) == Some(12),
+            "`{address}` is not a Bluetooth address; write it like address=D4:5E:12:0A:33:F1"
+        );
+    }
+    let choice = Choice::new(&KIND, address.unwrap_or_default());
+    Ok(Box::new(Dongle { finder: finder(argument.target), choice }))
+}
+
+pub fn is_dongle(port: &SerialPortInfo) -> bool {
+    matches!(&port.port_type, SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == USB_ID)
+}
+
+/// The ports that have a dongle on them.
+pub fn ports() -> Vec<String> {
+    let all = port::available().unwrap_or_default();
+    all.into_iter().filter(is_dongle).map(|port| port.port_name).collect()
+}
+
+/// The addresses of the bands that the dongle on `port` hears within `time`.
+pub fn survey(port: &str, time: Duration) -> Result<BTreeSet<String>> {
+    Link::survey(finder(Some(port.into())).open(BAUD)?, time)
+}
+
+fn finder(port: Option<String>) -> Finder {
+    Finder::new("myo-dongle", "Myo dongle", port, |id| id == USB_ID)
+}
+
+struct Dongle {
+    finder: Finder,
+    choice: Choice,
+}
+
+impl Source for Dongle {
+    fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
+        keep_connected(feed, || {
+            let port = self.finder.open(BAUD)?;
+            session(&mut Link::connect(port, &mut self.choice, || feed.is_stopped())?, feed)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mistyped_address_is_refused_at_once() {
+        assert!(open("/dev/ttyACM0,address=ee-00-00-00-00-01").is_ok());
+        for text in ["address=Myo", "address=", "COM3,address=EE:00:00:00:00"] {
+            assert!(open(text).err().unwrap().to_string().contains("not a Bluetooth address"), "{text}");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Some of a device's columns or channels, as in `1-4+7` or `biceps+triceps`.
+
+use anyhow::{Context, Result, ensure};
+
+use super::argument::Argument;
+use crate::model::signal::MAX_CHANNELS;
+use crate::model::text;
+
+pub struct Selection {
+    option: &'static str,
+    parts: Vec<Part>,
+}
+
+enum Part {
+    /// From 0.
+    Place(usize),
+    Name(String),
+}
+
+impl Selection {
+    /// The selection that `option` gives, if it is there.
+    pub fn of(argument: &Argument, option: &'static str) -> Result<Option<Self>> {
+        let Some(text) = argument.text(option) else { return Ok(None) };
+        let advice = || format!("`{option}={text}` needs numbers from 1, as in {option}=2 or {option}=1-4+7");
+        let mut parts = Vec::new();
+        for part in text.split('+').map(str::trim) {
+            if part.starts_with(char::is_alphabetic) {
+                parts.push(Part::Name(part.to_lowercase()));
+                continue;
+            }
+            let (first, last) = part.split_once('-').unwrap_or((part, part));
+            let number = |text: &str| text.parse().ok().filter(|n| (1..=MAX_CHANNELS).contains(n));
+            let (first, last) = number(first).zip(number(last)).with_context(advice)?;
+            ensure!(first <= last, advice());
+            parts.extend((first - 1..last).map(Part::Place));
+            ensure!(parts.len() <= MAX_CHANNELS, "`{option}` lists over {MAX_CHANNELS}; name each only once");
+        }
+        Ok(Some(Self { option, parts }))
+    }
+
+    /// Places from 0 among `count`, of which some may have `names` in lower case.
+    pub fn places(&self, count: usize, names: &[String]) -> Result<Vec<usize>> {
+        let option = self.option;
+        let place = |part: &Part| match part {
+            Part::Place(place) => {
+                ensure!(
+                    *place < count,
+                    "`{option}` asks for number {}, but there are only {count}",
+                    place + 1
+                );
+                Ok(*place)
+            }
+            Part::Name(name) => names.iter().position(|known| known == name).with_context(|| {
+                let named = names.iter().map(String::as_str).filter(|name| !name.is_empty());
+                format!("none of the {option} is named `{name}`; {}", text::suggestion(name, named))
+            }),
+        };
+        self.parts.iter().map(place).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn places(text: &str) -> Result<Vec<usize>> {
+        let argument = Argument::parse(&format!("columns={text}"), &["columns"])?;
+        Selection::of(&argument, "columns")?.unwrap().places(8, &["time".into(), "biceps".into()])
+    }
+
+    #[test]
+    fn takes_numbers_ranges_and_names() {
+        assert_eq!(places("7+1-3+Biceps").unwrap(), [6, 0, 1, 2, 1]);
+        for (text, why) in [
+            ("0", "from 1"),
+            ("", "from 1"),
+            ("4-2", "from 1"),
+            ("9", "only 8"),
+            ("bicep", "`biceps`?"),
+            ("1-999+1-999", "only once"),
+        ] {
+            assert!(places(text).unwrap_err().to_string().contains(why), "{text}");
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Lines of numbers on a serial port: an Arduino with a MyoWare, or anything like it.
+
+pub(super) mod port;
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail, ensure};
+
+use super::argument::Argument;
+use super::lines::{self, Lines};
+use super::reconnect::keep_connected;
+use super::relay::Relay;
+use super::{Feed, Source, myo};
+use crate::files::recording::Options;
+use port::{Finder, Port};
+
+/// Likeliest first.
+const BAUDS: [u32; 12] = [
+    115_200, 9600, 57_600, 230_400, 38_400, 19_200, 250_000, 460_800, 500_000, 921_600, 1_000_000, 2_000_000,
+];
+/// The baud is wrong once this many bytes that are not text have come, and no numbers for a while after.
+const GARBAGE_BYTES: usize = 12;
+const GARBAGE_TIME: Duration = Duration::from_millis(400);
+
+struct Serial {
+    finder: Finder,
+    /// The one that last worked comes first.
+    bauds: Vec<u32>,
+    lines: Lines,
+}
+
+pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
+    let argument =
+        Argument::parse(text, &[&["baud"][..], &lines::OPTIONS].concat())?.or_flags(options, "columns");
+    let baud = argument.number("baud")?;
+    ensure!(baud != Some(0), "`baud` is the number in the sketch's Serial.begin, such as 115200");
+    Ok(Box::new(Serial {
+        bauds: baud.map_or(BAUDS.to_vec(), |baud| vec![baud]),
+        lines: Lines::new(&argument)?,
+        finder: Finder::new("serial", "USB serial port", argument.target, |id| id != myo::dongle::USB_ID),
+    }))
+}
+
+impl Source for Serial {
+    fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
+        keep_connected(feed, || self.session(feed))
+    }
+}
+
+impl Serial {
+    fn session(&mut self, feed: &Feed) -> Result<()> {
+        let mut port = self.finder.open(self.bauds[0])?;
+        // Opening the port restarts a board, which may print garbage at any baud. So each is tried twice.
+        for attempt in 0..2 * self.bauds.len() {
+            if attempt > 0 {
+                self.bauds.rotate_left(1);
+                if !port.set_baud(self.bauds[0]) {
+                    continue;
+                }
+            }
+            self.listen(&mut port, feed)?;
+            if feed.is_stopped() {
+                return Ok(());
+            }
+        }
+        bail!(
+            "{} sends no readable lines; set baud= to the number in the sketch's Serial.begin, and print with Serial.println",
+            port.name
+        )
+    }
+
+    /// Streams until the feed is stopped, or the baud proves wrong.
+    fn listen(&mut self, port: &mut Port, feed: &Feed) -> Result<()> {
+        self.lines.restart();
+        let (start, mut relay, mut room) = (Instant::now(), Relay::new(feed), [0; 4096]);
+        let (mut garbage, mut garbled_since, mut has_text) = (0, None, false);
+        while !feed.is_stopped() {
+            let bytes = port.read(&mut room)?;
+            let now_s = start.elapsed().as_secs_f64();
+            if let Some((info, decoded)) = self.lines.take(bytes, now_s)? {
+                relay.pass(info, decoded);
+            }
+            let (name, is_silent) = (&port.name, self.lines.is_silent(now_s));
+            if self.lines.is_heard() {
+                ensure!(!is_silent, "{name} has stopped sending numbers; check the board and its cable");
+                continue;
+            }
+            has_text |= !bytes.is_empty();
+            garbage +=
+                bytes.iter().filter(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()).count();
+            let is_garbled = garbage >= GARBAGE_BYTES
+                && garbled_since.get_or_insert_with(Instant::now).elapsed() > GARBAGE_TIME;
+            if is_garbled || (is_silent && garbage > 0) {
+                break;
+            }
+            ensure!(
+                !is_silent,
+                "{name} sends {}; upload a sketch that prints one sample a line, such as arduino/sinew",
+                if has_text { "text but no lines of numbers" } else { "nothing" }
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,186 @@
+//! Simulated arms that keys, a gamepad or a program move as they run.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::poses::Pose;
+use super::{Arm, BATCH_ROWS, RATE_HZ, Script, UPPER_ARM};
+use crate::devices::source::{Feed, Report, Source};
+use crate::model::gesture::{DEFAULT_SENSOR, Name, REST};
+use crate::model::signal::Batch;
+use crate::recognize::Lesson;
+
+const TICK_S: f32 = BATCH_ROWS as f32 / RATE_HZ as f32;
+/// Fingers rise faster than this, and go from one pose to the next with no pause.
+const QUICK_RISE_S: f32 = 0.1;
+/// The wrist comes back before it moves again. A rolled forearm takes longer, or its way back and
+/// the next roll would make a rotation.
+const PAUSE_S: f32 = 0.55;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The sensors `forearm` and `upper_arm`.
+    Right,
+    /// The sensor `left`.
+    Left,
+}
+
+/// A handle on the arms. Its clones move the same ones.
+#[derive(Clone)]
+pub struct Puppet {
+    limbs: Arc<Mutex<[Limb; 2]>>,
+    two_arms: bool,
+}
+
+struct Limb {
+    arm: Arm,
+    wanted: Option<&'static Pose>,
+    effort: f32,
+    /// Asked for and not yet begun. Even the briefest press is made once.
+    next: Option<&'static Pose>,
+    holding: Option<&'static Pose>,
+    /// Seconds until it can do anything else.
+    busy_s: f32,
+    /// At which tick to take up each pose, or to relax.
+    agenda: VecDeque<(u64, Option<&'static Pose>)>,
+    ticks: u64,
+}
+
+impl Puppet {
+    pub fn new(two_arms: bool) -> Self {
+        let limb = |seed| Limb {
+            arm: Arm::new(RATE_HZ, seed),
+            wanted: None,
+            effort: 1.0,
+            next: None,
+            holding: None,
+            busy_s: 0.0,
+            agenda: VecDeque::new(),
+            ticks: 0,
+        };
+        Self { limbs: Arc::new(Mutex::new([limb(0), limb(1)])), two_arms }
+    }
+
+    /// A labelled take of the right arm acting out a script.
+    pub fn lesson(script: &str) -> Result<Lesson> {
+        Ok(script.parse::<Script>()?.record(Arm::new(RATE_HZ, 0)).forearm)
+    }
+
+    fn limbs(&self) -> MutexGuard<'_, [Limb; 2]> {
+        self.limbs.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Holds a pose until told otherwise. An effort of 1 is a typical person's.
+    pub fn hold(&self, side: Side, pose: &str, effort: f32) -> Result<()> {
+        let (pose, limb) = (Pose::named(pose)?, &mut self.limbs()[side as usize]);
+        if limb.wanted.replace(pose).is_none_or(|wanted| wanted.name != pose.name) {
+            limb.next = Some(pose);
+        }
+        limb.effort = effort;
+        Ok(())
+    }
+
+    pub fn relax(&self, side: Side) {
+        self.limbs()[side as usize].wanted = None;
+    }
+
+    /// Makes a pose briefly.
+    pub fn make(&self, side: Side, pose: &str) -> Result<()> {
+        self.hold(side, pose, 1.0).map(|()| self.relax(side))
+    }
+
+    /// Relaxes, and then holds each pose over its seconds from now, counted in samples. The last agenda is dropped.
+    pub fn follow(&self, side: Side, agenda: &[(&str, Range<f64>)]) -> Result<()> {
+        let limb = &mut self.limbs()[side as usize];
+        (limb.wanted, limb.next, limb.effort, limb.ticks) = (None, None, 1.0, 0);
+        limb.agenda.clear();
+        let tick = |seconds: f64| (seconds / f64::from(TICK_S)).round() as u64;
+        for (pose, held) in agenda {
+            limb.agenda.extend([(tick(held.start), Some(Pose::named(pose)?)), (tick(held.end), None)]);
+        }
+        Ok(())
+    }
+
+    /// The name of a pose, if the arm can make it.
+    pub fn pose(name: &str) -> Option<&'static str> {
+        Pose::named(name).ok().map(|pose| pose.name)
+    }
+
+    /// What its sensors say first.
+    pub fn connect(&self) -> Vec<(Name, Report)> {
+        let [right, left] = &*self.limbs();
+        self.named([right.arm.forearm(), right.arm.upper_arm(), left.arm.forearm()].map(Report::Connected))
+    }
+
+    /// The next 20 ms of samples.
+    pub fn tick(&self) -> Vec<(Name, Report)> {
+        let [[forearm, upper_arm], [left, _]] = self.limbs().each_mut().map(Limb::tick);
+        self.named([forearm, upper_arm, left].map(Report::Samples))
+    }
+
+    fn named(&self, reports: [Report; 3]) -> Vec<(Name, Report)> {
+        let names = [DEFAULT_SENSOR, UPPER_ARM, "left"].map(Name::from);
+        names.into_iter().zip(reports).take(if self.two_arms { 3 } else { 2 }).collect()
+    }
+}
+
+impl Limb {
+    fn tick(&mut self) -> [Batch; 2] {
+        while let Some(&(_, pose)) = self.agenda.front().filter(|(due, _)| *due <= self.ticks) {
+            (self.wanted, self.next) = (pose, pose.or(self.next));
+            self.agenda.pop_front();
+        }
+        self.ticks += 1;
+        self.busy_s -= TICK_S;
+        if self.busy_s <= 1e-4 {
+            self.take_up_wish();
+        }
+        let mut batches = [Batch::default(), Batch::default()];
+        for _ in 0..BATCH_ROWS {
+            let sample = self.arm.sample();
+            batches[0].push(&sample.forearm, sample.imu);
+            batches[1].push(&sample.upper_arm, None);
+        }
+        batches
+    }
+
+    fn take_up_wish(&mut self) {
+        let is_quick = |pose: &Pose| pose.rise_s < QUICK_RISE_S;
+        if let Some(held) = self.holding {
+            if self.next.is_none() && self.wanted.is_some_and(|wanted| wanted.name == held.name) {
+                return self.arm.set_effort(self.effort);
+            }
+            self.arm.make(Pose::named(REST).expect("an arm can rest"), 0.0, None);
+            self.holding = None;
+            if !is_quick(held) {
+                return self.busy_s = PAUSE_S + 1.9 * held.lead_s;
+            }
+        }
+        if let Some(pose) = self.next.take() {
+            let length_s = self.arm.make(pose, self.effort, Some(f32::INFINITY));
+            self.holding = pose.holds.then_some(pose);
+            self.busy_s = match (pose.holds, is_quick(pose)) {
+                (true, true) => 2.0 * pose.rise_s,
+                (false, false) => length_s,
+                _ => pose.lead_s + pose.brief_s,
+            };
+        }
+    }
+}
+
+impl Source for Puppet {
+    fn run(self: Box<Self>, feed: &Feed) -> Result<()> {
+        let send = |(sensor, report): (Name, _)| feed.sibling(&sensor).send(report);
+        self.connect().into_iter().for_each(send);
+        let mut due = Instant::now();
+        while feed.wait_until(due) {
+            self.tick().into_iter().for_each(send);
+            due += Duration::from_secs_f32(TICK_S);
+        }
+        Ok(())
+    }
+}

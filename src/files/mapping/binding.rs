@@ -1,0 +1,105 @@
+//! One checked binding: what sets it off, and what it does.
+
+use std::sync::Arc;
+
+use super::{Analog, Push};
+use crate::files::ron_file::Word;
+use crate::model::command::{Key, Velocity};
+use crate::model::gesture::{CONTROLLER, Gesture, Name};
+
+/// The layer of the bindings that name none.
+pub const BASE_LAYER: &str = "base";
+
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub trigger: Trigger,
+    /// None in the base layer.
+    pub layer: Option<Name>,
+    /// None for actions on Sinew itself.
+    pub output: Option<Name>,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trigger {
+    pub on: Selector,
+    /// Fires once the gesture has been held this long.
+    pub held_s: Option<f64>,
+    /// The gestures that must come just before, each within `within_s` of the next.
+    pub after: Vec<Selector>,
+    pub within_s: f64,
+    /// A second gesture that must be held at the same time.
+    pub with: Option<Selector>,
+    /// Does not wait to see whether a longer trigger follows.
+    pub at_once: bool,
+}
+
+impl Trigger {
+    pub fn selectors(&self) -> impl Iterator<Item = &Selector> {
+        std::iter::once(&self.on).chain(&self.after).chain(&self.with)
+    }
+}
+
+/// `fist` from any sensor, or `left:fist` from the sensor named `left`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Selector(pub Word);
+
+impl Selector {
+    pub fn sensor(&self) -> Option<&str> {
+        self.0.split_once(':').map(|(sensor, _)| sensor)
+    }
+
+    pub fn gesture(&self) -> &str {
+        self.0.split_once(':').map_or(&self.0, |(_, gesture)| gesture)
+    }
+
+    pub fn matches(&self, gesture: &Gesture) -> bool {
+        // A taught gesture may share a button's name.
+        *self.gesture() == *gesture.name
+            && self.sensor().map_or(&*gesture.sensor != CONTROLLER, |sensor| *sensor == *gesture.sensor)
+    }
+}
+
+/// Keys are pressed in order and released in reverse.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    Tap(Vec<Key>),
+    Hold(Vec<Key>),
+    Toggle(Vec<Key>),
+    Repeat { keys: Vec<Key>, every_s: f64 },
+    Type(Arc<str>),
+    Move { velocity: Velocity, seconds: Option<f64> },
+    Analog(Analog),
+    Stop,
+    Aim,
+    TakeOff,
+    Land,
+    CutMotors,
+    Layer(Name),
+    HoldLayer(Name),
+    ToggleLayer(Name),
+    Sleep,
+}
+
+impl Action {
+    pub fn stops_or_lands(&self) -> bool {
+        matches!(self, Self::Stop | Self::Land)
+    }
+
+    /// Where an analogue action goes when its input is full.
+    pub fn push(&self) -> Option<Push> {
+        if let Self::Analog(analog) = self { Some(analog.full) } else { None }
+    }
+
+    /// Whether it goes on for as long as its gesture does.
+    pub fn lasts(&self) -> bool {
+        matches!(
+            self,
+            Self::Hold(_)
+                | Self::Repeat { .. }
+                | Self::Move { seconds: None, .. }
+                | Self::HoldLayer(_)
+                | Self::Analog(Analog { toggle: false, .. })
+        )
+    }
+}

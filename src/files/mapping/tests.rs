@@ -1,0 +1,106 @@
+use super::*;
+use crate::model::gesture::BUILT_IN;
+
+fn parse(text: &str) -> Result<Mapping> {
+    let mapping = Mapping::parse(Document::new("m.ron", text))?;
+    mapping.check_gestures(&BUILT_IN.map(Name::from), Some("snap"))?;
+    Ok(mapping)
+}
+
+const GOOD: &str = r#"(
+    version: 1,
+    wake: (gesture: "snap", sleep_after_s: 30.0),
+    priority: [["stiffen"], ["fist"]],
+    outputs: { "keys": Keyboard, "drone": Tello(address: "127.0.0.1:8889") },
+    bindings: [
+        (on: "right", to: "keys", action: Tap("Ctrl+Right")),
+        (on: "fist", to: "drone", action: Move(forward: 0.3, seconds: 2.0)),
+    ],
+)"#;
+
+#[test]
+fn every_shipped_mapping_and_the_fixtures_parse() {
+    for (name, _) in SHIPPED {
+        assert!(!Mapping::load(name.as_ref()).unwrap().bindings.is_empty(), "{name}");
+    }
+    assert_eq!(parse(include_str!("../../../tests/fixtures/mapping-core.ron")).unwrap().outputs.len(), 4);
+    let fixture = parse(include_str!("../../../tests/fixtures/mapping-v1.ron")).unwrap();
+    assert_eq!((fixture.tap_s, fixture.safety.max_turn), (0.1, 45.0));
+    assert_eq!((fixture.recognizers.len(), fixture.outputs.len(), fixture.bindings.len()), (7, 10, 22));
+}
+
+#[test]
+fn a_mistake_is_shown_at_its_line_and_column_with_the_likely_word() {
+    for (right, wrong, expected) in [
+        ("Tap", "Tpa", "7:43: there is no action `Tpa`; did you mean `Tap`?"),
+        ("Ctrl+Right", "Ctrl+Rihgt", "7:48: there is no key `Rihgt`; did you mean `Right`?"),
+        (r#"to: "keys""#, r#"to: "kyes""#, "7:28: there is no output `kyes`; did you mean `keys`?"),
+        (r#"on: "fist""#, r#"on: "fits""#, "8:15: no recognizer here gives `fits`; did you mean `fist`?"),
+        (r#"["fist"]"#, r#"["fost"]"#, "4:31: no recognizer here gives `fost`; did you mean `fist`?"),
+        ("forward:", "foward:", "8:48: there is no field `foward`; did you mean `forward`?"),
+        ("Keyboard", "Keybord", "5:24: there is no output `Keybord`; did you mean `Keyboard`?"),
+        (r#"to: "drone""#, r#"to: "keys""#, "8:27: `keys` cannot do this action; send it to a vehicle"),
+        (r#""drone": "#, r#""keys": "#, "5:35: `keys` is listed twice"),
+        (r#"on: "right""#, r#"on: "snap""#, "7:15: `snap` is the wake gesture"),
+        ("seconds: 2.0", "seconds: -2.0", "8:15: `seconds` is -2; it must be from"),
+        ("forward: 0.3", "forward: NaN", "8:15: a Move needs ordinary numbers"),
+        ("30.0", "0.0", "3:29: `sleep_after_s` is 0"),
+        (":8889", "", "5:35: `127.0.0.1` is not a host and a port"),
+        ("version: 1,", "version: 2, new_field: 0,", "2:5: this file is version 2"),
+        (r#"Right")),"#, r#"Right"))"#, "8:9: expected a comma"),
+        (r#"Tap("Ctrl+Right")"#, r#"Run("rm")"#, "7:43: there is no action `Run`"),
+        (r#"on: "right","#, r#"on: "right", layer: "x","#, "7:31: no action opens the layer `x`"),
+    ] {
+        let error = parse(&GOOD.replacen(right, wrong, 1)).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("m.ron:{expected}")), "{wrong}: {error}");
+    }
+}
+
+#[test]
+fn the_error_shows_the_line() {
+    let error = parse(&GOOD.replace("Tap", "Tpa")).unwrap_err().to_string();
+    let lines: Vec<_> = error.lines().collect();
+    assert_eq!(lines[1].find("Tpa"), lines[2].find('^'));
+}
+
+#[test]
+fn it_reads_the_same_however_an_editor_saved_it() {
+    let text = format!("// Zoë's\n{GOOD}");
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let latin1 = text.chars().map(|c| c as u8).collect();
+    let marked = format!("\u{feff}{text}");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for bytes in [
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        utf16(&marked),
+        utf16(&text),
+        marked.into(),
+        latin1,
+    ] {
+        std::fs::write(&file, bytes).unwrap();
+        assert_eq!(Mapping::load(file.path()).unwrap().bindings.len(), 2);
+    }
+}
+
+#[test]
+fn the_safety_limits_have_their_defaults_and_ranges() {
+    let Safety { max_speed, max_turn, lost_after_s, land_after_s, land_below_percent } =
+        parse(GOOD).unwrap().safety;
+    assert_eq!(
+        (max_speed, max_turn, lost_after_s, land_after_s, land_below_percent),
+        (1.0, 120.0, 0.2, 5.0, 15)
+    );
+    for (field, values) in [
+        ("max_speed", ["-0.1", "0", "30", "31"]),
+        ("max_turn", ["-1", "0", "720", "721"]),
+        ("lost_after_s", ["0.04", "0.05", "10", "11"]),
+        ("land_after_s", ["-1", "0", "600", "601"]),
+        ("land_below_percent", ["-1", "0", "100", "101"]),
+    ] {
+        let is_taken = |value| {
+            parse(&GOOD.replace("version: 1,", &format!("version: 1, safety: ({field}: {value}),"))).is_ok()
+        };
+        assert_eq!(values.map(is_taken), [false, true, true, false], "{field}");
+    }
+}

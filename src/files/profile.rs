@@ -1,0 +1,114 @@
+//! Profiles: everything that one person has taught Sinew, in one file.
+
+mod sensor;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+pub use sensor::{Band, Course, Synced};
+use serde::{Deserialize, Serialize};
+
+use crate::files::ron_file::{self, Document};
+use crate::model::gesture::{Name, Placement};
+use crate::model::signal::SensorInfo;
+
+const VERSION: u32 = 1;
+const LIMIT_MB: u64 = 64;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Profile {
+    version: u32,
+    /// By sensor name.
+    pub bands: BTreeMap<Name, Band>,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self { version: VERSION, bands: BTreeMap::new() }
+    }
+}
+
+impl Profile {
+    /// The file given, or else the one in the platform's data folder.
+    pub fn path(given: Option<&Path>) -> Result<PathBuf> {
+        let default = || ron_file::data_path("profile.ron").context("name a file with --profile");
+        given.map_or_else(default, |given| Ok(given.into()))
+    }
+
+    pub fn load(path: &Path) -> Result<Self> {
+        ensure!(
+            path.exists(),
+            "there is no profile at {}; make one with `sinew train` or `sinew calibrate`",
+            path.display()
+        );
+        let profile: Self = Document::read(path, LIMIT_MB)?.parse(VERSION)?;
+        for (sensor, band) in &profile.bands {
+            band.check().with_context(|| {
+                format!("`{sensor}` in {} is damaged; restore the file or train a new one", path.display())
+            })?;
+        }
+        Ok(profile)
+    }
+
+    /// An empty profile if the file is missing or empty. A damaged one is an error, so that it is not replaced.
+    pub fn load_or_new(path: &Path) -> Result<Self> {
+        if path.metadata().is_ok_and(|file| file.len() > 0) { Self::load(path) } else { Ok(Self::default()) }
+    }
+
+    /// A profile that was named must exist; the default one need not.
+    pub fn load_given(given: Option<&Path>) -> Result<Self> {
+        match given {
+            Some(path) => Self::load(path),
+            None => Self::path(None).map_or_else(|_| Ok(Self::default()), |path| Self::load_or_new(&path)),
+        }
+    }
+
+    /// Changes the file at `path`, creating it if needed, and saves it only if `change` succeeds. If another
+    /// program saves it meanwhile, `change` is made again on what that saved, so that both are kept.
+    pub fn update<T>(path: &Path, mut change: impl FnMut(&mut Self) -> Result<T>) -> Result<(Self, T)> {
+        let stored = || ron_file::read_bytes(path, LIMIT_MB).ok();
+        let mut changed = || -> Result<_> {
+            let mut profile = Self::load_or_new(path)?;
+            change(&mut profile).map(|outcome| (profile, outcome))
+        };
+        // Training can be slow, so the first try holds no lock.
+        let (before, first_try) = (stored(), changed()?);
+        let _lock = ron_file::lock_folder_of(path);
+        let (profile, outcome) = if stored() == before { first_try } else { changed()? };
+        profile.save(path)?;
+        Ok((profile, outcome))
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        let style = ron::ser::PrettyConfig::new().depth_limit(6).compact_arrays(true).new_line("\n");
+        let text = ron::ser::to_string_pretty(self, style)? + "\n";
+        ensure!(
+            text.len() as u64 <= LIMIT_MB << 20,
+            "the profile would be over {LIMIT_MB} MB; train on fewer examples"
+        );
+        ron_file::save(path, &text)
+    }
+
+    /// What was taught on the sensor of this name or, failing that, on the only one worn in the same place.
+    pub fn band(&self, sensor: &str) -> Option<&Band> {
+        self.bands.get(sensor).or_else(|| {
+            let mut alike =
+                self.bands.iter().filter(|(name, _)| Placement::of(name) == Placement::of(sensor));
+            alike.next().filter(|_| alike.next().is_none()).map(|(_, band)| band)
+        })
+    }
+
+    /// The band to teach on. A new one starts with all that its sensor has been borrowing, which it would hide.
+    pub fn band_mut(&mut self, sensor: &str, info: SensorInfo) -> Result<&mut Band> {
+        let borrowed =
+            self.band(sensor).filter(|band| !self.bands.contains_key(sensor) && band.sensor.is_like(&info));
+        let new = borrowed.cloned().unwrap_or_else(|| Band::new(info));
+        let band = self.bands.entry(sensor.into()).or_insert(new);
+        band.check_fits(&info)?;
+        Ok(band)
+    }
+}

@@ -1,0 +1,67 @@
+//! EDF+ annotations. Those with a duration are labels.
+
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::header::Header;
+use crate::files::recording::bytes;
+
+const LIMIT_MB: usize = 16;
+
+#[derive(Default)]
+pub struct Annotations {
+    /// Those that have not begun, the latest first.
+    waiting: Vec<(Range<f64>, String)>,
+    current: Option<(Range<f64>, String)>,
+}
+
+impl Annotations {
+    /// An annotation may be stored in any record, so they are gathered in a pass of their own.
+    pub fn gather(path: &Path, signals: &[usize]) -> Result<Self> {
+        let (_, mut bytes) = bytes::open(path)?;
+        let header = Header::read(&mut bytes)?;
+        let (mut waiting, mut record, mut index, mut size) = (Vec::new(), Vec::new(), 0, 0);
+        while header.read_record(&mut bytes, index, &mut record)? {
+            index += 1;
+            let stored = signals.iter().filter_map(|at| record.get(header.signals.get(*at)?.bytes.clone()));
+            for (seconds, text) in stored.flat_map(|bytes| bytes.split(|byte| *byte == 0)).filter_map(parse) {
+                if !seconds.is_empty() && !text.is_empty() {
+                    size += size_of::<(Range<f64>, String)>() + text.len();
+                    ensure!(size <= LIMIT_MB << 20, "the annotations are over the limit of {LIMIT_MB} MB");
+                    waiting.push((seconds, text));
+                }
+            }
+        }
+        waiting.sort_by(|a, b| b.0.start.total_cmp(&a.0.start));
+        Ok(Self { waiting, current: None })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// The label at a time, which is no earlier than the last one asked for.
+    pub fn at(&mut self, time: f64) -> &str {
+        while let Some(begun) = self.waiting.pop_if(|(seconds, _)| seconds.start <= time) {
+            self.current = Some(begun);
+        }
+        self.current.as_ref().filter(|(seconds, _)| seconds.contains(&time)).map_or("", |(_, text)| text)
+    }
+}
+
+/// The time at which a record begins, from its first annotation.
+pub fn record_start(stored: &[u8]) -> Option<f64> {
+    parse(stored.split(|byte| *byte == 0).next()?).map(|(seconds, _)| seconds.start)
+}
+
+/// `+onset[\x15duration]\x14text\x14`
+fn parse(list: &[u8]) -> Option<(Range<f64>, String)> {
+    let mut parts = list.split(|byte| *byte == 0x14);
+    let timing = str::from_utf8(parts.next()?).ok()?;
+    let (onset, duration) = timing.split_once('\x15').unwrap_or((timing, "0"));
+    let (onset, duration): (f64, f64) = (onset.parse().ok()?, duration.parse().ok()?);
+    let text = String::from_utf8_lossy(parts.next()?).replace(char::is_control, " ");
+    Some((onset..onset + duration, text.trim().into()))
+}

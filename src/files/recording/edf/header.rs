@@ -1,0 +1,119 @@
+//! The header of an EDF or BDF file: fixed-width text, one field of every signal at a time.
+
+use std::io::{ErrorKind, Read};
+use std::ops::Range;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::files::recording::bytes::Bytes;
+
+const BLOCK: usize = 256;
+const MAX_SIGNALS: usize = 4096;
+const RECORD_LIMIT_MB: usize = 64;
+
+pub struct Header {
+    /// Bytes a sample: 2 in EDF, and 3 in BDF.
+    pub depth: usize,
+    /// Unknown while a file is being written.
+    pub records: Option<u64>,
+    pub record_s: f64,
+    pub record_bytes: usize,
+    pub signals: Vec<Signal>,
+}
+
+pub struct Signal {
+    pub label: String,
+    pub transducer: String,
+    pub unit: String,
+    /// Samples a record.
+    pub samples: usize,
+    /// Its place in a record.
+    pub bytes: Range<usize>,
+    gain: f64,
+    offset: f64,
+}
+
+/// Whether a file that starts thus is EDF or BDF.
+pub fn begins(start: &[u8]) -> bool {
+    start.starts_with(b"\xffBIOSEMI")
+        || (start.starts_with(b"0       ") && !start.contains(&b'\n') && !start.contains(&b'\r'))
+}
+
+impl Header {
+    pub fn read(bytes: &mut Bytes) -> Result<Self> {
+        const CUT: &str = "the file ends inside its header; copy or export it again";
+        let mut general = [0; BLOCK];
+        bytes.read_exact(&mut general).context(CUT)?;
+        let depth = if general[0] == 0xff { 3 } else { 2 };
+        let count: usize = number(&general[252..], "number of signals")?;
+        ensure!(
+            (1..=MAX_SIGNALS).contains(&count),
+            "there are {count} signals, and the limit is 1 to {MAX_SIGNALS}"
+        );
+        let mut fields = vec![0; count * BLOCK];
+        bytes.read_exact(&mut fields).context(CUT)?;
+        let (mut signals, mut record_bytes) = (Vec::new(), 0);
+        for at in 0..count {
+            let field = |before: usize, width: usize| &fields[before * count + at * width..][..width];
+            let samples = number::<u32>(field(216, 8), "number of samples")? as usize;
+            let bytes = record_bytes..record_bytes + samples * depth;
+            record_bytes = bytes.end;
+            ensure!(
+                record_bytes <= RECORD_LIMIT_MB << 20,
+                "a data record is over the limit of {RECORD_LIMIT_MB} MB"
+            );
+            let limit = |before| number::<f64>(field(before, 8), "range of a signal");
+            let (low, high, least, most) = (limit(104)?, limit(112)?, limit(120)?, limit(128)?);
+            let gain = Some((high - low) / (most - least)).filter(|gain| gain.is_normal()).unwrap_or(1.0);
+            let (label, transducer, unit) = (text(field(0, 16)), text(field(16, 80)), text(field(96, 8)));
+            signals.push(Signal {
+                label,
+                transducer,
+                unit,
+                samples,
+                bytes,
+                gain,
+                offset: low - gain * least,
+            });
+        }
+        ensure!(record_bytes > 0, "the file has no samples");
+        let records = text(&general[236..244]).parse().ok().filter(|records| *records > 0);
+        let record_s = number(&general[244..252], "duration of a record")?;
+        Ok(Self { depth, records, record_s, record_bytes, signals })
+    }
+
+    /// Fills `record` with number `index` from 0. Returns false at the end, leaving what there was of it.
+    pub fn read_record(&self, bytes: &mut Bytes, index: u64, record: &mut Vec<u8>) -> Result<bool> {
+        record.clear();
+        if self.records.is_some_and(|records| index >= records) {
+            return Ok(false);
+        }
+        match bytes.take(self.record_bytes as u64).read_to_end(record) {
+            Err(error) if error.kind() != ErrorKind::UnexpectedEof => Err(error.into()),
+            _ => Ok(record.len() == self.record_bytes),
+        }
+    }
+
+    /// A signal's sample in a whole record, in its own unit. `index` is below its `samples`.
+    pub fn sample(&self, record: &[u8], signal: usize, index: usize) -> f64 {
+        let signal = &self.signals[signal];
+        let mut word = [0; 4];
+        word[4 - self.depth..]
+            .copy_from_slice(&record[signal.bytes.start + index * self.depth..][..self.depth]);
+        f64::from(i32::from_le_bytes(word) >> (32 - 8 * self.depth)) * signal.gain + signal.offset
+    }
+}
+
+fn text(field: &[u8]) -> String {
+    let text: String = field.iter().map(|byte| char::from(*byte)).filter(|c| !c.is_control()).collect();
+    text.trim().into()
+}
+
+fn number<T: FromStr>(field: &[u8], what: &str) -> Result<T> {
+    let text = text(field);
+    text.replace(',', ".")
+        .parse()
+        .ok()
+        .with_context(|| format!("the header is damaged: `{text}` is no {what}; export the file again"))
+}

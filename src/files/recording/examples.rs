@@ -1,0 +1,127 @@
+//! Small recordings as other programs write them, for tests and as seeds for fuzzing.
+
+use std::io::Write;
+
+pub const NATIVE: &str = include_str!("../../../tests/fixtures/recording-v1.csv");
+
+/// One of each kind of table.
+pub fn tables() -> Vec<String> {
+    vec![
+        NATIVE.into(),
+        clean("", true),
+        table("", 30, 1, |row| format!("{row};EMG,5;12:00:01,{row:03};fist")),
+        table("timestamp,emg1,emg2,emg3,emg4,emg5,emg6,emg7,emg8\n", 4, 8, |row| {
+            format!("154187295000{row}000,EMG")
+        }),
+        open_bci(4, "", ""),
+        brain_flow(4, 5, 200.0, ",0"),
+        open_signals(),
+        delsys(EMG_WORKS, true),
+        delsys(DISCOVER, false),
+    ]
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// A row of whole numbers that look like a waveform.
+pub fn noise(row: usize, channels: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(row as u64);
+    (0..channels).map(|_| random.i32(-99..=99) as f32).collect()
+}
+
+/// `head`, and then `rows` lines in which `EMG` stands for that row's noise.
+pub fn table(head: &str, rows: usize, channels: usize, line: impl Fn(usize) -> String) -> String {
+    let cells = |row| noise(row, channels).iter().map(f32::to_string).collect::<Vec<_>>().join(",");
+    (0..rows).fold(head.into(), |text: String, row| text + &line(row).replace("EMG", &cells(row)) + "\n")
+}
+
+pub fn clean(head: &str, time: bool) -> String {
+    let names = "emg1,emg2,emg3,acc_x,acc_y,acc_z,gyro_x,gyro_y,gyro_z,label\n";
+    table(&format!("{head}{}{names}", if time { "time," } else { "" }), 40, 2, |row| {
+        let time = if time { format!("{:.3},", row as f64 * 0.005) } else { String::new() };
+        let motion = if row % 4 == 0 { "0.5,-0.25,0.75,10,-20.5,30" } else { ",,,,," };
+        format!("{time}EMG,{}.5,{motion},{}", row % 7, if row < 20 { "other" } else { "rest" })
+    })
+}
+
+pub const EPOCH: f64 = 1.7e9;
+
+pub fn open_bci(channels: usize, head: &str, tail: &str) -> String {
+    table(&format!("%OpenBCI Raw EEG Data\n%Sample Rate = 200.0 Hz\n{head}"), 30, channels, |row| {
+        format!("{row},EMG,{}{tail}", if row % 10 == 0 { "0.1,0.2,0.9" } else { "0,0,0" })
+    })
+}
+
+pub fn brain_flow(channels: usize, others: usize, rate: f64, marker: &str) -> String {
+    let line = |row: usize| {
+        let arrival = EPOCH + (row / 9 * 9) as f64 / rate * 1.1;
+        format!("{},EMG,0.1,0.2,0.9,{}{arrival:.6}{marker}", row % 256, "192,".repeat(others))
+    };
+    table("", 300, channels, line).replace(',', "\t")
+}
+
+pub fn open_signals() -> String {
+    let device = |position, sensors| {
+        format!(
+            r#"{{"position": {position}, "sampling rate": 1000, "sensor": {sensors}, "column": ["nSeq", "DI", "CH1", "CH2"]}}"#
+        )
+    };
+    let (a, b) = (device(1, r#"["EMG", "EDA"]"#), device(0, r#"["ECG", "EMG"]"#));
+    let head = format!("# OpenSignals Text File Format\n# {{\"a\": {a}, \"b\": {b}}}\n# EndOfHeader\n");
+    table(&head, 30, 1, |row| format!("{row}\t0\t500\tEMG\t{row}\t0\t7\t600\t"))
+}
+
+/// Motion at a quarter of the EMG's rate, whose cells run out first.
+pub fn delsys(head: &str, timed: bool) -> String {
+    table(head, 40, 1, |row| {
+        let cell = |rate: f64, value: &str| {
+            if timed { format!("{},{value}", row as f64 / rate) } else { value.into() }
+        };
+        let motion = [&row.to_string(), "0", "1"]
+            .map(|value| if row < 10 { cell(500.0, value) } else { String::new() });
+        format!("{},{}", cell(2000.0, "EMG"), motion.join(if timed && row >= 10 { ",," } else { "," }))
+    })
+}
+
+pub const EMG_WORKS: &str = "Label: S 1: EMG 1 Sampling frequency: 2.0e+003\n\nX[s],\"S 1: EMG 1\",X[s],\"S 1: ACC.X 1\",X[s],\"S 1: ACC.Y 1\",X[s],\"S 1: ACC.Z 1\"\n";
+pub const DISCOVER: &str = "Application:, Trigno Discover (1.7.0)\nCollection Length (seconds):, 0.02\nAvanti (1)\nsensor mode: 65\nEMG 1 (mV), ACC X (G), ACC Y (G), ACC Z (G)\n2000 Hz, 500 Hz, 500 Hz, 500 Hz\n";
+
+/// Two records of half a second. Sample `n` of each signal is `n - 3` counts, and a count is half a unit.
+pub fn edf(depth: usize) -> Vec<u8> {
+    let signals = [
+        ("EMG flexor", "uV", 100),
+        ("ECG", "mV", 100),
+        ("EMG extensor", "uV", 100),
+        ("EMG slow", "uV", 50),
+        ("Acc X", "g", 25),
+        ("Acc Y", "g", 25),
+        ("Acc Z", "mg", 25),
+        ("EDF Annotations", "", 30),
+    ];
+    let mut head = format!("{:184}{:<52}{:<8}{:<8}{:<4}", "0", 256 * 9, 2, 0.5, signals.len());
+    for (field, width) in [16, 80, 8, 8, 8, 8, 8, 80, 8, 32].into_iter().enumerate() {
+        for (label, unit, samples) in signals {
+            let text = [label, "", unit, "-500", "500", "-1000", "1000", "", &samples.to_string(), ""][field]
+                .to_owned();
+            head += &format!("{text:width$}");
+        }
+    }
+    let mut bytes = head.into_bytes();
+    if depth == 3 {
+        bytes[..8].copy_from_slice(b"\xffBIOSEMI");
+    }
+    for (record, annotations) in
+        ["+0\x14\x14\0", "+0.5\x14\x14\0+0.25\x150.5\x14fist\x14\0+0.9\x14beep\x14\0"].iter().enumerate()
+    {
+        for (.., samples) in &signals[..7] {
+            let counts = (0..*samples).map(|at| record as i32 * samples + at - 3);
+            bytes.extend(counts.flat_map(|count| count.to_le_bytes().into_iter().take(depth)));
+        }
+        bytes.extend(annotations.bytes().chain(std::iter::repeat(0)).take(30 * depth));
+    }
+    bytes
+}

@@ -1,0 +1,168 @@
+//! Recordings that are text: Sinew's own, other programs', and plain tables.
+
+mod cells;
+mod dialect;
+mod guess;
+mod head;
+mod lines;
+mod motion;
+mod myo;
+mod plan;
+mod rate;
+mod rows;
+
+use std::path::Path;
+
+use anyhow::{Error, Result, anyhow};
+use dialect::Dialect;
+use head::Head;
+use lines::Lines;
+pub use myo::main_file;
+use plan::Plan;
+use rows::Rows;
+
+use super::bytes::Bytes;
+use super::{Decoder, Description, Options, Row, writer};
+use crate::model::signal::Imu;
+
+/// The most of a bad cell that a message quotes.
+const QUOTED: usize = 40;
+
+/// Why a line is not a row. Every comment is tried as one, so this must cost less than an `Error`.
+enum Flaw {
+    TooFew,
+    TooMany,
+    NotANumber { column: usize },
+}
+
+pub struct Table {
+    rows: Rows,
+    plan: Plan,
+    /// The cells that a row needs, and the most that it may fill.
+    least_cells: usize,
+    most_cells: usize,
+    /// The fewest cells that a row has had.
+    shortest: Option<usize>,
+    samples: u64,
+    /// Motion from a row that had no EMG.
+    early_motion: Option<Imu>,
+    cut: bool,
+}
+
+impl Table {
+    pub fn open(path: &Path, text: Bytes, options: &Options) -> Result<(Self, Description)> {
+        let mut lines = Lines::new(text);
+        let mut head = Head::read(&mut lines, !path.is_file())?;
+        let (plan, description) = Plan::make(&mut head, path, options)?;
+        let needed = plan.used.emg.iter().max().map_or(0, |last| last + 1);
+        let (least_cells, most_cells) = match plan.dialect {
+            // Its columns end one by one, and markers stand beside the first rows.
+            Dialect::Delsys => (0, usize::MAX),
+            Dialect::OpenBci => (needed, usize::MAX),
+            _ if options.columns.is_empty() => (needed, head.columns.len()),
+            _ => (needed, usize::MAX),
+        };
+        let rows = Rows::new(head, lines);
+        let table = Self {
+            rows,
+            plan,
+            least_cells,
+            most_cells,
+            shortest: None,
+            samples: 0,
+            early_motion: None,
+            cut: false,
+        };
+        Ok((table, description))
+    }
+
+    /// Checks the current line, reads its EMG, and returns whether it has any.
+    fn read_emg(&self, emg: &mut Vec<f32>) -> Result<bool, Flaw> {
+        if self.rows.cells.len() < self.least_cells {
+            return Err(Flaw::TooFew);
+        }
+        if cells::filled(&self.rows.cells) > self.most_cells {
+            return Err(Flaw::TooMany);
+        }
+        emg.clear();
+        for &column in &self.plan.used.emg {
+            emg.push(self.value(column)?);
+        }
+        self.plan.used.motion.iter().try_for_each(|column| self.value(*column).map(drop))?;
+        Ok(self.plan.used.emg.iter().any(|column| !self.rows.cell(*column).is_empty()))
+    }
+
+    /// NaN where nothing was measured.
+    fn value(&self, column: usize) -> Result<f32, Flaw> {
+        let cell = self.rows.cell(column);
+        let value = cells::number(cell).or_else(|| cells::is_missing(cell).then_some(f32::NAN));
+        value.ok_or(Flaw::NotANumber { column })
+    }
+
+    fn explain(&self, flaw: Flaw) -> Error {
+        const FIX: &str = "mend it, or choose the EMG with --columns";
+        let line = self.rows.line.number;
+        match flaw {
+            Flaw::TooFew => anyhow!("line {line} has too few values; mend or remove it"),
+            Flaw::TooMany => anyhow!("line {line} has more values than the table has columns; {FIX}"),
+            Flaw::NotANumber { column } => {
+                let cell = self.rows.cell(column).chars().filter(|c| !c.is_control());
+                let cell: String = cell.take(QUOTED).collect();
+                anyhow!("line {line}, column {}: `{cell}` is not a number; {FIX}", column + 1)
+            }
+        }
+    }
+
+    fn read_label(&self, label: &mut String) {
+        let cell = self.plan.used.label.map_or("", |at| writer::unguard(self.rows.cell(at)));
+        // The start of the label before it, with no line break, is that label cut short.
+        if cell != label && (self.rows.line.ended || cell.is_empty() || !label.starts_with(cell)) {
+            label.clear();
+            for (at, part) in cell.split("\"\"").enumerate() {
+                label.extend((at > 0).then_some('"'));
+                label.extend(part.chars().map(|c| if c.is_control() { ' ' } else { c }));
+            }
+        }
+    }
+}
+
+impl Decoder for Table {
+    fn read(&mut self, row: &mut Row) -> Result<bool> {
+        while self.rows.advance()? {
+            let (width, ended) = (self.rows.cells.len(), self.rows.line.ended);
+            let short = self.shortest.is_some_and(|shortest| width < shortest);
+            let read = self.read_emg(&mut row.emg);
+            if read.is_err() && self.rows.line.is_comment() {
+                continue;
+            }
+            let has_emg = match read.map_err(|flaw| self.explain(flaw)) {
+                // A bad line is forgiven only as the last, where a writer was stopped.
+                Err(error) if self.samples == 0 || (ended && (!short || self.rows.advance()?)) => {
+                    return Err(error);
+                }
+                Ok(has_emg) if ended || !short => has_emg,
+                _ => {
+                    self.cut = true;
+                    break;
+                }
+            };
+            // Other programs write zeros where the accelerometer has nothing new.
+            let imu = self.plan.motion.at(&self.rows, self.samples)?;
+            let imu = imu.filter(|imu| self.plan.dialect == Dialect::Sinew || imu.acc != [0.0; 3]);
+            self.early_motion = imu.or(self.early_motion);
+            if has_emg {
+                row.imu = self.early_motion.take();
+                self.read_label(&mut row.label);
+                self.shortest = Some(self.shortest.map_or(width, |shortest| shortest.min(width)));
+                self.samples += 1;
+                self.rows.lines.sampled();
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn was_cut(&self) -> bool {
+        self.cut || self.rows.lines.cut
+    }
+}

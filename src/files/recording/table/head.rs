@@ -1,0 +1,209 @@
+//! The start of a table: its title lines, its column names, and enough rows to judge it by.
+
+use std::cell::OnceCell;
+
+use anyhow::{Result, ensure};
+
+use super::cells;
+use super::lines::{Line, Lines};
+use crate::files::recording::column::{Column, Rank, Role};
+
+/// The most that is read ahead, which also limits the header.
+const HEAD_LINES: usize = 4096;
+const HEAD_MB: usize = 4;
+const LIVE_ROWS: usize = 8;
+const MAX_COLUMNS: usize = 8192;
+/// The last lines that were read ahead show what a row looks like.
+const MODEL_ROWS: usize = 21;
+/// The names are at most this many lines above the first row.
+const NAME_LINES: usize = 6;
+const JUDGED_VALUES: usize = 1 << 20;
+
+pub struct Head {
+    pub separator: u8,
+    /// Every line above the first row.
+    pub preamble: Vec<String>,
+    pub columns: Vec<Column>,
+    pub has_names: bool,
+    /// The cells of the line under the names, if it is not a row.
+    pub units: Vec<String>,
+    pub rows: Vec<Line>,
+    first: Vec<String>,
+    values: OnceCell<Vec<Vec<f64>>>,
+}
+
+impl Head {
+    /// A pipe may be live, so if it states its rate as Sinew's own format does, only a few rows are waited for.
+    pub fn read(lines: &mut Lines, is_pipe: bool) -> Result<Self> {
+        let (mut above, mut size, mut line) = (Vec::new(), 0, Line::default());
+        let (mut is_live, mut live_rows) = (false, 0);
+        while above.len() < HEAD_LINES
+            && size < HEAD_MB << 20
+            && live_rows < LIVE_ROWS
+            && lines.read(&mut line)?
+        {
+            size += line.text.len();
+            is_live |= is_pipe && line.text.starts_with("# rate_hz:");
+            live_rows += usize::from(is_live && !line.is_comment());
+            above.push(line.clone());
+        }
+        lines.sampled();
+        let last = above.iter().rev().filter(|line| !line.is_comment()).take(MODEL_ROWS);
+        let last: Vec<_> = last.map(|line| &*line.text).collect();
+        let mut separator = cells::separator(&last);
+        let (width, numeric) = shape(&last, separator);
+        ensure!(
+            width <= MAX_COLUMNS,
+            "there are {width} columns, over the limit of {MAX_COLUMNS}; a recording has one sample a line"
+        );
+        let start = above.iter().position(|line| is_row(line, separator, &numeric)).unwrap_or(above.len());
+        ensure!(
+            start < above.len() || above.len() == HEAD_LINES || size >= HEAD_MB << 20,
+            "the file has no samples; Sinew reads tables of numbers, EDF and BDF"
+        );
+        ensure!(
+            start < above.len(),
+            "there are no samples within the header's limit of {HEAD_LINES} lines or {HEAD_MB} MB; is it the right file?"
+        );
+        let mut rows = above.split_off(start);
+        let mut width = width;
+        if separator == b',' && is_one_column(&above, &rows) {
+            (separator, width) = (b';', 1);
+        }
+        if width > 2
+            && counts_up(&rows[0], separator)
+            && !rows.get(1).is_some_and(|row| is_ramp(row, separator))
+        {
+            rows.remove(0);
+        }
+
+        let named = names_line(&above, separator, width);
+        let names = named.map(|at| names(&above[at], separator)).unwrap_or_default();
+        let units = named.and_then(|at| above.get(at + 1)).map(|line| cells::of(&line.text, separator));
+        let units: Vec<String> = units.into_iter().flatten().map(Into::into).collect();
+        let column =
+            |at: usize| Column::new(names.get(at).unwrap_or(&""), units.get(at).map_or("", |unit| unit));
+        let columns = (0..if named.is_some() { names.len() } else { width }).map(column).collect();
+        let first = rows.iter().take(1).flat_map(|row| cells::of(&row.text, separator));
+        let first = first.take(MAX_COLUMNS).map(Into::into).collect();
+        let preamble = above.into_iter().map(|line| line.text).collect();
+        Ok(Self {
+            separator,
+            preamble,
+            columns,
+            has_names: named.is_some(),
+            units,
+            rows,
+            first,
+            values: OnceCell::new(),
+        })
+    }
+
+    /// Takes the columns that a header describes, if they are within the limit.
+    pub fn rename(&mut self, columns: Vec<Column>) -> Option<()> {
+        (columns.len() <= MAX_COLUMNS)
+            .then(|| (self.columns, self.has_names, self.values) = (columns, true, OnceCell::new()))
+    }
+
+    /// One column of the rows that were read ahead, with NaN where there is no value.
+    pub fn values(&self, column: usize) -> &[f64] {
+        let parse = || {
+            let mut values = vec![Vec::new(); self.columns.len()];
+            let rows = self.rows.iter().filter(|row| !row.is_comment() && (row.ended || self.rows.len() < 3));
+            for row in rows.take(JUDGED_VALUES / values.len().max(1)) {
+                let row = cells::of(&row.text, self.separator);
+                for (at, values) in values.iter_mut().enumerate() {
+                    values.push(row.get(at).and_then(|cell| cells::value(cell)).unwrap_or(f64::NAN));
+                }
+            }
+            values
+        };
+        self.values.get_or_init(parse).get(column).map_or(&[], Vec::as_slice)
+    }
+
+    /// The same, with the gaps left out.
+    pub fn numbers(&self, column: usize) -> Vec<f64> {
+        self.values(column).iter().copied().filter(|x| x.is_finite()).collect()
+    }
+
+    /// A column's cell in the first row.
+    pub fn first(&self, column: usize) -> &str {
+        self.first.get(column).map_or("", |cell| cell)
+    }
+
+    /// Whether a line above the rows has `text`, which is in lower case.
+    pub fn mentions(&self, text: &str) -> bool {
+        self.preamble.iter().any(|line| line.to_lowercase().contains(text))
+    }
+
+    /// The value of a line such as `# rate_hz: 200`. `keys` are in lower case, letters only.
+    pub fn setting(&self, keys: &[&str]) -> Option<String> {
+        self.preamble.iter().find_map(|line| {
+            let (key, value) = line.split_once([':', '=', ',', ';', '\t'])?;
+            let key = key.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
+            keys.contains(&&*key).then(|| value.trim_matches([' ', '\t', ',', ';', '"']).to_lowercase())
+        })
+    }
+}
+
+/// The usual number of cells in a row, and which of them mostly hold values.
+fn shape(lines: &[&str], separator: u8) -> (usize, Vec<bool>) {
+    let is_value = |cell: &&str| cells::value(cell).is_some();
+    let mut rows: Vec<_> = lines.iter().map(|line| cells::of(line, separator)).collect();
+    rows.retain(|row| row.iter().any(is_value));
+    // Title lines with a number in them are among the last lines of a short file.
+    rows.truncate(rows.len().div_ceil(2).max(3));
+    rows.sort_by_key(Vec::len);
+    let width = rows.get(rows.len() / 2).map_or(0, Vec::len);
+    let numeric = |at| rows.iter().filter(|row| row.get(at).is_some_and(is_value)).count() * 2 >= rows.len();
+    (width, (0..width).map(numeric).collect())
+}
+
+fn is_row(line: &Line, separator: u8, numeric: &[bool]) -> bool {
+    let row = cells::of(&line.text, separator);
+    let judged = || row.iter().zip(numeric).filter(|(cell, numeric)| **numeric && !cell.is_empty());
+    let values = judged().filter(|(cell, _)| cells::value(cell).is_some()).count();
+    let expected = numeric.iter().filter(|numeric| **numeric).count();
+    let reaches = row.len() * 2 > expected;
+    !line.is_comment() && values * 2 > judged().count() && (reaches || values > 2)
+}
+
+/// Whether the commas are the decimal marks of a lone column.
+fn is_one_column(above: &[Line], rows: &[Line]) -> bool {
+    let is_name =
+        |text: &str| !text.contains([',', ' ']) && Column::new(text, "").role == Role::Emg(Rank::Named);
+    above.last().is_some_and(|line| is_name(line.text.trim()))
+        && rows.iter().all(|row| cells::number::<f64>(row.text.trim()).is_some())
+}
+
+/// Whether a line is `0,1,2`, which is how pandas heads columns that have no names.
+fn counts_up(line: &Line, separator: u8) -> bool {
+    let row = cells::of(&line.text, separator);
+    row.iter().skip_while(|cell| cell.is_empty()).zip(0..).all(|(cell, number)| cell.parse() == Ok(number))
+}
+
+fn is_ramp(line: &Line, separator: u8) -> bool {
+    let row: Vec<f64> = cells::of(&line.text, separator).into_iter().filter_map(cells::number).collect();
+    row.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
+}
+
+fn names(line: &Line, separator: u8) -> Vec<&str> {
+    cells::of(line.text.trim_start_matches(['#', '%']), separator)
+}
+
+/// The line with the most names that mean something, among titles, groups and units.
+fn names_line(above: &[Line], separator: u8, width: usize) -> Option<usize> {
+    let candidates = above.iter().enumerate().rev().take(NAME_LINES).filter_map(|(at, line)| {
+        let names = names(line, separator);
+        let filled = names.iter().filter(|name| !name.is_empty()).count();
+        let known =
+            names.iter().take(MAX_COLUMNS).filter(|name| Column::new(name, "").is_recognized()).count();
+        let fits = if line.is_comment() {
+            names.len() == width && known * 2 > width && !line.text.contains([':', '='])
+        } else {
+            (names.len() >= width && filled * 2 >= width) || (known > 1 && known * 2 > names.len())
+        };
+        (fits && names.len() <= MAX_COLUMNS).then_some((known, filled, at))
+    });
+    candidates.max().map(|(.., at)| at)
+}

@@ -1,0 +1,110 @@
+//! Motion samples: on the EMG's own rows, or on rows of their own that are joined by time.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::cells;
+use super::head::Head;
+use super::lines::Lines;
+use super::rows::Rows;
+use crate::files::recording::bytes;
+use crate::model::signal::Imu;
+
+/// Three columns, and what turns them into g or degrees a second.
+pub type Axes = ([usize; 3], f32);
+
+/// What gives a row's time.
+#[derive(Clone, Copy)]
+pub enum Timing {
+    Column(usize),
+    Rate(f64),
+}
+
+impl Timing {
+    fn of(self, rows: &Rows, index: u64) -> Option<f64> {
+        match self {
+            Self::Column(at) => cells::number(rows.cell(at)),
+            Self::Rate(rate) => Some(index as f64 / rate),
+        }
+    }
+}
+
+pub enum Motion {
+    None,
+    Beside { acc: Axes, gyro: Option<Axes> },
+    Apart { timing: Timing, acc: Box<Track>, gyro: Option<Box<Track>> },
+}
+
+impl Motion {
+    /// `timing` is that of the EMG.
+    pub fn apart(timing: Timing, acc: Track, gyro: Option<Track>) -> Self {
+        Self::Apart { timing, acc: acc.into(), gyro: gyro.map(Box::new) }
+    }
+
+    /// The sample that comes with the current row, which is number `index` from 0.
+    pub fn at(&mut self, rows: &Rows, index: u64) -> Result<Option<Imu>> {
+        Ok(match self {
+            Self::None => None,
+            Self::Beside { acc, gyro } => rows.vector(acc.0, acc.1).and_then(|acc| {
+                let gyro = gyro.map_or(Some([0.0; 3]), |(columns, scale)| rows.vector(columns, scale))?;
+                Some(Imu { acc, gyro })
+            }),
+            Self::Apart { timing, acc, gyro } => {
+                let Some(time) = timing.of(rows, index) else { return Ok(None) };
+                let turned = gyro.as_mut().map_or(Ok(false), |gyro| gyro.catch_up(time))?;
+                let fresh = acc.catch_up(time)? || turned;
+                fresh.then(|| Imu {
+                    acc: acc.newest,
+                    gyro: gyro.as_ref().map_or([0.0; 3], |gyro| gyro.newest),
+                })
+            }
+        })
+    }
+}
+
+/// One instrument's samples, read by a pass of their own so that none need be kept.
+pub struct Track {
+    rows: Rows,
+    axes: Axes,
+    timing: Timing,
+    index: u64,
+    next: Option<(f64, [f32; 3])>,
+    newest: [f32; 3],
+}
+
+impl Track {
+    pub fn open(path: &Path, columns: [usize; 3], scale: f32, timing: Timing) -> Result<Self> {
+        let (start, bytes) = bytes::open(path)?;
+        let mut lines = Lines::new(bytes::as_text(&start, bytes)?);
+        let rows = Rows::new(Head::read(&mut lines, false)?, lines);
+        let mut track = Self { rows, axes: (columns, scale), timing, index: 0, next: None, newest: [0.0; 3] };
+        track.next = track.read()?;
+        Ok(track)
+    }
+
+    /// Takes the samples up to `time`, and returns whether there were any.
+    fn catch_up(&mut self, time: f64) -> Result<bool> {
+        let mut fresh = false;
+        while let Some((_, sample)) = self.next.filter(|(due, _)| *due <= time) {
+            (self.newest, self.next, fresh) = (sample, self.read()?, true);
+        }
+        Ok(fresh)
+    }
+
+    fn read(&mut self) -> Result<Option<(f64, [f32; 3])>> {
+        while self.rows.advance()? {
+            let time = self.timing.of(&self.rows, self.index).filter(|time| time.is_finite());
+            self.index += 1;
+            if let Some(sample) = time.zip(self.rows.vector(self.axes.0, self.axes.1)) {
+                self.rows.lines.sampled();
+                return Ok(Some(sample));
+            }
+            // A slower signal's cells run out long before the file does.
+            if matches!(self.timing, Timing::Rate(_)) && self.rows.cell(self.axes.0[0]).is_empty() {
+                break;
+            }
+        }
+        Ok(None)
+    }
+}

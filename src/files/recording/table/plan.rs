@@ -1,0 +1,161 @@
+//! Decides how to read a table, from its head and the user's options.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::dialect::Dialect;
+use super::head::Head;
+use super::motion::{Axes, Motion, Timing, Track};
+use super::{myo, rate};
+use crate::files::recording::column::{self, Rank, Role};
+use crate::files::recording::description::Used;
+use crate::files::recording::{Description, Options};
+use crate::model::signal::{Grid, SensorInfo};
+
+/// No sensor sends a waveform more slowly.
+const LEAST_RAW_HZ: f64 = 100.0;
+
+pub struct Plan {
+    pub dialect: Dialect,
+    pub used: Used,
+    pub motion: Motion,
+}
+
+impl Plan {
+    pub fn make(head: &mut Head, path: &Path, options: &Options) -> Result<(Self, Description)> {
+        let dialect = Dialect::recognize(head, path)?;
+        let (head, columns) = (&*head, &head.columns);
+        let mut used = Used { emg: column::choose_emg(columns, options)?, ..Used::default() };
+        let mut notes = Vec::new();
+        let rates = if dialect == Dialect::Delsys { own_rates(head) } else { Vec::new() };
+        if rates.iter().any(|rate| *rate > 0.0) {
+            notes.extend(column::keep_one_rate(&mut used.emg, &rates, options)?);
+        }
+        let first = *used.emg.first().context("choose at least one column with --columns")?;
+        let guessed = options.columns.is_empty() && !columns[first].is_recognized();
+        if guessed && used.emg.len() < columns.len() {
+            notes.push("the EMG columns were told by their values; --columns chooses others".into());
+        }
+        let labels =
+            || (0..columns.len()).filter(|at| columns[*at].role == Role::Label && !used.emg.contains(at));
+        used.label = match &options.label_column {
+            Some(wanted) => Some(column::find(columns, wanted)?),
+            None => labels().min_by_key(|at| !columns[*at].name.eq_ignore_ascii_case("label")),
+        };
+
+        let own_rate = rates.get(first).copied().filter(|rate| *rate > 0.0);
+        let rate_hz = match options.rate.or(own_rate) {
+            Some(rate) => rate,
+            None => rate_of(head, dialect, &mut notes)?,
+        };
+        let mut motion = Motion::None;
+        let mut siblings = Vec::new();
+        if let Some((acc, gyro)) = axes(head, dialect, &used.emg, &mut notes) {
+            used.motion = acc.0.into_iter().chain(gyro.into_iter().flat_map(|gyro| gyro.0)).collect();
+            let track =
+                |(columns, scale): Axes| Track::open(path, columns, scale, Timing::Rate(rates[columns[0]]));
+            motion = match own_rate {
+                Some(rate) if used.motion.iter().any(|at| rates[*at] > 0.0 && rates[*at] != rate) => {
+                    Motion::apart(Timing::Rate(rate), track(acc)?, gyro.map(track).transpose()?)
+                }
+                _ => Motion::Beside { acc, gyro },
+            };
+        } else if dialect == Dialect::Myo
+            && let Some(joined) = myo::motion(path, column::find(columns, "timestamp")?)?
+        {
+            (motion, siblings) = joined;
+        }
+
+        let envelope = options.envelope.unwrap_or_else(|| is_envelope(head, &used.emg, rate_hz, &mut notes));
+        let grid = head.setting(&["grid"]).filter(|_| options.columns.is_empty());
+        let grid = grid.map(|grid| parse_grid(&grid).context("write `grid` like `16x4`")).transpose()?;
+        let imu = !matches!(motion, Motion::None);
+        let info = SensorInfo { rate_hz, channels: used.emg.len(), imu, envelope, grid }.checked()?;
+        let mut description = Description::new(dialect.name(), info, columns, &used, notes);
+        description.motion_columns.extend(siblings);
+        Ok((Self { dialect, used, motion }, description))
+    }
+}
+
+fn rate_of(head: &Head, dialect: Dialect, notes: &mut Vec<String>) -> Result<f64> {
+    if let Some(rate) = rate::stated(head)? {
+        return Ok(rate);
+    }
+    let mut times = head.columns.iter().enumerate().filter(|(_, column)| column.role == Role::Time);
+    let measured = times.find_map(|(at, column)| Some((rate::measured(head, at)?, at, column)));
+    let rate = dialect.rate(measured.map(|(rate, ..)| rate)).context(
+        "the file does not state its sample rate, and no column of times gives it; give it with --rate HZ",
+    )?;
+    if let Some((_, at, column)) = measured.filter(|(measured, ..)| *measured == rate)
+        && (!column.name.eq_ignore_ascii_case("time")
+            || head.numbers(at).iter().all(|time| time.fract() == 0.0))
+    {
+        notes.push(format!("`{}` gives a rate of {rate} Hz; --rate HZ sets another", column.title(at)));
+    }
+    Ok(rate)
+}
+
+/// Delsys gives each signal its own rate: under its name, or by the times to its left. Zero where unknown.
+fn own_rates(head: &Head) -> Vec<f64> {
+    let mut timed = None;
+    let rates = head.columns.iter().enumerate().map(|(at, column)| {
+        if column.role == Role::Time {
+            timed = rate::measured(head, at);
+        }
+        let stated = head.units.get(at).filter(|unit| unit.to_lowercase().ends_with("hz"));
+        stated.and_then(|unit| rate::hertz(unit)).or(timed).unwrap_or(0.0)
+    });
+    rates.collect()
+}
+
+/// The accelerometer, and the gyroscope if there is one too.
+fn axes(
+    head: &Head,
+    dialect: Dialect,
+    emg: &[usize],
+    notes: &mut Vec<String>,
+) -> Option<(Axes, Option<Axes>)> {
+    let triple = |kind: fn(_) -> _| {
+        column::triple(&head.columns, kind).filter(|axes| axes.iter().all(|at| !emg.contains(at)))
+    };
+    let acc = triple(Role::Acc)?;
+    let gyro =
+        triple(Role::Gyro).map(|axes| (axes, head.columns[axes[0]].motion_scale().unwrap_or(1.0) as f32));
+    let stated = head.columns[acc[0]].motion_scale().or((dialect == Dialect::Sinew).then_some(1.0));
+    let scale = stated.or_else(|| {
+        let [x, y, z] = acc.map(|at| head.values(at));
+        let sizes = x.iter().zip(y).zip(z).map(|((x, y), z)| x.hypot(*y).hypot(*z));
+        let mut sizes: Vec<_> = sizes.filter(|size| *size > 0.0).collect();
+        sizes.sort_by(f64::total_cmp);
+        let scale = column::scale_by_gravity(*sizes.get(sizes.len() / 2)?);
+        if scale.is_none() {
+            notes.push("left out the motion columns, which are in neither g nor m/s²".into());
+        }
+        scale
+    })?;
+    if gyro.is_none() {
+        notes.push("there is an accelerometer but no gyroscope, so turning reads as zero".into());
+    }
+    Some(((acc, scale as f32), gyro))
+}
+
+fn is_envelope(head: &Head, emg: &[usize], rate_hz: f64, notes: &mut Vec<String>) -> bool {
+    if let Some(stated) = head.setting(&["envelope"]).and_then(|value| value.parse().ok()) {
+        return stated;
+    }
+    let named = emg.iter().all(|at| head.columns[*at].role == Role::Emg(Rank::Level));
+    let slow = !named
+        && rate_hz < LEAST_RAW_HZ
+        && emg.iter().all(|at| head.values(*at).iter().all(|x| x.is_nan() || *x >= 0.0));
+    if slow {
+        notes.push("the samples are slow and never negative, so they are taken as muscle level; --envelope=false says that they are raw".into());
+    }
+    named || slow
+}
+
+fn parse_grid(text: &str) -> Option<Grid> {
+    let (size, open) = text.strip_suffix("open").map_or((text, false), |size| (size, true));
+    let (rows, columns) = size.split_once(['x', '×'])?;
+    Some(Grid { rows: rows.trim().parse().ok()?, columns: columns.trim().parse().ok()?, open })
+}

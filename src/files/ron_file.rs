@@ -1,0 +1,226 @@
+//! RON files that people edit: reading them as saved by any editor, pointing at mistakes, and saving.
+
+#[cfg(test)]
+pub mod damage;
+mod located_string;
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Error, Result, anyhow, ensure};
+pub use located_string::Word;
+use ron::extensions::Extensions;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::model::text;
+
+/// The text of a file, kept so that errors can show it.
+#[derive(Debug)]
+pub struct Document {
+    origin: String,
+    text: String,
+}
+
+impl Document {
+    pub fn new(origin: impl Display, text: impl Into<String>) -> Self {
+        Self { origin: origin.to_string(), text: text.into() }
+    }
+
+    /// Reads UTF-8 or UTF-16 text of at most `limit_mb` megabytes.
+    pub fn read(path: &Path, limit_mb: u64) -> Result<Self> {
+        Self::decode(path.display(), &read_bytes(path, limit_mb)?)
+    }
+
+    pub fn decode(origin: impl Display, bytes: &[u8]) -> Result<Self> {
+        let (text, malformed) = decode(bytes);
+        let document = Self::new(origin, text);
+        // An old code page does no harm in a comment, but would change a name or typed text.
+        match document.find_outside_comments("\u{fffd}").filter(|_| malformed) {
+            Some(at) => Err(document.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
+            None => Ok(document),
+        }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Parses a format whose `version` field runs from 1 to `newest`.
+    pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T> {
+        self.parse_with(newest, Extensions::empty())
+    }
+
+    pub fn parse_with<T: DeserializeOwned>(&self, newest: u32, extensions: Extensions) -> Result<T> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | extensions);
+        // Sinew writes the version first, which spares a second pass over a large file.
+        let known = |version| {
+            self.text.trim_start_matches(['(', ' ', '\n']).starts_with(&format!("version: {version},"))
+        };
+        if !(1..=newest).any(known)
+            && let Ok(Versioned { version }) = options.from_str(&self.text)
+            && !(1..=newest).contains(&version)
+        {
+            let fix = if version == 0 { "write `version: 1`" } else { "upgrade Sinew to open it" };
+            let message =
+                format!("this file is version {version}, and this Sinew reads up to version {newest}; {fix}");
+            return Err(self.error_at(self.text.find("version:").unwrap_or(0), message));
+        }
+        options.from_str(&self.text).map_err(|error| self.syntax_error(&error))
+    }
+
+    /// An error that points at a word parsed from this document.
+    pub fn error(&self, word: &Word, message: impl Display) -> Error {
+        self.error_at(word.offset_in(&self.text), message)
+    }
+
+    /// An error that points at the first `field:` outside a comment.
+    pub fn field_error(&self, field: &str, message: impl Display) -> Error {
+        self.error_at(self.find_outside_comments(&format!("{field}:")).unwrap_or(0), message)
+    }
+
+    /// It knows only comments that start with `//`.
+    fn find_outside_comments(&self, wanted: &str) -> Option<usize> {
+        let mut line_start = 0;
+        self.text.split_inclusive('\n').find_map(|line| {
+            let mut quoted = false;
+            let comment = line.as_bytes().windows(2).position(|pair| {
+                quoted ^= pair[0] == b'"';
+                !quoted && pair == b"//"
+            });
+            let found = line[..comment.unwrap_or(line.len())].find(wanted).map(|at| line_start + at);
+            line_start += line.len();
+            found
+        })
+    }
+
+    fn syntax_error(&self, error: &ron::error::SpannedError) -> Error {
+        let offset = |at: ron::error::Position| {
+            let line_start: usize =
+                self.text.split_inclusive('\n').take(at.line.saturating_sub(1)).map(str::len).sum();
+            let column = self.text[line_start..].char_indices().nth(at.col.saturating_sub(1));
+            column.map_or(self.text.len(), |(column, _)| line_start + column)
+        };
+        let end = offset(error.span.end);
+        let unknown = |what: &str, found: &str, expected: &[&str]| {
+            let at = self.text[..end].rfind(found).unwrap_or(end);
+            let advice = text::suggestion(found, expected.iter().copied());
+            self.error_at(at, format!("there is no {what} `{found}`; {advice}"))
+        };
+        let message = match &error.code {
+            ron::Error::NoSuchEnumVariant { expected, found, outer } => {
+                return unknown(&outer.as_deref().unwrap_or("word").to_lowercase(), found, expected);
+            }
+            ron::Error::NoSuchStructField { expected, found, .. } => {
+                return unknown("field", found, expected);
+            }
+            ron::Error::MissingStructField { field, .. } => format!("`{field}: ...` is missing here"),
+            ron::Error::ExpectedString => "expected text in straight double quotes, such as \"fist\"".into(),
+            ron::Error::ExpectedComma => "expected a comma before this".into(),
+            ron::Error::ExpectedStructLike | ron::Error::ExpectedNamedStructLike(_) => {
+                "expected round brackets here, as in Tap(\"Space\") or Tello()".into()
+            }
+            other => other.to_string(),
+        };
+        self.error_at(end, message)
+    }
+
+    fn error_at(&self, offset: usize, message: impl Display) -> Error {
+        const SHOWN: usize = 100;
+        // It may quote a word of any length.
+        let message = text::abridged(&message.to_string(), 1000);
+        let before = &self.text[..offset];
+        let start = before.rfind('\n').map_or(0, |at| at + 1);
+        let (line, column) = (before.matches('\n').count() + 1, before[start..].chars().count());
+        let skipped = column.saturating_sub(SHOWN);
+        let shown: String =
+            (self.text[start..].chars().take_while(|c| *c != '\n').skip(skipped).take(2 * SHOWN))
+                .map(|c| if c.is_control() { ' ' } else { c })
+                .collect();
+        let pad = " ".repeat(column - skipped);
+        anyhow!("{}:{line}:{}: {message}\n{line:>5} | {shown}\n      | {pad}^", self.origin, column + 1)
+    }
+}
+
+/// A whole file of at most `limit_mb` megabytes.
+pub fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>> {
+    let (origin, limit) = (path.display(), limit_mb << 20);
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {origin}"))?;
+    ensure!(
+        bytes.len() as u64 <= limit,
+        "{origin} is over the limit of {limit_mb} MB; is it the right file?"
+    );
+    Ok(bytes)
+}
+
+/// UTF-8 or UTF-16 with any line ends, and whether some of it was neither.
+pub fn decode(bytes: &[u8]) -> (String, bool) {
+    let (text, _, malformed) = encoding(bytes).decode(bytes);
+    (text.replace("\r\n", "\n").replace('\r', "\n"), malformed)
+}
+
+/// By its byte order mark, or else by where the zeros are.
+pub fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    match bytes {
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        _ => encoding_rs::UTF_8,
+    }
+}
+
+/// `name.ron` in a folder, or `name-2.ron` and so on if that is taken.
+pub fn unused_path(folder: &Path, name: &str) -> PathBuf {
+    let mut path = folder.join(format!("{name}.ron"));
+    for number in 2.. {
+        if path.symlink_metadata().is_err() {
+            break;
+        }
+        path = folder.join(format!("{name}-{number}.ron"));
+    }
+    path
+}
+
+/// A file in the platform's data folder.
+pub fn data_path(name: &str) -> Result<PathBuf> {
+    let folders = directories::ProjectDirs::from("", "", "sinew").context("there is no home folder")?;
+    Ok(folders.data_dir().join(name))
+}
+
+/// Waits for an advisory lock on a file's folder, which lasts until the result is dropped. The file itself
+/// cannot be locked, since saving replaces it. None where folders cannot be locked, as on Windows.
+pub fn lock_folder_of(path: &Path) -> Option<File> {
+    let (_, folder) = place(path).ok()?;
+    File::open(folder).ok().filter(|folder| folder.lock().is_ok())
+}
+
+/// The file to write, and its folder, which is created if needed. Through a link, that is the file it names.
+fn place(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned();
+    std::fs::create_dir_all(&folder)?;
+    Ok((path, folder))
+}
+
+/// Replaces a file whole or not at all, creating its folder if needed.
+pub fn save(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
+    let write = || -> std::io::Result<()> {
+        let (path, folder) = place(path)?;
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        if let Ok(old) = path.metadata() {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.write_all(text.as_ref())?;
+        file.as_file().sync_all()?;
+        file.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    write().with_context(|| format!("cannot save {} (any earlier file is unchanged)", path.display()))
+}

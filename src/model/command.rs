@@ -1,0 +1,102 @@
+//! The vocabulary of commands that outputs carry out.
+
+mod endpoint;
+mod gamepad;
+mod key;
+mod output_config;
+mod topic;
+
+use std::sync::Arc;
+
+pub use endpoint::Endpoint;
+pub use gamepad::{Axis, Button, PadState};
+pub use key::{Key, NamedKey};
+pub use output_config::{Family, Target};
+use serde::Serialize;
+pub use topic::LAST_DOMAIN;
+
+/// One thing for an output to do.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "action", rename_all = "snake_case")]
+pub enum Command {
+    Press {
+        key: Key,
+    },
+    Release {
+        key: Key,
+    },
+    Type {
+        text: Arc<str>,
+    },
+    /// Keep an axis here until told otherwise.
+    Axis {
+        axis: Axis,
+        value: f32,
+    },
+    /// Move at this velocity until told otherwise.
+    Move(Velocity),
+    /// Stand still. A drone hovers, and one that has not left the ground gives up its take-off.
+    Stop,
+    /// Take the way that it faces as forward. Only a vehicle that steers by a fixed heading needs it.
+    Aim,
+    TakeOff,
+    Land,
+    /// Motors off at once, even in flight.
+    CutMotors,
+    /// Never an event.
+    #[serde(skip)]
+    Notice(Notice),
+}
+
+impl Command {
+    /// Whether it is a move at no speed, which is how a move ends.
+    pub fn is_standstill(&self) -> bool {
+        *self == Self::Move(Velocity::default())
+    }
+}
+
+/// Something for an output to show or pass on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Notice {
+    Awake(bool),
+    /// A gesture has started while Sinew was awake.
+    Gesture(Arc<str>),
+    /// An event, as JSON.
+    Event(Arc<str>),
+}
+
+/// A vehicle's velocity in its own frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Velocity {
+    /// Metres a second.
+    pub forward: f32,
+    /// Metres a second.
+    pub left: f32,
+    /// Metres a second.
+    pub up: f32,
+    /// Degrees a second, counter-clockwise seen from above.
+    pub turn: f32,
+}
+
+impl std::ops::Mul<f32> for Velocity {
+    type Output = Self;
+
+    fn mul(self, scale: f32) -> Self {
+        let Self { forward, left, up, turn } = self;
+        Self { forward: forward * scale, left: left * scale, up: up * scale, turn: turn * scale }
+    }
+}
+
+impl std::ops::Add for Velocity {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let Self { forward, left, up, turn } = other;
+        Self {
+            forward: self.forward + forward,
+            left: self.left + left,
+            up: self.up + up,
+            turn: self.turn + turn,
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Samples, and the filtered, aligned view of them that every recognizer shares.
+
+mod activity;
+mod alignment;
+mod attitude;
+mod bicubic;
+mod biquad;
+mod crosstalk;
+mod filter;
+mod history;
+mod quality;
+mod repair;
+mod sensor;
+mod shift;
+#[cfg(test)]
+mod tests;
+
+pub use activity::{Activity, Hand, Noise};
+pub use alignment::Alignment;
+pub use attitude::{Attitude, roll_of, wrapped};
+pub use biquad::Biquad;
+use filter::Filter;
+pub use history::History;
+pub use quality::{Faults, Inspector};
+pub use repair::{Mender, median};
+pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, RATES_HZ, SensorInfo};
+pub use shift::Estimator;
+
+/// Recognizers decide this many times a second, counted in samples and not by a clock.
+pub const TICK_HZ: f64 = 50.0;
+/// The length of a tick, in seconds.
+pub const TICK_S: f32 = 1.0 / TICK_HZ as f32;
+/// How many ticks of power are kept.
+pub const HISTORY_TICKS: usize = 200;
+/// How long filtered samples are kept, in seconds.
+const SAMPLE_HISTORY_S: f64 = 0.5;
+/// Keeps the logarithm of a dead channel finite, even for a sensor that reports volts.
+const LEAST_POWER: f32 = 1e-20;
+
+/// The whole number of ticks nearest to a time in seconds.
+pub const fn ticks(seconds: f64) -> usize {
+    (seconds * TICK_HZ + 0.5) as usize
+}
+
+/// One sensor's conditioned signal. Push a row, then call [`Signal::tick`] until it returns false.
+#[derive(Clone, Debug)]
+pub struct Signal {
+    info: SensorInfo,
+    alignment: Alignment,
+    filter: Filter,
+    row: Vec<f32>,
+    samples: History,
+    sample_count: u64,
+    /// How many rows in a row have been the same.
+    repeats: u64,
+    /// Sums of squares of the `pending` samples that no tick has taken yet.
+    squares: Vec<f32>,
+    pending: usize,
+    fresh: usize,
+    power: History,
+    tick_count: u64,
+    imu: Option<Imu>,
+}
+
+impl Signal {
+    pub fn new(info: SensorInfo, alignment: Alignment) -> Self {
+        Self {
+            info,
+            alignment,
+            filter: Filter::new(&info),
+            row: vec![0.0; info.channels],
+            samples: History::new(info.channels, (SAMPLE_HISTORY_S * info.rate_hz).ceil() as usize),
+            sample_count: 0,
+            repeats: 0,
+            squares: vec![0.0; info.channels],
+            pending: 0,
+            fresh: 0,
+            power: History::new(info.channels, HISTORY_TICKS),
+            tick_count: 0,
+            imu: None,
+        }
+    }
+
+    /// Takes one raw row.
+    pub fn push(&mut self, emg: &[f32], imu: Option<Imu>) {
+        self.repeats = if self.filter.apply(emg, &mut self.row) { 0 } else { self.repeats + 1 };
+        self.samples.push(&self.row);
+        for (sum, x) in self.squares.iter_mut().zip(&self.row) {
+            *sum += x * x;
+        }
+        self.pending += 1;
+        self.sample_count += 1;
+        let usable = |imu: &Imu| imu.acc.iter().chain(&imu.gyro).all(|x| x.abs() < 1e6);
+        self.imu = imu.filter(usable).or(self.imu);
+    }
+
+    /// Completes a tick if enough samples have come. Below 50 Hz one sample completes several.
+    pub fn tick(&mut self) -> bool {
+        if self.samples_wanted() > 0 {
+            return false;
+        }
+        self.fresh = std::mem::take(&mut self.pending);
+        if self.fresh > 0 {
+            for (mean, sum) in self.row.iter_mut().zip(&mut self.squares) {
+                *mean = std::mem::take(sum) / self.fresh as f32;
+            }
+        }
+        self.power.push(&self.row);
+        self.tick_count += 1;
+        true
+    }
+
+    /// How many more samples the next tick needs.
+    pub fn samples_wanted(&self) -> usize {
+        let needed = ((self.tick_count + 1) as f64 * self.info.rate_hz / TICK_HZ - 1e-6).ceil() as u64;
+        needed.saturating_sub(self.sample_count) as usize
+    }
+
+    pub fn info(&self) -> &SensorInfo {
+        &self.info
+    }
+
+    pub fn alignment(&self) -> Alignment {
+        self.alignment
+    }
+
+    /// Ticks completed so far.
+    pub fn tick_count(&self) -> u64 {
+        self.tick_count
+    }
+
+    /// Rows taken so far.
+    pub fn sample_count(&self) -> u64 {
+        self.sample_count
+    }
+
+    /// Seconds from the first sample to the newest.
+    pub fn time(&self) -> f64 {
+        self.sample_count.saturating_sub(1) as f64 / self.info.rate_hz
+    }
+
+    /// Whether every channel has stood still for two ticks, as when a sensor fills a gap or rails.
+    pub fn is_frozen(&self) -> bool {
+        self.repeats as f64 >= (2.0 * self.info.rate_hz / TICK_HZ).max(4.0)
+    }
+
+    /// The newest motion sample.
+    pub fn imu(&self) -> Option<Imu> {
+        self.imu
+    }
+
+    /// The newest `rows` filtered rows (at most half a second), oldest first and not aligned.
+    pub fn samples(&self, rows: usize) -> &[f32] {
+        self.samples.newest(rows)
+    }
+
+    /// The filtered rows that the newest tick took.
+    pub fn fresh_samples(&self) -> &[f32] {
+        self.samples(self.fresh)
+    }
+
+    /// Each channel's mean square over one tick, not aligned. 0 is the newest tick.
+    pub fn power(&self, ticks_ago: usize) -> &[f32] {
+        self.power.row(ticks_ago)
+    }
+
+    /// Each channel's natural log of RMS over the newest `ticks`, aligned.
+    pub fn log_rms(&self, ticks: usize, out: &mut [f32]) {
+        self.worn_log_rms(ticks, out);
+        self.align(out);
+    }
+
+    /// As [`Signal::log_rms`], with dead electrodes mended before alignment can spread them.
+    pub fn mended_log_rms(&self, ticks: usize, mender: &mut Mender, out: &mut [f32]) {
+        self.worn_log_rms(ticks, out);
+        mender.mend(out);
+        self.align(out);
+    }
+
+    fn worn_log_rms(&self, ticks: usize, out: &mut [f32]) {
+        let ticks = ticks.min(self.tick_count as usize).clamp(1, HISTORY_TICKS);
+        out.fill(0.0);
+        for row in self.power.newest(ticks).chunks_exact(self.info.channels) {
+            for (sum, power) in out.iter_mut().zip(row) {
+                *sum += power;
+            }
+        }
+        for value in out.iter_mut() {
+            *value = 0.5 * (*value / ticks as f32).max(LEAST_POWER).ln();
+        }
+    }
+
+    /// Moves any one-value-a-channel feature to where it was when the profile was trained.
+    pub fn align(&self, values: &mut [f32]) {
+        if self.alignment != Alignment::default() {
+            let mut today = [0.0; MAX_CHANNELS];
+            let today = &mut today[..values.len()];
+            today.copy_from_slice(values);
+            self.alignment.apply(self.info.layout(), today, values);
+        }
+    }
+
+    /// The mains frequency being removed from a channel, if any is.
+    pub fn hum_hz(&self, channel: usize) -> Option<f64> {
+        self.filter.hum_hz(channel)
+    }
+}

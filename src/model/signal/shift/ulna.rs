@@ -1,0 +1,85 @@
+//! Finds the quiet line over the ulna: the cheapest watershed from one end of the array to the other.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::scaled;
+use crate::model::signal::Grid;
+use crate::model::signal::repair::block;
+
+/// The width of the preference for the middle, as a share of the rows: Amma et al.'s 10 of 24.
+const PREFERENCE: f32 = 10.0 / 24.0;
+/// Watersheds have gaps on so coarse a map. A step across one costs as much as the loudest electrode.
+const GAP_COST: f32 = 1.0;
+
+/// The line's mean row on an open array, whose activity runs from 0 to 1.
+pub fn row(activity: &[f32], layout: Grid) -> f32 {
+    let Grid { rows, columns, .. } = layout;
+    let penalty = |channel: usize| {
+        let z = ((channel / columns) as f32 - 0.5 * (rows - 1) as f32) / (PREFERENCE * rows as f32);
+        1.0 - (-0.5 * z * z).exp()
+    };
+    let relief = scaled(activity.iter().enumerate().map(|(channel, x)| x + penalty(channel)).collect());
+    let basins: Vec<_> = (0..relief.len()).map(|channel| summit(&relief, layout, channel)).collect();
+    let cost = |channel: usize| {
+        let parts = |near: usize| basins[near] != basins[channel] && relief[near] >= relief[channel];
+        relief[channel] + if adjacent(layout, channel).any(parts) { 0.0 } else { GAP_COST }
+    };
+    let path = cheapest_path(&(0..relief.len()).map(cost).collect::<Vec<_>>(), layout);
+    path.iter().map(|channel| (channel / columns) as f32).sum::<f32>() / path.len() as f32
+}
+
+/// The peak that the steepest climb reaches, which names a basin of the inverted map.
+fn summit(relief: &[f32], layout: Grid, mut at: usize) -> usize {
+    loop {
+        let highest =
+            block(layout, at).fold(at, |best, near| if relief[near] > relief[best] { near } else { best });
+        if highest == at {
+            return at;
+        }
+        at = highest;
+    }
+}
+
+fn adjacent(layout: Grid, at: usize) -> impl Iterator<Item = usize> {
+    let columns = layout.columns;
+    block(layout, at).filter(move |near| (near / columns == at / columns) != (near % columns == at % columns))
+}
+
+/// Dijkstra's search from anywhere in the first column to anywhere in the last, returned backwards.
+fn cheapest_path(costs: &[f32], layout: Grid) -> Vec<usize> {
+    // Floats that are not negative sort as their bits do.
+    let entry = |total: f32, at: usize, from: usize| Reverse(((total + costs[at]).to_bits(), at, from));
+    let mut queue: BinaryHeap<_> =
+        (0..costs.len()).step_by(layout.columns).map(|at| entry(0.0, at, at)).collect();
+    let mut came_from = vec![None; costs.len()];
+    loop {
+        let Reverse((total, at, from)) = queue.pop().expect("every electrode can be reached");
+        if came_from[at].is_none() {
+            came_from[at] = Some(from);
+            if at % layout.columns == layout.columns - 1 {
+                return std::iter::successors(Some(at), |&at| came_from[at].filter(|&from| from != at))
+                    .collect();
+            }
+            queue.extend(adjacent(layout, at).map(|near| entry(f32::from_bits(total), near, at)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_path_bends_around_what_is_dear() {
+        let costs = [1.0, 1.0, 9.0, 9.0, 1.0, 9.0, 9.0, 1.0, 1.0];
+        assert_eq!(cheapest_path(&costs, Grid { rows: 3, columns: 3, open: true }), [8, 7, 4, 1, 0]);
+    }
+
+    #[test]
+    fn a_valley_between_muscles_beats_a_quieter_edge() {
+        let profile = [0.0, 0.3, 1.0, 0.8, 0.35, 0.7, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4];
+        let map: Vec<_> = profile.iter().flat_map(|&x| [x; 4]).collect();
+        assert_eq!(row(&map, Grid { rows: 12, columns: 4, open: true }), 4.0);
+    }
+}

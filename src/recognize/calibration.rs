@@ -1,0 +1,87 @@
+//! How a band sits on the arm, measured from rest and one wrist extension.
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::Lesson;
+use crate::model::gesture::{EXTENSION, REST};
+use crate::model::signal::ticks;
+use crate::recognize::math::statistics::{mean, mean_row};
+
+const WINDOW_TICKS: usize = ticks(0.2);
+/// An extension raises some channel's log RMS by at least this much; noise alone does not.
+const LEAST_RISE: f32 = 0.55;
+/// No sensor gives a log RMS further from 0, and up to here its power is still a finite number.
+const FURTHEST: f32 = 40.0;
+
+/// Natural log of RMS, one value a channel.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Wearing {
+    pub rest: Vec<f32>,
+    pub extension: Vec<f32>,
+}
+
+impl Wearing {
+    /// Whether a sensor of this many channels could have measured it.
+    pub fn is_sound(&self, channels: usize) -> bool {
+        let sound = |levels: &Vec<f32>| levels.len() == channels && levels.iter().all(|x| x.abs() < FURTHEST);
+        sound(&self.rest) && sound(&self.extension)
+    }
+
+    /// Measures the lesson's rest and wrist extensions.
+    pub fn measure(lesson: &Lesson) -> Result<Self> {
+        lesson.require(EXTENSION, 1)?;
+        lesson.require(REST, 1)?;
+        let (mut rests, mut extensions) = (Vec::new(), Vec::new());
+        lesson.play(|signal, example| {
+            let windows = match example.map(|example| &**example.label) {
+                Some(REST) => &mut rests,
+                Some(EXTENSION) => &mut extensions,
+                _ => return,
+            };
+            let mut window = vec![0.0; lesson.info.channels];
+            signal.log_rms(WINDOW_TICKS, &mut window);
+            windows.push(window);
+        });
+        ensure!(
+            rests.len().min(extensions.len()) >= WINDOW_TICKS,
+            "the rest or the extension is too short; record a second of each"
+        );
+        let level = |window: &Vec<f32>| mean(window);
+        rests.sort_by(|a, b| level(a).total_cmp(&level(b)));
+        rests.truncate(rests.len().div_ceil(2));
+        let rest = mean_row(&rests);
+        let peak = extensions.iter().map(level).fold(f32::MIN, f32::max);
+        extensions.retain(|window| level(window) >= peak.min(0.5 * (peak + level(&rest))));
+        let extension = mean_row(&extensions);
+        ensure!(
+            extension.iter().zip(&rest).any(|(extension, rest)| extension - rest > LEAST_RISE),
+            "the extension is no stronger than rest; check that the band touches the skin, and bend the wrist back firmly"
+        );
+        Ok(Self { rest, extension })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::devices::source::sim::perform;
+
+    #[test]
+    fn rest_around_the_extension_does_not_dilute_it() {
+        let mut lesson = perform("rest:2,extension,rest:2", 0).forearm;
+        let tight = Wearing::measure(&lesson).unwrap();
+        let rows = lesson.takes[0].samples.len();
+        lesson.takes[0].runs = vec![(REST.into(), 0..200), (EXTENSION.into(), 200..rows)];
+        let loose = Wearing::measure(&lesson).unwrap();
+        assert!(tight.extension.iter().zip(&loose.extension).all(|(a, b)| (a - b).abs() < 0.1));
+    }
+
+    #[test]
+    fn an_extension_that_was_not_made_is_refused() {
+        let mut lesson = perform("rest:3", 0).forearm;
+        lesson.takes[0].runs = vec![(REST.into(), 0..400), (EXTENSION.into(), 400..800)];
+        assert!(Wearing::measure(&lesson).unwrap_err().to_string().contains("no stronger than rest"));
+    }
+}

@@ -1,0 +1,172 @@
+//! The default method: a shrunk discriminant on log features, whose classes follow the user a little.
+
+use anyhow::{Result, ensure};
+
+use super::analysis::{keep_the_holds, meet_todays_rest, muddles, ways_back};
+use super::classes::{Classes, FLAT, effort, ranked};
+use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
+use super::latch::{Guess, Latch};
+use crate::model::gesture::Name;
+use crate::model::signal::{Signal, ticks};
+use crate::recognize::math::discriminant::Discriminant;
+use crate::recognize::math::statistics::{best, mean_row};
+use crate::recognize::{Context, Reading, Recognizer, State, Taught};
+
+const SHRINKAGE: f64 = 0.4;
+/// Amplitudes under 1% of a channel's loudest example are all silence: the log of nothing is far away.
+const LOG_RANGE: f32 = 4.6;
+/// How much effort is taken to vary even if the examples' did not, as a share of the rise from rest.
+const EFFORT_SPREAD: f32 = 0.06;
+/// Some pose must move some channel's log amplitude this far. An envelope may ride on a large offset.
+const LEAST_RISE: f32 = 0.25;
+const LEAST_ENVELOPE_RISE: f32 = 0.01;
+
+/// Windows whose best class is less probable than this are rejected.
+const LEAST_CONFIDENCE: f32 = 0.7;
+/// The log odds in favour of the pose that is held.
+const HELD_BONUS: f32 = 2.5;
+/// A window counts half below this strength, where 0 is rest and 1 is the pose as taught.
+const FIRM_STRENGTH: f32 = 0.7;
+
+/// A class learns from windows of at least this strength, once they have been sure for a while.
+const FOLLOW_STRENGTH: f32 = 0.5;
+const FOLLOW_AFTER_TICKS: usize = ticks(0.2);
+/// The share of the gap that a class closes every 100 ms.
+const FOLLOW_RATE: f32 = 0.07;
+/// A class goes at most this share of the way from where it was taught, so a mistake cannot run away.
+const FOLLOW_REACH: f32 = 0.7;
+
+pub struct Follower {
+    pub warnings: Vec<String>,
+    poses: Vec<Name>,
+    discriminant: Discriminant,
+    /// Each channel's least log amplitude.
+    floors: Vec<f32>,
+    /// Each class's mean as taught, and as it is now.
+    anchors: Vec<Vec<f32>>,
+    means: Vec<Vec<f32>>,
+    efforts: Vec<[f32; 2]>,
+    latch: Latch,
+    steady_ticks: usize,
+    frame: Vec<f32>,
+    scores: Vec<f32>,
+}
+
+impl Follower {
+    pub fn fit(mut classes: Classes, taught: &Taught, context: &Context) -> Result<Self> {
+        let (channels, rest) = (classes.channels, classes.poses.len());
+        let means: Vec<_> = classes.frames.iter().map(|frames| mean_row(frames)).collect();
+        let floor = |channel: usize| means.iter().map(|m| m[channel]).fold(f32::MIN, f32::max) - LOG_RANGE;
+        let floors: Vec<_> = (0..channels).map(floor).collect();
+        classes.frames.iter_mut().flatten().for_each(|frame| raise(frame, &floors));
+        let rise = keep_the_holds(&mut classes);
+
+        let mut anchors: Vec<_> = classes.frames.iter().map(|frames| mean_row(frames)).collect();
+        let least = if context.info.envelope { LEAST_ENVELOPE_RISE } else { LEAST_RISE };
+        let differs = |pose: &Vec<f32>| (0..channels).any(|c| (pose[c] - anchors[rest][c]).abs() > least);
+        ensure!(anchors[..rest].iter().any(differs), FLAT);
+        let total = |frame: &[f32]| amplitude(&frame[..channels]);
+        let range = |frames: &Vec<Vec<f32>>| [total(&anchors[rest]), ranked(frames, 0.9, total)];
+        let efforts = classes.frames.iter().map(range).collect();
+        if let Some(wearing) = &context.wearing {
+            meet_todays_rest(&mut anchors[rest], &classes, &wearing.rest, &floors);
+        }
+
+        for (frame, sign) in classes.frames.iter_mut().flatten().zip([1.0, -1.0].into_iter().cycle()) {
+            frame[..channels].iter_mut().for_each(|value| *value += sign * EFFORT_SPREAD * rise);
+        }
+        let mut discriminant = classes.discriminant(SHRINKAGE)?;
+        let mut scores = vec![0.0; anchors.len()];
+        let mut classify = |frame: &[f32]| {
+            let mut frame = frame.to_vec();
+            raise(&mut frame, &floors);
+            discriminant.scores(&frame, &mut scores);
+            best(&scores)
+        };
+        let latch = Latch::new(ways_back(taught, &classes.poses, &mut classify));
+        let warnings = muddles(&classes, &mut classify);
+        anchors.iter().enumerate().for_each(|(class, anchor)| discriminant.set_mean(class, anchor));
+        Ok(Self {
+            warnings,
+            poses: classes.poses,
+            discriminant,
+            floors,
+            frame: anchors[rest].clone(),
+            means: anchors.clone(),
+            anchors,
+            efforts,
+            latch,
+            steady_ticks: 0,
+            scores,
+        })
+    }
+
+    /// How far the newest frame's amplitudes have come from rest (0) to a pose as taught (1).
+    fn strength(&self, pose: usize) -> f32 {
+        let (rest, pose) = (&self.anchors[self.poses.len()], &self.anchors[pose]);
+        let along = |frame: &[f32]| -> f32 {
+            (0..self.floors.len()).map(|c| (frame[c] - rest[c]) * (pose[c] - rest[c])).sum()
+        };
+        along(&self.frame) / along(pose)
+    }
+
+    fn follow(&mut self, class: usize) {
+        for ((mean, anchor), now) in self.means[class].iter_mut().zip(&self.anchors[class]).zip(&self.frame) {
+            *mean += FOLLOW_RATE * (anchor + FOLLOW_REACH * (now - anchor) - *mean);
+        }
+        self.discriminant.set_mean(class, &self.means[class]);
+    }
+}
+
+impl Recognizer for Follower {
+    fn gestures(&self) -> Vec<Name> {
+        self.poses.clone()
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        if signal.tick_count() < WINDOW_TICKS as u64 {
+            return;
+        }
+        features::logarithmic(signal, &mut self.frame);
+        raise(&mut self.frame, &self.floors);
+        self.discriminant.scores(&self.frame, &mut self.scores);
+        if let Some(held) = self.latch.held() {
+            self.scores[held] += HELD_BONUS;
+        }
+        let class = best(&self.scores);
+        let odds: f32 = self.scores.iter().map(|score| (score - self.scores[class]).exp()).sum();
+        let sure = odds.recip() >= LEAST_CONFIDENCE;
+        let pose = (class < self.poses.len()).then_some(class);
+        let strength = pose.map_or(1.0, |pose| self.strength(pose));
+        let weight = match pose {
+            Some(_) if !sure => 0.0,
+            _ if strength < FIRM_STRENGTH => 0.5,
+            _ => 1.0,
+        };
+        self.latch.step(Guess { pose, weight });
+
+        let steady = sure && pose == self.latch.held();
+        self.steady_ticks = if steady { self.steady_ticks + 1 } else { 0 };
+        let due = self.steady_ticks > FOLLOW_AFTER_TICKS && self.steady_ticks.is_multiple_of(STRIDE_TICKS);
+        if due && strength > FOLLOW_STRENGTH {
+            self.follow(class);
+        }
+
+        readings.fill(Reading::default());
+        let level = amplitude(&self.frame[..self.floors.len()]);
+        for (pose, state) in [(pose, State::Forming), (self.latch.held(), State::Active)] {
+            if let Some(pose) = pose {
+                readings[pose] = Reading { state, effort: effort(level, self.efforts[pose]) };
+            }
+        }
+    }
+}
+
+fn raise(frame: &mut [f32], floors: &[f32]) {
+    frame.iter_mut().zip(floors).for_each(|(value, floor)| *value = value.max(*floor));
+}
+
+/// The sum of the channels' RMS.
+fn amplitude(log_rms: &[f32]) -> f32 {
+    log_rms.iter().map(|value| value.exp()).sum()
+}

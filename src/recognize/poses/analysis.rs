@@ -1,0 +1,88 @@
+//! What the default method reads from the examples besides its discriminant.
+
+use super::classes::{Classes, ranked};
+use super::features::{STRIDE_TICKS, WINDOW_TICKS};
+use super::latch::WAY_BACK_TICKS;
+use crate::model::gesture::{Name, OTHER, REST};
+use crate::recognize::Taught;
+use crate::recognize::math::statistics::{best, mean, mean_row};
+
+/// A frame is part of a hold once it has risen this share of the way from rest to the pose's top.
+const HOLD_SHARE: f32 = 0.45;
+/// The first second and a half of a rest, in which the hand comes back.
+const RELEASE_FRAMES: usize = 13;
+/// A pose that is taken for another class in this share of its own examples gets a warning.
+const MUDDLED_SHARE: f32 = 0.2;
+
+/// The channels' mean log RMS.
+fn level(frame: &[f32], channels: usize) -> f32 {
+    mean(&frame[..channels])
+}
+
+/// Drops the rest that a pose's label took in, and returns how far the strongest pose rises above rest.
+pub fn keep_the_holds(classes: &mut Classes) -> f32 {
+    let channels = classes.channels;
+    let level = |frame: &[f32]| level(frame, channels);
+    let rest = ranked(classes.rest(), 0.5, level);
+    let mut largest = 0.0f32;
+    for frames in &mut classes.frames[..classes.poses.len()] {
+        let top = ranked(frames, 0.85, level);
+        if top > rest {
+            let least = top.min(rest + HOLD_SHARE * (top - rest));
+            frames.retain(|frame| level(frame) >= least);
+        }
+        largest = largest.max((top - rest).abs());
+    }
+    largest
+}
+
+/// Moves rest half of the way to the calibration's, which is measured on its quieter half.
+pub fn meet_todays_rest(anchor: &mut [f32], classes: &Classes, today: &[f32], floors: &[f32]) {
+    let level = |frame: &[f32]| level(frame, classes.channels);
+    let median = ranked(classes.rest(), 0.5, level);
+    let mut quiet = classes.rest().to_vec();
+    quiet.retain(|frame| level(frame).total_cmp(&median).is_le());
+    for (((anchor, then), today), floor) in anchor.iter_mut().zip(mean_row(&quiet)).zip(today).zip(floors) {
+        *anchor += 0.5 * (today.max(*floor) - then);
+    }
+}
+
+/// How many ticks each pose must last just after another, from how long this person's hand
+/// looked like it on the way back to rest.
+pub fn ways_back(taught: &Taught, poses: &[Name], classify: &mut impl FnMut(&[f32]) -> usize) -> Vec<usize> {
+    let mut longest = vec![0; poses.len()];
+    for (before, after) in taught.specimens.iter().zip(taught.specimens.iter().skip(1)) {
+        if *after.label == *REST && poses.contains(&before.label) {
+            let seen: Vec<_> =
+                after.frames.iter().take(RELEASE_FRAMES).map(|frame| classify(frame)).collect();
+            for (pose, longest) in
+                longest.iter_mut().enumerate().filter(|(pose, _)| poses[*pose] != before.label)
+            {
+                *longest = (STRIDE_TICKS * seen.iter().filter(|&&class| class == pose).count()).max(*longest);
+            }
+        }
+    }
+    // Another day the way back may look like another pose.
+    let shared = longest.iter().max().map_or(0, |ticks| ticks * 3 / 5);
+    let wait = |seen: usize| if seen > STRIDE_TICKS { (seen + WINDOW_TICKS).min(WAY_BACK_TICKS) } else { 0 };
+    longest.into_iter().map(|seen| wait(seen.max(shared))).collect()
+}
+
+/// Names each pose whose own examples are often taken for something else.
+pub fn muddles(classes: &Classes, classify: &mut impl FnMut(&[f32]) -> usize) -> Vec<String> {
+    let names: Vec<_> = classes.poses.iter().map(|pose| &**pose).chain([REST, OTHER]).collect();
+    let mut warnings = Vec::new();
+    for (pose, frames) in classes.frames[..classes.poses.len()].iter().enumerate() {
+        let mut shares = vec![0.0; names.len()];
+        frames.iter().for_each(|frame| shares[classify(frame)] += 1.0 / frames.len() as f32);
+        shares[pose] = 0.0;
+        let rival = best(&shares);
+        if shares[rival] >= MUDDLED_SHARE {
+            warnings.push(format!(
+                "`{}` is often taken for `{}`; make them more different, or remove one",
+                names[pose], names[rival]
+            ));
+        }
+    }
+    warnings
+}

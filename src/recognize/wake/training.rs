@@ -1,0 +1,136 @@
+//! Turns a lesson into templates, and sets the threshold from the movements that must not wake.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, ensure};
+
+use super::peaks::{Pace, Peak, Peaks};
+use super::snap::SnapNetwork;
+use super::templates::{self, FRAMES, Taught, Templates};
+use super::{LEAST_EXAMPLES, MOST_COUNTER_EXAMPLES, MOST_EXAMPLES};
+use crate::model::gesture::SNAP;
+use crate::model::signal::Signal;
+use crate::recognize::Lesson;
+use crate::recognize::math::statistics::quantile;
+
+/// The threshold when nothing in the lesson comes near the gesture.
+const USUAL_THRESHOLD: f32 = 1.3;
+/// The same without the network, when likeness alone must keep everyday movement out.
+const USUAL_THRESHOLD_ALONE: f32 = 2.5;
+/// How far the threshold keeps above the likeliest counter-example.
+const MARGIN: f32 = 3.0;
+/// If the examples typically get lower log odds than this, the network does not know this snap.
+const RECOGNIZED: f32 = -5.0;
+/// How far below the weakest examples' log odds a true snap may still fall.
+const ODDS_SLACK: f32 = 1.0;
+/// Noise alone makes peaks of up to about this many times their foot.
+const NOISE_CONTRAST: f32 = 2.0;
+/// An example weaker than this share of the usual one is a missed cue.
+const MISSED_CUE: f32 = 0.35;
+
+/// What was measured at a lesson's peaks.
+pub struct Movements<T> {
+    /// At the highest peak of each example of the gesture.
+    pub examples: Vec<T>,
+    /// At every peak under another label.
+    pub others: Vec<T>,
+}
+
+/// Calls `measure` at each peak, `wait` ticks after it.
+pub fn movements<T>(
+    lesson: &Lesson,
+    gesture: &str,
+    (pace, wait): (Pace, usize),
+    mut measure: impl FnMut(&Signal) -> T,
+) -> Result<Movements<T>> {
+    let (mut peaks, mut labels) = (Peaks::new(pace), Vec::new());
+    let (mut highest, mut others) = (BTreeMap::<usize, (Peak, T)>::new(), Vec::new());
+    lesson.play(|signal, example| {
+        if signal.tick_count() == 1 {
+            (peaks, labels) = (Peaks::new(pace), Vec::new());
+        }
+        peaks.push(signal);
+        labels.push(example.map(|example| (example.index, &**example.label == gesture)));
+        match (peaks.at(wait), labels.iter().nth_back(wait)) {
+            (Some(peak), Some(&Some((index, true)))) => {
+                let is_highest = highest.get(&index).is_none_or(|(other, _)| peak.level > other.level);
+                highest.extend(is_highest.then(|| (index, (peak, measure(signal)))));
+            }
+            (Some(_), Some(Some(_))) => others.push(measure(signal)),
+            _ => {}
+        }
+    });
+    let usual = |of: fn(&Peak) -> f32| quantile(highest.values().map(|(peak, _)| of(peak)), 0.5);
+    let (level, contrast) = (usual(|peak| peak.level), usual(|peak| peak.contrast));
+    let made = highest.into_values().filter(|(peak, _)| peak.level > MISSED_CUE * level);
+    let examples: Vec<T> = made.map(|(_, measured)| measured).take(MOST_EXAMPLES).collect();
+    ensure!(
+        examples.len() >= LEAST_EXAMPLES && contrast > NOISE_CONTRAST,
+        "fewer than {LEAST_EXAMPLES} examples of `{gesture}` stand out from rest; check that the band touches \
+         the skin, then record the gesture firmly, with a second of rest after each"
+    );
+    Ok(Movements { examples, others })
+}
+
+pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
+    let channels = lesson.info.channels;
+    let measured = |pace: Pace, mut network: Option<SnapNetwork>| {
+        movements(lesson, gesture, (pace, pace.wait()), |signal| {
+            let mut frames = vec![0.0; FRAMES * channels];
+            templates::describe(signal, pace, &mut frames);
+            // Two decimals keep the profile short.
+            frames.iter_mut().for_each(|value| *value = (*value * 100.0).round() / 100.0);
+            (frames, network.as_mut().map_or(0.0, |network| network.log_odds(signal, pace.wait())))
+        })
+    };
+    let snaps = (gesture == SNAP).then(|| measured(Pace::SNAP, Some(SnapNetwork::load()?))).transpose()?;
+    let snaps =
+        snaps.filter(|snaps| quantile(snaps.examples.iter().map(|&(_, odds)| odds), 0.5) > RECOGNIZED);
+    let network = snaps.is_some();
+    let pace = if network { Pace::SNAP } else { Pace::lasting(duration(lesson, gesture)) };
+    let Movements { examples, others } = snaps.map_or_else(|| measured(pace, None), Ok)?;
+
+    let frames = |movements: &[(Vec<f32>, f32)]| movements.iter().map(|(frames, _)| frames.clone()).collect();
+    let threshold = if network { USUAL_THRESHOLD } else { USUAL_THRESHOLD_ALONE };
+    let least_odds = (quantile(examples.iter().map(|&(_, odds)| odds), 0.1) - ODDS_SLACK).min(0.0);
+    let mut taught = Taught {
+        pace,
+        network,
+        least_odds,
+        threshold,
+        examples: frames(&examples),
+        counter_examples: Vec::new(),
+    };
+    let scores = |taught: &Taught, movements: &[(Vec<f32>, f32)]| -> Result<Vec<f32>> {
+        let mut templates = Templates::new(taught, channels)?;
+        Ok(movements.iter().map(|(frames, odds)| templates.score(frames, *odds, f32::MIN, true)).collect())
+    };
+    let mut ranked: Vec<_> = scores(&taught, &others)?.into_iter().zip(others).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let others: Vec<_> = ranked.into_iter().take(MOST_COUNTER_EXAMPLES).map(|(_, other)| other).collect();
+    taught.counter_examples = frames(&others);
+
+    // One stray gesture among the counter-examples must not shut out the real ones.
+    let likeliest = scores(&taught, &others)?.into_iter().fold(f32::MIN, f32::max);
+    let most = quantile(scores(&taught, &examples)?, 0.25) - MARGIN;
+    taught.threshold = (likeliest + MARGIN).min(most).max(threshold);
+    Ok(taught)
+}
+
+/// For how many ticks the gesture typically stays above a third of the way from floor to peak.
+fn duration(lesson: &Lesson, gesture: &str) -> usize {
+    let (mut peaks, mut examples) = (Peaks::new(Pace::SNAP), BTreeMap::<usize, Vec<f32>>::new());
+    lesson.play(|signal, example| {
+        peaks.push(signal);
+        if let Some(example) = example.filter(|example| &**example.label == gesture) {
+            examples.entry(example.index).or_default().push(peaks.level());
+        }
+    });
+    let durations = examples.values().map(|levels| {
+        let (floor, peak) = levels.iter().fold((f32::MAX, 0f32), |(low, high), &x| (low.min(x), high.max(x)));
+        let active = |level: &f32| *level >= floor + (peak - floor) / 3.0;
+        let (first, last) = (levels.iter().position(active), levels.iter().rposition(active));
+        last.zip(first).map_or(0.0, |(last, first)| (last - first) as f32)
+    });
+    quantile(durations, 0.5) as usize
+}

@@ -1,0 +1,22 @@
+//! Drives the bridge: live from sources' threads, or from recordings as fast as it can go.
+
+mod bridge_thread;
+mod eval;
+#[cfg(test)]
+mod fuzz;
+mod live;
+mod record;
+mod replay;
+mod signals;
+mod simulated_run;
+mod sources;
+mod watch;
+
+pub use bridge_thread::{Session, Sighting};
+pub use eval::Trial;
+pub use live::{Live, Remote, Request};
+pub use record::{Recorder, record};
+pub use replay::replay;
+pub use signals::catch_signals;
+pub use simulated_run::Rehearsal;
+pub use watch::watch;

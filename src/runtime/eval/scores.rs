@@ -1,0 +1,190 @@
+//! Compares the gestures that started with the cues.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use serde::Serialize;
+
+use super::cue::Cue;
+use crate::model::gesture::{Name, REST};
+
+/// How long after its cue a gesture may still be reported.
+const GRACE_S: f64 = 1.0;
+/// People who follow a timer start a little early.
+const LEAD_S: f64 = 0.5;
+/// No recognizer answers a movement sooner.
+const LEAST_DELAY_S: f64 = 0.1;
+/// The confusion matrix's column for an example that started nothing.
+const NOTHING: &str = "(none)";
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Tally {
+    /// Examples of gestures that the recognizer knows.
+    pub examples: usize,
+    /// Those that started exactly one gesture, the right one.
+    pub hits: usize,
+    /// Those that started none.
+    pub misses: usize,
+    /// Those that started another gesture first.
+    pub wrong: usize,
+    /// Those that started the right gesture, and then more.
+    pub repeated: usize,
+    /// Starts during rest, other movement, and gestures that the recognizer does not know.
+    pub false_events: usize,
+    /// How long those lasted.
+    pub idle_s: f64,
+    pub false_an_hour: Option<f64>,
+    /// The median over the hits, from the muscles' onset.
+    pub delay_ms: Option<f64>,
+    /// For each label, how many of its examples first started each gesture.
+    pub confusion: BTreeMap<Name, BTreeMap<Name, usize>>,
+    #[serde(skip)]
+    delays_ms: Vec<f64>,
+}
+
+impl Tally {
+    /// Adds one recording. `expected` gives the gesture that a label should start, if any.
+    pub(super) fn add(
+        &mut self,
+        cues: &[Cue],
+        starts: &[(f64, Name)],
+        expected: impl Fn(&Name) -> Option<Name>,
+        scored: impl Fn(&Cue) -> bool,
+    ) {
+        let wanted: Vec<_> = cues.iter().map(|cue| expected(&cue.label)).collect();
+        let mut seen = vec![Vec::new(); cues.len()];
+        for (at, (t, gesture)) in starts.iter().enumerate() {
+            let unanswered = |cue: usize| wanted[cue].as_ref() == Some(gesture) && seen[cue].is_empty();
+            let answered_later = |cue: usize| {
+                let mut later = starts[at + 1..].iter().take_while(|(t, _)| *t <= cues[cue].end + GRACE_S);
+                later.any(|(_, gesture)| wanted[cue].as_ref() == Some(gesture))
+            };
+            if let Some(cue) = owner(cues, *t, unanswered, answered_later) {
+                seen[cue].push((*t, gesture));
+            }
+        }
+        for ((cue, wanted), seen) in cues.iter().zip(wanted).zip(seen).filter(|((cue, _), _)| scored(cue)) {
+            let first = seen.first().map_or(NOTHING.into(), |(_, gesture)| Name::clone(gesture));
+            *self.confusion.entry(cue.label.clone()).or_default().entry(first).or_default() += 1;
+            self.examples += usize::from(wanted.is_some());
+            match (wanted, &seen[..]) {
+                (None, _) => {
+                    self.false_events += seen.len();
+                    self.idle_s += cue.end - cue.start;
+                }
+                (Some(_), []) => self.misses += 1,
+                (Some(wanted), [(_, first), ..]) if wanted != **first => self.wrong += 1,
+                (Some(_), [(t, _)]) => {
+                    self.hits += 1;
+                    self.delays_ms.push(1000.0 * (t - cue.onset));
+                }
+                (Some(_), _) => self.repeated += 1,
+            }
+        }
+        self.delays_ms.sort_by(f64::total_cmp);
+        self.delay_ms = self.delays_ms.get(self.delays_ms.len() / 2).map(|ms| ms.round());
+        self.false_an_hour = (self.idle_s > 0.0).then(|| self.false_events as f64 * 3600.0 / self.idle_s);
+    }
+}
+
+/// The cue that a gesture starting at `t` is charged to. `unanswered` says whether a cue wants that gesture and
+/// has had none, and `answered_later` whether a later start is the one that it wants.
+fn owner(
+    cues: &[Cue],
+    t: f64,
+    unanswered: impl Fn(usize) -> bool,
+    answered_later: impl Fn(usize) -> bool,
+) -> Option<usize> {
+    let near = cues.partition_point(|cue| cue.end + GRACE_S < t)
+        ..cues.partition_point(|cue| cue.start - LEAD_S <= t);
+    let movements = || near.clone().filter(|&at| *cues[at].label != *REST);
+    // The latest movement to have begun is the cause, unless its own gesture is still to come.
+    let cause = movements().rfind(|&at| cues[at].onset + LEAST_DELAY_S <= t);
+    let may_own = |at: usize| cause.is_none_or(|cause| at >= cause || answered_later(cause));
+    let during = near.clone().find(|&at| (cues[at].start..cues[at].end).contains(&t));
+    let under_way = during.filter(|&at| *cues[at].label != *REST);
+    (near.clone().find(|&at| unanswered(at) && may_own(at)))
+        .or(under_way)
+        .or(cause)
+        .or_else(|| movements().next_back())
+        .or(during)
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { examples, hits, misses, wrong, repeated, false_events, .. } = *self;
+        if examples > 0 {
+            writeln!(f, "hits      {hits} of {examples} ({:.1}%)", 100.0 * hits as f64 / examples as f64)?;
+            writeln!(f, "misses    {misses}\nwrong     {wrong}\nrepeated  {repeated}")?;
+        }
+        if let Some(rate) = self.false_an_hour {
+            writeln!(f, "false     {rate:.1} an hour ({false_events} in {:.1} min)", self.idle_s / 60.0)?;
+        }
+        if let Some(delay) = self.delay_ms {
+            writeln!(f, "delay     {delay} ms (median)")?;
+        }
+        let columns: BTreeSet<_> = self.confusion.values().flat_map(BTreeMap::keys).collect();
+        let width = self.confusion.keys().map(|label| label.chars().count()).max().unwrap_or(0).max(16);
+        write!(f, "\n{:width$}", "label \\ started")?;
+        columns.iter().try_for_each(|gesture| write!(f, " {gesture:>3}"))?;
+        for (label, counts) in &self.confusion {
+            write!(f, "\n{label:width$}")?;
+            for gesture in &columns {
+                let count = counts.get(*gesture).map_or(".".into(), usize::to_string);
+                write!(f, " {count:>0$}", gesture.chars().count().max(3))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_example_gets_one_verdict_and_the_rest_are_false_events() {
+        let labels = ["a", "rest", "a", "b", "b", "rest", "unknown", "b"];
+        let cue = |(index, label): (usize, &str)| {
+            let start = 3.0 * index as f64;
+            Cue { label: label.into(), index, start, end: start + 3.0, onset: start + 1.0 }
+        };
+        let cues: Vec<_> = labels.into_iter().enumerate().map(cue).collect();
+        // Late but in grace; wrong; (missed); twice; two false; early but in the lead.
+        let starts =
+            [(3.5, "a"), (7.0, "b"), (13.5, "b"), (14.0, "a"), (17.0, "a"), (19.0, "b"), (20.75, "b")];
+        let mut tally = Tally::default();
+        let known = |label: &Name| (label.len() == 1).then(|| label.clone());
+        tally.add(&cues, &starts.map(|(t, name)| (t, name.into())), known, |_| true);
+        assert_eq!((tally.examples, tally.hits, tally.wrong, tally.misses, tally.repeated), (5, 2, 1, 1, 1));
+        assert_eq!((tally.false_events, tally.false_an_hour), (2, Some(800.0)));
+        assert_eq!(tally.delays_ms, [-1250.0, 2500.0]);
+        assert_eq!(tally.confusion["a"], BTreeMap::from([("a".into(), 1), ("b".into(), 1)]));
+    }
+
+    /// Examples `a`, `b` and `c` of 0.4 s, one every 0.7 s. Returns what each first started.
+    fn close_together(starts: &[(f64, &str)]) -> [String; 3] {
+        let cue = |(index, label): (usize, &str)| {
+            let start = 0.7 * (index / 2) as f64 + 0.4 * (index % 2) as f64;
+            let end = start + if label == REST { 0.3 } else { 0.4 };
+            Cue { label: label.into(), index, start, end, onset: start + 0.05 }
+        };
+        let cues: Vec<_> = ["a", REST, "b", REST, "c", REST].into_iter().enumerate().map(cue).collect();
+        let (starts, mut tally): (Vec<_>, _) =
+            (starts.iter().map(|&(t, name)| (t, name.into())).collect(), Tally::default());
+        tally.add(&cues, &starts, |label| (label.len() == 1).then(|| label.clone()), |_| true);
+        assert_eq!(tally.repeated + tally.false_events, 0);
+        ["a", "b", "c"].map(|label| tally.confusion[label].keys().next().unwrap().to_string())
+    }
+
+    #[test]
+    fn a_wrong_gesture_is_charged_to_the_example_that_caused_it() {
+        assert_eq!(close_together(&[(0.45, "a"), (1.15, "x"), (1.85, "c")]), ["a", "x", "c"]);
+        assert_eq!(close_together(&[(1.0, "a"), (1.7, "c")]), [NOTHING, "a", "c"]);
+    }
+
+    #[test]
+    fn a_slow_recognizer_is_still_credited_when_the_next_example_has_begun() {
+        assert_eq!(close_together(&[(0.9, "a"), (1.6, "b"), (2.3, "c")]), ["a", "b", "c"]);
+    }
+}

@@ -1,0 +1,72 @@
+//! One sensor's part of a recording.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::files::recording::Writer;
+use crate::model::gesture::Name;
+use crate::model::signal::SensorInfo;
+
+pub struct Tape {
+    pub sensor: Name,
+    pub path: PathBuf,
+    /// Its shape, while it is connected.
+    pub connected: Option<SensorInfo>,
+    /// Why it was last said to be missing.
+    pub trouble: Option<String>,
+    /// Opened by the first sample, so that a sensor that never comes leaves no file and replaces none.
+    pub file: Option<(Writer, SensorInfo)>,
+    pub rows: u64,
+    pub lost_samples: u64,
+    /// A time in the recording, and how many rows have come since.
+    pub clock: (f64, u64),
+}
+
+impl Tape {
+    pub fn new(sensor: Name, path: PathBuf) -> Self {
+        Self {
+            sensor,
+            path,
+            connected: None,
+            trouble: None,
+            file: None,
+            rows: 0,
+            lost_samples: 0,
+            clock: (0.0, 0),
+        }
+    }
+
+    /// The time of the next row, in seconds.
+    pub fn time(&self) -> f64 {
+        self.clock.0 + self.file.as_ref().map_or(0.0, |(_, info)| self.clock.1 as f64 / info.rate_hz)
+    }
+
+    /// Closes the file, if there is one, and says what it holds.
+    pub fn close(&mut self) -> Result<Option<String>> {
+        self.clock = (self.time(), 0);
+        let Some((writer, info)) = self.file.take() else { return Ok(None) };
+        let seconds = std::mem::take(&mut self.rows) as f64 / info.rate_hz;
+        let mut saved = format!("saved {seconds:.1} s of `{}` to {}", self.sensor, writer.path().display());
+        if let lost @ 1.. = std::mem::take(&mut self.lost_samples) {
+            saved += &format!("; {lost} samples were lost on the way");
+        }
+        writer.finish().map(|()| Some(saved))
+    }
+}
+
+/// `arm.csv.gz` becomes `arm-TAG.csv.gz`.
+pub fn tagged(path: &Path, tag: &str) -> PathBuf {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let unzipped = name.strip_suffix(".gz").unwrap_or(&name);
+    let (stem, ending) = name.split_at(unzipped.rfind('.').unwrap_or(unzipped.len()));
+    let tag = tag.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+    path.with_file_name(format!("{stem}-{tag}{ending}"))
+}
+
+/// `path`, or the first numbered name after it that no file has.
+pub fn unused(path: &Path) -> PathBuf {
+    let mut names =
+        std::iter::once(path.into()).chain((2u32..).map(|number| tagged(path, &number.to_string())));
+    names.find(|name: &PathBuf| !name.exists()).unwrap_or_else(|| path.into())
+}

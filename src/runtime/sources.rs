@@ -1,0 +1,77 @@
+//! Runs each source on a thread of its own.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, SyncSender};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+
+use crate::devices::source::{Cue, Feed, Report, Source};
+use crate::model::gesture::Name;
+
+/// How long sources have to put their devices back as they found them.
+pub const LEAVING_TIME: Duration = Duration::from_secs(2);
+
+pub enum FromSource {
+    Report(Name, Report),
+    /// It comes after the source's last report.
+    Ended(Result<()>),
+}
+
+/// Dropping it asks them all to finish.
+#[derive(Default)]
+pub struct Sources(Vec<(Feed, JoinHandle<()>)>);
+
+impl Sources {
+    /// The source waits whenever `queue` is full.
+    pub fn start<T: From<FromSource> + Send + 'static>(
+        &mut self,
+        sensor: Name,
+        source: Box<dyn Source>,
+        queue: &SyncSender<T>,
+    ) -> Result<()> {
+        let (reports, endings) = (queue.clone(), queue.clone());
+        let feed = Feed::new(sensor.clone(), move |sensor, report| {
+            drop(reports.send(FromSource::Report(sensor.clone(), report).into()));
+        });
+        let own_feed = feed.clone();
+        let run = move || {
+            let ending = catch_unwind(AssertUnwindSafe(|| source.run(&own_feed)))
+                .unwrap_or_else(|_| Err(anyhow!("it crashed")))
+                .with_context(|| format!("the source `{sensor}` failed"));
+            drop(endings.send(FromSource::Ended(ending).into()));
+        };
+        let thread = std::thread::Builder::new().name("source".into()).spawn(run);
+        self.0.push((feed, thread.context("cannot start a source's thread")?));
+        Ok(())
+    }
+
+    pub fn cue(&self, cue: Cue) {
+        self.0.iter().for_each(|(feed, _)| feed.cue(cue));
+    }
+
+    /// Gives them a moment to put their devices back as they found them. What they still send is dropped.
+    pub fn take_leave<T>(&self, queue: &Receiver<T>) {
+        self.stop();
+        let limit = Instant::now() + LEAVING_TIME;
+        while !self.have_left() && Instant::now() < limit {
+            drop(queue.recv_timeout(Duration::from_millis(5)));
+        }
+    }
+
+    pub fn have_left(&self) -> bool {
+        self.0.iter().all(|(_, thread)| thread.is_finished())
+    }
+
+    /// Asks them all to finish.
+    pub fn stop(&self) {
+        self.0.iter().for_each(|(feed, _)| feed.stop());
+    }
+}
+
+impl Drop for Sources {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}

@@ -1,0 +1,49 @@
+//! Reloads a mapping when its file changes.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use super::live::{Remote, Request};
+use crate::files::mapping::Mapping;
+
+const POLL: Duration = Duration::from_millis(150);
+
+/// Polls, which works however an editor replaces the file and on any file system. Call it before
+/// the mapping is first read, and give the result a remote once the bridge exists. It watches for as
+/// long as what that returns is kept.
+pub fn watch(path: PathBuf) -> impl FnOnce(Remote) -> Arc<()> {
+    let stamp = |path: &PathBuf| -> Option<(SystemTime, u64)> {
+        let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+        Some((file.modified().ok()?, file.len()))
+    };
+    let mut loaded = stamp(&path);
+    move |remote| {
+        let mut seen = loaded;
+        let wanted = Arc::new(());
+        let still_wanted = Arc::downgrade(&wanted);
+        let poll = move || {
+            loop {
+                std::thread::sleep(POLL);
+                if still_wanted.strong_count() == 0 {
+                    return;
+                }
+                let earlier = std::mem::replace(&mut seen, stamp(&path));
+                // A file that is missing or still changing is half-way through being saved.
+                if seen.is_some() && seen == earlier && seen != loaded {
+                    loaded = seen;
+                    if !remote.ask(Request::Reload(
+                        path.display().to_string(),
+                        Mapping::load(&path).map(Into::into),
+                    )) {
+                        return;
+                    }
+                }
+            }
+        };
+        if loaded.is_some() {
+            std::thread::spawn(poll);
+        }
+        wanted
+    }
+}

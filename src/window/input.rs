@@ -1,0 +1,209 @@
+//! Keys and gamepads: they stop everything, turn pages, move the focus, and move the simulated arm.
+
+use bevy::ecs::system::SystemParam;
+use bevy::input::InputSystems;
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
+
+use super::bridge_handle::Rig;
+use super::page::{Page, Visit};
+use super::preferences::Choices;
+use crate::devices::source::sim::Side;
+use crate::model::command::Family;
+use crate::model::gesture::SNAP;
+use crate::runtime::Request;
+
+const PAGE_KEYS: [KeyCode; 6] =
+    [KeyCode::F1, KeyCode::F2, KeyCode::F3, KeyCode::F4, KeyCode::F5, KeyCode::F6];
+/// A stick counts from here, with this effort, and has full effort at the end of its travel.
+const LEAST_PUSH: f32 = 0.4;
+const LEAST_EFFORT: f32 = 0.6;
+
+pub(super) fn plugin(app: &mut App) {
+    let systems = (shortcuts, (ignore_own_keys, move_focus).chain(), move_arms)
+        .after(InputSystems)
+        .after(EguiPreUpdateSet::ProcessInput);
+    app.init_resource::<ArmKeys>().add_systems(PreUpdate, systems.before(EguiPreUpdateSet::BeginPass));
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum PadInput {
+    Button(GamepadButton),
+    /// An axis, and the sign of its direction.
+    Stick(GamepadAxis, f32),
+}
+
+/// Makes the simulated arm hold a pose.
+#[derive(Clone, Debug)]
+pub struct ArmKey {
+    /// The first is shown. Space, Enter and the arrows count only while no widget has the keyboard.
+    pub keys: Vec<KeyCode>,
+    pub pad: PadInput,
+    pub side: Side,
+    pub pose: &'static str,
+    /// What the legend calls it, if not by the pose's name.
+    pub caption: Option<String>,
+    /// Multiplies the effort.
+    pub strength: f32,
+    pub down: bool,
+}
+
+impl ArmKey {
+    pub fn new(pose: &'static str, keys: &[KeyCode], pad: PadInput) -> Self {
+        Self { keys: keys.into(), pad, side: Side::Right, pose, caption: None, strength: 1.0, down: false }
+    }
+
+    /// What is written on its first key.
+    pub fn label(&self) -> String {
+        let name = self.keys.first().map(|key| format!("{key:?}")).unwrap_or_default();
+        ["Key", "Digit", "Arrow"].into_iter().find_map(|kind| name.strip_prefix(kind)).unwrap_or(&name).into()
+    }
+}
+
+/// A page sets these on entering. They show at the foot of the window when the arm is simulated.
+#[derive(Resource, Default)]
+pub struct ArmKeys(pub Vec<ArmKey>);
+
+impl ArmKeys {
+    /// The snap and the eight gestures. A page that may send real keys leaves out the `arrows`, or it would hear itself.
+    pub fn built_in(arrows: bool) -> Self {
+        use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
+        use KeyCode::*;
+        use PadInput::Stick;
+        let keys: [(_, &[KeyCode], _); 9] = [
+            (SNAP, &[KeyN, Space], PadInput::Button(GamepadButton::North)),
+            ("fist", &[KeyW, ArrowUp], Stick(LeftStickY, 1.0)),
+            ("left", &[KeyA, ArrowLeft], Stick(LeftStickX, -1.0)),
+            ("right", &[KeyD, ArrowRight], Stick(LeftStickX, 1.0)),
+            ("up", &[KeyR], Stick(RightStickY, 1.0)),
+            ("down", &[KeyF], Stick(RightStickY, -1.0)),
+            ("rotate_ccw", &[KeyQ], Stick(RightStickX, -1.0)),
+            ("rotate_cw", &[KeyE], Stick(RightStickX, 1.0)),
+            ("stiffen", &[KeyS, ArrowDown], Stick(LeftStickY, -1.0)),
+        ];
+        Self(
+            keys.map(|(pose, keys, pad)| ArmKey::new(pose, if arrows { keys } else { &keys[..1] }, pad))
+                .into(),
+        )
+    }
+}
+
+/// The gamepads that are meant for this window: none while another program has the focus, or while
+/// Sinew's own virtual pad is among them.
+#[derive(SystemParam)]
+pub struct Pads<'w, 's> {
+    all: Query<'w, 's, &'static Gamepad>,
+    windows: Query<'w, 's, &'static Window>,
+    rig: Res<'w, Rig>,
+}
+
+impl Pads<'_, '_> {
+    pub fn iter(&self) -> impl Iterator<Item = &Gamepad> {
+        let heard = self.windows.iter().any(|window| window.focused) && !self.rig.has_open(Family::Gamepad);
+        self.all.iter().filter(move |_| heard)
+    }
+
+    pub fn just_pressed(&self, button: GamepadButton) -> bool {
+        self.iter().any(|pad| pad.just_pressed(button))
+    }
+}
+
+/// Keys that Sinew sends may land in its own window, where Enter would press a button.
+fn ignore_own_keys(rig: Res<Rig>, mut input: Single<&mut EguiInput>) {
+    if rig.has_open(Family::Keyboard) && !rig.snapshot.asleep {
+        input.events.retain(|event| !matches!(event, egui::Event::Key { pressed: true, .. }));
+    }
+}
+
+fn shortcuts(
+    (keys, pads): (Res<ButtonInput<KeyCode>>, Pads),
+    rig: Res<Rig>,
+    mut visit: ResMut<Visit>,
+    mut choices: ResMut<Choices>,
+) {
+    if keys.just_pressed(KeyCode::Escape) || pads.just_pressed(GamepadButton::East) {
+        rig.ask(Request::Stop);
+    }
+    // A pad that may be flying a real drone turns no pages.
+    let step = |button, step| usize::from(pads.just_pressed(button) && !rig.real_outputs) * step;
+    let step = step(GamepadButton::RightTrigger, 1) + step(GamepadButton::LeftTrigger, Page::ALL.len() - 1);
+    let beside = Page::ALL.iter().position(|(page, _)| *page == visit.page && step > 0).map(|at| at + step);
+    if let Some(at) = PAGE_KEYS.iter().position(|key| keys.just_pressed(*key)).or(beside) {
+        visit.go(Page::ALL[at % Page::ALL.len()].0);
+    }
+    let zoom = f32::from(keys.just_pressed(KeyCode::Equal)) - f32::from(keys.just_pressed(KeyCode::Minus));
+    let control = [KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft];
+    if zoom != 0.0 && (keys.any_pressed(control) || keys.any_just_released(control)) {
+        choices.step_scale(zoom);
+    }
+}
+
+/// The D-pad is the arrow keys, Back is Tab, and A is Enter.
+fn move_focus(pads: Pads, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
+    let has_focus =
+        contexts.ctx_mut().is_ok_and(|context| context.memory(|memory| memory.focused().is_some()));
+    for (button, key) in [
+        (GamepadButton::DPadUp, egui::Key::ArrowUp),
+        (GamepadButton::DPadDown, egui::Key::ArrowDown),
+        (GamepadButton::DPadLeft, egui::Key::ArrowLeft),
+        (GamepadButton::DPadRight, egui::Key::ArrowRight),
+        (GamepadButton::Select, egui::Key::Tab),
+        (GamepadButton::South, egui::Key::Enter),
+    ] {
+        if pads.just_pressed(button) {
+            let key = if has_focus || key == egui::Key::Enter { key } else { egui::Key::Tab };
+            let modifiers = egui::Modifiers::NONE;
+            let event =
+                |pressed| egui::Event::Key { key, physical_key: None, pressed, repeat: false, modifiers };
+            input.events.extend([event(true), event(false)]);
+        }
+    }
+}
+
+fn move_arms(
+    (keys, pads): (Res<ButtonInput<KeyCode>>, Pads),
+    mut contexts: EguiContexts,
+    mut arm_keys: ResMut<ArmKeys>,
+    rig: Res<Rig>,
+    // The pose that a key holds on each arm. A page may move an arm that no key does.
+    mut held: Local<[Option<&'static str>; 2]>,
+) {
+    let (Some(puppet), Ok(context)) = (&rig.puppet, contexts.ctx_mut()) else { return };
+    let (typing, has_focus) =
+        (context.text_edit_focused(), context.memory(|memory| memory.focused().is_some()));
+    let is_down = |key: &KeyCode| {
+        use KeyCode::*;
+        let is_the_widgets =
+            has_focus && [Space, Enter, ArrowUp, ArrowDown, ArrowLeft, ArrowRight].contains(key);
+        // A press that began and ended within one slow frame still counts.
+        !typing && !is_the_widgets && (keys.pressed(*key) || keys.just_pressed(*key))
+    };
+    let pushed = |input: PadInput| {
+        let push = |pad: &Gamepad| match input {
+            PadInput::Button(button) => f32::from(pad.pressed(button) || pad.just_pressed(button)),
+            PadInput::Stick(axis, sign) => sign * pad.get(axis).unwrap_or(0.0),
+        };
+        pads.iter().map(push).fold(0.0, f32::max)
+    };
+    for (side, held) in [Side::Right, Side::Left].into_iter().zip(&mut *held) {
+        let mut strongest: Option<((bool, bool), _, f32)> = None;
+        for key in arm_keys.0.iter_mut().filter(|key| key.side == side) {
+            let push = if key.keys.iter().any(is_down) { 1.0 } else { pushed(key.pad) };
+            let was_down = std::mem::replace(&mut key.down, push > LEAST_PUSH);
+            // A key that has just gone down takes over; otherwise the pose that is held stays.
+            let rank = (!was_down, *held == Some(key.pose));
+            if key.down && strongest.is_none_or(|(best, ..)| rank > best) {
+                let effort = LEAST_EFFORT.lerp(1.0, (push - LEAST_PUSH) / (1.0 - LEAST_PUSH));
+                strongest = Some((rank, key.pose, key.strength * effort));
+            }
+        }
+        match strongest {
+            Some((_, pose, effort)) => {
+                puppet.hold(side, pose, effort).expect("pages name poses that the arm has");
+            }
+            None if held.is_some() => puppet.relax(side),
+            None => {}
+        }
+        *held = strongest.map(|(_, pose, _)| pose);
+    }
+}

@@ -1,0 +1,8 @@
+//! The window's pages, one plugin each.
+
+pub mod bindings;
+pub mod guitar;
+pub mod live;
+pub mod scenes;
+pub mod setup;
+pub mod train;

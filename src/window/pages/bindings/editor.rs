@@ -1,0 +1,62 @@
+//! The mapping's text, with line numbers and the line of its mistake marked.
+
+use bevy_egui::egui::text::{CCursor, CCursorRange};
+use bevy_egui::egui::{Align, Align2, FontId, Id, Margin, Rect, ScrollArea, TextEdit, TextStyle, Ui, pos2};
+
+use super::state::Sheet;
+use crate::window::preferences::Choices;
+use crate::window::ui::theme::{MUTED, WARN};
+
+const GUTTER: i8 = 52;
+
+pub fn show(ui: &mut Ui, sheet: &mut Sheet, choices: &mut Choices) {
+    let (id, room) = (Id::new(("mapping text", sheet.draft.path())), ui.available_size());
+    let line = sheet.go_to_line.take();
+    if let Some(line) = line {
+        let before =
+            sheet.text.split_inclusive('\n').take(line.saturating_sub(1)).flat_map(str::chars).count();
+        let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(before))));
+        state.store(ui.ctx(), id);
+    }
+    let broken = sheet.broken_line();
+    let shown = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
+        let margin = Margin { left: GUTTER, ..Margin::same(8) };
+        let editor = TextEdit::multiline(&mut sheet.text).id(id).font(TextStyle::Monospace).margin(margin);
+        let output = editor.desired_width(f32::INFINITY).min_size(room).show(ui);
+        let (mut number, mut starts_line) = (1, true);
+        for row in &output.galley.rows {
+            let rows = row.rect().translate(output.galley_pos.to_vec2()).y_range();
+            let rect = Rect::from_x_y_ranges(output.response.rect.x_range(), rows);
+            if Some(number) == broken {
+                ui.painter().rect_filled(rect, 0, WARN.gamma_multiply(0.16));
+            }
+            if Some(number) == line {
+                ui.scroll_to_rect(rect, Some(Align::Center));
+            }
+            if starts_line && ui.is_rect_visible(rect) {
+                let (text, ink) = if Some(number) == broken {
+                    (format!("!{number}"), WARN)
+                } else {
+                    (number.to_string(), MUTED)
+                };
+                let at = pos2(output.galley_pos.x - 12.0, rect.center().y);
+                ui.painter().text(at, Align2::RIGHT_CENTER, text, FontId::monospace(12.0), ink);
+            }
+            starts_line = row.ends_with_newline;
+            number += usize::from(starts_line);
+        }
+        if line.is_some() {
+            output.response.request_focus();
+        }
+        output.response.changed()
+    });
+    if shown.inner {
+        let text = std::mem::take(&mut sheet.text);
+        sheet.form = None;
+        sheet.edit(choices, |draft| {
+            draft.retype(&text);
+            Ok(())
+        });
+    }
+}

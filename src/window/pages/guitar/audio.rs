@@ -1,0 +1,108 @@
+//! Gives the band to the sound card, and decodes a song's Ogg files for it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+use std::time::Instant;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use bevy::audio::{AddAudioSource, Source};
+use bevy::prelude::*;
+
+use super::Game;
+use super::song_run::{Clock, Post};
+use crate::apps::guitar::{Band, Note, Song, Stem};
+use crate::files::ron_file;
+use crate::window::page::Prop;
+use crate::window::preferences::Choices;
+use crate::window::sound::{Mono, RATE_HZ, may_be_heard};
+
+const LIMIT_MB: u64 = 200;
+/// An hour at 48 kHz.
+const MOST_ROWS: usize = 3600 * 48_000;
+/// Verdicts are collected this often.
+const BLOCK_ROWS: u32 = 128;
+/// A sound card takes samples in bursts, so the band only jumps to the clock when it is this far out.
+const ADRIFT_S: f64 = 0.2;
+
+pub(super) fn plugin(app: &mut App) {
+    if may_be_heard() {
+        app.add_audio_source::<Gig>();
+    }
+}
+
+/// A song's sound, from now until a pause or the end.
+#[derive(Asset, TypePath, Clone)]
+pub struct Gig {
+    pub song: Arc<Song>,
+    pub notes: Arc<[Note]>,
+    pub clock: Clock,
+    pub post: Weak<Post>,
+}
+
+struct Playing {
+    gig: Gig,
+    band: Band,
+    rows: u32,
+}
+
+impl Decodable for Gig {
+    type Decoder = Mono;
+
+    fn decoder(&self) -> Mono {
+        let band = Band::new(self.song.clone(), self.notes.clone(), RATE_HZ);
+        Mono::new(Playing { gig: self.clone(), band, rows: 0 })
+    }
+}
+
+impl Iterator for Playing {
+    type Item = f32;
+
+    fn next(&mut self) -> Option<f32> {
+        if self.rows.is_multiple_of(BLOCK_ROWS) {
+            let (now, post) = (self.gig.clock.at(Instant::now()), self.gig.post.upgrade()?);
+            if self.rows == 0 || (now - self.band.time()).abs() > ADRIFT_S {
+                self.band.seek(now);
+            }
+            if let Ok(mut verdicts) = post.try_lock() {
+                verdicts.drain(..).for_each(|verdict| self.band.hear(verdict));
+            }
+        }
+        self.rows = self.rows.wrapping_add(1);
+        Some(self.band.sample())
+    }
+}
+
+pub(super) fn start(
+    mut game: ResMut<Game>,
+    gigs: Option<ResMut<Assets<Gig>>>,
+    choices: Res<Choices>,
+    mut commands: Commands,
+) {
+    let gig = game.stage.as_mut().and_then(|stage| stage.gig.take());
+    if let Some((gig, mut gigs)) = gig.zip(gigs).filter(|_| choices.settings.sounds) {
+        commands.spawn((Prop, AudioPlayer(gigs.add(gig)), PlaybackSettings::DESPAWN));
+    }
+}
+
+/// Whole, because the decoder cannot seek. Each file has a thread, which also contains Bevy's panic on a damaged one.
+pub fn decode(files: &[(PathBuf, bool)]) -> Result<Vec<Stem>> {
+    let start = |(path, is_lead): (PathBuf, bool)| std::thread::spawn(move || decode_one(&path, is_lead));
+    let threads: Vec<_> = files.iter().cloned().map(start).collect();
+    let stems = threads.into_iter().zip(files).map(|(thread, (path, _))| {
+        thread.join().unwrap_or_else(|_| Err(anyhow!("{} is damaged", path.display())))
+    });
+    stems.collect::<Result<_>>().context("Sinew is making this song's sound itself")
+}
+
+fn decode_one(path: &Path, is_lead: bool) -> Result<Stem> {
+    let bytes = ron_file::read_bytes(path, LIMIT_MB)?;
+    let is_vorbis = bytes.starts_with(b"OggS") && bytes.windows(7).take(512).any(|w| w == b"\x01vorbis");
+    ensure!(is_vorbis, "{} is not Ogg Vorbis; convert it to hear it", path.display());
+    let mut decoder = AudioSource { bytes: bytes.into() }.decoder();
+    let (channels, rate_hz) = (decoder.channels().get(), decoder.sample_rate().get().into());
+    let mono = std::iter::from_fn(|| {
+        let sum: f32 = (0..channels).map(|_| decoder.next()).sum::<Option<_>>()?;
+        Some((sum / f32::from(channels) * f32::from(i16::MAX)) as i16)
+    });
+    Ok(Stem { samples: mono.take(MOST_ROWS).collect(), rate_hz, is_lead })
+}

@@ -1,0 +1,123 @@
+//! What is written around the highway.
+
+use bevy::prelude::{Camera, GlobalTransform, Vec3};
+use bevy_egui::egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2};
+
+use super::Game;
+use super::highway::{MULTIPLIER_COLOURS, lane};
+use super::shapes::FRET_COLOURS;
+use super::song_run::{FLASH_S, Purpose, Stage, State};
+use crate::apps::guitar::{FINGERS, Mode, Verdict, delay_test};
+use crate::window::ui::theme::{ACCENT, DANGER, MUTED, PANEL, TEXT, WARN};
+use crate::window::ui::widgets::{GAP, card, columns, meter, note, spoken};
+
+/// Names each fret under its ring. The one that is recognised is filled in.
+pub(super) fn frets(ui: &Ui, game: &Game, (camera, place): (&Camera, &GlobalTransform)) {
+    let window = ui.ctx().viewport_rect();
+    for (fret, colour) in FRET_COLOURS.into_iter().enumerate() {
+        let under = Vec3::new(lane(fret, game.records.left_handed), 0.0, 0.62);
+        let Some(at) = camera.world_to_ndc::<Vec3>(place, under) else { continue };
+        let mut at = window.center() + vec2(at.x, -at.y) * window.size() / 2.0;
+        at.y = at.y.min(ui.max_rect().bottom() - 16.0);
+        let name = game.controls.as_ref().map_or(FINGERS[fret], |controls| &controls.frets[fret]);
+        let (fill, ink) = if game.fret() == Some(fret) { (colour, Color32::BLACK) } else { (PANEL, colour) };
+        let text = ui.painter().layout_no_wrap(spoken(name), FontId::proportional(16.0), ink);
+        ui.painter().rect_filled(Rect::from_center_size(at, text.size() + vec2(24.0, 8.0)), 13, fill);
+        ui.painter().galley(at - text.size() / 2.0, text, ink);
+    }
+}
+
+/// `12,340`.
+pub fn points(score: u64) -> String {
+    if score < 1000 { score.to_string() } else { format!("{},{:03}", points(score / 1000), score % 1000) }
+}
+
+pub fn stars(count: usize) -> String {
+    (0..5).map(|star| if star < count { '★' } else { '☆' }).collect()
+}
+
+pub(super) fn draw(ui: &mut Ui, game: &Game, stage: &Stage) {
+    let [left, _, right] = columns(ui.max_rect().shrink(2.0 * GAP), [1.0, 2.6, 1.0]);
+    let mut side = |rect, salt| {
+        ui.new_child(UiBuilder::new().id_salt(salt).max_rect(rect).layout(Layout::top_down(Align::Min)))
+    };
+    let (mut left, mut right) = (side(left, "score"), side(right, "song"));
+    if stage.purpose == Purpose::Calibration {
+        card(&mut left, "Your strums", |ui| strums(ui, stage));
+    } else {
+        card(&mut left, "Score", |ui| score(ui, stage));
+    }
+    card(&mut right, "", |ui| song(ui, game, stage));
+    if matches!(stage.state, State::Playing(..)) {
+        call_out(ui, stage);
+    }
+}
+
+fn score(ui: &mut Ui, stage: &Stage) {
+    let tally = &stage.judge.tally;
+    let colour = MULTIPLIER_COLOURS[tally.multiplier() - 1];
+    ui.label(RichText::new(points(tally.score())).size(44.0));
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(format!("×{}", tally.multiplier())).size(34.0).color(colour));
+        ui.label(RichText::new(format!("{} in a row", tally.streak)).size(18.0));
+    });
+    meter(ui, vec2(ui.available_width(), 12.0), tally.charge(), colour);
+    note(ui, format!("{} of {} notes hit", tally.hit, stage.judge.hits.len()));
+}
+
+fn strums(ui: &mut Ui, stage: &Stage) {
+    let lateness = delay_test::lateness(&stage.strums);
+    ui.label(RichText::new(format!("{} of {}", lateness.len(), stage.judge.notes.len())).size(44.0));
+    ui.label("Strum as each bar crosses the line, with the drum. Any finger or none will do.");
+    if let Some(late) = lateness.last() {
+        note(
+            ui,
+            format!("The last was {:.0} ms {}", 1e3 * late.abs(), if *late < 0.0 { "early" } else { "late" }),
+        );
+    }
+}
+
+fn song(ui: &mut Ui, game: &Game, stage: &Stage) {
+    ui.add(Label::new(RichText::new(&stage.song.title).size(22.0)).wrap());
+    let level = format!("{:?}", stage.difficulty);
+    match stage.purpose {
+        Purpose::Score => _ = note(ui, level),
+        Purpose::Practice => _ = note(ui, format!("{level}, practice at {:.0}%", 100.0 * game.speed())),
+        Purpose::Autoplay => _ = note(ui, format!("{level}, played by the simulated arms")),
+        Purpose::Calibration => {}
+    }
+    meter(ui, vec2(ui.available_width(), 8.0), (stage.now / stage.song.end()) as f32, ACCENT);
+    note(
+        ui,
+        if game.mode() == Mode::Key { "Space strums. P or Start pauses." } else { "P or Start pauses." },
+    );
+}
+
+/// The count-in, or else the newest verdict.
+fn call_out(ui: &Ui, stage: &Stage) {
+    let at = ui.max_rect().lerp_inside(vec2(0.5, 0.08));
+    let wait = stage.judge.notes.first().map_or(0.0, |note| note.t).max(stage.reached) - stage.now;
+    let (text, colour, age) = match stage.flashes.last() {
+        _ if wait > 3.0 => ("Get ready".into(), MUTED, 0.5),
+        _ if wait > 0.0 => (wait.ceil().to_string(), TEXT, 1.0 - wait.fract() as f32),
+        Some((verdict, since)) => {
+            let (text, colour) = match verdict {
+                Verdict::Hit { perfect: true, .. } => ("Perfect", ACCENT),
+                Verdict::Hit { .. } => ("Good", TEXT),
+                Verdict::Miss { .. } => ("Miss", DANGER),
+                Verdict::Overstrum => ("Stray strum", DANGER),
+                Verdict::Dropped => ("Let go", WARN),
+            };
+            (text.into(), colour, since.elapsed().as_secs_f32() / FLASH_S)
+        }
+        None => return,
+    };
+    let colour = colour.gamma_multiply((2.0 - 2.0 * age).clamp(0.0, 1.0));
+    ui.painter().text(
+        at - vec2(0.0, 10.0 * age),
+        Align2::CENTER_CENTER,
+        text,
+        FontId::proportional(38.0),
+        colour,
+    );
+}

@@ -1,0 +1,52 @@
+//! The game's keys and gamepad buttons. Left-handed, each is its mirror image.
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use crate::apps::guitar::{FINGERS, Mode};
+use crate::devices::source::sim::Side;
+use crate::window::input::{ArmKey, ArmKeys, PadInput, Pads};
+
+fn strum(left_handed: bool) -> ([KeyCode; 2], GamepadButton) {
+    match left_handed {
+        false => ([KeyCode::Space, KeyCode::KeyJ], GamepadButton::RightTrigger2),
+        true => ([KeyCode::Space, KeyCode::KeyF], GamepadButton::LeftTrigger2),
+    }
+}
+
+pub fn for_arms(left_handed: bool, mode: Mode) -> ArmKeys {
+    use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
+    use KeyCode::*;
+    let frets = match left_handed {
+        false => [(KeyA, LeftStickX, -1.0), (KeyS, LeftStickY, 1.0), (KeyD, LeftStickX, 1.0)],
+        true => [(KeyL, RightStickX, 1.0), (KeyK, RightStickY, 1.0), (KeyJ, RightStickX, -1.0)],
+    };
+    let fret = |(finger, (key, axis, sign))| ArmKey::new(finger, &[key], PadInput::Stick(axis, sign));
+    let mut keys: Vec<_> = FINGERS.into_iter().zip(frets).map(fret).collect();
+    let (strum_keys, button) = strum(left_handed);
+    let strum = |pose| ArmKey::new(pose, &strum_keys, PadInput::Button(button));
+    match mode {
+        Mode::TwoBands => keys.push(ArmKey { side: Side::Left, ..strum("strum") }),
+        Mode::Flick => keys.push(strum("flick")),
+        Mode::Key | Mode::Automatic => {}
+    }
+    ArmKeys(keys)
+}
+
+/// Those that go straight to the game, and not through an arm.
+#[derive(SystemParam)]
+pub struct Buttons<'w, 's> {
+    keys: Res<'w, ButtonInput<KeyCode>>,
+    pads: Pads<'w, 's>,
+}
+
+impl Buttons<'_, '_> {
+    pub fn strums(&self, left_handed: bool) -> bool {
+        let (keys, button) = strum(left_handed);
+        self.keys.any_just_pressed(keys) || self.pads.just_pressed(button)
+    }
+
+    pub fn pauses(&self) -> bool {
+        self.keys.just_pressed(KeyCode::KeyP) || self.pads.just_pressed(GamepadButton::Start)
+    }
+}

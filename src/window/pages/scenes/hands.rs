@@ -1,0 +1,28 @@
+//! What the two-handed scenes share.
+
+use bevy::prelude::KeyCode;
+use bevy_egui::egui::{Event, Key, Ui};
+
+use crate::apps::scene::hands::Finger;
+use crate::window::input::{ArmKey, PadInput};
+
+pub fn finger_key(finger: Finger, pad: PadInput) -> ArmKey {
+    let digit = [KeyCode::Digit1, KeyCode::Digit2, KeyCode::Digit3, KeyCode::Digit4][finger as usize];
+    ArmKey::new(finger.name(), &[digit], pad)
+}
+
+pub fn keyboard_is_free(ui: &Ui) -> bool {
+    ui.memory(|memory| memory.focused().is_none())
+}
+
+/// Whether Enter, or a gamepad's A, has just gone down and is no widget's.
+pub fn entered(ui: &Ui) -> bool {
+    let is_enter =
+        |event: &Event| matches!(event, Event::Key { key: Key::Enter, pressed: true, repeat: false, .. });
+    keyboard_is_free(ui) && ui.input(|input| input.events.iter().any(is_enter))
+}
+
+/// A variant's name, as a word in a sentence.
+pub fn word(variant: impl std::fmt::Debug) -> String {
+    format!("{variant:?}").to_lowercase()
+}

@@ -1,0 +1,191 @@
+//! Shows the hoop course from behind the drone, with cues for height and alignment.
+
+mod meshes;
+
+use std::f32::consts::TAU;
+use std::sync::{Arc, Mutex};
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Align2, FontId, Shape, Stroke, Ui, pos2, vec2};
+use meshes::Quadcopter;
+
+use super::keys::Controls;
+use super::scene_3d::{Lens, Paint, Studio, point};
+use super::view::{Hint, Stage, read};
+use crate::apps::scene::controls::{TAKE_OFF, Way};
+use crate::apps::scene::hoops::{Course, Drone, Room, Sortie};
+use crate::apps::scene::race::{Race, closing};
+use crate::devices::output::{Flight, Simulated};
+use crate::window::ui::theme::{ACCENT, LINE, MUTED, PANEL, RADIUS, TEXT, WARN};
+
+const BEHIND: f32 = 1.7;
+const ABOVE: f32 = 0.42;
+/// The camera keeps this far from the walls.
+const MARGIN: f32 = 0.15;
+/// A true lean at indoor speeds is too slight to see.
+const LEAN_SHOWN: f32 = 1.8;
+
+pub struct Hoops {
+    sortie: Arc<Mutex<Sortie>>,
+    course: Course,
+    /// The drone as it was drawn.
+    drone: Drone,
+    rims: Vec<Entity>,
+    /// For hoops that are passed, next, and still to come.
+    paints: [Paint; 3],
+    lane: Entity,
+    craft: Quadcopter,
+    shadow: Quadcopter,
+    rotor_angle: f32,
+    /// The camera follows this point and heading, which trail the drone's.
+    followed: (Vec3, f32),
+    lens: Lens,
+}
+
+impl Hoops {
+    pub fn new(course: Course, hovering: bool, studio: &mut Studio) -> Self {
+        meshes::room(studio, course.room);
+        let sortie = Sortie::new(course.clone(), hovering);
+        Self {
+            drone: sortie.drone,
+            rims: course.hoops.iter().map(|hoop| meshes::hoop(studio, hoop)).collect(),
+            paints: [LINE.lerp_to_gamma(MUTED, 0.3), ACCENT, WARN].map(|colour| studio.lit(colour)),
+            lane: meshes::lane(studio),
+            craft: Quadcopter::new(studio),
+            shadow: Quadcopter::shadow(studio),
+            rotor_angle: 0.0,
+            followed: (point(sortie.drone.position), 0.0),
+            lens: default(),
+            sortie: Arc::new(sortie.into()),
+            course,
+        }
+    }
+
+    /// A scale from floor to ceiling, with the next hoop's opening and the drone on it.
+    fn height_gauge(&self, ui: &Ui, area: egui::Rect, reached: usize) {
+        let size = vec2(92.0, (area.height() - 200.0).clamp(90.0, 220.0));
+        let (panel, painter) = (Align2::LEFT_BOTTOM.align_size_within_rect(size, area), ui.painter());
+        painter.rect_filled(panel, RADIUS, PANEL);
+        let (scale, font) = (panel.shrink2(vec2(0.0, 16.0)), FontId::proportional(14.0));
+        let (x, height) = (panel.left() + 18.0, self.drone.position.z);
+        let y = |metres: f32| scale.bottom() - scale.height() * metres / self.course.room.height;
+        painter.vline(x, scale.y_range(), Stroke::new(2.0, LINE));
+        if let Some(hoop) = self.course.hoops.get(reached) {
+            let opening = y(hoop.lower_edge + hoop.diameter)..=y(hoop.lower_edge);
+            let opening = egui::Rect::from_x_y_ranges(x - 7.0..=x + 7.0, opening);
+            painter.rect(opening, 7, PANEL, Stroke::new(2.0, ACCENT), egui::StrokeKind::Middle);
+        }
+        let tip = pos2(x, y(height));
+        let pointer = vec![tip, tip + vec2(16.0, -6.0), tip + vec2(16.0, 6.0)];
+        painter.add(Shape::convex_polygon(pointer, TEXT, Stroke::NONE));
+        painter.text(tip + vec2(22.0, 0.0), Align2::LEFT_CENTER, format!("{height:.1} m"), font, TEXT);
+    }
+}
+
+/// Behind and above the drone. Backed against a wall, it rises and looks down.
+fn chase(drone: Vec3, heading: f32, room: Room) -> Lens {
+    let ahead = Quat::from_rotation_y(heading) * Vec3::NEG_Z;
+    let most = Vec3::new(room.width / 2.0, room.height, room.length / 2.0) - MARGIN;
+    let inside = |eye: Vec3| eye.clamp((-most).with_y(MARGIN), most);
+    let level = inside(drone - ahead * BEHIND);
+    let room_behind = (drone - level).dot(ahead);
+    let eye = inside(level + Vec3::Y * (ABOVE + 0.25 * (BEHIND - room_behind)));
+    let target = drone + ahead * (0.02 + 0.06 * room_behind);
+    Lens { place: Transform::from_translation(eye).looking_at(target, Vec3::Y), fov: 72f32.to_radians() }
+}
+
+impl Stage for Hoops {
+    fn vehicle(&self) -> Option<Simulated> {
+        Some(Simulated::new(self.sortie.clone()))
+    }
+
+    fn race(&self) -> Option<Race> {
+        Some(read(&self.sortie).race)
+    }
+
+    fn animate(&mut self, studio: &mut Studio) {
+        let (drone, reached) = {
+            let sortie = read(&self.sortie);
+            (sortie.drone, sortie.race.reached)
+        };
+        let (at, lean, seconds) = (point(drone.position), drone.lean() * LEAN_SHOWN, studio.frame_s());
+        let place = Transform::from_translation(at);
+        let banked = Quat::from_euler(EulerRot::YXZ, drone.heading, -lean.y, -lean.x);
+        studio.place(self.craft.body, place.with_rotation(banked));
+        let flat = Transform::from_translation(at.with_y(0.005)).with_scale(Vec3::new(1.0, 0.02, 1.0));
+        studio.place(self.shadow.body, flat.with_rotation(Quat::from_rotation_y(drone.heading)));
+        // Any more in one frame, and two blades would seem to stand or run backwards.
+        self.rotor_angle = (self.rotor_angle + drone.rotor_speed * (60.0 * seconds).min(1.0)) % TAU;
+        self.craft.spin(studio, self.rotor_angle);
+        self.shadow.spin(studio, self.rotor_angle);
+        for (index, rim) in self.rims.iter().enumerate() {
+            studio.repaint(*rim, &self.paints[usize::from(index >= reached) + usize::from(index > reached)]);
+        }
+        let under_floor = Transform::from_xyz(0.0, -0.01, 0.0);
+        studio.place(self.lane, self.course.hoops.get(reached).map_or(under_floor, meshes::footing));
+        let ((followed, heading), share) = (self.followed, closing(seconds, 0.2));
+        self.followed = (followed.lerp(at, share), heading + (drone.heading - heading) * share);
+        (self.drone, self.lens) = (drone, chase(self.followed.0, self.followed.1, self.course.room));
+        studio.film(self.lens);
+    }
+
+    fn draw(&mut self, ui: &mut Ui, area: egui::Rect, _: &Controls) {
+        let (reached, aim, advice) = {
+            let sortie = read(&self.sortie);
+            (sortie.race.reached, sortie.aim(), sortie.advice())
+        };
+        let (at, painter) = (point(self.drone.position), ui.painter());
+        let dashes = |from: Vec3, to: Vec3, colour: egui::Color32| {
+            if let (Some(from), Some(to)) = (self.lens.project(ui, from), self.lens.project(ui, to)) {
+                painter.extend(Shape::dashed_line(&[from, to], Stroke::new(1.5, colour), 4.0, 6.0));
+            }
+        };
+        dashes(at.with_y((at.y - 0.08).max(0.0)), at.with_y(0.0), MUTED.gamma_multiply(0.6));
+        for (index, hoop) in self.course.hoops.iter().enumerate().skip(reached).rev() {
+            let top = point(hoop.centre()) + Vec3::Y * (hoop.diameter / 2.0 + 0.06);
+            self.lens.label(ui, top, index + 1, index == reached);
+        }
+        // Where flying straight on leads: a ring when that is through the hoop, and a cross when not.
+        if let Some(aim) = aim.and_then(|aim| self.lens.project(ui, point(aim))) {
+            if let [(Way::Forward, _)] = advice[..] {
+                painter.circle_stroke(aim, 7.0, Stroke::new(2.0, ACCENT));
+            } else {
+                for arm in [vec2(6.0, 6.0), vec2(6.0, -6.0)] {
+                    painter.line_segment([aim - arm, aim + arm], Stroke::new(2.0, TEXT));
+                }
+            }
+        }
+        self.height_gauge(ui, area, reached);
+    }
+
+    fn hints(&self) -> Vec<Hint> {
+        let only = |does, text: &str| vec![Hint { does, text: text.into() }];
+        match self.drone.flight {
+            Flight::Landed => only(TAKE_OFF, TAKE_OFF),
+            Flight::TakingOff => only("", "Taking off"),
+            Flight::Landing => only("", "Landing"),
+            Flight::Flying => match read(&self.sortie).advice()[..] {
+                [(Way::Forward, _)] => only(Way::Forward.name(), "fly through the hoop"),
+                ref advice => advice.iter().copied().map(Hint::from).collect(),
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_camera_stays_in_the_room_and_keeps_the_drone_in_view() {
+        let room = Room { width: 5.5, length: 7.0, height: 3.2 };
+        for drone in [Vec3::new(2.55, 0.06, 3.3), Vec3::new(-2.55, 2.6, -3.3), Vec3::new(0.0, 1.0, 3.3)] {
+            for eighth in 0..8 {
+                let Lens { place, fov } = chase(drone, eighth as f32 * TAU / 8.0, room);
+                let eye = place.translation;
+                assert!(eye.x.abs() < 2.75 && eye.z.abs() < 3.5 && (0.0..3.2).contains(&eye.y), "{eye}");
+                assert!(place.forward().angle_between(drone - eye) < fov / 2.0, "{drone} from {eye}");
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Makes and moves a scene's 3D props. Bevy's x is right, y is up, and z is towards the viewer.
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_egui::egui::{Align2, Color32, FontId, Pos2, Stroke, Ui, vec2};
+use nalgebra::Vector3;
+
+use crate::window::page::Prop;
+use crate::window::ui::theme::{self, ACCENT, MUTED, PANEL, TEXT};
+
+pub const FLOOR: Color32 = Color32::from_rgb(50, 63, 83);
+pub const GRID: Color32 = Color32::from_rgb(70, 87, 112);
+pub const SHADOW: Color32 = Color32::from_rgb(22, 29, 41);
+const GRID_STEP: f32 = 0.5;
+
+pub type Paint = Handle<StandardMaterial>;
+
+#[derive(SystemParam)]
+pub struct Studio<'w, 's> {
+    commands: Commands<'w, 's>,
+    meshes: ResMut<'w, Assets<Mesh>>,
+    materials: ResMut<'w, Assets<StandardMaterial>>,
+    cameras: Query<'w, 's, Entity, With<Camera3d>>,
+    time: Res<'w, Time<Real>>,
+}
+
+/// From a scene's right, ahead and up.
+pub fn point(at: Vector3<f32>) -> Vec3 {
+    Vec3::new(at.x, at.z, -at.y)
+}
+
+pub fn block(size: [f32; 3], centre: [f32; 3]) -> Mesh {
+    Mesh::from(Cuboid::from_size(size.into())).translated_by(centre.into())
+}
+
+/// A ring that lies flat.
+pub fn ring(radius: f32, tube: f32) -> Mesh {
+    Torus { minor_radius: tube, major_radius: radius }
+        .mesh()
+        .major_resolution(48)
+        .minor_resolution(10)
+        .build()
+}
+
+/// The multiples of `step` that lie inside a span centred on zero.
+pub fn marks(span: f32, step: f32) -> impl Iterator<Item = f32> {
+    let most = (span / 2.0 / step - 0.01) as i32;
+    (-most..=most).map(move |mark| mark as f32 * step)
+}
+
+impl Studio<'_, '_> {
+    pub fn frame_s(&self) -> f32 {
+        self.time.delta_secs()
+    }
+
+    /// Exactly this colour, whatever the light.
+    pub fn flat(&mut self, colour: Color32) -> Paint {
+        self.materials.add(StandardMaterial { base_color: theme::bevy(colour), unlit: true, ..default() })
+    }
+
+    /// Shaded by the light, and never quite dark.
+    pub fn lit(&mut self, colour: Color32) -> Paint {
+        let base_color = theme::bevy(colour);
+        let emissive = base_color.to_linear() * 0.25;
+        self.materials.add(StandardMaterial { base_color, emissive, perceptual_roughness: 0.45, ..default() })
+    }
+
+    /// Holds parts that move together.
+    pub fn group(&mut self, place: Transform) -> Entity {
+        self.commands.spawn((Prop, place, Visibility::default())).id()
+    }
+
+    /// Joins shapes into one part of a group.
+    pub fn part(&mut self, group: Entity, paint: &Paint, shapes: impl IntoIterator<Item = Mesh>) -> Entity {
+        let joined = shapes.into_iter().reduce(|mut joined, shape| {
+            joined.merge(&shape).expect("Bevy's shapes all have the same attributes");
+            joined
+        });
+        let mesh = joined.map(|mesh| self.meshes.add(mesh)).unwrap_or_default();
+        self.commands.spawn((Mesh3d(mesh), MeshMaterial3d(paint.clone()), ChildOf(group))).id()
+    }
+
+    /// A lit floor with a half-metre grid. Returns its group.
+    pub fn floor(&mut self, width: f32, length: f32) -> Entity {
+        let sun = Transform::from_xyz(-1.0, 3.0, 2.0).looking_at(Vec3::ZERO, Vec3::Y);
+        self.commands.spawn((Prop, DirectionalLight { illuminance: 2400.0, ..default() }, sun));
+        let (group, floor, grid) = (self.group(default()), self.flat(FLOOR), self.flat(GRID));
+        self.part(group, &floor, [block([width, 0.02, length], [0.0, -0.012, 0.0])]);
+        let along = marks(width, GRID_STEP).map(|x| block([0.01, 0.002, length], [x, -0.001, 0.0]));
+        let across = marks(length, GRID_STEP).map(|z| block([width, 0.002, 0.01], [0.0, -0.001, z]));
+        self.part(group, &grid, along.chain(across));
+        group
+    }
+
+    pub fn place(&mut self, prop: Entity, place: Transform) {
+        self.commands.entity(prop).try_insert(place);
+    }
+
+    pub fn repaint(&mut self, part: Entity, paint: &Paint) {
+        self.commands.entity(part).try_insert(MeshMaterial3d(paint.clone()));
+    }
+
+    pub fn film(&mut self, lens: Lens) {
+        let projection = PerspectiveProjection { fov: lens.fov, ..default() };
+        for camera in &self.cameras {
+            self.commands.entity(camera).insert((lens.place, Projection::Perspective(projection.clone())));
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Lens {
+    pub place: Transform,
+    /// From top to bottom, in radians.
+    pub fov: f32,
+}
+
+impl Lens {
+    /// Where a point is in the window, unless it is behind the camera.
+    pub fn project(&self, ui: &Ui, point: Vec3) -> Option<Pos2> {
+        let (window, seen) =
+            (ui.ctx().viewport_rect(), self.place.rotation.inverse() * (point - self.place.translation));
+        let scale = window.height() / 2.0 / (self.fov / 2.0).tan() / -seen.z;
+        (seen.z < -0.1).then(|| window.center() + vec2(seen.x, -seen.y) * scale)
+    }
+
+    /// Numbers a goal. The next one is larger, filled, and says so.
+    pub fn label(&self, ui: &Ui, point: Vec3, number: usize, is_next: bool) {
+        let (Some(at), painter) = (self.project(ui, point), ui.painter()) else { return };
+        let (radius, fill, ink) = if is_next { (15.0, ACCENT, Color32::BLACK) } else { (11.0, PANEL, TEXT) };
+        let at = at - vec2(0.0, radius);
+        painter.circle(at, radius, fill, Stroke::new(1.0, if is_next { ACCENT } else { MUTED }));
+        painter.text(at, Align2::CENTER_CENTER, number, FontId::proportional(radius * 1.3), ink);
+        if is_next {
+            painter.text(
+                at + vec2(radius + 6.0, 0.0),
+                Align2::LEFT_CENTER,
+                "next",
+                FontId::proportional(15.0),
+                ACCENT,
+            );
+        }
+    }
+}

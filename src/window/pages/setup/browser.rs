@@ -1,0 +1,109 @@
+//! Picks a file from lists of folders, or by its path.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use bevy_egui::egui::{Key, TextEdit, Ui};
+
+use crate::window::background_task::Chore;
+use crate::window::ui::controls::{focused_if, list, mistake, option};
+use crate::window::ui::widgets::note;
+
+const MOST_SHOWN: usize = 400;
+
+/// Whether it is a file, and its path. Folders sort first.
+type Entry = (bool, PathBuf);
+
+pub struct Browser {
+    only_ron: bool,
+    folder: PathBuf,
+    typed: String,
+    reading: Chore<Result<Vec<Entry>>>,
+    entries: Result<Vec<Entry>>,
+}
+
+pub enum Outcome {
+    Picked(PathBuf),
+    Cancelled,
+}
+
+pub fn is_ron(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}
+
+/// The RON files in a folder of Sinew's own, which need not exist.
+pub fn ron_files(folder: Result<PathBuf>) -> impl Iterator<Item = PathBuf> {
+    let entries = folder.and_then(|folder| read(&folder, true)).unwrap_or_default();
+    entries.into_iter().filter_map(|(is_file, path)| is_file.then_some(path))
+}
+
+fn read(folder: &Path, only_ron: bool) -> Result<Vec<Entry>> {
+    let all = folder.read_dir().with_context(|| format!("cannot open {}", folder.display()))?;
+    let seen = all.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    let wanted = |path: &PathBuf| path.is_dir() || path.is_file() && (!only_ron || is_ron(path));
+    let mut entries: Vec<_> =
+        seen.map(|entry| entry.path()).filter(wanted).map(|path| (path.is_file(), path)).collect();
+    entries.sort_by_cached_key(|(is_file, path)| (*is_file, path.to_string_lossy().to_lowercase()));
+    Ok(entries)
+}
+
+impl Browser {
+    pub fn new(only_ron: bool) -> Self {
+        Self::at(std::env::current_dir().ok().or_else(std::env::home_dir).unwrap_or_default(), only_ron)
+    }
+
+    fn at(folder: PathBuf, only_ron: bool) -> Self {
+        let (typed, inside) = (folder.display().to_string(), folder.clone());
+        let reading = Chore::start(move || read(&inside, only_ron));
+        Self { only_ron, folder, typed, reading, entries: Ok(Vec::new()) }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) -> Option<Outcome> {
+        if let Some(entries) = self.reading.take() {
+            self.entries = entries;
+        }
+        let (mut target, mut is_cancelled) = (None, false);
+        let is_empty = !self.reading.is_running() && !self.entries.as_ref().is_ok_and(|all| !all.is_empty());
+        ui.horizontal(|ui| {
+            is_cancelled = ui.button("Cancel").clicked();
+            if ui.button("Home").clicked() {
+                target = std::env::home_dir();
+            }
+            if focused_if(is_empty, ui.button("Up")).clicked() {
+                target = self.folder.parent().map(PathBuf::from);
+            }
+            let path = ui.add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY).margin(6));
+            if path.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+                target = Some(self.folder.join(self.typed.trim()));
+            }
+        });
+        let pressed = list(ui, &self.folder.to_string_lossy(), |ui| self.list(ui));
+        match pressed.or(target) {
+            Some(path) if path.is_file() => return Some(Outcome::Picked(path)),
+            Some(folder) => *self = Self::at(folder, self.only_ron),
+            None => {}
+        }
+        is_cancelled.then_some(Outcome::Cancelled)
+    }
+
+    fn list(&self, ui: &mut Ui) -> Option<PathBuf> {
+        let entries = self.entries.as_ref().inspect_err(|error| mistake(ui, &format!("{error:#}"))).ok()?;
+        let mut pressed = None;
+        for (at, (is_file, path)) in entries.iter().take(MOST_SHOWN).enumerate() {
+            let name = path.file_name().unwrap_or_default().display();
+            let name = format!("{name}{}", if *is_file { "" } else { " /" });
+            if focused_if(at == 0, option(ui, None, &name, "")).clicked() {
+                pressed = Some(path.clone());
+            }
+        }
+        match entries.len() {
+            _ if self.reading.is_running() => note(ui, "Reading…"),
+            0 => {
+                note(ui, if self.only_ron { "There is no .ron file here." } else { "There is nothing here." })
+            }
+            1..=MOST_SHOWN => return pressed,
+            all => note(ui, format!("{} more are not shown. Type the path above.", all - MOST_SHOWN)),
+        };
+        pressed
+    }
+}

@@ -1,0 +1,136 @@
+//! Sounds that Sinew makes itself. With no sound card they are simply not heard.
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bevy::audio::{AddAudioSource, ChannelCount, SampleRate, Source};
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::bridge_handle::Rig;
+use super::preferences::Choices;
+use crate::bridge::What;
+
+pub const RATE_HZ: u32 = 44_100;
+
+pub(super) fn plugin(app: &mut App) {
+    if may_be_heard() {
+        app.add_audio_source::<Clip>();
+    } else {
+        app.init_asset::<Clip>().init_asset::<AudioSource>();
+    }
+    app.add_systems(Update, (mark_wake_and_sleep, forget_unplayed));
+}
+
+/// With no card and no sound server, opening ALSA would only fill the terminal with its complaints.
+pub fn may_be_heard() -> bool {
+    let runtime = std::env::var_os("XDG_RUNTIME_DIR").map(std::path::PathBuf::from).unwrap_or_default();
+    !cfg!(target_os = "linux")
+        || std::env::var_os("PULSE_SERVER").is_some()
+        || ["/proc/asound/card0", "/proc/asound/card1", "pulse", "pipewire-0"]
+            .iter()
+            .any(|path| runtime.join(path).exists())
+}
+
+/// Mono samples at [`RATE_HZ`].
+#[derive(Asset, TypePath, Clone)]
+pub struct Clip(Arc<[f32]>);
+
+impl Clip {
+    /// Short bell notes, one after another.
+    pub fn chime(notes_hz: &[f32]) -> Self {
+        let (apart, ring) = (0.09, 0.3);
+        let sample = |n: u32| -> f32 {
+            let ages = (0..).map(|note| n as f32 / RATE_HZ as f32 - apart * note as f32);
+            let sounding = ages.zip(notes_hz).filter(|(age, _)| *age > 0.0);
+            sounding
+                .map(|(age, hz)| 0.25 * (TAU * hz * age).sin() * (-age * 18.0).exp() * (age * 300.0).min(1.0))
+                .sum()
+        };
+        let length = (ring + apart * notes_hz.len() as f32) * RATE_HZ as f32;
+        Self((0..length as u32).map(sample).collect())
+    }
+}
+
+/// Makes any samples at [`RATE_HZ`] playable.
+pub struct Mono(Box<dyn Iterator<Item = f32> + Send>);
+
+impl Mono {
+    pub fn new(samples: impl Iterator<Item = f32> + Send + 'static) -> Self {
+        Self(Box::new(samples))
+    }
+}
+
+impl Iterator for Mono {
+    type Item = f32;
+
+    fn next(&mut self) -> Option<f32> {
+        self.0.next()
+    }
+}
+
+impl Source for Mono {
+    fn current_span_len(&self) -> Option<usize> {
+        None
+    }
+
+    fn channels(&self) -> ChannelCount {
+        ChannelCount::MIN
+    }
+
+    fn sample_rate(&self) -> SampleRate {
+        SampleRate::new(RATE_HZ).expect("the rate is not zero")
+    }
+
+    fn total_duration(&self) -> Option<Duration> {
+        None
+    }
+}
+
+impl Decodable for Clip {
+    type Decoder = Mono;
+
+    fn decoder(&self) -> Mono {
+        let samples = self.0.clone();
+        Mono::new((0..samples.len()).map(move |at| samples[at]))
+    }
+}
+
+#[derive(SystemParam)]
+pub struct Speaker<'w, 's> {
+    clips: ResMut<'w, Assets<Clip>>,
+    commands: Commands<'w, 's>,
+}
+
+/// When a sound was asked for.
+#[derive(Component)]
+struct Asked(std::time::Instant);
+
+impl Speaker<'_, '_> {
+    /// Plays a clip once, unless sounds are off.
+    pub fn play(&mut self, clip: Clip, choices: &Choices) {
+        if choices.settings.sounds {
+            let player = AudioPlayer(self.clips.add(clip));
+            self.commands.spawn((player, PlaybackSettings::DESPAWN, Asked(std::time::Instant::now())));
+        }
+    }
+}
+
+fn mark_wake_and_sleep(rig: Res<Rig>, choices: Res<Choices>, mut speaker: Speaker) {
+    let notes = rig.events().filter_map(|event| match event.what {
+        What::Wake => Some([660.0, 990.0]),
+        What::Sleep { .. } => Some([660.0, 440.0]),
+        _ => None,
+    });
+    if let Some(notes) = notes.last() {
+        speaker.play(Clip::chime(&notes), &choices);
+    }
+}
+
+/// With no sound card, nothing else would ever remove them.
+fn forget_unplayed(waiting: Query<(Entity, &Asked), Without<AudioSink>>, mut commands: Commands) {
+    for (sound, _) in waiting.iter().filter(|(_, asked)| asked.0.elapsed() > Duration::from_secs(1)) {
+        commands.entity(sound).try_despawn();
+    }
+}

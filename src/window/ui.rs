@@ -1,0 +1,8 @@
+//! Drawing code that several pages share.
+
+pub mod bars;
+pub mod canvas;
+pub mod controls;
+pub mod hand;
+pub mod theme;
+pub mod widgets;
