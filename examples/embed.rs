@@ -6,12 +6,12 @@ use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
 
 #[derive(Resource)]
-struct Muscles(sinew::Bridge);
+struct PoseDetector(sinew::Bridge);
 
 fn main() -> Result {
     let source = std::env::args().nth(1).unwrap_or("sim".into());
     // No device is opened: the mapping's key presses come to this game alone.
-    let muscles = Muscles(sinew::Builder::new("arrows").source(&source).start()?);
+    let muscles = PoseDetector(sinew::Builder::new("arrows").source(&source).start()?);
     App::new()
         .add_plugins(DefaultPlugins)
         .insert_resource(muscles)
@@ -24,14 +24,14 @@ fn main() -> Result {
 fn set_up(
     mut commands: Commands,
     mut meshes: ResMut<Assets<Mesh>>,
-    mut paints: ResMut<Assets<StandardMaterial>>,
+    mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     commands.spawn((Camera3d::default(), Tonemapping::None, Transform::from_xyz(0.0, 0.0, 8.0)));
     commands.spawn(DirectionalLight::default());
-    commands.spawn((Mesh3d(meshes.add(Cuboid::default())), MeshMaterial3d(paints.add(Color::WHITE))));
+    commands.spawn((Mesh3d(meshes.add(Cuboid::default())), MeshMaterial3d(materials.add(Color::WHITE))));
 }
 
-fn push(muscles: Res<Muscles>, mut cube: Single<&mut Transform, With<Mesh3d>>) -> Result {
+fn push(muscles: Res<PoseDetector>, mut cube: Single<&mut Transform, With<Mesh3d>>) -> Result {
     for event in muscles.0.poll()? {
         info!("{event:?}");
         if let sinew::Event::Press { key, .. } = event {

@@ -25,8 +25,8 @@ fuzz_target!(
 );
 
 // Most changes of a byte are only syntax errors, so one change in four makes a number extreme.
-fuzz_mutator!(|room: &mut [u8], size: usize, most: usize, seed: u32| {
-    let (text, seed) = (&room[..size], seed as usize);
+fuzz_mutator!(|buffer: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    let (text, seed) = (&buffer[..size], seed as usize);
     let in_number = |byte: &u8| byte.is_ascii_digit() || b"-.".contains(byte);
     let mut end = 0;
     let runs = text.chunk_by(|a, b| in_number(a) == in_number(b)).filter_map(|run| {
@@ -35,12 +35,12 @@ fuzz_mutator!(|room: &mut [u8], size: usize, most: usize, seed: u32| {
     });
     let numbers: Vec<_> = runs.collect();
     if seed % 4 > 0 || numbers.is_empty() {
-        return fuzzer_mutate(room, size, most);
+        return fuzzer_mutate(buffer, size, max_size);
     }
     let number = &numbers[seed / 256 % numbers.len()];
     let extreme = EXTREMES.split(' ').cycle().nth(seed / 4 % 64).unwrap_or_default();
     let changed = [&text[..number.start], extreme.as_bytes(), &text[number.end..]].concat();
-    let size = changed.len().min(most);
-    room[..size].copy_from_slice(&changed[..size]);
+    let size = changed.len().min(max_size);
+    buffer[..size].copy_from_slice(&changed[..size]);
     size
 });

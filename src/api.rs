@@ -6,14 +6,14 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use crate::bridge::{self, Setup, What};
+use crate::bridge::{self, BridgeConfig, EventKind};
 use crate::devices::output::Link;
-use crate::devices::source::{Feed, Report, Source, Spec};
+use crate::devices::source::{Feed, Report, Source, SourceSpec};
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
-use crate::model::command::{Command, Target, Velocity};
+use crate::model::command::{Command, OutputConfig, Velocity};
 use crate::model::signal::{Batch, SensorInfo};
-use crate::runtime::{Request, Session};
+use crate::runtime::{BridgeThread, Request};
 
 /// Why a bridge could not start or go on. Its text names the cause and the fix.
 #[derive(Debug)]
@@ -140,21 +140,22 @@ impl Builder {
 
     fn try_start(self) -> anyhow::Result<Bridge> {
         let profile = Profile::load_given(self.profile.as_deref())?;
-        let setup = Setup { mapping: Arc::new(Mapping::load(&self.mapping)?), profile: profile.into() };
+        let setup =
+            BridgeConfig { mapping: Arc::new(Mapping::load(&self.mapping)?), profile: profile.into() };
         let has_none = self.specs.is_empty() && self.own_sources.is_empty();
         let mut sources: Vec<(_, Box<dyn Source>)> = Vec::new();
-        for spec in Spec::parse_all(if has_none { &setup.mapping.sources } else { &self.specs })? {
+        for spec in SourceSpec::parse_all(if has_none { &setup.mapping.sources } else { &self.specs })? {
             sources.push((spec.sensor.clone(), spec.open(&Default::default())?));
         }
         sources.extend(self.own_sources.into_iter().map(|(name, rows)| (name.into(), Box::new(rows) as _)));
         anyhow::ensure!(!sources.is_empty(), "there is no sensor; add one with `source`, such as \"sim\"");
-        let open = move |target: &Target| self.open_outputs.then(|| Link::open(target)).transpose();
+        let open = move |target: &OutputConfig| self.open_outputs.then(|| Link::open(target)).transpose();
         // Not the session's own queue, which drops what is not read in time: a release must arrive.
-        let (told, events) = channel();
-        let tell = move |event: &bridge::Event| {
-            translate(&event.what).into_iter().for_each(|event| _ = told.send(event))
+        let (reported, events) = channel();
+        let on_event = move |event: &bridge::Event| {
+            translate(&event.kind).into_iter().for_each(|event| _ = reported.send(event))
         };
-        let session = Session::start(setup, Box::new(open), sources, false, None, tell)?;
+        let session = BridgeThread::start(setup, Box::new(open), sources, false, None, on_event)?;
         Ok(Bridge(Mutex::new(Running { session, events })))
     }
 }
@@ -164,7 +165,7 @@ impl Builder {
 pub struct Bridge(Mutex<Running>);
 
 struct Running {
-    session: Session,
+    session: BridgeThread,
     events: Receiver<Event>,
 }
 
@@ -173,27 +174,27 @@ impl Bridge {
     /// with its source, and its last events have been taken, this fails.
     pub fn poll(&self) -> Result<Vec<Event>, Error> {
         let running = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        running.session.sightings().for_each(drop);
+        running.session.updates().for_each(drop);
         let was_over = running.session.has_ended();
         let events: Vec<_> = running.events.try_iter().collect();
         if !events.is_empty() || !was_over {
             return Ok(events);
         }
-        let fault = running.session.take_ending().and_then(Result::err);
+        let fault = running.session.take_result().and_then(Result::err);
         Err(Error(fault.unwrap_or_else(|| anyhow::anyhow!("the bridge has ended"))))
     }
 
     /// Releases every key, stops every vehicle, and puts the bridge to sleep.
     pub fn stop(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).session.remote().ask(Request::Stop);
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).session.requests().send(Request::Stop);
     }
 }
 
-fn translate(what: &What) -> Option<Event> {
+fn translate(what: &EventKind) -> Option<Event> {
     let (output, command) = match what {
-        What::Wake => return Some(Event::Wake),
-        What::Sleep { .. } => return Some(Event::Sleep),
-        What::Command { output, command } => (output.to_string(), command),
+        EventKind::Wake => return Some(Event::Wake),
+        EventKind::Sleep { .. } => return Some(Event::Sleep),
+        EventKind::Command { output, command } => (output.to_string(), command),
         _ => return what.is_status().then(|| Event::Status { text: what.to_string() }),
     };
     Some(match *command {
@@ -241,8 +242,8 @@ mod tests {
         let bridge =
             Builder::new("arrows").profile(profile).own_source("forearm", 200.0, 8, rows).start().unwrap();
         let all = std::iter::repeat_with(|| bridge.poll()).map_while(Result::ok).flatten();
-        let (news, events): (Vec<_>, Vec<_>) = all.partition(|event| matches!(event, Event::Status { .. }));
-        assert!(format!("{news:?}").contains("forearm: connected"), "{news:?}");
+        let (status, events): (Vec<_>, Vec<_>) = all.partition(|event| matches!(event, Event::Status { .. }));
+        assert!(format!("{status:?}").contains("forearm: connected"), "{status:?}");
         let (output, key) = ("keys".to_owned(), "Right".to_owned());
         let press = Event::Press { output: output.clone(), key: key.clone() };
         assert_eq!(events, [Event::Wake, press, Event::Release { output, key }]);

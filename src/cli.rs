@@ -36,11 +36,11 @@ use crate::files::profile::Profile;
 )]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Verb>,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
-enum Verb {
+enum Command {
     #[cfg(feature = "window")]
     Open(open::Args),
     Run(run::Args),
@@ -65,33 +65,33 @@ pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     // The window may be given any mapping later.
     #[cfg(feature = "window")]
-    if matches!(command, None | Some(Verb::Open(_))) {
+    if matches!(command, None | Some(Command::Open(_))) {
         crate::devices::output::keep_ros1_on_loopback();
     }
     let done = match command {
         #[cfg(feature = "window")]
         None => open::Args::default().run(),
         #[cfg(feature = "window")]
-        Some(Verb::Open(args)) => args.run(),
+        Some(Command::Open(args)) => args.run(),
         #[cfg(not(feature = "window"))]
         None => {
             Err(anyhow::anyhow!("this Sinew was built without its window; `sinew --help` lists its commands"))
         }
-        Some(Verb::Run(args)) => args.run(),
-        Some(Verb::Guitar(args)) => args.run(),
-        Some(Verb::Replay(args)) => args.run(),
-        Some(Verb::Record(args)) => args.run(),
-        Some(Verb::Inspect(args)) => args.run(),
-        Some(Verb::Check(args)) => args.run(),
-        Some(Verb::Mappings(args)) => args.run(),
-        Some(Verb::Scenes(args)) => args.run(),
-        Some(Verb::Devices(args)) => args.run(),
-        Some(Verb::Doctor(args)) => args.run(),
-        Some(Verb::Completions(args)) => args.run(Cli::command()),
-        Some(Verb::Profile(args)) => args.run(),
-        Some(Verb::Eval(args)) => args.run(),
-        Some(Verb::Train(args)) => args.run(),
-        Some(Verb::Calibrate(args)) => args.run(),
+        Some(Command::Run(args)) => args.run(),
+        Some(Command::Guitar(args)) => args.run(),
+        Some(Command::Replay(args)) => args.run(),
+        Some(Command::Record(args)) => args.run(),
+        Some(Command::Inspect(args)) => args.run(),
+        Some(Command::Check(args)) => args.run(),
+        Some(Command::Mappings(args)) => args.run(),
+        Some(Command::Scenes(args)) => args.run(),
+        Some(Command::Devices(args)) => args.run(),
+        Some(Command::Doctor(args)) => args.run(),
+        Some(Command::Completions(args)) => args.run(Cli::command()),
+        Some(Command::Profile(args)) => args.run(),
+        Some(Command::Eval(args)) => args.run(),
+        Some(Command::Train(args)) => args.run(),
+        Some(Command::Calibrate(args)) => args.run(),
     };
     match done {
         Err(error) if !print::is_closed_pipe(&error) => {

@@ -17,10 +17,10 @@ mod training_set;
 pub mod wake;
 mod weights;
 
-pub use calibration::Wearing;
+pub use calibration::Calibration;
 pub use lesson::{Lesson, Take};
 use serde::{Deserialize, Serialize};
-pub use training_set::{Learner, Specimen, Taught};
+pub use training_set::{ExampleFeatures, Learner, TrainingSet};
 
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::{SensorInfo, Signal};
@@ -71,7 +71,7 @@ pub enum State {
 /// The recognizers that a mapping or the command line can name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename = "Recognizer")]
-pub enum Kind {
+pub enum RecognizerKind {
     /// The eight gestures that need no training.
     PlugAndPlay,
     /// A snap, or a wake gesture of your own.
@@ -88,7 +88,7 @@ pub enum Kind {
     Primitives,
 }
 
-impl Kind {
+impl RecognizerKind {
     /// Whether it knows no gesture until it is taught.
     pub fn needs_training(self) -> bool {
         !matches!(self, Self::PlugAndPlay | Self::Wake | Self::Primitives)
@@ -107,7 +107,7 @@ impl Kind {
     }
 }
 
-impl std::fmt::Display for Kind {
+impl std::fmt::Display for RecognizerKind {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let value = clap::ValueEnum::to_possible_value(self).expect("no kind is skipped");
         f.write_str(value.get_name())
@@ -130,12 +130,12 @@ pub struct Context {
     pub info: SensorInfo,
     pub placement: Placement,
     /// Today's calibration, after alignment: it matches what [`Signal::log_rms`] gives.
-    pub wearing: Option<Wearing>,
+    pub calibration: Option<Calibration>,
 }
 
 impl Context {
     /// A sensor on the right forearm, with no calibration.
     pub fn plain(info: SensorInfo) -> Self {
-        Self { info, placement: Placement::default(), wearing: None }
+        Self { info, placement: Placement::default(), calibration: None }
     }
 }

@@ -12,11 +12,11 @@ mod simulated_run;
 mod sources;
 mod watch;
 
-pub use bridge_thread::{Session, Sighting};
-pub use eval::Trial;
-pub use live::{Live, Remote, Request};
+pub use bridge_thread::{BridgeThread, BridgeUpdate};
+pub use eval::Evaluation;
+pub use live::{LiveBridge, Request, RequestSender};
 pub use record::{Recorder, record};
 pub use replay::replay;
 pub use signals::catch_signals;
-pub use simulated_run::Rehearsal;
+pub use simulated_run::SimulatedRun;
 pub use watch::watch;

@@ -31,7 +31,7 @@ use bevy::render::renderer::RenderAdapterInfo;
 use bevy::window::WindowResizeConstraints;
 use bevy_egui::EguiPlugin;
 pub use page::Page;
-use preferences::Choices;
+use preferences::Preferences;
 
 use crate::bridge::Event;
 use crate::files::recording::Options;
@@ -53,11 +53,11 @@ pub struct Launch {
     pub real_outputs: bool,
     /// Close the window when a recording ends.
     pub ends_with_source: bool,
-    pub tell: Option<Tell>,
+    pub on_event: Option<EventCallback>,
 }
 
 /// Hears each event on the bridge's thread, and must not block.
-pub type Tell = Arc<dyn Fn(&Event) + Send + Sync>;
+pub type EventCallback = Arc<dyn Fn(&Event) + Send + Sync>;
 
 pub fn has_display() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
@@ -70,12 +70,13 @@ pub fn open(launch: Launch) -> Result<()> {
         has_display(),
         "there is no display for the window; start Sinew in a desktop session, or try `sinew run arrows --source sim --dry-run`"
     );
-    let (failures, failed) = mpsc::channel();
-    let (choices, rig) = (Choices::load(&launch)?, bridge_handle::Rig::new(&launch, failures)?);
+    let (failure_sender, failure_receiver) = mpsc::channel();
+    let (prefs, bridge) =
+        (Preferences::load(&launch)?, bridge_handle::BridgeHandle::new(&launch, failure_sender)?);
     let run = move || {
         let mut app = App::new();
-        app.add_plugins((engine(), EguiPlugin::default()));
-        app.insert_resource(choices).insert_resource(rig).insert_resource(launch);
+        app.add_plugins((default_plugins(), EguiPlugin::default()));
+        app.insert_resource(prefs).insert_resource(bridge).insert_resource(launch);
         app.add_systems(PreStartup, spawn_camera);
         app.add_plugins((
             page::plugin,
@@ -97,7 +98,7 @@ pub fn open(launch: Launch) -> Result<()> {
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {
-        Ok(AppExit::Success) => failed.try_recv().map_or(Ok(()), Err),
+        Ok(AppExit::Success) => failure_receiver.try_recv().map_or(Ok(()), Err),
         _ => Err(anyhow!(
             "the window failed, and everything was released and stopped; it needs a Vulkan, Metal or DirectX 12 \
              driver (on Debian, mesa-vulkan-drivers), and `sinew run MAPPING --headless` needs none"
@@ -105,7 +106,7 @@ pub fn open(launch: Launch) -> Result<()> {
     }
 }
 
-fn engine() -> impl PluginGroup {
+fn default_plugins() -> impl PluginGroup {
     let window = Window {
         title: "Sinew".into(),
         name: Some("sinew".into()),
@@ -116,13 +117,13 @@ fn engine() -> impl PluginGroup {
     // A missing sound card or gamepad is no news.
     let log = LogPlugin { level: Level::ERROR, filter: "bevy_gilrs=off,rustdds=off".into(), ..default() };
     let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(log);
-    if sound::may_be_heard() { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() }
+    if sound::has_audio_device() { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() }
 }
 
 /// The one camera draws the page's 3D props, if it has any, and then the interface over them.
 fn spawn_camera(mut commands: Commands, adapter: Res<RenderAdapterInfo>) {
     // Smooth edges would cost a software renderer most of its frames.
-    let edges = if adapter.name.contains("llvmpipe") { Msaa::Off } else { Msaa::Sample4 };
+    let msaa = if adapter.name.contains("llvmpipe") { Msaa::Off } else { Msaa::Sample4 };
     commands.insert_resource(ClearColor(theme::bevy(theme::BACKDROP)));
-    commands.spawn((Camera3d::default(), Tonemapping::None, edges));
+    commands.spawn((Camera3d::default(), Tonemapping::None, msaa));
 }

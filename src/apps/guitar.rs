@@ -15,9 +15,9 @@ mod song_list;
 mod tests;
 mod voice;
 
-pub use controls::{Controls, FINGERS, Mode};
-pub use judge::{Input, Judge, Tally, Verdict};
-pub use mixer::{Band, Stem};
+pub use controls::{Controls, FINGERS, StrumMode};
+pub use judge::{Input, Judge, SongStats, Verdict};
+pub use mixer::{Mixer, Stem};
 pub use records::Records;
 pub use song::{Difficulty, FRETS, Note, Song};
-pub use song_list::Entry;
+pub use song_list::SongEntry;

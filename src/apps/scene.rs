@@ -21,7 +21,7 @@ use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use crate::files::mapping::Mapping;
-use crate::files::ron_file::Document;
+use crate::files::ron_file::RonFile;
 use crate::model::text;
 
 const VERSION: u32 = 1;
@@ -74,7 +74,7 @@ impl Scene {
         if !name.is_file() {
             return Self::parse(&Self::shipped(name)?);
         }
-        let mut scene = Self::parse(&Document::read(name, LIMIT_MB)?)?;
+        let mut scene = Self::parse(&RonFile::read(name, LIMIT_MB)?)?;
         let beside = scene.mapping.as_ref().map(|mapping| name.with_file_name("").join(mapping));
         scene.mapping = beside.filter(|beside| beside.is_file()).or(scene.mapping);
         Ok(scene)
@@ -90,10 +90,10 @@ impl Scene {
             .context("the scene's mapping cannot be used")
     }
 
-    pub fn shipped(name: &Path) -> Result<Document> {
+    pub fn shipped(name: &Path) -> Result<RonFile> {
         let name = name.to_string_lossy();
         match SHIPPED.iter().find(|(known, _)| name.strip_suffix(".ron").unwrap_or(&name) == *known) {
-            Some((known, text)) => Ok(Document::new(known, *text)),
+            Some((known, text)) => Ok(RonFile::new(known, *text)),
             None => bail!(
                 "`{name}` is neither a file nor a shipped scene; {}",
                 text::suggestion(&name, SHIPPED.iter().map(|(known, _)| *known))
@@ -101,14 +101,14 @@ impl Scene {
         }
     }
 
-    fn parse(document: &Document) -> Result<Self> {
-        let scene: Self = document.parse_with(VERSION, Extensions::UNWRAP_VARIANT_NEWTYPES)?;
-        let check = Check(document);
+    fn parse(file: &RonFile) -> Result<Self> {
+        let scene: Self = file.parse_with(VERSION, Extensions::UNWRAP_VARIANT_NEWTYPES)?;
+        let check = Validator(file);
         check.count("title", scene.title.trim().chars().count(), 1..=40, "letters")?;
         match (&scene.mapping, scene.task.fingers()) {
-            (None, None) => bail!(document.field_error("task", "this task needs a `mapping: ...` above it")),
+            (None, None) => bail!(file.field_error("task", "this task needs a `mapping: ...` above it")),
             (Some(_), Some(_)) => {
-                bail!(document.field_error("mapping", "this task uses no mapping; remove it"))
+                bail!(file.field_error("mapping", "this task uses no mapping; remove it"))
             }
             _ => {}
         }
@@ -133,27 +133,27 @@ pub fn list(folder: Option<&Path>) -> Vec<(String, PathBuf)> {
     // A mapping may lie beside the scene that names it.
     let mappings: Vec<_> =
         files.iter().flat_map(|file| Scene::load(file)).filter_map(|scene| scene.mapping).collect();
-    let own = files.into_iter().filter(|file| !mappings.contains(file)).map(|file| (stem(&file), file));
+    let own = files.into_iter().filter(|file| !mappings.contains(file)).map(|file| (file_stem(&file), file));
     SHIPPED.iter().map(|(name, _)| (title(name), name.into())).chain(own).collect()
 }
 
 /// What a scene, a mapping or a profile is called, from its file.
-pub fn stem(file: &Path) -> String {
+pub fn file_stem(file: &Path) -> String {
     file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// Makes errors that point into a scene's file.
-struct Check<'a>(&'a Document);
+struct Validator<'a>(&'a RonFile);
 
-impl Check<'_> {
+impl Validator<'_> {
     fn range(&self, field: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
-        self.part(field, &format!("`{field}`"), value, range)
+        self.nested_range(field, &format!("`{field}`"), value, range)
     }
 
     /// For a number somewhere inside `field`.
-    fn part(&self, field: &str, what: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
-        let (least, most) = (range.start(), range.end());
-        let message = || format!("{what} is {value}; it must be from {least:.2} to {most:.2}");
+    fn nested_range(&self, field: &str, what: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
+        let (min, max) = (range.start(), range.end());
+        let message = || format!("{what} is {value}; it must be from {min:.2} to {max:.2}");
         if range.contains(&value) { Ok(()) } else { Err(self.0.field_error(field, message())) }
     }
 
@@ -165,7 +165,7 @@ impl Check<'_> {
         }
     }
 
-    fn among<'n>(
+    fn one_of<'n>(
         &self,
         field: &str,
         what: &str,

@@ -8,8 +8,8 @@ mod take;
 #[cfg(test)]
 mod tests;
 
-pub use lesson_run::{Moment, Sitting};
-pub use plan::{MOST_GESTURES, Plan, SUBJECTS, Step, Subject, own_name};
-pub use recorded_takes::{Matrix, Outcome};
-pub use simulation::{act, understudies};
-pub use take::Flaw;
+pub use lesson_run::{LessonRun, TakePhase};
+pub use plan::{LESSON_TEMPLATES, LessonTemplate, MAX_GESTURES, Plan, Step, parse_gesture_name};
+pub use recorded_takes::{ConfusionMatrix, TrainingResult};
+pub use simulation::{simulate_lesson, simulated_poses};
+pub use take::TakeProblem;

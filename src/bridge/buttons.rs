@@ -4,14 +4,14 @@ use bevy_ecs::prelude::*;
 
 use super::Bridge;
 use super::clock::Clock;
-use super::event::{Log, Slept, What};
+use super::event::{EventKind, EventLog, SleepReason};
 use super::stages::gate::Gate;
-use super::step::{Flow, Halt};
+use super::step::{Halt, StepState};
 
 impl Bridge {
     /// Releases every key, stops every vehicle, and sleeps.
     pub fn stop(&mut self) {
-        self.tell(What::Stop);
+        self.push_event(EventKind::Stop);
         self.set_awake(false);
         self.halt(Halt::Stop);
     }
@@ -24,17 +24,17 @@ impl Bridge {
     /// A mapping with no wake gesture is always awake.
     pub fn set_awake(&mut self, awake: bool) {
         let now = self.world.resource::<Clock>().timers;
-        self.with_flow(|world, flow, log| match world.resource_mut::<Gate>().into_inner() {
+        self.between_steps(|world, step, log| match world.resource_mut::<Gate>().into_inner() {
             gate if awake => gate.wake(now, log),
-            gate => gate.sleep(Slept::Button, flow, log),
+            gate => gate.sleep(SleepReason::Button, step, log),
         });
     }
 
     /// Changes the world between two steps.
-    pub(super) fn with_flow(&mut self, change: impl FnOnce(&mut World, &mut Flow, &mut Log)) {
+    pub(super) fn between_steps(&mut self, change: impl FnOnce(&mut World, &mut StepState, &mut EventLog)) {
         self.advance();
-        self.world.resource_scope(|world, mut flow: Mut<Flow>| {
-            world.resource_scope(|world, mut log: Mut<Log>| change(world, &mut flow, &mut log));
+        self.world.resource_scope(|world, mut step: Mut<StepState>| {
+            world.resource_scope(|world, mut log: Mut<EventLog>| change(world, &mut step, &mut log));
         });
         self.advance();
     }

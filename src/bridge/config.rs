@@ -2,67 +2,74 @@
 
 use anyhow::{Context as _, Result, bail};
 
-use super::step::Setup;
-use crate::files::profile::Band;
+use super::step::BridgeConfig;
+use crate::files::profile::SensorProfile;
 use crate::model::gesture::{self, BUILT_IN, Gesture, Name, Placement, SNAP};
 use crate::model::signal::{SensorInfo, Signal};
-use crate::recognize::{Context, Kind, Recognizer, Taught, plug_and_play, primitives, wake};
+use crate::recognize::{Context, Recognizer, RecognizerKind, TrainingSet, plug_and_play, primitives, wake};
 
 /// A recognizer, and whether it is the one that wakes.
-pub type Member = (Box<dyn Recognizer>, bool);
+pub type FittedRecognizer = (Box<dyn Recognizer>, bool);
 
-impl Setup {
+impl BridgeConfig {
     /// The gesture that toggles sleep, if the mapping has a wake gate.
     pub fn wake_gesture(&self) -> Option<Name> {
-        let named = self.mapping.wake.as_ref()?.gesture.as_ref().map(|word| word.name());
-        Some(named.unwrap_or_else(|| self.taught_wake_gesture()))
+        let named = self.mapping.wake.as_ref()?.gesture.as_ref().map(|wake_name| wake_name.name());
+        Some(named.unwrap_or_else(|| self.trained_wake_gesture()))
     }
 
-    fn taught_wake_gesture(&self) -> Name {
-        self.profile.bands.values().find_map(Band::wake_gesture).cloned().unwrap_or_else(|| SNAP.into())
+    fn trained_wake_gesture(&self) -> Name {
+        self.profile
+            .sensors
+            .values()
+            .find_map(SensorProfile::wake_gesture)
+            .cloned()
+            .unwrap_or_else(|| SNAP.into())
     }
 
     /// The gestures that the mapping's recognizers could give, with every sensor present.
-    pub fn vocabulary(&self) -> Vec<Name> {
-        let of = |kind: &Kind| match kind {
-            Kind::PlugAndPlay => BUILT_IN.map(Name::from).to_vec(),
-            Kind::Wake => vec![self.taught_wake_gesture()],
-            Kind::Primitives => primitives::GESTURES.map(Name::from).to_vec(),
-            _ => self.taught(*kind).flat_map(Taught::gestures).collect(),
+    pub fn known_gestures(&self) -> Vec<Name> {
+        let of = |kind: &RecognizerKind| match kind {
+            RecognizerKind::PlugAndPlay => BUILT_IN.map(Name::from).to_vec(),
+            RecognizerKind::Wake => vec![self.trained_wake_gesture()],
+            RecognizerKind::Primitives => primitives::GESTURES.map(Name::from).to_vec(),
+            _ => self.training_sets(*kind).flat_map(TrainingSet::gestures).collect(),
         };
         gesture::distinct(&self.mapping.recognizers.iter().flat_map(of).collect::<Vec<_>>())
     }
 
-    fn taught(&self, kind: Kind) -> impl Iterator<Item = &Taught> {
-        self.profile.bands.values().filter_map(move |band| band.taught.get(&kind))
+    fn training_sets(&self, kind: RecognizerKind) -> impl Iterator<Item = &TrainingSet> {
+        self.profile.sensors.values().filter_map(move |entry| entry.training_sets.get(&kind))
     }
 
     /// A recognizer of the mapping's that the profile has not been taught.
-    pub fn untaught(&self) -> Option<Kind> {
+    pub fn untrained(&self) -> Option<RecognizerKind> {
         self.mapping
             .recognizers
             .iter()
             .copied()
-            .find(|kind| kind.needs_training() && self.taught(*kind).next().is_none())
+            .find(|kind| kind.needs_training() && self.training_sets(*kind).next().is_none())
     }
 
     /// Finds the gestures that the mapping names and nothing could give.
     pub fn check(&self) -> Result<()> {
-        if let Some(kind) = self.untaught() {
+        if let Some(kind) = self.untrained() {
             bail!(
                 "the profile has not been taught {kind}; run `sinew train {kind} RECORDING`, or name another with --profile"
             );
         }
-        let (known, wake) = (self.vocabulary(), self.wake_gesture());
-        if let Some(word) = self.mapping.wake.as_ref().and_then(|wake| wake.gesture.as_ref()) {
-            let taught = self.profile.bands.values().filter_map(Band::wake_gesture);
-            let choices = || known.iter().chain(taught.clone()).map(|name| &**name).chain([SNAP]);
-            if !choices().any(|choice| choice == &**word) {
-                let advice = match crate::model::text::likely(word, choices()) {
+        let (known, wake) = (self.known_gestures(), self.wake_gesture());
+        if let Some(wake_name) = self.mapping.wake.as_ref().and_then(|wake| wake.gesture.as_ref()) {
+            let trained = self.profile.sensors.values().filter_map(SensorProfile::wake_gesture);
+            let choices = || known.iter().chain(trained.clone()).map(|name| &**name).chain([SNAP]);
+            if !choices().any(|choice| choice == &**wake_name) {
+                let advice = match crate::model::text::closest_match(wake_name, choices()) {
                     Some(likely) => format!("did you mean `{likely}`?"),
-                    None => format!("teach it with `sinew train wake RECORDING --gesture {word}`"),
+                    None => format!("teach it with `sinew train wake RECORDING --gesture {wake_name}`"),
                 };
-                return Err(self.mapping.error(word, format!("no recognizer here gives `{word}`; {advice}")));
+                return Err(self
+                    .mapping
+                    .error(wake_name, format!("no recognizer here gives `{wake_name}`; {advice}")));
             }
         }
         self.mapping.check_gestures(&known, wake.as_deref())
@@ -77,75 +84,81 @@ impl Setup {
 
     /// A fresh signal for a sensor, aligned as last calibrated.
     pub(super) fn signal(&self, sensor: &str, info: SensorInfo) -> Result<Signal> {
-        Ok(Signal::new(info, self.band(sensor, &info)?.map(|band| band.alignment).unwrap_or_default()))
+        Ok(Signal::new(
+            info,
+            self.sensor_profile(sensor, &info)?.map(|entry| entry.alignment).unwrap_or_default(),
+        ))
     }
 
-    fn band(&self, sensor: &str, info: &SensorInfo) -> Result<Option<&Band>> {
-        let Some(band) = self.profile.band(sensor) else { return Ok(None) };
-        match band.check_fits(info) {
-            Ok(()) => Ok(Some(band)),
+    fn sensor_profile(&self, sensor: &str, info: &SensorInfo) -> Result<Option<&SensorProfile>> {
+        let Some(entry) = self.profile.sensor(sensor) else { return Ok(None) };
+        match entry.check_fits(info) {
+            Ok(()) => Ok(Some(entry)),
             // It was only borrowed from a sensor of another name.
-            Err(_) if !self.profile.bands.contains_key(sensor) => Ok(None),
+            Err(_) if !self.profile.sensors.contains_key(sensor) => Ok(None),
             Err(error) => Err(error).with_context(|| format!("cannot use the profile on `{sensor}`")),
         }
     }
 
     /// Fresh recognizers for a sensor.
-    pub(super) fn recognizers(&self, sensor: &str, info: SensorInfo) -> Result<Vec<Member>> {
-        let (band, placement) = (self.band(sensor, &info)?, Placement::of(sensor));
-        let context =
-            band.map_or(Context { info, placement, wearing: None }, |band| band.context(info, placement));
+    pub(super) fn recognizers(&self, sensor: &str, info: SensorInfo) -> Result<Vec<FittedRecognizer>> {
+        let (entry, placement) = (self.sensor_profile(sensor, &info)?, Placement::of(sensor));
+        let context = entry
+            .map_or(Context { info, placement, calibration: None }, |entry| entry.context(info, placement));
         let sensitivity = self.mapping.wake.clone().unwrap_or_default().sensitivity;
-        let waker = |gesture: &Name| {
-            let model = band.and_then(|band| band.wake.as_ref()).filter(|model| model.gesture == *gesture);
+        let build_wake = |gesture: &Name| {
+            let model = entry.and_then(|entry| entry.wake.as_ref()).filter(|model| model.gesture == *gesture);
             let can_snap = **gesture == *SNAP && !placement.upper_arm && !info.envelope && info.channels >= 4;
             (model.is_some() || can_snap).then(|| wake::build(&context, model, sensitivity)).transpose()
         };
-        let mut members = Vec::new();
+        let mut recognizers = Vec::new();
         let gate = self.wake_gesture();
-        members.extend(gate.as_ref().map(waker).transpose()?.flatten().map(|recognizer| (recognizer, true)));
+        recognizers.extend(
+            gate.as_ref().map(build_wake).transpose()?.flatten().map(|recognizer| (recognizer, true)),
+        );
         for kind in &self.mapping.recognizers {
             let recognizer = match kind {
-                Kind::PlugAndPlay => Some(plug_and_play::build(&context, self.mapping.method)?),
-                Kind::Wake if gate == Some(self.taught_wake_gesture()) => None,
-                Kind::Wake => waker(&self.taught_wake_gesture())?,
+                RecognizerKind::PlugAndPlay => Some(plug_and_play::build(&context, self.mapping.method)?),
+                RecognizerKind::Wake if gate == Some(self.trained_wake_gesture()) => None,
+                RecognizerKind::Wake => build_wake(&self.trained_wake_gesture())?,
                 _ => {
-                    let untrained = (!kind.needs_training()).then(Taught::default);
-                    let taught = band.and_then(|band| band.taught.get(kind)).or(untrained.as_ref());
+                    let untrained = (!kind.needs_training()).then(TrainingSet::default);
+                    let trained =
+                        entry.and_then(|entry| entry.training_sets.get(kind)).or(untrained.as_ref());
                     let fitted =
-                        kind.learner().zip(taught).map(|(learner, taught)| learner.fit(taught, &context));
+                        kind.learner().zip(trained).map(|(learner, trained)| learner.fit(trained, &context));
                     fitted.transpose().with_context(|| format!("cannot run {kind} on `{sensor}`"))?
                 }
             };
-            members.extend(recognizer.map(|recognizer| (recognizer, false)));
+            recognizers.extend(recognizer.map(|recognizer| (recognizer, false)));
         }
-        Ok(members)
+        Ok(recognizers)
     }
 
     /// Fails if these sensors can never wake Sinew or give it a gesture; otherwise says which
     /// gestures they lack, and why.
-    pub(super) fn unavailable(&self, given: &[Gesture]) -> Result<Vec<(Name, String)>> {
-        let gives = |name: &Name| given.iter().any(|gesture| gesture.name == *name);
-        if let Some(wake) = self.wake_gesture().filter(|wake| !gives(wake)) {
+    pub(super) fn unavailable(&self, available: &[Gesture]) -> Result<Vec<(Name, String)>> {
+        let is_available = |name: &Name| available.iter().any(|gesture| gesture.name == *name);
+        if let Some(wake) = self.wake_gesture().filter(|wake| !is_available(wake)) {
             bail!(
                 "nothing could wake Sinew: `{wake}` {}; teach a wake gesture with `sinew train wake`, or remove `wake` from the mapping",
-                why_not(&wake)
+                requirement(&wake)
             );
         }
-        let mut missing: Vec<_> = (self.vocabulary().into_iter().filter(|name| !gives(name)))
-            .map(|name| (name.clone(), format!("it {}", why_not(&name))))
+        let mut missing: Vec<_> = (self.known_gestures().into_iter().filter(|name| !is_available(name)))
+            .map(|name| (name.clone(), format!("it {}", requirement(&name))))
             .collect();
-        if let Some((name, why)) = missing.first().filter(|_| given.is_empty()) {
-            bail!("this sensor gives no gesture; for `{name}`, {why}");
+        if let Some((name, reason)) = missing.first().filter(|_| available.is_empty()) {
+            bail!("this sensor gives no gesture; for `{name}`, {reason}");
         }
         // A lone muscle is a switch, and what a whole band could do is no news to its user.
-        if given.len() == 1 && !self.mapping.bindings.is_empty() {
+        if available.len() == 1 && !self.mapping.bindings.is_empty() {
             missing
                 .retain(|(name, _)| self.mapping.selectors().any(|selector| *selector.gesture() == **name));
         }
         for selector in self.mapping.selectors() {
             if let Some(sensor) = selector.sensor()
-                && !given.iter().any(|gesture| selector.matches(gesture))
+                && !available.iter().any(|gesture| selector.matches(gesture))
                 && !missing.iter().any(|(name, _)| **name == *selector.0)
             {
                 missing.push((
@@ -158,7 +171,7 @@ impl Setup {
     }
 }
 
-fn why_not(gesture: &str) -> &'static str {
+fn requirement(gesture: &str) -> &'static str {
     match gesture {
         "stiffen" => "needs a sensor on the upper arm, as in --source upper_arm=...",
         "up" | "down" | "rotate_cw" | "rotate_ccw" => "needs a forearm band with an IMU",

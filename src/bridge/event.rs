@@ -17,12 +17,12 @@ pub struct Event {
     /// Seconds from the first sample to the newest one that the decision used.
     pub t: f64,
     #[serde(flatten)]
-    pub what: What,
+    pub kind: EventKind,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
-pub enum What {
+pub enum EventKind {
     Gesture {
         gesture: Name,
         phase: Phase,
@@ -32,11 +32,11 @@ pub enum What {
     Dropped {
         gesture: Name,
         sensor: Name,
-        reason: Dropped,
+        reason: DropReason,
     },
     Wake,
     Sleep {
-        reason: Slept,
+        reason: SleepReason,
     },
     /// A stop button was pressed.
     Stop,
@@ -80,7 +80,7 @@ pub enum What {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Dropped {
+pub enum DropReason {
     Asleep,
     Outranked,
     /// It was part of the wake gesture.
@@ -91,7 +91,7 @@ pub enum Dropped {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Slept {
+pub enum SleepReason {
     Gesture,
     Button,
     Idle,
@@ -99,12 +99,12 @@ pub enum Slept {
     Reload,
 }
 
-impl What {
+impl EventKind {
     pub(super) fn gesture(gesture: &Gesture, phase: Phase) -> Self {
         Self::Gesture { gesture: gesture.name.clone(), phase, sensor: gesture.sensor.clone() }
     }
 
-    pub(super) fn dropped(gesture: &Gesture, reason: Dropped) -> Self {
+    pub(super) fn dropped(gesture: &Gesture, reason: DropReason) -> Self {
         Self::Dropped { gesture: gesture.name.clone(), sensor: gesture.sensor.clone(), reason }
     }
 
@@ -122,7 +122,7 @@ impl What {
     }
 }
 
-impl fmt::Display for What {
+impl fmt::Display for EventKind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Gesture { gesture, phase: Phase::Start, sensor } => {
@@ -131,19 +131,19 @@ impl fmt::Display for What {
             Self::Gesture { gesture, phase: Phase::End, .. } => write!(f, "{gesture} ends"),
             Self::Dropped { gesture, reason, .. } => {
                 let reason = match reason {
-                    Dropped::Asleep => "asleep",
-                    Dropped::Stale => "make it afresh",
-                    Dropped::Outranked => "outranked",
-                    Dropped::Waking => "part of the wake gesture",
+                    DropReason::Asleep => "asleep",
+                    DropReason::Stale => "make it afresh",
+                    DropReason::Outranked => "outranked",
+                    DropReason::Waking => "part of the wake gesture",
                 };
                 write!(f, "{gesture} dropped: {reason}")
             }
             Self::Wake => f.write_str("awake"),
-            Self::Sleep { reason: Slept::Gesture | Slept::Button } => f.write_str("asleep"),
+            Self::Sleep { reason: SleepReason::Gesture | SleepReason::Button } => f.write_str("asleep"),
             Self::Stop => f.write_str("stop button"),
-            Self::Sleep { reason: Slept::Idle } => f.write_str("asleep: idle"),
-            Self::Sleep { reason: Slept::SignalLost } => f.write_str("asleep: signal lost"),
-            Self::Sleep { reason: Slept::Reload } => f.write_str("asleep: the wake gesture changed"),
+            Self::Sleep { reason: SleepReason::Idle } => f.write_str("asleep: idle"),
+            Self::Sleep { reason: SleepReason::SignalLost } => f.write_str("asleep: signal lost"),
+            Self::Sleep { reason: SleepReason::Reload } => f.write_str("asleep: the wake gesture changed"),
             Self::Layer { layer } => write!(f, "layer {layer}"),
             Self::Command { output, command } => write!(f, "{output}: {}", describe(command)),
             Self::Sensor { sensor: name, detail, .. } | Self::Output { output: name, detail, .. } => {
@@ -185,7 +185,7 @@ fn describe(command: &Command) -> String {
 
 /// Events not yet taken, and the time that new ones get.
 #[derive(Resource, Default)]
-pub(super) struct Log {
+pub(super) struct EventLog {
     /// Signal time in seconds. Events carry it, and gestures are measured in it.
     pub now: f64,
     pub events: Vec<Event>,
@@ -193,21 +193,25 @@ pub(super) struct Log {
     pub published: Vec<Event>,
 }
 
-impl Log {
-    pub fn tell(&mut self, what: What) {
-        if let What::Wake | What::Sleep { .. } | What::Stop | What::Layer { .. } | What::Command { .. } = what
+impl EventLog {
+    pub fn push(&mut self, kind: EventKind) {
+        if let EventKind::Wake
+        | EventKind::Sleep { .. }
+        | EventKind::Stop
+        | EventKind::Layer { .. }
+        | EventKind::Command { .. } = kind
         {
-            self.publish(what.clone());
+            self.publish(kind.clone());
         }
-        self.events.push(self.event(what));
+        self.events.push(self.event(kind));
     }
 
-    pub fn publish(&mut self, what: What) {
-        self.published.push(self.event(what));
+    pub fn publish(&mut self, kind: EventKind) {
+        self.published.push(self.event(kind));
     }
 
-    fn event(&self, what: What) -> Event {
-        Event { t: (self.now * 1e6).round() / 1e6, what }
+    fn event(&self, kind: EventKind) -> Event {
+        Event { t: (self.now * 1e6).round() / 1e6, kind }
     }
 
     /// Whether a deadline in signal time has come.

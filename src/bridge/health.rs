@@ -7,9 +7,9 @@ use bevy_ecs::prelude::*;
 use serde::Serialize;
 
 use super::clock::Clock;
-use super::event::{Log, What};
+use super::event::{EventKind, EventLog};
 use super::stages::ingest::Sensor;
-use super::step::{Flow, Stage, Step};
+use super::step::{BridgeSystems, Step, StepState};
 use crate::model::signal::{Faults, ticks};
 
 const EVERY_TICKS: u64 = ticks(5.0) as u64;
@@ -17,7 +17,10 @@ const EVERY_TICKS: u64 = ticks(5.0) as u64;
 const RATE_CHANGE: f64 = 0.1;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Step, review.in_set(Stage::Recognize).before(super::stages::recognize::read_tick));
+    app.add_systems(
+        Step,
+        check_health.in_set(BridgeSystems::Recognize).before(super::stages::recognize::read_tick),
+    );
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -49,24 +52,24 @@ impl fmt::Display for Health {
 
 /// A sensor's health now, and as the user last heard it.
 #[derive(Component, Default)]
-pub(super) struct Checkup {
+pub(super) struct HealthMonitor {
     pub health: Health,
-    told: Health,
+    reported: Health,
     /// The clock and the sample count at the last review.
     since: (f64, u64),
 }
 
-fn review(
-    mut sensors: Query<(&mut Sensor, &mut Checkup)>,
-    flow: Res<Flow>,
+fn check_health(
+    mut sensors: Query<(&mut Sensor, &mut HealthMonitor)>,
+    step: Res<StepState>,
     clock: Res<Clock>,
-    mut log: ResMut<Log>,
+    mut log: ResMut<EventLog>,
 ) {
-    let Some((sensor, checkup)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) else {
+    let Some((sensor, monitor)) = step.ticking.and_then(|entity| sensors.get_mut(entity).ok()) else {
         return;
     };
-    let (Sensor { name, signal, inspector, lag, .. }, Checkup { health, told, since }) =
-        (sensor.into_inner(), checkup.into_inner());
+    let (Sensor { name, signal, fault_detector, lag, .. }, HealthMonitor { health, reported, since }) =
+        (sensor.into_inner(), monitor.into_inner());
     let now = (clock.wall, signal.sample_count());
     // A backlog would be measured as a high rate.
     if signal.tick_count() == 1 || lag.is_late() {
@@ -76,12 +79,14 @@ fn review(
         let (then, counted) = std::mem::replace(since, now);
         health.rate_hz =
             (now.0 > then).then(|| (now.1.saturating_sub(counted) as f64 / (now.0 - then)).round());
-        health.faults = inspector.take_faults(signal);
-        let steady = told.rate_hz.zip(health.rate_hz).is_some_and(|(a, b)| (a - b).abs() <= RATE_CHANGE * a);
-        if *told != (Health { rate_hz: if steady { told.rate_hz } else { health.rate_hz }, ..health.clone() })
+        health.faults = fault_detector.take_faults(signal);
+        let steady =
+            reported.rate_hz.zip(health.rate_hz).is_some_and(|(a, b)| (a - b).abs() <= RATE_CHANGE * a);
+        if *reported
+            != (Health { rate_hz: if steady { reported.rate_hz } else { health.rate_hz }, ..health.clone() })
         {
-            *told = health.clone();
-            log.tell(What::Health { sensor: name.clone(), health: health.clone() });
+            *reported = health.clone();
+            log.push(EventKind::Health { sensor: name.clone(), health: health.clone() });
         }
     }
 }

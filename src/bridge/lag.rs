@@ -13,12 +13,12 @@ const WINDOW_S: f64 = 0.4;
 /// A lag that falls by this much more than usual from one window to the next is a backlog being delivered.
 const CATCHING_UP_S: f64 = 0.03;
 /// The most that a sensor's fast clock gains in a window, and the rate at which its usual gain is learnt.
-const MOST_USUAL_GAIN_S: f64 = 0.08;
+const MAX_USUAL_GAIN_S: f64 = 0.08;
 const USUAL_GAIN_RATE: f64 = 0.2;
 /// Samples that gain this much in two or more windows running were not lost after all.
 const REGAINED_S: f64 = 0.2;
 /// After this many pauses a link is taken to deliver in bursts, and its pace is judged across them.
-const MOST_PAUSES: u32 = 3;
+const MAX_PAUSES: u32 = 3;
 /// No jitter puts samples this far ahead of the clock.
 const AHEAD_S: f64 = 0.5;
 
@@ -31,10 +31,10 @@ pub(super) struct Lag {
     /// How far the samples are behind the clock.
     behind: f64,
     /// Lag that has been put down to lost samples. It is taken back if they arrive after all.
-    written_off: f64,
+    assumed_lost: f64,
     window_end: f64,
-    least: f64,
-    least_before: Option<f64>,
+    min_lag: f64,
+    previous_min_lag: Option<f64>,
     usual_gain: f64,
     /// What the samples have gained on the clock in the latest windows, while each has been catching up.
     gained: f64,
@@ -49,10 +49,10 @@ impl Lag {
             limit: LATE_S + rate_hz.recip(),
             last: None,
             behind: 0.0,
-            written_off: 0.0,
+            assumed_lost: 0.0,
             window_end: 0.0,
-            least: 0.0,
-            least_before: None,
+            min_lag: 0.0,
+            previous_min_lag: None,
             usual_gain: 0.0,
             gained: 0.0,
             pauses: 0,
@@ -70,18 +70,18 @@ impl Lag {
         let gap = clock - self.last.replace(clock).unwrap_or(clock);
         self.pauses += u32::from(gap > WINDOW_S);
         // A pause says nothing of the pace at which a backlog is being delivered.
-        if gap > self.limit || (gap > WINDOW_S && self.pauses <= MOST_PAUSES) {
+        if gap > self.limit || (gap > WINDOW_S && self.pauses <= MAX_PAUSES) {
             self.begin_window(clock, None);
         } else if clock >= self.window_end {
             self.end_window(clock);
         }
         self.behind += gap - TICK_HZ.recip();
-        if self.behind - waiting_s < -AHEAD_S && self.written_off > 0.0 {
-            self.take_back(clock);
+        if self.behind - waiting_s < -AHEAD_S && self.assumed_lost > 0.0 {
+            self.restore_lost(clock);
         }
         self.is_ahead = self.behind - waiting_s < -AHEAD_S;
         self.behind = self.behind.max(-AHEAD_S);
-        self.least = self.least.min(self.behind);
+        self.min_lag = self.min_lag.min(self.behind);
     }
 
     /// Whether the newest tick may be too old to act on.
@@ -105,39 +105,40 @@ impl Lag {
     }
 
     fn end_window(&mut self, clock: f64) {
-        let least = self.least;
-        let gain = self.least_before.map(|before| before - least);
+        let min_lag = self.min_lag;
+        let gain = self.previous_min_lag.map(|before| before - min_lag);
         let catching_up = gain.filter(|gain| *gain > self.usual_gain + CATCHING_UP_S);
         let was_catching_up = self.gained > 0.0;
         self.gained = catching_up.map_or(0.0, |gain| self.gained + gain);
-        if least > 0.0 && (gain.is_none() || catching_up.is_some()) {
-            self.begin_window(clock, Some(least));
+        if min_lag > 0.0 && (gain.is_none() || catching_up.is_some()) {
+            self.begin_window(clock, Some(min_lag));
         } else if was_catching_up
             && self.gained > REGAINED_S
-            && least < -CATCHING_UP_S
-            && self.written_off + least > 0.0
+            && min_lag < -CATCHING_UP_S
+            && self.assumed_lost + min_lag > 0.0
         {
-            self.take_back(clock);
+            self.restore_lost(clock);
         } else {
             // Lag that is new in this window may yet be made up.
-            let lost = least.min(self.least_before.unwrap_or(least));
+            let lost = min_lag.min(self.previous_min_lag.unwrap_or(min_lag));
             (self.behind, self.pauses) = (self.behind - lost, 0);
-            self.written_off = (self.written_off + lost).max(0.0);
-            if let Some(gain) = gain.filter(|_| catching_up.is_none() || self.written_off == 0.0) {
-                self.usual_gain += USUAL_GAIN_RATE * (gain.clamp(0.0, MOST_USUAL_GAIN_S) - self.usual_gain);
+            self.assumed_lost = (self.assumed_lost + lost).max(0.0);
+            if let Some(gain) = gain.filter(|_| catching_up.is_none() || self.assumed_lost == 0.0) {
+                self.usual_gain += USUAL_GAIN_RATE * (gain.clamp(0.0, MAX_USUAL_GAIN_S) - self.usual_gain);
             }
-            self.begin_window(clock, Some(least - lost));
+            self.begin_window(clock, Some(min_lag - lost));
         }
     }
 
     /// The samples that were taken for lost are arriving.
-    fn take_back(&mut self, clock: f64) {
-        self.behind += std::mem::take(&mut self.written_off);
+    fn restore_lost(&mut self, clock: f64) {
+        self.behind += std::mem::take(&mut self.assumed_lost);
         self.begin_window(clock, None);
     }
 
-    fn begin_window(&mut self, clock: f64, least_before: Option<f64>) {
-        (self.window_end, self.least, self.least_before) = (clock + WINDOW_S, f64::INFINITY, least_before);
+    fn begin_window(&mut self, clock: f64, previous_min_lag: Option<f64>) {
+        (self.window_end, self.min_lag, self.previous_min_lag) =
+            (clock + WINDOW_S, f64::INFINITY, previous_min_lag);
     }
 }
 
@@ -163,7 +164,7 @@ mod tests {
     const STEADY: (f64, usize, f64) = (0.0, 200, 0.02);
 
     #[test]
-    fn a_backlog_is_late_but_for_its_last_second_however_fast_it_comes() {
+    fn a_backlog_is_late_except_for_its_last_second_at_any_speed() {
         assert_eq!(late_ticks(&[STEADY, (4.0, 200, 0.0), STEADY]), [0, 149, 0]);
         assert_eq!(late_ticks(&[STEADY, (4.0, 400, 0.01), STEADY]), [0, 299, 0]);
     }

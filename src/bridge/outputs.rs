@@ -3,73 +3,73 @@
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 
-use super::stages::emit::Open;
+use super::stages::emit::OutputLink;
 use super::stages::guard::Output;
-use super::{Bridge, Setup};
+use super::{Bridge, BridgeConfig};
 use crate::devices::output::Link;
 use crate::model::command::Family;
 use crate::model::gesture::Name;
 
 /// An output that is not running yet, and its device, if it is to have one.
-pub(super) type Opening = (Output, Option<Link>);
+pub(super) type NewOutput = (Output, Option<Link>);
 
 /// The name and family of an output that has left the mapping, and whose device is coming to rest.
 #[derive(Component)]
-pub(super) struct Closing(pub Name, pub Family);
+pub(super) struct ClosingOutput(pub Name, pub Family);
 
 impl Bridge {
     /// Fails only if no output of `setup` would work. One whose device was refused is tried again.
-    pub(super) fn open_new_outputs(&mut self, setup: &Setup) -> Result<Vec<Opening>> {
-        let mut running = self.world.query::<(&Output, Option<&Open>)>();
-        let works = |open: Option<&Open>| open.is_none_or(|open| open.0.refusal().is_none());
+    pub(super) fn open_new_outputs(&mut self, config: &BridgeConfig) -> Result<Vec<NewOutput>> {
+        let mut running = self.world.query::<(&Output, Option<&OutputLink>)>();
+        let works = |link: Option<&OutputLink>| link.is_none_or(|link| link.0.open_error().is_none());
         let mut new = Vec::new();
-        for (name, target) in &setup.mapping.outputs {
-            let is_this = |output: &Output| output.name == *name && output.target == *target;
-            if !running.iter(&self.world).any(|(output, open)| is_this(output) && works(open)) {
-                new.push((Output::new(name.clone(), target.clone()), (self.open)(target)?));
+        for (name, output_config) in &config.mapping.outputs {
+            let is_this = |output: &Output| output.name == *name && output.config == *output_config;
+            if !running.iter(&self.world).any(|(output, link)| is_this(output) && works(link)) {
+                new.push((Output::new(name.clone(), output_config.clone()), (self.open)(output_config)?));
             }
         }
         // Waiting stalls the bridge, which an output that stays open must not suffer.
-        if new.len() == setup.mapping.outputs.len() {
-            let refusals: Vec<_> = new.iter().map(|(_, link)| link.as_ref()?.wait_for_refusal()).collect();
-            if let [Some(why), others @ ..] = &refusals[..]
+        if new.len() == config.mapping.outputs.len() {
+            let refusals: Vec<_> = new.iter().map(|(_, link)| link.as_ref()?.wait_for_open_error()).collect();
+            if let [Some(reason), others @ ..] = &refusals[..]
                 && others.iter().all(Option::is_some)
             {
-                bail!("cannot open the output `{}`: {why}", new[0].0.name);
+                bail!("cannot open the output `{}`: {reason}", new[0].0.name);
             }
         }
         Ok(new)
     }
 
-    pub(super) fn set_outputs(&mut self, setup: &Setup, new: Vec<Opening>) {
+    pub(super) fn set_outputs(&mut self, config: &BridgeConfig, new: Vec<NewOutput>) {
         self.close_outputs(|output| {
-            let is_listed = setup.mapping.outputs.iter().any(|(name, _)| *name == output.name);
+            let is_listed = config.mapping.outputs.iter().any(|(name, _)| *name == output.name);
             !is_listed || new.iter().any(|(successor, _)| successor.name == output.name)
         });
         for (output, link) in new {
             let mut entity = self.world.spawn(output);
             if let Some(link) = link {
-                entity.insert(Open(link));
+                entity.insert(OutputLink(link));
             }
         }
     }
 
     pub(super) fn close_outputs(&mut self, unwanted: impl Fn(&Output) -> bool) {
         // What a closed device last said is heard before it is forgotten.
-        let mut closing = self.world.query_filtered::<(Entity, &Open), With<Closing>>();
-        let closed = closing.iter(&self.world).filter(|(_, open)| open.0.is_closed());
+        let mut closing = self.world.query_filtered::<(Entity, &OutputLink), With<ClosingOutput>>();
+        let closed = closing.iter(&self.world).filter(|(_, link)| link.0.is_closed());
         for entity in closed.map(|(entity, _)| entity).collect::<Vec<_>>() {
             self.advance();
             self.world.despawn(entity);
         }
         let mut running = self.world.query::<(Entity, &Output)>();
         let removed = running.iter(&self.world).filter(|(_, output)| unwanted(output));
-        let removed =
-            removed.map(|(entity, output)| (entity, Closing(output.name.clone(), output.target.family())));
+        let removed = removed
+            .map(|(entity, output)| (entity, ClosingOutput(output.name.clone(), output.config.family())));
         for (entity, closing) in removed.collect::<Vec<_>>() {
             // Dropping a link waits for a landing, so it closes in the background.
-            match self.world.entity_mut(entity).remove::<Output>().insert(closing).get::<Open>() {
-                Some(open) => open.0.close(),
+            match self.world.entity_mut(entity).remove::<Output>().insert(closing).get::<OutputLink>() {
+                Some(link) => link.0.close(),
                 None => drop(self.world.despawn(entity)),
             }
         }

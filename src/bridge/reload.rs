@@ -3,19 +3,19 @@
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 
-use super::event::{Slept, What};
+use super::event::{EventKind, SleepReason};
 use super::fit::Fit;
 use super::stages::gate::Gate;
 use super::stages::ingest::Sensor;
 use super::stages::map::Mapper;
-use super::step::{Halt, Setup};
+use super::step::{BridgeConfig, Halt};
 use super::{Bridge, Opener};
 use crate::model::gesture::Gesture;
 use crate::model::signal::SensorInfo;
 
 /// A reload that has been begun and not finished. Dropping it changes nothing.
 pub struct Reload {
-    setup: Setup,
+    config: BridgeConfig,
     fits: Vec<(Entity, SensorInfo, Fit)>,
 }
 
@@ -28,23 +28,23 @@ impl Reload {
 
 impl Bridge {
     /// Checks another setup, and starts to fit its recognizers.
-    pub fn begin_reload(&mut self, setup: Setup) -> Result<Reload> {
-        setup.check()?;
-        let mut reload = Reload { setup, fits: Vec::new() };
+    pub fn begin_reload(&mut self, config: BridgeConfig) -> Result<Reload> {
+        config.check()?;
+        let mut reload = Reload { config, fits: Vec::new() };
         self.start_missing_fits(&mut reload);
         Ok(reload)
     }
 
     /// Running recognizers keep what they have learnt, so they are replaced only if the new ones would differ.
-    fn start_missing_fits(&mut self, Reload { setup, fits }: &mut Reload) {
-        if self.setup().recognizes_like(setup) {
+    fn start_missing_fits(&mut self, Reload { config, fits }: &mut Reload) {
+        if self.config().recognizes_like(config) {
             return fits.clear();
         }
         for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {
             let info = *signal.info();
             fits.retain(|(sensor, fitted_to, _)| *sensor != entity || *fitted_to == info);
             if fits.iter().all(|(sensor, ..)| *sensor != entity) {
-                fits.push((entity, info, (self.fitter)(setup, name, info)));
+                fits.push((entity, info, (self.fitter)(config, name, info)));
             }
         }
     }
@@ -55,24 +55,24 @@ impl Bridge {
     pub fn finish_reload(&mut self, mut reload: Reload) -> Result<()> {
         self.start_missing_fits(&mut reload);
         let is_ready = reload.is_ready();
-        let Reload { setup, mut fits } = reload;
-        let (mut signals, mut given) = (Vec::new(), Vec::new());
+        let Reload { config, mut fits } = reload;
+        let (mut signals, mut available) = (Vec::new(), Vec::new());
         for (entity, info, fit) in &mut fits {
             let sensor = self.sensor_mut(*entity).name.clone();
-            signals.push(setup.signal(&sensor, *info)?);
+            signals.push(config.signal(&sensor, *info)?);
             match fit.outcome() {
                 Some(Err(error)) => bail!("{error:#}"),
-                Some(Ok(members)) => {
-                    let names = members.iter().flat_map(|(recognizer, _)| recognizer.gestures());
-                    given.extend(names.map(|name| Gesture { sensor: sensor.clone(), name }));
+                Some(Ok(recognizers)) => {
+                    let names = recognizers.iter().flat_map(|(recognizer, _)| recognizer.gestures());
+                    available.extend(names.map(|name| Gesture { sensor: sensor.clone(), name }));
                 }
                 None => {}
             }
         }
         if is_ready && !fits.is_empty() {
-            setup.unavailable(&given)?;
+            config.unavailable(&available)?;
         }
-        let links = self.open_new_outputs(&setup)?;
+        let links = self.open_new_outputs(&config)?;
         self.advance();
         for ((entity, _, fit), signal) in fits.into_iter().zip(signals) {
             self.restart(entity, signal, fit);
@@ -82,29 +82,29 @@ impl Bridge {
         self.world.insert_resource(Mapper::default());
         let mut gate = self.world.resource_mut::<Gate>();
         let was_asleep = gate.is_asleep();
-        gate.set_gesture(setup.wake_gesture());
+        gate.set_gesture(config.wake_gesture());
         match (was_asleep, gate.is_asleep()) {
-            (false, true) => self.tell(What::Sleep { reason: Slept::Reload }),
-            (true, false) => self.tell(What::Wake),
+            (false, true) => self.push_event(EventKind::Sleep { reason: SleepReason::Reload }),
+            (true, false) => self.push_event(EventKind::Wake),
             _ => {}
         }
-        self.set_outputs(&setup, links);
-        self.world.insert_resource(setup);
+        self.set_outputs(&config, links);
+        self.world.insert_resource(config);
         self.take_fits()
     }
 
     /// Both halves of a reload, with no wait between them.
-    pub fn reload(&mut self, setup: Setup) -> Result<()> {
-        let reload = self.begin_reload(setup)?;
+    pub fn reload(&mut self, config: BridgeConfig) -> Result<()> {
+        let reload = self.begin_reload(config)?;
         self.finish_reload(reload)
     }
 
     /// Closes every output, and starts another setup asleep on the same sensors.
-    pub fn replace(&mut self, setup: Setup, open: Box<dyn Opener>) -> Result<()> {
+    pub fn replace(&mut self, config: BridgeConfig, open: Box<dyn Opener>) -> Result<()> {
         self.set_awake(false);
         self.halt(Halt::Reload);
         self.close_outputs(|_| true);
         self.open = open;
-        self.reload(setup)
+        self.reload(config)
     }
 }

@@ -5,16 +5,16 @@ use bevy_ecs::prelude::*;
 
 use super::Bridge;
 use super::clock::Clock;
-use super::event::{Log, What};
+use super::event::{EventKind, EventLog};
 use super::fit::Fit;
-use super::health::{Checkup, Health};
+use super::health::{Health, HealthMonitor};
 use super::stages::ingest::{Presence, Sensor};
-use super::stages::recognize::Watcher;
+use super::stages::recognize::RunningRecognizer;
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, SensorInfo, Signal};
 
 /// A sensor that was away for longer may have been put on differently, so its recognizers start afresh.
-const REMEMBERED_S: f64 = 60.0;
+const MAX_RESUME_GAP_S: f64 = 60.0;
 
 impl Bridge {
     fn find_sensor(&mut self, name: &Name) -> Option<(Entity, &Sensor)> {
@@ -27,40 +27,44 @@ impl Bridge {
 
     /// Adds a sensor, or takes one back. One that comes back soon keeps its recognizers and all they have learnt.
     pub(super) fn connect(&mut self, name: &Name, info: SensorInfo, how: &str) -> Result<()> {
-        let (setup, wall) = (self.setup().clone(), self.world.resource::<Clock>().wall);
+        let (config, wall) = (self.config().clone(), self.world.resource::<Clock>().wall);
         let known = self.find_sensor(name).map(|(entity, sensor)| {
-            (entity, *sensor.signal.info() == info && wall - sensor.heard_at < REMEMBERED_S)
+            (entity, *sensor.signal.info() == info && wall - sensor.received_at < MAX_RESUME_GAP_S)
         });
         let entity = match known {
-            Some((entity, is_remembered)) => {
+            Some((entity, can_resume)) => {
                 self.lose(entity, "it reconnected");
-                if !is_remembered {
-                    let (signal, fit) = (setup.signal(name, info)?, (self.fitter)(&setup, name, info));
+                if !can_resume {
+                    let (signal, fit) = (config.signal(name, info)?, (self.fitter)(&config, name, info));
                     self.restart(entity, signal, fit);
                 }
                 entity
             }
             None => {
-                let mut sensor = Sensor::new(name.clone(), setup.signal(name, info)?);
-                sensor.fit = Some((self.fitter)(&setup, name, info));
+                let mut sensor = Sensor::new(name.clone(), config.signal(name, info)?);
+                sensor.fit = Some((self.fitter)(&config, name, info));
                 self.world.spawn(sensor).id()
             }
         };
-        self.excuses.remove(name);
+        self.absence_reasons.remove(name);
         let sensor = self.sensor_mut(entity);
-        (sensor.presence, sensor.heard_at) = (Presence::Expected, wall);
+        (sensor.presence, sensor.received_at) = (Presence::Expected, wall);
         self.take_fits()?;
-        self.tell(What::Sensor { sensor: name.clone(), ok: true, detail: format!("{how}, {info}") });
+        self.push_event(EventKind::Sensor {
+            sensor: name.clone(),
+            ok: true,
+            detail: format!("{how}, {info}"),
+        });
         Ok(())
     }
 
     /// Gives a sensor a fresh signal, and no recognizers until `fit` is done.
     pub(super) fn restart(&mut self, entity: Entity, signal: Signal, fit: Fit) {
-        let now = self.world.resource::<Log>().now;
+        let now = self.world.resource::<EventLog>().now;
         let sensor = self.sensor_mut(entity);
         sensor.restart(signal, now);
         sensor.fit = Some(fit);
-        self.despawn_if(|watcher: &Watcher| watcher.sensor == entity);
+        self.despawn_if(|running: &RunningRecognizer| running.sensor == entity);
     }
 
     /// Starts the recognizers that have been fitted since the last call. Fails if some could not be.
@@ -68,11 +72,12 @@ impl Bridge {
         let fitting = self.sensors.iter(&self.world).filter(|(_, sensor)| sensor.fit.is_some());
         for entity in fitting.map(|(entity, _)| entity).collect::<Vec<_>>() {
             let sensor = self.sensor_mut(entity);
-            if let Some(members) = sensor.fit.as_mut().and_then(Fit::take) {
+            if let Some(recognizers) = sensor.fit.as_mut().and_then(Fit::take) {
                 let name = sensor.name.clone();
                 sensor.fit = None;
-                self.world
-                    .spawn_batch(members?.into_iter().map(|member| Watcher::new(entity, &name, member)));
+                self.world.spawn_batch(
+                    recognizers?.into_iter().map(|fitted| RunningRecognizer::new(entity, &name, fitted)),
+                );
             }
         }
         Ok(())
@@ -84,32 +89,33 @@ impl Bridge {
     }
 
     /// A source has lost its device, or cannot find it.
-    pub(super) fn miss(&mut self, name: &Name, why: String) {
-        let is_news = self.excuses.insert(name.clone(), why.clone()).as_ref() != Some(&why);
+    pub(super) fn handle_lost(&mut self, name: &Name, reason: String) {
+        let is_new_reason =
+            self.absence_reasons.insert(name.clone(), reason.clone()).as_ref() != Some(&reason);
         match self.find_sensor(name).map(|(entity, sensor)| (entity, sensor.presence)) {
-            Some((entity, Presence::Live)) => self.lose(entity, &why),
-            _ if is_news => self.tell(What::Sensor {
+            Some((entity, Presence::Live)) => self.lose(entity, &reason),
+            _ if is_new_reason => self.push_event(EventKind::Sensor {
                 sensor: name.clone(),
                 ok: false,
-                detail: format!("{why}; still trying"),
+                detail: format!("{reason}; still trying"),
             }),
             _ => {}
         }
     }
 
-    pub(super) fn note_health(&mut self, name: &Name, note: impl FnOnce(&mut Health)) {
+    pub(super) fn update_health(&mut self, name: &Name, update: impl FnOnce(&mut Health)) {
         let entity = self.find_sensor(name).map(|(entity, _)| entity);
-        if let Some(mut checkup) = entity.and_then(|entity| self.world.get_mut::<Checkup>(entity)) {
-            note(&mut checkup.health);
+        if let Some(mut monitor) = entity.and_then(|entity| self.world.get_mut::<HealthMonitor>(entity)) {
+            update(&mut monitor.health);
         }
     }
 
     /// Handles what a sensor has already sent, then treats it as gone.
-    fn lose(&mut self, entity: Entity, why: &str) {
-        self.with_flow(|world, flow, log| {
+    fn lose(&mut self, entity: Entity, reason: &str) {
+        self.between_steps(|world, step, log| {
             let clock = *world.resource::<Clock>();
             let mut sensor = world.get_mut::<Sensor>(entity).expect("sensors are never despawned");
-            sensor.lose(why, &clock, flow, log);
+            sensor.lose(reason, &clock, step, log);
         });
     }
 
@@ -127,7 +133,7 @@ impl Bridge {
         if presence == Presence::Lost {
             self.connect(name, info, "back")?;
         }
-        let (clock, now) = (*self.world.resource::<Clock>(), self.world.resource::<Log>().now);
+        let (clock, now) = (*self.world.resource::<Clock>(), self.world.resource::<EventLog>().now);
         self.sensor_mut(entity).receive(batch, &clock, now);
         Ok(())
     }

@@ -1,13 +1,13 @@
 //! The state of the bridge at one moment, for whoever draws it.
 
-use super::event::Log;
-use super::health::{Checkup, Health};
+use super::event::EventLog;
+use super::health::{Health, HealthMonitor};
 use super::stages::gate::Gate;
 use super::stages::guard::Output;
 use super::stages::ingest::{Presence, Sensor};
-use super::stages::output_status::Inbox;
-use super::stages::recognize::Watcher;
-use super::{Bridge, Setup};
+use super::stages::output_status::OutputMonitor;
+use super::stages::recognize::RunningRecognizer;
+use super::{Bridge, BridgeConfig};
 use crate::devices::output::Telemetry;
 use crate::model::command::Family;
 use crate::model::gesture::Name;
@@ -18,7 +18,7 @@ use crate::recognize::{Gauge, Reading};
 pub struct Snapshot {
     /// Signal time, as in events.
     pub t: f64,
-    pub setup: Option<Setup>,
+    pub config: Option<BridgeConfig>,
     pub asleep: bool,
     pub sensors: Vec<SensorView>,
     /// Sensors that are out of reach or noisy, each with the cause and the fix.
@@ -51,8 +51,8 @@ pub struct OutputView {
 
 impl Bridge {
     pub fn snapshot(&mut self) -> Snapshot {
-        let mut watchers = self.world.query::<&Watcher>();
-        let mut outputs = self.world.query::<(&Output, &Inbox)>();
+        let mut recognizers = self.world.query::<&RunningRecognizer>();
+        let mut outputs = self.world.query::<(&Output, &OutputMonitor)>();
         let world = &self.world;
         let mut sensors = Vec::new();
         for (entity, Sensor { name, signal, working_since, .. }) in self.sensors.iter(world) {
@@ -61,8 +61,8 @@ impl Bridge {
                 info: *signal.info(),
                 live: working_since.is_some(),
                 health: world
-                    .get::<Checkup>(entity)
-                    .map(|checkup| checkup.health.clone())
+                    .get::<HealthMonitor>(entity)
+                    .map(|monitor| monitor.health.clone())
                     .unwrap_or_default(),
                 levels: vec![0.0; signal.info().channels],
                 readings: Vec::new(),
@@ -70,31 +70,31 @@ impl Bridge {
                 gauges: Vec::new(),
             };
             signal.log_rms(ticks(0.12), &mut view.levels);
-            for watcher in watchers.iter(world).filter(|watcher| watcher.sensor == entity) {
-                if watcher.wakes {
-                    view.wake_nearness = watcher.readings.first().map(|reading| reading.effort);
+            for running in recognizers.iter(world).filter(|running| running.sensor == entity) {
+                if running.wakes {
+                    view.wake_nearness = running.readings.first().map(|reading| reading.effort);
                 } else {
-                    let names = watcher.gestures.iter().map(|gesture| gesture.name.clone());
-                    view.readings.extend(names.zip(watcher.readings.iter().copied()));
-                    view.gauges.extend(watcher.recognizer.gauges());
+                    let names = running.gestures.iter().map(|gesture| gesture.name.clone());
+                    view.readings.extend(names.zip(running.readings.iter().copied()));
+                    view.gauges.extend(running.recognizer.gauges());
                 }
             }
             sensors.push(view);
         }
-        let outputs = outputs.iter(world).map(|(output, inbox)| OutputView {
+        let outputs = outputs.iter(world).map(|(output, monitor)| OutputView {
             name: output.name.clone(),
-            family: output.target.family(),
-            status: inbox.status.clone(),
-            telemetry: inbox.telemetry,
+            family: output.config.family(),
+            status: monitor.status.clone(),
+            telemetry: monitor.telemetry,
         });
-        let mut missing: Vec<_> = self.excuses.clone().into_iter().collect();
+        let mut missing: Vec<_> = self.absence_reasons.clone().into_iter().collect();
         let noisy = self.sensors.iter(world).filter(|(_, sensor)| sensor.presence == Presence::Live);
         missing
             .extend(noisy.filter_map(|(_, sensor)| Some((sensor.name.clone(), sensor.noise?.to_string()))));
         missing.sort();
         Snapshot {
-            t: world.resource::<Log>().now,
-            setup: Some(self.setup().clone()),
+            t: world.resource::<EventLog>().now,
+            config: Some(self.config().clone()),
             asleep: world.resource::<Gate>().is_asleep(),
             sensors,
             missing,

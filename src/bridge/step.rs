@@ -16,7 +16,7 @@ pub struct Step;
 
 /// The stages of a [`Step`], in order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Stage {
+pub enum BridgeSystems {
     /// Watches for silence, and picks the sensor whose tick is next.
     Ingest,
     /// Filters that tick's samples, and moves signal time on.
@@ -37,7 +37,7 @@ pub enum Stage {
 
 /// What the user configured.
 #[derive(Resource, Clone)]
-pub struct Setup {
+pub struct BridgeConfig {
     pub mapping: Arc<Mapping>,
     pub profile: Arc<Profile>,
 }
@@ -48,12 +48,12 @@ pub enum Edge {
     Start(Gesture),
     End(Gesture),
     /// It was interrupted, so nothing that waits for its release may fire.
-    Cut(Gesture),
+    Interrupted(Gesture),
 }
 
 impl Edge {
     pub fn gesture(&self) -> &Gesture {
-        let (Self::Start(gesture) | Self::End(gesture) | Self::Cut(gesture)) = self;
+        let (Self::Start(gesture) | Self::End(gesture) | Self::Interrupted(gesture)) = self;
         gesture
     }
 
@@ -77,14 +77,14 @@ pub enum Halt {
 
 impl Halt {
     /// Whether a gesture that is under way can still go on to land a drone.
-    pub fn spares_landings(self) -> bool {
+    pub fn keeps_landing_gestures(self) -> bool {
         matches!(self, Self::Stop | Self::SignalLost | Self::Land)
     }
 }
 
 /// Emptied at the end of every step.
 #[derive(Resource, Default)]
-pub struct Flow {
+pub struct StepState {
     /// The sensor that has a tick in this step.
     pub ticking: Option<Entity>,
     pub halt: Option<Halt>,
@@ -105,13 +105,13 @@ pub struct Flow {
     /// Vehicles whose moves are over, whatever gesture is held.
     pub interrupted: Vec<Name>,
     /// What the bindings ask of each output.
-    pub orders: Vec<(Name, Command)>,
+    pub requested: Vec<(Name, Command)>,
     /// What the guard allowed.
-    pub commands: Vec<(Entity, Command)>,
+    pub allowed: Vec<(Entity, Command)>,
 }
 
-impl Flow {
-    pub fn raise(&mut self, halt: Halt) {
+impl StepState {
+    pub fn raise_halt(&mut self, halt: Halt) {
         self.halt = self.halt.max(Some(halt));
     }
 
@@ -121,7 +121,7 @@ impl Flow {
         [wake_edges, recognized, ranked, admitted, stale].into_iter().for_each(Vec::clear);
         self.resumed.clear();
         self.interrupted.clear();
-        self.orders.clear();
-        self.commands.clear();
+        self.requested.clear();
+        self.allowed.clear();
     }
 }

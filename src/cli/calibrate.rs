@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{ProfileArg, print};
-use crate::files::profile::Synced;
+use crate::files::profile::CalibrationResult;
 use crate::files::recording::{self, Options};
 use crate::model::gesture::DEFAULT_SENSOR;
-use crate::model::signal::Estimator;
+use crate::model::signal::ShiftEstimator;
 
 /// Align the profile to the way that the band is worn today
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub struct Args {
     sensor: String,
     /// How to find how far the electrodes have moved (by default `pattern`, or `centres` for the published `grid`)
     #[arg(long, value_name = "ESTIMATOR")]
-    shift: Option<Estimator>,
+    shift: Option<ShiftEstimator>,
     #[command(flatten)]
     reading: Options,
 }
@@ -30,14 +30,14 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let lesson = recording::lesson(&[self.recording], &self.reading)?;
-        let (synced, path) = self
-            .profile
-            .update(|profile| profile.band_mut(&self.sensor, lesson.info)?.calibrate(&lesson, self.shift))?;
-        let finding = synced.finding(&lesson.info);
-        match synced {
-            Synced::First => {}
-            Synced::Aligned(_) => print::line(finding)?,
-            Synced::NothingToMatch => print::note(format_args!("warning: {finding}")),
+        let (result, path) = self.profile.update(|profile| {
+            profile.sensor_mut(&self.sensor, lesson.info)?.calibrate(&lesson, self.shift)
+        })?;
+        let finding = result.describe(&lesson.info);
+        match result {
+            CalibrationResult::First => {}
+            CalibrationResult::Aligned(_) => print::line(finding)?,
+            CalibrationResult::NoReference => print::note(format_args!("warning: {finding}")),
         }
         print::line(format_args!("saved the calibration to {}", path.display()))
     }

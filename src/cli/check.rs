@@ -6,8 +6,8 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::{ProfileArg, print};
-use crate::bridge::Setup;
-use crate::devices::source::Spec;
+use crate::bridge::BridgeConfig;
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::model::text::count;
 
@@ -22,18 +22,18 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let setup = Setup {
+        let config = BridgeConfig {
             mapping: Arc::new(Mapping::load(&self.mapping)?),
             profile: Arc::new(self.profile.load()?),
         };
-        Spec::parse_all(&setup.mapping.sources)?;
-        match setup.untaught().filter(|_| self.profile.profile.is_none()) {
+        SourceSpec::parse_all(&config.mapping.sources)?;
+        match config.untrained().filter(|_| self.profile.profile.is_none()) {
             Some(kind) => {
                 print::note(format_args!("gesture names were not checked: {kind} is not trained yet"))
             }
-            None => setup.check()?,
+            None => config.check()?,
         }
-        let (bindings, outputs) = (setup.mapping.bindings.len(), setup.mapping.outputs.len());
+        let (bindings, outputs) = (config.mapping.bindings.len(), config.mapping.outputs.len());
         print::line(format_args!(
             "{} is valid: {} to {}",
             self.mapping.display(),

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::print;
-use crate::devices::doctor::{Found, LISTEN, Search, Usage, search};
+use crate::devices::doctor::{DeviceList, ListedDevice, SCAN_TIME, Usage, find_devices};
 
 /// List the sensors, robots and gamepads in reach, and how to name each
 #[derive(clap::Args)]
@@ -15,8 +15,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        print::note(format_args!("looking for {} s", LISTEN.as_secs()));
-        let Search { found: all, failures } = search();
+        print::note(format_args!("looking for {} s", SCAN_TIME.as_secs()));
+        let DeviceList { found: all, failures } = find_devices();
         failures.iter().for_each(print::note);
         if all.is_empty() {
             print::note(
@@ -24,9 +24,11 @@ impl Args {
             );
         }
         let width = all.iter().map(|found| found.device.chars().count()).max().unwrap_or(0);
-        all.iter().try_for_each(|found @ Found { device, usage }| match usage {
+        all.iter().try_for_each(|found @ ListedDevice { device, usage }| match usage {
             _ if self.json => print::line(serde_json::to_string(found)?),
-            Usage::Source(text) => print::line(format_args!("{device:width$}  --source {}", quoted(text))),
+            Usage::Source(text) => {
+                print::line(format_args!("{device:width$}  --source {}", shell_quoted(text)))
+            }
             Usage::Output(text) => print::line(format_args!("{device:width$}  output {text}")),
             Usage::Controller(text) => print::line(format_args!("{device:width$}  controller: {text}")),
         })
@@ -34,7 +36,7 @@ impl Args {
 }
 
 /// Devices choose their own names, and this is meant to be pasted into a shell.
-fn quoted(text: &str) -> String {
+fn shell_quoted(text: &str) -> String {
     let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || ":/,=._-".contains(c));
     if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
@@ -44,8 +46,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_name_stays_text() {
-        assert_eq!(quoted("myo:EE:01"), "myo:EE:01");
-        assert_eq!(quoted("lsl:Al's $arm"), r"'lsl:Al'\''s $arm'");
+    fn special_characters_in_a_name_are_escaped() {
+        assert_eq!(shell_quoted("myo:EE:01"), "myo:EE:01");
+        assert_eq!(shell_quoted("lsl:Al's $arm"), r"'lsl:Al'\''s $arm'");
     }
 }

@@ -21,7 +21,7 @@ impl Args {
         if self.udev_rule {
             return print::line(UDEV_RULE.trim_end());
         }
-        for Finding { topic, state, fix } in doctor::examine() {
+        for Finding { topic, state, fix } in doctor::run_checks() {
             print::line(format_args!(
                 "{:8} {topic:10} {state}",
                 if fix.is_empty() { "ok" } else { "problem" }

@@ -6,11 +6,11 @@ use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print;
-use crate::files::profile::{Course, Profile};
+use crate::files::profile::{Profile, TrainingOptions};
 use crate::files::recording::{self, Options};
 use crate::model::gesture::DEFAULT_SENSOR;
-use crate::recognize::{Kind, Method};
-use crate::runtime::Trial;
+use crate::recognize::{Method, RecognizerKind};
+use crate::runtime::Evaluation;
 
 /// Score a profile on labelled recordings, or cross-validate without one
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(required = true)]
     recordings: Vec<PathBuf>,
     #[arg(long)]
-    recognizer: Kind,
+    recognizer: RecognizerKind,
     /// The profile to score. Without one, a recognizer that needs training is cross-validated
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
@@ -47,19 +47,19 @@ impl Args {
         let (kind, method) = (self.recognizer, self.method.unwrap_or_default());
         let profile = self.profile.as_deref().map(Profile::load).transpose()?;
         ensure!(
-            self.gesture.is_none() || kind == Kind::Wake,
+            self.gesture.is_none() || kind == RecognizerKind::Wake,
             "--gesture names a wake gesture; leave it out to score {kind}"
         );
         // Only plug-and-play has a published method that needs no training.
-        let teaches = kind.needs_training()
+        let needs_training = kind.needs_training()
             || self.gesture.is_some()
-            || (method == Method::Published && kind != Kind::PlugAndPlay);
+            || (method == Method::Published && kind != RecognizerKind::PlugAndPlay);
         if let Some(profile) = profile.as_ref().filter(|_| self.method.is_some()) {
             ensure!(
                 profile
-                    .band(&self.sensor)
-                    .and_then(|band| band.method(kind))
-                    .map_or(!teaches, |m| m == method),
+                    .sensor(&self.sensor)
+                    .and_then(|entry| entry.method(kind))
+                    .map_or(!needs_training, |m| m == method),
                 "the profile's {kind} was not trained with this --method; train it so, or leave out --profile"
             );
         }
@@ -69,26 +69,26 @@ impl Args {
         let bar = ProgressBar::new(rows as u64)
             .with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
         let progress = Progress { bar, started: std::time::Instant::now() };
-        let course = Course { kind, method, gesture: self.gesture.map(Into::into), add: false };
-        let trial = Trial {
+        let options = TrainingOptions { kind, method, gesture: self.gesture.map(Into::into), add: false };
+        let evaluation = Evaluation {
             lesson: &lesson,
             sensor: self.sensor.into(),
-            course,
+            training: options,
             progress: &|rows| progress.add(rows),
         };
-        let tally = if profile.is_none() && teaches {
-            let folds = trial.folds(self.folds.into())?;
+        let scores = if profile.is_none() && needs_training {
+            let folds = evaluation.folds(self.folds.into())?;
             print::note(format_args!("cross-validating in {folds} folds"));
-            for gesture in trial.lone_gestures() {
+            for gesture in evaluation.single_example_gestures() {
                 print::note(format_args!("`{gesture}` has one example, so it is taught but not scored"));
             }
             progress.bar.set_length((rows * folds) as u64);
-            trial.cross_validate(folds)
+            evaluation.cross_validate(folds)
         } else {
-            trial.score(profile.unwrap_or_default())
+            evaluation.score(profile.unwrap_or_default())
         };
         progress.bar.finish_and_clear();
-        print::line(if self.json { serde_json::to_string(&tally?)? } else { tally?.to_string() })
+        print::line(if self.json { serde_json::to_string(&scores?)? } else { scores?.to_string() })
     }
 }
 

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::print;
-use crate::apps::guitar::{Difficulty, Entry, Judge, Song, autoplay};
+use crate::apps::guitar::{Difficulty, Judge, Song, SongEntry, autoplay};
 use crate::model::text;
 
 /// Play Air Guitar
@@ -42,10 +42,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let named =
-            self.song.as_deref().map(Entry::find).transpose()?.or(self.chart.as_deref().map(Entry::at));
-        let entries = named.clone().map_or_else(Entry::shipped, |entry| vec![entry]);
-        let songs = entries.iter().map(Entry::open).collect::<Result<Vec<_>>>()?;
+        let named = self
+            .song
+            .as_deref()
+            .map(SongEntry::find)
+            .transpose()?
+            .or(self.chart.as_deref().map(SongEntry::from_path));
+        let entries = named.clone().map_or_else(SongEntry::shipped, |entry| vec![entry]);
+        let songs = entries.iter().map(SongEntry::open).collect::<Result<Vec<_>>>()?;
         #[cfg(feature = "window")]
         if !self.headless && crate::window::has_display() {
             return self.show(named);
@@ -66,14 +70,14 @@ impl Args {
             let moves = if self.autoplay { autoplay::plan(&part) } else { Vec::new() };
             let judge = autoplay::play(part, &moves, &profile)?;
             self.report(song, difficulty, &judge)?;
-            (notes, hit) = (notes + judge.tally.notes, hit + judge.tally.hit);
+            (notes, hit) = (notes + judge.stats.notes, hit + judge.stats.hit);
         }
         print::line(format_args!(r#"{{"notes": {notes}, "hit": {hit}}}"#))
     }
 
     fn report(&self, song: &Song, difficulty: Difficulty, judge: &Judge) -> Result<()> {
-        let (title, tally) = (&song.title, &judge.tally);
-        let (notes, hit, score, streak) = (tally.notes, tally.hit, tally.score(), tally.best_streak);
+        let (title, stats) = (&song.title, &judge.stats);
+        let (notes, hit, score, streak) = (stats.notes, stats.hit, stats.score(), stats.best_streak);
         if !self.json {
             return print::line(format_args!(
                 "{title} ({difficulty}): {hit} of {notes} notes, {score} points, best streak {streak}"
@@ -86,12 +90,12 @@ impl Args {
         }
         print::line(json!({
             "event": "song", "title": title, "difficulty": difficulty.to_string(), "notes": notes, "hit": hit,
-            "score": score, "best_streak": streak, "overstrums": tally.overstrums,
+            "score": score, "best_streak": streak, "overstrums": stats.overstrums,
         }))
     }
 
     #[cfg(feature = "window")]
-    fn show(self, entry: Option<Entry>) -> Result<()> {
+    fn show(self, entry: Option<SongEntry>) -> Result<()> {
         let launch = crate::window::Launch {
             page: crate::window::Page::Guitar,
             item: entry.map(|entry| entry.path.unwrap_or(entry.name.into())),

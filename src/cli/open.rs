@@ -51,7 +51,7 @@ impl Args {
 /// Opens the window, and prints its events.
 pub fn printing(launch: Launch, json: bool) -> Result<()> {
     let printer = print::Printer::start(json, || ());
-    let tell = printer.teller();
-    let tell = std::sync::Arc::new(move |event: &crate::bridge::Event| tell(event.clone()));
-    window::open(Launch { tell: Some(tell), ..launch }).and(printer.finish())
+    let on_event = printer.callback();
+    let on_event = std::sync::Arc::new(move |event: &crate::bridge::Event| on_event(event.clone()));
+    window::open(Launch { on_event: Some(on_event), ..launch }).and(printer.finish())
 }

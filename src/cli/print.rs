@@ -10,7 +10,7 @@ use anyhow::Result;
 use crate::bridge::Event;
 
 /// Events that may wait for a slow terminal or pipe. Later ones are dropped, never the commands.
-const UNPRINTED: usize = 4096;
+const MAX_QUEUED_EVENTS: usize = 4096;
 const PROGRESS_EVERY: Duration = Duration::from_secs(2);
 
 /// Prints a live bridge's events on a thread of its own.
@@ -22,9 +22,9 @@ pub struct Printer {
 impl Printer {
     /// `on_end` is called if the output is closed.
     pub fn start(json: bool, on_end: impl FnOnce() + Send + 'static) -> Self {
-        let ((events, unprinted), (finished, printed)) = (sync_channel(UNPRINTED), sync_channel(1));
+        let ((events, queued), (finished, printed)) = (sync_channel(MAX_QUEUED_EVENTS), sync_channel(1));
         std::thread::spawn(move || {
-            let outcome = unprinted.iter().try_for_each(|told| event(&told, json));
+            let outcome = queued.iter().try_for_each(|next| event(&next, json));
             on_end();
             drop(finished.send(outcome));
         });
@@ -32,7 +32,7 @@ impl Printer {
     }
 
     /// It never blocks.
-    pub fn teller(&self) -> impl Fn(Event) + Send + Sync + use<> {
+    pub fn callback(&self) -> impl Fn(Event) + Send + Sync + use<> {
         let events = self.events.clone();
         move |event| drop(events.try_send(event))
     }
@@ -84,15 +84,15 @@ pub fn with_progress<T>(doing: &str, job: impl FnOnce() -> T) -> T {
 
 /// Status always goes to standard error, so that it is seen when events are piped away.
 pub fn event(event: &Event, json: bool) -> Result<()> {
-    if event.what.is_status() {
-        note(&event.what);
+    if event.kind.is_status() {
+        note(&event.kind);
     }
     if json {
         line(serde_json::to_string(event)?)
-    } else if event.what.is_status() {
+    } else if event.kind.is_status() {
         Ok(())
     } else {
-        line(format_args!("{:9.2}  {}", event.t, event.what))
+        line(format_args!("{:9.2}  {}", event.t, event.kind))
     }
 }
 

@@ -6,7 +6,7 @@ use super::{ProfileArg, print};
 use crate::files::profile::Profile;
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::text::{self, count};
-use crate::recognize::Kind;
+use crate::recognize::RecognizerKind;
 
 /// List what a profile has been taught, or remove some of it
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ enum Action {
     List,
     /// Remove one gesture, or a whole recognizer
     Remove {
-        recognizer: Kind,
+        recognizer: RecognizerKind,
         /// Leave it out to remove the whole recognizer
         gesture: Option<String>,
         /// The sensor that it was taught on
@@ -38,26 +38,29 @@ impl Args {
         let mut profile = Profile::load(&path)?;
         if let Some(Action::Remove { recognizer, gesture, sensor }) = self.action {
             (profile, ()) = Profile::update(&path, |profile| {
-                let advice = text::suggestion(&sensor, profile.bands.keys().map(|name| &**name));
-                let band = profile.bands.get_mut(&*sensor);
-                band.with_context(|| format!("there is no sensor `{sensor}`; {advice}"))?
-                    .forget(recognizer, gesture.as_deref())
+                let advice = text::suggestion(&sensor, profile.sensors.keys().map(|name| &**name));
+                let entry = profile.sensors.get_mut(&*sensor);
+                entry
+                    .with_context(|| format!("there is no sensor `{sensor}`; {advice}"))?
+                    .remove(recognizer, gesture.as_deref())
             })?;
         }
         print::line(path.display())?;
-        for (sensor, band) in &profile.bands {
+        for (sensor, entry) in &profile.sensors {
             print::line(format_args!(
                 "{sensor}: {}{}",
-                band.sensor,
-                if band.is_calibrated() { ", calibrated" } else { "" }
+                entry.sensor,
+                if entry.is_calibrated() { ", calibrated" } else { "" }
             ))?;
-            if let Some(gesture) = band.wake_gesture() {
+            if let Some(gesture) = entry.wake_gesture() {
                 print::line(format_args!("  wake: {gesture}"))?;
             }
-            for (kind, taught) in &band.taught {
-                let gestures = taught.gestures().into_iter();
+            for (kind, training_set) in &entry.training_sets {
+                let gestures = training_set.gestures().into_iter();
                 let counted: Vec<_> = gestures
-                    .map(|name| format!("{name} ({})", count(taught.of(&name).count(), "example")))
+                    .map(|name| {
+                        format!("{name} ({})", count(training_set.with_label(&name).count(), "example"))
+                    })
                     .collect();
                 print::line(format_args!("  {kind}: {}", counted.join(", ")))?;
             }

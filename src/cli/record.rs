@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Result, ensure};
 
 use super::print;
-use crate::devices::source::Spec;
+use crate::devices::source::SourceSpec;
 use crate::files::recording::{Options, Prompts};
 use crate::runtime::{self, Recorder};
 
@@ -49,7 +49,7 @@ impl Args {
         );
         let prompts = (!self.gestures.is_empty())
             .then(|| Prompts::new(&self.gestures, self.repeat, self.hold, self.rest));
-        let specs = Spec::parse_all(&self.source)?;
+        let specs = SourceSpec::parse_all(&self.source)?;
         let sensors: Vec<_> = specs.iter().map(|spec| spec.sensor.clone()).collect();
         let recorder = Recorder::new(&self.file, &sensors, prompts.transpose()?, self.seconds, self.force)?;
         for played in specs.iter().filter(|spec| spec.kind == "file").map(|spec| Path::new(&spec.argument)) {
@@ -64,7 +64,7 @@ impl Args {
         let interrupted = Arc::new(AtomicBool::new(false));
         let flag = interrupted.clone();
         runtime::catch_signals(move |_| flag.store(true, Ordering::Relaxed))?;
-        for saved in runtime::record(recorder, sources, &interrupted, |news| print::note(news))? {
+        for saved in runtime::record(recorder, sources, &interrupted, |message| print::note(message))? {
             print::line(saved)?;
         }
         Ok(())

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use anyhow::{Result, bail, ensure};
 
 use super::{ProfileArg, print};
-use crate::bridge::Setup;
-use crate::devices::source::Spec;
+use crate::bridge::BridgeConfig;
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::recording::{Options, Reader};
 use crate::model::gesture::DEFAULT_SENSOR;
-use crate::recognize::{Kind, Method};
+use crate::recognize::{Method, RecognizerKind};
 use crate::runtime;
 
 /// Print what a recording would do, as fast as possible and without opening any output
@@ -23,7 +23,7 @@ pub struct Args {
     recording: PathBuf,
     /// Run this recognizer alone, with no wake gate
     #[arg(long)]
-    recognizer: Option<Kind>,
+    recognizer: Option<RecognizerKind>,
     /// Run a mapping file, or a shipped mapping
     #[arg(long)]
     mapping: Option<PathBuf>,
@@ -48,10 +48,10 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let mapping = match self.recognizer {
-            Some(kind) if kind != Kind::PlugAndPlay && self.method.is_some() => {
+            Some(kind) if kind != RecognizerKind::PlugAndPlay && self.method.is_some() => {
                 bail!("{kind} runs as it was trained; give --method to `sinew train {kind}` instead")
             }
-            Some(kind) => Mapping::watching(kind, self.method.unwrap_or_default()),
+            Some(kind) => Mapping::recognizer_only(kind, self.method.unwrap_or_default()),
             None => Mapping::load(&self.mapping.unwrap_or_default())?,
         };
         // The recording may be anybody's, so the default profile is left out unless it is needed.
@@ -59,7 +59,7 @@ impl Args {
             self.profile.profile.is_none() && !mapping.recognizers.iter().any(|kind| kind.needs_training());
         let profile = if untrained { Default::default() } else { self.profile.load()? };
         let mut readers = vec![(self.sensor.as_str().into(), Reader::open(&self.recording, &self.reading)?)];
-        for Spec { sensor, kind, argument } in Spec::parse_all(&self.source)? {
+        for SourceSpec { sensor, kind, argument } in SourceSpec::parse_all(&self.source)? {
             ensure!(
                 kind == "file" && *sensor != self.sensor,
                 "a replay's --source is a second recording, as in upper_arm=file:PATH"
@@ -69,7 +69,7 @@ impl Args {
         for note in readers.iter().flat_map(|(_, reader)| &reader.description().notes) {
             print::note(format_args!("note: {note}"));
         }
-        let setup = Setup { mapping: Arc::new(mapping), profile: Arc::new(profile) };
-        runtime::replay(setup, readers, |event| print::event(&event, self.json))
+        let config = BridgeConfig { mapping: Arc::new(mapping), profile: Arc::new(profile) };
+        runtime::replay(config, readers, |event| print::event(&event, self.json))
     }
 }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 
 use super::{ProfileArg, print};
-use crate::bridge::Setup;
+use crate::bridge::BridgeConfig;
 use crate::devices::output::Link;
-use crate::devices::source::Spec;
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::recording::Options;
-use crate::model::command::Target;
-use crate::runtime::{self, Live, Request};
+use crate::model::command::OutputConfig;
+use crate::runtime::{self, LiveBridge, Request};
 
 /// Run the live bridge until Ctrl-C, or until a recording ends
 #[derive(clap::Args)]
@@ -41,20 +41,20 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let start_watching = runtime::watch(self.mapping.clone());
-        let setup = Setup {
+        let config = BridgeConfig {
             mapping: Arc::new(Mapping::load(&self.mapping)?),
             profile: Arc::new(self.profile.load()?),
         };
-        setup.check()?;
+        config.check()?;
         // It starts Sinew afresh.
         if !self.dry_run
-            && setup.mapping.outputs.iter().any(|(_, target)| matches!(target, Target::Ros1 { .. }))
+            && config.mapping.outputs.iter().any(|(_, output)| matches!(output, OutputConfig::Ros1 { .. }))
             && !is_pipe(&self.mapping)
         {
             crate::devices::output::keep_ros1_on_loopback();
         }
-        let named = if self.source.is_empty() { &setup.mapping.sources } else { &self.source };
-        let specs = Spec::parse_all(named)?;
+        let named = if self.source.is_empty() { &config.mapping.sources } else { &self.source };
+        let specs = SourceSpec::parse_all(named)?;
         ensure!(
             !specs.is_empty(),
             "there is no sensor; name one with --source, such as --source sim for the simulated arm"
@@ -69,30 +69,30 @@ impl Args {
         {
             let named = named.clone();
             drop(sources);
-            return self.show(named);
+            return self.open_window(named);
         }
-        let asleep = setup.wake_gesture();
+        let wake_gesture = config.wake_gesture();
 
-        let open = move |target: &Target| (!self.dry_run).then(|| Link::open(target)).transpose();
-        let mut live = Live::new(setup, open)?;
-        let remote = live.remote();
-        runtime::catch_signals(move |is_ctrl_c| _ = remote.ask(Request::on_signal(is_ctrl_c)))?;
-        let _watching = start_watching(live.remote());
-        live.read_controller()?;
-        if let Some(gesture) = asleep {
+        let open = move |output: &OutputConfig| (!self.dry_run).then(|| Link::open(output)).transpose();
+        let mut live = LiveBridge::new(config, open)?;
+        let requests = live.requests();
+        runtime::catch_signals(move |is_ctrl_c| _ = requests.send(Request::on_signal(is_ctrl_c)))?;
+        let _watching = start_watching(live.requests());
+        live.read_gamepad()?;
+        if let Some(gesture) = wake_gesture {
             print::note(format_args!("asleep: `{gesture}` wakes Sinew"));
         }
         for (spec, source) in specs.into_iter().zip(sources) {
             live.add_source(spec.sensor, source)?;
         }
 
-        let remote = live.remote();
-        let printer = print::Printer::start(self.json, move || _ = remote.ask(Request::Exit));
-        live.run(printer.teller()).and(printer.finish())
+        let requests = live.requests();
+        let printer = print::Printer::start(self.json, move || _ = requests.send(Request::Exit));
+        live.run(printer.callback()).and(printer.finish())
     }
 
     #[cfg(feature = "window")]
-    fn show(self, sources: Vec<String>) -> Result<()> {
+    fn open_window(self, sources: Vec<String>) -> Result<()> {
         let launch = crate::window::Launch {
             page: crate::window::Page::Live,
             mapping: Some(self.mapping),

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{ProfileArg, print};
-use crate::files::profile::Course;
+use crate::files::profile::TrainingOptions;
 use crate::files::recording::{self, Options};
 use crate::model::gesture::{self, DEFAULT_SENSOR, Name};
-use crate::recognize::{Kind, Method};
+use crate::recognize::{Method, RecognizerKind};
 
 /// Teach a recognizer from labelled recordings, keeping the rest of the profile
 #[derive(clap::Args)]
 pub struct Args {
-    recognizer: Kind,
+    recognizer: RecognizerKind,
     /// Recordings from one wearing of one sensor, each with a `label` column
     #[arg(required = true)]
     recordings: Vec<PathBuf>,
@@ -39,19 +39,21 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let lesson = recording::lesson(&self.recordings, &self.reading)?;
-        let course = Course {
+        let options = TrainingOptions {
             kind: self.recognizer,
             method: self.method,
             gesture: self.gesture.map(Into::into),
             add: self.add,
         };
-        let taught = lesson.gestures().into_iter();
-        let is_wanted =
-            |label: &Name| course.gesture.as_ref().map_or(course.kind != Kind::Wake, |only| only == label);
-        taught.filter(is_wanted).try_for_each(|label| gesture::check_name(&label))?;
-        let (warnings, path) = print::with_progress(&format!("training {}", course.kind), || {
-            self.profile
-                .update(|profile| profile.band_mut(&self.sensor, lesson.info)?.train(&course, lesson.clone()))
+        let labels = lesson.gestures().into_iter();
+        let is_wanted = |label: &Name| {
+            options.gesture.as_ref().map_or(options.kind != RecognizerKind::Wake, |only| only == label)
+        };
+        labels.filter(is_wanted).try_for_each(|label| gesture::check_name(&label))?;
+        let (warnings, path) = print::with_progress(&format!("training {}", options.kind), || {
+            self.profile.update(|profile| {
+                profile.sensor_mut(&self.sensor, lesson.info)?.train(&options, lesson.clone())
+            })
         })?;
         for warning in warnings {
             print::note(format_args!("warning: {warning}"));

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result};
 
-use crate::recognize::{Context, Kind, Lesson, Method, Recognizer, Taught};
+use crate::recognize::{Context, Lesson, Method, Recognizer, RecognizerKind, TrainingSet};
 
 /// Prints what it measures, with [`report`].
 type Benchmark = fn() -> Result<()>;
@@ -22,11 +22,11 @@ pub fn run(filter: &str) -> Result<()> {
     BENCHMARKS.iter().filter(|(name, _)| name.contains(filter)).try_for_each(|(_, benchmark)| benchmark())
 }
 
-fn trained(kind: Kind, method: Method, lesson: &Lesson) -> Result<Box<dyn Recognizer>> {
+fn trained(kind: RecognizerKind, method: Method, lesson: &Lesson) -> Result<Box<dyn Recognizer>> {
     let learner = kind.learner().with_context(|| format!("{kind} has no learner"))?;
-    let mut taught = Taught { method, specimens: Vec::new() };
-    taught.learn(learner, lesson)?;
-    learner.fit(&taught, &Context::plain(lesson.info))
+    let mut training_set = TrainingSet { method, examples: Vec::new() };
+    training_set.add_lesson(learner, lesson)?;
+    learner.fit(&training_set, &Context::plain(lesson.info))
 }
 
 /// The median time of `runs` calls.
@@ -41,6 +41,6 @@ fn median<T>(runs: usize, mut work: impl FnMut() -> T) -> Duration {
     times[runs / 2]
 }
 
-fn report(what: &str, measured: String, target: &str) {
-    println!("{what:<64} {measured:>16}   target: {target}");
+fn report(label: &str, measured: String, target: &str) {
+    println!("{label:<64} {measured:>16}   target: {target}");
 }

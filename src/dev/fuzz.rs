@@ -36,7 +36,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_parser_takes_its_seeds_and_makes_nothing_of_nothing() {
+    fn every_parser_accepts_its_seeds_and_rejects_empty_input() {
         for Parser { name, seeds, run } in PARSERS {
             assert!(run(&[]).is_err() && !seeds().is_empty(), "{name}");
             for (at, seed) in seeds().iter().enumerate() {

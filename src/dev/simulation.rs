@@ -10,14 +10,14 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use history::History;
-use rules::{Broken, Rule, Tally};
+use rules::{Coverage, Failure, Rule};
 
 use crate::model::planted_bugs::Bug;
 
 /// How many histories CI runs, and how many a planted bug may survive.
 const QUICK_BATCH: u64 = 2000;
 /// A run ends once this many histories have failed.
-const MOST_FAILURES: usize = 8;
+const MAX_FAILURES: usize = 8;
 
 /// A count of 20 ms steps. Everything in the simulation happens on one.
 type Ticks = u32;
@@ -31,16 +31,16 @@ fn seconds(ticks: Ticks) -> f64 {
 }
 
 /// The shortest history found that breaks the same rule as this seed's, and how it does.
-fn shrink(seed: u64, rule: Rule) -> (History, Broken) {
-    let breaks = |history: &History| run::run(history).err().filter(|broken| broken.rule == rule);
-    let shrunk = History::draw(seed).shrink(|history| breaks(history).is_some());
-    let broken = breaks(&shrunk).expect("a run is deterministic");
-    (shrunk, broken)
+fn shrink(seed: u64, rule: Rule) -> (History, Failure) {
+    let breaks = |history: &History| run::run(history).err().filter(|failure| failure.rule == rule);
+    let shrunk = History::generate(seed).shrink(|history| breaks(history).is_some());
+    let failure = breaks(&shrunk).expect("a run is deterministic");
+    (shrunk, failure)
 }
 
-fn report(seed: u64, (history, broken): &(History, Broken)) -> String {
+fn report(seed: u64, (history, failure): &(History, Failure)) -> String {
     format!(
-        "Seed {seed} breaks a rule, and `tools/simulate 1 {seed}` repeats it. Shrunk:\n{history}\n{broken}"
+        "Seed {seed} breaks a rule, and `tools/simulate 1 {seed}` repeats it. Shrunk:\n{history}\n{failure}"
     )
 }
 
@@ -53,14 +53,16 @@ fn setting(name: &str, default: u64) -> u64 {
 fn every_history_keeps_the_rules() {
     let (first, count) = (setting("SINEW_FIRST_SEED", 0), setting("SINEW_HISTORIES", QUICK_BATCH));
     let (next, total, failures) =
-        (AtomicU64::new(first), Mutex::new(Tally::default()), Mutex::new(Vec::new()));
+        (AtomicU64::new(first), Mutex::new(Coverage::default()), Mutex::new(Vec::new()));
     let work = || {
         while let seed = next.fetch_add(1, Ordering::Relaxed)
             && seed - first < count
-            && failures.lock().unwrap().len() < MOST_FAILURES
+            && failures.lock().unwrap().len() < MAX_FAILURES
         {
-            match run::run(&History::draw(seed)).map_err(|broken| report(seed, &shrink(seed, broken.rule))) {
-                Ok(tally) => total.lock().unwrap().add(&tally),
+            match run::run(&History::generate(seed))
+                .map_err(|failure| report(seed, &shrink(seed, failure.rule)))
+            {
+                Ok(coverage) => total.lock().unwrap().add(&coverage),
                 Err(report) => failures.lock().unwrap().push(report),
             }
         }
@@ -74,7 +76,7 @@ fn every_history_keeps_the_rules() {
     let total = total.into_inner().unwrap();
     println!("{count} histories from seed {first} kept every rule: {total}");
     // A simulation in which nothing happens would keep every rule too.
-    assert!(count < QUICK_BATCH || total.rarest() > count / 20, "{total}");
+    assert!(count < QUICK_BATCH || total.min_count() > count / 20, "{total}");
 }
 
 #[test]
@@ -86,13 +88,14 @@ fn each_planted_bug_is_found_and_shrunk() {
         (Bug::TimersCountSamples, &[Rule::EndsOnTime]),
     ] {
         bug.plant_for(|| {
-            let breaks =
-                |seed| run::run(&History::draw(seed)).err().filter(|broken| rules.contains(&broken.rule));
+            let breaks = |seed| {
+                run::run(&History::generate(seed)).err().filter(|failure| rules.contains(&failure.rule))
+            };
             let found = (0..QUICK_BATCH).find_map(|seed| Some((seed, breaks(seed)?)));
-            let (seed, broken) = found.unwrap_or_else(|| panic!("{bug:?} was not found"));
-            let shrunk = shrink(seed, broken.rule);
+            let (seed, failure) = found.unwrap_or_else(|| panic!("{bug:?} was not found"));
+            let shrunk = shrink(seed, failure.rule);
             println!("{bug:?}: {}\n", report(seed, &shrunk));
-            assert!(shrunk.0.happenings.len() <= 5, "{}", shrunk.0);
+            assert!(shrunk.0.events.len() <= 5, "{}", shrunk.0);
         });
     }
 }

@@ -13,14 +13,14 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 pub use btleplug::api::WriteType;
 pub use connection::Connection;
-pub use error::Trouble;
-pub use radio::PARTING_LIMIT;
+pub use error::BluetoothError;
+pub use radio::BLUETOOTH_CLEANUP_TIMEOUT;
 use radio::Radio;
-pub use selector::{Choice, address_length};
+pub use selector::{DeviceSelector, address_length};
 use uuid::Uuid;
 
 /// A kind of device, known by a service that it advertises or by how its name starts.
-pub struct Kind {
+pub struct DeviceKind {
     pub name: &'static str,
     pub service: Option<Uuid>,
     pub prefixes: &'static [&'static str],
@@ -28,8 +28,8 @@ pub struct Kind {
     pub advice: &'static str,
 }
 
-impl Kind {
-    pub fn includes(&self, device: &Sighting) -> bool {
+impl DeviceKind {
+    pub fn includes(&self, device: &FoundDevice) -> bool {
         self.service.is_some_and(|service| device.services.contains(&service))
             || self.prefixes.iter().any(|prefix| device.name.starts_with(prefix))
     }
@@ -37,7 +37,7 @@ impl Kind {
 
 /// A device in reach.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Sighting {
+pub struct FoundDevice {
     /// Empty if it gave none.
     pub name: String,
     /// On macOS, which hides addresses, the identifier that stands for it.
@@ -53,12 +53,12 @@ pub fn check() -> Result<()> {
 }
 
 /// Listens for `time`, and gives every device in reach.
-pub fn scan(time: Duration) -> Result<Vec<Sighting>> {
+pub fn scan(time: Duration) -> Result<Vec<FoundDevice>> {
     let radio = Radio::open()?;
     let scan = radio.scan()?;
     let end = Instant::now() + time;
     loop {
-        let devices = scan.look()?;
+        let devices = scan.poll()?;
         if Instant::now() >= end {
             return Ok(devices.into_iter().map(|(device, _)| device).collect());
         }

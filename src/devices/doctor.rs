@@ -3,10 +3,10 @@
 mod diagnosis;
 mod facts;
 
-pub use crate::devices::discovery::{Found, LISTEN, Search, Usage, search};
+pub use crate::devices::discovery::{DeviceList, ListedDevice, SCAN_TIME, Usage, find_devices};
 pub use diagnosis::Finding;
 
 /// Checks Bluetooth, serial ports, uinput and the display.
-pub fn examine() -> Vec<Finding> {
+pub fn run_checks() -> Vec<Finding> {
     diagnosis::diagnose(&facts::Facts::gather())
 }

@@ -28,11 +28,11 @@ pub use ros1::keep_ros1_on_loopback;
 use serde::Serialize;
 pub use simulated::{Simulated, Vehicle};
 
-use crate::model::command::{Command, Target};
+use crate::model::command::{Command, OutputConfig};
 
 /// Something that the user should hear about an output.
 #[derive(Clone, Debug, PartialEq)]
-pub enum News {
+pub enum OutputStatus {
     /// It works; the text names the back end or the address in use.
     Ready(String),
     /// It does not work now; the text names the cause and the fix.
@@ -47,7 +47,7 @@ pub enum News {
     NotAtRest,
 }
 
-impl News {
+impl OutputStatus {
     /// The same status, with more to say.
     fn with_note(mut self, note: &str) -> Self {
         if let Self::Ready(text) | Self::Trouble(text) | Self::Lost(text) = &mut self {
@@ -93,13 +93,13 @@ impl std::fmt::Display for Telemetry {
 /// go of everything, keys included, and then `Land`.
 trait Device {
     /// Takes a command, and ignores one that means nothing to it. [`Device::work`] follows at once.
-    fn obey(&mut self, command: Command, now: Instant);
+    fn handle(&mut self, command: Command, now: Instant);
 
     /// Does whatever is due, and says when it next has something to do.
     fn work(&mut self, now: Instant) -> Option<Instant>;
 
     /// How it is doing, once that is known. Only changes reach the user.
-    fn status(&self) -> Option<&News>;
+    fn status(&self) -> Option<&OutputStatus>;
 
     fn telemetry(&self) -> Telemetry {
         Telemetry::default()
@@ -115,22 +115,22 @@ trait Device {
 }
 
 /// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
-fn open_device(target: &Target) -> Result<Box<dyn Device>> {
-    Ok(match target {
-        Target::Keyboard => keyboard::open()?,
-        Target::UinputKeyboard => keyboard::open_uinput()?,
-        Target::Gamepad => gamepad::open()?,
-        Target::Udp { address } => Box::new(udp::Udp::open(address)?),
-        Target::Bebop { address } => Box::new(bebop::Bebop::open(address)?),
-        Target::Mavlink { address, take_off_height, system, local_port } => {
+fn open_device(config: &OutputConfig) -> Result<Box<dyn Device>> {
+    Ok(match config {
+        OutputConfig::Keyboard => keyboard::open()?,
+        OutputConfig::UinputKeyboard => keyboard::open_uinput()?,
+        OutputConfig::Gamepad => gamepad::open()?,
+        OutputConfig::Udp { address } => Box::new(udp::Udp::open(address)?),
+        OutputConfig::Bebop { address } => Box::new(bebop::Bebop::open(address)?),
+        OutputConfig::Mavlink { address, take_off_height, system, local_port } => {
             Box::new(mavlink::Mavlink::open(address, *take_off_height, *system, *local_port)?)
         }
-        Target::Tello { address } => Box::new(tello::Tello::open(address)?),
-        Target::Sphero { name } => Box::new(sphero::Sphero::open(name.as_deref().unwrap_or_default())?),
-        Target::Ros1 { topic, gesture_topic, stamped } => {
+        OutputConfig::Tello { address } => Box::new(tello::Tello::open(address)?),
+        OutputConfig::Sphero { name } => Box::new(sphero::Sphero::open(name.as_deref().unwrap_or_default())?),
+        OutputConfig::Ros1 { topic, gesture_topic, stamped } => {
             ros1::open(ros::Topics::new(topic, gesture_topic, *stamped))?
         }
-        Target::Ros2 { topic, gesture_topic, stamped, zero_stamp, domain } => {
+        OutputConfig::Ros2 { topic, gesture_topic, stamped, zero_stamp, domain } => {
             ros2::open(ros::Topics::new(topic, gesture_topic, *stamped), *zero_stamp, *domain)?
         }
     })

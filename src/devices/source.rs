@@ -22,7 +22,7 @@ mod udp;
 use anyhow::Result;
 pub use feed::{Cue, Feed, Report};
 pub use serial::port::available as serial_ports;
-pub use spec::Spec;
+pub use spec::SourceSpec;
 
 use crate::files::recording::Options;
 
@@ -32,9 +32,9 @@ type Open = fn(&str, &Options) -> Result<Box<dyn Source>>;
 const KINDS: &[(&str, Open)] = &[
     ("file", file::open),
     ("sim", |script, _| sim::open(script)),
-    ("myo", |pin, _| myo::open(pin)),
+    ("myo", |name_or_address, _| myo::open(name_or_address)),
     ("myo-dongle", |text, _| myo::dongle::open(text)),
-    ("myoware", |pin, _| myoware::open(pin)),
+    ("myoware", |name_or_address, _| myoware::open(name_or_address)),
     ("serial", serial::open),
     ("cyton", cyton::open),
     ("udp", udp::open),

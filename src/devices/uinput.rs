@@ -8,7 +8,7 @@ use std::path::Path;
 use std::{fmt, fs};
 
 #[cfg(target_os = "linux")]
-pub use device::{Virtual, is_ours};
+pub use device::{UinputDevice, is_ours};
 
 /// The USB vendor and product of a wired Xbox 360 pad, and so of the virtual one.
 pub const XBOX_360: (u16, u16) = (0x045e, 0x028e);
@@ -19,7 +19,7 @@ pub const INSTALL_RULE: [&str; 2] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Trouble {
+pub enum UinputError {
     NotLoaded,
     NoNode,
     Forbidden,
@@ -27,13 +27,15 @@ pub enum Trouble {
 }
 
 /// Whether virtual devices can be made. It makes none.
-pub fn check() -> Result<(), Trouble> {
+pub fn check() -> Result<(), UinputError> {
     let opened = fs::File::options().read(true).write(true).open("/dev/uinput");
-    opened.map(drop).map_err(|error| Trouble::of(error.kind(), Path::new("/sys/class/misc/uinput").exists()))
+    opened.map(drop).map_err(|error| {
+        UinputError::from_open_error(error.kind(), Path::new("/sys/class/misc/uinput").exists())
+    })
 }
 
-impl Trouble {
-    fn of(error: ErrorKind, is_loaded: bool) -> Self {
+impl UinputError {
+    fn from_open_error(error: ErrorKind, is_loaded: bool) -> Self {
         match error {
             // Until the module is loaded the node may be there for root alone, which looks like a refusal.
             _ if !is_loaded => Self::NotLoaded,
@@ -65,27 +67,27 @@ impl Trouble {
     }
 }
 
-impl fmt::Display for Trouble {
+impl fmt::Display for UinputError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}; run `{}`", self.cause(), self.fix().join("`, then `"))
     }
 }
 
-impl std::error::Error for Trouble {}
+impl std::error::Error for UinputError {}
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn each_cause_of_a_closed_uinput_has_its_own_fix() {
+    fn each_reason_that_uinput_does_not_open_has_its_own_fix() {
         for (error, is_loaded, fix) in [
             (ErrorKind::PermissionDenied, false, "modprobe"),
             (ErrorKind::NotFound, false, "modprobe"),
             (ErrorKind::PermissionDenied, true, "--udev-rule"),
             (ErrorKind::NotFound, true, "mknod"),
         ] {
-            let message = Trouble::of(error, is_loaded).to_string();
+            let message = UinputError::from_open_error(error, is_loaded).to_string();
             assert!(message.contains(fix), "{message}");
         }
     }

@@ -12,18 +12,18 @@ mod tests;
 
 use std::path::Path;
 
-pub use analog::{Analog, Input, Push};
+pub use analog::{Analog, AnalogOutput, Input};
 use anyhow::{Result, bail};
 pub use binding::{Action, BASE_LAYER, Binding, Selector};
-pub use controller::Controller;
+pub use controller::GamepadSettings;
 use serde::Deserialize;
 pub use shipped::{SHIPPED, introduction};
 
-use crate::files::ron_file::{Document, Word};
-use crate::model::command::Target;
+use crate::files::ron_file::{LocatedString, RonFile};
+use crate::model::command::OutputConfig;
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
 use crate::model::text;
-use crate::recognize::{Kind, Method};
+use crate::recognize::{Method, RecognizerKind};
 
 pub const VERSION: u32 = 1;
 pub const LIMIT_MB: u64 = 1;
@@ -34,28 +34,28 @@ const DEFAULT_PRIORITY: [&[&str]; 5] =
 /// A checked mapping.
 #[derive(Debug)]
 pub struct Mapping {
-    pub recognizers: Vec<Kind>,
+    pub recognizers: Vec<RecognizerKind>,
     pub method: Method,
     /// As `--source` takes them.
     pub sources: Vec<String>,
     pub wake: Option<Wake>,
     /// Highest first.
-    pub priority: Vec<Vec<Word>>,
+    pub priority: Vec<Vec<LocatedString>>,
     /// How long a tap keeps its key down.
     pub tap_s: f64,
     pub safety: Safety,
     /// None if a physical gamepad has nothing to do.
-    pub controller: Option<Controller>,
-    pub outputs: Vec<(Name, Target)>,
+    pub controller: Option<GamepadSettings>,
+    pub outputs: Vec<(Name, OutputConfig)>,
     pub bindings: Vec<Binding>,
-    document: Document,
+    ron_file: RonFile,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Wake {
     /// None is the gesture that the profile was taught, or else a snap.
-    pub gesture: Option<Word>,
+    pub gesture: Option<LocatedString>,
     pub sleep_after_s: f64,
     pub sensitivity: f32,
 }
@@ -93,13 +93,13 @@ impl Mapping {
     /// Reads the file at `name` or, if there is none, the shipped mapping of that name.
     pub fn load(name: &Path) -> Result<Self> {
         let is_file = name.exists() && !name.is_dir();
-        Self::parse(if is_file { Document::read(name, LIMIT_MB)? } else { Self::shipped(name)? })
+        Self::parse(if is_file { RonFile::read(name, LIMIT_MB)? } else { Self::shipped(name)? })
     }
 
-    pub fn shipped(name: &Path) -> Result<Document> {
+    pub fn shipped(name: &Path) -> Result<RonFile> {
         let name = name.to_string_lossy();
         match SHIPPED.iter().find(|(known, _)| name.strip_suffix(".ron").unwrap_or(&name) == *known) {
-            Some((known, text)) => Ok(Document::new(known, *text)),
+            Some((known, text)) => Ok(RonFile::new(known, *text)),
             None => bail!(
                 "`{name}` is neither a file nor a shipped mapping; {}",
                 text::suggestion(&name, SHIPPED.iter().map(|(known, _)| *known))
@@ -107,14 +107,14 @@ impl Mapping {
         }
     }
 
-    pub fn parse(document: Document) -> Result<Self> {
-        let file = document.parse(VERSION)?;
-        resolve::mapping(document, file)
+    pub fn parse(ron_file: RonFile) -> Result<Self> {
+        let file = ron_file.parse(VERSION)?;
+        resolve::mapping(ron_file, file)
     }
 
     /// A mapping that runs one recognizer, with no wake gate and no outputs.
-    pub fn watching(recognizer: Kind, method: Method) -> Self {
-        let empty = Self::parse(Document::new("", "(version: 1, outputs: {}, bindings: [])"));
+    pub fn recognizer_only(recognizer: RecognizerKind, method: Method) -> Self {
+        let empty = Self::parse(RonFile::new("", "(version: 1, outputs: {}, bindings: [])"));
         Self { recognizers: vec![recognizer], method, ..empty.expect("the empty mapping is valid") }
     }
 
@@ -134,9 +134,9 @@ impl Mapping {
     /// Fails on a gesture that is not `known`, or that is bound although it is the wake gesture.
     pub fn check_gestures(&self, known: &[Name], wake: Option<&str>) -> Result<()> {
         let is_known = |name: &str| known.iter().any(|known| **known == *name);
-        let unknown = |word: &Word, name: &str| {
+        let unknown = |string: &LocatedString, name: &str| {
             let advice = text::suggestion(name, known.iter().map(|name| &**name));
-            Err(self.error(word, format!("no recognizer here gives `{name}`; {advice}")))
+            Err(self.error(string, format!("no recognizer here gives `{name}`; {advice}")))
         };
         for selector in self.selectors() {
             if selector.sensor().is_none() && Some(selector.gesture()) == wake {
@@ -149,12 +149,12 @@ impl Mapping {
             }
         }
         let built_in = |name: &str| DEFAULT_PRIORITY.iter().any(|rank| rank.contains(&name));
-        let stray = |name: &&Word| !is_known(name) && !built_in(name) && Some(&***name) != wake;
-        self.priority.iter().flatten().find(stray).map_or(Ok(()), |word| unknown(word, word))
+        let is_unknown = |name: &&LocatedString| !is_known(name) && !built_in(name) && Some(&***name) != wake;
+        self.priority.iter().flatten().find(is_unknown).map_or(Ok(()), |string| unknown(string, string))
     }
 
     /// An error that points at one of this mapping's words.
-    pub fn error(&self, word: &Word, message: String) -> anyhow::Error {
-        self.document.error(word, message)
+    pub fn error(&self, string: &LocatedString, message: String) -> anyhow::Error {
+        self.ron_file.error(string, message)
     }
 }

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-pub use sensor::{Band, Course, Synced};
+pub use sensor::{CalibrationResult, SensorProfile, TrainingOptions};
 use serde::{Deserialize, Serialize};
 
-use crate::files::ron_file::{self, Document};
+use crate::files::ron_file::{self, RonFile};
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::SensorInfo;
 
@@ -23,12 +23,13 @@ const LIMIT_MB: u64 = 64;
 pub struct Profile {
     version: u32,
     /// By sensor name.
-    pub bands: BTreeMap<Name, Band>,
+    #[serde(rename = "bands")]
+    pub sensors: BTreeMap<Name, SensorProfile>,
 }
 
 impl Default for Profile {
     fn default() -> Self {
-        Self { version: VERSION, bands: BTreeMap::new() }
+        Self { version: VERSION, sensors: BTreeMap::new() }
     }
 }
 
@@ -45,9 +46,9 @@ impl Profile {
             "there is no profile at {}; make one with `sinew train` or `sinew calibrate`",
             path.display()
         );
-        let profile: Self = Document::read(path, LIMIT_MB)?.parse(VERSION)?;
-        for (sensor, band) in &profile.bands {
-            band.check().with_context(|| {
+        let profile: Self = RonFile::read(path, LIMIT_MB)?.parse(VERSION)?;
+        for (sensor, entry) in &profile.sensors {
+            entry.check().with_context(|| {
                 format!("`{sensor}` in {} is damaged; restore the file or train a new one", path.display())
             })?;
         }
@@ -94,21 +95,22 @@ impl Profile {
     }
 
     /// What was taught on the sensor of this name or, failing that, on the only one worn in the same place.
-    pub fn band(&self, sensor: &str) -> Option<&Band> {
-        self.bands.get(sensor).or_else(|| {
-            let mut alike =
-                self.bands.iter().filter(|(name, _)| Placement::of(name) == Placement::of(sensor));
-            alike.next().filter(|_| alike.next().is_none()).map(|(_, band)| band)
+    pub fn sensor(&self, sensor: &str) -> Option<&SensorProfile> {
+        self.sensors.get(sensor).or_else(|| {
+            let mut same_placement =
+                self.sensors.iter().filter(|(name, _)| Placement::of(name) == Placement::of(sensor));
+            same_placement.next().filter(|_| same_placement.next().is_none()).map(|(_, entry)| entry)
         })
     }
 
     /// The band to teach on. A new one starts with all that its sensor has been borrowing, which it would hide.
-    pub fn band_mut(&mut self, sensor: &str, info: SensorInfo) -> Result<&mut Band> {
-        let borrowed =
-            self.band(sensor).filter(|band| !self.bands.contains_key(sensor) && band.sensor.is_like(&info));
-        let new = borrowed.cloned().unwrap_or_else(|| Band::new(info));
-        let band = self.bands.entry(sensor.into()).or_insert(new);
-        band.check_fits(&info)?;
-        Ok(band)
+    pub fn sensor_mut(&mut self, sensor: &str, info: SensorInfo) -> Result<&mut SensorProfile> {
+        let borrowed = self
+            .sensor(sensor)
+            .filter(|entry| !self.sensors.contains_key(sensor) && entry.sensor.is_compatible_with(&info));
+        let new = borrowed.cloned().unwrap_or_else(|| SensorProfile::new(info));
+        let entry = self.sensors.entry(sensor.into()).or_insert(new);
+        entry.check_fits(&info)?;
+        Ok(entry)
     }
 }

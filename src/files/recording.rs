@@ -66,7 +66,7 @@ trait Decoder: Send {
     fn read(&mut self, row: &mut Row) -> Result<bool>;
 
     /// Whether the file stopped part-way through a sample, which was left out.
-    fn was_cut(&self) -> bool;
+    fn was_truncated(&self) -> bool;
 }
 
 /// An open recording.
@@ -82,11 +82,11 @@ impl Reader {
         let open = || -> Result<(Box<dyn Decoder>, Description)> {
             let path = &table::main_file(path);
             let (start, bytes) = bytes::open(path)?;
-            if edf::begins(&start) {
-                Edf::open(path, bytes, options).map(|(edf, about)| (Box::new(edf) as _, about))
+            if edf::is_edf(&start) {
+                Edf::open(path, bytes, options).map(|(edf, description)| (Box::new(edf) as _, description))
             } else {
                 Table::open(path, bytes::as_text(&start, bytes)?, options)
-                    .map(|(table, about)| (Box::new(table) as _, about))
+                    .map(|(table, description)| (Box::new(table) as _, description))
             }
         };
         let (decoder, description) = open().with_context(|| format!("cannot read {}", path.display()))?;
@@ -147,7 +147,7 @@ pub fn lesson(paths: &[PathBuf], options: &Options) -> Result<Lesson> {
         let info = reader.info();
         let lesson = lesson.get_or_insert(Lesson { info, takes: Vec::new() });
         ensure!(
-            info.is_like(&lesson.info),
+            info.is_compatible_with(&lesson.info),
             "{} has {info}, but {} has {}; give recordings of one sensor",
             path.display(),
             paths[0].display(),

@@ -10,7 +10,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
-pub use located_string::Word;
+pub use located_string::LocatedString;
 use ron::extensions::Extensions;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -19,12 +19,12 @@ use crate::model::text;
 
 /// The text of a file, kept so that errors can show it.
 #[derive(Debug)]
-pub struct Document {
+pub struct RonFile {
     origin: String,
     text: String,
 }
 
-impl Document {
+impl RonFile {
     pub fn new(origin: impl Display, text: impl Into<String>) -> Self {
         Self { origin: origin.to_string(), text: text.into() }
     }
@@ -36,11 +36,11 @@ impl Document {
 
     pub fn decode(origin: impl Display, bytes: &[u8]) -> Result<Self> {
         let (text, malformed) = decode(bytes);
-        let document = Self::new(origin, text);
+        let ron_file = Self::new(origin, text);
         // An old code page does no harm in a comment, but would change a name or typed text.
-        match document.find_outside_comments("\u{fffd}").filter(|_| malformed) {
-            Some(at) => Err(document.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
-            None => Ok(document),
+        match ron_file.find_outside_comments("\u{fffd}").filter(|_| malformed) {
+            Some(at) => Err(ron_file.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
+            None => Ok(ron_file),
         }
     }
 
@@ -76,8 +76,8 @@ impl Document {
     }
 
     /// An error that points at a word parsed from this document.
-    pub fn error(&self, word: &Word, message: impl Display) -> Error {
-        self.error_at(word.offset_in(&self.text), message)
+    pub fn error(&self, string: &LocatedString, message: impl Display) -> Error {
+        self.error_at(string.offset_in(&self.text), message)
     }
 
     /// An error that points at the first `field:` outside a comment.
@@ -108,10 +108,10 @@ impl Document {
             column.map_or(self.text.len(), |(column, _)| line_start + column)
         };
         let end = offset(error.span.end);
-        let unknown = |what: &str, found: &str, expected: &[&str]| {
+        let unknown = |noun: &str, found: &str, expected: &[&str]| {
             let at = self.text[..end].rfind(found).unwrap_or(end);
             let advice = text::suggestion(found, expected.iter().copied());
-            self.error_at(at, format!("there is no {what} `{found}`; {advice}"))
+            self.error_at(at, format!("there is no {noun} `{found}`; {advice}"))
         };
         let message = match &error.code {
             ron::Error::NoSuchEnumVariant { expected, found, outer } => {
@@ -132,15 +132,15 @@ impl Document {
     }
 
     fn error_at(&self, offset: usize, message: impl Display) -> Error {
-        const SHOWN: usize = 100;
+        const CONTEXT_CHARS: usize = 100;
         // It may quote a word of any length.
         let message = text::abridged(&message.to_string(), 1000);
         let before = &self.text[..offset];
         let start = before.rfind('\n').map_or(0, |at| at + 1);
         let (line, column) = (before.matches('\n').count() + 1, before[start..].chars().count());
-        let skipped = column.saturating_sub(SHOWN);
+        let skipped = column.saturating_sub(CONTEXT_CHARS);
         let shown: String =
-            (self.text[start..].chars().take_while(|c| *c != '\n').skip(skipped).take(2 * SHOWN))
+            (self.text[start..].chars().take_while(|c| *c != '\n').skip(skipped).take(2 * CONTEXT_CHARS))
                 .map(|c| if c.is_control() { ' ' } else { c })
                 .collect();
         let pad = " ".repeat(column - skipped);
@@ -198,12 +198,12 @@ pub fn data_path(name: &str) -> Result<PathBuf> {
 /// Waits for an advisory lock on a file's folder, which lasts until the result is dropped. The file itself
 /// cannot be locked, since saving replaces it. None where folders cannot be locked, as on Windows.
 pub fn lock_folder_of(path: &Path) -> Option<File> {
-    let (_, folder) = place(path).ok()?;
+    let (_, folder) = resolve_target(path).ok()?;
     File::open(folder).ok().filter(|folder| folder.lock().is_ok())
 }
 
 /// The file to write, and its folder, which is created if needed. Through a link, that is the file it names.
-fn place(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
+fn resolve_target(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
     let path = path.canonicalize().unwrap_or_else(|_| path.into());
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned();
     std::fs::create_dir_all(&folder)?;
@@ -213,7 +213,7 @@ fn place(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
 /// Replaces a file whole or not at all, creating its folder if needed.
 pub fn save(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
     let write = || -> std::io::Result<()> {
-        let (path, folder) = place(path)?;
+        let (path, folder) = resolve_target(path)?;
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         if let Ok(old) = path.metadata() {
             file.as_file().set_permissions(old.permissions())?;

@@ -9,11 +9,11 @@ mod topic;
 use std::sync::Arc;
 
 pub use endpoint::Endpoint;
-pub use gamepad::{Axis, Button, PadState};
+pub use gamepad::{Axis, Button, GamepadState};
 pub use key::{Key, NamedKey};
-pub use output_config::{Family, Target};
+pub use output_config::{Family, OutputConfig};
 use serde::Serialize;
-pub use topic::LAST_DOMAIN;
+pub use topic::MAX_DOMAIN;
 
 /// One thing for an output to do.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -15,16 +15,16 @@ mod shift;
 #[cfg(test)]
 mod tests;
 
-pub use activity::{Activity, Hand, Noise};
+pub use activity::{Activity, HandState, Noise};
 pub use alignment::Alignment;
-pub use attitude::{Attitude, roll_of, wrapped};
+pub use attitude::{Attitude, roll_of, wrap_degrees};
 pub use biquad::Biquad;
 use filter::Filter;
 pub use history::History;
-pub use quality::{Faults, Inspector};
-pub use repair::{Mender, median};
+pub use quality::{FaultDetector, Faults};
+pub use repair::{MapRepairer, median};
 pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, RATES_HZ, SensorInfo};
-pub use shift::Estimator;
+pub use shift::ShiftEstimator;
 
 /// Recognizers decide this many times a second, counted in samples and not by a clock.
 pub const TICK_HZ: f64 = 50.0;
@@ -35,7 +35,7 @@ pub const HISTORY_TICKS: usize = 200;
 /// How long filtered samples are kept, in seconds.
 const SAMPLE_HISTORY_S: f64 = 0.5;
 /// Keeps the logarithm of a dead channel finite, even for a sensor that reports volts.
-const LEAST_POWER: f32 = 1e-20;
+const MIN_POWER: f32 = 1e-20;
 
 /// The whole number of ticks nearest to a time in seconds.
 pub const fn ticks(seconds: f64) -> usize {
@@ -56,7 +56,7 @@ pub struct Signal {
     /// Sums of squares of the `pending` samples that no tick has taken yet.
     squares: Vec<f32>,
     pending: usize,
-    fresh: usize,
+    tick_rows: usize,
     power: History,
     tick_count: u64,
     imu: Option<Imu>,
@@ -74,7 +74,7 @@ impl Signal {
             repeats: 0,
             squares: vec![0.0; info.channels],
             pending: 0,
-            fresh: 0,
+            tick_rows: 0,
             power: History::new(info.channels, HISTORY_TICKS),
             tick_count: 0,
             imu: None,
@@ -96,13 +96,13 @@ impl Signal {
 
     /// Completes a tick if enough samples have come. Below 50 Hz one sample completes several.
     pub fn tick(&mut self) -> bool {
-        if self.samples_wanted() > 0 {
+        if self.samples_until_tick() > 0 {
             return false;
         }
-        self.fresh = std::mem::take(&mut self.pending);
-        if self.fresh > 0 {
+        self.tick_rows = std::mem::take(&mut self.pending);
+        if self.tick_rows > 0 {
             for (mean, sum) in self.row.iter_mut().zip(&mut self.squares) {
-                *mean = std::mem::take(sum) / self.fresh as f32;
+                *mean = std::mem::take(sum) / self.tick_rows as f32;
             }
         }
         self.power.push(&self.row);
@@ -111,7 +111,7 @@ impl Signal {
     }
 
     /// How many more samples the next tick needs.
-    pub fn samples_wanted(&self) -> usize {
+    pub fn samples_until_tick(&self) -> usize {
         let needed = ((self.tick_count + 1) as f64 * self.info.rate_hz / TICK_HZ - 1e-6).ceil() as u64;
         needed.saturating_sub(self.sample_count) as usize
     }
@@ -155,8 +155,8 @@ impl Signal {
     }
 
     /// The filtered rows that the newest tick took.
-    pub fn fresh_samples(&self) -> &[f32] {
-        self.samples(self.fresh)
+    pub fn tick_samples(&self) -> &[f32] {
+        self.samples(self.tick_rows)
     }
 
     /// Each channel's mean square over one tick, not aligned. 0 is the newest tick.
@@ -166,18 +166,18 @@ impl Signal {
 
     /// Each channel's natural log of RMS over the newest `ticks`, aligned.
     pub fn log_rms(&self, ticks: usize, out: &mut [f32]) {
-        self.worn_log_rms(ticks, out);
+        self.unaligned_log_rms(ticks, out);
         self.align(out);
     }
 
     /// As [`Signal::log_rms`], with dead electrodes mended before alignment can spread them.
-    pub fn mended_log_rms(&self, ticks: usize, mender: &mut Mender, out: &mut [f32]) {
-        self.worn_log_rms(ticks, out);
-        mender.mend(out);
+    pub fn repaired_log_rms(&self, ticks: usize, repairer: &mut MapRepairer, out: &mut [f32]) {
+        self.unaligned_log_rms(ticks, out);
+        repairer.repair(out);
         self.align(out);
     }
 
-    fn worn_log_rms(&self, ticks: usize, out: &mut [f32]) {
+    fn unaligned_log_rms(&self, ticks: usize, out: &mut [f32]) {
         let ticks = ticks.min(self.tick_count as usize).clamp(1, HISTORY_TICKS);
         out.fill(0.0);
         for row in self.power.newest(ticks).chunks_exact(self.info.channels) {
@@ -186,17 +186,17 @@ impl Signal {
             }
         }
         for value in out.iter_mut() {
-            *value = 0.5 * (*value / ticks as f32).max(LEAST_POWER).ln();
+            *value = 0.5 * (*value / ticks as f32).max(MIN_POWER).ln();
         }
     }
 
     /// Moves any one-value-a-channel feature to where it was when the profile was trained.
     pub fn align(&self, values: &mut [f32]) {
         if self.alignment != Alignment::default() {
-            let mut today = [0.0; MAX_CHANNELS];
-            let today = &mut today[..values.len()];
-            today.copy_from_slice(values);
-            self.alignment.apply(self.info.layout(), today, values);
+            let mut current = [0.0; MAX_CHANNELS];
+            let current = &mut current[..values.len()];
+            current.copy_from_slice(values);
+            self.alignment.apply(self.info.layout(), current, values);
         }
     }
 

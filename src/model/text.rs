@@ -1,24 +1,24 @@
 //! Small pieces of the messages that every layer writes.
 
 /// Comparing two words takes memory for every pair of their letters.
-const LONGEST_WORD: usize = 100;
+const MAX_WORD_LENGTH: usize = 100;
 
 /// The candidate that `word` is most likely a slip for.
-pub fn likely<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest_match<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     candidates
         .into_iter()
-        .filter(|candidate| word.len().max(candidate.len()) <= LONGEST_WORD)
+        .filter(|candidate| word.len().max(candidate.len()) <= MAX_WORD_LENGTH)
         .map(|candidate| (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate))
-        .filter(|(slips, candidate)| *slips <= word.len().max(candidate.len()).div_ceil(3))
-        .min_by_key(|(slips, _)| *slips)
+        .filter(|(edits, candidate)| *edits <= word.len().max(candidate.len()).div_ceil(3))
+        .min_by_key(|(edits, _)| *edits)
         .map(|(_, candidate)| candidate)
 }
 
 /// What to write instead of `word`: the likely candidate, or else all of them.
 pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let candidates: Vec<_> = candidates.into_iter().collect();
-    match likely(word, candidates.iter().copied()) {
+    match closest_match(word, candidates.iter().copied()) {
         Some(candidate) => format!("did you mean `{candidate}`?"),
         None if candidates.is_empty() => "there are none to choose from".into(),
         None => format!("choose from {}", list(candidates)),
@@ -31,9 +31,9 @@ pub fn list(words: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
 }
 
 /// A text with its middle left out, if it is over `most` characters.
-pub fn abridged(text: &str, most: usize) -> String {
+pub fn abridged(text: &str, max_chars: usize) -> String {
     let starts = || text.char_indices().map(|(at, _)| at);
-    match (starts().nth(most / 2), starts().nth_back(most / 2)) {
+    match (starts().nth(max_chars / 2), starts().nth_back(max_chars / 2)) {
         (Some(head), Some(tail)) if head < tail => format!("{}...{}", &text[..head], &text[tail..]),
         _ => text.into(),
     }

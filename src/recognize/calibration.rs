@@ -10,23 +10,25 @@ use crate::recognize::math::statistics::{mean, mean_row};
 
 const WINDOW_TICKS: usize = ticks(0.2);
 /// An extension raises some channel's log RMS by at least this much; noise alone does not.
-const LEAST_RISE: f32 = 0.55;
+const MIN_RISE: f32 = 0.55;
 /// No sensor gives a log RMS further from 0, and up to here its power is still a finite number.
-const FURTHEST: f32 = 40.0;
+const MAX_LOG_RMS: f32 = 40.0;
 
 /// Natural log of RMS, one value a channel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Wearing {
+#[serde(rename = "Wearing")]
+pub struct Calibration {
     pub rest: Vec<f32>,
     pub extension: Vec<f32>,
 }
 
-impl Wearing {
+impl Calibration {
     /// Whether a sensor of this many channels could have measured it.
-    pub fn is_sound(&self, channels: usize) -> bool {
-        let sound = |levels: &Vec<f32>| levels.len() == channels && levels.iter().all(|x| x.abs() < FURTHEST);
-        sound(&self.rest) && sound(&self.extension)
+    pub fn is_valid(&self, channels: usize) -> bool {
+        let valid =
+            |levels: &Vec<f32>| levels.len() == channels && levels.iter().all(|x| x.abs() < MAX_LOG_RMS);
+        valid(&self.rest) && valid(&self.extension)
     }
 
     /// Measures the lesson's rest and wrist extensions.
@@ -56,7 +58,7 @@ impl Wearing {
         extensions.retain(|window| level(window) >= peak.min(0.5 * (peak + level(&rest))));
         let extension = mean_row(&extensions);
         ensure!(
-            extension.iter().zip(&rest).any(|(extension, rest)| extension - rest > LEAST_RISE),
+            extension.iter().zip(&rest).any(|(extension, rest)| extension - rest > MIN_RISE),
             "the extension is no stronger than rest; check that the band touches the skin, and bend the wrist back firmly"
         );
         Ok(Self { rest, extension })
@@ -71,10 +73,10 @@ mod tests {
     #[test]
     fn rest_around_the_extension_does_not_dilute_it() {
         let mut lesson = perform("rest:2,extension,rest:2", 0).forearm;
-        let tight = Wearing::measure(&lesson).unwrap();
+        let tight = Calibration::measure(&lesson).unwrap();
         let rows = lesson.takes[0].samples.len();
         lesson.takes[0].runs = vec![(REST.into(), 0..200), (EXTENSION.into(), 200..rows)];
-        let loose = Wearing::measure(&lesson).unwrap();
+        let loose = Calibration::measure(&lesson).unwrap();
         assert!(tight.extension.iter().zip(&loose.extension).all(|(a, b)| (a - b).abs() < 0.1));
     }
 
@@ -82,6 +84,6 @@ mod tests {
     fn an_extension_that_was_not_made_is_refused() {
         let mut lesson = perform("rest:3", 0).forearm;
         lesson.takes[0].runs = vec![(REST.into(), 0..400), (EXTENSION.into(), 400..800)];
-        assert!(Wearing::measure(&lesson).unwrap_err().to_string().contains("no stronger than rest"));
+        assert!(Calibration::measure(&lesson).unwrap_err().to_string().contains("no stronger than rest"));
     }
 }

@@ -12,18 +12,18 @@ mod warped;
 
 use anyhow::Result;
 
-use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
 use crate::model::text;
 use detector::Detector;
 use examples::Examples;
-use template_set::Library;
+use template_set::TemplateSet;
 
 pub struct Custom;
 
 /// One way of measuring how far a movement is from each template. A movement is a run of frames.
 pub(crate) trait Matcher: Send + Sync {
     /// Takes the movement that later calls speak of.
-    fn present(&mut self, movement: &[f32]);
+    fn set_candidate(&mut self, movement: &[f32]);
 
     fn distance(&mut self, template: usize) -> f32;
 
@@ -40,30 +40,31 @@ pub(crate) trait Matcher: Send + Sync {
 }
 
 impl Learner for Custom {
-    fn study(&self, lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
-        Ok(frames::specimens(lesson))
+    fn extract_features(&self, lesson: &Lesson, _method: Method) -> Result<Vec<ExampleFeatures>> {
+        Ok(frames::example_features(lesson))
     }
 
-    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
-        let examples = Examples::cut(taught, &context.info)?;
-        Ok(Box::new(Detector::new(&examples, Library::new(&examples, taught.method)?)))
+    fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
+        let examples = Examples::cut(training_set, &context.info)?;
+        Ok(Box::new(Detector::new(&examples, TemplateSet::new(&examples, training_set.method)?)))
     }
 
-    fn warnings(&self, taught: &Taught, context: &Context) -> Vec<String> {
-        let Ok(examples) = Examples::cut(taught, &context.info) else { return Vec::new() };
+    fn warnings(&self, training_set: &TrainingSet, context: &Context) -> Vec<String> {
+        let Ok(examples) = Examples::cut(training_set, &context.info) else { return Vec::new() };
         let mut warnings = Vec::new();
-        if !examples.layout.imu && taught.specimens.iter().any(|s| examples.layout.has_motion(s)) {
+        if !examples.layout.imu && training_set.examples.iter().any(|s| examples.layout.has_motion(s)) {
             warnings.push("only some examples have motion data, so muscle signals alone are used".into());
         }
         for gesture in &examples.gestures {
-            let still = taught.of(&gesture.name).count() - gesture.templates.len();
+            let still = training_set.with_label(&gesture.name).count() - gesture.templates.len();
             if still > 0 {
                 let (still, name) = (text::count(still, "example"), &gesture.name);
                 warnings.push(format!("no movement was found in {still} of `{name}`; the rest are used"));
             }
         }
-        let alike = Library::new(&examples, taught.method).map(|mut library| library.alike(&examples));
-        warnings.extend(alike.into_iter().flatten().map(|[a, b]| {
+        let confusable = TemplateSet::new(&examples, training_set.method)
+            .map(|mut templates| templates.confusable(&examples));
+        warnings.extend(confusable.into_iter().flatten().map(|[a, b]| {
             format!("`{a}` and `{b}` are too alike and may be taken for each other; change or remove one")
         }));
         warnings

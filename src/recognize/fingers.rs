@@ -12,7 +12,7 @@ mod window;
 use anyhow::{Result, ensure};
 use window::Window;
 
-use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{SensorInfo, Signal, ticks};
 use crate::recognize::math::statistics::upper_median;
@@ -20,11 +20,11 @@ use crate::recognize::math::statistics::upper_median;
 /// The level, and the default method's features, cover this many ticks.
 const WINDOW_TICKS: usize = ticks(0.2);
 /// An example keeps at most this many frames, evenly spread.
-const MOST_FRAMES: usize = 16;
+const MAX_FRAMES: usize = 16;
 /// A pinch must raise the natural log of RMS by this much, and gets a warning below the second.
-const LEAST_RISE: f32 = 0.05;
+const MIN_RISE: f32 = 0.05;
 const CLEAR_RISE: f32 = 0.4;
-const ADVISED_EXAMPLES: usize = 3;
+const RECOMMENDED_EXAMPLES: usize = 3;
 
 pub struct Fingers;
 
@@ -44,42 +44,42 @@ fn features(info: &SensorInfo, method: Method) -> Box<dyn Features> {
 impl Learner for Fingers {
     /// A frame is the level and then the features. Of a pinch, only the upper half of its range of
     /// levels is kept, since its run may hold rest.
-    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
+    fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>> {
         let (mut features, mut window) = (features(&lesson.info, method), Window::new(&lesson.info, 1));
-        let mut specimens = lesson.specimens(|signal, age| {
+        let mut examples = lesson.example_features(|signal, age| {
             (age >= WINDOW_TICKS && age.is_multiple_of(2)).then(|| {
                 let mut frame = vec![window.level(signal); 1 + features.width()];
                 features.measure(signal, &mut frame[1..]);
                 frame
             })
         })?;
-        for Specimen { label, frames } in &mut specimens {
+        for ExampleFeatures { label, frames } in &mut examples {
             if **label != *REST {
                 let levels = || frames.iter().map(|frame| frame[0]);
                 let middle = levels().fold(f32::MAX, f32::min).midpoint(levels().fold(f32::MIN, f32::max));
                 frames.retain(|frame| frame[0] >= middle);
             }
-            *frames = thinned(frames, MOST_FRAMES).cloned().collect();
+            *frames = subsampled(frames, MAX_FRAMES).cloned().collect();
         }
-        Ok(specimens)
+        Ok(examples)
     }
 
-    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
-        let levels = Levels::of(taught, &context.info)?;
-        Ok(match taught.method {
-            Method::Default => Box::new(evidence::Evidence::fit(taught, &context.info, levels)?),
-            Method::Published => Box::new(published::Published::fit(taught, &context.info, levels)),
+    fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
+        let levels = Levels::of(training_set, &context.info)?;
+        Ok(match training_set.method {
+            Method::Default => Box::new(evidence::Evidence::fit(training_set, &context.info, levels)?),
+            Method::Published => Box::new(published::Published::fit(training_set, &context.info, levels)),
         })
     }
 
-    fn warnings(&self, taught: &Taught, context: &Context) -> Vec<String> {
-        let Ok(levels) = Levels::of(taught, &context.info) else { return Vec::new() };
+    fn warnings(&self, training_set: &TrainingSet, context: &Context) -> Vec<String> {
+        let Ok(levels) = Levels::of(training_set, &context.info) else { return Vec::new() };
         let mut warnings = Vec::new();
         for (finger, level) in &levels.fingers {
             if level - levels.rest < CLEAR_RISE {
                 warnings.push(format!("`{finger}` is barely stronger than rest; pinch more firmly"));
             }
-            if taught.of(finger).count() < ADVISED_EXAMPLES {
+            if training_set.with_label(finger).count() < RECOMMENDED_EXAMPLES {
                 warnings.push(format!("`{finger}` has few examples; record about five, and use --add"));
             }
         }
@@ -95,21 +95,22 @@ struct Levels {
 
 impl Levels {
     /// Fails unless the examples can be fitted.
-    fn of(taught: &Taught, info: &SensorInfo) -> Result<Self> {
-        taught.require_width(1 + features(info, taught.method).width())?;
+    fn of(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
+        training_set.require_width(1 + features(info, training_set.method).width())?;
         ensure!(
-            taught.of(REST).next().is_some(),
+            training_set.with_label(REST).next().is_some(),
             "there is no rest to tell the pinches from; record a few seconds of a relaxed hand, labelled `rest`"
         );
-        let median =
-            |label: &str| upper_median(taught.of(label).flat_map(|s| &s.frames).map(|frame| frame[0]));
+        let median = |label: &str| {
+            upper_median(training_set.with_label(label).flat_map(|s| &s.frames).map(|frame| frame[0]))
+        };
         let rest = median(REST);
         let fingers: Vec<_> =
-            taught.gestures().into_iter().map(|name| (name.clone(), median(&name))).collect();
+            training_set.gestures().into_iter().map(|name| (name.clone(), median(&name))).collect();
         ensure!(!fingers.is_empty(), "there is no pinch; record each finger, with its name as the label");
         for (finger, level) in &fingers {
             ensure!(
-                level - rest >= LEAST_RISE,
+                level - rest >= MIN_RISE,
                 "`{finger}` is no stronger than rest; check that the band touches the skin, and pinch firmly"
             );
         }
@@ -124,27 +125,27 @@ impl Levels {
     /// strength that was taught.
     fn report(&self, class: usize, state: State, level: f32, readings: &mut [Reading]) {
         readings.fill(Reading::default());
-        if let Some((_, taught)) = self.fingers.get(class) {
+        if let Some((_, training_set)) = self.fingers.get(class) {
             let rise = |level: f32| (level - self.rest).min(80.0).exp_m1();
-            let effort = (0.5 * rise(level) / rise(*taught)).clamp(0.0, 1.0);
+            let effort = (0.5 * rise(level) / rise(*training_set)).clamp(0.0, 1.0);
             readings[class] = Reading { state, effort };
         }
     }
 }
 
 /// The features of each finger, then of `other` if it was taught, then of rest: at most `most` rows each.
-fn classes(taught: &Taught, most: usize) -> Vec<Vec<&[f32]>> {
+fn classes(training_set: &TrainingSet, max: usize) -> Vec<Vec<&[f32]>> {
     let rows = |label: &str| {
-        let frames = taught.specimens.iter().filter(|s| *s.label == *label).flat_map(|s| &s.frames);
-        thinned(&frames.collect::<Vec<_>>(), most).map(|frame| &frame[1..]).collect::<Vec<_>>()
+        let frames = training_set.examples.iter().filter(|s| *s.label == *label).flat_map(|s| &s.frames);
+        subsampled(&frames.collect::<Vec<_>>(), max).map(|frame| &frame[1..]).collect::<Vec<_>>()
     };
-    let fingers = taught.gestures();
+    let fingers = training_set.gestures();
     let labels = fingers.iter().map(|name| &**name).chain([OTHER, REST]);
     labels.map(rows).filter(|rows| !rows.is_empty()).collect()
 }
 
 /// At most `most` of the items, evenly spread.
-fn thinned<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
-    let count = items.len().min(most);
+fn subsampled<T>(items: &[T], max: usize) -> impl Iterator<Item = &T> {
+    let count = items.len().min(max);
     (0..count).map(move |n| &items[n * items.len() / count])
 }

@@ -10,8 +10,8 @@ use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
 const WINDOW_S: f64 = 0.1;
 const WINDOW_TICKS: usize = ticks(WINDOW_S);
 /// Rest is judged from one level a window: at least this many, and the latest 5 s.
-const LEAST_RESTS: usize = 4;
-const MOST_RESTS: usize = 50;
+const MIN_RESTS: usize = 4;
+const MAX_RESTS: usize = 50;
 /// A raw level must rise above rest by this many times rest.
 const RAW_MARGIN: f32 = 2.0;
 /// An envelope's zero is unknown, so it must rise by this many of rest's typical steps.
@@ -19,11 +19,11 @@ const ENVELOPE_MARGIN: f32 = 8.0;
 /// Once contractions have been seen, it must also rise by this share of theirs.
 const STRONG_SHARE: f32 = 0.3;
 /// That raises the margin at most this many times, so that a knock cannot deafen it.
-const MOST_RAISED: f32 = 5.0;
+const MAX_MARGIN_FACTOR: f32 = 5.0;
 /// A contraction ends below this share of the margin.
 const RELEASE_SHARE: f32 = 0.6;
 /// A level that stays up for this long is the new rest: an electrode has moved.
-const LONGEST_TICKS: usize = ticks(20.0);
+const MAX_HOLD_TICKS: usize = ticks(20.0);
 const CLUSTERING: Settings = Settings { start_s: 1.0, refit_s: 0.5, spike_z: 3.0, memory_s: 30.0 };
 
 /// One channel over the last window: the RMS of a raw signal, or the mean of an envelope.
@@ -59,7 +59,7 @@ impl Flex {
             envelope: info.envelope,
             stride: WINDOW_TICKS.max(ticks(1.0 / info.rate_hz)),
             now: 0,
-            rests: VecDeque::with_capacity(MOST_RESTS),
+            rests: VecDeque::with_capacity(MAX_RESTS),
             rest: None,
             clusters: AdaptiveThreshold::new(CLUSTERING),
             onset: Vote::new(4, 4),
@@ -75,7 +75,7 @@ impl Flex {
         self.recent.push(&[level]);
         let effort = self.effort(level);
         self.held_ticks = if effort.is_some() { self.held_ticks + 1 } else { 0 };
-        if self.held_ticks > LONGEST_TICKS {
+        if self.held_ticks > MAX_HOLD_TICKS {
             self.rests.clear();
             self.rest = None;
         } else if effort.is_none() && self.now.is_multiple_of(self.stride) {
@@ -102,7 +102,7 @@ impl Flex {
     fn rises(&self) -> Option<[f32; 3]> {
         let (rest, noise) = self.rest?;
         let strong = self.clusters.threshold().map_or(0.0, |threshold| threshold - rest);
-        Some([rest, (STRONG_SHARE * strong).clamp(noise, MOST_RAISED * noise), strong])
+        Some([rest, (STRONG_SHARE * strong).clamp(noise, MAX_MARGIN_FACTOR * noise), strong])
     }
 
     fn effort(&mut self, level: f32) -> Option<f32> {
@@ -119,11 +119,11 @@ impl Flex {
         if !self.envelope && level <= self.rest.map_or(0.0, |(rest, _)| rest / 200.0) {
             return;
         }
-        if self.rests.len() == MOST_RESTS {
+        if self.rests.len() == MAX_RESTS {
             self.rests.pop_front();
         }
         self.rests.push_back(level);
-        if self.rests.len() >= LEAST_RESTS {
+        if self.rests.len() >= MIN_RESTS {
             let rest = quantile(self.rests.iter().copied(), 0.3);
             let noise =
                 if self.envelope { ENVELOPE_MARGIN * self.typical_step(rest) } else { RAW_MARGIN * rest };
@@ -141,7 +141,7 @@ impl Flex {
 
 /// The value that this share of up to [`MOST_RESTS`] values lies below.
 fn quantile(values: impl Iterator<Item = f32>, share: f32) -> f32 {
-    let mut room = [0.0; MOST_RESTS];
-    let count = room.iter_mut().zip(values).map(|(slot, value)| *slot = value).count();
-    quantile_in(&mut room[..count], share)
+    let mut buffer = [0.0; MAX_RESTS];
+    let count = buffer.iter_mut().zip(values).map(|(slot, value)| *slot = value).count();
+    quantile_in(&mut buffer[..count], share)
 }

@@ -8,7 +8,7 @@ mod tests;
 
 use anyhow::{Result, ensure};
 
-use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{Signal, ticks};
 
@@ -19,52 +19,52 @@ const STEPS_TO_START: usize = 3;
 const STEPS_TO_END: usize = 2;
 /// Letting go of a pose looks like a weak try of another. So for this many decisions after one,
 /// the default method starts none with less than this effort, which is half of the taught strength.
-const WAY_BACK_STEPS: usize = ticks(0.8) / STEP_TICKS;
-const WAY_BACK_EFFORT: f32 = 1.0 / 3.0;
+const RELEASE_STEPS: usize = ticks(0.8) / STEP_TICKS;
+const RELEASE_MIN_EFFORT: f32 = 1.0 / 3.0;
 /// Amma et al. gained little from more electrodes than this.
-const MOST_ELECTRODES: usize = 100;
+const MAX_ELECTRODES: usize = 100;
 
 pub struct Grid;
 
 impl Learner for Grid {
-    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
+    fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>> {
         match method {
-            Method::Default => shape::study(lesson),
-            Method::Published => published::study(lesson),
+            Method::Default => shape::extract_features(lesson),
+            Method::Published => published::extract_features(lesson),
         }
     }
 
-    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
-        taught.require_width(context.info.channels)?;
+    fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
+        training_set.require_width(context.info.channels)?;
         ensure!(
-            taught.of(REST).next().is_some(),
+            training_set.with_label(REST).next().is_some(),
             "`grid` needs a baseline; record a few seconds of a relaxed arm, labelled `rest`"
         );
-        let gestures = taught.gestures();
+        let gestures = training_set.gestures();
         ensure!(!gestures.is_empty(), "`grid` has no gesture; train it again");
         let mut labels = gestures.clone();
-        labels.extend(taught.of(OTHER).next().map(|specimen| specimen.label.clone()));
-        let judge: Box<dyn Judge> = match taught.method {
-            Method::Default => Box::new(shape::Shapes::fit(taught, &labels, context)?),
-            Method::Published => Box::new(published::Segments::fit(taught, &labels, context)?),
+        labels.extend(training_set.with_label(OTHER).next().map(|example| example.label.clone()));
+        let classifier: Box<dyn Classifier> = match training_set.method {
+            Method::Default => Box::new(shape::ShapeClassifier::fit(training_set, &labels, context)?),
+            Method::Published => Box::new(published::SegmentClassifier::fit(training_set, &labels, context)?),
         };
         let scores = vec![0.0; labels.len()];
-        let way_back = if taught.method == Method::Default { WAY_BACK_STEPS } else { 0 };
-        Ok(Box::new(Holder {
+        let release_steps = if training_set.method == Method::Default { RELEASE_STEPS } else { 0 };
+        Ok(Box::new(GridRecognizer {
             gestures,
-            judge,
+            classifier,
             scores,
             held: None,
             candidate: None,
             streak: 0,
-            way_back,
-            wary: 0,
+            release_steps,
+            release_steps_left: 0,
         }))
     }
 }
 
 /// One method's view of the signal.
-trait Judge: Send + Sync {
+trait Classifier: Send + Sync {
     /// Takes every tick. When the muscles are at work, a decision also scores each label.
     fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision>;
 
@@ -81,40 +81,43 @@ enum Decision {
 }
 
 /// Holds the gesture that the latest decisions agree on.
-struct Holder {
+struct GridRecognizer {
     gestures: Vec<Name>,
-    judge: Box<dyn Judge>,
+    classifier: Box<dyn Classifier>,
     /// One a gesture, then one for `other` if that was taught.
     scores: Vec<f32>,
     held: Option<usize>,
     candidate: Option<usize>,
     streak: usize,
     /// How many decisions the way back may last, and how many of them are left.
-    way_back: usize,
-    wary: usize,
+    release_steps: usize,
+    release_steps_left: usize,
 }
 
-impl Recognizer for Holder {
+impl Recognizer for GridRecognizer {
     fn gestures(&self) -> Vec<Name> {
         self.gestures.clone()
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
-        let Some(decision) = self.judge.step(signal, &mut self.scores) else { return };
+        let Some(decision) = self.classifier.step(signal, &mut self.scores) else { return };
         let scores = &self.scores;
-        let (guess, sure) = match decision {
+        let (guess, confident) = match decision {
             Decision::Quiet => (None, true),
             Decision::Scored { margin } => {
                 let best =
                     (0..scores.len()).fold(0, |best, k| if scores[k] > scores[best] { k } else { best });
-                let sure = (0..scores.len()).all(|k| k == best || scores[best] - scores[k] >= margin);
-                (Some(best).filter(|&best| best < self.gestures.len()), sure)
+                let confident = (0..scores.len()).all(|k| k == best || scores[best] - scores[k] >= margin);
+                (Some(best).filter(|&best| best < self.gestures.len()), confident)
             }
         };
-        self.wary = if self.held.is_some() { self.way_back } else { self.wary.saturating_sub(1) };
-        let meant = |k: usize| sure && (self.wary == 0 || self.judge.effort(k) >= WAY_BACK_EFFORT);
+        self.release_steps_left =
+            if self.held.is_some() { self.release_steps } else { self.release_steps_left.saturating_sub(1) };
+        let deliberate = |k: usize| {
+            confident && (self.release_steps_left == 0 || self.classifier.effort(k) >= RELEASE_MIN_EFFORT)
+        };
         // A hold outlasts doubt while it is still the best guess.
-        let candidate = guess.filter(|&k| meant(k) || guess == self.held);
+        let candidate = guess.filter(|&k| deliberate(k) || guess == self.held);
         self.streak = if candidate == self.candidate { self.streak + 1 } else { 1 };
         self.candidate = candidate;
         if self.streak >= if candidate.is_some() { STEPS_TO_START } else { STEPS_TO_END } {
@@ -122,8 +125,10 @@ impl Recognizer for Holder {
         }
         for (k, reading) in readings.iter_mut().enumerate() {
             *reading = match Some(k) {
-                this if this == self.held => Reading { state: State::Active, effort: self.judge.effort(k) },
-                this if this == guess => Reading { state: State::Forming, effort: self.judge.effort(k) },
+                this if this == self.held => {
+                    Reading { state: State::Active, effort: self.classifier.effort(k) }
+                }
+                this if this == guess => Reading { state: State::Forming, effort: self.classifier.effort(k) },
                 _ => Reading::default(),
             };
         }
@@ -135,9 +140,9 @@ fn collect<S>(
     lesson: &Lesson,
     start: impl Fn() -> S,
     measure: impl Fn(&mut S, &Signal) -> Option<Vec<f32>>,
-) -> Result<Vec<Specimen>> {
+) -> Result<Vec<ExampleFeatures>> {
     let mut state = start();
-    lesson.specimens(|signal, _| {
+    lesson.example_features(|signal, _| {
         if signal.tick_count() == 1 {
             state = start();
         }

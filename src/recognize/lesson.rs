@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
-use super::Specimen;
+use super::ExampleFeatures;
 use crate::model::gesture::{self, Name};
 use crate::model::signal::{Alignment, Batch, SensorInfo, Signal};
 use crate::model::text;
@@ -55,28 +55,28 @@ impl Lesson {
 
     /// One specimen for each run in which `measure` gives frames. It is called on every tick, with
     /// the ticks that the run has lasted, or 0 between runs. Fails if a gesture is left with none.
-    pub fn specimens(
+    pub fn example_features(
         &self,
         mut measure: impl FnMut(&Signal, usize) -> Option<Vec<f32>>,
-    ) -> Result<Vec<Specimen>> {
-        let empty = |label: &Name| Specimen { label: label.clone(), frames: Vec::new() };
-        let mut specimens: Vec<_> = self.labels().map(empty).collect();
-        let mut ages = vec![0; specimens.len()];
+    ) -> Result<Vec<ExampleFeatures>> {
+        let empty = |label: &Name| ExampleFeatures { label: label.clone(), frames: Vec::new() };
+        let mut examples: Vec<_> = self.labels().map(empty).collect();
+        let mut ages = vec![0; examples.len()];
         self.play(|signal, example| match example {
             Some(Example { index, .. }) => {
                 ages[index] += 1;
-                specimens[index].frames.extend(measure(signal, ages[index]));
+                examples[index].frames.extend(measure(signal, ages[index]));
             }
             None => _ = measure(signal, 0),
         });
-        specimens.retain(|specimen| !specimen.frames.is_empty());
+        examples.retain(|example| !example.frames.is_empty());
         for gesture in self.gestures() {
             ensure!(
-                specimens.iter().any(|specimen| specimen.label == gesture),
+                examples.iter().any(|example| example.label == gesture),
                 "every example of `{gesture}` is too short; hold it for a second or more"
             );
         }
-        Ok(specimens)
+        Ok(examples)
     }
 
     /// The label of each example, in order.
@@ -90,11 +90,11 @@ impl Lesson {
     }
 
     /// Fails, saying what to do, unless there are `least` examples of `label`.
-    pub fn require(&self, label: &str, least: usize) -> Result<()> {
+    pub fn require(&self, label: &str, min: usize) -> Result<()> {
         let count = self.labels().filter(|other| &***other == label).count();
         if count == 0 {
             let gestures = self.gestures();
-            let advice = match text::likely(label, gestures.iter().map(|name| &**name)) {
+            let advice = match text::closest_match(label, gestures.iter().map(|name| &**name)) {
                 Some(likely) => format!("did you mean `{likely}`?"),
                 None if gestures.is_empty() => "record it with that name in the `label` column".into(),
                 None => {
@@ -104,8 +104,8 @@ impl Lesson {
             bail!("nothing in the recording is labelled `{label}`; {advice}");
         }
         ensure!(
-            count >= least,
-            "too few examples of `{label}`: {count}, and at least {least} are needed; record more, with rest between them"
+            count >= min,
+            "too few examples of `{label}`: {count}, and at least {min} are needed; record more, with rest between them"
         );
         Ok(())
     }

@@ -23,7 +23,7 @@ use rotation::Rotation;
 use stiffen::Stiffen;
 
 /// The fewest raw channels from which the default tells wrist gestures from a fist.
-const RING_CHANNELS: usize = 4;
+const MIN_RING_CHANNELS: usize = 4;
 
 /// The recognizer for one sensor. It lists only the gestures that this sensor can give.
 pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
@@ -31,29 +31,29 @@ pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
     if placement.upper_arm {
         return Ok(Box::new(Stiffen::new(info, method)));
     }
-    let (muscles, waves) = match method {
-        Method::Published => (Muscles::Published(Box::new(Published::new(context)?)), info.channels > 1),
-        Method::Default if info.envelope || info.channels < RING_CHANNELS => {
-            (Muscles::Flex(Box::new(Flex::new(info))), false)
+    let (pose_detector, has_wrist_poses) = match method {
+        Method::Published => (PoseDetector::Published(Box::new(Published::new(context)?)), info.channels > 1),
+        Method::Default if info.envelope || info.channels < MIN_RING_CHANNELS => {
+            (PoseDetector::Flex(Box::new(Flex::new(info))), false)
         }
-        Method::Default => (Muscles::Network(Box::new(Forearm::new(context)?)), true),
+        Method::Default => (PoseDetector::Network(Box::new(Forearm::new(context)?)), true),
     };
     let gestures = [
         (&["fist"][..], true),
-        (&["left", "right"], waves),
-        (&["up", "down"], waves && info.imu),
+        (&["left", "right"], has_wrist_poses),
+        (&["up", "down"], has_wrist_poses && info.imu),
         (&["rotate_cw", "rotate_ccw"], info.imu),
     ];
     Ok(Box::new(PlugAndPlay {
         gestures: gestures
             .iter()
-            .filter(|(_, given)| *given)
+            .filter(|(_, available)| *available)
             .flat_map(|(names, _)| *names)
             .copied()
             .collect(),
         method,
         left_arm: placement.left_arm,
-        muscles,
+        pose_detector,
         posture: Posture::default(),
         rotation: Rotation::new(method),
         holds: [None; 2],
@@ -63,13 +63,13 @@ pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
 /// A pose with its effort, from 0 to 1.
 type Held = Option<(Pose, f32)>;
 
-enum Muscles {
+enum PoseDetector {
     Network(Box<Forearm>),
     Flex(Box<Flex>),
     Published(Box<Published>),
 }
 
-impl Muscles {
+impl PoseDetector {
     /// Only the published detectors, being independent, can find two poses at once.
     fn step(&mut self, signal: &Signal) -> [Held; 2] {
         match self {
@@ -86,7 +86,7 @@ impl Muscles {
 
 /// What has become of a pose that the muscles hold.
 #[derive(Clone, Copy)]
-enum Verdict {
+enum HoldState {
     /// The arm is moving too much to tell.
     Waiting,
     /// It was only the work of turning the forearm.
@@ -100,24 +100,24 @@ struct PlugAndPlay {
     gestures: Vec<&'static str>,
     method: Method,
     left_arm: bool,
-    muscles: Muscles,
+    pose_detector: PoseDetector,
     posture: Posture,
     rotation: Rotation,
-    holds: [Option<(Pose, Verdict)>; 2],
+    holds: [Option<(Pose, HoldState)>; 2],
 }
 
 impl PlugAndPlay {
-    fn judge(&mut self, pose: Pose, rotating: bool) -> Verdict {
+    fn classify_hold(&mut self, pose: Pose, rotating: bool) -> HoldState {
         if rotating && self.method == Method::Default {
-            return Verdict::Dropped;
+            return HoldState::Dropped;
         }
         if !self.posture.allows(pose, self.method) {
-            return Verdict::Waiting;
+            return HoldState::Waiting;
         }
         if pose != Pose::Fist {
-            self.posture.note_wave();
+            self.posture.note_wrist_gesture();
         }
-        Verdict::Named(self.name(pose))
+        HoldState::Named(self.name(pose))
     }
 
     fn name(&self, pose: Pose) -> &'static str {
@@ -142,21 +142,21 @@ impl Recognizer for PlugAndPlay {
             self.rotation.step(imu.gyro, self.posture.clockwise())
         });
         let mut made = [None, None, turn];
-        for (slot, held) in self.muscles.step(signal).into_iter().enumerate() {
+        for (slot, held) in self.pose_detector.step(signal).into_iter().enumerate() {
             self.holds[slot] = held.map(|(pose, effort)| {
-                let verdict = match self.holds[slot] {
-                    Some((same, verdict @ (Verdict::Dropped | Verdict::Named(_)))) if same == pose => verdict,
-                    _ => self.judge(pose, turn.is_some()),
+                let state = match self.holds[slot] {
+                    Some((same, state @ (HoldState::Dropped | HoldState::Named(_)))) if same == pose => state,
+                    _ => self.classify_hold(pose, turn.is_some()),
                 };
-                if let Verdict::Named(name) = verdict {
+                if let HoldState::Named(name) = state {
                     made[slot] = Some((name, effort));
                 }
-                (pose, verdict)
+                (pose, state)
             });
         }
-        let forming = match (&self.muscles, self.holds[0]) {
-            (_, Some((pose, Verdict::Waiting))) => Some(self.name(pose)),
-            (Muscles::Network(forearm), _) => forearm.forming().map(|pose| self.name(pose)),
+        let forming = match (&self.pose_detector, self.holds[0]) {
+            (_, Some((pose, HoldState::Waiting))) => Some(self.name(pose)),
+            (PoseDetector::Network(forearm), _) => forearm.forming().map(|pose| self.name(pose)),
             _ => None,
         };
         for (reading, gesture) in readings.iter_mut().zip(&self.gestures) {
@@ -169,10 +169,10 @@ impl Recognizer for PlugAndPlay {
     }
 
     fn gauges(&self) -> Vec<Gauge> {
-        let mut gauges = match &self.muscles {
-            Muscles::Network(forearm) => forearm.gauges(),
-            Muscles::Flex(flex) => vec![flex.gauge("flex")],
-            Muscles::Published(published) => published.gauges(),
+        let mut gauges = match &self.pose_detector {
+            PoseDetector::Network(forearm) => forearm.gauges(),
+            PoseDetector::Flex(flex) => vec![flex.gauge("flex")],
+            PoseDetector::Published(published) => published.gauges(),
         };
         gauges.extend(self.gestures.contains(&"rotate_cw").then(|| self.rotation.gauge()));
         gauges

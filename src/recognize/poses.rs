@@ -11,8 +11,8 @@ mod tests;
 
 use anyhow::Result;
 
-use super::{Context, Learner, Lesson, Method, Recognizer, Specimen, Taught};
-use adaptive::Follower;
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
+use adaptive::AdaptivePoses;
 use classes::Classes;
 use features::{STRIDE_TICKS, WINDOW_TICKS};
 use published::Published;
@@ -21,8 +21,8 @@ pub struct Poses;
 
 impl Learner for Poses {
     /// One frame every 100 ms, from the windows that lie wholly inside a run.
-    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>> {
-        lesson.specimens(|signal, age| {
+    fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>> {
+        lesson.example_features(|signal, age| {
             (age >= WINDOW_TICKS && age.is_multiple_of(STRIDE_TICKS)).then(|| {
                 let mut frame = vec![0.0; features::width(&lesson.info, method)];
                 match method {
@@ -34,19 +34,19 @@ impl Learner for Poses {
         })
     }
 
-    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
-        let classes = Classes::gather(taught, &context.info)?;
-        Ok(match taught.method {
-            Method::Default => Box::new(Follower::fit(classes, taught, context)?),
+    fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
+        let classes = Classes::gather(training_set, &context.info)?;
+        Ok(match training_set.method {
+            Method::Default => Box::new(AdaptivePoses::fit(classes, training_set, context)?),
             Method::Published => Box::new(Published::fit(classes)?),
         })
     }
 
-    fn warnings(&self, taught: &Taught, context: &Context) -> Vec<String> {
-        let follower = Classes::gather(taught, &context.info)
+    fn warnings(&self, training_set: &TrainingSet, context: &Context) -> Vec<String> {
+        let recognizer = Classes::gather(training_set, &context.info)
             .ok()
-            .filter(|_| taught.method == Method::Default)
-            .and_then(|classes| Follower::fit(classes, taught, context).ok());
-        follower.map_or_else(Vec::new, |follower| follower.warnings)
+            .filter(|_| training_set.method == Method::Default)
+            .and_then(|classes| AdaptivePoses::fit(classes, training_set, context).ok());
+        recognizer.map_or_else(Vec::new, |recognizer| recognizer.warnings)
     }
 }

@@ -12,10 +12,10 @@ use anyhow::{Result, ensure};
 use grip::{Grip, Move};
 use level::Level;
 use range::Range;
-use release::Recoil;
+use release::ReleaseFilter;
 use strum::Strum;
 
-use super::{Context, Learner, Lesson, Method, Reading, Recognizer, Specimen, State, Taught};
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, REST};
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::statistics::upper_median;
@@ -27,8 +27,8 @@ pub const GESTURES: [&str; 5] = [SQUEEZE, "strum", "pinch", "throw", "flick"];
 /// Pressure is the level over this long.
 const PRESSURE_TICKS: usize = ticks(0.16);
 /// A squeeze begins and ends at these shares of the maximum.
-const SQUEEZES: f32 = 0.4;
-const LETS_GO: f32 = 0.25;
+const SQUEEZE_START: f32 = 0.4;
+const SQUEEZE_END: f32 = 0.25;
 const SQUEEZE_TICKS: usize = ticks(0.04);
 /// The least time from one squeeze to the next.
 const SQUEEZE_PAUSE_TICKS: usize = ticks(0.25);
@@ -39,7 +39,7 @@ pub struct Primitives;
 
 impl Learner for Primitives {
     /// One frame an example: the median level of a rest, or the peak level of a squeeze.
-    fn study(&self, lesson: &Lesson, _method: Method) -> Result<Vec<Specimen>> {
+    fn extract_features(&self, lesson: &Lesson, _method: Method) -> Result<Vec<ExampleFeatures>> {
         let mut level = Level::new(&lesson.info);
         let mut runs: Vec<_> = lesson.labels().map(|label| (label, Vec::new())).collect();
         lesson.play(|signal, example| {
@@ -48,27 +48,27 @@ impl Learner for Primitives {
                 runs[example.index].1.push(level.mean(0..PRESSURE_TICKS));
             }
         });
-        let specimen = |(label, levels): (&Name, Vec<f32>)| {
+        let to_features = |(label, levels): (&Name, Vec<f32>)| {
             let (label, value) = match &**label {
                 REST if !levels.is_empty() => (REST, upper_median(levels)),
                 SQUEEZE | "fist" => (SQUEEZE, levels.into_iter().reduce(f32::max)?),
                 _ => return None,
             };
-            Some(Specimen { label: label.into(), frames: vec![vec![value]] })
+            Some(ExampleFeatures { label: label.into(), frames: vec![vec![value]] })
         };
-        let specimens: Vec<_> = runs.into_iter().filter_map(specimen).collect();
-        ensure!(specimens.iter().any(|specimen| *specimen.label == *SQUEEZE), range::WHAT_TO_RECORD);
-        Ok(specimens)
+        let examples: Vec<_> = runs.into_iter().filter_map(to_features).collect();
+        ensure!(examples.iter().any(|example| *example.label == *SQUEEZE), range::MISSING_LABELS_ERROR);
+        Ok(examples)
     }
 
-    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>> {
+    fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
         Ok(Box::new(Detectors {
             level: Level::new(&context.info),
-            range: Range::new(taught, &context.info)?,
-            strum: Strum::new(taught.method, &context.info),
-            grip: Grip::new(taught.method),
+            range: Range::new(training_set, &context.info)?,
+            strum: Strum::new(training_set.method, &context.info),
+            grip: Grip::new(training_set.method),
             squeezing: false,
-            recoil: Recoil::new(taught.method),
+            release: ReleaseFilter::new(training_set.method),
             since: [usize::MAX; 4],
         }))
     }
@@ -80,7 +80,7 @@ struct Detectors {
     strum: Strum,
     grip: Grip,
     squeezing: bool,
-    recoil: Recoil,
+    release: ReleaseFilter,
     /// Ticks since the last squeeze, strum, throw and flick began.
     since: [usize; 4],
 }
@@ -89,12 +89,12 @@ impl Detectors {
     /// Whether a squeeze begins on this tick.
     fn squeezes(&mut self, now: f32, pressure: f32) -> bool {
         if self.squeezing {
-            self.recoil.work(now);
-            self.squeezing = now >= SQUEEZES || pressure >= LETS_GO;
+            self.release.note_active(now);
+            self.squeezing = now >= SQUEEZE_START || pressure >= SQUEEZE_END;
             return false;
         }
         self.squeezing =
-            self.recoil.allows(now) && now >= SQUEEZES && self.since[0] >= SQUEEZE_PAUSE_TICKS - 1;
+            self.release.allows(now) && now >= SQUEEZE_START && self.since[0] >= SQUEEZE_PAUSE_TICKS - 1;
         self.squeezing
     }
 }

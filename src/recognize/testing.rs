@@ -1,6 +1,6 @@
 //! What the recognizers' tests share.
 
-use super::{Learner, Lesson, Method, Reading, Recognizer, State, Taught};
+use super::{Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::devices::source::sim::perform;
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, Imu};
@@ -10,23 +10,23 @@ pub fn arm(script: &str, seed: u64) -> Lesson {
     perform(script, seed).forearm
 }
 
-pub fn teach(learner: &dyn Learner, lesson: &Lesson, method: Method) -> Taught {
-    let mut taught = Taught { method, specimens: Vec::new() };
-    taught.learn(learner, lesson).unwrap();
-    taught
+pub fn train(learner: &dyn Learner, lesson: &Lesson, method: Method) -> TrainingSet {
+    let mut training_set = TrainingSet { method, examples: Vec::new() };
+    training_set.add_lesson(learner, lesson).unwrap();
+    training_set
 }
 
-pub fn relabel(taught: &mut Taught, from: &str, to: &str) {
-    taught.specimens.iter_mut().filter(|run| &*run.label == from).for_each(|run| run.label = to.into());
+pub fn relabel(training_set: &mut TrainingSet, from: &str, to: &str) {
+    training_set.examples.iter_mut().filter(|run| &*run.label == from).for_each(|run| run.label = to.into());
 }
 
 /// The same performance as other electrodes would have recorded it.
-pub fn rewired(lesson: Lesson, mut wire: impl FnMut(&[f32]) -> Vec<f32>) -> Lesson {
-    remade(lesson, |emg, imu| (wire(emg), imu))
+pub fn map_emg(lesson: Lesson, mut wire: impl FnMut(&[f32]) -> Vec<f32>) -> Lesson {
+    map_samples(lesson, |emg, imu| (wire(emg), imu))
 }
 
 /// As [`rewired`], with other motion too.
-pub fn remade(
+pub fn map_samples(
     mut lesson: Lesson,
     mut wire: impl FnMut(&[f32], Option<Imu>) -> (Vec<f32>, Option<Imu>),
 ) -> Lesson {
@@ -48,13 +48,13 @@ pub struct Span {
     /// The seconds at which it began, and was last active.
     pub began: f64,
     pub ended: f64,
-    pub greatest_effort: f32,
+    pub max_effort: f32,
     /// Whether it was still active when the lesson ended.
     pub left_active: bool,
 }
 
 /// Plays a lesson, in which every effort must be in range.
-pub fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span> {
+pub fn detect(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span> {
     let names = recognizer.gestures();
     let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
     let mut spans = Vec::new();
@@ -65,12 +65,11 @@ pub fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span> 
             *open = (reading.state == State::Active).then(|| {
                 let index = open.unwrap_or_else(|| {
                     let (name, began) = (name.clone(), signal.time());
-                    spans.push(Span { name, began, ended: began, greatest_effort: 0.0, left_active: false });
+                    spans.push(Span { name, began, ended: began, max_effort: 0.0, left_active: false });
                     spans.len() - 1
                 });
                 let span = &mut spans[index];
-                (span.ended, span.greatest_effort) =
-                    (signal.time(), span.greatest_effort.max(reading.effort));
+                (span.ended, span.max_effort) = (signal.time(), span.max_effort.max(reading.effort));
                 index
             });
         }
@@ -81,7 +80,7 @@ pub fn watch(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span> 
 
 /// The gestures that start, in order. Each must have some effort, and none may be left active.
 pub fn started(lesson: &Lesson, recognizer: Box<dyn Recognizer>) -> Vec<String> {
-    let spans = watch(lesson, recognizer);
-    assert!(spans.iter().all(|span| span.greatest_effort > 0.0 && !span.left_active), "{spans:?}");
+    let spans = detect(lesson, recognizer);
+    assert!(spans.iter().all(|span| span.max_effort > 0.0 && !span.left_active), "{spans:?}");
     spans.iter().map(|span| span.name.to_string()).collect()
 }

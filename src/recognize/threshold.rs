@@ -9,13 +9,13 @@ const UNKNOWN: usize = CLUSTERS;
 /// How many levels are kept of each cluster, and of the unknown ones.
 const DEPTH: usize = ticks(5.0);
 /// A level counts as a gesture from this z-score in the highest cluster.
-const LEAST_Z: f64 = -0.5;
+const MIN_Z: f64 = -0.5;
 /// A refit starts from the last fit, so it needs few rounds.
 const REFIT_ROUNDS: usize = 2;
 /// A level with this z-score in the highest cluster is of a new kind, and the fit starts afresh.
 /// Otherwise clusters fitted to rest alone would stay on it.
-const SURPRISE_Z: f64 = 5.0;
-const FRESH_ROUNDS: usize = 12;
+const RESTART_Z: f64 = 5.0;
+const RESTART_ROUNDS: usize = 12;
 
 /// Times are in seconds.
 #[derive(Clone, Copy, Debug)]
@@ -52,11 +52,11 @@ pub struct AdaptiveThreshold {
 
 impl AdaptiveThreshold {
     pub fn new(settings: Settings) -> Self {
-        let room = (CLUSTERS + 1) * DEPTH + ticks(settings.start_s.max(settings.refit_s));
+        let capacity = (CLUSTERS + 1) * DEPTH + ticks(settings.start_s.max(settings.refit_s));
         Self {
             settings,
-            history: Vec::with_capacity(room),
-            stamps: Vec::with_capacity(room),
+            history: Vec::with_capacity(capacity),
+            stamps: Vec::with_capacity(capacity),
             now: 0,
             next_fit: ticks(settings.start_s),
             level: 0.0,
@@ -85,14 +85,14 @@ impl AdaptiveThreshold {
     /// No lower level is a gesture. There is none before the first fit, or on a flat signal.
     pub fn threshold(&self) -> Option<f32> {
         let highest = self.mixture.as_ref()?.highest();
-        Some((highest.mean + LEAST_Z * highest.deviation) as f32)
+        Some((highest.mean + MIN_Z * highest.deviation) as f32)
     }
 
     fn cluster(&self, level: f64) -> usize {
         let Some(mixture) = &self.mixture else { return UNKNOWN };
         let z = mixture.highest().z_score(level);
         match mixture.classify(level) {
-            HIGHEST if z < LEAST_Z => UNKNOWN,
+            HIGHEST if z < MIN_Z => UNKNOWN,
             // A broad lower cluster can claim levels beyond a narrow highest one.
             _ if z > 0.0 => HIGHEST,
             cluster => cluster,
@@ -101,10 +101,10 @@ impl AdaptiveThreshold {
 
     fn refit(&mut self) {
         let levels = &self.history;
-        let most = levels.iter().copied().fold(f64::MIN, f64::max);
-        let last = self.mixture.take().filter(|mixture| mixture.highest().z_score(most) < SURPRISE_Z);
+        let max = levels.iter().copied().fold(f64::MIN, f64::max);
+        let last = self.mixture.take().filter(|mixture| mixture.highest().z_score(max) < RESTART_Z);
         let refitted = last.and_then(|mixture| mixture.fitted(levels, REFIT_ROUNDS));
-        self.mixture = refitted.or_else(|| Mixture::spanning(levels)?.fitted(levels, FRESH_ROUNDS));
+        self.mixture = refitted.or_else(|| Mixture::spanning(levels)?.fitted(levels, RESTART_ROUNDS));
 
         let Settings { spike_z, memory_s, .. } = self.settings;
         let mut counts = [0; CLUSTERS + 1];
@@ -130,17 +130,17 @@ impl AdaptiveThreshold {
 pub struct Vote {
     needed: u32,
     window: u64,
-    ballots: u64,
+    decisions: u64,
 }
 
 impl Vote {
     pub const fn new(needed: u32, of: u32) -> Self {
-        Self { needed, window: u64::MAX >> (u64::BITS - of), ballots: 0 }
+        Self { needed, window: u64::MAX >> (u64::BITS - of), decisions: 0 }
     }
 
     pub fn cast(&mut self, yes: bool) -> bool {
-        self.ballots = (self.ballots << 1 | u64::from(yes)) & self.window;
-        self.ballots.count_ones() >= self.needed
+        self.decisions = (self.decisions << 1 | u64::from(yes)) & self.window;
+        self.decisions.count_ones() >= self.needed
     }
 }
 
@@ -171,13 +171,13 @@ mod tests {
     }
 
     #[test]
-    fn remembers_gestures_through_a_long_rest_in_bounded_room() {
+    fn remembers_gestures_through_a_long_rest_in_bounded_memory() {
         let mut threshold = AdaptiveThreshold::new(Settings::published(0.3));
-        let room = threshold.history.capacity();
+        let capacity = threshold.history.capacity();
         practise(&mut threshold, 100.0, 3);
         assert_eq!(play(&mut threshold, 1.0, 300.0) + play(&mut threshold, 35.0, 1.0), 0.0);
         assert!(play(&mut threshold, 100.0, 1.0) > 0.5);
-        assert_eq!(threshold.history.capacity(), room);
+        assert_eq!(threshold.history.capacity(), capacity);
     }
 
     #[test]

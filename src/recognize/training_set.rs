@@ -10,12 +10,12 @@ use crate::model::gesture::{Name, is_gesture};
 use crate::model::text;
 
 /// Some fits take time and memory for every pair of gestures.
-const MOST_GESTURES: usize = 100;
+const MAX_GESTURES: usize = 100;
 
 /// The features of one run of one label, `rest` and `other` included.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Specimen {
+pub struct ExampleFeatures {
     pub label: Name,
     /// Rows of one length, whose meaning is the learner's.
     pub frames: Vec<Vec<f32>>,
@@ -24,13 +24,13 @@ pub struct Specimen {
 /// One way of learning gestures.
 pub trait Learner: Sync {
     /// The features to keep of a lesson's examples. Profiles store them, so their meaning is fixed.
-    fn study(&self, lesson: &Lesson, method: Method) -> Result<Vec<Specimen>>;
+    fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>>;
 
     /// Fits a recognizer, or says what the examples lack. They come from a file, so may be of any shape.
-    fn fit(&self, taught: &Taught, context: &Context) -> Result<Box<dyn Recognizer>>;
+    fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>>;
 
     /// What the user should know about examples that do fit.
-    fn warnings(&self, _taught: &Taught, _context: &Context) -> Vec<String> {
+    fn warnings(&self, _examples: &TrainingSet, _context: &Context) -> Vec<String> {
         Vec::new()
     }
 }
@@ -38,22 +38,24 @@ pub trait Learner: Sync {
 /// All that one recognizer has been taught.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Taught {
+#[serde(rename = "Taught")]
+pub struct TrainingSet {
     pub method: Method,
-    pub specimens: Vec<Specimen>,
+    #[serde(rename = "specimens")]
+    pub examples: Vec<ExampleFeatures>,
 }
 
-impl Taught {
+impl TrainingSet {
     /// The error for examples of the wrong shape.
-    pub const MISFIT: &str = "the stored examples do not fit this sensor; train this recognizer again";
+    pub const SHAPE_ERROR: &str = "the stored examples do not fit this sensor; train this recognizer again";
 
     /// Adds a lesson's examples, rounded so that the profile stays small.
-    pub fn learn(&mut self, learner: &dyn Learner, lesson: &Lesson) -> Result<()> {
-        let mut specimens = learner.study(lesson, self.method)?;
-        for value in specimens.iter_mut().flat_map(|specimen| specimen.frames.iter_mut().flatten()) {
+    pub fn add_lesson(&mut self, learner: &dyn Learner, lesson: &Lesson) -> Result<()> {
+        let mut examples = learner.extract_features(lesson, self.method)?;
+        for value in examples.iter_mut().flat_map(|example| example.frames.iter_mut().flatten()) {
             *value = format!("{value:.3e}").parse()?;
         }
-        self.specimens.extend(specimens);
+        self.examples.extend(examples);
         self.check_count()
     }
 
@@ -61,41 +63,41 @@ impl Taught {
     pub fn check_count(&self) -> Result<()> {
         let count = self.gestures().len();
         ensure!(
-            count <= MOST_GESTURES,
-            "there are {count} gestures, and a recognizer takes at most {MOST_GESTURES}; give every example of a gesture the same label"
+            count <= MAX_GESTURES,
+            "there are {count} gestures, and a recognizer takes at most {MAX_GESTURES}; give every example of a gesture the same label"
         );
         Ok(())
     }
 
     /// The labels other than `rest` and `other`, each once, in order of appearance.
     pub fn gestures(&self) -> Vec<Name> {
-        crate::model::gesture::distinct(self.specimens.iter().map(|specimen| &specimen.label))
+        crate::model::gesture::distinct(self.examples.iter().map(|example| &example.label))
     }
 
-    pub fn of<'a>(&'a self, label: &'a str) -> impl Iterator<Item = &'a Specimen> {
-        self.specimens.iter().filter(move |specimen| *specimen.label == *label)
+    pub fn with_label<'a>(&'a self, label: &'a str) -> impl Iterator<Item = &'a ExampleFeatures> {
+        self.examples.iter().filter(move |example| *example.label == *label)
     }
 
-    pub fn forget(&mut self, gesture: &str) -> Result<()> {
-        if !is_gesture(gesture) || self.of(gesture).next().is_none() {
+    pub fn remove_gesture(&mut self, gesture: &str) -> Result<()> {
+        if !is_gesture(gesture) || self.with_label(gesture).next().is_none() {
             let gestures = self.gestures();
             bail!(
                 "there is no gesture `{gesture}`; {}",
                 text::suggestion(gesture, gestures.iter().map(|g| &**g))
             );
         }
-        self.specimens.retain(|specimen| *specimen.label != *gesture);
+        self.examples.retain(|example| *example.label != *gesture);
         Ok(())
     }
 
     /// Fails unless every example has frames, each of `width` ordinary numbers.
     pub fn require_width(&self, width: usize) -> Result<()> {
-        let whole = |frame: &Vec<f32>| frame.len() == width && frame.iter().all(|value| value.is_finite());
+        let is_valid = |frame: &Vec<f32>| frame.len() == width && frame.iter().all(|value| value.is_finite());
         ensure!(
-            self.specimens
+            self.examples
                 .iter()
-                .all(|specimen| !specimen.frames.is_empty() && specimen.frames.iter().all(whole)),
-            Self::MISFIT
+                .all(|example| !example.frames.is_empty() && example.frames.iter().all(is_valid)),
+            Self::SHAPE_ERROR
         );
         Ok(())
     }

@@ -22,10 +22,10 @@ use crate::model::gesture::{Name, is_gesture};
 use detector::Detector;
 
 /// The fewest examples that show how much a gesture varies.
-const LEAST_EXAMPLES: usize = 3;
+const MIN_EXAMPLES: usize = 3;
 /// The most that a model keeps. Every movement is compared with each of them.
-const MOST_EXAMPLES: usize = 30;
-const MOST_COUNTER_EXAMPLES: usize = 64;
+const MAX_EXAMPLES: usize = 30;
+const MAX_COUNTER_EXAMPLES: usize = 64;
 
 /// A taught wake gesture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,8 +37,8 @@ pub struct Model {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Learned {
-    Default(templates::Taught),
-    Published(published::Taught),
+    Default(templates::Trained),
+    Published(published::Trained),
 }
 
 impl Model {
@@ -48,10 +48,10 @@ impl Model {
             is_gesture(gesture),
             "`{gesture}` marks what is not a gesture, so it cannot wake Sinew; name a gesture with --gesture"
         );
-        lesson.require(gesture, LEAST_EXAMPLES)?;
+        lesson.require(gesture, MIN_EXAMPLES)?;
         let learned = match method {
-            Method::Default => Learned::Default(training::teach(lesson, gesture)?),
-            Method::Published => Learned::Published(published::teach(lesson, gesture)?),
+            Method::Default => Learned::Default(training::train(lesson, gesture)?),
+            Method::Published => Learned::Published(published::train(lesson, gesture)?),
         };
         Ok(Self { gesture: gesture.into(), learned })
     }
@@ -71,14 +71,14 @@ pub fn build(context: &Context, model: Option<&Model>, sensitivity: f32) -> Resu
         (0.0..=1.0).contains(&sensitivity),
         "a wake sensitivity of {sensitivity} is out of range; give one from 0 (strict) to 1 (eager)"
     );
-    let (channels, eagerness) = (context.info.channels, 2.0 * sensitivity - 1.0);
+    let (channels, sensitivity_offset) = (context.info.channels, 2.0 * sensitivity - 1.0);
     Ok(match model {
-        None => Box::new(Detector::built_in(eagerness)?),
-        Some(Model { gesture, learned: Learned::Default(taught) }) => {
-            Box::new(Detector::taught(gesture, taught, channels, eagerness)?)
+        None => Box::new(Detector::built_in(sensitivity_offset)?),
+        Some(Model { gesture, learned: Learned::Default(trained) }) => {
+            Box::new(Detector::trained(gesture, trained, channels, sensitivity_offset)?)
         }
-        Some(Model { gesture, learned: Learned::Published(taught) }) => {
-            Box::new(published::Voter::new(gesture, taught, channels, eagerness)?)
+        Some(Model { gesture, learned: Learned::Published(trained) }) => {
+            Box::new(published::PublishedWake::new(gesture, trained, channels, sensitivity_offset)?)
         }
     })
 }
@@ -87,10 +87,10 @@ pub fn build(context: &Context, model: Option<&Model>, sensitivity: f32) -> Resu
 fn check_templates<'a>(
     mut templates: impl Iterator<Item = &'a Vec<f32>>,
     size: usize,
-    sound: bool,
+    valid: bool,
 ) -> Result<()> {
     ensure!(
-        sound && templates.all(|template| template.len() == size && template.iter().all(|x| x.is_finite())),
+        valid && templates.all(|template| template.len() == size && template.iter().all(|x| x.is_finite())),
         "the profile's wake gesture is damaged, or does not fit this sensor; teach it again with `sinew train wake`"
     );
     Ok(())

@@ -6,17 +6,17 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
 
-use super::live::{Live, Remote, Request};
-use crate::bridge::{Event, Opener, Setup, Snapshot};
+use super::live::{LiveBridge, Request, RequestSender};
+use crate::bridge::{BridgeConfig, Event, Opener, Snapshot};
 use crate::devices::source::{Report, Source};
 use crate::model::gesture::Name;
 
 /// About half a minute's worth. If the watcher falls further behind, it misses the newest.
-const UNSEEN: usize = 4096;
-const PUPPET_SILENCE_S: f64 = 5.0;
+const MAX_UPDATES: usize = 4096;
+const SIMULATED_SILENCE_S: f64 = 5.0;
 
 /// Something for the watcher, in the order that it happened.
-pub enum Sighting {
+pub enum BridgeUpdate {
     Report(Name, Report),
     Event(Event),
     /// About one a tick, with when it was taken.
@@ -24,52 +24,52 @@ pub enum Sighting {
 }
 
 /// Dropping it releases, stops and lands everything, and waits for that.
-pub struct Session {
-    remote: Remote,
-    sightings: Receiver<Sighting>,
+pub struct BridgeThread {
+    requests: RequestSender,
+    updates: Receiver<BridgeUpdate>,
     thread: Option<JoinHandle<Result<()>>>,
 }
 
-impl Session {
+impl BridgeThread {
     /// Returns at once. The `previous` session ends first, since it may hold the same devices.
     /// `tell` hears each event on the bridge's thread, and must not block.
     pub fn start(
-        setup: Setup,
+        config: BridgeConfig,
         open: Box<dyn Opener>,
         sources: Vec<(Name, Box<dyn Source>)>,
-        is_puppet: bool,
+        is_simulated: bool,
         previous: Option<Self>,
-        mut tell: impl FnMut(&Event) + Send + 'static,
+        mut on_event: impl FnMut(&Event) + Send + 'static,
     ) -> Result<Self> {
-        let (watcher, sightings): (SyncSender<_>, _) = sync_channel(UNSEEN);
-        let mut live = Live::new(setup.clone(), |_: &_| Ok(None))?;
-        let remote = live.remote();
+        let (sender, updates): (SyncSender<_>, _) = sync_channel(MAX_UPDATES);
+        let mut live = LiveBridge::new(config.clone(), |_: &_| Ok(None))?;
+        let requests = live.requests();
         // A gamepad moves the puppet, whose samples are late only when the whole computer is.
-        if is_puppet {
-            live.bridge.allow_silence(PUPPET_SILENCE_S);
+        if is_simulated {
+            live.bridge.allow_silence(SIMULATED_SILENCE_S);
         } else {
-            live.read_controller()?;
+            live.read_gamepad()?;
         }
-        live.show_to(watcher.clone());
-        remote.ask(Request::Replace(setup, open));
+        live.send_updates_to(sender.clone());
+        requests.send(Request::Replace(config, open));
         let run = move || {
             drop(previous);
             sources.into_iter().try_for_each(|(sensor, source)| live.add_source(sensor, source))?;
             live.run(|event| {
-                tell(&event);
-                drop(watcher.try_send(Sighting::Event(event)));
+                on_event(&event);
+                drop(sender.try_send(BridgeUpdate::Event(event)));
             })
         };
         let thread = std::thread::Builder::new().name("bridge".into()).spawn(run);
-        Ok(Self { remote, sightings, thread: Some(thread.context("cannot start the bridge's thread")?) })
+        Ok(Self { requests, updates, thread: Some(thread.context("cannot start the bridge's thread")?) })
     }
 
-    pub fn remote(&self) -> &Remote {
-        &self.remote
+    pub fn requests(&self) -> &RequestSender {
+        &self.requests
     }
 
-    pub fn sightings(&self) -> impl Iterator<Item = Sighting> {
-        self.sightings.try_iter().take(UNSEEN)
+    pub fn updates(&self) -> impl Iterator<Item = BridgeUpdate> {
+        self.updates.try_iter().take(MAX_UPDATES)
     }
 
     pub fn has_ended(&self) -> bool {
@@ -77,15 +77,15 @@ impl Session {
     }
 
     /// How it ended, once, when it has.
-    pub fn take_ending(&mut self) -> Option<Result<()>> {
+    pub fn take_result(&mut self) -> Option<Result<()>> {
         let thread = self.thread.take_if(|thread| thread.is_finished())?;
         Some(thread.join().unwrap_or_else(|_| Err(anyhow!("the bridge was stopped by a fault in Sinew"))))
     }
 }
 
-impl Drop for Session {
+impl Drop for BridgeThread {
     fn drop(&mut self) {
-        self.remote.ask(Request::Exit);
+        self.requests.send(Request::Exit);
         drop(self.thread.take().map(JoinHandle::join));
     }
 }

@@ -6,20 +6,20 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::Sighting;
-use super::sources::{FromSource, LEAVING_TIME, Sources};
-use crate::bridge::{Bridge, Event, Fit, Opener, Reload, Setup, What};
-use crate::devices::source::gamepad::{Heard, Reader};
+use super::BridgeUpdate;
+use super::sources::{DISCONNECT_TIMEOUT, SourceMessage, Sources};
+use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload};
+use crate::devices::source::gamepad::{GamepadReader, GamepadUpdate};
 use crate::devices::source::{Cue, Report, Source};
 use crate::files::mapping::Mapping;
-use crate::model::command::PadState;
+use crate::model::command::GamepadState;
 use crate::model::gesture::{CONTROLLER, Name};
 
 /// Outputs count on a heartbeat at least this often.
 const HEARTBEAT_S: f64 = 0.04;
 /// A source that gets this many reports ahead of the bridge waits.
 const QUEUE: usize = 256;
-const SHOW_EVERY: Duration = Duration::from_millis(10);
+const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(10);
 /// A terminal or `timeout` can deliver one Ctrl-C twice within this time.
 const SAME_CTRL_C: Duration = Duration::from_millis(100);
 
@@ -28,12 +28,12 @@ pub enum Request {
     /// Run this mapping, named thus, or say why it was not read.
     Reload(String, Result<Arc<Mapping>>),
     /// Close every output and run this instead. If it cannot run, the bridge ends.
-    Replace(Setup, Box<dyn Opener>),
+    Replace(BridgeConfig, Box<dyn Opener>),
     Stop,
     Land,
     SetAwake(bool),
     /// The physical gamepad has changed.
-    Controller(PadState),
+    Gamepad(GamepadState),
     Exit,
     /// As `Exit`, and once Sinew is ending it cuts short the wait for a landing.
     CtrlC,
@@ -46,34 +46,34 @@ impl Request {
 }
 
 enum Input {
-    Source(FromSource),
+    Source(SourceMessage),
     Request(Request),
     /// Which physical gamepads there are, or why there is none.
     Gamepads(Result<String, String>),
 }
 
-impl From<FromSource> for Input {
-    fn from(heard: FromSource) -> Self {
-        Self::Source(heard)
+impl From<SourceMessage> for Input {
+    fn from(message: SourceMessage) -> Self {
+        Self::Source(message)
     }
 }
 
 /// Sends requests to a live bridge.
 #[derive(Clone)]
-pub struct Remote(SyncSender<Input>);
+pub struct RequestSender(SyncSender<Input>);
 
-impl Remote {
+impl RequestSender {
     /// Returns false once the bridge has gone.
-    pub fn ask(&self, request: Request) -> bool {
+    pub fn send(&self, request: Request) -> bool {
         self.0.send(Input::Request(request)).is_ok()
     }
 }
 
 /// A bridge with open outputs. However it ends, even in a panic, its outputs release, stop and land.
-pub struct Live {
+pub struct LiveBridge {
     pub(super) bridge: Bridge,
     inputs: Receiver<Input>,
-    remote: Remote,
+    requests: RequestSender,
     sources: Sources,
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
@@ -81,92 +81,92 @@ pub struct Live {
     must_announce: bool,
     /// A reload that waits for its recognizers, with the mapping's name.
     reloading: Option<(String, Reload)>,
-    watcher: Option<SyncSender<Sighting>>,
-    controller: Option<Reader>,
+    updates: Option<SyncSender<BridgeUpdate>>,
+    gamepad: Option<GamepadReader>,
 }
 
-impl Live {
-    pub fn new(setup: Setup, open: impl Opener) -> Result<Self> {
+impl LiveBridge {
+    pub fn new(config: BridgeConfig, open: impl Opener) -> Result<Self> {
         let (sender, inputs) = sync_channel(QUEUE);
-        let mut bridge = Bridge::new(setup, open)?;
+        let mut bridge = Bridge::new(config, open)?;
         bridge.set_fitter(Box::new(Fit::in_background));
         Ok(Self {
             bridge,
             inputs,
-            remote: Remote(sender),
+            requests: RequestSender(sender),
             sources: Sources::default(),
             awaited: Vec::new(),
             must_announce: true,
             reloading: None,
-            watcher: None,
-            controller: None,
+            updates: None,
+            gamepad: None,
         })
     }
 
-    pub fn remote(&self) -> Remote {
-        self.remote.clone()
+    pub fn requests(&self) -> RequestSender {
+        self.requests.clone()
     }
 
     /// Copies samples and snapshots to a watcher, for as long as it has room.
-    pub(super) fn show_to(&mut self, watcher: SyncSender<Sighting>) {
-        self.watcher = Some(watcher);
+    pub(super) fn send_updates_to(&mut self, updates: SyncSender<BridgeUpdate>) {
+        self.updates = Some(updates);
     }
 
     /// Starts a source on its own thread.
     pub fn add_source(&mut self, sensor: Name, source: Box<dyn Source>) -> Result<()> {
         self.awaited.push(sensor.clone());
-        self.sources.start(sensor, source, &self.remote.0)
+        self.sources.start(sensor, source, &self.requests.0)
     }
 
     /// Reads a physical gamepad whenever the mapping has a use for one.
-    pub fn read_controller(&mut self) -> Result<()> {
-        let remote = self.remote();
-        let reader = Reader::start(move |heard| match heard {
-            Heard::State(state) => _ = remote.ask(Request::Controller(state)),
-            Heard::Status(status) => drop(remote.0.send(Input::Gamepads(status))),
+    pub fn read_gamepad(&mut self) -> Result<()> {
+        let requests = self.requests();
+        let reader = GamepadReader::start(move |update| match update {
+            GamepadUpdate::State(state) => _ = requests.send(Request::Gamepad(state)),
+            GamepadUpdate::Status(status) => drop(requests.0.send(Input::Gamepads(status))),
         });
-        self.controller = Some(reader.context("cannot start the gamepad's thread")?);
-        self.brief_controller();
+        self.gamepad = Some(reader.context("cannot start the gamepad's thread")?);
+        self.configure_gamepad();
         Ok(())
     }
 
-    fn brief_controller(&self) {
-        if let Some(reader) = &self.controller {
-            reader.follow(self.bridge.setup().mapping.controller.clone());
+    fn configure_gamepad(&self) {
+        if let Some(reader) = &self.gamepad {
+            reader.set_config(self.bridge.config().mapping.controller.clone());
         }
     }
 
     /// Runs until a source ends or an exit is requested. `tell` must not block.
-    pub fn run(mut self, mut tell: impl FnMut(Event)) -> Result<()> {
-        let ending = self.serve(&mut tell);
+    pub fn run(mut self, mut on_event: impl FnMut(Event)) -> Result<()> {
+        let result = self.serve(&mut on_event);
         self.bridge.finish();
-        self.bridge.events().for_each(&mut tell);
-        self.wait_for_closing(&mut tell);
-        ending
+        self.bridge.events().for_each(&mut on_event);
+        self.wait_for_closing(&mut on_event);
+        result
     }
 
     /// Waits for the outputs to settle and the sources to leave, and passes on what the outputs say meanwhile.
-    fn wait_for_closing(&mut self, tell: &mut impl FnMut(Event)) {
+    fn wait_for_closing(&mut self, on_event: &mut impl FnMut(Event)) {
         self.sources.stop();
         let began = Instant::now();
         loop {
-            let is_over =
-                self.bridge.has_closed() && (self.sources.have_left() || began.elapsed() >= LEAVING_TIME);
+            let is_over = self.bridge.has_closed()
+                && (self.sources.have_finished() || began.elapsed() >= DISCONNECT_TIMEOUT);
             self.bridge.advance();
-            self.bridge.events().filter(|event| event.what.is_status()).for_each(&mut *tell);
+            self.bridge.events().filter(|event| event.kind.is_status()).for_each(&mut *on_event);
             if is_over {
                 return;
             }
             let input = self.inputs.recv_timeout(Duration::from_millis(5));
             if matches!(input, Ok(Input::Request(Request::CtrlC))) && began.elapsed() >= SAME_CTRL_C {
-                self.bridge.hurry_closing();
+                self.bridge.stop_waiting_for_outputs();
             }
         }
     }
 
-    fn serve(&mut self, tell: &mut impl FnMut(Event)) -> Result<()> {
+    fn serve(&mut self, on_event: &mut impl FnMut(Event)) -> Result<()> {
         let start = Instant::now();
-        let (mut shown, mut clock_set, mut has_ended) = (start, start, false);
+        let (mut last_snapshot, mut clock_set, mut has_ended) = (start, start, false);
         loop {
             let due_in = self.bridge.next_due_in().map(|seconds| seconds - clock_set.elapsed().as_secs_f64());
             let wait = due_in.unwrap_or(HEARTBEAT_S).clamp(0.0, HEARTBEAT_S);
@@ -177,19 +177,19 @@ impl Live {
             let mut room = QUEUE;
             while let Some(input) = next {
                 match input {
-                    Input::Source(FromSource::Report(sensor, report)) => self.report(&sensor, report)?,
-                    Input::Source(FromSource::Ended(ending)) => has_ended = ending.map(|()| true)?,
-                    Input::Gamepads(status) => self.bridge.tell(What::Sensor {
+                    Input::Source(SourceMessage::Report(sensor, report)) => self.report(&sensor, report)?,
+                    Input::Source(SourceMessage::Ended(result)) => has_ended = result.map(|()| true)?,
+                    Input::Gamepads(status) => self.bridge.push_event(EventKind::Sensor {
                         sensor: CONTROLLER.into(),
                         ok: status.is_ok(),
                         detail: status.unwrap_or_else(|why| why),
                     }),
                     Input::Request(Request::Exit | Request::CtrlC) => return Ok(()),
-                    Input::Request(Request::Replace(setup, open)) => self.replace(setup, open)?,
+                    Input::Request(Request::Replace(config, open)) => self.replace(config, open)?,
                     Input::Request(Request::Stop) => self.bridge.stop(),
                     Input::Request(Request::Land) => self.bridge.land(),
                     Input::Request(Request::SetAwake(awake)) => self.bridge.set_awake(awake),
-                    Input::Request(Request::Controller(state)) => self.bridge.hear_controller(state),
+                    Input::Request(Request::Gamepad(state)) => self.bridge.set_gamepad(state),
                     Input::Request(Request::Reload(name, mapping)) => self.begin_reload(name, mapping),
                 }
                 room -= 1;
@@ -202,16 +202,20 @@ impl Live {
             }
             self.bridge.advance();
             for event in self.bridge.events() {
-                match event.what {
-                    What::Wake => self.sources.cue(Cue::Wake),
-                    What::Sleep { .. } => self.sources.cue(Cue::Sleep),
+                match event.kind {
+                    EventKind::Wake => self.sources.cue(Cue::Wake),
+                    EventKind::Sleep { .. } => self.sources.cue(Cue::Sleep),
                     _ => {}
                 }
-                tell(event);
+                on_event(event);
             }
-            if let Some(watcher) = self.watcher.as_ref().filter(|_| shown.elapsed() >= SHOW_EVERY) {
-                shown = Instant::now();
-                drop(watcher.try_send(Sighting::Snapshot(Box::new(self.bridge.snapshot()), shown)));
+            if let Some(updates) =
+                self.updates.as_ref().filter(|_| last_snapshot.elapsed() >= SNAPSHOT_INTERVAL)
+            {
+                last_snapshot = Instant::now();
+                drop(
+                    updates.try_send(BridgeUpdate::Snapshot(Box::new(self.bridge.snapshot()), last_snapshot)),
+                );
             }
         }
     }
@@ -220,8 +224,8 @@ impl Live {
         if matches!(report, Report::Samples(_)) {
             self.awaited.retain(|awaited| awaited != sensor);
         }
-        if let Some(watcher) = &self.watcher {
-            drop(watcher.try_send(Sighting::Report(sensor.clone(), report.clone())));
+        if let Some(updates) = &self.updates {
+            drop(updates.try_send(BridgeUpdate::Report(sensor.clone(), report.clone())));
         }
         self.bridge.report(sensor, report)
     }
@@ -231,35 +235,35 @@ impl Live {
         self.bridge.take_fits()?;
         if self.must_announce && self.awaited.is_empty() && !self.bridge.is_fitting() {
             self.must_announce = false;
-            self.bridge.announce()?;
+            self.bridge.report_unavailable()?;
         }
         if let Some((name, reload)) = self.reloading.take_if(|(_, reload)| reload.is_ready()) {
             let done = self.bridge.finish_reload(reload).map(|()| name);
-            self.brief_controller();
-            self.tell_reload(done);
+            self.configure_gamepad();
+            self.report_reload(done);
         }
         Ok(())
     }
 
-    fn replace(&mut self, setup: Setup, open: Box<dyn Opener>) -> Result<()> {
+    fn replace(&mut self, config: BridgeConfig, open: Box<dyn Opener>) -> Result<()> {
         (self.reloading, self.must_announce) = (None, true);
-        self.bridge.replace(setup, open)?;
-        self.brief_controller();
+        self.bridge.replace(config, open)?;
+        self.configure_gamepad();
         Ok(())
     }
 
     fn begin_reload(&mut self, name: String, mapping: Result<Arc<Mapping>>) {
-        let Setup { profile, mapping: old } = self.bridge.setup().clone();
+        let BridgeConfig { profile, mapping: old } = self.bridge.config().clone();
         let begun = mapping.and_then(|mapping| {
             let note =
                 if mapping.sources == old.sources { "" } else { "; restart Sinew to change its sources" };
-            Ok((name + note, self.bridge.begin_reload(Setup { mapping, profile })?))
+            Ok((name + note, self.bridge.begin_reload(BridgeConfig { mapping, profile })?))
         });
-        self.reloading = begun.map_err(|error| self.tell_reload(Err(error))).ok();
+        self.reloading = begun.map_err(|error| self.report_reload(Err(error))).ok();
     }
 
-    fn tell_reload(&mut self, done: Result<String>) {
+    fn report_reload(&mut self, done: Result<String>) {
         let (ok, detail) = (done.is_ok(), done.unwrap_or_else(|error| format!("{error:#}")));
-        self.bridge.tell(What::Reload { ok, detail });
+        self.bridge.push_event(EventKind::Reload { ok, detail });
     }
 }

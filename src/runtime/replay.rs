@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::bridge::{Bridge, Event, Setup};
+use crate::bridge::{Bridge, BridgeConfig, Event};
 use crate::devices::source::Report;
 use crate::files::recording::Reader;
 use crate::model::gesture::Name;
@@ -10,15 +10,15 @@ use crate::model::signal::TICK_HZ;
 
 /// Plays recordings that began together, until the first of them ends.
 pub fn replay(
-    setup: Setup,
+    config: BridgeConfig,
     mut readers: Vec<(Name, Reader)>,
-    mut tell: impl FnMut(Event) -> Result<()>,
+    mut on_event: impl FnMut(Event) -> Result<()>,
 ) -> Result<()> {
-    let mut bridge = Bridge::new(setup, |_: &_| Ok(None))?;
+    let mut bridge = Bridge::new(config, |_: &_| Ok(None))?;
     for (sensor, reader) in &readers {
         bridge.report(sensor, Report::Connected(reader.info()))?;
     }
-    bridge.announce()?;
+    bridge.report_unavailable()?;
     let mut play = || {
         for tick in 0u64.. {
             let mut ended = readers.is_empty();
@@ -31,7 +31,7 @@ pub fn replay(
                 bridge.report(sensor, Report::Samples(batch))?;
             }
             bridge.advance();
-            bridge.events().try_for_each(&mut tell)?;
+            bridge.events().try_for_each(&mut on_event)?;
             if ended {
                 break;
             }
@@ -40,5 +40,5 @@ pub fn replay(
     };
     let played: Result<()> = play();
     bridge.finish();
-    played.and(bridge.events().try_for_each(tell))
+    played.and(bridge.events().try_for_each(on_event))
 }

@@ -11,9 +11,9 @@ use crate::devices::source::{Cue, Feed, Report, Source};
 use crate::model::gesture::Name;
 
 /// How long sources have to put their devices back as they found them.
-pub const LEAVING_TIME: Duration = Duration::from_secs(2);
+pub const DISCONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 
-pub enum FromSource {
+pub enum SourceMessage {
     Report(Name, Report),
     /// It comes after the source's last report.
     Ended(Result<()>),
@@ -25,22 +25,22 @@ pub struct Sources(Vec<(Feed, JoinHandle<()>)>);
 
 impl Sources {
     /// The source waits whenever `queue` is full.
-    pub fn start<T: From<FromSource> + Send + 'static>(
+    pub fn start<T: From<SourceMessage> + Send + 'static>(
         &mut self,
         sensor: Name,
         source: Box<dyn Source>,
         queue: &SyncSender<T>,
     ) -> Result<()> {
-        let (reports, endings) = (queue.clone(), queue.clone());
+        let (reports, results) = (queue.clone(), queue.clone());
         let feed = Feed::new(sensor.clone(), move |sensor, report| {
-            drop(reports.send(FromSource::Report(sensor.clone(), report).into()));
+            drop(reports.send(SourceMessage::Report(sensor.clone(), report).into()));
         });
         let own_feed = feed.clone();
         let run = move || {
-            let ending = catch_unwind(AssertUnwindSafe(|| source.run(&own_feed)))
+            let result = catch_unwind(AssertUnwindSafe(|| source.run(&own_feed)))
                 .unwrap_or_else(|_| Err(anyhow!("it crashed")))
                 .with_context(|| format!("the source `{sensor}` failed"));
-            drop(endings.send(FromSource::Ended(ending).into()));
+            drop(results.send(SourceMessage::Ended(result).into()));
         };
         let thread = std::thread::Builder::new().name("source".into()).spawn(run);
         self.0.push((feed, thread.context("cannot start a source's thread")?));
@@ -52,15 +52,15 @@ impl Sources {
     }
 
     /// Gives them a moment to put their devices back as they found them. What they still send is dropped.
-    pub fn take_leave<T>(&self, queue: &Receiver<T>) {
+    pub fn stop_and_wait<T>(&self, queue: &Receiver<T>) {
         self.stop();
-        let limit = Instant::now() + LEAVING_TIME;
-        while !self.have_left() && Instant::now() < limit {
+        let limit = Instant::now() + DISCONNECT_TIMEOUT;
+        while !self.have_finished() && Instant::now() < limit {
             drop(queue.recv_timeout(Duration::from_millis(5)));
         }
     }
 
-    pub fn have_left(&self) -> bool {
+    pub fn have_finished(&self) -> bool {
         self.0.iter().all(|(_, thread)| thread.is_finished())
     }
 

@@ -4,27 +4,27 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::live::{Remote, Request};
+use super::live::{Request, RequestSender};
 use crate::files::mapping::Mapping;
 
-const POLL: Duration = Duration::from_millis(150);
+const POLL_INTERVAL: Duration = Duration::from_millis(150);
 
 /// Polls, which works however an editor replaces the file and on any file system. Call it before
 /// the mapping is first read, and give the result a remote once the bridge exists. It watches for as
 /// long as what that returns is kept.
-pub fn watch(path: PathBuf) -> impl FnOnce(Remote) -> Arc<()> {
+pub fn watch(path: PathBuf) -> impl FnOnce(RequestSender) -> Arc<()> {
     let stamp = |path: &PathBuf| -> Option<(SystemTime, u64)> {
         let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
         Some((file.modified().ok()?, file.len()))
     };
     let mut loaded = stamp(&path);
-    move |remote| {
+    move |requests| {
         let mut seen = loaded;
         let wanted = Arc::new(());
         let still_wanted = Arc::downgrade(&wanted);
         let poll = move || {
             loop {
-                std::thread::sleep(POLL);
+                std::thread::sleep(POLL_INTERVAL);
                 if still_wanted.strong_count() == 0 {
                     return;
                 }
@@ -32,7 +32,7 @@ pub fn watch(path: PathBuf) -> impl FnOnce(Remote) -> Arc<()> {
                 // A file that is missing or still changing is half-way through being saved.
                 if seen.is_some() && seen == earlier && seen != loaded {
                     loaded = seen;
-                    if !remote.ask(Request::Reload(
+                    if !requests.send(Request::Reload(
                         path.display().to_string(),
                         Mapping::load(&path).map(Into::into),
                     )) {

@@ -5,15 +5,15 @@ use std::thread::JoinHandle;
 use anyhow::{Result, anyhow};
 
 /// Dropping it discards the result.
-pub struct Chore<T>(Option<JoinHandle<T>>);
+pub struct BackgroundTask<T>(Option<JoinHandle<T>>);
 
-impl<T> Default for Chore<T> {
+impl<T> Default for BackgroundTask<T> {
     fn default() -> Self {
         Self(None)
     }
 }
 
-impl<T: Send + 'static> Chore<T> {
+impl<T: Send + 'static> BackgroundTask<T> {
     pub fn start(work: impl FnOnce() -> T + Send + 'static) -> Self {
         Self(Some(std::thread::spawn(work)))
     }
@@ -28,9 +28,9 @@ impl<T: Send + 'static> Chore<T> {
     }
 }
 
-impl<T> Chore<Result<T>> {
+impl<T> BackgroundTask<Result<T>> {
     /// As [`Chore::take`], with a panic as one more way to fail.
-    pub fn outcome(&mut self) -> Option<Result<T>> {
+    pub fn take_result(&mut self) -> Option<Result<T>> {
         let ended = self.0.take_if(|thread| thread.is_finished())?.join();
         Some(ended.unwrap_or_else(|_| Err(anyhow!("it was stopped by a fault in Sinew"))))
     }

@@ -10,29 +10,29 @@ use anyhow::{Error, Result};
 use bevy::prelude::*;
 
 use super::Launch;
-use super::preferences::Choices;
-use crate::bridge::{Event, Opener, Setup, Snapshot, What};
+use super::preferences::Preferences;
+use crate::bridge::{BridgeConfig, Event, EventKind, Opener, Snapshot};
 use crate::devices::output::{Link, Simulated};
-use crate::devices::source::sim::Puppet;
-use crate::devices::source::{Source, Spec};
+use crate::devices::source::sim::SimulatedArms;
+use crate::devices::source::{Source, SourceSpec};
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
-use crate::model::command::{Family, Target};
+use crate::model::command::{Family, OutputConfig};
 use crate::model::gesture::DEFAULT_SENSOR;
-use crate::runtime::{self, Remote, Request, Session, Sighting};
+use crate::runtime::{self, BridgeThread, BridgeUpdate, Request, RequestSender};
 
 /// How fast two clocks may drift apart.
-const DRIFT: f64 = 0.002;
+const MAX_DRIFT: f64 = 0.002;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PreUpdate, catch_up);
+    app.add_systems(PreUpdate, receive_updates);
 }
 
 /// What a page wants the bridge to run.
-pub struct Job {
+pub struct RunConfig {
     pub mapping: Arc<Mapping>,
     /// The mapping's file, to reload when it changes.
-    pub watched: Option<PathBuf>,
+    pub watched_file: Option<PathBuf>,
     /// In place of the user's.
     pub profile: Option<Arc<Profile>>,
     pub outputs: Outputs,
@@ -48,11 +48,11 @@ pub enum Outputs {
     Simulated(Simulated),
 }
 
-impl Job {
+impl RunConfig {
     pub fn new(mapping: Mapping) -> Self {
         Self {
             mapping: mapping.into(),
-            watched: None,
+            watched_file: None,
             profile: None,
             outputs: Outputs::Closed,
             two_arms: false,
@@ -61,57 +61,57 @@ impl Job {
 
     /// From a file, or a shipped mapping's name.
     pub fn load(mapping: &Path) -> Result<Self> {
-        Ok(Self { watched: Some(mapping.into()), ..Self::new(Mapping::load(mapping)?) })
+        Ok(Self { watched_file: Some(mapping.into()), ..Self::new(Mapping::load(mapping)?) })
     }
 }
 
 #[derive(Resource)]
-pub struct Rig {
+pub struct BridgeHandle {
     pub snapshot: Snapshot,
     /// All that has happened since the last frame, in order. Read it in `Update`, which runs once a frame.
-    pub fresh: Vec<Sighting>,
+    pub updates: Vec<BridgeUpdate>,
     /// The simulated arm, if that is the sensor.
-    pub puppet: Option<Puppet>,
+    pub arms: Option<SimulatedArms>,
     /// Why the bridge is not running, or why a changed mapping was refused.
     pub error: Option<String>,
     pub real_outputs: bool,
-    session: Mutex<Option<Session>>,
+    thread: Mutex<Option<BridgeThread>>,
     /// The session's sources, and whether it has two simulated arms. None once it is told to end.
-    sensing: Option<(Vec<String>, bool)>,
-    watching: Option<Arc<()>>,
+    running_sources: Option<(Vec<String>, bool)>,
+    file_watcher: Option<Arc<()>>,
     /// A signal time, and the earliest that a sample of that time can have arrived.
     clock: Option<(f64, Instant)>,
-    exit: Arc<Exit>,
+    exit: Arc<ExitSignal>,
     launch: Launch,
     failures: Sender<Error>,
 }
 
 /// Lets a signal end the bridge even while the window is stalled.
 #[derive(Default)]
-struct Exit {
-    asked: AtomicBool,
-    remote: Mutex<Option<Remote>>,
+struct ExitSignal {
+    received: AtomicBool,
+    sender: Mutex<Option<RequestSender>>,
 }
 
-impl Rig {
+impl BridgeHandle {
     pub(super) fn new(launch: &Launch, failures: Sender<Error>) -> Result<Self> {
-        let exit = Arc::<Exit>::default();
-        let signalled = exit.clone();
+        let exit = Arc::<ExitSignal>::default();
+        let shared = exit.clone();
         let on_signal = move |is_ctrl_c| {
-            signalled.asked.store(true, Ordering::SeqCst);
-            let remote = signalled.remote.lock().unwrap_or_else(PoisonError::into_inner).clone();
-            remote.inspect(|remote| _ = remote.ask(Request::on_signal(is_ctrl_c)));
+            shared.received.store(true, Ordering::SeqCst);
+            let sender = shared.sender.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            sender.inspect(|sender| _ = sender.send(Request::on_signal(is_ctrl_c)));
         };
         runtime::catch_signals(on_signal)?;
         Ok(Self {
             snapshot: default(),
-            fresh: Vec::new(),
-            puppet: None,
+            updates: Vec::new(),
+            arms: None,
             error: None,
             real_outputs: false,
-            session: default(),
-            sensing: None,
-            watching: None,
+            thread: default(),
+            running_sources: None,
+            file_watcher: None,
             clock: None,
             exit,
             launch: launch.clone(),
@@ -121,65 +121,72 @@ impl Rig {
 
     /// Closes the outputs of the last job and starts this one, asleep. Sensors stay connected if they
     /// can. If there is no job, or it cannot run, nothing runs and the window says why.
-    pub fn run(&mut self, job: Result<Job>, choices: &Choices) {
-        (self.watching, self.real_outputs, self.error) = (None, false, None);
-        self.fresh.clear();
-        if let Err(error) = job.and_then(|job| self.start(job, choices)) {
-            self.ask(Request::Exit);
+    pub fn run(&mut self, run_config: Result<RunConfig>, prefs: &Preferences) {
+        (self.file_watcher, self.real_outputs, self.error) = (None, false, None);
+        self.updates.clear();
+        if let Err(error) = run_config.and_then(|run_config| self.start(run_config, prefs)) {
+            self.send(Request::Exit);
             self.error = Some(format!("{error:#}"));
-            self.sensing = None;
+            self.running_sources = None;
         }
     }
 
-    fn start(&mut self, job: Job, choices: &Choices) -> Result<()> {
-        let setup =
-            Setup { mapping: job.mapping, profile: job.profile.unwrap_or_else(|| choices.profile.clone()) };
-        setup.check()?;
-        self.real_outputs = matches!(job.outputs, Outputs::Real);
-        let open: Box<dyn Opener> = Box::new(move |target: &Target| match &job.outputs {
-            Outputs::Real => Link::open(target).map(Some),
-            Outputs::Simulated(vehicle) if target.family().is_vehicle() => {
+    fn start(&mut self, run_config: RunConfig, prefs: &Preferences) -> Result<()> {
+        let config = BridgeConfig {
+            mapping: run_config.mapping,
+            profile: run_config.profile.unwrap_or_else(|| prefs.profile.clone()),
+        };
+        config.check()?;
+        self.real_outputs = matches!(run_config.outputs, Outputs::Real);
+        let opener: Box<dyn Opener> = Box::new(move |output: &OutputConfig| match &run_config.outputs {
+            Outputs::Real => Link::open(output).map(Some),
+            Outputs::Simulated(vehicle) if output.family().is_vehicle() => {
                 Link::simulate(vehicle.clone()).map(Some)
             }
             _ => Ok(None),
         });
-        let named = choices.sources();
-        let sensing = Some((named.to_vec(), job.two_arms && named.is_empty()));
-        let session = self.session.get_mut().unwrap_or_else(PoisonError::into_inner);
-        let remote = match session {
-            Some(session) if sensing == self.sensing => {
+        let source_texts = prefs.sources();
+        let running_sources = Some((source_texts.to_vec(), run_config.two_arms && source_texts.is_empty()));
+        let thread = self.thread.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let sender = match thread {
+            Some(thread) if running_sources == self.running_sources => {
                 // What is left over belongs to the last job.
-                session.sightings().for_each(drop);
-                session.remote().ask(Request::Replace(setup, open));
-                session.remote().clone()
+                thread.updates().for_each(drop);
+                thread.requests().send(Request::Replace(config, opener));
+                thread.requests().clone()
             }
             _ => {
-                self.puppet = named.is_empty().then(|| Puppet::new(job.two_arms));
+                self.arms = source_texts.is_empty().then(|| SimulatedArms::new(run_config.two_arms));
                 let mut sources: Vec<(_, Box<dyn Source>)> = Vec::new();
-                sources
-                    .extend(self.puppet.clone().map(|puppet| (DEFAULT_SENSOR.into(), Box::new(puppet) as _)));
-                for spec in Spec::parse_all(named)? {
+                sources.extend(self.arms.clone().map(|arms| (DEFAULT_SENSOR.into(), Box::new(arms) as _)));
+                for spec in SourceSpec::parse_all(source_texts)? {
                     sources.push((spec.sensor.clone(), spec.open(&self.launch.reading)?));
                 }
-                let tell = self.launch.tell.clone();
-                let tell = move |event: &Event| tell.iter().for_each(|tell| tell(event));
-                let started =
-                    Session::start(setup, open, sources, self.puppet.is_some(), session.take(), tell)?;
-                (self.sensing, self.snapshot, self.clock) = (sensing, default(), None);
-                session.insert(started).remote().clone()
+                let on_event = self.launch.on_event.clone();
+                let on_event = move |event: &Event| on_event.iter().for_each(|on_event| on_event(event));
+                let started = BridgeThread::start(
+                    config,
+                    opener,
+                    sources,
+                    self.arms.is_some(),
+                    thread.take(),
+                    on_event,
+                )?;
+                (self.running_sources, self.snapshot, self.clock) = (running_sources, default(), None);
+                thread.insert(started).requests().clone()
             }
         };
-        *self.exit.remote.lock().unwrap_or_else(PoisonError::into_inner) = Some(remote.clone());
-        if self.exit.asked.load(Ordering::SeqCst) {
-            remote.ask(Request::Exit);
+        *self.exit.sender.lock().unwrap_or_else(PoisonError::into_inner) = Some(sender.clone());
+        if self.exit.received.load(Ordering::SeqCst) {
+            sender.send(Request::Exit);
         }
-        self.watching = job.watched.map(|path| runtime::watch(path)(remote));
+        self.file_watcher = run_config.watched_file.map(|path| runtime::watch(path)(sender));
         Ok(())
     }
 
-    pub fn ask(&self, request: Request) {
-        if let Some(session) = &*self.session.lock().unwrap_or_else(PoisonError::into_inner) {
-            session.remote().ask(request);
+    pub fn send(&self, request: Request) {
+        if let Some(thread) = &*self.thread.lock().unwrap_or_else(PoisonError::into_inner) {
+            thread.requests().send(request);
         }
     }
 
@@ -189,58 +196,58 @@ impl Rig {
     }
 
     pub fn events(&self) -> impl Iterator<Item = &Event> {
-        self.fresh
+        self.updates
             .iter()
-            .filter_map(|seen| if let Sighting::Event(event) = seen { Some(event) } else { None })
+            .filter_map(|update| if let BridgeUpdate::Event(event) = update { Some(event) } else { None })
     }
 
     /// When the sample of a signal time arrived, whichever frame first saw it.
-    pub fn arrival(&self, t: f64) -> Option<Instant> {
+    pub fn arrival_time(&self, t: f64) -> Option<Instant> {
         let (known, at) = self.clock?;
-        let apart = Duration::try_from_secs_f64((t - known).abs()).ok()?;
-        if t >= known { at.checked_add(apart) } else { at.checked_sub(apart) }
+        let offset = Duration::try_from_secs_f64((t - known).abs()).ok()?;
+        if t >= known { at.checked_add(offset) } else { at.checked_sub(offset) }
     }
 
     /// Samples come in bursts and are sometimes late, so the earliest say most about the sensor's clock.
     fn set_clock(&mut self, t: f64, at: Instant) {
-        let expected = self.clock.and_then(|(known, _)| self.arrival(t + DRIFT * (t - known)));
-        let believed = expected.filter(|expected| at < *expected + Duration::from_millis(300));
-        self.clock = Some((t, believed.map_or(at, |expected| expected.min(at))));
+        let expected = self.clock.and_then(|(known, _)| self.arrival_time(t + MAX_DRIFT * (t - known)));
+        let plausible = expected.filter(|expected| at < *expected + Duration::from_millis(300));
+        self.clock = Some((t, plausible.map_or(at, |expected| expected.min(at))));
     }
 }
 
-fn catch_up(rig: ResMut<Rig>, mut exits: MessageWriter<AppExit>) {
-    let rig = rig.into_inner();
-    let slot = rig.session.get_mut().unwrap_or_else(PoisonError::into_inner);
-    let ending = slot.as_mut().and_then(Session::take_ending);
-    let fresh: Vec<_> = slot.iter().flat_map(Session::sightings).collect();
-    slot.take_if(|_| ending.is_some());
-    for seen in &fresh {
-        match seen {
-            Sighting::Snapshot(snapshot, at) => rig.set_clock(snapshot.t, *at),
-            Sighting::Event(Event { what: What::Reload { ok, detail }, .. }) => {
-                rig.error = (!ok).then(|| format!("The old mapping is still running.\n{detail}"));
+fn receive_updates(bridge: ResMut<BridgeHandle>, mut exits: MessageWriter<AppExit>) {
+    let bridge = bridge.into_inner();
+    let slot = bridge.thread.get_mut().unwrap_or_else(PoisonError::into_inner);
+    let result = slot.as_mut().and_then(BridgeThread::take_result);
+    let updates: Vec<_> = slot.iter().flat_map(BridgeThread::updates).collect();
+    slot.take_if(|_| result.is_some());
+    for update in &updates {
+        match update {
+            BridgeUpdate::Snapshot(snapshot, at) => bridge.set_clock(snapshot.t, *at),
+            BridgeUpdate::Event(Event { kind: EventKind::Reload { ok, detail }, .. }) => {
+                bridge.error = (!ok).then(|| format!("The old mapping is still running.\n{detail}"));
             }
             _ => {}
         }
     }
-    if let Some(Sighting::Snapshot(newest, _)) =
-        fresh.iter().rfind(|seen| matches!(seen, Sighting::Snapshot(..)))
+    if let Some(BridgeUpdate::Snapshot(newest, _)) =
+        updates.iter().rfind(|update| matches!(update, BridgeUpdate::Snapshot(..)))
     {
-        rig.snapshot = (**newest).clone();
+        bridge.snapshot = (**newest).clone();
     }
-    rig.fresh = fresh;
-    let mut closes = rig.exit.asked.load(Ordering::SeqCst);
-    if let Some(ending) = ending {
-        (rig.snapshot, rig.real_outputs) = (default(), false);
-        closes |= rig.launch.ends_with_source && rig.error.is_none();
-        match ending {
-            Err(error) if closes => drop(rig.failures.send(error)),
-            Err(error) => rig.error = Some(format!("{error:#}")),
-            Ok(()) => drop(rig.error.get_or_insert_with(|| "The recording has ended.".into())),
+    bridge.updates = updates;
+    let mut should_close = bridge.exit.received.load(Ordering::SeqCst);
+    if let Some(result) = result {
+        (bridge.snapshot, bridge.real_outputs) = (default(), false);
+        should_close |= bridge.launch.ends_with_source && bridge.error.is_none();
+        match result {
+            Err(error) if should_close => drop(bridge.failures.send(error)),
+            Err(error) => bridge.error = Some(format!("{error:#}")),
+            Ok(()) => drop(bridge.error.get_or_insert_with(|| "The recording has ended.".into())),
         }
     }
-    if closes {
+    if should_close {
         exits.write(AppExit::Success);
     }
 }

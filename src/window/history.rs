@@ -4,38 +4,38 @@ use std::collections::{BTreeMap, VecDeque};
 
 use bevy::prelude::*;
 
-use super::bridge_handle::Rig;
-use super::ui::widgets::{Mark, spoken};
-use crate::bridge::{Dropped, Event, SensorView, Snapshot, What};
+use super::bridge_handle::BridgeHandle;
+use super::ui::widgets::{Mark, display_name};
+use crate::bridge::{DropReason, Event, EventKind, SensorView, Snapshot};
 use crate::devices::source::Report;
 use crate::model::command::Command;
 use crate::model::gesture::{Name, Phase};
 use crate::model::signal::Batch;
 use crate::recognize::{Gauge, State};
-use crate::runtime::Sighting;
+use crate::runtime::BridgeUpdate;
 
 pub const SHOWN_S: f64 = 4.0;
 /// Each trace is this many bars of least and most, whatever the rate.
 pub const BARS: usize = 200;
-const MOST_TRACES: usize = 16;
-const MOST_LINES: usize = 100;
+const MAX_TRACES: usize = 16;
+const MAX_LINES: usize = 100;
 /// A recognizer was unsure of a gesture that it considered for this long...
-const CONSIDERED_S: f64 = 0.1;
+const MIN_FORMING_S: f64 = 0.1;
 /// ...if no gesture was active within this long of that.
-const UNSURE_S: f64 = 0.7;
+const UNSURE_AFTER_S: f64 = 0.7;
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Journal>().add_systems(Update, write);
+    app.init_resource::<History>().add_systems(Update, record);
 }
 
 #[derive(Resource, Default)]
-pub struct Journal {
-    pub sensors: BTreeMap<Name, Past>,
+pub struct History {
+    pub sensors: BTreeMap<Name, SensorHistory>,
     /// Oldest first.
-    pub lines: VecDeque<Line>,
+    pub lines: VecDeque<LogLine>,
 }
 
-pub struct Line {
+pub struct LogLine {
     pub t: f64,
     pub mark: Mark,
     /// What the user did.
@@ -45,30 +45,30 @@ pub struct Line {
 }
 
 #[derive(Default)]
-pub struct Past {
+pub struct SensorHistory {
     /// Channels, from 0, with the least and most of each bar, oldest first.
     pub traces: Vec<(usize, VecDeque<[f32; 2]>)>,
     pub gauges: VecDeque<(f64, Vec<Gauge>)>,
     rows: u64,
     /// A gesture that may be forming, and from when to when.
-    doubt: Option<(Name, f64, f64)>,
+    forming: Option<(Name, f64, f64)>,
     active_at: f64,
 }
 
-impl Past {
-    fn trace(&mut self, batch: &Batch, rate_hz: f64) {
+impl SensorHistory {
+    fn add_samples(&mut self, batch: &Batch, rate_hz: f64) {
         let bar = |row: u64| (row as f64 / rate_hz / SHOWN_S * BARS as f64) as u64;
         for (row, _) in batch.rows() {
-            let step = row.len().div_ceil(MOST_TRACES).max(1);
+            let step = row.len().div_ceil(MAX_TRACES).max(1);
             if self.traces.len() != row.len().div_ceil(step) {
                 self.traces =
                     (0..row.len()).step_by(step).map(|channel| (channel, VecDeque::new())).collect();
             }
             self.rows += 1;
-            let begun = bar(self.rows) - bar(self.rows - 1);
+            let new_bars = bar(self.rows) - bar(self.rows - 1);
             for (channel, bars) in &mut self.traces {
                 let Some(&x) = row.get(*channel).filter(|x| x.is_finite()) else { continue };
-                bars.extend((0..begun).map(|_| [x, x]));
+                bars.extend((0..new_bars).map(|_| [x, x]));
                 bars.drain(..bars.len().saturating_sub(BARS));
                 bars.back_mut().into_iter().for_each(|bar| *bar = [bar[0].min(x), bar[1].max(x)]);
             }
@@ -76,7 +76,7 @@ impl Past {
     }
 
     /// Returns a gesture that came to nothing.
-    fn watch(&mut self, view: &SensorView, t: f64) -> Option<Name> {
+    fn on_snapshot(&mut self, view: &SensorView, t: f64) -> Option<Name> {
         self.gauges.retain(|(then, _)| (t - SHOWN_S..t).contains(then));
         self.gauges.push_back((t, view.gauges.clone()));
         let first =
@@ -84,58 +84,60 @@ impl Past {
         if first(State::Active).is_some() || view.wake_nearness.is_some_and(|nearness| nearness >= 0.99) {
             self.active_at = t;
         }
-        if (self.active_at..self.active_at + UNSURE_S).contains(&t) {
-            self.doubt = None;
+        if (self.active_at..self.active_at + UNSURE_AFTER_S).contains(&t) {
+            self.forming = None;
         } else if let Some(name) = first(State::Forming) {
-            self.doubt.get_or_insert((name.clone(), t, t)).2 = t;
+            self.forming.get_or_insert((name.clone(), t, t)).2 = t;
         }
-        let (name, from, to) = self.doubt.take_if(|(.., to)| (t - *to).abs() > UNSURE_S)?;
-        (to - from >= CONSIDERED_S).then_some(name)
+        let (name, from, to) = self.forming.take_if(|(.., to)| (t - *to).abs() > UNSURE_AFTER_S)?;
+        (to - from >= MIN_FORMING_S).then_some(name)
     }
 }
 
-impl Journal {
+impl History {
     fn add(&mut self, t: f64, mark: Mark, cause: impl Into<String>, effect: impl Into<String>) {
-        self.lines.drain(..self.lines.len().saturating_sub(MOST_LINES));
-        self.lines.push_back(Line { t, mark, cause: cause.into(), effect: effect.into() });
+        self.lines.drain(..self.lines.len().saturating_sub(MAX_LINES));
+        self.lines.push_back(LogLine { t, mark, cause: cause.into(), effect: effect.into() });
     }
 
-    fn watch(&mut self, snapshot: &Snapshot) {
+    fn on_snapshot(&mut self, snapshot: &Snapshot) {
         self.sensors.retain(|name, _| snapshot.sensors.iter().any(|view| view.name == *name));
         for view in &snapshot.sensors {
-            let unsure = self.sensors.entry(view.name.clone()).or_default().watch(view, snapshot.t);
+            let unsure = self.sensors.entry(view.name.clone()).or_default().on_snapshot(view, snapshot.t);
             if let Some(gesture) = unsure.filter(|_| !snapshot.asleep) {
-                self.add(snapshot.t, Mark::Warning, spoken(&gesture) + "?", "dropped: unsure");
+                self.add(snapshot.t, Mark::Warning, display_name(&gesture) + "?", "dropped: unsure");
             }
         }
     }
 
-    fn log(&mut self, Event { t, what }: &Event) {
-        let (t, text) = (*t, what.to_string());
-        let (mark, effect) = match what {
-            What::Gesture { gesture, phase: Phase::Start, .. } => {
-                return self.add(t, Mark::Idle, spoken(gesture), "");
+    fn on_event(&mut self, Event { t, kind }: &Event) {
+        let (t, text) = (*t, kind.to_string());
+        let (mark, effect) = match kind {
+            EventKind::Gesture { gesture, phase: Phase::Start, .. } => {
+                return self.add(t, Mark::Idle, display_name(gesture), "");
             }
-            What::Dropped { gesture, reason, .. } => {
-                let cause = spoken(gesture);
-                if *reason == Dropped::Outranked || self.lines.back().is_none_or(|line| line.cause != cause) {
+            EventKind::Dropped { gesture, reason, .. } => {
+                let cause = display_name(gesture);
+                if *reason == DropReason::Outranked
+                    || self.lines.back().is_none_or(|line| line.cause != cause)
+                {
                     self.add(t, Mark::Idle, cause, "");
                 }
                 (Mark::Warning, text.trim_start_matches(&**gesture).trim().into())
             }
-            What::Command { command: Command::Release { .. }, .. } => return,
-            What::Command { .. } | What::Wake | What::Layer { .. } => (Mark::Good, text),
+            EventKind::Command { command: Command::Release { .. }, .. } => return,
+            EventKind::Command { .. } | EventKind::Wake | EventKind::Layer { .. } => (Mark::Good, text),
             // Every page starts asleep, which is no news.
-            What::Sleep { .. } if self.lines.is_empty() => return,
-            What::Sleep { .. } | What::Stop => (Mark::Idle, text),
-            What::Sensor { ok: false, .. } | What::Output { ok: false, .. } => {
+            EventKind::Sleep { .. } if self.lines.is_empty() => return,
+            EventKind::Sleep { .. } | EventKind::Stop => (Mark::Idle, text),
+            EventKind::Sensor { ok: false, .. } | EventKind::Output { ok: false, .. } => {
                 return self.add(t, Mark::Bad, "", text);
             }
-            What::Reload { ok: true, .. } => return self.add(t, Mark::Idle, "", text),
+            EventKind::Reload { ok: true, .. } => return self.add(t, Mark::Idle, "", text),
             _ => return,
         };
         let is_analog =
-            matches!(what, What::Command { command: Command::Move(_) | Command::Axis { .. }, .. });
+            matches!(kind, EventKind::Command { command: Command::Move(_) | Command::Axis { .. }, .. });
         match self.lines.back_mut() {
             // An analogue control rewrites its line, or it would be all that the log held.
             Some(line)
@@ -148,17 +150,17 @@ impl Journal {
     }
 }
 
-fn write(rig: Res<Rig>, mut journal: ResMut<Journal>) {
-    for seen in &rig.fresh {
-        match seen {
-            Sighting::Report(name, Report::Samples(batch)) => {
-                if let Some(view) = rig.snapshot.sensors.iter().find(|view| view.name == *name) {
-                    journal.sensors.entry(name.clone()).or_default().trace(batch, view.info.rate_hz);
+fn record(bridge: Res<BridgeHandle>, mut history: ResMut<History>) {
+    for update in &bridge.updates {
+        match update {
+            BridgeUpdate::Report(name, Report::Samples(batch)) => {
+                if let Some(view) = bridge.snapshot.sensors.iter().find(|view| view.name == *name) {
+                    history.sensors.entry(name.clone()).or_default().add_samples(batch, view.info.rate_hz);
                 }
             }
-            Sighting::Report(..) => {}
-            Sighting::Event(event) => journal.log(event),
-            Sighting::Snapshot(snapshot, _) => journal.watch(snapshot),
+            BridgeUpdate::Report(..) => {}
+            BridgeUpdate::Event(event) => history.on_event(event),
+            BridgeUpdate::Snapshot(snapshot, _) => history.on_snapshot(snapshot),
         }
     }
 }
@@ -166,24 +168,25 @@ fn write(rig: Res<Rig>, mut journal: ResMut<Journal>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bridge::Setup;
+    use crate::bridge::BridgeConfig;
     use crate::devices::source::sim::Side;
     use crate::files::mapping::Mapping;
-    use crate::runtime::Rehearsal;
+    use crate::runtime::SimulatedRun;
 
     #[test]
     fn each_gesture_is_one_line_with_its_command_or_why_it_had_none() {
-        let setup = Setup { mapping: Mapping::load("arrows".as_ref()).unwrap().into(), profile: default() };
-        let (mut rehearsal, mut journal) = (Rehearsal::new(setup, false).unwrap(), Journal::default());
+        let config =
+            BridgeConfig { mapping: Mapping::load("arrows".as_ref()).unwrap().into(), profile: default() };
+        let (mut run, mut history) = (SimulatedRun::new(config, false).unwrap(), History::default());
         for pose in ["rest", "left", "snap", "right"] {
-            rehearsal.puppet.make(Side::Right, pose).unwrap();
+            run.arms.make(Side::Right, pose).unwrap();
             for _ in 0..150 {
-                rehearsal.tick().unwrap().iter().for_each(|event| journal.log(event));
-                journal.watch(&rehearsal.bridge.snapshot());
+                run.tick().unwrap().iter().for_each(|event| history.on_event(event));
+                history.on_snapshot(&run.bridge.snapshot());
             }
         }
         let lines: Vec<_> =
-            journal.lines.iter().map(|line| format!("{} > {}", line.cause, line.effect)).collect();
+            history.lines.iter().map(|line| format!("{} > {}", line.cause, line.effect)).collect();
         assert_eq!(lines, ["left > dropped: asleep", "snap > awake", "right > keys: press Right"]);
     }
 }

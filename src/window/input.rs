@@ -5,9 +5,9 @@ use bevy::input::InputSystems;
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 
-use super::bridge_handle::Rig;
+use super::bridge_handle::BridgeHandle;
 use super::page::{Page, Visit};
-use super::preferences::Choices;
+use super::preferences::Preferences;
 use crate::devices::source::sim::Side;
 use crate::model::command::Family;
 use crate::model::gesture::SNAP;
@@ -16,8 +16,8 @@ use crate::runtime::Request;
 const PAGE_KEYS: [KeyCode; 6] =
     [KeyCode::F1, KeyCode::F2, KeyCode::F3, KeyCode::F4, KeyCode::F5, KeyCode::F6];
 /// A stick counts from here, with this effort, and has full effort at the end of its travel.
-const LEAST_PUSH: f32 = 0.4;
-const LEAST_EFFORT: f32 = 0.6;
+const MIN_PUSH: f32 = 0.4;
+const MIN_EFFORT: f32 = 0.6;
 
 pub(super) fn plugin(app: &mut App) {
     let systems = (shortcuts, (ignore_own_keys, move_focus).chain(), move_arms)
@@ -27,7 +27,7 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum PadInput {
+pub enum GamepadInput {
     Button(GamepadButton),
     /// An axis, and the sign of its direction.
     Stick(GamepadAxis, f32),
@@ -38,7 +38,7 @@ pub enum PadInput {
 pub struct ArmKey {
     /// The first is shown. Space, Enter and the arrows count only while no widget has the keyboard.
     pub keys: Vec<KeyCode>,
-    pub pad: PadInput,
+    pub gamepad: GamepadInput,
     pub side: Side,
     pub pose: &'static str,
     /// What the legend calls it, if not by the pose's name.
@@ -49,8 +49,16 @@ pub struct ArmKey {
 }
 
 impl ArmKey {
-    pub fn new(pose: &'static str, keys: &[KeyCode], pad: PadInput) -> Self {
-        Self { keys: keys.into(), pad, side: Side::Right, pose, caption: None, strength: 1.0, down: false }
+    pub fn new(pose: &'static str, keys: &[KeyCode], gamepad: GamepadInput) -> Self {
+        Self {
+            keys: keys.into(),
+            gamepad,
+            side: Side::Right,
+            pose,
+            caption: None,
+            strength: 1.0,
+            down: false,
+        }
     }
 
     /// What is written on its first key.
@@ -68,10 +76,10 @@ impl ArmKeys {
     /// The snap and the eight gestures. A page that may send real keys leaves out the `arrows`, or it would hear itself.
     pub fn built_in(arrows: bool) -> Self {
         use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
+        use GamepadInput::Stick;
         use KeyCode::*;
-        use PadInput::Stick;
         let keys: [(_, &[KeyCode], _); 9] = [
-            (SNAP, &[KeyN, Space], PadInput::Button(GamepadButton::North)),
+            (SNAP, &[KeyN, Space], GamepadInput::Button(GamepadButton::North)),
             ("fist", &[KeyW, ArrowUp], Stick(LeftStickY, 1.0)),
             ("left", &[KeyA, ArrowLeft], Stick(LeftStickX, -1.0)),
             ("right", &[KeyD, ArrowRight], Stick(LeftStickX, 1.0)),
@@ -82,8 +90,10 @@ impl ArmKeys {
             ("stiffen", &[KeyS, ArrowDown], Stick(LeftStickY, -1.0)),
         ];
         Self(
-            keys.map(|(pose, keys, pad)| ArmKey::new(pose, if arrows { keys } else { &keys[..1] }, pad))
-                .into(),
+            keys.map(|(pose, keys, gamepad)| {
+                ArmKey::new(pose, if arrows { keys } else { &keys[..1] }, gamepad)
+            })
+            .into(),
         )
     }
 }
@@ -91,55 +101,57 @@ impl ArmKeys {
 /// The gamepads that are meant for this window: none while another program has the focus, or while
 /// Sinew's own virtual pad is among them.
 #[derive(SystemParam)]
-pub struct Pads<'w, 's> {
+pub struct Gamepads<'w, 's> {
     all: Query<'w, 's, &'static Gamepad>,
     windows: Query<'w, 's, &'static Window>,
-    rig: Res<'w, Rig>,
+    bridge: Res<'w, BridgeHandle>,
 }
 
-impl Pads<'_, '_> {
+impl Gamepads<'_, '_> {
     pub fn iter(&self) -> impl Iterator<Item = &Gamepad> {
-        let heard = self.windows.iter().any(|window| window.focused) && !self.rig.has_open(Family::Gamepad);
-        self.all.iter().filter(move |_| heard)
+        let is_enabled =
+            self.windows.iter().any(|window| window.focused) && !self.bridge.has_open(Family::Gamepad);
+        self.all.iter().filter(move |_| is_enabled)
     }
 
     pub fn just_pressed(&self, button: GamepadButton) -> bool {
-        self.iter().any(|pad| pad.just_pressed(button))
+        self.iter().any(|gamepad| gamepad.just_pressed(button))
     }
 }
 
 /// Keys that Sinew sends may land in its own window, where Enter would press a button.
-fn ignore_own_keys(rig: Res<Rig>, mut input: Single<&mut EguiInput>) {
-    if rig.has_open(Family::Keyboard) && !rig.snapshot.asleep {
+fn ignore_own_keys(bridge: Res<BridgeHandle>, mut input: Single<&mut EguiInput>) {
+    if bridge.has_open(Family::Keyboard) && !bridge.snapshot.asleep {
         input.events.retain(|event| !matches!(event, egui::Event::Key { pressed: true, .. }));
     }
 }
 
 fn shortcuts(
-    (keys, pads): (Res<ButtonInput<KeyCode>>, Pads),
-    rig: Res<Rig>,
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
+    bridge: Res<BridgeHandle>,
     mut visit: ResMut<Visit>,
-    mut choices: ResMut<Choices>,
+    mut prefs: ResMut<Preferences>,
 ) {
-    if keys.just_pressed(KeyCode::Escape) || pads.just_pressed(GamepadButton::East) {
-        rig.ask(Request::Stop);
+    if keys.just_pressed(KeyCode::Escape) || gamepads.just_pressed(GamepadButton::East) {
+        bridge.send(Request::Stop);
     }
     // A pad that may be flying a real drone turns no pages.
-    let step = |button, step| usize::from(pads.just_pressed(button) && !rig.real_outputs) * step;
+    let step = |button, step| usize::from(gamepads.just_pressed(button) && !bridge.real_outputs) * step;
     let step = step(GamepadButton::RightTrigger, 1) + step(GamepadButton::LeftTrigger, Page::ALL.len() - 1);
-    let beside = Page::ALL.iter().position(|(page, _)| *page == visit.page && step > 0).map(|at| at + step);
-    if let Some(at) = PAGE_KEYS.iter().position(|key| keys.just_pressed(*key)).or(beside) {
+    let neighbour =
+        Page::ALL.iter().position(|(page, _)| *page == visit.page && step > 0).map(|at| at + step);
+    if let Some(at) = PAGE_KEYS.iter().position(|key| keys.just_pressed(*key)).or(neighbour) {
         visit.go(Page::ALL[at % Page::ALL.len()].0);
     }
     let zoom = f32::from(keys.just_pressed(KeyCode::Equal)) - f32::from(keys.just_pressed(KeyCode::Minus));
     let control = [KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft];
     if zoom != 0.0 && (keys.any_pressed(control) || keys.any_just_released(control)) {
-        choices.step_scale(zoom);
+        prefs.step_scale(zoom);
     }
 }
 
 /// The D-pad is the arrow keys, Back is Tab, and A is Enter.
-fn move_focus(pads: Pads, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
+fn move_focus(gamepads: Gamepads, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
     let has_focus =
         contexts.ctx_mut().is_ok_and(|context| context.memory(|memory| memory.focused().is_some()));
     for (button, key) in [
@@ -150,7 +162,7 @@ fn move_focus(pads: Pads, mut contexts: EguiContexts, mut input: Single<&mut Egu
         (GamepadButton::Select, egui::Key::Tab),
         (GamepadButton::South, egui::Key::Enter),
     ] {
-        if pads.just_pressed(button) {
+        if gamepads.just_pressed(button) {
             let key = if has_focus || key == egui::Key::Enter { key } else { egui::Key::Tab };
             let modifiers = egui::Modifiers::NONE;
             let event =
@@ -161,47 +173,49 @@ fn move_focus(pads: Pads, mut contexts: EguiContexts, mut input: Single<&mut Egu
 }
 
 fn move_arms(
-    (keys, pads): (Res<ButtonInput<KeyCode>>, Pads),
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
     mut contexts: EguiContexts,
     mut arm_keys: ResMut<ArmKeys>,
-    rig: Res<Rig>,
+    bridge: Res<BridgeHandle>,
     // The pose that a key holds on each arm. A page may move an arm that no key does.
     mut held: Local<[Option<&'static str>; 2]>,
 ) {
-    let (Some(puppet), Ok(context)) = (&rig.puppet, contexts.ctx_mut()) else { return };
+    let (Some(arms), Ok(context)) = (&bridge.arms, contexts.ctx_mut()) else { return };
     let (typing, has_focus) =
         (context.text_edit_focused(), context.memory(|memory| memory.focused().is_some()));
     let is_down = |key: &KeyCode| {
         use KeyCode::*;
-        let is_the_widgets =
+        let belongs_to_widget =
             has_focus && [Space, Enter, ArrowUp, ArrowDown, ArrowLeft, ArrowRight].contains(key);
         // A press that began and ended within one slow frame still counts.
-        !typing && !is_the_widgets && (keys.pressed(*key) || keys.just_pressed(*key))
+        !typing && !belongs_to_widget && (keys.pressed(*key) || keys.just_pressed(*key))
     };
-    let pushed = |input: PadInput| {
-        let push = |pad: &Gamepad| match input {
-            PadInput::Button(button) => f32::from(pad.pressed(button) || pad.just_pressed(button)),
-            PadInput::Stick(axis, sign) => sign * pad.get(axis).unwrap_or(0.0),
+    let pushed = |input: GamepadInput| {
+        let push = |gamepad: &Gamepad| match input {
+            GamepadInput::Button(button) => {
+                f32::from(gamepad.pressed(button) || gamepad.just_pressed(button))
+            }
+            GamepadInput::Stick(axis, sign) => sign * gamepad.get(axis).unwrap_or(0.0),
         };
-        pads.iter().map(push).fold(0.0, f32::max)
+        gamepads.iter().map(push).fold(0.0, f32::max)
     };
     for (side, held) in [Side::Right, Side::Left].into_iter().zip(&mut *held) {
         let mut strongest: Option<((bool, bool), _, f32)> = None;
         for key in arm_keys.0.iter_mut().filter(|key| key.side == side) {
-            let push = if key.keys.iter().any(is_down) { 1.0 } else { pushed(key.pad) };
-            let was_down = std::mem::replace(&mut key.down, push > LEAST_PUSH);
+            let push = if key.keys.iter().any(is_down) { 1.0 } else { pushed(key.gamepad) };
+            let was_down = std::mem::replace(&mut key.down, push > MIN_PUSH);
             // A key that has just gone down takes over; otherwise the pose that is held stays.
             let rank = (!was_down, *held == Some(key.pose));
             if key.down && strongest.is_none_or(|(best, ..)| rank > best) {
-                let effort = LEAST_EFFORT.lerp(1.0, (push - LEAST_PUSH) / (1.0 - LEAST_PUSH));
+                let effort = MIN_EFFORT.lerp(1.0, (push - MIN_PUSH) / (1.0 - MIN_PUSH));
                 strongest = Some((rank, key.pose, key.strength * effort));
             }
         }
         match strongest {
             Some((_, pose, effort)) => {
-                puppet.hold(side, pose, effort).expect("pages name poses that the arm has");
+                arms.hold(side, pose, effort).expect("pages name poses that the arm has");
             }
-            None if held.is_some() => puppet.relax(side),
+            None if held.is_some() => arms.relax(side),
             None => {}
         }
         *held = strongest.map(|(_, pose, _)| pose);

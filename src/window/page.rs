@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::Launch;
 use super::input::ArmKeys;
-use super::preferences::Choices;
+use super::preferences::Preferences;
 
 pub(super) fn plugin(app: &mut App) {
     let page = app.world().resource::<Launch>().page;
@@ -17,7 +17,8 @@ pub enum Page {
     Scenes,
     Guitar,
     Live,
-    Teach,
+    #[value(name = "teach")]
+    Train,
     Bindings,
     #[value(alias = "set-up")]
     Setup,
@@ -29,7 +30,7 @@ impl Page {
         (Self::Scenes, "Scenes"),
         (Self::Guitar, "Guitar"),
         (Self::Live, "Live"),
-        (Self::Teach, "Teach"),
+        (Self::Train, "Teach"),
         (Self::Bindings, "Bindings"),
         (Self::Setup, "Set-up"),
     ];
@@ -70,7 +71,7 @@ pub(super) fn entering(page: Page) -> impl Fn(Res<Visit>) -> bool + Clone {
 fn turn_page(
     mut visit: ResMut<Visit>,
     mut keys: ResMut<ArmKeys>,
-    mut choices: ResMut<Choices>,
+    mut choices: ResMut<Preferences>,
     props: Query<Entity, With<Prop>>,
     mut lenses: Query<&mut Projection, With<Camera3d>>,
     mut commands: Commands,

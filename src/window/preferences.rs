@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::Launch;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
-use crate::files::ron_file::{self, Document};
+use crate::files::ron_file::{self, RonFile};
 
 const VERSION: u32 = 1;
 const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
@@ -44,7 +44,7 @@ impl Default for Settings {
 
 impl Settings {
     fn load(path: &Path) -> Result<Self> {
-        if path.exists() { Document::read(path, 1)?.parse(VERSION) } else { Ok(Self::default()) }
+        if path.exists() { RonFile::read(path, 1)?.parse(VERSION) } else { Ok(Self::default()) }
     }
 
     fn save(mut self, path: &Path) -> Result<()> {
@@ -58,7 +58,7 @@ impl Settings {
 }
 
 #[derive(Resource, Default)]
-pub struct Choices {
+pub struct Preferences {
     /// In force now, flags included.
     pub settings: Settings,
     pub profile: Arc<Profile>,
@@ -67,28 +67,28 @@ pub struct Choices {
     /// Whether the Live page opens real devices. It is never remembered.
     pub real_outputs: bool,
     /// Something that went wrong, shown until it is dismissed.
-    pub trouble: Option<String>,
+    pub last_error: Option<String>,
 }
 
-impl Choices {
+impl Preferences {
     /// Fails on a profile that the command line names. Anything else that is broken is shown in the window.
     pub fn load(launch: &Launch) -> Result<Self> {
-        let (mut settings, mut trouble) = (Settings::default(), None);
+        let (mut settings, mut last_error) = (Settings::default(), None);
         match ron_file::data_path("settings.ron").and_then(|path| Settings::load(&path)) {
             Ok(saved) => settings = saved,
-            Err(error) => trouble = Some(format!("{error:#}")),
+            Err(error) => last_error = Some(format!("{error:#}")),
         }
         settings.mapping = launch.mapping.clone().unwrap_or(settings.mapping);
         settings.profile = launch.profile.clone().or(settings.profile);
         if !launch.sources.is_empty() {
             settings.sources = Some(launch.sources.clone());
         }
-        let mut choices = Self { settings, real_outputs: launch.real_outputs, trouble, ..Self::default() };
-        match choices.read_profile() {
+        let mut prefs = Self { settings, real_outputs: launch.real_outputs, last_error, ..Self::default() };
+        match prefs.read_profile() {
             Err(error) if launch.profile.is_some() => return Err(error),
-            read => choices.note(read),
+            read => prefs.report_error(read),
         }
-        Ok(choices)
+        Ok(prefs)
     }
 
     /// As with `sinew run`, the user's come before the mapping's. With none, keys move the simulated arm.
@@ -120,7 +120,7 @@ impl Choices {
             change(&mut saved);
             saved.save(&path)
         });
-        self.note(saved);
+        self.report_error(saved);
     }
 
     /// Another mapping may have other devices, so real ones are switched off.
@@ -132,9 +132,9 @@ impl Choices {
     }
 
     /// Shows an error, if that is what this is.
-    pub fn note(&mut self, outcome: Result<()>) {
-        if let Err(error) = outcome {
-            self.trouble = Some(format!("{error:#}"));
+    pub fn report_error(&mut self, result: Result<()>) {
+        if let Err(error) = result {
+            self.last_error = Some(format!("{error:#}"));
         }
     }
 
@@ -154,7 +154,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn version_1_opens_whole() {
+    fn every_field_of_a_version_1_file_is_read() {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/settings-v1.ron");
         let (sources, profile) = (Some(vec!["left=myo".into()]), Some("me.ron".into()));
         let expected =
@@ -163,25 +163,25 @@ mod tests {
     }
 
     #[test]
-    fn a_misspelt_setting_is_refused_and_a_file_is_remembered_by_its_whole_path() {
+    fn a_misspelt_setting_is_refused_and_files_are_saved_as_absolute_paths() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, "(version: 1, sound: false)").unwrap();
         assert!(Settings::load(file.path()).unwrap_err().to_string().contains("did you mean `sounds`?"));
-        for (mapping, is_whole) in [("tello", false), ("mappings/tello.ron", true)] {
+        for (mapping, expected) in [("tello", false), ("mappings/tello.ron", true)] {
             Settings { mapping: mapping.into(), ..Settings::default() }.save(file.path()).unwrap();
-            assert_eq!(Settings::load(file.path()).unwrap().mapping.is_absolute(), is_whole);
+            assert_eq!(Settings::load(file.path()).unwrap().mapping.is_absolute(), expected);
         }
     }
 
     #[test]
     fn the_mappings_sources_run_until_the_user_picks_some_or_the_simulated_arm() {
-        let mut choices = Choices::default();
-        choices.settings.mapping = "one-muscle".into();
-        choices.read_mapping_sources();
-        assert_eq!(choices.sources(), ["forearm=serial"]);
+        let mut prefs = Preferences::default();
+        prefs.settings.mapping = "one-muscle".into();
+        prefs.read_mapping_sources();
+        assert_eq!(prefs.sources(), ["forearm=serial"]);
         for picked in [vec!["myo".to_owned()], Vec::new()] {
-            choices.settings.sources = Some(picked.clone());
-            assert_eq!(choices.sources(), picked);
+            prefs.settings.sources = Some(picked.clone());
+            assert_eq!(prefs.sources(), picked);
         }
     }
 }

@@ -8,23 +8,23 @@ use bevy::audio::{AddAudioSource, ChannelCount, SampleRate, Source};
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::bridge_handle::Rig;
-use super::preferences::Choices;
-use crate::bridge::What;
+use super::bridge_handle::BridgeHandle;
+use super::preferences::Preferences;
+use crate::bridge::EventKind;
 
 pub const RATE_HZ: u32 = 44_100;
 
 pub(super) fn plugin(app: &mut App) {
-    if may_be_heard() {
+    if has_audio_device() {
         app.add_audio_source::<Clip>();
     } else {
         app.init_asset::<Clip>().init_asset::<AudioSource>();
     }
-    app.add_systems(Update, (mark_wake_and_sleep, forget_unplayed));
+    app.add_systems(Update, (chime_on_wake_and_sleep, despawn_unplayed));
 }
 
 /// With no card and no sound server, opening ALSA would only fill the terminal with its complaints.
-pub fn may_be_heard() -> bool {
+pub fn has_audio_device() -> bool {
     let runtime = std::env::var_os("XDG_RUNTIME_DIR").map(std::path::PathBuf::from).unwrap_or_default();
     !cfg!(target_os = "linux")
         || std::env::var_os("PULSE_SERVER").is_some()
@@ -105,31 +105,31 @@ pub struct Speaker<'w, 's> {
 
 /// When a sound was asked for.
 #[derive(Component)]
-struct Asked(std::time::Instant);
+struct RequestedAt(std::time::Instant);
 
 impl Speaker<'_, '_> {
     /// Plays a clip once, unless sounds are off.
-    pub fn play(&mut self, clip: Clip, choices: &Choices) {
-        if choices.settings.sounds {
+    pub fn play(&mut self, clip: Clip, prefs: &Preferences) {
+        if prefs.settings.sounds {
             let player = AudioPlayer(self.clips.add(clip));
-            self.commands.spawn((player, PlaybackSettings::DESPAWN, Asked(std::time::Instant::now())));
+            self.commands.spawn((player, PlaybackSettings::DESPAWN, RequestedAt(std::time::Instant::now())));
         }
     }
 }
 
-fn mark_wake_and_sleep(rig: Res<Rig>, choices: Res<Choices>, mut speaker: Speaker) {
-    let notes = rig.events().filter_map(|event| match event.what {
-        What::Wake => Some([660.0, 990.0]),
-        What::Sleep { .. } => Some([660.0, 440.0]),
+fn chime_on_wake_and_sleep(bridge: Res<BridgeHandle>, prefs: Res<Preferences>, mut speaker: Speaker) {
+    let notes = bridge.events().filter_map(|event| match event.kind {
+        EventKind::Wake => Some([660.0, 990.0]),
+        EventKind::Sleep { .. } => Some([660.0, 440.0]),
         _ => None,
     });
     if let Some(notes) = notes.last() {
-        speaker.play(Clip::chime(&notes), &choices);
+        speaker.play(Clip::chime(&notes), &prefs);
     }
 }
 
 /// With no sound card, nothing else would ever remove them.
-fn forget_unplayed(waiting: Query<(Entity, &Asked), Without<AudioSink>>, mut commands: Commands) {
+fn despawn_unplayed(waiting: Query<(Entity, &RequestedAt), Without<AudioSink>>, mut commands: Commands) {
     for (sound, _) in waiting.iter().filter(|(_, asked)| asked.0.elapsed() > Duration::from_secs(1)) {
         commands.entity(sound).try_despawn();
     }

@@ -3,21 +3,24 @@
 use std::process::Command;
 
 use crate::myo;
-use crate::support::{BlueZ, Peer, Run, StandInPad, eventually, in_virtual_machine, mapping};
+use crate::support::{BlueZ, Peer, Run, StandInGamepad, eventually, in_virtual_machine, mapping};
 
 /// One test, because the machine is slow to boot.
 #[test]
 fn devices_are_diagnosed_listed_and_used() {
     in_virtual_machine(|| {
-        says("doctor", &["there is no Bluetooth adapter", "virtual keyboards and gamepads can be made"]);
+        wait_for_output(
+            "doctor",
+            &["there is no Bluetooth adapter", "virtual keyboards and gamepads can be made"],
+        );
         let mut devices = Peer::start("bluetooth_devices.py", &[]);
         devices.log.wait_for(&["ready"]);
-        says("doctor", &["BlueZ, is not running"]);
+        wait_for_output("doctor", &["BlueZ, is not running"]);
         let bluez = BlueZ::start().power(false);
-        says("doctor", &["Bluetooth is switched off", "bluetoothctl power on"]);
+        wait_for_output("doctor", &["Bluetooth is switched off", "bluetoothctl power on"]);
         let _bluez = bluez.power(true);
-        says("doctor", &["an adapter is switched on"]);
-        says(
+        wait_for_output("doctor", &["an adapter is switched on"]);
+        wait_for_output(
             "devices --json",
             &[
                 r#"{"device":"Myo \"Ours\"","source":"myo:EE:00:00:00:00:01"}"#,
@@ -33,18 +36,18 @@ fn devices_are_diagnosed_listed_and_used() {
 }
 
 #[test]
-fn a_pad_is_listed_but_not_the_virtual_one_of_another_sinew() {
+fn a_gamepad_is_listed_but_not_the_virtual_one_of_another_sinew() {
     in_virtual_machine(|| {
         let run = Run::start(r#"(version: 1, outputs: { "pad": Gamepad }, bindings: [])"#, "udp", None);
         run.messages.wait_for(&["a virtual Xbox 360 pad"]);
-        let _pad = StandInPad::plug_in();
-        assert_eq!(says("devices --json", &["gamepad \\"]).matches("gamepad \\").count(), 1);
+        let _gamepad = StandInGamepad::plug_in();
+        assert_eq!(wait_for_output("devices --json", &["gamepad \\"]).matches("gamepad \\").count(), 1);
     });
 }
 
 /// It is asked again, since a stall can run out one of Sinew's time limits.
 #[track_caller]
-fn says(arguments: &str, parts: &[&str]) -> String {
+fn wait_for_output(arguments: &str, parts: &[&str]) -> String {
     let (mut sinew, mut printed) = (Command::new(env!("CARGO_BIN_EXE_sinew")), String::new());
     sinew.args(arguments.split(' '));
     let has_all = eventually(|| {

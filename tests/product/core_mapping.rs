@@ -10,8 +10,8 @@ fn an_output_that_cannot_open_says_so_and_leaves_the_others_working() {
         let mut run = Run::start(text, "sim:snap,right,fist", Some(&desktop));
         assert!(run.wait().success());
         let messages = run.messages.entries();
-        let complaint = messages.iter().find(|line| line.starts_with("pad: ")).unwrap();
-        assert!(complaint.contains("uinput") && complaint.ends_with("the other outputs carry on"));
+        let error = messages.iter().find(|line| line.starts_with("pad: ")).unwrap();
+        assert!(error.contains("uinput") && error.ends_with("the other outputs carry on"));
         assert_eq!(desktop.all_input(), "+Right -Right +space -space");
     });
 }

@@ -1,6 +1,6 @@
 //! A `Move` goes the same physical way on every vehicle. The Sphero's rows are in its own test.
 
-use crate::support::{Fleet, with_networked_outputs};
+use crate::support::{AllOutputs, with_networked_outputs};
 
 /// A move, and the signs of forward, left, up and counter-clockwise that each counterpart must see.
 const DIRECTIONS: [(&str, &str); 5] = [
@@ -13,11 +13,11 @@ const DIRECTIONS: [(&str, &str); 5] = [
 
 #[test]
 fn every_vehicle_goes_the_same_way() {
-    with_networked_outputs(|members, desktop| {
-        let fleet = Fleet::start(members, desktop, "up: 0.1");
+    with_networked_outputs(|outputs, desktop| {
+        let all = AllOutputs::start(outputs, desktop, "up: 0.1");
         for (velocity, signs) in DIRECTIONS {
-            fleet.reload(velocity);
-            fleet.set_going(signs);
+            all.reload(velocity);
+            all.activate(signs);
         }
     });
 }

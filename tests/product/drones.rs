@@ -1,6 +1,6 @@
 //! Gestures of the simulated arm fly PX4, ArduCopter and a Bebop.
 
-use crate::support::{Aircraft, Arm, PATIENT, Run, in_own_network};
+use crate::support::{Aircraft, Arm, LONG_SIGNAL_TIMEOUT, Run, in_own_network};
 
 const MOVING: &str = "velocity + + + +";
 const STILL: &str = "velocity 0 0 0 0";
@@ -12,7 +12,7 @@ fn fly(aircraft: &Aircraft) -> Run {
 
 fn fly_with(aircraft: &Aircraft, on_right: &str) -> Run {
     let mapping = format!(
-        r#"(version: 1, {PATIENT} outputs: {{ "drone": {} }}, bindings: [
+        r#"(version: 1, {LONG_SIGNAL_TIMEOUT} outputs: {{ "drone": {} }}, bindings: [
             (on: "right", to: "drone", action: {on_right}),
             (on: "fist", to: "drone", action: Move(forward: 0.3, left: 0.2, up: 0.1, turn: 30.0, seconds: 1.5)),
         ])"#,
@@ -25,10 +25,10 @@ fn fly_with(aircraft: &Aircraft, on_right: &str) -> Run {
 fn finish(mut run: Run, aircraft: &mut Aircraft) -> Vec<String> {
     run.signal("TERM");
     assert!(run.wait().success());
-    aircraft.tell("nothing");
-    let mut acts = aircraft.peer.log.entries();
-    acts.retain(|line| ["takeoff", "land", "cut"].contains(&line.as_str()) || line.starts_with("wrong"));
-    acts
+    aircraft.instruct("nothing");
+    let mut actions = aircraft.peer.log.entries();
+    actions.retain(|line| ["takeoff", "land", "cut"].contains(&line.as_str()) || line.starts_with("wrong"));
+    actions
 }
 
 fn takes_off_moves_and_lands_on_exit(mut aircraft: Aircraft, name: &str) -> Aircraft {
@@ -36,7 +36,7 @@ fn takes_off_moves_and_lands_on_exit(mut aircraft: Aircraft, name: &str) -> Airc
     aircraft.peer.log.wait_for(&["takeoff", MOVING, STILL]);
     run.messages.wait_for(&[name]);
     run.events.wait_for(&[r#""battery_percent":80,"flight":"flying""#]);
-    aircraft.tell("deaf 1");
+    aircraft.instruct("deaf 1");
     assert_eq!(finish(run, &mut aircraft), ["takeoff", "land"]);
     aircraft
 }
@@ -71,9 +71,9 @@ fn the_pilot_is_told_to_centre_the_throttle_at_take_off() {
 #[test]
 fn a_stop_before_arming_leaves_it_disarmed_and_a_fresh_take_off_works() {
     let (mut copter, arm) = (Aircraft::mavlink("ardupilot", "tcpout"), Arm::start());
-    copter.tell("slow");
+    copter.instruct("slow");
     let mapping = format!(
-        r#"(version: 1, {PATIENT} outputs: {{ "drone": {} }}, bindings: [
+        r#"(version: 1, {LONG_SIGNAL_TIMEOUT} outputs: {{ "drone": {} }}, bindings: [
             (on: "rotate_cw", to: "drone", action: TakeOff), (on: "rotate_ccw", to: "drone", action: Stop)])"#,
         copter.output
     );
@@ -82,7 +82,7 @@ fn a_stop_before_arming_leaves_it_disarmed_and_a_fresh_take_off_works() {
     arm.make("rotate_cw", &run);
     copter.peer.log.wait_for(&["asked for GUIDED"]);
     arm.make("rotate_ccw", &run);
-    copter.tell("prompt");
+    copter.instruct("prompt");
     // Time for an order to arm to show, were there one.
     arm.make("rotate_ccw", &run);
     assert_eq!(copter.peer.log.count("armed"), 0);
@@ -103,27 +103,27 @@ fn px4_stays_in_its_failsafe_when_the_link_returns_and_sinew_says_that_it_left_i
         let mut px4 = Aircraft::mavlink("px4", "udpout");
         let mut run = fly(&px4);
         px4.peer.log.wait_for(&[MOVING]);
-        px4.tell("away");
-        px4.tell("failsafe");
+        px4.instruct("away");
+        px4.instruct("failsafe");
         px4.peer.log.wait_for(&["returning"]);
         run.messages.wait_for(&["PX4 at", "no vehicle's heartbeat"]);
-        px4.tell("back");
+        px4.instruct("back");
         run.messages.wait_for(&["a failsafe has control"]);
         run.signal("TERM");
         run.wait();
         run.messages.wait_for(&["Sinew did not land it"]);
-        px4.tell("nothing");
+        px4.instruct("nothing");
         assert_eq!(px4.peer.log.count("wrong"), 0, "{:?}", px4.peer.log);
     });
 }
 
 #[test]
-fn px4_that_answers_only_its_first_caller_is_found_by_the_next_run_too() {
+fn px4_that_answers_only_one_port_is_found_by_the_next_run_too() {
     in_own_network(|| {
         let mut px4 = Aircraft::mavlink("px4", "udpout");
         let fly_idly = |px4: &Aircraft| fly_with(px4, "Stop");
         fly_idly(&px4).messages.wait_for(&["PX4 at"]);
-        px4.tell("loyal");
+        px4.instruct("loyal");
         fly_idly(&px4).messages.wait_for(&["PX4 at"]);
         px4.output = px4.output.replace(')', ", local_port: 14700)");
         fly_idly(&px4).messages.wait_for(&["PX4 answers only the first port that calls it"]);
@@ -135,7 +135,7 @@ fn a_bebop_leans_back_when_it_reports_more_speed_than_was_asked_for() {
     let mut bebop = Aircraft::bebop();
     let _run = fly(&bebop);
     bebop.peer.log.wait_for(&[MOVING]);
-    bebop.tell("gale");
+    bebop.instruct("gale");
     bebop.peer.log.wait_for(&["told gale", "velocity - + + +"]);
 }
 
@@ -150,7 +150,7 @@ fn a_bebop_is_answered_and_its_sticks_follow_its_own_settings() {
 #[test]
 fn a_refusal_to_arm_is_explained() {
     let mut copter = Aircraft::mavlink("ardupilot", "udpout");
-    copter.tell("unfit");
+    copter.instruct("unfit");
     let run = fly(&copter);
     run.messages.wait_for(&[r#"refused to arm; it says "PreArm: Compass not calibrated""#]);
     assert_eq!(finish(run, &mut copter), [""; 0]);
@@ -162,7 +162,7 @@ fn a_pilot_who_changes_mode_keeps_the_vehicle() {
         let mut aircraft = Aircraft::mavlink(autopilot, "udpout");
         let run = fly(&aircraft);
         aircraft.peer.log.wait_for(&[MOVING]);
-        aircraft.tell(&format!("mode {mode}"));
+        aircraft.instruct(&format!("mode {mode}"));
         run.messages.wait_for(&["has control"]);
         let moves = run.events.entries().iter().filter(|event| event.contains(r#""move""#)).count();
         run.events.wait_for(&vec![r#""move""#; moves + 2]);
@@ -175,10 +175,10 @@ fn a_pilot_who_changes_mode_keeps_the_vehicle() {
 #[test]
 fn a_vehicle_that_is_handed_over_in_the_air_is_steered_and_then_landed() {
     let mut copter = Aircraft::mavlink("ardupilot", "udpout");
-    copter.tell("airborne");
+    copter.instruct("airborne");
     let run = fly(&copter);
     run.messages.wait_for(&["select Guided mode"]);
-    copter.tell("mode GUIDED");
+    copter.instruct("mode GUIDED");
     copter.peer.log.wait_for(&[MOVING]);
     assert_eq!(finish(run, &mut copter), ["land"]);
 }
@@ -188,7 +188,7 @@ fn a_low_battery_lands_and_forbids_another_take_off() {
     let mut bebop = Aircraft::bebop();
     let run = fly(&bebop);
     bebop.peer.log.wait_for(&[MOVING]);
-    bebop.tell("battery 5");
+    bebop.instruct("battery 5");
     bebop.peer.log.wait_for(&["told battery", "land"]);
     run.messages.wait_for(&["battery is low"]);
     run.events.wait_for(&[r#""battery_percent":5,"flight":"landed""#, r#""right""#, r#""fist""#]);
@@ -200,9 +200,9 @@ fn a_bebop_that_goes_out_of_reach_is_found_again() {
     let mut bebop = Aircraft::bebop();
     let run = fly(&bebop);
     bebop.peer.log.wait_for(&[MOVING]);
-    bebop.tell("away");
+    bebop.instruct("away");
     run.messages.wait_for(&["no data from the Bebop"]);
-    bebop.tell("back");
+    bebop.instruct("back");
     bebop.peer.log.wait_for(&["told back", MOVING]);
     assert_eq!(finish(run, &mut bebop), ["takeoff", "land"]);
 }
@@ -210,8 +210,8 @@ fn a_bebop_that_goes_out_of_reach_is_found_again() {
 #[test]
 fn motors_are_cut_when_that_is_asked_by_name() {
     let mut copter = Aircraft::mavlink("ardupilot", "udpout");
-    copter.tell("airborne");
-    copter.tell("mode GUIDED");
+    copter.instruct("airborne");
+    copter.instruct("mode GUIDED");
     let run = fly_with(&copter, "CutMotors");
     copter.peer.log.wait_for(&["cut"]);
     assert_eq!(finish(run, &mut copter), ["cut"]);

@@ -3,7 +3,7 @@
 //! A stalled bridge and a panic reach every device through the code that `output::worker` tests.
 
 use crate::support::{
-    AT_REST, Arm, Cue, Desktop, Drone, Fleet, Member, Run, eventually, mapping, with_kernel_outputs,
+    AT_REST, AllOutputs, Arm, Cue, Desktop, Drone, Run, TestOutput, eventually, mapping, with_kernel_outputs,
     with_networked_outputs,
 };
 
@@ -11,7 +11,7 @@ const AHEAD: &str = "forward: 0.3";
 const NO_DEVICES: &str = r#"(version: 1, outputs: { "none": Udp(address: "127.0.0.1:9") }, bindings: [])"#;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Then {
+enum Outcome {
     /// Sinew runs on, and drones stay up.
     Hover,
     /// Sinew runs on, and drones land.
@@ -21,71 +21,67 @@ enum Then {
 }
 
 /// A path's name, how to take it, and what follows.
-type Path = (&'static str, fn(&Fleet), Then);
+type ExitPath = (&'static str, fn(&AllOutputs), Outcome);
 
 /// The last two reach the same handler as SIGTERM.
-const PATHS: [Path; 9] = [
-    ("sleep", |fleet| fleet.set_awake(false), Then::Hover),
-    ("reload", |fleet| fleet.reload("forward: 0.4"), Then::Hover),
-    ("signal loss", |fleet| fleet.arm.cue(Cue::FallSilent), Then::Land),
-    ("removal", |fleet| fleet.run.reload(NO_DEVICES), Then::Land),
-    ("SIGTERM", |fleet| fleet.run.signal("TERM"), Then::End(true)),
-    ("the source's end", |fleet| fleet.arm.cue(Cue::End), Then::End(true)),
-    ("a failing source", |fleet| fleet.arm.cue(Cue::Garble), Then::End(false)),
-    ("SIGINT", |fleet| fleet.run.signal("INT"), Then::End(true)),
-    ("SIGHUP", |fleet| fleet.run.signal("HUP"), Then::End(true)),
+const EXIT_PATHS: [ExitPath; 9] = [
+    ("sleep", |all| all.set_awake(false), Outcome::Hover),
+    ("reload", |all| all.reload("forward: 0.4"), Outcome::Hover),
+    ("signal loss", |all| all.arm.cue(Cue::FallSilent), Outcome::Land),
+    ("removal", |all| all.run.reload(NO_DEVICES), Outcome::Land),
+    ("SIGTERM", |all| all.run.signal("TERM"), Outcome::End(true)),
+    ("the source's end", |all| all.arm.cue(Cue::End), Outcome::End(true)),
+    ("a failing source", |all| all.arm.cue(Cue::Garble), Outcome::End(false)),
+    ("SIGINT", |all| all.run.signal("INT"), Outcome::End(true)),
+    ("SIGHUP", |all| all.run.signal("HUP"), Outcome::End(true)),
 ];
 
 #[test]
 fn every_path_on_the_desktop_drones_and_ros() {
-    with_networked_outputs(|members, desktop| take(&PATHS, members, desktop));
+    with_networked_outputs(|outputs, desktop| check_paths(&EXIT_PATHS, outputs, desktop));
 }
 
 #[test]
 fn each_kind_of_path_on_uinput_and_a_sphero() {
-    with_kernel_outputs(|members, desktop| take(&PATHS[..7], members, desktop));
+    with_kernel_outputs(|outputs, desktop| check_paths(&EXIT_PATHS[..7], outputs, desktop));
 }
 
-fn take(paths: &[Path], members: &[Member], desktop: Option<&Desktop>) {
+fn check_paths(paths: &[ExitPath], outputs: &[TestOutput], desktop: Option<&Desktop>) {
     let mut hovering = None;
-    for &(path, take, then) in paths {
+    for &(path, cause, outcome) in paths {
         println!("taking {path}");
-        let mut fleet = hovering.take().unwrap_or_else(|| Fleet::start(members, desktop, AHEAD));
-        fleet.set_going("velocity + 0 0 0");
-        take(&fleet);
-        let busy = || fleet.others(|_| AT_REST);
+        let mut all = hovering.take().unwrap_or_else(|| AllOutputs::start(outputs, desktop, AHEAD));
+        all.activate("velocity + 0 0 0");
+        cause(&all);
+        let busy = || all.mismatches(|_| AT_REST);
         assert!(eventually(|| busy().is_empty()), "after {path}: {:?}", busy());
-        if then == Then::Hover {
+        if outcome == Outcome::Hover {
             // Time for a landing to show, were there one.
-            fleet.arm.make("rotate_ccw", &fleet.run);
-            assert_every_drone_last_did("takeoff", &fleet);
-            hovering = Some(fleet);
+            all.arm.make("rotate_ccw", &all.run);
+            assert_every_drone_last_did("takeoff", &all);
+            hovering = Some(all);
             continue;
         }
-        assert_every_drone_last_did("land", &fleet);
-        if then == Then::Land {
-            assert!(fleet.run.is_running(), "after {path}");
-            fleet.run.signal("TERM");
+        assert_every_drone_last_did("land", &all);
+        if outcome == Outcome::Land {
+            assert!(all.run.is_running(), "after {path}");
+            all.run.signal("TERM");
         }
-        assert_eq!(fleet.run.wait().success(), then != Then::End(false), "after {path}");
-        assert_eq!(
-            fleet.run.messages.count("signal lost"),
-            usize::from(path == "signal loss"),
-            "after {path}"
-        );
-        assert_eq!(fleet.others(|_| AT_REST), [], "after {path}");
+        assert_eq!(all.run.wait().success(), outcome != Outcome::End(false), "after {path}");
+        assert_eq!(all.run.messages.count("signal lost"), usize::from(path == "signal loss"), "after {path}");
+        assert_eq!(all.mismatches(|_| AT_REST), [], "after {path}");
     }
 }
 
 /// And that none has ever cut its motors, or been sent something wrong.
 #[track_caller]
-fn assert_every_drone_last_did(act: &str, fleet: &Fleet) {
-    let fits = |acts: &[String]| {
-        acts.last().is_some_and(|last| last == act)
-            && acts.iter().all(|act| act == "takeoff" || act == "land")
+fn assert_every_drone_last_did(action: &str, all: &AllOutputs) {
+    let fits = |actions: &[String]| {
+        actions.last().is_some_and(|last| last == action)
+            && actions.iter().all(|action| action == "takeoff" || action == "land")
     };
-    let all_fit = || fleet.flights().iter().all(|(_, acts)| fits(acts));
-    assert!(eventually(all_fit), "expected {act} last, but saw {:?}", fleet.flights());
+    let all_fit = || all.flights().iter().all(|(_, actions)| fits(actions));
+    assert!(eventually(all_fit), "expected {action} last, but saw {:?}", all.flights());
 }
 
 #[test]
@@ -107,7 +103,7 @@ fn signal_loss_cuts_a_long_text_short() {
     arm.cue(Cue::FallSilent);
     desktop.input.wait_for(&["+a", "-space"]);
     let typed = desktop.all_input();
-    drone.heard.wait_for(&["land"]);
+    drone.received.wait_for(&["land"]);
     assert_eq!(desktop.all_input(), typed);
 }
 

@@ -54,18 +54,18 @@ fn note_times_agree_with_an_independent_reading() {
     agrees_with_the_peer(&folder.path().join("made.mid"), "Expert");
 
     let chart = folder.path().join("made.mid");
-    let (lines, said) = guitar(&["--chart", chart.to_str().unwrap(), "--difficulty", "easy"]);
+    let (lines, stderr) = guitar(&["--chart", chart.to_str().unwrap(), "--difficulty", "easy"]);
     assert_eq!(lines.unwrap().pop(), Some(json!({"notes": 90, "hit": 0})));
-    assert!(said.contains("no easy part, only `expert`"), "{said}");
+    assert!(stderr.contains("no easy part, only `expert`"), "{stderr}");
     assert!(guitar(&["--song", "frist-light"]).1.contains("did you mean `first-light`?"));
 }
 
 #[test]
-fn other_peoples_charts_agree_too() {
+fn note_times_agree_on_charts_from_other_projects() {
     let Some(charts) = corpus().map(|corpus| corpus.join("../samples/charts")) else { return };
     agrees_with_the_peer(&charts.join("chartparse_test.chart"), "Expert");
     agrees_with_the_peer(&charts.join("yarg_feature_check.chart"), "Easy");
     agrees_with_the_peer(&charts.join("yarg_feature_check.mid"), "Expert");
-    let (lines, said) = guitar(&["--chart", charts.join("fofix_drumrolls_notes.mid").to_str().unwrap()]);
-    assert!(lines.is_none() && said.contains("no guitar part, only `PART DRUMS`"), "{said}");
+    let (lines, stderr) = guitar(&["--chart", charts.join("fofix_drumrolls_notes.mid").to_str().unwrap()]);
+    assert!(lines.is_none() && stderr.contains("no guitar part, only `PART DRUMS`"), "{stderr}");
 }

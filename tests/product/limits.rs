@@ -20,48 +20,48 @@ const READERS: &[(&str, &str)] = &[
 ];
 
 /// Going over either limit kills the process, which is not the status of a refusal.
-fn refusal(words: &str, file: &Path) -> String {
+fn refusal(arguments: &str, file: &Path) -> String {
     let mut command = Command::new("prlimit");
     command
         .args(["--data=200000000", "--cpu=10", env!("CARGO_BIN_EXE_sinew")])
-        .args(words.split(' '))
+        .args(arguments.split(' '))
         .arg(file);
     // With backtraces on, an error that is made and dropped for every line costs the most.
     command.env("RUST_BACKTRACE", "1").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
     let output = command.output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr).into_owned();
-    assert_eq!(output.status.code(), Some(1), "{words} {}: {}: {message}", file.display(), output.status);
+    assert_eq!(output.status.code(), Some(1), "{arguments} {}: {}: {message}", file.display(), output.status);
     let names_the_file = message.contains(&*file.to_string_lossy());
-    assert!(names_the_file && message.len() < 2000, "{words}: {message:.2000}");
+    assert!(names_the_file && message.len() < 2000, "{arguments}: {message:.2000}");
     message
 }
 
 #[test]
-fn a_file_of_four_gigabytes() {
+fn a_file_of_four_gigabytes_is_refused() {
     let folder = tempfile::tempdir().unwrap();
-    for (words, ending) in READERS {
-        let file = folder.path().join("huge").with_extension(ending);
+    for (arguments, extension) in READERS {
+        let file = folder.path().join("huge").with_extension(extension);
         File::create(&file).unwrap().set_len(4 << 30).unwrap();
-        refusal(words, &file);
+        refusal(arguments, &file);
     }
 }
 
 #[test]
-fn nesting_a_hundred_thousand_deep() {
+fn nesting_a_hundred_thousand_deep_is_refused() {
     let folder = tempfile::tempdir().unwrap();
-    for (words, ending) in READERS {
+    for (arguments, extension) in READERS {
         for start in ["", "(version: 1, bindings: ", "(unknown: ", "(bands: {\"a\": (alignment: (unknown: "] {
             for opening in ["(", "[", "{", "Some(", "/*"] {
-                let file = folder.path().join("deep").with_extension(ending);
+                let file = folder.path().join("deep").with_extension(extension);
                 fs::write(&file, start.to_owned() + &opening.repeat(100_000)).unwrap();
-                refusal(words, &file);
+                refusal(arguments, &file);
             }
         }
     }
 }
 
 #[test]
-fn a_mapping_that_is_one_long_word_or_comment() {
+fn a_mapping_that_is_one_long_word_or_comment_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let (file, long) = (folder.path().join("long.ron"), "a".repeat(400_000));
     let binding = format!(r#"(on: "fist", to: "b{long}", action: Stop)"#);
@@ -77,7 +77,7 @@ fn a_mapping_that_is_one_long_word_or_comment() {
 }
 
 #[test]
-fn a_gzip_bomb() {
+fn a_gzip_bomb_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let zip = |text: &[u8]| {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
@@ -89,8 +89,8 @@ fn a_gzip_bomb() {
         // Members that follow each other are one stream: here, of gigabytes.
         let members = zip(filling.repeat(1 << 20).as_bytes()).repeat(4096);
         fs::write(&file, [zip(b"# rate_hz: 200\nemg1\n1\n"), members].concat()).unwrap();
-        for words in ["inspect", "replay --recognizer plug-and-play"] {
-            refusal(words, &file);
+        for arguments in ["inspect", "replay --recognizer plug-and-play"] {
+            refusal(arguments, &file);
         }
     }
 }

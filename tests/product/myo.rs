@@ -7,24 +7,24 @@ const WAKE_BUZZ: &str = "command 03 01 01";
 const SET_UP: [&str; 2] = ["command 09 01 01", "command 01 03 02 01 00"];
 
 /// After a long stall the source connects afresh, so the wearer repeats each gesture until it is seen.
-pub fn wakes_vanishes_and_returns_asleep(wearer: &mut Peer, source: &str) -> Run {
+pub fn wakes_vanishes_and_returns_asleep(stand_in: &mut Peer, source: &str) -> Run {
     let run = Run::start(
         &mapping(r#"recognizers: [PlugAndPlay], wake: (gesture: "fist"),"#, None, ""),
         source,
         None,
     );
-    wearer.log.wait_for(&SET_UP);
+    stand_in.log.wait_for(&SET_UP);
     run.events.wait_for(&[CONNECTED]);
 
-    wearer.say("vanish");
-    wearer.log.wait_for(&[WAKE_BUZZ, "disconnected"]);
+    stand_in.send_line("vanish");
+    stand_in.log.wait_for(&[WAKE_BUZZ, "disconnected"]);
     run.events.wait_for(&[r#""event":"wake""#, "signal_lost", "is not in reach"]);
 
     let before = run.events.entries().len();
-    wearer.say("return");
-    wearer.say("right");
-    wearer.log.wait_for(&[WAKE_BUZZ, "disconnected", SET_UP[0], SET_UP[1]]);
-    wearer.log.wait_for(&[WAKE_BUZZ, "command 03 01 02"]);
+    stand_in.send_line("return");
+    stand_in.send_line("right");
+    stand_in.log.wait_for(&[WAKE_BUZZ, "disconnected", SET_UP[0], SET_UP[1]]);
+    stand_in.log.wait_for(&[WAKE_BUZZ, "command 03 01 02"]);
     let ignored = r#""event":"dropped","gesture":"right","sensor":"forearm","reason":"asleep""#;
     run.events.wait_for(&["signal_lost", "is not in reach", CONNECTED, ignored]);
     assert!(!run.events.entries()[before..].iter().any(|event| event.contains(r#""event":"wake""#)));
@@ -40,7 +40,7 @@ fn dongle(folder: &tempfile::TempDir) -> (Peer, String) {
 }
 
 #[test]
-fn a_band_works_through_the_dongle_and_is_left_as_found_and_a_strangers_alone() {
+fn only_the_chosen_myo_is_connected_and_its_settings_are_restored_on_exit() {
     let folder = tempfile::tempdir().unwrap();
     let (mut dongle, source) = dongle(&folder);
     let mut run = wakes_vanishes_and_returns_asleep(&mut dongle, &source);
@@ -57,16 +57,16 @@ fn a_band_works_through_the_dongle_and_is_left_as_found_and_a_strangers_alone() 
 }
 
 #[test]
-fn noise_is_counted_and_an_unplugged_dongle_is_taken_up_again() {
+fn noise_is_counted_and_an_unplugged_dongle_is_reopened() {
     let folder = tempfile::tempdir().unwrap();
     let (mut dongle, source) = dongle(&folder);
     let run = Run::start(&mapping("recognizers: [PlugAndPlay],", None, ""), &source, None);
     run.events.wait_for(&[CONNECTED]);
-    dongle.say("noise");
+    dongle.send_line("noise");
     run.events.wait_for(&[r#""lost_samples":2,"bad_packets":1,"battery_percent":73"#]);
 
-    dongle.say("unplug");
+    dongle.send_line("unplug");
     run.events.wait_for(&["cannot open"]);
-    dongle.say("plug");
+    dongle.send_line("plug");
     run.events.wait_for(&["cannot open", CONNECTED]);
 }

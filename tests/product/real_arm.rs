@@ -46,6 +46,6 @@ fn a_snap_wakes_sinew_and_then_gestures_press_keys_and_fly_the_drone() {
     // The gestures before the snap were recognised, and yet reached neither output.
     run.events.wait_for(&[r#""gesture":"left""#, r#""gesture":"fist""#, r#""event":"wake""#]);
     assert_eq!(desktop.all_input(), "+Right -Right +space -space +Left -Left");
-    drone.heard.wait_for(&["rc 0 30 0 0", HOVER, "rc -30 0 0 0", HOVER, "land"]);
-    assert_eq!(drone.orders(), ["takeoff", "rc 0 30 0 0", "rc -30 0 0 0", "land"]);
+    drone.received.wait_for(&["rc 0 30 0 0", HOVER, "rc -30 0 0 0", HOVER, "land"]);
+    assert_eq!(drone.commands(), ["takeoff", "rc 0 30 0 0", "rc -30 0 0 0", "land"]);
 }

@@ -3,8 +3,8 @@
 use std::process::Command;
 
 use crate::support::{
-    Arm, Log, PATIENT, Peer, RosMaster, RosRover, Run, eventually, in_own_network, ros2_controller,
-    ros2_robot,
+    Arm, LONG_SIGNAL_TIMEOUT, Log, Peer, RosMaster, RosRover, Run, eventually, in_own_network,
+    ros2_controller, ros2_robot,
 };
 
 const MOVING: &str = "twist 0.3 -0.2 0.1 0 0 0.5236";
@@ -13,7 +13,7 @@ const STILL: &str = "velocity 0 0 0 0";
 fn mapping(output: &str) -> String {
     let action = "Move(forward: 0.3, left: -0.2, up: 0.1, turn: 30.0, seconds: 60.0)";
     format!(
-        r#"(version: 1, {PATIENT} outputs: {{ "robot": {output} }},
+        r#"(version: 1, {LONG_SIGNAL_TIMEOUT} outputs: {{ "robot": {output} }},
             bindings: [(on: "fist", to: "robot", action: {action})])"#
     )
 }
@@ -84,9 +84,9 @@ fn ros1_outlasts_a_master_that_starts_late_and_restarts() {
 }
 
 #[test]
-fn ros1_names_a_subscriber_of_the_other_type_and_stamps_when_told() {
+fn ros1_reports_a_subscriber_of_the_other_type_and_stamps_if_configured() {
     in_own_network(|| {
-        let master = RosMaster::start(RosMaster::USUAL_PORT);
+        let master = RosMaster::start(RosMaster::DEFAULT_PORT);
         let robot = master.robot("TwistStamped");
         drive("Ros1()", &[]).messages.wait_for(&["has not connected; it must take Twist (see `stamped`)"]);
         drives_then_stops_on_exit(drive("Ros1(stamped: true)", &[]), &robot.log);
@@ -97,7 +97,7 @@ fn ros1_names_a_subscriber_of_the_other_type_and_stamps_when_told() {
 #[test]
 fn a_ros1_robot_that_stops_answering_is_lost_and_gets_no_move_that_was_made_meanwhile() {
     in_own_network(|| {
-        let (master, arm) = (RosMaster::start(RosMaster::USUAL_PORT), Arm::start());
+        let (master, arm) = (RosMaster::start(RosMaster::DEFAULT_PORT), Arm::start());
         let robot = master.robot("Twist");
         let run = Run::start(&mapping("Ros1()").replace("fist", "rotate_cw"), &arm.source, None);
         run.messages.wait_for(&["ROS 1 Twist on"]);
@@ -134,7 +134,7 @@ fn with_zero_stamps_a_ros2_robot_moves_and_times_out_whatever_its_clock() {
 }
 
 #[test]
-fn ros2_finds_a_late_robot_in_its_domain_and_misses_it_when_it_dies() {
+fn ros2_finds_a_late_robot_in_its_domain_and_reports_when_it_exits() {
     in_own_network(|| {
         let run = drive("Ros2()", &[("ROS_DOMAIN_ID", "7"), ("ROS_LOCALHOST_ONLY", "1")]);
         run.messages.wait_for(&["nobody subscribes to /cmd_vel in domain 7 on this machine"]);
@@ -144,7 +144,7 @@ fn ros2_finds_a_late_robot_in_its_domain_and_misses_it_when_it_dies() {
 }
 
 #[test]
-fn ros2_names_a_subscriber_of_the_other_type_and_stamps_when_told() {
+fn ros2_reports_a_subscriber_of_the_other_type_and_stamps_if_configured() {
     in_own_network(|| {
         let robot = ros2_robot("TwistStamped", 3);
         let run = drive("Ros2(domain: 3)", &[("ROS_DOMAIN_ID", "7")]);
@@ -158,14 +158,14 @@ fn ros2_names_a_subscriber_of_the_other_type_and_stamps_when_told() {
 #[test]
 fn settings_that_can_never_work_are_refused() {
     in_own_network(|| {
-        for (output, environment, complaint) in [
+        for (output, environment, error) in [
             (r#"Ros1(topic: "/cmd vel")"#, None, "`/cmd vel` is not a topic name"),
             ("Ros2(domain: 300)", None, "`domain` must be from 0 to 232"),
             ("Ros1()", Some(("ROS_MASTER_URI", "localhost")), "ROS_MASTER_URI is `localhost`"),
             ("Ros2()", Some(("ROS_DOMAIN_ID", "one")), "ROS_DOMAIN_ID is `one`"),
         ] {
             let mut run = drive(output, environment.as_slice());
-            run.messages.wait_for(&[complaint]);
+            run.messages.wait_for(&[error]);
             assert!(!run.wait().success());
         }
     });

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{PATIENT, Run, Spheros, eventually, in_virtual_machine};
+use crate::support::{LONG_SIGNAL_TIMEOUT, Run, Spheros, eventually, in_virtual_machine};
 
 const STILL: &str = "velocity 0 0 0 0";
 const AHEAD: &str = "velocity + 0 0 0";
@@ -34,9 +34,9 @@ fn both_generations_drive_reconnect_and_stop_on_exit() {
         let endless = r#"(on: "fist", to: "robot", action: Move(forward: 0.3, seconds: 500.0))"#;
         let mut sprk = drive("SK-3C4D", endless, "fist");
         log.wait_for(&["options 0x12", AHEAD]);
-        robots.peer.say("vanish");
+        robots.peer.send_line("vanish");
         log.wait_for(&["options 0x12", "SK-3C4D disconnected"]);
-        robots.peer.say("return");
+        robots.peer.send_line("return");
         log.wait_for(&["options 0x12", "SK-3C4D disconnected", STILL, "light bright", AHEAD]);
         sprk.signal("TERM");
         sprk.wait();
@@ -58,7 +58,8 @@ fn is_any_connected() -> bool {
 
 fn drive(name: &str, bindings: &str, gestures: &str) -> Run {
     let output = Spheros::output(name);
-    let mapping =
-        format!(r#"(version: 1, {PATIENT} outputs: {{ "robot": {output} }}, bindings: [{bindings}])"#);
+    let mapping = format!(
+        r#"(version: 1, {LONG_SIGNAL_TIMEOUT} outputs: {{ "robot": {output} }}, bindings: [{bindings}])"#
+    );
     Run::start(&mapping, &format!("sim:{}", [gestures; 200].join(",")), None)
 }

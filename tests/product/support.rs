@@ -1,13 +1,13 @@
 //! The real binary, and the counterparts that it talks to.
 
 mod aircraft;
+mod all_outputs;
 mod arm;
 mod bluez;
 mod desktop;
 mod drone;
-mod elsewhere;
-mod fleet;
-mod pads;
+mod gamepads;
+mod isolation;
 mod peer;
 mod ros;
 mod sinew;
@@ -24,13 +24,13 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 pub use aircraft::Aircraft;
+pub use all_outputs::{AT_REST, AllOutputs, TestOutput, with_kernel_outputs, with_networked_outputs};
 pub use arm::{Arm, Cue};
 pub use bluez::BlueZ;
 pub use desktop::Desktop;
 pub use drone::{Drone, HOVER, Replies};
-pub use elsewhere::{in_own_network, in_virtual_machine};
-pub use fleet::{AT_REST, Fleet, Member, with_kernel_outputs, with_networked_outputs};
-pub use pads::{Control, StandInPad, game, kernel_input};
+pub use gamepads::{Control, StandInGamepad, gamepad_input, kernel_input};
+pub use isolation::{in_own_network, in_virtual_machine};
 pub use peer::{Peer, python};
 pub use ros::{RosMaster, RosRover, ros2_controller, ros2_robot};
 pub use sinew::Run;
@@ -39,12 +39,12 @@ pub use sphero::Spheros;
 pub use window::Window;
 
 /// Long enough that only a fault, never a busy machine, runs it out.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Whether `condition` comes true in time.
 pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     // An emulated processor is many times slower.
-    let limit = Instant::now() + PATIENCE * if elsewhere::is_emulated() { 3 } else { 1 };
+    let limit = Instant::now() + TIMEOUT * if isolation::is_emulated() { 3 } else { 1 };
     while Instant::now() < limit {
         if condition() {
             return true;
@@ -123,10 +123,10 @@ struct Process(Child);
 impl Process {
     /// Starts it with its standard output piped.
     fn start(command: &mut Command) -> Self {
-        Self::reading(command, Stdio::null())
+        Self::with_input(command, Stdio::null())
     }
 
-    fn reading(command: &mut Command, input: Stdio) -> Self {
+    fn with_input(command: &mut Command, input: Stdio) -> Self {
         let child = command.stdin(input).stdout(Stdio::piped()).spawn();
         Self(child.unwrap_or_else(|error| panic!("cannot start {command:?} ({error}); run tools/test")))
     }
@@ -153,12 +153,14 @@ impl Drop for Process {
 }
 
 /// A mapping's setting under which a stall on a busy machine is not taken for a lost signal.
-pub const PATIENT: &str = "safety: (lost_after_s: 10.0),";
+pub const LONG_SIGNAL_TIMEOUT: &str = "safety: (lost_after_s: 10.0),";
 
 /// The text of a [`PATIENT`] mapping. It has a `keys` output if a binding names one, and a `drone` if there is one.
 pub fn mapping(settings: &str, drone: Option<&Drone>, bindings: &str) -> String {
     let keys = if bindings.contains(r#"to: "keys""#) { r#""keys": Keyboard,"# } else { "" };
     let drone = drone.map(|drone| format!(r#""drone": {}"#, drone.output()));
     let drone = drone.unwrap_or_default();
-    format!("(version: 1, {PATIENT} {settings}\noutputs: {{ {keys} {drone} }},\nbindings: [{bindings}])")
+    format!(
+        "(version: 1, {LONG_SIGNAL_TIMEOUT} {settings}\noutputs: {{ {keys} {drone} }},\nbindings: [{bindings}])"
+    )
 }

@@ -12,27 +12,27 @@ const BINDINGS: &str = r#"
 const MOVING: &str = "rc -20 30 10 -30";
 
 #[test]
-fn a_flight_from_greeting_to_landing() {
+fn a_flight_sends_each_command_from_handshake_to_landing() {
     let mut drone = Drone::answering();
     let run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,fist,left,rest:600", None);
-    drone.heard.wait_for(&["takeoff", MOVING, HOVER, "land"]);
+    drone.received.wait_for(&["takeoff", MOVING, HOVER, "land"]);
     run.messages.wait_for(&[&format!("drone: Tello at {}", drone.address)]);
-    assert_eq!(drone.acts.entries(), ["ready", "takeoff", "velocity + + + +", "velocity 0 0 0 0", "land"]);
-    assert_eq!(drone.heard.entries()[0], "command");
-    assert_eq!(drone.orders(), ["takeoff", MOVING, "land"]);
+    assert_eq!(drone.actions.entries(), ["ready", "takeoff", "velocity + + + +", "velocity 0 0 0 0", "land"]);
+    assert_eq!(drone.received.entries()[0], "command");
+    assert_eq!(drone.commands(), ["takeoff", MOVING, "land"]);
 }
 
 #[test]
 fn a_drone_that_never_answers_is_reported_and_still_flown_and_landed() {
     let mut drone = Drone::silent();
     let mut run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,fist,rest:600", None);
-    drone.heard.wait_for(&["takeoff", MOVING, HOVER]);
+    drone.received.wait_for(&["takeoff", MOVING, HOVER]);
     run.messages.wait_for(&["no answer"]);
     run.signal("TERM");
     run.wait();
     run.messages.wait_for(&["drone: it did not confirm that it is at rest"]);
-    drone.heard.wait_for(&["land", HOVER, "land"]);
-    assert_eq!(drone.orders(), ["takeoff", MOVING, "land"]);
+    drone.received.wait_for(&["land", HOVER, "land"]);
+    assert_eq!(drone.commands(), ["takeoff", MOVING, "land"]);
     assert_eq!(run.messages.entries().iter().filter(|line| line.contains("no answer")).count(), 1);
 }
 
@@ -40,7 +40,7 @@ fn a_drone_that_never_answers_is_reported_and_still_flown_and_landed() {
 fn a_landing_asked_for_during_a_slow_take_off_happens() {
     let drone = Drone::slow(4);
     let _run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,left,rest:600", None);
-    drone.acts.wait_for(&["takeoff", "land"]);
+    drone.actions.wait_for(&["takeoff", "land"]);
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn ctrl_c_during_a_slow_take_off_waits_for_the_landing_and_a_second_one_does_not
     for presses in [1, 2] {
         let drone = Drone::slow(5);
         let mut run = Run::start(&mapping("", Some(&drone), BINDINGS), "sim:right,rest:600", None);
-        drone.acts.wait_for(&["takeoff"]);
+        drone.actions.wait_for(&["takeoff"]);
         run.signal("INT");
         run.messages.wait_for(&["waiting up to 20 s for it to land"]);
         if presses == 2 {
@@ -56,12 +56,16 @@ fn ctrl_c_during_a_slow_take_off_waits_for_the_landing_and_a_second_one_does_not
         }
         assert!(run.wait().success());
         assert_eq!(run.messages.count("did not confirm"), presses - 1);
-        assert!(presses == 2 || drone.acts.entries() == ["ready", "takeoff", "land"], "{:?}", drone.acts);
+        assert!(
+            presses == 2 || drone.actions.entries() == ["ready", "takeoff", "land"],
+            "{:?}",
+            drone.actions
+        );
     }
 }
 
 #[test]
-fn a_drone_that_answers_only_one_port_is_heard_by_every_run() {
+fn a_drone_that_answers_only_one_port_is_found_by_every_run() {
     in_own_network(|| {
         for replies in [Replies::ToFirstSender, Replies::ToPort(8889)] {
             let drone = Drone::start("127.0.0.2:8889", 0, replies);
@@ -123,6 +127,6 @@ fn the_drone_flies_on_when_the_display_goes_away() {
     desktop.input.wait_for(&["-a"]);
     drop(desktop);
     run.messages.wait_for(&["keys are not reaching the desktop"]);
-    let moves_so_far = drone.heard.entries().iter().filter(|heard| *heard == MOVING).count();
-    drone.heard.wait_for(&vec![MOVING; moves_so_far + 2]);
+    let moves_so_far = drone.received.entries().iter().filter(|received| *received == MOVING).count();
+    drone.received.wait_for(&vec![MOVING; moves_so_far + 2]);
 }

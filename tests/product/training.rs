@@ -39,10 +39,10 @@ impl Home {
         fs::write(self.0.path().join(file), text).unwrap();
     }
 
-    fn run(&self, words: &str) -> Result<String, String> {
+    fn run(&self, arguments: &str) -> Result<String, String> {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sinew"));
         command
-            .args(words.split(' '))
+            .args(arguments.split(' '))
             .current_dir(&self.0)
             .env("HOME", self.0.path())
             .env_remove("XDG_DATA_HOME");
@@ -51,9 +51,9 @@ impl Home {
         if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
     }
 
-    fn hits(&self, words: &str) -> u64 {
+    fn hits(&self, arguments: &str) -> u64 {
         let tally: serde_json::Value =
-            serde_json::from_str(&self.run(&format!("eval {words} --json")).unwrap()).unwrap();
+            serde_json::from_str(&self.run(&format!("eval {arguments} --json")).unwrap()).unwrap();
         tally["hits"].as_u64().unwrap()
     }
 }
@@ -62,8 +62,8 @@ impl Home {
 fn gestures_are_listed_added_and_removed_in_the_default_profile() {
     let home = Home::new();
     home.record("more.csv", 8, 0, &["point"]);
-    for words in ["train poses day.csv", "train custom day.csv", "train poses more.csv --add"] {
-        home.run(words).unwrap();
+    for arguments in ["train poses day.csv", "train custom day.csv", "train poses more.csv --add"] {
+        home.run(arguments).unwrap();
     }
     assert!(home.0.path().join(".local/share/sinew/profile.ron").exists());
     let listed = home.run("profile").unwrap();
@@ -81,7 +81,7 @@ fn gestures_are_listed_added_and_removed_in_the_default_profile() {
 }
 
 #[test]
-fn one_extension_aligns_a_turned_band() {
+fn one_extension_aligns_a_turned_armband() {
     let home = Home::new();
     home.record("sync.csv", 8, 3, &["extension"]);
     home.record("turned.csv", 8, 3, &["grip", "extension", "grip"]);
@@ -92,7 +92,7 @@ fn one_extension_aligns_a_turned_band() {
 }
 
 #[test]
-fn calibrating_a_sensor_of_another_name_keeps_what_it_borrowed() {
+fn calibrating_a_sensor_of_another_name_keeps_the_training_that_it_used() {
     let home = Home::new();
     home.record("sync.csv", 8, 3, &["extension"]);
     home.record("turned.csv", 8, 3, &["grip", "extension", "grip"]);
@@ -148,7 +148,7 @@ fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
     fs::write(home.0.path().join("flat.csv"), flat).unwrap();
     let saved = || fs::read(home.0.path().join("me.ron")).unwrap();
     let before = saved();
-    for (words, advice) in [
+    for (arguments, advice) in [
         ("train wake day.csv --gesture grip", "record more"),
         ("train wake day.csv --gesture girp", "did you mean `grip`?"),
         ("train poses flat.csv", "touch the skin"),
@@ -162,14 +162,14 @@ fn a_mistake_says_what_to_do_and_leaves_the_profile_whole() {
         ("eval wake.csv --recognizer wake --method published", "not trained with this --method"),
         ("eval day.csv --recognizer primitives --method published", "not trained with this --method"),
     ] {
-        let error = home.run(&format!("{words} --profile me.ron")).unwrap_err();
-        assert!(error.contains(advice), "{words}: {error}");
-        assert_eq!(saved(), before, "{words}");
+        let error = home.run(&format!("{arguments} --profile me.ron")).unwrap_err();
+        assert!(error.contains(advice), "{arguments}: {error}");
+        assert_eq!(saved(), before, "{arguments}");
     }
 }
 
 #[test]
-fn a_missing_folder_of_weights_is_not_passed_over() {
+fn a_missing_folder_of_weights_is_an_error() {
     let home = Home::new();
     let output = Command::new(env!("CARGO_BIN_EXE_sinew"))
         .args(["replay", "day.csv", "--recognizer", "plug-and-play"])
@@ -226,7 +226,7 @@ fn two_trainings_at_once_show_progress_and_are_both_kept() {
 }
 
 #[test]
-fn a_profile_that_takes_longer_to_fit_than_a_sensor_may_be_silent_runs_live() {
+fn a_profile_that_is_slower_to_fit_than_the_signal_timeout_runs_live() {
     let home = Home::new();
     home.record("many.csv", 8, 0, &["grip", "point"].repeat(300));
     home.run("train custom many.csv --profile me.ron").unwrap();
@@ -269,9 +269,9 @@ fn escape_codes_in_a_label_never_reach_the_terminal() {
     let text = fs::read_to_string(&profile).unwrap();
     fs::write(&profile, text.replace(r#""grip""#, r#""\u{1b}[2Jgrip\u{9b}0m""#)).unwrap();
     let replay = "replay day.csv --recognizer poses";
-    for words in ["profile", "eval day.csv --recognizer poses", replay, "profile remove poses x"] {
-        let shown = home.run(&format!("{words} --profile me.ron")).unwrap_or_else(|error| error);
-        assert!(shown.contains("[2Jgrip") && !shown.contains(['\u{1b}', '\u{9b}']), "{words}: {shown:?}");
+    for arguments in ["profile", "eval day.csv --recognizer poses", replay, "profile remove poses x"] {
+        let shown = home.run(&format!("{arguments} --profile me.ron")).unwrap_or_else(|error| error);
+        assert!(shown.contains("[2Jgrip") && !shown.contains(['\u{1b}', '\u{9b}']), "{arguments}: {shown:?}");
     }
     let json = home.run(&format!("{replay} --json --profile me.ron")).unwrap();
     let mut events = json.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
@@ -279,7 +279,7 @@ fn escape_codes_in_a_label_never_reach_the_terminal() {
 }
 
 #[test]
-fn a_rate_below_the_profiles_is_put_down_to_lost_packets_first() {
+fn a_rate_below_the_profiles_suggests_lost_packets_first() {
     let home = Home::new();
     home.run("train poses day.csv").unwrap();
     let error = home.run("replay day.csv --recognizer poses --rate 120").unwrap_err();

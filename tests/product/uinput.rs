@@ -7,7 +7,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::support::{
-    Control, Drone, HOVER, Log, Run, StandInPad, eventually, game, in_virtual_machine, kernel_input, mapping,
+    Control, Drone, HOVER, Log, Run, StandInGamepad, eventually, gamepad_input, in_virtual_machine,
+    kernel_input, mapping,
 };
 
 const SOURCE: &str = "udp:127.0.0.1:5005,rate=50,envelope";
@@ -44,34 +45,34 @@ const CONTROLS: [(Control, &str, &str); 21] = [
 
 /// One test, so that the machine boots once.
 #[test]
-fn pads_and_the_keyboard() {
+fn gamepads_and_the_keyboard_work_through_uinput() {
     in_virtual_machine(|| {
-        let run = Run::start(&pad_mapping("", ""), SOURCE, None);
-        let seen = game();
+        let run = Run::start(&gamepad_mapping("", ""), SOURCE, None);
+        let seen = gamepad_input();
         assert_eq!(seen.entries()[0], "Xbox 360 Controller");
-        let mut pad = a_reload_starts_the_reader_which_ignores_sinews_own_pad(&run);
-        every_control_is_merged_the_right_way_round(&run, &mut pad, &seen);
-        a_button_triggers_a_binding(&run, &mut pad, &seen);
-        a_name_pins_the_pad(&run);
+        let mut gamepad = a_reload_starts_the_reader_which_ignores_the_virtual_gamepad(&run);
+        every_control_is_merged_the_right_way_round(&run, &mut gamepad, &seen);
+        a_button_triggers_a_binding(&run, &mut gamepad, &seen);
+        a_name_selects_the_gamepad(&run);
 
-        hold(&mut pad, RIGHT_STICK_UP, &seen, "RightStickY+1.0");
-        drop(pad);
+        hold(&mut gamepad, RIGHT_STICK_UP, &seen, "RightStickY+1.0");
+        drop(gamepad);
         run.messages.wait_for(&["named like", "reading", "there is no gamepad"]);
         wait_until(&seen, "nothing");
 
-        hold(&mut StandInPad::plug_in(), A, &seen, "South");
+        hold(&mut StandInGamepad::plug_in(), A, &seen, "South");
         drop(run);
 
         // The reader has only a moment before the pad is unplugged, and a stall can take all of it.
         assert!((0..3).any(|_| the_release_is_seen_on_sigterm()));
 
-        let mut pad = StandInPad::plug_in();
-        the_pad_overrides_and_stops_a_drone(&mut pad);
-        the_keyboard_is_uinput_on_wayland_and_with_no_display(&mut pad);
+        let mut gamepad = StandInGamepad::plug_in();
+        the_gamepad_overrides_and_stops_a_drone(&mut gamepad);
+        the_keyboard_is_uinput_on_wayland_and_with_no_display(&mut gamepad);
     });
 }
 
-fn pad_mapping(settings: &str, bindings: &str) -> String {
+fn gamepad_mapping(settings: &str, bindings: &str) -> String {
     format!(r#"(version: 1, {settings} outputs: {{ "pad": Gamepad }}, bindings: [{bindings}])"#)
 }
 
@@ -87,74 +88,74 @@ fn wait_until(log: &Log, expected: &str) {
 }
 
 /// Presses afresh until it has its effect, and leaves it pressed.
-fn press_until(pad: &mut StandInPad, control: Control, worked: impl Fn() -> bool) -> bool {
+fn press_until(gamepad: &mut StandInGamepad, control: Control, worked: impl Fn() -> bool) -> bool {
     eventually(|| {
-        pad.release(control);
+        gamepad.release(control);
         thread::sleep(Duration::from_millis(100));
-        pad.press(control);
+        gamepad.press(control);
         let limit = Instant::now() + Duration::from_secs(4);
         eventually(|| worked() || Instant::now() > limit) && worked()
     })
 }
 
 #[track_caller]
-fn hold(pad: &mut StandInPad, control: Control, log: &Log, expected: &str) {
-    assert!(press_until(pad, control, || shows(log, expected)), "expected {expected}, but saw {log:#?}");
+fn hold(gamepad: &mut StandInGamepad, control: Control, log: &Log, expected: &str) {
+    assert!(press_until(gamepad, control, || shows(log, expected)), "expected {expected}, but saw {log:#?}");
 }
 
 /// gilrs misses a pad that comes between its first look and the start of its watch, so this tries again.
-fn plug_into(run: &Run) -> StandInPad {
+fn plug_into(run: &Run) -> StandInGamepad {
     run.messages.wait_for(&["controller: there is no gamepad"]);
     let is_read = || run.messages.count("controller: reading") > 0;
-    let mut pads = (0..5).map(|_| (StandInPad::plug_in(), Instant::now() + Duration::from_secs(15)));
-    let found = pads.find(|(_, limit)| eventually(|| is_read() || Instant::now() > *limit) && is_read());
+    let mut gamepads = (0..5).map(|_| (StandInGamepad::plug_in(), Instant::now() + Duration::from_secs(15)));
+    let found = gamepads.find(|(_, limit)| eventually(|| is_read() || Instant::now() > *limit) && is_read());
     found.expect("Sinew finds the pad").0
 }
 
-fn a_reload_starts_the_reader_which_ignores_sinews_own_pad(run: &Run) -> StandInPad {
+fn a_reload_starts_the_reader_which_ignores_the_virtual_gamepad(run: &Run) -> StandInGamepad {
     run.messages.wait_for(&["pad: a virtual Xbox 360 pad, through uinput"]);
-    run.reload(&pad_mapping(MERGED, ""));
-    let pad = plug_into(run);
+    run.reload(&gamepad_mapping(MERGED, ""));
+    let gamepad = plug_into(run);
     run.messages.wait_for(&[r#"controller: reading "Xbox 360 Controller""#]);
-    pad
+    gamepad
 }
 
-fn every_control_is_merged_the_right_way_round(run: &Run, pad: &mut StandInPad, seen: &Log) {
+fn every_control_is_merged_the_right_way_round(run: &Run, gamepad: &mut StandInGamepad, seen: &Log) {
     for (control, _, by_gilrs) in CONTROLS {
-        hold(pad, control, seen, by_gilrs);
-        pad.release(control);
+        hold(gamepad, control, seen, by_gilrs);
+        gamepad.release(control);
         wait_until(seen, "nothing");
     }
     run.events.wait_for(&CONTROLS.map(|(_, by_sinew, _)| by_sinew));
 }
 
-fn a_button_triggers_a_binding(run: &Run, pad: &mut StandInPad, seen: &Log) {
+fn a_button_triggers_a_binding(run: &Run, gamepad: &mut StandInGamepad, seen: &Log) {
     let binding = r#"(on: "controller:X", to: "pad", action: Hold("Y+LeftStickUp+RT"))"#;
-    run.reload(&pad_mapping(MERGED, binding));
-    hold(pad, X, seen, "North LeftStickY+1.0 RightTrigger2+1.0");
-    pad.release(X);
+    run.reload(&gamepad_mapping(MERGED, binding));
+    hold(gamepad, X, seen, "North LeftStickY+1.0 RightTrigger2+1.0");
+    gamepad.release(X);
     wait_until(seen, "nothing");
 }
 
-fn a_name_pins_the_pad(run: &Run) {
-    run.reload(&pad_mapping(r#"controller: (merge_into: "pad", name: "DualSense"),"#, ""));
+fn a_name_selects_the_gamepad(run: &Run) {
+    run.reload(&gamepad_mapping(r#"controller: (merge_into: "pad", name: "DualSense"),"#, ""));
     run.messages.wait_for(&[r#"there is no gamepad named like "DualSense""#]);
-    run.reload(&pad_mapping(r#"controller: (merge_into: "pad", name: "xbox"),"#, ""));
+    run.reload(&gamepad_mapping(r#"controller: (merge_into: "pad", name: "xbox"),"#, ""));
     run.messages.wait_for(&["named like", "reading"]);
 }
 
 fn the_release_is_seen_on_sigterm() -> bool {
-    let mut run = Run::start(&pad_mapping(MERGED, ""), SOURCE, None);
-    let seen = game();
-    let mut pad = plug_into(&run);
-    hold(&mut pad, A, &seen, "South");
+    let mut run = Run::start(&gamepad_mapping(MERGED, ""), SOURCE, None);
+    let seen = gamepad_input();
+    let mut gamepad = plug_into(&run);
+    hold(&mut gamepad, A, &seen, "South");
     run.signal("TERM");
     assert!(run.wait().success());
     wait_until(&seen, "unplugged");
     seen.entries().ends_with(&["South", "nothing", "unplugged"].map(String::from))
 }
 
-fn the_pad_overrides_and_stops_a_drone(pad: &mut StandInPad) {
+fn the_gamepad_overrides_and_stops_a_drone(gamepad: &mut StandInGamepad) {
     let (drone, rising, forward) = (Drone::answering(), "rc 0 0 30 0", "rc 0 100 0 0");
     let bindings = r#"
         (on: "controller:A", to: "drone", action: TakeOff),
@@ -162,16 +163,20 @@ fn the_pad_overrides_and_stops_a_drone(pad: &mut StandInPad) {
     "#;
     let run = Run::start(&mapping("", Some(&drone), bindings), SOURCE, None);
     run.messages.wait_for(&["controller: reading"]);
-    assert!(press_until(pad, A, || drone.heard.entries().contains(&"takeoff".into())), "{:?}", drone.heard);
-    hold(pad, X, &drone.heard, rising);
-    hold(pad, RIGHT_STICK_UP, &drone.heard, forward);
-    pad.press(B);
+    assert!(
+        press_until(gamepad, A, || drone.received.entries().contains(&"takeoff".into())),
+        "{:?}",
+        drone.received
+    );
+    hold(gamepad, X, &drone.received, rising);
+    hold(gamepad, RIGHT_STICK_UP, &drone.received, forward);
+    gamepad.press(B);
     run.events.wait_for(&[r#""event":"stop""#]);
-    wait_until(&drone.heard, HOVER);
-    [A, B, X, RIGHT_STICK_UP].into_iter().for_each(|control| pad.release(control));
+    wait_until(&drone.received, HOVER);
+    [A, B, X, RIGHT_STICK_UP].into_iter().for_each(|control| gamepad.release(control));
 }
 
-fn the_keyboard_is_uinput_on_wayland_and_with_no_display(pad: &mut StandInPad) {
+fn the_keyboard_is_uinput_on_wayland_and_with_no_display(gamepad: &mut StandInGamepad) {
     let bindings = r#"
         (on: "controller:A", to: "keys", action: Tap("Ctrl+C+MouseRight+ScrollDown")),
         (on: "controller:A", to: "keys", action: Type("Hé?")),
@@ -192,8 +197,8 @@ fn the_keyboard_is_uinput_on_wayland_and_with_no_display(pad: &mut StandInPad) {
         "+KEY_LEFTSHIFT +KEY_SLASH -KEY_SLASH -KEY_LEFTSHIFT",
         "-BTN_RIGHT -KEY_C -KEY_LEFTCTRL",
     ];
-    assert!(press_until(pad, A, || expected.into_iter().all(got)), "{input:?}");
+    assert!(press_until(gamepad, A, || expected.into_iter().all(got)), "{input:?}");
     run.messages.wait_for(&["`é` was left out"]);
-    assert!(press_until(pad, X, || got("REL_X+") && got("REL_Y-")), "{input:?}");
+    assert!(press_until(gamepad, X, || got("REL_X+") && got("REL_Y-")), "{input:?}");
     assert!(!got("REL_X-") && !got("REL_Y+"), "{input:?}");
 }

@@ -6,14 +6,14 @@ use std::time::Duration;
 use crate::support::{Drone, Run, Window, eventually, mapping};
 
 /// The gestures that have started, in order.
-fn started(run: &Run) -> Vec<String> {
+fn started_gestures(run: &Run) -> Vec<String> {
     let events = run.events.entries().into_iter().flat_map(|line| serde_json::from_str(&line));
     let starts = events.filter(|event: &serde_json::Value| event["phase"] == "start");
     starts.map(|event| event["gesture"].as_str().unwrap().into()).collect()
 }
 
 #[test]
-fn keys_alone_teach_poses_into_a_profile_that_then_recognises_them() {
+fn keys_alone_train_poses_into_a_profile_that_then_recognizes_them() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("taught.ron");
     let profile = path.to_str().unwrap();
@@ -27,10 +27,10 @@ fn keys_alone_teach_poses_into_a_profile_that_then_recognises_them() {
     let tried = || {
         window.press("3");
         sleep(Duration::from_secs(2));
-        !started(&window.run).is_empty()
+        !started_gestures(&window.run).is_empty()
     };
     assert!((0..4).any(|_| eventually(tried)), "the try-out never began");
-    assert_eq!(started(&window.run)[0], "flexion");
+    assert_eq!(started_gestures(&window.run)[0], "flexion");
     assert!(!path.exists(), "it saved without being asked");
     window.press("Return");
     assert!(eventually(|| path.exists()), "it did not save");
@@ -41,7 +41,7 @@ fn keys_alone_teach_poses_into_a_profile_that_then_recognises_them() {
     let arguments = ["run", "mapping.ron", "--headless", "--source", source, "--profile", profile];
     let mut run = Run::with_arguments(&poses, &arguments, &[]);
     assert!(run.wait().success());
-    assert_eq!(started(&run), ["open", "fist", "extension", "flexion"]);
+    assert_eq!(started_gestures(&run), ["open", "fist", "extension", "flexion"]);
 }
 
 #[test]
@@ -57,11 +57,11 @@ fn escape_stops_a_drone_and_sigterm_stops_and_lands_it() {
     let source = format!("sim:rest:2,right,{}", ["fist,rest:2"; 100].join(","));
     let text = mapping("", Some(&drone), bindings);
     let mut window = Window::open(&["run", "mapping.ron", "--source", &source], &text);
-    drone.acts.wait_for(&["takeoff", FORWARD]);
+    drone.actions.wait_for(&["takeoff", FORWARD]);
     window.stop();
-    drone.acts.wait_for(&[FORWARD, STILL, FORWARD]);
+    drone.actions.wait_for(&[FORWARD, STILL, FORWARD]);
     window.run.signal("TERM");
     assert!(window.run.wait().success());
-    drone.acts.wait_for(&["land"]);
-    assert_eq!(drone.acts.entries(), ["ready", "takeoff", FORWARD, STILL, FORWARD, STILL, "land"]);
+    drone.actions.wait_for(&["land"]);
+    assert_eq!(drone.actions.entries(), ["ready", "takeoff", FORWARD, STILL, FORWARD, STILL, "land"]);
 }

@@ -9,13 +9,13 @@ const ONE_MUSCLE: &str = include_str!("../../mappings/one-muscle.ron");
 const PRESS: &str = r#""action":"press""#;
 const RELEASE: &str = r#""action":"release""#;
 
-struct Bench {
+struct Fixture {
     run: Run,
     sensor: Peer,
     desktop: Desktop,
 }
 
-impl Bench {
+impl Fixture {
     /// The sensor is not plugged in yet.
     fn new(source: &str, sensor: &[&str]) -> Self {
         let desktop = Desktop::start();
@@ -25,19 +25,19 @@ impl Bench {
 
     /// Plugs it in, and waits for a press. Returns the message that said it was connected.
     fn plug(&mut self, shape: &str) -> String {
-        self.sensor.say("plug");
+        self.sensor.send_line("plug");
         self.run.events.wait_for(&[shape, PRESS]);
         self.run.messages.wait_for(&[shape]);
         self.run.messages.entries().into_iter().find(|message| message.contains(shape)).unwrap()
     }
 
     /// It must come back with the very same shape.
-    fn drop_out(&mut self, connected: &str, complaint: &str) {
-        self.sensor.say("unplug");
-        self.run.events.wait_for(&[PRESS, complaint]);
-        self.sensor.say("plug");
+    fn drop_out(&mut self, connected: &str, error: &str) {
+        self.sensor.send_line("unplug");
+        self.run.events.wait_for(&[PRESS, error]);
+        self.sensor.send_line("plug");
         let (_, shape) = connected.split_once(": ").unwrap();
-        self.run.events.wait_for(&[PRESS, complaint, shape, PRESS, RELEASE]);
+        self.run.events.wait_for(&[PRESS, error, shape, PRESS, RELEASE]);
         self.desktop.input.wait_for(&["+space", "-space", "+space", "-space"]);
     }
 }
@@ -46,55 +46,55 @@ impl Bench {
 fn a_sketch_at_an_unknown_baud_and_rate() {
     let folder = tempfile::tempdir().unwrap();
     let port = folder.path().join("port").display().to_string();
-    let mut bench = Bench::new(&format!("serial:{port}"), &["serial", &port, "9600", "100"]);
-    bench.run.messages.wait_for(&["plug it in"]);
-    let connected = bench.plug("Hz as an envelope");
-    bench.sensor.say("garble");
-    bench.run.events.wait_for(&[r#""bad_packets":1"#]);
-    bench.drop_out(&connected, "cannot open");
+    let mut fixture = Fixture::new(&format!("serial:{port}"), &["serial", &port, "9600", "100"]);
+    fixture.run.messages.wait_for(&["plug it in"]);
+    let connected = fixture.plug("Hz as an envelope");
+    fixture.sensor.send_line("garble");
+    fixture.run.events.wait_for(&[r#""bad_packets":1"#]);
+    fixture.drop_out(&connected, "cannot open");
 }
 
 #[test]
 fn a_cyton_is_set_up_and_left_stopped() {
     let folder = tempfile::tempdir().unwrap();
     let port = folder.path().join("port").display().to_string();
-    let mut bench = Bench::new(&format!("cyton:{port},channels=1+8,pairs"), &["cyton", &port, "2"]);
-    let connected = bench.plug("2 channels at 250 Hz");
-    bench.sensor.log.wait_for(&["got s", "got v", "got c", "got x1060100X", "got x8060100X", "got b"]);
-    bench.sensor.say("garble");
-    bench.run.messages.wait_for(&["1 samples lost, 1 bad packets skipped; flat on channel 2"]);
-    bench.drop_out(&connected, "cannot open");
-    bench.run.signal("INT");
-    bench.sensor.log.wait_for(&["got b", "plugged", "got b", "got s"]);
+    let mut fixture = Fixture::new(&format!("cyton:{port},channels=1+8,pairs"), &["cyton", &port, "2"]);
+    let connected = fixture.plug("2 channels at 250 Hz");
+    fixture.sensor.log.wait_for(&["got s", "got v", "got c", "got x1060100X", "got x8060100X", "got b"]);
+    fixture.sensor.send_line("garble");
+    fixture.run.messages.wait_for(&["1 samples lost, 1 bad packets skipped; flat on channel 2"]);
+    fixture.drop_out(&connected, "cannot open");
+    fixture.run.signal("INT");
+    fixture.sensor.log.wait_for(&["got b", "plugged", "got b", "got s"]);
 }
 
 #[test]
 fn a_daisy_doubles_the_channels_and_halves_the_rate() {
     let folder = tempfile::tempdir().unwrap();
     let port = folder.path().join("port").display().to_string();
-    let mut bench = Bench::new(&format!("cyton:{port}"), &["cyton", &port, "2"]);
-    bench.sensor.say("plug");
-    bench.run.messages.wait_for(&["16 channels at 125 Hz", "flat on channel 8, 16"]);
+    let mut fixture = Fixture::new(&format!("cyton:{port}"), &["cyton", &port, "2"]);
+    fixture.sensor.send_line("plug");
+    fixture.run.messages.wait_for(&["16 channels at 125 Hz", "flat on channel 8, 16"]);
 }
 
 #[test]
 fn udp_lines_from_the_pinned_sender_only() {
     let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
-    let mut stranger = Peer::start("muscle_sensor.py", &["udp", &port, "127.0.0.3"]);
-    stranger.say("plug");
-    stranger.log.wait_for(&["plugged"]);
-    let mut bench = Bench::new(&format!("udp:{port},from=127.0.0.2"), &["udp", &port, "127.0.0.2"]);
-    bench.run.messages.wait_for(&["no lines of numbers are reaching 127.0.0.1"]);
-    assert!(!bench.run.messages.entries().concat().contains("connected"));
-    let connected = bench.plug("2 channels at");
-    bench.drop_out(&connected, "no lines of numbers");
+    let mut other_sender = Peer::start("muscle_sensor.py", &["udp", &port, "127.0.0.3"]);
+    other_sender.send_line("plug");
+    other_sender.log.wait_for(&["plugged"]);
+    let mut fixture = Fixture::new(&format!("udp:{port},from=127.0.0.2"), &["udp", &port, "127.0.0.2"]);
+    fixture.run.messages.wait_for(&["no lines of numbers are reaching 127.0.0.1"]);
+    assert!(!fixture.run.messages.entries().concat().contains("connected"));
+    let connected = fixture.plug("2 channels at");
+    fixture.drop_out(&connected, "no lines of numbers");
 }
 
 #[test]
 fn the_flags_for_recordings_hold_for_lines_too() {
     in_own_network(|| {
         let mut sensor = Peer::start("muscle_sensor.py", &["udp", "5005", "127.0.0.1"]);
-        sensor.say("plug");
+        sensor.send_line("plug");
         let line = "run mapping.ron --source udp --columns 3 --envelope --rate 190 --headless --dry-run";
         let run = Run::with_arguments(ONE_MUSCLE, &line.split(' ').collect::<Vec<_>>(), &[]);
         run.messages.wait_for(&["1 channel at 190 Hz as an envelope"]);
@@ -104,12 +104,12 @@ fn the_flags_for_recordings_hold_for_lines_too() {
 #[test]
 fn lsl_finds_the_emg_stream_and_finds_it_again() {
     in_own_network(|| {
-        let mut bench = Bench::new("lsl", &["lsl", "float32", "200"]);
-        bench.run.messages.wait_for(&["there is no EMG stream"]);
-        let connected = bench.plug("2 channels at 200 Hz");
+        let mut fixture = Fixture::new("lsl", &["lsl", "float32", "200"]);
+        fixture.run.messages.wait_for(&["there is no EMG stream"]);
+        let connected = fixture.plug("2 channels at 200 Hz");
         let devices = Peer::of(Command::new(env!("CARGO_BIN_EXE_sinew")).args(["devices", "--json"]));
         devices.log.wait_for(&[r#"EMG stream `Arm`, 2 channels at 200 Hz","source":"lsl:Arm""#]);
-        bench.drop_out(&connected, "there is no stream `Arm`");
+        fixture.drop_out(&connected, "there is no stream `Arm`");
     });
 }
 
@@ -117,7 +117,7 @@ fn lsl_finds_the_emg_stream_and_finds_it_again() {
 fn lsl_reads_every_numeric_format() {
     in_own_network(|| {
         for format in ["double64", "int8", "int16", "int32", "int64"] {
-            Bench::new("lsl:arm-1,network,channels=2", &["lsl", format, "200"]).plug("1 channel at 200 Hz");
+            Fixture::new("lsl:arm-1,network,channels=2", &["lsl", format, "200"]).plug("1 channel at 200 Hz");
         }
     });
 }
@@ -125,11 +125,11 @@ fn lsl_reads_every_numeric_format() {
 #[test]
 fn lsl_refuses_text_and_an_irregular_rate_unless_told_one() {
     in_own_network(|| {
-        let mut bench = Bench::new("lsl:Arm,rate=200", &["lsl", "float32", "0"]);
-        bench.plug("2 channels at 200 Hz");
+        let mut fixture = Fixture::new("lsl:Arm,rate=200", &["lsl", "float32", "0"]);
+        fixture.plug("2 channels at 200 Hz");
         for (source, why) in [("lsl", "irregular rate; if its samples do come"), ("lsl:Cues", "carries text")]
         {
-            Run::start(ONE_MUSCLE, source, Some(&bench.desktop)).messages.wait_for(&[why]);
+            Run::start(ONE_MUSCLE, source, Some(&fixture.desktop)).messages.wait_for(&[why]);
         }
     });
 }

@@ -13,9 +13,9 @@ use encoding::Encoding;
 use super::edit;
 use super::form::Patch;
 use crate::files::mapping::{LIMIT_MB, Mapping, VERSION, syntax};
-use crate::files::ron_file::{self, Document};
+use crate::files::ron_file::{self, RonFile};
 
-const MOST_UNDOS: usize = 100;
+const MAX_UNDOS: usize = 100;
 
 pub struct Draft {
     /// A file, or a shipped mapping's name.
@@ -25,11 +25,11 @@ pub struct Draft {
     text: String,
     /// As last read or saved.
     saved: String,
-    earlier: Vec<String>,
+    undo_stack: Vec<String>,
     /// A run of typing is undone as one change.
     is_typing: bool,
     /// The name under which its edits were kept, if it has taken some up.
-    resumed: Option<String>,
+    restored_key: Option<String>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -49,16 +49,16 @@ impl Draft {
         };
         let (encoding, text) = Encoding::decode(&bytes)
             .with_context(|| format!("{} is not whole text; save it as UTF-8", path.display()))?;
-        let (saved, earlier) = (text.clone(), Vec::new());
+        let (saved, undo_stack) = (text.clone(), Vec::new());
         Ok(Self {
             path: path.into(),
             is_shipped,
             encoding,
             text,
             saved,
-            earlier,
+            undo_stack,
             is_typing: false,
-            resumed: None,
+            restored_key: None,
         })
     }
 
@@ -75,7 +75,7 @@ impl Draft {
     }
 
     /// Whether the file holds something other than what was read. A file that has gone has nothing to lose.
-    pub fn is_stale(&self) -> bool {
+    pub fn has_file_changed(&self) -> bool {
         let is_same = |now: Vec<u8>| now == self.encoding.encode(&self.saved);
         !self.is_shipped
             && self.path.exists()
@@ -83,46 +83,46 @@ impl Draft {
     }
 
     /// As it would be read once saved.
-    fn document(&self) -> Result<Document> {
-        Document::decode(
+    fn to_ron_file(&self) -> Result<RonFile> {
+        RonFile::decode(
             self.path.file_name().unwrap_or_default().display(),
             &self.encoding.encode(&self.text),
         )
     }
 
     /// What it says, whether or not that makes sense.
-    pub fn written(&self) -> Result<syntax::Mapping> {
-        self.document()?.parse(VERSION)
+    pub fn parse_syntax(&self) -> Result<syntax::Mapping> {
+        self.to_ron_file()?.parse(VERSION)
     }
 
     pub fn mapping(&self) -> Result<Mapping> {
-        Mapping::parse(self.document()?)
+        Mapping::parse(self.to_ron_file()?)
     }
 
     pub fn change(&mut self, binding: usize, patch: &Patch) -> Result<()> {
         let set = |text: String, (path, value): &(&str, Option<String>)| {
             edit::set(&text, binding, path, value.as_deref())
         };
-        self.take(patch.iter().try_fold(self.text.clone(), set))
+        self.apply(patch.iter().try_fold(self.text.clone(), set))
     }
 
     pub fn add(&mut self, binding: &str) -> Result<()> {
-        self.take(edit::add(&self.text, binding))
+        self.apply(edit::add(&self.text, binding))
     }
 
     pub fn remove(&mut self, binding: usize) -> Result<()> {
-        self.take(edit::remove(&self.text, binding))
+        self.apply(edit::remove(&self.text, binding))
     }
 
-    fn take(&mut self, edited: Option<String>) -> Result<()> {
+    fn apply(&mut self, edited: Option<String>) -> Result<()> {
         self.replace(edited.context("the form cannot find that binding; change it in the text")?);
         Ok(())
     }
 
     fn replace(&mut self, text: String) {
         if text != self.text {
-            self.earlier.drain(..self.earlier.len().saturating_sub(MOST_UNDOS));
-            self.earlier.push(std::mem::replace(&mut self.text, text));
+            self.undo_stack.drain(..self.undo_stack.len().saturating_sub(MAX_UNDOS));
+            self.undo_stack.push(std::mem::replace(&mut self.text, text));
         }
         self.is_typing = false;
     }
@@ -133,17 +133,19 @@ impl Draft {
     }
 
     /// Takes what an editor has made of the plain text. Only the part that differs is replaced.
-    pub fn retype(&mut self, new: &str) {
-        fn shared(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
+    pub fn set_plain_text(&mut self, new: &str) {
+        fn common_bytes(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
             a.zip(b).take_while(|(a, b)| a == b).map(|(same, _)| same.len_utf8()).sum()
         }
         let old = self.plain_text();
-        let head = shared(old.chars(), new.chars());
-        let tail = shared(old[head..].chars().rev(), new[head..].chars().rev());
-        let place =
+        let head = common_bytes(old.chars(), new.chars());
+        let tail = common_bytes(old[head..].chars().rev(), new[head..].chars().rev());
+        let offset_in_text =
             |plain| self.text.match_indices("\r\n").fold(plain, |at, (end, _)| at + usize::from(end < at));
         let typed = new[head..new.len() - tail].replace('\n', edit::line_ending(&self.text));
-        let text = [&self.text[..place(head)], &typed, &self.text[place(old.len() - tail)..]].concat();
+        let text =
+            [&self.text[..offset_in_text(head)], &typed, &self.text[offset_in_text(old.len() - tail)..]]
+                .concat();
         if self.is_typing {
             self.text = text;
         } else {
@@ -153,11 +155,11 @@ impl Draft {
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.earlier.is_empty()
+        !self.undo_stack.is_empty()
     }
 
     pub fn undo(&mut self) {
-        if let Some(text) = self.earlier.pop() {
+        if let Some(text) = self.undo_stack.pop() {
             (self.text, self.is_typing) = (text, false);
         }
     }
@@ -172,7 +174,7 @@ impl Draft {
 
     /// Saves over its own file, or for a shipped mapping as a copy in `folder`.
     pub fn save(&mut self, folder: &Path) -> Result<Saved> {
-        if self.is_stale() {
+        if self.has_file_changed() {
             return Ok(Saved::Conflict);
         }
         if self.is_shipped { self.save_copy(folder) } else { self.overwrite() }.map(|()| Saved::Done)

@@ -8,7 +8,7 @@ mod tests;
 use scan::{Group, Span, Token, tokens};
 
 /// A new field goes after the last one that comes before it here.
-const ORDER: [&str; 10] =
+const FIELD_ORDER: [&str; 10] =
     ["on", "held_s", "to", "action", "every_s", "forward", "left", "up", "turn", "seconds"];
 const BLANK: [char; 2] = [' ', '\t'];
 const BREAK: [char; 2] = ['\n', '\r'];
@@ -27,9 +27,9 @@ pub fn set(text: &str, binding: usize, path: &str, value: Option<&str>) -> Optio
     }
     Some(match (group.position(text, field), value) {
         (Some(at), Some(value)) => replace(text, group.items[at].value.clone(), value),
-        (Some(at), None) => take_out(text, &group, at),
+        (Some(at), None) => remove_item(text, &group, at),
         (None, Some(value)) => {
-            let earlier = ORDER.iter().take_while(|name| **name != field);
+            let earlier = FIELD_ORDER.iter().take_while(|name| **name != field);
             let after = earlier.filter_map(|name| group.position(text, name)).max();
             insert(text, &group, after, &format!("{field}: {value}"))
         }
@@ -48,7 +48,7 @@ pub fn add(text: &str, binding: &str) -> Option<String> {
 }
 
 pub fn remove(text: &str, binding: usize) -> Option<String> {
-    bindings(text).filter(|list| binding < list.items.len()).map(|list| take_out(text, &list, binding))
+    bindings(text).filter(|list| binding < list.items.len()).map(|list| remove_item(text, &list, binding))
 }
 
 /// As the first line ends.
@@ -83,7 +83,7 @@ fn replace(text: &str, span: Span, with: &str) -> String {
     changed + with + &text[span.end..]
 }
 
-fn take_out(text: &str, group: &Group, at: usize) -> String {
+fn remove_item(text: &str, group: &Group, at: usize) -> String {
     let item = &group.items[at];
     let (start, end) = (item.span.start, item.comma.map_or(item.span.end, |comma| comma + 1));
     let ((indent, starts_line), next) = (indent(text, start), past_blanks(text, end));
@@ -100,7 +100,7 @@ fn take_out(text: &str, group: &Group, at: usize) -> String {
 
 /// On a line of its own if the item before it has one.
 fn insert(text: &str, group: &Group, after: Option<usize>, new: &str) -> String {
-    let put = |text: &str, at: usize, what: &str| replace(text, at..at, what);
+    let put = |text: &str, at: usize, inserted: &str| replace(text, at..at, inserted);
     let Some(item) = after.map(|after| &group.items[after]) else {
         return put(
             text,

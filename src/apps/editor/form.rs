@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::files::mapping::action::REPEAT_EVERY_S;
 use crate::files::mapping::syntax::{Action, Binding, Mapping};
-use crate::files::mapping::{BASE_LAYER, Push};
+use crate::files::mapping::{AnalogOutput, BASE_LAYER};
 use crate::model::command::Family;
 
 /// Paths within a binding, each with its new text, or None to remove it.
@@ -26,7 +26,7 @@ pub struct Number {
     path: &'static str,
     pub value: f64,
     /// A step, the least and the most.
-    scale: [f64; 3],
+    step_min_max: [f64; 3],
     pub unit: &'static str,
     /// What it means to leave the field out, which zero does.
     pub zero: &'static str,
@@ -34,44 +34,47 @@ pub struct Number {
 
 impl Number {
     pub fn stepped(&self, steps: f64) -> Patch {
-        let [step, least, most] = self.scale;
-        let value = (((self.value / step).round() + steps) * step).min(most).max(least);
+        let [step, min, max] = self.step_min_max;
+        let value = (((self.value / step).round() + steps) * step).min(max).max(min);
         let value = (value * 1000.0).round() / 1000.0;
         vec![(self.path, (value != 0.0).then(|| format!("{value:?}")))]
     }
 }
 
-fn quoted(path: &'static str, word: &str) -> Patch {
-    vec![(path, Some(format!("{word:?}")))]
+fn set_string(path: &'static str, string: &str) -> Patch {
+    vec![(path, Some(format!("{string:?}")))]
 }
 
 /// Writes an action's keys, text or layer.
-pub fn argument(word: &str) -> Patch {
-    quoted("action.0", word)
+pub fn argument(string: &str) -> Patch {
+    set_string("action.0", string)
 }
 
-fn words<'a>(path: &'static str, chosen: &str, all: impl IntoIterator<Item = &'a str>) -> Control {
-    Control::List(chosen.into(), all.into_iter().map(|word| (word.into(), quoted(path, word))).collect())
+fn string_list<'a>(path: &'static str, chosen: &str, all: impl IntoIterator<Item = &'a str>) -> Control {
+    Control::List(
+        chosen.into(),
+        all.into_iter().map(|string| (string.into(), set_string(path, string))).collect(),
+    )
 }
 
 fn number(
     path: &'static str,
     value: f64,
-    scale: [f64; 3],
+    step_min_max: [f64; 3],
     unit: &'static str,
     zero: &'static str,
 ) -> Control {
-    Control::Number(Number { path, value, scale, unit, zero })
+    Control::Number(Number { path, value, step_min_max, unit, zero })
 }
 
 /// The outputs that take commands, and last Sinew itself.
 fn outputs(file: &Mapping) -> impl Iterator<Item = (Option<&str>, Option<Family>)> {
-    let named = file.outputs.iter().map(|(name, target)| (Some(&**name), Some(target.family())));
+    let named = file.outputs.iter().map(|(name, config)| (Some(&**name), Some(config.family())));
     named.filter(|(_, family)| *family != Some(Family::Listener)).chain([(None, None)])
 }
 
 fn first_action(family: Option<Family>) -> String {
-    actions::fitting(family).next().map(|verb| actions::write(verb, family, None)).unwrap_or_default()
+    actions::suiting(family).next().map(|kind| actions::write(kind, family, None)).unwrap_or_default()
 }
 
 /// A binding to start from, on a gesture that is free if there is one. It moves no vehicle.
@@ -86,35 +89,35 @@ pub fn new_binding(file: &Mapping, gestures: &[String]) -> String {
 /// Each control with its label.
 pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(&'static str, Control)> {
     const SINEW: &str = "Sinew itself";
-    let (to, action, (verb, _)) = (binding.to.as_deref(), &binding.action, actions::of(&binding.action));
+    let (to, action, (kind, _)) = (binding.to.as_deref(), &binding.action, actions::of(&binding.action));
     let family = outputs(file).find(|(name, _)| *name == to).and_then(|(_, family)| family);
-    let doing = |action: String| {
-        let pace = (!action.starts_with("Repeat")).then_some(("every_s", None));
-        [("action", Some(action))].into_iter().chain(pace)
+    let set_action = |action: String| {
+        let every_s = (!action.starts_with("Repeat")).then_some(("every_s", None));
+        [("action", Some(action))].into_iter().chain(every_s)
     };
     let to_output = |(name, other): (Option<&str>, Option<Family>)| {
         let is_vehicle = |family: Option<Family>| family.is_some_and(Family::is_vehicle);
         let is_alike = family == other || family.is_none() || is_vehicle(family) && is_vehicle(other);
         let mut patch = vec![("to", name.map(|name| format!("{name:?}")))];
-        if !is_alike || actions::fitting(other).all(|fitting| fitting != verb) {
-            patch.extend(doing(first_action(other)));
+        if !is_alike || actions::suiting(other).all(|suiting| suiting != kind) {
+            patch.extend(set_action(first_action(other)));
         }
         (name.unwrap_or(SINEW).into(), patch)
     };
-    let to_verb = |other: actions::Verb| {
-        let patch = if other == verb {
+    let to_kind = |other: actions::Command| {
+        let patch = if other == kind {
             Vec::new()
         } else {
-            doing(actions::write(other, family, Some(action))).collect()
+            set_action(actions::write(other, family, Some(action))).collect()
         };
         (other.1.into(), patch)
     };
     let held_s = binding.held_s.unwrap_or(0.0);
     let mut controls = vec![
-        ("When", words("on", &binding.on, gestures.iter().map(String::as_str))),
+        ("When", string_list("on", &binding.on, gestures.iter().map(String::as_str))),
         ("Held for", number("held_s", held_s, [0.1, 0.0, 3600.0], " s", "no wait")),
         ("Send to", Control::List(to.unwrap_or(SINEW).into(), outputs(file).map(to_output).collect())),
-        ("Do", Control::List(verb.1.into(), actions::fitting(family).map(to_verb).collect())),
+        ("Do", Control::List(kind.1.into(), actions::suiting(family).map(to_kind).collect())),
     ];
     controls.extend(details(file, binding, family.unwrap_or(Family::Keyboard)));
     controls
@@ -125,10 +128,10 @@ fn details(file: &Mapping, binding: &Binding, family: Family) -> Vec<(&'static s
         (if family == Family::Gamepad { "Button" } else { "Key" }, Control::Keys(keys.into(), family))
     };
     match &binding.action {
-        Action::Tap(word) | Action::Hold(word) | Action::Toggle(word) => vec![keys(word)],
-        Action::Repeat(word) => {
+        Action::Tap(string) | Action::Hold(string) | Action::Toggle(string) => vec![keys(string)],
+        Action::Repeat(string) => {
             let every_s = binding.every_s.unwrap_or(REPEAT_EVERY_S);
-            vec![keys(word), ("Every", number("every_s", every_s, [0.05, 0.05, 3600.0], " s", ""))]
+            vec![keys(string), ("Every", number("every_s", every_s, [0.05, 0.05, 3600.0], " s", ""))]
         }
         Action::Type(text) => vec![("Text", Control::Text(text.to_string()))],
         &Action::Move { forward, left, up, turn, seconds } => {
@@ -147,19 +150,25 @@ fn details(file: &Mapping, binding: &Binding, family: Family) -> Vec<(&'static s
             controls
         }
         Action::Analog { from, drives, .. } => {
-            let chosen =
-                actions::INPUTS.iter().find(|(input, _)| input == from).map_or("", |(_, words)| words);
-            let inputs = actions::INPUTS
-                .map(|(input, words)| (words.into(), vec![("action.from", Some(format!("{input:?}")))]));
-            let ways = Push::ways(family, None, &file.safety).into_iter().map(|(name, _)| name);
+            let chosen = actions::INPUTS
+                .iter()
+                .find(|(input, _)| input == from)
+                .map_or("", |(_, string_list)| string_list);
+            let inputs = actions::INPUTS.map(|(input, string_list)| {
+                (string_list.into(), vec![("action.from", Some(format!("{input:?}")))])
+            });
+            let ways = AnalogOutput::directions(family, None, &file.safety).into_iter().map(|(name, _)| name);
             vec![
-                ("Way", words("action.drives", drives, ways)),
+                ("Way", string_list("action.drives", drives, ways)),
                 ("By", Control::List(chosen.into(), inputs.into())),
             ]
         }
         Action::Layer(name) | Action::HoldLayer(name) | Action::ToggleLayer(name) => {
             let layers = file.bindings.iter().filter_map(|binding| binding.layer.as_deref());
-            vec![("Layer", words("action.0", name, layers.chain([BASE_LAYER]).collect::<BTreeSet<_>>()))]
+            vec![(
+                "Layer",
+                string_list("action.0", name, layers.chain([BASE_LAYER]).collect::<BTreeSet<_>>()),
+            )]
         }
         Action::Stop | Action::Aim | Action::TakeOff | Action::Land | Action::CutMotors | Action::Sleep => {
             Vec::new()
@@ -179,8 +188,8 @@ mod tests {
         let gestures = ["fist".to_owned()];
         for (name, _) in SHIPPED {
             let mut draft = Draft::open(name.as_ref()).unwrap();
-            draft.add(&new_binding(&draft.written().unwrap(), &gestures)).unwrap();
-            let file = draft.written().unwrap();
+            draft.add(&new_binding(&draft.parse_syntax().unwrap(), &gestures)).unwrap();
+            let file = draft.parse_syntax().unwrap();
             for (at, binding) in file.bindings.iter().enumerate() {
                 let patches =
                     controls(&file, binding, &gestures).into_iter().flat_map(|(_, control)| match control {

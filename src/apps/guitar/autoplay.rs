@@ -4,23 +4,23 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
-use super::fingering::QUICKEST_S;
+use super::fingering::MIN_GAP_S;
 use super::song::LEAD_IN_S;
 use super::{Controls, FINGERS, Judge, Note, Records};
-use crate::bridge::Setup;
-use crate::devices::source::sim::{Puppet, Side, perform};
-use crate::files::profile::{Course, Profile};
+use crate::bridge::BridgeConfig;
+use crate::devices::source::sim::{Side, SimulatedArms, perform};
+use crate::files::profile::{Profile, TrainingOptions};
 use crate::model::gesture::{DEFAULT_SENSOR, Name, OTHER};
 use crate::model::signal::TICK_HZ;
-use crate::recognize::{Kind, Method};
-use crate::runtime::Rehearsal;
+use crate::recognize::{Method, RecognizerKind};
+use crate::runtime::SimulatedRun;
 
 /// The simulated sensors that fret and strum.
 pub const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
 /// A finger goes down this long before its note, if the last note allows.
-const READY_S: f64 = 0.2;
+const FINGER_LEAD_S: f64 = 0.2;
 /// The last finger is still recognised for at least this long after the next goes down.
-const LINGERS_S: f64 = 0.08;
+const FINGER_OVERLAP_S: f64 = 0.08;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Move {
@@ -29,10 +29,10 @@ pub enum Move {
 }
 
 impl Move {
-    pub fn make(self, puppet: &Puppet) -> Result<()> {
+    pub fn make(self, arms: &SimulatedArms) -> Result<()> {
         match self {
-            Self::Pinch(fret) => puppet.hold(Side::Right, FINGERS[fret], 1.0),
-            Self::Strum => puppet.make(Side::Left, "strum"),
+            Self::Pinch(fret) => arms.hold(Side::Right, FINGERS[fret], 1.0),
+            Self::Strum => arms.make(Side::Left, "strum"),
         }
     }
 }
@@ -42,11 +42,13 @@ pub fn profile() -> Result<Profile> {
     let mut pinches = perform(&["index:1,middle:1,ring:1,flick"; 4].join(","), 1).forearm;
     let runs = pinches.takes.iter_mut().flat_map(|take| &mut take.runs);
     runs.filter(|(label, _)| **label == *"flick").for_each(|(label, _)| *label = OTHER.into());
-    let squeezes = SENSORS.map(|sensor| (sensor, Kind::Primitives, perform("squeeze,squeeze", 2).forearm));
+    let squeezes =
+        SENSORS.map(|sensor| (sensor, RecognizerKind::Primitives, perform("squeeze,squeeze", 2).forearm));
     let mut profile = Profile::default();
-    for (sensor, kind, lesson) in squeezes.into_iter().chain([(SENSORS[0], Kind::Fingers, pinches)]) {
-        let course = Course { kind, method: Method::Default, gesture: None, add: false };
-        profile.band_mut(sensor, lesson.info)?.train(&course, lesson)?;
+    for (sensor, kind, lesson) in squeezes.into_iter().chain([(SENSORS[0], RecognizerKind::Fingers, pinches)])
+    {
+        let options = TrainingOptions { kind, method: Method::Default, gesture: None, add: false };
+        profile.sensor_mut(sensor, lesson.info)?.train(&options, lesson)?;
     }
     Ok(profile)
 }
@@ -58,14 +60,14 @@ pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
     for (at, note) in notes.iter().enumerate() {
         if let Some(fret) = note.fret {
             if fretted.is_none_or(|last| last.fret != note.fret) {
-                let free = fretted.map_or(f64::MIN, |last| last.end() - LINGERS_S);
-                moves.push((free.max(note.t - READY_S), Move::Pinch(fret)));
+                let free = fretted.map_or(f64::MIN, |last| last.end() - FINGER_OVERLAP_S);
+                moves.push((free.max(note.t - FINGER_LEAD_S), Move::Pinch(fret)));
             }
             fretted = Some(note);
         }
         // A run needs no strums, but after a slip only a strum picks it up again.
         let is_last = notes.get(at + 1).is_none_or(|next| !next.in_run);
-        if !note.in_run || (!is_last && note.t - strummed >= QUICKEST_S) {
+        if !note.in_run || (!is_last && note.t - strummed >= MIN_GAP_S) {
             moves.push((note.t, Move::Strum));
             strummed = note.t;
         }
@@ -80,17 +82,20 @@ pub fn play(notes: Arc<[Note]>, moves: &[(f64, Move)], profile: &Arc<Profile>) -
     let mut controls =
         Controls::new(&SENSORS.map(Name::from), profile, &records).context("no frets are taught")?;
     let delay_s = f64::from(records.delay_ms(controls.mode)) / 1e3;
-    let setup = Setup { mapping: controls.mapping().into(), profile: profile.clone() };
-    let (mut rehearsal, mut moves) = (Rehearsal::new(setup, true)?, moves.iter().peekable());
+    let config = BridgeConfig { mapping: controls.mapping().into(), profile: profile.clone() };
+    let (mut run, mut moves) = (SimulatedRun::new(config, true)?, moves.iter().peekable());
     let start = notes.first().map_or(0.0, |note| note.t) - LEAD_IN_S;
     let end = notes.last().map_or(0.0, Note::end) + 1.0;
     let mut judge = Judge::new(notes, false);
     for tick in 0..((end - start) * TICK_HZ) as u64 {
         while let Some((_, due)) = moves.next_if(|(t, _)| *t < start + (tick as f64 + 0.5) / TICK_HZ) {
-            due.make(&rehearsal.puppet)?;
+            due.make(&run.arms)?;
         }
-        for event in rehearsal.tick()? {
-            controls.hear(&event).into_iter().for_each(|input| judge.hear(start + event.t - delay_s, input));
+        for event in run.tick()? {
+            controls
+                .handle(&event)
+                .into_iter()
+                .for_each(|input| judge.handle(start + event.t - delay_s, input));
         }
     }
     judge.advance(end);

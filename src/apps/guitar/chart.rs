@@ -10,13 +10,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 pub use folder::chart_in;
 
-use super::fingering::{Written, fold};
-use super::song::{Difficulty, LONGEST_S, MOST_NOTES, Song, Sound, Tone};
+use super::fingering::{WrittenNote, assign_frets};
+use super::song::{Difficulty, MAX_LENGTH_S, MAX_NOTES, Song, Sound, Tone};
 use crate::files::ron_file;
 
 const LIMIT_MB: u64 = 16;
 /// Until the first tempo, a beat lasts this long.
-const BEAT_S: f64 = 0.5;
+const DEFAULT_BEAT_S: f64 = 0.5;
 /// With no audio, an open note and the five frets sound A minor pentatonic.
 const SCALE: [u8; 6] = [57, 60, 62, 64, 67, 69];
 
@@ -29,7 +29,7 @@ struct Chart {
     /// The lead guitar's, by tick.
     parts: BTreeMap<Difficulty, BTreeMap<u64, Chord>>,
     /// The names of the parts that are for other instruments.
-    others: Vec<String>,
+    other_parts: Vec<String>,
     /// With keys in lower case.
     tags: BTreeMap<String, String>,
 }
@@ -58,11 +58,11 @@ pub(super) fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<S
     let is_midi = bytes.starts_with(b"MThd");
     let mut chart = if is_midi { midi::parse(bytes)? } else { text::parse(&ron_file::decode(bytes).0)? };
     ensure!(chart.ticks_in_beat > 0, "its resolution is zero; export it again from a chart editor");
-    let others = crate::model::text::list(chart.others.iter().take(8));
+    let other_parts = crate::model::text::list(chart.other_parts.iter().take(8));
     ensure!(
         !chart.parts.is_empty(),
         "it has no guitar part{}; Air Guitar plays the five-fret lead guitar, so choose a chart that has one",
-        if others.is_empty() { others } else { format!(", only {others}") }
+        if other_parts.is_empty() { other_parts } else { format!(", only {other_parts}") }
     );
     let files = folder.map(folder::files).unwrap_or_default();
     chart.tags.extend(folder::song_ini(&files)?);
@@ -70,65 +70,68 @@ pub(super) fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<S
     let number =
         |key| tag(key).and_then(|value| value.parse::<f64>().ok()).filter(|n| n.is_finite() && *n != 0.0);
     let offset_s = number("delay").map(|ms| ms / 1e3).or(number("offset")).unwrap_or(0.0);
-    let shown = |text: &str| text.chars().filter(|c| !c.is_control()).take(100).collect::<String>();
+    let printable = |text: &str| text.chars().filter(|c| !c.is_control()).take(100).collect::<String>();
     Ok(Song {
-        title: shown(tag("name").map_or(name, String::as_str)),
-        about: shown(tag("artist").map_or("", String::as_str)),
+        title: printable(tag("name").map_or(name, String::as_str)),
+        about: printable(tag("artist").map_or("", String::as_str)),
         audio: folder::audio(&files, [tag("musicstream"), tag("guitarstream")]),
-        ..chart.timed(offset_s)?
+        ..chart.to_song(offset_s)?
     })
 }
 
 impl Chart {
     /// Adds a fret, or with none an open note, to the chord at a tick.
-    fn add(&mut self, level: Difficulty, tick: u64, fret: Option<u8>, ticks: u64) -> Result<()> {
-        let part = self.parts.entry(level).or_default();
+    fn add(&mut self, difficulty: Difficulty, tick: u64, fret: Option<u8>, ticks: u64) -> Result<()> {
+        let part = self.parts.entry(difficulty).or_default();
         let chord = part.entry(tick).or_default();
         *chord =
             Chord { frets: chord.frets | fret.map_or(0, |fret| 1 << fret), ticks: chord.ticks.max(ticks) };
-        ensure!(part.len() <= MOST_NOTES, "its {level} part is over the limit of {MOST_NOTES} notes");
+        ensure!(part.len() <= MAX_NOTES, "its {difficulty} part is over the limit of {MAX_NOTES} notes");
         Ok(())
     }
 
     fn set_tempo(&mut self, tick: u64, beat_s: f64) -> Result<()> {
         ensure!(beat_s.is_normal() && beat_s > 0.0, "the tempo at tick {tick} is impossible");
         self.tempos.insert(tick, beat_s);
-        ensure!(self.tempos.len() <= MOST_NOTES, "it is over the limit of {MOST_NOTES} tempo changes");
+        ensure!(self.tempos.len() <= MAX_NOTES, "it is over the limit of {MAX_NOTES} tempo changes");
         Ok(())
     }
 
     /// What gives the seconds at any tick.
-    fn clock(&self, offset_s: f64) -> impl Fn(u64) -> f64 {
+    fn tick_to_seconds(&self, offset_s: f64) -> impl Fn(u64) -> f64 {
         let at = |(from, t, beat_s): (u64, f64, f64), tick: u64| {
             t + (tick - from) as f64 * beat_s / self.ticks_in_beat as f64
         };
-        let mut spans = vec![(0, offset_s, BEAT_S)];
+        let mut spans = vec![(0, offset_s, DEFAULT_BEAT_S)];
         for (&tick, &beat_s) in &self.tempos {
             spans.push((tick, at(spans[spans.len() - 1], tick), beat_s));
         }
         move |tick| at(spans[spans.partition_point(|span| span.0 <= tick) - 1], tick)
     }
 
-    fn timed(&self, offset_s: f64) -> Result<Song> {
-        let (seconds, mut song, mut last) = (self.clock(offset_s), Song::default(), 0);
-        for (level, chords) in &self.parts {
+    fn to_song(&self, offset_s: f64) -> Result<Song> {
+        let (seconds, mut song, mut last) = (self.tick_to_seconds(offset_s), Song::default(), 0);
+        for (difficulty, chords) in &self.parts {
             // Each part replaces the lead, so the hardest is what is heard.
             song.lead.clear();
             let mut written = Vec::new();
             for (&tick, chord) in chords {
                 let end = tick.saturating_add(chord.ticks);
                 let (t, count) = (seconds(tick), chord.frets.count_ones());
-                ensure!(t >= -LONGEST_S && seconds(end) <= LONGEST_S, "it is over the limit of an hour");
+                ensure!(
+                    t >= -MAX_LENGTH_S && seconds(end) <= MAX_LENGTH_S,
+                    "it is over the limit of an hour"
+                );
                 let height = (count > 0).then(|| f64::from(chord.frets().sum::<u8>()) / f64::from(count));
                 let length = seconds(end) - t;
-                written.push(Written { t, length, height });
+                written.push(WrittenNote { t, length, height });
                 let pitch = SCALE[chord.frets().last().map_or(0, |fret| usize::from(fret) + 1)];
                 song.lead.push(Tone { t, length: length.max(0.3), sound: Sound::Lead(pitch) });
                 last = last.max(end);
             }
-            song.parts.insert(*level, fold(&written));
+            song.parts.insert(*difficulty, assign_frets(&written));
         }
-        let beats = 0..=(last / self.ticks_in_beat).min(MOST_NOTES as u64);
+        let beats = 0..=(last / self.ticks_in_beat).min(MAX_NOTES as u64);
         song.beats = beats.map(|beat| seconds(beat * self.ticks_in_beat)).collect();
         let groove = [[Sound::Kick, Sound::Bass(33)], [Sound::Snare, Sound::Hat]].into_iter().cycle();
         let play = |(&t, sounds): (_, [Sound; 2])| sounds.map(|sound| Tone { t, length: 0.4, sound });

@@ -3,15 +3,16 @@
 use serde::{Deserialize, Serialize};
 
 use super::{FRETS, Input, Records};
-use crate::bridge::{Event, What};
+use crate::bridge::{Event, EventKind};
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::gesture::{Name, Phase, Placement};
-use crate::recognize::{Kind, Method, primitives};
+use crate::recognize::{Method, RecognizerKind, primitives};
 
 pub const FINGERS: [&str; FRETS] = ["index", "middle", "ring"];
 /// The recognizers whose gestures are held, the quickest first.
-const HELD: [Kind; 3] = [Kind::Fingers, Kind::Poses, Kind::Grid];
+const HELD_RECOGNIZERS: [RecognizerKind; 3] =
+    [RecognizerKind::Fingers, RecognizerKind::Poses, RecognizerKind::Grid];
 /// A flick is reported as it ends. A pose that begins this near to that is the flick itself.
 const FLICK_S: f64 = 0.25;
 /// A game can wait out a longer gap in the signal than a vehicle can.
@@ -19,7 +20,8 @@ const LOST_AFTER_S: f64 = 0.5;
 
 /// How the player strums.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Mode {
+#[serde(rename = "Mode")]
+pub enum StrumMode {
     #[default]
     TwoBands,
     Flick,
@@ -29,19 +31,19 @@ pub enum Mode {
 
 pub struct Controls {
     /// As chosen, if the bands allow it.
-    pub mode: Mode,
-    pub has_two_bands: bool,
+    pub mode: StrumMode,
+    pub has_two_armbands: bool,
     pub frets: [Name; FRETS],
     /// The gestures that could be frets.
     pub poses: Vec<Name>,
     /// The recognizer that gives them, and all that could.
-    pub kind: Kind,
-    pub kinds: Vec<Kind>,
+    pub kind: RecognizerKind,
+    pub kinds: Vec<RecognizerKind>,
     fret_sensor: Name,
     strum_sensor: Option<Name>,
     /// The frets that are down, each with when it began. The last counts.
     held: Vec<(usize, f64)>,
-    flicked: f64,
+    flicked_at: f64,
 }
 
 impl Controls {
@@ -54,40 +56,40 @@ impl Controls {
         sensors.iter().find_map(|&sensor| {
             let other = sensors.iter().find(|other| **other != sensor && !Placement::of(other).upper_arm);
             let mode = match records.mode {
-                Mode::TwoBands if other.is_none() => Mode::Automatic,
+                StrumMode::TwoBands if other.is_none() => StrumMode::Automatic,
                 mode => mode,
             };
-            let band = profile.band(sensor)?;
-            let poses = |kind: Kind| {
-                let mut poses = band.taught.get(&kind)?.gestures();
+            let sensor_profile = profile.sensor(sensor)?;
+            let poses = |kind: RecognizerKind| {
+                let mut poses = sensor_profile.training_sets.get(&kind)?.gestures();
                 // The bridge would not tell such a pose from the primitive of the same name.
                 poses.retain(|pose| !mode.needs_primitives() || !primitives::GESTURES.contains(&&**pose));
                 (poses.len() >= FRETS).then_some(poses)
             };
-            let kinds: Vec<_> = HELD.into_iter().filter(|kind| poses(*kind).is_some()).collect();
+            let kinds: Vec<_> = HELD_RECOGNIZERS.into_iter().filter(|kind| poses(*kind).is_some()).collect();
             let kind = *kinds.iter().find(|kind| **kind == records.recognizer).or(kinds.first())?;
             let poses = poses(kind)?;
-            let is_taught = |frets: &[Name; FRETS]| frets.iter().all(|fret| poses.contains(fret));
-            let frets = [records.frets.clone(), FINGERS.map(Name::from)].into_iter().find(is_taught);
+            let is_trained = |frets: &[Name; FRETS]| frets.iter().all(|fret| poses.contains(fret));
+            let frets = [records.frets.clone(), FINGERS.map(Name::from)].into_iter().find(is_trained);
             Some(Self {
                 mode,
-                has_two_bands: other.is_some(),
+                has_two_armbands: other.is_some(),
                 frets: frets.unwrap_or_else(|| std::array::from_fn(|fret| poses[fret].clone())),
                 poses,
                 kind,
                 kinds,
                 fret_sensor: sensor.clone(),
-                strum_sensor: other.filter(|_| mode == Mode::TwoBands).map(|other| (*other).clone()),
+                strum_sensor: other.filter(|_| mode == StrumMode::TwoBands).map(|other| (*other).clone()),
                 held: Vec::new(),
-                flicked: f64::MIN,
+                flicked_at: f64::MIN,
             })
         })
     }
 
     /// What the bridge must run.
     pub fn mapping(&self) -> Mapping {
-        let mut mapping = Mapping::watching(self.kind, Method::Default);
-        mapping.recognizers.extend(self.mode.needs_primitives().then_some(Kind::Primitives));
+        let mut mapping = Mapping::recognizer_only(self.kind, Method::Default);
+        mapping.recognizers.extend(self.mode.needs_primitives().then_some(RecognizerKind::Primitives));
         mapping.priority.clear();
         mapping.safety.lost_after_s = LOST_AFTER_S;
         mapping
@@ -103,21 +105,21 @@ impl Controls {
     }
 
     /// What an event means to the judge.
-    pub fn hear(&mut self, event: &Event) -> Vec<Input> {
-        let What::Gesture { gesture, phase, sensor } = &event.what else { return Vec::new() };
+    pub fn handle(&mut self, event: &Event) -> Vec<Input> {
+        let EventKind::Gesture { gesture, phase, sensor } = &event.kind else { return Vec::new() };
         let (before, begins, frets_here) = (self.fret(), *phase == Phase::Start, *sensor == self.fret_sensor);
         let mut strums = begins && **gesture == *"strum" && self.strum_sensor.as_ref() == Some(sensor);
         match self.frets.iter().position(|fret| fret == gesture).filter(|_| frets_here) {
             // A hand cannot flick and keep its pose, so the last pose stays.
-            Some(_) if self.mode == Mode::Flick && (!begins || event.t < self.flicked + FLICK_S) => {}
+            Some(_) if self.mode == StrumMode::Flick && (!begins || event.t < self.flicked_at + FLICK_S) => {}
             Some(fret) if begins => {
                 self.held.drain(..self.held.len().saturating_sub(FRETS));
                 self.held.push((fret, event.t));
             }
             Some(fret) => self.held.retain(|(held, _)| *held != fret),
-            None if self.mode == Mode::Flick && begins && frets_here && **gesture == *"flick" => {
+            None if self.mode == StrumMode::Flick && begins && frets_here && **gesture == *"flick" => {
                 self.held.retain(|(_, began)| *began < event.t - FLICK_S);
-                (self.flicked, strums) = (event.t, true);
+                (self.flicked_at, strums) = (event.t, true);
             }
             None => {}
         }
@@ -126,7 +128,7 @@ impl Controls {
     }
 }
 
-impl Mode {
+impl StrumMode {
     fn needs_primitives(self) -> bool {
         matches!(self, Self::TwoBands | Self::Flick)
     }

@@ -8,8 +8,8 @@ use super::{Difficulty, Note, Song};
 pub const DELAYS_MS: RangeInclusive<i32> = -300..=600;
 const BEATS: u32 = 12;
 /// So many beats must have a strum, and half of those must be this near their median.
-const LEAST_STRUMS: usize = 7;
-const STEADY_S: f64 = 0.07;
+const MIN_STRUMS: usize = 7;
+const MAX_SPREAD_S: f64 = 0.07;
 
 /// An open note and a drum each second.
 pub fn metronome() -> Song {
@@ -31,10 +31,10 @@ pub fn lateness(strums: &[f64]) -> Vec<f64> {
 pub fn delay_ms(strums: &[f64]) -> Option<i32> {
     let median = |mut values: Vec<f64>| {
         values.sort_by(f64::total_cmp);
-        values.get(values.len() / 2).copied().filter(|_| values.len() >= LEAST_STRUMS)
+        values.get(values.len() / 2).copied().filter(|_| values.len() >= MIN_STRUMS)
     };
     let lateness = lateness(strums);
     let delay = median(lateness.clone())?;
     let spread = median(lateness.iter().map(|late| (late - delay).abs()).collect())?;
-    (spread <= STEADY_S).then_some((delay * 1e3).round() as i32)
+    (spread <= MAX_SPREAD_S).then_some((delay * 1e3).round() as i32)
 }

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use super::song::{FRETS, Note};
 
 /// The recognizers cannot follow strums, or changes of finger, that come faster than this.
-pub const QUICKEST_S: f64 = 0.24;
+pub const MIN_GAP_S: f64 = 0.24;
 /// After a silence this long, nobody remembers where the melody was.
 const NEW_PHRASE_S: f64 = 2.0;
-const SHORTEST_SUSTAIN_S: f64 = 0.3;
+const MIN_SUSTAIN_S: f64 = 0.3;
 /// What it costs to show a step as no step, against being one fret from a note's place in the range.
-const FLATTENED: f64 = 3.0;
+const SAME_FRET_COST: f64 = 3.0;
 
 /// A note or chord as it was written.
 #[derive(Clone, Copy)]
-pub struct Written {
+pub struct WrittenNote {
     pub t: f64,
     pub length: f64,
     /// A pitch or a fret; None for an open note.
@@ -22,21 +22,21 @@ pub struct Written {
 }
 
 /// One note for each that was written. Those in a fast run share the finger that is already down.
-pub fn fold(written: &[Written]) -> Arc<[Note]> {
+pub fn assign_frets(written: &[WrittenNote]) -> Arc<[Note]> {
     let mut moves: Vec<(f64, f64)> = Vec::new();
-    for Written { t, height, .. } in written {
-        if let Some(height) = height.filter(|_| moves.last().is_none_or(|last| t - last.0 >= QUICKEST_S)) {
+    for WrittenNote { t, height, .. } in written {
+        if let Some(height) = height.filter(|_| moves.last().is_none_or(|last| t - last.0 >= MIN_GAP_S)) {
             moves.push((*t, height));
         }
     }
-    let frets = fingering(&moves);
-    let note = |(at, &Written { t, length, height }): (usize, &Written)| {
-        let room = written.get(at + 1).map_or(f64::MAX, |next| next.t - t - QUICKEST_S);
+    let frets = cheapest_frets(&moves);
+    let note = |(at, &WrittenNote { t, length, height }): (usize, &WrittenNote)| {
+        let room = written.get(at + 1).map_or(f64::MAX, |next| next.t - t - MIN_GAP_S);
         Note {
             t,
-            sustain: Some(length.min(room)).filter(|s| *s >= SHORTEST_SUSTAIN_S).unwrap_or(0.0),
+            sustain: Some(length.min(room)).filter(|s| *s >= MIN_SUSTAIN_S).unwrap_or(0.0),
             fret: height.map(|_| frets[moves.partition_point(|moved| moved.0 <= t) - 1]),
-            in_run: at > 0 && t - written[at - 1].t < QUICKEST_S,
+            in_run: at > 0 && t - written[at - 1].t < MIN_GAP_S,
         }
     };
     written.iter().enumerate().map(note).collect()
@@ -44,17 +44,17 @@ pub fn fold(written: &[Written]) -> Arc<[Note]> {
 
 /// The cheapest frets for these times and heights, by the Viterbi algorithm. Within a phrase they
 /// never move against the melody.
-fn fingering(moves: &[(f64, f64)]) -> Vec<usize> {
+fn cheapest_frets(moves: &[(f64, f64)]) -> Vec<usize> {
     let (low, high) = moves.iter().fold((f64::MAX, f64::MIN), |(low, high), m| (low.min(m.1), high.max(m.1)));
     let cheapest =
         |costs: [f64; FRETS]| (0..FRETS).min_by(|a, b| costs[*a].total_cmp(&costs[*b])).unwrap_or(0);
-    let (mut costs, mut ways) = ([0.0; FRETS], Vec::new());
+    let (mut costs, mut back_pointers) = ([0.0; FRETS], Vec::new());
     for (at, &(t, height)) in moves.iter().enumerate() {
         let before = moves[..at].last().filter(|before| t - before.0 < NEW_PHRASE_S);
         let step = |from: usize, to: usize| match before {
             Some(before) if height.total_cmp(&before.1) != to.cmp(&from) => {
                 if from == to {
-                    FLATTENED
+                    SAME_FRET_COST
                 } else {
                     f64::INFINITY
                 }
@@ -62,15 +62,17 @@ fn fingering(moves: &[(f64, f64)]) -> Vec<usize> {
             _ => 0.0,
         };
         let place = (FRETS - 1) as f64 * (height - low) / (high - low).max(2.0);
-        let way: [usize; FRETS] =
+        let best_from: [usize; FRETS] =
             std::array::from_fn(|to| cheapest(std::array::from_fn(|from| costs[from] + step(from, to))));
-        costs = std::array::from_fn(|to| costs[way[to]] + step(way[to], to) + (to as f64 - place).abs());
-        ways.push(way);
+        costs = std::array::from_fn(|to| {
+            costs[best_from[to]] + step(best_from[to], to) + (to as f64 - place).abs()
+        });
+        back_pointers.push(best_from);
     }
     let mut fret = cheapest(costs);
-    let mut frets: Vec<_> = (ways.iter().rev())
-        .map(|way| {
-            let before = way[fret];
+    let mut frets: Vec<_> = (back_pointers.iter().rev())
+        .map(|best_from| {
+            let before = best_from[fret];
             std::mem::replace(&mut fret, before)
         })
         .collect();

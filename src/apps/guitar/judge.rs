@@ -13,10 +13,10 @@ const GRACE_S: f64 = 0.1;
 const EARLY_S: f64 = 0.06;
 const PERFECT_POINTS: f64 = 100.0;
 const GOOD_POINTS: f64 = 70.0;
-const POINTS_A_SECOND: f64 = 100.0;
+const POINTS_PER_SECOND: f64 = 100.0;
 /// The multiplier rises with each so many notes in a row.
 const STREAK_STEP: usize = 8;
-const TOP_MULTIPLIER: usize = 4;
+const MAX_MULTIPLIER: usize = 4;
 /// The share of notes that each star needs.
 const STARS: [f64; 5] = [0.1, 0.4, 0.65, 0.85, 0.95];
 
@@ -43,7 +43,7 @@ pub enum Verdict {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tally {
+pub struct SongStats {
     pub notes: usize,
     pub hit: usize,
     pub perfect: usize,
@@ -53,19 +53,19 @@ pub struct Tally {
     points: f64,
 }
 
-impl Tally {
+impl SongStats {
     pub fn score(&self) -> u64 {
         self.points.round() as u64
     }
 
     pub fn multiplier(&self) -> usize {
-        (1 + self.streak / STREAK_STEP).min(TOP_MULTIPLIER)
+        (1 + self.streak / STREAK_STEP).min(MAX_MULTIPLIER)
     }
 
     /// From 0 to 1, how near the next multiplier is.
-    pub fn charge(&self) -> f32 {
-        let is_top = self.multiplier() == TOP_MULTIPLIER;
-        if is_top { 1.0 } else { (self.streak % STREAK_STEP) as f32 / STREAK_STEP as f32 }
+    pub fn multiplier_progress(&self) -> f32 {
+        let is_max = self.multiplier() == MAX_MULTIPLIER;
+        if is_max { 1.0 } else { (self.streak % STREAK_STEP) as f32 / STREAK_STEP as f32 }
     }
 
     pub fn stars(&self) -> usize {
@@ -77,7 +77,7 @@ pub struct Judge {
     pub notes: Arc<[Note]>,
     /// Whether each note so far was hit.
     pub hits: Vec<bool>,
-    pub tally: Tally,
+    pub stats: SongStats,
     /// Those not yet taken.
     pub verdicts: Vec<Verdict>,
     /// No note needs a strum.
@@ -85,29 +85,29 @@ pub struct Judge {
     now: f64,
     fret: Option<usize>,
     /// The time of a strum that is waiting for its finger.
-    waiting: Option<f64>,
+    pending_strum: Option<f64>,
     sustain: Option<Sustain>,
 }
 
 struct Sustain {
     note: usize,
-    paid_until: f64,
-    points_a_second: f64,
+    scored_until: f64,
+    points_per_second: f64,
 }
 
 impl Judge {
     pub fn new(notes: Arc<[Note]>, automatic: bool) -> Self {
-        let tally = Tally { notes: notes.len(), ..Tally::default() };
+        let stats = SongStats { notes: notes.len(), ..SongStats::default() };
         let (hits, verdicts) = Default::default();
         Self {
             notes,
             hits,
-            tally,
+            stats,
             verdicts,
             automatic,
             now: f64::MIN,
             fret: None,
-            waiting: None,
+            pending_strum: None,
             sustain: None,
         }
     }
@@ -117,38 +117,40 @@ impl Judge {
         self.sustain.as_ref().map(|sustain| sustain.note)
     }
 
-    pub fn hear(&mut self, t: f64, input: Input) {
+    pub fn handle(&mut self, t: f64, input: Input) {
         self.advance(t);
         match input {
             Input::Strum => {
-                self.give_up_strum();
-                self.waiting = Some(t);
+                self.expire_strum();
+                self.pending_strum = Some(t);
             }
             Input::Fret(fret) => {
                 self.fret = fret;
-                let let_go = self.sustain.take_if(|sustain| !self.notes[sustain.note].takes(fret));
-                if let_go.is_some_and(|sustain| self.now < self.notes[sustain.note].end() - GRACE_S) {
+                let released = self.sustain.take_if(|sustain| !self.notes[sustain.note].accepts(fret));
+                if released.is_some_and(|sustain| self.now < self.notes[sustain.note].end() - GRACE_S) {
                     self.verdicts.push(Verdict::Dropped);
                 }
             }
         }
-        self.strike();
+        self.match_strum();
         self.advance(t);
     }
 
     /// Says that every input before this time has been heard.
     pub fn advance(&mut self, t: f64) {
         let t = t.max(self.now);
-        if self.waiting.is_some_and(|strum| t > strum + GRACE_S) {
-            self.give_up_strum();
+        if self.pending_strum.is_some_and(|strum| t > strum + GRACE_S) {
+            self.expire_strum();
         }
-        self.pay_sustain(t);
+        self.score_sustain(t);
         while let Some(&note) = self.notes.get(self.hits.len()) {
-            let is_free = self.automatic || (note.in_run && self.hits.last() == Some(&true));
-            if is_free && t >= note.t - EARLY_S && note.takes(self.fret) {
+            let needs_no_strum = self.automatic || (note.in_run && self.hits.last() == Some(&true));
+            if needs_no_strum && t >= note.t - EARLY_S && note.accepts(self.fret) {
                 self.hit(self.now <= note.t + PERFECT_S);
-                self.pay_sustain(t);
-            } else if self.waiting.unwrap_or(t) > note.t + WINDOW_S + if is_free { GRACE_S } else { 0.0 } {
+                self.score_sustain(t);
+            } else if self.pending_strum.unwrap_or(t)
+                > note.t + WINDOW_S + if needs_no_strum { GRACE_S } else { 0.0 }
+            {
                 self.miss();
             } else {
                 break;
@@ -158,36 +160,36 @@ impl Judge {
     }
 
     /// Gives the waiting strum to the first note in its window that takes this fret.
-    fn strike(&mut self) {
-        let Some(t) = self.waiting else { return };
+    fn match_strum(&mut self) {
+        let Some(t) = self.pending_strum else { return };
         let mut near = self.notes[self.hits.len()..].iter().take_while(|note| note.t <= t + WINDOW_S);
-        if let Some(skipped) = near.position(|note| note.t >= t - WINDOW_S && note.takes(self.fret)) {
+        if let Some(skipped) = near.position(|note| note.t >= t - WINDOW_S && note.accepts(self.fret)) {
             (0..skipped).for_each(|_| self.miss());
-            self.waiting = None;
+            self.pending_strum = None;
             self.hit((self.notes[self.hits.len()].t - t).abs() <= PERFECT_S);
         }
     }
 
     /// Strums are free before the first note, after the last, and along a run.
-    fn give_up_strum(&mut self) {
-        let Some(t) = self.waiting.take() else { return };
+    fn expire_strum(&mut self) {
+        let Some(t) = self.pending_strum.take() else { return };
         let [from, to] = [t - WINDOW_S, t + WINDOW_S].map(|t| self.notes.partition_point(|note| note.t < t));
         if to > 0 && from < self.notes.len() && !self.notes[from..to].iter().any(|note| note.in_run) {
-            (self.tally.streak, self.tally.overstrums) = (0, self.tally.overstrums + 1);
+            (self.stats.streak, self.stats.overstrums) = (0, self.stats.overstrums + 1);
             self.verdicts.push(Verdict::Overstrum);
         }
     }
 
     fn hit(&mut self, perfect: bool) {
-        let (note, tally) = (self.hits.len(), &mut self.tally);
-        let multiplier = tally.multiplier() as f64;
-        tally.points += multiplier * if perfect { PERFECT_POINTS } else { GOOD_POINTS };
-        (tally.hit, tally.streak) = (tally.hit + 1, tally.streak + 1);
-        tally.perfect += usize::from(perfect);
-        tally.best_streak = tally.best_streak.max(tally.streak);
+        let (note, stats) = (self.hits.len(), &mut self.stats);
+        let multiplier = stats.multiplier() as f64;
+        stats.points += multiplier * if perfect { PERFECT_POINTS } else { GOOD_POINTS };
+        (stats.hit, stats.streak) = (stats.hit + 1, stats.streak + 1);
+        stats.perfect += usize::from(perfect);
+        stats.best_streak = stats.best_streak.max(stats.streak);
         let Note { t, sustain, .. } = self.notes[note];
-        let points_a_second = multiplier * POINTS_A_SECOND;
-        self.sustain = (sustain > 0.0).then_some(Sustain { note, paid_until: t, points_a_second });
+        let points_per_second = multiplier * POINTS_PER_SECOND;
+        self.sustain = (sustain > 0.0).then_some(Sustain { note, scored_until: t, points_per_second });
         self.hits.push(true);
         self.verdicts.push(Verdict::Hit { note, perfect });
     }
@@ -195,15 +197,15 @@ impl Judge {
     fn miss(&mut self) {
         self.verdicts.push(Verdict::Miss { note: self.hits.len() });
         self.hits.push(false);
-        self.tally.streak = 0;
+        self.stats.streak = 0;
     }
 
-    fn pay_sustain(&mut self, t: f64) {
+    fn score_sustain(&mut self, t: f64) {
         let Some(sustain) = &mut self.sustain else { return };
         let end = self.notes[sustain.note].end();
-        let until = t.min(end).max(sustain.paid_until);
-        self.tally.points += sustain.points_a_second * (until - sustain.paid_until);
-        sustain.paid_until = until;
+        let until = t.min(end).max(sustain.scored_until);
+        self.stats.points += sustain.points_per_second * (until - sustain.scored_until);
+        sustain.scored_until = until;
         self.sustain.take_if(|_| t >= end);
     }
 }

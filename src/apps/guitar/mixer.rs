@@ -9,11 +9,11 @@ use super::song::{Sound, Tone};
 use super::voice::Voice;
 use super::{Note, Song, Verdict};
 
-const MOST_VOICES: usize = 32;
+const MAX_VOICES: usize = 32;
 /// The time constant with which a recorded guitar comes and goes.
 const FADE_S: f32 = 0.01;
 /// An overstrum is two low strings a semitone apart, stopped at once.
-const CLUNK: [Sound; 2] = [Sound::Bass(45), Sound::Bass(46)];
+const OVERSTRUM_SOUNDS: [Sound; 2] = [Sound::Bass(45), Sound::Bass(46)];
 
 /// One decoded audio file, in mono.
 #[derive(Clone)]
@@ -35,7 +35,7 @@ impl Stem {
     }
 }
 
-pub struct Band {
+pub struct Mixer {
     song: Arc<Song>,
     notes: Arc<[Note]>,
     rate_hz: f32,
@@ -43,19 +43,30 @@ pub struct Band {
     /// The next tone of the backing.
     next: usize,
     /// The lead's tones that have been earned and not yet begun.
-    earned: VecDeque<Tone>,
+    pending_lead: VecDeque<Tone>,
     voices: Vec<Voice>,
     lead_gain: f32,
-    is_missing: bool,
+    is_lead_muted: bool,
     noise: Rng,
 }
 
-impl Band {
+impl Mixer {
     /// `notes` are those that the verdicts are about.
     pub fn new(song: Arc<Song>, notes: Arc<[Note]>, rate_hz: u32) -> Self {
-        let (earned, voices) = Default::default();
+        let (pending_lead, voices) = Default::default();
         let (rate_hz, now, noise) = (rate_hz as f32, song.start(), Rng::with_seed(0));
-        Self { song, notes, rate_hz, now, next: 0, earned, voices, lead_gain: 1.0, is_missing: false, noise }
+        Self {
+            song,
+            notes,
+            rate_hz,
+            now,
+            next: 0,
+            pending_lead,
+            voices,
+            lead_gain: 1.0,
+            is_lead_muted: false,
+            noise,
+        }
     }
 
     pub fn time(&self) -> f64 {
@@ -66,8 +77,8 @@ impl Band {
         (self.now, self.next) = (t, self.song.backing.partition_point(|tone| tone.t < t));
     }
 
-    pub fn hear(&mut self, verdict: Verdict) {
-        self.is_missing = !matches!(verdict, Verdict::Hit { .. });
+    pub fn handle(&mut self, verdict: Verdict) {
+        self.is_lead_muted = !matches!(verdict, Verdict::Hit { .. });
         match verdict {
             // An easy part's note stands for all of the melody up to its next.
             Verdict::Hit { note, .. } => {
@@ -75,9 +86,11 @@ impl Band {
                     let t = self.notes.get(note).map_or(f64::MAX, |note| note.t - 1e-3);
                     self.song.lead.partition_point(|tone| tone.t < t)
                 };
-                self.earned.extend(&self.song.lead[index(note)..index(note + 1)]);
+                self.pending_lead.extend(&self.song.lead[index(note)..index(note + 1)]);
             }
-            Verdict::Overstrum => CLUNK.into_iter().for_each(|sound| self.begin(sound, 0.03)),
+            Verdict::Overstrum => {
+                OVERSTRUM_SOUNDS.into_iter().for_each(|sound| self.start_voice(sound, 0.03))
+            }
             Verdict::Miss { .. } | Verdict::Dropped => self.damp_lead(),
         }
     }
@@ -87,27 +100,27 @@ impl Band {
         while let Some(&tone) = self.song.backing.get(self.next).filter(|tone| tone.t <= self.now) {
             self.next += 1;
             if synthesises {
-                self.begin(tone.sound, tone.length);
+                self.start_voice(tone.sound, tone.length);
             }
         }
-        while let Some(tone) = self.earned.pop_front_if(|tone| tone.t <= self.now) {
+        while let Some(tone) = self.pending_lead.pop_front_if(|tone| tone.t <= self.now) {
             if synthesises {
                 self.damp_lead();
-                self.begin(tone.sound, (tone.t + tone.length - self.now).max(0.1));
+                self.start_voice(tone.sound, (tone.t + tone.length - self.now).max(0.1));
             }
         }
-        self.lead_gain += (f32::from(!self.is_missing) - self.lead_gain) / (FADE_S * self.rate_hz);
+        self.lead_gain += (f32::from(!self.is_lead_muted) - self.lead_gain) / (FADE_S * self.rate_hz);
         let stems = self.song.stems.iter();
         let recorded: f32 =
             stems.map(|s| s.at(self.now) * if s.is_lead { self.lead_gain } else { 1.0 }).sum();
-        let made: f32 = self.voices.iter_mut().map(Voice::sample).sum();
+        let synthesised: f32 = self.voices.iter_mut().map(Voice::sample).sum();
         self.voices.retain(|voice| !voice.is_over());
         self.now += f64::from(self.rate_hz).recip();
-        (0.8 * recorded + made).clamp(-1.0, 1.0)
+        (0.8 * recorded + synthesised).clamp(-1.0, 1.0)
     }
 
-    fn begin(&mut self, sound: Sound, length_s: f64) {
-        if self.voices.len() < MOST_VOICES {
+    fn start_voice(&mut self, sound: Sound, length_s: f64) {
+        if self.voices.len() < MAX_VOICES {
             self.voices.push(Voice::new(sound, length_s as f32, self.rate_hz, &mut self.noise));
         }
     }

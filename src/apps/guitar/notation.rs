@@ -5,21 +5,22 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 
-use super::fingering::{QUICKEST_S, Written, fold};
-use super::song::{Difficulty, LONGEST_S, MOST_NOTES, Song, Sound, Tone};
-use crate::files::ron_file::{Document, Word};
+use super::fingering::{MIN_GAP_S, WrittenNote, assign_frets};
+use super::song::{Difficulty, MAX_LENGTH_S, MAX_NOTES, Song, Sound, Tone};
+use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::text;
 
 const VERSION: u32 = 1;
 /// The least seconds between the notes of each part.
-const GAPS_S: [f64; 4] = [0.99, 0.49, QUICKEST_S, 0.0];
+const MIN_GAPS_S: [f64; 4] = [0.99, 0.49, MIN_GAP_S, 0.0];
 /// The lowest root of the bass and of the rhythm guitar: E1 and E3.
-const BASS_FROM: u8 = 28;
-const RHYTHM_FROM: u8 = 52;
+const LOWEST_BASS_ROOT: u8 = 28;
+const LOWEST_RHYTHM_ROOT: u8 = 52;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+#[serde(rename = "File")]
+struct SongFile {
     #[serde(rename = "version")]
     _version: u32,
     title: String,
@@ -28,17 +29,17 @@ struct File {
     bpm: f64,
     beats_in_bar: u8,
     sections: BTreeMap<String, Section>,
-    order: Vec<Word>,
+    order: Vec<LocatedString>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Section {
-    chords: Word,
-    lead: Option<Word>,
-    rhythm: Option<Word>,
-    bass: Option<Word>,
-    drums: Option<Word>,
+    chords: LocatedString,
+    lead: Option<LocatedString>,
+    rhythm: Option<LocatedString>,
+    bass: Option<LocatedString>,
+    drums: Option<LocatedString>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,57 +49,62 @@ struct Chord {
 }
 
 /// What one step of a line means under a chord.
-type Reader = fn(&str, Chord) -> Option<Vec<Sound>>;
+type StepParser = fn(&str, Chord) -> Option<Vec<Sound>>;
 /// How to read each line, and what its steps look like.
-const LINES: [(Reader, &str); 4] = [
+const LINES: [(StepParser, &str); 4] = [
     (|step, _| Some(vec![Sound::Lead(pitch(step)?)]), "a pitch from C2 to B6, such as F#4"),
-    (|step, chord| degrees(step, chord, RHYTHM_FROM, Sound::Rhythm), "any of the degrees 1, 3, 5 and 8"),
-    (|step, chord| degrees(step, chord, BASS_FROM, Sound::Bass), "any of the degrees 1, 3, 5 and 8"),
+    (
+        |step, chord| degrees(step, chord, LOWEST_RHYTHM_ROOT, Sound::Rhythm),
+        "any of the degrees 1, 3, 5 and 8",
+    ),
+    (|step, chord| degrees(step, chord, LOWEST_BASS_ROOT, Sound::Bass), "any of the degrees 1, 3, 5 and 8"),
     (|step, _| step.chars().map(drum).collect(), "any of the drums k, s, h and c"),
 ];
 
-pub fn parse(document: &Document) -> Result<Song> {
-    let file: File = document.parse(VERSION)?;
-    let require =
-        |ok: bool, field, why: &str| if ok { Ok(()) } else { Err(document.field_error(field, why)) };
+pub fn parse(file: &RonFile) -> Result<Song> {
+    let song: SongFile = file.parse(VERSION)?;
+    let require = |ok: bool, field, why: &str| if ok { Ok(()) } else { Err(file.field_error(field, why)) };
     require(
-        (1..=100).contains(&file.title.trim().chars().count()),
+        (1..=100).contains(&song.title.trim().chars().count()),
         "title",
         "a title has from 1 to 100 letters",
     )?;
-    require(file.about.chars().count() <= 300, "about", "this is over the limit of 300 letters")?;
-    require((30.0..=300.0).contains(&file.bpm), "bpm", "the tempo must be from 30 to 300")?;
-    require((2..=12).contains(&file.beats_in_bar), "beats_in_bar", "a bar has from 2 to 12 beats")?;
-    let beat_s = 60.0 / file.bpm;
-    let (bar_s, mut now, mut tones, mut read) = (beat_s * f64::from(file.beats_in_bar), 0.0, Vec::new(), 0);
-    for name in &file.order {
-        let section = file.sections.get(&**name).ok_or_else(|| {
-            let advice = text::suggestion(name, file.sections.keys().map(String::as_str));
-            document.error(name, format!("there is no section `{name}`; {advice}"))
+    require(song.about.chars().count() <= 300, "about", "this is over the limit of 300 letters")?;
+    require((30.0..=300.0).contains(&song.bpm), "bpm", "the tempo must be from 30 to 300")?;
+    require((2..=12).contains(&song.beats_in_bar), "beats_in_bar", "a bar has from 2 to 12 beats")?;
+    let beat_s = 60.0 / song.bpm;
+    let (bar_s, mut now, mut tones, mut bytes_read) =
+        (beat_s * f64::from(song.beats_in_bar), 0.0, Vec::new(), 0);
+    for name in &song.order {
+        let section = song.sections.get(&**name).ok_or_else(|| {
+            let advice = text::suggestion(name, song.sections.keys().map(String::as_str));
+            file.error(name, format!("there is no section `{name}`; {advice}"))
         })?;
         let chords: Option<Vec<_>> = section.chords.split_whitespace().map(chord).collect();
         let chords = chords.filter(|chords| !chords.is_empty()).ok_or_else(|| {
-            document.error(&section.chords, "write one major or minor chord a bar, as in \"C F#m Bb\"")
+            file.error(&section.chords, "write one major or minor chord a bar, as in \"C F#m Bb\"")
         })?;
         let length = bar_s * chords.len() as f64;
-        require(now + length <= LONGEST_S, "order", "the song is over an hour long")?;
+        require(now + length <= MAX_LENGTH_S, "order", "the song is over an hour long")?;
         let lines = [&section.lead, &section.rhythm, &section.bass, &section.drums];
-        for (line, reader) in lines.into_iter().zip(LINES).filter_map(|(line, r)| Some((line.as_ref()?, r))) {
+        for (line, parse_step) in
+            lines.into_iter().zip(LINES).filter_map(|(line, r)| Some((line.as_ref()?, r)))
+        {
             let mut sounding = tones.len();
             for (bar, (steps, chord)) in line.split('|').cycle().zip(&chords).enumerate() {
-                read += steps.len();
-                require(read <= 20 * MOST_NOTES, "order", "the song has too many notes")?;
+                bytes_read += steps.len();
+                require(bytes_read <= 20 * MAX_NOTES, "order", "the song has too many notes")?;
                 read_bar(
                     steps,
                     (now + bar_s * bar as f64, bar_s),
-                    (*chord, reader),
+                    (*chord, parse_step),
                     &mut sounding,
                     &mut tones,
                 )
-                .map_err(|error| document.error(line, format!("bar {}: {error}", bar + 1)))?;
+                .map_err(|error| file.error(line, format!("bar {}: {error}", bar + 1)))?;
             }
             if line.split('|').count() > chords.len() {
-                return Err(document.error(line, "this has more bars than its section has chords"));
+                return Err(file.error(line, "this has more bars than its section has chords"));
             }
         }
         now += length;
@@ -106,18 +112,18 @@ pub fn parse(document: &Document) -> Result<Song> {
     tones.sort_by(|a, b| a.t.total_cmp(&b.t));
     let (lead, backing): (Vec<_>, _) =
         tones.into_iter().partition(|tone| matches!(tone.sound, Sound::Lead(_)));
-    require((1..=MOST_NOTES).contains(&lead.len()), "order", "the lead needs from 1 to 50,000 notes")?;
-    let part = |(level, gap_s)| (level, fold(&thinned(&lead, gap_s, beat_s, bar_s)));
-    let parts = Difficulty::ALL.into_iter().zip(GAPS_S).map(part).collect();
+    require((1..=MAX_NOTES).contains(&lead.len()), "order", "the lead needs from 1 to 50,000 notes")?;
+    let part = |(difficulty, gap_s)| (difficulty, assign_frets(&thin_out(&lead, gap_s, beat_s, bar_s)));
+    let parts = Difficulty::ALL.into_iter().zip(MIN_GAPS_S).map(part).collect();
     let beats = (0..(now / beat_s).round() as u32).map(|beat| f64::from(beat) * beat_s).collect();
-    Ok(Song { title: file.title, about: file.about, parts, beats, lead, backing, ..Song::default() })
+    Ok(Song { title: song.title, about: song.about, parts, beats, lead, backing, ..Song::default() })
 }
 
 /// Steps share the bar equally, and commas share a step. The tones from `sounding` on can be held.
 fn read_bar(
     steps: &str,
     (mut t, bar_s): (f64, f64),
-    (chord, (reader, expected)): (Chord, (Reader, &str)),
+    (chord, (parse_step, expected)): (Chord, (StepParser, &str)),
     sounding: &mut usize,
     tones: &mut Vec<Tone>,
 ) -> Result<()> {
@@ -128,7 +134,7 @@ fn read_bar(
             if step == "-" {
                 tones[*sounding..].iter_mut().for_each(|tone| tone.length += length);
             } else {
-                let sounds = if step == "." { Some(Vec::new()) } else { reader(step, chord) };
+                let sounds = if step == "." { Some(Vec::new()) } else { parse_step(step, chord) };
                 let sounds = sounds.filter(|sounds| sounds.len() <= 4);
                 let sounds =
                     sounds.with_context(|| format!("`{step}` should be {expected}, or `-` or `.`"))?;
@@ -171,7 +177,7 @@ fn drum(letter: char) -> Option<Sound> {
 }
 
 /// The first note, and as many of the others as fit: long ones and those on strong beats first.
-fn thinned(lead: &[Tone], gap_s: f64, beat_s: f64, bar_s: f64) -> Vec<Written> {
+fn thin_out(lead: &[Tone], gap_s: f64, beat_s: f64, bar_s: f64) -> Vec<WrittenNote> {
     let weight = |at: &usize| {
         let Tone { t, length, .. } = lead[*at];
         let is_on = |every: f64| f64::from((t / every - (t / every).round()).abs() < 1e-6);
@@ -183,12 +189,12 @@ fn thinned(lead: &[Tone], gap_s: f64, beat_s: f64, bar_s: f64) -> Vec<Written> {
     };
     let mut order: Vec<_> = (0..lead.len()).collect();
     order.sort_by_key(|at| -weight(at));
-    let mut kept = BTreeMap::<usize, Written>::new();
+    let mut kept = BTreeMap::<usize, WrittenNote>::new();
     for at in order {
         let Tone { t, length, sound: Sound::Lead(pitch) } = lead[at] else { continue };
         let neighbours = [kept.range(..at).next_back(), kept.range(at..).next()];
         if neighbours.into_iter().flatten().all(|(_, other)| (other.t - t).abs() >= gap_s) {
-            kept.insert(at, Written { t, length, height: Some(pitch.into()) });
+            kept.insert(at, WrittenNote { t, length, height: Some(pitch.into()) });
         }
     }
     kept.into_values().collect()

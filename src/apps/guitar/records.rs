@@ -7,10 +7,10 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::delay_test::DELAYS_MS;
-use super::{Difficulty, FINGERS, FRETS, Mode, Tally};
-use crate::files::ron_file::{self, Document};
+use super::{Difficulty, FINGERS, FRETS, SongStats, StrumMode};
+use crate::files::ron_file::{self, RonFile};
 use crate::model::gesture::Name;
-use crate::recognize::Kind;
+use crate::recognize::RecognizerKind;
 
 const VERSION: u32 = 1;
 const LIMIT_MB: u64 = 8;
@@ -20,13 +20,13 @@ const LIMIT_MB: u64 = 8;
 pub struct Records {
     version: u32,
     pub left_handed: bool,
-    pub mode: Mode,
+    pub mode: StrumMode,
     pub difficulty: Difficulty,
-    pub recognizer: Kind,
+    pub recognizer: RecognizerKind,
     pub frets: [Name; FRETS],
     /// As calibrated.
-    pub delays_ms: BTreeMap<Mode, i32>,
-    best: BTreeMap<(String, Difficulty, Mode), Best>,
+    pub delays_ms: BTreeMap<StrumMode, i32>,
+    best: BTreeMap<(String, Difficulty, StrumMode), Best>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,9 +41,9 @@ impl Default for Records {
         Self {
             version: VERSION,
             left_handed: false,
-            mode: Mode::default(),
+            mode: StrumMode::default(),
             difficulty: Difficulty::default(),
-            recognizer: Kind::Fingers,
+            recognizer: RecognizerKind::Fingers,
             frets: FINGERS.map(Name::from),
             delays_ms: BTreeMap::new(),
             best: BTreeMap::new(),
@@ -60,14 +60,14 @@ impl Records {
         if !path.exists() {
             return Ok(Self::default());
         }
-        let document = Document::read(path, LIMIT_MB)?;
-        let records: Self = document.parse(VERSION)?;
+        let file = RonFile::read(path, LIMIT_MB)?;
+        let records: Self = file.parse(VERSION)?;
         let [a, b, c] = &records.frets;
         if !records.delays_ms.values().all(|delay| DELAYS_MS.contains(delay)) {
-            let (least, most) = DELAYS_MS.into_inner();
-            Err(document.field_error("delays_ms", format!("a delay must be from {least} to {most}")))
+            let (min, max) = DELAYS_MS.into_inner();
+            Err(file.field_error("delays_ms", format!("a delay must be from {min} to {max}")))
         } else if a == b || b == c || a == c {
-            Err(document.field_error("frets", "each fret needs a gesture of its own"))
+            Err(file.field_error("frets", "each fret needs a gesture of its own"))
         } else {
             Ok(records)
         }
@@ -84,21 +84,21 @@ impl Records {
     }
 
     /// How long after the beat this player's strums arrive. Until measured, it is the recognizer's share.
-    pub fn delay_ms(&self, mode: Mode) -> i32 {
+    pub fn delay_ms(&self, mode: StrumMode) -> i32 {
         self.delays_ms.get(&mode).copied().unwrap_or(match mode {
-            Mode::TwoBands => 50,
-            Mode::Flick => 200,
-            Mode::Key | Mode::Automatic => 0,
+            StrumMode::TwoBands => 50,
+            StrumMode::Flick => 200,
+            StrumMode::Key | StrumMode::Automatic => 0,
         })
     }
 
-    pub fn best(&self, song: &str, difficulty: Difficulty, mode: Mode) -> Option<Best> {
+    pub fn best(&self, song: &str, difficulty: Difficulty, mode: StrumMode) -> Option<Best> {
         self.best.get(&(song.into(), difficulty, mode)).copied()
     }
 
     /// Keeps the higher score, and the more stars.
-    pub fn enter(&mut self, song: &str, difficulty: Difficulty, mode: Mode, tally: &Tally) {
+    pub fn add_result(&mut self, song: &str, difficulty: Difficulty, mode: StrumMode, stats: &SongStats) {
         let best = self.best.entry((song.into(), difficulty, mode)).or_insert(Best { score: 0, stars: 0 });
-        *best = Best { score: best.score.max(tally.score()), stars: best.stars.max(tally.stars()) };
+        *best = Best { score: best.score.max(stats.score()), stars: best.stars.max(stats.stars()) };
     }
 }

@@ -11,8 +11,8 @@ use super::Stem;
 
 pub const FRETS: usize = 3;
 /// The limits of a song, and of each of its parts.
-pub(super) const LONGEST_S: f64 = 3600.0;
-pub(super) const MOST_NOTES: usize = 50_000;
+pub(super) const MAX_LENGTH_S: f64 = 3600.0;
+pub(super) const MAX_NOTES: usize = 50_000;
 /// The player gets this long before the first note.
 pub(super) const LEAD_IN_S: f64 = 3.0;
 const RING_OUT_S: f64 = 1.5;
@@ -51,7 +51,7 @@ pub struct Note {
 }
 
 impl Note {
-    pub fn takes(&self, fret: Option<usize>) -> bool {
+    pub fn accepts(&self, fret: Option<usize>) -> bool {
         self.fret.is_none() || self.fret == fret
     }
 
@@ -99,8 +99,9 @@ pub struct Song {
 impl Song {
     /// The part nearest to the one wanted, and the easier of two.
     pub fn part(&self, wanted: Difficulty) -> (Difficulty, Arc<[Note]>) {
-        let nearest = self.parts.iter().min_by_key(|(level, _)| (**level as u8).abs_diff(wanted as u8));
-        nearest.map_or((wanted, Arc::default()), |(level, notes)| (*level, notes.clone()))
+        let nearest =
+            self.parts.iter().min_by_key(|(difficulty, _)| (**difficulty as u8).abs_diff(wanted as u8));
+        nearest.map_or((wanted, Arc::default()), |(difficulty, notes)| (*difficulty, notes.clone()))
     }
 
     pub fn start(&self) -> f64 {

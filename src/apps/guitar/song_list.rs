@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::{Song, chart, notation};
-use crate::files::ron_file::{self, Document};
+use crate::files::ron_file::{self, RonFile};
 use crate::model::text;
 
 macro_rules! shipped {
@@ -15,19 +15,19 @@ macro_rules! shipped {
 /// The gentlest first.
 const SHIPPED: &[(&str, &str)] = shipped!["first-light", "lantern-waltz", "copper-wire", "fast-twitch"];
 /// How many folders deep songs are looked for, and how many are listed.
-const DEPTH: usize = 4;
-const MOST_SONGS: usize = 1000;
+const MAX_DEPTH: usize = 4;
+const MAX_SONGS: usize = 1000;
 
 /// A song that has not been read yet.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
+pub struct SongEntry {
     /// What `--song` and the high scores call it.
     pub name: String,
     /// None for a shipped song.
     pub path: Option<PathBuf>,
 }
 
-impl Entry {
+impl SongEntry {
     pub fn shipped() -> Vec<Self> {
         SHIPPED.iter().map(|(name, _)| Self { name: (*name).into(), path: None }).collect()
     }
@@ -36,7 +36,7 @@ impl Entry {
     pub fn all() -> Vec<Self> {
         let mut entries = Self::shipped();
         if let Ok(folder) = Self::folder() {
-            gather(&folder, DEPTH, &mut entries);
+            collect_songs(&folder, MAX_DEPTH, &mut entries);
         }
         entries
     }
@@ -46,7 +46,7 @@ impl Entry {
     }
 
     /// A song's file or folder. Most charts are called `notes`, so those take their folder's name.
-    pub fn at(path: &Path) -> Self {
+    pub fn from_path(path: &Path) -> Self {
         let whole = path.canonicalize().unwrap_or_else(|_| path.into());
         let name = match whole.file_stem() {
             _ if whole.is_dir() => whole.file_name(),
@@ -61,7 +61,7 @@ impl Entry {
         let (entries, word) = (Self::all(), name.to_string_lossy());
         let plain = |name: &str| name.to_lowercase().replace(' ', "-");
         let named = entries.iter().find(|entry| plain(&entry.name) == plain(&word)).cloned();
-        named.or_else(|| name.exists().then(|| Self::at(name))).with_context(|| {
+        named.or_else(|| name.exists().then(|| Self::from_path(name))).with_context(|| {
             let advice = text::suggestion(&word, entries.iter().map(|entry| &*entry.name));
             format!("there is no song `{word}`; {advice}")
         })
@@ -71,7 +71,7 @@ impl Entry {
         match &self.path {
             None => {
                 let (name, text) = SHIPPED.iter().find(|song| song.0 == self.name).context("no such song")?;
-                notation::parse(&Document::new(name, *text))
+                notation::parse(&RonFile::new(name, *text))
             }
             Some(folder) if folder.is_dir() => chart::open(&chart::chart_in(folder).with_context(|| {
                 format!(
@@ -79,29 +79,30 @@ impl Entry {
                     folder.display()
                 )
             })?),
-            Some(path) if has_ending(path, &["ron"]) => notation::parse(&Document::read(path, 1)?),
+            Some(path) if has_extension(path, &["ron"]) => notation::parse(&RonFile::read(path, 1)?),
             Some(path) => chart::open(path),
         }
     }
 }
 
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|extension| extensions.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
-fn gather(folder: &Path, depth: usize, entries: &mut Vec<Entry>) {
+fn collect_songs(folder: &Path, depth: usize, entries: &mut Vec<SongEntry>) {
     let mut paths: Vec<_> =
         folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     paths.sort();
     for path in paths {
-        if entries.len() >= MOST_SONGS {
+        if entries.len() >= MAX_SONGS {
             return;
-        } else if (path.is_file() && has_ending(&path, &["ron", "chart", "mid"]))
+        } else if (path.is_file() && has_extension(&path, &["ron", "chart", "mid"]))
             || chart::chart_in(&path).is_some()
         {
-            entries.push(Entry::at(&path));
+            entries.push(SongEntry::from_path(&path));
         } else if depth > 1 {
-            gather(&path, depth - 1, entries);
+            collect_songs(&path, depth - 1, entries);
         }
     }
 }

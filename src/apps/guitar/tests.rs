@@ -3,8 +3,8 @@ mod playing;
 mod rules;
 mod sound;
 
-use super::{Entry, Song};
+use super::{Song, SongEntry};
 
 fn shipped() -> Vec<Song> {
-    Entry::shipped().iter().map(|entry| entry.open().unwrap()).collect()
+    SongEntry::shipped().iter().map(|entry| entry.open().unwrap()).collect()
 }

@@ -70,14 +70,14 @@ impl Voice {
 
 /// Karplus and Strong's string: a burst of noise goes round a loop that is one period long.
 struct Pluck {
-    ring: Vec<f32>,
+    delay_line: Vec<f32>,
     at: usize,
     /// What is kept each time round.
-    keep: f32,
+    loop_gain: f32,
     last: f32,
     /// An all-pass filter adds the fraction of a sample that puts the loop in tune.
     tuning: f32,
-    tuner: (f32, f32),
+    all_pass: (f32, f32),
 }
 
 impl Pluck {
@@ -93,19 +93,26 @@ impl Pluck {
             smooth += brightness * (2.0 * noise.f32() - 1.0 - smooth);
             (at / 0.2).min((1.0 - at) / 0.8) + 0.6 * smooth
         };
-        let mut ring: Vec<_> = (0..whole as usize).map(|n| shape(n as f32 / whole)).collect();
-        let mean = ring.iter().sum::<f32>() / whole;
-        ring.iter_mut().for_each(|x| *x = 1.5 * (*x - mean));
-        let (keep, fraction) = (1e-3f32.powf((ring_s * hz).recip()), period - whole);
-        Self { ring, at: 0, keep, last: 0.0, tuning: (1.0 - fraction) / (1.0 + fraction), tuner: (0.0, 0.0) }
+        let mut delay_line: Vec<_> = (0..whole as usize).map(|n| shape(n as f32 / whole)).collect();
+        let mean = delay_line.iter().sum::<f32>() / whole;
+        delay_line.iter_mut().for_each(|x| *x = 1.5 * (*x - mean));
+        let (loop_gain, fraction) = (1e-3f32.powf((ring_s * hz).recip()), period - whole);
+        Self {
+            delay_line,
+            at: 0,
+            loop_gain,
+            last: 0.0,
+            tuning: (1.0 - fraction) / (1.0 + fraction),
+            all_pass: (0.0, 0.0),
+        }
     }
 
     fn sample(&mut self) -> f32 {
-        let out = self.ring[self.at];
-        let softened = self.keep * out.midpoint(std::mem::replace(&mut self.last, out));
-        self.tuner = (softened, self.tuning * (softened - self.tuner.1) + self.tuner.0);
-        self.ring[self.at] = self.tuner.1;
-        self.at = (self.at + 1) % self.ring.len();
+        let out = self.delay_line[self.at];
+        let softened = self.loop_gain * out.midpoint(std::mem::replace(&mut self.last, out));
+        self.all_pass = (softened, self.tuning * (softened - self.all_pass.1) + self.all_pass.0);
+        self.delay_line[self.at] = self.all_pass.1;
+        self.at = (self.at + 1) % self.delay_line.len();
         out
     }
 }

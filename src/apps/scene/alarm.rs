@@ -3,8 +3,8 @@
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::Check;
-use crate::bridge::{Dropped, Event, What};
+use super::Validator;
+use crate::bridge::{DropReason, Event, EventKind};
 use crate::model::command::Command;
 use crate::model::gesture::{Name, Phase};
 
@@ -19,7 +19,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn check(&self, check: &Check) -> Result<()> {
+    pub(super) fn check(&self, check: &Validator) -> Result<()> {
         check.count("alarms", self.alarms, 1..=1000, "alarms")?;
         check.range("first_after_s", self.first_after_s, 1.0..=86_400.0)?;
         check.range("then_after_s", self.then_after_s, 1.0..=86_400.0)?;
@@ -29,7 +29,7 @@ impl Schedule {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bell {
+pub enum AlarmState {
     Quiet,
     Ringing,
     /// Sinew has yet to be put to sleep.
@@ -53,7 +53,7 @@ pub struct Counts {
 /// It runs on signal time, from the first that it is told.
 pub struct Alarm {
     pub schedule: Schedule,
-    pub bell: Bell,
+    pub state: AlarmState,
     pub counts: Counts,
     pub awake: bool,
     now: f64,
@@ -69,7 +69,7 @@ impl Alarm {
         Self {
             lasts_s: schedule.first_after_s.into(),
             schedule,
-            bell: Bell::Quiet,
+            state: AlarmState::Quiet,
             counts: Counts::default(),
             awake: false,
             now: 0.0,
@@ -79,7 +79,7 @@ impl Alarm {
     }
 
     /// The seconds left until it rings or rings out, and their share of the whole wait.
-    pub fn left(&self) -> (f64, f64) {
+    pub fn time_left(&self) -> (f64, f64) {
         let left = self.lasts_s - self.since.map_or(0.0, |since| self.now - since);
         (left, left / self.lasts_s)
     }
@@ -87,50 +87,55 @@ impl Alarm {
     pub fn advance(&mut self, t: f64) {
         self.now = self.now.max(t);
         self.since.get_or_insert(self.now);
-        match self.bell {
-            _ if self.left().0 > 0.0 => {}
-            Bell::Quiet => self.begin(Bell::Ringing, self.schedule.rings_for_s),
-            Bell::Ringing => {
+        match self.state {
+            _ if self.time_left().0 > 0.0 => {}
+            AlarmState::Quiet => self.enter(AlarmState::Ringing, self.schedule.rings_for_s),
+            AlarmState::Ringing => {
                 self.counts.missed += 1;
-                self.await_next();
+                self.schedule_next();
             }
-            Bell::Silenced | Bell::Finished => {}
+            AlarmState::Silenced | AlarmState::Finished => {}
         }
     }
 
-    pub fn hear(&mut self, Event { t, what }: &Event) {
+    pub fn handle(&mut self, Event { t, kind }: &Event) {
         self.advance(*t);
-        match (what, self.bell) {
-            (What::Gesture { gesture, phase: Phase::Start, .. }, _) => {
+        match (kind, self.state) {
+            (EventKind::Gesture { gesture, phase: Phase::Start, .. }, _) => {
                 self.silencing = self.schedule.silenced_by.contains(gesture);
             }
-            (What::Wake, bell) => {
+            (EventKind::Wake, state) => {
                 self.awake = true;
-                self.counts.false_wakes += usize::from(bell == Bell::Quiet);
+                self.counts.false_wakes += usize::from(state == AlarmState::Quiet);
             }
-            (What::Sleep { .. }, _) => self.awake = false,
-            (What::Dropped { reason: Dropped::Asleep, .. }, Bell::Quiet) => self.counts.ignored += 1,
-            (What::Dropped { reason: Dropped::Asleep, gesture, .. }, Bell::Ringing) => {
+            (EventKind::Sleep { .. }, _) => self.awake = false,
+            (EventKind::Dropped { reason: DropReason::Asleep, .. }, AlarmState::Quiet) => {
+                self.counts.ignored += 1
+            }
+            (EventKind::Dropped { reason: DropReason::Asleep, gesture, .. }, AlarmState::Ringing) => {
                 self.counts.missed_wakes += usize::from(self.schedule.silenced_by.contains(gesture));
             }
-            (What::Command { command: Command::Release { .. } | Command::Stop, .. }, _) => {}
-            (What::Command { .. }, Bell::Ringing) if self.silencing => {
+            (EventKind::Command { command: Command::Release { .. } | Command::Stop, .. }, _) => {}
+            (EventKind::Command { .. }, AlarmState::Ringing) if self.silencing => {
                 self.counts.silenced += 1;
-                self.bell = Bell::Silenced;
+                self.state = AlarmState::Silenced;
             }
             _ => {}
         }
-        if self.bell == Bell::Silenced && !self.awake {
-            self.await_next();
+        if self.state == AlarmState::Silenced && !self.awake {
+            self.schedule_next();
         }
     }
 
-    fn await_next(&mut self) {
+    fn schedule_next(&mut self) {
         let is_over = self.counts.silenced + self.counts.missed == self.schedule.alarms;
-        self.begin(if is_over { Bell::Finished } else { Bell::Quiet }, self.schedule.then_after_s);
+        self.enter(
+            if is_over { AlarmState::Finished } else { AlarmState::Quiet },
+            self.schedule.then_after_s,
+        );
     }
 
-    fn begin(&mut self, bell: Bell, lasts_s: f32) {
-        (self.bell, self.since, self.lasts_s) = (bell, Some(self.now), lasts_s.into());
+    fn enter(&mut self, state: AlarmState, lasts_s: f32) {
+        (self.state, self.since, self.lasts_s) = (state, Some(self.now), lasts_s.into());
     }
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::{Scene, stem};
-use crate::files::ron_file::{self, Document};
+use super::{Scene, file_stem};
+use crate::files::ron_file::{self, RonFile};
 
 pub const FILE: &str = "best-times.ron";
 const VERSION: u32 = 1;
@@ -24,7 +24,7 @@ pub fn key(scene: &Scene, mapping: &Path, simulated: bool) -> Result<String> {
     let mut layout = flate2::Crc::new();
     layout.update(ron::to_string(&scene.task)?.as_bytes());
     let arm = if simulated { "simulated arm" } else { "sensor" };
-    Ok(format!("{} {:08x}, {}, {arm}", scene.title, layout.sum(), stem(mapping)))
+    Ok(format!("{} {:08x}, {}, {arm}", scene.title, layout.sum(), file_stem(mapping)))
 }
 
 pub fn read(path: &Path, key: &str) -> Result<Option<f32>> {
@@ -32,7 +32,7 @@ pub fn read(path: &Path, key: &str) -> Result<Option<f32>> {
 }
 
 /// Keeps a time if it is the best. A damaged file is left alone.
-pub fn offer(path: &Path, key: &str, seconds: f32) -> Result<()> {
+pub fn save_if_best(path: &Path, key: &str, seconds: f32) -> Result<()> {
     let mut times = load(path)?;
     if times.seconds.get(key).is_some_and(|best| *best <= seconds) {
         return Ok(());
@@ -45,12 +45,10 @@ fn load(path: &Path) -> Result<BestTimes> {
     if !path.exists() {
         return Ok(BestTimes { version: VERSION, seconds: BTreeMap::new() });
     }
-    let document = Document::read(path, 1)?;
-    let times: BestTimes = document.parse(VERSION)?;
+    let file = RonFile::read(path, 1)?;
+    let times: BestTimes = file.parse(VERSION)?;
     match times.seconds.iter().find(|(_, seconds)| !(0.0..f32::INFINITY).contains(*seconds)) {
-        Some((key, _)) => {
-            Err(document.field_error("seconds", format!("`{key}` has no proper time; remove it")))
-        }
+        Some((key, _)) => Err(file.field_error("seconds", format!("`{key}` has no proper time; remove it"))),
         None => Ok(times),
     }
 }

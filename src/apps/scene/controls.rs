@@ -1,13 +1,13 @@
 //! What each gesture of a mapping does, in a word or two.
 
-use crate::files::mapping::{Action, Binding, Mapping, Push};
+use crate::files::mapping::{Action, AnalogOutput, Binding, Mapping};
 use crate::model::command::Velocity;
 use crate::model::gesture::Name;
 
 pub const TAKE_OFF: &str = "take off";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Way {
+pub enum MoveDirection {
     Forward,
     Back,
     Left,
@@ -18,7 +18,7 @@ pub enum Way {
     TurnRight,
 }
 
-impl Way {
+impl MoveDirection {
     pub fn name(self) -> &'static str {
         match self {
             Self::Forward => "forward",
@@ -52,7 +52,7 @@ impl Way {
 pub struct Control {
     pub gesture: Name,
     pub held_s: Option<f64>,
-    pub does: String,
+    pub caption: String,
 }
 
 /// The bindings of the base layer that one gesture sets off.
@@ -61,7 +61,7 @@ pub fn controls(mapping: &Mapping) -> Vec<Control> {
     let control = |Binding { trigger, action, .. }: &Binding| Control {
         gesture: trigger.on.gesture().into(),
         held_s: trigger.held_s,
-        does: describe(action),
+        caption: describe(action),
     };
     mapping.bindings.iter().filter(is_plain).map(control).collect()
 }
@@ -71,10 +71,10 @@ fn describe(action: &Action) -> String {
         Action::Tap(keys) | Action::Hold(keys) | Action::Toggle(keys) | Action::Repeat { keys, .. } => {
             keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("+")
         }
-        Action::Move { velocity, .. } => Way::of(*velocity).name().into(),
+        Action::Move { velocity, .. } => MoveDirection::of(*velocity).name().into(),
         Action::Analog(analog) => match analog.full {
-            Push::Velocity(velocity) => Way::of(velocity).name().into(),
-            Push::Axis(axis, _) => format!("{axis:?}"),
+            AnalogOutput::Velocity(velocity) => MoveDirection::of(velocity).name().into(),
+            AnalogOutput::Axis(axis, _) => format!("{axis:?}"),
         },
         Action::Layer(layer) | Action::HoldLayer(layer) | Action::ToggleLayer(layer) => layer.to_string(),
         Action::Type(_) => "type".into(),

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::bridge::{Event, Snapshot, What};
+use crate::bridge::{Event, EventKind, Snapshot};
 use crate::files::mapping::Mapping;
 use crate::model::gesture::{Name, Phase, Placement};
-use crate::recognize::{Kind, Method, State};
+use crate::recognize::{Method, RecognizerKind, State};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Finger {
@@ -24,8 +24,8 @@ impl Finger {
 
 /// Runs the recognizers that [`Hands`] reads, and sends nothing.
 pub fn mapping() -> Mapping {
-    let mut mapping = Mapping::watching(Kind::Fingers, Method::Default);
-    mapping.recognizers.push(Kind::Primitives);
+    let mut mapping = Mapping::recognizer_only(RecognizerKind::Fingers, Method::Default);
+    mapping.recognizers.push(RecognizerKind::Primitives);
     mapping
 }
 
@@ -45,7 +45,7 @@ pub struct Hands {
 }
 
 /// An edge of a gesture that is not a finger.
-pub enum Made<'a> {
+pub enum HandGesture<'a> {
     Main(&'a str, Phase),
     Other(&'a str, Phase),
 }
@@ -55,36 +55,37 @@ impl Hands {
         Self { fingers, ..Self::default() }
     }
 
-    pub fn see(&mut self, snapshot: &Snapshot) {
+    pub fn update(&mut self, snapshot: &Snapshot) {
         let sensors = || snapshot.sensors.iter();
-        let main = sensors().find(|view| view.readings.iter().any(|(name, _)| self.place(name).is_some()));
+        let main =
+            sensors().find(|view| view.readings.iter().any(|(name, _)| self.finger_index(name).is_some()));
         let is_left = |sensor: &str| Placement::of(sensor).left_arm;
         let other = main.and_then(|main| sensors().find(|view| is_left(&view.name) != is_left(&main.name)));
-        let [own, others] = [main, other].map(|view| {
+        let [main_squeeze, other_squeeze] = [main, other].map(|view| {
             let squeeze = view.and_then(|view| view.readings.iter().find(|(name, _)| **name == *"squeeze"));
             squeeze.map(|(_, reading)| *reading).unwrap_or_default()
         });
         [self.main, self.other] = [main, other].map(|view| view.map(|view| view.name.clone()));
         (self.now, self.pressure, self.other_squeezes) =
-            (snapshot.t, own.effort, others.state == State::Active);
+            (snapshot.t, main_squeeze.effort, other_squeeze.state == State::Active);
     }
 
     /// Edges come from events, since snapshots can pass over a brief gesture.
-    pub fn hear<'a>(&mut self, event: &'a Event) -> Option<Made<'a>> {
-        let What::Gesture { gesture, phase, sensor } = &event.what else { return None };
+    pub fn handle<'a>(&mut self, event: &'a Event) -> Option<HandGesture<'a>> {
+        let EventKind::Gesture { gesture, phase, sensor } = &event.kind else { return None };
         self.now = event.t;
         if Some(sensor) != self.main.as_ref() {
-            return (Some(sensor) == self.other.as_ref()).then_some(Made::Other(gesture, *phase));
+            return (Some(sensor) == self.other.as_ref()).then_some(HandGesture::Other(gesture, *phase));
         }
-        match (self.place(gesture), phase) {
+        match (self.finger_index(gesture), phase) {
             (Some(finger), Phase::Start) => self.held = Some((finger, event.t)),
             (Some(finger), Phase::End) => self.held = self.held.filter(|(held, _)| *held != finger),
-            (None, _) => return Some(Made::Main(gesture, *phase)),
+            (None, _) => return Some(HandGesture::Main(gesture, *phase)),
         }
         None
     }
 
-    fn place(&self, gesture: &str) -> Option<usize> {
+    fn finger_index(&self, gesture: &str) -> Option<usize> {
         self.fingers.iter().position(|finger| finger.name() == gesture)
     }
 
@@ -96,7 +97,7 @@ impl Hands {
         self.held.map(|(_, since)| since)
     }
 
-    pub fn are_two(&self) -> bool {
+    pub fn has_two_armbands(&self) -> bool {
         self.other.is_some()
     }
 }

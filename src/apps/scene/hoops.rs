@@ -9,19 +9,19 @@ pub use drone::Drone;
 use nalgebra::{Rotation2, Vector2, Vector3};
 use serde::{Deserialize, Serialize};
 
-use super::Check;
-use super::controls::Way;
+use super::Validator;
+use super::controls::MoveDirection;
 use super::race::{Race, Spot};
 use crate::devices::output::{Telemetry, Vehicle};
 use crate::model::command::Command;
 
 /// The radius of a rim's tube, and of a post.
-pub const TUBE: f32 = 0.02;
+pub const TUBE_RADIUS: f32 = 0.02;
 /// Rims and posts collide as strings of beads this far apart.
-const BEAD_GAP: f32 = 0.02;
+const COLLISION_SPACING: f32 = 0.02;
 /// The drone is lined up when it would clear the rim by this much, sideways and in height.
 const CLEARANCE: [f32; 2] = [0.25, 0.2];
-const ASKEW_DEGREES: f32 = 25.0;
+const MAX_HEADING_ERROR_DEGREES: f32 = 25.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,7 +52,7 @@ pub struct Hoop {
 }
 
 impl Course {
-    pub(super) fn check(&self, check: &Check) -> Result<()> {
+    pub(super) fn check(&self, check: &Validator) -> Result<()> {
         let Room { width, length, height } = self.room;
         check.range("width", width, 3.0..=30.0)?;
         check.range("length", length, 3.0..=30.0)?;
@@ -61,8 +61,9 @@ impl Course {
         check.count("hoops", self.hoops.len(), 1..=20, "hoops")?;
         (1..).zip(&self.hoops).try_for_each(|(number, &Hoop { x, y, lower_edge, diameter, turned })| {
             let what = format!("hoop {number}");
-            let part =
-                |field, value, range| check.part("hoops", &format!("`{field}` of {what}"), value, range);
+            let part = |field, value, range| {
+                check.nested_range("hoops", &format!("`{field}` of {what}"), value, range)
+            };
             part("diameter", diameter, 0.6..=2.0)?;
             part("lower_edge", lower_edge, 0.0..=height - diameter + 1e-4)?;
             part("turned", turned, -360.0..=360.0)?;
@@ -88,33 +89,33 @@ impl Hoop {
         (past, (offset - self.axis() * past).norm() < self.diameter / 2.0)
     }
 
-    fn beads(&self) -> impl Iterator<Item = Vector3<f32>> {
+    fn collision_points(&self) -> impl Iterator<Item = Vector3<f32>> {
         let (centre, radius, across) = (self.centre(), self.diameter / 2.0, self.axis().cross(&Vector3::z()));
-        let count = (TAU * radius / BEAD_GAP) as usize;
-        let rim = (0..count).map(move |bead| {
-            let (sin, cos) = (TAU * bead as f32 / count as f32).sin_cos();
+        let count = (TAU * radius / COLLISION_SPACING) as usize;
+        let rim = (0..count).map(move |index| {
+            let (sin, cos) = (TAU * index as f32 / count as f32).sin_cos();
             centre + (across * cos + Vector3::z() * sin) * radius
         });
-        let post =
-            (0..(self.lower_edge / BEAD_GAP) as usize).map(move |n| centre.xy().push(n as f32 * BEAD_GAP));
+        let post = (0..(self.lower_edge / COLLISION_SPACING) as usize)
+            .map(move |n| centre.xy().push(n as f32 * COLLISION_SPACING));
         rim.chain(post)
     }
 }
 
 /// One attempt at a course.
-pub struct Sortie {
+pub struct HoopsAttempt {
     pub course: Course,
     pub drone: Drone,
     pub race: Race,
-    beads: Vec<Vector3<f32>>,
+    collision_points: Vec<Vector3<f32>>,
 }
 
-impl Sortie {
+impl HoopsAttempt {
     pub fn new(course: Course, hovering: bool) -> Self {
         Self {
             drone: Drone::new(course.start, hovering),
             race: Race::new(course.hoops.len()),
-            beads: course.hoops.iter().flat_map(Hoop::beads).collect(),
+            collision_points: course.hoops.iter().flat_map(Hoop::collision_points).collect(),
             course,
         }
     }
@@ -124,43 +125,48 @@ impl Sortie {
     }
 
     /// Where the drone would meet the next hoop's plane, if it flew straight on.
-    pub fn aim(&self) -> Option<Vector3<f32>> {
+    pub fn aim_point(&self) -> Option<Vector3<f32>> {
         let (hoop, ahead) = (self.next_hoop()?, self.drone.ahead());
         let distance = -hoop.locate(self.drone.position).0 / ahead.dot(&hoop.axis());
         (0.0..self.course.room.length).contains(&distance).then(|| self.drone.position + ahead * distance)
     }
 
     /// The moves that lead through the next hoop, in metres or degrees.
-    pub fn advice(&self) -> Vec<(Way, f32)> {
+    pub fn suggested_moves(&self) -> Vec<(MoveDirection, f32)> {
         let Some(hoop) = self.next_hoop() else { return Vec::new() };
         let (position, ahead) = (self.drone.position, self.drone.ahead());
         let gap = hoop.centre() - position;
         let through = hoop.axis() * gap.dot(&hoop.axis()).signum();
-        let askew = ahead.cross(&through).z.atan2(ahead.dot(&through)).to_degrees();
-        let forward = vec![(Way::Forward, gap.dot(&ahead).abs())];
+        let heading_error = ahead.cross(&through).z.atan2(ahead.dot(&through)).to_degrees();
+        let forward = vec![(MoveDirection::Forward, gap.dot(&ahead).abs())];
         let mut around = self.course.hoops.iter().map(|hoop| hoop.locate(position));
-        if around.any(|(past, inside)| inside && past.abs() < drone::RADIUS + 3.0 * TUBE) {
+        if around.any(|(past, inside)| inside && past.abs() < drone::RADIUS + 3.0 * TUBE_RADIUS) {
             return forward;
-        } else if askew.abs() > ASKEW_DEGREES {
-            return vec![Way::TurnLeft.or(Way::TurnRight, askew)];
+        } else if heading_error.abs() > MAX_HEADING_ERROR_DEGREES {
+            return vec![MoveDirection::TurnLeft.or(MoveDirection::TurnRight, heading_error)];
         }
-        let offsets = [Way::Left.or(Way::Right, ahead.cross(&gap).z), Way::Up.or(Way::Down, gap.z)];
-        let is_off = |((_, metres), clearance): &((Way, f32), f32)| metres + clearance > hoop.diameter / 2.0;
+        let offsets = [
+            MoveDirection::Left.or(MoveDirection::Right, ahead.cross(&gap).z),
+            MoveDirection::Up.or(MoveDirection::Down, gap.z),
+        ];
+        let is_off =
+            |((_, metres), clearance): &((MoveDirection, f32), f32)| metres + clearance > hoop.diameter / 2.0;
         let off: Vec<_> =
             offsets.into_iter().zip(CLEARANCE).filter(is_off).map(|(offset, _)| offset).collect();
         if off.is_empty() { forward } else { off }
     }
 }
 
-impl Vehicle for Sortie {
-    fn obey(&mut self, command: &Command) {
-        self.drone.obey(command);
+impl Vehicle for HoopsAttempt {
+    fn handle(&mut self, command: &Command) {
+        self.drone.handle(command);
     }
 
     fn step(&mut self, seconds: f32) {
         let before = self.drone.position;
         self.drone.fly(seconds);
-        let touched = self.drone.bounce_off(&self.beads, TUBE) | self.drone.stay_in(self.course.room);
+        let touched =
+            self.drone.bounce_off(&self.collision_points, TUBE_RADIUS) | self.drone.stay_in(self.course.room);
         let passed = self.next_hoop().is_some_and(|hoop| {
             let ((was_past, _), (past, inside)) = (hoop.locate(before), hoop.locate(self.drone.position));
             inside && (was_past > 0.0) != (past > 0.0)

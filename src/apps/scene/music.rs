@@ -4,11 +4,11 @@ mod menu;
 mod player;
 
 use anyhow::Result;
-pub use menu::{Leads, Menu};
+pub use menu::{Menu, RowKind};
 pub use player::{Player, Step};
 use serde::{Deserialize, Serialize};
 
-use super::Check;
+use super::Validator;
 use super::hands::Finger;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl Music {
         self.directions.iter().map(|(finger, _)| *finger).collect()
     }
 
-    pub(super) fn check(&self, check: &Check) -> Result<()> {
+    pub(super) fn check(&self, check: &Validator) -> Result<()> {
         check.distinct("directions", self.fingers().into_iter().map(Finger::name))?;
         let has = |wanted| self.directions.iter().any(|(_, direction)| *direction == wanted);
         if !(has(Direction::Left) && has(Direction::Right) && (has(Direction::Up) || has(Direction::Down))) {
@@ -56,12 +56,17 @@ impl Music {
         for (number, track) in (1..).zip(&self.tracks) {
             for (part, text) in [("title", &track.title), ("artist", &track.artist)] {
                 let what = format!("the length of the {part} of track {number}");
-                check.part("tracks", &what, text.trim().chars().count() as f32, 1.0..=30.0)?;
+                check.nested_range("tracks", &what, text.trim().chars().count() as f32, 1.0..=30.0)?;
             }
             let highest = track.notes.iter().max().copied().unwrap_or(0);
-            check.part("tracks", &format!("a note of track {number}"), highest.into(), 0.0..=127.0)?;
+            check.nested_range(
+                "tracks",
+                &format!("a note of track {number}"),
+                highest.into(),
+                0.0..=127.0,
+            )?;
         }
         check.count("play", self.play.len(), 1..=100, "titles")?;
-        self.play.iter().try_for_each(|title| check.among("play", "track", title, titles()))
+        self.play.iter().try_for_each(|title| check.one_of("play", "track", title, titles()))
     }
 }

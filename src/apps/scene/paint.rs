@@ -5,9 +5,9 @@ mod state;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-pub use state::{Doing, Easel, Remark};
+pub use state::{Activity, Feedback, PaintState};
 
-use super::Check;
+use super::Validator;
 use super::hands::Finger;
 
 /// The saturation from which a touch is firm.
@@ -87,7 +87,7 @@ impl Paint {
         self.brushes.iter().find(serves).map(|brush| brush.finger)
     }
 
-    pub(super) fn check(&self, check: &Check) -> Result<()> {
+    pub(super) fn check(&self, check: &Validator) -> Result<()> {
         check.count("brushes", self.brushes.len(), 2..=4, "fingers")?;
         check.distinct("brushes", self.fingers().into_iter().map(Finger::name))?;
         check.range("full_pressure", self.full_pressure, 0.1..=1.0)?;
@@ -99,7 +99,7 @@ impl Paint {
         check.count("goals", self.goals.len(), 0..=20, "goals")?;
         for (number, goal) in (1..).zip(&self.goals) {
             if let Goal::Paste(name, _) = goal {
-                check.among("goals", "picture", name, names())?;
+                check.one_of("goals", "picture", name, names())?;
             }
             if *goal != Goal::Undo && self.finger_for(goal).is_none() {
                 let message =

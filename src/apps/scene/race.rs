@@ -4,13 +4,13 @@ use anyhow::Result;
 use nalgebra::{Rotation2, Vector2};
 use serde::{Deserialize, Serialize};
 
-use super::Check;
+use super::Validator;
 use crate::model::command::Velocity;
 
 /// Faster than this, a vehicle could pass through something between two steps.
-const TOP_SPEED: f32 = 4.0;
+const MAX_SPEED: f32 = 4.0;
 /// Touches this close together are one bump.
-const ONE_BUMP_S: f32 = 0.5;
+const BUMP_GAP_S: f32 = 0.5;
 
 /// Metres from the middle of the floor: to the right, and ahead.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -28,14 +28,14 @@ impl Spot {
     /// Fails unless it is `margin` inside a floor of this size.
     pub(super) fn check(
         self,
-        check: &Check,
+        check: &Validator,
         field: &str,
         what: &str,
         floor: [f32; 2],
         margin: f32,
     ) -> Result<()> {
         [("x", self.x), ("y", self.y)].into_iter().zip(floor).try_for_each(|((axis, value), size)| {
-            check.part(
+            check.nested_range(
                 field,
                 &format!("`{axis}` of {what}"),
                 value,
@@ -46,12 +46,12 @@ impl Spot {
 }
 
 /// An order's velocity over the floor, for a vehicle turned `heading` radians counter-clockwise from ahead.
-pub fn over_floor(order: Velocity, heading: f32) -> Vector2<f32> {
-    Rotation2::new(heading) * Vector2::new(-order.left, order.forward).cap_magnitude(TOP_SPEED)
+pub fn floor_velocity(commanded: Velocity, heading: f32) -> Vector2<f32> {
+    Rotation2::new(heading) * Vector2::new(-commanded.left, commanded.forward).cap_magnitude(MAX_SPEED)
 }
 
 /// The share of a gap that closes in `seconds`, with a time constant of `lag_s`.
-pub fn closing(seconds: f32, lag_s: f32) -> f32 {
+pub fn smoothing_factor(seconds: f32, lag_s: f32) -> f32 {
     1.0 - (-seconds / lag_s).exp()
 }
 
@@ -87,6 +87,6 @@ impl Race {
             self.bumps += u32::from(touched && !self.is_touching());
             self.reached += usize::from(reached);
         }
-        self.touching_s = if touched { ONE_BUMP_S } else { self.touching_s - seconds };
+        self.touching_s = if touched { BUMP_GAP_S } else { self.touching_s - seconds };
     }
 }

@@ -4,9 +4,9 @@ use anyhow::Result;
 use nalgebra::{Rotation2, UnitQuaternion, Vector2, Vector3};
 use serde::{Deserialize, Serialize};
 
-use super::Check;
-use super::controls::Way;
-use super::race::{Race, Spot, closing, over_floor};
+use super::Validator;
+use super::controls::MoveDirection;
+use super::race::{Race, Spot, floor_velocity, smoothing_factor};
 use crate::devices::output::Vehicle;
 use crate::model::command::{Command, Velocity};
 
@@ -26,7 +26,7 @@ pub struct Course {
 }
 
 impl Course {
-    pub(super) fn check(&self, check: &Check) -> Result<()> {
+    pub(super) fn check(&self, check: &Validator) -> Result<()> {
         check.range("width", self.width, 1.0..=10.0)?;
         check.range("length", self.length, 1.0..=10.0)?;
         check.range("radius", self.radius, 0.08..=0.5)?;
@@ -44,7 +44,7 @@ impl Course {
 }
 
 /// One attempt at a course.
-pub struct Lap {
+pub struct TargetsAttempt {
     pub course: Course,
     pub race: Race,
     pub position: Vector2<f32>,
@@ -52,22 +52,22 @@ pub struct Lap {
     /// The way that is forward, in radians counter-clockwise from away.
     pub heading: f32,
     /// How the shell has rolled.
-    pub shell: UnitQuaternion<f32>,
+    pub orientation: UnitQuaternion<f32>,
     /// The way that it last rolled, as a heading.
     facing: f32,
-    order: Velocity,
+    commanded: Velocity,
 }
 
-impl Lap {
+impl TargetsAttempt {
     pub fn new(course: Course) -> Self {
         Self {
             race: Race::new(course.targets.len()),
             position: course.targets.first().map(|first| first.vector()).unwrap_or_default(),
             velocity: Vector2::zeros(),
             heading: 0.0,
-            shell: UnitQuaternion::identity(),
+            orientation: UnitQuaternion::identity(),
             facing: 0.0,
-            order: Velocity::default(),
+            commanded: Velocity::default(),
             course,
         }
     }
@@ -82,39 +82,43 @@ impl Lap {
     }
 
     /// The longer of the two moves that lead to the next target, in metres.
-    pub fn advice(&self) -> Option<(Way, f32)> {
+    pub fn suggested_move(&self) -> Option<(MoveDirection, f32)> {
         let gap = Rotation2::new(-self.heading) * self.gap()?;
         let sideways = gap.x.abs() > gap.y.abs();
-        Some(if sideways { Way::Right.or(Way::Left, gap.x) } else { Way::Forward.or(Way::Back, gap.y) })
+        Some(if sideways {
+            MoveDirection::Right.or(MoveDirection::Left, gap.x)
+        } else {
+            MoveDirection::Forward.or(MoveDirection::Back, gap.y)
+        })
     }
 }
 
-impl Vehicle for Lap {
-    fn obey(&mut self, command: &Command) {
+impl Vehicle for TargetsAttempt {
+    fn handle(&mut self, command: &Command) {
         match command {
-            Command::Move(velocity) => self.order = *velocity,
-            Command::Stop => self.order = Velocity::default(),
+            Command::Move(velocity) => self.commanded = *velocity,
+            Command::Stop => self.commanded = Velocity::default(),
             Command::Aim => self.heading = self.facing,
             _ => {}
         }
     }
 
     fn step(&mut self, seconds: f32) {
-        self.heading += self.order.turn.to_radians() * seconds;
-        let wanted = over_floor(self.order, self.heading);
+        self.heading += self.commanded.turn.to_radians() * seconds;
+        let wanted = floor_velocity(self.commanded, self.heading);
         let is_driven = wanted != Vector2::zeros();
         if is_driven {
             self.facing = (-wanted.x).atan2(wanted.y);
         }
-        self.velocity += (wanted - self.velocity) * closing(seconds, SPEED_LAG_S);
-        let most = (Vector2::new(self.course.width, self.course.length) / 2.0).add_scalar(-BALL_RADIUS);
+        self.velocity += (wanted - self.velocity) * smoothing_factor(seconds, SPEED_LAG_S);
+        let max = (Vector2::new(self.course.width, self.course.length) / 2.0).add_scalar(-BALL_RADIUS);
         let free = self.position + self.velocity * seconds;
-        let inside = free.inf(&most).sup(&-most);
+        let inside = free.inf(&max).sup(&-max);
         self.velocity =
             self.velocity.zip_map(&(inside - free), |v, push| if push == 0.0 { v } else { -BOUNCE * v });
         let rolled = (inside - std::mem::replace(&mut self.position, inside)) / BALL_RADIUS;
-        self.shell = UnitQuaternion::new(Vector3::new(-rolled.y, rolled.x, 0.0)) * self.shell;
-        self.shell.renormalize_fast();
+        self.orientation = UnitQuaternion::new(Vector3::new(-rolled.y, rolled.x, 0.0)) * self.orientation;
+        self.orientation.renormalize_fast();
         let reached = self.gap().is_some_and(|gap| gap.norm() < self.course.radius);
         self.race.step(seconds, is_driven, inside != free, reached);
     }

@@ -6,10 +6,10 @@ mod physics;
 
 use std::sync::Arc;
 
-use super::practice::{Waker, simulated_profile};
+use super::practice::{AutoWake, simulated_profile};
 use super::*;
-use crate::bridge::{Event, Setup, What};
-use crate::runtime::Rehearsal;
+use crate::bridge::{BridgeConfig, Event, EventKind};
+use crate::runtime::SimulatedRun;
 
 const TICK_S: f32 = 0.02;
 
@@ -17,17 +17,17 @@ fn task(name: &str) -> Task {
     Scene::load(name.as_ref()).unwrap().task
 }
 
-fn sortie(hovering: bool) -> hoops::Sortie {
+fn attempt(hovering: bool) -> hoops::HoopsAttempt {
     let Task::Hoops(course) = task("hoops") else { panic!("not hoops") };
-    hoops::Sortie::new(course, hovering)
+    hoops::HoopsAttempt::new(course, hovering)
 }
 
-fn lap() -> targets::Lap {
+fn lap() -> targets::TargetsAttempt {
     let Task::Targets(course) = task("sphero") else { panic!("not targets") };
-    targets::Lap::new(course)
+    targets::TargetsAttempt::new(course)
 }
 
-fn rehearse(mapping: &str) -> Rehearsal {
+fn simulated_run(mapping: &str) -> SimulatedRun {
     let mapping = Arc::new(Mapping::load(mapping.as_ref()).unwrap());
-    Rehearsal::new(Setup { profile: simulated_profile(&mapping).unwrap(), mapping }, false).unwrap()
+    SimulatedRun::new(BridgeConfig { profile: simulated_profile(&mapping).unwrap(), mapping }, false).unwrap()
 }

@@ -5,30 +5,30 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 
 use super::Plan;
-use crate::files::profile::{Band, Course, Profile};
+use crate::files::profile::{Profile, SensorProfile, TrainingOptions};
 use crate::model::gesture::{Name, REST};
 use crate::recognize::{Lesson, Method};
-use crate::runtime::Trial;
+use crate::runtime::Evaluation;
 
 const FOLDS: usize = 5;
 
-pub struct Material {
+pub struct RecordedTakes {
     pub(super) plan: Plan,
     pub(super) sensor: Name,
     /// The wrist extension, unless it is one of the gestures.
-    pub(super) sync: Lesson,
+    pub(super) calibration: Lesson,
     pub(super) lesson: Lesson,
 }
 
-pub struct Outcome {
+pub struct TrainingResult {
     /// For the try-out: it holds the taught sensor alone.
     pub profile: Arc<Profile>,
-    pub matrix: Option<Matrix>,
+    pub matrix: Option<ConfusionMatrix>,
     pub warnings: Vec<String>,
 }
 
 /// What each take first set off, when it was left out of the training.
-pub struct Matrix {
+pub struct ConfusionMatrix {
     /// One for each gesture and then rest, with a count for each gesture and then for none.
     pub rows: Vec<(Name, Vec<usize>)>,
     /// Takes that set off the right gesture once, and nothing else.
@@ -36,48 +36,54 @@ pub struct Matrix {
     pub examples: usize,
 }
 
-impl Material {
+impl RecordedTakes {
     /// Aligns the profile to the way that the band is worn, and says what it found.
     pub fn calibrate(&self, profile: &mut Profile) -> Result<String> {
-        ensure!(!self.sync.takes.is_empty(), "the signal was flat; check that the band touches the skin");
-        Ok(self.band(profile)?.calibrate(&self.sync, None)?.finding(&self.sync.info))
+        ensure!(
+            !self.calibration.takes.is_empty(),
+            "the signal was flat; check that the band touches the skin"
+        );
+        Ok(self.sensor_profile(profile)?.calibrate(&self.calibration, None)?.describe(&self.calibration.info))
     }
 
     /// Trains one recognizer and keeps the others. Returns warnings.
-    pub fn teach(&self, profile: &mut Profile) -> Result<Vec<String>> {
+    pub fn train(&self, profile: &mut Profile) -> Result<Vec<String>> {
         for gesture in &self.plan.gestures {
             ensure!(
                 self.lesson.labels().any(|label| label == gesture),
                 "every take of `{gesture}` was flat; check that the sensor touches the skin, and redo them"
             );
         }
-        let unsynced = (!self.sync.takes.is_empty()).then(|| self.calibrate(profile).err()).flatten();
-        let (band, mut course) = (self.band(profile)?, self.course());
-        if let Some(old) = band.taught.get_mut(&course.kind).filter(|_| self.plan.keep) {
-            course.add = old.gestures().iter().any(|gesture| !self.plan.teaches(gesture));
-            old.specimens.retain(|specimen| !self.plan.teaches(&specimen.label));
+        let calibration_error =
+            (!self.calibration.takes.is_empty()).then(|| self.calibrate(profile).err()).flatten();
+        let (entry, mut options) = (self.sensor_profile(profile)?, self.options());
+        if let Some(old) =
+            entry.training_sets.get_mut(&options.kind).filter(|_| self.plan.keep_other_gestures)
+        {
+            options.add = old.gestures().iter().any(|gesture| !self.plan.trains(gesture));
+            old.examples.retain(|example| !self.plan.trains(&example.label));
         }
-        let mut warnings = band.train(&course, self.lesson.clone())?;
-        warnings.extend(unsynced.map(|error| format!("the band was not synced: {error:#}")));
+        let mut warnings = entry.train(&options, self.lesson.clone())?;
+        warnings.extend(calibration_error.map(|error| format!("the band was not synced: {error:#}")));
         Ok(warnings)
     }
 
     /// Teaches a copy of the profile, and cross-validates.
-    pub fn assess(&self, mut profile: Profile) -> Result<Outcome> {
-        let mut warnings = self.teach(&mut profile)?;
-        profile.bands.retain(|sensor, _| *sensor == self.sensor);
-        let matrix = self.matrix().map_err(|error| warnings.push(format!("{error:#}"))).ok();
-        Ok(Outcome { profile: profile.into(), matrix, warnings })
+    pub fn evaluate(&self, mut profile: Profile) -> Result<TrainingResult> {
+        let mut warnings = self.train(&mut profile)?;
+        profile.sensors.retain(|sensor, _| *sensor == self.sensor);
+        let matrix = self.confusion_matrix().map_err(|error| warnings.push(format!("{error:#}"))).ok();
+        Ok(TrainingResult { profile: profile.into(), matrix, warnings })
     }
 
-    fn matrix(&self) -> Result<Matrix> {
-        let trial = Trial {
+    fn confusion_matrix(&self) -> Result<ConfusionMatrix> {
+        let evaluation = Evaluation {
             lesson: &self.lesson,
             sensor: self.sensor.clone(),
-            course: self.course(),
+            training: self.options(),
             progress: &|_| (),
         };
-        let (tally, gestures) = (trial.cross_validate(trial.folds(FOLDS)?)?, &self.plan.gestures);
+        let (tally, gestures) = (evaluation.cross_validate(evaluation.folds(FOLDS)?)?, &self.plan.gestures);
         let row = |label: Name| {
             let started = tally.confusion.get(&label).cloned().unwrap_or_default();
             let mut counts: Vec<_> =
@@ -86,21 +92,22 @@ impl Material {
             (label, counts)
         };
         let rows = gestures.iter().cloned().chain([REST.into()]).map(row).collect();
-        Ok(Matrix { rows, hits: tally.hits, examples: tally.examples })
+        Ok(ConfusionMatrix { rows, hits: tally.hits, examples: tally.examples })
     }
 
-    fn course(&self) -> Course {
-        let gesture = self.plan.gestures.first().filter(|_| self.plan.is_single()).cloned();
-        Course { kind: self.plan.kind, method: Method::Default, gesture, add: false }
+    fn options(&self) -> TrainingOptions {
+        let gesture = self.plan.gestures.first().filter(|_| self.plan.is_single_gesture()).cloned();
+        TrainingOptions { kind: self.plan.kind, method: Method::Default, gesture, add: false }
     }
 
     /// A sensor that has been borrowing another's entry keeps all that it had from it.
-    fn band<'a>(&self, profile: &'a mut Profile) -> Result<&'a mut Band> {
+    fn sensor_profile<'a>(&self, profile: &'a mut Profile) -> Result<&'a mut SensorProfile> {
         let info = self.lesson.info;
-        if let Some(used) = profile.band(&self.sensor).filter(|band| band.check_fits(&info).is_ok()).cloned()
+        if let Some(used) =
+            profile.sensor(&self.sensor).filter(|entry| entry.check_fits(&info).is_ok()).cloned()
         {
-            profile.bands.insert(self.sensor.clone(), used);
+            profile.sensors.insert(self.sensor.clone(), used);
         }
-        profile.band_mut(&self.sensor, info)
+        profile.sensor_mut(&self.sensor, info)
     }
 }

@@ -10,19 +10,19 @@ use crate::recognize::Take;
 
 const WINDOW_TICKS: usize = ticks(0.2);
 /// Noise alone raises no channel's log RMS by this much. An envelope's zero is unknown, so it needs less.
-const LEAST_RISE: f32 = 0.55;
-const LEAST_ENVELOPE_RISE: f32 = 0.05;
+const MIN_RISE: f32 = 0.55;
+const MIN_ENVELOPE_RISE: f32 = 0.05;
 /// A brief movement counts without effort if it turns the arm this fast, in degrees a second.
-const LEAST_TURN: f32 = 60.0;
+const MIN_TURN_RATE: f32 = 60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum TakeProblem {
     Flat,
     /// No stronger than rest.
     Weak,
 }
 
-pub struct Underway {
+pub struct TakeRecorder {
     step: Step,
     prompts: Prompts,
     take: Take,
@@ -33,7 +33,7 @@ pub struct Underway {
     turned: bool,
 }
 
-impl Underway {
+impl TakeRecorder {
     pub fn new(step: &Step, info: SensorInfo) -> Result<Self> {
         Ok(Self {
             prompts: Prompts::new(&[step.label.to_string()], 1, step.hold_s, step.lead_s)?,
@@ -50,7 +50,7 @@ impl Underway {
         self.take.samples.len() as f64 / self.signal.info().rate_hz
     }
 
-    pub fn is_whole(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.seconds() >= self.step.seconds() - 1e-6
     }
 
@@ -64,7 +64,7 @@ impl Underway {
         }
         let is_gesture = *label == *self.step.label;
         self.turned |=
-            is_gesture && imu.is_some_and(|imu| imu.gyro.iter().any(|rate| rate.abs() > LEAST_TURN));
+            is_gesture && imu.is_some_and(|imu| imu.gyro.iter().any(|rate| rate.abs() > MIN_TURN_RATE));
         self.signal.push(emg, imu);
         while self.signal.tick() {
             let mut levels = vec![0.0; emg.len()];
@@ -79,24 +79,24 @@ impl Underway {
         }
     }
 
-    pub fn finish(mut self) -> (Take, Option<Flaw>) {
-        let least = if self.signal.info().envelope { LEAST_ENVELOPE_RISE } else { LEAST_RISE };
+    pub fn finish(mut self) -> (Take, Option<TakeProblem>) {
+        let min_rise = if self.signal.info().envelope { MIN_ENVELOPE_RISE } else { MIN_RISE };
         let rose = self.rests.iter_mut().zip(&self.peaks).any(|(rests, peak)| {
             rests.sort_by(f32::total_cmp);
             // Below the median, since people start early.
-            rests.get(rests.len() / 3).is_some_and(|rest| peak - rest > least)
+            rests.get(rests.len() / 3).is_some_and(|rest| peak - rest > min_rise)
         });
         let held = || {
             let rows = self.take.runs.last().map_or(0..0, |(_, rows)| rows.clone());
             let rows = self.take.samples.rows().take(rows.end).skip(rows.start);
             rows.map(|(emg, _)| emg.iter().map(|value| value.to_bits()))
         };
-        let flaw = if held().zip(held().skip(1)).all(|(row, next)| row.eq(next)) {
-            Some(Flaw::Flat)
+        let problem = if held().zip(held().skip(1)).all(|(row, next)| row.eq(next)) {
+            Some(TakeProblem::Flat)
         } else {
             let passes = rose || (self.turned && self.step.brief) || *self.step.label == *OTHER;
-            (!passes).then_some(Flaw::Weak)
+            (!passes).then_some(TakeProblem::Weak)
         };
-        (self.take, flaw)
+        (self.take, problem)
     }
 }

@@ -3,49 +3,54 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use crate::bridge::event::{Dropped, Log, What};
-use crate::bridge::step::{Edge, Flow, Setup, Stage, Step};
+use crate::bridge::event::{DropReason, EventKind, EventLog};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Step, StepState};
 use crate::files::mapping::{Mapping, Selector};
 use crate::model::gesture::{Gesture, Phase, Placement};
 
 /// How long a gesture goes on silencing lower ones after it ends.
-const SILENCE_S: f64 = 0.2;
+const SUPPRESS_S: f64 = 0.2;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, arbitrate.in_set(Stage::Arbitrate));
+    app.add_systems(Step, arbitrate.in_set(BridgeSystems::Arbitrate));
 }
 
 #[derive(Default)]
-struct Standing {
+struct ArbitrationState {
     held: Vec<Gesture>,
     /// With the time at which each stops silencing.
-    lately_ended: Vec<(Gesture, f64)>,
+    recently_ended: Vec<(Gesture, f64)>,
 }
 
-fn arbitrate(setup: Res<Setup>, flow: ResMut<Flow>, mut standing: Local<Standing>, mut log: ResMut<Log>) {
-    let Flow { recognized, ranked, .. } = flow.into_inner();
-    let Standing { held, lately_ended } = &mut *standing;
-    let outranks = |a: &Gesture, b: &Gesture| outranks(&setup.mapping, a, b);
-    lately_ended.retain(|(_, until)| !log.reached(*until));
+fn arbitrate(
+    config: Res<BridgeConfig>,
+    step: ResMut<StepState>,
+    mut state: Local<ArbitrationState>,
+    mut log: ResMut<EventLog>,
+) {
+    let StepState { recognized, ranked, .. } = step.into_inner();
+    let ArbitrationState { held, recently_ended } = &mut *state;
+    let outranks = |a: &Gesture, b: &Gesture| outranks(&config.mapping, a, b);
+    recently_ended.retain(|(_, until)| !log.reached(*until));
     for edge in recognized.iter() {
         let gesture = edge.gesture();
         if let Edge::Start(_) = edge {
             let starting = recognized.iter().filter(|edge| matches!(edge, Edge::Start(_))).map(Edge::gesture);
-            let ended = lately_ended.iter().map(|(gesture, _)| gesture);
-            if held.iter().chain(ended).chain(starting).any(|rival| outranks(rival, gesture)) {
-                log.tell(What::dropped(gesture, Dropped::Outranked));
+            let ended = recently_ended.iter().map(|(gesture, _)| gesture);
+            if held.iter().chain(ended).chain(starting).any(|other| outranks(other, gesture)) {
+                log.push(EventKind::dropped(gesture, DropReason::Outranked));
                 continue;
             }
             for lower in held.extract_if(.., |lower| outranks(gesture, lower)) {
-                log.tell(What::gesture(&lower, Phase::End));
-                ranked.push(Edge::Cut(lower));
+                log.push(EventKind::gesture(&lower, Phase::End));
+                ranked.push(Edge::Interrupted(lower));
             }
-            log.tell(What::gesture(gesture, Phase::Start));
+            log.push(EventKind::gesture(gesture, Phase::Start));
             held.push(gesture.clone());
             ranked.push(edge.clone());
         } else if let Some(at) = held.iter().position(|held| held == gesture) {
-            log.tell(What::gesture(gesture, Phase::End));
-            lately_ended.push((held.remove(at), log.now + SILENCE_S));
+            log.push(EventKind::gesture(gesture, Phase::End));
+            recently_ended.push((held.remove(at), log.now + SUPPRESS_S));
             ranked.push(edge.clone());
         }
     }

@@ -3,33 +3,33 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::gamepad::Pad;
+use super::gamepad::PhysicalGamepad;
 use super::ingest::{Presence, Sensor};
 use crate::bridge::clock::Clock;
-use crate::bridge::event::Log;
-use crate::bridge::step::{Flow, Stage, Step};
+use crate::bridge::event::EventLog;
+use crate::bridge::step::{BridgeSystems, Step, StepState};
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, condition.in_set(Stage::Condition));
+    app.add_systems(Step, condition.in_set(BridgeSystems::Condition));
 }
 
 /// Sensors' own clocks drift apart, so signal time follows the first live one. With none live it
 /// follows the driver's clock, so that a gamepad's buttons can still be timed.
 fn condition(
     mut sensors: Query<(Entity, &mut Sensor)>,
-    flow: Res<Flow>,
-    (mut clock, pad): (ResMut<Clock>, Res<Pad>),
+    step: Res<StepState>,
+    (mut clock, gamepad): (ResMut<Clock>, Res<PhysicalGamepad>),
     mut last_clock: Local<f64>,
-    mut log: ResMut<Log>,
+    mut log: ResMut<EventLog>,
 ) {
     let elapsed = clock.wall - std::mem::replace(&mut *last_clock, clock.wall);
     let first =
         |presence| sensors.iter().find(|(_, sensor)| sensor.presence == presence).map(|(entity, _)| entity);
     let leader = first(Presence::Live);
-    if leader.is_none() && (log.now > 0.0 || pad.used || first(Presence::Lost).is_some()) {
+    if leader.is_none() && (log.now > 0.0 || gamepad.used || first(Presence::Lost).is_some()) {
         log.now += elapsed;
     }
-    if let Some((entity, mut sensor)) = flow.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {
+    if let Some((entity, mut sensor)) = step.ticking.and_then(|entity| sensors.get_mut(entity).ok()) {
         let before = sensor.signal.time();
         sensor.take_tick(&clock);
         sensor.signal.tick();

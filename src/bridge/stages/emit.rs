@@ -5,51 +5,59 @@ use bevy_ecs::prelude::*;
 
 use super::gate::Gate;
 use super::guard::Output;
-use crate::bridge::event::{Log, What};
-use crate::bridge::step::{Flow, Stage, Step};
+use crate::bridge::event::{EventKind, EventLog};
+use crate::bridge::step::{BridgeSystems, Step, StepState};
 use crate::devices::output::Link;
 use crate::model::command::{Command, Family, Notice};
 use crate::model::gesture::Phase;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, (emit, notify).chain().in_set(Stage::Emit));
+    app.add_systems(Step, (emit, notify).chain().in_set(BridgeSystems::Emit));
 }
 
 /// An open device. In a replay no output has one.
 #[derive(Component)]
-#[require(Shown)]
-pub struct Open(pub Link);
+#[require(NotifiedAwake)]
+pub struct OutputLink(pub Link);
 
 /// Whether the device was last told that Sinew is awake.
 #[derive(Component, Default)]
-struct Shown(Option<bool>);
+struct NotifiedAwake(Option<bool>);
 
-fn emit(outputs: Query<(&Output, Option<&Open>)>, mut flow: ResMut<Flow>, mut log: ResMut<Log>) {
-    if flow.halt.is_some() {
+fn emit(
+    outputs: Query<(&Output, Option<&OutputLink>)>,
+    mut step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
+) {
+    if step.halt.is_some() {
         // Only a device knows what it has yet to finish, such as a long text or a take-off.
-        outputs.iter().filter_map(|(_, open)| open).for_each(|Open(link)| link.send(Command::Stop));
+        outputs.iter().filter_map(|(_, link)| link).for_each(|OutputLink(link)| link.send(Command::Stop));
     }
-    for (entity, command) in flow.commands.drain(..) {
-        let Ok((output, open)) = outputs.get(entity) else { continue };
-        if let Some(Open(link)) = open {
+    for (entity, command) in step.allowed.drain(..) {
+        let Ok((output, link)) = outputs.get(entity) else { continue };
+        if let Some(OutputLink(link)) = link {
             link.send(command.clone());
         }
         let command = if command.is_standstill() { Command::Stop } else { command };
-        log.tell(What::Command { output: output.name.clone(), command });
+        log.push(EventKind::Command { output: output.name.clone(), command });
     }
-    flow.clear();
+    step.clear();
 }
 
-fn notify(mut outputs: Query<(&Output, &Open, &mut Shown)>, gate: Res<Gate>, mut log: ResMut<Log>) {
-    for (output, Open(link), mut shown) in &mut outputs {
-        let (family, awake) = (output.target.family(), !gate.is_asleep());
+fn notify(
+    mut outputs: Query<(&Output, &OutputLink, &mut NotifiedAwake)>,
+    gate: Res<Gate>,
+    mut log: ResMut<EventLog>,
+) {
+    for (output, OutputLink(link), mut notified) in &mut outputs {
+        let (family, awake) = (output.config.family(), !gate.is_asleep());
         let send = |notice| link.send(Command::Notice(notice));
-        if family == Family::Rover && shown.0.replace(awake) != Some(awake) {
+        if family == Family::Rover && notified.0.replace(awake) != Some(awake) {
             send(Notice::Awake(awake));
         }
         for event in &log.published {
-            match (family, &event.what) {
-                (Family::Rover, What::Gesture { gesture, phase: Phase::Start, .. }) => {
+            match (family, &event.kind) {
+                (Family::Rover, EventKind::Gesture { gesture, phase: Phase::Start, .. }) => {
                     send(Notice::Gesture(gesture.clone()));
                 }
                 (Family::Listener, _) => {

@@ -6,105 +6,119 @@ use bevy_ecs::prelude::*;
 use super::gate::Gate;
 use super::map::Mapper;
 use crate::bridge::clock::Clock;
-use crate::bridge::event::{Log, Slept, What};
-use crate::bridge::step::{Edge, Flow, Halt, Setup, Stage, Step};
-use crate::model::command::{Axis, Button, Command, Key, PadState, Velocity};
+use crate::bridge::event::{EventKind, EventLog, SleepReason};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
+use crate::model::command::{Axis, Button, Command, GamepadState, Key, Velocity};
 use crate::model::gesture::{CONTROLLER, Gesture};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Pad>().add_systems(
+    app.init_resource::<PhysicalGamepad>().add_systems(
         Step,
         (
-            read_buttons.in_set(Stage::Ingest).before(super::ingest::pick_tick),
-            (merge, take_over).chain().in_set(Stage::Map).after(super::map::map),
+            read_buttons.in_set(BridgeSystems::Ingest).before(super::ingest::pick_tick),
+            (merge, take_over).chain().in_set(BridgeSystems::Map).after(super::map::map),
         ),
     );
 }
 
 #[derive(Resource, Default)]
-pub struct Pad {
-    pub now: PadState,
+pub struct PhysicalGamepad {
+    pub state: GamepadState,
     /// As of the last step.
-    before: PadState,
+    previous: GamepadState,
     /// Pressed in this step.
-    fresh: Vec<Button>,
+    just_pressed: Vec<Button>,
     /// Once it has been, time passes even with no sensor.
     pub used: bool,
     /// Its sticks are steering.
     pub driving: bool,
     /// The sticks have been centred since the last halt.
-    armed: bool,
+    sticks_enabled: bool,
     /// Buttons that have started as gestures, and those that are down on the virtual pad.
     triggering: Vec<Button>,
     merged: Vec<Button>,
 }
 
 fn read_buttons(
-    (setup, clock): (Res<Setup>, Res<Clock>),
-    pad: ResMut<Pad>,
+    (config, clock): (Res<BridgeConfig>, Res<Clock>),
+    gamepad: ResMut<PhysicalGamepad>,
     mut gate: ResMut<Gate>,
-    flow: ResMut<Flow>,
-    mut log: ResMut<Log>,
+    step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
 ) {
-    let (pad, flow) = (pad.into_inner(), flow.into_inner());
-    let (now, before) = (pad.now, std::mem::replace(&mut pad.before, pad.now));
+    let (gamepad, step) = (gamepad.into_inner(), step.into_inner());
+    let (state, previous) = (gamepad.state, std::mem::replace(&mut gamepad.previous, gamepad.state));
     let gesture = |button: Button| Gesture { sensor: CONTROLLER.into(), name: button.name().into() };
-    let over = |button: &mut Button| !now.is_down(*button) || flow.halt == Some(Halt::Exit);
-    flow.recognized.extend(pad.triggering.extract_if(.., over).map(|button| Edge::End(gesture(button))));
-    pad.fresh.clear();
-    let Some(controller) = setup.mapping.controller.as_ref().filter(|_| now != before) else { return };
-    pad.used = true;
+    let has_ended = |button: &mut Button| !state.is_down(*button) || step.halt == Some(Halt::Exit);
+    step.recognized
+        .extend(gamepad.triggering.extract_if(.., has_ended).map(|button| Edge::End(gesture(button))));
+    gamepad.just_pressed.clear();
+    let Some(controller) = config.mapping.controller.as_ref().filter(|_| state != previous) else { return };
+    gamepad.used = true;
     gate.keep_awake(clock.timers);
-    for &button in Button::ALL.iter().filter(|&&button| now.is_down(button) && !before.is_down(button)) {
+    for &button in Button::ALL.iter().filter(|&&button| state.is_down(button) && !previous.is_down(button)) {
         if controller.stop == Some(button) {
-            flow.raise(Halt::Stop);
-            log.tell(What::Stop);
+            step.raise_halt(Halt::Stop);
+            log.push(EventKind::Stop);
         } else if controller.triggers.contains(&button) {
-            pad.triggering.push(button);
-            flow.recognized.push(Edge::Start(gesture(button)));
-        } else if controller.wake != button || setup.mapping.wake.is_none() {
-            pad.fresh.push(button);
+            gamepad.triggering.push(button);
+            step.recognized.push(Edge::Start(gesture(button)));
+        } else if controller.wake != button || config.mapping.wake.is_none() {
+            gamepad.just_pressed.push(button);
         } else if gate.is_asleep() {
             gate.wake(clock.timers, &mut log);
         } else {
-            gate.sleep(Slept::Button, flow, &mut log);
+            gate.sleep(SleepReason::Button, step, &mut log);
         }
     }
 }
 
-fn merge(setup: Res<Setup>, pad: ResMut<Pad>, gate: Res<Gate>, flow: ResMut<Flow>) {
-    let (Pad { now, fresh, merged, armed, .. }, flow) = (pad.into_inner(), flow.into_inner());
-    let Some(controller) = &setup.mapping.controller else { return };
-    let halted = flow.halt.is_some() || gate.is_asleep();
-    *armed =
-        !halted && (*armed || Axis::OF_PAD.iter().all(|&axis| now.axis(axis).abs() <= controller.dead_zone));
+fn merge(
+    config: Res<BridgeConfig>,
+    gamepad: ResMut<PhysicalGamepad>,
+    gate: Res<Gate>,
+    step: ResMut<StepState>,
+) {
+    let (PhysicalGamepad { state, just_pressed, merged, sticks_enabled, .. }, step) =
+        (gamepad.into_inner(), step.into_inner());
+    let Some(controller) = &config.mapping.controller else { return };
+    let halted = step.halt.is_some() || gate.is_asleep();
+    *sticks_enabled = !halted
+        && (*sticks_enabled
+            || Axis::GAMEPAD_AXES.iter().all(|&axis| state.axis(axis).abs() <= controller.dead_zone));
     let Some(output) = controller.merge_into.as_ref().filter(|_| !halted) else { return merged.clear() };
-    let key = Key::Pad;
-    let released = merged.extract_if(.., |button| !now.is_down(*button));
-    flow.orders.extend(released.map(|button| (output.clone(), Command::Release { key: key(button) })));
-    for &button in fresh.iter().filter(|button| button.pushes().is_none()) {
+    let key = Key::Gamepad;
+    let released = merged.extract_if(.., |button| !state.is_down(*button));
+    step.requested.extend(released.map(|button| (output.clone(), Command::Release { key: key(button) })));
+    for &button in just_pressed.iter().filter(|button| button.axis_direction().is_none()) {
         merged.push(button);
-        flow.orders.push((output.clone(), Command::Press { key: key(button) }));
+        step.requested.push((output.clone(), Command::Press { key: key(button) }));
     }
-    for axis in Axis::OF_PAD.into_iter().filter(|_| *armed) {
+    for axis in Axis::GAMEPAD_AXES.into_iter().filter(|_| *sticks_enabled) {
         // The bindings order each of their axes in every step, so the hand's share is added to that.
-        let is_ours = |(to, order): &mut (_, Command)| {
-            to == output && matches!(order, Command::Axis { axis: ordered, .. } if *ordered == axis)
+        let is_this_axis = |(to, command): &mut (_, Command)| {
+            to == output
+                && matches!(command, Command::Axis { axis: requested_axis, .. } if *requested_axis == axis)
         };
-        let by_gesture = match flow.orders.extract_if(.., is_ours).last() {
+        let by_gesture = match step.requested.extract_if(.., is_this_axis).last() {
             Some((_, Command::Axis { value, .. })) => value,
             _ => 0.0,
         };
-        flow.orders.push((output.clone(), Command::Axis { axis, value: by_gesture + now.axis(axis) }));
+        step.requested.push((output.clone(), Command::Axis { axis, value: by_gesture + state.axis(axis) }));
     }
 }
 
 /// The sticks are those of a drone's transmitter in mode 2.
-fn take_over(setup: Res<Setup>, mut pad: ResMut<Pad>, mut mapper: ResMut<Mapper>, mut flow: ResMut<Flow>) {
-    let Some(controller) = &setup.mapping.controller else { return pad.driving = false };
-    let (safety, dead_zone) = (&setup.mapping.safety, controller.dead_zone);
+fn take_over(
+    config: Res<BridgeConfig>,
+    mut gamepad: ResMut<PhysicalGamepad>,
+    mut mapper: ResMut<Mapper>,
+    mut step: ResMut<StepState>,
+) {
+    let Some(controller) = &config.mapping.controller else { return gamepad.driving = false };
+    let (safety, dead_zone) = (&config.mapping.safety, controller.dead_zone);
     let stick = |axis, full: f32| {
-        let value = if pad.armed { pad.now.axis(axis) } else { 0.0 };
+        let value = if gamepad.sticks_enabled { gamepad.state.axis(axis) } else { 0.0 };
         if value.abs() > dead_zone {
             full * (value - dead_zone.copysign(value)) / (1.0 - dead_zone)
         } else {
@@ -118,18 +132,18 @@ fn take_over(setup: Res<Setup>, mut pad: ResMut<Pad>, mut mapper: ResMut<Mapper>
         turn: stick(Axis::LeftX, -safety.max_turn),
     };
     let driving = velocity != Velocity::default() && !controller.drives.is_empty();
-    if !std::mem::replace(&mut pad.driving, driving) && !driving {
+    if !std::mem::replace(&mut gamepad.driving, driving) && !driving {
         return;
     }
     for vehicle in &controller.drives {
-        mapper.interrupt(vehicle, &setup.mapping);
-        flow.orders.retain(|(to, order)| to != vehicle || !matches!(order, Command::Move(_)));
+        mapper.interrupt(vehicle, &config.mapping);
+        step.requested.retain(|(to, command)| to != vehicle || !matches!(command, Command::Move(_)));
         let stops =
-            |(to, order): &(_, Command)| to == vehicle && matches!(order, Command::Stop | Command::Land);
-        if flow.orders.iter().any(stops) {
-            pad.armed = false;
+            |(to, command): &(_, Command)| to == vehicle && matches!(command, Command::Stop | Command::Land);
+        if step.requested.iter().any(stops) {
+            gamepad.sticks_enabled = false;
         } else {
-            flow.orders.push((vehicle.clone(), Command::Move(velocity)));
+            step.requested.push((vehicle.clone(), Command::Move(velocity)));
         }
     }
 }

@@ -4,10 +4,10 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::ingest::{Presence, Sensor};
-use super::recognize::Watcher;
+use super::recognize::RunningRecognizer;
 use crate::bridge::clock::Clock;
-use crate::bridge::event::{Dropped, Log, Slept, What};
-use crate::bridge::step::{Edge, Flow, Halt, Setup, Stage, Step};
+use crate::bridge::event::{DropReason, EventKind, EventLog, SleepReason};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
 use crate::model::gesture::{CONTROLLER, Gesture, Name, Phase};
 
 /// Gestures that start this soon after the wake gesture are its tail.
@@ -16,7 +16,8 @@ const SETTLE_S: f64 = 0.5;
 const HOLD_BACK_S: f64 = 1.5;
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Gate>().add_systems(Step, (toggle, admit, publish).chain().in_set(Stage::Gate));
+    app.init_resource::<Gate>()
+        .add_systems(Step, (toggle, admit, publish).chain().in_set(BridgeSystems::Gate));
 }
 
 #[derive(Resource, Default)]
@@ -29,9 +30,9 @@ pub struct Gate {
     /// In signal time.
     settled_at: f64,
     /// On the timers' clock.
-    busy_at: f64,
+    last_used_at: f64,
     /// Admitted and not yet ended.
-    open: Vec<Gesture>,
+    active: Vec<Gesture>,
     held_back: Vec<Edge>,
     held_back_until: f64,
 }
@@ -54,46 +55,46 @@ impl Gate {
     }
 
     pub fn keep_awake(&mut self, now: f64) {
-        self.busy_at = now;
+        self.last_used_at = now;
     }
 
-    pub fn wake(&mut self, now: f64, log: &mut Log) {
-        self.busy_at = now;
+    pub fn wake(&mut self, now: f64, log: &mut EventLog) {
+        self.last_used_at = now;
         if std::mem::take(&mut self.asleep) {
-            log.tell(What::Wake);
+            log.push(EventKind::Wake);
         }
     }
 
-    pub fn sleep(&mut self, reason: Slept, flow: &mut Flow, log: &mut Log) {
+    pub fn sleep(&mut self, reason: SleepReason, step: &mut StepState, log: &mut EventLog) {
         if !self.asleep && self.gesture.is_some() {
-            (self.asleep, self.slept_by_loss) = (true, reason == Slept::SignalLost);
-            flow.raise(Halt::Sleep);
-            log.tell(What::Sleep { reason });
+            (self.asleep, self.slept_by_loss) = (true, reason == SleepReason::SignalLost);
+            step.raise_halt(Halt::Sleep);
+            log.push(EventKind::Sleep { reason });
         }
     }
 
     /// A stop has been made, so a gesture that came before it must not start a move after it.
-    pub fn forget_held_back(&mut self, is_stop: impl Fn(&Gesture) -> bool, log: &mut Log) {
+    pub fn drop_held_back_after_stop(&mut self, is_stop: impl Fn(&Gesture) -> bool, log: &mut EventLog) {
         let kept = self.held_back.extract_if(.., |edge| is_stop(edge.gesture())).collect();
-        self.drop_held_back(Dropped::Outranked, log);
+        self.drop_held_back(DropReason::Outranked, log);
         self.held_back = kept;
     }
 
     /// Admits an edge, unless it ends a gesture that was not admitted.
     fn pass(&mut self, edge: Edge, admitted: &mut Vec<Edge>) {
-        match (&edge, self.open.iter().position(|open| open == edge.gesture())) {
-            (Edge::Start(gesture), _) => self.open.push(gesture.clone()),
-            (_, Some(at)) => drop(self.open.remove(at)),
+        match (&edge, self.active.iter().position(|active| active == edge.gesture())) {
+            (Edge::Start(gesture), _) => self.active.push(gesture.clone()),
+            (_, Some(at)) => drop(self.active.remove(at)),
             (_, None) => return,
         }
         admitted.push(edge);
     }
 
     /// Reports the gestures that were waiting as dropped, and returns their edges.
-    fn drop_held_back(&mut self, reason: Dropped, log: &mut Log) -> Vec<Edge> {
+    fn drop_held_back(&mut self, reason: DropReason, log: &mut EventLog) -> Vec<Edge> {
         for edge in &self.held_back {
             if let Edge::Start(gesture) = edge {
-                log.tell(What::dropped(gesture, reason));
+                log.push(EventKind::dropped(gesture, reason));
             }
         }
         std::mem::take(&mut self.held_back)
@@ -105,35 +106,35 @@ fn is_stale(gesture: &Gesture, sensors: &Query<&Sensor>) -> bool {
 }
 
 fn toggle(
-    (setup, clock): (Res<Setup>, Res<Clock>),
-    (sensors, watchers): (Query<&Sensor>, Query<&Watcher>),
+    (config, clock): (Res<BridgeConfig>, Res<Clock>),
+    (sensors, recognizers): (Query<&Sensor>, Query<&RunningRecognizer>),
     mut gate: ResMut<Gate>,
-    flow: ResMut<Flow>,
-    mut log: ResMut<Log>,
+    step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
 ) {
-    let (Some(wake), flow) = (&setup.mapping.wake, flow.into_inner()) else { return };
-    for edge in &flow.wake_edges {
-        log.tell(What::gesture(edge.gesture(), edge.phase()));
+    let (Some(wake), step) = (&config.mapping.wake, step.into_inner()) else { return };
+    for edge in &step.wake_edges {
+        log.push(EventKind::gesture(edge.gesture(), edge.phase()));
     }
     // With no wake recognizer, the wake gesture is one of another recognizer's.
-    let edges = if watchers.iter().any(|watcher| watcher.wakes) { &flow.wake_edges } else { &flow.ranked };
+    let edges = if recognizers.iter().any(|running| running.wakes) { &step.wake_edges } else { &step.ranked };
     let starts = edges.iter().filter(|edge| edge.phase() == Phase::Start).map(Edge::gesture);
-    let made = (starts.filter(|gesture| Some(&gesture.name) == gate.gesture.as_ref()))
-        .find(|gesture| flow.resumed.iter().all(|(resumed, _)| resumed != *gesture))
+    let wake_is_stale = (starts.filter(|gesture| Some(&gesture.name) == gate.gesture.as_ref()))
+        .find(|gesture| step.resumed.iter().all(|(resumed, _)| resumed != *gesture))
         .map(|gesture| is_stale(gesture, &sensors));
-    if !gate.open.is_empty() {
-        gate.busy_at = clock.timers;
+    if !gate.active.is_empty() {
+        gate.last_used_at = clock.timers;
     }
     // Samples that have yet to arrive may hold a landing, so idleness is judged only on current ones.
-    let is_current = flow.ticking.and_then(|sensor| sensors.get(sensor).ok()).map_or_else(
+    let is_current = step.ticking.and_then(|sensor| sensors.get(sensor).ok()).map_or_else(
         || sensors.iter().all(|sensor| sensor.presence != Presence::Live),
         |sensor| !sensor.lag.is_late(),
     );
-    let is_idle = is_current && clock.reached(gate.busy_at + wake.sleep_after_s);
-    if flow.is_long_loss {
-        gate.sleep(Slept::SignalLost, flow, &mut log);
-    } else if let Some(is_stale) = made.filter(|_| log.reached(gate.settled_at)) {
-        gate.drop_held_back(Dropped::Waking, &mut log);
+    let is_idle = is_current && clock.reached(gate.last_used_at + wake.sleep_after_s);
+    if step.is_long_loss {
+        gate.sleep(SleepReason::SignalLost, step, &mut log);
+    } else if let Some(is_stale) = wake_is_stale.filter(|_| log.reached(gate.settled_at)) {
+        gate.drop_held_back(DropReason::Waking, &mut log);
         gate.settled_at = log.now + SETTLE_S;
         if gate.asleep && is_stale {
             // It is too doubtful to wake Sinew, but a landing that follows it must get through.
@@ -141,25 +142,25 @@ fn toggle(
         } else if gate.asleep {
             gate.wake(clock.timers, &mut log);
         } else {
-            gate.sleep(Slept::Gesture, flow, &mut log);
+            gate.sleep(SleepReason::Gesture, step, &mut log);
         }
     } else if is_idle {
-        gate.sleep(Slept::Idle, flow, &mut log);
+        gate.sleep(SleepReason::Idle, step, &mut log);
     }
 }
 
 fn admit(
-    (sensors, watchers): (Query<&Sensor>, Query<&Watcher>),
+    (sensors, recognizers): (Query<&Sensor>, Query<&RunningRecognizer>),
     clock: Res<Clock>,
     gate: ResMut<Gate>,
-    flow: ResMut<Flow>,
-    mut log: ResMut<Log>,
+    step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
 ) {
-    let (gate, Flow { ranked, admitted, stale, halt, .. }) = (gate.into_inner(), flow.into_inner());
+    let (gate, StepState { ranked, admitted, stale, halt, .. }) = (gate.into_inner(), step.into_inner());
     if gate.asleep || halt.is_some() {
-        let reason = if gate.asleep { Dropped::Asleep } else { Dropped::Stale };
+        let reason = if gate.asleep { DropReason::Asleep } else { DropReason::Stale };
         stale.extend(gate.drop_held_back(reason, &mut log));
-        gate.open.drain(..).for_each(|gesture| log.publish(What::gesture(&gesture, Phase::End)));
+        gate.active.drain(..).for_each(|gesture| log.publish(EventKind::gesture(&gesture, Phase::End)));
     }
     for edge in ranked.iter() {
         let gesture = edge.gesture();
@@ -170,15 +171,22 @@ fn admit(
             }
             Edge::Start(_) if Some(&gesture.name) == gate.gesture.as_ref() => {}
             Edge::Start(_) if !log.reached(gate.settled_at) => {
-                log.tell(What::dropped(gesture, Dropped::Waking))
+                log.push(EventKind::dropped(gesture, DropReason::Waking))
             }
             Edge::Start(_) if gate.asleep || is_stale(gesture, &sensors) => {
-                log.tell(What::dropped(gesture, if gate.asleep { Dropped::Asleep } else { Dropped::Stale }));
+                log.push(EventKind::dropped(
+                    gesture,
+                    if gate.asleep { DropReason::Asleep } else { DropReason::Stale },
+                ));
                 stale.push(edge.clone());
             }
             // A release never waits.
-            Edge::End(_) | Edge::Cut(_) if gate.open.contains(gesture) => gate.pass(edge.clone(), admitted),
-            Edge::End(_) | Edge::Cut(_) if gate.held_back.iter().all(|held| held.gesture() != gesture) => {
+            Edge::End(_) | Edge::Interrupted(_) if gate.active.contains(gesture) => {
+                gate.pass(edge.clone(), admitted)
+            }
+            Edge::End(_) | Edge::Interrupted(_)
+                if gate.held_back.iter().all(|held| held.gesture() != gesture) =>
+            {
                 stale.push(edge.clone())
             }
             _ => {
@@ -190,17 +198,17 @@ fn admit(
         }
     }
     if gate.held_back.iter().any(|edge| is_stale(edge.gesture(), &sensors)) {
-        stale.extend(gate.drop_held_back(Dropped::Stale, &mut log));
+        stale.extend(gate.drop_held_back(DropReason::Stale, &mut log));
     }
-    let forming = watchers.iter().any(|watcher| watcher.wakes && watcher.is_forming());
+    let forming = recognizers.iter().any(|running| running.wakes && running.is_forming());
     if !forming || log.reached(gate.held_back_until) {
         for edge in std::mem::take(&mut gate.held_back) {
-            gate.busy_at = if matches!(edge, Edge::Start(_)) { clock.timers } else { gate.busy_at };
+            gate.last_used_at = if matches!(edge, Edge::Start(_)) { clock.timers } else { gate.last_used_at };
             gate.pass(edge, admitted);
         }
     }
 }
 
-fn publish(flow: Res<Flow>, mut log: ResMut<Log>) {
-    flow.admitted.iter().for_each(|edge| log.publish(What::gesture(edge.gesture(), edge.phase())));
+fn publish(step: Res<StepState>, mut log: ResMut<EventLog>) {
+    step.admitted.iter().for_each(|edge| log.publish(EventKind::gesture(edge.gesture(), edge.phase())));
 }

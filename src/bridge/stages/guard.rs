@@ -3,15 +3,15 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::gamepad::Pad;
+use super::gamepad::PhysicalGamepad;
 use super::gate::Gate;
 use super::ingest::Sensor;
-use super::output_status::Inbox;
+use super::output_status::OutputMonitor;
 use crate::bridge::clock::Clock;
-use crate::bridge::step::{Flow, Halt, Setup, Stage, Step};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Halt, Step, StepState};
 use crate::devices::output::{Flight, Telemetry};
 use crate::files::mapping::Safety;
-use crate::model::command::{Axis, Command, Family, Key, Target, Velocity};
+use crate::model::command::{Axis, Command, Family, Key, OutputConfig, Velocity};
 use crate::model::gesture::Name;
 use crate::model::planted_bugs::Bug;
 
@@ -19,14 +19,14 @@ use crate::model::planted_bugs::Bug;
 const STEADY_S: f64 = 3.0;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, guard.in_set(Stage::Guard));
+    app.add_systems(Step, guard.in_set(BridgeSystems::Guard));
 }
 
 #[derive(Component)]
-#[require(Inbox)]
+#[require(OutputMonitor)]
 pub struct Output {
     pub name: Name,
-    pub target: Target,
+    pub config: OutputConfig,
     /// In order of pressing, once for each binding that holds it.
     pressed: Vec<Key>,
     /// The axes that are off centre.
@@ -38,21 +38,21 @@ pub struct Output {
     /// When, on the timers' clock, it lands because a sensor was lost.
     land_at: Option<f64>,
     /// A drone whose battery is too low to fly on.
-    drained: bool,
+    battery_low: bool,
 }
 
 impl Output {
-    pub fn new(name: Name, target: Target) -> Self {
+    pub fn new(name: Name, config: OutputConfig) -> Self {
         Self {
             name,
-            target,
+            config,
             pressed: Vec::new(),
             pushed: Vec::new(),
             velocity: Velocity::default(),
             may_be_flying: false,
             flight: None,
             land_at: None,
-            drained: false,
+            battery_low: false,
         }
     }
 
@@ -62,19 +62,19 @@ impl Output {
     }
 
     /// Takes what the vehicle says of itself. Returns whether its battery has just run low.
-    pub fn hear(&mut self, telemetry: Telemetry, safety: &Safety) -> bool {
+    pub fn update_telemetry(&mut self, telemetry: Telemetry, safety: &Safety) -> bool {
         self.flight = telemetry.flight;
         let low = telemetry.battery_percent.is_some_and(|percent| percent < safety.land_below_percent);
-        let drained = low && self.target.family() == Family::Drone;
-        !std::mem::replace(&mut self.drained, drained) && drained
+        let battery_low = low && self.config.family() == Family::Drone;
+        !std::mem::replace(&mut self.battery_low, battery_low) && battery_low
     }
 
     /// Passes an order on if it changes anything.
-    fn obey(&mut self, order: Command, safety: &Safety, send: &mut impl FnMut(Command)) {
-        match order {
+    fn handle(&mut self, command: Command, safety: &Safety, send: &mut impl FnMut(Command)) {
+        match command {
             Command::Press { key } => {
                 if !self.pressed.contains(&key) {
-                    send(order);
+                    send(command);
                 }
                 self.pressed.push(key);
             }
@@ -82,7 +82,7 @@ impl Output {
                 let Some(at) = self.pressed.iter().rposition(|pressed| *pressed == key) else { return };
                 self.pressed.remove(at);
                 if !self.pressed.contains(&key) {
-                    send(order);
+                    send(command);
                 }
             }
             Command::Axis { axis, value } => {
@@ -93,28 +93,28 @@ impl Output {
                     send(Command::Axis { axis, value });
                 }
             }
-            Command::Move(_) | Command::TakeOff if self.drained => self.steer(Velocity::default(), send),
+            Command::Move(_) | Command::TakeOff if self.battery_low => self.steer(Velocity::default(), send),
             Command::Move(velocity) => {
                 // Steering a drone that someone else launched makes it Sinew's to land.
-                let may_be_up = self.target.family() == Family::Drone && self.flight != Some(Flight::Landed);
+                let may_be_up = self.config.family() == Family::Drone && self.flight != Some(Flight::Landed);
                 self.may_be_flying |= may_be_up && velocity != Velocity::default();
                 self.steer(limit(velocity, safety), send);
             }
             Command::Stop => {
                 self.velocity = Velocity::default();
-                send(order);
+                send(command);
             }
             Command::TakeOff | Command::Land | Command::CutMotors => {
                 self.steer(Velocity::default(), send);
-                match order {
+                match command {
                     Command::TakeOff => self.may_be_flying = true,
                     Command::Land => (self.may_be_flying, self.land_at) = (false, None),
                     // A cut can be lost on the way, and leave the drone flying.
                     _ => {}
                 }
-                send(order);
+                send(command);
             }
-            Command::Type { .. } | Command::Aim | Command::Notice(_) => send(order),
+            Command::Type { .. } | Command::Aim | Command::Notice(_) => send(command),
         }
     }
 
@@ -146,24 +146,24 @@ fn limit(velocity: Velocity, safety: &Safety) -> Velocity {
 fn guard(
     mut outputs: Query<(Entity, &mut Output)>,
     sensors: Query<&Sensor>,
-    (setup, gate, pad, clock): (Res<Setup>, Res<Gate>, Res<Pad>, Res<Clock>),
-    flow: ResMut<Flow>,
+    (config, gate, gamepad, clock): (Res<BridgeConfig>, Res<Gate>, Res<PhysicalGamepad>, Res<Clock>),
+    step: ResMut<StepState>,
 ) {
-    let (Flow { halt, orders, commands, .. }, safety) = (flow.into_inner(), &setup.mapping.safety);
+    let (StepState { halt, requested, allowed, .. }, safety) = (step.into_inner(), &config.mapping.safety);
     let all_work_for = |seconds: f64| {
         sensors.iter().all(|sensor| sensor.working_since.is_some_and(|since| clock.reached(since + seconds)))
     };
     let none_works = !sensors.is_empty() && sensors.iter().all(|sensor| sensor.working_since.is_none());
     let steady_s = if Bug::BriefSignalCancelsLanding.is_planted() { 0.0 } else { STEADY_S };
     for (entity, mut output) in &mut outputs {
-        let send = &mut |command| commands.push((entity, command));
+        let send = &mut |command| allowed.push((entity, command));
         let is_halted = halt.is_some() || gate.is_asleep();
         if is_halted {
             output.release_and_stop(send);
         }
-        for (to, order) in orders.iter().filter(|(_, order)| !is_halted || *order == Command::Land) {
+        for (to, command) in requested.iter().filter(|(_, command)| !is_halted || *command == Command::Land) {
             if *to == output.name {
-                output.obey(order.clone(), safety, send);
+                output.handle(command.clone(), safety, send);
             }
         }
         if output.may_be_flying && (*halt == Some(Halt::SignalLost) || none_works) {
@@ -171,16 +171,16 @@ fn guard(
         }
         if output.land_at.is_some() && all_work_for(steady_s) {
             output.land_at = None;
-        } else if output.land_at.is_some() && pad.driving {
+        } else if output.land_at.is_some() && gamepad.driving {
             // Somebody is bringing it home by hand.
             output.land_at = Some(clock.timers + safety.land_after_s);
         }
         // A signal that is back at the deadline gets its chance to stay. The next loss lands at once.
         let is_overdue = output.land_at.is_some_and(|at| clock.reached(at)) && !all_work_for(0.0);
-        let must_land = *halt == Some(Halt::Exit) || output.drained || is_overdue;
-        let asked = *halt == Some(Halt::Land) && output.target.family() == Family::Drone;
-        if asked || (output.may_be_flying && must_land) {
-            output.obey(Command::Land, safety, send);
+        let must_land = *halt == Some(Halt::Exit) || output.battery_low || is_overdue;
+        let is_land_button = *halt == Some(Halt::Land) && output.config.family() == Family::Drone;
+        if is_land_button || (output.may_be_flying && must_land) {
+            output.handle(Command::Land, safety, send);
         }
     }
 }

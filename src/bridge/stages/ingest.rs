@@ -6,27 +6,27 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use crate::bridge::clock::{Clock, is_due};
-use crate::bridge::event::{Log, What};
+use crate::bridge::event::{EventKind, EventLog};
 use crate::bridge::fit::Fit;
-use crate::bridge::health::Checkup;
+use crate::bridge::health::HealthMonitor;
 use crate::bridge::lag::Lag;
-use crate::bridge::step::{Flow, Halt, Setup, Stage, Step};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Halt, Step, StepState};
 use crate::model::gesture::Name;
-use crate::model::signal::{Activity, Attitude, Batch, Inspector, Noise, Signal, TICK_HZ};
+use crate::model::signal::{Activity, Attitude, Batch, FaultDetector, Noise, Signal, TICK_HZ};
 
 /// A slow sensor is silent once it has missed this many samples.
 const SILENT_SAMPLES: f64 = 2.5;
 /// A sensor that keeps below this share of its rate is lost.
-const LEAST_RATE_SHARE: f64 = 0.3;
+const MIN_RATE_SHARE: f64 = 0.3;
 /// Sinew sleeps once a sensor has been of no use for this long. A shorter gap only releases and stops.
 const SLEEP_AFTER_S: f64 = 1.0;
 /// While recognizers are being fitted, the oldest samples beyond this many values are dropped.
-const MOST_WAITING_VALUES: usize = 1 << 24;
+const MAX_WAITING_VALUES: usize = 1 << 24;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Clock>()
         .init_resource::<AllowedSilence>()
-        .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(Stage::Ingest));
+        .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(BridgeSystems::Ingest));
 }
 
 /// The driver's own least time without samples before a sensor is lost.
@@ -34,17 +34,17 @@ pub fn plugin(app: &mut App) {
 pub struct AllowedSilence(pub f64);
 
 impl AllowedSilence {
-    pub fn under(&self, setup: &Setup) -> f64 {
-        self.0.max(setup.mapping.safety.lost_after_s)
+    pub fn timeout_s(&self, config: &BridgeConfig) -> f64 {
+        self.0.max(config.mapping.safety.lost_after_s)
     }
 }
 
 #[derive(Component)]
-#[require(Checkup)]
+#[require(HealthMonitor)]
 pub struct Sensor {
     pub name: Name,
     pub signal: Signal,
-    pub inspector: Inspector,
+    pub fault_detector: FaultDetector,
     pub attitude: Attitude,
     pub activity: Activity,
     pub lag: Lag,
@@ -64,7 +64,7 @@ pub struct Sensor {
     /// On the timers' clock, when its failure puts Sinew to sleep.
     sleep_at: Option<f64>,
     /// On the wall clock.
-    pub heard_at: f64,
+    pub received_at: f64,
     batches: VecDeque<Batch>,
     /// Rows of the first batch that are already taken.
     taken: usize,
@@ -83,7 +83,7 @@ impl Sensor {
     pub fn new(name: Name, signal: Signal) -> Self {
         Self {
             name,
-            inspector: Inspector::new(signal.info().channels),
+            fault_detector: FaultDetector::new(signal.info().channels),
             activity: Activity::new(signal.info()),
             lag: Lag::new(signal.info().rate_hz),
             signal,
@@ -96,7 +96,7 @@ impl Sensor {
             began: 0.0,
             working_since: None,
             sleep_at: None,
-            heard_at: 0.0,
+            received_at: 0.0,
             batches: VecDeque::new(),
             taken: 0,
             waiting: 0,
@@ -108,7 +108,7 @@ impl Sensor {
         if signal.info() != self.signal.info() {
             *self = Self { sleep_at: self.sleep_at, ..Self::new(self.name.clone(), signal) };
         } else {
-            (self.inspector, self.signal) = (Inspector::new(signal.info().channels), signal);
+            (self.fault_detector, self.signal) = (FaultDetector::new(signal.info().channels), signal);
             (self.attitude, self.began) = (Attitude::default(), now);
         }
         self.await_relaxed_hand();
@@ -123,16 +123,16 @@ impl Sensor {
     /// `now` is the signal time.
     pub fn receive(&mut self, batch: Batch, clock: &Clock, now: f64) {
         if self.presence != Presence::Live {
-            (self.presence, self.heard_at) = (Presence::Live, clock.wall);
+            (self.presence, self.received_at) = (Presence::Live, clock.wall);
             self.began = now - self.signal.tick_count() as f64 / TICK_HZ;
-            self.note_recovery(clock);
+            self.record_recovery(clock);
         }
         self.lag.start(clock.wall);
         // No gesture can be recognised in a mere trickle, so it counts as silence.
-        let covered = batch.len() as f64 / self.signal.info().rate_hz / LEAST_RATE_SHARE;
-        self.heard_at = clock.wall.min(self.heard_at + covered);
+        let covered = batch.len() as f64 / self.signal.info().rate_hz / MIN_RATE_SHARE;
+        self.received_at = clock.wall.min(self.received_at + covered);
         while self.fit.is_some()
-            && self.waiting * self.signal.info().channels > MOST_WAITING_VALUES
+            && self.waiting * self.signal.info().channels > MAX_WAITING_VALUES
             && let Some(oldest) = self.batches.pop_front()
         {
             self.waiting -= oldest.len() - std::mem::take(&mut self.taken);
@@ -142,22 +142,22 @@ impl Sensor {
     }
 
     /// These seconds do not count towards losing it, or towards sleep.
-    pub fn excuse_silence(&mut self, seconds: f64) {
-        self.heard_at += seconds;
+    pub fn ignore_silence(&mut self, seconds: f64) {
+        self.received_at += seconds;
         self.sleep_at = self.sleep_at.map(|at| at + seconds);
     }
 
     pub fn has_tick(&self) -> bool {
-        self.fit.is_none() && self.waiting >= self.signal.samples_wanted()
+        self.fit.is_none() && self.waiting >= self.signal.samples_until_tick()
     }
 
     /// Moves the next tick's rows into the signal.
     pub fn take_tick(&mut self, clock: &Clock) {
         let channels = self.signal.info().channels;
-        for _ in 0..self.signal.samples_wanted() {
+        for _ in 0..self.signal.samples_until_tick() {
             let batch = self.batches.front().expect("has_tick counted these rows");
             let emg = &batch.emg[self.taken * channels..][..channels];
-            self.inspector.push(&self.signal, emg);
+            self.fault_detector.push(&self.signal, emg);
             self.signal.push(emg, batch.imu[self.taken]);
             (self.taken, self.waiting) = (self.taken + 1, self.waiting - 1);
             if self.taken == batch.len() {
@@ -180,32 +180,32 @@ impl Sensor {
 
     /// When, on the wall clock, it will count as lost. That waits for its recognizers, as its samples do.
     pub fn deadline(&self, silence_s: f64) -> Option<f64> {
-        let patience = silence_s.max(SILENT_SAMPLES / self.signal.info().rate_hz);
-        (self.presence == Presence::Live && self.fit.is_none()).then_some(self.heard_at + patience)
+        let timeout = silence_s.max(SILENT_SAMPLES / self.signal.info().rate_hz);
+        (self.presence == Presence::Live && self.fit.is_none()).then_some(self.received_at + timeout)
     }
 
-    pub fn lose(&mut self, why: &str, clock: &Clock, flow: &mut Flow, log: &mut Log) {
+    pub fn lose(&mut self, reason: &str, clock: &Clock, step: &mut StepState, log: &mut EventLog) {
         if self.presence == Presence::Live {
-            self.fail(why, clock.timers - (clock.wall - self.heard_at), flow, log);
+            self.fail(reason, clock.timers - (clock.wall - self.received_at), step, log);
             self.await_relaxed_hand();
         }
         self.presence = Presence::Lost;
     }
 
     /// Halts everything, because this sensor has been of no use `since` that time on the timers' clock.
-    pub fn fail(&mut self, why: &str, since: f64, flow: &mut Flow, log: &mut Log) {
-        flow.raise(Halt::SignalLost);
+    pub fn fail(&mut self, reason: &str, since: f64, step: &mut StepState, log: &mut EventLog) {
+        step.raise_halt(Halt::SignalLost);
         self.working_since = None;
         self.sleep_at.get_or_insert(since + SLEEP_AFTER_S);
-        log.tell(What::Sensor {
+        log.push(EventKind::Sensor {
             sensor: self.name.clone(),
             ok: false,
-            detail: format!("signal lost: {why}"),
+            detail: format!("signal lost: {reason}"),
         });
     }
 
     /// Counts it as working from now, if it is both live and free of noise.
-    pub fn note_recovery(&mut self, clock: &Clock) {
+    pub fn record_recovery(&mut self, clock: &Clock) {
         if self.presence == Presence::Live && self.noise.is_none() {
             (self.working_since, self.sleep_at) = (Some(clock.timers), None);
         }
@@ -214,34 +214,37 @@ impl Sensor {
 
 fn watch_for_silence(
     mut sensors: Query<&mut Sensor>,
-    (clock, allowed, setup): (Res<Clock>, Res<AllowedSilence>, Res<Setup>),
-    mut flow: ResMut<Flow>,
-    mut log: ResMut<Log>,
+    (clock, allowed, config): (Res<Clock>, Res<AllowedSilence>, Res<BridgeConfig>),
+    mut step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
 ) {
     for mut sensor in &mut sensors {
-        let is_overdue = sensor.deadline(allowed.under(&setup)).is_some_and(|at| is_due(clock.wall, at));
+        let is_overdue = sensor.deadline(allowed.timeout_s(&config)).is_some_and(|at| is_due(clock.wall, at));
         // Samples that the bridge has yet to handle come first.
         if is_overdue && !sensor.has_tick() {
-            sensor.lose("no samples are arriving", &clock, &mut flow, &mut log);
+            sensor.lose("no samples are arriving", &clock, &mut step, &mut log);
         }
         // What is still held may have been let go long ago, unless a loss or a halt has already ended it.
         let (lag, age) = (&sensor.lag, sensor.lag.age());
         let was_working = sensor.working_since.is_some_and(|since| clock.reached(since + age));
-        if lag.is_late() && age > allowed.under(&setup) && was_working && sensor.halted_at < lag.sampled_at()
+        if lag.is_late()
+            && age > allowed.timeout_s(&config)
+            && was_working
+            && sensor.halted_at < lag.sampled_at()
         {
-            flow.raise(Halt::Stop);
+            step.raise_halt(Halt::Stop);
         }
         if sensor.sleep_at.take_if(|at| clock.reached(*at)).is_some() {
-            flow.raise(Halt::SignalLost);
-            flow.is_long_loss = true;
+            step.raise_halt(Halt::SignalLost);
+            step.is_long_loss = true;
         }
     }
 }
 
-pub fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut flow: ResMut<Flow>) {
+pub fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut step: ResMut<StepState>) {
     let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
     let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
     // A halt gets a step to itself, so that it cannot swallow the start of a gesture.
-    let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| flow.halt.is_none());
-    flow.ticking = next.map(|(entity, _)| entity);
+    let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| step.halt.is_none());
+    step.ticking = next.map(|(entity, _)| entity);
 }

@@ -5,22 +5,22 @@ mod analog;
 mod trigger;
 
 use action::{Actions, Context};
-use analog::Arms;
+use analog::AnalogInputs;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
-use trigger::{Firing, Now, Rules, Triggers};
+use trigger::{ActiveBindings, Firing, Now, Triggers};
 
 use super::gate::Gate;
 use super::ingest::Sensor;
 use crate::bridge::clock::Clock;
-use crate::bridge::event::{Log, Slept};
-use crate::bridge::step::{Edge, Flow, Halt, Setup, Stage, Step};
+use crate::bridge::event::{EventLog, SleepReason};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
 use crate::files::mapping::{Action, BASE_LAYER, Binding, Mapping};
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::{Gesture, Name};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Mapper>().add_systems(Step, map.in_set(Stage::Map));
+    app.init_resource::<Mapper>().add_systems(Step, map.in_set(BridgeSystems::Map));
 }
 
 #[derive(Resource, Default)]
@@ -36,7 +36,7 @@ pub struct Mapper {
 impl Mapper {
     /// Forgets a vehicle's moves, so that only a fresh gesture starts one.
     pub fn interrupt(&mut self, vehicle: &Name, mapping: &Mapping) {
-        self.actions.forget_moves(Some(vehicle), mapping, false);
+        self.actions.cancel_moves(Some(vehicle), mapping, false);
     }
 
     /// Whether a binding is still doing something on this output.
@@ -50,7 +50,7 @@ impl Mapper {
     }
 
     fn halt(&mut self, halt: Halt, gate: &Gate, context: &mut Context) {
-        if halt.spares_landings() && gate.allows_landing() {
+        if halt.keeps_landing_gestures() && gate.allows_landing() {
             self.triggers.mark_stale(|_| true);
             self.stale_layer = self.actions.layer.clone().or(self.stale_layer.take());
         } else {
@@ -64,7 +64,7 @@ impl Mapper {
 
     /// Acts on the stops that `edges` set off, or else on everything but the stops. Each edge comes
     /// with whether it is stale. Returns whether one was a Stop or a Sleep.
-    fn follow<'a>(
+    fn apply_edges<'a>(
         &mut self,
         edges: impl Iterator<Item = (&'a Edge, bool)>,
         resumed: &[(Gesture, f64)],
@@ -84,12 +84,12 @@ impl Mapper {
                     let layer = stale_layer.as_ref().or(actions.layer.as_ref());
                     let held_for = resumed.iter().find(|(held, _)| held == gesture).map_or(0.0, |(_, s)| *s);
                     let is_layer_unsure = stale_layer.is_some();
-                    let rules = Rules { bindings, layer, is_layer_unsure, only_stops: stops };
-                    triggers.start(gesture, is_stale, held_for, rules, now);
+                    let active = ActiveBindings { bindings, layer, is_layer_unsure, only_stops: stops };
+                    triggers.start(gesture, is_stale, held_for, active, now);
                     triggers.tick(now, &mut fired);
                 }
                 Some((edge, _)) => {
-                    triggers.end(edge.gesture(), matches!(edge, Edge::Cut(_)), now, &mut fired)
+                    triggers.end(edge.gesture(), matches!(edge, Edge::Interrupted(_)), now, &mut fired)
                 }
                 None => triggers.tick(now, &mut fired),
             }
@@ -103,7 +103,7 @@ impl Mapper {
                     Firing::Stale(binding) => match &bindings[binding].action {
                         // Cutting the motors seconds late could drop the drone on something else.
                         Action::Land | Action::CutMotors => {
-                            actions.end_moves(binding, Command::Land, context)
+                            actions.replace_moves(binding, Command::Land, context)
                         }
                         Action::Sleep => halts = true,
                         Action::ToggleLayer(layer)
@@ -130,40 +130,41 @@ impl Mapper {
 }
 
 pub fn map(
-    (arms, sensors): (Arms, Query<&Sensor>),
-    (setup, clock): (Res<Setup>, Res<Clock>),
+    (inputs, sensors): (AnalogInputs, Query<&Sensor>),
+    (config, clock): (Res<BridgeConfig>, Res<Clock>),
     mapper: ResMut<Mapper>,
     mut gate: ResMut<Gate>,
-    flow: ResMut<Flow>,
-    log: ResMut<Log>,
+    step: ResMut<StepState>,
+    log: ResMut<EventLog>,
 ) {
-    let (mapper, flow, log) = (mapper.into_inner(), flow.into_inner(), log.into_inner());
-    let context = &mut Context { mapping: &setup.mapping, now: clock.timers, log, orders: &mut flow.orders };
-    if let Some(halt) = flow.halt {
+    let (mapper, step, log) = (mapper.into_inner(), step.into_inner(), log.into_inner());
+    let context =
+        &mut Context { mapping: &config.mapping, now: clock.timers, log, requested: &mut step.requested };
+    if let Some(halt) = step.halt {
         mapper.halt(halt, &gate, context);
     }
     for sensor in sensors.iter().filter(|sensor| sensor.lag.is_late()) {
         mapper.triggers.mark_stale(|gesture| gesture.sensor == sensor.name);
     }
-    for vehicle in &flow.interrupted {
-        mapper.interrupt(vehicle, &setup.mapping);
-        context.orders.push((vehicle.clone(), Command::Move(Velocity::default())));
+    for vehicle in &step.interrupted {
+        mapper.interrupt(vehicle, &config.mapping);
+        context.requested.push((vehicle.clone(), Command::Move(Velocity::default())));
     }
     mapper.actions.tick(context);
     let mut sleeps = false;
-    if gate.allows_landing() && flow.halt.is_none_or(Halt::spares_landings) {
+    if gate.allows_landing() && step.halt.is_none_or(Halt::keeps_landing_gestures) {
         // A gesture that began in the step of a halt would be under way with nothing sent for it.
-        let admitted = flow.admitted.iter().map(|edge| (edge, flow.halt.is_some()));
-        let edges = flow.stale.iter().map(|edge| (edge, true)).chain(admitted);
-        sleeps = mapper.follow(edges, &flow.resumed, false, context);
+        let admitted = step.admitted.iter().map(|edge| (edge, step.halt.is_some()));
+        let edges = step.stale.iter().map(|edge| (edge, true)).chain(admitted);
+        sleeps = mapper.apply_edges(edges, &step.resumed, false, context);
     }
     // Last, so that a stop wins over a move in the same tick.
-    if mapper.follow(flow.recognized.iter().map(|edge| (edge, false)), &flow.resumed, true, context) {
-        gate.forget_held_back(|gesture| setup.mapping.stops_or_lands(gesture), context.log);
+    if mapper.apply_edges(step.recognized.iter().map(|edge| (edge, false)), &step.resumed, true, context) {
+        gate.drop_held_back_after_stop(|gesture| config.mapping.stops_or_lands(gesture), context.log);
     }
-    mapper.actions.pull_levers(&arms, context);
+    mapper.actions.update_analog(&inputs, context);
     if sleeps && !gate.is_asleep() {
         mapper.halt(Halt::Sleep, &gate, context);
-        gate.sleep(Slept::Gesture, flow, log);
+        gate.sleep(SleepReason::Gesture, step, log);
     }
 }

@@ -3,24 +3,30 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::emit::Open;
+use super::emit::OutputLink;
 use super::guard::Output;
 use super::ingest::pick_tick;
 use super::map::Mapper;
-use crate::bridge::event::{Log, What};
-use crate::bridge::outputs::Closing;
-use crate::bridge::step::{Flow, Halt, Setup, Stage, Step};
-use crate::devices::output::{News, Telemetry};
+use crate::bridge::event::{EventKind, EventLog};
+use crate::bridge::outputs::ClosingOutput;
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Halt, Step, StepState};
+use crate::devices::output::{OutputStatus, Telemetry};
 use crate::model::command::Family;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, (collect, hear, hear_closing).chain().in_set(Stage::Ingest).before(pick_tick));
+    app.add_systems(
+        Step,
+        (poll_links, handle_status, handle_closing_status)
+            .chain()
+            .in_set(BridgeSystems::Ingest)
+            .before(pick_tick),
+    );
 }
 
 /// An output's news that has not been acted on.
 #[derive(Component, Default)]
-pub struct Inbox {
-    pub news: Vec<News>,
+pub struct OutputMonitor {
+    pub pending: Vec<OutputStatus>,
     /// Its device was stopped because the bridge fell silent.
     pub stalled: bool,
     refused: bool,
@@ -30,15 +36,15 @@ pub struct Inbox {
     pub telemetry: Telemetry,
 }
 
-fn collect(mut links: Query<(&Open, &mut Inbox)>) {
-    for (Open(link), mut inbox) in &mut links {
-        inbox.stalled |= link.heartbeat();
-        inbox.news.extend(std::iter::from_fn(|| link.news()));
-        if !inbox.refused
-            && let Some(why) = link.refusal()
+fn poll_links(mut links: Query<(&OutputLink, &mut OutputMonitor)>) {
+    for (OutputLink(link), mut monitor) in &mut links {
+        monitor.stalled |= link.heartbeat();
+        monitor.pending.extend(std::iter::from_fn(|| link.take_status()));
+        if !monitor.refused
+            && let Some(reason) = link.open_error()
         {
-            inbox.refused = true;
-            inbox.news.push(News::Trouble(format!("{why}; the other outputs carry on")));
+            monitor.refused = true;
+            monitor.pending.push(OutputStatus::Trouble(format!("{reason}; the other outputs carry on")));
         }
     }
 }
@@ -54,41 +60,44 @@ fn not_at_rest(family: Family) -> String {
 }
 
 /// A device that did not come to rest says so, even once it has left the mapping.
-fn hear_closing(mut closing: Query<(&Closing, &mut Inbox)>, mut log: ResMut<Log>) {
-    for (Closing(name, family), mut inbox) in &mut closing {
-        for news in inbox.news.drain(..) {
-            let detail = match news {
-                News::Trouble(detail) | News::Lost(detail) => detail,
-                News::NotAtRest => not_at_rest(*family),
+fn handle_closing_status(
+    mut closing: Query<(&ClosingOutput, &mut OutputMonitor)>,
+    mut log: ResMut<EventLog>,
+) {
+    for (ClosingOutput(name, family), mut monitor) in &mut closing {
+        for message in monitor.pending.drain(..) {
+            let detail = match message {
+                OutputStatus::Trouble(detail) | OutputStatus::Lost(detail) => detail,
+                OutputStatus::NotAtRest => not_at_rest(*family),
                 _ => continue,
             };
-            log.tell(What::Output { output: name.clone(), ok: false, detail });
+            log.push(EventKind::Output { output: name.clone(), ok: false, detail });
         }
     }
 }
 
-fn hear(
-    mut outputs: Query<(&mut Output, &mut Inbox)>,
-    (setup, mapper): (Res<Setup>, Res<Mapper>),
-    mut flow: ResMut<Flow>,
-    mut log: ResMut<Log>,
+fn handle_status(
+    mut outputs: Query<(&mut Output, &mut OutputMonitor)>,
+    (config, mapper): (Res<BridgeConfig>, Res<Mapper>),
+    mut step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
 ) {
-    for (mut output, inbox) in &mut outputs {
-        let Inbox { news, stalled, lost, status, telemetry: latest, .. } = inbox.into_inner();
+    for (mut output, monitor) in &mut outputs {
+        let OutputMonitor { pending, stalled, lost, status, telemetry: latest, .. } = monitor.into_inner();
         // Otherwise the bindings would carry on from a state that the device has left.
-        if std::mem::take(stalled) && (output.is_busy() || mapper.is_running(&output.name, &setup.mapping)) {
-            flow.raise(Halt::Stop);
+        if std::mem::take(stalled) && (output.is_busy() || mapper.is_running(&output.name, &config.mapping)) {
+            step.raise_halt(Halt::Stop);
             let detail = "Sinew stalled, so everything was released and stopped".into();
-            log.tell(What::Output { output: output.name.clone(), ok: true, detail });
+            log.push(EventKind::Output { output: output.name.clone(), ok: true, detail });
         }
-        for news in news.drain(..) {
+        for message in pending.drain(..) {
             let name = output.name.clone();
-            let (ok, is_lost, detail) = match news {
-                News::Ready(detail) => (true, false, detail),
-                News::Trouble(detail) => (false, false, detail),
-                News::Lost(detail) => (false, true, detail),
-                News::NotAtRest => (false, *lost, not_at_rest(output.target.family())),
-                News::AwaitingLanding(time) => {
+            let (ok, is_lost, detail) = match message {
+                OutputStatus::Ready(detail) => (true, false, detail),
+                OutputStatus::Trouble(detail) => (false, false, detail),
+                OutputStatus::Lost(detail) => (false, true, detail),
+                OutputStatus::NotAtRest => (false, *lost, not_at_rest(output.config.family())),
+                OutputStatus::AwaitingLanding(time) => {
                     let seconds = time.as_secs_f32().round();
                     (
                         true,
@@ -96,23 +105,23 @@ fn hear(
                         format!("waiting up to {seconds} s for it to land; a second Ctrl-C ends the wait"),
                     )
                 }
-                News::Telemetry(telemetry) => {
+                OutputStatus::Telemetry(telemetry) => {
                     *latest = telemetry;
-                    log.tell(What::Vehicle { output: name.clone(), telemetry });
-                    if output.hear(telemetry, &setup.mapping.safety) {
-                        flow.interrupted.push(name.clone());
+                    log.push(EventKind::Vehicle { output: name.clone(), telemetry });
+                    if output.update_telemetry(telemetry, &config.mapping.safety) {
+                        step.interrupted.push(name.clone());
                         let detail =
                             "its battery is low, so it lands and will not take off; charge it".into();
-                        log.tell(What::Output { output: name, ok: false, detail });
+                        log.push(EventKind::Output { output: name, ok: false, detail });
                     }
                     continue;
                 }
             };
-            if std::mem::replace(lost, is_lost) != is_lost && output.target.family().is_vehicle() {
-                flow.interrupted.push(name.clone());
+            if std::mem::replace(lost, is_lost) != is_lost && output.config.family().is_vehicle() {
+                step.interrupted.push(name.clone());
             }
             *status = Some((ok, detail.clone()));
-            log.tell(What::Output { output: name, ok, detail });
+            log.push(EventKind::Output { output: name, ok, detail });
         }
     }
 }

@@ -5,21 +5,21 @@ use bevy_ecs::prelude::*;
 
 use super::ingest::{Presence, Sensor};
 use crate::bridge::clock::Clock;
-use crate::bridge::config::Member;
-use crate::bridge::event::{Log, What};
-use crate::bridge::step::{Edge, Flow, Halt, Setup, Stage, Step};
+use crate::bridge::config::FittedRecognizer;
+use crate::bridge::event::{EventKind, EventLog};
+use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
 use crate::model::gesture::{Gesture, Name};
-use crate::model::signal::{Hand, TICK_HZ};
+use crate::model::signal::{HandState, TICK_HZ};
 use crate::recognize::{Reading, Recognizer, State};
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, (read_tick, watch_activity, find_edges).chain().in_set(Stage::Recognize))
-        .add_systems(Step, note_halt.in_set(Stage::Guard));
+    app.add_systems(Step, (read_tick, watch_activity, find_edges).chain().in_set(BridgeSystems::Recognize))
+        .add_systems(Step, note_halt.in_set(BridgeSystems::Guard));
 }
 
 /// One recognizer on one sensor.
 #[derive(Component)]
-pub struct Watcher {
+pub struct RunningRecognizer {
     pub sensor: Entity,
     /// Its gesture toggles sleep.
     pub wakes: bool,
@@ -33,8 +33,8 @@ pub struct Watcher {
     pub recognizer: Box<dyn Recognizer>,
 }
 
-impl Watcher {
-    pub fn new(sensor: Entity, sensor_name: &Name, (recognizer, wakes): Member) -> Self {
+impl RunningRecognizer {
+    pub fn new(sensor: Entity, sensor_name: &Name, (recognizer, wakes): FittedRecognizer) -> Self {
         let gestures: Vec<_> = recognizer
             .gestures()
             .into_iter()
@@ -62,11 +62,16 @@ impl Watcher {
     }
 }
 
-pub fn read_tick(sensors: Query<&Sensor>, mut watchers: Query<&mut Watcher>, flow: Res<Flow>) {
-    for watcher in &mut watchers {
-        let Watcher { sensor: entity, recognizer, readings, active_ticks, muted, .. } = watcher.into_inner();
+pub fn read_tick(
+    sensors: Query<&Sensor>,
+    mut recognizers: Query<&mut RunningRecognizer>,
+    step: Res<StepState>,
+) {
+    for running in &mut recognizers {
+        let RunningRecognizer { sensor: entity, recognizer, readings, active_ticks, muted, .. } =
+            running.into_inner();
         match sensors.get(*entity) {
-            Ok(sensor) if flow.ticking == Some(*entity) => {
+            Ok(sensor) if step.ticking == Some(*entity) => {
                 recognizer.step(&sensor.signal, readings);
                 for ((reading, ticks), muted) in readings.iter().zip(active_ticks).zip(muted) {
                     let is_active = reading.state == State::Active;
@@ -74,7 +79,7 @@ pub fn read_tick(sensors: Query<&Sensor>, mut watchers: Query<&mut Watcher>, flo
                     *muted &= is_active;
                 }
             }
-            Ok(sensor) if sensor.presence == Presence::Live && flow.halt != Some(Halt::Exit) => {}
+            Ok(sensor) if sensor.presence == Presence::Live && step.halt != Some(Halt::Exit) => {}
             _ => readings.fill(Reading::default()),
         }
     }
@@ -83,36 +88,36 @@ pub fn read_tick(sensors: Query<&Sensor>, mut watchers: Query<&mut Watcher>, flo
 /// Notices when the ticking sensor's hand has relaxed, and when its signal has turned into noise.
 fn watch_activity(
     mut sensors: Query<&mut Sensor>,
-    mut watchers: Query<&mut Watcher>,
-    (setup, clock): (Res<Setup>, Res<Clock>),
-    mut flow: ResMut<Flow>,
-    mut log: ResMut<Log>,
+    mut recognizers: Query<&mut RunningRecognizer>,
+    (config, clock): (Res<BridgeConfig>, Res<Clock>),
+    mut step: ResMut<StepState>,
+    mut log: ResMut<EventLog>,
 ) {
     let Some((entity, sensor)) =
-        flow.ticking.and_then(|entity| Some((entity, sensors.get_mut(entity).ok()?)))
+        step.ticking.and_then(|entity| Some((entity, sensors.get_mut(entity).ok()?)))
     else {
         return;
     };
-    let own = || watchers.iter().filter(|watcher| watcher.sensor == entity && !watcher.wakes);
-    let hand = match own().flat_map(|watcher| &watcher.readings).position(|r| r.state == State::Active) {
-        Some(gesture) => Hand::Making(gesture),
-        None if own().any(Watcher::is_forming) => Hand::Forming,
-        None => Hand::Idle,
+    let own = || recognizers.iter().filter(|running| running.sensor == entity && !running.wakes);
+    let hand = match own().flat_map(|running| &running.readings).position(|r| r.state == State::Active) {
+        Some(gesture) => HandState::Active(gesture),
+        None if own().any(RunningRecognizer::is_forming) => HandState::Forming,
+        None => HandState::Idle,
     };
     let sensor = sensor.into_inner();
     sensor.activity.step(&sensor.signal, hand);
     sensor.must_relax = sensor.is_stale() && !sensor.activity.is_relaxed();
     match (std::mem::replace(&mut sensor.noise, sensor.activity.noise()), sensor.noise) {
         (None, Some(noise)) => {
-            sensor.fail(&noise.to_string(), clock.timers, &mut flow, &mut log);
-            for mut watcher in watchers.iter_mut().filter(|watcher| watcher.sensor == entity) {
-                watcher.muted = watcher.gestures.iter().map(|g| !setup.mapping.stops_or_lands(g)).collect();
+            sensor.fail(&noise.to_string(), clock.timers, &mut step, &mut log);
+            for mut running in recognizers.iter_mut().filter(|running| running.sensor == entity) {
+                running.muted = running.gestures.iter().map(|g| !config.mapping.stops_or_lands(g)).collect();
             }
         }
         (Some(_), None) => {
-            sensor.note_recovery(&clock);
+            sensor.record_recovery(&clock);
             let detail = "back, with the noise gone".into();
-            log.tell(What::Sensor { sensor: sensor.name.clone(), ok: true, detail });
+            log.push(EventKind::Sensor { sensor: sensor.name.clone(), ok: true, detail });
         }
         _ => {}
     }
@@ -120,28 +125,32 @@ fn watch_activity(
 
 /// `made` has the gestures that have started and not ended, and whether a wake recognizer gave each.
 /// Two recognizers that give the same name on one sensor make one gesture.
-fn find_edges(watchers: Query<&Watcher>, mut made: Local<Vec<(Gesture, bool)>>, flow: ResMut<Flow>) {
-    let Flow { wake_edges, recognized, resumed, halt, .. } = flow.into_inner();
-    let mut tell = |edge, wakes| if wakes { wake_edges.push(edge) } else { recognized.push(edge) };
+fn find_edges(
+    recognizers: Query<&RunningRecognizer>,
+    mut started: Local<Vec<(Gesture, bool)>>,
+    step: ResMut<StepState>,
+) {
+    let StepState { wake_edges, recognized, resumed, halt, .. } = step.into_inner();
+    let mut push_edge = |edge, wakes| if wakes { wake_edges.push(edge) } else { recognized.push(edge) };
     let active =
-        || watchers.iter().flat_map(|w| w.active().map(|(gesture, ticks)| (gesture, w.wakes, ticks)));
+        || recognizers.iter().flat_map(|w| w.active().map(|(gesture, ticks)| (gesture, w.wakes, ticks)));
     let is_over =
         |(gesture, wakes): &mut (Gesture, bool)| !active().any(|(g, w, _)| (g, w) == (gesture, *wakes));
-    for (gesture, wakes) in made.extract_if(.., is_over) {
-        tell(if halt.is_some() { Edge::Cut(gesture) } else { Edge::End(gesture) }, wakes);
+    for (gesture, wakes) in started.extract_if(.., is_over) {
+        push_edge(if halt.is_some() { Edge::Interrupted(gesture) } else { Edge::End(gesture) }, wakes);
     }
     for (gesture, wakes, ticks) in active() {
-        if !made.iter().any(|(known, by_waker)| known == gesture && *by_waker == wakes) {
-            made.push((gesture.clone(), wakes));
+        if !started.iter().any(|(known, known_wakes)| known == gesture && *known_wakes == wakes) {
+            started.push((gesture.clone(), wakes));
             resumed.extend((ticks > 1).then(|| (gesture.clone(), f64::from(ticks - 1) / TICK_HZ)));
-            tell(Edge::Start(gesture.clone()), wakes);
+            push_edge(Edge::Start(gesture.clone()), wakes);
         }
     }
 }
 
 /// After a halt only a fresh gesture counts. A recognizer may lose a hold and find it again, which is none.
-fn note_halt(mut sensors: Query<&mut Sensor>, clock: Res<Clock>, flow: Res<Flow>) {
-    if let Some(halt) = flow.halt {
+fn note_halt(mut sensors: Query<&mut Sensor>, clock: Res<Clock>, step: Res<StepState>) {
+    if let Some(halt) = step.halt {
         for mut sensor in &mut sensors {
             // Waking takes a gesture or a button of its own.
             if halt != Halt::Sleep {

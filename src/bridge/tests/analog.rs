@@ -1,4 +1,4 @@
-use super::rig::{Rig, fly, key, pad, untimed};
+use super::rig::{Rig, fly, gamepad, key, untimed};
 use crate::model::signal::Imu;
 
 /// A still arm whose hand is raised by this many degrees.
@@ -14,7 +14,7 @@ fn last(rig: &mut Rig, script: &str) -> String {
 #[test]
 fn effort_passes_a_dead_zone_and_a_curve_and_ends_with_its_gesture() {
     let action = r#"Analog(from: Effort, drives: "RT", dead_zone: 0.2, curve: 2)"#;
-    let mut rig = Rig::new("", &pad(r#"on: "fist""#, action));
+    let mut rig = Rig::new("", &gamepad(r#"on: "fist""#, action));
     for (effort, expected) in [(0.15, ""), (0.6, "RightTrigger at 0.25"), (1.0, "RightTrigger at 1.00")] {
         rig.effort(effort);
         assert_eq!(last(&mut rig, "+fist 2"), expected);
@@ -31,9 +31,9 @@ fn smoothing_slows_the_rise_but_never_the_stop() {
 }
 
 #[test]
-fn an_angle_counts_from_where_the_clutch_engaged() {
+fn an_angle_is_measured_from_where_the_binding_began() {
     let action = r#"Analog(from: Tilt, drives: "LeftStickUp", range: 40, dead_zone: 0, toggle: true)"#;
-    let mut rig = Rig::new("", &pad(r#"on: "fist""#, action));
+    let mut rig = Rig::new("", &gamepad(r#"on: "fist""#, action));
     rig.imu = raised(10.0);
     assert_eq!(last(&mut rig, "5 fist 5"), "");
     rig.imu = raised(-10.0);
@@ -52,7 +52,7 @@ fn the_pointer_follows_a_swing_and_opposite_bindings_add_up() {
 }
 
 #[test]
-fn every_halt_lets_go_of_a_toggled_clutch() {
+fn every_halt_ends_a_toggled_analog_binding() {
     let bindings = fly(r#"on: "fist""#, r#"Analog(from: Held, drives: "Up", toggle: true)"#)
         + &fly(r#"on: "left""#, "Stop");
     for halt in ["snap 1 snap", "left", "silence 1 signal 1.5 snap"] {

@@ -6,15 +6,15 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::rig::{Rig, fly, key, pad, setup};
-use crate::bridge::{Setup, What};
-use crate::devices::output::{Flight, News, Telemetry};
+use super::rig::{Rig, config, fly, gamepad, key};
+use crate::bridge::{BridgeConfig, EventKind};
+use crate::devices::output::{Flight, OutputStatus, Telemetry};
 use crate::devices::source::Report;
 use crate::devices::source::sim::Side;
 use crate::files::mapping::Mapping;
 use crate::model::command::{Command, Velocity};
 use crate::model::signal::TICK_HZ;
-use crate::runtime::Rehearsal;
+use crate::runtime::SimulatedRun;
 
 const TAP_TICKS: u32 = 4;
 const TIMED_TICKS: u32 = 26;
@@ -36,8 +36,8 @@ fn bindings() -> String {
         key(r#"on: "left:up""#, r#"Repeat("R")"#),
         key(r#"on: "left:fist", with: "up""#, r#"Hold("W")"#),
         key(r#"on: "controller:X""#, r#"Hold("X")"#),
-        pad(r#"on: "left:fist""#, r#"Analog(from: Held, drives: "RT")"#),
-        pad(r#"on: "right""#, r#"Hold("A")"#),
+        gamepad(r#"on: "left:fist""#, r#"Analog(from: Held, drives: "RT")"#),
+        gamepad(r#"on: "right""#, r#"Hold("A")"#),
         fly(r#"on: "up""#, "TakeOff"),
         fly(r#"on: "left""#, "Move(up: 0.5, seconds: 0.5)"),
         fly(r#"on: "right""#, "Move(left: 0.5)"),
@@ -49,23 +49,27 @@ fn bindings() -> String {
 }
 
 #[derive(Clone, Debug)]
-enum Happening {
+enum HistoryEvent {
     /// Words of the rig's scripts.
-    Act(String),
+    Script(String),
     Wait(u32),
     Reload(usize),
-    Drone(News),
+    Drone(OutputStatus),
     ClockJump(f64),
     Stall(&'static str),
     StopButton,
 }
 
-fn happening() -> impl Strategy<Value = Happening> {
+fn history_event() -> impl Strategy<Value = HistoryEvent> {
     let telemetry =
         (0..=100u8, select(&[Flight::Landed, Flight::Flying][..])).prop_map(|(percent, flight)| {
-            News::Telemetry(Telemetry { battery_percent: Some(percent), flight: Some(flight) })
+            OutputStatus::Telemetry(Telemetry { battery_percent: Some(percent), flight: Some(flight) })
         });
-    let links = [News::Lost("gone".into()), News::Trouble("blocked".into()), News::Ready("back".into())];
+    let links = [
+        OutputStatus::Lost("gone".into()),
+        OutputStatus::Trouble("blocked".into()),
+        OutputStatus::Ready("back".into()),
+    ];
     let others = [
         "+snap",
         "-snap",
@@ -82,20 +86,20 @@ fn happening() -> impl Strategy<Value = Happening> {
         "@RightStickUp",
     ];
     prop_oneof![
-        10 => (select(&["+", "+", "-"][..]), select(&GESTURES[..])).prop_map(|(edge, name)| Happening::Act(format!("{edge}{name}"))),
-        6 => select(others.to_vec()).prop_map(|word| Happening::Act(word.into())),
-        10 => (1..20u32).prop_map(Happening::Wait),
-        1 => (0..SETTINGS.len()).prop_map(Happening::Reload),
-        2 => prop_oneof![telemetry, select(links.to_vec())].prop_map(Happening::Drone),
-        1 => select(&[-5.0, 0.15, 0.3, 3600.0][..]).prop_map(Happening::ClockJump),
-        1 => select(&["keys", "pad", "drone"][..]).prop_map(Happening::Stall),
-        1 => Just(Happening::StopButton),
+        10 => (select(&["+", "+", "-"][..]), select(&GESTURES[..])).prop_map(|(edge, name)| HistoryEvent::Script(format!("{edge}{name}"))),
+        6 => select(others.to_vec()).prop_map(|word| HistoryEvent::Script(word.into())),
+        10 => (1..20u32).prop_map(HistoryEvent::Wait),
+        1 => (0..SETTINGS.len()).prop_map(HistoryEvent::Reload),
+        2 => prop_oneof![telemetry, select(links.to_vec())].prop_map(HistoryEvent::Drone),
+        1 => select(&[-5.0, 0.15, 0.3, 3600.0][..]).prop_map(HistoryEvent::ClockJump),
+        1 => select(&["keys", "pad", "drone"][..]).prop_map(HistoryEvent::Stall),
+        1 => Just(HistoryEvent::StopButton),
     ]
 }
 
 /// What the devices would now be doing, and what the user is.
 #[derive(Default)]
-struct World {
+struct Observed {
     /// Keys and axes, with the ticks that each has been down.
     down: BTreeMap<String, u32>,
     velocity: Velocity,
@@ -110,18 +114,18 @@ struct World {
     commands: usize,
 }
 
-impl World {
-    fn hear(&mut self, rig: &mut Rig) {
+impl Observed {
+    fn take_events(&mut self, rig: &mut Rig) {
         for event in std::mem::take(&mut rig.events).into_iter().chain(rig.bridge.events()) {
-            match event.what {
-                What::Wake | What::Sleep { .. } => self.asleep = event.what != What::Wake,
-                What::Command { command, .. } => self.obey(command),
+            match event.kind {
+                EventKind::Wake | EventKind::Sleep { .. } => self.asleep = event.kind != EventKind::Wake,
+                EventKind::Command { command, .. } => self.handle(command),
                 _ => {}
             }
         }
     }
 
-    fn obey(&mut self, command: Command) {
+    fn handle(&mut self, command: Command) {
         let ends = matches!(
             command,
             Command::Release { .. } | Command::Axis { value: 0.0, .. } | Command::Stop | Command::Land
@@ -183,74 +187,76 @@ impl World {
 }
 
 /// Returns how many commands started something.
-fn live_through(first: usize, history: Vec<Happening>) -> usize {
+fn run_history(first: usize, history: Vec<HistoryEvent>) -> usize {
     let mut rig = Rig::new(SETTINGS[first], &bindings());
-    let mut world = World { asleep: rig.bridge.snapshot().asleep, ..World::default() };
+    let mut observed = Observed { asleep: rig.bridge.snapshot().asleep, ..Observed::default() };
     rig.bridge.set_awake(true);
-    for happening in history {
-        match happening {
-            Happening::Act(word) => {
+    for event in history {
+        match event {
+            HistoryEvent::Script(word) => {
                 match word.split_at(1) {
-                    ("+", name) => world.held.push(name.into()),
-                    ("-", name) => world.held.retain(|held| held != name),
-                    ("@", names) => world.buttons = names.into(),
-                    _ if word == "silence" => drop(world.silence.get_or_insert(0)),
-                    _ if word == "signal" => world.silence = None,
+                    ("+", name) => observed.held.push(name.into()),
+                    ("-", name) => observed.held.retain(|held| held != name),
+                    ("@", names) => observed.buttons = names.into(),
+                    _ if word == "silence" => drop(observed.silence.get_or_insert(0)),
+                    _ if word == "signal" => observed.silence = None,
                     _ => {}
                 }
                 rig.play(&word);
             }
-            Happening::Wait(ticks) => {
+            HistoryEvent::Wait(ticks) => {
                 for _ in 0..ticks {
                     rig.play(&(1.0 / TICK_HZ).to_string());
-                    world.hear(&mut rig);
+                    observed.take_events(&mut rig);
                     // A release cannot be seen while no samples come.
-                    if world.silence.is_some_and(|ticks| ticks < 11) {
-                        world.silence = world.silence.map(|ticks| ticks + 1);
+                    if observed.silence.is_some_and(|ticks| ticks < 11) {
+                        observed.silence = observed.silence.map(|ticks| ticks + 1);
                     } else {
-                        world.check(rig.bridge.setup().mapping.safety.max_speed);
+                        observed.check(rig.bridge.config().mapping.safety.max_speed);
                     }
                 }
             }
-            Happening::Reload(settings) => rig.reload(setup(SETTINGS[settings], &bindings())).unwrap(),
-            Happening::Drone(news) => rig.drone_says(news),
-            Happening::ClockJump(seconds) => {
+            HistoryEvent::Reload(settings) => rig.reload(config(SETTINGS[settings], &bindings())).unwrap(),
+            HistoryEvent::Drone(status) => rig.send_drone_status(status),
+            HistoryEvent::ClockJump(seconds) => {
                 rig.clock += seconds;
                 // The bridge cannot know how long it was silent before a jump back.
-                world.silence =
-                    world.silence.map(|ticks| if seconds < 0.0 && ticks < 12 { 0 } else { ticks });
+                observed.silence =
+                    observed.silence.map(|ticks| if seconds < 0.0 && ticks < 12 { 0 } else { ticks });
             }
-            Happening::Stall(output) => rig.stall(output),
-            Happening::StopButton => rig.bridge.stop(),
+            HistoryEvent::Stall(output) => rig.stall(output),
+            HistoryEvent::StopButton => rig.bridge.stop(),
         }
-        world.hear(&mut rig);
+        observed.take_events(&mut rig);
     }
-    let was_launched = world.flying;
+    let was_launched = observed.flying;
     rig.play("exit");
-    world.hear(&mut rig);
+    observed.take_events(&mut rig);
     assert!(
-        world.down.is_empty() && world.velocity == Velocity::default(),
+        observed.down.is_empty() && observed.velocity == Velocity::default(),
         "{:?} after the exit",
-        world.down
+        observed.down
     );
-    assert!(!world.flying || (was_launched && rig.bridge.snapshot().outputs[2].telemetry.flight.is_some()));
-    world.commands
+    assert!(
+        !observed.flying || (was_launched && rig.bridge.snapshot().outputs[2].telemetry.flight.is_some())
+    );
+    observed.commands
 }
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn nothing_is_down_or_moving_without_a_cause(first in 0..SETTINGS.len(), history in prop::collection::vec(happening(), 0..60)) {
-        live_through(first, history);
+    fn nothing_is_down_or_moving_without_a_cause(first in 0..SETTINGS.len(), history in prop::collection::vec(history_event(), 0..60)) {
+        run_history(first, history);
     }
 }
 
 #[test]
 fn the_histories_do_send_commands() {
     let history =
-        ["+fist", "+left:fist", "@X"].map(|word| [Happening::Act(word.into()), Happening::Wait(19)]);
-    assert!(live_through(1, history.concat()) >= 5);
+        ["+fist", "+left:fist", "@X"].map(|word| [HistoryEvent::Script(word.into()), HistoryEvent::Wait(19)]);
+    assert!(run_history(1, history.concat()) >= 5);
 }
 
 #[test]
@@ -259,15 +265,16 @@ fn broken_samples_leave_no_key_down_and_gestures_work_afterwards() {
         (on: "fist", to: "keys", action: Hold("F")), (on: "right", to: "keys", action: Hold("R")),
         (on: "left", to: "keys", action: Hold("L")), (on: "stiffen", to: "keys", action: Hold("S"))])"#;
     let mapping =
-        std::sync::Arc::new(Mapping::parse(crate::files::ron_file::Document::new("test", text)).unwrap());
+        std::sync::Arc::new(Mapping::parse(crate::files::ron_file::RonFile::new("test", text)).unwrap());
     for (seed, broken) in (0..).zip([f32::NAN, f32::INFINITY, f32::MAX, -1e30, 127.0, 0.0]) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut rehearsal =
-            Rehearsal::new(Setup { mapping: mapping.clone(), profile: Default::default() }, false).unwrap();
-        let mut world = World::default();
+        let mut simulated =
+            SimulatedRun::new(BridgeConfig { mapping: mapping.clone(), profile: Default::default() }, false)
+                .unwrap();
+        let mut observed = Observed::default();
         let mut play = |pose: &str, seconds: u32, share_broken: f32| {
-            rehearsal.puppet.hold(Side::Right, pose, 1.0).unwrap();
-            for (sensor, mut report) in (0..50 * seconds).flat_map(|_| rehearsal.puppet.tick()) {
+            simulated.arms.hold(Side::Right, pose, 1.0).unwrap();
+            for (sensor, mut report) in (0..50 * seconds).flat_map(|_| simulated.arms.tick()) {
                 if let Report::Samples(batch) = &mut report {
                     let motion = batch
                         .imu
@@ -281,15 +288,15 @@ fn broken_samples_leave_no_key_down_and_gestures_work_afterwards() {
                         .filter(|_| random.f32() < share_broken)
                         .for_each(|x| *x = broken);
                 }
-                rehearsal.bridge.report(&sensor, report).unwrap();
-                rehearsal.bridge.advance();
+                simulated.bridge.report(&sensor, report).unwrap();
+                simulated.bridge.advance();
             }
-            for event in rehearsal.bridge.events() {
-                if let What::Command { command, .. } = event.what {
-                    world.obey(command);
+            for event in simulated.bridge.events() {
+                if let EventKind::Command { command, .. } = event.kind {
+                    observed.handle(command);
                 }
             }
-            world.down.keys().cloned().collect::<String>()
+            observed.down.keys().cloned().collect::<String>()
         };
         play("rest", 3, 0.0);
         assert_eq!(play("fist", 1, 0.0), "F");

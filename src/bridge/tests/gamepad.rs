@@ -1,4 +1,4 @@
-use super::rig::{Rig, fly, key, pad, untimed};
+use super::rig::{Rig, fly, gamepad, key, untimed};
 
 #[test]
 fn a_button_is_a_trigger_alone_or_with_a_gesture_and_even_with_no_signal() {
@@ -10,9 +10,9 @@ fn a_button_is_a_trigger_alone_or_with_a_gesture_and_even_with_no_signal() {
 }
 
 #[test]
-fn a_merged_pad_shares_buttons_and_sticks_with_gestures() {
-    let bindings = pad(r#"on: "fist""#, r#"Hold("A")"#)
-        + &pad(r#"on: "up""#, r#"Analog(from: Held, drives: "LeftStickLeft", scale: 0.25, smooth_s: 0)"#);
+fn a_merged_gamepad_shares_buttons_and_sticks_with_gestures() {
+    let bindings = gamepad(r#"on: "fist""#, r#"Hold("A")"#)
+        + &gamepad(r#"on: "up""#, r#"Analog(from: Held, drives: "LeftStickLeft", scale: 0.25, smooth_s: 0)"#);
     let mut rig = Rig::new(r#"controller: (merge_into: "pad", drives: []),"#, &bindings);
     assert_eq!(rig.play("0.1 @A 1 +fist 1 @ 1 -fist 1"), ["0.10 press A", "3.10 release A"]);
     let trace = untimed(rig.play("@LeftStickRight 1 +up 1 @ 1 -up 1"));
@@ -27,7 +27,7 @@ fn drone(settings: &str) -> Rig {
 }
 
 #[test]
-fn the_sticks_override_gestures_which_then_need_making_afresh() {
+fn the_sticks_override_gestures_which_must_then_be_repeated() {
     let trace = untimed(drone("").play("+fist 1 @RightStickLeft 1 -fist 1 +fist 1 @ 1 -fist 1 fist"));
     assert_eq!(trace, ["move up 0.30 m/s", "move left 1.00 m/s", "stop", "move up 0.30 m/s", "stop"]);
 }
@@ -50,10 +50,10 @@ fn after_a_lost_signal_a_pilot_wakes_sinew_and_flies_home_before_it_lands() {
 }
 
 #[test]
-fn one_handed_gives_the_other_hands_buttons_and_keeps_its_own() {
+fn the_one_handed_mapping_adds_buttons_by_gesture_and_passes_physical_ones_on() {
     let mut rig = Rig::new("", "");
     let mapping = crate::files::mapping::Mapping::load("one-handed".as_ref()).unwrap().into();
-    rig.reload(crate::bridge::Setup { mapping, ..super::rig::setup("", "") }).unwrap();
+    rig.reload(crate::bridge::BridgeConfig { mapping, ..super::rig::config("", "") }).unwrap();
     let script = "2 @Guide 0.1 @ 1 fist @LB 0.1 @ 1 @LB 1 fist @ 1 @Back 1 fist @ 1 @Up 0.1 @ 1";
     let trace = untimed(rig.play(script));
     let pressed: Vec<_> = trace.iter().filter_map(|line| line.strip_prefix("press ")).collect();

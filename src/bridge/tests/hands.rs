@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::rig::{key, setup};
+use super::rig::{config, key};
 use crate::bridge::Bridge;
 use crate::devices::source::Report;
-use crate::devices::source::sim::{Arm, perform, slur};
-use crate::files::profile::{Course, Profile};
+use crate::devices::source::sim::{Arm, perform, perform_without_pauses};
+use crate::files::profile::{Profile, TrainingOptions};
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::signal::Batch;
-use crate::recognize::{Kind, Method};
+use crate::recognize::{Method, RecognizerKind};
 
 #[test]
 fn a_finger_selects_and_each_squeeze_or_strum_of_the_other_hand_activates() {
@@ -19,20 +19,23 @@ fn a_finger_selects_and_each_squeeze_or_strum_of_the_other_hand_activates() {
 fn keys_pressed_by(activation: &str) -> String {
     let lesson = perform(&["index:1,middle:1,ring:1"; 4].join(","), 1).forearm;
     let (info, mut profile) = (lesson.info, Profile::default());
-    let course = Course { kind: Kind::Fingers, method: Method::Default, gesture: None, add: false };
-    profile.band_mut(DEFAULT_SENSOR, info).unwrap().train(&course, lesson).unwrap();
+    let options =
+        TrainingOptions { kind: RecognizerKind::Fingers, method: Method::Default, gesture: None, add: false };
+    profile.sensor_mut(DEFAULT_SENSOR, info).unwrap().train(&options, lesson).unwrap();
     let bindings = [("index", "a"), ("middle", "b"), ("ring", "c")].map(|(finger, letter)| {
         key(&format!(r#"on: "left:{activation}", with: "forearm:{finger}""#), &format!(r#"Tap("{letter}")"#))
     });
-    let mut setup = setup("recognizers: [Fingers, Primitives],", &bindings.concat());
-    setup.profile = Arc::new(profile);
-    let mut bridge = Bridge::new(setup, |_: &_| Ok(None)).unwrap();
+    let mut config = config("recognizers: [Fingers, Primitives],", &bindings.concat());
+    config.profile = Arc::new(profile);
+    let mut bridge = Bridge::new(config, |_: &_| Ok(None)).unwrap();
 
     // The middle finger is never confirmed, and the last activation has no finger.
     let right = [("rest", 1.0), ("ring", 3.0), ("middle", 1.0), ("index", 2.0), ("rest", 2.0)];
     let left = [2.0, 0.7, 2.7, 1.7].map(|wait| [("rest", wait), (activation, 0.3)]).concat();
-    let hands =
-        [(DEFAULT_SENSOR, slur(&right, Arm::new(200.0, 1))), ("left", slur(&left, Arm::new(200.0, 2)))];
+    let hands = [
+        (DEFAULT_SENSOR, perform_without_pauses(&right, Arm::new(200.0, 1))),
+        ("left", perform_without_pauses(&left, Arm::new(200.0, 2))),
+    ];
     for (sensor, _) in &hands {
         bridge.report(&(*sensor).into(), Report::Connected(info)).unwrap();
     }
@@ -43,6 +46,6 @@ fn keys_pressed_by(activation: &str) -> String {
         }
         bridge.advance();
     }
-    let lines: Vec<_> = bridge.events().map(|event| event.what.to_string()).collect();
+    let lines: Vec<_> = bridge.events().map(|event| event.kind.to_string()).collect();
     lines.iter().filter_map(|line| line.strip_prefix("keys: press ")).collect()
 }

@@ -2,16 +2,16 @@
 
 use serde_json::{Value, json};
 
-use crate::bridge::event::Slept;
+use crate::bridge::event::SleepReason;
 use crate::bridge::health::Health;
-use crate::bridge::{Dropped, Event, What};
+use crate::bridge::{DropReason, Event, EventKind};
 use crate::devices::output::{Flight, Telemetry};
 use crate::model::command::{Axis, Command, Key, Velocity};
 use crate::model::gesture::{Name, Phase};
 
 #[track_caller]
-fn assert_has(what: What, fields: Value) {
-    let event = serde_json::to_value(Event { t: 1.5, what }).unwrap();
+fn assert_has(kind: EventKind, fields: Value) {
+    let event = serde_json::to_value(Event { t: 1.5, kind }).unwrap();
     assert_eq!(event["t"], 1.5);
     for (name, value) in fields.as_object().unwrap() {
         assert_eq!(event.get(name), Some(value), "`{name}` in {event}");
@@ -23,27 +23,33 @@ fn x() -> Name {
 }
 
 #[test]
-fn what_the_user_did() {
+fn user_events_keep_their_fields() {
     for (phase, word) in [(Phase::Start, "start"), (Phase::End, "end")] {
         let fields = json!({"event": "gesture", "gesture": "x", "sensor": "x", "phase": word});
-        assert_has(What::Gesture { gesture: x(), phase, sensor: x() }, fields);
+        assert_has(EventKind::Gesture { gesture: x(), phase, sensor: x() }, fields);
     }
-    let reasons = [Dropped::Asleep, Dropped::Outranked, Dropped::Waking, Dropped::Stale];
+    let reasons = [DropReason::Asleep, DropReason::Outranked, DropReason::Waking, DropReason::Stale];
     for (reason, word) in reasons.into_iter().zip(["asleep", "outranked", "waking", "stale"]) {
         let fields = json!({"event": "dropped", "gesture": "x", "sensor": "x", "reason": word});
-        assert_has(What::Dropped { gesture: x(), sensor: x(), reason }, fields);
+        assert_has(EventKind::Dropped { gesture: x(), sensor: x(), reason }, fields);
     }
-    let reasons = [Slept::Gesture, Slept::Button, Slept::Idle, Slept::SignalLost, Slept::Reload];
+    let reasons = [
+        SleepReason::Gesture,
+        SleepReason::Button,
+        SleepReason::Idle,
+        SleepReason::SignalLost,
+        SleepReason::Reload,
+    ];
     for (reason, word) in reasons.into_iter().zip(["gesture", "button", "idle", "signal_lost", "reload"]) {
-        assert_has(What::Sleep { reason }, json!({"event": "sleep", "reason": word}));
+        assert_has(EventKind::Sleep { reason }, json!({"event": "sleep", "reason": word}));
     }
-    assert_has(What::Wake, json!({"event": "wake"}));
-    assert_has(What::Stop, json!({"event": "stop"}));
-    assert_has(What::Layer { layer: x() }, json!({"event": "layer", "layer": "x"}));
+    assert_has(EventKind::Wake, json!({"event": "wake"}));
+    assert_has(EventKind::Stop, json!({"event": "stop"}));
+    assert_has(EventKind::Layer { layer: x() }, json!({"event": "layer", "layer": "x"}));
 }
 
 #[test]
-fn commands() {
+fn command_events_keep_their_fields() {
     let (key, velocity) = (Key::Char('a'), Velocity { forward: 1.0, left: 2.0, up: 3.0, turn: 4.0 });
     for (command, mut fields) in [
         (Command::Press { key }, json!({"action": "press", "key": "A"})),
@@ -64,40 +70,40 @@ fn commands() {
         (Command::CutMotors, json!({"action": "cut_motors"})),
     ] {
         (fields["event"], fields["output"]) = (json!("command"), json!("x"));
-        assert_has(What::Command { output: x(), command }, fields);
+        assert_has(EventKind::Command { output: x(), command }, fields);
     }
 }
 
 #[test]
-fn status() {
+fn status_events_keep_their_fields() {
     let (ok, detail) = (true, || "y".to_owned());
     let telemetry = Telemetry { battery_percent: None, flight: Some(Flight::TakingOff) };
-    for (what, fields) in [
+    for (kind, fields) in [
         (
-            What::Sensor { sensor: x(), ok, detail: detail() },
+            EventKind::Sensor { sensor: x(), ok, detail: detail() },
             json!({"event": "sensor", "sensor": "x", "ok": true, "detail": "y"}),
         ),
         (
-            What::Output { output: x(), ok, detail: detail() },
+            EventKind::Output { output: x(), ok, detail: detail() },
             json!({"event": "output", "output": "x", "ok": true, "detail": "y"}),
         ),
-        (What::Reload { ok, detail: detail() }, json!({"event": "reload", "ok": true, "detail": "y"})),
+        (EventKind::Reload { ok, detail: detail() }, json!({"event": "reload", "ok": true, "detail": "y"})),
         (
-            What::Unavailable { gesture: x(), detail: detail() },
+            EventKind::Unavailable { gesture: x(), detail: detail() },
             json!({"event": "unavailable", "gesture": "x", "detail": "y"}),
         ),
         (
-            What::Vehicle { output: x(), telemetry },
+            EventKind::Vehicle { output: x(), telemetry },
             json!({"event": "vehicle", "output": "x", "battery_percent": null, "flight": "taking_off"}),
         ),
         (
-            What::Health { sensor: x(), health: Health::default() },
+            EventKind::Health { sensor: x(), health: Health::default() },
             json!({
                 "event": "health", "sensor": "x", "rate_hz": null, "lost_samples": 0, "bad_packets": 0,
                 "battery_percent": null, "flat": [], "clipped": [], "humming": [],
             }),
         ),
     ] {
-        assert_has(what, fields);
+        assert_has(kind, fields);
     }
 }

@@ -1,4 +1,4 @@
-use super::rig::{Rig, key, presses, setup, untimed};
+use super::rig::{Rig, config, key, presses, untimed};
 
 fn on_fist(action: &str) -> Rig {
     Rig::new("", &key(r#"on: "fist""#, action))
@@ -67,7 +67,7 @@ fn changing_layer_during_a_hold_keeps_the_hold_and_needs_a_fresh_gesture() {
 }
 
 #[test]
-fn leaving_a_layer_lets_go_of_its_toggles() {
+fn leaving_a_layer_releases_its_toggles() {
     assert_eq!(untimed(layered("ToggleLayer").play("left:fist down left:fist")), ["press T", "release T"]);
 }
 
@@ -79,7 +79,7 @@ fn signal_loss_reload_and_exit_release_what_is_held_or_toggled() {
 
         let mut rig = on_fist(action);
         rig.play("+fist 1");
-        rig.reload(setup("", &key(r#"on: "fist""#, r#"Hold("b")"#))).unwrap();
+        rig.reload(config("", &key(r#"on: "fist""#, r#"Hold("b")"#))).unwrap();
         assert_eq!(untimed(rig.play("1 -fist 1")), ["release A"]);
         assert_eq!(presses(rig.play("fist")), "B");
     }
@@ -89,6 +89,6 @@ fn signal_loss_reload_and_exit_release_what_is_held_or_toggled() {
 fn a_reload_that_fails_changes_nothing() {
     let mut rig = on_fist(r#"Hold("a")"#);
     rig.play("+fist 1");
-    assert!(rig.reload(setup("", &key(r#"on: "fsit""#, r#"Hold("b")"#))).is_err());
+    assert!(rig.reload(config("", &key(r#"on: "fsit""#, r#"Hold("b")"#))).is_err());
     assert_eq!(rig.play("1 -fist 1"), ["1.00 release A"]);
 }

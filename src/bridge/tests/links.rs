@@ -35,7 +35,7 @@ fn a_sensor_that_comes_and_goes_lands_the_drone_on_time() {
 }
 
 #[test]
-fn only_three_seconds_of_unbroken_signal_call_a_landing_off() {
+fn only_three_seconds_of_unbroken_signal_cancel_a_landing() {
     assert_eq!(times(&rig("").play("up silence 4.5 steady 3.1 silence 1 steady 9"), "land"), [0.0; 0]);
     assert_eq!(times(&rig("").play("up silence 4.5 steady 2.5 silence 1 steady 9"), "land"), [7.68]);
 }
@@ -57,7 +57,7 @@ fn moves_taps_repeats_and_idle_sleep_go_by_the_clock_when_packets_are_lost() {
 }
 
 #[test]
-fn a_landing_gesture_need_be_held_no_longer_when_packets_are_lost() {
+fn lost_packets_do_not_lengthen_the_hold_that_lands() {
     assert_eq!(times(&rig("").play("+down 0.1 lossy 9"), "land"), [2.0]);
 }
 
@@ -134,13 +134,13 @@ fn a_hold_through_a_dropout_needs_a_relaxed_hand_first() {
 }
 
 #[test]
-fn a_short_gap_lets_go_of_keys_but_sinew_stays_awake_and_hears_the_next_gesture() {
+fn a_short_gap_releases_keys_but_sinew_stays_awake_for_the_next_gesture() {
     let trace = rig("wake: (),").play("+right 1 silence 0.26 -right steady 0.4 +right 1");
     assert_eq!(trace, ["0.00 press A", "1.18 release A", "1.66 press A"]);
 }
 
 #[test]
-fn the_bridges_own_delay_is_not_a_sensors_silence() {
+fn a_stall_of_the_bridge_does_not_count_as_sensor_silence() {
     let mut rig = rig("wake: (),");
     rig.clock += 3.0;
     assert_eq!(rig.play("silence 0.02 burst 3 steady 1"), NOTHING);

@@ -3,36 +3,36 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::rig::{fly, key, setup};
-use crate::bridge::{Bridge, Fit, What};
+use super::rig::{config, fly, key};
+use crate::bridge::{Bridge, EventKind, Fit};
 use crate::devices::source::{Report, sim};
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::signal::{Batch, SensorInfo, TICK_HZ, ticks};
 
 /// A live bridge on 200 Hz samples, in which every hand gesture holds a key and takes off.
-struct Bench {
+struct SignalRig {
     bridge: Bridge,
     info: SensorInfo,
     clock: f64,
     fits: Arc<AtomicUsize>,
 }
 
-impl Bench {
+impl SignalRig {
     fn new(channels: usize) -> Self {
         let bind = |name| {
             let on = format!("on: {name:?}");
             key(&on, r#"Hold("a")"#) + &fly(&on, "TakeOff")
         };
-        Self::bound(channels, &["fist", "left", "right"].map(bind).concat())
+        Self::with_bindings(channels, &["fist", "left", "right"].map(bind).concat())
     }
 
-    fn bound(channels: usize, bindings: &str) -> Self {
-        let mut bridge = Bridge::new(setup("", bindings), |_: &_| Ok(None)).unwrap();
+    fn with_bindings(channels: usize, bindings: &str) -> Self {
+        let mut bridge = Bridge::new(config("", bindings), |_: &_| Ok(None)).unwrap();
         let (info, fits) = (SensorInfo::ring(200.0, channels), Arc::<AtomicUsize>::default());
         let count = fits.clone();
-        bridge.set_fitter(Box::new(move |setup, sensor, info| {
+        bridge.set_fitter(Box::new(move |config, sensor, info| {
             count.fetch_add(1, Ordering::Relaxed);
-            Fit::at_once(setup, sensor, info)
+            Fit::at_once(config, sensor, info)
         }));
         bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(info)).unwrap();
         Self { bridge, info, clock: 0.0, fits }
@@ -48,8 +48,8 @@ impl Bench {
             self.bridge.report(&DEFAULT_SENSOR.into(), Report::Samples(batch)).unwrap();
             self.bridge.advance();
             for event in self.bridge.events() {
-                let text = event.what.to_string();
-                let is_shown = matches!(event.what, What::Command { .. } | What::Sensor { .. });
+                let text = event.kind.to_string();
+                let is_shown = matches!(event.kind, EventKind::Command { .. } | EventKind::Sensor { .. });
                 if is_shown && !text.contains("take off") && !text.contains("connected") {
                     let (_, text) = text.split([';', ',']).next().unwrap().split_once(": ").unwrap();
                     lines.push(format!("{} {text}", (self.clock - began) as u32));
@@ -71,7 +71,7 @@ impl Bench {
 
 /// Eight channels of the simulated arm, whose electrodes share nothing.
 fn arm(steps: &[(&str, f64)]) -> Vec<f32> {
-    sim::slur(steps, sim::Arm::new(200.0, 1)).takes.remove(0).samples.emg
+    sim::perform_without_pauses(steps, sim::Arm::new(200.0, 1)).takes.remove(0).samples.emg
 }
 
 /// The same, with each electrode picking up some of the next, as on a real armband.
@@ -86,82 +86,82 @@ fn noise(channels: usize, seconds: usize) -> Vec<f32> {
 }
 
 #[test]
-fn noise_on_an_armband_lets_go_within_seconds_lands_and_says_why_and_muscle_works_again() {
-    let mut bench = Bench::new(8);
+fn noise_on_an_armband_releases_keys_and_lands_until_the_muscle_signal_returns() {
+    let mut rig = SignalRig::new(8);
     assert_eq!(
-        bench.samples(&armband(&[("rest", 3.0), ("fist", 32.0), ("rest", 3.0)])),
+        rig.samples(&armband(&[("rest", 3.0), ("fist", 32.0), ("rest", 3.0)])),
         ["3 press A", "35 release A"]
     );
     let lost = "1 signal lost: the electrodes carry noise and no muscle";
-    assert_eq!(bench.samples(&noise(8, 60)), ["0 press A", lost, "1 release A", "6 land"]);
-    assert_eq!(bench.samples(&armband(&[("rest", 3.0), ("right", 1.0)])), ["0 back", "3 press A"]);
+    assert_eq!(rig.samples(&noise(8, 60)), ["0 press A", lost, "1 release A", "6 land"]);
+    assert_eq!(rig.samples(&armband(&[("rest", 3.0), ("right", 1.0)])), ["0 back", "3 press A"]);
 }
 
 #[test]
 fn where_noise_cannot_be_told_from_a_hold_both_end_after_forty_seconds() {
-    let mut bench = Bench::new(8);
-    bench.samples(&arm(&[("rest", 3.0)]));
+    let mut rig = SignalRig::new(8);
+    rig.samples(&arm(&[("rest", 3.0)]));
     let lost = "40 signal lost: one gesture has lasted 40 s";
-    assert_eq!(bench.samples(&noise(8, 90)), ["0 press A", lost, "40 release A", "45 land"]);
+    assert_eq!(rig.samples(&noise(8, 90)), ["0 press A", lost, "40 release A", "45 land"]);
 }
 
 #[test]
-fn one_muscle_lets_go_after_twenty_seconds_says_why_and_can_be_read_above_the_noise() {
-    let (mut bench, scaled) = (Bench::new(1), |gain: f32, seconds| -> Vec<_> {
+fn a_one_channel_hold_ends_after_twenty_seconds_and_a_stronger_effort_still_works() {
+    let (mut rig, scaled) = (SignalRig::new(1), |gain: f32, seconds| -> Vec<_> {
         noise(1, seconds).iter().map(|x| gain * x).collect()
     });
-    bench.samples(&scaled(0.1, 3));
+    rig.samples(&scaled(0.1, 3));
     let lost = "20 signal lost: one gesture has lasted 20 s";
-    assert_eq!(bench.samples(&scaled(1.0, 30)), ["0 press A", lost, "20 release A", "25 land"]);
-    assert_eq!(bench.samples(&scaled(8.0, 1)), ["0 back", "0 press A"]);
+    assert_eq!(rig.samples(&scaled(1.0, 30)), ["0 press A", lost, "20 release A", "25 land"]);
+    assert_eq!(rig.samples(&scaled(8.0, 1)), ["0 back", "0 press A"]);
 }
 
 #[test]
 fn an_armband_that_goes_flat_lands_the_drone() {
-    let mut bench = Bench::new(8);
-    bench.samples(&armband(&[("rest", 3.0), ("fist", 1.0), ("rest", 2.0)]));
-    assert_eq!(bench.samples(&vec![127.0; 8 * 2000]), ["3 signal lost: every channel is flat", "8 land"]);
+    let mut rig = SignalRig::new(8);
+    rig.samples(&armband(&[("rest", 3.0), ("fist", 1.0), ("rest", 2.0)]));
+    assert_eq!(rig.samples(&vec![127.0; 8 * 2000]), ["3 signal lost: every channel is flat", "8 land"]);
 }
 
 #[test]
 fn a_gap_keeps_the_recognizers_unless_it_lasts_a_minute_and_no_hold_resumes_after_either() {
     for (gap_s, fits) in [(0.26, 1), (10.0, 1), (61.0, 2)] {
-        let (mut bench, emg) =
-            (Bench::new(8), armband(&[("rest", 3.0), ("fist", 8.0), ("rest", 3.0), ("fist", 1.0)]));
+        let (mut rig, emg) =
+            (SignalRig::new(8), armband(&[("rest", 3.0), ("fist", 8.0), ("rest", 3.0), ("fist", 1.0)]));
         let (before, after) = emg.split_at(8 * 200 * 5);
-        assert_eq!(bench.samples(before), ["3 press A"]);
-        assert_eq!(bench.silence(gap_s)[1], "0 release A");
-        assert_eq!(bench.samples(after), ["0 back", "9 press A"], "after {gap_s} s");
-        assert_eq!(bench.fits.load(Ordering::Relaxed), fits);
+        assert_eq!(rig.samples(before), ["3 press A"]);
+        assert_eq!(rig.silence(gap_s)[1], "0 release A");
+        assert_eq!(rig.samples(after), ["0 back", "9 press A"], "after {gap_s} s");
+        assert_eq!(rig.fits.load(Ordering::Relaxed), fits);
     }
 }
 
 #[test]
 fn a_hold_on_separate_muscles_is_not_noise_though_they_share_hum_at_rest() {
-    let (mut bench, hum) = (Bench::new(8), noise(1, 16));
+    let (mut rig, hum) = (SignalRig::new(8), noise(1, 16));
     let emg = arm(&[("rest", 5.0), ("fist", 8.0), ("rest", 3.0)]);
-    let rest = emg[..800].iter().fold(0.0, |most, x| x.abs().max(most));
+    let rest = emg[..800].iter().fold(0.0, |max, x| x.abs().max(max));
     let emg: Vec<_> = emg.iter().enumerate().map(|(at, x)| x + hum[at / 8] * rest / 100.0).collect();
-    assert_eq!(bench.samples(&emg), ["5 press A", "13 release A"]);
+    assert_eq!(rig.samples(&emg), ["5 press A", "13 release A"]);
 }
 
 #[test]
 fn a_landing_gesture_that_is_taken_for_noise_still_lands_on_time() {
     let land = |name| fly(&format!("on: {name:?}, held_s: 2.5"), "Land");
-    let mut bench = Bench::bound(8, &["fist", "left", "right"].map(land).concat());
-    bench.samples(&armband(&[[("rest", 3.0), ("fist", 1.5), ("rest", 1.0)]; 6].concat()));
+    let mut rig = SignalRig::with_bindings(8, &["fist", "left", "right"].map(land).concat());
+    rig.samples(&armband(&[[("rest", 3.0), ("fist", 1.5), ("rest", 1.0)]; 6].concat()));
     assert_eq!(
-        bench.samples(&noise(8, 4)),
+        rig.samples(&noise(8, 4)),
         ["1 signal lost: the electrodes carry noise and no muscle", "2 land"]
     );
 }
 
 #[test]
 fn a_slow_sensor_is_lost_only_after_the_time_of_two_and_a_half_samples() {
-    let mut bench = Bench::new(1);
-    bench.info = SensorInfo { rate_hz: 10.0, envelope: true, ..bench.info };
-    bench.bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(bench.info)).unwrap();
-    bench.samples(&[1.0]);
-    assert_eq!(bench.silence(0.22), [""; 0]);
-    assert_eq!(bench.silence(0.06), ["0 signal lost: no samples are arriving"]);
+    let mut rig = SignalRig::new(1);
+    rig.info = SensorInfo { rate_hz: 10.0, envelope: true, ..rig.info };
+    rig.bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(rig.info)).unwrap();
+    rig.samples(&[1.0]);
+    assert_eq!(rig.silence(0.22), [""; 0]);
+    assert_eq!(rig.silence(0.06), ["0 signal lost: no samples are arriving"]);
 }

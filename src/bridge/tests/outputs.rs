@@ -4,16 +4,16 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use super::rig::{Rig, fly, key, untimed};
-use crate::bridge::{Bridge, Setup};
+use crate::bridge::{Bridge, BridgeConfig};
 use crate::devices::output::Link;
 use crate::files::mapping::Mapping;
-use crate::files::ron_file::Document;
-use crate::model::command::Target;
+use crate::files::ron_file::RonFile;
+use crate::model::command::OutputConfig;
 
-fn with_outputs(outputs: &str) -> Setup {
+fn with_outputs(outputs: &str) -> BridgeConfig {
     let text = format!("(version: 1, outputs: {{ {outputs} }}, bindings: [])");
-    Setup {
-        mapping: Mapping::parse(Document::new("test", text)).unwrap().into(),
+    BridgeConfig {
+        mapping: Mapping::parse(RonFile::new("test", text)).unwrap().into(),
         profile: Default::default(),
     }
 }
@@ -21,8 +21,8 @@ fn with_outputs(outputs: &str) -> Setup {
 /// A bridge on which every keyboard hangs as it opens, and the means of making each give up.
 fn with_stuck_keyboards(outputs: &str) -> (Bridge, Receiver<Sender<&'static str>>) {
     let (opening, keyboards) = channel();
-    let open = move |target: &Target| {
-        Ok((*target == Target::Keyboard).then(|| {
+    let open = move |output: &OutputConfig| {
+        Ok((*output == OutputConfig::Keyboard).then(|| {
             let (link, refuse) = Link::stuck();
             opening.send(refuse).unwrap();
             link
@@ -35,7 +35,7 @@ fn next_event(bridge: &mut Bridge) -> String {
     loop {
         bridge.advance();
         if let Some(event) = bridge.events().next() {
-            return event.what.to_string();
+            return event.kind.to_string();
         }
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -73,7 +73,7 @@ fn a_reload_that_would_leave_no_working_output_changes_nothing() {
 }
 
 #[test]
-fn after_a_stall_nothing_resumes_and_a_toggle_starts_afresh() {
+fn after_a_stall_nothing_resumes_and_a_toggle_is_off() {
     let bindings = key(r#"on: "fist""#, r#"Toggle("w")"#) + &fly(r#"on: "right""#, "Move(up: 0.5)");
     let mut rig = Rig::new("", &bindings);
     rig.play("fist +right 1");

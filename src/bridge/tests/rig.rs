@@ -3,13 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use crate::bridge::stages::guard::Output;
-use crate::bridge::stages::output_status::Inbox;
-use crate::bridge::{Bridge, Event, Fit, Setup, What};
-use crate::devices::output::News;
+use crate::bridge::stages::output_status::OutputMonitor;
+use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit};
+use crate::devices::output::OutputStatus;
 use crate::devices::source::Report;
 use crate::files::mapping::Mapping;
-use crate::files::ron_file::Document;
-use crate::model::command::{Button, PadState};
+use crate::files::ron_file::RonFile;
+use crate::model::command::{Button, GamepadState};
 use crate::model::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
 use crate::model::signal::{Batch, Imu, SensorInfo, Signal, TICK_HZ, ticks};
 use crate::recognize::{Reading, Recognizer, State};
@@ -18,41 +18,44 @@ const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
 const INFO: SensorInfo = SensorInfo::ring(TICK_HZ, 8);
 
 /// The state of each `sensor:gesture` that is not absent, and the effort of them all.
-type Hands = Arc<Mutex<(Vec<(String, State)>, f32)>>;
+type SharedReadings = Arc<Mutex<(Vec<(String, State)>, f32)>>;
 
-struct Scripted {
+struct ScriptedRecognizer {
     gestures: Vec<Name>,
     keys: Vec<String>,
-    hands: Hands,
+    script_state: SharedReadings,
 }
 
-impl Recognizer for Scripted {
+impl Recognizer for ScriptedRecognizer {
     fn gestures(&self) -> Vec<Name> {
         self.gestures.clone()
     }
 
     fn step(&mut self, _: &Signal, readings: &mut [Reading]) {
-        let (hands, effort) = &*self.hands.lock().unwrap();
+        let (script_state, effort) = &*self.script_state.lock().unwrap();
         for (key, reading) in self.keys.iter().zip(readings) {
             reading.state =
-                hands.iter().find(|(held, _)| held == key).map_or(State::Absent, |(_, state)| *state);
+                script_state.iter().find(|(held, _)| held == key).map_or(State::Absent, |(_, state)| *state);
             reading.effort = *effort;
         }
     }
 }
 
 /// A mapping with a keyboard `keys`, a gamepad `pad` and a drone `drone`.
-pub fn setup(settings: &str, bindings: &str) -> Setup {
+pub fn config(settings: &str, bindings: &str) -> BridgeConfig {
     let outputs = r#"{ "keys": Keyboard, "pad": Gamepad, "drone": Tello(address: "127.0.0.1:1") }"#;
     let text = format!("(version: 1, {settings} outputs: {outputs}, bindings: [{bindings}])");
-    Setup { mapping: Arc::new(Mapping::parse(Document::new("test", text)).unwrap()), profile: Arc::default() }
+    BridgeConfig {
+        mapping: Arc::new(Mapping::parse(RonFile::new("test", text)).unwrap()),
+        profile: Arc::default(),
+    }
 }
 
 pub struct Rig {
     pub bridge: Bridge,
     pub events: Vec<Event>,
     pub imu: Option<Imu>,
-    hands: Hands,
+    script_state: SharedReadings,
     pub clock: f64,
     link: Link,
     ticks: u32,
@@ -70,22 +73,30 @@ enum Link {
 
 impl Rig {
     pub fn new(settings: &str, bindings: &str) -> Self {
-        let mut bridge = Bridge::new(setup(settings, bindings), |_: &_| Ok(None)).unwrap();
-        let hands = Hands::default();
-        let theirs = hands.clone();
-        bridge.set_fitter(Box::new(move |setup, sensor, _| {
-            let member = |names: &[&str], wakes| {
-                let (gestures, hands) = (names.iter().map(|&name| name.into()).collect(), theirs.clone());
+        let mut bridge = Bridge::new(config(settings, bindings), |_: &_| Ok(None)).unwrap();
+        let script_state = SharedReadings::default();
+        let shared = script_state.clone();
+        bridge.set_fitter(Box::new(move |config, sensor, _| {
+            let fitted = |names: &[&str], wakes| {
+                let (gestures, script_state) =
+                    (names.iter().map(|&name| name.into()).collect(), shared.clone());
                 let keys = names.iter().map(|name| format!("{sensor}:{name}")).collect();
-                (Box::new(Scripted { gestures, keys, hands }) as _, wakes)
+                (Box::new(ScriptedRecognizer { gestures, keys, script_state }) as _, wakes)
             };
-            let snaps = setup.wake_gesture().as_deref() == Some(SNAP);
-            Fit::done(Ok(std::iter::once(member(&BUILT_IN, false))
-                .chain(snaps.then(|| member(&[SNAP], true)))
+            let snaps = config.wake_gesture().as_deref() == Some(SNAP);
+            Fit::done(Ok(std::iter::once(fitted(&BUILT_IN, false))
+                .chain(snaps.then(|| fitted(&[SNAP], true)))
                 .collect()))
         }));
-        let mut rig =
-            Self { bridge, events: Vec::new(), imu: None, hands, clock: 0.0, link: Link::Steady, ticks: 0 };
+        let mut rig = Self {
+            bridge,
+            events: Vec::new(),
+            imu: None,
+            script_state,
+            clock: 0.0,
+            link: Link::Steady,
+            ticks: 0,
+        };
         rig.connect();
         rig
     }
@@ -96,8 +107,8 @@ impl Rig {
         }
     }
 
-    pub fn reload(&mut self, setup: Setup) -> anyhow::Result<()> {
-        self.bridge.reload(setup)
+    pub fn reload(&mut self, config: BridgeConfig) -> anyhow::Result<()> {
+        self.bridge.reload(config)
     }
 
     /// Plays words: `+fist` starts, `-fist` ends, `?snap` may be forming, `fist` is 0.1 s of it and
@@ -114,11 +125,11 @@ impl Rig {
                 (Ok(seconds), _) if !word.starts_with(['+', '-']) => waits = ticks(seconds),
                 (_, ("+", name)) => self.set(name, State::Active),
                 (_, ("@", names)) => {
-                    let mut state = PadState::default();
+                    let mut state = GamepadState::default();
                     names
                         .split_terminator(',')
                         .for_each(|name| state.set_button(Button::parse(name).unwrap(), true));
-                    self.bridge.hear_controller(state);
+                    self.bridge.set_gamepad(state);
                 }
                 (_, ("?", name)) => self.set(name, State::Forming),
                 (_, ("-", name)) => self.set(name, State::Absent),
@@ -139,13 +150,15 @@ impl Rig {
                 trace.resize(self.events.len() - from, at);
             }
         }
-        let shown = |what: &What| matches!(what, What::Command { .. } | What::Wake | What::Sleep { .. });
-        let events = trace.into_iter().zip(&self.events[from..]).filter(|(_, event)| shown(&event.what));
+        let shown = |kind: &EventKind| {
+            matches!(kind, EventKind::Command { .. } | EventKind::Wake | EventKind::Sleep { .. })
+        };
+        let events = trace.into_iter().zip(&self.events[from..]).filter(|(_, event)| shown(&event.kind));
         events
             .map(|(at, event)| {
                 format!(
                     "{at:.2} {}",
-                    event.what.to_string().replace("keys: ", "").replace("drone: ", "").replace("pad: ", "")
+                    event.kind.to_string().replace("keys: ", "").replace("drone: ", "").replace("pad: ", "")
                 )
             })
             .collect()
@@ -153,9 +166,9 @@ impl Rig {
 
     fn set(&mut self, name: &str, state: State) {
         let key = if name.contains(':') { name.into() } else { format!("{DEFAULT_SENSOR}:{name}") };
-        let hands = &mut self.hands.lock().unwrap().0;
-        hands.retain(|(held, _)| *held != key);
-        hands.push((key, state));
+        let script_state = &mut self.script_state.lock().unwrap().0;
+        script_state.retain(|(held, _)| *held != key);
+        script_state.push((key, state));
     }
 
     fn tick(&mut self) {
@@ -171,30 +184,30 @@ impl Rig {
     }
 
     pub fn effort(&mut self, effort: f32) {
-        self.hands.lock().unwrap().1 = effort;
+        self.script_state.lock().unwrap().1 = effort;
     }
 
     /// Delivers news as if from the drone's thread.
-    pub fn drone_says(&mut self, news: News) {
-        self.inbox("drone").news.push(news);
+    pub fn send_drone_status(&mut self, status: OutputStatus) {
+        self.monitor("drone").pending.push(status);
     }
 
     /// As if an output's dead-man timer had run out.
     pub fn stall(&mut self, output: &str) {
-        self.inbox(output).stalled = true;
+        self.monitor(output).stalled = true;
     }
 
-    fn inbox(&mut self, name: &str) -> &mut Inbox {
+    fn monitor(&mut self, name: &str) -> &mut OutputMonitor {
         let world = &mut self.bridge.world;
         let mut outputs = world.query::<(bevy_ecs::entity::Entity, &Output)>();
         let (entity, _) = outputs.iter(world).find(|(_, output)| *output.name == *name).unwrap();
-        world.get_mut::<Inbox>(entity).unwrap().into_inner()
+        world.get_mut::<OutputMonitor>(entity).unwrap().into_inner()
     }
 
     /// Why gestures were dropped, in order.
     pub fn drops(&self) -> Vec<String> {
-        let drops = self.events.iter().filter(|event| matches!(event.what, What::Dropped { .. }));
-        drops.map(|event| event.what.to_string()).collect()
+        let drops = self.events.iter().filter(|event| matches!(event.kind, EventKind::Dropped { .. }));
+        drops.map(|event| event.kind.to_string()).collect()
     }
 }
 
@@ -204,7 +217,7 @@ pub fn key(trigger: &str, action: &str) -> String {
 }
 
 /// One binding to the gamepad.
-pub fn pad(trigger: &str, action: &str) -> String {
+pub fn gamepad(trigger: &str, action: &str) -> String {
     format!(r#"({trigger}, to: "pad", action: {action}),"#)
 }
 

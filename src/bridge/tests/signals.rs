@@ -1,7 +1,7 @@
 //! The real recognizers, on the simulated arm.
 
-use super::rig::{fly, key, setup};
-use crate::bridge::{Bridge, Event, What};
+use super::rig::{config, fly, key};
+use crate::bridge::{Bridge, Event, EventKind};
 use crate::devices::source::{Report, sim};
 use crate::model::gesture::{DEFAULT_SENSOR, Phase};
 use crate::model::signal::{Batch, SensorInfo};
@@ -9,7 +9,7 @@ use crate::model::signal::{Batch, SensorInfo};
 fn bridge_on(info: SensorInfo) -> Bridge {
     let bindings =
         key(r#"on: "fist""#, r#"Repeat("a")"#) + &fly(r#"on: "left""#, "Move(left: 0.3, seconds: 0.7)");
-    let mut bridge = Bridge::new(setup("wake: (sleep_after_s: 4),", &bindings), |_: &_| Ok(None)).unwrap();
+    let mut bridge = Bridge::new(config("wake: (sleep_after_s: 4),", &bindings), |_: &_| Ok(None)).unwrap();
     bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(info)).unwrap();
     bridge
 }
@@ -31,7 +31,7 @@ fn events(rows: usize, mut batch_size: impl FnMut() -> usize) -> Vec<Event> {
 #[test]
 fn events_are_identical_however_samples_are_batched() {
     let whole = events(usize::MAX, || usize::MAX);
-    let lines: Vec<_> = whole.iter().map(|event| event.what.to_string()).collect();
+    let lines: Vec<_> = whole.iter().map(|event| event.kind.to_string()).collect();
     for expected in ["awake", "keys: press A", "drone: stop", "asleep: idle", "fist dropped: asleep"] {
         assert!(lines.contains(&expected.into()), "no `{expected}` in {lines:?}");
     }
@@ -57,14 +57,16 @@ fn a_gesture_under_way_at_the_end_gets_its_end() {
     lesson.takes[0].samples.rows().take(700).for_each(|(emg, imu)| batch.push(emg, imu));
     bridge.report(&DEFAULT_SENSOR.into(), Report::Samples(batch)).unwrap();
     bridge.finish();
-    let phase = |event: Event| if let What::Gesture { phase, .. } = event.what { Some(phase) } else { None };
+    let phase =
+        |event: Event| if let EventKind::Gesture { phase, .. } = event.kind { Some(phase) } else { None };
     assert_eq!(bridge.events().filter_map(phase).collect::<Vec<_>>(), [Phase::Start, Phase::End]);
 }
 
 fn unavailable(mut bridge: Bridge) -> String {
-    bridge.announce().unwrap();
-    let name =
-        |event: Event| if let What::Unavailable { gesture, .. } = event.what { Some(gesture) } else { None };
+    bridge.report_unavailable().unwrap();
+    let name = |event: Event| {
+        if let EventKind::Unavailable { gesture, .. } = event.kind { Some(gesture) } else { None }
+    };
     bridge.events().filter_map(name).collect::<Vec<_>>().join(" ")
 }
 
@@ -74,15 +76,15 @@ fn gestures_whose_sensor_is_absent_are_named() {
 }
 
 #[test]
-fn a_lone_muscle_is_told_only_of_the_gestures_that_it_lacks_and_needs() {
+fn a_one_channel_sensor_reports_only_bound_gestures_as_unavailable() {
     let bindings = key(r#"on: "fist""#, r#"Tap("a")"#) + &key(r#"on: "up""#, r#"Tap("b")"#);
-    let mut bridge = Bridge::new(setup("", &bindings), |_: &_| Ok(None)).unwrap();
+    let mut bridge = Bridge::new(config("", &bindings), |_: &_| Ok(None)).unwrap();
     bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(SensorInfo::ring(200.0, 1))).unwrap();
     assert_eq!(unavailable(bridge), "up");
 }
 
 #[test]
-fn a_sensor_that_could_never_wake_it_is_refused() {
-    let error = bridge_on(SensorInfo::ring(200.0, 1)).announce().unwrap_err();
+fn a_sensor_that_cannot_give_the_wake_gesture_is_refused() {
+    let error = bridge_on(SensorInfo::ring(200.0, 1)).report_unavailable().unwrap_err();
     assert!(error.to_string().contains("sinew train wake"), "{error}");
 }

@@ -22,7 +22,7 @@ fn sleep_releases_and_waking_needs_a_fresh_gesture() {
 }
 
 #[test]
-fn it_sleeps_when_idle_but_not_during_a_hold() {
+fn the_bridge_sleeps_when_idle_but_not_during_a_hold() {
     let trace = gated("sleep_after_s: 3").play("snap 1 +fist 10 -fist 10");
     assert_eq!(trace, ["0.00 awake", "1.50 press A", "11.50 release A", "14.50 asleep: idle"]);
 }
@@ -43,13 +43,13 @@ fn a_gesture_that_was_not_the_wake_gesture_after_all_goes_ahead() {
 }
 
 #[test]
-fn any_recognised_gesture_can_be_the_wake_gesture() {
+fn any_recognized_gesture_can_be_the_wake_gesture() {
     let trace = gated(r#"gesture: "stiffen""#).play("snap fist stiffen 1 fist stiffen");
     assert_eq!(untimed(trace), ["awake", "press A", "release A", "asleep"]);
 }
 
 #[test]
-fn a_binding_can_put_it_to_sleep() {
+fn a_binding_can_put_the_bridge_to_sleep() {
     assert_eq!(
         untimed(gated("").play("snap 1 +left:fist 0.1 down 1")),
         ["awake", "press A", "asleep", "release A"]
@@ -57,7 +57,7 @@ fn a_binding_can_put_it_to_sleep() {
 }
 
 #[test]
-fn a_lost_sensor_comes_back_asleep() {
+fn the_bridge_is_asleep_when_a_lost_sensor_returns() {
     let trace = gated("").play("snap 1 silence 1 signal 1 fist snap 1 fist");
     assert_eq!(untimed(trace), ["awake", "asleep: signal lost", "awake", "press A", "release A"]);
 }

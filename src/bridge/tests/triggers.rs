@@ -58,7 +58,7 @@ fn a_binding_can_name_its_sensor() {
 }
 
 #[test]
-fn a_higher_gesture_silences_lower_ones_until_just_after_it_ends() {
+fn a_higher_gesture_suppresses_lower_ones_until_just_after_it_ends() {
     let mut rig = taps("", &[FIST, LEFT]);
     assert_eq!(presses(rig.play("+fist 0.1 left -fist 0.1 left left")), "FL");
     assert_eq!(rig.drops(), ["left dropped: outranked"; 2]);

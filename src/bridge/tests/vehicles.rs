@@ -1,8 +1,8 @@
 use super::rig::{Rig, fly, untimed};
 use crate::bridge::stages::guard::Output;
-use crate::devices::output::{Flight, News, Telemetry};
+use crate::devices::output::{Flight, OutputStatus, Telemetry};
 use crate::files::mapping::Safety;
-use crate::model::command::Target;
+use crate::model::command::OutputConfig;
 
 fn drone(settings: &str) -> Rig {
     let bindings = [
@@ -52,13 +52,13 @@ fn no_priority_or_layer_blocks_a_stop() {
 }
 
 #[test]
-fn asleep_it_hovers_and_hears_nothing() {
+fn while_asleep_a_drone_hovers_and_gets_no_commands() {
     let trace = drone("wake: (),").play("up left snap 1 up fist snap 20 left fist");
     assert_eq!(untimed(trace), ["awake", "take off", "move forward 0.30 m/s", "asleep", "stop"]);
 }
 
 #[test]
-fn without_a_signal_it_stops_and_then_lands() {
+fn without_a_signal_a_drone_stops_and_then_lands() {
     let mut rig = drone("safety: (land_after_s: 2),");
     rig.play("up");
     assert_eq!(rig.play("fist silence 9"), [FORWARD, "0.68 stop", "2.68 land"]);
@@ -76,23 +76,24 @@ fn a_signal_that_returns_in_time_neither_lands_nor_resumes() {
 fn a_vehicle_that_comes_back_stands_still_until_a_fresh_gesture() {
     let mut rig = drone("");
     rig.play("+right 1");
-    rig.drone_says(News::Lost("gone".into()));
+    rig.send_drone_status(OutputStatus::Lost("gone".into()));
     assert_eq!(rig.play("1"), ["0.00 stop"]);
     rig.play("-right 1 +right 1");
-    rig.drone_says(News::Ready("back".into()));
+    rig.send_drone_status(OutputStatus::Ready("back".into()));
     assert_eq!(rig.play("5 -right 1 +right 1"), ["0.00 stop", "6.00 move left -0.30 m/s"]);
 }
 
 #[test]
 fn a_low_battery_lands_even_asleep_and_forbids_taking_off() {
-    let battery = |percent| News::Telemetry(Telemetry { battery_percent: Some(percent), flight: None });
+    let battery =
+        |percent| OutputStatus::Telemetry(Telemetry { battery_percent: Some(percent), flight: None });
     let mut rig = drone("wake: (), safety: (land_below_percent: 20),");
     rig.play("snap 1 up snap 1");
-    rig.drone_says(battery(20));
+    rig.send_drone_status(battery(20));
     assert_eq!(rig.play("1"), [""; 0]);
-    rig.drone_says(battery(19));
+    rig.send_drone_status(battery(19));
     assert_eq!(untimed(rig.play("1 snap 1 up fist")), ["land", "awake"]);
-    rig.drone_says(battery(100));
+    rig.send_drone_status(battery(100));
     assert_eq!(untimed(rig.play("up")), ["take off"]);
 }
 
@@ -102,7 +103,10 @@ fn a_drone_that_another_pilot_launched_is_landed_only_once_sinew_has_steered_it(
         [("1 exit", &[][..]), ("1 right exit", &["move left -0.30 m/s", "stop", "land"])]
     {
         let mut rig = drone("");
-        rig.drone_says(News::Telemetry(Telemetry { battery_percent: None, flight: Some(Flight::Flying) }));
+        rig.send_drone_status(OutputStatus::Telemetry(Telemetry {
+            battery_percent: None,
+            flight: Some(Flight::Flying),
+        }));
         assert_eq!(untimed(rig.play(script)), expected);
     }
 }
@@ -111,7 +115,7 @@ fn a_drone_that_another_pilot_launched_is_landed_only_once_sinew_has_steered_it(
 fn a_low_battery_ends_a_held_move_and_lands_a_drone_that_never_says_whether_it_flies() {
     let mut rig = drone("");
     rig.play("+right 1");
-    rig.drone_says(News::Telemetry(Telemetry { battery_percent: Some(5), flight: None }));
+    rig.send_drone_status(OutputStatus::Telemetry(Telemetry { battery_percent: Some(5), flight: None }));
     assert_eq!(rig.play("1"), ["0.00 stop", "0.00 land"]);
 }
 
@@ -151,7 +155,7 @@ fn exit_stops_and_then_lands() {
 fn the_shipped_drone_takes_off_only_on_purpose_and_stops_from_the_forearm() {
     let mapping = crate::files::mapping::Mapping::load("tello".as_ref()).unwrap().into();
     let mut rig = drone("");
-    rig.reload(crate::bridge::Setup { mapping, profile: Default::default() }).unwrap();
+    rig.reload(crate::bridge::BridgeConfig { mapping, profile: Default::default() }).unwrap();
     let brief = untimed(rig.play("1 snap 1 fist left right up down rotate_cw rotate_ccw stiffen 3"));
     assert!(brief.len() > 8 && !brief.contains(&"take off".into()), "{brief:?}");
     assert_eq!(untimed(rig.play("+right 3 -right 1")).last().unwrap(), "take off");
@@ -162,8 +166,8 @@ fn the_shipped_drone_takes_off_only_on_purpose_and_stops_from_the_forearm() {
 fn a_flat_battery_stops_no_ground_robot_and_no_drone_whose_limit_is_zero() {
     let flat = Telemetry { battery_percent: Some(0), flight: None };
     let mut rig = drone("safety: (land_below_percent: 0),");
-    rig.drone_says(News::Telemetry(flat));
+    rig.send_drone_status(OutputStatus::Telemetry(flat));
     assert_eq!(untimed(rig.play("1 up")), ["take off"]);
-    let mut robot = Output::new("robot".into(), Target::Sphero { name: None });
-    assert!(!robot.hear(flat, &Safety::default()));
+    let mut robot = Output::new("robot".into(), OutputConfig::Sphero { name: None });
+    assert!(!robot.update_telemetry(flat, &Safety::default()));
 }

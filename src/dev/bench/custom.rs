@@ -17,7 +17,7 @@ pub fn run() -> Result<()> {
     let candidate = movement();
     let mut matcher = DollarB::new(layout, templates.iter().map(Vec::as_slice))?;
     let time = median(51, || {
-        matcher.present(&candidate);
+        matcher.set_candidate(&candidate);
         (0..TEMPLATES).map(|template| matcher.distance(template)).fold(f32::MAX, f32::min)
     });
     report("$B, one gesture against 90 templates of 88 channels", format!("{time:.2?}"), "under 5 ms");

@@ -3,12 +3,12 @@
 use anyhow::Result;
 
 use super::report;
-use crate::bridge::{Setup, What};
+use crate::bridge::{BridgeConfig, EventKind};
 use crate::devices::source::sim::Side;
 use crate::files::mapping::Mapping;
 use crate::model::command::Command;
 use crate::model::signal::ticks;
-use crate::runtime::Rehearsal;
+use crate::runtime::SimulatedRun;
 
 /// One a minute: wake, these, and sleep again.
 const ROUND: [(&str, &str); 5] =
@@ -16,19 +16,20 @@ const ROUND: [(&str, &str); 5] =
 const APART_S: f64 = 4.0;
 
 pub fn run() -> Result<()> {
-    let setup = Setup { mapping: Mapping::load("arrows".as_ref())?.into(), profile: Default::default() };
-    let mut rehearsal = Rehearsal::new(setup, false)?;
+    let config =
+        BridgeConfig { mapping: Mapping::load("arrows".as_ref())?.into(), profile: Default::default() };
+    let mut simulated = SimulatedRun::new(config, false)?;
     for hour in 1..=24 {
-        let (mut right, mut stray) = (0, 0);
+        let (mut correct, mut stray) = (0, 0);
         for _ in 0..60 {
-            stray += presses(&mut rehearsal, "snap", APART_S)?.len();
+            stray += presses(&mut simulated, "snap", APART_S)?.len();
             for (gesture, key) in ROUND {
-                right += usize::from(presses(&mut rehearsal, gesture, APART_S)? == [key]);
+                correct += usize::from(presses(&mut simulated, gesture, APART_S)? == [key]);
             }
-            stray += presses(&mut rehearsal, "rest", 60.0 - APART_S * (ROUND.len() + 1) as f64)?.len();
+            stray += presses(&mut simulated, "rest", 60.0 - APART_S * (ROUND.len() + 1) as f64)?.len();
         }
         if [1, 12, 24].contains(&hour) {
-            let figures = format!("{right}/{} right, {stray} stray, {}", 60 * ROUND.len(), resident());
+            let figures = format!("{correct}/{} right, {stray} stray, {}", 60 * ROUND.len(), resident());
             report(&format!("day: hour {hour} of gestures on the simulated arm"), figures, "as in hour 1");
         }
     }
@@ -36,12 +37,12 @@ pub fn run() -> Result<()> {
 }
 
 /// Makes a pose, and returns the keys that are pressed in the time that follows.
-fn presses(rehearsal: &mut Rehearsal, pose: &str, seconds: f64) -> Result<Vec<String>> {
-    rehearsal.puppet.make(Side::Right, pose)?;
+fn presses(simulated: &mut SimulatedRun, pose: &str, seconds: f64) -> Result<Vec<String>> {
+    simulated.arms.make(Side::Right, pose)?;
     let mut keys = Vec::new();
     for _ in 0..ticks(seconds) {
-        for event in rehearsal.tick()? {
-            if let What::Command { command: Command::Press { key }, .. } = event.what {
+        for event in simulated.tick()? {
+            if let EventKind::Command { command: Command::Press { key }, .. } = event.kind {
                 keys.push(key.to_string());
             }
         }

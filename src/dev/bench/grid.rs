@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{median, report, trained};
 use crate::model::gesture::REST;
 use crate::model::signal::{Alignment, Grid, SensorInfo};
-use crate::recognize::{Kind, Lesson, Method, Reading, Take};
+use crate::recognize::{Lesson, Method, Reading, RecognizerKind, Take};
 
 const RATE_HZ: usize = 2048;
 const LAYOUT: Grid = Grid { rows: 24, columns: 8, open: true };
@@ -16,7 +16,7 @@ const SECONDS: usize = 27;
 pub fn run() -> Result<()> {
     let lesson = lesson();
     for method in [Method::Default, Method::Published] {
-        let mut recognizer = trained(Kind::Grid, method, &lesson)?;
+        let mut recognizer = trained(RecognizerKind::Grid, method, &lesson)?;
         let mut readings = vec![Reading::default(); recognizer.gestures().len()];
         let time = median(3, || lesson.play(|signal, _| recognizer.step(signal, &mut readings)));
         report(

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{median, report, trained};
 use crate::model::gesture::REST;
 use crate::model::signal::{Alignment, SensorInfo};
-use crate::recognize::{Kind, Lesson, Method, Reading, Take};
+use crate::recognize::{Lesson, Method, Reading, RecognizerKind, Take};
 
 const INFO: SensorInfo = SensorInfo::ring(200.0, 8);
 /// Decisions timed together, since one is too short for the clock.
@@ -14,7 +14,7 @@ const REPEATS: u32 = 100;
 pub fn run() -> Result<()> {
     let lesson = lesson();
     for method in [Method::Default, Method::Published] {
-        let mut recognizer = trained(Kind::Poses, method, &lesson)?;
+        let mut recognizer = trained(RecognizerKind::Poses, method, &lesson)?;
         let mut readings = vec![Reading::default(); recognizer.gestures().len()];
         let mut times = Vec::new();
         // Both methods decide on every 25th tick.
@@ -25,8 +25,8 @@ pub fn run() -> Result<()> {
         });
         let micros = times.iter().map(|time| time.as_secs_f64() * 1e6).sum::<f64>()
             / (times.len() as f64 * f64::from(REPEATS));
-        let what = format!("poses: one decision, 8 channels at 200 Hz ({method:?})");
-        report(&what, format!("{micros:.2} µs"), "a fiftieth of LibEMG's time");
+        let label = format!("poses: one decision, 8 channels at 200 Hz ({method:?})");
+        report(&label, format!("{micros:.2} µs"), "a fiftieth of LibEMG's time");
     }
     Ok(())
 }

@@ -7,60 +7,61 @@ use anyhow::Result;
 use crate::apps::editor::Draft;
 use crate::apps::editor::form::{self, Control};
 use crate::apps::scene::{self, Scene, Task, alarm, hoops, music, paint, targets};
-use crate::bridge::Setup;
+use crate::bridge::BridgeConfig;
 use crate::dev::fuzz::target::{Parser, file};
 use crate::devices::output::Vehicle;
-use crate::devices::source::Spec;
+use crate::devices::source::SourceSpec;
 use crate::devices::source::sim::Side;
 use crate::files::mapping::{self, Mapping};
 use crate::files::profile::Profile;
-use crate::files::ron_file::Document;
+use crate::files::ron_file::RonFile;
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::DEFAULT_SENSOR;
-use crate::recognize::{Kind, Method};
-use crate::runtime::Rehearsal;
+use crate::recognize::{Method, RecognizerKind};
+use crate::runtime::SimulatedRun;
 
 pub const MAPPING: Parser = Parser { name: "mapping", seeds: mappings, run: mapping };
 pub const EDITOR: Parser = Parser { name: "editor", seeds: mappings, run: edit };
 pub const PROFILE: Parser = Parser { name: "profile", seeds: profiles, run: profile };
-pub const SCENE: Parser = Parser { name: "scene", seeds: || bare(scene::SHIPPED), run: scene };
+pub const SCENE: Parser = Parser { name: "scene", seeds: || without_comments(scene::SHIPPED), run: scene };
 
 /// Without the comment lines, on which most changes would be wasted.
-fn bare(files: &[(&str, &str)]) -> Vec<Vec<u8>> {
+fn without_comments(files: &[(&str, &str)]) -> Vec<Vec<u8>> {
     let is_code = |line: &&str| !line.trim_start().starts_with("//");
-    let bare = |text: &str| text.split_inclusive('\n').filter(is_code).collect::<String>();
-    files.iter().map(|(_, text)| bare(text).into()).collect()
+    let without_comments = |text: &str| text.split_inclusive('\n').filter(is_code).collect::<String>();
+    files.iter().map(|(_, text)| without_comments(text).into()).collect()
 }
 
 fn mappings() -> Vec<Vec<u8>> {
     let odd = "(version: 1, outputs: {\"k\": Keyboard}, bindings: [ // ]\r\n\
         (on: \"fist\" /* a /* b */ */, to: r#\"k\"#, action: Type(\"\\\"é\"))])";
     let utf16 = odd.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    [bare(mapping::SHIPPED), vec![odd.into(), utf16]].concat()
+    [without_comments(mapping::SHIPPED), vec![odd.into(), utf16]].concat()
 }
 
-fn rehearse(mapping: Mapping, profile: Profile) -> Result<()> {
-    let mut rehearsal = Rehearsal::new(Setup { mapping: Arc::new(mapping), profile: profile.into() }, false)?;
-    rehearsal.bridge.set_awake(true);
+fn simulate(mapping: Mapping, profile: Profile) -> Result<()> {
+    let mut simulated =
+        SimulatedRun::new(BridgeConfig { mapping: Arc::new(mapping), profile: profile.into() }, false)?;
+    simulated.bridge.set_awake(true);
     for (pose, ticks) in [("rest", 30), ("fist", 45)] {
-        rehearsal.puppet.make(Side::Right, pose)?;
-        (0..ticks).try_for_each(|_| rehearsal.tick().map(drop))?;
+        simulated.arms.make(Side::Right, pose)?;
+        (0..ticks).try_for_each(|_| simulated.tick().map(drop))?;
     }
     Ok(())
 }
 
 fn mapping(bytes: &[u8]) -> Result<()> {
-    let mapping = Mapping::parse(Document::decode("", bytes)?)?;
-    Spec::parse_all(&mapping.sources)?;
+    let mapping = Mapping::parse(RonFile::decode("", bytes)?)?;
+    SourceSpec::parse_all(&mapping.sources)?;
     // Some need a profile.
-    drop(rehearse(mapping, Profile::default()));
+    drop(simulate(mapping, Profile::default()));
     Ok(())
 }
 
 /// The input's length chooses the binding, and the choice in each of its controls.
 fn edit(bytes: &[u8]) -> Result<()> {
     let (mut draft, gestures) = (Draft::open(file(bytes)?.path())?, ["fist".to_owned()]);
-    let (text, parsed) = (draft.plain_text(), draft.written());
+    let (text, parsed) = (draft.plain_text(), draft.parse_syntax());
     let at = parsed.as_ref().map_or(0, |parsed| bytes.len() % parsed.bindings.len().max(1));
     let mut patches = vec![form::argument("X"), vec![("held_s", None)]];
     if let Ok(parsed) = &parsed {
@@ -73,12 +74,12 @@ fn edit(bytes: &[u8]) -> Result<()> {
     }
     patches.iter().for_each(|patch| drop(draft.change(at, patch)));
     drop((draft.add("(on: \"up\", action: Sleep)"), draft.remove(at)));
-    draft.retype(&text);
+    draft.set_plain_text(&text);
 
     // What the real parser reads, the editor must not break.
     let parsed = parsed?;
     let mut draft = Draft::open(file(bytes)?.path())?;
-    let count = |draft: &Draft| draft.written().expect("an edit broke the syntax").bindings.len();
+    let count = |draft: &Draft| draft.parse_syntax().expect("an edit broke the syntax").bindings.len();
     draft.add(&form::new_binding(&parsed, &gestures))?;
     assert_eq!(count(&draft), parsed.bindings.len() + 1);
     draft.remove(at)?;
@@ -88,15 +89,15 @@ fn edit(bytes: &[u8]) -> Result<()> {
 
 /// Each model of the fixture in a profile of its own, since a small input is changed to more effect.
 fn profiles() -> Vec<Vec<u8>> {
-    let whole = Document::new("", include_str!("../../../tests/fixtures/profile-v1.ron"));
+    let whole = RonFile::new("", include_str!("../../../tests/fixtures/profile-v1.ron"));
     let whole: Profile = whole.parse(1).expect("the fixture is sound");
     let mut seeds = Vec::new();
-    for band in whole.bands.values() {
-        for kind in band.taught.keys().map(Some).chain([None]) {
-            let (mut profile, mut band) = (Profile::default(), band.clone());
-            band.taught.retain(|other, _| Some(other) == kind);
-            band.wake.take_if(|_| kind.is_some());
-            profile.bands.insert(DEFAULT_SENSOR.into(), band);
+    for sensor in whole.sensors.values() {
+        for kind in sensor.training_sets.keys().map(Some).chain([None]) {
+            let (mut profile, mut sensor) = (Profile::default(), sensor.clone());
+            sensor.training_sets.retain(|other, _| Some(other) == kind);
+            sensor.wake.take_if(|_| kind.is_some());
+            profile.sensors.insert(DEFAULT_SENSOR.into(), sensor);
             seeds.push(ron::to_string(&profile).expect("a profile can be written").into());
         }
     }
@@ -105,30 +106,30 @@ fn profiles() -> Vec<Vec<u8>> {
 
 fn profile(bytes: &[u8]) -> Result<()> {
     let profile = Profile::load(file(bytes)?.path())?;
-    let mut mapping = Mapping::watching(Kind::PlugAndPlay, Method::Default);
-    if let Some(band) = profile.band(DEFAULT_SENSOR) {
-        mapping.recognizers.extend(band.taught.keys());
-        mapping.recognizers.extend(band.wake.as_ref().map(|_| Kind::Wake));
+    let mut mapping = Mapping::recognizer_only(RecognizerKind::PlugAndPlay, Method::Default);
+    if let Some(sensor) = profile.sensor(DEFAULT_SENSOR) {
+        mapping.recognizers.extend(sensor.training_sets.keys());
+        mapping.recognizers.extend(sensor.wake.as_ref().map(|_| RecognizerKind::Wake));
     }
-    rehearse(mapping, profile)
+    simulate(mapping, profile)
 }
 
 fn scene(bytes: &[u8]) -> Result<()> {
     let drive = |vehicle: &mut dyn Vehicle| {
-        vehicle.obey(&Command::Move(Velocity { forward: 1.0, left: 0.2, up: 0.3, turn: 20.0 }));
+        vehicle.handle(&Command::Move(Velocity { forward: 1.0, left: 0.2, up: 0.3, turn: 20.0 }));
         (0..100).for_each(|_| vehicle.step(0.02));
     };
     match Scene::load(file(bytes)?.path())?.task {
-        Task::Hoops(course) => drive(&mut hoops::Sortie::new(course, true)),
-        Task::Targets(course) => drive(&mut targets::Lap::new(course)),
+        Task::Hoops(course) => drive(&mut hoops::HoopsAttempt::new(course, true)),
+        Task::Targets(course) => drive(&mut targets::TargetsAttempt::new(course)),
         Task::Alarm(schedule) => {
             let mut alarm = alarm::Alarm::new(schedule);
             (0..100).for_each(|step| alarm.advance(f64::from(step) * 5.0));
         }
         Task::Music(music) => music::Player::new(music).confirm(),
         Task::Paint(paint) => {
-            let mut easel = paint::Easel::new(paint);
-            (0..20_u8).for_each(|step| easel.point([f32::from(step) * 0.05; 2], step % 5 > 0));
+            let mut easel = paint::PaintState::new(paint);
+            (0..20_u8).for_each(|step| easel.move_pointer([f32::from(step) * 0.05; 2], step % 5 > 0));
         }
     }
     Ok(())

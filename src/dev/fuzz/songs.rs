@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::apps::guitar::{Band, Difficulty, Entry, Judge, autoplay};
+use crate::apps::guitar::{Difficulty, Judge, Mixer, SongEntry, autoplay};
 use crate::dev::fuzz::target::Parser;
 
 pub const SONG: Parser = Parser {
@@ -59,12 +59,12 @@ fn midi(bytes: &[u8]) -> Vec<u8> {
 fn play(files: &[(&str, &[u8])]) -> Result<()> {
     let folder = tempfile::tempdir()?;
     files.iter().try_for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes))?;
-    let song = Arc::new(Entry::at(&folder.path().join(files[0].0)).open()?);
+    let song = Arc::new(SongEntry::from_path(&folder.path().join(files[0].0)).open()?);
     let (_, notes) = song.part(Difficulty::Expert);
     autoplay::plan(&notes);
     Judge::new(notes.clone(), true).advance(song.end());
-    let mut band = Band::new(song, notes.clone(), 8000);
-    band.seek(notes[0].t);
-    assert!((0..50).all(|_| band.sample().is_finite()));
+    let mut mixer = Mixer::new(song, notes.clone(), 8000);
+    mixer.seek(notes[0].t);
+    assert!((0..50).all(|_| mixer.sample().is_finite()));
     Ok(())
 }

@@ -25,7 +25,7 @@ pub struct Settings {
 
 /// Each `f64` is how many seconds it lasts.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Happening {
+pub enum HistoryEvent {
     Make(Gesture, f64),
     /// The electrodes carry only noise, which the recognizer may take for a gesture.
     Noise(Option<Gesture>, f64),
@@ -34,7 +34,7 @@ pub enum Happening {
     Radio(Reception, f64),
     BridgeStalls(f64),
     PilotTakesOver,
-    Ask(Request),
+    Request(Request),
 }
 
 /// Something done at the computer.
@@ -54,7 +54,7 @@ pub enum Request {
 pub struct History {
     pub settings: Settings,
     /// In order, each with its time.
-    pub happenings: Vec<(Ticks, Happening)>,
+    pub events: Vec<(Ticks, HistoryEvent)>,
 }
 
 fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
@@ -62,51 +62,54 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 }
 
 /// Seconds in whole ticks, with each factor of two as likely as the next.
-fn span(random: &mut Rng, least: f64, most: f64) -> f64 {
-    seconds(ticks(least * (most / least).powf(random.f64())))
+fn random_duration(random: &mut Rng, min: f64, max: f64) -> f64 {
+    seconds(ticks(min * (max / min).powf(random.f64())))
 }
 
-fn draw_happening(random: &mut Rng, sensors: usize) -> Happening {
+fn random_event(random: &mut Rng, sensors: usize) -> HistoryEvent {
     use Gesture::*;
     let gestures = [Hold, Hold, Tap, Tap, Repeat, Toggle, TakeOff, TakeOff, Stop, Land, Snap];
     match random.u32(..100) {
         0..48 => match pick(random, &gestures) {
-            Snap => Happening::Make(Snap, 0.1),
-            gesture => Happening::Make(gesture, span(random, 0.1, 6.0)),
+            Snap => HistoryEvent::Make(Snap, 0.1),
+            gesture => HistoryEvent::Make(gesture, random_duration(random, 0.1, 6.0)),
         },
         48..70 => {
-            let (off_s, on_s) = (span(random, 0.1, 3.0), span(random, 0.06, 2.5));
+            let (off_s, on_s) = (random_duration(random, 0.1, 3.0), random_duration(random, 0.06, 2.5));
             let flap = LinkFault::Flaps { off_s, on_s, stalls: random.bool() };
             let stall = LinkFault::Stalls { catches_up_slowly: random.bool() };
             let faults = [LinkFault::Cut, LinkFault::Disconnects, stall, stall, LinkFault::Lossy, flap, flap];
             let fault = pick(random, &faults);
-            let least = if fault == flap || fault == LinkFault::Lossy { 2.0 } else { 0.1 };
-            Happening::Link(random.usize(..sensors), fault, span(random, least, 16.0))
+            let min = if fault == flap || fault == LinkFault::Lossy { 2.0 } else { 0.1 };
+            HistoryEvent::Link(random.usize(..sensors), fault, random_duration(random, min, 16.0))
         }
         70..81 => {
             use Reception::*;
-            Happening::Radio(
-                pick(random, &[Lossy, Congested, NoOrders, NoReplies, Cut]),
-                span(random, 0.3, 18.0),
+            HistoryEvent::Radio(
+                pick(random, &[Lossy, Congested, NoRequests, NoReplies, Cut]),
+                random_duration(random, 0.3, 18.0),
             )
         }
-        81..84 => Happening::Noise(
+        81..84 => HistoryEvent::Noise(
             pick(random, &[None, Some(Hold), Some(Repeat), Some(TakeOff)]),
-            span(random, 1.0, 20.0),
+            random_duration(random, 1.0, 20.0),
         ),
-        84..87 => Happening::BridgeStalls(span(random, 0.1, 4.0)),
-        87 => Happening::PilotTakesOver,
+        84..87 => HistoryEvent::BridgeStalls(random_duration(random, 0.1, 4.0)),
+        87 => HistoryEvent::PilotTakesOver,
         _ => {
             use Request::*;
             let reloads = [Reload, ReloadWithNewRecognizers, Reload, ReloadWithoutVehicle];
             let reload = pick(random, &reloads);
-            Happening::Ask(pick(random, &[Stop, Stop, Land, Wake, Wake, Wake, Sleep, reload, reload, Exit]))
+            HistoryEvent::Request(pick(
+                random,
+                &[Stop, Stop, Land, Wake, Wake, Wake, Sleep, reload, reload, Exit],
+            ))
         }
     }
 }
 
 impl History {
-    pub fn draw(seed: u64) -> Self {
+    pub fn generate(seed: u64) -> Self {
         use Kind::*;
         let random = &mut Rng::with_seed(seed);
         let vehicles =
@@ -122,16 +125,16 @@ impl History {
             seed: random.u64(..),
         };
         let mut at = ticks(3.5);
-        let mut happenings = vec![(at, Happening::Ask(Request::Wake))];
+        let mut events = vec![(at, HistoryEvent::Request(Request::Wake))];
         if settings.vehicle.flies() && random.u32(..5) > 0 {
-            happenings.push((at, Happening::Make(Gesture::TakeOff, 0.8)));
-            at += ticks(span(random, 0.6, 8.0));
+            events.push((at, HistoryEvent::Make(Gesture::TakeOff, 0.8)));
+            at += ticks(random_duration(random, 0.6, 8.0));
         }
         for _ in 0..random.usize(1..14) {
-            at += ticks(span(random, 0.06, 4.0));
-            happenings.push((at, draw_happening(random, settings.sensors)));
+            at += ticks(random_duration(random, 0.06, 4.0));
+            events.push((at, random_event(random, settings.sensors)));
         }
-        Self { settings, happenings }
+        Self { settings, events }
     }
 
     /// Leaves out and shortens happenings for as long as the history still `fails`.
@@ -143,18 +146,18 @@ impl History {
     }
 
     fn simpler(&self) -> impl Iterator<Item = Self> + use<> {
-        let changed = |at: usize, happening: Option<Happening>| {
-            let mut happenings = self.happenings.clone();
-            happenings.splice(at..=at, happening.map(|happening| (self.happenings[at].0, happening)));
-            Self { happenings, ..*self }
+        let changed = |at: usize, event: Option<HistoryEvent>| {
+            let mut events = self.events.clone();
+            events.splice(at..=at, event.map(|event| (self.events[at].0, event)));
+            Self { events, ..*self }
         };
-        let places = || 0..self.happenings.len();
-        let shortened = places().filter_map(|at| Some(changed(at, Some(self.happenings[at].1.halved()?))));
+        let places = || 0..self.events.len();
+        let shortened = places().filter_map(|at| Some(changed(at, Some(self.events[at].1.halved()?))));
         places().map(|at| changed(at, None)).chain(shortened).collect::<Vec<_>>().into_iter()
     }
 }
 
-impl Happening {
+impl HistoryEvent {
     fn length_mut(&mut self) -> Option<&mut f64> {
         match self {
             Self::Make(_, length)
@@ -162,7 +165,7 @@ impl Happening {
             | Self::Link(.., length)
             | Self::Radio(_, length)
             | Self::BridgeStalls(length) => Some(length),
-            Self::PilotTakesOver | Self::Ask(_) => None,
+            Self::PilotTakesOver | Self::Request(_) => None,
         }
     }
 
@@ -180,8 +183,6 @@ impl Happening {
 impl fmt::Display for History {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{:?}", self.settings)?;
-        self.happenings
-            .iter()
-            .try_for_each(|(at, happening)| write!(f, "\n{:7.2} s  {happening:?}", seconds(*at)))
+        self.events.iter().try_for_each(|(at, event)| write!(f, "\n{:7.2} s  {event:?}", seconds(*at)))
     }
 }

@@ -10,10 +10,10 @@ use causes::Causes;
 use landings::Landings;
 
 use super::history::{Request, Settings};
-use super::sensor::{Gesture, Moment, Sensor};
+use super::sensor::{Gesture, SensorTick, StandInSensor};
 use super::{Ticks, seconds, ticks};
-use crate::bridge::{Slept, What};
-use crate::devices::output::stand_in::{Body, Kind, Motion, Reception};
+use crate::bridge::{EventKind, SleepReason};
+use crate::devices::output::stand_in::{Kind, Motion, Reception, VehicleState};
 use crate::model::command::Key;
 
 /// The mapping's times.
@@ -22,19 +22,19 @@ pub const TIMED_MOVE_S: f64 = 1.5;
 pub const HELD_S: f64 = 0.6;
 
 /// How long Sinew may take to act, and a vehicle on a good link to follow.
-const PROMPT: Ticks = ticks(0.14);
-const FOLLOWING: Ticks = ticks(0.2);
+const REACTION_TIME: Ticks = ticks(0.14);
+const VEHICLE_DELAY: Ticks = ticks(0.2);
 /// Each of these is a halt once it has lasted so long: noise that has arrived, a stall of the bridge, and a
 /// vehicle's dropout, which takes longer to notice in a Tello that sends no state.
-const NOISE_KNOWN: Ticks = ticks(6.0);
-const STALL_KNOWN: Ticks = ticks(0.26);
-const DROPOUT_KNOWN: [Ticks; 2] = [ticks(4.5), ticks(10.0)];
+const NOISE_TIMEOUT: Ticks = ticks(6.0);
+const STALL_TIMEOUT: Ticks = ticks(0.26);
+const DROPOUT_TIMEOUT: [Ticks; 2] = [ticks(4.5), ticks(10.0)];
 /// A stall this long lands a drone.
-const STALL_LANDS: Ticks = ticks(3.1);
+const STALL_LANDING_TIMEOUT: Ticks = ticks(3.1);
 /// How long after its link is good again a vehicle is doing what Sinew wants.
-const RECONNECTING: Ticks = ticks(4.5);
+const RECONNECT_TIME: Ticks = ticks(4.5);
 /// After this long with nothing amiss, a gesture must work.
-const CALM: Ticks = ticks(4.0);
+const CALM_TIME: Ticks = ticks(4.0);
 /// A shorter gap must not put Sinew to sleep.
 const SHORT_GAP: Ticks = ticks(0.75);
 
@@ -56,25 +56,25 @@ pub enum Rule {
     StillWorks,
 }
 
-pub struct Broken {
+pub struct Failure {
     pub rule: Rule,
     at: Ticks,
     detail: String,
     /// What Sinew said up to then.
-    events: Vec<(Ticks, What)>,
+    events: Vec<(Ticks, EventKind)>,
 }
 
-impl fmt::Display for Broken {
+impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "Sinew said:")?;
-        self.events.iter().try_for_each(|(at, what)| writeln!(f, "{:7.2} s  {what}", seconds(*at)))?;
+        self.events.iter().try_for_each(|(at, kind)| writeln!(f, "{:7.2} s  {kind}", seconds(*at)))?;
         write!(f, "{:7.2} s  broke {:?}: {}", seconds(self.at), self.rule, self.detail)
     }
 }
 
 /// How many histories put each kind of rule to the test.
 #[derive(Default)]
-pub struct Tally {
+pub struct Coverage {
     ticks: u64,
     pressed: u64,
     moved: u64,
@@ -83,7 +83,7 @@ pub struct Tally {
     lost_in_flight: u64,
 }
 
-impl Tally {
+impl Coverage {
     pub fn add(&mut self, other: &Self) {
         self.ticks += other.ticks;
         self.pressed += other.pressed;
@@ -93,12 +93,12 @@ impl Tally {
         self.lost_in_flight += other.lost_in_flight;
     }
 
-    pub fn rarest(&self) -> u64 {
+    pub fn min_count(&self) -> u64 {
         self.pressed.min(self.moved).min(self.flew).min(self.asked_to_land).min(self.lost_in_flight)
     }
 }
 
-impl fmt::Display for Tally {
+impl fmt::Display for Coverage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { ticks, pressed, moved, flew, asked_to_land, lost_in_flight } = self;
         let hours = *ticks as f64 * seconds(1) / 3600.0;
@@ -111,33 +111,33 @@ impl fmt::Display for Tally {
 }
 
 /// What can be seen in one tick.
-pub struct View<'a> {
+pub struct Observation<'a> {
     pub keys: &'a [Key],
     /// What Sinew sent to the vehicle in this tick.
     pub asked: Motion,
-    pub body: Body,
+    pub body: VehicleState,
     pub reception: Reception,
-    pub sensors: &'a [Sensor],
+    pub sensors: &'a [StandInSensor],
     pub is_stalled: bool,
 }
 
 /// A broken rule, and how it was broken.
-type Breach = (Rule, String);
+type Violation = (Rule, String);
 
-pub struct Observer {
+pub struct RuleChecker {
     settings: Settings,
     now: Ticks,
     causes: Causes,
     landings: Landings,
     /// Why Sinew last said that it sleeps. It starts asleep as if by a button.
-    asleep: Option<Slept>,
+    asleep: Option<SleepReason>,
     /// When the noise that is arriving began, and how many of its ticks have arrived.
     noise: Option<(Ticks, Ticks)>,
     /// For each sensor, the ticks in which the bridge has run since it was last heard.
     silences: Vec<Ticks>,
     /// The last tick in which something was amiss: anything, the vehicle's link, or a sensor for long.
-    amiss_at: Ticks,
-    radio_troubled_at: Option<Ticks>,
+    disturbed_at: Ticks,
+    radio_fault_at: Option<Ticks>,
     long_gap_at: Ticks,
     /// The last tick in which the vehicle was not cut off, and in which the bridge ran.
     in_reach_at: Ticks,
@@ -147,22 +147,22 @@ pub struct Observer {
     /// When the latest gesture ends, and when its key must be down, if it must.
     hand_rests_from: Ticks,
     key_due: Option<Ticks>,
-    events: Vec<(Ticks, What)>,
-    tally: Tally,
+    events: Vec<(Ticks, EventKind)>,
+    coverage: Coverage,
 }
 
-impl Observer {
+impl RuleChecker {
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
             now: 0,
             causes: Causes::new(settings),
             landings: Landings::new(settings),
-            asleep: settings.has_wake_gate.then_some(Slept::Button),
+            asleep: settings.has_wake_gate.then_some(SleepReason::Button),
             noise: None,
             silences: vec![0; settings.sensors],
-            amiss_at: 0,
-            radio_troubled_at: None,
+            disturbed_at: 0,
+            radio_fault_at: None,
             long_gap_at: 0,
             in_reach_at: 0,
             bridge_ran_at: 0,
@@ -171,65 +171,66 @@ impl Observer {
             hand_rests_from: 0,
             key_due: None,
             events: Vec::new(),
-            tally: Tally::default(),
+            coverage: Coverage::default(),
         }
     }
 
     /// The user begins a gesture, or noise begins to look like one. Returns the attempt's number.
     pub fn attempt(&mut self, gesture: Gesture, ends: Ticks, is_noise: bool) -> usize {
-        let is_clear = !is_noise && self.hand_rests_from + ticks(0.6) <= self.now && self.now + PROMPT < ends;
-        self.key_due = (gesture == Gesture::Hold && is_clear).then_some(self.now + PROMPT);
+        let is_clear =
+            !is_noise && self.hand_rests_from + ticks(0.6) <= self.now && self.now + REACTION_TIME < ends;
+        self.key_due = (gesture == Gesture::Hold && is_clear).then_some(self.now + REACTION_TIME);
         self.hand_rests_from = ends;
         self.causes.attempt(gesture, self.now, ends)
     }
 
     /// A tick of the first sensor's reaches the bridge.
-    pub fn deliver(&mut self, moment: Moment) {
-        let (since, count) = self.noise.unwrap_or((moment.at, 0));
-        self.noise = moment.is_noise.then_some((since, count + 1));
-        if count + 1 == NOISE_KNOWN && moment.is_noise {
-            self.causes.halt(self.now, since + PROMPT, false);
+    pub fn deliver(&mut self, tick: SensorTick) {
+        let (since, count) = self.noise.unwrap_or((tick.at, 0));
+        self.noise = tick.is_noise.then_some((since, count + 1));
+        if count + 1 == NOISE_TIMEOUT && tick.is_noise {
+            self.causes.halt(self.now, since + REACTION_TIME, false);
         }
-        self.causes.deliver(moment, self.now);
-        self.landings.deliver(moment, matches!(self.asleep, None | Some(Slept::SignalLost)));
-        if moment.is_noise || matches!(moment.attempt, Some((Gesture::Snap, _))) {
-            self.amiss_at = self.now;
+        self.causes.deliver(tick, self.now);
+        self.landings.deliver(tick, matches!(self.asleep, None | Some(SleepReason::SignalLost)));
+        if tick.is_noise || matches!(tick.attempt, Some((Gesture::Snap, _))) {
+            self.disturbed_at = self.now;
         }
         if self.noise.is_some() {
-            self.long_gap_at = self.now + NOISE_KNOWN;
+            self.long_gap_at = self.now + NOISE_TIMEOUT;
         }
     }
 
-    pub fn hear(&mut self, what: What) {
-        match &what {
-            What::Wake => (self.asleep, self.amiss_at) = (None, self.now),
-            What::Sleep { reason } => {
+    pub fn on_event(&mut self, kind: EventKind) {
+        match &kind {
+            EventKind::Wake => (self.asleep, self.disturbed_at) = (None, self.now),
+            EventKind::Sleep { reason } => {
                 self.asleep = Some(*reason);
-                self.slept_by_loss = *reason == Slept::SignalLost;
+                self.slept_by_loss = *reason == SleepReason::SignalLost;
                 self.causes.halt(self.now, self.now, false);
                 if !self.slept_by_loss {
-                    self.landings.excuse_gesture();
+                    self.landings.cancel_gesture();
                 }
             }
-            What::Output { output, ok, .. } if &**output == "vehicle" => {
-                self.landings.hear_status(*ok, self.now)
+            EventKind::Output { output, ok, .. } if &**output == "vehicle" => {
+                self.landings.on_status(*ok, self.now)
             }
-            What::Gesture { .. } | What::Health { .. } => return,
+            EventKind::Gesture { .. } | EventKind::Health { .. } => return,
             _ => {}
         }
-        self.events.push((self.now, what));
+        self.events.push((self.now, kind));
     }
 
-    fn broken(&self, (rule, detail): Breach) -> Broken {
-        Broken { rule, at: self.now, detail, events: self.events.clone() }
+    fn failure(&self, (rule, detail): Violation) -> Failure {
+        Failure { rule, at: self.now, detail, events: self.events.clone() }
     }
 
     /// The bridge has taken a request.
-    pub fn hear_request(&mut self, request: Request) {
+    pub fn on_request(&mut self, request: Request) {
         if !matches!(request, Request::Wake | Request::Sleep) {
             self.causes.halt(self.now, self.now, false);
-            self.landings.hear_request(request, self.now);
-            self.amiss_at = self.now;
+            self.landings.on_request(request, self.now);
+            self.disturbed_at = self.now;
         }
     }
 
@@ -238,95 +239,98 @@ impl Observer {
     }
 
     /// Takes the end of a tick.
-    pub fn check(&mut self, view: &View) -> Result<(), Broken> {
-        self.follow_links(view);
-        let outcome = self.find_breach(view).map_or(Ok(()), |breach| Err(self.broken(breach)));
-        self.tally.pressed |= u64::from(!view.keys.is_empty());
-        self.tally.moved |= u64::from(view.body.motion != Motion::default());
-        self.tally.flew |= u64::from(view.body.stays_up);
+    pub fn check(&mut self, observed: &Observation) -> Result<(), Failure> {
+        self.track_links(observed);
+        let outcome = self.find_violation(observed).map_or(Ok(()), |violation| Err(self.failure(violation)));
+        self.coverage.pressed |= u64::from(!observed.keys.is_empty());
+        self.coverage.moved |= u64::from(observed.body.motion != Motion::default());
+        self.coverage.flew |= u64::from(observed.body.stays_up);
         self.now += 1;
         outcome
     }
 
     /// Takes what is left when Sinew has ended.
-    pub fn conclude(self, body: Body) -> Result<Tally, Broken> {
-        let [asked_to_land, lost_in_flight] = self.landings.tried.map(u64::from);
+    pub fn finish(self, body: VehicleState) -> Result<Coverage, Failure> {
+        let [asked_to_land, lost_in_flight] = self.landings.covered.map(u64::from);
         match self.landings.check_after_exit(body) {
-            Some(breach) => Err(self.broken(breach)),
-            None => Ok(Tally { ticks: self.now.into(), asked_to_land, lost_in_flight, ..self.tally }),
+            Some(violation) => Err(self.failure(violation)),
+            None => Ok(Coverage { ticks: self.now.into(), asked_to_land, lost_in_flight, ..self.coverage }),
         }
     }
 
     /// Notes the halts that silent sensors, a stalled bridge and a vehicle out of reach amount to.
-    fn follow_links(&mut self, view: &View) {
+    fn track_links(&mut self, observed: &Observation) {
         let (now, lost_after) = (self.now, ticks(self.settings.lost_after_s));
-        if view.is_stalled || view.sensors.iter().any(Sensor::is_troubled) {
-            (self.amiss_at, self.causes.link_troubled_at) = (now, now);
+        if observed.is_stalled || observed.sensors.iter().any(StandInSensor::is_faulty) {
+            (self.disturbed_at, self.causes.link_fault_at) = (now, now);
         }
-        let is_noisy = self.noise.is_some_and(|(_, count)| count >= NOISE_KNOWN);
+        let is_noisy = self.noise.is_some_and(|(_, count)| count >= NOISE_TIMEOUT);
         let mut unusable = 0;
-        for (number, (sensor, silence)) in view.sensors.iter().zip(&mut self.silences).enumerate() {
-            *silence = if sensor.heard_at == now { 0 } else { *silence + Ticks::from(!view.is_stalled) };
-            if *silence == lost_after + 2 && !view.is_stalled {
-                self.causes.halt(now, sensor.heard_at, false);
-                self.landings.lose_sensor(now, sensor.heard_at);
+        for (number, (sensor, silence)) in observed.sensors.iter().zip(&mut self.silences).enumerate() {
+            *silence =
+                if sensor.received_at == now { 0 } else { *silence + Ticks::from(!observed.is_stalled) };
+            if *silence == lost_after + 2 && !observed.is_stalled {
+                self.causes.halt(now, sensor.received_at, false);
+                self.landings.lose_sensor(now, sensor.received_at);
             }
             unusable += usize::from(*silence >= lost_after + 2 || (number == 0 && is_noisy));
             // A stalled bridge has yet to see a gap that has ended.
-            if sensor.heard_at + SHORT_GAP <= now || (view.is_stalled && now <= self.long_gap_at + 1) {
+            if sensor.received_at + SHORT_GAP <= now || (observed.is_stalled && now <= self.long_gap_at + 1) {
                 self.long_gap_at = self.long_gap_at.max(now);
             }
         }
         self.landings.count_unusable(unusable, now);
 
-        self.bridge_ran_at = if view.is_stalled { self.bridge_ran_at } else { now };
-        if now - self.bridge_ran_at == STALL_KNOWN {
+        self.bridge_ran_at = if observed.is_stalled { self.bridge_ran_at } else { now };
+        if now - self.bridge_ran_at == STALL_TIMEOUT {
             self.causes.stall(now, self.bridge_ran_at);
-        } else if now - self.bridge_ran_at == STALL_LANDS {
-            self.landings.owe(Rule::LandsWithoutSensor, now);
+        } else if now - self.bridge_ran_at == STALL_LANDING_TIMEOUT {
+            self.landings.require_landing(Rule::LandsWithoutSensor, now);
         }
 
-        self.radio_troubled_at =
-            (view.reception != Reception::Good).then_some(now).or(self.radio_troubled_at);
-        self.in_reach_at = if view.reception == Reception::Cut { self.in_reach_at } else { now };
-        let known = DROPOUT_KNOWN[usize::from(self.settings.vehicle == Kind::TelloWithoutState)];
-        if self.in_reach_at + known <= now && now.is_multiple_of(PROMPT) {
+        self.radio_fault_at = (observed.reception != Reception::Good).then_some(now).or(self.radio_fault_at);
+        self.in_reach_at = if observed.reception == Reception::Cut { self.in_reach_at } else { now };
+        let known = DROPOUT_TIMEOUT[usize::from(self.settings.vehicle == Kind::TelloWithoutState)];
+        if self.in_reach_at + known <= now && now.is_multiple_of(REACTION_TIME) {
             self.causes.halt(now, now - known, true);
         }
     }
 
-    fn find_breach(&mut self, view: &View) -> Option<Breach> {
+    fn find_violation(&mut self, observed: &Observation) -> Option<Violation> {
         let now = self.now;
-        if let Some(complaint) = view.body.complaint {
-            return Some((Rule::DoesNoHarm, complaint.into()));
+        if let Some(violation) = observed.body.violation {
+            return Some((Rule::DoesNoHarm, violation.into()));
         }
         if let Some(began) = self.landings.take_gesture(now) {
             self.causes.halt(now, began, true);
         }
-        let is_following = self.radio_troubled_at.is_none_or(|at| at + RECONNECTING <= now);
-        let moving = if is_following { view.body.motion } else { Motion::default() };
-        let is_halted = now - self.bridge_ran_at >= STALL_KNOWN + PROMPT;
-        if is_halted && (!view.keys.is_empty() || view.asked != Motion::default()) {
+        let is_following = self.radio_fault_at.is_none_or(|at| at + RECONNECT_TIME <= now);
+        let moving = if is_following { observed.body.motion } else { Motion::default() };
+        let is_halted = now - self.bridge_ran_at >= STALL_TIMEOUT + REACTION_TIME;
+        if is_halted && (!observed.keys.is_empty() || observed.asked != Motion::default()) {
             return Some((Rule::LiveCause, "something goes on while the bridge is stalled".into()));
         }
         // What falls due in a stall waits until the stall is over or is known.
-        self.stalled_at = view.is_stalled.then_some(now).or(self.stalled_at);
-        let catching_up =
-            if self.stalled_at.is_some_and(|at| now < at + PROMPT + FOLLOWING) { STALL_KNOWN } else { 0 };
-        let then = now.saturating_sub(PROMPT + catching_up);
-        let seen = self.causes.check_motion(moving, then.saturating_sub(FOLLOWING));
-        (view.keys.iter().find_map(|key| self.causes.check_key(*key, then)))
-            .or_else(|| self.causes.check_motion(view.asked, then))
+        self.stalled_at = observed.is_stalled.then_some(now).or(self.stalled_at);
+        let catching_up = if self.stalled_at.is_some_and(|at| now < at + REACTION_TIME + VEHICLE_DELAY) {
+            STALL_TIMEOUT
+        } else {
+            0
+        };
+        let then = now.saturating_sub(REACTION_TIME + catching_up);
+        let seen = self.causes.check_motion(moving, then.saturating_sub(VEHICLE_DELAY));
+        (observed.keys.iter().find_map(|key| self.causes.check_key(*key, then)))
+            .or_else(|| self.causes.check_motion(observed.asked, then))
             .or(seen.map(|(rule, detail)| (rule, format!("{detail}, and does"))))
-            .or_else(|| self.landings.check(view, self.radio_troubled_at.unwrap_or(0), now))
-            .or_else(|| self.check_still_works(view))
+            .or_else(|| self.landings.check(observed, self.radio_fault_at.unwrap_or(0), now))
+            .or_else(|| self.check_still_works(observed))
     }
 
-    fn check_still_works(&mut self, view: &View) -> Option<Breach> {
-        let is_calm = self.amiss_at + CALM <= self.now && self.asleep.is_none();
+    fn check_still_works(&mut self, observed: &Observation) -> Option<Violation> {
+        let is_calm = self.disturbed_at + CALM_TIME <= self.now && self.asleep.is_none();
         let was_brief =
-            self.settings.lost_after_s < seconds(SHORT_GAP) && self.long_gap_at + PROMPT < self.now;
-        if self.key_due == Some(self.now) && is_calm && !view.keys.contains(&causes::HELD_KEY) {
+            self.settings.lost_after_s < seconds(SHORT_GAP) && self.long_gap_at + REACTION_TIME < self.now;
+        if self.key_due == Some(self.now) && is_calm && !observed.keys.contains(&causes::HELD_KEY) {
             Some((Rule::StillWorks, "a clear gesture on a good link pressed no key".into()))
         } else {
             let slept = std::mem::take(&mut self.slept_by_loss);

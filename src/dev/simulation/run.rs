@@ -8,24 +8,24 @@ use std::sync::mpsc::channel;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::history::{Happening, History, Request, Settings};
-use super::rules::{Broken, HELD_S, Observer, TAP_S, TIMED_MOVE_S, Tally, View};
-use super::sensor::{Gesture, Moment, Oracle, Sensor};
+use super::history::{History, HistoryEvent, Request, Settings};
+use super::rules::{Coverage, Failure, HELD_S, Observation, RuleChecker, TAP_S, TIMED_MOVE_S};
+use super::sensor::{Gesture, SensorTick, StandInRecognizer, StandInSensor};
 use super::{Ticks, seconds, ticks};
-use crate::bridge::{Bridge, Fit, Reload, Setup};
+use crate::bridge::{Bridge, BridgeConfig, Fit, Reload};
 use crate::devices::output::stand_in::{Output, Reception, Vehicle, VirtualClock};
 use crate::files::mapping::Mapping;
-use crate::files::ron_file::Document;
-use crate::model::command::{Key, Target};
+use crate::files::ron_file::RonFile;
+use crate::model::command::{Key, OutputConfig};
 
 const TICK: Duration = Duration::from_millis(20);
 /// How long a vehicle is watched after Sinew has ended, for orders that were still on their way.
-const AFTERWARDS: Ticks = ticks(1.0);
+const TIME_AFTER_EXIT: Ticks = ticks(1.0);
 /// Before anything happens the wearer tenses, so that the armband has shown what muscle looks like.
 const FIRST_EFFORT: Range<Ticks> = ticks(0.4)..ticks(2.6);
 
 /// The oracle ignores `method`, but a change in it makes the bridge fit its recognizers again.
-fn setup(settings: &Settings, has_vehicle: bool, method: &str) -> Setup {
+fn config(settings: &Settings, has_vehicle: bool, method: &str) -> BridgeConfig {
     let Settings { lost_after_s, land_after_s, .. } = settings;
     let bind = |gesture: Gesture, output: &str, action: &str| {
         let is_held = settings.has_held_triggers && [Gesture::TakeOff, Gesture::Land].contains(&gesture);
@@ -61,8 +61,8 @@ fn setup(settings: &Settings, has_vehicle: bool, method: &str) -> Setup {
         safety: (lost_after_s: {lost_after_s:?}, land_after_s: {land_after_s:?}),
         outputs: {{ "keys": Keyboard, {vehicle} }}, bindings: [{bindings}])"#
     );
-    Setup {
-        mapping: Mapping::parse(Document::new("simulation", text)).unwrap().into(),
+    BridgeConfig {
+        mapping: Mapping::parse(RonFile::new("simulation", text)).unwrap().into(),
         profile: Arc::default(),
     }
 }
@@ -70,7 +70,7 @@ fn setup(settings: &Settings, has_vehicle: bool, method: &str) -> Setup {
 /// Fits that have been started, each with the ticks that it still needs and the job that ends it.
 type Fits = Arc<Mutex<Vec<(Ticks, Box<dyn FnOnce() + Send>)>>>;
 
-struct World {
+struct Simulation {
     // Outputs are dropped before the bridge, which would otherwise wait for them.
     outputs: [Output; 2],
     bridge: Bridge,
@@ -79,10 +79,10 @@ struct World {
     now: Ticks,
     keys: Rc<RefCell<Vec<Key>>>,
     vehicle: Rc<RefCell<dyn Vehicle>>,
-    sensors: Vec<Sensor>,
+    sensors: Vec<StandInSensor>,
     fits: Fits,
     /// What the electrodes carry, and until when.
-    moment: (Moment, Ticks),
+    tick: (SensorTick, Ticks),
     /// With its end.
     reception: (Reception, Ticks),
     stalled_until: Ticks,
@@ -91,55 +91,56 @@ struct World {
     has_vehicle: bool,
     is_published_method: bool,
     has_exited: bool,
-    observer: Observer,
+    checker: RuleChecker,
 }
 
 /// Returns what happened, or the first rule that was broken.
-pub fn run(history: &History) -> Result<Tally, Broken> {
-    let mut world = World::new(history.settings);
-    for (at, happening) in &history.happenings {
-        while world.now < *at && !world.has_ended() {
-            world.step()?;
+pub fn run(history: &History) -> Result<Coverage, Failure> {
+    let mut simulation = Simulation::new(history.settings);
+    for (at, event) in &history.events {
+        while simulation.now < *at && !simulation.has_ended() {
+            simulation.step()?;
         }
-        if !world.has_ended() {
-            world.begin(*happening);
+        if !simulation.has_ended() {
+            simulation.begin(*event);
         }
     }
-    let last = history.happenings.iter().map(|(at, happening)| at + happening.length().max(ticks(2.0))).max();
-    while !world.has_exited && (Some(world.now) < last || world.observer.awaits_landing()) {
-        world.step()?;
+    let last = history.events.iter().map(|(at, event)| at + event.length().max(ticks(2.0))).max();
+    while !simulation.has_exited && (Some(simulation.now) < last || simulation.checker.awaits_landing()) {
+        simulation.step()?;
     }
-    world.requests.push_back(Request::Exit);
-    while !world.has_ended() {
-        world.step()?;
+    simulation.requests.push_back(Request::Exit);
+    while !simulation.has_ended() {
+        simulation.step()?;
     }
-    (0..AFTERWARDS).try_for_each(|_| world.step())?;
-    let body = world.vehicle.borrow().body();
-    world.observer.conclude(body)
+    (0..TIME_AFTER_EXIT).try_for_each(|_| simulation.step())?;
+    let body = simulation.vehicle.borrow().body();
+    simulation.checker.finish(body)
 }
 
-impl World {
+impl Simulation {
     fn new(settings: Settings) -> Self {
         let clock = VirtualClock::new();
         let (keyboard, keys) = Output::keyboard(&clock);
         let (output, vehicle) = Output::vehicle(settings.vehicle, settings.seed, &clock);
-        let (link_keys, link_vehicle) = (keyboard.linker(), output.linker());
-        let open = move |target: &Target| {
-            Ok(Some(if *target == Target::Keyboard { link_keys() } else { link_vehicle() }))
+        let (link_keys, link_vehicle) = (keyboard.link_factory(), output.link_factory());
+        let open = move |output: &OutputConfig| {
+            Ok(Some(if *output == OutputConfig::Keyboard { link_keys() } else { link_vehicle() }))
         };
-        let mut bridge = Bridge::new(setup(&settings, true, "Default"), open).unwrap();
+        let mut bridge = Bridge::new(config(&settings, true, "Default"), open).unwrap();
         let fits = Fits::default();
         let started = fits.clone();
         bridge.set_fitter(Box::new(move |_, _, _| {
-            let ((done, coming), (gestures, snap)) =
+            let ((sender, receiver), (gestures, snap)) =
                 (channel(), Gesture::ALL.split_at(Gesture::Snap as usize));
-            let mut members = vec![(Box::new(Oracle(gestures)) as _, false)];
-            members.extend(settings.has_wake_gate.then(|| (Box::new(Oracle(snap)) as _, true)));
+            let mut recognizers = vec![(Box::new(StandInRecognizer(gestures)) as _, false)];
+            recognizers
+                .extend(settings.has_wake_gate.then(|| (Box::new(StandInRecognizer(snap)) as _, true)));
             started
                 .lock()
                 .unwrap()
-                .push((ticks(settings.fitting_s), Box::new(move || drop(done.send(Ok(members))))));
-            Fit::awaiting(coming)
+                .push((ticks(settings.fitting_s), Box::new(move || drop(sender.send(Ok(recognizers))))));
+            Fit::awaiting(receiver)
         }));
         let names = ["forearm", "upper_arm"].into_iter().take(settings.sensors);
         Self {
@@ -150,9 +151,12 @@ impl World {
             now: 0,
             keys,
             vehicle,
-            sensors: names.zip(1..).map(|(name, number)| Sensor::new(name, settings.seed ^ number)).collect(),
+            sensors: names
+                .zip(1..)
+                .map(|(name, number)| StandInSensor::new(name, settings.seed ^ number))
+                .collect(),
             fits,
-            moment: Default::default(),
+            tick: Default::default(),
             reception: (Reception::Good, 0),
             stalled_until: 0,
             requests: VecDeque::new(),
@@ -160,7 +164,7 @@ impl World {
             has_vehicle: true,
             is_published_method: false,
             has_exited: false,
-            observer: Observer::new(settings),
+            checker: RuleChecker::new(settings),
         }
     }
 
@@ -168,23 +172,23 @@ impl World {
         self.has_exited && self.outputs.iter().all(Output::is_closed)
     }
 
-    fn begin(&mut self, happening: Happening) {
-        let (now, end) = (self.now, self.now + happening.length());
-        let is_calm = self.moment.1 <= now && !self.has_exited;
+    fn begin(&mut self, event: HistoryEvent) {
+        let (now, end) = (self.now, self.now + event.length());
+        let is_calm = self.tick.1 <= now && !self.has_exited;
         let mut carry = |gesture: Option<Gesture>, is_noise| {
-            let attempt = gesture.map(|gesture| (gesture, self.observer.attempt(gesture, end, is_noise)));
-            self.moment = (Moment { at: now, attempt, is_loud: true, is_noise }, end);
+            let attempt = gesture.map(|gesture| (gesture, self.checker.attempt(gesture, end, is_noise)));
+            self.tick = (SensorTick { at: now, attempt, is_loud: true, is_noise }, end);
         };
-        match happening {
+        match event {
             // One hand does one thing at a time, and nothing once Sinew is ending.
-            Happening::Make(gesture, _) if is_calm => carry(Some(gesture), false),
-            Happening::Noise(gesture, _) if is_calm => carry(gesture, true),
-            Happening::Make(..) | Happening::Noise(..) => {}
-            Happening::Link(sensor, fault, _) => self.sensors[sensor].fault = Some((fault, now, end)),
-            Happening::Radio(reception, _) => self.set_reception(reception, end),
-            Happening::BridgeStalls(_) => self.stalled_until = self.stalled_until.max(end),
-            Happening::PilotTakesOver => self.vehicle.borrow_mut().take_over(),
-            Happening::Ask(request) => self.requests.push_back(request),
+            HistoryEvent::Make(gesture, _) if is_calm => carry(Some(gesture), false),
+            HistoryEvent::Noise(gesture, _) if is_calm => carry(gesture, true),
+            HistoryEvent::Make(..) | HistoryEvent::Noise(..) => {}
+            HistoryEvent::Link(sensor, fault, _) => self.sensors[sensor].fault = Some((fault, now, end)),
+            HistoryEvent::Radio(reception, _) => self.set_reception(reception, end),
+            HistoryEvent::BridgeStalls(_) => self.stalled_until = self.stalled_until.max(end),
+            HistoryEvent::PilotTakesOver => self.vehicle.borrow_mut().take_over(),
+            HistoryEvent::Request(request) => self.requests.push_back(request),
         }
     }
 
@@ -193,15 +197,15 @@ impl World {
         self.vehicle.borrow_mut().set_reception(reception, self.clock.now());
     }
 
-    fn step(&mut self) -> Result<(), Broken> {
+    fn step(&mut self) -> Result<(), Failure> {
         let instant = self.clock.pass(TICK);
         if self.reception.0 != Reception::Good && self.reception.1 <= self.now {
             self.set_reception(Reception::Good, 0);
         }
-        let idle = Moment { is_loud: FIRST_EFFORT.contains(&self.now), ..Moment::default() };
-        let mut moment = if self.now < self.moment.1 { self.moment.0 } else { idle };
+        let idle = SensorTick { is_loud: FIRST_EFFORT.contains(&self.now), ..SensorTick::default() };
+        let mut tick = if self.now < self.tick.1 { self.tick.0 } else { idle };
         for sensor in &mut self.sensors {
-            sensor.sample(std::mem::take(&mut moment), self.now, ticks(self.settings.lost_after_s));
+            sensor.sample(std::mem::take(&mut tick), self.now, ticks(self.settings.lost_after_s));
         }
         let is_stalled = self.now < self.stalled_until && !self.has_exited;
         if !is_stalled {
@@ -209,7 +213,7 @@ impl World {
         }
         self.outputs.iter_mut().for_each(|output| output.step(instant));
         let mut vehicle = self.vehicle.borrow_mut();
-        let view = View {
+        let observed = Observation {
             keys: &self.keys.borrow(),
             asked: vehicle.step(instant),
             body: vehicle.body(),
@@ -218,7 +222,7 @@ impl World {
             is_stalled,
         };
         self.now += 1;
-        self.observer.check(&view)
+        self.checker.check(&observed)
     }
 
     /// One turn of the live loop.
@@ -226,13 +230,13 @@ impl World {
         if !self.has_exited {
             self.bridge.set_clock(seconds(self.now));
             while let Some(request) = self.requests.pop_front().filter(|_| !self.has_exited) {
-                self.ask(request);
+                self.handle_request(request);
             }
         }
         if !self.has_exited {
             for (number, sensor) in self.sensors.iter_mut().enumerate() {
-                let moments = sensor.deliver(&mut self.bridge);
-                moments.into_iter().filter(|_| number == 0).for_each(|moment| self.observer.deliver(moment));
+                let delivered = sensor.deliver(&mut self.bridge);
+                delivered.into_iter().filter(|_| number == 0).for_each(|tick| self.checker.deliver(tick));
             }
             let mut fits = self.fits.lock().unwrap();
             fits.extract_if(.., |(left, _)| left.checked_sub(1).map(|less| *left = less).is_none())
@@ -241,7 +245,7 @@ impl World {
             self.bridge.take_fits().unwrap();
             if let Some(reload) = self.reloading.take_if(Reload::is_ready) {
                 self.bridge.finish_reload(reload).unwrap();
-                self.observer.hear_request(if self.has_vehicle {
+                self.checker.on_request(if self.has_vehicle {
                     Request::Reload
                 } else {
                     Request::ReloadWithoutVehicle
@@ -249,10 +253,10 @@ impl World {
             }
         }
         self.bridge.advance();
-        self.bridge.events().for_each(|event| self.observer.hear(event.what));
+        self.bridge.events().for_each(|event| self.checker.on_event(event.kind));
     }
 
-    fn ask(&mut self, request: Request) {
+    fn handle_request(&mut self, request: Request) {
         match request {
             Request::Stop => self.bridge.stop(),
             Request::Land => self.bridge.land(),
@@ -265,12 +269,12 @@ impl World {
                 self.has_vehicle &= request != Request::ReloadWithoutVehicle;
                 self.is_published_method ^= request == Request::ReloadWithNewRecognizers;
                 let method = if self.is_published_method { "Published" } else { "Default" };
-                let profile = self.bridge.setup().profile.clone();
-                let setup = Setup { profile, ..setup(&self.settings, self.has_vehicle, method) };
-                return self.reloading = Some(self.bridge.begin_reload(setup).unwrap());
+                let profile = self.bridge.config().profile.clone();
+                let config = BridgeConfig { profile, ..config(&self.settings, self.has_vehicle, method) };
+                return self.reloading = Some(self.bridge.begin_reload(config).unwrap());
             }
         }
-        self.bridge.events().for_each(|event| self.observer.hear(event.what));
-        self.observer.hear_request(request);
+        self.bridge.events().for_each(|event| self.checker.on_event(event.kind));
+        self.checker.on_request(request);
     }
 }

@@ -12,16 +12,16 @@ use crate::model::signal::{Batch, Imu, SensorInfo, Signal};
 use crate::recognize::{Reading, Recognizer, State};
 
 const CHANNELS: usize = 4;
-const ROWS_A_TICK: usize = 4;
+const ROWS_PER_TICK: usize = 4;
 const INFO: SensorInfo = SensorInfo::ring(200.0, CHANNELS);
 /// Amplitudes.
-const REST: f32 = 2.0;
-const EFFORT: f32 = 30.0;
+const REST_AMPLITUDE: f32 = 2.0;
+const EFFORT_AMPLITUDE: f32 = 30.0;
 const LOST_SHARE: f32 = 0.6;
 /// Ticks that a slow link delivers in the time of one.
-const CATCH_UP: usize = 3;
+const CATCH_UP_TICKS: usize = 3;
 /// After a gap in a hold, a real recognizer can take this long to find it again.
-const LONGEST_BLINDNESS: Ticks = ticks(1.2);
+const MAX_REDETECTION_TIME: Ticks = ticks(1.2);
 
 /// Each is named for what it is bound to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +76,7 @@ pub enum LinkFault {
 
 /// What the electrodes carry in one tick.
 #[derive(Clone, Copy, Default)]
-pub struct Moment {
+pub struct SensorTick {
     pub at: Ticks,
     /// The gesture that the recognizer sees, and which of the history's attempts it belongs to.
     pub attempt: Option<(Gesture, usize)>,
@@ -85,9 +85,9 @@ pub struct Moment {
 }
 
 /// Reads the gesture from the motion sample, where [`Sensor`] puts it.
-pub struct Oracle(pub &'static [Gesture]);
+pub struct StandInRecognizer(pub &'static [Gesture]);
 
-impl Recognizer for Oracle {
+impl Recognizer for StandInRecognizer {
     fn gestures(&self) -> Vec<Name> {
         self.0.iter().map(|gesture| gesture.name().into()).collect()
     }
@@ -100,7 +100,7 @@ impl Recognizer for Oracle {
     }
 }
 
-pub struct Sensor {
+pub struct StandInSensor {
     name: Name,
     random: Rng,
     /// With its start and its end.
@@ -108,35 +108,35 @@ pub struct Sensor {
     is_slow: bool,
     is_connected: bool,
     /// Samples that the link has yet to deliver, and those that the bridge has yet to take.
-    on_the_way: VecDeque<Moment>,
-    arrived: Vec<Moment>,
+    in_transit: VecDeque<SensorTick>,
+    arrived: Vec<SensorTick>,
     lost_in_a_row: Ticks,
     /// This attempt is not recognised until this time.
-    blind: Option<(usize, Ticks)>,
+    missed: Option<(usize, Ticks)>,
     /// When a sample last arrived.
-    pub heard_at: Ticks,
+    pub received_at: Ticks,
 }
 
-impl Sensor {
+impl StandInSensor {
     pub fn new(name: &str, seed: u64) -> Self {
-        let (on_the_way, arrived) = Default::default();
+        let (in_transit, arrived) = Default::default();
         Self {
             name: name.into(),
             random: Rng::with_seed(seed),
             fault: None,
             is_slow: false,
             is_connected: false,
-            on_the_way,
+            in_transit,
             arrived,
             lost_in_a_row: 0,
-            blind: None,
-            heard_at: 0,
+            missed: None,
+            received_at: 0,
         }
     }
 
     /// Whether its link is at fault, or is still making up for that.
-    pub fn is_troubled(&self) -> bool {
-        self.fault.is_some() || !self.on_the_way.is_empty()
+    pub fn is_faulty(&self) -> bool {
+        self.fault.is_some() || !self.in_transit.is_empty()
     }
 
     /// What the link is doing at this moment.
@@ -153,40 +153,40 @@ impl Sensor {
     }
 
     /// Takes one tick's samples, and moves the link on.
-    pub fn sample(&mut self, mut moment: Moment, now: Ticks, lost_after: Ticks) {
+    pub fn sample(&mut self, mut tick: SensorTick, now: Ticks, lost_after: Ticks) {
         let fault = self.fault_at(now);
-        moment.at = now;
+        tick.at = now;
         if matches!(fault, Some(LinkFault::Cut | LinkFault::Disconnects))
             || (fault == Some(LinkFault::Lossy) && self.random.f32() < LOST_SHARE)
         {
             self.lost_in_a_row += 1;
             // A link that loses samples keeps no backlog.
-            return self.on_the_way.clear();
+            return self.in_transit.clear();
         }
         if std::mem::take(&mut self.lost_in_a_row) > lost_after + ticks(0.2) {
-            self.blind =
-                moment.attempt.map(|(_, attempt)| (attempt, now + self.random.u32(..LONGEST_BLINDNESS)));
+            self.missed =
+                tick.attempt.map(|(_, attempt)| (attempt, now + self.random.u32(..MAX_REDETECTION_TIME)));
         }
-        let is_blind = |attempt| self.blind.is_some_and(|(which, until)| which == attempt && now < until);
-        moment.attempt.take_if(|(_, attempt)| is_blind(*attempt));
-        self.on_the_way.push_back(moment);
+        let is_missed = |attempt| self.missed.is_some_and(|(which, until)| which == attempt && now < until);
+        tick.attempt.take_if(|(_, attempt)| is_missed(*attempt));
+        self.in_transit.push_back(tick);
         if let Some(LinkFault::Stalls { catches_up_slowly }) = fault {
             self.is_slow = catches_up_slowly;
         } else {
-            let count = self.on_the_way.len().min(if self.is_slow { CATCH_UP } else { usize::MAX });
-            self.arrived.extend(self.on_the_way.drain(..count));
-            self.heard_at = now;
+            let count = self.in_transit.len().min(if self.is_slow { CATCH_UP_TICKS } else { usize::MAX });
+            self.arrived.extend(self.in_transit.drain(..count));
+            self.received_at = now;
         }
     }
 
     /// Hands the bridge what has arrived, and returns it.
-    pub fn deliver(&mut self, bridge: &mut Bridge) -> Vec<Moment> {
+    pub fn deliver(&mut self, bridge: &mut Bridge) -> Vec<SensorTick> {
         let mut report = |report| bridge.report(&self.name, report).unwrap();
         if !self.arrived.is_empty() && !std::mem::replace(&mut self.is_connected, true) {
             report(Report::Connected(INFO));
         }
-        for moment in &self.arrived {
-            report(Report::Samples(moment.samples(&mut self.random)));
+        for tick in &self.arrived {
+            report(Report::Samples(tick.samples(&mut self.random)));
         }
         if matches!(self.fault, Some((LinkFault::Disconnects, ..))) && std::mem::take(&mut self.is_connected)
         {
@@ -196,14 +196,15 @@ impl Sensor {
     }
 }
 
-impl Moment {
+impl SensorTick {
     /// Muscle is partly shared between channels. Noise is orthogonal within each tick, so that no stretch of it
     /// looks like muscle by chance.
     fn samples(&self, random: &mut Rng) -> Batch {
-        let (amplitude, mut batch) = (if self.is_loud { EFFORT } else { REST }, Batch::default());
+        let (amplitude, mut batch) =
+            (if self.is_loud { EFFORT_AMPLITUDE } else { REST_AMPLITUDE }, Batch::default());
         let code = self.attempt.map_or(-1.0, |(gesture, _)| f32::from(gesture as u8));
         let signs = random.usize(..);
-        for at in 0..ROWS_A_TICK {
+        for at in 0..ROWS_PER_TICK {
             let shared = 1.6 * (random.f32() - 0.5);
             let row: [_; CHANNELS] = std::array::from_fn(|channel| match self.is_noise {
                 true => {

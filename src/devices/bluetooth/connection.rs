@@ -10,19 +10,19 @@ use futures_util::stream::{self, BoxStream, StreamExt};
 use tokio::time::{sleep, timeout};
 use uuid::Uuid;
 
-use super::radio::{CALL_LIMIT, PARTING_LIMIT, Radio};
-use super::{Choice, Sighting};
+use super::radio::{BLUETOOTH_CLEANUP_TIMEOUT, CALL_TIMEOUT, Radio};
+use super::{DeviceSelector, FoundDevice};
 
-const SEARCH_TIME: Duration = Duration::from_secs(5);
+const SCAN_TIME: Duration = Duration::from_secs(5);
 /// A connected device may be another program's, or left over from one that was killed. It is taken
 /// only when no other has turned up in this time.
-const LEFTOVER_AFTER: Duration = Duration::from_secs(3);
-const CONNECT_LIMIT: Duration = Duration::from_secs(30);
-const ASK_EVERY: Duration = Duration::from_millis(50);
+const CLAIM_CONNECTED_AFTER: Duration = Duration::from_secs(3);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
+const CANCEL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Dropping it disconnects. After any error, drop it and open another, which scans afresh.
 pub struct Connection {
-    pub device: Sighting,
+    pub device: FoundDevice,
     notifications: BoxStream<'static, ValueNotification>,
     characteristics: BTreeSet<Characteristic>,
     peripheral: Peripheral,
@@ -32,9 +32,10 @@ pub struct Connection {
 
 impl Connection {
     /// Scans for a few seconds and connects. It fails early once `give_up` returns true.
-    pub fn open(choice: &mut Choice, give_up: impl Fn() -> bool) -> Result<Self> {
-        let (radio, name) = (Radio::open()?, choice.kind.name);
-        let (device, peripheral) = find(&radio, choice, &give_up)?.ok_or_else(|| choice.not_found())?;
+    pub fn open(selector: &mut DeviceSelector, is_cancelled: impl Fn() -> bool) -> Result<Self> {
+        let (radio, name) = (Radio::open()?, selector.kind.name);
+        let (device, peripheral) =
+            find(&radio, selector, &is_cancelled)?.ok_or_else(|| selector.not_found())?;
         // Made first, so that an attempt that fails half way is called off.
         let notifications = stream::empty().boxed();
         let mut this =
@@ -46,19 +47,19 @@ impl Connection {
             this.peripheral.discover_services().await?;
             this.peripheral.notifications().await
         };
-        let given_up = async {
-            while !give_up() {
-                sleep(ASK_EVERY).await;
+        let cancelled = async {
+            while !is_cancelled() {
+                sleep(CANCEL_CHECK_INTERVAL).await;
             }
             Err(btleplug::Error::NotConnected)
         };
         let either = async {
-            tokio::select! { done = connect => done, done = given_up => done }
+            tokio::select! { done = connect => done, done = cancelled => done }
         };
-        this.notifications = (this.radio.call(CONNECT_LIMIT, either))
+        this.notifications = (this.radio.call(CONNECT_TIMEOUT, either))
             .with_context(|| format!("cannot connect to the {name} {}", this.device.address))?;
         this.characteristics = this.peripheral.characteristics();
-        choice.keep(&this.device);
+        selector.lock_to(&this.device);
         Ok(this)
     }
 
@@ -75,17 +76,22 @@ impl Connection {
         self.call("read from", self.peripheral.read(self.characteristic(characteristic)?))
     }
 
-    pub fn write(&self, characteristic: Uuid, bytes: &[u8], how: WriteType) -> Result<()> {
-        self.call("write to", self.peripheral.write(self.characteristic(characteristic)?, bytes, how))
+    pub fn write(&self, characteristic: Uuid, bytes: &[u8], write_type: WriteType) -> Result<()> {
+        self.call("write to", self.peripheral.write(self.characteristic(characteristic)?, bytes, write_type))
     }
 
     /// Writes during later calls, so that notifications are not held up. Nobody learns if it fails.
-    pub fn post(&self, characteristic: Uuid, bytes: &[u8], how: WriteType) -> Result<()> {
+    pub fn write_in_background(
+        &self,
+        characteristic: Uuid,
+        bytes: &[u8],
+        write_type: WriteType,
+    ) -> Result<()> {
         let (peripheral, to) = (self.peripheral.clone(), self.characteristic(characteristic)?.clone());
         let bytes = bytes.to_vec();
         self.radio
             .runtime
-            .spawn(async move { timeout(CALL_LIMIT, peripheral.write(&to, &bytes, how)).await });
+            .spawn(async move { timeout(CALL_TIMEOUT, peripheral.write(&to, &bytes, write_type)).await });
         Ok(())
     }
 
@@ -106,20 +112,20 @@ impl Connection {
     }
 
     fn call<T>(&self, verb: &str, work: impl Future<Output = btleplug::Result<T>>) -> Result<T> {
-        self.radio.call(CALL_LIMIT, work).with_context(|| format!("cannot {verb} the {}", self.name))
+        self.radio.call(CALL_TIMEOUT, work).with_context(|| format!("cannot {verb} the {}", self.name))
     }
 }
 
 fn find(
     radio: &Radio,
-    choice: &Choice,
-    give_up: impl Fn() -> bool,
-) -> Result<Option<(Sighting, Peripheral)>> {
+    selector: &DeviceSelector,
+    is_cancelled: impl Fn() -> bool,
+) -> Result<Option<(FoundDevice, Peripheral)>> {
     let (scan, start) = (radio.scan()?, Instant::now());
-    while start.elapsed() < SEARCH_TIME && !give_up() {
-        let mut devices = scan.look()?;
-        devices.retain(|(device, _)| !device.connected || start.elapsed() >= LEFTOVER_AFTER);
-        if let Some(found) = devices.into_iter().find(|(device, _)| choice.take(device)) {
+    while start.elapsed() < SCAN_TIME && !is_cancelled() {
+        let mut devices = scan.poll()?;
+        devices.retain(|(device, _)| !device.connected || start.elapsed() >= CLAIM_CONNECTED_AFTER);
+        if let Some(found) = devices.into_iter().find(|(device, _)| selector.try_claim(device)) {
             return Ok(Some(found));
         }
     }
@@ -130,7 +136,7 @@ impl Drop for Connection {
     fn drop(&mut self) {
         // The stream tidies up on the runtime.
         let notifications = std::mem::replace(&mut self.notifications, stream::empty().boxed());
-        drop(self.radio.call(PARTING_LIMIT, async {
+        drop(self.radio.call(BLUETOOTH_CLEANUP_TIMEOUT, async {
             drop(notifications);
             self.peripheral.disconnect().await
         }));

@@ -3,7 +3,7 @@
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum BluetoothError {
     NoAdapter,
     PoweredOff,
     NoBlueZ,
@@ -11,7 +11,7 @@ pub enum Trouble {
 }
 
 /// Parts of the D-Bus errors that mean that there is no bus, or no BlueZ on it.
-const UNREACHABLE: [&str; 7] = [
+const NO_BLUEZ_ERRORS: [&str; 7] = [
     "Failed to connect to socket",
     "Failed to activate",
     "Error.ServiceUnknown",
@@ -21,19 +21,19 @@ const UNREACHABLE: [&str; 7] = [
     "org.freedesktop.systemd1",
 ];
 
-impl Trouble {
+impl BluetoothError {
     /// btleplug passes D-Bus errors on as text alone.
-    pub(super) fn behind(error: &btleplug::Error) -> Option<Self> {
+    pub(super) fn from_btleplug(error: &btleplug::Error) -> Option<Self> {
         let text = format!("{error:?}");
-        let says = |parts: &[&str]| parts.iter().any(|part| text.contains(part));
-        if says(&["PermissionDenied", "Error.AccessDenied"]) {
+        let mentions = |parts: &[&str]| parts.iter().any(|part| text.contains(part));
+        if mentions(&["PermissionDenied", "Error.AccessDenied"]) {
             Some(Self::Forbidden)
-        } else if says(&["NoAdapterAvailable"]) {
+        } else if mentions(&["NoAdapterAvailable"]) {
             Some(Self::NoAdapter)
-        } else if says(&["bluez.Error.NotReady", "rfkill"]) {
+        } else if mentions(&["bluez.Error.NotReady", "rfkill"]) {
             Some(Self::PoweredOff)
         } else {
-            says(&UNREACHABLE).then_some(Self::NoBlueZ)
+            mentions(&NO_BLUEZ_ERRORS).then_some(Self::NoBlueZ)
         }
     }
 
@@ -60,26 +60,32 @@ impl Trouble {
     }
 }
 
-impl fmt::Display for Trouble {
+impl fmt::Display for BluetoothError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}; {}", self.cause(), self.fix())
     }
 }
 
-impl std::error::Error for Trouble {}
+impl std::error::Error for BluetoothError {}
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn tells_the_causes_apart() {
-        let behind = |text: &str| Trouble::behind(&btleplug::Error::Other(text.into()));
-        assert_eq!(behind("org.freedesktop.DBus.Error.AccessDenied"), Some(Trouble::Forbidden));
-        assert_eq!(behind("org.freedesktop.DBus.Error.ServiceUnknown"), Some(Trouble::NoBlueZ));
-        assert_eq!(behind("org.bluez.Error.NotReady"), Some(Trouble::PoweredOff));
-        assert_eq!(behind("le-connection-abort-by-local (org.bluez.Error.Failed)"), None);
-        assert_eq!(Trouble::behind(&btleplug::Error::PermissionDenied), Some(Trouble::Forbidden));
-        assert_eq!(Trouble::behind(&btleplug::Error::NoAdapterAvailable), Some(Trouble::NoAdapter));
+    fn each_known_error_is_recognised() {
+        let from_btleplug = |text: &str| BluetoothError::from_btleplug(&btleplug::Error::Other(text.into()));
+        assert_eq!(from_btleplug("org.freedesktop.DBus.Error.AccessDenied"), Some(BluetoothError::Forbidden));
+        assert_eq!(from_btleplug("org.freedesktop.DBus.Error.ServiceUnknown"), Some(BluetoothError::NoBlueZ));
+        assert_eq!(from_btleplug("org.bluez.Error.NotReady"), Some(BluetoothError::PoweredOff));
+        assert_eq!(from_btleplug("le-connection-abort-by-local (org.bluez.Error.Failed)"), None);
+        assert_eq!(
+            BluetoothError::from_btleplug(&btleplug::Error::PermissionDenied),
+            Some(BluetoothError::Forbidden)
+        );
+        assert_eq!(
+            BluetoothError::from_btleplug(&btleplug::Error::NoAdapterAvailable),
+            Some(BluetoothError::NoAdapter)
+        );
     }
 }

@@ -8,12 +8,12 @@ use btleplug::platform::{Adapter, Manager, Peripheral};
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::{sleep, timeout};
 
-use super::{Sighting, Trouble};
+use super::{BluetoothError, FoundDevice};
 
-pub const CALL_LIMIT: Duration = Duration::from_secs(5);
+pub const CALL_TIMEOUT: Duration = Duration::from_secs(5);
 /// For tidying up. The system finishes the job whether or not anybody waits for it.
-pub const PARTING_LIMIT: Duration = Duration::from_millis(500);
-const LOOK_EVERY: Duration = Duration::from_millis(300);
+pub const BLUETOOTH_CLEANUP_TIMEOUT: Duration = Duration::from_millis(500);
+const POLL_INTERVAL: Duration = Duration::from_millis(300);
 
 pub struct Radio {
     adapter: Adapter,
@@ -24,7 +24,7 @@ impl Radio {
     /// Takes the first adapter that is switched on.
     pub fn open() -> Result<Self> {
         let runtime = Builder::new_current_thread().enable_all().build().context("cannot start Bluetooth")?;
-        let adapters = call(&runtime, CALL_LIMIT, async {
+        let adapters = call(&runtime, CALL_TIMEOUT, async {
             let mut adapters = Vec::new();
             for adapter in Manager::new().await?.adapters().await? {
                 adapters.push((adapter.adapter_state().await?, adapter));
@@ -36,9 +36,9 @@ impl Radio {
             Err(_) if kernel_has_no_adapter() => Vec::new(),
             adapters => adapters.context("cannot use Bluetooth")?,
         };
-        let trouble = if adapters.is_empty() { Trouble::NoAdapter } else { Trouble::PoweredOff };
+        let error = if adapters.is_empty() { BluetoothError::NoAdapter } else { BluetoothError::PoweredOff };
         let (_, adapter) =
-            adapters.into_iter().find(|(state, _)| *state != CentralState::PoweredOff).ok_or(trouble)?;
+            adapters.into_iter().find(|(state, _)| *state != CentralState::PoweredOff).ok_or(error)?;
         Ok(Self { adapter, runtime })
     }
 
@@ -47,7 +47,7 @@ impl Radio {
     }
 
     pub fn scan(&self) -> Result<Scan<'_>> {
-        self.call(CALL_LIMIT, self.adapter.start_scan(ScanFilter::default())).context("cannot scan")?;
+        self.call(CALL_TIMEOUT, self.adapter.start_scan(ScanFilter::default())).context("cannot scan")?;
         Ok(Scan(self))
     }
 }
@@ -55,7 +55,9 @@ impl Radio {
 fn call<T>(runtime: &Runtime, limit: Duration, work: impl Future<Output = btleplug::Result<T>>) -> Result<T> {
     match runtime.block_on(async { timeout(limit, work).await }) {
         Ok(Ok(value)) => Ok(value),
-        Ok(Err(error)) => Err(Trouble::behind(&error).map_or_else(|| anyhow!("{error}"), Into::into)),
+        Ok(Err(error)) => {
+            Err(BluetoothError::from_btleplug(&error).map_or_else(|| anyhow!("{error}"), Into::into))
+        }
         Err(_) => Err(anyhow!("no answer in {} s", limit.as_secs_f32())),
     }
 }
@@ -70,26 +72,26 @@ pub struct Scan<'a>(&'a Radio);
 
 impl Scan<'_> {
     /// Waits a moment, then gives the devices in reach, the nearest first.
-    pub fn look(&self) -> Result<Vec<(Sighting, Peripheral)>> {
-        let look = async {
-            sleep(LOOK_EVERY).await;
+    pub fn poll(&self) -> Result<Vec<(FoundDevice, Peripheral)>> {
+        let poll = async {
+            sleep(POLL_INTERVAL).await;
             let mut devices = Vec::new();
             for peripheral in self.0.adapter.peripherals().await? {
-                devices.extend(sight(peripheral).await);
+                devices.extend(describe(peripheral).await);
             }
-            devices.sort_by_key(|(strength, ..)| std::cmp::Reverse(*strength));
+            devices.sort_by_key(|(rssi, ..)| std::cmp::Reverse(*rssi));
             Ok(devices.into_iter().map(|(_, device, peripheral)| (device, peripheral)).collect())
         };
-        self.0.call(CALL_LIMIT, look).context("cannot scan")
+        self.0.call(CALL_TIMEOUT, poll).context("cannot scan")
     }
 }
 
 /// BlueZ also lists devices that it only remembers. Those have no signal strength.
-async fn sight(peripheral: Peripheral) -> Option<(Option<i16>, Sighting, Peripheral)> {
+async fn describe(peripheral: Peripheral) -> Option<(Option<i16>, FoundDevice, Peripheral)> {
     let found = peripheral.properties().await.ok()??;
     let connected = peripheral.is_connected().await.ok()?;
     let hidden = found.address == BDAddr::default();
-    let device = Sighting {
+    let device = FoundDevice {
         name: found.advertisement_name.or(found.local_name).unwrap_or_default().replace(char::is_control, ""),
         address: if hidden { peripheral.id().to_string() } else { found.address.to_string() },
         services: found.services,
@@ -100,7 +102,7 @@ async fn sight(peripheral: Peripheral) -> Option<(Option<i16>, Sighting, Periphe
 
 impl Drop for Scan<'_> {
     fn drop(&mut self) {
-        drop(self.0.call(PARTING_LIMIT, self.0.adapter.stop_scan()));
+        drop(self.0.call(BLUETOOTH_CLEANUP_TIMEOUT, self.0.adapter.stop_scan()));
     }
 }
 

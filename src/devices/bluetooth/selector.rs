@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Kind, Sighting};
+use super::{DeviceKind, FoundDevice};
 
 /// What each living choice has asked for or taken.
 static CLAIMS: Mutex<BTreeMap<u64, Claim>> = Mutex::new(BTreeMap::new());
 
 #[derive(Default)]
 struct Claim {
-    pin: Option<String>,
+    wanted: Option<String>,
     address: Option<String>,
 }
 
@@ -21,35 +21,35 @@ fn claims() -> MutexGuard<'static, BTreeMap<u64, Claim>> {
 
 /// One device, which no other choice in this process will take. Keep it across reconnections: once
 /// it has connected it waits for that same device, so that a drop never hands control to a stranger.
-pub struct Choice {
-    pub kind: &'static Kind,
+pub struct DeviceSelector {
+    pub kind: &'static DeviceKind,
     id: u64,
     /// The name or address that was asked for, and later the address that was connected to.
-    pin: Option<String>,
+    wanted: Option<String>,
 }
 
-impl Choice {
+impl DeviceSelector {
     /// `pin` is a name or an address. With an empty one, any device of the kind will do.
-    pub fn new(kind: &'static Kind, pin: &str) -> Self {
+    pub fn new(kind: &'static DeviceKind, wanted: &str) -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
-        let pin = Some(pin.trim().to_owned()).filter(|pin| !pin.is_empty());
-        claims().insert(id, Claim { pin: pin.clone(), address: None });
-        Self { kind, id, pin }
+        let wanted = Some(wanted.trim().to_owned()).filter(|wanted| !wanted.is_empty());
+        claims().insert(id, Claim { wanted: wanted.clone(), address: None });
+        Self { kind, id, wanted }
     }
 
     /// Claims the device if it is the right one and free, in place of any claimed before.
-    pub fn take(&self, device: &Sighting) -> bool {
+    pub fn try_claim(&self, device: &FoundDevice) -> bool {
         let mut claims = claims();
         let mut others = claims.iter().filter(|(id, _)| **id != self.id).map(|(_, claim)| claim);
-        let is_theirs = |other: &Claim| match (&other.address, &other.pin) {
+        let is_reserved = |other: &Claim| match (&other.address, &other.wanted) {
             (Some(address), _) => *address == device.address,
-            (None, Some(pin)) => self.pin.is_none() && answers_to(device, pin),
+            (None, Some(wanted)) => self.wanted.is_none() && has_name_or_address(device, wanted),
             (None, None) => false,
         };
         let free = self.kind.includes(device)
-            && self.pin.as_ref().is_none_or(|pin| answers_to(device, pin))
-            && !others.any(is_theirs);
+            && self.wanted.as_ref().is_none_or(|wanted| has_name_or_address(device, wanted))
+            && !others.any(is_reserved);
         if free {
             claims.entry(self.id).or_default().address = Some(device.address.clone());
         }
@@ -57,35 +57,36 @@ impl Choice {
     }
 
     /// From now on, only this device will do.
-    pub fn keep(&mut self, device: &Sighting) {
-        self.pin = Some(device.address.clone());
+    pub fn lock_to(&mut self, device: &FoundDevice) {
+        self.wanted = Some(device.address.clone());
     }
 
     pub fn not_found(&self) -> anyhow::Error {
-        let Kind { name, advice, .. } = self.kind;
-        match &self.pin {
-            Some(pin) => anyhow::anyhow!("the {name} `{pin}` is not in reach; {advice}"),
+        let DeviceKind { name, advice, .. } = self.kind;
+        match &self.wanted {
+            Some(wanted) => anyhow::anyhow!("the {name} `{wanted}` is not in reach; {advice}"),
             None => anyhow::anyhow!("no free {name} is in reach; {advice}"),
         }
     }
 }
 
 /// An address or an identifier, however it was written.
-fn digits(address: &str) -> String {
+fn normalize_address(address: &str) -> String {
     address.replace([':', '-'], "").to_lowercase()
 }
 
 /// How many hexadecimal digits it has, if it has nothing else: 12 in an address, 32 in an identifier.
 pub fn address_length(text: &str) -> Option<usize> {
-    let digits = digits(text);
-    digits.chars().all(|digit| digit.is_ascii_hexdigit()).then_some(digits.len())
+    let address = normalize_address(text);
+    address.chars().all(|digit| digit.is_ascii_hexdigit()).then_some(address.len())
 }
 
-fn answers_to(device: &Sighting, pin: &str) -> bool {
-    device.name.to_lowercase() == pin.to_lowercase() || digits(&device.address) == digits(pin)
+fn has_name_or_address(device: &FoundDevice, wanted: &str) -> bool {
+    device.name.to_lowercase() == wanted.to_lowercase()
+        || normalize_address(&device.address) == normalize_address(wanted)
 }
 
-impl Drop for Choice {
+impl Drop for DeviceSelector {
     fn drop(&mut self) {
         claims().remove(&self.id);
     }
@@ -95,44 +96,45 @@ impl Drop for Choice {
 mod tests {
     use super::*;
 
-    const BAND: Kind = Kind { name: "band", service: None, prefixes: &["Band"], advice: "shake it" };
+    const ARMBAND: DeviceKind =
+        DeviceKind { name: "band", service: None, prefixes: &["Band"], advice: "shake it" };
 
     /// Claims are shared by the whole process, so each test has its own names and addresses.
-    fn band(name: &str, address: &str) -> Sighting {
-        Sighting { name: name.into(), address: address.into(), ..Sighting::default() }
+    fn device(name: &str, address: &str) -> FoundDevice {
+        FoundDevice { name: name.into(), address: address.into(), ..FoundDevice::default() }
     }
 
     #[test]
-    fn a_pin_is_a_name_or_an_address_in_any_case() {
-        let (mine, theirs) = (band("Band A", "AA:01"), band("Band AB", "AA:02"));
-        for pin in ["band a", "aa:01", "AA-01"] {
-            let choice = Choice::new(&BAND, pin);
-            assert!(!choice.take(&theirs) && choice.take(&mine), "{pin}");
+    fn a_device_is_matched_by_name_or_address_in_any_case() {
+        let (mine, theirs) = (device("Band A", "AA:01"), device("Band AB", "AA:02"));
+        for wanted in ["band a", "aa:01", "AA-01"] {
+            let selector = DeviceSelector::new(&ARMBAND, wanted);
+            assert!(!selector.try_claim(&theirs) && selector.try_claim(&mine), "{wanted}");
         }
-        assert!(!Choice::new(&BAND, "Kettle").take(&band("Kettle", "AA:03")));
+        assert!(!DeviceSelector::new(&ARMBAND, "Kettle").try_claim(&device("Kettle", "AA:03")));
     }
 
     #[test]
-    fn two_choices_take_different_devices_until_one_is_dropped() {
-        let (one, two) = (band("Band", "BB:01"), band("Band", "BB:02"));
-        let (left, right) = (Choice::new(&BAND, ""), Choice::new(&BAND, ""));
-        assert!(left.take(&one) && !right.take(&one) && right.take(&two));
+    fn two_selectors_claim_different_devices_until_one_is_dropped() {
+        let (one, two) = (device("Band", "BB:01"), device("Band", "BB:02"));
+        let (left, right) = (DeviceSelector::new(&ARMBAND, ""), DeviceSelector::new(&ARMBAND, ""));
+        assert!(left.try_claim(&one) && !right.try_claim(&one) && right.try_claim(&two));
         drop(left);
-        assert!(right.take(&one));
+        assert!(right.try_claim(&one));
     }
 
     #[test]
-    fn a_device_that_is_pinned_is_left_for_its_owner() {
-        let (pinned, any) = (Choice::new(&BAND, "Band C"), Choice::new(&BAND, ""));
-        assert!(!any.take(&band("Band C", "CC:01")) && pinned.take(&band("Band C", "CC:01")));
+    fn a_device_that_one_selector_names_is_not_claimed_by_another() {
+        let (named, any) = (DeviceSelector::new(&ARMBAND, "Band C"), DeviceSelector::new(&ARMBAND, ""));
+        assert!(!any.try_claim(&device("Band C", "CC:01")) && named.try_claim(&device("Band C", "CC:01")));
     }
 
     #[test]
-    fn after_a_drop_it_waits_for_the_same_device() {
-        let (mine, mut choice) = (band("Band", "DD:01"), Choice::new(&BAND, ""));
-        assert!(choice.take(&mine));
-        choice.keep(&mine);
-        assert!(!choice.take(&band("Band", "DD:02")) && choice.take(&mine));
-        assert_eq!(choice.not_found().to_string(), "the band `DD:01` is not in reach; shake it");
+    fn after_a_disconnection_only_the_same_device_is_claimed() {
+        let (mine, mut selector) = (device("Band", "DD:01"), DeviceSelector::new(&ARMBAND, ""));
+        assert!(selector.try_claim(&mine));
+        selector.lock_to(&mine);
+        assert!(!selector.try_claim(&device("Band", "DD:02")) && selector.try_claim(&mine));
+        assert_eq!(selector.not_found().to_string(), "the band `DD:01` is not in reach; shake it");
     }
 }

@@ -1,7 +1,7 @@
 //! From facts to causes and fixes.
 
-use super::facts::{Facts, Linux, Port};
-use crate::devices::bluetooth::Trouble;
+use super::facts::{Facts, LinuxFacts, PortFacts};
+use crate::devices::bluetooth::BluetoothError;
 use crate::devices::uinput::INSTALL_RULE;
 
 pub struct Finding {
@@ -32,8 +32,8 @@ pub fn diagnose(facts: &Facts) -> Vec<Finding> {
 
 fn bluetooth(facts: &Facts) -> Finding {
     let Err(error) = &facts.bluetooth else { return finding("Bluetooth", "an adapter is switched on", &[]) };
-    let mut found = match error.downcast_ref::<Trouble>() {
-        Some(trouble) => finding("Bluetooth", trouble.cause(), &[trouble.fix()]),
+    let mut found = match error.downcast_ref::<BluetoothError>() {
+        Some(known) => finding("Bluetooth", known.cause(), &[known.fix()]),
         None => {
             finding("Bluetooth", format!("{error:#}"), &["restart the Bluetooth service, or the computer"])
         }
@@ -44,10 +44,10 @@ fn bluetooth(facts: &Facts) -> Finding {
     found
 }
 
-fn port(Port { name, is_dongle, allowed, group }: &Port) -> Finding {
+fn port(PortFacts { name, is_dongle, can_open, group }: &PortFacts) -> Finding {
     let refused = format!("you may not open {name}");
     match group.as_deref() {
-        _ if *allowed => finding("serial", format!("you may open {name}"), &[]),
+        _ if *can_open => finding("serial", format!("you may open {name}"), &[]),
         _ if *is_dongle => finding("serial", refused + ", the Myo dongle", &INSTALL_RULE),
         Some("root") | None => finding("serial", refused, &[&format!("sudo setfacl -m u:$USER:rw {name}")]),
         Some(group) => {
@@ -56,14 +56,14 @@ fn port(Port { name, is_dongle, allowed, group }: &Port) -> Finding {
     }
 }
 
-fn uinput(linux: &Linux) -> Finding {
+fn uinput(linux: &LinuxFacts) -> Finding {
     match linux.uinput {
         Ok(()) => finding("uinput", "virtual keyboards and gamepads can be made", &[]),
-        Err(trouble) => finding("uinput", trouble.cause(), trouble.fix()),
+        Err(error) => finding("uinput", error.cause(), error.fix()),
     }
 }
 
-fn display(linux: &Linux) -> Finding {
+fn display(linux: &LinuxFacts) -> Finding {
     match (&linux.wayland, &linux.x11) {
         (Some(name), _) if linux.uinput.is_ok() => finding("display", format!("Wayland, on {name}"), &[]),
         (Some(_), _) => finding(
@@ -85,26 +85,27 @@ mod tests {
     use super::*;
 
     /// All that the doctor says to fix, on a sound computer after `harm`.
-    fn advice(harm: impl FnOnce(&mut Facts, &mut Linux, &mut Port)) -> String {
-        let mut port = Port { name: "/dev/ttyACM0".into(), is_dongle: false, allowed: true, group: None };
-        let mut linux = Linux { uinput: Ok(()), x11: Some(":0".into()), wayland: None };
+    fn fixes(break_something: impl FnOnce(&mut Facts, &mut LinuxFacts, &mut PortFacts)) -> String {
+        let mut port =
+            PortFacts { name: "/dev/ttyACM0".into(), is_dongle: false, can_open: true, group: None };
+        let mut linux = LinuxFacts { uinput: Ok(()), x11: Some(":0".into()), wayland: None };
         let mut facts = Facts { bluetooth: Ok(()), ports: Ok(Vec::new()), linux: None };
-        harm(&mut facts, &mut linux, &mut port);
+        break_something(&mut facts, &mut linux, &mut port);
         let findings = diagnose(&Facts { ports: Ok(vec![port]), linux: Some(linux), ..facts });
         findings.into_iter().flat_map(|finding| finding.fix).collect::<Vec<_>>().join("\n")
     }
 
     #[test]
-    fn a_sound_computer_needs_no_fix() {
-        assert_eq!(advice(|_, _, _| {}), "");
-        assert_eq!(advice(|_, linux, _| linux.wayland = Some("wayland-0".into())), "");
+    fn a_working_computer_needs_no_fix() {
+        assert_eq!(fixes(|_, _, _| {}), "");
+        assert_eq!(fixes(|_, linux, _| linux.wayland = Some("wayland-0".into())), "");
     }
 
     #[test]
-    fn a_closed_port_needs_its_group_or_the_rule() {
+    fn a_forbidden_port_needs_its_group_or_the_udev_rule() {
         let fix = |group: &str, is_dongle| {
-            advice(|_, _, port| {
-                (port.allowed, port.is_dongle, port.group) = (false, is_dongle, Some(group.into()))
+            fixes(|_, _, port| {
+                (port.can_open, port.is_dongle, port.group) = (false, is_dongle, Some(group.into()))
             })
         };
         assert!(fix("uucp", false).contains("usermod -aG uucp"));
@@ -113,23 +114,23 @@ mod tests {
     }
 
     #[test]
-    fn a_dongle_stands_in_for_a_missing_adapter() {
+    fn a_dongle_is_suggested_when_there_is_no_adapter() {
         let fix = |is_dongle| {
-            advice(|facts, _, port| {
-                (facts.bluetooth, port.is_dongle) = (Err(Trouble::NoAdapter.into()), is_dongle)
+            fixes(|facts, _, port| {
+                (facts.bluetooth, port.is_dongle) = (Err(BluetoothError::NoAdapter.into()), is_dongle)
             })
         };
-        assert_eq!(fix(false), Trouble::NoAdapter.fix());
+        assert_eq!(fix(false), BluetoothError::NoAdapter.fix());
         assert!(fix(true).contains("--source myo-dongle"));
     }
 
     #[test]
     fn wayland_needs_uinput_and_a_window_needs_a_display() {
-        let wayland = advice(|_, linux, _| {
+        let wayland = fixes(|_, linux, _| {
             (linux.wayland, linux.uinput) =
-                (Some("wayland-0".into()), Err(crate::devices::uinput::Trouble::Forbidden));
+                (Some("wayland-0".into()), Err(crate::devices::uinput::UinputError::Forbidden));
         });
         assert!(wayland.contains("X11 session") && wayland.contains("--udev-rule"));
-        assert!(advice(|_, linux, _| linux.x11 = None).contains("--headless"));
+        assert!(fixes(|_, linux, _| linux.x11 = None).contains("--headless"));
     }
 }

@@ -11,21 +11,21 @@ use crate::devices::{bluetooth, uinput};
 
 pub struct Facts {
     pub bluetooth: Result<()>,
-    pub ports: Result<Vec<Port>>,
+    pub ports: Result<Vec<PortFacts>>,
     /// None on other systems, which have neither uinput nor a choice of display.
-    pub linux: Option<Linux>,
+    pub linux: Option<LinuxFacts>,
 }
 
-pub struct Port {
+pub struct PortFacts {
     pub name: String,
     pub is_dongle: bool,
-    pub allowed: bool,
+    pub can_open: bool,
     /// The group that owns it.
     pub group: Option<String>,
 }
 
-pub struct Linux {
-    pub uinput: Result<(), uinput::Trouble>,
+pub struct LinuxFacts {
+    pub uinput: Result<(), uinput::UinputError>,
     pub x11: Option<String>,
     pub wayland: Option<String>,
 }
@@ -35,24 +35,24 @@ impl Facts {
         let port = |port: &serialport::SerialPortInfo| {
             let name = port.port_name.clone();
             // Opening a port to find out would restart an Arduino.
-            let allowed =
-                !cfg!(target_os = "linux") || answer("test", &["-r", &name, "-a", "-w", &name]).is_some();
-            Port {
+            let can_open = !cfg!(target_os = "linux")
+                || command_output("test", &["-r", &name, "-a", "-w", &name]).is_some();
+            PortFacts {
                 is_dongle: dongle::is_dongle(port),
-                allowed,
-                group: answer("stat", &["-Lc%G", &name]),
+                can_open,
+                group: command_output("stat", &["-Lc%G", &name]),
                 name,
             }
         };
         Self {
             bluetooth: bluetooth::check(),
             ports: serial_ports().map(|ports| ports.iter().map(port).collect()),
-            linux: cfg!(target_os = "linux").then(Linux::gather),
+            linux: cfg!(target_os = "linux").then(LinuxFacts::gather),
         }
     }
 }
 
-impl Linux {
+impl LinuxFacts {
     fn gather() -> Self {
         let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
         Self { uinput: uinput::check(), x11: variable("DISPLAY"), wayland: variable("WAYLAND_DISPLAY") }
@@ -60,7 +60,7 @@ impl Linux {
 }
 
 /// What a program prints, if it succeeds.
-fn answer(program: &str, arguments: &[&str]) -> Option<String> {
+fn command_output(program: &str, arguments: &[&str]) -> Option<String> {
     let output =
         Command::new(program).args(arguments).output().ok().filter(|output| output.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).trim().into())

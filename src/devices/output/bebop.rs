@@ -17,18 +17,18 @@ use anyhow::Result;
 use handshake::Connection;
 use protocol::{LANDING_TIME, Protocol};
 
-use super::connector::Redial;
-use super::{Device, News, Telemetry, network};
+use super::connector::Connector;
+use super::{Device, OutputStatus, Telemetry, network};
 use crate::model::command::Command;
 
-const BEAT: Duration = Duration::from_millis(25);
+const WORK_EVERY: Duration = Duration::from_millis(25);
 
 pub struct Bebop {
     name: String,
-    redial: Redial<Connection>,
+    connector: Connector<Connection>,
     connection: Option<Connection>,
     protocol: Protocol,
-    status: Option<News>,
+    status: Option<OutputStatus>,
 }
 
 impl Bebop {
@@ -36,44 +36,44 @@ impl Bebop {
         let address = network::resolve(address)?;
         Ok(Self {
             name: format!("Bebop at {address}"),
-            redial: Redial::new(move || handshake::connect(address)),
+            connector: Connector::new(move || handshake::connect(address)),
             connection: None,
             protocol: Protocol::new(Instant::now()),
             status: None,
         })
     }
 
-    fn listen(&mut self, now: Instant) {
+    fn receive_pending(&mut self, now: Instant) {
         if let Some(Connection { socket, drone }) = &self.connection {
-            network::receive(socket, *drone, |datagram| self.protocol.hear(datagram, now));
+            network::receive(socket, *drone, |datagram| self.protocol.receive(datagram, now));
         }
     }
 }
 
 impl Device for Bebop {
-    fn obey(&mut self, command: Command, now: Instant) {
-        self.listen(now);
-        self.protocol.obey(&command, now);
+    fn handle(&mut self, command: Command, now: Instant) {
+        self.receive_pending(now);
+        self.protocol.handle(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         if !self.protocol.has_session() {
-            self.connection = self.redial.poll(now);
+            self.connection = self.connector.poll(now);
             if self.connection.is_some() {
                 self.protocol.begin_session(now);
             }
         }
-        self.listen(now);
+        self.receive_pending(now);
         let datagrams = self.protocol.datagrams(now);
         if let Some(Connection { socket, drone }) = &self.connection {
             // A datagram that cannot be sent is one more that was lost: the silence gets reported.
             datagrams.iter().for_each(|datagram| drop(socket.send_to(datagram, drone)));
         }
-        self.status = self.protocol.health(now).describe(&self.name, self.redial.failure.as_deref());
-        Some(now + BEAT)
+        self.status = self.protocol.health(now).describe(&self.name, self.connector.failure.as_deref());
+        Some(now + WORK_EVERY)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

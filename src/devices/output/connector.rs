@@ -8,24 +8,24 @@ use anyhow::Result;
 
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 
-pub struct Redial<T> {
-    dial: Arc<dyn Fn() -> Result<T> + Send + Sync>,
+pub struct Connector<T> {
+    connect: Arc<dyn Fn() -> Result<T> + Send + Sync>,
     attempt: Option<JoinHandle<Result<T>>>,
     retry_at: Instant,
     /// Why the latest attempt failed, if it did.
     pub failure: Option<String>,
 }
 
-impl<T: Send + 'static> Redial<T> {
-    pub fn new(dial: impl Fn() -> Result<T> + Send + Sync + 'static) -> Self {
-        Self { dial: Arc::new(dial), attempt: None, retry_at: Instant::now(), failure: None }
+impl<T: Send + 'static> Connector<T> {
+    pub fn new(connect: impl Fn() -> Result<T> + Send + Sync + 'static) -> Self {
+        Self { connect: Arc::new(connect), attempt: None, retry_at: Instant::now(), failure: None }
     }
 
     /// Call this for as long as a connection is wanted. It never waits.
     pub fn poll(&mut self, now: Instant) -> Option<T> {
         if self.attempt.is_none() && self.retry_at <= now {
-            let dial = Arc::clone(&self.dial);
-            self.attempt = thread::Builder::new().name("dial".into()).spawn(move || dial()).ok();
+            let connect = Arc::clone(&self.connect);
+            self.attempt = thread::Builder::new().name("dial".into()).spawn(move || connect()).ok();
         }
         let finished = self.attempt.take_if(|attempt| attempt.is_finished())?;
         self.retry_at = now + RETRY_AFTER;

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::schedule::{Schedule, Stroke};
-use super::{Device, News};
-use crate::model::command::{Command, Key, PadState};
+use super::{Device, OutputStatus};
+use crate::model::command::{Command, GamepadState, Key};
 
 /// How long the pad stays plugged in after it is let go. Events that a game has not yet read vanish
 /// with the pad, and the game may keep what it saw last.
@@ -23,7 +23,7 @@ trait Backend {
     /// What the user is told is in use.
     const NAME: &str;
 
-    fn show(&mut self, state: &PadState) -> Result<()>;
+    fn write_state(&mut self, state: &GamepadState) -> Result<()>;
 }
 
 #[cfg(target_os = "linux")]
@@ -44,11 +44,11 @@ pub fn open() -> Result<Box<dyn Device>> {
 struct Gamepad<B> {
     backend: B,
     schedule: Schedule,
-    wanted: PadState,
-    shown: PadState,
+    wanted: GamepadState,
+    written: GamepadState,
     /// Until then, a game may not have seen the last change.
     unseen_until: Option<Instant>,
-    status: News,
+    status: OutputStatus,
 }
 
 impl<B: Backend> Gamepad<B> {
@@ -56,20 +56,20 @@ impl<B: Backend> Gamepad<B> {
         Self {
             backend,
             schedule: Schedule::default(),
-            wanted: PadState::default(),
-            shown: PadState::default(),
+            wanted: GamepadState::default(),
+            written: GamepadState::default(),
             unseen_until: None,
             status: Self::ready(),
         }
     }
 
-    fn ready() -> News {
-        News::Ready(format!("a virtual Xbox 360 pad, through {}", B::NAME))
+    fn ready() -> OutputStatus {
+        OutputStatus::Ready(format!("a virtual Xbox 360 pad, through {}", B::NAME))
     }
 }
 
 impl<B: Backend> Device for Gamepad<B> {
-    fn obey(&mut self, command: Command, _: Instant) {
+    fn handle(&mut self, command: Command, _: Instant) {
         match command {
             Command::Axis { axis, value } => self.wanted.set_axis(axis, value),
             Command::Stop => self.wanted.centre_axes(),
@@ -80,27 +80,27 @@ impl<B: Backend> Device for Gamepad<B> {
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         while let Some(stroke) = self.schedule.take_due(now) {
-            if let Stroke::Down(Key::Pad(button)) | Stroke::Up(Key::Pad(button)) = stroke {
+            if let Stroke::Down(Key::Gamepad(button)) | Stroke::Up(Key::Gamepad(button)) = stroke {
                 self.wanted.set_button(button, matches!(stroke, Stroke::Down(_)));
             }
         }
         self.unseen_until = self.unseen_until.filter(|until| now < *until);
-        if self.wanted != self.shown {
-            if let Err(error) = self.backend.show(&self.wanted) {
-                self.status = News::Trouble(format!("{error:#}; trying again"));
+        if self.wanted != self.written {
+            if let Err(error) = self.backend.write_state(&self.wanted) {
+                self.status = OutputStatus::Trouble(format!("{error:#}; trying again"));
                 return Some(now + RETRY_EVERY);
             }
-            (self.shown, self.unseen_until, self.status) = (self.wanted, Some(now + LINGER), Self::ready());
+            (self.written, self.unseen_until, self.status) = (self.wanted, Some(now + LINGER), Self::ready());
         }
         self.schedule.next_due(now).or(self.unseen_until)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         Some(&self.status)
     }
 
     fn is_settled(&self) -> bool {
-        self.shown == PadState::default() && self.unseen_until.is_none()
+        self.written == GamepadState::default() && self.unseen_until.is_none()
     }
 }
 
@@ -111,15 +111,15 @@ mod tests {
 
     #[derive(Default)]
     struct Game {
-        sees: PadState,
-        is_deaf: bool,
+        sees: GamepadState,
+        is_broken: bool,
     }
 
     impl Backend for Game {
         const NAME: &str = "a test";
 
-        fn show(&mut self, state: &PadState) -> Result<()> {
-            anyhow::ensure!(!self.is_deaf, "deaf");
+        fn write_state(&mut self, state: &GamepadState) -> Result<()> {
+            anyhow::ensure!(!self.is_broken, "deaf");
             self.sees = *state;
             Ok(())
         }
@@ -127,17 +127,17 @@ mod tests {
 
     #[test]
     fn a_game_that_polls_once_a_frame_sees_every_instant_tap() {
-        let (start, key) = (Instant::now(), Key::Pad(Button::A));
+        let (start, key) = (Instant::now(), Key::Gamepad(Button::A));
         for phase in 0..17 {
-            let mut pad = Gamepad::new(Game::default());
+            let mut gamepad = Gamepad::new(Game::default());
             for _ in 0..3 {
-                pad.obey(Command::Press { key }, start);
-                pad.obey(Command::Release { key }, start);
+                gamepad.handle(Command::Press { key }, start);
+                gamepad.handle(Command::Release { key }, start);
             }
             let mut frames: Vec<_> = (0..200)
                 .filter_map(|ms| {
-                    pad.work(start + Duration::from_millis(ms));
-                    (ms % 17 == phase).then(|| pad.backend.sees.is_down(Button::A))
+                    gamepad.work(start + Duration::from_millis(ms));
+                    (ms % 17 == phase).then(|| gamepad.backend.sees.is_down(Button::A))
                 })
                 .collect();
             frames.dedup();
@@ -146,21 +146,21 @@ mod tests {
     }
 
     #[test]
-    fn a_stop_lets_go_of_everything_even_after_a_failure_and_then_the_pad_lingers() {
-        let (mut pad, now) = (Gamepad::new(Game::default()), Instant::now());
-        pad.obey(Command::Press { key: Key::Pad(Button::LeftStickLeft) }, now);
-        pad.obey(Command::Axis { axis: Axis::LeftX, value: 0.25 }, now);
-        pad.work(now);
-        assert_eq!(pad.backend.sees.axis(Axis::LeftX), -0.75);
+    fn a_stop_releases_everything_even_after_a_failure_and_then_the_gamepad_lingers() {
+        let (mut gamepad, now) = (Gamepad::new(Game::default()), Instant::now());
+        gamepad.handle(Command::Press { key: Key::Gamepad(Button::LeftStickLeft) }, now);
+        gamepad.handle(Command::Axis { axis: Axis::LeftX, value: 0.25 }, now);
+        gamepad.work(now);
+        assert_eq!(gamepad.backend.sees.axis(Axis::LeftX), -0.75);
 
-        pad.backend.is_deaf = true;
-        pad.obey(Command::Stop, now);
-        let retry = pad.work(now + LINGER).unwrap();
-        assert!(matches!(pad.status, News::Trouble(_)) && !pad.is_settled());
+        gamepad.backend.is_broken = true;
+        gamepad.handle(Command::Stop, now);
+        let retry = gamepad.work(now + LINGER).unwrap();
+        assert!(matches!(gamepad.status, OutputStatus::Trouble(_)) && !gamepad.is_settled());
 
-        pad.backend.is_deaf = false;
-        let seen = pad.work(retry).unwrap();
-        assert!(pad.backend.sees == PadState::default() && !pad.is_settled());
-        assert!(pad.work(seen).is_none() && pad.is_settled());
+        gamepad.backend.is_broken = false;
+        let seen = gamepad.work(retry).unwrap();
+        assert!(gamepad.backend.sees == GamepadState::default() && !gamepad.is_settled());
+        assert!(gamepad.work(seen).is_none() && gamepad.is_settled());
     }
 }

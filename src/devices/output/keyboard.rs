@@ -15,7 +15,7 @@ pub use choice::{open, open_uinput};
 use pointer::Pointer;
 
 use super::schedule::{Schedule, Stroke};
-use super::{Device, News};
+use super::{Device, OutputStatus};
 use crate::model::command::{Command, Key};
 
 const RECONNECT_EVERY: Duration = Duration::from_millis(200);
@@ -23,16 +23,16 @@ const RECONNECT_EVERY: Duration = Duration::from_millis(200);
 /// A way to put strokes into the system.
 trait Backend {
     /// Names the back end to the user.
-    fn status(&self) -> News;
+    fn status(&self) -> OutputStatus;
 
     fn can_type(&self, _: char) -> bool {
         true
     }
 
-    fn strike(&mut self, stroke: Stroke) -> Result<()>;
+    fn send_stroke(&mut self, stroke: Stroke) -> Result<()>;
 
     /// Moves the pointer by so many pixels to the right and down.
-    fn nudge(&mut self, step: [i32; 2]) -> Result<()>;
+    fn move_pointer(&mut self, step: [i32; 2]) -> Result<()>;
 }
 
 struct Keyboard<B, C> {
@@ -44,7 +44,7 @@ struct Keyboard<B, C> {
     pointer: Pointer,
     /// The keys that the system may have down, whatever has failed since.
     down: Vec<Key>,
-    status: News,
+    status: OutputStatus,
 }
 
 impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
@@ -65,21 +65,21 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
     fn reconnect(&mut self) -> Result<B> {
         let mut backend = (self.connect)()?;
         while let Some(key) = self.down.pop() {
-            backend.strike(Stroke::Up(key))?;
+            backend.send_stroke(Stroke::Up(key))?;
         }
         self.status = backend.status();
         Ok(backend)
     }
 
-    fn strike_due(&mut self, backend: &mut B, now: Instant) -> Result<()> {
+    fn send_due(&mut self, backend: &mut B, now: Instant) -> Result<()> {
         if let Some(step) = self.pointer.take_step(now) {
-            backend.nudge(step)?;
+            backend.move_pointer(step)?;
         }
         while let Some(stroke) = self.schedule.take_due(now) {
             if let Stroke::Down(key) = stroke {
                 self.down.push(key);
             }
-            backend.strike(stroke)?;
+            backend.send_stroke(stroke)?;
             if let Stroke::Up(key) = stroke {
                 self.down.retain(|down| *down != key);
             }
@@ -89,27 +89,27 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
 }
 
 impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
-    fn obey(&mut self, command: Command, now: Instant) {
+    fn handle(&mut self, command: Command, now: Instant) {
         // Keys saved up while the connection is lost would arrive as a surprise.
         let Some(backend) = &self.backend else { return };
         if let Command::Type { text } = &command {
             self.status = match text.chars().find(|c| !c.is_control() && !backend.can_type(*c)) {
-                Some(character) => News::Trouble(format!(
+                Some(character) => OutputStatus::Trouble(format!(
                     "`{character}` was left out of a text; uinput can type only what is on a US keyboard"
                 )),
                 None => backend.status(),
             };
         }
-        self.pointer.obey(&command, now);
+        self.pointer.handle(&command, now);
         self.schedule.add(command);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         if let Some(mut backend) = self.backend.take() {
-            match self.strike_due(&mut backend, now) {
+            match self.send_due(&mut backend, now) {
                 Ok(()) => self.backend = Some(backend),
                 Err(error) => {
-                    self.status = News::Trouble(format!("{error:#}; trying to connect again"));
+                    self.status = OutputStatus::Trouble(format!("{error:#}; trying to connect again"));
                     (self.schedule, self.pointer) = Default::default();
                     self.reconnect_at = now + RECONNECT_EVERY;
                 }
@@ -124,7 +124,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
         }
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         Some(&self.status)
     }
 
@@ -148,15 +148,15 @@ mod tests {
     }
 
     impl Backend for &Display {
-        fn status(&self) -> News {
-            News::Ready("display".into())
+        fn status(&self) -> OutputStatus {
+            OutputStatus::Ready("display".into())
         }
 
-        fn nudge(&mut self, _: [i32; 2]) -> Result<()> {
+        fn move_pointer(&mut self, _: [i32; 2]) -> Result<()> {
             anyhow::bail!("this display has no pointer")
         }
 
-        fn strike(&mut self, stroke: Stroke) -> Result<()> {
+        fn send_stroke(&mut self, stroke: Stroke) -> Result<()> {
             ensure!(!self.gone.get(), "gone");
             self.strokes.borrow_mut().push(stroke);
             Ok(())
@@ -169,20 +169,20 @@ mod tests {
         let connect = || if display.gone.get() { anyhow::bail!("gone") } else { Ok(&display) };
         let mut keyboard = Keyboard::open(connect).unwrap();
         let mut now = Instant::now();
-        let mut obey = |command| {
+        let mut handle = |command| {
             now += Duration::from_secs(1);
-            keyboard.obey(command, now);
+            keyboard.handle(command, now);
             keyboard.work(now);
-            (matches!(keyboard.status, News::Ready(_)), keyboard.is_settled())
+            (matches!(keyboard.status, OutputStatus::Ready(_)), keyboard.is_settled())
         };
         let (key, other) = (Key::Char('a'), Key::Char('b'));
-        assert_eq!(obey(Command::Press { key }), (true, false));
+        assert_eq!(handle(Command::Press { key }), (true, false));
         display.gone.set(true);
-        assert_eq!(obey(Command::Release { key }), (false, false));
-        assert_eq!(obey(Command::Press { key: other }), (false, false));
+        assert_eq!(handle(Command::Release { key }), (false, false));
+        assert_eq!(handle(Command::Press { key: other }), (false, false));
         display.gone.set(false);
-        assert_eq!(obey(Command::Land), (true, true));
-        assert_eq!(obey(Command::Land), (true, true));
+        assert_eq!(handle(Command::Land), (true, true));
+        assert_eq!(handle(Command::Land), (true, true));
         assert_eq!(*display.strokes.borrow(), [Stroke::Down(key), Stroke::Up(key)]);
     }
 }

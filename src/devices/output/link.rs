@@ -8,30 +8,30 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::mailbox::Mailbox;
-use super::{Device, News, Simulated, open_device, worker};
-use crate::model::command::{Command, Notice, Target};
+use super::{Device, OutputStatus, Simulated, open_device, worker};
+use crate::model::command::{Command, Notice, OutputConfig};
 
-const OPENING_TIME: Duration = Duration::from_secs(5);
+const OPEN_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The bridge's end of an output. Only [`Link::wait_for_refusal`] waits for the device.
 ///
 /// Dropping it releases every key and stops, then lands, a vehicle, and waits a bounded time for that.
 pub struct Link {
     mailbox: Arc<Mailbox>,
-    progress: Mutex<Progress>,
+    open_state: Mutex<OpenState>,
 }
 
-enum Progress {
+enum OpenState {
     Opening { outcome: Receiver<Result<()>>, limit: Instant },
     Open,
-    Refused(String),
+    Failed(String),
 }
 
 impl Link {
     /// Starts the device's thread, which opens it.
-    pub fn open(target: &Target) -> Result<Self> {
-        let target = target.clone();
-        Self::start(move || open_device(&target))
+    pub fn open(config: &OutputConfig) -> Result<Self> {
+        let config = config.clone();
+        Self::start(move || open_device(&config))
     }
 
     pub fn simulate(vehicle: Simulated) -> Result<Self> {
@@ -47,65 +47,66 @@ impl Link {
 
     /// A link to a device that is open, and whose worker the caller steps by hand.
     #[cfg(test)]
-    pub(super) fn by_hand(mailbox: Arc<Mailbox>) -> Self {
+    pub(super) fn from_mailbox(mailbox: Arc<Mailbox>) -> Self {
         mailbox.confirm_open();
-        Self { mailbox, progress: Progress::Open.into() }
+        Self { mailbox, open_state: OpenState::Open.into() }
     }
 
     pub(super) fn start(open: impl Fn() -> Result<Box<dyn Device>> + Send + 'static) -> Result<Self> {
         let mailbox = Arc::new(Mailbox::new(Box::new(Instant::now)));
-        let (tell, outcome) = mpsc::channel();
-        let inbox = Arc::clone(&mailbox);
+        let (opened, outcome) = mpsc::channel();
+        let device_mailbox = Arc::clone(&mailbox);
         // The device is made on its own thread, because some systems' handles cannot change threads.
         let serve = move || {
             match open() {
-                Ok(device) if tell.send(Ok(())).is_ok() => {
-                    inbox.confirm_open();
-                    worker::run(device, open, &inbox);
+                Ok(device) if opened.send(Ok(())).is_ok() => {
+                    device_mailbox.confirm_open();
+                    worker::run(device, open, &device_mailbox);
                 }
                 Ok(_too_late) => {}
-                Err(error) => drop(tell.send(Err(error))),
+                Err(error) => drop(opened.send(Err(error))),
             }
-            inbox.finish();
+            device_mailbox.finish();
         };
         thread::Builder::new().name("output".into()).spawn(serve).context("cannot start a thread")?;
-        let progress = Progress::Opening { outcome, limit: Instant::now() + OPENING_TIME };
-        Ok(Self { mailbox, progress: progress.into() })
+        let open_state = OpenState::Opening { outcome, limit: Instant::now() + OPEN_TIMEOUT };
+        Ok(Self { mailbox, open_state: open_state.into() })
     }
 
     /// Why the device can never work, such as having no display, once that is known.
-    pub fn refusal(&self) -> Option<String> {
-        self.progress(Duration::ZERO).refusal()
+    pub fn open_error(&self) -> Option<String> {
+        self.open_state(Duration::ZERO).error()
     }
 
     /// The same, after waiting a bounded time for the device to open.
-    pub fn wait_for_refusal(&self) -> Option<String> {
-        self.progress(OPENING_TIME).refusal()
+    pub fn wait_for_open_error(&self) -> Option<String> {
+        self.open_state(OPEN_TIMEOUT).error()
     }
 
-    fn progress(&self, patience: Duration) -> MutexGuard<'_, Progress> {
-        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Progress::Opening { outcome, limit } = &*progress {
-            match outcome.recv_timeout(patience.min(*limit - Instant::now())) {
-                Ok(Ok(())) => *progress = Progress::Open,
-                Ok(Err(error)) => *progress = Progress::Refused(format!("{error:#}")),
+    fn open_state(&self, timeout: Duration) -> MutexGuard<'_, OpenState> {
+        let mut open_state = self.open_state.lock().unwrap_or_else(PoisonError::into_inner);
+        if let OpenState::Opening { outcome, limit } = &*open_state {
+            match outcome.recv_timeout(timeout.min(*limit - Instant::now())) {
+                Ok(Ok(())) => *open_state = OpenState::Open,
+                Ok(Err(error)) => *open_state = OpenState::Failed(format!("{error:#}")),
                 Err(RecvTimeoutError::Timeout) if Instant::now() < *limit => {}
                 Err(_) => {
                     // It may open at this very moment, or never; nothing is to wait for it.
                     self.mailbox.close();
                     self.mailbox.finish();
-                    let why = "the device did not open in time; check that it is responding, then try again";
-                    *progress = Progress::Refused(why.into());
+                    let cause =
+                        "the device did not open in time; check that it is responding, then try again";
+                    *open_state = OpenState::Failed(cause.into());
                 }
             }
         }
-        progress
+        open_state
     }
 
     /// Queues a command, which also counts as a heartbeat. One that is made before the device opens
     /// would arrive as a surprise, and is dropped.
     pub fn send(&self, command: Command) {
-        let is_open = matches!(*self.progress(Duration::ZERO), Progress::Open);
+        let is_open = matches!(*self.open_state(Duration::ZERO), OpenState::Open);
         if is_open || matches!(command, Command::Notice(Notice::Awake(_))) {
             self.mailbox.post(command);
         }
@@ -118,8 +119,8 @@ impl Link {
     }
 
     /// The oldest news not yet taken.
-    pub fn news(&self) -> Option<News> {
-        self.mailbox.take_news()
+    pub fn take_status(&self) -> Option<OutputStatus> {
+        self.mailbox.take_status()
     }
 
     /// Begins what dropping does, without waiting.
@@ -138,9 +139,9 @@ impl Link {
     }
 }
 
-impl Progress {
-    fn refusal(&self) -> Option<String> {
-        if let Self::Refused(why) = self { Some(why.clone()) } else { None }
+impl OpenState {
+    fn error(&self) -> Option<String> {
+        if let Self::Failed(cause) = self { Some(cause.clone()) } else { None }
     }
 }
 

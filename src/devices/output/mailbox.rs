@@ -7,26 +7,26 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::News;
+use super::OutputStatus;
 use crate::model::command::{Command, Notice};
 
 /// Commands that may wait before those that start something are dropped.
 const CAPACITY: usize = 256;
-const NEWS_CAPACITY: usize = 8;
+const STATUS_CAPACITY: usize = 8;
 /// What the device is told when the bridge has been silent for so long.
 const DEAD_MAN: [(Duration, Command); 2] =
     [(Duration::from_millis(250), Command::Stop), (Duration::from_secs(3), Command::Land)];
 /// How long a device has to settle when it is closed, unless it asks for longer.
 const SETTLING_TIME: Duration = Duration::from_secs(3);
 /// How much longer the bridge waits for the device's thread to end.
-const ENDING_TIME: Duration = Duration::from_millis(500);
+const THREAD_EXIT_TIME: Duration = Duration::from_millis(500);
 
 /// Gives the present time. Tests supply their own.
 pub type Clock = Box<dyn Fn() -> Instant + Send + Sync>;
 
 /// Why the device's thread woke.
 #[derive(Debug, PartialEq)]
-pub enum Woken {
+pub enum Wakeup {
     Command(Command),
     Deadline,
     Close,
@@ -43,7 +43,7 @@ struct State {
     commands: VecDeque<Command>,
     /// Commands have been dropped since the queue was last empty.
     overflowed: bool,
-    news: VecDeque<News>,
+    statuses: VecDeque<OutputStatus>,
     /// None until the bridge first shows life.
     last_heartbeat: Option<Instant>,
     /// How many steps of [`DEAD_MAN`] have been taken since then.
@@ -53,7 +53,7 @@ struct State {
     close_by: Option<Instant>,
     is_hurried: bool,
     /// The device is open, and has not shown that it is at rest, nor been reported for that.
-    owes_rest: bool,
+    is_rest_unconfirmed: bool,
     finished: bool,
 }
 
@@ -70,7 +70,7 @@ impl Mailbox {
     pub fn post(&self, command: Command) {
         let mut state = self.state();
         if state.close_by.is_none() && !state.finished {
-            state.beat((self.clock)());
+            state.record_heartbeat((self.clock)());
             state.queue(command);
             drop(state);
             self.changed.notify_all();
@@ -82,7 +82,7 @@ impl Mailbox {
         let mut state = self.state();
         // Otherwise the thread is already due to wake for the earlier heartbeat's time limit.
         let must_wake = state.last_heartbeat.is_none() || state.dead_man_steps > 0;
-        state.beat((self.clock)());
+        state.record_heartbeat((self.clock)());
         if must_wake {
             self.changed.notify_all();
         }
@@ -90,12 +90,12 @@ impl Mailbox {
     }
 
     /// Sleeps until there is something for the device to do, or until its own deadline.
-    pub fn wait(&self, deadline: Option<Instant>) -> Woken {
+    pub fn wait(&self, deadline: Option<Instant>) -> Wakeup {
         let mut state = self.state();
         loop {
             let now = (self.clock)();
-            if let Some(woken) = state.wake(deadline, now) {
-                return woken;
+            if let Some(wakeup) = state.wake(deadline, now) {
+                return wakeup;
             }
             state = match deadline.into_iter().chain(state.dead_man().map(|(due, _)| due)).min() {
                 Some(until) => {
@@ -108,34 +108,34 @@ impl Mailbox {
 
     /// As [`Mailbox::wait`], but gives None in place of sleeping.
     #[cfg(test)]
-    pub fn poll(&self, deadline: Option<Instant>) -> Option<Woken> {
+    pub fn poll(&self, deadline: Option<Instant>) -> Option<Wakeup> {
         self.state().wake(deadline, (self.clock)())
     }
 
-    pub fn tell(&self, news: News) {
-        self.state().tell(news);
+    pub fn report(&self, status: OutputStatus) {
+        self.state().report(status);
     }
 
     /// A device that has hung cannot report itself, so [`News::NotAtRest`] is made here.
-    pub fn take_news(&self) -> Option<News> {
+    pub fn take_status(&self) -> Option<OutputStatus> {
         let mut state = self.state();
-        state.news.pop_front().or_else(|| {
+        state.statuses.pop_front().or_else(|| {
             let is_over = state.finished || state.close_by.is_some_and(|limit| limit <= (self.clock)());
-            (is_over && std::mem::take(&mut state.owes_rest)).then_some(News::NotAtRest)
+            (is_over && std::mem::take(&mut state.is_rest_unconfirmed)).then_some(OutputStatus::NotAtRest)
         })
     }
 
     /// The device has opened, so from now on it may have something pressed or moving.
     pub fn confirm_open(&self) {
-        self.state().owes_rest = true;
+        self.state().is_rest_unconfirmed = true;
     }
 
     pub fn confirm_at_rest(&self) {
-        self.state().owes_rest = false;
+        self.state().is_rest_unconfirmed = false;
     }
 
     pub fn close(&self) {
-        self.state().close_by.get_or_insert_with(|| (self.clock)() + SETTLING_TIME + ENDING_TIME);
+        self.state().close_by.get_or_insert_with(|| (self.clock)() + SETTLING_TIME + THREAD_EXIT_TIME);
         self.changed.notify_all();
     }
 
@@ -143,14 +143,14 @@ impl Mailbox {
     pub fn begin_settling(&self, time: Option<Duration>) -> Instant {
         let (mut state, limit) = (self.state(), (self.clock)() + time.unwrap_or(SETTLING_TIME));
         if !state.is_hurried {
-            state.close_by = Some(limit + ENDING_TIME);
+            state.close_by = Some(limit + THREAD_EXIT_TIME);
         }
         limit
     }
 
     /// Cuts the wait for a closing device short.
     pub fn hurry(&self) {
-        let (mut state, soon) = (self.state(), (self.clock)() + ENDING_TIME);
+        let (mut state, soon) = (self.state(), (self.clock)() + THREAD_EXIT_TIME);
         (state.is_hurried, state.close_by) =
             (true, Some(state.close_by.map_or(soon, |limit| limit.min(soon))));
     }
@@ -182,16 +182,16 @@ impl Mailbox {
 }
 
 impl State {
-    fn beat(&mut self, now: Instant) {
+    fn record_heartbeat(&mut self, now: Instant) {
         self.last_heartbeat = Some(now);
         self.dead_man_steps = 0;
     }
 
-    fn wake(&mut self, deadline: Option<Instant>, now: Instant) -> Option<Woken> {
+    fn wake(&mut self, deadline: Option<Instant>, now: Instant) -> Option<Wakeup> {
         match self.next_command(now) {
-            Some(command) => Some(Woken::Command(command)),
-            None if self.close_by.is_some() => Some(Woken::Close),
-            None => deadline.filter(|deadline| *deadline <= now).map(|_| Woken::Deadline),
+            Some(command) => Some(Wakeup::Command(command)),
+            None if self.close_by.is_some() => Some(Wakeup::Close),
+            None => deadline.filter(|deadline| *deadline <= now).map(|_| Wakeup::Deadline),
         }
     }
 
@@ -209,7 +209,9 @@ impl State {
             | Command::Notice(Notice::Gesture(_) | Notice::Event(_)) = command
             {
                 if !std::mem::replace(&mut self.overflowed, true) {
-                    self.tell(News::Trouble("it is not keeping up, so some commands were dropped".into()));
+                    self.report(OutputStatus::Trouble(
+                        "it is not keeping up, so some commands were dropped".into(),
+                    ));
                 }
                 return;
             }
@@ -234,10 +236,10 @@ impl State {
         })
     }
 
-    fn tell(&mut self, news: News) {
-        if self.news.len() == NEWS_CAPACITY {
-            self.news.pop_front();
+    fn report(&mut self, status: OutputStatus) {
+        if self.statuses.len() == STATUS_CAPACITY {
+            self.statuses.pop_front();
         }
-        self.news.push_back(news);
+        self.statuses.push_back(status);
     }
 }

@@ -20,21 +20,21 @@ use framing::Framing;
 use protocol::{Health, LANDING_TIME, Protocol};
 use transport::Transport;
 
-use super::connector::Redial;
-use super::{Device, News, Telemetry};
+use super::connector::Connector;
+use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::{Command, Endpoint};
 
-const BEAT: Duration = Duration::from_millis(25);
+const WORK_EVERY: Duration = Duration::from_millis(25);
 
 pub struct Mavlink {
     address: String,
     /// Sinew speaks first, over UDP.
-    calls: bool,
-    redial: Redial<Transport>,
+    is_udp_out: bool,
+    connector: Connector<Transport>,
     transport: Option<Transport>,
     framing: Framing,
     protocol: Protocol,
-    status: Option<News>,
+    status: Option<OutputStatus>,
 }
 
 impl Mavlink {
@@ -46,9 +46,9 @@ impl Mavlink {
     ) -> Result<Self> {
         let endpoint = Endpoint::parse(address)?;
         Ok(Self {
-            calls: matches!(endpoint, Endpoint::UdpOut(_)),
+            is_udp_out: matches!(endpoint, Endpoint::UdpOut(_)),
             address: address.into(),
-            redial: Redial::new(move || Transport::open(&endpoint, local_port)),
+            connector: Connector::new(move || Transport::open(&endpoint, local_port)),
             transport: None,
             framing: Framing::default(),
             protocol: Protocol::new(take_off_height, system, Instant::now()),
@@ -56,25 +56,25 @@ impl Mavlink {
         })
     }
 
-    fn listen(&mut self, now: Instant) {
-        let hear = |bytes: &[u8], sender| {
+    fn receive_pending(&mut self, now: Instant) {
+        let on_bytes = |bytes: &[u8], sender| {
             let messages = self.framing.decode(bytes, sender).into_iter();
-            messages.filter(|(header, message)| self.protocol.hear(*header, message, now)).count() > 0
+            messages.filter(|(header, message)| self.protocol.receive(*header, message, now)).count() > 0
         };
-        self.transport.take_if(|transport| transport.receive(now, hear).is_err());
+        self.transport.take_if(|transport| transport.receive(now, on_bytes).is_err());
     }
 
-    fn describe(&self, now: Instant) -> Option<News> {
+    fn describe(&self, now: Instant) -> Option<OutputStatus> {
         let health = self.protocol.health(now);
-        let status = match &self.redial.failure {
-            Some(failure) if health == Health::Silent => return Some(News::Lost(failure.clone())),
+        let status = match &self.connector.failure {
+            Some(failure) if health == Health::Silent => return Some(OutputStatus::Lost(failure.clone())),
             _ => health.describe(&self.address)?,
         };
         Some(match self.transport.as_ref().and_then(Transport::taken_port) {
             Some(port) => status.with_note(&format!(
                 "UDP port {port} is taken, so PX4 may answer only one run of Sinew; set another `local_port`"
             )),
-            None if self.calls && health == Health::Silent => status.with_note(
+            None if self.is_udp_out && health == Health::Silent => status.with_note(
                 "PX4 answers only the first port that calls it, so restart it if another program, or another `local_port`, has",
             ),
             None => status,
@@ -83,25 +83,25 @@ impl Mavlink {
 }
 
 impl Device for Mavlink {
-    fn obey(&mut self, command: Command, now: Instant) {
+    fn handle(&mut self, command: Command, now: Instant) {
         // The pilot may have just taken over.
-        self.listen(now);
-        self.protocol.obey(&command, now);
+        self.receive_pending(now);
+        self.protocol.handle(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         if self.transport.is_none() {
-            self.transport = self.redial.poll(now);
+            self.transport = self.connector.poll(now);
         }
-        self.listen(now);
+        self.receive_pending(now);
         for message in self.protocol.messages(now) {
             self.transport.take_if(|transport| transport.send(&self.framing.encode(&message)).is_err());
         }
         self.status = self.describe(now);
-        Some(now + BEAT)
+        Some(now + WORK_EVERY)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 const BIND_EVERY: Duration = Duration::from_millis(250);
 /// So that a flood of datagrams cannot keep a stop waiting.
-const DATAGRAMS_AT_A_TIME: usize = 64;
+const MAX_DATAGRAMS_PER_READ: usize = 64;
 
 /// Prefers IPv4, which is all that most robots speak.
 pub fn resolve(address: &str) -> Result<SocketAddr> {
@@ -40,11 +40,11 @@ fn bind(address: SocketAddr) -> std::io::Result<UdpSocket> {
 }
 
 /// Passes on the datagrams that are waiting from `peer`'s host.
-pub fn receive(socket: &UdpSocket, peer: SocketAddr, mut hear: impl FnMut(&[u8])) {
+pub fn receive(socket: &UdpSocket, peer: SocketAddr, mut on_datagram: impl FnMut(&[u8])) {
     let mut datagram = [0; 4096];
-    for _ in 0..DATAGRAMS_AT_A_TIME {
+    for _ in 0..MAX_DATAGRAMS_PER_READ {
         match socket.recv_from(&mut datagram) {
-            Ok((length, from)) if from.ip() == peer.ip() => hear(&datagram[..length]),
+            Ok((length, from)) if from.ip() == peer.ip() => on_datagram(&datagram[..length]),
             Err(error) if error.kind() == ErrorKind::WouldBlock => break,
             // A stranger, or Windows reporting that an earlier datagram found nobody.
             _ => {}
@@ -94,7 +94,7 @@ impl FixedPort {
 
 /// Datagrams to and from a vehicle that may answer only the port that first called it. They go from a
 /// fixed port, so that the next run of Sinew is answered too, or from a spare while that port is taken.
-pub struct Caller {
+pub struct UdpClient {
     peer: SocketAddr,
     fixed: FixedPort,
     spare: UdpSocket,
@@ -102,24 +102,24 @@ pub struct Caller {
     spare_answered_at: Option<Instant>,
 }
 
-impl Caller {
+impl UdpClient {
     /// A vehicle that has answered the spare port is called from it until it has been silent for this long.
-    const SPARE_KEPT: Duration = Duration::from_secs(30);
+    const SPARE_TIMEOUT: Duration = Duration::from_secs(30);
 
     pub fn new(peer: SocketAddr, local_port: u16, now: Instant) -> Result<Self> {
         let fixed = FixedPort::new(peer, local_port, now);
         Ok(Self { peer, fixed, spare: socket_for(peer)?, spare_answered_at: None })
     }
 
-    pub fn receive(&mut self, now: Instant, mut hear: impl FnMut(&[u8])) {
+    pub fn receive(&mut self, now: Instant, mut on_datagram: impl FnMut(&[u8])) {
         self.fixed.retry(now);
-        self.spare_answered_at.take_if(|at| *at + Self::SPARE_KEPT <= now);
+        self.spare_answered_at.take_if(|at| *at + Self::SPARE_TIMEOUT <= now);
         receive(&self.spare, self.peer, |datagram| {
             self.spare_answered_at = Some(now);
-            hear(datagram);
+            on_datagram(datagram);
         });
         if let Some(socket) = self.fixed.socket() {
-            receive(socket, self.peer, hear);
+            receive(socket, self.peer, on_datagram);
         }
     }
 
@@ -140,7 +140,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_peer_on_loopback_is_heard_on_loopback_only() {
+    fn a_socket_for_a_loopback_peer_binds_only_loopback() {
         let socket = socket_for(resolve("127.0.0.1:9").unwrap()).unwrap();
         assert!(socket.local_addr().unwrap().ip().is_loopback());
     }

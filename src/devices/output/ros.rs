@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::{Device, News};
+use super::{Device, OutputStatus};
 use crate::model::command::{Command, Notice, Velocity};
 
 /// The frame of a stamped velocity: REP 105's name for the robot's body.
@@ -62,7 +62,7 @@ pub trait Node {
     fn publish_gesture(&mut self, name: &str);
 
     /// Where velocities go, or why they reach nobody and the fix.
-    fn reach(&mut self) -> Result<String, String>;
+    fn check_subscribers(&mut self) -> Result<String, String>;
 }
 
 pub struct Robot<N> {
@@ -70,18 +70,18 @@ pub struct Robot<N> {
     twist: Twist,
     stops_left: u32,
     next_due: Instant,
-    patient_until: Instant,
-    status: Option<News>,
+    discovery_until: Instant,
+    status: Option<OutputStatus>,
 }
 
 impl<N: Node> Robot<N> {
     pub fn new(node: N, now: Instant) -> Self {
-        let patient_until = now + DISCOVERY_TIME;
-        Self { node, twist: Twist::default(), stops_left: 0, next_due: now, patient_until, status: None }
+        let discovery_until = now + DISCOVERY_TIME;
+        Self { node, twist: Twist::default(), stops_left: 0, next_due: now, discovery_until, status: None }
     }
 
-    fn is_heard(&self) -> bool {
-        matches!(self.status, Some(News::Ready(_)))
+    fn has_subscriber(&self) -> bool {
+        matches!(self.status, Some(OutputStatus::Ready(_)))
     }
 
     fn is_moving(&self) -> bool {
@@ -93,28 +93,28 @@ impl<N: Node> Robot<N> {
     }
 
     fn update_status(&mut self, now: Instant) {
-        let was_heard = self.is_heard();
-        self.status = match self.node.reach() {
-            Ok(place) => Some(News::Ready(place)),
-            Err(_) if self.status.is_none() && now < self.patient_until => None,
-            Err(cause) => Some(News::Lost(cause)),
+        let had_subscriber = self.has_subscriber();
+        self.status = match self.node.check_subscribers() {
+            Ok(description) => Some(OutputStatus::Ready(description)),
+            Err(_) if self.status.is_none() && now < self.discovery_until => None,
+            Err(cause) => Some(OutputStatus::Lost(cause)),
         };
         // A robot that comes back may have missed the stop.
-        if self.is_heard() != was_heard {
+        if self.has_subscriber() != had_subscriber {
             self.set(Twist::default(), now);
         }
     }
 }
 
 impl<N: Node> Device for Robot<N> {
-    fn obey(&mut self, command: Command, now: Instant) {
+    fn handle(&mut self, command: Command, now: Instant) {
         match command {
             _ if command == Command::Stop || command.is_standstill() => self.set(Twist::default(), now),
             Command::Move(velocity) => {
                 // If the move is dropped, the bridge must hear of it, or it would not send the next.
-                self.patient_until = now;
+                self.discovery_until = now;
                 self.update_status(now);
-                if self.is_heard() {
+                if self.has_subscriber() {
                     self.set(velocity.into(), now);
                 }
             }
@@ -135,7 +135,7 @@ impl<N: Node> Device for Robot<N> {
         Some(self.next_due)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

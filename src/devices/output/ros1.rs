@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 pub use environment::keep_ros1_on_loopback;
-use master::View;
+use master::MasterView;
 use pings::Pings;
 use session::Session;
 
@@ -21,18 +21,18 @@ use super::Device;
 use super::ros::{Node, Robot, Topics, Twist};
 
 /// How long closing waits for the master to strike the node from its lists.
-const LEAVING_TIME: Duration = Duration::from_secs(1);
+const UNREGISTER_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub fn open(topics: Topics) -> Result<Box<dyn Device>> {
     let uri = environment::master_uri()?;
     let shared = Shared::default();
-    let registrar = master::Registrar::new(&uri, topics.clone(), shared.clone())?;
+    let registrar = master::MasterClient::new(&uri, topics.clone(), shared.clone())?;
     let ((close, closed), (leave, left)) = (channel(), channel());
-    let keep = move || {
+    let keep_registered = move || {
         registrar.run(&closed);
         leave.send(()).ok();
     };
-    thread::Builder::new().name("ros1".into()).spawn(keep).context("cannot start a thread")?;
+    thread::Builder::new().name("ros1".into()).spawn(keep_registered).context("cannot start a thread")?;
     Ok(Box::new(Robot::new(Ros1 { uri, topics, shared, close, left }, Instant::now())))
 }
 
@@ -43,7 +43,7 @@ struct Shared(Arc<Mutex<State>>);
 #[derive(Default)]
 struct State {
     session: Option<Session>,
-    view: View,
+    view: MasterView,
     pings: Pings,
 }
 
@@ -74,12 +74,12 @@ impl Node for Ros1 {
         }
     }
 
-    fn reach(&mut self) -> Result<String, String> {
+    fn check_subscribers(&mut self) -> Result<String, String> {
         let State { session, view, pings } = &*self.shared.lock();
         let (uri, kind) = (&self.uri, self.topics.velocity_type());
         let silent =
             || format!("no answer from the ROS master at {uri}; start roscore, or set ROS_MASTER_URI");
-        let Some(session) = session else { return Err(view.refusal.clone().unwrap_or_else(silent)) };
+        let Some(session) = session else { return Err(view.start_error.clone().unwrap_or_else(silent)) };
         let topic = &session.velocity_topic;
         if !session.ros.is_ok() {
             return Err("its ROS node was told to shut down; restart Sinew to use it".into());
@@ -116,6 +116,6 @@ impl Node for Ros1 {
 impl Drop for Ros1 {
     fn drop(&mut self) {
         self.close.send(()).ok();
-        self.left.recv_timeout(LEAVING_TIME).ok();
+        self.left.recv_timeout(UNREGISTER_TIMEOUT).ok();
     }
 }

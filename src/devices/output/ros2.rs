@@ -10,20 +10,20 @@ use anyhow::{Context, Result, anyhow};
 use session::Session;
 
 use super::Device;
-use super::connector::Redial;
+use super::connector::Connector;
 use super::ros::{Node, Robot, Topics, Twist};
-use crate::model::command::LAST_DOMAIN;
+use crate::model::command::MAX_DOMAIN;
 
 pub fn open(topics: Topics, zero_stamp: bool, domain: Option<u16>) -> Result<Box<dyn Device>> {
     let domain = domain.map_or_else(|| read_domain(&variable("ROS_DOMAIN_ID")), Ok)?;
     let local = variable("ROS_LOCALHOST_ONLY") == "1"
         || matches!(variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_str(), "LOCALHOST" | "OFF");
-    let joining = Redial::new(move || {
+    let connector = Connector::new(move || {
         Session::join(&topics, zero_stamp, domain, local).map_err(|error| {
             anyhow!("cannot join ROS 2 domain {domain} ({error}); check that the network is up")
         })
     });
-    Ok(Box::new(Robot::new(Ros2 { domain, joining, session: None }, Instant::now())))
+    Ok(Box::new(Robot::new(Ros2 { domain, connector, session: None }, Instant::now())))
 }
 
 fn variable(name: &str) -> String {
@@ -32,13 +32,13 @@ fn variable(name: &str) -> String {
 
 fn read_domain(text: &str) -> Result<u16> {
     let domain = if text.is_empty() { Some(0) } else { text.parse().ok() };
-    (domain.filter(|domain| *domain <= LAST_DOMAIN))
-        .with_context(|| format!("ROS_DOMAIN_ID is `{text}`; set it to a number from 0 to {LAST_DOMAIN}"))
+    (domain.filter(|domain| *domain <= MAX_DOMAIN))
+        .with_context(|| format!("ROS_DOMAIN_ID is `{text}`; set it to a number from 0 to {MAX_DOMAIN}"))
 }
 
 struct Ros2 {
     domain: u16,
-    joining: Redial<Session>,
+    connector: Connector<Session>,
     session: Option<Session>,
 }
 
@@ -55,12 +55,15 @@ impl Node for Ros2 {
         }
     }
 
-    fn reach(&mut self) -> Result<String, String> {
+    fn check_subscribers(&mut self) -> Result<String, String> {
         if self.session.is_none() {
-            self.session = self.joining.poll(Instant::now());
+            self.session = self.connector.poll(Instant::now());
         }
-        let unjoined = || format!("still joining ROS 2 domain {}", self.domain);
-        self.session.as_mut().ok_or_else(|| self.joining.failure.clone().unwrap_or_else(unjoined))?.reach()
+        let still_joining = || format!("still joining ROS 2 domain {}", self.domain);
+        self.session
+            .as_mut()
+            .ok_or_else(|| self.connector.failure.clone().unwrap_or_else(still_joining))?
+            .check_subscribers()
     }
 }
 

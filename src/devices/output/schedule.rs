@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::model::command::{Command, Key};
 
 /// The least time that a key is down, or up between two presses: longer than a frame at 60 Hz.
-const DWELL: Duration = Duration::from_millis(20);
+const MIN_KEY_TIME: Duration = Duration::from_millis(20);
 /// Faster than this, programs lose repeated letters.
 const CHARACTER_EVERY: Duration = Duration::from_millis(12);
 /// Steps that may wait before new presses and texts are dropped.
@@ -79,8 +79,10 @@ impl Schedule {
 
     pub fn next_due(&self, now: Instant) -> Option<Instant> {
         let earliest = match *self.steps.front()? {
-            Step::Press(key) => self.released.iter().find(|(up, _)| *up == key).map(|(_, at)| *at + DWELL),
-            Step::Release(key) => self.held_since(key).map(|since| since + DWELL),
+            Step::Press(key) => {
+                self.released.iter().find(|(up, _)| *up == key).map(|(_, at)| *at + MIN_KEY_TIME)
+            }
+            Step::Release(key) => self.held_since(key).map(|since| since + MIN_KEY_TIME),
             Step::Type(..) => self.last_character.map(|at| at + CHARACTER_EVERY),
         };
         Some(earliest.unwrap_or(now))
@@ -95,7 +97,7 @@ impl Schedule {
             }
             Step::Release(key) => {
                 self.held.retain(|(held, _)| *held != key);
-                self.released.retain(|(_, at)| now < *at + DWELL);
+                self.released.retain(|(_, at)| now < *at + MIN_KEY_TIME);
                 self.released.push((key, now));
                 Stroke::Up(key)
             }

@@ -3,16 +3,16 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Device, News, Telemetry};
+use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const STEP: Duration = Duration::from_millis(10);
 /// After a longer stall the model loses time, and does not leap.
-const MOST_BEHIND: Duration = Duration::from_millis(250);
+const MAX_LAG: Duration = Duration::from_millis(250);
 
 pub trait Vehicle: Send {
     /// Ignores a command that means nothing to it.
-    fn obey(&mut self, command: &Command);
+    fn handle(&mut self, command: &Command);
 
     /// Moves on by a short time.
     fn step(&mut self, seconds: f32);
@@ -27,23 +27,27 @@ pub trait Vehicle: Send {
 pub struct Simulated {
     vehicle: Arc<Mutex<dyn Vehicle>>,
     stepped_to: Arc<Mutex<Instant>>,
-    status: News,
+    status: OutputStatus,
 }
 
 impl Simulated {
     pub fn new(vehicle: Arc<Mutex<dyn Vehicle>>) -> Self {
-        Self { vehicle, stepped_to: Arc::new(Instant::now().into()), status: News::Ready("simulated".into()) }
+        Self {
+            vehicle,
+            stepped_to: Arc::new(Instant::now().into()),
+            status: OutputStatus::Ready("simulated".into()),
+        }
     }
 }
 
 impl Device for Simulated {
-    fn obey(&mut self, command: Command, _: Instant) {
-        self.vehicle.lock().unwrap_or_else(PoisonError::into_inner).obey(&command);
+    fn handle(&mut self, command: Command, _: Instant) {
+        self.vehicle.lock().unwrap_or_else(PoisonError::into_inner).handle(&command);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         let mut stepped_to = self.stepped_to.lock().unwrap_or_else(PoisonError::into_inner);
-        *stepped_to = now.checked_sub(MOST_BEHIND).map_or(*stepped_to, |oldest| oldest.max(*stepped_to));
+        *stepped_to = now.checked_sub(MAX_LAG).map_or(*stepped_to, |oldest| oldest.max(*stepped_to));
         while *stepped_to + STEP <= now {
             self.vehicle.lock().unwrap_or_else(PoisonError::into_inner).step(STEP.as_secs_f32());
             *stepped_to += STEP;
@@ -51,7 +55,7 @@ impl Device for Simulated {
         Some(*stepped_to + STEP)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         Some(&self.status)
     }
 

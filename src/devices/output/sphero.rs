@@ -18,31 +18,31 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use state::Helm;
+use state::SpheroState;
 
-use super::{Device, News, Telemetry};
-use crate::devices::bluetooth::{Choice, Kind, PARTING_LIMIT, address_length};
+use super::{Device, OutputStatus, Telemetry};
+use crate::devices::bluetooth::{BLUETOOTH_CLEANUP_TIMEOUT, DeviceKind, DeviceSelector, address_length};
 use crate::model::command::Command;
 
-pub const KIND: Kind = Kind {
+pub const KIND: DeviceKind = DeviceKind {
     name: "Sphero",
     service: None,
     prefixes: &model::PREFIXES,
     advice: "charge it, bring it near, and close any other program that uses it",
 };
 
-const LOOK_EVERY: Duration = Duration::from_millis(50);
+const POLL_EVERY: Duration = Duration::from_millis(50);
 /// A first connection that takes longer is reported.
-const A_MOMENT: Duration = Duration::from_secs(1);
+const REPORT_SEARCH_AFTER: Duration = Duration::from_secs(1);
 /// For dimming the light and restoring the robot's options.
-const LEAVING_TIME: Duration = Duration::from_secs(2);
+const CLOSING_TIME: Duration = Duration::from_secs(2);
 
 /// Bluetooth calls block, so the radio has a thread of its own, and this is all that it shares.
 #[derive(Default)]
-struct Shared(Mutex<(Helm, Option<News>)>);
+struct Shared(Mutex<(SpheroState, Option<OutputStatus>)>);
 
 impl Shared {
-    fn lock(&self) -> MutexGuard<'_, (Helm, Option<News>)> {
+    fn lock(&self) -> MutexGuard<'_, (SpheroState, Option<OutputStatus>)> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -51,45 +51,45 @@ pub struct Sphero {
     shared: Arc<Shared>,
     radio: JoinHandle<()>,
     opened: Instant,
-    status: Option<News>,
+    status: Option<OutputStatus>,
 }
 
 impl Sphero {
     /// `name` may be an address. With an empty one, the nearest robot will do.
     pub fn open(name: &str) -> Result<Self> {
         ensure!(
-            could_be_found(name.trim()),
+            is_name_or_address(name.trim()),
             "`{name}` is not a Sphero's name or address; `sinew devices` lists them, as in \"SB-1A2B\""
         );
-        let (shared, choice) = (Arc::new(Shared::default()), Choice::new(&KIND, name));
+        let (shared, selector) = (Arc::new(Shared::default()), DeviceSelector::new(&KIND, name));
         let theirs = Arc::clone(&shared);
         let radio = (thread::Builder::new().name("sphero".into()))
-            .spawn(move || radio::keep_connected(choice, &theirs))
+            .spawn(move || radio::keep_connected(selector, &theirs))
             .context("cannot start a thread")?;
         Ok(Self { shared, radio, opened: Instant::now(), status: None })
     }
 }
 
-fn could_be_found(name: &str) -> bool {
+fn is_name_or_address(name: &str) -> bool {
     name.is_empty() || address_length(name) >= Some(12) || model::Model::named(&name.to_uppercase()).is_some()
 }
 
 impl Device for Sphero {
-    fn obey(&mut self, command: Command, _: Instant) {
-        self.shared.lock().0.obey(&command);
+    fn handle(&mut self, command: Command, _: Instant) {
+        self.shared.lock().0.handle(&command);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        let lost = |why: &str| Some(News::Lost(why.into()));
+        let lost = |cause: &str| Some(OutputStatus::Lost(cause.into()));
         self.status = match self.shared.lock().1.clone() {
             _ if self.radio.is_finished() => lost("it was cut off by a fault in Sinew; restart Sinew"),
-            None if now >= self.opened + A_MOMENT => lost("still looking for the Sphero"),
+            None if now >= self.opened + REPORT_SEARCH_AFTER => lost("still looking for the Sphero"),
             status => status,
         };
-        Some(now + LOOK_EVERY)
+        Some(now + POLL_EVERY)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 
@@ -104,11 +104,11 @@ impl Device for Sphero {
 
 impl Drop for Sphero {
     fn drop(&mut self) {
-        self.shared.lock().0.leave();
+        self.shared.lock().0.close();
         // BlueZ keeps a connection after its program has ended, so the radio is given time to close it.
-        let limit = Instant::now() + LEAVING_TIME + PARTING_LIMIT;
+        let limit = Instant::now() + CLOSING_TIME + BLUETOOTH_CLEANUP_TIMEOUT;
         while !self.radio.is_finished() && Instant::now() < limit {
-            thread::sleep(LOOK_EVERY);
+            thread::sleep(POLL_EVERY);
         }
     }
 }

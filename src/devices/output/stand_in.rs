@@ -10,9 +10,9 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-pub use radio::{Reception, Remote};
+pub use radio::{Reception, RemoteVehicle};
 
-use super::mailbox::{Mailbox, Woken};
+use super::mailbox::{Mailbox, Wakeup};
 use super::worker::{Settling, Worker};
 use super::{Device, Link, bebop, keyboard, mavlink, ros, sphero, tello};
 use crate::model::command::Key;
@@ -66,7 +66,7 @@ pub struct Motion {
 
 /// What an onlooker sees of a vehicle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Body {
+pub struct VehicleState {
     pub motion: Motion,
     /// Its propellers turn, and it is neither landing nor returning by itself.
     pub stays_up: bool,
@@ -75,24 +75,24 @@ pub struct Body {
     /// Metres from where it started.
     pub distance: f32,
     /// Something that it was sent and should never be.
-    pub complaint: Option<&'static str>,
+    pub violation: Option<&'static str>,
 }
 
 /// A vehicle's own behaviour.
-pub trait Model: 'static {
-    type Order: Clone;
+pub trait VehicleModel: 'static {
+    type Request: Clone;
     type Reply: Clone;
     /// Its link delivers everything in order, however late, as TCP does.
     const IS_RELIABLE: bool = false;
 
     /// What an order asks for.
-    fn read(order: &Self::Order) -> Motion;
+    fn requested_motion(request: &Self::Request) -> Motion;
 
-    fn hear(&mut self, order: Self::Order, now: Instant, replies: &mut Vec<Self::Reply>);
+    fn receive(&mut self, request: Self::Request, now: Instant, replies: &mut Vec<Self::Reply>);
 
     fn step(&mut self, now: Instant, seconds: f32, replies: &mut Vec<Self::Reply>);
 
-    fn body(&self) -> Body;
+    fn body(&self) -> VehicleState;
 
     /// Its pilot flicks the mode switch. Only a MAVLink vehicle has one.
     fn take_over(&mut self) {}
@@ -103,7 +103,7 @@ pub trait Vehicle {
     /// Returns all that Sinew has asked of it since the last step, whether or not that arrives.
     fn step(&mut self, now: Instant) -> Motion;
 
-    fn body(&self) -> Body;
+    fn body(&self) -> VehicleState;
 
     fn set_reception(&mut self, reception: Reception, now: Instant);
 
@@ -114,10 +114,10 @@ pub trait Vehicle {
 pub struct Output {
     mailbox: Arc<Mailbox>,
     worker: Worker,
-    stage: Stage,
+    phase: Phase,
 }
 
-enum Stage {
+enum Phase {
     Serving(Option<Instant>),
     Settling(Settling),
     Closed,
@@ -127,7 +127,7 @@ impl Output {
     fn new(device: Box<dyn Device>, clock: &VirtualClock) -> Self {
         let (now, clock) = (clock.now(), clock.clone());
         let mailbox = Arc::new(Mailbox::new(Box::new(move || clock.now())));
-        Self { worker: Worker::new(device, mailbox.clone()), mailbox, stage: Stage::Serving(Some(now)) }
+        Self { worker: Worker::new(device, mailbox.clone()), mailbox, phase: Phase::Serving(Some(now)) }
     }
 
     /// A keyboard, and the keys that are down on it.
@@ -150,35 +150,35 @@ impl Output {
     }
 
     /// Makes the bridge's end. Drop this output first, or dropping the link waits for it in real time.
-    pub fn linker(&self) -> impl Fn() -> Link + Send + use<> {
+    pub fn link_factory(&self) -> impl Fn() -> Link + Send + use<> {
         let mailbox = self.mailbox.clone();
-        move || Link::by_hand(mailbox.clone())
+        move || Link::from_mailbox(mailbox.clone())
     }
 
     /// Does all that the worker's thread would have done by now.
     pub fn step(&mut self, now: Instant) {
-        while let Stage::Serving(deadline) = self.stage {
+        while let Phase::Serving(deadline) = self.phase {
             match self.mailbox.poll(deadline) {
                 None => return,
-                Some(Woken::Close) => self.stage = Stage::Settling(self.worker.begin_settling(now)),
-                Some(woken) => {
-                    if let Woken::Command(command) = woken {
-                        self.worker.obey(command, now);
+                Some(Wakeup::Close) => self.phase = Phase::Settling(self.worker.begin_settling(now)),
+                Some(wakeup) => {
+                    if let Wakeup::Command(command) = wakeup {
+                        self.worker.handle(command, now);
                     }
-                    self.stage = Stage::Serving(self.worker.work(now));
+                    self.phase = Phase::Serving(self.worker.work(now));
                 }
             }
         }
-        if let Stage::Settling(settling) = &mut self.stage
+        if let Phase::Settling(settling) = &mut self.phase
             && self.worker.keep_settling(settling, now) == ControlFlow::Break(())
         {
-            self.stage = Stage::Closed;
+            self.phase = Phase::Closed;
             self.mailbox.finish();
         }
     }
 
     pub fn is_closed(&self) -> bool {
-        matches!(self.stage, Stage::Closed)
+        matches!(self.phase, Phase::Closed)
     }
 }
 
@@ -189,9 +189,9 @@ impl Drop for Output {
 }
 
 /// Sinew's device, and the vehicle that it talks to.
-pub(super) type Pair = (Box<dyn Device>, Rc<RefCell<dyn Vehicle>>);
+pub(super) type DeviceAndVehicle = (Box<dyn Device>, Rc<RefCell<dyn Vehicle>>);
 
 /// A time in this range of seconds.
-pub(super) fn some_time(random: &mut fastrand::Rng, seconds: std::ops::Range<f32>) -> Duration {
+pub(super) fn random_duration(random: &mut fastrand::Rng, seconds: std::ops::Range<f32>) -> Duration {
     Duration::from_secs_f32(seconds.start + random.f32() * (seconds.end - seconds.start))
 }

@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use protocol::Protocol;
 
-use super::network::{self, Caller, FixedPort};
-use super::{Device, News, Telemetry};
+use super::network::{self, FixedPort, UdpClient};
+use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 /// Where on this computer the maker's own programs take replies, and where a Tello sends its state.
@@ -22,20 +22,20 @@ const REPLY_PORT: u16 = 8889;
 const STATE_PORT: u16 = 8890;
 
 pub struct Tello {
-    caller: Caller,
+    client: UdpClient,
     /// While another program or another Tello has this port, a dropout is noticed later.
     state: FixedPort,
     address: SocketAddr,
     name: String,
     protocol: Protocol,
-    status: Option<News>,
+    status: Option<OutputStatus>,
 }
 
 impl Tello {
     pub fn open(address: &str) -> Result<Self> {
         let (address, now) = (network::resolve(address)?, Instant::now());
         Ok(Self {
-            caller: Caller::new(address, REPLY_PORT, now)?,
+            client: UdpClient::new(address, REPLY_PORT, now)?,
             state: FixedPort::new(address, STATE_PORT, now),
             address,
             name: format!("Tello at {address}"),
@@ -44,17 +44,17 @@ impl Tello {
         })
     }
 
-    fn listen(&mut self, now: Instant) {
-        self.caller.receive(now, |reply| self.protocol.hear(reply, now));
+    fn receive_pending(&mut self, now: Instant) {
+        self.client.receive(now, |reply| self.protocol.receive(reply, now));
         self.state.retry(now);
         if let Some(socket) = self.state.socket() {
-            network::receive(socket, self.address, |state| self.protocol.hear_state(state, now));
+            network::receive(socket, self.address, |state| self.protocol.receive_state(state, now));
         }
     }
 
-    fn describe(&self) -> Option<News> {
+    fn describe(&self) -> Option<OutputStatus> {
         let status = self.protocol.health().describe(&self.name)?;
-        Some(match self.caller.taken_port().or(self.state.taken()) {
+        Some(match self.client.taken_port().or(self.state.taken()) {
             Some(port) => status.with_note(&format!(
                 "UDP port {port} is taken, so the drone may not be heard; close any other program that flies a Tello"
             )),
@@ -64,20 +64,20 @@ impl Tello {
 }
 
 impl Device for Tello {
-    fn obey(&mut self, command: Command, now: Instant) {
+    fn handle(&mut self, command: Command, now: Instant) {
         // What arrived before a request cannot be the answer to it.
-        self.listen(now);
-        self.protocol.obey(&command, now);
+        self.receive_pending(now);
+        self.protocol.handle(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        self.listen(now);
-        self.protocol.messages(now).for_each(|message| self.caller.send(message.to_string().as_bytes()));
+        self.receive_pending(now);
+        self.protocol.messages(now).for_each(|message| self.client.send(message.to_string().as_bytes()));
         self.status = self.describe();
         Some(self.protocol.next_due())
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

@@ -5,13 +5,13 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::{Device, News, network};
+use super::{Device, OutputStatus, network};
 use crate::model::command::{Command, Notice};
 
 pub struct Udp {
     socket: UdpSocket,
     address: SocketAddr,
-    status: News,
+    status: OutputStatus,
 }
 
 impl Udp {
@@ -21,18 +21,18 @@ impl Udp {
     }
 }
 
-fn ready(address: SocketAddr) -> News {
-    News::Ready(format!("events to {address}"))
+fn ready(address: SocketAddr) -> OutputStatus {
+    OutputStatus::Ready(format!("events to {address}"))
 }
 
 impl Device for Udp {
-    fn obey(&mut self, command: Command, _: Instant) {
+    fn handle(&mut self, command: Command, _: Instant) {
         let Command::Notice(Notice::Event(json)) = command else { return };
         // The newline lets `nc -ul` show JSON Lines.
         self.status = match self.socket.send_to(format!("{json}\n").as_bytes(), self.address) {
             Ok(_) => ready(self.address),
             Err(error) => {
-                News::Trouble(format!("cannot send to {} ({error}); check the network", self.address))
+                OutputStatus::Trouble(format!("cannot send to {} ({error}); check the network", self.address))
             }
         };
     }
@@ -41,7 +41,7 @@ impl Device for Udp {
         None
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         Some(&self.status)
     }
 

@@ -8,18 +8,20 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::mailbox::{Mailbox, Woken};
-use super::{Device, News, Telemetry};
+use super::mailbox::{Mailbox, Wakeup};
+use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 /// The user is told of a wait for a landing that lasts longer.
-const BRIEF_WAIT: Duration = Duration::from_millis(500);
+const REPORT_WAIT_AFTER: Duration = Duration::from_millis(500);
 
 /// Runs until the mailbox is closed. `reopen` makes a spare, should the device be too broken to stop.
 pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>, mailbox: &Arc<Mailbox>) {
     let mut worker = Worker::new(device, mailbox.clone());
     if panics(|| worker.serve()) {
-        mailbox.tell(News::Trouble("it was shut down by a fault in Sinew; restart Sinew to use it".into()));
+        mailbox.report(OutputStatus::Trouble(
+            "it was shut down by a fault in Sinew; restart Sinew to use it".into(),
+        ));
     }
     if panics(move || worker.settle()) {
         panics(|| {
@@ -39,7 +41,7 @@ pub struct Worker {
     device: Box<dyn Device>,
     mailbox: Arc<Mailbox>,
     /// What the user last heard.
-    told: Option<News>,
+    reported: Option<OutputStatus>,
     telemetry: Telemetry,
 }
 
@@ -47,21 +49,21 @@ pub struct Worker {
 pub struct Settling {
     limit: Instant,
     /// When to say that Sinew is waiting, until it has been said.
-    tell_at: Option<Instant>,
+    report_at: Option<Instant>,
 }
 
 impl Worker {
     pub(super) fn new(device: Box<dyn Device>, mailbox: Arc<Mailbox>) -> Self {
-        Self { device, mailbox, told: None, telemetry: Telemetry::default() }
+        Self { device, mailbox, reported: None, telemetry: Telemetry::default() }
     }
 
     fn serve(&mut self) {
         loop {
             let deadline = self.work(Instant::now());
             match self.mailbox.wait(deadline) {
-                Woken::Command(command) => self.obey(command, Instant::now()),
-                Woken::Deadline => {}
-                Woken::Close => return,
+                Wakeup::Command(command) => self.handle(command, Instant::now()),
+                Wakeup::Deadline => {}
+                Wakeup::Close => return,
             }
         }
     }
@@ -76,44 +78,45 @@ impl Worker {
     /// Does what is due, passes on what has changed, and says when there is more to do.
     pub(super) fn work(&mut self, now: Instant) -> Option<Instant> {
         let mut deadline = self.device.work(now);
-        if self.tell_status() && self.is_lost() {
-            self.device.obey(Command::Stop, now);
+        if self.report_status() && self.is_lost() {
+            self.device.handle(Command::Stop, now);
             deadline = self.device.work(now);
         }
         if self.telemetry != self.device.telemetry() {
             self.telemetry = self.device.telemetry();
-            self.mailbox.tell(News::Telemetry(self.telemetry));
+            self.mailbox.report(OutputStatus::Telemetry(self.telemetry));
         }
         deadline
     }
 
     /// Returns whether the status has changed.
-    fn tell_status(&mut self) -> bool {
-        let Some(status) = self.device.status().filter(|status| self.told.as_ref() != Some(status)) else {
+    fn report_status(&mut self) -> bool {
+        let Some(status) = self.device.status().filter(|status| self.reported.as_ref() != Some(status))
+        else {
             return false;
         };
-        self.told = Some(status.clone());
-        self.mailbox.tell(status.clone());
+        self.reported = Some(status.clone());
+        self.mailbox.report(status.clone());
         true
     }
 
     fn is_lost(&self) -> bool {
-        matches!(self.told, Some(News::Lost(_)))
+        matches!(self.reported, Some(OutputStatus::Lost(_)))
     }
 
-    pub(super) fn obey(&mut self, command: Command, now: Instant) {
+    pub(super) fn handle(&mut self, command: Command, now: Instant) {
         if !(self.is_lost() && matches!(command, Command::Move(_) | Command::TakeOff)) {
-            self.device.obey(command, now);
+            self.device.handle(command, now);
         }
     }
 
     pub(super) fn begin_settling(&mut self, now: Instant) -> Settling {
         let landing_time = self.device.landing_time();
         let limit = self.mailbox.begin_settling(landing_time);
-        self.device.obey(Command::Stop, now);
+        self.device.handle(Command::Stop, now);
         self.device.work(now);
-        self.device.obey(Command::Land, now);
-        Settling { limit, tell_at: landing_time.map(|_| now + BRIEF_WAIT) }
+        self.device.handle(Command::Land, now);
+        Settling { limit, report_at: landing_time.map(|_| now + REPORT_WAIT_AFTER) }
     }
 
     /// Says when to call it again, until the device is at rest or its time is up.
@@ -123,13 +126,13 @@ impl Worker {
         now: Instant,
     ) -> ControlFlow<(), Instant> {
         let deadline = self.device.work(now);
-        self.tell_status();
+        self.report_status();
         if self.device.is_settled() {
             self.mailbox.confirm_at_rest();
             return ControlFlow::Break(());
         }
-        if settling.tell_at.take_if(|at| *at <= now).is_some() {
-            self.mailbox.tell(News::AwaitingLanding(settling.limit + BRIEF_WAIT - now));
+        if settling.report_at.take_if(|at| *at <= now).is_some() {
+            self.mailbox.report(OutputStatus::AwaitingLanding(settling.limit + REPORT_WAIT_AFTER - now));
         }
         match deadline {
             Some(deadline) if deadline < settling.limit && !self.mailbox.is_hurried() => {
@@ -151,24 +154,24 @@ mod tests {
 
     /// Reports what it is told, but panics on `CutMotors`, and ever after if it is `brittle`.
     struct Probe {
-        obeyed: Sender<Command>,
-        status: News,
-        brittle: bool,
+        handled: Sender<Command>,
+        status: OutputStatus,
+        stays_broken: bool,
         broken: bool,
     }
 
     impl Device for Probe {
-        fn obey(&mut self, command: Command, _: Instant) {
-            self.broken |= self.brittle && command == CutMotors;
+        fn handle(&mut self, command: Command, _: Instant) {
+            self.broken |= self.stays_broken && command == CutMotors;
             assert!(!self.broken && command != CutMotors, "a fault made for this test");
-            self.obeyed.send(command).ok();
+            self.handled.send(command).ok();
         }
 
         fn work(&mut self, _: Instant) -> Option<Instant> {
             None
         }
 
-        fn status(&self) -> Option<&News> {
+        fn status(&self) -> Option<&OutputStatus> {
             Some(&self.status)
         }
 
@@ -177,14 +180,19 @@ mod tests {
         }
     }
 
-    fn probe(brittle: bool) -> (Link, Receiver<Command>) {
-        let (obeyed, seen) = channel();
-        let status = News::Ready("probe".into());
+    fn probe(stays_broken: bool) -> (Link, Receiver<Command>) {
+        let (handled, seen) = channel();
+        let status = OutputStatus::Ready("probe".into());
         let link = Link::start(move || {
-            Ok(Box::new(Probe { obeyed: obeyed.clone(), status: status.clone(), brittle, broken: false }))
+            Ok(Box::new(Probe {
+                handled: handled.clone(),
+                status: status.clone(),
+                stays_broken,
+                broken: false,
+            }))
         });
         let link = link.unwrap();
-        assert_eq!(link.wait_for_refusal(), None);
+        assert_eq!(link.wait_for_open_error(), None);
         (link, seen)
     }
 
@@ -204,23 +212,28 @@ mod tests {
     }
 
     #[test]
-    fn a_panic_in_the_device_stops_lands_and_says_so() {
-        for brittle in [false, true] {
-            let (link, seen) = probe(brittle);
+    fn a_panic_in_the_device_stops_lands_and_is_reported() {
+        for stays_broken in [false, true] {
+            let (link, seen) = probe(stays_broken);
             link.send(CutMotors);
             assert_eq!([next(&seen), next(&seen)], [Stop, Land]);
-            assert_eq!(link.news(), Some(News::Ready("probe".into())));
-            assert!(matches!(link.news(), Some(News::Trouble(text)) if text.contains("fault")));
+            assert_eq!(link.take_status(), Some(OutputStatus::Ready("probe".into())));
+            assert!(
+                matches!(link.take_status(), Some(OutputStatus::Trouble(text)) if text.contains("fault"))
+            );
         }
     }
 
     #[test]
-    fn a_stalled_bridge_stops_the_device_and_an_unchanged_status_is_told_once() {
+    fn a_stalled_bridge_stops_the_device_and_an_unchanged_status_is_reported_once() {
         let (link, seen) = probe(false);
         assert!(!link.heartbeat());
         assert_eq!(next(&seen), Stop);
         assert!(link.heartbeat(), "the bridge hears of the stop");
-        assert_eq!([link.news(), link.news()], [Some(News::Ready("probe".into())), None]);
+        assert_eq!(
+            [link.take_status(), link.take_status()],
+            [Some(OutputStatus::Ready("probe".into())), None]
+        );
         assert!(!link.is_closed());
     }
 }

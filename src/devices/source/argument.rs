@@ -9,20 +9,20 @@ use crate::model::text;
 
 pub struct Argument {
     /// The one device to use. With none, the first that is found.
-    pub target: Option<String>,
+    pub device: Option<String>,
     options: Vec<(String, String)>,
 }
 
 impl Argument {
     /// `known` lists the options and switches that this kind of source takes.
     pub fn parse(text: &str, known: &[&str]) -> Result<Self> {
-        let mut argument = Self { target: None, options: Vec::new() };
+        let mut argument = Self { device: None, options: Vec::new() };
         for (at, part) in text.split(',').map(str::trim).enumerate().filter(|(_, part)| !part.is_empty()) {
             let (name, value) = part.split_once('=').unwrap_or((part, ""));
             if known.contains(&name) {
                 argument.options.push((name.into(), value.into()));
             } else if at == 0 && name == part {
-                argument.target = Some(part.into());
+                argument.device = Some(part.into());
             } else {
                 bail!(
                     "this source has no option `{name}`; {}",
@@ -68,18 +68,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_target_and_each_option_are_optional() {
+    fn the_device_and_each_option_are_optional() {
         let parse = |text| Argument::parse(text, &["baud", "raw"]);
         let full = parse("/dev/ttyUSB0,baud=9600,raw").unwrap();
         assert_eq!((full.number("baud").unwrap(), full.has("raw")), (Some(9600), true));
-        assert_eq!(full.target.unwrap(), "/dev/ttyUSB0");
-        assert_eq!(parse("raw").unwrap().target, None);
+        assert_eq!(full.device.unwrap(), "/dev/ttyUSB0");
+        assert_eq!(parse("raw").unwrap().device, None);
         assert!(parse("baud=fast").unwrap().number::<u32>("baud").is_err());
         assert!(parse("buad=1").err().unwrap().to_string().contains("did you mean `baud`?"));
     }
 
     #[test]
-    fn a_flag_counts_unless_the_source_says_otherwise() {
+    fn a_source_option_overrides_a_flag() {
         let columns = vec!["2-3".into(), "biceps".into()];
         let flags = Options { rate: Some(50.0), columns, envelope: Some(true), label_column: None };
         let parse = |text| Argument::parse(text, &["channels", "raw"]).unwrap().or_flags(&flags, "channels");

@@ -10,16 +10,16 @@ use anyhow::{Result, bail, ensure};
 
 use super::argument::Argument;
 use super::reconnect::keep_connected;
-use super::relay::{Relay, SILENCE};
+use super::relay::{Relay, SILENCE_TIMEOUT};
 use super::selection::Selection;
-use super::serial::port::{Finder, Port};
+use super::serial::port::{Port, PortFinder};
 use super::{Feed, Source};
 use crate::files::recording::Options;
 use packets::{BOARD_CHANNELS, Decoder};
 
 const BAUD: u32 = 115_200;
 /// The dongle's FTDI FT231X.
-pub const DONGLE: (u16, u16) = (0x0403, 0x6015);
+pub const DONGLE_USB_ID: (u16, u16) = (0x0403, 0x6015);
 const STOP: &[u8] = b"s";
 const START: &[u8] = b"b";
 const RESET: &[u8] = b"v";
@@ -28,10 +28,10 @@ const END_OF_REPLY: &str = "$$$";
 /// What each channel is called in a command.
 const CHANNEL_LETTERS: &[u8; 16] = b"12345678QWERTYUI";
 /// How long packets may keep coming after a stop.
-const DRAIN: Duration = Duration::from_millis(200);
+const DRAIN_TIME: Duration = Duration::from_millis(200);
 
 struct Cyton {
-    finder: Finder,
+    finder: PortFinder,
     channels: Option<Vec<usize>>,
     /// Each channel has two electrodes of its own, not a shared reference.
     pairs: bool,
@@ -39,11 +39,11 @@ struct Cyton {
 
 pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     let argument = Argument::parse(text, &["channels", "pairs"])?.or_flags(options, "channels");
-    let selection = Selection::of(&argument, "channels")?;
+    let selection = Selection::parse(&argument, "channels")?;
     Ok(Box::new(Cyton {
-        channels: selection.map(|selection| selection.places(CHANNEL_LETTERS.len(), &[])).transpose()?,
+        channels: selection.map(|selection| selection.indices(CHANNEL_LETTERS.len(), &[])).transpose()?,
         pairs: argument.has("pairs"),
-        finder: Finder::new("cyton", "Cyton dongle", argument.target, |id| id == DONGLE),
+        finder: PortFinder::new("cyton", "Cyton dongle", argument.device, |id| id == DONGLE_USB_ID),
     }))
 }
 
@@ -58,11 +58,11 @@ impl Cyton {
         let mut port = self.finder.open(BAUD)?;
         let mut decoder = self.set_up(&mut port, feed)?;
         port.write(START)?;
-        let (mut relay, mut room) = (Relay::new(feed), [0; 4096]);
+        let (mut relay, mut buffer) = (Relay::new(feed), [0; 4096]);
         while !feed.is_stopped() {
-            relay.pass(decoder.info(), decoder.take(port.read(&mut room)?));
+            relay.forward(decoder.info(), decoder.decode(port.read(&mut buffer)?));
             ensure!(
-                !relay.is_silent_for(SILENCE),
+                !relay.is_silent_for(SILENCE_TIMEOUT),
                 "the Cyton sends no samples; check its battery, and bring it nearer"
             );
         }
@@ -72,33 +72,33 @@ impl Cyton {
     fn set_up(&self, port: &mut Port, feed: &Feed) -> Result<Decoder> {
         // The board does not restart when its port opens, and may still be streaming.
         port.write(STOP)?;
-        let drained = Instant::now() + DRAIN;
+        let drained = Instant::now() + DRAIN_TIME;
         while Instant::now() < drained {
             port.read(&mut [0; 4096])?;
         }
-        let has_daisy = ask(port, RESET, feed)?.contains("Daisy");
+        let has_daisy = send_command(port, RESET, feed)?.contains("Daisy");
         let all = || (0..if has_daisy { 2 * BOARD_CHANNELS } else { BOARD_CHANNELS }).collect();
         let channels: Vec<_> = self.channels.clone().unwrap_or_else(all);
         let needs_daisy = channels.iter().any(|&channel| channel >= BOARD_CHANNELS);
         ensure!(has_daisy || !needs_daisy, "this Cyton has no Daisy; choose `channels` from 1 to 8");
         // The Daisy halves the rate.
         if has_daisy && !needs_daisy {
-            ask(port, REMOVE_DAISY, feed)?;
+            send_command(port, REMOVE_DAISY, feed)?;
         }
         if self.pairs {
             for &channel in &channels {
                 // On, gain 24, normal input, in the bias, and off both shared references.
-                ask(port, &[b"x", &CHANNEL_LETTERS[channel..=channel], b"060100X"].concat(), feed)?;
+                send_command(port, &[b"x", &CHANNEL_LETTERS[channel..=channel], b"060100X"].concat(), feed)?;
             }
         }
         Ok(Decoder::new(channels))
     }
 }
 
-fn ask(port: &mut Port, command: &[u8], feed: &Feed) -> Result<String> {
+fn send_command(port: &mut Port, command: &[u8], feed: &Feed) -> Result<String> {
     port.write(command)?;
     let (start, mut reply) = (Instant::now(), String::new());
-    while start.elapsed() < SILENCE && !feed.is_stopped() {
+    while start.elapsed() < SILENCE_TIMEOUT && !feed.is_stopped() {
         reply += &String::from_utf8_lossy(port.read(&mut [0; 256])?);
         if reply.contains("Failure") {
             break;

@@ -52,7 +52,7 @@ impl Feed {
     }
 
     /// The feed of a further sensor of the same source.
-    pub fn sibling(&self, sensor: &str) -> Self {
+    pub fn for_sensor(&self, sensor: &str) -> Self {
         Self { sensor: sensor.into(), ..self.clone() }
     }
 

@@ -2,9 +2,9 @@
 
 use anyhow::{Result, ensure};
 
-use super::Spec;
+use super::SourceSpec;
 use super::argument::Argument;
-use super::lines::{self, Lines};
+use super::lines::{self, LineDecoder};
 use super::sim::{Arm, Script};
 use crate::dev::fuzz::target::Parser;
 use crate::files::recording::Options;
@@ -43,7 +43,7 @@ pub const LINES: Parser = Parser {
 
 /// Only running a source touches its device, but opening a file would read it.
 fn arguments(bytes: &[u8]) -> Result<()> {
-    let spec = Spec::parse(str::from_utf8(bytes)?)?;
+    let spec = SourceSpec::parse(str::from_utf8(bytes)?)?;
     ensure!(spec.kind != "file");
     spec.open(&Options::default())?;
     if spec.kind == "sim" {
@@ -56,11 +56,11 @@ fn arguments(bytes: &[u8]) -> Result<()> {
 fn lines(bytes: &[u8]) -> Result<()> {
     let mut input = bytes.split_inclusive(|byte| *byte == b'\n');
     let options = Argument::parse(str::from_utf8(input.next().unwrap_or_default())?, &lines::OPTIONS)?;
-    let (mut lines, mut samples) = (Lines::new(&options)?, 0);
+    let (mut lines, mut samples) = (LineDecoder::new(&options)?, 0);
     for _ in 0..2 {
         lines.restart();
         for (count, line) in input.clone().cycle().take(4 * input.clone().count()).enumerate() {
-            if let Some((info, decoded)) = lines.take(line, count as f64 * 0.02)? {
+            if let Some((info, decoded)) = lines.decode(line, count as f64 * 0.02)? {
                 assert_eq!(decoded.batch.emg.len(), decoded.batch.len() * info.channels);
                 samples += decoded.batch.len();
             }

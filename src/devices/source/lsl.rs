@@ -17,7 +17,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::argument::Argument;
 use super::lines::{given_envelope, given_rate};
 use super::reconnect::keep_connected;
-use super::relay::{READ_LIMIT, Relay, SILENCE, read_some};
+use super::relay::{READ_TIMEOUT, Relay, SILENCE_TIMEOUT, read_some};
 use super::selection::Selection;
 use super::{Feed, Source};
 use crate::files::recording::Options;
@@ -28,8 +28,8 @@ use samples::Decoder;
 use stream::Stream;
 
 const OPTIONS: [&str; 6] = ["channels", "rate", "raw", "envelope", "network", "host"];
-const SEARCH_TIME: Duration = Duration::from_millis(600);
-const CALL_LIMIT: Duration = Duration::from_secs(2);
+const DISCOVERY_TIME: Duration = Duration::from_millis(600);
+const CALL_TIMEOUT: Duration = Duration::from_secs(2);
 
 struct Inlet {
     /// A stream's name or source id. The first stream that is taken sets it.
@@ -51,10 +51,10 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     };
     Ok(Box::new(Inlet {
         scope,
-        selection: Selection::of(&argument, "channels")?,
+        selection: Selection::parse(&argument, "channels")?,
         rate_hz: given_rate(&argument)?,
         envelope: given_envelope(&argument)?.unwrap_or(false),
-        wanted: argument.target,
+        wanted: argument.device,
     }))
 }
 
@@ -66,7 +66,7 @@ pub fn streams(wait: Duration) -> Result<Vec<(String, String)>> {
 
 /// Names one stream among `all`.
 fn source_text(stream: &Stream, all: &[Stream]) -> String {
-    let is_unique = |label: &str| all.iter().filter(|other| other.answers_to(label)).count() == 1;
+    let is_unique = |label: &str| all.iter().filter(|other| other.has_label(label)).count() == 1;
     let is_plain =
         |label: &str| !label.is_empty() && !label.contains([',', '=']) && !OPTIONS.contains(&label);
     let label =
@@ -83,25 +83,27 @@ impl Source for Inlet {
 
 impl Inlet {
     fn session(&mut self, feed: &Feed) -> Result<()> {
-        let found = discover(self.scope, SEARCH_TIME)?;
+        let found = discover(self.scope, DISCOVERY_TIME)?;
         let stream = choose(&found, self.wanted.as_deref(), self.scope)?;
         let (info, mut decoder) = self.prepare(stream)?;
         let name = &stream.name;
         self.wanted.get_or_insert_with(|| name.clone());
 
-        let mut link = TcpStream::connect_timeout(&stream.address, CALL_LIMIT)
+        let mut socket = TcpStream::connect_timeout(&stream.address, CALL_TIMEOUT)
             .with_context(|| format!("cannot reach the stream `{name}`, which a firewall may be blocking"))?;
-        link.set_read_timeout(Some(READ_LIMIT))?;
-        link.set_write_timeout(Some(CALL_LIMIT))?;
-        link.write_all(decoder.request(&stream.uid, info.rate_hz).as_bytes())?;
-        let (mut relay, mut room) = (Relay::new(feed), vec![0; 1 << 16]);
+        socket.set_read_timeout(Some(READ_TIMEOUT))?;
+        socket.set_write_timeout(Some(CALL_TIMEOUT))?;
+        socket.write_all(decoder.request(&stream.uid, info.rate_hz).as_bytes())?;
+        let (mut relay, mut buffer) = (Relay::new(feed), vec![0; 1 << 16]);
         while !feed.is_stopped() {
             let bytes =
-                read_some(&mut link, &mut room).map_err(|_| anyhow!("the stream `{name}` has closed"))?;
-            relay
-                .pass(info, decoder.take(bytes).with_context(|| format!("cannot read the stream `{name}`"))?);
+                read_some(&mut socket, &mut buffer).map_err(|_| anyhow!("the stream `{name}` has closed"))?;
+            relay.forward(
+                info,
+                decoder.decode(bytes).with_context(|| format!("cannot read the stream `{name}`"))?,
+            );
             ensure!(
-                !relay.is_silent_for(SILENCE),
+                !relay.is_silent_for(SILENCE_TIMEOUT),
                 "the stream `{name}` sends no samples; start it in its own program"
             );
         }
@@ -116,7 +118,7 @@ impl Inlet {
             format!("the stream `{name}` has an irregular rate; if its samples do come steadily, add rate=HZ")
         })?;
         let channels = match &self.selection {
-            Some(selection) => selection.places(stream.channels, &[])?,
+            Some(selection) => selection.indices(stream.channels, &[])?,
             None => (0..stream.channels).collect(),
         };
         let info = SensorInfo { envelope: self.envelope, ..SensorInfo::ring(rate_hz, channels.len()) };
@@ -126,28 +128,29 @@ impl Inlet {
 
 /// The stream that is wanted, or else the one of type EMG, or else the one with EMG in its name.
 fn choose<'a>(found: &'a [Stream], wanted: Option<&str>, scope: Scope) -> Result<&'a Stream> {
-    let those =
+    let filter_streams =
         |fits: &dyn Fn(&Stream) -> bool| found.iter().filter(|stream| fits(stream)).collect::<Vec<_>>();
     let mut fitting = match wanted {
-        Some(label) => those(&|stream| stream.answers_to(label)),
-        None => those(&|stream| stream.kind.eq_ignore_ascii_case("emg")),
+        Some(label) => filter_streams(&|stream| stream.has_label(label)),
+        None => filter_streams(&|stream| stream.kind.eq_ignore_ascii_case("emg")),
     };
     if fitting.is_empty() && wanted.is_none() {
-        fitting = those(&|stream| stream.format.is_some() && stream.name.to_lowercase().contains("emg"));
+        fitting =
+            filter_streams(&|stream| stream.format.is_some() && stream.name.to_lowercase().contains("emg"));
     }
     let choices = |streams: Vec<&Stream>| text::list(streams.iter().map(|stream| source_text(stream, found)));
-    let what = wanted.map_or("EMG stream".into(), |label| format!("stream `{label}`"));
+    let description = wanted.map_or("EMG stream".into(), |label| format!("stream `{label}`"));
     match fitting[..] {
         [stream] => Ok(stream),
         [] if !found.is_empty() => {
-            bail!("there is no {what}; choose from {}", choices(found.iter().collect()))
+            bail!("there is no {description}; choose from {}", choices(found.iter().collect()))
         }
         [] if scope == Scope::ThisComputer => {
             bail!(
-                "there is no {what} on this computer; start it, or add the option `network` to look further"
+                "there is no {description} on this computer; start it, or add the option `network` to look further"
             )
         }
-        [] => bail!("no {what} answers; start it, and check the firewall"),
-        _ => bail!("there is more than one {what}; choose from {}", choices(fitting)),
+        [] => bail!("no {description} answers; start it, and check the firewall"),
+        _ => bail!("there is more than one {description}; choose from {}", choices(fitting)),
     }
 }

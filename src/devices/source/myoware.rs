@@ -6,53 +6,58 @@ use anyhow::{Result, ensure};
 use uuid::{Uuid, uuid};
 
 use super::reconnect::keep_connected;
-use super::relay::{Decoded, RADIO_SILENCE, Relay};
+use super::relay::{BLUETOOTH_SILENCE_TIMEOUT, Decoded, Relay};
 use super::{Feed, Source};
-use crate::devices::bluetooth::{Choice, Connection, Kind};
+use crate::devices::bluetooth::{Connection, DeviceKind, DeviceSelector};
 use crate::model::signal::{Batch, SensorInfo, TICK_HZ};
 
-pub const KIND: Kind = Kind {
+pub const KIND: DeviceKind = DeviceKind {
     name: "MyoWare shield",
     service: Some(uuid!("ec3af789-2154-49f4-a9fc-bc6c88e9e930")),
     prefixes: &["MyoWareSensor"],
     advice: "switch it off and on, and check that it runs the MyoWareBLEPeripheral sketch",
 };
-const LEVEL: Uuid = uuid!("f3a56edf-8f1e-4533-93bf-5601b2e91308");
+const LEVEL_CHARACTERISTIC: Uuid = uuid!("f3a56edf-8f1e-4533-93bf-5601b2e91308");
 const INFO: SensorInfo = SensorInfo { envelope: true, ..SensorInfo::ring(TICK_HZ, 1) };
 
-const POLL: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// A longer gap than this many samples is a loss, and is not filled in.
-const LONGEST_HOLD: u64 = 10;
+const MAX_FILLED_SAMPLES: u64 = 10;
 
-pub fn open(pin: &str) -> Result<Box<dyn Source>> {
-    Ok(Box::new(Shield(Choice::new(&KIND, pin))))
+pub fn open(name_or_address: &str) -> Result<Box<dyn Source>> {
+    Ok(Box::new(ShieldSource(DeviceSelector::new(&KIND, name_or_address))))
 }
 
-struct Shield(Choice);
+struct ShieldSource(DeviceSelector);
 
-impl Source for Shield {
+impl Source for ShieldSource {
     fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
         keep_connected(feed, || stream(Connection::open(&mut self.0, || feed.is_stopped())?, feed))
     }
 }
 
 fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
-    ensure!(shield.has(LEVEL), "this shield runs another sketch; give it the MyoWareBLEPeripheral example");
-    shield.subscribe(LEVEL)?;
-    let (start, mut steady, mut relay) = (Instant::now(), Resampler::default(), Relay::new(feed));
+    ensure!(
+        shield.has(LEVEL_CHARACTERISTIC),
+        "this shield runs another sketch; give it the MyoWareBLEPeripheral example"
+    );
+    shield.subscribe(LEVEL_CHARACTERISTIC)?;
+    let (start, mut resampler, mut relay) = (Instant::now(), Resampler::default(), Relay::new(feed));
     while !feed.is_stopped() {
         // It is empty until the sketch has taken its first reading.
-        let packet = shield.notification(POLL)?.filter(|(uuid, text)| *uuid == LEVEL && !text.is_empty());
-        match packet.map(|(_, text)| level(&text)) {
+        let packet = shield
+            .notification(POLL_INTERVAL)?
+            .filter(|(uuid, text)| *uuid == LEVEL_CHARACTERISTIC && !text.is_empty());
+        match packet.map(|(_, text)| parse_level(&text)) {
             Some(Some(level)) => {
-                let (batch, lost_samples) = steady.push(start.elapsed().as_secs_f64(), level);
-                relay.pass(INFO, Decoded { batch, lost_samples, bad_packets: 0 });
+                let (batch, lost_samples) = resampler.push(start.elapsed().as_secs_f64(), level);
+                relay.forward(INFO, Decoded { batch, lost_samples, bad_packets: 0 });
             }
-            Some(None) => relay.pass(INFO, Decoded::bad_packet()),
+            Some(None) => relay.forward(INFO, Decoded::bad_packet()),
             None => {}
         }
         ensure!(
-            !relay.is_silent_for(RADIO_SILENCE),
+            !relay.is_silent_for(BLUETOOTH_SILENCE_TIMEOUT),
             "the MyoWare shield has gone silent; bring it closer, or charge it"
         );
     }
@@ -60,7 +65,7 @@ fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
 }
 
 /// One decimal number, as text.
-pub(super) fn level(text: &[u8]) -> Option<f32> {
+pub(super) fn parse_level(text: &[u8]) -> Option<f32> {
     let text = str::from_utf8(text).ok()?.trim_matches(|c: char| c == '\0' || c.is_whitespace());
     text.parse().ok().filter(|level: &f32| level.abs() < 1e9)
 }
@@ -81,7 +86,7 @@ impl Resampler {
         let (mut batch, mut lost) = (Batch::default(), 0);
         if self.count > 0 && period > self.period {
             let gap = period - self.period;
-            lost = if gap > LONGEST_HOLD { gap - 1 } else { 0 };
+            lost = if gap > MAX_FILLED_SAMPLES { gap - 1 } else { 0 };
             let mean = (self.sum / f64::from(self.count)) as f32;
             (lost..gap).for_each(|_| batch.push(&[mean], None));
             *self = Self::default();
@@ -100,15 +105,15 @@ mod tests {
 
     #[test]
     fn a_level_is_one_decimal_number() {
-        let levels = [&b"1234.00"[..], b"87\r\n", b"5\0", b"nan", b"inf", b"1,2", b"\xff"].map(level);
+        let levels = [&b"1234.00"[..], b"87\r\n", b"5\0", b"nan", b"inf", b"1,2", b"\xff"].map(parse_level);
         assert_eq!(levels, [Some(1234.0), Some(87.0), Some(5.0), None, None, None, None]);
     }
 
     #[test]
     fn bursts_are_averaged_short_gaps_held_and_long_ones_lost() {
-        let mut steady = Resampler::default();
+        let mut resampler = Resampler::default();
         let out = [(1.001, 10.0), (1.002, 20.0), (1.03, 30.0), (1.09, 40.0), (2.09, 50.0)]
-            .map(|(seconds, level)| steady.push(seconds, level))
+            .map(|(seconds, level)| resampler.push(seconds, level))
             .map(|(batch, lost)| (batch.emg, lost));
         assert_eq!(out, [(vec![], 0), (vec![], 0), (vec![15.0], 0), (vec![30.0; 3], 0), (vec![40.0], 49)]);
     }
@@ -118,16 +123,16 @@ mod tests {
 
         #[test]
         fn any_bytes_give_a_finite_level_or_none(bytes in any::<Vec<u8>>(), text in "[-+.0-9einfa]{0,8}") {
-            prop_assert!([level(&bytes), level(text.as_bytes())].into_iter().flatten().all(f32::is_finite));
+            prop_assert!([parse_level(&bytes), parse_level(text.as_bytes())].into_iter().flatten().all(f32::is_finite));
         }
 
         #[test]
         fn the_rate_is_steady_however_levels_come(gaps in prop::collection::vec(0.0..0.19f64, 1..200)) {
-            let (mut steady, mut seconds) = (Resampler::default(), 0.0);
-            let mut samples = steady.push(0.0, 1.0).0.len();
+            let (mut resampler, mut seconds) = (Resampler::default(), 0.0);
+            let mut samples = resampler.push(0.0, 1.0).0.len();
             for gap in gaps {
                 seconds += gap;
-                samples += steady.push(seconds, 1.0).0.len();
+                samples += resampler.push(seconds, 1.0).0.len();
             }
             prop_assert_eq!(samples, (seconds * INFO.rate_hz) as usize);
         }

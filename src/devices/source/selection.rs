@@ -13,13 +13,13 @@ pub struct Selection {
 
 enum Part {
     /// From 0.
-    Place(usize),
+    Index(usize),
     Name(String),
 }
 
 impl Selection {
     /// The selection that `option` gives, if it is there.
-    pub fn of(argument: &Argument, option: &'static str) -> Result<Option<Self>> {
+    pub fn parse(argument: &Argument, option: &'static str) -> Result<Option<Self>> {
         let Some(text) = argument.text(option) else { return Ok(None) };
         let advice = || format!("`{option}={text}` needs numbers from 1, as in {option}=2 or {option}=1-4+7");
         let mut parts = Vec::new();
@@ -32,30 +32,30 @@ impl Selection {
             let number = |text: &str| text.parse().ok().filter(|n| (1..=MAX_CHANNELS).contains(n));
             let (first, last) = number(first).zip(number(last)).with_context(advice)?;
             ensure!(first <= last, advice());
-            parts.extend((first - 1..last).map(Part::Place));
+            parts.extend((first - 1..last).map(Part::Index));
             ensure!(parts.len() <= MAX_CHANNELS, "`{option}` lists over {MAX_CHANNELS}; name each only once");
         }
         Ok(Some(Self { option, parts }))
     }
 
     /// Places from 0 among `count`, of which some may have `names` in lower case.
-    pub fn places(&self, count: usize, names: &[String]) -> Result<Vec<usize>> {
+    pub fn indices(&self, count: usize, names: &[String]) -> Result<Vec<usize>> {
         let option = self.option;
-        let place = |part: &Part| match part {
-            Part::Place(place) => {
+        let index = |part: &Part| match part {
+            Part::Index(index) => {
                 ensure!(
-                    *place < count,
+                    *index < count,
                     "`{option}` asks for number {}, but there are only {count}",
-                    place + 1
+                    index + 1
                 );
-                Ok(*place)
+                Ok(*index)
             }
             Part::Name(name) => names.iter().position(|known| known == name).with_context(|| {
                 let named = names.iter().map(String::as_str).filter(|name| !name.is_empty());
                 format!("none of the {option} is named `{name}`; {}", text::suggestion(name, named))
             }),
         };
-        self.parts.iter().map(place).collect()
+        self.parts.iter().map(index).collect()
     }
 }
 
@@ -63,14 +63,14 @@ impl Selection {
 mod tests {
     use super::*;
 
-    fn places(text: &str) -> Result<Vec<usize>> {
+    fn indices(text: &str) -> Result<Vec<usize>> {
         let argument = Argument::parse(&format!("columns={text}"), &["columns"])?;
-        Selection::of(&argument, "columns")?.unwrap().places(8, &["time".into(), "biceps".into()])
+        Selection::parse(&argument, "columns")?.unwrap().indices(8, &["time".into(), "biceps".into()])
     }
 
     #[test]
     fn takes_numbers_ranges_and_names() {
-        assert_eq!(places("7+1-3+Biceps").unwrap(), [6, 0, 1, 2, 1]);
+        assert_eq!(indices("7+1-3+Biceps").unwrap(), [6, 0, 1, 2, 1]);
         for (text, why) in [
             ("0", "from 1"),
             ("", "from 1"),
@@ -79,7 +79,7 @@ mod tests {
             ("bicep", "`biceps`?"),
             ("1-999+1-999", "only once"),
         ] {
-            assert!(places(text).unwrap_err().to_string().contains(why), "{text}");
+            assert!(indices(text).unwrap_err().to_string().contains(why), "{text}");
         }
     }
 }

@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail, ensure};
 
 use super::argument::Argument;
-use super::lines::{self, Lines};
+use super::lines::{self, LineDecoder};
 use super::reconnect::keep_connected;
 use super::relay::Relay;
 use super::{Feed, Source, myo};
 use crate::files::recording::Options;
-use port::{Finder, Port};
+use port::{Port, PortFinder};
 
 /// Likeliest first.
 const BAUDS: [u32; 12] = [
@@ -23,10 +23,10 @@ const GARBAGE_BYTES: usize = 12;
 const GARBAGE_TIME: Duration = Duration::from_millis(400);
 
 struct Serial {
-    finder: Finder,
+    finder: PortFinder,
     /// The one that last worked comes first.
     bauds: Vec<u32>,
-    lines: Lines,
+    lines: LineDecoder,
 }
 
 pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
@@ -36,8 +36,10 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     ensure!(baud != Some(0), "`baud` is the number in the sketch's Serial.begin, such as 115200");
     Ok(Box::new(Serial {
         bauds: baud.map_or(BAUDS.to_vec(), |baud| vec![baud]),
-        lines: Lines::new(&argument)?,
-        finder: Finder::new("serial", "USB serial port", argument.target, |id| id != myo::dongle::USB_ID),
+        lines: LineDecoder::new(&argument)?,
+        finder: PortFinder::new("serial", "USB serial port", argument.device, |id| {
+            id != myo::dongle::MYO_DONGLE_USB_ID
+        }),
     }))
 }
 
@@ -58,7 +60,7 @@ impl Serial {
                     continue;
                 }
             }
-            self.listen(&mut port, feed)?;
+            self.stream(&mut port, feed)?;
             if feed.is_stopped() {
                 return Ok(());
             }
@@ -70,18 +72,18 @@ impl Serial {
     }
 
     /// Streams until the feed is stopped, or the baud proves wrong.
-    fn listen(&mut self, port: &mut Port, feed: &Feed) -> Result<()> {
+    fn stream(&mut self, port: &mut Port, feed: &Feed) -> Result<()> {
         self.lines.restart();
-        let (start, mut relay, mut room) = (Instant::now(), Relay::new(feed), [0; 4096]);
+        let (start, mut relay, mut buffer) = (Instant::now(), Relay::new(feed), [0; 4096]);
         let (mut garbage, mut garbled_since, mut has_text) = (0, None, false);
         while !feed.is_stopped() {
-            let bytes = port.read(&mut room)?;
+            let bytes = port.read(&mut buffer)?;
             let now_s = start.elapsed().as_secs_f64();
-            if let Some((info, decoded)) = self.lines.take(bytes, now_s)? {
-                relay.pass(info, decoded);
+            if let Some((info, decoded)) = self.lines.decode(bytes, now_s)? {
+                relay.forward(info, decoded);
             }
             let (name, is_silent) = (&port.name, self.lines.is_silent(now_s));
-            if self.lines.is_heard() {
+            if self.lines.has_rows() {
                 ensure!(!is_silent, "{name} has stopped sending numbers; check the board and its cable");
                 continue;
             }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 pub use arm::Arm;
-pub use arms::{Puppet, Side};
+pub use arms::{Side, SimulatedArms};
 pub use script::Script;
 
 use super::{Feed, Report, Source};
@@ -24,19 +24,19 @@ const UPPER_ARM: &str = "upper_arm";
 /// The live source: it plays the script, or with none it snaps and then tours the gestures for ever.
 pub fn open(argument: &str) -> Result<Box<dyn Source>> {
     Ok(Box::new(match argument.trim() {
-        "" => Live { opening: SNAP.parse()?, tour: Some(BUILT_IN.join(",").parse()?) },
-        script => Live { opening: script.parse()?, tour: None },
+        "" => SimulatedSource { first: SNAP.parse()?, repeated: Some(BUILT_IN.join(",").parse()?) },
+        script => SimulatedSource { first: script.parse()?, repeated: None },
     }))
 }
 
 /// What each sensor records while an arm at a Myo's rate acts out a script such as `snap,rest:2,right:1.5`.
-pub fn perform(script: &str, seed: u64) -> script::Performance {
+pub fn perform(script: &str, seed: u64) -> script::ScriptRecording {
     script.parse::<Script>().expect("scripts in the code are valid").record(Arm::new(RATE_HZ, seed))
 }
 
 /// One unlabelled take with no pauses: each step is a pose, and the seconds until the next replaces it.
 #[cfg(test)]
-pub fn slur(steps: &[(&str, f64)], mut arm: Arm) -> crate::recognize::Lesson {
+pub fn perform_without_pauses(steps: &[(&str, f64)], mut arm: Arm) -> crate::recognize::Lesson {
     let (info, mut take) = (arm.forearm(), crate::recognize::Take::default());
     for (name, seconds) in steps {
         arm.make(poses::Pose::named(name).expect("the test's pose exists"), 1.0, Some(f32::INFINITY));
@@ -47,16 +47,16 @@ pub fn slur(steps: &[(&str, f64)], mut arm: Arm) -> crate::recognize::Lesson {
     crate::recognize::Lesson { info, takes: vec![take] }
 }
 
-struct Live {
-    opening: Script,
-    tour: Option<Script>,
+struct SimulatedSource {
+    first: Script,
+    repeated: Option<Script>,
 }
 
-impl Source for Live {
+impl Source for SimulatedSource {
     fn run(self: Box<Self>, feed: &Feed) -> Result<()> {
         let upper_arm = match &**feed.sensor() {
-            DEFAULT_SENSOR => feed.sibling(UPPER_ARM),
-            name => feed.sibling(&format!("{name}_{UPPER_ARM}")),
+            DEFAULT_SENSOR => feed.for_sensor(UPPER_ARM),
+            name => feed.for_sensor(&format!("{name}_{UPPER_ARM}")),
         };
         let mut arm = Arm::new(RATE_HZ, 0);
         feed.send(Report::Connected(arm.forearm()));
@@ -69,7 +69,7 @@ impl Source for Live {
                 feed.send(Report::Samples(std::mem::take(batch)));
             }
         };
-        for script in std::iter::once(&self.opening).chain(self.tour.iter().cycle()) {
+        for script in std::iter::once(&self.first).chain(self.repeated.iter().cycle()) {
             for (_, sample) in script.play(&mut arm) {
                 batches[0].push(&sample.forearm, sample.imu);
                 batches[1].push(&sample.upper_arm, None);
@@ -110,7 +110,7 @@ mod tests {
     }
 
     #[test]
-    fn the_endless_tour_ends_when_it_is_stopped() {
+    fn the_endless_script_ends_when_the_feed_is_stopped() {
         let feed =
             Feed::new(DEFAULT_SENSOR.into(), |_, report| assert!(matches!(report, Report::Connected(_))));
         feed.stop();

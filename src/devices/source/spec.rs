@@ -8,13 +8,13 @@ use crate::model::gesture::{DEFAULT_SENSOR, Name};
 use crate::model::text;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Spec {
+pub struct SourceSpec {
     pub sensor: Name,
     pub kind: &'static str,
     pub argument: String,
 }
 
-impl Spec {
+impl SourceSpec {
     pub fn parse(text: &str) -> Result<Self> {
         let (head, argument) = text.split_once(':').unwrap_or((text, ""));
         let (sensor, kind) = head.split_once('=').unwrap_or((DEFAULT_SENSOR, head));

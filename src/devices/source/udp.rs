@@ -6,14 +6,14 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::argument::Argument;
-use super::lines::{self, Lines};
+use super::lines::{self, LineDecoder};
 use super::reconnect::keep_connected;
-use super::relay::{READ_LIMIT, Relay, is_wait};
+use super::relay::{READ_TIMEOUT, Relay, is_timeout};
 use super::{Feed, Source};
 use crate::files::recording::Options;
 
 const DEFAULT_PORT: u16 = 5005;
-const LARGEST_DATAGRAM: usize = 1 << 16;
+const MAX_DATAGRAM_BYTES: usize = 1 << 16;
 
 struct Udp {
     address: SocketAddr,
@@ -21,26 +21,26 @@ struct Udp {
     from: Option<SocketAddr>,
     /// Kept between sessions, so that a sender's first lines are not missed.
     socket: Option<UdpSocket>,
-    lines: Lines,
+    lines: LineDecoder,
 }
 
 pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     let argument =
         Argument::parse(text, &[&["from"][..], &lines::OPTIONS].concat())?.or_flags(options, "columns");
-    let address = match argument.target.as_deref() {
+    let address = match argument.device.as_deref() {
         None => (Ipv4Addr::LOCALHOST, DEFAULT_PORT).into(),
-        Some(text) => address(text, DEFAULT_PORT).filter(|address| address.port() != 0).with_context(|| {
+        Some(text) => parse_address(text, DEFAULT_PORT).filter(|address| address.port() != 0).with_context(|| {
             format!("`{text}` is no place to listen; write udp:5005, or udp:0.0.0.0:5005 to hear other computers")
         })?,
     };
     let sender =
-        |text| self::address(text, 0).context("`from` needs the sender's address, as in from=192.168.1.20");
+        |text| parse_address(text, 0).context("`from` needs the sender's address, as in from=192.168.1.20");
     let from = argument.text("from").map(sender).transpose()?;
-    Ok(Box::new(Udp { address, from, socket: None, lines: Lines::new(&argument)? }))
+    Ok(Box::new(Udp { address, from, socket: None, lines: LineDecoder::new(&argument)? }))
 }
 
 /// `PORT`, `HOST` or `HOST:PORT`. Other names than `localhost` are refused, as a look-up has no time limit.
-fn address(text: &str, default_port: u16) -> Option<SocketAddr> {
+fn parse_address(text: &str, default_port: u16) -> Option<SocketAddr> {
     let text = text.replace("localhost", "127.0.0.1");
     let port = || text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
     let host = || text.parse::<IpAddr>().map(|host| (host, default_port).into());
@@ -60,26 +60,27 @@ impl Udp {
             format!("cannot listen on {address}, which must be this computer's and not in use")
         })?;
         let socket = self.socket.insert(socket);
-        socket.set_read_timeout(Some(READ_LIMIT))?;
+        socket.set_read_timeout(Some(READ_TIMEOUT))?;
         self.lines.restart();
-        let (start, mut relay, mut room) = (Instant::now(), Relay::new(feed), vec![0; LARGEST_DATAGRAM + 1]);
+        let (start, mut relay, mut buffer) =
+            (Instant::now(), Relay::new(feed), vec![0; MAX_DATAGRAM_BYTES + 1]);
         let mut from = self.from;
         while !feed.is_stopped() {
-            let received = socket.recv_from(&mut room[..LARGEST_DATAGRAM]);
+            let received = socket.recv_from(&mut buffer[..MAX_DATAGRAM_BYTES]);
             let now_s = start.elapsed().as_secs_f64();
             match received {
                 Ok((count, sender)) if from.is_none_or(|from| is_from(from, sender)) => {
                     // The end of a datagram ends a line.
-                    room[count] = b'\n';
-                    if let Some((info, decoded)) = self.lines.take(&room[..=count], now_s)? {
-                        relay.pass(info, decoded);
+                    buffer[count] = b'\n';
+                    if let Some((info, decoded)) = self.lines.decode(&buffer[..=count], now_s)? {
+                        relay.forward(info, decoded);
                     }
                     // A second computer's lines must not be mixed in.
-                    if self.lines.is_heard() {
+                    if self.lines.has_rows() {
                         from.get_or_insert((sender.ip(), 0).into());
                     }
                 }
-                Err(error) if !is_wait(&error) => bail!("cannot receive on {address} ({error})"),
+                Err(error) if !is_timeout(&error) => bail!("cannot receive on {address} ({error})"),
                 _ => {}
             }
             ensure!(
@@ -107,7 +108,7 @@ mod tests {
 
     #[test]
     fn an_address_is_loopback_unless_it_names_a_host() {
-        let read = |text| address(text, 5005).map(|address| address.to_string());
+        let read = |text| parse_address(text, 5005).map(|address| address.to_string());
         assert_eq!(read("9000").unwrap(), "127.0.0.1:9000");
         assert_eq!(read("localhost:9000").unwrap(), "127.0.0.1:9000");
         assert_eq!(read("0.0.0.0").unwrap(), "0.0.0.0:5005");

@@ -9,24 +9,24 @@ use evdev::{AttributeSet, InputEvent, MiscCode};
 
 /// An event that the devices declare and never send, and that games ignore. A name or an id would not
 /// do, since the virtual pad has those of a real one.
-const MARK: MiscCode = MiscCode::MSC_GESTURE;
+const MARKER: MiscCode = MiscCode::MSC_GESTURE;
 
 /// Whether a node such as `/dev/input/event7` belongs to a device that this Sinew or another made.
 pub fn is_ours(node: &Path) -> bool {
     let folder = Path::new("/sys/class/input").join(node.file_name().unwrap_or_default());
     let declared = fs::read_to_string(folder.join("device/capabilities/msc"));
-    declared.is_ok_and(|bits| u32::from_str_radix(bits.trim(), 16) == Ok(1 << MARK.0))
+    declared.is_ok_and(|bits| u32::from_str_radix(bits.trim(), 16) == Ok(1 << MARKER.0))
 }
 
-pub struct Virtual(VirtualDevice);
+pub struct UinputDevice(VirtualDevice);
 
-impl Virtual {
+impl UinputDevice {
     pub fn create(
         describe: impl FnOnce(VirtualDeviceBuilder<'static>) -> io::Result<VirtualDeviceBuilder<'static>>,
     ) -> Result<Self> {
         super::check()?;
         let create =
-            || describe(VirtualDevice::builder()?)?.with_msc(&AttributeSet::from_iter([MARK]))?.build();
+            || describe(VirtualDevice::builder()?)?.with_msc(&AttributeSet::from_iter([MARKER]))?.build();
         create().map(Self).context("uinput refused to make a device (see `sudo dmesg`)")
     }
 

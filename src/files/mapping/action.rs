@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::analog::{Analog, Push};
+use super::analog::{Analog, AnalogOutput};
 use super::binding::{Action, BASE_LAYER};
 use super::resolve::{Resolver, out_of_range};
 use super::syntax;
-use crate::files::ron_file::Word;
+use crate::files::ron_file::LocatedString;
 use crate::model::command::{Button, Family, Key, Velocity};
 use crate::model::gesture::Name;
 use crate::model::text;
@@ -17,33 +17,43 @@ const SMOOTH_S: f32 = 0.08;
 
 impl Resolver<'_> {
     pub(super) fn action(&self, written: &syntax::Binding, family: Option<Family>) -> Result<Action> {
-        use syntax::Action as Written;
+        use syntax::Action as WrittenNote;
         self.check_fit(written, family)?;
-        let fail = |word: &Word, message: &str| Err(self.document.error(word, message));
+        let fail = |string: &LocatedString, message: &str| Err(self.ron_file.error(string, message));
         let key = |name: &str| match family {
-            Some(Family::Gamepad) => Button::parse(name).map(Key::Pad),
+            Some(Family::Gamepad) => Button::parse(name).map(Key::Gamepad),
             _ => Key::parse(name),
         };
-        let keys = |word: &Word| {
-            let keys = word.split('+').map(|name| key(name.trim()));
-            keys.collect::<Result<Vec<_>>>().map_err(|error| self.document.error(word, error))
+        let keys = |string: &LocatedString| {
+            let keys = string.split('+').map(|name| key(name.trim()));
+            keys.collect::<Result<Vec<_>>>().map_err(|error| self.ron_file.error(string, error))
         };
         Ok(match &written.action {
-            Written::Tap(word) => Action::Tap(keys(word)?),
-            Written::Hold(word) => Action::Hold(keys(word)?),
-            Written::Toggle(word) => Action::Toggle(keys(word)?),
-            Written::Repeat(word) => {
-                Action::Repeat { keys: keys(word)?, every_s: written.every_s.unwrap_or(REPEAT_EVERY_S) }
+            WrittenNote::Tap(string) => Action::Tap(keys(string)?),
+            WrittenNote::Hold(string) => Action::Hold(keys(string)?),
+            WrittenNote::Toggle(string) => Action::Toggle(keys(string)?),
+            WrittenNote::Repeat(string) => {
+                Action::Repeat { keys: keys(string)?, every_s: written.every_s.unwrap_or(REPEAT_EVERY_S) }
             }
-            Written::Type(text) if text.contains('\0') => return fail(text, "\\0 cannot be typed"),
-            Written::Type(text) => Action::Type(text.name()),
-            &Written::Move { forward, left, up, turn, seconds } => {
+            WrittenNote::Type(text) if text.contains('\0') => return fail(text, "\\0 cannot be typed"),
+            WrittenNote::Type(text) => Action::Type(text.name()),
+            &WrittenNote::Move { forward, left, up, turn, seconds } => {
                 if ![forward, left, up, turn].iter().all(|speed| speed.abs() < 1e4) {
                     return fail(&written.on, "a Move needs ordinary numbers, as in Move(forward: 0.3)");
                 }
                 Action::Move { velocity: Velocity { forward, left, up, turn }, seconds }
             }
-            Written::Analog { from, drives, sensor, scale, range, dead_zone, curve, smooth_s, toggle } => {
+            WrittenNote::Analog {
+                from,
+                drives,
+                sensor,
+                scale,
+                range,
+                dead_zone,
+                curve,
+                smooth_s,
+                toggle,
+            } => {
                 let limits = [
                     ("scale", scale, 0.0..=20_000.0),
                     ("range", range, 0.01..=2000.0),
@@ -51,35 +61,40 @@ impl Resolver<'_> {
                     ("curve", curve, 0.1..=10.0),
                     ("smooth_s", smooth_s, 0.0..=5.0),
                 ];
-                let mut faults =
+                let mut errors =
                     limits.into_iter().map(|(field, x, range)| out_of_range(field, x.map(f64::from), range));
-                if let Some(message) = faults.find_map(|fault| fault) {
+                if let Some(message) = errors.find_map(|error| error) {
                     return fail(drives, &message);
                 }
-                let full = Push::parse(drives, family.unwrap_or(Family::Listener), *scale, &self.file.safety);
+                let full = AnalogOutput::parse(
+                    drives,
+                    family.unwrap_or(Family::Listener),
+                    *scale,
+                    &self.parsed.safety,
+                );
                 Action::Analog(Analog {
                     input: *from,
-                    sensor: sensor.as_ref().map(Word::name),
-                    full: full.map_err(|error| self.document.error(drives, error))?,
-                    range: range.unwrap_or(from.usual_range()),
+                    sensor: sensor.as_ref().map(LocatedString::name),
+                    full: full.map_err(|error| self.ron_file.error(drives, error))?,
+                    range: range.unwrap_or(from.default_range()),
                     dead_zone: dead_zone.unwrap_or(DEAD_ZONE),
                     curve: curve.unwrap_or(1.0),
                     smooth_s: smooth_s.unwrap_or(SMOOTH_S),
                     toggle: *toggle,
                 })
             }
-            Written::Stop => Action::Stop,
-            Written::Aim => Action::Aim,
-            Written::TakeOff => Action::TakeOff,
-            Written::Land => Action::Land,
-            Written::CutMotors => Action::CutMotors,
-            Written::Layer(name) => Action::Layer(self.layer(name)?),
-            Written::HoldLayer(name) => Action::HoldLayer(self.layer(name)?),
-            Written::ToggleLayer(name) => Action::ToggleLayer(self.layer(name)?),
-            Written::Sleep if self.file.wake.is_none() => {
+            WrittenNote::Stop => Action::Stop,
+            WrittenNote::Aim => Action::Aim,
+            WrittenNote::TakeOff => Action::TakeOff,
+            WrittenNote::Land => Action::Land,
+            WrittenNote::CutMotors => Action::CutMotors,
+            WrittenNote::Layer(name) => Action::Layer(self.layer(name)?),
+            WrittenNote::HoldLayer(name) => Action::HoldLayer(self.layer(name)?),
+            WrittenNote::ToggleLayer(name) => Action::ToggleLayer(self.layer(name)?),
+            WrittenNote::Sleep if self.parsed.wake.is_none() => {
                 return fail(&written.on, "nothing could wake Sinew from this Sleep; add `wake: ()`");
             }
-            Written::Sleep => Action::Sleep,
+            WrittenNote::Sleep => Action::Sleep,
         })
     }
 
@@ -102,16 +117,16 @@ impl Resolver<'_> {
             (_, Some(name)) => format!("`{name}` cannot do this action; send it to {needed}"),
             (_, None) => format!("this action needs {needed}; add `to: \"...\"` with the output's name"),
         };
-        Err(self.document.error(written.to.as_ref().unwrap_or(&written.on), message))
+        Err(self.ron_file.error(written.to.as_ref().unwrap_or(&written.on), message))
     }
 
-    fn layer(&self, name: &Word) -> Result<Name> {
-        let named = self.file.bindings.iter().filter_map(|binding| binding.layer.as_deref());
+    fn layer(&self, name: &LocatedString) -> Result<Name> {
+        let named = self.parsed.bindings.iter().filter_map(|binding| binding.layer.as_deref());
         let layers: std::collections::BTreeSet<_> = named.chain([BASE_LAYER]).collect();
         if layers.contains(&**name) {
             return Ok(name.name());
         }
         let advice = text::suggestion(name, layers);
-        Err(self.document.error(name, format!("no binding is in a layer `{name}`; {advice}")))
+        Err(self.ron_file.error(name, format!("no binding is in a layer `{name}`; {advice}")))
     }
 }

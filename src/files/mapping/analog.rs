@@ -16,7 +16,7 @@ pub struct Analog {
     /// The sensor whose motion is read, if the mapping names one.
     pub sensor: Option<Name>,
     /// Where a full input takes it.
-    pub full: Push,
+    pub full: AnalogOutput,
     /// The input that counts as full.
     pub range: f32,
     pub dead_zone: f32,
@@ -49,7 +49,7 @@ impl Input {
         !matches!(self, Self::Effort | Self::Held)
     }
 
-    pub(super) fn usual_range(self) -> f32 {
+    pub(super) fn default_range(self) -> f32 {
         match self {
             Self::Effort | Self::Held => 1.0,
             Self::Tilt | Self::Turn | Self::Roll => 30.0,
@@ -59,27 +59,27 @@ impl Input {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Push {
+pub enum AnalogOutput {
     Axis(Axis, f32),
     Velocity(Velocity),
 }
 
-impl Push {
+impl AnalogOutput {
     /// The direction that `name` stands for on this kind of output, at `scale` or else at full travel.
     pub(super) fn parse(name: &str, family: Family, scale: Option<f32>, safety: &Safety) -> Result<Self> {
-        let ways = Self::ways(family, scale, safety);
-        let found = ways.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        found.map(|&(_, push)| push).ok_or_else(|| {
-            let advice = text::suggestion(name, ways.iter().map(|(known, _)| *known));
+        let directions = Self::directions(family, scale, safety);
+        let found = directions.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        found.map(|&(_, output)| output).ok_or_else(|| {
+            let advice = text::suggestion(name, directions.iter().map(|(known, _)| *known));
             anyhow!("this output has no `{name}` to drive; {advice}")
         })
     }
 
     /// Every direction of this kind of output, by name.
-    pub fn ways(family: Family, scale: Option<f32>, safety: &Safety) -> Vec<(&'static str, Self)> {
-        let axis = |axis, way: f32, full| Self::Axis(axis, way * scale.unwrap_or(full));
+    pub fn directions(family: Family, scale: Option<f32>, safety: &Safety) -> Vec<(&'static str, Self)> {
+        let axis = |axis, sign: f32, full| Self::Axis(axis, sign * scale.unwrap_or(full));
         let (speed, turn) = (scale.unwrap_or(safety.max_speed), scale.unwrap_or(safety.max_turn));
-        let moving =
+        let velocity =
             |[forward, left, up, turn]: [f32; 4]| Self::Velocity(Velocity { forward, left, up, turn });
         match family {
             Family::Keyboard => vec![
@@ -90,18 +90,18 @@ impl Push {
             ],
             Family::Gamepad => (Button::ALL.iter())
                 .filter_map(|button| {
-                    button.pushes().map(|(pushed, way)| (button.name(), axis(pushed, way, 1.0)))
+                    button.axis_direction().map(|(pushed, sign)| (button.name(), axis(pushed, sign, 1.0)))
                 })
                 .collect(),
             Family::Drone | Family::Rover => vec![
-                ("Forward", moving([speed, 0.0, 0.0, 0.0])),
-                ("Back", moving([-speed, 0.0, 0.0, 0.0])),
-                ("Left", moving([0.0, speed, 0.0, 0.0])),
-                ("Right", moving([0.0, -speed, 0.0, 0.0])),
-                ("Up", moving([0.0, 0.0, speed, 0.0])),
-                ("Down", moving([0.0, 0.0, -speed, 0.0])),
-                ("TurnLeft", moving([0.0, 0.0, 0.0, turn])),
-                ("TurnRight", moving([0.0, 0.0, 0.0, -turn])),
+                ("Forward", velocity([speed, 0.0, 0.0, 0.0])),
+                ("Back", velocity([-speed, 0.0, 0.0, 0.0])),
+                ("Left", velocity([0.0, speed, 0.0, 0.0])),
+                ("Right", velocity([0.0, -speed, 0.0, 0.0])),
+                ("Up", velocity([0.0, 0.0, speed, 0.0])),
+                ("Down", velocity([0.0, 0.0, -speed, 0.0])),
+                ("TurnLeft", velocity([0.0, 0.0, 0.0, turn])),
+                ("TurnRight", velocity([0.0, 0.0, 0.0, -turn])),
             ],
             Family::Listener => Vec::new(),
         }
@@ -110,7 +110,7 @@ impl Push {
 
 impl Analog {
     /// The share of full, from -1 to 1, that a smoothed input gives.
-    pub fn share(&self, input: f32) -> f32 {
+    pub fn response(&self, input: f32) -> f32 {
         let beyond = ((input / self.range).abs() - self.dead_zone) / (1.0 - self.dead_zone);
         // Whole half percents, so that noise is not a stream of commands.
         let share = (beyond.clamp(0.0, 1.0).powf(self.curve) * 200.0).round() / 200.0;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Analog, Push};
-use crate::files::ron_file::Word;
+use super::{Analog, AnalogOutput};
+use crate::files::ron_file::LocatedString;
 use crate::model::command::{Key, Velocity};
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
 
@@ -42,7 +42,7 @@ impl Trigger {
 
 /// `fist` from any sensor, or `left:fist` from the sensor named `left`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Selector(pub Word);
+pub struct Selector(pub LocatedString);
 
 impl Selector {
     pub fn sensor(&self) -> Option<&str> {
@@ -87,12 +87,12 @@ impl Action {
     }
 
     /// Where an analogue action goes when its input is full.
-    pub fn push(&self) -> Option<Push> {
+    pub fn analog_output(&self) -> Option<AnalogOutput> {
         if let Self::Analog(analog) = self { Some(analog.full) } else { None }
     }
 
     /// Whether it goes on for as long as its gesture does.
-    pub fn lasts(&self) -> bool {
+    pub fn runs_while_held(&self) -> bool {
         matches!(
             self,
             Self::Hold(_)

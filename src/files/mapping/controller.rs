@@ -4,13 +4,13 @@ use anyhow::Result;
 
 use super::binding::Binding;
 use super::syntax;
-use crate::files::ron_file::{Document, Word};
+use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Button, Family};
 use crate::model::gesture::{CONTROLLER, Name};
 use crate::model::text;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Controller {
+pub struct GamepadSettings {
     /// Part of the name of the one pad to use.
     pub name: Option<String>,
     /// The virtual pad that repeats it.
@@ -23,47 +23,50 @@ pub struct Controller {
     /// The buttons that bindings name. They are not merged.
     pub triggers: Vec<Button>,
     /// The mapping speaks of it, and does not merely have a vehicle that it could take over.
-    pub is_named: bool,
+    pub is_requested: bool,
     /// The mapping also has a virtual pad.
-    pub beside_virtual: bool,
+    pub has_virtual_gamepad: bool,
 }
 
 /// None if the mapping has no use for a pad.
 pub(super) fn resolve(
-    document: &Document,
-    file: &syntax::Mapping,
+    ron_file: &RonFile,
+    parsed: &syntax::Mapping,
     bindings: &[Binding],
-) -> Result<Option<Controller>> {
+) -> Result<Option<GamepadSettings>> {
     let selectors = bindings.iter().flat_map(|binding| binding.trigger.selectors());
     let named = selectors.filter(|selector| selector.sensor() == Some(CONTROLLER));
     let triggers = named.map(|selector| Button::parse(selector.gesture())).collect::<Result<Vec<_>>>()?;
-    let of_kind = |fits: fn(Family) -> bool| {
-        file.outputs.iter().filter(move |(_, target)| fits(target.family())).map(|(name, _)| name)
+    let outputs_where = |fits: fn(Family) -> bool| {
+        parsed.outputs.iter().filter(move |(_, config)| fits(config.family())).map(|(name, _)| name)
     };
-    let vehicle = of_kind(Family::is_vehicle).next();
-    let is_named = file.controller.is_some() || !triggers.is_empty();
-    if !is_named && vehicle.is_none() {
+    let vehicle = outputs_where(Family::is_vehicle).next();
+    let is_requested = parsed.controller.is_some() || !triggers.is_empty();
+    if !is_requested && vehicle.is_none() {
         return Ok(None);
     }
-    let usual = syntax::Controller::default();
-    let written = file.controller.as_ref().unwrap_or(&usual);
-    let output = |word: &Word, kind: &str, fits: fn(Family) -> bool| {
-        of_kind(fits).find(|name| *name == word).map(Word::name).ok_or_else(|| {
-            let advice = text::suggestion(word, of_kind(fits).map(|name| &**name));
-            document.error(word, format!("there is no {kind} output `{word}`; {advice}"))
+    let defaults = syntax::GamepadSettings::default();
+    let written = parsed.controller.as_ref().unwrap_or(&defaults);
+    let output = |string: &LocatedString, noun: &str, fits: fn(Family) -> bool| {
+        outputs_where(fits).find(|name| *name == string).map(LocatedString::name).ok_or_else(|| {
+            let advice = text::suggestion(string, outputs_where(fits).map(|name| &**name));
+            ron_file.error(string, format!("there is no {noun} output `{string}`; {advice}"))
         })
     };
-    let button = |word: &Option<Word>| {
-        word.as_ref().map(|word| Button::parse(word).map_err(|error| document.error(word, error))).transpose()
+    let button = |string: &Option<LocatedString>| {
+        string
+            .as_ref()
+            .map(|string| Button::parse(string).map_err(|error| ron_file.error(string, error)))
+            .transpose()
     };
     let merge_into = (written.merge_into.as_ref())
-        .map(|word| output(word, "Gamepad", |family| family == Family::Gamepad))
+        .map(|string| output(string, "Gamepad", |family| family == Family::Gamepad))
         .transpose()?;
     let drives = match &written.drives {
-        Some(words) => {
-            words.iter().map(|w| output(w, "vehicle", Family::is_vehicle)).collect::<Result<_>>()?
+        Some(strings) => {
+            strings.iter().map(|w| output(w, "vehicle", Family::is_vehicle)).collect::<Result<_>>()?
         }
-        None => vehicle.map(Word::name).into_iter().collect(),
+        None => vehicle.map(LocatedString::name).into_iter().collect(),
     };
     // A game needs Start.
     let wake =
@@ -74,11 +77,11 @@ pub(super) fn resolve(
             "`{}` is the controller's stop button, and can do nothing else; choose another with `controller: (stop: \"...\")`",
             stop.name()
         );
-        return Err(document.field_error(CONTROLLER, message));
+        return Err(ron_file.field_error(CONTROLLER, message));
     }
     let (name, dead_zone) = (written.name.clone(), written.dead_zone);
-    let beside_virtual = of_kind(|family| family == Family::Gamepad).next().is_some();
-    Ok(Some(Controller {
+    let has_virtual_gamepad = outputs_where(|family| family == Family::Gamepad).next().is_some();
+    Ok(Some(GamepadSettings {
         name,
         merge_into,
         drives,
@@ -86,7 +89,7 @@ pub(super) fn resolve(
         wake,
         dead_zone,
         triggers,
-        is_named,
-        beside_virtual,
+        is_requested,
+        has_virtual_gamepad,
     }))
 }

@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use super::binding::{BASE_LAYER, Binding, Selector, Trigger};
 use super::{DEFAULT_PRIORITY, Mapping, controller, syntax};
-use crate::files::ron_file::{Document, Word};
-use crate::model::command::{Button, Target};
+use crate::files::ron_file::{LocatedString, RonFile};
+use crate::model::command::{Button, OutputConfig};
 use crate::model::gesture::CONTROLLER;
 use crate::model::text;
-use crate::recognize::Kind;
+use crate::recognize::RecognizerKind;
 
 const TAP_S: f64 = 0.06;
 const SEQUENCE_WITHIN_S: f64 = 2.0;
@@ -19,29 +19,29 @@ const SECONDS: RangeInclusive<f64> = 0.02..=3600.0;
 const MAX_BINDINGS: usize = 1000;
 const MAX_DEVICES: usize = 32;
 
-pub fn mapping(document: Document, file: syntax::Mapping) -> Result<Mapping> {
-    settings(&document, &file)?;
-    let resolver = Resolver { document: &document, file: &file };
+pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
+    check_settings(&ron_file, &parsed)?;
+    let resolver = Resolver { ron_file: &ron_file, parsed: &parsed };
     let bindings: Vec<_> =
-        file.bindings.iter().map(|binding| resolver.binding(binding)).collect::<Result<_>>()?;
-    let controller = controller::resolve(&document, &file, &bindings)?;
+        parsed.bindings.iter().map(|binding| resolver.binding(binding)).collect::<Result<_>>()?;
+    let controller = controller::resolve(&ron_file, &parsed, &bindings)?;
     let default_priority =
         || DEFAULT_PRIORITY.iter().map(|rank| rank.iter().map(|&name| name.into()).collect());
-    let mut recognizers = file.recognizers.unwrap_or_else(|| vec![Kind::PlugAndPlay]);
+    let mut recognizers = parsed.recognizers.unwrap_or_else(|| vec![RecognizerKind::PlugAndPlay]);
     recognizers.sort();
     recognizers.dedup();
     Ok(Mapping {
         recognizers,
-        method: file.method,
-        sources: file.sources.into_iter().map(|(name, source)| format!("{name}={source}")).collect(),
-        wake: file.wake,
-        priority: file.priority.unwrap_or_else(|| default_priority().collect()),
-        tap_s: file.tap_s.unwrap_or(TAP_S),
-        safety: file.safety,
+        method: parsed.method,
+        sources: parsed.sources.into_iter().map(|(name, source)| format!("{name}={source}")).collect(),
+        wake: parsed.wake,
+        priority: parsed.priority.unwrap_or_else(|| default_priority().collect()),
+        tap_s: parsed.tap_s.unwrap_or(TAP_S),
+        safety: parsed.safety,
         controller,
-        outputs: file.outputs.into_iter().map(|(name, target)| (name.name(), target)).collect(),
+        outputs: parsed.outputs.into_iter().map(|(name, config)| (name.name(), config)).collect(),
         bindings,
-        document,
+        ron_file,
     })
 }
 
@@ -50,15 +50,15 @@ pub(super) fn out_of_range(field: &str, value: Option<f64>, range: RangeInclusiv
     Some(format!("`{field}` is {value}; it must be from {} to {}", range.start(), range.end()))
 }
 
-fn repeated<'a>(words: impl IntoIterator<Item = &'a Word>) -> Option<&'a Word> {
+fn first_duplicate<'a>(strings: impl IntoIterator<Item = &'a LocatedString>) -> Option<&'a LocatedString> {
     let mut seen = std::collections::HashSet::new();
-    words.into_iter().find(|word| !seen.insert(&***word))
+    strings.into_iter().find(|string| !seen.insert(&***string))
 }
 
-fn settings(document: &Document, file: &syntax::Mapping) -> Result<()> {
-    let (wake, safety) = (file.wake.as_ref(), &file.safety);
+fn check_settings(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
+    let (wake, safety) = (parsed.wake.as_ref(), &parsed.safety);
     for (field, value, range) in [
-        ("tap_s", file.tap_s, 0.02..=2.0),
+        ("tap_s", parsed.tap_s, 0.02..=2.0),
         ("sleep_after_s", wake.map(|wake| wake.sleep_after_s), 0.5..=f64::INFINITY),
         ("sensitivity", wake.map(|wake| wake.sensitivity.into()), 0.0..=1.0),
         ("max_speed", Some(safety.max_speed.into()), 0.0..=30.0),
@@ -66,43 +66,43 @@ fn settings(document: &Document, file: &syntax::Mapping) -> Result<()> {
         ("lost_after_s", Some(safety.lost_after_s), 0.05..=10.0),
         ("land_after_s", Some(safety.land_after_s), 0.0..=600.0),
         ("land_below_percent", Some(safety.land_below_percent.into()), 0.0..=100.0),
-        ("dead_zone", file.controller.as_ref().map(|controller| controller.dead_zone.into()), 0.01..=0.95),
+        ("dead_zone", parsed.controller.as_ref().map(|controller| controller.dead_zone.into()), 0.01..=0.95),
     ] {
         if let Some(message) = out_of_range(field, value, range) {
-            return Err(document.field_error(field, message));
+            return Err(ron_file.field_error(field, message));
         }
     }
-    for (field, count, most) in [
-        ("bindings", file.bindings.len(), MAX_BINDINGS),
-        ("outputs", file.outputs.len(), MAX_DEVICES),
-        ("sources", file.sources.len(), MAX_DEVICES),
+    for (field, count, max) in [
+        ("bindings", parsed.bindings.len(), MAX_BINDINGS),
+        ("outputs", parsed.outputs.len(), MAX_DEVICES),
+        ("sources", parsed.sources.len(), MAX_DEVICES),
     ] {
-        if count > most {
+        if count > max {
             return Err(
-                document.field_error(field, format!("there are {count} {field}, and the limit is {most}"))
+                ron_file.field_error(field, format!("there are {count} {field}, and the limit is {max}"))
             );
         }
     }
-    let twice = repeated(file.outputs.iter().map(|(name, _)| name))
-        .or_else(|| repeated(file.sources.iter().map(|(name, _)| name)))
-        .or_else(|| repeated(file.priority.iter().flatten().flatten()));
-    if let Some(word) = twice {
-        return Err(document.error(word, format!("`{word}` is listed twice; rename or remove one")));
+    let duplicate = first_duplicate(parsed.outputs.iter().map(|(name, _)| name))
+        .or_else(|| first_duplicate(parsed.sources.iter().map(|(name, _)| name)))
+        .or_else(|| first_duplicate(parsed.priority.iter().flatten().flatten()));
+    if let Some(string) = duplicate {
+        return Err(ron_file.error(string, format!("`{string}` is listed twice; rename or remove one")));
     }
-    for (name, target) in &file.outputs {
-        target.check().map_err(|error| document.error(name, error))?;
+    for (name, config) in &parsed.outputs {
+        config.check().map_err(|error| ron_file.error(name, error))?;
     }
     Ok(())
 }
 
 pub(super) struct Resolver<'a> {
-    pub document: &'a Document,
-    pub file: &'a syntax::Mapping,
+    pub ron_file: &'a RonFile,
+    pub parsed: &'a syntax::Mapping,
 }
 
 impl Resolver<'_> {
     fn binding(&self, written: &syntax::Binding) -> Result<Binding> {
-        let fail = |message: &str| Err(self.document.error(&written.on, message));
+        let fail = |message: &str| Err(self.ron_file.error(&written.on, message));
         let seconds = match written.action {
             syntax::Action::Move { seconds, .. } => seconds,
             _ => None,
@@ -130,48 +130,48 @@ impl Resolver<'_> {
         let trigger = Trigger {
             on: self.selector(&written.on)?,
             held_s: written.held_s,
-            after: written.after.iter().map(|word| self.selector(word)).collect::<Result<_>>()?,
+            after: written.after.iter().map(|string| self.selector(string)).collect::<Result<_>>()?,
             within_s: written.within_s.unwrap_or(SEQUENCE_WITHIN_S),
-            with: written.with.as_ref().map(|word| self.selector(word)).transpose()?,
+            with: written.with.as_ref().map(|string| self.selector(string)).transpose()?,
             at_once: written.at_once,
         };
-        let target = written.to.as_ref().map(|name| self.target(name)).transpose()?;
-        let action = self.action(written, target.map(Target::family))?;
+        let config = written.to.as_ref().map(|name| self.output_config(name)).transpose()?;
+        let action = self.action(written, config.map(OutputConfig::family))?;
         let layer = written.layer.as_ref().filter(|layer| &***layer != BASE_LAYER);
         if let Some(layer) = layer.filter(|layer| !self.opened_layers().any(|opened| opened == &***layer)) {
             let message =
                 format!("no action opens the layer `{layer}`; add a binding with Layer(\"{layer}\")");
-            return Err(self.document.error(layer, message));
+            return Err(self.ron_file.error(layer, message));
         }
         Ok(Binding {
             trigger,
-            layer: layer.map(Word::name),
-            output: written.to.as_ref().map(Word::name),
+            layer: layer.map(LocatedString::name),
+            output: written.to.as_ref().map(LocatedString::name),
             action,
         })
     }
 
-    fn target(&self, name: &Word) -> Result<&Target> {
-        let outputs = &self.file.outputs;
-        outputs.iter().find(|(known, _)| known == name).map(|(_, target)| target).ok_or_else(|| {
+    fn output_config(&self, name: &LocatedString) -> Result<&OutputConfig> {
+        let outputs = &self.parsed.outputs;
+        outputs.iter().find(|(known, _)| known == name).map(|(_, config)| config).ok_or_else(|| {
             let advice = text::suggestion(name, outputs.iter().map(|(known, _)| &**known));
-            self.document.error(name, format!("there is no output `{name}`; {advice}"))
+            self.ron_file.error(name, format!("there is no output `{name}`; {advice}"))
         })
     }
 
     /// A button may be written in any letter case.
-    fn selector(&self, word: &Word) -> Result<Selector> {
-        let selector = Selector(word.clone());
+    fn selector(&self, string: &LocatedString) -> Result<Selector> {
+        let selector = Selector(string.clone());
         if selector.sensor() != Some(CONTROLLER) {
             return Ok(selector);
         }
-        let button = Button::parse(selector.gesture()).map_err(|error| self.document.error(word, error))?;
+        let button = Button::parse(selector.gesture()).map_err(|error| self.ron_file.error(string, error))?;
         Ok(Selector(format!("{CONTROLLER}:{}", button.name()).as_str().into()))
     }
 
     fn opened_layers(&self) -> impl Iterator<Item = &str> {
         use syntax::Action::{HoldLayer, Layer, ToggleLayer};
-        self.file.bindings.iter().filter_map(|binding| match &binding.action {
+        self.parsed.bindings.iter().filter_map(|binding| match &binding.action {
             Layer(name) | HoldLayer(name) | ToggleLayer(name) => Some(&**name),
             _ => None,
         })

@@ -6,44 +6,44 @@ use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 
 use super::{Input, Safety, Wake};
-use crate::files::ron_file::Word;
-use crate::model::command::Target;
-use crate::recognize::{Kind, Method};
+use crate::files::ron_file::LocatedString;
+use crate::model::command::OutputConfig;
+use crate::recognize::{Method, RecognizerKind};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mapping {
     #[serde(rename = "version")]
     _version: IgnoredAny,
-    pub recognizers: Option<Vec<Kind>>,
+    pub recognizers: Option<Vec<RecognizerKind>>,
     #[serde(default)]
     pub method: Method,
     #[serde(default, deserialize_with = "entries")]
-    pub sources: Vec<(Word, String)>,
+    pub sources: Vec<(LocatedString, String)>,
     pub wake: Option<Wake>,
-    pub priority: Option<Vec<Vec<Word>>>,
+    pub priority: Option<Vec<Vec<LocatedString>>>,
     pub tap_s: Option<f64>,
     #[serde(default)]
     pub safety: Safety,
-    pub controller: Option<Controller>,
+    pub controller: Option<GamepadSettings>,
     #[serde(deserialize_with = "entries")]
-    pub outputs: Vec<(Word, Target)>,
+    pub outputs: Vec<(LocatedString, OutputConfig)>,
     pub bindings: Vec<Binding>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Binding {
-    pub on: Word,
+    pub on: LocatedString,
     pub held_s: Option<f64>,
     #[serde(default)]
-    pub after: Vec<Word>,
+    pub after: Vec<LocatedString>,
     pub within_s: Option<f64>,
-    pub with: Option<Word>,
+    pub with: Option<LocatedString>,
     #[serde(default)]
     pub at_once: bool,
-    pub layer: Option<Word>,
-    pub to: Option<Word>,
+    pub layer: Option<LocatedString>,
+    pub to: Option<LocatedString>,
     pub action: Action,
     pub every_s: Option<f64>,
 }
@@ -51,11 +51,11 @@ pub struct Binding {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Action {
-    Tap(Word),
-    Hold(Word),
-    Toggle(Word),
-    Repeat(Word),
-    Type(Word),
+    Tap(LocatedString),
+    Hold(LocatedString),
+    Toggle(LocatedString),
+    Repeat(LocatedString),
+    Type(LocatedString),
     Move {
         #[serde(default)]
         forward: f32,
@@ -69,8 +69,8 @@ pub enum Action {
     },
     Analog {
         from: Input,
-        drives: Word,
-        sensor: Option<Word>,
+        drives: LocatedString,
+        sensor: Option<LocatedString>,
         scale: Option<f32>,
         range: Option<f32>,
         dead_zone: Option<f32>,
@@ -84,24 +84,25 @@ pub enum Action {
     TakeOff,
     Land,
     CutMotors,
-    Layer(Word),
-    HoldLayer(Word),
-    ToggleLayer(Word),
+    Layer(LocatedString),
+    HoldLayer(LocatedString),
+    ToggleLayer(LocatedString),
     Sleep,
 }
 
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Controller {
+#[serde(rename = "Controller")]
+pub struct GamepadSettings {
     pub name: Option<String>,
-    pub merge_into: Option<Word>,
-    pub drives: Option<Vec<Word>>,
-    pub stop: Option<Word>,
-    pub wake: Option<Word>,
+    pub merge_into: Option<LocatedString>,
+    pub drives: Option<Vec<LocatedString>>,
+    pub stop: Option<LocatedString>,
+    pub wake: Option<LocatedString>,
     pub dead_zone: f32,
 }
 
-impl Default for Controller {
+impl Default for GamepadSettings {
     fn default() -> Self {
         Self { name: None, merge_into: None, drives: None, stop: None, wake: None, dead_zone: 0.2 }
     }
@@ -110,11 +111,11 @@ impl Default for Controller {
 /// A map as a list, so that a name given twice can be reported and not silently replaced.
 fn entries<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     deserializer: D,
-) -> Result<Vec<(Word, T)>, D::Error> {
-    struct Entries<T>(Vec<(Word, T)>);
+) -> Result<Vec<(LocatedString, T)>, D::Error> {
+    struct Entries<T>(Vec<(LocatedString, T)>);
 
     impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
-        type Value = Vec<(Word, T)>;
+        type Value = Vec<(LocatedString, T)>;
 
         fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
             f.write_str("{ \"name\": ... }")

@@ -2,7 +2,7 @@ use super::*;
 use crate::model::gesture::BUILT_IN;
 
 fn parse(text: &str) -> Result<Mapping> {
-    let mapping = Mapping::parse(Document::new("m.ron", text))?;
+    let mapping = Mapping::parse(RonFile::new("m.ron", text))?;
     mapping.check_gestures(&BUILT_IN.map(Name::from), Some("snap"))?;
     Ok(mapping)
 }
@@ -64,7 +64,7 @@ fn the_error_shows_the_line() {
 }
 
 #[test]
-fn it_reads_the_same_however_an_editor_saved_it() {
+fn a_mapping_reads_the_same_in_any_encoding_and_with_any_line_ending() {
     let text = format!("// Zoë's\n{GOOD}");
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     let latin1 = text.chars().map(|c| c as u8).collect();
@@ -98,9 +98,9 @@ fn the_safety_limits_have_their_defaults_and_ranges() {
         ("land_after_s", ["-1", "0", "600", "601"]),
         ("land_below_percent", ["-1", "0", "100", "101"]),
     ] {
-        let is_taken = |value| {
+        let is_accepted = |value| {
             parse(&GOOD.replace("version: 1,", &format!("version: 1, safety: ({field}: {value}),"))).is_ok()
         };
-        assert_eq!(values.map(is_taken), [false, true, true, false], "{field}");
+        assert_eq!(values.map(is_accepted), [false, true, true, false], "{field}");
     }
 }

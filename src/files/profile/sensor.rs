@@ -6,29 +6,31 @@ use anyhow::{Context as _, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::model::gesture::{Name, OTHER, Placement, SNAP, is_gesture};
-use crate::model::signal::{Alignment, Estimator, SensorInfo, wrapped};
-use crate::recognize::{Context, Kind, Lesson, Method, Taught, Wearing, wake};
+use crate::model::signal::{Alignment, SensorInfo, ShiftEstimator, wrap_degrees};
+use crate::recognize::{Calibration, Context, Lesson, Method, RecognizerKind, TrainingSet, wake};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Band {
+#[serde(rename = "Band")]
+pub struct SensorProfile {
     pub sensor: SensorInfo,
     /// The wearing that every model is expressed in.
-    reference: Option<Wearing>,
+    reference: Option<Calibration>,
     /// The latest wearing, as measured.
-    today: Option<Wearing>,
+    today: Option<Calibration>,
     /// From `today` to `reference`.
     pub alignment: Alignment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wake: Option<wake::Model>,
     #[serde(default)]
-    pub taught: BTreeMap<Kind, Taught>,
+    #[serde(rename = "taught")]
+    pub training_sets: BTreeMap<RecognizerKind, TrainingSet>,
 }
 
 /// What to train, and how.
 #[derive(Clone, Debug)]
-pub struct Course {
-    pub kind: Kind,
+pub struct TrainingOptions {
+    pub kind: RecognizerKind,
     pub method: Method,
     /// For `wake`, the wake gesture; otherwise the only gesture to take from the lesson.
     pub gesture: Option<Name>,
@@ -38,17 +40,17 @@ pub struct Course {
 
 /// What a calibration did.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Synced {
+pub enum CalibrationResult {
     Aligned(Alignment),
     /// Nothing is trained yet, so this wearing is the one to align to.
     First,
     /// What is trained was recorded with no wrist extension to align to.
-    NothingToMatch,
+    NoReference,
 }
 
-impl Synced {
+impl CalibrationResult {
     /// What it found, in words.
-    pub fn finding(self, info: &SensorInfo) -> String {
+    pub fn describe(self, info: &SensorInfo) -> String {
         match self {
             Self::First => "nothing is taught yet, so later days will be aligned to this one".into(),
             Self::Aligned(alignment) if alignment.mirrored => "the band is the other way up, or on the other arm".into(),
@@ -58,15 +60,15 @@ impl Synced {
                 alignment.slide.abs()
             ),
             Self::Aligned(alignment) => {
-                let degrees = wrapped(alignment.turn / info.layout().rows as f32 * 360.0);
+                let degrees = wrap_degrees(alignment.turn / info.layout().rows as f32 * 360.0);
                 format!("the band has turned {:.0}° since training", degrees.abs())
             }
-            Self::NothingToMatch => "the trained gestures came with no wrist extension, so today's wearing is taken to be theirs; if they are misread, train them again now".into(),
+            Self::NoReference => "the trained gestures came with no wrist extension, so today's wearing is taken to be theirs; if they are misread, train them again now".into(),
         }
     }
 }
 
-impl Band {
+impl SensorProfile {
     pub fn new(sensor: SensorInfo) -> Self {
         Self {
             sensor,
@@ -74,7 +76,7 @@ impl Band {
             today: None,
             alignment: Alignment::default(),
             wake: None,
-            taught: BTreeMap::new(),
+            training_sets: BTreeMap::new(),
         }
     }
 
@@ -82,32 +84,35 @@ impl Band {
     pub(super) fn check(&self) -> Result<()> {
         self.sensor.checked()?;
         ensure!(
-            self.reference.iter().chain(&self.today).all(|wearing| wearing.is_sound(self.sensor.channels)),
+            self.reference
+                .iter()
+                .chain(&self.today)
+                .all(|calibration| calibration.is_valid(self.sensor.channels)),
             "its calibration does not have one possible level for each channel"
         );
         let near = |shift: f32| shift.abs() <= self.sensor.channels as f32;
         ensure!(near(self.alignment.turn) && near(self.alignment.slide), "its alignment is out of range");
-        for (kind, taught) in &self.taught {
+        for (kind, set) in &self.training_sets {
             ensure!(kind.learner().is_some(), "it has examples for {kind}, which keeps none");
-            taught.check_count()?;
+            set.check_count()?;
         }
         Ok(())
     }
 
     /// Refuses another kind of sensor.
     pub fn check_fits(&self, info: &SensorInfo) -> Result<()> {
-        let mine = &self.sensor;
-        let is_only_slower =
-            info.rate_hz < mine.rate_hz && SensorInfo { rate_hz: mine.rate_hz, ..*info }.is_like(mine);
+        let trained = &self.sensor;
+        let is_only_slower = info.rate_hz < trained.rate_hz
+            && SensorInfo { rate_hz: trained.rate_hz, ..*info }.is_compatible_with(trained);
         ensure!(
-            info.is_like(mine) || !is_only_slower,
+            info.is_compatible_with(trained) || !is_only_slower,
             "this sensor gives {info}, and the profile was made at {rate} Hz. A link that loses packets is measured at too low a rate: \
              if this is the same sensor, state its rate with --rate {rate}. For another sensor, train a profile of its own with --profile FILE",
-            rate = mine.rate_hz
+            rate = trained.rate_hz
         );
         ensure!(
-            info.is_like(mine),
-            "the profile was made for another sensor ({mine}), and this one has {info}; train this sensor into a profile of its own with --profile FILE"
+            info.is_compatible_with(trained),
+            "the profile was made for another sensor ({trained}), and this one has {info}; train this sensor into a profile of its own with --profile FILE"
         );
         Ok(())
     }
@@ -119,44 +124,51 @@ impl Band {
             self.alignment.apply(self.sensor.layout(), pattern, &mut out);
             out
         };
-        let wearing =
-            self.today.as_ref().map(|w| Wearing { rest: aligned(&w.rest), extension: aligned(&w.extension) });
-        Context { info, placement, wearing }
+        let calibration = self
+            .today
+            .as_ref()
+            .map(|w| Calibration { rest: aligned(&w.rest), extension: aligned(&w.extension) });
+        Context { info, placement, calibration }
     }
 
     /// Aligns every recognizer to the wearing in `lesson`.
-    pub fn calibrate(&mut self, lesson: &Lesson, estimator: Option<Estimator>) -> Result<Synced> {
-        Ok(self.wear(Wearing::measure(lesson)?, estimator.unwrap_or(self.usual_estimator())))
+    pub fn calibrate(
+        &mut self,
+        lesson: &Lesson,
+        estimator: Option<ShiftEstimator>,
+    ) -> Result<CalibrationResult> {
+        Ok(self
+            .apply_calibration(Calibration::measure(lesson)?, estimator.unwrap_or(self.default_estimator())))
     }
 
     /// The published grid method comes with the paper's own way to find a shift.
-    fn usual_estimator(&self) -> Estimator {
-        match self.taught.get(&Kind::Grid) {
-            Some(Taught { method: Method::Published, .. }) => Estimator::Centres,
-            _ => Estimator::Pattern,
+    fn default_estimator(&self) -> ShiftEstimator {
+        match self.training_sets.get(&RecognizerKind::Grid) {
+            Some(TrainingSet { method: Method::Published, .. }) => ShiftEstimator::Centres,
+            _ => ShiftEstimator::Pattern,
         }
     }
 
-    fn wear(&mut self, today: Wearing, estimator: Estimator) -> Synced {
-        let synced = match &self.reference {
-            _ if !self.is_trained() => Synced::First,
-            None => Synced::NothingToMatch,
-            Some(reference) => Synced::Aligned(estimator.alignment(
+    fn apply_calibration(&mut self, today: Calibration, estimator: ShiftEstimator) -> CalibrationResult {
+        let result = match &self.reference {
+            _ if !self.is_trained() => CalibrationResult::First,
+            None => CalibrationResult::NoReference,
+            Some(reference) => CalibrationResult::Aligned(estimator.alignment(
                 [&reference.rest, &reference.extension],
                 [&today.rest, &today.extension],
                 self.sensor.layout(),
             )),
         };
-        match synced {
-            Synced::Aligned(alignment) => self.alignment = alignment,
+        match result {
+            CalibrationResult::Aligned(alignment) => self.alignment = alignment,
             _ => (self.reference, self.alignment) = (Some(today.clone()), Alignment::default()),
         }
         self.today = Some(today);
-        synced
+        result
     }
 
     fn is_trained(&self) -> bool {
-        self.wake.is_some() || !self.taught.is_empty()
+        self.wake.is_some() || !self.training_sets.is_empty()
     }
 
     pub fn is_calibrated(&self) -> bool {
@@ -165,36 +177,39 @@ impl Band {
 
     /// Trains one recognizer and keeps the others. A lesson with a wrist extension also calibrates;
     /// one without is taken to be worn as last calibrated. Returns warnings. On an error nothing has changed.
-    pub fn train(&mut self, course: &Course, mut lesson: Lesson) -> Result<Vec<String>> {
-        let mut band = self.clone();
-        if !course.add {
-            band.taught.remove(&course.kind);
+    pub fn train(&mut self, options: &TrainingOptions, mut lesson: Lesson) -> Result<Vec<String>> {
+        let mut updated = self.clone();
+        if !options.add {
+            updated.training_sets.remove(&options.kind);
         }
-        band.wake.take_if(|_| course.kind == Kind::Wake);
-        if let Ok(today) = Wearing::measure(&lesson) {
-            band.wear(today, band.usual_estimator());
+        updated.wake.take_if(|_| options.kind == RecognizerKind::Wake);
+        if let Ok(today) = Calibration::measure(&lesson) {
+            updated.apply_calibration(today, updated.default_estimator());
         }
         for take in &mut lesson.takes {
-            take.alignment = band.alignment;
+            take.alignment = updated.alignment;
         }
-        let warnings = band.learn(course, lesson)?;
-        *self = band;
+        let warnings = updated.train_recognizer(options, lesson)?;
+        *self = updated;
         Ok(warnings)
     }
 
-    fn learn(
+    fn train_recognizer(
         &mut self,
-        Course { kind, method, gesture, add }: &Course,
+        TrainingOptions { kind, method, gesture, add }: &TrainingOptions,
         mut lesson: Lesson,
     ) -> Result<Vec<String>> {
         let Some(learner) = kind.learner() else {
-            ensure!(*kind == Kind::Wake, "{kind} needs no training; `sinew calibrate` fits it to your arm");
+            ensure!(
+                *kind == RecognizerKind::Wake,
+                "{kind} needs no training; `sinew calibrate` fits it to your arm"
+            );
             ensure!(!add, "there is one wake gesture; leave out --add, and name all of its recordings");
             self.wake = Some(wake::Model::train(&lesson, gesture.as_deref().unwrap_or(SNAP), *method)?);
-            let unproven = lesson.labels().all(|label| **label != *OTHER).then(|| {
+            let warning = lesson.labels().all(|label| **label != *OTHER).then(|| {
                 "nothing is labelled `other`, so everyday movement may wake Sinew; train again with 30 s of typing or writing under that label".into()
             });
-            return Ok(unproven.into_iter().collect());
+            return Ok(warning.into_iter().collect());
         };
         if let Some(gesture) = gesture {
             lesson.require(gesture, 1)?;
@@ -203,51 +218,53 @@ impl Band {
             }
         }
         let context = self.context(lesson.info, Placement::default());
-        let taught = self.taught.entry(*kind).or_insert(Taught { method: *method, specimens: Vec::new() });
-        taught.learn(learner, &lesson)?;
+        let set =
+            self.training_sets.entry(*kind).or_insert(TrainingSet { method: *method, examples: Vec::new() });
+        set.add_lesson(learner, &lesson)?;
         ensure!(
-            !taught.gestures().is_empty(),
+            !set.gestures().is_empty(),
             "the recording has no gesture, only `rest` or `other`; name each gesture in the `label` column"
         );
-        learner.fit(taught, &context)?;
+        learner.fit(set, &context)?;
         self.sensor.imu |= lesson.info.imu;
-        Ok(learner.warnings(taught, &context))
+        Ok(learner.warnings(set, &context))
     }
 
     /// Removes one gesture, or else a whole recognizer. On an error nothing has changed.
-    pub fn forget(&mut self, kind: Kind, gesture: Option<&str>) -> Result<()> {
-        let untaught =
+    pub fn remove(&mut self, kind: RecognizerKind, gesture: Option<&str>) -> Result<()> {
+        let untrained =
             || format!("{kind} has not been taught on this sensor; `sinew profile` lists what has");
         let Some(learner) = kind.learner() else {
-            let taught = self.wake_gesture().filter(|_| kind == Kind::Wake).with_context(untaught)?;
-            if let Some(name) = gesture.filter(|name| **name != **taught) {
-                bail!("the wake gesture is `{taught}`, not `{name}`; leave the name out to remove it");
+            let trained =
+                self.wake_gesture().filter(|_| kind == RecognizerKind::Wake).with_context(untrained)?;
+            if let Some(name) = gesture.filter(|name| **name != **trained) {
+                bail!("the wake gesture is `{trained}`, not `{name}`; leave the name out to remove it");
             }
             self.wake = None;
             return Ok(());
         };
-        let mut left = self.taught.get(&kind).with_context(untaught)?.clone();
+        let mut remaining = self.training_sets.get(&kind).with_context(untrained)?.clone();
         match gesture {
-            Some(gesture) => left.forget(gesture)?,
-            None => left.specimens.clear(),
+            Some(gesture) => remaining.remove_gesture(gesture)?,
+            None => remaining.examples.clear(),
         }
-        if left.gestures().is_empty() {
-            self.taught.remove(&kind);
-        } else if let Err(error) = learner.fit(&left, &self.context(self.sensor, Placement::default())) {
+        if remaining.gestures().is_empty() {
+            self.training_sets.remove(&kind);
+        } else if let Err(error) = learner.fit(&remaining, &self.context(self.sensor, Placement::default())) {
             bail!(
                 "{kind} could not work without it ({error:#}); add another gesture first, or remove all of {kind}"
             );
         } else {
-            self.taught.insert(kind, left);
+            self.training_sets.insert(kind, remaining);
         }
         Ok(())
     }
 
     /// The method that a recognizer was taught by.
-    pub fn method(&self, kind: Kind) -> Option<Method> {
+    pub fn method(&self, kind: RecognizerKind) -> Option<Method> {
         match kind {
-            Kind::Wake => self.wake.as_ref().map(wake::Model::method),
-            _ => self.taught.get(&kind).map(|taught| taught.method),
+            RecognizerKind::Wake => self.wake.as_ref().map(wake::Model::method),
+            _ => self.training_sets.get(&kind).map(|set| set.method),
         }
     }
 

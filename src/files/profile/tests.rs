@@ -1,19 +1,25 @@
 use super::*;
 use crate::recognize::testing::{arm, started};
-use crate::recognize::{Kind, Method, wake};
+use crate::recognize::{Method, RecognizerKind, wake};
 
 /// Taught by the simulated arm: `forearm` by the default methods, and `published` by the papers'.
 /// Users keep their profiles, so this file is never made again.
 const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/profile-v1.ron");
 
 #[test]
-fn version_1_opens_whole() {
+fn version_1_is_loaded_and_saved_with_nothing_lost() {
     let profile = Profile::load(Path::new(VERSION_1)).unwrap();
     for (sensor, method) in [("forearm", Method::Default), ("published", Method::Published)] {
-        let band = &profile.bands[sensor];
-        assert!(band.is_calibrated() && band.wake.is_some(), "{sensor}");
-        for kind in [Kind::Poses, Kind::Custom, Kind::Fingers, Kind::Grid, Kind::Primitives] {
-            assert_eq!(band.method(kind), Some(method), "{sensor}: {kind}");
+        let entry = &profile.sensors[sensor];
+        assert!(entry.is_calibrated() && entry.wake.is_some(), "{sensor}");
+        for kind in [
+            RecognizerKind::Poses,
+            RecognizerKind::Custom,
+            RecognizerKind::Fingers,
+            RecognizerKind::Grid,
+            RecognizerKind::Primitives,
+        ] {
+            assert_eq!(entry.method(kind), Some(method), "{sensor}: {kind}");
         }
     }
     // A field that was skipped in reading would be missing from the copy.
@@ -26,27 +32,30 @@ fn version_1_opens_whole() {
 
 #[test]
 fn version_1_still_recognizes() {
-    for (sensor, band) in &Profile::load(Path::new(VERSION_1)).unwrap().bands {
-        let context = band.context(band.sensor, Placement::default());
+    for (sensor, entry) in &Profile::load(Path::new(VERSION_1)).unwrap().sensors {
+        let context = entry.context(entry.sensor, Placement::default());
         for (kind, gesture, script) in [
-            (Kind::Poses, "fist", "fist:2"),
-            (Kind::Poses, "extension", "extension:2"),
-            (Kind::Custom, "fist", "fist"),
-            (Kind::Custom, "extension", "extension"),
-            (Kind::Fingers, "index", "index:1"),
-            (Kind::Fingers, "ring", "ring:1"),
-            (Kind::Grid, "fist", "fist:2"),
-            (Kind::Grid, "extension", "extension:2"),
+            (RecognizerKind::Poses, "fist", "fist:2"),
+            (RecognizerKind::Poses, "extension", "extension:2"),
+            (RecognizerKind::Custom, "fist", "fist"),
+            (RecognizerKind::Custom, "extension", "extension"),
+            (RecognizerKind::Fingers, "index", "index:1"),
+            (RecognizerKind::Fingers, "ring", "ring:1"),
+            (RecognizerKind::Grid, "fist", "fist:2"),
+            (RecognizerKind::Grid, "extension", "extension:2"),
         ] {
-            let recognizer = kind.learner().unwrap().fit(&band.taught[&kind], &context).unwrap();
+            let recognizer = kind.learner().unwrap().fit(&entry.training_sets[&kind], &context).unwrap();
             let names = started(&arm(script, 1), recognizer);
             assert_eq!(names.first().map(String::as_str), Some(gesture), "{sensor}: {kind}: {names:?}");
         }
-        let primitives = Kind::Primitives.learner().unwrap().fit(&band.taught[&Kind::Primitives], &context);
+        let primitives = RecognizerKind::Primitives
+            .learner()
+            .unwrap()
+            .fit(&entry.training_sets[&RecognizerKind::Primitives], &context);
         let names = started(&arm("fist:1", 1), primitives.unwrap());
         assert!(names.contains(&"squeeze".into()), "{sensor}: {names:?}");
-        let waker = wake::build(&context, band.wake.as_ref(), 0.5).unwrap();
-        assert_eq!(started(&arm("fist,snap,extension", 1), waker), ["snap"], "{sensor}");
+        let wake_recognizer = wake::build(&context, entry.wake.as_ref(), 0.5).unwrap();
+        assert_eq!(started(&arm("fist,snap,extension", 1), wake_recognizer), ["snap"], "{sensor}");
     }
 }
 
@@ -97,18 +106,19 @@ fn a_damaged_wake_model_is_refused_before_it_can_wake() {
         ("forearm", edited("examples:", false, |line| more(line, 21))),
         ("forearm", edited("counter_examples:", false, |line| more(line, 21))),
     ] {
-        let band = &profile.unwrap().bands[sensor];
-        let built = wake::build(&band.context(band.sensor, Placement::default()), band.wake.as_ref(), 0.5);
+        let entry = &profile.unwrap().sensors[sensor];
+        let built = wake::build(&entry.context(entry.sensor, Placement::default()), entry.wake.as_ref(), 0.5);
         assert!(built.is_err_and(|error| error.to_string().contains("teach it again")));
     }
 }
 
 #[test]
-fn a_label_for_every_trial_is_refused_in_training_and_in_a_file() {
+fn too_many_labels_are_refused_in_training_and_in_a_file() {
     let mut lesson = arm("rest:30", 0);
     lesson.takes[0].runs = (0..101).map(|n| (format!("trial{n}").into(), 50 * n..50 * (n + 1))).collect();
-    let course = Course { kind: Kind::Poses, method: Method::Default, gesture: None, add: false };
-    let error = Band::new(lesson.info).train(&course, lesson).unwrap_err();
+    let options =
+        TrainingOptions { kind: RecognizerKind::Poses, method: Method::Default, gesture: None, add: false };
+    let error = SensorProfile::new(lesson.info).train(&options, lesson).unwrap_err();
     assert!(error.to_string().contains("there are 101 gestures"), "{error}");
 
     let trials: String = (0..101).map(|n| format!("(label: \"trial{n}\", frames: []), ")).collect();

@@ -12,19 +12,19 @@ use flate2::read::MultiGzDecoder;
 pub type Bytes = Box<dyn BufRead + Send>;
 
 /// Enough of the start to tell the formats apart.
-const START: u64 = 256;
-const BUFFER: usize = 1 << 16;
+const PEEK_BYTES: u64 = 256;
+const BUFFER_BYTES: usize = 1 << 16;
 
 /// The first few bytes, and all of them.
 pub fn open(path: &Path) -> Result<(Vec<u8>, Bytes)> {
-    let (start, bytes) = peek(Ending(Some(File::open(path)?)))?;
+    let (start, bytes) = peek(FusedFile(Some(File::open(path)?)))?;
     if start.starts_with(&[0x1f, 0x8b]) { peek(MultiGzDecoder::new(bytes)) } else { Ok((start, bytes)) }
 }
 
 /// A file that stays ended even if it grows. The gzip decoder spins on data that comes after an end.
-struct Ending(Option<File>);
+struct FusedFile(Option<File>);
 
-impl Read for Ending {
+impl Read for FusedFile {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let count = self.0.as_mut().map_or(Ok(0), |file| file.read(buffer))?;
         self.0.take_if(|_| count == 0 && !buffer.is_empty());
@@ -32,13 +32,14 @@ impl Read for Ending {
     }
 }
 
-fn peek(mut source: impl Read + Send + 'static) -> Result<(Vec<u8>, Bytes)> {
+fn peek(mut reader: impl Read + Send + 'static) -> Result<(Vec<u8>, Bytes)> {
     let mut start = Vec::new();
-    match source.by_ref().take(START).read_to_end(&mut start) {
+    match reader.by_ref().take(PEEK_BYTES).read_to_end(&mut start) {
         Err(error) if error.kind() != ErrorKind::UnexpectedEof => Err(error.into()),
-        _ => {
-            Ok((start.clone(), Box::new(BufReader::with_capacity(BUFFER, Cursor::new(start).chain(source)))))
-        }
+        _ => Ok((
+            start.clone(),
+            Box::new(BufReader::with_capacity(BUFFER_BYTES, Cursor::new(start).chain(reader))),
+        )),
     }
 }
 
@@ -62,5 +63,5 @@ pub fn as_text(start: &[u8], mut bytes: Bytes) -> Result<Bytes> {
         _ => return Ok(bytes),
     };
     let text = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes);
-    Ok(Box::new(BufReader::with_capacity(BUFFER, text)))
+    Ok(Box::new(BufReader::with_capacity(BUFFER_BYTES, text)))
 }

@@ -103,13 +103,17 @@ pub struct Column {
     pub name: String,
     pub role: Role,
     /// The name and unit, in lower case.
-    hints: String,
+    name_and_unit: String,
 }
 
 impl Column {
     pub fn new(name: &str, unit: &str) -> Self {
         let name = name.replace(char::is_control, " ");
-        Self { role: role(&name.to_lowercase()), hints: format!("{name} {unit}").to_lowercase(), name }
+        Self {
+            role: role(&name.to_lowercase()),
+            name_and_unit: format!("{name} {unit}").to_lowercase(),
+            name,
+        }
     }
 
     /// What to call it, as column `at` from 0.
@@ -118,8 +122,8 @@ impl Column {
     }
 
     /// Whether the name or unit has one of these words.
-    pub fn says(&self, any: &[&str]) -> bool {
-        words(&self.hints).any(|word| any.contains(&word))
+    pub fn has_word(&self, any: &[&str]) -> bool {
+        words(&self.name_and_unit).any(|word| any.contains(&word))
     }
 
     pub fn is_recognized(&self) -> bool {
@@ -129,19 +133,19 @@ impl Column {
     /// What turns a motion column into g or degrees a second, if it states its unit.
     pub fn motion_scale(&self) -> Option<f64> {
         match self.role {
-            Role::Gyro(_) if self.says(&["rad", "rads", "radians"]) => Some(1f64.to_degrees()),
-            Role::Gyro(_) if self.says(&["mdps"]) => Some(1e-3),
-            Role::Acc(_) if self.hints.contains("m/s") => Some(1.0 / GRAVITY),
-            Role::Acc(_) if self.says(&["mg"]) => Some(1e-3),
-            Role::Acc(_) if self.says(&["g"]) => Some(1.0),
+            Role::Gyro(_) if self.has_word(&["rad", "rads", "radians"]) => Some(1f64.to_degrees()),
+            Role::Gyro(_) if self.has_word(&["mdps"]) => Some(1e-3),
+            Role::Acc(_) if self.name_and_unit.contains("m/s") => Some(1.0 / GRAVITY),
+            Role::Acc(_) if self.has_word(&["mg"]) => Some(1e-3),
+            Role::Acc(_) if self.has_word(&["g"]) => Some(1.0),
             _ => None,
         }
     }
 }
 
 /// What turns an accelerometer into g, from the usual size of its readings, which is gravity's.
-pub fn scale_by_gravity(size: f64) -> Option<f64> {
-    match size {
+pub fn scale_by_gravity(magnitude: f64) -> Option<f64> {
+    match magnitude {
         0.3..4.0 => Some(1.0),
         4.0..20.0 => Some(1.0 / GRAVITY),
         _ => None,
@@ -153,28 +157,28 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn role(name: &str) -> Role {
-    let says = |any: &[&str]| words(name).any(|word| any.contains(&word));
-    let has = |any: &[&str]| any.iter().any(|part| name.contains(part));
+    let has_word = |any: &[&str]| words(name).any(|word| any.contains(&word));
+    let contains = |any: &[&str]| any.iter().any(|part| name.contains(part));
     // The letters before any unit in brackets.
     let bare: String = words(name.split(['(', '[']).next().unwrap_or(name)).collect();
-    let muscle = has(&["emg", "exg", "myoware", "muscle"]);
-    let timed = says(&["time", "timestamp"]) || (!muscle && has(&["time", "millis", "micros"]));
-    if timed || TIMES.contains(&&*bare) || (bare == "x" && says(&["s"])) {
+    let muscle = contains(&["emg", "exg", "myoware", "muscle"]);
+    let timed = has_word(&["time", "timestamp"]) || (!muscle && contains(&["time", "millis", "micros"]));
+    if timed || TIMES.contains(&&*bare) || (bare == "x" && has_word(&["s"])) {
         Role::Time
     } else if bare.ends_with("label") || LABELS.contains(&&*bare) {
         Role::Label
     } else if let Some(motion) = motion(name, &bare, muscle) {
         motion
-    } else if has(BOOKKEEPING) || (!muscle && (says(OTHER_WORDS) || has(OTHER_PARTS))) {
+    } else if contains(BOOKKEEPING) || (!muscle && (has_word(OTHER_WORDS) || contains(OTHER_PARTS))) {
         Role::Other
-    } else if says(LEVELS) || has(&["envelope"]) {
+    } else if has_word(LEVELS) || contains(&["envelope"]) {
         Role::Emg(Rank::Level)
-    } else if has(&["filt", "rectif"]) && !has(&["unfilt"]) {
+    } else if contains(&["filt", "rectif"]) && !contains(&["unfilt"]) {
         Role::Emg(Rank::Processed)
     } else if muscle {
         Role::Emg(Rank::Named)
     } else {
-        Role::Emg(if says(CHANNELS) { Rank::Channel } else { Rank::Unknown })
+        Role::Emg(if has_word(CHANNELS) { Rank::Channel } else { Rank::Unknown })
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Description {
 
 /// The columns in use, by index.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Used {
+pub(super) struct UsedColumns {
     pub emg: Vec<usize>,
     pub motion: Vec<usize>,
     pub label: Option<usize>,
@@ -32,7 +32,7 @@ impl Description {
         format: &'static str,
         info: SensorInfo,
         columns: &[Column],
-        used: &Used,
+        used: &UsedColumns,
         notes: Vec<String>,
     ) -> Self {
         let name = |at: &usize| columns[*at].title(*at);

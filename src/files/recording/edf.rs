@@ -8,11 +8,11 @@ use std::path::Path;
 use annotations::Annotations;
 use anyhow::{Result, ensure};
 use header::Header;
-pub use header::begins;
+pub use header::is_edf;
 
 use super::bytes::Bytes;
 use super::column::{self, Column, Rank, Role};
-use super::description::Used;
+use super::description::UsedColumns;
 use super::{Decoder, Description, Options, Row};
 use crate::model::signal::{Imu, SensorInfo};
 
@@ -24,14 +24,14 @@ pub struct Edf {
     motion: Vec<(usize, f64)>,
     annotations: Annotations,
     /// The signal that says when each record begins.
-    timekeeper: Option<usize>,
+    time_signal: Option<usize>,
     record: Vec<u8>,
     records_read: u64,
     record_start: f64,
     /// EMG samples in a record, and how many of them have been read.
     samples: usize,
-    taken: usize,
-    cut: bool,
+    samples_read: usize,
+    is_truncated: bool,
 }
 
 impl Edf {
@@ -39,7 +39,7 @@ impl Edf {
         let header = Header::read(&mut bytes)?;
         let columns: Vec<_> = header.signals.iter().map(as_column).collect();
         let rates: Vec<_> = header.signals.iter().map(|signal| signal.samples as f64).collect();
-        let mut used = Used { emg: column::choose_emg(&columns, options)?, ..Used::default() };
+        let mut used = UsedColumns { emg: column::choose_emg(&columns, options)?, ..UsedColumns::default() };
         let notes = column::keep_one_rate(&mut used.emg, &rates, options)?.into_iter().collect();
         let samples = used.emg.first().map_or(0, |at| header.signals[*at].samples);
         ensure!(samples > 0, "the chosen signals have no samples; choose others with --columns");
@@ -54,21 +54,22 @@ impl Edf {
         }
         let motion: Vec<_> =
             used.motion.iter().map(|at| (*at, columns[*at].motion_scale().unwrap_or(1.0))).collect();
-        let annotated: Vec<_> = (0..columns.len()).filter(|at| columns[*at].says(&["annotations"])).collect();
-        let timekeeper = annotated.first().copied();
+        let annotated: Vec<_> =
+            (0..columns.len()).filter(|at| columns[*at].has_word(&["annotations"])).collect();
+        let time_signal = annotated.first().copied();
         // A pipe cannot be read twice.
-        let annotations = match timekeeper {
-            Some(_) if path.is_file() => Annotations::gather(path, &annotated)?,
+        let annotations = match time_signal {
+            Some(_) if path.is_file() => Annotations::read_all(path, &annotated)?,
             _ => Annotations::default(),
         };
-        used.label = timekeeper.filter(|_| !annotations.is_empty());
+        used.label = time_signal.filter(|_| !annotations.is_empty());
 
         let rate_hz = options.rate.unwrap_or((samples as f64 / header.record_s * 1e6).round() / 1e6);
         let envelope =
             options.envelope.unwrap_or(used.emg.iter().all(|at| columns[*at].role == Role::Emg(Rank::Level)));
         let info =
             SensorInfo { rate_hz, channels: used.emg.len(), imu: !motion.is_empty(), envelope, grid: None };
-        let format = if header.depth == 2 { "EDF" } else { "BDF" };
+        let format = if header.sample_bytes == 2 { "EDF" } else { "BDF" };
         let description = Description::new(format, info.checked()?, &columns, &used, notes);
         let edf = Self {
             bytes,
@@ -76,29 +77,29 @@ impl Edf {
             emg: used.emg,
             motion,
             annotations,
-            timekeeper,
+            time_signal,
             record: Vec::new(),
             records_read: 0,
             record_start: 0.0,
             samples,
-            taken: samples,
-            cut: false,
+            samples_read: samples,
+            is_truncated: false,
         };
         Ok((edf, description))
     }
 
     fn next_record(&mut self) -> Result<bool> {
         if !self.header.read_record(&mut self.bytes, self.records_read, &mut self.record)? {
-            self.cut |=
+            self.is_truncated |=
                 !self.record.is_empty() || self.header.records.is_some_and(|all| self.records_read < all);
             ensure!(self.records_read > 0, "the file has no whole record of samples");
             return Ok(false);
         }
-        let stated = self.timekeeper.map(|at| &self.record[self.header.signals[at].bytes.clone()]);
+        let stated = self.time_signal.map(|at| &self.record[self.header.signals[at].bytes.clone()]);
         self.record_start = stated
             .and_then(annotations::record_start)
             .unwrap_or(self.records_read as f64 * self.header.record_s);
-        (self.records_read, self.taken) = (self.records_read + 1, 0);
+        (self.records_read, self.samples_read) = (self.records_read + 1, 0);
         Ok(true)
     }
 
@@ -108,38 +109,41 @@ impl Edf {
             row as u64 * self.header.signals[signal].samples as u64 / self.samples as u64
         };
         let (lead, _) = *self.motion.first()?;
-        (self.taken == 0 || index(lead, self.taken) > index(lead, self.taken - 1)).then(|| {
-            let axis = |axis: usize| {
-                self.motion.get(axis).map_or(0.0, |&(signal, scale)| {
-                    (self.header.sample(&self.record, signal, index(signal, self.taken) as usize) * scale)
-                        as f32
-                })
-            };
-            Imu { acc: [0, 1, 2].map(axis), gyro: [3, 4, 5].map(axis) }
-        })
+        (self.samples_read == 0 || index(lead, self.samples_read) > index(lead, self.samples_read - 1)).then(
+            || {
+                let axis = |axis: usize| {
+                    self.motion.get(axis).map_or(0.0, |&(signal, scale)| {
+                        (self.header.sample(&self.record, signal, index(signal, self.samples_read) as usize)
+                            * scale) as f32
+                    })
+                };
+                Imu { acc: [0, 1, 2].map(axis), gyro: [3, 4, 5].map(axis) }
+            },
+        )
     }
 }
 
 impl Decoder for Edf {
     fn read(&mut self, row: &mut Row) -> Result<bool> {
-        if self.taken == self.samples && !self.next_record()? {
+        if self.samples_read == self.samples && !self.next_record()? {
             return Ok(false);
         }
         row.emg.clear();
         row.emg.extend(
-            self.emg.iter().map(|signal| self.header.sample(&self.record, *signal, self.taken) as f32),
+            self.emg.iter().map(|signal| self.header.sample(&self.record, *signal, self.samples_read) as f32),
         );
         row.imu = self.imu();
         // The middle of the sample, so that rounding cannot move it across a label's edge.
-        let time = self.record_start + (self.taken as f64 + 0.5) / self.samples as f64 * self.header.record_s;
+        let time =
+            self.record_start + (self.samples_read as f64 + 0.5) / self.samples as f64 * self.header.record_s;
         row.label.clear();
         row.label.push_str(self.annotations.at(time));
-        self.taken += 1;
+        self.samples_read += 1;
         Ok(true)
     }
 
-    fn was_cut(&self) -> bool {
-        self.cut
+    fn was_truncated(&self) -> bool {
+        self.is_truncated
     }
 }
 

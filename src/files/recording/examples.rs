@@ -8,7 +8,7 @@ pub const NATIVE: &str = include_str!("../../../tests/fixtures/recording-v1.csv"
 pub fn tables() -> Vec<String> {
     vec![
         NATIVE.into(),
-        clean("", true),
+        sinew_table("", true),
         table("", 30, 1, |row| format!("{row};EMG,5;12:00:01,{row:03};fist")),
         table("timestamp,emg1,emg2,emg3,emg4,emg5,emg6,emg7,emg8\n", 4, 8, |row| {
             format!("154187295000{row}000,EMG")
@@ -39,7 +39,7 @@ pub fn table(head: &str, rows: usize, channels: usize, line: impl Fn(usize) -> S
     (0..rows).fold(head.into(), |text: String, row| text + &line(row).replace("EMG", &cells(row)) + "\n")
 }
 
-pub fn clean(head: &str, time: bool) -> String {
+pub fn sinew_table(head: &str, time: bool) -> String {
     let names = "emg1,emg2,emg3,acc_x,acc_y,acc_z,gyro_x,gyro_y,gyro_z,label\n";
     table(&format!("{head}{}{names}", if time { "time," } else { "" }), 40, 2, |row| {
         let time = if time { format!("{:.3},", row as f64 * 0.005) } else { String::new() };
@@ -91,7 +91,7 @@ pub const EMG_WORKS: &str = "Label: S 1: EMG 1 Sampling frequency: 2.0e+003\n\nX
 pub const DISCOVER: &str = "Application:, Trigno Discover (1.7.0)\nCollection Length (seconds):, 0.02\nAvanti (1)\nsensor mode: 65\nEMG 1 (mV), ACC X (G), ACC Y (G), ACC Z (G)\n2000 Hz, 500 Hz, 500 Hz, 500 Hz\n";
 
 /// Two records of half a second. Sample `n` of each signal is `n - 3` counts, and a count is half a unit.
-pub fn edf(depth: usize) -> Vec<u8> {
+pub fn edf(sample_bytes: usize) -> Vec<u8> {
     let signals = [
         ("EMG flexor", "uV", 100),
         ("ECG", "mV", 100),
@@ -111,7 +111,7 @@ pub fn edf(depth: usize) -> Vec<u8> {
         }
     }
     let mut bytes = head.into_bytes();
-    if depth == 3 {
+    if sample_bytes == 3 {
         bytes[..8].copy_from_slice(b"\xffBIOSEMI");
     }
     for (record, annotations) in
@@ -119,9 +119,9 @@ pub fn edf(depth: usize) -> Vec<u8> {
     {
         for (.., samples) in &signals[..7] {
             let counts = (0..*samples).map(|at| record as i32 * samples + at - 3);
-            bytes.extend(counts.flat_map(|count| count.to_le_bytes().into_iter().take(depth)));
+            bytes.extend(counts.flat_map(|count| count.to_le_bytes().into_iter().take(sample_bytes)));
         }
-        bytes.extend(annotations.bytes().chain(std::iter::repeat(0)).take(30 * depth));
+        bytes.extend(annotations.bytes().chain(std::iter::repeat(0)).take(30 * sample_bytes));
     }
     bytes
 }

@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use crate::model::gesture::{self, Name, REST};
 
 /// The start of a rest is left unlabelled for this long, while the arm lets go.
-const LETTING_GO_S: f64 = 0.7;
+const RELAXING_S: f64 = 0.7;
 /// The seconds that are counted down before a gesture.
 const COUNTDOWN_S: f64 = 3.0;
 const STEP_S: std::ops::RangeInclusive<f64> = 0.1..=3600.0;
@@ -46,21 +46,21 @@ impl Prompts {
 
     /// Empty where the arm is between a gesture and rest.
     pub fn label(&self, time: f64) -> &str {
-        match self.place(time) {
-            (turn, into) if turn < self.total && into >= self.rest_s => self.gesture(turn),
-            (1.., into) if into < LETTING_GO_S.min(self.rest_s / 2.0) => "",
+        match self.position(time) {
+            (index, elapsed_s) if index < self.total && elapsed_s >= self.rest_s => self.gesture(index),
+            (1.., elapsed_s) if elapsed_s < RELAXING_S.min(self.rest_s / 2.0) => "",
             _ => REST,
         }
     }
 
     /// What to tell the wearer.
     pub fn prompt(&self, time: f64) -> String {
-        let (turn, into) = self.place(time);
-        let (gesture, left) = (self.gesture(turn), (self.rest_s - into).ceil());
-        if turn >= self.total {
+        let (index, elapsed_s) = self.position(time);
+        let (gesture, left) = (self.gesture(index), (self.rest_s - elapsed_s).ceil());
+        if index >= self.total {
             "relax; that was the last".into()
-        } else if into >= self.rest_s {
-            format!("NOW: {gesture} ({} of {})", turn + 1, self.total)
+        } else if elapsed_s >= self.rest_s {
+            format!("NOW: {gesture} ({} of {})", index + 1, self.total)
         } else if left > COUNTDOWN_S {
             format!("relax; next is {gesture}")
         } else {
@@ -69,19 +69,19 @@ impl Prompts {
     }
 
     /// Where to take up again after an interruption: the rest before the gesture that it spoiled.
-    pub fn restart(&self, time: f64) -> f64 {
-        self.place(time).0 as f64 * (self.rest_s + self.hold_s)
+    pub fn resume_time(&self, time: f64) -> f64 {
+        self.position(time).0 as f64 * (self.rest_s + self.hold_s)
     }
 
     /// Which rest and gesture a time falls in, and how far into them.
-    fn place(&self, time: f64) -> (u64, f64) {
+    fn position(&self, time: f64) -> (u64, f64) {
         let period = self.rest_s + self.hold_s;
         // Keeps a sample that falls exactly on an edge from rounding to before it.
         let time = time + 1e-7;
         ((time / period) as u64, time % period)
     }
 
-    fn gesture(&self, turn: u64) -> &str {
-        &self.gestures[(turn % self.gestures.len() as u64) as usize]
+    fn gesture(&self, index: u64) -> &str {
+        &self.gestures[(index % self.gestures.len() as u64) as usize]
     }
 }

@@ -6,13 +6,13 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::{Description, Reader};
-use crate::model::signal::{Alignment, Faults, Grid, Inspector, SensorInfo, Signal};
+use crate::model::signal::{Alignment, FaultDetector, Faults, Grid, SensorInfo, Signal};
 use crate::model::text;
 
 /// More distinct labels than this are not gestures, and are not listed.
 const MAX_LABELS: usize = 256;
 /// Names that a line of text lists.
-const LISTED: usize = 24;
+const MAX_LISTED: usize = 24;
 
 #[derive(Debug, Serialize)]
 pub struct Summary {
@@ -44,11 +44,12 @@ impl Summary {
     pub fn of(mut reader: Reader) -> Result<Self> {
         let mut description = reader.description.clone();
         let info @ SensorInfo { rate_hz, channels, imu, envelope, grid } = description.info;
-        let (mut signal, mut inspector) = (Signal::new(info, Alignment::default()), Inspector::new(channels));
+        let (mut signal, mut fault_detector) =
+            (Signal::new(info, Alignment::default()), FaultDetector::new(channels));
         let (mut labels, mut current) = (Vec::<Label>::new(), None::<usize>);
         let (mut missing_values, mut unlisted) = (0, false);
         while let Some(row) = reader.next_row()? {
-            inspector.push(&signal, &row.emg);
+            fault_detector.push(&signal, &row.emg);
             signal.push(&row.emg, row.imu);
             while signal.tick() {}
             missing_values += row.emg.iter().filter(|x| !x.is_finite()).count() as u64;
@@ -73,12 +74,12 @@ impl Summary {
         if labels.iter().any(|known| known.label.contains('\u{fffd}')) {
             description.notes.push("a label is not UTF-8 text; save the file as UTF-8 to train on it".into());
         }
-        if reader.decoder.was_cut() {
+        if reader.decoder.was_truncated() {
             description
                 .notes
                 .push("the file was cut short; every whole sample before the cut was read".into());
         }
-        let (samples, faults) = (signal.sample_count(), inspector.take_faults(&signal));
+        let (samples, faults) = (signal.sample_count(), fault_detector.take_faults(&signal));
         let duration_s = (samples as f64 / rate_hz * 1e3).round() / 1e3;
         Ok(Self {
             rate_hz,
@@ -98,21 +99,21 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let about = &self.description;
-        writeln!(f, "format   {}", about.format)?;
-        writeln!(f, "sensor   {}", about.info)?;
+        let description = &self.description;
+        writeln!(f, "format   {}", description.format)?;
+        writeln!(f, "sensor   {}", description.info)?;
         writeln!(f, "length   {} s, {}", self.duration_s, text::count(self.samples as usize, "sample"))?;
         let examples = |label: &Label| format!("{} ×{}", label.label, label.examples);
         let labels = self.labels.iter().map(examples).collect();
         let lists = [
-            ("EMG", &about.emg_columns),
-            ("motion", &about.motion_columns),
-            ("ignored", &about.ignored_columns),
+            ("EMG", &description.emg_columns),
+            ("motion", &description.motion_columns),
+            ("ignored", &description.ignored_columns),
             ("labels", &labels),
         ];
         for (title, names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
-            write!(f, "{title:8} {}", names[..names.len().min(LISTED)].join(", "))?;
-            match names.len().saturating_sub(LISTED) {
+            write!(f, "{title:8} {}", names[..names.len().min(MAX_LISTED)].join(", "))?;
+            match names.len().saturating_sub(MAX_LISTED) {
                 0 => writeln!(f)?,
                 more => writeln!(f, " and {more} more")?,
             }
@@ -121,6 +122,6 @@ impl fmt::Display for Summary {
         if self.missing_values > 0 {
             write!(f, "; {} missing", text::count(self.missing_values as usize, "value"))?;
         }
-        about.notes.iter().try_for_each(|note| write!(f, "\nnote     {note}"))
+        description.notes.iter().try_for_each(|note| write!(f, "\nnote     {note}"))
     }
 }

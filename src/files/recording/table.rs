@@ -26,10 +26,10 @@ use super::{Decoder, Description, Options, Row, writer};
 use crate::model::signal::Imu;
 
 /// The most of a bad cell that a message quotes.
-const QUOTED: usize = 40;
+const MAX_QUOTED_CHARS: usize = 40;
 
 /// Why a line is not a row. Every comment is tried as one, so this must cost less than an `Error`.
-enum Flaw {
+enum RowError {
     TooFew,
     TooMany,
     NotANumber { column: usize },
@@ -39,14 +39,14 @@ pub struct Table {
     rows: Rows,
     plan: Plan,
     /// The cells that a row needs, and the most that it may fill.
-    least_cells: usize,
-    most_cells: usize,
+    min_cells: usize,
+    max_cells: usize,
     /// The fewest cells that a row has had.
     shortest: Option<usize>,
     samples: u64,
     /// Motion from a row that had no EMG.
-    early_motion: Option<Imu>,
-    cut: bool,
+    pending_motion: Option<Imu>,
+    is_truncated: bool,
 }
 
 impl Table {
@@ -55,7 +55,7 @@ impl Table {
         let mut head = Head::read(&mut lines, !path.is_file())?;
         let (plan, description) = Plan::make(&mut head, path, options)?;
         let needed = plan.used.emg.iter().max().map_or(0, |last| last + 1);
-        let (least_cells, most_cells) = match plan.dialect {
+        let (min_cells, max_cells) = match plan.dialect {
             // Its columns end one by one, and markers stand beside the first rows.
             Dialect::Delsys => (0, usize::MAX),
             Dialect::OpenBci => (needed, usize::MAX),
@@ -66,23 +66,23 @@ impl Table {
         let table = Self {
             rows,
             plan,
-            least_cells,
-            most_cells,
+            min_cells,
+            max_cells,
             shortest: None,
             samples: 0,
-            early_motion: None,
-            cut: false,
+            pending_motion: None,
+            is_truncated: false,
         };
         Ok((table, description))
     }
 
     /// Checks the current line, reads its EMG, and returns whether it has any.
-    fn read_emg(&self, emg: &mut Vec<f32>) -> Result<bool, Flaw> {
-        if self.rows.cells.len() < self.least_cells {
-            return Err(Flaw::TooFew);
+    fn read_emg(&self, emg: &mut Vec<f32>) -> Result<bool, RowError> {
+        if self.rows.cells.len() < self.min_cells {
+            return Err(RowError::TooFew);
         }
-        if cells::filled(&self.rows.cells) > self.most_cells {
-            return Err(Flaw::TooMany);
+        if cells::filled(&self.rows.cells) > self.max_cells {
+            return Err(RowError::TooMany);
         }
         emg.clear();
         for &column in &self.plan.used.emg {
@@ -93,30 +93,30 @@ impl Table {
     }
 
     /// NaN where nothing was measured.
-    fn value(&self, column: usize) -> Result<f32, Flaw> {
+    fn value(&self, column: usize) -> Result<f32, RowError> {
         let cell = self.rows.cell(column);
         let value = cells::number(cell).or_else(|| cells::is_missing(cell).then_some(f32::NAN));
-        value.ok_or(Flaw::NotANumber { column })
+        value.ok_or(RowError::NotANumber { column })
     }
 
-    fn explain(&self, flaw: Flaw) -> Error {
+    fn explain(&self, error: RowError) -> Error {
         const FIX: &str = "mend it, or choose the EMG with --columns";
         let line = self.rows.line.number;
-        match flaw {
-            Flaw::TooFew => anyhow!("line {line} has too few values; mend or remove it"),
-            Flaw::TooMany => anyhow!("line {line} has more values than the table has columns; {FIX}"),
-            Flaw::NotANumber { column } => {
+        match error {
+            RowError::TooFew => anyhow!("line {line} has too few values; mend or remove it"),
+            RowError::TooMany => anyhow!("line {line} has more values than the table has columns; {FIX}"),
+            RowError::NotANumber { column } => {
                 let cell = self.rows.cell(column).chars().filter(|c| !c.is_control());
-                let cell: String = cell.take(QUOTED).collect();
+                let cell: String = cell.take(MAX_QUOTED_CHARS).collect();
                 anyhow!("line {line}, column {}: `{cell}` is not a number; {FIX}", column + 1)
             }
         }
     }
 
     fn read_label(&self, label: &mut String) {
-        let cell = self.plan.used.label.map_or("", |at| writer::unguard(self.rows.cell(at)));
+        let cell = self.plan.used.label.map_or("", |at| writer::unescape_label(self.rows.cell(at)));
         // The start of the label before it, with no line break, is that label cut short.
-        if cell != label && (self.rows.line.ended || cell.is_empty() || !label.starts_with(cell)) {
+        if cell != label && (self.rows.line.has_line_break || cell.is_empty() || !label.starts_with(cell)) {
             label.clear();
             for (at, part) in cell.split("\"\"").enumerate() {
                 label.extend((at > 0).then_some('"'));
@@ -129,40 +129,40 @@ impl Table {
 impl Decoder for Table {
     fn read(&mut self, row: &mut Row) -> Result<bool> {
         while self.rows.advance()? {
-            let (width, ended) = (self.rows.cells.len(), self.rows.line.ended);
+            let (width, has_line_break) = (self.rows.cells.len(), self.rows.line.has_line_break);
             let short = self.shortest.is_some_and(|shortest| width < shortest);
             let read = self.read_emg(&mut row.emg);
             if read.is_err() && self.rows.line.is_comment() {
                 continue;
             }
-            let has_emg = match read.map_err(|flaw| self.explain(flaw)) {
+            let has_emg = match read.map_err(|error| self.explain(error)) {
                 // A bad line is forgiven only as the last, where a writer was stopped.
-                Err(error) if self.samples == 0 || (ended && (!short || self.rows.advance()?)) => {
+                Err(error) if self.samples == 0 || (has_line_break && (!short || self.rows.advance()?)) => {
                     return Err(error);
                 }
-                Ok(has_emg) if ended || !short => has_emg,
+                Ok(has_emg) if has_line_break || !short => has_emg,
                 _ => {
-                    self.cut = true;
+                    self.is_truncated = true;
                     break;
                 }
             };
             // Other programs write zeros where the accelerometer has nothing new.
             let imu = self.plan.motion.at(&self.rows, self.samples)?;
             let imu = imu.filter(|imu| self.plan.dialect == Dialect::Sinew || imu.acc != [0.0; 3]);
-            self.early_motion = imu.or(self.early_motion);
+            self.pending_motion = imu.or(self.pending_motion);
             if has_emg {
-                row.imu = self.early_motion.take();
+                row.imu = self.pending_motion.take();
                 self.read_label(&mut row.label);
                 self.shortest = Some(self.shortest.map_or(width, |shortest| shortest.min(width)));
                 self.samples += 1;
-                self.rows.lines.sampled();
+                self.rows.lines.reset_idle();
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn was_cut(&self) -> bool {
-        self.cut || self.rows.lines.cut
+    fn was_truncated(&self) -> bool {
+        self.is_truncated || self.rows.lines.is_truncated
     }
 }

@@ -10,18 +10,18 @@ use super::*;
 /// All that a file gives.
 #[derive(Debug)]
 struct Contents {
-    about: Description,
+    description: Description,
     take: Take,
 }
 
 impl Contents {
     fn shape(&self) -> (&str, f64, usize, usize, bool) {
-        let SensorInfo { rate_hz, channels, imu, .. } = self.about.info;
-        (self.about.format, rate_hz, channels, self.take.samples.len(), imu)
+        let SensorInfo { rate_hz, channels, imu, .. } = self.description.info;
+        (self.description.format, rate_hz, channels, self.take.samples.len(), imu)
     }
 
     fn first(&self) -> &[f32] {
-        &self.take.samples.emg[..self.about.info.channels]
+        &self.take.samples.emg[..self.description.info.channels]
     }
 
     fn motion_rows(&self) -> Vec<usize> {
@@ -31,7 +31,7 @@ impl Contents {
 
 fn read_path(path: &Path, options: &Options) -> Result<Contents> {
     let reader = Reader::open(path, options)?;
-    Ok(Contents { about: reader.description().clone(), take: reader.into_take()? })
+    Ok(Contents { description: reader.description().clone(), take: reader.into_take()? })
 }
 
 fn read_with(bytes: impl AsRef<[u8]>, options: &Options) -> Result<Contents> {
@@ -46,7 +46,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Contents {
 }
 
 #[track_caller]
-fn refusal(bytes: impl AsRef<[u8]>) -> String {
+fn read_error(bytes: impl AsRef<[u8]>) -> String {
     format!("{:#}", read_with(bytes, &Options::default()).unwrap_err())
 }
 

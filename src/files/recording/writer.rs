@@ -63,20 +63,20 @@ impl Writer {
             self.pending += ",,,,,,";
         }
         let label = label.trim_matches(|c: char| c.is_whitespace() || c.is_control());
-        let guard = if is_formula(label) { "'" } else { "" };
+        let escape = if is_formula(label) { "'" } else { "" };
         if label.contains(|c: char| c.is_control() || " ,;|\"".contains(c)) {
             _ = writeln!(
                 self.pending,
-                "\"{guard}{}\"",
+                "\"{escape}{}\"",
                 label.replace(char::is_control, " ").replace('"', "\"\"")
             );
         } else {
-            _ = writeln!(self.pending, "{guard}{label}");
+            _ = writeln!(self.pending, "{escape}{label}");
         }
     }
 
     /// Adds a line that readers skip.
-    pub fn remark(&mut self, text: &str) {
+    pub fn comment(&mut self, text: &str) {
         _ = writeln!(self.pending, "# {}", text.replace(|c: char| c.is_control() || ",;\"".contains(c), " "));
     }
 
@@ -88,7 +88,7 @@ impl Writer {
         };
         let written = sink.write_all(self.pending.as_bytes()).and_then(|()| sink.flush());
         self.pending.clear();
-        written.with_context(|| failure(&self.path))
+        written.with_context(|| write_error(&self.path))
     }
 
     /// Closes the file, and waits until it is on the disk.
@@ -101,16 +101,16 @@ impl Writer {
         let sync = |file: File| -> io::Result<()> {
             if file.metadata()?.is_file() { file.sync_all() } else { Ok(()) }
         };
-        file.and_then(sync).with_context(|| failure(&self.path))
+        file.and_then(sync).with_context(|| write_error(&self.path))
     }
 }
 
-fn failure(path: &Path) -> String {
+fn write_error(path: &Path) -> String {
     format!("cannot write to {} (what was recorded before this is kept)", path.display())
 }
 
 /// A label without the apostrophe that keeps it text.
-pub(super) fn unguard(cell: &str) -> &str {
+pub(super) fn unescape_label(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|label| is_formula(label)).unwrap_or(cell)
 }
 

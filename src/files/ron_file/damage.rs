@@ -21,7 +21,7 @@ pub fn config(cases: u32) -> ProptestConfig {
 }
 
 #[derive(Clone, Debug)]
-pub enum Harm {
+pub enum Mutation {
     /// The first number on a line, or else its last.
     Number(Index, bool, &'static str),
     Insert(Index, &'static str),
@@ -29,23 +29,23 @@ pub enum Harm {
     CopyLine(Index, Index),
 }
 
-pub fn harms() -> impl Strategy<Value = Vec<Harm>> {
-    let harm = prop_oneof![
-        6 => (any::<Index>(), any::<bool>(), select(NUMBERS)).prop_map(|(line, first, n)| Harm::Number(line, first, n)),
-        1 => (any::<Index>(), select(PIECES)).prop_map(|(at, piece)| Harm::Insert(at, piece)),
-        2 => any::<Index>().prop_map(Harm::DropLine),
-        2 => any::<(Index, Index)>().prop_map(|(from, to)| Harm::CopyLine(from, to)),
+pub fn mutations() -> impl Strategy<Value = Vec<Mutation>> {
+    let mutation = prop_oneof![
+        6 => (any::<Index>(), any::<bool>(), select(NUMBERS)).prop_map(|(line, first, n)| Mutation::Number(line, first, n)),
+        1 => (any::<Index>(), select(PIECES)).prop_map(|(at, piece)| Mutation::Insert(at, piece)),
+        2 => any::<Index>().prop_map(Mutation::DropLine),
+        2 => any::<(Index, Index)>().prop_map(|(from, to)| Mutation::CopyLine(from, to)),
     ];
-    prop::collection::vec(harm, 1..4)
+    prop::collection::vec(mutation, 1..4)
 }
 
-pub fn damaged(text: &str, harms: &[Harm]) -> String {
+pub fn damaged(text: &str, changes: &[Mutation]) -> String {
     let mut lines: Vec<String> =
         text.lines().filter(|line| !line.trim().starts_with("//")).map(Into::into).collect();
     let is_digit = |c: char| c.is_ascii_digit();
-    for harm in harms {
-        match *harm {
-            Harm::Number(line, first, number) => {
+    for mutation in changes {
+        match *mutation {
+            Mutation::Number(line, first, number) => {
                 let mut numbered: Vec<_> = lines.iter_mut().filter(|line| line.contains(is_digit)).collect();
                 let at = line.index(numbered.len().max(1));
                 let Some(line) = numbered.get_mut(at) else { continue };
@@ -55,12 +55,12 @@ pub fn damaged(text: &str, harms: &[Harm]) -> String {
                 let end = line.len() - line[digit..].trim_start_matches(in_number).len();
                 line.replace_range(start..end, number);
             }
-            Harm::Insert(at, piece) => {
+            Mutation::Insert(at, piece) => {
                 let line = at.get_mut(&mut lines);
                 line.insert_str(line.floor_char_boundary(at.index(1009) % (line.len() + 1)), piece);
             }
-            Harm::DropLine(at) => at.get_mut(&mut lines).clear(),
-            Harm::CopyLine(from, to) => {
+            Mutation::DropLine(at) => at.get_mut(&mut lines).clear(),
+            Mutation::CopyLine(from, to) => {
                 let copy = from.get(&lines).clone();
                 lines.insert(to.index(lines.len()), copy);
             }

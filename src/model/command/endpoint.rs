@@ -25,10 +25,10 @@ impl Endpoint {
 
     fn read(address: &str) -> Option<Self> {
         let (kind, rest) = address.split_once(':')?;
-        let (place, number) = rest.rsplit_once(':').filter(|(place, _)| !place.is_empty())?;
+        let (location, number) = rest.rsplit_once(':').filter(|(location, _)| !location.is_empty())?;
         let number = number.parse::<u32>().ok().filter(|number| *number > 0)?;
         match kind {
-            "serial" => Some(Self::Serial { port: place.into(), baud: number }),
+            "serial" => Some(Self::Serial { port: location.into(), baud: number }),
             _ if number > u32::from(u16::MAX) => None,
             "udpin" => Some(Self::UdpIn(rest.into())),
             "udpout" => Some(Self::UdpOut(rest.into())),
@@ -51,7 +51,7 @@ mod tests {
     }
 
     #[test]
-    fn a_mistake_lists_the_forms() {
+    fn a_bad_address_lists_the_valid_forms() {
         for bad in
             ["", "127.0.0.1:14550", "udp:host:1", "udpin::1", "tcpout:host:70000", "serial:COM3", "udpin:a:0"]
         {

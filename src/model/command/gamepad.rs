@@ -44,7 +44,7 @@ impl Button {
     }
 
     /// The axis that it pushes, and which way.
-    pub fn pushes(self) -> Option<(Axis, f32)> {
+    pub fn axis_direction(self) -> Option<(Axis, f32)> {
         Some(match self {
             Self::LT => (Axis::LeftTrigger, 1.0),
             Self::RT => (Axis::RightTrigger, 1.0),
@@ -78,7 +78,7 @@ pub enum Axis {
 
 impl Axis {
     pub const COUNT: usize = 8;
-    pub const OF_PAD: [Self; 6] =
+    pub const GAMEPAD_AXES: [Self; 6] =
         [Self::LeftX, Self::LeftY, Self::RightX, Self::RightY, Self::LeftTrigger, Self::RightTrigger];
 
     /// Keeps a value within the axis's travel.
@@ -93,12 +93,12 @@ impl Axis {
 
 /// Everything that is pressed and pushed on a pad. The default is a pad that nobody touches.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct PadState {
+pub struct GamepadState {
     buttons: u32,
     axes: [f32; Axis::COUNT],
 }
 
-impl PadState {
+impl GamepadState {
     pub fn set_button(&mut self, button: Button, down: bool) {
         self.buttons = self.buttons & !(1 << button as u32) | u32::from(down) << button as u32;
     }
@@ -114,16 +114,19 @@ impl PadState {
 
     /// A trigger or a stick's direction is down when it is pushed more than half way.
     pub fn is_down(&self, button: Button) -> bool {
-        button.pushes().map_or(self.holds(button), |(axis, way)| self.axis(axis) * way > 0.5)
+        button
+            .axis_direction()
+            .map_or(self.is_pressed(button), |(axis, direction)| self.axis(axis) * direction > 0.5)
     }
 
     pub fn axis(&self, axis: Axis) -> f32 {
-        let pushes = Button::ALL.iter().filter(|button| self.holds(**button)).filter_map(|b| b.pushes());
-        let pushed: f32 = pushes.filter(|(pushed, _)| *pushed == axis).map(|(_, way)| way).sum();
+        let pushes =
+            Button::ALL.iter().filter(|button| self.is_pressed(**button)).filter_map(|b| b.axis_direction());
+        let pushed: f32 = pushes.filter(|(pushed, _)| *pushed == axis).map(|(_, direction)| direction).sum();
         axis.clamp(self.axes[axis as usize] + pushed)
     }
 
-    fn holds(&self, button: Button) -> bool {
+    fn is_pressed(&self, button: Button) -> bool {
         self.buttons & 1 << button as u32 != 0
     }
 }

@@ -15,7 +15,7 @@ pub enum Key {
     /// F1 to F20.
     Function(u8),
     Named(NamedKey),
-    Pad(Button),
+    Gamepad(Button),
 }
 
 macro_rules! named_keys {
@@ -64,7 +64,7 @@ impl Key {
         }
         let known = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
         known.map(|&(_, key)| Self::Named(key)).ok_or_else(|| {
-            match text::likely(name, NAMES.iter().map(|(known, _)| *known)) {
+            match text::closest_match(name, NAMES.iter().map(|(known, _)| *known)) {
                 Some(likely) => anyhow!("there is no key `{name}`; did you mean `{likely}`?"),
                 None => anyhow!(
                     "there is no key `{name}`; write a letter, a digit or a name, as in \"Space\" or \"Ctrl+C\", or use Type(\"...\") for text"
@@ -80,7 +80,7 @@ impl fmt::Display for Key {
             Self::Char(character) => write!(f, "{}", character.to_ascii_uppercase()),
             Self::Function(number) => write!(f, "F{number}"),
             Self::Named(key) => write!(f, "{key:?}"),
-            Self::Pad(button) => f.write_str(button.name()),
+            Self::Gamepad(button) => f.write_str(button.name()),
         }
     }
 }

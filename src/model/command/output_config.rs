@@ -8,7 +8,7 @@ use super::Endpoint;
 /// A device and how to reach it, as a mapping's `outputs` writes it.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename = "Output", deny_unknown_fields)]
-pub enum Target {
+pub enum OutputConfig {
     /// Keys and the mouse, by whatever suits the desktop.
     Keyboard,
     /// Keys and the mouse, as a device of the Linux kernel's.
@@ -100,7 +100,7 @@ impl Family {
     }
 }
 
-impl Target {
+impl OutputConfig {
     /// Finds what mistakes it can without opening anything.
     pub fn check(&self) -> Result<()> {
         match self {
@@ -134,8 +134,8 @@ impl Target {
 }
 
 fn check_address(address: &str) -> Result<()> {
-    let whole =
+    let is_valid =
         address.rsplit_once(':').is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok());
-    ensure!(whole, "`{address}` is not a host and a port; write it like \"127.0.0.1:8889\"");
+    ensure!(is_valid, "`{address}` is not a host and a port; write it like \"127.0.0.1:8889\"");
     Ok(())
 }

@@ -3,15 +3,15 @@
 use anyhow::{Result, ensure};
 
 /// DDS allows 255 characters, of which ROS 2 keeps some for its prefixes.
-const LONGEST: usize = 247;
+const MAX_LENGTH: usize = 247;
 /// A higher one would need ports above 65535.
-pub const LAST_DOMAIN: u16 = 232;
+pub const MAX_DOMAIN: u16 = 232;
 
 /// By ROS 2's rules, which make a name that ROS 1 takes too.
 pub(super) fn check(velocity: &str, gesture: &str, domain: Option<u16>) -> Result<()> {
     for topic in [velocity, gesture] {
         ensure!(
-            topic.len() <= LONGEST && relative(topic).split('/').all(is_word),
+            topic.len() <= MAX_LENGTH && relative(topic).split('/').all(is_word),
             "`{topic}` is not a topic name; write words of letters, digits and single underscores, none starting with a digit, with `/` between them, like \"/robot1/cmd_vel\""
         );
     }
@@ -19,7 +19,7 @@ pub(super) fn check(velocity: &str, gesture: &str, domain: Option<u16>) -> Resul
         relative(velocity) != relative(gesture),
         "`{velocity}` cannot carry both velocities and gestures; change `topic` or `gesture_topic`"
     );
-    ensure!(domain.is_none_or(|domain| domain <= LAST_DOMAIN), "`domain` must be from 0 to {LAST_DOMAIN}");
+    ensure!(domain.is_none_or(|domain| domain <= MAX_DOMAIN), "`domain` must be from 0 to {MAX_DOMAIN}");
     Ok(())
 }
 
@@ -40,14 +40,14 @@ mod tests {
     #[test]
     fn only_names_that_ros_takes_pass() {
         for good in ["/cmd_vel", "cmd_vel", "/turtle1/cmd_vel", "/_hidden/Vel"] {
-            check(good, "/gesture", Some(LAST_DOMAIN)).unwrap();
+            check(good, "/gesture", Some(MAX_DOMAIN)).unwrap();
         }
-        let long = "a".repeat(LONGEST + 1);
+        let long = "a".repeat(MAX_LENGTH + 1);
         for bad in ["", "/", "/cmd vel", "/cmd-vel", "/a//b", "//a", "/a/", "/1st/vel", "/a__b", "/é", &long]
         {
             assert!(check(bad, "/gesture", None).is_err() && check("/vel", bad, None).is_err(), "{bad}");
         }
         assert!(check("/same", "same", None).is_err());
-        assert!(check("/vel", "/gesture", Some(LAST_DOMAIN + 1)).is_err());
+        assert!(check("/vel", "/gesture", Some(MAX_DOMAIN + 1)).is_err());
     }
 }

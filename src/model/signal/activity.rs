@@ -6,11 +6,11 @@
 use std::f32::consts::LN_2;
 use std::fmt;
 
-use super::crosstalk::{Crosstalk, Likeness};
-use super::{LEAST_POWER, SensorInfo, Signal, TICK_HZ, ticks};
+use super::crosstalk::{Crosstalk, SignalKind};
+use super::{MIN_POWER, SensorInfo, Signal, TICK_HZ, ticks};
 
 /// A sensor with fewer channels is on single muscles, and is not an armband.
-const ARMBAND_CHANNELS: usize = 4;
+const MIN_ARMBAND_CHANNELS: usize = 4;
 /// The longest that one gesture may last, on an armband and on single muscles.
 const ARMBAND_HOLD_TICKS: usize = ticks(40.0);
 const MUSCLE_HOLD_TICKS: usize = ticks(20.0);
@@ -19,8 +19,8 @@ const RELAXED_TICKS: usize = ticks(0.3);
 const IDLE_TICKS: usize = ticks(3.0);
 const CROSSTALK_TICKS: usize = ticks(2.0);
 /// A sensor is known to have crosstalk once this many loud stretches in a row, each of [`PROOF_TICKS`], show it.
-const PROOFS: usize = 2;
-const PROOF_TICKS: usize = ticks(1.0);
+const CONFIRMATIONS: usize = 2;
+const CONFIRMATION_TICKS: usize = ticks(1.0);
 const FLAT_TICKS: usize = ticks(3.0);
 /// A relaxed hand is within this of rest, or this far below the last gesture.
 const NEAR_REST: f32 = LN_2;
@@ -34,11 +34,11 @@ const REST_RATES: [f32; 2] = [0.02, 0.002];
 
 /// What a sensor's recognizers make of the newest tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Hand {
+pub enum HandState {
     Idle,
     Forming,
     /// The number tells one gesture from another.
-    Making(usize),
+    Active(usize),
 }
 
 /// Why a signal is taken to have no muscle in it.
@@ -65,7 +65,7 @@ impl fmt::Display for Noise {
 
 pub struct Activity {
     is_envelope: bool,
-    longest_hold: usize,
+    max_hold_ticks: usize,
     power: Option<f32>,
     rest: Option<f32>,
     gesture_level: Option<f32>,
@@ -81,7 +81,7 @@ pub struct Activity {
     crosstalk_ticks: usize,
     /// Electrodes that are far apart show no crosstalk, so its absence counts only once it has been seen.
     /// At rest even they share hum and heartbeat, so it is looked for in loud ticks alone.
-    proofs: usize,
+    confirmations: usize,
     loud_crosstalk: Crosstalk,
     loud_crosstalk_ticks: usize,
     /// With the level at which it was found.
@@ -90,10 +90,10 @@ pub struct Activity {
 
 impl Activity {
     pub fn new(info: &SensorInfo) -> Self {
-        let is_armband = info.channels >= ARMBAND_CHANNELS;
+        let is_armband = info.channels >= MIN_ARMBAND_CHANNELS;
         Self {
             is_envelope: info.envelope,
-            longest_hold: if is_armband { ARMBAND_HOLD_TICKS } else { MUSCLE_HOLD_TICKS },
+            max_hold_ticks: if is_armband { ARMBAND_HOLD_TICKS } else { MUSCLE_HOLD_TICKS },
             power: None,
             rest: None,
             gesture_level: None,
@@ -104,7 +104,7 @@ impl Activity {
             flat_ticks: 0,
             crosstalk: (is_armband && !info.envelope).then(|| Crosstalk::new(info.channels)),
             crosstalk_ticks: 0,
-            proofs: 0,
+            confirmations: 0,
             loud_crosstalk: Crosstalk::new(info.channels),
             loud_crosstalk_ticks: 0,
             noise: None,
@@ -130,38 +130,38 @@ impl Activity {
     }
 
     /// Takes the newest tick.
-    pub fn step(&mut self, signal: &Signal, hand: Hand) {
-        let is_making = matches!(hand, Hand::Making(_));
-        let level = self.follow_level(signal, is_making);
+    pub fn step(&mut self, signal: &Signal, hand: HandState) {
+        let is_active = matches!(hand, HandState::Active(_));
+        let level = self.update_level(signal, is_active);
         let is_low = level.is_none_or(|level| {
             self.rest.is_none_or(|rest| level < rest + NEAR_REST)
                 || self.gesture_level.is_some_and(|gesture| level < gesture - BELOW_GESTURE)
         });
-        let is_loud = is_making || level.zip(self.rest).is_some_and(|(level, rest)| level > rest + LOUD);
-        let count = |ticks: &mut usize, goes_on: bool| *ticks = if goes_on { *ticks + 1 } else { 0 };
-        count(&mut self.relaxed_ticks, hand == Hand::Idle && is_low);
-        count(&mut self.idle_ticks, !is_making);
+        let is_loud = is_active || level.zip(self.rest).is_some_and(|(level, rest)| level > rest + LOUD);
+        let count = |ticks: &mut usize, continues: bool| *ticks = if continues { *ticks + 1 } else { 0 };
+        count(&mut self.relaxed_ticks, hand == HandState::Idle && is_low);
+        count(&mut self.idle_ticks, !is_active);
         count(&mut self.loud_ticks, is_loud);
         // A sensor that has never had a level may be there for its IMU alone.
         count(&mut self.flat_ticks, signal.is_frozen() && self.crosstalk.is_some() && self.rest.is_some());
         self.held = match hand {
-            Hand::Making(gesture) if gesture == self.held.0 => (gesture, self.held.1 + 1),
-            Hand::Making(gesture) => (gesture, 1),
+            HandState::Active(gesture) if gesture == self.held.0 => (gesture, self.held.1 + 1),
+            HandState::Active(gesture) => (gesture, 1),
             _ if is_low || self.is_relaxed() => (0, 0),
             _ => self.held,
         };
-        if is_loud && self.crosstalk.is_some() && self.proofs < PROOFS {
+        if is_loud && self.crosstalk.is_some() && self.confirmations < CONFIRMATIONS {
             self.look_for_crosstalk(signal);
         }
-        let likeness = self.judge_crosstalk(signal);
+        let kind = self.classify_crosstalk(signal);
         self.noise = match self.noise {
-            None => self.find_noise(likeness).map(|noise| (noise, level.unwrap_or(0.0))),
+            None => self.find_noise(kind).map(|noise| (noise, level.unwrap_or(0.0))),
             Some((noise, found_at)) => {
                 let is_over = match (noise, level) {
                     (Noise::Flat, _) => self.flat_ticks == 0,
-                    (Noise::NoCrosstalk, _) if likeness == Some(Likeness::Muscle) => true,
-                    (_, None) => !is_making,
-                    (_, Some(level)) if !is_making && level > found_at + LN_2 => {
+                    (Noise::NoCrosstalk, _) if kind == Some(SignalKind::Muscle) => true,
+                    (_, None) => !is_active,
+                    (_, Some(level)) if !is_active && level > found_at + LN_2 => {
                         // A muscle can be read above the noise, which is the new rest. It is put a little
                         // low, so that this very effort is not near rest.
                         self.rest = Some(found_at - NEAR_REST / 2.0);
@@ -176,7 +176,7 @@ impl Activity {
     }
 
     /// Returns the newest level, if the signal has one.
-    fn follow_level(&mut self, signal: &Signal, is_making: bool) -> Option<f32> {
+    fn update_level(&mut self, signal: &Signal, is_active: bool) -> Option<f32> {
         if self.is_envelope || signal.is_frozen() {
             return None;
         }
@@ -184,8 +184,8 @@ impl Activity {
             *mean.insert(mean.map_or(value, |mean| mean + rate * (value - mean)))
         };
         let power = signal.power(0).iter().sum::<f32>() / signal.info().channels as f32;
-        let level = 0.5 * follow(&mut self.power, power, POWER_RATE).max(LEAST_POWER).ln();
-        if is_making {
+        let level = 0.5 * follow(&mut self.power, power, POWER_RATE).max(MIN_POWER).ln();
+        if is_active {
             follow(&mut self.gesture_level, level, GESTURE_RATE);
         } else if self.noise.is_none() && signal.tick_count() > RELAXED_TICKS as u64 {
             let rate = REST_RATES[usize::from(self.rest.is_some_and(|rest| level > rest))];
@@ -195,36 +195,36 @@ impl Activity {
     }
 
     /// Gives a verdict every [`CROSSTALK_TICKS`], counted afresh from when the signal turns loud.
-    fn judge_crosstalk(&mut self, signal: &Signal) -> Option<Likeness> {
+    fn classify_crosstalk(&mut self, signal: &Signal) -> Option<SignalKind> {
         let crosstalk = self.crosstalk.as_mut()?;
         if self.loud_ticks == 1 || self.crosstalk_ticks == CROSSTALK_TICKS {
             crosstalk.clear();
             self.crosstalk_ticks = 0;
         }
-        crosstalk.push(signal.fresh_samples());
+        crosstalk.push(signal.tick_samples());
         self.crosstalk_ticks += 1;
-        (self.crosstalk_ticks == CROSSTALK_TICKS).then(|| crosstalk.likeness())
+        (self.crosstalk_ticks == CROSSTALK_TICKS).then(|| crosstalk.classify())
     }
 
     /// Takes a loud tick.
     fn look_for_crosstalk(&mut self, signal: &Signal) {
-        self.loud_crosstalk.push(signal.fresh_samples());
+        self.loud_crosstalk.push(signal.tick_samples());
         self.loud_crosstalk_ticks += 1;
-        if self.loud_crosstalk_ticks.is_multiple_of(PROOF_TICKS) {
-            self.proofs =
-                if self.loud_crosstalk.likeness() == Likeness::Muscle { self.proofs + 1 } else { 0 };
+        if self.loud_crosstalk_ticks.is_multiple_of(CONFIRMATION_TICKS) {
+            self.confirmations =
+                if self.loud_crosstalk.classify() == SignalKind::Muscle { self.confirmations + 1 } else { 0 };
             self.loud_crosstalk.clear();
         }
     }
 
-    fn find_noise(&self, likeness: Option<Likeness>) -> Option<Noise> {
+    fn find_noise(&self, kind: Option<SignalKind>) -> Option<Noise> {
         if self.flat_ticks >= FLAT_TICKS {
             Some(Noise::Flat)
-        } else if self.held.1 >= self.longest_hold {
-            Some(Noise::EndlessGesture(self.longest_hold as f64 / TICK_HZ))
+        } else if self.held.1 >= self.max_hold_ticks {
+            Some(Noise::EndlessGesture(self.max_hold_ticks as f64 / TICK_HZ))
         } else {
-            let is_telling = self.proofs == PROOFS && self.loud_ticks >= CROSSTALK_TICKS;
-            (is_telling && likeness == Some(Likeness::Noise)).then_some(Noise::NoCrosstalk)
+            let is_conclusive = self.confirmations == CONFIRMATIONS && self.loud_ticks >= CROSSTALK_TICKS;
+            (is_conclusive && kind == Some(SignalKind::Noise)).then_some(Noise::NoCrosstalk)
         }
     }
 }

@@ -7,10 +7,10 @@ use super::sensor::Grid;
 /// A mirror must leave at most this share of the best unmirrored error, since bands are seldom flipped.
 const MIRROR_MARGIN: f32 = 0.65;
 /// The variance, in log amplitude, between two tries of one gesture. A better fit than that is luck.
-pub(super) const REPEAT_ERROR: f32 = 0.02;
+pub(super) const REPEAT_VARIANCE: f32 = 0.02;
 const STEPS_PER_ROW: i32 = 20;
 /// Fewer rows than this lie on separate muscles, with nothing to interpolate between them.
-const LEAST_ROWS_TO_BLEND: usize = 4;
+const MIN_ROWS_TO_BLEND: usize = 4;
 
 /// Where today's electrodes lie relative to the trained ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,17 +26,18 @@ pub struct Alignment {
 
 impl Alignment {
     /// The alignment that makes today's pattern of log amplitudes most like the reference.
-    pub fn between(reference: &[f32], today: &[f32], layout: Grid) -> Self {
-        let mut moved = vec![0.0; today.len()];
+    pub fn between(reference: &[f32], current: &[f32], layout: Grid) -> Self {
+        let mut moved = vec![0.0; current.len()];
         let mut error = |alignment: Self| {
-            alignment.apply(layout, today, &mut moved);
-            let gaps = || moved.iter().zip(reference).map(|(a, b)| a - b);
-            let gain = gaps().sum::<f32>() / moved.len() as f32;
-            let error =
-                gaps().map(|gap| (gap - gain).powi(2)).sum::<f32>() / today.len() as f32 + REPEAT_ERROR;
+            alignment.apply(layout, current, &mut moved);
+            let differences = || moved.iter().zip(reference).map(|(a, b)| a - b);
+            let gain = differences().sum::<f32>() / moved.len() as f32;
+            let error = differences().map(|difference| (difference - gain).powi(2)).sum::<f32>()
+                / current.len() as f32
+                + REPEAT_VARIANCE;
             if alignment.mirrored { error / MIRROR_MARGIN } else { error }
         };
-        let steps = if layout.rows < LEAST_ROWS_TO_BLEND { 1 } else { STEPS_PER_ROW };
+        let steps = if layout.rows < MIN_ROWS_TO_BLEND { 1 } else { STEPS_PER_ROW };
         let all = layout.rows as i32 * steps;
         // An open array keeps most of its rows over the same skin, or there is nothing to match.
         let reach = if layout.open { all / 3 } else { all / 2 };
@@ -66,8 +67,8 @@ impl Alignment {
     }
 
     /// Moves one value a channel, such as log amplitudes, to where it was when trained.
-    pub fn apply(&self, layout: Grid, today: &[f32], out: &mut [f32]) {
-        super::bicubic::resample(self, layout, today, out);
+    pub fn apply(&self, layout: Grid, current: &[f32], out: &mut [f32]) {
+        super::bicubic::resample(self, layout, current, out);
     }
 }
 
@@ -78,28 +79,28 @@ mod tests {
     const RING: Grid = Grid { rows: 8, columns: 1, open: false };
 
     /// A lopsided pattern around the arm, read at each of these places, in rows.
-    fn worn(place: impl Fn(f32) -> f32, gain: f32) -> Vec<f32> {
+    fn pattern_at(place: impl Fn(f32) -> f32, gain: f32) -> Vec<f32> {
         let angles = (0..8).map(|row| place(row as f32) * std::f32::consts::FRAC_PI_4);
         angles.map(|angle| gain + angle.cos() + 0.5 * (2.0 * angle).sin()).collect()
     }
 
     #[test]
     fn finds_any_turn_and_mirror_at_any_gain() {
-        let reference = worn(|row| row, 0.0);
+        let reference = pattern_at(|row| row, 0.0);
         for turn in [-3.5, -1.25, 0.0, 0.4, 2.0] {
             for mirrored in [false, true] {
-                let today = worn(|row| if mirrored { turn - row } else { row - turn }, 1.5);
-                let found = Alignment::between(&reference, &today, RING);
+                let current = pattern_at(|row| if mirrored { turn - row } else { row - turn }, 1.5);
+                let found = Alignment::between(&reference, &current, RING);
                 assert!((found.turn - turn).abs() < 0.11 && found.mirrored == mirrored, "{turn}: {found:?}");
             }
         }
     }
 
     #[test]
-    fn a_mirror_that_fits_only_by_luck_is_not_taken() {
+    fn a_mirror_that_fits_only_slightly_better_is_rejected() {
         let reference = [3.0, 2.1, 1.0, 0.0, 0.0, 0.0, 1.0, 2.0];
-        let today = [3.0, 2.0, 1.0, 0.0, 0.0, 0.0, 1.0, 2.1];
-        assert!(!Alignment::between(&reference, &today, RING).mirrored);
+        let current = [3.0, 2.0, 1.0, 0.0, 0.0, 0.0, 1.0, 2.1];
+        assert!(!Alignment::between(&reference, &current, RING).mirrored);
     }
 
     #[test]
@@ -111,14 +112,14 @@ mod tests {
 
     #[test]
     fn the_nearest_electrode_is_the_one_that_a_whole_shift_reads() {
-        let today: [f32; 12] = std::array::from_fn(|channel| channel as f32);
+        let current: [f32; 12] = std::array::from_fn(|channel| channel as f32);
         for (open, mirrored, turn) in
             [(false, false, -1.0), (false, true, 1.0), (true, false, 2.0), (true, true, 2.0)]
         {
             let (layout, mut read) = (Grid { rows: 4, columns: 3, open }, [0.0; 12]);
-            Alignment { turn, mirrored, slide: 1.0 }.apply(layout, &today, &mut read);
+            Alignment { turn, mirrored, slide: 1.0 }.apply(layout, &current, &mut read);
             let alignment = Alignment { turn: turn + 0.3, mirrored, slide: 0.8 };
-            assert_eq!(today.map(|channel| alignment.nearest(channel as usize, layout) as f32), read);
+            assert_eq!(current.map(|channel| alignment.nearest(channel as usize, layout) as f32), read);
         }
     }
 

@@ -9,8 +9,8 @@ const HANGING: f32 = 0.9;
 /// Hanging outvotes the usual wearing after the first time, and counts for no more than the second.
 const HANGING_TICKS: [i32; 2] = [ticks(1.0) as i32, ticks(30.0) as i32];
 /// A turn slower than this, in degrees a second, is taken for the gyroscope's bias, over this many seconds.
-const DRIFT: f32 = 3.0;
-const DRIFT_S: f32 = 1.0;
+const MAX_BIAS_DPS: f32 = 3.0;
+const BIAS_AVERAGE_S: f32 = 1.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Attitude {
@@ -19,7 +19,7 @@ pub struct Attitude {
     /// Ticks spent hanging with x downward, less those with x upward.
     x_down_ticks: i32,
     heading: f32,
-    drift: f32,
+    gyro_bias: f32,
 }
 
 impl Attitude {
@@ -31,14 +31,14 @@ impl Attitude {
         let gravity = turned.lerp(&acc, TICK_S / 0.4);
         self.gravity = Some(gravity);
         if gravity.x.abs() >= HANGING {
-            let most = HANGING_TICKS[1];
-            self.x_down_ticks = (self.x_down_ticks - gravity.x.signum() as i32).clamp(-most, most);
+            let max = HANGING_TICKS[1];
+            self.x_down_ticks = (self.x_down_ticks - gravity.x.signum() as i32).clamp(-max, max);
         }
         let rate = gyro.dot(&self.up());
-        if rate.abs() < DRIFT {
-            self.drift += (rate - self.drift) * TICK_S / DRIFT_S;
+        if rate.abs() < MAX_BIAS_DPS {
+            self.gyro_bias += (rate - self.gyro_bias) * TICK_S / BIAS_AVERAGE_S;
         }
-        self.heading = wrapped(self.heading + (rate - self.drift) * TICK_S);
+        self.heading = wrap_degrees(self.heading + (rate - self.gyro_bias) * TICK_S);
         [before, turned, gravity]
     }
 
@@ -75,7 +75,7 @@ pub fn roll_of(gravity: Vector3<f32>) -> f32 {
 }
 
 /// The same angle, from -180 to 180 degrees.
-pub fn wrapped(degrees: f32) -> f32 {
+pub fn wrap_degrees(degrees: f32) -> f32 {
     (degrees + 180.0).rem_euclid(360.0) - 180.0
 }
 
@@ -85,10 +85,10 @@ mod tests {
 
     /// The change in tilt, heading and roll when an arm that points along the world's x turns 30°
     /// about a world axis. The band is worn at any `wearing`, and its gyroscope is biased.
-    fn change(wearing: Rotation3<f32>, axis: Vector3<f32>) -> [f32; 3] {
+    fn change(mounting: Rotation3<f32>, axis: Vector3<f32>) -> [f32; 3] {
         let mut attitude = Attitude::default();
         let mut hold = |pose: Rotation3<f32>, rate: Vector3<f32>| {
-            let [acc, gyro] = [Vector3::z(), rate].map(|world| (pose * wearing).inverse() * world);
+            let [acc, gyro] = [Vector3::z(), rate].map(|world| (pose * mounting).inverse() * world);
             attitude.step(Imu { acc: acc.into(), gyro: gyro.add_scalar(0.8).into() });
             [attitude.tilt(), attitude.heading(), attitude.roll()]
         };
@@ -98,15 +98,15 @@ mod tests {
         let pose = |tick: u8| Rotation3::new(axis * f32::from(tick).to_radians());
         (1..=30).for_each(|tick| _ = hold(pose(tick), axis * 50.0));
         let after = (0..500).fold(before, |_, _| hold(pose(30), still));
-        std::array::from_fn(|n| wrapped(after[n] - before[n]))
+        std::array::from_fn(|n| wrap_degrees(after[n] - before[n]))
     }
 
     #[test]
-    fn tilt_turn_and_roll_are_the_arms_however_the_band_is_worn() {
+    fn tilt_heading_and_roll_do_not_depend_on_how_the_sensor_is_worn() {
         for (roll, flip) in [(0.0, 0.0), (2.0, 0.0), (-1.0, std::f32::consts::PI)] {
-            let wearing = Rotation3::new(Vector3::x() * roll) * Rotation3::new(Vector3::z() * flip);
+            let mounting = Rotation3::new(Vector3::x() * roll) * Rotation3::new(Vector3::z() * flip);
             for (n, axis) in [-Vector3::y(), Vector3::z(), Vector3::x()].into_iter().enumerate() {
-                let mut change = change(wearing, axis);
+                let mut change = change(mounting, axis);
                 change[n] -= 30.0;
                 assert!(change.iter().all(|error| error.abs() < 2.0), "{roll} {flip} {n}: {change:?}");
             }

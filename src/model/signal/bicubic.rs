@@ -3,19 +3,19 @@
 use super::{Alignment, Grid};
 
 /// Moves a map to where it was when trained. Past an edge, the edge's values carry on.
-pub(super) fn resample(alignment: &Alignment, layout: Grid, today: &[f32], out: &mut [f32]) {
+pub(super) fn resample(alignment: &Alignment, layout: Grid, current: &[f32], out: &mut [f32]) {
     let Grid { rows, columns, open } = layout;
     // The kernel undershoots beside a peak, which must not make a power negative.
-    let least = today.iter().copied().fold(f32::MAX, f32::min);
+    let min = current.iter().copied().fold(f32::MAX, f32::min);
     for column in 0..columns {
         let along = taps(column as f32 + alignment.slide, columns, true);
         for row in 0..rows {
             let line = |row: usize| match columns {
-                1 => today[row],
-                _ => along.iter().map(|(at, w)| w * today[row * columns + at]).sum(),
+                1 => current[row],
+                _ => along.iter().map(|(at, w)| w * current[row * columns + at]).sum(),
             };
             let around = taps(alignment.source_row(row), rows, open);
-            out[row * columns + column] = around.iter().map(|&(at, w)| w * line(at)).sum::<f32>().max(least);
+            out[row * columns + column] = around.iter().map(|&(at, w)| w * line(at)).sum::<f32>().max(min);
         }
     }
 }

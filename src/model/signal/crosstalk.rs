@@ -16,13 +16,13 @@ const SIGNIFICANT: f32 = 5.0;
 /// Only an electrode with this share of the loudest one's power shows crosstalk. Idle ones share hum.
 const ACTIVE: f32 = 0.2;
 /// One electrode with this many times the power of every other stands alone.
-const ALONE: f32 = 100.0;
+const DOMINANT_RATIO: f32 = 100.0;
 /// With more electrodes than this, one very loud electrode is not noise: the others still carry the gesture.
-const LARGEST_BAND: usize = 16;
+const MAX_ARMBAND_CHANNELS: usize = 16;
 
 /// What a stretch of signal is like.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Likeness {
+pub enum SignalKind {
     Muscle,
     Noise,
     Unsure,
@@ -62,7 +62,7 @@ impl Crosstalk {
     }
 
     /// Judges the rows since the last [`Crosstalk::clear`].
-    pub fn likeness(&self) -> Likeness {
+    pub fn classify(&self) -> SignalKind {
         let (powers, count) = (&self.powers, self.powers.len());
         let correlation = |pair: usize| {
             let scale = powers[pair].sqrt() * powers[(pair + 1) % count].sqrt();
@@ -74,18 +74,18 @@ impl Crosstalk {
             let is_active = powers[pair].max(powers[(pair + 1) % count]) >= ACTIVE * powers[loudest];
             is_active && correlation(pair) > RELATED && self.products[pair].abs() > SIGNIFICANT * error
         };
-        let stands_alone = count <= LARGEST_BAND
-            && (0..count).all(|other| other == loudest || ALONE * powers[other] < powers[loudest])
+        let is_dominant = count <= MAX_ARMBAND_CHANNELS
+            && (0..count).all(|other| other == loudest || DOMINANT_RATIO * powers[other] < powers[loudest])
             && correlation(loudest).max(correlation((loudest + count - 1) % count)) < UNRELATED;
-        if stands_alone
+        if is_dominant
             || (0..count).all(|pair| correlation(pair) < UNRELATED)
             || (0..count).all(|pair| correlation(pair) > IDENTICAL)
         {
-            Likeness::Noise
+            SignalKind::Noise
         } else if (0..count).any(is_related) && (0..count).any(|pair| correlation(pair) < DISTINCT) {
-            Likeness::Muscle
+            SignalKind::Muscle
         } else {
-            Likeness::Unsure
+            SignalKind::Unsure
         }
     }
 }
@@ -95,30 +95,30 @@ mod tests {
     use super::*;
 
     /// `mix` gives a channel's sample from nine independent ones.
-    fn likeness(mix: impl Fn(usize, &[f32; 9]) -> f32) -> Likeness {
+    fn kind(mix: impl Fn(usize, &[f32; 9]) -> f32) -> SignalKind {
         let (mut crosstalk, mut random) = (Crosstalk::new(8), fastrand::Rng::with_seed(1));
         for _ in 0..400 {
             let sources = std::array::from_fn(|_| random.f32() - 0.5);
             crosstalk.push(&std::array::from_fn::<_, 8, _>(|channel| mix(channel, &sources)));
         }
-        crosstalk.likeness()
+        crosstalk.classify()
     }
 
     #[test]
     fn shared_muscles_are_told_from_separate_noise_common_noise_and_one_lifted_electrode() {
         let muscle = |channel: usize, sources: &[f32; 9]| sources[channel] + sources[(channel + 1) % 8];
-        assert_eq!(likeness(muscle), Likeness::Muscle);
-        assert_eq!(likeness(|channel, sources| sources[channel]), Likeness::Noise);
-        assert_eq!(likeness(|channel, sources| sources[8] + 0.1 * sources[channel]), Likeness::Noise);
-        assert_eq!(likeness(|channel, sources| sources[8] + 0.3 * sources[channel]), Likeness::Unsure);
+        assert_eq!(kind(muscle), SignalKind::Muscle);
+        assert_eq!(kind(|channel, sources| sources[channel]), SignalKind::Noise);
+        assert_eq!(kind(|channel, sources| sources[8] + 0.1 * sources[channel]), SignalKind::Noise);
+        assert_eq!(kind(|channel, sources| sources[8] + 0.3 * sources[channel]), SignalKind::Unsure);
         let lifted = |channel, sources: &[f32; 9]| {
             if channel == 3 { 30.0 * sources[8] } else { muscle(channel, sources) }
         };
-        assert_eq!(likeness(lifted), Likeness::Noise);
+        assert_eq!(kind(lifted), SignalKind::Noise);
     }
 
     #[test]
-    fn one_popping_electrode_drowns_a_band_but_not_a_large_array() {
+    fn one_very_loud_electrode_is_noise_on_an_armband_but_not_on_a_large_array() {
         let is_noise = |channels: usize| {
             let (mut crosstalk, mut random) = (Crosstalk::new(channels), fastrand::Rng::with_seed(1));
             for _ in 0..2000 {
@@ -127,7 +127,7 @@ mod tests {
                 row[3] = 25.0 * (random.f32() - 0.5);
                 crosstalk.push(&row);
             }
-            crosstalk.likeness() == Likeness::Noise
+            crosstalk.classify() == SignalKind::Noise
         };
         assert_eq!([8, 64].map(is_noise), [true, false]);
     }

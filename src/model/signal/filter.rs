@@ -12,7 +12,7 @@ const HUM_AVERAGE_S: f64 = 1.0;
 /// Muscle drowns out hum while it works, so a notch stays in for this long after hum was last heard.
 const HUM_MEMORY_S: f64 = 60.0;
 /// Larger values are corrupt, and would overflow when squared.
-const LARGEST_SAMPLE: f32 = 1e12;
+const MAX_SAMPLE: f32 = 1e12;
 
 /// The conditioning that every recognizer shares.
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ pub struct Filter {
 impl Filter {
     pub fn new(info: &SensorInfo) -> Self {
         let SensorInfo { rate_hz, channels, envelope, .. } = *info;
-        let audible = |hz: &f64| !envelope && hz + NOTCH_WIDTH_HZ < rate_hz / 2.0;
+        let below_nyquist = |hz: &f64| !envelope && hz + NOTCH_WIDTH_HZ < rate_hz / 2.0;
         Self {
             offset: vec![f32::NAN; channels],
             last: vec![0.0; channels],
@@ -35,7 +35,7 @@ impl Filter {
                 .then(|| Biquad::high_pass(HIGH_PASS_HZ.min(rate_hz / 5.0), rate_hz, channels)),
             notches: MAINS_HZ
                 .into_iter()
-                .filter(audible)
+                .filter(below_nyquist)
                 .map(|hz| Notch::new(hz, rate_hz, channels))
                 .collect(),
         }
@@ -47,7 +47,7 @@ impl Filter {
         let mut moved = false;
         for (((out, &raw), last), offset) in out.iter_mut().zip(raw).zip(&mut self.last).zip(&mut self.offset)
         {
-            if raw.abs() <= LARGEST_SAMPLE {
+            if raw.abs() <= MAX_SAMPLE {
                 if offset.is_nan() {
                     *offset = if self.high_pass.is_some() { raw } else { 0.0 };
                 }

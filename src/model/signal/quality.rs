@@ -53,12 +53,12 @@ struct Channel {
 
 /// Watches raw samples.
 #[derive(Clone, Debug)]
-pub struct Inspector {
+pub struct FaultDetector {
     channels: Vec<Channel>,
     rows: u32,
 }
 
-impl Inspector {
+impl FaultDetector {
     pub fn new(channels: usize) -> Self {
         let fresh = Channel {
             last: f32::NAN,
@@ -116,16 +116,16 @@ mod tests {
     #[test]
     fn names_each_faulty_channel_and_no_healthy_one() {
         let mut signal = Signal::new(SensorInfo::ring(200.0, 6), Alignment::default());
-        let (mut inspector, mut random) = (Inspector::new(6), fastrand::Rng::with_seed(1));
+        let (mut fault_detector, mut random) = (FaultDetector::new(6), fastrand::Rng::with_seed(1));
         for n in 0..1000 {
             let mut noise = |size: i32| (random.i32(-size..=size) + random.i32(-size..=size)) as f32;
             let hum = 20.0 * (std::f32::consts::TAU * 60.0 * n as f32 / 200.0).sin();
             let row = [noise(1), noise(60), 512.0, noise(120).clamp(-128.0, 127.0), hum + noise(2), f32::NAN];
-            inspector.push(&signal, &row);
+            fault_detector.push(&signal, &row);
             signal.push(&row, None);
         }
         assert_eq!(
-            inspector.take_faults(&signal),
+            fault_detector.take_faults(&signal),
             Faults { flat: vec![3, 6], clipped: vec![4], humming: vec![5] }
         );
     }

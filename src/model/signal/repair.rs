@@ -9,11 +9,11 @@ const FAINT: f32 = 3.0;
 /// An electrode that has never come this near to the array's median log RMS is noisy.
 const LOUD: f32 = 1.5;
 /// On a dense array, an electrode this far from the median of its neighbourhood is out of line.
-const OUT_OF_LINE: f32 = 0.5;
+const OUTLIER: f32 = 0.5;
 /// With fewer electrodes than this, one is no guide to another.
-const LEAST_CHANNELS: usize = 4;
+const MIN_CHANNELS: usize = 4;
 /// With fewer rows than this, one muscle may lie under a single row.
-const LEAST_DENSE_ROWS: usize = 8;
+const MIN_DENSE_ROWS: usize = 8;
 
 /// The middle value, or NaN of none. It reorders the values.
 pub fn median(values: &mut [f32]) -> f32 {
@@ -27,37 +27,37 @@ pub fn median(values: &mut [f32]) -> f32 {
 
 /// Replaces flat, railed and noisy electrodes by their neighbours, in one wearing's maps of log RMS.
 #[derive(Clone, Debug)]
-pub struct Mender {
+pub struct MapRepairer {
     layout: Grid,
     /// The least that each electrode has stood above the array's median.
-    least_excess: Vec<f32>,
+    min_excess: Vec<f32>,
     /// NaN marks a dead electrode.
     live: Vec<f32>,
 }
 
-impl Mender {
+impl MapRepairer {
     pub fn new(layout: Grid) -> Self {
         let channels = layout.rows * layout.columns;
-        Self { layout, least_excess: vec![f32::MAX; channels], live: vec![0.0; channels] }
+        Self { layout, min_excess: vec![f32::MAX; channels], live: vec![0.0; channels] }
     }
 
     /// Mends a map that is not yet aligned. Noise shows best at rest, so that should come first.
-    pub fn mend(&mut self, map: &mut [f32]) {
+    pub fn repair(&mut self, map: &mut [f32]) {
         self.live.clear();
         self.live.extend(map.iter().filter(|&&value| value > FLAT));
-        if self.live.len() < LEAST_CHANNELS {
+        if self.live.len() < MIN_CHANNELS {
             return;
         }
         let middle = median(&mut self.live);
         self.live.clear();
-        self.live.extend(map.iter().zip(&mut self.least_excess).map(|(&value, least)| {
-            *least = least.min(value - middle);
-            if value > middle - FAINT && *least < LOUD { value } else { f32::NAN }
+        self.live.extend(map.iter().zip(&mut self.min_excess).map(|(&value, min)| {
+            *min = min.min(value - middle);
+            if value > middle - FAINT && *min < LOUD { value } else { f32::NAN }
         }));
-        let dense = self.layout.columns > 1 && self.layout.rows >= LEAST_DENSE_ROWS;
+        let dense = self.layout.columns > 1 && self.layout.rows >= MIN_DENSE_ROWS;
         for (channel, value) in map.iter_mut().enumerate() {
             let (own, around) = (self.live[channel], self.around(channel));
-            *value = if own.is_nan() || (dense && (own - around).abs() > OUT_OF_LINE) { around } else { own };
+            *value = if own.is_nan() || (dense && (own - around).abs() > OUTLIER) { around } else { own };
         }
         // A dead patch fills from its rim inwards.
         for _ in 0..self.layout.rows.max(self.layout.columns) {
@@ -101,17 +101,17 @@ mod tests {
         map[20..32].fill(-23.0);
         map[44..52].fill(6.0);
         map[5] += 1.0;
-        Mender::new(Grid { rows: 16, columns: 4, open: true }).mend(&mut map);
+        MapRepairer::new(Grid { rows: 16, columns: 4, open: true }).repair(&mut map);
         assert!(map.iter().zip(&clean).all(|(a, b)| (a - b).abs() < 0.11), "{map:?}");
         assert_eq!(map[8..20], clean[8..20]);
     }
 
     #[test]
     fn one_working_muscle_under_a_ring_is_not_taken_for_noise() {
-        let mut mender = Mender::new(Grid { rows: 6, columns: 1, open: false });
-        mender.mend(&mut [0.0, 0.0, 0.0, 0.0, 3.0, 0.0]);
+        let mut repairer = MapRepairer::new(Grid { rows: 6, columns: 1, open: false });
+        repairer.repair(&mut [0.0, 0.0, 0.0, 0.0, 3.0, 0.0]);
         let mut map = [0.0, 3.0, 0.0, 0.0, 3.0, 0.0];
-        mender.mend(&mut map);
+        repairer.repair(&mut map);
         assert_eq!(map, [0.0, 3.0, 0.0, 0.0, 0.0, 0.0]);
     }
 }

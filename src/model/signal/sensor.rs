@@ -45,7 +45,7 @@ impl SensorInfo {
     }
 
     /// Whether what was learnt on one holds for the other. A measured rate varies a little.
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub fn is_compatible_with(&self, other: &Self) -> bool {
         (self.rate_hz / other.rate_hz - 1.0).abs() <= 0.1
             && self.layout() == other.layout()
             && self.envelope == other.envelope

@@ -5,8 +5,8 @@ mod ulna;
 
 use std::f32::consts::TAU;
 
-use super::alignment::REPEAT_ERROR;
-use super::{Alignment, Grid, Mender};
+use super::alignment::REPEAT_VARIANCE;
+use super::{Alignment, Grid, MapRepairer};
 
 const STEPS_PER_ROW: i32 = 10;
 const STEPS_PER_COLUMN: i32 = 4;
@@ -17,7 +17,7 @@ const SLIDE_COST: f32 = 0.003;
 
 /// A way to find the shift.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Estimator {
+pub enum ShiftEstimator {
     /// Match the whole pattern of the extension
     Pattern,
     /// Follow the quiet line over the ulna (around the arm only)
@@ -26,21 +26,21 @@ pub enum Estimator {
     Centres,
 }
 
-impl Estimator {
+impl ShiftEstimator {
     /// Each wearing is its maps of log RMS at rest and in the gesture.
-    pub fn alignment(self, reference: [&[f32]; 2], today: [&[f32]; 2], layout: Grid) -> Alignment {
+    pub fn alignment(self, reference: [&[f32]; 2], current: [&[f32]; 2], layout: Grid) -> Alignment {
         let landmark = match self {
             Self::Pattern if layout.columns == 1 => {
-                return Alignment::between(reference[1], today[1], layout);
+                return Alignment::between(reference[1], current[1], layout);
             }
             Self::Pattern => {
-                return best_match(&mended(reference, layout)[1], &mended(today, layout)[1], layout);
+                return best_match(&repaired(reference, layout)[1], &repaired(current, layout)[1], layout);
             }
             Self::Ulna => |map: &[f32], layout| [ulna::row(map, layout), 0.0],
             Self::Centres => centres::middle,
         };
-        let [before, now] = [reference, today].map(|wearing| {
-            let mut map = activity(wearing, layout);
+        let [before, now] = [reference, current].map(|maps| {
+            let mut map = activity(maps, layout);
             let first = first_row(&map, layout);
             map.rotate_left(first * layout.columns);
             let [row, column] = landmark(&map, Grid { open: true, ..layout });
@@ -52,25 +52,25 @@ impl Estimator {
     }
 }
 
-fn mended(wearing: [&[f32]; 2], layout: Grid) -> [Vec<f32>; 2] {
-    let mut mender = Mender::new(layout);
-    wearing.map(|map| {
+fn repaired(maps: [&[f32]; 2], layout: Grid) -> [Vec<f32>; 2] {
+    let mut repairer = MapRepairer::new(layout);
+    maps.map(|map| {
         let mut map = map.to_vec();
-        mender.mend(&mut map);
+        repairer.repair(&mut map);
         map
     })
 }
 
 /// RMS less the baseline, scaled to run from 0 to 1.
-fn activity(wearing: [&[f32]; 2], layout: Grid) -> Vec<f32> {
-    let [rest, gesture] = mended(wearing, layout);
+fn activity(maps: [&[f32]; 2], layout: Grid) -> Vec<f32> {
+    let [rest, gesture] = repaired(maps, layout);
     scaled(gesture.iter().zip(rest).map(|(gesture, rest)| gesture.exp() - rest.exp()).collect())
 }
 
 fn scaled(mut map: Vec<f32>) -> Vec<f32> {
-    let (least, most) = map.iter().fold((f32::MAX, f32::MIN), |(a, b), &x| (a.min(x), b.max(x)));
+    let (min, max) = map.iter().fold((f32::MAX, f32::MIN), |(a, b), &x| (a.min(x), b.max(x)));
     for value in &mut map {
-        let share = (*value - least) / (most - least);
+        let share = (*value - min) / (max - min);
         *value = if share.is_finite() { share } else { 0.0 };
     }
     map
@@ -89,18 +89,18 @@ fn first_row(map: &[f32], Grid { rows, columns, open }: Grid) -> usize {
 }
 
 /// The alignment that makes today's log amplitudes most like the reference, whatever their gain.
-fn best_match(reference: &[f32], today: &[f32], layout: Grid) -> Alignment {
+fn best_match(reference: &[f32], current: &[f32], layout: Grid) -> Alignment {
     let Grid { rows, columns, open } = layout;
-    let mut moved = vec![0.0; today.len()];
+    let mut moved = vec![0.0; current.len()];
     let mut error = |alignment: Alignment| {
-        alignment.apply(layout, today, &mut moved);
+        alignment.apply(layout, current, &mut moved);
         let seen =
             |c: &usize| !open || (0.0..=rows as f32 - 1.0).contains(&alignment.source_row(c / columns));
-        let gaps = || (0..moved.len()).filter(seen).map(|c| moved[c] - reference[c]);
-        let count = gaps().count() as f32;
-        let gain = gaps().sum::<f32>() / count;
-        let variance = gaps().map(|gap| (gap - gain).powi(2)).sum::<f32>() / count;
-        let error = variance + REPEAT_ERROR + SLIDE_COST * alignment.slide.powi(2);
+        let differences = || (0..moved.len()).filter(seen).map(|c| moved[c] - reference[c]);
+        let count = differences().count() as f32;
+        let gain = differences().sum::<f32>() / count;
+        let variance = differences().map(|difference| (difference - gain).powi(2)).sum::<f32>() / count;
+        let error = variance + REPEAT_VARIANCE + SLIDE_COST * alignment.slide.powi(2);
         if alignment.mirrored { error * MIRROR_COST } else { error }
     };
     // The smallest moves come first, and so win ties.
@@ -127,7 +127,7 @@ mod tests {
     use super::*;
 
     /// Log RMS over extensors and flexors, with three dead electrodes that do not move with them.
-    fn worn(layout: Grid, turn: f32, slide: f32) -> Vec<f32> {
+    fn pattern_at(layout: Grid, turn: f32, slide: f32) -> Vec<f32> {
         let electrode = |c: usize| {
             let muscle = |row: f32, column: f32| {
                 let around = (c / 8) as f32 - row - turn;
@@ -147,10 +147,12 @@ mod tests {
     fn every_estimator_finds_a_shift_of_open_and_closed_arrays() {
         for (open, turn) in [(true, 2.0), (true, -1.5), (false, 9.3), (false, -5.0)] {
             let (layout, rest) = (Grid { rows: 24, columns: 8, open }, [0.0; 192]);
-            let (before, now) = (worn(layout, 0.0, 0.0), worn(layout, turn, 1.0));
-            for (estimator, slide, slack) in
-                [(Estimator::Pattern, 1.0, 0.3), (Estimator::Centres, 1.0, 0.5), (Estimator::Ulna, 0.0, 1.1)]
-            {
+            let (before, now) = (pattern_at(layout, 0.0, 0.0), pattern_at(layout, turn, 1.0));
+            for (estimator, slide, slack) in [
+                (ShiftEstimator::Pattern, 1.0, 0.3),
+                (ShiftEstimator::Centres, 1.0, 0.5),
+                (ShiftEstimator::Ulna, 0.0, 1.1),
+            ] {
                 let found = estimator.alignment([&rest, &before], [&rest, &now], layout);
                 let near = (found.turn - turn).abs() < slack && (found.slide - slide).abs() < slack;
                 assert!(near && !found.mirrored, "{estimator:?}, {turn}: {found:?}");
@@ -163,7 +165,7 @@ mod tests {
         for (rows, columns, open) in [(1, 1, false), (1, 5, true), (2, 2, false), (8, 1, false), (8, 4, true)]
         {
             let map = &vec![1.0; rows * columns][..];
-            for estimator in [Estimator::Ulna, Estimator::Centres] {
+            for estimator in [ShiftEstimator::Ulna, ShiftEstimator::Centres] {
                 assert_eq!(
                     estimator.alignment([map; 2], [map; 2], Grid { rows, columns, open }),
                     Alignment::default()

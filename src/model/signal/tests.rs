@@ -49,7 +49,7 @@ fn offset_and_hum_are_removed_at_any_rate() {
 }
 
 #[test]
-fn corrupt_samples_do_not_poison_the_filters() {
+fn the_filters_recover_from_corrupt_samples() {
     for bad in [f32::NAN, f32::INFINITY, f32::MAX] {
         let (rms, _) = conditioned(200.0, |t| if t < 0.1 || t == 1.0 { bad } else { 0.0 });
         assert!((0.4..0.7).contains(&rms), "{rms}");

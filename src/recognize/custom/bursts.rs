@@ -2,26 +2,26 @@
 //!
 //! Every threshold is relative to the trough before the burst, so it needs no rest level and no unit.
 
-use super::frames::{DEPTH, Layout, frames};
+use super::frames::{LOG_RANGE, Layout, frames};
 use crate::model::signal::History;
 
 /// How far back the trough is looked for.
-const TROUGH: usize = frames(1.0);
+const TROUGH_FRAMES: usize = frames(1.0);
 /// The share of the way from trough to peak at which a burst begins, and below which it is over.
 const ONSET: f32 = 0.4;
 const FALL: f32 = 0.5;
 /// How much of the run-up to the onset belongs to the movement.
-const LEAD: usize = frames(0.12);
+const LEAD_FRAMES: usize = frames(0.12);
 
 /// How a stream is cut.
 #[derive(Clone, Copy, Debug)]
-pub struct Cutting {
+pub struct SegmenterConfig {
     /// The rise of activity that starts a burst, in log units.
     pub rise: f32,
     /// The quiet frames that end it.
     pub pause: usize,
     /// The frames after which it is judged even if it goes on.
-    pub longest: usize,
+    pub max_frames: usize,
 }
 
 /// A burst that has just ended.
@@ -40,13 +40,13 @@ impl Burst {
     }
 
     fn level(&self, share: f32) -> f32 {
-        self.peak - (1.0 - share) * self.height().min(DEPTH)
+        self.peak - (1.0 - share) * self.height().min(LOG_RANGE)
     }
 }
 
 pub struct Segmenter {
     layout: Layout,
-    cutting: Cutting,
+    config: SegmenterConfig,
     frames: History,
     levels: History,
     seen: usize,
@@ -58,10 +58,10 @@ pub struct Segmenter {
 }
 
 impl Segmenter {
-    pub fn new(layout: Layout, cutting: Cutting) -> Self {
-        let depth = cutting.longest + LEAD + TROUGH;
+    pub fn new(layout: Layout, config: SegmenterConfig) -> Self {
+        let depth = config.max_frames + LEAD_FRAMES + TROUGH_FRAMES;
         let (frames, levels) = (History::new(layout.width(), depth), History::new(1, depth));
-        Self { layout, cutting, frames, levels, seen: 0, last_activity: None, idle: 0, open: None, quiet: 0 }
+        Self { layout, config, frames, levels, seen: 0, last_activity: None, idle: 0, open: None, quiet: 0 }
     }
 
     /// Takes a frame, and returns the burst that it ends.
@@ -73,8 +73,9 @@ impl Segmenter {
         self.seen += 1;
         let Some(burst) = &mut self.open else {
             self.idle += 1;
-            let trough = self.levels.newest(self.idle.min(TROUGH)).iter().copied().fold(level, f32::min);
-            if level > trough + self.cutting.rise {
+            let trough =
+                self.levels.newest(self.idle.min(TROUGH_FRAMES)).iter().copied().fold(level, f32::min);
+            if level > trough + self.config.rise {
                 (self.open, self.quiet) = (Some(Burst { frames: 1, peak: level, trough }), 0);
             }
             return None;
@@ -85,7 +86,7 @@ impl Segmenter {
         burst.frames += 1;
         burst.frames -= self.levels.newest(burst.frames).iter().take_while(|level| **level < onset).count();
         self.quiet = if level < burst.level(FALL) { self.quiet + 1 } else { 0 };
-        let over = self.quiet >= self.cutting.pause || burst.frames >= self.cutting.longest;
+        let over = self.quiet >= self.config.pause || burst.frames >= self.config.max_frames;
         if over { self.finish() } else { None }
     }
 
@@ -93,7 +94,7 @@ impl Segmenter {
     pub fn finish(&mut self) -> Option<Burst> {
         let burst = self.open.take()?;
         self.idle = 1;
-        Some(Burst { frames: (burst.frames + LEAD).min(self.seen), ..burst })
+        Some(Burst { frames: (burst.frames + LEAD_FRAMES).min(self.seen), ..burst })
     }
 
     /// The frames of the burst that has just ended.

@@ -3,28 +3,28 @@
 use super::bursts::{Burst, Segmenter};
 use super::examples::Examples;
 use super::frames::{Layout, frames, highest};
-use super::template_set::{Library, Match};
+use super::template_set::{Match, TemplateSet};
 use crate::model::gesture::Name;
 use crate::model::signal::Signal;
 use crate::recognize::math::statistics::upper_median;
 use crate::recognize::{Reading, Recognizer, State};
 
 /// How long a gesture is reported.
-const PULSE: usize = frames(0.2);
+const PULSE_FRAMES: usize = frames(0.2);
 /// The furthest that a match may be, in usual distances.
-const LIMIT: f32 = 1.65;
+const MAX_DISTANCE: f32 = 1.65;
 /// A match this near is as good as the examples are to each other.
-const CLOSE: f32 = 1.15;
+const CLOSE_DISTANCE: f32 = 1.15;
 /// How far below a gesture's weakest example a try may peak, in log units; and more with one example.
-const WEAKER: [f32; 2] = [0.45, 0.2];
+const PEAK_SLACK: [f32; 2] = [0.45, 0.2];
 /// A burst that stands out less than the examples did, by more than this, counts as further away.
 const HEIGHT_SLACK: f32 = 0.4;
 const HEIGHT_COST: f32 = 0.2;
 /// How long after a gesture the way back may begin.
-const WAY_BACK: usize = frames(1.5);
+const RELEASE_FRAMES: usize = frames(1.5);
 /// Movements that match nothing show a busy arm. Each tightens the limit, and is slowly forgotten.
 const BUSY_COST: f32 = 0.25;
-const MOST_BUSY: f32 = 2.0;
+const MAX_BUSY: f32 = 2.0;
 const BUSY_MEMORY: usize = frames(10.0);
 /// A burst this far below the weakest gesture, in log units, is a twitch and is ignored.
 const TWITCH: f32 = 0.45;
@@ -33,13 +33,13 @@ const USUAL_EFFORT: f32 = 0.7;
 
 /// How strong a gesture's examples were, in log units.
 struct Strength {
-    least_peak: f32,
+    min_peak: f32,
     usual_peak: f32,
     height: f32,
 }
 
 /// The last gesture reported.
-struct Made {
+struct LastGesture {
     gesture: usize,
     peak: f32,
     frames_ago: usize,
@@ -49,21 +49,21 @@ pub struct Detector {
     layout: Layout,
     names: Vec<Name>,
     strengths: Vec<Strength>,
-    library: Library,
+    templates: TemplateSet,
     segmenter: Segmenter,
     frame: Vec<f32>,
-    last: Option<Made>,
+    last: Option<LastGesture>,
     busy: f32,
     pulse: usize,
 }
 
 impl Detector {
-    pub fn new(examples: &Examples, library: Library) -> Self {
+    pub fn new(examples: &Examples, templates: TemplateSet) -> Self {
         let strengths = examples.gestures.iter().map(|gesture| {
             let bursts = || examples.movements[gesture.templates.clone()].iter().map(|m| m.burst);
             let weakest = -highest(bursts().map(|burst| -burst.peak));
             Strength {
-                least_peak: weakest - WEAKER[0] - WEAKER[1] / bursts().len() as f32,
+                min_peak: weakest - PEAK_SLACK[0] - PEAK_SLACK[1] / bursts().len() as f32,
                 usual_peak: upper_median(bursts().map(|burst| burst.peak)),
                 height: upper_median(bursts().map(|burst| burst.height())),
             }
@@ -72,8 +72,8 @@ impl Detector {
             layout: examples.layout,
             names: examples.gestures.iter().map(|gesture| gesture.name.clone()).collect(),
             strengths: strengths.collect(),
-            library,
-            segmenter: Segmenter::new(examples.layout, examples.cutting),
+            templates,
+            segmenter: Segmenter::new(examples.layout, examples.config),
             frame: vec![0.0; examples.layout.width()],
             last: None,
             busy: 0.0,
@@ -82,34 +82,38 @@ impl Detector {
     }
 
     /// The best guess for a burst, unless it is a twitch or the way back.
-    fn judge(&mut self, burst: &Burst) -> Option<(usize, Reading)> {
-        if self.strengths.iter().all(|strength| burst.peak < strength.least_peak - TWITCH) {
+    fn classify(&mut self, burst: &Burst) -> Option<(usize, Reading)> {
+        if self.strengths.iter().all(|strength| burst.peak < strength.min_peak - TWITCH) {
             return None;
         }
-        let found = self.library.nearest(self.segmenter.movement(burst));
-        if self.is_way_back(burst, &found) {
+        let found = self.templates.nearest(self.segmenter.movement(burst));
+        if self.is_release(burst, &found) {
             return None;
         }
-        let Strength { least_peak, usual_peak, height } = self.strengths[found.gesture];
-        let doubt = HEIGHT_COST * (height - burst.height() - HEIGHT_SLACK).max(0.0)
-            + BUSY_COST * (self.busy - 0.5).clamp(0.0, MOST_BUSY);
-        let sure =
-            burst.peak >= least_peak && found.distance + doubt <= LIMIT && !self.library.is_everyday(&found);
-        if sure {
-            self.library.accept(&found);
-            self.last = Some(Made { gesture: found.gesture, peak: burst.peak, frames_ago: 0 });
+        let Strength { min_peak, usual_peak, height } = self.strengths[found.gesture];
+        let penalty = HEIGHT_COST * (height - burst.height() - HEIGHT_SLACK).max(0.0)
+            + BUSY_COST * (self.busy - 0.5).clamp(0.0, MAX_BUSY);
+        let accepted = burst.peak >= min_peak
+            && found.distance + penalty <= MAX_DISTANCE
+            && !self.templates.is_near_counter_example(&found);
+        if accepted {
+            self.templates.accept(&found);
+            self.last = Some(LastGesture { gesture: found.gesture, peak: burst.peak, frames_ago: 0 });
         }
-        self.busy = if sure { 0.5 * self.busy } else { self.busy + 1.0 };
+        self.busy = if accepted { 0.5 * self.busy } else { self.busy + 1.0 };
         let effort = (USUAL_EFFORT * (burst.peak - usual_peak).exp()).min(1.0);
-        Some((found.gesture, Reading { state: if sure { State::Active } else { State::Forming }, effort }))
+        Some((
+            found.gesture,
+            Reading { state: if accepted { State::Active } else { State::Forming }, effort },
+        ))
     }
 
     /// A weaker burst soon after a gesture is its release, unless it repeats it or matches closely.
-    fn is_way_back(&self, burst: &Burst, found: &Match) -> bool {
+    fn is_release(&self, burst: &Burst, found: &Match) -> bool {
         self.last.as_ref().is_some_and(|last| {
-            let meant = burst.peak >= self.strengths[found.gesture].usual_peak - WEAKER[0]
-                && (found.gesture == last.gesture || found.distance < CLOSE);
-            last.frames_ago < burst.frames + WAY_BACK && burst.peak < last.peak && !meant
+            let deliberate = burst.peak >= self.strengths[found.gesture].usual_peak - PEAK_SLACK[0]
+                && (found.gesture == last.gesture || found.distance < CLOSE_DISTANCE);
+            last.frames_ago < burst.frames + RELEASE_FRAMES && burst.peak < last.peak && !deliberate
         })
     }
 }
@@ -134,10 +138,10 @@ impl Recognizer for Detector {
             readings.fill(Reading::default());
         }
         if let Some((gesture, reading)) =
-            self.segmenter.push(&self.frame).and_then(|burst| self.judge(&burst))
+            self.segmenter.push(&self.frame).and_then(|burst| self.classify(&burst))
         {
             readings.fill(Reading::default());
-            (readings[gesture], self.pulse) = (reading, PULSE);
+            (readings[gesture], self.pulse) = (reading, PULSE_FRAMES);
         }
     }
 }

@@ -38,7 +38,7 @@ impl DollarB {
             projected: DMatrix::zeros(layout.width().min(COMPONENTS), POINTS),
         };
         for movement in movements {
-            this.present(movement);
+            this.set_candidate(movement);
             let components = pca::components(&this.candidate, COMPONENTS)
                 .context("an example has no principal components; train this recognizer again")?;
             this.templates.push(Template { points: &components * &this.candidate, components });
@@ -59,7 +59,7 @@ impl DollarB {
 }
 
 impl Matcher for DollarB {
-    fn present(&mut self, movement: &[f32]) {
+    fn set_candidate(&mut self, movement: &[f32]) {
         let (channels, width) = (self.layout.channels, self.layout.width());
         let peak = highest(movement.chunks_exact(width).flat_map(|frame| &frame[..channels]).copied());
         self.envelopes.clear();
@@ -109,7 +109,7 @@ mod tests {
         let layout = Layout { channels: 2, imu: true };
         let mut matcher = DollarB::new(layout, [&template[..]].into_iter()).unwrap();
         assert!(matcher.distance(0) < 1e-6);
-        matcher.present(&wave(13, 0.11));
+        matcher.set_candidate(&wave(13, 0.11));
         assert!((matcher.distance(0) - 1.0469).abs() < 1e-3, "{}", matcher.distance(0));
     }
 }

@@ -4,24 +4,25 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
-use super::bursts::{Burst, Cutting, Segmenter};
+use super::bursts::{Burst, Segmenter, SegmenterConfig};
 use super::frames::{Layout, frames, highest};
 use crate::model::gesture::{Name, is_gesture};
 use crate::model::signal::SensorInfo;
 use crate::recognize::math::statistics::upper_median;
-use crate::recognize::{Specimen, Taught};
+use crate::recognize::{ExampleFeatures, TrainingSet};
 
 /// How a firm, one-part gesture is cut. Weak, long and two-part gestures change it.
-const USUAL: Cutting = Cutting { rise: 0.55, pause: frames(0.16), longest: frames(4.0) };
+const DEFAULT_CONFIG: SegmenterConfig =
+    SegmenterConfig { rise: 0.55, pause: frames(0.16), max_frames: frames(4.0) };
 /// A smaller rise is noise.
-const LEAST_RISE: f32 = 0.25;
-const LONGEST_PAUSE: usize = frames(0.8);
+const MIN_RISE: f32 = 0.25;
+const MAX_PAUSE: usize = frames(0.8);
 /// A second burst is part of the gesture, and not the way back, if it comes this near the peak.
 const PART_MARGIN: f32 = 0.25;
 /// Only the strongest movements in `rest` and `other` are kept, which bounds the time to match.
-const MOST_COUNTER_EXAMPLES: usize = 300;
+const MAX_COUNTER_EXAMPLES: usize = 300;
 /// No sensor gives a larger value, and sums of squares stay finite below it.
-const LARGEST: f32 = 1e7;
+const MAX_VALUE: f32 = 1e7;
 
 pub struct Movement {
     pub frames: Vec<f32>,
@@ -38,7 +39,7 @@ pub struct Gesture {
 
 pub struct Examples {
     pub layout: Layout,
-    pub cutting: Cutting,
+    pub config: SegmenterConfig,
     pub gestures: Vec<Gesture>,
     /// Each gesture's in turn, then the counter-examples.
     pub movements: Vec<Movement>,
@@ -46,32 +47,35 @@ pub struct Examples {
 
 impl Examples {
     /// Motion is used only if the sensor and every example have it.
-    pub fn cut(taught: &Taught, info: &SensorInfo) -> Result<Self> {
+    pub fn cut(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
         let mut layout = Layout { channels: info.channels, imu: false };
-        let whole = |specimen: &Specimen| {
-            let muscles_only = specimen.frames.iter().all(|frame| frame.len() == info.channels);
-            let ordinary = specimen.frames.iter().flatten().all(|value| value.abs() < LARGEST);
-            !specimen.frames.is_empty() && ordinary && (muscles_only || layout.has_motion(specimen))
+        let is_valid = |example: &ExampleFeatures| {
+            let muscles_only = example.frames.iter().all(|frame| frame.len() == info.channels);
+            let in_range = example.frames.iter().flatten().all(|value| value.abs() < MAX_VALUE);
+            !example.frames.is_empty() && in_range && (muscles_only || layout.has_motion(example))
         };
-        let names = taught.gestures();
-        ensure!(!names.is_empty() && taught.specimens.iter().all(whole), Taught::MISFIT);
-        let taught_motion = taught.specimens.iter().all(|specimen| layout.has_motion(specimen));
-        layout.imu = info.imu && taught_motion;
+        let names = training_set.gestures();
+        ensure!(!names.is_empty() && training_set.examples.iter().all(is_valid), TrainingSet::SHAPE_ERROR);
+        let trained_with_imu = training_set.examples.iter().all(|example| layout.has_motion(example));
+        layout.imu = info.imu && trained_with_imu;
 
-        let mut cutting = USUAL;
+        let mut config = DEFAULT_CONFIG;
         for name in &names {
-            let range = upper_median(taught.of(name).map(|specimen| range(specimen, layout)));
-            cutting.rise = cutting.rise.min(0.45 * range).max(LEAST_RISE);
+            let range = upper_median(training_set.with_label(name).map(|example| range(example, layout)));
+            config.rise = config.rise.min(0.45 * range).max(MIN_RISE);
         }
-        let gaps =
-            names.iter().map(|name| upper_median(taught.of(name).map(|s| gap(&split(s, layout, cutting)))));
-        cutting.pause = (cutting.pause + (1.3 * highest(gaps)) as usize).min(LONGEST_PAUSE);
+        let gaps = names
+            .iter()
+            .map(|name| upper_median(training_set.with_label(name).map(|s| gap(&split(s, layout, config)))));
+        config.pause = (config.pause + (1.3 * highest(gaps)) as usize).min(MAX_PAUSE);
 
         let (mut gestures, mut movements) = (Vec::new(), Vec::new());
         for name in names {
             let first = movements.len();
-            movements.extend(taught.of(&name).filter_map(|s| largest(split(s, layout, cutting), layout)));
-            let advice = if taught_motion && !info.imu {
+            movements.extend(
+                training_set.with_label(&name).filter_map(|s| largest(split(s, layout, config), layout)),
+            );
+            let advice = if trained_with_imu && !info.imu {
                 "it was taught with an IMU, which this sensor lacks; use one, or remove that gesture"
             } else {
                 "check that the sensor touches the skin, relax before each example, and move firmly"
@@ -79,14 +83,14 @@ impl Examples {
             ensure!(movements.len() > first, "no movement was found in any example of `{name}`; {advice}");
             gestures.push(Gesture { name, templates: first..movements.len() });
         }
-        let longest = movements.iter().map(|movement| movement.burst.frames).max().unwrap_or(0);
-        cutting.longest = (longest * 3 / 2).clamp(frames(1.6), USUAL.longest);
+        let max_frames = movements.iter().map(|movement| movement.burst.frames).max().unwrap_or(0);
+        config.max_frames = (max_frames * 3 / 2).clamp(frames(1.6), DEFAULT_CONFIG.max_frames);
 
-        let others = taught.specimens.iter().filter(|specimen| !is_gesture(&specimen.label));
-        let mut others: Vec<_> = others.flat_map(|specimen| split(specimen, layout, cutting)).collect();
+        let others = training_set.examples.iter().filter(|example| !is_gesture(&example.label));
+        let mut others: Vec<_> = others.flat_map(|example| split(example, layout, config)).collect();
         others.sort_by(|a, b| b.burst.peak.total_cmp(&a.burst.peak));
-        movements.extend(others.into_iter().take(MOST_COUNTER_EXAMPLES));
-        Ok(Self { layout, cutting, gestures, movements })
+        movements.extend(others.into_iter().take(MAX_COUNTER_EXAMPLES));
+        Ok(Self { layout, config, gestures, movements })
     }
 
     pub fn counter_examples(&self) -> Range<usize> {
@@ -95,17 +99,17 @@ impl Examples {
 }
 
 /// From an example's least activity to its most.
-fn range(specimen: &Specimen, layout: Layout) -> f32 {
-    let levels = || specimen.frames.iter().map(|frame| layout.activity(&frame[..layout.width()]));
+fn range(example: &ExampleFeatures, layout: Layout) -> f32 {
+    let levels = || example.frames.iter().map(|frame| layout.activity(&frame[..layout.width()]));
     highest(levels()) + highest(levels().map(|level| -level))
 }
 
-fn split(specimen: &Specimen, layout: Layout, cutting: Cutting) -> Vec<Movement> {
-    let mut segmenter = Segmenter::new(layout, cutting);
+fn split(example: &ExampleFeatures, layout: Layout, config: SegmenterConfig) -> Vec<Movement> {
+    let mut segmenter = Segmenter::new(layout, config);
     let mut movements = Vec::new();
-    for (end, frame) in specimen.frames.iter().enumerate() {
+    for (end, frame) in example.frames.iter().enumerate() {
         let ended = segmenter.push(&frame[..layout.width()]);
-        let last = end + 1 == specimen.frames.len();
+        let last = end + 1 == example.frames.len();
         if let Some(burst) = ended.or_else(|| last.then(|| segmenter.finish())?) {
             movements.push(Movement { frames: segmenter.movement(&burst).to_vec(), burst, end });
         }
@@ -117,9 +121,9 @@ fn split(specimen: &Specimen, layout: Layout, cutting: Cutting) -> Vec<Movement>
 fn gap(movements: &[Movement]) -> f32 {
     let peak = highest(movements.iter().map(|movement| movement.burst.peak));
     let parts: Vec<_> = movements.iter().filter(|part| part.burst.peak > peak - PART_MARGIN).collect();
-    let gaps = parts.windows(2).map(|pair| pair[1].end + USUAL.pause - pair[0].end);
+    let gaps = parts.windows(2).map(|pair| pair[1].end + DEFAULT_CONFIG.pause - pair[0].end);
     let gaps = gaps.zip(parts.iter().skip(1)).map(|(gap, next)| gap.saturating_sub(next.burst.frames) + 1);
-    gaps.filter(|gap| *gap < LONGEST_PAUSE).max().unwrap_or(0) as f32
+    gaps.filter(|gap| *gap < MAX_PAUSE).max().unwrap_or(0) as f32
 }
 
 /// The movement with the most effort in it.

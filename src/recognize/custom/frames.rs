@@ -5,14 +5,14 @@
 
 use crate::model::signal::{History, Signal, TICK_HZ, ticks};
 use crate::recognize::math::statistics::mean;
-use crate::recognize::{Lesson, Specimen};
+use crate::recognize::{ExampleFeatures, Lesson};
 
 const FRAME_TICKS: u64 = 2;
 const WINDOW_TICKS: usize = ticks(0.1);
 /// How much is kept from before a label begins, so that a tight label still shows the rise.
 const LEAD_IN: usize = frames(0.32);
 /// How far below the loudest channel another may lie, in log units, so that a dead one stays small.
-pub const DEPTH: f32 = 5.0;
+pub const LOG_RANGE: f32 = 5.0;
 /// Rotation well below this, in degrees a second, does not count as activity.
 const BRISK_DPS: f32 = 80.0;
 /// The values that an IMU adds to a frame.
@@ -36,8 +36,8 @@ impl Layout {
     }
 
     /// Whether an example was recorded with an IMU.
-    pub fn has_motion(self, specimen: &Specimen) -> bool {
-        specimen.frames.iter().all(|frame| frame.len() == self.channels + MOTION)
+    pub fn has_motion(self, example: &ExampleFeatures) -> bool {
+        example.frames.iter().all(|frame| frame.len() == self.channels + MOTION)
     }
 
     /// Fills `frame` and returns true, on the ticks that end a frame.
@@ -47,7 +47,7 @@ impl Layout {
         }
         let (emg, motion) = frame.split_at_mut(self.channels);
         signal.log_rms(WINDOW_TICKS, emg);
-        let floor = highest(emg.iter().copied()) - DEPTH;
+        let floor = highest(emg.iter().copied()) - LOG_RANGE;
         emg.iter_mut().for_each(|value| *value = value.max(floor));
         if self.imu {
             let imu = signal.imu().unwrap_or_default();
@@ -57,14 +57,14 @@ impl Layout {
     }
 
     /// The muscles' mean log RMS.
-    pub fn tension(self, frame: &[f32]) -> f32 {
+    pub fn muscle_level(self, frame: &[f32]) -> f32 {
         mean(&frame[..self.channels])
     }
 
     /// How much is going on, in log units: either muscles or rotation can make a movement.
     pub fn activity(self, frame: &[f32]) -> f32 {
         let spin: f32 = frame.iter().skip(self.channels + 3).map(|rate| (rate / BRISK_DPS).powi(2)).sum();
-        self.tension(frame) + 0.5 * spin.ln_1p()
+        self.muscle_level(frame) + 0.5 * spin.ln_1p()
     }
 }
 
@@ -87,11 +87,11 @@ pub fn resample(movement: &[f32], width: usize, out: &mut [f32]) {
 }
 
 /// The frames of each labelled run.
-pub fn specimens(lesson: &Lesson) -> Vec<Specimen> {
+pub fn example_features(lesson: &Lesson) -> Vec<ExampleFeatures> {
     let layout = Layout { channels: lesson.info.channels, imu: lesson.info.imu };
     let mut frame = vec![0.0; layout.width()];
     let mut recent = History::new(frame.len(), LEAD_IN);
-    let (mut specimens, mut current, mut seen) = (Vec::<Specimen>::new(), None, 0);
+    let (mut examples, mut current, mut seen) = (Vec::<ExampleFeatures>::new(), None, 0);
     lesson.play(|signal, example| {
         if signal.tick_count() == 1 {
             seen = 0;
@@ -103,12 +103,12 @@ pub fn specimens(lesson: &Lesson) -> Vec<Specimen> {
         if let Some(example) = example {
             if current.replace(example.index) != Some(example.index) {
                 let frames = recent.newest(seen).chunks_exact(frame.len()).map(<[f32]>::to_vec).collect();
-                specimens.push(Specimen { label: example.label.clone(), frames });
+                examples.push(ExampleFeatures { label: example.label.clone(), frames });
             }
-            specimens.last_mut().expect("this run has a specimen").frames.push(frame.clone());
+            examples.last_mut().expect("this run has a specimen").frames.push(frame.clone());
         }
         recent.push(&frame);
         seen += 1;
     });
-    specimens
+    examples
 }

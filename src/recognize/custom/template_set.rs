@@ -13,11 +13,11 @@ use crate::recognize::Method;
 use crate::recognize::math::statistics::upper_median;
 
 /// Two gestures are too alike when they are less than this many times as far apart as tries of one.
-const ALIKE: f32 = 1.1;
+const CONFUSABLE_RATIO: f32 = 1.1;
 /// At most this many of a gesture's examples are measured against the others, to find the usual distance
 /// and to find gestures that are alike. Measuring them all would take time for every pair.
 const SPREAD_PROBES: usize = 20;
-const ALIKE_PROBES: usize = 8;
+const CONFUSABLE_PROBES: usize = 8;
 
 /// The gesture nearest to a movement.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ pub struct Match {
     pub distance: f32,
 }
 
-pub struct Library {
+pub struct TemplateSet {
     matcher: Box<dyn Matcher>,
     gestures: Vec<Range<usize>>,
     counter_examples: Range<usize>,
@@ -39,10 +39,10 @@ pub struct Library {
     ranking: Vec<(f32, usize)>,
 }
 
-impl Library {
+impl TemplateSet {
     pub fn new(examples: &Examples, method: Method) -> Result<Self> {
         let movements = examples.movements.iter().map(|movement| &movement.frames[..]);
-        let mut library = Self {
+        let mut templates = Self {
             matcher: match method {
                 Method::Default => Box::new(Warped::new(examples)),
                 Method::Published => Box::new(DollarB::new(examples.layout, movements)?),
@@ -55,26 +55,26 @@ impl Library {
         };
         let mut measured = Vec::new();
         for gesture in 0..examples.gestures.len() {
-            if library.gestures[gesture].len() > 1 {
-                measured.extend(library.distances(examples, gesture, gesture, SPREAD_PROBES));
+            if templates.gestures[gesture].len() > 1 {
+                measured.extend(templates.distances(examples, gesture, gesture, SPREAD_PROBES));
             }
         }
         // The prior counts as one example of each gesture.
-        let trust = 1.0 - examples.gestures.len() as f32 / library.counter_examples.start as f32;
+        let trust = 1.0 - examples.gestures.len() as f32 / templates.counter_examples.start as f32;
         let measured = if measured.is_empty() { 0.0 } else { upper_median(measured) };
-        library.usual_distance = trust * measured + (1.0 - trust) * library.matcher.usual_distance();
-        library.scatter = (measured / library.usual_distance).max(1.0);
-        Ok(library)
+        templates.usual_distance = trust * measured + (1.0 - trust) * templates.matcher.usual_distance();
+        templates.scatter = (measured / templates.usual_distance).max(1.0);
+        Ok(templates)
     }
 
     pub fn nearest(&mut self, movement: &[f32]) -> Match {
-        self.matcher.present(movement);
+        self.matcher.set_candidate(movement);
         let matches = (0..self.gestures.len()).map(|gesture| self.compare(gesture, None));
         matches.min_by(|a, b| a.distance.total_cmp(&b.distance)).expect("a library has a gesture")
     }
 
     /// Whether something in `rest` or `other` is nearer to the last movement than its match.
-    pub fn is_everyday(&mut self, found: &Match) -> bool {
+    pub fn is_near_counter_example(&mut self, found: &Match) -> bool {
         let distance = self.matcher.distance(found.template);
         self.counter_examples.clone().any(|template| self.matcher.distance(template) < distance)
     }
@@ -85,22 +85,22 @@ impl Library {
     }
 
     /// The pairs of gestures that are likely to be confused.
-    pub fn alike(&mut self, examples: &Examples) -> Vec<[Name; 2]> {
+    pub fn confusable(&mut self, examples: &Examples) -> Vec<[Name; 2]> {
         let pairs = (0..self.gestures.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         let close = pairs.filter(|&[a, b]| {
             let both_ways =
-                [(a, b), (b, a)].map(|(from, to)| self.distances(examples, from, to, ALIKE_PROBES));
-            upper_median(both_ways.into_iter().flatten()) < ALIKE * self.scatter
+                [(a, b), (b, a)].map(|(from, to)| self.distances(examples, from, to, CONFUSABLE_PROBES));
+            upper_median(both_ways.into_iter().flatten()) < CONFUSABLE_RATIO * self.scatter
         });
         close.map(|pair| pair.map(|gesture| examples.gestures[gesture].name.clone())).collect()
     }
 
     /// How far up to `most` evenly spaced examples of one gesture are from a gesture, leaving that example out.
-    fn distances(&mut self, examples: &Examples, from: usize, to: usize, most: usize) -> Vec<f32> {
+    fn distances(&mut self, examples: &Examples, from: usize, to: usize, max: usize) -> Vec<f32> {
         let all = self.gestures[from].clone();
-        let count = all.len().min(most);
+        let count = all.len().min(max);
         let distances = (0..count).map(|probe| all.start + probe * all.len() / count).map(|template| {
-            self.matcher.present(&examples.movements[template].frames);
+            self.matcher.set_candidate(&examples.movements[template].frames);
             self.compare(to, Some(template)).distance
         });
         distances.collect()
@@ -124,14 +124,14 @@ mod tests {
 
     use super::*;
     use crate::devices::source::sim::perform;
-    use crate::recognize::Taught;
+    use crate::recognize::TrainingSet;
     use crate::recognize::custom::Custom;
 
     /// Counts the distances that it is asked for.
     struct Counter(Arc<AtomicUsize>);
 
     impl Matcher for Counter {
-        fn present(&mut self, _: &[f32]) {}
+        fn set_candidate(&mut self, _: &[f32]) {}
 
         fn distance(&mut self, _: usize) -> f32 {
             self.0.fetch_add(1, Ordering::Relaxed) as f32
@@ -145,13 +145,14 @@ mod tests {
     #[test]
     fn four_times_the_examples_take_four_times_the_comparisons() {
         let [few, many] = [10, 40].map(|count| {
-            let (lesson, mut taught) =
-                (perform(&vec!["fist,left"; count].join(","), 1).forearm, Taught::default());
-            taught.learn(&Custom, &lesson).unwrap();
+            let (lesson, mut training_set) =
+                (perform(&vec!["fist,left"; count].join(","), 1).forearm, TrainingSet::default());
+            training_set.add_lesson(&Custom, &lesson).unwrap();
             let (examples, comparisons) =
-                (Examples::cut(&taught, &lesson.info).unwrap(), Arc::<AtomicUsize>::default());
+                (Examples::cut(&training_set, &lesson.info).unwrap(), Arc::<AtomicUsize>::default());
             let matcher = Box::new(Counter(comparisons.clone()));
-            Library { matcher, ..Library::new(&examples, Method::Default).unwrap() }.alike(&examples);
+            TemplateSet { matcher, ..TemplateSet::new(&examples, Method::Default).unwrap() }
+                .confusable(&examples);
             comparisons.load(Ordering::Relaxed)
         });
         assert!(few > 0 && many == 4 * few, "{few} and {many}");

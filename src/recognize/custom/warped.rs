@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Matcher;
 use super::examples::Examples;
-use super::frames::{DEPTH, Layout, MOTION, frames, highest, resample};
+use super::frames::{LOG_RANGE, Layout, MOTION, frames, highest, resample};
 use crate::recognize::math::warping::Warping;
 
 const BAND: usize = frames(0.16);
@@ -23,7 +23,7 @@ const MOTION_WEIGHTS: [f32; 2] = [1.0, 1.0 / 150.0];
 /// How far the measured covariance is trusted.
 const WHITENING: f32 = 0.6;
 /// Above this many values a frame, a few examples cannot tell their covariance.
-const MOST_WHITENED: usize = 40;
+const MAX_WHITENED_WIDTH: usize = 40;
 /// How fast the offset between this wearing and the taught one is followed, for each gesture made.
 const DRIFT_RATE: f32 = 0.04;
 
@@ -43,7 +43,7 @@ impl Warped {
         let (layout, width) = (examples.layout, examples.layout.width());
         let mut this = Self {
             layout,
-            whitening: (width <= MOST_WHITENED).then(|| whitening(examples)).flatten(),
+            whitening: (width <= MAX_WHITENED_WIDTH).then(|| whitening(examples)).flatten(),
             warping: Warping::new(2 * width, BAND, WARP_PENALTY),
             templates: Vec::new(),
             drift: vec![0.0; width],
@@ -51,7 +51,7 @@ impl Warped {
             candidate: Vec::new(),
         };
         for movement in &examples.movements {
-            this.present(&movement.frames);
+            this.set_candidate(&movement.frames);
             this.templates.push(this.candidate.clone());
         }
         this
@@ -59,7 +59,7 @@ impl Warped {
 }
 
 impl Matcher for Warped {
-    fn present(&mut self, movement: &[f32]) {
+    fn set_candidate(&mut self, movement: &[f32]) {
         let width = self.layout.width();
         shape(self.layout, movement, &mut self.shape);
         self.candidate.clear();
@@ -110,15 +110,16 @@ fn shape(layout: Layout, movement: &[f32], out: &mut Vec<f32>) {
     out.extend(movement.iter().enumerate().map(|(n, value)| {
         n.checked_sub(REACH * width).map_or(*value, |earlier| 0.5 * (value + movement[earlier]))
     }));
-    let tensions = || out.chunks_exact(width).map(|frame| layout.tension(frame));
-    let peak = highest(tensions());
-    let strength = tensions().map(|level| level.max(peak - DEPTH)).sum::<f32>() / tensions().len() as f32;
+    let muscle_levels = || out.chunks_exact(width).map(|frame| layout.muscle_level(frame));
+    let peak = highest(muscle_levels());
+    let strength =
+        muscle_levels().map(|level| level.max(peak - LOG_RANGE)).sum::<f32>() / muscle_levels().len() as f32;
     // However many channels there are, motion keeps its share of the distance.
     let share = (layout.channels as f32 / MOTION as f32).sqrt();
     for frame in out.chunks_exact_mut(width) {
-        let level = layout.tension(frame);
+        let level = layout.muscle_level(frame);
         let emphasis = (EMPHASIS * (level - peak)).exp();
-        let shared = LEVEL_WEIGHT * (level.max(peak - DEPTH) - STRENGTH_IGNORED * strength);
+        let shared = LEVEL_WEIGHT * (level.max(peak - LOG_RANGE) - STRENGTH_IGNORED * strength);
         let (emg, motion) = frame.split_at_mut(layout.channels);
         emg.iter_mut().for_each(|value| *value = emphasis * (*value - level) + shared);
         for (axes, weight) in motion.chunks_exact_mut(3).zip(MOTION_WEIGHTS) {
@@ -136,15 +137,15 @@ fn whitening(examples: &Examples) -> Option<DMatrix<f32>> {
     let (mut between, mut within) = (DMatrix::zeros(width, width), DMatrix::zeros(width, width));
     let mut frames = Vec::new();
     for gesture in &examples.gestures {
-        let mut tries = Vec::new();
+        let mut repetitions = Vec::new();
         for movement in &examples.movements[gesture.templates.clone()] {
             let mut points = DMatrix::zeros(width, POINTS);
             shape(examples.layout, &movement.frames, &mut frames);
             resample(&frames, width, points.as_mut_slice());
-            tries.push(points);
+            repetitions.push(points);
         }
-        let mean = tries.iter().sum::<DMatrix<f32>>() / tries.len() as f32;
-        for points in &tries {
+        let mean = repetitions.iter().sum::<DMatrix<f32>>() / repetitions.len() as f32;
+        for points in &repetitions {
             let (residual, change) =
                 (points - &mean, points.columns_range(LAG..) - points.columns_range(..POINTS - LAG));
             between += &residual * residual.transpose() / POINTS as f32;

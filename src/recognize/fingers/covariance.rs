@@ -8,15 +8,15 @@ use std::f32::consts::SQRT_2;
 
 use nalgebra::SMatrix;
 
-use super::window::{MOST_CHANNELS, Window};
+use super::window::{MAX_CHANNELS, Window};
 use super::{Features, WINDOW_TICKS};
 use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
 
 /// Added to each variance as a share of their mean, so that a dead channel has a logarithm.
 const RIDGE: f32 = 1e-3;
-const MOST_SWEEPS: usize = 200;
+const MAX_SWEEPS: usize = 200;
 
-type Square = SMatrix<f32, MOST_CHANNELS, MOST_CHANNELS>;
+type Square = SMatrix<f32, MAX_CHANNELS, MAX_CHANNELS>;
 
 pub struct LogCovariance(Window);
 
@@ -48,7 +48,7 @@ fn log_covariance(samples: &[f32], rows: usize, out: &mut [f32]) {
     }
     let scale = (matrix.trace() / channels as f32).max(1e-20);
     // The decomposition reads only the lower triangle.
-    let eigen = (matrix / scale + Square::identity() * RIDGE).try_symmetric_eigen(1e-6, MOST_SWEEPS);
+    let eigen = (matrix / scale + Square::identity() * RIDGE).try_symmetric_eigen(1e-6, MAX_SWEEPS);
     let logarithm = eigen.map_or_else(Square::zeros, |mut eigen| {
         eigen.eigenvalues.apply(|value| *value = value.max(RIDGE).ln());
         eigen.recompose()

@@ -11,14 +11,14 @@ use super::{Features, Levels, classes};
 use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, Signal, ticks};
 use crate::recognize::math::discriminant::Discriminant;
-use crate::recognize::math::statistics::best;
-use crate::recognize::{Reading, Recognizer, State, Taught};
+use crate::recognize::math::statistics::argmax;
+use crate::recognize::{Reading, Recognizer, State, TrainingSet};
 
 const SHRINKAGE: f64 = 0.2;
-const MOST_ROWS: usize = 400;
+const MAX_ROWS: usize = 400;
 /// A pinch begins and ends at these shares of the way from rest's level to the weakest finger's.
-const BEGINS: f32 = 0.6;
-const ENDS: f32 = 0.5;
+const START_SHARE: f32 = 0.6;
+const END_SHARE: f32 = 0.5;
 /// No pinch begins while rest leads every other class by this much log likelihood.
 const REST_LEAD: f32 = 2.0;
 /// Evidence is gathered for this long before a finger is named.
@@ -26,7 +26,7 @@ const FORMING_TICKS: usize = ticks(0.06);
 /// The share of the evidence that each tick keeps.
 const MEMORY: f32 = 0.75;
 /// Another finger takes over once it leads by this much log likelihood.
-const LEAD: f32 = 6.0;
+const SWITCH_LEAD: f32 = 6.0;
 
 pub struct Evidence {
     levels: Levels,
@@ -44,8 +44,8 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn fit(taught: &Taught, info: &SensorInfo, levels: Levels) -> Result<Self> {
-        let classes = classes(taught, MOST_ROWS);
+    pub fn fit(training_set: &TrainingSet, info: &SensorInfo, levels: Levels) -> Result<Self> {
+        let classes = classes(training_set, MAX_ROWS);
         let covariance = LogCovariance::new(info);
         Ok(Self {
             weakest: levels.fingers.iter().map(|(_, level)| level - levels.rest).fold(f32::MAX, f32::min),
@@ -65,7 +65,7 @@ impl Evidence {
     /// Whether the hand is pinching. If so, `scores` are this tick's.
     fn pinching(&mut self, signal: &Signal, level: f32) -> bool {
         let held = self.pinched_ticks >= FORMING_TICKS;
-        if level - self.levels.rest <= self.weakest * if held { ENDS } else { BEGINS } {
+        if level - self.levels.rest <= self.weakest * if held { END_SHARE } else { START_SHARE } {
             return false;
         }
         self.covariance.measure(signal, &mut self.features);
@@ -92,8 +92,8 @@ impl Recognizer for Evidence {
             *evidence = MEMORY * *evidence + (1.0 - MEMORY) * score;
         }
         let evidence = &self.evidence;
-        let best = best(evidence);
-        if self.pinched_ticks <= FORMING_TICKS || evidence[best] - evidence[self.class] > LEAD {
+        let best = argmax(evidence);
+        if self.pinched_ticks <= FORMING_TICKS || evidence[best] - evidence[self.class] > SWITCH_LEAD {
             self.class = best;
         }
         let state = if self.pinched_ticks < FORMING_TICKS { State::Forming } else { State::Active };

@@ -7,9 +7,9 @@ use super::{Features, Levels, classes};
 use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
 use crate::recognize::math::svm::Svm;
-use crate::recognize::{Reading, Recognizer, State, Taught};
+use crate::recognize::{Reading, Recognizer, State, TrainingSet};
 
-const MOST_ROWS: usize = 100;
+const MAX_ROWS: usize = 100;
 /// The thesis waits for three in a row at 32 segments a second, and votes at 12. From this many
 /// ticks a segment, a sensor is nearer the second.
 const VOTING_TICKS: u64 = 3;
@@ -27,12 +27,12 @@ pub struct Published {
 }
 
 impl Published {
-    pub fn fit(taught: &Taught, info: &SensorInfo, levels: Levels) -> Self {
-        let (spectral, classes) = (Spectral::new(info), classes(taught, MOST_ROWS));
+    pub fn fit(training_set: &TrainingSet, info: &SensorInfo, levels: Levels) -> Self {
+        let (spectral, classes) = (Spectral::new(info), classes(training_set, MAX_ROWS));
         let mut ranges = vec![(f32::MAX, f32::MIN); spectral.width()];
         for row in classes.iter().flatten() {
-            for ((least, most), &value) in ranges.iter_mut().zip(*row) {
-                (*least, *most) = (least.min(value), most.max(value));
+            for ((min, max), &value) in ranges.iter_mut().zip(*row) {
+                (*min, *max) = (min.min(value), max.max(value));
             }
         }
         let scaled = |row: &&[f32]| {
@@ -58,8 +58,8 @@ impl Published {
 
 /// Takes each feature's range to 0..1.
 fn scale(row: &mut [f32], ranges: &[(f32, f32)]) {
-    for (value, (least, most)) in row.iter_mut().zip(ranges) {
-        *value = if most > least { (*value - least) / (most - least) } else { 0.0 };
+    for (value, (min, max)) in row.iter_mut().zip(ranges) {
+        *value = if max > min { (*value - min) / (max - min) } else { 0.0 };
     }
 }
 

@@ -7,15 +7,15 @@ use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::Features;
-use super::window::{MOST_CHANNELS, Window};
+use super::window::{MAX_CHANNELS, Window};
 use crate::model::signal::{SensorInfo, Signal};
 
 const SEGMENT_S: f64 = 1.0 / 32.0;
 /// A slow sensor's segment is stretched to this many samples, since six have no spectrum to speak of.
-const LEAST_ROWS: usize = 16;
-const MOST_BANDS: usize = 13;
+const MIN_ROWS: usize = 16;
+const MAX_BANDS: usize = 13;
 /// No ratio is larger, even to a dead channel.
-const LARGEST_RATIO: f32 = 100.0;
+const MAX_RATIO: f32 = 100.0;
 
 pub struct Spectral {
     window: Window,
@@ -24,7 +24,7 @@ pub struct Spectral {
 
 impl Spectral {
     pub fn new(info: &SensorInfo) -> Self {
-        let window = Window::new(info, ((SEGMENT_S * info.rate_hz).round() as usize).max(LEAST_ROWS));
+        let window = Window::new(info, ((SEGMENT_S * info.rate_hz).round() as usize).max(MIN_ROWS));
         Self { transform: Transform::new(window.rows()), window }
     }
 
@@ -41,7 +41,7 @@ impl Features for Spectral {
     }
 
     fn measure(&mut self, signal: &Signal, out: &mut [f32]) {
-        self.transform.describe(self.window.read(signal), out);
+        self.transform.compute(self.window.read(signal), out);
     }
 }
 
@@ -57,15 +57,15 @@ impl Transform {
         let fft = FftPlanner::new().plan_fft_forward(rows);
         let zeros = |length| vec![Complex32::ZERO; length];
         let (spectrum, scratch) = (zeros(rows), zeros(fft.get_inplace_scratch_len()));
-        Self { fft, bands: (rows / 2).min(MOST_BANDS), spectrum, scratch }
+        Self { fft, bands: (rows / 2).min(MAX_BANDS), spectrum, scratch }
     }
 
     /// Writes each channel's RMS and band energies, then each pair's ratios of RMS and of phase.
-    fn describe(&mut self, samples: &[f32], out: &mut [f32]) {
+    fn compute(&mut self, samples: &[f32], out: &mut [f32]) {
         let rows = self.spectrum.len();
         let channels = samples.len() / rows;
         let (own, ratios) = out.split_at_mut(channels * (1 + self.bands));
-        let mut summaries = [[0.0; 2]; MOST_CHANNELS];
+        let mut summaries = [[0.0; 2]; MAX_CHANNELS];
         let waves = samples.chunks_exact(rows).zip(own.chunks_exact_mut(1 + self.bands));
         for ((wave, own), summary) in waves.zip(&mut summaries) {
             self.spectrum.iter_mut().zip(wave).for_each(|(bin, &x)| *bin = x.into());
@@ -83,7 +83,7 @@ impl Transform {
         }
         let pairs = (0..channels).flat_map(|b| (0..b).map(move |a| (summaries[a], summaries[b])));
         for (out, (a, b)) in ratios.iter_mut().zip(pairs.flat_map(|(a, b)| a.into_iter().zip(b))) {
-            *out = (a / b).min(LARGEST_RATIO);
+            *out = (a / b).min(MAX_RATIO);
         }
     }
 }
@@ -98,7 +98,7 @@ mod tests {
     fn matches_numpy() {
         let mut found = [0.0; 10];
         Transform::new(6)
-            .describe(&[1.0, -2.0, 3.0, 0.5, 2.0, -1.0, 4.0, -3.0, 0.0, 5.0, -1.0, 2.0], &mut found);
+            .compute(&[1.0, -2.0, 3.0, 0.5, 2.0, -1.0, 4.0, -3.0, 0.0, 5.0, -1.0, 2.0], &mut found);
         for (value, expected) in found
             .iter()
             .zip([1.7912, 12.2500, 3.2500, 72.2500, 3.0277, 13.0000, 127.0000, 1.0000, 0.5916, 1.9010])

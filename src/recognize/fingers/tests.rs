@@ -1,31 +1,32 @@
 //! `fingers` on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
-use crate::devices::source::sim::{Arm, Script, perform, slur};
+use crate::devices::source::sim::{Arm, Script, perform, perform_without_pauses};
 use crate::model::signal::Alignment;
-use crate::recognize::testing::{Span, rewired, teach, watch};
+use crate::recognize::testing::{Span, detect, map_emg, train};
 
 const METHODS: [Method; 2] = [Method::Default, Method::Published];
-const TOUR: &str = "ring:2,index,middle:3";
+const SCRIPT: &str = "ring:2,index,middle:3";
 
 fn lesson(rate_hz: f64) -> Lesson {
     let script: Script = ["index:1,middle:1,ring:1"; 5].join(",").parse().unwrap();
     script.record(Arm::new(rate_hz, 1)).forearm
 }
 
-fn spans(taught: &Taught, stream: &Lesson) -> Vec<Span> {
-    watch(stream, Fingers.fit(taught, &Context::plain(stream.info)).unwrap())
+fn spans(training_set: &TrainingSet, stream: &Lesson) -> Vec<Span> {
+    detect(stream, Fingers.fit(training_set, &Context::plain(stream.info)).unwrap())
 }
 
-fn names(taught: &Taught, stream: &Lesson) -> String {
-    spans(taught, stream).into_iter().map(|span| span.name).collect::<Vec<_>>().join(" ")
+fn names(training_set: &TrainingSet, stream: &Lesson) -> String {
+    spans(training_set, stream).into_iter().map(|span| span.name).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
 fn a_held_finger_is_one_gesture_for_as_long_as_it_is_held() {
     for (method, rate_hz) in METHODS.into_iter().flat_map(|method| [(method, 200.0), (method, 1000.0)]) {
-        let stream = slur(&[("rest", 1.0), ("middle", 3.0), ("rest", 1.0)], Arm::new(rate_hz, 1));
-        let spans = spans(&teach(&Fingers, &lesson(rate_hz), method), &stream);
+        let stream =
+            perform_without_pauses(&[("rest", 1.0), ("middle", 3.0), ("rest", 1.0)], Arm::new(rate_hz, 1));
+        let spans = spans(&train(&Fingers, &lesson(rate_hz), method), &stream);
         let [Span { name, began, ended, .. }] = &spans[..] else { panic!("{method:?} {rate_hz}: {spans:?}") };
         assert!(&**name == "middle" && (1.0..1.4).contains(began) && (4.0..4.4).contains(ended), "{spans:?}");
     }
@@ -36,8 +37,10 @@ fn three_fingers_a_second_are_each_followed_within_a_quarter_of_a_second() {
     let tune = ["index", "ring", "middle", "index", "middle", "ring"].repeat(4);
     let steps: Vec<_> = [("rest", 1.0)].into_iter().chain(tune.iter().map(|name| (*name, 0.33))).collect();
     for rate_hz in [200.0, 1000.0] {
-        let spans =
-            spans(&teach(&Fingers, &lesson(rate_hz), Method::Default), &slur(&steps, Arm::new(rate_hz, 1)));
+        let spans = spans(
+            &train(&Fingers, &lesson(rate_hz), Method::Default),
+            &perform_without_pauses(&steps, Arm::new(rate_hz, 1)),
+        );
         assert_eq!(spans.iter().map(|span| &*span.name).collect::<Vec<_>>(), tune);
         for (n, Span { began, .. }) in spans.iter().enumerate() {
             assert!((0.0..0.25).contains(&(began - 1.0 - 0.33 * n as f64)), "note {n} of {spans:?}");
@@ -46,7 +49,7 @@ fn three_fingers_a_second_are_each_followed_within_a_quarter_of_a_second() {
 }
 
 #[test]
-fn any_unit_a_dead_channel_and_any_count_of_channels_will_do() {
+fn works_in_any_unit_with_a_dead_channel_and_with_any_channel_count() {
     type Wiring = fn(&[f32]) -> Vec<f32>;
     let wirings: [Wiring; 4] = [
         |emg| emg.iter().map(|x| x * 1e-6).collect(),
@@ -55,13 +58,13 @@ fn any_unit_a_dead_channel_and_any_count_of_channels_will_do() {
         |emg| emg.iter().flat_map(|&x| [x; 3]).collect(),
     ];
     for wire in wirings {
-        let taught = teach(&Fingers, &rewired(lesson(200.0), wire), Method::Default);
-        assert_eq!(names(&taught, &rewired(perform(TOUR, 1).forearm, wire)), "ring index middle");
+        let training_set = train(&Fingers, &map_emg(lesson(200.0), wire), Method::Default);
+        assert_eq!(names(&training_set, &map_emg(perform(SCRIPT, 1).forearm, wire)), "ring index middle");
     }
 }
 
 #[test]
-fn a_loose_electrode_that_was_heard_at_rest_is_no_finger() {
+fn a_loose_electrode_that_was_recorded_at_rest_is_not_a_pinch() {
     let loosened = |mut lesson: Lesson, rows: std::ops::Range<usize>| {
         for row in lesson.takes[0].samples.emg.chunks_exact_mut(8).take(rows.end).skip(rows.start) {
             row[..3].iter_mut().for_each(|x| *x *= 30.0);
@@ -69,26 +72,29 @@ fn a_loose_electrode_that_was_heard_at_rest_is_no_finger() {
         lesson
     };
     let stream = loosened(perform("rest:2", 1).forearm, 200..400);
-    assert_ne!(names(&teach(&Fingers, &lesson(200.0), Method::Default), &stream), "");
-    assert_eq!(names(&teach(&Fingers, &loosened(lesson(200.0), 0..200), Method::Default), &stream), "");
+    assert_ne!(names(&train(&Fingers, &lesson(200.0), Method::Default), &stream), "");
+    assert_eq!(names(&train(&Fingers, &loosened(lesson(200.0), 0..200), Method::Default), &stream), "");
 }
 
 #[test]
-fn calibration_undoes_a_turned_band() {
-    let taught = teach(&Fingers, &lesson(200.0), Method::Default);
-    let mut turned = rewired(perform(TOUR, 1).forearm, |emg| [&emg[6..], &emg[..6]].concat());
-    assert_ne!(names(&taught, &turned), "ring index middle");
+fn calibration_corrects_a_rotated_armband() {
+    let training_set = train(&Fingers, &lesson(200.0), Method::Default);
+    let mut turned = map_emg(perform(SCRIPT, 1).forearm, |emg| [&emg[6..], &emg[..6]].concat());
+    assert_ne!(names(&training_set, &turned), "ring index middle");
     turned.takes[0].alignment = Alignment { turn: 1.9, ..Alignment::default() };
-    assert_eq!(names(&taught, &turned), "ring index middle");
+    assert_eq!(names(&training_set, &turned), "ring index middle");
 }
 
 #[test]
-fn a_movement_taught_as_other_is_no_finger() {
+fn a_movement_trained_as_other_is_not_a_pinch() {
     let mut lesson = perform(&["index:1,middle:1,ring:1"; 3].join(","), 1).forearm;
     for (label, _) in lesson.takes[0].runs.iter_mut().filter(|(label, _)| &**label == "ring") {
         *label = "other".into();
     }
-    assert_eq!(names(&teach(&Fingers, &lesson, Method::Default), &perform(TOUR, 1).forearm), "index middle");
+    assert_eq!(
+        names(&train(&Fingers, &lesson, Method::Default), &perform(SCRIPT, 1).forearm),
+        "index middle"
+    );
 }
 
 #[test]
@@ -96,15 +102,16 @@ fn unusable_examples_say_what_to_do() {
     let lesson = perform("index,middle", 1).forearm;
     let context = Context::plain(lesson.info);
     for method in METHODS {
-        let error = |taught: &Taught| Fingers.fit(taught, &context).err().unwrap().to_string();
-        let good = teach(&Fingers, &lesson, method);
+        let error =
+            |training_set: &TrainingSet| Fingers.fit(training_set, &context).err().unwrap().to_string();
+        let good = train(&Fingers, &lesson, method);
         assert!(Fingers.warnings(&good, &context)[0].contains("`index` has few examples"));
-        let (mut restless, mut damaged) = (good.clone(), good);
-        restless.specimens.retain(|specimen| *specimen.label != *REST);
-        assert!(error(&restless).contains("labelled `rest`"));
-        damaged.specimens[1].frames[0].pop();
+        let (mut without_rest, mut damaged) = (good.clone(), good);
+        without_rest.examples.retain(|example| *example.label != *REST);
+        assert!(error(&without_rest).contains("labelled `rest`"));
+        damaged.examples[1].frames[0].pop();
         assert!(error(&damaged).contains("train this recognizer again"));
-        let flat = teach(&Fingers, &rewired(lesson.clone(), |_| vec![0.0; 8]), method);
+        let flat = train(&Fingers, &map_emg(lesson.clone(), |_| vec![0.0; 8]), method);
         assert!(error(&flat).contains("touches the skin"));
     }
 }

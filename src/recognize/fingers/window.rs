@@ -4,9 +4,9 @@ use super::WINDOW_TICKS;
 use crate::model::signal::{Alignment, SensorInfo, Signal};
 
 /// Both methods have features for every pair of channels, so a larger sensor is thinned to this many.
-pub const MOST_CHANNELS: usize = 8;
+pub const MAX_CHANNELS: usize = 8;
 /// A channel counts as at most this far below the loudest, in natural log of RMS, so a dead one is harmless.
-const DEEPEST: f32 = 4.0;
+const LOG_RANGE: f32 = 4.0;
 
 pub struct Window {
     /// Channels spread evenly around the arm.
@@ -20,7 +20,7 @@ pub struct Window {
 impl Window {
     /// Holds `rows` samples a channel, or the half second that a signal keeps if that is fewer.
     pub fn new(info: &SensorInfo, rows: usize) -> Self {
-        let count = info.channels.min(MOST_CHANNELS);
+        let count = info.channels.min(MAX_CHANNELS);
         let picked = (0..count).map(|n| (2 * n + 1) * info.channels / (2 * count)).collect();
         let rows = rows.min((info.rate_hz / 2.0) as usize).max(1);
         Self { picked, rows, samples: vec![0.0; count * rows], log_rms: vec![0.0; info.channels] }
@@ -38,7 +38,7 @@ impl Window {
     pub fn level(&mut self, signal: &Signal) -> f32 {
         signal.log_rms(WINDOW_TICKS, &mut self.log_rms);
         let levels = || self.picked.iter().map(|&channel| self.log_rms[channel]);
-        let floor = levels().fold(f32::MIN, f32::max) - DEEPEST;
+        let floor = levels().fold(f32::MIN, f32::max) - LOG_RANGE;
         levels().map(|level| level.max(floor)).sum::<f32>() / self.channels() as f32
     }
 

@@ -2,11 +2,11 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
+use super::{Classifier, Decision, MAX_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{Biquad, History, SensorInfo, Signal, median, ticks};
 use crate::recognize::math::bayes::NaiveBayes;
-use crate::recognize::{Context, Lesson, Specimen, Taught};
+use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 /// With the shared high-pass, this makes the paper's fourth-order band-pass.
 const LOW_PASS_HZ: f64 = 400.0;
@@ -17,18 +17,18 @@ const LIVE_STEPS: usize = ticks(1.0) / STEP_TICKS;
 /// Nor has it a trial to average over, so its threshold is this share of the weakest gesture's level.
 const LIVE_SHARE: f32 = 0.3;
 /// As a share of the mean RMS. Scott's rule gives no width to a single example.
-const NARROWEST_KERNEL: f32 = 0.05;
+const MIN_KERNEL_WIDTH: f32 = 0.05;
 
 /// Keeps each example's three aligned maps of RMS; of a rest, the mean map three times.
-pub fn study(lesson: &Lesson) -> Result<Vec<Specimen>> {
+pub fn extract_features(lesson: &Lesson) -> Result<Vec<ExampleFeatures>> {
     let channels = lesson.info.channels;
-    let mut specimens = collect(
+    let mut examples = collect(
         lesson,
-        || Meter::new(&lesson.info),
+        || RmsMeter::new(&lesson.info),
         |meter, signal| meter.step(signal).map(<[f32]>::to_vec),
     )?;
-    let baseline = baseline(&specimens, channels);
-    for Specimen { label, frames } in &mut specimens {
+    let baseline = baseline(&examples, channels);
+    for ExampleFeatures { label, frames } in &mut examples {
         *frames = if &**label == REST {
             vec![mean(frames.iter(), channels); PARTS]
         } else {
@@ -40,11 +40,11 @@ pub fn study(lesson: &Lesson) -> Result<Vec<Specimen>> {
             parts.chunks_exact(channels).map(<[f32]>::to_vec).collect()
         };
     }
-    Ok(specimens)
+    Ok(examples)
 }
 
-pub struct Segments {
-    meter: Meter,
+pub struct SegmentClassifier {
+    meter: RmsMeter,
     baseline: Vec<f32>,
     bayes: NaiveBayes,
     maps: History,
@@ -57,28 +57,30 @@ pub struct Segments {
     length: usize,
 }
 
-impl Segments {
-    pub fn fit(taught: &Taught, labels: &[Name], context: &Context) -> Result<Self> {
-        let whole = taught.specimens.iter().all(|specimen| specimen.frames.len() == PARTS);
-        ensure!(whole, Taught::MISFIT);
+impl SegmentClassifier {
+    pub fn fit(training_set: &TrainingSet, labels: &[Name], context: &Context) -> Result<Self> {
+        let is_valid = training_set.examples.iter().all(|example| example.frames.len() == PARTS);
+        ensure!(is_valid, TrainingSet::SHAPE_ERROR);
         let channels = context.info.channels;
-        let baseline = baseline(&taught.specimens, channels);
+        let baseline = baseline(&training_set.examples, channels);
         let (mut classes, mut usual, mut weakest) = (Vec::new(), Vec::new(), f32::MAX);
         for label in labels {
-            let level = level(&mean(taught.of(label).flat_map(|s| &s.frames), channels), &baseline);
+            let level =
+                level(&mean(training_set.with_label(label).flat_map(|s| &s.frames), channels), &baseline);
             require_stronger_than_rest(label, level > 0.2 * median(&mut baseline.clone()))?;
             if &**label != OTHER {
                 weakest = weakest.min(level);
             }
             usual.push(level);
-            let mut rows: Vec<_> = taught.of(label).map(|specimen| specimen.frames.concat()).collect();
+            let mut rows: Vec<_> =
+                training_set.with_label(label).map(|example| example.frames.concat()).collect();
             rows.iter_mut().for_each(|row| normalise(row, &baseline));
             classes.push(rows);
         }
-        let mut bayes = NaiveBayes::fit(&classes, NARROWEST_KERNEL);
-        bayes.keep_best(&classes, PARTS * MOST_ELECTRODES);
+        let mut bayes = NaiveBayes::fit(&classes, MIN_KERNEL_WIDTH);
+        bayes.keep_best(&classes, PARTS * MAX_ELECTRODES);
         Ok(Self {
-            meter: Meter::new(&context.info),
+            meter: RmsMeter::new(&context.info),
             baseline,
             bayes,
             maps: History::new(channels, LIVE_STEPS),
@@ -91,7 +93,7 @@ impl Segments {
     }
 }
 
-impl Judge for Segments {
+impl Classifier for SegmentClassifier {
     fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision> {
         let map = self.meter.step(signal)?;
         let before = std::mem::replace(&mut self.level, level(map, &self.baseline));
@@ -114,14 +116,14 @@ impl Judge for Segments {
 }
 
 /// Measures aligned maps of RMS over windows that do not overlap.
-struct Meter {
+struct RmsMeter {
     low_pass: Option<Biquad>,
     row: Vec<f32>,
     squares: Vec<f32>,
     count: usize,
 }
 
-impl Meter {
+impl RmsMeter {
     fn new(&SensorInfo { rate_hz, channels, .. }: &SensorInfo) -> Self {
         let low_pass =
             (rate_hz > 2.2 * LOW_PASS_HZ).then(|| Biquad::low_pass(LOW_PASS_HZ, rate_hz, channels));
@@ -129,7 +131,7 @@ impl Meter {
     }
 
     fn step(&mut self, signal: &Signal) -> Option<&[f32]> {
-        for samples in signal.fresh_samples().chunks_exact(self.row.len()) {
+        for samples in signal.tick_samples().chunks_exact(self.row.len()) {
             self.row.copy_from_slice(samples);
             if let Some(low_pass) = &mut self.low_pass {
                 low_pass.apply(&mut self.row);
@@ -150,8 +152,8 @@ impl Meter {
 }
 
 /// The mean map at rest; zeros if there is no rest.
-fn baseline(specimens: &[Specimen], channels: usize) -> Vec<f32> {
-    mean(specimens.iter().filter(|s| &*s.label == REST).flat_map(|s| &s.frames), channels)
+fn baseline(examples: &[ExampleFeatures], channels: usize) -> Vec<f32> {
+    mean(examples.iter().filter(|s| &*s.label == REST).flat_map(|s| &s.frames), channels)
 }
 
 fn mean<'a>(maps: impl Iterator<Item = &'a Vec<f32>>, channels: usize) -> Vec<f32> {

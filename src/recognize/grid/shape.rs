@@ -2,44 +2,44 @@
 
 use anyhow::Result;
 
-use super::{Decision, Judge, MOST_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
+use super::{Classifier, Decision, MAX_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
 use crate::model::gesture::{Name, OTHER, REST};
-use crate::model::signal::{Mender, Signal, median, ticks};
+use crate::model::signal::{MapRepairer, Signal, median, ticks};
 use crate::recognize::math::bayes::NaiveBayes;
 use crate::recognize::math::statistics::mean;
-use crate::recognize::{Context, Lesson, Specimen, Taught};
+use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 const WINDOW_TICKS: usize = 3 * STEP_TICKS;
 /// Amplifiers often start with a jolt, so the first maps are not used.
 const SETTLE_TICKS: u64 = ticks(0.4) as u64;
 /// In log RMS. Another wearing differs by far more than one wearing's examples do.
-const NARROWEST_KERNEL: f32 = 0.25;
+const MIN_KERNEL_WIDTH: f32 = 0.25;
 /// A gesture's level is at least this; noise alone gives less.
-const LEAST_LEVEL: f32 = 0.3;
+const MIN_LEVEL: f32 = 0.3;
 /// The shares of the weakest gesture's level at which activity starts and stops.
 const START_SHARE: f32 = 0.5;
 const STOP_SHARE: f32 = 0.4;
 /// The lead in mean log likelihood that makes a guess sure.
-const SURE_MARGIN: f32 = 0.01;
+const CONFIDENT_MARGIN: f32 = 0.01;
 
 /// Keeps mended, aligned maps of log RMS.
-pub fn study(lesson: &Lesson) -> Result<Vec<Specimen>> {
-    let measure = |mender: &mut Mender, signal: &Signal| {
+pub fn extract_features(lesson: &Lesson) -> Result<Vec<ExampleFeatures>> {
+    let measure = |repairer: &mut MapRepairer, signal: &Signal| {
         is_due(signal, WINDOW_TICKS).then(|| {
             let mut map = vec![0.0; lesson.info.channels];
-            signal.mended_log_rms(WINDOW_TICKS, mender, &mut map);
+            signal.repaired_log_rms(WINDOW_TICKS, repairer, &mut map);
             map
         })
     };
-    collect(lesson, || Mender::new(lesson.info.layout()), measure)
+    collect(lesson, || MapRepairer::new(lesson.info.layout()), measure)
 }
 
 fn is_due(signal: &Signal, every: usize) -> bool {
     signal.tick_count() >= SETTLE_TICKS && signal.tick_count().is_multiple_of(every as u64)
 }
 
-pub struct Shapes {
-    mender: Mender,
+pub struct ShapeClassifier {
+    repairer: MapRepairer,
     baseline: Baseline,
     bayes: NaiveBayes,
     row: Vec<f32>,
@@ -52,14 +52,14 @@ pub struct Shapes {
     active: bool,
 }
 
-impl Shapes {
-    pub fn fit(taught: &Taught, labels: &[Name], context: &Context) -> Result<Self> {
+impl ShapeClassifier {
+    pub fn fit(training_set: &TrainingSet, labels: &[Name], context: &Context) -> Result<Self> {
         let channels = context.info.channels;
-        let mut baseline = Baseline::of(taught, channels);
+        let mut baseline = Baseline::of(training_set, channels);
         let (mut classes, mut usual, mut weakest) = (Vec::new(), Vec::new(), f32::MAX);
         for label in labels {
             let mut rows = Vec::new();
-            for Specimen { frames, .. } in taught.of(label) {
+            for ExampleFeatures { frames, .. } in training_set.with_label(label) {
                 let levels: Vec<_> = frames.iter().map(|map| baseline.level(map)).collect();
                 let peak = levels.iter().copied().fold(f32::MIN, f32::max);
                 let threshold = peak.min(STOP_SHARE * peak);
@@ -72,18 +72,18 @@ impl Shapes {
                 }
             }
             let level = median(&mut rows.iter().map(|row| row[channels]).collect::<Vec<_>>());
-            require_stronger_than_rest(label, level >= LEAST_LEVEL)?;
+            require_stronger_than_rest(label, level >= MIN_LEVEL)?;
             if &**label != OTHER {
                 weakest = weakest.min(level);
             }
             usual.push(level);
             classes.push(rows);
         }
-        let mut bayes = NaiveBayes::fit(&classes, NARROWEST_KERNEL);
-        bayes.keep_best(&classes, MOST_ELECTRODES);
-        let floor = context.wearing.as_ref().map_or(0.0, |today| baseline.drift(&today.rest));
+        let mut bayes = NaiveBayes::fit(&classes, MIN_KERNEL_WIDTH);
+        bayes.keep_best(&classes, MAX_ELECTRODES);
+        let floor = context.calibration.as_ref().map_or(0.0, |calibration| baseline.drift(&calibration.rest));
         Ok(Self {
-            mender: Mender::new(context.info.layout()),
+            repairer: MapRepairer::new(context.info.layout()),
             baseline,
             bayes,
             row: vec![0.0; channels + 1],
@@ -97,13 +97,13 @@ impl Shapes {
     }
 }
 
-impl Judge for Shapes {
+impl Classifier for ShapeClassifier {
     fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision> {
         if !is_due(signal, STEP_TICKS) {
             return None;
         }
         let (level, map) = self.row.split_last_mut()?;
-        signal.mended_log_rms(WINDOW_TICKS, &mut self.mender, map);
+        signal.repaired_log_rms(WINDOW_TICKS, &mut self.repairer, map);
         *level = self.baseline.level(map);
         self.level = *level;
         self.active = *level > self.floor + self.span * if self.active { STOP_SHARE } else { START_SHARE };
@@ -112,7 +112,7 @@ impl Judge for Shapes {
         }
         centre(map);
         self.bayes.score(&self.row, scores);
-        Some(Decision::Scored { margin: SURE_MARGIN })
+        Some(Decision::Scored { margin: CONFIDENT_MARGIN })
     }
 
     /// The taught strength gives about two thirds, which leaves room to press harder.
@@ -129,8 +129,8 @@ struct Baseline {
 }
 
 impl Baseline {
-    fn of(taught: &Taught, channels: usize) -> Self {
-        let maps = || taught.of(REST).flat_map(|specimen| &specimen.frames);
+    fn of(training_set: &TrainingSet, channels: usize) -> Self {
+        let maps = || training_set.with_label(REST).flat_map(|example| &example.frames);
         let rest = (0..channels).map(|c| median(&mut maps().map(|map| map[c]).collect::<Vec<_>>())).collect();
         Self { rest, rises: Vec::with_capacity(channels) }
     }

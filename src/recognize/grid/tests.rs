@@ -1,14 +1,14 @@
 use super::*;
 use crate::devices::source::sim::perform;
 use crate::model::signal::{self, SensorInfo};
-use crate::recognize::testing::{relabel, started, teach, watch};
+use crate::recognize::testing::{detect, relabel, started, train};
 
 const POSES: &str = "rest:2,fist:2,right:2,left:2";
 
-fn fitted(lesson: &Lesson, method: Method, edit: impl Fn(&mut Taught)) -> Result<Box<dyn Recognizer>> {
-    let mut taught = teach(&Grid, lesson, method);
-    edit(&mut taught);
-    Grid.fit(&taught, &Context::plain(lesson.info))
+fn fitted(lesson: &Lesson, method: Method, edit: impl Fn(&mut TrainingSet)) -> Result<Box<dyn Recognizer>> {
+    let mut training_set = train(&Grid, lesson, method);
+    edit(&mut training_set);
+    Grid.fit(&training_set, &Context::plain(lesson.info))
 }
 
 /// The simulated ring spread over 16 × 4 electrodes, in volts. Five from `dead` on are flat or noisy.
@@ -46,8 +46,8 @@ fn other_electrodes_may_be_dead_in_use_than_in_training() {
 }
 
 #[test]
-fn a_movement_taught_as_other_starts_nothing() {
-    let rename = |taught: &mut Taught| relabel(taught, "fist", OTHER);
+fn a_movement_trained_as_other_starts_nothing() {
+    let rename = |training_set: &mut TrainingSet| relabel(training_set, "fist", OTHER);
     let recognizer = fitted(&perform(POSES, 1).forearm, Method::Default, rename).unwrap();
     assert_eq!(started(&perform("fist:2,right:2", 1).forearm, recognizer), ["right"]);
 }
@@ -56,17 +56,18 @@ fn a_movement_taught_as_other_starts_nothing() {
 fn unusable_examples_are_explained() {
     for method in [Method::Default, Method::Published] {
         let mut lesson = perform(POSES, 1).forearm;
-        let error =
-            |lesson: &Lesson, edit: fn(&mut Taught)| fitted(lesson, method, edit).err().unwrap().to_string();
-        assert!(error(&lesson, |t| t.specimens.retain(|s| &*s.label != REST)).contains("labelled `rest`"));
-        assert!(error(&lesson, |t| t.specimens[1].frames[0].clear()).contains("train this recognizer again"));
+        let error = |lesson: &Lesson, edit: fn(&mut TrainingSet)| {
+            fitted(lesson, method, edit).err().unwrap().to_string()
+        };
+        assert!(error(&lesson, |t| t.examples.retain(|s| &*s.label != REST)).contains("labelled `rest`"));
+        assert!(error(&lesson, |t| t.examples[1].frames[0].clear()).contains("train this recognizer again"));
         lesson.takes[0].samples.emg.fill(7.0);
         assert!(error(&lesson, |_| {}).contains("`fist` is no stronger than rest"));
     }
 }
 
 #[test]
-fn an_array_that_goes_flat_lets_go() {
+fn a_gesture_ends_when_the_array_goes_flat() {
     for method in [Method::Default, Method::Published] {
         let recognizer = fitted(&array(&[POSES; 2].join(","), 1, 64), method, |_| {}).unwrap();
         let mut stream = array("fist:6", 1, 64);
@@ -78,16 +79,16 @@ fn an_array_that_goes_flat_lets_go() {
 }
 
 #[test]
-fn an_edited_profile_never_gives_a_wild_effort() {
+fn an_edited_profile_never_gives_an_effort_out_of_range() {
     let lesson = perform(POSES, 1).forearm;
     for method in [Method::Default, Method::Published] {
         for (label, value) in [REST, "fist"].into_iter().flat_map(|l| [(l, f32::MAX), (l, f32::MIN)]) {
-            let edit = |taught: &mut Taught| {
-                let runs = taught.specimens.iter_mut().filter(|run| &*run.label == label);
+            let edit = |training_set: &mut TrainingSet| {
+                let runs = training_set.examples.iter_mut().filter(|run| &*run.label == label);
                 runs.flat_map(|run| &mut run.frames).for_each(|frame| frame.fill(value));
             };
             if let Ok(recognizer) = fitted(&lesson, method, edit) {
-                watch(&lesson, recognizer);
+                detect(&lesson, recognizer);
             }
         }
     }

@@ -3,7 +3,7 @@
 /// Densities are tabulated at this many points, so a decision costs the same for any number of examples.
 const POINTS: usize = 64;
 /// Added to every density, as a share of an even one, so that no single feature can veto a class.
-const STRAY: f32 = 1e-3;
+const DENSITY_FLOOR: f32 = 1e-3;
 
 /// A classifier whose classes are equally likely.
 #[derive(Clone, Debug)]
@@ -23,9 +23,9 @@ struct Feature {
 impl NaiveBayes {
     /// Each class has at least one row, and all rows have one length. Kernels are as wide as
     /// Scott's rule gives, and at least `narrowest`, which is above zero.
-    pub fn fit(classes: &[Vec<Vec<f32>>], narrowest: f32) -> Self {
+    pub fn fit(classes: &[Vec<Vec<f32>>], min_width: f32) -> Self {
         let width = classes.iter().flatten().next().map_or(0, Vec::len);
-        Self { features: (0..width).map(|index| Feature::fit(classes, index, narrowest)).collect() }
+        Self { features: (0..width).map(|index| Feature::fit(classes, index, min_width)).collect() }
     }
 
     /// Keeps the `count` features that say most about the class.
@@ -49,12 +49,12 @@ impl NaiveBayes {
 }
 
 impl Feature {
-    fn fit(classes: &[Vec<Vec<f32>>], index: usize, narrowest: f32) -> Self {
+    fn fit(classes: &[Vec<Vec<f32>>], index: usize, min_width: f32) -> Self {
         let bandwidth = |rows: &Vec<Vec<f32>>| {
             let count = rows.len() as f32;
             let mean = rows.iter().map(|row| row[index]).sum::<f32>() / count;
             let squares: f32 = rows.iter().map(|row| (row[index] - mean).powi(2)).sum();
-            ((squares / (count - 1.0).max(1.0)).sqrt() * count.powf(-0.2)).max(narrowest)
+            ((squares / (count - 1.0).max(1.0)).sqrt() * count.powf(-0.2)).max(min_width)
         };
         let margin = 3.0 * classes.iter().map(bandwidth).fold(0.0, f32::max);
         let values = || classes.iter().flatten().map(|row| row[index]);
@@ -72,7 +72,7 @@ impl Feature {
                 let z = (gap as f32 * feature.step / width).min(8.0);
                 (-0.5 * z * z).exp() / (width * std::f32::consts::TAU.sqrt())
             });
-            let mut density = [STRAY / span; POINTS];
+            let mut density = [DENSITY_FLOOR / span; POINTS];
             for (from, share) in shares.into_iter().enumerate().filter(|(_, share)| *share > 0.0) {
                 density
                     .iter_mut()
@@ -131,7 +131,7 @@ mod tests {
     }
 
     #[test]
-    fn keeps_the_telling_feature() {
+    fn keeps_the_informative_feature() {
         let mut bayes = NaiveBayes::fit(&classes(), 0.01);
         bayes.keep_best(&classes(), 1);
         assert!(matches!(bayes.features[..], [Feature { index: 1, .. }]));

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 /// Keeps the covariance invertible when a feature never varies, as a share of the mean variance.
-const LEAST_SHRINKAGE: f64 = 1e-6;
+const MIN_SHRINKAGE: f64 = 1e-6;
 
 /// Gaussian classes that are equally likely and share one covariance.
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ impl Discriminant {
         if !variance.is_normal() {
             return None;
         }
-        let shrinkage = shrinkage.clamp(LEAST_SHRINKAGE, 1.0);
+        let shrinkage = shrinkage.clamp(MIN_SHRINKAGE, 1.0);
         let sphere = DMatrix::from_diagonal_element(width, width, shrinkage * variance);
         let precision = (covariance * (1.0 - shrinkage) + sphere).cholesky()?.inverse();
         let narrow = |vector: &DVector<f64>| vector.iter().map(|&value| value as f32).collect::<Vec<_>>();

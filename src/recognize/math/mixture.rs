@@ -2,7 +2,7 @@
 
 /// No component gets narrower than this share of the spread of all the values, so that repeated
 /// values cannot collapse one.
-const LEAST_SPREAD: f64 = 1e-5;
+const MIN_SPREAD: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Gaussian {
@@ -34,18 +34,18 @@ impl<const K: usize> Mixture<K> {
     /// A first guess, with its components spread evenly over the range of the values.
     /// There is none unless the values differ.
     pub fn spanning(values: &[f64]) -> Option<Self> {
-        let (least, most) = range(values);
-        let width = (most - least) / K as f64;
+        let (min, max) = range(values);
+        let width = (max - min) / K as f64;
         let component =
-            |k| Gaussian { weight: 1.0 / K as f64, mean: least + (k as f64 + 0.5) * width, deviation: width };
+            |k| Gaussian { weight: 1.0 / K as f64, mean: min + (k as f64 + 0.5) * width, deviation: width };
         (width > 0.0).then(|| Self::new(std::array::from_fn(component)))
     }
 
     /// The mixture after some rounds of fitting. There is none if the values are all the same, or
     /// if a component is left with none of them.
     pub fn fitted(mut self, values: &[f64], rounds: usize) -> Option<Self> {
-        let (least, most) = range(values);
-        let narrowest = Some(LEAST_SPREAD * (most - least)).filter(|&spread| spread > 0.0)?;
+        let (min, max) = range(values);
+        let min_width = Some(MIN_SPREAD * (max - min)).filter(|&spread| spread > 0.0)?;
         for _ in 0..rounds {
             // Moments are about the old means, which keeps them exact on a large offset.
             let mut moments = [[0.0; 3]; K];
@@ -71,7 +71,7 @@ impl<const K: usize> Mixture<K> {
                 Gaussian {
                     weight: count / values.len() as f64,
                     mean: self.components[k].mean + shift,
-                    deviation: (squares / count - shift * shift).max(narrowest * narrowest).sqrt(),
+                    deviation: (squares / count - shift * shift).max(min_width * min_width).sqrt(),
                 }
             }));
         }
@@ -96,7 +96,7 @@ impl<const K: usize> Mixture<K> {
 }
 
 fn range(values: &[f64]) -> (f64, f64) {
-    values.iter().fold((f64::MAX, f64::MIN), |(least, most), &x| (least.min(x), most.max(x)))
+    values.iter().fold((f64::MAX, f64::MIN), |(min, max), &x| (min.min(x), max.max(x)))
 }
 
 #[cfg(test)]

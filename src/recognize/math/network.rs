@@ -60,8 +60,8 @@ impl Network {
 
 /// Turns logits into probabilities.
 pub fn softmax(values: &mut [f32]) {
-    let most = values.iter().copied().fold(f32::MIN, f32::max);
-    values.iter_mut().for_each(|value| *value = (*value - most).exp());
+    let max = values.iter().copied().fold(f32::MIN, f32::max);
+    values.iter_mut().for_each(|value| *value = (*value - max).exp());
     let total: f32 = values.iter().sum();
     values.iter_mut().for_each(|value| *value /= total);
 }

@@ -3,14 +3,14 @@
 use nalgebra::DMatrix;
 
 /// Far more sweeps than finite data needs; it only stops the search on data that is not.
-const MOST_SWEEPS: usize = 10_000;
+const MAX_SWEEPS: usize = 10_000;
 
 /// The directions of most variance, as rows with the largest first, or `None` if the search fails.
 ///
 /// `centred` has one column an observation, and each of its rows has a mean of zero. There are at
 /// most `count` directions, and no more than there are rows or columns.
 pub fn components(centred: &DMatrix<f32>, count: usize) -> Option<DMatrix<f32>> {
-    let directions = centred.clone().cast::<f64>().try_svd(true, false, 1e-12, MOST_SWEEPS)?.u?;
+    let directions = centred.clone().cast::<f64>().try_svd(true, false, 1e-12, MAX_SWEEPS)?.u?;
     Some(directions.columns(0, count.min(directions.ncols())).transpose().cast())
 }
 

@@ -27,7 +27,7 @@ pub fn upper_median(values: impl IntoIterator<Item = f32>) -> f32 {
 }
 
 /// The place of the highest score; the last in a tie.
-pub fn best(scores: &[f32]) -> usize {
+pub fn argmax(scores: &[f32]) -> usize {
     (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
 }
 

@@ -2,7 +2,7 @@
 
 /// The cost of a row that is inside the margin.
 const COST: f32 = 1.0;
-const MOST_PASSES: usize = 200;
+const MAX_PASSES: usize = 200;
 /// Fitting stops once no row's projected gradient is larger.
 const TOLERANCE: f32 = 1e-3;
 
@@ -48,7 +48,7 @@ impl Plane {
         let signed = positive.iter().map(|row| (row, 1.0)).chain(negative.iter().map(|row| (row, -1.0)));
         let mut rows: Vec<_> = signed.map(|(row, sign)| (row, sign, dot(row, row) + 1.0, 0.0)).collect();
         let mut random = fastrand::Rng::with_seed(0);
-        for _ in 0..MOST_PASSES {
+        for _ in 0..MAX_PASSES {
             random.shuffle(&mut rows);
             let mut steepest = 0.0_f32;
             for (row, sign, square, dual) in &mut rows {

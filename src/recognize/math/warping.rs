@@ -59,7 +59,7 @@ mod tests {
     const LATE: [f32; 6] = [0.0, 0.0, 0.0, 3.0, 0.0, 0.0];
 
     #[test]
-    fn forgives_a_shift_only_within_the_band() {
+    fn ignores_a_shift_only_within_the_band() {
         assert_eq!(Warping::new(1, 2, 0.0).distance(&EARLY, &LATE), 0.0);
         assert!(Warping::new(1, 1, 0.0).distance(&EARLY, &LATE) > 0.0);
         assert_eq!(Warping::new(1, 0, 0.0).distance(&EARLY, &LATE), 1.0);

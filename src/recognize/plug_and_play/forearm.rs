@@ -15,8 +15,8 @@ use crate::recognize::math::network::{Network, softmax};
 use crate::recognize::{Context, Gauge, weights};
 use features::{Features, INPUTS};
 use latch::{CLASSES, Latch};
-use orientation::Compass;
-use user_templates::{Habits, LIKENESS};
+use orientation::OrientationEstimator;
+use user_templates::{SIMILARITY_INPUTS, UserTemplates};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pose {
@@ -27,8 +27,8 @@ pub enum Pose {
 
 pub struct Forearm {
     features: Features,
-    compass: Compass,
-    habits: Habits,
+    estimator: OrientationEstimator,
+    templates: UserTemplates,
     network: Network,
     latch: Latch,
     held: Option<(Pose, f32)>,
@@ -38,12 +38,13 @@ impl Forearm {
     /// For a raw signal of at least four channels.
     pub fn new(context: &Context) -> Result<Self> {
         let features = Features::new(context);
-        let extension = context.wearing.as_ref().map(|wearing| features.on_ring(&wearing.extension));
+        let extension =
+            context.calibration.as_ref().map(|calibration| features.on_ring(&calibration.extension));
         Ok(Self {
             features,
-            compass: Compass::new(extension)?,
-            habits: Habits::new(extension),
-            network: weights::network!("plug-and-play.poses.bin", INPUTS + LIKENESS, CLASSES)?,
+            estimator: OrientationEstimator::new(extension)?,
+            templates: UserTemplates::new(extension),
+            network: weights::network!("plug-and-play.poses.bin", INPUTS + SIMILARITY_INPUTS, CLASSES)?,
             latch: Latch::default(),
             held: None,
         })
@@ -52,11 +53,13 @@ impl Forearm {
     /// The pose being held, with its effort from 0 to 1.
     pub fn step(&mut self, signal: &Signal) -> Option<(Pose, f32)> {
         if self.features.step(signal) {
-            let chances = if self.features.at_rest() { [0.0; CLASSES] } else { self.chances() };
-            self.held =
-                self.latch.step(&chances, self.habits.novelty()).map(|pose| (pose, self.features.effort()));
+            let probabilities = if self.features.at_rest() { [0.0; CLASSES] } else { self.probabilities() };
+            self.held = self
+                .latch
+                .step(&probabilities, self.templates.novelty())
+                .map(|pose| (pose, self.features.effort()));
             if let Some((pose, confidence)) = self.latch.just_confirmed() {
-                self.habits.learn(pose, confidence, &self.features);
+                self.templates.learn(pose, confidence, &self.features);
             }
         }
         self.held
@@ -64,28 +67,28 @@ impl Forearm {
 
     /// A pose with half the evidence that it needs.
     pub fn forming(&self) -> Option<Pose> {
-        let (pose, (found, needed)) = self.latch.leader(self.habits.novelty())?;
+        let (pose, (found, needed)) = self.latch.leader(self.templates.novelty())?;
         (self.held.is_none() && found > 0.5 * needed).then_some(pose)
     }
 
     pub fn gauges(&self) -> Vec<Gauge> {
-        let evidence = self.latch.leader(self.habits.novelty()).map(|(_, evidence)| evidence);
+        let evidence = self.latch.leader(self.templates.novelty()).map(|(_, evidence)| evidence);
         let (level, needed) = evidence.unzip();
         vec![self.features.gauge(), Gauge { name: "gesture", level: level.unwrap_or(0.0), threshold: needed }]
     }
 
     /// Each class's probability, averaged over the likely ways of wearing the band.
-    fn chances(&mut self) -> [f32; CLASSES] {
-        self.compass.observe(&self.features);
+    fn probabilities(&mut self) -> [f32; CLASSES] {
+        self.estimator.observe(&self.features);
         let mut total = [0.0; CLASSES];
-        let mut inputs = [0.0; INPUTS + LIKENESS];
-        inputs[INPUTS..].copy_from_slice(self.habits.likeness(&self.features).as_flattened());
-        for (orientation, share) in self.compass.likely() {
+        let mut inputs = [0.0; INPUTS + SIMILARITY_INPUTS];
+        inputs[INPUTS..].copy_from_slice(self.templates.similarity(&self.features).as_flattened());
+        for (orientation, share) in self.estimator.likely() {
             inputs[..INPUTS].copy_from_slice(&self.features.inputs(orientation));
-            let mut chances = [0.0; CLASSES];
-            chances.copy_from_slice(self.network.run(&inputs));
-            softmax(&mut chances);
-            total.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += share * chance);
+            let mut probabilities = [0.0; CLASSES];
+            probabilities.copy_from_slice(self.network.run(&inputs));
+            softmax(&mut probabilities);
+            total.iter_mut().zip(probabilities).for_each(|(sum, probability)| *sum += share * probability);
         }
         total
     }

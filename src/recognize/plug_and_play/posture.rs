@@ -3,30 +3,30 @@
 use nalgebra::{Vector2, Vector3};
 
 use super::forearm::Pose;
-use crate::model::signal::{Attitude, Imu, TICK_S, roll_of as roll, ticks, wrapped};
+use crate::model::signal::{Attitude, Imu, TICK_S, roll_of as roll, ticks, wrap_degrees};
 use crate::recognize::Method;
 
 /// Degrees from neutral at which left and right become up and down, and at which they come back.
 const ROLLED: f32 = 25.0;
 const UNROLLED: f32 = 20.0;
 /// A roll counts only if the gyroscope saw this share of it.
-const WITNESSED_SHARE: f32 = 0.6;
+const GYRO_SHARE: f32 = 0.6;
 /// A still arm whose roll changes by this many degrees has a band that slipped.
 const SLIP: f32 = 20.0;
 /// A swing of this many degrees is a new posture, unless the wrist gestured lately.
 const NEW_POSTURE: f32 = 30.0;
-const LATELY_TICKS: usize = ticks(10.0);
+const RECENT_GESTURE_TICKS: usize = ticks(10.0);
 /// The arm has settled after this long under this many degrees a second.
 const SETTLED_TICKS: usize = ticks(0.2);
 const STILL_RATE: f32 = 20.0;
 /// Gravity along the forearm, in g, when it is too steep to have a roll.
 const VERTICAL: f32 = 0.8;
 /// The paper's limits on a moving arm, in g without gravity and in degrees a second.
-const MOST_ACCELERATION: f32 = 0.8;
-const MOST_RATE: f32 = 40.0;
+const MAX_ACCELERATION: f32 = 0.8;
+const MAX_RATE: f32 = 40.0;
 /// The default's limits, on smoothed rates, since a brisk wave itself shakes the band.
-const MOST_TWIST: f32 = 50.0;
-const MOST_SWING: f32 = 80.0;
+const MAX_TWIST: f32 = 50.0;
+const MAX_SWING: f32 = 80.0;
 
 #[derive(Default)]
 pub struct Posture {
@@ -42,12 +42,12 @@ pub struct Posture {
     /// The roll, in degrees, in which the arm last settled. There is none while it finds a new posture.
     neutral: Option<f32>,
     /// Recent degrees of roll and of swing, by the gyroscope alone.
-    witnessed: f32,
+    gyro_roll: f32,
     swung: Vector2<f32>,
     /// Recent degrees of roll by the accelerometer alone, on a still arm.
     slipped: f32,
     rolled: bool,
-    wave_ticks_left: usize,
+    wrist_ticks_left: usize,
 }
 
 impl Posture {
@@ -60,34 +60,34 @@ impl Posture {
         self.twist += (gyro.x.abs() - self.twist) * TICK_S / 0.12;
         self.swing += (gyro.yz().norm() - self.swing) * TICK_S / 0.12;
         self.still_ticks = if self.rate < STILL_RATE { self.still_ticks.saturating_add(1) } else { 0 };
-        self.wave_ticks_left = self.wave_ticks_left.saturating_sub(1);
+        self.wrist_ticks_left = self.wrist_ticks_left.saturating_sub(1);
 
         self.swung += (gyro.yz() - self.swung / 2.0) * TICK_S;
-        let unseen = if self.still_ticks > 0 { wrapped(roll(gravity) - roll(turned)) } else { 0.0 };
+        let unseen = if self.still_ticks > 0 { wrap_degrees(roll(gravity) - roll(turned)) } else { 0.0 };
         self.slipped += unseen - self.slipped * TICK_S / 2.0;
-        let moved = self.swung.norm() > NEW_POSTURE && self.wave_ticks_left == 0;
+        let moved = self.swung.norm() > NEW_POSTURE && self.wrist_ticks_left == 0;
         if moved || self.is_vertical() || self.slipped.abs() > SLIP {
             self.neutral = None;
         }
-        self.witnessed += wrapped(roll(turned) - roll(before)) - self.witnessed * TICK_S / 3.0;
+        self.gyro_roll += wrap_degrees(roll(turned) - roll(before)) - self.gyro_roll * TICK_S / 3.0;
         self.follow_roll(roll(gravity));
     }
 
     fn follow_roll(&mut self, roll: f32) {
-        let offset = self.neutral.map(|neutral| wrapped(roll - neutral));
+        let offset = self.neutral.map(|neutral| wrap_degrees(roll - neutral));
         self.rolled = offset.is_some_and(|offset| match self.rolled {
             true => offset.abs() > UNROLLED,
-            false => offset.abs() > ROLLED && self.witnessed / offset > WITNESSED_SHARE,
+            false => offset.abs() > ROLLED && self.gyro_roll / offset > GYRO_SHARE,
         });
         if self.rolled {
             // The way back is to be seen from here, and not as a roll to the other side.
-            self.witnessed = offset.unwrap_or(0.0);
+            self.gyro_roll = offset.unwrap_or(0.0);
         }
         // A roll that the gyroscope missed is the band slipping, or a jump in a recording.
         let unexplained = !self.rolled && offset.is_none_or(|offset| offset.abs() > ROLLED);
         if unexplained && self.still_ticks >= SETTLED_TICKS {
             self.neutral = Some(roll);
-            (self.witnessed, self.slipped, self.swung) = (0.0, 0.0, Vector2::zeros());
+            (self.gyro_roll, self.slipped, self.swung) = (0.0, 0.0, Vector2::zeros());
         }
     }
 
@@ -101,8 +101,8 @@ impl Posture {
     }
 
     /// Keeps the neutral roll for a while, since the wearer is using it.
-    pub fn note_wave(&mut self) {
-        self.wave_ticks_left = LATELY_TICKS;
+    pub fn note_wrist_gesture(&mut self) {
+        self.wrist_ticks_left = RECENT_GESTURE_TICKS;
     }
 
     /// The sign of the x rate when the wearer turns clockwise.
@@ -112,12 +112,12 @@ impl Posture {
 
     /// Whether the arm is quiet enough for this pose to begin.
     pub fn allows(&self, pose: Pose, method: Method) -> bool {
-        let steady = self.acceleration < MOST_ACCELERATION;
+        let steady = self.acceleration < MAX_ACCELERATION;
         match (method, pose) {
             (Method::Published, Pose::Fist) => true,
-            (Method::Published, _) => steady && self.rate < MOST_RATE && !self.is_vertical(),
-            (Method::Default, Pose::Fist) => self.twist < MOST_TWIST,
-            (Method::Default, _) => steady && self.twist < MOST_TWIST && self.swing < MOST_SWING,
+            (Method::Published, _) => steady && self.rate < MAX_RATE && !self.is_vertical(),
+            (Method::Default, Pose::Fist) => self.twist < MAX_TWIST,
+            (Method::Default, _) => steady && self.twist < MAX_TWIST && self.swing < MAX_SWING,
         }
     }
 }
@@ -127,13 +127,13 @@ mod tests {
     use super::*;
 
     /// A band with a biased gyroscope, and the posture that follows it.
-    struct Band(Vector3<f32>, Posture);
+    struct TestArm(Vector3<f32>, Posture);
 
-    impl Band {
+    impl TestArm {
         fn new(up: [f32; 3]) -> Self {
-            let mut band = Self(up.into(), Posture::default());
-            band.turn([0.0; 3], 1.5);
-            band
+            let mut arm = Self(up.into(), Posture::default());
+            arm.turn([0.0; 3], 1.5);
+            arm
         }
 
         /// Turns by these degrees, rests for a second, and says whether that is rolled.
@@ -151,43 +151,43 @@ mod tests {
     }
 
     #[test]
-    fn a_roll_counts_from_any_wearing_either_way_and_does_not_drift() {
+    fn a_roll_either_way_counts_from_any_starting_angle_and_does_not_drift() {
         for (up, degrees) in [([0.0, 0.0, 1.0], 40.0), ([0.0, 0.1, -1.0], 90.0), ([0.4, -0.8, 0.45], -30.0)] {
-            let mut band = Band::new(up);
+            let mut arm = TestArm::new(up);
             for seconds in [0.2, 1.0, 2.0] {
-                assert!(band.turn([degrees, 0.0, 0.0], seconds));
-                assert!(band.turn([0.0; 3], 120.0));
-                assert!(!band.turn([-degrees, 0.0, 0.0], seconds));
-                assert!(!band.turn([0.0; 3], 120.0));
+                assert!(arm.turn([degrees, 0.0, 0.0], seconds));
+                assert!(arm.turn([0.0; 3], 120.0));
+                assert!(!arm.turn([-degrees, 0.0, 0.0], seconds));
+                assert!(!arm.turn([0.0; 3], 120.0));
             }
         }
     }
 
     #[test]
     fn a_jump_that_the_gyroscope_did_not_see_is_no_roll() {
-        let mut band = Band::new([0.0, 0.0, 1.0]);
-        band.0 = Vector3::y();
-        assert!(!band.turn([0.0; 3], 2.0));
-        assert!(band.turn([50.0, 0.0, 0.0], 0.4));
-        band.0 = -Vector3::z();
-        assert!(!band.turn([0.0; 3], 2.0), "nor does it leave the arm rolled");
+        let mut arm = TestArm::new([0.0, 0.0, 1.0]);
+        arm.0 = Vector3::y();
+        assert!(!arm.turn([0.0; 3], 2.0));
+        assert!(arm.turn([50.0, 0.0, 0.0], 0.4));
+        arm.0 = -Vector3::z();
+        assert!(!arm.turn([0.0; 3], 2.0), "nor does it leave the arm rolled");
     }
 
     #[test]
     fn a_swing_sets_a_new_neutral_unless_the_wrist_is_in_use() {
         for in_use in [false, true] {
-            let mut band = Band::new([0.0, 0.0, 1.0]);
+            let mut arm = TestArm::new([0.0, 0.0, 1.0]);
             if in_use {
-                band.1.note_wave();
+                arm.1.note_wrist_gesture();
             }
-            assert_eq!(band.turn([60.0, 0.0, 45.0], 0.6), in_use);
+            assert_eq!(arm.turn([60.0, 0.0, 45.0], 0.6), in_use);
         }
     }
 
     #[test]
     fn a_hanging_arm_shows_which_way_x_points() {
-        assert_eq!(Band::new([1.0, 0.0, 0.0]).1.clockwise(), -1.0);
-        assert_eq!(Band::new([-1.0, 0.0, 0.0]).1.clockwise(), 1.0);
-        assert_eq!(Band::new([-0.6, 0.0, 0.8]).1.clockwise(), -1.0);
+        assert_eq!(TestArm::new([1.0, 0.0, 0.0]).1.clockwise(), -1.0);
+        assert_eq!(TestArm::new([-1.0, 0.0, 0.0]).1.clockwise(), 1.0);
+        assert_eq!(TestArm::new([-0.6, 0.0, 0.8]).1.clockwise(), -1.0);
     }
 }

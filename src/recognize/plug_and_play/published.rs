@@ -46,9 +46,9 @@ pub struct Published {
 impl Published {
     pub fn new(context: &Context) -> Result<Self> {
         let layout = context.info.layout();
-        let outer_row = match &context.wearing {
-            Some(wearing) => {
-                let level = |row: &usize| quarter(&wearing.extension, layout, *row);
+        let outer_row = match &context.calibration {
+            Some(calibration) => {
+                let level = |row: &usize| quarter(&calibration.extension, layout, *row);
                 (0..layout.rows).max_by(|a, b| level(a).total_cmp(&level(b))).unwrap_or(0)
             }
             // Pods 3 and 4 of a Myo worn in the usual way, or the second of two channels.
@@ -77,8 +77,9 @@ impl Published {
         let [inner, outer] =
             [self.layout.rows / 2, 0].map(|turn| quarter(envelopes, self.layout, self.outer_row + turn));
         let activation = self.activation.step(inner + outer);
-        let wave = self.wrist.as_mut().and_then(|wrist| wrist.step([inner, outer], activation.is_some()));
-        [self.fist.step(inner * outer).map(|effort| (Pose::Fist, effort)), wave.zip(activation)]
+        let wrist_pose =
+            self.wrist.as_mut().and_then(|wrist| wrist.step([inner, outer], activation.is_some()));
+        [self.fist.step(inner * outer).map(|effort| (Pose::Fist, effort)), wrist_pose.zip(activation)]
     }
 }
 

@@ -7,10 +7,10 @@ use crate::recognize::{Gauge, Method};
 
 const WINDOW_TICKS: usize = ticks(0.8);
 /// In degrees a second: the least peak roll rate, and the most about either other axis.
-const LEAST_RATE: f32 = 45.0;
-const MOST_SWING: f32 = 100.0;
+const MIN_RATE: f32 = 45.0;
+const MAX_SWING: f32 = 100.0;
 /// By default, each half of the window must turn this many degrees. A wobbling band turns fewer.
-const LEAST_ANGLE: f32 = 10.0;
+const MIN_ANGLE: f32 = 10.0;
 /// The roll rate of full effort, in degrees a second.
 const FULL_RATE: f32 = 300.0;
 /// How long a rotation rules out the opposite one.
@@ -36,7 +36,7 @@ impl Rotation {
 
     pub fn gauge(&self) -> Gauge {
         let fixed =
-            Gauge { name: "rotation", level: self.product.max(0.0).sqrt(), threshold: Some(LEAST_RATE) };
+            Gauge { name: "rotation", level: self.product.max(0.0).sqrt(), threshold: Some(MIN_RATE) };
         self.detector.as_ref().map_or(fixed, |detector| detector.gauge(fixed.name))
     }
 
@@ -57,12 +57,12 @@ impl Rotation {
                 let turned =
                     |half: &[[f32; 2]]| half.iter().map(|[rate, _]| rate).sum::<f32>() / TICK_HZ as f32;
                 let angle = (outward.signum() * turned(older)).min(-outward.signum() * turned(newer));
-                self.vote.cast(product >= LEAST_RATE * LEAST_RATE && angle >= LEAST_ANGLE && peak > swing)
+                self.vote.cast(product >= MIN_RATE * MIN_RATE && angle >= MIN_ANGLE && peak > swing)
             }
         };
         let name = if outward * clockwise > 0.0 { "rotate_cw" } else { "rotate_ccw" };
         let rebound = self.latest.is_some_and(|(latest, ago)| latest != name && ago < REBOUND_TICKS);
-        if found && peak >= LEAST_RATE && swing <= MOST_SWING && !rebound {
+        if found && peak >= MIN_RATE && swing <= MAX_SWING && !rebound {
             self.latest = Some((name, 0));
             return Some((name, (peak / FULL_RATE).min(1.0)));
         }

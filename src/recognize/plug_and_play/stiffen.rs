@@ -71,10 +71,10 @@ impl Recognizer for Stiffen {
 /// The levels of two opposing muscles. In a ring they are the strongest pod and the one opposite;
 /// otherwise the first two channels, or a single channel twice.
 fn antagonists(channels: usize, level: impl Fn(usize) -> f32) -> [f32; 2] {
-    if channels < super::RING_CHANNELS {
+    if channels < super::MIN_RING_CHANNELS {
         return [level(0), level(1 % channels)];
     }
     let levels = (0..channels).map(|channel| (channel, level(channel)));
-    let (strongest, most) = levels.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a ring has channels");
-    [most, level((strongest + channels / 2) % channels)]
+    let (strongest, max) = levels.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a ring has channels");
+    [max, level((strongest + channels / 2) % channels)]
 }

@@ -4,17 +4,17 @@ use super::*;
 use crate::devices::source::sim::{Arm, Script, perform};
 use crate::model::gesture::Placement;
 use crate::model::signal::{Imu, SensorInfo};
-use crate::recognize::testing::{Span, remade, watch};
+use crate::recognize::testing::{Span, detect, map_samples};
 use crate::recognize::{Lesson, wake};
 
-const FOREARM_TOUR: &str = "fist,left,right,up,down,rotate_cw,rotate_ccw";
+const FOREARM_GESTURES: &str = "fist,left,right,up,down,rotate_cw,rotate_ccw";
 
 fn recognizer(info: SensorInfo, sensor: &str, method: Method) -> Box<dyn Recognizer> {
-    build(&Context { info, placement: Placement::of(sensor), wearing: None }, method).unwrap()
+    build(&Context { info, placement: Placement::of(sensor), calibration: None }, method).unwrap()
 }
 
 fn spans(lesson: &Lesson, sensor: &str, method: Method) -> Vec<Span> {
-    watch(lesson, recognizer(lesson.info, sensor, method))
+    detect(lesson, recognizer(lesson.info, sensor, method))
 }
 
 fn found(lesson: &Lesson, sensor: &str) -> String {
@@ -24,7 +24,7 @@ fn found(lesson: &Lesson, sensor: &str) -> String {
 /// The first pod, rectified and smoothed as a MyoWare does, through a converter.
 fn myoware(script: &str, seed: u64, mut convert: impl FnMut(f32) -> f32) -> Lesson {
     let mut envelope = 1.1;
-    let lesson = remade(perform(script, seed).forearm, |emg, _| {
+    let lesson = map_samples(perform(script, seed).forearm, |emg, _| {
         envelope += 0.05 * (emg[0].abs() - envelope);
         (vec![convert(envelope)], None)
     });
@@ -35,7 +35,7 @@ fn myoware(script: &str, seed: u64, mut convert: impl FnMut(f32) -> f32) -> Less
 fn lists_only_what_the_sensor_can_give() {
     let listed = |info, sensor| recognizer(info, sensor, Method::Default).gestures().join(",");
     let ring = SensorInfo::ring(200.0, 8);
-    assert_eq!(listed(SensorInfo { imu: true, ..ring }, "forearm"), FOREARM_TOUR);
+    assert_eq!(listed(SensorInfo { imu: true, ..ring }, "forearm"), FOREARM_GESTURES);
     assert_eq!(listed(ring, "forearm"), "fist,left,right");
     assert_eq!(listed(SensorInfo { envelope: true, ..ring }, "forearm"), "fist");
     assert_eq!(listed(SensorInfo { imu: true, channels: 2, ..ring }, "forearm"), "fist,rotate_cw,rotate_ccw");
@@ -45,8 +45,12 @@ fn lists_only_what_the_sensor_can_give() {
 #[test]
 fn every_simulated_gesture_is_found_once_and_a_snap_is_none() {
     for seed in 0..30 {
-        let both = perform(&format!("{FOREARM_TOUR},snap,stiffen,fist:3,left:3,up:3,stiffen:3"), seed);
-        assert_eq!(found(&both.forearm, "forearm"), format!("{FOREARM_TOUR},fist,left,up"), "seed {seed}");
+        let both = perform(&format!("{FOREARM_GESTURES},snap,stiffen,fist:3,left:3,up:3,stiffen:3"), seed);
+        assert_eq!(
+            found(&both.forearm, "forearm"),
+            format!("{FOREARM_GESTURES},fist,left,up"),
+            "seed {seed}"
+        );
         assert_eq!(found(&both.upper_arm, "upper_arm"), "stiffen,stiffen", "seed {seed}");
     }
 }
@@ -54,9 +58,9 @@ fn every_simulated_gesture_is_found_once_and_a_snap_is_none() {
 #[test]
 fn a_simulated_snap_wakes_and_no_other_gesture_does() {
     for seed in 0..30 {
-        let lesson = perform(&format!("snap,{FOREARM_TOUR},stiffen,fist:3,snap,snap"), seed).forearm;
+        let lesson = perform(&format!("snap,{FOREARM_GESTURES},stiffen,fist:3,snap,snap"), seed).forearm;
         let context = Context::plain(lesson.info);
-        let wakes = watch(&lesson, wake::build(&context, None, 0.5).unwrap());
+        let wakes = detect(&lesson, wake::build(&context, None, 0.5).unwrap());
         let snaps = lesson.takes[0].runs.iter().filter(|(label, _)| &**label == "snap");
         let delays: Vec<_> =
             wakes.iter().zip(snaps).map(|(wake, snap)| wake.began - snap.1.start as f64 / 200.0).collect();
@@ -69,8 +73,8 @@ fn a_simulated_snap_wakes_and_no_other_gesture_does() {
 
 #[test]
 fn another_rate_gives_the_same_gestures() {
-    let both = format!("{FOREARM_TOUR},stiffen").parse::<Script>().unwrap().record(Arm::new(1000.0, 0));
-    assert_eq!(found(&both.forearm, "forearm"), FOREARM_TOUR);
+    let both = format!("{FOREARM_GESTURES},stiffen").parse::<Script>().unwrap().record(Arm::new(1000.0, 0));
+    assert_eq!(found(&both.forearm, "forearm"), FOREARM_GESTURES);
     assert_eq!(found(&both.upper_arm, "upper_arm"), "stiffen");
 }
 
@@ -81,9 +85,9 @@ fn a_left_arm_swaps_only_left_and_right() {
 }
 
 #[test]
-fn an_upside_down_band_rotates_the_right_way_once_the_arm_has_hung() {
+fn an_upside_down_armband_rotates_the_right_way_once_the_arm_has_hung() {
     let mut rows = 0;
-    let lesson = remade(perform("rest:5,up,down,rotate_cw,rotate_ccw", 0).forearm, |emg, imu| {
+    let lesson = map_samples(perform("rest:5,up,down,rotate_cw,rotate_ccw", 0).forearm, |emg, imu| {
         rows += 1;
         let flip = |[x, y, z]: [f32; 3]| [-x, -y, z];
         let acc = |imu: Imu| flip(if rows < 400 { [1.0, 0.0, 0.0] } else { imu.acc });
@@ -94,8 +98,8 @@ fn an_upside_down_band_rotates_the_right_way_once_the_arm_has_hung() {
 }
 
 #[test]
-fn a_swinging_arm_neither_waves_nor_rotates() {
-    let lesson = remade(perform("left,right,rotate_cw,fist", 0).forearm, |emg, imu| {
+fn a_swinging_arm_gives_no_wrist_gesture_or_rotation() {
+    let lesson = map_samples(perform("left,right,rotate_cw,fist", 0).forearm, |emg, imu| {
         (emg.into(), imu.map(|imu| Imu { gyro: [imu.gyro[0], 0.0, 120.0], ..imu }))
     });
     assert_eq!(found(&lesson, "forearm"), "fist");
@@ -116,7 +120,7 @@ fn rotations_in_quick_succession_keep_their_direction() {
 fn one_muscle_holds_a_fist_at_any_scale_and_offset() {
     let script = "fist:4,rest:20,fist,fist";
     for seed in 0..10 {
-        let raw = remade(perform(script, seed).forearm, |emg, imu| (vec![1e-5 * emg[0]], imu));
+        let raw = map_samples(perform(script, seed).forearm, |emg, imu| (vec![1e-5 * emg[0]], imu));
         let converters: [fn(f32) -> f32; 4] = [|x| x, |x| 1e-3 * x - 0.5, |x| 9.0 * x + 512.0, |x| x.round()];
         for lesson in converters.map(|convert| myoware(script, seed, convert)).into_iter().chain([raw]) {
             let spans = spans(&lesson, "forearm", Method::Default);
@@ -143,7 +147,7 @@ fn a_step_in_an_envelope_does_not_latch() {
 #[test]
 fn stiffening_needs_both_muscles_on_two_channels_or_a_ring() {
     let wired = |wire: fn(f32, f32) -> Vec<f32>| {
-        let lesson = remade(perform("stiffen", 0).upper_arm, |emg, _| (wire(emg[0], emg[1]), None));
+        let lesson = map_samples(perform("stiffen", 0).upper_arm, |emg, _| (wire(emg[0], emg[1]), None));
         found(&lesson, "upper_arm")
     };
     assert_eq!(wired(|biceps, _| vec![biceps, 0.15 * biceps]), "");
@@ -155,16 +159,16 @@ fn stiffening_needs_both_muscles_on_two_channels_or_a_ring() {
 /// It also finds gestures that were not made, and one strong try can put its threshold out of reach.
 #[test]
 fn the_published_pipeline_finds_each_gesture_most_times_after_a_warm_up() {
-    let tour = "stiffen:1.25,fist:1.25,left,right,up,down,rotate_cw,rotate_ccw";
+    let script = "stiffen:1.25,fist:1.25,left,right,up,down,rotate_cw,rotate_ccw";
     let mut hits = Vec::new();
     for seed in 0..10 {
-        let both = perform(&[tour; 3].join(","), seed);
+        let both = perform(&[script; 3].join(","), seed);
         let found = [(&both.forearm, "forearm"), (&both.upper_arm, "upper_arm")]
             .map(|(lesson, sensor)| spans(lesson, sensor, Method::Published))
             .concat();
         assert!(found.iter().all(|span| span.began > 9.9));
-        let last_tour = both.forearm.takes[0].runs.iter().rev().skip(1).step_by(2).take(8);
-        for (label, rows) in last_tour {
+        let last_round = both.forearm.takes[0].runs.iter().rev().skip(1).step_by(2).take(8);
+        for (label, rows) in last_round {
             let cue = rows.start as f64 / 200.0..rows.end as f64 / 200.0 + 0.5;
             hits.extend(
                 found

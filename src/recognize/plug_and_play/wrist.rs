@@ -5,13 +5,13 @@ use anyhow::Result;
 use super::forearm::Pose;
 use crate::model::signal::{History, TICK_HZ, ticks};
 use crate::recognize::math::network::Network;
-use crate::recognize::math::statistics::best;
+use crate::recognize::math::statistics::argmax;
 use crate::recognize::threshold::Vote;
 use crate::recognize::weights;
 
 /// Each envelope is 1.2 s at 80 Hz.
 const POINTS: usize = 96;
-const TICKS_A_POINT: f32 = TICK_HZ as f32 / 80.0;
+const TICKS_PER_POINT: f32 = TICK_HZ as f32 / 80.0;
 const WINDOW_TICKS: usize = ticks(1.2) + 1;
 
 pub struct Wrist {
@@ -33,17 +33,17 @@ impl Wrist {
     pub fn step(&mut self, envelopes: [f32; 2], activated: bool) -> Option<Pose> {
         self.envelopes.push(&envelopes);
         let class = if activated { self.classify() } else { 0 };
-        let mut wave = None;
+        let mut wrist_pose = None;
         for ((pose, vote), own) in self.votes.iter_mut().zip(1..) {
-            wave = vote.cast(class == own).then_some(*pose).or(wave);
+            wrist_pose = vote.cast(class == own).then_some(*pose).or(wrist_pose);
         }
-        wave
+        wrist_pose
     }
 
     /// 0 is nothing, 1 flexion and 2 extension.
     fn classify(&mut self) -> usize {
         let features = features(self.envelopes.newest(WINDOW_TICKS));
-        best(self.network.run(features.as_flattened()))
+        argmax(self.network.run(features.as_flattened()))
     }
 }
 
@@ -51,15 +51,15 @@ impl Wrist {
 fn features(window: &[f32]) -> [[f32; POINTS]; 2] {
     let mut sides = [0, 1].map(|side| {
         let points: [f32; POINTS] = std::array::from_fn(|point| {
-            let at = (point + 1) as f32 * TICKS_A_POINT;
+            let at = (point + 1) as f32 * TICKS_PER_POINT;
             let [before, after] = [at.floor(), at.ceil()].map(|tick| window[2 * tick as usize + side]);
             before + at.fract() * (after - before)
         });
-        let least = points.into_iter().fold(f32::MAX, f32::min);
-        points.map(|x| x - least)
+        let min = points.into_iter().fold(f32::MAX, f32::min);
+        points.map(|x| x - min)
     });
-    let most = sides.as_flattened().iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-    sides.as_flattened_mut().iter_mut().for_each(|x| *x /= most);
+    let max = sides.as_flattened().iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+    sides.as_flattened_mut().iter_mut().for_each(|x| *x /= max);
     sides
 }
 

@@ -2,15 +2,15 @@
 
 use anyhow::{Result, ensure};
 
-use super::analysis::{keep_the_holds, meet_todays_rest, muddles, ways_back};
-use super::classes::{Classes, FLAT, effort, ranked};
+use super::analysis::{blend_calibrated_rest, confusion_warnings, release_ticks, trim_to_holds};
+use super::classes::{Classes, FLAT_ERROR, effort, ranked};
 use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use super::latch::{Guess, Latch};
 use crate::model::gesture::Name;
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::discriminant::Discriminant;
-use crate::recognize::math::statistics::{best, mean_row};
-use crate::recognize::{Context, Reading, Recognizer, State, Taught};
+use crate::recognize::math::statistics::{argmax, mean_row};
+use crate::recognize::{Context, Reading, Recognizer, State, TrainingSet};
 
 const SHRINKAGE: f64 = 0.4;
 /// Amplitudes under 1% of a channel's loudest example are all silence: the log of nothing is far away.
@@ -18,25 +18,25 @@ const LOG_RANGE: f32 = 4.6;
 /// How much effort is taken to vary even if the examples' did not, as a share of the rise from rest.
 const EFFORT_SPREAD: f32 = 0.06;
 /// Some pose must move some channel's log amplitude this far. An envelope may ride on a large offset.
-const LEAST_RISE: f32 = 0.25;
-const LEAST_ENVELOPE_RISE: f32 = 0.01;
+const MIN_RISE: f32 = 0.25;
+const MIN_ENVELOPE_RISE: f32 = 0.01;
 
 /// Windows whose best class is less probable than this are rejected.
-const LEAST_CONFIDENCE: f32 = 0.7;
+const MIN_CONFIDENCE: f32 = 0.7;
 /// The log odds in favour of the pose that is held.
 const HELD_BONUS: f32 = 2.5;
 /// A window counts half below this strength, where 0 is rest and 1 is the pose as taught.
 const FIRM_STRENGTH: f32 = 0.7;
 
 /// A class learns from windows of at least this strength, once they have been sure for a while.
-const FOLLOW_STRENGTH: f32 = 0.5;
-const FOLLOW_AFTER_TICKS: usize = ticks(0.2);
+const ADAPT_STRENGTH: f32 = 0.5;
+const ADAPT_AFTER_TICKS: usize = ticks(0.2);
 /// The share of the gap that a class closes every 100 ms.
-const FOLLOW_RATE: f32 = 0.07;
+const ADAPT_RATE: f32 = 0.07;
 /// A class goes at most this share of the way from where it was taught, so a mistake cannot run away.
-const FOLLOW_REACH: f32 = 0.7;
+const MAX_ADAPT_SHARE: f32 = 0.7;
 
-pub struct Follower {
+pub struct AdaptivePoses {
     pub warnings: Vec<String>,
     poses: Vec<Name>,
     discriminant: Discriminant,
@@ -52,24 +52,24 @@ pub struct Follower {
     scores: Vec<f32>,
 }
 
-impl Follower {
-    pub fn fit(mut classes: Classes, taught: &Taught, context: &Context) -> Result<Self> {
+impl AdaptivePoses {
+    pub fn fit(mut classes: Classes, training_set: &TrainingSet, context: &Context) -> Result<Self> {
         let (channels, rest) = (classes.channels, classes.poses.len());
         let means: Vec<_> = classes.frames.iter().map(|frames| mean_row(frames)).collect();
         let floor = |channel: usize| means.iter().map(|m| m[channel]).fold(f32::MIN, f32::max) - LOG_RANGE;
         let floors: Vec<_> = (0..channels).map(floor).collect();
-        classes.frames.iter_mut().flatten().for_each(|frame| raise(frame, &floors));
-        let rise = keep_the_holds(&mut classes);
+        classes.frames.iter_mut().flatten().for_each(|frame| apply_floors(frame, &floors));
+        let rise = trim_to_holds(&mut classes);
 
         let mut anchors: Vec<_> = classes.frames.iter().map(|frames| mean_row(frames)).collect();
-        let least = if context.info.envelope { LEAST_ENVELOPE_RISE } else { LEAST_RISE };
-        let differs = |pose: &Vec<f32>| (0..channels).any(|c| (pose[c] - anchors[rest][c]).abs() > least);
-        ensure!(anchors[..rest].iter().any(differs), FLAT);
+        let min = if context.info.envelope { MIN_ENVELOPE_RISE } else { MIN_RISE };
+        let differs = |pose: &Vec<f32>| (0..channels).any(|c| (pose[c] - anchors[rest][c]).abs() > min);
+        ensure!(anchors[..rest].iter().any(differs), FLAT_ERROR);
         let total = |frame: &[f32]| amplitude(&frame[..channels]);
         let range = |frames: &Vec<Vec<f32>>| [total(&anchors[rest]), ranked(frames, 0.9, total)];
         let efforts = classes.frames.iter().map(range).collect();
-        if let Some(wearing) = &context.wearing {
-            meet_todays_rest(&mut anchors[rest], &classes, &wearing.rest, &floors);
+        if let Some(calibration) = &context.calibration {
+            blend_calibrated_rest(&mut anchors[rest], &classes, &calibration.rest, &floors);
         }
 
         for (frame, sign) in classes.frames.iter_mut().flatten().zip([1.0, -1.0].into_iter().cycle()) {
@@ -79,12 +79,12 @@ impl Follower {
         let mut scores = vec![0.0; anchors.len()];
         let mut classify = |frame: &[f32]| {
             let mut frame = frame.to_vec();
-            raise(&mut frame, &floors);
+            apply_floors(&mut frame, &floors);
             discriminant.scores(&frame, &mut scores);
-            best(&scores)
+            argmax(&scores)
         };
-        let latch = Latch::new(ways_back(taught, &classes.poses, &mut classify));
-        let warnings = muddles(&classes, &mut classify);
+        let latch = Latch::new(release_ticks(training_set, &classes.poses, &mut classify));
+        let warnings = confusion_warnings(&classes, &mut classify);
         anchors.iter().enumerate().for_each(|(class, anchor)| discriminant.set_mean(class, anchor));
         Ok(Self {
             warnings,
@@ -110,15 +110,15 @@ impl Follower {
         along(&self.frame) / along(pose)
     }
 
-    fn follow(&mut self, class: usize) {
+    fn adapt(&mut self, class: usize) {
         for ((mean, anchor), now) in self.means[class].iter_mut().zip(&self.anchors[class]).zip(&self.frame) {
-            *mean += FOLLOW_RATE * (anchor + FOLLOW_REACH * (now - anchor) - *mean);
+            *mean += ADAPT_RATE * (anchor + MAX_ADAPT_SHARE * (now - anchor) - *mean);
         }
         self.discriminant.set_mean(class, &self.means[class]);
     }
 }
 
-impl Recognizer for Follower {
+impl Recognizer for AdaptivePoses {
     fn gestures(&self) -> Vec<Name> {
         self.poses.clone()
     }
@@ -128,28 +128,28 @@ impl Recognizer for Follower {
             return;
         }
         features::logarithmic(signal, &mut self.frame);
-        raise(&mut self.frame, &self.floors);
+        apply_floors(&mut self.frame, &self.floors);
         self.discriminant.scores(&self.frame, &mut self.scores);
         if let Some(held) = self.latch.held() {
             self.scores[held] += HELD_BONUS;
         }
-        let class = best(&self.scores);
+        let class = argmax(&self.scores);
         let odds: f32 = self.scores.iter().map(|score| (score - self.scores[class]).exp()).sum();
-        let sure = odds.recip() >= LEAST_CONFIDENCE;
+        let confident = odds.recip() >= MIN_CONFIDENCE;
         let pose = (class < self.poses.len()).then_some(class);
         let strength = pose.map_or(1.0, |pose| self.strength(pose));
         let weight = match pose {
-            Some(_) if !sure => 0.0,
+            Some(_) if !confident => 0.0,
             _ if strength < FIRM_STRENGTH => 0.5,
             _ => 1.0,
         };
         self.latch.step(Guess { pose, weight });
 
-        let steady = sure && pose == self.latch.held();
+        let steady = confident && pose == self.latch.held();
         self.steady_ticks = if steady { self.steady_ticks + 1 } else { 0 };
-        let due = self.steady_ticks > FOLLOW_AFTER_TICKS && self.steady_ticks.is_multiple_of(STRIDE_TICKS);
-        if due && strength > FOLLOW_STRENGTH {
-            self.follow(class);
+        let due = self.steady_ticks > ADAPT_AFTER_TICKS && self.steady_ticks.is_multiple_of(STRIDE_TICKS);
+        if due && strength > ADAPT_STRENGTH {
+            self.adapt(class);
         }
 
         readings.fill(Reading::default());
@@ -162,7 +162,7 @@ impl Recognizer for Follower {
     }
 }
 
-fn raise(frame: &mut [f32], floors: &[f32]) {
+fn apply_floors(frame: &mut [f32], floors: &[f32]) {
     frame.iter_mut().zip(floors).for_each(|(value, floor)| *value = value.max(*floor));
 }
 

@@ -2,17 +2,17 @@
 
 use super::classes::{Classes, ranked};
 use super::features::{STRIDE_TICKS, WINDOW_TICKS};
-use super::latch::WAY_BACK_TICKS;
+use super::latch::MAX_RELEASE_TICKS;
 use crate::model::gesture::{Name, OTHER, REST};
-use crate::recognize::Taught;
-use crate::recognize::math::statistics::{best, mean, mean_row};
+use crate::recognize::TrainingSet;
+use crate::recognize::math::statistics::{argmax, mean, mean_row};
 
 /// A frame is part of a hold once it has risen this share of the way from rest to the pose's top.
 const HOLD_SHARE: f32 = 0.45;
 /// The first second and a half of a rest, in which the hand comes back.
 const RELEASE_FRAMES: usize = 13;
 /// A pose that is taken for another class in this share of its own examples gets a warning.
-const MUDDLED_SHARE: f32 = 0.2;
+const CONFUSED_SHARE: f32 = 0.2;
 
 /// The channels' mean log RMS.
 fn level(frame: &[f32], channels: usize) -> f32 {
@@ -20,7 +20,7 @@ fn level(frame: &[f32], channels: usize) -> f32 {
 }
 
 /// Drops the rest that a pose's label took in, and returns how far the strongest pose rises above rest.
-pub fn keep_the_holds(classes: &mut Classes) -> f32 {
+pub fn trim_to_holds(classes: &mut Classes) -> f32 {
     let channels = classes.channels;
     let level = |frame: &[f32]| level(frame, channels);
     let rest = ranked(classes.rest(), 0.5, level);
@@ -28,8 +28,8 @@ pub fn keep_the_holds(classes: &mut Classes) -> f32 {
     for frames in &mut classes.frames[..classes.poses.len()] {
         let top = ranked(frames, 0.85, level);
         if top > rest {
-            let least = top.min(rest + HOLD_SHARE * (top - rest));
-            frames.retain(|frame| level(frame) >= least);
+            let min = top.min(rest + HOLD_SHARE * (top - rest));
+            frames.retain(|frame| level(frame) >= min);
         }
         largest = largest.max((top - rest).abs());
     }
@@ -37,21 +37,26 @@ pub fn keep_the_holds(classes: &mut Classes) -> f32 {
 }
 
 /// Moves rest half of the way to the calibration's, which is measured on its quieter half.
-pub fn meet_todays_rest(anchor: &mut [f32], classes: &Classes, today: &[f32], floors: &[f32]) {
+pub fn blend_calibrated_rest(anchor: &mut [f32], classes: &Classes, current: &[f32], floors: &[f32]) {
     let level = |frame: &[f32]| level(frame, classes.channels);
     let median = ranked(classes.rest(), 0.5, level);
     let mut quiet = classes.rest().to_vec();
     quiet.retain(|frame| level(frame).total_cmp(&median).is_le());
-    for (((anchor, then), today), floor) in anchor.iter_mut().zip(mean_row(&quiet)).zip(today).zip(floors) {
-        *anchor += 0.5 * (today.max(*floor) - then);
+    for (((anchor, then), current), floor) in anchor.iter_mut().zip(mean_row(&quiet)).zip(current).zip(floors)
+    {
+        *anchor += 0.5 * (current.max(*floor) - then);
     }
 }
 
 /// How many ticks each pose must last just after another, from how long this person's hand
 /// looked like it on the way back to rest.
-pub fn ways_back(taught: &Taught, poses: &[Name], classify: &mut impl FnMut(&[f32]) -> usize) -> Vec<usize> {
+pub fn release_ticks(
+    training_set: &TrainingSet,
+    poses: &[Name],
+    classify: &mut impl FnMut(&[f32]) -> usize,
+) -> Vec<usize> {
     let mut longest = vec![0; poses.len()];
-    for (before, after) in taught.specimens.iter().zip(taught.specimens.iter().skip(1)) {
+    for (before, after) in training_set.examples.iter().zip(training_set.examples.iter().skip(1)) {
         if *after.label == *REST && poses.contains(&before.label) {
             let seen: Vec<_> =
                 after.frames.iter().take(RELEASE_FRAMES).map(|frame| classify(frame)).collect();
@@ -64,20 +69,21 @@ pub fn ways_back(taught: &Taught, poses: &[Name], classify: &mut impl FnMut(&[f3
     }
     // Another day the way back may look like another pose.
     let shared = longest.iter().max().map_or(0, |ticks| ticks * 3 / 5);
-    let wait = |seen: usize| if seen > STRIDE_TICKS { (seen + WINDOW_TICKS).min(WAY_BACK_TICKS) } else { 0 };
+    let wait =
+        |seen: usize| if seen > STRIDE_TICKS { (seen + WINDOW_TICKS).min(MAX_RELEASE_TICKS) } else { 0 };
     longest.into_iter().map(|seen| wait(seen.max(shared))).collect()
 }
 
 /// Names each pose whose own examples are often taken for something else.
-pub fn muddles(classes: &Classes, classify: &mut impl FnMut(&[f32]) -> usize) -> Vec<String> {
+pub fn confusion_warnings(classes: &Classes, classify: &mut impl FnMut(&[f32]) -> usize) -> Vec<String> {
     let names: Vec<_> = classes.poses.iter().map(|pose| &**pose).chain([REST, OTHER]).collect();
     let mut warnings = Vec::new();
     for (pose, frames) in classes.frames[..classes.poses.len()].iter().enumerate() {
         let mut shares = vec![0.0; names.len()];
         frames.iter().for_each(|frame| shares[classify(frame)] += 1.0 / frames.len() as f32);
         shares[pose] = 0.0;
-        let rival = best(&shares);
-        if shares[rival] >= MUDDLED_SHARE {
+        let rival = argmax(&shares);
+        if shares[rival] >= CONFUSED_SHARE {
             warnings.push(format!(
                 "`{}` is often taken for `{}`; make them more different, or remove one",
                 names[pose], names[rival]

@@ -5,12 +5,12 @@ use anyhow::{Context, Result, ensure};
 use super::features;
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::SensorInfo;
-use crate::recognize::Taught;
+use crate::recognize::TrainingSet;
 use crate::recognize::math::discriminant::Discriminant;
 
 /// About half a second.
-const LEAST_FRAMES: usize = 3;
-pub const FLAT: &str = "the recording is flat: no pose differs from rest; check that the electrodes touch the skin, and hold each pose firmly";
+const MIN_FRAMES: usize = 3;
+pub const FLAT_ERROR: &str = "the recording is flat: no pose differs from rest; check that the electrodes touch the skin, and hold each pose firmly";
 
 /// The poses, then `rest`, then `other` if there is enough of it.
 pub struct Classes {
@@ -21,21 +21,23 @@ pub struct Classes {
 }
 
 impl Classes {
-    pub fn gather(taught: &Taught, info: &SensorInfo) -> Result<Self> {
-        taught.require_width(features::width(info, taught.method))?;
-        let poses = taught.gestures();
+    pub fn gather(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
+        training_set.require_width(features::width(info, training_set.method))?;
+        let poses = training_set.gestures();
         ensure!(!poses.is_empty(), "no pose is taught; record a second of each, named in the `label` column");
-        let of = |label: &str| -> Vec<_> { taught.of(label).flat_map(|run| run.frames.clone()).collect() };
+        let of = |label: &str| -> Vec<_> {
+            training_set.with_label(label).flat_map(|run| run.frames.clone()).collect()
+        };
         let mut frames = Vec::new();
         for label in poses.iter().map(|pose| &**pose).chain([REST]) {
             let class = of(label);
             ensure!(
-                class.len() >= LEAST_FRAMES,
+                class.len() >= MIN_FRAMES,
                 "too little is labelled `{label}`; record at least a second of it, held steadily"
             );
             frames.push(class);
         }
-        frames.extend(Some(of(OTHER)).filter(|class| class.len() >= LEAST_FRAMES));
+        frames.extend(Some(of(OTHER)).filter(|class| class.len() >= MIN_FRAMES));
         Ok(Self { poses, frames, channels: info.channels })
     }
 
@@ -44,7 +46,7 @@ impl Classes {
     }
 
     pub fn discriminant(&self, shrinkage: f64) -> Result<Discriminant> {
-        Discriminant::fit(&self.frames, shrinkage).context(FLAT)
+        Discriminant::fit(&self.frames, shrinkage).context(FLAT_ERROR)
     }
 }
 

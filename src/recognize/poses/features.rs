@@ -6,7 +6,7 @@ use crate::recognize::Method;
 pub const WINDOW_TICKS: usize = ticks(0.2);
 pub const STRIDE_TICKS: usize = ticks(0.1);
 /// Keeps the logarithm of a dead channel finite.
-const LEAST_STEP: f32 = 1e-10;
+const MIN_STEP: f32 = 1e-10;
 
 /// The length of a frame.
 pub fn width(info: &SensorInfo, method: Method) -> usize {
@@ -28,7 +28,7 @@ pub fn logarithmic(signal: &Signal, frame: &mut [f32]) {
     let window = window(signal);
     let steps = (window.len() / roughness.len() - 1).max(1) as f32;
     waveform_length(window, roughness);
-    roughness.iter_mut().for_each(|length| *length = (*length / steps).max(LEAST_STEP).ln());
+    roughness.iter_mut().for_each(|length| *length = (*length / steps).max(MIN_STEP).ln());
     signal.align(roughness);
     for (roughness, amplitude) in roughness.iter_mut().zip(amplitudes) {
         *roughness = (*roughness - *amplitude).clamp(-6.0, 1.0);

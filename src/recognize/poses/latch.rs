@@ -7,9 +7,9 @@ const START_TICKS: usize = ticks(0.24);
 const SWITCH_TICKS: usize = ticks(0.18);
 const END_TICKS: usize = ticks(0.16);
 /// A pose ends when nothing has looked like it for this long, even if nothing else is sure.
-const MOST_DOUBTS: usize = ticks(0.4);
+const MAX_MISMATCH_TICKS: usize = ticks(0.4);
 /// For this long after a pose, another one may be only the hand's way back.
-pub const WAY_BACK_TICKS: usize = ticks(1.0);
+pub const MAX_RELEASE_TICKS: usize = ticks(1.0);
 
 /// What one window looks like.
 #[derive(Clone, Copy)]
@@ -21,19 +21,19 @@ pub struct Guess {
 
 pub struct Latch {
     /// How many ticks each pose must last to be more than the way back from another.
-    way_back: Vec<usize>,
+    release_ticks: Vec<usize>,
     held: Option<usize>,
     candidate: Option<usize>,
     evidence: f32,
     /// Ticks in a row that did not look like what is held.
-    doubts: usize,
+    mismatch_ticks: usize,
     /// The last pose held, and the ticks since.
     last: Option<(usize, usize)>,
 }
 
 impl Latch {
-    pub fn new(way_back: Vec<usize>) -> Self {
-        Self { way_back, held: None, candidate: None, evidence: 0.0, doubts: 0, last: None }
+    pub fn new(release_ticks: Vec<usize>) -> Self {
+        Self { release_ticks, held: None, candidate: None, evidence: 0.0, mismatch_ticks: 0, last: None }
     }
 
     pub fn held(&self) -> Option<usize> {
@@ -41,7 +41,7 @@ impl Latch {
     }
 
     pub fn step(&mut self, guess: Guess) {
-        let aged = self.last.map(|(pose, age)| (pose, age + 1)).filter(|&(_, age)| age < WAY_BACK_TICKS);
+        let aged = self.last.map(|(pose, age)| (pose, age + 1)).filter(|&(_, age)| age < MAX_RELEASE_TICKS);
         self.last = self.held.map(|pose| (pose, 0)).or(aged);
         if guess.pose != self.candidate || guess.pose == self.held {
             (self.candidate, self.evidence) = (guess.pose, 0.0);
@@ -49,14 +49,14 @@ impl Latch {
         self.evidence += guess.weight;
         let needed = match (guess.pose, self.last) {
             (None, _) => END_TICKS,
-            (Some(pose), Some((last, _))) if pose != last => self.way_back[pose].max(SWITCH_TICKS),
+            (Some(pose), Some((last, _))) if pose != last => self.release_ticks[pose].max(SWITCH_TICKS),
             (Some(_), _) => START_TICKS,
         };
         if self.evidence >= needed as f32 {
             self.held = guess.pose;
         }
-        self.doubts = if guess.pose == self.held { 0 } else { self.doubts + 1 };
-        if self.doubts >= MOST_DOUBTS {
+        self.mismatch_ticks = if guess.pose == self.held { 0 } else { self.mismatch_ticks + 1 };
+        if self.mismatch_ticks >= MAX_MISMATCH_TICKS {
             self.held = None;
         }
     }
@@ -95,7 +95,7 @@ mod tests {
     }
 
     #[test]
-    fn a_burst_is_the_way_back_only_just_after_a_pose() {
+    fn a_burst_counts_as_a_release_only_just_after_a_pose() {
         let after = |pause, burst| holds(&[(Some(0), 1.0, 30), (None, 1.0, pause), (Some(1), 1.0, burst)]);
         assert_eq!(after(10, 20), [None, Some(0), None]);
         assert_eq!(after(10, 35), [None, Some(0), None, Some(1)]);

@@ -7,7 +7,7 @@ use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use crate::model::gesture::Name;
 use crate::model::signal::Signal;
 use crate::recognize::math::discriminant::Discriminant;
-use crate::recognize::math::statistics::best;
+use crate::recognize::math::statistics::argmax;
 use crate::recognize::{Reading, Recognizer, State};
 
 /// The shares of a pose's trained range of amplitude that give efforts 0 and 1, as in LibEMG.
@@ -59,7 +59,7 @@ impl Recognizer for Published {
         let level = amplitude(&self.frame);
         divide(&mut self.frame, &self.scales);
         self.discriminant.scores(&self.frame, &mut self.scores);
-        let class = best(&self.scores);
+        let class = argmax(&self.scores);
         readings.fill(Reading::default());
         if let Some(reading) = readings.get_mut(class) {
             *reading = Reading { state: State::Active, effort: effort(level, self.efforts[class]) };

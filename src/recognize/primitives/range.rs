@@ -6,14 +6,14 @@ use super::SQUEEZE;
 use super::level::Level;
 use crate::model::gesture::REST;
 use crate::model::signal::{SensorInfo, TICK_HZ, ticks};
-use crate::recognize::Taught;
+use crate::recognize::TrainingSet;
 use crate::recognize::flex::Flex;
 use crate::recognize::math::statistics::{quantile_in, upper_median};
 
-pub const WHAT_TO_RECORD: &str = "primitives is calibrated from a few seconds of a relaxed arm, labelled `rest`, and a hard squeeze, labelled `squeeze`; record both";
+pub const MISSING_LABELS_ERROR: &str = "primitives is calibrated from a few seconds of a relaxed arm, labelled `rest`, and a hard squeeze, labelled `squeeze`; record both";
 /// A calibrating squeeze must be this many times rest: for a raw signal, and for an envelope, whose zero is unknown.
-const LEAST_RAW: f32 = 2.0;
-const LEAST_ENVELOPE: f32 = 1.05;
+const MIN_RAW_RATIO: f32 = 2.0;
+const MIN_ENVELOPE_RATIO: f32 = 1.05;
 const REST_TICKS: usize = ticks(0.1);
 /// Until something stronger is seen, the maximum is this many of the least rises that are not noise.
 /// For a raw signal, that is ten times rest.
@@ -43,17 +43,17 @@ pub enum Range {
 }
 
 impl Range {
-    pub fn new(taught: &Taught, info: &SensorInfo) -> Result<Self> {
-        if taught.specimens.is_empty() {
+    pub fn new(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
+        if training_set.examples.is_empty() {
             return Ok(Self::Running { flex: Box::new(Flex::new(info)), strongest: 0.0 });
         }
-        taught.require_width(1)?;
-        let [rest, most] =
-            [REST, SQUEEZE].map(|label| upper_median(taught.of(label).map(|s| s.frames[0][0])));
-        ensure!(!rest.is_nan() && !most.is_nan(), WHAT_TO_RECORD);
-        let (span, least) = (most - rest, if info.envelope { LEAST_ENVELOPE } else { LEAST_RAW });
+        training_set.require_width(1)?;
+        let [rest, max] =
+            [REST, SQUEEZE].map(|label| upper_median(training_set.with_label(label).map(|s| s.frames[0][0])));
+        ensure!(!rest.is_nan() && !max.is_nan(), MISSING_LABELS_ERROR);
+        let (span, min) = (max - rest, if info.envelope { MIN_ENVELOPE_RATIO } else { MIN_RAW_RATIO });
         ensure!(
-            span.is_normal() && span > (least - 1.0) * rest.abs(),
+            span.is_normal() && span > (min - 1.0) * rest.abs(),
             "the squeeze is hardly stronger than rest; check that the sensor touches the skin, and squeeze hard"
         );
         Ok(Self::Calibrated(Scale { rest, span }))

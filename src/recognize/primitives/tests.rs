@@ -1,21 +1,21 @@
 //! The primitives on the simulated arm. These show that the parts work, not how accurate they are.
 
 use super::*;
-use crate::devices::source::sim::{Arm, Script, perform, slur};
+use crate::devices::source::sim::{Arm, Script, perform, perform_without_pauses};
 use crate::model::signal::{Batch, SensorInfo};
-use crate::recognize::testing::{teach, watch};
+use crate::recognize::testing::{detect, train};
 
-fn calibrated(rate_hz: f64, seed: u64, method: Method) -> Taught {
+fn calibrated(rate_hz: f64, seed: u64, method: Method) -> TrainingSet {
     let lesson = "squeeze:2".parse::<Script>().unwrap().record(Arm::new(rate_hz, seed)).forearm;
-    teach(&Primitives, &lesson, method)
+    train(&Primitives, &lesson, method)
 }
 
-fn fit(taught: &Taught, info: SensorInfo) -> Result<Box<dyn Recognizer>> {
-    Primitives.fit(taught, &Context::plain(info))
+fn fit(training_set: &TrainingSet, info: SensorInfo) -> Result<Box<dyn Recognizer>> {
+    Primitives.fit(training_set, &Context::plain(info))
 }
 
-fn starts(taught: &Taught, stream: &Lesson, gesture: &str) -> Vec<f64> {
-    let spans = watch(stream, fit(taught, stream.info).unwrap());
+fn starts(training_set: &TrainingSet, stream: &Lesson, gesture: &str) -> Vec<f64> {
+    let spans = detect(stream, fit(training_set, stream.info).unwrap());
     spans.into_iter().filter(|span| *span.name == *gesture).map(|span| span.began).collect()
 }
 
@@ -26,8 +26,9 @@ fn a_strum_is_found_within_40_ms_at_1_khz_and_60_ms_at_200_hz() {
     let steps = [&[("rest", 1.0)], &[("strum", APART_S); 20][..]].concat();
     for (rate_hz, limit_s) in [(1000.0, 0.04), (200.0, 0.06)] {
         for seed in 0..4 {
-            for taught in [Taught::default(), calibrated(rate_hz, seed, Method::Default)] {
-                let starts = starts(&taught, &slur(&steps, Arm::new(rate_hz, seed)), "strum");
+            for training_set in [TrainingSet::default(), calibrated(rate_hz, seed, Method::Default)] {
+                let starts =
+                    starts(&training_set, &perform_without_pauses(&steps, Arm::new(rate_hz, seed)), "strum");
                 let delays: Vec<_> =
                     (0..).zip(starts).map(|(n, t)| t - 1.0 - APART_S * f64::from(n)).collect();
                 assert_eq!(delays.len(), 20);
@@ -39,7 +40,8 @@ fn a_strum_is_found_within_40_ms_at_1_khz_and_60_ms_at_200_hz() {
 
 #[test]
 fn both_methods_keep_up_with_five_strums_a_second() {
-    let stream = slur(&[&[("rest", 1.0)], &[("strum", 0.2); 10][..]].concat(), Arm::new(200.0, 2));
+    let stream =
+        perform_without_pauses(&[&[("rest", 1.0)], &[("strum", 0.2); 10][..]].concat(), Arm::new(200.0, 2));
     for method in [Method::Default, Method::Published] {
         assert_eq!(starts(&calibrated(200.0, 2, method), &stream, "strum").len(), 10, "{method:?}");
     }
@@ -47,7 +49,7 @@ fn both_methods_keep_up_with_five_strums_a_second() {
 
 #[test]
 fn a_held_fist_is_one_strum() {
-    let stream = slur(&[("rest", 1.0), ("squeeze", 3.0)], Arm::new(200.0, 2));
+    let stream = perform_without_pauses(&[("rest", 1.0), ("squeeze", 3.0)], Arm::new(200.0, 2));
     assert_eq!(starts(&calibrated(200.0, 2, Method::Default), &stream, "strum").len(), 1);
 }
 
@@ -55,7 +57,7 @@ fn a_held_fist_is_one_strum() {
 fn just_after_a_clench_only_a_burst_as_strong_is_a_new_gesture() {
     let count = |method, gesture, strength: f32| {
         let steps = [("rest", 1.0), ("squeeze", 0.6), ("rest", 0.25), ("squeeze", 0.2), ("rest", 1.0)];
-        let mut stream = slur(&steps, Arm::new(200.0, 0));
+        let mut stream = perform_without_pauses(&steps, Arm::new(200.0, 0));
         stream.takes[0].samples.emg[8 * 370..].iter_mut().for_each(|x| *x *= strength);
         starts(&calibrated(200.0, 0, method), &stream, gesture).len()
     };
@@ -66,7 +68,7 @@ fn just_after_a_clench_only_a_burst_as_strong_is_a_new_gesture() {
 
 #[test]
 fn the_spectral_check_refuses_a_swaying_electrode() {
-    let mut stream = slur(&[("rest", 2.0)], Arm::new(1000.0, 0));
+    let mut stream = perform_without_pauses(&[("rest", 2.0)], Arm::new(1000.0, 0));
     for (row, emg) in stream.takes[0].samples.emg.chunks_exact_mut(8).skip(1000).take(500).enumerate() {
         let phase = std::f32::consts::TAU * row as f32 / 500.0;
         emg.iter_mut().for_each(|x| *x += 200.0 * (1.0 - phase.cos()) * (4.0 * phase).sin());
@@ -79,15 +81,20 @@ fn the_spectral_check_refuses_a_swaying_electrode() {
 fn squeezes_are_a_quarter_of_a_second_apart() {
     let steps =
         [&[("rest", 1.0)], &[("strum", 0.02), ("strum", 0.01), ("rest", 0.15)].repeat(12)[..]].concat();
-    let starts = starts(&calibrated(200.0, 0, Method::Default), &slur(&steps, Arm::new(200.0, 0)), SQUEEZE);
+    let starts = starts(
+        &calibrated(200.0, 0, Method::Default),
+        &perform_without_pauses(&steps, Arm::new(200.0, 0)),
+        SQUEEZE,
+    );
     assert!(starts.len() > 3 && starts.windows(2).all(|pair| pair[1] - pair[0] >= 0.25), "{starts:?}");
 }
 
 #[test]
 fn pinch_throw_and_flick_are_told_apart() {
-    for taught in [Taught::default(), calibrated(200.0, 3, Method::Default)] {
+    for training_set in [TrainingSet::default(), calibrated(200.0, 3, Method::Default)] {
         let stream = perform("pinch:2,flick,throw,flick", 3).forearm;
-        let names = watch(&stream, fit(&taught, stream.info).unwrap()).into_iter().map(|span| span.name);
+        let names =
+            detect(&stream, fit(&training_set, stream.info).unwrap()).into_iter().map(|span| span.name);
         let grips: Vec<_> = names.filter(|name| GESTURES[2..].contains(&&**name)).collect();
         assert_eq!(grips.join(" "), "pinch flick pinch throw flick");
     }
@@ -102,7 +109,8 @@ fn the_published_flick_does_not_wait_for_the_wave_to_end() {
 
 #[test]
 fn pressure_follows_the_level_below_a_squeeze_too() {
-    let stream = slur(&[("rest", 1.0), ("pinch", 2.0), ("squeeze", 1.0)], Arm::new(200.0, 0));
+    let stream =
+        perform_without_pauses(&[("rest", 1.0), ("pinch", 2.0), ("squeeze", 1.0)], Arm::new(200.0, 0));
     let mut recognizer = fit(&calibrated(200.0, 0, Method::Default), stream.info).unwrap();
     let (mut readings, mut seen) = ([Reading::default(); 5], Vec::new());
     stream.play(|signal, _| {
@@ -124,18 +132,20 @@ fn one_channel_in_volts_or_an_envelope_with_an_offset_needs_no_training() {
         let (emg, mut stream): (Vec<f32>, _) = (emg, ring.clone());
         stream.info = SensorInfo { envelope, ..SensorInfo::ring(200.0, 1) };
         stream.takes[0].samples = Batch { imu: vec![None; emg.len()], emg };
-        assert_eq!(starts(&Taught::default(), &stream, SQUEEZE).len(), 3, "envelope: {envelope}");
+        assert_eq!(starts(&TrainingSet::default(), &stream, SQUEEZE).len(), 3, "envelope: {envelope}");
     }
 }
 
 #[test]
 fn a_calibration_that_cannot_work_says_what_to_record() {
     let lesson = perform("index", 0).forearm;
-    assert!(Primitives.study(&lesson, Method::Default).unwrap_err().to_string().contains("`squeeze`"));
-    let error = |taught: &Taught| fit(taught, lesson.info).err().unwrap().to_string();
-    let mut taught = calibrated(200.0, 0, Method::Default);
-    taught.specimens.iter_mut().for_each(|specimen| specimen.frames = vec![vec![0.0]]);
-    assert!(error(&taught).contains("squeeze hard"));
-    taught.specimens.retain(|specimen| *specimen.label != *REST);
-    assert!(error(&taught).contains("`rest`"));
+    assert!(
+        Primitives.extract_features(&lesson, Method::Default).unwrap_err().to_string().contains("`squeeze`")
+    );
+    let error = |training_set: &TrainingSet| fit(training_set, lesson.info).err().unwrap().to_string();
+    let mut training_set = calibrated(200.0, 0, Method::Default);
+    training_set.examples.iter_mut().for_each(|example| example.frames = vec![vec![0.0]]);
+    assert!(error(&training_set).contains("squeeze hard"));
+    training_set.examples.retain(|example| *example.label != *REST);
+    assert!(error(&training_set).contains("`rest`"));
 }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::easing::{NEAR, Patience};
+use super::easing::{EasingThreshold, NEAR_MISS};
 use super::peaks::{Pace, Peaks};
 use super::prefix::Prefixes;
 use super::snap::SnapNetwork;
-use super::templates::{self, FRAMES, Taught, Templates};
+use super::templates::{self, FRAMES, Templates, Trained};
 use crate::model::gesture::{Name, SNAP};
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::{Reading, Recognizer, State};
@@ -15,13 +15,13 @@ use crate::recognize::{Reading, Recognizer, State};
 const BUILT_IN_SCALE: f32 = 2.0;
 const BUILT_IN_THRESHOLD: f32 = 6.0;
 /// How far the ends of the sensitivity range move a threshold.
-const SENSITIVITY_REACH: f32 = 5.0;
+const SENSITIVITY_RANGE: f32 = 5.0;
 /// A wake this far above the threshold becomes an example.
-const SURE: f32 = 1.5;
+const ADAPT_MARGIN: f32 = 1.5;
 /// An unfinished movement with these log odds may still be a snap.
 const FORMING_ODDS: f32 = -1.0;
 /// An unfinished movement is looked at this many ticks apart.
-const GLANCE: usize = 3;
+const FORMING_STRIDE: usize = 3;
 const ACTIVE_TICKS: u64 = ticks(0.1) as u64;
 /// A wake is not followed by another for this long, nor until the arm has relaxed.
 const PAUSE_TICKS: u64 = ticks(0.7) as u64;
@@ -37,7 +37,7 @@ pub struct Detector {
     network: Option<SnapNetwork>,
     templates: Option<Templates>,
     prefixes: Option<Prefixes>,
-    patience: Patience,
+    easing: EasingThreshold,
     movement: Vec<f32>,
     forming_until: u64,
     woke_at: Option<u64>,
@@ -47,24 +47,29 @@ pub struct Detector {
 
 impl Detector {
     /// `eagerness` runs from -1 to 1.
-    pub fn built_in(eagerness: f32) -> Result<Self> {
+    pub fn built_in(sensitivity_offset: f32) -> Result<Self> {
         let network = Some(SnapNetwork::load()?);
-        Ok(Self { network, ..Self::new(SNAP.into(), Pace::SNAP, BUILT_IN_THRESHOLD, eagerness) })
+        Ok(Self { network, ..Self::new(SNAP.into(), Pace::SNAP, BUILT_IN_THRESHOLD, sensitivity_offset) })
     }
 
-    pub fn taught(gesture: &Name, taught: &Taught, channels: usize, eagerness: f32) -> Result<Self> {
-        let templates = Some(Templates::new(taught, channels)?);
-        let pace = if taught.network { Pace::SNAP } else { taught.pace };
+    pub fn trained(
+        gesture: &Name,
+        trained: &Trained,
+        channels: usize,
+        sensitivity_offset: f32,
+    ) -> Result<Self> {
+        let templates = Some(Templates::new(trained, channels)?);
+        let pace = if trained.network { Pace::SNAP } else { trained.pace };
         Ok(Self {
-            network: taught.network.then(SnapNetwork::load).transpose()?,
+            network: trained.network.then(SnapNetwork::load).transpose()?,
             templates,
-            prefixes: (!taught.network).then(|| Prefixes::new(&taught.examples, pace, channels)),
+            prefixes: (!trained.network).then(|| Prefixes::new(&trained.examples, pace, channels)),
             movement: vec![0.0; FRAMES * channels],
-            ..Self::new(gesture.clone(), pace, taught.threshold, eagerness)
+            ..Self::new(gesture.clone(), pace, trained.threshold, sensitivity_offset)
         })
     }
 
-    fn new(gesture: Name, pace: Pace, threshold: f32, eagerness: f32) -> Self {
+    fn new(gesture: Name, pace: Pace, threshold: f32, sensitivity_offset: f32) -> Self {
         Self {
             gesture,
             pace,
@@ -72,7 +77,7 @@ impl Detector {
             network: None,
             templates: None,
             prefixes: None,
-            patience: Patience::new(threshold - SENSITIVITY_REACH * eagerness),
+            easing: EasingThreshold::new(threshold - SENSITIVITY_RANGE * sensitivity_offset),
             movement: Vec::new(),
             forming_until: 0,
             woke_at: None,
@@ -81,32 +86,33 @@ impl Detector {
     }
 
     /// Judges the movement that has just ended. Returns whether it wakes, and how near it came.
-    fn judge(&mut self, signal: &Signal) -> (bool, f32) {
+    fn score_movement(&mut self, signal: &Signal) -> (bool, f32) {
         let mut score =
             self.network.as_mut().map_or(0.0, |network| network.log_odds(signal, self.pace.wait()));
         if let Some(templates) = &mut self.templates {
-            templates::describe(signal, self.pace, &mut self.movement);
-            score = templates.score(&self.movement, score, self.patience.usual() - NEAR, false);
-            if score >= self.patience.usual() + SURE {
-                templates.follow(&self.movement);
+            templates::read_frames(signal, self.pace, &mut self.movement);
+            score = templates.score(&self.movement, score, self.easing.usual() - NEAR_MISS, false);
+            if score >= self.easing.usual() + ADAPT_MARGIN {
+                templates.add_recent(&self.movement);
             }
         } else {
             score *= BUILT_IN_SCALE;
         }
-        let shortfall = (self.patience.threshold(signal.tick_count()) - score).max(0.0);
-        (self.patience.admits(score, signal.tick_count()), (-shortfall / EFFORT_SCALE).exp())
+        let shortfall = (self.easing.threshold(signal.tick_count()) - score).max(0.0);
+        (self.easing.passes(score, signal.tick_count()), (-shortfall / EFFORT_SCALE).exp())
     }
 
     /// Whether there is a fresh sign that the movement under way may be the gesture.
-    fn glance(&mut self, signal: &Signal) -> bool {
+    fn may_be_forming(&mut self, signal: &Signal) -> bool {
         let (tick, peaks) = (signal.tick_count(), &self.peaks);
         if let Some(prefixes) = &mut self.prefixes {
-            return tick.is_multiple_of(GLANCE as u64) && prefixes.matches(signal);
+            return tick.is_multiple_of(FORMING_STRIDE as u64) && prefixes.matches(signal);
         }
         // A peak that was ruled out at first glance gets no second, which saves most of the work.
         let forming = tick < self.forming_until;
-        let oldest = if forming { self.pace.wait() - 1 } else { GLANCE };
-        let mut ages = (GLANCE..=oldest).step_by(GLANCE).filter(|&age| peaks.at(age).is_some());
+        let oldest = if forming { self.pace.wait() - 1 } else { FORMING_STRIDE };
+        let mut ages =
+            (FORMING_STRIDE..=oldest).step_by(FORMING_STRIDE).filter(|&age| peaks.at(age).is_some());
         let promising =
             |network: &mut SnapNetwork| ages.any(|age| network.log_odds(signal, age) > FORMING_ODDS);
         (forming && peaks.rising()) || self.network.as_mut().is_some_and(promising)
@@ -124,11 +130,11 @@ impl Recognizer for Detector {
         self.relaxed_below.take_if(|level| self.peaks.level() < *level);
         reading.effort = if reading.effort > 0.01 { reading.effort * EFFORT_FADE } else { 0.0 };
         if self.relaxed_below.is_none() && self.woke_at.is_none_or(|woke| tick >= woke + PAUSE_TICKS) {
-            if self.glance(signal) {
-                self.forming_until = tick + GLANCE as u64 + 2;
+            if self.may_be_forming(signal) {
+                self.forming_until = tick + FORMING_STRIDE as u64 + 2;
             }
             if let Some(peak) = self.peaks.at(self.pace.wait()) {
-                let (wakes, nearness) = self.judge(signal);
+                let (wakes, nearness) = self.score_movement(signal);
                 reading.effort = reading.effort.max(nearness);
                 if wakes {
                     (self.woke_at, self.forming_until) = (Some(tick), 0);

@@ -9,9 +9,9 @@ const CLEAR_BEFORE: usize = 10;
 /// ...to this many after.
 const CLEAR_AFTER: usize = 12;
 /// How many ticks before a peak its foot is looked for.
-const FOOT_TICKS: usize = 40;
+const BASE_TICKS: usize = 40;
 /// A peak is at least this many times its foot.
-const LEAST_CONTRAST: f32 = 1.4;
+const MIN_CONTRAST: f32 = 1.4;
 
 /// The time scale of a gesture, in ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,16 +25,16 @@ pub struct Pace {
 
 impl Pace {
     pub const SNAP: Self = Self { spread: 2, stride: 2 };
-    const LONGEST_STRIDE: usize = 4;
+    const MAX_STRIDE: usize = 4;
 
     /// The pace of a gesture that lasts this many ticks.
     pub fn lasting(ticks: usize) -> Self {
-        let stride = (ticks + 24).div_ceil(22).clamp(2, Self::LONGEST_STRIDE);
+        let stride = (ticks + 24).div_ceil(22).clamp(2, Self::MAX_STRIDE);
         Self { spread: (ticks / 2).clamp(2, 6 * stride), stride }
     }
 
-    pub fn is_sound(self) -> bool {
-        (2..=Self::LONGEST_STRIDE).contains(&self.stride) && self.spread <= 6 * self.stride
+    pub fn is_valid(self) -> bool {
+        (2..=Self::MAX_STRIDE).contains(&self.stride) && self.spread <= 6 * self.stride
     }
 
     /// How long after its peak a movement is judged.
@@ -96,8 +96,8 @@ impl Peaks {
         if clear.iter().any(|&other| other > level) {
             return None;
         }
-        let foot = from(FOOT_TICKS + self.spread).iter().copied().fold(level, f32::min);
-        (level > LEAST_CONTRAST * foot).then(|| Peak { level, contrast: level / foot })
+        let base = from(BASE_TICKS + self.spread).iter().copied().fold(level, f32::min);
+        (level > MIN_CONTRAST * base).then(|| Peak { level, contrast: level / base })
     }
 }
 

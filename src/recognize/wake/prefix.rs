@@ -9,7 +9,7 @@ use crate::recognize::math::warping::rms_difference;
 /// How many times further from the mean example than examples typically are a beginning may be.
 const TOLERANCE: f32 = 1.4;
 /// Keeps nearly identical examples from making the match absurdly tight.
-const LEAST_SCATTER: f32 = 0.25;
+const MIN_SCATTER: f32 = 0.25;
 
 #[derive(Clone, Debug)]
 pub struct Prefixes {
@@ -35,14 +35,14 @@ impl Prefixes {
             let part = from..frames * channels;
             let gaps =
                 examples.iter().map(|example| rms_difference(&example[part.clone()], &mean[part.clone()]));
-            (part.len(), TOLERANCE * quantile(gaps, 0.5).max(LEAST_SCATTER))
+            (part.len(), TOLERANCE * quantile(gaps, 0.5).max(MIN_SCATTER))
         });
         let (limits, mean) = (limits.collect(), mean[from..].to_vec());
         Self { pace, channels, newest: mean.clone(), mean, limits, halfway }
     }
 
     pub fn matches(&mut self, signal: &Signal) -> bool {
-        templates::describe(signal, self.pace, &mut self.newest);
+        templates::read_frames(signal, self.pace, &mut self.newest);
         self.limits.iter().any(|&(length, limit)| {
             let part = &self.newest[self.newest.len() - length..];
             part.chunks_exact(self.channels).any(|frame| statistics::mean(frame) >= self.halfway)

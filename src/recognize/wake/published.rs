@@ -5,7 +5,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::peaks::Pace;
-use super::{MOST_EXAMPLES, check_templates, training};
+use super::{MAX_EXAMPLES, check_templates, training};
 use crate::model::gesture::Name;
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::warping::Warping;
@@ -14,22 +14,23 @@ use crate::recognize::{Lesson, Reading, Recognizer, State};
 /// Windows of 150 ms, 50 ms apart, in one second.
 const FRAMES: usize = 18;
 const WINDOW_TICKS: usize = ticks(0.15);
-const VOTERS: u32 = 5;
+const VOTES: u32 = 5;
 /// With no counter-examples, the threshold is this many deviations above the templates' mean distance.
 const DEVIATIONS: f32 = 1.0;
 /// How far the ends of the sensitivity range scale the threshold, as a natural log.
-const SENSITIVITY_REACH: f32 = 0.3;
+const SENSITIVITY_RANGE: f32 = 0.3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Taught {
+#[serde(rename = "Taught")]
+pub struct Trained {
     /// A mean distance to the templates below this is a vote to wake.
     threshold: f32,
     templates: Vec<Vec<f32>>,
 }
 
 /// Decisions are 50 ms apart on average: two ticks, then three.
-fn decides(signal: &Signal) -> bool {
+fn is_decision_tick(signal: &Signal) -> bool {
     matches!(signal.tick_count() % 5, 0 | 2)
 }
 
@@ -49,7 +50,7 @@ fn mean_distance(warping: &mut Warping, second: &[f32], templates: &[Vec<f32>]) 
 }
 
 /// The threshold is the loosest that no second of another label passes.
-pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
+pub fn train(lesson: &Lesson, gesture: &str) -> Result<Trained> {
     let mut second = vec![0.0; FRAMES * lesson.info.channels];
     let centred = training::movements(lesson, gesture, (Pace::SNAP, ticks(0.5)), |signal| {
         last_second(signal, &mut second);
@@ -61,7 +62,7 @@ pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
     lesson.play(|signal, example| {
         let counter = signal.tick_count() > 1 && example.is_some_and(|example| &**example.label != gesture);
         clear_ticks = if counter { clear_ticks + 1 } else { 0 };
-        if clear_ticks >= ticks(1.0) && decides(signal) {
+        if clear_ticks >= ticks(1.0) && is_decision_tick(signal) {
             last_second(signal, &mut second);
             threshold = threshold.min(mean_distance(&mut warping, &second, &templates));
         }
@@ -72,62 +73,62 @@ pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
         let distances = nalgebra::DVector::from_vec(pairs.map(|(a, b)| warping.distance(a, b)).collect());
         threshold = distances.mean() + DEVIATIONS * distances.variance().sqrt();
     }
-    Ok(Taught { threshold, templates })
+    Ok(Trained { threshold, templates })
 }
 
-pub struct Voter {
+pub struct PublishedWake {
     gesture: Name,
-    taught: Taught,
+    trained: Trained,
     warping: Warping,
     second: Vec<f32>,
     /// One bit a decision, the newest lowest.
     votes: u32,
     /// After a wake, the gesture must leave the window before it can count again.
-    deaf_until: u64,
+    paused_until: u64,
 }
 
-impl Voter {
+impl PublishedWake {
     /// `eagerness` runs from -1 to 1.
-    pub fn new(gesture: &Name, taught: &Taught, channels: usize, eagerness: f32) -> Result<Self> {
-        let sound = (1..=MOST_EXAMPLES).contains(&taught.templates.len())
-            && (0.0..f32::INFINITY).contains(&taught.threshold);
-        check_templates(taught.templates.iter(), FRAMES * channels, sound)?;
-        let threshold = taught.threshold * (SENSITIVITY_REACH * eagerness).exp();
+    pub fn new(gesture: &Name, trained: &Trained, channels: usize, sensitivity_offset: f32) -> Result<Self> {
+        let valid = (1..=MAX_EXAMPLES).contains(&trained.templates.len())
+            && (0.0..f32::INFINITY).contains(&trained.threshold);
+        check_templates(trained.templates.iter(), FRAMES * channels, valid)?;
+        let threshold = trained.threshold * (SENSITIVITY_RANGE * sensitivity_offset).exp();
         Ok(Self {
             gesture: gesture.clone(),
-            taught: Taught { threshold, ..taught.clone() },
+            trained: Trained { threshold, ..trained.clone() },
             warping: Warping::new(channels, FRAMES, 0.0),
             second: vec![0.0; FRAMES * channels],
             votes: 0,
-            deaf_until: 0,
+            paused_until: 0,
         })
     }
 }
 
-impl Recognizer for Voter {
+impl Recognizer for PublishedWake {
     fn gestures(&self) -> Vec<Name> {
         vec![self.gesture.clone()]
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
-        if !decides(signal) {
+        if !is_decision_tick(signal) {
             return;
         }
-        if signal.tick_count() < self.deaf_until {
+        if signal.tick_count() < self.paused_until {
             readings[0] = Reading::default();
             return;
         }
         last_second(signal, &mut self.second);
-        let distance = mean_distance(&mut self.warping, &self.second, &self.taught.templates);
-        self.votes = (self.votes << 1 | u32::from(distance < self.taught.threshold)) % (1 << VOTERS);
+        let distance = mean_distance(&mut self.warping, &self.second, &self.trained.templates);
+        self.votes = (self.votes << 1 | u32::from(distance < self.trained.threshold)) % (1 << VOTES);
         let state = match self.votes.count_ones() {
             0 => State::Absent,
-            ayes if 2 * ayes > VOTERS => State::Active,
+            count if 2 * count > VOTES => State::Active,
             _ => State::Forming,
         };
         if state == State::Active {
-            (self.votes, self.deaf_until) = (0, signal.tick_count() + ticks(1.0) as u64);
+            (self.votes, self.paused_until) = (0, signal.tick_count() + ticks(1.0) as u64);
         }
-        readings[0] = Reading { state, effort: (self.taught.threshold / distance).min(1.0) };
+        readings[0] = Reading { state, effort: (self.trained.threshold / distance).min(1.0) };
     }
 }

@@ -68,9 +68,9 @@ impl SnapNetwork {
                 *out = rectified(&mut self.phase, patches.as_flattened());
             }
             let units: [f32; CHANNEL_UNITS] = rectified(&mut self.channel, phases.as_flattened());
-            for ((mean, most), unit) in means.iter_mut().zip(maxima.iter_mut()).zip(units) {
+            for ((mean, max), unit) in means.iter_mut().zip(maxima.iter_mut()).zip(units) {
                 *mean += unit / RING as f32;
-                *most = unit.max(*most);
+                *max = unit.max(*max);
             }
         }
         let logits = self.ring.run(&pooled);
@@ -94,8 +94,8 @@ fn window(signal: &Signal, age: usize) -> [[f32; RING]; 2 * FRAMES] {
     // The window's first ticks show what calm looks like on each channel.
     for n in known..ticks.len() {
         let fade = FADE.powi((n + 1 - known) as i32);
-        let (calm, last) = (ticks[(n - known) % 8], [ticks[known - 2], ticks[known - 1]]);
-        ticks[n] = std::array::from_fn(|c| calm[c].max(fade * 0.5 * (last[0][c] + last[1][c])));
+        let (baseline, last) = (ticks[(n - known) % 8], [ticks[known - 2], ticks[known - 1]]);
+        ticks[n] = std::array::from_fn(|c| baseline[c].max(fade * 0.5 * (last[0][c] + last[1][c])));
     }
     ticks
 }

@@ -3,7 +3,7 @@
 use super::*;
 use crate::devices::source::sim::{Arm, Script, perform};
 use crate::model::gesture::{OTHER, REST, SNAP};
-use crate::recognize::testing::rewired;
+use crate::recognize::testing::map_emg;
 use crate::recognize::{Reading, State};
 
 const MIXED: &str = "snap,fist,left,snap,right,fist:2,snap";
@@ -19,7 +19,7 @@ fn lesson(gesture: &str) -> Lesson {
 
 /// The same movements as another sensor reads them.
 fn read_by(lesson: Lesson, channels: usize, read: impl Fn(&[f32], usize) -> f32) -> Lesson {
-    rewired(lesson, |row| (0..channels).map(|channel| read(row, channel)).collect())
+    map_emg(lesson, |row| (0..channels).map(|channel| read(row, channel)).collect())
 }
 
 /// Each tick's reading, with the last gesture that the arm began.
@@ -44,7 +44,7 @@ fn wakes(stream: &Lesson, model: Option<&Model>) -> Vec<String> {
 }
 
 #[test]
-fn only_a_snap_wakes_with_no_profile_however_the_band_is_worn() {
+fn only_a_snap_wakes_with_no_profile_however_the_armband_is_worn() {
     assert_eq!(wakes(&arm(MIXED), None), [SNAP; 3]);
     assert_eq!(wakes(&read_by(arm(MIXED), 8, |row, c| 1e-6 * row[(11 - c) % 8]), None), [SNAP; 3]);
     assert_eq!(wakes(&read_by(arm(MIXED), 16, |row, c| row[c / 2]), None), [SNAP; 3]);
@@ -65,7 +65,7 @@ fn a_snap_wakes_at_the_very_start_of_a_stream() {
 }
 
 #[test]
-fn a_taught_gesture_wakes_on_any_channel_count_and_survives_saving() {
+fn a_trained_gesture_wakes_on_any_channel_count_and_survives_saving() {
     for (gesture, channels) in [(SNAP, 8), (SNAP, 3), ("right", 8), ("right", 2), ("left", 4)] {
         let thin = |lesson| read_by(lesson, channels, |row, c| row[(2 + c * 8 / channels) % 8]);
         let model = Model::train(&thin(lesson(gesture)), gesture, Method::Default).unwrap();
@@ -84,7 +84,7 @@ fn the_published_method_wakes_on_its_gesture() {
 }
 
 #[test]
-fn commands_are_held_back_up_to_the_wake_but_not_by_unlike_gestures() {
+fn only_the_wake_gesture_is_reported_as_forming() {
     let fist = Model::train(&lesson("fist"), "fist", Method::Default).unwrap();
     for (gesture, model) in [(SNAP, None), ("fist", Some(&fist))] {
         let readings = readings(&arm(&format!("right,{gesture}")), model, 0.5);
@@ -112,14 +112,14 @@ fn sensitivity_moves_the_threshold() {
 
 #[test]
 fn everyday_movement_like_the_gesture_raises_the_threshold() {
-    let threshold = |lesson: &Lesson| training::teach(lesson, SNAP).unwrap().threshold;
+    let threshold = |lesson: &Lesson| training::train(lesson, SNAP).unwrap().threshold;
     let mut confusing = lesson(SNAP);
     confusing.takes[0].runs[1].0 = OTHER.into();
     assert!(threshold(&confusing) > threshold(&lesson(SNAP)));
 }
 
 #[test]
-fn a_lesson_that_cannot_teach_says_what_to_do() {
+fn an_unusable_lesson_says_what_to_do() {
     let mut idle = arm("rest:9");
     idle.takes[0].runs = (0..4).map(|n| (SNAP.into(), 400 * n..400 * n + 300)).collect();
     for method in [Method::Default, Method::Published] {

@@ -6,21 +6,21 @@ use anyhow::{Result, ensure};
 
 use super::peaks::{Pace, Peak, Peaks};
 use super::snap::SnapNetwork;
-use super::templates::{self, FRAMES, Taught, Templates};
-use super::{LEAST_EXAMPLES, MOST_COUNTER_EXAMPLES, MOST_EXAMPLES};
+use super::templates::{self, FRAMES, Templates, Trained};
+use super::{MAX_COUNTER_EXAMPLES, MAX_EXAMPLES, MIN_EXAMPLES};
 use crate::model::gesture::SNAP;
 use crate::model::signal::Signal;
 use crate::recognize::Lesson;
 use crate::recognize::math::statistics::quantile;
 
 /// The threshold when nothing in the lesson comes near the gesture.
-const USUAL_THRESHOLD: f32 = 1.3;
+const DEFAULT_THRESHOLD: f32 = 1.3;
 /// The same without the network, when likeness alone must keep everyday movement out.
-const USUAL_THRESHOLD_ALONE: f32 = 2.5;
+const DEFAULT_THRESHOLD_WITHOUT_NETWORK: f32 = 2.5;
 /// How far the threshold keeps above the likeliest counter-example.
 const MARGIN: f32 = 3.0;
 /// If the examples typically get lower log odds than this, the network does not know this snap.
-const RECOGNIZED: f32 = -5.0;
+const MIN_MEDIAN_ODDS: f32 = -5.0;
 /// How far below the weakest examples' log odds a true snap may still fall.
 const ODDS_SLACK: f32 = 1.0;
 /// Noise alone makes peaks of up to about this many times their foot.
@@ -63,21 +63,21 @@ pub fn movements<T>(
     let usual = |of: fn(&Peak) -> f32| quantile(highest.values().map(|(peak, _)| of(peak)), 0.5);
     let (level, contrast) = (usual(|peak| peak.level), usual(|peak| peak.contrast));
     let made = highest.into_values().filter(|(peak, _)| peak.level > MISSED_CUE * level);
-    let examples: Vec<T> = made.map(|(_, measured)| measured).take(MOST_EXAMPLES).collect();
+    let examples: Vec<T> = made.map(|(_, measured)| measured).take(MAX_EXAMPLES).collect();
     ensure!(
-        examples.len() >= LEAST_EXAMPLES && contrast > NOISE_CONTRAST,
-        "fewer than {LEAST_EXAMPLES} examples of `{gesture}` stand out from rest; check that the band touches \
+        examples.len() >= MIN_EXAMPLES && contrast > NOISE_CONTRAST,
+        "fewer than {MIN_EXAMPLES} examples of `{gesture}` stand out from rest; check that the band touches \
          the skin, then record the gesture firmly, with a second of rest after each"
     );
     Ok(Movements { examples, others })
 }
 
-pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
+pub fn train(lesson: &Lesson, gesture: &str) -> Result<Trained> {
     let channels = lesson.info.channels;
     let measured = |pace: Pace, mut network: Option<SnapNetwork>| {
         movements(lesson, gesture, (pace, pace.wait()), |signal| {
             let mut frames = vec![0.0; FRAMES * channels];
-            templates::describe(signal, pace, &mut frames);
+            templates::read_frames(signal, pace, &mut frames);
             // Two decimals keep the profile short.
             frames.iter_mut().for_each(|value| *value = (*value * 100.0).round() / 100.0);
             (frames, network.as_mut().map_or(0.0, |network| network.log_odds(signal, pace.wait())))
@@ -85,36 +85,36 @@ pub fn teach(lesson: &Lesson, gesture: &str) -> Result<Taught> {
     };
     let snaps = (gesture == SNAP).then(|| measured(Pace::SNAP, Some(SnapNetwork::load()?))).transpose()?;
     let snaps =
-        snaps.filter(|snaps| quantile(snaps.examples.iter().map(|&(_, odds)| odds), 0.5) > RECOGNIZED);
+        snaps.filter(|snaps| quantile(snaps.examples.iter().map(|&(_, odds)| odds), 0.5) > MIN_MEDIAN_ODDS);
     let network = snaps.is_some();
     let pace = if network { Pace::SNAP } else { Pace::lasting(duration(lesson, gesture)) };
     let Movements { examples, others } = snaps.map_or_else(|| measured(pace, None), Ok)?;
 
     let frames = |movements: &[(Vec<f32>, f32)]| movements.iter().map(|(frames, _)| frames.clone()).collect();
-    let threshold = if network { USUAL_THRESHOLD } else { USUAL_THRESHOLD_ALONE };
-    let least_odds = (quantile(examples.iter().map(|&(_, odds)| odds), 0.1) - ODDS_SLACK).min(0.0);
-    let mut taught = Taught {
+    let threshold = if network { DEFAULT_THRESHOLD } else { DEFAULT_THRESHOLD_WITHOUT_NETWORK };
+    let min_odds = (quantile(examples.iter().map(|&(_, odds)| odds), 0.1) - ODDS_SLACK).min(0.0);
+    let mut trained = Trained {
         pace,
         network,
-        least_odds,
+        min_odds,
         threshold,
         examples: frames(&examples),
         counter_examples: Vec::new(),
     };
-    let scores = |taught: &Taught, movements: &[(Vec<f32>, f32)]| -> Result<Vec<f32>> {
-        let mut templates = Templates::new(taught, channels)?;
+    let scores = |trained: &Trained, movements: &[(Vec<f32>, f32)]| -> Result<Vec<f32>> {
+        let mut templates = Templates::new(trained, channels)?;
         Ok(movements.iter().map(|(frames, odds)| templates.score(frames, *odds, f32::MIN, true)).collect())
     };
-    let mut ranked: Vec<_> = scores(&taught, &others)?.into_iter().zip(others).collect();
+    let mut ranked: Vec<_> = scores(&trained, &others)?.into_iter().zip(others).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let others: Vec<_> = ranked.into_iter().take(MOST_COUNTER_EXAMPLES).map(|(_, other)| other).collect();
-    taught.counter_examples = frames(&others);
+    let others: Vec<_> = ranked.into_iter().take(MAX_COUNTER_EXAMPLES).map(|(_, other)| other).collect();
+    trained.counter_examples = frames(&others);
 
     // One stray gesture among the counter-examples must not shut out the real ones.
-    let likeliest = scores(&taught, &others)?.into_iter().fold(f32::MIN, f32::max);
-    let most = quantile(scores(&taught, &examples)?, 0.25) - MARGIN;
-    taught.threshold = (likeliest + MARGIN).min(most).max(threshold);
-    Ok(taught)
+    let likeliest = scores(&trained, &others)?.into_iter().fold(f32::MIN, f32::max);
+    let max = quantile(scores(&trained, &examples)?, 0.25) - MARGIN;
+    trained.threshold = (likeliest + MARGIN).min(max).max(threshold);
+    Ok(trained)
 }
 
 /// For how many ticks the gesture typically stays above a third of the way from floor to peak.

@@ -13,12 +13,12 @@ const GRACE_S: f64 = 1.0;
 /// People who follow a timer start a little early.
 const LEAD_S: f64 = 0.5;
 /// No recognizer answers a movement sooner.
-const LEAST_DELAY_S: f64 = 0.1;
+const MIN_DELAY_S: f64 = 0.1;
 /// The confusion matrix's column for an example that started nothing.
 const NOTHING: &str = "(none)";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Tally {
+pub struct Scores {
     /// Examples of gestures that the recognizer knows.
     pub examples: usize,
     /// Those that started exactly one gesture, the right one.
@@ -42,7 +42,7 @@ pub struct Tally {
     delays_ms: Vec<f64>,
 }
 
-impl Tally {
+impl Scores {
     /// Adds one recording. `expected` gives the gesture that a label should start, if any.
     pub(super) fn add(
         &mut self,
@@ -59,7 +59,7 @@ impl Tally {
                 let mut later = starts[at + 1..].iter().take_while(|(t, _)| *t <= cues[cue].end + GRACE_S);
                 later.any(|(_, gesture)| wanted[cue].as_ref() == Some(gesture))
             };
-            if let Some(cue) = owner(cues, *t, unanswered, answered_later) {
+            if let Some(cue) = attribute_to_cue(cues, *t, unanswered, answered_later) {
                 seen[cue].push((*t, gesture));
             }
         }
@@ -89,7 +89,7 @@ impl Tally {
 
 /// The cue that a gesture starting at `t` is charged to. `unanswered` says whether a cue wants that gesture and
 /// has had none, and `answered_later` whether a later start is the one that it wants.
-fn owner(
+fn attribute_to_cue(
     cues: &[Cue],
     t: f64,
     unanswered: impl Fn(usize) -> bool,
@@ -99,18 +99,18 @@ fn owner(
         ..cues.partition_point(|cue| cue.start - LEAD_S <= t);
     let movements = || near.clone().filter(|&at| *cues[at].label != *REST);
     // The latest movement to have begun is the cause, unless its own gesture is still to come.
-    let cause = movements().rfind(|&at| cues[at].onset + LEAST_DELAY_S <= t);
-    let may_own = |at: usize| cause.is_none_or(|cause| at >= cause || answered_later(cause));
+    let cause = movements().rfind(|&at| cues[at].onset + MIN_DELAY_S <= t);
+    let is_eligible = |at: usize| cause.is_none_or(|cause| at >= cause || answered_later(cause));
     let during = near.clone().find(|&at| (cues[at].start..cues[at].end).contains(&t));
     let under_way = during.filter(|&at| *cues[at].label != *REST);
-    (near.clone().find(|&at| unanswered(at) && may_own(at)))
+    (near.clone().find(|&at| unanswered(at) && is_eligible(at)))
         .or(under_way)
         .or(cause)
         .or_else(|| movements().next_back())
         .or(during)
 }
 
-impl fmt::Display for Tally {
+impl fmt::Display for Scores {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { examples, hits, misses, wrong, repeated, false_events, .. } = *self;
         if examples > 0 {
@@ -153,13 +153,16 @@ mod tests {
         // Late but in grace; wrong; (missed); twice; two false; early but in the lead.
         let starts =
             [(3.5, "a"), (7.0, "b"), (13.5, "b"), (14.0, "a"), (17.0, "a"), (19.0, "b"), (20.75, "b")];
-        let mut tally = Tally::default();
+        let mut scores = Scores::default();
         let known = |label: &Name| (label.len() == 1).then(|| label.clone());
-        tally.add(&cues, &starts.map(|(t, name)| (t, name.into())), known, |_| true);
-        assert_eq!((tally.examples, tally.hits, tally.wrong, tally.misses, tally.repeated), (5, 2, 1, 1, 1));
-        assert_eq!((tally.false_events, tally.false_an_hour), (2, Some(800.0)));
-        assert_eq!(tally.delays_ms, [-1250.0, 2500.0]);
-        assert_eq!(tally.confusion["a"], BTreeMap::from([("a".into(), 1), ("b".into(), 1)]));
+        scores.add(&cues, &starts.map(|(t, name)| (t, name.into())), known, |_| true);
+        assert_eq!(
+            (scores.examples, scores.hits, scores.wrong, scores.misses, scores.repeated),
+            (5, 2, 1, 1, 1)
+        );
+        assert_eq!((scores.false_events, scores.false_an_hour), (2, Some(800.0)));
+        assert_eq!(scores.delays_ms, [-1250.0, 2500.0]);
+        assert_eq!(scores.confusion["a"], BTreeMap::from([("a".into(), 1), ("b".into(), 1)]));
     }
 
     /// Examples `a`, `b` and `c` of 0.4 s, one every 0.7 s. Returns what each first started.
@@ -170,15 +173,15 @@ mod tests {
             Cue { label: label.into(), index, start, end, onset: start + 0.05 }
         };
         let cues: Vec<_> = ["a", REST, "b", REST, "c", REST].into_iter().enumerate().map(cue).collect();
-        let (starts, mut tally): (Vec<_>, _) =
-            (starts.iter().map(|&(t, name)| (t, name.into())).collect(), Tally::default());
-        tally.add(&cues, &starts, |label| (label.len() == 1).then(|| label.clone()), |_| true);
-        assert_eq!(tally.repeated + tally.false_events, 0);
-        ["a", "b", "c"].map(|label| tally.confusion[label].keys().next().unwrap().to_string())
+        let (starts, mut scores): (Vec<_>, _) =
+            (starts.iter().map(|&(t, name)| (t, name.into())).collect(), Scores::default());
+        scores.add(&cues, &starts, |label| (label.len() == 1).then(|| label.clone()), |_| true);
+        assert_eq!(scores.repeated + scores.false_events, 0);
+        ["a", "b", "c"].map(|label| scores.confusion[label].keys().next().unwrap().to_string())
     }
 
     #[test]
-    fn a_wrong_gesture_is_charged_to_the_example_that_caused_it() {
+    fn a_wrong_gesture_counts_against_the_example_that_caused_it() {
         assert_eq!(close_together(&[(0.45, "a"), (1.15, "x"), (1.85, "c")]), ["a", "x", "c"]);
         assert_eq!(close_together(&[(1.0, "a"), (1.7, "c")]), [NOTHING, "a", "c"]);
     }

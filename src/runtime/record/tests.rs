@@ -14,14 +14,14 @@ fn samples(rows: usize, channels: usize) -> Report {
 
 /// Returns what was told.
 fn play(mut recorder: Recorder, reports: Vec<(&str, Report)>) -> Vec<String> {
-    let mut told = Vec::new();
+    let mut messages = Vec::new();
     for (sensor, report) in reports {
         assert!(!recorder.is_done());
-        recorder.report(&sensor.into(), report, &mut |news| told.push(news.to_owned())).unwrap();
+        recorder.report(&sensor.into(), report, &mut |message| messages.push(message.to_owned())).unwrap();
     }
     assert!(recorder.is_done());
     recorder.finish().unwrap();
-    told
+    messages
 }
 
 fn take(path: &Path) -> Take {
@@ -29,7 +29,7 @@ fn take(path: &Path) -> Take {
 }
 
 #[test]
-fn a_gesture_that_a_drop_spoils_is_asked_for_again() {
+fn a_gesture_that_a_dropout_interrupts_is_prompted_again() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("arm.csv");
     let prompts = Prompts::new(&["fist".into(), "open".into()], 1, 1.0, 2.0).unwrap();
@@ -44,9 +44,9 @@ fn a_gesture_that_a_drop_spoils_is_asked_for_again() {
         samples(1, 1),
         samples(900, 1),
     ];
-    let told = play(recorder, reports.into_iter().map(|report| ("a", report)).collect());
+    let messages = play(recorder, reports.into_iter().map(|report| ("a", report)).collect());
     assert_eq!(
-        told[1..5],
+        messages[1..5],
         ["NOW: open (2 of 2)", "waiting for `a`: unplugged", "`a` is back", "relax; open in 2"]
     );
     let runs = take(&path).runs;
@@ -64,7 +64,7 @@ fn a_gesture_that_a_drop_spoils_is_asked_for_again() {
 }
 
 #[test]
-fn each_sensor_and_each_shape_gets_a_file_that_replaces_none() {
+fn each_sensor_and_each_channel_layout_gets_its_own_new_file() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name| folder.path().join(name);
     std::fs::write(file("arm-extra.csv"), "mine").unwrap();
@@ -87,7 +87,7 @@ fn each_sensor_and_each_shape_gets_a_file_that_replaces_none() {
 }
 
 #[test]
-fn a_sensor_that_never_comes_leaves_the_old_file() {
+fn a_sensor_that_never_connects_leaves_the_old_file() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "mine").unwrap();
     let recorder = Recorder::new(file.path(), &["a".into()], None, None, true).unwrap();

@@ -8,13 +8,13 @@ use crate::files::recording::Writer;
 use crate::model::gesture::Name;
 use crate::model::signal::SensorInfo;
 
-pub struct Tape {
+pub struct Track {
     pub sensor: Name,
     pub path: PathBuf,
     /// Its shape, while it is connected.
     pub connected: Option<SensorInfo>,
     /// Why it was last said to be missing.
-    pub trouble: Option<String>,
+    pub lost_reason: Option<String>,
     /// Opened by the first sample, so that a sensor that never comes leaves no file and replaces none.
     pub file: Option<(Writer, SensorInfo)>,
     pub rows: u64,
@@ -23,13 +23,13 @@ pub struct Tape {
     pub clock: (f64, u64),
 }
 
-impl Tape {
+impl Track {
     pub fn new(sensor: Name, path: PathBuf) -> Self {
         Self {
             sensor,
             path,
             connected: None,
-            trouble: None,
+            lost_reason: None,
             file: None,
             rows: 0,
             lost_samples: 0,

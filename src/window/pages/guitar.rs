@@ -15,66 +15,68 @@ use std::sync::{Arc, LazyLock};
 use anyhow::{Result, anyhow};
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
-use song_list::Library;
-use song_run::{Purpose, Stage, State};
+use song_list::SongList;
+use song_run::{RunPurpose, RunState, SongRun};
 
-use super::train::Errand;
-use crate::apps::guitar::{Controls, Entry, FINGERS, Input, Mode, Records, Song, autoplay, delay_test};
-use crate::devices::source::Spec;
+use super::train::TrainingRequest;
+use crate::apps::guitar::{
+    Controls, FINGERS, Input, Records, Song, SongEntry, StrumMode, autoplay, delay_test,
+};
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::gesture::Name;
-use crate::recognize::{Kind, Method};
+use crate::recognize::{Method, RecognizerKind};
 use crate::window::Launch;
-use crate::window::background_task::Chore;
-use crate::window::bridge_handle::{Job, Rig};
+use crate::window::background_task::BackgroundTask;
+use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
 use crate::window::page::{Page, Visit, entering, showing};
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 
 pub fn plugin(app: &mut App) {
     let entered = (enter, highway::aim_camera).run_if(entering(Page::Guitar));
-    let shown = (fetch, play, audio::start, highway::draw).chain().run_if(showing(Page::Guitar));
+    let shown = (poll, play, audio::start, highway::draw).chain().run_if(showing(Page::Guitar));
     app.add_plugins(audio::plugin)
-        .init_resource::<Game>()
-        .add_systems(Startup, shapes::make)
-        .add_systems(Update, ((entered, shown).chain(), leave.run_if(not(showing(Page::Guitar)))))
+        .init_resource::<GuitarPage>()
+        .add_systems(Startup, shapes::create_assets)
+        .add_systems(Update, ((entered, shown).chain(), exit.run_if(not(showing(Page::Guitar)))))
         .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Guitar)));
 }
 
 #[derive(Resource, Default)]
-struct Game {
+struct GuitarPage {
     records: Records,
-    library: Library,
+    song_list: SongList,
     /// None until three frets are taught.
     controls: Option<Controls>,
     /// How many tenths slower than written.
-    slower: u8,
+    slowdown_tenths: u8,
     /// The simulated arms are to play as soon as the song is read.
-    autoplays: bool,
-    preparing: Option<(Chore<Prepared>, Purpose)>,
-    stage: Option<Stage>,
+    autoplay_pending: bool,
+    preparing: Option<(BackgroundTask<PreparedSong>, RunPurpose)>,
+    song_run: Option<SongRun>,
 }
 
 /// A song with its audio, and why that is missing if it is.
-type Prepared = (Song, Result<()>);
+type PreparedSong = (Song, Result<()>);
 
 /// What a button asks for.
-enum Wish {
-    Choose(Entry),
-    Slow(u8),
-    Change(Box<dyn Fn(&mut Records)>),
+enum GuitarAction {
+    ChooseSong(SongEntry),
+    SetSlowdown(u8),
+    ChangeSetting(Box<dyn Fn(&mut Records)>),
     /// A change to what the bridge or the keys do.
-    Refit(Box<dyn Fn(&mut Records)>),
-    Teach,
-    Start(Purpose),
+    ChangeControls(Box<dyn Fn(&mut Records)>),
+    Train,
+    Start(RunPurpose),
     Resume,
-    Leave,
+    BackToMenu,
 }
 
-impl Game {
-    fn mode(&self) -> Mode {
+impl GuitarPage {
+    fn mode(&self) -> StrumMode {
         self.controls.as_ref().map_or(self.records.mode, |controls| controls.mode)
     }
 
@@ -83,12 +85,12 @@ impl Game {
     }
 
     fn speed(&self) -> f64 {
-        1.0 - 0.1 * f64::from(self.slower)
+        1.0 - 0.1 * f64::from(self.slowdown_tenths)
     }
 
-    fn start(&mut self, purpose: Purpose, sounds: bool) {
-        let (song, speed) = match (purpose, &self.library.song) {
-            (Purpose::Calibration, _) => (Arc::new(delay_test::metronome()), 1.0),
+    fn start(&mut self, purpose: RunPurpose, sounds: bool) {
+        let (song, speed) = match (purpose, &self.song_list.song) {
+            (RunPurpose::DelayTest, _) => (Arc::new(delay_test::metronome()), 1.0),
             (_, Some(Ok(song))) => (song.clone(), self.speed()),
             _ => return,
         };
@@ -98,142 +100,159 @@ impl Game {
                 if sounds { audio::decode(&song.audio).map(|stems| song.stems = stems) } else { Ok(()) };
             (song.at_speed(speed), decoded)
         };
-        (self.stage, self.preparing) = (None, Some((Chore::start(prepare), purpose)));
+        (self.song_run, self.preparing) = (None, Some((BackgroundTask::start(prepare), purpose)));
     }
 }
 
 fn enter(
-    mut game: ResMut<Game>,
-    mut rig: ResMut<Rig>,
-    mut choices: ResMut<Choices>,
+    mut page: ResMut<GuitarPage>,
+    mut bridge: ResMut<BridgeHandle>,
+    mut prefs: ResMut<Preferences>,
     mut keys: ResMut<ArmKeys>,
     launch: Res<Launch>,
     mut visited: Local<bool>,
 ) {
     if !std::mem::replace(&mut *visited, true) {
-        choices.note(Records::path().and_then(|path| Records::load(&path)).map(|saved| game.records = saved));
-        game.records.difficulty = launch.difficulty.unwrap_or(game.records.difficulty);
+        prefs.report_error(
+            Records::path().and_then(|path| Records::load(&path)).map(|saved| page.records = saved),
+        );
+        page.records.difficulty = launch.difficulty.unwrap_or(page.records.difficulty);
         if let Some(item) = launch.item.as_ref().filter(|_| launch.page == Page::Guitar) {
-            choices.note(Entry::find(item).map(|entry| game.library.choose(entry)));
+            prefs.report_error(SongEntry::find(item).map(|entry| page.song_list.choose(entry)));
         }
         if launch.autoplay {
-            choices.settings.sources = Some(Vec::new());
-            (game.autoplays, game.records.mode, game.records.frets) =
-                (true, Mode::TwoBands, FINGERS.map(Name::from));
+            prefs.settings.sources = Some(Vec::new());
+            (page.autoplay_pending, page.records.mode, page.records.frets) =
+                (true, StrumMode::TwoBands, FINGERS.map(Name::from));
         }
     }
-    game.library.scan();
-    (game.stage, game.preparing, game.controls) = (None, None, None);
-    let job = sensors(&choices).map(|(sensors, profile)| {
-        game.controls = Controls::new(&sensors, &profile, &game.records);
-        let untaught = || Mapping::watching(Kind::Primitives, Method::Default);
-        let mapping = game.controls.as_ref().map_or_else(untaught, Controls::mapping);
-        Job { profile: Some(profile), two_arms: true, ..Job::new(mapping) }
+    page.song_list.scan();
+    (page.song_run, page.preparing, page.controls) = (None, None, None);
+    let run_config = sensors(&prefs).map(|(sensors, profile)| {
+        page.controls = Controls::new(&sensors, &profile, &page.records);
+        let untrained = || Mapping::recognizer_only(RecognizerKind::Primitives, Method::Default);
+        let mapping = page.controls.as_ref().map_or_else(untrained, Controls::mapping);
+        RunConfig { profile: Some(profile), two_arms: true, ..RunConfig::new(mapping) }
     });
-    rig.run(job, &choices);
-    *keys = keys::for_arms(game.records.left_handed, game.mode());
+    bridge.run(run_config, &prefs);
+    *keys = keys::for_arms(page.records.left_handed, page.mode());
 }
 
 /// The sensors that will run, and what they have been taught.
-fn sensors(choices: &Choices) -> Result<(Vec<Name>, Arc<Profile>)> {
+fn sensors(prefs: &Preferences) -> Result<(Vec<Name>, Arc<Profile>)> {
     static SIMULATED: LazyLock<Result<Arc<Profile>>> = LazyLock::new(|| autoplay::profile().map(Arc::new));
-    let specs = Spec::parse_all(choices.sources())?;
+    let specs = SourceSpec::parse_all(prefs.sources())?;
     if specs.is_empty() {
         let profile = SIMULATED.as_ref().map_err(|error| anyhow!("{error:#}"))?;
         return Ok((autoplay::SENSORS.map(Name::from).into(), profile.clone()));
     }
-    Ok((specs.into_iter().map(|spec| spec.sensor).collect(), choices.profile.clone()))
+    Ok((specs.into_iter().map(|spec| spec.sensor).collect(), prefs.profile.clone()))
 }
 
-fn leave(mut game: ResMut<Game>) {
-    (game.stage, game.preparing) = (None, None);
+fn exit(mut page: ResMut<GuitarPage>) {
+    (page.song_run, page.preparing) = (None, None);
 }
 
 /// Takes what other threads have finished.
-fn fetch(game: ResMut<Game>, rig: Res<Rig>, mut choices: ResMut<Choices>) {
-    let game = game.into_inner();
-    game.library.fetch();
-    if game.library.song.is_some() && !rig.snapshot.sensors.is_empty() && std::mem::take(&mut game.autoplays)
+fn poll(page: ResMut<GuitarPage>, bridge: Res<BridgeHandle>, mut prefs: ResMut<Preferences>) {
+    let page = page.into_inner();
+    page.song_list.poll();
+    if page.song_list.song.is_some()
+        && !bridge.snapshot.sensors.is_empty()
+        && std::mem::take(&mut page.autoplay_pending)
     {
-        game.start(Purpose::Autoplay, choices.settings.sounds);
+        page.start(RunPurpose::Autoplay, prefs.settings.sounds);
     }
-    let Some((chore, purpose)) = &mut game.preparing else { return };
-    if let Some((song, decoded)) = chore.take() {
+    let Some((task, purpose)) = &mut page.preparing else { return };
+    if let Some((song, decoded)) = task.take() {
         let purpose = *purpose;
-        choices.note(decoded);
-        let mut stage = Stage::new(song, purpose, &game.records, game.mode());
-        stage.resume(&rig, game.fret());
-        (game.stage, game.preparing) = (Some(stage), None);
+        prefs.report_error(decoded);
+        let mut song_run = SongRun::new(song, purpose, &page.records, page.mode());
+        song_run.resume(&bridge, page.fret());
+        (page.song_run, page.preparing) = (Some(song_run), None);
     }
 }
 
-fn play(game: ResMut<Game>, rig: Res<Rig>, mut choices: ResMut<Choices>, buttons: keys::Buttons) {
-    let Game { controls: Some(controls), stage, records, library, .. } = game.into_inner() else { return };
+fn play(
+    page: ResMut<GuitarPage>,
+    bridge: Res<BridgeHandle>,
+    mut prefs: ResMut<Preferences>,
+    buttons: keys::Buttons,
+) {
+    let GuitarPage { controls: Some(controls), song_run, records, song_list, .. } = page.into_inner() else {
+        return;
+    };
     let mut inputs: Vec<_> = Vec::new();
-    for event in rig.events() {
-        let at = rig.arrival(event.t);
-        inputs.extend(controls.hear(event).into_iter().filter_map(|input| Some((at?, input))));
+    for event in bridge.events() {
+        let at = bridge.arrival_time(event.t);
+        inputs.extend(controls.handle(event).into_iter().filter_map(|input| Some((at?, input))));
     }
-    let Some(stage) = stage else { return };
-    if controls.mode == Mode::Key && buttons.strums(records.left_handed) {
+    let Some(song_run) = song_run else { return };
+    if controls.mode == StrumMode::Key && buttons.strums(records.left_handed) {
         inputs.push((std::time::Instant::now(), Input::Strum));
     }
-    let (was_over, mode) = (matches!(stage.state, State::Over), controls.mode);
-    stage.follow(&rig, controls, &inputs, buttons.pauses());
-    if was_over || !matches!(stage.state, State::Over) {
+    let (was_over, mode) = (matches!(song_run.state, RunState::Over), controls.mode);
+    song_run.update(&bridge, controls, &inputs, buttons.pauses());
+    if was_over || !matches!(song_run.state, RunState::Over) {
         return;
     }
-    let saved = match (stage.purpose, delay_test::delay_ms(&stage.strums), &library.chosen) {
-        (Purpose::Calibration, Some(delay), _) => {
+    let saved = match (song_run.purpose, delay_test::delay_ms(&song_run.strums), &song_list.chosen) {
+        (RunPurpose::DelayTest, Some(delay), _) => {
             records.change(Records::path(), |records| _ = records.delays_ms.insert(mode, delay))
         }
-        (Purpose::Score, _, Some(Entry { name, .. })) if stage.judge.tally.hit > 0 => {
-            stage.old_best = records.best(name, stage.difficulty, mode).map(|best| best.score);
-            records.change(Records::path(), |r| r.enter(name, stage.difficulty, mode, &stage.judge.tally))
+        (RunPurpose::Score, _, Some(SongEntry { name, .. })) if song_run.judge.stats.hit > 0 => {
+            song_run.old_best = records.best(name, song_run.difficulty, mode).map(|best| best.score);
+            records.change(Records::path(), |r| {
+                r.add_result(name, song_run.difficulty, mode, &song_run.judge.stats)
+            })
         }
         _ => Ok(()),
     };
-    choices.note(saved);
+    prefs.report_error(saved);
 }
 
 fn draw(
     mut canvas: Canvas,
-    mut game: ResMut<Game>,
-    (rig, camera): (Res<Rig>, Single<(&Camera, &GlobalTransform)>),
-    mut choices: ResMut<Choices>,
+    mut page: ResMut<GuitarPage>,
+    (bridge, camera): (Res<BridgeHandle>, Single<(&Camera, &GlobalTransform)>),
+    mut prefs: ResMut<Preferences>,
     mut visit: ResMut<Visit>,
     mut commands: Commands,
 ) {
     let Some(mut ui) = canvas.page() else { return };
-    hud::frets(&ui, &game, *camera);
-    let wish = match &game.stage {
-        Some(stage) => {
-            hud::draw(&mut ui, &game, stage);
-            dialogs::draw(&mut ui, stage)
+    hud::frets(&ui, &page, *camera);
+    let action = match &page.song_run {
+        Some(song_run) => {
+            hud::draw(&mut ui, &page, song_run);
+            dialogs::draw(&mut ui, song_run)
         }
-        None if game.preparing.is_some() => dialogs::preparing(&mut ui),
-        None => menu::draw(&mut ui, &game, rig.puppet.is_some()),
+        None if page.preparing.is_some() => dialogs::preparing(&mut ui),
+        None => menu::draw(&mut ui, &page, bridge.arms.is_some()),
     };
-    let Some(wish) = wish else { return };
-    if matches!(wish, Wish::Refit(_)) {
+    let Some(action) = action else { return };
+    if matches!(action, GuitarAction::ChangeControls(_)) {
         visit.again();
     }
-    match wish {
-        Wish::Choose(entry) => game.library.choose(entry),
-        Wish::Slow(tenths) => game.slower = tenths,
-        Wish::Change(change) | Wish::Refit(change) => {
-            choices.note(game.records.change(Records::path(), change))
+    match action {
+        GuitarAction::ChooseSong(entry) => page.song_list.choose(entry),
+        GuitarAction::SetSlowdown(tenths) => page.slowdown_tenths = tenths,
+        GuitarAction::ChangeSetting(change) | GuitarAction::ChangeControls(change) => {
+            prefs.report_error(page.records.change(Records::path(), change))
         }
-        Wish::Teach => {
+        GuitarAction::Train => {
             let gestures = FINGERS.map(Name::from).into();
-            commands.insert_resource(Errand { kind: Kind::Fingers, gestures, back_to: Page::Guitar });
-            visit.go(Page::Teach);
+            commands.insert_resource(TrainingRequest {
+                kind: RecognizerKind::Fingers,
+                gestures,
+                return_to: Page::Guitar,
+            });
+            visit.go(Page::Train);
         }
-        Wish::Start(purpose) => game.start(purpose, choices.settings.sounds),
-        Wish::Resume => {
-            let fret = game.fret();
-            game.stage.iter_mut().for_each(|stage| stage.resume(&rig, fret));
+        GuitarAction::Start(purpose) => page.start(purpose, prefs.settings.sounds),
+        GuitarAction::Resume => {
+            let fret = page.fret();
+            page.song_run.iter_mut().for_each(|song_run| song_run.resume(&bridge, fret));
         }
-        Wish::Leave => (game.stage, game.preparing) = (None, None),
+        GuitarAction::BackToMenu => (page.song_run, page.preparing) = (None, None),
     }
 }

@@ -6,20 +6,20 @@ use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{Align, Button, Color32, Label, Layout, RichText, Ui, vec2};
 
-use crate::apps::scene::stem;
+use crate::apps::scene::file_stem;
 use crate::bridge::{SensorView, Snapshot};
 use crate::devices::output::Telemetry;
 use crate::model::gesture::Name;
 use crate::model::signal::Faults;
 use crate::recognize::State;
-use crate::window::bridge_handle::{Job, Outputs, Rig};
-use crate::window::history::Journal;
+use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
+use crate::window::history::History;
 use crate::window::input::ArmKeys;
 use crate::window::page::{Page, Visit, entering, showing};
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw, scrolling};
 use crate::window::ui::theme::{ACCENT, MUTED, RAISED, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, note, placeholder, rows, spoken};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, note, placeholder, rows};
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, enter.run_if(entering(Page::Live)))
@@ -27,44 +27,47 @@ pub fn plugin(app: &mut App) {
 }
 
 fn enter(
-    mut rig: ResMut<Rig>,
-    choices: Res<Choices>,
+    mut bridge: ResMut<BridgeHandle>,
+    prefs: Res<Preferences>,
     mut keys: ResMut<ArmKeys>,
-    mut journal: ResMut<Journal>,
+    mut history: ResMut<History>,
 ) {
-    let outputs = if choices.real_outputs { Outputs::Real } else { Outputs::Closed };
-    rig.run(Job::load(&choices.settings.mapping).map(|job| Job { outputs, ..job }), &choices);
-    *keys = ArmKeys::built_in(!choices.real_outputs);
-    journal.lines.clear();
+    let outputs = if prefs.real_outputs { Outputs::Real } else { Outputs::Closed };
+    bridge.run(
+        RunConfig::load(&prefs.settings.mapping).map(|run_config| RunConfig { outputs, ..run_config }),
+        &prefs,
+    );
+    *keys = ArmKeys::built_in(!prefs.real_outputs);
+    history.lines.clear();
 }
 
 fn draw(
     mut canvas: Canvas,
-    (rig, journal): (Res<Rig>, Res<Journal>),
-    mut choices: ResMut<Choices>,
+    (bridge, history): (Res<BridgeHandle>, Res<History>),
+    mut prefs: ResMut<Preferences>,
     mut visit: ResMut<Visit>,
     mut chosen: Local<Option<Name>>,
 ) {
-    let (Some(mut ui), snapshot) = (canvas.page(), &rig.snapshot) else { return };
+    let (Some(mut ui), snapshot) = (canvas.page(), &bridge.snapshot) else { return };
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [4.2, 3.3, 4.0]);
     let ([traces, sensors], [heat, gauges]) = (rows(left, [2.7, 1.0]), rows(middle, [1.15, 1.0]));
     let [outputs, log] = rows(right, [1.0, 2.3]);
     let view =
         snapshot.sensors.iter().find(|view| Some(&view.name) == chosen.as_ref()).or(snapshot.sensors.first());
-    let past = view.and_then(|view| journal.sensors.get(&view.name));
+    let sensor_history = view.and_then(|view| history.sensors.get(&view.name));
     card_at(&mut ui, traces, "Muscle signals", |ui| {
         if snapshot.sensors.len() > 1 {
             ui.horizontal(|ui| {
                 for SensorView { name, .. } in &snapshot.sensors {
                     let is_shown = view.is_some_and(|view| view.name == *name);
-                    if ui.add(Button::selectable(is_shown, spoken(name))).clicked() {
+                    if ui.add(Button::selectable(is_shown, display_name(name))).clicked() {
                         *chosen = Some(name.clone());
                     }
                 }
             });
         }
-        match past {
-            Some(past) => plots::traces(ui, past),
+        match sensor_history {
+            Some(sensor_history) => plots::traces(ui, sensor_history),
             None => placeholder(ui, "No samples yet. Set-up picks a sensor."),
         }
     });
@@ -83,24 +86,26 @@ fn draw(
             plots::heat_map(ui, view);
         });
     });
-    card_at(&mut ui, gauges, "Levels and thresholds", |ui| match past {
-        Some(past) if past.gauges.iter().any(|(_, gauges)| !gauges.is_empty()) => plots::gauges(ui, past),
+    card_at(&mut ui, gauges, "Levels and thresholds", |ui| match sensor_history {
+        Some(sensor_history) if sensor_history.gauges.iter().any(|(_, gauges)| !gauges.is_empty()) => {
+            plots::gauges(ui, sensor_history)
+        }
         _ => placeholder(ui, "These recognizers use no threshold."),
     });
     card_at(&mut ui, outputs, "Outputs", |ui| {
-        let name = stem(&choices.settings.mapping);
-        if ui.checkbox(&mut choices.real_outputs, format!("Send “{name}” to real devices")).changed() {
+        let name = file_stem(&prefs.settings.mapping);
+        if ui.checkbox(&mut prefs.real_outputs, format!("Send “{name}” to real devices")).changed() {
             visit.again();
         }
-        scrolling(ui, |ui| list_outputs(ui, snapshot, rig.real_outputs));
+        scrolling(ui, |ui| list_outputs(ui, snapshot, bridge.real_outputs));
     });
-    card_at(&mut ui, log, "From gesture to command", |ui| show_log(ui, &journal, snapshot));
+    card_at(&mut ui, log, "From gesture to command", |ui| show_log(ui, &history, snapshot));
 }
 
 pub fn list_sensors(ui: &mut Ui, snapshot: &Snapshot) {
     for SensorView { name, info, health, .. } in snapshot.sensors.iter().filter(|view| view.live) {
         let mark = if health.faults == Faults::default() { Mark::Good } else { Mark::Warning };
-        mark.line(ui, RichText::new(format!("{}: {info}; {health}", spoken(name))).small());
+        mark.line(ui, RichText::new(format!("{}: {info}; {health}", display_name(name))).small());
     }
     let silent = snapshot
         .sensors
@@ -108,7 +113,7 @@ pub fn list_sensors(ui: &mut Ui, snapshot: &Snapshot) {
         .filter(|view| !view.live && snapshot.missing.iter().all(|m| m.0 != view.name));
     let missing = snapshot.missing.iter().map(|(name, why)| (name, &**why));
     for (name, why) in missing.chain(silent.map(|view| (&view.name, "no samples are arriving"))) {
-        Mark::Bad.line(ui, RichText::new(format!("{}: {why}", spoken(name))).small());
+        Mark::Bad.line(ui, RichText::new(format!("{}: {why}", display_name(name))).small());
     }
 }
 
@@ -137,22 +142,23 @@ fn gestures(ui: &mut Ui, view: &SensorView) {
                 State::Forming => (WARN, RAISED, "?"),
                 State::Absent => (MUTED, RAISED, " "),
             };
-            let chip = Button::new(RichText::new(spoken(name) + mark).small().color(ink)).fill(fill);
+            let chip = Button::new(RichText::new(display_name(name) + mark).small().color(ink)).fill(fill);
             ui.add(chip.sense(bevy_egui::egui::Sense::hover()));
         }
     });
 }
 
 /// Newest first.
-pub fn show_log(ui: &mut Ui, journal: &Journal, snapshot: &Snapshot) {
-    if journal.lines.is_empty() {
-        let wake = snapshot.setup.as_ref().and_then(|setup| setup.wake_gesture()).filter(|_| snapshot.asleep);
+pub fn show_log(ui: &mut Ui, history: &History, snapshot: &Snapshot) {
+    if history.lines.is_empty() {
+        let wake =
+            snapshot.config.as_ref().and_then(|config| config.wake_gesture()).filter(|_| snapshot.asleep);
         return placeholder(
             ui,
             &wake.map_or("Make a gesture.".into(), |wake| format!("Make a {wake} to wake Sinew.")),
         );
     }
-    for line in journal.lines.iter().rev() {
+    for line in history.lines.iter().rev() {
         if ui.available_height() < 24.0 {
             break;
         }

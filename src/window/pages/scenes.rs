@@ -18,61 +18,67 @@ use std::sync::Arc;
 use anyhow::Result;
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
-use keys::Controls;
-use scene_3d::Studio;
-use view::Stage;
+use keys::SceneControls;
+use scene_3d::Scene3d;
+use view::SceneView;
 
 use crate::apps::scene::controls::TAKE_OFF;
-use crate::apps::scene::practice::{self, Waker};
+use crate::apps::scene::practice::{self, AutoWake};
 use crate::apps::scene::race::Race;
 use crate::apps::scene::{self, Scene, Task, best};
-use crate::bridge::{Setup, What};
+use crate::bridge::{BridgeConfig, EventKind};
 use crate::files::mapping::Mapping;
 use crate::files::ron_file;
 use crate::model::gesture::Name;
-use crate::recognize::{Kind, Method};
+use crate::recognize::{Method, RecognizerKind};
 use crate::window::Launch;
-use crate::window::bridge_handle::{Job, Outputs, Rig};
-use crate::window::history::Journal;
-use crate::window::input::{ArmKeys, Pads};
+use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
+use crate::window::history::History;
+use crate::window::input::{ArmKeys, Gamepads};
 use crate::window::page::{Page, Visit, entering, showing};
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 use crate::window::sound::{Clip, Speaker};
 use crate::window::ui::canvas::Draw;
 
 pub fn plugin(app: &mut App) {
     let launch = app.world().resource::<Launch>();
-    let named = launch.item.clone().filter(|_| launch.page == Page::Scenes);
-    let chosen = named.clone().unwrap_or_else(|| scene::SHIPPED[0].0.into());
-    let own_mapping = launch.page != Page::Scenes || launch.mapping.is_none();
+    let from_command_line = launch.item.clone().filter(|_| launch.page == Page::Scenes);
+    let chosen = from_command_line.clone().unwrap_or_else(|| scene::SHIPPED[0].0.into());
+    let uses_scene_mapping = launch.page != Page::Scenes || launch.mapping.is_none();
     let systems = (enter.run_if(entering(Page::Scenes)), play, restart).chain();
-    app.insert_resource(Playbill { scenes: Vec::new(), named, chosen, own_mapping, show: None })
-        .add_systems(Update, systems.run_if(showing(Page::Scenes)))
-        .add_systems(EguiPrimaryContextPass, hud::draw.in_set(Draw::Page).run_if(showing(Page::Scenes)));
+    app.insert_resource(ScenesPage {
+        scenes: Vec::new(),
+        from_command_line,
+        chosen,
+        uses_scene_mapping,
+        run: None,
+    })
+    .add_systems(Update, systems.run_if(showing(Page::Scenes)))
+    .add_systems(EguiPrimaryContextPass, hud::draw.in_set(Draw::Page).run_if(showing(Page::Scenes)));
 }
 
 /// The scenes on offer, and the one that is on.
 #[derive(Resource)]
-struct Playbill {
+struct ScenesPage {
     scenes: Vec<(String, PathBuf)>,
     /// The one that the command line named.
-    named: Option<PathBuf>,
+    from_command_line: Option<PathBuf>,
     chosen: PathBuf,
     /// Whether the scene's own mapping runs, and not the user's.
-    own_mapping: bool,
-    show: Option<Show>,
+    uses_scene_mapping: bool,
+    run: Option<SceneRun>,
 }
 
 /// One attempt at a scene.
-struct Show {
+struct SceneRun {
     scene: Scene,
-    stage: Box<dyn Stage>,
-    controls: Controls,
+    view: Box<dyn SceneView>,
+    controls: SceneControls,
     /// What the user must teach before it can run.
-    lacking: Option<(Kind, Vec<Name>)>,
+    untrained: Option<(RecognizerKind, Vec<Name>)>,
     /// The job's mapping, until the bridge has taken it up. Before then, what is seen is the last job's.
-    awaited: Option<Arc<Mapping>>,
-    waker: Option<Waker>,
+    pending_mapping: Option<Arc<Mapping>>,
+    auto_wake: Option<AutoWake>,
     /// As of the last frame.
     race: Option<Race>,
     best_key: String,
@@ -80,90 +86,100 @@ struct Show {
     best: Option<f32>,
 }
 
-fn build(task: Task, hovering: bool, studio: &mut Studio) -> Box<dyn Stage> {
+fn build_view(task: Task, hovering: bool, scene_3d: &mut Scene3d) -> Box<dyn SceneView> {
     match task {
-        Task::Hoops(course) => Box::new(hoops::Hoops::new(course, hovering, studio)),
-        Task::Targets(course) => Box::new(targets::Targets::new(course, studio)),
-        Task::Alarm(schedule) => Box::new(alarm::Clock::new(schedule)),
-        Task::Music(music) => Box::new(music::Jukebox::new(music)),
-        Task::Paint(paint) => Box::new(paint::Painter::new(paint)),
+        Task::Hoops(course) => Box::new(hoops::HoopsView::new(course, hovering, scene_3d)),
+        Task::Targets(course) => Box::new(targets::TargetsView::new(course, scene_3d)),
+        Task::Alarm(schedule) => Box::new(alarm::AlarmView::new(schedule)),
+        Task::Music(music) => Box::new(music::MusicView::new(music)),
+        Task::Paint(paint) => Box::new(paint::PaintView::new(paint)),
     }
 }
 
 fn enter(
-    mut bill: ResMut<Playbill>,
-    (mut rig, mut choices): (ResMut<Rig>, ResMut<Choices>),
+    mut page: ResMut<ScenesPage>,
+    (mut bridge, mut prefs): (ResMut<BridgeHandle>, ResMut<Preferences>),
     mut keys: ResMut<ArmKeys>,
-    mut studio: Studio,
+    mut scene_3d: Scene3d,
 ) {
-    bill.scenes = scene::list(ron_file::data_path("scenes").ok().as_deref());
-    if let Some(named) = bill.named.clone().filter(|named| bill.scenes.iter().all(|(_, path)| path != named))
+    page.scenes = scene::list(ron_file::data_path("scenes").ok().as_deref());
+    if let Some(named) =
+        page.from_command_line.clone().filter(|named| page.scenes.iter().all(|(_, path)| path != named))
     {
-        bill.scenes.push((scene::stem(&named), named));
+        page.scenes.push((scene::file_stem(&named), named));
     }
-    bill.show = None;
-    let job = Show::open(&bill, &mut choices, &mut studio).map(|(show, job)| {
-        *keys = show.controls.arm_keys();
-        bill.show = Some(show);
-        job
+    page.run = None;
+    let run_config = SceneRun::open_scene(&page, &mut prefs, &mut scene_3d).map(|(run, run_config)| {
+        *keys = run.controls.arm_keys();
+        page.run = Some(run);
+        run_config
     });
-    rig.run(job, &choices);
+    bridge.run(run_config, &prefs);
 }
 
-impl Show {
-    fn open(bill: &Playbill, choices: &mut Choices, studio: &mut Studio) -> Result<(Self, Job)> {
-        let (scene, simulated) = (Scene::load(&bill.chosen)?, choices.sources().is_empty());
+impl SceneRun {
+    fn open_scene(
+        page: &ScenesPage,
+        prefs: &mut Preferences,
+        scene_3d: &mut Scene3d,
+    ) -> Result<(Self, RunConfig)> {
+        let (scene, simulated) = (Scene::load(&page.chosen)?, prefs.sources().is_empty());
         let mapping =
-            scene.mapping.as_ref().filter(|_| bill.own_mapping).unwrap_or(&choices.settings.mapping);
+            scene.mapping.as_ref().filter(|_| page.uses_scene_mapping).unwrap_or(&prefs.settings.mapping);
         let (fingers, best_key) = (scene.task.fingers(), best::key(&scene, mapping, simulated)?);
-        let mut job = match fingers {
-            Some(_) => Job { two_arms: true, ..Job::new(scene::hands::mapping()) },
-            None => Job::load(mapping)?,
+        let mut run_config = match fingers {
+            Some(_) => RunConfig { two_arms: true, ..RunConfig::new(scene::hands::mapping()) },
+            None => RunConfig::load(mapping)?,
         };
         let profile = match &fingers {
-            _ if !simulated => choices.profile.clone(),
-            Some(fingers) => practice::simulated_hands(fingers)?,
-            None => practice::simulated_profile(&job.mapping)?,
+            _ if !simulated => prefs.profile.clone(),
+            Some(fingers) => practice::simulated_finger_profile(fingers)?,
+            None => practice::simulated_profile(&run_config.mapping)?,
         };
-        let setup = Setup { mapping: job.mapping.clone(), profile };
-        let lacking = match &fingers {
-            Some(fingers) => practice::lacking_fingers(&setup, fingers),
-            None => practice::lacking(&setup),
+        let config = BridgeConfig { mapping: run_config.mapping.clone(), profile };
+        let untrained = match &fingers {
+            Some(fingers) => practice::missing_fingers(&config, fingers),
+            None => practice::missing_gestures(&config),
         };
-        let mut controls = Controls::new(&setup, simulated);
-        let stage = build(scene.task.clone(), simulated || controls.doing(TAKE_OFF).is_none(), studio);
-        controls.keys = stage.arm_keys().filter(|_| simulated).unwrap_or(controls.keys);
-        job.outputs = stage.vehicle().map_or(Outputs::Closed, Outputs::Simulated);
-        job.profile = Some(setup.profile);
-        if lacking.is_some() {
-            job = Job::new(Mapping::watching(Kind::PlugAndPlay, Method::Default));
+        let mut controls = SceneControls::new(&config, simulated);
+        let view =
+            build_view(scene.task.clone(), simulated || controls.with_action(TAKE_OFF).is_none(), scene_3d);
+        controls.keys = view.arm_keys().filter(|_| simulated).unwrap_or(controls.keys);
+        run_config.outputs = view.vehicle().map_or(Outputs::Closed, Outputs::Simulated);
+        run_config.profile = Some(config.profile);
+        if untrained.is_some() {
+            run_config =
+                RunConfig::new(Mapping::recognizer_only(RecognizerKind::PlugAndPlay, Method::Default));
         }
         let mut best = None;
         let read = ron_file::data_path(best::FILE).and_then(|path| best::read(&path, &best_key));
-        choices.note(read.map(|read| best = read));
-        let waker = (simulated && stage.starts_awake() && controls.wake.is_some()).then(Waker::default);
-        let (awaited, race) = (Some(job.mapping.clone()), stage.race());
-        Ok((Self { scene, stage, controls, lacking, awaited, waker, race, best_key, best }, job))
+        prefs.report_error(read.map(|read| best = read));
+        let auto_wake = (simulated && view.starts_awake() && controls.wake.is_some()).then(AutoWake::default);
+        let (pending_mapping, race) = (Some(run_config.mapping.clone()), view.race());
+        Ok((
+            Self { scene, view, controls, untrained, pending_mapping, auto_wake, race, best_key, best },
+            run_config,
+        ))
     }
 
     /// The simulated arm wakes Sinew by itself, once, unless the stop button comes first.
-    fn wake(&mut self, rig: &Rig) {
-        let is_over = !rig.snapshot.asleep || rig.events().any(|event| event.what == What::Stop);
-        if let (Some(waker), Some(puppet), Some(gesture)) =
-            (&mut self.waker, &rig.puppet, &self.controls.wake)
-            && (is_over || waker.step(rig.snapshot.t, puppet, gesture).is_err())
+    fn play(&mut self, bridge: &BridgeHandle) {
+        let is_over = !bridge.snapshot.asleep || bridge.events().any(|event| event.kind == EventKind::Stop);
+        if let (Some(auto_wake), Some(arms), Some(gesture)) =
+            (&mut self.auto_wake, &bridge.arms, &self.controls.wake)
+            && (is_over || auto_wake.step(bridge.snapshot.t, arms, gesture).is_err())
         {
-            self.waker = None;
+            self.auto_wake = None;
         }
     }
 
     /// Keeps the best time, and gives the notes that mark what has just happened.
-    fn score(&mut self, choices: &mut Choices) -> Option<&'static [f32]> {
-        let race = self.stage.race()?;
+    fn score(&mut self, prefs: &mut Preferences) -> Option<&'static [f32]> {
+        let race = self.view.race()?;
         let before = self.race.replace(race)?;
         if race.is_finished() && !before.is_finished() {
             let path = ron_file::data_path(best::FILE);
-            choices.note(path.and_then(|path| best::offer(&path, &self.best_key, race.seconds)));
+            prefs.report_error(path.and_then(|path| best::save_if_best(&path, &self.best_key, race.seconds)));
             Some(&[523.0, 659.0, 784.0, 1047.0])
         } else if race.reached > before.reached {
             Some(&[784.0, 1175.0])
@@ -176,32 +192,32 @@ impl Show {
 }
 
 fn play(
-    mut bill: ResMut<Playbill>,
-    (rig, mut choices, mut keys): (Res<Rig>, ResMut<Choices>, ResMut<ArmKeys>),
-    mut journal: ResMut<Journal>,
-    pads: Pads,
-    mut outlets: ParamSet<(Studio, Speaker)>,
+    mut page: ResMut<ScenesPage>,
+    (bridge, mut prefs, mut keys): (Res<BridgeHandle>, ResMut<Preferences>, ResMut<ArmKeys>),
+    mut history: ResMut<History>,
+    gamepads: Gamepads,
+    mut params: ParamSet<(Scene3d, Speaker)>,
 ) {
-    let Some(show) = &mut bill.show else { return };
-    show.stage.animate(&mut outlets.p0());
-    let Some(setup) = &rig.snapshot.setup else { return };
-    if show.awaited.is_some() {
-        show.awaited.take_if(|awaited| Arc::ptr_eq(awaited, &setup.mapping));
-        return journal.lines.clear();
+    let Some(run) = &mut page.run else { return };
+    run.view.animate(&mut params.p0());
+    let Some(config) = &bridge.snapshot.config else { return };
+    if run.pending_mapping.is_some() {
+        run.pending_mapping.take_if(|pending| Arc::ptr_eq(pending, &config.mapping));
+        return history.lines.clear();
     }
-    if rig.events().any(|event| matches!(event.what, What::Reload { ok: true, .. })) {
-        show.controls = Controls::new(setup, rig.puppet.is_some());
-        *keys = show.controls.arm_keys();
+    if bridge.events().any(|event| matches!(event.kind, EventKind::Reload { ok: true, .. })) {
+        run.controls = SceneControls::new(config, bridge.arms.is_some());
+        *keys = run.controls.arm_keys();
     }
-    show.wake(&rig);
-    show.stage.steer(&pads, &mut keys);
-    if let Some(notes) = show.stage.hear(&rig).or(show.score(&mut choices)) {
-        outlets.p1().play(Clip::chime(notes), &choices);
+    run.play(&bridge);
+    run.view.read_gamepads(&gamepads, &mut keys);
+    if let Some(notes) = run.view.on_updates(&bridge).or(run.score(&mut prefs)) {
+        params.p1().play(Clip::chime(notes), &prefs);
     }
 }
 
-fn restart(keys: Res<ButtonInput<KeyCode>>, pads: Pads, mut visit: ResMut<Visit>) {
-    if keys.just_pressed(KeyCode::Backspace) || pads.just_pressed(GamepadButton::Start) {
+fn restart(keys: Res<ButtonInput<KeyCode>>, gamepads: Gamepads, mut visit: ResMut<Visit>) {
+    if keys.just_pressed(KeyCode::Backspace) || gamepads.just_pressed(GamepadButton::Start) {
         visit.again();
     }
 }

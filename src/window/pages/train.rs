@@ -10,32 +10,32 @@ mod takes;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
-use lesson::Phase;
-use state::{Room, Stage};
+use lesson::LessonPhase;
+use state::{TrainPage, TrainScreen};
 
 use crate::apps::training::Plan;
 use crate::model::gesture::Name;
-use crate::recognize::Kind;
-use crate::window::bridge_handle::Rig;
-use crate::window::history::Journal;
+use crate::recognize::RecognizerKind;
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::history::History;
 use crate::window::input::ArmKeys;
 use crate::window::page::{Visit, entering, showing};
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::{Launch, Page};
 
 /// Left by a page that needs gestures which the profile lacks. Teach starts that lesson at once, and
 /// goes back when it is saved.
 #[derive(Resource, Clone)]
-pub struct Errand {
-    pub kind: Kind,
+pub struct TrainingRequest {
+    pub kind: RecognizerKind,
     pub gestures: Vec<Name>,
-    pub back_to: Page,
+    pub return_to: Page,
 }
 
 /// What the user has pressed. It is done in the next `Update`, between two batches of samples.
-enum Wish {
-    Begin(Plan),
+enum TrainAction {
+    Start(Plan),
     Pause,
     /// Records these takes, and any that are left.
     Record(Vec<usize>),
@@ -43,97 +43,102 @@ enum Wish {
     Accept,
     Save,
     Cancel,
-    Remove(profile_list::Holding),
+    Remove(profile_list::ProfileItem),
 }
 
 pub fn plugin(app: &mut App) {
     let systems =
-        (suspend, enter.run_if(entering(Page::Teach)), finish_saving, follow.run_if(showing(Page::Teach)));
-    app.init_resource::<Room>()
+        (pause, enter.run_if(entering(Page::Train)), finish_saving, update.run_if(showing(Page::Train)));
+    app.init_resource::<TrainPage>()
         .add_systems(Update, systems.chain())
-        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Teach)));
+        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Train)));
 }
 
 /// A lesson waits while the user is on another page.
-fn suspend(mut room: ResMut<Room>, rig: Res<Rig>, visit: Res<Visit>, mut choices: ResMut<Choices>) {
-    if visit.page != Page::Teach {
-        let suspended = room.suspend(&rig);
-        choices.note(suspended);
+fn pause(
+    mut page: ResMut<TrainPage>,
+    bridge: Res<BridgeHandle>,
+    visit: Res<Visit>,
+    mut prefs: ResMut<Preferences>,
+) {
+    if visit.page != Page::Train {
+        let suspended = page.pause(&bridge);
+        prefs.report_error(suspended);
     }
 }
 
 fn enter(
-    mut room: ResMut<Room>,
-    (rig, launch, errand): (Res<Rig>, Res<Launch>, Option<Res<Errand>>),
-    mut choices: ResMut<Choices>,
+    mut page: ResMut<TrainPage>,
+    (bridge, launch, request): (Res<BridgeHandle>, Res<Launch>, Option<Res<TrainingRequest>>),
+    mut prefs: ResMut<Preferences>,
     mut commands: Commands,
 ) {
-    let opened = room.suspend(&rig).and(room.open(&choices, &launch));
-    choices.note(opened);
-    if let Some(errand) = errand {
-        room.stage = Stage::Waiting(Plan::new(errand.kind, &errand.gestures));
-        room.back_to = Some(errand.back_to);
-        commands.remove_resource::<Errand>();
+    let opened = page.pause(&bridge).and(page.open(&prefs, &launch));
+    prefs.report_error(opened);
+    if let Some(request) = request {
+        page.screen = TrainScreen::Waiting(Plan::new(request.kind, &request.gestures));
+        page.return_to = Some(request.return_to);
+        commands.remove_resource::<TrainingRequest>();
     }
 }
 
 /// It runs on every page, since the user may leave before a save has ended.
-fn finish_saving(mut room: ResMut<Room>, mut choices: ResMut<Choices>, mut visit: ResMut<Visit>) {
-    let Some(saved) = room.take_saved() else { return };
-    let saved = saved.and_then(|()| choices.read_profile());
-    if let Some(page) = room.back_to.take_if(|_| saved.is_ok()).filter(|_| visit.page == Page::Teach) {
-        visit.go(page);
+fn finish_saving(mut page: ResMut<TrainPage>, mut prefs: ResMut<Preferences>, mut visit: ResMut<Visit>) {
+    let Some(saved) = page.take_saved() else { return };
+    let saved = saved.and_then(|()| prefs.read_profile());
+    if let Some(origin) = page.return_to.take_if(|_| saved.is_ok()).filter(|_| visit.page == Page::Train) {
+        visit.go(origin);
     }
-    choices.note(saved);
+    prefs.report_error(saved);
 }
 
-fn follow(
-    room: ResMut<Room>,
-    mut rig: ResMut<Rig>,
-    mut choices: ResMut<Choices>,
+fn update(
+    page: ResMut<TrainPage>,
+    mut bridge: ResMut<BridgeHandle>,
+    mut prefs: ResMut<Preferences>,
     mut keys: ResMut<ArmKeys>,
     mut visit: ResMut<Visit>,
 ) {
-    let room = room.into_inner();
-    if matches!(room.wish, Some(Wish::Cancel))
-        && let Some(page) = room.back_to.take()
+    let page = page.into_inner();
+    if matches!(page.action, Some(TrainAction::Cancel))
+        && let Some(origin) = page.return_to.take()
     {
-        visit.go(page);
+        visit.go(origin);
     }
-    let followed = room.follow(&rig);
-    choices.note(followed);
-    if let Some((job, arm_keys)) = room.new_job() {
-        rig.run(Ok(job), &choices);
+    let updated = page.update(&bridge);
+    prefs.report_error(updated);
+    if let Some((run_config, arm_keys)) = page.new_run_config() {
+        bridge.run(Ok(run_config), &prefs);
         *keys = arm_keys;
     }
 }
 
 fn draw(
     mut canvas: Canvas,
-    (rig, journal): (Res<Rig>, Res<Journal>),
-    room: ResMut<Room>,
+    (bridge, history): (Res<BridgeHandle>, Res<History>),
+    page: ResMut<TrainPage>,
     mut shown: Local<&'static str>,
 ) {
-    let (Some(mut ui), room) = (canvas.page(), room.into_inner()) else { return };
-    let screen = match &room.stage {
-        Stage::Choosing if room.choice.doomed.is_some() => "removing",
-        Stage::Choosing => "choosing",
-        Stage::Waiting(_) => "waiting",
-        Stage::Class(class) => class.phase.name(),
+    let (Some(mut ui), page) = (canvas.page(), page.into_inner()) else { return };
+    let name = match &page.screen {
+        TrainScreen::Menu if page.choice.to_remove.is_some() => "removing",
+        TrainScreen::Menu => "choosing",
+        TrainScreen::Waiting(_) => "waiting",
+        TrainScreen::Lesson(lesson) => lesson.phase.name(),
     };
     // Each screen gives the keyboard to its own next button.
-    if std::mem::replace(&mut *shown, screen) != screen {
+    if std::mem::replace(&mut *shown, name) != name {
         ui.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
     }
-    let wish = match &room.stage {
-        Stage::Choosing => menu::draw(&mut ui, room, &rig),
-        Stage::Waiting(_) => prompt::waiting(&mut ui, &rig.snapshot),
-        Stage::Class(class) => match &class.phase {
-            Phase::Trying(outcome) => results::draw(&mut ui, room, class, outcome, &rig),
-            _ => prompt::draw(&mut ui, class, &rig, &journal),
+    let action = match &page.screen {
+        TrainScreen::Menu => menu::draw(&mut ui, page, &bridge),
+        TrainScreen::Waiting(_) => prompt::waiting(&mut ui, &bridge.snapshot),
+        TrainScreen::Lesson(lesson) => match &lesson.phase {
+            LessonPhase::Trying(outcome) => results::draw(&mut ui, page, lesson, outcome, &bridge),
+            _ => prompt::draw(&mut ui, lesson, &bridge, &history),
         },
     };
-    if wish.is_some() && !room.is_saving() {
-        room.wish = wish;
+    if action.is_some() && !page.is_saving() {
+        page.action = action;
     }
 }

@@ -7,63 +7,63 @@ use bevy_egui::egui::{
 };
 
 use super::canvas::{Canvas, Draw};
-use super::controls::mistake;
-use super::theme::{ACCENT, MUTED, PANEL, RAISED, ROOMY, TEXT, WARN};
-use super::widgets::{Mark, keycap, meter, note, spoken};
+use super::controls::error_message;
+use super::theme::{ACCENT, MUTED, PANEL, RAISED, TEXT, WARN, WIDE_BAR};
+use super::widgets::{Mark, display_name, keycap, meter, note};
 use crate::model::command::Family;
 use crate::runtime::Request;
-use crate::window::bridge_handle::Rig;
-use crate::window::input::{ArmKey, ArmKeys, PadInput};
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
 use crate::window::page::{Page, Visit};
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 
 const STOP_RED: Color32 = Color32::from_rgb(200, 36, 44);
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Chrome));
+    app.add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Bars));
 }
 
 fn draw(
     mut canvas: Canvas,
-    (rig, keys, pads): (Res<Rig>, Res<ArmKeys>, Query<&Gamepad>),
+    (bridge, keys, gamepads): (Res<BridgeHandle>, Res<ArmKeys>, Query<&Gamepad>),
     mut visit: ResMut<Visit>,
-    mut choices: ResMut<Choices>,
+    mut prefs: ResMut<Preferences>,
 ) {
     canvas.frame(|ui| {
         let bar = Frame::new().fill(PANEL).inner_margin(Margin::symmetric(14, 8));
         Panel::top("tabs").resizable(false).exact_size(54.0).frame(bar).show(ui, |ui| {
-            let roomy = ui.available_width() >= ROOMY;
+            let is_wide = ui.available_width() >= WIDE_BAR;
             ui.horizontal_centered(|ui| {
-                tabs(ui, &mut visit, roomy);
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| controls(ui, &rig, roomy));
+                tabs(ui, &mut visit, is_wide);
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| controls(ui, &bridge, is_wide));
             });
         });
-        if rig.puppet.is_some() {
+        if bridge.arms.is_some() {
             Panel::bottom("arm")
                 .resizable(false)
                 .frame(bar)
-                .show(ui, |ui| legend(ui, &keys, !pads.is_empty()));
+                .show(ui, |ui| legend(ui, &keys, !gamepads.is_empty()));
         }
         let warning = bar.fill(PANEL.lerp_to_gamma(WARN, 0.14));
-        if let Some(error) = &rig.error {
+        if let Some(error) = &bridge.error {
             Panel::top("error").resizable(false).frame(warning).show(ui, |ui| {
                 if banner(ui, error, "Try again") {
                     visit.again();
                 }
             });
         }
-        if let Some(trouble) = choices.trouble.clone() {
+        if let Some(last_error) = prefs.last_error.clone() {
             Panel::top("trouble").resizable(false).frame(warning).show(ui, |ui| {
-                if banner(ui, &trouble, "Dismiss") {
-                    choices.trouble = None;
+                if banner(ui, &last_error, "Dismiss") {
+                    prefs.last_error = None;
                 }
             });
         }
     });
 }
 
-fn tabs(ui: &mut Ui, visit: &mut Visit, roomy: bool) {
-    if roomy {
+fn tabs(ui: &mut Ui, visit: &mut Visit, is_wide: bool) {
+    if is_wide {
         let (rect, _) = ui.allocate_exact_size(vec2(30.0, 26.0), Sense::hover());
         let wave = [0.0, 0.0, -0.35, 0.6, -1.0, 1.0, -0.5, 0.25, 0.0, 0.0].into_iter().enumerate();
         let wave = wave.map(|(n, y)| pos2(rect.left() + 3.3 * n as f32, rect.center().y + 11.0 * y));
@@ -92,17 +92,17 @@ fn tabs(ui: &mut Ui, visit: &mut Visit, roomy: bool) {
 }
 
 /// From right to left.
-fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
-    let (snapshot, size) = (&rig.snapshot, vec2(104.0, 36.0));
+fn controls(ui: &mut Ui, bridge: &BridgeHandle, is_wide: bool) {
+    let (snapshot, size) = (&bridge.snapshot, vec2(104.0, 36.0));
     let stop = Button::new(RichText::new("STOP  Esc").color(Color32::WHITE)).fill(STOP_RED).min_size(size);
     if ui.add(stop).on_hover_text("Releases every key, stops every vehicle, and sleeps").clicked() {
-        rig.ask(Request::Stop);
+        bridge.send(Request::Stop);
     }
-    if rig.has_open(Family::Drone) && ui.add(Button::new("Land").min_size(vec2(0.0, size.y))).clicked() {
-        rig.ask(Request::Land);
+    if bridge.has_open(Family::Drone) && ui.add(Button::new("Land").min_size(vec2(0.0, size.y))).clicked() {
+        bridge.send(Request::Land);
     }
-    let Some(setup) = &snapshot.setup else { return };
-    if let Some(gesture) = setup.wake_gesture() {
+    let Some(config) = &snapshot.config else { return };
+    if let Some(gesture) = config.wake_gesture() {
         let (text, ink, fill) =
             if snapshot.asleep { ("Asleep", TEXT, RAISED) } else { ("Awake", Color32::BLACK, ACCENT) };
         let state = Button::new(RichText::new(text).size(18.0).color(ink))
@@ -110,12 +110,12 @@ fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
             .min_size(size)
             .corner_radius(18);
         if ui.add(state).on_hover_text(format!("Make a {gesture}, or press this, to change it")).clicked() {
-            rig.ask(Request::SetAwake(snapshot.asleep));
+            bridge.send(Request::SetAwake(snapshot.asleep));
         }
         let nearness = snapshot.sensors.iter().filter_map(|sensor| sensor.wake_nearness).reduce(f32::max);
-        if let Some(nearness) = nearness.filter(|_| roomy) {
+        if let Some(nearness) = nearness.filter(|_| is_wide) {
             meter(ui, vec2(56.0, 8.0), nearness, if nearness >= 0.99 { ACCENT } else { WARN });
-            note(ui, spoken(&gesture));
+            note(ui, display_name(&gesture));
             ui.add_space(8.0);
         }
     }
@@ -124,7 +124,7 @@ fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
     let (mark, text) = match battery {
         _ if sensors.is_empty() => (Mark::Warning, "No sensor yet".into()),
         _ if sensors.iter().any(|sensor| !sensor.live) => (Mark::Bad, "Signal lost".into()),
-        _ if rig.real_outputs => (Mark::Warning, "Real devices".into()),
+        _ if bridge.real_outputs => (Mark::Warning, "Real devices".into()),
         Some(percent) => {
             (if percent < 20 { Mark::Warning } else { Mark::Good }, format!("Sensor {percent}%"))
         }
@@ -140,20 +140,20 @@ fn controls(ui: &mut Ui, rig: &Rig, roomy: bool) {
 fn banner(ui: &mut Ui, text: &str, button: &str) -> bool {
     let row = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
         let pressed = ui.button(button).clicked();
-        ui.vertical(|ui| mistake(ui, text));
+        ui.vertical(|ui| error_message(ui, text));
         pressed
     });
     row.inner
 }
 
-fn legend(ui: &mut Ui, keys: &ArmKeys, has_pad: bool) {
+fn legend(ui: &mut Ui, keys: &ArmKeys, has_gamepad: bool) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(5.0, 4.0);
         ui.label(RichText::new("Simulated arm").small().color(WARN));
         note(ui, "Its muscle signals go through the real recognizers.");
         for key in &keys.0 {
-            let caption = key.caption.clone().unwrap_or_else(|| spoken(key.pose));
-            let name = key_name(key, has_pad);
+            let caption = key.caption.clone().unwrap_or_else(|| display_name(key.pose));
+            let name = key_name(key, has_gamepad);
             if ui.available_size_before_wrap().x < 30.0 + 7.5 * (caption.len() + name.len()) as f32 {
                 ui.end_row();
             }
@@ -164,11 +164,11 @@ fn legend(ui: &mut Ui, keys: &ArmKeys, has_pad: bool) {
     });
 }
 
-fn key_name(key: &ArmKey, has_pad: bool) -> String {
+fn key_name(key: &ArmKey, has_gamepad: bool) -> String {
     let name = key.label();
-    let pad = match key.pad {
-        _ if !has_pad => return name,
-        PadInput::Stick(axis, sign) => {
+    let gamepad = match key.gamepad {
+        _ if !has_gamepad => return name,
+        GamepadInput::Stick(axis, sign) => {
             let stick =
                 if matches!(axis, GamepadAxis::LeftStickX | GamepadAxis::LeftStickY) { 'L' } else { 'R' };
             let ways = if matches!(axis, GamepadAxis::LeftStickX | GamepadAxis::RightStickX) {
@@ -178,12 +178,12 @@ fn key_name(key: &ArmKey, has_pad: bool) -> String {
             };
             format!("{stick}{}", ways[usize::from(sign > 0.0)])
         }
-        PadInput::Button(GamepadButton::North) => "(Y)".into(),
-        PadInput::Button(GamepadButton::West) => "(X)".into(),
-        PadInput::Button(GamepadButton::South) => "(A)".into(),
-        PadInput::Button(GamepadButton::LeftTrigger2) => "LT".into(),
-        PadInput::Button(GamepadButton::RightTrigger2) => "RT".into(),
-        PadInput::Button(other) => format!("{other:?}"),
+        GamepadInput::Button(GamepadButton::North) => "(Y)".into(),
+        GamepadInput::Button(GamepadButton::West) => "(X)".into(),
+        GamepadInput::Button(GamepadButton::South) => "(A)".into(),
+        GamepadInput::Button(GamepadButton::LeftTrigger2) => "LT".into(),
+        GamepadInput::Button(GamepadButton::RightTrigger2) => "RT".into(),
+        GamepadInput::Button(other) => format!("{other:?}"),
     };
-    format!("{name} {pad}")
+    format!("{name} {gamepad}")
 }

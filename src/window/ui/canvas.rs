@@ -6,35 +6,38 @@ use bevy_egui::egui::{self, Id, LayerId, Order, Rect, Stroke, StrokeKind, Ui, Ui
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 
 use super::theme;
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 
 pub fn plugin(app: &mut App) {
-    app.insert_resource(Free(Rect::ZERO))
-        .configure_sets(EguiPrimaryContextPass, (Draw::Chrome, Draw::Page).chain())
-        .add_systems(EguiPrimaryContextPass, (dress.before(Draw::Chrome), ring_focus.after(Draw::Page)));
+    app.insert_resource(PageArea(Rect::ZERO))
+        .configure_sets(EguiPrimaryContextPass, (Draw::Bars, Draw::Page).chain())
+        .add_systems(
+            EguiPrimaryContextPass,
+            (apply_theme_and_scale.before(Draw::Bars), draw_focus_ring.after(Draw::Page)),
+        );
 }
 
 /// The sets of `EguiPrimaryContextPass`.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Draw {
-    Chrome,
+    Bars,
     Page,
 }
 
 /// What the bars leave free.
 #[derive(Resource)]
-struct Free(Rect);
+struct PageArea(Rect);
 
 #[derive(SystemParam)]
 pub struct Canvas<'w, 's> {
     contexts: EguiContexts<'w, 's>,
-    free: ResMut<'w, Free>,
+    page_area: ResMut<'w, PageArea>,
 }
 
 impl Canvas<'_, '_> {
     /// The page's area. It is clear, so 3D props show wherever nothing is drawn.
     pub fn page(&mut self) -> Option<Ui> {
-        let rect = self.free.0;
+        let rect = self.page_area.0;
         self.ui("page", rect)
     }
 
@@ -43,7 +46,7 @@ impl Canvas<'_, '_> {
         let whole = self.contexts.ctx_mut().map_or(Rect::ZERO, |context| context.viewport_rect());
         if let Some(mut ui) = self.ui("chrome", whole) {
             draw(&mut ui);
-            self.free.0 = ui.available_rect_before_wrap();
+            self.page_area.0 = ui.available_rect_before_wrap();
         }
     }
 
@@ -55,23 +58,23 @@ impl Canvas<'_, '_> {
     }
 }
 
-fn dress(
+fn apply_theme_and_scale(
     mut contexts: EguiContexts,
     window: Single<&Window>,
-    choices: Res<Choices>,
-    mut dressed: Local<bool>,
+    prefs: Res<Preferences>,
+    mut has_theme: Local<bool>,
 ) {
     let Ok(context) = contexts.ctx_mut() else { return };
-    if !std::mem::replace(&mut *dressed, true) {
+    if !std::mem::replace(&mut *has_theme, true) {
         theme::apply(context);
     }
     let [width, height] = theme::DESIGN_SIZE;
     let fit = (window.width() / width).min(window.height() / height).max(0.5);
     // In steps, since each new scale draws the font again.
-    context.set_zoom_factor((fit * choices.scale() * 20.0).round() / 20.0);
+    context.set_zoom_factor((fit * prefs.scale() * 20.0).round() / 20.0);
 }
 
-fn ring_focus(mut contexts: EguiContexts) {
+fn draw_focus_ring(mut contexts: EguiContexts) {
     let Ok(context) = contexts.ctx_mut() else { return };
     let Some(widget) = context.memory(egui::Memory::focused).and_then(|id| context.read_response(id)) else {
         return;

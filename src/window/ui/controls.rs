@@ -8,7 +8,7 @@ use super::theme::{ACCENT, LINE, MUTED, RADIUS, RAISED, TEXT};
 use super::widgets::Mark;
 
 /// A row that can be pressed, to draw on.
-pub fn plate(ui: &mut Ui, height: f32, chosen: bool) -> Response {
+pub fn row_button(ui: &mut Ui, height: f32, chosen: bool) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     let (fill, edge) = match (chosen, response.hovered()) {
         (true, _) => (RAISED.lerp_to_gamma(ACCENT, 0.14), ACCENT),
@@ -28,7 +28,7 @@ pub fn option(ui: &mut Ui, chosen: Option<bool>, title: &str, about: &str) -> Re
     let (title, line) = (lay(title, 16.0, TEXT), lay(about, 14.0, MUTED));
     let below = title.size().y + 1.0;
     let height = below + if about.is_empty() { 0.0 } else { line.size().y } + 14.0;
-    let response = plate(ui, height, chosen == Some(true));
+    let response = row_button(ui, height, chosen == Some(true));
     let (rect, painter) = (response.rect, ui.painter());
     painter.galley(rect.min + vec2(left, 7.0), title, TEXT);
     painter.galley(rect.min + vec2(left, 7.0 + below), line, MUTED);
@@ -55,7 +55,7 @@ pub fn stepper(ui: &mut Ui, value: &str) -> Option<f64> {
 }
 
 /// An error, with the lines that point into a file lined up.
-pub fn mistake(ui: &mut Ui, text: &str) {
+pub fn error_message(ui: &mut Ui, text: &str) {
     let (words, excerpt): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.get(5..7) != Some(" |"));
     Mark::Warning.line(ui, words.join("\n"));
     ui.scope(|ui| {

@@ -4,7 +4,7 @@ mod figure;
 mod skeleton;
 
 use bevy_egui::egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, vec2};
-use figure::{EXTENT, Ink};
+use figure::{EXTENT, Fill};
 use skeleton::Pose;
 
 use super::theme::{ACCENT, LINE, RAISED, WARN};
@@ -19,7 +19,7 @@ const OUTLINE: Color32 = Color32::from_rgb(62, 78, 104);
 pub fn draw(painter: &Painter, rect: Rect, gesture: &str, amount: f32, left_arm: bool) {
     let (amount, scale) = (amount.clamp(0.0, 1.0), (rect.width() / EXTENT.x).min(rect.height() / EXTENT.y));
     let across = if left_arm { -scale } else { scale };
-    for (ink, points) in
+    for (fill, points) in
         figure::shapes(&Pose::of(gesture), amount * amount * (3.0 - 2.0 * amount), 1.0 / scale)
     {
         let mut points: Vec<Pos2> =
@@ -28,14 +28,14 @@ pub fn draw(painter: &Painter, rect: Rect, gesture: &str, amount: f32, left_arm:
         if !left_arm {
             points.reverse();
         }
-        let colour = match ink {
-            Ink::Skin(light) => SHADE.lerp_to_gamma(SKIN, light),
-            Ink::Working => SKIN.lerp_to_gamma(ACCENT, 0.7 * amount),
-            Ink::Outline => OUTLINE,
-            Ink::Crease => SHADE,
-            Ink::Band => RAISED,
-            Ink::Pod => LINE.lerp_to_gamma(ACCENT, 0.25),
-            Ink::Hint => WARN,
+        let colour = match fill {
+            Fill::Skin(light) => SHADE.lerp_to_gamma(SKIN, light),
+            Fill::Pressing => SKIN.lerp_to_gamma(ACCENT, 0.7 * amount),
+            Fill::Outline => OUTLINE,
+            Fill::Crease => SHADE,
+            Fill::Armband => RAISED,
+            Fill::Pod => LINE.lerp_to_gamma(ACCENT, 0.25),
+            Fill::Hint => WARN,
         };
         painter.add(Shape::convex_polygon(points, colour, Stroke::NONE));
     }

@@ -21,7 +21,7 @@ pub const RADIUS: u8 = 8;
 /// The size that every page is laid out for. A larger window scales it up.
 pub const DESIGN_SIZE: [f32; 2] = [1280.0, 720.0];
 /// In a narrower bar, only what matters most is shown.
-pub const ROOMY: f32 = 1100.0;
+pub const WIDE_BAR: f32 = 1100.0;
 
 pub fn bevy(colour: Color32) -> Color {
     Color::srgb_u8(colour.r(), colour.g(), colour.b())

@@ -143,7 +143,7 @@ pub fn placeholder(ui: &mut Ui, text: &str) {
 }
 
 /// A gesture's or sensor's name, as words.
-pub fn spoken(name: &str) -> String {
+pub fn display_name(name: &str) -> String {
     match name {
         "rotate_cw" => "roll right".into(),
         "rotate_ccw" => "roll left".into(),

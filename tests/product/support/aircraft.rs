@@ -26,10 +26,10 @@ impl Aircraft {
     }
 
     /// Gives it one of the orders that its script lists, and waits until that has taken effect.
-    pub fn tell(&mut self, order: &str) {
-        let told = format!("told {order}");
-        let times = self.peer.log.count(&told) + 1;
-        self.peer.say(order);
-        self.peer.log.wait_for(&vec![&*told; times]);
+    pub fn instruct(&mut self, instruction: &str) {
+        let confirmation = format!("told {instruction}");
+        let times = self.peer.log.count(&confirmation) + 1;
+        self.peer.send_line(instruction);
+        self.peer.log.wait_for(&vec![&*confirmation; times]);
     }
 }

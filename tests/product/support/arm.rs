@@ -35,12 +35,12 @@ pub struct Arm {
 
 impl Arm {
     pub fn start() -> Self {
-        let (folder, (cues, heard)) = (tempfile::tempdir().unwrap(), channel());
+        let (folder, (cues, receiver)) = (tempfile::tempdir().unwrap(), channel());
         let path = folder.path().join("arm.csv");
         assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
         let source = format!("file:{}", path.display());
         // Opening waits for Sinew, and writing fails once it has gone.
-        thread::spawn(move || perform(File::options().write(true).open(path)?, &heard));
+        thread::spawn(move || write_recording(File::options().write(true).open(path)?, &receiver));
         Self { source, cues, _folder: folder }
     }
 
@@ -57,7 +57,7 @@ impl Arm {
     }
 }
 
-fn perform(mut pipe: File, cues: &Receiver<Cue>) -> io::Result<()> {
+fn write_recording(mut pipe: File, cues: &Receiver<Cue>) -> io::Result<()> {
     writeln!(pipe, "# rate_hz: {RATE_HZ}\nemg1,acc_x,acc_y,acc_z,gyro_x,gyro_y,gyro_z")?;
     let mut due = Instant::now();
     let mut play = |pipe: &mut File, rows: u32, clockwise: f32| {

@@ -10,14 +10,14 @@ pub const HOVER: &str = "rc 0 0 0 0";
 /// Sent by the test itself, to end the stand-in's thread.
 const END: &str = "end of test";
 /// With no command for this long, a Tello lands by itself.
-const PATIENCE: Duration = Duration::from_secs(15);
+const AUTO_LAND_AFTER: Duration = Duration::from_secs(15);
 
 pub struct Drone {
     pub address: SocketAddr,
     /// Datagrams, less battery questions and those that repeat the last entry.
-    pub heard: Log,
+    pub received: Log,
     /// What it would do, in the lines that every vehicle's counterpart prints.
-    pub acts: Log,
+    pub actions: Log,
     thread: Option<thread::JoinHandle<()>>,
 }
 
@@ -48,16 +48,16 @@ impl Drone {
     pub fn start(address: &str, manoeuvre_s: u64, replies: Replies) -> Self {
         let socket = UdpSocket::bind(address).unwrap();
         socket.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
-        let (address, heard) = (socket.local_addr().unwrap(), Log::default());
-        let (log, acts) = (heard.clone(), Log::default());
-        acts.push("ready".into());
-        let mut body = Body {
-            acts: acts.clone(),
+        let (address, received) = (socket.local_addr().unwrap(), Log::default());
+        let (log, actions) = (received.clone(), Log::default());
+        actions.push("ready".into());
+        let mut state = FlightState {
+            actions: actions.clone(),
             velocity: "0 0 0 0".into(),
             flying: false,
             manoeuvre: Duration::from_secs(manoeuvre_s),
             busy_until: None,
-            heard_at: Instant::now(),
+            last_request_at: Instant::now(),
         };
         let thread = thread::spawn(move || {
             let (mut buffer, mut client) = ([0; 256], None);
@@ -74,17 +74,17 @@ impl Drone {
                         Replies::ToPort(port) => Some(SocketAddr::new(from.ip(), port)),
                         Replies::Nowhere => None,
                     };
-                    answer = body.obey(&request);
+                    answer = state.handle(&request);
                     if request != "battery?" && log.entries().last() != Some(&request) {
                         log.push(request);
                     }
                 }
-                for reply in answer.into_iter().chain(body.pass_time()) {
+                for reply in answer.into_iter().chain(state.advance()) {
                     client.inspect(|client| drop(socket.send_to(reply.as_bytes(), client)));
                 }
             }
         });
-        Self { address, heard, acts, thread: Some(thread) }
+        Self { address, received, actions, thread: Some(thread) }
     }
 
     /// How a mapping names it.
@@ -93,12 +93,12 @@ impl Drone {
     }
 
     /// Stops listening, and returns what it was told to do: all but greetings and hovering.
-    pub fn orders(&mut self) -> Vec<String> {
+    pub fn commands(&mut self) -> Vec<String> {
         self.stop();
-        let mut orders = self.heard.entries();
-        orders.retain(|request| request != "command" && request != HOVER);
-        orders.dedup();
-        orders
+        let mut commands = self.received.entries();
+        commands.retain(|request| request != "command" && request != HOVER);
+        commands.dedup();
+        commands
     }
 
     fn stop(&mut self) {
@@ -112,26 +112,26 @@ impl Drone {
     }
 }
 
-struct Body {
-    acts: Log,
+struct FlightState {
+    actions: Log,
     velocity: String,
     flying: bool,
     manoeuvre: Duration,
     busy_until: Option<Instant>,
-    heard_at: Instant,
+    last_request_at: Instant,
 }
 
-impl Body {
+impl FlightState {
     /// Returns the reply that comes at once, if one does.
-    fn obey(&mut self, request: &str) -> Option<&'static str> {
-        self.heard_at = Instant::now();
+    fn handle(&mut self, request: &str) -> Option<&'static str> {
+        self.last_request_at = Instant::now();
         let sticks: Option<Vec<i32>> =
             request.strip_prefix("rc ").map(|sticks| sticks.split(' ').flat_map(str::parse).collect());
         if let Some(&[right, forward, up, clockwise]) = sticks.as_deref() {
             let sign = |stick: i32| ["-", "0", "+"][(stick.signum() + 1) as usize];
             let velocity = [forward, -right, up, -clockwise].map(sign).join(" ");
             if self.flying && self.busy_until.is_none() && velocity != self.velocity {
-                self.acts.push(format!("velocity {velocity}"));
+                self.actions.push(format!("velocity {velocity}"));
                 self.velocity = velocity;
             }
             return None;
@@ -139,14 +139,14 @@ impl Body {
         match (request, self.flying) {
             ("emergency", true) => {
                 self.flying = false;
-                self.acts.push("cut".into());
+                self.actions.push("cut".into());
             }
             _ if self.busy_until.is_some() => return Some("error Not joystick"),
             ("battery?", _) => return Some("87\r\n"),
             ("command", _) => return Some("ok"),
             ("takeoff", false) | ("land", true) => {
-                (self.flying, self.busy_until) = (!self.flying, Some(self.heard_at + self.manoeuvre));
-                self.acts.push(request.into());
+                (self.flying, self.busy_until) = (!self.flying, Some(self.last_request_at + self.manoeuvre));
+                self.actions.push(request.into());
             }
             _ => return Some("error"),
         }
@@ -154,10 +154,10 @@ impl Body {
     }
 
     /// Returns the reply to a manoeuvre that has just ended.
-    fn pass_time(&mut self) -> Option<&'static str> {
-        if self.flying && self.heard_at.elapsed() >= PATIENCE {
+    fn advance(&mut self) -> Option<&'static str> {
+        if self.flying && self.last_request_at.elapsed() >= AUTO_LAND_AFTER {
             self.flying = false;
-            self.acts.push("landed by itself".into());
+            self.actions.push("landed by itself".into());
         }
         self.busy_until.take_if(|until| *until <= Instant::now()).map(|_| "ok")
     }

@@ -33,7 +33,7 @@ impl Peer {
 
     /// Any other program.
     pub fn of(command: &mut Command) -> Self {
-        let mut process = Process::reading(command, Stdio::piped());
+        let mut process = Process::with_input(command, Stdio::piped());
         let log = Log::default();
         log.follow(process.0.stdout.take().unwrap(), Some);
         Self { log, process }
@@ -44,7 +44,7 @@ impl Peer {
     }
 
     /// Writes a line to its standard input.
-    pub fn say(&mut self, line: &str) {
+    pub fn send_line(&mut self, line: &str) {
         writeln!(self.process.0.stdin.as_mut().unwrap(), "{line}").unwrap();
     }
 }

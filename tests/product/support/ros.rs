@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use super::{Log, Peer, checkout, eventually};
 
-fn insist_on_own_network() {
+fn assert_own_network() {
     let interfaces = fs::read_to_string("/proc/net/route").unwrap();
     assert!(interfaces.lines().skip(1).all(|route| route.starts_with("lo\t")), "use `in_own_network`");
 }
@@ -22,10 +22,10 @@ pub struct RosMaster {
 }
 
 impl RosMaster {
-    pub const USUAL_PORT: u16 = 11311;
+    pub const DEFAULT_PORT: u16 = 11311;
 
     pub fn start(port: u16) -> Self {
-        insist_on_own_network();
+        assert_own_network();
         let mut master = Self { port, process: None, home: tempfile::tempdir().unwrap() };
         master.restart();
         master
@@ -59,13 +59,13 @@ impl RosMaster {
 
 /// A subscriber to `/cmd_vel` that takes `Twist` or `TwistStamped`.
 pub fn ros2_robot(kind: &str, domain: u16) -> Peer {
-    insist_on_own_network();
+    assert_own_network();
     ready(Peer::start("ros2_robot.py", &[kind, &domain.to_string()]))
 }
 
 /// A `diff_drive_controller` whose clock is so many seconds ahead of this computer's.
 pub fn ros2_controller(clock_offset_s: i32) -> Peer {
-    insist_on_own_network();
+    assert_own_network();
     ready(Peer::start("ros2_robot.py", &["TwistStamped", "0", &clock_offset_s.to_string()]))
 }
 
@@ -84,7 +84,7 @@ pub struct RosRover {
 
 impl RosRover {
     pub fn ros1() -> Self {
-        let master = RosMaster::start(RosMaster::USUAL_PORT);
+        let master = RosMaster::start(RosMaster::DEFAULT_PORT);
         Self::of(r#"Ros1(topic: "/cmd_vel")"#, master.robot("Twist"), Some(master))
     }
 

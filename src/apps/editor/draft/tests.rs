@@ -23,7 +23,7 @@ fn encodings_and_line_endings_survive_the_form_and_the_editor() {
     for encode in encodings {
         let folder = tempfile::tempdir().unwrap();
         let mut draft = edited(folder.path(), &encode(FILE));
-        draft.retype(&draft.plain_text().replace(")),\n", ")), // one\n  // two\n"));
+        draft.set_plain_text(&draft.plain_text().replace(")),\n", ")), // one\n  // two\n"));
         assert_eq!(draft.save(folder.path()).unwrap(), Saved::Done);
         let expected = FILE.replace("\"A\")),", "\"B\")), // one\r\n  // two");
         assert_eq!(fs::read(draft.path()).unwrap(), encode(&expected));
@@ -47,7 +47,7 @@ fn a_file_that_changed_meanwhile_is_replaced_only_when_asked() {
 fn a_broken_mapping_is_not_saved() {
     let folder = tempfile::tempdir().unwrap();
     let mut draft = edited(folder.path(), FILE.as_bytes());
-    draft.retype(&draft.plain_text().replace("Tap", "Tip"));
+    draft.set_plain_text(&draft.plain_text().replace("Tap", "Tip"));
     assert!(draft.save(folder.path()).unwrap_err().to_string().starts_with("m.ron:4:"));
     assert_eq!(fs::read_to_string(draft.path()).unwrap(), FILE);
 }
@@ -71,20 +71,20 @@ fn unsaved_edits_are_kept_until_they_are_saved_and_still_notice_another_programs
     fs::write(&kept, include_str!("../../../../tests/fixtures/unsaved-edits-v1.ron")).unwrap();
     let resumed = |path: &Path| {
         let mut draft = Draft::open(path).unwrap();
-        draft.resume(&kept).unwrap();
+        draft.restore_unsaved(&kept).unwrap();
         draft
     };
-    first.keep(&kept).unwrap();
+    first.store_unsaved(&kept).unwrap();
     let mut second = resumed(first.path());
-    assert!(second.text == first.text && second.is_edited() && !second.is_stale());
+    assert!(second.text == first.text && second.is_edited() && !second.has_file_changed());
     fs::write(first.path(), "theirs").unwrap();
     assert_eq!(resumed(first.path()).save(folder.path()).unwrap(), Saved::Conflict);
     second.save_copy(folder.path()).unwrap();
-    second.keep(&kept).unwrap();
+    second.store_unsaved(&kept).unwrap();
     assert!(!resumed(first.path()).is_edited() && !resumed(second.path()).is_edited());
     assert_eq!(resumed(Path::new("arrows")).plain_text(), "// half done\n(version: 1, outputs: {");
 
     fs::write(&kept, "(damaged").unwrap();
-    assert!(first.keep(&kept).is_err());
+    assert!(first.store_unsaved(&kept).is_err());
     assert_eq!(fs::read_to_string(&kept).unwrap(), "(damaged");
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::Draft;
-use crate::files::ron_file::{self, Document};
+use crate::files::ron_file::{self, RonFile};
 
 const VERSION: u32 = 1;
 const LIMIT_MB: u64 = 64;
@@ -32,7 +32,7 @@ fn load(file: &Path) -> Result<Unsaved> {
     if !file.exists() {
         return Ok(Unsaved { version: VERSION, mappings: BTreeMap::new() });
     }
-    Document::read(file, LIMIT_MB)?.parse(VERSION)
+    RonFile::read(file, LIMIT_MB)?.parse(VERSION)
 }
 
 impl Draft {
@@ -42,22 +42,22 @@ impl Draft {
     }
 
     /// Takes up the edits that `file` keeps for this mapping, if there are any.
-    pub fn resume(&mut self, file: &Path) -> Result<()> {
+    pub fn restore_unsaved(&mut self, file: &Path) -> Result<()> {
         let key = self.key()?;
         if let Some(Edit { before, after }) = load(file)?.mappings.remove(&key) {
             self.replace(after);
-            (self.saved, self.resumed) = (before, Some(key));
+            (self.saved, self.restored_key) = (before, Some(key));
         }
         Ok(())
     }
 
     /// Puts its edits in `file`, in place of those that it took up. A damaged file is left alone.
-    pub fn keep(&self, file: &Path) -> Result<()> {
-        if self.resumed.is_none() && !self.is_edited() {
+    pub fn store_unsaved(&self, file: &Path) -> Result<()> {
+        if self.restored_key.is_none() && !self.is_edited() {
             return Ok(());
         }
         let mut unsaved = load(file)?;
-        unsaved.mappings.retain(|key, _| Some(key) != self.resumed.as_ref());
+        unsaved.mappings.retain(|key, _| Some(key) != self.restored_key.as_ref());
         if self.is_edited() {
             unsaved
                 .mappings

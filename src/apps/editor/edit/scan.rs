@@ -21,13 +21,16 @@ pub fn tokens(text: &str, within: Span) -> impl Iterator<Item = (Token, Span)> {
         let rest = text.get(at..within.end)?.trim_start_matches(is_space);
         let (token, length) = match rest.chars().next()? {
             '/' if rest.starts_with("//") => (Token::Comment, rest.find(['\n', '\r']).unwrap_or(rest.len())),
-            '/' if rest.starts_with("/*") => (Token::Comment, block_comment(rest.as_bytes())),
+            '/' if rest.starts_with("/*") => (Token::Comment, block_comment_length(rest.as_bytes())),
             '(' | '[' | '{' => (Token::Open, 1),
             ')' | ']' | '}' => (Token::Close, 1),
             ',' => (Token::Comma, 1),
             ':' => (Token::Colon, 1),
-            '"' | '\'' => (Token::Other, quoted(rest.as_bytes())),
-            first => (Token::Other, raw_string(rest).unwrap_or_else(|| word(rest).max(first.len_utf8()))),
+            '"' | '\'' => (Token::Other, quoted_length(rest.as_bytes())),
+            first => (
+                Token::Other,
+                raw_string_length(rest).unwrap_or_else(|| word_length(rest).max(first.len_utf8())),
+            ),
         };
         let start = within.end - rest.len();
         at = start + length;
@@ -40,11 +43,11 @@ fn is_space(c: char) -> bool {
     c.is_whitespace() || ['\u{200e}', '\u{200f}'].contains(&c)
 }
 
-fn word(text: &str) -> usize {
+fn word_length(text: &str) -> usize {
     text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
 }
 
-fn block_comment(text: &[u8]) -> usize {
+fn block_comment_length(text: &[u8]) -> usize {
     let (mut at, mut depth) = (2, 1);
     while depth > 0 && at < text.len() {
         (at, depth) = match text[at..] {
@@ -56,7 +59,7 @@ fn block_comment(text: &[u8]) -> usize {
     at
 }
 
-fn quoted(text: &[u8]) -> usize {
+fn quoted_length(text: &[u8]) -> usize {
     let mut at = 1;
     while at < text.len() && text[at] != text[0] {
         at += if text[at] == b'\\' { 2 } else { 1 };
@@ -64,7 +67,7 @@ fn quoted(text: &[u8]) -> usize {
     text.len().min(at + 1)
 }
 
-fn raw_string(text: &str) -> Option<usize> {
+fn raw_string_length(text: &str) -> Option<usize> {
     let fenced = text.strip_prefix('b').unwrap_or(text).strip_prefix('r')?;
     let fence = &fenced[..fenced.find(|c| c != '#')?];
     let body = fenced[fence.len()..].strip_prefix('"')?;
@@ -129,9 +132,9 @@ impl Group {
 
     /// Where a field is among the items. An item with no name goes by its number.
     pub fn position(&self, text: &str, field: &str) -> Option<usize> {
-        let is_it =
+        let has_name =
             |item: &Item| item.name.clone().is_some_and(|at| text[at].trim_start_matches("r#") == field);
-        self.items.iter().position(is_it).or(field.parse().ok().filter(|at| *at < self.items.len()))
+        self.items.iter().position(has_name).or(field.parse().ok().filter(|at| *at < self.items.len()))
     }
 
     /// The group that is a field's value.

@@ -4,13 +4,13 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::files::mapping::{Action, Mapping, SHIPPED};
-use crate::files::ron_file::Document;
+use crate::files::ron_file::RonFile;
 
 const NEW: &str = r#"(on: "up", to: "k", action: Type("new"))"#;
 
 /// Each binding's hold time and text, as the real parser reads them.
 fn read(text: &str) -> Vec<(Option<f64>, String)> {
-    let mapping = Mapping::parse(Document::decode("", text.as_bytes()).unwrap());
+    let mapping = Mapping::parse(RonFile::decode("", text.as_bytes()).unwrap());
     let typed = |action| if let Action::Type(text) = action { text.to_string() } else { String::new() };
     let bindings = mapping.unwrap_or_else(|error| panic!("{error}\n{text}")).bindings;
     bindings.into_iter().map(|binding| (binding.trigger.held_s, typed(binding.action))).collect()
@@ -33,7 +33,7 @@ fn on_every_shipped_mapping_a_change_touches_one_line_and_can_be_taken_back() {
 }
 
 #[test]
-fn a_comment_stays_on_its_line_and_outlives_its_binding() {
+fn a_comment_stays_on_its_line_even_when_its_binding_is_removed() {
     let text = "(bindings: [\n  (on: 'a' /* in */) // beside\n])";
     assert_eq!(add(text, "(b)").unwrap(), "(bindings: [\n  (on: 'a' /* in */), // beside\n  (b),\n])");
     assert_eq!(remove(text, 0).unwrap(), "(bindings: [\n  /* in */ // beside\n])");
@@ -59,7 +59,7 @@ const STRINGS: [&str; 6] =
     [r#""a""#, r#""\"), // é""#, r#""\\""#, r##"r#"" ] /*"#"##, r#"r"\""#, r#""bindings: [(,""#];
 
 /// A mapping with something odd between every two tokens, and the text of each of its bindings.
-fn hand_written() -> impl Strategy<Value = (String, Vec<String>)> {
+fn oddly_spaced_mapping() -> impl Strategy<Value = (String, Vec<String>)> {
     let spread = |tokens: String| {
         prop::collection::vec(select(&FILLERS[..]), 24).prop_map(move |fillers| {
             let tokens: Vec<_> = tokens.split('|').collect();
@@ -90,7 +90,7 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
-    fn an_edit_does_what_it_says_and_nothing_else((text, bindings) in hand_written(), at: Index) {
+    fn an_edit_changes_only_its_own_binding_and_keeps_every_comment((text, bindings) in oddly_spaced_mapping(), at: Index) {
         let at = at.index(bindings.len());
         for edit in 0..6 {
             let mut expected = read(&text);

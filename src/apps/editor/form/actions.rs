@@ -5,10 +5,10 @@ use crate::files::mapping::{BASE_LAYER, Input};
 use crate::model::command::Family::{self, Drone, Gamepad, Keyboard, Rover};
 
 /// An action's name in a file, what a form calls it, and the outputs that can do it.
-pub type Verb = (&'static str, &'static str, &'static [Family]);
+pub type Command = (&'static str, &'static str, &'static [Family]);
 
 /// The first that fits an output is what a new binding does.
-const VERBS: [Verb; 16] = [
+const VERBS: [Command; 16] = [
     ("Tap", "Tap", &[Keyboard, Gamepad]),
     ("Hold", "Hold down", &[Keyboard, Gamepad]),
     ("Toggle", "Toggle", &[Keyboard, Gamepad]),
@@ -38,14 +38,14 @@ pub const INPUTS: [(Input, &str); 7] = [
 ];
 
 /// With no output, those that act on Sinew itself.
-pub fn fitting(family: Option<Family>) -> impl Iterator<Item = Verb> {
+pub fn suiting(family: Option<Family>) -> impl Iterator<Item = Command> {
     VERBS
         .into_iter()
-        .filter(move |(.., fits)| family.map_or(fits.is_empty(), |family| fits.contains(&family)))
+        .filter(move |(.., input)| family.map_or(input.is_empty(), |family| input.contains(&family)))
 }
 
 /// An action's verb, and the one word in its brackets if it has that.
-pub fn of(action: &Action) -> (Verb, Option<&str>) {
+pub fn of(action: &Action) -> (Command, Option<&str>) {
     let (name, word) = match action {
         Action::Tap(word) => ("Tap", Some(word)),
         Action::Hold(word) => ("Hold", Some(word)),
@@ -69,8 +69,8 @@ pub fn of(action: &Action) -> (Verb, Option<&str>) {
 }
 
 /// An action as a file writes it. It keeps the keys or the layer of the one that it replaces.
-pub fn write((name, _, fits): Verb, family: Option<Family>, replaced: Option<&Action>) -> String {
-    let kept = replaced.map(of).filter(|((.., fitted), _)| *fitted == fits).and_then(|(_, word)| word);
+pub fn write((name, _, input): Command, family: Option<Family>, replaced: Option<&Action>) -> String {
+    let kept = replaced.map(of).filter(|((.., listed), _)| *listed == input).and_then(|(_, word)| word);
     let with = |usual: &str| format!("{name}({:?})", kept.unwrap_or(usual));
     match (name, family) {
         ("Type", _) => with("hello"),

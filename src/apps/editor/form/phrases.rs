@@ -3,10 +3,10 @@
 use super::actions::{self, INPUTS};
 use crate::files::mapping::syntax::{Action, Binding};
 
-pub fn trigger(binding: &Binding, say: impl Fn(&str) -> String) -> String {
-    let mut words: String = binding.after.iter().map(|gesture| say(gesture) + ", then ").collect();
-    words += &say(&binding.on);
-    words.extend(binding.with.iter().map(|gesture| format!(" with {}", say(gesture))));
+pub fn trigger(binding: &Binding, display_name: impl Fn(&str) -> String) -> String {
+    let mut words: String = binding.after.iter().map(|gesture| display_name(gesture) + ", then ").collect();
+    words += &display_name(&binding.on);
+    words.extend(binding.with.iter().map(|gesture| format!(" with {}", display_name(gesture))));
     words.extend(binding.held_s.map(|seconds| format!(" for {seconds} s")));
     words.extend(binding.layer.iter().map(|layer| format!(", in “{layer}”")));
     words

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use crate::files::ron_file;
 
-const MOST_FILES: usize = 10_000;
+const MAX_FILES: usize = 10_000;
 const STEMS: [&str; 13] = [
     "song", "guitar", "rhythm", "bass", "keys", "drums", "drums_1", "drums_2", "drums_3", "drums_4",
     "vocals", "vocals_1", "vocals_2",
@@ -18,7 +18,7 @@ const AUDIO: [&str; 4] = ["ogg", "opus", "mp3", "wav"];
 pub(super) type Files = BTreeMap<String, PathBuf>;
 
 pub(super) fn files(folder: &Path) -> Files {
-    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten().take(MOST_FILES);
+    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten().take(MAX_FILES);
     let named = entries.map(|entry| (entry.file_name().to_string_lossy().to_lowercase(), entry.path()));
     named.filter(|(_, path)| path.is_file()).collect()
 }

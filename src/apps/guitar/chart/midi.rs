@@ -57,7 +57,7 @@ fn read_track(chart: &mut Chart, track: &[u8]) -> Result<()> {
     }
     match name {
         Some(name) if GUITARS.contains(&&*name) => return read_guitar(chart, track, has_open_keys),
-        Some(name) if name.starts_with("PART ") => chart.others.push(name.chars().take(40).collect()),
+        Some(name) if name.starts_with("PART ") => chart.other_parts.push(name.chars().take(40).collect()),
         _ => {}
     }
     Ok(())
@@ -70,33 +70,36 @@ fn read_guitar(chart: &mut Chart, track: &[u8], has_open_keys: bool) -> Result<(
         let (key, is_down) = match event {
             TrackEventKind::Midi { message: MidiMessage::NoteOn { key, vel }, .. } => (key, vel.as_int() > 0),
             TrackEventKind::Midi { message: MidiMessage::NoteOff { key, .. }, .. } => (key, false),
-            TrackEventKind::SysEx(&[b'P', b'S', 0, 0, level @ 0..=3, 1, begins, ..]) => {
-                let level = usize::from(level);
-                let from = std::mem::replace(&mut open_from[level], (begins == 1).then_some(tick));
-                opens.extend(from.map(|from| (Difficulty::ALL[level], from..tick.max(from + 1))));
+            TrackEventKind::SysEx(&[b'P', b'S', 0, 0, difficulty @ 0..=3, 1, begins, ..]) => {
+                let difficulty = usize::from(difficulty);
+                let from = std::mem::replace(&mut open_from[difficulty], (begins == 1).then_some(tick));
+                opens.extend(from.map(|from| (Difficulty::ALL[difficulty], from..tick.max(from + 1))));
                 continue;
             }
             _ => continue,
         };
         let Some(above) = key.as_int().checked_sub(LOWEST_KEY) else { continue };
-        let Some(&level) = Difficulty::ALL.get(usize::from(above / 12)) else { continue };
+        let Some(&difficulty) = Difficulty::ALL.get(usize::from(above / 12)) else { continue };
         let fret = (above % 12).checked_sub(1);
         if fret.map_or(has_open_keys, |fret| fret < 5) {
             if let Some(from) = std::mem::replace(&mut down[usize::from(above)], is_down.then_some(tick)) {
                 // A note cannot be written with no length, so up to a third of a beat counts as none.
                 let ticks = Some(tick - from).filter(|ticks| *ticks > chart.ticks_in_beat / 3);
-                chart.add(level, from, fret, ticks.unwrap_or(0))?;
+                chart.add(difficulty, from, fret, ticks.unwrap_or(0))?;
             }
             if is_down {
-                chart.add(level, tick, fret, 0)?;
+                chart.add(difficulty, tick, fret, 0)?;
             }
         }
     }
     opens.extend(
-        Difficulty::ALL.into_iter().zip(open_from).filter_map(|(level, from)| Some((level, from?..u64::MAX))),
+        Difficulty::ALL
+            .into_iter()
+            .zip(open_from)
+            .filter_map(|(difficulty, from)| Some((difficulty, from?..u64::MAX))),
     );
-    for (level, ticks) in opens {
-        let chords = chart.parts.get_mut(&level).map(|part| part.range_mut(ticks));
+    for (difficulty, ticks) in opens {
+        let chords = chart.parts.get_mut(&difficulty).map(|part| part.range_mut(ticks));
         chords.into_iter().flatten().for_each(|(_, chord)| chord.frets = 0);
     }
     Ok(())

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::{Chart, Difficulty};
 
-const USUAL_RESOLUTION: u64 = 192;
+const DEFAULT_RESOLUTION: u64 = 192;
 const OPEN: u64 = 7;
 
 pub(super) fn parse(text: &str) -> Result<Chart> {
@@ -17,7 +17,7 @@ pub(super) fn parse(text: &str) -> Result<Chart> {
         }
     }
     ensure!(section.is_some(), "it is neither a .chart nor a .mid file");
-    let resolution = chart.tags.get("resolution").map_or(Ok(USUAL_RESOLUTION), |ticks| ticks.parse());
+    let resolution = chart.tags.get("resolution").map_or(Ok(DEFAULT_RESOLUTION), |ticks| ticks.parse());
     chart.ticks_in_beat = resolution.ok().context("its Resolution is not a whole number, such as 192")?;
     Ok(chart)
 }
@@ -33,18 +33,23 @@ fn read(chart: &mut Chart, section: &str, key: &str, value: &str) -> Result<()> 
         }
         ("SyncTrack", Some("B")) => chart.set_tempo(whole(Some(key))?, 60e3 / whole(words.next())? as f64)?,
         (_, Some("N")) => {
-            let levels = ["Easy", "Medium", "Hard", "Expert"].into_iter().zip(Difficulty::ALL);
-            match levels.filter_map(|(name, level)| Some((level, section.strip_prefix(name)?))).next() {
-                Some((level, "Single")) => {
+            let difficulties = ["Easy", "Medium", "Hard", "Expert"].into_iter().zip(Difficulty::ALL);
+            match difficulties
+                .filter_map(|(name, difficulty)| Some((difficulty, section.strip_prefix(name)?)))
+                .next()
+            {
+                Some((difficulty, "Single")) => {
                     let (tick, kind) = (whole(Some(key))?, whole(words.next())?);
                     // The other kinds only say how a note is struck.
                     if let 0..=4 | OPEN = kind {
                         let fret = (kind != OPEN).then_some(kind as u8);
-                        chart.add(level, tick, fret, whole(words.next().or(Some("0")))?)?;
+                        chart.add(difficulty, tick, fret, whole(words.next().or(Some("0")))?)?;
                     }
                 }
-                Some((_, other)) if chart.others.len() < 20 && !chart.others.iter().any(|o| o == other) => {
-                    chart.others.push(other.into());
+                Some((_, other))
+                    if chart.other_parts.len() < 20 && !chart.other_parts.iter().any(|o| o == other) =>
+                {
+                    chart.other_parts.push(other.into());
                 }
                 _ => {}
             }

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::apps::guitar::song::Sound;
-use crate::apps::guitar::{Difficulty, Entry, Mode, Records, Tally, chart, notation};
-use crate::files::ron_file::Document;
+use crate::apps::guitar::{Difficulty, Records, SongEntry, SongStats, StrumMode, chart, notation};
+use crate::files::ron_file::RonFile;
 
 const SONG: &str = include_str!("../../../../tests/fixtures/song-v1.ron");
 const CHART: &str = "[Song]\n{\nName = \"Café\"\nResolution = 100\nOffset = 0.25\n}\n[SyncTrack]\n{\n0 = B 60000\n}\n\
@@ -15,8 +15,8 @@ const MIDI: &[u8] = b"MThd\0\0\0\x06\0\x01\0\x01\0\x60MTrk\0\0\0\x2b\0\xff\x03\x
     \0\x90\x60\x64\x60\x60\0\0\xff\x01\0\x60\xf0\x08PS\0\0\x03\x01\x01\xf7\0\x62\x64\x01\x62\0";
 
 #[test]
-fn version_1_of_a_song_opens_whole() {
-    let song = notation::parse(&Document::new("", SONG)).unwrap();
+fn a_version_1_song_is_read_in_full() {
+    let song = notation::parse(&RonFile::new("", SONG)).unwrap();
     let lead: Vec<_> = song.lead.iter().map(|tone| (tone.t, tone.length, tone.sound)).collect();
     let expected = [(0.0, 2.0, 69), (2.0, 0.5, 61), (2.5, 1.5, 70)];
     assert_eq!(lead, expected.map(|(t, length, pitch)| (t, length, Sound::Lead(pitch))));
@@ -25,7 +25,7 @@ fn version_1_of_a_song_opens_whole() {
 }
 
 #[test]
-fn a_mistake_in_a_song_is_pointed_at() {
+fn an_error_in_a_song_names_the_mistake() {
     for (right, wrong, expected) in [
         ("C#4", "H4", "bar 1: `H4` should be a pitch"),
         ("Am Bb", "Am Bb7", "major or minor"),
@@ -35,7 +35,7 @@ fn a_mistake_in_a_song_is_pointed_at() {
         ("title: ", "title: \" \", // ", "a title has from 1 to 100 letters"),
     ] {
         let error =
-            notation::parse(&Document::new("s", SONG.replace(right, wrong))).err().unwrap().to_string();
+            notation::parse(&RonFile::new("s", SONG.replace(right, wrong))).err().unwrap().to_string();
         assert!(error.contains(expected), "{error}");
     }
 }
@@ -46,9 +46,9 @@ fn a_chart_reads_the_same_in_any_encoding() {
     let utf16 = format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin1 = windows.chars().map(|c| c as u8).collect();
     for bytes in [CHART.into(), format!("\u{feff}{windows}").into_bytes(), utf16, latin1] {
-        let (level, notes) = chart::parse(&bytes, "", None).unwrap().part(Difficulty::Easy);
+        let (difficulty, notes) = chart::parse(&bytes, "", None).unwrap().part(Difficulty::Easy);
         let notes: Vec<_> = notes.iter().map(|note| (note.t, note.sustain, note.fret)).collect();
-        assert_eq!(level, Difficulty::Hard);
+        assert_eq!(difficulty, Difficulty::Hard);
         assert_eq!(notes, [(1.25, 0.5, Some(0)), (3.25, 0.0, None), (4.25, 0.0, Some(2))]);
     }
 }
@@ -62,7 +62,7 @@ fn a_folder_gives_its_chart_its_ini_and_its_stems() {
     {
         fs::write(folder.path().join(name), text).unwrap();
     }
-    let song = Entry::at(folder.path()).open().unwrap();
+    let song = SongEntry::from_path(folder.path()).open().unwrap();
     assert_eq!((&*song.title, song.parts[&Difficulty::Hard][0].t), ("Better", 0.5));
     assert_eq!(
         song.audio,
@@ -104,7 +104,7 @@ fn damaged_files_never_panic() {
             bytes[at] = if random.bool() { like } else { random.u8(..) };
         }
         drop(chart::parse(&bytes, "", None));
-        drop(notation::parse(&Document::new("", String::from_utf8_lossy(&bytes))));
+        drop(notation::parse(&RonFile::new("", String::from_utf8_lossy(&bytes))));
     }
 }
 
@@ -115,12 +115,15 @@ fn records_keep_the_best_and_leave_a_damaged_file_alone() {
     fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/guitar-v1.ron"), &path).unwrap();
     let mut records = Records::load(&path).unwrap();
     assert!(records.left_handed && *records.frets[2] == *"open");
-    assert_eq!((records.mode, records.delay_ms(Mode::Flick)), (Mode::Flick, 240));
+    assert_eq!((records.mode, records.delay_ms(StrumMode::Flick)), (StrumMode::Flick, 240));
     let mut enter = |path: &PathBuf, song: &str| {
-        records.change(Ok(path.clone()), |r| r.enter(song, Difficulty::Hard, Mode::Key, &Tally::default()))
+        records.change(Ok(path.clone()), |r| {
+            r.add_result(song, Difficulty::Hard, StrumMode::Key, &SongStats::default())
+        })
     };
     ["first-light", "\"odd\" name"].into_iter().for_each(|song| enter(&path, song).unwrap());
-    let best = |song| Records::load(&path).unwrap().best(song, Difficulty::Hard, Mode::Key).map(|b| b.score);
+    let best =
+        |song| Records::load(&path).unwrap().best(song, Difficulty::Hard, StrumMode::Key).map(|b| b.score);
     assert_eq!(["first-light", "\"odd\" name", "other"].map(best), [Some(12_340), Some(0), None]);
     fs::write(&path, "(version: 1, delays_ms: { Key: 9000 })").unwrap();
     assert!(enter(&path, "other").unwrap_err().to_string().contains("a delay must be"));

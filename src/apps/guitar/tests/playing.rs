@@ -4,36 +4,37 @@ use std::sync::Arc;
 
 use super::shipped;
 use crate::apps::guitar::autoplay::{Move, SENSORS, plan, play, profile};
-use crate::apps::guitar::{Controls, Difficulty, Input, Mode, Records};
-use crate::bridge::{Setup, What};
+use crate::apps::guitar::{Controls, Difficulty, Input, Records, StrumMode};
+use crate::bridge::{BridgeConfig, EventKind};
 use crate::devices::source::sim::Side;
 use crate::files::mapping::Mapping;
 use crate::model::gesture::Name;
-use crate::runtime::Rehearsal;
+use crate::runtime::SimulatedRun;
 
 #[test]
 fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
     let profile = Arc::new(profile().unwrap());
-    for (song, level) in shipped().iter().zip(Difficulty::ALL) {
+    for (song, difficulty) in shipped().iter().zip(Difficulty::ALL) {
         assert!((45.0..90.0).contains(&song.end()), "{}", song.title);
-        let counts = Difficulty::ALL.map(|level| song.parts[&level].len());
+        let counts = Difficulty::ALL.map(|difficulty| song.parts[&difficulty].len());
         assert!(counts.is_sorted_by(|a, b| a < b), "{}: {counts:?}", song.title);
         // The product's tests play the songs whole.
-        let notes: Arc<[_]> = song.parts[&level].iter().copied().take_while(|note| note.t < 22.0).collect();
+        let notes: Arc<[_]> =
+            song.parts[&difficulty].iter().copied().take_while(|note| note.t < 22.0).collect();
         let share = |change: fn((f64, Move)) -> (f64, Move)| {
             let moves: Vec<_> = plan(&notes).into_iter().map(change).collect();
-            let tally = play(notes.clone(), &moves, &profile).unwrap().tally;
-            (tally.hit as f64 / notes.len() as f64, tally.score())
+            let stats = play(notes.clone(), &moves, &profile).unwrap().stats;
+            (stats.hit as f64 / notes.len() as f64, stats.score())
         };
         let [right, late, wrong] = [
-            share(|made| made),
-            share(|(t, made)| (t + 0.3, made)),
-            share(|(t, made)| {
-                (t, if let Move::Pinch(fret) = made { Move::Pinch((fret + 1) % 3) } else { made })
+            share(|planned| planned),
+            share(|(t, planned)| (t + 0.3, planned)),
+            share(|(t, planned)| {
+                (t, if let Move::Pinch(fret) = planned { Move::Pinch((fret + 1) % 3) } else { planned })
             }),
         ];
         let shares =
-            format!("{} ({level}): {right:.2?}, late {late:.2?}, wrong finger {wrong:.2?}", song.title);
+            format!("{} ({difficulty}): {right:.2?}, late {late:.2?}, wrong finger {wrong:.2?}", song.title);
         println!("{shares}");
         // Where notes are 300 ms apart, a late strum lands on the next one, and hits if the fret repeats.
         let is_bad = |(share, score): (f64, u64)| share < 0.5 && score < right.1 / 4;
@@ -42,22 +43,23 @@ fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
 }
 
 #[test]
-fn with_one_band_a_pose_picks_the_fret_and_a_flick_strums_it() {
+fn with_one_armband_a_pose_picks_the_fret_and_a_flick_strums_it() {
     let (profile, mut records) = (Arc::new(profile().unwrap()), Records::default());
     let one = [Name::from(SENSORS[0])];
     assert!(Controls::new(&one, &Default::default(), &records).is_none());
-    assert_eq!(Controls::new(&one, &profile, &records).unwrap().mode, Mode::Automatic);
-    (records.mode, records.frets) = (Mode::Flick, ["ring", "index", "middle"].map(Name::from));
+    assert_eq!(Controls::new(&one, &profile, &records).unwrap().mode, StrumMode::Automatic);
+    (records.mode, records.frets) = (StrumMode::Flick, ["ring", "index", "middle"].map(Name::from));
     let mut controls = Controls::new(&one, &profile, &records).unwrap();
-    let mut rehearsal = Rehearsal::new(Setup { mapping: controls.mapping().into(), profile }, false).unwrap();
+    let mut run =
+        SimulatedRun::new(BridgeConfig { mapping: controls.mapping().into(), profile }, false).unwrap();
     let mut strummed = Vec::new();
     for pose in ["", "middle", "", "flick", "", "flick", "ring", "", "flick"] {
         match pose {
-            "" => rehearsal.puppet.relax(Side::Right),
-            _ => rehearsal.puppet.hold(Side::Right, pose, 1.0).unwrap(),
+            "" => run.arms.relax(Side::Right),
+            _ => run.arms.hold(Side::Right, pose, 1.0).unwrap(),
         }
-        for event in (0..35).flat_map(|_| rehearsal.tick().unwrap()) {
-            if controls.hear(&event).contains(&Input::Strum) {
+        for event in (0..35).flat_map(|_| run.tick().unwrap()) {
+            if controls.handle(&event).contains(&Input::Strum) {
                 strummed.push(controls.fret());
             }
         }
@@ -66,15 +68,15 @@ fn with_one_band_a_pose_picks_the_fret_and_a_flick_strums_it() {
 }
 
 /// The simulated arms' profile, with the fingers taught on the left as well.
-fn ambidextrous() -> crate::files::profile::Profile {
+fn two_arm_profile() -> crate::files::profile::Profile {
     let mut profile = profile().unwrap();
-    profile.bands.insert("left".into(), profile.bands["forearm"].clone());
+    profile.sensors.insert("left".into(), profile.sensors["forearm"].clone());
     profile
 }
 
 #[test]
 fn a_left_handed_player_frets_with_the_right_arm() {
-    let (profile, mut records) = (ambidextrous(), Records::default());
+    let (profile, mut records) = (two_arm_profile(), Records::default());
     for (left_handed, expected) in [(false, ["left", "forearm"]), (true, ["forearm", "left"])] {
         records.left_handed = left_handed;
         let controls = Controls::new(&["upper_arm", "forearm", "left"].map(Name::from), &profile, &records);
@@ -85,14 +87,17 @@ fn a_left_handed_player_frets_with_the_right_arm() {
 #[test]
 fn the_clone_hero_mapping_holds_a_fret_and_taps_the_strum() {
     let mapping = Mapping::load("clone-hero".as_ref()).unwrap().into();
-    let mut rehearsal = Rehearsal::new(Setup { mapping, profile: ambidextrous().into() }, true).unwrap();
-    rehearsal.bridge.set_awake(true);
+    let mut run =
+        SimulatedRun::new(BridgeConfig { mapping, profile: two_arm_profile().into() }, true).unwrap();
+    run.bridge.set_awake(true);
     let mut sent = Vec::new();
     let (left, right) = (|pose| (Side::Left, pose), |pose| (Side::Right, pose));
     for (side, pose) in [left("rest"), left("rest"), left("middle"), right("strum"), left("rest")] {
-        rehearsal.puppet.hold(side, pose, 1.0).unwrap();
-        let events = (0..40).flat_map(|_| rehearsal.tick().unwrap());
-        sent.extend(events.filter(|e| matches!(e.what, What::Command { .. })).map(|e| e.what.to_string()));
+        run.arms.hold(side, pose, 1.0).unwrap();
+        let events = (0..40).flat_map(|_| run.tick().unwrap());
+        sent.extend(
+            events.filter(|e| matches!(e.kind, EventKind::Command { .. })).map(|e| e.kind.to_string()),
+        );
     }
     assert_eq!(sent, ["pad: press LB", "pad: press Down", "pad: release Down", "pad: release LB"]);
 }

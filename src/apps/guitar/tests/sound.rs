@@ -6,12 +6,12 @@ use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::shipped;
 use crate::apps::guitar::song::Sound;
-use crate::apps::guitar::{Band, Difficulty, Song, Stem, Verdict};
+use crate::apps::guitar::{Difficulty, Mixer, Song, Stem, Verdict};
 
 const RATE_HZ: u32 = 44_100;
 
-fn render(band: &mut Band, until: f64) -> Vec<f32> {
-    std::iter::from_fn(|| (band.time() < until).then(|| band.sample())).collect()
+fn render(mixer: &mut Mixer, until: f64) -> Vec<f32> {
+    std::iter::from_fn(|| (mixer.time() < until).then(|| mixer.sample())).collect()
 }
 
 /// The MIDI pitch of the strongest frequency.
@@ -33,13 +33,13 @@ fn the_lead_is_in_tune_at_any_speed_and_sounds_only_when_hit() {
     for speed in [1.0, 0.6] {
         let song = Arc::new(song.clone().at_speed(speed));
         assert!((song.lead[0].t - 5.0 / speed).abs() < 1e-9);
-        let mut band = Band::new(song.clone(), song.part(Difficulty::Expert).1, RATE_HZ);
+        let mut mixer = Mixer::new(song.clone(), song.part(Difficulty::Expert).1, RATE_HZ);
         let mut worst: f64 = 0.0;
         for (note, tone) in song.lead.iter().enumerate().take(if speed < 1.0 { 10 } else { usize::MAX }) {
             let (Sound::Lead(pitch), is_hit) = (tone.sound, note != 4) else { panic!() };
-            render(&mut band, tone.t);
-            band.hear(if is_hit { Verdict::Hit { note, perfect: true } } else { Verdict::Miss { note } });
-            let samples = render(&mut band, tone.t + tone.length);
+            render(&mut mixer, tone.t);
+            mixer.handle(if is_hit { Verdict::Hit { note, perfect: true } } else { Verdict::Miss { note } });
+            let samples = render(&mut mixer, tone.t + tone.length);
             if is_hit {
                 worst = worst.max((strongest_pitch(&samples) - f64::from(pitch)).abs());
             } else {
@@ -52,27 +52,27 @@ fn the_lead_is_in_tune_at_any_speed_and_sounds_only_when_hit() {
 }
 
 #[test]
-fn the_backing_plays_with_nobody_hitting_and_the_whole_band_does_not_clip() {
+fn the_backing_plays_without_hits_and_the_full_mix_does_not_clip() {
     let song = Arc::new(shipped().remove(2));
     let notes = song.part(Difficulty::Easy).1;
-    let mut band = Band::new(song, notes.clone(), RATE_HZ);
+    let mut mixer = Mixer::new(song, notes.clone(), RATE_HZ);
     let peak = |samples: Vec<f32>| samples.into_iter().map(f32::abs).fold(0.0, f32::max);
-    assert!(peak(render(&mut band, 2.0)) > 0.2);
-    band.seek(30.0);
+    assert!(peak(render(&mut mixer, 2.0)) > 0.2);
+    mixer.seek(30.0);
     let chorus = (0..notes.len()).filter(|note| notes[*note].t >= 30.0);
-    chorus.for_each(|note| band.hear(Verdict::Hit { note, perfect: true }));
-    assert!(peak(render(&mut band, 38.0)) < 1.0);
+    chorus.for_each(|note| mixer.handle(Verdict::Hit { note, perfect: true }));
+    assert!(peak(render(&mut mixer, 38.0)) < 1.0);
 }
 
 #[test]
 fn a_miss_mutes_the_guitar_stem_until_the_next_hit() {
     let stem = |level: i16, is_lead| Stem { samples: vec![level; 1000].into(), rate_hz: 100.0, is_lead };
     let song = Arc::new(Song { stems: vec![stem(4096, false), stem(8192, true)], ..shipped().remove(0) });
-    let mut band = Band::new(song.clone(), song.part(Difficulty::Easy).1, 8000);
+    let mut mixer = Mixer::new(song.clone(), song.part(Difficulty::Easy).1, 8000);
     for (until, verdict, level) in
         [(1.0, Verdict::Miss { note: 0 }, 0.1), (6.0, Verdict::Hit { note: 0, perfect: false }, 0.3)]
     {
-        band.hear(verdict);
-        assert!((render(&mut band, until).pop().unwrap() - level).abs() < 1e-3);
+        mixer.handle(verdict);
+        assert!((render(&mut mixer, until).pop().unwrap() - level).abs() < 1e-3);
     }
 }

@@ -3,7 +3,7 @@
 use nalgebra::{Rotation2, Vector2, Vector3};
 
 use super::Room;
-use crate::apps::scene::race::{Spot, closing, over_floor};
+use crate::apps::scene::race::{Spot, floor_velocity, smoothing_factor};
 use crate::devices::output::Flight;
 use crate::model::command::{Command, Velocity};
 
@@ -12,11 +12,11 @@ pub const RADIUS: f32 = 0.2;
 const HALF_HEIGHT: f32 = 0.06;
 const HOVER_HEIGHT: f32 = 1.0;
 /// Metres a second, taking off and landing.
-const CLIMB: f32 = 0.6;
-const MOST_CLIMB: f32 = 2.0;
+const CLIMB_SPEED: f32 = 0.6;
+const MAX_CLIMB_SPEED: f32 = 2.0;
 const GRAVITY: f32 = 9.81;
 /// Metres a second, each second.
-const MOST_THRUST: f32 = 3.0;
+const MAX_THRUST: f32 = 3.0;
 /// Time constants, in seconds.
 const SPEED_LAG_S: f32 = 0.3;
 const LEAN_LAG_S: f32 = 0.08;
@@ -40,7 +40,7 @@ pub struct Drone {
     acceleration: Vector3<f32>,
     turn_rate: f32,
     motors_on: bool,
-    order: Velocity,
+    commanded: Velocity,
 }
 
 impl Drone {
@@ -54,7 +54,7 @@ impl Drone {
             acceleration: Vector3::zeros(),
             turn_rate: 0.0,
             motors_on: hovering,
-            order: Velocity::default(),
+            commanded: Velocity::default(),
         }
     }
 
@@ -69,12 +69,14 @@ impl Drone {
     }
 
     pub(super) fn is_steered(&self) -> bool {
-        self.flight == Flight::Flying && self.order != Velocity::default()
+        self.flight == Flight::Flying && self.commanded != Velocity::default()
     }
 
-    pub(super) fn obey(&mut self, command: &Command) {
+    pub(super) fn handle(&mut self, command: &Command) {
         match (command, self.flight) {
-            (Command::Move(velocity), Flight::Flying | Flight::TakingOff) => return self.order = *velocity,
+            (Command::Move(velocity), Flight::Flying | Flight::TakingOff) => {
+                return self.commanded = *velocity;
+            }
             (Command::Stop, _) => {}
             (Command::TakeOff, Flight::Landed | Flight::Landing) => {
                 (self.flight, self.motors_on) = (Flight::TakingOff, true);
@@ -85,35 +87,40 @@ impl Drone {
             }
             _ => return,
         }
-        self.order = Velocity::default();
+        self.commanded = Velocity::default();
     }
 
     pub(super) fn fly(&mut self, seconds: f32) {
-        self.rotor_speed += (f32::from(self.motors_on) - self.rotor_speed) * closing(seconds, ROTOR_LAG_S);
+        self.rotor_speed +=
+            (f32::from(self.motors_on) - self.rotor_speed) * smoothing_factor(seconds, ROTOR_LAG_S);
         if self.flight == Flight::TakingOff && self.position.z + self.velocity.z * SPEED_LAG_S >= HOVER_HEIGHT
         {
             self.flight = Flight::Flying;
         }
-        let order = match self.flight {
+        let commanded = match self.flight {
             Flight::Landed => return,
-            Flight::TakingOff => Velocity { up: CLIMB * self.rotor_speed.powi(4), ..Velocity::default() },
-            Flight::Flying => self.order,
-            Flight::Landing => Velocity { up: -CLIMB, ..Velocity::default() },
+            Flight::TakingOff => {
+                Velocity { up: CLIMB_SPEED * self.rotor_speed.powi(4), ..Velocity::default() }
+            }
+            Flight::Flying => self.commanded,
+            Flight::Landing => Velocity { up: -CLIMB_SPEED, ..Velocity::default() },
         };
-        let wanted = over_floor(order, self.heading).push(order.up.clamp(-MOST_CLIMB, MOST_CLIMB));
-        let thrust = ((wanted - self.velocity) / SPEED_LAG_S).cap_magnitude(MOST_THRUST);
+        let wanted = floor_velocity(commanded, self.heading)
+            .push(commanded.up.clamp(-MAX_CLIMB_SPEED, MAX_CLIMB_SPEED));
+        let thrust = ((wanted - self.velocity) / SPEED_LAG_S).cap_magnitude(MAX_THRUST);
         let pull = if self.motors_on { thrust } else { Vector3::z() * -GRAVITY };
-        self.acceleration += (pull - self.acceleration) * closing(seconds, LEAN_LAG_S);
+        self.acceleration += (pull - self.acceleration) * smoothing_factor(seconds, LEAN_LAG_S);
         self.velocity += self.acceleration * seconds;
         self.position += self.velocity * seconds;
-        self.turn_rate += (order.turn.to_radians() - self.turn_rate) * closing(seconds, TURN_LAG_S);
+        self.turn_rate +=
+            (commanded.turn.to_radians() - self.turn_rate) * smoothing_factor(seconds, TURN_LAG_S);
         self.heading += self.turn_rate * seconds;
     }
 
     /// Returns whether it touched one of these balls.
-    pub(super) fn bounce_off(&mut self, beads: &[Vector3<f32>], radius: f32) -> bool {
+    pub(super) fn bounce_off(&mut self, points: &[Vector3<f32>], radius: f32) -> bool {
         let reach = Vector3::new(RADIUS, RADIUS, HALF_HEIGHT).add_scalar(radius);
-        let offsets = beads.iter().map(|bead| (self.position - bead).component_div(&reach));
+        let offsets = points.iter().map(|point| (self.position - point).component_div(&reach));
         let nearest = offsets.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
         let Some(offset) = nearest.filter(|offset| offset.norm() < 1.0) else { return false };
         let out = offset.try_normalize(1e-6).unwrap_or_else(Vector3::y);
@@ -124,9 +131,9 @@ impl Drone {
 
     /// Returns whether it hit a wall, the ceiling or the floor. Setting down under power is no hit.
     pub(super) fn stay_in(&mut self, room: Room) -> bool {
-        let most =
+        let max =
             Vector3::new(room.width / 2.0 - RADIUS, room.length / 2.0 - RADIUS, room.height - HALF_HEIGHT);
-        let inside = self.position.inf(&most).sup(&(-most.xy()).push(HALF_HEIGHT));
+        let inside = self.position.inf(&max).sup(&(-max.xy()).push(HALF_HEIGHT));
         let push = inside - std::mem::replace(&mut self.position, inside);
         let Some(normal) = push.try_normalize(0.0) else { return false };
         if push.z > 0.0 && self.flight == Flight::Landing {

@@ -1,7 +1,7 @@
 //! Select and activate: a finger only chooses a direction, and something else takes the step.
 
 use super::{Direction, Menu, Music, Track};
-use crate::apps::scene::hands::{Hands, Made};
+use crate::apps::scene::hands::{HandGesture, Hands};
 use crate::bridge::{Event, Snapshot};
 use crate::model::gesture::Phase;
 
@@ -10,9 +10,9 @@ pub struct Player {
     pub hands: Hands,
     pub menu: Menu,
     /// Whether holding a finger confirms it. Until the user says, it does if there is one armband.
-    pub wants_dwell: Option<bool>,
+    pub dwell_choice: Option<bool>,
     /// The last step, and when it was taken.
-    pub last: Option<(Step, f64)>,
+    pub last_step: Option<(Step, f64)>,
     /// A track, and when it began.
     pub playing: Option<(usize, f64)>,
     pub tasks_done: usize,
@@ -37,8 +37,8 @@ impl Player {
             hands: Hands::new(music.fingers()),
             menu: Menu::new(&music.tracks),
             music,
-            wants_dwell: None,
-            last: None,
+            dwell_choice: None,
+            last_step: None,
             playing: None,
             tasks_done: 0,
             steps: 0,
@@ -49,15 +49,15 @@ impl Player {
         player
     }
 
-    pub fn hear(&mut self, event: &Event) {
-        if let Some(Made::Other("squeeze", Phase::Start)) = self.hands.hear(event) {
+    pub fn handle(&mut self, event: &Event) {
+        if let Some(HandGesture::Other("squeeze", Phase::Start)) = self.hands.handle(event) {
             self.confirm();
         }
     }
 
-    pub fn see(&mut self, snapshot: &Snapshot) {
-        self.hands.see(snapshot);
-        if self.dwelt() >= 1.0 {
+    pub fn update(&mut self, snapshot: &Snapshot) {
+        self.hands.update(snapshot);
+        if self.dwell_progress() >= 1.0 {
             self.confirm();
         }
     }
@@ -67,15 +67,15 @@ impl Player {
         Some(self.music.directions.get(self.hands.finger()?)?.1)
     }
 
-    pub fn dwells(&self) -> bool {
-        self.wants_dwell.unwrap_or(!self.hands.are_two())
+    pub fn uses_dwell(&self) -> bool {
+        self.dwell_choice.unwrap_or(!self.hands.has_two_armbands())
     }
 
     /// From 0 to 1, how near holding has come to confirming. Up and down repeat. Left and right do not,
     /// or opening a list would go on to play its first track.
-    pub fn dwelt(&self) -> f32 {
-        let Some(since) = self.hands.held_since().filter(|_| self.dwells()) else { return 0.0 };
-        let from = match (self.last.filter(|(_, at)| *at > since), self.direction()) {
+    pub fn dwell_progress(&self) -> f32 {
+        let Some(since) = self.hands.held_since().filter(|_| self.uses_dwell()) else { return 0.0 };
+        let from = match (self.last_step.filter(|(_, at)| *at > since), self.direction()) {
             (None, _) => since,
             (Some((_, at)), Some(Direction::Up | Direction::Down)) => at,
             _ => return 0.0,
@@ -84,19 +84,19 @@ impl Player {
     }
 
     pub fn confirm(&mut self) {
-        let step = self.direction().map_or(Step::Empty, |direction| self.take(direction));
-        self.last = Some((step, self.hands.now));
+        let step = self.direction().map_or(Step::Empty, |direction| self.take_step(direction));
+        self.last_step = Some((step, self.hands.now));
     }
 
-    fn take(&mut self, direction: Direction) -> Step {
-        let (wanted, before) = (self.wanted(), self.steps_left());
+    fn take_step(&mut self, direction: Direction) -> Step {
+        let (target, before) = (self.target_index(), self.steps_left());
         let played = self.menu.step(direction);
         self.playing = played.map(|track| (track, self.hands.now)).or(self.playing);
-        if wanted.is_none() {
+        if target.is_none() {
             return Step::Taken(direction);
         }
         self.steps += 1;
-        if played == wanted {
+        if played == target {
             self.tasks_done += 1;
             self.fewest_steps += self.steps_left().unwrap_or(0);
         } else if self.steps_left() >= before {
@@ -107,17 +107,17 @@ impl Player {
     }
 
     /// The track to play next. None once every task is done.
-    pub fn task(&self) -> Option<&Track> {
-        self.music.tracks.get(self.wanted()?)
+    pub fn target_track(&self) -> Option<&Track> {
+        self.music.tracks.get(self.target_index()?)
     }
 
-    fn wanted(&self) -> Option<usize> {
+    fn target_index(&self) -> Option<usize> {
         let title = self.music.play.get(self.tasks_done)?;
         self.music.tracks.iter().position(|track| track.title == *title)
     }
 
     fn steps_left(&self) -> Option<usize> {
         let directions: Vec<_> = self.music.directions.iter().map(|(_, direction)| *direction).collect();
-        self.menu.steps_to(self.wanted()?, &directions)
+        self.menu.steps_to(self.target_index()?, &directions)
     }
 }

@@ -7,12 +7,12 @@ pub type Point = [f32; 2];
 
 pub const WIDTH: f32 = 1.6;
 /// Pictures start on a shelf to the left of this, and paint stays to the right of it.
-pub const SHELF: f32 = 0.22;
+pub const SHELF_WIDTH: f32 = 0.22;
 pub const PICTURE_RADIUS: f32 = 0.08;
 pub const BRUSH_RADIUS: f32 = 0.016;
 /// As much as can be drawn in a frame.
-const MOST_DABS: usize = 6000;
-const MOST_PICTURES: usize = 100;
+const MAX_DABS: usize = 6000;
+const MAX_PICTURES: usize = 100;
 
 pub struct Stroke {
     /// By its place in the scene's list of brushes.
@@ -42,7 +42,7 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn new(pictures: &[Picture]) -> Self {
-        let at = |n: usize| [SHELF / 2.0, (n as f32 + 0.5) / pictures.len() as f32];
+        let at = |n: usize| [SHELF_WIDTH / 2.0, (n as f32 + 0.5) / pictures.len() as f32];
         let pasted = (0..pictures.len()).map(|picture| Pasted { picture, at: at(picture) }).collect();
         Self { strokes: Vec::new(), pasted, changes: Vec::new() }
     }
@@ -53,11 +53,11 @@ impl Sheet {
     }
 
     pub fn is_full(&self) -> bool {
-        self.strokes.iter().map(|stroke| stroke.dabs.len()).sum::<usize>() >= MOST_DABS
-            || self.pasted.len() >= MOST_PICTURES
+        self.strokes.iter().map(|stroke| stroke.dabs.len()).sum::<usize>() >= MAX_DABS
+            || self.pasted.len() >= MAX_PICTURES
     }
 
-    pub fn begin(&mut self, stroke: Stroke) {
+    pub fn begin_stroke(&mut self, stroke: Stroke) {
         self.strokes.push(stroke);
         self.changes.push(Change::Stroke);
     }
@@ -67,7 +67,7 @@ impl Sheet {
         self.changes.push(Change::Copy);
     }
 
-    pub fn shift(&mut self, which: usize, to: Point) {
+    pub fn move_picture(&mut self, which: usize, to: Point) {
         let from = std::mem::replace(&mut self.pasted[which].at, to);
         self.changes.push(Change::Move { which, from });
     }

@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn every_shipped_scene_runs_with_its_mapping() {
     for mapping in SHIPPED.iter().filter_map(|(name, _)| Scene::load(name.as_ref()).unwrap().mapping) {
-        rehearse(mapping.to_str().unwrap()).tick().unwrap();
+        simulated_run(mapping.to_str().unwrap()).tick().unwrap();
     }
 }
 
@@ -40,7 +40,7 @@ fn a_mistake_is_named_with_its_line() {
         ("paint", "Paste(\"dog", "Paste(\"dig", "there is no picture `dig`"),
     ] {
         let text = Scene::shipped(scene.as_ref()).unwrap().text().replace(right, wrong);
-        let error = Scene::parse(&Document::new("s.ron", text)).unwrap_err().to_string();
+        let error = Scene::parse(&RonFile::new("s.ron", text)).unwrap_err().to_string();
         assert!(error.starts_with("s.ron:") && error.contains(expected), "{wrong}: {error}");
     }
     assert!(Scene::load("hops".as_ref()).unwrap_err().to_string().contains("did you mean `hoops`?"));
@@ -80,12 +80,12 @@ fn only_a_better_time_is_kept_and_a_damaged_file_is_left_alone() {
     let (file, key) = (tempfile::NamedTempFile::new().unwrap(), "Hoops 0badcafe, pilot, simulated arm");
     fs::write(&file, include_str!("../../../../tests/fixtures/best-times-v1.ron")).unwrap();
     for (offered, kept) in [(50.0, 41.5), (30.0, 30.0)] {
-        best::offer(file.path(), key, offered).unwrap();
+        best::save_if_best(file.path(), key, offered).unwrap();
         assert_eq!(best::read(file.path(), key).unwrap(), Some(kept));
     }
     for damaged in ["(version: 1, seconds: {", "(version: 1, seconds: {\"a\": NaN})"] {
         fs::write(&file, damaged).unwrap();
-        assert!(best::offer(file.path(), key, 1.0).is_err());
+        assert!(best::save_if_best(file.path(), key, 1.0).is_err());
         assert_eq!(fs::read_to_string(&file).unwrap(), damaged);
     }
 }
@@ -93,7 +93,7 @@ fn only_a_better_time_is_kept_and_a_damaged_file_is_left_alone() {
 #[test]
 fn a_changed_course_has_its_own_best_time() {
     let key = |text: &str| {
-        best::key(&Scene::parse(&Document::new("", text)).unwrap(), "pilot".as_ref(), true).unwrap()
+        best::key(&Scene::parse(&RonFile::new("", text)).unwrap(), "pilot".as_ref(), true).unwrap()
     };
     assert_eq!(key(SHIPPED[0].1), key(&SHIPPED[0].1.replace("Lengths", "Sizes")));
     assert_ne!(key(SHIPPED[0].1), key(&SHIPPED[0].1.replace("0.8", "1.0")));

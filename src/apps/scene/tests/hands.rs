@@ -4,63 +4,67 @@ use super::*;
 use crate::apps::scene::hands::mapping;
 use crate::apps::scene::music::{Direction, Player, Step};
 use crate::apps::scene::paint::sheet::Point;
-use crate::apps::scene::paint::{Doing, Easel, Remark};
-use crate::apps::scene::practice::{lacking_fingers, simulated_hands};
+use crate::apps::scene::paint::{Activity, Feedback, PaintState};
+use crate::apps::scene::practice::{missing_fingers, simulated_finger_profile};
 use crate::bridge::Snapshot;
 use crate::devices::source::sim::Side::{self, Left, Right};
 
 struct User<S> {
     scene: S,
-    rehearsal: Rehearsal,
-    hear: fn(&mut S, &Event),
-    see: fn(&mut S, &Snapshot),
+    run: SimulatedRun,
+    on_event: fn(&mut S, &Event),
+    on_snapshot: fn(&mut S, &Snapshot),
 }
 
 impl<S> User<S> {
     fn wait(&mut self, seconds: f32) {
         for _ in 0..(seconds / TICK_S).round() as usize {
-            self.rehearsal.tick().unwrap().iter().for_each(|event| (self.hear)(&mut self.scene, event));
-            (self.see)(&mut self.scene, &self.rehearsal.bridge.snapshot());
+            self.run.tick().unwrap().iter().for_each(|event| (self.on_event)(&mut self.scene, event));
+            (self.on_snapshot)(&mut self.scene, &self.run.bridge.snapshot());
         }
     }
 
     fn hold(&mut self, pose: &str, effort: f32, seconds: f32) {
-        self.rehearsal.puppet.hold(Right, pose, effort).unwrap();
+        self.run.arms.hold(Right, pose, effort).unwrap();
         self.wait(seconds);
     }
 
     fn make(&mut self, side: Side, pose: &str, seconds: f32) {
-        self.rehearsal.puppet.make(side, pose).unwrap();
+        self.run.arms.make(side, pose).unwrap();
         self.wait(seconds);
     }
 
     fn relax(&mut self) {
-        self.rehearsal.puppet.relax(Right);
+        self.run.arms.relax(Right);
         self.wait(1.2);
     }
 }
 
-fn arms(name: &str, two: bool) -> Rehearsal {
-    let profile = simulated_hands(&task(name).fingers().unwrap()).unwrap();
-    Rehearsal::new(Setup { mapping: mapping().into(), profile }, two).unwrap()
+fn arms(name: &str, two: bool) -> SimulatedRun {
+    let profile = simulated_finger_profile(&task(name).fingers().unwrap()).unwrap();
+    SimulatedRun::new(BridgeConfig { mapping: mapping().into(), profile }, two).unwrap()
 }
 
-fn listener(two: bool) -> User<Player> {
+fn music_user(two: bool) -> User<Player> {
     let Task::Music(music) = task("music") else { panic!("not music") };
     let mut user = User {
         scene: Player::new(music),
-        rehearsal: arms("music", two),
-        hear: Player::hear,
-        see: Player::see,
+        run: arms("music", two),
+        on_event: Player::handle,
+        on_snapshot: Player::update,
     };
     user.wait(2.0);
     user
 }
 
-fn painter(two: bool) -> User<Easel> {
+fn paint_user(two: bool) -> User<PaintState> {
     let Task::Paint(paint) = task("paint") else { panic!("not paint") };
-    let mut user =
-        User { scene: Easel::new(paint), rehearsal: arms("paint", two), hear: Easel::hear, see: Easel::see };
+    let mut user = User {
+        scene: PaintState::new(paint),
+        run: arms("paint", two),
+        on_event: PaintState::handle,
+        on_snapshot: PaintState::update,
+    };
     user.wait(2.0);
     user
 }
@@ -78,13 +82,13 @@ fn score(player: &Player) -> [usize; 3] {
 
 #[test]
 fn a_finger_chooses_and_only_the_other_hands_squeeze_takes_the_step() {
-    let mut user = listener(true);
+    let mut user = music_user(true);
     user.hold("ring", 1.0, 3.0);
     assert_eq!(user.scene.direction(), Some(Direction::Down));
     user.relax();
     user.make(Right, "squeeze", 1.5);
     user.make(Left, "squeeze", 1.0);
-    assert_eq!((user.scene.last.unwrap().0, user.scene.steps), (Step::Empty, 0));
+    assert_eq!((user.scene.last_step.unwrap().0, user.scene.steps), (Step::Empty, 0));
     for step in SHORTEST.chars() {
         user.hold(finger(step), 1.0, 0.6);
         user.make(Left, "squeeze", 0.8);
@@ -95,7 +99,7 @@ fn a_finger_chooses_and_only_the_other_hands_squeeze_takes_the_step() {
 
 #[test]
 fn with_one_armband_holding_takes_the_step_and_only_up_and_down_repeat() {
-    let mut user = listener(false);
+    let mut user = music_user(false);
     for (step, seconds) in
         [('R', 4.0), ('D', 2.1), ('R', 1.3), ('U', 3.7), ('R', 1.3), ('D', 1.3), ('R', 1.3)]
     {
@@ -106,9 +110,9 @@ fn with_one_armband_holding_takes_the_step_and_only_up_and_down_repeat() {
 }
 
 #[test]
-fn a_key_takes_the_step_and_each_that_gets_no_nearer_is_an_error() {
-    let mut user = listener(false);
-    user.scene.wants_dwell = Some(false);
+fn a_key_confirms_and_a_step_that_gets_no_nearer_is_an_error() {
+    let mut user = music_user(false);
+    user.scene.dwell_choice = Some(false);
     // Back from the top, and the wrong track on the way.
     for step in "LRDRDR".chars() {
         user.hold(finger(step), 1.0, 1.5);
@@ -120,22 +124,22 @@ fn a_key_takes_the_step_and_each_that_gets_no_nearer_is_an_error() {
 const CAT: Point = [0.11, 0.125];
 const DOG: Point = [0.11, 0.375];
 
-impl User<Easel> {
+impl User<PaintState> {
     /// The finger presses as the pointer lands.
     fn line(&mut self, finger: &str, effort: f32, y: f32) {
         for step in 0..=60 {
-            self.scene.point([0.4 + 0.01 * step as f32, y], step < 60);
+            self.scene.move_pointer([0.4 + 0.01 * step as f32, y], step < 60);
             self.hold(finger, effort, TICK_S);
         }
         self.relax();
     }
 
     fn carry(&mut self, finger: &str, from: Point, to: Point) {
-        self.scene.point(from, false);
+        self.scene.move_pointer(from, false);
         self.hold(finger, 1.0, 1.0);
-        assert!(matches!(self.scene.doing, Doing::Carrying { .. }));
-        self.scene.point(to, true);
-        self.scene.point(to, false);
+        assert!(matches!(self.scene.activity, Activity::Carrying { .. }));
+        self.scene.move_pointer(to, true);
+        self.scene.move_pointer(to, false);
     }
 
     fn pictures(&self) -> Vec<(usize, Point)> {
@@ -145,13 +149,13 @@ impl User<Easel> {
 
 #[test]
 fn every_painting_goal_is_met_with_two_armbands_or_one() {
-    for (two, flicker) in [(true, Left), (false, Right)] {
-        let mut user = painter(two);
+    for (two, flick_side) in [(true, Left), (false, Right)] {
+        let mut user = paint_user(two);
         user.line("index", 1.0, 0.2);
         assert_eq!(user.scene.done, [true, false, false, false, false]);
         user.line("middle", 3.0, 0.3);
         user.line("ring", 1.0, 0.4);
-        user.make(flicker, "flick", 1.5);
+        user.make(flick_side, "flick", 1.5);
         for (finger, from, to) in [("index", DOG, [0.6, 0.7]), ("middle", CAT, [1.2, 0.7])] {
             user.carry(finger, from, to);
             user.make(Right, "throw", 2.0);
@@ -160,32 +164,35 @@ fn every_painting_goal_is_met_with_two_armbands_or_one() {
         assert_eq!(user.scene.sheet.strokes.iter().map(|stroke| stroke.brush).collect::<Vec<_>>(), [0, 1]);
         let pictures = user.pictures();
         assert_eq!([pictures[0], pictures[1], pictures[4]], [(0, CAT), (1, [0.6, 0.7]), (0, [1.2, 0.7])]);
-        (0..2).for_each(|_| user.make(flicker, "flick", 1.5));
-        assert_eq!(user.pictures(), painter(two).pictures());
+        (0..2).for_each(|_| user.make(flick_side, "flick", 1.5));
+        assert_eq!(user.pictures(), paint_user(two).pictures());
     }
 }
 
 #[test]
 fn painting_sets_off_no_other_primitive_and_a_pinch_that_is_let_go_changes_nothing() {
     for two in [true, false] {
-        let mut user = painter(two);
+        let mut user = paint_user(two);
         let before = user.pictures();
         // A hard dab is a flick to the recognizer.
-        user.scene.point([0.5, 0.5], true);
+        user.scene.move_pointer([0.5, 0.5], true);
         user.hold("index", 3.0, 0.1);
-        user.scene.point([0.5, 0.5], false);
+        user.scene.move_pointer([0.5, 0.5], false);
         user.relax();
         // A stroke that strays over a picture is a pinch there, and pressing harder is a throw.
-        user.scene.point([0.3, 0.4], true);
-        user.scene.point(DOG, true);
+        user.scene.move_pointer([0.3, 0.4], true);
+        user.scene.move_pointer(DOG, true);
         user.hold("index", 1.0, 1.5);
         user.hold("index", 4.0, 0.5);
-        user.scene.point(DOG, false);
+        user.scene.move_pointer(DOG, false);
         user.relax();
-        assert_eq!(user.scene.remark, None);
+        assert_eq!(user.scene.feedback, None);
         user.carry("index", DOG, [1.0, 0.5]);
         user.relax();
-        assert_eq!((user.scene.doing, user.scene.remark.unwrap().0), (Doing::Nothing, Remark::PutBack));
+        assert_eq!(
+            (user.scene.activity, user.scene.feedback.unwrap().0),
+            (Activity::Idle, Feedback::PutBack)
+        );
         // With two armbands, only the other hand undoes.
         user.make(Right, "flick", 1.5);
         assert_eq!((user.pictures(), user.scene.sheet.strokes.len()), (before, 1 + usize::from(two)));
@@ -193,9 +200,10 @@ fn painting_sets_off_no_other_primitive_and_a_pinch_that_is_let_go_changes_nothi
 }
 
 #[test]
-fn a_profile_that_lacks_one_finger_is_sent_to_learn_them_all() {
+fn a_profile_that_lacks_one_finger_must_train_them_all() {
     let [three, four] = ["paint", "music"].map(|name| task(name).fingers().unwrap());
-    let setup = Setup { mapping: mapping().into(), profile: simulated_hands(&three).unwrap() };
-    assert_eq!(lacking_fingers(&setup, &three), None);
-    assert_eq!(lacking_fingers(&setup, &four).unwrap().1.len(), 4);
+    let config =
+        BridgeConfig { mapping: mapping().into(), profile: simulated_finger_profile(&three).unwrap() };
+    assert_eq!(missing_fingers(&config, &three), None);
+    assert_eq!(missing_fingers(&config, &four).unwrap().1.len(), 4);
 }

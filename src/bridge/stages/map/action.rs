@@ -1,13 +1,13 @@
 //! Carries out actions over time: keys that are down, moves under way, and the layer.
 
-use super::analog::{Arms, Lever};
+use super::analog::{AnalogInputs, AnalogState};
 use crate::bridge::clock::is_due;
-use crate::bridge::event::{Log, What};
-use crate::files::mapping::{Action, Analog, BASE_LAYER, Binding, Mapping, Push};
+use crate::bridge::event::{EventKind, EventLog};
+use crate::files::mapping::{Action, Analog, AnalogOutput, BASE_LAYER, Binding, Mapping};
 use crate::model::command::{Command, Key, Velocity};
 use crate::model::gesture::Name;
 
-type Orders = Vec<(Name, Command)>;
+type OutputCommands = Vec<(Name, Command)>;
 
 /// A binding, by its index, that is still doing something.
 struct Running {
@@ -16,19 +16,19 @@ struct Running {
     due: Option<f64>,
     /// Its keys are down.
     down: bool,
-    lever: Lever,
+    analog_state: AnalogState,
 }
 
 impl Running {
     fn new(binding: usize, due: Option<f64>, down: bool) -> Self {
-        Self { binding, due, down, lever: Lever::default() }
+        Self { binding, due, down, analog_state: AnalogState::default() }
     }
 }
 
 #[derive(Default)]
 pub struct Actions {
     running: Vec<Running>,
-    chosen_layer: Option<Name>,
+    selected_layer: Option<Name>,
     pub layer: Option<Name>,
 }
 
@@ -37,21 +37,21 @@ pub struct Context<'a> {
     pub mapping: &'a Mapping,
     /// On the timers' clock.
     pub now: f64,
-    pub log: &'a mut Log,
-    pub orders: &'a mut Orders,
+    pub log: &'a mut EventLog,
+    pub requested: &'a mut OutputCommands,
 }
 
 impl Context<'_> {
-    fn order(&mut self, binding: usize, command: Command) {
-        self.orders.extend(self.mapping.bindings[binding].output.clone().map(|output| (output, command)));
+    fn send(&mut self, binding: usize, command: Command) {
+        self.requested.extend(self.mapping.bindings[binding].output.clone().map(|output| (output, command)));
     }
 
     fn press(&mut self, binding: usize, keys: &[Key]) {
-        keys.iter().for_each(|&key| self.order(binding, Command::Press { key }));
+        keys.iter().for_each(|&key| self.send(binding, Command::Press { key }));
     }
 
     fn release(&mut self, binding: usize, keys: &[Key]) {
-        keys.iter().rev().for_each(|&key| self.order(binding, Command::Release { key }));
+        keys.iter().rev().for_each(|&key| self.send(binding, Command::Release { key }));
     }
 }
 
@@ -86,46 +86,46 @@ impl Actions {
                 run(Some(now + mapping.tap_s.min(every_s / 2.0)), true);
                 context.press(binding, keys);
             }
-            Action::Type(text) => context.order(binding, Command::Type { text: text.clone() }),
+            Action::Type(text) => context.send(binding, Command::Type { text: text.clone() }),
             Action::Move { seconds, .. } => {
                 // Held moves add up, as two hands on two sticks do; a timed one gives way to any other.
-                self.forget_moves(output, mapping, true);
+                self.cancel_moves(output, mapping, true);
                 self.running.push(Running::new(binding, seconds.map(|seconds| now + seconds), false));
-                self.steer(binding, context);
+                self.send_velocity(binding, context);
             }
             Action::Analog(analog) => {
                 match self.running.iter().position(|running| running.binding == binding) {
                     Some(at) if analog.toggle => self.finish(at, context),
                     Some(_) => {}
                     None => {
-                        if let Push::Velocity(_) = analog.full {
-                            self.forget_moves(output, mapping, true);
+                        if let AnalogOutput::Velocity(_) = analog.full {
+                            self.cancel_moves(output, mapping, true);
                         }
                         self.running.push(Running::new(binding, None, false));
                     }
                 }
             }
-            Action::Aim => context.order(binding, Command::Aim),
-            Action::Stop => self.end_moves(binding, Command::Stop, context),
-            Action::TakeOff => self.end_moves(binding, Command::TakeOff, context),
-            Action::Land => self.end_moves(binding, Command::Land, context),
-            Action::CutMotors => self.end_moves(binding, Command::CutMotors, context),
-            Action::Layer(layer) => self.chosen_layer = Some(layer.clone()),
-            Action::ToggleLayer(layer) if self.chosen_layer.as_ref() == Some(layer) => {
-                self.chosen_layer = None
+            Action::Aim => context.send(binding, Command::Aim),
+            Action::Stop => self.replace_moves(binding, Command::Stop, context),
+            Action::TakeOff => self.replace_moves(binding, Command::TakeOff, context),
+            Action::Land => self.replace_moves(binding, Command::Land, context),
+            Action::CutMotors => self.replace_moves(binding, Command::CutMotors, context),
+            Action::Layer(layer) => self.selected_layer = Some(layer.clone()),
+            Action::ToggleLayer(layer) if self.selected_layer.as_ref() == Some(layer) => {
+                self.selected_layer = None
             }
-            Action::ToggleLayer(layer) => self.chosen_layer = Some(layer.clone()),
+            Action::ToggleLayer(layer) => self.selected_layer = Some(layer.clone()),
             Action::HoldLayer(_) => run(None, false),
             // The gate's business.
             Action::Sleep => {}
         }
-        self.settle_layer(context);
+        self.update_layer(context);
     }
 
     /// Forgets the moves of this binding's vehicle, and gives it a command in their place.
-    pub fn end_moves(&mut self, binding: usize, command: Command, context: &mut Context) {
-        self.forget_moves(context.mapping.bindings[binding].output.as_ref(), context.mapping, false);
-        context.order(binding, command);
+    pub fn replace_moves(&mut self, binding: usize, command: Command, context: &mut Context) {
+        self.cancel_moves(context.mapping.bindings[binding].output.as_ref(), context.mapping, false);
+        context.send(binding, command);
     }
 
     /// The bindings that are running.
@@ -140,9 +140,9 @@ impl Actions {
     /// The binding's gesture has ended.
     pub fn end(&mut self, binding: usize, context: &mut Context) {
         let at = self.running.iter().position(|running| running.binding == binding);
-        if let Some(at) = at.filter(|_| context.mapping.bindings[binding].action.lasts()) {
+        if let Some(at) = at.filter(|_| context.mapping.bindings[binding].action.runs_while_held()) {
             self.finish(at, context);
-            self.settle_layer(context);
+            self.update_layer(context);
         }
     }
 
@@ -169,8 +169,8 @@ impl Actions {
     /// Forgets everything. The guard does the releasing.
     pub fn reset(&mut self, context: &mut Context) {
         self.running.clear();
-        self.chosen_layer = None;
-        self.settle_layer(context);
+        self.selected_layer = None;
+        self.update_layer(context);
     }
 
     fn finish(&mut self, at: usize, context: &mut Context) {
@@ -181,14 +181,14 @@ impl Actions {
             {
                 context.release(binding, keys);
             }
-            Action::Move { .. } | Action::Analog(Analog { full: Push::Velocity(_), .. }) => {
-                self.steer(binding, context)
+            Action::Move { .. } | Action::Analog(Analog { full: AnalogOutput::Velocity(_), .. }) => {
+                self.send_velocity(binding, context)
             }
             _ => {}
         }
     }
 
-    pub fn forget_moves(&mut self, output: Option<&Name>, mapping: &Mapping, only_timed: bool) {
+    pub fn cancel_moves(&mut self, output: Option<&Name>, mapping: &Mapping, only_timed: bool) {
         self.running.retain(|running| {
             mapping.bindings[running.binding].output.as_ref() != output
                 || (only_timed && running.due.is_none())
@@ -196,25 +196,30 @@ impl Actions {
     }
 
     /// Reads each engaged analogue binding, and orders every axis that the mapping drives.
-    pub fn pull_levers(&mut self, arms: &Arms, context: &mut Context) {
+    pub fn update_analog(&mut self, inputs: &AnalogInputs, context: &mut Context) {
         let bindings = &context.mapping.bindings;
-        for Running { binding, lever, .. } in &mut self.running {
+        for Running { binding, analog_state, .. } in &mut self.running {
             if let Binding { action: Action::Analog(analog), trigger, .. } = &bindings[*binding] {
-                lever.read(analog, &trigger.on, arms, context.log.now);
+                analog_state.read(analog, &trigger.on, inputs, context.log.now);
             }
         }
         for (index, binding) in bindings.iter().enumerate() {
-            match binding.action.push() {
-                Some(Push::Axis(axis, _)) => {
+            match binding.action.analog_output() {
+                Some(AnalogOutput::Axis(axis, _)) => {
                     let value =
-                        self.beside(index, bindings).fold(0.0, |sum, (action, share)| match action.push() {
-                            Some(Push::Axis(pushed, full)) if pushed == axis => sum + full * share,
-                            _ => sum,
-                        });
-                    context.order(index, Command::Axis { axis, value });
+                        self.running_on_output(index, bindings).fold(
+                            0.0,
+                            |sum, (action, share)| match action.analog_output() {
+                                Some(AnalogOutput::Axis(pushed, full)) if pushed == axis => {
+                                    sum + full * share
+                                }
+                                _ => sum,
+                            },
+                        );
+                    context.send(index, Command::Axis { axis, value });
                 }
                 Some(_) if self.running.iter().any(|running| running.binding == index) => {
-                    self.steer(index, context)
+                    self.send_velocity(index, context)
                 }
                 _ => {}
             }
@@ -222,44 +227,50 @@ impl Actions {
     }
 
     /// What is under way on this binding's output, each with its lever's share.
-    fn beside<'a>(&self, binding: usize, bindings: &'a [Binding]) -> impl Iterator<Item = (&'a Action, f32)> {
-        let running = self.running.iter().map(|running| (&bindings[running.binding], running.lever.share));
+    fn running_on_output<'a>(
+        &self,
+        binding: usize,
+        bindings: &'a [Binding],
+    ) -> impl Iterator<Item = (&'a Action, f32)> {
+        let running =
+            self.running.iter().map(|running| (&bindings[running.binding], running.analog_state.share));
         running
             .filter(move |(other, _)| other.output == bindings[binding].output)
             .map(|(b, share)| (&b.action, share))
     }
 
     /// Orders the sum of the moves under way on this binding's output.
-    fn steer(&self, binding: usize, context: &mut Context) {
-        let moves = self.beside(binding, &context.mapping.bindings);
-        let sum = moves.fold(Velocity::default(), |sum, (action, share)| match (action, action.push()) {
-            (Action::Move { velocity, .. }, _) => sum + *velocity,
-            (_, Some(Push::Velocity(full))) => sum + full * share,
-            _ => sum,
-        });
-        context.order(binding, Command::Move(sum));
+    fn send_velocity(&self, binding: usize, context: &mut Context) {
+        let moves = self.running_on_output(binding, &context.mapping.bindings);
+        let sum =
+            moves.fold(Velocity::default(), |sum, (action, share)| match (action, action.analog_output()) {
+                (Action::Move { velocity, .. }, _) => sum + *velocity,
+                (_, Some(AnalogOutput::Velocity(full))) => sum + full * share,
+                _ => sum,
+            });
+        context.send(binding, Command::Move(sum));
     }
 
     /// A held layer covers the chosen one. A toggle is let go when its layer is left, since nothing could then undo it.
-    fn settle_layer(&mut self, context: &mut Context) {
+    fn update_layer(&mut self, context: &mut Context) {
         let bindings = &context.mapping.bindings;
         let held = self.running.iter().rev().find_map(|running| match &bindings[running.binding].action {
             Action::HoldLayer(layer) => Some(layer),
             _ => None,
         });
-        let layer = held.or(self.chosen_layer.as_ref()).filter(|layer| &***layer != BASE_LAYER).cloned();
+        let layer = held.or(self.selected_layer.as_ref()).filter(|layer| &***layer != BASE_LAYER).cloned();
         if layer == self.layer {
             return;
         }
-        context.log.tell(What::Layer { layer: layer.clone().unwrap_or_else(|| BASE_LAYER.into()) });
-        let left = std::mem::replace(&mut self.layer, layer);
-        let stranded = |running: &Running| {
+        context.log.push(EventKind::Layer { layer: layer.clone().unwrap_or_else(|| BASE_LAYER.into()) });
+        let old_layer = std::mem::replace(&mut self.layer, layer);
+        let is_toggle_of_old_layer = |running: &Running| {
             let binding = &bindings[running.binding];
             matches!(binding.action, Action::Toggle(_) | Action::Analog(Analog { toggle: true, .. }))
-                && left.is_some()
-                && binding.layer == left
+                && old_layer.is_some()
+                && binding.layer == old_layer
         };
-        while let Some(at) = self.running.iter().position(stranded) {
+        while let Some(at) = self.running.iter().position(is_toggle_of_old_layer) {
             self.finish(at, context);
         }
     }

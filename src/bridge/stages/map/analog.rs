@@ -4,39 +4,41 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use crate::bridge::stages::ingest::{Presence, Sensor};
-use crate::bridge::stages::recognize::Watcher;
+use crate::bridge::stages::recognize::RunningRecognizer;
 use crate::files::mapping::{Analog, Input, Selector};
-use crate::model::signal::{Attitude, wrapped};
+use crate::model::signal::{Attitude, wrap_degrees};
 
 /// All that an analogue binding can read.
 #[derive(SystemParam)]
-pub struct Arms<'w, 's> {
+pub struct AnalogInputs<'w, 's> {
     sensors: Query<'w, 's, &'static Sensor>,
-    watchers: Query<'w, 's, &'static Watcher>,
+    recognizers: Query<'w, 's, &'static RunningRecognizer>,
 }
 
-impl Arms<'_, '_> {
+impl AnalogInputs<'_, '_> {
     fn effort(&self, gesture: &Selector) -> f32 {
         let readings =
-            self.watchers.iter().flat_map(|watcher| watcher.gestures.iter().zip(&watcher.readings));
-        readings.filter(|(made, _)| gesture.matches(made)).fold(0.0, |most, (_, r)| r.effort.max(most))
+            self.recognizers.iter().flat_map(|running| running.gestures.iter().zip(&running.readings));
+        readings
+            .filter(|(candidate, _)| gesture.matches(candidate))
+            .fold(0.0, |max, (_, r)| r.effort.max(max))
     }
 
     /// Of the sensor that is named, or else the gesture's own, or else any that has an IMU.
     fn attitude(&self, analog: &Analog, gesture: &Selector) -> Option<&Attitude> {
-        let moving =
+        let with_imu =
             || self.sensors.iter().filter(|s| s.presence == Presence::Live && s.signal.imu().is_some());
-        let named = |name: Option<&str>| moving().find(|sensor| Some(&*sensor.name) == name);
+        let named = |name: Option<&str>| with_imu().find(|sensor| Some(&*sensor.name) == name);
         let sensor = match &analog.sensor {
             Some(name) => named(Some(name)),
-            None => named(gesture.sensor()).or_else(|| moving().next()),
+            None => named(gesture.sensor()).or_else(|| with_imu().next()),
         };
         sensor.map(|sensor| &sensor.attitude)
     }
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Lever {
+pub struct AnalogState {
     /// From -1 to 1.
     pub share: f32,
     smoothed: f32,
@@ -45,22 +47,22 @@ pub struct Lever {
     read_at: Option<f64>,
 }
 
-impl Lever {
-    pub fn read(&mut self, analog: &Analog, gesture: &Selector, arms: &Arms, now: f64) {
+impl AnalogState {
+    pub fn read(&mut self, analog: &Analog, gesture: &Selector, inputs: &AnalogInputs, now: f64) {
         let elapsed = (now - self.read_at.replace(now).unwrap_or(now)) as f32;
         if elapsed <= 0.0 {
             return;
         }
         let mut swept = |angle: fn(&Attitude) -> f32, is_speed: bool| {
-            let angle = arms.attitude(analog, gesture).map(angle);
-            let swept = angle.zip(self.origin).map_or(0.0, |(angle, origin)| wrapped(angle - origin));
+            let angle = inputs.attitude(analog, gesture).map(angle);
+            let swept = angle.zip(self.origin).map_or(0.0, |(angle, origin)| wrap_degrees(angle - origin));
             if is_speed || angle.is_none() || self.origin.is_none() {
                 self.origin = angle;
             }
             if is_speed { swept / elapsed } else { swept }
         };
         let input = match analog.input {
-            Input::Effort => arms.effort(gesture),
+            Input::Effort => inputs.effort(gesture),
             Input::Held => 1.0,
             Input::Tilt => swept(Attitude::tilt, false),
             Input::Turn => swept(Attitude::heading, false),
@@ -70,6 +72,6 @@ impl Lever {
         };
         let input = if input.is_finite() { input } else { 0.0 };
         self.smoothed += (input - self.smoothed) * (1.0 - (-elapsed / analog.smooth_s).exp());
-        self.share = analog.share(self.smoothed);
+        self.share = analog.response(self.smoothed);
     }
 }

@@ -20,7 +20,7 @@ pub struct Now {
 
 /// The bindings in force.
 #[derive(Clone, Copy)]
-pub struct Rules<'a> {
+pub struct ActiveBindings<'a> {
     pub bindings: &'a [Binding],
     pub layer: Option<&'a Name>,
     /// The user may think that they are in the base layer, so its landings are not hidden.
@@ -29,7 +29,7 @@ pub struct Rules<'a> {
     pub only_stops: bool,
 }
 
-impl Rules<'_> {
+impl ActiveBindings<'_> {
     /// A layer hides the base layer's bindings for the gestures that it binds, but never a stop.
     fn in_force(&self) -> impl Iterator<Item = (usize, &Binding)> {
         let in_layer = |binding: &Binding| binding.layer.as_ref() == self.layer;
@@ -58,7 +58,7 @@ pub enum Firing {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Wait {
     /// Until this time, or the release if that is sooner.
-    Briefly(f64),
+    Until(f64),
     Release,
     /// Until this signal time, if the gesture lasts that long. Lost samples slow signal time, so a stop
     /// or a landing also has a deadline on the timers' clock.
@@ -67,7 +67,7 @@ enum Wait {
 }
 
 /// A binding that its gestures have set off or may yet.
-struct Claim {
+struct Candidate {
     binding: usize,
     gesture: Gesture,
     partner: Option<Gesture>,
@@ -75,7 +75,7 @@ struct Claim {
     is_stale: bool,
 }
 
-impl Claim {
+impl Candidate {
     fn needs(&self, gesture: &Gesture) -> bool {
         self.gesture == *gesture || self.partner.as_ref() == Some(gesture)
     }
@@ -87,7 +87,7 @@ impl Claim {
 
 /// A gesture that is held or was made lately.
 #[derive(Clone)]
-struct Seen {
+struct SeenGesture {
     gesture: Gesture,
     /// The signal time of its start, and then of its end.
     at: f64,
@@ -96,9 +96,9 @@ struct Seen {
 
 #[derive(Default)]
 pub struct Triggers {
-    held: Vec<Seen>,
-    recent: Vec<Seen>,
-    claims: Vec<Claim>,
+    held: Vec<SeenGesture>,
+    recent: Vec<SeenGesture>,
+    candidates: Vec<Candidate>,
 }
 
 impl Triggers {
@@ -107,23 +107,24 @@ impl Triggers {
         for seen in self.held.iter_mut().chain(&mut self.recent) {
             seen.is_stale |= is_stale(&seen.gesture);
         }
-        for claim in &mut self.claims {
-            claim.is_stale |= is_stale(&claim.gesture) || claim.partner.as_ref().is_some_and(&is_stale);
+        for candidate in &mut self.candidates {
+            candidate.is_stale |=
+                is_stale(&candidate.gesture) || candidate.partner.as_ref().is_some_and(&is_stale);
         }
     }
 
     /// A gesture has ended, or with `is_cut` was interrupted.
-    pub fn end(&mut self, gesture: &Gesture, is_cut: bool, now: Now, fired: &mut Vec<Firing>) {
+    pub fn end(&mut self, gesture: &Gesture, is_interrupted: bool, now: Now, fired: &mut Vec<Firing>) {
         if self.held.extract_if(.., |held| held.gesture == *gesture).count() > 0
             && let Some(recent) = self.recent.iter_mut().rfind(|recent| recent.gesture == *gesture)
         {
             recent.at = now.signal;
         }
-        for claim in self.claims.extract_if(.., |claim| claim.needs(gesture)) {
-            match claim.wait {
-                Wait::Fired => fired.push(Firing::Off(claim.binding)),
-                Wait::Briefly(_) | Wait::Release if !is_cut => {
-                    fired.extend([claim.firing(), Firing::Off(claim.binding)])
+        for candidate in self.candidates.extract_if(.., |candidate| candidate.needs(gesture)) {
+            match candidate.wait {
+                Wait::Fired => fired.push(Firing::Off(candidate.binding)),
+                Wait::Until(_) | Wait::Release if !is_interrupted => {
+                    fired.extend([candidate.firing(), Firing::Off(candidate.binding)])
                 }
                 _ => {}
             }
@@ -132,35 +133,42 @@ impl Triggers {
 
     /// Fires the claims whose time has come.
     pub fn tick(&mut self, now: Now, fired: &mut Vec<Firing>) {
-        let due = |claim: &Claim| match claim.wait {
-            Wait::Briefly(at) => is_due(now.signal, at),
+        let due = |candidate: &Candidate| match candidate.wait {
+            Wait::Until(at) => is_due(now.signal, at),
             Wait::Held(at, by_clock) => {
                 is_due(now.signal, at) || by_clock.is_some_and(|at| is_due(now.timers, at))
             }
             Wait::Release | Wait::Fired => false,
         };
-        while let Some(claim) = self.claims.iter_mut().find(|claim| due(claim)) {
-            fired.push(claim.firing());
-            if let Wait::Held(..) = std::mem::replace(&mut claim.wait, Wait::Fired) {
-                let gesture = claim.gesture.clone();
-                self.claims.retain(|other| other.wait != Wait::Release || other.gesture != gesture);
+        while let Some(candidate) = self.candidates.iter_mut().find(|candidate| due(candidate)) {
+            fired.push(candidate.firing());
+            if let Wait::Held(..) = std::mem::replace(&mut candidate.wait, Wait::Fired) {
+                let gesture = candidate.gesture.clone();
+                self.candidates.retain(|other| other.wait != Wait::Release || other.gesture != gesture);
             }
         }
     }
 
     /// `held_for` is how long the gesture had been held before a gap in its sensor's signal.
-    pub fn start(&mut self, gesture: &Gesture, is_stale: bool, held_for: f64, rules: Rules, now: Now) {
-        let seen = Seen { gesture: gesture.clone(), at: now.signal, is_stale };
-        let matched: Vec<_> = rules
+    pub fn start(
+        &mut self,
+        gesture: &Gesture,
+        is_stale: bool,
+        held_for: f64,
+        active: ActiveBindings,
+        now: Now,
+    ) {
+        let seen = SeenGesture { gesture: gesture.clone(), at: now.signal, is_stale };
+        let matched: Vec<_> = active
             .in_force()
-            .filter_map(|(index, binding)| Some((index, binding, self.fit(binding, &seen)?)))
+            .filter_map(|(index, binding)| Some((index, binding, self.match_trigger(binding, &seen)?)))
             .collect();
         let best = matched.iter().map(|(.., (specificity, _))| *specificity).max().unwrap_or(0);
         let winners =
-            || matched.iter().filter(|(.., (specificity, _))| *specificity == best || rules.only_stops);
+            || matched.iter().filter(|(.., (specificity, _))| *specificity == best || active.only_stops);
         let may_lengthen = winners().any(|(_, binding, _)| binding.trigger.held_s.is_some());
         let may_pair = best != usize::MAX
-            && (rules.in_force().map(|(_, binding)| &binding.trigger))
+            && (active.in_force().map(|(_, binding)| &binding.trigger))
                 .any(|t| t.with.as_ref().is_some_and(|with| with.matches(gesture) || t.on.matches(gesture)));
         for (index, binding, (_, partner)) in winners() {
             let wait = match binding.trigger.held_s.map(|seconds| seconds - held_for) {
@@ -168,34 +176,35 @@ impl Triggers {
                     now.signal + left,
                     binding.action.stops_or_lands().then_some(now.timers + left),
                 ),
-                None if binding.trigger.at_once || binding.action == Action::Stop => {
-                    Wait::Briefly(now.signal)
-                }
-                None if may_lengthen && !binding.action.lasts() => Wait::Release,
-                None if may_pair => Wait::Briefly(now.signal + TOGETHER_S),
-                None => Wait::Briefly(now.signal),
+                None if binding.trigger.at_once || binding.action == Action::Stop => Wait::Until(now.signal),
+                None if may_lengthen && !binding.action.runs_while_held() => Wait::Release,
+                None if may_pair => Wait::Until(now.signal + TOGETHER_S),
+                None => Wait::Until(now.signal),
             };
-            if let Some(partner) = partner.as_ref().filter(|_| !rules.only_stops) {
-                self.claims.retain(|claim| {
-                    claim.wait == Wait::Fired || claim.partner.is_some() || claim.gesture != *partner
+            if let Some(partner) = partner.as_ref().filter(|_| !active.only_stops) {
+                self.candidates.retain(|candidate| {
+                    candidate.wait == Wait::Fired
+                        || candidate.partner.is_some()
+                        || candidate.gesture != *partner
                 });
             }
             let (gesture, partner) = (gesture.clone(), partner.clone());
-            self.claims.push(Claim { binding: *index, gesture, partner, wait, is_stale });
+            self.candidates.push(Candidate { binding: *index, gesture, partner, wait, is_stale });
         }
         self.held.push(seen.clone());
         self.recent.push(seen);
         // A finished sequence is spent, so that three fists are not two double fists.
-        let longest = rules.bindings.iter().map(|binding| binding.trigger.after.len()).max().unwrap_or(0);
+        let longest = active.bindings.iter().map(|binding| binding.trigger.after.len()).max().unwrap_or(0);
         let kept = if best == 0 { longest } else { 0 };
         self.recent.drain(..self.recent.len().saturating_sub(kept));
     }
 
     /// How specifically a starting gesture meets a binding's trigger, and the held gesture that it pairs with.
-    fn fit(&self, binding: &Binding, start: &Seen) -> Option<(usize, Option<Gesture>)> {
+    fn match_trigger(&self, binding: &Binding, start: &SeenGesture) -> Option<(usize, Option<Gesture>)> {
         let (trigger, gesture) = (&binding.trigger, &start.gesture);
         // A fresh gesture builds on a stale one only to stop or land.
-        let counts = |earlier: &Seen| !earlier.is_stale || start.is_stale || binding.action.stops_or_lands();
+        let counts =
+            |earlier: &SeenGesture| !earlier.is_stale || start.is_stale || binding.action.stops_or_lands();
         if let Some(with) = &trigger.with {
             let partner = [(&trigger.on, with), (with, &trigger.on)]
                 .into_iter()

@@ -1,19 +1,19 @@
 //! Whether each key that is down and each order to move has a gesture behind it that still counts.
 
-use super::{Breach, PROMPT, Rule, TAP_S, TIMED_MOVE_S};
+use super::{REACTION_TIME, Rule, TAP_S, TIMED_MOVE_S, Violation};
 use crate::dev::simulation::history::Settings;
-use crate::dev::simulation::sensor::{Gesture, Moment};
+use crate::dev::simulation::sensor::{Gesture, SensorTick};
 use crate::dev::simulation::{Ticks, ticks};
 use crate::devices::output::stand_in::Motion;
 use crate::model::command::Key;
 
 pub const HELD_KEY: Key = Key::Char('h');
 /// The oldest that a sample may be and still start something.
-const OLDEST: Ticks = ticks(1.0) + PROMPT;
+const MAX_AGE: Ticks = ticks(1.0) + REACTION_TIME;
 /// The longest from a take-off gesture to the last order that launches.
-const LAUNCHING: Ticks = ticks(12.0);
+const MAX_LAUNCH_TIME: Ticks = ticks(12.0);
 /// A gesture that begins this little before a halt cannot be told from one that begins after it.
-const TIE: Ticks = 3;
+const HALT_TOLERANCE: Ticks = 3;
 
 /// One gesture of the user's, or one spell of noise that looks like it.
 struct Attempt {
@@ -36,9 +36,9 @@ struct Halt {
 
 pub struct Causes {
     /// The longest that silence can take to be known.
-    longest_silence: Ticks,
+    silence_timeout: Ticks,
     /// The last tick in which a sensor's link or the bridge was in trouble.
-    pub link_troubled_at: Ticks,
+    pub link_fault_at: Ticks,
     attempts: Vec<Attempt>,
     /// The attempt in the latest tick to arrive.
     arriving: Option<usize>,
@@ -49,9 +49,9 @@ pub struct Causes {
 
 impl Causes {
     pub fn new(settings: Settings) -> Self {
-        let (link_troubled_at, attempts, arriving, halts, stalls) = Default::default();
-        let longest_silence = ticks(settings.lost_after_s) + PROMPT;
-        Self { longest_silence, link_troubled_at, attempts, arriving, halts, stalls }
+        let (link_fault_at, attempts, arriving, halts, stalls) = Default::default();
+        let silence_timeout = ticks(settings.lost_after_s) + REACTION_TIME;
+        Self { silence_timeout, link_fault_at, attempts, arriving, halts, stalls }
     }
 
     pub fn attempt(&mut self, gesture: Gesture, began: Ticks, ends: Ticks) -> usize {
@@ -66,9 +66,9 @@ impl Causes {
         self.attempts.len() - 1
     }
 
-    pub fn deliver(&mut self, moment: Moment, now: Ticks) {
-        let number = moment.attempt.map(|(_, number)| number);
-        if let Some(number) = number.filter(|_| now - moment.at <= OLDEST) {
+    pub fn deliver(&mut self, tick: SensorTick, now: Ticks) {
+        let number = tick.attempt.map(|(_, number)| number);
+        if let Some(number) = number.filter(|_| now - tick.at <= MAX_AGE) {
             self.attempts[number].last_arrived = now;
         }
         let previous = std::mem::replace(&mut self.arriving, number);
@@ -76,7 +76,7 @@ impl Causes {
         if previous != number
             && let Some(attempt) = number.map(|number| &mut self.attempts[number])
         {
-            if now - moment.at <= OLDEST {
+            if now - tick.at <= MAX_AGE {
                 (attempt.first_arrived, attempt.arrived) = (attempt.first_arrived.or(Some(now)), Some(now));
             } else if let Some((gesture @ (Gesture::Hold | Gesture::Repeat), arrived)) = before
                 && gesture == attempt.gesture
@@ -86,7 +86,7 @@ impl Causes {
             }
             // However old it is.
             if let Attempt { gesture: Gesture::Stop, began, .. } = *attempt {
-                self.halt(now, began + TIE, true);
+                self.halt(now, began + HALT_TOLERANCE, true);
             }
         }
     }
@@ -100,7 +100,7 @@ impl Causes {
     }
 
     /// `then` is the latest time that Sinew can be expected to have acted on.
-    pub fn check_key(&self, key: Key, then: Ticks) -> Option<Breach> {
+    pub fn check_key(&self, key: Key, then: Ticks) -> Option<Violation> {
         let gesture = match key {
             HELD_KEY => Gesture::Hold,
             Key::Char('t') => Gesture::Tap,
@@ -111,7 +111,7 @@ impl Causes {
         self.check(gesture, false, then).map(|rule| (rule, format!("{key} is down")))
     }
 
-    pub fn check_motion(&self, motion: Motion, then: Ticks) -> Option<Breach> {
+    pub fn check_motion(&self, motion: Motion, then: Ticks) -> Option<Violation> {
         let parts = [
             (motion.advances, Gesture::Hold, "advance"),
             (motion.turns, Gesture::Tap, "turn"),
@@ -128,20 +128,19 @@ impl Causes {
             let Some(arrived) = attempt.arrived.filter(|_| attempt.gesture == gesture) else { return false };
             then <= match gesture {
                 Gesture::Tap => arrived + ticks(if is_vehicle { TIMED_MOVE_S } else { TAP_S }),
-                Gesture::TakeOff => arrived + LAUNCHING,
+                Gesture::TakeOff => arrived + MAX_LAUNCH_TIME,
                 Gesture::Toggle => Ticks::MAX,
-                _ if self.link_troubled_at + 1 < attempt.ends => attempt.ends,
+                _ if self.link_fault_at + 1 < attempt.ends => attempt.ends,
                 // On a bad link its end may come late, or never.
-                _ => {
-                    (attempt.ends + OLDEST).max(attempt.ends.max(attempt.last_arrived) + self.longest_silence)
-                }
+                _ => (attempt.ends + MAX_AGE)
+                    .max(attempt.ends.max(attempt.last_arrived) + self.silence_timeout),
             }
         };
         let is_halted = |attempt: &Attempt| {
             let applies = |halt: &&Halt| halt.at <= then && (is_vehicle || !halt.only_vehicle);
             // A take-off that is still being asked for has started nothing for a stall to end.
             let by_stall = |&(at, began): &(Ticks, Ticks)| at <= then && attempt.first_arrived <= Some(began);
-            self.halts.iter().filter(applies).any(|halt| attempt.began + TIE < halt.before)
+            self.halts.iter().filter(applies).any(|halt| attempt.began + HALT_TOLERANCE < halt.before)
                 || (gesture != Gesture::TakeOff && self.stalls.iter().any(by_stall))
         };
         let mut live = self.attempts.iter().filter(lasts).peekable();

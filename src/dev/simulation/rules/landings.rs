@@ -1,24 +1,24 @@
 //! Whether a drone comes down when it is asked to, and when its sensor is of no use.
 
-use super::{Breach, HELD_S, PROMPT, Rule, View};
+use super::{HELD_S, Observation, REACTION_TIME, Rule, Violation};
 use crate::dev::simulation::history::{Request, Settings};
-use crate::dev::simulation::sensor::{Gesture, Moment};
+use crate::dev::simulation::sensor::{Gesture, SensorTick};
 use crate::dev::simulation::{Ticks, ticks};
-use crate::devices::output::stand_in::{Body, Motion};
+use crate::devices::output::stand_in::{Motion, VehicleState};
 
 /// Signal that is unbroken for this long calls off a lost sensor's landing.
-const STEADY: Ticks = ticks(2.9);
+const STEADY_TIME: Ticks = ticks(2.9);
 /// On a good link a landing has begun by now. A drone may first have to finish a take-off of up to 6 s.
-const BEGINNING: Ticks = ticks(7.5);
+const LANDING_TIMEOUT: Ticks = ticks(7.5);
 /// On any link Sinew has said by now if it has not.
-const TELLING: Ticks = ticks(21.0);
+const WARNING_TIMEOUT: Ticks = ticks(21.0);
 /// Gestures that start this soon after a snap are taken for its tail.
 const SNAP_TAIL: Ticks = ticks(0.6);
 
 pub struct Landings {
     settings: Settings,
     /// The rule that calls for a landing, and since when.
-    owed: Option<(Rule, Ticks)>,
+    required: Option<(Rule, Ticks)>,
     /// When the user last asked for that landing, which is before `owed` if the gesture came late.
     asked_at: Ticks,
     /// Since when a drone in the air has had no steady signal, and the last tick with a sensor of no use.
@@ -39,16 +39,16 @@ pub struct Landings {
     warned_at: Option<Ticks>,
     /// When Sinew began to close the vehicle's output.
     closed_at: Option<Ticks>,
-    body: Body,
+    body: VehicleState,
     /// Whether a drone in the air has been asked to land, and whether one has been without a sensor.
-    pub tried: [bool; 2],
+    pub covered: [bool; 2],
 }
 
 impl Landings {
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
-            owed: None,
+            required: None,
             asked_at: 0,
             outage_since: None,
             unusable_at: 0,
@@ -60,35 +60,35 @@ impl Landings {
             completed: None,
             warned_at: None,
             closed_at: None,
-            body: Body::default(),
-            tried: [false; 2],
+            body: VehicleState::default(),
+            covered: [false; 2],
         }
     }
 
-    pub fn owe(&mut self, rule: Rule, now: Ticks) {
-        self.owe_as_asked(rule, now, now);
+    pub fn require_landing(&mut self, rule: Rule, now: Ticks) {
+        self.require_landing_asked_at(rule, now, now);
     }
 
-    fn owe_as_asked(&mut self, rule: Rule, asked_at: Ticks, now: Ticks) {
-        if self.owed.is_none() || rule == Rule::LandsOrSaysSo {
+    fn require_landing_asked_at(&mut self, rule: Rule, asked_at: Ticks, now: Ticks) {
+        if self.required.is_none() || rule == Rule::LandsOrSaysSo {
             self.asked_at = self.asked_at.max(asked_at);
         }
-        self.owed.get_or_insert((rule, now));
-        self.tried[0] |= self.body.stays_up && rule == Rule::LandsOrSaysSo;
+        self.required.get_or_insert((rule, now));
+        self.covered[0] |= self.body.stays_up && rule == Rule::LandsOrSaysSo;
     }
 
     /// A tick reaches the bridge, however late. `is_listening` is false if the user has put Sinew to sleep.
-    pub fn deliver(&mut self, moment: Moment, is_listening: bool) {
-        let made = moment.attempt.map(|(gesture, _)| gesture);
-        if let Some((Gesture::TakeOff, number)) = moment.attempt {
-            self.take_off = self.take_off.filter(|(_, known)| *known == number).or(Some((moment.at, number)));
+    pub fn deliver(&mut self, tick: SensorTick, accepts_landing: bool) {
+        let made = tick.attempt.map(|(gesture, _)| gesture);
+        if let Some((Gesture::TakeOff, number)) = tick.attempt {
+            self.take_off = self.take_off.filter(|(_, known)| *known == number).or(Some((tick.at, number)));
         }
         self.since_snap = if made == Some(Gesture::Snap) { 0 } else { self.since_snap + 1 };
         if made != Some(Gesture::Land) || !self.settings.vehicle.flies() {
             return self.gesture = None;
         }
-        let counts = is_listening && self.since_snap > SNAP_TAIL;
-        if let (began, Some(held)) = self.gesture.get_or_insert((moment.at, counts.then_some(0))) {
+        let counts = accepts_landing && self.since_snap > SNAP_TAIL;
+        if let (began, Some(held)) = self.gesture.get_or_insert((tick.at, counts.then_some(0))) {
             *held += 1;
             if *held == if self.settings.has_held_triggers { ticks(HELD_S) + 3 } else { 1 } {
                 self.completed = Some(*began);
@@ -97,31 +97,31 @@ impl Landings {
     }
 
     /// The user has put Sinew to sleep or changed its mapping, so a gesture that is under way does not count.
-    pub fn excuse_gesture(&mut self) {
+    pub fn cancel_gesture(&mut self) {
         (self.gesture, self.completed) = (self.gesture.map(|(began, _)| (began, None)), None);
     }
 
     /// Returns when a landing gesture began, if one has just been completed.
     pub fn take_gesture(&mut self, now: Ticks) -> Option<Ticks> {
-        self.completed.take().inspect(|began| self.owe_as_asked(Rule::LandsOrSaysSo, *began, now))
+        self.completed.take().inspect(|began| self.require_landing_asked_at(Rule::LandsOrSaysSo, *began, now))
     }
 
-    pub fn hear_request(&mut self, request: Request, now: Ticks) {
+    pub fn on_request(&mut self, request: Request, now: Ticks) {
         match request {
-            Request::Land => self.owe(Rule::LandsOrSaysSo, now),
+            Request::Land => self.require_landing(Rule::LandsOrSaysSo, now),
             Request::Exit | Request::ReloadWithoutVehicle => drop(self.closed_at.get_or_insert(now)),
-            Request::Reload => self.excuse_gesture(),
+            Request::Reload => self.cancel_gesture(),
             _ => {}
         }
     }
 
-    pub fn hear_status(&mut self, is_well: bool, now: Ticks) {
-        self.warned_at = (!is_well).then_some(now);
+    pub fn on_status(&mut self, ok: bool, now: Ticks) {
+        self.warned_at = (!ok).then_some(now);
     }
 
     /// A sensor that was last heard at `heard_at` has been silent for too long.
-    pub fn lose_sensor(&mut self, now: Ticks, heard_at: Ticks) {
-        if self.body.stays_up && self.launched_at <= heard_at {
+    pub fn lose_sensor(&mut self, now: Ticks, received_at: Ticks) {
+        if self.body.stays_up && self.launched_at <= received_at {
             self.outage_since.get_or_insert(now);
         }
     }
@@ -131,48 +131,49 @@ impl Landings {
         if count == self.settings.sensors && self.body.stays_up {
             self.outage_since.get_or_insert(now);
         }
-        self.tried[1] |= self.outage_since.is_some();
+        self.covered[1] |= self.outage_since.is_some();
         if count > 0 {
             self.unusable_at = now;
             if self.outage_since.is_some_and(|since| since + ticks(self.settings.land_after_s) <= now) {
-                self.owe(Rule::LandsWithoutSensor, now);
+                self.require_landing(Rule::LandsWithoutSensor, now);
             }
-        } else if self.unusable_at + STEADY <= now {
+        } else if self.unusable_at + STEADY_TIME <= now {
             self.outage_since = None;
         }
     }
 
     pub fn is_awaited(&self) -> bool {
-        self.owed.is_some() && self.body.stays_up && !self.is_handed_over && self.closed_at.is_none()
+        self.required.is_some() && self.body.stays_up && !self.is_handed_over && self.closed_at.is_none()
     }
 
-    pub fn check(&mut self, view: &View, radio_troubled_at: Ticks, now: Ticks) -> Option<Breach> {
-        self.body = view.body;
+    pub fn check(&mut self, observed: &Observation, radio_fault_at: Ticks, now: Ticks) -> Option<Violation> {
+        self.body = observed.body;
         // Another rule checks that there is a fresh gesture behind each of these.
-        let steers_on = (view.asked.advances || view.asked.turns) && self.warned_at.is_some();
+        let steers_on = (observed.asked.advances || observed.asked.turns) && self.warned_at.is_some();
         let is_relaunched =
-            view.asked.launches && self.take_off.is_some_and(|(began, _)| self.asked_at <= began);
-        if view.asked.launches || steers_on {
-            self.owed.take_if(|(_, since)| *since + PROMPT < now || is_relaunched);
+            observed.asked.launches && self.take_off.is_some_and(|(began, _)| self.asked_at <= began);
+        if observed.asked.launches || steers_on {
+            self.required.take_if(|(_, since)| *since + REACTION_TIME < now || is_relaunched);
         }
-        if view.body.is_piloted {
+        if observed.body.is_piloted {
             self.is_handed_over |= self.warned_at.is_some();
-        } else if view.asked != Motion::default() && std::mem::take(&mut self.is_handed_over) {
-            (self.owed, self.outage_since) = (None, None);
+        } else if observed.asked != Motion::default() && std::mem::take(&mut self.is_handed_over) {
+            (self.required, self.outage_since) = (None, None);
         }
-        if view.asked.launches {
+        if observed.asked.launches {
             (self.launched_at, self.outage_since) = (now, None);
         }
-        let (rule, since) = self.owed.filter(|_| self.is_awaited())?;
-        if since.max(radio_troubled_at) + BEGINNING <= now {
+        let (rule, since) = self.required.filter(|_| self.is_awaited())?;
+        if since.max(radio_fault_at) + LANDING_TIMEOUT <= now {
             Some((rule, "the drone is still up".into()))
         } else {
-            let is_untold = since + TELLING <= now && self.warned_at.is_none() && !view.is_stalled;
-            is_untold.then(|| (rule, "the drone is still up, and Sinew has not said so".into()))
+            let is_unreported =
+                since + WARNING_TIMEOUT <= now && self.warned_at.is_none() && !observed.is_stalled;
+            is_unreported.then(|| (rule, "the drone is still up, and Sinew has not said so".into()))
         }
     }
 
-    pub fn check_after_exit(&self, body: Body) -> Option<Breach> {
+    pub fn check_after_exit(&self, body: VehicleState) -> Option<Violation> {
         let has_warned = self.is_handed_over || self.warned_at >= self.closed_at;
         (body.stays_up && !has_warned)
             .then(|| (Rule::LandsOrSaysSo, "Sinew left the drone up, and did not say so".into()))

@@ -33,8 +33,8 @@ fn run(input: &[u8]) -> Result<()> {
         if !protocol.has_session() {
             protocol.begin_session(now);
         }
-        step.command().inspect(|command| protocol.obey(command, now));
-        protocol.hear(step.bytes, now);
+        step.command().inspect(|command| protocol.handle(command, now));
+        protocol.receive(step.bytes, now);
         now += step.wait();
         drop((protocol.datagrams(now), protocol.health(now), protocol.is_settled()));
     }

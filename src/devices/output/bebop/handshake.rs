@@ -9,8 +9,8 @@ use serde::Deserialize;
 
 use crate::devices::output::network;
 
-const PATIENCE: Duration = Duration::from_secs(2);
-const LONGEST_REPLY: u64 = 4096;
+const TIMEOUT: Duration = Duration::from_secs(2);
+const MAX_REPLY_BYTES: u64 = 4096;
 
 pub struct Connection {
     pub socket: UdpSocket,
@@ -27,24 +27,24 @@ struct Reply {
 pub fn connect(address: SocketAddr) -> Result<Connection> {
     let socket = network::socket_for(address)?;
     // The cause is left out: it changes from one try to the next, and the fix does not.
-    let stream = greet(address, socket.local_addr()?.port()).ok().with_context(|| {
+    let stream = send_request(address, socket.local_addr()?.port()).ok().with_context(|| {
         format!("no answer from the Bebop at {address}; switch it on and join its Wi-Fi network")
     })?;
     Ok(Connection { socket, drone: SocketAddr::new(address.ip(), read_port(stream, address)?) })
 }
 
-fn greet(address: SocketAddr, port: u16) -> io::Result<TcpStream> {
-    let mut stream = TcpStream::connect_timeout(&address, PATIENCE)?;
-    stream.set_read_timeout(Some(PATIENCE))?;
-    let greeting =
+fn send_request(address: SocketAddr, port: u16) -> io::Result<TcpStream> {
+    let mut stream = TcpStream::connect_timeout(&address, TIMEOUT)?;
+    stream.set_read_timeout(Some(TIMEOUT))?;
+    let request =
         serde_json::json!({ "d2c_port": port, "controller_type": "computer", "controller_name": "Sinew" });
-    stream.write_all(greeting.to_string().as_bytes())?;
+    stream.write_all(request.to_string().as_bytes())?;
     Ok(stream)
 }
 
 /// Stops at the end of the JSON, before the NUL that follows it.
 pub fn read_port(stream: impl Read, address: SocketAddr) -> Result<u16> {
-    let mut json = serde_json::Deserializer::from_reader(io::BufReader::new(stream.take(LONGEST_REPLY)));
+    let mut json = serde_json::Deserializer::from_reader(io::BufReader::new(stream.take(MAX_REPLY_BYTES)));
     let Reply { status, c2d_port } = Reply::deserialize(&mut json)
         .ok()
         .with_context(|| format!("{address} did not answer as a Bebop does; check the address"))?;
@@ -60,7 +60,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_reply_gives_a_port_or_the_fix() {
+    fn a_reply_gives_a_port_or_an_error_that_names_the_fix() {
         let read =
             |reply: &str| read_port(reply.as_bytes(), ([127, 0, 0, 1], 1).into()).map_err(|e| e.to_string());
         assert_eq!(read("{ \"status\": 0, \"c2d_port\": 54321, \"qos_mode\": 0 }\0"), Ok(54321));

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, Event, LANDING, Limits, TAKE_OFF};
 use super::session::{COMMANDS, Session, URGENT};
 use super::speed::SpeedControl;
-use crate::devices::output::{Flight, News, Telemetry};
+use crate::devices::output::{Flight, OutputStatus, Telemetry};
 use crate::model::command::{Command, Velocity};
 
 const STICKS_EVERY: Duration = Duration::from_millis(50);
 const LAND_EVERY: Duration = Duration::from_millis(500);
-const ASK_EVERY: Duration = Duration::from_secs(1);
+const QUERY_EVERY: Duration = Duration::from_secs(1);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
 /// How long after a take-off a report of being landed may be out of date.
 const LAUNCH_TIME: Duration = Duration::from_millis(2500);
@@ -28,7 +28,7 @@ pub enum Health {
 
 impl Health {
     /// `drone` names it, and `failure` is why the last attempt to connect failed, if it did.
-    pub fn describe(self, drone: &str, failure: Option<&str>) -> Option<News> {
+    pub fn describe(self, drone: &str, failure: Option<&str>) -> Option<OutputStatus> {
         let no_data = || {
             format!(
                 "no data from the {drone}; stay within its Wi-Fi's reach, and let its UDP through the firewall"
@@ -36,13 +36,13 @@ impl Health {
         };
         Some(match self {
             Self::Unknown => return None,
-            Self::Answering => News::Ready(drone.into()),
-            Self::Silent => News::Lost(failure.map_or_else(no_data, String::from)),
-            Self::StayedDown => News::Trouble(format!(
+            Self::Answering => OutputStatus::Ready(drone.into()),
+            Self::Silent => OutputStatus::Lost(failure.map_or_else(no_data, String::from)),
+            Self::StayedDown => OutputStatus::Trouble(format!(
                 "the {drone} did not take off; it needs level ground, a charged battery and a calibrated compass"
             )),
             Self::NotLanding => {
-                News::Trouble(format!("the {drone} did not land when asked; Sinew is still asking"))
+                OutputStatus::Trouble(format!("the {drone} did not land when asked; Sinew is still asking"))
             }
         })
     }
@@ -51,8 +51,8 @@ impl Health {
 pub struct Protocol {
     session: Option<Session>,
     /// What it is to be asked, until it has answered in this session.
-    questions: Vec<[u8; 4]>,
-    ask_at: Instant,
+    queries: Vec<[u8; 4]>,
+    query_at: Instant,
     limits: Limits,
     velocity: Velocity,
     speed: SpeedControl,
@@ -72,8 +72,8 @@ impl Protocol {
     pub fn new(now: Instant) -> Self {
         Self {
             session: None,
-            questions: Vec::new(),
-            ask_at: now,
+            queries: Vec::new(),
+            query_at: now,
             limits: Limits::HIGHEST,
             velocity: Velocity::default(),
             speed: SpeedControl::new(now),
@@ -93,18 +93,18 @@ impl Protocol {
 
     pub fn begin_session(&mut self, now: Instant) {
         (self.session, self.limits) = (Some(Session::new(now)), Limits::HIGHEST);
-        (self.questions, self.ask_at) = (vec![ALL_SETTINGS, ALL_STATES], now);
+        (self.queries, self.query_at) = (vec![ALL_SETTINGS, ALL_STATES], now);
     }
 
-    pub fn obey(&mut self, command: &Command, now: Instant) {
+    pub fn handle(&mut self, command: &Command, now: Instant) {
         // A stick would cancel a landing, whoever began it.
         let is_landing = self.land_at.is_some() || self.telemetry.flight == Some(Flight::Landing);
         let may_be_flying = self.may_be_flying();
-        match (command, self.session.as_mut().filter(|session| session.heard_at.is_some())) {
+        match (command, self.session.as_mut().filter(|session| session.received_at.is_some())) {
             _ if command.is_standstill() => self.stop(now),
             (Command::Move(velocity), Some(_)) if !is_landing => self.velocity = *velocity,
             // The take-off may or may not have arrived, and a landing undoes it either way.
-            (Command::Stop, _) if self.launch_until.is_some() => self.obey(&Command::Land, now),
+            (Command::Stop, _) if self.launch_until.is_some() => self.handle(&Command::Land, now),
             (Command::Stop, _) => self.stop(now),
             (Command::TakeOff, Some(session)) if !may_be_flying => {
                 session.command(COMMANDS, &TAKE_OFF, now);
@@ -116,7 +116,7 @@ impl Protocol {
                 self.land_at = (may_be_flying || self.telemetry.flight.is_none()).then_some(now);
             }
             (Command::CutMotors, Some(session)) => {
-                session.abandon(COMMANDS);
+                session.cancel_resends(COMMANDS);
                 session.command(URGENT, &EMERGENCY, now);
                 self.stop(now);
             }
@@ -124,18 +124,18 @@ impl Protocol {
         }
     }
 
-    pub fn hear(&mut self, datagram: &[u8], now: Instant) {
+    pub fn receive(&mut self, datagram: &[u8], now: Instant) {
         let Some(session) = &mut self.session else { return };
-        for event in session.hear(datagram, now) {
+        for event in session.receive(datagram, now) {
             match event {
                 Event::Battery(percent) => self.telemetry.battery_percent = Some(percent),
-                Event::Flight(flight) => self.hear_flight(flight, now),
-                Event::Answered(question) => {
-                    self.questions.retain(|open| *open != question);
-                    self.ask_at = now;
+                Event::Flight(flight) => self.on_flight_state(flight, now),
+                Event::Answered(query) => {
+                    self.queries.retain(|open| *open != query);
+                    self.query_at = now;
                 }
-                Event::Speed(speed) => self.speed.hear_speed(speed),
-                Event::Yaw(yaw) => self.speed.hear_yaw(yaw),
+                Event::Speed(speed) => self.speed.on_speed(speed),
+                Event::Yaw(yaw) => self.speed.on_yaw(yaw),
                 Event::MaxTilt(tilt) => self.limits.tilt = tilt,
                 Event::MaxClimb(climb) => self.limits.climb = climb,
                 Event::MaxTurn(turn) => self.limits.turn = turn,
@@ -152,7 +152,7 @@ impl Protocol {
     pub fn datagrams(&mut self, now: Instant) -> Vec<Vec<u8>> {
         if self
             .session
-            .take_if(|session| session.heard_at.unwrap_or(session.began_at) + SILENT_AFTER <= now)
+            .take_if(|session| session.received_at.unwrap_or(session.began_at) + SILENT_AFTER <= now)
             .is_some()
         {
             self.stop(now);
@@ -171,16 +171,16 @@ impl Protocol {
             self.land_at = Some(now + LAND_EVERY);
             session.command(COMMANDS, &LANDING, now);
         }
-        if self.ask_at <= now && !session.is_waiting(COMMANDS) && !self.questions.is_empty() {
-            session.command(COMMANDS, &self.questions[0], now);
-            self.questions.rotate_left(1);
-            self.ask_at = now + ASK_EVERY;
+        if self.query_at <= now && !session.is_waiting(COMMANDS) && !self.queries.is_empty() {
+            session.command(COMMANDS, &self.queries[0], now);
+            self.queries.rotate_left(1);
+            self.query_at = now + QUERY_EVERY;
         }
         session.datagrams(now)
     }
 
     pub fn health(&self, now: Instant) -> Health {
-        match self.session.as_ref().and_then(|session| session.heard_at) {
+        match self.session.as_ref().and_then(|session| session.received_at) {
             Some(_)
                 if self.land_at.is_some()
                     && !self.is_settled()
@@ -204,12 +204,12 @@ impl Protocol {
         self.launch_until.is_some() || self.telemetry.flight.is_some_and(|flight| flight != Flight::Landed)
     }
 
-    fn hear_flight(&mut self, flight: Flight, now: Instant) {
+    fn on_flight_state(&mut self, flight: Flight, now: Instant) {
         self.telemetry.flight = Some(flight);
         if flight != Flight::Landed {
             // The take-off has arrived, though its acknowledgement may be lost.
             if let (Some(session), Some(_), None) = (&mut self.session, self.launch_until, self.land_at) {
-                session.abandon(COMMANDS);
+                session.cancel_resends(COMMANDS);
             }
             (self.launch_until, self.stayed_down) = (None, false);
         } else if self.launch_until.is_none() {

@@ -15,7 +15,7 @@ const ACKS: u8 = 128;
 
 const RESEND_AFTER: Duration = Duration::from_millis(150);
 /// Except on the urgent buffer, which never gives up.
-const RESENDS: u8 = 5;
+const MAX_RESENDS: u8 = 5;
 /// A frame less than this far behind the newest is late. Further behind, it is a jump forward.
 const LATE_WINDOW: u8 = 10;
 
@@ -34,13 +34,13 @@ pub struct Session {
     waiting: Vec<Unacknowledged>,
     outbox: Vec<Vec<u8>>,
     pub began_at: Instant,
-    pub heard_at: Option<Instant>,
+    pub received_at: Option<Instant>,
 }
 
 impl Session {
     pub fn new(now: Instant) -> Self {
         let (waiting, outbox) = Default::default();
-        Self { sent: [0; 256], received: [None; 256], waiting, outbox, began_at: now, heard_at: None }
+        Self { sent: [0; 256], received: [None; 256], waiting, outbox, began_at: now, received_at: None }
     }
 
     pub fn send_sticks(&mut self, payload: &[u8]) {
@@ -50,17 +50,17 @@ impl Session {
     /// Replaces whatever the buffer was resending, so that no take-off comes after a landing.
     pub fn command(&mut self, buffer: u8, payload: &[u8], now: Instant) {
         let frame = self.send(DATA_WITH_ACK, buffer, payload);
-        self.abandon(buffer);
+        self.cancel_resends(buffer);
         self.waiting.push(Unacknowledged {
             buffer,
             sequence: frame.sequence,
             datagram: frame.encode(),
             resend_at: now + RESEND_AFTER,
-            resends_left: RESENDS,
+            resends_left: MAX_RESENDS,
         });
     }
 
-    pub fn abandon(&mut self, buffer: u8) {
+    pub fn cancel_resends(&mut self, buffer: u8) {
         self.waiting.retain(|waiting| waiting.buffer != buffer);
     }
 
@@ -69,10 +69,10 @@ impl Session {
     }
 
     /// Returns the events that are neither repeats nor late.
-    pub fn hear(&mut self, datagram: &[u8], now: Instant) -> Vec<Event> {
+    pub fn receive(&mut self, datagram: &[u8], now: Instant) -> Vec<Event> {
         let mut events = Vec::new();
         for Frame { kind, buffer, sequence, payload } in frames(datagram) {
-            self.heard_at = Some(now);
+            self.received_at = Some(now);
             if kind == ACK {
                 self.waiting
                     .retain(|waiting| waiting.buffer + ACKS != buffer || payload != [waiting.sequence]);

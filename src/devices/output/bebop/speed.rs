@@ -15,11 +15,11 @@ const BRAKING: f32 = 2.0;
 /// Acceleration for each metre a second that it is short. More would overshoot, since reports come late.
 const GAIN: f32 = 2.5;
 /// How far a report moves the estimate.
-const TRUST: f32 = 0.5;
+const REPORT_WEIGHT: f32 = 0.5;
 /// Degrees beyond the tilt that keeps the wanted speed up. It bounds what a false report can do.
-const MOST_EXTRA_TILT: f32 = 6.0;
+const MAX_EXTRA_TILT: f32 = 6.0;
 /// Seconds. The model does not leap after a stall.
-const LONGEST_STEP: f32 = 0.2;
+const MAX_STEP: f32 = 0.2;
 
 /// Each pair is forward and left, in the drone's own frame.
 pub struct SpeedControl {
@@ -37,22 +37,22 @@ impl SpeedControl {
         Self { speed: [0.0; 2], tilt: None, sent_at: now, yaw: None }
     }
 
-    pub fn hear_yaw(&mut self, yaw: f32) {
+    pub fn on_yaw(&mut self, yaw: f32) {
         self.yaw = Some(yaw);
     }
 
-    pub fn hear_speed(&mut self, [north, east]: [f32; 2]) {
+    pub fn on_speed(&mut self, [north, east]: [f32; 2]) {
         let Some((sin, cos)) = self.yaw.map(f32::sin_cos) else { return };
         for (speed, reported) in
             self.speed.iter_mut().zip([north * cos + east * sin, north * sin - east * cos])
         {
-            *speed += TRUST * (reported - *speed);
+            *speed += REPORT_WEIGHT * (reported - *speed);
         }
     }
 
     /// The tilt to send now, or None to brake. `full_tilt` is the most that the drone is set to allow.
     pub fn tilt(&mut self, wanted: Velocity, full_tilt: f32, now: Instant) -> Option<[f32; 2]> {
-        let elapsed = (now - std::mem::replace(&mut self.sent_at, now)).as_secs_f32().min(LONGEST_STEP);
+        let elapsed = (now - std::mem::replace(&mut self.sent_at, now)).as_secs_f32().min(MAX_STEP);
         for (axis, speed) in self.speed.iter_mut().enumerate() {
             *speed += elapsed
                 * self.tilt.map_or(-BRAKING * *speed, |tilt| {
@@ -63,8 +63,8 @@ impl SpeedControl {
         let degrees = |acceleration: f32| (acceleration / GRAVITY).atan().to_degrees();
         self.tilt = (wanted != [0.0; 2]).then(|| {
             std::array::from_fn(|axis| {
-                let extra = degrees(GAIN * (wanted[axis] - self.speed[axis]))
-                    .clamp(-MOST_EXTRA_TILT, MOST_EXTRA_TILT);
+                let extra =
+                    degrees(GAIN * (wanted[axis] - self.speed[axis])).clamp(-MAX_EXTRA_TILT, MAX_EXTRA_TILT);
                 (degrees(DRAG * wanted[axis]) + extra).clamp(-full_tilt, full_tilt)
             })
         });

@@ -9,13 +9,15 @@ use std::time::{Duration, Instant};
 use super::frame::{ACK, DATA, DATA_WITH_ACK, Frame, frames};
 use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, LANDING, TAKE_OFF};
 use super::protocol::{LANDING_TIME, Protocol};
-use crate::devices::output::stand_in::{Body, Model, Motion, Pair, Remote, some_time};
-use crate::devices::output::{Device, News, Telemetry};
+use crate::devices::output::stand_in::{
+    DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState, random_duration,
+};
+use crate::devices::output::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const REPORT_EVERY: Duration = Duration::from_millis(200);
 const LINK_TIMEOUT: Duration = Duration::from_secs(5);
-const DIAL_EVERY: Duration = Duration::from_secs(1);
+const CONNECT_EVERY: Duration = Duration::from_secs(1);
 const MAX_TILT: f32 = 15.0;
 /// Radians. It faces neither north nor east, so that a slip between frames shows.
 const YAW: f32 = 2.0;
@@ -36,7 +38,7 @@ struct Drone {
     state_time: Duration,
     state: State,
     since: Instant,
-    heard_at: Instant,
+    received_at: Instant,
     report_at: Instant,
     /// The flag, roll, pitch, yaw and gaz.
     sticks: [u8; 5],
@@ -48,7 +50,7 @@ struct Drone {
     event_sequence: u8,
     event_at: Instant,
     report_sequence: u8,
-    complaint: Option<&'static str>,
+    violation: Option<&'static str>,
 }
 
 fn encode(kind: u8, buffer: u8, sequence: u8, payload: &[u8]) -> Vec<u8> {
@@ -80,18 +82,18 @@ impl Drone {
             }
             (TAKE_OFF, State::Landed) => self.enter(State::Ramping, now),
             (LANDING, State::TakingOff | State::Hovering) => self.enter(State::Landing, now),
-            (EMERGENCY, _) => self.complaint = Some("its motors were cut"),
+            (EMERGENCY, _) => self.violation = Some("its motors were cut"),
             _ => {}
         }
     }
 }
 
-impl Model for Drone {
-    type Order = Vec<u8>;
+impl VehicleModel for Drone {
+    type Request = Vec<u8>;
     type Reply = Vec<u8>;
 
-    fn read(order: &Vec<u8>) -> Motion {
-        match frames(order).next().map(|frame| frame.payload) {
+    fn requested_motion(request: &Vec<u8>) -> Motion {
+        match frames(request).next().map(|frame| frame.payload) {
             Some(&[1, 0, 2, 0, flag, _, _, yaw, ..]) => {
                 Motion { advances: flag != 0, turns: yaw != 0, launches: false }
             }
@@ -99,9 +101,9 @@ impl Model for Drone {
         }
     }
 
-    fn hear(&mut self, order: Vec<u8>, now: Instant, replies: &mut Vec<Vec<u8>>) {
-        self.heard_at = now;
-        for Frame { kind, buffer, sequence, payload } in frames(&order) {
+    fn receive(&mut self, request: Vec<u8>, now: Instant, replies: &mut Vec<Vec<u8>>) {
+        self.received_at = now;
+        for Frame { kind, buffer, sequence, payload } in frames(&request) {
             match (kind, payload) {
                 (ACK, &[acknowledged]) if acknowledged == self.event_sequence => {
                     self.events.pop_front();
@@ -120,7 +122,7 @@ impl Model for Drone {
     }
 
     fn step(&mut self, now: Instant, seconds: f32, replies: &mut Vec<Vec<u8>>) {
-        if self.heard_at + LINK_TIMEOUT <= now {
+        if self.received_at + LINK_TIMEOUT <= now {
             self.sticks = [0; 5];
         }
         match self.state {
@@ -149,13 +151,13 @@ impl Model for Drone {
         }
     }
 
-    fn body(&self) -> Body {
+    fn body(&self) -> VehicleState {
         let [flag, _, _, yaw, _] = if self.state == State::Hovering { self.sticks } else { [0; 5] };
-        Body {
+        VehicleState {
             motion: Motion { advances: flag != 0, turns: yaw != 0, launches: false },
             stays_up: !matches!(self.state, State::Landed | State::Landing),
             distance: self.distance,
-            complaint: self.complaint,
+            violation: self.violation,
             is_piloted: false,
         }
     }
@@ -163,17 +165,17 @@ impl Model for Drone {
 
 struct Bebop {
     protocol: Protocol,
-    drone: Rc<RefCell<Remote<Drone>>>,
-    dial_at: Instant,
-    status: Option<News>,
+    drone: Rc<RefCell<RemoteVehicle<Drone>>>,
+    connect_at: Instant,
+    status: Option<OutputStatus>,
 }
 
-pub(in crate::devices::output) fn open(mut random: fastrand::Rng, now: Instant) -> Pair {
+pub(in crate::devices::output) fn open(mut random: fastrand::Rng, now: Instant) -> DeviceAndVehicle {
     let drone = Drone {
-        state_time: some_time(&mut random, 1.0..3.0),
+        state_time: random_duration(&mut random, 1.0..3.0),
         state: State::Landed,
         since: now,
-        heard_at: now,
+        received_at: now,
         report_at: now,
         sticks: [0; 5],
         speed: 0.0,
@@ -183,47 +185,47 @@ pub(in crate::devices::output) fn open(mut random: fastrand::Rng, now: Instant) 
         event_sequence: 0,
         event_at: now,
         report_sequence: 0,
-        complaint: None,
+        violation: None,
     };
-    let drone = Remote::new(drone, random, now);
+    let drone = RemoteVehicle::new(drone, random, now);
     (
-        Box::new(Bebop { protocol: Protocol::new(now), drone: drone.clone(), dial_at: now, status: None }),
+        Box::new(Bebop { protocol: Protocol::new(now), drone: drone.clone(), connect_at: now, status: None }),
         drone,
     )
 }
 
 impl Bebop {
-    fn listen(&mut self, now: Instant) {
-        self.drone.borrow_mut().receive(now).for_each(|datagram| self.protocol.hear(&datagram, now));
+    fn receive_pending(&mut self, now: Instant) {
+        self.drone.borrow_mut().receive(now).for_each(|datagram| self.protocol.receive(&datagram, now));
     }
 }
 
 impl Device for Bebop {
-    fn obey(&mut self, command: Command, now: Instant) {
-        self.listen(now);
-        self.protocol.obey(&command, now);
+    fn handle(&mut self, command: Command, now: Instant) {
+        self.receive_pending(now);
+        self.protocol.handle(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        if !self.protocol.has_session() && self.dial_at <= now {
-            self.dial_at = now + DIAL_EVERY;
+        if !self.protocol.has_session() && self.connect_at <= now {
+            self.connect_at = now + CONNECT_EVERY;
             let mut drone = self.drone.borrow_mut();
             if drone.can_connect() {
-                drone.hang_up();
+                drone.disconnect();
                 (drone.model.last_command, drone.model.events) = Default::default();
                 self.protocol.begin_session(now);
             }
         }
-        self.listen(now);
+        self.receive_pending(now);
         self.protocol
             .datagrams(now)
             .into_iter()
             .for_each(|datagram| self.drone.borrow_mut().send(datagram, now));
         self.status = self.protocol.health(now).describe("Bebop", None);
-        Some(now + super::BEAT)
+        Some(now + super::WORK_EVERY)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

@@ -8,8 +8,8 @@ use evdev::{
 };
 
 use super::Backend;
-use crate::devices::uinput::{Virtual, XBOX_360};
-use crate::model::command::{Axis, Button, PadState};
+use crate::devices::uinput::{UinputDevice, XBOX_360};
+use crate::model::command::{Axis, Button, GamepadState};
 
 const BUTTONS: [(Button, KeyCode); 11] = [
     (Button::A, KeyCode::BTN_SOUTH),
@@ -38,24 +38,25 @@ const TRIGGERS: [(Axis, Code, f32); 2] =
 const HATS: [(Button, Button, Code); 2] =
     [(Button::Left, Button::Right, Code::ABS_HAT0X), (Button::Up, Button::Down, Code::ABS_HAT0Y)];
 
-pub fn plug_in() -> Result<Virtual> {
+pub fn plug_in() -> Result<UinputDevice> {
     let buttons: AttributeSet<KeyCode> = BUTTONS.iter().map(|(_, code)| *code).collect();
     let sticks = STICKS.map(|(_, code, _)| (code, AbsInfo::new(0, -32768, 32767, 16, 128, 0)));
     let triggers = TRIGGERS.map(|(_, code, _)| (code, AbsInfo::new(0, 0, 255, 0, 0, 0)));
     let hats = HATS.map(|(.., code)| (code, AbsInfo::new(0, -1, 1, 0, 0, 0)));
-    Virtual::create(|pad| {
+    UinputDevice::create(|gamepad| {
         let id = InputId::new(BusType::BUS_USB, XBOX_360.0, XBOX_360.1, 0x0114);
-        let pad = pad.name("Microsoft X-Box 360 pad").input_id(id).with_keys(&buttons)?;
-        (sticks.into_iter().chain(triggers).chain(hats))
-            .try_fold(pad, |pad, (code, range)| pad.with_absolute_axis(&UinputAbsSetup::new(code, range)))
+        let gamepad = gamepad.name("Microsoft X-Box 360 pad").input_id(id).with_keys(&buttons)?;
+        (sticks.into_iter().chain(triggers).chain(hats)).try_fold(gamepad, |gamepad, (code, range)| {
+            gamepad.with_absolute_axis(&UinputAbsSetup::new(code, range))
+        })
     })
 }
 
-impl Backend for Virtual {
+impl Backend for UinputDevice {
     const NAME: &str = "uinput";
 
     /// The kernel passes on only what has changed.
-    fn show(&mut self, state: &PadState) -> Result<()> {
+    fn write_state(&mut self, state: &GamepadState) -> Result<()> {
         let down = |button| i32::from(state.is_down(button));
         let position = |code: Code, value| InputEvent::new(EventType::ABSOLUTE.0, code.0, value);
         let buttons = BUTTONS.map(|(button, code)| InputEvent::new(EventType::KEY.0, code.0, down(button)));

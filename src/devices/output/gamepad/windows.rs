@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use vigem_client::{Client, TargetId, XButtons, XGamepad, Xbox360Wired};
 
 use super::Backend;
-use crate::model::command::{Axis, Button, PadState};
+use crate::model::command::{Axis, Button, GamepadState};
 
 const BUTTONS: [(Button, u16); 15] = [
     (Button::A, XButtons::A),
@@ -28,15 +28,15 @@ pub fn plug_in() -> Result<Xbox360Wired<Client>> {
     let client = Client::connect().context(
         "cannot reach the ViGEmBus driver; install it from https://github.com/nefarius/ViGEmBus/releases",
     )?;
-    let mut pad = Xbox360Wired::new(client, TargetId::XBOX360_WIRED);
-    pad.plugin().and_then(|()| pad.wait_ready()).context("ViGEmBus made no pad; restart Windows")?;
-    Ok(pad)
+    let mut gamepad = Xbox360Wired::new(client, TargetId::XBOX360_WIRED);
+    gamepad.plugin().and_then(|()| gamepad.wait_ready()).context("ViGEmBus made no pad; restart Windows")?;
+    Ok(gamepad)
 }
 
 impl Backend for Xbox360Wired<Client> {
     const NAME: &str = "ViGEmBus";
 
-    fn show(&mut self, state: &PadState) -> Result<()> {
+    fn write_state(&mut self, state: &GamepadState) -> Result<()> {
         let down = BUTTONS.iter().filter(|(button, _)| state.is_down(*button));
         // Up is positive here, as it is in Sinew.
         let stick = |axis| (state.axis(axis) * 32767.0).round() as i16;

@@ -28,7 +28,7 @@ fn open_desktop(warning: Option<String>) -> Result<Box<dyn Device>> {
 
 #[cfg(target_os = "linux")]
 pub fn open_uinput() -> Result<Box<dyn Device>> {
-    Ok(Box::new(Keyboard::open(super::uinput::Kernel::connect)?))
+    Ok(Box::new(Keyboard::open(super::uinput::Uinput::connect)?))
 }
 
 #[cfg(not(target_os = "linux"))]

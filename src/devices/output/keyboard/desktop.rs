@@ -7,7 +7,7 @@ use enigo::{
     Axis, Button, Coordinate, Direction, Enigo, InputResult, Keyboard, Mouse, NewConError, Settings,
 };
 
-use super::{Backend, News, Stroke};
+use super::{Backend, OutputStatus, Stroke};
 use crate::model::command::{Key, NamedKey};
 
 const USES_X11: bool = cfg!(all(unix, not(target_os = "macos")));
@@ -36,11 +36,11 @@ impl Desktop {
 }
 
 impl Backend for Desktop {
-    fn status(&self) -> News {
-        self.warning.clone().map_or_else(|| News::Ready(name()), News::Trouble)
+    fn status(&self) -> OutputStatus {
+        self.warning.clone().map_or_else(|| OutputStatus::Ready(name()), OutputStatus::Trouble)
     }
 
-    fn strike(&mut self, stroke: Stroke) -> Result<()> {
+    fn send_stroke(&mut self, stroke: Stroke) -> Result<()> {
         match stroke {
             Stroke::Down(key) => self.key(key, Direction::Press),
             Stroke::Up(key) => self.key(key, Direction::Release),
@@ -49,11 +49,11 @@ impl Backend for Desktop {
             Stroke::Character(character) if character.is_control() => Ok(()),
             Stroke::Character(character) => self.enigo.text(character.encode_utf8(&mut [0; 4])),
         }
-        .map_err(|_| unreached())
+        .map_err(|_| send_error())
     }
 
-    fn nudge(&mut self, [right, down]: [i32; 2]) -> Result<()> {
-        self.enigo.move_mouse(right, down, Coordinate::Rel).map_err(|_| unreached())
+    fn move_pointer(&mut self, [right, down]: [i32; 2]) -> Result<()> {
+        self.enigo.move_mouse(right, down, Coordinate::Rel).map_err(|_| send_error())
     }
 }
 
@@ -66,7 +66,7 @@ fn name() -> String {
 }
 
 /// The library's own words name its internals, and nothing that a user can act on.
-fn unreached() -> anyhow::Error {
+fn send_error() -> anyhow::Error {
     anyhow!("keys are not reaching the desktop ({})", name())
 }
 
@@ -104,7 +104,7 @@ fn input(key: Key) -> Input {
         Key::Char(character) => return Input::Key(Unicode(character)),
         Key::Function(number) => return Input::Key(FUNCTION_KEYS[usize::from(number) - 1]),
         Key::Named(named) => named,
-        Key::Pad(_) => return Input::Nothing,
+        Key::Gamepad(_) => return Input::Nothing,
     };
     Input::Key(match named {
         NamedKey::Up => UpArrow,

@@ -7,20 +7,20 @@ use crate::model::command::{Axis, Command};
 /// The rate of an ordinary mouse.
 const STEP_EVERY: Duration = Duration::from_millis(8);
 /// Time lost in a stall is not made up for with a leap.
-const LONGEST_STEP: Duration = Duration::from_millis(50);
+const MAX_STEP: Duration = Duration::from_millis(50);
 
 /// Right, then down.
 #[derive(Default)]
 pub struct Pointer {
     velocity: [f32; 2],
     /// Pixels travelled and not yet sent.
-    owed: [f32; 2],
-    counted_at: Option<Instant>,
+    unsent: [f32; 2],
+    advanced_at: Option<Instant>,
 }
 
 impl Pointer {
-    pub fn obey(&mut self, command: &Command, now: Instant) {
-        self.travel(now);
+    pub fn handle(&mut self, command: &Command, now: Instant) {
+        self.advance(now);
         match *command {
             Command::Axis { axis: Axis::PointerX, value } => self.velocity[0] = value,
             Command::Axis { axis: Axis::PointerY, value } => self.velocity[1] = -value,
@@ -29,17 +29,17 @@ impl Pointer {
         }
     }
 
-    fn travel(&mut self, now: Instant) {
-        let elapsed = self.counted_at.replace(now).map_or(Duration::ZERO, |then| now - then);
-        for (owed, speed) in self.owed.iter_mut().zip(self.velocity) {
-            *owed += speed * elapsed.min(LONGEST_STEP).as_secs_f32();
+    fn advance(&mut self, now: Instant) {
+        let elapsed = self.advanced_at.replace(now).map_or(Duration::ZERO, |then| now - then);
+        for (unsent, speed) in self.unsent.iter_mut().zip(self.velocity) {
+            *unsent += speed * elapsed.min(MAX_STEP).as_secs_f32();
         }
     }
 
     pub fn take_step(&mut self, now: Instant) -> Option<[i32; 2]> {
-        self.travel(now);
-        let step = self.owed.map(|owed| owed as i32);
-        self.owed = self.owed.map(f32::fract);
+        self.advance(now);
+        let step = self.unsent.map(|unsent| unsent as i32);
+        self.unsent = self.unsent.map(f32::fract);
         (step != [0, 0]).then_some(step)
     }
 
@@ -54,8 +54,8 @@ mod tests {
 
     fn moving(right: f32, up: f32, now: Instant) -> Pointer {
         let mut pointer = Pointer::default();
-        pointer.obey(&Command::Axis { axis: Axis::PointerX, value: right }, now);
-        pointer.obey(&Command::Axis { axis: Axis::PointerY, value: up }, now);
+        pointer.handle(&Command::Axis { axis: Axis::PointerX, value: right }, now);
+        pointer.handle(&Command::Axis { axis: Axis::PointerY, value: up }, now);
         pointer
     }
 
@@ -72,11 +72,11 @@ mod tests {
     }
 
     #[test]
-    fn a_stall_is_no_leap_and_a_stop_is_the_end() {
+    fn the_pointer_does_not_jump_after_a_stall_or_move_after_a_stop() {
         let (start, second) = (Instant::now(), Duration::from_secs(1));
         let mut pointer = moving(1010.0, 0.0, start);
         assert_eq!(pointer.take_step(start + second), Some([50, 0]));
-        pointer.obey(&Command::Stop, start + 2 * second);
+        pointer.handle(&Command::Stop, start + 2 * second);
         assert_eq!((pointer.take_step(start + 3 * second), pointer.next_due(start)), (None, None));
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
-use super::{Backend, Device, Key, Keyboard, News, Stroke};
+use super::{Backend, Device, Key, Keyboard, OutputStatus, Stroke};
 
 type Keys = Rc<RefCell<Vec<Key>>>;
 
@@ -15,11 +15,11 @@ pub(in crate::devices::output) fn open(keys: &Keys) -> Box<dyn Device> {
 }
 
 impl Backend for Keys {
-    fn status(&self) -> News {
-        News::Ready("a stand-in".into())
+    fn status(&self) -> OutputStatus {
+        OutputStatus::Ready("a stand-in".into())
     }
 
-    fn strike(&mut self, stroke: Stroke) -> Result<()> {
+    fn send_stroke(&mut self, stroke: Stroke) -> Result<()> {
         match stroke {
             Stroke::Down(key) => self.borrow_mut().push(key),
             Stroke::Up(key) => self.borrow_mut().retain(|down| *down != key),
@@ -28,7 +28,7 @@ impl Backend for Keys {
         Ok(())
     }
 
-    fn nudge(&mut self, _: [i32; 2]) -> Result<()> {
+    fn move_pointer(&mut self, _: [i32; 2]) -> Result<()> {
         Ok(())
     }
 }

@@ -5,8 +5,8 @@
 use anyhow::Result;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode, RelativeAxisCode as Motion};
 
-use super::{Backend, News, Stroke};
-use crate::devices::uinput::Virtual;
+use super::{Backend, OutputStatus, Stroke};
+use crate::devices::uinput::UinputDevice;
 use crate::model::command::{Key, NamedKey};
 
 /// The rows of a US keyboard: the first key, and what the row gives without and with Shift.
@@ -26,19 +26,19 @@ const DECLARED: [(KeyCode, KeyCode); 5] = [
     (KeyCode::BTN_LEFT, KeyCode::BTN_MIDDLE),
 ];
 
-pub struct Kernel {
-    device: Virtual,
+pub struct Uinput {
+    device: UinputDevice,
     /// A binding holds Shift, so that a capital letter must not let go of it.
     holds_shift: bool,
 }
 
-impl Kernel {
+impl Uinput {
     pub fn connect() -> Result<Self> {
         let keys: AttributeSet<KeyCode> =
             DECLARED.iter().flat_map(|(first, last)| first.0..=last.0).map(KeyCode).collect();
         let motions: AttributeSet<Motion> =
             [Motion::REL_X, Motion::REL_Y, Motion::REL_WHEEL, Motion::REL_HWHEEL].into_iter().collect();
-        let device = Virtual::create(|device| {
+        let device = UinputDevice::create(|device| {
             let device = device.name("Sinew keyboard and mouse");
             let id = InputId::new(BusType::BUS_VIRTUAL, 0, 0, 1);
             device.input_id(id).with_keys(&keys)?.with_relative_axes(&motions)
@@ -62,23 +62,23 @@ impl Kernel {
     }
 
     fn character(&mut self, character: char) -> Result<()> {
-        let Some((code, shifted)) = place(character) else { return Ok(()) };
+        let Some((code, shifted)) = key_for(character) else { return Ok(()) };
         let shift = (shifted && !self.holds_shift).then_some(KeyCode::KEY_LEFTSHIFT);
         shift.into_iter().chain([code]).try_for_each(|code| self.set(code, true))?;
         [code].into_iter().chain(shift).try_for_each(|code| self.set(code, false))
     }
 }
 
-impl Backend for Kernel {
-    fn status(&self) -> News {
-        News::Ready("a virtual keyboard and mouse, through uinput".into())
+impl Backend for Uinput {
+    fn status(&self) -> OutputStatus {
+        OutputStatus::Ready("a virtual keyboard and mouse, through uinput".into())
     }
 
     fn can_type(&self, character: char) -> bool {
-        place(character).is_some()
+        key_for(character).is_some()
     }
 
-    fn strike(&mut self, stroke: Stroke) -> Result<()> {
+    fn send_stroke(&mut self, stroke: Stroke) -> Result<()> {
         match stroke {
             Stroke::Down(key) => self.key(key, true),
             Stroke::Up(key) => self.key(key, false),
@@ -86,7 +86,7 @@ impl Backend for Kernel {
         }
     }
 
-    fn nudge(&mut self, [right, down]: [i32; 2]) -> Result<()> {
+    fn move_pointer(&mut self, [right, down]: [i32; 2]) -> Result<()> {
         self.device.emit(&[motion(Motion::REL_X, right), motion(Motion::REL_Y, down)])
     }
 }
@@ -96,7 +96,7 @@ fn motion(axis: Motion, amount: i32) -> InputEvent {
 }
 
 /// The key that gives a character, and whether it needs Shift.
-fn place(character: char) -> Option<(KeyCode, bool)> {
+fn key_for(character: char) -> Option<(KeyCode, bool)> {
     ROWS.iter().find_map(|(first, plain, shifted)| {
         let find = |row: &str, shift| Some((KeyCode(first.0 + row.find(character)? as u16), shift));
         find(plain, false).or_else(|| find(shifted, true))
@@ -110,13 +110,13 @@ enum Input {
 }
 
 fn input(key: Key) -> Option<Input> {
-    let after = |first: KeyCode, places: u8| Some(Input::Key(KeyCode(first.0 + u16::from(places))));
+    let after = |first: KeyCode, offset: u8| Some(Input::Key(KeyCode(first.0 + u16::from(offset))));
     let named = match key {
-        Key::Char(character) => return place(character).map(|(code, _)| Input::Key(code)),
+        Key::Char(character) => return key_for(character).map(|(code, _)| Input::Key(code)),
         Key::Function(number @ 1..=10) => return after(KeyCode::KEY_F1, number - 1),
         Key::Function(number @ 11..=12) => return after(KeyCode::KEY_F11, number - 11),
         Key::Function(number @ 13..=20) => return after(KeyCode::KEY_F13, number - 13),
-        Key::Function(_) | Key::Pad(_) => return None,
+        Key::Function(_) | Key::Gamepad(_) => return None,
         Key::Named(named) => named,
     };
     Some(Input::Key(match named {
@@ -171,10 +171,10 @@ mod tests {
 
     #[test]
     fn all_of_ascii_can_be_typed() {
-        assert!((' '..='~').all(|character| place(character).is_some()));
-        assert_eq!(place('\n'), Some((KeyCode::KEY_ENTER, false)));
-        assert_eq!(place('~'), Some((KeyCode::KEY_GRAVE, true)));
-        assert_eq!(place('?'), Some((KeyCode::KEY_SLASH, true)));
-        assert_eq!(place('é'), None);
+        assert!((' '..='~').all(|character| key_for(character).is_some()));
+        assert_eq!(key_for('\n'), Some((KeyCode::KEY_ENTER, false)));
+        assert_eq!(key_for('~'), Some((KeyCode::KEY_GRAVE, true)));
+        assert_eq!(key_for('?'), Some((KeyCode::KEY_SLASH, true)));
+        assert_eq!(key_for('é'), None);
     }
 }

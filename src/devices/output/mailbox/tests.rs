@@ -15,7 +15,7 @@ fn a_newer_velocity_replaces_an_older_one_but_not_a_stop() {
 }
 
 #[test]
-fn a_full_queue_stays_bounded_keeps_releases_and_stops_and_complains_once() {
+fn a_full_queue_stays_bounded_keeps_releases_and_stops_and_reports_once() {
     let mut state = State::default();
     let key = Key::Char('a');
     let endings = [Command::Release { key }, Command::Stop, Command::Land, Command::CutMotors];
@@ -27,7 +27,7 @@ fn a_full_queue_stays_bounded_keeps_releases_and_stops_and_complains_once() {
         endings.iter().cloned().for_each(|command| state.queue(command));
     }
     assert!(state.commands.range(CAPACITY..).eq(&endings));
-    assert_eq!(state.news.len(), 1);
+    assert_eq!(state.statuses.len(), 1);
 }
 
 #[test]
@@ -67,15 +67,15 @@ fn silence_stops_and_then_lands_and_a_heartbeat_starts_the_timer_again() {
     let at = |ms| start + Duration::from_millis(ms);
     let mut state = State::default();
     assert_eq!(state.next_command(at(9000)), None, "the timer waits for the first heartbeat");
-    for beat in [10_000, 20_000] {
-        state.beat(at(beat));
-        let commands = [249, 250, 2999, 3000, 9000].map(|ms| state.next_command(at(beat + ms)));
+    for beat_ms in [10_000, 20_000] {
+        state.record_heartbeat(at(beat_ms));
+        let commands = [249, 250, 2999, 3000, 9000].map(|ms| state.next_command(at(beat_ms + ms)));
         assert_eq!(commands, [None, Some(Command::Stop), None, Some(Command::Land), None]);
     }
 }
 
 #[test]
-fn a_take_off_that_is_still_waiting_does_not_outlive_a_stop() {
+fn a_take_off_that_is_still_waiting_is_cancelled_by_a_stop() {
     let mut state = State::default();
     [Command::TakeOff, forward(0.0)].into_iter().for_each(|command| state.queue(command));
     assert_eq!(state.commands, [Command::TakeOff, forward(0.0)], "the end of a move is no stop");

@@ -26,7 +26,7 @@ pub enum Mode {
 
 /// Something to ask of an autopilot.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
+pub enum Operation {
     /// Enter the mode that a take-off starts from.
     Prepare,
     Arm,
@@ -75,30 +75,30 @@ impl Autopilot {
     }
 
     /// The modes that an order takes the vehicle through.
-    pub fn modes_after(self, order: Order) -> &'static [Mode] {
-        match (self, order) {
+    pub fn modes_after(self, operation: Operation) -> &'static [Mode] {
+        match (self, operation) {
             // PX4 will not arm in the Land mode that its last flight ended in.
-            (Self::Px4, Order::Prepare) => &[Mode::Hold],
-            (Self::Px4, Order::TakeOff(_)) => &[Mode::TakeOff, Mode::Hold],
-            (_, Order::Prepare | Order::Steer) => &[Mode::Steering],
-            (_, Order::Land) => &[Mode::Land],
+            (Self::Px4, Operation::Prepare) => &[Mode::Hold],
+            (Self::Px4, Operation::TakeOff(_)) => &[Mode::TakeOff, Mode::Hold],
+            (_, Operation::Prepare | Operation::Steer) => &[Mode::Steering],
+            (_, Operation::Land) => &[Mode::Land],
             _ => &[],
         }
     }
 
-    pub fn parameters(self, order: Order) -> [f32; 7] {
+    pub fn parameters(self, operation: Operation) -> [f32; 7] {
         // To PX4, 0 would be a latitude and a longitude.
         let unset = if self == Self::Px4 { f32::NAN } else { 0.0 };
         let first = |a, b, c| [a, b, c, 0.0, 0.0, 0.0, 0.0];
-        match (self, order) {
-            (Self::Px4, Order::Prepare) => first(1.0, 4.0, 3.0),
-            (Self::Px4, Order::Steer) => first(1.0, 6.0, 0.0),
-            (Self::ArduCopter, Order::Prepare | Order::Steer) => first(1.0, 4.0, 0.0),
-            (_, Order::Arm) => first(1.0, 0.0, 0.0),
-            (_, Order::TakeOff(altitude)) => [unset, unset, unset, unset, unset, unset, altitude],
-            (_, Order::Land) => [unset; 7],
-            (_, Order::CutMotors) => first(0.0, FORCE, 0.0),
-            (_, Order::Report(id)) => first(id as f32, 200_000.0, 0.0),
+        match (self, operation) {
+            (Self::Px4, Operation::Prepare) => first(1.0, 4.0, 3.0),
+            (Self::Px4, Operation::Steer) => first(1.0, 6.0, 0.0),
+            (Self::ArduCopter, Operation::Prepare | Operation::Steer) => first(1.0, 4.0, 0.0),
+            (_, Operation::Arm) => first(1.0, 0.0, 0.0),
+            (_, Operation::TakeOff(altitude)) => [unset, unset, unset, unset, unset, unset, altitude],
+            (_, Operation::Land) => [unset; 7],
+            (_, Operation::CutMotors) => first(0.0, FORCE, 0.0),
+            (_, Operation::Report(id)) => first(id as f32, 200_000.0, 0.0),
         }
     }
 
@@ -127,7 +127,7 @@ impl fmt::Display for Autopilot {
     }
 }
 
-impl Order {
+impl Operation {
     pub fn command(self) -> MavCmd {
         match self {
             Self::Prepare | Self::Steer => MavCmd::MAV_CMD_DO_SET_MODE,

@@ -50,9 +50,9 @@ fn run(input: &[u8]) -> Result<()> {
             raw => raw.into(),
         };
         for (header, message) in framing.decode(&bytes, None) {
-            protocol.hear(header, &message, now);
+            protocol.receive(header, &message, now);
         }
-        step.command().inspect(|command| protocol.obey(command, now));
+        step.command().inspect(|command| protocol.handle(command, now));
         now += step.wait();
         protocol.messages(now).iter().for_each(|message| drop(framing.encode(message)));
         drop((protocol.health(now), protocol.is_settled()));

@@ -6,36 +6,37 @@ use super::autopilot::Autopilot;
 use super::vehicle::Vehicle;
 
 /// The place is taken once the vehicle is below this many metres a second, or has braked for this long.
-const SLOW: f32 = 0.15;
+const MAX_HOLD_SPEED: f32 = 0.15;
 const BRAKING_TIME: Duration = Duration::from_secs(3);
 /// An older position is not where the vehicle is.
-const POSITION_LIFE: Duration = Duration::from_secs(1);
+const MAX_POSITION_AGE: Duration = Duration::from_secs(1);
 /// Metres. Further from its place than this, the estimate has been reset, and flying back would be a lurch.
-const JUMP: f32 = 2.0;
+const MAX_JUMP: f32 = 2.0;
 
 #[derive(Default)]
 pub struct Hover {
     since: Option<Instant>,
-    place: Option<[f32; 3]>,
+    point: Option<[f32; 3]>,
 }
 
 impl Hover {
     /// The place to hold, if the vehicle is to hover and has slowed. Otherwise a velocity is to be sent.
-    pub fn place(&mut self, hovers: bool, vehicle: &Vehicle, now: Instant) -> Option<[f32; 3]> {
+    pub fn point(&mut self, hovers: bool, vehicle: &Vehicle, now: Instant) -> Option<[f32; 3]> {
         if !hovers || vehicle.autopilot != Autopilot::Px4 {
             *self = Self::default();
             return None;
         }
         let since = *self.since.get_or_insert(now);
-        let Some(position) = vehicle.position.filter(|position| now < position.heard_at + POSITION_LIFE)
+        let Some(position) =
+            vehicle.position.filter(|position| now < position.received_at + MAX_POSITION_AGE)
         else {
-            self.place = None;
+            self.point = None;
             return None;
         };
-        self.place.take_if(|place| (0..3).any(|axis| (place[axis] - position.place[axis]).abs() > JUMP));
-        if since < position.heard_at && (position.speed < SLOW || since + BRAKING_TIME <= now) {
-            self.place.get_or_insert(position.place);
+        self.point.take_if(|point| (0..3).any(|axis| (point[axis] - position.point[axis]).abs() > MAX_JUMP));
+        if since < position.received_at && (position.speed < MAX_HOLD_SPEED || since + BRAKING_TIME <= now) {
+            self.point.get_or_insert(position.point);
         }
-        self.place
+        self.point
     }
 }

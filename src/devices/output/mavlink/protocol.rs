@@ -6,19 +6,19 @@ use mavlink::MavHeader;
 use mavlink::dialects::common::{HEARTBEAT_DATA, MavAutopilot, MavMessage, MavModeFlag, MavState, MavType};
 
 use super::autopilot::Autopilot;
-use super::control::Pilot;
+use super::control::FlightControl;
 use super::vehicle::{AUTOPILOT, SILENT_AFTER, Vehicle};
-use crate::devices::output::{News, Telemetry};
+use crate::devices::output::{OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const HEARTBEAT_EVERY: Duration = Duration::from_secs(1);
 /// The text that explains a refusal may come after it.
-const EXPLAINING_TIME: Duration = Duration::from_millis(500);
+const REASON_WAIT: Duration = Duration::from_millis(500);
 /// How long closing waits for a landing to begin. ArduCopter would hover on without one.
 pub const LANDING_TIME: Duration = Duration::from_secs(10);
 /// A message that is up to this many behind the newest was overtaken, if it comes this soon after that one.
-const OVERTAKEN_BY: u8 = 64;
-const OVERTAKEN_WITHIN: Duration = Duration::from_millis(500);
+const REORDER_WINDOW: u8 = 64;
+const REORDER_TIME: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Health {
@@ -29,13 +29,13 @@ pub enum Health {
     SinewFlying(Autopilot),
     PilotFlying(Autopilot),
     /// As `PilotFlying`, when that has kept a landing from happening.
-    LandingOverruled(Autopilot),
+    LandingOverridden(Autopilot),
     Fault(String),
 }
 
 impl Health {
-    pub fn describe(&self, address: &str) -> Option<News> {
-        let overruled = |autopilot: &Autopilot| {
+    pub fn describe(&self, address: &str) -> Option<OutputStatus> {
+        let overridden = |autopilot: &Autopilot| {
             let mode = autopilot.steering_mode_name();
             format!(
                 "its pilot or a failsafe has control, so Sinew leaves it alone; select {mode} mode to hand it over"
@@ -43,30 +43,31 @@ impl Health {
         };
         Some(match self {
             Self::Unknown => return None,
-            Self::Silent => News::Lost(format!(
+            Self::Silent => OutputStatus::Lost(format!(
                 "no vehicle's heartbeat at {address}; start the vehicle or its simulator, and check the address"
             )),
-            Self::Unsupported => News::Lost(format!(
+            Self::Unsupported => OutputStatus::Lost(format!(
                 "the vehicle at {address} is not a multicopter with PX4 or ArduCopter, so Sinew leaves it alone"
             )),
-            Self::Ready(autopilot) => News::Ready(format!("{autopilot} at {address}")),
-            Self::SinewFlying(autopilot) => News::Ready(format!(
+            Self::Ready(autopilot) => OutputStatus::Ready(format!("{autopilot} at {address}")),
+            Self::SinewFlying(autopilot) => OutputStatus::Ready(format!(
                 "{autopilot} at {address} is in the air; centre the transmitter's throttle now, or a takeover will drop it, and take over in {} mode",
                 autopilot.takeover_mode_name()
             )),
-            Self::PilotFlying(autopilot) => News::Lost(overruled(autopilot)),
-            Self::LandingOverruled(autopilot) => {
-                News::Lost(format!("Sinew did not land it, and it is still flying: {}", overruled(autopilot)))
-            }
-            Self::Fault(fault) => News::Trouble(fault.clone()),
+            Self::PilotFlying(autopilot) => OutputStatus::Lost(overridden(autopilot)),
+            Self::LandingOverridden(autopilot) => OutputStatus::Lost(format!(
+                "Sinew did not land it, and it is still flying: {}",
+                overridden(autopilot)
+            )),
+            Self::Fault(fault) => OutputStatus::Trouble(fault.clone()),
         })
     }
 }
 
 struct Fault {
-    what: String,
+    summary: String,
     since: Instant,
-    explained: Option<String>,
+    full_text: Option<String>,
 }
 
 pub struct Protocol {
@@ -74,10 +75,10 @@ pub struct Protocol {
     system: Option<u8>,
     /// The first that Sinew can fly. No other ever takes its place.
     vehicle: Option<Vehicle>,
-    heard_unsupported: bool,
+    saw_unsupported: bool,
     /// The sequence number of the vehicle's newest message, and when that came.
     newest: Option<(u8, Instant)>,
-    pilot: Pilot,
+    control: FlightControl,
     fault: Option<Fault>,
     opened_at: Instant,
     heartbeat_at: Instant,
@@ -88,23 +89,23 @@ impl Protocol {
         Self {
             system,
             vehicle: None,
-            heard_unsupported: false,
+            saw_unsupported: false,
             newest: None,
-            pilot: Pilot::new(take_off_height, now),
+            control: FlightControl::new(take_off_height, now),
             fault: None,
             opened_at: now,
             heartbeat_at: now,
         }
     }
 
-    pub fn obey(&mut self, command: &Command, now: Instant) {
+    pub fn handle(&mut self, command: &Command, now: Instant) {
         if let Some(vehicle) = &self.vehicle {
-            self.pilot.obey(command, vehicle, now);
+            self.control.handle(command, vehicle, now);
         }
     }
 
     /// Returns whether the message came from the vehicle.
-    pub fn hear(&mut self, header: MavHeader, message: &MavMessage, now: Instant) -> bool {
+    pub fn receive(&mut self, header: MavHeader, message: &MavMessage, now: Instant) -> bool {
         let Ok(system) = u8::try_from(header.system_id) else { return false };
         if header.component_id != AUTOPILOT || self.system.is_some_and(|wanted| wanted != system) {
             return false;
@@ -116,7 +117,7 @@ impl Protocol {
                 return false;
             }
             match Autopilot::of(heartbeat) {
-                None => self.heard_unsupported = true,
+                None => self.saw_unsupported = true,
                 Some(autopilot) if self.vehicle.is_none() => {
                     (self.vehicle, self.heartbeat_at) = (Some(Vehicle::new(system, autopilot, now)), now);
                 }
@@ -128,23 +129,23 @@ impl Protocol {
         };
         let (mode, was_armed) = (vehicle.mode, vehicle.armed);
         // An old heartbeat would look like a pilot changing the mode back.
-        let is_overtaken = self.newest.is_some_and(|(newest, at)| {
-            (1..=OVERTAKEN_BY).contains(&newest.wrapping_sub(header.sequence)) && now < at + OVERTAKEN_WITHIN
+        let is_out_of_order = self.newest.is_some_and(|(newest, at)| {
+            (1..=REORDER_WINDOW).contains(&newest.wrapping_sub(header.sequence)) && now < at + REORDER_TIME
         });
-        if !is_overtaken {
+        if !is_out_of_order {
             self.newest = Some((header.sequence, now));
-            vehicle.hear(message, now);
+            vehicle.receive(message, now);
         }
         match message {
-            MavMessage::COMMAND_ACK(ack) => self.pilot.hear_ack(ack, now),
-            MavMessage::GLOBAL_POSITION_INT(_) if !is_overtaken => self.pilot.hear_altitude(vehicle),
+            MavMessage::COMMAND_ACK(ack) => self.control.on_ack(ack, now),
+            MavMessage::GLOBAL_POSITION_INT(_) if !is_out_of_order => self.control.on_altitude(vehicle),
             _ => {}
         }
         if vehicle.mode != mode {
-            self.pilot.hear_mode_change(vehicle);
+            self.control.on_mode_change(vehicle);
         }
         if was_armed && !vehicle.armed {
-            self.pilot.hear_disarmed();
+            self.control.on_disarmed();
         }
         true
     }
@@ -152,7 +153,7 @@ impl Protocol {
     /// Everything that is due, in the order to send it.
     pub fn messages(&mut self, now: Instant) -> Vec<MavMessage> {
         let mut messages =
-            self.vehicle.as_ref().map(|vehicle| self.pilot.messages(vehicle, now)).unwrap_or_default();
+            self.vehicle.as_ref().map(|vehicle| self.control.messages(vehicle, now)).unwrap_or_default();
         if self.heartbeat_at <= now {
             self.heartbeat_at = now + HEARTBEAT_EVERY;
             messages.push(MavMessage::HEARTBEAT(HEARTBEAT_DATA {
@@ -170,16 +171,16 @@ impl Protocol {
 
     pub fn health(&self, now: Instant) -> Health {
         match &self.vehicle {
-            None if self.heard_unsupported => Health::Unsupported,
+            None if self.saw_unsupported => Health::Unsupported,
             None if now < self.opened_at + SILENT_AFTER => Health::Unknown,
             Some(vehicle) if !vehicle.is_silent(now) => {
-                match self.fault.as_ref().and_then(|fault| fault.explained.clone()) {
-                    _ if self.pilot.is_landing_overruled => Health::LandingOverruled(vehicle.autopilot),
-                    _ if self.pilot.is_overruled(vehicle) || vehicle.in_failsafe => {
+                match self.fault.as_ref().and_then(|fault| fault.full_text.clone()) {
+                    _ if self.control.is_landing_overridden => Health::LandingOverridden(vehicle.autopilot),
+                    _ if self.control.is_overridden(vehicle) || vehicle.in_failsafe => {
                         Health::PilotFlying(vehicle.autopilot)
                     }
                     Some(fault) => Health::Fault(fault),
-                    None if self.pilot.is_flying_it(vehicle) => Health::SinewFlying(vehicle.autopilot),
+                    None if self.control.is_in_control(vehicle) => Health::SinewFlying(vehicle.autopilot),
                     None => Health::Ready(vehicle.autopilot),
                 }
             }
@@ -196,21 +197,21 @@ impl Protocol {
     }
 
     pub fn is_settled(&self) -> bool {
-        self.vehicle.as_ref().is_none_or(|vehicle| self.pilot.is_settled(vehicle))
+        self.vehicle.as_ref().is_none_or(|vehicle| self.control.is_settled(vehicle))
     }
 
     fn explain_fault(&mut self, now: Instant) {
         let Some(vehicle) = &self.vehicle else { return };
-        let what = self.pilot.fault(vehicle, now);
-        if what.as_ref() != self.fault.as_ref().map(|fault| &fault.what) {
-            self.fault = what.map(|what| Fault { what, since: now, explained: None });
+        let summary = self.control.fault(vehicle, now);
+        if summary.as_ref() != self.fault.as_ref().map(|fault| &fault.summary) {
+            self.fault = summary.map(|summary| Fault { summary, since: now, full_text: None });
         }
-        if let Some(Fault { what, since, explained: explained @ None }) = &mut self.fault
-            && *since + EXPLAINING_TIME <= now
+        if let Some(Fault { summary, since, full_text: full_text @ None }) = &mut self.fault
+            && *since + REASON_WAIT <= now
         {
-            let said: String =
+            let quoted: String =
                 vehicle.warnings(now).iter().map(|text| format!("; it says \"{text}\"")).collect();
-            *explained = Some(format!("the vehicle {what}{said}"));
+            *full_text = Some(format!("the vehicle {summary}{quoted}"));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use mavlink::dialects::common::{COMMAND_ACK_DATA, MavMessage, MavResult};
 
-use super::autopilot::Order;
+use super::autopilot::Operation;
 use super::vehicle::Vehicle;
 
 const REPEAT_AFTER: Duration = Duration::from_millis(500);
@@ -19,7 +19,7 @@ pub enum Answer {
 
 #[derive(Clone, Copy)]
 pub struct Request {
-    pub order: Order,
+    pub operation: Operation,
     pub answer: Option<Answer>,
     since: Instant,
     send_at: Instant,
@@ -27,12 +27,12 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(order: Order, send_at: Instant) -> Self {
-        Self { order, answer: None, since: send_at, send_at, sent: 0 }
+    pub fn new(operation: Operation, send_at: Instant) -> Self {
+        Self { operation, answer: None, since: send_at, send_at, sent: 0 }
     }
 
-    pub fn hear(&mut self, ack: &COMMAND_ACK_DATA, now: Instant) {
-        if ack.command != self.order.command() || self.sent == 0 {
+    pub fn receive(&mut self, ack: &COMMAND_ACK_DATA, now: Instant) {
+        if ack.command != self.operation.command() || self.sent == 0 {
             return;
         }
         match ack.result {
@@ -46,7 +46,7 @@ impl Request {
 
     pub fn due(&mut self, vehicle: &Vehicle, now: Instant) -> Option<MavMessage> {
         (self.send_at <= now).then(|| {
-            let message = vehicle.command(self.order, self.sent);
+            let message = vehicle.command(self.operation, self.sent);
             (self.send_at, self.sent) = (now + REPEAT_AFTER, self.sent.saturating_add(1));
             message
         })
@@ -63,8 +63,8 @@ impl Request {
     /// What to tell the user, if it has come to nothing.
     pub fn failure(&self, now: Instant) -> Option<String> {
         match self.answer {
-            Some(Answer::Refused) => Some(format!("refused to {}", self.order.verb())),
-            _ => self.is_overdue(now).then(|| format!("did not {} when asked", self.order.verb())),
+            Some(Answer::Refused) => Some(format!("refused to {}", self.operation.verb())),
+            _ => self.is_overdue(now).then(|| format!("did not {} when asked", self.operation.verb())),
         }
     }
 }

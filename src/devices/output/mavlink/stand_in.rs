@@ -8,8 +8,10 @@ use mavlink::MavHeader;
 use mavlink::dialects::common::*;
 
 use super::protocol::{LANDING_TIME, Protocol};
-use crate::devices::output::stand_in::{Body, Model, Motion, Pair, Remote, some_time};
-use crate::devices::output::{Device, News, Telemetry};
+use crate::devices::output::stand_in::{
+    DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState, random_duration,
+};
+use crate::devices::output::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const HEIGHT: f32 = 2.0;
@@ -56,13 +58,13 @@ struct Copter {
     reports: u32,
     report_at: Instant,
     sequence: u8,
-    complaint: Option<&'static str>,
+    violation: Option<&'static str>,
 }
 
 type Reply = (u8, MavMessage);
 
 impl Copter {
-    fn say(&mut self, message: MavMessage, replies: &mut Vec<Reply>) {
+    fn send(&mut self, message: MavMessage, replies: &mut Vec<Reply>) {
         self.sequence = self.sequence.wrapping_add(1);
         replies.push((self.sequence, message));
     }
@@ -76,17 +78,17 @@ impl Copter {
     }
 
     /// Returns whether the command is accepted.
-    fn command(&mut self, order: &COMMAND_LONG_DATA, now: Instant) -> bool {
-        match order.command {
+    fn command(&mut self, request: &COMMAND_LONG_DATA, now: Instant) -> bool {
+        match request.command {
             MavCmd::MAV_CMD_DO_SET_MODE => {
-                let mode = if self.is_px4 && order.param2 == 4.0 { Mode::Hold } else { Mode::Steering };
+                let mode = if self.is_px4 && request.param2 == 4.0 { Mode::Hold } else { Mode::Steering };
                 if self.is_px4 && mode == Mode::Steering && self.setpoint.is_none() {
                     return false;
                 }
                 self.next_mode.get_or_insert((mode, now + self.mode_time));
             }
-            MavCmd::MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 0.0 => {
-                self.complaint = Some("its motors were cut")
+            MavCmd::MAV_CMD_COMPONENT_ARM_DISARM if request.param1 == 0.0 => {
+                self.violation = Some("its motors were cut")
             }
             MavCmd::MAV_CMD_COMPONENT_ARM_DISARM if self.mode != Mode::Land => {
                 (self.is_armed, self.has_landed, self.active_at) = (true, false, now)
@@ -154,7 +156,7 @@ impl Copter {
 
     fn report(&mut self, replies: &mut Vec<Reply>) {
         if self.reports.is_multiple_of(REPORTS_A_HEARTBEAT) {
-            self.say(MavMessage::HEARTBEAT(self.heartbeat()), replies);
+            self.send(MavMessage::HEARTBEAT(self.heartbeat()), replies);
         }
         self.reports += 1;
         let landed_state = match self.mode {
@@ -174,7 +176,7 @@ impl Copter {
             }),
             MavMessage::LOCAL_POSITION_NED(LOCAL_POSITION_NED_DATA { x, vx, ..Default::default() }),
         ] {
-            self.say(message, replies);
+            self.send(message, replies);
         }
     }
 }
@@ -183,28 +185,28 @@ fn motion(target: &SET_POSITION_TARGET_LOCAL_NED_DATA) -> Motion {
     Motion { advances: target.vx != 0.0, turns: target.yaw_rate != 0.0, launches: false }
 }
 
-impl Model for Copter {
-    type Order = MavMessage;
+impl VehicleModel for Copter {
+    type Request = MavMessage;
     type Reply = Reply;
 
-    fn read(order: &MavMessage) -> Motion {
-        match order {
+    fn requested_motion(request: &MavMessage) -> Motion {
+        match request {
             MavMessage::SET_POSITION_TARGET_LOCAL_NED(target) => motion(target),
-            MavMessage::COMMAND_LONG(order) => {
+            MavMessage::COMMAND_LONG(request) => {
                 let launches = [MavCmd::MAV_CMD_COMPONENT_ARM_DISARM, MavCmd::MAV_CMD_NAV_TAKEOFF];
-                Motion { launches: launches.contains(&order.command), ..Motion::default() }
+                Motion { launches: launches.contains(&request.command), ..Motion::default() }
             }
             _ => Motion::default(),
         }
     }
 
-    fn hear(&mut self, order: MavMessage, now: Instant, replies: &mut Vec<Reply>) {
-        match order {
-            MavMessage::COMMAND_LONG(order) => {
+    fn receive(&mut self, request: MavMessage, now: Instant, replies: &mut Vec<Reply>) {
+        match request {
+            MavMessage::COMMAND_LONG(request) => {
                 let results = [MavResult::MAV_RESULT_FAILED, MavResult::MAV_RESULT_ACCEPTED];
-                let result = results[usize::from(self.command(&order, now))];
-                self.say(
-                    MavMessage::COMMAND_ACK(COMMAND_ACK_DATA { command: order.command, result }),
+                let result = results[usize::from(self.command(&request, now))];
+                self.send(
+                    MavMessage::COMMAND_ACK(COMMAND_ACK_DATA { command: request.command, result }),
                     replies,
                 );
             }
@@ -216,7 +218,7 @@ impl Model for Copter {
                     Mode::Return(since) => {
                         self.mode = Mode::Steering;
                         if since + FAILSAFE_KNOWN <= now {
-                            self.complaint = Some("a setpoint cancelled its failsafe");
+                            self.violation = Some("a setpoint cancelled its failsafe");
                         }
                     }
                     _ => {}
@@ -234,14 +236,14 @@ impl Model for Copter {
         }
     }
 
-    fn body(&self) -> Body {
+    fn body(&self) -> VehicleState {
         let steered = self.setpoint.as_ref().filter(|_| self.mode == Mode::Steering && self.height > 0.0);
-        Body {
+        VehicleState {
             motion: steered.map(|(target, _)| motion(target)).unwrap_or_default(),
             stays_up: self.is_armed && !self.has_landed && !matches!(self.mode, Mode::Land | Mode::Return(_)),
             is_piloted: self.mode == Mode::Pilot && self.is_armed,
             distance: self.north,
-            complaint: self.complaint,
+            violation: self.violation,
         }
     }
 
@@ -254,14 +256,18 @@ impl Model for Copter {
 
 struct Mavlink {
     protocol: Protocol,
-    copter: Rc<RefCell<Remote<Copter>>>,
-    status: Option<News>,
+    copter: Rc<RefCell<RemoteVehicle<Copter>>>,
+    status: Option<OutputStatus>,
 }
 
-pub(in crate::devices::output) fn open(is_px4: bool, mut random: fastrand::Rng, now: Instant) -> Pair {
+pub(in crate::devices::output) fn open(
+    is_px4: bool,
+    mut random: fastrand::Rng,
+    now: Instant,
+) -> DeviceAndVehicle {
     let copter = Copter {
         is_px4,
-        mode_time: some_time(&mut random, 0.0..1.5),
+        mode_time: random_duration(&mut random, 0.0..1.5),
         mode: Mode::Pilot,
         next_mode: None,
         is_armed: false,
@@ -274,37 +280,37 @@ pub(in crate::devices::output) fn open(is_px4: bool, mut random: fastrand::Rng, 
         reports: 0,
         report_at: now,
         sequence: random.u8(..),
-        complaint: None,
+        violation: None,
     };
-    let (copter, protocol) = (Remote::new(copter, random, now), Protocol::new(HEIGHT, None, now));
+    let (copter, protocol) = (RemoteVehicle::new(copter, random, now), Protocol::new(HEIGHT, None, now));
     (Box::new(Mavlink { protocol, copter: copter.clone(), status: None }), copter)
 }
 
 impl Mavlink {
-    fn listen(&mut self, now: Instant) {
+    fn receive_pending(&mut self, now: Instant) {
         for (sequence, message) in self.copter.borrow_mut().receive(now) {
-            self.protocol.hear(MavHeader { system_id: 1, component_id: 1, sequence }, &message, now);
+            self.protocol.receive(MavHeader { system_id: 1, component_id: 1, sequence }, &message, now);
         }
     }
 }
 
 impl Device for Mavlink {
-    fn obey(&mut self, command: Command, now: Instant) {
-        self.listen(now);
-        self.protocol.obey(&command, now);
+    fn handle(&mut self, command: Command, now: Instant) {
+        self.receive_pending(now);
+        self.protocol.handle(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        self.listen(now);
+        self.receive_pending(now);
         self.protocol
             .messages(now)
             .into_iter()
             .for_each(|message| self.copter.borrow_mut().send(message, now));
         self.status = self.protocol.health(now).describe("a stand-in");
-        Some(now + super::BEAT)
+        Some(now + super::WORK_EVERY)
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

@@ -6,24 +6,24 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 
-use crate::devices::output::network::{self, Caller};
+use crate::devices::output::network::{self, UdpClient};
 use crate::model::command::Endpoint;
 
-const CONNECTING_TIME: Duration = Duration::from_secs(2);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 /// The shortest that every system takes for a limit, and not for "wait for ever".
-const SERIAL_WAIT: Duration = Duration::from_millis(1);
+const SERIAL_TIMEOUT: Duration = Duration::from_millis(1);
 /// A stream can die without saying so. One that is quiet for so long is opened again.
-const DEAD_AFTER: Duration = Duration::from_secs(10);
+const STREAM_TIMEOUT: Duration = Duration::from_secs(10);
 /// So that a flood cannot keep a stop waiting.
-const READS_AT_A_TIME: usize = 64;
+const MAX_READS: usize = 64;
 
 pub trait Stream: Read + Write + Send {}
 impl<T: Read + Write + Send> Stream for T {}
 
 pub enum Transport {
-    Listening { socket: UdpSocket, vehicle: Option<SocketAddr> },
-    Calling(Caller),
-    Stream { stream: Box<dyn Stream>, heard_at: Instant },
+    UdpIn { socket: UdpSocket, vehicle: Option<SocketAddr> },
+    UdpOut(UdpClient),
+    Stream { stream: Box<dyn Stream>, received_at: Instant },
 }
 
 impl Transport {
@@ -34,15 +34,15 @@ impl Transport {
                     anyhow!("cannot listen at {address} ({error}); use an address of this computer's, and a port that no ground station has")
                 })?;
                 socket.set_nonblocking(true)?;
-                return Ok(Self::Listening { socket, vehicle: None });
+                return Ok(Self::UdpIn { socket, vehicle: None });
             }
             Endpoint::UdpOut(address) => {
                 let vehicle = network::resolve(address)?;
                 let local_port = local_port.unwrap_or_else(|| default_local_port(vehicle));
-                return Ok(Self::Calling(Caller::new(vehicle, local_port, Instant::now())?));
+                return Ok(Self::UdpOut(UdpClient::new(vehicle, local_port, Instant::now())?));
             }
             Endpoint::TcpOut(address) => {
-                let stream = TcpStream::connect_timeout(&network::resolve(address)?, CONNECTING_TIME)
+                let stream = TcpStream::connect_timeout(&network::resolve(address)?, CONNECT_TIMEOUT)
                     .map_err(|error| {
                         anyhow!("cannot connect to {address} ({error}); start the vehicle or its simulator")
                     })?;
@@ -51,12 +51,12 @@ impl Transport {
                 Box::new(stream)
             }
             Endpoint::Serial { port, baud } => {
-                Box::new(serialport::new(port, *baud).timeout(SERIAL_WAIT).open().map_err(|error| {
+                Box::new(serialport::new(port, *baud).timeout(SERIAL_TIMEOUT).open().map_err(|error| {
                     anyhow!("cannot open {port} ({error}); plug it in and close any ground station, or see `sinew devices`")
                 })?)
             }
         };
-        Ok(Self::Stream { stream, heard_at: Instant::now() })
+        Ok(Self::Stream { stream, received_at: Instant::now() })
     }
 
     /// Passes on what is waiting, with its sender if that can vary. `hear` returns whether it came from the
@@ -64,28 +64,28 @@ impl Transport {
     pub fn receive(
         &mut self,
         now: Instant,
-        mut hear: impl FnMut(&[u8], Option<SocketAddr>) -> bool,
+        mut on_bytes: impl FnMut(&[u8], Option<SocketAddr>) -> bool,
     ) -> io::Result<()> {
         let mut buffer = [0; 4096];
-        for _ in 0..READS_AT_A_TIME {
+        for _ in 0..MAX_READS {
             match self {
-                Self::Calling(caller) => {
-                    caller.receive(now, |datagram| _ = hear(datagram, None));
+                Self::UdpOut(client) => {
+                    client.receive(now, |datagram| _ = on_bytes(datagram, None));
                     break;
                 }
-                Self::Listening { socket, vehicle } => match socket.recv_from(&mut buffer) {
-                    Ok((length, from)) if hear(&buffer[..length], Some(from)) => *vehicle = Some(from),
-                    Err(error) if is_passing(&error) => break,
+                Self::UdpIn { socket, vehicle } => match socket.recv_from(&mut buffer) {
+                    Ok((length, from)) if on_bytes(&buffer[..length], Some(from)) => *vehicle = Some(from),
+                    Err(error) if is_transient(&error) => break,
                     // A stranger, or Windows reporting that an earlier datagram found nobody.
                     _ => {}
                 },
-                Self::Stream { stream, heard_at } => match stream.read(&mut buffer) {
+                Self::Stream { stream, received_at } => match stream.read(&mut buffer) {
                     Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
                     Ok(length) => {
-                        *heard_at = now;
-                        hear(&buffer[..length], None);
+                        *received_at = now;
+                        on_bytes(&buffer[..length], None);
                     }
-                    Err(error) if is_passing(&error) && now < *heard_at + DEAD_AFTER => break,
+                    Err(error) if is_transient(&error) && now < *received_at + STREAM_TIMEOUT => break,
                     Err(error) => return Err(error),
                 },
             }
@@ -95,7 +95,7 @@ impl Transport {
 
     /// The local port that `udpout` should use, while something else has it.
     pub fn taken_port(&self) -> Option<u16> {
-        if let Self::Calling(caller) = self { caller.taken_port() } else { None }
+        if let Self::UdpOut(client) = self { client.taken_port() } else { None }
     }
 
     /// A stream that has backed up fails, since what waits in it would arrive late.
@@ -103,9 +103,9 @@ impl Transport {
         match self {
             Self::Stream { stream, .. } => return stream.write_all(frame),
             // A datagram that cannot be sent is one more that was lost.
-            Self::Listening { socket, vehicle: Some(vehicle) } => drop(socket.send_to(frame, *vehicle)),
-            Self::Calling(caller) => caller.send(frame),
-            Self::Listening { vehicle: None, .. } => {}
+            Self::UdpIn { socket, vehicle: Some(vehicle) } => drop(socket.send_to(frame, *vehicle)),
+            Self::UdpOut(client) => client.send(frame),
+            Self::UdpIn { vehicle: None, .. } => {}
         }
         Ok(())
     }
@@ -121,7 +121,7 @@ fn default_local_port(vehicle: SocketAddr) -> u16 {
     20_000 + (vehicle.port() % 10_000 + 37 * u16::from(host)) % 10_000
 }
 
-fn is_passing(error: &io::Error) -> bool {
+fn is_transient(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
 }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use mavlink::dialects::common::*;
 use mavlink::{Message, MessageData};
 
-use super::autopilot::{Autopilot, Mode, Order};
+use super::autopilot::{Autopilot, Mode, Operation};
 use crate::devices::output::Flight;
 use crate::model::command::Velocity;
 
@@ -22,8 +22,8 @@ const REPORTS: [u32; 4] = [
     LOCAL_POSITION_NED_DATA::ID,
 ];
 /// How long a warning may explain a refusal.
-const WARNING_LIFE: Duration = Duration::from_secs(5);
-const WARNINGS_KEPT: usize = 3;
+const MAX_WARNING_AGE: Duration = Duration::from_secs(5);
+const MAX_WARNINGS: usize = 3;
 /// Ignores all but the velocity and the rate of yaw.
 const VELOCITY_ONLY: u16 = 0x05C7;
 /// Ignores all but the position and the rate of yaw.
@@ -33,10 +33,10 @@ const POSITION_ONLY: u16 = 0x05F8;
 #[derive(Clone, Copy)]
 pub struct LocalPosition {
     /// Metres north, east and down.
-    pub place: [f32; 3],
+    pub point: [f32; 3],
     /// Metres a second.
     pub speed: f32,
-    pub heard_at: Instant,
+    pub received_at: Instant,
 }
 
 /// Metres.
@@ -80,7 +80,7 @@ impl Vehicle {
         }
     }
 
-    pub fn hear(&mut self, message: &MavMessage, now: Instant) {
+    pub fn receive(&mut self, message: &MavMessage, now: Instant) {
         if let Some(report) = REPORTS.iter().position(|id| *id == message.message_id()) {
             self.reported_at[report] = Some(now);
         }
@@ -97,7 +97,7 @@ impl Vehicle {
             }
             &MavMessage::LOCAL_POSITION_NED(LOCAL_POSITION_NED_DATA { x, y, z, vx, vy, vz, .. }) => {
                 let position =
-                    LocalPosition { place: [x, y, z], speed: vx.hypot(vy).hypot(vz), heard_at: now };
+                    LocalPosition { point: [x, y, z], speed: vx.hypot(vy).hypot(vz), received_at: now };
                 self.position = (x + y + z + position.speed).is_finite().then_some(position);
             }
             // -1 means that it does not know.
@@ -123,7 +123,7 @@ impl Vehicle {
                 let text = String::from_utf8_lossy(bytes).replace(char::is_control, " ").trim().to_owned();
                 self.warnings.retain(|(_, earlier)| *earlier != text);
                 self.warnings.push_front((now, text));
-                self.warnings.truncate(WARNINGS_KEPT);
+                self.warnings.truncate(MAX_WARNINGS);
             }
             _ => {}
         }
@@ -140,7 +140,7 @@ impl Vehicle {
 
     /// Its recent warnings, oldest first.
     pub fn warnings(&self, now: Instant) -> Vec<&str> {
-        let recent = self.warnings.iter().rev().filter(|(at, _)| now < *at + WARNING_LIFE);
+        let recent = self.warnings.iter().rev().filter(|(at, _)| now < *at + MAX_WARNING_AGE);
         recent.map(|(_, text)| text.as_str()).collect()
     }
 
@@ -149,11 +149,11 @@ impl Vehicle {
         let needed = REPORTS.len() - usize::from(self.autopilot != Autopilot::Px4);
         let reports = REPORTS.into_iter().zip(self.reported_at).take(needed);
         let missing = reports.filter(move |(_, at)| at.is_none_or(|at| at + SILENT_AFTER <= now));
-        missing.map(|(id, _)| self.command(Order::Report(id), 0))
+        missing.map(|(id, _)| self.command(Operation::Report(id), 0))
     }
 
-    pub fn command(&self, order: Order, confirmation: u8) -> MavMessage {
-        let [param1, param2, param3, param4, param5, param6, param7] = self.autopilot.parameters(order);
+    pub fn command(&self, operation: Operation, confirmation: u8) -> MavMessage {
+        let [param1, param2, param3, param4, param5, param6, param7] = self.autopilot.parameters(operation);
         MavMessage::COMMAND_LONG(COMMAND_LONG_DATA {
             param1,
             param2,
@@ -162,7 +162,7 @@ impl Vehicle {
             param5,
             param6,
             param7,
-            command: order.command(),
+            command: operation.command(),
             target_system: self.system,
             target_component: AUTOPILOT,
             confirmation,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::{Node, Robot, Twist};
-use crate::devices::output::stand_in::{Body, Model, Motion, Pair, Remote};
+use crate::devices::output::stand_in::{DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState};
 
 /// How long the node takes to notice that the robot has gone.
 const NOTICED_AFTER: Duration = Duration::from_secs(3);
@@ -15,29 +15,29 @@ struct Rover {
     now: Instant,
 }
 
-impl Model for Rover {
-    type Order = Twist;
+impl VehicleModel for Rover {
+    type Request = Twist;
     type Reply = ();
     const IS_RELIABLE: bool = true;
 
-    fn read(twist: &Twist) -> Motion {
+    fn requested_motion(twist: &Twist) -> Motion {
         Motion { advances: twist.linear[0] != 0.0, turns: twist.angular[2] != 0.0, launches: false }
     }
 
-    fn hear(&mut self, twist: Twist, _: Instant, _: &mut Vec<()>) {
-        self.motion = Self::read(&twist);
+    fn receive(&mut self, twist: Twist, _: Instant, _: &mut Vec<()>) {
+        self.motion = Self::requested_motion(&twist);
     }
 
     fn step(&mut self, now: Instant, _: f32, _: &mut Vec<()>) {
         self.now = now;
     }
 
-    fn body(&self) -> Body {
-        Body { motion: self.motion, ..Body::default() }
+    fn body(&self) -> VehicleState {
+        VehicleState { motion: self.motion, ..VehicleState::default() }
     }
 }
 
-impl Node for Rc<RefCell<Remote<Rover>>> {
+impl Node for Rc<RefCell<RemoteVehicle<Rover>>> {
     fn publish_velocity(&mut self, twist: Twist) {
         let now = self.borrow().model.now;
         self.borrow_mut().send(twist, now);
@@ -45,14 +45,14 @@ impl Node for Rc<RefCell<Remote<Rover>>> {
 
     fn publish_gesture(&mut self, _: &str) {}
 
-    fn reach(&mut self) -> Result<String, String> {
+    fn check_subscribers(&mut self) -> Result<String, String> {
         let rover = self.borrow();
         let is_gone = !rover.can_connect() && rover.since + NOTICED_AFTER <= rover.model.now;
         if is_gone { Err("no answer".into()) } else { Ok("a stand-in".into()) }
     }
 }
 
-pub(in crate::devices::output) fn open(random: fastrand::Rng, now: Instant) -> Pair {
-    let rover = Remote::new(Rover { motion: Motion::default(), now }, random, now);
+pub(in crate::devices::output) fn open(random: fastrand::Rng, now: Instant) -> DeviceAndVehicle {
+    let rover = RemoteVehicle::new(Rover { motion: Motion::default(), now }, random, now);
     (Box::new(Robot::new(rover.clone(), now)), rover)
 }

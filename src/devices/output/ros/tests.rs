@@ -15,7 +15,7 @@ impl Node for Graph {
 
     fn publish_gesture(&mut self, _: &str) {}
 
-    fn reach(&mut self) -> Result<String, String> {
+    fn check_subscribers(&mut self) -> Result<String, String> {
         if self.subscribed { Ok("here".into()) } else { Err("nobody".into()) }
     }
 }
@@ -25,8 +25,8 @@ fn robot(subscribed: bool) -> Robot<Graph> {
 }
 
 impl Robot<Graph> {
-    fn tell(&mut self, command: Command) {
-        self.obey(command, self.next_due);
+    fn send(&mut self, command: Command) {
+        self.handle(command, self.next_due);
     }
 
     /// The forward speeds published in so many periods.
@@ -41,9 +41,9 @@ impl Robot<Graph> {
 #[test]
 fn a_move_is_published_while_it_lasts_and_a_stop_for_a_while() {
     let mut robot = robot(true);
-    robot.tell(Command::Move(FORWARD));
+    robot.send(Command::Move(FORWARD));
     assert_eq!(robot.run(100), [0.3; 100]);
-    robot.tell(Command::Stop);
+    robot.send(Command::Stop);
     assert_eq!(robot.run(STOPS_ON_EXIT - 1).len(), 4);
     assert!(!robot.is_settled());
     assert_eq!(robot.run(100), [0.0; 16]);
@@ -51,11 +51,11 @@ fn a_move_is_published_while_it_lasts_and_a_stop_for_a_while() {
 }
 
 #[test]
-fn a_move_that_nobody_hears_is_reported_and_not_kept() {
+fn a_move_with_no_subscriber_is_reported_and_not_kept() {
     let mut robot = robot(false);
     assert!(robot.run(10).is_empty() && robot.status().is_none());
-    robot.tell(Command::Move(FORWARD));
-    assert_eq!(robot.status(), Some(&News::Lost("nobody".into())));
+    robot.send(Command::Move(FORWARD));
+    assert_eq!(robot.status(), Some(&OutputStatus::Lost("nobody".into())));
     robot.node.subscribed = true;
     assert_eq!(robot.run(100), [0.0; 20]);
 }
@@ -63,10 +63,10 @@ fn a_move_that_nobody_hears_is_reported_and_not_kept() {
 #[test]
 fn a_subscriber_that_goes_during_a_move_is_stopped_when_it_returns() {
     let mut robot = robot(true);
-    robot.tell(Command::Move(FORWARD));
+    robot.send(Command::Move(FORWARD));
     robot.node.subscribed = false;
     assert_eq!(robot.run(1), [0.0]);
-    assert!(matches!(robot.status(), Some(News::Lost(_))));
+    assert!(matches!(robot.status(), Some(OutputStatus::Lost(_))));
     robot.run(100);
     robot.node.subscribed = true;
     assert_eq!(robot.run(100), [0.0; 20]);

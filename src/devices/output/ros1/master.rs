@@ -14,20 +14,20 @@ use super::{Shared, State, messages};
 use crate::devices::output::ros::Topics;
 
 const POLLING_PERIOD: Duration = Duration::from_secs(1);
-const ANSWER_TIME: Duration = Duration::from_secs(5);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// What the master has said of the velocity topic's subscribers.
 #[derive(Default)]
-pub struct View {
+pub struct MasterView {
     /// Those listed twice running, who have had time to connect. None while the master is silent.
     pub waiting: Option<BTreeSet<String>>,
     /// Those who have unsubscribed. An idle connection does not show that it has closed.
     pub departed: BTreeSet<String>,
     /// Why the node could not start, though the master answered.
-    pub refusal: Option<String>,
+    pub start_error: Option<String>,
 }
 
-pub struct Registrar {
+pub struct MasterClient {
     uri: String,
     /// Speaks as the node, once there is one.
     master: Arc<Master>,
@@ -36,7 +36,7 @@ pub struct Registrar {
     listed: BTreeSet<String>,
 }
 
-impl Registrar {
+impl MasterClient {
     pub fn new(uri: &str, topics: Topics, shared: Shared) -> Result<Self> {
         let master = Master::new(uri, "/sinew", "")
             .map_err(|_| anyhow!("ROS_MASTER_URI is `{uri}`, which is not a URL; check its host and port"))?;
@@ -54,21 +54,24 @@ impl Registrar {
         let session = self.shared.lock().session.take();
         if let Some(session) = session {
             // rosrust subscribes and never unsubscribes, which would keep the node on the master's list.
-            self.ask(|master| master.unsubscribe_param("/").ok());
+            self.call_master(|master| master.unsubscribe_param("/").ok());
             session.leave();
         }
     }
 
     /// On a thread that can be abandoned, because rosrust's calls have no time limit.
-    fn ask<T: Send + 'static>(&self, call: impl FnOnce(&Master) -> Option<T> + Send + 'static) -> Option<T> {
+    fn call_master<T: Send + 'static>(
+        &self,
+        call: impl FnOnce(&Master) -> Option<T> + Send + 'static,
+    ) -> Option<T> {
         let (master, (reply, answer)) = (Arc::clone(&self.master), channel());
         thread::Builder::new().spawn(move || reply.send(call(&master)).ok()).ok()?;
-        answer.recv_timeout(ANSWER_TIME).ok()?
+        answer.recv_timeout(REPLY_TIMEOUT).ok()?
     }
 
     fn poll(&mut self) -> Option<BTreeSet<String>> {
         // Asked before joining too, since each failed attempt at that leaves a server running.
-        let state: SystemState = self.ask(|master| master.get_system_state().ok())?.into();
+        let state: SystemState = self.call_master(|master| master.get_system_state().ok())?.into();
         let names = self.shared.lock().session.as_ref().map(|session| {
             (session.ros.name().to_owned(), session.velocity_topic.clone(), session.gesture_topic.clone())
         });
@@ -77,7 +80,7 @@ impl Registrar {
             // A new master. It has not heard of the old subscribers, who are still connected.
             self.listed.clear();
             let kind = messages::velocity_type(self.topics.stamped).msg_type;
-            return self.ask(move |master| {
+            return self.call_master(move |master| {
                 master.register_publisher(&gesture, &messages::gesture_type().msg_type).ok()?;
                 master.register_publisher(&velocity, &kind).ok().map(|_| BTreeSet::new())
             });
@@ -93,7 +96,7 @@ impl Registrar {
     /// Asked each time, since a node that restarts under the same name has a new address.
     fn look_up_subscribers(&self) {
         let listed = self.listed.clone();
-        let addresses = self.ask(move |master| {
+        let addresses = self.call_master(move |master| {
             Some(
                 listed.into_iter().filter_map(|name| Some((master.lookup_node(&name).ok()?, name))).collect(),
             )
@@ -112,7 +115,7 @@ impl Registrar {
                 self.shared.lock().session = Some(session);
             }
             Err(error) => {
-                self.shared.lock().view.refusal = Some(format!(
+                self.shared.lock().view.start_error = Some(format!(
                     "cannot start a ROS node ({error}); check ROS_NAMESPACE, ROS_HOSTNAME and ROS_IP"
                 ));
             }

@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 use crate::devices::output::network;
 
 const PING_EVERY: Duration = Duration::from_secs(1);
-const ANSWER_TIME: Duration = Duration::from_secs(2);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
-const LONGEST_ANSWER: u64 = 4096;
+const MAX_REPLY_BYTES: u64 = 4096;
 
 /// When a node last answered. None if it never has, as when its name does not resolve here, or if it has ended.
 type AnsweredAt = Mutex<Option<Instant>>;
@@ -72,11 +72,11 @@ pub fn call(address: &str, method: &str, parameters: usize) -> io::Result<()> {
         r#"<?xml version="1.0"?><methodCall><methodName>{method}</methodName><params>{parameters}</params></methodCall>"#
     );
     let mut node =
-        TcpStream::connect_timeout(&network::resolve(address).map_err(io::Error::other)?, ANSWER_TIME)?;
-    node.set_read_timeout(Some(ANSWER_TIME))?;
+        TcpStream::connect_timeout(&network::resolve(address).map_err(io::Error::other)?, REPLY_TIMEOUT)?;
+    node.set_read_timeout(Some(REPLY_TIMEOUT))?;
     let head = format!("POST / HTTP/1.0\r\nContent-Type: text/xml\r\nContent-Length: {}", body.len());
     node.write_all(format!("{head}\r\n\r\n{body}").as_bytes())?;
     let mut answer = Vec::new();
-    let read = node.take(LONGEST_ANSWER).read_to_end(&mut answer);
+    let read = node.take(MAX_REPLY_BYTES).read_to_end(&mut answer);
     if answer.is_empty() { read.and(Err(ErrorKind::UnexpectedEof.into())) } else { Ok(()) }
 }

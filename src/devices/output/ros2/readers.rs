@@ -27,7 +27,7 @@ impl Readers {
         Self { topic, kind, known: BTreeMap::new() }
     }
 
-    pub fn hear(&mut self, event: Event) {
+    pub fn receive(&mut self, event: Event) {
         match event {
             Event::ReaderDetected { reader } if reader.topic_name == self.topic => {
                 let fits = reader.type_name == self.kind;

@@ -28,7 +28,7 @@ pub struct Session {
     topics: Topics,
     zero_stamp: bool,
     /// The domain, in words.
-    place: String,
+    description: String,
     velocities: Publisher<Message>,
     gestures: Publisher<String>,
     readers: Readers,
@@ -47,7 +47,7 @@ impl Session {
         let topic = |topic: &str, package, kind, depth| -> Result<_> {
             let topic = Name::parse(topic)?.to_dds_name("rt", &name, "");
             let kind = MessageTypeName::new(package, kind).dds_msg_type();
-            Ok(participant.create_topic(topic, kind, &quality(depth), TopicKind::NoKey)?)
+            Ok(participant.create_topic(topic, kind, &qos(depth), TopicKind::NoKey)?)
         };
         let velocity = topic(&topics.velocity, "geometry_msgs", topics.velocity_type(), 1)?;
         let gesture = topic(&topics.gesture, "std_msgs", "String", GESTURE_DEPTH)?;
@@ -57,7 +57,7 @@ impl Session {
         Ok(Self {
             topics: topics.clone(),
             zero_stamp,
-            place: format!("domain {domain}{}", if local { " on this machine" } else { "" }),
+            description: format!("domain {domain}{}", if local { " on this machine" } else { "" }),
             gestures: node.create_publisher(&gesture, None)?,
             velocities: node.create_publisher(&velocity, None)?,
             readers: Readers::new(velocity.name(), velocity.get_type().name().into()),
@@ -80,13 +80,14 @@ impl Session {
         self.gestures.publish(name.into()).ok();
     }
 
-    pub fn reach(&mut self) -> Result<String, String> {
+    pub fn check_subscribers(&mut self) -> Result<String, String> {
         while let Some(event) = self.events.try_recv_status() {
-            self.readers.hear(event);
+            self.readers.receive(event);
         }
-        let (topic, kind, place) = (&self.topics.velocity, self.topics.velocity_type(), &self.place);
+        let (topic, kind, description) =
+            (&self.topics.velocity, self.topics.velocity_type(), &self.description);
         Err(match self.readers.best() {
-            Some(Reader::Listening) => return Ok(format!("ROS 2 {kind} on {topic}, in {place}")),
+            Some(Reader::Listening) => return Ok(format!("ROS 2 {kind} on {topic}, in {description}")),
             Some(Reader::Unmatched) => format!(
                 "the subscriber to {topic} has not matched; it must accept reliable, volatile messages with no deadline"
             ),
@@ -100,14 +101,14 @@ impl Session {
                 format!("the subscriber to {topic} takes {}, not {kind}; {fix}", wanted.escape_debug())
             }
             None => format!(
-                "nobody subscribes to {topic} in {place}; start the robot's driver, or check `topic` and ROS_DOMAIN_ID"
+                "nobody subscribes to {topic} in {description}; start the robot's driver, or check `topic` and ROS_DOMAIN_ID"
             ),
         })
     }
 }
 
 /// Reliable, which suits reliable and best-effort subscribers alike.
-fn quality(depth: i32) -> QosPolicies {
+fn qos(depth: i32) -> QosPolicies {
     // RustDDS refuses to write beyond the limit while any reader has not acknowledged, and one of
     // another type never does. That must not hold up a stop.
     let limits =

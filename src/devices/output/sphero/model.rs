@@ -8,7 +8,7 @@ use super::steering::Drive;
 /// The robot stops by itself this long after the last drive.
 const MOTION_TIMEOUT_MS: u16 = 1000;
 /// Of 255. The spherov2 library sends a Mini no less, so it is taken not to roll on less.
-const MINI_LEAST_SPEED: f32 = 85.0;
+const MINI_MIN_SPEED: f32 = 85.0;
 /// They differ in brightness as well as colour, for those who cannot tell green from amber.
 const AWAKE: [u8; 3] = [0, 255, 64];
 const ASLEEP: [u8; 3] = [20, 8, 0];
@@ -17,10 +17,10 @@ const RADIO_PROCESSOR: Option<u8> = Some(0x11);
 const MOTOR_PROCESSOR: Option<u8> = Some(0x12);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
+pub enum Operation {
     Wake,
     Ping,
-    AskBattery,
+    QueryBattery,
     /// The way that it faces becomes heading 0.
     ResetHeading,
     Drive(Drive),
@@ -29,7 +29,7 @@ pub enum Order {
     SetMotionTimeout,
     StopOnDisconnect,
     /// The options that outlast a power cycle.
-    AskOptions,
+    QueryOptions,
     SetOptions(u32),
 }
 
@@ -87,14 +87,14 @@ impl Model {
 
     /// The protocol's speed, of 255, for metres a second. Only a standstill gives 0.
     pub fn speed(&self, metres_a_second: f32) -> u8 {
-        let least = if self.design == Design::Mini { MINI_LEAST_SPEED } else { 0.0 };
+        let min = if self.design == Design::Mini { MINI_MIN_SPEED } else { 0.0 };
         let share = metres_a_second / self.top_speed;
-        if share > 0.0 { (least + share * (255.0 - least)).ceil() as u8 } else { 0 }
+        if share > 0.0 { (min + share * (255.0 - min)).ceil() as u8 } else { 0 }
     }
 
     /// None if this model has no such command. Each fits one write of 20 bytes, so that none keeps
     /// a stop waiting for longer than the pause.
-    pub fn request(&self, order: Order) -> Option<Request> {
+    pub fn request(&self, operation: Operation) -> Option<Request> {
         use Design::{Bolt, First, Mini, Rvr};
         let radio = RADIO_PROCESSOR.filter(|_| self.design == Rvr);
         let motors = MOTOR_PROCESSOR.filter(|_| self.design != Mini);
@@ -102,35 +102,41 @@ impl Model {
         let level = |on| if on { 255 } else { 0 };
         // A mask of the channels to set, and then a colour for each of two lamps.
         let pair = |mask: &[u8], colour: [u8; 3]| [mask, &colour, &colour].concat();
-        let (target, device, command, data) = match (self.design, order) {
-            (First, Order::Ping) => (None, 0x00, 0x01, vec![]),
-            (First, Order::ResetHeading) => (None, 0x02, 0x01, vec![0, 0]),
-            (First, Order::Drive(Drive { speed, heading, go, .. })) => {
+        let (target, device, command, data) = match (self.design, operation) {
+            (First, Operation::Ping) => (None, 0x00, 0x01, vec![]),
+            (First, Operation::ResetHeading) => (None, 0x02, 0x01, vec![0, 0]),
+            (First, Operation::Drive(Drive { speed, heading, go, .. })) => {
                 (None, 0x02, 0x30, [&[speed][..], &heading.to_be_bytes(), &[go.into(), 0]].concat())
             }
-            (First, Order::ShowAwake(awake)) => (None, 0x02, 0x20, colour(awake).into()),
-            (First, Order::AimingLight(on)) => (None, 0x02, 0x21, vec![level(on)]),
-            (First, Order::SetMotionTimeout) => (None, 0x02, 0x34, MOTION_TIMEOUT_MS.to_be_bytes().into()),
-            (First, Order::SetOptions(options)) => (None, 0x02, 0x35, options.to_be_bytes().into()),
-            (First, Order::AskOptions) => (None, 0x02, 0x36, vec![]),
-            (First, Order::StopOnDisconnect) => (None, 0x02, 0x37, vec![0, 0, 0, 1]),
+            (First, Operation::ShowAwake(awake)) => (None, 0x02, 0x20, colour(awake).into()),
+            (First, Operation::AimingLight(on)) => (None, 0x02, 0x21, vec![level(on)]),
+            (First, Operation::SetMotionTimeout) => {
+                (None, 0x02, 0x34, MOTION_TIMEOUT_MS.to_be_bytes().into())
+            }
+            (First, Operation::SetOptions(options)) => (None, 0x02, 0x35, options.to_be_bytes().into()),
+            (First, Operation::QueryOptions) => (None, 0x02, 0x36, vec![]),
+            (First, Operation::StopOnDisconnect) => (None, 0x02, 0x37, vec![0, 0, 0, 1]),
             (First, _) => return None,
 
             // Any answer will do for a ping, and this is known to reach one of the RVR's processors.
-            (Mini | Rvr, Order::AskBattery) | (Rvr, Order::Ping) => (radio, 0x13, 0x10, vec![]),
-            (_, Order::Ping) => (None, 0x10, 0x00, vec![]),
-            (_, Order::Wake) => (radio, 0x13, 0x0D, vec![]),
-            (_, Order::ResetHeading) => (motors, 0x16, 0x06, vec![]),
-            (_, Order::Drive(Drive { speed, heading, reverse, .. })) => {
+            (Mini | Rvr, Operation::QueryBattery) | (Rvr, Operation::Ping) => (radio, 0x13, 0x10, vec![]),
+            (_, Operation::Ping) => (None, 0x10, 0x00, vec![]),
+            (_, Operation::Wake) => (radio, 0x13, 0x0D, vec![]),
+            (_, Operation::ResetHeading) => (motors, 0x16, 0x06, vec![]),
+            (_, Operation::Drive(Drive { speed, heading, reverse, .. })) => {
                 (motors, 0x16, 0x07, [&[speed][..], &heading.to_be_bytes(), &[reverse.into()]].concat())
             }
-            (Rvr, Order::SetMotionTimeout) => (motors, 0x16, 0x22, MOTION_TIMEOUT_MS.to_be_bytes().into()),
-            (Mini, Order::ShowAwake(awake)) => (None, 0x1A, 0x0E, pair(&[0, 0x7E], colour(awake))),
-            (Mini, Order::AimingLight(on)) => (None, 0x1A, 0x0E, vec![0, 0x01, level(on)]),
-            (Bolt, Order::ShowAwake(awake)) => (motors, 0x1A, 0x2F, colour(awake).into()),
-            (Bolt, Order::AimingLight(on)) => (RADIO_PROCESSOR, 0x1A, 0x1C, vec![0x38, 0, 0, level(on)]),
-            (Rvr, Order::ShowAwake(awake)) => (radio, 0x1A, 0x1A, pair(&[0, 0, 0, 0x3F], colour(awake))),
-            (Rvr, Order::AimingLight(on)) => (radio, 0x1A, 0x1A, pair(&[0x3F, 0, 0, 0], [0, 0, level(on)])),
+            (Rvr, Operation::SetMotionTimeout) => {
+                (motors, 0x16, 0x22, MOTION_TIMEOUT_MS.to_be_bytes().into())
+            }
+            (Mini, Operation::ShowAwake(awake)) => (None, 0x1A, 0x0E, pair(&[0, 0x7E], colour(awake))),
+            (Mini, Operation::AimingLight(on)) => (None, 0x1A, 0x0E, vec![0, 0x01, level(on)]),
+            (Bolt, Operation::ShowAwake(awake)) => (motors, 0x1A, 0x2F, colour(awake).into()),
+            (Bolt, Operation::AimingLight(on)) => (RADIO_PROCESSOR, 0x1A, 0x1C, vec![0x38, 0, 0, level(on)]),
+            (Rvr, Operation::ShowAwake(awake)) => (radio, 0x1A, 0x1A, pair(&[0, 0, 0, 0x3F], colour(awake))),
+            (Rvr, Operation::AimingLight(on)) => {
+                (radio, 0x1A, 0x1A, pair(&[0x3F, 0, 0, 0], [0, 0, level(on)]))
+            }
             _ => return None,
         };
         Some(Request { target, device, command, data })

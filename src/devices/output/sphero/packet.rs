@@ -16,7 +16,7 @@ const HAS_SOURCE: u8 = 0x20;
 const THIS_COMPUTER: u8 = 0x01;
 
 /// No reply to what Sinew asks is longer.
-const LONGEST_REPLY: usize = 48;
+const MAX_REPLY_BYTES: usize = 48;
 
 const fn v1_uuid(short: u128) -> Uuid {
     Uuid::from_u128(0x22bb746f_0000_7554_2d6f_726568705327 | short << 80)
@@ -50,7 +50,7 @@ pub struct Reply {
 
 impl Api {
     /// What to write where before the robot will listen. An RVR may lack the characteristic.
-    pub fn unlocking(self) -> &'static [(Uuid, &'static [u8])] {
+    pub fn unlock_writes(self) -> &'static [(Uuid, &'static [u8])] {
         // The password, the radio's power, and waking.
         const V1: &[(Uuid, &[u8])] =
             &[(v1_uuid(0x2bbd), b"011i3"), (v1_uuid(0x2bb2), &[7]), (v1_uuid(0x2bbf), &[1])];
@@ -94,14 +94,14 @@ impl Api {
 
     /// Adds a byte to what has been `heard`, and gives the reply that it completes. Notifications
     /// split replies anywhere, and what the robot says unasked is passed over.
-    pub fn decode(self, heard: &mut Vec<u8>, byte: u8) -> Option<Reply> {
-        if heard.len() == LONGEST_REPLY {
-            heard.remove(0);
+    pub fn decode(self, buffer: &mut Vec<u8>, byte: u8) -> Option<Reply> {
+        if buffer.len() == MAX_REPLY_BYTES {
+            buffer.remove(0);
         }
-        heard.push(byte);
+        buffer.push(byte);
         let parse = if self == Self::V1 { v1_reply } else { v2_reply };
-        let reply = (0..heard.len()).rev().find_map(|start| parse(&heard[start..]))?;
-        heard.clear();
+        let reply = (0..buffer.len()).rev().find_map(|start| parse(&buffer[start..]))?;
+        buffer.clear();
         Some(reply)
     }
 }
@@ -114,8 +114,8 @@ fn sum(bytes: &[u8]) -> u8 {
 fn v1_reply(packet: &[u8]) -> Option<Reply> {
     let body = packet.strip_prefix(&[0xFF, 0xFF])?;
     let &[error, sequence, length, ref data @ .., _] = body else { return None };
-    let is_sound = usize::from(length) == data.len() + 1 && sum(body) == 0xFF;
-    is_sound.then(|| Reply { sequence, error, data: data.into() })
+    let is_valid = usize::from(length) == data.len() + 1 && sum(body) == 0xFF;
+    is_valid.then(|| Reply { sequence, error, data: data.into() })
 }
 
 fn v2_reply(packet: &[u8]) -> Option<Reply> {

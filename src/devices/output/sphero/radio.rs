@@ -6,76 +6,76 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 
 use super::model::Model;
-use super::protocol::Pilot;
-use super::{LEAVING_TIME, LOOK_EVERY, Shared};
-use crate::devices::bluetooth::{Choice, Connection, WriteType};
-use crate::devices::output::News;
+use super::protocol::Protocol;
+use super::{CLOSING_TIME, POLL_EVERY, Shared};
+use crate::devices::bluetooth::{Connection, DeviceSelector, WriteType};
+use crate::devices::output::OutputStatus;
 
 /// How soon a new command is noticed. It is well under the shortest pause.
-const LISTEN: Duration = Duration::from_millis(10);
+const NOTIFICATION_WAIT: Duration = Duration::from_millis(10);
 /// So that a flood of notifications cannot keep a stop waiting.
-const NOTIFICATIONS_AT_A_TIME: usize = 32;
+const MAX_NOTIFICATIONS_PER_READ: usize = 32;
 const RETRY_AFTER: Duration = Duration::from_millis(500);
 
-pub fn keep_connected(mut choice: Choice, shared: &Shared) {
-    let is_leaving = || shared.lock().0.leaving;
-    let mut pilot = None;
-    while !is_leaving() {
-        let Err(error) = Connection::open(&mut choice, is_leaving).and_then(|mut robot| {
+pub fn keep_connected(mut selector: DeviceSelector, shared: &Shared) {
+    let is_closing = || shared.lock().0.closing;
+    let mut protocol = None;
+    while !is_closing() {
+        let Err(error) = Connection::open(&mut selector, is_closing).and_then(|mut robot| {
             // Told before the connection is dropped, which takes a while.
-            serve(&mut robot, &mut pilot, shared).inspect_err(|error| lose(shared, error))
+            serve(&mut robot, &mut protocol, shared).inspect_err(|error| report_lost(shared, error))
         }) else {
             return;
         };
-        lose(shared, &error);
+        report_lost(shared, &error);
         let retry = Instant::now() + RETRY_AFTER;
-        while Instant::now() < retry && !is_leaving() {
-            thread::sleep(LOOK_EVERY);
+        while Instant::now() < retry && !is_closing() {
+            thread::sleep(POLL_EVERY);
         }
     }
 }
 
-fn lose(shared: &Shared, error: &anyhow::Error) {
-    let (helm, status) = &mut *shared.lock();
-    helm.disconnect();
-    *status = Some(News::Lost(format!("{error:#}")));
+fn report_lost(shared: &Shared, error: &anyhow::Error) {
+    let (state, status) = &mut *shared.lock();
+    state.disconnect();
+    *status = Some(OutputStatus::Lost(format!("{error:#}")));
 }
 
 /// Returns once the robot has been left.
-fn serve(robot: &mut Connection, pilot: &mut Option<Pilot>, shared: &Shared) -> Result<()> {
+fn serve(robot: &mut Connection, protocol: &mut Option<Protocol>, shared: &Shared) -> Result<()> {
     let name = robot.device.name.clone();
     let model = Model::named(&name).with_context(|| format!("{name:?} is not a Sphero that Sinew knows"))?;
     let title = format!("{} {name:?}", model.name);
-    for &(characteristic, bytes) in model.api.unlocking() {
+    for &(characteristic, bytes) in model.api.unlock_writes() {
         if robot.has(characteristic) {
             robot.write(characteristic, bytes, WriteType::WithResponse)?;
         }
     }
     robot.subscribe(model.api.replies())?;
-    let earlier = pilot.take();
-    let pilot = pilot.insert(Pilot::new(model, earlier, Instant::now()));
-    let mut leave_by = None;
+    let earlier = protocol.take();
+    let protocol = protocol.insert(Protocol::new(model, earlier, Instant::now()));
+    let mut close_by = None;
     loop {
-        for wait in [LISTEN].into_iter().chain([Duration::ZERO; NOTIFICATIONS_AT_A_TIME]) {
+        for wait in [NOTIFICATION_WAIT].into_iter().chain([Duration::ZERO; MAX_NOTIFICATIONS_PER_READ]) {
             let Some((_, bytes)) = robot.notification(wait)? else { break };
-            pilot.hear(&bytes, &mut shared.lock().0, Instant::now());
+            protocol.receive(&bytes, &mut shared.lock().0, Instant::now());
         }
-        let (mut state, now) = (shared.lock(), Instant::now());
-        let (helm, status) = &mut *state;
-        ensure!(!pilot.is_unheard(now), "no answer from the {title}; charge it, and bring it near");
-        if helm.leaving && (pilot.has_left || now >= *leave_by.get_or_insert(now + LEAVING_TIME)) {
+        let (mut guard, now) = (shared.lock(), Instant::now());
+        let (state, status) = &mut *guard;
+        ensure!(!protocol.is_silent(now), "no answer from the {title}; charge it, and bring it near");
+        if state.closing && (protocol.has_closed || now >= *close_by.get_or_insert(now + CLOSING_TIME)) {
             return Ok(());
         }
-        if helm.connected {
-            *status = Some(match pilot.refusal {
-                None => News::Ready(title.clone()),
-                Some(code) => News::Trouble(format!(
+        if state.connected {
+            *status = Some(match protocol.drive_error {
+                None => OutputStatus::Ready(title.clone()),
+                Some(code) => OutputStatus::Trouble(format!(
                     "the {title} refuses to drive (error {code}); charge it, and update its firmware"
                 )),
             });
         }
-        let packet = pilot.next(helm, now);
-        drop(state);
+        let packet = protocol.next(state, now);
+        drop(guard);
         if let Some(packet) = packet {
             robot.write(model.api.commands(), &packet, WriteType::WithResponse)?;
         }

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::model;
-use super::protocol::Pilot;
-use super::state::Helm;
-use crate::devices::output::stand_in::{Body, Model, Motion, Pair, Remote};
-use crate::devices::output::{Device, News};
+use super::protocol::Protocol;
+use super::state::SpheroState;
+use crate::devices::output::stand_in::{DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState};
+use crate::devices::output::{Device, OutputStatus};
 use crate::model::command::Command;
 
 const MOTION_TIMEOUT: Duration = Duration::from_secs(1);
@@ -20,12 +20,12 @@ struct Ball {
     rolling: Option<(Motion, Instant)>,
 }
 
-impl Model for Ball {
-    type Order = Vec<u8>;
+impl VehicleModel for Ball {
+    type Request = Vec<u8>;
     type Reply = Vec<u8>;
 
     /// A turn shows only on the spot.
-    fn read(packet: &Vec<u8>) -> Motion {
+    fn requested_motion(packet: &Vec<u8>) -> Motion {
         match packet[..] {
             [_, _, _, ROLL, _, _, speed, _, _, 1, ..] => {
                 Motion { advances: speed > 0, turns: speed == 0, launches: false }
@@ -34,9 +34,9 @@ impl Model for Ball {
         }
     }
 
-    fn hear(&mut self, packet: Vec<u8>, now: Instant, replies: &mut Vec<Vec<u8>>) {
+    fn receive(&mut self, packet: Vec<u8>, now: Instant, replies: &mut Vec<Vec<u8>>) {
         if packet[3] == ROLL {
-            self.rolling = Some((Self::read(&packet), now));
+            self.rolling = Some((Self::requested_motion(&packet), now));
         }
         replies.push(vec![0xFF, 0xFF, 0, packet[4], 1, !packet[4].wrapping_add(1)]);
     }
@@ -45,55 +45,59 @@ impl Model for Ball {
         self.rolling.take_if(|(_, at)| *at + MOTION_TIMEOUT <= now);
     }
 
-    fn body(&self) -> Body {
-        Body { motion: self.rolling.map(|(motion, _)| motion).unwrap_or_default(), ..Body::default() }
+    fn body(&self) -> VehicleState {
+        VehicleState {
+            motion: self.rolling.map(|(motion, _)| motion).unwrap_or_default(),
+            ..VehicleState::default()
+        }
     }
 }
 
 struct Sphero {
-    helm: Helm,
+    state: SpheroState,
     /// None while it is not connected.
-    pilot: Option<Pilot>,
-    ball: Rc<RefCell<Remote<Ball>>>,
-    status: News,
+    protocol: Option<Protocol>,
+    ball: Rc<RefCell<RemoteVehicle<Ball>>>,
+    status: OutputStatus,
 }
 
-pub(in crate::devices::output) fn open(random: fastrand::Rng, now: Instant) -> Pair {
-    let (ball, status) = (Remote::new(Ball::default(), random, now), News::Lost("not connected".into()));
-    (Box::new(Sphero { helm: Helm::default(), pilot: None, ball: ball.clone(), status }), ball)
+pub(in crate::devices::output) fn open(random: fastrand::Rng, now: Instant) -> DeviceAndVehicle {
+    let (ball, status) =
+        (RemoteVehicle::new(Ball::default(), random, now), OutputStatus::Lost("not connected".into()));
+    (Box::new(Sphero { state: SpheroState::default(), protocol: None, ball: ball.clone(), status }), ball)
 }
 
 impl Device for Sphero {
-    fn obey(&mut self, command: Command, _: Instant) {
-        self.helm.obey(&command);
+    fn handle(&mut self, command: Command, _: Instant) {
+        self.state.handle(&command);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         let ball = &mut *self.ball.borrow_mut();
-        if self.pilot.take_if(|pilot| pilot.is_unheard(now)).is_some() {
-            self.helm.disconnect();
-            ball.hang_up();
+        if self.protocol.take_if(|protocol| protocol.is_silent(now)).is_some() {
+            self.state.disconnect();
+            ball.disconnect();
             ball.model.rolling = None;
-        } else if self.pilot.is_none() && ball.can_connect() {
-            self.pilot = Some(Pilot::new(model::Model::named("SK-").unwrap(), None, now));
+        } else if self.protocol.is_none() && ball.can_connect() {
+            self.protocol = Some(Protocol::new(model::Model::named("SK-").unwrap(), None, now));
         }
-        if let Some(pilot) = &mut self.pilot {
-            ball.receive(now).for_each(|reply| pilot.hear(&reply, &mut self.helm, now));
-            pilot.next(&mut self.helm, now).into_iter().for_each(|packet| ball.send(packet, now));
+        if let Some(protocol) = &mut self.protocol {
+            ball.receive(now).for_each(|reply| protocol.receive(&reply, &mut self.state, now));
+            protocol.next(&mut self.state, now).into_iter().for_each(|packet| ball.send(packet, now));
         }
-        self.status = if self.helm.connected {
-            News::Ready("a stand-in".into())
+        self.status = if self.state.connected {
+            OutputStatus::Ready("a stand-in".into())
         } else {
-            News::Lost("not connected".into())
+            OutputStatus::Lost("not connected".into())
         };
         Some(now + Duration::from_millis(10))
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         Some(&self.status)
     }
 
     fn is_settled(&self) -> bool {
-        !self.helm.may_be_moving
+        !self.state.may_be_moving
     }
 }

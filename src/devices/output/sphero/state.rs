@@ -3,11 +3,11 @@
 use crate::model::command::{Command, Notice, Velocity};
 
 #[derive(Default)]
-pub struct Helm {
+pub struct SpheroState {
     pub velocity: Velocity,
     pub aim: bool,
     pub awake: bool,
-    pub leaving: bool,
+    pub closing: bool,
     /// It has answered the whole greeting. Until then no move is kept.
     pub connected: bool,
     /// It has been told to move, and has not confirmed a stop since.
@@ -15,8 +15,8 @@ pub struct Helm {
     pub battery: Option<u8>,
 }
 
-impl Helm {
-    pub fn obey(&mut self, command: &Command) {
+impl SpheroState {
+    pub fn handle(&mut self, command: &Command) {
         match *command {
             Command::Move(velocity) if self.connected => self.velocity = velocity,
             Command::Aim if self.connected => self.aim = true,
@@ -26,8 +26,8 @@ impl Helm {
         }
     }
 
-    pub fn leave(&mut self) {
-        (self.velocity, self.awake, self.leaving) = (Velocity::default(), false, true);
+    pub fn close(&mut self) {
+        (self.velocity, self.awake, self.closing) = (Velocity::default(), false, true);
     }
 
     pub fn disconnect(&mut self) {

@@ -6,7 +6,7 @@ use super::model::Model;
 use crate::model::command::Velocity;
 
 /// A turn does not make up for a stall: the robot would lurch, and past 180° the wrong way.
-const LONGEST_STEP: Duration = Duration::from_millis(300);
+const MAX_STEP: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Drive {
@@ -20,7 +20,7 @@ pub struct Drive {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Course {
+pub struct Steering {
     /// The heading that counts as forward. Rolling to the side or back leaves it as it is.
     forward: f32,
     /// What the robot was last told.
@@ -28,7 +28,7 @@ pub struct Course {
     turned_at: Option<Instant>,
 }
 
-impl Course {
+impl Steering {
     /// The course once the robot has been told `velocity`.
     pub fn steered(self, velocity: Velocity, model: &Model, now: Instant) -> Self {
         let Velocity { forward: ahead, left, turn, .. } = velocity;
@@ -38,7 +38,7 @@ impl Course {
             let drive = Drive { heading: self.drive.heading, ..Drive::default() };
             return Self { drive, turned_at: None, ..self };
         }
-        let step = self.turned_at.map_or(model.pause, |then| LONGEST_STEP.min(now - then));
+        let step = self.turned_at.map_or(model.pause, |then| MAX_STEP.min(now - then));
         let forward = (self.forward - turn * step.as_secs_f32()).rem_euclid(360.0);
         let reverse = model.reverses() && -ahead > left.abs();
         let aside = match (speed, reverse) {

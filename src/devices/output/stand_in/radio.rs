@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::{Body, Model, Motion, Vehicle, some_time};
+use super::{Motion, Vehicle, VehicleModel, VehicleState, random_duration};
 
 const LOST_SHARE: f32 = 0.4;
 /// Seconds. Orders keep their order, and replies that are no more than `SHUFFLED` apart may swap.
-const MOST_DELAY: f32 = 0.8;
-const SHUFFLED: f32 = 0.3;
+const MAX_DELAY: f32 = 0.8;
+const MAX_REORDER: f32 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reception {
@@ -18,12 +18,12 @@ pub enum Reception {
     Lossy,
     /// Everything is late, and replies are out of order.
     Congested,
-    NoOrders,
+    NoRequests,
     NoReplies,
     Cut,
 }
 
-pub struct Remote<M: Model> {
+pub struct RemoteVehicle<M: VehicleModel> {
     pub model: M,
     pub reception: Reception,
     /// When the link last changed while it could connect, which is when any present outage began.
@@ -31,29 +31,39 @@ pub struct Remote<M: Model> {
     random: fastrand::Rng,
     delay: Duration,
     /// Each with its time of arrival.
-    orders: VecDeque<(Instant, M::Order)>,
+    requests: VecDeque<(Instant, M::Request)>,
     replies: Vec<(Instant, M::Reply)>,
-    asked: Motion,
+    requested: Motion,
     stepped_at: Instant,
 }
 
-impl<M: Model> Remote<M> {
+impl<M: VehicleModel> RemoteVehicle<M> {
     pub fn new(model: M, random: fastrand::Rng, now: Instant) -> Rc<RefCell<Self>> {
-        let (orders, replies, asked, delay) = Default::default();
+        let (requests, replies, requested, delay) = Default::default();
         let reception = Reception::Good;
         Rc::new(
-            Self { model, reception, since: now, random, delay, orders, replies, asked, stepped_at: now }
-                .into(),
+            Self {
+                model,
+                reception,
+                since: now,
+                random,
+                delay,
+                requests,
+                replies,
+                requested,
+                stepped_at: now,
+            }
+            .into(),
         )
     }
 
-    pub fn send(&mut self, order: M::Order, now: Instant) {
-        let asked = M::read(&order);
-        self.asked.advances |= asked.advances;
-        self.asked.turns |= asked.turns;
-        self.asked.launches |= asked.launches;
-        if M::IS_RELIABLE || !self.loses(Reception::NoOrders) {
-            self.orders.push_back((now + self.delay, order));
+    pub fn send(&mut self, request: M::Request, now: Instant) {
+        let requested = M::requested_motion(&request);
+        self.requested.advances |= requested.advances;
+        self.requested.turns |= requested.turns;
+        self.requested.launches |= requested.launches;
+        if M::IS_RELIABLE || !self.loses(Reception::NoRequests) {
+            self.requests.push_back((now + self.delay, request));
         }
     }
 
@@ -65,41 +75,41 @@ impl<M: Model> Remote<M> {
 
     /// Whether both ends can hear each other, as a new connection needs.
     pub fn can_connect(&self) -> bool {
-        !matches!(self.reception, Reception::NoOrders | Reception::NoReplies | Reception::Cut)
+        !matches!(self.reception, Reception::NoRequests | Reception::NoReplies | Reception::Cut)
     }
 
     /// Forgets what is on its way over a connection that has ended.
-    pub fn hang_up(&mut self) {
-        self.orders.clear();
+    pub fn disconnect(&mut self) {
+        self.requests.clear();
         self.replies.clear();
     }
 
-    fn loses(&mut self, this_way: Reception) -> bool {
-        [this_way, Reception::Cut].contains(&self.reception)
+    fn loses(&mut self, direction: Reception) -> bool {
+        [direction, Reception::Cut].contains(&self.reception)
             || (self.reception == Reception::Lossy && self.random.f32() < LOST_SHARE)
     }
 }
 
-impl<M: Model> Vehicle for Remote<M> {
+impl<M: VehicleModel> Vehicle for RemoteVehicle<M> {
     fn step(&mut self, now: Instant) -> Motion {
         let mut replies = Vec::new();
         while (!M::IS_RELIABLE || self.can_connect())
-            && let Some((_, order)) = self.orders.pop_front_if(|(at, _)| *at <= now)
+            && let Some((_, request)) = self.requests.pop_front_if(|(at, _)| *at <= now)
         {
-            self.model.hear(order, now, &mut replies);
+            self.model.receive(request, now, &mut replies);
         }
         let seconds = (now - std::mem::replace(&mut self.stepped_at, now)).as_secs_f32();
         self.model.step(now, seconds, &mut replies);
         for reply in replies {
             if !self.loses(Reception::NoReplies) {
-                let most = if self.reception == Reception::Congested { SHUFFLED } else { 0.0 };
-                self.replies.push((now + self.delay + some_time(&mut self.random, 0.0..most), reply));
+                let max = if self.reception == Reception::Congested { MAX_REORDER } else { 0.0 };
+                self.replies.push((now + self.delay + random_duration(&mut self.random, 0.0..max), reply));
             }
         }
-        std::mem::take(&mut self.asked)
+        std::mem::take(&mut self.requested)
     }
 
-    fn body(&self) -> Body {
+    fn body(&self) -> VehicleState {
         self.model.body()
     }
 
@@ -108,11 +118,11 @@ impl<M: Model> Vehicle for Remote<M> {
             self.since = now;
         }
         self.reception = reception;
-        let most = if reception == Reception::Congested { MOST_DELAY } else { 0.0 };
-        self.delay = some_time(&mut self.random, 0.0..most);
+        let max = if reception == Reception::Congested { MAX_DELAY } else { 0.0 };
+        self.delay = random_duration(&mut self.random, 0.0..max);
         // What is queued keeps its place in the queue, and moves at the new pace.
         let latest = now + self.delay;
-        self.orders.iter_mut().for_each(|(at, _)| *at = latest.min(*at));
+        self.requests.iter_mut().for_each(|(at, _)| *at = latest.min(*at));
         self.replies.iter_mut().for_each(|(at, _)| *at = latest.min(*at));
     }
 

@@ -16,7 +16,7 @@ impl Flight {
     fn hovering(kind: Kind) -> Self {
         let clock = VirtualClock::new();
         let (output, drone) = Output::vehicle(kind, 1, &clock);
-        let mut flight = Self { link: output.linker()(), output, drone, clock };
+        let mut flight = Self { link: output.link_factory()(), output, drone, clock };
         flight.go(Command::Stop, 2.0);
         flight.go(Command::TakeOff, 15.0);
         assert!(flight.drone.borrow().body().stays_up);
@@ -26,16 +26,16 @@ impl Flight {
     /// Returns the metres that it goes in the seconds after a command, and its top speed.
     fn go(&mut self, command: Command, seconds: f32) -> (f32, f32) {
         self.link.send(command);
-        let mut places = vec![self.drone.borrow().body().distance];
+        let mut distances = vec![self.drone.borrow().body().distance];
         for _ in 0..(seconds / STEP.as_secs_f32()).round() as u32 {
             let now = self.clock.pass(STEP);
             self.link.heartbeat();
             self.output.step(now);
             self.drone.borrow_mut().step(now);
-            places.push(self.drone.borrow().body().distance);
+            distances.push(self.drone.borrow().body().distance);
         }
-        let speeds = places.windows(2).map(|pair| (pair[1] - pair[0]) / STEP.as_secs_f32());
-        (places[places.len() - 1] - places[0], speeds.fold(0.0, f32::max))
+        let speeds = distances.windows(2).map(|pair| (pair[1] - pair[0]) / STEP.as_secs_f32());
+        (distances[distances.len() - 1] - distances[0], speeds.fold(0.0, f32::max))
     }
 }
 

@@ -19,7 +19,7 @@ const GROUND_HEIGHT: i32 = 10;
 const GROUNDED_TIME: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Place {
+enum Location {
     Ground,
     /// A take-off was sent, and nothing shows for sure what has come of it.
     Unknown,
@@ -60,14 +60,14 @@ struct Landing {
     since: Instant,
     overdue_at: Instant,
     /// The drone has replied to something since it began, so it hears.
-    is_heard: bool,
+    has_replied: bool,
     is_acknowledged: bool,
     /// The greatest height since it began.
     highest: i32,
 }
 
 pub struct Flight {
-    place: Place,
+    location: Location,
     height: Height,
     /// A take-off that may still send its `ok`.
     take_off: Option<TakeOff>,
@@ -77,11 +77,17 @@ pub struct Flight {
 
 impl Flight {
     pub fn new() -> Self {
-        Self { place: Place::Ground, height: Height::Unknown, take_off: None, landing: None, failure: None }
+        Self {
+            location: Location::Ground,
+            height: Height::Unknown,
+            take_off: None,
+            landing: None,
+            failure: None,
+        }
     }
 
     pub fn may_be_flying(&self) -> bool {
-        self.place != Place::Ground
+        self.location != Location::Ground
     }
 
     /// Whether a landing is under way that nothing may interrupt. One that is overdue gives way to the user.
@@ -99,17 +105,17 @@ impl Flight {
         let is_up = match self.height {
             // After a landing that is overdue, it may be standing on something.
             Height::High(..) => self.may_be_flying() && self.landing.is_none(),
-            Height::Low(since) => self.place == Place::Air && now < since + GROUNDED_TIME,
-            Height::Unknown => self.place == Place::Air,
+            Height::Low(since) => self.location == Location::Air && now < since + GROUNDED_TIME,
+            Height::Unknown => self.location == Location::Air,
         };
         if is_up || self.is_taking_off(now) || (self.may_be_flying() && self.is_landing(now)) {
             // With no height, only the user can see that it has come down by itself. They will ask again.
             if self.height == Height::Unknown && self.landing.is_none() {
-                self.doubt();
+                self.mark_uncertain();
             }
             return false;
         }
-        (self.place, self.landing, self.failure) = (Place::Unknown, None, None);
+        (self.location, self.landing, self.failure) = (Location::Unknown, None, None);
         self.take_off = Some(TakeOff { sent_at: now, is_refused: false });
         true
     }
@@ -121,7 +127,7 @@ impl Flight {
             repeat_at: now,
             since: now,
             overdue_at,
-            is_heard: false,
+            has_replied: false,
             is_acknowledged: false,
             highest: 0,
         };
@@ -135,19 +141,19 @@ impl Flight {
     }
 
     /// The drone may have come down by itself, as after a dropout or a cut.
-    pub fn doubt(&mut self) {
-        if self.place == Place::Air {
-            self.place = Place::Unknown;
+    pub fn mark_uncertain(&mut self) {
+        if self.location == Location::Air {
+            self.location = Location::Unknown;
         }
     }
 
-    pub fn hear_ok(&mut self, now: Instant) {
-        self.forget_lapsed(now);
+    pub fn on_ok(&mut self, now: Instant) {
+        self.expire_take_off(now);
         if let Some(landing) = &mut self.landing {
-            (landing.is_heard, landing.since) = (true, now);
+            (landing.has_replied, landing.since) = (true, now);
         }
         if self.take_off.take().is_some() {
-            (self.place, self.failure) = (Place::Air, None);
+            (self.location, self.failure) = (Location::Air, None);
         } else if let Some(landing) = &mut self.landing {
             landing.is_acknowledged = true;
             if !self.height.is_high() {
@@ -157,14 +163,14 @@ impl Flight {
     }
 
     /// `is_unambiguous` says that nothing but the take-off can have been refused.
-    pub fn hear_error(&mut self, reply: &str, is_unambiguous: bool, now: Instant) {
-        self.forget_lapsed(now);
+    pub fn on_error(&mut self, reply: &str, is_unambiguous: bool, now: Instant) {
+        self.expire_take_off(now);
         if Bug::TelloRepliesMatchedInOrder.is_planted() {
             self.take_off = None;
         }
         match (&mut self.landing, &mut self.take_off) {
             (Some(landing), _) => {
-                landing.is_heard = true;
+                landing.has_replied = true;
                 // It came down, said `ok`, stays put and refuses to land again, so it stands on something high.
                 if let (true, Height::High(height, since)) = (landing.is_acknowledged, self.height)
                     && height < landing.highest - GROUND_HEIGHT
@@ -183,7 +189,7 @@ impl Flight {
     }
 
     /// Takes the height in centimetres, or None when state has stopped arriving or lacks it.
-    pub fn hear_height(&mut self, height: Option<i32>, now: Instant) {
+    pub fn on_height(&mut self, height: Option<i32>, now: Instant) {
         self.height = match (height, self.height) {
             (None, _) => Height::Unknown,
             (Some(..=GROUND_HEIGHT), Height::Low(since)) => Height::Low(since),
@@ -200,7 +206,7 @@ impl Flight {
             self.failure.take_if(|failure| matches!(failure, Failure::RefusedTakeOff(_)));
         }
         if let (Height::Low(low_since), Some(landing)) = (self.height, &self.landing) {
-            let has_stayed = landing.is_heard && low_since.max(landing.since) + GROUNDED_TIME <= now;
+            let has_stayed = landing.has_replied && low_since.max(landing.since) + GROUNDED_TIME <= now;
             if landing.is_acknowledged || (has_stayed && !self.is_taking_off(now)) {
                 self.end_landing();
             }
@@ -208,9 +214,9 @@ impl Flight {
     }
 
     /// Whether `land` is due. It is repeated until the drone is down, even after it has been reported as overdue.
-    pub fn take_land(&mut self, now: Instant) -> bool {
+    pub fn take_due_land(&mut self, now: Instant) -> bool {
         if !self.is_landing(now) && self.landing.is_some() {
-            self.doubt();
+            self.mark_uncertain();
             match self.may_be_flying() {
                 true => self.failure = Some(Failure::LandingUnconfirmed),
                 // Sinew did not launch it, and a Tello on the ground refuses to land.
@@ -222,11 +228,11 @@ impl Flight {
     }
 
     fn end_landing(&mut self) {
-        (self.place, self.take_off, self.landing) = (Place::Ground, None, None);
+        (self.location, self.take_off, self.landing) = (Location::Ground, None, None);
         self.failure.take_if(|failure| *failure == Failure::LandingUnconfirmed);
     }
 
-    fn forget_lapsed(&mut self, now: Instant) {
+    fn expire_take_off(&mut self, now: Instant) {
         self.take_off.take_if(|take_off| take_off.sent_at + MANOEUVRE_TIME <= now);
     }
 }

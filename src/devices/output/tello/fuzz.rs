@@ -27,13 +27,13 @@ fn run(input: &[u8]) -> Result<()> {
     let mut protocol = Protocol::new(now);
     for step in steps(input) {
         let command = step.command();
-        command.iter().for_each(|command| protocol.obey(command, now));
+        command.iter().for_each(|command| protocol.handle(command, now));
         for message in protocol.messages(now) {
             assert!(message != Message::TakeOff || matches!(command, Some(Command::TakeOff)));
             assert!(message != Message::Emergency || matches!(command, Some(Command::CutMotors)));
         }
-        let hear = if step.tag & STATE == 0 { Protocol::hear } else { Protocol::hear_state };
-        hear(&mut protocol, step.bytes, now);
+        let receive = if step.tag & STATE == 0 { Protocol::receive } else { Protocol::receive_state };
+        receive(&mut protocol, step.bytes, now);
         now += step.wait();
     }
     ensure!(protocol.battery.is_some());

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use super::flight::{Failure, Flight, MANOEUVRE_TIME};
-use crate::devices::output::News;
+use crate::devices::output::OutputStatus;
 use crate::model::command::{Command, Velocity};
 
 /// Metres a second at full stick. Assumed: the protocol gives sticks no unit.
@@ -14,21 +14,21 @@ const FULL_TURN: f32 = 100.0;
 
 /// The stream also keeps the link alive: a Tello lands after 15 s of silence.
 const STICKS_EVERY: Duration = Duration::from_millis(50);
-const ASK_EVERY: Duration = Duration::from_secs(2);
+const POLL_EVERY: Duration = Duration::from_secs(2);
 /// A dropout must be noticed before the drone comes back to a move that is still being streamed.
-const ASK_MOVING_EVERY: Duration = Duration::from_millis(500);
+const POLL_MOVING_EVERY: Duration = Duration::from_millis(500);
 /// Unanswered questions after which the drone may have restarted, and needs greeting again.
-const GREET_AFTER: u32 = 2;
+const REENTER_SDK_AFTER: u32 = 2;
 /// Unanswered questions after which a drone that used to answer is reported.
 const SILENT_AFTER: u32 = 4;
 /// State comes ten times a second, so this long without it is a dropout.
-const STATE_LAPSES_AFTER: Duration = Duration::from_secs(1);
+const STATE_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// One datagram.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Message {
-    Greet,
-    AskBattery,
+    EnterSdkMode,
+    QueryBattery,
     TakeOff,
     Land,
     Emergency,
@@ -39,8 +39,8 @@ pub enum Message {
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
-            Self::Greet => "command",
-            Self::AskBattery => "battery?",
+            Self::EnterSdkMode => "command",
+            Self::QueryBattery => "battery?",
             Self::TakeOff => "takeoff",
             Self::Land => "land",
             Self::Emergency => "emergency",
@@ -67,21 +67,21 @@ pub enum Health {
 
 impl Health {
     /// `drone` names it, as in "Tello at 192.168.10.1:8889".
-    pub fn describe(&self, drone: &str) -> Option<News> {
+    pub fn describe(&self, drone: &str) -> Option<OutputStatus> {
         let silent = || format!("no answer from the {drone}; switch it on and join its Wi-Fi network");
         Some(match self {
             Self::Unknown => return None,
-            Self::Answering => News::Ready(drone.into()),
-            Self::Silent => News::Lost(silent()),
-            Self::NeverAnswered => News::Trouble(silent()),
+            Self::Answering => OutputStatus::Ready(drone.into()),
+            Self::Silent => OutputStatus::Lost(silent()),
+            Self::NeverAnswered => OutputStatus::Trouble(silent()),
             Self::RefusedTakeOff { reply, battery } => {
                 let charge = battery.map(|percent| format!(" (now {percent}%)")).unwrap_or_default();
-                News::Trouble(format!(
+                OutputStatus::Trouble(format!(
                     "the {drone} answered {reply:?} to take-off; it needs good light and a charged battery{charge}"
                 ))
             }
             Self::LandingUnconfirmed => {
-                News::Trouble(format!("the {drone} did not confirm landing; it may still be flying"))
+                OutputStatus::Trouble(format!("the {drone} did not confirm landing; it may still be flying"))
             }
         })
     }
@@ -91,7 +91,7 @@ pub struct Protocol {
     outbox: Vec<Message>,
     sticks: [i8; 4],
     sticks_at: Instant,
-    ask_at: Instant,
+    poll_at: Instant,
     unanswered: u32,
     /// When more state must have come, if any has been coming. A firewall may keep it all out.
     state_due: Option<Instant>,
@@ -100,7 +100,7 @@ pub struct Protocol {
     /// Until this time, the next `ok` is for a greeting or a cut, and not for a manoeuvre.
     other_ok_until: Option<Instant>,
     /// A question has been sent since the last take-off and not answered, so an `error` may be for that.
-    is_asking: bool,
+    is_poll_pending: bool,
     flight: Flight,
     was_cut: bool,
     /// Percent, as last reported, and as it was at the last refusal.
@@ -115,24 +115,24 @@ impl Protocol {
             outbox: Vec::new(),
             sticks: [0; 4],
             sticks_at: now + STICKS_EVERY,
-            ask_at: now,
+            poll_at: now,
             unanswered: 0,
             state_due: None,
             has_dropped_out: false,
             other_ok_until: None,
-            is_asking: false,
+            is_poll_pending: false,
             flight: Flight::new(),
             was_cut: false,
             battery: None,
             battery_at_refusal: None,
             has_answered: false,
         };
-        protocol.ask(now);
+        protocol.poll(now);
         protocol
     }
 
     /// Nothing waits for a reply: a command that took effect late would be worse than one that was lost.
-    pub fn obey(&mut self, command: &Command, now: Instant) {
+    pub fn handle(&mut self, command: &Command, now: Instant) {
         match command {
             _ if *command == Command::Stop || command.is_standstill() => self.set_sticks([0; 4], now),
             // A stick can cancel a landing.
@@ -147,8 +147,8 @@ impl Protocol {
             }
             Command::CutMotors => {
                 self.outbox.push(Message::Emergency);
-                (self.other_ok_until, self.was_cut) = (Some(now + ASK_EVERY), true);
-                self.flight.doubt();
+                (self.other_ok_until, self.was_cut) = (Some(now + POLL_EVERY), true);
+                self.flight.mark_uncertain();
                 self.set_sticks([0; 4], now);
             }
             _ => {}
@@ -157,37 +157,37 @@ impl Protocol {
 
     fn take_off(&mut self, now: Instant) {
         if self.flight.take_off(now) {
-            (self.is_asking, self.was_cut, self.ask_at) = (false, false, now + ASK_EVERY);
+            (self.is_poll_pending, self.was_cut, self.poll_at) = (false, false, now + POLL_EVERY);
             self.outbox.push(Message::TakeOff);
         }
     }
 
-    pub fn hear(&mut self, reply: &[u8], now: Instant) {
+    pub fn receive(&mut self, reply: &[u8], now: Instant) {
         (self.has_answered, self.unanswered, self.has_dropped_out) = (true, 0, false);
         let reply = String::from_utf8_lossy(reply);
         let reply = reply.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         if let Ok(percent @ 0..=100) = reply.parse() {
-            (self.battery, self.is_asking) = (Some(percent), false);
+            (self.battery, self.is_poll_pending) = (Some(percent), false);
         } else if reply.starts_with("error") {
             self.battery_at_refusal = self.battery;
-            self.flight.hear_error(reply, !std::mem::take(&mut self.is_asking), now);
+            self.flight.on_error(reply, !std::mem::take(&mut self.is_poll_pending), now);
         } else if reply.eq_ignore_ascii_case("ok") {
             match self.other_ok_until.take() {
-                Some(until) if now < until => self.is_asking = false,
-                _ => self.flight.hear_ok(now),
+                Some(until) if now < until => self.is_poll_pending = false,
+                _ => self.flight.on_ok(now),
             }
         }
     }
 
     /// Takes a line such as `h:80;bat:87;`. It answers no question: the drone may not be hearing.
-    pub fn hear_state(&mut self, state: &[u8], now: Instant) {
+    pub fn receive_state(&mut self, state: &[u8], now: Instant) {
         let state = String::from_utf8_lossy(state);
         let field =
             |name: &str| state.split(';').find_map(|field| field.strip_prefix(name)?.parse::<i32>().ok());
         if let Some(percent @ 0..=100) = field("bat:") {
             (self.battery, self.has_dropped_out) = (Some(percent as u8), false);
-            self.state_due = Some(now + STATE_LAPSES_AFTER);
-            self.flight.hear_height(field("h:"), now);
+            self.state_due = Some(now + STATE_TIMEOUT);
+            self.flight.on_height(field("h:"), now);
         }
     }
 
@@ -195,22 +195,22 @@ impl Protocol {
     pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
         if self.state_due.take_if(|due| *due <= now).is_some() {
             self.has_dropped_out = true;
-            self.flight.hear_height(None, now);
+            self.flight.on_height(None, now);
         }
         if self.has_dropped_out || self.is_silent() {
-            self.flight.doubt();
+            self.flight.mark_uncertain();
         }
         if self.has_answered && self.sticks != [0; 4] && !self.flight.is_taking_off(now) {
-            self.ask_at = self.ask_at.min(now + ASK_MOVING_EVERY);
+            self.poll_at = self.poll_at.min(now + POLL_MOVING_EVERY);
         }
         if self.sticks_at <= now {
             self.set_sticks(self.sticks, now);
         }
-        if self.flight.take_land(now) {
+        if self.flight.take_due_land(now) {
             self.outbox.push(Message::Land);
         }
-        if self.ask_at <= now && !self.flight.is_landing(now) {
-            self.ask(now);
+        if self.poll_at <= now && !self.flight.is_landing(now) {
+            self.poll(now);
         }
         self.outbox.drain(..)
     }
@@ -247,14 +247,14 @@ impl Protocol {
         self.unanswered > if self.has_answered { SILENT_AFTER } else { 1 }
     }
 
-    fn ask(&mut self, now: Instant) {
-        (self.ask_at, self.is_asking) = (now + ASK_EVERY, true);
-        let may_have_restarted = self.unanswered >= GREET_AFTER && !self.flight.is_taking_off(now);
+    fn poll(&mut self, now: Instant) {
+        (self.poll_at, self.is_poll_pending) = (now + POLL_EVERY, true);
+        let may_have_restarted = self.unanswered >= REENTER_SDK_AFTER && !self.flight.is_taking_off(now);
         if !self.has_answered || self.is_silent() || may_have_restarted {
-            self.outbox.push(Message::Greet);
-            self.other_ok_until = Some(self.ask_at);
+            self.outbox.push(Message::EnterSdkMode);
+            self.other_ok_until = Some(self.poll_at);
         } else {
-            self.outbox.push(Message::AskBattery);
+            self.outbox.push(Message::QueryBattery);
         }
         self.unanswered = self.unanswered.saturating_add(1);
     }

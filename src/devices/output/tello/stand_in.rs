@@ -5,12 +5,14 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::protocol::{Message, Protocol};
-use crate::devices::output::stand_in::{Body, Model, Motion, Pair, Remote, some_time};
-use crate::devices::output::{Device, News};
+use crate::devices::output::stand_in::{
+    DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState, random_duration,
+};
+use crate::devices::output::{Device, OutputStatus};
 use crate::model::command::Command;
 
 /// With no command for this long it lands by itself.
-const PATIENCE: Duration = Duration::from_secs(15);
+const COMMAND_TIMEOUT: Duration = Duration::from_secs(15);
 const STATE_EVERY: Duration = Duration::from_millis(100);
 /// Centimetres.
 const HOVER_HEIGHT: f32 = 80.0;
@@ -34,37 +36,37 @@ enum Phase {
 struct Drone {
     sends_state: bool,
     manoeuvre_time: Duration,
-    is_greeted: bool,
+    in_sdk_mode: bool,
     phase: Phase,
     since: Instant,
-    heard_at: Instant,
+    received_at: Instant,
     state_at: Instant,
     sticks: Motion,
-    complaint: Option<&'static str>,
+    violation: Option<&'static str>,
 }
 
-impl Model for Drone {
-    type Order = Message;
+impl VehicleModel for Drone {
+    type Request = Message;
     type Reply = Reply;
 
-    fn read(order: &Message) -> Motion {
-        let [_, forward, _, turn] = if let Message::Sticks(sticks) = order { *sticks } else { [0; 4] };
-        Motion { advances: forward != 0, turns: turn != 0, launches: *order == Message::TakeOff }
+    fn requested_motion(request: &Message) -> Motion {
+        let [_, forward, _, turn] = if let Message::Sticks(sticks) = request { *sticks } else { [0; 4] };
+        Motion { advances: forward != 0, turns: turn != 0, launches: *request == Message::TakeOff }
     }
 
-    fn hear(&mut self, order: Message, now: Instant, replies: &mut Vec<Reply>) {
-        self.is_greeted |= order == Message::Greet;
-        if !self.is_greeted {
+    fn receive(&mut self, request: Message, now: Instant, replies: &mut Vec<Reply>) {
+        self.in_sdk_mode |= request == Message::EnterSdkMode;
+        if !self.in_sdk_mode {
             return;
         }
-        self.heard_at = now;
+        self.received_at = now;
         let mut answer = |text| replies.push(Reply::Answer(text));
-        match (order, self.phase) {
-            (Message::Sticks(_), _) => self.sticks = Self::read(&order),
-            (Message::Emergency, _) => self.complaint = Some("its motors were cut"),
+        match (request, self.phase) {
+            (Message::Sticks(_), _) => self.sticks = Self::requested_motion(&request),
+            (Message::Emergency, _) => self.violation = Some("its motors were cut"),
             (_, Phase::Climbing | Phase::Landing(_)) => answer("error Not joystick"),
-            (Message::Greet, _) => answer("ok"),
-            (Message::AskBattery, _) => answer("87"),
+            (Message::EnterSdkMode, _) => answer("ok"),
+            (Message::QueryBattery, _) => answer("87"),
             (Message::TakeOff, Phase::Ground) => (self.phase, self.since) = (Phase::Climbing, now),
             (Message::Land, Phase::Flying) => (self.phase, self.since) = (Phase::Landing(true), now),
             (Message::TakeOff | Message::Land, _) => answer("error"),
@@ -85,56 +87,60 @@ impl Model for Drone {
                 replies.extend((self.phase != Phase::Landing(false)).then_some(Reply::Answer("ok")));
                 self.phase = if self.phase == Phase::Climbing { Phase::Flying } else { Phase::Ground };
             }
-            Phase::Flying if self.heard_at + PATIENCE <= now => {
+            Phase::Flying if self.received_at + COMMAND_TIMEOUT <= now => {
                 (self.phase, self.since) = (Phase::Landing(false), now)
             }
             _ => {}
         }
-        if self.sends_state && self.is_greeted && self.state_at <= now {
+        if self.sends_state && self.in_sdk_mode && self.state_at <= now {
             self.state_at = now + STATE_EVERY;
             replies.push(Reply::State(10 * (height * HOVER_HEIGHT / 10.0) as i32));
         }
     }
 
-    fn body(&self) -> Body {
-        Body {
+    fn body(&self) -> VehicleState {
+        VehicleState {
             motion: if self.phase == Phase::Flying { self.sticks } else { Motion::default() },
             stays_up: matches!(self.phase, Phase::Climbing | Phase::Flying),
-            complaint: self.complaint,
-            ..Body::default()
+            violation: self.violation,
+            ..VehicleState::default()
         }
     }
 }
 
 struct Tello {
     protocol: Protocol,
-    drone: Rc<RefCell<Remote<Drone>>>,
-    status: Option<News>,
+    drone: Rc<RefCell<RemoteVehicle<Drone>>>,
+    status: Option<OutputStatus>,
 }
 
-pub(in crate::devices::output) fn open(sends_state: bool, mut random: fastrand::Rng, now: Instant) -> Pair {
+pub(in crate::devices::output) fn open(
+    sends_state: bool,
+    mut random: fastrand::Rng,
+    now: Instant,
+) -> DeviceAndVehicle {
     let drone = Drone {
         sends_state,
-        manoeuvre_time: some_time(&mut random, 2.0..6.0),
-        is_greeted: false,
+        manoeuvre_time: random_duration(&mut random, 2.0..6.0),
+        in_sdk_mode: false,
         phase: Phase::Ground,
         since: now,
-        heard_at: now,
+        received_at: now,
         state_at: now,
         sticks: Motion::default(),
-        complaint: None,
+        violation: None,
     };
-    let drone = Remote::new(drone, random, now);
+    let drone = RemoteVehicle::new(drone, random, now);
     (Box::new(Tello { protocol: Protocol::new(now), drone: drone.clone(), status: None }), drone)
 }
 
 impl Tello {
-    fn listen(&mut self, now: Instant) {
+    fn receive_pending(&mut self, now: Instant) {
         for reply in self.drone.borrow_mut().receive(now) {
             match reply {
-                Reply::Answer(text) => self.protocol.hear(text.as_bytes(), now),
+                Reply::Answer(text) => self.protocol.receive(text.as_bytes(), now),
                 Reply::State(height) => {
-                    self.protocol.hear_state(format!("h:{height};bat:87;").as_bytes(), now)
+                    self.protocol.receive_state(format!("h:{height};bat:87;").as_bytes(), now)
                 }
             }
         }
@@ -142,19 +148,19 @@ impl Tello {
 }
 
 impl Device for Tello {
-    fn obey(&mut self, command: Command, now: Instant) {
-        self.listen(now);
-        self.protocol.obey(&command, now);
+    fn handle(&mut self, command: Command, now: Instant) {
+        self.receive_pending(now);
+        self.protocol.handle(&command, now);
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        self.listen(now);
+        self.receive_pending(now);
         self.protocol.messages(now).for_each(|message| self.drone.borrow_mut().send(message, now));
         self.status = self.protocol.health().describe("Tello");
         Some(self.protocol.next_due())
     }
 
-    fn status(&self) -> Option<&News> {
+    fn status(&self) -> Option<&OutputStatus> {
         self.status.as_ref()
     }
 

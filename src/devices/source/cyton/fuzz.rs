@@ -16,8 +16,8 @@ fn run(bytes: &[u8]) -> Result<()> {
     let (&[channel, size], bytes) = bytes.split_first_chunk().context("too short")?;
     let [mut whole, mut cut] = [(); 2].map(|()| Decoder::new(vec![usize::from(channel % 16)]));
     let pieces = bytes.chunks(usize::from(size) + 1);
-    let samples: Vec<_> = pieces.flat_map(|piece| cut.take(piece).batch.emg).collect();
-    assert_eq!(samples, whole.take(bytes).batch.emg);
+    let samples: Vec<_> = pieces.flat_map(|piece| cut.decode(piece).batch.emg).collect();
+    assert_eq!(samples, whole.decode(bytes).batch.emg);
     ensure!(!samples.is_empty());
     Ok(())
 }

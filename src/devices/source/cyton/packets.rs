@@ -4,14 +4,14 @@ use crate::devices::source::relay::Decoded;
 use crate::model::signal::SensorInfo;
 
 pub const BOARD_CHANNELS: usize = 8;
-const LENGTH: usize = 33;
+const PACKET_BYTES: usize = 33;
 const HEADER: u8 = 0xA0;
 /// Its low four bits say what the six other bytes hold.
 const FOOTER: u8 = 0xC0;
 const PACKETS_HZ: f64 = 250.0;
 const FULL_SCALE: f32 = 8_388_607.0;
 /// At the gain of 24 that a reset sets.
-const MICROVOLTS_A_COUNT: f32 = 4.5e6 / 24.0 / FULL_SCALE;
+const MICROVOLTS_PER_COUNT: f32 = 4.5e6 / 24.0 / FULL_SCALE;
 /// An electrode that is off drives its channel to the rail.
 const RAILED: f32 = 0.99 * FULL_SCALE;
 
@@ -20,7 +20,7 @@ pub struct Decoder {
     /// Odd packets then carry the main board, and even ones the Daisy.
     daisy: bool,
     unread: Vec<u8>,
-    in_step: bool,
+    is_aligned: bool,
     /// In microvolts. A railed channel keeps its last value, so it is flat and makes no gesture.
     newest: [f32; 2 * BOARD_CHANNELS],
     last_packet: Option<u8>,
@@ -35,48 +35,48 @@ impl Decoder {
             daisy: channels.iter().any(|&channel| channel >= BOARD_CHANNELS),
             channels,
             unread: Vec::new(),
-            in_step: false,
+            is_aligned: false,
             newest: [0.0; 2 * BOARD_CHANNELS],
             last_packet: None,
             last_row: None,
         }
     }
 
-    fn packets_a_row(&self) -> u8 {
+    fn packets_per_row(&self) -> u8 {
         1 + u8::from(self.daisy)
     }
 
     pub fn info(&self) -> SensorInfo {
-        SensorInfo::ring(PACKETS_HZ / f64::from(self.packets_a_row()), self.channels.len())
+        SensorInfo::ring(PACKETS_HZ / f64::from(self.packets_per_row()), self.channels.len())
     }
 
-    pub fn take(&mut self, bytes: &[u8]) -> Decoded {
+    pub fn decode(&mut self, bytes: &[u8]) -> Decoded {
         let (mut unread, mut decoded, mut at) = (std::mem::take(&mut self.unread), Decoded::default(), 0);
         unread.extend_from_slice(bytes);
         // Samples can look like a header and a footer, so getting back in step takes the next header too.
-        while let Some(packet) = unread.get(at..at + LENGTH + usize::from(!self.in_step)) {
+        while let Some(packet) = unread.get(at..at + PACKET_BYTES + usize::from(!self.is_aligned)) {
             let is_whole = packet[0] == HEADER
-                && packet[LENGTH - 1] & 0xF0 == FOOTER
-                && packet.get(LENGTH).is_none_or(|&next| next == HEADER);
+                && packet[PACKET_BYTES - 1] & 0xF0 == FOOTER
+                && packet.get(PACKET_BYTES).is_none_or(|&next| next == HEADER);
             if is_whole {
-                self.read(packet[1], &packet[2..2 + 3 * BOARD_CHANNELS], &mut decoded);
+                self.read_packet(packet[1], &packet[2..2 + 3 * BOARD_CHANNELS], &mut decoded);
             }
-            decoded.bad_packets += u64::from(self.in_step && !is_whole);
-            self.in_step = is_whole;
-            at += if is_whole { LENGTH } else { 1 };
+            decoded.bad_packets += u64::from(self.is_aligned && !is_whole);
+            self.is_aligned = is_whole;
+            at += if is_whole { PACKET_BYTES } else { 1 };
         }
         unread.drain(..at);
         self.unread = unread;
         decoded
     }
 
-    fn read(&mut self, counter: u8, samples: &[u8], decoded: &mut Decoded) {
+    fn read_packet(&mut self, counter: u8, samples: &[u8], decoded: &mut Decoded) {
         let is_daisy = self.daisy && counter.is_multiple_of(2);
         let board = &mut self.newest[if is_daisy { BOARD_CHANNELS } else { 0 }..];
         for (value, bytes) in board.iter_mut().zip(samples.chunks_exact(3)) {
             let count = (i32::from_be_bytes([bytes[0], bytes[1], bytes[2], 0]) >> 8) as f32;
             if count.abs() < RAILED {
-                *value = count * MICROVOLTS_A_COUNT;
+                *value = count * MICROVOLTS_PER_COUNT;
             }
         }
         let follows = self.last_packet.replace(counter) == Some(counter.wrapping_sub(1));
@@ -85,7 +85,7 @@ impl Decoder {
         }
         if let Some(last) = self.last_row.replace(counter) {
             decoded.lost_samples +=
-                u64::from((counter.wrapping_sub(last) / self.packets_a_row()).saturating_sub(1));
+                u64::from((counter.wrapping_sub(last) / self.packets_per_row()).saturating_sub(1));
         }
         let row: Vec<_> = self.channels.iter().map(|&channel| self.newest[channel]).collect();
         decoded.batch.push(&row, None);
@@ -113,16 +113,16 @@ mod tests {
     fn scales_signed_samples_and_holds_a_railed_channel() {
         let bytes =
             [packet(255, 100_000), packet(0, -0x80_0000), packet(1, -1000), packet(2, 0x7F_FFFF)].concat();
-        let decoded = Decoder::new(vec![7]).take(&bytes);
+        let decoded = Decoder::new(vec![7]).decode(&bytes);
         assert_eq!((microvolts(&decoded), decoded.lost_samples), (vec![2235.0, 2235.0, -22.0, -22.0], 0));
     }
 
     #[test]
-    fn gets_back_in_step_and_counts_what_it_missed() {
+    fn realigns_after_a_cut_packet_and_counts_the_loss() {
         let mimic = 0xA0C0A0_u32 as i32;
         let cut = &packet(3, mimic)[..20];
         let bytes = [b"$$$", &packet(1, 0)[..], &packet(2, 0), cut, &packet(6, 1000), &packet(7, 0)].concat();
-        let decoded = Decoder::new(vec![0]).take(&bytes);
+        let decoded = Decoder::new(vec![0]).decode(&bytes);
         assert_eq!(microvolts(&decoded), [0.0, 0.0, 22.0, 0.0]);
         assert_eq!((decoded.lost_samples, decoded.bad_packets), (3, 1));
     }
@@ -132,7 +132,7 @@ mod tests {
         let bytes =
             [252, 253, 254, 255, 0, 1, 4, 5, 6].map(|n| packet(n, i32::from(n) * 4474 / 100)).concat();
         let mut decoder = Decoder::new(vec![0, 8]);
-        let decoded = decoder.take(&bytes);
+        let decoded = decoder.decode(&bytes);
         assert_eq!(microvolts(&decoded), [253.0, 254.0, 255.0, 0.0, 5.0, 6.0]);
         assert_eq!((decoded.lost_samples, decoder.info().rate_hz), (2, 125.0));
     }
@@ -150,8 +150,8 @@ mod tests {
             size in 1..70_usize,
         ) {
             let (bytes, mut decoder) = (parts.concat(), Decoder::new(vec![channel]));
-            let pieces: Vec<_> = bytes.chunks(size).flat_map(|piece| decoder.take(piece).batch.emg).collect();
-            prop_assert_eq!(pieces, Decoder::new(vec![channel]).take(&bytes).batch.emg);
+            let pieces: Vec<_> = bytes.chunks(size).flat_map(|piece| decoder.decode(piece).batch.emg).collect();
+            prop_assert_eq!(pieces, Decoder::new(vec![channel]).decode(&bytes).batch.emg);
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::waveform::{is_signed, looks_raw, spread};
+use super::waveform::{is_signed, looks_raw, std_dev};
 
-const NOT_MUSCLES: [&str; 13] = [
+const NON_MUSCLE_NAMES: [&str; 13] = [
     "t",
     "n",
     "ms",
@@ -20,10 +20,10 @@ const NOT_MUSCLES: [&str; 13] = [
     "battery",
 ];
 /// An armband has at least this many channels.
-const BAND_CHANNELS: usize = 4;
+const MIN_ARMBAND_CHANNELS: usize = 4;
 
 /// The layout of the most rows, which leaves out cut lines and numbers in a banner.
-pub fn usual_layout<'a>(layouts: impl Iterator<Item = &'a Vec<String>>) -> Vec<String> {
+pub fn commonest_layout<'a>(layouts: impl Iterator<Item = &'a Vec<String>>) -> Vec<String> {
     let mut counts = BTreeMap::new();
     for layout in layouts {
         *counts.entry(layout).or_insert(0_usize) += 1;
@@ -36,9 +36,9 @@ pub fn usual_layout<'a>(layouts: impl Iterator<Item = &'a Vec<String>>) -> Vec<S
 
 /// Leaves out clocks and counters. Of a MyoWare's three views of one muscle it takes the
 /// envelope, unless the user asked for raw.
-pub fn muscles(names: &[String], table: &[Vec<f64>], envelope: Option<bool>) -> Vec<usize> {
+pub fn muscle_columns(names: &[String], table: &[Vec<f64>], envelope: Option<bool>) -> Vec<usize> {
     let all = 0..table.len();
-    let is_muscle = |&at: &usize| !NOT_MUSCLES.contains(&names[at].as_str()) && !counts_up(&table[at]);
+    let is_muscle = |&at: &usize| !NON_MUSCLE_NAMES.contains(&names[at].as_str()) && !counts_up(&table[at]);
     let found: Vec<_> = all.clone().filter(is_muscle).collect();
     let named = |part| found.iter().copied().filter(|&at| names[at].contains(part)).collect::<Vec<_>>();
     let swings = |at: usize| looks_raw(&table[at]) || table[at].iter().any(|x| x.is_sign_negative());
@@ -75,7 +75,8 @@ pub fn guess_envelope(columns: &[usize], names: &[String], table: &[Vec<f64>]) -
     if columns.iter().all(|&at| is_signed(&table[at])) {
         return (false, None);
     }
-    let liveliest = columns.iter().copied().max_by(|&a, &b| spread(&table[a]).total_cmp(&spread(&table[b])));
-    let raw = columns.len() >= BAND_CHANNELS || liveliest.is_some_and(|at| looks_raw(&table[at]));
-    (!raw, liveliest)
+    let most_active =
+        columns.iter().copied().max_by(|&a, &b| std_dev(&table[a]).total_cmp(&std_dev(&table[b])));
+    let raw = columns.len() >= MIN_ARMBAND_CHANNELS || most_active.is_some_and(|at| looks_raw(&table[at]));
+    (!raw, most_active)
 }

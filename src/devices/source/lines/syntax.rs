@@ -3,7 +3,7 @@
 use crate::model::signal::RATES_HZ;
 
 /// Room for the most channels that a sensor may have.
-const LONGEST_LINE: usize = 32 * 1024;
+const MAX_LINE_BYTES: usize = 32 * 1024;
 const UNITS: [&str; 4] = ["v", "mv", "uv", "µv"];
 
 #[derive(Debug, PartialEq)]
@@ -35,12 +35,12 @@ impl Splitter {
         let mut lines = Vec::new();
         for &byte in bytes {
             if byte != b'\n' && byte != b'\r' {
-                if self.unfinished.len() <= LONGEST_LINE {
+                if self.unfinished.len() <= MAX_LINE_BYTES {
                     self.unfinished.push(byte);
                 }
             } else if !self.unfinished.is_empty() {
-                let text = str::from_utf8(&self.unfinished).ok().filter(|text| text.len() <= LONGEST_LINE);
-                lines.push(text.map_or(Line::Garbled, read));
+                let text = str::from_utf8(&self.unfinished).ok().filter(|text| text.len() <= MAX_LINE_BYTES);
+                lines.push(text.map_or(Line::Garbled, parse_line));
                 self.unfinished.clear();
             }
         }
@@ -48,7 +48,7 @@ impl Splitter {
     }
 }
 
-fn read(text: &str) -> Line {
+fn parse_line(text: &str) -> Line {
     if text.contains(|c: char| c.is_control() && c != '\t') {
         return Line::Garbled;
     }
@@ -60,7 +60,7 @@ fn read(text: &str) -> Line {
     let text = if text.contains(';') { text.replace(',', ".") } else { text };
     let text = text.replace([':', '='], " : ");
     let words = || text.split([',', ';', ' ', '\t', '[', ']', '(', ')']).filter(|word| !word.is_empty());
-    match row(words()) {
+    match parse_row(words()) {
         Some(row) => Line::Row(row),
         None if words().any(|word| word.parse::<f64>().is_ok()) => Line::Garbled,
         None => Line::Words(words().map(String::from).collect()),
@@ -73,7 +73,7 @@ fn stated_rate(comment: &str) -> Option<f64> {
 }
 
 /// Numbers, each of which may have a name and a colon before it and a unit after it.
-fn row<'a>(words: impl Iterator<Item = &'a str>) -> Option<Row> {
+fn parse_row<'a>(words: impl Iterator<Item = &'a str>) -> Option<Row> {
     let (mut row, mut name, mut value_due) = (Row::default(), Vec::new(), false);
     let mut words = words.peekable();
     while let Some(word) = words.next() {

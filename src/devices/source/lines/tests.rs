@@ -3,19 +3,19 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-fn lines(options: &str) -> Lines {
-    Lines::new(&Argument::parse(options, &OPTIONS).unwrap()).unwrap()
+fn lines(options: &str) -> LineDecoder {
+    LineDecoder::new(&Argument::parse(options, &OPTIONS).unwrap()).unwrap()
 }
 
 /// Plays a connection of 6 s, in uneven bursts. `line` gets the time and noise from -1 to 1.
 fn play(
-    lines: &mut Lines,
+    lines: &mut LineDecoder,
     banner: &str,
     hz: f64,
     line: impl Fn(f64, f64) -> String,
 ) -> (SensorInfo, Decoded) {
     lines.restart();
-    lines.take(banner.as_bytes(), 0.0).unwrap();
+    lines.decode(banner.as_bytes(), 0.0).unwrap();
     let (mut random, mut arrival, mut last) = (fastrand::Rng::with_seed(hz as u64), 0.0, None);
     for n in 0..(6.0 * hz) as usize {
         let t = n as f64 / hz;
@@ -23,7 +23,7 @@ fn play(
             arrival = 2.0 + t + 0.04 * random.f64();
         }
         let text = line(t, random.f64() + random.f64() - 1.0) + "\r\n";
-        last = lines.take(text.as_bytes(), arrival).unwrap();
+        last = lines.decode(text.as_bytes(), arrival).unwrap();
     }
     last.unwrap()
 }
@@ -104,9 +104,9 @@ fn counts_and_skips_bad_lines() {
     let mut lines = lines("");
     play(&mut lines, "2\nMyoWare v2\n", 100.0, |_, x| format!("{x},{x}"));
     let overlong = [b'1'; 40_000];
-    lines.take(&overlong, 8.0).unwrap();
+    lines.decode(&overlong, 8.0).unwrap();
     let (_, decoded) =
-        lines.take(b",1\n1,2\n3\n# note\n\xff,1\nlow battery\n\n4,5\n6,", 8.0).unwrap().unwrap();
+        lines.decode(b",1\n1,2\n3\n# note\n\xff,1\nlow battery\n\n4,5\n6,", 8.0).unwrap().unwrap();
     assert_eq!((decoded.batch.emg, decoded.bad_packets), (vec![1.0, 2.0, 4.0, 5.0], 4));
     assert!(!lines.is_silent(9.0) && lines.is_silent(20.0));
 }
@@ -124,7 +124,7 @@ proptest! {
         let (mut lines, mut now) = (lines(""), 0.0);
         for (bytes, wait) in reads {
             now += wait;
-            if let Ok(Some((info, decoded))) = lines.take(&bytes, now) {
+            if let Ok(Some((info, decoded))) = lines.decode(&bytes, now) {
                 prop_assert_eq!(decoded.batch.emg.len(), decoded.batch.len() * info.channels);
             }
         }
@@ -136,7 +136,7 @@ fn rates(size: usize, mut is_lost: impl FnMut(f64) -> bool) -> Vec<f64> {
     let (mut lines, mut random, mut rates) = (lines("raw"), fastrand::Rng::with_seed(1), [0.0; 20]);
     for t in (0..4000).step_by(size).map(|row| row as f64 / 200.0).filter(|t| !is_lost(*t)) {
         let packet = format!("{}\n", random.i8(..)).repeat(size);
-        if let Some((info, _)) = lines.take(packet.as_bytes(), t + 0.0005 * random.f64()).unwrap() {
+        if let Some((info, _)) = lines.decode(packet.as_bytes(), t + 0.0005 * random.f64()).unwrap() {
             rates[t as usize] = info.rate_hz;
         }
     }
@@ -153,9 +153,9 @@ fn lost_packets_do_not_lower_the_measured_rate() {
 }
 
 #[test]
-fn a_link_that_delivers_on_a_beat_is_not_taken_for_a_lossy_one() {
+fn a_link_that_delivers_at_fixed_intervals_is_not_taken_for_a_lossy_one() {
     let arrivals: Vec<_> = (0..75).map(|line| (f64::from(line) * 0.02 / 0.016).ceil() * 0.016).collect();
-    assert_eq!(rate::steady(rate::measure(&arrivals).unwrap(), None), 50.0);
+    assert_eq!(rate::round_rate(rate::measure(&arrivals).unwrap(), None), 50.0);
 }
 
 #[test]

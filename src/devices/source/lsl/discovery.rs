@@ -7,20 +7,20 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::stream::Stream;
-use crate::devices::source::relay::READ_LIMIT;
+use crate::devices::source::relay::READ_TIMEOUT;
 
 /// Every outlet hears these groups on one port.
-const GROUPS: [Ipv4Addr; 4] = [
+const MULTICAST_GROUPS: [Ipv4Addr; 4] = [
     Ipv4Addr::BROADCAST,
     Ipv4Addr::new(224, 0, 0, 1),
     Ipv4Addr::new(224, 0, 0, 183),
     Ipv4Addr::new(239, 255, 172, 215),
 ];
-const GROUP_PORT: u16 = 16571;
+const MULTICAST_PORT: u16 = 16571;
 /// Each outlet also has one of these to itself.
-const OWN_PORTS: Range<u16> = 16572..16604;
-const ASK_EVERY: Duration = Duration::from_millis(250);
-const MOST_STREAMS: usize = 256;
+const UNICAST_PORTS: Range<u16> = 16572..16604;
+const QUERY_INTERVAL: Duration = Duration::from_millis(250);
+const MAX_STREAMS: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
@@ -33,30 +33,30 @@ pub enum Scope {
 pub fn discover(scope: Scope, wait: Duration) -> Result<Vec<Stream>> {
     let host = if let Scope::Host(host) = scope { host } else { Ipv4Addr::LOCALHOST };
     let mut targets: Vec<SocketAddr> =
-        OWN_PORTS.chain([GROUP_PORT]).map(|port| (host, port).into()).collect();
+        UNICAST_PORTS.chain([MULTICAST_PORT]).map(|port| (host, port).into()).collect();
     let is_local = host.is_loopback() && scope != Scope::Network;
     let socket = UdpSocket::bind((if is_local { Ipv4Addr::LOCALHOST } else { Ipv4Addr::UNSPECIFIED }, 0))
         .context("cannot look for LSL streams")?;
-    socket.set_read_timeout(Some(READ_LIMIT))?;
-    socket.set_write_timeout(Some(READ_LIMIT))?;
+    socket.set_read_timeout(Some(READ_TIMEOUT))?;
+    socket.set_write_timeout(Some(READ_TIMEOUT))?;
     if scope == Scope::Network {
         socket.set_broadcast(true)?;
-        targets.extend(GROUPS.map(|group| SocketAddr::from((group, GROUP_PORT))));
+        targets.extend(MULTICAST_GROUPS.map(|group| SocketAddr::from((group, MULTICAST_PORT))));
     }
     let id = fastrand::u32(..).to_string();
     let query = format!("LSL:shortinfo\r\nsession_id='default'\r\n{} {id}\r\n", socket.local_addr()?.port());
 
-    let (start, mut next_ask) = (Instant::now(), Duration::ZERO);
-    let (mut found, mut room) = (Vec::<Stream>::new(), vec![0; 1 << 16]);
-    while start.elapsed() < wait && found.len() < MOST_STREAMS {
-        if start.elapsed() >= next_ask {
-            next_ask += ASK_EVERY;
+    let (start, mut next_query) = (Instant::now(), Duration::ZERO);
+    let (mut found, mut buffer) = (Vec::<Stream>::new(), vec![0; 1 << 16]);
+    while start.elapsed() < wait && found.len() < MAX_STREAMS {
+        if start.elapsed() >= next_query {
+            next_query += QUERY_INTERVAL;
             // A computer with no network cannot send to the groups, and still has its own streams.
             targets.iter().for_each(|target| drop(socket.send_to(query.as_bytes(), target)));
         }
         // Windows reports each port that nobody had open as an error here.
-        let Ok((count, sender)) = socket.recv_from(&mut room) else { continue };
-        let answer = String::from_utf8_lossy(&room[..count]);
+        let Ok((count, sender)) = socket.recv_from(&mut buffer) else { continue };
+        let answer = String::from_utf8_lossy(&buffer[..count]);
         let xml = answer.split_once('\n').filter(|(echo, _)| echo.trim() == id);
         let Some(stream) = xml.and_then(|(_, xml)| Stream::parse(xml, sender.ip())) else { continue };
         match found.iter_mut().find(|known| known.uid == stream.uid) {

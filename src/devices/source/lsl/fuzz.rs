@@ -9,7 +9,7 @@ use crate::dev::fuzz::target::Parser;
 pub const STREAM: Parser = Parser {
     name: "lsl",
     seeds: || {
-        vec![[xml("Arm", "EMG", "a").as_bytes(), b"|", &opening(4), &[1, 0, 1, 0, 2], &[2; 13]].concat()]
+        vec![[xml("Arm", "EMG", "a").as_bytes(), b"|", &feed_start(4), &[1, 0, 1, 0, 2], &[2; 13]].concat()]
     },
     run,
 };
@@ -23,7 +23,7 @@ pub fn xml(name: &str, kind: &str, id: &str) -> String {
 }
 
 /// The start of a big-endian feed whose samples are this many bytes.
-pub fn opening(bytes: usize) -> Vec<u8> {
+pub fn feed_start(bytes: usize) -> Vec<u8> {
     let test = [&[2][..], &123_456.789_f64.to_be_bytes(), &vec![0; bytes]].concat();
     [&b"LSL/110 200 OK\r\nByte-Order: 4321\r\nData-Protocol-Version: 110\r\n\r\n"[..], &test, &test].concat()
 }
@@ -38,7 +38,7 @@ fn run(bytes: &[u8]) -> Result<()> {
     let (info, mut decoder) = inlet.prepare(stream)?;
     let mut samples = 0;
     for piece in feed[1..].chunks(1 + feed.len() % 64) {
-        let batch = decoder.take(piece)?.batch;
+        let batch = decoder.decode(piece)?.batch;
         assert_eq!(batch.emg.len(), batch.len() * info.channels);
         samples += batch.len();
     }

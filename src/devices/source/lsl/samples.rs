@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use crate::devices::source::relay::Decoded;
 
-const LONGEST_HEADERS: usize = 16 * 1024;
+const MAX_HEADER_BYTES: usize = 16 * 1024;
 /// A sample's first byte says whether a timestamp follows.
 const UNSTAMPED: u8 = 1;
 const STAMPED: u8 = 2;
@@ -66,8 +66,8 @@ pub struct Decoder {
     unread: Vec<u8>,
     /// Known once the headers have come.
     big_endian: Option<bool>,
-    tests_left: u8,
-    out_of_step: bool,
+    test_samples_left: u8,
+    is_misaligned: bool,
 }
 
 impl Decoder {
@@ -79,8 +79,8 @@ impl Decoder {
             channels,
             unread,
             big_endian: None,
-            tests_left: TEST_SAMPLES,
-            out_of_step: false,
+            test_samples_left: TEST_SAMPLES,
+            is_misaligned: false,
         }
     }
 
@@ -96,8 +96,8 @@ impl Decoder {
     }
 
     /// Nothing marks where a sample starts, so after a bad one the next call fails.
-    pub fn take(&mut self, bytes: &[u8]) -> Result<Decoded> {
-        ensure!(!self.out_of_step, "its samples do not match its description");
+    pub fn decode(&mut self, bytes: &[u8]) -> Result<Decoded> {
+        ensure!(!self.is_misaligned, "its samples do not match its description");
         self.unread.extend_from_slice(bytes);
         let mut decoded = Decoded::default();
         let Some(big_endian) = self.read_headers()? else { return Ok(decoded) };
@@ -108,12 +108,13 @@ impl Decoder {
                 break;
             };
             let (stamp, values) = sample.split_at(stamp_bytes);
-            let fails_test = self.tests_left > 0 && Format::Double64.read(stamp, big_endian) != TEST_STAMP;
+            let fails_test =
+                self.test_samples_left > 0 && Format::Double64.read(stamp, big_endian) != TEST_STAMP;
             if fails_test || ![STAMPED, UNSTAMPED].contains(&tag) {
-                (self.out_of_step, decoded.bad_packets) = (true, 1);
+                (self.is_misaligned, decoded.bad_packets) = (true, 1);
                 break;
-            } else if self.tests_left > 0 {
-                self.tests_left -= 1;
+            } else if self.test_samples_left > 0 {
+                self.test_samples_left -= 1;
             } else {
                 let value =
                     |&channel: &usize| self.format.read(&values[channel * width..], big_endian) as f32;
@@ -131,7 +132,7 @@ impl Decoder {
             return Ok(self.big_endian);
         }
         let Some(end) = self.unread.windows(4).position(|bytes| bytes == b"\r\n\r\n") else {
-            ensure!(self.unread.len() <= LONGEST_HEADERS, "it does not answer as an LSL outlet does");
+            ensure!(self.unread.len() <= MAX_HEADER_BYTES, "it does not answer as an LSL outlet does");
             return Ok(None);
         };
         let headers = String::from_utf8_lossy(&self.unread[..end]).to_lowercase();

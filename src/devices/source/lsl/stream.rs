@@ -7,7 +7,7 @@ use super::samples::Format;
 use crate::model::text;
 
 /// More than any real stream has. It bounds the memory that one sample takes.
-const MOST_CHANNELS: usize = 1 << 16;
+const MAX_STREAM_CHANNELS: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub struct Stream {
@@ -41,14 +41,14 @@ impl Stream {
             kind: field("type").unwrap_or_default(),
             source_id: field("source_id").unwrap_or_default(),
             uid: field("uid")?,
-            channels: field("channel_count")?.parse().ok().filter(|count| *count <= MOST_CHANNELS)?,
+            channels: field("channel_count")?.parse().ok().filter(|count| *count <= MAX_STREAM_CHANNELS)?,
             rate_hz: Some(field("nominal_srate")?.parse().ok()?).filter(|hz| *hz > 0.0),
             format: Format::named(&field("channel_format")?),
             address: (host, field("v4data_port")?.parse::<u16>().ok()?).into(),
         })
     }
 
-    pub fn answers_to(&self, label: &str) -> bool {
+    pub fn has_label(&self, label: &str) -> bool {
         [&self.name, &self.source_id, &self.uid].iter().any(|known| known.eq_ignore_ascii_case(label))
     }
 }

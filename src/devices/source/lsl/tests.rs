@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::fuzz::{opening, xml};
+use super::fuzz::{feed_start, xml};
 use super::samples::Format;
 use super::*;
 
@@ -24,12 +24,12 @@ fn takes_the_emg_stream_and_never_guesses_between_two() {
 
 #[test]
 fn reads_a_big_endian_feed_byte_by_byte_and_stops_at_a_bad_sample() {
-    let bytes = [&opening(4)[..], &[1, 0, 1, 0xFF, 0xFE], &[2; 9], &[1, 0, 0, 3]].concat();
+    let bytes = [&feed_start(4)[..], &[1, 0, 1, 0xFF, 0xFE], &[2; 9], &[1, 0, 0, 3]].concat();
     let mut decoder = Decoder::new(Format::Integer(2), 2, vec![1, 0]);
-    let values: Vec<_> = bytes.iter().flat_map(|&byte| decoder.take(&[byte]).unwrap().batch.emg).collect();
+    let values: Vec<_> = bytes.iter().flat_map(|&byte| decoder.decode(&[byte]).unwrap().batch.emg).collect();
     assert_eq!(values, [-2.0, 1.0, 3.0, 256.0]);
-    assert_eq!(decoder.take(&[7; 5]).unwrap().bad_packets, 1);
-    assert!(decoder.take(&[]).is_err());
+    assert_eq!(decoder.decode(&[7; 5]).unwrap().bad_packets, 1);
+    assert!(decoder.decode(&[]).is_err());
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn every_numeric_format_keeps_its_sign_and_size() {
         ("int64", &(-100_i64).to_be_bytes()),
     ] {
         let mut decoder = Decoder::new(Format::named(name).unwrap(), 1, vec![0]);
-        let decoded = decoder.take(&[&opening(bytes.len())[..], &[1], bytes].concat()).unwrap();
+        let decoded = decoder.decode(&[&feed_start(bytes.len())[..], &[1], bytes].concat()).unwrap();
         assert_eq!(decoded.batch.emg, [-100.0], "{name}");
     }
 }
@@ -55,7 +55,7 @@ proptest! {
     fn arbitrary_bytes_never_panic(bytes in any::<Vec<u8>>(), at in 0..300_usize, tag in 0..3_u8) {
         let spoil = |good: &[u8]| [&good[..at.min(good.len())], &[tag], &bytes, &good[at.min(good.len())..]].concat();
         let mut decoder = Decoder::new(Format::Float32, 2, vec![1]);
-        spoil(&opening(8)).chunks(7).for_each(|piece| drop(decoder.take(piece)));
+        spoil(&feed_start(8)).chunks(7).for_each(|piece| drop(decoder.decode(piece)));
         Stream::parse(&String::from_utf8_lossy(&spoil(xml("a", "b", "c").as_bytes())), [127, 0, 0, 1].into());
     }
 }

@@ -8,10 +8,10 @@ use crate::model::signal::{Batch, Imu, SensorInfo};
 
 const PODS: usize = 8;
 /// Each EMG packet holds this many samples.
-const ROWS: usize = 2;
-const SLICES: u8 = 4;
+const SAMPLES_PER_PACKET: usize = 2;
+const EMG_CHARACTERISTICS: u8 = 4;
 const COUNTS_PER_G: f32 = 2048.0;
-const COUNTS_PER_DEGREE_A_SECOND: f32 = 16.0;
+const COUNTS_PER_DEGREE_PER_SECOND: f32 = 16.0;
 
 pub const INFO: SensorInfo = SensorInfo { imu: true, ..SensorInfo::ring(200.0, PODS) };
 /// The service that a Myo advertises. Its name is whatever its owner chose.
@@ -20,7 +20,7 @@ pub const SERVICE: Uuid = uuid(0x0001);
 /// Never sleep; then send mains-filtered EMG and motion, with the band's own classifier off.
 pub const START: [&[u8]; 2] = [&[0x09, 1, 1], &[0x01, 3, 2, 1, 0]];
 /// Send nothing; then sleep when idle.
-pub const LEAVE: [&[u8]; 2] = [&[0x01, 3, 0, 0, 0], &[0x09, 1, 0]];
+pub const STOP: [&[u8]; 2] = [&[0x01, 3, 0, 0, 0], &[0x09, 1, 0]];
 
 /// Short on waking and longer on sleeping, so that the wearer can tell which.
 pub fn vibration(cue: Cue) -> [u8; 3] {
@@ -33,7 +33,7 @@ const fn uuid(short: u16) -> Uuid {
 
 /// A characteristic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
+pub enum Characteristic {
     Firmware,
     Command,
     Battery,
@@ -42,12 +42,12 @@ pub enum Field {
     Emg(u8),
 }
 
-impl Field {
+impl Characteristic {
     pub const STREAMS: [Self; 5] = [Self::Imu, Self::Emg(0), Self::Emg(1), Self::Emg(2), Self::Emg(3)];
 
     /// The one that sends notifications and passes the test.
-    pub fn notifying(test: impl Fn(Self) -> bool) -> Option<Self> {
-        Self::STREAMS.into_iter().chain([Self::Battery]).find(|field| test(*field))
+    pub fn find_notifying(test: impl Fn(Self) -> bool) -> Option<Self> {
+        Self::STREAMS.into_iter().chain([Self::Battery]).find(|characteristic| test(*characteristic))
     }
 
     pub fn uuid(self) -> Uuid {
@@ -56,7 +56,7 @@ impl Field {
             Self::Command => uuid(0x0401),
             Self::Battery => uuid::uuid!("00002a19-0000-1000-8000-00805f9b34fb"),
             Self::Imu => uuid(0x0402),
-            Self::Emg(slice) => uuid(0x0105 + 0x0100 * u16::from(slice)),
+            Self::Emg(index) => uuid(0x0105 + 0x0100 * u16::from(index)),
         }
     }
 
@@ -67,7 +67,7 @@ impl Field {
             Self::Command => 0x19,
             Self::Battery => 0x11,
             Self::Imu => 0x1c,
-            Self::Emg(slice) => 0x2b + 3 * u16::from(slice),
+            Self::Emg(index) => 0x2b + 3 * u16::from(index),
         }
     }
 }
@@ -93,7 +93,7 @@ fn imu(bytes: &[u8]) -> Option<Imu> {
     let scaled = |axes: [[u8; 2]; 3], counts: f32| axes.map(|x| f32::from(i16::from_le_bytes(x)) / counts);
     Some(Imu {
         acc: scaled([ax, ay, az], COUNTS_PER_G),
-        gyro: scaled([gx, gy, gz], COUNTS_PER_DEGREE_A_SECOND),
+        gyro: scaled([gx, gy, gz], COUNTS_PER_DEGREE_PER_SECOND),
     })
 }
 
@@ -110,33 +110,35 @@ pub enum Packet {
 
 #[derive(Default)]
 pub struct Decoder {
-    last_slice: Option<u8>,
+    last_index: Option<u8>,
     /// It goes out with the next EMG sample.
     motion: Option<Imu>,
 }
 
 impl Decoder {
-    pub fn decode(&mut self, field: Field, bytes: &[u8]) -> Option<Packet> {
-        match field {
-            Field::Emg(slice) if bytes.len() == ROWS * PODS => Some(self.samples(slice, bytes)),
-            Field::Imu if let Some(motion) = imu(bytes) => {
+    pub fn decode(&mut self, characteristic: Characteristic, bytes: &[u8]) -> Option<Packet> {
+        match characteristic {
+            Characteristic::Emg(index) if bytes.len() == SAMPLES_PER_PACKET * PODS => {
+                Some(self.samples(index, bytes))
+            }
+            Characteristic::Imu if let Some(motion) = imu(bytes) => {
                 self.motion = Some(motion);
                 None
             }
-            Field::Battery => Some(battery(bytes).map_or(Packet::Bad, Packet::Battery)),
+            Characteristic::Battery => Some(battery(bytes).map_or(Packet::Bad, Packet::Battery)),
             _ => Some(Packet::Bad),
         }
     }
 
     /// Packets have no counter, so a loss shows only as a skipped turn, and a whole round not at all.
-    fn samples(&mut self, slice: u8, bytes: &[u8]) -> Packet {
-        let last = self.last_slice.replace(slice);
-        let skipped = last.map_or(0, |last| slice.wrapping_sub(last).wrapping_sub(1) % SLICES);
+    fn samples(&mut self, index: u8, bytes: &[u8]) -> Packet {
+        let last = self.last_index.replace(index);
+        let skipped = last.map_or(0, |last| index.wrapping_sub(last).wrapping_sub(1) % EMG_CHARACTERISTICS);
         let mut batch = Batch::default();
         for row in bytes.as_chunks::<PODS>().0 {
             batch.push(&row.map(|count| f32::from(count.cast_signed())), self.motion.take());
         }
-        Packet::Samples { batch, lost: u64::from(skipped) * ROWS as u64 }
+        Packet::Samples { batch, lost: u64::from(skipped) * SAMPLES_PER_PACKET as u64 }
     }
 }
 
@@ -150,31 +152,33 @@ mod tests {
     #[test]
     fn characteristics_are_where_the_makers_header_puts_them() {
         assert_eq!(SERVICE.to_string(), "d5060001-a904-deb9-4748-2c7f4a124842");
-        let shorts = Field::STREAMS.map(|field| field.uuid().to_string()[4..8].to_owned());
+        let shorts =
+            Characteristic::STREAMS.map(|characteristic| characteristic.uuid().to_string()[4..8].to_owned());
         assert_eq!(shorts, ["0402", "0105", "0205", "0305", "0405"]);
-        assert_eq!(Field::STREAMS.map(Field::handle), [0x1c, 0x2b, 0x2e, 0x31, 0x34]);
+        assert_eq!(Characteristic::STREAMS.map(Characteristic::handle), [0x1c, 0x2b, 0x2e, 0x31, 0x34]);
     }
 
     #[test]
     fn an_emg_packet_is_two_signed_samples_and_takes_the_motion_before_it() {
         let mut decoder = Decoder::default();
         let motion = [16384, 0, 0, 0, 2048, -1024, 0, 16, -160, 8_i16].map(i16::to_le_bytes);
-        assert_eq!(decoder.decode(Field::Imu, motion.as_flattened()), None);
+        assert_eq!(decoder.decode(Characteristic::Imu, motion.as_flattened()), None);
         let bytes = [0, 1, 0x7f, 0x80, 0xff, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 0xfe];
         let mut batch = Batch::default();
         let imu = Imu { acc: [1.0, -0.5, 0.0], gyro: [1.0, -10.0, 0.5] };
         batch.push(&[0.0, 1.0, 127.0, -128.0, -1.0, 5.0, 6.0, 7.0], Some(imu));
         batch.push(&[8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, -2.0], None);
-        assert_eq!(decoder.decode(Field::Emg(0), &bytes), Some(Packet::Samples { batch, lost: 0 }));
+        assert_eq!(decoder.decode(Characteristic::Emg(0), &bytes), Some(Packet::Samples { batch, lost: 0 }));
     }
 
     #[test]
-    fn a_skipped_turn_is_two_lost_samples() {
+    fn a_skipped_emg_characteristic_is_two_lost_samples() {
         let mut decoder = Decoder::default();
-        let lost = [2, 3, 0, 2, 1, 1].map(|slice| match decoder.decode(Field::Emg(slice), &[0; 16]) {
-            Some(Packet::Samples { lost, .. }) => lost,
-            other => panic!("{other:?}"),
-        });
+        let lost =
+            [2, 3, 0, 2, 1, 1].map(|index| match decoder.decode(Characteristic::Emg(index), &[0; 16]) {
+                Some(Packet::Samples { lost, .. }) => lost,
+                other => panic!("{other:?}"),
+            });
         assert_eq!(lost, [0, 0, 0, 2, 4, 6]);
     }
 
@@ -187,12 +191,12 @@ mod tests {
         ) {
             let mut decoder = Decoder::default();
             for (at, bytes) in packets {
-                let field = Field::STREAMS.get(at).copied().unwrap_or(Field::Battery);
-                match decoder.decode(field, &bytes) {
+                let characteristic = Characteristic::STREAMS.get(at).copied().unwrap_or(Characteristic::Battery);
+                match decoder.decode(characteristic, &bytes) {
                     Some(Packet::Samples { batch, .. }) => prop_assert_eq!((batch.len(), batch.emg.len()), (2, 16)),
                     Some(Packet::Battery(percent)) => prop_assert!(percent <= 100),
                     Some(Packet::Bad) => {}
-                    None => prop_assert_eq!((field, bytes.len()), (Field::Imu, 20)),
+                    None => prop_assert_eq!((characteristic, bytes.len()), (Characteristic::Imu, 20)),
                 }
             }
         }

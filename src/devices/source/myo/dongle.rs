@@ -7,17 +7,17 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use connection::Link;
+use connection::DongleConnection;
 use serialport::{SerialPortInfo, SerialPortType};
 
 use super::{KIND, session};
-use crate::devices::bluetooth::{Choice, address_length};
+use crate::devices::bluetooth::{DeviceSelector, address_length};
 use crate::devices::source::argument::Argument;
 use crate::devices::source::reconnect::keep_connected;
-use crate::devices::source::serial::port::{self, Finder};
+use crate::devices::source::serial::port::{self, PortFinder};
 use crate::devices::source::{Feed, Source};
 
-pub const USB_ID: (u16, u16) = (0x2458, 0x0001);
+pub const MYO_DONGLE_USB_ID: (u16, u16) = (0x2458, 0x0001);
 /// It is a USB device, which takes any rate.
 const BAUD: u32 = 115_200;
 
@@ -30,12 +30,12 @@ pub fn open(text: &str) -> Result<Box<dyn Source>> {
             "`{address}` is not a Bluetooth address; write it like address=D4:5E:12:0A:33:F1"
         );
     }
-    let choice = Choice::new(&KIND, address.unwrap_or_default());
-    Ok(Box::new(Dongle { finder: finder(argument.target), choice }))
+    let selector = DeviceSelector::new(&KIND, address.unwrap_or_default());
+    Ok(Box::new(DongleSource { finder: finder(argument.device), selector }))
 }
 
 pub fn is_dongle(port: &SerialPortInfo) -> bool {
-    matches!(&port.port_type, SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == USB_ID)
+    matches!(&port.port_type, SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == MYO_DONGLE_USB_ID)
 }
 
 /// The ports that have a dongle on them.
@@ -45,24 +45,24 @@ pub fn ports() -> Vec<String> {
 }
 
 /// The addresses of the bands that the dongle on `port` hears within `time`.
-pub fn survey(port: &str, time: Duration) -> Result<BTreeSet<String>> {
-    Link::survey(finder(Some(port.into())).open(BAUD)?, time)
+pub fn scan(port: &str, time: Duration) -> Result<BTreeSet<String>> {
+    DongleConnection::scan(finder(Some(port.into())).open(BAUD)?, time)
 }
 
-fn finder(port: Option<String>) -> Finder {
-    Finder::new("myo-dongle", "Myo dongle", port, |id| id == USB_ID)
+fn finder(port: Option<String>) -> PortFinder {
+    PortFinder::new("myo-dongle", "Myo dongle", port, |id| id == MYO_DONGLE_USB_ID)
 }
 
-struct Dongle {
-    finder: Finder,
-    choice: Choice,
+struct DongleSource {
+    finder: PortFinder,
+    selector: DeviceSelector,
 }
 
-impl Source for Dongle {
+impl Source for DongleSource {
     fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
         keep_connected(feed, || {
             let port = self.finder.open(BAUD)?;
-            session(&mut Link::connect(port, &mut self.choice, || feed.is_stopped())?, feed)
+            session(&mut DongleConnection::connect(port, &mut self.selector, || feed.is_stopped())?, feed)
         })
     }
 }

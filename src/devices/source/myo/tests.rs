@@ -6,21 +6,25 @@ use crate::devices::source::Cue;
 
 /// Plays its packets, then stops the feed if it has one, and otherwise falls silent.
 #[derive(Default)]
-struct Scripted {
+struct ScriptedMyo {
     firmware: u8,
-    packets: VecDeque<(Field, Vec<u8>)>,
-    stops: Option<Feed>,
-    subscribed: Vec<Field>,
+    packets: VecDeque<(Characteristic, Vec<u8>)>,
+    feed_to_stop: Option<Feed>,
+    subscribed: Vec<Characteristic>,
     commands: Vec<Vec<u8>>,
 }
 
-impl Band for Scripted {
-    fn read(&mut self, field: Field) -> Result<Vec<u8>> {
-        Ok(if field == Field::Battery { vec![80] } else { vec![self.firmware, 0, 5, 0, 0xb2, 7, 2, 0] })
+impl MyoConnection for ScriptedMyo {
+    fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>> {
+        Ok(if characteristic == Characteristic::Battery {
+            vec![80]
+        } else {
+            vec![self.firmware, 0, 5, 0, 0xb2, 7, 2, 0]
+        })
     }
 
-    fn subscribe(&mut self, field: Field) -> Result<()> {
-        self.subscribed.push(field);
+    fn subscribe(&mut self, characteristic: Characteristic) -> Result<()> {
+        self.subscribed.push(characteristic);
         Ok(())
     }
 
@@ -29,13 +33,13 @@ impl Band for Scripted {
         Ok(())
     }
 
-    fn post(&mut self, bytes: &[u8]) -> Result<()> {
+    fn write_in_background(&mut self, bytes: &[u8]) -> Result<()> {
         self.command(bytes)
     }
 
-    fn notification(&mut self, _: Duration) -> Result<Option<(Field, Vec<u8>)>> {
+    fn notification(&mut self, _: Duration) -> Result<Option<(Characteristic, Vec<u8>)>> {
         if self.packets.is_empty() {
-            self.stops.iter().for_each(Feed::stop);
+            self.feed_to_stop.iter().for_each(Feed::stop);
         }
         Ok(self.packets.pop_front())
     }
@@ -47,17 +51,22 @@ fn feed() -> (Feed, Receiver<Report>) {
 }
 
 #[test]
-fn a_session_keeps_the_band_awake_counts_faults_vibrates_and_leaves() {
+fn a_session_starts_the_myo_counts_faults_vibrates_and_stops_it() {
     let (feed, reports) = feed();
-    let packets = [(0, 16), (1, 15), (2, 16)].map(|(slice, length)| (Field::Emg(slice), vec![0; length]));
-    let mut band =
-        Scripted { firmware: 1, packets: packets.into(), stops: Some(feed.clone()), ..Scripted::default() };
+    let packets =
+        [(0, 16), (1, 15), (2, 16)].map(|(index, length)| (Characteristic::Emg(index), vec![0; length]));
+    let mut myo = ScriptedMyo {
+        firmware: 1,
+        packets: packets.into(),
+        feed_to_stop: Some(feed.clone()),
+        ..ScriptedMyo::default()
+    };
     feed.cue(Cue::Wake);
-    session(&mut band, &feed).unwrap();
+    session(&mut myo, &feed).unwrap();
 
-    assert_eq!(band.subscribed[1..], Field::STREAMS);
+    assert_eq!(myo.subscribed[1..], Characteristic::STREAMS);
     let commands: [&[u8]; 5] = [&[9, 1, 1], &[1, 3, 2, 1, 0], &[3, 1, 1], &[1, 3, 0, 0, 0], &[9, 1, 0]];
-    assert_eq!(band.commands, commands);
+    assert_eq!(myo.commands, commands);
     let reports: Vec<_> = reports.try_iter().collect();
     assert!(
         matches!(
@@ -76,17 +85,18 @@ fn a_session_keeps_the_band_awake_counts_faults_vibrates_and_leaves() {
 }
 
 #[test]
-fn a_band_that_sends_no_emg_is_never_called_connected_and_is_given_up() {
+fn a_myo_that_sends_no_emg_times_out_without_reporting_connected() {
     let (feed, reports) = feed();
-    let mut band = Scripted { packets: [(Field::Imu, vec![0; 20])].into(), ..Scripted::default() };
-    let error = stream(&mut band, Some(80), &feed, Duration::from_millis(5)).unwrap_err();
+    let mut myo =
+        ScriptedMyo { packets: [(Characteristic::Imu, vec![0; 20])].into(), ..ScriptedMyo::default() };
+    let error = stream(&mut myo, Some(80), &feed, Duration::from_millis(5)).unwrap_err();
     assert!(error.to_string().contains("gone silent"));
     assert_eq!(reports.try_iter().count(), 0);
 }
 
 #[test]
 fn old_firmware_is_sent_no_command() {
-    let mut band = Scripted::default();
-    assert!(session(&mut band, &feed().0).unwrap_err().to_string().contains("firmware 0.x"));
-    assert!(band.commands.is_empty());
+    let mut myo = ScriptedMyo::default();
+    assert!(session(&mut myo, &feed().0).unwrap_err().to_string().contains("firmware 0.x"));
+    assert!(myo.commands.is_empty());
 }

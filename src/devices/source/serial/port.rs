@@ -5,45 +5,45 @@ use std::io::{ErrorKind, Write};
 use anyhow::{Context, Result, anyhow, bail};
 use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPortInfo};
 
-use crate::devices::source::relay::{READ_LIMIT, read_some};
+use crate::devices::source::relay::{READ_TIMEOUT, read_some};
 
 /// The ports that may have something on them.
 pub fn available() -> Result<Vec<SerialPortInfo>> {
-    Ok(without_phantoms(serialport::available_ports()?))
+    Ok(without_spurious_ports(serialport::available_ports()?))
 }
 
 /// Linux lists `ttyS` ports whether or not anything is there, and macOS lists each port twice.
-fn without_phantoms(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
+fn without_spurious_ports(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
     ports.retain(|port| !["/dev/ttyS", "/dev/tty."].iter().any(|start| port.port_name.starts_with(start)));
     ports
 }
 
 /// Finds the same device each time, even if it comes back under another port's name.
-pub struct Finder {
+pub struct PortFinder {
     kind: &'static str,
     noun: &'static str,
     /// A port's name, or a USB serial number.
-    pinned: Option<String>,
+    wanted: Option<String>,
     /// Whether a USB vendor and product could be this kind of device.
     is_likely: fn((u16, u16)) -> bool,
     found: Option<UsbPortInfo>,
 }
 
-impl Finder {
+impl PortFinder {
     pub fn new(
         kind: &'static str,
         noun: &'static str,
-        pinned: Option<String>,
+        wanted: Option<String>,
         is_likely: fn((u16, u16)) -> bool,
     ) -> Self {
-        Self { kind, noun, pinned, is_likely, found: None }
+        Self { kind, noun, wanted, is_likely, found: None }
     }
 
     pub fn open(&mut self, baud: u32) -> Result<Port> {
         let name = self.choose(available().unwrap_or_default())?;
         // A board with USB built in sends nothing until DTR is up.
-        match serialport::new(&name, baud).timeout(READ_LIMIT).dtr_on_open(true).open() {
-            Ok(link) => Ok(Port { name, link }),
+        match serialport::new(&name, baud).timeout(READ_TIMEOUT).dtr_on_open(true).open() {
+            Ok(serial) => Ok(Port { name, serial }),
             Err(error) => {
                 let fix = match error.kind() {
                     serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => "`sinew doctor` prints the fix",
@@ -62,9 +62,9 @@ impl Finder {
             SerialPortType::UsbPort(usb) => Some((port.port_name, usb)),
             _ => None,
         });
-        if let Some(pinned) = &self.pinned {
-            let numbered = usb.find(|(_, usb)| usb.serial_number.as_ref() == Some(pinned));
-            return Ok(numbered.map_or_else(|| pinned.clone(), |(name, _)| name));
+        if let Some(wanted) = &self.wanted {
+            let numbered = usb.find(|(_, usb)| usb.serial_number.as_ref() == Some(wanted));
+            return Ok(numbered.map_or_else(|| wanted.clone(), |(name, _)| name));
         }
         let fits = |usb: &UsbPortInfo| match &self.found {
             Some(found) => {
@@ -94,22 +94,22 @@ impl Finder {
 
 pub struct Port {
     pub name: String,
-    link: Box<dyn SerialPort>,
+    serial: Box<dyn SerialPort>,
 }
 
 impl Port {
     /// What has arrived, which may be nothing.
-    pub fn read<'a>(&mut self, room: &'a mut [u8]) -> Result<&'a [u8]> {
-        read_some(&mut self.link, room).map_err(|_| anyhow!("{} has gone; check its cable", self.name))
+    pub fn read<'a>(&mut self, buffer: &'a mut [u8]) -> Result<&'a [u8]> {
+        read_some(&mut self.serial, buffer).map_err(|_| anyhow!("{} has gone; check its cable", self.name))
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.link.write_all(bytes).with_context(|| format!("cannot write to {}", self.name))
+        self.serial.write_all(bytes).with_context(|| format!("cannot write to {}", self.name))
     }
 
     /// Drops what came at the old baud. Returns false if the port cannot go at the new one.
     pub fn set_baud(&mut self, baud: u32) -> bool {
-        self.link.set_baud_rate(baud).and_then(|()| self.link.clear(ClearBuffer::Input)).is_ok()
+        self.serial.set_baud_rate(baud).and_then(|()| self.serial.clear(ClearBuffer::Input)).is_ok()
     }
 }
 
@@ -131,13 +131,13 @@ mod tests {
     #[test]
     fn each_device_is_listed_once() {
         let ports = ["/dev/ttyS0", "/dev/tty.usb1", "/dev/cu.usb1"].map(|name| usb(name, 1, "A"));
-        assert_eq!(without_phantoms(ports.to_vec()), ports[2..]);
+        assert_eq!(without_spurious_ports(ports.to_vec()), ports[2..]);
     }
 
     #[test]
     fn takes_the_one_likely_port_and_then_only_that_device() {
         let finder =
-            |pinned: Option<&str>| Finder::new("serial", "port", pinned.map(Into::into), |id| id.0 == 1);
+            |wanted: Option<&str>| PortFinder::new("serial", "port", wanted.map(Into::into), |id| id.0 == 1);
         let built_in = SerialPortInfo { port_name: "S0".into(), port_type: SerialPortType::Unknown };
         let both = || vec![usb("ACM0", 1, "B"), usb("ACM1", 1, "A")];
         let mut free = finder(None);

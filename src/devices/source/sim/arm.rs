@@ -12,16 +12,16 @@ const IMU_HZ: f64 = 50.0;
 const ROLL_S: f32 = 0.3;
 /// A held pose sinks to this share of its peak, with this time constant in seconds.
 const SUSTAIN: f32 = 0.55;
-const SINK_S: f32 = 0.5;
+const DECAY_S: f32 = 0.5;
 /// The release burst swells and fades within this many seconds.
 const RELEASE_S: f32 = 0.6;
 /// Before a spike, the fingers press together with this share of its peak.
 const PRESS: f32 = 0.12;
 /// Each sample takes off this share of the noise before it, which gives a Myo's rising spectrum.
-const TILT: f32 = 0.36;
+const HIGH_PASS: f32 = 0.36;
 /// Standard deviations of log amplitude: of a muscle between arms, and of a whole movement between tries.
 const ARM_SPREAD: f32 = 0.08;
-const TRY_SPREAD: f32 = 0.1;
+const MOVEMENT_SPREAD: f32 = 0.1;
 /// Standard deviations of the motion sensor's noise, in g and degrees a second.
 const ACC_NOISE: f32 = 0.004;
 const GYRO_NOISE: f32 = 0.5;
@@ -73,7 +73,7 @@ impl Arm {
         let movement = Movement {
             pose,
             effort,
-            luck: (TRY_SPREAD * normal(&mut self.rng)).exp(),
+            variation: (MOVEMENT_SPREAD * normal(&mut self.rng)).exp(),
             began: now,
             held_s: seconds.filter(|_| pose.holds).unwrap_or(pose.brief_s),
         };
@@ -97,7 +97,7 @@ impl Arm {
         let emg: Pattern = std::array::from_fn(|muscle| {
             let noise = normal(&mut self.rng);
             let before = std::mem::replace(&mut self.last_noise[muscle], noise);
-            let wave = (noise - TILT * before) / TILT.hypot(1.0);
+            let wave = (noise - HIGH_PASS * before) / HIGH_PASS.hypot(1.0);
             (self.gains[muscle] * power[muscle].sqrt() * wave).round().clamp(-128.0, 127.0)
         });
         let imu = (time * IMU_HZ + 1e-6 >= self.imu_rows as f64).then(|| self.motion(time));
@@ -128,7 +128,7 @@ struct Movement {
     pose: &'static Pose,
     effort: f32,
     /// What this try is scaled by.
-    luck: f32,
+    variation: f32,
     began: f64,
     held_s: f32,
 }
@@ -144,7 +144,7 @@ impl Movement {
 
     fn add_power(&self, time: f64, power: &mut Pattern) {
         let Pose { peak, release, rise_s, fall_s, lead_s, spike, .. } = *self.pose;
-        let (age, strength) = (self.age(time) - lead_s, self.effort * self.luck);
+        let (age, strength) = (self.age(time) - lead_s, self.effort * self.variation);
         if let Some(lags) = spike {
             for ((power, peak), lag) in power.iter_mut().zip(peak).zip(lags) {
                 let late = age - self.held_s - lag;
@@ -154,9 +154,9 @@ impl Movement {
             return;
         }
         let (held, since_release) = (age.min(self.held_s), (age - self.held_s).max(0.0));
-        let sunk = SUSTAIN + (1.0 - SUSTAIN) * (-(held - 1.5 * rise_s).max(0.0) / SINK_S).exp();
+        let decayed = SUSTAIN + (1.0 - SUSTAIN) * (-(held - 1.5 * rise_s).max(0.0) / DECAY_S).exp();
         let risen = strength * ease(held / rise_s);
-        let burst = risen * sunk * (-since_release / fall_s).exp();
+        let burst = risen * decayed * (-since_release / fall_s).exp();
         let back = risen * ease(2.0 * (since_release / RELEASE_S).min(1.0 - since_release / RELEASE_S));
         for ((power, peak), release) in power.iter_mut().zip(peak).zip(release) {
             *power += (burst * peak).powi(2) + (back * release).powi(2);
@@ -204,7 +204,7 @@ mod tests {
     }
 
     #[test]
-    fn a_new_pose_lets_go_of_the_held_one() {
+    fn a_new_pose_releases_the_held_one() {
         let mut arm = Arm::new(200.0, 0);
         arm.make(Pose::named("fist").unwrap(), 1.0, Some(f32::INFINITY));
         let loudest = |arm: &mut Arm| (0..200).map(|_| arm.sample().forearm[0].abs()).fold(0.0, f32::max);

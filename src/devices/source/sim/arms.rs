@@ -31,12 +31,12 @@ pub enum Side {
 
 /// A handle on the arms. Its clones move the same ones.
 #[derive(Clone)]
-pub struct Puppet {
-    limbs: Arc<Mutex<[Limb; 2]>>,
+pub struct SimulatedArms {
+    states: Arc<Mutex<[ArmState; 2]>>,
     two_arms: bool,
 }
 
-struct Limb {
+struct ArmState {
     arm: Arm,
     wanted: Option<&'static Pose>,
     effort: f32,
@@ -46,23 +46,23 @@ struct Limb {
     /// Seconds until it can do anything else.
     busy_s: f32,
     /// At which tick to take up each pose, or to relax.
-    agenda: VecDeque<(u64, Option<&'static Pose>)>,
+    schedule: VecDeque<(u64, Option<&'static Pose>)>,
     ticks: u64,
 }
 
-impl Puppet {
+impl SimulatedArms {
     pub fn new(two_arms: bool) -> Self {
-        let limb = |seed| Limb {
+        let state = |seed| ArmState {
             arm: Arm::new(RATE_HZ, seed),
             wanted: None,
             effort: 1.0,
             next: None,
             holding: None,
             busy_s: 0.0,
-            agenda: VecDeque::new(),
+            schedule: VecDeque::new(),
             ticks: 0,
         };
-        Self { limbs: Arc::new(Mutex::new([limb(0), limb(1)])), two_arms }
+        Self { states: Arc::new(Mutex::new([state(0), state(1)])), two_arms }
     }
 
     /// A labelled take of the right arm acting out a script.
@@ -70,22 +70,22 @@ impl Puppet {
         Ok(script.parse::<Script>()?.record(Arm::new(RATE_HZ, 0)).forearm)
     }
 
-    fn limbs(&self) -> MutexGuard<'_, [Limb; 2]> {
-        self.limbs.lock().unwrap_or_else(PoisonError::into_inner)
+    fn states(&self) -> MutexGuard<'_, [ArmState; 2]> {
+        self.states.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Holds a pose until told otherwise. An effort of 1 is a typical person's.
     pub fn hold(&self, side: Side, pose: &str, effort: f32) -> Result<()> {
-        let (pose, limb) = (Pose::named(pose)?, &mut self.limbs()[side as usize]);
-        if limb.wanted.replace(pose).is_none_or(|wanted| wanted.name != pose.name) {
-            limb.next = Some(pose);
+        let (pose, state) = (Pose::named(pose)?, &mut self.states()[side as usize]);
+        if state.wanted.replace(pose).is_none_or(|wanted| wanted.name != pose.name) {
+            state.next = Some(pose);
         }
-        limb.effort = effort;
+        state.effort = effort;
         Ok(())
     }
 
     pub fn relax(&self, side: Side) {
-        self.limbs()[side as usize].wanted = None;
+        self.states()[side as usize].wanted = None;
     }
 
     /// Makes a pose briefly.
@@ -94,13 +94,13 @@ impl Puppet {
     }
 
     /// Relaxes, and then holds each pose over its seconds from now, counted in samples. The last agenda is dropped.
-    pub fn follow(&self, side: Side, agenda: &[(&str, Range<f64>)]) -> Result<()> {
-        let limb = &mut self.limbs()[side as usize];
-        (limb.wanted, limb.next, limb.effort, limb.ticks) = (None, None, 1.0, 0);
-        limb.agenda.clear();
+    pub fn set_schedule(&self, side: Side, schedule: &[(&str, Range<f64>)]) -> Result<()> {
+        let state = &mut self.states()[side as usize];
+        (state.wanted, state.next, state.effort, state.ticks) = (None, None, 1.0, 0);
+        state.schedule.clear();
         let tick = |seconds: f64| (seconds / f64::from(TICK_S)).round() as u64;
-        for (pose, held) in agenda {
-            limb.agenda.extend([(tick(held.start), Some(Pose::named(pose)?)), (tick(held.end), None)]);
+        for (pose, held) in schedule {
+            state.schedule.extend([(tick(held.start), Some(Pose::named(pose)?)), (tick(held.end), None)]);
         }
         Ok(())
     }
@@ -112,13 +112,13 @@ impl Puppet {
 
     /// What its sensors say first.
     pub fn connect(&self) -> Vec<(Name, Report)> {
-        let [right, left] = &*self.limbs();
+        let [right, left] = &*self.states();
         self.named([right.arm.forearm(), right.arm.upper_arm(), left.arm.forearm()].map(Report::Connected))
     }
 
     /// The next 20 ms of samples.
     pub fn tick(&self) -> Vec<(Name, Report)> {
-        let [[forearm, upper_arm], [left, _]] = self.limbs().each_mut().map(Limb::tick);
+        let [[forearm, upper_arm], [left, _]] = self.states().each_mut().map(ArmState::tick);
         self.named([forearm, upper_arm, left].map(Report::Samples))
     }
 
@@ -128,16 +128,16 @@ impl Puppet {
     }
 }
 
-impl Limb {
+impl ArmState {
     fn tick(&mut self) -> [Batch; 2] {
-        while let Some(&(_, pose)) = self.agenda.front().filter(|(due, _)| *due <= self.ticks) {
+        while let Some(&(_, pose)) = self.schedule.front().filter(|(due, _)| *due <= self.ticks) {
             (self.wanted, self.next) = (pose, pose.or(self.next));
-            self.agenda.pop_front();
+            self.schedule.pop_front();
         }
         self.ticks += 1;
         self.busy_s -= TICK_S;
         if self.busy_s <= 1e-4 {
-            self.take_up_wish();
+            self.update_pose();
         }
         let mut batches = [Batch::default(), Batch::default()];
         for _ in 0..BATCH_ROWS {
@@ -148,7 +148,7 @@ impl Limb {
         batches
     }
 
-    fn take_up_wish(&mut self) {
+    fn update_pose(&mut self) {
         let is_quick = |pose: &Pose| pose.rise_s < QUICK_RISE_S;
         if let Some(held) = self.holding {
             if self.next.is_none() && self.wanted.is_some_and(|wanted| wanted.name == held.name) {
@@ -172,9 +172,9 @@ impl Limb {
     }
 }
 
-impl Source for Puppet {
+impl Source for SimulatedArms {
     fn run(self: Box<Self>, feed: &Feed) -> Result<()> {
-        let send = |(sensor, report): (Name, _)| feed.sibling(&sensor).send(report);
+        let send = |(sensor, report): (Name, _)| feed.for_sensor(&sensor).send(report);
         self.connect().into_iter().for_each(send);
         let mut due = Instant::now();
         while feed.wait_until(due) {

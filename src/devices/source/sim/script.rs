@@ -56,7 +56,7 @@ impl Script {
         })
     }
 
-    pub fn record(&self, mut arm: Arm) -> Performance {
+    pub fn record(&self, mut arm: Arm) -> ScriptRecording {
         let (mut forearm, mut upper_arm) = (Take::default(), Take::default());
         for (row, (label, sample)) in self.play(&mut arm).enumerate() {
             forearm.samples.push(&sample.forearm, sample.imu);
@@ -67,7 +67,7 @@ impl Script {
             }
         }
         upper_arm.runs.clone_from(&forearm.runs);
-        Performance {
+        ScriptRecording {
             forearm: Lesson { info: arm.forearm(), takes: vec![forearm] },
             upper_arm: Lesson { info: arm.upper_arm(), takes: vec![upper_arm] },
         }
@@ -75,7 +75,7 @@ impl Script {
 }
 
 /// One labelled take from each sensor.
-pub struct Performance {
+pub struct ScriptRecording {
     pub forearm: Lesson,
     #[cfg_attr(not(test), allow(dead_code))]
     pub upper_arm: Lesson,

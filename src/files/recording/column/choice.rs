@@ -9,7 +9,7 @@ use crate::files::recording::Options;
 use crate::model::text;
 
 /// Columns that a message lists.
-const LISTED: usize = 40;
+const MAX_LISTED: usize = 40;
 
 /// The columns that the user named, or else those with the best claim, in order around the arm.
 pub fn choose_emg(columns: &[Column], options: &Options) -> Result<Vec<usize>> {
@@ -63,8 +63,8 @@ fn by_name(columns: &[Column], wanted: &str) -> Option<usize> {
 }
 
 fn list(columns: &[Column]) -> String {
-    let titles = columns.iter().enumerate().take(LISTED).map(|(at, column)| column.title(at));
-    text::list(titles) + if columns.len() > LISTED { " and more" } else { "" }
+    let titles = columns.iter().enumerate().take(MAX_LISTED).map(|(at, column)| column.title(at));
+    text::list(titles) + if columns.len() > MAX_LISTED { " and more" } else { "" }
 }
 
 /// The x, y and z columns of the first accelerometer or gyroscope.

@@ -13,16 +13,16 @@ const LIMIT_MB: usize = 16;
 #[derive(Default)]
 pub struct Annotations {
     /// Those that have not begun, the latest first.
-    waiting: Vec<(Range<f64>, String)>,
+    pending: Vec<(Range<f64>, String)>,
     current: Option<(Range<f64>, String)>,
 }
 
 impl Annotations {
     /// An annotation may be stored in any record, so they are gathered in a pass of their own.
-    pub fn gather(path: &Path, signals: &[usize]) -> Result<Self> {
+    pub fn read_all(path: &Path, signals: &[usize]) -> Result<Self> {
         let (_, mut bytes) = bytes::open(path)?;
         let header = Header::read(&mut bytes)?;
-        let (mut waiting, mut record, mut index, mut size) = (Vec::new(), Vec::new(), 0, 0);
+        let (mut pending, mut record, mut index, mut size) = (Vec::new(), Vec::new(), 0, 0);
         while header.read_record(&mut bytes, index, &mut record)? {
             index += 1;
             let stored = signals.iter().filter_map(|at| record.get(header.signals.get(*at)?.bytes.clone()));
@@ -30,21 +30,21 @@ impl Annotations {
                 if !seconds.is_empty() && !text.is_empty() {
                     size += size_of::<(Range<f64>, String)>() + text.len();
                     ensure!(size <= LIMIT_MB << 20, "the annotations are over the limit of {LIMIT_MB} MB");
-                    waiting.push((seconds, text));
+                    pending.push((seconds, text));
                 }
             }
         }
-        waiting.sort_by(|a, b| b.0.start.total_cmp(&a.0.start));
-        Ok(Self { waiting, current: None })
+        pending.sort_by(|a, b| b.0.start.total_cmp(&a.0.start));
+        Ok(Self { pending, current: None })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.waiting.is_empty()
+        self.pending.is_empty()
     }
 
     /// The label at a time, which is no earlier than the last one asked for.
     pub fn at(&mut self, time: f64) -> &str {
-        while let Some(begun) = self.waiting.pop_if(|(seconds, _)| seconds.start <= time) {
+        while let Some(begun) = self.pending.pop_if(|(seconds, _)| seconds.start <= time) {
             self.current = Some(begun);
         }
         self.current.as_ref().filter(|(seconds, _)| seconds.contains(&time)).map_or("", |(_, text)| text)

@@ -14,7 +14,7 @@ const RECORD_LIMIT_MB: usize = 64;
 
 pub struct Header {
     /// Bytes a sample: 2 in EDF, and 3 in BDF.
-    pub depth: usize,
+    pub sample_bytes: usize,
     /// Unknown while a file is being written.
     pub records: Option<u64>,
     pub record_s: f64,
@@ -35,37 +35,40 @@ pub struct Signal {
 }
 
 /// Whether a file that starts thus is EDF or BDF.
-pub fn begins(start: &[u8]) -> bool {
+pub fn is_edf(start: &[u8]) -> bool {
     start.starts_with(b"\xffBIOSEMI")
         || (start.starts_with(b"0       ") && !start.contains(&b'\n') && !start.contains(&b'\r'))
 }
 
 impl Header {
     pub fn read(bytes: &mut Bytes) -> Result<Self> {
-        const CUT: &str = "the file ends inside its header; copy or export it again";
+        const TRUNCATED: &str = "the file ends inside its header; copy or export it again";
         let mut general = [0; BLOCK];
-        bytes.read_exact(&mut general).context(CUT)?;
-        let depth = if general[0] == 0xff { 3 } else { 2 };
+        bytes.read_exact(&mut general).context(TRUNCATED)?;
+        let sample_bytes = if general[0] == 0xff { 3 } else { 2 };
         let count: usize = number(&general[252..], "number of signals")?;
         ensure!(
             (1..=MAX_SIGNALS).contains(&count),
             "there are {count} signals, and the limit is 1 to {MAX_SIGNALS}"
         );
         let mut fields = vec![0; count * BLOCK];
-        bytes.read_exact(&mut fields).context(CUT)?;
+        bytes.read_exact(&mut fields).context(TRUNCATED)?;
         let (mut signals, mut record_bytes) = (Vec::new(), 0);
         for at in 0..count {
             let field = |before: usize, width: usize| &fields[before * count + at * width..][..width];
             let samples = number::<u32>(field(216, 8), "number of samples")? as usize;
-            let bytes = record_bytes..record_bytes + samples * depth;
+            let bytes = record_bytes..record_bytes + samples * sample_bytes;
             record_bytes = bytes.end;
             ensure!(
                 record_bytes <= RECORD_LIMIT_MB << 20,
                 "a data record is over the limit of {RECORD_LIMIT_MB} MB"
             );
             let limit = |before| number::<f64>(field(before, 8), "range of a signal");
-            let (low, high, least, most) = (limit(104)?, limit(112)?, limit(120)?, limit(128)?);
-            let gain = Some((high - low) / (most - least)).filter(|gain| gain.is_normal()).unwrap_or(1.0);
+            let (physical_min, physical_max, digital_min, digital_max) =
+                (limit(104)?, limit(112)?, limit(120)?, limit(128)?);
+            let gain = Some((physical_max - physical_min) / (digital_max - digital_min))
+                .filter(|gain| gain.is_normal())
+                .unwrap_or(1.0);
             let (label, transducer, unit) = (text(field(0, 16)), text(field(16, 80)), text(field(96, 8)));
             signals.push(Signal {
                 label,
@@ -74,13 +77,13 @@ impl Header {
                 samples,
                 bytes,
                 gain,
-                offset: low - gain * least,
+                offset: physical_min - gain * digital_min,
             });
         }
         ensure!(record_bytes > 0, "the file has no samples");
         let records = text(&general[236..244]).parse().ok().filter(|records| *records > 0);
         let record_s = number(&general[244..252], "duration of a record")?;
-        Ok(Self { depth, records, record_s, record_bytes, signals })
+        Ok(Self { sample_bytes, records, record_s, record_bytes, signals })
     }
 
     /// Fills `record` with number `index` from 0. Returns false at the end, leaving what there was of it.
@@ -99,9 +102,9 @@ impl Header {
     pub fn sample(&self, record: &[u8], signal: usize, index: usize) -> f64 {
         let signal = &self.signals[signal];
         let mut word = [0; 4];
-        word[4 - self.depth..]
-            .copy_from_slice(&record[signal.bytes.start + index * self.depth..][..self.depth]);
-        f64::from(i32::from_le_bytes(word) >> (32 - 8 * self.depth)) * signal.gain + signal.offset
+        word[4 - self.sample_bytes..]
+            .copy_from_slice(&record[signal.bytes.start + index * self.sample_bytes..][..self.sample_bytes]);
+        f64::from(i32::from_le_bytes(word) >> (32 - 8 * self.sample_bytes)) * signal.gain + signal.offset
     }
 }
 
@@ -110,10 +113,10 @@ fn text(field: &[u8]) -> String {
     text.trim().into()
 }
 
-fn number<T: FromStr>(field: &[u8], what: &str) -> Result<T> {
+fn number<T: FromStr>(field: &[u8], field_name: &str) -> Result<T> {
     let text = text(field);
     text.replace(',', ".")
         .parse()
         .ok()
-        .with_context(|| format!("the header is damaged: `{text}` is no {what}; export the file again"))
+        .with_context(|| format!("the header is damaged: `{text}` is no {field_name}; export the file again"))
 }

@@ -32,20 +32,21 @@ const GANGLION_HZ: &[f64] = &[200.0, 400.0, 800.0, 1600.0, 3200.0, 6400.0];
 
 impl Dialect {
     /// Also settles the columns' roles.
-    pub fn recognize(head: &mut Head, path: &Path) -> Result<Self> {
-        let is_own = head.preamble.iter().any(|line| line.to_lowercase().contains("rate_hz"));
+    pub fn detect(head: &mut Head, path: &Path) -> Result<Self> {
+        let has_rate_line = head.preamble.iter().any(|line| line.to_lowercase().contains("rate_hz"));
         let names = |part: &str| head.columns.iter().any(|column| column.name.to_lowercase().contains(part));
         let has_emg = head.columns.iter().any(|column| column.role == Role::Emg(Rank::Named));
-        let leads = head.preamble.first().is_some_and(|line| line.starts_with("# version:"));
-        if let Some(version) =
-            head.setting(&["version"]).filter(|version| is_own || (leads && version.parse::<u32>().is_ok()))
+        let starts_with_version = head.preamble.first().is_some_and(|line| line.starts_with("# version:"));
+        if let Some(version) = head
+            .setting(&["version"])
+            .filter(|version| has_rate_line || (starts_with_version && version.parse::<u32>().is_ok()))
         {
             ensure!(
                 version.parse::<u32>().is_ok_and(|version| (1..=VERSION).contains(&version)),
                 "this recording is version {version}, and this Sinew reads up to version {VERSION}; upgrade Sinew to open it"
             );
         }
-        let dialect = if is_own && has_emg {
+        let dialect = if has_rate_line && has_emg {
             return Ok(Self::Sinew);
         } else if head.mentions("%openbci") || names("exg channel") {
             if !has_emg {
@@ -99,7 +100,7 @@ impl Dialect {
 }
 
 /// Gives the roles of a board that writes a counter, its channels, and then perhaps an accelerometer.
-fn lay_out(head: &mut Head, emg: Range<usize>, acc: Option<usize>) {
+fn assign_roles(head: &mut Head, emg: Range<usize>, acc: Option<usize>) {
     for (at, column) in head.columns.iter_mut().enumerate() {
         column.role = match acc.and_then(|acc| at.checked_sub(acc)) {
             _ if emg.contains(&at) => Role::Emg(Rank::Named),
@@ -117,7 +118,7 @@ fn open_bci(head: &mut Head) {
     let stated = head.setting(&["numberofchannels"]).and_then(|count| count.parse().ok());
     let fitting = [16, 8, 4].into_iter().find(|channels| *channels <= numbers);
     let channels = stated.or(fitting).unwrap_or(numbers).min(numbers);
-    lay_out(head, 1..channels + 1, Some(channels + 1).filter(|_| channels + 3 <= numbers));
+    assign_roles(head, 1..channels + 1, Some(channels + 1).filter(|_| channels + 3 <= numbers));
 }
 
 /// BrainFlow writes no header. Each row ends with seconds since 1970 and (since version 4) a marker,
@@ -145,7 +146,7 @@ fn brain_flow(head: &mut Head) -> Option<Dialect> {
         }
         _ => return None,
     };
-    lay_out(head, emg, acc);
+    assign_roles(head, emg, acc);
     head.columns[time].role = Role::Time;
     Some(Dialect::BrainFlow(rates))
 }

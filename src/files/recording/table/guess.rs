@@ -5,12 +5,12 @@ use super::head::Head;
 use crate::files::recording::column::{Rank, Role};
 
 /// Fewer rows show no pattern.
-const LEAST_ROWS: usize = 10;
+const MIN_ROWS: usize = 10;
 /// A waveform turns between rising and falling on at least this share of its rows, and a marker on at most that.
-const WAVEFORM_TURNS: f64 = 0.15;
-const MARKER_TURNS: f64 = 0.03;
+const MIN_WAVEFORM_REVERSALS: f64 = 0.15;
+const MAX_MARKER_REVERSALS: f64 = 0.03;
 /// The channels of an armband.
-const BAND: usize = 8;
+const ARMBAND_CHANNELS: usize = 8;
 
 /// Takes text, counters, times and markers out of the running for EMG.
 pub fn refine(head: &mut Head) {
@@ -31,7 +31,7 @@ pub fn refine(head: &mut Head) {
         return;
     }
     let (counters, mut signals): (Vec<_>, Vec<_>) =
-        unknown(head).into_iter().partition(|at| counts(&head.numbers(*at)));
+        unknown(head).into_iter().partition(|at| is_counter(&head.numbers(*at)));
     if signals.is_empty() {
         return;
     }
@@ -39,14 +39,18 @@ pub fn refine(head: &mut Head) {
         head.columns[at].role = Role::Time;
     }
     // A marker follows the signals. One that never changes is told from a dead channel only after a whole band.
-    let waveforms = signals.iter().filter(|at| turns(&head.numbers(**at)) > WAVEFORM_TURNS).count();
+    let waveforms =
+        signals.iter().filter(|at| reversal_rate(&head.numbers(**at)) > MIN_WAVEFORM_REVERSALS).count();
     while waveforms * 2 >= signals.len()
         && let Some(last) = signals.pop()
     {
         let values = head.numbers(last);
         let constant = values.windows(2).all(|pair| pair[0] == pair[1]);
-        let after_band = (BAND..BAND + 2).contains(&signals.len());
-        if values.len() < LEAST_ROWS || turns(&values) > MARKER_TURNS || (constant && !after_band) {
+        let after_armband = (ARMBAND_CHANNELS..ARMBAND_CHANNELS + 2).contains(&signals.len());
+        if values.len() < MIN_ROWS
+            || reversal_rate(&values) > MAX_MARKER_REVERSALS
+            || (constant && !after_armband)
+        {
             break;
         }
         head.columns[last].role = Role::Other;
@@ -54,23 +58,23 @@ pub fn refine(head: &mut Head) {
 }
 
 /// Whether values only ever rise, or rise in equal steps and start again.
-fn counts(values: &[f64]) -> bool {
+fn is_counter(values: &[f64]) -> bool {
     let mut steps: Vec<_> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     steps.sort_by(f64::total_cmp);
     let share = |test: &dyn Fn(f64) -> bool| {
         steps.iter().filter(|step| test(**step)).count() as f64 / steps.len() as f64
     };
-    let Some(&usual) = steps.get(steps.len() / 2).filter(|_| values.len() >= LEAST_ROWS) else {
+    let Some(&median) = steps.get(steps.len() / 2).filter(|_| values.len() >= MIN_ROWS) else {
         return false;
     };
     let dated = super::rate::epoch_unit(values[0]).is_some();
     let rises = steps[0] >= 0.0 && (dated || share(&|step| step > 0.0) > 0.05);
-    let wraps = usual > 0.0 && share(&|step| step == usual) > 0.8;
+    let wraps = median > 0.0 && share(&|step| step == median) > 0.8;
     let wraps_in_pairs = share(&|step| step == 1.0) > 0.3 && share(&|step| step < 0.0) < 0.02;
     rises || wraps || wraps_in_pairs
 }
 
-fn turns(values: &[f64]) -> f64 {
+fn reversal_rate(values: &[f64]) -> f64 {
     let moves = values.windows(2).filter(|pair| pair[0] != pair[1]);
     let mut rising: Vec<_> = moves.map(|pair| pair[1] > pair[0]).collect();
     rising.dedup();

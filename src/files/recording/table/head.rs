@@ -9,15 +9,15 @@ use super::lines::{Line, Lines};
 use crate::files::recording::column::{Column, Rank, Role};
 
 /// The most that is read ahead, which also limits the header.
-const HEAD_LINES: usize = 4096;
-const HEAD_MB: usize = 4;
+const MAX_HEAD_LINES: usize = 4096;
+const HEAD_LIMIT_MB: usize = 4;
 const LIVE_ROWS: usize = 8;
 const MAX_COLUMNS: usize = 8192;
 /// The last lines that were read ahead show what a row looks like.
-const MODEL_ROWS: usize = 21;
+const SHAPE_ROWS: usize = 21;
 /// The names are at most this many lines above the first row.
-const NAME_LINES: usize = 6;
-const JUDGED_VALUES: usize = 1 << 20;
+const MAX_NAME_LINES: usize = 6;
+const MAX_PARSED_VALUES: usize = 1 << 20;
 
 pub struct Head {
     pub separator: u8,
@@ -37,8 +37,8 @@ impl Head {
     pub fn read(lines: &mut Lines, is_pipe: bool) -> Result<Self> {
         let (mut above, mut size, mut line) = (Vec::new(), 0, Line::default());
         let (mut is_live, mut live_rows) = (false, 0);
-        while above.len() < HEAD_LINES
-            && size < HEAD_MB << 20
+        while above.len() < MAX_HEAD_LINES
+            && size < HEAD_LIMIT_MB << 20
             && live_rows < LIVE_ROWS
             && lines.read(&mut line)?
         {
@@ -47,8 +47,8 @@ impl Head {
             live_rows += usize::from(is_live && !line.is_comment());
             above.push(line.clone());
         }
-        lines.sampled();
-        let last = above.iter().rev().filter(|line| !line.is_comment()).take(MODEL_ROWS);
+        lines.reset_idle();
+        let last = above.iter().rev().filter(|line| !line.is_comment()).take(SHAPE_ROWS);
         let last: Vec<_> = last.map(|line| &*line.text).collect();
         let mut separator = cells::separator(&last);
         let (width, numeric) = shape(&last, separator);
@@ -58,12 +58,12 @@ impl Head {
         );
         let start = above.iter().position(|line| is_row(line, separator, &numeric)).unwrap_or(above.len());
         ensure!(
-            start < above.len() || above.len() == HEAD_LINES || size >= HEAD_MB << 20,
+            start < above.len() || above.len() == MAX_HEAD_LINES || size >= HEAD_LIMIT_MB << 20,
             "the file has no samples; Sinew reads tables of numbers, EDF and BDF"
         );
         ensure!(
             start < above.len(),
-            "there are no samples within the header's limit of {HEAD_LINES} lines or {HEAD_MB} MB; is it the right file?"
+            "there are no samples within the header's limit of {MAX_HEAD_LINES} lines or {HEAD_LIMIT_MB} MB; is it the right file?"
         );
         let mut rows = above.split_off(start);
         let mut width = width;
@@ -109,8 +109,11 @@ impl Head {
     pub fn values(&self, column: usize) -> &[f64] {
         let parse = || {
             let mut values = vec![Vec::new(); self.columns.len()];
-            let rows = self.rows.iter().filter(|row| !row.is_comment() && (row.ended || self.rows.len() < 3));
-            for row in rows.take(JUDGED_VALUES / values.len().max(1)) {
+            let rows = self
+                .rows
+                .iter()
+                .filter(|row| !row.is_comment() && (row.has_line_break || self.rows.len() < 3));
+            for row in rows.take(MAX_PARSED_VALUES / values.len().max(1)) {
                 let row = cells::of(&row.text, self.separator);
                 for (at, values) in values.iter_mut().enumerate() {
                     values.push(row.get(at).and_then(|cell| cells::value(cell)).unwrap_or(f64::NAN));
@@ -161,11 +164,11 @@ fn shape(lines: &[&str], separator: u8) -> (usize, Vec<bool>) {
 
 fn is_row(line: &Line, separator: u8, numeric: &[bool]) -> bool {
     let row = cells::of(&line.text, separator);
-    let judged = || row.iter().zip(numeric).filter(|(cell, numeric)| **numeric && !cell.is_empty());
-    let values = judged().filter(|(cell, _)| cells::value(cell).is_some()).count();
+    let compared = || row.iter().zip(numeric).filter(|(cell, numeric)| **numeric && !cell.is_empty());
+    let values = compared().filter(|(cell, _)| cells::value(cell).is_some()).count();
     let expected = numeric.iter().filter(|numeric| **numeric).count();
     let reaches = row.len() * 2 > expected;
-    !line.is_comment() && values * 2 > judged().count() && (reaches || values > 2)
+    !line.is_comment() && values * 2 > compared().count() && (reaches || values > 2)
 }
 
 /// Whether the commas are the decimal marks of a lone column.
@@ -193,7 +196,7 @@ fn names(line: &Line, separator: u8) -> Vec<&str> {
 
 /// The line with the most names that mean something, among titles, groups and units.
 fn names_line(above: &[Line], separator: u8, width: usize) -> Option<usize> {
-    let candidates = above.iter().enumerate().rev().take(NAME_LINES).filter_map(|(at, line)| {
+    let candidates = above.iter().enumerate().rev().take(MAX_NAME_LINES).filter_map(|(at, line)| {
         let names = names(line, separator);
         let filled = names.iter().filter(|name| !name.is_empty()).count();
         let known =

@@ -10,9 +10,9 @@ const LINE_LIMIT_MB: usize = 1;
 /// The most text that may pass with no sample in it.
 const IDLE_LIMIT_MB: usize = 16;
 /// The bytes that even an empty line counts for, since it takes as long to skip.
-const LEAST_LINE_COST: usize = 8;
+const MIN_LINE_COST: usize = 8;
 /// The most line breaks in one quoted cell.
-const BREAKS_IN_CELL: usize = 16;
+const MAX_BREAKS_IN_CELL: usize = 16;
 /// What spreadsheets leave in a cell, which is no comment.
 const CELL_ERRORS: [&str; 6] = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?"];
 
@@ -21,7 +21,7 @@ pub struct Line {
     pub number: u64,
     pub text: String,
     /// False for a last line with no line break, which may have been cut.
-    pub ended: bool,
+    pub has_line_break: bool,
 }
 
 impl Line {
@@ -39,16 +39,16 @@ pub struct Lines {
     after_return: bool,
     idle: usize,
     /// The gzip stream stopped short.
-    pub cut: bool,
+    pub is_truncated: bool,
 }
 
 impl Lines {
     pub fn new(bytes: Bytes) -> Self {
-        Self { bytes, raw: Vec::new(), count: 0, after_return: false, idle: 0, cut: false }
+        Self { bytes, raw: Vec::new(), count: 0, after_return: false, idle: 0, is_truncated: false }
     }
 
     /// Says that the last line held a sample.
-    pub fn sampled(&mut self) {
+    pub fn reset_idle(&mut self) {
         self.idle = 0;
     }
 
@@ -57,23 +57,23 @@ impl Lines {
         loop {
             self.raw.clear();
             line.number = self.count + 1;
-            line.ended = self.append()?;
-            if self.cut {
+            line.has_line_break = self.append()?;
+            if self.is_truncated {
                 return Ok(false);
             }
             if self.raw.iter().any(|byte| !matches!(byte, b' ' | b'\t' | b',' | b';' | b'"' | 0 | 0x1a)) {
                 break;
             }
-            if !line.ended {
+            if !line.has_line_break {
                 return Ok(false);
             }
         }
-        for _ in 0..BREAKS_IN_CELL {
-            if !line.ended || !ends_inside_quotes(&self.raw) {
+        for _ in 0..MAX_BREAKS_IN_CELL {
+            if !line.has_line_break || !ends_inside_quotes(&self.raw) {
                 break;
             }
             self.raw.push(b' ');
-            line.ended = self.append()?;
+            line.has_line_break = self.append()?;
         }
         line.text.clear();
         match str::from_utf8(&self.raw) {
@@ -89,7 +89,7 @@ impl Lines {
         loop {
             let buffer = match self.bytes.fill_buf() {
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
-                    self.cut = true;
+                    self.is_truncated = true;
                     return Ok(false);
                 }
                 buffer => buffer?,
@@ -104,7 +104,7 @@ impl Lines {
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             let taken = end.map_or(buffer.len(), |end| end + 1);
             self.bytes.consume(taken);
-            self.idle += taken.max(LEAST_LINE_COST);
+            self.idle += taken.max(MIN_LINE_COST);
             ensure!(
                 self.raw.len() <= LINE_LIMIT_MB << 20,
                 "line {} is over the limit of {LINE_LIMIT_MB} MB; a recording has one sample a line",

@@ -32,28 +32,28 @@ impl Timing {
 
 pub enum Motion {
     None,
-    Beside { acc: Axes, gyro: Option<Axes> },
-    Apart { timing: Timing, acc: Box<Track>, gyro: Option<Box<Track>> },
+    SameRows { acc: Axes, gyro: Option<Axes> },
+    SeparateRows { timing: Timing, acc: Box<Track>, gyro: Option<Box<Track>> },
 }
 
 impl Motion {
     /// `timing` is that of the EMG.
-    pub fn apart(timing: Timing, acc: Track, gyro: Option<Track>) -> Self {
-        Self::Apart { timing, acc: acc.into(), gyro: gyro.map(Box::new) }
+    pub fn separate_rows(timing: Timing, acc: Track, gyro: Option<Track>) -> Self {
+        Self::SeparateRows { timing, acc: acc.into(), gyro: gyro.map(Box::new) }
     }
 
     /// The sample that comes with the current row, which is number `index` from 0.
     pub fn at(&mut self, rows: &Rows, index: u64) -> Result<Option<Imu>> {
         Ok(match self {
             Self::None => None,
-            Self::Beside { acc, gyro } => rows.vector(acc.0, acc.1).and_then(|acc| {
+            Self::SameRows { acc, gyro } => rows.vector(acc.0, acc.1).and_then(|acc| {
                 let gyro = gyro.map_or(Some([0.0; 3]), |(columns, scale)| rows.vector(columns, scale))?;
                 Some(Imu { acc, gyro })
             }),
-            Self::Apart { timing, acc, gyro } => {
+            Self::SeparateRows { timing, acc, gyro } => {
                 let Some(time) = timing.of(rows, index) else { return Ok(None) };
-                let turned = gyro.as_mut().map_or(Ok(false), |gyro| gyro.catch_up(time))?;
-                let fresh = acc.catch_up(time)? || turned;
+                let has_new_gyro = gyro.as_mut().map_or(Ok(false), |gyro| gyro.catch_up(time))?;
+                let fresh = acc.catch_up(time)? || has_new_gyro;
                 fresh.then(|| Imu {
                     acc: acc.newest,
                     gyro: gyro.as_ref().map_or([0.0; 3], |gyro| gyro.newest),
@@ -97,7 +97,7 @@ impl Track {
             let time = self.timing.of(&self.rows, self.index).filter(|time| time.is_finite());
             self.index += 1;
             if let Some(sample) = time.zip(self.rows.vector(self.axes.0, self.axes.1)) {
-                self.rows.lines.sampled();
+                self.rows.lines.reset_idle();
                 return Ok(Some(sample));
             }
             // A slower signal's cells run out long before the file does.

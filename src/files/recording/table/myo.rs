@@ -40,7 +40,7 @@ pub fn motion(path: &Path, time: usize) -> Result<Option<(Motion, Vec<String>)>>
     };
     let Some(acc) = track("accelerometer")? else { return Ok(None) };
     let gyro = track("gyro")?;
-    Ok(Some((Motion::apart(Timing::Column(time), acc, gyro), names)))
+    Ok(Some((Motion::separate_rows(Timing::Column(time), acc, gyro), names)))
 }
 
 /// The kind that a file's name begins with, and what follows it without any `.gz`. Both are in lower case.

@@ -9,24 +9,24 @@ use super::head::Head;
 use super::motion::{Axes, Motion, Timing, Track};
 use super::{myo, rate};
 use crate::files::recording::column::{self, Rank, Role};
-use crate::files::recording::description::Used;
+use crate::files::recording::description::UsedColumns;
 use crate::files::recording::{Description, Options};
 use crate::model::signal::{Grid, SensorInfo};
 
 /// No sensor sends a waveform more slowly.
-const LEAST_RAW_HZ: f64 = 100.0;
+const MIN_RAW_HZ: f64 = 100.0;
 
 pub struct Plan {
     pub dialect: Dialect,
-    pub used: Used,
+    pub used: UsedColumns,
     pub motion: Motion,
 }
 
 impl Plan {
     pub fn make(head: &mut Head, path: &Path, options: &Options) -> Result<(Self, Description)> {
-        let dialect = Dialect::recognize(head, path)?;
+        let dialect = Dialect::detect(head, path)?;
         let (head, columns) = (&*head, &head.columns);
-        let mut used = Used { emg: column::choose_emg(columns, options)?, ..Used::default() };
+        let mut used = UsedColumns { emg: column::choose_emg(columns, options)?, ..UsedColumns::default() };
         let mut notes = Vec::new();
         let rates = if dialect == Dialect::Delsys { own_rates(head) } else { Vec::new() };
         if rates.iter().any(|rate| *rate > 0.0) {
@@ -57,9 +57,9 @@ impl Plan {
                 |(columns, scale): Axes| Track::open(path, columns, scale, Timing::Rate(rates[columns[0]]));
             motion = match own_rate {
                 Some(rate) if used.motion.iter().any(|at| rates[*at] > 0.0 && rates[*at] != rate) => {
-                    Motion::apart(Timing::Rate(rate), track(acc)?, gyro.map(track).transpose()?)
+                    Motion::separate_rows(Timing::Rate(rate), track(acc)?, gyro.map(track).transpose()?)
                 }
-                _ => Motion::Beside { acc, gyro },
+                _ => Motion::SameRows { acc, gyro },
             };
         } else if dialect == Dialect::Myo
             && let Some(joined) = myo::motion(path, column::find(columns, "timestamp")?)?
@@ -146,7 +146,7 @@ fn is_envelope(head: &Head, emg: &[usize], rate_hz: f64, notes: &mut Vec<String>
     }
     let named = emg.iter().all(|at| head.columns[*at].role == Role::Emg(Rank::Level));
     let slow = !named
-        && rate_hz < LEAST_RAW_HZ
+        && rate_hz < MIN_RAW_HZ
         && emg.iter().all(|at| head.values(*at).iter().all(|x| x.is_nan() || *x >= 0.0));
     if slow {
         notes.push("the samples are slow and never negative, so they are taken as muscle level; --envelope=false says that they are raw".into());

@@ -18,13 +18,13 @@ const KEYS: &[&str] = &[
     "samplingfrequencyhz",
 ];
 /// Times taken as samples arrive only come near the true rate, which is usually one of these.
-const USUAL_HZ: [f64; 15] = [
+const COMMON_HZ: [f64; 15] = [
     50.0, 100.0, 125.0, 200.0, 250.0, 256.0, 500.0, 512.0, 1000.0, 1024.0, 1600.0, 2000.0, 2048.0, 4000.0,
     8000.0,
 ];
-const NEAR: f64 = 0.04;
+const RATE_TOLERANCE: f64 = 0.04;
 /// Uneven times are measured in this many stretches, so that one pause does not count.
-const STRETCHES: usize = 7;
+const SEGMENTS: usize = 7;
 
 pub fn stated(head: &Head) -> Result<Option<f64>> {
     let rate = |text: String| {
@@ -63,21 +63,25 @@ pub fn measured(head: &Head, column: usize) -> Option<f64> {
     let step = if even {
         overall
     } else {
-        let stride = (changes.len() / STRETCHES).max(1);
+        let stride = (changes.len() / SEGMENTS).max(1);
         let marks: Vec<_> = changes.iter().step_by(stride).collect();
         let mut steps: Vec<_> = marks.windows(2).map(|pair| step(*pair[0], *pair[1])).collect();
         steps.sort_by(f64::total_cmp);
         *steps.get(steps.len() / 2)?
     };
     let rate = unit(head, column, first.1, step)? / step;
-    let off = |other: &f64| (other / rate - 1.0).abs();
+    let relative_error = |other: &f64| (other / rate - 1.0).abs();
     let rate = if even {
-        let doubt = 2.0 * error / (last.1 - first.1);
-        Some(rate.round()).filter(|whole| off(whole) <= doubt).unwrap_or((rate * 1e3).round() / 1e3)
+        let uncertainty = 2.0 * error / (last.1 - first.1);
+        Some(rate.round())
+            .filter(|whole| relative_error(whole) <= uncertainty)
+            .unwrap_or((rate * 1e3).round() / 1e3)
     } else {
         // Rates that are powers of two are the rarer, so the round one just below wins a close call.
-        let close = USUAL_HZ.into_iter().find(|usual| off(usual) < 0.005);
-        close.or(USUAL_HZ.into_iter().find(|usual| off(usual) < NEAR)).unwrap_or((rate * 10.0).round() / 10.0)
+        let close = COMMON_HZ.into_iter().find(|common| relative_error(common) < 0.005);
+        close
+            .or(COMMON_HZ.into_iter().find(|common| relative_error(common) < RATE_TOLERANCE))
+            .unwrap_or((rate * 10.0).round() / 10.0)
     };
     (rate.is_finite() && rate > 0.0).then_some(rate)
 }
@@ -94,7 +98,7 @@ fn unit(head: &Head, at: usize, first: f64, step: f64) -> Option<f64> {
     if head.first(at).contains(':') {
         return Some(1.0);
     }
-    if let Some((_, unit)) = named.into_iter().find(|(words, _)| column.says(words)) {
+    if let Some((_, unit)) = named.into_iter().find(|(words, _)| column.has_word(words)) {
         return Some(unit);
     }
     // Only one unit gives a rate that a sensor could have, except between these ranges.

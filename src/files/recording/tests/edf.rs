@@ -5,7 +5,7 @@ fn edf_and_bdf_give_emg_motion_and_labels() {
     for (bytes, format) in [(edf(2), "EDF"), (edf(3), "BDF"), (gzip(edf(2)), "EDF")] {
         let contents = read(bytes);
         assert_eq!(contents.shape(), (format, 200.0, 2, 200, true));
-        assert_eq!(contents.about.ignored_columns, ["ECG", "EMG slow"]);
+        assert_eq!(contents.description.ignored_columns, ["ECG", "EMG slow"]);
         assert_eq!((contents.first(), contents.take.samples.emg[399]), (&[-1.5, -1.5][..], 98.0));
         assert_eq!(contents.motion_rows(), (0..200).step_by(4).collect::<Vec<_>>());
         assert_eq!(contents.take.samples.imu[20].unwrap().acc, [1.0, 1.0, 0.001]);
@@ -17,7 +17,7 @@ fn edf_and_bdf_give_emg_motion_and_labels() {
 fn a_cut_file_gives_its_whole_records() {
     let bytes = edf(2);
     assert_eq!(read(&bytes[..bytes.len() - 1]).take.samples.len(), 100);
-    assert!(refusal(&bytes[..300]).contains("ends inside its header"));
+    assert!(read_error(&bytes[..300]).contains("ends inside its header"));
 }
 
 #[test]

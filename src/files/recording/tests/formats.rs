@@ -1,7 +1,7 @@
 use super::*;
 
 #[test]
-fn open_bci_of_every_age() {
+fn every_version_of_the_open_bci_format_is_read() {
     let names = "Sample Index, EXG Channel 0, EXG Channel 1, EXG Channel 2, EXG Channel 3, Accel Channel 0, \
                  Accel Channel 1, Accel Channel 2, Analog Channel 0, Timestamp, Timestamp (Formatted)\n";
     for (channels, head, tail) in [
@@ -17,7 +17,7 @@ fn open_bci_of_every_age() {
 }
 
 #[test]
-fn brain_flow_boards_by_their_width() {
+fn brain_flow_boards_are_identified_by_their_column_count() {
     for (channels, others, rate, marker) in [
         (8, 10, 250.0, ",0"),
         (8, 10, 1000.0, ""),
@@ -32,7 +32,7 @@ fn brain_flow_boards_by_their_width() {
 }
 
 #[test]
-fn open_signals_takes_the_emg_of_each_device_in_position() {
+fn open_signals_gives_each_devices_emg_in_order_of_position() {
     let contents = read(open_signals());
     assert_eq!(contents.shape(), ("OpenSignals", 1000.0, 2, 30, false));
     assert_eq!(contents.first(), [noise(0, 1)[0], 7.0]);
@@ -91,7 +91,7 @@ fn counters_times_and_markers_are_not_emg() {
         ("Sample,a,b,c,d,e,f,g,h,Battery (%),Marker\n", |row| format!("{row},EMG,{},0", row % 3)),
     ] {
         let text = table(head, 100, 8, line);
-        assert!(refusal(&text).contains("--rate HZ"), "{text}");
+        assert!(read_error(&text).contains("--rate HZ"), "{text}");
         assert_eq!(read_with(&text, &at_rate(200.0)).unwrap().first(), noise(0, 8), "{text}");
     }
 }
@@ -123,9 +123,9 @@ fn motion_is_turned_into_g_and_degrees() {
 }
 
 #[test]
-fn flags_settle_what_a_file_leaves_open() {
+fn flags_supply_what_a_file_does_not_state() {
     let text = table("ecg,ppg,eda,trial\n", 20, 0, |row| format!("1,2,{row},7"));
-    assert!(refusal(&text).contains("--columns"));
+    assert!(read_error(&text).contains("--columns"));
     let choosing = |list: &str| Options {
         columns: list.split(',').map(Into::into).collect(),
         label_column: Some("trial".into()),
@@ -133,8 +133,8 @@ fn flags_settle_what_a_file_leaves_open() {
         ..at_rate(200.0)
     };
     let contents = read_with(&text, &choosing("EDA,2-1")).unwrap();
-    assert_eq!((contents.first(), contents.about.info.envelope), (&[0.0, 2.0, 1.0][..], true));
+    assert_eq!((contents.first(), contents.description.info.envelope), (&[0.0, 2.0, 1.0][..], true));
     assert_eq!(contents.take.runs, [("7".into(), 0..20)]);
     assert!(format!("{:#}", read_with(&text, &choosing("1-9")).unwrap_err()).contains("no column `9`"));
-    assert!(read_with("300\n310\n305\n", &at_rate(50.0)).unwrap().about.info.envelope);
+    assert!(read_with("300\n310\n305\n", &at_rate(50.0)).unwrap().description.info.envelope);
 }

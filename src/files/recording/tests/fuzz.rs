@@ -40,7 +40,7 @@ const PIECES: &[&str] = &[
     "# grid: ",
 ];
 
-fn survive(bytes: &[u8]) {
+fn read_or_refuse(bytes: &[u8]) {
     drop((TABLE.run)(bytes));
 }
 
@@ -57,12 +57,12 @@ proptest! {
         start in select(vec![&b""[..], b"\x1f\x8b", b"\xff\xfe", b"0       ", b"\xffBIOSEMI"]),
         bytes in prop::collection::vec(any::<u8>(), 0..600),
     ) {
-        survive(&[start, &bytes].concat());
+        read_or_refuse(&[start, &bytes].concat());
     }
 
     #[test]
     fn jumbled_text_never_panics(pieces in prop::collection::vec(select(PIECES), 0..60)) {
-        survive(pieces.concat().as_bytes());
+        read_or_refuse(pieces.concat().as_bytes());
     }
 
     #[test]
@@ -80,6 +80,6 @@ proptest! {
                 _ => bytes[at..].iter_mut().zip(piece.bytes()).for_each(|(old, new)| *old = new),
             }
         }
-        survive(&bytes);
+        read_or_refuse(&bytes);
     }
 }

@@ -3,31 +3,31 @@ use crate::model::signal::Grid;
 
 #[test]
 fn version_1_is_read_and_written_as_its_fixture() {
-    let Contents { about, take } = read(NATIVE);
+    let Contents { description, take } = read(NATIVE);
     let grid = Some(Grid { rows: 2, columns: 2, open: true });
-    assert_eq!(about.info, SensorInfo { imu: true, grid, ..SensorInfo::ring(200.0, 4) });
+    assert_eq!(description.info, SensorInfo { imu: true, grid, ..SensorInfo::ring(200.0, 4) });
     assert_eq!(take.samples.emg[..5], [7.0, -33.0, -14.0, 0.5, -8.0]);
     assert_eq!(take.samples.imu[..2], [Some(Imu { acc: [0.41, -0.5, 0.71], gyro: [-1.4, 0.3, -0.2] }), None]);
     assert_eq!(take.runs, [("rest".into(), 0..1), ("thumb, \"up\"".into(), 2..3), ("=1+1".into(), 3..4)]);
 
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("new/arm.csv");
-    let mut writer = Writer::create(&path, about.info, false).unwrap();
+    let mut writer = Writer::create(&path, description.info, false).unwrap();
     for ((emg, imu), label) in take.samples.rows().zip(["rest", "", "thumb, \"up\"", "=1+1"]) {
         writer.push(emg, imu, label);
         if label.is_empty() {
-            writer.remark("the sensor was lost here");
+            writer.comment("the sensor was lost here");
         }
     }
     writer.finish().unwrap();
-    assert!(Writer::create(&path, about.info, false).is_err());
+    assert!(Writer::create(&path, description.info, false).is_err());
     assert_eq!(std::fs::read_to_string(path).unwrap(), NATIVE);
 }
 
 #[test]
-fn no_version_is_1_and_a_newer_one_is_refused() {
+fn a_file_with_no_version_is_read_and_a_newer_version_is_refused() {
     assert_eq!(read(NATIVE.replace("# version: 1\n", "")).shape(), read(NATIVE).shape());
-    assert!(refusal(NATIVE.replace("version: 1", "version: 2")).contains("upgrade Sinew"));
+    assert!(read_error(NATIVE.replace("version: 1", "version: 2")).contains("upgrade Sinew"));
 }
 
 #[test]
@@ -47,18 +47,18 @@ fn an_unfinished_file_is_readable_whatever_its_labels() {
 }
 
 #[test]
-fn a_bad_line_is_named_unless_it_is_a_cut_last_one() {
+fn a_bad_line_is_reported_unless_it_is_a_truncated_last_line() {
     let with = |line: &str| format!("# rate_hz: 200\nemg1,emg2\n1,2\n3,-4\n{line}\n5,6\n7,1\n");
-    assert!(refusal(with("7,x")).contains("line 5, column 2: `x` is not a number"));
-    assert!(refusal(with("7")).contains("line 5 has too few values"));
-    assert!(refusal(with("7,8,9")).contains("line 5 has more values"));
+    assert!(read_error(with("7,x")).contains("line 5, column 2: `x` is not a number"));
+    assert!(read_error(with("7")).contains("line 5 has too few values"));
+    assert!(read_error(with("7,8,9")).contains("line 5 has more values"));
     assert!(read(with("7,n/a")).take.samples.emg[5].is_nan());
-    assert!(refusal(with("1,2") + "7,x\n").contains("line 8"));
+    assert!(read_error(with("1,2") + "7,x\n").contains("line 8"));
     assert_eq!(read(with("1,2") + "7,1e").take.samples.len(), 5);
 }
 
 #[test]
-fn each_limit_is_named() {
+fn the_error_for_each_limit_states_the_limit() {
     let start = table("# rate_hz: 200\nemg1\n", 5000, 1, |_| "EMG".into());
     let wide = |columns| format!("# rate_hz: 200\n{}\n", vec!["7"; columns].join(","));
     for (text, message) in [
@@ -71,7 +71,7 @@ fn each_limit_is_named() {
         (start + &("#".repeat(999) + "\n").repeat(20_000), "limit of 16 MB"),
         (String::new(), "no samples"),
     ] {
-        assert!(refusal(&text).contains(message), "{message}");
+        assert!(read_error(&text).contains(message), "{message}");
     }
 }
 

@@ -2,7 +2,7 @@ use super::*;
 
 #[test]
 fn every_ordinary_way_of_saving_gives_the_same_samples() {
-    for text in [clean("# rate_hz: 200\n", false), clean("", true)] {
+    for text in [sinew_table("# rate_hz: 200\n", false), sinew_table("", true)] {
         let lines = |change: &dyn Fn(&str) -> String| {
             text.lines().map(|line| change(line) + "\n").collect::<String>()
         };
@@ -35,11 +35,11 @@ fn every_ordinary_way_of_saving_gives_the_same_samples() {
             lines(&|line| line.rsplit(',').collect::<Vec<_>>().join(",")).into(),
         ];
         let expected = read(&text);
-        assert_eq!((expected.about.info.rate_hz, expected.take.samples.emg.len()), (200.0, 120));
+        assert_eq!((expected.description.info.rate_hz, expected.take.samples.emg.len()), (200.0, 120));
         for (at, bytes) in variants.iter().enumerate() {
-            let Contents { about, take } =
+            let Contents { description, take } =
                 read_with(bytes, &Options::default()).unwrap_or_else(|error| panic!("{at}: {error:#}"));
-            assert_eq!(about.info, expected.about.info, "variant {at}");
+            assert_eq!(description.info, expected.description.info, "variant {at}");
             assert_eq!(
                 (&take.samples, &take.runs),
                 (&expected.take.samples, &expected.take.runs),

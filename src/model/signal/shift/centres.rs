@@ -9,18 +9,19 @@ const ROUNDS: usize = 100;
 const CELL_VARIANCE: f64 = 1.0 / 12.0;
 
 #[derive(Clone, Copy)]
-struct Blob {
+struct Component {
     mass: f64,
     mean: Vector2<f64>,
     covariance: Matrix2<f64>,
 }
 
-impl Blob {
+impl Component {
     /// Up to a constant.
     fn log_density(&self, place: Vector2<f64>) -> f64 {
-        let gap = place - self.mean;
+        let difference = place - self.mean;
         let precision = self.covariance.try_inverse().unwrap_or_default();
-        self.mass.ln() - 0.5 * (self.covariance.determinant().ln() + gap.dot(&(precision * gap)))
+        self.mass.ln()
+            - 0.5 * (self.covariance.determinant().ln() + difference.dot(&(precision * difference)))
     }
 }
 
@@ -28,29 +29,30 @@ impl Blob {
 pub fn middle(activity: &[f32], Grid { rows, columns, .. }: Grid) -> [f32; 2] {
     let places: Vec<_> =
         (0..activity.len()).map(|c| Vector2::new(c / columns, c % columns).cast::<f64>()).collect();
-    let mut blobs = [0, rows - 1].map(|row| Blob {
+    let mut components = [0, rows - 1].map(|row| Component {
         mass: 1.0,
         mean: Vector2::new(row as f64, 0.5 * (columns - 1) as f64),
         covariance: Matrix2::identity() * (rows as f64 / 4.0).powi(2),
     });
     for _ in 0..ROUNDS {
         let next = [0, 1].map(|k| {
-            let share =
-                |place| 1.0 / (1.0 + (blobs[1 - k].log_density(place) - blobs[k].log_density(place)).exp());
+            let share = |place| {
+                1.0 / (1.0 + (components[1 - k].log_density(place) - components[k].log_density(place)).exp())
+            };
             let masses: Vec<_> =
                 places.iter().zip(activity).map(|(&p, &x)| (p, f64::from(x) * share(p))).collect();
             let mass: f64 = masses.iter().map(|(_, mass)| mass).sum();
             let mean = masses.iter().map(|(place, mass)| place * *mass).sum::<Vector2<f64>>() / mass;
             let scatter: Matrix2<f64> =
                 masses.iter().map(|(p, mass)| (p - mean) * (p - mean).transpose() * *mass).sum();
-            Blob { mass, mean, covariance: scatter / mass + Matrix2::identity() * CELL_VARIANCE }
+            Component { mass, mean, covariance: scatter / mass + Matrix2::identity() * CELL_VARIANCE }
         });
-        if !next.iter().all(|blob| blob.mass > 1e-9) {
+        if !next.iter().all(|component| component.mass > 1e-9) {
             break;
         }
-        blobs = next;
+        components = next;
     }
-    (0.5 * (blobs[0].mean + blobs[1].mean)).cast::<f32>().into()
+    (0.5 * (components[0].mean + components[1].mean)).cast::<f32>().into()
 }
 
 #[cfg(test)]

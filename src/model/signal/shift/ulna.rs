@@ -20,7 +20,7 @@ pub fn row(activity: &[f32], layout: Grid) -> f32 {
         1.0 - (-0.5 * z * z).exp()
     };
     let relief = scaled(activity.iter().enumerate().map(|(channel, x)| x + penalty(channel)).collect());
-    let basins: Vec<_> = (0..relief.len()).map(|channel| summit(&relief, layout, channel)).collect();
+    let basins: Vec<_> = (0..relief.len()).map(|channel| basin_peak(&relief, layout, channel)).collect();
     let cost = |channel: usize| {
         let parts = |near: usize| basins[near] != basins[channel] && relief[near] >= relief[channel];
         relief[channel] + if adjacent(layout, channel).any(parts) { 0.0 } else { GAP_COST }
@@ -30,7 +30,7 @@ pub fn row(activity: &[f32], layout: Grid) -> f32 {
 }
 
 /// The peak that the steepest climb reaches, which names a basin of the inverted map.
-fn summit(relief: &[f32], layout: Grid, mut at: usize) -> usize {
+fn basin_peak(relief: &[f32], layout: Grid, mut at: usize) -> usize {
     loop {
         let highest =
             block(layout, at).fold(at, |best, near| if relief[near] > relief[best] { near } else { best });
@@ -71,7 +71,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_path_bends_around_what_is_dear() {
+    fn the_path_avoids_costly_electrodes() {
         let costs = [1.0, 1.0, 9.0, 9.0, 1.0, 9.0, 9.0, 1.0, 1.0];
         assert_eq!(cheapest_path(&costs, Grid { rows: 3, columns: 3, open: true }), [8, 7, 4, 1, 0]);
     }

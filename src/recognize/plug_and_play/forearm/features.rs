@@ -17,7 +17,7 @@ const WINDOWS: [usize; 12] = [1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 6, 10];
 /// Gain is judged on this many frames.
 const GAIN_FRAMES: usize = 10;
 /// Long enough for the filter to get over the step from a railed value.
-const THAW_FRAMES: usize = 4;
+const RECOVERY_FRAMES: usize = 4;
 /// No gesture is this weak on every channel, in a Myo's ln RMS.
 const REST_LEVEL: f32 = 1.6;
 /// The mean levels that count as no effort and as full effort.
@@ -45,7 +45,7 @@ pub struct Features {
     frames: History,
     frame_count: usize,
     /// Frames to pass over, while the signal is frozen and as it comes back.
-    thawing: usize,
+    skip_frames: usize,
     gain: Gain,
     /// From the sensor's power to a Myo's.
     scale: f32,
@@ -56,13 +56,13 @@ pub struct Features {
 impl Features {
     pub fn new(context: &Context) -> Self {
         let shares = shares(context.info.layout());
-        let extension = context.wearing.as_ref().map(|wearing| mean(&wearing.extension));
+        let extension = context.calibration.as_ref().map(|calibration| mean(&calibration.extension));
         Self {
             levels: vec![0.0; shares.len()],
             shares,
             frames: History::new(RING, WINDOWS.iter().sum()),
             frame_count: 0,
-            thawing: 0,
+            skip_frames: 0,
             gain: Gain::new(&context.info, extension),
             scale: 0.0,
             windows: Default::default(),
@@ -74,8 +74,9 @@ impl Features {
         if !signal.tick_count().is_multiple_of(FRAME_TICKS as u64) {
             return false;
         }
-        self.thawing = if signal.is_frozen() { THAW_FRAMES } else { self.thawing.saturating_sub(1) };
-        if self.thawing > 0 {
+        self.skip_frames =
+            if signal.is_frozen() { RECOVERY_FRAMES } else { self.skip_frames.saturating_sub(1) };
+        if self.skip_frames > 0 {
             // Beside a silence, the return of rest would look like the onset of a gesture.
             (self.frame_count, self.windows) = Default::default();
             return true;
@@ -138,8 +139,8 @@ impl Features {
 
     /// From 0 to 1, the level of the last 240 ms.
     pub fn effort(&self) -> f32 {
-        let [least, most] = EFFORT_LEVELS;
-        ((mean(self.windows[..4].as_flattened()) - least) / (most - least)).clamp(0.0, 1.0)
+        let [min, max] = EFFORT_LEVELS;
+        ((mean(self.windows[..4].as_flattened()) - min) / (max - min)).clamp(0.0, 1.0)
     }
 
     fn amplitudes(&self, levels: &[f32]) -> Ring {

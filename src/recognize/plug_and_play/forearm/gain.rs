@@ -16,7 +16,7 @@ const MYO_CEILING: f32 = 4.9;
 const MYO_EXTENSION: f32 = 2.5;
 const MYO_PEAK: f32 = 3.6;
 /// A knock on the band can lower the gain by no more than this.
-const PEAK_REACH: f32 = 1.5;
+const MAX_PEAK_OFFSET: f32 = 1.5;
 /// How fast the floor and the peak are forgotten, a frame: 0.25 a minute.
 const DRIFT: f32 = 0.25 / 1500.0;
 /// Power below this is a channel that sends a constant.
@@ -38,8 +38,8 @@ impl Gain {
     }
 
     /// Takes the power of the last 400 ms.
-    pub fn observe(&mut self, lately: &Ring) {
-        let mut levels = lately.map(|power| 0.5 * power.ln());
+    pub fn observe(&mut self, recent_power: &Ring) {
+        let mut levels = recent_power.map(|power| 0.5 * power.ln());
         levels.sort_unstable_by(f32::total_cmp);
         let live = &levels[levels.partition_point(|&level| level < 0.5 * SILENCE.ln())..];
         // The quietest channel may have a poor contact, so the floor is the next one's.
@@ -56,7 +56,7 @@ impl Gain {
             _ if self.like_myo && MYO_FLOORS.contains(&self.floor) => 0.0,
             // People differ in how hard they extend, so the floor keeps a say.
             Some(extension) => 0.7 * (extension - MYO_EXTENSION) + 0.3 * self.floor,
-            None => (self.peak - MYO_PEAK).max(self.floor).min(self.floor + PEAK_REACH),
+            None => (self.peak - MYO_PEAK).max(self.floor).min(self.floor + MAX_PEAK_OFFSET),
         };
         (-2.0 * offset).exp()
     }

@@ -17,7 +17,7 @@ const POSES: [Pose; 3] = [Pose::Fist, Pose::Flexion, Pose::Extension];
 const START_RATES: [f32; 3] = [0.2, 0.25, 0.25];
 const START_ABOVE: [f32; 3] = [0.62, 0.48, 0.48];
 /// The network is less sure of a pose that the wearer has not made yet, so it asks this much less.
-const NOVELTY_EASE: f32 = 0.15;
+const NOVELTY_DISCOUNT: f32 = 0.15;
 /// Evidence for the other poses still says that some gesture is starting.
 const RIVAL_SHARE: f32 = 0.6;
 /// What a snap, everyday movement and other gestures count for against a pose. A command sent by
@@ -25,8 +25,8 @@ const RIVAL_SHARE: f32 = 0.6;
 const RIVAL_WEIGHTS: [f32; 3] = [2.0, 0.6, 0.3];
 /// An arm that has been busy with everyday things for seconds is likely to be so still.
 const BUSY_RATE: f32 = 0.01;
-const BUSY_CAUTION: f32 = 400.0;
-const BUSY_DOUBT: f32 = 5.0;
+const BUSY_START_PENALTY: f32 = 400.0;
+const BUSY_CONFIDENCE_PENALTY: f32 = 5.0;
 /// A pose that was eased into, with no clear onset, starts once it has plainly been held a while.
 const STEADY_RATE: f32 = 0.12;
 const STEADY_ABOVE: f32 = 0.9;
@@ -62,16 +62,20 @@ struct Attempt {
 impl Latch {
     /// Takes one frame's probabilities, which are all 0 at rest, and gives the pose being held.
     /// `novelty` is 1 for a pose that the wearer has never made, and 0 for a familiar one.
-    pub fn step(&mut self, chances: &[f32; CLASSES], novelty: [f32; 3]) -> Option<Pose> {
-        let added: f32 =
-            chances[SNAP..].iter().zip(RIVAL_WEIGHTS).map(|(chance, weight)| chance * (weight - 1.0)).sum();
+    pub fn step(&mut self, probabilities: &[f32; CLASSES], novelty: [f32; 3]) -> Option<Pose> {
+        let added: f32 = probabilities[SNAP..]
+            .iter()
+            .zip(RIVAL_WEIGHTS)
+            .map(|(probability, weight)| probability * (weight - 1.0))
+            .sum();
         let scale = 1.0 / (1.0 + added);
-        let present = |pose: usize| scale * (chances[STARTING + pose] + chances[HELD + pose]);
-        let everyday = scale * RIVAL_WEIGHTS[EVERYDAY - SNAP] * chances[EVERYDAY];
+        let present = |pose: usize| scale * (probabilities[STARTING + pose] + probabilities[HELD + pose]);
+        let everyday = scale * RIVAL_WEIGHTS[EVERYDAY - SNAP] * probabilities[EVERYDAY];
         self.busy += BUSY_RATE * (everyday - self.busy);
-        let trust = 1.0 / (1.0 + BUSY_CAUTION * self.busy.powi(2) * everyday);
+        let trust = 1.0 / (1.0 + BUSY_START_PENALTY * self.busy.powi(2) * everyday);
         for (pose, rate) in START_RATES.into_iter().enumerate() {
-            self.starting[pose] += rate * (trust * scale * chances[STARTING + pose] - self.starting[pose]);
+            self.starting[pose] +=
+                rate * (trust * scale * probabilities[STARTING + pose] - self.starting[pose]);
             self.steady[pose] += STEADY_RATE * (trust * present(pose) - self.steady[pose]);
         }
         self.pause = self.pause.saturating_sub(1);
@@ -97,7 +101,8 @@ impl Latch {
     /// Once for each gesture, shortly after its start: how sure it now looks, from 0 to 1.
     pub fn just_confirmed(&self) -> Option<(Pose, f32)> {
         let attempt = self.attempt.as_ref().filter(|attempt| attempt.frames == CONFIRM_FRAMES)?;
-        let confidence = attempt.support / CONFIRM_FRAMES as f32 / (1.0 + BUSY_DOUBT * self.busy.powi(2));
+        let confidence =
+            attempt.support / CONFIRM_FRAMES as f32 / (1.0 + BUSY_CONFIDENCE_PENALTY * self.busy.powi(2));
         Some((POSES[attempt.pose], confidence))
     }
 
@@ -116,6 +121,6 @@ impl Latch {
         let own = self.starting[pose];
         let rivals = self.starting.iter().sum::<f32>() - own;
         let leads = self.starting.iter().all(|&other| other <= own);
-        leads.then_some((own + RIVAL_SHARE * rivals, START_ABOVE[pose] - NOVELTY_EASE * novelty))
+        leads.then_some((own + RIVAL_SHARE * rivals, START_ABOVE[pose] - NOVELTY_DISCOUNT * novelty))
     }
 }

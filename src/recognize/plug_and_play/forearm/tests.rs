@@ -6,7 +6,7 @@ use super::*;
 use crate::devices::source::sim::perform;
 use crate::model::signal::{Alignment, SensorInfo};
 
-const TOUR: [Pose; 3] = [Pose::Extension, Pose::Flexion, Pose::Fist];
+const POSES: [Pose; 3] = [Pose::Extension, Pose::Flexion, Pose::Fist];
 
 /// The recognizer after these rows, and each pose that it started.
 fn play(channels: usize, rows: impl Iterator<Item = Vec<f32>>) -> (Forearm, Vec<Pose>) {
@@ -24,7 +24,7 @@ fn play(channels: usize, rows: impl Iterator<Item = Vec<f32>>) -> (Forearm, Vec<
 }
 
 /// The simulated arm's tour of the poses, as a band would give it whose channels read these pods.
-fn toured(pods: &[usize], gain: f32, silent_rows: usize) -> Vec<Pose> {
+fn detected_poses(pods: &[usize], gain: f32, silent_rows: usize) -> Vec<Pose> {
     let lesson = perform("rest:2,extension,flexion,fist", 0).forearm;
     let rows =
         lesson.takes[0].samples.rows().map(|(emg, _)| pods.iter().map(|&pod| gain * emg[pod]).collect());
@@ -38,11 +38,12 @@ fn features_and_networks_match_the_training_code() {
         noise * if row < 540 { 1.0 } else { (5 + 4 * channel) as f32 }
     };
     let rows = (0..600).map(|row| (0..8).map(|channel| sample(row, channel)).collect());
-    let (Forearm { features, mut network, mut compass, .. }, _) = play(8, rows);
+    let (Forearm { features, mut network, mut estimator, .. }, _) = play(8, rows);
     let inputs = features.inputs(Orientation(11));
-    let likeness = Habits::new(Some([3.0; 8])).likeness(&features);
+    let similarity = UserTemplates::new(Some([3.0; 8])).similarity(&features);
     let outputs =
-        [network.run(&[&inputs, likeness.as_flattened()].concat()), compass.network.run(&inputs)].concat();
+        [network.run(&[&inputs, similarity.as_flattened()].concat()), estimator.network.run(&inputs)]
+            .concat();
     let expected: Vec<f32> = include_str!("../../../../weights/plug-and-play.check.txt")
         .lines()
         .map(|x| x.parse().unwrap())
@@ -52,10 +53,10 @@ fn features_and_networks_match_the_training_code() {
 }
 
 #[test]
-fn a_band_turned_a_little_works_from_the_first_gesture() {
-    for way in 0..3 {
-        let pods = Orientation(way).undo(&std::array::from_fn(|pod| pod as f32)).map(|pod| pod as usize);
-        assert_eq!(toured(&pods, 1.0, 0), TOUR, "{pods:?}");
+fn a_slightly_rotated_armband_works_from_the_first_gesture() {
+    for index in 0..3 {
+        let pods = Orientation(index).undo(&std::array::from_fn(|pod| pod as f32)).map(|pod| pod as usize);
+        assert_eq!(detected_poses(&pods, 1.0, 0), POSES, "{pods:?}");
     }
 }
 
@@ -64,14 +65,14 @@ fn other_rings_and_units_give_the_same_poses() {
     for channels in [4, 6, 8, 16, 64] {
         let pods: Vec<_> = (0..channels).map(|channel| (channel * 8 + channels / 2) / channels % 8).collect();
         for gain in [1e-6, 1.0, 500.0] {
-            assert_eq!(toured(&pods, gain, 0), TOUR, "{channels} channels, gain {gain}");
+            assert_eq!(detected_poses(&pods, gain, 0), POSES, "{channels} channels, gain {gain}");
         }
     }
 }
 
 #[test]
 fn a_sensor_that_starts_with_zeros_is_not_taken_for_a_quiet_one() {
-    assert_eq!(toured(&[0, 1, 2, 3, 4, 5, 6, 7], 40.0, 500), TOUR);
+    assert_eq!(detected_poses(&[0, 1, 2, 3, 4, 5, 6, 7], 40.0, 500), POSES);
 }
 
 /// Each pose started, and the one held at the end, when the network is sure of each class for some frames.
@@ -85,14 +86,14 @@ fn latched(script: &[(usize, usize)]) -> (Vec<Pose>, Option<Pose>) {
 }
 
 #[test]
-fn a_hold_outlasts_a_lapse_and_ends_on_release() {
+fn a_hold_survives_a_brief_dip_and_ends_on_release() {
     let hold = [(STARTING, 8), (HELD, 50), (EVERYDAY, 2), (HELD, 50)];
     assert_eq!(latched(&hold), (vec![Pose::Fist], Some(Pose::Fist)));
     assert_eq!(latched(&[&hold[..], &[(0, 5)]].concat()), (vec![Pose::Fist], None));
 }
 
 #[test]
-fn the_way_back_starts_nothing_but_a_later_gesture_does() {
+fn a_release_starts_nothing_but_a_later_gesture_does() {
     let (flexion, extension) = ((STARTING + 1, 8), (STARTING + 2, 8));
     assert_eq!(latched(&[flexion, extension, (0, 20)]).0, [Pose::Flexion]);
     assert_eq!(latched(&[flexion, (0, 12), extension]).0, [Pose::Flexion, Pose::Extension]);

@@ -2,11 +2,11 @@
 
 use bevy_egui::egui::{Align, Button, Layout, TextEdit, Ui, vec2};
 
-use super::keys::{Held, KeyPicker};
-use super::rows::say;
-use super::state::Sheet;
+use super::keys::{HeldModifiers, KeyPicker};
+use super::rows::selector_name;
+use super::state::OpenMapping;
 use crate::apps::editor::form::{self, Control, Patch};
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option, stepper};
 use crate::window::ui::widgets::primary;
 
@@ -51,7 +51,7 @@ impl Form {
                 let field = ui.add(TextEdit::singleline(&mut text).desired_width(f32::INFINITY).margin(6));
                 return field.changed().then(|| form::argument(&text));
             }
-            Control::List(chosen, _) => say(chosen),
+            Control::List(chosen, _) => selector_name(chosen),
             Control::Keys(keys, _) => keys.clone(),
         };
         let button = Button::new(shown).right_text("›").truncate().min_size(vec2(ui.available_width(), 30.0));
@@ -61,14 +61,16 @@ impl Form {
         None
     }
 
-    fn choose(&mut self, ui: &mut Ui, label: &str, control: &Control, held: Held) -> Option<Patch> {
+    fn choose(&mut self, ui: &mut Ui, label: &str, control: &Control, held: HeldModifiers) -> Option<Patch> {
         let is_back = ui.push_id("back", |ui| ui.button(format!("‹  {label}")).clicked()).inner;
         let patch = list(ui, label, |ui| match control {
-            Control::List(chosen, choices) => {
-                let first = choices.iter().position(|(name, _)| name == chosen).unwrap_or(0);
+            Control::List(chosen, options) => {
+                let first = options.iter().position(|(name, _)| name == chosen).unwrap_or(0);
                 let mut patch = None;
-                for (at, (name, writes)) in choices.iter().enumerate() {
-                    if focused_if(at == first, option(ui, Some(name == chosen), &say(name), "")).clicked() {
+                for (at, (name, writes)) in options.iter().enumerate() {
+                    if focused_if(at == first, option(ui, Some(name == chosen), &selector_name(name), ""))
+                        .clicked()
+                    {
                         patch = Some(writes.clone());
                     }
                 }
@@ -84,11 +86,13 @@ impl Form {
     }
 }
 
-pub fn show(ui: &mut Ui, sheet: &mut Sheet, choices: &mut Choices, held: Held) {
-    let (Some(form), Some(file)) = (&mut sheet.form, &sheet.written) else { return sheet.form = None };
+pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences, held: HeldModifiers) {
+    let (Some(form), Some(file)) = (&mut open_mapping.form, &open_mapping.parsed) else {
+        return open_mapping.form = None;
+    };
     let at = form.binding;
-    let Some(binding) = file.bindings.get(at) else { return sheet.form = None };
-    let controls = form::controls(file, binding, &sheet.gestures);
+    let Some(binding) = file.bindings.get(at) else { return open_mapping.form = None };
+    let controls = form::controls(file, binding, &open_mapping.gestures);
     let (mut is_done, mut is_removed) = (false, false);
     let patch = match controls.get(form.control).filter(|_| form.is_choosing) {
         Some((label, control)) => form.choose(ui, label, control, held),
@@ -104,12 +108,12 @@ pub fn show(ui: &mut Ui, sheet: &mut Sheet, choices: &mut Choices, held: Held) {
         }),
     };
     if let Some(patch) = patch {
-        sheet.edit(choices, |draft| draft.change(at, &patch));
+        open_mapping.edit(prefs, |draft| draft.change(at, &patch));
     }
     if is_removed {
-        sheet.edit(choices, |draft| draft.remove(at));
+        open_mapping.edit(prefs, |draft| draft.remove(at));
     }
     if is_done || is_removed {
-        sheet.form = None;
+        open_mapping.form = None;
     }
 }

@@ -10,29 +10,29 @@ use crate::window::ui::widgets::{focused, note};
 const MODIFIERS: [&str; 4] = ["Ctrl", "Shift", "Alt", "Meta"];
 
 /// Which of the modifiers are down.
-pub type Held = [bool; 4];
+pub type HeldModifiers = [bool; 4];
 
 #[derive(Default)]
 pub struct KeyPicker {
     is_listening: bool,
     /// Which of the modifiers are to go with the key, once they have been read from the binding.
-    held: Option<Held>,
+    held: Option<HeldModifiers>,
 }
 
-fn joined(held: Held, key: &str) -> String {
+fn joined(held: HeldModifiers, key: &str) -> String {
     let modifiers = MODIFIERS.into_iter().zip(held).filter(|(name, held)| *held && *name != key);
     modifiers.map(|(name, _)| name).chain([key]).collect::<Vec<_>>().join("+")
 }
 
 /// One that was let go within this frame counts, since a slow frame can hold a whole chord.
-pub fn held_modifiers(keys: &ButtonInput<KeyCode>) -> Held {
+pub fn held_modifiers(keys: &ButtonInput<KeyCode>) -> HeldModifiers {
     use KeyCode::*;
     let pairs =
         [[ControlLeft, ControlRight], [ShiftLeft, ShiftRight], [AltLeft, AltRight], [SuperLeft, SuperRight]];
     pairs.map(|pair| keys.any_pressed(pair) || keys.any_just_released(pair))
 }
 
-fn pressed(event: &Event, held: Held) -> Option<String> {
+fn pressed(event: &Event, held: HeldModifiers) -> Option<String> {
     let Event::Key { key, physical_key, pressed: true, repeat: false, .. } = event else {
         return None;
     };
@@ -47,7 +47,7 @@ fn pressed(event: &Event, held: Held) -> Option<String> {
 
 impl KeyPicker {
     /// Gives the new keys, as a mapping writes them.
-    pub fn show(&mut self, ui: &mut Ui, keys: &str, family: Family, held: Held) -> Option<String> {
+    pub fn show(&mut self, ui: &mut Ui, keys: &str, family: Family, held: HeldModifiers) -> Option<String> {
         let has = |name: &str| keys.split('+').any(|key| key.trim().eq_ignore_ascii_case(name));
         if family == Family::Gamepad {
             return grid(ui, command::Button::ALL.iter().map(|button| button.name().into()), has);

@@ -3,39 +3,39 @@
 use bevy_egui::egui::{Color32, FontId, Sense, Stroke, Ui, vec2};
 
 use super::form::Form;
-use super::state::Sheet;
+use super::state::OpenMapping;
 use crate::apps::editor::form::{self, phrases};
-use crate::bridge::What;
+use crate::bridge::EventKind;
 use crate::files::mapping::Selector;
 use crate::files::mapping::syntax::Binding;
 use crate::model::gesture::{Gesture, Phase};
 use crate::recognize::State;
-use crate::window::bridge_handle::Rig;
-use crate::window::preferences::Choices;
-use crate::window::ui::controls::{focused_if, list, option, plate};
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::preferences::Preferences;
+use crate::window::ui::controls::{focused_if, list, option, row_button};
 use crate::window::ui::theme::{ACCENT, MUTED, RADIUS, TEXT};
-use crate::window::ui::widgets::{placeholder, spoken};
+use crate::window::ui::widgets::{display_name, placeholder};
 
 /// Long enough to see the briefest gesture.
 const GLOW_S: f64 = 0.4;
 /// The room for a row's light.
-const LIGHT: f32 = 34.0;
+const LIGHT_WIDTH: f32 = 34.0;
 /// Where each column starts, and its width, as shares of the rest.
 const COLUMNS: [(f32, f32); 3] = [(0.0, 0.31), (0.33, 0.14), (0.49, 0.5)];
 
 /// The gestures that were lately being made, and when.
 #[derive(Default)]
-pub struct Lights(Vec<(Gesture, f64)>);
+pub struct RecentGestures(Vec<(Gesture, f64)>);
 
-impl Lights {
-    pub fn watch(&mut self, rig: &Rig, now: f64) {
+impl RecentGestures {
+    pub fn update(&mut self, bridge: &BridgeHandle, now: f64) {
         self.0.retain(|(_, then)| now - then < GLOW_S);
-        for event in rig.events() {
-            if let What::Gesture { gesture, sensor, phase: Phase::Start } = &event.what {
+        for event in bridge.events() {
+            if let EventKind::Gesture { gesture, sensor, phase: Phase::Start } = &event.kind {
                 self.0.push((Gesture { sensor: sensor.clone(), name: gesture.clone() }, now));
             }
         }
-        for view in &rig.snapshot.sensors {
+        for view in &bridge.snapshot.sensors {
             let active = view.readings.iter().filter(|(_, reading)| reading.state == State::Active);
             self.0.extend(
                 active.map(|(name, _)| (Gesture { sensor: view.name.clone(), name: name.clone() }, now)),
@@ -43,39 +43,45 @@ impl Lights {
         }
     }
 
-    fn shine_on(&self, binding: &Binding) -> bool {
+    fn trigger(&self, binding: &Binding) -> bool {
         let mut needed = [&binding.on].into_iter().chain(&binding.with).cloned().map(Selector);
         needed.all(|selector| self.0.iter().any(|(gesture, _)| selector.matches(gesture)))
     }
 }
 
 /// A gesture, and its sensor if it names one.
-pub fn say(selector: &str) -> String {
+pub fn selector_name(selector: &str) -> String {
     match selector.split_once(':') {
-        Some((sensor, gesture)) => format!("{} ({})", spoken(gesture), spoken(sensor)),
-        None => spoken(selector),
+        Some((sensor, gesture)) => format!("{} ({})", display_name(gesture), display_name(sensor)),
+        None => display_name(selector),
     }
 }
 
-pub fn show(ui: &mut Ui, sheet: &mut Sheet, lights: &Lights, choices: &mut Choices) {
-    let Some(file) = &sheet.written else {
+pub fn show(
+    ui: &mut Ui,
+    open_mapping: &mut OpenMapping,
+    recent_gestures: &RecentGestures,
+    prefs: &mut Preferences,
+) {
+    let Some(file) = &open_mapping.parsed else {
         return placeholder(ui, "The rows come back once the text can be read.");
     };
     let (heads, _) = ui.allocate_exact_size(vec2(ui.available_width() - 8.0, 14.0), Sense::hover());
     for (head, (start, _)) in ["WHEN", "SEND TO", "DO"].into_iter().zip(COLUMNS) {
         let text = ui.painter().layout_no_wrap(head.into(), FontId::proportional(13.0), MUTED);
         ui.painter().galley(
-            heads.min + vec2(4.0 + LIGHT + start * (heads.width() - LIGHT), 0.0),
+            heads.min + vec2(4.0 + LIGHT_WIDTH + start * (heads.width() - LIGHT_WIDTH), 0.0),
             text,
             MUTED,
         );
     }
-    let (open, count) = (sheet.form.as_ref().map(|form| form.binding), file.bindings.len());
-    let is_next = |at| open.is_none() && at == sheet.row.min(count);
+    let (open, count) = (open_mapping.form.as_ref().map(|form| form.binding), file.bindings.len());
+    let is_next = |at| open.is_none() && at == open_mapping.row.min(count);
     let pressed = list(ui, "rows", |ui| {
         let mut pressed = None;
         for (at, binding) in file.bindings.iter().enumerate() {
-            let row = focused_if(is_next(at), row(ui, binding, open == Some(at), lights.shine_on(binding)));
+            let row =
+                focused_if(is_next(at), row(ui, binding, open == Some(at), recent_gestures.trigger(binding)));
             pressed = pressed.or(row.clicked().then_some((at, row)));
         }
         let add = focused_if(is_next(count), option(ui, None, "+  Add a binding", ""));
@@ -84,32 +90,36 @@ pub fn show(ui: &mut Ui, sheet: &mut Sheet, lights: &Lights, choices: &mut Choic
     let Some((at, row)) = pressed else { return };
     row.surrender_focus();
     if at == count {
-        let binding = form::new_binding(file, &sheet.gestures);
-        sheet.edit(choices, |draft| draft.add(&binding));
+        let binding = form::new_binding(file, &open_mapping.gestures);
+        open_mapping.edit(prefs, |draft| draft.add(&binding));
     }
-    (sheet.form, sheet.row) = (Some(Form::new(at)), at);
+    (open_mapping.form, open_mapping.row) = (Some(Form::new(at)), at);
 }
 
 fn row(ui: &mut Ui, binding: &Binding, is_open: bool, is_lit: bool) -> bevy_egui::egui::Response {
     let (ink, faint) = if is_lit { (Color32::BLACK, Color32::BLACK) } else { (TEXT, MUTED) };
-    let (room, to) = (ui.available_width() - LIGHT, binding.to.as_deref().unwrap_or("Sinew"));
-    let cells =
-        [(phrases::trigger(binding, say), ink), (to.into(), faint), (phrases::action(&binding.action), ink)];
+    let (space, to) = (ui.available_width() - LIGHT_WIDTH, binding.to.as_deref().unwrap_or("Sinew"));
+    let cells = [
+        (phrases::trigger(binding, selector_name), ink),
+        (to.into(), faint),
+        (phrases::action(&binding.action), ink),
+    ];
     let cells: Vec<_> = (cells.into_iter().zip(COLUMNS))
         .map(|((text, ink), (start, width))| {
-            (start, ui.painter().layout(text, FontId::proportional(16.0), ink, width * room))
+            (start, ui.painter().layout(text, FontId::proportional(16.0), ink, width * space))
         })
         .collect();
-    let response = plate(ui, cells.iter().map(|(_, text)| text.size().y).fold(0.0, f32::max) + 14.0, is_open);
+    let response =
+        row_button(ui, cells.iter().map(|(_, text)| text.size().y).fold(0.0, f32::max) + 14.0, is_open);
     let (painter, left) = (ui.painter(), response.rect.left_center());
     if is_lit {
         painter.rect_filled(response.rect, RADIUS - 2, ACCENT);
-        painter.circle_filled(left + vec2(LIGHT / 2.0, 0.0), 6.0, ink);
+        painter.circle_filled(left + vec2(LIGHT_WIDTH / 2.0, 0.0), 6.0, ink);
     } else {
-        painter.circle_stroke(left + vec2(LIGHT / 2.0, 0.0), 4.5, Stroke::new(1.5, MUTED));
+        painter.circle_stroke(left + vec2(LIGHT_WIDTH / 2.0, 0.0), 4.5, Stroke::new(1.5, MUTED));
     }
     for (start, text) in cells {
-        painter.galley(left + vec2(LIGHT + start * room, -text.size().y / 2.0), text, ink);
+        painter.galley(left + vec2(LIGHT_WIDTH + start * space, -text.size().y / 2.0), text, ink);
     }
     response
 }

@@ -6,24 +6,24 @@ use anyhow::Result;
 
 use super::form::Form;
 use crate::apps::editor::Draft;
-use crate::bridge::Setup;
-use crate::devices::source::Spec;
+use crate::bridge::BridgeConfig;
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::{Mapping, syntax};
 use crate::files::ron_file::data_path;
-use crate::recognize::{Kind, Method};
-use crate::window::preferences::Choices;
+use crate::recognize::{Method, RecognizerKind};
+use crate::window::preferences::Preferences;
 
 const UNSAVED: &str = "unsaved-edits.ron";
 
-pub struct Sheet {
+pub struct OpenMapping {
     pub draft: Draft,
     pub text: String,
     /// None while the text cannot be read.
-    pub written: Option<syntax::Mapping>,
+    pub parsed: Option<syntax::Mapping>,
     /// Why it cannot be saved.
-    pub mistake: Option<String>,
+    pub error: Option<String>,
     /// Those of its recognizers that can run with this profile.
-    pub recognizers: (Vec<Kind>, Method),
+    pub recognizers: (Vec<RecognizerKind>, Method),
     /// What a binding can be set off by.
     pub gestures: Vec<String>,
     pub form: Option<Form>,
@@ -37,25 +37,25 @@ pub struct Sheet {
 }
 
 /// Closing the window lands vehicles, so it cannot wait for an answer about unsaved edits.
-impl Drop for Sheet {
+impl Drop for OpenMapping {
     fn drop(&mut self) {
-        if let Err(error) = data_path(UNSAVED).and_then(|file| self.draft.keep(&file)) {
+        if let Err(error) = data_path(UNSAVED).and_then(|file| self.draft.store_unsaved(&file)) {
             bevy::log::error!("the edits to {} were not kept: {error:#}", self.draft.path().display());
         }
     }
 }
 
-impl Sheet {
+impl OpenMapping {
     /// With any edits that were left unsaved last time.
-    pub fn open(path: &Path, choices: &mut Choices) -> Result<Self> {
+    pub fn open(path: &Path, prefs: &mut Preferences) -> Result<Self> {
         let mut draft = Draft::open(path)?;
-        choices.note(data_path(UNSAVED).and_then(|file| draft.resume(&file)));
+        prefs.report_error(data_path(UNSAVED).and_then(|file| draft.restore_unsaved(&file)));
         Ok(Self {
-            shows_text: draft.written().is_err(),
+            shows_text: draft.parse_syntax().is_err(),
             draft,
             text: String::new(),
-            written: None,
-            mistake: None,
+            parsed: None,
+            error: None,
             recognizers: Default::default(),
             gestures: Vec::new(),
             form: None,
@@ -66,38 +66,39 @@ impl Sheet {
     }
 
     /// Every change goes through here, and so is checked.
-    pub fn edit(&mut self, choices: &mut Choices, change: impl FnOnce(&mut Draft) -> Result<()>) {
-        choices.note(change(&mut self.draft));
+    pub fn edit(&mut self, prefs: &mut Preferences, change: impl FnOnce(&mut Draft) -> Result<()>) {
+        prefs.report_error(change(&mut self.draft));
         self.has_conflict = false;
-        self.review(choices);
+        self.check(prefs);
     }
 
-    pub fn review(&mut self, choices: &Choices) {
-        let setup = |mapping: Mapping| Setup { mapping: mapping.into(), profile: choices.profile.clone() };
+    pub fn check(&mut self, prefs: &Preferences) {
+        let config =
+            |mapping: Mapping| BridgeConfig { mapping: mapping.into(), profile: prefs.profile.clone() };
         let checked = self.draft.mapping().and_then(|mapping| {
-            Spec::parse_all(&mapping.sources)?;
-            setup(mapping).check()
+            SourceSpec::parse_all(&mapping.sources)?;
+            config(mapping).check()
         });
-        self.mistake = checked.err().map(|error| format!("{error:#}"));
-        (self.text, self.written) = (self.draft.plain_text(), self.draft.written().ok());
-        let Some(written) = &self.written else { return };
-        let alone = |kind: &Kind| setup(Mapping::watching(*kind, written.method));
-        let mut kinds = written.recognizers.clone().unwrap_or_else(|| vec![Kind::PlugAndPlay]);
-        kinds.retain(|kind| alone(kind).untaught().is_none());
+        self.error = checked.err().map(|error| format!("{error:#}"));
+        (self.text, self.parsed) = (self.draft.plain_text(), self.draft.parse_syntax().ok());
+        let Some(parsed) = &self.parsed else { return };
+        let alone = |kind: &RecognizerKind| config(Mapping::recognizer_only(*kind, parsed.method));
+        let mut kinds = parsed.recognizers.clone().unwrap_or_else(|| vec![RecognizerKind::PlugAndPlay]);
+        kinds.retain(|kind| alone(kind).untrained().is_none());
         kinds.sort();
         kinds.dedup();
-        let all: Vec<_> = kinds.iter().flat_map(|kind| alone(kind).vocabulary()).collect();
+        let all: Vec<_> = kinds.iter().flat_map(|kind| alone(kind).known_gestures()).collect();
         let names = crate::model::gesture::distinct(&all);
         self.gestures = names.iter().map(|name| name.to_string()).collect();
-        let sensors = Spec::parse_all(choices.sources()).unwrap_or_default();
-        for Spec { sensor, .. } in sensors.iter().filter(|_| sensors.len() > 1) {
+        let sensors = SourceSpec::parse_all(prefs.sources()).unwrap_or_default();
+        for SourceSpec { sensor, .. } in sensors.iter().filter(|_| sensors.len() > 1) {
             self.gestures.extend(names.iter().map(|name| format!("{sensor}:{name}")));
         }
-        self.recognizers = (kinds, written.method);
+        self.recognizers = (kinds, parsed.method);
     }
 
     /// The line that the mistake's excerpt shows.
-    pub fn broken_line(&self) -> Option<usize> {
-        self.mistake.as_ref()?.lines().find_map(|line| line.split_once(" |")?.0.trim().parse().ok())
+    pub fn error_line(&self) -> Option<usize> {
+        self.error.as_ref()?.lines().find_map(|line| line.split_once(" |")?.0.trim().parse().ok())
     }
 }

@@ -8,79 +8,79 @@ use anyhow::{Context, Result, anyhow, ensure};
 use bevy::audio::{AddAudioSource, Source};
 use bevy::prelude::*;
 
-use super::Game;
-use super::song_run::{Clock, Post};
-use crate::apps::guitar::{Band, Note, Song, Stem};
+use super::GuitarPage;
+use super::song_run::{SongClock, VerdictQueue};
+use crate::apps::guitar::{Mixer, Note, Song, Stem};
 use crate::files::ron_file;
 use crate::window::page::Prop;
-use crate::window::preferences::Choices;
-use crate::window::sound::{Mono, RATE_HZ, may_be_heard};
+use crate::window::preferences::Preferences;
+use crate::window::sound::{Mono, RATE_HZ, has_audio_device};
 
 const LIMIT_MB: u64 = 200;
 /// An hour at 48 kHz.
-const MOST_ROWS: usize = 3600 * 48_000;
+const MAX_ROWS: usize = 3600 * 48_000;
 /// Verdicts are collected this often.
 const BLOCK_ROWS: u32 = 128;
 /// A sound card takes samples in bursts, so the band only jumps to the clock when it is this far out.
-const ADRIFT_S: f64 = 0.2;
+const MAX_DRIFT_S: f64 = 0.2;
 
 pub(super) fn plugin(app: &mut App) {
-    if may_be_heard() {
-        app.add_audio_source::<Gig>();
+    if has_audio_device() {
+        app.add_audio_source::<Playback>();
     }
 }
 
 /// A song's sound, from now until a pause or the end.
 #[derive(Asset, TypePath, Clone)]
-pub struct Gig {
+pub struct Playback {
     pub song: Arc<Song>,
     pub notes: Arc<[Note]>,
-    pub clock: Clock,
-    pub post: Weak<Post>,
+    pub clock: SongClock,
+    pub queue: Weak<VerdictQueue>,
 }
 
-struct Playing {
-    gig: Gig,
-    band: Band,
+struct PlaybackSamples {
+    playback: Playback,
+    mixer: Mixer,
     rows: u32,
 }
 
-impl Decodable for Gig {
+impl Decodable for Playback {
     type Decoder = Mono;
 
     fn decoder(&self) -> Mono {
-        let band = Band::new(self.song.clone(), self.notes.clone(), RATE_HZ);
-        Mono::new(Playing { gig: self.clone(), band, rows: 0 })
+        let mixer = Mixer::new(self.song.clone(), self.notes.clone(), RATE_HZ);
+        Mono::new(PlaybackSamples { playback: self.clone(), mixer, rows: 0 })
     }
 }
 
-impl Iterator for Playing {
+impl Iterator for PlaybackSamples {
     type Item = f32;
 
     fn next(&mut self) -> Option<f32> {
         if self.rows.is_multiple_of(BLOCK_ROWS) {
-            let (now, post) = (self.gig.clock.at(Instant::now()), self.gig.post.upgrade()?);
-            if self.rows == 0 || (now - self.band.time()).abs() > ADRIFT_S {
-                self.band.seek(now);
+            let (now, queue) = (self.playback.clock.at(Instant::now()), self.playback.queue.upgrade()?);
+            if self.rows == 0 || (now - self.mixer.time()).abs() > MAX_DRIFT_S {
+                self.mixer.seek(now);
             }
-            if let Ok(mut verdicts) = post.try_lock() {
-                verdicts.drain(..).for_each(|verdict| self.band.hear(verdict));
+            if let Ok(mut verdicts) = queue.try_lock() {
+                verdicts.drain(..).for_each(|verdict| self.mixer.handle(verdict));
             }
         }
         self.rows = self.rows.wrapping_add(1);
-        Some(self.band.sample())
+        Some(self.mixer.sample())
     }
 }
 
 pub(super) fn start(
-    mut game: ResMut<Game>,
-    gigs: Option<ResMut<Assets<Gig>>>,
-    choices: Res<Choices>,
+    mut page: ResMut<GuitarPage>,
+    gigs: Option<ResMut<Assets<Playback>>>,
+    choices: Res<Preferences>,
     mut commands: Commands,
 ) {
-    let gig = game.stage.as_mut().and_then(|stage| stage.gig.take());
-    if let Some((gig, mut gigs)) = gig.zip(gigs).filter(|_| choices.settings.sounds) {
-        commands.spawn((Prop, AudioPlayer(gigs.add(gig)), PlaybackSettings::DESPAWN));
+    let playback = page.song_run.as_mut().and_then(|song_run| song_run.playback.take());
+    if let Some((playback, mut gigs)) = playback.zip(gigs).filter(|_| choices.settings.sounds) {
+        commands.spawn((Prop, AudioPlayer(gigs.add(playback)), PlaybackSettings::DESPAWN));
     }
 }
 
@@ -104,5 +104,5 @@ fn decode_one(path: &Path, is_lead: bool) -> Result<Stem> {
         let sum: f32 = (0..channels).map(|_| decoder.next()).sum::<Option<_>>()?;
         Some((sum / f32::from(channels) * f32::from(i16::MAX)) as i16)
     });
-    Ok(Stem { samples: mono.take(MOST_ROWS).collect(), rate_hz, is_lead })
+    Ok(Stem { samples: mono.take(MAX_ROWS).collect(), rate_hz, is_lead })
 }

@@ -3,9 +3,9 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
 
-use super::Game;
-use super::shapes::{FRET_COLOURS, Kit, Shape};
-use super::song_run::{FLASH_S, Stage};
+use super::GuitarPage;
+use super::shapes::{FRET_COLOURS, HighwayAssets, Shape};
+use super::song_run::{FLASH_S, SongRun};
 use crate::apps::guitar::{FRETS, Note, Song, Verdict};
 use crate::window::page::Prop;
 use crate::window::ui::theme::{ACCENT, BACKDROP, DANGER, LINE, MUTED, RAISED, TEXT, TRACE, WARN};
@@ -16,13 +16,13 @@ const BEHIND: f32 = 1.6;
 const SPEED: f32 = 5.5;
 const WIDTH: f32 = FRETS as f32 + 0.2;
 /// However dense a chart is, no more notes or beats than this are drawn.
-const MOST_SHOWN: usize = 96;
+const MAX_SHOWN: usize = 96;
 pub const MULTIPLIER_COLOURS: [Color32; 4] = [MUTED, TRACE, ACCENT, WARN];
 
 #[derive(Component)]
 pub(super) struct Piece;
 
-type Look<'a> =
+type PieceComponents<'a> =
     (&'a mut Mesh3d, &'a mut MeshMaterial3d<StandardMaterial>, &'a mut Transform, &'a mut Visibility);
 
 pub(super) fn aim_camera(camera: Single<(&mut Transform, &mut Projection), With<Camera3d>>) {
@@ -37,51 +37,56 @@ pub fn lane(fret: usize, left_handed: bool) -> f32 {
 }
 
 pub(super) fn draw(
-    (game, time): (Res<Game>, Res<Time<Real>>),
-    (mut kit, mut materials): (ResMut<Kit>, ResMut<Assets<StandardMaterial>>),
-    mut pool: Query<Look, With<Piece>>,
+    (page, time): (Res<GuitarPage>, Res<Time<Real>>),
+    (mut assets, mut materials): (ResMut<HighwayAssets>, ResMut<Assets<StandardMaterial>>),
+    mut pool: Query<PieceComponents, With<Piece>>,
     mut commands: Commands,
 ) {
-    let mut scene = Scene { pieces: Vec::new(), left_handed: game.records.left_handed, now: 0.0 };
-    scene.board(game.fret(), game.stage.as_ref().map_or(1, |stage| stage.judge.tally.multiplier()));
-    match (&game.stage, &game.library.song) {
-        (Some(stage), _) => {
-            scene.now = stage.now;
-            scene.song(&stage.song, &stage.judge.notes, &stage.judge.hits, stage.judge.sustaining());
-            scene.flashes(stage, game.fret());
+    let mut list = PieceList { pieces: Vec::new(), left_handed: page.records.left_handed, now: 0.0 };
+    list.board(page.fret(), page.song_run.as_ref().map_or(1, |song_run| song_run.judge.stats.multiplier()));
+    match (&page.song_run, &page.song_list.song) {
+        (Some(song_run), _) => {
+            list.now = song_run.now;
+            list.song(
+                &song_run.song,
+                &song_run.judge.notes,
+                &song_run.judge.hits,
+                song_run.judge.sustaining(),
+            );
+            list.flashes(song_run, page.fret());
         }
         // The menu shows what the chosen part is like.
         (None, Some(Ok(song))) => {
-            let notes = song.part(game.records.difficulty).1;
+            let notes = song.part(page.records.difficulty).1;
             let first = notes.first().map_or(0.0, |note| note.t) - 1.0;
-            scene.now = first + time.elapsed_secs_f64() % (song.end() - first);
-            scene.song(song, &notes, &vec![true; notes.partition_point(|note| note.t < scene.now)], None);
+            list.now = first + time.elapsed_secs_f64() % (song.end() - first);
+            list.song(song, &notes, &vec![true; notes.partition_point(|note| note.t < list.now)], None);
         }
         _ => {}
     }
     let mut pool = pool.iter_mut();
-    for (shape, colour, place) in scene.pieces {
+    for (shape, colour, place) in list.pieces {
         let (mesh, material) =
-            (Mesh3d(kit.mesh(shape)), MeshMaterial3d(kit.material(shape, colour, &mut materials)));
-        if let Some(mut look) = pool.next() {
-            look.0.set_if_neq(mesh);
-            look.1.set_if_neq(material);
-            look.2.set_if_neq(place);
-            look.3.set_if_neq(Visibility::Inherited);
+            (Mesh3d(assets.mesh(shape)), MeshMaterial3d(assets.material(shape, colour, &mut materials)));
+        if let Some(mut piece) = pool.next() {
+            piece.0.set_if_neq(mesh);
+            piece.1.set_if_neq(material);
+            piece.2.set_if_neq(place);
+            piece.3.set_if_neq(Visibility::Inherited);
         } else {
             commands.spawn((Prop, Piece, mesh, material, place));
         }
     }
-    pool.for_each(|mut look| _ = look.3.set_if_neq(Visibility::Hidden));
+    pool.for_each(|mut piece| _ = piece.3.set_if_neq(Visibility::Hidden));
 }
 
-struct Scene {
+struct PieceList {
     pieces: Vec<(Shape, Color32, Transform)>,
     left_handed: bool,
     now: f64,
 }
 
-impl Scene {
+impl PieceList {
     fn put(&mut self, shape: Shape, colour: Color32, at: Vec3, size: Vec3) {
         self.pieces.push((shape, colour, Transform::from_translation(at).with_scale(size)));
     }
@@ -123,12 +128,12 @@ impl Scene {
     fn song(&mut self, song: &Song, notes: &[Note], hits: &[bool], sustaining: Option<usize>) {
         let (past, future) = (self.now - f64::from(BEHIND / SPEED), self.now + f64::from(AHEAD / SPEED));
         let beats = &song.beats[song.beats.partition_point(|t| *t < past)..];
-        for &t in beats.iter().take_while(|t| **t < future - 0.5).take(MOST_SHOWN) {
+        for &t in beats.iter().take_while(|t| **t < future - 0.5).take(MAX_SHOWN) {
             self.put(Shape::Block, LINE, Vec3::Z * self.depth(t), vec3(WIDTH, 0.003, 0.04));
         }
         let first = notes.partition_point(|note| note.end() < past);
         for (at, note) in
-            notes.iter().enumerate().skip(first).take_while(|(_, n)| n.t < future).take(MOST_SHOWN)
+            notes.iter().enumerate().skip(first).take_while(|(_, n)| n.t < future).take(MAX_SHOWN)
         {
             let (x, colour) = self.lane(note.fret);
             let (hit, is_held, z) = (hits.get(at).copied(), sustaining == Some(at), self.depth(note.t));
@@ -158,16 +163,16 @@ impl Scene {
         }
     }
 
-    fn flashes(&mut self, stage: &Stage, held: Option<usize>) {
+    fn flashes(&mut self, song_run: &SongRun, held: Option<usize>) {
         // A lane shows only its newest, or a fast run would dazzle.
         let mut lit = Vec::new();
-        for (verdict, at) in stage.flashes.iter().rev() {
+        for (verdict, at) in song_run.flashes.iter().rev() {
             let age = (at.elapsed().as_secs_f32() / FLASH_S).min(0.99);
             let (fret, strength) = match *verdict {
                 Verdict::Hit { note, perfect } => {
-                    (stage.judge.notes[note].fret, if perfect { 1.0 } else { 0.6 })
+                    (song_run.judge.notes[note].fret, if perfect { 1.0 } else { 0.6 })
                 }
-                Verdict::Miss { note } => (stage.judge.notes[note].fret, 0.0),
+                Verdict::Miss { note } => (song_run.judge.notes[note].fret, 0.0),
                 Verdict::Overstrum | Verdict::Dropped => (held, 0.0),
             };
             if lit.contains(&fret) {

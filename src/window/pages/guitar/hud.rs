@@ -3,25 +3,25 @@
 use bevy::prelude::{Camera, GlobalTransform, Vec3};
 use bevy_egui::egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
-use super::Game;
+use super::GuitarPage;
 use super::highway::{MULTIPLIER_COLOURS, lane};
 use super::shapes::FRET_COLOURS;
-use super::song_run::{FLASH_S, Purpose, Stage, State};
-use crate::apps::guitar::{FINGERS, Mode, Verdict, delay_test};
+use super::song_run::{FLASH_S, RunPurpose, RunState, SongRun};
+use crate::apps::guitar::{FINGERS, StrumMode, Verdict, delay_test};
 use crate::window::ui::theme::{ACCENT, DANGER, MUTED, PANEL, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, card, columns, meter, note, spoken};
+use crate::window::ui::widgets::{GAP, card, columns, display_name, meter, note};
 
 /// Names each fret under its ring. The one that is recognised is filled in.
-pub(super) fn frets(ui: &Ui, game: &Game, (camera, place): (&Camera, &GlobalTransform)) {
+pub(super) fn frets(ui: &Ui, page: &GuitarPage, (camera, place): (&Camera, &GlobalTransform)) {
     let window = ui.ctx().viewport_rect();
     for (fret, colour) in FRET_COLOURS.into_iter().enumerate() {
-        let under = Vec3::new(lane(fret, game.records.left_handed), 0.0, 0.62);
+        let under = Vec3::new(lane(fret, page.records.left_handed), 0.0, 0.62);
         let Some(at) = camera.world_to_ndc::<Vec3>(place, under) else { continue };
         let mut at = window.center() + vec2(at.x, -at.y) * window.size() / 2.0;
         at.y = at.y.min(ui.max_rect().bottom() - 16.0);
-        let name = game.controls.as_ref().map_or(FINGERS[fret], |controls| &controls.frets[fret]);
-        let (fill, ink) = if game.fret() == Some(fret) { (colour, Color32::BLACK) } else { (PANEL, colour) };
-        let text = ui.painter().layout_no_wrap(spoken(name), FontId::proportional(16.0), ink);
+        let name = page.controls.as_ref().map_or(FINGERS[fret], |controls| &controls.frets[fret]);
+        let (fill, ink) = if page.fret() == Some(fret) { (colour, Color32::BLACK) } else { (PANEL, colour) };
+        let text = ui.painter().layout_no_wrap(display_name(name), FontId::proportional(16.0), ink);
         ui.painter().rect_filled(Rect::from_center_size(at, text.size() + vec2(24.0, 8.0)), 13, fill);
         ui.painter().galley(at - text.size() / 2.0, text, ink);
     }
@@ -36,38 +36,38 @@ pub fn stars(count: usize) -> String {
     (0..5).map(|star| if star < count { '★' } else { '☆' }).collect()
 }
 
-pub(super) fn draw(ui: &mut Ui, game: &Game, stage: &Stage) {
+pub(super) fn draw(ui: &mut Ui, page: &GuitarPage, song_run: &SongRun) {
     let [left, _, right] = columns(ui.max_rect().shrink(2.0 * GAP), [1.0, 2.6, 1.0]);
     let mut side = |rect, salt| {
         ui.new_child(UiBuilder::new().id_salt(salt).max_rect(rect).layout(Layout::top_down(Align::Min)))
     };
     let (mut left, mut right) = (side(left, "score"), side(right, "song"));
-    if stage.purpose == Purpose::Calibration {
-        card(&mut left, "Your strums", |ui| strums(ui, stage));
+    if song_run.purpose == RunPurpose::DelayTest {
+        card(&mut left, "Your strums", |ui| strums(ui, song_run));
     } else {
-        card(&mut left, "Score", |ui| score(ui, stage));
+        card(&mut left, "Score", |ui| score(ui, song_run));
     }
-    card(&mut right, "", |ui| song(ui, game, stage));
-    if matches!(stage.state, State::Playing(..)) {
-        call_out(ui, stage);
+    card(&mut right, "", |ui| song(ui, page, song_run));
+    if matches!(song_run.state, RunState::Playing(..)) {
+        draw_countdown_or_verdict(ui, song_run);
     }
 }
 
-fn score(ui: &mut Ui, stage: &Stage) {
-    let tally = &stage.judge.tally;
-    let colour = MULTIPLIER_COLOURS[tally.multiplier() - 1];
-    ui.label(RichText::new(points(tally.score())).size(44.0));
+fn score(ui: &mut Ui, song_run: &SongRun) {
+    let stats = &song_run.judge.stats;
+    let colour = MULTIPLIER_COLOURS[stats.multiplier() - 1];
+    ui.label(RichText::new(points(stats.score())).size(44.0));
     ui.horizontal(|ui| {
-        ui.label(RichText::new(format!("×{}", tally.multiplier())).size(34.0).color(colour));
-        ui.label(RichText::new(format!("{} in a row", tally.streak)).size(18.0));
+        ui.label(RichText::new(format!("×{}", stats.multiplier())).size(34.0).color(colour));
+        ui.label(RichText::new(format!("{} in a row", stats.streak)).size(18.0));
     });
-    meter(ui, vec2(ui.available_width(), 12.0), tally.charge(), colour);
-    note(ui, format!("{} of {} notes hit", tally.hit, stage.judge.hits.len()));
+    meter(ui, vec2(ui.available_width(), 12.0), stats.multiplier_progress(), colour);
+    note(ui, format!("{} of {} notes hit", stats.hit, song_run.judge.hits.len()));
 }
 
-fn strums(ui: &mut Ui, stage: &Stage) {
-    let lateness = delay_test::lateness(&stage.strums);
-    ui.label(RichText::new(format!("{} of {}", lateness.len(), stage.judge.notes.len())).size(44.0));
+fn strums(ui: &mut Ui, song_run: &SongRun) {
+    let lateness = delay_test::lateness(&song_run.strums);
+    ui.label(RichText::new(format!("{} of {}", lateness.len(), song_run.judge.notes.len())).size(44.0));
     ui.label("Strum as each bar crosses the line, with the drum. Any finger or none will do.");
     if let Some(late) = lateness.last() {
         note(
@@ -77,27 +77,27 @@ fn strums(ui: &mut Ui, stage: &Stage) {
     }
 }
 
-fn song(ui: &mut Ui, game: &Game, stage: &Stage) {
-    ui.add(Label::new(RichText::new(&stage.song.title).size(22.0)).wrap());
-    let level = format!("{:?}", stage.difficulty);
-    match stage.purpose {
-        Purpose::Score => _ = note(ui, level),
-        Purpose::Practice => _ = note(ui, format!("{level}, practice at {:.0}%", 100.0 * game.speed())),
-        Purpose::Autoplay => _ = note(ui, format!("{level}, played by the simulated arms")),
-        Purpose::Calibration => {}
+fn song(ui: &mut Ui, page: &GuitarPage, song_run: &SongRun) {
+    ui.add(Label::new(RichText::new(&song_run.song.title).size(22.0)).wrap());
+    let level = format!("{:?}", song_run.difficulty);
+    match song_run.purpose {
+        RunPurpose::Score => _ = note(ui, level),
+        RunPurpose::Practice => _ = note(ui, format!("{level}, practice at {:.0}%", 100.0 * page.speed())),
+        RunPurpose::Autoplay => _ = note(ui, format!("{level}, played by the simulated arms")),
+        RunPurpose::DelayTest => {}
     }
-    meter(ui, vec2(ui.available_width(), 8.0), (stage.now / stage.song.end()) as f32, ACCENT);
+    meter(ui, vec2(ui.available_width(), 8.0), (song_run.now / song_run.song.end()) as f32, ACCENT);
     note(
         ui,
-        if game.mode() == Mode::Key { "Space strums. P or Start pauses." } else { "P or Start pauses." },
+        if page.mode() == StrumMode::Key { "Space strums. P or Start pauses." } else { "P or Start pauses." },
     );
 }
 
 /// The count-in, or else the newest verdict.
-fn call_out(ui: &Ui, stage: &Stage) {
+fn draw_countdown_or_verdict(ui: &Ui, song_run: &SongRun) {
     let at = ui.max_rect().lerp_inside(vec2(0.5, 0.08));
-    let wait = stage.judge.notes.first().map_or(0.0, |note| note.t).max(stage.reached) - stage.now;
-    let (text, colour, age) = match stage.flashes.last() {
+    let wait = song_run.judge.notes.first().map_or(0.0, |note| note.t).max(song_run.reached) - song_run.now;
+    let (text, colour, age) = match song_run.flashes.last() {
         _ if wait > 3.0 => ("Get ready".into(), MUTED, 0.5),
         _ if wait > 0.0 => (wait.ceil().to_string(), TEXT, 1.0 - wait.fract() as f32),
         Some((verdict, since)) => {

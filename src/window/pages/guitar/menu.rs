@@ -3,41 +3,45 @@
 use bevy_egui::egui::{Align2, Button, FontId, Grid, Label, Response, RichText, Ui, vec2};
 
 use super::hud::{points, stars};
-use super::song_run::Purpose;
-use super::{Game, Wish};
-use crate::apps::guitar::{Controls, Difficulty, Entry, Mode, Song};
+use super::song_run::RunPurpose;
+use super::{GuitarAction, GuitarPage};
+use crate::apps::guitar::{Controls, Difficulty, Song, SongEntry, StrumMode};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{MUTED, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary, rows, spoken};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, focused, note, primary, rows};
 
 /// In tenths slower than written.
 const SPEEDS: [(u8, &str); 3] = [(0, "Full"), (2, "80%"), (4, "60%")];
-const MODES: [(Mode, &str, &str); 4] = [
+const MODES: [(StrumMode, &str, &str); 4] = [
     (
-        Mode::TwoBands,
+        StrumMode::TwoBands,
         "Other arm",
         "Pinch the note's finger, and strum with the other arm as it reaches the line.",
     ),
-    (Mode::Automatic, "Automatic", "Hold the note's pose as it reaches the line."),
-    (Mode::Key, "Key", "Hold the note's pose, and press Space or the pad's trigger as it reaches the line."),
-    (Mode::Flick, "Flick", "Make the note's pose, relax, and flick the wrist as it reaches the line."),
+    (StrumMode::Automatic, "Automatic", "Hold the note's pose as it reaches the line."),
+    (
+        StrumMode::Key,
+        "Key",
+        "Hold the note's pose, and press Space or the pad's trigger as it reaches the line.",
+    ),
+    (StrumMode::Flick, "Flick", "Make the note's pose, relax, and flick the wrist as it reaches the line."),
 ];
 
 /// The one thing that was asked for in this frame.
 #[derive(Default)]
-struct Asked(Option<Wish>);
+struct PendingAction(Option<GuitarAction>);
 
-impl Asked {
-    fn on(&mut self, button: Response, wish: impl FnOnce() -> Wish) {
+impl PendingAction {
+    fn on(&mut self, button: Response, action: impl FnOnce() -> GuitarAction) {
         if button.clicked() {
-            self.0 = Some(wish());
+            self.0 = Some(action());
         }
     }
 }
 
-pub(super) fn draw(ui: &mut Ui, game: &Game, is_simulated: bool) -> Option<Wish> {
+pub(super) fn draw(ui: &mut Ui, page: &GuitarPage, is_simulated: bool) -> Option<GuitarAction> {
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [1.0, 1.5, 1.0]);
-    let ([list, way], mut asked) = (rows(left, [1.15, 1.0]), Asked::default());
+    let ([list, settings], mut pending) = (rows(left, [1.15, 1.0]), PendingAction::default());
     ui.painter().text(
         middle.center_top(),
         Align2::CENTER_TOP,
@@ -45,39 +49,39 @@ pub(super) fn draw(ui: &mut Ui, game: &Game, is_simulated: bool) -> Option<Wish>
         FontId::proportional(38.0),
         TEXT,
     );
-    card_at(ui, list, "Songs", |ui| scrolling(ui, |ui| songs(ui, game, &mut asked)));
+    card_at(ui, list, "Songs", |ui| scrolling(ui, |ui| songs(ui, page, &mut pending)));
     card_at(ui, right, "", |ui| {
-        scrolling(ui, |ui| match &game.library.song {
-            Some(Ok(song)) => chosen(ui, game, song, is_simulated, &mut asked),
+        scrolling(ui, |ui| match &page.song_list.song {
+            Some(Ok(song)) => chosen(ui, page, song, is_simulated, &mut pending),
             Some(Err(error)) => Mark::Bad.line(ui, error),
             None => _ = note(ui, "Reading the song"),
         })
     });
-    card_at(ui, way, "How you play", |ui| {
-        scrolling(ui, |ui| match &game.controls {
-            Some(controls) => way_to_play(ui, game, controls, is_simulated, &mut asked),
+    card_at(ui, settings, "How you play", |ui| {
+        scrolling(ui, |ui| match &page.controls {
+            Some(controls) => play_settings(ui, page, controls, is_simulated, &mut pending),
             None => _ = ui.label("Sinew needs a minute to learn your index, middle and ring fingers."),
         })
     });
-    asked.0
+    pending.0
 }
 
-fn songs(ui: &mut Ui, game: &Game, asked: &mut Asked) {
-    let Game { library, records, .. } = game;
+fn songs(ui: &mut Ui, page: &GuitarPage, pending: &mut PendingAction) {
+    let GuitarPage { song_list, records, .. } = page;
     ui.spacing_mut().item_spacing.y = 4.0;
-    for (entry, title) in &library.entries {
+    for (entry, title) in &song_list.entries {
         let bests =
-            Difficulty::ALL.into_iter().filter_map(|level| records.best(&entry.name, level, game.mode()));
+            Difficulty::ALL.into_iter().filter_map(|level| records.best(&entry.name, level, page.mode()));
         let best = bests.map(|best| best.stars).max().map(stars);
         let button = row(
             ui,
-            library.chosen.as_ref() == Some(entry),
+            song_list.chosen.as_ref() == Some(entry),
             title,
             RichText::new(best.unwrap_or_default()).color(WARN),
         );
-        asked.on(button, || Wish::Choose(entry.clone()));
+        pending.on(button, || GuitarAction::ChooseSong(entry.clone()));
     }
-    if let Ok(folder) = Entry::folder() {
+    if let Ok(folder) = SongEntry::folder() {
         ui.add_space(6.0);
         note(ui, format!("Add Clone Hero songs to {}", folder.display()));
     }
@@ -88,9 +92,9 @@ fn row(ui: &mut Ui, is_chosen: bool, text: &str, beside: RichText) -> Response {
     ui.add(button.min_size(vec2(ui.available_width(), 34.0)))
 }
 
-fn chosen(ui: &mut Ui, game: &Game, song: &Song, is_simulated: bool, asked: &mut Asked) {
-    let (level, notes) = song.part(game.records.difficulty);
-    let (seconds, name) = (song.end() as u32, game.library.chosen.as_ref().map_or("", |entry| &entry.name));
+fn chosen(ui: &mut Ui, page: &GuitarPage, song: &Song, is_simulated: bool, pending: &mut PendingAction) {
+    let (level, notes) = song.part(page.records.difficulty);
+    let (seconds, name) = (song.end() as u32, page.song_list.chosen.as_ref().map_or("", |entry| &entry.name));
     ui.add(Label::new(RichText::new(&song.title).heading()).wrap());
     if !song.about.is_empty() {
         ui.label(&song.about);
@@ -98,90 +102,104 @@ fn chosen(ui: &mut Ui, game: &Game, song: &Song, is_simulated: bool, asked: &mut
     note(ui, format!("{}:{:02}, {} notes", seconds / 60, seconds % 60, notes.len()));
     ui.add_space(4.0);
     for &part in song.parts.keys() {
-        let best = match game.records.best(name, part, game.mode()) {
+        let best = match page.records.best(name, part, page.mode()) {
             Some(best) => RichText::new(format!("{}  {}", points(best.score), stars(best.stars))).color(WARN),
             None => RichText::new("no score yet").small().color(MUTED),
         };
         let button = row(ui, part == level, &format!("{part:?}"), best);
-        asked.on(button, || Wish::Change(Box::new(move |records| records.difficulty = part)));
+        pending
+            .on(button, || GuitarAction::ChangeSetting(Box::new(move |records| records.difficulty = part)));
     }
     ui.add_space(4.0);
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
         note(ui, "Speed ");
         for (tenths, text) in SPEEDS {
-            asked.on(ui.add(Button::selectable(game.slower == tenths, text)), || Wish::Slow(tenths));
+            pending.on(ui.add(Button::selectable(page.slowdown_tenths == tenths, text)), || {
+                GuitarAction::SetSlowdown(tenths)
+            });
         }
     });
     ui.add_space(4.0);
-    let (text, wish) = match game.controls {
-        None => ("Teach your fingers first", Wish::Teach),
-        Some(_) if game.slower > 0 => ("Practise", Wish::Start(Purpose::Practice)),
-        Some(_) => ("Play", Wish::Start(Purpose::Score)),
+    let (text, action) = match page.controls {
+        None => ("Teach your fingers first", GuitarAction::Train),
+        Some(_) if page.slowdown_tenths > 0 => ("Practise", GuitarAction::Start(RunPurpose::Practice)),
+        Some(_) => ("Play", GuitarAction::Start(RunPurpose::Score)),
     };
     ui.vertical_centered_justified(|ui| {
-        asked.on(focused(primary(ui, text)), || wish);
-        if is_simulated && game.mode() == Mode::TwoBands {
-            asked.on(ui.button("Watch it played"), || Wish::Start(Purpose::Autoplay));
+        pending.on(focused(primary(ui, text)), || action);
+        if is_simulated && page.mode() == StrumMode::TwoBands {
+            pending.on(ui.button("Watch it played"), || GuitarAction::Start(RunPurpose::Autoplay));
         }
     });
     ui.add_space(4.0);
-    if let Some((.., how)) = MODES.iter().find(|(mode, ..)| *mode == game.mode()) {
+    if let Some((.., how)) = MODES.iter().find(|(mode, ..)| *mode == page.mode()) {
         note(ui, *how);
     }
     note(ui, "Hold through a tail. Small notes need no strum if you hit the one before.");
 }
 
 /// The item after `now`, going round.
-fn after<T: Clone + PartialEq>(items: &[T], now: &T) -> T {
+fn next_after<T: Clone + PartialEq>(items: &[T], now: &T) -> T {
     items.iter().skip_while(|item| *item != now).nth(1).or(items.first()).unwrap_or(now).clone()
 }
 
 /// Each button steps through its choices.
-fn way_to_play(ui: &mut Ui, game: &Game, controls: &Controls, is_simulated: bool, asked: &mut Asked) {
-    let (mode, left_handed) = (controls.mode, game.records.left_handed);
+fn play_settings(
+    ui: &mut Ui,
+    page: &GuitarPage,
+    controls: &Controls,
+    is_simulated: bool,
+    pending: &mut PendingAction,
+) {
+    let (mode, left_handed) = (controls.mode, page.records.left_handed);
     Grid::new("way").num_columns(2).spacing(vec2(14.0, 6.0)).show(ui, |ui| {
-        let modes = &MODES[usize::from(!controls.has_two_bands)..];
+        let modes = &MODES[usize::from(!controls.has_two_armbands)..];
         let strum = modes.iter().find(|(known, ..)| *known == mode).unwrap_or(&modes[0]);
-        let next = after(modes, strum).0;
+        let next = next_after(modes, strum).0;
         note(ui, "Strum");
-        asked.on(ui.button(strum.1), || Wish::Refit(Box::new(move |records| records.mode = next)));
+        pending.on(ui.button(strum.1), || {
+            GuitarAction::ChangeControls(Box::new(move |records| records.mode = next))
+        });
         ui.end_row();
         note(ui, "Hand");
         let hand = ui.button(if left_handed { "Left-handed" } else { "Right-handed" });
-        asked.on(hand, || Wish::Refit(Box::new(move |records| records.left_handed = !left_handed)));
+        pending.on(hand, || {
+            GuitarAction::ChangeControls(Box::new(move |records| records.left_handed = !left_handed))
+        });
         ui.end_row();
         if !is_simulated {
             note(ui, "Frets");
-            ui.horizontal_wrapped(|ui| frets(ui, controls, asked));
+            ui.horizontal_wrapped(|ui| frets(ui, controls, pending));
             ui.end_row();
         }
-        if mode != Mode::Automatic {
+        if mode != StrumMode::Automatic {
             note(ui, "Delay");
-            let delay = ui.button(format!("{} ms: measure it", game.records.delay_ms(mode)));
-            asked.on(delay, || Wish::Start(Purpose::Calibration));
+            let delay = ui.button(format!("{} ms: measure it", page.records.delay_ms(mode)));
+            pending.on(delay, || GuitarAction::Start(RunPurpose::DelayTest));
             ui.end_row();
         }
     });
-    if !controls.has_two_bands {
+    if !controls.has_two_armbands {
         note(ui, "With a second band in Set-up, the other arm can strum.");
     }
 }
 
-fn frets(ui: &mut Ui, controls: &Controls, asked: &mut Asked) {
+fn frets(ui: &mut Ui, controls: &Controls, pending: &mut PendingAction) {
     ui.spacing_mut().item_spacing.x = 4.0;
     for (fret, pose) in controls.frets.iter().enumerate() {
-        asked.on(ui.button(spoken(pose)), || {
+        pending.on(ui.button(display_name(pose)), || {
             // If another fret has the next pose, the two swap.
-            let (mut frets, next) = (controls.frets.clone(), after(&controls.poses, pose));
+            let (mut frets, next) = (controls.frets.clone(), next_after(&controls.poses, pose));
             frets.iter_mut().filter(|other| **other == next).for_each(|other| *other = pose.clone());
             frets[fret] = next;
-            Wish::Refit(Box::new(move |records| records.frets = frets.clone()))
+            GuitarAction::ChangeControls(Box::new(move |records| records.frets = frets.clone()))
         });
     }
     if controls.kinds.len() > 1 {
-        let next = after(&controls.kinds, &controls.kind);
+        let next = next_after(&controls.kinds, &controls.kind);
         let button = ui.button(format!("Use {next}"));
-        asked.on(button, || Wish::Refit(Box::new(move |records| records.recognizer = next)));
+        pending
+            .on(button, || GuitarAction::ChangeControls(Box::new(move |records| records.recognizer = next)));
     }
 }

@@ -27,13 +27,13 @@ pub enum Shape {
 }
 
 #[derive(Resource)]
-pub struct Kit {
+pub struct HighwayAssets {
     meshes: Vec<(Shape, Handle<Mesh>)>,
     /// By colour, and whether it is light.
     materials: Vec<((Color32, bool), Handle<StandardMaterial>)>,
 }
 
-impl Kit {
+impl HighwayAssets {
     pub fn mesh(&self, shape: Shape) -> Handle<Mesh> {
         self.meshes.iter().find(|(made, _)| *made == shape).map(|(_, mesh)| mesh.clone()).unwrap_or_default()
     }
@@ -62,14 +62,14 @@ impl Kit {
     }
 }
 
-pub fn make(mut assets: ResMut<Assets<Mesh>>, mut commands: Commands) {
+pub fn create_assets(mut assets: ResMut<Assets<Mesh>>, mut commands: Commands) {
     let corner = FRAC_1_SQRT_2;
     let mut meshes = vec![
         (
             Shape::Block,
-            turned(4, 1.0, &[[corner, 0.0, 0.25], [corner, 1.0, 0.6], [corner, 1.0, 1.0], [0.0, 1.0, 1.0]]),
+            lathe(4, 1.0, &[[corner, 0.0, 0.25], [corner, 1.0, 0.6], [corner, 1.0, 1.0], [0.0, 1.0, 1.0]]),
         ),
-        (Shape::Glow, turned(20, 1.0, &[[1.0, 0.0, 0.0], [0.55, 0.0, 0.12], [0.0, 0.0, 1.0]])),
+        (Shape::Glow, lathe(20, 1.0, &[[1.0, 0.0, 0.0], [0.55, 0.0, 0.12], [0.0, 0.0, 1.0]])),
         (
             Shape::Beam,
             mesh(
@@ -83,15 +83,15 @@ pub fn make(mut assets: ResMut<Assets<Mesh>>, mut commands: Commands) {
         let gem = [[1.0, 0.0, 0.1], [1.0, 0.1, 0.35], [0.72, 0.2, 0.8], [0.72, 0.2, 1.0], [0.0, 0.22, 1.7]];
         let ring =
             [[1.14, 0.0, 0.2], [1.1, 0.05, 1.0], [0.92, 0.05, 1.0], [0.88, 0.01, 0.04], [0.0, 0.01, 0.02]];
-        meshes.push((Shape::Gem(fret), turned(sides, radius, &gem)));
-        meshes.push((Shape::Ring(fret), turned(sides, radius, &ring)));
+        meshes.push((Shape::Gem(fret), lathe(sides, radius, &gem)));
+        meshes.push((Shape::Ring(fret), lathe(sides, radius, &ring)));
     }
     let meshes = meshes.into_iter().map(|(shape, mesh)| (shape, assets.add(mesh))).collect();
-    commands.insert_resource(Kit { meshes, materials: Vec::new() });
+    commands.insert_resource(HighwayAssets { meshes, materials: Vec::new() });
 }
 
 /// As on a lathe, from a profile of radius, height and brightness. One flat side faces the player.
-fn turned(sides: u32, size: f32, profile: &[[f32; 3]]) -> Mesh {
+fn lathe(sides: u32, size: f32, profile: &[[f32; 3]]) -> Mesh {
     let vertex = |side: u32, [radius, y, brightness]: [f32; 3]| {
         let (x, z) = (TAU * side as f32 / sides as f32 + PI / sides as f32).sin_cos();
         (Vec3::new(size * radius * x, y, size * radius * z), brightness)

@@ -4,29 +4,29 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::apps::guitar::{Entry, Song};
-use crate::window::background_task::Chore;
+use crate::apps::guitar::{Song, SongEntry};
+use crate::window::background_task::BackgroundTask;
 
 #[derive(Default)]
-pub struct Library {
+pub struct SongList {
     /// Each with what the list calls it.
-    pub entries: Vec<(Entry, String)>,
-    pub chosen: Option<Entry>,
+    pub entries: Vec<(SongEntry, String)>,
+    pub chosen: Option<SongEntry>,
     /// None while it is being read.
     pub song: Option<Result<Arc<Song>, String>>,
-    scanning: Chore<Vec<(Entry, String)>>,
-    reading: Chore<Result<Song>>,
+    scanning: BackgroundTask<Vec<(SongEntry, String)>>,
+    reading: BackgroundTask<Result<Song>>,
 }
 
-impl Library {
+impl SongList {
     pub fn scan(&mut self) {
         let chosen = self.chosen.clone();
-        self.scanning = Chore::start(move || {
-            let mut entries = Entry::all();
+        self.scanning = BackgroundTask::start(move || {
+            let mut entries = SongEntry::all();
             if let Some(chosen) = chosen.filter(|chosen| !entries.contains(chosen)) {
                 entries.insert(0, chosen);
             }
-            let titled = |entry: Entry| {
+            let titled = |entry: SongEntry| {
                 let shipped = entry.path.is_none().then(|| entry.open().ok()).flatten();
                 let title = shipped.map_or_else(|| entry.name.clone(), |song| song.title);
                 (entry, title)
@@ -35,19 +35,19 @@ impl Library {
         });
     }
 
-    pub fn choose(&mut self, entry: Entry) {
+    pub fn choose(&mut self, entry: SongEntry) {
         (self.chosen, self.song) = (Some(entry.clone()), None);
-        self.reading = Chore::start(move || entry.open());
+        self.reading = BackgroundTask::start(move || entry.open());
     }
 
-    pub fn fetch(&mut self) {
+    pub fn poll(&mut self) {
         if let Some(entries) = self.scanning.take() {
             if let Some((first, _)) = entries.first().filter(|_| self.chosen.is_none()) {
                 self.choose(first.clone());
             }
             self.entries = entries;
         }
-        if let Some(song) = self.reading.outcome() {
+        if let Some(song) = self.reading.take_result() {
             self.song = Some(song.map(Arc::new).map_err(|error| format!("{error:#}")));
         }
     }

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy_egui::egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
 
 use crate::bridge::SensorView;
-use crate::window::history::{BARS, Past, SHOWN_S};
+use crate::window::history::{BARS, SHOWN_S, SensorHistory};
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RAISED, TEXT, TRACE, WARN};
 
 /// The heat map spans this much log amplitude above rest, which is thirty times.
@@ -18,20 +18,25 @@ fn label(ui: &Ui, at: Pos2, anchor: Align2, text: impl ToString, colour: Color32
 }
 
 /// The last few seconds of each channel, on one scale, so that rest looks like rest.
-pub fn traces(ui: &mut Ui, past: &Past) {
+pub fn traces(ui: &mut Ui, sensor_history: &SensorHistory) {
     let whole = ui.available_rect_before_wrap();
-    let (area, lane) = (whole.with_min_x(whole.left() + 26.0), whole.height() / past.traces.len() as f32);
+    let (area, lane) =
+        (whole.with_min_x(whole.left() + 26.0), whole.height() / sensor_history.traces.len() as f32);
     let mut swings: Vec<_> =
-        past.traces.iter().flat_map(|(_, bars)| bars).map(|[low, high]| high - low).collect();
+        sensor_history.traces.iter().flat_map(|(_, bars)| bars).map(|[low, high]| high - low).collect();
     swings.sort_unstable_by(f32::total_cmp);
     let usual = swings.get(swings.len() / 4).copied().unwrap_or(0.0);
     let extent = |bars: &std::collections::VecDeque<[f32; 2]>| {
         let centre = bars.iter().map(|[low, high]| low + high).sum::<f32>() / (2 * bars.len()) as f32;
         (centre, bars.iter().map(|[low, high]| (high - centre).max(centre - low)).fold(0.0, f32::max))
     };
-    let reach = past.traces.iter().map(|(_, bars)| extent(bars).1).fold((12.0 * usual).max(1e-12), f32::max);
+    let reach = sensor_history
+        .traces
+        .iter()
+        .map(|(_, bars)| extent(bars).1)
+        .fold((12.0 * usual).max(1e-12), f32::max);
     let (mut mesh, width) = (Mesh::default(), area.width() / BARS as f32);
-    for (n, (channel, bars)) in past.traces.iter().enumerate() {
+    for (n, (channel, bars)) in sensor_history.traces.iter().enumerate() {
         let (middle, centre) = (area.top() + (n as f32 + 0.5) * lane, extent(bars).0);
         label(ui, pos2(whole.left(), middle), Align2::LEFT_CENTER, channel + 1, MUTED);
         let y = |value: f32| middle - 0.48 * lane * (value - centre) / reach;
@@ -99,14 +104,16 @@ fn glow(heat: f32) -> Color32 {
 }
 
 /// Each level as a line, and its threshold as a dashed one.
-pub fn gauges(ui: &mut Ui, past: &Past) {
-    let (Some((now, newest)), whole) = (past.gauges.back(), ui.available_rect_before_wrap()) else { return };
+pub fn gauges(ui: &mut Ui, sensor_history: &SensorHistory) {
+    let (Some((now, newest)), whole) = (sensor_history.gauges.back(), ui.available_rect_before_wrap()) else {
+        return;
+    };
     let lane = whole.height() / newest.len() as f32;
     for (n, gauge) in newest.iter().enumerate() {
         let top = whole.top() + n as f32 * lane;
         let area = Rect::from_x_y_ranges(whole.x_range(), top..=top + lane - 6.0);
         ui.painter().rect_filled(area, 4, BACKDROP);
-        let history = || past.gauges.iter().filter_map(|(t, gauges)| Some((t, gauges.get(n)?)));
+        let history = || sensor_history.gauges.iter().filter_map(|(t, gauges)| Some((t, gauges.get(n)?)));
         let peak = history().map(|(_, gauge)| gauge.level).fold(1e-12, f32::max);
         let full = gauge.threshold.map_or(peak, |threshold| (HEADROOM * threshold).max(1e-12));
         let point = |t: &f64, value: f32| {

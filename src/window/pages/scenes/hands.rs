@@ -4,11 +4,11 @@ use bevy::prelude::KeyCode;
 use bevy_egui::egui::{Event, Key, Ui};
 
 use crate::apps::scene::hands::Finger;
-use crate::window::input::{ArmKey, PadInput};
+use crate::window::input::{ArmKey, GamepadInput};
 
-pub fn finger_key(finger: Finger, pad: PadInput) -> ArmKey {
+pub fn finger_key(finger: Finger, gamepad: GamepadInput) -> ArmKey {
     let digit = [KeyCode::Digit1, KeyCode::Digit2, KeyCode::Digit3, KeyCode::Digit4][finger as usize];
-    ArmKey::new(finger.name(), &[digit], pad)
+    ArmKey::new(finger.name(), &[digit], gamepad)
 }
 
 pub fn keyboard_is_free(ui: &Ui) -> bool {
@@ -16,7 +16,7 @@ pub fn keyboard_is_free(ui: &Ui) -> bool {
 }
 
 /// Whether Enter, or a gamepad's A, has just gone down and is no widget's.
-pub fn entered(ui: &Ui) -> bool {
+pub fn enter_pressed(ui: &Ui) -> bool {
     let is_enter =
         |event: &Event| matches!(event, Event::Key { key: Key::Enter, pressed: true, repeat: false, .. });
     keyboard_is_free(ui) && ui.input(|input| input.events.iter().any(is_enter))

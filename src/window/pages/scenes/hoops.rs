@@ -9,12 +9,12 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, FontId, Shape, Stroke, Ui, pos2, vec2};
 use meshes::Quadcopter;
 
-use super::keys::Controls;
-use super::scene_3d::{Lens, Paint, Studio, point};
-use super::view::{Hint, Stage, read};
-use crate::apps::scene::controls::{TAKE_OFF, Way};
-use crate::apps::scene::hoops::{Course, Drone, Room, Sortie};
-use crate::apps::scene::race::{Race, closing};
+use super::keys::SceneControls;
+use super::scene_3d::{CameraView, MaterialHandle, Scene3d, to_bevy};
+use super::view::{Hint, SceneView, lock};
+use crate::apps::scene::controls::{MoveDirection, TAKE_OFF};
+use crate::apps::scene::hoops::{Course, Drone, HoopsAttempt, Room};
+use crate::apps::scene::race::{Race, smoothing_factor};
 use crate::devices::output::{Flight, Simulated};
 use crate::window::ui::theme::{ACCENT, LINE, MUTED, PANEL, RADIUS, TEXT, WARN};
 
@@ -25,38 +25,38 @@ const MARGIN: f32 = 0.15;
 /// A true lean at indoor speeds is too slight to see.
 const LEAN_SHOWN: f32 = 1.8;
 
-pub struct Hoops {
-    sortie: Arc<Mutex<Sortie>>,
+pub struct HoopsView {
+    attempt: Arc<Mutex<HoopsAttempt>>,
     course: Course,
     /// The drone as it was drawn.
     drone: Drone,
     rims: Vec<Entity>,
     /// For hoops that are passed, next, and still to come.
-    paints: [Paint; 3],
+    materials: [MaterialHandle; 3],
     lane: Entity,
-    craft: Quadcopter,
+    quadcopter: Quadcopter,
     shadow: Quadcopter,
     rotor_angle: f32,
     /// The camera follows this point and heading, which trail the drone's.
-    followed: (Vec3, f32),
-    lens: Lens,
+    camera_target: (Vec3, f32),
+    camera_view: CameraView,
 }
 
-impl Hoops {
-    pub fn new(course: Course, hovering: bool, studio: &mut Studio) -> Self {
-        meshes::room(studio, course.room);
-        let sortie = Sortie::new(course.clone(), hovering);
+impl HoopsView {
+    pub fn new(course: Course, hovering: bool, scene_3d: &mut Scene3d) -> Self {
+        meshes::room(scene_3d, course.room);
+        let attempt = HoopsAttempt::new(course.clone(), hovering);
         Self {
-            drone: sortie.drone,
-            rims: course.hoops.iter().map(|hoop| meshes::hoop(studio, hoop)).collect(),
-            paints: [LINE.lerp_to_gamma(MUTED, 0.3), ACCENT, WARN].map(|colour| studio.lit(colour)),
-            lane: meshes::lane(studio),
-            craft: Quadcopter::new(studio),
-            shadow: Quadcopter::shadow(studio),
+            drone: attempt.drone,
+            rims: course.hoops.iter().map(|hoop| meshes::hoop(scene_3d, hoop)).collect(),
+            materials: [LINE.lerp_to_gamma(MUTED, 0.3), ACCENT, WARN].map(|colour| scene_3d.lit(colour)),
+            lane: meshes::lane(scene_3d),
+            quadcopter: Quadcopter::new(scene_3d),
+            shadow: Quadcopter::shadow(scene_3d),
             rotor_angle: 0.0,
-            followed: (point(sortie.drone.position), 0.0),
-            lens: default(),
-            sortie: Arc::new(sortie.into()),
+            camera_target: (to_bevy(attempt.drone.position), 0.0),
+            camera_view: default(),
+            attempt: Arc::new(attempt.into()),
             course,
         }
     }
@@ -83,71 +83,80 @@ impl Hoops {
 }
 
 /// Behind and above the drone. Backed against a wall, it rises and looks down.
-fn chase(drone: Vec3, heading: f32, room: Room) -> Lens {
+fn chase_camera(drone: Vec3, heading: f32, room: Room) -> CameraView {
     let ahead = Quat::from_rotation_y(heading) * Vec3::NEG_Z;
-    let most = Vec3::new(room.width / 2.0, room.height, room.length / 2.0) - MARGIN;
-    let inside = |eye: Vec3| eye.clamp((-most).with_y(MARGIN), most);
+    let max = Vec3::new(room.width / 2.0, room.height, room.length / 2.0) - MARGIN;
+    let inside = |eye: Vec3| eye.clamp((-max).with_y(MARGIN), max);
     let level = inside(drone - ahead * BEHIND);
     let room_behind = (drone - level).dot(ahead);
     let eye = inside(level + Vec3::Y * (ABOVE + 0.25 * (BEHIND - room_behind)));
     let target = drone + ahead * (0.02 + 0.06 * room_behind);
-    Lens { place: Transform::from_translation(eye).looking_at(target, Vec3::Y), fov: 72f32.to_radians() }
+    CameraView {
+        place: Transform::from_translation(eye).looking_at(target, Vec3::Y),
+        fov: 72f32.to_radians(),
+    }
 }
 
-impl Stage for Hoops {
+impl SceneView for HoopsView {
     fn vehicle(&self) -> Option<Simulated> {
-        Some(Simulated::new(self.sortie.clone()))
+        Some(Simulated::new(self.attempt.clone()))
     }
 
     fn race(&self) -> Option<Race> {
-        Some(read(&self.sortie).race)
+        Some(lock(&self.attempt).race)
     }
 
-    fn animate(&mut self, studio: &mut Studio) {
+    fn animate(&mut self, scene_3d: &mut Scene3d) {
         let (drone, reached) = {
-            let sortie = read(&self.sortie);
-            (sortie.drone, sortie.race.reached)
+            let attempt = lock(&self.attempt);
+            (attempt.drone, attempt.race.reached)
         };
-        let (at, lean, seconds) = (point(drone.position), drone.lean() * LEAN_SHOWN, studio.frame_s());
+        let (at, lean, seconds) = (to_bevy(drone.position), drone.lean() * LEAN_SHOWN, scene_3d.delta_s());
         let place = Transform::from_translation(at);
         let banked = Quat::from_euler(EulerRot::YXZ, drone.heading, -lean.y, -lean.x);
-        studio.place(self.craft.body, place.with_rotation(banked));
+        scene_3d.place(self.quadcopter.body, place.with_rotation(banked));
         let flat = Transform::from_translation(at.with_y(0.005)).with_scale(Vec3::new(1.0, 0.02, 1.0));
-        studio.place(self.shadow.body, flat.with_rotation(Quat::from_rotation_y(drone.heading)));
+        scene_3d.place(self.shadow.body, flat.with_rotation(Quat::from_rotation_y(drone.heading)));
         // Any more in one frame, and two blades would seem to stand or run backwards.
         self.rotor_angle = (self.rotor_angle + drone.rotor_speed * (60.0 * seconds).min(1.0)) % TAU;
-        self.craft.spin(studio, self.rotor_angle);
-        self.shadow.spin(studio, self.rotor_angle);
+        self.quadcopter.spin(scene_3d, self.rotor_angle);
+        self.shadow.spin(scene_3d, self.rotor_angle);
         for (index, rim) in self.rims.iter().enumerate() {
-            studio.repaint(*rim, &self.paints[usize::from(index >= reached) + usize::from(index > reached)]);
+            scene_3d.set_material(
+                *rim,
+                &self.materials[usize::from(index >= reached) + usize::from(index > reached)],
+            );
         }
         let under_floor = Transform::from_xyz(0.0, -0.01, 0.0);
-        studio.place(self.lane, self.course.hoops.get(reached).map_or(under_floor, meshes::footing));
-        let ((followed, heading), share) = (self.followed, closing(seconds, 0.2));
-        self.followed = (followed.lerp(at, share), heading + (drone.heading - heading) * share);
-        (self.drone, self.lens) = (drone, chase(self.followed.0, self.followed.1, self.course.room));
-        studio.film(self.lens);
+        scene_3d.place(self.lane, self.course.hoops.get(reached).map_or(under_floor, meshes::base_transform));
+        let ((camera_target, heading), share) = (self.camera_target, smoothing_factor(seconds, 0.2));
+        self.camera_target = (camera_target.lerp(at, share), heading + (drone.heading - heading) * share);
+        (self.drone, self.camera_view) =
+            (drone, chase_camera(self.camera_target.0, self.camera_target.1, self.course.room));
+        scene_3d.set_camera(self.camera_view);
     }
 
-    fn draw(&mut self, ui: &mut Ui, area: egui::Rect, _: &Controls) {
+    fn draw(&mut self, ui: &mut Ui, area: egui::Rect, _: &SceneControls) {
         let (reached, aim, advice) = {
-            let sortie = read(&self.sortie);
-            (sortie.race.reached, sortie.aim(), sortie.advice())
+            let attempt = lock(&self.attempt);
+            (attempt.race.reached, attempt.aim_point(), attempt.suggested_moves())
         };
-        let (at, painter) = (point(self.drone.position), ui.painter());
+        let (at, painter) = (to_bevy(self.drone.position), ui.painter());
         let dashes = |from: Vec3, to: Vec3, colour: egui::Color32| {
-            if let (Some(from), Some(to)) = (self.lens.project(ui, from), self.lens.project(ui, to)) {
+            if let (Some(from), Some(to)) =
+                (self.camera_view.project(ui, from), self.camera_view.project(ui, to))
+            {
                 painter.extend(Shape::dashed_line(&[from, to], Stroke::new(1.5, colour), 4.0, 6.0));
             }
         };
         dashes(at.with_y((at.y - 0.08).max(0.0)), at.with_y(0.0), MUTED.gamma_multiply(0.6));
         for (index, hoop) in self.course.hoops.iter().enumerate().skip(reached).rev() {
-            let top = point(hoop.centre()) + Vec3::Y * (hoop.diameter / 2.0 + 0.06);
-            self.lens.label(ui, top, index + 1, index == reached);
+            let top = to_bevy(hoop.centre()) + Vec3::Y * (hoop.diameter / 2.0 + 0.06);
+            self.camera_view.label(ui, top, index + 1, index == reached);
         }
         // Where flying straight on leads: a ring when that is through the hoop, and a cross when not.
-        if let Some(aim) = aim.and_then(|aim| self.lens.project(ui, point(aim))) {
-            if let [(Way::Forward, _)] = advice[..] {
+        if let Some(aim) = aim.and_then(|aim| self.camera_view.project(ui, to_bevy(aim))) {
+            if let [(MoveDirection::Forward, _)] = advice[..] {
                 painter.circle_stroke(aim, 7.0, Stroke::new(2.0, ACCENT));
             } else {
                 for arm in [vec2(6.0, 6.0), vec2(6.0, -6.0)] {
@@ -164,8 +173,8 @@ impl Stage for Hoops {
             Flight::Landed => only(TAKE_OFF, TAKE_OFF),
             Flight::TakingOff => only("", "Taking off"),
             Flight::Landing => only("", "Landing"),
-            Flight::Flying => match read(&self.sortie).advice()[..] {
-                [(Way::Forward, _)] => only(Way::Forward.name(), "fly through the hoop"),
+            Flight::Flying => match lock(&self.attempt).suggested_moves()[..] {
+                [(MoveDirection::Forward, _)] => only(MoveDirection::Forward.name(), "fly through the hoop"),
                 ref advice => advice.iter().copied().map(Hint::from).collect(),
             },
         }
@@ -181,7 +190,7 @@ mod tests {
         let room = Room { width: 5.5, length: 7.0, height: 3.2 };
         for drone in [Vec3::new(2.55, 0.06, 3.3), Vec3::new(-2.55, 2.6, -3.3), Vec3::new(0.0, 1.0, 3.3)] {
             for eighth in 0..8 {
-                let Lens { place, fov } = chase(drone, eighth as f32 * TAU / 8.0, room);
+                let CameraView { place, fov } = chase_camera(drone, eighth as f32 * TAU / 8.0, room);
                 let eye = place.translation;
                 assert!(eye.x.abs() < 2.75 && eye.z.abs() < 3.5 && (0.0..3.2).contains(&eye.y), "{eye}");
                 assert!(place.forward().angle_between(drone - eye) < fov / 2.0, "{drone} from {eye}");

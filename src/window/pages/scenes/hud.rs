@@ -6,121 +6,127 @@ use bevy_egui::egui::{
     UiBuilder, vec2,
 };
 
-use super::{Playbill, Show, toolbar};
+use super::{SceneRun, ScenesPage, toolbar};
 use crate::apps::scene::controls::Control;
 use crate::apps::scene::race::Race;
 use crate::bridge::Snapshot;
 use crate::recognize::State;
-use crate::window::bridge_handle::Rig;
-use crate::window::history::{BARS, Journal, Past};
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::history::{BARS, History, SensorHistory};
 use crate::window::page::{Page, Visit};
 use crate::window::pages::live::show_log;
-use crate::window::pages::train::Errand;
-use crate::window::preferences::Choices;
+use crate::window::pages::train::TrainingRequest;
+use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::Canvas;
 use crate::window::ui::theme::{ACCENT, LINE, MUTED, PANEL, TEXT, TRACE, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card, card_at, focused, keycap, meter, note, primary, spoken};
+use crate::window::ui::widgets::{
+    GAP, Mark, card, card_at, display_name, focused, keycap, meter, note, primary,
+};
 
 const LIVE_WIDTH: f32 = 270.0;
 const CLOCK_WIDTH: f32 = 210.0;
 /// The drone's shadow lies on the page's middle line, so the prompt stands this far to the right of it.
-const PROMPT_ASIDE: f32 = 64.0;
+const PROMPT_OFFSET: f32 = 64.0;
 const PROMPT_WIDTH: f32 = 246.0;
 /// The live panel leaves this much below itself, for a prompt of two lines.
 const PROMPT_HEIGHT: f32 = 84.0;
 
 pub fn draw(
     mut canvas: Canvas,
-    (rig, journal, choices): (Res<Rig>, Res<Journal>, Res<Choices>),
-    (mut bill, mut visit): (ResMut<Playbill>, ResMut<Visit>),
+    (bridge, history, prefs): (Res<BridgeHandle>, Res<History>, Res<Preferences>),
+    (mut page, mut visit): (ResMut<ScenesPage>, ResMut<Visit>),
     mut commands: Commands,
 ) {
     let Some(mut ui) = canvas.page() else { return };
-    if toolbar::show(&mut ui, &mut bill, &choices) {
+    if toolbar::show(&mut ui, &mut page, &prefs) {
         visit.again();
     }
-    let (Some(show), below) = (&mut bill.show, ui.available_rect_before_wrap()) else { return };
+    let (Some(run), below) = (&mut page.run, ui.available_rect_before_wrap()) else { return };
     ui.shrink_clip_rect(below.expand2(vec2(0.0, 8.0)));
-    let page = below.shrink(GAP).with_min_y(below.top() + 4.0);
-    let has_mapping = show.scene.mapping.is_some();
-    let area = if has_mapping { page.with_max_x(page.right() - LIVE_WIDTH - GAP) } else { page };
-    ui.add_enabled_ui(has_mapping || show.lacking.is_none(), |ui| show.stage.draw(ui, area, &show.controls));
-    if let Some((kind, gestures)) = &show.lacking {
-        let names: Vec<_> = gestures.iter().map(|name| spoken(name)).collect();
+    let bounds = below.shrink(GAP).with_min_y(below.top() + 4.0);
+    let has_mapping = run.scene.mapping.is_some();
+    let area = if has_mapping { bounds.with_max_x(bounds.right() - LIVE_WIDTH - GAP) } else { bounds };
+    ui.add_enabled_ui(has_mapping || run.untrained.is_none(), |ui| run.view.draw(ui, area, &run.controls));
+    if let Some((kind, gestures)) = &run.untrained {
+        let names: Vec<_> = gestures.iter().map(|name| display_name(name)).collect();
         let text = format!("This scene needs: {}.", names.join(", "));
-        if notice(&mut ui, page, "Teach Sinew your gestures", &text, "Teach them") {
-            commands.insert_resource(Errand {
+        if notice(&mut ui, bounds, "Teach Sinew your gestures", &text, "Teach them") {
+            commands.insert_resource(TrainingRequest {
                 kind: *kind,
                 gestures: gestures.clone(),
-                back_to: Page::Scenes,
+                return_to: Page::Scenes,
             });
-            visit.go(Page::Teach);
+            visit.go(Page::Train);
         }
         return;
     }
     if !has_mapping {
         return;
     }
-    let height = if show.race.is_some() { (page.height() - PROMPT_HEIGHT).min(270.0) } else { page.height() };
-    let live = Align2::RIGHT_TOP.align_size_within_rect(vec2(LIVE_WIDTH, height), page);
-    card_at(&mut ui, live, "From muscle to command", |ui| live_panel(ui, &rig.snapshot, &journal));
-    let Some(race) = show.race else { return };
+    let height =
+        if run.race.is_some() { (bounds.height() - PROMPT_HEIGHT).min(270.0) } else { bounds.height() };
+    let live = Align2::RIGHT_TOP.align_size_within_rect(vec2(LIVE_WIDTH, height), bounds);
+    card_at(&mut ui, live, "From muscle to command", |ui| live_panel(ui, &bridge.snapshot, &history));
+    let Some(race) = run.race else { return };
     let mut corner = ui.new_child(UiBuilder::new().max_rect(area.with_max_x(area.left() + CLOCK_WIDTH)));
-    card(&mut corner, "", |ui| clock(ui, race, show.best));
-    let rest = page.with_min_x(live.left()).with_min_y(live.bottom() + GAP);
-    let listed = show.controls.all.iter().filter(|control| rig.puppet.is_none() || control.held_s.is_some());
+    card(&mut corner, "", |ui| clock(ui, race, run.best));
+    let rest = bounds.with_min_x(live.left()).with_min_y(live.bottom() + GAP);
+    let listed = run.controls.all.iter().filter(|control| bridge.arms.is_none() || control.held_s.is_some());
     if listed.clone().next().is_some() && rest.height() > 100.0 {
         card(&mut ui.new_child(UiBuilder::new().max_rect(rest)), "", |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             for control in listed {
                 ui.horizontal(|ui| {
-                    keycap(ui, &show.controls.name(&control.gesture), false);
-                    note(ui, holding(control, &control.does));
+                    keycap(ui, &run.controls.name(&control.gesture), false);
+                    note(ui, with_hold_time(control, &control.caption));
                 });
             }
         });
     }
     if race.is_finished() {
-        let verdict = match show.best.filter(|best| *best <= race.seconds) {
+        let verdict = match run.best.filter(|best| *best <= race.seconds) {
             Some(best) => format!("Your best is {best:.1} s."),
             None => "That is your best time.".into(),
         };
-        if notice(&mut ui, page, &format!("Finished in {:.1} s", race.seconds), &verdict, "Go again") {
+        if notice(&mut ui, bounds, &format!("Finished in {:.1} s", race.seconds), &verdict, "Go again") {
             visit.again();
         }
-    } else if rig.error.is_none() {
-        prompt(&ui, page, &advice(show, &rig.snapshot));
+    } else if bridge.error.is_none() {
+        prompt(&ui, bounds, &advice(run, &bridge.snapshot));
     }
 }
 
-fn holding(control: &Control, text: &str) -> String {
+fn with_hold_time(control: &Control, text: &str) -> String {
     control.held_s.map_or_else(|| text.into(), |seconds| format!("hold for {seconds} s to {text}"))
 }
 
 /// Things to do, each with its key or gesture.
-fn advice(show: &Show, snapshot: &Snapshot) -> Vec<(Option<String>, String)> {
-    let controls = &show.controls;
-    if show.awaited.is_some() || show.waker.is_some() {
-        let text =
-            if show.waker.is_some() { "The simulated arm is waking Sinew" } else { "Waiting for the sensor" };
+fn advice(run: &SceneRun, snapshot: &Snapshot) -> Vec<(Option<String>, String)> {
+    let controls = &run.controls;
+    if run.pending_mapping.is_some() || run.auto_wake.is_some() {
+        let text = if run.auto_wake.is_some() {
+            "The simulated arm is waking Sinew"
+        } else {
+            "Waiting for the sensor"
+        };
         vec![(None, text.into())]
     } else if !snapshot.outputs.iter().any(|output| output.family.is_vehicle()) {
         vec![(None, "This mapping moves no vehicle. Use the scene's, or pick another in Set-up.".into())]
     } else if let Some(wake) = controls.wake.as_ref().filter(|_| snapshot.asleep) {
         vec![(Some(controls.name(wake)), "wake Sinew".into())]
     } else {
-        let hints = show.stage.hints().into_iter().map(|hint| match controls.doing(hint.does) {
-            Some(control) => (Some(controls.name(&control.gesture)), holding(control, &hint.text)),
+        let hints = run.view.hints().into_iter().map(|hint| match controls.with_action(hint.does) {
+            Some(control) => (Some(controls.name(&control.gesture)), with_hold_time(control, &hint.text)),
             None => (None, hint.text),
         });
         hints.collect()
     }
 }
 
-fn prompt(ui: &Ui, page: Rect, advice: &[(Option<String>, String)]) {
+fn prompt(ui: &Ui, bounds: Rect, advice: &[(Option<String>, String)]) {
     let pill = Frame::new().fill(PANEL).stroke(Stroke::new(1.0, LINE)).corner_radius(20);
     let area = Area::new(Id::new("prompt")).order(Order::Middle).interactable(false).fade_in(false);
-    let corner = page.center_bottom() + vec2(PROMPT_ASIDE, 0.0);
+    let corner = bounds.center_bottom() + vec2(PROMPT_OFFSET, 0.0);
     area.pivot(Align2::LEFT_BOTTOM).fixed_pos(corner).show(ui.ctx(), |ui| {
         pill.inner_margin(Margin::symmetric(16, 8)).show(ui, |ui| {
             ui.set_max_width(PROMPT_WIDTH);
@@ -135,8 +141,8 @@ fn prompt(ui: &Ui, page: Rect, advice: &[(Option<String>, String)]) {
 }
 
 /// Returns whether its button was pressed.
-fn notice(ui: &mut Ui, page: Rect, heading: &str, text: &str, button: &str) -> bool {
-    let rect = Align2::CENTER_BOTTOM.align_size_within_rect(vec2(400.0, 150.0), page);
+fn notice(ui: &mut Ui, bounds: Rect, heading: &str, text: &str, button: &str) -> bool {
+    let rect = Align2::CENTER_BOTTOM.align_size_within_rect(vec2(400.0, 150.0), bounds);
     card_at(ui, rect, "", |ui| {
         let shown = ui.vertical_centered(|ui| {
             ui.heading(heading);
@@ -164,27 +170,27 @@ fn clock(ui: &mut Ui, race: Race, best: Option<f32>) {
     }
 }
 
-fn live_panel(ui: &mut Ui, snapshot: &Snapshot, journal: &Journal) {
+fn live_panel(ui: &mut Ui, snapshot: &Snapshot, history: &History) {
     let widest = snapshot.sensors.iter().max_by_key(|view| view.info.channels);
-    let past = widest.and_then(|view| journal.sensors.get(&view.name));
+    let sensor_history = widest.and_then(|view| history.sensors.get(&view.name));
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), 44.0));
-    past.into_iter().for_each(|past| envelope(ui, rect, past));
+    sensor_history.into_iter().for_each(|sensor_history| envelope(ui, rect, sensor_history));
     let mut readings = snapshot.sensors.iter().flat_map(|view| &view.readings);
     let (text, colour) = match readings.find(|(_, reading)| reading.state == State::Active) {
-        Some((name, _)) => (spoken(name), ACCENT),
+        Some((name, _)) => (display_name(name), ACCENT),
         None => ("no gesture".into(), MUTED),
     };
     ui.label(RichText::new(text).size(22.0).color(colour));
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.style_mut().override_text_style = Some(TextStyle::Small);
-    show_log(ui, journal, snapshot);
+    show_log(ui, history, snapshot);
 }
 
 /// The last seconds of every channel in one trace, scaled so that rest looks quiet.
-fn envelope(ui: &Ui, rect: Rect, past: &Past) {
+fn envelope(ui: &Ui, rect: Rect, sensor_history: &SensorHistory) {
     let swing = |age: usize| -> f32 {
-        let bars = past.traces.iter().filter_map(|(_, bars)| bars.iter().nth_back(age));
-        bars.map(|[least, most]| most - least).sum()
+        let bars = sensor_history.traces.iter().filter_map(|(_, bars)| bars.iter().nth_back(age));
+        bars.map(|[min, max]| max - min).sum()
     };
     let swings: Vec<_> = (0..BARS).map(swing).collect();
     let quiet = swings.iter().copied().filter(|swing| *swing > 0.0).fold(f32::INFINITY, f32::min);

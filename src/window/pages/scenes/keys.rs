@@ -3,27 +3,28 @@
 use bevy::prelude::*;
 
 use crate::apps::scene::controls::{Control, controls};
-use crate::bridge::Setup;
+use crate::bridge::BridgeConfig;
 use crate::model::gesture::{EXTENSION, Name, SNAP};
-use crate::recognize::Kind;
-use crate::window::input::{ArmKey, ArmKeys, PadInput};
-use crate::window::ui::widgets::spoken;
+use crate::recognize::RecognizerKind;
+use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
+use crate::window::ui::widgets::display_name;
 
-pub struct Controls {
+pub struct SceneControls {
     pub all: Vec<Control>,
     pub wake: Option<Name>,
     /// Empty with a real sensor.
     pub keys: Vec<ArmKey>,
 }
 
-impl Controls {
-    pub fn new(setup: &Setup, simulated: bool) -> Self {
-        let (all, wake) = (controls(&setup.mapping), setup.wake_gesture());
-        let (mut keys, known) = (if simulated { layout(setup) } else { Vec::new() }, setup.vocabulary());
+impl SceneControls {
+    pub fn new(config: &BridgeConfig, simulated: bool) -> Self {
+        let (all, wake) = (controls(&config.mapping), config.wake_gesture());
+        let (mut keys, known) =
+            (if simulated { layout(config) } else { Vec::new() }, config.known_gestures());
         keys.retain(|key| known.iter().chain(&wake).any(|name| **name == *key.pose));
         for key in &mut keys {
             let brief = all.iter().find(|control| *control.gesture == *key.pose && control.held_s.is_none());
-            key.caption = brief.map(|control| control.does.clone());
+            key.caption = brief.map(|control| control.caption.clone());
         }
         Self { all, wake, keys }
     }
@@ -32,23 +33,23 @@ impl Controls {
         ArmKeys(self.keys.clone())
     }
 
-    pub fn doing(&self, does: &str) -> Option<&Control> {
-        self.all.iter().find(|control| control.does == does)
+    pub fn with_action(&self, does: &str) -> Option<&Control> {
+        self.all.iter().find(|control| control.caption == does)
     }
 
     /// The key that makes a gesture or, if none does, its name.
     pub fn name(&self, gesture: &str) -> String {
-        self.keys.iter().find(|key| key.pose == gesture).map_or_else(|| spoken(gesture), ArmKey::label)
+        self.keys.iter().find(|key| key.pose == gesture).map_or_else(|| display_name(gesture), ArmKey::label)
     }
 }
 
 /// A key for every pose that the mapping's recognizers might know.
-fn layout(setup: &Setup) -> Vec<ArmKey> {
+fn layout(config: &BridgeConfig) -> Vec<ArmKey> {
     use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
+    use GamepadInput::{Button, Stick};
     use KeyCode::*;
-    use PadInput::{Button, Stick};
     let mut keys = ArmKeys::built_in(true).0;
-    if !setup.mapping.recognizers.contains(&Kind::PlugAndPlay) {
+    if !config.mapping.recognizers.contains(&RecognizerKind::PlugAndPlay) {
         keys.retain(|key| key.pose == SNAP);
         keys.extend([
             ArmKey::new("open", &[KeyW, ArrowUp], Stick(LeftStickY, 1.0)),

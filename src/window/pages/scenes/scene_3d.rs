@@ -13,10 +13,10 @@ pub const GRID: Color32 = Color32::from_rgb(70, 87, 112);
 pub const SHADOW: Color32 = Color32::from_rgb(22, 29, 41);
 const GRID_STEP: f32 = 0.5;
 
-pub type Paint = Handle<StandardMaterial>;
+pub type MaterialHandle = Handle<StandardMaterial>;
 
 #[derive(SystemParam)]
-pub struct Studio<'w, 's> {
+pub struct Scene3d<'w, 's> {
     commands: Commands<'w, 's>,
     meshes: ResMut<'w, Assets<Mesh>>,
     materials: ResMut<'w, Assets<StandardMaterial>>,
@@ -25,7 +25,7 @@ pub struct Studio<'w, 's> {
 }
 
 /// From a scene's right, ahead and up.
-pub fn point(at: Vector3<f32>) -> Vec3 {
+pub fn to_bevy(at: Vector3<f32>) -> Vec3 {
     Vec3::new(at.x, at.z, -at.y)
 }
 
@@ -43,23 +43,23 @@ pub fn ring(radius: f32, tube: f32) -> Mesh {
 }
 
 /// The multiples of `step` that lie inside a span centred on zero.
-pub fn marks(span: f32, step: f32) -> impl Iterator<Item = f32> {
-    let most = (span / 2.0 / step - 0.01) as i32;
-    (-most..=most).map(move |mark| mark as f32 * step)
+pub fn multiples(span: f32, step: f32) -> impl Iterator<Item = f32> {
+    let max = (span / 2.0 / step - 0.01) as i32;
+    (-max..=max).map(move |mark| mark as f32 * step)
 }
 
-impl Studio<'_, '_> {
-    pub fn frame_s(&self) -> f32 {
+impl Scene3d<'_, '_> {
+    pub fn delta_s(&self) -> f32 {
         self.time.delta_secs()
     }
 
     /// Exactly this colour, whatever the light.
-    pub fn flat(&mut self, colour: Color32) -> Paint {
+    pub fn flat(&mut self, colour: Color32) -> MaterialHandle {
         self.materials.add(StandardMaterial { base_color: theme::bevy(colour), unlit: true, ..default() })
     }
 
     /// Shaded by the light, and never quite dark.
-    pub fn lit(&mut self, colour: Color32) -> Paint {
+    pub fn lit(&mut self, colour: Color32) -> MaterialHandle {
         let base_color = theme::bevy(colour);
         let emissive = base_color.to_linear() * 0.25;
         self.materials.add(StandardMaterial { base_color, emissive, perceptual_roughness: 0.45, ..default() })
@@ -71,13 +71,18 @@ impl Studio<'_, '_> {
     }
 
     /// Joins shapes into one part of a group.
-    pub fn part(&mut self, group: Entity, paint: &Paint, shapes: impl IntoIterator<Item = Mesh>) -> Entity {
+    pub fn part(
+        &mut self,
+        group: Entity,
+        material: &MaterialHandle,
+        shapes: impl IntoIterator<Item = Mesh>,
+    ) -> Entity {
         let joined = shapes.into_iter().reduce(|mut joined, shape| {
             joined.merge(&shape).expect("Bevy's shapes all have the same attributes");
             joined
         });
         let mesh = joined.map(|mesh| self.meshes.add(mesh)).unwrap_or_default();
-        self.commands.spawn((Mesh3d(mesh), MeshMaterial3d(paint.clone()), ChildOf(group))).id()
+        self.commands.spawn((Mesh3d(mesh), MeshMaterial3d(material.clone()), ChildOf(group))).id()
     }
 
     /// A lit floor with a half-metre grid. Returns its group.
@@ -86,47 +91,49 @@ impl Studio<'_, '_> {
         self.commands.spawn((Prop, DirectionalLight { illuminance: 2400.0, ..default() }, sun));
         let (group, floor, grid) = (self.group(default()), self.flat(FLOOR), self.flat(GRID));
         self.part(group, &floor, [block([width, 0.02, length], [0.0, -0.012, 0.0])]);
-        let along = marks(width, GRID_STEP).map(|x| block([0.01, 0.002, length], [x, -0.001, 0.0]));
-        let across = marks(length, GRID_STEP).map(|z| block([width, 0.002, 0.01], [0.0, -0.001, z]));
+        let along = multiples(width, GRID_STEP).map(|x| block([0.01, 0.002, length], [x, -0.001, 0.0]));
+        let across = multiples(length, GRID_STEP).map(|z| block([width, 0.002, 0.01], [0.0, -0.001, z]));
         self.part(group, &grid, along.chain(across));
         group
     }
 
-    pub fn place(&mut self, prop: Entity, place: Transform) {
-        self.commands.entity(prop).try_insert(place);
+    pub fn place(&mut self, entity: Entity, place: Transform) {
+        self.commands.entity(entity).try_insert(place);
     }
 
-    pub fn repaint(&mut self, part: Entity, paint: &Paint) {
-        self.commands.entity(part).try_insert(MeshMaterial3d(paint.clone()));
+    pub fn set_material(&mut self, part: Entity, material: &MaterialHandle) {
+        self.commands.entity(part).try_insert(MeshMaterial3d(material.clone()));
     }
 
-    pub fn film(&mut self, lens: Lens) {
-        let projection = PerspectiveProjection { fov: lens.fov, ..default() };
+    pub fn set_camera(&mut self, camera_view: CameraView) {
+        let projection = PerspectiveProjection { fov: camera_view.fov, ..default() };
         for camera in &self.cameras {
-            self.commands.entity(camera).insert((lens.place, Projection::Perspective(projection.clone())));
+            self.commands
+                .entity(camera)
+                .insert((camera_view.place, Projection::Perspective(projection.clone())));
         }
     }
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Lens {
+pub struct CameraView {
     pub place: Transform,
     /// From top to bottom, in radians.
     pub fov: f32,
 }
 
-impl Lens {
+impl CameraView {
     /// Where a point is in the window, unless it is behind the camera.
-    pub fn project(&self, ui: &Ui, point: Vec3) -> Option<Pos2> {
-        let (window, seen) =
-            (ui.ctx().viewport_rect(), self.place.rotation.inverse() * (point - self.place.translation));
-        let scale = window.height() / 2.0 / (self.fov / 2.0).tan() / -seen.z;
-        (seen.z < -0.1).then(|| window.center() + vec2(seen.x, -seen.y) * scale)
+    pub fn project(&self, ui: &Ui, to_bevy: Vec3) -> Option<Pos2> {
+        let (window, in_camera) =
+            (ui.ctx().viewport_rect(), self.place.rotation.inverse() * (to_bevy - self.place.translation));
+        let scale = window.height() / 2.0 / (self.fov / 2.0).tan() / -in_camera.z;
+        (in_camera.z < -0.1).then(|| window.center() + vec2(in_camera.x, -in_camera.y) * scale)
     }
 
     /// Numbers a goal. The next one is larger, filled, and says so.
-    pub fn label(&self, ui: &Ui, point: Vec3, number: usize, is_next: bool) {
-        let (Some(at), painter) = (self.project(ui, point), ui.painter()) else { return };
+    pub fn label(&self, ui: &Ui, to_bevy: Vec3, number: usize, is_next: bool) {
+        let (Some(at), painter) = (self.project(ui, to_bevy), ui.painter()) else { return };
         let (radius, fill, ink) = if is_next { (15.0, ACCENT, Color32::BLACK) } else { (11.0, PANEL, TEXT) };
         let at = at - vec2(0.0, radius);
         painter.circle(at, radius, fill, Stroke::new(1.0, if is_next { ACCENT } else { MUTED }));

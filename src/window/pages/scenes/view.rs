@@ -4,15 +4,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bevy_egui::egui::{Rect, Ui};
 
-use super::keys::Controls;
-use super::scene_3d::Studio;
-use crate::apps::scene::controls::Way;
+use super::keys::SceneControls;
+use super::scene_3d::Scene3d;
+use crate::apps::scene::controls::MoveDirection;
 use crate::apps::scene::race::Race;
 use crate::devices::output::Simulated;
-use crate::window::bridge_handle::Rig;
-use crate::window::input::{ArmKey, ArmKeys, Pads};
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::input::{ArmKey, ArmKeys, Gamepads};
 
-pub trait Stage: Send + Sync {
+pub trait SceneView: Send + Sync {
     /// The model that stands in for the mapping's vehicles.
     fn vehicle(&self) -> Option<Simulated> {
         None
@@ -34,18 +34,18 @@ pub trait Stage: Send + Sync {
     }
 
     /// Takes the gamepads, and may change how hard the simulated arm's keys press.
-    fn steer(&mut self, _pads: &Pads, _keys: &mut ArmKeys) {}
+    fn read_gamepads(&mut self, _gamepads: &Gamepads, _keys: &mut ArmKeys) {}
 
     /// Takes what the bridge has seen since the last frame. Returns notes to play, in hertz.
-    fn hear(&mut self, _rig: &Rig) -> Option<&'static [f32]> {
+    fn on_updates(&mut self, _rig: &BridgeHandle) -> Option<&'static [f32]> {
         None
     }
 
     /// Moves the 3D props and the camera.
-    fn animate(&mut self, _studio: &mut Studio) {}
+    fn animate(&mut self, _studio: &mut Scene3d) {}
 
     /// Draws under the page's panels. `area` is what the strip and the live panel leave free.
-    fn draw(&mut self, ui: &mut Ui, area: Rect, controls: &Controls);
+    fn draw(&mut self, ui: &mut Ui, area: Rect, controls: &SceneControls);
 
     /// What to do next, while Sinew is awake.
     fn hints(&self) -> Vec<Hint> {
@@ -59,10 +59,10 @@ pub struct Hint {
     pub text: String,
 }
 
-impl From<(Way, f32)> for Hint {
-    fn from((way, amount): (Way, f32)) -> Self {
+impl From<(MoveDirection, f32)> for Hint {
+    fn from((way, amount): (MoveDirection, f32)) -> Self {
         let text = match way {
-            Way::TurnLeft | Way::TurnRight => format!("{} {amount:.0}°", way.name()),
+            MoveDirection::TurnLeft | MoveDirection::TurnRight => format!("{} {amount:.0}°", way.name()),
             _ => format!("{} {amount:.1} m", way.name()),
         };
         Self { does: way.name(), text }
@@ -70,6 +70,6 @@ impl From<(Way, f32)> for Hint {
 }
 
 /// Keep it briefly: the output's thread waits for it.
-pub fn read<T>(model: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(model: &Mutex<T>) -> MutexGuard<'_, T> {
     model.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -5,21 +5,21 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use bevy_egui::egui::{Key, TextEdit, Ui};
 
-use crate::window::background_task::Chore;
-use crate::window::ui::controls::{focused_if, list, mistake, option};
+use crate::window::background_task::BackgroundTask;
+use crate::window::ui::controls::{error_message, focused_if, list, option};
 use crate::window::ui::widgets::note;
 
-const MOST_SHOWN: usize = 400;
+const MAX_SHOWN: usize = 400;
 
 /// Whether it is a file, and its path. Folders sort first.
-type Entry = (bool, PathBuf);
+type SongEntry = (bool, PathBuf);
 
 pub struct Browser {
     only_ron: bool,
     folder: PathBuf,
     typed: String,
-    reading: Chore<Result<Vec<Entry>>>,
-    entries: Result<Vec<Entry>>,
+    reading: BackgroundTask<Result<Vec<SongEntry>>>,
+    entries: Result<Vec<SongEntry>>,
 }
 
 pub enum Outcome {
@@ -37,7 +37,7 @@ pub fn ron_files(folder: Result<PathBuf>) -> impl Iterator<Item = PathBuf> {
     entries.into_iter().filter_map(|(is_file, path)| is_file.then_some(path))
 }
 
-fn read(folder: &Path, only_ron: bool) -> Result<Vec<Entry>> {
+fn read(folder: &Path, only_ron: bool) -> Result<Vec<SongEntry>> {
     let all = folder.read_dir().with_context(|| format!("cannot open {}", folder.display()))?;
     let seen = all.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
     let wanted = |path: &PathBuf| path.is_dir() || path.is_file() && (!only_ron || is_ron(path));
@@ -54,7 +54,7 @@ impl Browser {
 
     fn at(folder: PathBuf, only_ron: bool) -> Self {
         let (typed, inside) = (folder.display().to_string(), folder.clone());
-        let reading = Chore::start(move || read(&inside, only_ron));
+        let reading = BackgroundTask::start(move || read(&inside, only_ron));
         Self { only_ron, folder, typed, reading, entries: Ok(Vec::new()) }
     }
 
@@ -87,9 +87,10 @@ impl Browser {
     }
 
     fn list(&self, ui: &mut Ui) -> Option<PathBuf> {
-        let entries = self.entries.as_ref().inspect_err(|error| mistake(ui, &format!("{error:#}"))).ok()?;
+        let entries =
+            self.entries.as_ref().inspect_err(|error| error_message(ui, &format!("{error:#}"))).ok()?;
         let mut pressed = None;
-        for (at, (is_file, path)) in entries.iter().take(MOST_SHOWN).enumerate() {
+        for (at, (is_file, path)) in entries.iter().take(MAX_SHOWN).enumerate() {
             let name = path.file_name().unwrap_or_default().display();
             let name = format!("{name}{}", if *is_file { "" } else { " /" });
             if focused_if(at == 0, option(ui, None, &name, "")).clicked() {
@@ -101,8 +102,8 @@ impl Browser {
             0 => {
                 note(ui, if self.only_ron { "There is no .ron file here." } else { "There is nothing here." })
             }
-            1..=MOST_SHOWN => return pressed,
-            all => note(ui, format!("{} more are not shown. Type the path above.", all - MOST_SHOWN)),
+            1..=MAX_SHOWN => return pressed,
+            all => note(ui, format!("{} more are not shown. Type the path above.", all - MAX_SHOWN)),
         };
         pressed
     }

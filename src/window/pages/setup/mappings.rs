@@ -7,20 +7,20 @@ use bevy_egui::egui::{RichText, Ui};
 
 use super::browser::ron_files;
 use crate::apps::editor::Draft;
-use crate::apps::scene::stem;
-use crate::bridge::Setup;
+use crate::apps::scene::file_stem;
+use crate::bridge::BridgeConfig;
 use crate::files::mapping::{Mapping, SHIPPED, introduction};
 use crate::files::ron_file::data_path;
 use crate::model::text::count;
 use crate::window::page::Page;
-use crate::window::pages::bindings::{FOLDER, introduce};
-use crate::window::preferences::Choices;
-use crate::window::ui::controls::{focused_if, mistake, option};
+use crate::window::pages::bindings::{FOLDER, show_introduction};
+use crate::window::preferences::Preferences;
+use crate::window::ui::controls::{error_message, focused_if, option};
 use crate::window::ui::widgets::{GAP, Mark, note, primary};
 
 /// It reads each file once.
 #[derive(Default)]
-pub struct Picker {
+pub struct MappingPicker {
     /// Each mapping, and the line that sums it up. The user's own come first.
     known: Vec<(PathBuf, String)>,
     /// The chosen one, its text, and its size or its mistake.
@@ -31,17 +31,17 @@ fn text(mapping: &Path) -> String {
     Draft::open(mapping).map(|draft| draft.plain_text()).unwrap_or_default()
 }
 
-fn check(mapping: &Path, choices: &Choices) -> Result<String> {
-    let setup = Setup { mapping: Mapping::load(mapping)?.into(), profile: choices.profile.clone() };
-    setup.check()?;
-    let outputs: Vec<_> = setup.mapping.outputs.iter().map(|(name, _)| format!("“{name}”")).collect();
+fn check(mapping: &Path, prefs: &Preferences) -> Result<String> {
+    let config = BridgeConfig { mapping: Mapping::load(mapping)?.into(), profile: prefs.profile.clone() };
+    config.check()?;
+    let outputs: Vec<_> = config.mapping.outputs.iter().map(|(name, _)| format!("“{name}”")).collect();
     let to = if outputs.is_empty() { "no output".into() } else { outputs.join(", ") };
-    Ok(format!("{} to {to}", count(setup.mapping.bindings.len(), "binding")))
+    Ok(format!("{} to {to}", count(config.mapping.bindings.len(), "binding")))
 }
 
-impl Picker {
+impl MappingPicker {
     /// Returns whether another file is wanted.
-    pub fn show(&mut self, ui: &mut Ui, choices: &mut Choices, takes_focus: bool) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, prefs: &mut Preferences, takes_focus: bool) -> bool {
         let entry = |path: PathBuf| {
             let summary = introduction(&text(&path)).next().unwrap_or_default().to_owned();
             (path, summary)
@@ -50,8 +50,8 @@ impl Picker {
             let shipped = SHIPPED.iter().map(|(name, _)| PathBuf::from(name));
             self.known = ron_files(data_path(FOLDER)).chain(shipped).map(entry).collect();
         }
-        if self.known.iter().all(|(path, _)| *path != choices.settings.mapping) {
-            self.known.insert(0, entry(choices.settings.mapping.clone()));
+        if self.known.iter().all(|(path, _)| *path != prefs.settings.mapping) {
+            self.known.insert(0, entry(prefs.settings.mapping.clone()));
         }
         let wants_a_file = option(ui, None, "Another file…", "Or drop one on the window.").clicked();
         let mut heading = "";
@@ -61,29 +61,29 @@ impl Picker {
             if std::mem::replace(&mut heading, group) != group {
                 note(ui, group);
             }
-            let is_chosen = *path == choices.settings.mapping;
-            if focused_if(takes_focus && is_chosen, option(ui, Some(is_chosen), &stem(path), summary))
+            let is_chosen = *path == prefs.settings.mapping;
+            if focused_if(takes_focus && is_chosen, option(ui, Some(is_chosen), &file_stem(path), summary))
                 .clicked()
             {
-                choices.pick_mapping(path);
+                prefs.pick_mapping(path);
             }
         }
         wants_a_file
     }
 
     /// Returns a page to go on to.
-    pub fn describe(&mut self, ui: &mut Ui, choices: &Choices) -> Option<Page> {
-        let path = &choices.settings.mapping;
+    pub fn describe(&mut self, ui: &mut Ui, prefs: &Preferences) -> Option<Page> {
+        let path = &prefs.settings.mapping;
         self.chosen.take_if(|(described, ..)| described != path);
         let (_, text, checked) =
-            self.chosen.get_or_insert_with(|| (path.clone(), text(path), check(path, choices)));
-        ui.label(RichText::new(stem(path)).heading());
+            self.chosen.get_or_insert_with(|| (path.clone(), text(path), check(path, prefs)));
+        ui.label(RichText::new(file_stem(path)).heading());
         if path.is_absolute() {
             note(ui, path.display().to_string());
         }
         match checked {
             Ok(size) => Mark::Good.line(ui, &**size),
-            Err(error) => mistake(ui, &format!("{error:#}")),
+            Err(error) => error_message(ui, &format!("{error:#}")),
         }
         let buttons = ui.horizontal_wrapped(|ui| {
             let tries = checked.is_ok() && primary(ui, "Try it").clicked();
@@ -92,7 +92,7 @@ impl Picker {
         });
         note(ui, "No real device is used until you switch that on, on the Live page.");
         ui.add_space(GAP);
-        introduce(ui, text);
+        show_introduction(ui, text);
         buttons.inner
     }
 }

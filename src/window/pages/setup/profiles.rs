@@ -7,27 +7,27 @@ use anyhow::Result;
 use bevy_egui::egui::{RichText, TextEdit, Ui};
 
 use super::browser::ron_files;
-use crate::apps::scene::stem;
+use crate::apps::scene::file_stem;
 use crate::bridge::Snapshot;
 use crate::files::profile::Profile;
 use crate::files::ron_file::{data_path, unused_path};
-use crate::window::background_task::Chore;
-use crate::window::preferences::Choices;
+use crate::window::background_task::BackgroundTask;
+use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, option};
-use crate::window::ui::widgets::{GAP, Mark, note, primary, spoken};
+use crate::window::ui::widgets::{GAP, Mark, display_name, note, primary};
 
 const FOLDER: &str = "profiles";
 
 /// None stands for the default profile.
 #[derive(Default)]
-pub struct Picker {
+pub struct ProfilePicker {
     known: Vec<Option<PathBuf>>,
     new_name: String,
-    reading: Chore<Result<(Option<PathBuf>, Profile)>>,
+    reading: BackgroundTask<Result<(Option<PathBuf>, Profile)>>,
 }
 
 pub fn name(profile: Option<&Path>) -> String {
-    profile.map_or("Default".into(), stem)
+    profile.map_or("Default".into(), file_stem)
 }
 
 /// Tells it from Sinew's other RON files by how it starts.
@@ -45,14 +45,14 @@ fn create(name: &str) -> Result<PathBuf> {
     Profile::default().save(&path).map(|()| path)
 }
 
-impl Picker {
-    pub fn look_again(&mut self) {
+impl ProfilePicker {
+    pub fn clear_list(&mut self) {
         self.known.clear();
     }
 
     /// It becomes the choice only once it has been read.
     pub fn pick(&mut self, path: Option<PathBuf>) {
-        self.reading = Chore::start(move || {
+        self.reading = BackgroundTask::start(move || {
             let profile = match &path {
                 Some(path) => Profile::load(path)?,
                 None => Profile::load_or_new(&Profile::path(None)?)?,
@@ -62,21 +62,21 @@ impl Picker {
     }
 
     /// Returns whether the profile has changed.
-    pub fn catch_up(&mut self, choices: &mut Choices) -> bool {
+    pub fn poll(&mut self, prefs: &mut Preferences) -> bool {
         match self.reading.take() {
             Some(Ok((path, profile))) => {
-                (choices.profile, choices.trouble) = (profile.into(), None);
-                choices.change(|settings| settings.profile.clone_from(&path));
+                (prefs.profile, prefs.last_error) = (profile.into(), None);
+                prefs.change(|settings| settings.profile.clone_from(&path));
                 return true;
             }
-            Some(Err(error)) => choices.note(Err(error.context("The profile was not changed"))),
+            Some(Err(error)) => prefs.report_error(Err(error.context("The profile was not changed"))),
             None => {}
         }
         false
     }
 
     /// Returns whether another file is wanted.
-    pub fn show(&mut self, ui: &mut Ui, choices: &mut Choices, takes_focus: bool) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, prefs: &mut Preferences, takes_focus: bool) -> bool {
         if self.known.is_empty() {
             let default = Profile::path(None).ok();
             let loose =
@@ -84,11 +84,11 @@ impl Picker {
             self.known =
                 [None].into_iter().chain(loose.chain(ron_files(data_path(FOLDER))).map(Some)).collect();
         }
-        if !self.known.contains(&choices.settings.profile) {
-            self.known.push(choices.settings.profile.clone());
+        if !self.known.contains(&prefs.settings.profile) {
+            self.known.push(prefs.settings.profile.clone());
         }
         for path in self.known.clone() {
-            let is_chosen = path == choices.settings.profile;
+            let is_chosen = path == prefs.settings.profile;
             let about = if path.is_none() { "The one that the command line uses too." } else { "" };
             let row = option(ui, Some(is_chosen), &name(path.as_deref()), about);
             if focused_if(takes_focus && is_chosen, row).clicked() {
@@ -101,7 +101,7 @@ impl Picker {
         ui.horizontal(|ui| {
             if ui.button("New profile").clicked() {
                 let created = create(&std::mem::take(&mut self.new_name));
-                choices.note(created.map(|path| self.pick(Some(path))));
+                prefs.report_error(created.map(|path| self.pick(Some(path))));
             }
             let field =
                 TextEdit::singleline(&mut self.new_name).hint_text("Its name, if you like").char_limit(40);
@@ -112,37 +112,38 @@ impl Picker {
 }
 
 /// Returns whether the user wants to teach it.
-pub fn describe(ui: &mut Ui, choices: &Choices, snapshot: &Snapshot) -> bool {
-    ui.label(RichText::new(name(choices.settings.profile.as_deref())).heading());
-    if let Ok(path) = choices.profile_path() {
+pub fn describe(ui: &mut Ui, prefs: &Preferences, snapshot: &Snapshot) -> bool {
+    ui.label(RichText::new(name(prefs.settings.profile.as_deref())).heading());
+    if let Ok(path) = prefs.profile_path() {
         note(ui, path.display().to_string());
     }
-    let teaches = ui.horizontal(|ui| primary(ui, "Teach").clicked()).inner;
+    let trains = ui.horizontal(|ui| primary(ui, "Teach").clicked()).inner;
     ui.add_space(GAP);
-    if choices.profile.bands.is_empty() {
+    if prefs.profile.sensors.is_empty() {
         Mark::Idle.line(
             ui,
             "Nothing has been taught yet. The snap and the eight built-in gestures need no teaching.",
         );
     }
-    for (sensor, band) in &choices.profile.bands {
-        note(ui, format!("{}: {}", spoken(sensor), band.sensor));
-        let worn = snapshot.sensors.iter().find(|view| view.name == *sensor);
-        if let Some(Err(error)) = worn.map(|view| band.check_fits(&view.info)) {
+    for (sensor, sensor_profile) in &prefs.profile.sensors {
+        note(ui, format!("{}: {}", display_name(sensor), sensor_profile.sensor));
+        let current = snapshot.sensors.iter().find(|view| view.name == *sensor);
+        if let Some(Err(error)) = current.map(|view| sensor_profile.check_fits(&view.info)) {
             Mark::Warning.line(ui, format!("{error:#}"));
         }
-        if band.is_calibrated() {
+        if sensor_profile.is_calibrated() {
             Mark::Good.line(ui, "Synced to how the band was worn");
         }
-        if let Some(gesture) = band.wake_gesture() {
-            Mark::Good.line(ui, format!("wake: {}", spoken(gesture)));
+        if let Some(gesture) = sensor_profile.wake_gesture() {
+            Mark::Good.line(ui, format!("wake: {}", display_name(gesture)));
         }
-        for (kind, taught) in &band.taught {
-            let gestures: Vec<_> = taught.gestures().iter().map(|gesture| spoken(gesture)).collect();
+        for (kind, training_set) in &sensor_profile.training_sets {
+            let gestures: Vec<_> =
+                training_set.gestures().iter().map(|gesture| display_name(gesture)).collect();
             Mark::Good.line(ui, format!("{kind}: {}", gestures.join(", ")));
         }
     }
-    teaches
+    trains
 }
 
 #[cfg(test)]

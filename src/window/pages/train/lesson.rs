@@ -5,39 +5,39 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use bevy::prelude::{GamepadAxis, GamepadButton, KeyCode};
 
-use crate::apps::training::{self, MOST_GESTURES, Outcome, Sitting};
-use crate::bridge::{Event, What};
+use crate::apps::training::{self, LessonRun, MAX_GESTURES, TrainingResult};
+use crate::bridge::{Event, EventKind};
 use crate::devices::source::Report;
 use crate::devices::source::sim::Side;
 use crate::model::gesture::{self, Name};
-use crate::runtime::Sighting;
-use crate::window::background_task::Chore;
-use crate::window::bridge_handle::Rig;
-use crate::window::input::{ArmKey, ArmKeys, PadInput};
-use crate::window::ui::widgets::spoken;
+use crate::runtime::BridgeUpdate;
+use crate::window::background_task::BackgroundTask;
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
+use crate::window::ui::widgets::display_name;
 
 /// A longer gap in the samples spoils a take.
-const LONGEST_GAP_S: f64 = 0.2;
+const MAX_GAP_S: f64 = 0.2;
 
-pub enum Phase {
+pub enum LessonPhase {
     Recording,
     Paused,
     /// Every take is made, and some are flawed.
     Flagged,
     Recorded,
-    Syncing,
-    Fitting(Chore<Result<Outcome>>),
+    Calibrating,
+    Fitting(BackgroundTask<Result<TrainingResult>>),
     Failed(String),
-    Trying(Outcome),
+    Trying(TrainingResult),
 }
 
-impl Phase {
+impl LessonPhase {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Recording => "Recording",
             Self::Paused => "Paused",
             Self::Flagged => "Some takes need another try",
-            Self::Syncing => "Syncing…",
+            Self::Calibrating => "Syncing…",
             Self::Recorded | Self::Fitting(_) => "Learning your gestures…",
             Self::Failed(_) => "That did not work",
             Self::Trying(_) => "Try it",
@@ -45,50 +45,50 @@ impl Phase {
     }
 }
 
-pub struct Class {
-    pub sitting: Sitting,
-    pub phase: Phase,
+pub struct ActiveLesson {
+    pub run: LessonRun,
+    pub phase: LessonPhase,
     /// How often each gesture has been recognised in the try-out, and at what signal time last.
     pub tried: BTreeMap<Name, (usize, f64)>,
     /// Whether the take under way has just started afresh.
     restarted: bool,
 }
 
-impl Class {
-    pub fn new(sitting: Sitting) -> Self {
-        Self { sitting, phase: Phase::Recording, tried: BTreeMap::new(), restarted: true }
+impl ActiveLesson {
+    pub fn new(run: LessonRun) -> Self {
+        Self { run, phase: LessonPhase::Recording, tried: BTreeMap::new(), restarted: true }
     }
 
-    pub fn outcome(&self) -> Option<&Outcome> {
-        if let Phase::Trying(outcome) = &self.phase { Some(outcome) } else { None }
+    pub fn outcome(&self) -> Option<&TrainingResult> {
+        if let LessonPhase::Trying(outcome) = &self.phase { Some(outcome) } else { None }
     }
 
     pub fn pause(&mut self) {
-        if matches!(self.phase, Phase::Recording) {
+        if matches!(self.phase, LessonPhase::Recording) {
             self.record(&[]);
-            self.phase = Phase::Paused;
+            self.phase = LessonPhase::Paused;
         }
     }
 
     pub fn record(&mut self, takes: &[usize]) {
-        self.sitting.redo(takes);
+        self.run.redo(takes);
         self.tried.clear();
-        (self.phase, self.restarted) = (Phase::Recording, true);
+        (self.phase, self.restarted) = (LessonPhase::Recording, true);
     }
 
     /// Takes all that has happened since the last frame.
-    pub fn hear(&mut self, rig: &Rig) -> Result<()> {
+    pub fn on_updates(&mut self, bridge: &BridgeHandle) -> Result<()> {
         match &mut self.phase {
-            Phase::Recording => return self.listen(rig).inspect_err(|_| self.pause()),
-            Phase::Fitting(chore) => match chore.outcome() {
-                Some(Ok(outcome)) => self.phase = Phase::Trying(outcome),
-                Some(Err(error)) => self.phase = Phase::Failed(format!("{error:#}")),
+            LessonPhase::Recording => return self.record_samples(bridge).inspect_err(|_| self.pause()),
+            LessonPhase::Fitting(task) => match task.take_result() {
+                Some(Ok(outcome)) => self.phase = LessonPhase::Trying(outcome),
+                Some(Err(error)) => self.phase = LessonPhase::Failed(format!("{error:#}")),
                 None => {}
             },
-            Phase::Trying(_) => {
-                for Event { t, what } in rig.events() {
-                    if let What::Gesture { gesture, phase: gesture::Phase::Start, sensor } = what
-                        && *sensor == self.sitting.sensor
+            LessonPhase::Trying(_) => {
+                for Event { t, kind } in bridge.events() {
+                    if let EventKind::Gesture { gesture, phase: gesture::Phase::Start, sensor } = kind
+                        && *sensor == self.run.sensor
                     {
                         let tried = self.tried.entry(gesture.clone()).or_default();
                         *tried = (tried.0 + 1, *t);
@@ -100,40 +100,45 @@ impl Class {
         Ok(())
     }
 
-    fn listen(&mut self, rig: &Rig) -> Result<()> {
-        let (sensor, rate_hz) = (self.sitting.sensor.clone(), self.sitting.info.rate_hz);
-        for seen in &rig.fresh {
-            let is_spoiled = match seen {
-                Sighting::Report(name, report) if *name == sensor => match report {
-                    Report::Samples(batch) => self.sitting.hear(batch).map(|()| false)?,
+    fn record_samples(&mut self, bridge: &BridgeHandle) -> Result<()> {
+        let (sensor, rate_hz) = (self.run.sensor.clone(), self.run.info.rate_hz);
+        for update in &bridge.updates {
+            let must_restart = match update {
+                BridgeUpdate::Report(name, report) if *name == sensor => match report {
+                    Report::Samples(batch) => self.run.add_samples(batch).map(|()| false)?,
                     Report::Connected(_) | Report::Lost(_) => true,
-                    Report::Skipped { samples, .. } => *samples as f64 > LONGEST_GAP_S * rate_hz,
+                    Report::Skipped { samples, .. } => *samples as f64 > MAX_GAP_S * rate_hz,
                     Report::Battery(_) => false,
                 },
-                Sighting::Event(Event { what: What::Sensor { sensor: name, ok: false, .. }, .. }) => {
-                    *name == sensor
-                }
+                BridgeUpdate::Event(Event {
+                    kind: EventKind::Sensor { sensor: name, ok: false, .. },
+                    ..
+                }) => *name == sensor,
                 _ => false,
             };
-            if is_spoiled {
+            if must_restart {
                 self.record(&[]);
                 break;
             }
         }
-        if self.sitting.now().is_none() {
-            self.phase = if self.sitting.flagged().is_empty() { Phase::Recorded } else { Phase::Flagged };
-        } else if rig.events().any(|event| event.what == What::Stop) {
+        if self.run.current_step().is_none() {
+            self.phase = if self.run.flagged_steps().is_empty() {
+                LessonPhase::Recorded
+            } else {
+                LessonPhase::Flagged
+            };
+        } else if bridge.events().any(|event| event.kind == EventKind::Stop) {
             self.pause();
         }
         Ok(())
     }
 
     /// Keeps the simulated arm in step with the takes.
-    pub fn direct(&mut self, rig: &Rig) -> Result<()> {
-        match &rig.puppet {
-            Some(puppet) if std::mem::take(&mut self.restarted) => match self.phase {
-                Phase::Recording => training::act(&self.sitting, puppet),
-                _ => puppet.follow(Side::Right, &[]),
+    pub fn drive_simulated_arm(&mut self, bridge: &BridgeHandle) -> Result<()> {
+        match &bridge.arms {
+            Some(arms) if std::mem::take(&mut self.restarted) => match self.phase {
+                LessonPhase::Recording => training::simulate_lesson(&self.run, arms),
+                _ => arms.set_schedule(Side::Right, &[]),
             },
             _ => Ok(()),
         }
@@ -143,16 +148,16 @@ impl Class {
     pub fn keys(&self) -> ArmKeys {
         use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
         use KeyCode::*;
-        let digits: [_; MOST_GESTURES] =
+        let digits: [_; MAX_GESTURES] =
             [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
         let sticks = [LeftStickY, LeftStickX, RightStickY, RightStickX].into_iter();
-        let pads = sticks.flat_map(|axis| [1.0, -1.0].map(|sign| PadInput::Stick(axis, sign)));
-        let inputs = digits.into_iter().zip(pads.chain([PadInput::Button(GamepadButton::North)]));
-        let gestures = &self.sitting.plan.gestures;
-        let keys = gestures.iter().zip(training::understudies(gestures)).zip(inputs);
-        let keys = keys.map(|((gesture, pose), (digit, pad))| ArmKey {
-            caption: Some(spoken(gesture)),
-            ..ArmKey::new(pose, &[digit], pad)
+        let gamepads = sticks.flat_map(|axis| [1.0, -1.0].map(|sign| GamepadInput::Stick(axis, sign)));
+        let inputs = digits.into_iter().zip(gamepads.chain([GamepadInput::Button(GamepadButton::North)]));
+        let gestures = &self.run.plan.gestures;
+        let keys = gestures.iter().zip(training::simulated_poses(gestures)).zip(inputs);
+        let keys = keys.map(|((gesture, pose), (digit, gamepad))| ArmKey {
+            caption: Some(display_name(gesture)),
+            ..ArmKey::new(pose, &[digit], gamepad)
         });
         ArmKeys(keys.collect())
     }

@@ -2,116 +2,122 @@
 
 use bevy_egui::egui::{Align, Button, Key, Layout, RichText, Sense, TextEdit, Ui, vec2};
 
-use super::Wish;
-use super::profile_list::{self, Holding};
-use super::state::Room;
-use super::takes::{about, tile};
-use crate::apps::training::{MOST_GESTURES, Plan, SUBJECTS, Step, Subject, own_name};
+use super::TrainAction;
+use super::profile_list::{self, ProfileItem};
+use super::state::TrainPage;
+use super::takes::{approximate_duration, tile};
+use crate::apps::training::{LESSON_TEMPLATES, LessonTemplate, MAX_GESTURES, Plan, Step, parse_gesture_name};
 use crate::bridge::SensorView;
 use crate::model::gesture::{self, Name};
-use crate::recognize::Kind;
-use crate::window::bridge_handle::Rig;
+use crate::recognize::RecognizerKind;
+use crate::window::bridge_handle::BridgeHandle;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::MUTED;
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary, spoken};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, focused, note, primary};
 
-const HOW_IT_GOES: [&str; 3] = [
+const INSTRUCTIONS: [&str; 3] = [
     "Rest your arm. After each countdown, make the gesture in the picture.",
     "See how well Sinew tells your gestures apart, and redo any take.",
     "Try them out, and save.",
 ];
 
-pub struct Choice {
+pub struct LessonChoice {
     plan: Plan,
     pub sensor: Option<Name>,
     /// What the user is being asked whether to remove.
-    pub doomed: Option<Holding>,
+    pub to_remove: Option<ProfileItem>,
     own: Vec<Name>,
     typed: String,
-    refusal: Option<String>,
+    error: Option<String>,
 }
 
-impl Default for Choice {
+impl Default for LessonChoice {
     fn default() -> Self {
-        let plan = Plan::new(Kind::Poses, &[]);
-        Self { plan, sensor: None, doomed: None, own: Vec::new(), typed: String::new(), refusal: None }
+        let plan = Plan::new(RecognizerKind::Poses, &[]);
+        Self { plan, sensor: None, to_remove: None, own: Vec::new(), typed: String::new(), error: None }
     }
 }
 
-impl Choice {
+impl LessonChoice {
     fn toggle(&mut self, name: &Name) {
-        self.refusal = None;
-        if self.plan.is_single() {
+        self.error = None;
+        if self.plan.is_single_gesture() {
             self.plan.gestures = vec![name.clone()];
-        } else if self.plan.teaches(name) {
+        } else if self.plan.trains(name) {
             self.plan.gestures.retain(|gesture| gesture != name);
-        } else if self.plan.gestures.len() < MOST_GESTURES {
+        } else if self.plan.gestures.len() < MAX_GESTURES {
             self.plan.gestures.push(name.clone());
         } else {
-            self.refusal = Some(format!("A lesson takes {MOST_GESTURES} gestures; add more in another."));
+            self.error = Some(format!("A lesson takes {MAX_GESTURES} gestures; add more in another."));
         }
     }
 }
 
-pub(super) fn draw(ui: &mut Ui, room: &mut Room, rig: &Rig) -> Option<Wish> {
+pub(super) fn draw(ui: &mut Ui, page: &mut TrainPage, bridge: &BridgeHandle) -> Option<TrainAction> {
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.5, 6.3, 3.2]);
     let [top, bar] = super::takes::above_bar(middle);
-    let view = room.sensor(rig);
-    let sync = card_at(ui, left, "What to teach", |ui| {
-        scrolling(ui, |ui| subjects(ui, &mut room.choice, rig, view))
+    let view = page.sensor(bridge);
+    let calibrate = card_at(ui, left, "What to teach", |ui| {
+        scrolling(ui, |ui| subjects(ui, &mut page.choice, bridge, view))
     });
-    card_at(ui, top, "Gestures", |ui| scrolling(ui, |ui| gestures(ui, room, view)));
-    let begin = card_at(ui, bar, "", |ui| start(ui, room, view));
-    let removal = profile_list::draw(ui, right, room);
-    sync.or(begin).or(removal)
+    card_at(ui, top, "Gestures", |ui| scrolling(ui, |ui| gestures(ui, page, view)));
+    let begin = card_at(ui, bar, "", |ui| start(ui, page, view));
+    let removal = profile_list::draw(ui, right, page);
+    calibrate.or(begin).or(removal)
 }
 
-fn subjects(ui: &mut Ui, choice: &mut Choice, rig: &Rig, view: Option<&SensorView>) -> Option<Wish> {
+fn subjects(
+    ui: &mut Ui,
+    choice: &mut LessonChoice,
+    bridge: &BridgeHandle,
+    view: Option<&SensorView>,
+) -> Option<TrainAction> {
     let size = vec2(ui.available_width(), 36.0);
     let option =
         |ui: &mut Ui, on, text: &str| ui.add(Button::selectable(on, text).right_text("").min_size(size));
-    for subject in &SUBJECTS {
-        if option(ui, subject.kind == choice.plan.kind, subject.title).clicked()
-            && subject.kind != choice.plan.kind
+    for template in &LESSON_TEMPLATES {
+        if option(ui, template.kind == choice.plan.kind, template.title).clicked()
+            && template.kind != choice.plan.kind
         {
-            (choice.plan, choice.refusal) = (Plan::new(subject.kind, &[]), None);
+            (choice.plan, choice.error) = (Plan::new(template.kind, &[]), None);
         }
     }
-    if Room::sensors(rig).count() > 1 {
+    if TrainPage::sensors(bridge).count() > 1 {
         ui.separator();
         note(ui, "On which sensor?");
-        for SensorView { name, .. } in Room::sensors(rig) {
-            if option(ui, view.is_some_and(|view| view.name == *name), &spoken(name)).clicked() {
+        for SensorView { name, .. } in TrainPage::sensors(bridge) {
+            if option(ui, view.is_some_and(|view| view.name == *name), &display_name(name)).clicked() {
                 choice.sensor = Some(name.clone());
             }
         }
     }
     ui.separator();
     note(ui, "Put the band back on? One bend of the wrist aligns all that you have taught.");
-    let sync = ui.add_sized(size, Button::new("Sync the band"));
-    sync.clicked().then(|| Wish::Begin(Plan::new(Kind::PlugAndPlay, &[])))
+    let calibrate = ui.add_sized(size, Button::new("Sync the band"));
+    calibrate.clicked().then(|| TrainAction::Start(Plan::new(RecognizerKind::PlugAndPlay, &[])))
 }
 
-fn gestures(ui: &mut Ui, room: &mut Room, view: Option<&SensorView>) {
-    let Some(subject) = Subject::of(room.choice.plan.kind) else { return };
-    ui.heading(subject.title);
-    ui.label(RichText::new(subject.about).color(MUTED));
-    if let Some(Err(why)) = view.map(|view| room.check(&Plan::new(subject.kind, &[]), view)) {
+fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
+    let Some(template) = LessonTemplate::of(page.choice.plan.kind) else { return };
+    ui.heading(template.title);
+    ui.label(RichText::new(template.about).color(MUTED));
+    if let Some(Err(why)) = view.map(|view| page.check(&Plan::new(template.kind, &[]), view)) {
         ui.add_space(GAP);
         return Mark::Warning.line(ui, why.to_string());
     }
     ui.add_space(4.0);
-    let choice = &mut room.choice;
-    let band = view.and_then(|view| room.profile.band(&view.name));
-    let mut before =
-        band.and_then(|band| band.taught.get(&subject.kind)).map_or(vec![], |old| old.gestures());
-    let mut names: Vec<Name> = subject.offers.iter().copied().map(Name::from).collect();
-    let takes_own = subject.kind != Kind::Primitives;
+    let choice = &mut page.choice;
+    let sensor_profile = view.and_then(|view| page.profile.sensor(&view.name));
+    let mut before = sensor_profile
+        .and_then(|sensor_profile| sensor_profile.training_sets.get(&template.kind))
+        .map_or(vec![], |old| old.gestures());
+    let mut names: Vec<Name> = template.suggested_gestures.iter().copied().map(Name::from).collect();
+    let takes_own = template.kind != RecognizerKind::Primitives;
     names.extend(before.iter().chain(&choice.own).filter(|_| takes_own).cloned());
     let width = ((ui.available_width() - 46.0) / 5.0).floor().max(84.0);
     ui.horizontal_wrapped(|ui| {
         for name in gesture::distinct(&names) {
-            let is_picked = choice.plan.teaches(&name);
+            let is_picked = choice.plan.trains(&name);
             let (rect, response) = ui.allocate_exact_size(vec2(width, 1.45 * width), Sense::click());
             tile(ui, rect, &name, is_picked, if is_picked { "✔" } else { "" });
             if response.clicked() {
@@ -121,27 +127,27 @@ fn gestures(ui: &mut Ui, room: &mut Room, view: Option<&SensorView>) {
     });
     ui.add_space(4.0);
     if takes_own {
-        ui.horizontal(|ui| name_one(ui, choice));
+        ui.horizontal(|ui| add_own_gesture(ui, choice));
     }
-    if let Some(refusal) = &choice.refusal {
-        Mark::Warning.line(ui, refusal);
+    if let Some(error) = &choice.error {
+        Mark::Warning.line(ui, error);
     }
-    before.retain(|name| !choice.plan.teaches(name));
+    before.retain(|name| !choice.plan.trains(name));
     if !before.is_empty() {
         ui.checkbox(
-            &mut choice.plan.keep,
-            format!("Keep what was taught before: {}", spoken(&before.join(", "))),
+            &mut choice.plan.keep_other_gestures,
+            format!("Keep what was taught before: {}", display_name(&before.join(", "))),
         );
     }
     ui.add_space(GAP);
     ui.separator();
-    for (number, step) in (1..).zip(HOW_IT_GOES) {
+    for (number, step) in (1..).zip(INSTRUCTIONS) {
         ui.label(RichText::new(format!("{number}.  {step}")).color(MUTED));
     }
 }
 
 /// With nothing typed the gesture gets a number, so that a gamepad can add one.
-fn name_one(ui: &mut Ui, choice: &mut Choice) {
+fn add_own_gesture(ui: &mut Ui, choice: &mut LessonChoice) {
     let field = TextEdit::singleline(&mut choice.typed).hint_text("A gesture of your own");
     let field = ui.add(field.desired_width(220.0).margin(vec2(8.0, 6.0)));
     let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
@@ -149,36 +155,43 @@ fn name_one(ui: &mut Ui, choice: &mut Choice) {
         return;
     }
     let numbered = format!("gesture {}", choice.own.len() + 1);
-    match own_name(if choice.typed.trim().is_empty() { &numbered } else { &choice.typed }) {
+    match parse_gesture_name(if choice.typed.trim().is_empty() { &numbered } else { &choice.typed }) {
         Ok(name) => {
-            if !choice.plan.teaches(&name) {
+            if !choice.plan.trains(&name) {
                 choice.toggle(&name);
             }
             choice.own.push(name);
             choice.typed.clear();
         }
-        Err(error) => choice.refusal = Some(error.to_string()),
+        Err(error) => choice.error = Some(error.to_string()),
     }
 }
 
-fn start(ui: &mut Ui, room: &Room, view: Option<&SensorView>) -> Option<Wish> {
-    let plan = &room.choice.plan;
-    let refusal = view.and_then(|view| room.check(plan, view).err());
+fn start(ui: &mut Ui, page: &TrainPage, view: Option<&SensorView>) -> Option<TrainAction> {
+    let plan = &page.choice.plan;
+    let error = view.and_then(|view| page.check(plan, view).err());
     let row = ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
         let button = primary(ui, "Start");
         // Enter in the name's field must not start the lesson as well.
-        let is_busy = room.choice.doomed.is_some() || ui.input(|input| input.key_pressed(Key::Enter));
+        let is_busy = page.choice.to_remove.is_some() || ui.input(|input| input.key_pressed(Key::Enter));
         let button = if is_busy { button } else { focused(button) };
         match view {
             Some(_) if plan.gestures.is_empty() => note(ui, "Pick at least one gesture."),
-            Some(_) if refusal.is_some() => note(ui, "This lesson cannot start."),
+            Some(_) if error.is_some() => note(ui, "This lesson cannot start."),
             Some(SensorView { name, info, .. }) => {
                 let steps = plan.steps(name, info);
-                note(ui, format!("{} takes, {}", steps.len(), about(steps.iter().map(Step::seconds).sum())))
+                note(
+                    ui,
+                    format!(
+                        "{} takes, {}",
+                        steps.len(),
+                        approximate_duration(steps.iter().map(Step::seconds).sum())
+                    ),
+                )
             }
             None => note(ui, "No sensor yet. Set-up picks one."),
         };
         button.clicked()
     });
-    row.inner.then(|| Wish::Begin(plan.clone()))
+    row.inner.then(|| TrainAction::Start(plan.clone()))
 }

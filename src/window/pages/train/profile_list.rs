@@ -3,82 +3,84 @@
 use anyhow::{Context, Result};
 use bevy_egui::egui::{Align, Button, Label, Layout, Rect, RichText, Ui};
 
-use super::Wish;
-use super::state::Room;
-use crate::apps::training::Subject;
-use crate::files::profile::{Band, Profile};
+use super::TrainAction;
+use super::state::TrainPage;
+use crate::apps::training::LessonTemplate;
+use crate::files::profile::{Profile, SensorProfile};
 use crate::model::gesture::Name;
-use crate::recognize::Kind;
+use crate::recognize::RecognizerKind;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{DANGER, MUTED};
-use crate::window::ui::widgets::{Mark, card_at, focused, note, spoken};
+use crate::window::ui::widgets::{Mark, card_at, display_name, focused, note};
 
 /// One gesture, or a whole recognizer.
 #[derive(Clone)]
-pub struct Holding {
+pub struct ProfileItem {
     sensor: Name,
-    kind: Kind,
+    kind: RecognizerKind,
     gesture: Option<Name>,
 }
 
-impl Holding {
+impl ProfileItem {
     fn name(&self) -> String {
-        let title = Subject::of(self.kind).map_or("", |subject| subject.title);
+        let title = LessonTemplate::of(self.kind).map_or("", |template| template.title);
         self.gesture
             .as_ref()
-            .map_or(format!("all of {title}"), |name| format!("“{}” from {title}", spoken(name)))
+            .map_or(format!("all of {title}"), |name| format!("“{}” from {title}", display_name(name)))
     }
 
     pub fn remove(&self, profile: &mut Profile) -> Result<String> {
-        let band = profile.bands.get_mut(&self.sensor).context("the profile no longer has that sensor")?;
-        band.forget(self.kind, self.gesture.as_deref())?;
+        let sensor_profile =
+            profile.sensors.get_mut(&self.sensor).context("the profile no longer has that sensor")?;
+        sensor_profile.remove(self.kind, self.gesture.as_deref())?;
         Ok(format!("Removed {}.", self.name()))
     }
 }
 
-pub(super) fn draw(ui: &mut Ui, rect: Rect, room: &mut Room) -> Option<Wish> {
-    if let Some(doomed) = room.choice.doomed.clone() {
-        let removes = card_at(ui, rect, "Are you sure?", |ui| confirm(ui, &doomed))?;
-        room.choice.doomed = None;
-        return removes.then_some(Wish::Remove(doomed));
+pub(super) fn draw(ui: &mut Ui, rect: Rect, page: &mut TrainPage) -> Option<TrainAction> {
+    if let Some(to_remove) = page.choice.to_remove.clone() {
+        let removes = card_at(ui, rect, "Are you sure?", |ui| confirm(ui, &to_remove))?;
+        page.choice.to_remove = None;
+        return removes.then_some(TrainAction::Remove(to_remove));
     }
     card_at(ui, rect, "In the profile", |ui| {
         scrolling(ui, |ui| {
-            if let Some(news) = &room.news {
-                Mark::Good.line(ui, RichText::new(news).color(Mark::Good.colour()));
+            if let Some(status) = &page.status {
+                Mark::Good.line(ui, RichText::new(status).color(Mark::Good.colour()));
                 ui.separator();
             }
-            if room.profile.bands.is_empty() {
+            if page.profile.sensors.is_empty() {
                 ui.label("Nothing is taught yet.");
             }
-            for (sensor, band) in &room.profile.bands {
-                let synced = if band.is_calibrated() { "; synced" } else { "" };
-                note(ui, format!("{}: {}{synced}", spoken(sensor), band.sensor));
-                room.choice.doomed = list(ui, sensor, band).or(room.choice.doomed.take());
+            for (sensor, sensor_profile) in &page.profile.sensors {
+                let calibrated = if sensor_profile.is_calibrated() { "; synced" } else { "" };
+                note(ui, format!("{}: {}{calibrated}", display_name(sensor), sensor_profile.sensor));
+                page.choice.to_remove = list(ui, sensor, sensor_profile).or(page.choice.to_remove.take());
             }
             ui.separator();
-            if room.apart {
+            if page.is_simulated_profile {
                 note(ui, "The simulated arm has a profile of its own, so yours is left alone.");
             }
-            ui.label(RichText::new(room.path.display().to_string()).size(12.0).color(MUTED));
+            ui.label(RichText::new(page.path.display().to_string()).size(12.0).color(MUTED));
         });
     });
     None
 }
 
 /// Returns what the user wants removed.
-fn list(ui: &mut Ui, sensor: &Name, band: &Band) -> Option<Holding> {
-    let wake = band.wake_gesture().map(|gesture| (Kind::Wake, vec![gesture.clone()]));
-    let mut doomed = None;
+fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<ProfileItem> {
+    let wake = sensor_profile.wake_gesture().map(|gesture| (RecognizerKind::Wake, vec![gesture.clone()]));
+    let mut to_remove = None;
     for (kind, gestures) in
-        wake.into_iter().chain(band.taught.iter().map(|(kind, old)| (*kind, old.gestures())))
+        wake.into_iter().chain(sensor_profile.training_sets.iter().map(|(kind, old)| (*kind, old.gestures())))
     {
         let mut row = |ui: &mut Ui, text: RichText, button: &str, gesture: Option<&Name>| {
             ui.horizontal(|ui| {
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     let remove = Button::new(RichText::new(button).small().color(MUTED));
                     if ui.add(remove.frame_when_inactive(false)).clicked() {
-                        doomed = Some(Holding { sensor: sensor.clone(), kind, gesture: gesture.cloned() });
+                        to_remove =
+                            Some(ProfileItem { sensor: sensor.clone(), kind, gesture: gesture.cloned() });
                     }
                     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                         ui.add(Label::new(text).truncate())
@@ -86,18 +88,18 @@ fn list(ui: &mut Ui, sensor: &Name, band: &Band) -> Option<Holding> {
                 });
             });
         };
-        let title = Subject::of(kind).map_or("", |subject| subject.title);
+        let title = LessonTemplate::of(kind).map_or("", |template| template.title);
         row(ui, RichText::new(title).size(18.0), "Remove all", None);
         for gesture in &gestures {
-            row(ui, RichText::new(format!("   {}", spoken(gesture))), "Remove", Some(gesture));
+            row(ui, RichText::new(format!("   {}", display_name(gesture))), "Remove", Some(gesture));
         }
     }
-    doomed
+    to_remove
 }
 
 /// The answer, when there is one.
-fn confirm(ui: &mut Ui, doomed: &Holding) -> Option<bool> {
-    ui.label(RichText::new(format!("Remove {}?", doomed.name())).size(20.0));
+fn confirm(ui: &mut Ui, to_remove: &ProfileItem) -> Option<bool> {
+    ui.label(RichText::new(format!("Remove {}?", to_remove.name())).size(20.0));
     note(ui, "To have it back, you would teach it again.");
     let row = ui.horizontal(|ui| {
         let keeps = focused(ui.button("Keep it")).clicked();

@@ -6,14 +6,14 @@ use bevy_egui::egui::{
     Align, Align2, Color32, FontId, Layout, Rect, RichText, Shape, Spinner, Stroke, Ui, UiBuilder, Vec2, vec2,
 };
 
-use super::Wish;
-use super::lesson::{Class, Phase};
+use super::TrainAction;
+use super::lesson::{ActiveLesson, LessonPhase};
 use super::takes::{self, above_bar, title};
-use crate::apps::training::{Flaw, Moment, Sitting, Step};
+use crate::apps::training::{LessonRun, Step, TakePhase, TakeProblem};
 use crate::bridge::Snapshot;
 use crate::model::gesture::{OTHER, Placement};
-use crate::window::bridge_handle::Rig;
-use crate::window::history::Journal;
+use crate::window::bridge_handle::BridgeHandle;
+use crate::window::history::History;
 use crate::window::pages::live::{list_sensors, plots};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::hand;
@@ -25,68 +25,74 @@ use crate::window::ui::widgets::{
 /// How long the picture takes to make its gesture.
 const MOVING_S: f64 = 0.3;
 
-pub(super) fn waiting(ui: &mut Ui, snapshot: &Snapshot) -> Option<Wish> {
+pub(super) fn waiting(ui: &mut Ui, snapshot: &Snapshot) -> Option<TrainAction> {
     let rect = Rect::from_center_size(ui.max_rect().center(), vec2(560.0, 240.0));
     card_at(ui, rect, "Waiting", |ui| {
         ui.heading("The lesson starts when a sensor connects");
         note(ui, "Set-up picks a sensor.");
         list_sensors(ui, snapshot);
-        focused(ui.button("Cancel")).clicked().then_some(Wish::Cancel)
+        focused(ui.button("Cancel")).clicked().then_some(TrainAction::Cancel)
     })
 }
 
-pub(super) fn draw(ui: &mut Ui, class: &Class, rig: &Rig, journal: &Journal) -> Option<Wish> {
+pub(super) fn draw(
+    ui: &mut Ui,
+    lesson: &ActiveLesson,
+    bridge: &BridgeHandle,
+    history: &History,
+) -> Option<TrainAction> {
     let [left, right] = columns(ui.max_rect().shrink(GAP), [7.0, 5.0]);
-    let ([stage, bar], [signal, list]) = (above_bar(left), rows(right, [1.35, 1.0]));
-    let sitting = &class.sitting;
-    let is_live = rig.snapshot.sensors.iter().any(|view| view.name == sitting.sensor && view.live);
-    match sitting.now() {
-        Some((at, moment)) => {
-            let heading = format!("Take {} of {}", at + 1, sitting.steps.len());
-            let moment = Some(moment).filter(|_| is_live && matches!(class.phase, Phase::Recording));
-            card_at(ui, stage, &heading, |ui| {
+    let ([main, bar], [signal, list]) = (above_bar(left), rows(right, [1.35, 1.0]));
+    let run = &lesson.run;
+    let is_live = bridge.snapshot.sensors.iter().any(|view| view.name == run.sensor && view.live);
+    match run.current_step() {
+        Some((at, take_phase)) => {
+            let heading = format!("Take {} of {}", at + 1, run.steps.len());
+            let take_phase =
+                Some(take_phase).filter(|_| is_live && matches!(lesson.phase, LessonPhase::Recording));
+            card_at(ui, main, &heading, |ui| {
                 if !is_live {
                     Mark::Bad.line(ui, "The signal is lost. This take starts again when it is back.");
-                } else if rig.puppet.is_some() {
+                } else if bridge.arms.is_some() {
                     Mark::Warning.line(
                         ui,
                         RichText::new("The simulated arm acts out each take by itself.").color(WARN),
                     );
                 }
-                cue(ui, &sitting.steps[at], moment, Placement::of(&sitting.sensor).left_arm);
+                cue(ui, &run.steps[at], take_phase, Placement::of(&run.sensor).left_arm);
             });
         }
-        None => card_at(ui, stage, "Every take is made", |ui| verdict(ui, class)),
+        None => card_at(ui, main, "Every take is made", |ui| show_phase(ui, lesson)),
     }
     let pressed = card_at(ui, bar, "", |ui| {
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| buttons(ui, class)).inner
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| buttons(ui, lesson)).inner
     });
-    card_at(ui, signal, "Muscle signals", |ui| match journal.sensors.get(&sitting.sensor) {
-        Some(past) => plots::traces(ui, past),
+    card_at(ui, signal, "Muscle signals", |ui| match history.sensors.get(&run.sensor) {
+        Some(sensor_history) => plots::traces(ui, sensor_history),
         None => placeholder(ui, "No samples yet."),
     });
-    pressed.or(takes::draw(ui, list, sitting))
+    pressed.or(takes::draw(ui, list, run))
 }
 
 /// With no moment, the lesson is paused.
-fn cue(ui: &mut Ui, step: &Step, moment: Option<Moment>, left_arm: bool) {
+fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) {
     let [picture, side] = columns(ui.available_rect_before_wrap(), [1.15, 1.0]);
     let (go, advice) = match step.brief {
         _ if *step.label == *OTHER => ("Go on", "Keep moving."),
         true => ("Now", "Once, then relax."),
         false => ("Hold", "Firmly, and keep it steady."),
     };
-    let (amount, word, advice, share, colour) = match moment {
+    let (amount, word, advice, share, colour) = match take_phase {
         None => (1.0, "Paused".into(), "This take will start again.", 0.0, MUTED),
-        Some(Moment::Countdown(left)) => {
+        Some(TakePhase::Countdown(left)) => {
             // The picture shows the gesture once, and is back at rest in time to make it with the user.
             let shown = ((step.lead_s - left).min(left - 0.3) / MOVING_S) as f32;
             (shown, format!("{:.0}", left.ceil()), "Stay relaxed, and get ready.", left / step.lead_s, WARN)
         }
-        Some(Moment::Go(since)) => {
+        Some(TakePhase::Gesture(since)) => {
             ((since / MOVING_S) as f32, go.into(), advice, 1.0 - since / step.hold_s, ACCENT)
         }
-        Some(Moment::LetGo(since)) => {
+        Some(TakePhase::Relax(since)) => {
             ((1.0 - since / MOVING_S) as f32, "Relax".into(), "Let your hand go loose.", 0.0, MUTED)
         }
     };
@@ -101,7 +107,7 @@ fn cue(ui: &mut Ui, step: &Step, moment: Option<Moment>, left_arm: bool) {
         size
     }));
     words.label(RichText::new(hand::how_to(&step.label)).color(MUTED));
-    let is_going = matches!(moment, Some(Moment::Go(_)));
+    let is_going = matches!(take_phase, Some(TakePhase::Gesture(_)));
     dial(ui, clock.with_max_y(clock.bottom() - 40.0), &word, share as f32, colour, is_going);
     let foot = clock.center_bottom() - vec2(0.0, 14.0);
     ui.painter().text(foot, Align2::CENTER_BOTTOM, advice, FontId::proportional(17.0), TEXT);
@@ -123,41 +129,41 @@ fn dial(ui: &Ui, rect: Rect, word: &str, share: f32, colour: Color32, is_filled:
     painter.text(centre, Align2::CENTER_CENTER, word, font, if is_filled { Color32::BLACK } else { TEXT });
 }
 
-fn verdict(ui: &mut Ui, class: &Class) {
+fn show_phase(ui: &mut Ui, lesson: &ActiveLesson) {
     ui.add_space(GAP);
-    match &class.phase {
-        Phase::Flagged => {
-            ui.heading(class.phase.name());
-            scrolling(ui, |ui| flaws(ui, &class.sitting));
+    match &lesson.phase {
+        LessonPhase::Flagged => {
+            ui.heading(lesson.phase.name());
+            scrolling(ui, |ui| flaws(ui, &lesson.run));
         }
-        Phase::Failed(why) => {
-            ui.heading(class.phase.name());
+        LessonPhase::Failed(why) => {
+            ui.heading(lesson.phase.name());
             Mark::Bad.line(ui, why);
         }
         _ => {
             ui.add_space(ui.available_height() / 3.0);
             ui.vertical_centered(|ui| {
-                (ui.add(Spinner::new().size(48.0).color(ACCENT)), ui.heading(class.phase.name()))
+                (ui.add(Spinner::new().size(48.0).color(ACCENT)), ui.heading(lesson.phase.name()))
             });
         }
     }
 }
 
-fn flaws(ui: &mut Ui, sitting: &Sitting) {
-    for (flaw, mark, advice) in [
+fn flaws(ui: &mut Ui, run: &LessonRun) {
+    for (problem, mark, advice) in [
         (
-            Flaw::Flat,
+            TakeProblem::Flat,
             Mark::Bad,
             "The signal was flat. Check the sensor's contact and its leads. These takes cannot be used.",
         ),
         (
-            Flaw::Weak,
+            TakeProblem::Weak,
             Mark::Warning,
             "No stronger than rest. Relax during the countdown, and then make the gesture firmly.",
         ),
     ] {
-        let takes = sitting.flagged().into_iter().filter(|&at| sitting.flaw(at) == Some(flaw));
-        let takes: Vec<_> = takes.map(|at| title(&sitting.steps[at].label)).collect();
+        let takes = run.flagged_steps().into_iter().filter(|&at| run.problem(at) == Some(problem));
+        let takes: Vec<_> = takes.map(|at| title(&run.steps[at].label)).collect();
         if !takes.is_empty() {
             ui.add_space(GAP);
             mark.line(ui, takes.join(", "));
@@ -166,27 +172,27 @@ fn flaws(ui: &mut Ui, sitting: &Sitting) {
     }
 }
 
-fn buttons(ui: &mut Ui, class: &Class) -> Option<Wish> {
-    let sitting = &class.sitting;
-    let next = match class.phase {
-        Phase::Recording => Some(("Pause", Wish::Pause)),
-        Phase::Paused => Some(("Go on", Wish::Record(Vec::new()))),
-        Phase::Flagged => Some(("Redo them", Wish::Record(sitting.flagged()))),
-        Phase::Failed(_) => Some(("Start again", Wish::Record((0..sitting.steps.len()).collect()))),
+fn buttons(ui: &mut Ui, lesson: &ActiveLesson) -> Option<TrainAction> {
+    let run = &lesson.run;
+    let next = match lesson.phase {
+        LessonPhase::Recording => Some(("Pause", TrainAction::Pause)),
+        LessonPhase::Paused => Some(("Go on", TrainAction::Record(Vec::new()))),
+        LessonPhase::Flagged => Some(("Redo them", TrainAction::Record(run.flagged_steps()))),
+        LessonPhase::Failed(_) => Some(("Start again", TrainAction::Record((0..run.steps.len()).collect()))),
         _ => None,
     };
-    let mut wish = next.filter(|(text, _)| focused(primary(ui, text)).clicked()).map(|(_, wish)| wish);
-    if matches!(class.phase, Phase::Flagged) && ui.button("Go on anyway").clicked() {
-        wish = Some(Wish::Accept);
+    let mut action = next.filter(|(text, _)| focused(primary(ui, text)).clicked()).map(|(_, action)| action);
+    if matches!(lesson.phase, LessonPhase::Flagged) && ui.button("Go on anyway").clicked() {
+        action = Some(TrainAction::Accept);
     }
     if ui.button("Cancel").clicked() {
-        wish = Some(Wish::Cancel);
+        action = Some(TrainAction::Cancel);
     }
-    if sitting.now().is_some() {
-        let (left, whole) = (sitting.seconds_left(), sitting.steps.iter().map(Step::seconds).sum::<f64>());
+    if run.current_step().is_some() {
+        let (left, whole) = (run.seconds_left(), run.steps.iter().map(Step::seconds).sum::<f64>());
         ui.add_space(GAP);
         meter(ui, vec2((ui.available_width() - 80.0).max(0.0), 8.0), (1.0 - left / whole) as f32, ACCENT);
         note(ui, format!("{:.0} s left", left.ceil()));
     }
-    wish
+    action
 }

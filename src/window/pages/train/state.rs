@@ -6,62 +6,63 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use bevy::prelude::Resource;
 
-use super::Wish;
-use super::lesson::{Class, Phase};
-use super::menu::Choice;
-use crate::apps::training::{Plan, Sitting};
+use super::TrainAction;
+use super::lesson::{ActiveLesson, LessonPhase};
+use super::menu::LessonChoice;
+use crate::apps::training::{LessonRun, Plan};
 use crate::bridge::SensorView;
-use crate::devices::source::Spec;
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::files::ron_file;
 use crate::model::gesture::{DEFAULT_SENSOR, Placement};
-use crate::recognize::{Kind, Method};
-use crate::window::background_task::Chore;
-use crate::window::bridge_handle::{Job, Rig};
+use crate::recognize::{Method, RecognizerKind};
+use crate::window::background_task::BackgroundTask;
+use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
-use crate::window::preferences::Choices;
+use crate::window::preferences::Preferences;
 use crate::window::{Launch, Page};
 
 #[derive(Default)]
-pub enum Stage {
+pub enum TrainScreen {
     #[default]
-    Choosing,
+    Menu,
     /// For the sensor.
     Waiting(Plan),
-    Class(Box<Class>),
+    Lesson(Box<ActiveLesson>),
 }
 
 #[derive(Resource, Default)]
-pub struct Room {
-    pub stage: Stage,
-    pub choice: Choice,
-    pub(super) wish: Option<Wish>,
-    pub back_to: Option<Page>,
+pub struct TrainPage {
+    pub screen: TrainScreen,
+    pub choice: LessonChoice,
+    pub(super) action: Option<TrainAction>,
+    pub return_to: Option<Page>,
     pub path: PathBuf,
     /// Whether that is the simulated arm's own profile.
-    pub apart: bool,
+    pub is_simulated_profile: bool,
     pub profile: Profile,
     /// What the last save did.
-    pub news: Option<String>,
+    pub status: Option<String>,
     sources: Vec<String>,
-    saving: Option<Chore<Result<(Profile, String)>>>,
+    saving: Option<BackgroundTask<Result<(Profile, String)>>>,
     /// Whether the rig's job is a try-out. None until the page has given it one.
-    trying: Option<bool>,
+    is_trying: Option<bool>,
 }
 
-impl Room {
+impl TrainPage {
     /// A lesson that was left is still there, paused, unless the sensor or the profile has changed.
-    pub fn open(&mut self, choices: &Choices, launch: &Launch) -> Result<()> {
-        (self.trying, self.news, self.wish) = (None, None, None);
-        let (sources, chosen) = (choices.sources(), choices.profile_path()?);
-        let is_sim = |source: &String| Spec::parse(source).is_ok_and(|spec| spec.kind == "sim");
+    pub fn open(&mut self, prefs: &Preferences, launch: &Launch) -> Result<()> {
+        (self.is_trying, self.status, self.action) = (None, None, None);
+        let (sources, chosen) = (prefs.sources(), prefs.profile_path()?);
+        let is_sim = |source: &String| SourceSpec::parse(source).is_ok_and(|spec| spec.kind == "sim");
         let is_named =
             launch.profile.as_ref() == Some(&chosen) && Profile::path(None).ok().as_ref() != Some(&chosen);
-        self.apart = !is_named && (sources.is_empty() || sources.iter().any(is_sim));
-        let path = if self.apart { ron_file::data_path("simulated-profile.ron")? } else { chosen };
-        if path != self.path || sources != self.sources || !matches!(self.stage, Stage::Class(_)) {
-            (self.stage, self.back_to, self.choice.doomed) = (Stage::Choosing, None, None);
+        self.is_simulated_profile = !is_named && (sources.is_empty() || sources.iter().any(is_sim));
+        let path =
+            if self.is_simulated_profile { ron_file::data_path("simulated-profile.ron")? } else { chosen };
+        if path != self.path || sources != self.sources || !matches!(self.screen, TrainScreen::Lesson(_)) {
+            (self.screen, self.return_to, self.choice.to_remove) = (TrainScreen::Menu, None, None);
         }
         (self.path, self.sources, self.profile) = (path, sources.into(), Profile::default());
         self.profile = Profile::load_or_new(&self.path)?;
@@ -69,12 +70,12 @@ impl Room {
     }
 
     /// The sensors that can be taught. The simulated arm acts with its forearm.
-    pub fn sensors(rig: &Rig) -> impl Iterator<Item = &SensorView> {
-        rig.snapshot.sensors.iter().filter(|view| rig.puppet.is_none() || *view.name == *DEFAULT_SENSOR)
+    pub fn sensors(bridge: &BridgeHandle) -> impl Iterator<Item = &SensorView> {
+        bridge.snapshot.sensors.iter().filter(|view| bridge.arms.is_none() || *view.name == *DEFAULT_SENSOR)
     }
 
-    pub fn sensor<'a>(&self, rig: &'a Rig) -> Option<&'a SensorView> {
-        Self::sensors(rig).min_by_key(|view| {
+    pub fn sensor<'a>(&self, bridge: &'a BridgeHandle) -> Option<&'a SensorView> {
+        Self::sensors(bridge).min_by_key(|view| {
             let Placement { upper_arm, left_arm } = Placement::of(&view.name);
             (self.choice.sensor.as_ref() != Some(&view.name), upper_arm, left_arm)
         })
@@ -83,62 +84,71 @@ impl Room {
     /// Fails, saying why, if the lesson could not be recorded or saved.
     pub fn check(&self, plan: &Plan, SensorView { name, info, .. }: &SensorView) -> Result<()> {
         plan.check(name, info)?;
-        self.profile.bands.get(name).map_or(Ok(()), |band| band.check_fits(info))
+        self.profile.sensors.get(name).map_or(Ok(()), |sensor_profile| sensor_profile.check_fits(info))
     }
 
     /// Pauses any lesson, and takes it out of the simulated arm's hands.
-    pub fn suspend(&mut self, rig: &Rig) -> Result<()> {
-        let Stage::Class(class) = &mut self.stage else { return Ok(()) };
-        class.pause();
-        class.direct(rig)
+    pub fn pause(&mut self, bridge: &BridgeHandle) -> Result<()> {
+        let TrainScreen::Lesson(lesson) = &mut self.screen else { return Ok(()) };
+        lesson.pause();
+        lesson.drive_simulated_arm(bridge)
     }
 
-    pub fn follow(&mut self, rig: &Rig) -> Result<()> {
-        if matches!(self.wish, Some(Wish::Cancel)) {
-            self.suspend(rig)?;
+    pub fn update(&mut self, bridge: &BridgeHandle) -> Result<()> {
+        if matches!(self.action, Some(TrainAction::Cancel)) {
+            self.pause(bridge)?;
         }
         // What the user picks here is no errand.
-        self.back_to.take_if(|_| matches!(self.wish, Some(Wish::Begin(_) | Wish::Remove(_))));
-        let heard = if let Stage::Class(class) = &mut self.stage { class.hear(rig) } else { Ok(()) };
-        match (self.wish.take(), &mut self.stage) {
-            (Some(Wish::Begin(plan)), _) => (self.stage, self.news) = (Stage::Waiting(plan), None),
-            (Some(Wish::Cancel), _) => self.stage = Stage::Choosing,
-            (Some(Wish::Remove(holding)), _) => self.save(move |profile| holding.remove(profile)),
-            (Some(Wish::Pause), Stage::Class(class)) => class.pause(),
-            (Some(Wish::Record(takes)), Stage::Class(class)) => class.record(&takes),
-            (Some(Wish::Accept), Stage::Class(class)) => class.phase = Phase::Recorded,
-            (Some(Wish::Save), Stage::Class(class)) => {
-                let (material, taught) = (class.sitting.material(), class.sitting.plan.gestures.join(", "));
-                self.save(move |profile| material.teach(profile).map(|_| format!("Saved {taught}.")));
+        self.return_to
+            .take_if(|_| matches!(self.action, Some(TrainAction::Start(_) | TrainAction::Remove(_))));
+        let received = if let TrainScreen::Lesson(lesson) = &mut self.screen {
+            lesson.on_updates(bridge)
+        } else {
+            Ok(())
+        };
+        match (self.action.take(), &mut self.screen) {
+            (Some(TrainAction::Start(plan)), _) => {
+                (self.screen, self.status) = (TrainScreen::Waiting(plan), None)
+            }
+            (Some(TrainAction::Cancel), _) => self.screen = TrainScreen::Menu,
+            (Some(TrainAction::Remove(item)), _) => self.save(move |profile| item.remove(profile)),
+            (Some(TrainAction::Pause), TrainScreen::Lesson(lesson)) => lesson.pause(),
+            (Some(TrainAction::Record(takes)), TrainScreen::Lesson(lesson)) => lesson.record(&takes),
+            (Some(TrainAction::Accept), TrainScreen::Lesson(lesson)) => lesson.phase = LessonPhase::Recorded,
+            (Some(TrainAction::Save), TrainScreen::Lesson(lesson)) => {
+                let (takes, trained) = (lesson.run.recorded_takes(), lesson.run.plan.gestures.join(", "));
+                self.save(move |profile| takes.train(profile).map(|_| format!("Saved {trained}.")));
             }
             _ => {}
         }
-        if let (Stage::Waiting(plan), Some(view)) = (&self.stage, self.sensor(rig)) {
+        if let (TrainScreen::Waiting(plan), Some(view)) = (&self.screen, self.sensor(bridge)) {
             let plan = plan.clone();
-            self.stage = Stage::Choosing;
+            self.screen = TrainScreen::Menu;
             // A damaged profile is found now, and not after the lesson.
             self.profile = Profile::load_or_new(&self.path)?;
             self.check(&plan, view)?;
-            self.stage = Stage::Class(Class::new(Sitting::new(plan, view.name.clone(), view.info)?).into());
+            self.screen = TrainScreen::Lesson(
+                ActiveLesson::new(LessonRun::new(plan, view.name.clone(), view.info)?).into(),
+            );
         }
-        let Stage::Class(class) = &mut self.stage else { return heard };
-        let acted = class.direct(rig);
-        if matches!(class.phase, Phase::Recorded) {
-            let (material, profile) = (class.sitting.material(), self.profile.clone());
-            if class.sitting.plan.is_sync() {
-                class.phase = Phase::Syncing;
-                self.save(move |profile| Ok(format!("Synced: {}.", material.calibrate(profile)?)));
+        let TrainScreen::Lesson(lesson) = &mut self.screen else { return received };
+        let driven = lesson.drive_simulated_arm(bridge);
+        if matches!(lesson.phase, LessonPhase::Recorded) {
+            let (takes, profile) = (lesson.run.recorded_takes(), self.profile.clone());
+            if lesson.run.plan.is_calibration() {
+                lesson.phase = LessonPhase::Calibrating;
+                self.save(move |profile| Ok(format!("Synced: {}.", takes.calibrate(profile)?)));
             } else {
-                class.phase = Phase::Fitting(Chore::start(move || material.assess(profile)));
+                lesson.phase = LessonPhase::Fitting(BackgroundTask::start(move || takes.evaluate(profile)));
             }
         }
-        heard.and(acted)
+        received.and(driven)
     }
 
     /// Changes the file as it is now, whoever has written it since the page read it.
     fn save(&mut self, change: impl Fn(&mut Profile) -> Result<String> + Send + 'static) {
         let path = self.path.clone();
-        self.saving = Some(Chore::start(move || {
+        self.saving = Some(BackgroundTask::start(move || {
             Profile::update(&path, |profile| change(profile).context("nothing was changed"))
         }));
     }
@@ -149,14 +159,14 @@ impl Room {
 
     /// How a save ended, once. After a failure the lesson's takes are still there.
     pub fn take_saved(&mut self) -> Option<Result<()>> {
-        let saved = self.saving.as_mut()?.outcome()?;
+        let saved = self.saving.as_mut()?.take_result()?;
         self.saving = None;
-        match (saved, &mut self.stage) {
-            (Ok((profile, news)), _) => {
-                (self.profile, self.news, self.stage) = (profile, Some(news), Stage::Choosing)
+        match (saved, &mut self.screen) {
+            (Ok((profile, status)), _) => {
+                (self.profile, self.status, self.screen) = (profile, Some(status), TrainScreen::Menu)
             }
-            (Err(error), Stage::Class(class)) if class.sitting.plan.is_sync() => {
-                class.phase = Phase::Failed(format!("{error:#}"));
+            (Err(error), TrainScreen::Lesson(lesson)) if lesson.run.plan.is_calibration() => {
+                lesson.phase = LessonPhase::Failed(format!("{error:#}"));
                 return None;
             }
             (Err(error), _) => return Some(Err(error)),
@@ -165,20 +175,20 @@ impl Room {
     }
 
     /// The rig's job, if it must change. Outside the try-out no recognizer runs.
-    pub fn new_job(&mut self) -> Option<(Job, ArmKeys)> {
-        let trial = match &self.stage {
-            Stage::Class(class) => class.outcome().map(|outcome| (class, outcome)),
+    pub fn new_run_config(&mut self) -> Option<(RunConfig, ArmKeys)> {
+        let try_out_state = match &self.screen {
+            TrainScreen::Lesson(lesson) => lesson.outcome().map(|outcome| (lesson, outcome)),
             _ => None,
         };
-        if self.trying.replace(trial.is_some()) == Some(trial.is_some()) {
+        if self.is_trying.replace(try_out_state.is_some()) == Some(try_out_state.is_some()) {
             return None;
         }
-        let mut mapping = Mapping::watching(Kind::Poses, Method::Default);
-        mapping.recognizers = trial.iter().map(|(class, _)| class.sitting.plan.kind).collect();
-        let (profile, keys) = trial.map_or_else(
+        let mut mapping = Mapping::recognizer_only(RecognizerKind::Poses, Method::Default);
+        mapping.recognizers = try_out_state.iter().map(|(lesson, _)| lesson.run.plan.kind).collect();
+        let (profile, keys) = try_out_state.map_or_else(
             || (Arc::default(), ArmKeys::default()),
-            |(class, outcome)| (outcome.profile.clone(), class.keys()),
+            |(lesson, outcome)| (outcome.profile.clone(), lesson.keys()),
         );
-        Some((Job { profile: Some(profile), ..Job::new(mapping) }, keys))
+        Some((RunConfig { profile: Some(profile), ..RunConfig::new(mapping) }, keys))
     }
 }

@@ -4,13 +4,13 @@ use bevy_egui::egui::{
     Align2, Button, FontId, Label, Rect, RichText, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2,
 };
 
-use super::Wish;
-use crate::apps::training::{Flaw, Sitting};
+use super::TrainAction;
+use crate::apps::training::{LessonRun, TakeProblem};
 use crate::model::gesture::{Name, OTHER};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::hand;
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RADIUS, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, note, spoken};
+use crate::window::ui::widgets::{GAP, Mark, card_at, display_name, note};
 
 const BAR_HEIGHT: f32 = 60.0;
 
@@ -20,12 +20,12 @@ pub fn above_bar(rect: Rect) -> [Rect; 2] {
     [rect.with_max_y(top - GAP), rect.with_min_y(top)]
 }
 
-pub fn about(seconds: f64) -> String {
+pub fn approximate_duration(seconds: f64) -> String {
     format!("about {:.0} seconds", (seconds / 5.0).ceil() * 5.0)
 }
 
 pub fn title(label: &str) -> String {
-    if label == OTHER { "everyday movement".into() } else { spoken(label) }
+    if label == OTHER { "everyday movement".into() } else { display_name(label) }
 }
 
 /// A gesture's picture and name, with a `badge` in the corner.
@@ -42,7 +42,7 @@ pub fn tile(ui: &mut Ui, rect: Rect, gesture: &str, is_lit: bool, badge: &str) {
     painter.text(
         rect.center_bottom() - vec2(0.0, 7.0),
         Align2::CENTER_BOTTOM,
-        spoken(gesture),
+        display_name(gesture),
         font.clone(),
         ink,
     );
@@ -50,12 +50,12 @@ pub fn tile(ui: &mut Ui, rect: Rect, gesture: &str, is_lit: bool, badge: &str) {
 }
 
 /// A row for each gesture, with a button for each take.
-pub(super) fn draw(ui: &mut Ui, rect: Rect, sitting: &Sitting) -> Option<Wish> {
+pub(super) fn draw(ui: &mut Ui, rect: Rect, run: &LessonRun) -> Option<TrainAction> {
     let mut labels: Vec<&Name> = Vec::new();
-    for step in &sitting.steps {
+    for step in &run.steps {
         labels.extend((!labels.contains(&&step.label)).then_some(&step.label));
     }
-    let (mut wish, name_width) = (None, (rect.width() - 275.0).clamp(70.0, 140.0));
+    let (mut action, name_width) = (None, (rect.width() - 275.0).clamp(70.0, 140.0));
     card_at(ui, rect, "Takes: press one to redo it", |ui| {
         scrolling(ui, |ui| {
             for label in labels {
@@ -64,31 +64,31 @@ pub(super) fn draw(ui: &mut Ui, rect: Rect, sitting: &Sitting) -> Option<Wish> {
                     ui.spacing_mut().button_padding = vec2(4.0, 2.0);
                     let (name, _) = ui.allocate_exact_size(vec2(name_width, 26.0), Sense::hover());
                     ui.new_child(UiBuilder::new().max_rect(name)).add(Label::new(title(label)).truncate());
-                    for at in (0..sitting.steps.len()).filter(|&at| sitting.steps[at].label == *label) {
-                        if button(ui, sitting, at) {
-                            wish = Some(Wish::Record(vec![at]));
+                    for at in (0..run.steps.len()).filter(|&at| run.steps[at].label == *label) {
+                        if button(ui, run, at) {
+                            action = Some(TrainAction::Record(vec![at]));
                         }
                     }
                 });
-                if !sitting.plan.teaches(label) && **label != *OTHER && !sitting.plan.is_sync() {
+                if !run.plan.trains(label) && **label != *OTHER && !run.plan.is_calibration() {
                     note(ui, "The extension lets you sync the band on another day.");
                 }
             }
         });
     });
-    wish
+    action
 }
 
-fn button(ui: &mut Ui, sitting: &Sitting, at: usize) -> bool {
-    let is_now = sitting.now().is_some_and(|(now, _)| now == at);
-    let text = match sitting.flaw(at) {
-        Some(Flaw::Flat) => RichText::new("flat").color(Mark::Bad.colour()),
-        Some(Flaw::Weak) => RichText::new("weak").color(WARN),
-        None if sitting.is_made(at) => RichText::new("✔").color(ACCENT),
+fn button(ui: &mut Ui, run: &LessonRun, at: usize) -> bool {
+    let is_now = run.current_step().is_some_and(|(now, _)| now == at);
+    let text = match run.problem(at) {
+        Some(TakeProblem::Flat) => RichText::new("flat").color(Mark::Bad.colour()),
+        Some(TakeProblem::Weak) => RichText::new("weak").color(WARN),
+        None if run.is_recorded(at) => RichText::new("✔").color(ACCENT),
         None => RichText::new(if is_now { "now" } else { "" }),
     };
     let button = Button::new(text.small()).min_size(vec2(44.0, 26.0)).selected(is_now);
-    if sitting.is_made(at) {
+    if run.is_recorded(at) {
         return ui.add(button).clicked();
     }
     ui.add(if is_now { button } else { button.fill(BACKDROP) }.sense(Sense::hover()));

@@ -13,19 +13,19 @@ const FINGER_RADII: [f32; 4] = [1.08, 1.0, 0.9, 0.8];
 const THUMB_RADII: [f32; 4] = [2.0, 1.4, 1.12, 0.95];
 
 #[derive(Clone, Copy)]
-pub enum Ink {
+pub enum Fill {
     /// From 0, in shade, to 1.
     Skin(f32),
-    Working,
+    Pressing,
     Outline,
     Crease,
-    Band,
+    Armband,
     Pod,
     Hint,
 }
 
 /// Its points go counter-clockwise, with y up.
-pub type Patch = (Ink, Vec<Vec2>);
+pub type Patch = (Fill, Vec<Vec2>);
 /// A centre, whose z is toward the viewer, and a radius.
 type Ball = (Vec3, f32);
 
@@ -68,30 +68,37 @@ pub fn shapes(made: &Pose, amount: f32, pixel: f32) -> Vec<Patch> {
     limbs.sort_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1)));
 
     let mut patches = Vec::new();
-    for (ink, grown) in [(Ink::Outline, line), (Ink::Skin(0.7), 0.0)] {
+    for (fill, grown) in [(Fill::Outline, line), (Fill::Skin(0.7), 0.0)] {
         patches.extend(
-            [arm(-11.5, 0.0, grown), around(&palm, grown), around(&web, grown)].map(|shape| (ink, shape)),
+            [arm(-11.5, 0.0, grown), hull_of_balls(&palm, grown), hull_of_balls(&web, grown)]
+                .map(|shape| (fill, shape)),
         );
     }
     if pose.view < 45.0 {
         let creases = [[(7.6, -3.2), (7.3, -0.6), (8.2, 1.6)], [(6.6, 2.6), (4.6, 0.3), (1.6, -0.1)]];
         for [a, b, c] in creases.map(|crease| crease.map(|(x, y)| on_hand(vec3(x, y, 1.2)))) {
-            stroke(&mut patches, Ink::Crease, 0.6 * line, |t| a.lerp(b, t).lerp(b.lerp(c, t), t));
+            stroke(&mut patches, Fill::Crease, 0.6 * line, |t| a.lerp(b, t).lerp(b.lerp(c, t), t));
         }
     }
     for (finger, limb) in &limbs {
-        let is_working = finger.is_some() && *finger == pose.working;
-        let ink =
-            if is_working { Ink::Working } else { Ink::Skin((0.7 + 0.05 * depth(limb)).clamp(0.3, 0.85)) };
-        flesh(&mut patches, limb, ink, line);
+        let is_pressing = finger.is_some() && *finger == pose.pressing;
+        let fill = if is_pressing {
+            Fill::Pressing
+        } else {
+            Fill::Skin((0.7 + 0.05 * depth(limb)).clamp(0.3, 0.85))
+        };
+        add_finger(&mut patches, limb, fill, line);
     }
     patches.extend([
-        (Ink::Outline, arm(-10.3 - line, -6.9 + line, 0.3 + line)),
-        (Ink::Band, arm(-10.3, -6.9, 0.3)),
+        (Fill::Outline, arm(-10.3 - line, -6.9 + line, 0.3 + line)),
+        (Fill::Armband, arm(-10.3, -6.9, 0.3)),
     ]);
     for x in [-2.1, 0.0, 2.1] {
         let corners = [(-0.4, -9.5), (0.4, -9.5), (0.4, -7.7), (-0.4, -7.7)];
-        patches.push((Ink::Pod, around(&corners.map(|(dx, y)| (wrist + vec3(x + dx, y, 0.0), 0.35)), 0.0)));
+        patches.push((
+            Fill::Pod,
+            hull_of_balls(&corners.map(|(dx, y)| (wrist + vec3(x + dx, y, 0.0), 0.35)), 0.0),
+        ));
     }
     if amount > 0.6 {
         hint(&mut patches, made, wrist, thumb[3].0, 1.5 * line);
@@ -100,11 +107,11 @@ pub fn shapes(made: &Pose, amount: f32, pixel: f32) -> Vec<Patch> {
 }
 
 /// A finger's outline fades toward its root, where it joins the palm.
-fn flesh(patches: &mut Vec<Patch>, limb: &[Ball; 4], ink: Ink, line: f32) {
+fn add_finger(patches: &mut Vec<Patch>, limb: &[Ball; 4], fill: Fill, line: f32) {
     let mut outlined = *limb;
     outlined[0].1 -= 1.3 * line;
-    patches.extend(outlined.windows(2).map(|bone| (Ink::Outline, around(bone, line))));
-    patches.extend(limb.windows(2).map(|bone| (ink, around(bone, 0.0))));
+    patches.extend(outlined.windows(2).map(|bone| (Fill::Outline, hull_of_balls(bone, line))));
+    patches.extend(limb.windows(2).map(|bone| (fill, hull_of_balls(bone, 0.0))));
 }
 
 fn hint(patches: &mut Vec<Patch>, pose: &Pose, wrist: Vec3, thumb_tip: Vec3, line: f32) {
@@ -113,8 +120,9 @@ fn hint(patches: &mut Vec<Patch>, pose: &Pose, wrist: Vec3, thumb_tip: Vec3, lin
         centre + radius * Vec2::from_angle((90.0 + degrees).to_radians()).extend(0.0)
     };
     let mut rays = |centre: Vec3, [from, to]: [f32; 2], angles: &[f32]| {
-        let ray = |angle: &f32| around(&[from, to].map(|radius| (polar(centre, radius, *angle), line)), 0.0);
-        patches.extend(angles.iter().map(|angle| (Ink::Hint, ray(angle))));
+        let ray =
+            |angle: &f32| hull_of_balls(&[from, to].map(|radius| (polar(centre, radius, *angle), line)), 0.0);
+        patches.extend(angles.iter().map(|angle| (Fill::Hint, ray(angle))));
     };
     match pose.hint {
         Hint::None => {}
@@ -122,7 +130,7 @@ fn hint(patches: &mut Vec<Patch>, pose: &Pose, wrist: Vec3, thumb_tip: Vec3, lin
         Hint::Pressure => rays(wrist + 6.5 * Vec3::Y, [7.2, 9.4], &[-75.0, -38.0, 0.0, 38.0, 75.0]),
         Hint::Waves => {
             for (radius, side) in [(9.0, 1.0), (10.6, 1.0), (9.0, -1.0), (10.6, -1.0)] {
-                stroke(patches, Ink::Hint, line, |t| {
+                stroke(patches, Fill::Hint, line, |t| {
                     polar(wrist + 11.0 * Vec3::Y, radius, side * (52.0 + 28.0 * t))
                 });
             }
@@ -130,20 +138,20 @@ fn hint(patches: &mut Vec<Patch>, pose: &Pose, wrist: Vec3, thumb_tip: Vec3, lin
         Hint::Arrow => {
             let side = pose.wrist.signum();
             let along = |radius, t: f32| polar(wrist, radius, pose.wrist - side * (56.0 - 28.0 * t));
-            stroke(patches, Ink::Hint, line, |t| along(16.5, t));
+            stroke(patches, Fill::Hint, line, |t| along(16.5, t));
             let head = [along(17.5, 0.95), along(15.5, 0.95), along(16.5, 1.2)];
-            patches.push((Ink::Hint, hull(head.map(Vec3::truncate).into())));
+            patches.push((Fill::Hint, hull(head.map(Vec3::truncate).into())));
         }
     }
 }
 
 /// A curve, as its parameter runs from 0 to 1.
-fn stroke(patches: &mut Vec<Patch>, ink: Ink, radius: f32, curve: impl Fn(f32) -> Vec3) {
-    let piece = |n: u8| around(&[n, n + 1].map(|n| (curve(f32::from(n) / 6.0), radius)), 0.0);
-    patches.extend((0..6).map(|n| (ink, piece(n))));
+fn stroke(patches: &mut Vec<Patch>, fill: Fill, radius: f32, curve: impl Fn(f32) -> Vec3) {
+    let piece = |n: u8| hull_of_balls(&[n, n + 1].map(|n| (curve(f32::from(n) / 6.0), radius)), 0.0);
+    patches.extend((0..6).map(|n| (fill, piece(n))));
 }
 
-fn around(balls: &[Ball], grown: f32) -> Vec<Vec2> {
+fn hull_of_balls(balls: &[Ball], grown: f32) -> Vec<Vec2> {
     let rim = |&(at, radius): &Ball| {
         (0..24u8).map(move |n| at.truncate() + (radius + grown) * Vec2::from_angle(f32::from(n) * TAU / 24.0))
     };

@@ -36,7 +36,7 @@ pub struct Pose {
     /// From looking at the palm, at 0, to looking at the thumb's side, at 90.
     pub view: f32,
     /// The finger that presses on the thumb.
-    pub working: Option<usize>,
+    pub pressing: Option<usize>,
     pub hint: Hint,
 }
 
@@ -46,7 +46,7 @@ const RELAXED: Pose = Pose {
     thumb_tip: vec3(10.0, 7.0, 3.4),
     wrist: 0.0,
     view: 22.0,
-    working: None,
+    pressing: None,
     hint: Hint::None,
 };
 
@@ -87,7 +87,7 @@ impl Pose {
 
     fn pinching(mut self, finger: usize) -> Self {
         self.curls[finger] = 0.6;
-        Self { thumb_tip: self.finger(finger)[3] + vec3(-1.2, 0.4, 0.3), working: Some(finger), ..self }
+        Self { thumb_tip: self.finger(finger)[3] + vec3(-1.2, 0.4, 0.3), pressing: Some(finger), ..self }
     }
 
     /// Part of the way from rest to this pose, seen from the same side.

@@ -15,7 +15,7 @@ struct Rig {
     protocol: Protocol,
     now: Instant,
     sequence: u8,
-    in_reach: bool,
+    in_range: bool,
     acknowledges: bool,
     /// The flag and the four sticks, as last sent.
     sticks: [u8; 5],
@@ -25,26 +25,26 @@ impl Rig {
     fn new(state: u8) -> Self {
         let now = Instant::now();
         let protocol = Protocol::new(now);
-        let mut rig = Self { protocol, now, sequence: 0, in_reach: true, acknowledges: true, sticks: STILL };
+        let mut rig = Self { protocol, now, sequence: 0, in_range: true, acknowledges: true, sticks: STILL };
         rig.connect(state);
         rig
     }
 
     fn connect(&mut self, state: u8) {
-        self.in_reach = true;
+        self.in_range = true;
         self.protocol.begin_session(self.now);
         self.enter(state);
         self.event(&[0, 3, 0, 0]);
         self.event(&[0, 5, 0, 0]);
     }
 
-    fn hear(&mut self, kind: u8, buffer: u8, sequence: u8, payload: &[u8]) {
-        self.protocol.hear(&Frame { kind, buffer, sequence, payload }.encode(), self.now);
+    fn receive(&mut self, kind: u8, buffer: u8, sequence: u8, payload: &[u8]) {
+        self.protocol.receive(&Frame { kind, buffer, sequence, payload }.encode(), self.now);
     }
 
     fn event(&mut self, payload: &[u8]) {
         self.sequence += 1;
-        self.hear(DATA_WITH_ACK, 126, self.sequence, payload);
+        self.receive(DATA_WITH_ACK, 126, self.sequence, payload);
     }
 
     fn enter(&mut self, state: u8) {
@@ -53,7 +53,7 @@ impl Rig {
 
     /// Gives the commands, lets time pass, and returns what was sent for acknowledgement.
     fn run(&mut self, commands: &[Command], milliseconds: u32) -> Vec<[u8; 4]> {
-        commands.iter().for_each(|command| self.protocol.obey(command, self.now));
+        commands.iter().for_each(|command| self.protocol.handle(command, self.now));
         let mut sent = Vec::new();
         for _ in 0..milliseconds / 50 {
             for frame in frames(&self.protocol.datagrams(self.now).concat()) {
@@ -61,14 +61,14 @@ impl Rig {
                     self.sticks = frame.payload[4..9].try_into().unwrap();
                 } else if frame.kind == DATA_WITH_ACK {
                     sent.push(frame.payload.try_into().unwrap());
-                    if self.acknowledges && self.in_reach {
-                        self.hear(ACK, frame.buffer + 128, 0, &[frame.sequence]);
+                    if self.acknowledges && self.in_range {
+                        self.receive(ACK, frame.buffer + 128, 0, &[frame.sequence]);
                     }
                 }
             }
             self.now += Duration::from_millis(50);
-            if self.in_reach {
-                self.hear(DATA, 0, 0, b"ping");
+            if self.in_range {
+                self.receive(DATA, 0, 0, b"ping");
             }
         }
         sent
@@ -79,15 +79,15 @@ impl Rig {
 fn a_take_off_and_sticks_are_the_documented_bytes() {
     let mut rig = Rig::new(LANDED);
     rig.event(&[&[1, 6, 1, 0], &15f32.to_le_bytes()[..]].concat());
-    rig.protocol.obey(&Command::TakeOff, rig.now);
-    rig.protocol.obey(&Command::Move(Velocity { forward: 0.2, ..Velocity::default() }), rig.now);
+    rig.protocol.handle(&Command::TakeOff, rig.now);
+    rig.protocol.handle(&Command::Move(Velocity { forward: 0.2, ..Velocity::default() }), rig.now);
     let sent = rig.protocol.datagrams(rig.now);
     assert!(sent.contains(&vec![4, 11, 1, 11, 0, 0, 0, 1, 0, 1, 0]));
     assert!(sent.contains(&vec![2, 10, 1, 20, 0, 0, 0, 1, 0, 2, 0, 1, 0, 23, 0, 0, 0, 0, 0, 0]));
 }
 
 #[test]
-fn it_is_asked_for_its_settings_and_states_until_it_answers() {
+fn settings_and_states_are_queried_until_answered() {
     let mut rig = Rig::new(LANDED);
     rig.protocol.begin_session(rig.now);
     assert_eq!(rig.run(&[], 2500), [ALL_SETTINGS, ALL_STATES, ALL_SETTINGS]);
@@ -124,7 +124,7 @@ fn a_landing_replaces_a_take_off_and_repeats_until_the_drone_descends() {
 }
 
 #[test]
-fn no_gaz_cancels_a_landing_that_the_drone_began() {
+fn a_climb_does_not_cancel_a_landing_that_the_drone_began() {
     let mut rig = Rig::new(HOVERING);
     rig.run(&[CLIMB], 100);
     assert_eq!(rig.sticks, [0, 0, 0, 0, 50]);
@@ -134,11 +134,11 @@ fn no_gaz_cancels_a_landing_that_the_drone_began() {
 }
 
 #[test]
-fn only_a_landing_outlives_a_lost_link() {
+fn only_a_landing_is_resent_after_a_lost_link() {
     for (while_away, on_return) in [(CLIMB, &[][..]), (Command::CutMotors, &[]), (Command::Land, &[LANDING])]
     {
         let mut rig = Rig::new(HOVERING);
-        rig.in_reach = false;
+        rig.in_range = false;
         rig.run(&[CLIMB], 3500);
         assert_eq!(rig.protocol.health(rig.now), Health::Silent);
         rig.run(&[while_away], 500);
@@ -150,7 +150,7 @@ fn only_a_landing_outlives_a_lost_link() {
 #[test]
 fn a_drone_lost_just_after_a_take_off_may_be_flying() {
     let mut rig = Rig::new(LANDED);
-    rig.in_reach = false;
+    rig.in_range = false;
     rig.run(&[Command::TakeOff], 9000);
     assert!(!rig.protocol.is_settled());
 }
@@ -161,7 +161,7 @@ fn a_late_event_is_acknowledged_and_dropped() {
     for (sequence, percent, believed) in
         [(255, 50, None), (200, 40, Some(40)), (199, 41, Some(40)), (0, 39, Some(39))]
     {
-        rig.hear(DATA_WITH_ACK, 126, sequence, &[0, 5, 1, 0, percent]);
+        rig.receive(DATA_WITH_ACK, 126, sequence, &[0, 5, 1, 0, percent]);
         let sent = rig.protocol.datagrams(rig.now).concat();
         assert!(
             frames(&sent).any(|frame| (frame.kind, frame.buffer, frame.payload) == (ACK, 254, &[sequence]))
@@ -175,15 +175,15 @@ proptest! {
 
     #[test]
     fn no_bytes_cause_a_panic_or_a_command(
-        heard in prop::collection::vec(
+        received in prop::collection::vec(
             (any::<[u8; 3]>(), prop::collection::vec(prop_oneof![any::<u8>(), 0..2u8, 4..13u8], 0..20)),
             0..60,
         ),
     ) {
         let mut rig = Rig::new(HOVERING);
-        for ([kind, buffer, sequence], bytes) in heard {
-            rig.protocol.hear(&bytes, rig.now);
-            rig.hear(kind % 5, buffer, sequence, &bytes);
+        for ([kind, buffer, sequence], bytes) in received {
+            rig.protocol.receive(&bytes, rig.now);
+            rig.receive(kind % 5, buffer, sequence, &bytes);
         }
         let sent = rig.protocol.datagrams(rig.now).concat();
         prop_assert!(frames(&sent).all(|frame| frame.kind != DATA_WITH_ACK));

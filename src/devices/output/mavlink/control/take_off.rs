@@ -2,36 +2,36 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Autopilot, Order, Phase, Pilot, Request, Vehicle};
+use super::{Autopilot, FlightControl, Operation, Phase, Request, Vehicle};
 use crate::devices::output::Flight;
 
 /// PX4 wants setpoints for more than a second before it enters OFFBOARD.
 const SETPOINT_LEAD: Duration = Duration::from_millis(1200);
-const CLIMBING_TIME: Duration = Duration::from_secs(60);
+const CLIMB_TIMEOUT: Duration = Duration::from_secs(60);
 /// The share of the take-off height at which steering begins.
 const HIGH_ENOUGH: f32 = 0.9;
 /// Metres short of its height at which an autopilot may itself call a take-off done.
-const SHORTFALL: f32 = 1.5;
+const MAX_SHORTFALL: f32 = 1.5;
 /// Metres. An autopilot says that it is taking off while its motors are still spinning up.
-const LIFTED: f32 = 0.2;
+const LIFT_OFF_HEIGHT: f32 = 0.2;
 
-impl Pilot {
+impl FlightControl {
     pub(super) fn advance_start(&mut self, request: Request, vehicle: &Vehicle, now: Instant) {
         // An acknowledgement can be lost, so what the vehicle shows counts as well.
-        let is_done = match request.order {
-            Order::Arm => request.is_accepted() || vehicle.armed,
-            Order::TakeOff(_) => {
+        let is_done = match request.operation {
+            Operation::Arm => request.is_accepted() || vehicle.armed,
+            Operation::TakeOff(_) => {
                 request.is_accepted() || vehicle.flight.is_some_and(|at| at != Flight::Landed)
             }
-            order => vehicle.autopilot.modes_after(order).contains(&vehicle.mode),
+            operation => vehicle.autopilot.modes_after(operation).contains(&vehicle.mode),
         };
         if !is_done {
             if let Some(failure) = request.failure(now) {
                 self.fault = Some(failure);
-                match request.order {
+                match request.operation {
                     // It hovers, and is still Sinew's to land.
-                    Order::Steer => self.phase = Phase::Steering,
-                    Order::Arm if request.answer.is_some() => self.let_go(),
+                    Operation::Steer => self.phase = Phase::Steering,
+                    Operation::Arm if request.answer.is_some() => self.release_control(),
                     _ => self.land(vehicle, now),
                 }
             }
@@ -41,17 +41,19 @@ impl Pilot {
             Autopilot::Px4 => vehicle.altitude.map(|at| at.above_sea + self.height),
             Autopilot::ArduCopter => Some(self.height),
         };
-        match (request.order, altitude) {
-            (Order::Prepare | Order::Arm, None) => {
+        match (request.operation, altitude) {
+            (Operation::Prepare | Operation::Arm, None) => {
                 self.fault = Some("has no position to take off from; wait for its satellite fix".into());
                 self.land(vehicle, now);
             }
-            (Order::Prepare, _) => self.phase = Phase::Starting(self.request(Order::Arm, vehicle, now)),
-            (Order::Arm, Some(altitude)) => {
-                self.phase = Phase::Starting(self.request(Order::TakeOff(altitude), vehicle, now));
+            (Operation::Prepare, _) => {
+                self.phase = Phase::Starting(self.request(Operation::Arm, vehicle, now))
             }
-            (Order::TakeOff(_), _) => {
-                self.phase = Phase::Climbing { until: now + CLIMBING_TIME, has_lifted: false }
+            (Operation::Arm, Some(altitude)) => {
+                self.phase = Phase::Starting(self.request(Operation::TakeOff(altitude), vehicle, now));
+            }
+            (Operation::TakeOff(_), _) => {
+                self.phase = Phase::Climbing { until: now + CLIMB_TIMEOUT, has_lifted: false }
             }
             _ => self.phase = Phase::Steering,
         }
@@ -68,7 +70,9 @@ impl Pilot {
         let is_done = has_lifted && vehicle.flight == Some(Flight::Flying) && self.is_nearly_up(vehicle);
         if vehicle.is_airborne() && (is_up || is_done) {
             self.phase = match vehicle.autopilot {
-                Autopilot::Px4 => Phase::Starting(self.request(Order::Steer, vehicle, now + SETPOINT_LEAD)),
+                Autopilot::Px4 => {
+                    Phase::Starting(self.request(Operation::Steer, vehicle, now + SETPOINT_LEAD))
+                }
                 Autopilot::ArduCopter => Phase::Steering,
             };
         } else if until <= now {
@@ -82,15 +86,15 @@ impl Pilot {
     /// Whether a take-off is under way and the vehicle is not known to have left the ground.
     pub(super) fn is_starting_on_ground(&self, vehicle: &Vehicle) -> bool {
         match self.phase {
-            Phase::Starting(Request { order: Order::TakeOff(_), .. }) | Phase::Climbing { .. } => {
-                !vehicle.is_airborne() || vehicle.altitude.is_some_and(|at| at.above_home < LIFTED)
+            Phase::Starting(Request { operation: Operation::TakeOff(_), .. }) | Phase::Climbing { .. } => {
+                !vehicle.is_airborne() || vehicle.altitude.is_some_and(|at| at.above_home < LIFT_OFF_HEIGHT)
             }
-            Phase::Starting(request) => request.order != Order::Steer,
+            Phase::Starting(request) => request.operation != Operation::Steer,
             _ => false,
         }
     }
 
     pub(super) fn is_nearly_up(&self, vehicle: &Vehicle) -> bool {
-        vehicle.altitude.is_none_or(|at| at.above_home >= self.height - SHORTFALL)
+        vehicle.altitude.is_none_or(|at| at.above_home >= self.height - MAX_SHORTFALL)
     }
 }

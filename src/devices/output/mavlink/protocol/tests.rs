@@ -23,7 +23,7 @@ struct Rig {
     now: Instant,
     heartbeat: HEARTBEAT_DATA,
     millimetres: i32,
-    in_reach: bool,
+    in_range: bool,
     last_command: MavCmd,
 }
 
@@ -39,7 +39,7 @@ impl Rig {
         let now = Instant::now();
         let protocol = Protocol::new(4.0, None, now);
         let mut rig =
-            Self { protocol, now, heartbeat, millimetres, in_reach: true, last_command: MavCmd::DEFAULT };
+            Self { protocol, now, heartbeat, millimetres, in_range: true, last_command: MavCmd::DEFAULT };
         rig.run(&[], 0.1);
         rig
     }
@@ -61,12 +61,12 @@ impl Rig {
         rig
     }
 
-    fn hear(&mut self, message: MavMessage) {
-        self.protocol.hear(MavHeader { system_id: 1, component_id: 1, sequence: 0 }, &message, self.now);
+    fn receive(&mut self, message: MavMessage) {
+        self.protocol.receive(MavHeader { system_id: 1, component_id: 1, sequence: 0 }, &message, self.now);
     }
 
     fn answer(&mut self, result: MavResult) {
-        self.hear(MavMessage::COMMAND_ACK(COMMAND_ACK_DATA { command: self.last_command, result }));
+        self.receive(MavMessage::COMMAND_ACK(COMMAND_ACK_DATA { command: self.last_command, result }));
     }
 
     fn accept(&mut self) -> Vec<String> {
@@ -90,13 +90,13 @@ impl Rig {
             0 => MavLandedState::MAV_LANDED_STATE_ON_GROUND,
             _ => MavLandedState::MAV_LANDED_STATE_IN_AIR,
         };
-        self.hear(MavMessage::HEARTBEAT(self.heartbeat.clone()));
-        self.hear(MavMessage::GLOBAL_POSITION_INT(GLOBAL_POSITION_INT_DATA {
+        self.receive(MavMessage::HEARTBEAT(self.heartbeat.clone()));
+        self.receive(MavMessage::GLOBAL_POSITION_INT(GLOBAL_POSITION_INT_DATA {
             alt,
             relative_alt,
             ..Default::default()
         }));
-        self.hear(MavMessage::EXTENDED_SYS_STATE(EXTENDED_SYS_STATE_DATA {
+        self.receive(MavMessage::EXTENDED_SYS_STATE(EXTENDED_SYS_STATE_DATA {
             landed_state,
             ..Default::default()
         }));
@@ -104,10 +104,10 @@ impl Rig {
 
     /// Gives the commands, lets time pass, and returns the orders and each new setpoint that were sent.
     fn run(&mut self, commands: &[Command], seconds: f32) -> Vec<String> {
-        commands.iter().for_each(|command| self.protocol.obey(command, self.now));
+        commands.iter().for_each(|command| self.protocol.handle(command, self.now));
         let mut sent = Vec::new();
         for _ in 0..(seconds * 10.0).round() as u32 {
-            if self.in_reach {
+            if self.in_range {
                 self.report();
             }
             for message in self.protocol.messages(self.now) {
@@ -164,15 +164,15 @@ fn px4_gets_setpoints_for_a_second_before_offboard() {
 }
 
 #[test]
-fn a_pilot_who_holds_px4_early_in_its_climb_keeps_it() {
+fn a_pilot_who_selects_hold_early_in_a_px4_climb_keeps_control() {
     let mut rig = Rig::climbing_px4();
     rig.enter(HOLD);
     assert_eq!(rig.run(&[MOVE, Land], 90.0), [STILL]);
-    assert_eq!(rig.health(), Health::LandingOverruled(Px4));
+    assert_eq!(rig.health(), Health::LandingOverridden(Px4));
 }
 
 #[test]
-fn px4_is_still_sinews_to_land_when_its_order_for_offboard_crosses_a_takeover() {
+fn sinew_still_lands_px4_when_its_offboard_command_races_a_takeover() {
     let taken_over = || {
         let mut rig = Rig::climbing_px4();
         rig.millimetres = 3700;
@@ -211,7 +211,7 @@ fn a_refusal_takes_its_reason_from_text_that_follows_it() {
     for (severity, text) in
         [(MavSeverity::MAV_SEVERITY_INFO, "chat"), (MavSeverity::MAV_SEVERITY_ERROR, "No fix\t")]
     {
-        rig.hear(MavMessage::STATUSTEXT(STATUSTEXT_DATA { severity, text: text.into() }));
+        rig.receive(MavMessage::STATUSTEXT(STATUSTEXT_DATA { severity, text: text.into() }));
     }
     assert_eq!(rig.run(&[], 9.0), NOTHING);
     assert_eq!(rig.health(), Health::Fault(r#"the vehicle refused to arm; it says "No fix""#.into()));
@@ -237,13 +237,13 @@ fn a_landing_repeats_until_confirmed_and_no_move_undoes_it() {
 }
 
 #[test]
-fn a_pilot_wins_even_during_a_landing_and_can_hand_back() {
+fn a_pilot_overrides_sinew_even_during_a_landing_and_can_hand_back() {
     for before in [Stop, Land] {
         let mut rig = Rig::steered();
         rig.run(&[before], 0.1);
         rig.enter(LOITER);
         assert_eq!(rig.run(&[MOVE, TakeOff, Stop, Land, CutMotors], 9.0), NOTHING);
-        assert_eq!((rig.health(), rig.protocol.is_settled()), (Health::LandingOverruled(ArduCopter), true));
+        assert_eq!((rig.health(), rig.protocol.is_settled()), (Health::LandingOverridden(ArduCopter), true));
         assert_eq!(rig.enter(GUIDED), NOTHING);
         assert_eq!(rig.run(&[MOVE], 0.1), [MOVING]);
     }
@@ -259,7 +259,7 @@ fn a_vehicle_that_sinew_only_watched_is_left_flying() {
 }
 
 #[test]
-fn px4_can_be_handed_over_because_zeros_flow() {
+fn px4_gets_zero_setpoints_so_that_its_pilot_can_hand_it_over() {
     let mut rig = Rig::new(Px4, POSITION, 9000);
     assert_eq!(rig.run(&[MOVE], 2.0), [STILL]);
     assert_eq!(rig.enter(OFFBOARD), [STILL]);
@@ -269,19 +269,19 @@ fn px4_can_be_handed_over_because_zeros_flow() {
 #[test]
 fn a_lost_link_keeps_a_landing_but_no_velocity_or_take_off() {
     let mut rig = Rig::steered();
-    rig.in_reach = false;
+    rig.in_range = false;
     assert_eq!(rig.run(&[], 4.0), [MOVING, STILL]);
     assert_eq!((rig.run(&[MOVE], 1.0), rig.health()), (vec![STILL.into()], Health::Silent));
     rig.run(&[Land], 4.0);
     assert_eq!(rig.run(&[], 9.0), [STILL]);
-    rig.in_reach = true;
+    rig.in_range = true;
     assert_eq!(rig.run(&[], 0.1), [STILL, "NAV_LAND 0 0 0 0"]);
 
     let mut rig = Rig::new(ArduCopter, LOITER, 0);
-    rig.in_reach = false;
+    rig.in_range = false;
     rig.run(&[TakeOff], 4.0);
     rig.run(&[TakeOff], 0.1);
-    rig.in_reach = true;
+    rig.in_range = true;
     assert_eq!(rig.enter(GUIDED), NOTHING);
 }
 
@@ -297,16 +297,16 @@ fn cutting_the_motors_is_a_forced_disarm_that_is_not_kept_for_later() {
 fn only_the_chosen_multicopter_is_taken_for_the_vehicle() {
     let Rig { heartbeat: copter, now, .. } = Rig::new(ArduCopter, GUIDED, 0);
     let mut protocol = Protocol::new(2.0, Some(3), now);
-    let mut hear = |system_id, component_id, mavtype| {
+    let mut receive = |system_id, component_id, mavtype| {
         let heartbeat = MavMessage::HEARTBEAT(HEARTBEAT_DATA { mavtype, ..copter.clone() });
-        protocol.hear(MavHeader { system_id, component_id, sequence: 0 }, &heartbeat, now);
+        protocol.receive(MavHeader { system_id, component_id, sequence: 0 }, &heartbeat, now);
         protocol.health(now)
     };
-    assert_eq!(hear(3, 1, MavType::MAV_TYPE_GCS), Health::Unknown);
-    assert_eq!(hear(3, 154, MavType::MAV_TYPE_GIMBAL), Health::Unknown);
-    assert_eq!(hear(2, 1, copter.mavtype), Health::Unknown);
-    assert_eq!(hear(3, 1, MavType::MAV_TYPE_FIXED_WING), Health::Unsupported);
-    assert_eq!(hear(3, 1, copter.mavtype), Health::Ready(ArduCopter));
+    assert_eq!(receive(3, 1, MavType::MAV_TYPE_GCS), Health::Unknown);
+    assert_eq!(receive(3, 154, MavType::MAV_TYPE_GIMBAL), Health::Unknown);
+    assert_eq!(receive(2, 1, copter.mavtype), Health::Unknown);
+    assert_eq!(receive(3, 1, MavType::MAV_TYPE_FIXED_WING), Health::Unsupported);
+    assert_eq!(receive(3, 1, copter.mavtype), Health::Ready(ArduCopter));
 }
 
 #[test]
@@ -331,10 +331,10 @@ fn a_stop_on_the_ground_gives_up_the_take_off_at_every_step() {
 fn px4_gets_no_setpoint_while_it_is_silent_or_in_a_failsafe() {
     let mut rig = Rig::new(Px4, OFFBOARD, 4000);
     assert_eq!(rig.run(&[MOVE], 1.0), [MOVING]);
-    rig.in_reach = false;
+    rig.in_range = false;
     rig.run(&[], 3.5);
     assert_eq!(rig.run(&[Stop], 2.0), NOTHING);
-    (rig.in_reach, rig.heartbeat.system_status) = (true, MavState::MAV_STATE_CRITICAL);
+    (rig.in_range, rig.heartbeat.system_status) = (true, MavState::MAV_STATE_CRITICAL);
     assert_eq!(rig.enter(HOLD), NOTHING);
     assert_eq!((rig.run(&[MOVE, Stop], 5.0), rig.health()), (vec![], Health::PilotFlying(Px4)));
     rig.heartbeat.system_status = MavState::MAV_STATE_ACTIVE;
@@ -347,13 +347,13 @@ fn px4_that_only_warns_and_stays_in_offboard_is_still_steered_and_landed() {
     rig.heartbeat.system_status = MavState::MAV_STATE_CRITICAL;
     rig.run(&[], 2.0);
     assert_eq!(rig.run(&[MOVE], 1.0), [MOVING]);
-    assert_eq!(rig.run(&[Land], 0.1).last().map(|order| order.starts_with("NAV_LAND")), Some(true));
+    assert_eq!(rig.run(&[Land], 0.1).last().map(|operation| operation.starts_with("NAV_LAND")), Some(true));
 }
 
 #[test]
-fn a_heartbeat_that_was_overtaken_is_not_taken_for_a_change_of_mode() {
+fn an_out_of_order_heartbeat_is_not_taken_for_a_change_of_mode() {
     let mut rig = Rig::steered();
     let old = MavMessage::HEARTBEAT(HEARTBEAT_DATA { custom_mode: LOITER, ..rig.heartbeat.clone() });
-    rig.protocol.hear(MavHeader { system_id: 1, component_id: 1, sequence: 250 }, &old, rig.now);
+    rig.protocol.receive(MavHeader { system_id: 1, component_id: 1, sequence: 250 }, &old, rig.now);
     assert_eq!(rig.run(&[Land], 0.1), [STILL, "NAV_LAND 0 0 0 0"]);
 }

@@ -9,22 +9,22 @@ use std::time::{Duration, Instant};
 use uuid::Uuid;
 
 use super::Model;
-use crate::devices::output::sphero::protocol::Pilot;
-use crate::devices::output::sphero::state::Helm;
+use crate::devices::output::sphero::protocol::Protocol;
+use crate::devices::output::sphero::state::SpheroState;
 use crate::model::command::Command;
 
 pub struct Rig {
     pub model: &'static Model,
-    pub pilot: Pilot,
-    pub helm: Helm,
+    pub protocol: Protocol,
+    pub state: SpheroState,
     pub now: Instant,
     /// The robot's replies are lost.
     pub muted: bool,
     sent_at: Option<Instant>,
     robot: Child,
-    said: Lines<BufReader<ChildStdout>>,
+    lines: Lines<BufReader<ChildStdout>>,
     /// The line that lists the characteristics that unlock it.
-    has: String,
+    characteristics: String,
 }
 
 impl Rig {
@@ -34,18 +34,19 @@ impl Rig {
         let mut python = process::Command::new(cache.join("sinew/venv/bin/python"));
         python.args(["-uB", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/peers/sphero_robot.py"), name]);
         let mut robot = python.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("run tools/test");
-        let mut said = BufReader::new(robot.stdout.take().unwrap()).lines();
-        let has = said.next().expect("run tools/test").unwrap();
+        let mut lines = BufReader::new(robot.stdout.take().unwrap()).lines();
+        let characteristics = lines.next().expect("run tools/test").unwrap();
         let (model, now) = (Model::named(name).unwrap(), Instant::now());
-        let (pilot, helm) = (Pilot::new(model, None, now), Helm::default());
-        let mut rig = Self { model, pilot, helm, now, muted: false, sent_at: None, robot, said, has };
+        let (protocol, state) = (Protocol::new(model, None, now), SpheroState::default());
+        let mut rig =
+            Self { model, protocol, state, now, muted: false, sent_at: None, robot, lines, characteristics };
         rig.unlock();
         rig
     }
 
     fn unlock(&mut self) {
-        for (uuid, bytes) in self.model.api.unlocking() {
-            if self.has.contains(&uuid.to_string()) {
+        for (uuid, bytes) in self.model.api.unlock_writes() {
+            if self.characteristics.contains(&uuid.to_string()) {
                 self.write(*uuid, bytes);
             }
         }
@@ -53,15 +54,15 @@ impl Rig {
 
     pub fn reconnect(&mut self) {
         writeln!(self.robot.stdin.as_ref().unwrap(), "disconnect").unwrap();
-        self.helm.disconnect();
+        self.state.disconnect();
         self.now += Duration::from_secs(1);
-        let earlier = std::mem::replace(&mut self.pilot, Pilot::new(self.model, None, self.now));
-        self.pilot = Pilot::new(self.model, Some(earlier), self.now);
+        let earlier = std::mem::replace(&mut self.protocol, Protocol::new(self.model, None, self.now));
+        self.protocol = Protocol::new(self.model, Some(earlier), self.now);
         self.unlock();
     }
 
-    pub fn obey(&mut self, command: Command, milliseconds: u64) -> Vec<String> {
-        self.helm.obey(&command);
+    pub fn handle(&mut self, command: Command, milliseconds: u64) -> Vec<String> {
+        self.state.handle(&command);
         self.run(milliseconds)
     }
 
@@ -70,7 +71,7 @@ impl Rig {
         let mut done = Vec::new();
         for _ in 0..milliseconds {
             self.now += Duration::from_millis(1);
-            if let Some(packet) = self.pilot.next(&mut self.helm, self.now) {
+            if let Some(packet) = self.protocol.next(&mut self.state, self.now) {
                 assert!(self.sent_at.replace(self.now).is_none_or(|at| self.now - at >= self.model.pause));
                 done.extend(self.write(self.model.api.commands(), &packet));
             }
@@ -83,7 +84,7 @@ impl Rig {
         writeln!(self.robot.stdin.as_ref().unwrap(), "{uuid} {digits}").unwrap();
         let mut done = Vec::new();
         loop {
-            let line = self.said.next().unwrap().unwrap();
+            let line = self.lines.next().unwrap().unwrap();
             assert!(!line.starts_with("fault"), "{}: {line}", self.model.name);
             let Some(reply) = line.strip_prefix("reply ") else {
                 done.push(line);
@@ -91,7 +92,7 @@ impl Rig {
             };
             let reply = reply.strip_prefix(&self.model.api.replies().to_string()).unwrap();
             if !self.muted {
-                self.pilot.hear(&hex(reply), &mut self.helm, self.now);
+                self.protocol.receive(&hex(reply), &mut self.state, self.now);
             }
             return done;
         }

@@ -3,7 +3,7 @@
 
 use uuid::Uuid;
 
-use crate::devices::bluetooth::Sighting;
+use crate::devices::bluetooth::FoundDevice;
 
 const COMMAND_OR_RESPONSE: u8 = 0x00;
 const EVENT: u8 = 0x80;
@@ -65,7 +65,7 @@ pub enum Message {
         to: [u8; 2],
         error: u16,
     },
-    Seen(Address, Sighting),
+    Advertisement(Address, FoundDevice),
     Connected(u8),
     Disconnected(u8),
     /// The band has taken a write, or refused a read.
@@ -136,7 +136,7 @@ fn parse(kind: (u8, u8, u8), payload: &[u8]) -> Option<Message> {
             if let Some((address, [_, length, data @ ..])) = rest.split_first_chunk()
                 && data.len() == usize::from(*length) =>
         {
-            Message::Seen(*address, sighting(address, data))
+            Message::Advertisement(*address, parse_advertisement(address, data))
         }
         ((EVENT, CONNECTION, 0), [connection, flags, ..]) if flags & 1 == 1 => {
             Message::Connected(*connection)
@@ -157,9 +157,9 @@ fn parse(kind: (u8, u8, u8), payload: &[u8]) -> Option<Message> {
 }
 
 /// Advertising data is a run of `length type value`. Types 6 and 7 list 128-bit services.
-fn sighting([address @ .., _]: &Address, mut data: &[u8]) -> Sighting {
+fn parse_advertisement([address @ .., _]: &Address, mut data: &[u8]) -> FoundDevice {
     let address: Vec<_> = address.iter().rev().map(|byte| format!("{byte:02X}")).collect();
-    let mut device = Sighting { address: address.join(":"), ..Sighting::default() };
+    let mut device = FoundDevice { address: address.join(":"), ..FoundDevice::default() };
     while let [length, rest @ ..] = data
         && let Some((entry, rest)) = rest.split_at_checked(usize::from(*length))
     {

@@ -6,40 +6,40 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::bgapi::{Framer, Message, Request};
-use crate::devices::bluetooth::Choice;
-use crate::devices::source::myo::{Band, Field, KIND};
+use crate::devices::bluetooth::DeviceSelector;
+use crate::devices::source::myo::{Characteristic, KIND, MyoConnection};
 use crate::devices::source::serial::port::Port;
 
-const CALL_LIMIT: Duration = Duration::from_secs(3);
-const SEARCH_TIME: Duration = Duration::from_secs(5);
+const CALL_TIMEOUT: Duration = Duration::from_secs(3);
+const SCAN_TIME: Duration = Duration::from_secs(5);
 /// How many connections a dongle can hold.
-const CONNECTIONS: u8 = 3;
-const NOTIFY: [u8; 2] = [1, 0];
+const MAX_CONNECTIONS: u8 = 3;
+const ENABLE_NOTIFICATIONS: [u8; 2] = [1, 0];
 
-pub struct Link {
+pub struct DongleConnection {
     port: Port,
     framer: Framer,
     connection: Option<u8>,
     /// A read or a write is under way, and the dongle would refuse another.
     busy: bool,
-    notifications: VecDeque<(Field, Vec<u8>)>,
+    notifications: VecDeque<(Characteristic, Vec<u8>)>,
 }
 
-impl Link {
+impl DongleConnection {
     fn open(port: Port) -> Result<Self> {
         let (framer, notifications) = Default::default();
-        let mut link = Self { port, framer, connection: None, busy: false, notifications };
+        let mut dongle = Self { port, framer, connection: None, busy: false, notifications };
         // The dongle carries on with whatever its last user left it doing.
-        link.ask(Request::EndProcedure)?;
-        Ok(link)
+        dongle.request(Request::EndProcedure)?;
+        Ok(dongle)
     }
 
     /// The addresses of the bands that it hears within `time`.
-    pub fn survey(port: Port, time: Duration) -> Result<BTreeSet<String>> {
-        let (mut link, mut addresses) = (Self::open(port)?, BTreeSet::new());
-        link.demand(Request::Scan)?;
-        link.wait(time, never, |message| {
-            if let Message::Seen(_, device) = message
+    pub fn scan(port: Port, time: Duration) -> Result<BTreeSet<String>> {
+        let (mut dongle, mut addresses) = (Self::open(port)?, BTreeSet::new());
+        dongle.request_ok(Request::Scan)?;
+        dongle.wait(time, never, |message| {
+            if let Message::Advertisement(_, device) = message
                 && KIND.includes(&device)
             {
                 addresses.insert(device.address);
@@ -50,33 +50,38 @@ impl Link {
     }
 
     /// Scans for a few seconds and connects. It fails early once `give_up` returns true.
-    pub fn connect(port: Port, choice: &mut Choice, give_up: impl Fn() -> bool) -> Result<Self> {
-        let mut link = Self::open(port)?;
-        (0..CONNECTIONS).try_for_each(|connection| link.ask(Request::Disconnect(connection)).map(drop))?;
-        link.demand(Request::Scan)?;
-        let seen = link.wait(SEARCH_TIME, give_up, |message| match message {
-            Message::Seen(address, device) if choice.take(&device) => Some((address, device)),
+    pub fn connect(
+        port: Port,
+        selector: &mut DeviceSelector,
+        is_cancelled: impl Fn() -> bool,
+    ) -> Result<Self> {
+        let mut dongle = Self::open(port)?;
+        (0..MAX_CONNECTIONS)
+            .try_for_each(|connection| dongle.request(Request::Disconnect(connection)).map(drop))?;
+        dongle.request_ok(Request::Scan)?;
+        let seen = dongle.wait(SCAN_TIME, is_cancelled, |message| match message {
+            Message::Advertisement(address, device) if selector.try_claim(&device) => Some((address, device)),
             _ => None,
         })?;
-        link.ask(Request::EndProcedure)?;
-        let (address, device) = seen.ok_or_else(|| choice.not_found())?;
+        dongle.request(Request::EndProcedure)?;
+        let (address, device) = seen.ok_or_else(|| selector.not_found())?;
 
-        link.demand(Request::Connect(address))?;
-        link.connection = link.wait(CALL_LIMIT, never, |message| match message {
+        dongle.request_ok(Request::Connect(address))?;
+        dongle.connection = dongle.wait(CALL_TIMEOUT, never, |message| match message {
             Message::Connected(connection) => Some(connection),
             _ => None,
         })?;
-        ensure!(link.connection.is_some(), "cannot connect to the Myo {}; bring it closer", device.address);
-        choice.keep(&device);
-        Ok(link)
+        ensure!(dongle.connection.is_some(), "cannot connect to the Myo {}; bring it closer", device.address);
+        selector.lock_to(&device);
+        Ok(dongle)
     }
 
     /// Returns the dongle's error code.
-    fn ask(&mut self, request: Request) -> Result<u16> {
+    fn request(&mut self, request: Request) -> Result<u16> {
         let frame = request.encode();
         self.port.write(&frame)?;
         // An answer that the dongle's last user never read can come first.
-        let error = self.wait(CALL_LIMIT, never, |message| match message {
+        let error = self.wait(CALL_TIMEOUT, never, |message| match message {
             Message::Response { to, error } if frame[2..4] == to => Some(error),
             _ => None,
         })?;
@@ -84,19 +89,19 @@ impl Link {
             .context("nothing on that port answers as a Myo dongle does; check the port, or plug it in again")
     }
 
-    fn demand(&mut self, request: Request) -> Result<()> {
-        let error = self.ask(request)?;
+    fn request_ok(&mut self, request: Request) -> Result<()> {
+        let error = self.request(request)?;
         ensure!(error == 0, "the Myo dongle refused a request (error {error:#06x}); plug it in again");
         Ok(())
     }
 
     /// Starts a read, or a write of `value`.
-    fn begin(&mut self, handle: u16, value: Option<&[u8]>) -> Result<()> {
+    fn start_operation(&mut self, handle: u16, value: Option<&[u8]>) -> Result<()> {
         if self.busy {
-            self.finish()?;
+            self.finish_operation()?;
         }
         let connection = self.connection.context("the Myo is not connected")?;
-        self.demand(match value {
+        self.request_ok(match value {
             Some(value) => Request::Write { connection, handle, value },
             None => Request::Read { connection, handle },
         })?;
@@ -105,8 +110,8 @@ impl Link {
     }
 
     /// Waits for the read or write to end, and returns what was read.
-    fn finish(&mut self) -> Result<Vec<u8>> {
-        let answer = self.wait(CALL_LIMIT, never, |message| match message {
+    fn finish_operation(&mut self) -> Result<Vec<u8>> {
+        let answer = self.wait(CALL_TIMEOUT, never, |message| match message {
             Message::Value(value) => Some((0, value)),
             Message::Completed { error } => Some((error, Vec::new())),
             _ => None,
@@ -120,11 +125,11 @@ impl Link {
     fn wait<T>(
         &mut self,
         limit: Duration,
-        give_up: impl Fn() -> bool,
+        is_cancelled: impl Fn() -> bool,
         mut wanted: impl FnMut(Message) -> Option<T>,
     ) -> Result<Option<T>> {
         let start = Instant::now();
-        while start.elapsed() < limit && !give_up() {
+        while start.elapsed() < limit && !is_cancelled() {
             if let Some(found) = self.receive()?.and_then(&mut wanted) {
                 return Ok(Some(found));
             }
@@ -137,12 +142,13 @@ impl Link {
         match self.framer.pop() {
             None => self.framer.push(self.port.read(&mut [0; 1024])?),
             Some(Message::Notification { handle, value }) if self.connection.is_some() => {
-                let field = Field::notifying(|field| field.handle() == handle);
-                self.notifications.extend(field.map(|field| (field, value)));
+                let characteristic =
+                    Characteristic::find_notifying(|characteristic| characteristic.handle() == handle);
+                self.notifications.extend(characteristic.map(|characteristic| (characteristic, value)));
             }
             // An empty packet is a bad one, and is counted with the band's own.
             Some(Message::Garbage) if self.connection.is_some() => {
-                self.notifications.push_back((Field::Imu, Vec::new()));
+                self.notifications.push_back((Characteristic::Imu, Vec::new()));
             }
             Some(Message::Disconnected(connection)) if self.connection == Some(connection) => {
                 (self.connection, self.busy) = (None, false);
@@ -161,27 +167,27 @@ fn never() -> bool {
     false
 }
 
-impl Band for Link {
-    fn read(&mut self, field: Field) -> Result<Vec<u8>> {
-        self.begin(field.handle(), None)?;
-        self.finish()
+impl MyoConnection for DongleConnection {
+    fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>> {
+        self.start_operation(characteristic.handle(), None)?;
+        self.finish_operation()
     }
 
-    fn subscribe(&mut self, field: Field) -> Result<()> {
-        self.begin(field.handle() + 1, Some(&NOTIFY))?;
-        self.finish().map(drop)
+    fn subscribe(&mut self, characteristic: Characteristic) -> Result<()> {
+        self.start_operation(characteristic.handle() + 1, Some(&ENABLE_NOTIFICATIONS))?;
+        self.finish_operation().map(drop)
     }
 
     fn command(&mut self, bytes: &[u8]) -> Result<()> {
-        self.post(bytes)?;
-        self.finish().map(drop)
+        self.write_in_background(bytes)?;
+        self.finish_operation().map(drop)
     }
 
-    fn post(&mut self, bytes: &[u8]) -> Result<()> {
-        self.begin(Field::Command.handle(), Some(bytes))
+    fn write_in_background(&mut self, bytes: &[u8]) -> Result<()> {
+        self.start_operation(Characteristic::Command.handle(), Some(bytes))
     }
 
-    fn notification(&mut self, wait: Duration) -> Result<Option<(Field, Vec<u8>)>> {
+    fn notification(&mut self, wait: Duration) -> Result<Option<(Characteristic, Vec<u8>)>> {
         let start = Instant::now();
         while self.notifications.is_empty() && start.elapsed() < wait {
             self.receive()?;
@@ -190,9 +196,9 @@ impl Band for Link {
     }
 }
 
-impl Drop for Link {
+impl Drop for DongleConnection {
     fn drop(&mut self) {
         // With no connection there may still be an attempt at one.
-        drop(self.ask(self.connection.map_or(Request::EndProcedure, Request::Disconnect)));
+        drop(self.request(self.connection.map_or(Request::EndProcedure, Request::Disconnect)));
     }
 }

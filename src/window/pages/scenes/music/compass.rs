@@ -35,7 +35,7 @@ pub fn show(ui: &Ui, rect: Rect, player: &Player) {
     let (radius, squeezes) = (0.4 * height, player.hands.other_squeezes);
     let (fill, ink) = if squeezes { (ACCENT, Color32::BLACK) } else { (Color32::TRANSPARENT, MUTED) };
     painter.circle(rect.center(), radius, fill, Stroke::new(2.0, LINE));
-    let dwelt = player.dwelt().min(1.0);
+    let dwelt = player.dwell_progress().min(1.0);
     if dwelt > 0.0 {
         let at =
             |step: u8| rect.center() + radius * Vec2::angled(TAU * (dwelt * f32::from(step) / 48.0 - 0.25));
@@ -44,7 +44,7 @@ pub fn show(ui: &Ui, rect: Rect, player: &Player) {
     if height < 64.0 {
         return;
     }
-    let how = match (player.dwells() && !squeezes, player.hands.are_two()) {
+    let how = match (player.uses_dwell() && !squeezes, player.hands.has_two_armbands()) {
         (true, _) => "hold",
         (false, true) => "squeeze",
         (false, false) => "Enter",

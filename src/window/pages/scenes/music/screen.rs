@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Align2, Color32, FontId, Rect, Shape, Stroke, Ui, vec2};
 
 use super::NOTE_S;
-use crate::apps::scene::music::{Leads, Player};
+use crate::apps::scene::music::{Player, RowKind};
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RADIUS, TEXT};
 
 const FOOT: f32 = 48.0;
@@ -16,7 +16,7 @@ pub fn show(ui: &Ui, player: &Player) {
 }
 
 fn list(ui: &Ui, rect: Rect, player: &Player) {
-    let ((_, rows, chosen), painter) = (player.menu.open(), ui.painter());
+    let ((_, rows, chosen), painter) = (player.menu.open_list(), ui.painter());
     let height = (rect.height() / 8.0).clamp(30.0, 40.0);
     let fit = ((rect.height() / height) as usize).max(1);
     let first = chosen.saturating_sub(fit / 2).min(rows.len().saturating_sub(fit));
@@ -29,12 +29,12 @@ fn list(ui: &Ui, rect: Rect, player: &Player) {
         }
         let (start, end) = (line.left_center() + vec2(14.0, 0.0), line.right_center() - vec2(14.0, 0.0));
         let name = painter.text(start, Align2::LEFT_CENTER, &row.name, FontId::proportional(20.0), ink);
-        match row.leads {
-            Leads::List(_) => {
+        match row.kind {
+            RowKind::List(_) => {
                 let chevron = vec![end + vec2(-7.0, -7.0), end, end + vec2(-7.0, 7.0)];
                 painter.add(Shape::line(chevron, Stroke::new(2.0, faint)));
             }
-            Leads::Track(track) => {
+            RowKind::Track(track) => {
                 let (artist, beside) =
                     (&player.music.tracks[track].artist, line.with_min_x(name.right() + 12.0));
                 painter.with_clip_rect(beside).text(

@@ -4,9 +4,9 @@ use bevy_egui::egui::{Align, Layout, RichText, Stroke, Ui, vec2};
 
 use super::paper::ink;
 use crate::apps::scene::hands::Finger;
-use crate::apps::scene::paint::{Doing, Easel, Goal, Grab, Remark, Touch};
+use crate::apps::scene::paint::{Activity, Feedback, Goal, Grab, PaintState, Touch};
 use crate::window::pages::scenes::hands::word;
-use crate::window::pages::scenes::keys::Controls;
+use crate::window::pages::scenes::keys::SceneControls;
 use crate::window::ui::theme::{MUTED, TEXT, TRACE};
 use crate::window::ui::widgets::{Mark, card, meter, note};
 
@@ -14,15 +14,15 @@ use crate::window::ui::widgets::{Mark, card, meter, note};
 const SHOWN_S: f64 = 2.0;
 
 pub struct Panel<'a> {
-    pub easel: &'a Easel,
-    pub controls: &'a Controls,
+    pub paint_state: &'a PaintState,
+    pub controls: &'a SceneControls,
     pub simulated: bool,
 }
 
 impl Panel<'_> {
     pub fn show(&self, ui: &mut Ui) {
         card(ui, "", |ui| self.hand(ui));
-        let Easel { paint, done, .. } = self.easel;
+        let PaintState { paint, done, .. } = self.paint_state;
         if !done.is_empty() {
             let title = format!("Done {} of {}", done.iter().filter(|done| **done).count(), done.len());
             card(ui, &title, |ui| {
@@ -39,13 +39,13 @@ impl Panel<'_> {
     }
 
     fn hand(&self, ui: &mut Ui) {
-        let (easel, saturation) = (self.easel, self.easel.saturation());
-        let colour = easel.paint.brushes[easel.brush()].colour;
+        let (paint_state, saturation) = (self.paint_state, self.paint_state.saturation());
+        let colour = paint_state.paint.brushes[paint_state.brush()].colour;
         ui.spacing_mut().item_spacing.y = 4.0;
         reading(ui, "Colour", &format!("{colour:?}"));
-        for (at, brush) in easel.paint.brushes.iter().enumerate() {
+        for (at, brush) in paint_state.paint.brushes.iter().enumerate() {
             ui.horizontal(|ui| {
-                let (swatch, is_chosen) = (ui.allocate_space(vec2(18.0, 18.0)).1, at == easel.brush());
+                let (swatch, is_chosen) = (ui.allocate_space(vec2(18.0, 18.0)).1, at == paint_state.brush());
                 let edge = Stroke::new(if is_chosen { 2.0 } else { 0.5 }, TEXT);
                 ui.painter().circle(
                     swatch.center(),
@@ -63,9 +63,9 @@ impl Panel<'_> {
         reading(ui, "Pressure", &format!("{:?}, {:.0}%", Touch::of(saturation), 100.0 * saturation));
         meter(ui, vec2(ui.available_width(), 10.0), saturation, TRACE);
         ui.separator();
-        let carried = match easel.doing {
-            Doing::Carrying { which, grab, .. } => {
-                let name = &easel.paint.pictures[easel.sheet.pasted[which].picture].name;
+        let carried = match paint_state.activity {
+            Activity::Carrying { which, grab, .. } => {
+                let name = &paint_state.paint.pictures[paint_state.sheet.pasted[which].picture].name;
                 if grab == Grab::Cut { format!("The {name}") } else { format!("A copy of the {name}") }
             }
             _ => "Nothing".into(),
@@ -74,21 +74,30 @@ impl Panel<'_> {
     }
 
     pub fn advice(&self, ui: &mut Ui) {
-        let easel = self.easel;
-        let next = easel.paint.goals.iter().zip(&easel.done).find(|(_, done)| !**done).map(|(goal, _)| goal);
-        let remark = easel.remark.filter(|(_, at)| easel.hands.now - at < SHOWN_S).map(|(remark, _)| remark);
-        let (mark, text) = match (easel.doing, remark, next) {
-            (Doing::Carrying { .. }, ..) => (
+        let paint_state = self.paint_state;
+        let next = paint_state
+            .paint
+            .goals
+            .iter()
+            .zip(&paint_state.done)
+            .find(|(_, done)| !**done)
+            .map(|(goal, _)| goal);
+        let feedback = paint_state
+            .feedback
+            .filter(|(_, at)| paint_state.hands.now - at < SHOWN_S)
+            .map(|(feedback, _)| feedback);
+        let (mark, text) = match (paint_state.activity, feedback, next) {
+            (Activity::Carrying { .. }, ..) => (
                 Mark::Idle,
                 format!("Keep pinching, point at the paper, and throw{} to paste.", self.key("throw")),
             ),
-            (_, Some(Remark::Pasted), _) => (Mark::Good, "Pasted.".into()),
-            (_, Some(Remark::Undone), _) => (Mark::Good, "Undone.".into()),
-            (_, Some(Remark::PutBack), _) => {
+            (_, Some(Feedback::Pasted), _) => (Mark::Good, "Pasted.".into()),
+            (_, Some(Feedback::Undone), _) => (Mark::Good, "Undone.".into()),
+            (_, Some(Feedback::PutBack), _) => {
                 (Mark::Warning, "You let go without a throw, so it went back.".into())
             }
-            (_, Some(Remark::NothingToUndo), _) => (Mark::Warning, "There is nothing to undo.".into()),
-            (_, Some(Remark::Full), _) => (Mark::Warning, "The sheet is full. Undo, or restart.".into()),
+            (_, Some(Feedback::NothingToUndo), _) => (Mark::Warning, "There is nothing to undo.".into()),
+            (_, Some(Feedback::Full), _) => (Mark::Warning, "The sheet is full. Undo, or restart.".into()),
             (_, None, Some(goal)) => (Mark::Idle, self.how(goal)),
             (_, None, None) => (Mark::Good, "Paint what you like. Restart gives a clean sheet.".into()),
         };
@@ -96,7 +105,7 @@ impl Panel<'_> {
     }
 
     fn how(&self, goal: &Goal) -> String {
-        let finger = self.easel.paint.finger_for(goal).map(Finger::name).unwrap_or_default();
+        let finger = self.paint_state.paint.finger_for(goal).map(Finger::name).unwrap_or_default();
         let finger = format!("your {finger} finger{}", self.key(finger));
         match goal {
             Goal::Stroke(_, Touch::Light) => format!("Press gently with {finger}, and draw a line."),
@@ -105,7 +114,7 @@ impl Panel<'_> {
                 format!("Press hard{harder} with {finger}, and draw a line.")
             }
             Goal::Paste(name, _) => format!("Point at the {name}, then pinch with {finger} and hold."),
-            Goal::Undo if self.easel.hands.are_two() => {
+            Goal::Undo if self.paint_state.hands.has_two_armbands() => {
                 format!("Flick your other hand{} to undo.", self.key("flick"))
             }
             Goal::Undo => "Rest your hand for a moment, then flick it to undo.".into(),

@@ -4,8 +4,8 @@ use bevy_egui::egui::{
     Align2, Color32, CornerRadius, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 
-use crate::apps::scene::paint::sheet::{BRUSH_RADIUS, PICTURE_RADIUS, Point, SHELF};
-use crate::apps::scene::paint::{Colour, Doing, Easel, Grab, Picture};
+use crate::apps::scene::paint::sheet::{BRUSH_RADIUS, PICTURE_RADIUS, Point, SHELF_WIDTH};
+use crate::apps::scene::paint::{Activity, Colour, Grab, PaintState, Picture};
 use crate::window::ui::theme::{BACKDROP, LINE, RADIUS, RAISED, TEXT, WARN};
 
 const PAPER: Color32 = Color32::from_rgb(250, 248, 242);
@@ -24,38 +24,42 @@ pub fn ink(colour: Colour, saturation: f32) -> Color32 {
     PAPER.lerp_to_gamma(full, PALEST + (1.0 - PALEST) * saturation)
 }
 
-pub fn show(ui: &Ui, rect: Rect, easel: &Easel) {
+pub fn show(ui: &Ui, rect: Rect, paint_state: &PaintState) {
     let (painter, scale) = (ui.painter_at(rect), rect.height());
     let place = |point: Point| rect.min + Vec2::from(point) * scale;
-    let (shelf, paper) = rect.split_left_right_at_x(place([SHELF, 0.0]).x);
+    let (shelf, paper) = rect.split_left_right_at_x(place([SHELF_WIDTH, 0.0]).x);
     painter.rect_filled(shelf, CornerRadius { ne: 0, se: 0, ..RADIUS.into() }, RAISED);
     painter.rect_filled(paper, CornerRadius { nw: 0, sw: 0, ..RADIUS.into() }, PAPER);
     let radius = BRUSH_RADIUS * scale;
-    for stroke in &easel.sheet.strokes {
+    for stroke in &paint_state.sheet.strokes {
         let mut last = None;
         for (point, saturation) in &stroke.dabs {
-            let (at, ink) = (place(*point), ink(easel.paint.brushes[stroke.brush].colour, *saturation));
+            let (at, ink) = (place(*point), ink(paint_state.paint.brushes[stroke.brush].colour, *saturation));
             if let Some(last) = last.replace(at) {
                 painter.line_segment([last, at], Stroke::new(2.0 * radius, ink));
             }
             painter.circle_filled(at, radius, ink);
         }
     }
-    let carried =
-        if let Doing::Carrying { which, grab, .. } = easel.doing { Some((which, grab)) } else { None };
-    let pointed = easel.sheet.picture_at(easel.cursor).filter(|_| easel.doing == Doing::Nothing);
-    for (which, pasted) in easel.sheet.pasted.iter().enumerate() {
+    let carried = if let Activity::Carrying { which, grab, .. } = paint_state.activity {
+        Some((which, grab))
+    } else {
+        None
+    };
+    let pointed =
+        paint_state.sheet.picture_at(paint_state.cursor).filter(|_| paint_state.activity == Activity::Idle);
+    for (which, pasted) in paint_state.sheet.pasted.iter().enumerate() {
         let mut painter = painter.clone();
         painter.multiply_opacity(if carried == Some((which, Grab::Cut)) { 0.2 } else { 1.0 });
-        let picture = &easel.paint.pictures[pasted.picture];
+        let picture = &paint_state.paint.pictures[pasted.picture];
         tile(&painter, place(pasted.at), scale, picture, pointed == Some(which));
     }
-    let cursor = place(easel.cursor);
+    let cursor = place(paint_state.cursor);
     if let Some((which, _)) = carried {
-        let picture = &easel.paint.pictures[easel.sheet.pasted[which].picture];
+        let picture = &paint_state.paint.pictures[paint_state.sheet.pasted[which].picture];
         return tile(&painter, cursor, 1.12 * scale, picture, true);
     }
-    let ink = ink(easel.paint.brushes[easel.brush()].colour, easel.saturation());
+    let ink = ink(paint_state.paint.brushes[paint_state.brush()].colour, paint_state.saturation());
     painter.circle(cursor, radius, ink, Stroke::new(2.0, BACKDROP));
     painter.circle_stroke(cursor, radius + 2.0, Stroke::new(1.5, TEXT));
 }

@@ -38,13 +38,13 @@ fn requests_are_the_documented_bytes() {
 fn a_myo_is_known_by_its_advertisement() {
     let frame = "80 20 06 00 C4 00 01 02 03 04 05 E6 00 FF 15 02 01 06 11 \
                  06 42 48 12 4A 7F 2C 48 47 B9 DE 04 A9 01 00 06 D5";
-    let [Message::Seen(address, device)] = &messages(&bytes(frame), 7)[..] else { panic!() };
+    let [Message::Advertisement(address, device)] = &messages(&bytes(frame), 7)[..] else { panic!() };
     assert_eq!((address, &*device.address), (&[1, 2, 3, 4, 5, 0xE6, 0], "E6:05:04:03:02:01"));
     assert!(KIND.includes(device));
 }
 
 #[test]
-fn each_response_has_its_error_in_its_own_place() {
+fn the_error_code_is_read_from_each_kind_of_response() {
     let errors = [([6, 3], 0x0181), ([4, 5], 0x0186)].map(|(to, error)| Message::Response { to, error });
     assert_eq!(messages(&bytes("00 03 06 03 81 01 00  00 03 04 05 00 86 01"), 1), errors);
 }
@@ -72,6 +72,6 @@ proptest! {
 
     #[test]
     fn any_advertisement_can_be_read(data in prop::collection::vec(prop_oneof![any::<u8>(), 0..20u8], 0..40)) {
-        prop_assert!(sighting(&[0; 7], &data).services.len() <= data.len() / 16);
+        prop_assert!(parse_advertisement(&[0; 7], &data).services.len() <= data.len() / 16);
     }
 }

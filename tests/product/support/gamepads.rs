@@ -1,4 +1,5 @@
-//! Input devices, for tests in the virtual machine: a pad to press, and readers of Sinew's own.
+//! Input devices for tests in the virtual machine: a stand-in gamepad, and readers of Sinew's virtual
+//! devices.
 
 use std::thread;
 
@@ -14,25 +15,26 @@ use super::{Log, eventually};
 /// An event's type, its code, and its value when pressed or pushed.
 pub type Control = (u16, u16, i32);
 
-/// A wired Xbox 360 pad as the `xpad` driver shows it, which is also how Sinew's own pad looks.
-pub struct StandInPad(VirtualDevice);
+/// A wired Xbox 360 gamepad as the `xpad` driver shows it. Sinew's virtual gamepad looks the same.
+pub struct StandInGamepad(VirtualDevice);
 
-impl StandInPad {
+impl StandInGamepad {
     pub fn plug_in() -> Self {
         let keys = [0x130, 0x131, 0x133, 0x134, 0x136, 0x137, 0x13a, 0x13b, 0x13c, 0x13d, 0x13e];
         let keys: AttributeSet<KeyCode> = keys.into_iter().map(KeyCode).collect();
-        let pad = VirtualDevice::builder().unwrap().name("Microsoft X-Box 360 pad");
-        let mut pad = pad.input_id(InputId::new(BusType::BUS_USB, 0x045e, 0x028e, 0x0114));
+        let gamepad = VirtualDevice::builder().unwrap().name("Microsoft X-Box 360 pad");
+        let mut gamepad = gamepad.input_id(InputId::new(BusType::BUS_USB, 0x045e, 0x028e, 0x0114));
         for (codes, range) in [
             (&[0, 1, 3, 4][..], AbsInfo::new(0, -32768, 32767, 16, 128, 0)),
             (&[2, 5], AbsInfo::new(0, 0, 255, 0, 0, 0)),
             (&[0x10, 0x11], AbsInfo::new(0, -1, 1, 0, 0, 0)),
         ] {
             for code in codes {
-                pad = pad.with_absolute_axis(&UinputAbsSetup::new(AbsoluteAxisCode(*code), range)).unwrap();
+                gamepad =
+                    gamepad.with_absolute_axis(&UinputAbsSetup::new(AbsoluteAxisCode(*code), range)).unwrap();
             }
         }
-        Self(pad.with_keys(&keys).unwrap().build().unwrap())
+        Self(gamepad.with_keys(&keys).unwrap().build().unwrap())
     }
 
     pub fn press(&mut self, (kind, code, value): Control) {
@@ -44,9 +46,9 @@ impl StandInPad {
     }
 }
 
-/// What a game built on gilrs sees of the first pad to appear, on each change: its name, then
-/// entries such as `South`, `LeftStickY+0.5` and `nothing`, and last `unplugged`.
-pub fn game() -> Log {
+/// Logs what a game built on gilrs sees of the first gamepad to appear: its name, then an entry such as
+/// `South`, `LeftStickY+0.5` or `nothing` for each change, and finally `unplugged`.
+pub fn gamepad_input() -> Log {
     let log = Log::default();
     let seen = log.clone();
     thread::spawn(move || {
@@ -54,10 +56,10 @@ pub fn game() -> Log {
         while gilrs.gamepads().next().is_none() {
             gilrs.next_event_blocking(None);
         }
-        let (id, pad) = gilrs.gamepads().next().unwrap();
-        seen.push(pad.name().into());
+        let (id, gamepad) = gilrs.gamepads().next().unwrap();
+        seen.push(gamepad.name().into());
         loop {
-            let now = touched(&gilrs.gamepad(id));
+            let now = active_controls(&gilrs.gamepad(id));
             if seen.entries().last() != Some(&now) {
                 seen.push(now);
             }
@@ -71,7 +73,7 @@ pub fn game() -> Log {
     log
 }
 
-fn touched(pad: &Gamepad) -> String {
+fn active_controls(gamepad: &Gamepad) -> String {
     use Button::*;
     let buttons = [
         South,
@@ -90,17 +92,19 @@ fn touched(pad: &Gamepad) -> String {
         DPadLeft,
         DPadRight,
     ];
-    let buttons = buttons.into_iter().filter(|button| pad.is_pressed(*button)).map(|b| format!("{b:?}"));
+    let buttons = buttons.into_iter().filter(|button| gamepad.is_pressed(*button)).map(|b| format!("{b:?}"));
     let sticks = [Axis::LeftStickX, Axis::LeftStickY, Axis::RightStickX, Axis::RightStickY]
-        .map(|axis| (format!("{axis:?}"), pad.value(axis)));
-    let triggers = [LeftTrigger2, RightTrigger2]
-        .map(|trigger| (format!("{trigger:?}"), pad.button_data(trigger).map_or(0.0, |data| data.value())));
+        .map(|axis| (format!("{axis:?}"), gamepad.value(axis)));
+    let triggers = [LeftTrigger2, RightTrigger2].map(|trigger| {
+        (format!("{trigger:?}"), gamepad.button_data(trigger).map_or(0.0, |data| data.value()))
+    });
     let pushed = sticks.into_iter().chain(triggers).filter(|(_, value)| *value != 0.0);
     let all: Vec<_> = buttons.chain(pushed.map(|(name, value)| format!("{name}{value:+.1}"))).collect();
     if all.is_empty() { "nothing".into() } else { all.join(" ") }
 }
 
-/// What the kernel gets from the device of this name, as in `+KEY_A`, `-KEY_A` and `REL_X-`, and last `unplugged`.
+/// Logs the kernel's events from the named device, such as `+KEY_A`, `-KEY_A` and `REL_X-`, and finally
+/// `unplugged`.
 pub fn kernel_input(name: &str) -> Log {
     let mut found = None;
     let find = || {
