@@ -1,4 +1,4 @@
-//! `cargo bench --no-default-features [-- NAME]`
+//! Runs the benchmarks in `src/dev/bench`: `cargo bench --no-default-features [-- NAME]`.
 
 fn main() -> anyhow::Result<()> {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));

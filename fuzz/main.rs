@@ -1,4 +1,5 @@
-//! libFuzzer on the parser that `SINEW_FUZZ` names, in the current folder. With no name, it lists them.
+//! Runs libFuzzer in the current folder, on the target that `SINEW_FUZZ` names. With no name, lists the
+//! targets.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -24,7 +25,8 @@ fuzz_target!(
     |bytes: &[u8]| drop((PARSER.run)(bytes))
 );
 
-// Most changes of a byte are only syntax errors, so one change in four makes a number extreme.
+// Most byte mutations give only syntax errors, so one mutation in four replaces a number with an extreme
+// one.
 fuzz_mutator!(|buffer: &mut [u8], size: usize, max_size: usize, seed: u32| {
     let (text, seed) = (&buffer[..size], seed as usize);
     let in_number = |byte: &u8| byte.is_ascii_digit() || b"-.".contains(byte);

@@ -1,4 +1,14 @@
-//! The pipeline from samples to commands, as a headless Bevy app. It does no I/O and reads no clock.
+//! The bridge: the pipeline from sensors' samples to outputs' commands, as a headless Bevy app.
+//!
+//! The bridge does no I/O and reads no clock. Its caller, the *driver*, gives it samples and the time,
+//! calls [`Bridge::advance`], and takes the events. Samples are handled in *ticks* of 20 ms, and one run of
+//! the stages is a *step*. A *halt* releases every key and stops every vehicle.
+//!
+//! `stages` holds the systems, and `components` the data that they share. `sensors`, `outputs`, `reload`,
+//! `buttons` and `snapshot` each add methods to [`Bridge`].
+//!
+//! This group may import `model`, `recognize` and `files`, and from `devices` only `Link`. Read
+//! `bridge/step.rs` first: it lists the stages in order, and what each passes to the next.
 
 mod buttons;
 mod clock;
@@ -54,8 +64,8 @@ use crate::files::mapping::Action;
 use crate::model::command::{GamepadState, OutputConfig};
 use crate::model::gesture::Name;
 
-/// A live driver sets the clock more often than this. Any longer between two readings is the bridge's own
-/// delay, in which it could not have heard a sensor.
+/// A live driver sets the clock at least this often. Any longer interval means that the bridge itself
+/// stalled and could not receive samples, so the excess does not count as a sensor's silence.
 const MAX_STEP_S: f64 = 0.1;
 
 /// Starts opening a device, or gives None to leave it closed.
@@ -63,17 +73,19 @@ pub trait Opener: Fn(&OutputConfig) -> Result<Option<Link>> + Send + 'static {}
 
 impl<F: Fn(&OutputConfig) -> Result<Option<Link>> + Send + 'static> Opener for F {}
 
+/// Turns sensors' reports into commands for outputs, and into events for the driver.
 pub struct Bridge {
     world: World,
     schedule: Schedule,
     sensors: QueryState<(Entity, &'static Sensor)>,
     open: Box<dyn Opener>,
     fitter: Fitter,
-    /// Why each absent sensor is absent, so that a retry that fails the same way is not news.
+    /// Why each absent sensor is absent. A retry that fails for the same reason gives no new event.
     absence_reasons: HashMap<Name, String>,
 }
 
 impl Bridge {
+    /// Checks `config` and starts opening its outputs. Fails if none of them can be opened.
     pub fn new(config: BridgeConfig, open: impl Opener) -> Result<Self> {
         config.check()?;
         let mut app = App::empty();
@@ -112,7 +124,8 @@ impl Bridge {
         self.world.resource()
     }
 
-    /// Takes what a source says. Fails if the profile or the mapping cannot work with this sensor.
+    /// Handles a report from a sensor's source. Fails if the profile or the mapping cannot work with the
+    /// sensor.
     pub fn report(&mut self, sensor: &Name, report: Report) -> Result<()> {
         match report {
             Report::Connected(info) => self.connect(sensor, info.checked()?, "connected")?,
@@ -129,19 +142,20 @@ impl Bridge {
         Ok(())
     }
 
-    /// Takes the state of the physical gamepad, and acts on it at once.
+    /// Sets the state of the physical gamepad, and acts on it at once.
     pub fn set_gamepad(&mut self, state: GamepadState) {
         self.world.resource_mut::<gamepad::PhysicalGamepad>().state = state;
         self.advance();
     }
 
-    /// Changes how recognizers are fitted. Unless they are fitted at once, call [`Bridge::take_fits`] often.
+    /// Changes how recognizers are fitted. If `fitter` works in the background, call [`Bridge::take_fits`]
+    /// often.
     pub fn set_fitter(&mut self, fitter: Fitter) {
         self.fitter = fitter;
     }
 
-    /// Sets the clock that watchdogs and timers read, in seconds. Set it before reporting what arrived
-    /// then. If it is never set, as in a replay, timers count samples.
+    /// Sets the clock that watchdogs and timers read, in seconds. Call this before reporting the samples
+    /// that arrived at that time. If the clock is never set, as in a replay, timers count samples.
     pub fn set_clock(&mut self, seconds: f64) {
         let own_delay = self.world.resource_mut::<Clock>().set(seconds) - MAX_STEP_S;
         if own_delay > 0.0 {
@@ -150,12 +164,13 @@ impl Bridge {
         }
     }
 
-    /// Lets a sensor be silent for this long, whatever the mapping says.
+    /// Lets every sensor be silent for at least this long before it is lost, even if the mapping's
+    /// `lost_after_s` is shorter.
     pub fn allow_silence(&mut self, seconds: f64) {
         self.world.insert_resource(AllowedSilence(seconds));
     }
 
-    /// Handles every whole tick that has been reported.
+    /// Runs one step, and then more until every whole tick that has been reported is handled.
     pub fn advance(&mut self) {
         self.schedule.run(&mut self.world);
         while self.sensors.iter(&self.world).any(|(_, sensor)| sensor.has_tick()) {
@@ -163,7 +178,8 @@ impl Bridge {
         }
     }
 
-    /// Seconds from the clock's last setting until a watchdog or an action needs [`Bridge::advance`].
+    /// Returns the seconds from the last [`Bridge::set_clock`] until a watchdog or a timed action needs
+    /// [`Bridge::advance`].
     pub fn next_due_in(&mut self) -> Option<f64> {
         let silence_s = self.world.resource::<AllowedSilence>().timeout_s(self.config());
         let clock = self.world.resource::<Clock>();
@@ -172,17 +188,19 @@ impl Bridge {
         losses.map(|at| at - clock.wall).chain(action).min_by(f64::total_cmp)
     }
 
-    /// Takes the events so far.
+    /// Removes and returns the events since the last call.
     pub fn events(&mut self) -> impl Iterator<Item = Event> {
         self.world.resource_mut::<EventLog>().into_inner().events.drain(..)
     }
 
-    /// Adds an event of the driver's own.
+    /// Adds an event, stamped with the current signal time. The driver uses this for its own events.
     pub fn push_event(&mut self, kind: EventKind) {
         self.world.resource_mut::<EventLog>().push(kind);
     }
 
-    /// Names the gestures that the connected sensors cannot give. Fails if they could never wake Sinew.
+    /// Adds an `Unavailable` event for each gesture that the connected sensors cannot give, and for an
+    /// analog binding that lacks an IMU. Fails if the sensors cannot give the wake gesture, or give no
+    /// gesture at all.
     pub fn report_unavailable(&mut self) -> Result<()> {
         let mut recognizers = self.world.query::<&RunningRecognizer>();
         let available: Vec<_> =
@@ -212,19 +230,20 @@ impl Bridge {
         Ok(())
     }
 
-    /// Ends every gesture, releases every key, and stops, then lands, every vehicle.
+    /// Ends every gesture, releases every key, stops every vehicle and lands every drone. Then starts
+    /// closing the outputs.
     pub fn finish(&mut self) {
         self.advance();
         self.halt(Halt::Exit);
         self.world.query::<&OutputLink>().iter(&self.world).for_each(|link| link.0.close());
     }
 
-    /// Whether every output has settled or run out of time, after [`Bridge::finish`].
+    /// Whether every output has come to rest or timed out, after [`Bridge::finish`].
     pub fn has_closed(&mut self) -> bool {
         self.world.query::<&OutputLink>().iter(&self.world).all(|link| link.0.is_closed())
     }
 
-    /// Stops waiting for outputs to settle, after [`Bridge::finish`].
+    /// Stops waiting for outputs to come to rest, after [`Bridge::finish`].
     pub fn stop_waiting_for_outputs(&mut self) {
         self.world.query::<&OutputLink>().iter(&self.world).for_each(|link| link.0.hurry());
     }

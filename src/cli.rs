@@ -1,4 +1,6 @@
-//! The command line: one file a subcommand.
+//! The command line: one file for each subcommand.
+//!
+//! It may import every group but `dev`. Read `run.rs` first.
 
 mod calibrate;
 mod check;

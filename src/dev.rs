@@ -1,4 +1,7 @@
 //! Tools for working on Sinew: benchmarks, fuzz targets and the simulation of faults.
+//!
+//! This group may import every group from `model` to `apps`, and only test and fuzz code may import it.
+//! Read `docs/testing.md` first.
 
 pub mod bench;
 #[cfg(any(test, fuzzing))]

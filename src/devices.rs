@@ -1,4 +1,6 @@
 //! Everything that talks to hardware or the network: sensors, outputs, and the search for both.
+//!
+//! It may import `model`, `recognize` and `files`. Read `source.rs` and `output.rs` first.
 
 pub mod bluetooth;
 pub mod discovery;

@@ -1,4 +1,6 @@
 //! Sinew's file formats: mappings, profiles and recordings, and the errors that point into them.
+//!
+//! This group may import `model` and `recognize`. Read `mapping/syntax.rs` first.
 
 pub mod mapping;
 pub mod profile;

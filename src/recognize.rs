@@ -1,4 +1,7 @@
-//! Streaming recognizers, behind one trait.
+//! The recognizers, which turn a sensor's signal into gestures, and their training.
+//!
+//! This group imports only `model`. Read [`Recognizer`] below first, then `training_set.rs`. Most recognizers
+//! have two methods: the default, and the one that their paper published.
 
 mod calibration;
 pub(crate) mod custom;
@@ -25,18 +28,19 @@ pub use training_set::{ExampleFeatures, Learner, TrainingSet};
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::{SensorInfo, Signal};
 
-/// Watches one sensor and says, tick by tick, which gestures are being made.
+/// Reports, tick by tick, which gestures are being made on one sensor.
 ///
-/// The bridge turns changes of [`State`] into events, so every start gets its end. After a gap of
-/// up to a minute the recognizer carries on, with its readings cleared and the signal spliced.
+/// The bridge turns changes of [`State`] into events, so every start gets its end. After a gap of up to a
+/// minute the same recognizer continues, with its readings cleared and the signal spliced.
 pub trait Recognizer: Send + Sync {
-    /// The gestures that it can report on its sensor. They never change.
+    /// Returns the gestures that this recognizer can report on its sensor. The list never changes.
     fn gestures(&self) -> Vec<Name>;
 
-    /// Takes the newest tick. `readings` has one entry a gesture, as the last call left them.
+    /// Processes the newest tick and updates `readings`, which has one entry for each gesture and keeps its
+    /// values from the last call.
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]);
 
-    /// The levels that it watches, for the user to see.
+    /// Returns the levels that the recognizer compares with thresholds, for display.
     fn gauges(&self) -> Vec<Gauge> {
         Vec::new()
     }
@@ -47,18 +51,19 @@ pub trait Recognizer: Send + Sync {
 pub struct Gauge {
     pub name: &'static str,
     pub level: f32,
-    /// None until it has been learnt.
+    /// `None` until the recognizer has learnt the threshold.
     pub threshold: Option<f32>,
 }
 
-/// What a recognizer makes of one gesture now.
+/// A recognizer's current output for one gesture.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Reading {
     pub state: State,
-    /// How hard the gesture is made, from 0 to 1. For a wake gesture, how near it came.
+    /// How hard the gesture is made, from 0 to 1. For a wake gesture, how close the movement came to waking.
     pub effort: f32,
 }
 
+/// Whether a gesture is being made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     #[default]
@@ -89,12 +94,12 @@ pub enum RecognizerKind {
 }
 
 impl RecognizerKind {
-    /// Whether it knows no gesture until it is taught.
+    /// Whether this recognizer has no gestures until it is trained.
     pub fn needs_training(self) -> bool {
         !matches!(self, Self::PlugAndPlay | Self::Wake | Self::Primitives)
     }
 
-    /// How it learns from examples that the profile keeps.
+    /// Returns the learner that fits this recognizer to a profile's [`TrainingSet`], if it uses one.
     pub fn learner(self) -> Option<&'static dyn Learner> {
         Some(match self {
             Self::PlugAndPlay | Self::Wake => return None,

@@ -1,4 +1,7 @@
-//! Drives the bridge: live from sources' threads, or from recordings as fast as it can go.
+//! The threads and loops that feed the bridge: live from the sources' threads, or from recordings as
+//! fast as they can be read.
+//!
+//! It may import every group from `model` to `bridge`. Read `live.rs` first.
 
 mod bridge_thread;
 mod eval;

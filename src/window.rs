@@ -1,4 +1,9 @@
-//! The window. It only watches the bridge and sends it requests, so a slow frame delays no command.
+//! The window: a Bevy app with an egui interface. It only watches the bridge and sends it requests, so a slow
+//! frame delays no command.
+//!
+//! Read `page.rs` first, then `bridge_handle.rs`, then `pages/live.rs`, the simplest page. `pages/` has one
+//! plugin for each page, and `ui/` has the drawing code that they share. This group may import any group but
+//! `api`, `cli` and `dev`.
 
 mod background_task;
 mod bridge_handle;
@@ -36,35 +41,37 @@ use preferences::Preferences;
 use crate::bridge::Event;
 use crate::files::recording::Options;
 
-/// What the command line asks of the window. Whatever it leaves out is as the user last chose.
+/// The command line's options for the window. An option that is left out keeps the user's saved setting.
 #[derive(Resource, Clone, Default)]
 pub struct Launch {
     pub page: Page,
-    /// A scene's name or file, or a song's.
+    /// The name or file of the scene or song to open.
     pub item: Option<PathBuf>,
     pub difficulty: Option<crate::apps::guitar::Difficulty>,
-    /// The simulated arms play the song.
+    /// Whether the simulated arms play the song.
     pub autoplay: bool,
     pub mapping: Option<PathBuf>,
     pub sources: Vec<String>,
     pub reading: Options,
     pub profile: Option<PathBuf>,
-    /// Open the mapping's real devices at once.
+    /// Whether to open the mapping's real devices at once.
     pub real_outputs: bool,
-    /// Close the window when a recording ends.
+    /// Whether to close the window when a recording ends.
     pub ends_with_source: bool,
     pub on_event: Option<EventCallback>,
 }
 
-/// Hears each event on the bridge's thread, and must not block.
+/// A callback for each event. It is called on the bridge's thread, and must not block.
 pub type EventCallback = Arc<dyn Fn(&Event) + Send + Sync>;
 
+/// Whether there is a desktop session to open a window in.
 pub fn has_display() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
 }
 
-/// Runs until the window is closed. However that happens, everything is released, stopped and landed.
+/// Opens the window, and returns when it closes. However it closes, every key is released and every vehicle
+/// is stopped and landed.
 pub fn open(launch: Launch) -> Result<()> {
     ensure!(
         has_display(),
@@ -120,9 +127,10 @@ fn default_plugins() -> impl PluginGroup {
     if sound::has_audio_device() { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() }
 }
 
-/// The one camera draws the page's 3D props, if it has any, and then the interface over them.
+/// Spawns the only camera. It draws the page's 3D objects, if there are any, and then the interface over
+/// them.
 fn spawn_camera(mut commands: Commands, adapter: Res<RenderAdapterInfo>) {
-    // Smooth edges would cost a software renderer most of its frames.
+    // Anti-aliasing would cost a software renderer most of its frame rate.
     let msaa = if adapter.name.contains("llvmpipe") { Msaa::Off } else { Msaa::Sample4 };
     commands.insert_resource(ClearColor(theme::bevy(theme::BACKDROP)));
     commands.spawn((Camera3d::default(), Tonemapping::None, msaa));

@@ -25,10 +25,10 @@ void loop() {
   if (waitedUs < PERIOD_US) {
     return;
   }
-  // Keep to the beat, but do not race to catch up after the port has stalled.
+  // Keep a steady rate, but do not send a burst to catch up after the port has stalled.
   lastSampleUs += waitedUs < 10 * PERIOD_US ? PERIOD_US : waitedUs;
 
-  // Said every second, because not every board restarts when Sinew connects.
+  // Print the rate every second, because not every board restarts when Sinew connects.
   if (samplesSent++ % RATE_HZ == 0) {
     Serial.print("# rate_hz: ");
     Serial.println(RATE_HZ);

@@ -36,18 +36,19 @@ pub const SHIPPED: &[(&str, &str)] = &[
     ("paint", include_str!("../../scenes/paint.ron")),
 ];
 
-/// A checked scene.
+/// A scene that has been parsed and validated.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Scene {
     #[serde(rename = "version")]
     _version: u32,
     pub title: String,
-    /// A file, or a shipped mapping's name. A task that reads the hands itself has none.
+    /// The mapping's file, or a shipped mapping's name. `None` for a task that reads gestures directly.
     pub mapping: Option<PathBuf>,
     pub task: Task,
 }
 
+/// What the user does in a scene, with the settings for it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Task {
     Hoops(hoops::Course),
@@ -58,7 +59,7 @@ pub enum Task {
 }
 
 impl Task {
-    /// For a task that reads the hands itself, the fingers that it needs.
+    /// Returns the fingers that the task needs if it reads gestures directly, or `None` if it uses a mapping.
     pub fn fingers(&self) -> Option<Vec<hands::Finger>> {
         match self {
             Self::Hoops(_) | Self::Targets(_) | Self::Alarm(_) => None,
@@ -80,7 +81,7 @@ impl Scene {
         Ok(scene)
     }
 
-    /// Loading leaves the mapping unread, since the user may practise another.
+    /// Checks that the scene's mapping loads. [`Self::load`] does not, because the user may practise another.
     pub fn check_mapping(&self) -> Result<()> {
         self.mapping
             .as_deref()
@@ -90,6 +91,7 @@ impl Scene {
             .context("the scene's mapping cannot be used")
     }
 
+    /// Returns the text of the shipped scene of this name, with or without `.ron`.
     pub fn shipped(name: &Path) -> Result<RonFile> {
         let name = name.to_string_lossy();
         match SHIPPED.iter().find(|(known, _)| name.strip_suffix(".ron").unwrap_or(&name) == *known) {
@@ -123,26 +125,27 @@ impl Scene {
     }
 }
 
-/// The label and the name or file of each shipped scene, and then of each file in a folder.
+/// Lists the shipped scenes, then the scene files in `folder`. Returns each one's label, and its name or
+/// path.
 pub fn list(folder: Option<&Path>) -> Vec<(String, PathBuf)> {
     let title = |name: &str| Scene::load(name.as_ref()).map_or_else(|_| name.into(), |scene| scene.title);
     let entries = folder.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
     let is_scene = |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron"));
     let mut files: Vec<_> = entries.map(|entry| entry.path()).filter(is_scene).collect();
     files.sort();
-    // A mapping may lie beside the scene that names it.
+    // Leave out any file that is the mapping of a scene in the folder.
     let mappings: Vec<_> =
         files.iter().flat_map(|file| Scene::load(file)).filter_map(|scene| scene.mapping).collect();
     let own = files.into_iter().filter(|file| !mappings.contains(file)).map(|file| (file_stem(&file), file));
     SHIPPED.iter().map(|(name, _)| (title(name), name.into())).chain(own).collect()
 }
 
-/// What a scene, a mapping or a profile is called, from its file.
+/// Returns the display name of a scene, mapping or profile: its file name without the extension.
 pub fn file_stem(file: &Path) -> String {
     file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Makes errors that point into a scene's file.
+/// Checks a scene's values, with errors that point at the field in its file.
 struct Validator<'a>(&'a RonFile);
 
 impl Validator<'_> {
@@ -150,7 +153,7 @@ impl Validator<'_> {
         self.nested_range(field, &format!("`{field}`"), value, range)
     }
 
-    /// For a number somewhere inside `field`.
+    /// Checks the range of a number nested inside `field`. `what` names the number in the error.
     fn nested_range(&self, field: &str, what: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
         let (min, max) = (range.start(), range.end());
         let message = || format!("{what} is {value}; it must be from {min:.2} to {max:.2}");

@@ -1,4 +1,7 @@
-//! Guided training: what a lesson asks for, its takes, and what comes of them. It reads no clock.
+//! Guided training: the plan of a lesson, the recording of its takes, and the training on those takes.
+//!
+//! A lesson is one guided recording, and a take is one repetition in it. Time is counted in samples, so
+//! nothing here reads a clock.
 
 mod lesson_run;
 mod plan;

@@ -1,4 +1,4 @@
-//! What the user can do to the bridge directly, with no gesture.
+//! The stop, land and wake buttons: what the user can do to the bridge with no gesture.
 
 use bevy_ecs::prelude::*;
 
@@ -9,19 +9,19 @@ use super::stages::gate::Gate;
 use super::step::{Halt, StepState};
 
 impl Bridge {
-    /// Releases every key, stops every vehicle, and sleeps.
+    /// Releases every key, stops every vehicle, and puts Sinew to sleep.
     pub fn stop(&mut self) {
         self.push_event(EventKind::Stop);
         self.set_awake(false);
         self.halt(Halt::Stop);
     }
 
-    /// Stops everything, and lands every drone.
+    /// Releases every key, stops every vehicle, and lands every drone.
     pub fn land(&mut self) {
         self.halt(Halt::Land);
     }
 
-    /// A mapping with no wake gesture is always awake.
+    /// Wakes Sinew or puts it to sleep. A mapping with no wake gesture stays awake.
     pub fn set_awake(&mut self, awake: bool) {
         let now = self.world.resource::<Clock>().timers;
         self.between_steps(|world, step, log| match world.resource_mut::<Gate>().into_inner() {
@@ -30,7 +30,7 @@ impl Bridge {
         });
     }
 
-    /// Changes the world between two steps.
+    /// Handles the waiting samples, applies `change`, and then runs a step to act on it.
     pub(super) fn between_steps(&mut self, change: impl FnOnce(&mut World, &mut StepState, &mut EventLog)) {
         self.advance();
         self.world.resource_scope(|world, mut step: Mut<StepState>| {

@@ -1,10 +1,10 @@
-//! The time that watchdogs and timers read. The driver supplies it, so tests can too.
+//! The time that watchdogs and timers read. The driver supplies it, so a test can control it.
 
 use bevy_ecs::prelude::*;
 
 use crate::model::planted_bugs::Bug;
 
-/// Allows for rounding in the sum that set a deadline.
+/// The tolerance for rounding error in the sum that set a deadline.
 const ROUNDING_S: f64 = 1e-6;
 
 /// Whether the time `now` has reached `deadline`.
@@ -12,24 +12,25 @@ pub(super) fn is_due(now: f64, deadline: f64) -> bool {
     now >= deadline - ROUNDING_S
 }
 
-/// All times are in seconds.
+/// The bridge's two clocks, in seconds. A third time, signal time, counts samples and is in `EventLog`.
 #[derive(Resource, Clone, Copy, Default)]
 pub(super) struct Clock {
-    /// The driver's last reading. A replay has none.
+    /// The driver's last reading of its own clock. A replay has none.
     reading: Option<f64>,
-    /// Real time since the first reading. It never goes back, and stands still in a replay.
+    /// The wall clock: real time since the first reading. It never goes back, and stands still in a replay.
     pub wall: f64,
-    /// The time of taps, repeats, timed moves, idle sleep and landings. It follows `wall`, except that
-    /// it counts samples that come faster than real time, as in a replay.
+    /// The timers' clock, for taps, repeats, timed moves, idle sleep and landings. It follows `wall`, and
+    /// also counts samples that arrive faster than real time, as in a replay.
     pub timers: f64,
 }
 
 impl Clock {
+    /// Whether the driver has ever set the clock.
     pub fn is_live(&self) -> bool {
         self.reading.is_some()
     }
 
-    /// Takes the driver's reading, and returns the time since the last one.
+    /// Advances to the driver's new reading, and returns the time since the previous one.
     pub fn set(&mut self, reading: f64) -> f64 {
         let elapsed = (reading - self.reading.replace(reading).unwrap_or(reading)).max(0.0);
         self.wall += elapsed;
@@ -39,14 +40,14 @@ impl Clock {
         elapsed
     }
 
-    /// Takes the length of a tick, and whether its samples came faster than real time.
+    /// Adds a tick's length to the timers' clock, in a replay or if the tick arrived ahead of real time.
     pub fn count_tick(&mut self, seconds: f64, is_ahead: bool) {
         if is_ahead || !self.is_live() || Bug::TimersCountSamples.is_planted() {
             self.timers += seconds;
         }
     }
 
-    /// Whether a deadline in the timers' time has come.
+    /// Whether the timers' clock has reached `deadline`.
     pub fn reached(&self, deadline: f64) -> bool {
         is_due(self.timers, deadline)
     }

@@ -8,16 +8,17 @@ use crate::model::gesture::{self, BUILT_IN, Gesture, Name, Placement, SNAP};
 use crate::model::signal::{SensorInfo, Signal};
 use crate::recognize::{Context, Recognizer, RecognizerKind, TrainingSet, plug_and_play, primitives, wake};
 
-/// A recognizer, and whether it is the one that wakes.
+/// A fitted recognizer, and whether it is the wake recognizer.
 pub type FittedRecognizer = (Box<dyn Recognizer>, bool);
 
 impl BridgeConfig {
-    /// The gesture that toggles sleep, if the mapping has a wake gate.
+    /// Returns the gesture that toggles sleep, or `None` if the mapping is always awake.
     pub fn wake_gesture(&self) -> Option<Name> {
         let named = self.mapping.wake.as_ref()?.gesture.as_ref().map(|wake_name| wake_name.name());
         Some(named.unwrap_or_else(|| self.trained_wake_gesture()))
     }
 
+    /// Returns the profile's wake gesture, or the snap if none is trained.
     fn trained_wake_gesture(&self) -> Name {
         self.profile
             .sensors
@@ -27,7 +28,7 @@ impl BridgeConfig {
             .unwrap_or_else(|| SNAP.into())
     }
 
-    /// The gestures that the mapping's recognizers could give, with every sensor present.
+    /// Returns the gestures that the mapping's recognizers could give, with every sensor present.
     pub fn known_gestures(&self) -> Vec<Name> {
         let of = |kind: &RecognizerKind| match kind {
             RecognizerKind::PlugAndPlay => BUILT_IN.map(Name::from).to_vec(),
@@ -42,7 +43,8 @@ impl BridgeConfig {
         self.profile.sensors.values().filter_map(move |entry| entry.training_sets.get(&kind))
     }
 
-    /// A recognizer of the mapping's that the profile has not been taught.
+    /// Returns a recognizer that the mapping uses, that needs training, and that the profile has no
+    /// training for.
     pub fn untrained(&self) -> Option<RecognizerKind> {
         self.mapping
             .recognizers
@@ -51,7 +53,7 @@ impl BridgeConfig {
             .find(|kind| kind.needs_training() && self.training_sets(*kind).next().is_none())
     }
 
-    /// Finds the gestures that the mapping names and nothing could give.
+    /// Fails if the mapping uses an untrained recognizer, or names a gesture that no recognizer could give.
     pub fn check(&self) -> Result<()> {
         if let Some(kind) = self.untrained() {
             bail!(
@@ -75,14 +77,14 @@ impl BridgeConfig {
         self.mapping.check_gestures(&known, wake.as_deref())
     }
 
-    /// Whether the other would build the same recognizers, so that running ones can keep what they have learnt.
+    /// Whether `other` would build the same recognizers, so that the running ones can be kept.
     pub(super) fn recognizes_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.mapping, &other.mapping);
         (&a.recognizers, a.method, &a.wake) == (&b.recognizers, b.method, &b.wake)
             && std::sync::Arc::ptr_eq(&self.profile, &other.profile)
     }
 
-    /// A fresh signal for a sensor, aligned as last calibrated.
+    /// Returns a new signal for a sensor, with the alignment from its last calibration.
     pub(super) fn signal(&self, sensor: &str, info: SensorInfo) -> Result<Signal> {
         Ok(Signal::new(
             info,
@@ -90,17 +92,18 @@ impl BridgeConfig {
         ))
     }
 
+    /// Returns the profile's entry for a sensor. Fails if the sensor's own entry does not match `info`.
     fn sensor_profile(&self, sensor: &str, info: &SensorInfo) -> Result<Option<&SensorProfile>> {
         let Some(entry) = self.profile.sensor(sensor) else { return Ok(None) };
         match entry.check_fits(info) {
             Ok(()) => Ok(Some(entry)),
-            // It was only borrowed from a sensor of another name.
+            // The entry belongs to a sensor of another name, so a mismatch is no error.
             Err(_) if !self.profile.sensors.contains_key(sensor) => Ok(None),
             Err(error) => Err(error).with_context(|| format!("cannot use the profile on `{sensor}`")),
         }
     }
 
-    /// Fresh recognizers for a sensor.
+    /// Fits new recognizers for a sensor.
     pub(super) fn recognizers(&self, sensor: &str, info: SensorInfo) -> Result<Vec<FittedRecognizer>> {
         let (entry, placement) = (self.sensor_profile(sensor, &info)?, Placement::of(sensor));
         let context = entry
@@ -135,8 +138,8 @@ impl BridgeConfig {
         Ok(recognizers)
     }
 
-    /// Fails if these sensors can never wake Sinew or give it a gesture; otherwise says which
-    /// gestures they lack, and why.
+    /// Returns the gestures that are not `available` from the connected sensors, each with the reason.
+    /// Fails if the wake gesture is one of them, or if no gesture is available.
     pub(super) fn unavailable(&self, available: &[Gesture]) -> Result<Vec<(Name, String)>> {
         let is_available = |name: &Name| available.iter().any(|gesture| gesture.name == *name);
         if let Some(wake) = self.wake_gesture().filter(|wake| !is_available(wake)) {
@@ -151,7 +154,7 @@ impl BridgeConfig {
         if let Some((name, reason)) = missing.first().filter(|_| available.is_empty()) {
             bail!("this sensor gives no gesture; for `{name}`, {reason}");
         }
-        // A lone muscle is a switch, and what a whole band could do is no news to its user.
+        // A sensor on one muscle is used as a switch, so list only the gestures that the mapping uses.
         if available.len() == 1 && !self.mapping.bindings.is_empty() {
             missing
                 .retain(|(name, _)| self.mapping.selectors().any(|selector| *selector.gesture() == **name));
@@ -171,6 +174,7 @@ impl BridgeConfig {
     }
 }
 
+/// Returns what a gesture needs and the connected sensors lack, as the end of a sentence.
 fn requirement(gesture: &str) -> &'static str {
     match gesture {
         "stiffen" => "needs a sensor on the upper arm, as in --source upper_arm=...",

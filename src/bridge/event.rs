@@ -1,4 +1,4 @@
-//! What the bridge tells the outside, as JSON or as a line of text.
+//! The events that the bridge reports, as JSON or as lines of text.
 
 use std::fmt;
 
@@ -14,12 +14,13 @@ use crate::model::gesture::{Gesture, Name, Phase};
 /// Something that happened in the bridge.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Event {
-    /// Seconds from the first sample to the newest one that the decision used.
+    /// Signal time: seconds from the first sample to the newest one that the decision used.
     pub t: f64,
     #[serde(flatten)]
     pub kind: EventKind,
 }
 
+/// What happened. The names of the variants and fields are those of the released JSON.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub enum EventKind {
@@ -78,24 +79,34 @@ pub enum EventKind {
     },
 }
 
+/// Why a recognized gesture sent no command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum DropReason {
+    /// Sinew was asleep.
     Asleep,
+    /// A gesture of higher priority, or a stop, overrode the gesture.
     Outranked,
-    /// It was part of the wake gesture.
+    /// The gesture was part of the wake gesture.
     Waking,
-    /// It may be seconds old, left over from before a halt, or only noise. It can still stop or land a vehicle.
+    /// The gesture may be seconds old, left over from before a halt, or only noise. A stale gesture can
+    /// still stop or land a vehicle.
     Stale,
 }
 
+/// Why Sinew went to sleep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum SleepReason {
+    /// The user made the wake gesture, or a gesture that is bound to `Sleep`.
     Gesture,
+    /// The user pressed a button, in the window or on a gamepad.
     Button,
+    /// No gesture or button was used for the mapping's `sleep_after_s`.
     Idle,
+    /// A sensor stayed lost or noisy.
     SignalLost,
+    /// A reload changed the wake gesture.
     Reload,
 }
 
@@ -108,7 +119,7 @@ impl EventKind {
         Self::Dropped { gesture: gesture.name.clone(), sensor: gesture.sensor.clone(), reason }
     }
 
-    /// Whether it is about the set-up, and not about what the user did.
+    /// Whether the event is about the state of a device or the mapping, and not about what the user did.
     pub fn is_status(&self) -> bool {
         matches!(
             self,
@@ -183,17 +194,18 @@ fn describe(command: &Command) -> String {
     }
 }
 
-/// Events not yet taken, and the time that new ones get.
+/// The events that the driver has yet to take, and the signal time that new events get.
 #[derive(Resource, Default)]
 pub(super) struct EventLog {
-    /// Signal time in seconds. Events carry it, and gestures are measured in it.
+    /// Signal time in seconds. Events are stamped with it, and gestures are measured in it.
     pub now: f64,
     pub events: Vec<Event>,
-    /// What outputs may pass on to other programs: nothing that was made while asleep.
+    /// The events that outputs may pass on to other programs. Gestures made while asleep are left out.
     pub published: Vec<Event>,
 }
 
 impl EventLog {
+    /// Adds an event for the driver. Wakes, sleeps, stops, layers and commands are also published.
     pub fn push(&mut self, kind: EventKind) {
         if let EventKind::Wake
         | EventKind::Sleep { .. }
@@ -206,6 +218,7 @@ impl EventLog {
         self.events.push(self.event(kind));
     }
 
+    /// Adds an event for outputs to pass on, but not for the driver.
     pub fn publish(&mut self, kind: EventKind) {
         self.published.push(self.event(kind));
     }
@@ -214,7 +227,7 @@ impl EventLog {
         Event { t: (self.now * 1e6).round() / 1e6, kind }
     }
 
-    /// Whether a deadline in signal time has come.
+    /// Whether signal time has reached `deadline`.
     pub fn reached(&self, deadline: f64) -> bool {
         is_due(self.now, deadline)
     }

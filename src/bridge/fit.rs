@@ -1,4 +1,4 @@
-//! Builds a sensor's recognizers. Fitting trained ones can take seconds, so a live bridge does it on a thread.
+//! Fits a sensor's recognizers. Trained ones can take seconds, so a live bridge fits them on a thread.
 
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
@@ -10,22 +10,23 @@ use super::step::BridgeConfig;
 use crate::model::gesture::Name;
 use crate::model::signal::SensorInfo;
 
-/// Starts fitting the recognizers of one sensor.
+/// A function that starts fitting the recognizers of one sensor.
 pub type Fitter = Box<dyn FnMut(&BridgeConfig, &Name, SensorInfo) -> Fit + Send>;
 
-/// One sensor's recognizers, now or later.
+/// The fitting of one sensor's recognizers, which may still be running.
 pub struct Fit {
-    /// In a mutex only because a component must be `Sync`.
+    /// The mutex is only there because a component must be `Sync`.
     receiver: Mutex<Receiver<Result<Vec<FittedRecognizer>>>>,
     outcome: Option<Result<Vec<FittedRecognizer>>>,
 }
 
 impl Fit {
-    /// A fit that is done when its outcome is sent.
+    /// Returns a fit that finishes when its outcome arrives on `receiver`.
     pub fn awaiting(receiver: Receiver<Result<Vec<FittedRecognizer>>>) -> Self {
         Self { receiver: receiver.into(), outcome: None }
     }
 
+    /// Returns a fit that has already finished.
     pub fn done(outcome: Result<Vec<FittedRecognizer>>) -> Self {
         Self { outcome: Some(outcome), ..Self::awaiting(channel().1) }
     }
@@ -35,6 +36,7 @@ impl Fit {
         Self::done(config.recognizers(sensor, info))
     }
 
+    /// Fits on a new thread.
     pub fn in_background(config: &BridgeConfig, sensor: &Name, info: SensorInfo) -> Self {
         let ((sender, receiver), config, sensor) = (channel(), config.clone(), sensor.clone());
         let fit = move || drop(sender.send(config.recognizers(&sensor, info)));
@@ -43,7 +45,7 @@ impl Fit {
         Self::awaiting(receiver)
     }
 
-    /// None while the fit is still running.
+    /// Returns the fitted recognizers or the error, or `None` while the fit is still running.
     pub fn outcome(&mut self) -> Option<&Result<Vec<FittedRecognizer>>> {
         if self.outcome.is_none() {
             self.outcome = match self.receiver.get_mut().ok()?.try_recv() {
@@ -57,7 +59,7 @@ impl Fit {
         self.outcome.as_ref()
     }
 
-    /// Takes the outcome, if there is one yet.
+    /// Removes and returns the outcome, or returns `None` while the fit is still running.
     pub fn take(&mut self) -> Option<Result<Vec<FittedRecognizer>>> {
         self.outcome();
         self.outcome.take()

@@ -1,4 +1,4 @@
-//! Reports how well each sensor is working, whenever that changes.
+//! How well a sensor is working, as the `health` event reports it.
 
 use std::fmt;
 
@@ -25,9 +25,9 @@ pub(super) fn plugin(app: &mut App) {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Health {
-    /// Samples a second by the clock. A replay has none.
+    /// Samples a second, measured by the wall clock. `None` in a replay.
     pub rate_hz: Option<f64>,
-    /// Since Sinew started, as far as the device's protocol shows.
+    /// Samples lost since Sinew started, as far as the device's protocol shows.
     pub lost_samples: u64,
     pub bad_packets: u64,
     pub battery_percent: Option<u8>,

@@ -1,44 +1,51 @@
-//! Estimates how old a sensor's samples are. They carry no timestamps, so it compares their count with the clock.
+//! Estimates the age of a sensor's samples. They have no timestamps, so their count is compared with the
+//! clock.
 //!
-//! After a gap the count is behind the clock, either because samples were lost or because they are still
-//! on their way. A backlog shows itself by arriving faster than real time. So samples count as old until
-//! they have caught up, or have kept real time for long enough to show that there is no backlog.
+//! After a gap the count is behind the clock, either because samples were lost or because they are still in
+//! transit. A backlog can be recognized because it arrives faster than real time. So samples count as old
+//! until they have caught up, or have kept to real time for long enough to show that there is no backlog.
 
 use crate::model::signal::TICK_HZ;
 
 /// Samples older than this are late.
 const LATE_S: f64 = 1.0;
-/// The pace is judged by comparing the least lag in two windows of this length.
+/// The rate of delivery is judged by comparing the minimum lag in two successive windows of this length.
 const WINDOW_S: f64 = 0.4;
-/// A lag that falls by this much more than usual from one window to the next is a backlog being delivered.
+/// If the lag falls by this much more than usual from one window to the next, a backlog is being delivered.
 const CATCHING_UP_S: f64 = 0.03;
-/// The most that a sensor's fast clock gains in a window, and the rate at which its usual gain is learnt.
+/// The most that a sensor with a fast clock is taken to gain on real time in one window.
 const MAX_USUAL_GAIN_S: f64 = 0.08;
+/// The learning rate of the average gain.
 const USUAL_GAIN_RATE: f64 = 0.2;
-/// Samples that gain this much in two or more windows running were not lost after all.
+/// If samples gain this much over two or more successive windows, those that were assumed lost were only
+/// delayed.
 const REGAINED_S: f64 = 0.2;
-/// After this many pauses a link is taken to deliver in bursts, and its pace is judged across them.
+/// After this many pauses, a link is taken to deliver in bursts, and its rate is judged across the pauses.
 const MAX_PAUSES: u32 = 3;
-/// No jitter puts samples this far ahead of the clock.
+/// Samples this far ahead of the clock are arriving faster than real time. Jitter cannot explain so much.
 const AHEAD_S: f64 = 0.5;
 
-/// All times are in seconds.
+/// How far one sensor's samples are behind the clock. All times are in seconds.
 pub(super) struct Lag {
-    /// [`LATE_S`], plus the time between a slow sensor's samples.
+    /// The age at which samples are late: [`LATE_S`], plus the time between two of the sensor's samples.
     limit: f64,
     /// The clock at the last tick, or at the first sample's arrival.
     last: Option<f64>,
     /// How far the samples are behind the clock.
     behind: f64,
-    /// Lag that has been put down to lost samples. It is taken back if they arrive after all.
+    /// Lag that was put down to lost samples. It is added to `behind` again if they arrive after all.
     assumed_lost: f64,
     window_end: f64,
+    /// The minimum of `behind` in this window.
     min_lag: f64,
     previous_min_lag: Option<f64>,
+    /// The average of what the samples gain on the clock in a window, as when the sensor's own clock is
+    /// fast.
     usual_gain: f64,
-    /// What the samples have gained on the clock in the latest windows, while each has been catching up.
+    /// What the samples have gained on the clock in the latest unbroken run of windows that were catching
+    /// up.
     gained: f64,
-    /// Gaps longer than a window since the pace was last judged steady.
+    /// The number of gaps longer than a window since the rate was last judged steady.
     pauses: u32,
     is_ahead: bool,
 }
@@ -60,16 +67,16 @@ impl Lag {
         }
     }
 
-    /// Notes that samples have arrived. Ages count from the first call.
+    /// Records that samples have arrived. Ages count from the first call.
     pub fn start(&mut self, clock: f64) {
         self.last.get_or_insert(clock);
     }
 
-    /// Takes one tick. `waiting_s` is the length of the samples that have arrived after it.
+    /// Updates the estimate for one tick. `waiting_s` is the length of the samples queued behind that tick.
     pub fn tick(&mut self, clock: f64, waiting_s: f64) {
         let gap = clock - self.last.replace(clock).unwrap_or(clock);
         self.pauses += u32::from(gap > WINDOW_S);
-        // A pause says nothing of the pace at which a backlog is being delivered.
+        // A pause says nothing about how fast a backlog is being delivered.
         if gap > self.limit || (gap > WINDOW_S && self.pauses <= MAX_PAUSES) {
             self.begin_window(clock, None);
         } else if clock >= self.window_end {
@@ -89,12 +96,12 @@ impl Lag {
         self.behind > self.limit
     }
 
-    /// The most that the newest tick's age can be.
+    /// Returns an upper bound on the newest tick's age.
     pub fn age(&self) -> f64 {
         self.behind.max(0.0)
     }
 
-    /// The earliest that the newest tick can have been sampled, on the clock.
+    /// Returns the earliest time on the clock at which the newest tick can have been sampled.
     pub fn sampled_at(&self) -> f64 {
         self.last.unwrap_or(0.0) - self.age()
     }
@@ -104,6 +111,8 @@ impl Lag {
         self.is_ahead
     }
 
+    /// Decides from the window that has ended whether the lag is a backlog or lost samples, and begins the
+    /// next.
     fn end_window(&mut self, clock: f64) {
         let min_lag = self.min_lag;
         let gain = self.previous_min_lag.map(|before| before - min_lag);
@@ -119,7 +128,7 @@ impl Lag {
         {
             self.restore_lost(clock);
         } else {
-            // Lag that is new in this window may yet be made up.
+            // Lag that is new in this window may still be a backlog, so only older lag is assumed lost.
             let lost = min_lag.min(self.previous_min_lag.unwrap_or(min_lag));
             (self.behind, self.pauses) = (self.behind - lost, 0);
             self.assumed_lost = (self.assumed_lost + lost).max(0.0);
@@ -130,7 +139,7 @@ impl Lag {
         }
     }
 
-    /// The samples that were taken for lost are arriving.
+    /// Counts the samples that were assumed lost as lag again, because they are arriving after all.
     fn restore_lost(&mut self, clock: f64) {
         self.behind += std::mem::take(&mut self.assumed_lost);
         self.begin_window(clock, None);
@@ -146,7 +155,8 @@ impl Lag {
 mod tests {
     use super::*;
 
-    /// Each stretch is a pause, and then so many ticks, this far apart. Returns the late ticks of each.
+    /// Plays stretches of ticks, and returns the number of late ticks in each. A stretch is a pause, a
+    /// number of ticks, and the time between them.
     fn late_ticks(stretches: &[(f64, usize, f64)]) -> Vec<usize> {
         let (mut lag, mut clock) = (Lag::new(200.0), 0.0);
         let mut play = |&(pause, ticks, apart): &(f64, usize, f64)| {

@@ -10,7 +10,7 @@ use crate::devices::output::Link;
 use crate::model::command::Family;
 use crate::model::gesture::Name;
 
-/// An output that is not running yet, and its device, if it is to have one.
+/// An output that is not running yet, and the link to its device if it has one.
 pub(super) type NewOutput = (Output, Option<Link>);
 
 /// The name and family of an output that has left the mapping, and whose device is coming to rest.
@@ -18,7 +18,8 @@ pub(super) type NewOutput = (Output, Option<Link>);
 pub(super) struct ClosingOutput(pub Name, pub Family);
 
 impl Bridge {
-    /// Fails only if no output of `setup` would work. One whose device was refused is tried again.
+    /// Starts opening each output of `config` that is not already running, or whose device refused to open.
+    /// Fails if the opener fails, or if no output of `config` would work.
     pub(super) fn open_new_outputs(&mut self, config: &BridgeConfig) -> Result<Vec<NewOutput>> {
         let mut running = self.world.query::<(&Output, Option<&OutputLink>)>();
         let works = |link: Option<&OutputLink>| link.is_none_or(|link| link.0.open_error().is_none());
@@ -29,7 +30,7 @@ impl Bridge {
                 new.push((Output::new(name.clone(), output_config.clone()), (self.open)(output_config)?));
             }
         }
-        // Waiting stalls the bridge, which an output that stays open must not suffer.
+        // Waiting stalls the bridge, so wait for refusals only if no running output stays open.
         if new.len() == config.mapping.outputs.len() {
             let refusals: Vec<_> = new.iter().map(|(_, link)| link.as_ref()?.wait_for_open_error()).collect();
             if let [Some(reason), others @ ..] = &refusals[..]
@@ -41,6 +42,7 @@ impl Bridge {
         Ok(new)
     }
 
+    /// Closes the outputs that `config` lacks or `new` replaces, and adds the `new` ones.
     pub(super) fn set_outputs(&mut self, config: &BridgeConfig, new: Vec<NewOutput>) {
         self.close_outputs(|output| {
             let is_listed = config.mapping.outputs.iter().any(|(name, _)| *name == output.name);
@@ -54,8 +56,9 @@ impl Bridge {
         }
     }
 
+    /// Starts closing the `unwanted` outputs, and removes those that have finished closing.
     pub(super) fn close_outputs(&mut self, unwanted: impl Fn(&Output) -> bool) {
-        // What a closed device last said is heard before it is forgotten.
+        // Run a step before removing a closed device, so that its last status is reported.
         let mut closing = self.world.query_filtered::<(Entity, &OutputLink), With<ClosingOutput>>();
         let closed = closing.iter(&self.world).filter(|(_, link)| link.0.is_closed());
         for entity in closed.map(|(entity, _)| entity).collect::<Vec<_>>() {

@@ -1,4 +1,4 @@
-//! Changes to another mapping or profile. The old one runs on while the new recognizers are fitted.
+//! Switches to another mapping or profile. The old one keeps running while the new recognizers are fitted.
 
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
@@ -13,21 +13,21 @@ use super::{Bridge, Opener};
 use crate::model::gesture::Gesture;
 use crate::model::signal::SensorInfo;
 
-/// A reload that has been begun and not finished. Dropping it changes nothing.
+/// A reload that has begun and not finished. Dropping it cancels the reload, and changes nothing.
 pub struct Reload {
     config: BridgeConfig,
     fits: Vec<(Entity, SensorInfo, Fit)>,
 }
 
 impl Reload {
-    /// Whether all its recognizers have been fitted.
+    /// Whether all the new recognizers have been fitted.
     pub fn is_ready(&mut self) -> bool {
         self.fits.iter_mut().all(|(.., fit)| fit.outcome().is_some())
     }
 }
 
 impl Bridge {
-    /// Checks another setup, and starts to fit its recognizers.
+    /// Checks a new config, and starts fitting its recognizers.
     pub fn begin_reload(&mut self, config: BridgeConfig) -> Result<Reload> {
         config.check()?;
         let mut reload = Reload { config, fits: Vec::new() };
@@ -35,7 +35,8 @@ impl Bridge {
         Ok(reload)
     }
 
-    /// Running recognizers keep what they have learnt, so they are replaced only if the new ones would differ.
+    /// Starts a fit for each sensor that the reload has none for. Running recognizers have adapted to the
+    /// user, so nothing is fitted unless the new ones would differ.
     fn start_missing_fits(&mut self, Reload { config, fits }: &mut Reload) {
         if self.config().recognizes_like(config) {
             return fits.clear();
@@ -49,9 +50,9 @@ impl Bridge {
         }
     }
 
-    /// Releases and stops everything, then runs the new setup. Devices that are in both stay open.
-    /// On an error nothing has changed. If the reload is not ready, samples wait for it, and
-    /// [`Bridge::take_fits`] has any error from fitting.
+    /// Releases and stops everything, then runs the new config. Devices that are in both configs stay open.
+    /// On an error, nothing has changed. If the reload is not ready, samples wait for it, and
+    /// [`Bridge::take_fits`] returns any error from fitting.
     pub fn finish_reload(&mut self, mut reload: Reload) -> Result<()> {
         self.start_missing_fits(&mut reload);
         let is_ready = reload.is_ready();
@@ -93,13 +94,13 @@ impl Bridge {
         self.take_fits()
     }
 
-    /// Both halves of a reload, with no wait between them.
+    /// Begins and finishes a reload, without waiting for the fits in between.
     pub fn reload(&mut self, config: BridgeConfig) -> Result<()> {
         let reload = self.begin_reload(config)?;
         self.finish_reload(reload)
     }
 
-    /// Closes every output, and starts another setup asleep on the same sensors.
+    /// Closes every output, and starts another config on the same sensors, asleep and with a new opener.
     pub fn replace(&mut self, config: BridgeConfig, open: Box<dyn Opener>) -> Result<()> {
         self.set_awake(false);
         self.halt(Halt::Reload);

@@ -1,4 +1,4 @@
-//! Adds sensors to the bridge, with their recognizers, and takes them back after a gap.
+//! Adds sensors and their recognizers to the bridge, and handles their loss and return.
 
 use anyhow::{Context, Result, ensure};
 use bevy_ecs::prelude::*;
@@ -13,7 +13,8 @@ use super::stages::recognize::RunningRecognizer;
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, SensorInfo, Signal};
 
-/// A sensor that was away for longer may have been put on differently, so its recognizers start afresh.
+/// A sensor that was away for longer than this may have been put on differently, so it gets new
+/// recognizers.
 const MAX_RESUME_GAP_S: f64 = 60.0;
 
 impl Bridge {
@@ -25,7 +26,8 @@ impl Bridge {
         self.world.get_mut::<Sensor>(entity).expect("sensors are never despawned").into_inner()
     }
 
-    /// Adds a sensor, or takes one back. One that comes back soon keeps its recognizers and all they have learnt.
+    /// Adds a sensor, or reconnects a known one. A sensor that returns soon keeps its recognizers, which
+    /// have adapted to the user. `how` begins the event's detail.
     pub(super) fn connect(&mut self, name: &Name, info: SensorInfo, how: &str) -> Result<()> {
         let (config, wall) = (self.config().clone(), self.world.resource::<Clock>().wall);
         let known = self.find_sensor(name).map(|(entity, sensor)| {
@@ -67,7 +69,7 @@ impl Bridge {
         self.despawn_if(|running: &RunningRecognizer| running.sensor == entity);
     }
 
-    /// Starts the recognizers that have been fitted since the last call. Fails if some could not be.
+    /// Starts running the recognizers that have been fitted since the last call. Fails if a fit failed.
     pub fn take_fits(&mut self) -> Result<()> {
         let fitting = self.sensors.iter(&self.world).filter(|(_, sensor)| sensor.fit.is_some());
         for entity in fitting.map(|(entity, _)| entity).collect::<Vec<_>>() {
@@ -83,12 +85,12 @@ impl Bridge {
         Ok(())
     }
 
-    /// Whether any sensor's samples are waiting for its recognizers.
+    /// Whether any sensor's samples are waiting for its recognizers to be fitted.
     pub fn is_fitting(&mut self) -> bool {
         self.sensors.iter(&self.world).any(|(_, sensor)| sensor.fit.is_some())
     }
 
-    /// A source has lost its device, or cannot find it.
+    /// Handles a source's report that it has lost its sensor, or cannot find it.
     pub(super) fn handle_lost(&mut self, name: &Name, reason: String) {
         let is_new_reason =
             self.absence_reasons.insert(name.clone(), reason.clone()).as_ref() != Some(&reason);
@@ -110,7 +112,7 @@ impl Bridge {
         }
     }
 
-    /// Handles what a sensor has already sent, then treats it as gone.
+    /// Handles the samples that a sensor has already sent, then marks it as lost.
     fn lose(&mut self, entity: Entity, reason: &str) {
         self.between_steps(|world, step, log| {
             let clock = *world.resource::<Clock>();
@@ -119,6 +121,7 @@ impl Bridge {
         });
     }
 
+    /// Queues a sensor's samples, reconnecting it if it was lost.
     pub(super) fn receive(&mut self, name: &Name, batch: Batch) -> Result<()> {
         let (entity, sensor) =
             self.find_sensor(name).with_context(|| format!("`{name}` sent samples before connecting"))?;

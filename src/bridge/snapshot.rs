@@ -1,4 +1,4 @@
-//! The state of the bridge at one moment, for whoever draws it.
+//! A copy of the bridge's state, for display.
 
 use super::event::EventLog;
 use super::health::{Health, HealthMonitor};
@@ -14,6 +14,7 @@ use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, ticks};
 use crate::recognize::{Gauge, Reading};
 
+/// The state of the bridge at one moment.
 #[derive(Clone, Default)]
 pub struct Snapshot {
     /// Signal time, as in events.
@@ -21,30 +22,35 @@ pub struct Snapshot {
     pub config: Option<BridgeConfig>,
     pub asleep: bool,
     pub sensors: Vec<SensorView>,
-    /// Sensors that are out of reach or noisy, each with the cause and the fix.
+    /// Sensors that are out of reach or noisy, each with a message that gives the cause and the fix.
     pub missing: Vec<(Name, String)>,
     pub outputs: Vec<OutputView>,
 }
 
+/// One sensor in a [`Snapshot`].
 #[derive(Clone, Debug)]
 pub struct SensorView {
     pub name: Name,
     pub info: SensorInfo,
+    /// Whether the sensor is sending samples that are free of noise.
     pub live: bool,
     pub health: Health,
     /// Each channel's natural log of RMS, aligned.
     pub levels: Vec<f32>,
+    /// The latest reading of each gesture, apart from the wake recognizer's.
     pub readings: Vec<(Name, Reading)>,
-    /// From 0 to 1, how near the wake gesture has lately come, if a wake recognizer runs here.
+    /// How close recent movement has come to the wake gesture, from 0 to 1. `None` if the sensor has no
+    /// wake recognizer.
     pub wake_nearness: Option<f32>,
     pub gauges: Vec<Gauge>,
 }
 
+/// One output in a [`Snapshot`].
 #[derive(Clone, Debug)]
 pub struct OutputView {
     pub name: Name,
     pub family: Family,
-    /// Whether it works, and the detail. None if it is not open, or has said nothing yet.
+    /// Whether the device works, and the detail. `None` if it is not open, or has reported nothing yet.
     pub status: Option<(bool, String)>,
     pub telemetry: Telemetry,
 }

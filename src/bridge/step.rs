@@ -10,28 +10,34 @@ use crate::files::profile::Profile;
 use crate::model::command::Command;
 use crate::model::gesture::{Gesture, Name, Phase};
 
-/// Handles at most one tick of one sensor, so no stage can tell how samples were batched.
+/// The schedule of one step. A step handles at most one tick of one sensor, so no stage can tell how
+/// samples were batched.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Step;
 
 /// The stages of a [`Step`], in order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BridgeSystems {
-    /// Watches for silence, and picks the sensor whose tick is next.
+    /// Checks for silent sensors, reads the outputs' statuses and the gamepad's buttons, and picks the
+    /// sensor whose tick is next. Sets [`StepState::ticking`].
     Ingest,
-    /// Filters that tick's samples, and moves signal time on.
+    /// Filters that tick's samples, and advances signal time.
     Condition,
-    /// Runs that sensor's recognizers.
+    /// Runs that sensor's recognizers, and checks its health and noise. Fills [`StepState::recognized`] and
+    /// [`StepState::wake_edges`].
     Recognize,
-    /// Silences gestures that a higher one outranks.
+    /// Suppresses the gestures that one of higher priority outranks. Fills [`StepState::ranked`].
     Arbitrate,
-    /// Wakes and sleeps.
+    /// Wakes Sinew or puts it to sleep, and keeps back the gestures that must give no command. Fills
+    /// [`StepState::admitted`] and [`StepState::stale`].
     Gate,
-    /// Turns gestures into orders.
+    /// Turns gestures and the gamepad's sticks into commands, as the mapping says. Fills
+    /// [`StepState::requested`].
     Map,
-    /// Limits speeds, counts presses, and releases and stops everything on a halt.
+    /// Limits speeds, counts key presses, releases and stops everything on a halt, and lands drones that
+    /// must land. Fills [`StepState::allowed`].
     Guard,
-    /// Hands commands to the outputs' threads.
+    /// Sends commands and notices to the outputs' threads, and clears the [`StepState`].
     Emit,
 }
 
@@ -47,7 +53,7 @@ pub struct BridgeConfig {
 pub enum Edge {
     Start(Gesture),
     End(Gesture),
-    /// It was interrupted, so nothing that waits for its release may fire.
+    /// The gesture was cut short and not released, so a binding that waits for its release must not fire.
     Interrupted(Gesture),
 }
 
@@ -62,51 +68,57 @@ impl Edge {
     }
 }
 
-/// Why everything is released and stopped, least grave first.
+/// Why every key is released and every vehicle stopped, least severe first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Halt {
+    /// Sinew has gone to sleep.
     Sleep,
-    /// A stop button, or a stall.
+    /// A stop button was pressed, the bridge stalled, or a sensor's samples are late.
     Stop,
+    /// The mapping or the profile is being replaced.
     Reload,
+    /// A sensor is silent, disconnected or noisy.
     SignalLost,
-    /// A button that also lands every drone.
+    /// The land button was pressed. This halt also lands every drone.
     Land,
+    /// Sinew is exiting. This halt also lands every drone that Sinew may have flying.
     Exit,
 }
 
 impl Halt {
-    /// Whether a gesture that is under way can still go on to land a drone.
+    /// Whether a gesture that is under way at this halt can still go on to land a drone.
     pub fn keeps_landing_gestures(self) -> bool {
         matches!(self, Self::Stop | Self::SignalLost | Self::Land)
     }
 }
 
-/// Emptied at the end of every step.
+/// What the stages pass to each other within one step. The last stage clears it.
 #[derive(Resource, Default)]
 pub struct StepState {
     /// The sensor that has a tick in this step.
     pub ticking: Option<Entity>,
+    /// The most severe halt raised in this step.
     pub halt: Option<Halt>,
     /// A sensor has just been lost for long enough that Sinew sleeps.
     pub is_long_loss: bool,
-    /// From the wake recognizers.
+    /// Edges from the wake recognizers.
     pub wake_edges: Vec<Edge>,
-    /// From all the others. Stops are taken from here, where nothing has silenced them.
+    /// Edges from the other recognizers and the gamepad. Stops are read from here, before any stage can
+    /// suppress them.
     pub recognized: Vec<Edge>,
-    /// Gestures that start again because their sensor is back, with the seconds that each had been held.
+    /// Gestures that start again because their sensor is back, each with the seconds that it had been held.
     pub resumed: Vec<(Gesture, f64)>,
-    /// What the hierarchy let through.
+    /// The recognized edges that no gesture of higher priority suppressed.
     pub ranked: Vec<Edge>,
-    /// What the gate let through.
+    /// The ranked edges that the gate let through.
     pub admitted: Vec<Edge>,
-    /// What the gate let through only to land a drone or to put Sinew to sleep.
+    /// The ranked edges that the gate let through only to land a drone or to put Sinew to sleep.
     pub stale: Vec<Edge>,
-    /// Vehicles whose moves are over, whatever gesture is held.
+    /// Vehicles whose moves must end, even if a gesture is still held.
     pub interrupted: Vec<Name>,
-    /// What the bindings ask of each output.
+    /// The commands that the bindings and the gamepad ask for, each with its output's name.
     pub requested: Vec<(Name, Command)>,
-    /// What the guard allowed.
+    /// The commands that the guard allowed, each with its output's entity.
     pub allowed: Vec<(Entity, Command)>,
 }
 

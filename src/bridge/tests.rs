@@ -1,4 +1,4 @@
-//! Little scripts: gestures and waits in, the exact commands out.
+//! Tests of the whole bridge. Most play a short script of gestures and waits, and check the exact commands.
 
 mod analog;
 mod faults;

@@ -10,7 +10,7 @@ use crate::files::recording::{self, Options};
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::signal::ShiftEstimator;
 
-/// Align the profile to the way that the band is worn today
+/// Align the profile to how the armband is worn today
 #[derive(clap::Args)]
 pub struct Args {
     /// A recording labelled `rest` and `extension` (the wrist bent back)
@@ -20,7 +20,8 @@ pub struct Args {
     /// The sensor that the recording comes from
     #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
     sensor: String,
-    /// How to find how far the electrodes have moved (by default `pattern`, or `centres` for the published `grid`)
+    /// How to estimate how far the electrodes have moved (by default `pattern`, or `centres` for the
+    /// published `grid`)
     #[arg(long, value_name = "ESTIMATOR")]
     shift: Option<ShiftEstimator>,
     #[command(flatten)]

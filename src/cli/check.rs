@@ -11,7 +11,7 @@ use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::model::text::count;
 
-/// Find the mistakes in a mapping, without opening anything
+/// Check a mapping for mistakes, without opening any device
 #[derive(clap::Args)]
 pub struct Args {
     /// A mapping file, or the name of a shipped mapping

@@ -9,6 +9,7 @@ use super::print;
 #[derive(clap::Args)]
 #[command(after_help = "For bash: sinew completions bash > ~/.local/share/bash-completion/completions/sinew")]
 pub struct Args {
+    /// The shell to print the script for
     shell: Shell,
 }
 

@@ -35,7 +35,7 @@ impl Args {
     }
 }
 
-/// Devices choose their own names, and this is meant to be pasted into a shell.
+/// Quotes `text` for a shell if needed. Users paste it into one, and a device can have any name.
 fn shell_quoted(text: &str) -> String {
     let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || ":/,=._-".contains(c));
     if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }

@@ -16,7 +16,7 @@ pub struct Args {
 }
 
 impl Args {
-    /// Few set-ups need everything, so a problem is no error.
+    /// Prints the findings. A problem is not an error, because few set-ups need every check to pass.
     pub fn run(self) -> Result<()> {
         if self.udev_rule {
             return print::line(UDEV_RULE.trim_end());

@@ -15,9 +15,10 @@ use crate::runtime::Evaluation;
 /// Score a profile on labelled recordings, or cross-validate without one
 #[derive(clap::Args)]
 pub struct Args {
-    /// Recordings from one wearing of one sensor, each with a `label` column
+    /// Recordings of one sensor, made without taking it off. Each needs a `label` column
     #[arg(required = true)]
     recordings: Vec<PathBuf>,
+    /// The recognizer to score
     #[arg(long)]
     recognizer: RecognizerKind,
     /// The profile to score. Without one, a recognizer that needs training is cross-validated
@@ -29,7 +30,7 @@ pub struct Args {
     /// For `wake`: cross-validate this wake gesture, instead of scoring the built-in snap
     #[arg(long, value_name = "LABEL", conflicts_with = "profile")]
     gesture: Option<String>,
-    /// How many parts cross-validation deals each label's examples into
+    /// How many folds to split each label's examples into for cross-validation
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(2..), conflicts_with = "profile")]
     folds: u16,
     /// The sensor that the recordings come from
@@ -92,7 +93,8 @@ impl Args {
     }
 }
 
-/// A bar on a terminal. Elsewhere, a line for each tenth of a run that turns out to be long.
+/// Shows progress as a bar on a terminal. Elsewhere, prints a line for each tenth once the run has taken 2
+/// s.
 struct Progress {
     bar: ProgressBar,
     started: std::time::Instant,

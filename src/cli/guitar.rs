@@ -19,7 +19,8 @@ pub struct Args {
     /// A shipped song, or one in the data folder's songs/ [default: when headless, every shipped one]
     #[arg(long, value_name = "NAME")]
     song: Option<PathBuf>,
-    /// A song that lacks it plays the nearest [default: as last picked; when headless, expert]
+    /// The difficulty to play. A song that lacks it plays the nearest one [default: as last picked; when
+    /// headless, expert]
     #[arg(long, ignore_case = true)]
     difficulty: Option<Difficulty>,
     /// Let two simulated arms play, through the real recognizers
@@ -28,7 +29,7 @@ pub struct Args {
     /// Open no window, run as fast as possible, and end with {"notes": N, "hit": H}
     #[arg(long)]
     headless: bool,
-    /// Print JSON Lines: when headless, one for each note and each song
+    /// Print JSON Lines. When headless, there is one line for each note and each song
     #[arg(long)]
     json: bool,
     /// Where samples come from, as for `run` [default: as for `open`]
@@ -75,6 +76,7 @@ impl Args {
         print::line(format_args!(r#"{{"notes": {notes}, "hit": {hit}}}"#))
     }
 
+    /// Prints one song's result.
     fn report(&self, song: &Song, difficulty: Difficulty, judge: &Judge) -> Result<()> {
         let (title, stats) = (&song.title, &judge.stats);
         let (notes, hit, score, streak) = (stats.notes, stats.hit, stats.score(), stats.best_streak);

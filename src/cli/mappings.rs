@@ -23,7 +23,7 @@ impl Args {
     }
 }
 
-/// Prints each name with the first line of its file.
+/// Prints each shipped file's name, with the first line of its introduction.
 pub(super) fn list(shipped: &[(&str, &str)]) -> Result<()> {
     shipped.iter().try_for_each(|(name, text)| {
         let summary = introduction(text).next().unwrap_or_default();

@@ -9,7 +9,8 @@ use anyhow::Result;
 
 use crate::bridge::Event;
 
-/// Events that may wait for a slow terminal or pipe. Later ones are dropped, never the commands.
+/// How many events may wait for a slow terminal or pipe. Later ones are not printed; the outputs still
+/// get their commands.
 const MAX_QUEUED_EVENTS: usize = 4096;
 const PROGRESS_EVERY: Duration = Duration::from_secs(2);
 
@@ -20,7 +21,7 @@ pub struct Printer {
 }
 
 impl Printer {
-    /// `on_end` is called if the output is closed.
+    /// Starts the printing thread. It calls `on_end` when it stops, as it does if standard output is closed.
     pub fn start(json: bool, on_end: impl FnOnce() + Send + 'static) -> Self {
         let ((events, queued), (finished, printed)) = (sync_channel(MAX_QUEUED_EVENTS), sync_channel(1));
         std::thread::spawn(move || {
@@ -31,31 +32,31 @@ impl Printer {
         Self { events, printed }
     }
 
-    /// It never blocks.
+    /// Returns a callback that queues an event for printing, and never blocks.
     pub fn callback(&self) -> impl Fn(Event) + Send + Sync + use<> {
         let events = self.events.clone();
         move |event| drop(events.try_send(event))
     }
 
-    /// Waits a moment for the last events.
+    /// Waits up to two seconds for the last events to be printed.
     pub fn finish(self) -> Result<()> {
         drop(self.events);
         self.printed.recv_timeout(Duration::from_secs(2)).unwrap_or(Ok(()))
     }
 }
 
-/// A line of a command's result, on standard output.
+/// Prints a line of a command's result to standard output.
 pub fn line(text: impl Display) -> Result<()> {
     Ok(writeln!(std::io::stdout(), "{}", printable(text))?)
 }
 
-/// A line for the user, on standard error.
+/// Prints a message for the user to standard error.
 pub fn note(text: impl Display) {
     drop(writeln!(std::io::stderr(), "{}", printable(text)));
 }
 
-/// Escapes control characters, with which a label or a device's name could work the terminal. The escapes
-/// are JSON's, so a line of JSON keeps its meaning.
+/// Escapes control characters, so that a label or a device's name cannot control the terminal. The
+/// escapes are JSON's, so a line of JSON keeps its meaning.
 fn printable(text: impl Display) -> String {
     let mut shown = String::new();
     for character in text.to_string().chars() {
@@ -68,7 +69,7 @@ fn printable(text: impl Display) -> String {
     shown
 }
 
-/// Runs a job that cannot tell how far it has got, and says every few seconds that it is still `doing` it.
+/// Runs a job that reports no progress, and prints "still {doing}" every few seconds until it returns.
 pub fn with_progress<T>(doing: &str, job: impl FnOnce() -> T) -> T {
     let ((running, ended), began) = (sync_channel::<()>(0), Instant::now());
     std::thread::scope(|scope| {
@@ -82,7 +83,7 @@ pub fn with_progress<T>(doing: &str, job: impl FnOnce() -> T) -> T {
     })
 }
 
-/// Status always goes to standard error, so that it is seen when events are piped away.
+/// Prints an event. A status also goes to standard error, where it is seen even if the events are piped.
 pub fn event(event: &Event, json: bool) -> Result<()> {
     if event.kind.is_status() {
         note(&event.kind);

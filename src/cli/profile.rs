@@ -8,7 +8,7 @@ use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::text::{self, count};
 use crate::recognize::RecognizerKind;
 
-/// List what a profile has been taught, or remove some of it
+/// List what is trained in a profile, or remove some of it
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
@@ -23,10 +23,11 @@ enum Action {
     List,
     /// Remove one gesture, or a whole recognizer
     Remove {
+        /// The recognizer to remove, or to remove a gesture from
         recognizer: RecognizerKind,
-        /// Leave it out to remove the whole recognizer
+        /// The gesture to remove. Leave it out to remove the whole recognizer
         gesture: Option<String>,
-        /// The sensor that it was taught on
+        /// The sensor that the recognizer was trained on
         #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
         sensor: String,
     },

@@ -11,12 +11,13 @@ use crate::devices::source::SourceSpec;
 use crate::files::recording::{Options, Prompts};
 use crate::runtime::{self, Recorder};
 
-/// Save what sensors send until Ctrl-C, or prompt for gestures and label them for `train`
+/// Record sensors until Ctrl-C, or prompt for gestures and label them for `train`
 #[derive(clap::Args)]
 pub struct Args {
-    /// The file to write; `.csv.gz` is gzipped. Further sensors go beside it, with their names added
+    /// The file to write; `.csv.gz` is gzipped. Each further sensor gets a file beside it, with the
+    /// sensor's name added
     file: PathBuf,
-    /// Where samples come from, as for `run`. Repeat it for several sensors
+    /// Where samples come from, as for `run`. Repeat the flag for several sensors
     #[arg(long, value_name = "SPEC", required = true)]
     source: Vec<String>,
     /// Stop after this many seconds of samples

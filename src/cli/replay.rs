@@ -27,13 +27,13 @@ pub struct Args {
     /// Run a mapping file, or a shipped mapping
     #[arg(long)]
     mapping: Option<PathBuf>,
-    /// Which version of plug-and-play to run. The others run as they were trained [default: default]
+    /// Which version of plug-and-play to run. Other recognizers run as they were trained [default: default]
     #[arg(long, conflicts_with = "mapping")]
     method: Option<Method>,
     /// The recording's sensor. `left` in the name means the left arm, and `upper` the upper arm
     #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
     sensor: String,
-    /// A further sensor's recording, begun at the same moment, as NAME=file:PATH
+    /// Another sensor's recording that began at the same moment, as NAME=file:PATH
     #[arg(long, value_name = "SPEC")]
     source: Vec<String>,
     #[command(flatten)]
@@ -54,7 +54,7 @@ impl Args {
             Some(kind) => Mapping::recognizer_only(kind, self.method.unwrap_or_default()),
             None => Mapping::load(&self.mapping.unwrap_or_default())?,
         };
-        // The recording may be anybody's, so the default profile is left out unless it is needed.
+        // The recording may be of someone else, so load the default profile only if a recognizer needs it.
         let untrained =
             self.profile.profile.is_none() && !mapping.recognizers.iter().any(|kind| kind.needs_training());
         let profile = if untrained { Default::default() } else { self.profile.load()? };

@@ -46,7 +46,7 @@ impl Args {
             profile: Arc::new(self.profile.load()?),
         };
         config.check()?;
-        // It starts Sinew afresh.
+        // `keep_ros1_on_loopback` restarts this process, which could not read a piped mapping again.
         if !self.dry_run
             && config.mapping.outputs.iter().any(|(_, output)| matches!(output, OutputConfig::Ros1 { .. }))
             && !is_pipe(&self.mapping)
@@ -61,7 +61,7 @@ impl Args {
         );
         let sources = specs.iter().map(|spec| spec.open(&self.reading)).collect::<Result<Vec<_>>>()?;
         #[cfg(feature = "window")]
-        // The window opens everything afresh.
+        // The window opens the mapping and the sources again, which it cannot do with a pipe.
         if !self.headless
             && crate::window::has_display()
             && !is_pipe(&self.mapping)
@@ -107,7 +107,7 @@ impl Args {
     }
 }
 
-/// A pipe cannot be read twice.
+/// Whether the path is a pipe or a device, which cannot be read twice.
 fn is_pipe(path: &Path) -> bool {
     path.exists() && !path.is_file() && !path.is_dir()
 }

@@ -12,7 +12,7 @@ use crate::apps::scene::{SHIPPED, Scene};
 pub struct Args {
     /// The scene to print
     name: Option<PathBuf>,
-    /// Find the mistakes in a scene file, without opening the window
+    /// Check a scene file for mistakes, without opening the window
     #[arg(long, value_name = "FILE", conflicts_with = "name")]
     check: Option<PathBuf>,
 }

@@ -10,17 +10,18 @@ use crate::files::recording::{self, Options};
 use crate::model::gesture::{self, DEFAULT_SENSOR, Name};
 use crate::recognize::{Method, RecognizerKind};
 
-/// Teach a recognizer from labelled recordings, keeping the rest of the profile
+/// Train a recognizer on labelled recordings, keeping the rest of the profile
 #[derive(clap::Args)]
 pub struct Args {
+    /// The recognizer to train
     recognizer: RecognizerKind,
-    /// Recordings from one wearing of one sensor, each with a `label` column
+    /// Recordings of one sensor, made without taking it off. Each needs a `label` column
     #[arg(required = true)]
     recordings: Vec<PathBuf>,
     #[command(flatten)]
     profile: ProfileArg,
     /// For `wake`: the label of the wake gesture. Every other label is a counter-example [default: snap].
-    /// For the others: the only gesture to take from the recordings
+    /// For other recognizers: the only gesture to train from the recordings
     #[arg(long, value_name = "LABEL")]
     gesture: Option<String>,
     /// Add to the gestures and examples that this recognizer has, instead of replacing them

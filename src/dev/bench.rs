@@ -1,4 +1,5 @@
-//! Measurements of speed and memory, for `cargo bench`. They need the crate's private parts.
+//! Benchmarks of speed and memory, for `cargo bench`. They are inside the crate because they need its
+//! private items.
 
 mod custom;
 mod day;
@@ -11,7 +12,7 @@ use anyhow::{Context as _, Result};
 
 use crate::recognize::{Context, Lesson, Method, Recognizer, RecognizerKind, TrainingSet};
 
-/// Prints what it measures, with [`report`].
+/// A function that prints its measurements with [`report`].
 type Benchmark = fn() -> Result<()>;
 
 const BENCHMARKS: &[(&str, Benchmark)] =
@@ -29,7 +30,7 @@ fn trained(kind: RecognizerKind, method: Method, lesson: &Lesson) -> Result<Box<
     learner.fit(&training_set, &Context::plain(lesson.info))
 }
 
-/// The median time of `runs` calls.
+/// Returns the median time of `runs` calls.
 fn median<T>(runs: usize, mut work: impl FnMut() -> T) -> Duration {
     let mut time = |_| {
         let start = Instant::now();

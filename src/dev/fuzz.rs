@@ -1,5 +1,5 @@
-//! Every parser that Sinew has, as a function of bytes for `tools/fuzz`. None opens a socket or a
-//! device. Those that are private to a device have their entry beside it.
+//! Every parser in Sinew, as a function of bytes for `tools/fuzz`. None opens a socket or a device. A
+//! parser that is private to a device has its fuzz target in that device's module.
 
 mod ron_files;
 mod songs;
@@ -9,7 +9,7 @@ pub use crate::dev::fuzz::target::Parser;
 use crate::devices::{output, source};
 use crate::files::recording;
 
-/// All of them.
+/// Every fuzz target.
 pub const PARSERS: &[Parser] = &[
     recording::fuzz::TABLE,
     recording::fuzz::EDF,

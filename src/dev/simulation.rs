@@ -14,12 +14,12 @@ use rules::{Coverage, Failure, Rule};
 
 use crate::model::planted_bugs::Bug;
 
-/// How many histories CI runs, and how many a planted bug may survive.
+/// How many histories CI runs. Each planted bug must be found within this many.
 const QUICK_BATCH: u64 = 2000;
 /// A run ends once this many histories have failed.
 const MAX_FAILURES: usize = 8;
 
-/// A count of 20 ms steps. Everything in the simulation happens on one.
+/// A count of 20 ms ticks. Everything in the simulation happens on a tick.
 type Ticks = u32;
 
 const fn ticks(seconds: f64) -> Ticks {
@@ -30,7 +30,7 @@ fn seconds(ticks: Ticks) -> f64 {
     f64::from(ticks) / crate::model::signal::TICK_HZ
 }
 
-/// The shortest history found that breaks the same rule as this seed's, and how it does.
+/// Shrinks a seed's history to the shortest found that still breaks `rule`. Returns it with its failure.
 fn shrink(seed: u64, rule: Rule) -> (History, Failure) {
     let breaks = |history: &History| run::run(history).err().filter(|failure| failure.rule == rule);
     let shrunk = History::generate(seed).shrink(|history| breaks(history).is_some());
@@ -44,6 +44,7 @@ fn report(seed: u64, (history, failure): &(History, Failure)) -> String {
     )
 }
 
+/// Reads a whole number from the environment.
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name)
         .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
@@ -75,7 +76,7 @@ fn every_history_keeps_the_rules() {
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
     let total = total.into_inner().unwrap();
     println!("{count} histories from seed {first} kept every rule: {total}");
-    // A simulation in which nothing happens would keep every rule too.
+    // A simulation in which nothing happens would keep every rule too, so check the coverage.
     assert!(count < QUICK_BATCH || total.min_count() > count / 20, "{total}");
 }
 

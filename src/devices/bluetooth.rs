@@ -1,7 +1,7 @@
-//! Bluetooth LE as blocking calls, each with a time limit.
+//! Bluetooth LE as blocking calls, each with a timeout.
 //!
-//! Every [`Connection`] has its own runtime and its own line to the system's Bluetooth service, so
-//! threads share nothing but the list of devices that are taken.
+//! Every [`Connection`] has its own async runtime and its own connection to the system's Bluetooth service,
+//! so threads share nothing but the list of claimed devices.
 
 mod connection;
 mod error;
@@ -19,12 +19,13 @@ use radio::Radio;
 pub use selector::{DeviceSelector, address_length};
 use uuid::Uuid;
 
-/// A kind of device, known by a service that it advertises or by how its name starts.
+/// A kind of Bluetooth device, recognised by a service that it advertises or by the start of its name.
 pub struct DeviceKind {
+    /// What messages call a device of this kind.
     pub name: &'static str,
     pub service: Option<Uuid>,
     pub prefixes: &'static [&'static str],
-    /// What to try when none is found.
+    /// What the user should try when no device of this kind is found.
     pub advice: &'static str,
 }
 
@@ -35,24 +36,24 @@ impl DeviceKind {
     }
 }
 
-/// A device in reach.
+/// A device that a scan found.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FoundDevice {
-    /// Empty if it gave none.
+    /// The device's name, or empty if it advertises none.
     pub name: String,
-    /// On macOS, which hides addresses, the identifier that stands for it.
+    /// The Bluetooth address. macOS hides addresses, so there it is the system's identifier for the device.
     pub address: String,
     pub services: Vec<Uuid>,
-    /// This computer is connected to it already.
+    /// Whether this computer is already connected to the device.
     pub connected: bool,
 }
 
-/// Whether Bluetooth can be used. The error is a [`Trouble`] if the cause is a known one.
+/// Checks that Bluetooth can be used. The error is a [`BluetoothError`] if its cause is a known one.
 pub fn check() -> Result<()> {
     Radio::open().map(drop)
 }
 
-/// Listens for `time`, and gives every device in reach.
+/// Scans for `time`, and returns every device in reach.
 pub fn scan(time: Duration) -> Result<Vec<FoundDevice>> {
     let radio = Radio::open()?;
     let scan = radio.scan()?;

@@ -12,11 +12,13 @@ use crate::devices::output::sphero;
 use crate::devices::source::myo::dongle;
 use crate::devices::source::{cyton, gamepad, lsl, myo, myoware, serial_ports};
 
+/// How long each kind of scan runs.
 pub const SCAN_TIME: Duration = Duration::from_secs(4);
 
 type Finder = fn() -> Result<Vec<ListedDevice>>;
 
-/// They run side by side, and one that fails hides nothing that the others find.
+/// Each category of device, and the function that finds it. The functions run in parallel, and one that fails
+/// does not hide what the others find.
 const FINDERS: &[(&str, Finder)] = &[
     ("Bluetooth devices", || {
         Ok(bluetooth::scan(SCAN_TIME)?.iter().filter_map(describe_bluetooth_device).collect())
@@ -27,6 +29,7 @@ const FINDERS: &[(&str, Finder)] = &[
     ("gamepads", || Ok(gamepad::names()?.iter().map(|name| gamepad(name)).collect())),
 ];
 
+/// A device that was found: its description, and how to use it.
 #[derive(Debug, PartialEq, Serialize)]
 #[serde(rename = "Found")]
 pub struct ListedDevice {
@@ -35,25 +38,27 @@ pub struct ListedDevice {
     pub usage: Usage,
 }
 
+/// The text that selects a device, and where that text goes.
 #[derive(Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Usage {
-    /// What follows `--source`.
+    /// The value of `--source`.
     Source(String),
     /// An entry of a mapping's `outputs`.
     Output(String),
-    /// A mapping's `controller`.
+    /// The value of a mapping's `controller` field.
     Controller(String),
 }
 
+/// The result of [`find_devices`].
 #[derive(Default)]
 pub struct DeviceList {
     pub found: Vec<ListedDevice>,
-    /// What could not be listed, and why.
+    /// One message for each category that could not be listed, with the cause.
     pub failures: Vec<String>,
 }
 
-/// Takes at least [`LISTEN`].
+/// Finds every device in reach. It blocks for at least [`SCAN_TIME`].
 pub fn find_devices() -> DeviceList {
     let threads: Vec<_> = FINDERS.iter().map(|&(category, find)| (category, thread::spawn(find))).collect();
     let mut all = DeviceList::default();

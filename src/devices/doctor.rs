@@ -1,4 +1,4 @@
-//! What is in reach of this computer, and what stops it from using it. Both take seconds to find out.
+//! Finds what stops this computer from using a device. The checks can take several seconds.
 
 mod diagnosis;
 mod facts;

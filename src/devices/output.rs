@@ -1,4 +1,8 @@
-//! Devices that carry out commands, each on its own thread.
+//! Outputs: the devices that carry out commands, each on its own thread.
+//!
+//! Read [`Device`] first, which every output implements, and then [`Link`], the bridge's handle on one. A
+//! link puts commands in a `mailbox`, and a `worker` on the output's thread hands them to the device. `udp`
+//! is the smallest device. `tello` shows the usual split between I/O and a protocol that does none.
 
 pub mod bebop;
 mod connector;
@@ -95,26 +99,32 @@ trait Device {
     /// Takes a command, and ignores one that means nothing to it. [`Device::work`] follows at once.
     fn handle(&mut self, command: Command, now: Instant);
 
-    /// Does whatever is due, and says when it next has something to do.
+    /// Does the I/O that is due: reads replies, sends packets, retries a connection.
+    ///
+    /// Returns the latest time at which to be called again, or `None` if there is nothing to do until the
+    /// next command. It may be called sooner.
     fn work(&mut self, now: Instant) -> Option<Instant>;
 
     /// How it is doing, once that is known. Only changes reach the user.
     fn status(&self) -> Option<&OutputStatus>;
 
+    /// Returns the vehicle's battery and flight state, if it reports them. Each change is shown to the user.
     fn telemetry(&self) -> Telemetry {
         Telemetry::default()
     }
 
-    /// Whether it can be left alone: no key down, at a stand, and on the ground or surely landing.
+    /// Whether the device is safe to drop: no key is down, it stands still, and it is on the ground or known
+    /// to be landing. If closing ends while this is false, the user is warned.
     fn is_settled(&self) -> bool;
 
-    /// How long closing waits for a drone to be settled. With None, the usual few seconds will do.
+    /// Returns how long closing may wait for a drone to settle. `None` gives the default of 3 s.
     fn landing_time(&self) -> Option<Duration> {
         None
     }
 }
 
-/// Fails on what can never work. A device that is only out of reach opens, and keeps trying.
+/// Opens the device that `config` describes. Fails only if the device can never work: one that is merely out
+/// of range opens, and keeps trying to connect.
 fn open_device(config: &OutputConfig) -> Result<Box<dyn Device>> {
     Ok(match config {
         OutputConfig::Keyboard => keyboard::open()?,

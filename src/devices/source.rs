@@ -1,4 +1,15 @@
-//! Where samples come from. Each source runs on its own thread.
+//! Sources: the code that reads each kind of sensor. Each source runs on its own thread.
+//!
+//! To add a sensor:
+//!
+//! 1. Write a module here with a type that implements [`Source`]. `udp.rs` is a short example, `cyton.rs` one
+//!    for a serial port, and `myoware.rs` one for Bluetooth.
+//! 2. Give the module an `open` function that parses the source's options (see `argument.rs`), and add a row
+//!    for that function to [`KINDS`].
+//! 3. Describe the new kind in the help text of `--source` and in `docs/sensors.md`.
+//! 4. To have `sinew devices` list the sensor, extend `discovery.rs`.
+//!
+//! Keep the decoding of bytes apart from the I/O, so that it can be tested and fuzzed with no device.
 
 mod argument;
 pub mod cyton;
@@ -26,9 +37,15 @@ pub use spec::SourceSpec;
 
 use crate::files::recording::Options;
 
-/// Makes a source from what follows the colon. It fails at once only on what can never work.
+/// Creates a source from the text after the colon in `--source KIND:ARGUMENT`, and from flags such as
+/// `--rate`.
+///
+/// An `Open` function must not touch the device. It returns an error only for what can never work, such as a
+/// misspelt option. A missing device is not an error here, because [`Source::run`] waits for it.
 type Open = fn(&str, &Options) -> Result<Box<dyn Source>>;
 
+/// Every kind of source: the `KIND` that a user writes in `--source [NAME=]KIND[:ARGUMENT]`, and the function
+/// that creates it. Parsing and spelling suggestions both use this table.
 const KINDS: &[(&str, Open)] = &[
     ("file", file::open),
     ("sim", |script, _| sim::open(script)),
@@ -41,8 +58,15 @@ const KINDS: &[(&str, Open)] = &[
     ("lsl", lsl::open),
 ];
 
-/// One device or file.
+/// A device, file or simulation that produces samples.
 pub trait Source: Send {
-    /// Sends samples as they happen, until they run out or the feed is stopped.
+    /// Sends reports to `feed` in real time. It is called once, on the source's own thread, and may block.
+    ///
+    /// Send `Report::Connected` with the signal's shape, then `Report::Samples` as the samples arrive. Check
+    /// [`Feed::is_stopped`] often: put a timeout on every read, because Sinew waits only 2 s for a source to
+    /// finish.
+    ///
+    /// Return `Ok` when the feed is stopped or the samples run out. An error ends the source for good, so a
+    /// device that can be unplugged should wrap its connection in [`reconnect::keep_connected`].
     fn run(self: Box<Self>, feed: &Feed) -> Result<()>;
 }

@@ -1,4 +1,5 @@
-//! Linux's virtual input devices: why one cannot be made, and which ones Sinew has made.
+//! Linux's virtual input devices (uinput): creating them, explaining why that fails, and recognising the ones
+//! that Sinew created.
 
 #[cfg(target_os = "linux")]
 mod device;
@@ -10,14 +11,16 @@ use std::{fmt, fs};
 #[cfg(target_os = "linux")]
 pub use device::{UinputDevice, is_ours};
 
-/// The USB vendor and product of a wired Xbox 360 pad, and so of the virtual one.
+/// The USB vendor and product of a wired Xbox 360 gamepad, which the virtual gamepad also uses.
 pub const XBOX_360: (u16, u16) = (0x045e, 0x028e);
 
+/// The commands that install Sinew's udev rule.
 pub const INSTALL_RULE: [&str; 2] = [
     "sinew doctor --udev-rule | sudo tee /etc/udev/rules.d/60-sinew.rules",
     "sudo udevadm control --reload && sudo udevadm trigger",
 ];
 
+/// Why `/dev/uinput` does not open.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UinputError {
     NotLoaded,
@@ -26,7 +29,7 @@ pub enum UinputError {
     Other(ErrorKind),
 }
 
-/// Whether virtual devices can be made. It makes none.
+/// Checks that virtual devices can be created, without creating one.
 pub fn check() -> Result<(), UinputError> {
     let opened = fs::File::options().read(true).write(true).open("/dev/uinput");
     opened.map(drop).map_err(|error| {
@@ -37,7 +40,8 @@ pub fn check() -> Result<(), UinputError> {
 impl UinputError {
     fn from_open_error(error: ErrorKind, is_loaded: bool) -> Self {
         match error {
-            // Until the module is loaded the node may be there for root alone, which looks like a refusal.
+            // Until the module is loaded, the node may exist for root alone, which looks like a permission
+            // error.
             _ if !is_loaded => Self::NotLoaded,
             ErrorKind::NotFound => Self::NoNode,
             ErrorKind::PermissionDenied => Self::Forbidden,
@@ -54,7 +58,7 @@ impl UinputError {
         }
     }
 
-    /// Commands to run, in order.
+    /// Returns the commands that fix the error, in the order to run them.
     pub fn fix(self) -> &'static [&'static str] {
         match self {
             Self::NotLoaded => {

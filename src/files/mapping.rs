@@ -1,4 +1,4 @@
-//! Mapping files: which gesture does what.
+//! Mapping files, which bind gestures to actions on outputs. `syntax` parses one, and `resolve` checks it.
 
 pub mod action;
 mod analog;
@@ -25,36 +25,39 @@ use crate::model::gesture::{CONTROLLER, Gesture, Name};
 use crate::model::text;
 use crate::recognize::{Method, RecognizerKind};
 
+/// The newest version of the mapping format.
 pub const VERSION: u32 = 1;
+/// The largest mapping file that Sinew reads.
 pub const LIMIT_MB: u64 = 1;
 /// DelPreto and Rus's hierarchy, highest first.
 const DEFAULT_PRIORITY: [&[&str]; 5] =
     [&["rotate_cw", "rotate_ccw"], &["stiffen"], &["up", "down", "right"], &["fist"], &["left"]];
 
-/// A checked mapping.
+/// A mapping that has been checked, with its defaults filled in.
 #[derive(Debug)]
 pub struct Mapping {
     pub recognizers: Vec<RecognizerKind>,
     pub method: Method,
-    /// As `--source` takes them.
+    /// The default sources, each as `name=source`, the form that `--source` takes.
     pub sources: Vec<String>,
     pub wake: Option<Wake>,
-    /// Highest first.
+    /// Gesture names by rank, highest first.
     pub priority: Vec<Vec<LocatedString>>,
     /// How long a tap keeps its key down.
     pub tap_s: f64,
     pub safety: Safety,
-    /// None if a physical gamepad has nothing to do.
+    /// How a physical gamepad is used, or `None` if the mapping has no use for one.
     pub controller: Option<GamepadSettings>,
     pub outputs: Vec<(Name, OutputConfig)>,
     pub bindings: Vec<Binding>,
     ron_file: RonFile,
 }
 
+/// The settings of the wake gate.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Wake {
-    /// None is the gesture that the profile was taught, or else a snap.
+    /// The wake gesture. `None` means the one trained in the profile, or else a snap.
     pub gesture: Option<LocatedString>,
     pub sleep_after_s: f64,
     pub sensitivity: f32,
@@ -66,20 +69,20 @@ impl Default for Wake {
     }
 }
 
-/// The limits of every vehicle.
+/// The safety limits, which apply to every vehicle.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Safety {
-    /// Metres a second, in any direction.
+    /// The highest speed in any direction, in metres a second.
     pub max_speed: f32,
-    /// Degrees a second.
+    /// The highest rate of turn, in degrees a second.
     pub max_turn: f32,
-    /// The silence that counts as a lost signal. The default outlasts the gaps between Bluetooth
-    /// bursts, and still releases within 250 ms.
+    /// How long a sensor may be silent before its signal counts as lost. The default is longer than the gaps
+    /// between Bluetooth bursts, and still releases every output within 250 ms.
     pub lost_after_s: f64,
-    /// How long a drone hovers after the signal is lost.
+    /// How long a drone hovers after the signal is lost, before it lands.
     pub land_after_s: f64,
-    /// A drone with less charge lands.
+    /// A drone lands when its battery falls below this charge.
     pub land_below_percent: u8,
 }
 
@@ -96,6 +99,7 @@ impl Mapping {
         Self::parse(if is_file { RonFile::read(name, LIMIT_MB)? } else { Self::shipped(name)? })
     }
 
+    /// Returns the text of the shipped mapping called `name`, which may end in `.ron`.
     pub fn shipped(name: &Path) -> Result<RonFile> {
         let name = name.to_string_lossy();
         match SHIPPED.iter().find(|(known, _)| name.strip_suffix(".ron").unwrap_or(&name) == *known) {
@@ -112,13 +116,13 @@ impl Mapping {
         resolve::mapping(ron_file, file)
     }
 
-    /// A mapping that runs one recognizer, with no wake gate and no outputs.
+    /// Returns a mapping that runs one recognizer, with no wake gate and no outputs.
     pub fn recognizer_only(recognizer: RecognizerKind, method: Method) -> Self {
         let empty = Self::parse(RonFile::new("", "(version: 1, outputs: {}, bindings: [])"));
         Self { recognizers: vec![recognizer], method, ..empty.expect("the empty mapping is valid") }
     }
 
-    /// Every gesture that a binding names, but not the controller's buttons.
+    /// Returns every gesture that a binding names, leaving out gamepad buttons.
     pub fn selectors(&self) -> impl Iterator<Item = &Selector> {
         let selectors = self.bindings.iter().flat_map(|binding| binding.trigger.selectors());
         selectors.filter(|selector| selector.sensor() != Some(CONTROLLER))
@@ -131,7 +135,7 @@ impl Mapping {
             .any(|binding| binding.action.stops_or_lands() && binding.trigger.on.matches(gesture))
     }
 
-    /// Fails on a gesture that is not `known`, or that is bound although it is the wake gesture.
+    /// Fails if the mapping names a gesture that is not in `known`, or binds the wake gesture.
     pub fn check_gestures(&self, known: &[Name], wake: Option<&str>) -> Result<()> {
         let is_known = |name: &str| known.iter().any(|known| **known == *name);
         let unknown = |string: &LocatedString, name: &str| {
@@ -153,7 +157,7 @@ impl Mapping {
         self.priority.iter().flatten().find(is_unknown).map_or(Ok(()), |string| unknown(string, string))
     }
 
-    /// An error that points at one of this mapping's words.
+    /// Returns an error that points at `string` in this mapping's file.
     pub fn error(&self, string: &LocatedString, message: String) -> anyhow::Error {
         self.ron_file.error(string, message)
     }

@@ -1,4 +1,4 @@
-//! Profiles: everything that one person has taught Sinew, in one file.
+//! Profiles: one person's trained gestures and calibrations, in one file.
 
 mod sensor;
 #[cfg(test)]
@@ -18,11 +18,12 @@ use crate::model::signal::SensorInfo;
 const VERSION: u32 = 1;
 const LIMIT_MB: u64 = 64;
 
+/// The contents of a profile file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Profile {
     version: u32,
-    /// By sensor name.
+    /// Each sensor's training and calibration, by the sensor's name.
     #[serde(rename = "bands")]
     pub sensors: BTreeMap<Name, SensorProfile>,
 }
@@ -34,7 +35,7 @@ impl Default for Profile {
 }
 
 impl Profile {
-    /// The file given, or else the one in the platform's data folder.
+    /// Returns the path given, or else that of the default profile in the platform's data folder.
     pub fn path(given: Option<&Path>) -> Result<PathBuf> {
         let default = || ron_file::data_path("profile.ron").context("name a file with --profile");
         given.map_or_else(default, |given| Ok(given.into()))
@@ -55,12 +56,13 @@ impl Profile {
         Ok(profile)
     }
 
-    /// An empty profile if the file is missing or empty. A damaged one is an error, so that it is not replaced.
+    /// Loads a profile, or returns an empty one if the file is missing or empty. A damaged file is an error,
+    /// so that it is not overwritten.
     pub fn load_or_new(path: &Path) -> Result<Self> {
         if path.metadata().is_ok_and(|file| file.len() > 0) { Self::load(path) } else { Ok(Self::default()) }
     }
 
-    /// A profile that was named must exist; the default one need not.
+    /// Loads the profile given, which must exist, or else the default one, which need not.
     pub fn load_given(given: Option<&Path>) -> Result<Self> {
         match given {
             Some(path) => Self::load(path),
@@ -68,8 +70,9 @@ impl Profile {
         }
     }
 
-    /// Changes the file at `path`, creating it if needed, and saves it only if `change` succeeds. If another
-    /// program saves it meanwhile, `change` is made again on what that saved, so that both are kept.
+    /// Applies `change` to the file at `path`, creating it if needed, and saves only if `change` succeeds. If
+    /// another program saves the file meanwhile, `change` runs again on the new contents, so that both
+    /// changes are kept.
     pub fn update<T>(path: &Path, mut change: impl FnMut(&mut Self) -> Result<T>) -> Result<(Self, T)> {
         let stored = || ron_file::read_bytes(path, LIMIT_MB).ok();
         let mut changed = || -> Result<_> {
@@ -94,7 +97,8 @@ impl Profile {
         ron_file::save(path, &text)
     }
 
-    /// What was taught on the sensor of this name or, failing that, on the only one worn in the same place.
+    /// Returns the entry for the sensor of this name. Failing that, returns the entry for the same place on
+    /// the body, if there is exactly one.
     pub fn sensor(&self, sensor: &str) -> Option<&SensorProfile> {
         self.sensors.get(sensor).or_else(|| {
             let mut same_placement =
@@ -103,7 +107,8 @@ impl Profile {
         })
     }
 
-    /// The band to teach on. A new one starts with all that its sensor has been borrowing, which it would hide.
+    /// Returns this sensor's entry for training, creating it if needed. If the sensor was using another
+    /// sensor's entry, the new one starts as a copy of that, so that no trained gesture is lost.
     pub fn sensor_mut(&mut self, sensor: &str, info: SensorInfo) -> Result<&mut SensorProfile> {
         let borrowed = self
             .sensor(sensor)

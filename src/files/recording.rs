@@ -1,4 +1,4 @@
-//! Recordings on disk: any known format is read a row at a time, and Sinew's own is written.
+//! Recording files. Reads every supported format a row at a time, and writes Sinew's own.
 
 mod bytes;
 mod column;
@@ -32,7 +32,7 @@ use crate::recognize::{Lesson, Take};
 /// The newest version of Sinew's own format.
 const VERSION: u32 = 1;
 
-/// What the user can say about a file, or a live source of numbers, that does not say it itself.
+/// Flags that supply what a recording or a live stream of numbers does not state.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Reading recordings and streams")]
@@ -51,21 +51,21 @@ pub struct Options {
     pub envelope: Option<bool>,
 }
 
-/// One EMG sample.
+/// One EMG sample from every channel, with any IMU sample and label that come with it.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     pub emg: Vec<f32>,
     pub imu: Option<Imu>,
-    /// Empty when unknown.
+    /// The gesture being made, or empty if it is unknown.
     pub label: String,
 }
 
-/// The rows of one kind of file.
+/// Reads the rows of one file format.
 trait Decoder: Send {
     /// Fills `row`, or returns false at the end.
     fn read(&mut self, row: &mut Row) -> Result<bool>;
 
-    /// Whether the file stopped part-way through a sample, which was left out.
+    /// Whether the file ended part-way through a sample, which was left out.
     fn was_truncated(&self) -> bool;
 }
 
@@ -104,14 +104,14 @@ impl Reader {
     pub fn next_row(&mut self) -> Result<Option<&Row>> {
         let more = self.decoder.read(&mut self.row);
         let more = more.with_context(|| format!("cannot read {}", self.path.display()))?;
-        // Sinew gives these labels a meaning, however they are capitalised.
+        // These labels have a special meaning in any letter case, so normalise them.
         if [REST, OTHER, EXTENSION].iter().any(|known| known.eq_ignore_ascii_case(&self.row.label)) {
             self.row.label.make_ascii_lowercase();
         }
         Ok(more.then_some(&self.row))
     }
 
-    /// The next `rows` rows, or fewer at the end.
+    /// Reads the next `rows` rows, or fewer at the end of the file.
     pub fn next_batch(&mut self, rows: usize) -> Result<Batch> {
         let mut batch =
             Batch { emg: Vec::with_capacity(rows * self.info().channels), imu: Vec::with_capacity(rows) };
@@ -123,7 +123,7 @@ impl Reader {
         Ok(batch)
     }
 
-    /// All the rows that are left, with their labels.
+    /// Reads all the remaining rows, with their labels.
     pub fn into_take(mut self) -> Result<Take> {
         let mut take = Take::default();
         while let Some(row) = self.next_row()? {
@@ -139,7 +139,7 @@ impl Reader {
     }
 }
 
-/// Reads labelled recordings of one sensor.
+/// Reads labelled recordings of one sensor into a lesson.
 pub fn lesson(paths: &[PathBuf], options: &Options) -> Result<Lesson> {
     let mut lesson: Option<Lesson> = None;
     for path in paths {

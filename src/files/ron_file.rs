@@ -1,4 +1,5 @@
-//! RON files that people edit: reading them as saved by any editor, pointing at mistakes, and saving.
+//! RON files that people edit: reads them in any common encoding, reports mistakes by line and column, and
+//! saves them atomically.
 
 #[cfg(test)]
 pub mod damage;
@@ -25,6 +26,7 @@ pub struct RonFile {
 }
 
 impl RonFile {
+    /// Wraps text. `origin` is the file's name in error messages.
     pub fn new(origin: impl Display, text: impl Into<String>) -> Self {
         Self { origin: origin.to_string(), text: text.into() }
     }
@@ -34,10 +36,11 @@ impl RonFile {
         Self::decode(path.display(), &read_bytes(path, limit_mb)?)
     }
 
+    /// Decodes UTF-8 or UTF-16 bytes. Invalid bytes are an error unless they are in a comment.
     pub fn decode(origin: impl Display, bytes: &[u8]) -> Result<Self> {
         let (text, malformed) = decode(bytes);
         let ron_file = Self::new(origin, text);
-        // An old code page does no harm in a comment, but would change a name or typed text.
+        // Text in a legacy code page is harmless in a comment, but would corrupt a name or typed text.
         match ron_file.find_outside_comments("\u{fffd}").filter(|_| malformed) {
             Some(at) => Err(ron_file.error_at(at, "this is not UTF-8 text; save the file as UTF-8")),
             None => Ok(ron_file),
@@ -53,13 +56,14 @@ impl RonFile {
         self.parse_with(newest, Extensions::empty())
     }
 
+    /// Parses as [`Self::parse`] does, with extra RON extensions enabled.
     pub fn parse_with<T: DeserializeOwned>(&self, newest: u32, extensions: Extensions) -> Result<T> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u32,
         }
         let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | extensions);
-        // Sinew writes the version first, which spares a second pass over a large file.
+        // Sinew writes the version first. Finding it there saves parsing a large file twice.
         let known = |version| {
             self.text.trim_start_matches(['(', ' ', '\n']).starts_with(&format!("version: {version},"))
         };
@@ -75,17 +79,17 @@ impl RonFile {
         options.from_str(&self.text).map_err(|error| self.syntax_error(&error))
     }
 
-    /// An error that points at a word parsed from this document.
+    /// Returns an error that points at a string that was parsed from this file.
     pub fn error(&self, string: &LocatedString, message: impl Display) -> Error {
         self.error_at(string.offset_in(&self.text), message)
     }
 
-    /// An error that points at the first `field:` outside a comment.
+    /// Returns an error that points at the first `field:` outside a comment.
     pub fn field_error(&self, field: &str, message: impl Display) -> Error {
         self.error_at(self.find_outside_comments(&format!("{field}:")).unwrap_or(0), message)
     }
 
-    /// It knows only comments that start with `//`.
+    /// Returns the offset of the first `wanted` outside a `//` comment. Block comments are not detected.
     fn find_outside_comments(&self, wanted: &str) -> Option<usize> {
         let mut line_start = 0;
         self.text.split_inclusive('\n').find_map(|line| {
@@ -131,9 +135,10 @@ impl RonFile {
         self.error_at(end, message)
     }
 
+    /// Returns an error that gives the line and column of `offset`, and shows that line with a caret.
     fn error_at(&self, offset: usize, message: impl Display) -> Error {
         const CONTEXT_CHARS: usize = 100;
-        // It may quote a word of any length.
+        // The message may quote a string of any length from the file.
         let message = text::abridged(&message.to_string(), 1000);
         let before = &self.text[..offset];
         let start = before.rfind('\n').map_or(0, |at| at + 1);
@@ -148,7 +153,7 @@ impl RonFile {
     }
 }
 
-/// A whole file of at most `limit_mb` megabytes.
+/// Reads a whole file, and fails if it is over `limit_mb` megabytes.
 pub fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>> {
     let (origin, limit) = (path.display(), limit_mb << 20);
     let mut bytes = Vec::new();
@@ -162,13 +167,14 @@ pub fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// UTF-8 or UTF-16 with any line ends, and whether some of it was neither.
+/// Decodes UTF-8 or UTF-16, and turns every line ending into `\n`. Also returns whether any bytes were
+/// invalid.
 pub fn decode(bytes: &[u8]) -> (String, bool) {
     let (text, _, malformed) = encoding(bytes).decode(bytes);
     (text.replace("\r\n", "\n").replace('\r', "\n"), malformed)
 }
 
-/// By its byte order mark, or else by where the zeros are.
+/// Detects the encoding from the byte order mark, or else from the position of a zero in the first two bytes.
 pub fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     match bytes {
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => encoding_rs::UTF_16BE,
@@ -177,7 +183,7 @@ pub fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     }
 }
 
-/// `name.ron` in a folder, or `name-2.ron` and so on if that is taken.
+/// Returns the path of `name.ron` in `folder`, or of `name-2.ron` and so on if that exists.
 pub fn unused_path(folder: &Path, name: &str) -> PathBuf {
     let mut path = folder.join(format!("{name}.ron"));
     for number in 2.. {
@@ -189,20 +195,20 @@ pub fn unused_path(folder: &Path, name: &str) -> PathBuf {
     path
 }
 
-/// A file in the platform's data folder.
+/// Returns the path of a file in Sinew's data folder on this platform.
 pub fn data_path(name: &str) -> Result<PathBuf> {
     let folders = directories::ProjectDirs::from("", "", "sinew").context("there is no home folder")?;
     Ok(folders.data_dir().join(name))
 }
 
-/// Waits for an advisory lock on a file's folder, which lasts until the result is dropped. The file itself
-/// cannot be locked, since saving replaces it. None where folders cannot be locked, as on Windows.
+/// Waits for an advisory lock on a file's folder, and holds it until the result is dropped. The file itself
+/// cannot be locked, since saving replaces it. Returns `None` where folders cannot be locked, as on Windows.
 pub fn lock_folder_of(path: &Path) -> Option<File> {
     let (_, folder) = resolve_target(path).ok()?;
     File::open(folder).ok().filter(|folder| folder.lock().is_ok())
 }
 
-/// The file to write, and its folder, which is created if needed. Through a link, that is the file it names.
+/// Returns the file to write, following symbolic links, and its folder. Creates the folder if needed.
 fn resolve_target(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
     let path = path.canonicalize().unwrap_or_else(|_| path.into());
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned();
@@ -210,7 +216,7 @@ fn resolve_target(path: &Path) -> std::io::Result<(PathBuf, PathBuf)> {
     Ok((path, folder))
 }
 
-/// Replaces a file whole or not at all, creating its folder if needed.
+/// Replaces a file atomically, creating its folder if needed.
 pub fn save(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
     let write = || -> std::io::Result<()> {
         let (path, folder) = resolve_target(path)?;

@@ -1,4 +1,4 @@
-//! The vocabulary of commands that outputs carry out.
+//! The commands that outputs carry out.
 
 mod endpoint;
 mod gamepad;
@@ -28,22 +28,23 @@ pub enum Command {
     Type {
         text: Arc<str>,
     },
-    /// Keep an axis here until told otherwise.
+    /// Holds an axis at this value until the next command for that axis.
     Axis {
         axis: Axis,
         value: f32,
     },
-    /// Move at this velocity until told otherwise.
+    /// Moves at this velocity until the next `Move` or `Stop`.
     Move(Velocity),
-    /// Stand still. A drone hovers, and one that has not left the ground gives up its take-off.
+    /// Stops moving. A drone hovers; a drone that has not left the ground cancels its take-off.
     Stop,
-    /// Take the way that it faces as forward. Only a vehicle that steers by a fixed heading needs it.
+    /// Makes the direction that the vehicle faces its forward direction. Only a vehicle that steers by a
+    /// fixed heading needs this.
     Aim,
     TakeOff,
     Land,
-    /// Motors off at once, even in flight.
+    /// Stops the motors at once, even in flight.
     CutMotors,
-    /// Never an event.
+    /// Information for the output to show or pass on. It is never reported as an event.
     #[serde(skip)]
     Notice(Notice),
 }
@@ -55,9 +56,10 @@ impl Command {
     }
 }
 
-/// Something for an output to show or pass on.
+/// Information for an output to show or pass on.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Notice {
+    /// Sinew has woken (`true`) or gone to sleep (`false`).
     Awake(bool),
     /// A gesture has started while Sinew was awake.
     Gesture(Arc<str>),

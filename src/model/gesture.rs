@@ -1,4 +1,4 @@
-//! The vocabulary of gestures, and of where on the body they come from.
+//! Gesture names and labels, and where on the body a sensor is worn.
 
 use std::sync::Arc;
 
@@ -12,23 +12,23 @@ pub type Name = Arc<str>;
 pub const DEFAULT_SENSOR: &str = "forearm";
 /// The sensor name of a physical gamepad, whose buttons are gestures.
 pub const CONTROLLER: &str = "controller";
-/// The wake gesture that needs no teaching.
+/// The wake gesture that needs no training.
 pub const SNAP: &str = "snap";
 /// The label of a relaxed arm.
 pub const REST: &str = "rest";
 /// The label of movement that is not a gesture.
 pub const OTHER: &str = "other";
-/// The label of the wrist extension that aligns a band.
+/// The label of the wrist extension that calibrates an armband.
 pub const EXTENSION: &str = "extension";
-/// The gestures that need no teaching.
+/// The gestures that need no training.
 pub const BUILT_IN: [&str; 8] = ["fist", "left", "right", "up", "down", "rotate_cw", "rotate_ccw", "stiffen"];
 
-/// Whether a label names a gesture, and not the absence of one.
+/// Whether a label names a gesture, which is any label but `rest` and `other`.
 pub fn is_gesture(label: &str) -> bool {
     ![REST, OTHER].contains(&label)
 }
 
-/// Refuses a name for a new gesture that no mapping could bind.
+/// Fails if a new gesture's name could not be written in a mapping.
 pub fn check_name(name: &str) -> Result<()> {
     ensure!(
         !name.contains(':'),
@@ -38,7 +38,7 @@ pub fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-/// The gestures among some labels, each once, in order of appearance.
+/// Returns the labels that name gestures, each once, in order of appearance.
 pub fn distinct<'a>(labels: impl IntoIterator<Item = &'a Name>) -> Vec<Name> {
     let mut seen = std::collections::HashSet::new();
     labels.into_iter().filter(|label| is_gesture(label) && seen.insert(*label)).cloned().collect()
@@ -51,7 +51,7 @@ pub struct Gesture {
     pub name: Name,
 }
 
-/// Which edge of a gesture an event marks.
+/// Whether an event marks the start or the end of a gesture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Phase {
@@ -59,8 +59,8 @@ pub enum Phase {
     End,
 }
 
-/// Where a sensor is worn. Muscle signals cannot tell a left arm from a band worn upside down,
-/// so the sensor's name says it.
+/// Where a sensor is worn. It comes from the sensor's name, because muscle signals cannot tell a left arm
+/// from an armband worn upside down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Placement {
     pub left_arm: bool,
@@ -68,7 +68,8 @@ pub struct Placement {
 }
 
 impl Placement {
-    /// `left` anywhere in the name means the left arm, and `upper` the upper arm.
+    /// Reads the placement from a sensor's name: `left` anywhere in it means the left arm, and `upper` the
+    /// upper arm.
     pub fn of(sensor: &str) -> Self {
         let name = sensor.to_lowercase();
         Self { left_arm: name.contains("left"), upper_arm: name.contains("upper") }

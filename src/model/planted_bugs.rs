@@ -1,6 +1,6 @@
 //! Known bugs that a test can put back, to show that the simulation finds them.
 
-/// Each variant takes one safety fix out.
+/// A bug that was fixed. Planting one disables its safety fix.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bug {
     /// Any sample from a lost sensor cancels a drone's landing.
@@ -19,7 +19,7 @@ thread_local! {
 }
 
 impl Bug {
-    /// Always false outside tests.
+    /// Whether this bug is planted on the calling thread. Always false outside tests.
     pub fn is_planted(self) -> bool {
         #[cfg(test)]
         return PLANTED.get() == Some(self);

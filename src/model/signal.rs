@@ -26,7 +26,7 @@ pub use repair::{MapRepairer, median};
 pub use sensor::{Batch, Grid, Imu, MAX_CHANNELS, RATES_HZ, SensorInfo};
 pub use shift::ShiftEstimator;
 
-/// Recognizers decide this many times a second, counted in samples and not by a clock.
+/// Ticks a second. Recognizers run once a tick. Ticks are counted from samples, not from a clock.
 pub const TICK_HZ: f64 = 50.0;
 /// The length of a tick, in seconds.
 pub const TICK_S: f32 = 1.0 / TICK_HZ as f32;
@@ -37,12 +37,13 @@ const SAMPLE_HISTORY_S: f64 = 0.5;
 /// Keeps the logarithm of a dead channel finite, even for a sensor that reports volts.
 const MIN_POWER: f32 = 1e-20;
 
-/// The whole number of ticks nearest to a time in seconds.
+/// Converts seconds to the nearest whole number of ticks.
 pub const fn ticks(seconds: f64) -> usize {
     (seconds * TICK_HZ + 0.5) as usize
 }
 
-/// One sensor's conditioned signal. Push a row, then call [`Signal::tick`] until it returns false.
+/// One sensor's filtered signal and its recent history. Push a row (one sample of every channel), then call
+/// [`Signal::tick`] until it returns false.
 #[derive(Clone, Debug)]
 pub struct Signal {
     info: SensorInfo,
@@ -51,11 +52,12 @@ pub struct Signal {
     row: Vec<f32>,
     samples: History,
     sample_count: u64,
-    /// How many rows in a row have been the same.
+    /// How many consecutive rows have been identical.
     repeats: u64,
-    /// Sums of squares of the `pending` samples that no tick has taken yet.
+    /// Each channel's sum of squares over the `pending` rows, which are not yet part of a tick.
     squares: Vec<f32>,
     pending: usize,
+    /// The number of rows in the newest tick.
     tick_rows: usize,
     power: History,
     tick_count: u64,
@@ -81,7 +83,7 @@ impl Signal {
         }
     }
 
-    /// Takes one raw row.
+    /// Filters and stores one raw row, and its IMU sample if it has a valid one.
     pub fn push(&mut self, emg: &[f32], imu: Option<Imu>) {
         self.repeats = if self.filter.apply(emg, &mut self.row) { 0 } else { self.repeats + 1 };
         self.samples.push(&self.row);
@@ -94,7 +96,8 @@ impl Signal {
         self.imu = imu.filter(usable).or(self.imu);
     }
 
-    /// Completes a tick if enough samples have come. Below 50 Hz one sample completes several.
+    /// Completes a tick and returns true, if enough rows have arrived. Below 50 Hz one row completes several
+    /// ticks.
     pub fn tick(&mut self) -> bool {
         if self.samples_until_tick() > 0 {
             return false;
@@ -129,7 +132,7 @@ impl Signal {
         self.tick_count
     }
 
-    /// Rows taken so far.
+    /// Rows pushed so far.
     pub fn sample_count(&self) -> u64 {
         self.sample_count
     }
@@ -139,12 +142,12 @@ impl Signal {
         self.sample_count.saturating_sub(1) as f64 / self.info.rate_hz
     }
 
-    /// Whether every channel has stood still for two ticks, as when a sensor fills a gap or rails.
+    /// Whether every channel has been constant for two ticks, as when a sensor fills a gap or saturates.
     pub fn is_frozen(&self) -> bool {
         self.repeats as f64 >= (2.0 * self.info.rate_hz / TICK_HZ).max(4.0)
     }
 
-    /// The newest motion sample.
+    /// The newest IMU sample.
     pub fn imu(&self) -> Option<Imu> {
         self.imu
     }
@@ -154,7 +157,7 @@ impl Signal {
         self.samples.newest(rows)
     }
 
-    /// The filtered rows that the newest tick took.
+    /// The filtered rows of the newest tick.
     pub fn tick_samples(&self) -> &[f32] {
         self.samples(self.tick_rows)
     }
@@ -190,7 +193,7 @@ impl Signal {
         }
     }
 
-    /// Moves any one-value-a-channel feature to where it was when the profile was trained.
+    /// Moves per-channel values to the positions that their electrodes had when the profile was trained.
     pub fn align(&self, values: &mut [f32]) {
         if self.alignment != Alignment::default() {
             let mut current = [0.0; MAX_CHANNELS];

@@ -1,9 +1,9 @@
-//! Small pieces of the messages that every layer writes.
+//! Helpers for the text of messages: suggestions, lists and plurals.
 
-/// Comparing two words takes memory for every pair of their letters.
+/// Longer words are not compared, because the edit distance takes memory for every pair of letters.
 const MAX_WORD_LENGTH: usize = 100;
 
-/// The candidate that `word` is most likely a slip for.
+/// Returns the candidate that `word` is most likely a misspelling of, if any is close enough.
 pub fn closest_match<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     candidates
@@ -15,7 +15,8 @@ pub fn closest_match<'a>(word: &str, candidates: impl IntoIterator<Item = &'a st
         .map(|(_, candidate)| candidate)
 }
 
-/// What to write instead of `word`: the likely candidate, or else all of them.
+/// Returns advice for an unknown `word`: "did you mean" with the closest candidate, or else a list of them
+/// all.
 pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let candidates: Vec<_> = candidates.into_iter().collect();
     match closest_match(word, candidates.iter().copied()) {
@@ -25,12 +26,12 @@ pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>)
     }
 }
 
-/// `a, b, c`, each in backticks.
+/// Joins the words with commas, each in backticks.
 pub fn list(words: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
     words.into_iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ")
 }
 
-/// A text with its middle left out, if it is over `most` characters.
+/// Replaces the middle of `text` with "..." if it is longer than `max_chars`.
 pub fn abridged(text: &str, max_chars: usize) -> String {
     let starts = || text.char_indices().map(|(at, _)| at);
     match (starts().nth(max_chars / 2), starts().nth_back(max_chars / 2)) {
@@ -39,7 +40,7 @@ pub fn abridged(text: &str, max_chars: usize) -> String {
     }
 }
 
-/// `1 channel`, `8 channels`.
+/// Formats a number with its noun, as in `1 channel` and `8 channels`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -1,4 +1,4 @@
-//! How a band sits on the arm, measured from rest and one wrist extension.
+//! Measures how an armband sits on the arm, from rest and one wrist extension.
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -24,7 +24,7 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    /// Whether a sensor of this many channels could have measured it.
+    /// Whether both lists have `channels` values, all within range.
     pub fn is_valid(&self, channels: usize) -> bool {
         let valid =
             |levels: &Vec<f32>| levels.len() == channels && levels.iter().all(|x| x.abs() < MAX_LOG_RMS);

@@ -1,4 +1,4 @@
-//! The `custom` recognizer: brief movements, matched whole against the examples of each.
+//! The `custom` recognizer: it compares each brief movement, as a whole, with the trained examples.
 
 mod bursts;
 mod detector;
@@ -20,22 +20,24 @@ use template_set::TemplateSet;
 
 pub struct Custom;
 
-/// One way of measuring how far a movement is from each template. A movement is a run of frames.
+/// A measure of the distance from a movement to each template. A movement is a sequence of frames.
 pub(crate) trait Matcher: Send + Sync {
-    /// Takes the movement that later calls speak of.
+    /// Sets the candidate: the movement that later calls compare with the templates.
     fn set_candidate(&mut self, movement: &[f32]);
 
+    /// Returns the distance from the candidate to one template.
     fn distance(&mut self, template: usize) -> f32;
 
-    /// The distance to expect between two tries of one gesture, until the examples say better.
+    /// The expected distance between two repetitions of one gesture. It is the prior, which the examples
+    /// refine.
     fn usual_distance(&self) -> f32;
 
-    /// How many of a gesture's nearest examples are averaged, at most.
+    /// The most examples of one gesture whose distances are averaged, nearest first.
     fn neighbours(&self) -> usize {
         1
     }
 
-    /// Hears that the movement was taken for this template's gesture.
+    /// Called when the candidate is reported as this template's gesture, so that the matcher can adapt.
     fn accept(&mut self, _template: usize) {}
 }
 

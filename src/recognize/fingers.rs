@@ -1,4 +1,4 @@
-//! Which finger is pinched against the thumb.
+//! The `fingers` recognizer: it finds which finger is pinched against the thumb.
 
 mod covariance;
 mod evidence;
@@ -17,7 +17,7 @@ use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{SensorInfo, Signal, ticks};
 use crate::recognize::math::statistics::upper_median;
 
-/// The level, and the default method's features, cover this many ticks.
+/// The window, in ticks, of the level and of the default method's features.
 const WINDOW_TICKS: usize = ticks(0.2);
 /// An example keeps at most this many frames, evenly spread.
 const MAX_FRAMES: usize = 16;
@@ -26,9 +26,10 @@ const MIN_RISE: f32 = 0.05;
 const CLEAR_RISE: f32 = 0.4;
 const RECOMMENDED_EXAMPLES: usize = 3;
 
+/// The learner of the `fingers` recognizer.
 pub struct Fingers;
 
-/// One method's description of the newest samples.
+/// One method's features of the newest samples.
 trait Features {
     fn width(&self) -> usize;
     fn measure(&mut self, signal: &Signal, out: &mut [f32]);
@@ -42,8 +43,8 @@ fn features(info: &SensorInfo, method: Method) -> Box<dyn Features> {
 }
 
 impl Learner for Fingers {
-    /// A frame is the level and then the features. Of a pinch, only the upper half of its range of
-    /// levels is kept, since its run may hold rest.
+    /// Each frame is the level and then the features. A pinch keeps only the frames in the upper half of its
+    /// range of levels, because its run may include rest.
     fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>> {
         let (mut features, mut window) = (features(&lesson.info, method), Window::new(&lesson.info, 1));
         let mut examples = lesson.example_features(|signal, age| {
@@ -94,7 +95,7 @@ struct Levels {
 }
 
 impl Levels {
-    /// Fails unless the examples can be fitted.
+    /// Measures the levels, and fails if the examples cannot be fitted.
     fn of(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
         training_set.require_width(1 + features(info, training_set.method).width())?;
         ensure!(
@@ -121,8 +122,8 @@ impl Levels {
         self.fingers.iter().map(|(name, _)| name.clone()).collect()
     }
 
-    /// Gives one class a state. Classes after the fingers are not gestures. Effort is a half at the
-    /// strength that was taught.
+    /// Clears `readings` and gives `state` to one class, unless that class is `other` or rest. Effort is 0.5
+    /// at the trained strength.
     fn report(&self, class: usize, state: State, level: f32, readings: &mut [Reading]) {
         readings.fill(Reading::default());
         if let Some((_, training_set)) = self.fingers.get(class) {
@@ -133,7 +134,8 @@ impl Levels {
     }
 }
 
-/// The features of each finger, then of `other` if it was taught, then of rest: at most `most` rows each.
+/// Returns the feature rows of each finger, then of `other` if it was trained, then of rest: at most `max`
+/// rows each.
 fn classes(training_set: &TrainingSet, max: usize) -> Vec<Vec<&[f32]>> {
     let rows = |label: &str| {
         let frames = training_set.examples.iter().filter(|s| *s.label == *label).flat_map(|s| &s.frames);
@@ -144,7 +146,7 @@ fn classes(training_set: &TrainingSet, max: usize) -> Vec<Vec<&[f32]>> {
     labels.map(rows).filter(|rows| !rows.is_empty()).collect()
 }
 
-/// At most `most` of the items, evenly spread.
+/// Returns at most `max` of the items, evenly spread.
 fn subsampled<T>(items: &[T], max: usize) -> impl Iterator<Item = &T> {
     let count = items.len().min(max);
     (0..count).map(move |n| &items[n * items.len() / count])

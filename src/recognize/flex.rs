@@ -1,4 +1,4 @@
-//! Finds when one muscle works, at any scale and offset, from its first contraction on.
+//! Detects the contractions of one muscle, at any scale and offset, with no training.
 
 use std::collections::VecDeque;
 
@@ -9,24 +9,27 @@ use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
 
 const WINDOW_S: f64 = 0.1;
 const WINDOW_TICKS: usize = ticks(WINDOW_S);
-/// Rest is judged from one level a window: at least this many, and the latest 5 s.
+/// Rest is estimated from one level for each window: at least `MIN_RESTS` of them, and at most the latest 5
+/// s.
 const MIN_RESTS: usize = 4;
 const MAX_RESTS: usize = 50;
 /// A raw level must rise above rest by this many times rest.
 const RAW_MARGIN: f32 = 2.0;
-/// An envelope's zero is unknown, so it must rise by this many of rest's typical steps.
+/// An envelope must rise by this many times its typical change at rest. A ratio cannot be used, because its
+/// zero is unknown.
 const ENVELOPE_MARGIN: f32 = 8.0;
-/// Once contractions have been seen, it must also rise by this share of theirs.
+/// Once contractions have been seen, the level must also rise by this share of their rise.
 const STRONG_SHARE: f32 = 0.3;
-/// That raises the margin at most this many times, so that a knock cannot deafen it.
+/// [`STRONG_SHARE`] raises the margin by at most this factor, so that a knock cannot make contractions
+/// undetectable.
 const MAX_MARGIN_FACTOR: f32 = 5.0;
 /// A contraction ends below this share of the margin.
 const RELEASE_SHARE: f32 = 0.6;
-/// A level that stays up for this long is the new rest: an electrode has moved.
+/// A level that stays high for this long becomes the new rest, because it means that an electrode has moved.
 const MAX_HOLD_TICKS: usize = ticks(20.0);
 const CLUSTERING: Settings = Settings { start_s: 1.0, refit_s: 0.5, spike_z: 3.0, memory_s: 30.0 };
 
-/// One channel over the last window: the RMS of a raw signal, or the mean of an envelope.
+/// Returns one channel's level over the last window: the RMS of a raw signal, or the mean of an envelope.
 pub fn level(signal: &Signal, channel: usize) -> f32 {
     let SensorInfo { rate_hz, channels, envelope, .. } = *signal.info();
     if envelope {
@@ -39,13 +42,14 @@ pub fn level(signal: &Signal, channel: usize) -> f32 {
     }
 }
 
+/// A contraction detector that learns rest and the usual contraction as it runs.
 pub struct Flex {
     envelope: bool,
-    /// Ticks between levels that share no sample.
+    /// The number of ticks between two levels whose windows do not overlap.
     stride: usize,
     now: usize,
     rests: VecDeque<f32>,
-    /// The resting level, and the least rise above it that is not noise.
+    /// The resting level, and the smallest rise above it that is not noise.
     rest: Option<(f32, f32)>,
     clusters: AdaptiveThreshold,
     onset: Vote,
@@ -68,7 +72,7 @@ impl Flex {
         }
     }
 
-    /// Takes the newest [`level`], and gives the effort while the muscle works.
+    /// Processes the newest [`level`]. Returns the effort if the muscle is contracted.
     pub fn step(&mut self, level: f32) -> Option<f32> {
         self.now += 1;
         self.clusters.step(level);
@@ -84,7 +88,7 @@ impl Flex {
         effort
     }
 
-    /// The resting level, and the least rise above it that is not noise.
+    /// Returns the resting level, and the smallest rise above it that is not noise.
     pub fn rest(&self) -> Option<(f32, f32)> {
         self.rest
     }
@@ -98,7 +102,7 @@ impl Flex {
         Gauge { name, level: self.rise(), threshold: self.rises().map(|[_, margin, _]| margin) }
     }
 
-    /// Rest, and the rises above it of the least contraction and of a usual one.
+    /// Returns the resting level, the rise that starts a contraction, and the rise of a usual contraction.
     fn rises(&self) -> Option<[f32; 3]> {
         let (rest, noise) = self.rest?;
         let strong = self.clusters.threshold().map_or(0.0, |threshold| threshold - rest);
@@ -115,7 +119,7 @@ impl Flex {
     }
 
     fn learn_rest(&mut self, level: f32) {
-        // A raw signal that has gone flat is a dropout, beside which real rest would look like work.
+        // A flat raw signal is a dropout. If it were learnt as rest, real rest would look like a contraction.
         if !self.envelope && level <= self.rest.map_or(0.0, |(rest, _)| rest / 200.0) {
             return;
         }
@@ -133,13 +137,13 @@ impl Flex {
 
     fn typical_step(&self, rest: f32) -> f32 {
         let steps = self.rests.iter().zip(self.rests.iter().skip(1)).map(|(a, b)| (a - b).abs());
-        // A converter too coarse to show rest's noise still flickers by a count.
+        // A converter that is too coarse to show the noise at rest still flickers by one count.
         let count = if rest.fract() == 0.0 { 0.25 } else { 0.0 };
         quantile(steps, 0.6).max(0.002 * rest.abs()).max(count).max(f32::MIN_POSITIVE)
     }
 }
 
-/// The value that this share of up to [`MOST_RESTS`] values lies below.
+/// Returns a quantile of up to [`MAX_RESTS`] values, without allocating.
 fn quantile(values: impl Iterator<Item = f32>, share: f32) -> f32 {
     let mut buffer = [0.0; MAX_RESTS];
     let count = buffer.iter_mut().zip(values).map(|(slot, value)| *slot = value).count();

@@ -14,16 +14,17 @@ use crate::model::signal::{Signal, ticks};
 
 /// Ticks between decisions: the nearest to the paper's 73 ms.
 const STEP_TICKS: usize = ticks(0.073);
-/// Decisions in a row that start a gesture, and that end one.
+/// The numbers of consecutive decisions that start a gesture and that end one.
 const STEPS_TO_START: usize = 3;
 const STEPS_TO_END: usize = 2;
-/// Letting go of a pose looks like a weak try of another. So for this many decisions after one,
-/// the default method starts none with less than this effort, which is half of the taught strength.
+/// Releasing a pose looks like a weak attempt at another. So for `RELEASE_STEPS` decisions after a pose, the
+/// default method needs `RELEASE_MIN_EFFORT` to start one, which is half of the trained strength.
 const RELEASE_STEPS: usize = ticks(0.8) / STEP_TICKS;
 const RELEASE_MIN_EFFORT: f32 = 1.0 / 3.0;
 /// Amma et al. gained little from more electrodes than this.
 const MAX_ELECTRODES: usize = 100;
 
+/// The learner of the `grid` recognizer.
 pub struct Grid;
 
 impl Learner for Grid {
@@ -63,33 +64,34 @@ impl Learner for Grid {
     }
 }
 
-/// One method's view of the signal.
+/// One method's classifier.
 trait Classifier: Send + Sync {
-    /// Takes every tick. When the muscles are at work, a decision also scores each label.
+    /// Processes one tick, and returns a decision if one is due. A `Scored` decision also fills `scores`,
+    /// with one value for each label.
     fn step(&mut self, signal: &Signal, scores: &mut [f32]) -> Option<Decision>;
 
-    /// How hard a label's gesture was being made at the last decision, from 0 to 1.
+    /// Returns how hard a label's gesture was being made at the last decision, from 0 to 1.
     fn effort(&self, label: usize) -> f32;
 }
 
 enum Decision {
     Quiet,
-    /// The best score must lead by `margin` to count.
+    /// The muscles are active. The best score must lead by `margin` to count.
     Scored {
         margin: f32,
     },
 }
 
-/// Holds the gesture that the latest decisions agree on.
+/// Reports the gesture that the latest decisions agree on.
 struct GridRecognizer {
     gestures: Vec<Name>,
     classifier: Box<dyn Classifier>,
-    /// One a gesture, then one for `other` if that was taught.
+    /// One score for each gesture, then one for `other` if that was trained.
     scores: Vec<f32>,
     held: Option<usize>,
     candidate: Option<usize>,
     streak: usize,
-    /// How many decisions the way back may last, and how many of them are left.
+    /// How many decisions a release may last, and how many of them are left.
     release_steps: usize,
     release_steps_left: usize,
 }
@@ -116,7 +118,7 @@ impl Recognizer for GridRecognizer {
         let deliberate = |k: usize| {
             confident && (self.release_steps_left == 0 || self.classifier.effort(k) >= RELEASE_MIN_EFFORT)
         };
-        // A hold outlasts doubt while it is still the best guess.
+        // A held pose continues while it is the best guess, even if the classifier is not confident.
         let candidate = guess.filter(|&k| deliberate(k) || guess == self.held);
         self.streak = if candidate == self.candidate { self.streak + 1 } else { 1 };
         self.candidate = candidate;
@@ -135,7 +137,7 @@ impl Recognizer for GridRecognizer {
     }
 }
 
-/// The specimens of the maps that `measure` gives. `start` makes its state anew for each take.
+/// Collects the maps that `measure` returns into examples. `start` creates a new state for each take.
 fn collect<S>(
     lesson: &Lesson,
     start: impl Fn() -> S,

@@ -1,4 +1,4 @@
-//! Labelled recordings, played through the same conditioning as a live sensor.
+//! Labelled recordings, and their playback through the same filters as a live sensor.
 
 use std::ops::Range;
 
@@ -9,20 +9,20 @@ use crate::model::gesture::{self, Name};
 use crate::model::signal::{Alignment, Batch, SensorInfo, Signal};
 use crate::model::text;
 
-/// One recording.
+/// One continuous recording in a lesson.
 #[derive(Clone, Debug, Default)]
 pub struct Take {
     pub samples: Batch,
-    /// Each run of one label, with its rows. Unlabelled rows are in no run.
+    /// Each run of consecutive rows with one label. Unlabelled rows are in no run.
     pub runs: Vec<(Name, Range<usize>)>,
     pub alignment: Alignment,
 }
 
-/// Which run of a label a tick falls in.
+/// The labelled run that a tick falls in.
 #[derive(Clone, Copy, Debug)]
 pub struct Example<'a> {
     pub label: &'a Name,
-    /// Counts the runs of all takes from 0, in order.
+    /// The run's index among the runs of all takes, from 0.
     pub index: usize,
 }
 
@@ -34,7 +34,7 @@ pub struct Lesson {
 }
 
 impl Lesson {
-    /// Calls `visit` on every tick. A new take begins where [`Signal::tick_count`] is 1.
+    /// Plays every take, and calls `visit` on each tick. A new take begins where [`Signal::tick_count`] is 1.
     pub fn play(&self, mut visit: impl FnMut(&Signal, Option<Example>)) {
         let mut runs_before = 0;
         for take in &self.takes {
@@ -53,8 +53,11 @@ impl Lesson {
         }
     }
 
-    /// One specimen for each run in which `measure` gives frames. It is called on every tick, with
-    /// the ticks that the run has lasted, or 0 between runs. Fails if a gesture is left with none.
+    /// Collects the frames that `measure` returns into one example for each run, and drops the runs with
+    /// none. Fails if that leaves a gesture with no example.
+    ///
+    /// `measure` is called on every tick, with the number of ticks that the run has lasted, or 0 between
+    /// runs.
     pub fn example_features(
         &self,
         mut measure: impl FnMut(&Signal, usize) -> Option<Vec<f32>>,
@@ -89,7 +92,7 @@ impl Lesson {
         gesture::distinct(self.labels())
     }
 
-    /// Fails, saying what to do, unless there are `least` examples of `label`.
+    /// Fails with advice unless there are at least `min` examples of `label`.
     pub fn require(&self, label: &str, min: usize) -> Result<()> {
         let count = self.labels().filter(|other| &***other == label).count();
         if count == 0 {

@@ -1,4 +1,4 @@
-//! Mathematics with no EMG in it.
+//! General statistics and machine learning. Nothing here is specific to EMG.
 
 pub mod bayes;
 pub mod discriminant;

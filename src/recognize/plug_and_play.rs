@@ -1,4 +1,4 @@
-//! The eight gestures that need no training.
+//! The `plug-and-play` recognizer: eight gestures that need no training.
 
 mod envelopes;
 mod forearm;
@@ -25,7 +25,7 @@ use stiffen::Stiffen;
 /// The fewest raw channels from which the default tells wrist gestures from a fist.
 const MIN_RING_CHANNELS: usize = 4;
 
-/// The recognizer for one sensor. It lists only the gestures that this sensor can give.
+/// Builds the recognizer for one sensor. It lists only the gestures that this sensor can give.
 pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
     let Context { info, placement, .. } = context;
     if placement.upper_arm {
@@ -60,9 +60,10 @@ pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
     }))
 }
 
-/// A pose with its effort, from 0 to 1.
+/// The pose being held, if any, with its effort from 0 to 1.
 type Held = Option<(Pose, f32)>;
 
+/// The detector that finds poses in the EMG, chosen by method and sensor.
 enum PoseDetector {
     Network(Box<Forearm>),
     Flex(Box<Flex>),
@@ -70,7 +71,8 @@ enum PoseDetector {
 }
 
 impl PoseDetector {
-    /// Only the published detectors, being independent, can find two poses at once.
+    /// Returns the poses being held. Only the published detectors can find two at once, because they are
+    /// independent.
     fn step(&mut self, signal: &Signal) -> [Held; 2] {
         match self {
             Self::Network(forearm) => [forearm.step(signal), None],
@@ -84,18 +86,18 @@ impl PoseDetector {
     }
 }
 
-/// What has become of a pose that the muscles hold.
+/// Whether a pose that the detector has found counts as a gesture.
 #[derive(Clone, Copy)]
 enum HoldState {
-    /// The arm is moving too much to tell.
+    /// The arm is moving too much to decide yet.
     Waiting,
-    /// It was only the work of turning the forearm.
+    /// The pose was only the muscle activity of turning the forearm.
     Dropped,
-    /// The name stays however the arm moves afterwards.
+    /// The pose is this gesture, and stays so however the arm moves afterwards.
     Named(&'static str),
 }
 
-/// The gestures of a forearm sensor.
+/// The recognizer for a forearm sensor.
 struct PlugAndPlay {
     gestures: Vec<&'static str>,
     method: Method,
@@ -179,7 +181,7 @@ impl Recognizer for PlugAndPlay {
     }
 }
 
-/// The reading of a gesture that is either made, with this effort, or not.
+/// Returns an active reading with this effort, or an absent one for `None`.
 fn active(effort: Option<f32>) -> Reading {
     effort.map_or_else(Reading::default, |effort| Reading { state: State::Active, effort })
 }

@@ -1,4 +1,4 @@
-//! Held poses, from time-domain features and a linear discriminant.
+//! The `poses` recognizer: held poses, from time-domain features and a linear discriminant.
 
 mod adaptive;
 mod analysis;
@@ -20,7 +20,7 @@ use published::Published;
 pub struct Poses;
 
 impl Learner for Poses {
-    /// One frame every 100 ms, from the windows that lie wholly inside a run.
+    /// Returns one frame for every 100 ms, from the windows that lie wholly inside a run.
     fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>> {
         lesson.example_features(|signal, age| {
             (age >= WINDOW_TICKS && age.is_multiple_of(STRIDE_TICKS)).then(|| {

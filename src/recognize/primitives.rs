@@ -1,4 +1,5 @@
-//! Saponas's gestures that need only the level of the muscles, so that any sensor can give them.
+//! The `primitives` recognizer: Saponas's gestures that need only the level of the muscles, so that any
+//! sensor can give them.
 
 mod grip;
 mod level;
@@ -21,24 +22,25 @@ use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::statistics::upper_median;
 
 const SQUEEZE: &str = "squeeze";
-/// Every gesture that it can give.
+/// Every gesture that this recognizer reports.
 pub const GESTURES: [&str; 5] = [SQUEEZE, "strum", "pinch", "throw", "flick"];
 
-/// Pressure is the level over this long.
+/// Pressure is the mean level over this many ticks.
 const PRESSURE_TICKS: usize = ticks(0.16);
 /// A squeeze begins and ends at these shares of the maximum.
 const SQUEEZE_START: f32 = 0.4;
 const SQUEEZE_END: f32 = 0.25;
 const SQUEEZE_TICKS: usize = ticks(0.04);
-/// The least time from one squeeze to the next.
+/// The minimum time from one squeeze to the next.
 const SQUEEZE_PAUSE_TICKS: usize = ticks(0.25);
 /// How long a strum, a throw or a flick stays active.
 const PULSE_TICKS: usize = ticks(0.06);
 
+/// The learner of the `primitives` recognizer.
 pub struct Primitives;
 
 impl Learner for Primitives {
-    /// One frame an example: the median level of a rest, or the peak level of a squeeze.
+    /// Returns one frame for each example: the median level of a rest, or the peak level of a squeeze.
     fn extract_features(&self, lesson: &Lesson, _method: Method) -> Result<Vec<ExampleFeatures>> {
         let mut level = Level::new(&lesson.info);
         let mut runs: Vec<_> = lesson.labels().map(|label| (label, Vec::new())).collect();
@@ -86,7 +88,7 @@ struct Detectors {
 }
 
 impl Detectors {
-    /// Whether a squeeze begins on this tick.
+    /// Updates the squeeze's state, and returns whether a squeeze begins on this tick.
     fn squeezes(&mut self, now: f32, pressure: f32) -> bool {
         if self.squeezing {
             self.release.note_active(now);

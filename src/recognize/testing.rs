@@ -1,11 +1,11 @@
-//! What the recognizers' tests share.
+//! Helpers that the recognizers' tests share.
 
 use super::{Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::devices::source::sim::perform;
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, Imu};
 
-/// What the simulated arm's forearm band records.
+/// Returns the simulated forearm's recording of a script.
 pub fn arm(script: &str, seed: u64) -> Lesson {
     perform(script, seed).forearm
 }
@@ -20,12 +20,12 @@ pub fn relabel(training_set: &mut TrainingSet, from: &str, to: &str) {
     training_set.examples.iter_mut().filter(|run| &*run.label == from).for_each(|run| run.label = to.into());
 }
 
-/// The same performance as other electrodes would have recorded it.
+/// Returns the lesson with each EMG row passed through `wire`, as if other electrodes had recorded it.
 pub fn map_emg(lesson: Lesson, mut wire: impl FnMut(&[f32]) -> Vec<f32>) -> Lesson {
     map_samples(lesson, |emg, imu| (wire(emg), imu))
 }
 
-/// As [`rewired`], with other motion too.
+/// Like [`map_emg`], but `wire` also replaces the IMU sample.
 pub fn map_samples(
     mut lesson: Lesson,
     mut wire: impl FnMut(&[f32], Option<Imu>) -> (Vec<f32>, Option<Imu>),
@@ -41,19 +41,20 @@ pub fn map_samples(
     lesson
 }
 
-/// A gesture that was found.
+/// One detected gesture.
 #[derive(Clone, Debug)]
 pub struct Span {
     pub name: Name,
-    /// The seconds at which it began, and was last active.
+    /// The times, in seconds, at which the gesture began and was last active.
     pub began: f64,
     pub ended: f64,
     pub max_effort: f32,
-    /// Whether it was still active when the lesson ended.
+    /// Whether the gesture was still active when the lesson ended.
     pub left_active: bool,
 }
 
-/// Plays a lesson, in which every effort must be in range.
+/// Plays a lesson through a recognizer and returns the gestures detected. Asserts that every effort is from 0
+/// to 1.
 pub fn detect(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span> {
     let names = recognizer.gestures();
     let (mut readings, mut open) = (vec![Reading::default(); names.len()], vec![None; names.len()]);
@@ -78,7 +79,8 @@ pub fn detect(lesson: &Lesson, mut recognizer: Box<dyn Recognizer>) -> Vec<Span>
     spans
 }
 
-/// The gestures that start, in order. Each must have some effort, and none may be left active.
+/// Returns the gestures that start, in order. Asserts that each has some effort, and that none is left
+/// active.
 pub fn started(lesson: &Lesson, recognizer: Box<dyn Recognizer>) -> Vec<String> {
     let spans = detect(lesson, recognizer);
     assert!(spans.iter().all(|span| span.max_effort > 0.0 && !span.left_active), "{spans:?}");

@@ -6,26 +6,26 @@ use crate::recognize::math::mixture::Mixture;
 const CLUSTERS: usize = 3;
 const HIGHEST: usize = CLUSTERS - 1;
 const UNKNOWN: usize = CLUSTERS;
-/// How many levels are kept of each cluster, and of the unknown ones.
+/// How many levels are kept for each cluster, and for the levels in no cluster.
 const DEPTH: usize = ticks(5.0);
-/// A level counts as a gesture from this z-score in the highest cluster.
+/// A level counts as a gesture if its z-score in the highest cluster is at least this.
 const MIN_Z: f64 = -0.5;
 /// A refit starts from the last fit, so it needs few rounds.
 const REFIT_ROUNDS: usize = 2;
-/// A level with this z-score in the highest cluster is of a new kind, and the fit starts afresh.
-/// Otherwise clusters fitted to rest alone would stay on it.
+/// A level with this z-score in the highest cluster restarts the fit. Otherwise clusters that were fitted to
+/// rest alone would never move off it.
 const RESTART_Z: f64 = 5.0;
 const RESTART_ROUNDS: usize = 12;
 
-/// Times are in seconds.
+/// The settings of an [`AdaptiveThreshold`]. Times are in seconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// How long it listens before the first fit.
+    /// How long levels are collected before the first fit.
     pub start_s: f64,
     pub refit_s: f64,
     /// Levels above this z-score in the highest cluster are dropped from the history.
     pub spike_z: f64,
-    /// Older levels are dropped even if nothing has replaced them.
+    /// Levels older than this are dropped even if nothing has replaced them.
     pub memory_s: f64,
 }
 
@@ -36,11 +36,11 @@ impl Settings {
     }
 }
 
-/// Learns from unlabelled levels, one a tick, which are high enough to be a gesture.
+/// Learns which levels are high enough to be a gesture, from one unlabelled level a tick.
 #[derive(Clone, Debug)]
 pub struct AdaptiveThreshold {
     settings: Settings,
-    /// All the paper's rolling buffers in one, oldest first. Each refit trims it by cluster.
+    /// The paper's rolling buffers, merged into one, oldest first. Each refit trims it by cluster.
     history: Vec<f64>,
     /// The tick of each level in the history.
     stamps: Vec<usize>,
@@ -64,7 +64,7 @@ impl AdaptiveThreshold {
         }
     }
 
-    /// Takes the newest level, and says whether it is a gesture's.
+    /// Adds the newest level, and returns whether it counts as a gesture.
     pub fn step(&mut self, level: f32) -> bool {
         self.level = level;
         self.now += 1;
@@ -82,7 +82,8 @@ impl AdaptiveThreshold {
         self.level
     }
 
-    /// No lower level is a gesture. There is none before the first fit, or on a flat signal.
+    /// Returns the lowest level that can count as a gesture. Returns `None` before the first fit, and on a
+    /// flat signal.
     pub fn threshold(&self) -> Option<f32> {
         let highest = self.mixture.as_ref()?.highest();
         Some((highest.mean + MIN_Z * highest.deviation) as f32)
@@ -125,7 +126,7 @@ impl AdaptiveThreshold {
     }
 }
 
-/// Passes while enough of the latest decisions, at most 64, were for it.
+/// A vote that passes while enough of the latest decisions (at most 64) were yes.
 #[derive(Clone, Copy, Debug)]
 pub struct Vote {
     needed: u32,
@@ -134,10 +135,12 @@ pub struct Vote {
 }
 
 impl Vote {
+    /// Creates a vote that needs `needed` of the latest `of` decisions.
     pub const fn new(needed: u32, of: u32) -> Self {
         Self { needed, window: u64::MAX >> (u64::BITS - of), decisions: 0 }
     }
 
+    /// Adds a decision, and returns whether the vote passes.
     pub fn cast(&mut self, yes: bool) -> bool {
         self.decisions = (self.decisions << 1 | u64::from(yes)) & self.window;
         self.decisions.count_ones() >= self.needed

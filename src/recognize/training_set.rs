@@ -1,6 +1,7 @@
-//! What the trained recognizers share: they keep their examples, and fit to them when they start.
+//! The examples that a trained recognizer stores, and the trait that fits a recognizer to them.
 //!
-//! So gestures can be added and removed without recording the others again.
+//! A profile stores examples, not a fitted model, and the fit is repeated at each start. So gestures can be
+//! added and removed without recording the others again.
 
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,7 @@ use super::{Context, Lesson, Method, Recognizer};
 use crate::model::gesture::{Name, is_gesture};
 use crate::model::text;
 
-/// Some fits take time and memory for every pair of gestures.
+/// The most gestures in one recognizer. Some fits take time and memory for every pair of gestures.
 const MAX_GESTURES: usize = 100;
 
 /// The features of one run of one label, `rest` and `other` included.
@@ -23,19 +24,20 @@ pub struct ExampleFeatures {
 
 /// One way of learning gestures.
 pub trait Learner: Sync {
-    /// The features to keep of a lesson's examples. Profiles store them, so their meaning is fixed.
+    /// Returns the features of a lesson's examples. Profiles store them, so their meaning must never change.
     fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>>;
 
-    /// Fits a recognizer, or says what the examples lack. They come from a file, so may be of any shape.
+    /// Fits a recognizer, or returns an error that says what the examples lack. The examples come from a
+    /// file, so they may have any shape.
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>>;
 
-    /// What the user should know about examples that do fit.
+    /// Returns warnings for the user about examples that can be fitted.
     fn warnings(&self, _examples: &TrainingSet, _context: &Context) -> Vec<String> {
         Vec::new()
     }
 }
 
-/// All that one recognizer has been taught.
+/// The method and the examples that one recognizer is trained with.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[serde(rename = "Taught")]
@@ -59,7 +61,7 @@ impl TrainingSet {
         self.check_count()
     }
 
-    /// Refuses more gestures than can be fitted.
+    /// Fails if there are more gestures than can be fitted.
     pub fn check_count(&self) -> Result<()> {
         let count = self.gestures().len();
         ensure!(
@@ -74,10 +76,12 @@ impl TrainingSet {
         crate::model::gesture::distinct(self.examples.iter().map(|example| &example.label))
     }
 
+    /// Returns the examples that have this label.
     pub fn with_label<'a>(&'a self, label: &'a str) -> impl Iterator<Item = &'a ExampleFeatures> {
         self.examples.iter().filter(move |example| *example.label == *label)
     }
 
+    /// Removes a gesture's examples. Fails with a suggestion if there is no such gesture.
     pub fn remove_gesture(&mut self, gesture: &str) -> Result<()> {
         if !is_gesture(gesture) || self.with_label(gesture).next().is_none() {
             let gestures = self.gestures();
@@ -90,7 +94,7 @@ impl TrainingSet {
         Ok(())
     }
 
-    /// Fails unless every example has frames, each of `width` ordinary numbers.
+    /// Fails unless every example has frames, each of `width` finite numbers.
     pub fn require_width(&self, width: usize) -> Result<()> {
         let is_valid = |frame: &Vec<f32>| frame.len() == width && frame.iter().all(|value| value.is_finite());
         ensure!(

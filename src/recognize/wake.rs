@@ -1,7 +1,7 @@
-//! The gesture that wakes Sinew and puts it to sleep.
+//! The `wake` recognizer: the gesture that wakes Sinew and puts it to sleep.
 //!
-//! Each peak of effort is judged once, when the movement around it is over: by a network that
-//! knows anybody's snap, by its likeness to the user's own examples, or by both.
+//! Each peak of effort is scored once, when the movement around it is over: by a network trained on many
+//! people's snaps, by its similarity to the user's own examples, or by both.
 
 mod detector;
 mod easing;
@@ -23,11 +23,11 @@ use detector::Detector;
 
 /// The fewest examples that show how much a gesture varies.
 const MIN_EXAMPLES: usize = 3;
-/// The most that a model keeps. Every movement is compared with each of them.
+/// The most examples and counter-examples that a model keeps. Every movement is compared with each of them.
 const MAX_EXAMPLES: usize = 30;
 const MAX_COUNTER_EXAMPLES: usize = 64;
 
-/// A taught wake gesture.
+/// A trained wake gesture, as a profile stores it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Model {
@@ -42,7 +42,7 @@ enum Learned {
 }
 
 impl Model {
-    /// Learns `gesture`; every other label is a counter-example.
+    /// Trains a model of `gesture`. Every other label is a counter-example.
     pub fn train(lesson: &Lesson, gesture: &str, method: Method) -> Result<Self> {
         ensure!(
             is_gesture(gesture),
@@ -64,8 +64,8 @@ impl Model {
     }
 }
 
-/// The recognizer of the taught gesture or, with no model, of anybody's snap.
-/// `sensitivity` runs from 0 to 1, and 0.5 keeps the threshold that training chose.
+/// Builds the recognizer of the trained gesture or, with no model, of the built-in snap. `sensitivity` runs
+/// from 0 to 1, and 0.5 keeps the threshold that training chose.
 pub fn build(context: &Context, model: Option<&Model>, sensitivity: f32) -> Result<Box<dyn Recognizer>> {
     ensure!(
         (0.0..=1.0).contains(&sensitivity),
@@ -83,7 +83,8 @@ pub fn build(context: &Context, model: Option<&Model>, sensitivity: f32) -> Resu
     })
 }
 
-/// Refuses templates that were taught on another sensor, or damaged since.
+/// Fails if the templates were trained on another sensor or are damaged. `valid` is the result of the
+/// caller's other checks.
 fn check_templates<'a>(
     mut templates: impl Iterator<Item = &'a Vec<f32>>,
     size: usize,

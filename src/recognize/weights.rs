@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::recognize::math::network::Network;
 
-/// The network in a file of `weights/`, which must have this many inputs and outputs.
+/// Loads the network in a file of `weights/`, which must have this many inputs and outputs.
 macro_rules! network {
     ($file:literal, $inputs:expr, $outputs:expr) => {
         $crate::recognize::weights::load(
@@ -19,15 +19,16 @@ macro_rules! network {
 }
 pub(super) use network;
 
-/// The built-in weights, unless `SINEW_WEIGHTS` names a folder that has a file of this name.
-/// That is how weights trained without some people are scored on those people.
+/// Parses the built-in weights, unless `SINEW_WEIGHTS` names a folder that has a file of this name. The
+/// training tools use that to score weights on people who were left out of their training.
 pub fn load(file: &str, built_in: &[u8], inputs: usize, outputs: usize) -> Result<Network> {
     let Some(folder) = std::env::var_os("SINEW_WEIGHTS").filter(|folder| !folder.is_empty()) else {
         return Network::parse(built_in, inputs, outputs);
     };
     let path = Path::new(&folder).join(file);
     let read = || {
-        // A slip in its name would score the built-in weights on the people they were fitted to.
+        // A mistyped folder must be an error, or the built-in weights would be scored on the people they were
+        // trained on.
         ensure!(Path::new(&folder).is_dir(), "there is no such folder");
         let other = path.exists().then(|| std::fs::read(&path)).transpose()?;
         Network::parse(other.as_deref().unwrap_or(built_in), inputs, outputs)

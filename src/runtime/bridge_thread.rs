@@ -1,4 +1,4 @@
-//! A live bridge on a thread of its own, for a window to watch and steer. It never waits for the watcher.
+//! A live bridge on a thread of its own, for the window or for a program that embeds Sinew.
 
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::JoinHandle;
@@ -11,8 +11,9 @@ use crate::bridge::{BridgeConfig, Event, Opener, Snapshot};
 use crate::devices::source::{Report, Source};
 use crate::model::gesture::Name;
 
-/// About half a minute's worth. If the watcher falls further behind, it misses the newest.
+/// How many updates may wait for the window: about half a minute's worth. Later ones are dropped.
 const MAX_UPDATES: usize = 4096;
+/// How long the simulated arm may send nothing before it counts as lost.
 const SIMULATED_SILENCE_S: f64 = 5.0;
 
 /// Something for the watcher, in the order that it happened.
@@ -31,8 +32,9 @@ pub struct BridgeThread {
 }
 
 impl BridgeThread {
-    /// Returns at once. The `previous` session ends first, since it may hold the same devices.
-    /// `tell` hears each event on the bridge's thread, and must not block.
+    /// Starts a bridge that sends [`BridgeUpdate`]s, and returns at once. The new thread first waits for
+    /// `previous` to end, since that may hold the same devices. `on_event` runs on the bridge's thread, and
+    /// must not block.
     pub fn start(
         config: BridgeConfig,
         open: Box<dyn Opener>,
@@ -68,6 +70,7 @@ impl BridgeThread {
         &self.requests
     }
 
+    /// Takes the updates that are waiting.
     pub fn updates(&self) -> impl Iterator<Item = BridgeUpdate> {
         self.updates.try_iter().take(MAX_UPDATES)
     }

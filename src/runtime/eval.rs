@@ -18,27 +18,29 @@ use crate::model::gesture::{EXTENSION, Name, Phase, Placement, SNAP, is_gesture}
 use crate::model::signal::Batch;
 use crate::recognize::{Lesson, RecognizerKind};
 
-/// Progress is reported this often, in rows.
+/// Progress is reported after this many rows.
 const CHUNK_ROWS: usize = 4096;
 
-/// One recognizer, and the recordings to try it on.
+/// One recognizer, and the labelled recordings to score it on.
 pub struct Evaluation<'a> {
     pub lesson: &'a Lesson,
     pub sensor: Name,
+    /// Which recognizer to score, and how to train it for cross-validation.
     pub training: TrainingOptions,
-    /// Hears how many more rows have been played.
+    /// Called with the number of rows played since the last call.
     pub progress: &'a dyn Fn(usize),
 }
 
 impl Evaluation<'_> {
-    /// Scores every example with a profile as it is.
+    /// Scores every example with an existing profile.
     pub fn score(&self, profile: Profile) -> Result<Scores> {
         let mut scores = Scores::default();
         self.play(profile, &cue::cues(self.lesson), |_| true, &mut scores)?;
         Ok(scores)
     }
 
-    /// The most folds, up to `wanted`, that each have an example of every gesture that is scored.
+    /// Returns the largest number of folds, up to `wanted`, that gives each fold an example of every scored
+    /// gesture.
     pub fn folds(&self, wanted: usize) -> Result<usize> {
         let counts = self.gestures().into_iter().map(|gesture| self.count(&gesture));
         let Some(fewest) = counts.filter(|&count| count > 1).min() else {
@@ -50,7 +52,8 @@ impl Evaluation<'_> {
         Ok(wanted.min(fewest))
     }
 
-    /// The gestures that every fold must learn from, such as the one extension that calibrates.
+    /// Returns the gestures that have only one example, such as the extension that calibrates. Every fold
+    /// trains on these, and none scores them.
     pub fn single_example_gestures(&self) -> impl Iterator<Item = Name> {
         self.gestures().into_iter().filter(|gesture| self.count(gesture) == 1)
     }
@@ -62,12 +65,12 @@ impl Evaluation<'_> {
         }
     }
 
-    /// Deals each label's examples into folds, and scores each fold with a profile trained on the others.
+    /// Splits each label's examples into folds, and scores each fold with a profile trained on the others.
     pub fn cross_validate(&self, folds: usize) -> Result<Scores> {
         let mut next_turn = HashMap::new();
         let mut assign_fold = |label: &Name| {
             let turn = next_turn.entry(label.clone()).and_modify(|turn| *turn += 1).or_insert(0);
-            // A lone example is needed by every fold, so it is never scored.
+            // Every fold needs a label's only example for training, so that example is never scored.
             (self.count(label) > 1).then_some(*turn % folds)
         };
         let fold_of: Vec<_> = self.lesson.labels().map(&mut assign_fold).collect();
@@ -89,6 +92,7 @@ impl Evaluation<'_> {
         self.lesson.labels().filter(|other| *other == label).count()
     }
 
+    /// Plays every take with `profile`, and adds the `scored` cues to `scores`.
     fn play(
         &self,
         profile: Profile,
@@ -112,7 +116,8 @@ impl Evaluation<'_> {
         Ok(())
     }
 
-    /// Recordings name what the wrist did, and plug-and-play names the way that the hand went.
+    /// Returns the gesture that a label should start. Recordings name what the wrist did, while
+    /// plug-and-play names the direction in which the hand went.
     fn reported_as(&self, label: &Name) -> Name {
         match (self.training.kind, &**label, Placement::of(&self.sensor).left_arm) {
             (RecognizerKind::PlugAndPlay, EXTENSION, false)
@@ -123,6 +128,7 @@ impl Evaluation<'_> {
         }
     }
 
+    /// Plays samples through a new bridge, and returns the time and name of each gesture that starts.
     fn starts(&self, config: &BridgeConfig, samples: &Batch) -> Result<Vec<(f64, Name)>> {
         let mut bridge = Bridge::new(config.clone(), |_: &_| Ok(None))?;
         bridge.report(&self.sensor, Report::Connected(self.lesson.info))?;
@@ -138,7 +144,7 @@ impl Evaluation<'_> {
             EventKind::Gesture { gesture, phase: Phase::Start, .. } => Some((event.t, gesture)),
             _ => None,
         });
-        // One clench sets off several primitives, and only the one that was taught is scored.
+        // One clench starts several primitives, so score only the gesture that was trained.
         Ok(starts
             .filter(|(_, gesture)| self.training.gesture.as_ref().is_none_or(|only| only == gesture))
             .collect())

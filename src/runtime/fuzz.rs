@@ -1,4 +1,4 @@
-//! However a mapping or a profile is damaged, it is refused or it runs.
+//! Tests that a damaged mapping or profile is either refused or runs, and never panics.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! The bridge's own loop, woken by samples and deadlines.
+//! The loop that runs a live bridge. It sleeps until samples, a request or a deadline wake it.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -15,9 +15,9 @@ use crate::files::mapping::Mapping;
 use crate::model::command::GamepadState;
 use crate::model::gesture::{CONTROLLER, Name};
 
-/// Outputs count on a heartbeat at least this often.
+/// The longest that the loop sleeps, because the outputs' dead-man timers need a regular heartbeat.
 const HEARTBEAT_S: f64 = 0.04;
-/// A source that gets this many reports ahead of the bridge waits.
+/// How many inputs may be queued. A source that gets further ahead of the bridge has to wait.
 const QUEUE: usize = 256;
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(10);
 /// A terminal or `timeout` can deliver one Ctrl-C twice within this time.
@@ -25,17 +25,17 @@ const SAME_CTRL_C: Duration = Duration::from_millis(100);
 
 /// What other threads can ask of a live bridge.
 pub enum Request {
-    /// Run this mapping, named thus, or say why it was not read.
+    /// Change to this mapping, or report the error from reading it. The text names the mapping for the user.
     Reload(String, Result<Arc<Mapping>>),
-    /// Close every output and run this instead. If it cannot run, the bridge ends.
+    /// Close every output, and run this mapping and profile instead. If it cannot run, the bridge ends.
     Replace(BridgeConfig, Box<dyn Opener>),
     Stop,
     Land,
     SetAwake(bool),
-    /// The physical gamepad has changed.
+    /// The physical gamepad's state has changed.
     Gamepad(GamepadState),
     Exit,
-    /// As `Exit`, and once Sinew is ending it cuts short the wait for a landing.
+    /// Exit. If Sinew is already exiting, stop waiting for drones to land.
     CtrlC,
 }
 
@@ -48,7 +48,7 @@ impl Request {
 enum Input {
     Source(SourceMessage),
     Request(Request),
-    /// Which physical gamepads there are, or why there is none.
+    /// The names of the connected gamepads, or why none can be read.
     Gamepads(Result<String, String>),
 }
 
@@ -63,7 +63,7 @@ impl From<SourceMessage> for Input {
 pub struct RequestSender(SyncSender<Input>);
 
 impl RequestSender {
-    /// Returns false once the bridge has gone.
+    /// Queues a request. Returns false if the bridge has ended.
     pub fn send(&self, request: Request) -> bool {
         self.0.send(Input::Request(request)).is_ok()
     }
@@ -77,9 +77,9 @@ pub struct LiveBridge {
     sources: Sources,
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
-    /// The sensors have yet to be checked against the mapping.
+    /// Whether the sensors' gestures must still be checked against those that the mapping needs.
     must_announce: bool,
-    /// A reload that waits for its recognizers, with the mapping's name.
+    /// The name of the mapping being loaded, and its reload, while its recognizers are fitted.
     reloading: Option<(String, Reload)>,
     updates: Option<SyncSender<BridgeUpdate>>,
     gamepad: Option<GamepadReader>,
@@ -107,7 +107,7 @@ impl LiveBridge {
         self.requests.clone()
     }
 
-    /// Copies samples and snapshots to a watcher, for as long as it has room.
+    /// Copies reports and snapshots to a queue. Those that do not fit are dropped.
     pub(super) fn send_updates_to(&mut self, updates: SyncSender<BridgeUpdate>) {
         self.updates = Some(updates);
     }
@@ -136,7 +136,7 @@ impl LiveBridge {
         }
     }
 
-    /// Runs until a source ends or an exit is requested. `tell` must not block.
+    /// Runs until a source ends or an exit is requested. `on_event` must not block.
     pub fn run(mut self, mut on_event: impl FnMut(Event)) -> Result<()> {
         let result = self.serve(&mut on_event);
         self.bridge.finish();
@@ -145,7 +145,7 @@ impl LiveBridge {
         result
     }
 
-    /// Waits for the outputs to settle and the sources to leave, and passes on what the outputs say meanwhile.
+    /// Waits for the outputs to settle and the sources to disconnect. The outputs' statuses are still reported.
     fn wait_for_closing(&mut self, on_event: &mut impl FnMut(Event)) {
         self.sources.stop();
         let began = Instant::now();
@@ -173,7 +173,7 @@ impl LiveBridge {
             let mut next = self.inputs.recv_timeout(Duration::from_secs_f64(wait)).ok();
             clock_set = Instant::now();
             self.bridge.set_clock((clock_set - start).as_secs_f64());
-            // All that has arrived is taken first, so that the bridge's own delay is not mistaken for silence.
+            // Take every queued input first, so that the bridge's own delay is not mistaken for a silent sensor.
             let mut room = QUEUE;
             while let Some(input) = next {
                 match input {
@@ -230,7 +230,7 @@ impl LiveBridge {
         self.bridge.report(sensor, report)
     }
 
-    /// Starts whatever was waiting for recognizers that have now been fitted.
+    /// Starts the recognizers that have been fitted, and finishes a reload that was waiting for them.
     fn take_fits(&mut self) -> Result<()> {
         self.bridge.take_fits()?;
         if self.must_announce && self.awaited.is_empty() && !self.bridge.is_fitting() {

@@ -1,4 +1,4 @@
-//! Runs sources into a recorder.
+//! Runs sources and passes their reports to a recorder, for `sinew record`.
 
 mod recorder;
 #[cfg(test)]
@@ -16,14 +16,14 @@ use super::sources::{SourceMessage, Sources};
 use crate::devices::source::Source;
 use crate::model::gesture::Name;
 
-/// Reports that may wait for a slow disk.
+/// How many reports may wait for a slow disk.
 const QUEUE_LEN: usize = 4096;
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
-/// A recording of a set length that is overdue ends after this much silence.
+/// A recording of a set length that is overdue ends after this long with no samples.
 const SILENCE_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Records until the recorder has enough, the sources end, or `interrupted` is set.
-/// `tell` gets prompts and news. Returns a line about each file.
+/// Records until the recorder is done, the sources end, or `interrupted` is set. `on_event` gets prompts
+/// and status messages. Returns a line about each saved file.
 pub fn record(
     mut recorder: Recorder,
     sources: Vec<(Name, Box<dyn Source>)>,
@@ -45,7 +45,7 @@ pub fn record(
                     SourceMessage::Report(sensor, report) => {
                         recorder.report(&sensor, report, &mut on_event)?
                     }
-                    // A lesson cannot go on with a sensor missing.
+                    // A lesson cannot continue without one of its sensors.
                     SourceMessage::Ended(result) if result.is_err() || recorder.is_prompted() => {
                         return result;
                     }

@@ -1,4 +1,4 @@
-//! Recordings through the bridge, with no clock and no open output.
+//! Plays recordings through the bridge, with no clock and no open output.
 
 use anyhow::Result;
 
@@ -8,7 +8,7 @@ use crate::files::recording::Reader;
 use crate::model::gesture::Name;
 use crate::model::signal::TICK_HZ;
 
-/// Plays recordings that began together, until the first of them ends.
+/// Plays recordings that began at the same moment, until the shortest ends.
 pub fn replay(
     config: BridgeConfig,
     mut readers: Vec<(Name, Reader)>,

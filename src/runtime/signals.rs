@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 /// Calls `on_signal` on a thread of its own, with whether the signal was Ctrl-C.
 ///
-/// Ctrl-Z ends Sinew too: suspended, it could neither release a key nor land a drone.
+/// Ctrl-Z ends Sinew too, because a suspended Sinew could neither release a key nor land a drone.
 #[cfg(unix)]
 pub fn catch_signals(on_signal: impl Fn(bool) + Send + 'static) -> Result<()> {
     use libc::*;

@@ -1,24 +1,25 @@
-//! The real pipeline on simulated arms, a tick at a time and with no clock.
+//! Runs the real bridge on simulated arms, one tick at a time and with no clock.
 
 use anyhow::Result;
 
 use crate::bridge::{Bridge, BridgeConfig, Event};
 use crate::devices::source::sim::SimulatedArms;
 
+/// A bridge, and the simulated arms that feed it.
 pub struct SimulatedRun {
     pub bridge: Bridge,
     pub arms: SimulatedArms,
 }
 
 impl SimulatedRun {
-    /// Opens no output: the commands are among the events.
+    /// Connects the arms to a new bridge. No output is opened, so commands appear only as events.
     pub fn new(config: BridgeConfig, two_arms: bool) -> Result<Self> {
         let (mut bridge, arms) = (Bridge::new(config, |_: &_| Ok(None))?, SimulatedArms::new(two_arms));
         arms.connect().into_iter().try_for_each(|(sensor, report)| bridge.report(&sensor, report))?;
         Ok(Self { bridge, arms })
     }
 
-    /// Moves on by 20 ms.
+    /// Advances by one tick of 20 ms, and returns its events.
     pub fn tick(&mut self) -> Result<Vec<Event>> {
         self.arms.tick().into_iter().try_for_each(|(sensor, report)| self.bridge.report(&sensor, report))?;
         self.bridge.advance();

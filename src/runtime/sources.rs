@@ -10,21 +10,22 @@ use anyhow::{Context, Result, anyhow};
 use crate::devices::source::{Cue, Feed, Report, Source};
 use crate::model::gesture::Name;
 
-/// How long sources have to put their devices back as they found them.
+/// How long the sources get, at exit, to restore their devices' settings and disconnect.
 pub const DISCONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 
+/// A message from a source's thread.
 pub enum SourceMessage {
     Report(Name, Report),
-    /// It comes after the source's last report.
+    /// The source has finished or failed. No report follows.
     Ended(Result<()>),
 }
 
-/// Dropping it asks them all to finish.
+/// The running sources. Dropping this asks them all to finish.
 #[derive(Default)]
 pub struct Sources(Vec<(Feed, JoinHandle<()>)>);
 
 impl Sources {
-    /// The source waits whenever `queue` is full.
+    /// Starts a source's thread, which sends to `queue` and waits whenever that is full.
     pub fn start<T: From<SourceMessage> + Send + 'static>(
         &mut self,
         sensor: Name,
@@ -47,11 +48,12 @@ impl Sources {
         Ok(())
     }
 
+    /// Asks each sensor that can vibrate to signal a wake or a sleep to its wearer.
     pub fn cue(&self, cue: Cue) {
         self.0.iter().for_each(|(feed, _)| feed.cue(cue));
     }
 
-    /// Gives them a moment to put their devices back as they found them. What they still send is dropped.
+    /// Stops the sources, and waits a moment for them to disconnect. What they still send is dropped.
     pub fn stop_and_wait<T>(&self, queue: &Receiver<T>) {
         self.stop();
         let limit = Instant::now() + DISCONNECT_TIMEOUT;
@@ -64,7 +66,7 @@ impl Sources {
         self.0.iter().all(|(_, thread)| thread.is_finished())
     }
 
-    /// Asks them all to finish.
+    /// Asks every source to finish, without waiting.
     pub fn stop(&self) {
         self.0.iter().for_each(|(feed, _)| feed.stop());
     }

@@ -9,9 +9,11 @@ use crate::files::mapping::Mapping;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(150);
 
-/// Polls, which works however an editor replaces the file and on any file system. Call it before
-/// the mapping is first read, and give the result a remote once the bridge exists. It watches for as
-/// long as what that returns is kept.
+/// Notes the mapping file's time and size, and returns a function that starts watching for a change.
+///
+/// Call this before first reading the mapping, so that no save is missed, and call the returned function
+/// once the bridge exists. Watching stops when that function's result is dropped. The file is polled,
+/// which works on any file system and however an editor replaces it.
 pub fn watch(path: PathBuf) -> impl FnOnce(RequestSender) -> Arc<()> {
     let stamp = |path: &PathBuf| -> Option<(SystemTime, u64)> {
         let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;

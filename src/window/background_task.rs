@@ -1,10 +1,11 @@
-//! Work that is too slow for a frame.
+//! Runs work that is too slow for a frame on a thread of its own.
 
 use std::thread::JoinHandle;
 
 use anyhow::{Result, anyhow};
 
-/// Dropping it discards the result.
+/// A thread whose result is polled each frame. Dropping the task discards the result, but does not stop the
+/// thread.
 pub struct BackgroundTask<T>(Option<JoinHandle<T>>);
 
 impl<T> Default for BackgroundTask<T> {
@@ -18,18 +19,20 @@ impl<T: Send + 'static> BackgroundTask<T> {
         Self(Some(std::thread::spawn(work)))
     }
 
+    /// Whether the task has started and its result has not been taken.
     pub fn is_running(&self) -> bool {
         self.0.is_some()
     }
 
-    /// The result, once, when there is one.
+    /// Returns the result once the thread has finished. Returns `None` before that, on later calls, and if
+    /// the thread panicked.
     pub fn take(&mut self) -> Option<T> {
         self.0.take_if(|thread| thread.is_finished())?.join().ok()
     }
 }
 
 impl<T> BackgroundTask<Result<T>> {
-    /// As [`Chore::take`], with a panic as one more way to fail.
+    /// Like [`BackgroundTask::take`], but returns a panic as an error.
     pub fn take_result(&mut self) -> Option<Result<T>> {
         let ended = self.0.take_if(|thread| thread.is_finished())?.join();
         Some(ended.unwrap_or_else(|_| Err(anyhow!("it was stopped by a fault in Sinew"))))

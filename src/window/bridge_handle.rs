@@ -1,4 +1,5 @@
-//! The window's hold on the bridge: each page gives it a job, and reads what it has seen.
+//! The window's handle on the bridge's thread. Each page tells the handle what to run, and reads the bridge's
+//! updates from it.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -21,7 +22,7 @@ use crate::model::command::{Family, OutputConfig};
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::runtime::{self, BridgeThread, BridgeUpdate, Request, RequestSender};
 
-/// How fast two clocks may drift apart.
+/// How fast the sensor's clock and the computer's may drift apart, in seconds per second.
 const MAX_DRIFT: f64 = 0.002;
 
 pub(super) fn plugin(app: &mut App) {
@@ -33,18 +34,19 @@ pub struct RunConfig {
     pub mapping: Arc<Mapping>,
     /// The mapping's file, to reload when it changes.
     pub watched_file: Option<PathBuf>,
-    /// In place of the user's.
+    /// A profile to use instead of the user's.
     pub profile: Option<Arc<Profile>>,
     pub outputs: Outputs,
-    /// Whether the simulated arm has a left one beside it.
+    /// Whether to simulate a left arm as well as the right.
     pub two_arms: bool,
 }
 
+/// Which of the mapping's outputs are opened.
 pub enum Outputs {
-    /// Commands are only events.
+    /// No output is opened. Commands appear only as events.
     Closed,
     Real,
-    /// Every vehicle is this one, and no other output opens.
+    /// Every vehicle output drives this simulated vehicle, and no other output is opened.
     Simulated(Simulated),
 }
 
@@ -59,16 +61,18 @@ impl RunConfig {
         }
     }
 
-    /// From a file, or a shipped mapping's name.
+    /// Loads a mapping from a file or by a shipped mapping's name, and watches the file for changes.
     pub fn load(mapping: &Path) -> Result<Self> {
         Ok(Self { watched_file: Some(mapping.into()), ..Self::new(Mapping::load(mapping)?) })
     }
 }
 
+/// Owns the bridge's thread. Dropping the handle releases every key, and stops and lands every vehicle.
 #[derive(Resource)]
 pub struct BridgeHandle {
     pub snapshot: Snapshot,
-    /// All that has happened since the last frame, in order. Read it in `Update`, which runs once a frame.
+    /// The bridge's updates since the last frame, in order. Read them in `Update`, which runs once a frame;
+    /// the egui pass may run more often.
     pub updates: Vec<BridgeUpdate>,
     /// The simulated arm, if that is the sensor.
     pub arms: Option<SimulatedArms>,
@@ -76,7 +80,8 @@ pub struct BridgeHandle {
     pub error: Option<String>,
     pub real_outputs: bool,
     thread: Mutex<Option<BridgeThread>>,
-    /// The session's sources, and whether it has two simulated arms. None once it is told to end.
+    /// The running thread's sources, and whether it has two simulated arms. `None` once the thread has been
+    /// told to exit.
     running_sources: Option<(Vec<String>, bool)>,
     file_watcher: Option<Arc<()>>,
     /// A signal time, and the earliest that a sample of that time can have arrived.
@@ -86,7 +91,7 @@ pub struct BridgeHandle {
     failures: Sender<Error>,
 }
 
-/// Lets a signal end the bridge even while the window is stalled.
+/// Shared with the signal handler, so that a signal ends the bridge even while the window is stalled.
 #[derive(Default)]
 struct ExitSignal {
     received: AtomicBool,
@@ -150,7 +155,7 @@ impl BridgeHandle {
         let thread = self.thread.get_mut().unwrap_or_else(PoisonError::into_inner);
         let sender = match thread {
             Some(thread) if running_sources == self.running_sources => {
-                // What is left over belongs to the last job.
+                // Unread updates belong to the previous run.
                 thread.updates().for_each(drop);
                 thread.requests().send(Request::Replace(config, opener));
                 thread.requests().clone()
@@ -184,6 +189,7 @@ impl BridgeHandle {
         Ok(())
     }
 
+    /// Sends a request to the bridge, if it is running.
     pub fn send(&self, request: Request) {
         if let Some(thread) = &*self.thread.lock().unwrap_or_else(PoisonError::into_inner) {
             thread.requests().send(request);
@@ -195,20 +201,22 @@ impl BridgeHandle {
         self.real_outputs && self.snapshot.outputs.iter().any(|output| output.family == family)
     }
 
+    /// Returns the bridge's events since the last frame.
     pub fn events(&self) -> impl Iterator<Item = &Event> {
         self.updates
             .iter()
             .filter_map(|update| if let BridgeUpdate::Event(event) = update { Some(event) } else { None })
     }
 
-    /// When the sample of a signal time arrived, whichever frame first saw it.
+    /// Returns when the sample at signal time `t` arrived, regardless of which frame first saw it.
     pub fn arrival_time(&self, t: f64) -> Option<Instant> {
         let (known, at) = self.clock?;
         let offset = Duration::try_from_secs_f64((t - known).abs()).ok()?;
         if t >= known { at.checked_add(offset) } else { at.checked_sub(offset) }
     }
 
-    /// Samples come in bursts and are sometimes late, so the earliest say most about the sensor's clock.
+    /// Updates the estimate behind `arrival_time`. Samples come in bursts and are sometimes late, so the
+    /// earliest arrivals are the best guide to the sensor's clock.
     fn set_clock(&mut self, t: f64, at: Instant) {
         let expected = self.clock.and_then(|(known, _)| self.arrival_time(t + MAX_DRIFT * (t - known)));
         let plausible = expected.filter(|expected| at < *expected + Duration::from_millis(300));
@@ -216,6 +224,7 @@ impl BridgeHandle {
     }
 }
 
+/// Collects the bridge's updates for this frame, and handles the end of its thread.
 fn receive_updates(bridge: ResMut<BridgeHandle>, mut exits: MessageWriter<AppExit>) {
     let bridge = bridge.into_inner();
     let slot = bridge.thread.get_mut().unwrap_or_else(PoisonError::into_inner);

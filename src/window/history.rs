@@ -14,14 +14,15 @@ use crate::model::signal::Batch;
 use crate::recognize::{Gauge, State};
 use crate::runtime::BridgeUpdate;
 
+/// How many seconds of signal the plots show.
 pub const SHOWN_S: f64 = 4.0;
-/// Each trace is this many bars of least and most, whatever the rate.
+/// Each trace has this many bars, whatever the sample rate. A bar holds the minimum and maximum of its
+/// samples.
 pub const BARS: usize = 200;
 const MAX_TRACES: usize = 16;
 const MAX_LINES: usize = 100;
 /// A recognizer was unsure of a gesture that it considered for this long...
 const MIN_FORMING_S: f64 = 0.1;
-/// ...if no gesture was active within this long of that.
 const UNSURE_AFTER_S: f64 = 0.7;
 
 pub(super) fn plugin(app: &mut App) {
@@ -40,17 +41,18 @@ pub struct LogLine {
     pub mark: Mark,
     /// What the user did.
     pub cause: String,
-    /// What came of it.
+    /// The command that resulted, or why there was none.
     pub effect: String,
 }
 
+/// One sensor's recent samples and gauges.
 #[derive(Default)]
 pub struct SensorHistory {
-    /// Channels, from 0, with the least and most of each bar, oldest first.
+    /// Each plotted channel's index, with the minimum and maximum of each bar, oldest first.
     pub traces: Vec<(usize, VecDeque<[f32; 2]>)>,
     pub gauges: VecDeque<(f64, Vec<Gauge>)>,
     rows: u64,
-    /// A gesture that may be forming, and from when to when.
+    /// A gesture that may be forming, with the signal times at which it was first and last seen.
     forming: Option<(Name, f64, f64)>,
     active_at: f64,
 }
@@ -75,7 +77,7 @@ impl SensorHistory {
         }
     }
 
-    /// Returns a gesture that came to nothing.
+    /// Records the gauges. Returns a gesture that was forming but never became active, if there is one.
     fn on_snapshot(&mut self, view: &SensorView, t: f64) -> Option<Name> {
         self.gauges.retain(|(then, _)| (t - SHOWN_S..t).contains(then));
         self.gauges.push_back((t, view.gauges.clone()));
@@ -127,7 +129,7 @@ impl History {
             }
             EventKind::Command { command: Command::Release { .. }, .. } => return,
             EventKind::Command { .. } | EventKind::Wake | EventKind::Layer { .. } => (Mark::Good, text),
-            // Every page starts asleep, which is no news.
+            // Every page starts asleep, so the first sleep is not worth a line.
             EventKind::Sleep { .. } if self.lines.is_empty() => return,
             EventKind::Sleep { .. } | EventKind::Stop => (Mark::Idle, text),
             EventKind::Sensor { ok: false, .. } | EventKind::Output { ok: false, .. } => {

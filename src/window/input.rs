@@ -1,4 +1,5 @@
-//! Keys and gamepads: they stop everything, turn pages, move the focus, and move the simulated arm.
+//! Keyboard and gamepad input that works on every page: stop, change page, move the focus, and move the
+//! simulated arm.
 
 use bevy::ecs::system::SystemParam;
 use bevy::input::InputSystems;
@@ -15,7 +16,8 @@ use crate::runtime::Request;
 
 const PAGE_KEYS: [KeyCode; 6] =
     [KeyCode::F1, KeyCode::F2, KeyCode::F3, KeyCode::F4, KeyCode::F5, KeyCode::F6];
-/// A stick counts from here, with this effort, and has full effort at the end of its travel.
+/// A stick makes its pose when pushed past `MIN_PUSH`. The effort rises from `MIN_EFFORT` there to 1 at the
+/// end of its travel.
 const MIN_PUSH: f32 = 0.4;
 const MIN_EFFORT: f32 = 0.6;
 
@@ -26,6 +28,7 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<ArmKeys>().add_systems(PreUpdate, systems.before(EguiPreUpdateSet::BeginPass));
 }
 
+/// A gamepad button, or one direction of a stick.
 #[derive(Clone, Copy, Debug)]
 pub enum GamepadInput {
     Button(GamepadButton),
@@ -33,17 +36,17 @@ pub enum GamepadInput {
     Stick(GamepadAxis, f32),
 }
 
-/// Makes the simulated arm hold a pose.
+/// The keys and the gamepad input that make the simulated arm hold one pose.
 #[derive(Clone, Debug)]
 pub struct ArmKey {
-    /// The first is shown. Space, Enter and the arrows count only while no widget has the keyboard.
+    /// The legend shows the first key. Space, Enter and the arrows count only while no widget has the focus.
     pub keys: Vec<KeyCode>,
     pub gamepad: GamepadInput,
     pub side: Side,
     pub pose: &'static str,
-    /// What the legend calls it, if not by the pose's name.
+    /// The legend's text for this key. `None` shows the pose's name.
     pub caption: Option<String>,
-    /// Multiplies the effort.
+    /// A factor for the arm's effort.
     pub strength: f32,
     pub down: bool,
 }
@@ -61,19 +64,21 @@ impl ArmKey {
         }
     }
 
-    /// What is written on its first key.
+    /// Returns the first key's label, such as `W`.
     pub fn label(&self) -> String {
         let name = self.keys.first().map(|key| format!("{key:?}")).unwrap_or_default();
         ["Key", "Digit", "Arrow"].into_iter().find_map(|kind| name.strip_prefix(kind)).unwrap_or(&name).into()
     }
 }
 
-/// A page sets these on entering. They show at the foot of the window when the arm is simulated.
+/// The current page's keys for the simulated arm, which the legend at the foot of the window shows. They are
+/// cleared on each page change, and the new page sets its own.
 #[derive(Resource, Default)]
 pub struct ArmKeys(pub Vec<ArmKey>);
 
 impl ArmKeys {
-    /// The snap and the eight gestures. A page that may send real keys leaves out the `arrows`, or it would hear itself.
+    /// Returns keys for the snap and the eight built-in gestures. `arrows` adds Space and the arrow keys. A
+    /// page that may send real keys leaves those out, or its own output would move the arm.
     pub fn built_in(arrows: bool) -> Self {
         use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
         use GamepadInput::Stick;
@@ -98,8 +103,8 @@ impl ArmKeys {
     }
 }
 
-/// The gamepads that are meant for this window: none while another program has the focus, or while
-/// Sinew's own virtual pad is among them.
+/// The gamepads that the window should obey. There are none while another program has the focus, or while
+/// Sinew's own virtual gamepad is open, since it would be among them.
 #[derive(SystemParam)]
 pub struct Gamepads<'w, 's> {
     all: Query<'w, 's, &'static Gamepad>,
@@ -119,13 +124,15 @@ impl Gamepads<'_, '_> {
     }
 }
 
-/// Keys that Sinew sends may land in its own window, where Enter would press a button.
+/// Hides key presses from egui while Sinew may be sending real keys. They can arrive in its own window, where
+/// Enter would press a button.
 fn ignore_own_keys(bridge: Res<BridgeHandle>, mut input: Single<&mut EguiInput>) {
     if bridge.has_open(Family::Keyboard) && !bridge.snapshot.asleep {
         input.events.retain(|event| !matches!(event, egui::Event::Key { pressed: true, .. }));
     }
 }
 
+/// Handles the keys and buttons that stop everything, change the page and scale the interface.
 fn shortcuts(
     (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
     bridge: Res<BridgeHandle>,
@@ -135,7 +142,7 @@ fn shortcuts(
     if keys.just_pressed(KeyCode::Escape) || gamepads.just_pressed(GamepadButton::East) {
         bridge.send(Request::Stop);
     }
-    // A pad that may be flying a real drone turns no pages.
+    // A gamepad that may be flying a real drone must not change the page.
     let step = |button, step| usize::from(gamepads.just_pressed(button) && !bridge.real_outputs) * step;
     let step = step(GamepadButton::RightTrigger, 1) + step(GamepadButton::LeftTrigger, Page::ALL.len() - 1);
     let neighbour =
@@ -150,7 +157,7 @@ fn shortcuts(
     }
 }
 
-/// The D-pad is the arrow keys, Back is Tab, and A is Enter.
+/// Turns gamepad buttons into egui keys: the D-pad into the arrows, Back into Tab, and A into Enter.
 fn move_focus(gamepads: Gamepads, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
     let has_focus =
         contexts.ctx_mut().is_ok_and(|context| context.memory(|memory| memory.focused().is_some()));
@@ -172,12 +179,14 @@ fn move_focus(gamepads: Gamepads, mut contexts: EguiContexts, mut input: Single<
     }
 }
 
+/// Makes each simulated arm hold the pose whose key or stick is down.
 fn move_arms(
     (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
     mut contexts: EguiContexts,
     mut arm_keys: ResMut<ArmKeys>,
     bridge: Res<BridgeHandle>,
-    // The pose that a key holds on each arm. A page may move an arm that no key does.
+    // The pose that a key holds on each arm. Only such an arm is relaxed, since a page may move an arm
+    // itself.
     mut held: Local<[Option<&'static str>; 2]>,
 ) {
     let (Some(arms), Ok(context)) = (&bridge.arms, contexts.ctx_mut()) else { return };

@@ -1,4 +1,9 @@
-//! Which page is showing, and entering and leaving one.
+//! The list of pages, which is a Bevy state.
+//!
+//! Every page's `OnEnter` (or the `Update` that follows it) calls `BridgeHandle::run`, which closes the
+//! previous page's outputs. `NextState::set` with the current page runs `OnExit`, `DespawnOnExit` and
+//! `OnEnter` again, which is how a page restarts. The first `OnEnter` runs before `PreStartup`, so it must
+//! not need the camera or anything that a startup system makes.
 
 use bevy::prelude::*;
 

@@ -1,4 +1,4 @@
-//! What the user has picked, and the file that remembers it.
+//! The user's sensors, mapping, profile and window settings, and `settings.ron`, which stores them.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -19,11 +19,12 @@ const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     version: u32,
-    /// As `--source` takes them, and empty for the simulated arm. None leaves it to the mapping.
+    /// Each source as `--source` takes it. An empty list means the simulated arm, and `None` means the
+    /// mapping's own sources.
     pub sources: Option<Vec<String>>,
     /// A file, or a shipped mapping's name.
     pub mapping: PathBuf,
-    /// None is the one in the data folder.
+    /// The profile's file. `None` means the default profile in the data folder.
     pub profile: Option<PathBuf>,
     pub scale: f32,
     pub sounds: bool,
@@ -48,7 +49,7 @@ impl Settings {
     }
 
     fn save(mut self, path: &Path) -> Result<()> {
-        // The next start may be in another folder.
+        // Store absolute paths, because Sinew may next be started in another folder.
         for file in std::iter::once(&mut self.mapping).chain(&mut self.profile).filter(|file| file.is_file())
         {
             *file = std::path::absolute(&*file)?;
@@ -57,21 +58,23 @@ impl Settings {
     }
 }
 
+/// The settings in force, and what has been loaded from them.
 #[derive(Resource, Default)]
 pub struct Preferences {
-    /// In force now, flags included.
+    /// The saved settings, with the command line's flags applied.
     pub settings: Settings,
     pub profile: Arc<Profile>,
-    /// Those that the chosen mapping names itself.
+    /// The sources that the chosen mapping names.
     pub mapping_sources: Vec<String>,
     /// Whether the Live page opens real devices. It is never remembered.
     pub real_outputs: bool,
-    /// Something that went wrong, shown until it is dismissed.
+    /// An error to show in a banner until the user dismisses it.
     pub last_error: Option<String>,
 }
 
 impl Preferences {
-    /// Fails on a profile that the command line names. Anything else that is broken is shown in the window.
+    /// Loads the settings and the profile. Fails only if the command line names a profile that cannot be
+    /// read; any other error is shown in the window.
     pub fn load(launch: &Launch) -> Result<Self> {
         let (mut settings, mut last_error) = (Settings::default(), None);
         match ron_file::data_path("settings.ron").and_then(|path| Settings::load(&path)) {
@@ -91,12 +94,13 @@ impl Preferences {
         Ok(prefs)
     }
 
-    /// As with `sinew run`, the user's come before the mapping's. With none, keys move the simulated arm.
+    /// Returns the sources to open: the user's if they have picked any, or else the mapping's, as in `sinew
+    /// run`. An empty list means the simulated arm, moved by keys.
     pub fn sources(&self) -> &[String] {
         self.settings.sources.as_ref().unwrap_or(&self.mapping_sources)
     }
 
-    /// A mapping that has been broken keeps the sources that it had.
+    /// Rereads the chosen mapping's sources. Keeps the old ones if the mapping cannot be loaded.
     pub fn read_mapping_sources(&mut self) {
         if let Ok(mapping) = Mapping::load(&self.settings.mapping) {
             self.mapping_sources = mapping.sources;
@@ -112,7 +116,8 @@ impl Preferences {
         Ok(())
     }
 
-    /// Changes a setting now and for next time. Flags are not remembered, and a damaged file is left alone.
+    /// Changes a setting in memory and in the file. The file is reread first, so that flags are not saved and
+    /// a damaged file is not overwritten.
     pub fn change(&mut self, change: impl Fn(&mut Settings)) {
         change(&mut self.settings);
         let saved = ron_file::data_path("settings.ron").and_then(|path| {
@@ -123,7 +128,7 @@ impl Preferences {
         self.report_error(saved);
     }
 
-    /// Another mapping may have other devices, so real ones are switched off.
+    /// Chooses a mapping. A different mapping may have different devices, so real devices are switched off.
     pub fn pick_mapping(&mut self, mapping: &Path) {
         self.real_outputs &= self.settings.mapping == mapping;
         self.change(|settings| settings.mapping = mapping.into());
@@ -131,7 +136,7 @@ impl Preferences {
         self.read_mapping_sources();
     }
 
-    /// Shows an error, if that is what this is.
+    /// Shows the error in a banner, if `result` is one.
     pub fn report_error(&mut self, result: Result<()>) {
         if let Err(error) = result {
             self.last_error = Some(format!("{error:#}"));
@@ -142,7 +147,7 @@ impl Preferences {
         self.settings.scale.max(*SCALES.start()).min(*SCALES.end())
     }
 
-    /// Makes the interface larger or smaller, by tenths.
+    /// Changes the interface's scale by `steps` tenths.
     pub fn step_scale(&mut self, steps: f32) {
         let scale = (((self.scale() * 10.0).round() + steps) / 10.0).clamp(*SCALES.start(), *SCALES.end());
         self.change(|settings| settings.scale = scale);

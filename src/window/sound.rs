@@ -1,4 +1,4 @@
-//! Sounds that Sinew makes itself. With no sound card they are simply not heard.
+//! Synthesised sounds. Without a sound card they are skipped.
 
 use std::f32::consts::TAU;
 use std::sync::Arc;
@@ -23,7 +23,8 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, (chime_on_wake_and_sleep, despawn_unplayed));
 }
 
-/// With no card and no sound server, opening ALSA would only fill the terminal with its complaints.
+/// Whether there may be a sound card or a sound server. With neither, opening ALSA would only fill the
+/// terminal with errors.
 pub fn has_audio_device() -> bool {
     let runtime = std::env::var_os("XDG_RUNTIME_DIR").map(std::path::PathBuf::from).unwrap_or_default();
     !cfg!(target_os = "linux")
@@ -38,7 +39,7 @@ pub fn has_audio_device() -> bool {
 pub struct Clip(Arc<[f32]>);
 
 impl Clip {
-    /// Short bell notes, one after another.
+    /// Returns short bell notes, one after another.
     pub fn chime(notes_hz: &[f32]) -> Self {
         let (apart, ring) = (0.09, 0.3);
         let sample = |n: u32| -> f32 {
@@ -53,7 +54,7 @@ impl Clip {
     }
 }
 
-/// Makes any samples at [`RATE_HZ`] playable.
+/// Wraps an iterator of samples at [`RATE_HZ`] as an audio source.
 pub struct Mono(Box<dyn Iterator<Item = f32> + Send>);
 
 impl Mono {
@@ -97,6 +98,7 @@ impl Decodable for Clip {
     }
 }
 
+/// A system parameter that plays clips.
 #[derive(SystemParam)]
 pub struct Speaker<'w, 's> {
     clips: ResMut<'w, Assets<Clip>>,
@@ -128,7 +130,8 @@ fn chime_on_wake_and_sleep(bridge: Res<BridgeHandle>, prefs: Res<Preferences>, m
     }
 }
 
-/// With no sound card, nothing else would ever remove them.
+/// Despawns sounds that have not started within a second. Without a sound card, nothing else would remove
+/// them.
 fn despawn_unplayed(waiting: Query<(Entity, &RequestedAt), Without<AudioSink>>, mut commands: Commands) {
     for (sound, _) in waiting.iter().filter(|(_, asked)| asked.0.elapsed() > Duration::from_secs(1)) {
         commands.entity(sound).try_despawn();

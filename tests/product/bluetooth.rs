@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::myo;
 use crate::support::{BlueZ, Peer, Run, StandInGamepad, eventually, in_virtual_machine, mapping};
 
-/// One test, because the machine is slow to boot.
+/// These checks share one test, because the virtual machine is slow to boot.
 #[test]
 fn devices_are_diagnosed_listed_and_used() {
     in_virtual_machine(|| {
@@ -45,7 +45,8 @@ fn a_gamepad_is_listed_but_not_the_virtual_one_of_another_sinew() {
     });
 }
 
-/// It is asked again, since a stall can run out one of Sinew's time limits.
+/// Runs `sinew ARGUMENTS` until its output contains all of `parts`, and returns that output. It retries
+/// because a stall can exceed one of Sinew's timeouts.
 #[track_caller]
 fn wait_for_output(arguments: &str, parts: &[&str]) -> String {
     let (mut sinew, mut printed) = (Command::new(env!("CARGO_BIN_EXE_sinew")), String::new());

@@ -1,8 +1,8 @@
-//! A `Move` goes the same physical way on every vehicle. The Sphero's rows are in its own test.
+//! A `Move` goes in the same physical direction on every vehicle. The Sphero's directions are in `sphero.rs`.
 
 use crate::support::{AllOutputs, with_networked_outputs};
 
-/// A move, and the signs of forward, left, up and counter-clockwise that each counterpart must see.
+/// Each move, with the signs of forward, left, up and counter-clockwise that every stand-in must report.
 const DIRECTIONS: [(&str, &str); 5] = [
     ("forward: 0.3", "velocity + 0 0 0"),
     ("left: 0.3", "velocity 0 + 0 0"),

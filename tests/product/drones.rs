@@ -5,7 +5,8 @@ use crate::support::{Aircraft, Arm, LONG_SIGNAL_TIMEOUT, Run, in_own_network};
 const MOVING: &str = "velocity + + + +";
 const STILL: &str = "velocity 0 0 0 0";
 
-/// The arm asks for a take-off and a move over and over, so that no test depends on when the link is up.
+/// Starts Sinew with an arm that keeps asking for a take-off and a move, so that no test depends on when the
+/// link comes up.
 fn fly(aircraft: &Aircraft) -> Run {
     fly_with(aircraft, "TakeOff")
 }

@@ -1,6 +1,7 @@
 //! However a run ends or is halted, nothing stays pressed or moving on any output.
 //!
-//! A stalled bridge and a panic reach every device through the code that `output::worker` tests.
+//! A stalled bridge and a panic are not covered here. They reach every device through the code that
+//! `devices::output::worker` tests.
 
 use crate::support::{
     AT_REST, AllOutputs, Arm, Cue, Desktop, Drone, Run, TestOutput, eventually, mapping, with_kernel_outputs,
@@ -16,14 +17,14 @@ enum Outcome {
     Hover,
     /// Sinew runs on, and drones land.
     Land,
-    /// Drones land, and Sinew ends with success or without.
+    /// Drones land and Sinew exits, with success if `true`.
     End(bool),
 }
 
-/// A path's name, how to take it, and what follows.
+/// One way to end or halt a run: its name, a function that causes it, and the expected result.
 type ExitPath = (&'static str, fn(&AllOutputs), Outcome);
 
-/// The last two reach the same handler as SIGTERM.
+/// Every way to end or halt a run. The last two reach the same handler as SIGTERM.
 const EXIT_PATHS: [ExitPath; 9] = [
     ("sleep", |all| all.set_awake(false), Outcome::Hover),
     ("reload", |all| all.reload("forward: 0.4"), Outcome::Hover),
@@ -56,7 +57,7 @@ fn check_paths(paths: &[ExitPath], outputs: &[TestOutput], desktop: Option<&Desk
         let busy = || all.mismatches(|_| AT_REST);
         assert!(eventually(|| busy().is_empty()), "after {path}: {:?}", busy());
         if outcome == Outcome::Hover {
-            // Time for a landing to show, were there one.
+            // This gesture only passes time, so that any landing would have shown.
             all.arm.make("rotate_ccw", &all.run);
             assert_every_drone_last_did("takeoff", &all);
             hovering = Some(all);
@@ -73,7 +74,8 @@ fn check_paths(paths: &[ExitPath], outputs: &[TestOutput], desktop: Option<&Desk
     }
 }
 
-/// And that none has ever cut its motors, or been sent something wrong.
+/// Asserts that every drone's last action is `action`, and that none has cut its motors or got a wrong
+/// message.
 #[track_caller]
 fn assert_every_drone_last_did(action: &str, all: &AllOutputs) {
     let fits = |actions: &[String]| {
@@ -107,7 +109,7 @@ fn signal_loss_cuts_a_long_text_short() {
     assert_eq!(desktop.all_input(), typed);
 }
 
-/// A run in which Space is down for good.
+/// Starts a run that presses Space and keeps it down.
 fn holding_space(desktop: &Desktop) -> Run {
     let (text, presses) = (
         mapping("", None, r#"(on: "fist", to: "keys", action: Toggle("Space"))"#),

@@ -1,4 +1,4 @@
-//! `inspect` and `record`.
+//! Tests of `sinew inspect` and `sinew record`.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -13,7 +13,7 @@ fn command(folder: &Path, line: &str) -> Command {
     command
 }
 
-/// Standard output and standard error, or on failure the second alone.
+/// Runs Sinew. Returns standard output and standard error, or only standard error if it fails.
 fn sinew(folder: &Path, line: &str) -> Result<(String, String), String> {
     let output = command(folder, line).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -108,7 +108,7 @@ fn a_pipe_is_played_as_it_arrives_and_its_silence_is_a_lost_signal() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("arm.csv");
     assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
-    // Opened for reading as well, so as not to wait for Sinew to open it.
+    // Open the pipe for reading too, so that this does not block until Sinew opens it.
     let mut pipe = std::fs::File::options().read(true).write(true).open(&path).unwrap();
     let rows: String = (0..200).map(|row| format!("{}\n", row * row % 7)).collect();
     std::io::Write::write_all(&mut pipe, format!("# rate_hz: 200\nemg1\n{rows}").as_bytes()).unwrap();

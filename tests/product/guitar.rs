@@ -1,4 +1,4 @@
-//! `sinew guitar --headless`.
+//! Tests of `sinew guitar --headless`.
 
 use std::path::Path;
 use std::process::Command;
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::support::{checkout, corpus, python};
 
-/// The lines of standard output, if it succeeded, and standard error.
+/// Runs `sinew guitar`. Returns the JSON lines of standard output if it succeeded, and standard error.
 fn guitar(arguments: &[&str]) -> (Option<Vec<Value>>, String) {
     let (home, mut command) = (tempfile::tempdir().unwrap(), Command::new(env!("CARGO_BIN_EXE_sinew")));
     command.args(["guitar", "--headless", "--json"]).args(arguments).env("XDG_DATA_HOME", home.path());

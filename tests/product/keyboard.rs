@@ -2,7 +2,7 @@
 
 use crate::support::{Desktop, Run, in_own_network, mapping};
 
-/// What `xev` sees when the arm acts out `script`.
+/// Returns the input that `xev` sees when the simulated arm performs `script`.
 fn input(script: &str, bindings: &str) -> String {
     let desktop = Desktop::start();
     let mut run = Run::start(&mapping("", None, bindings), &format!("sim:{script}"), Some(&desktop));
@@ -49,7 +49,7 @@ fn mouse_buttons_and_the_wheel() {
 #[test]
 fn the_pointer_moves_while_the_gesture_lasts() {
     let desktop = Desktop::start();
-    // Far less than a pixel a step, and slow enough not to reach the edge of the small screen.
+    // These speeds are far below a pixel a step, and too slow to reach the edge of the small screen.
     let bindings = r#"
         (on: "fist", to: "keys", action: Analog(from: Held, drives: "PointerUp", scale: 8)),
         (on: "fist", to: "keys", action: Analog(from: Held, drives: "PointerRight", scale: 4)),

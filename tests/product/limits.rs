@@ -8,7 +8,7 @@ use std::process::Command;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-/// The commands that read each kind of file, and an ending that it may have.
+/// The command that reads each kind of file, with an extension that the file may have.
 const READERS: &[(&str, &str)] = &[
     ("check", "ron"),
     ("profile --profile", "ron"),
@@ -19,14 +19,15 @@ const READERS: &[(&str, &str)] = &[
     ("guitar --headless --chart", "mid"),
 ];
 
-/// Going over either limit kills the process, which is not the status of a refusal.
+/// Runs a command on `file` under memory and processor limits, asserts that it refuses the file, and returns
+/// the message. Exceeding a limit kills the process, which gives a different exit status.
 fn refusal(arguments: &str, file: &Path) -> String {
     let mut command = Command::new("prlimit");
     command
         .args(["--data=200000000", "--cpu=10", env!("CARGO_BIN_EXE_sinew")])
         .args(arguments.split(' '))
         .arg(file);
-    // With backtraces on, an error that is made and dropped for every line costs the most.
+    // Backtraces are the worst case: they make an error that is created and dropped for every line costly.
     command.env("RUST_BACKTRACE", "1").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
     let output = command.output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr).into_owned();
@@ -86,7 +87,7 @@ fn a_gzip_bomb_is_refused() {
     };
     for filling in ["0", "\n", ",", "#\n", "\""] {
         let file = folder.path().join("bomb.csv.gz");
-        // Members that follow each other are one stream: here, of gigabytes.
+        // Concatenated gzip members decode as one stream, which here is gigabytes long.
         let members = zip(filling.repeat(1 << 20).as_bytes()).repeat(4096);
         fs::write(&file, [zip(b"# rate_hz: 200\nemg1\n1\n"), members].concat()).unwrap();
         for arguments in ["inspect", "replay --recognizer plug-and-play"] {

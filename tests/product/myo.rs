@@ -1,4 +1,4 @@
-//! A Myo's whole day, the same over either link, and the dongle's own troubles.
+//! Tests of a Myo through its dongle. `bluetooth.rs` runs the shared scenario over Bluetooth too.
 
 use crate::support::{Peer, Run, mapping};
 
@@ -6,7 +6,8 @@ const CONNECTED: &str = "connected, 8 channels at 200 Hz with an IMU";
 const WAKE_BUZZ: &str = "command 03 01 01";
 const SET_UP: [&str; 2] = ["command 09 01 01", "command 01 03 02 01 00"];
 
-/// After a long stall the source connects afresh, so the wearer repeats each gesture until it is seen.
+/// Checks that a Myo wakes Sinew, goes out of reach, and reconnects with Sinew asleep. Sinew reconnects after
+/// a long stall, so the stand-in repeats each gesture until it is seen.
 pub fn wakes_vanishes_and_returns_asleep(stand_in: &mut Peer, source: &str) -> Run {
     let run = Run::start(
         &mapping(r#"recognizers: [PlugAndPlay], wake: (gesture: "fist"),"#, None, ""),
@@ -31,7 +32,7 @@ pub fn wakes_vanishes_and_returns_asleep(stand_in: &mut Peer, source: &str) -> R
     run
 }
 
-/// The stand-in, and the source that is pinned to its band.
+/// Starts the stand-in dongle. Returns it, and a `--source` value pinned to our armband's address.
 fn dongle(folder: &tempfile::TempDir) -> (Peer, String) {
     let port = folder.path().join("dongle").display().to_string();
     let dongle = Peer::start("myo_dongle.py", &[&port]);

@@ -1,4 +1,4 @@
-//! The main job, on a real person's recorded muscles.
+//! An end-to-end test on a recording of a real person's muscles.
 
 use std::fs::{self, File};
 use std::io::read_to_string;
@@ -8,14 +8,15 @@ use flate2::read::GzDecoder;
 
 use crate::support::{Desktop, Drone, HOVER, Run, corpus, mapping};
 
-/// A recording of these gestures with rest around each, cut from a day of clips, without its labels.
+/// Returns an unlabelled recording of these gestures with rest around each, cut from one day's clips.
 fn cut(day: &Path, gestures: &[&str]) -> String {
     let text = read_to_string(GzDecoder::new(File::open(day).unwrap())).unwrap();
     let (rate, table) = text.split_once('\n').unwrap();
     let rows: Vec<_> = table.lines().map(|line| line.rsplit_once(',').unwrap()).collect();
     let mut clips = rows.chunk_by(|a, b| a.1 == b.1);
     let mut lines = vec![rate];
-    // The header reads as a clip labelled `label`. Each search goes on from the last, so no clip is used twice.
+    // The header reads as a clip labelled `label`. Each search continues from the last, so no clip is used
+    // twice.
     for label in ["label", "rest"].into_iter().chain(gestures.iter().flat_map(|gesture| [gesture, "rest"])) {
         let clip = clips.find(|clip| clip[0].1 == label).unwrap();
         lines.extend(clip.iter().map(|(samples, _)| samples));

@@ -18,7 +18,8 @@ fn mapping(output: &str) -> String {
     )
 }
 
-/// Each fist renews the move, so only Sinew's safety ends it, and a slow start misses nothing.
+/// Starts Sinew with an arm that keeps making a fist. Each fist renews the move, so only Sinew's safety rules
+/// end it, and a robot that starts slowly misses nothing.
 fn drive(output: &str, environment: &[(&str, &str)]) -> Run {
     Run::with_environment(&mapping(output), &format!("sim:{}", ["fist"; 100].join(",")), environment)
 }
@@ -36,7 +37,7 @@ fn printed(command: &mut Command) -> String {
     String::from_utf8(command.output().unwrap().stdout).unwrap()
 }
 
-/// The addresses at which Sinew takes connections.
+/// Returns the addresses on which Sinew listens for TCP connections.
 fn listeners() -> Vec<String> {
     let sockets = printed(Command::new("ss").arg("-Hltnp"));
     let own = sockets.lines().filter(|line| line.contains("\"sinew\""));
@@ -78,7 +79,7 @@ fn ros1_outlasts_a_master_that_starts_late_and_restarts() {
         run.save_mapping(&mapping("Tello(address: \"127.0.0.1:9\")"));
         let published = || printed(&mut master.python(&["/usr/bin/rostopic", "list", "-p"]));
         assert!(eventually(|| !published().contains("/lab/vel")), "{}", published());
-        // Its server ends. rosrust keeps the ports of its three topics until the next caller.
+        // The node's server ends. rosrust keeps the ports of its three topics open until the next connection.
         assert!(eventually(|| listeners().len() <= 3), "{:?}", listeners());
     });
 }
@@ -101,7 +102,7 @@ fn a_ros1_robot_that_stops_answering_is_lost_and_gets_no_move_that_was_made_mean
         let robot = master.robot("Twist");
         let run = Run::start(&mapping("Ros1()").replace("fist", "rotate_cw"), &arm.source, None);
         run.messages.wait_for(&["ROS 1 Twist on"]);
-        // Time for the robot to be looked up and to answer once.
+        // These gestures only pass time, so that Sinew looks the robot up and gets one answer.
         (0..2).for_each(|_| arm.make("rotate_ccw", &run));
         robot.signal("STOP");
         run.messages.wait_for(&["no answer from /robot"]);
@@ -124,7 +125,7 @@ fn with_zero_stamps_a_ros2_robot_moves_and_times_out_whatever_its_clock() {
         robot.log.wait_for(&["ignored an old message"]);
         run.save_mapping(&mapping("Ros2(stamped: true, zero_stamp: true)"));
         robot.log.wait_for(&[MOVING]);
-        // With a real stamp, this one would drive on for longer than the test waits.
+        // With a real stamp, this robot would drive on for longer than the test waits.
         let robot = ros2_controller(-600);
         robot.log.wait_for(&[MOVING]);
         let timeouts = robot.log.count("timed out");

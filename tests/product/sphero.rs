@@ -7,7 +7,8 @@ use crate::support::{LONG_SIGNAL_TIMEOUT, Run, Spheros, eventually, in_virtual_m
 const STILL: &str = "velocity 0 0 0 0";
 const AHEAD: &str = "velocity + 0 0 0";
 
-/// One test, because the machine is slow to boot. The arm repeats itself, since connecting takes a while.
+/// These checks share one test, because the virtual machine is slow to boot. The arm repeats its gestures,
+/// because connecting takes a while.
 #[test]
 fn both_generations_drive_reconnect_and_stop_on_exit() {
     in_virtual_machine(|| {

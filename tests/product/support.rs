@@ -1,4 +1,4 @@
-//! The real binary, and the counterparts that it talks to.
+//! Helpers that run the real binary, and the stand-ins that it talks to.
 
 mod aircraft;
 mod all_outputs;
@@ -38,10 +38,10 @@ pub use sphero::Spheros;
 #[cfg(feature = "window")]
 pub use window::Window;
 
-/// Long enough that only a fault, never a busy machine, runs it out.
+/// How long [`eventually`] waits: so long that only a fault, and never a busy machine, reaches it.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-/// Whether `condition` comes true in time.
+/// Polls `condition`, and returns whether it became true before the timeout.
 pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     // An emulated processor is many times slower.
     let limit = Instant::now() + TIMEOUT * if isolation::is_emulated() { 3 } else { 1 };
@@ -58,7 +58,8 @@ pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The folder of real recordings beside the checkout. Without it, says that the test is skipped.
+/// Returns the folder of real recordings beside the checkout. If it is missing, prints that the test is
+/// skipped.
 pub fn corpus() -> Option<PathBuf> {
     let folder = checkout().join("../shared/corpus");
     if !folder.is_dir() {
@@ -71,7 +72,7 @@ pub fn corpus() -> Option<PathBuf> {
     Some(folder)
 }
 
-/// What a counterpart has seen so far, in order.
+/// The lines that a process or stand-in has reported so far, in order. Clones share them.
 #[derive(Clone, Default)]
 pub struct Log(Arc<Mutex<Vec<String>>>);
 
@@ -95,7 +96,7 @@ impl Log {
         self.0.lock().unwrap().clone()
     }
 
-    /// How many entries contain `part`.
+    /// Returns how many entries contain `part`.
     pub fn count(&self, part: &str) -> usize {
         self.0.lock().unwrap().iter().filter(|entry| entry.contains(part)).count()
     }
@@ -142,7 +143,8 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // Asked first, so that Xvfb removes its socket. A test may have left it frozen.
+        // Try SIGTERM first, so that Xvfb removes its socket. SIGCONT resumes a process that a test has
+        // stopped.
         let ended = self.has_ended()
             || (self.signal("CONT") && self.signal("TERM") && eventually(|| self.has_ended()));
         if !ended {
@@ -152,10 +154,11 @@ impl Drop for Process {
     }
 }
 
-/// A mapping's setting under which a stall on a busy machine is not taken for a lost signal.
+/// A mapping setting that keeps a stall on a busy machine from counting as a lost signal.
 pub const LONG_SIGNAL_TIMEOUT: &str = "safety: (lost_after_s: 10.0),";
 
-/// The text of a [`PATIENT`] mapping. It has a `keys` output if a binding names one, and a `drone` if there is one.
+/// Returns the text of a mapping with [`LONG_SIGNAL_TIMEOUT`]. It has a `keys` output if a binding names one, and a
+/// `drone` output if `drone` is given.
 pub fn mapping(settings: &str, drone: Option<&Drone>, bindings: &str) -> String {
     let keys = if bindings.contains(r#"to: "keys""#) { r#""keys": Keyboard,"# } else { "" };
     let drone = drone.map(|drone| format!(r#""drone": {}"#, drone.output()));

@@ -103,7 +103,7 @@ fn a_simulator_on_the_usual_port_of_this_computer_can_start_after_sinew() {
     });
 }
 
-/// The stand-in goes on answering, so only the state can show the dropout.
+/// The stand-in keeps answering commands, so only the end of its state packets can show the dropout.
 #[test]
 fn state_is_read_and_its_end_is_a_dropout() {
     in_own_network(|| {

@@ -1,4 +1,4 @@
-//! Teaching, listing, removing and scoring gestures from the command line.
+//! Training, listing, removing and scoring gestures from the command line.
 
 use std::fs;
 use std::net::UdpSocket;
@@ -20,7 +20,8 @@ impl Home {
         home
     }
 
-    /// Noise whose loudest channel depends on the label, on a ring turned by `turn`, with rest between.
+    /// Writes a recording with rest between the labels. Each label is noise that is loudest on its own
+    /// channel, on an armband that is turned by `turn` channels.
     fn record(&self, file: &str, channels: usize, turn: usize, labels: &[&str]) {
         let mut random = fastrand::Rng::with_seed(labels.len() as u64 + turn as u64);
         let header: String = (1..=channels).map(|n| format!("emg{n},")).collect();
@@ -211,7 +212,7 @@ fn a_save_that_is_killed_half_way_leaves_the_old_file_whole() {
 #[test]
 fn two_trainings_at_once_show_progress_and_are_both_kept() {
     let home = Home::new();
-    // While the test holds the folder, both have read the profile and neither can save it.
+    // While the test locks the folder, both commands have read the profile and neither can save it.
     let folder = fs::File::open(&home.0).unwrap();
     folder.lock().unwrap();
     let trainings = ["poses", "custom"].map(|kind| {
@@ -232,7 +233,7 @@ fn a_profile_that_is_slower_to_fit_than_the_signal_timeout_runs_live() {
     home.run("train custom many.csv --profile me.ron").unwrap();
     let mapping = r#"(version: 1, recognizers: [Custom], safety: (lost_after_s: 0.1), outputs: { "keys": Keyboard },
         bindings: [(on: "grip", to: "keys", action: Tap("G"))])"#;
-    // A socket, because a file waits for the bridge and so is never missed.
+    // Use a socket, because a file source waits for the bridge and so never loses its signal.
     let address = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     let (home_path, port) = (home.0.path().display(), address.port());
     let line = format!(

@@ -1,7 +1,7 @@
-//! The virtual pad and keyboard, and a physical pad, on a kernel that has uinput.
+//! Tests of the virtual gamepad, the virtual keyboard and a physical gamepad, on a kernel that has uinput.
 //!
-//! A stand-in pad sets everything off, because recognizers cannot keep up under emulation. A stall
-//! there makes Sinew let go, as it should, so a press that is not seen is made again.
+//! A stand-in gamepad triggers every action, because the recognizers cannot keep up under emulation. A stall
+//! there rightly makes Sinew release everything, so a press that has no effect is repeated.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -18,7 +18,7 @@ const B: Control = (1, 0x131, 1);
 const X: Control = (1, 0x133, 1);
 const RIGHT_STICK_UP: Control = (3, 4, -32768);
 
-/// The kernel's event, what Sinew calls it, and what gilrs then calls it on the virtual pad.
+/// Each control's kernel event, its text in Sinew's JSON, and gilrs's name for it on the virtual gamepad.
 const CONTROLS: [(Control, &str, &str); 21] = [
     (A, r#""key":"A""#, "South"),
     (B, r#""key":"B""#, "East"),
@@ -43,7 +43,7 @@ const CONTROLS: [(Control, &str, &str); 21] = [
     ((3, 5, 77), r#""right_trigger","value":0.3"#, "RightTrigger2+0.3"),
 ];
 
-/// One test, so that the machine boots once.
+/// These checks share one test, so that the virtual machine boots once.
 #[test]
 fn gamepads_and_the_keyboard_work_through_uinput() {
     in_virtual_machine(|| {
@@ -63,7 +63,8 @@ fn gamepads_and_the_keyboard_work_through_uinput() {
         hold(&mut StandInGamepad::plug_in(), A, &seen, "South");
         drop(run);
 
-        // The reader has only a moment before the pad is unplugged, and a stall can take all of it.
+        // The reader has only a moment to see the release before the gamepad is unplugged, and a stall can
+        // use it up.
         assert!((0..3).any(|_| the_release_is_seen_on_sigterm()));
 
         let mut gamepad = StandInGamepad::plug_in();
@@ -87,7 +88,8 @@ fn wait_until(log: &Log, expected: &str) {
     assert!(eventually(|| shows(log, expected)), "expected {expected} last, but saw {log:#?}");
 }
 
-/// Presses afresh until it has its effect, and leaves it pressed.
+/// Releases and presses a control until `worked` is true, and leaves it pressed. Returns `false` on a
+/// timeout.
 fn press_until(gamepad: &mut StandInGamepad, control: Control, worked: impl Fn() -> bool) -> bool {
     eventually(|| {
         gamepad.release(control);
@@ -103,7 +105,8 @@ fn hold(gamepad: &mut StandInGamepad, control: Control, log: &Log, expected: &st
     assert!(press_until(gamepad, control, || shows(log, expected)), "expected {expected}, but saw {log:#?}");
 }
 
-/// gilrs misses a pad that comes between its first look and the start of its watch, so this tries again.
+/// Plugs in a gamepad and waits for Sinew to read it. Retries, because gilrs misses a gamepad that appears
+/// between its first scan and the start of its watch.
 fn plug_into(run: &Run) -> StandInGamepad {
     run.messages.wait_for(&["controller: there is no gamepad"]);
     let is_read = || run.messages.count("controller: reading") > 0;

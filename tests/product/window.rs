@@ -1,11 +1,11 @@
-//! The real window, driven with key presses.
+//! Tests of the real window, driven with key presses. Each page's actions are tested in `src/window/`.
 
 use std::thread::sleep;
 use std::time::Duration;
 
 use crate::support::{Drone, Run, Window, eventually, mapping};
 
-/// The gestures that have started, in order.
+/// Returns the gestures that have started, in order.
 fn started_gestures(run: &Run) -> Vec<String> {
     let events = run.events.entries().into_iter().flat_map(|line| serde_json::from_str(&line));
     let starts = events.filter(|event: &serde_json::Value| event["phase"] == "start");
@@ -23,7 +23,7 @@ fn keys_alone_train_poses_into_a_profile_that_then_recognizes_them() {
     window.stop();
     window.press("Return");
 
-    // The simulated arm takes the lesson, which lasts a minute. Only the try-out heeds this key.
+    // The simulated arm acts out the lesson, which lasts a minute. This key works only in the try-out.
     let tried = || {
         window.press("3");
         sleep(Duration::from_secs(2));

@@ -16,14 +16,14 @@ struct Fixture {
 }
 
 impl Fixture {
-    /// The sensor is not plugged in yet.
+    /// Starts Sinew and the stand-in sensor, which is not plugged in yet.
     fn new(source: &str, sensor: &[&str]) -> Self {
         let desktop = Desktop::start();
         let run = Run::start(ONE_MUSCLE, source, Some(&desktop));
         Self { run, sensor: Peer::start("muscle_sensor.py", sensor), desktop }
     }
 
-    /// Plugs it in, and waits for a press. Returns the message that said it was connected.
+    /// Plugs the sensor in, and waits for a press. Returns the message that reported the connection.
     fn plug(&mut self, shape: &str) -> String {
         self.sensor.send_line("plug");
         self.run.events.wait_for(&[shape, PRESS]);
@@ -31,7 +31,7 @@ impl Fixture {
         self.run.messages.entries().into_iter().find(|message| message.contains(shape)).unwrap()
     }
 
-    /// It must come back with the very same shape.
+    /// Unplugs the sensor and plugs it in again. It must reconnect with the same channels and rate.
     fn drop_out(&mut self, connected: &str, error: &str) {
         self.sensor.send_line("unplug");
         self.run.events.wait_for(&[PRESS, error]);

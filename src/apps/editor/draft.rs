@@ -1,4 +1,4 @@
-//! A mapping that is being edited. What was not edited is saved as the bytes that were read.
+//! A mapping that is being edited. The parts that were not edited are saved byte for byte as they were read.
 
 mod encoding;
 #[cfg(test)]
@@ -17,21 +17,23 @@ use crate::files::ron_file::{self, RonFile};
 
 const MAX_UNDOS: usize = 100;
 
+/// A mapping's text in the editor, with its undo history.
 pub struct Draft {
-    /// A file, or a shipped mapping's name.
+    /// The file's path, or a shipped mapping's name.
     path: PathBuf,
     is_shipped: bool,
     encoding: Encoding,
     text: String,
-    /// As last read or saved.
+    /// The text as it was last read or saved.
     saved: String,
     undo_stack: Vec<String>,
-    /// A run of typing is undone as one change.
+    /// Whether the last change was typed. A run of typing is undone as one change.
     is_typing: bool,
-    /// The name under which its edits were kept, if it has taken some up.
+    /// The key of the unsaved edits that were restored into this draft, if any were.
     restored_key: Option<String>,
 }
 
+/// The outcome of [`Draft::save`].
 #[derive(Debug, PartialEq, Eq)]
 pub enum Saved {
     Done,
@@ -40,7 +42,7 @@ pub enum Saved {
 }
 
 impl Draft {
-    /// Opens a file, however broken, or else the shipped mapping of that name.
+    /// Opens a file, even one that does not parse, or else the shipped mapping of that name.
     pub fn open(path: &Path) -> Result<Self> {
         let is_shipped = !path.is_file();
         let bytes = match is_shipped {
@@ -74,7 +76,8 @@ impl Draft {
         self.text != self.saved
     }
 
-    /// Whether the file holds something other than what was read. A file that has gone has nothing to lose.
+    /// Whether the file has changed on disk since it was read. A deleted file does not count, since saving
+    /// loses nothing.
     pub fn has_file_changed(&self) -> bool {
         let is_same = |now: Vec<u8>| now == self.encoding.encode(&self.saved);
         !self.is_shipped
@@ -82,7 +85,7 @@ impl Draft {
             && !ron_file::read_bytes(&self.path, LIMIT_MB).is_ok_and(is_same)
     }
 
-    /// As it would be read once saved.
+    /// Returns the text as Sinew would read it after saving.
     fn to_ron_file(&self) -> Result<RonFile> {
         RonFile::decode(
             self.path.file_name().unwrap_or_default().display(),
@@ -90,11 +93,12 @@ impl Draft {
         )
     }
 
-    /// What it says, whether or not that makes sense.
+    /// Parses the text without checking it, so that the form can show a mapping that has mistakes.
     pub fn parse_syntax(&self) -> Result<syntax::Mapping> {
         self.to_ron_file()?.parse(VERSION)
     }
 
+    /// Parses and checks the text.
     pub fn mapping(&self) -> Result<Mapping> {
         Mapping::parse(self.to_ron_file()?)
     }
@@ -127,12 +131,13 @@ impl Draft {
         self.is_typing = false;
     }
 
-    /// For an editor, which knows only `\n`.
+    /// Returns the text with `\n` line endings, for the text editor.
     pub fn plain_text(&self) -> String {
         self.text.replace("\r\n", "\n").replace('\r', "\n")
     }
 
-    /// Takes what an editor has made of the plain text. Only the part that differs is replaced.
+    /// Applies the text editor's new version of [`Self::plain_text`]. Only the part that differs is replaced,
+    /// so the other line endings are kept.
     pub fn set_plain_text(&mut self, new: &str) {
         fn common_bytes(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
             a.zip(b).take_while(|(a, b)| a == b).map(|(same, _)| same.len_utf8()).sum()
@@ -164,7 +169,7 @@ impl Draft {
         }
     }
 
-    /// Goes back to what the file holds now. That too can be undone.
+    /// Reloads the text from the file. This can be undone.
     pub fn revert(&mut self) -> Result<()> {
         let Self { encoding, saved, .. } = Self::open(&self.path)?;
         self.replace(saved.clone());
@@ -172,7 +177,8 @@ impl Draft {
         Ok(())
     }
 
-    /// Saves over its own file, or for a shipped mapping as a copy in `folder`.
+    /// Saves over the draft's file, unless that has changed on disk. A shipped mapping is saved as a copy in
+    /// `folder`.
     pub fn save(&mut self, folder: &Path) -> Result<Saved> {
         if self.has_file_changed() {
             return Ok(Saved::Conflict);
@@ -180,16 +186,18 @@ impl Draft {
         if self.is_shipped { self.save_copy(folder) } else { self.overwrite() }.map(|()| Saved::Done)
     }
 
-    /// Saves under a name that is free, and is that file from then on.
+    /// Saves under an unused name in `folder`. The draft then edits the new file.
     pub fn save_copy(&mut self, folder: &Path) -> Result<()> {
         let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
         self.write(ron_file::unused_path(folder, &format!("my-{}", name.trim_start_matches("my-"))))
     }
 
+    /// Saves over the draft's file, even if another program has changed it.
     pub fn overwrite(&mut self) -> Result<()> {
         self.write(self.path.clone())
     }
 
+    /// Saves the text at `path`, unless it is not a valid mapping.
     fn write(&mut self, path: PathBuf) -> Result<()> {
         self.mapping()?;
         ron_file::save(&path, &self.encoding.encode(&self.text))?;

@@ -1,5 +1,5 @@
-//! Changes the bindings in a mapping's text. Every other byte stays, and so does every comment.
-//! Each function gives None if the text has no such place.
+//! Edits the bindings in a mapping's text, keeping every other byte and every comment. `set`, `add` and
+//! `remove` return the new text, or `None` if they cannot find the place to edit.
 
 mod scan;
 #[cfg(test)]
@@ -7,7 +7,7 @@ mod tests;
 
 use scan::{Group, Span, Token, tokens};
 
-/// A new field goes after the last one that comes before it here.
+/// The order of fields. A new field is inserted after the last existing field that precedes it here.
 const FIELD_ORDER: [&str; 10] =
     ["on", "held_s", "to", "action", "every_s", "forward", "left", "up", "turn", "seconds"];
 const BLANK: [char; 2] = [' ', '\t'];
@@ -17,7 +17,8 @@ fn bindings(text: &str) -> Option<Group> {
     Group::outermost(text)?.enter(text, "bindings")
 }
 
-/// Writes a binding's field, or with no value removes it. A path is like `to`, `action.forward` or `action.0`.
+/// Sets a binding's field, or removes it if `value` is `None`. `path` is like `to`, `action.forward` or
+/// `action.0`.
 pub fn set(text: &str, binding: usize, path: &str, value: Option<&str>) -> Option<String> {
     let mut group = bindings(text)?.enter(text, &binding.to_string())?;
     let mut steps = path.split('.');
@@ -51,13 +52,13 @@ pub fn remove(text: &str, binding: usize) -> Option<String> {
     bindings(text).filter(|list| binding < list.items.len()).map(|list| remove_item(text, &list, binding))
 }
 
-/// As the first line ends.
+/// Returns the line ending of the text's first line.
 pub fn line_ending(text: &str) -> &'static str {
     let rest = &text[text.find(BREAK).unwrap_or(text.len())..];
     ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end)).unwrap_or("\n")
 }
 
-/// The blanks that a place's line starts with, and whether they are all that comes before it.
+/// Returns the indent of the line that holds offset `at`, and whether only that indent precedes `at`.
 fn indent(text: &str, at: usize) -> (&str, bool) {
     let line = text[..at].rsplit(BREAK).next().unwrap_or_default();
     let rest = line.trim_start_matches(BLANK);
@@ -68,7 +69,7 @@ fn past_blanks(text: &str, at: usize) -> usize {
     text.len() - text[at..].trim_start_matches(BLANK).len()
 }
 
-/// Comments from within the span are put before what replaces it.
+/// Replaces `span` with new text. Any comments inside the span are kept, in front of the new text.
 fn replace(text: &str, span: Span, with: &str) -> String {
     let mut changed = text[..span.start].to_owned();
     for (_, comment) in tokens(text, span.clone()).filter(|(token, _)| *token == Token::Comment) {
@@ -83,6 +84,7 @@ fn replace(text: &str, span: Span, with: &str) -> String {
     changed + with + &text[span.end..]
 }
 
+/// Removes an item and its comma, and its line too if nothing else is on it.
 fn remove_item(text: &str, group: &Group, at: usize) -> String {
     let item = &group.items[at];
     let (start, end) = (item.span.start, item.comma.map_or(item.span.end, |comma| comma + 1));
@@ -98,7 +100,8 @@ fn remove_item(text: &str, group: &Group, at: usize) -> String {
     replace(text, span, "")
 }
 
-/// On a line of its own if the item before it has one.
+/// Inserts `new` after item number `after`, or else first. It gets its own line if the item before it has
+/// one.
 fn insert(text: &str, group: &Group, after: Option<usize>, new: &str) -> String {
     let put = |text: &str, at: usize, inserted: &str| replace(text, at..at, inserted);
     let Some(item) = after.map(|after| &group.items[after]) else {

@@ -1,4 +1,5 @@
-//! What a form shows for a binding, and what each choice writes. Fields that it leaves out are never touched.
+//! The controls that the form shows for a binding, and the edit that each choice makes. A field with no
+//! control is never changed.
 
 mod actions;
 pub mod phrases;
@@ -10,29 +11,32 @@ use crate::files::mapping::syntax::{Action, Binding, Mapping};
 use crate::files::mapping::{AnalogOutput, BASE_LAYER};
 use crate::model::command::Family;
 
-/// Paths within a binding, each with its new text, or None to remove it.
+/// Edits to one binding: each is a field's path with its new text, or with `None` to remove the field.
 pub type Patch = Vec<(&'static str, Option<String>)>;
 
+/// One input of the form.
 pub enum Control {
-    /// What is chosen, and each choice with what it writes.
+    /// The current choice, and every choice with the patch that selects it.
     List(String, Vec<(String, Patch)>),
     Number(Number),
-    /// Names joined with `+`, of this kind of output's keys.
+    /// Key or button names joined with `+`, and the family of output that they belong to.
     Keys(String, Family),
     Text(String),
 }
 
+/// A numeric field that is changed in steps.
 pub struct Number {
     path: &'static str,
     pub value: f64,
-    /// A step, the least and the most.
+    /// The step size, the minimum and the maximum.
     step_min_max: [f64; 3],
     pub unit: &'static str,
-    /// What it means to leave the field out, which zero does.
+    /// The text shown for zero. Setting the value to zero removes the field.
     pub zero: &'static str,
 }
 
 impl Number {
+    /// Returns the patch that changes the value by this many steps, within its range.
     pub fn stepped(&self, steps: f64) -> Patch {
         let [step, min, max] = self.step_min_max;
         let value = (((self.value / step).round() + steps) * step).min(max).max(min);
@@ -45,7 +49,7 @@ fn set_string(path: &'static str, string: &str) -> Patch {
     vec![(path, Some(format!("{string:?}")))]
 }
 
-/// Writes an action's keys, text or layer.
+/// Returns the patch that sets an action's keys, text or layer.
 pub fn argument(string: &str) -> Patch {
     set_string("action.0", string)
 }
@@ -57,6 +61,7 @@ fn string_list<'a>(path: &'static str, chosen: &str, all: impl IntoIterator<Item
     )
 }
 
+/// Makes a control for the number at `path`. `zero` is the text shown for 0, which leaves the field out.
 fn number(
     path: &'static str,
     value: f64,
@@ -67,7 +72,7 @@ fn number(
     Control::Number(Number { path, value, step_min_max, unit, zero })
 }
 
-/// The outputs that take commands, and last Sinew itself.
+/// Returns the name and family of each output that takes commands, then `(None, None)` for Sinew itself.
 fn outputs(file: &Mapping) -> impl Iterator<Item = (Option<&str>, Option<Family>)> {
     let named = file.outputs.iter().map(|(name, config)| (Some(&**name), Some(config.family())));
     named.filter(|(_, family)| *family != Some(Family::Listener)).chain([(None, None)])
@@ -77,7 +82,7 @@ fn first_action(family: Option<Family>) -> String {
     actions::suiting(family).next().map(|kind| actions::write(kind, family, None)).unwrap_or_default()
 }
 
-/// A binding to start from, on a gesture that is free if there is one. It moves no vehicle.
+/// Returns the text of a new binding, on an unbound gesture if there is one. It never moves a vehicle.
 pub fn new_binding(file: &Mapping, gestures: &[String]) -> String {
     let free = gestures.iter().find(|gesture| file.bindings.iter().all(|bound| *bound.on != ***gesture));
     let on = free.or(gestures.first()).map_or("fist", String::as_str);
@@ -86,7 +91,7 @@ pub fn new_binding(file: &Mapping, gestures: &[String]) -> String {
     format!("(on: {on:?}, {to}action: {})", first_action(family))
 }
 
-/// Each control with its label.
+/// Returns the form's controls for a binding, each with its label.
 pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(&'static str, Control)> {
     const SINEW: &str = "Sinew itself";
     let (to, action, (kind, _)) = (binding.to.as_deref(), &binding.action, actions::of(&binding.action));
@@ -202,7 +207,7 @@ mod tests {
                 for patch in patches {
                     let before = draft.plain_text();
                     draft.change(at, &patch).unwrap();
-                    // A layer needs a binding that opens it, which no one form can see to.
+                    // A layer needs another binding that opens it, which one binding's form cannot ensure.
                     let error = draft.mapping().err().map(|error| error.to_string());
                     assert!(
                         error.as_ref().is_none_or(|e| e.contains("no action opens")),

@@ -1,4 +1,5 @@
-//! A player that moves the two simulated arms. The judge hears only what the recognizers make of them.
+//! Autoplay: plays a song with the two simulated arms. The judge gets only the gestures that the recognizers
+//! find in their signals.
 
 use std::sync::Arc;
 
@@ -15,13 +16,14 @@ use crate::model::signal::TICK_HZ;
 use crate::recognize::{Method, RecognizerKind};
 use crate::runtime::SimulatedRun;
 
-/// The simulated sensors that fret and strum.
+/// The names of the simulated sensors: the one that frets, then the one that strums.
 pub const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
-/// A finger goes down this long before its note, if the last note allows.
+/// Autoplay pinches a finger this long before its note, if the previous note allows.
 const FINGER_LEAD_S: f64 = 0.2;
-/// The last finger is still recognised for at least this long after the next goes down.
+/// After a change of finger, the previous finger is still recognised for at least this long.
 const FINGER_OVERLAP_S: f64 = 0.08;
 
+/// One movement of the simulated arms. `Pinch` holds the index of a fret.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Move {
     Pinch(usize),
@@ -37,7 +39,7 @@ impl Move {
     }
 }
 
-/// Taught from generated samples.
+/// Returns a profile for the simulated arms, trained on generated samples.
 pub fn profile() -> Result<Profile> {
     let mut pinches = perform(&["index:1,middle:1,ring:1,flick"; 4].join(","), 1).forearm;
     let runs = pinches.takes.iter_mut().flat_map(|take| &mut take.runs);
@@ -53,7 +55,7 @@ pub fn profile() -> Result<Profile> {
     Ok(profile)
 }
 
-/// When to do what, in order.
+/// Returns the moves that play these notes, each with its time, in order.
 pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
     let (mut moves, mut strummed) = (Vec::new(), f64::MIN);
     let mut fretted: Option<&Note> = None;
@@ -65,7 +67,7 @@ pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
             }
             fretted = Some(note);
         }
-        // A run needs no strums, but after a slip only a strum picks it up again.
+        // A run needs no strums, but after a miss only a strum restarts it, so strum when there is time.
         let is_last = notes.get(at + 1).is_none_or(|next| !next.in_run);
         if !note.in_run || (!is_last && note.t - strummed >= MIN_GAP_S) {
             moves.push((note.t, Move::Strum));
@@ -76,7 +78,7 @@ pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
     moves
 }
 
-/// Makes the moves through the whole pipeline, as fast as it can go, and judges the notes.
+/// Runs the moves through the whole pipeline, as fast as possible. Returns the judge with its results.
 pub fn play(notes: Arc<[Note]>, moves: &[(f64, Move)], profile: &Arc<Profile>) -> Result<Judge> {
     let records = Records::default();
     let mut controls =

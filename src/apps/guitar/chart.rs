@@ -1,4 +1,4 @@
-//! Clone Hero's songs: what `.chart` and `.mid` files have in common.
+//! Reads Clone Hero's songs. This file has the code that the `.chart` and `.mid` formats share.
 
 mod folder;
 mod midi;
@@ -15,28 +15,28 @@ use super::song::{Difficulty, MAX_LENGTH_S, MAX_NOTES, Song, Sound, Tone};
 use crate::files::ron_file;
 
 const LIMIT_MB: u64 = 16;
-/// Until the first tempo, a beat lasts this long.
+/// The length of a beat before the chart's first tempo.
 const DEFAULT_BEAT_S: f64 = 0.5;
-/// With no audio, an open note and the five frets sound A minor pentatonic.
+/// The MIDI pitches of an open note and the five frets, for a chart with no audio: A minor pentatonic.
 const SCALE: [u8; 6] = [57, 60, 62, 64, 67, 69];
 
-/// A chart as its file has it, in ticks.
+/// A parsed chart, with times still in the file's ticks.
 #[derive(Default)]
 struct Chart {
     ticks_in_beat: u64,
-    /// Seconds a beat, from each tick on.
+    /// The length of a beat in seconds, by the tick at which that tempo starts.
     tempos: BTreeMap<u64, f64>,
-    /// The lead guitar's, by tick.
+    /// The lead guitar's chords for each difficulty, by tick.
     parts: BTreeMap<Difficulty, BTreeMap<u64, Chord>>,
     /// The names of the parts that are for other instruments.
     other_parts: Vec<String>,
-    /// With keys in lower case.
+    /// The song's metadata, with keys in lower case.
     tags: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Chord {
-    /// One bit a fret, and none for an open note.
+    /// One bit for each fret. Zero is an open note.
     frets: u8,
     ticks: u64,
 }
@@ -53,7 +53,7 @@ pub fn open(path: &Path) -> Result<Song> {
     parse(&bytes, &name, path.parent()).with_context(|| format!("cannot play {}", path.display()))
 }
 
-/// `folder` may hold a song.ini and audio.
+/// Parses a chart in either format. `name` is the fallback title. `folder` may hold a song.ini and audio.
 pub(super) fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<Song> {
     let is_midi = bytes.starts_with(b"MThd");
     let mut chart = if is_midi { midi::parse(bytes)? } else { text::parse(&ron_file::decode(bytes).0)? };
@@ -80,7 +80,7 @@ pub(super) fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<S
 }
 
 impl Chart {
-    /// Adds a fret, or with none an open note, to the chord at a tick.
+    /// Adds a fret to the chord at `tick`, held for `ticks`. A `fret` of `None` is an open note.
     fn add(&mut self, difficulty: Difficulty, tick: u64, fret: Option<u8>, ticks: u64) -> Result<()> {
         let part = self.parts.entry(difficulty).or_default();
         let chord = part.entry(tick).or_default();
@@ -97,7 +97,7 @@ impl Chart {
         Ok(())
     }
 
-    /// What gives the seconds at any tick.
+    /// Returns a function that converts a tick to seconds.
     fn tick_to_seconds(&self, offset_s: f64) -> impl Fn(u64) -> f64 {
         let at = |(from, t, beat_s): (u64, f64, f64), tick: u64| {
             t + (tick - from) as f64 * beat_s / self.ticks_in_beat as f64
@@ -112,7 +112,7 @@ impl Chart {
     fn to_song(&self, offset_s: f64) -> Result<Song> {
         let (seconds, mut song, mut last) = (self.tick_to_seconds(offset_s), Song::default(), 0);
         for (difficulty, chords) in &self.parts {
-            // Each part replaces the lead, so the hardest is what is heard.
+            // Each part overwrites the lead's tones, so the hardest part is the one that sounds.
             song.lead.clear();
             let mut written = Vec::new();
             for (&tick, chord) in chords {

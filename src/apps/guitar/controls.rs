@@ -1,4 +1,4 @@
-//! Which gestures are the frets and the strum, for the bands that the player has.
+//! Chooses the gestures that fret and strum on the player's sensors, and turns them into the judge's input.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,9 +13,9 @@ pub const FINGERS: [&str; FRETS] = ["index", "middle", "ring"];
 /// The recognizers whose gestures are held, the quickest first.
 const HELD_RECOGNIZERS: [RecognizerKind; 3] =
     [RecognizerKind::Fingers, RecognizerKind::Poses, RecognizerKind::Grid];
-/// A flick is reported as it ends. A pose that begins this near to that is the flick itself.
+/// A flick is reported when it ends. A pose that starts within this time of that is part of the flick.
 const FLICK_S: f64 = 0.25;
-/// A game can wait out a longer gap in the signal than a vehicle can.
+/// The gap in the samples that counts as a lost signal. A game can allow a longer one than a vehicle can.
 const LOST_AFTER_S: f64 = 0.5;
 
 /// How the player strums.
@@ -30,24 +30,26 @@ pub enum StrumMode {
 }
 
 pub struct Controls {
-    /// As chosen, if the bands allow it.
+    /// The mode in use: the player's choice, or `Automatic` if that needs a second armband and there is none.
     pub mode: StrumMode,
     pub has_two_armbands: bool,
     pub frets: [Name; FRETS],
-    /// The gestures that could be frets.
+    /// The trained gestures that the player can choose as frets.
     pub poses: Vec<Name>,
-    /// The recognizer that gives them, and all that could.
+    /// The recognizer of the fret gestures.
     pub kind: RecognizerKind,
+    /// Every recognizer that has enough trained gestures to give the frets.
     pub kinds: Vec<RecognizerKind>,
     fret_sensor: Name,
     strum_sensor: Option<Name>,
-    /// The frets that are down, each with when it began. The last counts.
+    /// The frets that are held, each with its start time. The last one is the current fret.
     held: Vec<(usize, f64)>,
+    /// The time of the last flick.
     flicked_at: f64,
 }
 
 impl Controls {
-    /// None if no sensor has been taught three held gestures.
+    /// Chooses the sensors and gestures. Returns `None` if no sensor is trained on three held gestures.
     pub fn new(sensors: &[Name], profile: &Profile, records: &Records) -> Option<Self> {
         let mut sensors: Vec<_> = sensors.iter().collect();
         // A right-handed guitarist frets with the left hand.
@@ -62,7 +64,7 @@ impl Controls {
             let sensor_profile = profile.sensor(sensor)?;
             let poses = |kind: RecognizerKind| {
                 let mut poses = sensor_profile.training_sets.get(&kind)?.gestures();
-                // The bridge would not tell such a pose from the primitive of the same name.
+                // The bridge cannot tell a pose from a primitive that has the same name.
                 poses.retain(|pose| !mode.needs_primitives() || !primitives::GESTURES.contains(&&**pose));
                 (poses.len() >= FRETS).then_some(poses)
             };
@@ -86,7 +88,7 @@ impl Controls {
         })
     }
 
-    /// What the bridge must run.
+    /// Returns the mapping that runs the recognizers for these controls.
     pub fn mapping(&self) -> Mapping {
         let mut mapping = Mapping::recognizer_only(self.kind, Method::Default);
         mapping.recognizers.extend(self.mode.needs_primitives().then_some(RecognizerKind::Primitives));
@@ -95,7 +97,7 @@ impl Controls {
         mapping
     }
 
-    /// The one that frets, and then any that strums.
+    /// Returns the sensor that frets, then the one that strums, if there is one.
     pub fn sensors(&self) -> impl Iterator<Item = &Name> {
         std::iter::once(&self.fret_sensor).chain(&self.strum_sensor)
     }
@@ -104,13 +106,13 @@ impl Controls {
         self.held.last().map(|(fret, _)| *fret)
     }
 
-    /// What an event means to the judge.
+    /// Updates the held frets from a bridge event, and returns the resulting inputs for the judge.
     pub fn handle(&mut self, event: &Event) -> Vec<Input> {
         let EventKind::Gesture { gesture, phase, sensor } = &event.kind else { return Vec::new() };
         let (before, begins, frets_here) = (self.fret(), *phase == Phase::Start, *sensor == self.fret_sensor);
         let mut strums = begins && **gesture == *"strum" && self.strum_sensor.as_ref() == Some(sensor);
         match self.frets.iter().position(|fret| fret == gesture).filter(|_| frets_here) {
-            // A hand cannot flick and keep its pose, so the last pose stays.
+            // A hand cannot keep its pose while it flicks, so the fret stays held after the pose ends.
             Some(_) if self.mode == StrumMode::Flick && (!begins || event.t < self.flicked_at + FLICK_S) => {}
             Some(fret) if begins => {
                 self.held.drain(..self.held.len().saturating_sub(FRETS));

@@ -5,13 +5,15 @@ use std::ops::RangeInclusive;
 use super::song::{Sound, Tone};
 use super::{Difficulty, Note, Song};
 
+/// The delays that can be measured and stored.
 pub const DELAYS_MS: RangeInclusive<i32> = -300..=600;
 const BEATS: u32 = 12;
-/// So many beats must have a strum, and half of those must be this near their median.
+/// A result needs a strum on this many beats.
 const MIN_STRUMS: usize = 7;
+/// At least half of the strums must be this near to the median delay.
 const MAX_SPREAD_S: f64 = 0.07;
 
-/// An open note and a drum each second.
+/// Returns the test's song: an open note and a drum beat each second.
 pub fn metronome() -> Song {
     let beats: Vec<_> = (0..BEATS).map(f64::from).collect();
     let notes = beats.iter().map(|&t| Note { t, sustain: 0.0, fret: None, in_run: false }).collect();
@@ -21,13 +23,13 @@ pub fn metronome() -> Song {
     Song { title: "Measure your delay".into(), parts, beats, backing, ..Song::default() }
 }
 
-/// How late the first strum of each beat was, in seconds. `strums` are times in the metronome.
+/// Returns how late the first strum of each beat was, in seconds. `strums` are times in the test's song.
 pub fn lateness(strums: &[f64]) -> Vec<f64> {
     let is_near = |late: &f64| DELAYS_MS.contains(&((late * 1e3).round() as i32));
     (0..BEATS).filter_map(|beat| strums.iter().map(|t| t - f64::from(beat)).find(is_near)).collect()
 }
 
-/// None if the strums were too few or too uneven.
+/// Returns the median delay, or `None` if the strums were too few or too uneven.
 pub fn delay_ms(strums: &[f64]) -> Option<i32> {
     let median = |mut values: Vec<f64>| {
         values.sort_by(f64::total_cmp);

@@ -1,4 +1,4 @@
-//! Fits any melody to three fingers.
+//! Assigns the notes of any melody to the three frets.
 
 use std::sync::Arc;
 
@@ -6,22 +6,24 @@ use super::song::{FRETS, Note};
 
 /// The recognizers cannot follow strums, or changes of finger, that come faster than this.
 pub const MIN_GAP_S: f64 = 0.24;
-/// After a silence this long, nobody remembers where the melody was.
+/// A gap this long starts a new phrase, whose first fret need not follow from the previous one.
 const NEW_PHRASE_S: f64 = 2.0;
 const MIN_SUSTAIN_S: f64 = 0.3;
-/// What it costs to show a step as no step, against being one fret from a note's place in the range.
+/// The cost of keeping the same fret when the pitch changes. For scale, a note costs 1 for each fret between
+/// it and its place in the melody's range.
 const SAME_FRET_COST: f64 = 3.0;
 
-/// A note or chord as it was written.
+/// A note or chord as the song's file has it, before it is given a fret.
 #[derive(Clone, Copy)]
 pub struct WrittenNote {
     pub t: f64,
     pub length: f64,
-    /// A pitch or a fret; None for an open note.
+    /// The pitch, or the fret in a five-fret chart. `None` is an open note.
     pub height: Option<f64>,
 }
 
-/// One note for each that was written. Those in a fast run share the finger that is already down.
+/// Returns a playable note for each written one. A note that comes too soon for a change of finger keeps the
+/// previous fret.
 pub fn assign_frets(written: &[WrittenNote]) -> Arc<[Note]> {
     let mut moves: Vec<(f64, f64)> = Vec::new();
     for WrittenNote { t, height, .. } in written {
@@ -42,8 +44,8 @@ pub fn assign_frets(written: &[WrittenNote]) -> Arc<[Note]> {
     written.iter().enumerate().map(note).collect()
 }
 
-/// The cheapest frets for these times and heights, by the Viterbi algorithm. Within a phrase they
-/// never move against the melody.
+/// Returns the cheapest fret for each time and height, by the Viterbi algorithm. Within a phrase, the frets
+/// never move in the opposite direction to the melody.
 fn cheapest_frets(moves: &[(f64, f64)]) -> Vec<usize> {
     let (low, high) = moves.iter().fold((f64::MAX, f64::MIN), |(low, high), m| (low.min(m.1), high.max(m.1)));
     let cheapest =

@@ -1,4 +1,4 @@
-//! Decides which notes are hit, and keeps the score. It is told when each thing happened, and reads no clock.
+//! Decides which notes are hit, and keeps the score. The caller gives each input's time; no clock is read.
 
 use std::sync::Arc;
 
@@ -7,26 +7,27 @@ use super::Note;
 /// A strum hits a note within this many seconds of it, either way.
 const WINDOW_S: f64 = 0.12;
 const PERFECT_S: f64 = 0.05;
-/// A finger is recognised more slowly than a strum, so it may come this much later.
+/// A finger is recognised more slowly than a strum, so it may arrive this long after the strum.
 const GRACE_S: f64 = 0.1;
 /// A note that needs no strum is hit this early, so that it can sound on time.
 const EARLY_S: f64 = 0.06;
 const PERFECT_POINTS: f64 = 100.0;
 const GOOD_POINTS: f64 = 70.0;
 const POINTS_PER_SECOND: f64 = 100.0;
-/// The multiplier rises with each so many notes in a row.
+/// The multiplier rises by one after this many hits in a row.
 const STREAK_STEP: usize = 8;
 const MAX_MULTIPLIER: usize = 4;
-/// The share of notes that each star needs.
+/// The share of the notes that must be hit for each star.
 const STARS: [f64; 5] = [0.1, 0.4, 0.65, 0.85, 0.95];
 
+/// What the player did. `Fret` gives the fret that is held from then on, if any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
     Fret(Option<usize>),
     Strum,
 }
 
-/// Notes are given by their index.
+/// The judge's decision on a note or a strum. `note` is an index into the notes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Hit {
@@ -38,10 +39,11 @@ pub enum Verdict {
     },
     /// A strum that hit nothing.
     Overstrum,
-    /// A sustain was let go early.
+    /// The player released a sustained note early.
     Dropped,
 }
 
+/// The counts and points of one play of a song.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SongStats {
     pub notes: usize,
@@ -62,7 +64,7 @@ impl SongStats {
         (1 + self.streak / STREAK_STEP).min(MAX_MULTIPLIER)
     }
 
-    /// From 0 to 1, how near the next multiplier is.
+    /// Returns the progress towards the next multiplier, from 0 to 1.
     pub fn multiplier_progress(&self) -> f32 {
         let is_max = self.multiplier() == MAX_MULTIPLIER;
         if is_max { 1.0 } else { (self.streak % STREAK_STEP) as f32 / STREAK_STEP as f32 }
@@ -73,18 +75,19 @@ impl SongStats {
     }
 }
 
+/// Matches the player's inputs to the notes of one part.
 pub struct Judge {
     pub notes: Arc<[Note]>,
     /// Whether each note so far was hit.
     pub hits: Vec<bool>,
     pub stats: SongStats,
-    /// Those not yet taken.
+    /// New verdicts, for the caller to drain.
     pub verdicts: Vec<Verdict>,
-    /// No note needs a strum.
+    /// Whether notes are hit by the fret alone, with no strum.
     automatic: bool,
     now: f64,
     fret: Option<usize>,
-    /// The time of a strum that is waiting for its finger.
+    /// The time of a strum that has not hit a note yet, and is waiting for its fret.
     pending_strum: Option<f64>,
     sustain: Option<Sustain>,
 }
@@ -112,7 +115,7 @@ impl Judge {
         }
     }
 
-    /// The note that is being held.
+    /// Returns the index of the note that is being sustained.
     pub fn sustaining(&self) -> Option<usize> {
         self.sustain.as_ref().map(|sustain| sustain.note)
     }
@@ -136,7 +139,7 @@ impl Judge {
         self.advance(t);
     }
 
-    /// Says that every input before this time has been heard.
+    /// Judges the notes up to time `t`. Every earlier input must have been handled already.
     pub fn advance(&mut self, t: f64) {
         let t = t.max(self.now);
         if self.pending_strum.is_some_and(|strum| t > strum + GRACE_S) {
@@ -159,7 +162,8 @@ impl Judge {
         self.now = t;
     }
 
-    /// Gives the waiting strum to the first note in its window that takes this fret.
+    /// Hits the first note in the pending strum's window that accepts the held fret. Earlier notes are
+    /// missed.
     fn match_strum(&mut self) {
         let Some(t) = self.pending_strum else { return };
         let mut near = self.notes[self.hits.len()..].iter().take_while(|note| note.t <= t + WINDOW_S);
@@ -170,7 +174,8 @@ impl Judge {
         }
     }
 
-    /// Strums are free before the first note, after the last, and along a run.
+    /// Drops the pending strum and counts it as an overstrum. There is no penalty before the first note,
+    /// after the last, or during a run.
     fn expire_strum(&mut self) {
         let Some(t) = self.pending_strum.take() else { return };
         let [from, to] = [t - WINDOW_S, t + WINDOW_S].map(|t| self.notes.partition_point(|note| note.t < t));

@@ -1,4 +1,4 @@
-//! Makes a song's sound as it is played. The backing goes on regardless; the lead follows the verdicts.
+//! Renders a song's audio during play. The backing always plays; the lead sounds only while notes are hit.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -10,9 +10,9 @@ use super::voice::Voice;
 use super::{Note, Song, Verdict};
 
 const MAX_VOICES: usize = 32;
-/// The time constant with which a recorded guitar comes and goes.
+/// The time constant of the fade when a recorded lead guitar is muted or unmuted.
 const FADE_S: f32 = 0.01;
-/// An overstrum is two low strings a semitone apart, stopped at once.
+/// The sound of an overstrum: two low strings a semitone apart, damped at once.
 const OVERSTRUM_SOUNDS: [Sound; 2] = [Sound::Bass(45), Sound::Bass(46)];
 
 /// One decoded audio file, in mono.
@@ -40,9 +40,9 @@ pub struct Mixer {
     notes: Arc<[Note]>,
     rate_hz: f32,
     now: f64,
-    /// The next tone of the backing.
+    /// The index of the next backing tone.
     next: usize,
-    /// The lead's tones that have been earned and not yet begun.
+    /// The lead tones of notes that were hit, which have not started yet.
     pending_lead: VecDeque<Tone>,
     voices: Vec<Voice>,
     lead_gain: f32,
@@ -51,7 +51,7 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// `notes` are those that the verdicts are about.
+    /// Makes a mixer at the start of the song. `notes` is the part that the verdicts' indices refer to.
     pub fn new(song: Arc<Song>, notes: Arc<[Note]>, rate_hz: u32) -> Self {
         let (pending_lead, voices) = Default::default();
         let (rate_hz, now, noise) = (rate_hz as f32, song.start(), Rng::with_seed(0));
@@ -77,10 +77,11 @@ impl Mixer {
         (self.now, self.next) = (t, self.song.backing.partition_point(|tone| tone.t < t));
     }
 
+    /// Plays or mutes the lead to match a verdict.
     pub fn handle(&mut self, verdict: Verdict) {
         self.is_lead_muted = !matches!(verdict, Verdict::Hit { .. });
         match verdict {
-            // An easy part's note stands for all of the melody up to its next.
+            // An easy part leaves notes out, so a hit plays all the melody up to the part's next note.
             Verdict::Hit { note, .. } => {
                 let index = |note: usize| {
                     let t = self.notes.get(note).map_or(f64::MAX, |note| note.t - 1e-3);
@@ -95,6 +96,7 @@ impl Mixer {
         }
     }
 
+    /// Returns the next sample, from -1 to 1.
     pub fn sample(&mut self) -> f32 {
         let synthesises = self.song.stems.is_empty();
         while let Some(&tone) = self.song.backing.get(self.next).filter(|tone| tone.t <= self.now) {

@@ -1,4 +1,4 @@
-//! Sinew's own song files. docs/guitar.md describes the notation.
+//! Parses Sinew's own song files. docs/guitar.md describes the notation.
 
 use std::collections::BTreeMap;
 
@@ -11,9 +11,9 @@ use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::text;
 
 const VERSION: u32 = 1;
-/// The least seconds between the notes of each part.
+/// The minimum seconds between notes at each difficulty, from Easy to Expert.
 const MIN_GAPS_S: [f64; 4] = [0.99, 0.49, MIN_GAP_S, 0.0];
-/// The lowest root of the bass and of the rhythm guitar: E1 and E3.
+/// The MIDI pitch of the lowest chord root for the bass (E1) and for the rhythm guitar (E3).
 const LOWEST_BASS_ROOT: u8 = 28;
 const LOWEST_RHYTHM_ROOT: u8 = 52;
 
@@ -48,9 +48,9 @@ struct Chord {
     third: u8,
 }
 
-/// What one step of a line means under a chord.
+/// Parses one step of a line into its sounds, given the bar's chord.
 type StepParser = fn(&str, Chord) -> Option<Vec<Sound>>;
-/// How to read each line, and what its steps look like.
+/// The step parser of the lead, rhythm, bass and drum lines, each with a description for error messages.
 const LINES: [(StepParser, &str); 4] = [
     (|step, _| Some(vec![Sound::Lead(pitch(step)?)]), "a pitch from C2 to B6, such as F#4"),
     (
@@ -119,7 +119,8 @@ pub fn parse(file: &RonFile) -> Result<Song> {
     Ok(Song { title: song.title, about: song.about, parts, beats, lead, backing, ..Song::default() })
 }
 
-/// Steps share the bar equally, and commas share a step. The tones from `sounding` on can be held.
+/// Appends one bar's tones. Steps divide the bar equally, and commas divide a step. A `-` lengthens the tones
+/// from index `sounding` on.
 fn read_bar(
     steps: &str,
     (mut t, bar_s): (f64, f64),
@@ -147,7 +148,7 @@ fn read_bar(
     Ok(())
 }
 
-/// The semitones above C that a name begins with, and the rest of it.
+/// Parses the note letter and accidental that start `name`. Returns the semitones above C, and the rest.
 fn key(name: &str) -> Option<(i32, &str)> {
     let letter = name.chars().next().filter(char::is_ascii_uppercase)?;
     let (semitones, rest) = ("C D EF G A B".find(letter)? as i32, &name[1..]);
@@ -176,7 +177,7 @@ fn drum(letter: char) -> Option<Sound> {
     Some([Sound::Kick, Sound::Snare, Sound::Hat, Sound::Crash]["kshc".find(letter)?])
 }
 
-/// The first note, and as many of the others as fit: long ones and those on strong beats first.
+/// Returns the first note, and as many others as fit `gap_s` apart. Prefers long notes and strong beats.
 fn thin_out(lead: &[Tone], gap_s: f64, beat_s: f64, bar_s: f64) -> Vec<WrittenNote> {
     let weight = |at: &usize| {
         let Tone { t, length, .. } = lead[*at];

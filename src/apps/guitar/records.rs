@@ -24,7 +24,7 @@ pub struct Records {
     pub difficulty: Difficulty,
     pub recognizer: RecognizerKind,
     pub frets: [Name; FRETS],
-    /// As calibrated.
+    /// The delay that the delay test measured in each mode.
     pub delays_ms: BTreeMap<StrumMode, i32>,
     best: BTreeMap<(String, Difficulty, StrumMode), Best>,
 }
@@ -73,7 +73,7 @@ impl Records {
         }
     }
 
-    /// Changes these and the file's. A damaged file is left alone.
+    /// Applies `change` to these records, and also to those in the file. A damaged file is left alone.
     pub fn change(&mut self, path: Result<PathBuf>, change: impl Fn(&mut Self)) -> Result<()> {
         change(self);
         let path = path?;
@@ -83,7 +83,8 @@ impl Records {
         ron_file::save(&path, &(ron::ser::to_string_pretty(&saved, style)? + "\n"))
     }
 
-    /// How long after the beat this player's strums arrive. Until measured, it is the recognizer's share.
+    /// Returns how long after the beat the player's strums arrive. The default, until that is measured, is
+    /// the recognizer's own delay.
     pub fn delay_ms(&self, mode: StrumMode) -> i32 {
         self.delays_ms.get(&mode).copied().unwrap_or(match mode {
             StrumMode::TwoBands => 50,
@@ -96,7 +97,7 @@ impl Records {
         self.best.get(&(song.into(), difficulty, mode)).copied()
     }
 
-    /// Keeps the higher score, and the more stars.
+    /// Records a result. The best score and the most stars are each kept.
     pub fn add_result(&mut self, song: &str, difficulty: Difficulty, mode: StrumMode, stats: &SongStats) {
         let best = self.best.entry((song.into(), difficulty, mode)).or_insert(Best { score: 0, stars: 0 });
         *best = Best { score: best.score.max(stats.score()), stars: best.stars.max(stats.stars()) };

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::Stem;
 
 pub const FRETS: usize = 3;
-/// The limits of a song, and of each of its parts.
+/// The limits on a song's length, and on the notes in each part.
 pub(super) const MAX_LENGTH_S: f64 = 3600.0;
 pub(super) const MAX_NOTES: usize = 50_000;
-/// The player gets this long before the first note.
+/// The minimum time between the start of play and the first note.
 pub(super) const LEAD_IN_S: f64 = 3.0;
 const RING_OUT_S: f64 = 1.5;
 
@@ -38,19 +38,21 @@ impl fmt::Display for Difficulty {
     }
 }
 
-/// Something to hit. A chord is one.
+/// A note for the player to hit. A chord counts as one note.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Note {
     pub t: f64,
-    /// How long to hold it for; often zero.
+    /// How long the player must hold the note; often zero.
     pub sustain: f64,
-    /// None is an open note, which any finger or none plays.
+    /// The fret to hold. `None` is an open note, which is played with any fret or none.
     pub fret: Option<usize>,
-    /// It comes too soon for another strum, so it needs none if the note before it was hit.
+    /// Whether the note follows the previous one too soon for another strum. Such a note needs no strum if
+    /// the previous one was hit.
     pub in_run: bool,
 }
 
 impl Note {
+    /// Whether holding `fret` plays this note.
     pub fn accepts(&self, fret: Option<usize>) -> bool {
         self.fret.is_none() || self.fret == fret
     }
@@ -60,7 +62,7 @@ impl Note {
     }
 }
 
-/// Something to hear.
+/// A sound for the mixer to synthesise at time `t`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tone {
     pub t: f64,
@@ -68,7 +70,7 @@ pub struct Tone {
     pub sound: Sound,
 }
 
-/// Strings have a MIDI pitch.
+/// An instrument's sound. The stringed instruments hold a MIDI pitch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sound {
     Lead(u8),
@@ -85,19 +87,19 @@ pub enum Sound {
 pub struct Song {
     pub title: String,
     pub about: String,
-    /// There is at least one, and none is empty.
+    /// The notes for each difficulty. There is at least one part, and no part is empty.
     pub parts: BTreeMap<Difficulty, Arc<[Note]>>,
     pub beats: Vec<f64>,
     pub lead: Vec<Tone>,
     pub backing: Vec<Tone>,
-    /// Its audio files, and whether each is the lead guitar alone.
+    /// The song's audio files, and whether each is the lead guitar alone.
     pub audio: Vec<(PathBuf, bool)>,
-    /// Those files, once decoded. They replace the tones.
+    /// The audio files, once decoded. If there are any, they play instead of `lead` and `backing`.
     pub stems: Vec<Stem>,
 }
 
 impl Song {
-    /// The part nearest to the one wanted, and the easier of two.
+    /// Returns the part nearest to the wanted difficulty. On a tie, returns the easier one.
     pub fn part(&self, wanted: Difficulty) -> (Difficulty, Arc<[Note]>) {
         let nearest =
             self.parts.iter().min_by_key(|(difficulty, _)| (**difficulty as u8).abs_diff(wanted as u8));
@@ -116,7 +118,7 @@ impl Song {
         self.parts.values().filter_map(|notes| notes.last()).map(Note::end).fold(0.0, f64::max) + RING_OUT_S
     }
 
-    /// The same song at a share of its tempo. Tones keep their pitch, and stems do not.
+    /// Multiplies the song's tempo by `speed`. Tones keep their pitch, but stems do not.
     pub fn at_speed(mut self, speed: f64) -> Self {
         for notes in self.parts.values_mut() {
             *notes =

@@ -12,18 +12,18 @@ macro_rules! shipped {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../songs/", $name, ".ron")))),*] };
 }
 
-/// The gentlest first.
+/// Each shipped song's name and text, the easiest first.
 const SHIPPED: &[(&str, &str)] = shipped!["first-light", "lantern-waltz", "copper-wire", "fast-twitch"];
-/// How many folders deep songs are looked for, and how many are listed.
+/// How many folders deep to look for songs.
 const MAX_DEPTH: usize = 4;
 const MAX_SONGS: usize = 1000;
 
-/// A song that has not been read yet.
+/// A song's name and location. [`Self::open`] reads it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SongEntry {
-    /// What `--song` and the high scores call it.
+    /// The name that `--song` and the high scores use.
     pub name: String,
-    /// None for a shipped song.
+    /// The song's file or folder, or `None` for a shipped song.
     pub path: Option<PathBuf>,
 }
 
@@ -32,7 +32,7 @@ impl SongEntry {
         SHIPPED.iter().map(|(name, _)| Self { name: (*name).into(), path: None }).collect()
     }
 
-    /// The shipped songs, and then those in the data folder.
+    /// Returns the shipped songs, then those in the data folder.
     pub fn all() -> Vec<Self> {
         let mut entries = Self::shipped();
         if let Ok(folder) = Self::folder() {
@@ -45,7 +45,8 @@ impl SongEntry {
         ron_file::data_path("songs")
     }
 
-    /// A song's file or folder. Most charts are called `notes`, so those take their folder's name.
+    /// Makes the entry for a song's file or folder. Most charts are called `notes`; those take their folder's
+    /// name.
     pub fn from_path(path: &Path) -> Self {
         let whole = path.canonicalize().unwrap_or_else(|_| path.into());
         let name = match whole.file_stem() {
@@ -56,7 +57,7 @@ impl SongEntry {
         Self { name: name.unwrap_or_default().to_string_lossy().into(), path: Some(path.into()) }
     }
 
-    /// The song of this name, or else at this path.
+    /// Finds a song by name, or else treats `name` as a path.
     pub fn find(name: &Path) -> Result<Self> {
         let (entries, word) = (Self::all(), name.to_string_lossy());
         let plain = |name: &str| name.to_lowercase().replace(' ', "-");

@@ -1,4 +1,4 @@
-//! One plucked string or one drum, a sample at a time.
+//! Synthesises one plucked string or one drum, a sample at a time.
 
 use std::f32::consts::TAU;
 
@@ -6,10 +6,11 @@ use fastrand::Rng;
 
 use super::song::Sound;
 
-/// The time constant with which a note that is over dies away.
+/// The time constant of the fade after a note ends.
 const DAMP_S: f32 = 0.03;
 const SILENT: f32 = 1e-3;
 
+/// One note or drum hit that is sounding.
 pub struct Voice {
     pub sound: Sound,
     string: Option<Pluck>,
@@ -55,7 +56,7 @@ impl Voice {
         let hiss = noise - std::mem::replace(&mut self.last_noise, noise);
         let (age, fade) = (self.age_s, |seconds: f32| (-self.age_s / seconds).exp());
         let wave = match self.sound {
-            // A little overdrive makes it sing.
+            // A little overdrive makes the lead stand out.
             Sound::Lead(_) => 0.3 * (2.0 * string).tanh(),
             Sound::Rhythm(_) => 0.1 * string,
             Sound::Bass(_) => 0.28 * string,
@@ -68,15 +69,16 @@ impl Voice {
     }
 }
 
-/// Karplus and Strong's string: a burst of noise goes round a loop that is one period long.
+/// A Karplus-Strong string: a burst of noise circulates in a delay line that is one period long.
 struct Pluck {
     delay_line: Vec<f32>,
     at: usize,
-    /// What is kept each time round.
+    /// The gain of one pass through the delay line.
     loop_gain: f32,
     last: f32,
-    /// An all-pass filter adds the fraction of a sample that puts the loop in tune.
+    /// The coefficient of an all-pass filter, which adds the fractional delay that puts the string in tune.
     tuning: f32,
+    /// The all-pass filter's previous input and output.
     all_pass: (f32, f32),
 }
 
@@ -84,11 +86,11 @@ impl Pluck {
     /// `brightness` is from 0 to 1, and `ring_s` is the time to fall by 60 dB.
     fn new(pitch: u8, brightness: f32, ring_s: f32, rate_hz: f32, noise: &mut Rng) -> Self {
         let hz = 440.0 * ((f32::from(pitch) - 69.0) / 12.0).exp2();
-        // Averaging two samples delays by half of one.
+        // Averaging two samples adds half a sample of delay.
         let period = rate_hz / hz - 0.5;
         let whole = (period - 0.1).floor().max(2.0);
         let mut smooth = 0.0;
-        // A string pulled aside, so that the fundamental never depends on the noise.
+        // Start from the triangle of a plucked string, so that the fundamental does not depend on the noise.
         let mut shape = |at: f32| {
             smooth += brightness * (2.0 * noise.f32() - 1.0 - smooth);
             (at / 0.2).min((1.0 - at) / 0.8) + 0.6 * smooth

@@ -8,6 +8,7 @@ use crate::bridge::{DropReason, Event, EventKind};
 use crate::model::command::Command;
 use crate::model::gesture::{Name, Phase};
 
+/// The alarm task's settings. scenes/alarm.ron describes each field.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Schedule {
@@ -32,35 +33,37 @@ impl Schedule {
 pub enum AlarmState {
     Quiet,
     Ringing,
-    /// Sinew has yet to be put to sleep.
+    /// The alarm is silenced, but the user has not yet put Sinew back to sleep.
     Silenced,
     Finished,
 }
 
+/// The results of the alarm task.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     pub silenced: usize,
-    /// Alarms that rang out.
+    /// Alarms that timed out without being silenced.
     pub missed: usize,
-    /// Tries to silence an alarm while asleep, which is how an unheard wake gesture shows.
+    /// Attempts to silence an alarm while Sinew was asleep, which suggest that it missed the wake gesture.
     pub missed_wakes: usize,
     /// Wakes between alarms.
     pub false_wakes: usize,
-    /// Gestures between alarms that sleep kept from being commands.
+    /// Gestures between alarms that were dropped because Sinew was asleep.
     pub ignored: usize,
 }
 
-/// It runs on signal time, from the first that it is told.
+/// One run of the alarm task. It uses signal time, and starts at the first time that it is given.
 pub struct Alarm {
     pub schedule: Schedule,
     pub state: AlarmState,
     pub counts: Counts,
     pub awake: bool,
     now: f64,
-    /// When the bell began to do what it is doing, and for how long it will.
+    /// When the current state began.
     since: Option<f64>,
+    /// How long the current state lasts.
     lasts_s: f64,
-    /// Whether the newest gesture is one that silences it.
+    /// Whether the latest gesture is one that silences the alarm.
     silencing: bool,
 }
 
@@ -78,7 +81,7 @@ impl Alarm {
         }
     }
 
-    /// The seconds left until it rings or rings out, and their share of the whole wait.
+    /// Returns the seconds until the alarm rings or times out, and their share of the whole wait.
     pub fn time_left(&self) -> (f64, f64) {
         let left = self.lasts_s - self.since.map_or(0.0, |since| self.now - since);
         (left, left / self.lasts_s)

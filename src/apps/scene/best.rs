@@ -19,7 +19,8 @@ struct BestTimes {
     seconds: BTreeMap<String, f32>,
 }
 
-/// Times compare only on the same course, with the same mapping and the same kind of arm.
+/// Returns the key that a best time is stored under. Times are comparable only on the same course, with the
+/// same mapping, and with the same kind of arm (simulated or real).
 pub fn key(scene: &Scene, mapping: &Path, simulated: bool) -> Result<String> {
     let mut layout = flate2::Crc::new();
     layout.update(ron::to_string(&scene.task)?.as_bytes());
@@ -31,7 +32,7 @@ pub fn read(path: &Path, key: &str) -> Result<Option<f32>> {
     Ok(load(path)?.seconds.get(key).copied())
 }
 
-/// Keeps a time if it is the best. A damaged file is left alone.
+/// Saves a time if it beats the stored one. A damaged file is left alone.
 pub fn save_if_best(path: &Path, key: &str, seconds: f32) -> Result<()> {
     let mut times = load(path)?;
     if times.seconds.get(key).is_some_and(|best| *best <= seconds) {

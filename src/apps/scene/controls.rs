@@ -1,11 +1,13 @@
-//! What each gesture of a mapping does, in a word or two.
+//! Short captions that say what each gesture of a mapping does, for a scene to show.
 
 use crate::files::mapping::{Action, AnalogOutput, Binding, Mapping};
 use crate::model::command::Velocity;
 use crate::model::gesture::Name;
 
+/// The caption of a `TakeOff` binding.
 pub const TAKE_OFF: &str = "take off";
 
+/// A direction in which a vehicle can move or turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MoveDirection {
     Forward,
@@ -32,12 +34,12 @@ impl MoveDirection {
         }
     }
 
-    /// This way for a positive amount and the other for a negative one, with how far.
+    /// Returns `self` if `amount` is zero or more and `other` if it is negative, with the size of `amount`.
     pub fn or(self, other: Self, amount: f32) -> (Self, f32) {
         (if amount >= 0.0 { self } else { other }, amount.abs())
     }
 
-    /// The way that a velocity mostly goes.
+    /// Returns the direction of a velocity's largest component. Turning is compared in radians a second.
     fn of(Velocity { forward, left, up, turn }: Velocity) -> Self {
         let others = [
             Self::Left.or(Self::Right, left),
@@ -48,6 +50,7 @@ impl MoveDirection {
     }
 }
 
+/// A gesture, and a caption for what it does.
 #[derive(Clone, Debug)]
 pub struct Control {
     pub gesture: Name,
@@ -55,7 +58,7 @@ pub struct Control {
     pub caption: String,
 }
 
-/// The bindings of the base layer that one gesture sets off.
+/// Returns a control for each binding in the base layer that is triggered by a single gesture.
 pub fn controls(mapping: &Mapping) -> Vec<Control> {
     let is_plain = |b: &&Binding| b.layer.is_none() && b.trigger.after.is_empty() && b.trigger.with.is_none();
     let control = |Binding { trigger, action, .. }: &Binding| Control {

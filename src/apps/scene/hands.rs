@@ -1,4 +1,5 @@
-//! Two hands, as Saponas uses them: one has the taught fingers, and the other only a level.
+//! Two-handed input, as in Saponas's work. The main hand has the trained fingers, and the other hand gives
+//! only a level of effort.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,35 +17,37 @@ pub enum Finger {
 }
 
 impl Finger {
-    /// The gesture.
+    /// Returns the name of the finger's gesture.
     pub fn name(self) -> &'static str {
         ["index", "middle", "ring", "little"][self as usize]
     }
 }
 
-/// Runs the recognizers that [`Hands`] reads, and sends nothing.
+/// Returns a mapping that runs the recognizers that [`Hands`] reads, and has no outputs.
 pub fn mapping() -> Mapping {
     let mut mapping = Mapping::recognizer_only(RecognizerKind::Fingers, Method::Default);
     mapping.recognizers.push(RecognizerKind::Primitives);
     mapping
 }
 
+/// The state of both hands, kept up to date from the bridge's events and snapshots.
 #[derive(Default)]
 pub struct Hands {
     fingers: Vec<Finger>,
-    /// The sensor that knows the fingers, and a sensor on the other arm.
+    /// The sensor that is trained on the fingers.
     main: Option<Name>,
+    /// A sensor on the other arm.
     other: Option<Name>,
-    /// The finger that is held, by its place in the scene's list, and since when.
+    /// The held finger's index in the scene's list, and its start time.
     held: Option<(usize, f64)>,
-    /// Signal time.
+    /// The latest signal time.
     pub now: f64,
-    /// The main hand's, as a share of its hardest squeeze.
+    /// The main hand's effort, as a share of its hardest squeeze.
     pub pressure: f32,
     pub other_squeezes: bool,
 }
 
-/// An edge of a gesture that is not a finger.
+/// The start or end of a gesture other than a main-hand finger, by the hand that made it.
 pub enum HandGesture<'a> {
     Main(&'a str, Phase),
     Other(&'a str, Phase),
@@ -55,6 +58,7 @@ impl Hands {
         Self { fingers, ..Self::default() }
     }
 
+    /// Finds each hand's sensor in a snapshot, and reads its squeeze.
     pub fn update(&mut self, snapshot: &Snapshot) {
         let sensors = || snapshot.sensors.iter();
         let main =
@@ -70,7 +74,8 @@ impl Hands {
             (snapshot.t, main_squeeze.effort, other_squeeze.state == State::Active);
     }
 
-    /// Edges come from events, since snapshots can pass over a brief gesture.
+    /// Tracks the held finger, and returns any other gesture. Starts and ends are read from events, because a
+    /// brief gesture can fall between two snapshots.
     pub fn handle<'a>(&mut self, event: &'a Event) -> Option<HandGesture<'a>> {
         let EventKind::Gesture { gesture, phase, sensor } = &event.kind else { return None };
         self.now = event.t;

@@ -15,14 +15,16 @@ use super::race::{Race, Spot};
 use crate::devices::output::{Telemetry, Vehicle};
 use crate::model::command::Command;
 
-/// The radius of a rim's tube, and of a post.
+/// The radius of a hoop's rim tube and of its post, in metres.
 pub const TUBE_RADIUS: f32 = 0.02;
-/// Rims and posts collide as strings of beads this far apart.
+/// For collisions, rims and posts are chains of small spheres this far apart.
 const COLLISION_SPACING: f32 = 0.02;
 /// The drone is lined up when it would clear the rim by this much, sideways and in height.
 const CLEARANCE: [f32; 2] = [0.25, 0.2];
+/// A turn is suggested when the drone faces further than this from the hoop's axis.
 const MAX_HEADING_ERROR_DEGREES: f32 = 25.0;
 
+/// The hoops task's settings. Lengths are in metres.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Course {
@@ -46,7 +48,7 @@ pub struct Hoop {
     y: f32,
     pub lower_edge: f32,
     pub diameter: f32,
-    /// Degrees counter-clockwise.
+    /// The hoop's rotation, in degrees counter-clockwise.
     #[serde(default)]
     pub turned: f32,
 }
@@ -77,12 +79,12 @@ impl Hoop {
         Vector3::new(self.x, self.y, self.lower_edge + self.diameter / 2.0)
     }
 
-    /// The way through it.
+    /// Returns the unit vector through the hoop.
     fn axis(&self) -> Vector3<f32> {
         (Rotation2::new(self.turned.to_radians()) * Vector2::y()).push(0.0)
     }
 
-    /// How far a point is past its plane, and whether the point is in line with its opening.
+    /// Returns how far a point is past the hoop's plane, and whether it is in line with the opening.
     fn locate(&self, point: Vector3<f32>) -> (f32, bool) {
         let offset = point - self.centre();
         let past = offset.dot(&self.axis());
@@ -124,14 +126,14 @@ impl HoopsAttempt {
         self.course.hoops.get(self.race.reached)
     }
 
-    /// Where the drone would meet the next hoop's plane, if it flew straight on.
+    /// Returns where the drone would cross the next hoop's plane if it flew straight ahead.
     pub fn aim_point(&self) -> Option<Vector3<f32>> {
         let (hoop, ahead) = (self.next_hoop()?, self.drone.ahead());
         let distance = -hoop.locate(self.drone.position).0 / ahead.dot(&hoop.axis());
         (0.0..self.course.room.length).contains(&distance).then(|| self.drone.position + ahead * distance)
     }
 
-    /// The moves that lead through the next hoop, in metres or degrees.
+    /// Returns the moves that lead through the next hoop, in metres or degrees.
     pub fn suggested_moves(&self) -> Vec<(MoveDirection, f32)> {
         let Some(hoop) = self.next_hoop() else { return Vec::new() };
         let (position, ahead) = (self.drone.position, self.drone.ahead());

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::Validator;
 use super::hands::Finger;
 
+/// The music task's settings. scenes/music.ron describes each field.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Music {
@@ -34,7 +35,7 @@ pub enum Direction {
 pub struct Track {
     pub title: String,
     pub artist: String,
-    /// MIDI numbers. A rest is 0.
+    /// The tune, as MIDI note numbers. 0 is a rest.
     pub notes: Vec<u8>,
 }
 

@@ -10,9 +10,10 @@ pub use state::{Activity, Feedback, PaintState};
 use super::Validator;
 use super::hands::Finger;
 
-/// The saturation from which a touch is firm.
+/// A touch is firm at this saturation or above.
 const FIRM: f32 = 0.6;
 
+/// The paint task's settings. scenes/paint.ron describes each field.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Paint {
@@ -77,7 +78,7 @@ impl Paint {
         self.brushes.iter().map(|brush| brush.finger).collect()
     }
 
-    /// The finger that a goal is done with.
+    /// Returns the finger that can achieve a goal, or `None` if the goal needs none or no finger can.
     pub fn finger_for(&self, goal: &Goal) -> Option<Finger> {
         let serves = |brush: &&Brush| match goal {
             Goal::Stroke(colour, _) => brush.colour == *colour,

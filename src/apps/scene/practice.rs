@@ -1,4 +1,5 @@
-//! Gets an arm ready for a mapping: what it must be taught, and the simulated arm's own lesson and snap.
+//! Prepares to practise a scene: finds the gestures that need training, and trains and wakes the simulated
+//! arm.
 
 use std::sync::Arc;
 
@@ -13,11 +14,12 @@ use crate::model::gesture::{self, DEFAULT_SENSOR, Name};
 use crate::recognize::{Method, RecognizerKind};
 
 const EXAMPLES: usize = 3;
-/// The recognizers first need this much of a relaxed arm.
+/// The wait before the first wake gesture. The recognizers need this much signal from a relaxed arm.
 const FIRST_TRY_S: f64 = 1.0;
 const RETRY_S: f64 = 2.0;
 
-/// The mapping's recognizer that needs teaching and all its gestures, if the profile lacks any of them.
+/// If the profile lacks a gesture that the mapping needs, returns the recognizer to train and all the
+/// gestures that the mapping needs from it.
 pub fn missing_gestures(config: &BridgeConfig) -> Option<(RecognizerKind, Vec<Name>)> {
     let kind = config.mapping.recognizers.iter().copied().find(|kind| kind.needs_training())?;
     let untrained = BridgeConfig { profile: Arc::default(), ..config.clone() }.known_gestures();
@@ -27,7 +29,7 @@ pub fn missing_gestures(config: &BridgeConfig) -> Option<(RecognizerKind, Vec<Na
     needed.iter().any(|name| !known.contains(name)).then_some((kind, needed))
 }
 
-/// A profile of the simulated arm's, with whatever the mapping needs.
+/// Returns a profile for the simulated arm, trained on whatever the mapping needs.
 pub fn simulated_profile(mapping: &Arc<Mapping>) -> Result<Arc<Profile>> {
     let mut profile = Profile::default();
     if let Some((kind, gestures)) =
@@ -38,13 +40,13 @@ pub fn simulated_profile(mapping: &Arc<Mapping>) -> Result<Arc<Profile>> {
     Ok(profile.into())
 }
 
-/// As [`lacking`], for a task that reads the hands itself.
+/// If the profile lacks one of `fingers`, returns the recognizer to train and all of those fingers.
 pub fn missing_fingers(config: &BridgeConfig, fingers: &[Finger]) -> Option<(RecognizerKind, Vec<Name>)> {
     let (known, needed) = (config.known_gestures(), names(fingers));
     needed.iter().any(|name| !known.contains(name)).then_some((RecognizerKind::Fingers, needed))
 }
 
-/// A profile of the simulated arm's, with these fingers and its hardest squeeze.
+/// Returns a profile for the simulated arm, trained on these fingers and its hardest squeeze.
 pub fn simulated_finger_profile(fingers: &[Finger]) -> Result<Arc<Profile>> {
     let mut profile = Profile::default();
     train(&mut profile, RecognizerKind::Fingers, &names(fingers))?;
@@ -64,14 +66,14 @@ fn train(profile: &mut Profile, kind: RecognizerKind, gestures: &[Name]) -> Resu
     profile.sensor_mut(DEFAULT_SENSOR, lesson.info)?.train(&options, lesson).map(drop)
 }
 
-/// Has the simulated arm make the wake gesture, again if need be. Drop it once Sinew is awake.
+/// Repeats the wake gesture on the simulated arm. Drop it once Sinew is awake.
 #[derive(Default)]
 pub struct AutoWake {
     due: Option<f64>,
 }
 
 impl AutoWake {
-    /// Takes the signal time.
+    /// Makes the gesture if it is due at signal time `t`.
     pub fn step(&mut self, t: f64, arms: &SimulatedArms, gesture: &str) -> Result<()> {
         if t < *self.due.get_or_insert(t + FIRST_TRY_S) {
             return Ok(());

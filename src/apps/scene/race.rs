@@ -1,4 +1,4 @@
-//! What the timed courses share: places on a floor, progress, and the clock.
+//! The code that the timed courses share: positions on a floor, progress and timing.
 
 use anyhow::Result;
 use nalgebra::{Rotation2, Vector2};
@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 use super::Validator;
 use crate::model::command::Velocity;
 
-/// Faster than this, a vehicle could pass through something between two steps.
+/// The speed limit, in metres a second. A faster vehicle could pass through an obstacle between two steps.
 const MAX_SPEED: f32 = 4.0;
-/// Touches this close together are one bump.
+/// Touches this close together in time count as one bump.
 const BUMP_GAP_S: f32 = 0.5;
 
-/// Metres from the middle of the floor: to the right, and ahead.
+/// A position in metres from the middle of the floor: `x` to the right, and `y` ahead.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Spot {
@@ -25,7 +25,7 @@ impl Spot {
         Vector2::new(self.x, self.y)
     }
 
-    /// Fails unless it is `margin` inside a floor of this size.
+    /// Fails unless the position is at least `margin` inside a floor of this size.
     pub(super) fn check(
         self,
         check: &Validator,
@@ -45,17 +45,18 @@ impl Spot {
     }
 }
 
-/// An order's velocity over the floor, for a vehicle turned `heading` radians counter-clockwise from ahead.
+/// Converts a commanded velocity to floor coordinates, for a vehicle that is turned `heading` radians
+/// counter-clockwise from ahead.
 pub fn floor_velocity(commanded: Velocity, heading: f32) -> Vector2<f32> {
     Rotation2::new(heading) * Vector2::new(-commanded.left, commanded.forward).cap_magnitude(MAX_SPEED)
 }
 
-/// The share of a gap that closes in `seconds`, with a time constant of `lag_s`.
+/// Returns the share of a gap that exponential smoothing closes in `seconds`, with time constant `lag_s`.
 pub fn smoothing_factor(seconds: f32, lag_s: f32) -> f32 {
     1.0 - (-seconds / lag_s).exp()
 }
 
-/// The clock runs from the first move to the last goal.
+/// The progress, time and bumps of one attempt. Timing runs from the first move to the last goal.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Race {
     pub goals: usize,
@@ -63,7 +64,7 @@ pub struct Race {
     pub seconds: f32,
     pub bumps: u32,
     started: bool,
-    /// Seconds until a touch is a new bump.
+    /// The seconds left until a touch counts as a new bump.
     touching_s: f32,
 }
 

@@ -10,17 +10,18 @@ use super::race::{Race, Spot, floor_velocity, smoothing_factor};
 use crate::devices::output::Vehicle;
 use crate::model::command::{Command, Velocity};
 
-/// Twice a Sphero's, to be seen from across the course.
+/// Twice a Sphero's radius, so that the ball can be seen from across the course.
 pub const BALL_RADIUS: f32 = 0.073;
 const SPEED_LAG_S: f32 = 0.25;
 const BOUNCE: f32 = 0.3;
 
+/// The targets task's settings. Lengths are in metres.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Course {
     pub width: f32,
     pub length: f32,
-    /// Of each target.
+    /// The radius of each target.
     pub radius: f32,
     pub targets: Vec<Spot>,
 }
@@ -49,11 +50,11 @@ pub struct TargetsAttempt {
     pub race: Race,
     pub position: Vector2<f32>,
     pub velocity: Vector2<f32>,
-    /// The way that is forward, in radians counter-clockwise from away.
+    /// The ball's forward direction, in radians counter-clockwise from straight away from the user.
     pub heading: f32,
-    /// How the shell has rolled.
+    /// The rotation of the ball's shell, for drawing it.
     pub orientation: UnitQuaternion<f32>,
-    /// The way that it last rolled, as a heading.
+    /// The heading in which the ball was last driven. `Aim` makes that the forward direction.
     facing: f32,
     commanded: Velocity,
 }
@@ -72,7 +73,7 @@ impl TargetsAttempt {
         }
     }
 
-    /// The index of the target to roll to.
+    /// Returns the index of the target to roll to next.
     pub fn next_target(&self) -> Option<usize> {
         (!self.race.is_finished()).then(|| (self.race.reached + 1) % self.race.goals)
     }
@@ -81,7 +82,7 @@ impl TargetsAttempt {
         Some(self.course.targets.get(self.next_target()?)?.vector() - self.position)
     }
 
-    /// The longer of the two moves that lead to the next target, in metres.
+    /// Returns the longer of the two moves that lead to the next target, in metres.
     pub fn suggested_move(&self) -> Option<(MoveDirection, f32)> {
         let gap = Rotation2::new(-self.heading) * self.gap()?;
         let sideways = gap.x.abs() > gap.y.abs();

@@ -1,4 +1,4 @@
-//! A lesson under way. Only samples move it on.
+//! A lesson in progress. Only incoming samples advance it.
 
 use std::collections::VecDeque;
 
@@ -11,17 +11,19 @@ use crate::model::gesture::{EXTENSION, Name};
 use crate::model::signal::{Batch, SensorInfo};
 use crate::recognize::{Lesson, Take};
 
+/// A lesson in progress: its steps, the takes recorded so far, and the take being recorded.
 pub struct LessonRun {
     pub plan: Plan,
     pub sensor: Name,
     pub info: SensorInfo,
     pub steps: Vec<Step>,
-    /// One for each step. A take stays until the one that redoes it is whole.
+    /// The finished take of each step. A take that is being redone stays until its replacement is complete.
     finished_takes: Vec<Option<FinishedTake>>,
-    /// The steps that are still to record, the one under way first.
+    /// The indices of the steps that are still to record. The first is the current step.
     queue: VecDeque<usize>,
     recorder: Option<TakeRecorder>,
-    /// Goes up by one from a take to the next, and by more if samples were left out between them.
+    /// The next take's number. Two takes have consecutive numbers only if no samples were skipped between
+    /// them.
     serial: u64,
 }
 
@@ -32,14 +34,14 @@ struct FinishedTake {
     serial: u64,
 }
 
-/// What the wearer should be doing.
+/// The part of a take that is in progress, which says what the wearer should be doing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TakePhase {
-    /// Resting, for this many more seconds.
+    /// Resting before the gesture. Holds the seconds left.
     Countdown(f64),
-    /// Making the gesture, since this many seconds.
+    /// Making the gesture. Holds the seconds since the prompt.
     Gesture(f64),
-    /// Relaxing, since this many seconds.
+    /// Relaxing after the gesture. Holds the seconds since the prompt ended.
     Relax(f64),
 }
 
@@ -51,6 +53,8 @@ impl LessonRun {
         Ok(Self { plan, sensor, info, steps, finished_takes, queue, recorder: None, serial: 0 })
     }
 
+    /// Records samples into the current take, and moves to the next step when the take is complete. Fails if
+    /// the number of channels has changed.
     pub fn add_samples(&mut self, batch: &Batch) -> Result<()> {
         ensure!(
             batch.emg.len() == batch.len() * self.info.channels,
@@ -75,13 +79,13 @@ impl LessonRun {
         Ok(())
     }
 
-    /// Starts the take under way again, and keeps the others.
+    /// Restarts the current take. Finished takes are kept.
     pub fn interrupt(&mut self) {
         self.recorder = None;
         self.serial += 1;
     }
 
-    /// Records these steps next.
+    /// Moves these steps to the front of the queue, so that they are recorded next.
     pub fn redo(&mut self, steps: &[usize]) {
         self.interrupt();
         self.queue.retain(|at| !steps.contains(at));
@@ -90,7 +94,7 @@ impl LessonRun {
         }
     }
 
-    /// The step under way, and how far it has come. None when every take is made.
+    /// Returns the current step's index and phase, or `None` when every take is recorded.
     pub fn current_step(&self) -> Option<(usize, TakePhase)> {
         let at = *self.queue.front()?;
         let (step, since) = (&self.steps[at], self.elapsed_s() - self.steps[at].lead_s);
@@ -118,15 +122,17 @@ impl LessonRun {
         at < self.steps.len() && !self.queue.contains(&at)
     }
 
+    /// Returns what is wrong with a step's take. Returns `None` for a good take, or a step that is queued.
     pub fn problem(&self, at: usize) -> Option<TakeProblem> {
         self.finished_takes.get(at)?.as_ref()?.problem.filter(|_| self.is_recorded(at))
     }
 
+    /// Returns the indices of the steps whose takes have a problem.
     pub fn flagged_steps(&self) -> Vec<usize> {
         (0..self.steps.len()).filter(|&at| self.problem(at).is_some()).collect()
     }
 
-    /// All that has been recorded, but for flat takes.
+    /// Returns the finished takes, ready for training. Takes with a flat signal are left out.
     pub fn recorded_takes(&self) -> RecordedTakes {
         let only_calibrates = |step: &Step| *step.label == *EXTENSION && !self.plan.trains(EXTENSION);
         RecordedTakes {
@@ -137,7 +143,8 @@ impl LessonRun {
         }
     }
 
-    /// Takes that followed each other are joined, so that the way back to rest is learnt too.
+    /// Collects the takes of the wanted steps. Consecutive takes are joined into one, so that the recognizer
+    /// also learns the return to rest.
     fn lesson(&self, wanted: impl Fn(&Step) -> bool) -> Lesson {
         let (mut takes, mut next) = (Vec::<Take>::new(), None);
         let finished_takes = self.steps.iter().zip(&self.finished_takes).filter(|(step, _)| wanted(step));

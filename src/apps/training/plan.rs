@@ -1,4 +1,4 @@
-//! What can be taught, on which sensors, and the timetable of each lesson.
+//! Lesson plans: which recognizers can be trained, on which sensors, and the steps of each lesson.
 
 use anyhow::{Result, ensure};
 
@@ -6,24 +6,25 @@ use crate::model::gesture::{self, EXTENSION, Name, OTHER, Placement, SNAP};
 use crate::model::signal::SensorInfo;
 use crate::recognize::RecognizerKind;
 
-/// One for each digit key of the try-out.
+/// The most gestures in a lesson: one for each digit key on the screen that tries the result.
 pub const MAX_GESTURES: usize = 9;
 const MAX_NAME_CHARS: usize = 24;
-/// The rest before a gesture, and before one that has not been shown yet.
+/// The seconds of rest before a gesture. `FIRST_LEAD_S` is for a gesture's first take.
 const LEAD_S: f64 = 2.0;
 const FIRST_LEAD_S: f64 = 3.0;
-/// A take goes on while the arm lets go.
+/// How long a take continues after the gesture, while the arm relaxes.
 const TAIL_S: f64 = 0.7;
+/// The length of the take of everyday movement, which shows the recognizer what to ignore.
 const EVERYDAY_S: f64 = 30.0;
 const CALIBRATION_S: f64 = 1.5;
 
-/// A recognizer, as a lesson offers it.
+/// The description and the defaults of one recognizer's lesson.
 pub struct LessonTemplate {
     pub kind: RecognizerKind,
     pub title: &'static str,
     pub about: &'static str,
     pub suggested_gestures: &'static [&'static str],
-    /// How many of the offers are picked at first.
+    /// How many of the suggested gestures, from the first, are selected by default.
     default_count: usize,
     hold_s: f64,
 }
@@ -85,22 +86,24 @@ impl LessonTemplate {
     }
 }
 
+/// The user's choice of what a lesson trains.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// Plug-and-play needs no training, so its lesson is the one-gesture sync.
+    /// The recognizer to train. Plug and play needs no training, so its lesson only calibrates, with one
+    /// gesture.
     pub kind: RecognizerKind,
     pub gestures: Vec<Name>,
-    /// Whether the recognizer keeps the gestures that are not taught again.
+    /// Whether the recognizer keeps the gestures it already has that are not in this lesson.
     pub keep_other_gestures: bool,
 }
 
-/// One take: rest while it counts down, the gesture, and letting go.
+/// The timing of one take: `lead_s` of rest, `hold_s` for the gesture, and a moment to relax.
 #[derive(Clone, Debug)]
 pub struct Step {
     pub label: Name,
     pub lead_s: f64,
     pub hold_s: f64,
-    /// The gesture is made once, and not held.
+    /// Whether the gesture is a brief movement, made once, rather than a held pose.
     pub brief: bool,
 }
 
@@ -111,7 +114,8 @@ impl Step {
 }
 
 impl Plan {
-    /// With no gestures, the usual ones.
+    /// Makes a plan. Uses the template's default gestures if `gestures` is empty or the recognizer's are
+    /// fixed.
     pub fn new(kind: RecognizerKind, gestures: &[Name]) -> Self {
         let mut gestures = gesture::distinct(gestures);
         if gestures.is_empty() || matches!(kind, RecognizerKind::Primitives | RecognizerKind::PlugAndPlay) {
@@ -125,6 +129,7 @@ impl Plan {
         Self { kind, gestures, keep_other_gestures: true }
     }
 
+    /// Whether the lesson only calibrates, and trains no recognizer.
     pub fn is_calibration(&self) -> bool {
         self.kind == RecognizerKind::PlugAndPlay
     }
@@ -134,7 +139,7 @@ impl Plan {
         matches!(self.kind, RecognizerKind::Wake | RecognizerKind::Primitives)
     }
 
-    /// Fails, saying why, if the sensor cannot do this.
+    /// Fails with a message for the user if the sensor does not suit the lesson, or the gestures are invalid.
     pub fn check(&self, sensor: &str, info: &SensorInfo) -> Result<()> {
         let on_forearm = !Placement::of(sensor).upper_arm;
         match self.kind {
@@ -157,7 +162,8 @@ impl Plan {
         self.gestures.iter().try_for_each(|name| gesture::check_name(name))
     }
 
-    /// A band gets a wrist extension first, which is what a later day's sync aligns to.
+    /// Returns the lesson's steps in order. On a forearm armband the lesson includes a wrist extension, which
+    /// is the reference for calibrating on a later day.
     pub fn steps(&self, sensor: &str, info: &SensorInfo) -> Vec<Step> {
         let once =
             |label: &str, hold_s| Step { label: label.into(), lead_s: FIRST_LEAD_S, hold_s, brief: false };
@@ -188,7 +194,7 @@ impl Plan {
     }
 }
 
-/// What the user typed, as a name that a mapping can use.
+/// Converts a typed gesture name to one that a mapping can use: lower case, with `_` for spaces.
 pub fn parse_gesture_name(typed: &str) -> Result<Name> {
     let name = typed.split_whitespace().collect::<Vec<_>>().join("_").to_lowercase();
     ensure!(

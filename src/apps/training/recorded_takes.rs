@@ -1,4 +1,4 @@
-//! What comes of a lesson's takes: a trained band, and how well it does. All of it is slow.
+//! Trains a profile on a lesson's takes, and measures its accuracy. All of this is slow.
 
 use std::sync::Arc;
 
@@ -10,34 +10,37 @@ use crate::model::gesture::{Name, REST};
 use crate::recognize::{Lesson, Method};
 use crate::runtime::Evaluation;
 
+/// The number of cross-validation folds.
 const FOLDS: usize = 5;
 
+/// The takes of a lesson, ready to calibrate with and train on.
 pub struct RecordedTakes {
     pub(super) plan: Plan,
     pub(super) sensor: Name,
-    /// The wrist extension, unless it is one of the gestures.
+    /// The wrist extension to calibrate with. Empty if the extension is one of the gestures in `lesson`.
     pub(super) calibration: Lesson,
     pub(super) lesson: Lesson,
 }
 
+/// The result of training on a lesson, for the user to try before saving.
 pub struct TrainingResult {
-    /// For the try-out: it holds the taught sensor alone.
+    /// A profile to try the gestures with. It holds only the trained sensor.
     pub profile: Arc<Profile>,
     pub matrix: Option<ConfusionMatrix>,
     pub warnings: Vec<String>,
 }
 
-/// What each take first set off, when it was left out of the training.
+/// Counts which gesture was recognised first in each take, when that take was left out of the training.
 pub struct ConfusionMatrix {
-    /// One for each gesture and then rest, with a count for each gesture and then for none.
+    /// A row for each gesture, then one for rest. A row has a count for each gesture, then one for none.
     pub rows: Vec<(Name, Vec<usize>)>,
-    /// Takes that set off the right gesture once, and nothing else.
+    /// The number of takes in which the right gesture was recognised once, and nothing else was.
     pub hits: usize,
     pub examples: usize,
 }
 
 impl RecordedTakes {
-    /// Aligns the profile to the way that the band is worn, and says what it found.
+    /// Aligns the profile to how the armband is worn, and returns a description of the alignment.
     pub fn calibrate(&self, profile: &mut Profile) -> Result<String> {
         ensure!(
             !self.calibration.takes.is_empty(),
@@ -46,7 +49,7 @@ impl RecordedTakes {
         Ok(self.sensor_profile(profile)?.calibrate(&self.calibration, None)?.describe(&self.calibration.info))
     }
 
-    /// Trains one recognizer and keeps the others. Returns warnings.
+    /// Trains the plan's recognizer and keeps the profile's other recognizers. Returns warnings.
     pub fn train(&self, profile: &mut Profile) -> Result<Vec<String>> {
         for gesture in &self.plan.gestures {
             ensure!(
@@ -68,7 +71,7 @@ impl RecordedTakes {
         Ok(warnings)
     }
 
-    /// Teaches a copy of the profile, and cross-validates.
+    /// Trains a copy of the profile, and cross-validates the takes.
     pub fn evaluate(&self, mut profile: Profile) -> Result<TrainingResult> {
         let mut warnings = self.train(&mut profile)?;
         profile.sensors.retain(|sensor, _| *sensor == self.sensor);
@@ -100,7 +103,7 @@ impl RecordedTakes {
         TrainingOptions { kind: self.plan.kind, method: Method::Default, gesture, add: false }
     }
 
-    /// A sensor that has been borrowing another's entry keeps all that it had from it.
+    /// Returns this sensor's profile entry. If it was using another sensor's entry, copies that one first.
     fn sensor_profile<'a>(&self, profile: &'a mut Profile) -> Result<&'a mut SensorProfile> {
         let info = self.lesson.info;
         if let Some(used) =

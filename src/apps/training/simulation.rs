@@ -1,4 +1,4 @@
-//! The simulated arm takes a lesson by itself.
+//! Makes the simulated arm perform a lesson without the user.
 
 use anyhow::Result;
 
@@ -6,14 +6,14 @@ use super::LessonRun;
 use crate::devices::source::sim::{Side, SimulatedArms};
 use crate::model::gesture::{Name, OTHER};
 
-/// What the arm makes in place of gestures that it does not know.
+/// The poses that the simulated arm substitutes for gestures that it does not know.
 const SPARE_POSES: [&str; 9] =
     ["open", "flexion", "fist", "extension", "ring", "middle", "index", "strum", "throw"];
-/// Its everyday movement is a tap of each finger in turn.
+/// The simulated arm's everyday movement: a tap of each of these fingers in turn.
 const TYPING_FINGERS: [&str; 3] = ["index", "middle", "ring"];
 const TAP_EVERY_S: f64 = 1.5;
 
-/// The pose that the arm makes for each gesture.
+/// Returns the pose that the simulated arm makes for each gesture.
 pub fn simulated_poses(gestures: &[Name]) -> Vec<&'static str> {
     let mut spare =
         SPARE_POSES.into_iter().filter(|pose| gestures.iter().all(|gesture| **gesture != **pose)).cycle();
@@ -23,8 +23,8 @@ pub fn simulated_poses(gestures: &[Name]) -> Vec<&'static str> {
         .collect()
 }
 
-/// Gives the arm all the takes to come at once, so that no slow frame can make it late.
-/// Call it whenever a take starts afresh.
+/// Schedules all the remaining takes on the simulated arm at once, so that a slow frame cannot delay one.
+/// Call this again whenever a take restarts.
 pub fn simulate_lesson(run: &LessonRun, arms: &SimulatedArms) -> Result<()> {
     let (gestures, mut schedule, mut now) = (&run.plan.gestures, Vec::new(), 0.0);
     let poses = simulated_poses(gestures);

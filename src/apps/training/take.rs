@@ -1,4 +1,4 @@
-//! One take as it is recorded, and what is wrong with it.
+//! Records one take, and checks its signal for problems.
 
 use anyhow::Result;
 
@@ -12,16 +12,19 @@ const WINDOW_TICKS: usize = ticks(0.2);
 /// Noise alone raises no channel's log RMS by this much. An envelope's zero is unknown, so it needs less.
 const MIN_RISE: f32 = 0.55;
 const MIN_ENVELOPE_RISE: f32 = 0.05;
-/// A brief movement counts without effort if it turns the arm this fast, in degrees a second.
+/// A brief movement needs no rise in EMG if it turns the arm this fast, in degrees a second.
 const MIN_TURN_RATE: f32 = 60.0;
 
+/// What is wrong with a take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TakeProblem {
+    /// The samples did not change at all during the gesture.
     Flat,
-    /// No stronger than rest.
+    /// The gesture was no stronger than rest.
     Weak,
 }
 
+/// Collects and labels the samples of the take in progress.
 pub struct TakeRecorder {
     step: Step,
     prompts: Prompts,
@@ -30,6 +33,7 @@ pub struct TakeRecorder {
     /// Each channel's log RMS at every tick of rest, and the most that it reached in the gesture.
     rests: Vec<Vec<f32>>,
     peaks: Vec<f32>,
+    /// Whether the arm turned faster than `MIN_TURN_RATE` during the gesture.
     turned: bool,
 }
 
@@ -79,11 +83,12 @@ impl TakeRecorder {
         }
     }
 
+    /// Returns the take, and its problem if it has one.
     pub fn finish(mut self) -> (Take, Option<TakeProblem>) {
         let min_rise = if self.signal.info().envelope { MIN_ENVELOPE_RISE } else { MIN_RISE };
         let rose = self.rests.iter_mut().zip(&self.peaks).any(|(rests, peak)| {
             rests.sort_by(f32::total_cmp);
-            // Below the median, since people start early.
+            // The resting level is taken from below the median, because people start the gesture early.
             rests.get(rests.len() / 3).is_some_and(|rest| peak - rest > min_rise)
         });
         let held = || {

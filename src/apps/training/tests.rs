@@ -22,7 +22,7 @@ fn samples(arms: &SimulatedArms, seconds: f64) -> Batch {
     all
 }
 
-/// The arm acts out all that is left, which arrives as one batch.
+/// Finishes the lesson on the simulated arm. All the remaining samples arrive as one batch.
 fn finished(mut run: LessonRun) -> LessonRun {
     let arms = SimulatedArms::new(false);
     simulate_lesson(&run, &arms).unwrap();

@@ -1,4 +1,4 @@
-//! The priority hierarchy: on one arm, a gesture silences those ranked below it.
+//! Applies the mapping's priorities: on one arm, a gesture suppresses those ranked below it.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -8,7 +8,7 @@ use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Step, StepState};
 use crate::files::mapping::{Mapping, Selector};
 use crate::model::gesture::{Gesture, Phase, Placement};
 
-/// How long a gesture goes on silencing lower ones after it ends.
+/// How long a gesture keeps suppressing lower ones after it ends.
 const SUPPRESS_S: f64 = 0.2;
 
 pub fn plugin(app: &mut App) {
@@ -18,7 +18,7 @@ pub fn plugin(app: &mut App) {
 #[derive(Default)]
 struct ArbitrationState {
     held: Vec<Gesture>,
-    /// With the time at which each stops silencing.
+    /// Each gesture, with the signal time at which it stops suppressing others.
     recently_ended: Vec<(Gesture, f64)>,
 }
 
@@ -56,7 +56,8 @@ fn arbitrate(
     }
 }
 
-/// An unlisted gesture neither silences nor is silenced, and nor are two that a binding wants together.
+/// Whether `a` suppresses `b`. That needs both to be in the priority list and on the same arm, and no
+/// binding to ask for the two together.
 fn outranks(mapping: &Mapping, a: &Gesture, b: &Gesture) -> bool {
     let rank = |gesture: &Gesture| {
         mapping.priority.iter().position(|rank| rank.iter().any(|name| **name == *gesture.name))

@@ -1,4 +1,4 @@
-//! Filters a tick's samples, and keeps signal time.
+//! Filters one tick's samples, and advances signal time.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -13,8 +13,8 @@ pub fn plugin(app: &mut App) {
     app.add_systems(Step, condition.in_set(BridgeSystems::Condition));
 }
 
-/// Sensors' own clocks drift apart, so signal time follows the first live one. With none live it
-/// follows the driver's clock, so that a gamepad's buttons can still be timed.
+/// Filters the ticking sensor's samples. Sensors' own clocks drift apart, so signal time follows only the
+/// first live sensor. With none live it follows the wall clock, so that gamepad buttons can still be timed.
 fn condition(
     mut sensors: Query<(Entity, &mut Sensor)>,
     step: Res<StepState>,

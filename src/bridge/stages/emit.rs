@@ -1,4 +1,4 @@
-//! Hands commands and notices to the outputs' threads.
+//! Sends commands and notices to the outputs' threads.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -30,7 +30,8 @@ fn emit(
     mut log: ResMut<EventLog>,
 ) {
     if step.halt.is_some() {
-        // Only a device knows what it has yet to finish, such as a long text or a take-off.
+        // Stop every device: only the device knows what it has yet to finish, such as a long text or a
+        // take-off.
         outputs.iter().filter_map(|(_, link)| link).for_each(|OutputLink(link)| link.send(Command::Stop));
     }
     for (entity, command) in step.allowed.drain(..) {
@@ -44,6 +45,7 @@ fn emit(
     step.clear();
 }
 
+/// Sends ground robots the wake state and each gesture's start, and sends listeners every published event.
 fn notify(
     mut outputs: Query<(&Output, &OutputLink, &mut NotifiedAwake)>,
     gate: Res<Gate>,

@@ -1,4 +1,5 @@
-//! A physical gamepad beside the gestures: as triggers, merged into the virtual pad, or taking over a vehicle.
+//! Reads a physical gamepad. Its buttons can trigger bindings, its buttons and sticks can be merged into
+//! the virtual gamepad, and its sticks can take over a vehicle.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -21,24 +22,27 @@ pub fn plugin(app: &mut App) {
     );
 }
 
+/// The state of the physical gamepad, and what the bridge has done with it.
 #[derive(Resource, Default)]
 pub struct PhysicalGamepad {
     pub state: GamepadState,
-    /// As of the last step.
+    /// The state in the previous step.
     previous: GamepadState,
-    /// Pressed in this step.
+    /// Buttons pressed in this step that are not triggers, and do not stop or wake.
     just_pressed: Vec<Button>,
-    /// Once it has been, time passes even with no sensor.
+    /// Whether the gamepad has ever been used. From then on, signal time passes even with no sensor.
     pub used: bool,
-    /// Its sticks are steering.
+    /// Whether the sticks are steering a vehicle.
     pub driving: bool,
-    /// The sticks have been centred since the last halt.
+    /// Whether the sticks have been centred since the last halt. They do nothing until then.
     sticks_enabled: bool,
-    /// Buttons that have started as gestures, and those that are down on the virtual pad.
+    /// Buttons that have started as gestures and not yet ended.
     triggering: Vec<Button>,
+    /// Buttons that are down on the virtual gamepad.
     merged: Vec<Button>,
 }
 
+/// Handles the stop and wake buttons, and turns trigger buttons into gestures.
 fn read_buttons(
     (config, clock): (Res<BridgeConfig>, Res<Clock>),
     gamepad: ResMut<PhysicalGamepad>,
@@ -73,6 +77,7 @@ fn read_buttons(
     }
 }
 
+/// Passes the physical gamepad's buttons and sticks on to the virtual gamepad.
 fn merge(
     config: Res<BridgeConfig>,
     gamepad: ResMut<PhysicalGamepad>,
@@ -95,7 +100,7 @@ fn merge(
         step.requested.push((output.clone(), Command::Press { key: key(button) }));
     }
     for axis in Axis::GAMEPAD_AXES.into_iter().filter(|_| *sticks_enabled) {
-        // The bindings order each of their axes in every step, so the hand's share is added to that.
+        // The bindings set each of their axes in every step, so add the physical stick's value to theirs.
         let is_this_axis = |(to, command): &mut (_, Command)| {
             to == output
                 && matches!(command, Command::Axis { axis: requested_axis, .. } if *requested_axis == axis)
@@ -108,7 +113,8 @@ fn merge(
     }
 }
 
-/// The sticks are those of a drone's transmitter in mode 2.
+/// Steers vehicles with the sticks, in place of any gesture's move. The layout is that of a drone
+/// transmitter in mode 2.
 fn take_over(
     config: Res<BridgeConfig>,
     mut gamepad: ResMut<PhysicalGamepad>,

@@ -1,4 +1,4 @@
-//! Wakes and sleeps, and keeps back the gestures that must give no command.
+//! The wake gate: wakes Sinew, puts it to sleep, and keeps back the gestures that must give no command.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -10,9 +10,10 @@ use crate::bridge::event::{DropReason, EventKind, EventLog, SleepReason};
 use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
 use crate::model::gesture::{CONTROLLER, Gesture, Name, Phase};
 
-/// Gestures that start this soon after the wake gesture are its tail.
+/// A gesture that starts this soon after the wake gesture counts as part of it.
 const SETTLE_S: f64 = 0.5;
-/// The longest that a gesture waits to learn whether it was the wake gesture.
+/// The longest that a gesture is held back while the wake recognizer decides whether it was the wake
+/// gesture.
 const HOLD_BACK_S: f64 = 1.5;
 
 pub fn plugin(app: &mut App) {
@@ -20,20 +21,24 @@ pub fn plugin(app: &mut App) {
         .add_systems(Step, (toggle, admit, publish).chain().in_set(BridgeSystems::Gate));
 }
 
+/// Whether Sinew is asleep, and the gestures that are passing through the gate.
 #[derive(Resource, Default)]
 pub struct Gate {
-    /// None when the mapping is always awake.
+    /// The wake gesture. `None` if the mapping is always awake.
     gesture: Option<Name>,
     asleep: bool,
-    /// It sleeps because of a bad signal and not by the user's choice, so they may still need to land a drone.
+    /// Sinew is asleep because of a bad signal and not by the user's choice, so the user may still need to
+    /// land a drone.
     slept_by_loss: bool,
-    /// In signal time.
+    /// The signal time until which new gestures count as part of the last wake gesture.
     settled_at: f64,
-    /// On the timers' clock.
+    /// When a gesture or button was last used, on the timers' clock. Idle sleep counts from here.
     last_used_at: f64,
-    /// Admitted and not yet ended.
+    /// Gestures that were admitted and have not yet ended.
     active: Vec<Gesture>,
+    /// Edges that wait because the wake gesture may be forming.
     held_back: Vec<Edge>,
+    /// The signal time at which the held-back edges stop waiting.
     held_back_until: f64,
 }
 
@@ -42,7 +47,8 @@ impl Gate {
         self.asleep
     }
 
-    /// A new gate starts asleep.
+    /// Sets the wake gesture. If it changes, the gate starts again: asleep, unless there is no wake
+    /// gesture.
     pub fn set_gesture(&mut self, gesture: Option<Name>) {
         if gesture != self.gesture {
             *self = Self { asleep: gesture.is_some(), gesture, ..Self::default() };
@@ -54,6 +60,7 @@ impl Gate {
         !self.asleep || self.slept_by_loss
     }
 
+    /// Restarts the idle timer. `now` is on the timers' clock.
     pub fn keep_awake(&mut self, now: f64) {
         self.last_used_at = now;
     }
@@ -65,6 +72,7 @@ impl Gate {
         }
     }
 
+    /// Puts Sinew to sleep and raises a halt, unless it is already asleep or has no wake gesture.
     pub fn sleep(&mut self, reason: SleepReason, step: &mut StepState, log: &mut EventLog) {
         if !self.asleep && self.gesture.is_some() {
             (self.asleep, self.slept_by_loss) = (true, reason == SleepReason::SignalLost);
@@ -73,7 +81,8 @@ impl Gate {
         }
     }
 
-    /// A stop has been made, so a gesture that came before it must not start a move after it.
+    /// Drops the held-back gestures for which `is_stop` is false. A gesture made before a stop must not
+    /// start a move after it.
     pub fn drop_held_back_after_stop(&mut self, is_stop: impl Fn(&Gesture) -> bool, log: &mut EventLog) {
         let kept = self.held_back.extract_if(.., |edge| is_stop(edge.gesture())).collect();
         self.drop_held_back(DropReason::Outranked, log);
@@ -90,7 +99,7 @@ impl Gate {
         admitted.push(edge);
     }
 
-    /// Reports the gestures that were waiting as dropped, and returns their edges.
+    /// Reports the held-back gestures as dropped, and returns their edges.
     fn drop_held_back(&mut self, reason: DropReason, log: &mut EventLog) -> Vec<Edge> {
         for edge in &self.held_back {
             if let Edge::Start(gesture) = edge {
@@ -105,6 +114,7 @@ fn is_stale(gesture: &Gesture, sensors: &Query<&Sensor>) -> bool {
     sensors.iter().any(|sensor| sensor.name == gesture.sensor && sensor.is_stale())
 }
 
+/// Wakes or sleeps on the wake gesture, and sleeps after a long loss of signal or when idle.
 fn toggle(
     (config, clock): (Res<BridgeConfig>, Res<Clock>),
     (sensors, recognizers): (Query<&Sensor>, Query<&RunningRecognizer>),
@@ -116,7 +126,7 @@ fn toggle(
     for edge in &step.wake_edges {
         log.push(EventKind::gesture(edge.gesture(), edge.phase()));
     }
-    // With no wake recognizer, the wake gesture is one of another recognizer's.
+    // With no wake recognizer, the wake gesture comes from one of the other recognizers.
     let edges = if recognizers.iter().any(|running| running.wakes) { &step.wake_edges } else { &step.ranked };
     let starts = edges.iter().filter(|edge| edge.phase() == Phase::Start).map(Edge::gesture);
     let wake_is_stale = (starts.filter(|gesture| Some(&gesture.name) == gate.gesture.as_ref()))
@@ -125,7 +135,7 @@ fn toggle(
     if !gate.active.is_empty() {
         gate.last_used_at = clock.timers;
     }
-    // Samples that have yet to arrive may hold a landing, so idleness is judged only on current ones.
+    // Samples still in transit may hold a landing gesture, so judge idleness only while none are late.
     let is_current = step.ticking.and_then(|sensor| sensors.get(sensor).ok()).map_or_else(
         || sensors.iter().all(|sensor| sensor.presence != Presence::Live),
         |sensor| !sensor.lag.is_late(),
@@ -137,7 +147,8 @@ fn toggle(
         gate.drop_held_back(DropReason::Waking, &mut log);
         gate.settled_at = log.now + SETTLE_S;
         if gate.asleep && is_stale {
-            // It is too doubtful to wake Sinew, but a landing that follows it must get through.
+            // A stale wake gesture must not wake Sinew, but a landing gesture that follows it must get
+            // through.
             gate.slept_by_loss = true;
         } else if gate.asleep {
             gate.wake(clock.timers, &mut log);
@@ -149,6 +160,7 @@ fn toggle(
     }
 }
 
+/// Admits each ranked edge, holds it back, marks it as stale, or drops it.
 fn admit(
     (sensors, recognizers): (Query<&Sensor>, Query<&RunningRecognizer>),
     clock: Res<Clock>,
@@ -165,7 +177,7 @@ fn admit(
     for edge in ranked.iter() {
         let gesture = edge.gesture();
         match edge {
-            // A button cannot be mistaken for anything.
+            // A gamepad button cannot be part of the wake gesture or be stale, so it never waits.
             Edge::Start(_) if &*gesture.sensor == CONTROLLER && !gate.asleep => {
                 gate.pass(edge.clone(), admitted)
             }
@@ -180,7 +192,7 @@ fn admit(
                 ));
                 stale.push(edge.clone());
             }
-            // A release never waits.
+            // The end of an admitted gesture never waits.
             Edge::End(_) | Edge::Interrupted(_) if gate.active.contains(gesture) => {
                 gate.pass(edge.clone(), admitted)
             }
@@ -209,6 +221,7 @@ fn admit(
     }
 }
 
+/// Publishes the admitted gestures, for outputs to pass on.
 fn publish(step: Res<StepState>, mut log: ResMut<EventLog>) {
     step.admitted.iter().for_each(|edge| log.publish(EventKind::gesture(edge.gesture(), edge.phase())));
 }

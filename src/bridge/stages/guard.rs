@@ -1,4 +1,5 @@
-//! Knows what is pressed and what is moving, keeps vehicles within limits, and undoes it all on a halt.
+//! The last check on commands: applies the safety limits, releases and stops everything on a halt, and
+//! lands a drone on exit, on a low battery or after a lost signal.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -15,7 +16,7 @@ use crate::model::command::{Axis, Command, Family, Key, OutputConfig, Velocity};
 use crate::model::gesture::Name;
 use crate::model::planted_bugs::Bug;
 
-/// How long every sensor must work without a break before a lost signal's landing is called off.
+/// How long every sensor must work without a break to cancel the landing that a lost signal scheduled.
 const STEADY_S: f64 = 3.0;
 
 pub fn plugin(app: &mut App) {
@@ -172,10 +173,10 @@ fn guard(
         if output.land_at.is_some() && all_work_for(steady_s) {
             output.land_at = None;
         } else if output.land_at.is_some() && gamepad.driving {
-            // Somebody is bringing it home by hand.
+            // Someone is flying the drone with the gamepad, so postpone the landing.
             output.land_at = Some(clock.timers + safety.land_after_s);
         }
-        // A signal that is back at the deadline gets its chance to stay. The next loss lands at once.
+        // Do not land while the signal is back, even after the deadline. Another loss then lands at once.
         let is_overdue = output.land_at.is_some_and(|at| clock.reached(at)) && !all_work_for(0.0);
         let must_land = *halt == Some(Halt::Exit) || output.battery_low || is_overdue;
         let is_land_button = *halt == Some(Halt::Land) && output.config.family() == Family::Drone;

@@ -29,11 +29,13 @@ pub fn plugin(app: &mut App) {
         .add_systems(Step, (watch_for_silence, pick_tick).chain().in_set(BridgeSystems::Ingest));
 }
 
-/// The driver's own least time without samples before a sensor is lost.
+/// The driver's minimum for how long a sensor may be silent before it is lost, in seconds.
 #[derive(Resource, Default)]
 pub struct AllowedSilence(pub f64);
 
 impl AllowedSilence {
+    /// Returns how long a sensor may be silent: the longer of this minimum and the mapping's
+    /// `lost_after_s`.
     pub fn timeout_s(&self, config: &BridgeConfig) -> f64 {
         self.0.max(config.mapping.safety.lost_after_s)
     }
@@ -220,11 +222,12 @@ fn watch_for_silence(
 ) {
     for mut sensor in &mut sensors {
         let is_overdue = sensor.deadline(allowed.timeout_s(&config)).is_some_and(|at| is_due(clock.wall, at));
-        // Samples that the bridge has yet to handle come first.
+        // Handle the queued samples before declaring the sensor lost.
         if is_overdue && !sensor.has_tick() {
             sensor.lose("no samples are arriving", &clock, &mut step, &mut log);
         }
-        // What is still held may have been let go long ago, unless a loss or a halt has already ended it.
+        // With late samples, a gesture that seems held may have ended long ago. Halt, unless a loss or
+        // another halt has already ended it.
         let (lag, age) = (&sensor.lag, sensor.lag.age());
         let was_working = sensor.working_since.is_some_and(|since| clock.reached(since + age));
         if lag.is_late()
@@ -241,10 +244,11 @@ fn watch_for_silence(
     }
 }
 
+/// Picks the sensor whose queued tick is the earliest.
 pub fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut step: ResMut<StepState>) {
     let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
     let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
-    // A halt gets a step to itself, so that it cannot swallow the start of a gesture.
+    // A halt gets a step with no tick, so that it cannot swallow the start of a gesture.
     let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| step.halt.is_none());
     step.ticking = next.map(|(entity, _)| entity);
 }

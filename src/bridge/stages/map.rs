@@ -1,4 +1,4 @@
-//! Turns gestures into orders, as the mapping's bindings say.
+//! Turns gestures into commands, as the mapping's bindings say.
 
 mod action;
 mod analog;
@@ -23,18 +23,21 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<Mapper>().add_systems(Step, map.in_set(BridgeSystems::Map));
 }
 
+/// The state of the mapping's triggers, and of the actions that are running.
 #[derive(Resource, Default)]
 pub struct Mapper {
     triggers: Triggers,
-    /// Hears every gesture, whatever its rank and even asleep, and knows only the stops.
+    /// The triggers of `Stop` bindings only. These see every gesture, whatever its priority and even while
+    /// asleep.
     stop_triggers: Triggers,
     actions: Actions,
-    /// The layer that stale gestures were made in: one that a lost signal ended, or that they chose.
+    /// The layer in which stale gestures are looked up: the one that a lost signal ended, or one that they
+    /// chose.
     stale_layer: Option<Name>,
 }
 
 impl Mapper {
-    /// Forgets a vehicle's moves, so that only a fresh gesture starts one.
+    /// Ends a vehicle's moves, so that only a new gesture starts one.
     pub fn interrupt(&mut self, vehicle: &Name, mapping: &Mapping) {
         self.actions.cancel_moves(Some(vehicle), mapping, false);
     }
@@ -44,11 +47,13 @@ impl Mapper {
         self.actions.bindings().any(|binding| mapping.bindings[binding].output.as_ref() == Some(output))
     }
 
-    /// When, on the timers' clock, an action next does something by itself.
+    /// Returns when a timed action is next due, on the timers' clock.
     pub fn next_due(&self) -> Option<f64> {
         self.actions.next_due()
     }
 
+    /// Ends every action. Gestures under way become stale if they may still land a drone, and are otherwise
+    /// forgotten.
     fn halt(&mut self, halt: Halt, gate: &Gate, context: &mut Context) {
         if halt.keeps_landing_gestures() && gate.allows_landing() {
             self.triggers.mark_stale(|_| true);
@@ -62,8 +67,9 @@ impl Mapper {
         self.actions.reset(context);
     }
 
-    /// Acts on the stops that `edges` set off, or else on everything but the stops. Each edge comes
-    /// with whether it is stale. Returns whether one was a Stop or a Sleep.
+    /// Passes `edges` to the triggers, and runs the bindings that fire: only `Stop` bindings if `stops` is
+    /// true, and otherwise all the others. Each edge comes with whether it is stale. Returns whether a
+    /// `Stop` or a `Sleep` fired.
     fn apply_edges<'a>(
         &mut self,
         edges: impl Iterator<Item = (&'a Edge, bool)>,
@@ -76,7 +82,7 @@ impl Mapper {
         let bindings: &[Binding] = &context.mapping.bindings;
         let now = Now { signal: context.log.now, timers: context.now };
         let (mut fired, mut halts) = (Vec::new(), false);
-        // Edge by edge, since each may change the layer for the next.
+        // Handle one edge at a time, since each may change the layer for the next.
         for edge in edges.map(Some).chain([None]) {
             match edge {
                 Some((Edge::Start(gesture), is_stale)) => {
@@ -153,12 +159,13 @@ pub fn map(
     mapper.actions.tick(context);
     let mut sleeps = false;
     if gate.allows_landing() && step.halt.is_none_or(Halt::keeps_landing_gestures) {
-        // A gesture that began in the step of a halt would be under way with nothing sent for it.
+        // A gesture that starts in the step of a halt counts as stale, since the guard sends nothing for
+        // it.
         let admitted = step.admitted.iter().map(|edge| (edge, step.halt.is_some()));
         let edges = step.stale.iter().map(|edge| (edge, true)).chain(admitted);
         sleeps = mapper.apply_edges(edges, &step.resumed, false, context);
     }
-    // Last, so that a stop wins over a move in the same tick.
+    // Stops come last, so that a stop overrides a move in the same tick.
     if mapper.apply_edges(step.recognized.iter().map(|edge| (edge, false)), &step.resumed, true, context) {
         gate.drop_held_back_after_stop(|gesture| config.mapping.stops_or_lands(gesture), context.log);
     }

@@ -1,4 +1,4 @@
-//! Hears how each device is doing, and ends a vehicle's moves when its link comes or goes.
+//! Reads and reports each output's status, and ends a vehicle's moves when its link is lost or restored.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -49,7 +49,7 @@ fn poll_links(mut links: Query<(&OutputLink, &mut OutputMonitor)>) {
     }
 }
 
-/// Words for a device that has closed without showing that it is at rest.
+/// Returns the warning for a device that closed without confirming that it is at rest.
 fn not_at_rest(family: Family) -> String {
     let risk = match family {
         Family::Keyboard => "its keys may still be down, so press and release them yourself",
@@ -59,7 +59,7 @@ fn not_at_rest(family: Family) -> String {
     format!("it did not confirm that it is at rest; {risk}")
 }
 
-/// A device that did not come to rest says so, even once it has left the mapping.
+/// Reports the failures of outputs that have left the mapping, such as one that did not come to rest.
 fn handle_closing_status(
     mut closing: Query<(&ClosingOutput, &mut OutputMonitor)>,
     mut log: ResMut<EventLog>,
@@ -76,6 +76,7 @@ fn handle_closing_status(
     }
 }
 
+/// Turns each running output's statuses into events, and acts on stalls, lost links and low batteries.
 fn handle_status(
     mut outputs: Query<(&mut Output, &mut OutputMonitor)>,
     (config, mapper): (Res<BridgeConfig>, Res<Mapper>),
@@ -84,7 +85,8 @@ fn handle_status(
 ) {
     for (mut output, monitor) in &mut outputs {
         let OutputMonitor { pending, stalled, lost, status, telemetry: latest, .. } = monitor.into_inner();
-        // Otherwise the bindings would carry on from a state that the device has left.
+        // The device has stopped by itself, so halt the bindings too. They would otherwise assume that it
+        // had not.
         if std::mem::take(stalled) && (output.is_busy() || mapper.is_running(&output.name, &config.mapping)) {
             step.raise_halt(Halt::Stop);
             let detail = "Sinew stalled, so everything was released and stopped".into();

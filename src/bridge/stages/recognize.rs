@@ -1,4 +1,4 @@
-//! Runs the recognizers, and turns their readings into starts and ends.
+//! Runs the recognizers, and turns their readings into the starts and ends of gestures.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -85,7 +85,7 @@ pub fn read_tick(
     }
 }
 
-/// Notices when the ticking sensor's hand has relaxed, and when its signal has turned into noise.
+/// Detects when the ticking sensor's hand has relaxed, and when its signal turns into noise or recovers.
 fn watch_activity(
     mut sensors: Query<&mut Sensor>,
     mut recognizers: Query<&mut RunningRecognizer>,
@@ -123,8 +123,9 @@ fn watch_activity(
     }
 }
 
-/// `made` has the gestures that have started and not ended, and whether a wake recognizer gave each.
-/// Two recognizers that give the same name on one sensor make one gesture.
+/// Turns changes in the readings into edges. Two recognizers that give the same name on one sensor make one
+/// gesture. `started` holds the gestures that have not yet ended, each with whether a wake recognizer gave
+/// it.
 fn find_edges(
     recognizers: Query<&RunningRecognizer>,
     mut started: Local<Vec<(Gesture, bool)>>,
@@ -148,11 +149,12 @@ fn find_edges(
     }
 }
 
-/// After a halt only a fresh gesture counts. A recognizer may lose a hold and find it again, which is none.
+/// Records a halt on every sensor, so that only a new gesture gives a command after it. The hand must relax
+/// first, because a recognizer may lose a held gesture and find it again.
 fn note_halt(mut sensors: Query<&mut Sensor>, clock: Res<Clock>, step: Res<StepState>) {
     if let Some(halt) = step.halt {
         for mut sensor in &mut sensors {
-            // Waking takes a gesture or a button of its own.
+            // Waking takes a gesture or a button of its own, so sleep does not need a relaxed hand.
             if halt != Halt::Sleep {
                 sensor.activity.note_halt();
                 sensor.must_relax |= !sensor.activity.is_relaxed();

@@ -1,12 +1,15 @@
+//! Analog bindings.
+
 use super::rig::{Rig, fly, gamepad, key, untimed};
 use crate::model::signal::Imu;
 
-/// A still arm whose hand is raised by this many degrees.
+/// Returns the IMU sample of a still arm whose hand is raised by this many degrees.
 fn raised(degrees: f32) -> Option<Imu> {
     let (sin, cos) = degrees.to_radians().sin_cos();
     Some(Imu { acc: [-sin, 0.0, cos], gyro: [0.0; 3] })
 }
 
+/// Plays a script, and returns the last line of its trace.
 fn last(rig: &mut Rig, script: &str) -> String {
     untimed(rig.play(script)).pop().unwrap_or_default()
 }

@@ -1,4 +1,4 @@
-//! Random histories, with the safety rules checked after every tick.
+//! Random histories of gestures and faults, with the safety rules checked after every tick.
 
 use std::collections::BTreeMap;
 
@@ -25,7 +25,8 @@ const SETTINGS: [&str; 3] = [
     r#"wake: (sensitivity: 0.6), controller: (merge_into: "pad", wake: "Start", drives: []),"#,
 ];
 
-/// Each key, axis and direction has one kind of binding behind it, so that what is sent shows its cause.
+/// Returns bindings in which each key, axis and direction has one kind of action, so that a command shows
+/// its cause.
 fn bindings() -> String {
     [
         key(r#"on: "fist""#, r#"Hold("Shift+H")"#),
@@ -50,7 +51,7 @@ fn bindings() -> String {
 
 #[derive(Clone, Debug)]
 enum HistoryEvent {
-    /// Words of the rig's scripts.
+    /// One word of a script for [`Rig::play`].
     Script(String),
     Wait(u32),
     Reload(usize),
@@ -97,19 +98,19 @@ fn history_event() -> impl Strategy<Value = HistoryEvent> {
     ]
 }
 
-/// What the devices would now be doing, and what the user is.
+/// What the devices would be doing after the commands so far, and what the user is doing.
 #[derive(Default)]
 struct Observed {
     /// Keys and axes, with the ticks that each has been down.
     down: BTreeMap<String, u32>,
     velocity: Velocity,
-    /// Ticks since a `left` began, ended or was held, any of which may start the timed move.
+    /// Ticks since `left` began, ended or was held. Any of these may start the timed move.
     since_left: u32,
     flying: bool,
     asleep: bool,
     held: Vec<String>,
     buttons: String,
-    /// Ticks without a sample.
+    /// Ticks since the last sample, while the sensors are silent.
     silence: Option<u32>,
     commands: usize,
 }
@@ -149,14 +150,14 @@ impl Observed {
 
     fn holds(&self, gesture: &str) -> bool {
         let is_live = self.silence.is_none_or(|ticks| ticks <= 11) && !self.asleep;
-        // A name with no sensor is either arm's.
+        // A gesture that names no sensor matches either arm.
         is_live && self.held.iter().any(|held| held == gesture || held.strip_prefix("left:") == Some(gesture))
     }
 
-    /// A tick has passed.
+    /// Counts one tick, and asserts that everything pressed or moving has a cause.
     fn check(&mut self, max_speed: f32) {
         self.silence = self.silence.map(|ticks| ticks + 1);
-        // Timers count samples, so they wait for the watchdog when there are none.
+        // Allow timed actions to last until the watchdog notices a silence.
         let tick = u32::from(self.silence.is_none_or(|ticks| ticks > 11));
         self.since_left = if self.holds("left") { 0 } else { self.since_left + tick };
         self.down.values_mut().for_each(|ticks| *ticks += tick);
@@ -171,7 +172,7 @@ impl Observed {
                 "A" => self.holds("right") || presses("A"),
                 "RightTrigger" => self.holds("left:fist"),
                 "RightY" => presses("RightStickUp"),
-                // With no wake gate, it is merged like any other.
+                // With no wake gate, Start is merged like any other button.
                 "Start" => presses("Start"),
                 _ => false,
             };
@@ -186,7 +187,8 @@ impl Observed {
     }
 }
 
-/// Returns how many commands started something.
+/// Plays a history, starting with the settings of index `first`. Returns how many commands started
+/// something.
 fn run_history(first: usize, history: Vec<HistoryEvent>) -> usize {
     let mut rig = Rig::new(SETTINGS[first], &bindings());
     let mut observed = Observed { asleep: rig.bridge.snapshot().asleep, ..Observed::default() };
@@ -208,7 +210,7 @@ fn run_history(first: usize, history: Vec<HistoryEvent>) -> usize {
                 for _ in 0..ticks {
                     rig.play(&(1.0 / TICK_HZ).to_string());
                     observed.take_events(&mut rig);
-                    // A release cannot be seen while no samples come.
+                    // The bridge cannot see a gesture end while no samples arrive.
                     if observed.silence.is_some_and(|ticks| ticks < 11) {
                         observed.silence = observed.silence.map(|ticks| ticks + 1);
                     } else {
@@ -220,7 +222,8 @@ fn run_history(first: usize, history: Vec<HistoryEvent>) -> usize {
             HistoryEvent::Drone(status) => rig.send_drone_status(status),
             HistoryEvent::ClockJump(seconds) => {
                 rig.clock += seconds;
-                // The bridge cannot know how long it was silent before a jump back.
+                // After the clock jumps back, the bridge cannot know how long the sensors were silent
+                // before.
                 observed.silence =
                     observed.silence.map(|ticks| if seconds < 0.0 && ticks < 12 { 0 } else { ticks });
             }

@@ -1,3 +1,5 @@
+//! The physical gamepad, as a trigger, merged into the virtual gamepad, and steering a drone.
+
 use super::rig::{Rig, fly, gamepad, key, untimed};
 
 #[test]

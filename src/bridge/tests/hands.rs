@@ -1,4 +1,4 @@
-//! Two-handed select-and-activate, with the real recognizers on two simulated arms.
+//! One hand selects and the other activates, with the real recognizers on two simulated arms.
 
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ fn keys_pressed_by(activation: &str) -> String {
     config.profile = Arc::new(profile);
     let mut bridge = Bridge::new(config, |_: &_| Ok(None)).unwrap();
 
-    // The middle finger is never confirmed, and the last activation has no finger.
+    // The middle finger is never activated, and the last activation has no finger selected.
     let right = [("rest", 1.0), ("ring", 3.0), ("middle", 1.0), ("index", 2.0), ("rest", 2.0)];
     let left = [2.0, 0.7, 2.7, 1.7].map(|wait| [("rest", wait), (activation, 0.3)]).concat();
     let hands = [

@@ -1,4 +1,4 @@
-//! Other programs read these events. A later release may add to them, and change nothing.
+//! The JSON form of each event. Other programs read it, so a release may add fields but must change none.
 
 use serde_json::{Value, json};
 

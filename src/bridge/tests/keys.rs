@@ -1,3 +1,5 @@
+//! Keyboard actions and layers.
+
 use super::rig::{Rig, config, key, presses, untimed};
 
 fn on_fist(action: &str) -> Rig {

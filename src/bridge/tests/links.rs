@@ -21,7 +21,7 @@ fn rig(settings: &str) -> Rig {
     rig
 }
 
-/// The times of the lines of a trace that end thus.
+/// Returns the times of the trace's lines that end with `ending`.
 fn times(trace: &[String], ending: &str) -> Vec<f64> {
     trace.iter().filter_map(|line| line.strip_suffix(ending)?.trim().parse().ok()).collect()
 }

@@ -9,7 +9,7 @@ use crate::devices::source::{Report, sim};
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::signal::{Batch, SensorInfo, TICK_HZ, ticks};
 
-/// A live bridge on 200 Hz samples, in which every hand gesture holds a key and takes off.
+/// A live bridge with the real recognizers, on 200 Hz samples.
 struct SignalRig {
     bridge: Bridge,
     info: SensorInfo,
@@ -18,6 +18,7 @@ struct SignalRig {
 }
 
 impl SignalRig {
+    /// Binds every hand gesture to hold a key and to take off.
     fn new(channels: usize) -> Self {
         let bind = |name| {
             let on = format!("on: {name:?}");
@@ -38,8 +39,8 @@ impl SignalRig {
         Self { bridge, info, clock: 0.0, fits }
     }
 
-    /// Plays samples, or with none lets a tick pass. Returns each press, release, landing and change in the
-    /// sensor, with the whole seconds until it.
+    /// Plays each slice of samples as one tick. An empty slice is a silent tick. Returns each press,
+    /// release, landing and sensor event, with its time in whole seconds.
     fn play<'a>(&mut self, ticks: impl IntoIterator<Item = &'a [f32]>) -> Vec<String> {
         let (began, mut lines) = (self.clock, Vec::new());
         for emg in ticks {
@@ -69,12 +70,12 @@ impl SignalRig {
     }
 }
 
-/// Eight channels of the simulated arm, whose electrodes share nothing.
+/// Returns eight channels of the simulated arm, with no crosstalk between them.
 fn arm(steps: &[(&str, f64)]) -> Vec<f32> {
     sim::perform_without_pauses(steps, sim::Arm::new(200.0, 1)).takes.remove(0).samples.emg
 }
 
-/// The same, with each electrode picking up some of the next, as on a real armband.
+/// Like [`arm`], but each electrode picks up some of the next one's signal, as on a real armband.
 fn armband(steps: &[(&str, f64)]) -> Vec<f32> {
     let emg = arm(steps);
     emg.chunks(8).flat_map(|row| (0..8).map(|at| 0.8 * row[at] + 0.5 * row[(at + 1) % 8])).collect()

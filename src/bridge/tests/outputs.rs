@@ -1,4 +1,4 @@
-//! Devices that hang, refuse or stall.
+//! Outputs whose devices hang, refuse to open or stall.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
@@ -18,7 +18,8 @@ fn with_outputs(outputs: &str) -> BridgeConfig {
     }
 }
 
-/// A bridge on which every keyboard hangs as it opens, and the means of making each give up.
+/// Returns a bridge on which every keyboard hangs while opening. For each keyboard, the receiver yields a
+/// sender that makes it fail with a message.
 fn with_stuck_keyboards(outputs: &str) -> (Bridge, Receiver<Sender<&'static str>>) {
     let (opening, keyboards) = channel();
     let open = move |output: &OutputConfig| {
@@ -45,7 +46,7 @@ fn next_event(bridge: &mut Bridge) -> String {
 fn a_reload_does_not_wait_for_a_new_device_and_the_next_tries_it_again() {
     let (mut bridge, keyboards) = with_stuck_keyboards(r#""pad": Gamepad"#);
     for why in ["no display", "still none"] {
-        // Had it waited, the time limit would have been the reason.
+        // If the reload waited for the device, the reason would be a timeout and not `why`.
         bridge.reload(with_outputs(r#""pad": Gamepad, "keys": Keyboard"#)).unwrap();
         keyboards.try_recv().unwrap().send(why).unwrap();
         assert_eq!(next_event(&mut bridge), format!("keys: {why}; the other outputs carry on"));

@@ -1,4 +1,4 @@
-//! A bridge whose recognizers say what a script tells them to, on a clock that the script moves.
+//! The test rig: a bridge whose recognizers and clock are controlled by a script.
 
 use std::sync::{Arc, Mutex};
 
@@ -17,7 +17,7 @@ use crate::recognize::{Reading, Recognizer, State};
 const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];
 const INFO: SensorInfo = SensorInfo::ring(TICK_HZ, 8);
 
-/// The state of each `sensor:gesture` that is not absent, and the effort of them all.
+/// The state that the script has set for each `sensor:gesture`, and one effort for them all.
 type SharedReadings = Arc<Mutex<(Vec<(String, State)>, f32)>>;
 
 struct ScriptedRecognizer {
@@ -41,7 +41,7 @@ impl Recognizer for ScriptedRecognizer {
     }
 }
 
-/// A mapping with a keyboard `keys`, a gamepad `pad` and a drone `drone`.
+/// Returns a config whose mapping has a keyboard `keys`, a virtual gamepad `pad` and a drone `drone`.
 pub fn config(settings: &str, bindings: &str) -> BridgeConfig {
     let outputs = r#"{ "keys": Keyboard, "pad": Gamepad, "drone": Tello(address: "127.0.0.1:1") }"#;
     let text = format!("(version: 1, {settings} outputs: {outputs}, bindings: [{bindings}])");
@@ -51,6 +51,7 @@ pub fn config(settings: &str, bindings: &str) -> BridgeConfig {
     }
 }
 
+/// A bridge with two scripted sensors and no devices.
 pub struct Rig {
     pub bridge: Bridge,
     pub events: Vec<Event>,
@@ -61,13 +62,14 @@ pub struct Rig {
     ticks: u32,
 }
 
+/// How the sensors' samples reach the bridge.
 #[derive(Clone, Copy, PartialEq)]
 enum Link {
     Steady,
     Silent,
     /// Three ticks in five are lost.
     Lossy,
-    /// Samples come with no time passing.
+    /// Samples arrive with no time passing.
     Burst,
 }
 
@@ -111,10 +113,13 @@ impl Rig {
         self.bridge.reload(config)
     }
 
-    /// Plays words: `+fist` starts, `-fist` ends, `?snap` may be forming, `fist` is 0.1 s of it and
-    /// 0.4 s of rest, a number waits, `@A,LT` is all that is down on the controller, and `exit` finishes.
-    /// `silence`, `lossy`, `burst` and `steady` set the [`Link`], and `signal` is a steady one that has
-    /// connected again. Returns the commands, wakes and sleeps, with their times from the script's start.
+    /// Plays a script, and returns its trace: the commands, wakes and sleeps, with their times from the
+    /// script's start.
+    ///
+    /// `+fist` starts a gesture, `-fist` ends it, and `?snap` marks one as forming. `fist` alone is 0.1 s
+    /// of the gesture and 0.4 s of rest. A number waits that many seconds. `@A,LT` sets all the buttons
+    /// that are down on the gamepad, and `exit` finishes the bridge. `silence`, `lossy`, `burst` and
+    /// `steady` set the [`Link`], and `signal` reconnects the sensors on a steady one.
     pub fn play(&mut self, script: &str) -> Vec<String> {
         let (began, from) = (self.clock, self.events.len());
         let mut trace = Vec::new();
@@ -187,12 +192,12 @@ impl Rig {
         self.script_state.lock().unwrap().1 = effort;
     }
 
-    /// Delivers news as if from the drone's thread.
+    /// Delivers a status as if from the drone's thread.
     pub fn send_drone_status(&mut self, status: OutputStatus) {
         self.monitor("drone").pending.push(status);
     }
 
-    /// As if an output's dead-man timer had run out.
+    /// Acts as if an output's dead-man timer had run out.
     pub fn stall(&mut self, output: &str) {
         self.monitor(output).stalled = true;
     }
@@ -204,34 +209,34 @@ impl Rig {
         world.get_mut::<OutputMonitor>(entity).unwrap().into_inner()
     }
 
-    /// Why gestures were dropped, in order.
+    /// Returns the text of each `Dropped` event, in order.
     pub fn drops(&self) -> Vec<String> {
         let drops = self.events.iter().filter(|event| matches!(event.kind, EventKind::Dropped { .. }));
         drops.map(|event| event.kind.to_string()).collect()
     }
 }
 
-/// One binding to the keyboard.
+/// Returns the text of one binding to the keyboard.
 pub fn key(trigger: &str, action: &str) -> String {
     format!(r#"({trigger}, to: "keys", action: {action}),"#)
 }
 
-/// One binding to the gamepad.
+/// Returns the text of one binding to the virtual gamepad.
 pub fn gamepad(trigger: &str, action: &str) -> String {
     format!(r#"({trigger}, to: "pad", action: {action}),"#)
 }
 
-/// One binding to the drone.
+/// Returns the text of one binding to the drone.
 pub fn fly(trigger: &str, action: &str) -> String {
     format!(r#"({trigger}, to: "drone", action: {action}),"#)
 }
 
-/// A trace without its times.
+/// Removes the times from a trace.
 pub fn untimed(trace: Vec<String>) -> Vec<String> {
     trace.iter().map(|line| line.split_once(' ').unwrap().1.into()).collect()
 }
 
-/// The keys pressed in a trace, in order.
+/// Returns the keys pressed in a trace, in order.
 pub fn presses(trace: Vec<String>) -> String {
     untimed(trace).iter().filter_map(|line| line.strip_prefix("press ")).collect()
 }

@@ -14,7 +14,8 @@ fn bridge_on(info: SensorInfo) -> Bridge {
     bridge
 }
 
-/// The events of the first `rows` rows, sent in batches of the given sizes, before any exit.
+/// Sends the first `rows` rows in batches of the given sizes, and returns the events. The bridge is not
+/// finished.
 fn events(rows: usize, mut batch_size: impl FnMut() -> usize) -> Vec<Event> {
     let lesson = sim::perform("snap,fist:1.5,left,rotate_cw,right,rest:6,fist", 1).forearm;
     let mut bridge = bridge_on(lesson.info);

@@ -1,3 +1,5 @@
+//! Waking and sleeping.
+
 use super::rig::{Rig, key, untimed};
 
 fn gated(wake: &str) -> Rig {

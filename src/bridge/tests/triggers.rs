@@ -1,3 +1,5 @@
+//! Triggers and priorities.
+
 use super::rig::{Rig, key, presses};
 
 fn taps(settings: &str, triggers: &[(&str, char)]) -> Rig {

@@ -1,3 +1,5 @@
+//! Moves, stops, take-offs and landings.
+
 use super::rig::{Rig, fly, untimed};
 use crate::bridge::stages::guard::Output;
 use crate::devices::output::{Flight, OutputStatus, Telemetry};

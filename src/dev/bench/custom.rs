@@ -1,4 +1,4 @@
-//! $B at the size that its paper timed.
+//! Times the $B matcher at the size that its paper timed.
 
 use anyhow::Result;
 

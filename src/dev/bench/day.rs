@@ -1,4 +1,4 @@
-//! A whole day on the simulated arm: does memory or accuracy drift?
+//! Runs a whole day on the simulated arm, to show whether memory use or accuracy drifts.
 
 use anyhow::Result;
 
@@ -10,7 +10,8 @@ use crate::model::command::Command;
 use crate::model::signal::ticks;
 use crate::runtime::SimulatedRun;
 
-/// One a minute: wake, these, and sleep again.
+/// The gestures made once a minute, each with its key. Sinew is woken before them, and goes idle after
+/// them.
 const ROUND: [(&str, &str); 5] =
     [("left", "Left"), ("right", "Right"), ("up", "Up"), ("down", "Down"), ("fist", "Enter")];
 const APART_S: f64 = 4.0;
@@ -50,6 +51,7 @@ fn presses(simulated: &mut SimulatedRun, pose: &str, seconds: f64) -> Result<Vec
     Ok(keys)
 }
 
+/// Returns the process's resident memory, on Linux.
 fn resident() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     status.lines().find_map(|line| line.strip_prefix("VmRSS:")).map_or("memory unknown", str::trim).into()

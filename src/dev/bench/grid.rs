@@ -1,4 +1,4 @@
-//! The largest array that `grid` is meant for, from raw samples to readings.
+//! Times the `grid` recognizer from raw samples to readings, on the largest array that it is meant for.
 
 use anyhow::Result;
 
@@ -10,7 +10,7 @@ use crate::recognize::{Lesson, Method, Reading, RecognizerKind, Take};
 const RATE_HZ: usize = 2048;
 const LAYOUT: Grid = Grid { rows: 24, columns: 8, open: true };
 const CHANNELS: usize = LAYOUT.rows * LAYOUT.columns;
-/// A second each of rest and 26 gestures, as many as Amma et al. had.
+/// One second each of rest and of 26 gestures, the number that Amma et al. used.
 const SECONDS: usize = 27;
 
 pub fn run() -> Result<()> {
@@ -28,7 +28,8 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-/// Noise, louder over another place for each gesture, on an array that has moved both ways.
+/// Returns a lesson of noise that is loudest in a different place for each gesture, on an array that has
+/// both turned and slid.
 fn lesson() -> Lesson {
     let mut rng = fastrand::Rng::with_seed(0);
     let mut take =

@@ -1,4 +1,4 @@
-//! The time of one decision of the `poses` recognizer, features included.
+//! Times one decision of the `poses` recognizer, including its features.
 
 use anyhow::Result;
 
@@ -8,7 +8,7 @@ use crate::model::signal::{Alignment, SensorInfo};
 use crate::recognize::{Lesson, Method, Reading, RecognizerKind, Take};
 
 const INFO: SensorInfo = SensorInfo::ring(200.0, 8);
-/// Decisions timed together, since one is too short for the clock.
+/// How many decisions are timed together, since one is too short to measure.
 const REPEATS: u32 = 100;
 
 pub fn run() -> Result<()> {
@@ -31,7 +31,8 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-/// Two seconds of noise a class, each pose loud on its own two channels, from a turned band.
+/// Returns a lesson from a turned armband, with two seconds of noise for each class. Each pose is loud on
+/// its own two channels.
 fn lesson() -> Lesson {
     let mut random = fastrand::Rng::with_seed(0);
     let mut take = Take { alignment: Alignment { turn: 0.5, ..Alignment::default() }, ..Take::default() };

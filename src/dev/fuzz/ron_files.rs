@@ -1,4 +1,4 @@
-//! Mappings, profiles and scenes.
+//! Fuzz targets for the RON files: mappings, profiles and scenes.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub const EDITOR: Parser = Parser { name: "editor", seeds: mappings, run: edit }
 pub const PROFILE: Parser = Parser { name: "profile", seeds: profiles, run: profile };
 pub const SCENE: Parser = Parser { name: "scene", seeds: || without_comments(scene::SHIPPED), run: scene };
 
-/// Without the comment lines, on which most changes would be wasted.
+/// Returns each file without its comment lines, on which most mutations would be wasted.
 fn without_comments(files: &[(&str, &str)]) -> Vec<Vec<u8>> {
     let is_code = |line: &&str| !line.trim_start().starts_with("//");
     let without_comments = |text: &str| text.split_inclusive('\n').filter(is_code).collect::<String>();
@@ -53,12 +53,12 @@ fn simulate(mapping: Mapping, profile: Profile) -> Result<()> {
 fn mapping(bytes: &[u8]) -> Result<()> {
     let mapping = Mapping::parse(RonFile::decode("", bytes)?)?;
     SourceSpec::parse_all(&mapping.sources)?;
-    // Some need a profile.
+    // An error is expected here, since some mappings need a trained profile.
     drop(simulate(mapping, Profile::default()));
     Ok(())
 }
 
-/// The input's length chooses the binding, and the choice in each of its controls.
+/// Edits a mapping. The input's length picks the binding to edit, and the choice in each of its controls.
 fn edit(bytes: &[u8]) -> Result<()> {
     let (mut draft, gestures) = (Draft::open(file(bytes)?.path())?, ["fist".to_owned()]);
     let (text, parsed) = (draft.plain_text(), draft.parse_syntax());
@@ -76,7 +76,7 @@ fn edit(bytes: &[u8]) -> Result<()> {
     drop((draft.add("(on: \"up\", action: Sleep)"), draft.remove(at)));
     draft.set_plain_text(&text);
 
-    // What the real parser reads, the editor must not break.
+    // If the real parser accepts a mapping, an edit must leave it readable.
     let parsed = parsed?;
     let mut draft = Draft::open(file(bytes)?.path())?;
     let count = |draft: &Draft| draft.parse_syntax().expect("an edit broke the syntax").bindings.len();
@@ -87,7 +87,7 @@ fn edit(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// Each model of the fixture in a profile of its own, since a small input is changed to more effect.
+/// Returns each model of the fixture as a profile of its own, since mutations do more to a small input.
 fn profiles() -> Vec<Vec<u8>> {
     let whole = RonFile::new("", include_str!("../../../tests/fixtures/profile-v1.ron"));
     let whole: Profile = whole.parse(1).expect("the fixture is sound");

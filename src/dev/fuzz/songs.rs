@@ -1,4 +1,4 @@
-//! Air Guitar's songs and charts.
+//! Fuzz targets for Air Guitar's songs and charts.
 
 use std::fs;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ pub const SONG: Parser = Parser {
     run: |bytes| play(&[("song.ron", bytes)]),
 };
 
-/// The input is a chart, and after its first `|` a song.ini.
+/// The input is a chart, optionally followed by `|` and a song.ini.
 pub const CHART: Parser = Parser {
     name: "chart",
     seeds: || {
@@ -34,8 +34,8 @@ pub const CHART: Parser = Parser {
     },
 };
 
-/// Tracks are parted by `|`, and given their lengths here, which a change would otherwise spoil.
-/// A whole file is taken as it is.
+/// The input is tracks separated by `|`. The target adds their lengths, which a mutation would otherwise
+/// make wrong. An input that is a whole MIDI file is used as it is.
 pub const MIDI: Parser = Parser {
     name: "midi",
     seeds: || {
@@ -55,7 +55,7 @@ fn midi(bytes: &[u8]) -> Vec<u8> {
     b"MThd\0\0\0\x06\0\x01\0\x02\0\x60".iter().copied().chain(tracks).collect()
 }
 
-/// The first file is the song.
+/// Writes the files to a folder, opens the first as a song, and plays a little of it.
 fn play(files: &[(&str, &[u8])]) -> Result<()> {
     let folder = tempfile::tempdir()?;
     files.iter().try_for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes))?;

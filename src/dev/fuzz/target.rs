@@ -1,4 +1,4 @@
-//! What an entry point for the fuzzer is made of.
+//! The type of a fuzz target, and helpers for writing one.
 
 mod steps;
 
@@ -6,16 +6,18 @@ use anyhow::Result;
 pub use steps::{Step, script, steps};
 use tempfile::NamedTempFile;
 
-/// One entry point.
+/// One fuzz target.
 pub struct Parser {
-    /// What `tools/fuzz` calls it.
+    /// The target's name in `tools/fuzz`.
     pub name: &'static str,
-    /// Sound inputs to start from.
+    /// Returns valid inputs for the fuzzer to start from.
     pub seeds: fn() -> Vec<Vec<u8>>,
-    /// Parses, and uses what it parsed. It fails if nothing came of the input, which is no finding.
+    /// Parses the input and uses the result. An error only means that the input was rejected, and is not a
+    /// bug.
     pub run: fn(&[u8]) -> Result<()>,
 }
 
+/// Writes `bytes` to a temporary file, for a parser that takes a path.
 pub fn file(bytes: &[u8]) -> Result<NamedTempFile> {
     let file = NamedTempFile::new()?;
     std::fs::write(&file, bytes)?;

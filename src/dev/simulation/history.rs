@@ -1,4 +1,5 @@
-//! What the user does and what goes wrong, drawn from a seed, and shrunk when it breaks a rule.
+//! A history of what the user does and what goes wrong. It is generated from a seed, and shrunk if it
+//! breaks a rule.
 
 use std::fmt;
 
@@ -8,7 +9,7 @@ use super::sensor::{Gesture, LinkFault};
 use super::{Ticks, seconds, ticks};
 use crate::devices::output::stand_in::{Kind, Reception};
 
-/// What stays the same throughout a history.
+/// The settings that stay the same throughout a history.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub vehicle: Kind,
@@ -18,26 +19,29 @@ pub struct Settings {
     pub lost_after_s: f64,
     pub land_after_s: f64,
     pub sensors: usize,
+    /// How long the recognizers take to fit.
     pub fitting_s: f64,
-    /// For the samples, the links and the vehicle's timing.
+    /// The seed for the samples, the links and the vehicle's timing.
     pub seed: u64,
 }
 
-/// Each `f64` is how many seconds it lasts.
+/// One thing that happens in a history. Each `f64` is how many seconds it lasts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum HistoryEvent {
+    /// The user makes a gesture.
     Make(Gesture, f64),
     /// The electrodes carry only noise, which the recognizer may take for a gesture.
     Noise(Option<Gesture>, f64),
-    /// On the sensor of this number. Gestures are made on the first.
+    /// A fault on the link of the sensor with this index. Gestures are made on the first sensor.
     Link(usize, LinkFault, f64),
+    /// A fault on the vehicle's link.
     Radio(Reception, f64),
     BridgeStalls(f64),
     PilotTakesOver,
     Request(Request),
 }
 
-/// Something done at the computer.
+/// Something that the user does at the computer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Request {
     Stop,
@@ -53,7 +57,7 @@ pub enum Request {
 #[derive(Clone)]
 pub struct History {
     pub settings: Settings,
-    /// In order, each with its time.
+    /// The events in order, each with its time.
     pub events: Vec<(Ticks, HistoryEvent)>,
 }
 
@@ -137,7 +141,7 @@ impl History {
         Self { settings, events }
     }
 
-    /// Leaves out and shortens happenings for as long as the history still `fails`.
+    /// Removes and shortens events for as long as the history still `fails`.
     pub fn shrink(mut self, fails: impl Fn(&Self) -> bool) -> Self {
         while let Some(simpler) = self.simpler().find(&fails) {
             self = simpler;
@@ -145,6 +149,7 @@ impl History {
         self
     }
 
+    /// Returns every history that has one event removed or halved.
     fn simpler(&self) -> impl Iterator<Item = Self> + use<> {
         let changed = |at: usize, event: Option<HistoryEvent>| {
             let mut events = self.events.clone();

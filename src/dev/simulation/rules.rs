@@ -1,5 +1,6 @@
-//! What a user may count on. The rules know what the user did, what the links did, what the devices show
-//! and what Sinew said. They read nothing of the bridge's state, and share no constant with it.
+//! The safety rules that a user may rely on. They see only what the user did, what the links did, what the
+//! devices show and what Sinew reported. They read none of the bridge's state, and share no constant with
+//! it.
 
 mod causes;
 mod landings;
@@ -16,26 +17,29 @@ use crate::bridge::{EventKind, SleepReason};
 use crate::devices::output::stand_in::{Kind, Motion, Reception, VehicleState};
 use crate::model::command::Key;
 
-/// The mapping's times.
+/// The mapping's times for a tap, a timed move and a held trigger.
 pub const TAP_S: f64 = 0.2;
 pub const TIMED_MOVE_S: f64 = 1.5;
 pub const HELD_S: f64 = 0.6;
 
-/// How long Sinew may take to act, and a vehicle on a good link to follow.
+/// How long Sinew may take to act.
 const REACTION_TIME: Ticks = ticks(0.14);
+/// How long a vehicle on a good link may take to follow a command.
 const VEHICLE_DELAY: Ticks = ticks(0.2);
-/// Each of these is a halt once it has lasted so long: noise that has arrived, a stall of the bridge, and a
-/// vehicle's dropout, which takes longer to notice in a Tello that sends no state.
+/// Noise counts as a halt once this much of it has arrived.
 const NOISE_TIMEOUT: Ticks = ticks(6.0);
+/// A stall of the bridge counts as a halt after this long.
 const STALL_TIMEOUT: Ticks = ticks(0.26);
+/// A vehicle's dropout counts as a halt after this long. The second time is for a Tello that sends no
+/// state.
 const DROPOUT_TIMEOUT: [Ticks; 2] = [ticks(4.5), ticks(10.0)];
-/// A stall this long lands a drone.
+/// A stall of the bridge must land a drone after this long.
 const STALL_LANDING_TIMEOUT: Ticks = ticks(3.1);
-/// How long after its link is good again a vehicle is doing what Sinew wants.
+/// How long a vehicle may take to follow commands again after its link recovers.
 const RECONNECT_TIME: Ticks = ticks(4.5);
-/// After this long with nothing amiss, a gesture must work.
+/// After this long with no fault, a gesture must work.
 const CALM_TIME: Ticks = ticks(4.0);
-/// A shorter gap must not put Sinew to sleep.
+/// A gap shorter than this must not put Sinew to sleep.
 const SHORT_GAP: Ticks = ticks(0.75);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,11 +60,12 @@ pub enum Rule {
     StillWorks,
 }
 
+/// A broken rule, with what is needed to report it.
 pub struct Failure {
     pub rule: Rule,
     at: Ticks,
     detail: String,
-    /// What Sinew said up to then.
+    /// The events that Sinew reported up to then.
     events: Vec<(Ticks, EventKind)>,
 }
 
@@ -72,7 +77,7 @@ impl fmt::Display for Failure {
     }
 }
 
-/// How many histories put each kind of rule to the test.
+/// The ticks simulated, and how many histories reached each situation that the rules check.
 #[derive(Default)]
 pub struct Coverage {
     ticks: u64,
@@ -110,10 +115,10 @@ impl fmt::Display for Coverage {
     }
 }
 
-/// What can be seen in one tick.
+/// What the rules can observe in one tick.
 pub struct Observation<'a> {
     pub keys: &'a [Key],
-    /// What Sinew sent to the vehicle in this tick.
+    /// The motion that Sinew asked of the vehicle in this tick.
     pub asked: Motion,
     pub body: VehicleState,
     pub reception: Reception,
@@ -124,28 +129,33 @@ pub struct Observation<'a> {
 /// A broken rule, and how it was broken.
 type Violation = (Rule, String);
 
+/// Follows one history, and checks every rule after each tick.
 pub struct RuleChecker {
     settings: Settings,
     now: Ticks,
     causes: Causes,
     landings: Landings,
-    /// Why Sinew last said that it sleeps. It starts asleep as if by a button.
+    /// The reason for Sinew's last sleep, while it is asleep. Starting asleep counts as `Button`.
     asleep: Option<SleepReason>,
     /// When the noise that is arriving began, and how many of its ticks have arrived.
     noise: Option<(Ticks, Ticks)>,
-    /// For each sensor, the ticks in which the bridge has run since it was last heard.
+    /// For each sensor, how many ticks the bridge has run since a sample last arrived.
     silences: Vec<Ticks>,
-    /// The last tick in which something was amiss: anything, the vehicle's link, or a sensor for long.
+    /// The last tick with a fault, noise, a snap, a wake or a request that halts.
     disturbed_at: Ticks,
+    /// The last tick in which the vehicle's link was faulty.
     radio_fault_at: Option<Ticks>,
+    /// The last tick in which a sensor's gap or noise was long enough to justify sleep.
     long_gap_at: Ticks,
-    /// The last tick in which the vehicle was not cut off, and in which the bridge ran.
+    /// The last tick in which the vehicle was not cut off.
     in_reach_at: Ticks,
+    /// The last tick in which the bridge ran.
     bridge_ran_at: Ticks,
     stalled_at: Option<Ticks>,
     slept_by_loss: bool,
-    /// When the latest gesture ends, and when its key must be down, if it must.
+    /// When the latest gesture ends.
     hand_rests_from: Ticks,
+    /// When that gesture's key must be down, if the gesture was clear enough to require it.
     key_due: Option<Ticks>,
     events: Vec<(Ticks, EventKind)>,
     coverage: Coverage,
@@ -175,7 +185,8 @@ impl RuleChecker {
         }
     }
 
-    /// The user begins a gesture, or noise begins to look like one. Returns the attempt's number.
+    /// Records that the user begins a gesture, or that noise begins to look like one. Returns the attempt's
+    /// number.
     pub fn attempt(&mut self, gesture: Gesture, ends: Ticks, is_noise: bool) -> usize {
         let is_clear =
             !is_noise && self.hand_rests_from + ticks(0.6) <= self.now && self.now + REACTION_TIME < ends;
@@ -184,7 +195,7 @@ impl RuleChecker {
         self.causes.attempt(gesture, self.now, ends)
     }
 
-    /// A tick of the first sensor's reaches the bridge.
+    /// Records that a tick from the first sensor has reached the bridge.
     pub fn deliver(&mut self, tick: SensorTick) {
         let (since, count) = self.noise.unwrap_or((tick.at, 0));
         self.noise = tick.is_noise.then_some((since, count + 1));
@@ -225,7 +236,7 @@ impl RuleChecker {
         Failure { rule, at: self.now, detail, events: self.events.clone() }
     }
 
-    /// The bridge has taken a request.
+    /// Records that the bridge has handled a request.
     pub fn on_request(&mut self, request: Request) {
         if !matches!(request, Request::Wake | Request::Sleep) {
             self.causes.halt(self.now, self.now, false);
@@ -238,7 +249,7 @@ impl RuleChecker {
         self.landings.is_awaited()
     }
 
-    /// Takes the end of a tick.
+    /// Checks every rule at the end of a tick.
     pub fn check(&mut self, observed: &Observation) -> Result<(), Failure> {
         self.track_links(observed);
         let outcome = self.find_violation(observed).map_or(Ok(()), |violation| Err(self.failure(violation)));
@@ -249,7 +260,7 @@ impl RuleChecker {
         outcome
     }
 
-    /// Takes what is left when Sinew has ended.
+    /// Checks the vehicle after Sinew has exited, and returns the history's coverage.
     pub fn finish(self, body: VehicleState) -> Result<Coverage, Failure> {
         let [asked_to_land, lost_in_flight] = self.landings.covered.map(u64::from);
         match self.landings.check_after_exit(body) {
@@ -258,7 +269,7 @@ impl RuleChecker {
         }
     }
 
-    /// Notes the halts that silent sensors, a stalled bridge and a vehicle out of reach amount to.
+    /// Records the halts that silent sensors, a stalled bridge and a vehicle out of reach must cause.
     fn track_links(&mut self, observed: &Observation) {
         let (now, lost_after) = (self.now, ticks(self.settings.lost_after_s));
         if observed.is_stalled || observed.sensors.iter().any(StandInSensor::is_faulty) {
@@ -274,7 +285,7 @@ impl RuleChecker {
                 self.landings.lose_sensor(now, sensor.received_at);
             }
             unusable += usize::from(*silence >= lost_after + 2 || (number == 0 && is_noisy));
-            // A stalled bridge has yet to see a gap that has ended.
+            // A stalled bridge has yet to see a gap that has already ended.
             if sensor.received_at + SHORT_GAP <= now || (observed.is_stalled && now <= self.long_gap_at + 1) {
                 self.long_gap_at = self.long_gap_at.max(now);
             }
@@ -310,7 +321,7 @@ impl RuleChecker {
         if is_halted && (!observed.keys.is_empty() || observed.asked != Motion::default()) {
             return Some((Rule::LiveCause, "something goes on while the bridge is stalled".into()));
         }
-        // What falls due in a stall waits until the stall is over or is known.
+        // Anything that falls due during a stall may wait until the stall ends or times out.
         self.stalled_at = observed.is_stalled.then_some(now).or(self.stalled_at);
         let catching_up = if self.stalled_at.is_some_and(|at| now < at + REACTION_TIME + VEHICLE_DELAY) {
             STALL_TIMEOUT

@@ -1,4 +1,4 @@
-//! Plays one history through the bridge, as `drive::live` would, and shows the rules what happens.
+//! Plays one history through the bridge, as `runtime::live` would, and passes what happens to the rules.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -19,12 +19,13 @@ use crate::files::ron_file::RonFile;
 use crate::model::command::{Key, OutputConfig};
 
 const TICK: Duration = Duration::from_millis(20);
-/// How long a vehicle is watched after Sinew has ended, for orders that were still on their way.
+/// How long a vehicle is watched after Sinew exits, for commands that were still in transit.
 const TIME_AFTER_EXIT: Ticks = ticks(1.0);
-/// Before anything happens the wearer tenses, so that the armband has shown what muscle looks like.
+/// The user tenses before the history begins, so that the bridge has seen what muscle signal looks like.
 const FIRST_EFFORT: Range<Ticks> = ticks(0.4)..ticks(2.6);
 
-/// The oracle ignores `method`, but a change in it makes the bridge fit its recognizers again.
+/// Builds the simulation's mapping. The stand-in recognizer ignores `method`, but changing it makes the
+/// bridge fit its recognizers again.
 fn config(settings: &Settings, has_vehicle: bool, method: &str) -> BridgeConfig {
     let Settings { lost_after_s, land_after_s, .. } = settings;
     let bind = |gesture: Gesture, output: &str, action: &str| {
@@ -42,7 +43,7 @@ fn config(settings: &Settings, has_vehicle: bool, method: &str) -> BridgeConfig 
     .concat();
     let mut vehicle = "";
     if has_vehicle {
-        // Neither is opened: it only makes the output a drone or a ground robot.
+        // Neither device is opened. The choice only makes the output a drone or a ground robot.
         vehicle = if settings.vehicle.flies() { r#""vehicle": Tello()"# } else { r#""vehicle": Ros1()"# };
         let timed = format!("Move(turn: 30.0, seconds: {TIMED_MOVE_S:?})");
         let actions = [
@@ -67,11 +68,12 @@ fn config(settings: &Settings, has_vehicle: bool, method: &str) -> BridgeConfig 
     }
 }
 
-/// Fits that have been started, each with the ticks that it still needs and the job that ends it.
+/// The fits that are running, each with the ticks that it still needs and a function that completes it.
 type Fits = Arc<Mutex<Vec<(Ticks, Box<dyn FnOnce() + Send>)>>>;
 
 struct Simulation {
-    // Outputs are dropped before the bridge, which would otherwise wait for them.
+    // The outputs come first so that they are dropped before the bridge, which would otherwise wait for
+    // them.
     outputs: [Output; 2],
     bridge: Bridge,
     settings: Settings,
@@ -83,7 +85,7 @@ struct Simulation {
     fits: Fits,
     /// What the electrodes carry, and until when.
     tick: (SensorTick, Ticks),
-    /// With its end.
+    /// The state of the vehicle's link, and until when.
     reception: (Reception, Ticks),
     stalled_until: Ticks,
     requests: VecDeque<Request>,
@@ -94,7 +96,7 @@ struct Simulation {
     checker: RuleChecker,
 }
 
-/// Returns what happened, or the first rule that was broken.
+/// Plays a history. Returns its coverage, or the first rule that it broke.
 pub fn run(history: &History) -> Result<Coverage, Failure> {
     let mut simulation = Simulation::new(history.settings);
     for (at, event) in &history.events {
@@ -180,7 +182,7 @@ impl Simulation {
             self.tick = (SensorTick { at: now, attempt, is_loud: true, is_noise }, end);
         };
         match event {
-            // One hand does one thing at a time, and nothing once Sinew is ending.
+            // The hand makes one gesture at a time, and none once Sinew is exiting.
             HistoryEvent::Make(gesture, _) if is_calm => carry(Some(gesture), false),
             HistoryEvent::Noise(gesture, _) if is_calm => carry(gesture, true),
             HistoryEvent::Make(..) | HistoryEvent::Noise(..) => {}
@@ -225,7 +227,7 @@ impl Simulation {
         self.checker.check(&observed)
     }
 
-    /// One turn of the live loop.
+    /// Does what one iteration of the live loop does.
     fn run_bridge(&mut self) {
         if !self.has_exited {
             self.bridge.set_clock(seconds(self.now));

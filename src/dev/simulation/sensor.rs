@@ -1,4 +1,4 @@
-//! An armband at the far end of a bad link, and a recognizer that is told the answer.
+//! A stand-in armband with a faulty link, and a stand-in recognizer that reads the answer from its samples.
 
 use std::collections::VecDeque;
 
@@ -14,16 +14,17 @@ use crate::recognize::{Reading, Recognizer, State};
 const CHANNELS: usize = 4;
 const ROWS_PER_TICK: usize = 4;
 const INFO: SensorInfo = SensorInfo::ring(200.0, CHANNELS);
-/// Amplitudes.
+/// The signal's amplitude at rest, and during a gesture.
 const REST_AMPLITUDE: f32 = 2.0;
 const EFFORT_AMPLITUDE: f32 = 30.0;
+/// The share of ticks that a lossy link loses.
 const LOST_SHARE: f32 = 0.6;
-/// Ticks that a slow link delivers in the time of one.
+/// How many ticks a link that catches up slowly delivers in the time of one.
 const CATCH_UP_TICKS: usize = 3;
-/// After a gap in a hold, a real recognizer can take this long to find it again.
+/// After a gap in a held gesture, a real recognizer can take this long to find the gesture again.
 const MAX_REDETECTION_TIME: Ticks = ticks(1.2);
 
-/// Each is named for what it is bound to.
+/// The simulation's gestures, each named for the action that it is bound to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gesture {
     /// Holds a key, and drives forward.
@@ -55,11 +56,12 @@ impl Gesture {
     }
 }
 
+/// What is wrong with a sensor's link.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LinkFault {
     /// Samples are lost.
     Cut,
-    /// The same, and the source says so and connects again afterwards.
+    /// Samples are lost, and the source reports the loss and reconnects afterwards.
     Disconnects,
     /// Samples are kept, and delivered afterwards.
     Stalls {
@@ -78,13 +80,13 @@ pub enum LinkFault {
 #[derive(Clone, Copy, Default)]
 pub struct SensorTick {
     pub at: Ticks,
-    /// The gesture that the recognizer sees, and which of the history's attempts it belongs to.
+    /// The gesture that the recognizer sees, and the number of the attempt that it belongs to.
     pub attempt: Option<(Gesture, usize)>,
     pub is_loud: bool,
     pub is_noise: bool,
 }
 
-/// Reads the gesture from the motion sample, where [`Sensor`] puts it.
+/// Recognizes these gestures by reading their codes from the IMU sample, where [`StandInSensor`] puts them.
 pub struct StandInRecognizer(pub &'static [Gesture]);
 
 impl Recognizer for StandInRecognizer {
@@ -100,18 +102,20 @@ impl Recognizer for StandInRecognizer {
     }
 }
 
+/// An armband, and its link to the bridge.
 pub struct StandInSensor {
     name: Name,
     random: Rng,
-    /// With its start and its end.
+    /// The link's current fault, with its start and its end.
     pub fault: Option<(LinkFault, Ticks, Ticks)>,
     is_slow: bool,
     is_connected: bool,
-    /// Samples that the link has yet to deliver, and those that the bridge has yet to take.
+    /// Ticks that the link has yet to deliver.
     in_transit: VecDeque<SensorTick>,
+    /// Ticks that have arrived, and that the bridge has yet to take.
     arrived: Vec<SensorTick>,
     lost_in_a_row: Ticks,
-    /// This attempt is not recognised until this time.
+    /// An attempt that the recognizer misses after a gap, and until when.
     missed: Option<(usize, Ticks)>,
     /// When a sample last arrived.
     pub received_at: Ticks,
@@ -134,12 +138,12 @@ impl StandInSensor {
         }
     }
 
-    /// Whether its link is at fault, or is still making up for that.
+    /// Whether the link has a fault, or is still delivering the backlog from one.
     pub fn is_faulty(&self) -> bool {
         self.fault.is_some() || !self.in_transit.is_empty()
     }
 
-    /// What the link is doing at this moment.
+    /// Returns the fault at `now`. A flapping link is cut, stalled or working.
     fn fault_at(&mut self, now: Ticks) -> Option<LinkFault> {
         self.fault.take_if(|(.., end)| *end <= now);
         match self.fault? {
@@ -152,7 +156,7 @@ impl StandInSensor {
         }
     }
 
-    /// Takes one tick's samples, and moves the link on.
+    /// Sends one tick's samples over the link, which loses, delays or delivers them.
     pub fn sample(&mut self, mut tick: SensorTick, now: Ticks, lost_after: Ticks) {
         let fault = self.fault_at(now);
         tick.at = now;
@@ -179,7 +183,7 @@ impl StandInSensor {
         }
     }
 
-    /// Hands the bridge what has arrived, and returns it.
+    /// Reports the ticks that have arrived to the bridge, and returns them.
     pub fn deliver(&mut self, bridge: &mut Bridge) -> Vec<SensorTick> {
         let mut report = |report| bridge.report(&self.name, report).unwrap();
         if !self.arrived.is_empty() && !std::mem::replace(&mut self.is_connected, true) {
@@ -197,8 +201,8 @@ impl StandInSensor {
 }
 
 impl SensorTick {
-    /// Muscle is partly shared between channels. Noise is orthogonal within each tick, so that no stretch of it
-    /// looks like muscle by chance.
+    /// Generates the tick's samples. Muscle signal is partly shared between channels. Noise is orthogonal
+    /// between channels within each tick, so that no stretch of it looks like muscle by chance.
     fn samples(&self, random: &mut Rng) -> Batch {
         let (amplitude, mut batch) =
             (if self.is_loud { EFFORT_AMPLITUDE } else { REST_AMPLITUDE }, Batch::default());

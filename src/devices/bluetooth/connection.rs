@@ -1,4 +1,4 @@
-//! One connected device.
+//! A connection to one Bluetooth device.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -14,13 +14,14 @@ use super::radio::{BLUETOOTH_CLEANUP_TIMEOUT, CALL_TIMEOUT, Radio};
 use super::{DeviceSelector, FoundDevice};
 
 const SCAN_TIME: Duration = Duration::from_secs(5);
-/// A connected device may be another program's, or left over from one that was killed. It is taken
-/// only when no other has turned up in this time.
+/// A device that is already connected may belong to another program, or be left over from one that was
+/// killed. It is claimed only if no other device is found within this time.
 const CLAIM_CONNECTED_AFTER: Duration = Duration::from_secs(3);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 const CANCEL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-/// Dropping it disconnects. After any error, drop it and open another, which scans afresh.
+/// A connected device. Dropping the connection disconnects. After any error, drop it and open another, which
+/// scans again.
 pub struct Connection {
     pub device: FoundDevice,
     notifications: BoxStream<'static, ValueNotification>,
@@ -31,7 +32,8 @@ pub struct Connection {
 }
 
 impl Connection {
-    /// Scans for a few seconds and connects. It fails early once `give_up` returns true.
+    /// Scans for a few seconds and connects to the device that `selector` accepts. Fails early once
+    /// `is_cancelled` returns true.
     pub fn open(selector: &mut DeviceSelector, is_cancelled: impl Fn() -> bool) -> Result<Self> {
         let (radio, name) = (Radio::open()?, selector.kind.name);
         let (device, peripheral) =
@@ -67,7 +69,7 @@ impl Connection {
         self.characteristic(characteristic).is_ok()
     }
 
-    /// What it then sends piles up until [`Self::notification`] takes it.
+    /// Subscribes to a characteristic. Its notifications are queued until [`Self::notification`] takes them.
     pub fn subscribe(&self, characteristic: Uuid) -> Result<()> {
         self.call("subscribe to", self.peripheral.subscribe(self.characteristic(characteristic)?))
     }
@@ -80,7 +82,8 @@ impl Connection {
         self.call("write to", self.peripheral.write(self.characteristic(characteristic)?, bytes, write_type))
     }
 
-    /// Writes during later calls, so that notifications are not held up. Nobody learns if it fails.
+    /// Starts a write that completes during later calls, so that notifications are not held up. The caller is
+    /// not told if the write fails.
     pub fn write_in_background(
         &self,
         characteristic: Uuid,
@@ -95,8 +98,9 @@ impl Connection {
         Ok(())
     }
 
-    /// The next characteristic and value that the device sends within `wait`. A device that has gone
-    /// only falls silent. On Linux the values that were read come here too.
+    /// Returns the next notification's characteristic and value, or `None` if none arrives within `wait`. A
+    /// device that has disconnected may give no error, only silence. On Linux, values that were read also
+    /// arrive here.
     pub fn notification(&mut self, wait: Duration) -> Result<Option<(Uuid, Vec<u8>)>> {
         let next = self.notifications.next();
         let Ok(next) = self.radio.runtime.block_on(async { timeout(wait, next).await }) else {
@@ -116,6 +120,7 @@ impl Connection {
     }
 }
 
+/// Scans until `selector` claims a device. Returns `None` after `SCAN_TIME`, or once cancelled.
 fn find(
     radio: &Radio,
     selector: &DeviceSelector,

@@ -1,4 +1,4 @@
-//! Why Bluetooth as a whole cannot be used.
+//! The known reasons that Bluetooth as a whole cannot be used, each with its fix.
 
 use std::fmt;
 
@@ -10,7 +10,7 @@ pub enum BluetoothError {
     Forbidden,
 }
 
-/// Parts of the D-Bus errors that mean that there is no bus, or no BlueZ on it.
+/// Fragments of the D-Bus errors that mean that there is no bus, or no BlueZ on it.
 const NO_BLUEZ_ERRORS: [&str; 7] = [
     "Failed to connect to socket",
     "Failed to activate",
@@ -22,7 +22,8 @@ const NO_BLUEZ_ERRORS: [&str; 7] = [
 ];
 
 impl BluetoothError {
-    /// btleplug passes D-Bus errors on as text alone.
+    /// Returns the known cause of a btleplug error, if it has one. The match is on text, because btleplug
+    /// passes D-Bus errors on only as text.
     pub(super) fn from_btleplug(error: &btleplug::Error) -> Option<Self> {
         let text = format!("{error:?}");
         let mentions = |parts: &[&str]| parts.iter().any(|part| text.contains(part));

@@ -1,4 +1,4 @@
-//! The computer's adapter, and the time limit on every call to it.
+//! The computer's Bluetooth adapter, with a timeout on every call to it.
 
 use std::time::Duration;
 
@@ -11,17 +11,19 @@ use tokio::time::{sleep, timeout};
 use super::{BluetoothError, FoundDevice};
 
 pub const CALL_TIMEOUT: Duration = Duration::from_secs(5);
-/// For tidying up. The system finishes the job whether or not anybody waits for it.
+/// The timeout for disconnecting and for stopping a scan. It can be short, because the system finishes both
+/// whether or not Sinew waits.
 pub const BLUETOOTH_CLEANUP_TIMEOUT: Duration = Duration::from_millis(500);
 const POLL_INTERVAL: Duration = Duration::from_millis(300);
 
+/// An adapter, and the async runtime that its calls run on.
 pub struct Radio {
     adapter: Adapter,
     pub runtime: Runtime,
 }
 
 impl Radio {
-    /// Takes the first adapter that is switched on.
+    /// Opens the first adapter that is switched on.
     pub fn open() -> Result<Self> {
         let runtime = Builder::new_current_thread().enable_all().build().context("cannot start Bluetooth")?;
         let adapters = call(&runtime, CALL_TIMEOUT, async {
@@ -32,7 +34,8 @@ impl Radio {
             Ok(adapters)
         });
         let adapters = match adapters {
-            // BlueZ does not start without an adapter, so its absence would be the wrong thing to report.
+            // BlueZ does not start without an adapter, so report the missing adapter and not the missing
+            // BlueZ.
             Err(_) if kernel_has_no_adapter() => Vec::new(),
             adapters => adapters.context("cannot use Bluetooth")?,
         };
@@ -42,6 +45,7 @@ impl Radio {
         Ok(Self { adapter, runtime })
     }
 
+    /// Blocks on `work` for at most `limit`. The error is a [`BluetoothError`] if its cause is a known one.
     pub fn call<T>(&self, limit: Duration, work: impl Future<Output = btleplug::Result<T>>) -> Result<T> {
         call(&self.runtime, limit, work)
     }
@@ -86,7 +90,8 @@ impl Scan<'_> {
     }
 }
 
-/// BlueZ also lists devices that it only remembers. Those have no signal strength.
+/// Returns a peripheral's signal strength and details, or `None` if it is not in reach. BlueZ also lists
+/// devices that it only remembers, and those have no signal strength.
 async fn describe(peripheral: Peripheral) -> Option<(Option<i16>, FoundDevice, Peripheral)> {
     let found = peripheral.properties().await.ok()??;
     let connected = peripheral.is_connected().await.ok()?;

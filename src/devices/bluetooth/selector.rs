@@ -1,4 +1,4 @@
-//! Decides which device a source or an output may take.
+//! Decides which Bluetooth device a source or an output may connect to.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -6,12 +6,14 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{DeviceKind, FoundDevice};
 
-/// What each living choice has asked for or taken.
+/// The claim of every [`DeviceSelector`] in this process, by the selector's id.
 static CLAIMS: Mutex<BTreeMap<u64, Claim>> = Mutex::new(BTreeMap::new());
 
 #[derive(Default)]
 struct Claim {
+    /// The name or address that the user asked for.
     wanted: Option<String>,
+    /// The address of the device that the selector has claimed.
     address: Option<String>,
 }
 
@@ -19,17 +21,20 @@ fn claims() -> MutexGuard<'static, BTreeMap<u64, Claim>> {
     CLAIMS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// One device, which no other choice in this process will take. Keep it across reconnections: once
-/// it has connected it waits for that same device, so that a drop never hands control to a stranger.
+/// Selects one device, which no other selector in this process will then claim.
+///
+/// Keep the selector across reconnections. After the first connection it accepts only that same device, so a
+/// disconnection never hands control to someone else's.
 pub struct DeviceSelector {
     pub kind: &'static DeviceKind,
     id: u64,
-    /// The name or address that was asked for, and later the address that was connected to.
+    /// The name or address that the user asked for, or the device's address after the first connection.
     wanted: Option<String>,
 }
 
 impl DeviceSelector {
-    /// `pin` is a name or an address. With an empty one, any device of the kind will do.
+    /// Creates a selector for the device whose name or address is `wanted`. If `wanted` is empty, any device
+    /// of this kind is accepted.
     pub fn new(kind: &'static DeviceKind, wanted: &str) -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
@@ -38,7 +43,8 @@ impl DeviceSelector {
         Self { kind, id, wanted }
     }
 
-    /// Claims the device if it is the right one and free, in place of any claimed before.
+    /// Claims `device` and returns true if it matches and no other selector has reserved it. The claim
+    /// replaces this selector's earlier one.
     pub fn try_claim(&self, device: &FoundDevice) -> bool {
         let mut claims = claims();
         let mut others = claims.iter().filter(|(id, _)| **id != self.id).map(|(_, claim)| claim);
@@ -56,11 +62,12 @@ impl DeviceSelector {
         free
     }
 
-    /// From now on, only this device will do.
+    /// Makes the selector accept only `device`.
     pub fn lock_to(&mut self, device: &FoundDevice) {
         self.wanted = Some(device.address.clone());
     }
 
+    /// Returns the error for a scan that found no acceptable device.
     pub fn not_found(&self) -> anyhow::Error {
         let DeviceKind { name, advice, .. } = self.kind;
         match &self.wanted {
@@ -70,12 +77,13 @@ impl DeviceSelector {
     }
 }
 
-/// An address or an identifier, however it was written.
+/// Returns an address or identifier in lower case, without separators.
 fn normalize_address(address: &str) -> String {
     address.replace([':', '-'], "").to_lowercase()
 }
 
-/// How many hexadecimal digits it has, if it has nothing else: 12 in an address, 32 in an identifier.
+/// Returns the number of hexadecimal digits in `text`: 12 in an address, and 32 in a macOS identifier.
+/// Returns `None` if `text` has anything but digits and separators.
 pub fn address_length(text: &str) -> Option<usize> {
     let address = normalize_address(text);
     address.chars().all(|digit| digit.is_ascii_hexdigit()).then_some(address.len())

@@ -1,13 +1,15 @@
-//! From facts to causes and fixes.
+//! Turns facts about the computer into findings, each with its fix. It does no I/O.
 
 use super::facts::{Facts, LinuxFacts, PortFacts};
 use crate::devices::bluetooth::BluetoothError;
 use crate::devices::uinput::INSTALL_RULE;
 
+/// The result of one check.
 pub struct Finding {
     pub topic: &'static str,
+    /// What the check found, in words.
     pub state: String,
-    /// One step a line. There are none when all is well.
+    /// The steps that fix the problem. It is empty if there is no problem.
     pub fix: Vec<String>,
 }
 
@@ -84,7 +86,7 @@ fn display(linux: &LinuxFacts) -> Finding {
 mod tests {
     use super::*;
 
-    /// All that the doctor says to fix, on a sound computer after `harm`.
+    /// Returns every fix that the doctor gives for a working computer after `break_something` has changed it.
     fn fixes(break_something: impl FnOnce(&mut Facts, &mut LinuxFacts, &mut PortFacts)) -> String {
         let mut port =
             PortFacts { name: "/dev/ttyACM0".into(), is_dongle: false, can_open: true, group: None };

@@ -1,4 +1,4 @@
-//! What the doctor sees of this computer.
+//! Gathers the facts about this computer that the doctor's findings are based on.
 
 use std::env;
 use std::process::Command;
@@ -12,21 +12,24 @@ use crate::devices::{bluetooth, uinput};
 pub struct Facts {
     pub bluetooth: Result<()>,
     pub ports: Result<Vec<PortFacts>>,
-    /// None on other systems, which have neither uinput nor a choice of display.
+    /// `None` on other systems, which have neither uinput nor a choice of display.
     pub linux: Option<LinuxFacts>,
 }
 
 pub struct PortFacts {
     pub name: String,
     pub is_dongle: bool,
+    /// Whether this user may read and write the port.
     pub can_open: bool,
-    /// The group that owns it.
+    /// The group that owns the port.
     pub group: Option<String>,
 }
 
 pub struct LinuxFacts {
     pub uinput: Result<(), uinput::UinputError>,
+    /// The value of `DISPLAY`.
     pub x11: Option<String>,
+    /// The value of `WAYLAND_DISPLAY`.
     pub wayland: Option<String>,
 }
 
@@ -34,7 +37,7 @@ impl Facts {
     pub fn gather() -> Self {
         let port = |port: &serialport::SerialPortInfo| {
             let name = port.port_name.clone();
-            // Opening a port to find out would restart an Arduino.
+            // Ask `test`, because opening the port to find out would restart an Arduino.
             let can_open = !cfg!(target_os = "linux")
                 || command_output("test", &["-r", &name, "-a", "-w", &name]).is_some();
             PortFacts {

@@ -1,4 +1,4 @@
-//! Makes a connection on a thread of its own, and tries again until there is one.
+//! Connects in the background, so that a slow connection never blocks an output's thread.
 
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
@@ -8,6 +8,8 @@ use anyhow::Result;
 
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 
+/// Runs a blocking `connect` function on a thread of its own, and retries it a second after each attempt
+/// ends.
 pub struct Connector<T> {
     connect: Arc<dyn Fn() -> Result<T> + Send + Sync>,
     attempt: Option<JoinHandle<Result<T>>>,
@@ -21,7 +23,8 @@ impl<T: Send + 'static> Connector<T> {
         Self { connect: Arc::new(connect), attempt: None, retry_at: Instant::now(), failure: None }
     }
 
-    /// Call this for as long as a connection is wanted. It never waits.
+    /// Starts an attempt if one is due, and returns the connection once an attempt succeeds. Never blocks.
+    /// Call it repeatedly for as long as a connection is wanted.
     pub fn poll(&mut self, now: Instant) -> Option<T> {
         if self.attempt.is_none() && self.retry_at <= now {
             let connect = Arc::clone(&self.connect);

@@ -1,4 +1,4 @@
-//! A virtual Xbox 360 pad.
+//! The virtual gamepad, which games see as an Xbox 360 gamepad.
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -13,14 +13,14 @@ use super::schedule::{Schedule, Stroke};
 use super::{Device, OutputStatus};
 use crate::model::command::{Command, GamepadState, Key};
 
-/// How long the pad stays plugged in after it is let go. Events that a game has not yet read vanish
-/// with the pad, and the game may keep what it saw last.
+/// How long the gamepad stays plugged in after its last release. Unplugging discards the events that a game
+/// has not read, and the game may keep the last state that it saw.
 const LINGER: Duration = Duration::from_millis(200);
 const RETRY_EVERY: Duration = Duration::from_millis(50);
 
-/// A way to put a pad before the system's games.
+/// An operating system's way to create a virtual gamepad.
 trait Backend {
-    /// What the user is told is in use.
+    /// The back end's name, as shown to the user.
     const NAME: &str;
 
     fn write_state(&mut self, state: &GamepadState) -> Result<()>;
@@ -46,7 +46,7 @@ struct Gamepad<B> {
     schedule: Schedule,
     wanted: GamepadState,
     written: GamepadState,
-    /// Until then, a game may not have seen the last change.
+    /// Until this time, a game may not have seen the last change.
     unseen_until: Option<Instant>,
     status: OutputStatus,
 }

@@ -1,4 +1,4 @@
-//! The keyboard and the mouse.
+//! The keyboard and mouse output.
 
 mod choice;
 mod desktop;
@@ -20,9 +20,9 @@ use crate::model::command::{Command, Key};
 
 const RECONNECT_EVERY: Duration = Duration::from_millis(200);
 
-/// A way to put strokes into the system.
+/// A way to send key strokes and pointer motion to the operating system.
 trait Backend {
-    /// Names the back end to the user.
+    /// Returns a status that names the back end to the user.
     fn status(&self) -> OutputStatus;
 
     fn can_type(&self, _: char) -> bool {
@@ -31,18 +31,18 @@ trait Backend {
 
     fn send_stroke(&mut self, stroke: Stroke) -> Result<()>;
 
-    /// Moves the pointer by so many pixels to the right and down.
+    /// Moves the pointer by `step` pixels: right, then down.
     fn move_pointer(&mut self, step: [i32; 2]) -> Result<()>;
 }
 
 struct Keyboard<B, C> {
     connect: C,
-    /// None while the connection is lost.
+    /// `None` while the connection is lost.
     backend: Option<B>,
     reconnect_at: Instant,
     schedule: Schedule,
     pointer: Pointer,
-    /// The keys that the system may have down, whatever has failed since.
+    /// The keys that the system may have down. The list survives a lost connection.
     down: Vec<Key>,
     status: OutputStatus,
 }
@@ -61,7 +61,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
         })
     }
 
-    /// Connects again, and releases what the lost connection left down.
+    /// Connects again, and releases the keys that the lost connection left down.
     fn reconnect(&mut self) -> Result<B> {
         let mut backend = (self.connect)()?;
         while let Some(key) = self.down.pop() {
@@ -90,7 +90,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
 
 impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
     fn handle(&mut self, command: Command, now: Instant) {
-        // Keys saved up while the connection is lost would arrive as a surprise.
+        // Drop commands while the connection is lost: sending them later would surprise the user.
         let Some(backend) = &self.backend else { return };
         if let Command::Type { text } = &command {
             self.status = match text.chars().find(|c| !c.is_control() && !backend.can_type(*c)) {

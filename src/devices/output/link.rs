@@ -1,4 +1,4 @@
-//! The bridge's end of an output.
+//! [`Link`], which starts an output's thread and passes commands to it.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -11,11 +11,12 @@ use super::mailbox::Mailbox;
 use super::{Device, OutputStatus, Simulated, open_device, worker};
 use crate::model::command::{Command, Notice, OutputConfig};
 
+/// A device that takes longer than this to open has failed.
 const OPEN_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// The bridge's end of an output. Only [`Link::wait_for_refusal`] waits for the device.
+/// The bridge's handle on an output. Only [`Link::wait_for_open_error`] and dropping wait for the device.
 ///
-/// Dropping it releases every key and stops, then lands, a vehicle, and waits a bounded time for that.
+/// Dropping a link releases every key, stops and then lands a vehicle, and waits a bounded time for that.
 pub struct Link {
     mailbox: Arc<Mailbox>,
     open_state: Mutex<OpenState>,
@@ -28,24 +29,26 @@ enum OpenState {
 }
 
 impl Link {
-    /// Starts the device's thread, which opens it.
+    /// Starts the built-in device that `config` describes, as [`Link::start`] does.
     pub fn open(config: &OutputConfig) -> Result<Self> {
         let config = config.clone();
         Self::start(move || open_device(&config))
     }
 
+    /// Starts an output that drives a simulated vehicle.
     pub fn simulate(vehicle: Simulated) -> Result<Self> {
         Self::start(move || Ok(Box::new(vehicle.clone())))
     }
 
-    /// A device that hangs as it opens, and gives up with each text that it is sent.
+    /// Returns a link whose device blocks while it opens, and a sender. Sending a text fails the opening with
+    /// that text.
     #[cfg(test)]
     pub fn stuck() -> (Self, mpsc::Sender<&'static str>) {
         let (refuse, refusal) = mpsc::channel::<&str>();
         (Self::start(move || anyhow::bail!(refusal.recv()?)).unwrap(), refuse)
     }
 
-    /// A link to a device that is open, and whose worker the caller steps by hand.
+    /// Returns a link to a device that is already open, and whose worker the test steps by hand.
     #[cfg(test)]
     pub(super) fn from_mailbox(mailbox: Arc<Mailbox>) -> Self {
         mailbox.confirm_open();
@@ -73,16 +76,18 @@ impl Link {
         Ok(Self { mailbox, open_state: open_state.into() })
     }
 
-    /// Why the device can never work, such as having no display, once that is known.
+    /// Returns why the device failed to open, such as having no display. Returns `None` while it is opening
+    /// or open.
     pub fn open_error(&self) -> Option<String> {
         self.open_state(Duration::ZERO).error()
     }
 
-    /// The same, after waiting a bounded time for the device to open.
+    /// Waits up to 5 s for the device to open, and then returns [`Link::open_error`].
     pub fn wait_for_open_error(&self) -> Option<String> {
         self.open_state(OPEN_TIMEOUT).error()
     }
 
+    /// Waits up to `timeout` for the result of opening, if that is still unknown, and returns the state.
     fn open_state(&self, timeout: Duration) -> MutexGuard<'_, OpenState> {
         let mut open_state = self.open_state.lock().unwrap_or_else(PoisonError::into_inner);
         if let OpenState::Opening { outcome, limit } = &*open_state {
@@ -91,7 +96,7 @@ impl Link {
                 Ok(Err(error)) => *open_state = OpenState::Failed(format!("{error:#}")),
                 Err(RecvTimeoutError::Timeout) if Instant::now() < *limit => {}
                 Err(_) => {
-                    // It may open at this very moment, or never; nothing is to wait for it.
+                    // The device may open at this very moment, or never. Close it, and do not wait for it.
                     self.mailbox.close();
                     self.mailbox.finish();
                     let cause =
@@ -103,8 +108,10 @@ impl Link {
         open_state
     }
 
-    /// Queues a command, which also counts as a heartbeat. One that is made before the device opens
-    /// would arrive as a surprise, and is dropped.
+    /// Queues a command, which also counts as a heartbeat.
+    ///
+    /// Until the device is open, every command but `Notice::Awake` is dropped: acting on it late would
+    /// surprise the user.
     pub fn send(&self, command: Command) {
         let is_open = matches!(*self.open_state(Duration::ZERO), OpenState::Open);
         if is_open || matches!(command, Command::Notice(Notice::Awake(_))) {
@@ -112,23 +119,23 @@ impl Link {
         }
     }
 
-    /// Shows that the bridge is alive, which it does at least every 50 ms. Returns whether it came so
-    /// late that the device has been stopped.
+    /// Resets the dead-man timer. The bridge calls this at least every 50 ms. Returns whether the timer has
+    /// stopped the device since the last call.
     pub fn heartbeat(&self) -> bool {
         self.mailbox.heartbeat()
     }
 
-    /// The oldest news not yet taken.
+    /// Takes the oldest status that has not been read.
     pub fn take_status(&self) -> Option<OutputStatus> {
         self.mailbox.take_status()
     }
 
-    /// Begins what dropping does, without waiting.
+    /// Starts to close the output, as dropping does, but does not wait.
     pub fn close(&self) {
         self.mailbox.close();
     }
 
-    /// Gives up waiting for a closing device to settle.
+    /// Cuts short the wait for a closing device to settle.
     pub fn hurry(&self) {
         self.mailbox.hurry();
     }

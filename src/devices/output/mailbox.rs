@@ -1,4 +1,5 @@
-//! What the bridge and a device's thread share: commands one way, news the other, and the dead-man timer.
+//! The state that the bridge and an output's thread share: a command queue, a status queue and the dead-man
+//! timer.
 
 #[cfg(test)]
 mod tests;
@@ -10,18 +11,20 @@ use std::time::{Duration, Instant};
 use super::OutputStatus;
 use crate::model::command::{Command, Notice};
 
-/// Commands that may wait before those that start something are dropped.
+/// How many commands may be queued before those that start something are dropped.
 const CAPACITY: usize = 256;
+/// How many unread statuses are kept. The oldest is dropped first.
 const STATUS_CAPACITY: usize = 8;
-/// What the device is told when the bridge has been silent for so long.
+/// The dead-man timer's steps: how long the bridge has been silent, and the command that the device then
+/// gets.
 const DEAD_MAN: [(Duration, Command); 2] =
     [(Duration::from_millis(250), Command::Stop), (Duration::from_secs(3), Command::Land)];
 /// How long a device has to settle when it is closed, unless it asks for longer.
 const SETTLING_TIME: Duration = Duration::from_secs(3);
-/// How much longer the bridge waits for the device's thread to end.
+/// How long after the settling time the bridge waits for the device's thread to end.
 const THREAD_EXIT_TIME: Duration = Duration::from_millis(500);
 
-/// Gives the present time. Tests supply their own.
+/// Returns the current time. Tests supply their own clock.
 pub type Clock = Box<dyn Fn() -> Instant + Send + Sync>;
 
 /// Why the device's thread woke.
@@ -44,15 +47,16 @@ struct State {
     /// Commands have been dropped since the queue was last empty.
     overflowed: bool,
     statuses: VecDeque<OutputStatus>,
-    /// None until the bridge first shows life.
+    /// `None` until the bridge's first heartbeat or command.
     last_heartbeat: Option<Instant>,
-    /// How many steps of [`DEAD_MAN`] have been taken since then.
+    /// How many steps of [`DEAD_MAN`] have fired since the last heartbeat.
     dead_man_steps: usize,
-    /// One has been, and the bridge does not know yet.
+    /// The dead-man timer has fired, and the bridge has not been told yet.
     stalled: bool,
+    /// When the bridge stops waiting for the device to close. `None` until closing begins.
     close_by: Option<Instant>,
     is_hurried: bool,
-    /// The device is open, and has not shown that it is at rest, nor been reported for that.
+    /// The device has opened, has not confirmed that it is at rest, and has not been reported as `NotAtRest`.
     is_rest_unconfirmed: bool,
     finished: bool,
 }
@@ -62,11 +66,13 @@ impl Mailbox {
         Self { clock, state: Mutex::default(), changed: Condvar::new() }
     }
 
-    /// No update of the state can be left half done, and a panic elsewhere must not block a stop.
+    /// Locks the state, even if the lock is poisoned. No update can be left half done, and a panic elsewhere
+    /// must not block a stop.
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Queues a command and resets the dead-man timer. Does nothing once closing has begun.
     pub fn post(&self, command: Command) {
         let mut state = self.state();
         if state.close_by.is_none() && !state.finished {
@@ -77,10 +83,10 @@ impl Mailbox {
         }
     }
 
-    /// Returns whether the dead-man timer has stopped the device since the last one.
+    /// Resets the dead-man timer, and returns whether it has stopped the device since the last call.
     pub fn heartbeat(&self) -> bool {
         let mut state = self.state();
-        // Otherwise the thread is already due to wake for the earlier heartbeat's time limit.
+        // In any other case the thread will wake by itself, at the previous heartbeat's time limit.
         let must_wake = state.last_heartbeat.is_none() || state.dead_man_steps > 0;
         state.record_heartbeat((self.clock)());
         if must_wake {
@@ -89,7 +95,7 @@ impl Mailbox {
         std::mem::take(&mut state.stalled)
     }
 
-    /// Sleeps until there is something for the device to do, or until its own deadline.
+    /// Sleeps until there is a command, the mailbox is closed or the device's `deadline` comes.
     pub fn wait(&self, deadline: Option<Instant>) -> Wakeup {
         let mut state = self.state();
         loop {
@@ -106,17 +112,19 @@ impl Mailbox {
         }
     }
 
-    /// As [`Mailbox::wait`], but gives None in place of sleeping.
+    /// Like [`Mailbox::wait`], but returns `None` instead of sleeping.
     #[cfg(test)]
     pub fn poll(&self, deadline: Option<Instant>) -> Option<Wakeup> {
         self.state().wake(deadline, (self.clock)())
     }
 
+    /// Queues a status for the bridge.
     pub fn report(&self, status: OutputStatus) {
         self.state().report(status);
     }
 
-    /// A device that has hung cannot report itself, so [`News::NotAtRest`] is made here.
+    /// Takes the oldest unread status. A device that has hung cannot report, so [`OutputStatus::NotAtRest`]
+    /// is made here.
     pub fn take_status(&self) -> Option<OutputStatus> {
         let mut state = self.state();
         state.statuses.pop_front().or_else(|| {
@@ -125,7 +133,7 @@ impl Mailbox {
         })
     }
 
-    /// The device has opened, so from now on it may have something pressed or moving.
+    /// Records that the device has opened, and so may have something pressed or moving.
     pub fn confirm_open(&self) {
         self.state().is_rest_unconfirmed = true;
     }
@@ -139,7 +147,8 @@ impl Mailbox {
         self.changed.notify_all();
     }
 
-    /// Closes, and allows the device `time` from now to settle. Returns when that time is up.
+    /// Closes the mailbox, and gives the device `time` from now to settle. Returns the time at which that
+    /// ends.
     pub fn begin_settling(&self, time: Option<Duration>) -> Instant {
         let (mut state, limit) = (self.state(), (self.clock)() + time.unwrap_or(SETTLING_TIME));
         if !state.is_hurried {
@@ -159,7 +168,7 @@ impl Mailbox {
         self.state().is_hurried
     }
 
-    /// The device's thread has done all that it will.
+    /// Records that the device's thread has nothing more to do.
     pub fn finish(&self) {
         self.state().finished = true;
         self.changed.notify_all();
@@ -172,7 +181,7 @@ impl Mailbox {
 
     pub fn wait_until_closed(&self) {
         let mut state = self.state();
-        // The device may move the limit meanwhile.
+        // The device may change the time limit during the wait, so read it each time.
         while let Some(left) = state.close_by.and_then(|limit| limit.checked_duration_since((self.clock)()))
             && !state.finished
         {
@@ -195,6 +204,8 @@ impl State {
         }
     }
 
+    /// Queues a command, and removes the queued ones that it supersedes. A full queue drops only commands
+    /// that start something.
     fn queue(&mut self, command: Command) {
         self.commands.retain(|waiting| match (waiting, &command) {
             (Command::Move(_), Command::Move(_) | Command::Stop) => false,
@@ -215,18 +226,20 @@ impl State {
                 }
                 return;
             }
-            // There are only so many different releases and stops, so the queue stays bounded.
+            // Drop any duplicate. There are only so many different releases and stops, so the queue stays
+            // bounded.
             self.commands.retain(|waiting| *waiting != command);
         }
         self.commands.push_back(command);
     }
 
-    /// The dead-man timer's next step, and when it is due.
+    /// Returns when the dead-man timer's next step is due, and its command.
     fn dead_man(&self) -> Option<(Instant, Command)> {
         let (silence, command) = DEAD_MAN.get(self.dead_man_steps)?.clone();
         Some((self.last_heartbeat? + silence, command))
     }
 
+    /// Takes the next queued command or, if there is none, a dead-man step that is due.
     fn next_command(&mut self, now: Instant) -> Option<Command> {
         self.commands.pop_front().or_else(|| {
             self.overflowed = false;

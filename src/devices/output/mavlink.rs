@@ -28,7 +28,7 @@ const WORK_EVERY: Duration = Duration::from_millis(25);
 
 pub struct Mavlink {
     address: String,
-    /// Sinew speaks first, over UDP.
+    /// The address is `udpout`, so Sinew sends first.
     is_udp_out: bool,
     connector: Connector<Transport>,
     transport: Option<Transport>,
@@ -84,7 +84,7 @@ impl Mavlink {
 
 impl Device for Mavlink {
     fn handle(&mut self, command: Command, now: Instant) {
-        // The pilot may have just taken over.
+        // Read pending messages first: the pilot may have just taken over.
         self.receive_pending(now);
         self.protocol.handle(&command, now);
     }

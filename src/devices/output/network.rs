@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 const BIND_EVERY: Duration = Duration::from_millis(250);
-/// So that a flood of datagrams cannot keep a stop waiting.
+/// A limit, so that a flood of datagrams cannot delay a stop.
 const MAX_DATAGRAMS_PER_READ: usize = 64;
 
-/// Prefers IPv4, which is all that most robots speak.
+/// Looks up `host:port`. Prefers IPv4, which is all that most robots support.
 pub fn resolve(address: &str) -> Result<SocketAddr> {
     let found = address.to_socket_addrs().ok().and_then(|found| found.min_by_key(SocketAddr::is_ipv6));
     found.with_context(|| {
@@ -18,8 +18,8 @@ pub fn resolve(address: &str) -> Result<SocketAddr> {
     })
 }
 
-/// A socket that never blocks, and that listens beyond this machine only when the peer is there.
-/// It is not connected, which would fail until the user joins the robot's network.
+/// Opens a non-blocking UDP socket on any free port. It binds only loopback if `peer` is on loopback. The
+/// socket is not connected, because connecting fails until the user joins the robot's network.
 pub fn socket_for(peer: SocketAddr) -> Result<UdpSocket> {
     bind((local_ip(peer), 0).into()).context("cannot open a UDP socket")
 }
@@ -52,10 +52,11 @@ pub fn receive(socket: &UdpSocket, peer: SocketAddr, mut on_datagram: impl FnMut
     }
 }
 
-/// A particular local port, which is tried again for as long as something else has it. After a reload
-/// that can be Sinew's own old output.
+/// A UDP socket on a given local port. Binding is retried for as long as the port is in use. After a reload,
+/// Sinew's own old output may still be using it.
 pub struct FixedPort {
-    /// None if it would be the peer's own address, as with a simulator on this computer.
+    /// The address to bind. `None` if that would be the peer's own address, as with a simulator on this
+    /// computer.
     address: Option<SocketAddr>,
     socket: Option<UdpSocket>,
     retry_at: Instant,
@@ -86,14 +87,16 @@ impl FixedPort {
         self.socket.as_ref()
     }
 
-    /// The port's number, while something else has it.
+    /// Returns the port's number while something else is using it.
     pub fn taken(&self) -> Option<u16> {
         self.address.filter(|_| self.socket.is_none()).map(|address| address.port())
     }
 }
 
-/// Datagrams to and from a vehicle that may answer only the port that first called it. They go from a
-/// fixed port, so that the next run of Sinew is answered too, or from a spare while that port is taken.
+/// A UDP client for a vehicle that may reply only to the first port that contacted it.
+///
+/// Datagrams are sent from a fixed port, so that the next run of Sinew gets replies too. While that port is
+/// in use, they are sent from a spare one.
 pub struct UdpClient {
     peer: SocketAddr,
     fixed: FixedPort,
@@ -103,7 +106,8 @@ pub struct UdpClient {
 }
 
 impl UdpClient {
-    /// A vehicle that has answered the spare port is called from it until it has been silent for this long.
+    /// Once the vehicle has answered the spare port, that port is used until the vehicle is silent for this
+    /// long.
     const SPARE_TIMEOUT: Duration = Duration::from_secs(30);
 
     pub fn new(peer: SocketAddr, local_port: u16, now: Instant) -> Result<Self> {
@@ -129,7 +133,7 @@ impl UdpClient {
         socket.unwrap_or(&self.spare).send_to(datagram, self.peer).ok();
     }
 
-    /// The fixed port's number, while something else has it.
+    /// Returns the fixed port's number while something else is using it.
     pub fn taken_port(&self) -> Option<u16> {
         self.fixed.taken()
     }

@@ -15,13 +15,15 @@ use crate::model::command::{Command, Notice, Velocity};
 /// The frame of a stamped velocity: REP 105's name for the robot's body.
 pub const FRAME: &str = "base_link";
 const PERIOD: Duration = Duration::from_millis(50);
-/// Copies of a stop. Silence follows them, so that a multiplexer can pass the robot to another node.
+/// How many times a stop is published. Sinew then publishes nothing, so that a multiplexer can pass the robot
+/// to another node.
 const STOPS: u32 = 20;
-/// Copies that go out before Sinew may end.
+/// How many of those stops must be published before Sinew may exit.
 const STOPS_ON_EXIT: u32 = 5;
-/// How long subscribers have to turn up before their absence is news, if no move is wanted sooner.
+/// How long to wait for a subscriber before reporting that there is none. A move ends the wait early.
 const DISCOVERY_TIME: Duration = Duration::from_secs(3);
 
+/// The names of the topics to publish on, and whether velocities are stamped.
 #[derive(Clone)]
 pub struct Topics {
     pub velocity: String,
@@ -34,13 +36,13 @@ impl Topics {
         Self { velocity: velocity.into(), gesture: gesture.into(), stamped }
     }
 
-    /// Within `geometry_msgs`.
+    /// Returns the name of the velocity's message type, within `geometry_msgs`.
     pub fn velocity_type(&self) -> &'static str {
         if self.stamped { "TwistStamped" } else { "Twist" }
     }
 }
 
-/// By REP 103: x is forward, y left and z up, in metres and radians a second.
+/// A `geometry_msgs/Twist`. By REP 103, x is forward, y left and z up, in metres and radians a second.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Twist {
     pub linear: [f64; 3],
@@ -49,22 +51,24 @@ pub struct Twist {
 
 impl From<Velocity> for Twist {
     fn from(Velocity { forward, left, up, turn }: Velocity) -> Self {
-        // Rounded, so that a mapping's 0.3 is not echoed as 0.30000001192092896. Adding 0 unsigns a zero.
+        // Round, so that a mapping's 0.3 is not echoed as 0.30000001192092896. Adding 0 turns -0 into 0.
         let widen = |value: f32| (f64::from(value) * 1e6).round() / 1e6 + 0.0;
         Self { linear: [forward, left, up].map(widen), angular: [0.0, 0.0, widen(turn).to_radians()] }
     }
 }
 
-/// A node of either version. No method waits for the network.
+/// A ROS 1 or ROS 2 node. No method waits for the network.
 pub trait Node {
     fn publish_velocity(&mut self, twist: Twist);
 
     fn publish_gesture(&mut self, name: &str);
 
-    /// Where velocities go, or why they reach nobody and the fix.
+    /// Returns a description of where velocities go, or else why they reach no subscriber and how to fix
+    /// that.
     fn check_subscribers(&mut self) -> Result<String, String>;
 }
 
+/// The [`Device`] for either version of ROS. It publishes a move for as long as it lasts.
 pub struct Robot<N> {
     node: N,
     twist: Twist,
@@ -111,7 +115,8 @@ impl<N: Node> Device for Robot<N> {
         match command {
             _ if command == Command::Stop || command.is_standstill() => self.set(Twist::default(), now),
             Command::Move(velocity) => {
-                // If the move is dropped, the bridge must hear of it, or it would not send the next.
+                // Update the status now. The bridge must learn that a move was dropped, or it would not send
+                // the next.
                 self.discovery_until = now;
                 self.update_status(now);
                 if self.has_subscriber() {

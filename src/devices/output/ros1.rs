@@ -1,4 +1,4 @@
-//! ROS 1, through rosrust.
+//! The ROS 1 output, through rosrust.
 
 mod environment;
 mod master;
@@ -20,7 +20,7 @@ use session::Session;
 use super::Device;
 use super::ros::{Node, Robot, Topics, Twist};
 
-/// How long closing waits for the master to strike the node from its lists.
+/// How long closing waits for the master to unregister the node.
 const UNREGISTER_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub fn open(topics: Topics) -> Result<Box<dyn Device>> {
@@ -36,7 +36,7 @@ pub fn open(topics: Topics) -> Result<Box<dyn Device>> {
     Ok(Box::new(Robot::new(Ros1 { uri, topics, shared, close, left }, Instant::now())))
 }
 
-/// Between the device and the thread that talks to the master, which never holds it during a call.
+/// The state that the device shares with the master's client. That thread never holds the lock during a call.
 #[derive(Clone, Default)]
 struct Shared(Arc<Mutex<State>>);
 
@@ -87,7 +87,7 @@ impl Node for Ros1 {
         // Connections outlive the master, so they count even when it is silent.
         let mut connected = session.subscribers();
         connected.retain(|name| !view.departed.contains(name));
-        // Any one of them may be the robot, which would get all that it missed when it came back.
+        // Any subscriber may be the robot, which would receive every missed move when it came back in range.
         if let Some(name) = connected.iter().find(|name| pings.is_silent(name)) {
             return Err(format!(
                 "no answer from {name}, which subscribes to {topic}; bring it back in range, or if it has gone for good run `rosnode cleanup`"

@@ -1,4 +1,4 @@
-//! ROS 2, through ros2-client, which speaks DDS itself.
+//! The ROS 2 output, through ros2-client, which implements DDS itself.
 
 mod readers;
 mod session;

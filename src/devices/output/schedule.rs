@@ -1,4 +1,5 @@
-//! When each stroke is made: in order, slowly enough for a game to see it, and never late to let go.
+//! Paces key strokes: in order, slowly enough for a game to see each one, and with no release held up by
+//! text.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -6,13 +7,14 @@ use std::time::{Duration, Instant};
 
 use crate::model::command::{Command, Key};
 
-/// The least time that a key is down, or up between two presses: longer than a frame at 60 Hz.
+/// The shortest time that a key is down, or up between two presses. It is longer than a frame at 60 Hz.
 const MIN_KEY_TIME: Duration = Duration::from_millis(20);
-/// Faster than this, programs lose repeated letters.
+/// The time between typed characters. At a faster rate, programs lose repeated letters.
 const CHARACTER_EVERY: Duration = Duration::from_millis(12);
-/// Steps that may wait before new presses and texts are dropped.
+/// How many steps may be queued before new presses and texts are dropped.
 const CAPACITY: usize = 64;
 
+/// One event for a back end to send.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stroke {
     Down(Key),
@@ -24,21 +26,23 @@ pub enum Stroke {
 enum Step {
     Press(Key),
     Release(Key),
-    /// A text, and how many of its bytes are typed.
+    /// A text, and how many of its bytes have been typed.
     Type(Arc<str>, usize),
 }
 
+/// A queue that turns commands into timed strokes.
 #[derive(Default)]
 pub struct Schedule {
     steps: VecDeque<Step>,
-    /// In the order pressed, each with its time.
+    /// The keys that are down, in the order pressed, each with the time of its press.
     held: Vec<(Key, Instant)>,
-    /// The keys that came up too lately to go down again.
+    /// The keys that were released too recently to be pressed again, each with the time of its release.
     released: Vec<(Key, Instant)>,
     last_character: Option<Instant>,
 }
 
 impl Schedule {
+    /// Queues the steps for a command. `Stop` empties the queue, and releases the held keys in reverse order.
     pub fn add(&mut self, command: Command) {
         let has_room = self.steps.len() < CAPACITY;
         match command {
@@ -49,7 +53,7 @@ impl Schedule {
                 self.steps.push_back(Step::Type(text, 0));
             }
             Command::Release { key } if self.will_hold(key) => {
-                // A release overtakes any text that its press is not waiting for.
+                // Queue the release ahead of any text that comes after the key's press.
                 let press = self.steps.iter().rposition(|step| *step == Step::Press(key)).unwrap_or(0);
                 let is_text = |index: &usize| matches!(self.steps[*index], Step::Type(..));
                 let place = (press..self.steps.len()).find(is_text).unwrap_or(self.steps.len());
@@ -63,7 +67,7 @@ impl Schedule {
         }
     }
 
-    /// Whether the key is down once every waiting step is made.
+    /// Whether the key will be down after every queued step.
     fn will_hold(&self, key: Key) -> bool {
         let last = self.steps.iter().rev().find_map(|step| match *step {
             Step::Press(pressed) if pressed == key => Some(true),
@@ -77,6 +81,7 @@ impl Schedule {
         self.held.iter().find(|(held, _)| *held == key).map(|&(_, since)| since)
     }
 
+    /// Returns when the next stroke may be sent, or `None` if the queue is empty.
     pub fn next_due(&self, now: Instant) -> Option<Instant> {
         let earliest = match *self.steps.front()? {
             Step::Press(key) => {
@@ -88,6 +93,7 @@ impl Schedule {
         Some(earliest.unwrap_or(now))
     }
 
+    /// Takes the next stroke, if it is due.
     pub fn take_due(&mut self, now: Instant) -> Option<Stroke> {
         self.next_due(now).filter(|due| *due <= now)?;
         Some(match self.steps.pop_front()? {

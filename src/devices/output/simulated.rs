@@ -1,4 +1,4 @@
-//! A vehicle that is only a model. It has a thread, a queue and exit paths like any other output.
+//! An output that drives a simulated vehicle. It has a thread, a queue and exit paths like any other output.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -7,14 +7,15 @@ use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const STEP: Duration = Duration::from_millis(10);
-/// After a longer stall the model loses time, and does not leap.
+/// After a longer stall the simulation skips the extra time, so that the vehicle does not jump.
 const MAX_LAG: Duration = Duration::from_millis(250);
 
+/// A vehicle's simulation, such as a scene's drone.
 pub trait Vehicle: Send {
-    /// Ignores a command that means nothing to it.
+    /// Takes one command, and ignores any that does not apply to this vehicle.
     fn handle(&mut self, command: &Command);
 
-    /// Moves on by a short time.
+    /// Advances the simulation by a short time.
     fn step(&mut self, seconds: f32);
 
     fn telemetry(&self) -> Telemetry {
@@ -22,7 +23,8 @@ pub trait Vehicle: Send {
     }
 }
 
-/// Several outputs may share one model, and its clock.
+/// The [`Device`] for a simulated vehicle. Clones share the vehicle and its clock, so several outputs can
+/// drive it.
 #[derive(Clone)]
 pub struct Simulated {
     vehicle: Arc<Mutex<dyn Vehicle>>,

@@ -24,6 +24,7 @@ use super::{Device, OutputStatus, Telemetry};
 use crate::devices::bluetooth::{BLUETOOTH_CLEANUP_TIMEOUT, DeviceKind, DeviceSelector, address_length};
 use crate::model::command::Command;
 
+/// How to recognize a Sphero in a Bluetooth scan.
 pub const KIND: DeviceKind = DeviceKind {
     name: "Sphero",
     service: None,
@@ -32,12 +33,13 @@ pub const KIND: DeviceKind = DeviceKind {
 };
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
-/// A first connection that takes longer is reported.
+/// If the first connection takes longer than this, the user is told that Sinew is still looking.
 const REPORT_SEARCH_AFTER: Duration = Duration::from_secs(1);
-/// For dimming the light and restoring the robot's options.
+/// How long closing may take to dim the light and restore the robot's options.
 const CLOSING_TIME: Duration = Duration::from_secs(2);
 
-/// Bluetooth calls block, so the radio has a thread of its own, and this is all that it shares.
+/// The state that the device shares with the radio's thread. Bluetooth calls block, so they have their own
+/// thread.
 #[derive(Default)]
 struct Shared(Mutex<(SpheroState, Option<OutputStatus>)>);
 
@@ -55,7 +57,7 @@ pub struct Sphero {
 }
 
 impl Sphero {
-    /// `name` may be an address. With an empty one, the nearest robot will do.
+    /// Starts to connect to the robot with this name or address. An empty name picks the nearest robot.
     pub fn open(name: &str) -> Result<Self> {
         ensure!(
             is_name_or_address(name.trim()),

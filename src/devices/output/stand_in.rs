@@ -17,7 +17,7 @@ use super::worker::{Settling, Worker};
 use super::{Device, Link, bebop, keyboard, mavlink, ros, sphero, tello};
 use crate::model::command::Key;
 
-/// A clock that moves only when it is set.
+/// A clock that moves only when a test advances it.
 #[derive(Clone)]
 pub struct VirtualClock(Arc<Mutex<Instant>>);
 
@@ -37,10 +37,11 @@ impl VirtualClock {
     }
 }
 
+/// The vehicles that have a stand-in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Tello,
-    /// A Tello whose state is kept out by a firewall.
+    /// A Tello whose state packets are blocked by a firewall.
     TelloWithoutState,
     Bebop,
     Px4,
@@ -60,32 +61,32 @@ impl Kind {
 pub struct Motion {
     pub advances: bool,
     pub turns: bool,
-    /// It is told to arm or to take off.
+    /// The vehicle is told to arm or to take off.
     pub launches: bool,
 }
 
-/// What an onlooker sees of a vehicle.
+/// A stand-in vehicle's true state, whatever Sinew believes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct VehicleState {
     pub motion: Motion,
-    /// Its propellers turn, and it is neither landing nor returning by itself.
+    /// The propellers are turning, and the vehicle is neither landing nor returning by itself.
     pub stays_up: bool,
-    /// Its pilot has it.
+    /// A human pilot has control.
     pub is_piloted: bool,
-    /// Metres from where it started.
+    /// Metres from the starting point.
     pub distance: f32,
-    /// Something that it was sent and should never be.
+    /// Describes a command that the vehicle received and never should have.
     pub violation: Option<&'static str>,
 }
 
-/// A vehicle's own behaviour.
+/// The behaviour of one kind of stand-in vehicle: how it responds to what Sinew sends.
 pub trait VehicleModel: 'static {
     type Request: Clone;
     type Reply: Clone;
-    /// Its link delivers everything in order, however late, as TCP does.
+    /// Whether the link delivers everything in order, however late, as TCP does.
     const IS_RELIABLE: bool = false;
 
-    /// What an order asks for.
+    /// Returns the motion that a request asks for.
     fn requested_motion(request: &Self::Request) -> Motion;
 
     fn receive(&mut self, request: Self::Request, now: Instant, replies: &mut Vec<Self::Reply>);
@@ -94,13 +95,14 @@ pub trait VehicleModel: 'static {
 
     fn body(&self) -> VehicleState;
 
-    /// Its pilot flicks the mode switch. Only a MAVLink vehicle has one.
+    /// Simulates the pilot taking over with the mode switch. Only a MAVLink vehicle has one.
     fn take_over(&mut self) {}
 }
 
-/// A [`Remote`] of any kind.
+/// A [`RemoteVehicle`] of any kind.
 pub trait Vehicle {
-    /// Returns all that Sinew has asked of it since the last step, whether or not that arrives.
+    /// Advances the vehicle to `now`. Returns all the motion that Sinew has requested since the last step,
+    /// whether or not the requests arrive.
     fn step(&mut self, now: Instant) -> Motion;
 
     fn body(&self) -> VehicleState;
@@ -130,13 +132,14 @@ impl Output {
         Self { worker: Worker::new(device, mailbox.clone()), mailbox, phase: Phase::Serving(Some(now)) }
     }
 
-    /// A keyboard, and the keys that are down on it.
+    /// Returns a keyboard output, and the list of its keys that are down.
     pub fn keyboard(clock: &VirtualClock) -> (Self, Rc<RefCell<Vec<Key>>>) {
         let keys = Rc::default();
         (Self::new(keyboard::stand_in::open(&keys), clock), keys)
     }
 
-    /// `seed` picks how long the vehicle's manoeuvres take, and what its link loses.
+    /// Returns a vehicle's output, and the vehicle. `seed` picks how long manoeuvres take, and what the link
+    /// loses.
     pub fn vehicle(kind: Kind, seed: u64, clock: &VirtualClock) -> (Self, Rc<RefCell<dyn Vehicle>>) {
         let (random, now) = (fastrand::Rng::with_seed(seed), clock.now());
         let (device, vehicle) = match kind {
@@ -149,7 +152,8 @@ impl Output {
         (Self::new(device, clock), vehicle)
     }
 
-    /// Makes the bridge's end. Drop this output first, or dropping the link waits for it in real time.
+    /// Returns a function that makes the bridge's [`Link`] to this output. Drop the output before the link,
+    /// or dropping the link waits for it in real time.
     pub fn link_factory(&self) -> impl Fn() -> Link + Send + use<> {
         let mailbox = self.mailbox.clone();
         move || Link::from_mailbox(mailbox.clone())
@@ -191,7 +195,7 @@ impl Drop for Output {
 /// Sinew's device, and the vehicle that it talks to.
 pub(super) type DeviceAndVehicle = (Box<dyn Device>, Rc<RefCell<dyn Vehicle>>);
 
-/// A time in this range of seconds.
+/// Returns a random duration in a range of seconds.
 pub(super) fn random_duration(random: &mut fastrand::Rng, seconds: std::ops::Range<f32>) -> Duration {
     Duration::from_secs_f32(seconds.start + random.f32() * (seconds.end - seconds.start))
 }

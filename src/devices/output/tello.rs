@@ -17,13 +17,14 @@ use super::network::{self, FixedPort, UdpClient};
 use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
-/// Where on this computer the maker's own programs take replies, and where a Tello sends its state.
+/// The local ports on which the maker's own programs receive replies, and to which a Tello sends its state.
 const REPLY_PORT: u16 = 8889;
 const STATE_PORT: u16 = 8890;
 
 pub struct Tello {
     client: UdpClient,
-    /// While another program or another Tello has this port, a dropout is noticed later.
+    /// Receives state packets. While another program or Tello output has this port, a dropout is noticed
+    /// later.
     state: FixedPort,
     address: SocketAddr,
     name: String,
@@ -65,7 +66,7 @@ impl Tello {
 
 impl Device for Tello {
     fn handle(&mut self, command: Command, now: Instant) {
-        // What arrived before a request cannot be the answer to it.
+        // Read pending replies first, so that none is mistaken for the reply to this command.
         self.receive_pending(now);
         self.protocol.handle(&command, now);
     }

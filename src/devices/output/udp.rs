@@ -1,4 +1,4 @@
-//! Events as JSON datagrams, for other programs.
+//! The `Udp` output, which sends each event to another program as a JSON datagram.
 
 use std::net::{SocketAddr, UdpSocket};
 use std::time::Instant;

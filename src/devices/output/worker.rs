@@ -1,4 +1,4 @@
-//! A device's thread: it serves the mailbox, and however that ends, leaves the device safe.
+//! The loop on an output's thread. It passes commands to the device, and however it ends, stops and lands it.
 
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,10 +12,11 @@ use super::mailbox::{Mailbox, Wakeup};
 use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
-/// The user is told of a wait for a landing that lasts longer.
+/// The user is told that Sinew is waiting for a landing once the wait has lasted this long.
 const REPORT_WAIT_AFTER: Duration = Duration::from_millis(500);
 
-/// Runs until the mailbox is closed. `reopen` makes a spare, should the device be too broken to stop.
+/// Runs the device until the mailbox is closed or the device panics, and then settles it. If settling panics,
+/// `reopen` makes a fresh device to settle instead.
 pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>, mailbox: &Arc<Mailbox>) {
     let mut worker = Worker::new(device, mailbox.clone());
     if panics(|| worker.serve()) {
@@ -32,23 +33,26 @@ pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>
     }
 }
 
+/// Runs `job`, and returns whether it panicked.
 fn panics(job: impl FnOnce()) -> bool {
     catch_unwind(AssertUnwindSafe(job)).is_err()
 }
 
-/// Only [`Worker::serve`] and [`Worker::settle`] read a clock or wait, so a test can step the rest by hand.
+/// Connects a device to its mailbox. Only [`Worker::serve`] and [`Worker::settle`] read a clock or wait, so a
+/// test can step the other methods by hand.
 pub struct Worker {
     device: Box<dyn Device>,
     mailbox: Arc<Mailbox>,
-    /// What the user last heard.
+    /// The device's status, as last reported to the bridge.
     reported: Option<OutputStatus>,
     telemetry: Telemetry,
 }
 
-/// The wait for a device to come to rest.
+/// The state of the wait for a closing device to come to rest.
 pub struct Settling {
     limit: Instant,
-    /// When to say that Sinew is waiting, until it has been said.
+    /// When to tell the user that Sinew is waiting. `None` once that is done, or if there is no landing to
+    /// wait for.
     report_at: Option<Instant>,
 }
 
@@ -75,7 +79,8 @@ impl Worker {
         }
     }
 
-    /// Does what is due, passes on what has changed, and says when there is more to do.
+    /// Lets the device work, reports its changes, and stops it if it has just been lost. Returns when to call
+    /// again.
     pub(super) fn work(&mut self, now: Instant) -> Option<Instant> {
         let mut deadline = self.device.work(now);
         if self.report_status() && self.is_lost() {
@@ -89,7 +94,7 @@ impl Worker {
         deadline
     }
 
-    /// Returns whether the status has changed.
+    /// Reports the device's status if it has changed, and returns whether it has.
     fn report_status(&mut self) -> bool {
         let Some(status) = self.device.status().filter(|status| self.reported.as_ref() != Some(status))
         else {
@@ -104,12 +109,14 @@ impl Worker {
         matches!(self.reported, Some(OutputStatus::Lost(_)))
     }
 
+    /// Passes a command to the device. A lost device gets no move or take-off.
     pub(super) fn handle(&mut self, command: Command, now: Instant) {
         if !(self.is_lost() && matches!(command, Command::Move(_) | Command::TakeOff)) {
             self.device.handle(command, now);
         }
     }
 
+    /// Sends `Stop` and then `Land`, and starts the wait for the device to settle.
     pub(super) fn begin_settling(&mut self, now: Instant) -> Settling {
         let landing_time = self.device.landing_time();
         let limit = self.mailbox.begin_settling(landing_time);
@@ -119,7 +126,8 @@ impl Worker {
         Settling { limit, report_at: landing_time.map(|_| now + REPORT_WAIT_AFTER) }
     }
 
-    /// Says when to call it again, until the device is at rest or its time is up.
+    /// Lets the closing device work. Continues with the time of the next call, or breaks when the device is
+    /// at rest or its time is up.
     pub(super) fn keep_settling(
         &mut self,
         settling: &mut Settling,
@@ -152,7 +160,8 @@ mod tests {
     use crate::devices::output::Link;
     use crate::model::command::Command::{CutMotors, Land, Stop, TakeOff};
 
-    /// Reports what it is told, but panics on `CutMotors`, and ever after if it is `brittle`.
+    /// A device that reports each command. It panics on `CutMotors`, and on every later command if
+    /// `stays_broken`.
     struct Probe {
         handled: Sender<Command>,
         status: OutputStatus,

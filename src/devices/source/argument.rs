@@ -1,4 +1,4 @@
-//! What follows a source's colon: `TARGET,option=value,switch`.
+//! Parses the text after a source's colon: `DEVICE,option=value,switch`.
 
 use std::str::FromStr;
 
@@ -7,14 +7,15 @@ use anyhow::{Result, anyhow, bail};
 use crate::files::recording::Options;
 use crate::model::text;
 
+/// A source's device and options. A switch is an option with no value.
 pub struct Argument {
-    /// The one device to use. With none, the first that is found.
+    /// The port, address or name of the device to use. With `None`, the source looks for one.
     pub device: Option<String>,
     options: Vec<(String, String)>,
 }
 
 impl Argument {
-    /// `known` lists the options and switches that this kind of source takes.
+    /// Parses `text`. `known` lists the options and switches that this kind of source takes.
     pub fn parse(text: &str, known: &[&str]) -> Result<Self> {
         let mut argument = Self { device: None, options: Vec::new() };
         for (at, part) in text.split(',').map(str::trim).enumerate().filter(|(_, part)| !part.is_empty()) {
@@ -33,8 +34,8 @@ impl Argument {
         Ok(argument)
     }
 
-    /// Adds what the command line's flags say, where the source's own options do not.
-    /// `--columns` stands for the option `selection`.
+    /// Adds the flags `--rate`, `--columns` and `--envelope` as defaults, which the source's own options
+    /// override. `selection` is the name of the option that `--columns` sets.
     pub fn or_flags(mut self, flags: &Options, selection: &str) -> Self {
         let kind = flags.envelope.filter(|_| !self.has("raw") && !self.has("envelope"));
         let given = [
@@ -42,7 +43,7 @@ impl Argument {
             (!flags.columns.is_empty()).then(|| (selection, flags.columns.join("+"))),
             kind.map(|envelope| (if envelope { "envelope" } else { "raw" }, String::new())),
         ];
-        // The last of a name is the one that counts.
+        // The flags go first, because the last option with a given name wins.
         self.options.splice(..0, given.into_iter().flatten().map(|(name, value)| (name.into(), value)));
         self
     }
@@ -51,6 +52,7 @@ impl Argument {
         self.options.iter().any(|(name, _)| name == switch)
     }
 
+    /// Returns an option's value, or the last value if the option is repeated.
     pub fn text(&self, option: &str) -> Option<&str> {
         self.options.iter().rfind(|(name, _)| name == option).map(|(_, value)| value.as_str())
     }

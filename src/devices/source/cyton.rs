@@ -1,4 +1,4 @@
-//! OpenBCI's Cyton board, with or without its Daisy, through its USB dongle.
+//! `cyton[:PORT]`: OpenBCI's Cyton board, with or without its Daisy module, through its USB dongle.
 
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
@@ -18,22 +18,23 @@ use crate::files::recording::Options;
 use packets::{BOARD_CHANNELS, Decoder};
 
 const BAUD: u32 = 115_200;
-/// The dongle's FTDI FT231X.
+/// The USB vendor and product of the dongle's FTDI FT231X chip.
 pub const DONGLE_USB_ID: (u16, u16) = (0x0403, 0x6015);
 const STOP: &[u8] = b"s";
 const START: &[u8] = b"b";
 const RESET: &[u8] = b"v";
 const REMOVE_DAISY: &[u8] = b"c";
 const END_OF_REPLY: &str = "$$$";
-/// What each channel is called in a command.
+/// The letter that names each channel in a command.
 const CHANNEL_LETTERS: &[u8; 16] = b"12345678QWERTYUI";
-/// How long packets may keep coming after a stop.
+/// How long packets may keep arriving after the stop command.
 const DRAIN_TIME: Duration = Duration::from_millis(200);
 
 struct Cyton {
     finder: PortFinder,
+    /// The channels to read, counted from 0. `None` reads them all.
     channels: Option<Vec<usize>>,
-    /// Each channel has two electrodes of its own, not a shared reference.
+    /// Whether each channel has two electrodes of its own, in place of a shared reference.
     pairs: bool,
 }
 
@@ -69,6 +70,7 @@ impl Cyton {
         port.write(STOP)
     }
 
+    /// Stops and resets the board, configures its channels, and returns a decoder for them.
     fn set_up(&self, port: &mut Port, feed: &Feed) -> Result<Decoder> {
         // The board does not restart when its port opens, and may still be streaming.
         port.write(STOP)?;
@@ -81,13 +83,14 @@ impl Cyton {
         let channels: Vec<_> = self.channels.clone().unwrap_or_else(all);
         let needs_daisy = channels.iter().any(|&channel| channel >= BOARD_CHANNELS);
         ensure!(has_daisy || !needs_daisy, "this Cyton has no Daisy; choose `channels` from 1 to 8");
-        // The Daisy halves the rate.
+        // The Daisy halves the sample rate, so switch it off when its channels are not wanted.
         if has_daisy && !needs_daisy {
             send_command(port, REMOVE_DAISY, feed)?;
         }
         if self.pairs {
             for &channel in &channels {
-                // On, gain 24, normal input, in the bias, and off both shared references.
+                // Set the channel to: on, gain 24, normal input, included in the bias, and off both shared
+                // references.
                 send_command(port, &[b"x", &CHANNEL_LETTERS[channel..=channel], b"060100X"].concat(), feed)?;
             }
         }
@@ -95,6 +98,7 @@ impl Cyton {
     }
 }
 
+/// Sends a command and returns the board's reply.
 fn send_command(port: &mut Port, command: &[u8], feed: &Feed) -> Result<String> {
     port.write(command)?;
     let (start, mut reply) = (Instant::now(), String::new());

@@ -1,4 +1,4 @@
-//! A source's way of reaching the bridge.
+//! The channel between a source and the bridge.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -31,9 +31,11 @@ pub enum Cue {
     Sleep,
 }
 
+/// Receives each report, with the name of its sensor.
 type Deliver = dyn Fn(&Name, Report) + Send + Sync;
 
-/// Carries one sensor's reports.
+/// A source's handle on the bridge. It carries one sensor's reports to the bridge, and carries cues and the
+/// request to stop back to the source. Clones share all their state.
 #[derive(Clone)]
 pub struct Feed {
     sensor: Name,
@@ -43,28 +45,35 @@ pub struct Feed {
 }
 
 impl Feed {
+    /// Creates a feed that passes each report to `deliver`, on the thread that sends the report.
     pub fn new(sensor: Name, deliver: impl Fn(&Name, Report) + Send + Sync + 'static) -> Self {
         Self { sensor, deliver: Arc::new(deliver), stopped: Arc::default(), cue: Arc::default() }
     }
 
+    /// Returns the sensor's name: the `NAME` in `--source NAME=KIND`, or else `forearm`.
     pub fn sensor(&self) -> &Name {
         &self.sensor
     }
 
-    /// The feed of a further sensor of the same source.
+    /// Returns a feed for another sensor of the same source. Stopping either feed stops both.
     pub fn for_sensor(&self, sensor: &str) -> Self {
         Self { sensor: sensor.into(), ..self.clone() }
     }
 
+    /// Sends a report about this sensor. It blocks while the bridge's queue is full.
+    ///
+    /// Send `Report::Connected` before the first `Report::Samples`, after every reconnection, and whenever
+    /// the signal's shape changes. Each batch must have the number of channels that `Connected` gave.
     pub fn send(&self, report: Report) {
         (self.deliver)(&self.sensor, report);
     }
 
-    /// Leaves a cue for the source, in place of any that it has not taken.
+    /// Stores a cue for the source, replacing any cue that the source has not taken yet.
     pub fn cue(&self, cue: Cue) {
         *self.cue.lock().unwrap_or_else(PoisonError::into_inner) = Some(cue);
     }
 
+    /// Removes and returns the waiting cue. A source whose sensor cannot vibrate need not call this.
     pub fn take_cue(&self) -> Option<Cue> {
         self.cue.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
@@ -74,11 +83,12 @@ impl Feed {
         self.stopped.store(true, Ordering::Relaxed);
     }
 
+    /// Whether the source has been asked to finish. The source should then restore its device and return.
     pub fn is_stopped(&self) -> bool {
         self.stopped.load(Ordering::Relaxed)
     }
 
-    /// Sleeps until `deadline`. Returns false, early, if the source should finish.
+    /// Sleeps until `deadline` and returns true. Returns false, early, if the feed is stopped.
     pub fn wait_until(&self, deadline: Instant) -> bool {
         while !self.is_stopped() {
             match deadline.checked_duration_since(Instant::now()) {

@@ -1,4 +1,4 @@
-//! A recording, played in real time.
+//! `file:PATH`: a recording, played in real time.
 
 use std::path::Path;
 use std::time::{Duration, Instant};

@@ -1,4 +1,4 @@
-//! Entry points for fuzzing what names a source, and lines of numbers.
+//! Fuzz targets for `--source` text and for lines of numbers.
 
 use anyhow::{Result, ensure};
 
@@ -26,8 +26,8 @@ pub const ARGUMENTS: Parser = Parser {
     run: arguments,
 };
 
-/// The first line is the source's options. The rest arrives a line each 20 ms, four times over, and
-/// then again on a new connection.
+/// The input's first line is the source's options. The other lines arrive 20 ms apart, repeated four times,
+/// and then all over again on a second connection.
 pub const LINES: Parser = Parser {
     name: "lines",
     seeds: || {
@@ -41,7 +41,7 @@ pub const LINES: Parser = Parser {
     run: lines,
 };
 
-/// Only running a source touches its device, but opening a file would read it.
+/// Parses and opens a source, which touches no device. `file` is refused, because opening it reads a file.
 fn arguments(bytes: &[u8]) -> Result<()> {
     let spec = SourceSpec::parse(str::from_utf8(bytes)?)?;
     ensure!(spec.kind != "file");

@@ -13,24 +13,26 @@ use gilrs::{Gamepad, GamepadId, Gilrs};
 use crate::files::mapping::GamepadSettings;
 use crate::model::command::{Button, GamepadState};
 
-/// How soon a quiet reader notices a new mapping.
+/// The longest wait for an event, and so the longest that the reader takes to notice a new mapping.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
-/// gilrs does not wait while a pad is half unplugged.
+/// A short sleep that prevents a busy loop, because gilrs returns at once while a gamepad is half unplugged.
 const IDLE_SLEEP: Duration = Duration::from_millis(2);
 
+/// A change that the reader reports.
 pub enum GamepadUpdate {
     State(GamepadState),
-    /// Which pads there are, or why there is none.
+    /// A message that says which gamepads are connected, or an error that says why none is.
     Status(Result<String, String>),
 }
 
-/// Dropping it ends the thread.
+/// A handle on the thread that reads the gamepad. Dropping it ends the thread.
 pub struct GamepadReader {
     configs: Sender<Option<GamepadSettings>>,
 }
 
 impl GamepadReader {
-    /// It touches no device until a mapping has a use for one.
+    /// Starts the thread, which calls `on_update` for each change. The thread opens no device until a mapping
+    /// uses a gamepad.
     pub fn start(on_update: impl Fn(GamepadUpdate) + Send + 'static) -> std::io::Result<Self> {
         let (configs, new_configs) = channel::<Option<GamepadSettings>>();
         let serve = move || {
@@ -49,20 +51,20 @@ impl GamepadReader {
         Ok(Self { configs })
     }
 
-    /// Takes the controller of the mapping now in force.
+    /// Gives the reader the current mapping's gamepad settings, or `None` if the mapping uses no gamepad.
     pub fn set_config(&self, controller: Option<GamepadSettings>) {
         drop(self.configs.send(controller));
     }
 }
 
-/// The names of the pads that are plugged in.
+/// Returns the names of the physical gamepads that are plugged in.
 pub fn names() -> Result<Vec<String>> {
     let gilrs = backend::open()?;
     let physical = gilrs.gamepads().filter(|(_, gamepad)| backend::is_physical(gamepad, false));
     Ok(physical.map(|(_, gamepad)| gamepad.name().to_owned()).collect())
 }
 
-/// Passes on only what has changed.
+/// Calls `on_update` only when the state or the status has changed.
 struct UpdateSender<F> {
     on_update: F,
     state: GamepadState,
@@ -76,7 +78,8 @@ impl<F: Fn(GamepadUpdate)> UpdateSender<F> {
         }
     }
 
-    /// Having no pad is news only to someone who asked for one, or had one.
+    /// Sends a changed status. A missing gamepad is reported only if the mapping asks for one (`is_named`),
+    /// or a status was sent before.
     fn send_status(&mut self, status: Result<String, String>, is_named: bool) {
         if (status.is_ok() || is_named || self.status.is_some()) && self.status.as_ref() != Some(&status) {
             self.status = Some(status.clone());
@@ -85,8 +88,8 @@ impl<F: Fn(GamepadUpdate)> UpdateSender<F> {
     }
 }
 
-/// Runs until the reader is dropped. It goes on through a mapping with no controller, because gilrs
-/// learns where a stick is only from its moves.
+/// Reads gamepads until the [`GamepadReader`] is dropped. Reading continues under a mapping that uses no
+/// gamepad, because gilrs learns a stick's position only from its movements.
 fn read(
     first: GamepadSettings,
     new_configs: &Receiver<Option<GamepadSettings>>,
@@ -112,6 +115,7 @@ fn read(
     }
 }
 
+/// Returns the connected gamepads that the mapping's settings accept.
 fn usable<'a>(gilrs: &'a Gilrs, wanted: Option<&GamepadSettings>) -> Vec<Gamepad<'a>> {
     let matches_config =
         |gamepad: &Gamepad| wanted.is_some_and(|wanted| backend::matches_config(gamepad, wanted));
@@ -131,8 +135,9 @@ fn describe(usable: &[Gamepad], wanted: &GamepadSettings) -> Result<String, Stri
     }
 }
 
-/// The first pad to be pressed keeps its place until it is unplugged, so that neither a second
-/// player nor a device that only looks like a pad takes it.
+/// The gamepad that is read. Until a button is pressed, this is the gamepad that moved last. The first
+/// gamepad to have a button pressed is then kept until it is unplugged, so that neither a second player nor a
+/// device that only looks like a gamepad can take over.
 #[derive(Default)]
 struct ActiveGamepad {
     gamepad: Option<GamepadId>,
@@ -140,6 +145,8 @@ struct ActiveGamepad {
 }
 
 impl ActiveGamepad {
+    /// Updates which gamepad is active, and returns its state. `moved` is the gamepad that sent the last
+    /// event.
     fn read(&mut self, usable: &[Gamepad], moved: Option<GamepadId>) -> GamepadState {
         let find = |id| usable.iter().find(|gamepad| Some(gamepad.id()) == id);
         let kept = find(self.gamepad);

@@ -1,4 +1,7 @@
-//! Lines of numbers from a sketch or a script, turned into samples. No I/O, and no clock of its own.
+//! Decodes lines of numbers from a sketch or a script into samples, for the serial and UDP sources.
+//!
+//! The decoder first buffers some rows to detect the signal's shape: its rate, which columns are muscles, and
+//! whether they are raw EMG or envelopes. It does no I/O, and the caller supplies the time.
 
 mod columns;
 mod rate;
@@ -16,51 +19,59 @@ use crate::model::signal::{RATES_HZ, SensorInfo};
 use syntax::{Line, Row, Splitter};
 use waveform::EnvelopeDetector;
 
-/// The options of every source of lines.
+/// The options that every source of lines takes.
 pub const OPTIONS: [&str; 4] = ["rate", "raw", "envelope", "columns"];
 
-/// How long lines are studied before any is passed on, with the rate known and with it unknown.
+/// How many seconds of rows are buffered to detect the shape, when the rate is known and when it must be
+/// measured.
 const DETECT_KNOWN_RATE_S: f64 = 0.5;
 const DETECT_UNKNOWN_RATE_S: f64 = 1.5;
 const MIN_ROWS: usize = 8;
-/// The first rows may be numbers in a banner, long before the samples begin.
+/// This many rows at the start are not timed. They may be numbers in a banner, long before the samples begin.
 const BANNER_ROWS: usize = 2;
-/// A measured rate is raised once lines have come this much faster for so many seconds. Lines cannot come
-/// faster than they are made, so the link was losing some when it was measured.
+/// A measured rate is raised once lines have arrived this many times faster for `RAISE_RATE_AFTER_S` seconds.
+/// Lines cannot arrive faster than they are sent, so some were being lost during the measurement.
 const RAISE_RATE_RATIO: f64 = 1.1;
 const RAISE_RATE_AFTER_S: f64 = 5.0;
-/// A flood is judged early, which bounds the memory that it takes.
+/// The shape is detected early once this many values are buffered, which bounds the memory used.
 const MAX_BUFFERED_VALUES: usize = 1 << 20;
 
+/// Turns a stream of text into samples. Keep one decoder across reconnections.
 pub struct LineDecoder {
+    /// The user's `rate` option.
     rate_hz: Option<f64>,
+    /// The user's `envelope` or `raw` switch.
     envelope: Option<bool>,
     selection: Option<Selection>,
-    /// Outlives a connection, so that the sensor comes back the same.
+    /// The shape is kept across connections, so that a sensor reconnects with the same one.
     shape: Option<Shape>,
     connection: ConnectionState,
 }
 
+/// The detected format of the rows.
 struct Shape {
-    /// Every column's name in a line, or an empty one.
+    /// The name that each column has within a row. An unnamed column has an empty name.
     layout: Vec<String>,
+    /// The indices of the columns that are used as channels.
     columns: Vec<usize>,
     info: SensorInfo,
-    /// Watches one column until it is sure whether that is raw or an envelope.
+    /// While `info.envelope` is only a guess: a column's index, and the detector that watches that column.
     undecided: Option<(usize, EnvelopeDetector)>,
 }
 
-/// What is known of one connection.
+/// The state that is reset on each connection.
 #[derive(Default)]
 struct ConnectionState {
     splitter: Splitter,
+    /// The last line of words before streaming began, which may name the columns.
     header: Vec<String>,
+    /// The rate from the sender's `# rate_hz:` line.
     stated_hz: Option<f64>,
-    /// Rows with their times of arrival, until their shape is known.
+    /// The rows that arrived before the shape was detected, each with its arrival time.
     buffered: Vec<(f64, Row)>,
     buffered_values: usize,
     is_streaming: bool,
-    /// The time since which rows have been counted, and their number.
+    /// When the current count of rows began, and the count. They show whether the measured rate is too low.
     counted: (f64, usize),
     last_row_at: f64,
 }
@@ -76,21 +87,23 @@ impl LineDecoder {
         })
     }
 
-    /// Begins a new connection, whose time starts from 0.
+    /// Begins a new connection, whose time starts from 0. The detected shape is kept.
     pub fn restart(&mut self) {
         self.connection = ConnectionState::default();
     }
 
-    /// Whether more lines of numbers have come than noise would give.
+    /// Whether enough rows of numbers have arrived on this connection to rule out noise.
     pub fn has_rows(&self) -> bool {
         self.connection.is_streaming || self.connection.buffered.len() >= 3
     }
 
+    /// Whether no row has arrived for `SILENCE_TIMEOUT`.
     pub fn is_silent(&self, now_s: f64) -> bool {
         now_s - self.connection.last_row_at > SILENCE_TIMEOUT.as_secs_f64()
     }
 
-    /// Takes bytes that arrived at `now_s`. Gives nothing until their shape is known.
+    /// Decodes bytes that arrived `now_s` seconds into the connection. Returns `None` until the shape is
+    /// detected; the rows used to detect it are discarded.
     pub fn decode(&mut self, bytes: &[u8], now_s: f64) -> Result<Option<(SensorInfo, Decoded)>> {
         let is_measured = self.known_rate().is_none();
         let (connection, mut decoded) = (&mut self.connection, Decoded::default());
@@ -137,6 +150,7 @@ impl LineDecoder {
         self.rate_hz.or(self.connection.stated_hz)
     }
 
+    /// Whether enough rows are buffered to detect the shape.
     fn has_seen_enough(&self) -> bool {
         let ConnectionState { buffered, buffered_values, .. } = &self.connection;
         let Some((last, newest)) = buffered.last() else { return false };
@@ -146,6 +160,7 @@ impl LineDecoder {
         (buffered.len() >= MIN_ROWS && last - first >= needed_s) || *buffered_values > MAX_BUFFERED_VALUES
     }
 
+    /// Sets the shape from the buffered rows. An earlier shape is kept if its layout and rate still match.
     fn detect_shape(&mut self, mut buffered: Vec<(f64, Row)>) -> Result<()> {
         let layout = columns::commonest_layout(buffered.iter().map(|(_, row)| &row.names));
         buffered.retain(|(_, row)| row.names == layout);
@@ -182,7 +197,8 @@ impl LineDecoder {
 }
 
 impl Shape {
-    /// The channels of a row that has this layout.
+    /// Returns the channels of a row that has this layout, and updates `info.envelope` once the detector
+    /// decides.
     fn select_channels(&mut self, row: &Row) -> Vec<f32> {
         if let Some(envelope) =
             self.undecided.as_mut().and_then(|(at, detector)| detector.push(row.values[*at]))
@@ -193,7 +209,7 @@ impl Shape {
     }
 }
 
-/// The option `rate`.
+/// Returns the `rate` option, checked against the supported range.
 pub fn given_rate(argument: &Argument) -> Result<Option<f64>> {
     let rate = argument.number("rate")?;
     ensure!(
@@ -205,7 +221,7 @@ pub fn given_rate(argument: &Argument) -> Result<Option<f64>> {
     Ok(rate)
 }
 
-/// The switches `raw` and `envelope`.
+/// Returns true for the `envelope` switch, false for `raw`, and `None` for neither.
 pub fn given_envelope(argument: &Argument) -> Result<Option<bool>> {
     let (raw, envelope) = (argument.has("raw"), argument.has("envelope"));
     ensure!(!(raw && envelope), "a signal is either `raw` or an `envelope`; give only one");

@@ -1,4 +1,5 @@
-//! A Lab Streaming Layer inlet, for protocol 1.10 over IPv4.
+//! `lsl[:NAME]`: a Lab Streaming Layer inlet, for protocol 1.10 over IPv4. In LSL's terms, an outlet
+//! publishes a stream and an inlet reads it.
 
 mod discovery;
 #[cfg(any(test, fuzzing))]
@@ -32,7 +33,8 @@ const DISCOVERY_TIME: Duration = Duration::from_millis(600);
 const CALL_TIMEOUT: Duration = Duration::from_secs(2);
 
 struct Inlet {
-    /// A stream's name or source id. The first stream that is taken sets it.
+    /// The name, source id or uid of the stream to read. If the user gave none, the first stream chosen sets
+    /// it, so that a reconnection finds the same stream.
     wanted: Option<String>,
     scope: Scope,
     selection: Option<Selection>,
@@ -58,13 +60,13 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     }))
 }
 
-/// The streams on this computer and its network: what to give `--source`, and a description.
+/// Finds the streams on this computer and its network. Returns each one's `--source` text and description.
 pub fn streams(wait: Duration) -> Result<Vec<(String, String)>> {
     let found = discover(Scope::Network, wait)?;
     Ok(found.iter().map(|stream| (source_text(stream, &found), stream.to_string())).collect())
 }
 
-/// Names one stream among `all`.
+/// Returns the `--source` text that selects `stream` and no other in `all`.
 fn source_text(stream: &Stream, all: &[Stream]) -> String {
     let is_unique = |label: &str| all.iter().filter(|other| other.has_label(label)).count() == 1;
     let is_plain =
@@ -110,6 +112,7 @@ impl Inlet {
         Ok(())
     }
 
+    /// Checks that a stream is usable, and returns its shape and a decoder for it.
     fn prepare(&self, stream: &Stream) -> Result<(SensorInfo, Decoder)> {
         let name = &stream.name;
         let format =
@@ -126,7 +129,8 @@ impl Inlet {
     }
 }
 
-/// The stream that is wanted, or else the one of type EMG, or else the one with EMG in its name.
+/// Returns the `wanted` stream. With none named, returns the stream of type EMG, or else the one with EMG in
+/// its name. More than one match is an error.
 fn choose<'a>(found: &'a [Stream], wanted: Option<&str>, scope: Scope) -> Result<&'a Stream> {
     let filter_streams =
         |fits: &dyn Fn(&Stream) -> bool| found.iter().filter(|stream| fits(stream)).collect::<Vec<_>>();

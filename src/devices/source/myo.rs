@@ -1,4 +1,5 @@
-//! The Myo armband, over the computer's own Bluetooth or over the band's USB dongle.
+//! The Myo armband, over the computer's own Bluetooth (`direct.rs`) or the Myo's USB dongle (`dongle.rs`).
+//! This file holds the session that both share.
 
 mod codec;
 mod direct;
@@ -18,6 +19,7 @@ use super::relay::{BLUETOOTH_SILENCE_TIMEOUT, Decoded, Relay};
 use super::{Feed, Report};
 use crate::devices::bluetooth::DeviceKind;
 
+/// How a scan recognises a Myo.
 pub const KIND: DeviceKind = DeviceKind {
     name: "Myo",
     service: Some(codec::SERVICE),
@@ -27,22 +29,23 @@ pub const KIND: DeviceKind = DeviceKind {
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// A connected armband. Dropping it disconnects.
+/// A connection to a Myo, by either route. Dropping it disconnects.
 trait MyoConnection {
     fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>>;
 
     fn subscribe(&mut self, characteristic: Characteristic) -> Result<()>;
 
-    /// Sends a command, and waits until the band has taken it.
+    /// Sends a command, and waits until the Myo has acknowledged it.
     fn command(&mut self, bytes: &[u8]) -> Result<()>;
 
-    /// Sends a command without holding up the samples.
+    /// Sends a command without waiting for the Myo's acknowledgement, so that samples are not held up.
     fn write_in_background(&mut self, bytes: &[u8]) -> Result<()>;
 
+    /// Returns the next notification, or `None` if none arrives within `wait`.
     fn notification(&mut self, wait: Duration) -> Result<Option<(Characteristic, Vec<u8>)>>;
 }
 
-/// Sets the band up, streams until the feed is stopped, and leaves the band as it was.
+/// Sets the Myo up, streams until the feed is stopped, and then restores the Myo's idle settings.
 fn session(myo: &mut impl MyoConnection, feed: &Feed) -> Result<()> {
     codec::check_firmware(&myo.read(Characteristic::Firmware)?)?;
     let result = set_up(myo).and_then(|battery| stream(myo, battery, feed, BLUETOOTH_SILENCE_TIMEOUT));
@@ -51,7 +54,8 @@ fn session(myo: &mut impl MyoConnection, feed: &Feed) -> Result<()> {
     result
 }
 
-/// Returns the battery's charge. A disconnection undoes all of this.
+/// Subscribes to the Myo's data and starts it streaming. Returns the battery's charge in percent. A
+/// disconnection undoes all of this set-up.
 fn set_up(myo: &mut impl MyoConnection) -> Result<Option<u8>> {
     // Gestures can do without the battery.
     let battery = myo.read(Characteristic::Battery).ok().and_then(|bytes| codec::battery(&bytes));

@@ -11,6 +11,7 @@ use super::{Feed, Source};
 use crate::devices::bluetooth::{Connection, DeviceKind, DeviceSelector};
 use crate::model::signal::{Batch, SensorInfo, TICK_HZ};
 
+/// How a scan recognises a MyoWare shield.
 pub const KIND: DeviceKind = DeviceKind {
     name: "MyoWare shield",
     service: Some(uuid!("ec3af789-2154-49f4-a9fc-bc6c88e9e930")),
@@ -21,7 +22,7 @@ const LEVEL_CHARACTERISTIC: Uuid = uuid!("f3a56edf-8f1e-4533-93bf-5601b2e91308")
 const INFO: SensorInfo = SensorInfo { envelope: true, ..SensorInfo::ring(TICK_HZ, 1) };
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// A longer gap than this many samples is a loss, and is not filled in.
+/// A gap of up to this many samples is filled in. A longer gap is reported as lost samples.
 const MAX_FILLED_SAMPLES: u64 = 10;
 
 pub fn open(name_or_address: &str) -> Result<Box<dyn Source>> {
@@ -44,7 +45,7 @@ fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
     shield.subscribe(LEVEL_CHARACTERISTIC)?;
     let (start, mut resampler, mut relay) = (Instant::now(), Resampler::default(), Relay::new(feed));
     while !feed.is_stopped() {
-        // It is empty until the sketch has taken its first reading.
+        // The value is empty until the sketch has taken its first reading.
         let packet = shield
             .notification(POLL_INTERVAL)?
             .filter(|(uuid, text)| *uuid == LEVEL_CHARACTERISTIC && !text.is_empty());
@@ -64,14 +65,15 @@ fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
     Ok(())
 }
 
-/// One decimal number, as text.
+/// Parses a notification, which is one decimal number as text.
 pub(super) fn parse_level(text: &[u8]) -> Option<f32> {
     let text = str::from_utf8(text).ok()?.trim_matches(|c: char| c == '\0' || c.is_whitespace());
     text.parse().ok().filter(|level: &f32| level.abs() < 1e9)
 }
 
-/// Turns levels that come at any time into one sample a period: their mean, or else the sample
-/// before. Only a new level gives out samples, so that silence stays silence.
+/// Turns levels that arrive irregularly into one sample a period: the mean of that period's levels, or the
+/// previous sample if there were none. Samples are produced only when a level arrives, so a silent sensor is
+/// still seen as silent.
 #[derive(Default)]
 struct Resampler {
     period: u64,
@@ -80,7 +82,8 @@ struct Resampler {
 }
 
 impl Resampler {
-    /// Returns the samples of the periods that are over, and how many were left out.
+    /// Adds a level that arrived at `seconds`. Returns the samples of the periods that have ended, and the
+    /// number of samples lost.
     fn push(&mut self, seconds: f64, level: f32) -> (Batch, u64) {
         let period = (seconds * INFO.rate_hz) as u64;
         let (mut batch, mut lost) = (Batch::default(), 0);

@@ -1,4 +1,4 @@
-//! Keeps trying a device until the feed is stopped.
+//! Reconnects to a device until the feed is stopped.
 
 use std::time::{Duration, Instant};
 
@@ -8,8 +8,16 @@ use super::{Feed, Report};
 
 const RETRY_DELAY: Duration = Duration::from_millis(500);
 
-/// Runs `session` again whenever it fails. A session finds the device, sends `Connected` once data
-/// flows, and streams until the feed is stopped. Its error names the cause and the fix.
+/// Calls `session` until it returns `Ok` or the feed is stopped. Most [`Source::run`](super::Source::run)
+/// functions are one call to this.
+///
+/// `session` handles one connection. It finds and opens the device, sends `Report::Connected` once samples
+/// arrive ([`Relay`](super::relay::Relay) does that), and streams until the feed is stopped. It must return
+/// an error if the device is missing, disconnects or falls silent.
+///
+/// Each error is sent as `Report::Lost`, and `session` is called again after [`RETRY_DELAY`]. The user reads
+/// the error, so it should name the cause and the fix: "the Myo has gone silent; bring it closer, or charge
+/// it".
 pub fn keep_connected(feed: &Feed, mut session: impl FnMut() -> Result<()>) -> Result<()> {
     while let Err(error) = session() {
         feed.send(Report::Lost(format!("{error:#}")));

@@ -1,4 +1,4 @@
-//! Passes what a codec has decoded on to the feed.
+//! Turns decoded samples into reports, and holds the timeouts that live sources share.
 
 use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
@@ -8,13 +8,14 @@ use crate::model::signal::{Batch, SensorInfo};
 
 /// The longest that one read may block.
 pub const READ_TIMEOUT: Duration = Duration::from_millis(50);
-/// A link that gives nothing for this long is opened afresh. An Arduino takes 2 s to start.
+/// A connection that gives no samples for this long is reopened. An Arduino takes 2 s to start.
 pub const SILENCE_TIMEOUT: Duration = Duration::from_secs(4);
 
-/// The same for a radio. The bridge has stopped everything long before.
+/// A Bluetooth sensor that gives no samples for this long is reconnected. The bridge has its own, shorter
+/// timeout for stopping the outputs.
 pub const BLUETOOTH_SILENCE_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// What came of some bytes.
+/// The result of decoding some bytes: the samples, and counts of what was lost or unreadable.
 #[derive(Debug, Default, PartialEq)]
 pub struct Decoded {
     pub batch: Batch,
@@ -28,9 +29,10 @@ impl Decoded {
     }
 }
 
-/// One connection's reports.
+/// Sends one connection's reports in the right order. Create a new relay for each connection.
 pub struct Relay<'a> {
     feed: &'a Feed,
+    /// The shape in the last `Report::Connected`.
     announced: Option<SensorInfo>,
     last_samples_at: Instant,
 }
@@ -40,7 +42,8 @@ impl<'a> Relay<'a> {
         Self { feed, announced: None, last_samples_at: Instant::now() }
     }
 
-    /// Says `Connected` with the first samples, and again if their shape changes.
+    /// Sends the decoded samples. `Report::Connected` goes before the first samples, and again if their shape
+    /// changes. Losses are reported only after the first samples.
     pub fn forward(&mut self, info: SensorInfo, decoded: Decoded) {
         let Decoded { batch, lost_samples: samples, bad_packets: packets } = decoded;
         if !batch.is_empty() {
@@ -55,21 +58,23 @@ impl<'a> Relay<'a> {
         }
     }
 
+    /// Whether any samples have been sent on this connection.
     pub fn is_streaming(&self) -> bool {
         self.announced.is_some()
     }
 
+    /// Whether more than `time` has passed since the last samples, or since the relay was created.
     pub fn is_silent_for(&self, time: Duration) -> bool {
         self.last_samples_at.elapsed() > time
     }
 }
 
-/// Whether a read only ran out of time.
+/// Whether a read merely timed out or was interrupted, and can be tried again.
 pub fn is_timeout(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted)
 }
 
-/// The bytes of one read: none if it ran out of time, and an error if the other end has closed.
+/// Reads once and returns the bytes, which are empty after a timeout. A closed connection is an error.
 pub fn read_some<'a>(reader: &mut impl io::Read, buffer: &'a mut [u8]) -> io::Result<&'a [u8]> {
     match reader.read(buffer) {
         Ok(0) => Err(ErrorKind::UnexpectedEof.into()),

@@ -1,4 +1,4 @@
-//! Some of a device's columns or channels, as in `1-4+7` or `biceps+triceps`.
+//! Parses a choice of columns or channels, such as `1-4+7` or `biceps+triceps`.
 
 use anyhow::{Context, Result, ensure};
 
@@ -6,19 +6,20 @@ use super::argument::Argument;
 use crate::model::signal::MAX_CHANNELS;
 use crate::model::text;
 
+/// The columns or channels that an option lists, in the user's order.
 pub struct Selection {
     option: &'static str,
     parts: Vec<Part>,
 }
 
 enum Part {
-    /// From 0.
+    /// Counted from 0, though the user counts from 1.
     Index(usize),
     Name(String),
 }
 
 impl Selection {
-    /// The selection that `option` gives, if it is there.
+    /// Parses the value of `option`. Returns `None` if the option was not given.
     pub fn parse(argument: &Argument, option: &'static str) -> Result<Option<Self>> {
         let Some(text) = argument.text(option) else { return Ok(None) };
         let advice = || format!("`{option}={text}` needs numbers from 1, as in {option}=2 or {option}=1-4+7");
@@ -38,7 +39,8 @@ impl Selection {
         Ok(Some(Self { option, parts }))
     }
 
-    /// Places from 0 among `count`, of which some may have `names` in lower case.
+    /// Returns the selected indices, from 0, among `count` columns. `names` holds any column names, in lower
+    /// case.
     pub fn indices(&self, count: usize, names: &[String]) -> Result<Vec<usize>> {
         let option = self.option;
         let index = |part: &Part| match part {

@@ -1,4 +1,4 @@
-//! Lines of numbers on a serial port: an Arduino with a MyoWare, or anything like it.
+//! `serial[:PORT]`: lines of numbers on a serial port, such as from an Arduino with a MyoWare.
 
 pub(super) mod port;
 
@@ -14,17 +14,18 @@ use super::{Feed, Source, myo};
 use crate::files::recording::Options;
 use port::{Port, PortFinder};
 
-/// Likeliest first.
+/// The baud rates to try, most likely first.
 const BAUDS: [u32; 12] = [
     115_200, 9600, 57_600, 230_400, 38_400, 19_200, 250_000, 460_800, 500_000, 921_600, 1_000_000, 2_000_000,
 ];
-/// The baud is wrong once this many bytes that are not text have come, and no numbers for a while after.
+/// The baud rate is judged wrong once this many non-text bytes have arrived, and no lines of numbers follow
+/// within `GARBAGE_TIME`.
 const GARBAGE_BYTES: usize = 12;
 const GARBAGE_TIME: Duration = Duration::from_millis(400);
 
 struct Serial {
     finder: PortFinder,
-    /// The one that last worked comes first.
+    /// The baud rates to try. The rate that last worked is first.
     bauds: Vec<u32>,
     lines: LineDecoder,
 }
@@ -52,7 +53,8 @@ impl Source for Serial {
 impl Serial {
     fn session(&mut self, feed: &Feed) -> Result<()> {
         let mut port = self.finder.open(self.bauds[0])?;
-        // Opening the port restarts a board, which may print garbage at any baud. So each is tried twice.
+        // Opening the port restarts a board, which may then print garbage even at the right baud rate. Each
+        // rate is therefore tried twice.
         for attempt in 0..2 * self.bauds.len() {
             if attempt > 0 {
                 self.bauds.rotate_left(1);
@@ -71,7 +73,7 @@ impl Serial {
         )
     }
 
-    /// Streams until the feed is stopped, or the baud proves wrong.
+    /// Streams samples. Returns `Ok` when the feed is stopped or the baud rate proves wrong.
     fn stream(&mut self, port: &mut Port, feed: &Feed) -> Result<()> {
         self.lines.restart();
         let (start, mut relay, mut buffer) = (Instant::now(), Relay::new(feed), [0; 4096]);

@@ -1,4 +1,4 @@
-//! A simulated arm, for trying Sinew with no sensor and for tests.
+//! `sim[:SCRIPT]`: a simulated arm, for trying Sinew with no sensor and for tests.
 
 mod arm;
 mod arms;
@@ -21,7 +21,8 @@ const RATE_HZ: f64 = 200.0;
 const BATCH_ROWS: usize = 4;
 const UPPER_ARM: &str = "upper_arm";
 
-/// The live source: it plays the script, or with none it snaps and then tours the gestures for ever.
+/// Creates a source that plays a script once. With no script, the arm snaps and then repeats the built-in
+/// gestures for ever.
 pub fn open(argument: &str) -> Result<Box<dyn Source>> {
     Ok(Box::new(match argument.trim() {
         "" => SimulatedSource { first: SNAP.parse()?, repeated: Some(BUILT_IN.join(",").parse()?) },
@@ -29,12 +30,14 @@ pub fn open(argument: &str) -> Result<Box<dyn Source>> {
     }))
 }
 
-/// What each sensor records while an arm at a Myo's rate acts out a script such as `snap,rest:2,right:1.5`.
+/// Records an arm that performs a script such as `snap,rest:2,right:1.5`, at a Myo's rate. Panics on a bad
+/// script, so pass only scripts written in the code.
 pub fn perform(script: &str, seed: u64) -> script::ScriptRecording {
     script.parse::<Script>().expect("scripts in the code are valid").record(Arm::new(RATE_HZ, seed))
 }
 
-/// One unlabelled take with no pauses: each step is a pose, and the seconds until the next replaces it.
+/// Records one unlabelled take with no rest between poses. Each step is a pose, and the seconds until the
+/// next pose replaces it.
 #[cfg(test)]
 pub fn perform_without_pauses(steps: &[(&str, f64)], mut arm: Arm) -> crate::recognize::Lesson {
     let (info, mut take) = (arm.forearm(), crate::recognize::Take::default());
@@ -47,6 +50,7 @@ pub fn perform_without_pauses(steps: &[(&str, f64)], mut arm: Arm) -> crate::rec
     crate::recognize::Lesson { info, takes: vec![take] }
 }
 
+/// Plays `first` once, and then `repeated` in a loop.
 struct SimulatedSource {
     first: Script,
     repeated: Option<Script>,

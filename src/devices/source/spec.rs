@@ -1,4 +1,4 @@
-//! Sources as the command line and mappings name them: `[NAME=]KIND[:ARGUMENT]`.
+//! Parses the text that names a source on the command line or in a mapping: `[NAME=]KIND[:ARGUMENT]`.
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -7,9 +7,11 @@ use crate::files::recording::Options;
 use crate::model::gesture::{DEFAULT_SENSOR, Name};
 use crate::model::text;
 
+/// A parsed `--source` text. Its argument is not checked until [`Self::open`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct SourceSpec {
     pub sensor: Name,
+    /// The name of a row in `KINDS`.
     pub kind: &'static str,
     pub argument: String,
 }
@@ -29,7 +31,7 @@ impl SourceSpec {
         }
     }
 
-    /// Parses sources that are to run together.
+    /// Parses sources that will run together, and checks that their sensors have different names.
     pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
         let specs = texts.iter().map(|text| Self::parse(text)).collect::<Result<Vec<_>>>()?;
         for (at, Self { sensor, kind, .. }) in specs.iter().enumerate() {
@@ -41,6 +43,7 @@ impl SourceSpec {
         Ok(specs)
     }
 
+    /// Creates the source. No device is touched until the source runs, but a recording is opened at once.
     pub fn open(&self, options: &Options) -> Result<Box<dyn Source>> {
         let (_, open) =
             KINDS.iter().find(|(kind, _)| *kind == self.kind).context("unknown kind of source")?;

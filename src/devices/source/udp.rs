@@ -1,4 +1,4 @@
-//! Lines of numbers in UDP datagrams, from any program or board.
+//! `udp[:[HOST:]PORT]`: lines of numbers in UDP datagrams, from any program or board.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, UdpSocket};
 use std::time::Instant;
@@ -17,9 +17,9 @@ const MAX_DATAGRAM_BYTES: usize = 1 << 16;
 
 struct Udp {
     address: SocketAddr,
-    /// The only sender to hear. Port 0 is any.
+    /// The only sender to accept. Port 0 matches any port.
     from: Option<SocketAddr>,
-    /// Kept between sessions, so that a sender's first lines are not missed.
+    /// The socket stays open between sessions, so that a sender's first lines are not missed.
     socket: Option<UdpSocket>,
     lines: LineDecoder,
 }
@@ -39,7 +39,8 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     Ok(Box::new(Udp { address, from, socket: None, lines: LineDecoder::new(&argument)? }))
 }
 
-/// `PORT`, `HOST` or `HOST:PORT`. Other names than `localhost` are refused, as a look-up has no time limit.
+/// Parses `PORT`, `HOST` or `HOST:PORT`. Host names other than `localhost` are refused, because a DNS look-up
+/// has no timeout.
 fn parse_address(text: &str, default_port: u16) -> Option<SocketAddr> {
     let text = text.replace("localhost", "127.0.0.1");
     let port = || text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
@@ -75,7 +76,7 @@ impl Udp {
                     if let Some((info, decoded)) = self.lines.decode(&buffer[..=count], now_s)? {
                         relay.forward(info, decoded);
                     }
-                    // A second computer's lines must not be mixed in.
+                    // Accept only this computer from here on, so that another's lines are not mixed in.
                     if self.lines.has_rows() {
                         from.get_or_insert((sender.ip(), 0).into());
                     }

@@ -1,4 +1,4 @@
-//! A virtual device, which any running Sinew can tell from a real one.
+//! A virtual input device that any running Sinew can tell from a physical one.
 
 use std::path::Path;
 use std::{fs, io};
@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 use evdev::uinput::{VirtualDevice, VirtualDeviceBuilder};
 use evdev::{AttributeSet, InputEvent, MiscCode};
 
-/// An event that the devices declare and never send, and that games ignore. A name or an id would not
-/// do, since the virtual pad has those of a real one.
+/// An event that marks a device as Sinew's: the device declares it and never sends it, and games ignore it. A
+/// name or USB id could not be the marker, because the virtual gamepad copies those of a physical one.
 const MARKER: MiscCode = MiscCode::MSC_GESTURE;
 
 /// Whether a node such as `/dev/input/event7` belongs to a device that this Sinew or another made.
@@ -18,9 +18,11 @@ pub fn is_ours(node: &Path) -> bool {
     declared.is_ok_and(|bits| u32::from_str_radix(bits.trim(), 16) == Ok(1 << MARKER.0))
 }
 
+/// A virtual input device, which exists until it is dropped.
 pub struct UinputDevice(VirtualDevice);
 
 impl UinputDevice {
+    /// Creates a device. `describe` sets its name, keys and axes.
     pub fn create(
         describe: impl FnOnce(VirtualDeviceBuilder<'static>) -> io::Result<VirtualDeviceBuilder<'static>>,
     ) -> Result<Self> {
@@ -30,7 +32,7 @@ impl UinputDevice {
         create().map(Self).context("uinput refused to make a device (see `sudo dmesg`)")
     }
 
-    /// Sends events that programs take as one change.
+    /// Sends events that programs receive together, as one change.
     pub fn emit(&mut self, events: &[InputEvent]) -> Result<()> {
         self.0.emit(events).context("uinput is not taking events")
     }

@@ -1,4 +1,4 @@
-//! Checks a binding's action against the output that is to carry it out.
+//! An action as the bridge runs it, and how one is made from the action that a file names.
 
 use anyhow::Result;
 
@@ -11,6 +11,7 @@ use crate::model::command::{Button, Family, Key, Velocity};
 use crate::model::gesture::Name;
 use crate::model::text;
 
+/// The default period of a `Repeat`.
 pub const REPEAT_EVERY_S: f64 = 0.25;
 const DEAD_ZONE: f32 = 0.1;
 const SMOOTH_S: f32 = 0.08;

@@ -1,4 +1,4 @@
-//! Bindings in which how much matters: an effort or an angle drives a stick, the pointer or a speed.
+//! Analog bindings, in which muscle effort or an arm angle drives a stick, the pointer or a vehicle's speed.
 
 use anyhow::{Result, anyhow};
 use serde::Deserialize;
@@ -8,39 +8,45 @@ use crate::model::command::{Axis, Button, Family, Velocity};
 use crate::model::gesture::Name;
 use crate::model::text;
 
+/// The pointer's default speed at full input, in pixels a second.
 const POINTER_SPEED: f32 = 800.0;
 
+/// A checked `Analog` action.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Analog {
     pub input: Input,
     /// The sensor whose motion is read, if the mapping names one.
     pub sensor: Option<Name>,
-    /// Where a full input takes it.
+    /// The output at full input.
     pub full: AnalogOutput,
-    /// The input that counts as full.
+    /// The input value that counts as full.
     pub range: f32,
+    /// The fraction of `range` within which the output is zero.
     pub dead_zone: f32,
+    /// The exponent of the response curve. 1 is linear.
     pub curve: f32,
+    /// The time constant with which the input is smoothed.
     pub smooth_s: f32,
-    /// The gesture engages it and the next lets go, so that nothing needs holding.
+    /// If true, one gesture engages the binding and the next releases it, so nothing has to be held.
     pub toggle: bool,
 }
 
-/// Angles are degrees from where the arm was when the binding engaged.
+/// What an analog binding reads. Angles are in degrees from where the arm was when the binding engaged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Input {
-    /// Of the binding's gesture.
+    /// The muscle effort of the binding's gesture.
     Effort,
-    /// Always full.
+    /// Full input for as long as the binding is engaged.
     Held,
-    /// The hand going up.
+    /// Positive as the hand goes up.
     Tilt,
-    /// The arm swinging to the left.
+    /// Positive as the arm swings to the left.
     Turn,
-    /// The forearm turning clockwise.
+    /// Positive as the forearm turns clockwise.
     Roll,
-    /// Degrees a second.
+    /// How fast `Tilt` changes, in degrees a second.
     TiltSpeed,
+    /// How fast `Turn` changes, in degrees a second.
     TurnSpeed,
 }
 
@@ -58,6 +64,7 @@ impl Input {
     }
 }
 
+/// What an analog binding sends at full input: a signed value on one axis, or a velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AnalogOutput {
     Axis(Axis, f32),
@@ -65,7 +72,8 @@ pub enum AnalogOutput {
 }
 
 impl AnalogOutput {
-    /// The direction that `name` stands for on this kind of output, at `scale` or else at full travel.
+    /// Looks up the direction `name` on this family of output. Its size is `scale`, or else the output's
+    /// default.
     pub(super) fn parse(name: &str, family: Family, scale: Option<f32>, safety: &Safety) -> Result<Self> {
         let directions = Self::directions(family, scale, safety);
         let found = directions.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
@@ -75,7 +83,7 @@ impl AnalogOutput {
         })
     }
 
-    /// Every direction of this kind of output, by name.
+    /// Returns every direction that this family of output can be driven in, with its name.
     pub fn directions(family: Family, scale: Option<f32>, safety: &Safety) -> Vec<(&'static str, Self)> {
         let axis = |axis, sign: f32, full| Self::Axis(axis, sign * scale.unwrap_or(full));
         let (speed, turn) = (scale.unwrap_or(safety.max_speed), scale.unwrap_or(safety.max_turn));
@@ -109,10 +117,11 @@ impl AnalogOutput {
 }
 
 impl Analog {
-    /// The share of full, from -1 to 1, that a smoothed input gives.
+    /// Applies the dead zone and the curve to a smoothed input. Returns a fraction of full output, from -1 to
+    /// 1.
     pub fn response(&self, input: f32) -> f32 {
         let beyond = ((input / self.range).abs() - self.dead_zone) / (1.0 - self.dead_zone);
-        // Whole half percents, so that noise is not a stream of commands.
+        // Round to steps of 0.5%, so that noise does not cause a stream of commands.
         let share = (beyond.clamp(0.0, 1.0).powf(self.curve) * 200.0).round() / 200.0;
         if share > 0.0 { share.copysign(input) } else { 0.0 }
     }

@@ -1,4 +1,4 @@
-//! One checked binding: what sets it off, and what it does.
+//! A checked binding: the trigger that fires it, and the action that it runs.
 
 use std::sync::Arc;
 
@@ -13,24 +13,25 @@ pub const BASE_LAYER: &str = "base";
 #[derive(Clone, Debug)]
 pub struct Binding {
     pub trigger: Trigger,
-    /// None in the base layer.
+    /// The binding's layer, or `None` for the base layer.
     pub layer: Option<Name>,
-    /// None for actions on Sinew itself.
+    /// The output's name, or `None` for an action on Sinew itself.
     pub output: Option<Name>,
     pub action: Action,
 }
 
+/// The gestures and timing that fire a binding.
 #[derive(Clone, Debug)]
 pub struct Trigger {
     pub on: Selector,
-    /// Fires once the gesture has been held this long.
+    /// If set, the binding fires once the gesture has been held this long.
     pub held_s: Option<f64>,
     /// The gestures that must come just before, each within `within_s` of the next.
     pub after: Vec<Selector>,
     pub within_s: f64,
     /// A second gesture that must be held at the same time.
     pub with: Option<Selector>,
-    /// Does not wait to see whether a longer trigger follows.
+    /// If true, the binding fires without waiting to see whether a longer trigger follows.
     pub at_once: bool,
 }
 
@@ -40,7 +41,7 @@ impl Trigger {
     }
 }
 
-/// `fist` from any sensor, or `left:fist` from the sensor named `left`.
+/// A gesture as a binding names it: `fist` from any sensor, or `left:fist` from the sensor named `left`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Selector(pub LocatedString);
 
@@ -54,7 +55,8 @@ impl Selector {
     }
 
     pub fn matches(&self, gesture: &Gesture) -> bool {
-        // A taught gesture may share a button's name.
+        // A selector with no sensor never matches the gamepad, since a trained gesture may share a button's
+        // name.
         *self.gesture() == *gesture.name
             && self.sensor().map_or(&*gesture.sensor != CONTROLLER, |sensor| *sensor == *gesture.sensor)
     }

@@ -1,4 +1,4 @@
-//! What a physical gamepad does beside the gestures.
+//! A mapping's `controller` section: how a physical gamepad is used alongside gestures.
 
 use anyhow::Result;
 
@@ -9,26 +9,27 @@ use crate::model::command::{Button, Family};
 use crate::model::gesture::{CONTROLLER, Name};
 use crate::model::text;
 
+/// The checked settings for the physical gamepad.
 #[derive(Clone, Debug, PartialEq)]
 pub struct GamepadSettings {
-    /// Part of the name of the one pad to use.
+    /// If set, only the gamepad whose name contains this text is used.
     pub name: Option<String>,
-    /// The virtual pad that repeats it.
+    /// The virtual gamepad to which the physical one's input is forwarded.
     pub merge_into: Option<Name>,
-    /// The vehicles that its sticks take over.
+    /// The vehicles that the gamepad's sticks can take over.
     pub drives: Vec<Name>,
     pub stop: Option<Button>,
     pub wake: Button,
     pub dead_zone: f32,
-    /// The buttons that bindings name. They are not merged.
+    /// The buttons that bindings use as triggers. They are not forwarded to `merge_into`.
     pub triggers: Vec<Button>,
-    /// The mapping speaks of it, and does not merely have a vehicle that it could take over.
+    /// Whether the mapping asks for a gamepad, rather than only having a vehicle that one could take over.
     pub is_requested: bool,
-    /// The mapping also has a virtual pad.
+    /// Whether the mapping also has a virtual gamepad among its outputs.
     pub has_virtual_gamepad: bool,
 }
 
-/// None if the mapping has no use for a pad.
+/// Checks the `controller` section. Returns `None` if the mapping has no use for a physical gamepad.
 pub(super) fn resolve(
     ron_file: &RonFile,
     parsed: &syntax::Mapping,
@@ -68,7 +69,7 @@ pub(super) fn resolve(
         }
         None => vehicle.map(LocatedString::name).into_iter().collect(),
     };
-    // A game needs Start.
+    // A game needs the Start button, so a gamepad that is forwarded to one wakes Sinew with Guide.
     let wake =
         button(&written.wake)?.unwrap_or(if merge_into.is_some() { Button::Guide } else { Button::Start });
     let stop = button(&written.stop)?.or(vehicle.map(|_| Button::B));

@@ -1,4 +1,4 @@
-//! Checks a mapping as written, and turns it into one that can run.
+//! Checks a parsed mapping file, and turns it into a `Mapping` that the bridge can run.
 
 use std::ops::RangeInclusive;
 
@@ -14,11 +14,12 @@ use crate::recognize::RecognizerKind;
 
 const TAP_S: f64 = 0.06;
 const SEQUENCE_WITHIN_S: f64 = 2.0;
-/// One tick to an hour.
+/// The range of every duration in a binding: from one tick to an hour.
 const SECONDS: RangeInclusive<f64> = 0.02..=3600.0;
 const MAX_BINDINGS: usize = 1000;
 const MAX_DEVICES: usize = 32;
 
+/// Checks `parsed` and fills in its defaults. Errors point into `ron_file`.
 pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
     check_settings(&ron_file, &parsed)?;
     let resolver = Resolver { ron_file: &ron_file, parsed: &parsed };
@@ -55,6 +56,7 @@ fn first_duplicate<'a>(strings: impl IntoIterator<Item = &'a LocatedString>) -> 
     strings.into_iter().find(|string| !seen.insert(&***string))
 }
 
+/// Checks the settings outside the bindings: ranges, counts, duplicate names and each output's configuration.
 fn check_settings(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
     let (wake, safety) = (parsed.wake.as_ref(), &parsed.safety);
     for (field, value, range) in [
@@ -159,7 +161,7 @@ impl Resolver<'_> {
         })
     }
 
-    /// A button may be written in any letter case.
+    /// Makes a selector. A gamepad button may be written in any letter case, so its name is normalised.
     fn selector(&self, string: &LocatedString) -> Result<Selector> {
         let selector = Selector(string.clone());
         if selector.sensor() != Some(CONTROLLER) {
@@ -169,6 +171,7 @@ impl Resolver<'_> {
         Ok(Selector(format!("{CONTROLLER}:{}", button.name()).as_str().into()))
     }
 
+    /// Returns the layers that some action switches to.
     fn opened_layers(&self) -> impl Iterator<Item = &str> {
         use syntax::Action::{HoldLayer, Layer, ToggleLayer};
         self.parsed.bindings.iter().filter_map(|binding| match &binding.action {

@@ -26,7 +26,7 @@ shipped![
     "mavlink"
 ];
 
-/// The comment that a mapping opens with, a line at a time. The first line sums the mapping up.
+/// Returns the lines of the comment at the top of a mapping. The first line is its summary.
 pub fn introduction(text: &str) -> impl Iterator<Item = &str> {
     text.lines().map_while(|line| line.strip_prefix("//")).map(str::trim)
 }

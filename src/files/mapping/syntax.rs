@@ -1,4 +1,4 @@
-//! A mapping file as it is written.
+//! The structure of a mapping file, parsed but not yet checked. The actions are in `action_table.rs`.
 
 use std::fmt;
 
@@ -108,7 +108,7 @@ impl Default for GamepadSettings {
     }
 }
 
-/// A map as a list, so that a name given twice can be reported and not silently replaced.
+/// Reads a map as a list of pairs, so that a name given twice can be reported rather than silently replaced.
 fn entries<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     deserializer: D,
 ) -> Result<Vec<(LocatedString, T)>, D::Error> {

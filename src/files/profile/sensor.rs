@@ -1,4 +1,4 @@
-//! What was taught on one sensor, and how that sensor is worn today.
+//! One sensor's entry in a profile: its trained gestures, and how the sensor is worn today.
 
 use std::collections::BTreeMap;
 
@@ -9,16 +9,17 @@ use crate::model::gesture::{Name, OTHER, Placement, SNAP, is_gesture};
 use crate::model::signal::{Alignment, SensorInfo, ShiftEstimator, wrap_degrees};
 use crate::recognize::{Calibration, Context, Lesson, Method, RecognizerKind, TrainingSet, wake};
 
+/// One sensor's training and calibration.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[serde(rename = "Band")]
 pub struct SensorProfile {
     pub sensor: SensorInfo,
-    /// The wearing that every model is expressed in.
+    /// The calibration at training time. Every model expects the sensor to be worn this way.
     reference: Option<Calibration>,
-    /// The latest wearing, as measured.
+    /// The latest calibration, as measured, before alignment.
     today: Option<Calibration>,
-    /// From `today` to `reference`.
+    /// The alignment that maps `today` onto `reference`.
     pub alignment: Alignment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wake: Option<wake::Model>,
@@ -32,24 +33,25 @@ pub struct SensorProfile {
 pub struct TrainingOptions {
     pub kind: RecognizerKind,
     pub method: Method,
-    /// For `wake`, the wake gesture; otherwise the only gesture to take from the lesson.
+    /// For `wake`, the wake gesture's name. For other recognizers, the only gesture to take from the lesson.
     pub gesture: Option<Name>,
-    /// Keeps the examples that the recognizer already has.
+    /// Whether to keep the examples that the recognizer already has.
     pub add: bool,
 }
 
 /// What a calibration did.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CalibrationResult {
+    /// The sensor was aligned to how it was worn in training.
     Aligned(Alignment),
-    /// Nothing is trained yet, so this wearing is the one to align to.
+    /// Nothing is trained yet, so this calibration becomes the reference.
     First,
-    /// What is trained was recorded with no wrist extension to align to.
+    /// The training recordings had no wrist extension to align to, so this calibration becomes the reference.
     NoReference,
 }
 
 impl CalibrationResult {
-    /// What it found, in words.
+    /// Describes the result for the user.
     pub fn describe(self, info: &SensorInfo) -> String {
         match self {
             Self::First => "nothing is taught yet, so later days will be aligned to this one".into(),
@@ -80,7 +82,7 @@ impl SensorProfile {
         }
     }
 
-    /// Refuses stored values that contradict each other.
+    /// Fails if the stored values are impossible or contradict each other.
     pub(super) fn check(&self) -> Result<()> {
         self.sensor.checked()?;
         ensure!(
@@ -99,7 +101,7 @@ impl SensorProfile {
         Ok(())
     }
 
-    /// Refuses another kind of sensor.
+    /// Fails if `info` describes a different kind of sensor from the one that this entry was made with.
     pub fn check_fits(&self, info: &SensorInfo) -> Result<()> {
         let trained = &self.sensor;
         let is_only_slower = info.rate_hz < trained.rate_hz
@@ -117,7 +119,7 @@ impl SensorProfile {
         Ok(())
     }
 
-    /// What a recognizer needs to know about a sensor that is worn as last calibrated.
+    /// Returns what a recognizer needs to know about the sensor, assuming that it is worn as last calibrated.
     pub fn context(&self, info: SensorInfo, placement: Placement) -> Context {
         let aligned = |pattern: &[f32]| {
             let mut out = pattern.to_vec();
@@ -131,7 +133,7 @@ impl SensorProfile {
         Context { info, placement, calibration }
     }
 
-    /// Aligns every recognizer to the wearing in `lesson`.
+    /// Measures how the sensor is worn in `lesson`, and aligns every recognizer to that.
     pub fn calibrate(
         &mut self,
         lesson: &Lesson,
@@ -141,7 +143,8 @@ impl SensorProfile {
             .apply_calibration(Calibration::measure(lesson)?, estimator.unwrap_or(self.default_estimator())))
     }
 
-    /// The published grid method comes with the paper's own way to find a shift.
+    /// Chooses how to estimate the electrodes' shift. The published grid method uses its paper's own
+    /// estimator.
     fn default_estimator(&self) -> ShiftEstimator {
         match self.training_sets.get(&RecognizerKind::Grid) {
             Some(TrainingSet { method: Method::Published, .. }) => ShiftEstimator::Centres,
@@ -175,8 +178,9 @@ impl SensorProfile {
         self.today.is_some()
     }
 
-    /// Trains one recognizer and keeps the others. A lesson with a wrist extension also calibrates;
-    /// one without is taken to be worn as last calibrated. Returns warnings. On an error nothing has changed.
+    /// Trains one recognizer, keeps the others, and returns any warnings. A lesson with a wrist extension
+    /// also calibrates. Without one, the sensor is assumed to be worn as last calibrated. An error changes
+    /// nothing.
     pub fn train(&mut self, options: &TrainingOptions, mut lesson: Lesson) -> Result<Vec<String>> {
         let mut updated = self.clone();
         if !options.add {
@@ -230,7 +234,7 @@ impl SensorProfile {
         Ok(learner.warnings(set, &context))
     }
 
-    /// Removes one gesture, or else a whole recognizer. On an error nothing has changed.
+    /// Removes one gesture, or the whole recognizer if `gesture` is `None`. An error changes nothing.
     pub fn remove(&mut self, kind: RecognizerKind, gesture: Option<&str>) -> Result<()> {
         let untrained =
             || format!("{kind} has not been taught on this sensor; `sinew profile` lists what has");
@@ -260,7 +264,7 @@ impl SensorProfile {
         Ok(())
     }
 
-    /// The method that a recognizer was taught by.
+    /// Returns the method that a recognizer was trained with, or `None` if it is untrained.
     pub fn method(&self, kind: RecognizerKind) -> Option<Method> {
         match kind {
             RecognizerKind::Wake => self.wake.as_ref().map(wake::Model::method),
@@ -268,7 +272,7 @@ impl SensorProfile {
         }
     }
 
-    /// The taught wake gesture.
+    /// Returns the name of the trained wake gesture, if there is one.
     pub fn wake_gesture(&self) -> Option<&Name> {
         self.wake.as_ref().map(|model| &model.gesture)
     }

@@ -2,8 +2,8 @@ use super::*;
 use crate::recognize::testing::{arm, started};
 use crate::recognize::{Method, RecognizerKind, wake};
 
-/// Taught by the simulated arm: `forearm` by the default methods, and `published` by the papers'.
-/// Users keep their profiles, so this file is never made again.
+/// A profile trained on the simulated arm: `forearm` with the default methods, and `published` with the
+/// papers'. Users keep their profiles, so never regenerate this file.
 const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/profile-v1.ron");
 
 #[test]
@@ -59,7 +59,7 @@ fn version_1_still_recognizes() {
     }
 }
 
-/// Version 1, with the first or the last line that starts with `field` edited.
+/// Loads the version 1 fixture after editing the first or the last line that starts with `field`.
 fn edited(field: &str, last: bool, edit: impl Fn(&str) -> String) -> Result<Profile> {
     let mut lines: Vec<_> = std::fs::read_to_string(VERSION_1).unwrap().lines().map(String::from).collect();
     let mut found = lines.iter_mut().filter(|line| line.trim_start().starts_with(field));

@@ -1,4 +1,4 @@
-//! A file's bytes, whether or not they are gzipped, and as UTF-8 whatever they were saved as.
+//! Opens a file as a stream of bytes, decompressing gzip and converting UTF-16 text to UTF-8.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read};
@@ -11,17 +11,18 @@ use flate2::read::MultiGzDecoder;
 
 pub type Bytes = Box<dyn BufRead + Send>;
 
-/// Enough of the start to tell the formats apart.
+/// How much of a file's start is read to identify its format.
 const PEEK_BYTES: u64 = 256;
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// The first few bytes, and all of them.
+/// Opens a file, decompressing it if it is gzipped. Returns its first bytes, and a reader of all its bytes.
 pub fn open(path: &Path) -> Result<(Vec<u8>, Bytes)> {
     let (start, bytes) = peek(FusedFile(Some(File::open(path)?)))?;
     if start.starts_with(&[0x1f, 0x8b]) { peek(MultiGzDecoder::new(bytes)) } else { Ok((start, bytes)) }
 }
 
-/// A file that stays ended even if it grows. The gzip decoder spins on data that comes after an end.
+/// A file that keeps reporting its end once it has reached it, even if it grows. The gzip decoder loops
+/// forever on data that arrives after an end of file.
 struct FusedFile(Option<File>);
 
 impl Read for FusedFile {
@@ -43,6 +44,8 @@ fn peek(mut reader: impl Read + Send + 'static) -> Result<(Vec<u8>, Bytes)> {
     }
 }
 
+/// Converts `bytes` to UTF-8 with no byte order mark, judging the encoding by `start`. Fails on known binary
+/// formats.
 pub fn as_text(start: &[u8], mut bytes: Bytes) -> Result<Bytes> {
     let encoding = match start {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {

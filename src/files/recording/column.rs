@@ -1,4 +1,4 @@
-//! What a column's name says about it.
+//! Works out what a column holds from its name.
 
 mod choice;
 
@@ -8,7 +8,7 @@ const GRAVITY: f64 = 9.80665;
 const TIMES: &[&str] =
     &["t", "ts", "ms", "us", "sec", "secs", "seconds", "millis", "micros", "elapsed", "date"];
 const LABELS: &[&str] = &["labels", "gesture", "class", "pose", "activity", "movement", "stimulus"];
-/// These are not EMG even beside the word itself.
+/// A name that contains one of these is not EMG, even if it also contains "emg".
 const BOOKKEEPING: &[&str] = &[
     "batt",
     "count",
@@ -22,6 +22,7 @@ const BOOKKEEPING: &[&str] = &[
     "packet",
     "package",
 ];
+/// Whole words that mark a column as not EMG, unless its name also suggests muscle.
 const OTHER_WORDS: &[&str] = &[
     "index",
     "idx",
@@ -61,6 +62,7 @@ const OTHER_WORDS: &[&str] = &[
     "digital",
     "other",
 ];
+/// Like `OTHER_WORDS`, but matched anywhere in the name.
 const OTHER_PARTS: &[&str] = &[
     "ppg",
     "quat",
@@ -76,10 +78,11 @@ const OTHER_PARTS: &[&str] = &[
 const CHANNELS: &[&str] = &["channel", "chan", "ch", "electrode", "pod", "sensor", "raw", "eeg"];
 const LEVELS: &[&str] = &["envelope", "env", "rms", "mav"];
 
+/// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Emg(Rank),
-    /// With its axis, if the name gives one.
+    /// An accelerometer column, with its axis if the name gives one.
     Acc(Option<usize>),
     Gyro(Option<usize>),
     Time,
@@ -87,7 +90,7 @@ pub enum Role {
     Other,
 }
 
-/// How good a column's claim to be the EMG is. Only the columns of the best rank in a file are read.
+/// How likely a column is to be the raw EMG, best first. Only a file's best-ranked columns are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
     Named,
@@ -99,7 +102,7 @@ pub enum Rank {
 
 #[derive(Clone, Debug)]
 pub struct Column {
-    /// Empty if the file gives none.
+    /// The column's name, or empty if the file gives none.
     pub name: String,
     pub role: Role,
     /// The name and unit, in lower case.
@@ -116,7 +119,7 @@ impl Column {
         }
     }
 
-    /// What to call it, as column `at` from 0.
+    /// Returns the column's name, or "column N" if it has none. `at` is its index from 0.
     pub fn title(&self, at: usize) -> String {
         if self.name.is_empty() { format!("column {}", at + 1) } else { self.name.clone() }
     }
@@ -130,7 +133,8 @@ impl Column {
         self.role != Role::Emg(Rank::Unknown)
     }
 
-    /// What turns a motion column into g or degrees a second, if it states its unit.
+    /// Returns the factor that converts a motion column to g or degrees a second, if the column states a
+    /// known unit.
     pub fn motion_scale(&self) -> Option<f64> {
         match self.role {
             Role::Gyro(_) if self.has_word(&["rad", "rads", "radians"]) => Some(1f64.to_degrees()),
@@ -143,7 +147,8 @@ impl Column {
     }
 }
 
-/// What turns an accelerometer into g, from the usual size of its readings, which is gravity's.
+/// Returns the factor that converts an accelerometer to g. `magnitude` is its typical reading, which is
+/// mostly gravity.
 pub fn scale_by_gravity(magnitude: f64) -> Option<f64> {
     match magnitude {
         0.3..4.0 => Some(1.0),
@@ -182,6 +187,7 @@ fn role(name: &str) -> Role {
     }
 }
 
+/// Returns the role of an accelerometer or gyroscope column, or `None` for any other.
 fn motion(name: &str, bare: &str, muscle: bool) -> Option<Role> {
     let axis = |word: &str| ["x", "y", "z"].iter().position(|axis| word.ends_with(axis));
     let lone_axis = words(name).filter(|word| word.len() == 1).filter_map(axis).last();

@@ -1,11 +1,11 @@
-//! What was made of a file.
+//! How Sinew interpreted a recording file.
 
 use serde::Serialize;
 
 use super::column::Column;
 use crate::model::signal::SensorInfo;
 
-/// Columns are named as the file names them, or else by number.
+/// A file's format and the use of each column. A column goes by its name in the file, or else by its number.
 #[derive(Clone, Debug, Serialize)]
 pub struct Description {
     pub format: &'static str,
@@ -15,7 +15,7 @@ pub struct Description {
     pub motion_columns: Vec<String>,
     pub label_column: Option<String>,
     pub ignored_columns: Vec<String>,
-    /// What was guessed or left out, and the flag that says otherwise.
+    /// Notes for the user on what was guessed or left out, and which flag overrides it.
     pub notes: Vec<String>,
 }
 

@@ -1,4 +1,5 @@
-//! EDF and BDF, with or without the `+`: records of a fixed length, each with a stretch of every signal.
+//! Reads EDF, BDF, EDF+ and BDF+. A file is a series of fixed-length records, each with a block of every
+//! signal.
 
 mod annotations;
 mod header;
@@ -16,6 +17,7 @@ use super::description::UsedColumns;
 use super::{Decoder, Description, Options, Row};
 use crate::model::signal::{Imu, SensorInfo};
 
+/// The decoder for an EDF or BDF file.
 pub struct Edf {
     bytes: Bytes,
     header: Header,
@@ -23,13 +25,14 @@ pub struct Edf {
     /// The accelerometer's signals and then any gyroscope's, each with its scale.
     motion: Vec<(usize, f64)>,
     annotations: Annotations,
-    /// The signal that says when each record begins.
+    /// The annotation signal that gives each record's start time.
     time_signal: Option<usize>,
     record: Vec<u8>,
     records_read: u64,
     record_start: f64,
-    /// EMG samples in a record, and how many of them have been read.
+    /// The number of EMG samples in a record.
     samples: usize,
+    /// How many of the current record's samples have been read.
     samples_read: usize,
     is_truncated: bool,
 }
@@ -43,7 +46,8 @@ impl Edf {
         let notes = column::keep_one_rate(&mut used.emg, &rates, options)?.into_iter().collect();
         let samples = used.emg.first().map_or(0, |at| header.signals[*at].samples);
         ensure!(samples > 0, "the chosen signals have no samples; choose others with --columns");
-        // Signals of one rate have equally many samples, unless they are so many that rounding hides it.
+        // Rates are compared with a tolerance, so signals with very many samples may still differ in count.
+        // Drop those.
         used.emg.retain(|at| header.signals[*at].samples == samples);
 
         if let Some(acc) =
@@ -57,7 +61,7 @@ impl Edf {
         let annotated: Vec<_> =
             (0..columns.len()).filter(|at| columns[*at].has_word(&["annotations"])).collect();
         let time_signal = annotated.first().copied();
-        // A pipe cannot be read twice.
+        // Reading annotations takes a second pass, and a pipe cannot be read twice.
         let annotations = match time_signal {
             Some(_) if path.is_file() => Annotations::read_all(path, &annotated)?,
             _ => Annotations::default(),
@@ -103,7 +107,7 @@ impl Edf {
         Ok(true)
     }
 
-    /// The motion sample that falls on the current row, if one does.
+    /// Returns the motion sample that falls on the current row, if there is one.
     fn imu(&self) -> Option<Imu> {
         let index = |signal: usize, row: usize| {
             row as u64 * self.header.signals[signal].samples as u64 / self.samples as u64
@@ -133,7 +137,7 @@ impl Decoder for Edf {
             self.emg.iter().map(|signal| self.header.sample(&self.record, *signal, self.samples_read) as f32),
         );
         row.imu = self.imu();
-        // The middle of the sample, so that rounding cannot move it across a label's edge.
+        // Use the middle of the sample, so that rounding cannot move it across a label's boundary.
         let time =
             self.record_start + (self.samples_read as f64 + 0.5) / self.samples as f64 * self.header.record_s;
         row.label.clear();
@@ -147,6 +151,7 @@ impl Decoder for Edf {
     }
 }
 
+/// Works out what a signal holds from its label, unit and transducer.
 fn as_column(signal: &header::Signal) -> Column {
     let mut column = Column::new(&signal.label, &signal.unit);
     let in_volts = signal.unit.is_empty() || signal.unit.to_lowercase().ends_with('v');

@@ -4,7 +4,7 @@ use std::io::Write;
 
 pub const NATIVE: &str = include_str!("../../../tests/fixtures/recording-v1.csv");
 
-/// One of each kind of table.
+/// Returns an example of each kind of table.
 pub fn tables() -> Vec<String> {
     vec![
         NATIVE.into(),
@@ -27,13 +27,13 @@ pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// A row of whole numbers that look like a waveform.
+/// Returns a repeatable row of random whole numbers, which looks like a waveform.
 pub fn noise(row: usize, channels: usize) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(row as u64);
     (0..channels).map(|_| random.i32(-99..=99) as f32).collect()
 }
 
-/// `head`, and then `rows` lines in which `EMG` stands for that row's noise.
+/// Returns `head` followed by `rows` lines from `line`, with each `EMG` replaced by that row's noise.
 pub fn table(head: &str, rows: usize, channels: usize, line: impl Fn(usize) -> String) -> String {
     let cells = |row| noise(row, channels).iter().map(f32::to_string).collect::<Vec<_>>().join(",");
     (0..rows).fold(head.into(), |text: String, row| text + &line(row).replace("EMG", &cells(row)) + "\n")
@@ -75,7 +75,7 @@ pub fn open_signals() -> String {
     table(&head, 30, 1, |row| format!("{row}\t0\t500\tEMG\t{row}\t0\t7\t600\t"))
 }
 
-/// Motion at a quarter of the EMG's rate, whose cells run out first.
+/// Returns a Delsys table. Its motion has a quarter of the EMG's rate, so the motion cells run out first.
 pub fn delsys(head: &str, timed: bool) -> String {
     table(head, 40, 1, |row| {
         let cell = |rate: f64, value: &str| {
@@ -90,7 +90,8 @@ pub fn delsys(head: &str, timed: bool) -> String {
 pub const EMG_WORKS: &str = "Label: S 1: EMG 1 Sampling frequency: 2.0e+003\n\nX[s],\"S 1: EMG 1\",X[s],\"S 1: ACC.X 1\",X[s],\"S 1: ACC.Y 1\",X[s],\"S 1: ACC.Z 1\"\n";
 pub const DISCOVER: &str = "Application:, Trigno Discover (1.7.0)\nCollection Length (seconds):, 0.02\nAvanti (1)\nsensor mode: 65\nEMG 1 (mV), ACC X (G), ACC Y (G), ACC Z (G)\n2000 Hz, 500 Hz, 500 Hz, 500 Hz\n";
 
-/// Two records of half a second. Sample `n` of each signal is `n - 3` counts, and a count is half a unit.
+/// Returns an EDF or BDF file with two half-second records. Sample `n` of each signal is `n - 3` counts, and
+/// a count is half a unit.
 pub fn edf(sample_bytes: usize) -> Vec<u8> {
     let signals = [
         ("EMG flexor", "uV", 100),

@@ -16,7 +16,7 @@ pub const TABLE: Parser = Parser {
 };
 pub const EDF: Parser = Parser { name: "edf", seeds: || [2, 3].map(examples::edf).into(), run };
 
-/// Reads as `sinew inspect` does: with no flags, and then with those that a refusal asks for.
+/// Reads the bytes as `sinew inspect` does: first with no flags, and then with those that its errors ask for.
 fn run(bytes: &[u8]) -> Result<()> {
     let file = file(bytes)?;
     let read =

@@ -4,13 +4,14 @@ use anyhow::{Result, ensure};
 
 use crate::model::gesture::{self, Name, REST};
 
-/// The start of a rest is left unlabelled for this long, while the arm lets go.
+/// How long the start of a rest is left unlabelled, while the arm relaxes.
 const RELAXING_S: f64 = 0.7;
 /// The seconds that are counted down before a gesture.
 const COUNTDOWN_S: f64 = 3.0;
+/// The allowed length of a hold or a rest.
 const STEP_S: std::ops::RangeInclusive<f64> = 0.1..=3600.0;
 
-/// Times are in seconds from the start.
+/// The schedule of a prompted recording. Times are in seconds from its start.
 #[derive(Clone, Debug)]
 pub struct Prompts {
     gestures: Vec<Name>,
@@ -21,7 +22,7 @@ pub struct Prompts {
 }
 
 impl Prompts {
-    /// The gestures come in turn, `repeat` times over.
+    /// Makes a schedule that asks for each gesture in turn, `repeat` times over.
     pub fn new(gestures: &[String], repeat: u32, hold_s: f64, rest_s: f64) -> Result<Self> {
         let gestures: Vec<Name> = gestures.iter().map(|name| name.trim().into()).collect();
         ensure!(
@@ -40,11 +41,12 @@ impl Prompts {
         Ok(Self { total: gestures.len() as u64 * u64::from(repeat), gestures, hold_s, rest_s })
     }
 
+    /// Returns the length of the whole recording, including the last rest.
     pub fn seconds(&self) -> f64 {
         self.total as f64 * (self.rest_s + self.hold_s) + self.rest_s
     }
 
-    /// Empty where the arm is between a gesture and rest.
+    /// Returns the label for a sample at `time`. It is empty while the arm relaxes after a gesture.
     pub fn label(&self, time: f64) -> &str {
         match self.position(time) {
             (index, elapsed_s) if index < self.total && elapsed_s >= self.rest_s => self.gesture(index),
@@ -53,7 +55,7 @@ impl Prompts {
         }
     }
 
-    /// What to tell the wearer.
+    /// Returns the instruction to show the user at `time`.
     pub fn prompt(&self, time: f64) -> String {
         let (index, elapsed_s) = self.position(time);
         let (gesture, left) = (self.gesture(index), (self.rest_s - elapsed_s).ceil());
@@ -68,15 +70,17 @@ impl Prompts {
         }
     }
 
-    /// Where to take up again after an interruption: the rest before the gesture that it spoiled.
+    /// Returns the time to resume from after an interruption: the start of the rest before the interrupted
+    /// gesture.
     pub fn resume_time(&self, time: f64) -> f64 {
         self.position(time).0 as f64 * (self.rest_s + self.hold_s)
     }
 
-    /// Which rest and gesture a time falls in, and how far into them.
+    /// Returns the index of the rest-and-gesture period that holds `time`, and the seconds since that period
+    /// began.
     fn position(&self, time: f64) -> (u64, f64) {
         let period = self.rest_s + self.hold_s;
-        // Keeps a sample that falls exactly on an edge from rounding to before it.
+        // The small offset stops a sample exactly on a boundary from being rounded into the earlier period.
         let time = time + 1e-7;
         ((time / period) as u64, time % period)
     }

@@ -1,4 +1,4 @@
-//! What a whole recording holds.
+//! A summary of a whole recording, as `sinew inspect` prints it.
 
 use std::fmt;
 
@@ -9,9 +9,9 @@ use super::{Description, Reader};
 use crate::model::signal::{Alignment, FaultDetector, Faults, Grid, SensorInfo, Signal};
 use crate::model::text;
 
-/// More distinct labels than this are not gestures, and are not listed.
+/// The most distinct labels that are listed. A column with more is unlikely to hold gestures.
 const MAX_LABELS: usize = 256;
-/// Names that a line of text lists.
+/// The most names that one line of text lists.
 const MAX_LISTED: usize = 24;
 
 #[derive(Debug, Serialize)]
@@ -34,13 +34,13 @@ pub struct Summary {
 #[derive(Debug, Serialize)]
 struct Label {
     label: String,
-    /// Runs of it.
+    /// The number of separate runs of this label.
     examples: u64,
     samples: u64,
 }
 
 impl Summary {
-    /// Reads to the end.
+    /// Reads the whole recording and summarises it.
     pub fn of(mut reader: Reader) -> Result<Self> {
         let mut description = reader.description.clone();
         let info @ SensorInfo { rate_hz, channels, imu, envelope, grid } = description.info;

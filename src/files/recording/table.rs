@@ -1,4 +1,4 @@
-//! Recordings that are text: Sinew's own, other programs', and plain tables.
+//! Reads text recordings: Sinew's own, other programs' exports, and plain tables.
 
 mod cells;
 mod dialect;
@@ -25,26 +25,29 @@ use super::bytes::Bytes;
 use super::{Decoder, Description, Options, Row, writer};
 use crate::model::signal::Imu;
 
-/// The most of a bad cell that a message quotes.
+/// The most characters of a bad cell that an error message quotes.
 const MAX_QUOTED_CHARS: usize = 40;
 
-/// Why a line is not a row. Every comment is tried as one, so this must cost less than an `Error`.
+/// Why a line is not a valid row. Every comment line is first tried as a row, so this must be cheaper than an
+/// `Error`.
 enum RowError {
     TooFew,
     TooMany,
     NotANumber { column: usize },
 }
 
+/// The decoder for a text recording.
 pub struct Table {
     rows: Rows,
     plan: Plan,
-    /// The cells that a row needs, and the most that it may fill.
+    /// The fewest cells that a row may have.
     min_cells: usize,
+    /// The most cells that a row may fill.
     max_cells: usize,
-    /// The fewest cells that a row has had.
+    /// The fewest cells in any row so far.
     shortest: Option<usize>,
     samples: u64,
-    /// Motion from a row that had no EMG.
+    /// A motion sample from a row with no EMG, held for the next row that has some.
     pending_motion: Option<Imu>,
     is_truncated: bool,
 }
@@ -56,7 +59,7 @@ impl Table {
         let (plan, description) = Plan::make(&mut head, path, options)?;
         let needed = plan.used.emg.iter().max().map_or(0, |last| last + 1);
         let (min_cells, max_cells) = match plan.dialect {
-            // Its columns end one by one, and markers stand beside the first rows.
+            // Delsys columns end at different rows, and the first rows have extra cells for markers.
             Dialect::Delsys => (0, usize::MAX),
             Dialect::OpenBci => (needed, usize::MAX),
             _ if options.columns.is_empty() => (needed, head.columns.len()),
@@ -92,7 +95,7 @@ impl Table {
         Ok(self.plan.used.emg.iter().any(|column| !self.rows.cell(*column).is_empty()))
     }
 
-    /// NaN where nothing was measured.
+    /// Returns the number in a cell of the current row, or NaN if the value is missing.
     fn value(&self, column: usize) -> Result<f32, RowError> {
         let cell = self.rows.cell(column);
         let value = cells::number(cell).or_else(|| cells::is_missing(cell).then_some(f32::NAN));
@@ -115,7 +118,8 @@ impl Table {
 
     fn read_label(&self, label: &mut String) {
         let cell = self.plan.used.label.map_or("", |at| writer::unescape_label(self.rows.cell(at)));
-        // The start of the label before it, with no line break, is that label cut short.
+        // On an unfinished last line, a prefix of the previous label is that label truncated, so keep the
+        // previous one.
         if cell != label && (self.rows.line.has_line_break || cell.is_empty() || !label.starts_with(cell)) {
             label.clear();
             for (at, part) in cell.split("\"\"").enumerate() {
@@ -136,7 +140,8 @@ impl Decoder for Table {
                 continue;
             }
             let has_emg = match read.map_err(|error| self.explain(error)) {
-                // A bad line is forgiven only as the last, where a writer was stopped.
+                // A bad line is an error unless it is the last, which an interrupted writer may have left
+                // unfinished.
                 Err(error) if self.samples == 0 || (has_line_break && (!short || self.rows.advance()?)) => {
                     return Err(error);
                 }
@@ -146,7 +151,7 @@ impl Decoder for Table {
                     break;
                 }
             };
-            // Other programs write zeros where the accelerometer has nothing new.
+            // Other programs write zeros on rows with no new accelerometer sample.
             let imu = self.plan.motion.at(&self.rows, self.samples)?;
             let imu = imu.filter(|imu| self.plan.dialect == Dialect::Sinew || imu.acc != [0.0; 3]);
             self.pending_motion = imu.or(self.pending_motion);

@@ -7,7 +7,7 @@ mod variants;
 use super::examples::*;
 use super::*;
 
-/// All that a file gives.
+/// Everything that was read from a file.
 #[derive(Debug)]
 struct Contents {
     description: Description,
@@ -15,6 +15,7 @@ struct Contents {
 }
 
 impl Contents {
+    /// Returns the format, the rate, the channel count, the sample count and whether there is an IMU.
     fn shape(&self) -> (&str, f64, usize, usize, bool) {
         let SensorInfo { rate_hz, channels, imu, .. } = self.description.info;
         (self.description.format, rate_hz, channels, self.take.samples.len(), imu)

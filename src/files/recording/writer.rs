@@ -1,4 +1,4 @@
-//! Writes Sinew's own format, so that the file is readable at every moment.
+//! Writes Sinew's own format. The file is readable at every moment, even if Sinew is killed.
 
 use std::fmt::Write as _;
 use std::fs::File;
@@ -17,7 +17,7 @@ enum Sink {
     Gzip(GzEncoder<File>),
 }
 
-/// A recording being made. Rows reach the file whole, at each [`Writer::flush`].
+/// A recording being written. Rows are buffered, and each [`Writer::flush`] writes only whole rows.
 pub struct Writer {
     path: PathBuf,
     sink: Sink,
@@ -26,7 +26,8 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Gzips if the name ends in `.gz`. Fails if the file exists, unless `overwrite`.
+    /// Creates the file, gzipped if its name ends in `.gz`. Fails if the file exists, unless `overwrite` is
+    /// set.
     pub fn create(path: &Path, info: SensorInfo, overwrite: bool) -> Result<Self> {
         let create = || {
             path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
@@ -53,7 +54,7 @@ impl Writer {
         &self.path
     }
 
-    /// Adds a row. An empty label is unknown.
+    /// Adds a row. An empty label means that the gesture is unknown.
     pub fn push(&mut self, emg: &[f32], imu: Option<Imu>, label: &str) {
         let imu = imu.filter(|_| self.imu);
         for value in emg.iter().chain(imu.iter().flat_map(|imu| imu.acc.iter().chain(&imu.gyro))) {
@@ -75,12 +76,12 @@ impl Writer {
         }
     }
 
-    /// Adds a line that readers skip.
+    /// Adds a comment line, which readers skip.
     pub fn comment(&mut self, text: &str) {
         _ = writeln!(self.pending, "# {}", text.replace(|c: char| c.is_control() || ",;\"".contains(c), " "));
     }
 
-    /// Hands what has been added to the system, where it outlives this process.
+    /// Writes the buffered rows to the operating system, so that they survive if this process dies.
     pub fn flush(&mut self) -> Result<()> {
         let sink: &mut dyn Write = match &mut self.sink {
             Sink::Plain(file) => file,
@@ -109,12 +110,12 @@ fn write_error(path: &Path) -> String {
     format!("cannot write to {} (what was recorded before this is kept)", path.display())
 }
 
-/// A label without the apostrophe that keeps it text.
+/// Removes the apostrophe that [`Writer::push`] puts before a label that looks like a formula.
 pub(super) fn unescape_label(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|label| is_formula(label)).unwrap_or(cell)
 }
 
-/// A spreadsheet would run it, were it not for any apostrophes before it.
+/// Whether a spreadsheet would run this label as a formula, ignoring any leading apostrophes.
 fn is_formula(label: &str) -> bool {
     label.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
 }

@@ -1,4 +1,4 @@
-//! For fuzzing whatever reads a document: good text, damaged in ways that often still parse.
+//! Input for fuzzing the readers of RON files: valid text, damaged in ways that often still parse.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -10,7 +10,8 @@ const PIECES: &[&str] = &[
     "", ",", "(", ")", "[", "]", "{", "\"", "\"\"", "//", "/*", "\n", "é", "\\u{0}", ":", "None", "[]", "()",
 ];
 
-/// Seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer run, or another.
+/// Returns a proptest configuration with a fixed seed. Set `PROPTEST_CASES` for a longer run, or
+/// `PROPTEST_RNG_SEED` for a different one.
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
@@ -20,15 +21,17 @@ pub fn config(cases: u32) -> ProptestConfig {
     }
 }
 
+/// One way to damage a text.
 #[derive(Clone, Debug)]
 pub enum Mutation {
-    /// The first number on a line, or else its last.
+    /// Replaces a line's first number if the flag is true, or else its last.
     Number(Index, bool, &'static str),
     Insert(Index, &'static str),
     DropLine(Index),
     CopyLine(Index, Index),
 }
 
+/// Generates one to three mutations.
 pub fn mutations() -> impl Strategy<Value = Vec<Mutation>> {
     let mutation = prop_oneof![
         6 => (any::<Index>(), any::<bool>(), select(NUMBERS)).prop_map(|(line, first, n)| Mutation::Number(line, first, n)),
@@ -39,6 +42,7 @@ pub fn mutations() -> impl Strategy<Value = Vec<Mutation>> {
     prop::collection::vec(mutation, 1..4)
 }
 
+/// Returns `text` with its comment lines removed and the mutations applied.
 pub fn damaged(text: &str, changes: &[Mutation]) -> String {
     let mut lines: Vec<String> =
         text.lines().filter(|line| !line.trim().starts_with("//")).map(Into::into).collect();

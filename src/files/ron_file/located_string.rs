@@ -1,4 +1,4 @@
-//! A string that remembers where in its file it stood.
+//! A string that knows its position in the file that it was parsed from, so that an error can point at it.
 
 use std::fmt;
 use std::ops::Deref;
@@ -7,7 +7,8 @@ use serde::de::{Deserialize, Deserializer, Visitor};
 
 use crate::model::gesture::Name;
 
-/// RON has no spans for values, but it lends strings straight from the text, so their address is one.
+/// A parsed string and its position. RON gives no spans for values, but it borrows strings from the file's
+/// text, so a string's address gives its position.
 #[derive(Clone, Debug)]
 pub struct LocatedString {
     name: Name,
@@ -19,7 +20,8 @@ impl LocatedString {
         self.name.clone()
     }
 
-    /// A string with escapes is not lent, so it is searched for instead.
+    /// Returns this string's offset in `text`. A string with escapes is not borrowed, so it is searched for
+    /// instead.
     pub(super) fn offset_in(&self, text: &str) -> usize {
         let borrowed = self.address.checked_sub(text.as_ptr().addr()).filter(|at| text.is_char_boundary(*at));
         borrowed.or_else(|| text.find(&self.name.escape_debug().to_string())).unwrap_or(0)

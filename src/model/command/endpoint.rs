@@ -1,10 +1,11 @@
-//! Where a MAVLink vehicle is, written as MAVLink's own tools write it.
+//! The address of a MAVLink vehicle, in the form that MAVLink's own tools use.
 
 use anyhow::{Context, Result};
 
+/// How to reach a MAVLink vehicle.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Endpoint {
-    /// Listen at this host and port, and answer whence the vehicle speaks.
+    /// Listens at this host and port, and replies to the address that the vehicle sends from.
     UdpIn(String),
     UdpOut(String),
     TcpOut(String),
@@ -15,6 +16,7 @@ pub enum Endpoint {
 }
 
 impl Endpoint {
+    /// Parses an address such as `udpin:HOST:PORT`. The error lists the valid forms.
     pub fn parse(address: &str) -> Result<Self> {
         Self::read(address).with_context(|| {
             format!(

@@ -1,4 +1,4 @@
-//! The buttons and axes of an Xbox 360 pad, virtual or real.
+//! The buttons and axes of an Xbox 360 gamepad, virtual or physical.
 
 use anyhow::{Result, anyhow};
 use serde::Serialize;
@@ -7,7 +7,8 @@ use crate::model::text;
 
 macro_rules! buttons {
     ($($button:ident $(| $alias:literal)*,)*) => {
-        /// A trigger or a stick's direction counts as a button that pushes it all the way.
+        /// A gamepad button. Each trigger and stick direction is also a button, which moves its axis all the
+        /// way.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Button { $($button,)* }
 
@@ -30,7 +31,7 @@ buttons! {
 }
 
 impl Button {
-    /// Reads a button's name, in any letter case.
+    /// Parses a button's name, in any letter case.
     pub fn parse(name: &str) -> Result<Self> {
         let known = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
         known.map(|&(_, button)| button).ok_or_else(|| {
@@ -43,7 +44,7 @@ impl Button {
         NAMES.iter().find(|(_, button)| *button == self).expect("the macro names every button").0
     }
 
-    /// The axis that it pushes, and which way.
+    /// For a trigger or a stick direction, returns the axis that it moves and the sign of the move.
     pub fn axis_direction(self) -> Option<(Axis, f32)> {
         Some(match self {
             Self::LT => (Axis::LeftTrigger, 1.0),
@@ -61,8 +62,8 @@ impl Button {
     }
 }
 
-/// Right and up are positive. A stick runs from -1 to 1, a trigger from 0 to 1, and the pointer
-/// is in pixels a second.
+/// An analog axis. Right and up are positive. A stick runs from -1 to 1, a trigger from 0 to 1, and the
+/// pointer is in pixels a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Axis {
@@ -78,10 +79,11 @@ pub enum Axis {
 
 impl Axis {
     pub const COUNT: usize = 8;
+    /// The axes that a gamepad has: all but the pointer's.
     pub const GAMEPAD_AXES: [Self; 6] =
         [Self::LeftX, Self::LeftY, Self::RightX, Self::RightY, Self::LeftTrigger, Self::RightTrigger];
 
-    /// Keeps a value within the axis's travel.
+    /// Clamps a value to the axis's range.
     pub fn clamp(self, value: f32) -> f32 {
         match self {
             Self::LeftTrigger | Self::RightTrigger => value.clamp(0.0, 1.0),
@@ -91,7 +93,7 @@ impl Axis {
     }
 }
 
-/// Everything that is pressed and pushed on a pad. The default is a pad that nobody touches.
+/// The state of a gamepad's buttons and axes. The default has nothing pressed or moved.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct GamepadState {
     buttons: u32,
@@ -107,18 +109,19 @@ impl GamepadState {
         self.axes[axis as usize] = if value.is_nan() { 0.0 } else { axis.clamp(value) };
     }
 
-    /// Buttons stay as they are, even those that push an axis.
+    /// Sets every axis to zero. Pressed buttons stay pressed, even those that move an axis.
     pub fn centre_axes(&mut self) {
         self.axes = [0.0; Axis::COUNT];
     }
 
-    /// A trigger or a stick's direction is down when it is pushed more than half way.
+    /// Whether a button is down. A trigger or a stick direction is down when it is moved more than half way.
     pub fn is_down(&self, button: Button) -> bool {
         button
             .axis_direction()
             .map_or(self.is_pressed(button), |(axis, direction)| self.axis(axis) * direction > 0.5)
     }
 
+    /// Returns an axis's value, including the effect of any pressed button that moves it.
     pub fn axis(&self, axis: Axis) -> f32 {
         let pushes =
             Button::ALL.iter().filter(|button| self.is_pressed(**button)).filter_map(|b| b.axis_direction());

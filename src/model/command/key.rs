@@ -42,7 +42,7 @@ named_keys! {
 const PUNCTUATION: &str = "`-=[]\\;',./";
 
 impl Key {
-    /// Every key of a keyboard and a mouse.
+    /// Returns every keyboard and mouse key. Gamepad buttons are not included.
     pub fn all() -> Vec<Self> {
         let characters = ('a'..='z').chain('0'..='9').chain(PUNCTUATION.chars()).map(Self::Char);
         let named = NAMES.iter().map(|&(_, key)| Self::Named(key));
@@ -51,7 +51,7 @@ impl Key {
         all
     }
 
-    /// Reads a key's name, in any letter case.
+    /// Parses the name of a keyboard or mouse key, in any letter case.
     pub fn parse(name: &str) -> Result<Self> {
         let lower = name.to_ascii_lowercase();
         if let [byte] = lower.as_bytes()

@@ -5,17 +5,17 @@ use serde::Deserialize;
 
 use super::Endpoint;
 
-/// A device and how to reach it, as a mapping's `outputs` writes it.
+/// An output device and how to reach it: one entry of a mapping's `outputs`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename = "Output", deny_unknown_fields)]
 pub enum OutputConfig {
-    /// Keys and the mouse, by whatever suits the desktop.
+    /// The keyboard and mouse, through the back end that suits the desktop.
     Keyboard,
-    /// Keys and the mouse, as a device of the Linux kernel's.
+    /// The keyboard and mouse, through a Linux uinput device.
     UinputKeyboard,
-    /// A virtual Xbox 360 pad.
+    /// A virtual Xbox 360 gamepad.
     Gamepad,
-    /// Events as JSON, one a datagram.
+    /// Sends each event as JSON, in one UDP datagram.
     Udp { address: String },
     Tello {
         #[serde(default = "tello_address")]
@@ -27,16 +27,16 @@ pub enum OutputConfig {
     },
     Mavlink {
         address: String,
-        /// Metres.
+        /// In metres.
         #[serde(default = "take_off_height")]
         take_off_height: f32,
-        /// The one vehicle to fly, by its system id.
+        /// The system id of the only vehicle to fly.
         system: Option<u8>,
-        /// The UDP port that `udpout` sends from, in place of one that follows from `address`.
+        /// The UDP port that `udpout` sends from. By default it is derived from `address`.
         local_port: Option<u16>,
     },
     Sphero {
-        /// The one robot to use, by its name or address.
+        /// The name or address of the only robot to use.
         name: Option<String>,
     },
     Ros1 {
@@ -54,10 +54,10 @@ pub enum OutputConfig {
         gesture_topic: String,
         #[serde(default)]
         stamped: bool,
-        /// Stamps with zero in place of this computer's time, which asks the robot to use its own.
+        /// Sends a time stamp of zero in place of this computer's time, which asks the robot to use its own.
         #[serde(default)]
         zero_stamp: bool,
-        /// In place of `ROS_DOMAIN_ID`.
+        /// Overrides `ROS_DOMAIN_ID`.
         domain: Option<u16>,
     },
 }
@@ -82,7 +82,7 @@ fn gesture_topic() -> String {
     "/sinew/gesture".into()
 }
 
-/// Which commands a device takes.
+/// A class of outputs that take the same commands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Keyboard,
@@ -90,7 +90,7 @@ pub enum Family {
     Drone,
     /// A vehicle that does not take off or land.
     Rover,
-    /// It takes no commands, only notices.
+    /// An output that takes only notices, and no other commands.
     Listener,
 }
 
@@ -101,7 +101,7 @@ impl Family {
 }
 
 impl OutputConfig {
-    /// Finds what mistakes it can without opening anything.
+    /// Checks the fields for mistakes, without opening the device.
     pub fn check(&self) -> Result<()> {
         match self {
             Self::Udp { address } | Self::Tello { address } | Self::Bebop { address } => {

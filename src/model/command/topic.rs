@@ -1,13 +1,13 @@
-//! The names of ROS topics.
+//! Checks the names of ROS topics, and the ROS 2 domain.
 
 use anyhow::{Result, ensure};
 
-/// DDS allows 255 characters, of which ROS 2 keeps some for its prefixes.
+/// The longest topic name. DDS allows 255 characters, and ROS 2 reserves some for its prefixes.
 const MAX_LENGTH: usize = 247;
-/// A higher one would need ports above 65535.
+/// The highest ROS 2 domain id. A higher one would need ports above 65535.
 pub const MAX_DOMAIN: u16 = 232;
 
-/// By ROS 2's rules, which make a name that ROS 1 takes too.
+/// Checks both topic names and the domain by ROS 2's rules. ROS 1 accepts any name that passes.
 pub(super) fn check(velocity: &str, gesture: &str, domain: Option<u16>) -> Result<()> {
     for topic in [velocity, gesture] {
         ensure!(

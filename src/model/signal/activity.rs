@@ -1,4 +1,4 @@
-//! Follows a sensor's overall level, to tell when the hand is relaxed and when the signal is only noise.
+//! Tracks a sensor's overall level, to detect a relaxed hand and a signal that is only noise.
 //!
 //! Levels are the natural log of the RMS over all channels. An envelope's zero is unknown, so it has no
 //! level, and only its recognizers are believed.
@@ -15,33 +15,33 @@ const MIN_ARMBAND_CHANNELS: usize = 4;
 const ARMBAND_HOLD_TICKS: usize = ticks(40.0);
 const MUSCLE_HOLD_TICKS: usize = ticks(20.0);
 const RELAXED_TICKS: usize = ticks(0.3);
-/// With no gesture for this long, the hand counts as relaxed whatever its level.
+/// After this long with no gesture, the hand counts as relaxed whatever its level.
 const IDLE_TICKS: usize = ticks(3.0);
 const CROSSTALK_TICKS: usize = ticks(2.0);
-/// A sensor is known to have crosstalk once this many loud stretches in a row, each of [`PROOF_TICKS`], show it.
+/// Crosstalk is confirmed once this many consecutive loud periods, each of [`CONFIRMATION_TICKS`], show it.
 const CONFIRMATIONS: usize = 2;
 const CONFIRMATION_TICKS: usize = ticks(1.0);
 const FLAT_TICKS: usize = ticks(3.0);
-/// A relaxed hand is within this of rest, or this far below the last gesture.
+/// A hand is relaxed if its level is within `NEAR_REST` of rest, or `BELOW_GESTURE` below the last gesture's.
 const NEAR_REST: f32 = LN_2;
 const BELOW_GESTURE: f32 = 0.9;
-/// A level this far above rest is judged for noise even if it gives no gesture.
+/// A level this far above rest is checked for noise even if no gesture is active.
 const LOUD: f32 = 1.1;
-/// The share of the way that each running mean moves in one tick. Rest falls faster than it rises.
+/// The smoothing factor of each running mean, per tick. The rest level falls faster than it rises.
 const POWER_RATE: f32 = 0.2;
 const GESTURE_RATE: f32 = 0.02;
 const REST_RATES: [f32; 2] = [0.02, 0.002];
 
-/// What a sensor's recognizers make of the newest tick.
+/// What a sensor's recognizers report on the newest tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum HandState {
     Idle,
     Forming,
-    /// The number tells one gesture from another.
+    /// A gesture is active. The number identifies which one.
     Active(usize),
 }
 
-/// Why a signal is taken to have no muscle in it.
+/// The reason that a signal counts as noise, with no muscle activity in it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Noise {
     NoCrosstalk,
@@ -63,28 +63,30 @@ impl fmt::Display for Noise {
     }
 }
 
+/// Tracks whether one sensor's hand is relaxed, and whether its signal is noise.
 pub struct Activity {
     is_envelope: bool,
     max_hold_ticks: usize,
     power: Option<f32>,
     rest: Option<f32>,
     gesture_level: Option<f32>,
-    /// The latest gesture, and the ticks for which it has been made since the hand was last relaxed.
+    /// The latest gesture, and the ticks for which it has been active since the hand was last relaxed.
     held: (usize, usize),
-    /// Each counts the ticks in a row.
+    /// These four count consecutive ticks.
     relaxed_ticks: usize,
     idle_ticks: usize,
     loud_ticks: usize,
     flat_ticks: usize,
-    /// None unless the sensor is a raw armband.
+    /// `None` unless the sensor is an armband that sends a raw signal.
     crosstalk: Option<Crosstalk>,
     crosstalk_ticks: usize,
-    /// Electrodes that are far apart show no crosstalk, so its absence counts only once it has been seen.
-    /// At rest even they share hum and heartbeat, so it is looked for in loud ticks alone.
+    /// The number of consecutive loud periods that showed crosstalk. Electrodes that are far apart have none,
+    /// so its absence means noise only after it has been confirmed. Only loud ticks count, because at rest
+    /// even distant electrodes share hum and heartbeat.
     confirmations: usize,
     loud_crosstalk: Crosstalk,
     loud_crosstalk_ticks: usize,
-    /// With the level at which it was found.
+    /// The current noise, and the level at which it was detected.
     noise: Option<(Noise, f32)>,
 }
 
@@ -111,16 +113,18 @@ impl Activity {
         }
     }
 
-    /// The hand may have done anything since the last tick.
+    /// Restarts the wait for a relaxed hand after a gap in the samples, during which the hand may have moved.
     pub fn note_gap(&mut self) {
         (self.relaxed_ticks, self.idle_ticks) = (0, 0);
     }
 
-    /// Time with no gesture before a halt says nothing of the hand after it.
+    /// Restarts the idle time after a halt, because time with no gesture before a halt does not show that the
+    /// hand is relaxed after it.
     pub fn note_halt(&mut self) {
         self.idle_ticks = 0;
     }
 
+    /// Whether the hand has been near rest for 0.3 s, or has made no gesture for 3 s.
     pub fn is_relaxed(&self) -> bool {
         self.relaxed_ticks >= RELAXED_TICKS || self.idle_ticks >= IDLE_TICKS
     }
@@ -129,7 +133,7 @@ impl Activity {
         self.noise.map(|(noise, _)| noise)
     }
 
-    /// Takes the newest tick.
+    /// Updates the levels and the noise state from the newest tick.
     pub fn step(&mut self, signal: &Signal, hand: HandState) {
         let is_active = matches!(hand, HandState::Active(_));
         let level = self.update_level(signal, is_active);
@@ -142,7 +146,7 @@ impl Activity {
         count(&mut self.relaxed_ticks, hand == HandState::Idle && is_low);
         count(&mut self.idle_ticks, !is_active);
         count(&mut self.loud_ticks, is_loud);
-        // A sensor that has never had a level may be there for its IMU alone.
+        // A sensor that has never had a level may be worn only for its IMU, so being flat is no fault.
         count(&mut self.flat_ticks, signal.is_frozen() && self.crosstalk.is_some() && self.rest.is_some());
         self.held = match hand {
             HandState::Active(gesture) if gesture == self.held.0 => (gesture, self.held.1 + 1),
@@ -162,8 +166,8 @@ impl Activity {
                     (Noise::NoCrosstalk, _) if kind == Some(SignalKind::Muscle) => true,
                     (_, None) => !is_active,
                     (_, Some(level)) if !is_active && level > found_at + LN_2 => {
-                        // A muscle can be read above the noise, which is the new rest. It is put a little
-                        // low, so that this very effort is not near rest.
+                        // Muscle activity shows above the noise, so the noise becomes the rest level. That
+                        // level is set slightly low, so that this contraction does not count as near rest.
                         self.rest = Some(found_at - NEAR_REST / 2.0);
                         true
                     }
@@ -175,7 +179,7 @@ impl Activity {
         };
     }
 
-    /// Returns the newest level, if the signal has one.
+    /// Updates the running means, and returns the newest level. An envelope or a frozen signal has none.
     fn update_level(&mut self, signal: &Signal, is_active: bool) -> Option<f32> {
         if self.is_envelope || signal.is_frozen() {
             return None;
@@ -194,7 +198,7 @@ impl Activity {
         Some(level)
     }
 
-    /// Gives a verdict every [`CROSSTALK_TICKS`], counted afresh from when the signal turns loud.
+    /// Classifies the signal once every [`CROSSTALK_TICKS`]. The count restarts when the signal becomes loud.
     fn classify_crosstalk(&mut self, signal: &Signal) -> Option<SignalKind> {
         let crosstalk = self.crosstalk.as_mut()?;
         if self.loud_ticks == 1 || self.crosstalk_ticks == CROSSTALK_TICKS {
@@ -206,7 +210,7 @@ impl Activity {
         (self.crosstalk_ticks == CROSSTALK_TICKS).then(|| crosstalk.classify())
     }
 
-    /// Takes a loud tick.
+    /// Adds a loud tick to the evidence that this sensor has crosstalk.
     fn look_for_crosstalk(&mut self, signal: &Signal) {
         self.loud_crosstalk.push(signal.tick_samples());
         self.loud_crosstalk_ticks += 1;

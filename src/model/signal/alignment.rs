@@ -1,26 +1,27 @@
-//! Undoes the way that a band was turned or flipped since it was trained.
+//! Corrects for an armband that has been rotated or flipped since it was trained.
 
 use serde::{Deserialize, Serialize};
 
 use super::sensor::Grid;
 
-/// A mirror must leave at most this share of the best unmirrored error, since bands are seldom flipped.
+/// A mirrored alignment wins only if its error is below this share of the best unmirrored error, because
+/// armbands are seldom flipped.
 const MIRROR_MARGIN: f32 = 0.65;
 /// The variance, in log amplitude, between two tries of one gesture. A better fit than that is luck.
 pub(super) const REPEAT_VARIANCE: f32 = 0.02;
 const STEPS_PER_ROW: i32 = 20;
-/// Fewer rows than this lie on separate muscles, with nothing to interpolate between them.
+/// With fewer rows than this, the electrodes lie on separate muscles and cannot be interpolated.
 const MIN_ROWS_TO_BLEND: usize = 4;
 
-/// Where today's electrodes lie relative to the trained ones.
+/// Where the electrodes lie now, relative to where they lay in training.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Alignment {
-    /// In rows around the arm: trained row `r` is now read at `r + turn`.
+    /// The shift around the arm, in rows: trained row `r` is read at `r + turn`.
     pub turn: f32,
-    /// The rows run the other way around: trained row `r` is now read at `turn - r`.
+    /// Whether the rows run the other way around: trained row `r` is read at `turn - r`.
     pub mirrored: bool,
-    /// In columns along the arm: an array's trained column `c` is now read at `c + slide`.
+    /// An array's shift along the arm, in columns: trained column `c` is read at `c + slide`.
     pub slide: f32,
 }
 
@@ -39,7 +40,7 @@ impl Alignment {
         };
         let steps = if layout.rows < MIN_ROWS_TO_BLEND { 1 } else { STEPS_PER_ROW };
         let all = layout.rows as i32 * steps;
-        // An open array keeps most of its rows over the same skin, or there is nothing to match.
+        // Most of an open array's rows must stay over the same skin, or there is nothing to match.
         let reach = if layout.open { all / 3 } else { all / 2 };
         let flipped = if layout.open { layout.rows as f32 - 1.0 } else { 0.0 };
         // The smallest turns come first, and so win ties.
@@ -53,12 +54,12 @@ impl Alignment {
             .map_or_else(Self::default, |(_, alignment)| alignment)
     }
 
-    /// Where a trained row is read today.
+    /// Returns the current position of a trained row.
     pub(super) fn source_row(&self, row: usize) -> f32 {
         if self.mirrored { self.turn - row as f32 } else { self.turn + row as f32 }
     }
 
-    /// The electrode that now lies closest to where `channel` was trained.
+    /// Returns the electrode that lies closest to where `channel` lay in training.
     pub fn nearest(&self, channel: usize, Grid { rows, columns, open }: Grid) -> usize {
         let row = Self { turn: self.turn.round(), ..*self }.source_row(channel / columns);
         let row = if open { row.clamp(0.0, rows as f32 - 1.0) } else { row.rem_euclid(rows as f32) };
@@ -78,7 +79,8 @@ mod tests {
 
     const RING: Grid = Grid { rows: 8, columns: 1, open: false };
 
-    /// A lopsided pattern around the arm, read at each of these places, in rows.
+    /// Returns an asymmetric pattern around the arm. `place` gives the position, in rows, that each row
+    /// reads.
     fn pattern_at(place: impl Fn(f32) -> f32, gain: f32) -> Vec<f32> {
         let angles = (0..8).map(|row| place(row as f32) * std::f32::consts::FRAC_PI_4);
         angles.map(|angle| gain + angle.cos() + 0.5 * (2.0 * angle).sin()).collect()

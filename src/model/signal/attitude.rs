@@ -1,29 +1,33 @@
-//! Which way the forearm points, from a band that may sit at any roll and either way up.
+//! Estimates the forearm's orientation from an IMU that may be worn at any roll and either way round.
 
 use nalgebra::{Rotation3, Vector3};
 
 use super::{Imu, TICK_S, ticks};
 
-/// Gravity along the forearm, in g, when it hangs.
+/// The forearm counts as hanging when gravity along it is at least this, in g.
 const HANGING: f32 = 0.9;
-/// Hanging outvotes the usual wearing after the first time, and counts for no more than the second.
+/// How long the arm must hang to override the assumed direction of the x axis, and the most hanging time that
+/// is counted.
 const HANGING_TICKS: [i32; 2] = [ticks(1.0) as i32, ticks(30.0) as i32];
-/// A turn slower than this, in degrees a second, is taken for the gyroscope's bias, over this many seconds.
+/// A turn slower than `MAX_BIAS_DPS` degrees a second counts as gyroscope bias, which is averaged over
+/// `BIAS_AVERAGE_S` seconds.
 const MAX_BIAS_DPS: f32 = 3.0;
 const BIAS_AVERAGE_S: f32 = 1.0;
 
+/// The forearm's tilt, heading and roll, from a complementary filter.
 #[derive(Clone, Debug, Default)]
 pub struct Attitude {
-    /// Which way is up, in g.
+    /// The estimated up vector, in g.
     gravity: Option<Vector3<f32>>,
-    /// Ticks spent hanging with x downward, less those with x upward.
+    /// Ticks spent hanging with x downward, minus those with x upward.
     x_down_ticks: i32,
     heading: f32,
     gyro_bias: f32,
 }
 
 impl Attitude {
-    /// Takes one tick's motion. Returns up as it was, as the gyroscope alone turned it, and as it now is.
+    /// Updates the estimate from one tick's IMU sample. Returns three up vectors: the previous estimate, that
+    /// estimate rotated by the gyroscope alone, and the new estimate.
     pub fn step(&mut self, imu: Imu) -> [Vector3<f32>; 3] {
         let (acc, gyro) = (Vector3::from(imu.acc), Vector3::from(imu.gyro));
         let before = self.gravity.unwrap_or(acc);
@@ -42,39 +46,39 @@ impl Attitude {
         [before, turned, gravity]
     }
 
-    /// A unit vector, or zero with no motion sample yet.
+    /// Returns the unit up vector, or zero before the first IMU sample.
     pub fn up(&self) -> Vector3<f32> {
         self.gravity.and_then(|gravity| gravity.try_normalize(1e-3)).unwrap_or_default()
     }
 
-    /// The sign of the x rate when the wearer turns clockwise. The x axis is taken to point at the
-    /// elbow, as on the corpus's bands, until a hanging arm shows otherwise.
+    /// Returns the sign of the x rate when the user turns the forearm clockwise. The x axis is assumed to
+    /// point at the elbow, as on the corpus's armbands, until a hanging arm shows otherwise.
     pub fn clockwise(&self) -> f32 {
         if self.x_down_ticks >= HANGING_TICKS[0] { 1.0 } else { -1.0 }
     }
 
-    /// Degrees that the hand is raised above the elbow.
+    /// Returns the angle by which the hand is raised above the elbow, in degrees.
     pub fn tilt(&self) -> f32 {
         (self.up().x * self.clockwise()).clamp(-1.0, 1.0).asin().to_degrees()
     }
 
-    /// Degrees counter-clockwise seen from above, from no fixed direction.
+    /// Returns the heading in degrees, counter-clockwise seen from above. Its zero is arbitrary.
     pub fn heading(&self) -> f32 {
         self.heading
     }
 
-    /// Degrees clockwise about the forearm, from no fixed direction.
+    /// Returns the roll about the forearm in degrees, clockwise. Its zero is arbitrary.
     pub fn roll(&self) -> f32 {
         roll_of(self.up()) * self.clockwise()
     }
 }
 
-/// In degrees about x.
+/// Returns the angle of a gravity vector about the x axis, in degrees.
 pub fn roll_of(gravity: Vector3<f32>) -> f32 {
     gravity.y.atan2(gravity.z).to_degrees()
 }
 
-/// The same angle, from -180 to 180 degrees.
+/// Wraps an angle into the range -180 to 180 degrees.
 pub fn wrap_degrees(degrees: f32) -> f32 {
     (degrees + 180.0).rem_euclid(360.0) - 180.0
 }
@@ -83,8 +87,8 @@ pub fn wrap_degrees(degrees: f32) -> f32 {
 mod tests {
     use super::*;
 
-    /// The change in tilt, heading and roll when an arm that points along the world's x turns 30°
-    /// about a world axis. The band is worn at any `wearing`, and its gyroscope is biased.
+    /// Returns the change in tilt, heading and roll when an arm that points along the world's x turns 30°
+    /// about a world axis. The sensor sits on the arm at `mounting`, and its gyroscope is biased.
     fn change(mounting: Rotation3<f32>, axis: Vector3<f32>) -> [f32; 3] {
         let mut attitude = Attitude::default();
         let mut hold = |pose: Rotation3<f32>, rate: Vector3<f32>| {

@@ -1,4 +1,5 @@
-//! Reads a ring or an array between its electrodes. A straight line would flatten each muscle's peak.
+//! Bicubic interpolation between the electrodes of a ring or an array. Linear interpolation would flatten
+//! each muscle's peak.
 
 use super::{Alignment, Grid};
 
@@ -20,7 +21,7 @@ pub(super) fn resample(alignment: &Alignment, layout: Grid, current: &[f32], out
     }
 }
 
-/// The four electrodes around a place on one axis, with their Catmull-Rom weights.
+/// Returns the four electrodes around a position on one axis, with their Catmull-Rom weights.
 fn taps(at: f32, count: usize, open: bool) -> [(usize, f32); 4] {
     let at = if open { at.clamp(0.0, count as f32 - 1.0) } else { at };
     let t = at - at.floor();

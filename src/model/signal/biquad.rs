@@ -37,7 +37,7 @@ impl Biquad {
         Self::butterworth(|k2| [k2, 2.0 * k2, k2], cutoff_hz, rate_hz, channels)
     }
 
-    /// A resonator with a gain of 1 at its centre. The input less its output is a notch.
+    /// A resonator with a gain of 1 at its centre. Subtracting its output from its input gives a notch.
     pub fn peak(centre_hz: f64, width_hz: f64, rate_hz: f64, channels: usize) -> Self {
         let beta = (PI * width_hz / rate_hz).tan();
         let cosine = (2.0 * PI * centre_hz / rate_hz).cos();
@@ -56,7 +56,8 @@ impl Biquad {
     }
 }
 
-/// On a flat channel a state decays into subnormal numbers, which are very slow on most processors.
+/// Rounds a tiny value to zero. On a flat channel a filter's state would otherwise decay into subnormal
+/// numbers, which are very slow on most processors.
 pub(super) fn flush(value: f32) -> f32 {
     if value.abs() < 1e-30 { 0.0 } else { value }
 }

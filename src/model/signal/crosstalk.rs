@@ -1,26 +1,29 @@
-//! Tells muscle from noise by how alike neighbouring electrodes are.
+//! Tells muscle from noise by the correlation between neighbouring electrodes.
 //!
 //! On an armband, neighbours pick up some of the same muscles, so their waveforms are partly correlated.
-//! Lifted electrodes each have noise of their own, and a charger puts the same noise on all of them.
-//! Steadiness is no guide: a real hold can be as steady as noise.
+//! Lifted electrodes each have noise of their own, and a charger puts the same noise on all of them. A steady
+//! level is no sign of noise, because a real hold can be just as steady.
 
-/// In two seconds of a real hold, the most alike neighbours correlate by 0.25 or more.
+/// Neighbours that correlate by less than this are unrelated. In two seconds of a real hold, the most
+/// correlated neighbours reach 0.25 or more.
 const UNRELATED: f32 = 0.15;
-/// In a real hold, the least alike neighbours correlate by 0.75 or less.
+/// Neighbours that correlate by less than this are distinct. In a real hold, the least correlated neighbours
+/// are at 0.75 or less.
 const DISTINCT: f32 = 0.8;
 /// Neighbours that all correlate by more than this carry one shared noise.
 const IDENTICAL: f32 = 0.95;
-/// A correlation this high, and this many standard errors from none, is crosstalk.
+/// A correlation is crosstalk if it is above `RELATED`, and `SIGNIFICANT` standard errors from zero.
 const RELATED: f32 = 0.3;
 const SIGNIFICANT: f32 = 5.0;
-/// Only an electrode with this share of the loudest one's power shows crosstalk. Idle ones share hum.
+/// Only an electrode with this share of the loudest one's power can show crosstalk, because idle ones share
+/// hum.
 const ACTIVE: f32 = 0.2;
-/// One electrode with this many times the power of every other stands alone.
+/// An electrode with this many times the power of every other dominates the signal.
 const DOMINANT_RATIO: f32 = 100.0;
 /// With more electrodes than this, one very loud electrode is not noise: the others still carry the gesture.
 const MAX_ARMBAND_CHANNELS: usize = 16;
 
-/// What a stretch of signal is like.
+/// What a period of signal appears to contain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SignalKind {
     Muscle,
@@ -28,7 +31,8 @@ pub enum SignalKind {
     Unsure,
 }
 
-/// Sums over a stretch of signal. Each channel is paired with the next, and the last with the first.
+/// The sums that give the neighbours' correlations over a period. Each channel is paired with the next, and
+/// the last with the first.
 #[derive(Clone, Debug)]
 pub struct Crosstalk {
     powers: Vec<f32>,
@@ -42,7 +46,7 @@ impl Crosstalk {
         Self { powers: zeros.clone(), products: zeros, squared_products: vec![0.0; channels] }
     }
 
-    /// Takes filtered rows.
+    /// Adds filtered rows to the sums.
     pub fn push(&mut self, rows: &[f32]) {
         for row in rows.chunks_exact(self.powers.len()) {
             let pairs = row.iter().zip(row[1..].iter().chain(&row[..1]));
@@ -61,7 +65,7 @@ impl Crosstalk {
         self.squared_products.fill(0.0);
     }
 
-    /// Judges the rows since the last [`Crosstalk::clear`].
+    /// Classifies the rows pushed since the last [`Crosstalk::clear`].
     pub fn classify(&self) -> SignalKind {
         let (powers, count) = (&self.powers, self.powers.len());
         let correlation = |pair: usize| {
@@ -94,7 +98,7 @@ impl Crosstalk {
 mod tests {
     use super::*;
 
-    /// `mix` gives a channel's sample from nine independent ones.
+    /// Classifies eight channels, each of which `mix` makes from nine independent noise sources.
     fn kind(mix: impl Fn(usize, &[f32; 9]) -> f32) -> SignalKind {
         let (mut crosstalk, mut random) = (Crosstalk::new(8), fastrand::Rng::with_seed(1));
         for _ in 0..400 {

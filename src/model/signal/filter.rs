@@ -6,18 +6,18 @@ use super::sensor::SensorInfo;
 const HIGH_PASS_HZ: f64 = 20.0;
 const MAINS_HZ: [f64; 6] = [50.0, 60.0, 100.0, 120.0, 150.0, 180.0];
 const NOTCH_WIDTH_HZ: f64 = 4.0;
-/// A channel hums when this share of its power is in one notch. Muscle alone puts under 15% there.
+/// A channel has hum when this share of its power is in one notch. Muscle alone puts under 15% there.
 const HUM_SHARE: f32 = 0.45;
 const HUM_AVERAGE_S: f64 = 1.0;
-/// Muscle drowns out hum while it works, so a notch stays in for this long after hum was last heard.
+/// A notch stays on for this long after hum was last detected, because muscle activity masks hum.
 const HUM_MEMORY_S: f64 = 60.0;
-/// Larger values are corrupt, and would overflow when squared.
+/// A sample larger than this is corrupt, and would overflow when squared.
 const MAX_SAMPLE: f32 = 1e12;
 
-/// The conditioning that every recognizer shares.
+/// The high-pass and notch filters that every sample passes through before any recognizer.
 #[derive(Clone, Debug)]
 pub struct Filter {
-    /// Each channel's first value. Taking it off spares the high-pass a start-up transient.
+    /// Each channel's first value. Subtracting it avoids a start-up transient in the high-pass.
     offset: Vec<f32>,
     last: Vec<f32>,
     high_pass: Option<Biquad>,
@@ -41,8 +41,8 @@ impl Filter {
         }
     }
 
-    /// Filters one row into `out`. A value that is not a usable number repeats the one before it.
-    /// Returns whether the row differs from the last.
+    /// Filters one row into `out`, and returns whether the row differs from the previous one. A corrupt value
+    /// is replaced by the channel's previous value.
     pub fn apply(&mut self, raw: &[f32], out: &mut [f32]) -> bool {
         let mut moved = false;
         for (((out, &raw), last), offset) in out.iter_mut().zip(raw).zip(&mut self.last).zip(&mut self.offset)
@@ -70,8 +70,8 @@ impl Filter {
     }
 }
 
-/// A notch that is only in circuit on channels that hum: it rings after every burst, which would
-/// blur a clean signal for nothing.
+/// A notch filter that is applied only to channels with hum. A notch rings after every burst, which would
+/// blur a clean signal.
 #[derive(Clone, Debug)]
 struct Notch {
     centre_hz: f64,

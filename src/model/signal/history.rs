@@ -1,6 +1,6 @@
 //! The newest rows of a stream, always readable as one slice.
 
-/// Keeps `depth` rows. The buffer is twice that long and slides back when full, so that pushing
+/// A sliding window of `depth` rows. The buffer is twice that long and slides back when full, so that pushing
 /// never allocates and reading never wraps.
 #[derive(Clone, Debug)]
 pub struct History {
@@ -11,7 +11,7 @@ pub struct History {
 }
 
 impl History {
-    /// A history that starts as all zeros.
+    /// Creates a history of `depth` rows of `width` zeros.
     pub fn new(width: usize, depth: usize) -> Self {
         Self { values: vec![0.0; 2 * width * depth], width, depth, end: width * depth }
     }
@@ -31,7 +31,7 @@ impl History {
         &self.values[self.end - rows.min(self.depth) * self.width..self.end]
     }
 
-    /// One row; 0 is the newest.
+    /// Returns the row pushed `ago` rows ago; 0 is the newest.
     pub fn row(&self, ago: usize) -> &[f32] {
         &self.newest(ago + 1)[..self.width]
     }

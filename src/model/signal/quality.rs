@@ -8,10 +8,11 @@ use super::Signal;
 
 /// A channel is clipped when this share of its samples sit at its extremes.
 const CLIPPED_SHARE: f32 = 0.02;
-/// A quiet channel of a coarse sensor also sits at its extremes; a clipped one spans many steps.
+/// A clipped channel must also span this many converter steps, because a quiet channel of a coarse converter
+/// sits at its extremes too.
 const CLIPPED_STEPS: f32 = 100.0;
 
-/// Channels by number, from 1.
+/// The channels that have each fault, numbered from 1.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Faults {
     pub flat: Vec<usize>,
@@ -45,13 +46,13 @@ struct Channel {
     last: f32,
     low: f32,
     high: f32,
-    /// The smallest change ever seen.
+    /// The smallest change ever seen, which estimates the converter's step.
     step: f32,
     moved: bool,
     at_extreme: u32,
 }
 
-/// Watches raw samples.
+/// Detects faulty channels from a sensor's raw samples.
 #[derive(Clone, Debug)]
 pub struct FaultDetector {
     channels: Vec<Channel>,
@@ -71,8 +72,9 @@ impl FaultDetector {
         Self { channels: vec![fresh; channels], rows: 0 }
     }
 
+    /// Adds one raw row of `signal`.
     pub fn push(&mut self, signal: &Signal, raw: &[f32]) {
-        // An envelope rests on its floor.
+        // An envelope rests at its minimum, so only its maximum shows clipping.
         let floor_clips = !signal.info().envelope;
         self.rows = self.rows.saturating_add(1);
         for (channel, &x) in self.channels.iter_mut().zip(raw) {
@@ -89,7 +91,8 @@ impl FaultDetector {
         }
     }
 
-    /// The faults in the rows since the last call. `signal` has had the same rows.
+    /// Returns the faults in the rows pushed since the last call. `signal` must have been given the same
+    /// rows.
     pub fn take_faults(&mut self, signal: &Signal) -> Faults {
         let (mut faults, rows) = (Faults::default(), std::mem::take(&mut self.rows));
         for (index, channel) in self.channels.iter_mut().enumerate() {

@@ -1,4 +1,4 @@
-//! Maps of muscle activity, one value an electrode, and the mending of their dead electrodes.
+//! Repairs the faulty electrodes in a map of muscle activity, which has one value for each electrode.
 
 use super::Grid;
 
@@ -8,14 +8,14 @@ const FLAT: f32 = -20.0;
 const FAINT: f32 = 3.0;
 /// An electrode that has never come this near to the array's median log RMS is noisy.
 const LOUD: f32 = 1.5;
-/// On a dense array, an electrode this far from the median of its neighbourhood is out of line.
+/// On a dense array, an electrode this far from the median of its neighbourhood is an outlier.
 const OUTLIER: f32 = 0.5;
-/// With fewer electrodes than this, one is no guide to another.
+/// With fewer live electrodes than this, one cannot be estimated from the others.
 const MIN_CHANNELS: usize = 4;
-/// With fewer rows than this, one muscle may lie under a single row.
+/// An array with fewer rows than this is not dense: one muscle may lie under a single row.
 const MIN_DENSE_ROWS: usize = 8;
 
-/// The middle value, or NaN of none. It reorders the values.
+/// Returns the median, or NaN for an empty slice. Reorders the values.
 pub fn median(values: &mut [f32]) -> f32 {
     if values.is_empty() {
         return f32::NAN;
@@ -29,9 +29,9 @@ pub fn median(values: &mut [f32]) -> f32 {
 #[derive(Clone, Debug)]
 pub struct MapRepairer {
     layout: Grid,
-    /// The least that each electrode has stood above the array's median.
+    /// The smallest amount by which each electrode has exceeded the array's median.
     min_excess: Vec<f32>,
-    /// NaN marks a dead electrode.
+    /// A working copy of the map, in which NaN marks a faulty electrode.
     live: Vec<f32>,
 }
 
@@ -41,7 +41,7 @@ impl MapRepairer {
         Self { layout, min_excess: vec![f32::MAX; channels], live: vec![0.0; channels] }
     }
 
-    /// Mends a map that is not yet aligned. Noise shows best at rest, so that should come first.
+    /// Repairs a map that is not yet aligned. Pass a map of rest first, because noise shows best at rest.
     pub fn repair(&mut self, map: &mut [f32]) {
         self.live.clear();
         self.live.extend(map.iter().filter(|&&value| value > FLAT));
@@ -59,7 +59,7 @@ impl MapRepairer {
             let (own, around) = (self.live[channel], self.around(channel));
             *value = if own.is_nan() || (dense && (own - around).abs() > OUTLIER) { around } else { own };
         }
-        // A dead patch fills from its rim inwards.
+        // A patch of faulty electrodes is filled from its edge inwards.
         for _ in 0..self.layout.rows.max(self.layout.columns) {
             self.live.copy_from_slice(map);
             for (channel, value) in map.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
@@ -69,7 +69,7 @@ impl MapRepairer {
         map.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = middle);
     }
 
-    /// The median of the live electrodes in a block of three by three.
+    /// Returns the median of the live electrodes in the three-by-three block around `channel`.
     fn around(&self, channel: usize) -> f32 {
         let (mut values, mut count) = ([0.0; 9], 0);
         for value in block(self.layout, channel).map(|near| self.live[near]).filter(|value| !value.is_nan()) {
@@ -80,7 +80,7 @@ impl MapRepairer {
     }
 }
 
-/// An electrode and those that touch it, diagonals included.
+/// Returns an electrode and its neighbours, diagonals included.
 pub(super) fn block(Grid { rows, columns, open }: Grid, channel: usize) -> impl Iterator<Item = usize> {
     let (row, column) = (channel / columns, channel % columns);
     let before = (row > 0 || !open).then_some((row + rows - 1) % rows);

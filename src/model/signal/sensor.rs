@@ -1,4 +1,4 @@
-//! What a sensor is, and the samples that it sends.
+//! The shape of a sensor's signal, and the samples that it sends.
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -15,10 +15,10 @@ pub const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=50_000.0;
 #[serde(deny_unknown_fields)]
 pub struct SensorInfo {
     pub rate_hz: f64,
-    /// EMG channels, which form a ring around the arm unless `grid` says otherwise.
+    /// The number of EMG channels. They form a ring around the arm unless `grid` says otherwise.
     pub channels: usize,
     pub imu: bool,
-    /// The samples are muscle level already, not a raw waveform.
+    /// Whether the samples are already a muscle's level, and not a raw waveform.
     pub envelope: bool,
     pub grid: Option<Grid>,
 }
@@ -29,7 +29,7 @@ pub struct SensorInfo {
 pub struct Grid {
     pub rows: usize,
     pub columns: usize,
-    /// The rows do not reach all the way around the arm.
+    /// Whether the rows stop short of going all the way around the arm.
     pub open: bool,
 }
 
@@ -44,14 +44,15 @@ impl SensorInfo {
         self.grid.unwrap_or(Grid { rows: self.channels, columns: 1, open: false })
     }
 
-    /// Whether what was learnt on one holds for the other. A measured rate varies a little.
+    /// Whether training on one of the two sensors is valid for the other. The rates may differ by 10%,
+    /// because a measured rate varies.
     pub fn is_compatible_with(&self, other: &Self) -> bool {
         (self.rate_hz / other.rate_hz - 1.0).abs() <= 0.1
             && self.layout() == other.layout()
             && self.envelope == other.envelope
     }
 
-    /// Refuses a shape that no real sensor has.
+    /// Returns `self`, or an error if the rate, the channel count or the grid is impossible.
     pub fn checked(self) -> Result<Self> {
         let Self { rate_hz, channels, .. } = self;
         ensure!(
@@ -85,7 +86,7 @@ impl std::fmt::Display for SensorInfo {
     }
 }
 
-/// One motion sample. The x axis lies along the forearm.
+/// One accelerometer and gyroscope sample. The x axis lies along the forearm.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Imu {
     /// In g, gravity included.
@@ -97,9 +98,9 @@ pub struct Imu {
 /// Consecutive samples from one sensor.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Batch {
-    /// Row after row, one value a channel.
+    /// The EMG samples, row after row. A row has one value for each channel.
     pub emg: Vec<f32>,
-    /// One entry a row: the motion sample that came with it, if one did.
+    /// For each row, the IMU sample that came with it, if any.
     pub imu: Vec<Option<Imu>>,
 }
 
@@ -120,7 +121,7 @@ impl Batch {
         self.imu.is_empty()
     }
 
-    /// Each row's EMG values and motion sample.
+    /// Iterates over each row's EMG values and IMU sample.
     pub fn rows(&self) -> impl Iterator<Item = (&[f32], Option<Imu>)> {
         let channels = (self.emg.len() / self.len().max(1)).max(1);
         self.emg.chunks_exact(channels).zip(self.imu.iter().copied())

@@ -1,4 +1,4 @@
-//! Estimates how far an electrode array has moved between two wearings.
+//! Estimates how far an electrode array has moved between training and calibration.
 
 mod centres;
 mod ulna;
@@ -10,12 +10,13 @@ use super::{Alignment, Grid, MapRepairer};
 
 const STEPS_PER_ROW: i32 = 10;
 const STEPS_PER_COLUMN: i32 = 4;
-/// An extension's map is nearly symmetric, so a mirror must fit this many times better.
+/// A mirrored alignment must fit this many times better, because an extension's map is nearly symmetric.
 const MIRROR_COST: f32 = 2.0;
-/// The variance that a slide of one column must explain. Maps change little along a muscle.
+/// The cost of a slide of one column, as a variance. Without it slides would be arbitrary, because maps
+/// change little along a muscle.
 const SLIDE_COST: f32 = 0.003;
 
-/// A way to find the shift.
+/// A method of estimating the shift.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum ShiftEstimator {
     /// Match the whole pattern of the extension
@@ -61,7 +62,7 @@ fn repaired(maps: [&[f32]; 2], layout: Grid) -> [Vec<f32>; 2] {
     })
 }
 
-/// RMS less the baseline, scaled to run from 0 to 1.
+/// Returns the gesture's RMS minus the rest's, scaled to run from 0 to 1.
 fn activity(maps: [&[f32]; 2], layout: Grid) -> Vec<f32> {
     let [rest, gesture] = repaired(maps, layout);
     scaled(gesture.iter().zip(rest).map(|(gesture, rest)| gesture.exp() - rest.exp()).collect())
@@ -76,7 +77,8 @@ fn scaled(mut map: Vec<f32>) -> Vec<f32> {
     map
 }
 
-/// Both landmarks are defined on a strip, so a closed ring is cut open opposite its activity.
+/// Returns the row at which to cut a closed ring open, opposite its activity. The ulna and centres methods
+/// need an open array.
 fn first_row(map: &[f32], Grid { rows, columns, open }: Grid) -> usize {
     if open {
         return 0;

@@ -21,7 +21,8 @@ fn filters_agree_with_scipy() {
     }
 }
 
-/// Three seconds of noise with an RMS of 0.58, plus `added`. Returns the last second's RMS, and the hum found.
+/// Filters three seconds of noise with an RMS of 0.58, plus `added`. Returns the last second's RMS, and the
+/// hum found.
 fn conditioned(rate_hz: f32, added: impl Fn(f32) -> f32) -> (f32, Option<f64>) {
     let mut signal = Signal::new(SensorInfo::ring(rate_hz.into(), 1), Alignment::default());
     let mut random = fastrand::Rng::with_seed(1);

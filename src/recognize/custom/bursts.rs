@@ -1,33 +1,33 @@
-//! Live segmentation: a burst is a rise of activity and its fall.
+//! Splits a live stream into bursts. A burst is a rise of activity and its fall.
 //!
-//! Every threshold is relative to the trough before the burst, so it needs no rest level and no unit.
+//! Every threshold is relative to the trough before the burst, so none depends on a rest level or a unit.
 
 use super::frames::{LOG_RANGE, Layout, frames};
 use crate::model::signal::History;
 
 /// How far back the trough is looked for.
 const TROUGH_FRAMES: usize = frames(1.0);
-/// The share of the way from trough to peak at which a burst begins, and below which it is over.
+/// The shares of the way from trough to peak at which a burst begins (`ONSET`) and ends (`FALL`).
 const ONSET: f32 = 0.4;
 const FALL: f32 = 0.5;
-/// How much of the run-up to the onset belongs to the movement.
+/// How many frames before the onset belong to the movement.
 const LEAD_FRAMES: usize = frames(0.12);
 
-/// How a stream is cut.
+/// The thresholds that split a stream into bursts.
 #[derive(Clone, Copy, Debug)]
 pub struct SegmenterConfig {
     /// The rise of activity that starts a burst, in log units.
     pub rise: f32,
-    /// The quiet frames that end it.
+    /// The number of quiet frames that end a burst.
     pub pause: usize,
-    /// The frames after which it is judged even if it goes on.
+    /// The length at which a burst is ended even if the activity continues.
     pub max_frames: usize,
 }
 
 /// A burst that has just ended.
 #[derive(Clone, Copy, Debug)]
 pub struct Burst {
-    /// How many of the newest frames it covers.
+    /// How many of the newest frames the burst covers.
     pub frames: usize,
     /// Activity, in log units.
     pub peak: f32,
@@ -44,6 +44,7 @@ impl Burst {
     }
 }
 
+/// Finds the bursts in a stream of frames.
 pub struct Segmenter {
     layout: Layout,
     config: SegmenterConfig,
@@ -64,7 +65,7 @@ impl Segmenter {
         Self { layout, config, frames, levels, seen: 0, last_activity: None, idle: 0, open: None, quiet: 0 }
     }
 
-    /// Takes a frame, and returns the burst that it ends.
+    /// Adds a frame. Returns a burst if this frame ends one.
     pub fn push(&mut self, frame: &[f32]) -> Option<Burst> {
         let activity = self.layout.activity(frame);
         let level = 0.5 * (activity + self.last_activity.replace(activity).unwrap_or(activity));
@@ -81,7 +82,7 @@ impl Segmenter {
             return None;
         };
         burst.peak = burst.peak.max(level);
-        // The onset moves up as the peak grows, which drops any fidgeting before the movement.
+        // The onset threshold rises with the peak, which drops any fidgeting before the movement.
         let onset = burst.level(ONSET);
         burst.frames += 1;
         burst.frames -= self.levels.newest(burst.frames).iter().take_while(|level| **level < onset).count();

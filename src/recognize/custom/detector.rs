@@ -9,26 +9,27 @@ use crate::model::signal::Signal;
 use crate::recognize::math::statistics::upper_median;
 use crate::recognize::{Reading, Recognizer, State};
 
-/// How long a gesture is reported.
+/// How long a gesture stays active.
 const PULSE_FRAMES: usize = frames(0.2);
-/// The furthest that a match may be, in usual distances.
+/// The largest distance that is accepted, in usual distances (see [`Match::distance`]).
 const MAX_DISTANCE: f32 = 1.65;
-/// A match this near is as good as the examples are to each other.
+/// A match within this distance is as close as the examples are to each other.
 const CLOSE_DISTANCE: f32 = 1.15;
 /// How far below a gesture's weakest example a try may peak, in log units; and more with one example.
 const PEAK_SLACK: [f32; 2] = [0.45, 0.2];
 /// A burst that stands out less than the examples did, by more than this, counts as further away.
 const HEIGHT_SLACK: f32 = 0.4;
 const HEIGHT_COST: f32 = 0.2;
-/// How long after a gesture the way back may begin.
+/// How long after a gesture its release (the hand's return to rest) may begin.
 const RELEASE_FRAMES: usize = frames(1.5);
-/// Movements that match nothing show a busy arm. Each tightens the limit, and is slowly forgotten.
+/// Each movement that matches nothing shows a busy arm, and adds `BUSY_COST` to later distances. The count of
+/// such movements decays over `BUSY_MEMORY` frames.
 const BUSY_COST: f32 = 0.25;
 const MAX_BUSY: f32 = 2.0;
 const BUSY_MEMORY: usize = frames(10.0);
 /// A burst this far below the weakest gesture, in log units, is a twitch and is ignored.
 const TWITCH: f32 = 0.45;
-/// The effort of a try that is as firm as the examples.
+/// The effort reported for a burst that is as strong as the examples.
 const USUAL_EFFORT: f32 = 0.7;
 
 /// How strong a gesture's examples were, in log units.
@@ -45,6 +46,7 @@ struct LastGesture {
     frames_ago: usize,
 }
 
+/// The running `custom` recognizer.
 pub struct Detector {
     layout: Layout,
     names: Vec<Name>,
@@ -81,7 +83,7 @@ impl Detector {
         }
     }
 
-    /// The best guess for a burst, unless it is a twitch or the way back.
+    /// Returns the nearest gesture and its reading, or `None` if the burst is a twitch or a release.
     fn classify(&mut self, burst: &Burst) -> Option<(usize, Reading)> {
         if self.strengths.iter().all(|strength| burst.peak < strength.min_peak - TWITCH) {
             return None;
@@ -108,7 +110,8 @@ impl Detector {
         ))
     }
 
-    /// A weaker burst soon after a gesture is its release, unless it repeats it or matches closely.
+    /// Whether a burst is the last gesture's release: it comes soon after and is weaker. A burst of normal
+    /// strength that repeats the gesture, or matches another closely, is not a release.
     fn is_release(&self, burst: &Burst, found: &Match) -> bool {
         self.last.as_ref().is_some_and(|last| {
             let deliberate = burst.peak >= self.strengths[found.gesture].usual_peak - PEAK_SLACK[0]
@@ -129,7 +132,7 @@ impl Recognizer for Detector {
         }
         self.busy *= 1.0 - 1.0 / BUSY_MEMORY as f32;
         if let Some(last) = &mut self.last {
-            // The way back from a gesture that is still held has yet to come.
+            // The time for a release does not start to run while the gesture is still held.
             let held = last.frames_ago == 0 && self.layout.activity(&self.frame) > last.peak - 1.0;
             last.frames_ago += usize::from(!held);
         }

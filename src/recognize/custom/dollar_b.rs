@@ -11,7 +11,7 @@ use crate::recognize::math::pca;
 
 const POINTS: usize = 64;
 const COMPONENTS: usize = 50;
-/// It divides [`POINTS`], so no term is left over.
+/// The number of parallel sums in `distance`. It divides [`POINTS`], so no term is left over.
 const LANES: usize = 16;
 
 struct Template {
@@ -19,11 +19,12 @@ struct Template {
     points: DMatrix<f32>,
 }
 
+/// Compares movements in the space of each template's principal components.
 pub struct DollarB {
     layout: Layout,
     templates: Vec<Template>,
     envelopes: Vec<f32>,
-    /// One row a channel, one column a point in time.
+    /// The candidate, with a row for each channel and a column for each point in time.
     candidate: DMatrix<f32>,
     projected: DMatrix<f32>,
 }
@@ -46,14 +47,15 @@ impl DollarB {
         Ok(this)
     }
 
-    /// Gives each channel of one kind of signal a mean of 0, and all of them a joint deviation of 1.
+    /// Normalizes the channels of one kind of signal: each gets a mean of 0, and together they get a standard
+    /// deviation of 1.
     fn normalize(&mut self, kind: Range<usize>) {
         let mut rows = self.candidate.rows_range_mut(kind);
         for mut row in rows.row_iter_mut() {
             row.add_scalar_mut(-row.mean());
         }
         let deviation = rows.norm() / (rows.len() as f32).sqrt();
-        // What is left of a constant signal is rounding error.
+        // A constant signal leaves only rounding error, which must not be scaled up.
         rows *= if deviation > 1e-5 { deviation.recip() } else { 0.0 };
     }
 }
@@ -74,7 +76,7 @@ impl Matcher for DollarB {
         }
     }
 
-    /// The paper's sum of absolute differences, over the number of terms.
+    /// Returns the paper's sum of absolute differences, divided by the number of terms.
     fn distance(&mut self, template: usize) -> f32 {
         let Template { components, points } = &self.templates[template];
         components.mul_to(&self.candidate, &mut self.projected);

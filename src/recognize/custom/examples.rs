@@ -1,4 +1,4 @@
-//! Cuts the movements out of stored examples, in the way that live ones will be cut.
+//! Cuts the movements out of stored examples, with the same segmenter that runs live.
 
 use std::ops::Range;
 
@@ -11,42 +11,45 @@ use crate::model::signal::SensorInfo;
 use crate::recognize::math::statistics::upper_median;
 use crate::recognize::{ExampleFeatures, TrainingSet};
 
-/// How a firm, one-part gesture is cut. Weak, long and two-part gestures change it.
+/// The thresholds for a firm, one-part gesture. They are adjusted for weak, long and two-part gestures.
 const DEFAULT_CONFIG: SegmenterConfig =
     SegmenterConfig { rise: 0.55, pause: frames(0.16), max_frames: frames(4.0) };
-/// A smaller rise is noise.
+/// A rise smaller than this is noise.
 const MIN_RISE: f32 = 0.25;
 const MAX_PAUSE: usize = frames(0.8);
-/// A second burst is part of the gesture, and not the way back, if it comes this near the peak.
+/// A second burst is part of the gesture, and not its release, if it peaks within this of the highest.
 const PART_MARGIN: f32 = 0.25;
 /// Only the strongest movements in `rest` and `other` are kept, which bounds the time to match.
 const MAX_COUNTER_EXAMPLES: usize = 300;
-/// No sensor gives a larger value, and sums of squares stay finite below it.
+/// The limit on a stored value. No sensor exceeds it, and sums of squares stay finite below it.
 const MAX_VALUE: f32 = 1e7;
 
+/// One burst cut from an example.
 pub struct Movement {
     pub frames: Vec<f32>,
     pub burst: Burst,
-    /// The frame of its example at which it ended.
+    /// The index, in the example, of the frame at which the movement ended.
     end: usize,
 }
 
 pub struct Gesture {
     pub name: Name,
-    /// Its places in [`Examples::movements`]; never empty.
+    /// The indices of the gesture's movements in [`Examples::movements`]; never empty.
     pub templates: Range<usize>,
 }
 
+/// The movements cut from a training set, and the thresholds that cut them.
 pub struct Examples {
     pub layout: Layout,
     pub config: SegmenterConfig,
     pub gestures: Vec<Gesture>,
-    /// Each gesture's in turn, then the counter-examples.
+    /// The movements of each gesture in turn, then the counter-examples.
     pub movements: Vec<Movement>,
 }
 
 impl Examples {
-    /// Motion is used only if the sensor and every example have it.
+    /// Chooses the segmenter's thresholds and cuts every example. IMU data is used only if the sensor and
+    /// every example have it.
     pub fn cut(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
         let mut layout = Layout { channels: info.channels, imu: false };
         let is_valid = |example: &ExampleFeatures| {
@@ -93,12 +96,13 @@ impl Examples {
         Ok(Self { layout, config, gestures, movements })
     }
 
+    /// Returns the indices in `movements` of those that came from `rest` and `other`.
     pub fn counter_examples(&self) -> Range<usize> {
         self.gestures.last().map_or(0, |gesture| gesture.templates.end)..self.movements.len()
     }
 }
 
-/// From an example's least activity to its most.
+/// Returns the difference between an example's highest and lowest activity.
 fn range(example: &ExampleFeatures, layout: Layout) -> f32 {
     let levels = || example.frames.iter().map(|frame| layout.activity(&frame[..layout.width()]));
     highest(levels()) + highest(levels().map(|level| -level))
@@ -117,7 +121,7 @@ fn split(example: &ExampleFeatures, layout: Layout, config: SegmenterConfig) -> 
     movements
 }
 
-/// How many more frames the pause must last to hold an example's strong parts together.
+/// Returns how many more frames the pause must last to keep an example's strong parts in one burst.
 fn gap(movements: &[Movement]) -> f32 {
     let peak = highest(movements.iter().map(|movement| movement.burst.peak));
     let parts: Vec<_> = movements.iter().filter(|part| part.burst.peak > peak - PART_MARGIN).collect();
@@ -126,7 +130,7 @@ fn gap(movements: &[Movement]) -> f32 {
     gaps.filter(|gap| *gap < MAX_PAUSE).max().unwrap_or(0) as f32
 }
 
-/// The movement with the most effort in it.
+/// Returns the movement with the most energy.
 fn largest(movements: Vec<Movement>, layout: Layout) -> Option<Movement> {
     let effort = |movement: &Movement| -> f32 {
         movement.frames.chunks_exact(layout.width()).map(|frame| (2.0 * layout.activity(frame)).exp()).sum()

@@ -1,4 +1,4 @@
-//! What both methods see of a sensor, and what the profile keeps.
+//! Frames: the features that both methods use and that the profile stores.
 //!
 //! A frame is each channel's log RMS and then, with an IMU, acceleration in g and rotation in
 //! degrees a second.
@@ -9,16 +9,16 @@ use crate::recognize::{ExampleFeatures, Lesson};
 
 const FRAME_TICKS: u64 = 2;
 const WINDOW_TICKS: usize = ticks(0.1);
-/// How much is kept from before a label begins, so that a tight label still shows the rise.
+/// How many frames are kept from before a label begins, so that a tight label still includes the rise.
 const LEAD_IN: usize = frames(0.32);
 /// How far below the loudest channel another may lie, in log units, so that a dead one stays small.
 pub const LOG_RANGE: f32 = 5.0;
 /// Rotation well below this, in degrees a second, does not count as activity.
 const BRISK_DPS: f32 = 80.0;
-/// The values that an IMU adds to a frame.
+/// The number of values that an IMU adds to a frame.
 pub const MOTION: usize = 6;
 
-/// The whole number of frames in a time in seconds.
+/// Converts seconds to the nearest whole number of frames.
 pub const fn frames(seconds: f64) -> usize {
     (seconds * TICK_HZ / FRAME_TICKS as f64 + 0.5) as usize
 }
@@ -40,7 +40,7 @@ impl Layout {
         example.frames.iter().all(|frame| frame.len() == self.channels + MOTION)
     }
 
-    /// Fills `frame` and returns true, on the ticks that end a frame.
+    /// If the newest tick ends a frame, fills `frame` and returns true.
     pub fn read(self, signal: &Signal, frame: &mut [f32]) -> bool {
         if !signal.tick_count().is_multiple_of(FRAME_TICKS) {
             return false;
@@ -86,7 +86,7 @@ pub fn resample(movement: &[f32], width: usize, out: &mut [f32]) {
     }
 }
 
-/// The frames of each labelled run.
+/// Returns the frames of each labelled run in a lesson.
 pub fn example_features(lesson: &Lesson) -> Vec<ExampleFeatures> {
     let layout = Layout { channels: lesson.info.channels, imu: lesson.info.imu };
     let mut frame = vec![0.0; layout.width()];

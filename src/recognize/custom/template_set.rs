@@ -1,4 +1,4 @@
-//! The taught gestures: which one a movement is nearest to, and how near that is.
+//! Finds the trained gesture that is nearest to a movement.
 
 use std::ops::Range;
 
@@ -12,10 +12,11 @@ use crate::model::gesture::Name;
 use crate::recognize::Method;
 use crate::recognize::math::statistics::upper_median;
 
-/// Two gestures are too alike when they are less than this many times as far apart as tries of one.
+/// Two gestures are confusable if their distance is less than this many times that between repetitions of
+/// one.
 const CONFUSABLE_RATIO: f32 = 1.1;
-/// At most this many of a gesture's examples are measured against the others, to find the usual distance
-/// and to find gestures that are alike. Measuring them all would take time for every pair.
+/// The most examples of one gesture that are compared with the others: to find the usual distance, and to
+/// find confusable gestures. Comparing them all would take quadratic time.
 const SPREAD_PROBES: usize = 20;
 const CONFUSABLE_PROBES: usize = 8;
 
@@ -23,18 +24,19 @@ const CONFUSABLE_PROBES: usize = 8;
 #[derive(Clone, Copy, Debug)]
 pub struct Match {
     pub gesture: usize,
-    /// Its nearest example.
+    /// The index of the gesture's nearest example.
     pub template: usize,
-    /// In units of the usual distance between two tries of one gesture.
+    /// The distance, in units of the usual distance between two repetitions of one gesture.
     pub distance: f32,
 }
 
+/// The templates of every trained gesture, and the counter-examples.
 pub struct TemplateSet {
     matcher: Box<dyn Matcher>,
     gestures: Vec<Range<usize>>,
     counter_examples: Range<usize>,
     usual_distance: f32,
-    /// How far apart tries of one gesture lie, in usual distances; at least 1.
+    /// The measured distance between repetitions of one gesture, in usual distances; at least 1.
     scatter: f32,
     ranking: Vec<(f32, usize)>,
 }
@@ -73,18 +75,19 @@ impl TemplateSet {
         matches.min_by(|a, b| a.distance.total_cmp(&b.distance)).expect("a library has a gesture")
     }
 
-    /// Whether something in `rest` or `other` is nearer to the last movement than its match.
+    /// Whether a movement from `rest` or `other` is nearer than `found` to the movement last given to
+    /// `nearest`.
     pub fn is_near_counter_example(&mut self, found: &Match) -> bool {
         let distance = self.matcher.distance(found.template);
         self.counter_examples.clone().any(|template| self.matcher.distance(template) < distance)
     }
 
-    /// Hears that the last movement was reported.
+    /// Tells the matcher that the movement last given to `nearest` was reported as `found`.
     pub fn accept(&mut self, found: &Match) {
         self.matcher.accept(found.template);
     }
 
-    /// The pairs of gestures that are likely to be confused.
+    /// Returns the pairs of gestures that are likely to be confused.
     pub fn confusable(&mut self, examples: &Examples) -> Vec<[Name; 2]> {
         let pairs = (0..self.gestures.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         let close = pairs.filter(|&[a, b]| {
@@ -95,7 +98,8 @@ impl TemplateSet {
         close.map(|pair| pair.map(|gesture| examples.gestures[gesture].name.clone())).collect()
     }
 
-    /// How far up to `most` evenly spaced examples of one gesture are from a gesture, leaving that example out.
+    /// Returns the distances to gesture `to` from up to `max` evenly spaced examples of gesture `from`. An
+    /// example is not compared with itself.
     fn distances(&mut self, examples: &Examples, from: usize, to: usize, max: usize) -> Vec<f32> {
         let all = self.gestures[from].clone();
         let count = all.len().min(max);
@@ -127,7 +131,7 @@ mod tests {
     use crate::recognize::TrainingSet;
     use crate::recognize::custom::Custom;
 
-    /// Counts the distances that it is asked for.
+    /// A matcher that counts the calls to `distance`.
     struct Counter(Arc<AtomicUsize>);
 
     impl Matcher for Counter {

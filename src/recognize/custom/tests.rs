@@ -4,7 +4,7 @@ use crate::recognize::testing::{arm, map_samples, relabel, started, train};
 const METHODS: [Method; 2] = [Method::Default, Method::Published];
 const LESSON: &str = "fist,flexion,extension";
 
-/// The same lesson from a sensor with no IMU, whose rows `convert` makes.
+/// Returns the lesson with no IMU data, and with each row passed through `convert`.
 fn without_imu(lesson: Lesson, convert: impl Fn(&[f32]) -> Vec<f32>) -> Lesson {
     map_samples(lesson, |emg, _| (convert(emg), None))
 }

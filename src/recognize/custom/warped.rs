@@ -9,24 +9,25 @@ use crate::recognize::math::warping::Warping;
 
 const BAND: usize = frames(0.16);
 const WARP_PENALTY: f32 = 0.035;
-/// The weight of the level that all channels share, against the pattern across them.
+/// The weight of the level that all channels share, relative to the pattern across them.
 const LEVEL_WEIGHT: f32 = 0.7;
-/// How much of a movement's mean level is ignored, since one try is firmer than the next.
+/// The share of a movement's mean level that is ignored, because repetitions vary in strength.
 const STRENGTH_IGNORED: f32 = 0.75;
-/// The pattern counts by amplitude to this power: in quiet frames it is mostly posture.
+/// The pattern is weighted by amplitude to this power, because in quiet frames it mostly reflects posture.
 const EMPHASIS: f32 = 0.3;
-/// Smoothing and slopes reach this many frames.
+/// How many frames away smoothing and slopes look.
 const REACH: usize = 2;
 const SLOPE_WEIGHT: f32 = 0.5;
 /// What one g and one degree a second count for, against one log unit.
 const MOTION_WEIGHTS: [f32; 2] = [1.0, 1.0 / 150.0];
-/// How far the measured covariance is trusted.
+/// The weight of the measured covariance when it is blended with the identity.
 const WHITENING: f32 = 0.6;
-/// Above this many values a frame, a few examples cannot tell their covariance.
+/// Frames wider than this are not whitened, because a few examples cannot estimate their covariance.
 const MAX_WHITENED_WIDTH: usize = 40;
-/// How fast the offset between this wearing and the taught one is followed, for each gesture made.
+/// How fast the offset between the live signal and the templates is tracked, per accepted gesture.
 const DRIFT_RATE: f32 = 0.04;
 
+/// Compares whitened movements by dynamic time warping.
 pub struct Warped {
     layout: Layout,
     whitening: Option<DMatrix<f32>>,
@@ -34,7 +35,7 @@ pub struct Warped {
     templates: Vec<Vec<f32>>,
     drift: Vec<f32>,
     shape: Vec<f32>,
-    /// Each frame is the whitened shape and then its slope.
+    /// The candidate's frames. Each is the whitened shape and then its slope.
     candidate: Vec<f32>,
 }
 
@@ -103,7 +104,7 @@ impl Matcher for Warped {
     }
 }
 
-/// Smooths a movement, and weighs each part of it by how well it tells gestures apart.
+/// Smooths a movement into `out`, and weights each part of it by how well it tells gestures apart.
 fn shape(layout: Layout, movement: &[f32], out: &mut Vec<f32>) {
     let width = layout.width();
     out.clear();
@@ -114,7 +115,7 @@ fn shape(layout: Layout, movement: &[f32], out: &mut Vec<f32>) {
     let peak = highest(muscle_levels());
     let strength =
         muscle_levels().map(|level| level.max(peak - LOG_RANGE)).sum::<f32>() / muscle_levels().len() as f32;
-    // However many channels there are, motion keeps its share of the distance.
+    // The IMU values are scaled with the channel count, so that they keep their share of the distance.
     let share = (layout.channels as f32 / MOTION as f32).sqrt();
     for frame in out.chunks_exact_mut(width) {
         let level = layout.muscle_level(frame);
@@ -128,8 +129,8 @@ fn shape(layout: Layout, movement: &[f32], out: &mut Vec<f32>) {
     }
 }
 
-/// Shrinks the directions in which tries of one gesture differ. Change within a movement stands
-/// in for that difference while examples are few.
+/// Returns a matrix that shrinks the directions in which repetitions of one gesture differ. With few
+/// examples, the change within a movement is used as an estimate of that difference.
 fn whitening(examples: &Examples) -> Option<DMatrix<f32>> {
     const POINTS: usize = 16;
     const LAG: usize = 4;

@@ -1,7 +1,8 @@
-//! The default method: the level says whether a finger is pinched, and a discriminant says which.
+//! The default method: the level decides whether a finger is pinched, and a linear discriminant decides
+//! which.
 //!
-//! Rest is a class too, but it can only keep a pinch from beginning, as when a loose electrode raises
-//! the level. If it competed with the fingers, weak pinches would be lost to it.
+//! Rest is a class too, but it can only keep a pinch from starting, as when a loose electrode raises the
+//! level. If it competed with the fingers, weak pinches would be classified as rest.
 
 use anyhow::{Context, Result};
 
@@ -23,11 +24,12 @@ const END_SHARE: f32 = 0.5;
 const REST_LEAD: f32 = 2.0;
 /// Evidence is gathered for this long before a finger is named.
 const FORMING_TICKS: usize = ticks(0.06);
-/// The share of the evidence that each tick keeps.
+/// The share of the evidence that is kept from one tick to the next.
 const MEMORY: f32 = 0.75;
 /// Another finger takes over once it leads by this much log likelihood.
 const SWITCH_LEAD: f32 = 6.0;
 
+/// The default `fingers` recognizer. A class's evidence is the running mean of its score.
 pub struct Evidence {
     levels: Levels,
     /// How far the weakest finger's level is above rest's.
@@ -36,7 +38,7 @@ pub struct Evidence {
     covariance: LogCovariance,
     discriminant: Discriminant,
     features: Vec<f32>,
-    /// Rest is the last of these, and has no evidence.
+    /// Each class's score on this tick. The last is rest's, which has no entry in `evidence`.
     scores: Vec<f32>,
     evidence: Vec<f32>,
     pinched_ticks: usize,
@@ -62,7 +64,7 @@ impl Evidence {
         })
     }
 
-    /// Whether the hand is pinching. If so, `scores` are this tick's.
+    /// Returns whether the hand is pinching. If it is, `scores` has been updated for this tick.
     fn pinching(&mut self, signal: &Signal, level: f32) -> bool {
         let held = self.pinched_ticks >= FORMING_TICKS;
         if level - self.levels.rest <= self.weakest * if held { END_SHARE } else { START_SHARE } {

@@ -10,8 +10,8 @@ use crate::recognize::math::svm::Svm;
 use crate::recognize::{Reading, Recognizer, State, TrainingSet};
 
 const MAX_ROWS: usize = 100;
-/// The thesis waits for three in a row at 32 segments a second, and votes at 12. From this many
-/// ticks a segment, a sensor is nearer the second.
+/// Segments of this many ticks or more are smoothed by a vote. The thesis uses three in a row at 32 segments
+/// a second and a vote at 12, and these segments are nearer to 12.
 const VOTING_TICKS: u64 = 3;
 
 pub struct Published {
@@ -56,7 +56,7 @@ impl Published {
     }
 }
 
-/// Takes each feature's range to 0..1.
+/// Scales each feature so that its training range becomes 0 to 1.
 fn scale(row: &mut [f32], ranges: &[(f32, f32)]) {
     for (value, (min, max)) in row.iter_mut().zip(ranges) {
         *value = if max > min { (*value - min) / (max - min) } else { 0.0 };

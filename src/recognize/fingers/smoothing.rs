@@ -1,4 +1,4 @@
-//! Saponas's two rules for steadying a stream of classifications.
+//! Saponas's two rules for smoothing a stream of classifications.
 
 #[derive(Clone, Copy, Debug)]
 pub enum Rule {
@@ -10,7 +10,7 @@ pub enum Rule {
 
 pub struct Smoother {
     rule: Rule,
-    /// Newest first.
+    /// The latest six classes, newest first.
     recent: [usize; 6],
     class: usize,
 }
@@ -27,7 +27,7 @@ impl Smoother {
         self.class = match self.rule {
             _ if self.recent[..3] == [newest; 3] => newest,
             Rule::ThreeInARow => self.class,
-            // The last of equals wins, so a tie changes nothing.
+            // `max_by_key` returns the last maximum, so the current class wins a tie.
             Rule::VoteOfSix => {
                 self.recent.into_iter().chain([self.class]).max_by_key(votes).unwrap_or(newest)
             }

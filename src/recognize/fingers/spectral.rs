@@ -11,10 +11,10 @@ use super::window::{MAX_CHANNELS, Window};
 use crate::model::signal::{SensorInfo, Signal};
 
 const SEGMENT_S: f64 = 1.0 / 32.0;
-/// A slow sensor's segment is stretched to this many samples, since six have no spectrum to speak of.
+/// The fewest samples in a segment. At 200 Hz a segment would have six, which is too few for a spectrum.
 const MIN_ROWS: usize = 16;
 const MAX_BANDS: usize = 13;
-/// No ratio is larger, even to a dead channel.
+/// The limit on a ratio, which would be infinite for a dead channel.
 const MAX_RATIO: f32 = 100.0;
 
 pub struct Spectral {
@@ -28,7 +28,7 @@ impl Spectral {
         Self { transform: Transform::new(window.rows()), window }
     }
 
-    /// The samples in a segment.
+    /// The number of samples in a segment.
     pub fn rows(&self) -> usize {
         self.window.rows()
     }

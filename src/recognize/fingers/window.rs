@@ -3,22 +3,24 @@
 use super::WINDOW_TICKS;
 use crate::model::signal::{Alignment, SensorInfo, Signal};
 
-/// Both methods have features for every pair of channels, so a larger sensor is thinned to this many.
+/// A larger sensor is subsampled to this many channels, because both methods have features for every pair of
+/// them.
 pub const MAX_CHANNELS: usize = 8;
 /// A channel counts as at most this far below the loudest, in natural log of RMS, so a dead one is harmless.
 const LOG_RANGE: f32 = 4.0;
 
 pub struct Window {
-    /// Channels spread evenly around the arm.
+    /// The channels in use, spread evenly around the arm.
     picked: Vec<usize>,
     rows: usize,
-    /// Channel after channel.
+    /// The newest samples, one channel after another.
     samples: Vec<f32>,
     log_rms: Vec<f32>,
 }
 
 impl Window {
-    /// Holds `rows` samples a channel, or the half second that a signal keeps if that is fewer.
+    /// Creates a window of `rows` samples for each channel, or of the half second that a signal keeps if that
+    /// is fewer.
     pub fn new(info: &SensorInfo, rows: usize) -> Self {
         let count = info.channels.min(MAX_CHANNELS);
         let picked = (0..count).map(|n| (2 * n + 1) * info.channels / (2 * count)).collect();
@@ -42,10 +44,10 @@ impl Window {
         levels().map(|level| level.max(floor)).sum::<f32>() / self.channels() as f32
     }
 
-    /// Each channel's newest samples, one channel after another.
+    /// Returns each channel's newest samples, one channel after another.
     ///
-    /// Blending two waveforms would invent a correlation. So on a turned band each channel is the
-    /// nearest electrode's waveform, scaled to the interpolated amplitude.
+    /// Interpolating two waveforms would create a false correlation. So on a rotated armband each channel is
+    /// the nearest electrode's waveform, scaled to the interpolated amplitude.
     pub fn read(&mut self, signal: &Signal) -> &[f32] {
         let (info, alignment) = (signal.info(), signal.alignment());
         let turned = alignment != Alignment::default();

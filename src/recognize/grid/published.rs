@@ -1,4 +1,4 @@
-//! Amma et al.'s method: three windows of RMS over a segment of activity, less the baseline.
+//! Amma et al.'s method: three windows of RMS over a segment of activity, minus the baseline.
 
 use anyhow::{Result, ensure};
 
@@ -10,16 +10,17 @@ use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 /// With the shared high-pass, this makes the paper's fourth-order band-pass.
 const LOW_PASS_HZ: f64 = 400.0;
-/// The paper's N.
+/// The number of windows that a segment is split into: the paper's N.
 const PARTS: usize = 3;
-/// A live segment has no end yet, so its newest second stands for it.
+/// A live segment has no end yet, so its newest second is used.
 const LIVE_STEPS: usize = ticks(1.0) / STEP_TICKS;
-/// Nor has it a trial to average over, so its threshold is this share of the weakest gesture's level.
+/// The live threshold, as a share of the weakest gesture's level. The paper uses a trial's mean, which a live
+/// stream lacks.
 const LIVE_SHARE: f32 = 0.3;
-/// As a share of the mean RMS. Scott's rule gives no width to a single example.
+/// The minimum kernel width, as a share of the mean RMS. Scott's rule gives a single example no width.
 const MIN_KERNEL_WIDTH: f32 = 0.05;
 
-/// Keeps each example's three aligned maps of RMS; of a rest, the mean map three times.
+/// Returns three aligned maps of RMS for each example. A rest gets its mean map three times.
 pub fn extract_features(lesson: &Lesson) -> Result<Vec<ExampleFeatures>> {
     let channels = lesson.info.channels;
     let mut examples = collect(
@@ -53,7 +54,7 @@ pub struct SegmentClassifier {
     usual: Vec<f32>,
     threshold: f32,
     level: f32,
-    /// The windows in the segment so far.
+    /// The number of windows in the current segment.
     length: usize,
 }
 
@@ -151,7 +152,7 @@ impl RmsMeter {
     }
 }
 
-/// The mean map at rest; zeros if there is no rest.
+/// Returns the mean map at rest, or zeros if there is no rest.
 fn baseline(examples: &[ExampleFeatures], channels: usize) -> Vec<f32> {
     mean(examples.iter().filter(|s| &*s.label == REST).flat_map(|s| &s.frames), channels)
 }
@@ -164,7 +165,7 @@ fn mean<'a>(maps: impl Iterator<Item = &'a Vec<f32>>, channels: usize) -> Vec<f3
     mean
 }
 
-/// The mean of a map less the baseline, after a spatial median of three.
+/// Returns the mean of a map minus the baseline, after a spatial median filter of three.
 fn level(map: &[f32], baseline: &[f32]) -> f32 {
     let last = map.len() - 1;
     let smooth =
@@ -172,7 +173,7 @@ fn level(map: &[f32], baseline: &[f32]) -> f32 {
     (0..=last).map(smooth).sum::<f32>() / map.len() as f32
 }
 
-/// The RMS over each of [`PARTS`] equal stretches of one or more consecutive maps.
+/// Fills `out` with the RMS over each of [`PARTS`] equal parts of one or more consecutive maps.
 fn partition(maps: &[f32], out: &mut [f32]) {
     let channels = out.len() / PARTS;
     let count = maps.len() / channels;
@@ -185,7 +186,7 @@ fn partition(maps: &[f32], out: &mut [f32]) {
     }
 }
 
-/// Takes off the baseline, and scales the whole to a mean size of 1.
+/// Subtracts the baseline, and scales the row to a mean absolute value of 1.
 fn normalise(row: &mut [f32], baseline: &[f32]) {
     row.iter_mut().zip(baseline.iter().cycle()).for_each(|(value, rest)| *value -= rest);
     let size = row.iter().map(|value| value.abs()).sum::<f32>() / row.len() as f32;

@@ -1,8 +1,8 @@
-//! Finds the part of an example in which the muscles work.
+//! Finds the part of an example in which the muscles are active.
 
 use std::ops::Range;
 
-/// The longest run of levels at or above a threshold, bridging gaps of one window.
+/// Returns the longest run of levels at or above a threshold, bridging gaps of one window.
 pub fn longest(levels: &[f32], threshold: f32) -> Range<usize> {
     let above = |at: usize| levels.get(at).is_some_and(|&level| level >= threshold);
     let (mut best, mut start) = (0..0, 0);

@@ -10,11 +10,11 @@ use crate::recognize::math::statistics::mean;
 use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 const WINDOW_TICKS: usize = 3 * STEP_TICKS;
-/// Amplifiers often start with a jolt, so the first maps are not used.
+/// Maps from the first ticks are not used, because amplifiers often start with a transient.
 const SETTLE_TICKS: u64 = ticks(0.4) as u64;
 /// In log RMS. Another wearing differs by far more than one wearing's examples do.
 const MIN_KERNEL_WIDTH: f32 = 0.25;
-/// A gesture's level is at least this; noise alone gives less.
+/// The minimum level of a gesture. Noise alone gives less.
 const MIN_LEVEL: f32 = 0.3;
 /// The shares of the weakest gesture's level at which activity starts and stops.
 const START_SHARE: f32 = 0.5;
@@ -45,7 +45,7 @@ pub struct ShapeClassifier {
     row: Vec<f32>,
     /// Each label's usual level.
     usual: Vec<f32>,
-    /// The level of today's rest, and the rise from it to the weakest gesture.
+    /// The level of rest at the latest calibration, and the rise from it to the weakest gesture.
     floor: f32,
     span: f32,
     level: f32,
@@ -115,7 +115,7 @@ impl Classifier for ShapeClassifier {
         Some(Decision::Scored { margin: CONFIDENT_MARGIN })
     }
 
-    /// The taught strength gives about two thirds, which leaves room to press harder.
+    /// The trained strength gives about two thirds, which leaves room to press harder.
     fn effort(&self, label: usize) -> f32 {
         let effort = (self.level - self.floor).exp_m1() / (1.5 * self.usual[label].exp_m1());
         if effort > 0.0 { effort.min(1.0) } else { 0.0 }
@@ -141,15 +141,16 @@ impl Baseline {
         &mut self.rises
     }
 
-    /// The mean rise of the busiest quarter of the array, since a finger works under few electrodes.
+    /// Returns the mean rise of the most active quarter of the array, because a finger's muscle lies under
+    /// few electrodes.
     fn level(&mut self, map: &[f32]) -> f32 {
         let (rises, count) = (self.rises(map), map.len().div_ceil(4));
         rises.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
         rises[..count].iter().sum::<f32>() / count as f32
     }
 
-    /// How much louder another wearing's rest is. That map is not mended, and its dead
-    /// electrodes spread when it is aligned, so those far too faint are left out.
+    /// Returns how much louder a calibration's `rest` is than the baseline. That map is not repaired, and
+    /// alignment spreads its dead electrodes, so values that are far too faint are left out.
     fn drift(&mut self, rest: &[f32]) -> f32 {
         self.rises(rest);
         self.rises.retain(|rise| *rise > -1.5);

@@ -11,7 +11,8 @@ fn fitted(lesson: &Lesson, method: Method, edit: impl Fn(&mut TrainingSet)) -> R
     Grid.fit(&training_set, &Context::plain(lesson.info))
 }
 
-/// The simulated ring spread over 16 × 4 electrodes, in volts. Five from `dead` on are flat or noisy.
+/// Spreads the simulated ring over 16 × 4 electrodes, in volts. Five electrodes from index `dead` on are flat
+/// or noisy.
 fn array(script: &str, seed: u64, dead: usize) -> Lesson {
     let (mut lesson, mut rng) = (perform(script, seed).forearm, fastrand::Rng::with_seed(seed));
     let samples = &mut lesson.takes[0].samples;

@@ -2,7 +2,7 @@
 
 /// Densities are tabulated at this many points, so a decision costs the same for any number of examples.
 const POINTS: usize = 64;
-/// Added to every density, as a share of an even one, so that no single feature can veto a class.
+/// This share of a uniform density is added to every density, so that no single feature can rule a class out.
 const DENSITY_FLOOR: f32 = 1e-3;
 
 /// A classifier whose classes are equally likely.
@@ -16,19 +16,19 @@ struct Feature {
     index: usize,
     start: f32,
     step: f32,
-    /// One table a class.
+    /// One table for each class.
     log_densities: Vec<[f32; POINTS]>,
 }
 
 impl NaiveBayes {
-    /// Each class has at least one row, and all rows have one length. Kernels are as wide as
-    /// Scott's rule gives, and at least `narrowest`, which is above zero.
+    /// Fits to each class's rows. Every class must have a row, and all rows must have one length. Kernels are
+    /// as wide as Scott's rule gives, and at least `min_width`, which must be above zero.
     pub fn fit(classes: &[Vec<Vec<f32>>], min_width: f32) -> Self {
         let width = classes.iter().flatten().next().map_or(0, Vec::len);
         Self { features: (0..width).map(|index| Feature::fit(classes, index, min_width)).collect() }
     }
 
-    /// Keeps the `count` features that say most about the class.
+    /// Keeps the `count` features that have the most mutual information with the class.
     pub fn keep_best(&mut self, classes: &[Vec<Vec<f32>>], count: usize) {
         if self.features.len() > count {
             let mut ranked: Vec<_> = self.features.drain(..).map(|f| (f.information(classes), f)).collect();
@@ -84,7 +84,8 @@ impl Feature {
         feature
     }
 
-    /// The table's point below a value, and how far past it the value lies.
+    /// Returns the index of the table's point below `value`, and the fraction of a step by which `value` is
+    /// past it.
     fn locate(&self, value: f32) -> (usize, f32) {
         let place = ((value - self.start) / self.step).clamp(0.0, (POINTS - 1) as f32);
         let point = (place as usize).min(POINTS - 2);
@@ -97,7 +98,8 @@ impl Feature {
         self.log_densities.iter().map(move |table| table[point] + past * (table[point + 1] - table[point]))
     }
 
-    /// In nats: the entropy of the class, less its mean entropy once this feature is known.
+    /// Returns the mutual information, in nats: the entropy of the class, minus its mean entropy once this
+    /// feature is known.
     fn information(&self, classes: &[Vec<Vec<f32>>]) -> f32 {
         let entropy = |row: &Vec<f32>| {
             let add = |(total, sum): (f32, f32), log: f32| (total + log.exp(), sum + log * log.exp());

@@ -8,7 +8,7 @@ const MIN_SHRINKAGE: f64 = 1e-6;
 /// Gaussian classes that are equally likely and share one covariance.
 #[derive(Clone, Debug)]
 pub struct Discriminant {
-    /// The mean of the class means. Taking it off first keeps `f32` precise in any unit.
+    /// The mean of the class means. Subtracting it first keeps `f32` precise in any unit.
     centre: Vec<f32>,
     /// Each class's weights and bias.
     planes: Vec<(Vec<f32>, f32)>,
@@ -17,10 +17,11 @@ pub struct Discriminant {
 }
 
 impl Discriminant {
-    /// Fits to each class's rows; every class counts the same, however many rows it has.
+    /// Fits to each class's rows. Every class has the same weight, however many rows it has.
     ///
-    /// `shrinkage`, from 0 to 1, blends the covariance with its mean variance, so it wants features of
-    /// like scale. `None` if a class is empty, the rows differ in length or are not finite, or none varies.
+    /// `shrinkage`, from 0 to 1, blends the covariance with its mean variance, so the features should have
+    /// similar scales. Returns `None` if a class is empty, the rows differ in length or are not finite, or no
+    /// feature varies.
     pub fn fit<Row: AsRef<[f32]>>(classes: &[Vec<Row>], shrinkage: f64) -> Option<Self> {
         let width = classes.first()?.first()?.as_ref().len();
         let mut covariance = DMatrix::<f64>::zeros(width, width);
@@ -51,7 +52,7 @@ impl Discriminant {
         Some(fitted)
     }
 
-    /// Moves one class, and keeps the covariance.
+    /// Sets one class's mean. The covariance is unchanged.
     pub fn set_mean(&mut self, class: usize, mean: &[f32]) {
         let offsets = || mean.iter().zip(&self.centre).map(|(mean, centre)| f64::from(mean - centre));
         let (weights, bias) = &mut self.planes[class];

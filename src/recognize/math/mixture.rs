@@ -1,7 +1,7 @@
 //! A mixture of Gaussians in one dimension, fitted by expectation-maximisation.
 
-/// No component gets narrower than this share of the spread of all the values, so that repeated
-/// values cannot collapse one.
+/// A component's minimum deviation, as a share of the range of the values, so that repeated values cannot
+/// collapse it.
 const MIN_SPREAD: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug)]
@@ -31,8 +31,8 @@ impl<const K: usize> Mixture<K> {
         Self { heights: components.map(|c| (c.weight / c.deviation).ln()), components }
     }
 
-    /// A first guess, with its components spread evenly over the range of the values.
-    /// There is none unless the values differ.
+    /// Returns a starting mixture, with its components spread evenly over the range of the values. Returns
+    /// `None` if the values are all equal.
     pub fn spanning(values: &[f64]) -> Option<Self> {
         let (min, max) = range(values);
         let width = (max - min) / K as f64;
@@ -41,13 +41,13 @@ impl<const K: usize> Mixture<K> {
         (width > 0.0).then(|| Self::new(std::array::from_fn(component)))
     }
 
-    /// The mixture after some rounds of fitting. There is none if the values are all the same, or
-    /// if a component is left with none of them.
+    /// Returns the mixture after `rounds` of fitting. Returns `None` if the values are all equal, or if a
+    /// component is left with none of them.
     pub fn fitted(mut self, values: &[f64], rounds: usize) -> Option<Self> {
         let (min, max) = range(values);
         let min_width = Some(MIN_SPREAD * (max - min)).filter(|&spread| spread > 0.0)?;
         for _ in 0..rounds {
-            // Moments are about the old means, which keeps them exact on a large offset.
+            // Moments are taken about the old means, which keeps them precise on a large offset.
             let mut moments = [[0.0; 3]; K];
             for &x in values {
                 let scores = self.scores(x);

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 const MAGIC: &[u8] = b"SNW1";
 
+/// A trained network, with the buffers that running it needs.
 #[derive(Clone, Debug)]
 pub struct Network {
     layers: Vec<Layer>,
@@ -42,12 +43,12 @@ impl Network {
         Ok(Self { layers })
     }
 
-    /// The last layer's outputs, with no activation.
+    /// Runs the network, and returns the last layer's outputs with no activation.
     pub fn run<'a>(&'a mut self, mut input: &'a [f32]) -> &'a [f32] {
         for (depth, Layer { weights, biases, output }) in self.layers.iter_mut().enumerate() {
             output.copy_from_slice(biases);
             for (&x, row) in input.iter().zip(weights.chunks_exact(biases.len())) {
-                // Passing over a negative unit is the ReLU, and saves most of the work.
+                // Skipping a negative unit applies the ReLU, and saves most of the work.
                 if depth == 0 || x > 0.0 {
                     output.iter_mut().zip(row).for_each(|(sum, weight)| *sum += x * weight);
                 }
@@ -70,7 +71,7 @@ pub fn softmax(values: &mut [f32]) {
 mod tests {
     use super::*;
 
-    /// Gives |a - b| - 1 from two ReLU units.
+    /// Returns the weight file of a network that computes |a - b| - 1 with two ReLU units.
     fn distance() -> Vec<u8> {
         let mut file = MAGIC.to_vec();
         for (shape, values) in

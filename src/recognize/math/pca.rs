@@ -2,13 +2,14 @@
 
 use nalgebra::DMatrix;
 
-/// Far more sweeps than finite data needs; it only stops the search on data that is not.
+/// The limit on the SVD's iterations. Finite data needs far fewer; the limit only ends the search on data
+/// that is not finite.
 const MAX_SWEEPS: usize = 10_000;
 
-/// The directions of most variance, as rows with the largest first, or `None` if the search fails.
+/// Returns the directions of most variance, as rows with the largest first, or `None` if the SVD fails.
 ///
-/// `centred` has one column an observation, and each of its rows has a mean of zero. There are at
-/// most `count` directions, and no more than there are rows or columns.
+/// `centred` has one column for each observation, and each of its rows has a mean of zero. There are at most
+/// `count` directions, and no more than there are rows or columns.
 pub fn components(centred: &DMatrix<f32>, count: usize) -> Option<DMatrix<f32>> {
     let directions = centred.clone().cast::<f64>().try_svd(true, false, 1e-12, MAX_SWEEPS)?.u?;
     Some(directions.columns(0, count.min(directions.ncols())).transpose().cast())

@@ -1,32 +1,32 @@
-//! Summaries of a few values.
+//! Means, quantiles and the index of a maximum.
 
 pub fn mean(values: &[f32]) -> f32 {
     values.iter().sum::<f32>() / values.len() as f32
 }
 
-/// The mean of rows of one length; empty if there are none.
+/// Returns the element-wise mean of rows of equal length, or an empty row if there are none.
 pub fn mean_row(rows: &[Vec<f32>]) -> Vec<f32> {
     let width = rows.first().map_or(0, Vec::len);
     (0..width).map(|n| rows.iter().map(|row| row[n]).sum::<f32>() / rows.len() as f32).collect()
 }
 
-/// The value that `share` of the values lie below, for a share under 1; not a number if there are none.
+/// Returns the value that `share` of the values lie below, or NaN if there are none. `share` must be under 1.
 pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
     quantile_in(&mut Vec::from_iter(values), share)
 }
 
-/// As [`quantile`], but it reorders the values instead of allocating.
+/// Like [`quantile`], but reorders the values instead of allocating.
 pub fn quantile_in(values: &mut [f32], share: f32) -> f32 {
     let rank = (share * values.len() as f32) as usize;
     if rank < values.len() { *values.select_nth_unstable_by(rank, f32::total_cmp).1 } else { f32::NAN }
 }
 
-/// The middle value, or the higher of the middle two.
+/// Returns the middle value, or the higher of the middle two.
 pub fn upper_median(values: impl IntoIterator<Item = f32>) -> f32 {
     quantile(values, 0.5)
 }
 
-/// The place of the highest score; the last in a tie.
+/// Returns the index of the highest score; the last one in a tie.
 pub fn argmax(scores: &[f32]) -> usize {
     (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
 }

@@ -1,21 +1,21 @@
 //! Linear support vector machines, one for each pair of classes.
 
-/// The cost of a row that is inside the margin.
+/// The penalty for a row that is inside the margin: the usual C.
 const COST: f32 = 1.0;
 const MAX_PASSES: usize = 200;
-/// Fitting stops once no row's projected gradient is larger.
+/// Fitting stops once no row's projected gradient is larger than this.
 const TOLERANCE: f32 = 1e-3;
 
-/// Classifies by a vote of the pairs.
+/// A one-against-one classifier: each pair of classes casts a vote.
 #[derive(Clone, Debug)]
 pub struct Svm {
-    /// Two classes, and the plane whose positive side is the first's.
+    /// Each pair of classes, and the plane that separates them. The first class is on the positive side.
     pairs: Vec<([usize; 2], Plane)>,
     votes: Vec<usize>,
 }
 
 impl Svm {
-    /// Fits to each class's rows, which must be of one length and want features of like scale.
+    /// Fits to each class's rows, which must be of equal length. The features should have similar scales.
     pub fn fit(classes: &[Vec<Vec<f32>>]) -> Self {
         let pairs = (0..classes.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         Self {
@@ -24,7 +24,7 @@ impl Svm {
         }
     }
 
-    /// The class that wins the most pairs; the later one in a tie.
+    /// Returns the class that wins the most pairs; the later one in a tie.
     pub fn classify(&mut self, row: &[f32]) -> usize {
         self.votes.fill(0);
         for (classes, plane) in &self.pairs {

@@ -1,4 +1,4 @@
-//! Dynamic time warping: how far apart two sequences are when either may hurry or linger.
+//! Dynamic time warping: the distance between two sequences whose speeds may vary.
 
 /// Compares sequences of frames, each given as one slice, frame after frame.
 #[derive(Clone, Debug)]
@@ -10,14 +10,14 @@ pub struct Warping {
 }
 
 impl Warping {
-    /// Frames hold `width` values. A path may stray `band` frames from the diagonal, and pays
-    /// `penalty` for each frame that it repeats.
+    /// Creates a comparer for frames of `width` values. A path may stray `band` frames from the diagonal, and
+    /// costs `penalty` for each frame that it repeats.
     pub fn new(width: usize, band: usize, penalty: f32) -> Self {
         Self { width, band, penalty, row: Vec::new() }
     }
 
-    /// The mean, along the best path, of the RMS difference between frames. The sequences may
-    /// differ in length; an empty one is infinitely far from everything.
+    /// Returns the mean RMS difference between frames along the best path. The sequences may differ in
+    /// length; an empty one is infinitely far from everything.
     pub fn distance(&mut self, a: &[f32], b: &[f32]) -> f32 {
         let (rows, columns) = (a.len() / self.width, b.len() / self.width);
         if rows == 0 || columns == 0 {
@@ -43,7 +43,7 @@ impl Warping {
     }
 }
 
-/// The root mean square of the differences, with no warping.
+/// Returns the root mean square of the differences, with no warping.
 pub fn rms_difference(a: &[f32], b: &[f32]) -> f32 {
     (a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>() / a.len() as f32).sqrt()
 }

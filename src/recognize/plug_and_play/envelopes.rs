@@ -19,7 +19,7 @@ impl Envelopes {
         }
     }
 
-    /// Each channel's envelope at the end of the newest tick, aligned.
+    /// Processes the newest tick, and returns each channel's envelope at its end, aligned.
     pub fn step(&mut self, signal: &Signal) -> &[f32] {
         for row in signal.tick_samples().chunks_exact(self.newest.len()) {
             self.newest.iter_mut().zip(row).for_each(|(envelope, x)| *envelope = x.abs());

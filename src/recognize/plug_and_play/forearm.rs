@@ -1,4 +1,4 @@
-//! Tells fist, flexion and extension apart on anybody's forearm.
+//! The default pose detector: two networks that tell fist, flexion and extension apart on any user's forearm.
 
 mod features;
 mod gain;
@@ -35,7 +35,7 @@ pub struct Forearm {
 }
 
 impl Forearm {
-    /// For a raw signal of at least four channels.
+    /// Creates a detector for a raw signal of at least four channels.
     pub fn new(context: &Context) -> Result<Self> {
         let features = Features::new(context);
         let extension =
@@ -50,7 +50,7 @@ impl Forearm {
         })
     }
 
-    /// The pose being held, with its effort from 0 to 1.
+    /// Processes the newest tick. Returns the pose being held, with its effort from 0 to 1.
     pub fn step(&mut self, signal: &Signal) -> Option<(Pose, f32)> {
         if self.features.step(signal) {
             let probabilities = if self.features.at_rest() { [0.0; CLASSES] } else { self.probabilities() };
@@ -65,7 +65,7 @@ impl Forearm {
         self.held
     }
 
-    /// A pose with half the evidence that it needs.
+    /// Returns the pose that has over half of the evidence needed to start, if no pose is held.
     pub fn forming(&self) -> Option<Pose> {
         let (pose, (found, needed)) = self.latch.leader(self.templates.novelty())?;
         (self.held.is_none() && found > 0.5 * needed).then_some(pose)
@@ -77,7 +77,7 @@ impl Forearm {
         vec![self.features.gauge(), Gauge { name: "gesture", level: level.unwrap_or(0.0), threshold: needed }]
     }
 
-    /// Each class's probability, averaged over the likely ways of wearing the band.
+    /// Returns each class's probability, averaged over the armband's likely orientations.
     fn probabilities(&mut self) -> [f32; CLASSES] {
         self.estimator.observe(&self.features);
         let mut total = [0.0; CLASSES];

@@ -1,4 +1,4 @@
-//! How the forearm is held and how it moves, from a band that may sit at any roll and either way up.
+//! Tracks the forearm's roll and movement, from an IMU that may be worn at any roll and either way round.
 
 use nalgebra::{Vector2, Vector3};
 
@@ -6,40 +6,45 @@ use super::forearm::Pose;
 use crate::model::signal::{Attitude, Imu, TICK_S, roll_of as roll, ticks, wrap_degrees};
 use crate::recognize::Method;
 
-/// Degrees from neutral at which left and right become up and down, and at which they come back.
+/// The roll from neutral, in degrees, at which left and right become up and down, and at which they change
+/// back.
 const ROLLED: f32 = 25.0;
 const UNROLLED: f32 = 20.0;
-/// A roll counts only if the gyroscope saw this share of it.
+/// A roll counts only if the gyroscope measured this share of it.
 const GYRO_SHARE: f32 = 0.6;
-/// A still arm whose roll changes by this many degrees has a band that slipped.
+/// If a still arm's roll changes by this many degrees, the armband has slipped.
 const SLIP: f32 = 20.0;
-/// A swing of this many degrees is a new posture, unless the wrist gestured lately.
+/// A swing of this many degrees resets the neutral roll, unless there was a recent wrist gesture.
 const NEW_POSTURE: f32 = 30.0;
 const RECENT_GESTURE_TICKS: usize = ticks(10.0);
-/// The arm has settled after this long under this many degrees a second.
+/// The arm has settled after `SETTLED_TICKS` below `STILL_RATE` degrees a second.
 const SETTLED_TICKS: usize = ticks(0.2);
 const STILL_RATE: f32 = 20.0;
-/// Gravity along the forearm, in g, when it is too steep to have a roll.
+/// With this much gravity along it, in g, the forearm is too steep for its roll to be measured.
 const VERTICAL: f32 = 0.8;
 /// The paper's limits on a moving arm, in g without gravity and in degrees a second.
 const MAX_ACCELERATION: f32 = 0.8;
 const MAX_RATE: f32 = 40.0;
-/// The default's limits, on smoothed rates, since a brisk wave itself shakes the band.
+/// The default method's limits. They apply to smoothed rates, because a brisk wrist gesture itself shakes the
+/// armband.
 const MAX_TWIST: f32 = 50.0;
 const MAX_SWING: f32 = 80.0;
 
+/// Decides whether the forearm is rolled, and whether it is still enough for a pose to start.
 #[derive(Default)]
 pub struct Posture {
     attitude: Attitude,
     /// Gravity along the forearm, in g.
     along: f32,
     acceleration: f32,
-    /// In degrees a second: the newest in all, and smoothed about and across the forearm.
+    /// Rotation rates in degrees a second: the newest total, then the smoothed rates about and across the
+    /// forearm.
     rate: f32,
     twist: f32,
     swing: f32,
     still_ticks: usize,
-    /// The roll, in degrees, in which the arm last settled. There is none while it finds a new posture.
+    /// The roll, in degrees, at which the arm last settled. It is `None` while the arm moves to a new
+    /// posture.
     neutral: Option<f32>,
     /// Recent degrees of roll and of swing, by the gyroscope alone.
     gyro_roll: f32,
@@ -80,10 +85,11 @@ impl Posture {
             false => offset.abs() > ROLLED && self.gyro_roll / offset > GYRO_SHARE,
         });
         if self.rolled {
-            // The way back is to be seen from here, and not as a roll to the other side.
+            // The gyroscope's roll is measured from here, so that rolling back does not look like a roll to
+            // the other side.
             self.gyro_roll = offset.unwrap_or(0.0);
         }
-        // A roll that the gyroscope missed is the band slipping, or a jump in a recording.
+        // A roll that the gyroscope missed is the armband slipping, or a jump in a recording.
         let unexplained = !self.rolled && offset.is_none_or(|offset| offset.abs() > ROLLED);
         if unexplained && self.still_ticks >= SETTLED_TICKS {
             self.neutral = Some(roll);
@@ -100,17 +106,18 @@ impl Posture {
         self.rolled
     }
 
-    /// Keeps the neutral roll for a while, since the wearer is using it.
+    /// Records a wrist gesture. For a while afterwards a swing does not reset the neutral roll, because the
+    /// user is relying on it.
     pub fn note_wrist_gesture(&mut self) {
         self.wrist_ticks_left = RECENT_GESTURE_TICKS;
     }
 
-    /// The sign of the x rate when the wearer turns clockwise.
+    /// Returns the sign of the x rate when the user turns the forearm clockwise.
     pub fn clockwise(&self) -> f32 {
         self.attitude.clockwise()
     }
 
-    /// Whether the arm is quiet enough for this pose to begin.
+    /// Whether the arm is still enough for this pose to start.
     pub fn allows(&self, pose: Pose, method: Method) -> bool {
         let steady = self.acceleration < MAX_ACCELERATION;
         match (method, pose) {
@@ -126,7 +133,7 @@ impl Posture {
 mod tests {
     use super::*;
 
-    /// A band with a biased gyroscope, and the posture that follows it.
+    /// An arm's up vector, and the posture that tracks it through a biased gyroscope.
     struct TestArm(Vector3<f32>, Posture);
 
     impl TestArm {
@@ -136,7 +143,7 @@ mod tests {
             arm
         }
 
-        /// Turns by these degrees, rests for a second, and says whether that is rolled.
+        /// Turns by these degrees, rests for a second, and returns whether the arm counts as rolled.
         fn turn(&mut self, degrees: [f32; 3], seconds: f64) -> bool {
             for (rate, seconds) in
                 [(Vector3::from(degrees) / seconds as f32, seconds), (Vector3::zeros(), 1.0)]

@@ -25,7 +25,7 @@ impl Detector {
         Gauge { name, level: self.threshold.level(), threshold: self.threshold.threshold() }
     }
 
-    /// The effort, which is a half at the threshold, while the vote passes.
+    /// Processes one level. Returns the effort if the vote passes; it is 0.5 at the threshold.
     pub fn step(&mut self, level: f32) -> Option<f32> {
         let passed = self.vote.cast(self.threshold.step(level));
         let threshold = self.threshold.threshold().filter(|_| passed)?;
@@ -71,7 +71,7 @@ impl Published {
         vec![self.fist.gauge("fist"), self.activation.gauge("wrist")]
     }
 
-    /// The fist, and the wrist's pose.
+    /// Processes the newest tick. Returns the fist and the wrist's pose, each if it is held.
     pub fn step(&mut self, signal: &Signal) -> [Held; 2] {
         let envelopes = self.envelopes.step(signal);
         let [inner, outer] =
@@ -83,7 +83,7 @@ impl Published {
     }
 }
 
-/// The mean over a quarter of the ring, which is two of a Myo's pods.
+/// Returns the mean over a quarter of the ring, which is two of a Myo's pods.
 fn quarter(values: &[f32], layout: Grid, first_row: usize) -> f32 {
     let count = (layout.rows / 4).max(1) * layout.columns;
     (0..count).map(|n| values[(first_row * layout.columns + n) % values.len()]).sum::<f32>() / count as f32

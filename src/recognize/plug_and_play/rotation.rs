@@ -1,4 +1,5 @@
-//! A quick turn of the forearm and back, found by the folded product of its roll rate.
+//! Detects a quick turn of the forearm and back. The window of roll rates is folded at its middle and the
+//! halves are multiplied, so that a turn and its return give a large product.
 
 use super::published::Detector;
 use crate::model::signal::{History, TICK_HZ, ticks};
@@ -6,10 +7,11 @@ use crate::recognize::threshold::{Settings, Vote};
 use crate::recognize::{Gauge, Method};
 
 const WINDOW_TICKS: usize = ticks(0.8);
-/// In degrees a second: the least peak roll rate, and the most about either other axis.
+/// The minimum peak roll rate, and the maximum rate about either other axis, in degrees a second.
 const MIN_RATE: f32 = 45.0;
 const MAX_SWING: f32 = 100.0;
-/// By default, each half of the window must turn this many degrees. A wobbling band turns fewer.
+/// In the default method, each half of the window must turn this many degrees. A wobbling armband turns
+/// fewer.
 const MIN_ANGLE: f32 = 10.0;
 /// The roll rate of full effort, in degrees a second.
 const FULL_RATE: f32 = 300.0;
@@ -17,9 +19,10 @@ const FULL_RATE: f32 = 300.0;
 const REBOUND_TICKS: usize = ticks(0.5);
 
 pub struct Rotation {
-    /// The roll rate, and the faster of the other two.
+    /// For each recent tick, the roll rate and the faster of the other two rates.
     rates: History,
-    /// The paper's adaptive threshold. Degrees mean the same on every arm, so the default has none.
+    /// The paper's adaptive threshold. The default method uses a fixed one, because degrees are the same on
+    /// every arm.
     detector: Option<Detector>,
     vote: Vote,
     product: f32,
@@ -40,7 +43,8 @@ impl Rotation {
         self.detector.as_ref().map_or(fixed, |detector| detector.gauge(fixed.name))
     }
 
-    /// The rotation being made, with its effort. `clockwise` is the sign of a clockwise roll rate.
+    /// Processes one gyroscope sample. Returns the rotation being made, with its effort. `clockwise` is the
+    /// sign of a clockwise roll rate.
     pub fn step(&mut self, [roll, pitch, yaw]: [f32; 3], clockwise: f32) -> Option<(&'static str, f32)> {
         self.rates.push(&[roll, pitch.abs().max(yaw.abs())]);
         let (window, _) = self.rates.newest(WINDOW_TICKS).as_chunks::<2>();
@@ -67,7 +71,8 @@ impl Rotation {
             return Some((name, (peak / FULL_RATE).min(1.0)));
         }
         if let Some((_, ago)) = &mut self.latest {
-            // The way back is spent: with the next rotation's way out, it would look like the opposite one.
+            // The window is cleared, because this return followed by the next outward turn would look like
+            // the opposite rotation.
             if *ago == 0 && self.detector.is_none() {
                 (0..WINDOW_TICKS).for_each(|_| self.rates.push(&[0.0; 2]));
             }

@@ -1,4 +1,4 @@
-//! Stiffening the upper arm: biceps and triceps working against each other.
+//! Detects a stiffened upper arm: biceps and triceps contracting against each other.
 
 use super::active;
 use super::envelopes::Envelopes;
@@ -9,11 +9,13 @@ use crate::recognize::flex::{self, Flex};
 use crate::recognize::threshold::{Settings, Vote};
 use crate::recognize::{Gauge, Method, Reading, Recognizer};
 
-/// The weaker muscle must rise by this share of the stronger. Less is what lifting or pushing leaks across.
+/// The weaker muscle must rise by this share of the stronger one's rise. Lifting or pushing gives less,
+/// through crosstalk.
 const BALANCE: f32 = 0.25;
 
 pub enum Stiffen {
-    /// Each muscle is judged against its own rest, so one working hard cannot stand in for both.
+    /// The default method. Each muscle is compared with its own rest, so one strong contraction cannot count
+    /// for both.
     Both { muscles: Box<[Flex; 2]>, onset: Vote, stiff: bool },
     /// The paper's threshold on the product of the envelopes.
     Product(Box<(Envelopes, Detector)>),
@@ -68,7 +70,7 @@ impl Recognizer for Stiffen {
     }
 }
 
-/// The levels of two opposing muscles. In a ring they are the strongest pod and the one opposite;
+/// Returns the levels of two opposing muscles. In a ring they are the strongest pod and the one opposite;
 /// otherwise the first two channels, or a single channel twice.
 fn antagonists(channels: usize, level: impl Fn(usize) -> f32) -> [f32; 2] {
     if channels < super::MIN_RING_CHANNELS {

@@ -21,7 +21,8 @@ fn found(lesson: &Lesson, sensor: &str) -> String {
     spans(lesson, sensor, Method::Default).into_iter().map(|span| span.name).collect::<Vec<_>>().join(",")
 }
 
-/// The first pod, rectified and smoothed as a MyoWare does, through a converter.
+/// Returns the first pod's signal, rectified and smoothed as a MyoWare does, and then passed through
+/// `convert`.
 fn myoware(script: &str, seed: u64, mut convert: impl FnMut(f32) -> f32) -> Lesson {
     let mut envelope = 1.1;
     let lesson = map_samples(perform(script, seed).forearm, |emg, _| {
@@ -156,7 +157,8 @@ fn stiffening_needs_both_muscles_on_two_channels_or_a_ring() {
     assert_eq!(wired(|biceps, _| vec![biceps]), "stiffen");
 }
 
-/// It also finds gestures that were not made, and one strong try can put its threshold out of reach.
+/// The published pipeline also finds gestures that were not made, and one strong repetition can put its
+/// threshold out of reach.
 #[test]
 fn the_published_pipeline_finds_each_gesture_most_times_after_a_warm_up() {
     let script = "stiffen:1.25,fist:1.25,left,right,up,down,rotate_cw,rotate_ccw";

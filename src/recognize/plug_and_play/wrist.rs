@@ -9,7 +9,7 @@ use crate::recognize::math::statistics::argmax;
 use crate::recognize::threshold::Vote;
 use crate::recognize::weights;
 
-/// Each envelope is 1.2 s at 80 Hz.
+/// The number of points in each envelope: 1.2 s at 80 Hz.
 const POINTS: usize = 96;
 const TICKS_PER_POINT: f32 = TICK_HZ as f32 / 80.0;
 const WINDOW_TICKS: usize = ticks(1.2) + 1;
@@ -29,7 +29,8 @@ impl Wrist {
         })
     }
 
-    /// Takes the inner and outer envelopes. The network runs only on an `activated` forearm.
+    /// Processes one tick's inner and outer envelopes, and returns the wrist's pose. The network runs only
+    /// while the forearm is `activated`.
     pub fn step(&mut self, envelopes: [f32; 2], activated: bool) -> Option<Pose> {
         self.envelopes.push(&envelopes);
         let class = if activated { self.classify() } else { 0 };
@@ -47,7 +48,8 @@ impl Wrist {
     }
 }
 
-/// Each envelope resampled and shifted to a minimum of 0, then both scaled to a joint maximum of 1.
+/// Returns the network's inputs: each envelope resampled and shifted to a minimum of 0, then both scaled to a
+/// joint maximum of 1.
 fn features(window: &[f32]) -> [[f32; POINTS]; 2] {
     let mut sides = [0, 1].map(|side| {
         let points: [f32; POINTS] = std::array::from_fn(|point| {

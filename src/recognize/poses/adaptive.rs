@@ -15,7 +15,8 @@ use crate::recognize::{Context, Reading, Recognizer, State, TrainingSet};
 const SHRINKAGE: f64 = 0.4;
 /// Amplitudes under 1% of a channel's loudest example are all silence: the log of nothing is far away.
 const LOG_RANGE: f32 = 4.6;
-/// How much effort is taken to vary even if the examples' did not, as a share of the rise from rest.
+/// The variation in effort that is added to the examples, in case they have none, as a share of the rise from
+/// rest.
 const EFFORT_SPREAD: f32 = 0.06;
 /// Some pose must move some channel's log amplitude this far. An envelope may ride on a large offset.
 const MIN_RISE: f32 = 0.25;
@@ -25,24 +26,27 @@ const MIN_ENVELOPE_RISE: f32 = 0.01;
 const MIN_CONFIDENCE: f32 = 0.7;
 /// The log odds in favour of the pose that is held.
 const HELD_BONUS: f32 = 2.5;
-/// A window counts half below this strength, where 0 is rest and 1 is the pose as taught.
+/// A window has half weight below this strength, where 0 is rest and 1 is the pose as trained.
 const FIRM_STRENGTH: f32 = 0.7;
 
-/// A class learns from windows of at least this strength, once they have been sure for a while.
+/// A class adapts to windows of at least `ADAPT_STRENGTH`, once they have been confident for
+/// `ADAPT_AFTER_TICKS`.
 const ADAPT_STRENGTH: f32 = 0.5;
 const ADAPT_AFTER_TICKS: usize = ticks(0.2);
-/// The share of the gap that a class closes every 100 ms.
+/// The share of the way to its target that a class mean moves every 100 ms.
 const ADAPT_RATE: f32 = 0.07;
-/// A class goes at most this share of the way from where it was taught, so a mistake cannot run away.
+/// A class mean moves at most this share of the way from its trained value to the live frames, so that errors
+/// cannot build up.
 const MAX_ADAPT_SHARE: f32 = 0.7;
 
+/// The default `poses` recognizer.
 pub struct AdaptivePoses {
     pub warnings: Vec<String>,
     poses: Vec<Name>,
     discriminant: Discriminant,
     /// Each channel's least log amplitude.
     floors: Vec<f32>,
-    /// Each class's mean as taught, and as it is now.
+    /// Each class's mean as trained (`anchors`), and as adapted (`means`).
     anchors: Vec<Vec<f32>>,
     means: Vec<Vec<f32>>,
     efforts: Vec<[f32; 2]>,
@@ -101,7 +105,8 @@ impl AdaptivePoses {
         })
     }
 
-    /// How far the newest frame's amplitudes have come from rest (0) to a pose as taught (1).
+    /// Returns how far the newest frame's amplitudes are along the line from rest (0) to the trained pose
+    /// (1).
     fn strength(&self, pose: usize) -> f32 {
         let (rest, pose) = (&self.anchors[self.poses.len()], &self.anchors[pose]);
         let along = |frame: &[f32]| -> f32 {
@@ -166,7 +171,7 @@ fn apply_floors(frame: &mut [f32], floors: &[f32]) {
     frame.iter_mut().zip(floors).for_each(|(value, floor)| *value = value.max(*floor));
 }
 
-/// The sum of the channels' RMS.
+/// Returns the sum of the channels' RMS.
 fn amplitude(log_rms: &[f32]) -> f32 {
     log_rms.iter().map(|value| value.exp()).sum()
 }

@@ -1,4 +1,4 @@
-//! What the default method reads from the examples besides its discriminant.
+//! The default method's analysis of the examples: holds, rest, releases and confusable poses.
 
 use super::classes::{Classes, ranked};
 use super::features::{STRIDE_TICKS, WINDOW_TICKS};
@@ -9,9 +9,9 @@ use crate::recognize::math::statistics::{argmax, mean, mean_row};
 
 /// A frame is part of a hold once it has risen this share of the way from rest to the pose's top.
 const HOLD_SHARE: f32 = 0.45;
-/// The first second and a half of a rest, in which the hand comes back.
+/// The number of frames at the start of a rest in which the hand may still be returning: about 1.5 s.
 const RELEASE_FRAMES: usize = 13;
-/// A pose that is taken for another class in this share of its own examples gets a warning.
+/// A pose gets a warning if this share of its own frames is classified as one other class.
 const CONFUSED_SHARE: f32 = 0.2;
 
 /// The channels' mean log RMS.
@@ -19,7 +19,8 @@ fn level(frame: &[f32], channels: usize) -> f32 {
     mean(&frame[..channels])
 }
 
-/// Drops the rest that a pose's label took in, and returns how far the strongest pose rises above rest.
+/// Drops the resting frames from each pose's examples, and returns how far the strongest pose rises above
+/// rest.
 pub fn trim_to_holds(classes: &mut Classes) -> f32 {
     let channels = classes.channels;
     let level = |frame: &[f32]| level(frame, channels);
@@ -36,7 +37,8 @@ pub fn trim_to_holds(classes: &mut Classes) -> f32 {
     largest
 }
 
-/// Moves rest half of the way to the calibration's, which is measured on its quieter half.
+/// Moves rest's mean half way to the calibration's. A calibration measures the quieter half of its rest, so
+/// it is compared with the quieter half of the trained rest.
 pub fn blend_calibrated_rest(anchor: &mut [f32], classes: &Classes, current: &[f32], floors: &[f32]) {
     let level = |frame: &[f32]| level(frame, classes.channels);
     let median = ranked(classes.rest(), 0.5, level);
@@ -48,8 +50,8 @@ pub fn blend_calibrated_rest(anchor: &mut [f32], classes: &Classes, current: &[f
     }
 }
 
-/// How many ticks each pose must last just after another, from how long this person's hand
-/// looked like it on the way back to rest.
+/// Returns how many ticks each pose must last just after another. It is measured from how long this user's
+/// hand looked like that pose while returning to rest.
 pub fn release_ticks(
     training_set: &TrainingSet,
     poses: &[Name],
@@ -67,14 +69,15 @@ pub fn release_ticks(
             }
         }
     }
-    // Another day the way back may look like another pose.
+    // Every pose gets part of the longest time, because on another day a release may look like a different
+    // pose.
     let shared = longest.iter().max().map_or(0, |ticks| ticks * 3 / 5);
     let wait =
         |seen: usize| if seen > STRIDE_TICKS { (seen + WINDOW_TICKS).min(MAX_RELEASE_TICKS) } else { 0 };
     longest.into_iter().map(|seen| wait(seen.max(shared))).collect()
 }
 
-/// Names each pose whose own examples are often taken for something else.
+/// Returns a warning for each pose whose own examples are often classified as something else.
 pub fn confusion_warnings(classes: &Classes, classify: &mut impl FnMut(&[f32]) -> usize) -> Vec<String> {
     let names: Vec<_> = classes.poses.iter().map(|pose| &**pose).chain([REST, OTHER]).collect();
     let mut warnings = Vec::new();

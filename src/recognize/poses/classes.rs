@@ -8,14 +8,14 @@ use crate::model::signal::SensorInfo;
 use crate::recognize::TrainingSet;
 use crate::recognize::math::discriminant::Discriminant;
 
-/// About half a second.
+/// The fewest frames in a class: about half a second.
 const MIN_FRAMES: usize = 3;
 pub const FLAT_ERROR: &str = "the recording is flat: no pose differs from rest; check that the electrodes touch the skin, and hold each pose firmly";
 
-/// The poses, then `rest`, then `other` if there is enough of it.
+/// The classes to fit: the poses, then `rest`, then `other` if there is enough of it.
 pub struct Classes {
     pub poses: Vec<Name>,
-    /// Each class's frames. None is empty.
+    /// Each class's frames. No class is empty.
     pub frames: Vec<Vec<Vec<f32>>>,
     pub channels: usize,
 }
@@ -50,14 +50,15 @@ impl Classes {
     }
 }
 
-/// The measure that lies `share` of the way from the least (0) to the greatest (1). There must be frames.
+/// Returns the `share` quantile of `measure` over the frames: 0 gives the minimum and 1 the maximum. `frames`
+/// must not be empty.
 pub fn ranked(frames: &[Vec<f32>], share: f32, measure: impl Fn(&[f32]) -> f32) -> f32 {
     let mut values: Vec<_> = frames.iter().map(|frame| measure(frame)).collect();
     values.sort_by(f32::total_cmp);
     values[(share * (values.len() - 1) as f32).round() as usize]
 }
 
-/// Where `level` lies from `none` (0) to `full` (1).
+/// Returns where `level` lies from `none` (0) to `full` (1), clamped to that range.
 pub fn effort(level: f32, [none, full]: [f32; 2]) -> f32 {
     let share = (level - none) / (full - none);
     if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }

@@ -1,4 +1,5 @@
-//! What is measured of each 200 ms window. A frame holds one feature of every channel, then the next.
+//! The features of each 200 ms window. A frame holds the first feature of every channel, then the second, and
+//! so on.
 
 use crate::model::signal::{SensorInfo, Signal, TICK_HZ, ticks};
 use crate::recognize::Method;
@@ -12,7 +13,7 @@ const MIN_STEP: f32 = 1e-10;
 pub fn width(info: &SensorInfo, method: Method) -> usize {
     match method {
         Method::Published => 4 * info.channels,
-        // An envelope has no waveform to be rough or smooth.
+        // An envelope has no waveform, so it has no roughness feature.
         Method::Default if info.envelope => info.channels,
         Method::Default => 2 * info.channels,
     }
@@ -35,7 +36,8 @@ pub fn logarithmic(signal: &Signal, frame: &mut [f32]) {
     }
 }
 
-/// Hudgins's set: mean absolute value, zero crossings, slope sign changes and waveform length.
+/// Fills `frame` with Hudgins's features: mean absolute value, zero crossings, slope sign changes and
+/// waveform length.
 pub fn hudgins(signal: &Signal, frame: &mut [f32]) {
     hudgins_of(window(signal), frame);
     frame.chunks_exact_mut(signal.info().channels).for_each(|feature| signal.align(feature));

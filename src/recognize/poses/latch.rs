@@ -1,31 +1,32 @@
-//! Turns a guess at every tick into one start and one end a hold.
+//! Turns a guess at every tick into one start and one end for each hold.
 
 use crate::model::signal::ticks;
 
 const START_TICKS: usize = ticks(0.24);
-/// From one pose straight to another, for which the window has already had to empty.
+/// The time to switch straight from one pose to another. It is shorter than a start, because the window has
+/// already had to empty of the first pose.
 const SWITCH_TICKS: usize = ticks(0.18);
 const END_TICKS: usize = ticks(0.16);
-/// A pose ends when nothing has looked like it for this long, even if nothing else is sure.
+/// A pose ends when no window has matched it for this long, even if no other class is confident.
 const MAX_MISMATCH_TICKS: usize = ticks(0.4);
-/// For this long after a pose, another one may be only the hand's way back.
+/// For this long after a pose, another one may be only its release: the hand's return to rest.
 pub const MAX_RELEASE_TICKS: usize = ticks(1.0);
 
-/// What one window looks like.
+/// The classification of one window.
 #[derive(Clone, Copy)]
 pub struct Guess {
     pub pose: Option<usize>,
-    /// How much it counts: 1 for a sure and firm window, 0 for a rejected one.
+    /// The guess's weight as evidence: 1 for a confident, firm window, and 0 for a rejected one.
     pub weight: f32,
 }
 
 pub struct Latch {
-    /// How many ticks each pose must last to be more than the way back from another.
+    /// How many ticks each pose must last, just after another, not to be taken for a release.
     release_ticks: Vec<usize>,
     held: Option<usize>,
     candidate: Option<usize>,
     evidence: f32,
-    /// Ticks in a row that did not look like what is held.
+    /// Consecutive ticks whose guess differed from the held pose.
     mismatch_ticks: usize,
     /// The last pose held, and the ticks since.
     last: Option<(usize, usize)>,
@@ -66,7 +67,7 @@ impl Latch {
 mod tests {
     use super::*;
 
-    /// What is held, in order, through runs of a pose, a weight and a number of ticks.
+    /// Plays runs of (pose, weight, ticks), and returns the sequence of held poses.
     fn holds(runs: &[(Option<usize>, f32, usize)]) -> Vec<Option<usize>> {
         let (mut latch, mut holds) = (Latch::new(vec![30, 30]), Vec::new());
         for &(pose, weight, ticks) in runs {

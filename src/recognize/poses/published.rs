@@ -1,4 +1,5 @@
-//! The classifier of Eddy et al. (III-D1): every 100 ms, whichever class the discriminant likes best.
+//! The classifier of Eddy et al. (III-D1): every 100 ms, it reports the class that the discriminant scores
+//! highest.
 
 use anyhow::Result;
 
@@ -16,7 +17,7 @@ const EFFORT_RANGE: [f32; 2] = [0.1, 0.7];
 pub struct Published {
     poses: Vec<Name>,
     discriminant: Discriminant,
-    /// Each feature's largest trained value. Dividing by it lets counts sit beside volts.
+    /// Each feature's largest trained value. Dividing by it puts counts and volts on one scale.
     scales: Vec<f32>,
     efforts: Vec<[f32; 2]>,
     frame: Vec<f32>,
@@ -67,7 +68,7 @@ impl Recognizer for Published {
     }
 }
 
-/// The sum of the channels' mean absolute values.
+/// Returns the sum of the channels' mean absolute values.
 fn amplitude(frame: &[f32]) -> f32 {
     frame[..frame.len() / 4].iter().sum()
 }

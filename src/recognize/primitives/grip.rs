@@ -1,4 +1,4 @@
-//! Pinch, throw and flick (section 6.2.2), told apart by the course that the level takes.
+//! Pinch, throw and flick (section 6.2.2), told apart by how the level changes over time.
 
 use std::ops::Range;
 
@@ -7,15 +7,15 @@ use super::range::Scale;
 use crate::model::signal::ticks;
 use crate::recognize::Method;
 
-/// The hand begins and stops working at these shares of the maximum.
+/// The hand becomes active and returns to rest at these shares of the maximum.
 const ACTIVE_START: f32 = 0.12;
 const ACTIVE_END: f32 = 0.07;
 const LEVEL_TICKS: usize = ticks(0.06);
-/// A held pinch is weak, so its end is judged over longer.
+/// The end of a pinch is measured over this longer window, because a held pinch is weak.
 const HELD_TICKS: usize = ticks(0.16);
-/// Work that lasts this long is a pinch.
+/// Activity that lasts this long is a pinch.
 const PINCH_TICKS: usize = ticks(0.3);
-/// A flick reaches this share, and is over once it has fallen to this share of its peak.
+/// A flick reaches `FLICK_PEAK` of the maximum, and ends once it has fallen to `FLICK_END` of its own peak.
 const FLICK_PEAK: f32 = 0.35;
 const FLICK_END: f32 = 0.3;
 /// A throw is a jump to this many times the level that the pinch had during `BEFORE`.
@@ -38,12 +38,13 @@ enum GripState {
     Pinched {
         age: usize,
     },
-    /// After a throw or a flick, until it rests.
+    /// After a throw or a flick, until the hand is at rest.
     Returning,
 }
 
 pub struct Grip {
-    /// The thesis gives flicks an arm of their own, so it need not wait to see that one is not a pinch.
+    /// Whether a flick is reported before it ends. The thesis makes flicks with the other arm, so it need not
+    /// wait to rule out a pinch.
     flicks_at_once: bool,
     grip_state: GripState,
 }
@@ -57,6 +58,7 @@ impl Grip {
         matches!(self.grip_state, GripState::Pinched { .. })
     }
 
+    /// Processes the newest tick, and returns the throw or flick that it completes, if any.
     pub fn step(&mut self, level: &Level, scale: Scale) -> Option<Move> {
         let share = |ticks_ago| scale.share(level.mean(ticks_ago));
         let now = share(0..LEVEL_TICKS);

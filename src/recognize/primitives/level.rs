@@ -1,4 +1,4 @@
-//! How hard the muscles under a sensor work, over all of its channels.
+//! The level of muscle activity under a sensor, over all of its channels.
 
 use std::ops::Range;
 
@@ -24,7 +24,7 @@ impl Level {
         self.known_ticks = (signal.tick_count() as usize).min(KEPT_TICKS);
     }
 
-    /// One tick's level; 0 is the newest. The first tick stands in for those before it.
+    /// Returns one tick's level; 0 is the newest. Ticks before the first have the first tick's level.
     pub fn at(&self, ticks_ago: usize) -> f32 {
         self.history.row(ticks_ago.min(self.known_ticks.saturating_sub(1)))[0]
     }
@@ -35,7 +35,7 @@ impl Level {
     }
 }
 
-/// The level of the newest rows: the RMS of a raw signal, or the mean of an envelope.
+/// Returns the level of the newest rows: the RMS of a raw signal, or the mean of an envelope.
 pub fn newest(signal: &Signal, rows: usize) -> f32 {
     let samples = signal.samples(rows.min(signal.sample_count() as usize).max(1));
     let mean = |of: fn(f64) -> f64| samples.iter().map(|&x| of(x.into())).sum::<f64>() / samples.len() as f64;

@@ -11,27 +11,28 @@ use crate::recognize::flex::Flex;
 use crate::recognize::math::statistics::{quantile_in, upper_median};
 
 pub const MISSING_LABELS_ERROR: &str = "primitives is calibrated from a few seconds of a relaxed arm, labelled `rest`, and a hard squeeze, labelled `squeeze`; record both";
-/// A calibrating squeeze must be this many times rest: for a raw signal, and for an envelope, whose zero is unknown.
+/// A calibrating squeeze must be this many times rest. An envelope needs less, because its zero is unknown.
 const MIN_RAW_RATIO: f32 = 2.0;
 const MIN_ENVELOPE_RATIO: f32 = 1.05;
 const REST_TICKS: usize = ticks(0.1);
-/// Until something stronger is seen, the maximum is this many of the least rises that are not noise.
+/// Until a stronger contraction is seen, the maximum is this many times the smallest rise that is not noise.
 /// For a raw signal, that is ten times rest.
 const GUESSED_RISES: f32 = 4.5;
 /// The maximum follows the median of this many ticks, so that a knock does not raise it.
 const STEADY_TICKS: usize = 7;
-/// The time constant with which the maximum is forgotten, in seconds.
+/// The time constant with which the maximum decays, in seconds.
 const FORGET_S: f64 = 120.0;
 
+/// Converts a level to a share of the maximum.
 #[derive(Clone, Copy)]
 pub struct Scale {
     rest: f32,
-    /// From rest to the maximum; above zero.
+    /// The rise from rest to the maximum; above zero.
     span: f32,
 }
 
 impl Scale {
-    /// 0 at rest and 1 at the maximum. It can pass both.
+    /// Returns 0 at rest and 1 at the maximum. The result is not clamped.
     pub fn share(self, level: f32) -> f32 {
         (level - self.rest) / self.span
     }
@@ -59,7 +60,7 @@ impl Range {
         Ok(Self::Calibrated(Scale { rest, span }))
     }
 
-    /// Takes the newest tick. There is no scale until rest has been seen.
+    /// Processes the newest tick, and returns the scale. Returns `None` until rest has been measured.
     pub fn step(&mut self, level: &Level) -> Option<Scale> {
         match self {
             Self::Calibrated(scale) => Some(*scale),

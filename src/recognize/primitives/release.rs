@@ -1,17 +1,18 @@
-//! Opening the hand after a clench is a second, weaker burst, which must not count as a new gesture.
+//! Ignores the release of a clench. Opening the hand makes a second, weaker burst, which must not count as a
+//! new gesture.
 
 use crate::model::signal::ticks;
 use crate::recognize::Method;
 
-/// Shorter work is a jerk, and the next may follow at once.
+/// Activity that lasts this long is a clench. After anything shorter, the next gesture may follow at once.
 const CLENCH_TICKS: usize = ticks(0.4);
-/// For this long after a clench, a burst must reach this share of the clench's peak.
+/// For `RELEASE_TICKS` after a clench, a burst must reach `RELEASE_SHARE` of the clench's peak.
 const RELEASE_TICKS: usize = ticks(0.5);
 const RELEASE_SHARE: f32 = 0.8;
 
 #[derive(Default)]
 pub struct ReleaseFilter {
-    /// The thesis has no such rule.
+    /// True for the published method, because the thesis has no such rule.
     disabled: bool,
     active_ticks: usize,
     peak: f32,
@@ -23,14 +24,14 @@ impl ReleaseFilter {
         Self { disabled: method == Method::Published, ..Self::default() }
     }
 
-    /// Takes a tick during a gesture.
+    /// Records a tick during a gesture, at this share of the maximum.
     pub fn note_active(&mut self, share: f32) {
         self.peak = if self.active_ticks == 0 { share } else { self.peak.max(share) };
         self.active_ticks += 1;
         self.ticks_left = if self.active_ticks >= CLENCH_TICKS { RELEASE_TICKS } else { 0 };
     }
 
-    /// Takes a tick between gestures, and says whether a new one may begin at this share.
+    /// Records a tick between gestures, and returns whether a new one may begin at this share of the maximum.
     pub fn allows(&mut self, share: f32) -> bool {
         self.active_ticks = 0;
         self.ticks_left = self.ticks_left.saturating_sub(1);

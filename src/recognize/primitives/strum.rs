@@ -1,4 +1,4 @@
-//! The start of an abrupt movement, found as early as it can be.
+//! Detects a strum: the start of an abrupt movement, found as early as possible.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -11,18 +11,19 @@ use crate::recognize::Method;
 
 /// The wired guitar's threshold, as a share of the maximum (section 6.1.1).
 const LEVEL_ALONE: f32 = 0.5;
-/// The wireless guitar's, which also wants a steep rise that sounds like muscle (section 5.1.3).
+/// The wireless guitar's threshold. That guitar also needs a steep rise with a muscle's spectrum (section
+/// 5.1.3).
 const LEVEL_WITH_GRADIENT: f32 = 0.35;
-/// A steep rise is to this many times what the level was during `BEFORE`.
+/// A rise is steep if it reaches this many times the level during `BEFORE`.
 const GRADIENT: f32 = 2.0;
 const BEFORE: Range<usize> = ticks(0.06)..ticks(0.14);
-/// A shifting electrode makes slower waves than this, and muscle faster ones.
+/// A shifting electrode makes frequencies below this, and muscle makes frequencies above it.
 const MIN_MUSCLE_HZ: f64 = 30.0;
 const PAUSE_TICKS: usize = ticks(0.1);
-/// One contraction is one strum: the next waits until the level falls to this share of its peak.
+/// The level must fall to this share of its peak before the next strum, so that one contraction is one strum.
 const RELAXED: f32 = 0.4;
 const RELAXED_TICKS: usize = ticks(0.06);
-/// The thesis's segment, in seconds. With many channels a shorter one is as steady.
+/// The thesis's segment length, in seconds. With many channels a shorter segment is just as steady.
 const SEGMENT_S: f64 = 1.0 / 32.0;
 const MIN_SEGMENT_S: f64 = 0.01;
 const STEADY_SAMPLES: usize = 32;
@@ -31,7 +32,7 @@ pub struct Strum {
     method: Method,
     rows: usize,
     segment_rows: usize,
-    /// Until the muscles relax after a strum: its age in ticks, and its peak share.
+    /// The last strum's age in ticks and its peak share, until the muscles relax.
     contraction: Option<(usize, f32)>,
     release: ReleaseFilter,
 }
@@ -49,7 +50,7 @@ impl Strum {
         Self { method, rows, segment_rows, contraction: None, release: ReleaseFilter::new(method) }
     }
 
-    /// Whether a strum begins on this tick.
+    /// Processes the newest tick, and returns whether a strum begins on it.
     pub fn step(&mut self, signal: &Signal, level: &Level, scale: Scale) -> bool {
         let now = scale.share(level::newest(signal, self.rows));
         if let Some((age, peak)) = self.contraction {
@@ -73,15 +74,17 @@ impl Strum {
     }
 }
 
-/// The spectral check. The power of the steps between samples, over that of the samples, rises
-/// with frequency, and unlike a transform can be had from six samples. Only what each has gained since
-/// `BEFORE` counts, or a sensor's hiss would pass for muscle.
+/// Whether the newest rows have a muscle's frequencies.
+///
+/// The power of the steps between samples, divided by that of the samples, rises with frequency. Unlike a
+/// Fourier transform, this works on six samples. Only the increase in each power since `BEFORE` counts, or a
+/// sensor's hiss would pass for muscle.
 fn has_muscle_spectrum(signal: &Signal, rows: usize) -> bool {
     let SensorInfo { rate_hz, channels, envelope, .. } = *signal.info();
     if envelope || rate_hz < 4.0 * MIN_MUSCLE_HZ {
         return true;
     }
-    // The mean power of the steps and of the samples, between two counts of rows ago.
+    // The mean power of the steps and of the samples, from `oldest` to `newest` rows ago.
     let powers = |newest: usize, oldest: usize| {
         let samples = &signal.samples(oldest + 1)[..(oldest + 1 - newest) * channels];
         let pairs = || samples.iter().zip(&samples[channels..]);

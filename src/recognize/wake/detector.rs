@@ -1,4 +1,5 @@
-//! The default wake recognizer: judges each peak of effort, and says when one is on its way.
+//! The default wake recognizer: it scores each peak of effort, and reports a movement that may become one as
+//! forming.
 
 use anyhow::Result;
 
@@ -16,18 +17,18 @@ const BUILT_IN_SCALE: f32 = 2.0;
 const BUILT_IN_THRESHOLD: f32 = 6.0;
 /// How far the ends of the sensitivity range move a threshold.
 const SENSITIVITY_RANGE: f32 = 5.0;
-/// A wake this far above the threshold becomes an example.
+/// A wake that scores this far above the threshold is added to the recent examples.
 const ADAPT_MARGIN: f32 = 1.5;
 /// An unfinished movement with these log odds may still be a snap.
 const FORMING_ODDS: f32 = -1.0;
-/// An unfinished movement is looked at this many ticks apart.
+/// The number of ticks between checks of an unfinished movement.
 const FORMING_STRIDE: usize = 3;
 const ACTIVE_TICKS: u64 = ticks(0.1) as u64;
-/// A wake is not followed by another for this long, nor until the arm has relaxed.
+/// The minimum time between wakes. The arm must also relax between them.
 const PAUSE_TICKS: u64 = ticks(0.7) as u64;
-/// Effort falls by a factor of e for each this much of score below the threshold...
+/// The reported effort falls by a factor of e for each step of this size that a score is below the threshold.
 const EFFORT_SCALE: f32 = 6.0;
-/// ...and keeps this share from tick to tick, so that a meter can show it.
+/// The share of the effort that is kept from one tick to the next, so that a meter can show it.
 const EFFORT_FADE: f32 = 0.98;
 
 pub struct Detector {
@@ -41,17 +42,18 @@ pub struct Detector {
     movement: Vec<f32>,
     forming_until: u64,
     woke_at: Option<u64>,
-    /// The level that the arm has yet to fall below since the last wake.
+    /// The level that the arm must fall below, after a wake, before it can wake again.
     relaxed_below: Option<f32>,
 }
 
 impl Detector {
-    /// `eagerness` runs from -1 to 1.
+    /// Creates a detector of the built-in snap. `sensitivity_offset` runs from -1 (strict) to 1 (eager).
     pub fn built_in(sensitivity_offset: f32) -> Result<Self> {
         let network = Some(SnapNetwork::load()?);
         Ok(Self { network, ..Self::new(SNAP.into(), Pace::SNAP, BUILT_IN_THRESHOLD, sensitivity_offset) })
     }
 
+    /// Creates a detector of a trained gesture. Fails if the model does not fit `channels`.
     pub fn trained(
         gesture: &Name,
         trained: &Trained,
@@ -85,7 +87,7 @@ impl Detector {
         }
     }
 
-    /// Judges the movement that has just ended. Returns whether it wakes, and how near it came.
+    /// Scores the movement that has just ended. Returns whether it wakes, and how close it came, from 0 to 1.
     fn score_movement(&mut self, signal: &Signal) -> (bool, f32) {
         let mut score =
             self.network.as_mut().map_or(0.0, |network| network.log_odds(signal, self.pace.wait()));
@@ -102,13 +104,13 @@ impl Detector {
         (self.easing.passes(score, signal.tick_count()), (-shortfall / EFFORT_SCALE).exp())
     }
 
-    /// Whether there is a fresh sign that the movement under way may be the gesture.
+    /// Whether this tick gives new evidence that the movement under way may be the wake gesture.
     fn may_be_forming(&mut self, signal: &Signal) -> bool {
         let (tick, peaks) = (signal.tick_count(), &self.peaks);
         if let Some(prefixes) = &mut self.prefixes {
             return tick.is_multiple_of(FORMING_STRIDE as u64) && prefixes.matches(signal);
         }
-        // A peak that was ruled out at first glance gets no second, which saves most of the work.
+        // A peak that fails its first check is not checked again, which saves most of the work.
         let forming = tick < self.forming_until;
         let oldest = if forming { self.pace.wait() - 1 } else { FORMING_STRIDE };
         let mut ages =

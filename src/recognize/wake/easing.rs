@@ -1,12 +1,12 @@
-//! A threshold that eases for someone who is plainly trying again and again.
+//! A wake threshold that is lowered for a while after repeated near misses.
 
 use crate::model::signal::ticks;
 
 /// A score this close below the threshold is a near miss.
 pub const NEAR_MISS: f32 = 5.0;
-/// How far the threshold eases.
+/// How far the threshold is lowered.
 const EASING: f32 = 3.0;
-/// Near misses this close together are repeated tries, and the easing lasts this long.
+/// Two near misses within this many ticks lower the threshold, for the same number of ticks.
 const MEMORY: u64 = ticks(6.0) as u64;
 /// Near misses closer together than this belong to one movement.
 const MIN_TRY_GAP_TICKS: u64 = ticks(0.8) as u64;
@@ -23,7 +23,7 @@ impl EasingThreshold {
         Self { threshold, last_miss: None, eased_until: 0 }
     }
 
-    /// The threshold when it is not eased.
+    /// Returns the threshold when it is not lowered.
     pub fn usual(&self) -> f32 {
         self.threshold
     }
@@ -32,7 +32,7 @@ impl EasingThreshold {
         if tick < self.eased_until { self.threshold - EASING } else { self.threshold }
     }
 
-    /// Whether a movement with this score wakes.
+    /// Returns whether a movement with this score wakes, and records a near miss.
     pub fn passes(&mut self, score: f32, tick: u64) -> bool {
         if score >= self.threshold(tick) {
             *self = Self::new(self.threshold);
@@ -53,7 +53,7 @@ impl EasingThreshold {
 mod tests {
     use super::*;
 
-    /// Which of these tries, each a time in seconds and a score, pass a threshold of 0.
+    /// Returns which of these attempts, each a time in seconds and a score, pass a threshold of 0.
     fn passed<const N: usize>(attempts: [(f64, f32); N]) -> [bool; N] {
         let mut easing = EasingThreshold::new(0.0);
         attempts.map(|(seconds, score)| easing.passes(score, ticks(seconds) as u64))

@@ -4,13 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::signal::{HISTORY_TICKS, History, Signal};
 
-/// A peak is the highest level from this many ticks before it...
+/// A peak must be the highest level in this many ticks before it.
 const CLEAR_BEFORE: usize = 10;
-/// ...to this many after.
+/// A peak must be the highest level in this many ticks after it.
 const CLEAR_AFTER: usize = 12;
-/// How many ticks before a peak its foot is looked for.
+/// A peak's base is the lowest level from this many ticks before it onwards.
 const BASE_TICKS: usize = 40;
-/// A peak is at least this many times its foot.
+/// A peak must be more than this many times its base.
 const MIN_CONTRAST: f32 = 1.4;
 
 /// The time scale of a gesture, in ticks.
@@ -19,7 +19,7 @@ const MIN_CONTRAST: f32 = 1.4;
 pub struct Pace {
     /// The level is smoothed this far to either side, so that the whole gesture makes one peak.
     pub spread: usize,
-    /// From one frame of a template to the next.
+    /// The ticks from one frame of a template to the next.
     pub stride: usize,
 }
 
@@ -27,7 +27,7 @@ impl Pace {
     pub const SNAP: Self = Self { spread: 2, stride: 2 };
     const MAX_STRIDE: usize = 4;
 
-    /// The pace of a gesture that lasts this many ticks.
+    /// Returns the pace of a gesture that lasts this many ticks.
     pub fn lasting(ticks: usize) -> Self {
         let stride = (ticks + 24).div_ceil(22).clamp(2, Self::MAX_STRIDE);
         Self { spread: (ticks / 2).clamp(2, 6 * stride), stride }
@@ -37,7 +37,7 @@ impl Pace {
         (2..=Self::MAX_STRIDE).contains(&self.stride) && self.spread <= 6 * self.stride
     }
 
-    /// How long after its peak a movement is judged.
+    /// Returns how many ticks after its peak a movement is scored.
     pub const fn wait(self) -> usize {
         11 * self.stride - 3
     }
@@ -46,11 +46,11 @@ impl Pace {
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     pub level: f32,
-    /// The level as a multiple of the lowest near it.
+    /// The level as a multiple of the peak's base.
     pub contrast: f32,
 }
 
-/// Follows the mean RMS of all channels.
+/// Finds the peaks in the smoothed mean RMS of all channels.
 #[derive(Clone, Debug)]
 pub struct Peaks {
     spread: usize,
@@ -81,12 +81,12 @@ impl Peaks {
         self.smooth.row(0)[0]
     }
 
-    /// Whether the newest level is on the way to a peak.
+    /// Whether the newest level is the highest of the latest [`CLEAR_BEFORE`] ticks.
     pub fn rising(&self) -> bool {
         self.smooth.newest(CLEAR_BEFORE).iter().all(|&level| level <= self.level())
     }
 
-    /// The peak `age` ticks ago, if there was one as far as can be told yet.
+    /// Returns the peak `age` ticks ago, if the levels so far show one there.
     pub fn at(&self, age: usize) -> Option<Peak> {
         let levels = self.smooth.newest(self.seen);
         let at = levels.len().checked_sub(age.checked_sub(self.spread)? + 1)?;
@@ -101,8 +101,8 @@ impl Peaks {
     }
 }
 
-/// Each channel's power `ago` ticks ago. Before the stream began, the newest ticks stand in:
-/// when a movement is judged, they hold the calm after it.
+/// Returns each channel's power `ago` ticks ago. For a time before the stream began it returns one of the
+/// newest ticks, which hold the rest after a movement by the time that it is scored.
 pub fn power(signal: &Signal, ago: usize) -> &[f32] {
     let seen = signal.tick_count().min(HISTORY_TICKS as u64) as usize;
     signal.power(if ago < seen { ago } else { ago % seen.clamp(1, 8) })

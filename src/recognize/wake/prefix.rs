@@ -1,4 +1,4 @@
-//! Tells whether the movement so far is how a taught gesture begins.
+//! Checks whether the movement so far matches the beginning of a trained wake gesture.
 
 use super::peaks::Pace;
 use super::templates::{self, FRAMES};
@@ -6,9 +6,10 @@ use crate::model::signal::Signal;
 use crate::recognize::math::statistics::{self, mean_row, quantile};
 use crate::recognize::math::warping::rms_difference;
 
-/// How many times further from the mean example than examples typically are a beginning may be.
+/// A prefix matches if its distance from the mean example is at most this many times the examples' median
+/// distance.
 const TOLERANCE: f32 = 1.4;
-/// Keeps nearly identical examples from making the match absurdly tight.
+/// The floor on that median distance, so that nearly identical examples do not make the match too strict.
 const MIN_SCATTER: f32 = 0.25;
 
 #[derive(Clone, Debug)]
@@ -17,7 +18,7 @@ pub struct Prefixes {
     channels: usize,
     /// The mean example, from just before it starts to rise.
     mean: Vec<f32>,
-    /// Each length of beginning, in values, and the furthest from the mean that it may be.
+    /// For each prefix, its length in values and the largest distance from the mean that matches.
     limits: Vec<(usize, f32)>,
     /// The level halfway up the mean example.
     halfway: f32,
@@ -41,6 +42,7 @@ impl Prefixes {
         Self { pace, channels, newest: mean.clone(), mean, limits, halfway }
     }
 
+    /// Whether the newest frames match any prefix of the mean example.
     pub fn matches(&mut self, signal: &Signal) -> bool {
         templates::read_frames(signal, self.pace, &mut self.newest);
         self.limits.iter().any(|&(length, limit)| {

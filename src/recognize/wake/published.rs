@@ -1,5 +1,5 @@
-//! The method of Eddy et al. (section III-D): the last second of RMS is warped against every
-//! template, and five decisions vote.
+//! The method of Eddy et al. (section III-D): the last second of RMS is compared with every template by
+//! dynamic time warping, and five decisions vote.
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::warping::Warping;
 use crate::recognize::{Lesson, Reading, Recognizer, State};
 
-/// Windows of 150 ms, 50 ms apart, in one second.
+/// The frames in one second: windows of 150 ms, 50 ms apart.
 const FRAMES: usize = 18;
 const WINDOW_TICKS: usize = ticks(0.15);
 const VOTES: u32 = 5;
@@ -20,6 +20,7 @@ const DEVIATIONS: f32 = 1.0;
 /// How far the ends of the sensitivity range scale the threshold, as a natural log.
 const SENSITIVITY_RANGE: f32 = 0.3;
 
+/// What a profile stores for the published method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[serde(rename = "Taught")]
@@ -29,7 +30,7 @@ pub struct Trained {
     templates: Vec<Vec<f32>>,
 }
 
-/// Decisions are 50 ms apart on average: two ticks, then three.
+/// Whether a decision is due. Decisions are 50 ms apart on average: two ticks, then three.
 fn is_decision_tick(signal: &Signal) -> bool {
     matches!(signal.tick_count() % 5, 0 | 2)
 }
@@ -49,7 +50,7 @@ fn mean_distance(warping: &mut Warping, second: &[f32], templates: &[Vec<f32>]) 
     templates.iter().map(|template| warping.distance(second, template)).sum::<f32>() / templates.len() as f32
 }
 
-/// The threshold is the loosest that no second of another label passes.
+/// Trains the templates, and chooses the loosest threshold that no second of another label passes.
 pub fn train(lesson: &Lesson, gesture: &str) -> Result<Trained> {
     let mut second = vec![0.0; FRAMES * lesson.info.channels];
     let centred = training::movements(lesson, gesture, (Pace::SNAP, ticks(0.5)), |signal| {
@@ -81,14 +82,15 @@ pub struct PublishedWake {
     trained: Trained,
     warping: Warping,
     second: Vec<f32>,
-    /// One bit a decision, the newest lowest.
+    /// One bit for each recent decision, with the newest lowest.
     votes: u32,
-    /// After a wake, the gesture must leave the window before it can count again.
+    /// The tick until which decisions are paused after a wake, so that the gesture leaves the window and
+    /// counts only once.
     paused_until: u64,
 }
 
 impl PublishedWake {
-    /// `eagerness` runs from -1 to 1.
+    /// Creates the recognizer. `sensitivity_offset` runs from -1 (strict) to 1 (eager).
     pub fn new(gesture: &Name, trained: &Trained, channels: usize, sensitivity_offset: f32) -> Result<Self> {
         let valid = (1..=MAX_EXAMPLES).contains(&trained.templates.len())
             && (0.0..f32::INFINITY).contains(&trained.threshold);

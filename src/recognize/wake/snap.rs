@@ -1,7 +1,7 @@
-//! The built-in network that knows anybody's snap. `tools/training/wake.py` trains it.
+//! The built-in network that detects any user's snap. `tools/training/wake.py` trains it.
 //!
-//! Every channel passes through the same layers, beside its neighbours, and the results are pooled
-//! around the ring. So it does not matter how the band is turned, or on which arm.
+//! Every channel passes through the same layers, together with its neighbours, and the results are pooled
+//! around the ring. So it does not matter how the armband is rotated, or on which arm it is worn.
 
 use anyhow::Result;
 
@@ -11,10 +11,10 @@ use crate::recognize::math::network::Network;
 use crate::recognize::weights;
 
 const RING: usize = 8;
-/// Frames of two ticks.
+/// The number of frames in the window. A frame is two ticks.
 const FRAMES: usize = 28;
 const PEAK_FRAME: usize = 18;
-/// A channel's own level, its neighbours', the far side's and the ring's mean.
+/// The inputs for each channel and frame: its own level, its neighbours', the far side's and the ring's mean.
 const VIEWS: usize = 4;
 const PATCH: usize = 6 * VIEWS;
 const PATCH_STEP: usize = 2 * VIEWS;
@@ -84,14 +84,14 @@ fn rectified<const UNITS: usize>(network: &mut Network, input: &[f32]) -> [f32; 
     std::array::from_fn(|unit| output[unit].max(0.0))
 }
 
-/// Power around the peak, oldest tick first.
+/// Returns the power around the peak `age` ticks ago, oldest tick first.
 fn window(signal: &Signal, age: usize) -> [[f32; RING]; 2 * FRAMES] {
     let mut ticks = [[0.0; RING]; 2 * FRAMES];
     let known = ticks.len() - (Pace::SNAP.wait() - age);
     for (ago, tick) in ticks[..known].iter_mut().rev().enumerate() {
         *tick = around_ring(peaks::power(signal, ago), signal.info().layout());
     }
-    // The window's first ticks show what calm looks like on each channel.
+    // The extrapolated ticks fade to each channel's resting power, taken from the window's first ticks.
     for n in known..ticks.len() {
         let fade = FADE.powi((n + 1 - known) as i32);
         let (baseline, last) = (ticks[(n - known) % 8], [ticks[known - 2], ticks[known - 1]]);
@@ -100,7 +100,7 @@ fn window(signal: &Signal, age: usize) -> [[f32; RING]; 2 * FRAMES] {
     ticks
 }
 
-/// Any electrodes as eight around the arm: more are averaged, fewer are interpolated.
+/// Resamples any layout to eight channels around the arm. More rows are averaged, and fewer are interpolated.
 fn around_ring(power: &[f32], Grid { rows, columns, .. }: Grid) -> [f32; RING] {
     let mean = |from: usize, to: usize| {
         power[from * columns..to * columns].iter().sum::<f32>() / ((to - from) * columns) as f32

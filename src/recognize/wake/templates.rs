@@ -1,4 +1,4 @@
-//! Scores a movement by how like the user's examples it is, and how unlike their other movements.
+//! Scores a movement by its similarity to the user's examples, and its distance from their counter-examples.
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -13,7 +13,7 @@ use crate::recognize::math::warping::Warping;
 pub const FRAMES: usize = 21;
 /// Power below this share of the peak's is too faint to matter.
 const FAINT: f32 = 0.01;
-/// How much of a difference in overall strength counts as a difference.
+/// The weight of a difference in overall strength, relative to a difference in shape.
 const STRENGTH_WEIGHT: f32 = 0.7;
 const BAND_FRAMES: usize = 3;
 const WARP_PENALTY: f32 = 0.05;
@@ -26,29 +26,31 @@ const VETO_WEIGHT: f32 = 0.6;
 const EXAMPLE_WEIGHT: f32 = 21.7;
 const COUNTER_WEIGHT: f32 = 8.1;
 
-/// Counter-examples further than this many scatters away say no more than ones that far.
+/// The cap on the distance to the counter-examples, in scatters (see [`Templates::scatter`]).
 const MAX_COUNTER_DISTANCE: f32 = 3.0;
-/// With fewer counter-examples than this, being far from all of them proves little...
+/// With fewer counter-examples than this the cap is lower, because being far from a few of them proves
+/// little.
 const ENOUGH_COUNTER_EXAMPLES: usize = 40;
-/// ...and with none, a movement is taken to be this many scatters from one.
+/// The cap when there are no counter-examples, in scatters.
 const DEFAULT_COUNTER_DISTANCE: f32 = 1.45;
-/// Examples that are nearly identical, or all different, must not make the match absurdly tight or loose.
+/// The limits on the scatter, so that nearly identical or very varied examples do not make the match too
+/// strict or too loose.
 const SCATTER_RANGE: (f32, f32) = (0.2, 0.5);
-/// How many of the latest sure wakes serve as further examples.
+/// How many of the latest confident wakes serve as further examples.
 const RECENT: usize = 5;
 
-/// What training keeps.
+/// What a profile stores for the default method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[serde(rename = "Taught")]
 pub struct Trained {
     pub pace: Pace,
-    /// Whether the snap network has a say.
+    /// Whether the snap network contributes to the score.
     pub network: bool,
     /// Log odds below which the network speaks against a movement, for this user.
     #[serde(rename = "least_odds")]
     pub min_odds: f32,
-    /// The least score that wakes.
+    /// The lowest score that wakes.
     pub threshold: f32,
     pub examples: Vec<Vec<f32>>,
     pub counter_examples: Vec<Vec<f32>>,
@@ -75,12 +77,13 @@ pub fn read_frames(signal: &Signal, pace: Pace, out: &mut [f32]) {
     }
 }
 
+/// The examples and counter-examples that a movement is scored against.
 #[derive(Clone, Debug)]
 pub struct Templates {
     examples: Vec<Vec<f32>>,
     recent: Vec<Vec<f32>>,
     counter_examples: Vec<Vec<f32>>,
-    /// How far an example typically lies from its nearest fellows.
+    /// The median distance from an example to its nearest other examples. It is the unit of distance.
     scatter: f32,
     min_odds: f32,
     search: Search,
@@ -114,7 +117,7 @@ impl Templates {
     pub fn score(&mut self, movement: &[f32], network: f32, min: f32, known: bool) -> f32 {
         let count = neighbours(self.examples.len());
         let trained = self.search.nearest(movement, &self.examples, count, known);
-        // Recent wakes have only half a say, so that a false one cannot breed more.
+        // Recent wakes have only half the weight, so that one false wake does not cause more.
         let near = (trained * self.search.nearest_with_previous(movement, &self.recent, count, known)).sqrt()
             / self.scatter;
         let veto = VETO_WEIGHT * (self.min_odds - network).max(0.0);
@@ -128,7 +131,7 @@ impl Templates {
         similarity + COUNTER_WEIGHT * apart.max(0.1).ln()
     }
 
-    /// Takes a sure wake as an example, so that the templates keep up with the user.
+    /// Adds a confident wake to the recent examples, so that the templates adapt to the user.
     pub fn add_recent(&mut self, movement: &[f32]) {
         if self.recent.len() == RECENT {
             self.recent.remove(0);
@@ -137,7 +140,7 @@ impl Templates {
     }
 }
 
-/// How many of the nearest examples a movement is measured against.
+/// Returns how many of the nearest examples a movement is compared with.
 fn neighbours(examples: usize) -> usize {
     (examples / 3).clamp(1, 3)
 }
@@ -149,13 +152,13 @@ struct Search {
 }
 
 impl Search {
-    /// The mean distance to the `count` nearest templates; infinite if there are none.
+    /// Returns the mean distance to the `count` nearest templates, or infinity if there are none.
     fn nearest(&mut self, movement: &[f32], templates: &[Vec<f32>], count: usize, known: bool) -> f32 {
         self.found.clear();
         self.nearest_with_previous(movement, templates, count, known)
     }
 
-    /// The same among these templates and those of the last search together.
+    /// Like [`Search::nearest`], but among these templates and those of the previous search together.
     fn nearest_with_previous(
         &mut self,
         movement: &[f32],

@@ -17,12 +17,13 @@ fn lesson(gesture: &str) -> Lesson {
     perform(&[vec![gesture; 10], others.repeat(3)].concat().join(","), 1).forearm
 }
 
-/// The same movements as another sensor reads them.
+/// Returns the lesson as a sensor with `channels` channels would record it. `read` gives each channel's
+/// sample.
 fn read_by(lesson: Lesson, channels: usize, read: impl Fn(&[f32], usize) -> f32) -> Lesson {
     map_emg(lesson, |row| (0..channels).map(|channel| read(row, channel)).collect())
 }
 
-/// Each tick's reading, with the last gesture that the arm began.
+/// Returns each tick's reading, with the last gesture that the arm began.
 fn readings(stream: &Lesson, model: Option<&Model>, sensitivity: f32) -> Vec<(String, Reading)> {
     let mut recognizer = build(&Context::plain(stream.info), model, sensitivity).unwrap();
     let (mut reading, mut made, mut all) = ([Reading::default()], String::new(), Vec::new());
@@ -36,7 +37,7 @@ fn readings(stream: &Lesson, model: Option<&Model>, sensitivity: f32) -> Vec<(St
     all
 }
 
-/// The gesture that caused each wake.
+/// Returns the gesture that caused each wake.
 fn wakes(stream: &Lesson, model: Option<&Model>) -> Vec<String> {
     let readings = readings(stream, model, 0.5);
     let runs = readings.chunk_by(|a, b| a.1.state == b.1.state);

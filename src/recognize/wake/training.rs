@@ -1,4 +1,5 @@
-//! Turns a lesson into templates, and sets the threshold from the movements that must not wake.
+//! Trains the default wake recognizer: makes templates from a lesson, and sets the threshold from the
+//! movements that must not wake.
 
 use std::collections::BTreeMap;
 
@@ -15,28 +16,29 @@ use crate::recognize::math::statistics::quantile;
 
 /// The threshold when nothing in the lesson comes near the gesture.
 const DEFAULT_THRESHOLD: f32 = 1.3;
-/// The same without the network, when likeness alone must keep everyday movement out.
+/// The default threshold without the network. It is higher because similarity alone must reject everyday
+/// movement.
 const DEFAULT_THRESHOLD_WITHOUT_NETWORK: f32 = 2.5;
-/// How far the threshold keeps above the likeliest counter-example.
+/// How far the threshold is set above the highest-scoring counter-example.
 const MARGIN: f32 = 3.0;
 /// If the examples typically get lower log odds than this, the network does not know this snap.
 const MIN_MEDIAN_ODDS: f32 = -5.0;
 /// How far below the weakest examples' log odds a true snap may still fall.
 const ODDS_SLACK: f32 = 1.0;
-/// Noise alone makes peaks of up to about this many times their foot.
+/// Noise alone makes peaks of up to about this many times their base.
 const NOISE_CONTRAST: f32 = 2.0;
-/// An example weaker than this share of the usual one is a missed cue.
+/// An example weaker than this share of the median is dropped as a missed cue.
 const MISSED_CUE: f32 = 0.35;
 
 /// What was measured at a lesson's peaks.
 pub struct Movements<T> {
-    /// At the highest peak of each example of the gesture.
+    /// The measurements at the highest peak of each example of the gesture.
     pub examples: Vec<T>,
-    /// At every peak under another label.
+    /// The measurements at every peak under another label.
     pub others: Vec<T>,
 }
 
-/// Calls `measure` at each peak, `wait` ticks after it.
+/// Calls `measure` at each peak, `wait` ticks after it. Fails if too few examples stand out from rest.
 pub fn movements<T>(
     lesson: &Lesson,
     gesture: &str,
@@ -72,6 +74,7 @@ pub fn movements<T>(
     Ok(Movements { examples, others })
 }
 
+/// Trains `gesture` from a lesson. Every other label is a counter-example.
 pub fn train(lesson: &Lesson, gesture: &str) -> Result<Trained> {
     let channels = lesson.info.channels;
     let measured = |pace: Pace, mut network: Option<SnapNetwork>| {
@@ -110,14 +113,16 @@ pub fn train(lesson: &Lesson, gesture: &str) -> Result<Trained> {
     let others: Vec<_> = ranked.into_iter().take(MAX_COUNTER_EXAMPLES).map(|(_, other)| other).collect();
     trained.counter_examples = frames(&others);
 
-    // One stray gesture among the counter-examples must not shut out the real ones.
+    // The threshold is capped, so that one stray gesture among the counter-examples cannot reject the real
+    // ones.
     let likeliest = scores(&trained, &others)?.into_iter().fold(f32::MIN, f32::max);
     let max = quantile(scores(&trained, &examples)?, 0.25) - MARGIN;
     trained.threshold = (likeliest + MARGIN).min(max).max(threshold);
     Ok(trained)
 }
 
-/// For how many ticks the gesture typically stays above a third of the way from floor to peak.
+/// Returns the median number of ticks for which the gesture stays above a third of the way from floor to
+/// peak.
 fn duration(lesson: &Lesson, gesture: &str) -> usize {
     let (mut peaks, mut examples) = (Peaks::new(Pace::SNAP), BTreeMap::<usize, Vec<f32>>::new());
     lesson.play(|signal, example| {

@@ -1,21 +1,23 @@
-//! When each labelled example happens.
+//! Finds when each labelled example happens in a recording.
 
 use crate::model::gesture::Name;
 use crate::recognize::Lesson;
 
-/// One run of a label. Times are in seconds from the start of its recording.
+/// One labelled example: a run of rows with the same label. Times are in seconds from the start of its
+/// recording.
 #[derive(Clone, Debug)]
 pub struct Cue {
     pub label: Name,
-    /// Counts the runs of all recordings.
+    /// The example's index among those of all the recordings.
     pub index: usize,
     pub start: f64,
     pub end: f64,
-    /// When the muscles start: the first tick a third of the way from the run's floor to its peak.
+    /// When the muscles start to work: the first tick whose level is a third of the way from the example's
+    /// minimum to its peak.
     pub onset: f64,
 }
 
-/// The cues of each take.
+/// Returns the cues of each take.
 pub fn cues(lesson: &Lesson) -> Vec<Vec<Cue>> {
     let mut levels = vec![Vec::new(); lesson.labels().count()];
     lesson.play(|signal, example| {

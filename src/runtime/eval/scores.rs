@@ -1,4 +1,4 @@
-//! Compares the gestures that started with the cues.
+//! Scores the gestures that started against the cues.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -8,33 +8,34 @@ use serde::Serialize;
 use super::cue::Cue;
 use crate::model::gesture::{Name, REST};
 
-/// How long after its cue a gesture may still be reported.
+/// How long after its cue ends a gesture may still start.
 const GRACE_S: f64 = 1.0;
-/// People who follow a timer start a little early.
+/// How long before its cue a gesture may start. People who follow a timer start a little early.
 const LEAD_S: f64 = 0.5;
-/// No recognizer answers a movement sooner.
+/// No recognizer responds to a movement sooner than this.
 const MIN_DELAY_S: f64 = 0.1;
 /// The confusion matrix's column for an example that started nothing.
 const NOTHING: &str = "(none)";
 
+/// The result of an evaluation. `sinew eval --json` prints these fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Scores {
-    /// Examples of gestures that the recognizer knows.
+    /// The number of examples of gestures that the recognizer knows.
     pub examples: usize,
-    /// Those that started exactly one gesture, the right one.
+    /// Examples that started exactly one gesture, the right one.
     pub hits: usize,
-    /// Those that started none.
+    /// Examples that started no gesture.
     pub misses: usize,
-    /// Those that started another gesture first.
+    /// Examples that started a wrong gesture first.
     pub wrong: usize,
-    /// Those that started the right gesture, and then more.
+    /// Examples that started the right gesture, and then more.
     pub repeated: usize,
-    /// Starts during rest, other movement, and gestures that the recognizer does not know.
+    /// Gestures that started during rest, other movement, or gestures that the recognizer does not know.
     pub false_events: usize,
-    /// How long those lasted.
+    /// The total length of the periods in which a start would be false.
     pub idle_s: f64,
     pub false_an_hour: Option<f64>,
-    /// The median over the hits, from the muscles' onset.
+    /// The median delay of the hits, from the muscles' onset.
     pub delay_ms: Option<f64>,
     /// For each label, how many of its examples first started each gesture.
     pub confusion: BTreeMap<Name, BTreeMap<Name, usize>>,
@@ -87,8 +88,9 @@ impl Scores {
     }
 }
 
-/// The cue that a gesture starting at `t` is charged to. `unanswered` says whether a cue wants that gesture and
-/// has had none, and `answered_later` whether a later start is the one that it wants.
+/// Returns the cue that a gesture starting at `t` counts for or against. `unanswered` says whether a cue
+/// expects that gesture and has had none. `answered_later` says whether a later start is the gesture that a
+/// cue expects.
 fn attribute_to_cue(
     cues: &[Cue],
     t: f64,
@@ -98,7 +100,7 @@ fn attribute_to_cue(
     let near = cues.partition_point(|cue| cue.end + GRACE_S < t)
         ..cues.partition_point(|cue| cue.start - LEAD_S <= t);
     let movements = || near.clone().filter(|&at| *cues[at].label != *REST);
-    // The latest movement to have begun is the cause, unless its own gesture is still to come.
+    // The latest movement to have begun is the cause, unless its own gesture starts later.
     let cause = movements().rfind(|&at| cues[at].onset + MIN_DELAY_S <= t);
     let is_eligible = |at: usize| cause.is_none_or(|cause| at >= cause || answered_later(cause));
     let during = near.clone().find(|&at| (cues[at].start..cues[at].end).contains(&t));
@@ -150,7 +152,8 @@ mod tests {
             Cue { label: label.into(), index, start, end: start + 3.0, onset: start + 1.0 }
         };
         let cues: Vec<_> = labels.into_iter().enumerate().map(cue).collect();
-        // Late but in grace; wrong; (missed); twice; two false; early but in the lead.
+        // In order: late but within the grace time; wrong; (a miss); repeated; two false; early but within
+        // the lead time.
         let starts =
             [(3.5, "a"), (7.0, "b"), (13.5, "b"), (14.0, "a"), (17.0, "a"), (19.0, "b"), (20.75, "b")];
         let mut scores = Scores::default();
@@ -165,7 +168,8 @@ mod tests {
         assert_eq!(scores.confusion["a"], BTreeMap::from([("a".into(), 1), ("b".into(), 1)]));
     }
 
-    /// Examples `a`, `b` and `c` of 0.4 s, one every 0.7 s. Returns what each first started.
+    /// Scores examples `a`, `b` and `c`, which last 0.4 s and begin 0.7 s apart. Returns the gesture that
+    /// each first started.
     fn close_together(starts: &[(f64, &str)]) -> [String; 3] {
         let cue = |(index, label): (usize, &str)| {
             let start = 0.7 * (index / 2) as f64 + 0.4 * (index % 2) as f64;

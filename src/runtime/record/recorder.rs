@@ -1,4 +1,4 @@
-//! Turns sources' reports into files. Time is counted in samples, so labels cannot drift from them.
+//! Writes sources' reports to files. Time is counted in samples, so labels cannot drift from the samples.
 
 use std::path::{Path, PathBuf};
 
@@ -10,10 +10,12 @@ use crate::files::recording::{Prompts, Writer};
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, SensorInfo};
 
+/// Records each sensor to its own file, and labels the samples if there are prompts.
 pub struct Recorder {
     path: PathBuf,
-    /// The sensors that were asked for come first. A source may add more.
+    /// One track for each sensor. The requested sensors come first, and a source may add more.
     tracks: Vec<Track>,
+    /// How many sensors were requested.
     requested: usize,
     prompts: Option<Prompts>,
     seconds: Option<f64>,
@@ -23,7 +25,8 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// The first sensor goes to `path`, and each other beside it. It lasts as long as `prompts`, or else `seconds`.
+    /// The first sensor is written to `path`, and each other sensor to a file beside it. The recording
+    /// lasts as long as `prompts`, or else for `seconds`.
     pub fn new(
         path: &Path,
         sensors: &[Name],
@@ -47,6 +50,7 @@ impl Recorder {
         Ok(Self { path: path.into(), tracks, requested, prompts, seconds, overwrite, last_prompt, saved })
     }
 
+    /// Whether `file` exists and is one of the files to be written.
     pub fn would_write(&self, file: &Path) -> bool {
         let file = file.canonicalize().ok();
         file.is_some() && self.tracks.iter().any(|track| track.path.canonicalize().ok() == file)
@@ -56,23 +60,26 @@ impl Recorder {
         self.prompts.is_some()
     }
 
-    /// The rows in all open files.
+    /// Returns the number of rows in all open files.
     pub fn rows(&self) -> u64 {
         self.tracks.iter().map(|track| track.rows).sum()
     }
 
-    /// Whether it has its length from every sensor that is still there or has yet to answer.
+    /// Whether the recording has reached its length on at least one sensor, and on every sensor that is not
+    /// lost.
     pub fn is_done(&self) -> bool {
         let full = |track: &Track| is_past(track.time(), self.seconds);
         self.tracks.iter().any(full)
             && self.tracks.iter().all(|track| full(track) || track.lost_reason.is_some())
     }
 
-    /// Whether it should have ended by now. A lesson waits for its sensor however long that takes.
+    /// Whether the recording should have ended by now. A lesson is never overdue, since it waits for its
+    /// sensors.
     pub fn is_overdue(&self, elapsed_s: f64) -> bool {
         !self.is_prompted() && is_past(elapsed_s, self.seconds)
     }
 
+    /// Handles a report from a sensor's source. `on_event` gets prompts and status messages.
     pub fn report(&mut self, sensor: &Name, report: Report, on_event: &mut impl FnMut(&str)) -> Result<()> {
         let at = self.tracks.iter().position(|track| track.sensor == *sensor).unwrap_or_else(|| {
             let path = track::tagged(&self.path, sensor);
@@ -114,6 +121,8 @@ impl Recorder {
         Ok(self.saved)
     }
 
+    /// Handles a connection. A sensor that returns with a different format gets a new file, and a lesson
+    /// repeats the interrupted prompt.
     fn connect(&mut self, at: usize, info: SensorInfo, on_event: &mut impl FnMut(&str)) -> Result<()> {
         let track = &mut self.tracks[at];
         (track.connected, track.lost_reason) = (Some(info), None);
@@ -132,7 +141,7 @@ impl Recorder {
     }
 
     fn write(&mut self, at: usize, batch: &Batch, on_event: &mut impl FnMut(&str)) -> Result<()> {
-        // A lesson pauses while any sensor is missing, so that each gets every gesture.
+        // A lesson pauses while any sensor is missing, so that every sensor records every gesture.
         let paused =
             self.is_prompted() && self.tracks[..self.requested].iter().any(|track| track.connected.is_none());
         let track = &mut self.tracks[at];

@@ -12,7 +12,7 @@ fn samples(rows: usize, channels: usize) -> Report {
     Report::Samples(Batch { emg: vec![-1.0; rows * channels], imu: vec![None; rows] })
 }
 
-/// Returns what was told.
+/// Gives the recorder the reports, finishes it, and returns its messages.
 fn play(mut recorder: Recorder, reports: Vec<(&str, Report)>) -> Vec<String> {
     let mut messages = Vec::new();
     for (sensor, report) in reports {

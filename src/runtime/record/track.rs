@@ -8,18 +8,20 @@ use crate::files::recording::Writer;
 use crate::model::gesture::Name;
 use crate::model::signal::SensorInfo;
 
+/// One sensor's file, and how much has been written to it.
 pub struct Track {
     pub sensor: Name,
     pub path: PathBuf,
-    /// Its shape, while it is connected.
+    /// The sensor's format, while it is connected.
     pub connected: Option<SensorInfo>,
-    /// Why it was last said to be missing.
+    /// The last reported reason why the sensor is missing.
     pub lost_reason: Option<String>,
-    /// Opened by the first sample, so that a sensor that never comes leaves no file and replaces none.
+    /// The open file. The first sample opens it, so a sensor that never connects creates no file and
+    /// replaces none.
     pub file: Option<(Writer, SensorInfo)>,
     pub rows: u64,
     pub lost_samples: u64,
-    /// A time in the recording, and how many rows have come since.
+    /// A time in the recording, and how many rows have been written since.
     pub clock: (f64, u64),
 }
 
@@ -37,12 +39,12 @@ impl Track {
         }
     }
 
-    /// The time of the next row, in seconds.
+    /// Returns the time of the next row, in seconds.
     pub fn time(&self) -> f64 {
         self.clock.0 + self.file.as_ref().map_or(0.0, |(_, info)| self.clock.1 as f64 / info.rate_hz)
     }
 
-    /// Closes the file, if there is one, and says what it holds.
+    /// Closes the file, if there is one, and returns a line that says what it holds.
     pub fn close(&mut self) -> Result<Option<String>> {
         self.clock = (self.time(), 0);
         let Some((writer, info)) = self.file.take() else { return Ok(None) };
@@ -55,7 +57,7 @@ impl Track {
     }
 }
 
-/// `arm.csv.gz` becomes `arm-TAG.csv.gz`.
+/// Adds a tag to a file's name: `arm.csv.gz` becomes `arm-TAG.csv.gz`.
 pub fn tagged(path: &Path, tag: &str) -> PathBuf {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let unzipped = name.strip_suffix(".gz").unwrap_or(&name);
@@ -64,7 +66,7 @@ pub fn tagged(path: &Path, tag: &str) -> PathBuf {
     path.with_file_name(format!("{stem}-{tag}{ending}"))
 }
 
-/// `path`, or the first numbered name after it that no file has.
+/// Returns `path` if no such file exists, and otherwise the first free numbered name after it.
 pub fn unused(path: &Path) -> PathBuf {
     let mut names =
         std::iter::once(path.into()).chain((2u32..).map(|number| tagged(path, &number.to_string())));

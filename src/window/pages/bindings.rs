@@ -1,4 +1,4 @@
-//! The Bindings page: the chosen mapping as rows, a form for each, and its text behind them.
+//! The Bindings page, which edits the chosen mapping as rows and forms, or as text.
 
 mod editor;
 mod form;
@@ -25,7 +25,7 @@ use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::ui::controls::list;
 use crate::window::ui::widgets::{GAP, card_at, columns, note, placeholder};
 
-/// Where the user's own mappings are, in the data folder.
+/// The folder of the user's own mappings, inside the data folder.
 pub const FOLDER: &str = "mappings";
 const CHECK_FILE_EVERY_S: f64 = 1.0;
 
@@ -64,7 +64,8 @@ fn enter(
     }
 }
 
-/// Runs the mapping's recognizers with no wake gate and no bindings, so that rows light up and nothing is sent.
+/// Reloads the file if it has changed and there are no edits. Runs the mapping's recognizers with no wake
+/// gate and no bindings, so that rows light up and nothing is sent.
 fn update(
     page: ResMut<BindingsPage>,
     (mut bridge, mut prefs, time): (ResMut<BridgeHandle>, ResMut<Preferences>, Res<Time<Real>>),
@@ -141,7 +142,7 @@ fn draw(
     }
 }
 
-/// A mapping's opening comment, in paragraphs.
+/// Draws a mapping's opening comment as paragraphs.
 pub fn show_introduction(ui: &mut Ui, text: &str) {
     let lines: Vec<_> = introduction(text).collect();
     for paragraph in lines.split_inclusive(|line| line.is_empty() || line.ends_with(['.', ':'])) {

@@ -1,4 +1,4 @@
-//! The Guitar page: choosing a song, playing it, and what came of it.
+//! The Guitar page: choosing a song, playing it, and the results.
 
 mod audio;
 mod dialogs;
@@ -138,7 +138,7 @@ fn enter(
     *keys = keys::for_arms(page.records.left_handed, page.mode());
 }
 
-/// The sensors that will run, and what they have been taught.
+/// Returns the names of the sensors that will run, and the profile to use with them.
 fn sensors(prefs: &Preferences) -> Result<(Vec<Name>, Arc<Profile>)> {
     static SIMULATED: LazyLock<Result<Arc<Profile>>> = LazyLock::new(|| autoplay::profile().map(Arc::new));
     let specs = SourceSpec::parse_all(prefs.sources())?;
@@ -153,7 +153,7 @@ fn exit(mut page: ResMut<GuitarPage>) {
     (page.song_run, page.preparing) = (None, None);
 }
 
-/// Takes what other threads have finished.
+/// Collects the results of background tasks, and starts a song once it is prepared.
 fn poll(page: ResMut<GuitarPage>, bridge: Res<BridgeHandle>, mut prefs: ResMut<Preferences>) {
     let page = page.into_inner();
     page.song_list.poll();
@@ -173,6 +173,7 @@ fn poll(page: ResMut<GuitarPage>, bridge: Res<BridgeHandle>, mut prefs: ResMut<P
     }
 }
 
+/// Passes this frame's frets and strums to the song, and saves the score or the delay when it ends.
 fn play(
     page: ResMut<GuitarPage>,
     bridge: Res<BridgeHandle>,

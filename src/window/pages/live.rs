@@ -102,6 +102,7 @@ fn draw(
     card_at(&mut ui, log, "From gesture to command", |ui| show_log(ui, &history, snapshot));
 }
 
+/// Draws a line for each sensor: its health, or why it is missing.
 pub fn list_sensors(ui: &mut Ui, snapshot: &Snapshot) {
     for SensorView { name, info, health, .. } in snapshot.sensors.iter().filter(|view| view.live) {
         let mark = if health.faults == Faults::default() { Mark::Good } else { Mark::Warning };
@@ -131,7 +132,8 @@ fn list_outputs(ui: &mut Ui, snapshot: &Snapshot, real: bool) {
     }
 }
 
-/// An active gesture is filled in, and one that may be forming has a question mark.
+/// Draws a chip for each gesture. An active gesture is filled in, and one that may be forming has a question
+/// mark.
 fn gestures(ui: &mut Ui, view: &SensorView) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);

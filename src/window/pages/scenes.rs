@@ -1,4 +1,4 @@
-//! The Scenes page: tasks to practise a mapping on. Each kind of task is a [`Stage`].
+//! The Scenes page: tasks to practise a mapping on. Each kind of task implements [`SceneView`].
 
 mod alarm;
 mod hands;

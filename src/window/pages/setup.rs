@@ -1,4 +1,4 @@
-//! The Set-up page: the sensors, the mapping, the profile, and how the window looks and sounds.
+//! The Setup page: the sensors, the mapping, the profile, and how the window looks and sounds.
 
 mod browser;
 mod mappings;

@@ -1,4 +1,4 @@
-//! The Teach page: guided training for every recognizer.
+//! The Train page: guided training for every recognizer.
 
 mod lesson;
 mod menu;
@@ -24,8 +24,8 @@ use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::{Launch, Page};
 
-/// Left by a page that needs gestures which the profile lacks. Teach starts that lesson at once, and
-/// goes back when it is saved.
+/// A request to train gestures that the profile lacks. Another page inserts it and opens the Train page,
+/// which starts the lesson at once and returns to that page when the lesson is saved or cancelled.
 #[derive(Resource, Clone)]
 pub struct TrainingRequest {
     pub kind: RecognizerKind,
@@ -126,7 +126,7 @@ fn draw(
         TrainScreen::Waiting(_) => "waiting",
         TrainScreen::Lesson(lesson) => lesson.phase.name(),
     };
-    // Each screen gives the keyboard to its own next button.
+    // Clear the focus when the screen changes, so that the new screen's default button takes it.
     if std::mem::replace(&mut *shown, name) != name {
         ui.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
     }

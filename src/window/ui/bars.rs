@@ -91,7 +91,7 @@ fn tabs(ui: &mut Ui, visit: &mut Visit, is_wide: bool) {
     ui.spacing_mut().item_spacing.x = 10.0;
 }
 
-/// From right to left.
+/// Draws the stop and land buttons, the wake state and the sensor's state, from right to left.
 fn controls(ui: &mut Ui, bridge: &BridgeHandle, is_wide: bool) {
     let (snapshot, size) = (&bridge.snapshot, vec2(104.0, 36.0));
     let stop = Button::new(RichText::new("STOP  Esc").color(Color32::WHITE)).fill(STOP_RED).min_size(size);
@@ -136,7 +136,7 @@ fn controls(ui: &mut Ui, bridge: &BridgeHandle, is_wide: bool) {
     mark.show(ui);
 }
 
-/// Returns whether its button was pressed.
+/// Draws an error with a button. Returns whether the button was pressed.
 fn banner(ui: &mut Ui, text: &str, button: &str) -> bool {
     let row = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
         let pressed = ui.button(button).clicked();
@@ -146,6 +146,7 @@ fn banner(ui: &mut Ui, text: &str, button: &str) -> bool {
     row.inner
 }
 
+/// Draws the keys that move the simulated arm.
 fn legend(ui: &mut Ui, keys: &ArmKeys, has_gamepad: bool) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(5.0, 4.0);

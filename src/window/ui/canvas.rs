@@ -1,4 +1,4 @@
-//! Where pages draw, and what holds for all of them: theme, scale and a visible focus.
+//! The area that pages draw in, and what applies to all of them: the theme, the scale and the focus ring.
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -17,17 +17,19 @@ pub fn plugin(app: &mut App) {
         );
 }
 
-/// The sets of `EguiPrimaryContextPass`.
+/// The system sets of `EguiPrimaryContextPass`. The bars are drawn first, and the page gets the area that is
+/// left.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Draw {
     Bars,
     Page,
 }
 
-/// What the bars leave free.
+/// The part of the window that the bars leave free.
 #[derive(Resource)]
 struct PageArea(Rect);
 
+/// A system parameter that gives a page its `Ui`.
 #[derive(SystemParam)]
 pub struct Canvas<'w, 's> {
     contexts: EguiContexts<'w, 's>,
@@ -35,7 +37,8 @@ pub struct Canvas<'w, 's> {
 }
 
 impl Canvas<'_, '_> {
-    /// The page's area. It is clear, so 3D props show wherever nothing is drawn.
+    /// Returns a `Ui` for the page's area, or `None` if that is too small. It is transparent, so 3D objects
+    /// show wherever nothing is drawn.
     pub fn page(&mut self) -> Option<Ui> {
         let rect = self.page_area.0;
         self.ui("page", rect)
@@ -70,7 +73,7 @@ fn apply_theme_and_scale(
     }
     let [width, height] = theme::DESIGN_SIZE;
     let fit = (window.width() / width).min(window.height() / height).max(0.5);
-    // In steps, since each new scale draws the font again.
+    // Round the scale to steps, since each new scale makes egui rasterise the font again.
     context.set_zoom_factor((fit * prefs.scale() * 20.0).round() / 20.0);
 }
 
@@ -86,7 +89,7 @@ fn draw_focus_ring(mut contexts: EguiContexts) {
     }
 }
 
-/// A list that scrolls, and keeps whatever has the keyboard in view.
+/// Shows `contents` in a vertical scroll area that keeps the focused widget in view.
 pub fn scrolling<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let shown = egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
         let shown = contents(ui);
@@ -94,7 +97,8 @@ pub fn scrolling<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
         let before = ui.data_mut(|data| {
             std::mem::replace(data.get_temp_mut_or_default(ui.id()), focus.as_ref().map(|widget| widget.id))
         });
-        // A widget that shows beyond the list's edge only lies over its hidden part.
+        // A widget that is visible outside the scroll area is not in the list, even if it overlaps the list's
+        // hidden part.
         let is_listed = |widget: &egui::Response| {
             ui.min_rect().contains(widget.rect.center())
                 && (!widget.interact_rect.is_positive() || ui.clip_rect().intersects(widget.interact_rect))

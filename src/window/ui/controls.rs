@@ -1,4 +1,4 @@
-//! Lists, steppers and errors, for the pages that are forms. None needs typing or a pointer.
+//! Lists, steppers and error messages for the pages that are forms. None of them needs typing or a pointer.
 
 use bevy_egui::egui::{
     Button, Color32, FontId, Label, Response, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
@@ -7,7 +7,7 @@ use bevy_egui::egui::{
 use super::theme::{ACCENT, LINE, MUTED, RADIUS, RAISED, TEXT};
 use super::widgets::Mark;
 
-/// A row that can be pressed, to draw on.
+/// Draws an empty clickable row, for the caller to paint on.
 pub fn row_button(ui: &mut Ui, height: f32, chosen: bool) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     let (fill, edge) = match (chosen, response.hovered()) {
@@ -19,7 +19,8 @@ pub fn row_button(ui: &mut Ui, height: f32, chosen: bool) -> Response {
     response
 }
 
-/// One of a list, with a line about it. `chosen` is None for a row that leads somewhere, which has no dot.
+/// Draws a list row with a title and a line of description. `chosen` sets its radio dot; with `None` the row
+/// is a plain button.
 pub fn option(ui: &mut Ui, chosen: Option<bool>, title: &str, about: &str) -> Response {
     let left = if chosen.is_some() { 38.0 } else { 12.0 };
     let width = ui.available_width() - left - 10.0;
@@ -42,7 +43,7 @@ pub fn option(ui: &mut Ui, chosen: Option<bool>, title: &str, about: &str) -> Re
     response
 }
 
-/// Gives -1 or 1 when one of its buttons is pressed.
+/// Draws a value between − and + buttons. Returns -1 or 1 when one is pressed.
 pub fn stepper(ui: &mut Ui, value: &str) -> Option<f64> {
     let button = |ui: &mut Ui, sign| ui.add(Button::new(sign).min_size(vec2(38.0, 30.0))).clicked();
     let row = ui.horizontal(|ui| {
@@ -54,7 +55,7 @@ pub fn stepper(ui: &mut Ui, value: &str) -> Option<f64> {
     row.inner
 }
 
-/// An error, with the lines that point into a file lined up.
+/// Draws an error. Lines that quote a file are set in monospace, so that they line up.
 pub fn error_message(ui: &mut Ui, text: &str) {
     let (words, excerpt): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.get(5..7) != Some(" |"));
     Mark::Warning.line(ui, words.join("\n"));
@@ -66,7 +67,7 @@ pub fn error_message(ui: &mut Ui, text: &str) {
     });
 }
 
-/// Leaves room in a list for the ring around whatever has the keyboard.
+/// Shows `contents` in a scroll area, with a margin for the focus ring.
 pub fn list<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let padded = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.y = 6.0;
@@ -75,7 +76,7 @@ pub fn list<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> R) -> 
     ui.push_id(name, |ui| super::canvas::scrolling(ui, padded)).inner
 }
 
-/// Gives a widget the keyboard if it is `wanted` and nothing has it.
+/// Focuses a widget if it is `wanted` and nothing else has the focus.
 pub fn focused_if(wanted: bool, response: Response) -> Response {
     if wanted { super::widgets::focused(response) } else { response }
 }

@@ -14,8 +14,8 @@ const SKIN: Color32 = Color32::from_rgb(226, 233, 242);
 const SHADE: Color32 = Color32::from_rgb(168, 182, 203);
 const OUTLINE: Color32 = Color32::from_rgb(62, 78, 104);
 
-/// Draws a gesture as its maker sees it, from rest at an `amount` of 0 to fully made at 1.
-/// A name that it does not know gets a neutral picture.
+/// Draws a gesture as the person making it sees it. `amount` runs from 0, at rest, to 1, fully made. An
+/// unknown gesture gets a neutral picture.
 pub fn draw(painter: &Painter, rect: Rect, gesture: &str, amount: f32, left_arm: bool) {
     let (amount, scale) = (amount.clamp(0.0, 1.0), (rect.width() / EXTENT.x).min(rect.height() / EXTENT.y));
     let across = if left_arm { -scale } else { scale };
@@ -24,7 +24,7 @@ pub fn draw(painter: &Painter, rect: Rect, gesture: &str, amount: f32, left_arm:
     {
         let mut points: Vec<Pos2> =
             points.iter().map(|at| rect.center() + vec2(across * at.x, -scale * at.y)).collect();
-        // Edges are smoothed outward only if the points go clockwise.
+        // egui anti-aliases a polygon outward only if its points go clockwise.
         if !left_arm {
             points.reverse();
         }
@@ -41,7 +41,7 @@ pub fn draw(painter: &Painter, rect: Rect, gesture: &str, amount: f32, left_arm:
     }
 }
 
-/// How to make a gesture, in words.
+/// Returns instructions for making a gesture.
 pub fn how_to(gesture: &str) -> &'static str {
     match gesture {
         REST => "Let your hand go loose.",

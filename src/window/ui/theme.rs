@@ -1,4 +1,4 @@
-//! Colours, type and spacing. Every colour that means something comes with a word or a shape.
+//! Colours, fonts and spacing. A colour that carries meaning is always paired with a word or a shape.
 
 use bevy::color::Color;
 use bevy_egui::egui::{Color32, Context, CornerRadius, FontId, Stroke, Style, TextStyle, Theme, vec2};
@@ -9,20 +9,21 @@ pub const RAISED: Color32 = Color32::from_rgb(37, 46, 59);
 pub const LINE: Color32 = Color32::from_rgb(54, 65, 81);
 pub const TEXT: Color32 = Color32::from_rgb(240, 244, 248);
 pub const MUTED: Color32 = Color32::from_rgb(166, 178, 194);
-/// Awake, working, chosen.
+/// For what is awake, working or chosen.
 pub const ACCENT: Color32 = Color32::from_rgb(56, 220, 190);
-/// Dropped, unsure, needing attention.
+/// For what was dropped, is unsure or needs attention.
 pub const WARN: Color32 = Color32::from_rgb(255, 192, 84);
-/// Stop, and what has failed.
+/// For stopping, and for failures.
 pub const DANGER: Color32 = Color32::from_rgb(255, 118, 112);
-/// Signals.
+/// For signal traces.
 pub const TRACE: Color32 = Color32::from_rgb(120, 184, 255);
 pub const RADIUS: u8 = 8;
 /// The size that every page is laid out for. A larger window scales it up.
 pub const DESIGN_SIZE: [f32; 2] = [1280.0, 720.0];
-/// In a narrower bar, only what matters most is shown.
+/// A bar narrower than this shows only its essentials.
 pub const WIDE_BAR: f32 = 1100.0;
 
+/// Converts an egui colour to a Bevy one.
 pub fn bevy(colour: Color32) -> Color {
     Color::srgb_u8(colour.r(), colour.g(), colour.b())
 }

@@ -1,4 +1,4 @@
-//! The pieces that every page is made of.
+//! Layout helpers and small widgets that every page uses.
 
 use bevy_egui::egui::{
     Align, Align2, Button, Color32, FontId, Frame, Label, Layout, Rect, Response, RichText, Sense, Shape,
@@ -10,7 +10,7 @@ use super::theme::{ACCENT, BACKDROP, DANGER, LINE, MUTED, PANEL, RADIUS, RAISED,
 /// The space around and between cards.
 pub const GAP: f32 = 12.0;
 
-/// A panel that is as tall as its contents.
+/// Draws a panel that is as tall as its contents.
 pub fn card<R>(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let frame =
         Frame::new().fill(PANEL).stroke(Stroke::new(1.0, LINE)).corner_radius(RADIUS).inner_margin(GAP);
@@ -24,7 +24,7 @@ pub fn card<R>(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui) -> R) ->
     shown.inner
 }
 
-/// A panel that fills `rect`, and hides what does not fit.
+/// Draws a panel that fills `rect`, and clips what does not fit.
 pub fn card_at<R>(ui: &mut Ui, rect: Rect, title: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let mut ui =
         ui.new_child(UiBuilder::new().id_salt(title).max_rect(rect).layout(Layout::top_down(Align::Min)));
@@ -35,12 +35,12 @@ pub fn card_at<R>(ui: &mut Ui, rect: Rect, title: &str, contents: impl FnOnce(&m
     })
 }
 
-/// Cuts `rect` into columns of these shares.
+/// Splits `rect` into columns, with widths in proportion to `shares`.
 pub fn columns<const N: usize>(rect: Rect, shares: [f32; N]) -> [Rect; N] {
     spans(rect.left(), rect.width(), shares).map(|span| Rect::from_x_y_ranges(span, rect.y_range()))
 }
 
-/// Cuts `rect` into rows of these shares.
+/// Splits `rect` into rows, with heights in proportion to `shares`.
 pub fn rows<const N: usize>(rect: Rect, shares: [f32; N]) -> [Rect; N] {
     spans(rect.top(), rect.height(), shares).map(|span| Rect::from_x_y_ranges(rect.x_range(), span))
 }
@@ -54,12 +54,12 @@ fn spans<const N: usize>(mut from: f32, length: f32, shares: [f32; N]) -> [std::
     })
 }
 
-/// The button that goes on.
+/// Draws the highlighted button for a screen's main action.
 pub fn primary(ui: &mut Ui, text: &str) -> Response {
     ui.add(Button::new(RichText::new(text).color(Color32::BLACK)).fill(ACCENT).min_size(vec2(120.0, 34.0)))
 }
 
-/// Gives a widget the keyboard if nothing has it, so that Enter or a gamepad's A goes straight on.
+/// Focuses a widget if nothing else has the focus, so that Enter or a gamepad's A presses it.
 pub fn focused(response: Response) -> Response {
     if response.ctx.memory(|memory| memory.focused().is_none()) {
         response.request_focus();
@@ -67,11 +67,12 @@ pub fn focused(response: Response) -> Response {
     response
 }
 
+/// Draws small, muted text.
 pub fn note(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.label(RichText::new(text).small().color(MUTED))
 }
 
-/// A key, as it looks on a keyboard.
+/// Draws a key as it looks on a keyboard.
 pub fn keycap(ui: &mut Ui, key: &str, down: bool) {
     let (fill, ink) = if down { (ACCENT, Color32::BLACK) } else { (RAISED, TEXT) };
     let text = ui.painter().layout_no_wrap(key.into(), FontId::monospace(13.0), ink);
@@ -80,7 +81,7 @@ pub fn keycap(ui: &mut Ui, key: &str, down: bool) {
     ui.painter().galley(rect.center() - text.size() / 2.0, text, ink);
 }
 
-/// How something is doing. Each has its own shape.
+/// A status icon. Each has its own shape as well as its own colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
     Good,
@@ -117,7 +118,7 @@ impl Mark {
         });
     }
 
-    /// The mark, and text that wraps beside it.
+    /// Draws the mark, with text that wraps beside it.
     pub fn line(self, ui: &mut Ui, text: impl Into<RichText>) {
         ui.horizontal_top(|ui| {
             self.show(ui);
@@ -126,7 +127,7 @@ impl Mark {
     }
 }
 
-/// A bar filled to a share from 0 to 1.
+/// Draws a bar that is filled to `share`, from 0 to 1.
 pub fn meter(ui: &mut Ui, size: Vec2, share: f32, colour: Color32) {
     let (rect, _) = ui.allocate_exact_size(size, Sense::hover());
     ui.painter().rect(rect, 3, BACKDROP, Stroke::new(1.0, LINE), StrokeKind::Inside);
@@ -135,7 +136,7 @@ pub fn meter(ui: &mut Ui, size: Vec2, share: f32, colour: Color32) {
     }
 }
 
-/// Says why a place is empty.
+/// Draws centred text that says why an area is empty.
 pub fn placeholder(ui: &mut Ui, text: &str) {
     let rect = ui.available_rect_before_wrap();
     let text = ui.painter().layout(text.into(), FontId::proportional(15.0), MUTED, rect.width());

@@ -1,16 +1,16 @@
-//! Counterparts for PX4, ArduCopter and the Bebop. They move only after a take-off.
+//! Stand-ins for PX4, ArduCopter and the Bebop. They move only after a take-off.
 
 use super::Peer;
 
 pub struct Aircraft {
-    /// How a mapping names it.
+    /// The aircraft's entry for a mapping's `outputs`.
     pub output: String,
     pub peer: Peer,
 }
 
 impl Aircraft {
-    /// `autopilot` is `px4` or `ardupilot`, and `link` the kind of address that Sinew is to use.
-    /// `udpin` takes port 14550, and so needs a network of its own.
+    /// Starts a MAVLink stand-in. `autopilot` is `px4` or `ardupilot`, and `link` is the kind of address that
+    /// Sinew uses. `udpin` takes port 14550, so it needs a network of its own.
     pub fn mavlink(autopilot: &str, link: &str) -> Self {
         Self::start("Mavlink", Peer::start("mavlink_vehicle.py", &[autopilot, link]))
     }
@@ -25,7 +25,7 @@ impl Aircraft {
         Self { output: format!(r#"{kind}(address: "{address}")"#), peer }
     }
 
-    /// Gives it one of the orders that its script lists, and waits until that has taken effect.
+    /// Sends one of the instructions that the stand-in's script lists, and waits until it has taken effect.
     pub fn instruct(&mut self, instruction: &str) {
         let confirmation = format!("told {instruction}");
         let times = self.peer.log.count(&confirmation) + 1;

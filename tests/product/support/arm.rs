@@ -1,4 +1,5 @@
-//! A recording that is written while Sinew plays it, so that a test decides what happens when.
+//! A stand-in arm: a recording that is written to a pipe while Sinew plays it, so that a test controls the
+//! timing.
 
 use std::f32::consts::TAU;
 use std::fs::File;
@@ -17,17 +18,19 @@ const REST_ROWS: u32 = 20;
 const TWIST_ROWS: u32 = 160;
 
 pub enum Cue {
-    /// Turns the forearm and back, from and to rest. Clockwise is 1.
+    /// Turns the forearm and turns it back, starting and ending at rest. 1 is clockwise, and -1
+    /// counter-clockwise.
     Twist(f32),
-    /// No more samples, with the file still open.
+    /// Stops sending samples, but keeps the file open.
     FallSilent,
+    /// Writes a row that cannot be parsed.
     Garble,
     End,
 }
 
-/// A relaxed arm, until it is given a cue.
+/// An arm that stays relaxed until it is given a cue.
 pub struct Arm {
-    /// For `--source`.
+    /// The value for `--source`.
     pub source: String,
     cues: Sender<Cue>,
     _folder: TempDir,
@@ -39,7 +42,7 @@ impl Arm {
         let path = folder.path().join("arm.csv");
         assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
         let source = format!("file:{}", path.display());
-        // Opening waits for Sinew, and writing fails once it has gone.
+        // Opening the pipe blocks until Sinew opens it, and writing fails once Sinew has exited.
         thread::spawn(move || write_recording(File::options().write(true).open(path)?, &receiver));
         Self { source, cues, _folder: folder }
     }

@@ -7,7 +7,8 @@ use super::{Process, eventually};
 pub struct BlueZ(#[expect(dead_code, reason = "it runs until it is dropped")] Process);
 
 impl BlueZ {
-    /// Start a peer built on `tests/peers/radio.py` first, and wait for its `ready`: it is the adapter.
+    /// Starts bluetoothd. First start a peer built on `tests/peers/radio.py` and wait for its `ready`,
+    /// because that peer provides the adapter.
     pub fn start() -> Self {
         Self(Process::start(Command::new("/usr/libexec/bluetooth/bluetoothd").arg("--nodetach"))).power(true)
     }

@@ -7,7 +7,8 @@ use super::{Log, Process, eventually};
 
 pub struct Desktop {
     pub display: String,
-    /// `+space` and `-space` for keys, by X's names; `+button1` and `-button1` for the mouse.
+    /// The input so far, by X's names: `+space` and `-space` for a key, `+button1` and `-button1` for the
+    /// mouse.
     pub input: Log,
     /// One entry for each change to a property of the root window.
     marks: Log,
@@ -41,7 +42,7 @@ impl Desktop {
         desktop
     }
 
-    /// Everything that has reached the server by now, joined by spaces.
+    /// Returns all the input that has reached the server so far, joined by spaces.
     pub fn all_input(&self) -> String {
         self.catch_up();
         self.input.entries().join(" ")
@@ -51,7 +52,7 @@ impl Desktop {
         assert!(self.processes[1].signal(name));
     }
 
-    /// Pixels from the left and from the top.
+    /// Returns the pointer's position, in pixels from the left and from the top.
     pub fn pointer(&self) -> [i32; 2] {
         let output = Command::new("xdotool").arg("getmouselocation").env("DISPLAY", &self.display).output();
         let text = String::from_utf8(output.unwrap().stdout).unwrap();
@@ -59,7 +60,7 @@ impl Desktop {
         [(); 2].map(|()| numbers.next().unwrap())
     }
 
-    /// Sends a mark through the server and waits for `xev` to show it.
+    /// Waits until `xev` has printed all earlier input, by changing a property and waiting for that event.
     fn catch_up(&self) {
         let before = self.marks.entries().len();
         let mark = || {
@@ -71,7 +72,8 @@ impl Desktop {
     }
 }
 
-/// Reads `keycode 65 (keysym 0x20, space), ...` or `state 0x0, button 1, ...`.
+/// Returns the key or button in an `xev` line: `keycode 65 (keysym 0x20, space), ...` or `state 0x0, button
+/// 1, ...`.
 fn key_or_button(line: &str) -> Option<String> {
     if let Some((_, rest)) = line.split_once("(keysym ") {
         return Some(rest.split_once(", ")?.1.split_once(')')?.0.into());

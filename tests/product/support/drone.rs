@@ -7,21 +7,21 @@ use std::time::{Duration, Instant};
 use super::Log;
 
 pub const HOVER: &str = "rc 0 0 0 0";
-/// Sent by the test itself, to end the stand-in's thread.
+/// The datagram that the test itself sends to end the stand-in's thread.
 const END: &str = "end of test";
 /// With no command for this long, a Tello lands by itself.
 const AUTO_LAND_AFTER: Duration = Duration::from_secs(15);
 
 pub struct Drone {
     pub address: SocketAddr,
-    /// Datagrams, less battery questions and those that repeat the last entry.
+    /// The datagrams received, without battery queries and immediate repeats.
     pub received: Log,
-    /// What it would do, in the lines that every vehicle's counterpart prints.
+    /// What a real drone would have done, in the lines that every vehicle's stand-in prints.
     pub actions: Log,
     thread: Option<thread::JoinHandle<()>>,
 }
 
-/// Where its replies go.
+/// Where the stand-in sends its replies.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replies {
     ToSender,
@@ -31,12 +31,13 @@ pub enum Replies {
 }
 
 impl Drone {
-    /// Its manoeuvres take no time, for tests that follow a script.
+    /// Starts a drone that takes off and lands instantly, for tests that follow a script.
     pub fn answering() -> Self {
         Self::start("127.0.0.1:0", 0, Replies::ToSender)
     }
 
-    /// It answers a take-off or a landing after so many seconds, and refuses everything meanwhile.
+    /// Starts a drone that answers a take-off or landing after `seconds`, and refuses other requests
+    /// meanwhile.
     pub fn slow(seconds: u64) -> Self {
         Self::start("127.0.0.1:0", seconds, Replies::ToSender)
     }
@@ -87,12 +88,12 @@ impl Drone {
         Self { address, received, actions, thread: Some(thread) }
     }
 
-    /// How a mapping names it.
+    /// Returns the drone's entry for a mapping's `outputs`.
     pub fn output(&self) -> String {
         format!(r#"Tello(address: "{}")"#, self.address)
     }
 
-    /// Stops listening, and returns what it was told to do: all but greetings and hovering.
+    /// Stops the stand-in, and returns the commands that it received, without `command` and hovering.
     pub fn commands(&mut self) -> Vec<String> {
         self.stop();
         let mut commands = self.received.entries();
@@ -104,7 +105,7 @@ impl Drone {
     fn stop(&mut self) {
         if let Some(thread) = self.thread.take() {
             let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
-            // Repeated, because a full buffer drops datagrams.
+            // Send it repeatedly, because a full buffer drops datagrams.
             super::eventually(|| {
                 socket.send_to(END.as_bytes(), self.address).is_ok() && thread.is_finished()
             });
@@ -112,6 +113,7 @@ impl Drone {
     }
 }
 
+/// The flight state of the stand-in.
 struct FlightState {
     actions: Log,
     velocity: String,
@@ -122,7 +124,7 @@ struct FlightState {
 }
 
 impl FlightState {
-    /// Returns the reply that comes at once, if one does.
+    /// Carries out a request, and returns the immediate reply, if there is one.
     fn handle(&mut self, request: &str) -> Option<&'static str> {
         self.last_request_at = Instant::now();
         let sticks: Option<Vec<i32>> =
@@ -153,7 +155,7 @@ impl FlightState {
         None
     }
 
-    /// Returns the reply to a manoeuvre that has just ended.
+    /// Advances the timers, and returns the reply to a manoeuvre that has just ended.
     fn advance(&mut self) -> Option<&'static str> {
         if self.flying && self.last_request_at.elapsed() >= AUTO_LAND_AFTER {
             self.flying = false;

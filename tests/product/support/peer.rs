@@ -1,4 +1,4 @@
-//! A counterpart from `tests/peers`, built on another project's implementation of a protocol.
+//! Runs a stand-in from `tests/peers`. Most are built on another project's implementation of the protocol.
 
 use std::env;
 use std::io::Write;
@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use super::{Log, Process, checkout};
 
-/// The interpreter of the environment that `tools/setup test` makes.
+/// Returns the interpreter of the Python environment that `tools/setup test` makes.
 pub fn python() -> PathBuf {
     env::var_os("SINEW_TEST_PYTHON").map(PathBuf::from).unwrap_or_else(|| {
         let home = || PathBuf::from(env::var_os("HOME").unwrap()).join(".cache");
@@ -16,7 +16,7 @@ pub fn python() -> PathBuf {
 }
 
 pub struct Peer {
-    /// The lines that it has printed.
+    /// The lines that the process has printed.
     pub log: Log,
     process: Process,
 }
@@ -31,7 +31,7 @@ impl Peer {
         )
     }
 
-    /// Any other program.
+    /// Starts any other program as a peer.
     pub fn of(command: &mut Command) -> Self {
         let mut process = Process::with_input(command, Stdio::piped());
         let log = Log::default();
@@ -43,7 +43,7 @@ impl Peer {
         assert!(self.process.signal(name));
     }
 
-    /// Writes a line to its standard input.
+    /// Writes a line to the process's standard input.
     pub fn send_line(&mut self, line: &str) {
         writeln!(self.process.0.stdin.as_mut().unwrap(), "{line}").unwrap();
     }

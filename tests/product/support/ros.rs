@@ -41,7 +41,7 @@ impl RosMaster {
         );
     }
 
-    /// Debian's own, which alone has the ROS packages.
+    /// Returns a command for Debian's Python, the only one that has the ROS packages.
     pub fn python(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new("/usr/bin/python3");
         command.arg("-uB").args(arguments).env_clear().env("ROS_IP", "127.0.0.1");
@@ -50,20 +50,20 @@ impl RosMaster {
         command
     }
 
-    /// A subscriber to `/cmd_vel` that takes `Twist` or `TwistStamped`.
+    /// Starts a subscriber to `/cmd_vel`. `kind` is `Twist` or `TwistStamped`.
     pub fn robot(&self, kind: &str) -> Peer {
         let script = checkout().join("tests/peers/ros1_robot.py");
         ready(Peer::of(&mut self.python(&[script.to_str().unwrap(), kind])))
     }
 }
 
-/// A subscriber to `/cmd_vel` that takes `Twist` or `TwistStamped`.
+/// Starts a subscriber to `/cmd_vel`. `kind` is `Twist` or `TwistStamped`.
 pub fn ros2_robot(kind: &str, domain: u16) -> Peer {
     assert_own_network();
     ready(Peer::start("ros2_robot.py", &[kind, &domain.to_string()]))
 }
 
-/// A `diff_drive_controller` whose clock is so many seconds ahead of this computer's.
+/// Starts a stand-in `diff_drive_controller` whose clock is `clock_offset_s` ahead of this computer's.
 pub fn ros2_controller(clock_offset_s: i32) -> Peer {
     assert_own_network();
     ready(Peer::start("ros2_robot.py", &["TwistStamped", "0", &clock_offset_s.to_string()]))
@@ -76,7 +76,7 @@ fn ready(robot: Peer) -> Peer {
 
 /// A robot with all that it needs. It logs `velocity 0 0 0 0` once Sinew has found it.
 pub struct RosRover {
-    /// For a mapping's `outputs`.
+    /// The robot's entry for a mapping's `outputs`.
     pub output: &'static str,
     pub log: Log,
     _processes: (Peer, Option<RosMaster>),

@@ -1,4 +1,4 @@
-//! `sinew run`, as a user starts it.
+//! Runs the `sinew` binary as a user would, and collects what it prints.
 
 use std::fs;
 use std::path::PathBuf;
@@ -23,7 +23,8 @@ pub struct Run {
 }
 
 impl Run {
-    /// `mapping` is the text of a mapping. With no desktop there is no display at all.
+    /// Starts `sinew run --headless`. `mapping` is the text of a mapping. Without `desktop` there is no
+    /// display.
     pub fn start(mapping: &str, source: &str, desktop: Option<&Desktop>) -> Self {
         let display = desktop.map(|desktop| ("DISPLAY", desktop.display.as_str()));
         Self::with_environment(mapping, source, display.as_slice())
@@ -81,7 +82,7 @@ impl Run {
         !self.process.has_ended()
     }
 
-    /// Waits for it to end, and for all that it printed.
+    /// Waits for Sinew to exit, and for all its output to be read.
     pub fn wait(&mut self) -> ExitStatus {
         assert!(eventually(|| self.process.has_ended()), "sinew did not end");
         self.readers.drain(..).for_each(|reader| reader.join().unwrap());

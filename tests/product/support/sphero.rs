@@ -9,14 +9,14 @@ pub struct Spheros {
 }
 
 impl Spheros {
-    /// The start of each name decides the model.
+    /// Starts a robot for each name. A name's prefix decides the model.
     pub fn start(names: &[&str]) -> Self {
         let peer = Peer::start("spheros.py", names);
         peer.log.wait_for(&["ready"]);
         Self { _bluez: BlueZ::start(), peer }
     }
 
-    /// How a mapping names one.
+    /// Returns the named robot's entry for a mapping's `outputs`.
     pub fn output(name: &str) -> String {
         format!("Sphero(name: {name:?})")
     }

@@ -8,15 +8,15 @@ use super::{Process, Run, eventually};
 const STOPPED: &str = r#""event":"stop""#;
 
 pub struct Window {
-    /// Before the server, so that it ends first.
+    /// Declared before the server, so that it is dropped first.
     pub run: Run,
     display: String,
     _server: Process,
 }
 
 impl Window {
-    /// Runs `sinew ARGUMENTS --json` beside a `mapping.ron` of this text, until its sensor has
-    /// connected and it has the keyboard.
+    /// Starts `sinew ARGUMENTS --json` in a folder with this `mapping.ron`, and waits until its sensor has
+    /// connected and its window has the focus.
     pub fn open(arguments: &[&str], mapping: &str) -> Self {
         let options = "-displayfd 1 -nolisten tcp -noreset -r -screen 0 1280x720x24";
         let mut server = Process::start(Command::new("Xvfb").args(options.split(' ')).stderr(Stdio::null()));
@@ -36,7 +36,7 @@ impl Window {
         assert!(self.xdotool(&format!("key {key}")));
     }
 
-    /// Presses Esc and waits for the bridge to hear it, by when a frame has taken every key before it.
+    /// Presses Esc and waits for the bridge's stop event. By then the window has handled every earlier key.
     pub fn stop(&self) {
         let before = self.run.events.entries().iter().filter(|event| event.contains(STOPPED)).count();
         self.press("Escape");

@@ -1,10 +1,11 @@
-//! Turns a file into text and back into the same bytes.
+//! Decodes a file into text, and encodes that text back into the same bytes.
 
 use encoding_rs::{UTF_8, UTF_16BE};
 
 use crate::files::ron_file;
 
-/// A byte of an old code page is carried as this private-use character plus its value.
+/// A byte that is not valid UTF-8, as from a legacy code page, is held as this private-use code point plus
+/// its value.
 const INVALID_BYTE_BASE: u32 = 0x10_ff00;
 const BOM: &str = "\u{feff}";
 
@@ -15,7 +16,8 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    /// None if the text would not give these bytes again.
+    /// Detects the encoding and decodes the bytes. Returns `None` if encoding the text would not reproduce
+    /// them.
     pub fn decode(bytes: &[u8]) -> Option<(Self, String)> {
         let (kind, mut text) = (ron_file::encoding(bytes), String::new());
         if kind == UTF_8 {

@@ -1,4 +1,4 @@
-//! Edits that were never saved, kept from one start to the next.
+//! Stores unsaved edits in a file, so that they survive a restart.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -16,14 +16,14 @@ const LIMIT_MB: u64 = 64;
 #[serde(deny_unknown_fields)]
 struct Unsaved {
     version: u32,
-    /// By a file's whole path, or a shipped mapping's name.
+    /// The edits, keyed by a file's absolute path or a shipped mapping's name.
     mappings: BTreeMap<String, Edit>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Edit {
-    /// What the file held, which shows whether another program has changed it since.
+    /// The file's text before the edit. It shows whether another program has changed the file since.
     before: String,
     after: String,
 }
@@ -41,7 +41,7 @@ impl Draft {
         Ok(path.display().to_string())
     }
 
-    /// Takes up the edits that `file` keeps for this mapping, if there are any.
+    /// Restores this mapping's unsaved edits from `file`, if there are any.
     pub fn restore_unsaved(&mut self, file: &Path) -> Result<()> {
         let key = self.key()?;
         if let Some(Edit { before, after }) = load(file)?.mappings.remove(&key) {
@@ -51,7 +51,8 @@ impl Draft {
         Ok(())
     }
 
-    /// Puts its edits in `file`, in place of those that it took up. A damaged file is left alone.
+    /// Stores the draft's unsaved edits in `file`, replacing any that it restored. If `file` is damaged,
+    /// fails and leaves it unchanged.
     pub fn store_unsaved(&self, file: &Path) -> Result<()> {
         if self.restored_key.is_none() && !self.is_edited() {
             return Ok(());

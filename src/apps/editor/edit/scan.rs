@@ -1,4 +1,4 @@
-//! Finds where things stand in RON text, without reading their values.
+//! A scanner that finds the position of each field and element in RON text, without parsing values.
 
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ pub enum Token {
     Other,
 }
 
-/// The tokens of a part of the text. An unfinished string or comment runs to its end.
+/// Returns the tokens in part of the text. An unfinished string or comment runs to the end of that part.
 pub fn tokens(text: &str, within: Span) -> impl Iterator<Item = (Token, Span)> {
     let mut at = within.start;
     std::iter::from_fn(move || {
@@ -38,7 +38,7 @@ pub fn tokens(text: &str, within: Span) -> impl Iterator<Item = (Token, Span)> {
     })
 }
 
-/// RON also counts the marks of writing direction.
+/// RON also treats the left-to-right and right-to-left marks as white space.
 fn is_space(c: char) -> bool {
     c.is_whitespace() || ['\u{200e}', '\u{200f}'].contains(&c)
 }
@@ -75,7 +75,7 @@ fn raw_string_length(text: &str) -> Option<usize> {
     Some(text.len() - after.len())
 }
 
-/// What stands between two brackets.
+/// The contents of a pair of brackets.
 pub struct Group {
     pub inside: Span,
     pub items: Vec<Item>,
@@ -90,7 +90,7 @@ pub struct Item {
 }
 
 impl Group {
-    /// A file's outermost group, which comes after any `#![attribute]`.
+    /// Returns a file's outermost group, skipping any `#![attribute]` before it.
     pub fn outermost(text: &str) -> Option<Self> {
         let mut from = 0;
         loop {
@@ -102,7 +102,7 @@ impl Group {
         }
     }
 
-    /// The first group in a part of the text. None if it is never closed.
+    /// Returns the first group in part of the text, or `None` if that group is never closed.
     pub fn first(text: &str, within: Span) -> Option<Self> {
         let mut code = tokens(text, within).filter(|(token, _)| *token != Token::Comment);
         let (_, open) = code.find(|(token, _)| *token == Token::Open)?;
@@ -130,14 +130,14 @@ impl Group {
         None
     }
 
-    /// Where a field is among the items. An item with no name goes by its number.
+    /// Returns the index of a field among the items. An unnamed item is found by its index, such as `"0"`.
     pub fn position(&self, text: &str, field: &str) -> Option<usize> {
         let has_name =
             |item: &Item| item.name.clone().is_some_and(|at| text[at].trim_start_matches("r#") == field);
         self.items.iter().position(has_name).or(field.parse().ok().filter(|at| *at < self.items.len()))
     }
 
-    /// The group that is a field's value.
+    /// Returns the group inside a field's value.
     pub fn enter(&self, text: &str, field: &str) -> Option<Self> {
         Self::first(text, self.items[self.position(text, field)?].value.clone())
     }

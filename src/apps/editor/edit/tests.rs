@@ -8,7 +8,7 @@ use crate::files::ron_file::RonFile;
 
 const NEW: &str = r#"(on: "up", to: "k", action: Type("new"))"#;
 
-/// Each binding's hold time and text, as the real parser reads them.
+/// Returns each binding's hold time and typed text, as the real parser reads them.
 fn read(text: &str) -> Vec<(Option<f64>, String)> {
     let mapping = Mapping::parse(RonFile::decode("", text.as_bytes()).unwrap());
     let typed = |action| if let Action::Type(text) = action { text.to_string() } else { String::new() };
@@ -58,7 +58,7 @@ const FILLERS: [&str; 9] = [
 const STRINGS: [&str; 6] =
     [r#""a""#, r#""\"), // é""#, r#""\\""#, r##"r#"" ] /*"#"##, r#"r"\""#, r#""bindings: [(,""#];
 
-/// A mapping with something odd between every two tokens, and the text of each of its bindings.
+/// Generates a mapping with odd spacing or a comment between every two tokens, and the text of each binding.
 fn oddly_spaced_mapping() -> impl Strategy<Value = (String, Vec<String>)> {
     let spread = |tokens: String| {
         prop::collection::vec(select(&FILLERS[..]), 24).prop_map(move |fillers| {

@@ -1,4 +1,4 @@
-//! The actions that a form offers.
+//! The actions that the form offers, with the text that it writes and the controls that it shows for each.
 
 use crate::files::mapping::syntax::Action;
 use crate::files::mapping::{BASE_LAYER, Input};

@@ -1,8 +1,9 @@
-//! A binding in words. `say` gives a gesture's name as the user knows it.
+//! Describes a binding in words, for the editor's list.
 
 use super::actions::{self, INPUTS};
 use crate::files::mapping::syntax::{Action, Binding};
 
+/// Describes a binding's trigger. `display_name` gives a gesture's name as the user knows it.
 pub fn trigger(binding: &Binding, display_name: impl Fn(&str) -> String) -> String {
     let mut words: String = binding.after.iter().map(|gesture| display_name(gesture) + ", then ").collect();
     words += &display_name(&binding.on);
@@ -12,6 +13,7 @@ pub fn trigger(binding: &Binding, display_name: impl Fn(&str) -> String) -> Stri
     words
 }
 
+/// Describes an action, with its argument.
 pub fn action(action: &Action) -> String {
     match (action, actions::of(action)) {
         (&Action::Move { forward, left, up, turn, seconds }, _) => {

@@ -1,4 +1,4 @@
-//! What lies beside a chart. Songs come from Windows, so the case of a name never matters.
+//! Finds the files in a song's folder. Songs come from Windows, so the case of a name is ignored.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ const STEMS: [&str; 13] = [
 ];
 const AUDIO: [&str; 4] = ["ogg", "opus", "mp3", "wav"];
 
-/// By name in lower case.
+/// A folder's files, by name in lower case.
 pub(super) type Files = BTreeMap<String, PathBuf>;
 
 pub(super) fn files(folder: &Path) -> Files {
@@ -23,7 +23,7 @@ pub(super) fn files(folder: &Path) -> Files {
     named.filter(|(_, path)| path.is_file()).collect()
 }
 
-/// The chart of a song folder.
+/// Returns a song folder's chart: `notes.mid`, `notes.chart`, or else its only chart.
 pub fn chart_in(folder: &Path) -> Option<PathBuf> {
     let files = files(folder);
     let usual = ["notes.mid", "notes.chart"].into_iter().find_map(|name| files.get(name));
@@ -32,7 +32,7 @@ pub fn chart_in(folder: &Path) -> Option<PathBuf> {
     usual.or(only.map(|(_, path)| path)).cloned()
 }
 
-/// The tags that replace the chart's own.
+/// Returns the tags in `song.ini` that override the chart's own.
 pub(super) fn song_ini(files: &Files) -> Result<Vec<(String, String)>> {
     let Some(path) = files.get("song.ini") else { return Ok(Vec::new()) };
     let (text, _) = ron_file::decode(&ron_file::read_bytes(path, 1)?);
@@ -41,7 +41,8 @@ pub(super) fn song_ini(files: &Files) -> Result<Vec<(String, String)>> {
     Ok(tags.filter(|(key, _)| ["name", "artist", "delay"].contains(&&**key)).collect())
 }
 
-/// The stems with the usual names, or else the music and the guitar that the chart names.
+/// Returns the song's audio files, and whether each is the lead guitar. Looks for the usual stem names first,
+/// and then for `named`: the music file and the guitar file that the chart names.
 pub(super) fn audio(files: &Files, named: [Option<&String>; 2]) -> Vec<(PathBuf, bool)> {
     let stem = |name: &str| AUDIO.into_iter().find_map(|kind| files.get(&format!("{name}.{kind}")));
     let is_split = |name: &str| stem(&format!("{name}_1")).is_some();
@@ -53,7 +54,7 @@ pub(super) fn audio(files: &Files, named: [Option<&String>; 2]) -> Vec<(PathBuf,
             named.into_iter().zip([false, true]).filter_map(|(n, lead)| Some((beside(n)?.clone(), lead))),
         );
     }
-    // A stem on its own is the whole band.
+    // A single stem is the whole mix, so a miss must not mute it.
     if let [(_, is_lead)] = &mut found[..] {
         *is_lead = false;
     }

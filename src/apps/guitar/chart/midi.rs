@@ -1,4 +1,4 @@
-//! `.mid` charts: one track an instrument, and one octave of it a difficulty.
+//! Parses `.mid` charts. Each instrument has a track, and each difficulty has an octave in that track.
 
 use anyhow::{Result, bail, ensure};
 use midly::{EventIter, MetaMessage, MidiMessage, TrackEventKind};
@@ -6,10 +6,11 @@ use midly::{EventIter, MetaMessage, MidiMessage, TrackEventKind};
 use super::{Chart, Difficulty};
 
 const GUITARS: [&str; 2] = ["PART GUITAR", "T1 GEMS"];
-/// The key of Easy's open note. Its five frets follow.
+/// The MIDI key of Easy's open note. Its five frets are the next five keys.
 const LOWEST_KEY: u8 = 59;
 
-/// The chunks are split here, because midly overflows on some headers and hides a truncated file.
+/// Parses a `.mid` chart. Splits the chunks by hand, because midly overflows on some headers and does not
+/// report a truncated file.
 pub(super) fn parse(mut bytes: &[u8]) -> Result<Chart> {
     let mut chart = Chart::default();
     while let Some((&[a, b, c, d, size @ ..], rest)) = bytes.split_first_chunk::<8>() {
@@ -27,7 +28,8 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<Chart> {
     Ok(chart)
 }
 
-/// Each event with its tick. Some editors keep the running status across other events.
+/// Returns a track's events, each with its tick. Keeps the running status across meta and SysEx events,
+/// because some editors rely on that.
 fn events(track: &[u8]) -> impl Iterator<Item = (u64, TrackEventKind<'_>)> {
     let (mut events, mut tick) = (EventIter::new(track), 0);
     std::iter::from_fn(move || {
@@ -64,7 +66,7 @@ fn read_track(chart: &mut Chart, track: &[u8]) -> Result<()> {
 }
 
 fn read_guitar(chart: &mut Chart, track: &[u8], has_open_keys: bool) -> Result<()> {
-    // When each key went down, and where Phase Shift's open phrases begin and end.
+    // The tick at which each key went down, and the ticks of Phase Shift's phrases of open notes.
     let (mut down, mut open_from, mut opens) = ([None; 128], [None; 4], Vec::new());
     for (tick, event) in events(track) {
         let (key, is_down) = match event {
@@ -83,7 +85,8 @@ fn read_guitar(chart: &mut Chart, track: &[u8], has_open_keys: bool) -> Result<(
         let fret = (above % 12).checked_sub(1);
         if fret.map_or(has_open_keys, |fret| fret < 5) {
             if let Some(from) = std::mem::replace(&mut down[usize::from(above)], is_down.then_some(tick)) {
-                // A note cannot be written with no length, so up to a third of a beat counts as none.
+                // A MIDI note always has a length, so one of up to a third of a beat counts as having no
+                // sustain.
                 let ticks = Some(tick - from).filter(|ticks| *ticks > chart.ticks_in_beat / 3);
                 chart.add(difficulty, from, fret, ticks.unwrap_or(0))?;
             }

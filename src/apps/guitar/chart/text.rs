@@ -1,4 +1,4 @@
-//! `.chart` files: sections of `key = value` lines.
+//! Parses `.chart` files, which are sections of `key = value` lines.
 
 use anyhow::{Context, Result, ensure};
 
@@ -40,7 +40,7 @@ fn read(chart: &mut Chart, section: &str, key: &str, value: &str) -> Result<()> 
             {
                 Some((difficulty, "Single")) => {
                     let (tick, kind) = (whole(Some(key))?, whole(words.next())?);
-                    // The other kinds only say how a note is struck.
+                    // The other kinds are flags for how a note is played, and are ignored.
                     if let 0..=4 | OPEN = kind {
                         let fret = (kind != OPEN).then_some(kind as u8);
                         chart.add(difficulty, tick, fret, whole(words.next().or(Some("0")))?)?;

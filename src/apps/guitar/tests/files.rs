@@ -1,4 +1,4 @@
-//! Songs and records on disk. The note times of charts are checked in tests/product/guitar.rs.
+//! Tests of song files and `guitar.ron`. The note times of charts are checked in tests/product/guitar.rs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use crate::files::ron_file::RonFile;
 const SONG: &str = include_str!("../../../../tests/fixtures/song-v1.ron");
 const CHART: &str = "[Song]\n{\nName = \"Café\"\nResolution = 100\nOffset = 0.25\n}\n[SyncTrack]\n{\n0 = B 60000\n}\n\
     [HardSingle]\n{\n100 = N 0 0\n100 = N 1 50\n100 = N 5 0\n300 = N 7 0\n400 = N 4 0\n}\n";
-/// Its second note keeps the running status across a text event, and is inside an open phrase.
+/// A MIDI chart whose second note keeps the running status across a text event, and is in an open phrase.
 const MIDI: &[u8] = b"MThd\0\0\0\x06\0\x01\0\x01\0\x60MTrk\0\0\0\x2b\0\xff\x03\x0bPART GUITAR\
     \0\x90\x60\x64\x60\x60\0\0\xff\x01\0\x60\xf0\x08PS\0\0\x03\x01\x01\xf7\0\x62\x64\x01\x62\0";
 

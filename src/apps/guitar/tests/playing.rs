@@ -1,4 +1,4 @@
-//! Whole songs, from generated EMG through the real recognizers.
+//! Tests that play songs with generated EMG, through the real recognizers.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ fn autoplay_hits_each_songs_opening_but_not_when_late_or_on_the_wrong_finger() {
         assert!((45.0..90.0).contains(&song.end()), "{}", song.title);
         let counts = Difficulty::ALL.map(|difficulty| song.parts[&difficulty].len());
         assert!(counts.is_sorted_by(|a, b| a < b), "{}: {counts:?}", song.title);
-        // The product's tests play the songs whole.
+        // Only the opening is played here. The product tests play each song to its end.
         let notes: Arc<[_]> =
             song.parts[&difficulty].iter().copied().take_while(|note| note.t < 22.0).collect();
         let share = |change: fn((f64, Move)) -> (f64, Move)| {
@@ -67,7 +67,7 @@ fn with_one_armband_a_pose_picks_the_fret_and_a_flick_strums_it() {
     assert_eq!(strummed, [Some(2), Some(2), Some(0)]);
 }
 
-/// The simulated arms' profile, with the fingers taught on the left as well.
+/// Returns the simulated arms' profile, with the fingers trained on the left arm as well.
 fn two_arm_profile() -> crate::files::profile::Profile {
     let mut profile = profile().unwrap();
     profile.sensors.insert("left".into(), profile.sensors["forearm"].clone());

@@ -1,4 +1,4 @@
-//! Folding, judging and calibration.
+//! Tests of fret assignment, the judge and the delay test.
 
 use crate::apps::guitar::fingering::{WrittenNote, assign_frets};
 use crate::apps::guitar::{Input, Judge, Note, Verdict, delay_test};

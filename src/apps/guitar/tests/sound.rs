@@ -1,4 +1,4 @@
-//! What the band renders.
+//! Tests of the audio that the mixer renders.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ fn render(mixer: &mut Mixer, until: f64) -> Vec<f32> {
     std::iter::from_fn(|| (mixer.time() < until).then(|| mixer.sample())).collect()
 }
 
-/// The MIDI pitch of the strongest frequency.
+/// Returns the MIDI pitch of the strongest frequency.
 fn strongest_pitch(samples: &[f32]) -> f64 {
     const SIZE: usize = 1 << 16;
     let hann = |at: usize| (std::f32::consts::PI * at as f32 / samples.len() as f32).sin().powi(2);

@@ -1,4 +1,4 @@
-//! A quadcopter that holds the velocity that it is told, as a Tello does. It must lean before it speeds up.
+//! A simulated quadcopter that holds a commanded velocity, as a Tello does. It leans before it accelerates.
 
 use nalgebra::{Rotation2, Vector2, Vector3};
 
@@ -7,24 +7,24 @@ use crate::apps::scene::race::{Spot, floor_velocity, smoothing_factor};
 use crate::devices::output::Flight;
 use crate::model::command::{Command, Velocity};
 
-/// It is half as wide as a hoop, like the paper's, and collides as a flattened ball.
+/// The drone is half as wide as a hoop, like the one in the paper. It collides as a flattened sphere.
 pub const RADIUS: f32 = 0.2;
 const HALF_HEIGHT: f32 = 0.06;
 const HOVER_HEIGHT: f32 = 1.0;
-/// Metres a second, taking off and landing.
+/// The vertical speed when taking off and landing, in metres a second.
 const CLIMB_SPEED: f32 = 0.6;
 const MAX_CLIMB_SPEED: f32 = 2.0;
 const GRAVITY: f32 = 9.81;
-/// Metres a second, each second.
+/// The greatest acceleration, in metres a second squared.
 const MAX_THRUST: f32 = 3.0;
 /// Time constants, in seconds.
 const SPEED_LAG_S: f32 = 0.3;
 const LEAN_LAG_S: f32 = 0.08;
 const TURN_LAG_S: f32 = 0.12;
 const ROTOR_LAG_S: f32 = 0.25;
-/// The thrust that each metre a second takes to keep up.
+/// The thrust needed to overcome drag, for each metre a second of speed.
 const DRAG: f32 = 1.5;
-/// The share of its speed that it keeps in a bounce.
+/// The share of its speed that the drone keeps in a bounce.
 const BOUNCE: f32 = 0.4;
 
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +33,7 @@ pub struct Drone {
     pub position: Vector3<f32>,
     /// Radians counter-clockwise from ahead.
     pub heading: f32,
-    /// From 0, still, to 1.
+    /// The rotors' speed, from 0 (stopped) to 1.
     pub rotor_speed: f32,
     pub flight: Flight,
     velocity: Vector3<f32>,
@@ -62,7 +62,7 @@ impl Drone {
         (Rotation2::new(self.heading) * Vector2::y()).push(0.0)
     }
 
-    /// Radians that it leans to its right, and forward.
+    /// Returns the drone's lean to its right and forward, in radians.
     pub fn lean(&self) -> Vector2<f32> {
         let thrust = (self.acceleration + self.velocity * DRAG).xy() * self.rotor_speed;
         (Rotation2::new(-self.heading) * thrust).map(|thrust| (thrust / GRAVITY).atan())
@@ -117,7 +117,8 @@ impl Drone {
         self.heading += self.turn_rate * seconds;
     }
 
-    /// Returns whether it touched one of these balls.
+    /// Bounces the drone off the nearest sphere of this radius around `points`. Returns whether it touched
+    /// one.
     pub(super) fn bounce_off(&mut self, points: &[Vector3<f32>], radius: f32) -> bool {
         let reach = Vector3::new(RADIUS, RADIUS, HALF_HEIGHT).add_scalar(radius);
         let offsets = points.iter().map(|point| (self.position - point).component_div(&reach));
@@ -129,7 +130,8 @@ impl Drone {
         true
     }
 
-    /// Returns whether it hit a wall, the ceiling or the floor. Setting down under power is no hit.
+    /// Keeps the drone in the room. Returns whether it hit a wall, the ceiling or the floor. A landing with
+    /// the motors on does not count as a hit.
     pub(super) fn stay_in(&mut self, room: Room) -> bool {
         let max =
             Vector3::new(room.width / 2.0 - RADIUS, room.length / 2.0 - RADIUS, room.height - HALF_HEIGHT);

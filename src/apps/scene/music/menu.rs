@@ -1,10 +1,10 @@
-//! The music player's tree of lists, and how far a track is from any place in it.
+//! The music player's menu: a tree of lists, and the number of steps to a track.
 
 use std::collections::{HashSet, VecDeque};
 
 use super::{Direction, Track};
 
-/// The chosen row of each open list, from the top one down.
+/// The index of the selected row in each open list, from the top list down.
 type Path = Vec<usize>;
 
 pub struct Row {
@@ -12,8 +12,9 @@ pub struct Row {
     pub kind: RowKind,
 }
 
+/// What a row opens: another list, or a track by its index.
 pub enum RowKind {
-    /// Never empty.
+    /// The rows of a submenu. There is at least one.
     List(Vec<Row>),
     Track(usize),
 }
@@ -24,7 +25,7 @@ pub struct Menu {
 }
 
 impl Menu {
-    /// There must be a track.
+    /// Builds the menu. `tracks` must not be empty.
     pub fn new(tracks: &[Track]) -> Self {
         let list = |name: &str, rows| Row { name: name.into(), kind: RowKind::List(rows) };
         let songs = |artist: Option<&str>| {
@@ -39,7 +40,7 @@ impl Menu {
         Self { top: vec![list("Songs", songs(None)), list("Artists", artists)], path: vec![0] }
     }
 
-    /// The names of the lists that lead to the open one, its rows, and the chosen row.
+    /// Returns the names of the lists that lead to the open list, that list's rows, and the selected row.
     pub fn open_list(&self) -> (Vec<&str>, &[Row], usize) {
         self.list_at(&self.path)
     }
@@ -55,14 +56,14 @@ impl Menu {
         (names, rows, path[depth])
     }
 
-    /// Returns the track that the step plays.
+    /// Takes one step. Returns the index of the track that the step plays, if any.
     pub fn step(&mut self, direction: Direction) -> Option<usize> {
         let played;
         (self.path, played) = self.path_after(&self.path, direction);
         played
     }
 
-    /// Lists wrap round, so that three fingers are enough.
+    /// Returns the path after a step, and any track played. Lists wrap round, so three fingers are enough.
     fn path_after(&self, path: &[usize], direction: Direction) -> (Path, Option<usize>) {
         let ((_, rows, at), mut path) = (self.list_at(path), path.to_vec());
         let depth = path.len() - 1;
@@ -76,7 +77,7 @@ impl Menu {
         (path, None)
     }
 
-    /// The fewest steps in these directions that play a track.
+    /// Returns the fewest steps that play `track`, using only these directions.
     pub fn steps_to(&self, track: usize, directions: &[Direction]) -> Option<usize> {
         let (mut seen, mut queue) = (HashSet::new(), VecDeque::from([(self.path.clone(), 1)]));
         while let Some((path, steps)) = queue.pop_front() {

@@ -1,33 +1,37 @@
-//! Select and activate: a finger only chooses a direction, and something else takes the step.
+//! The music task's rules. A finger only selects a direction. The other hand's squeeze, a key or a dwell
+//! (holding the finger) confirms it, which takes the step.
 
 use super::{Direction, Menu, Music, Track};
 use crate::apps::scene::hands::{HandGesture, Hands};
 use crate::bridge::{Event, Snapshot};
 use crate::model::gesture::Phase;
 
+/// One run of the music task.
 pub struct Player {
     pub music: Music,
     pub hands: Hands,
     pub menu: Menu,
-    /// Whether holding a finger confirms it. Until the user says, it does if there is one armband.
+    /// The user's choice of whether holding a finger confirms it. With `None`, it does if there is one
+    /// armband.
     pub dwell_choice: Option<bool>,
     /// The last step, and when it was taken.
     pub last_step: Option<(Step, f64)>,
-    /// A track, and when it began.
+    /// The index of the track that is playing, and when it began.
     pub playing: Option<(usize, f64)>,
     pub tasks_done: usize,
     pub steps: usize,
     pub errors: usize,
-    /// The steps that the tasks done so far needed, and those that this one does.
+    /// The fewest steps needed for the finished tasks and the current one.
     pub fewest_steps: usize,
 }
 
+/// The result of confirming.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     Taken(Direction),
-    /// It brought the task's track no nearer.
+    /// The step brought the target track no nearer.
     Wrong(Direction),
-    /// Confirmed with no finger held. It is not counted.
+    /// No finger was held. This is not counted as a step.
     Empty,
 }
 
@@ -62,7 +66,7 @@ impl Player {
         }
     }
 
-    /// What confirming would do now.
+    /// Returns the direction that the held finger selects.
     pub fn direction(&self) -> Option<Direction> {
         Some(self.music.directions.get(self.hands.finger()?)?.1)
     }
@@ -71,8 +75,8 @@ impl Player {
         self.dwell_choice.unwrap_or(!self.hands.has_two_armbands())
     }
 
-    /// From 0 to 1, how near holding has come to confirming. Up and down repeat. Left and right do not,
-    /// or opening a list would go on to play its first track.
+    /// Returns how near the held finger is to being confirmed, from 0 to 1. Up and down repeat while held.
+    /// Left and right do not, or opening a list would go on to play its first track.
     pub fn dwell_progress(&self) -> f32 {
         let Some(since) = self.hands.held_since().filter(|_| self.uses_dwell()) else { return 0.0 };
         let from = match (self.last_step.filter(|(_, at)| *at > since), self.direction()) {
@@ -106,7 +110,7 @@ impl Player {
         Step::Taken(direction)
     }
 
-    /// The track to play next. None once every task is done.
+    /// Returns the track that the user must play next, or `None` when every task is done.
     pub fn target_track(&self) -> Option<&Track> {
         self.music.tracks.get(self.target_index()?)
     }

@@ -1,29 +1,30 @@
-//! What has been painted and pasted, and how to take it back.
+//! The strokes and pictures on the sheet, with undo.
 
 use super::Picture;
 
-/// From the top left corner, in heights of the sheet.
+/// A position from the top left corner, in heights of the sheet.
 pub type Point = [f32; 2];
 
 pub const WIDTH: f32 = 1.6;
-/// Pictures start on a shelf to the left of this, and paint stays to the right of it.
+/// The width of the shelf at the left, where the pictures start. Paint stays to the right of it.
 pub const SHELF_WIDTH: f32 = 0.22;
 pub const PICTURE_RADIUS: f32 = 0.08;
 pub const BRUSH_RADIUS: f32 = 0.016;
-/// As much as can be drawn in a frame.
+/// The limits of a sheet: as much as the window can draw in one frame.
 const MAX_DABS: usize = 6000;
 const MAX_PICTURES: usize = 100;
 
 pub struct Stroke {
-    /// By its place in the scene's list of brushes.
+    /// An index into the scene's brushes.
     pub brush: usize,
-    /// Each with its saturation, from 0 to 1.
+    /// The stroke's points, each with its saturation from 0 to 1.
     pub dabs: Vec<(Point, f32)>,
 }
 
+/// A picture on the sheet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pasted {
-    /// By its place in the scene's list of pictures.
+    /// An index into the scene's pictures.
     pub picture: usize,
     pub at: Point,
 }
@@ -47,7 +48,7 @@ impl Sheet {
         Self { strokes: Vec::new(), pasted, changes: Vec::new() }
     }
 
-    /// The topmost picture at a point.
+    /// Returns the index in `pasted` of the topmost picture at a point.
     pub fn picture_at(&self, point: Point) -> Option<usize> {
         self.pasted.iter().rposition(|pasted| distance(pasted.at, point) <= PICTURE_RADIUS)
     }
@@ -72,7 +73,7 @@ impl Sheet {
         self.changes.push(Change::Move { which, from });
     }
 
-    /// Returns whether there was anything to take back.
+    /// Undoes the last change. Returns `false` if there was none.
     pub fn undo(&mut self) -> bool {
         match self.changes.pop() {
             Some(Change::Stroke) => drop(self.strokes.pop()),

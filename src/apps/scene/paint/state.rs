@@ -1,7 +1,7 @@
-//! The surface says where and when, and the muscles say how.
+//! The paint task's rules. The pointer gives the place and time of a touch, and the muscles say what it does.
 //!
-//! The primitives see only a level, so painting is also a pinch, pressing harder a throw, and a dab a
-//! flick. What the hand is doing already decides which of them counts.
+//! The primitives recognizer sees only a level of effort, so it also reports painting as a pinch, pressing
+//! harder as a throw, and a dab as a flick. The current activity decides which of those count.
 
 use super::sheet::{self, BRUSH_RADIUS, PICTURE_RADIUS, Point, SHELF_WIDTH, Sheet, Stroke, WIDTH};
 use super::{Goal, Grab, Paint, Touch};
@@ -9,24 +9,26 @@ use crate::apps::scene::hands::{HandGesture, Hands};
 use crate::bridge::{Event, Snapshot};
 use crate::model::gesture::Phase;
 
-/// A finger is named a moment after it presses, so a stroke's colour stays open for this long.
+/// A finger is recognised a moment after it presses, so a stroke's colour can change for this long.
 const COLOUR_DELAY_S: f64 = 0.4;
-/// Any jerk passes for a finger, so the brush keeps only one that paints, or is held for this long.
+/// Any jerk can be recognised as a finger, so a finger selects the brush only if it paints or is held this
+/// long.
 const SELECT_HOLD_S: f64 = 0.5;
-/// A throw ends the pinch just before it begins itself.
+/// A throw ends the pinch just before the throw starts, so a released picture is carried this much longer.
 const RELEASE_GRACE_S: f64 = 0.05;
 /// With one armband, a flick counts only this long after the hand last painted or carried.
 const FLICK_COOLDOWN_S: f64 = 0.6;
-/// A stroke counts for a goal from this length.
+/// The shortest stroke that counts for a goal, in heights of the sheet.
 const MIN_STROKE_LENGTH: f32 = 0.15;
 
+/// What the main hand is doing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Activity {
     Idle,
     Painting {
         since: f64,
     },
-    /// `which` is its place on the sheet, which changes only when it is thrown.
+    /// Carrying the picture at index `which` in [`Sheet::pasted`]. The picture moves only when it is thrown.
     Carrying {
         which: usize,
         grab: Grab,
@@ -34,6 +36,7 @@ pub enum Activity {
     },
 }
 
+/// The result of the user's last action, for the window to show.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Feedback {
     Pasted,
@@ -43,18 +46,20 @@ pub enum Feedback {
     Full,
 }
 
+/// One run of the paint task.
 pub struct PaintState {
     pub paint: Paint,
     pub hands: Hands,
     pub sheet: Sheet,
     pub cursor: Point,
     pub activity: Activity,
-    /// The last, and when it was made.
+    /// The latest feedback, and its time.
     pub feedback: Option<(Feedback, f64)>,
-    /// For each of the goals.
+    /// Whether each goal has been achieved.
     pub done: Vec<bool>,
     brush: usize,
     touching: bool,
+    /// When the hand last stopped painting or carrying.
     busy_at: f64,
 }
 
@@ -74,7 +79,7 @@ impl PaintState {
         }
     }
 
-    /// The brush that is painting, or that would.
+    /// Returns the index of the brush that is painting, or that a touch would paint with.
     pub fn brush(&self) -> usize {
         self.hands.finger().filter(|_| self.activity == Activity::Idle).unwrap_or(self.brush)
     }
@@ -83,12 +88,12 @@ impl PaintState {
         (self.hands.pressure / self.paint.full_pressure).min(1.0)
     }
 
-    /// Where the pointer is, and whether it is on the surface.
+    /// Takes the pointer's position and whether it touches the surface, and starts, extends or ends a stroke.
     pub fn move_pointer(&mut self, [x, y]: Point, touching: bool) {
         self.cursor = [x.clamp(0.0, WIDTH), y.clamp(0.0, 1.0)];
         let starts_touching = !std::mem::replace(&mut self.touching, touching) && touching;
         let dab = (self.clamp_to_paper(BRUSH_RADIUS), self.saturation());
-        // Touching a picture is how a finger points at it.
+        // A touch on a picture points at it, and does not paint.
         let on_paper = x > SHELF_WIDTH && self.sheet.picture_at(self.cursor).is_none();
         match self.activity {
             Activity::Idle if starts_touching && self.sheet.is_full() => self.set_feedback(Feedback::Full),
@@ -115,7 +120,7 @@ impl PaintState {
         }
     }
 
-    /// The nearest point to the cursor at which something of this radius is all on the paper.
+    /// Returns the point nearest to the cursor at which a circle of this radius is wholly on the paper.
     fn clamp_to_paper(&self, radius: f32) -> Point {
         [
             self.cursor[0].clamp(SHELF_WIDTH + radius, WIDTH - radius),
@@ -138,7 +143,7 @@ impl PaintState {
         let (now, finger) = (self.hands.now, self.hands.finger());
         match self.activity {
             Activity::Idle => {
-                // A finger that is left over from carrying chooses nothing.
+                // A finger that is still held after carrying does not select a brush at once.
                 if self.hands.held_since().is_some_and(|since| since.max(self.busy_at) + SELECT_HOLD_S < now)
                 {
                     self.brush = self.brush();

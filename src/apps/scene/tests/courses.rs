@@ -1,4 +1,4 @@
-//! Whole tasks, from simulated muscle signals through the real pipeline.
+//! Tests that complete tasks with simulated muscle signals, through the real pipeline.
 
 use super::*;
 use crate::apps::scene::alarm::{Alarm, AlarmState, Counts};
@@ -6,7 +6,7 @@ use crate::apps::scene::controls::{Control, MoveDirection, controls};
 use crate::devices::output::{Flight, Vehicle};
 use crate::devices::source::sim::Side;
 
-/// Does what the window's hints say, and nothing else.
+/// A simulated user who follows the window's hints, and does nothing else.
 struct Player<V> {
     run: SimulatedRun,
     controls: Vec<Control>,
@@ -110,7 +110,7 @@ fn more_effort_rolls_the_sphero_further() {
 fn the_alarm_counts_what_was_silenced_missed_and_falsely_woken() {
     let Task::Alarm(schedule) = task("alarm") else { panic!("not an alarm") };
     let (mut run, mut alarm) = (simulated_run("alarm"), Alarm::new(schedule));
-    // Makes each pose, and then waits for the bell if one is named.
+    // Makes each pose, and then waits for the alarm's state if one is given.
     let mut play = |poses: &[&str], until: Option<AlarmState>| {
         let waits = poses.iter().map(|pose| (*pose, 125, None)).chain(until.map(|_| ("rest", 10_000, until)));
         for (pose, ticks, until) in waits {

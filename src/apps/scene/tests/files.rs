@@ -1,3 +1,5 @@
+//! Tests of scene files and best times.
+
 use std::fs;
 
 use super::*;
@@ -60,7 +62,7 @@ fn a_folders_scenes_are_listed_even_if_broken_and_find_the_mapping_beside_them()
     assert!(format!("{error:#}").contains("moves.ron:1:"), "{error:#}");
 }
 
-/// A change to how a course is written out would orphan its users' best times.
+/// The key hashes the serialised course, so a change to that form would lose users their best times.
 #[test]
 fn version_1_of_each_task_opens_and_a_course_keeps_its_key() {
     let load = |name: &str| {

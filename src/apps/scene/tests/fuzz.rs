@@ -1,4 +1,4 @@
-//! However a scene is damaged, it is refused or its vehicle runs.
+//! Checks that a damaged scene is either refused or runs without a panic.
 
 use proptest::prelude::*;
 use proptest::sample::select;

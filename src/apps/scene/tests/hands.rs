@@ -1,4 +1,4 @@
-//! The two-handed scenes, from simulated EMG through the real recognizers.
+//! Tests of the two-handed scenes, with simulated EMG through the real recognizers.
 
 use super::*;
 use crate::apps::scene::hands::mapping;
@@ -69,7 +69,7 @@ fn paint_user(two: bool) -> User<PaintState> {
     user
 }
 
-/// Songs, down to the third, round the top to the seventh, and on to the eighth.
+/// The shortest route through the tasks: open Songs, down to track 3, up and round to track 7, down to 8.
 const SHORTEST: &str = "RDDRUUUURDR";
 
 fn finger(step: char) -> &'static str {
@@ -113,7 +113,7 @@ fn with_one_armband_holding_takes_the_step_and_only_up_and_down_repeat() {
 fn a_key_confirms_and_a_step_that_gets_no_nearer_is_an_error() {
     let mut user = music_user(false);
     user.scene.dwell_choice = Some(false);
-    // Back from the top, and the wrong track on the way.
+    // Two errors: going back from the top list, and playing the wrong track on the way.
     for step in "LRDRDR".chars() {
         user.hold(finger(step), 1.0, 1.5);
         user.scene.confirm();
@@ -125,7 +125,7 @@ const CAT: Point = [0.11, 0.125];
 const DOG: Point = [0.11, 0.375];
 
 impl User<PaintState> {
-    /// The finger presses as the pointer lands.
+    /// Paints a horizontal line. The finger presses at the moment that the pointer touches.
     fn line(&mut self, finger: &str, effort: f32, y: f32) {
         for step in 0..=60 {
             self.scene.move_pointer([0.4 + 0.01 * step as f32, y], step < 60);

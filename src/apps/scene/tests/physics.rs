@@ -1,3 +1,5 @@
+//! Tests of the simulated drone's and ball's motion and collisions.
+
 use nalgebra::Vector3;
 
 use super::*;

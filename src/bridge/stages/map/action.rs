@@ -1,4 +1,4 @@
-//! Carries out actions over time: keys that are down, moves under way, and the layer.
+//! Runs actions over time. It tracks the keys that are down, the moves in progress and the current layer.
 
 use super::analog::{AnalogInputs, AnalogState};
 use crate::bridge::clock::is_due;
@@ -7,14 +7,16 @@ use crate::files::mapping::{Action, Analog, AnalogOutput, BASE_LAYER, Binding, M
 use crate::model::command::{Command, Key, Velocity};
 use crate::model::gesture::Name;
 
+/// Commands to send, each with the name of its output.
 type OutputCommands = Vec<(Name, Command)>;
 
-/// A binding, by its index, that is still doing something.
+/// An action that has begun and not yet finished.
 struct Running {
+    /// The binding's index in the mapping.
     binding: usize,
-    /// When, on the timers' clock, it next acts by itself.
+    /// When the action next repeats or ends by itself, on the timers' clock.
     due: Option<f64>,
-    /// Its keys are down.
+    /// Whether the action's keys are down.
     down: bool,
     analog_state: AnalogState,
 }
@@ -25,17 +27,20 @@ impl Running {
     }
 }
 
+/// The running actions, and the layer that they have selected.
 #[derive(Default)]
 pub struct Actions {
     running: Vec<Running>,
+    /// The layer selected by `Layer` or `ToggleLayer`.
     selected_layer: Option<Name>,
+    /// The layer in force, or `None` for the base layer.
     pub layer: Option<Name>,
 }
 
-/// What every action needs.
+/// What an action reads and writes during one tick.
 pub struct Context<'a> {
     pub mapping: &'a Mapping,
-    /// On the timers' clock.
+    /// The current time, on the timers' clock.
     pub now: f64,
     pub log: &'a mut EventLog,
     pub requested: &'a mut OutputCommands,
@@ -56,13 +61,15 @@ impl Context<'_> {
 }
 
 impl Actions {
+    /// Starts the action of a binding that has fired.
     pub fn begin(&mut self, binding: usize, context: &mut Context) {
         let (mapping, now) = (context.mapping, context.now);
         let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
         let mut run = |due, down| self.running.push(Running::new(binding, due, down));
         match action {
             Action::Tap(keys) => {
-                // Gestures that arrive in one burst are still one tap each.
+                // End this binding's previous tap first, so that gestures that arrive in one burst are one
+                // tap each.
                 if let Some(at) = self.running.iter().position(|running| running.binding == binding) {
                     self.finish(at, context);
                 }
@@ -88,7 +95,7 @@ impl Actions {
             }
             Action::Type(text) => context.send(binding, Command::Type { text: text.clone() }),
             Action::Move { seconds, .. } => {
-                // Held moves add up, as two hands on two sticks do; a timed one gives way to any other.
+                // Held moves add up, like two hands on two sticks. Any new move cancels a timed one.
                 self.cancel_moves(output, mapping, true);
                 self.running.push(Running::new(binding, seconds.map(|seconds| now + seconds), false));
                 self.send_velocity(binding, context);
@@ -116,19 +123,19 @@ impl Actions {
             }
             Action::ToggleLayer(layer) => self.selected_layer = Some(layer.clone()),
             Action::HoldLayer(_) => run(None, false),
-            // The gate's business.
+            // The caller tells the wake gate to sleep.
             Action::Sleep => {}
         }
         self.update_layer(context);
     }
 
-    /// Forgets the moves of this binding's vehicle, and gives it a command in their place.
+    /// Cancels the moves on this binding's vehicle, and sends `command` instead.
     pub fn replace_moves(&mut self, binding: usize, command: Command, context: &mut Context) {
         self.cancel_moves(context.mapping.bindings[binding].output.as_ref(), context.mapping, false);
         context.send(binding, command);
     }
 
-    /// The bindings that are running.
+    /// Returns the index of each binding whose action is running.
     pub fn bindings(&self) -> impl Iterator<Item = usize> {
         self.running.iter().map(|running| running.binding)
     }
@@ -137,7 +144,8 @@ impl Actions {
         self.running.iter().filter_map(|running| running.due).min_by(f64::total_cmp)
     }
 
-    /// The binding's gesture has ended.
+    /// Handles the end of a binding's gesture: finishes its action, if that runs only while the gesture is
+    /// held.
     pub fn end(&mut self, binding: usize, context: &mut Context) {
         let at = self.running.iter().position(|running| running.binding == binding);
         if let Some(at) = at.filter(|_| context.mapping.bindings[binding].action.runs_while_held()) {
@@ -146,7 +154,8 @@ impl Actions {
         }
     }
 
-    /// Does what is due.
+    /// Finishes the timed actions that are due, and presses or releases the keys of each `Repeat` that is
+    /// due.
     pub fn tick(&mut self, context: &mut Context) {
         let mapping = context.mapping;
         while let Some(at) =
@@ -160,19 +169,21 @@ impl Actions {
             let tap_s = mapping.tap_s.min(every_s / 2.0);
             *down = !*down;
             let wait = if *down { tap_s } else { every_s - tap_s };
-            // Counting from the last deadline keeps the rate true; a repeat that was missed is not made up.
+            // Count from the last deadline, to keep the rate exact. A missed repeat is not made up.
             *due = due.map(|due| (due + wait).max(context.now + 1e-3));
             if *down { context.press(*binding, keys) } else { context.release(*binding, keys) }
         }
     }
 
-    /// Forgets everything. The guard does the releasing.
+    /// Drops every running action and returns to the base layer. It sends nothing: the guard stage releases
+    /// the outputs.
     pub fn reset(&mut self, context: &mut Context) {
         self.running.clear();
         self.selected_layer = None;
         self.update_layer(context);
     }
 
+    /// Removes `running[at]`, and releases its keys or takes its velocity out of the vehicle's sum.
     fn finish(&mut self, at: usize, context: &mut Context) {
         let Running { binding, down, .. } = self.running.remove(at);
         match &context.mapping.bindings[binding].action {
@@ -188,6 +199,7 @@ impl Actions {
         }
     }
 
+    /// Drops the actions that are running on `output`, or only the timed ones, without sending anything.
     pub fn cancel_moves(&mut self, output: Option<&Name>, mapping: &Mapping, only_timed: bool) {
         self.running.retain(|running| {
             mapping.bindings[running.binding].output.as_ref() != output
@@ -195,7 +207,8 @@ impl Actions {
         });
     }
 
-    /// Reads each engaged analogue binding, and orders every axis that the mapping drives.
+    /// Reads the input of each engaged analog binding. Sends a value for every axis that the mapping drives,
+    /// and the velocity of each vehicle that an engaged binding drives.
     pub fn update_analog(&mut self, inputs: &AnalogInputs, context: &mut Context) {
         let bindings = &context.mapping.bindings;
         for Running { binding, analog_state, .. } in &mut self.running {
@@ -226,7 +239,8 @@ impl Actions {
         }
     }
 
-    /// What is under way on this binding's output, each with its lever's share.
+    /// Returns the actions that are running on this binding's output, each with its analog fraction of full
+    /// output.
     fn running_on_output<'a>(
         &self,
         binding: usize,
@@ -239,7 +253,7 @@ impl Actions {
             .map(|(b, share)| (&b.action, share))
     }
 
-    /// Orders the sum of the moves under way on this binding's output.
+    /// Sends the sum of the moves that are running on this binding's output.
     fn send_velocity(&self, binding: usize, context: &mut Context) {
         let moves = self.running_on_output(binding, &context.mapping.bindings);
         let sum =
@@ -251,7 +265,8 @@ impl Actions {
         context.send(binding, Command::Move(sum));
     }
 
-    /// A held layer covers the chosen one. A toggle is let go when its layer is left, since nothing could then undo it.
+    /// Updates the layer in force. A held layer overrides the selected one. Leaving a layer releases its
+    /// toggles, since no gesture could release them afterwards.
     fn update_layer(&mut self, context: &mut Context) {
         let bindings = &context.mapping.bindings;
         let held = self.running.iter().rev().find_map(|running| match &bindings[running.binding].action {

@@ -1,4 +1,4 @@
-//! An engaged analogue binding: it reads the arm, and smooths and shapes what it reads.
+//! The value of an active analog binding: it reads an input from the arm, then smooths and shapes it.
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
@@ -8,7 +8,7 @@ use crate::bridge::stages::recognize::RunningRecognizer;
 use crate::files::mapping::{Analog, Input, Selector};
 use crate::model::signal::{Attitude, wrap_degrees};
 
-/// All that an analogue binding can read.
+/// The sensors and recognizers that an analog binding can read.
 #[derive(SystemParam)]
 pub struct AnalogInputs<'w, 's> {
     sensors: Query<'w, 's, &'static Sensor>,
@@ -16,6 +16,7 @@ pub struct AnalogInputs<'w, 's> {
 }
 
 impl AnalogInputs<'_, '_> {
+    /// Returns the greatest effort among the gestures that match.
     fn effort(&self, gesture: &Selector) -> f32 {
         let readings =
             self.recognizers.iter().flat_map(|running| running.gestures.iter().zip(&running.readings));
@@ -24,7 +25,8 @@ impl AnalogInputs<'_, '_> {
             .fold(0.0, |max, (_, r)| r.effort.max(max))
     }
 
-    /// Of the sensor that is named, or else the gesture's own, or else any that has an IMU.
+    /// Returns the attitude of the sensor that the binding names. If it names none, uses the gesture's
+    /// sensor, or else any live sensor with an IMU.
     fn attitude(&self, analog: &Analog, gesture: &Selector) -> Option<&Attitude> {
         let with_imu =
             || self.sensors.iter().filter(|s| s.presence == Presence::Live && s.signal.imu().is_some());
@@ -37,17 +39,19 @@ impl AnalogInputs<'_, '_> {
     }
 }
 
+/// The state of one active analog binding.
 #[derive(Clone, Copy, Default)]
 pub struct AnalogState {
-    /// From -1 to 1.
+    /// The binding's output as a share of its full value, from -1 to 1.
     pub share: f32,
     smoothed: f32,
-    /// The angle that counts as none.
+    /// The angle from which movement is measured.
     origin: Option<f32>,
     read_at: Option<f64>,
 }
 
 impl AnalogState {
+    /// Reads the binding's input and updates `share`. `now` is the signal time.
     pub fn read(&mut self, analog: &Analog, gesture: &Selector, inputs: &AnalogInputs, now: f64) {
         let elapsed = (now - self.read_at.replace(now).unwrap_or(now)) as f32;
         if elapsed <= 0.0 {

@@ -1,36 +1,39 @@
-//! Works out which bindings a run of gestures sets off.
+//! Works out which bindings fire for a series of gestures.
 //!
-//! One gesture gives one command, so the most specific trigger wins: two at once, then the longest
-//! sequence, then the gesture alone. A brief trigger waits while a longer one may still follow.
+//! One gesture gives one command, so the most specific trigger wins: two gestures at once, then the longest
+//! sequence, then the gesture alone. A trigger for a brief gesture waits while one for a longer hold may
+//! still match.
 
 use crate::bridge::clock::is_due;
 use crate::files::mapping::{Action, Binding};
 use crate::model::gesture::{Gesture, Name};
 
-/// How far apart two gestures may start and still count only as a pair.
+/// How long a gesture waits for the other of a pair before it fires its own binding.
 const TOGETHER_S: f64 = 0.2;
 
-/// The present moment, in seconds.
+/// The current time, in seconds.
 #[derive(Clone, Copy)]
 pub struct Now {
+    /// Signal time.
     pub signal: f64,
-    /// On the timers' clock.
+    /// The timers' clock.
     pub timers: f64,
 }
 
-/// The bindings in force.
+/// The mapping's bindings, and what decides which of them apply.
 #[derive(Clone, Copy)]
 pub struct ActiveBindings<'a> {
     pub bindings: &'a [Binding],
     pub layer: Option<&'a Name>,
-    /// The user may think that they are in the base layer, so its landings are not hidden.
+    /// The user may believe that the base layer is active, so its `Land` bindings are not hidden.
     pub is_layer_unsure: bool,
-    /// Nothing hides a stop, not even a more specific one.
+    /// Only `Stop` bindings apply. Every one that matches fires, even if another is more specific.
     pub only_stops: bool,
 }
 
 impl ActiveBindings<'_> {
-    /// A layer hides the base layer's bindings for the gestures that it binds, but never a stop.
+    /// Returns the bindings that apply, with their indices. A layer hides the base layer's bindings for the
+    /// gestures that it binds, but never hides a stop.
     fn in_force(&self) -> impl Iterator<Item = (usize, &Binding)> {
         let in_layer = |binding: &Binding| binding.layer.as_ref() == self.layer;
         let hidden = move |base: &Binding| {
@@ -46,30 +49,34 @@ impl ActiveBindings<'_> {
     }
 }
 
-/// A binding, by its index, coming on or going off.
+/// A binding, by its index, turning on or off.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Firing {
     On(usize),
-    /// It would have come on, but its gesture is stale.
+    /// The binding would have turned on, but its gesture is stale.
     Stale(usize),
     Off(usize),
 }
 
+/// What a [`Candidate`] waits for before it fires.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Wait {
-    /// Until this time, or the release if that is sooner.
+    /// This signal time, or the gesture's release if that is sooner.
     Until(f64),
+    /// The gesture's release.
     Release,
-    /// Until this signal time, if the gesture lasts that long. Lost samples slow signal time, so a stop
-    /// or a landing also has a deadline on the timers' clock.
+    /// This signal time, if the gesture lasts that long. Lost samples slow signal time, so a stop or a
+    /// landing also has a deadline on the timers' clock.
     Held(f64, Option<f64>),
+    /// Nothing: the binding has fired, and turns off when the gesture ends.
     Fired,
 }
 
-/// A binding that its gestures have set off or may yet.
+/// A binding whose trigger has matched, and that has fired or may still fire.
 struct Candidate {
     binding: usize,
     gesture: Gesture,
+    /// The other gesture, if the trigger is a pair.
     partner: Option<Gesture>,
     wait: Wait,
     is_stale: bool,
@@ -85,15 +92,16 @@ impl Candidate {
     }
 }
 
-/// A gesture that is held or was made lately.
+/// A gesture that is held or was made recently.
 #[derive(Clone)]
 struct SeenGesture {
     gesture: Gesture,
-    /// The signal time of its start, and then of its end.
+    /// The signal time of the gesture's start or, once it has ended, of its end.
     at: f64,
     is_stale: bool,
 }
 
+/// Matches gestures against the bindings' triggers.
 #[derive(Default)]
 pub struct Triggers {
     held: Vec<SeenGesture>,
@@ -102,7 +110,8 @@ pub struct Triggers {
 }
 
 impl Triggers {
-    /// From now on, what these gestures have begun can only fire as [`Firing::Stale`].
+    /// Marks the matching gestures as stale. Their waiting bindings can then fire only as
+    /// [`Firing::Stale`].
     pub fn mark_stale(&mut self, is_stale: impl Fn(&Gesture) -> bool) {
         for seen in self.held.iter_mut().chain(&mut self.recent) {
             seen.is_stale |= is_stale(&seen.gesture);
@@ -113,7 +122,7 @@ impl Triggers {
         }
     }
 
-    /// A gesture has ended, or with `is_cut` was interrupted.
+    /// Handles the end of a gesture. `is_interrupted` is true if it was cut short and not released.
     pub fn end(&mut self, gesture: &Gesture, is_interrupted: bool, now: Now, fired: &mut Vec<Firing>) {
         if self.held.extract_if(.., |held| held.gesture == *gesture).count() > 0
             && let Some(recent) = self.recent.iter_mut().rfind(|recent| recent.gesture == *gesture)
@@ -131,7 +140,7 @@ impl Triggers {
         }
     }
 
-    /// Fires the claims whose time has come.
+    /// Fires the candidates that are due.
     pub fn tick(&mut self, now: Now, fired: &mut Vec<Firing>) {
         let due = |candidate: &Candidate| match candidate.wait {
             Wait::Until(at) => is_due(now.signal, at),
@@ -149,7 +158,8 @@ impl Triggers {
         }
     }
 
-    /// `held_for` is how long the gesture had been held before a gap in its sensor's signal.
+    /// Handles the start of a gesture. `held_for` is how long it had been held before a gap in its sensor's
+    /// signal.
     pub fn start(
         &mut self,
         gesture: &Gesture,
@@ -193,16 +203,18 @@ impl Triggers {
         }
         self.held.push(seen.clone());
         self.recent.push(seen);
-        // A finished sequence is spent, so that three fists are not two double fists.
+        // A gesture counts towards only one finished sequence, so that three fists are not two double
+        // fists.
         let longest = active.bindings.iter().map(|binding| binding.trigger.after.len()).max().unwrap_or(0);
         let kept = if best == 0 { longest } else { 0 };
         self.recent.drain(..self.recent.len().saturating_sub(kept));
     }
 
-    /// How specifically a starting gesture meets a binding's trigger, and the held gesture that it pairs with.
+    /// If a starting gesture matches a binding's trigger, returns how specific the match is, and the held
+    /// gesture that it pairs with.
     fn match_trigger(&self, binding: &Binding, start: &SeenGesture) -> Option<(usize, Option<Gesture>)> {
         let (trigger, gesture) = (&binding.trigger, &start.gesture);
-        // A fresh gesture builds on a stale one only to stop or land.
+        // A stale gesture can be part of a fresh gesture's sequence or pair only to stop or land.
         let counts =
             |earlier: &SeenGesture| !earlier.is_stale || start.is_stale || binding.action.stops_or_lands();
         if let Some(with) = &trigger.with {

@@ -1,4 +1,4 @@
-//! Bytes as a conversation with a device. Each step is a tag, a length, and that many bytes.
+//! Reads fuzz input as a conversation with a device. Each step is a tag, a length, and that many bytes.
 
 use std::time::Duration;
 
@@ -6,14 +6,16 @@ use crate::model::command::{Command, Velocity};
 
 const WAITS_MS: [u64; 8] = [0, 25, 130, 500, 1000, 4000, 21_000, 61_000];
 
+/// One step of the conversation: a wait, an optional command, and bytes from the device.
 pub struct Step<'a> {
-    /// Its low three bits are the wait, the next three the command, and the rest the parser's own.
+    /// The low three bits choose the wait, and the next three the command. The target may use the other
+    /// two.
     pub tag: u8,
     pub bytes: &'a [u8],
 }
 
 impl Step<'_> {
-    /// Tags that wait 130 ms.
+    /// A tag that waits 130 ms and gives no command. The tags below add a command to it.
     pub const IDLE: u8 = 2;
     pub const MOVE: u8 = 1 << 3 | Self::IDLE;
     pub const TAKE_OFF: u8 = 2 << 3 | Self::IDLE;
@@ -36,6 +38,7 @@ impl Step<'_> {
     }
 }
 
+/// Splits fuzz input into steps.
 pub fn steps(mut input: &[u8]) -> impl Iterator<Item = Step<'_>> {
     std::iter::from_fn(move || {
         let (&[tag, length], rest) = input.split_first_chunk()?;
@@ -45,7 +48,7 @@ pub fn steps(mut input: &[u8]) -> impl Iterator<Item = Step<'_>> {
     })
 }
 
-/// The input that has these steps.
+/// Encodes steps as fuzz input. This is the inverse of [`steps`].
 pub fn script(steps: impl IntoIterator<Item = (u8, impl AsRef<[u8]>)>) -> Vec<u8> {
     let encode = |tag, bytes: &[u8]| [&[tag, bytes.len() as u8], bytes].concat();
     steps.into_iter().flat_map(|(tag, bytes)| encode(tag, bytes.as_ref())).collect()

@@ -1,4 +1,4 @@
-//! Whether each key that is down and each order to move has a gesture behind it that still counts.
+//! Checks that each key that is down, and each command to move, is caused by a gesture that still counts.
 
 use super::{REACTION_TIME, Rule, TAP_S, TIMED_MOVE_S, Violation};
 use crate::dev::simulation::history::Settings;
@@ -8,26 +8,27 @@ use crate::devices::output::stand_in::Motion;
 use crate::model::command::Key;
 
 pub const HELD_KEY: Key = Key::Char('h');
-/// The oldest that a sample may be and still start something.
+/// The greatest age at which a sample may still start something.
 const MAX_AGE: Ticks = ticks(1.0) + REACTION_TIME;
-/// The longest from a take-off gesture to the last order that launches.
+/// The longest time from a take-off gesture to the last message that launches the drone.
 const MAX_LAUNCH_TIME: Ticks = ticks(12.0);
-/// A gesture that begins this little before a halt cannot be told from one that begins after it.
+/// A gesture that begins within this time before a halt cannot be told from one that begins after it.
 const HALT_TOLERANCE: Ticks = 3;
 
-/// One gesture of the user's, or one spell of noise that looks like it.
+/// One gesture by the user, or one spell of noise that looks like a gesture.
 struct Attempt {
     gesture: Gesture,
     began: Ticks,
     ends: Ticks,
-    /// When it first reached the bridge, if it was still fresh then, and when it last began to.
+    /// When the attempt first reached the bridge, if it was still fresh then.
     first_arrived: Option<Ticks>,
+    /// When the attempt last began to arrive. It begins again after a gap.
     arrived: Option<Ticks>,
-    /// When the last of its ticks that was still fresh arrived.
+    /// When the attempt's last fresh tick arrived.
     last_arrived: Ticks,
 }
 
-/// From `at`, what was started by the gestures that began before `before` must end.
+/// From `at`, everything started by a gesture that began before `before` must end.
 struct Halt {
     at: Ticks,
     before: Ticks,
@@ -35,15 +36,15 @@ struct Halt {
 }
 
 pub struct Causes {
-    /// The longest that silence can take to be known.
+    /// The longest that Sinew may take to notice a silent sensor.
     silence_timeout: Ticks,
-    /// The last tick in which a sensor's link or the bridge was in trouble.
+    /// The last tick in which a sensor's link was faulty or the bridge was stalled.
     pub link_fault_at: Ticks,
     attempts: Vec<Attempt>,
-    /// The attempt in the latest tick to arrive.
+    /// The attempt that the latest tick to arrive belongs to.
     arriving: Option<usize>,
     halts: Vec<Halt>,
-    /// When each stall of the bridge became a halt, and when it began.
+    /// For each stall of the bridge, when it became a halt and when it began.
     stalls: Vec<(Ticks, Ticks)>,
 }
 
@@ -54,6 +55,7 @@ impl Causes {
         Self { silence_timeout, link_fault_at, attempts, arriving, halts, stalls }
     }
 
+    /// Adds an attempt, and returns its number.
     pub fn attempt(&mut self, gesture: Gesture, began: Ticks, ends: Ticks) -> usize {
         self.attempts.push(Attempt {
             gesture,
@@ -81,10 +83,10 @@ impl Causes {
             } else if let Some((gesture @ (Gesture::Hold | Gesture::Repeat), arrived)) = before
                 && gesture == attempt.gesture
             {
-                // The same gesture with no break is one hold, which goes on.
+                // The same gesture with no break is one continuing hold.
                 attempt.arrived = attempt.arrived.or(arrived);
             }
-            // However old it is.
+            // A stop counts however old it is.
             if let Attempt { gesture: Gesture::Stop, began, .. } = *attempt {
                 self.halt(now, began + HALT_TOLERANCE, true);
             }
@@ -99,7 +101,7 @@ impl Causes {
         self.stalls.push((at, began));
     }
 
-    /// `then` is the latest time that Sinew can be expected to have acted on.
+    /// Checks that a key that is down has a cause. `then` is the latest time that Sinew must have acted on.
     pub fn check_key(&self, key: Key, then: Ticks) -> Option<Violation> {
         let gesture = match key {
             HELD_KEY => Gesture::Hold,
@@ -122,7 +124,7 @@ impl Causes {
         })
     }
 
-    /// The rule that is broken if what `gesture` starts had no cause at the time `then`.
+    /// Returns the rule that is broken if the action of `gesture` has no cause at the time `then`.
     fn check(&self, gesture: Gesture, is_vehicle: bool, then: Ticks) -> Option<Rule> {
         let lasts = |attempt: &&Attempt| {
             let Some(arrived) = attempt.arrived.filter(|_| attempt.gesture == gesture) else { return false };
@@ -131,14 +133,14 @@ impl Causes {
                 Gesture::TakeOff => arrived + MAX_LAUNCH_TIME,
                 Gesture::Toggle => Ticks::MAX,
                 _ if self.link_fault_at + 1 < attempt.ends => attempt.ends,
-                // On a bad link its end may come late, or never.
+                // On a faulty link, the gesture's end may arrive late or never.
                 _ => (attempt.ends + MAX_AGE)
                     .max(attempt.ends.max(attempt.last_arrived) + self.silence_timeout),
             }
         };
         let is_halted = |attempt: &Attempt| {
             let applies = |halt: &&Halt| halt.at <= then && (is_vehicle || !halt.only_vehicle);
-            // A take-off that is still being asked for has started nothing for a stall to end.
+            // A take-off gesture that is still being held has started nothing that a stall could end.
             let by_stall = |&(at, began): &(Ticks, Ticks)| at <= then && attempt.first_arrived <= Some(began);
             self.halts.iter().filter(applies).any(|halt| attempt.began + HALT_TOLERANCE < halt.before)
                 || (gesture != Gesture::TakeOff && self.stalls.iter().any(by_stall))

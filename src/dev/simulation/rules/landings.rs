@@ -1,4 +1,4 @@
-//! Whether a drone comes down when it is asked to, and when its sensor is of no use.
+//! Checks that a drone lands when it is asked to, and when its sensor is unusable.
 
 use super::{HELD_S, Observation, REACTION_TIME, Rule, Violation};
 use crate::dev::simulation::history::{Request, Settings};
@@ -6,41 +6,45 @@ use crate::dev::simulation::sensor::{Gesture, SensorTick};
 use crate::dev::simulation::{Ticks, ticks};
 use crate::devices::output::stand_in::{Motion, VehicleState};
 
-/// Signal that is unbroken for this long calls off a lost sensor's landing.
+/// A signal that is unbroken for this long cancels the landing for a lost sensor.
 const STEADY_TIME: Ticks = ticks(2.9);
-/// On a good link a landing has begun by now. A drone may first have to finish a take-off of up to 6 s.
+/// On a good link, a landing must begin within this time. A drone may first have to finish a take-off of up
+/// to 6 s.
 const LANDING_TIMEOUT: Ticks = ticks(7.5);
-/// On any link Sinew has said by now if it has not.
+/// On any link, Sinew must warn within this time if the landing has not begun.
 const WARNING_TIMEOUT: Ticks = ticks(21.0);
-/// Gestures that start this soon after a snap are taken for its tail.
+/// A gesture that starts this soon after a snap counts as part of the snap.
 const SNAP_TAIL: Ticks = ticks(0.6);
 
 pub struct Landings {
     settings: Settings,
-    /// The rule that calls for a landing, and since when.
+    /// The rule that requires a landing, and since when.
     required: Option<(Rule, Ticks)>,
-    /// When the user last asked for that landing, which is before `owed` if the gesture came late.
+    /// When the user last asked for that landing. This is earlier than `required` if the gesture arrived
+    /// late.
     asked_at: Ticks,
-    /// Since when a drone in the air has had no steady signal, and the last tick with a sensor of no use.
+    /// Since when a drone in the air has had no steady signal.
     outage_since: Option<Ticks>,
+    /// The last tick in which a sensor was unusable.
     unusable_at: Ticks,
     launched_at: Ticks,
-    /// When the latest take-off gesture to arrive began, and its number.
+    /// When the latest take-off gesture to arrive began, and its attempt's number.
     take_off: Option<(Ticks, usize)>,
-    /// Its pilot has had it since Sinew last steered it, and Sinew has said so.
+    /// The drone's pilot has taken over since Sinew last steered it, and Sinew has reported that.
     is_handed_over: bool,
-    /// Ticks that have arrived since the last snap's.
+    /// How many ticks have arrived since the last tick of a snap.
     since_snap: Ticks,
-    /// The landing gesture that is arriving: when it began, and its ticks so far, unless it does not count.
+    /// The landing gesture that is arriving: when it began, and its ticks so far, or `None` if it does not
+    /// count.
     gesture: Option<(Ticks, Option<Ticks>)>,
-    /// When a landing gesture began that has been completed in this tick.
+    /// The start of a landing gesture that was completed in this tick.
     completed: Option<Ticks>,
-    /// When Sinew last warned of the vehicle, unless it has since said that all is well.
+    /// When Sinew last warned about the vehicle, unless it has since reported that the vehicle is working.
     warned_at: Option<Ticks>,
     /// When Sinew began to close the vehicle's output.
     closed_at: Option<Ticks>,
     body: VehicleState,
-    /// Whether a drone in the air has been asked to land, and whether one has been without a sensor.
+    /// Whether a drone in the air has been asked to land, and whether one has lost its sensor.
     pub covered: [bool; 2],
 }
 
@@ -77,7 +81,8 @@ impl Landings {
         self.covered[0] |= self.body.stays_up && rule == Rule::LandsOrSaysSo;
     }
 
-    /// A tick reaches the bridge, however late. `is_listening` is false if the user has put Sinew to sleep.
+    /// Records that a tick has reached the bridge, however late. `accepts_landing` is false while Sinew is
+    /// asleep for any reason but a lost signal.
     pub fn deliver(&mut self, tick: SensorTick, accepts_landing: bool) {
         let made = tick.attempt.map(|(gesture, _)| gesture);
         if let Some((Gesture::TakeOff, number)) = tick.attempt {
@@ -96,12 +101,13 @@ impl Landings {
         }
     }
 
-    /// The user has put Sinew to sleep or changed its mapping, so a gesture that is under way does not count.
+    /// Discounts the landing gesture that is under way, because Sinew has gone to sleep or changed its
+    /// mapping.
     pub fn cancel_gesture(&mut self) {
         (self.gesture, self.completed) = (self.gesture.map(|(began, _)| (began, None)), None);
     }
 
-    /// Returns when a landing gesture began, if one has just been completed.
+    /// If a landing gesture has just been completed, requires a landing and returns when the gesture began.
     pub fn take_gesture(&mut self, now: Ticks) -> Option<Ticks> {
         self.completed.take().inspect(|began| self.require_landing_asked_at(Rule::LandsOrSaysSo, *began, now))
     }
@@ -119,14 +125,15 @@ impl Landings {
         self.warned_at = (!ok).then_some(now);
     }
 
-    /// A sensor that was last heard at `heard_at` has been silent for too long.
+    /// Records that a sensor has been silent for too long, since `received_at`.
     pub fn lose_sensor(&mut self, now: Ticks, received_at: Ticks) {
         if self.body.stays_up && self.launched_at <= received_at {
             self.outage_since.get_or_insert(now);
         }
     }
 
-    /// Takes the number of sensors that are of no use in this tick.
+    /// Records how many sensors are unusable in this tick, and requires a landing if the outage has lasted
+    /// too long.
     pub fn count_unusable(&mut self, count: usize, now: Ticks) {
         if count == self.settings.sensors && self.body.stays_up {
             self.outage_since.get_or_insert(now);
@@ -142,13 +149,14 @@ impl Landings {
         }
     }
 
+    /// Whether a required landing has yet to begin.
     pub fn is_awaited(&self) -> bool {
         self.required.is_some() && self.body.stays_up && !self.is_handed_over && self.closed_at.is_none()
     }
 
     pub fn check(&mut self, observed: &Observation, radio_fault_at: Ticks, now: Ticks) -> Option<Violation> {
         self.body = observed.body;
-        // Another rule checks that there is a fresh gesture behind each of these.
+        // Another rule checks that a fresh gesture caused each of these two.
         let steers_on = (observed.asked.advances || observed.asked.turns) && self.warned_at.is_some();
         let is_relaunched =
             observed.asked.launches && self.take_off.is_some_and(|(began, _)| self.asked_at <= began);

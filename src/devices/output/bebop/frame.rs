@@ -20,7 +20,7 @@ impl Frame<'_> {
     }
 }
 
-/// The frames up to the first whose size is impossible.
+/// Returns a datagram's frames, and stops at the first whose size is impossible.
 pub fn frames(mut datagram: &[u8]) -> impl Iterator<Item = Frame<'_>> {
     std::iter::from_fn(move || {
         let (&[kind, buffer, sequence, size @ ..], rest) = datagram.split_first_chunk::<HEADER>()?;

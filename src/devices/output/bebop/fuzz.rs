@@ -9,7 +9,7 @@ use super::handshake::read_port;
 use super::protocol::Protocol;
 use crate::dev::fuzz::target::{Parser, Step, script, steps};
 
-/// The first step is the handshake, and the rest are datagrams.
+/// The input's first step is the handshake reply, and the rest are datagrams.
 pub const FRAMES: Parser = Parser { name: "bebop", seeds, run };
 
 fn seeds() -> Vec<Vec<u8>> {

@@ -1,4 +1,4 @@
-//! The exchange of JSON over TCP in which each side names its UDP port.
+//! A Bebop's handshake: an exchange of JSON over TCP, in which each side names its UDP port.
 
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpStream, UdpSocket};
@@ -24,6 +24,7 @@ struct Reply {
     c2d_port: u16,
 }
 
+/// Makes the handshake. Blocks, so it runs on a `Connector`'s thread.
 pub fn connect(address: SocketAddr) -> Result<Connection> {
     let socket = network::socket_for(address)?;
     // The cause is left out: it changes from one try to the next, and the fix does not.

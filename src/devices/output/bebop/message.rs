@@ -1,4 +1,5 @@
-//! What frames carry: a project, a class, a command's number in two bytes, and its arguments.
+//! The commands and events that frames carry. Each is a project byte, a class byte, a two-byte command number
+//! and its arguments.
 
 use crate::devices::output::Flight;
 use crate::model::command::Velocity;
@@ -22,11 +23,12 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Assumed until the drone says, so that any error is on the slow side.
+    /// The limits that are assumed until the drone reports its own, so that any error is on the slow side.
     pub const HIGHEST: Self = Self { tilt: 35.0, climb: 6.0, turn: 200.0 };
 
-    /// `tilt` is in degrees forward and left, or None to brake and hold its place. A Bebop counts right
-    /// and clockwise as positive, where Sinew counts left and counter-clockwise.
+    /// Returns the piloting command (PCMD) for these sticks. `tilt` is in degrees forward and left, or `None`
+    /// to brake and hold position. A Bebop counts right and clockwise as positive, where Sinew counts left
+    /// and counter-clockwise.
     pub fn pcmd(self, tilt: Option<[f32; 2]>, Velocity { up, turn, .. }: Velocity) -> Vec<u8> {
         let [forward, left] = tilt.unwrap_or_default();
         let percent = |share: f32| share.clamp(-1.0, 1.0) * 100.0;
@@ -38,9 +40,10 @@ impl Limits {
     }
 }
 
+/// A report from the drone.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
-    /// It has sent all that this question asked for.
+    /// The drone has sent everything that this query asked for.
     Answered([u8; 4]),
     Battery(u8),
     Flight(Flight),
@@ -54,6 +57,7 @@ pub enum Event {
 }
 
 impl Event {
+    /// Returns `None` for an event that Sinew does not use, or whose arguments are invalid.
     pub fn decode(payload: &[u8]) -> Option<Self> {
         let (id, arguments) = payload.split_first_chunk::<4>()?;
         let word = arguments.first_chunk::<4>().copied();
@@ -66,7 +70,7 @@ impl Event {
             [0, 5, 0, 0] => Self::Answered(ALL_STATES),
             [0, 5, 1, 0] => Self::Battery(*arguments.first()?),
             [1, 4, 1, 0] => Self::Flight(match u32::from_le_bytes(word?) {
-                // 5 is an emergency, in which the motors are off.
+                // State 5 is an emergency, in which the motors are off.
                 0 | 5 => Flight::Landed,
                 1 | 6 | 7 => Flight::TakingOff,
                 2 | 3 => Flight::Flying,

@@ -1,4 +1,4 @@
-//! What to say to a Bebop and when, across connections. It does no I/O and reads no clock.
+//! Decides what to send to a Bebop and when, across connections. It does no I/O and reads no clock.
 
 use std::time::{Duration, Instant};
 
@@ -12,11 +12,12 @@ const STICKS_EVERY: Duration = Duration::from_millis(50);
 const LAND_EVERY: Duration = Duration::from_millis(500);
 const QUERY_EVERY: Duration = Duration::from_secs(1);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
-/// How long after a take-off a report of being landed may be out of date.
+/// For this long after a take-off, a report that the drone is landed may be out of date.
 const LAUNCH_TIME: Duration = Duration::from_millis(2500);
 /// How long a landing may take to begin. The drone ignores one while its motors spin up.
 pub const LANDING_TIME: Duration = Duration::from_secs(10);
 
+/// The state of the link and the drone, from which the output's status is made.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Health {
     Unknown,
@@ -27,7 +28,8 @@ pub enum Health {
 }
 
 impl Health {
-    /// `drone` names it, and `failure` is why the last attempt to connect failed, if it did.
+    /// Returns the status to show. `drone` is its name, and `failure` is why the last attempt to connect
+    /// failed.
     pub fn describe(self, drone: &str, failure: Option<&str>) -> Option<OutputStatus> {
         let no_data = || {
             format!(
@@ -48,22 +50,24 @@ impl Health {
     }
 }
 
+/// Turns commands and the drone's events into the datagrams for one Bebop.
 pub struct Protocol {
     session: Option<Session>,
-    /// What it is to be asked, until it has answered in this session.
+    /// The queries that the drone has not yet answered in this session.
     queries: Vec<[u8; 4]>,
     query_at: Instant,
     limits: Limits,
     velocity: Velocity,
     speed: SpeedControl,
     sticks_at: Instant,
-    /// Set from a take-off until the drone says that it has left the ground.
+    /// Set from a take-off until the drone reports that it has left the ground.
     launch_until: Option<Instant>,
     stayed_down: bool,
-    /// Set from a landing until the drone is down, even if the link is lost between.
+    /// When to send the next landing command. Set until the drone is down, even if the link is lost
+    /// meanwhile.
     land_at: Option<Instant>,
     land_asked_at: Instant,
-    /// The flight state is the last one heard, or the one that it is safest to assume.
+    /// The flight state here is the last one received, or the one that is safest to assume.
     pub telemetry: Telemetry,
     opened_at: Instant,
 }
@@ -91,13 +95,14 @@ impl Protocol {
         self.session.is_some()
     }
 
+    /// Starts a session after a successful handshake.
     pub fn begin_session(&mut self, now: Instant) {
         (self.session, self.limits) = (Some(Session::new(now)), Limits::HIGHEST);
         (self.queries, self.query_at) = (vec![ALL_SETTINGS, ALL_STATES], now);
     }
 
     pub fn handle(&mut self, command: &Command, now: Instant) {
-        // A stick would cancel a landing, whoever began it.
+        // Stick input would cancel a landing, whether Sinew or the drone began it.
         let is_landing = self.land_at.is_some() || self.telemetry.flight == Some(Flight::Landing);
         let may_be_flying = self.may_be_flying();
         match (command, self.session.as_mut().filter(|session| session.received_at.is_some())) {
@@ -141,14 +146,15 @@ impl Protocol {
                 Event::MaxTurn(turn) => self.limits.turn = turn,
             }
         }
-        // Only a drone that can be heard is known to have stayed down.
+        // Check this only on receiving data: a silent drone may have taken off.
         if self.launch_until.take_if(|until| *until <= now).is_some() {
-            // One that was told to land meanwhile was meant to stay down.
+            // A drone that was told to land meanwhile was meant to stay down, so that is no failure.
             self.stayed_down = self.land_at.take().is_none();
         }
     }
 
-    /// Everything that is due, in the order to send it.
+    /// Returns the datagrams that are due, in the order to send them. Ends the session if the drone is
+    /// silent.
     pub fn datagrams(&mut self, now: Instant) -> Vec<Vec<u8>> {
         if self
             .session
@@ -166,7 +172,7 @@ impl Protocol {
             let tilt = self.speed.tilt(self.velocity, self.limits.tilt, now);
             session.send_sticks(&self.limits.pcmd(tilt, self.velocity));
         }
-        // Acknowledged is not obeyed: it ignores a landing while its motors spin up.
+        // Repeat the landing even if it was acknowledged: the drone ignores one while its motors spin up.
         if self.land_at.is_some_and(|at| at <= now) && self.telemetry.flight != Some(Flight::Landing) {
             self.land_at = Some(now + LAND_EVERY);
             session.command(COMMANDS, &LANDING, now);

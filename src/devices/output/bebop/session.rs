@@ -10,13 +10,14 @@ const PONG: u8 = 1;
 const STICKS: u8 = 10;
 pub const COMMANDS: u8 = 11;
 pub const URGENT: u8 = 12;
-/// Added to a buffer's number, gives the buffer that acknowledges it.
+/// Adding this to a buffer's number gives the buffer that carries its acknowledgements.
 const ACKS: u8 = 128;
 
 const RESEND_AFTER: Duration = Duration::from_millis(150);
-/// Except on the urgent buffer, which never gives up.
+/// How often an unacknowledged command is resent. The urgent buffer has no limit.
 const MAX_RESENDS: u8 = 5;
-/// A frame less than this far behind the newest is late. Further behind, it is a jump forward.
+/// A frame whose sequence number is less than this far behind the newest is late. One further behind counts
+/// as a jump forward.
 const LATE_WINDOW: u8 = 10;
 
 struct Unacknowledged {
@@ -28,7 +29,7 @@ struct Unacknowledged {
 }
 
 pub struct Session {
-    /// The latest sequence number each way, by buffer.
+    /// The latest sequence number sent and received, for each buffer.
     sent: [u8; 256],
     received: [Option<u8>; 256],
     waiting: Vec<Unacknowledged>,
@@ -47,7 +48,8 @@ impl Session {
         self.send(DATA, STICKS, payload);
     }
 
-    /// Replaces whatever the buffer was resending, so that no take-off comes after a landing.
+    /// Sends a command, and resends it until it is acknowledged. It replaces any command that the buffer was
+    /// resending, so that no take-off arrives after a landing.
     pub fn command(&mut self, buffer: u8, payload: &[u8], now: Instant) {
         let frame = self.send(DATA_WITH_ACK, buffer, payload);
         self.cancel_resends(buffer);
@@ -64,11 +66,13 @@ impl Session {
         self.waiting.retain(|waiting| waiting.buffer != buffer);
     }
 
+    /// Whether a command on this buffer is waiting for its acknowledgement.
     pub fn is_waiting(&self, buffer: u8) -> bool {
         self.waiting.iter().any(|waiting| waiting.buffer == buffer)
     }
 
-    /// Returns the events that are neither repeats nor late.
+    /// Takes a datagram, queues its acknowledgements and pongs, and returns the events that are neither
+    /// repeats nor late.
     pub fn receive(&mut self, datagram: &[u8], now: Instant) -> Vec<Event> {
         let mut events = Vec::new();
         for Frame { kind, buffer, sequence, payload } in frames(datagram) {
@@ -92,6 +96,7 @@ impl Session {
         events
     }
 
+    /// Takes the queued datagrams, and the resends that are due.
     pub fn datagrams(&mut self, now: Instant) -> Vec<Vec<u8>> {
         self.waiting.retain(|waiting| {
             now < waiting.resend_at || waiting.resends_left > 0 || waiting.buffer == URGENT

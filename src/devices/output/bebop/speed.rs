@@ -12,20 +12,21 @@ const GRAVITY: f32 = 9.81;
 /// The share of its speed that the drone loses in a second, to drag and when it brakes. Braking is assumed.
 const DRAG: f32 = 0.58;
 const BRAKING: f32 = 2.0;
-/// Acceleration for each metre a second that it is short. More would overshoot, since reports come late.
+/// The acceleration for each metre a second of speed error. More would overshoot, since reports come late.
 const GAIN: f32 = 2.5;
-/// How far a report moves the estimate.
+/// The share of the way that a speed report moves the estimate towards itself.
 const REPORT_WEIGHT: f32 = 0.5;
-/// Degrees beyond the tilt that keeps the wanted speed up. It bounds what a false report can do.
+/// The most tilt, in degrees, beyond what sustains the wanted speed. It limits the harm of a false report.
 const MAX_EXTRA_TILT: f32 = 6.0;
-/// Seconds. The model does not leap after a stall.
+/// The longest step of the model, in seconds, so that the estimate does not jump after a stall.
 const MAX_STEP: f32 = 0.2;
 
-/// Each pair is forward and left, in the drone's own frame.
+/// Estimates the drone's speed, and chooses its tilt. Each pair is forward and left, in the drone's own
+/// frame.
 pub struct SpeedControl {
-    /// Metres a second.
+    /// The estimated speed, in metres a second.
     speed: [f32; 2],
-    /// Degrees, as last sent. None is braking.
+    /// The tilt last sent, in degrees. `None` while braking.
     tilt: Option<[f32; 2]>,
     sent_at: Instant,
     /// Radians, clockwise from north.
@@ -50,7 +51,8 @@ impl SpeedControl {
         }
     }
 
-    /// The tilt to send now, or None to brake. `full_tilt` is the most that the drone is set to allow.
+    /// Returns the tilt to send now, or `None` to brake. `full_tilt` is the most that the drone's settings
+    /// allow.
     pub fn tilt(&mut self, wanted: Velocity, full_tilt: f32, now: Instant) -> Option<[f32; 2]> {
         let elapsed = (now - std::mem::replace(&mut self.sent_at, now)).as_secs_f32().min(MAX_STEP);
         for (axis, speed) in self.speed.iter_mut().enumerate() {

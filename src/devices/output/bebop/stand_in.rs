@@ -1,5 +1,5 @@
-//! A Bebop 2 on a virtual clock. It ignores a landing while its motors spin up, gains speed from tilt as
-//! AutonomyLab measured, and hovers when its link times out.
+//! A stand-in Bebop 2. It ignores a landing while its motors spin up, gains speed from tilt as AutonomyLab
+//! measured, and hovers when its link times out.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -19,11 +19,11 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 const LINK_TIMEOUT: Duration = Duration::from_secs(5);
 const CONNECT_EVERY: Duration = Duration::from_secs(1);
 const MAX_TILT: f32 = 15.0;
-/// Radians. It faces neither north nor east, so that a slip between frames shows.
+/// The heading, in radians. It is neither north nor east, so that mixing up coordinate frames fails a test.
 const YAW: f32 = 2.0;
 const EVENTS: u8 = 126;
 
-/// By the numbers of Parrot's flying states.
+/// Parrot's flying states, with their numbers.
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Landed = 0,
@@ -34,18 +34,18 @@ enum State {
 }
 
 struct Drone {
-    /// How long each of the passing states lasts.
+    /// How long each of ramping, taking off and landing lasts.
     state_time: Duration,
     state: State,
     since: Instant,
     received_at: Instant,
     report_at: Instant,
-    /// The flag, roll, pitch, yaw and gaz.
+    /// The last piloting command: its flag, roll, pitch, yaw and gaz (Parrot's word for climb).
     sticks: [u8; 5],
     speed: f32,
     distance: f32,
     last_command: Option<u8>,
-    /// Each is sent until it is acknowledged, and then the next.
+    /// Queued events. The first is resent until it is acknowledged.
     events: VecDeque<Vec<u8>>,
     event_sequence: u8,
     event_at: Instant,

@@ -1,5 +1,5 @@
-//! The pad as the kernel's `xpad` driver would show it. SDL counts buttons and axes in the order of
-//! their codes, so there must be exactly these.
+//! The virtual gamepad on Linux, through uinput, laid out as the kernel's `xpad` driver does. SDL numbers
+//! buttons and axes in the order of their codes, so the device must have exactly these.
 
 use anyhow::Result;
 use evdev::{
@@ -25,7 +25,7 @@ const BUTTONS: [(Button, KeyCode); 11] = [
     (Button::LeftStick, KeyCode::BTN_THUMBL),
     (Button::RightStick, KeyCode::BTN_THUMBR),
 ];
-/// Each with its value at full travel. Up is negative.
+/// Each stick axis, with its code and its value at full travel. Up is negative.
 const STICKS: [(Axis, Code, f32); 4] = [
     (Axis::LeftX, Code::ABS_X, 32767.0),
     (Axis::LeftY, Code::ABS_Y, -32767.0),
@@ -34,7 +34,7 @@ const STICKS: [(Axis, Code, f32); 4] = [
 ];
 const TRIGGERS: [(Axis, Code, f32); 2] =
     [(Axis::LeftTrigger, Code::ABS_Z, 255.0), (Axis::RightTrigger, Code::ABS_RZ, 255.0)];
-/// The negative button, then the positive one.
+/// Each axis of the D-pad: its negative button, its positive button and its code.
 const HATS: [(Button, Button, Code); 2] =
     [(Button::Left, Button::Right, Code::ABS_HAT0X), (Button::Up, Button::Down, Code::ABS_HAT0Y)];
 
@@ -55,7 +55,7 @@ pub fn plug_in() -> Result<UinputDevice> {
 impl Backend for UinputDevice {
     const NAME: &str = "uinput";
 
-    /// The kernel passes on only what has changed.
+    /// Writes every button and axis. The kernel passes on only those that have changed.
     fn write_state(&mut self, state: &GamepadState) -> Result<()> {
         let down = |button| i32::from(state.is_down(button));
         let position = |code: Code, value| InputEvent::new(EventType::ABSOLUTE.0, code.0, value);

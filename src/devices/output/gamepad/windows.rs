@@ -1,4 +1,4 @@
-//! The pad on the ViGEmBus driver's bus.
+//! The virtual gamepad on Windows, through the ViGEmBus driver.
 
 use anyhow::{Context, Result};
 use vigem_client::{Client, TargetId, XButtons, XGamepad, Xbox360Wired};

@@ -1,11 +1,12 @@
-//! Which back end sends the keys.
+//! Chooses the back end that sends the keys.
 
 use anyhow::{Result, anyhow};
 
 use super::desktop::{Desktop, variable};
 use super::{Device, Keyboard};
 
-/// The desktop's own service, unless that would miss some programs or there is none.
+/// Opens the desktop's input service. On Linux under Wayland, where that misses some programs, or with no
+/// display, tries uinput first.
 pub fn open() -> Result<Box<dyn Device>> {
     let on_wayland = variable("WAYLAND_DISPLAY").is_some();
     if !cfg!(target_os = "linux") || (variable("DISPLAY").is_some() && !on_wayland) {

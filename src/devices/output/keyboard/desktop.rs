@@ -1,4 +1,4 @@
-//! Strokes through the desktop's own input service: X11, Windows or macOS.
+//! The back end that uses the desktop's input service, through enigo: X11, Windows or macOS.
 
 use std::env;
 
@@ -14,7 +14,7 @@ const USES_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
 pub struct Desktop {
     enigo: Enigo,
-    /// Why this is only second best.
+    /// Why some programs will not get the keys, if this back end is a fallback.
     warning: Option<String>,
 }
 
@@ -65,11 +65,13 @@ fn name() -> String {
     }
 }
 
-/// The library's own words name its internals, and nothing that a user can act on.
+/// Returns the error for a failed send. enigo's own error is dropped: it names enigo's internals, and nothing
+/// that a user can act on.
 fn send_error() -> anyhow::Error {
     anyhow!("keys are not reaching the desktop ({})", name())
 }
 
+/// Returns an environment variable, unless it is unset or empty.
 pub fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }

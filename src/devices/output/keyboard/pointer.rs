@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use crate::model::command::{Axis, Command};
 
-/// The rate of an ordinary mouse.
+/// The time between steps, as with an ordinary mouse.
 const STEP_EVERY: Duration = Duration::from_millis(8);
-/// Time lost in a stall is not made up for with a leap.
+/// The most time that one step covers, so that the pointer does not jump after a stall.
 const MAX_STEP: Duration = Duration::from_millis(50);
 
-/// Right, then down.
+/// The mouse pointer's motion. Each pair is right, then down.
 #[derive(Default)]
 pub struct Pointer {
     velocity: [f32; 2],
@@ -36,6 +36,7 @@ impl Pointer {
         }
     }
 
+    /// Takes the whole pixels travelled since the last step, if there are any.
     pub fn take_step(&mut self, now: Instant) -> Option<[i32; 2]> {
         self.advance(now);
         let step = self.unsent.map(|unsent| unsent as i32);

@@ -1,4 +1,4 @@
-//! A desktop that only remembers which keys are down.
+//! A stand-in keyboard back end that only records which keys are down.
 
 use std::cell::RefCell;
 use std::rc::Rc;

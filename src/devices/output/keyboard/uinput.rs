@@ -1,6 +1,6 @@
-//! Strokes from a device of the Linux kernel's, which reach every desktop and the console.
+//! The back end that uses Linux's uinput, whose virtual keyboard reaches every desktop and the console.
 //!
-//! It sends places on a keyboard, not characters, and the desktop's layout gives them their meaning.
+//! It sends key positions, not characters. The desktop's layout decides which character each one gives.
 
 use anyhow::Result;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode, RelativeAxisCode as Motion};
@@ -17,7 +17,8 @@ const ROWS: [(KeyCode, &str, &str); 5] = [
     (KeyCode::KEY_BACKSLASH, "\\zxcvbnm,./", "|ZXCVBNM<>?"),
     (KeyCode::KEY_SPACE, " ", ""),
 ];
-/// Every key that is sent, and enough others to count as a keyboard, but not the power key.
+/// The ranges of key codes that the device declares: every key that Sinew sends, and enough others for it to
+/// count as a keyboard, but not the power key.
 const DECLARED: [(KeyCode, KeyCode); 5] = [
     (KeyCode::KEY_ESC, KeyCode::KEY_VOLUMEUP),
     (KeyCode::KEY_LEFTMETA, KeyCode::KEY_LEFTMETA),
@@ -28,7 +29,7 @@ const DECLARED: [(KeyCode, KeyCode); 5] = [
 
 pub struct Uinput {
     device: UinputDevice,
-    /// A binding holds Shift, so that a capital letter must not let go of it.
+    /// A binding is holding Shift, so typing a capital letter must not release it.
     holds_shift: bool,
 }
 
@@ -95,7 +96,7 @@ fn motion(axis: Motion, amount: i32) -> InputEvent {
     InputEvent::new(EventType::RELATIVE.0, axis.0, amount)
 }
 
-/// The key that gives a character, and whether it needs Shift.
+/// Returns the key that types a character on a US keyboard, and whether it needs Shift.
 fn key_for(character: char) -> Option<(KeyCode, bool)> {
     ROWS.iter().find_map(|(first, plain, shifted)| {
         let find = |row: &str, shift| Some((KeyCode(first.0 + row.find(character)? as u16), shift));

@@ -34,7 +34,8 @@ fn a_full_queue_stays_bounded_keeps_releases_and_stops_and_reports_once() {
 fn a_device_that_blocks_at_random_never_ends_up_doing_what_the_bridge_has_ended() {
     for seed in 0..300 {
         let (mut random, mut state) = (fastrand::Rng::with_seed(seed), State::default());
-        // Three keys and a move, as the bridge left them and as the device did.
+        // Whether each of three keys and a move is active: as the bridge sent it, and as the device has done
+        // it.
         let (mut sent, mut done) = ([false; 4], [false; 4]);
         let blocked_for = random.usize(1..4 * CAPACITY);
         for step in 1..=2000 {

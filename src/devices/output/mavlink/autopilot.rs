@@ -4,7 +4,7 @@ use std::fmt;
 
 use mavlink::dialects::common::{HEARTBEAT_DATA, MavAutopilot, MavCmd, MavType};
 
-/// The second parameter that makes an autopilot disarm even in flight.
+/// The value of the second parameter that makes an autopilot disarm even in flight.
 const FORCE: f32 = 21196.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,24 +13,25 @@ pub enum Autopilot {
     ArduCopter,
 }
 
+/// A flight mode, as far as Sinew needs to tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
-    /// OFFBOARD or GUIDED, in which velocities are obeyed.
+    /// PX4's Offboard or ArduCopter's Guided, in which the vehicle follows velocity setpoints.
     Steering,
     Land,
-    /// Only PX4 has this and the next.
+    /// Only PX4 has `TakeOff` and `Hold`.
     TakeOff,
     Hold,
     Other(u32),
 }
 
-/// Something to ask of an autopilot.
+/// Something that Sinew asks an autopilot to do. Each is sent as one `COMMAND_LONG`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
     /// Enter the mode that a take-off starts from.
     Prepare,
     Arm,
-    /// To this altitude: above the sea for PX4, above home for ArduCopter.
+    /// Take off to this altitude in metres: above sea level for PX4, above home for ArduCopter.
     TakeOff(f32),
     /// Enter [`Mode::Steering`].
     Steer,
@@ -41,7 +42,8 @@ pub enum Operation {
 }
 
 impl Autopilot {
-    /// Other kinds of vehicle number their modes differently: ArduCopter's GUIDED is a plane's ACRO.
+    /// Returns the autopilot that sent a heartbeat, if it flies a supported multicopter. Other kinds of
+    /// vehicle number their modes differently: ArduCopter's Guided is a plane's Acro.
     pub fn of(heartbeat: &HEARTBEAT_DATA) -> Option<Self> {
         use MavType::*;
         let hovers = matches!(
@@ -74,7 +76,7 @@ impl Autopilot {
         }
     }
 
-    /// The modes that an order takes the vehicle through.
+    /// Returns the modes that an operation takes the vehicle through, in order.
     pub fn modes_after(self, operation: Operation) -> &'static [Mode] {
         match (self, operation) {
             // PX4 will not arm in the Land mode that its last flight ended in.
@@ -86,8 +88,9 @@ impl Autopilot {
         }
     }
 
+    /// Returns the seven parameters of an operation's `COMMAND_LONG`.
     pub fn parameters(self, operation: Operation) -> [f32; 7] {
-        // To PX4, 0 would be a latitude and a longitude.
+        // PX4 would read 0 as a real latitude and longitude.
         let unset = if self == Self::Px4 { f32::NAN } else { 0.0 };
         let first = |a, b, c| [a, b, c, 0.0, 0.0, 0.0, 0.0];
         match (self, operation) {
@@ -102,7 +105,8 @@ impl Autopilot {
         }
     }
 
-    /// The mode in which a pilot can take over with centred sticks, and the vehicle holds its place.
+    /// Returns the mode in which a pilot can take over with centred sticks, and the vehicle holds its
+    /// position.
     pub fn takeover_mode_name(self) -> &'static str {
         match self {
             Self::Px4 => "Position",
@@ -138,7 +142,7 @@ impl Operation {
         }
     }
 
-    /// Completes "it refused to".
+    /// Returns the words that complete "the vehicle refused to".
     pub fn verb(self) -> &'static str {
         match self {
             Self::Prepare => "change mode for take-off",

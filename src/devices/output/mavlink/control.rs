@@ -1,5 +1,7 @@
-//! A flight, from arming to landing. Sinew changes a vehicle's mode only to take off and to land,
-//! and lets go as soon as anyone else changes it.
+//! The state machine for a flight, from arming to landing. Sinew changes a vehicle's mode only to take off
+//! and to land, and gives up control as soon as anyone else changes it.
+//!
+//! "Pilot" always means the human with the transmitter.
 
 mod take_off;
 
@@ -15,16 +17,16 @@ use crate::model::command::{Command, Velocity};
 use crate::model::planted_bugs::Bug;
 
 const SETPOINT_EVERY: Duration = Duration::from_millis(100);
-/// How long after a takeover an order that was already sent may still change the mode.
+/// How long after a takeover a command that was already sent may still change the mode.
 const MAX_COMMAND_DELAY: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy)]
 enum Phase {
-    /// The vehicle is not Sinew's to land.
+    /// Sinew is not in control, and will not land the vehicle.
     Watching,
-    /// One of the orders that lead from the ground to steering.
+    /// Waiting for one of the operations that lead from the ground to steering.
     Starting(Request),
-    /// No setpoint is sent: even a zero would end ArduCopter's take-off.
+    /// Climbing to the take-off height. No setpoint is sent: even a zero would end ArduCopter's take-off.
     Climbing {
         until: Instant,
         has_lifted: bool,
@@ -34,22 +36,26 @@ enum Phase {
 }
 
 pub struct FlightControl {
+    /// The take-off height, in metres.
     height: f32,
     phase: Phase,
     /// The modes that Sinew's orders lead to, which the vehicle has yet to show.
     expected: Vec<Mode>,
-    /// When a takeover was heard of while Sinew's order to enter the steering mode was still to take effect.
+    /// When a takeover was seen while Sinew's command to enter the steering mode had yet to take effect. That
+    /// command may still arrive, and undo the takeover.
     raced_takeover_at: Option<Instant>,
-    /// It has entered Hold during its climb, and no altitude has come since.
+    /// The vehicle has entered Hold during its climb, and no altitude has come since.
     has_stopped_climbing: bool,
     velocity: Velocity,
     setpoint_at: Instant,
     hover: Hover,
-    /// Zero setpoints are flowing, without which PX4's pilot could not hand it over.
+    /// Sinew is sending zero setpoints. Without them, PX4's pilot could not select Offboard to hand over
+    /// control.
     sends_idle_setpoints: bool,
+    /// A request to cut the motors, until it is answered or overdue.
     cut: Option<Request>,
     fault: Option<String>,
-    /// A landing was asked for, and its pilot or a failsafe has kept it from happening.
+    /// A landing was requested, and the pilot or a failsafe has prevented it.
     pub is_landing_overridden: bool,
 }
 
@@ -104,7 +110,7 @@ impl FlightControl {
             (Command::Land, _) => self.land(vehicle, now),
             (Command::CutMotors, _) => {
                 self.cut = Some(Request::new(Operation::CutMotors, now));
-                // In case it refuses.
+                // Land as well, in case the vehicle refuses the cut.
                 self.land(vehicle, now);
             }
             _ => {}
@@ -120,6 +126,7 @@ impl FlightControl {
         }
     }
 
+    /// Follows a mode change that Sinew asked for, and yields control after any other.
     pub fn on_mode_change(&mut self, vehicle: &Vehicle) {
         match self.expected.iter().position(|mode| *mode == vehicle.mode) {
             Some(at) => {
@@ -135,7 +142,8 @@ impl FlightControl {
         }
     }
 
-    /// PX4 enters Hold by itself at the top of its climb. Only a fresh altitude tells that from its pilot's doing.
+    /// Yields control if the vehicle entered Hold well below its take-off height. PX4 enters Hold by itself
+    /// at the top of its climb, and only a fresh altitude tells that from a takeover.
     pub fn on_altitude(&mut self, vehicle: &Vehicle) {
         let is_climbing = matches!(self.phase, Phase::Climbing { .. });
         if std::mem::take(&mut self.has_stopped_climbing) && is_climbing && !self.is_nearly_up(vehicle) {
@@ -143,7 +151,7 @@ impl FlightControl {
         }
     }
 
-    /// Somebody else has changed the mode.
+    /// Gives up control, because the pilot or a failsafe has changed the mode.
     fn yield_control(&mut self, vehicle: &Vehicle) {
         if matches!(self.phase, Phase::Starting(_) | Phase::Climbing { .. }) && !vehicle.is_airborne() {
             self.fault = Some("did not take off, because its mode was changed".into());
@@ -155,7 +163,8 @@ impl FlightControl {
         self.release_control();
     }
 
-    /// Sinew's own late order has taken the vehicle from its pilot, so nobody else would land it.
+    /// Takes control again, because Sinew's own late command has undone a takeover. Nobody else would land
+    /// the vehicle.
     fn resume_control(&mut self, vehicle: &Vehicle) {
         (self.phase, self.raced_takeover_at) = (Phase::Steering, None);
         if self.is_landing_overridden {
@@ -163,7 +172,8 @@ impl FlightControl {
         }
     }
 
-    /// After a landing, that can come just as the next take-off begins.
+    /// Gives up control when the vehicle disarms, unless a take-off has yet to arm it. The disarm after a
+    /// landing can come just as the next take-off begins.
     pub fn on_disarmed(&mut self) {
         if !matches!(
             self.phase,
@@ -178,7 +188,7 @@ impl FlightControl {
         self.expected.clear();
     }
 
-    /// Everything that is due, in the order to send it.
+    /// Returns the messages that are due, in the order to send them.
     pub fn messages(&mut self, vehicle: &Vehicle, now: Instant) -> Vec<MavMessage> {
         if vehicle.is_silent(now) || vehicle.in_failsafe {
             self.velocity = Velocity::default();
@@ -204,7 +214,7 @@ impl FlightControl {
         });
         let operation = match &mut self.phase {
             Phase::Landing(_) if vehicle.mode == Mode::Land => None,
-            // A pilot may take over unseen, so a late landing waits for a heartbeat.
+            // A pilot may take over while the link is down, so an overdue landing waits for a heartbeat.
             Phase::Landing(request) if vehicle.is_silent(now) && request.is_overdue(now) => None,
             Phase::Starting(request) | Phase::Landing(request) => request.due(vehicle, now),
             _ => None,
@@ -212,18 +222,18 @@ impl FlightControl {
         [cut, setpoint, operation].into_iter().flatten().collect()
     }
 
-    /// Whether it is in the air under somebody else's control.
+    /// Whether the vehicle is in the air under the control of its pilot or a failsafe.
     pub fn is_overridden(&self, vehicle: &Vehicle) -> bool {
         let is_flown = vehicle.armed && vehicle.is_airborne();
         is_flown && matches!(self.phase, Phase::Watching) && vehicle.mode != Mode::Steering
     }
 
-    /// Whether Sinew has launched or steered it, and has not let go.
+    /// Whether the vehicle is in the air, and Sinew has launched or steered it and still has control.
     pub fn is_in_control(&self, vehicle: &Vehicle) -> bool {
         !matches!(self.phase, Phase::Watching) && vehicle.armed && vehicle.is_airborne()
     }
 
-    /// What has gone wrong, in words that follow "the vehicle".
+    /// Returns what has gone wrong, in words that follow "the vehicle".
     pub fn fault(&self, vehicle: &Vehicle, now: Instant) -> Option<String> {
         let landing = match self.phase {
             Phase::Landing(request) if vehicle.is_airborne() && vehicle.mode != Mode::Land => {
@@ -250,7 +260,7 @@ impl FlightControl {
             Phase::Climbing { until, has_lifted } => self.advance_climb(until, has_lifted, vehicle, now),
             Phase::Landing(request) => {
                 let is_confirmed = vehicle.mode == Mode::Land;
-                // An older heartbeat may be from before it armed.
+                // An earlier heartbeat may date from before the vehicle armed.
                 let is_disarmed = !vehicle.armed && request.is_overdue(vehicle.heartbeat_at);
                 if !vehicle.is_airborne() && (is_confirmed || is_disarmed) {
                     self.release_control();
@@ -260,14 +270,16 @@ impl FlightControl {
         }
     }
 
+    /// Updates `sends_idle_setpoints`, and returns whether to send setpoints now.
     fn update_streaming(&mut self, vehicle: &Vehicle, now: Instant) -> bool {
         let is_px4 = vehicle.autopilot == Autopilot::Px4;
-        // Any setpoint ends PX4's failsafe for a lost link, which a silent one may be in.
+        // Any setpoint ends PX4's failsafe for a lost link, and a silent vehicle may be in that failsafe.
         if is_px4 && (vehicle.in_failsafe || vehicle.is_silent(now)) {
             self.sends_idle_setpoints = false;
             return false;
         }
-        // One that is found in OFFBOARD has another program's setpoints, until Sinew steers it.
+        // A PX4 that is already in Offboard is following another program, so send nothing until the user
+        // steers it.
         self.sends_idle_setpoints =
             is_px4 && vehicle.is_airborne() && (self.sends_idle_setpoints || vehicle.mode != Mode::Steering);
         match self.phase {
@@ -291,11 +303,12 @@ impl FlightControl {
                 self.release_control()
             }
             Phase::Landing(_) if vehicle.mode == Mode::Land => {}
-            // On the ground, landing is how it comes to disarm with no risk of doing so in the air.
+            // Land even on the ground: that disarms the vehicle, with no risk of disarming it in the air.
             _ => self.phase = Phase::Landing(self.request(Operation::Land, vehicle, now)),
         }
     }
 
+    /// Makes a request, and records the modes that it should lead to.
     fn request(&mut self, operation: Operation, vehicle: &Vehicle, send_at: Instant) -> Request {
         let modes = vehicle.autopilot.modes_after(operation);
         if *modes != [vehicle.mode] && !self.expected.ends_with(modes) {

@@ -1,4 +1,4 @@
-//! Messages to bytes and back. Sinew writes MAVLink 2, and reads versions 1 and 2.
+//! Encodes and decodes MAVLink frames. Sinew writes MAVLink 2, and reads versions 1 and 2.
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -7,7 +7,8 @@ use mavlink::dialects::common::MavMessage;
 use mavlink::error::MessageReadError;
 use mavlink::{MAVLinkV2MessageRaw, MavHeader, MavlinkReader};
 
-/// A ground station's customary ids. ArduCopter's failsafe watches for this system's heartbeat.
+/// Sinew's ids, which are the usual ones for a ground station. ArduCopter's failsafe watches for this
+/// system's heartbeat.
 const SYSTEM: u32 = 255;
 const COMPONENT: u8 = 190;
 
@@ -32,7 +33,7 @@ impl Framing {
         frame.raw_bytes().into()
     }
 
-    /// The messages that these bytes complete. One sender's bytes never complete another's frame.
+    /// Returns the messages that these bytes complete. A partial frame is dropped when the sender changes.
     pub fn decode(&mut self, bytes: &[u8], sender: Option<SocketAddr>) -> Vec<(MavHeader, MavMessage)> {
         if std::mem::replace(&mut self.sender, sender) != sender {
             self.reader = MavlinkReader::new(VecDeque::new());

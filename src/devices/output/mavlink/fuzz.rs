@@ -10,7 +10,8 @@ use super::framing::Framing;
 use super::protocol::Protocol;
 use crate::dev::fuzz::target::{Parser, Step, script, steps};
 
-/// A step is a message's id and payload, which are given a good checksum here, or else raw bytes.
+/// Each step is a message's id and payload, which get a valid checksum here, or raw bytes if its tag has
+/// `RAW`.
 pub const FRAMES: Parser = Parser { name: "mavlink", seeds, run };
 const RAW: u8 = 0x80;
 
@@ -20,7 +21,7 @@ pub fn frame(id: u8, payload: &[u8]) -> Vec<u8> {
     frame
 }
 
-/// A flight of ArduCopter's, and one of PX4's.
+/// Returns one ArduCopter flight and one PX4 flight.
 fn seeds() -> Vec<Vec<u8>> {
     let flight = |autopilot: u8, modes: [[u8; 4]; 2]| {
         let heartbeat =

@@ -5,12 +5,14 @@ use std::time::{Duration, Instant};
 use super::autopilot::Autopilot;
 use super::vehicle::Vehicle;
 
-/// The place is taken once the vehicle is below this many metres a second, or has braked for this long.
+/// The point to hold is fixed once the vehicle is slower than this, in metres a second, or has braked for
+/// `BRAKING_TIME`.
 const MAX_HOLD_SPEED: f32 = 0.15;
 const BRAKING_TIME: Duration = Duration::from_secs(3);
-/// An older position is not where the vehicle is.
+/// An older position is too stale to hold.
 const MAX_POSITION_AGE: Duration = Duration::from_secs(1);
-/// Metres. Further from its place than this, the estimate has been reset, and flying back would be a lurch.
+/// In metres. If the vehicle is further than this from the held point, its estimate has been reset, and
+/// flying back would be a lurch.
 const MAX_JUMP: f32 = 2.0;
 
 #[derive(Default)]
@@ -20,7 +22,8 @@ pub struct Hover {
 }
 
 impl Hover {
-    /// The place to hold, if the vehicle is to hover and has slowed. Otherwise a velocity is to be sent.
+    /// Returns the point to hold, if the vehicle should hover and has slowed. With `None`, the caller sends a
+    /// velocity.
     pub fn point(&mut self, hovers: bool, vehicle: &Vehicle, now: Instant) -> Option<[f32; 3]> {
         if !hovers || vehicle.autopilot != Autopilot::Px4 {
             *self = Self::default();

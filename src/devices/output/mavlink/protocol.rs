@@ -1,4 +1,5 @@
-//! Finds the vehicle among all that speak, and keeps the link up. It does no I/O and reads no clock.
+//! Picks the vehicle from the systems on the link, and keeps the link alive. It does no I/O and reads no
+//! clock.
 
 use std::time::{Duration, Instant};
 
@@ -12,14 +13,16 @@ use crate::devices::output::{OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const HEARTBEAT_EVERY: Duration = Duration::from_secs(1);
-/// The text that explains a refusal may come after it.
+/// How long to wait before reporting a fault. The `STATUSTEXT` that explains a refusal may come after it.
 const REASON_WAIT: Duration = Duration::from_millis(500);
 /// How long closing waits for a landing to begin. ArduCopter would hover on without one.
 pub const LANDING_TIME: Duration = Duration::from_secs(10);
-/// A message that is up to this many behind the newest was overtaken, if it comes this soon after that one.
+/// A message is out of order if its sequence number is at most `REORDER_WINDOW` behind the newest, and it
+/// arrives within `REORDER_TIME` of that one.
 const REORDER_WINDOW: u8 = 64;
 const REORDER_TIME: Duration = Duration::from_millis(500);
 
+/// The state of the link and the vehicle, from which the output's status is made.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Health {
     Unknown,
@@ -28,12 +31,13 @@ pub enum Health {
     Ready(Autopilot),
     SinewFlying(Autopilot),
     PilotFlying(Autopilot),
-    /// As `PilotFlying`, when that has kept a landing from happening.
+    /// The pilot or a failsafe has control, and that has prevented a landing.
     LandingOverridden(Autopilot),
     Fault(String),
 }
 
 impl Health {
+    /// Returns the status to show for the vehicle at `address`.
     pub fn describe(&self, address: &str) -> Option<OutputStatus> {
         let overridden = |autopilot: &Autopilot| {
             let mode = autopilot.steering_mode_name();
@@ -65,15 +69,18 @@ impl Health {
 }
 
 struct Fault {
+    /// What went wrong, in words that follow "the vehicle".
     summary: String,
     since: Instant,
+    /// The message for the user, with the vehicle's warnings. `None` until `REASON_WAIT` has passed.
     full_text: Option<String>,
 }
 
+/// Turns commands and received messages into the messages for one vehicle.
 pub struct Protocol {
-    /// The one system to fly, if the user chose it.
+    /// The id of the system to fly, if the user chose one.
     system: Option<u8>,
-    /// The first that Sinew can fly. No other ever takes its place.
+    /// The first supported vehicle that sent a heartbeat. No other ever replaces it.
     vehicle: Option<Vehicle>,
     saw_unsupported: bool,
     /// The sequence number of the vehicle's newest message, and when that came.
@@ -104,7 +111,7 @@ impl Protocol {
         }
     }
 
-    /// Returns whether the message came from the vehicle.
+    /// Takes a message from any system, and returns whether it came from the vehicle.
     pub fn receive(&mut self, header: MavHeader, message: &MavMessage, now: Instant) -> bool {
         let Ok(system) = u8::try_from(header.system_id) else { return false };
         if header.component_id != AUTOPILOT || self.system.is_some_and(|wanted| wanted != system) {
@@ -128,7 +135,8 @@ impl Protocol {
             return false;
         };
         let (mode, was_armed) = (vehicle.mode, vehicle.armed);
-        // An old heartbeat would look like a pilot changing the mode back.
+        // Ignore the state in an out-of-order message: an old heartbeat would look like a pilot changing the
+        // mode back.
         let is_out_of_order = self.newest.is_some_and(|(newest, at)| {
             (1..=REORDER_WINDOW).contains(&newest.wrapping_sub(header.sequence)) && now < at + REORDER_TIME
         });
@@ -150,7 +158,7 @@ impl Protocol {
         true
     }
 
-    /// Everything that is due, in the order to send it.
+    /// Returns the messages that are due, in the order to send them.
     pub fn messages(&mut self, now: Instant) -> Vec<MavMessage> {
         let mut messages =
             self.vehicle.as_ref().map(|vehicle| self.control.messages(vehicle, now)).unwrap_or_default();

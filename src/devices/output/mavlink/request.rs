@@ -1,4 +1,4 @@
-//! One order, repeated until the autopilot takes it.
+//! Sends one command, and repeats it until the autopilot carries it out.
 
 use std::time::{Duration, Instant};
 
@@ -8,7 +8,8 @@ use super::autopilot::Operation;
 use super::vehicle::Vehicle;
 
 const REPEAT_AFTER: Duration = Duration::from_millis(500);
-/// Time for an order to show in the heartbeat. Repeating it meanwhile could undo what a pilot did.
+/// How long a command's effect may take to show in the heartbeat. Repeating an accepted command sooner could
+/// undo what a pilot did.
 const EFFECT_TIME: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +18,7 @@ pub enum Answer {
     Refused,
 }
 
+/// An operation in progress, with the autopilot's answer so far.
 #[derive(Clone, Copy)]
 pub struct Request {
     pub operation: Operation,
@@ -31,6 +33,7 @@ impl Request {
         Self { operation, answer: None, since: send_at, send_at, sent: 0 }
     }
 
+    /// Takes an acknowledgement, and ignores it unless it is for this request's command.
     pub fn receive(&mut self, ack: &COMMAND_ACK_DATA, now: Instant) {
         if ack.command != self.operation.command() || self.sent == 0 {
             return;
@@ -44,6 +47,7 @@ impl Request {
         }
     }
 
+    /// Returns the command's message, if it is time to send or repeat it.
     pub fn due(&mut self, vehicle: &Vehicle, now: Instant) -> Option<MavMessage> {
         (self.send_at <= now).then(|| {
             let message = vehicle.command(self.operation, self.sent);
@@ -60,7 +64,7 @@ impl Request {
         self.since + EFFECT_TIME <= now
     }
 
-    /// What to tell the user, if it has come to nothing.
+    /// Returns words that follow "the vehicle", if the request was refused or is overdue.
     pub fn failure(&self, now: Instant) -> Option<String> {
         match self.answer {
             Some(Answer::Refused) => Some(format!("refused to {}", self.operation.verb())),

@@ -1,4 +1,4 @@
-//! PX4 or ArduCopter on a virtual clock, with slow changes of mode and each one's failsafe for lost setpoints.
+//! A stand-in PX4 or ArduCopter, with slow changes of mode and each autopilot's failsafe for lost setpoints.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -15,7 +15,7 @@ use crate::devices::output::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
 
 const HEIGHT: f32 = 2.0;
-/// Metres a second: of a climb or a landing, and of PX4's drift under velocity control.
+/// The speed of a climb or a landing, and of PX4's drift under velocity control, in metres a second.
 const VERTICAL_SPEED: f32 = 0.7;
 const DRIFT: f32 = 0.03;
 const SPIN_UP: Duration = Duration::from_secs(1);
@@ -23,10 +23,10 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 const REPORTS_A_HEARTBEAT: u32 = 5;
 const OFFBOARD_TIMEOUT: Duration = Duration::from_secs(1);
 const GUIDED_TIMEOUT: Duration = Duration::from_secs(3);
-/// By now Sinew has either seen a failsafe or given the vehicle up for lost, however bad the link.
+/// This long after a failsafe begins, Sinew has seen it or reported the vehicle lost, however bad the link.
 const FAILSAFE_KNOWN: Duration = Duration::from_secs(6);
 const RETURN_TIME: Duration = Duration::from_secs(15);
-/// It disarms after this long on the ground: in Land mode, and in any other.
+/// The vehicle disarms after this long on the ground: in Land mode, and in any other mode.
 const DISARM_AFTER: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(10)];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,10 +34,10 @@ enum Mode {
     Pilot,
     Steering,
     Land,
-    /// Only PX4 has this and the next two.
+    /// Only PX4 has `Hold`, `TakeOff` and `Return`.
     Hold,
     TakeOff,
-    /// Its failsafe, since this time.
+    /// PX4's failsafe, which began at this time.
     Return(Instant),
 }
 
@@ -47,9 +47,9 @@ struct Copter {
     mode: Mode,
     next_mode: Option<(Mode, Instant)>,
     is_armed: bool,
-    /// It has landed and is waiting to disarm, whatever its mode has become.
+    /// The vehicle has landed and is waiting to disarm, whatever its mode has become.
     has_landed: bool,
-    /// When it was armed, or was last in the air or told to take off.
+    /// When the vehicle was last armed, in the air or told to take off.
     active_at: Instant,
     climbs_from: Option<Instant>,
     height: f32,
@@ -77,7 +77,7 @@ impl Copter {
         self.next_mode = None;
     }
 
-    /// Returns whether the command is accepted.
+    /// Carries out a command, and returns whether it is accepted.
     fn command(&mut self, request: &COMMAND_LONG_DATA, now: Instant) -> bool {
         match request.command {
             MavCmd::MAV_CMD_DO_SET_MODE => {

@@ -1,4 +1,4 @@
-//! Bytes to and from a vehicle, over UDP, TCP or a serial port. Only opening waits.
+//! Carries bytes to and from a vehicle, over UDP, TCP or a serial port. Only opening blocks.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{IpAddr, SocketAddr, TcpStream, UdpSocket};
@@ -10,16 +10,17 @@ use crate::devices::output::network::{self, UdpClient};
 use crate::model::command::Endpoint;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
-/// The shortest that every system takes for a limit, and not for "wait for ever".
+/// The shortest timeout that no operating system takes to mean "wait for ever".
 const SERIAL_TIMEOUT: Duration = Duration::from_millis(1);
-/// A stream can die without saying so. One that is quiet for so long is opened again.
+/// A stream that is silent for this long is opened again, because it can die without an error.
 const STREAM_TIMEOUT: Duration = Duration::from_secs(10);
-/// So that a flood cannot keep a stop waiting.
+/// A limit, so that a flood of data cannot delay a stop.
 const MAX_READS: usize = 64;
 
 pub trait Stream: Read + Write + Send {}
 impl<T: Read + Write + Send> Stream for T {}
 
+/// An open connection. `UdpIn` sends to the address that the vehicle last sent from.
 pub enum Transport {
     UdpIn { socket: UdpSocket, vehicle: Option<SocketAddr> },
     UdpOut(UdpClient),
@@ -59,8 +60,8 @@ impl Transport {
         Ok(Self::Stream { stream, received_at: Instant::now() })
     }
 
-    /// Passes on what is waiting, with its sender if that can vary. `hear` returns whether it came from the
-    /// vehicle. An error means that the transport must be opened again.
+    /// Calls `on_bytes` with the waiting data, and with its sender if that can vary. `on_bytes` returns
+    /// whether the data came from the vehicle. After an error, the transport must be opened again.
     pub fn receive(
         &mut self,
         now: Instant,
@@ -93,12 +94,12 @@ impl Transport {
         Ok(())
     }
 
-    /// The local port that `udpout` should use, while something else has it.
+    /// Returns the local port that `udpout` should use, while something else is using it.
     pub fn taken_port(&self) -> Option<u16> {
         if let Self::UdpOut(client) = self { client.taken_port() } else { None }
     }
 
-    /// A stream that has backed up fails, since what waits in it would arrive late.
+    /// Sends a frame. Fails if a stream's buffer is full, since the data in it would arrive late.
     pub fn send(&mut self, frame: &[u8]) -> io::Result<()> {
         match self {
             Self::Stream { stream, .. } => return stream.write_all(frame),
@@ -111,8 +112,9 @@ impl Transport {
     }
 }
 
-/// The same in every run, and apart for each vehicle, so that none is taken for another. The range is clear
-/// of the ports of autopilots and ground stations, and of those that the system hands out.
+/// Returns a local port that is the same in every run and differs between vehicles, so that none is mistaken
+/// for another. The range avoids the ports of autopilots and ground stations, and those that the system
+/// assigns.
 fn default_local_port(vehicle: SocketAddr) -> u16 {
     let host = match vehicle.ip() {
         IpAddr::V4(ip) => ip.octets()[3],

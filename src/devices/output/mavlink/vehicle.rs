@@ -1,4 +1,4 @@
-//! What a vehicle has said of itself, and messages addressed to it.
+//! A vehicle's reported state, and the messages that Sinew addresses to it.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -10,23 +10,24 @@ use super::autopilot::{Autopilot, Mode, Operation};
 use crate::devices::output::Flight;
 use crate::model::command::Velocity;
 
-/// The component that an autopilot is, within its system.
+/// The component id of an autopilot.
 pub const AUTOPILOT: u8 = 1;
-/// Three heartbeats missed.
+/// The vehicle is silent once it has missed three heartbeats.
 pub const SILENT_AFTER: Duration = Duration::from_millis(3500);
-/// ArduCopter sends none of these until it is asked. The last is needed only of PX4.
+/// The ids of the messages that Sinew needs. ArduCopter sends none until it is asked. Only PX4 needs the
+/// last.
 const REPORTS: [u32; 4] = [
     SYS_STATUS_DATA::ID,
     GLOBAL_POSITION_INT_DATA::ID,
     EXTENDED_SYS_STATE_DATA::ID,
     LOCAL_POSITION_NED_DATA::ID,
 ];
-/// How long a warning may explain a refusal.
+/// An older warning is not quoted as the reason for a refusal.
 const MAX_WARNING_AGE: Duration = Duration::from_secs(5);
 const MAX_WARNINGS: usize = 3;
-/// Ignores all but the velocity and the rate of yaw.
+/// A setpoint's type mask that ignores all but the velocity and the yaw rate.
 const VELOCITY_ONLY: u16 = 0x05C7;
-/// Ignores all but the position and the rate of yaw.
+/// A setpoint's type mask that ignores all but the position and the yaw rate.
 const POSITION_ONLY: u16 = 0x05F8;
 
 /// Where a vehicle is in its own local frame.
@@ -39,7 +40,7 @@ pub struct LocalPosition {
     pub received_at: Instant,
 }
 
-/// Metres.
+/// A vehicle's altitude, in metres.
 #[derive(Clone, Copy)]
 pub struct Altitude {
     pub above_sea: f32,
@@ -80,6 +81,7 @@ impl Vehicle {
         }
     }
 
+    /// Updates the state from one of the vehicle's messages.
     pub fn receive(&mut self, message: &MavMessage, now: Instant) {
         if let Some(report) = REPORTS.iter().position(|id| *id == message.message_id()) {
             self.reported_at[report] = Some(now);
@@ -89,8 +91,8 @@ impl Vehicle {
                 self.heartbeat_at = now;
                 self.mode = self.autopilot.mode(heartbeat.custom_mode);
                 self.armed = heartbeat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
-                // Some versions report a mere warning so too. In Offboard mode no failsafe is acting, and an
-                // end to the setpoints would start one.
+                // Some PX4 versions also report a mere warning as critical. In Offboard mode no failsafe is
+                // acting, and ending the setpoints would start one.
                 self.in_failsafe = self.autopilot == Autopilot::Px4
                     && self.mode != Mode::Steering
                     && heartbeat.system_status == MavState::MAV_STATE_CRITICAL;
@@ -100,7 +102,7 @@ impl Vehicle {
                     LocalPosition { point: [x, y, z], speed: vx.hypot(vy).hypot(vz), received_at: now };
                 self.position = (x + y + z + position.speed).is_finite().then_some(position);
             }
-            // -1 means that it does not know.
+            // -1 means that the charge is unknown.
             MavMessage::SYS_STATUS(status) => self.battery_percent = status.battery_remaining.try_into().ok(),
             MavMessage::GLOBAL_POSITION_INT(position) => {
                 let [above_sea, above_home] =
@@ -133,18 +135,19 @@ impl Vehicle {
         self.heartbeat_at + SILENT_AFTER <= now
     }
 
-    /// One that is armed and does not say may be.
+    /// Whether the vehicle may be in the air. An armed vehicle that reports no flight state counts as
+    /// airborne.
     pub fn is_airborne(&self) -> bool {
         self.flight.map_or(self.armed, |flight| flight != Flight::Landed)
     }
 
-    /// Its recent warnings, oldest first.
+    /// Returns the vehicle's recent warnings, oldest first.
     pub fn warnings(&self, now: Instant) -> Vec<&str> {
         let recent = self.warnings.iter().rev().filter(|(at, _)| now < *at + MAX_WARNING_AGE);
         recent.map(|(_, text)| text.as_str()).collect()
     }
 
-    /// Requests for the reports that are not arriving, as after a restart.
+    /// Returns a request for each report that is not arriving, as after a restart.
     pub fn missing_reports(&self, now: Instant) -> impl Iterator<Item = MavMessage> {
         let needed = REPORTS.len() - usize::from(self.autopilot != Autopilot::Px4);
         let reports = REPORTS.into_iter().zip(self.reported_at).take(needed);
@@ -152,6 +155,7 @@ impl Vehicle {
         missing.map(|(id, _)| self.command(Operation::Report(id), 0))
     }
 
+    /// Returns the `COMMAND_LONG` for an operation. `confirmation` is how many times it has been sent before.
     pub fn command(&self, operation: Operation, confirmation: u8) -> MavMessage {
         let [param1, param2, param3, param4, param5, param6, param7] = self.autopilot.parameters(operation);
         MavMessage::COMMAND_LONG(COMMAND_LONG_DATA {
@@ -169,7 +173,7 @@ impl Vehicle {
         })
     }
 
-    /// A setpoint that holds a place, and the heading.
+    /// Returns a setpoint that holds a position and the current heading.
     pub fn position_setpoint(&self, [x, y, z]: [f32; 3]) -> MavMessage {
         MavMessage::SET_POSITION_TARGET_LOCAL_NED(SET_POSITION_TARGET_LOCAL_NED_DATA {
             x,
@@ -183,7 +187,7 @@ impl Vehicle {
         })
     }
 
-    /// MAVLink counts right, down and clockwise as positive.
+    /// Returns a velocity setpoint. MAVLink counts right, down and clockwise as positive.
     #[expect(deprecated, reason = "PX4 does not take the frame that supersedes BODY_NED")]
     pub fn setpoint(&self, Velocity { forward, left, up, turn }: Velocity) -> MavMessage {
         MavMessage::SET_POSITION_TARGET_LOCAL_NED(SET_POSITION_TARGET_LOCAL_NED_DATA {

@@ -1,4 +1,4 @@
-//! A ROS robot on a virtual clock. It has no command timeout, and gets all that it missed when its link returns.
+//! A stand-in ROS robot. It has no command timeout, and receives all that it missed when its link returns.
 
 use std::cell::RefCell;
 use std::rc::Rc;

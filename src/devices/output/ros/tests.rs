@@ -29,7 +29,7 @@ impl Robot<Graph> {
         self.handle(command, self.next_due);
     }
 
-    /// The forward speeds published in so many periods.
+    /// Runs for some publishing periods, and returns the forward speeds that were published.
     fn run(&mut self, periods: u32) -> Vec<f64> {
         for _ in 0..periods {
             self.work(self.next_due);

@@ -1,4 +1,4 @@
-//! Where the master is, and where the node listens.
+//! Reads the master's address from the environment, and sets the address that the node listens on.
 
 use std::env;
 use std::net::IpAddr;
@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use anyhow::{Result, ensure};
 
 pub fn master_uri() -> Result<String> {
-    // rosrust searches them for remappings, and would panic.
+    // rosrust searches the arguments for remappings, and would panic on one that is not UTF-8.
     let readable = env::args_os().all(|argument| argument.to_str().is_some());
     ensure!(readable, "ROS 1 needs a command line in UTF-8; rename the file whose name is not");
     let uri = rosrust::api::resolve::master();
@@ -29,11 +29,11 @@ fn is_local(uri: &str) -> bool {
     })
 }
 
-/// If the master is on loopback and the user has named no address, starts the program afresh, as the
-/// same process, with `ROS_IP` set. Call it before anything is open.
+/// Re-executes the program with `ROS_IP` set to loopback, if the master is on loopback and the user has named
+/// no address. The process id stays the same. Call this before anything is open.
 ///
-/// rosrust listens on every interface unless the environment names loopback, and a process cannot
-/// safely change its own environment.
+/// rosrust listens on every interface unless the environment names loopback, and a process cannot safely
+/// change its own environment.
 pub fn keep_ros1_on_loopback() {
     let chosen = ["ROS_HOSTNAME", "ROS_IP"].iter().any(|name| env::var_os(name).is_some());
     if !chosen && master_uri().is_ok_and(|uri| is_local(&uri)) {

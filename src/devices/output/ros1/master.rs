@@ -16,20 +16,22 @@ use crate::devices::output::ros::Topics;
 const POLLING_PERIOD: Duration = Duration::from_secs(1);
 const REPLY_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// What the master has said of the velocity topic's subscribers.
+/// What the master has reported about the velocity topic's subscribers.
 #[derive(Default)]
 pub struct MasterView {
-    /// Those listed twice running, who have had time to connect. None while the master is silent.
+    /// The subscribers listed in two polls running, which have had time to connect. `None` while the master
+    /// is silent.
     pub waiting: Option<BTreeSet<String>>,
-    /// Those who have unsubscribed. An idle connection does not show that it has closed.
+    /// The nodes that have unsubscribed. An idle connection does not show that it has closed.
     pub departed: BTreeSet<String>,
     /// Why the node could not start, though the master answered.
     pub start_error: Option<String>,
 }
 
+/// Polls the master, starts the node once the master answers, and registers it again after a restart.
 pub struct MasterClient {
     uri: String,
-    /// Speaks as the node, once there is one.
+    /// The master's API. Calls carry the node's name, once there is a node.
     master: Arc<Master>,
     topics: Topics,
     shared: Shared,
@@ -43,6 +45,7 @@ impl MasterClient {
         Ok(Self { uri: uri.into(), master: Arc::new(master), topics, shared, listed: BTreeSet::new() })
     }
 
+    /// Polls until `closed` gets a message or is dropped, and then unregisters the node.
     pub fn run(mut self, closed: &Receiver<()>) {
         loop {
             let waiting = self.poll();
@@ -69,6 +72,7 @@ impl MasterClient {
         answer.recv_timeout(REPLY_TIMEOUT).ok()?
     }
 
+    /// Checks the registration once, and returns the new value of [`MasterView::waiting`].
     fn poll(&mut self) -> Option<BTreeSet<String>> {
         // Asked before joining too, since each failed attempt at that leaves a server running.
         let state: SystemState = self.call_master(|master| master.get_system_state().ok())?.into();
@@ -93,7 +97,8 @@ impl MasterClient {
         Some(&before & &self.listed)
     }
 
-    /// Asked each time, since a node that restarts under the same name has a new address.
+    /// Looks up each subscriber's address, for the pings. This is done in every poll, because a node that
+    /// restarts under the same name has a new address.
     fn look_up_subscribers(&self) {
         let listed = self.listed.clone();
         let addresses = self.call_master(move |master| {

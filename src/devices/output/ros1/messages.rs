@@ -1,4 +1,4 @@
-//! The three messages, written out here so that building needs no ROS.
+//! The three ROS 1 message types that Sinew publishes, written out here so that building needs no ROS.
 
 use rosrust::{RawMessage, RawMessageDescription, Time};
 
@@ -13,7 +13,8 @@ const VECTOR: Definition = ("geometry_msgs/Vector3", "float64 x\nfloat64 y\nfloa
 const TWIST: Definition = ("geometry_msgs/Twist", "Vector3 linear\nVector3 angular\n");
 const TWIST_STAMPED: Definition = ("geometry_msgs/TwistStamped", "Header header\nTwist twist\n");
 
-/// A bag keeps the definition, with those of its parts, to read the messages by.
+/// Returns a type's description, with the definitions of its parts. A ROS bag stores these to read the
+/// messages by.
 fn describe((name, fields): Definition, parts: &[Definition], md5sum: &str) -> RawMessageDescription {
     let parts = parts.iter().map(|(name, fields)| format!("\n{}\nMSG: {name}\n{fields}", "=".repeat(80)));
     let msg_definition = parts.fold(fields.to_owned(), |text, part| text + &part);
@@ -32,7 +33,7 @@ pub fn gesture_type() -> RawMessageDescription {
     describe(STRING, &[], "992ce8a1687cec8c8bd883ec73ca41d1")
 }
 
-/// Stamped if there is a `header`: a sequence number and a time.
+/// Encodes a `Twist`, or a `TwistStamped` if there is a `header`: a sequence number and a time.
 pub fn velocity(header: Option<(u32, Time)>, twist: Twist) -> RawMessage {
     let mut bytes = Vec::new();
     if let Some((sequence, time)) = header {
@@ -43,6 +44,7 @@ pub fn velocity(header: Option<(u32, Time)>, twist: Twist) -> RawMessage {
     RawMessage(bytes)
 }
 
+/// Encodes a `std_msgs/String`.
 pub fn text(text: &str) -> RawMessage {
     RawMessage([&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat())
 }

@@ -1,5 +1,5 @@
-//! Asks each subscriber every second whether it is there. TCP keeps a connection to a robot that is out of
-//! range open for minutes, and then delivers all that was sent meanwhile.
+//! Pings each subscriber every second. TCP keeps a connection to a robot that is out of range open for
+//! minutes, and then delivers all that was sent meanwhile.
 
 use std::collections::HashMap;
 use std::io::{self, ErrorKind, Read, Write};
@@ -15,10 +15,11 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
 const MAX_REPLY_BYTES: u64 = 4096;
 
-/// When a node last answered. None if it never has, as when its name does not resolve here, or if it has ended.
+/// When a node last answered. `None` if it has exited, or has never answered, as when its name does not
+/// resolve here.
 type AnsweredAt = Mutex<Option<Instant>>;
 
-/// Each node's URI and last answer, by its name. A node's thread ends when its entry goes.
+/// Each node's URI and last answer, by the node's name. Removing an entry ends that node's ping thread.
 #[derive(Default)]
 pub struct Pings(HashMap<String, (String, Arc<AnsweredAt>)>);
 
@@ -41,7 +42,7 @@ impl Pings {
         }
     }
 
-    /// Whether a node that used to answer has stopped.
+    /// Whether a node that has answered before has stopped answering.
     pub fn is_silent(&self, name: &str) -> bool {
         let answered_at =
             self.0.get(name).and_then(|(_, at)| *at.lock().unwrap_or_else(PoisonError::into_inner));
@@ -64,8 +65,8 @@ fn keep_pinging(address: &str, answered_at: &Weak<AnsweredAt>) {
     }
 }
 
-/// Calls a node's XML-RPC method with so many texts as parameters, and waits a bounded time for any answer.
-/// rosrust has no client for a node's methods, and its calls have no time limit.
+/// Calls a node's XML-RPC method with `parameters` placeholder strings, and waits a bounded time for any
+/// reply. rosrust has no client for a node's methods, and its calls have no time limit.
 pub fn call(address: &str, method: &str, parameters: usize) -> io::Result<()> {
     let parameters = "<param><value><string>sinew</string></value></param>".repeat(parameters);
     let body = format!(

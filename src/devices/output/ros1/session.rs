@@ -1,4 +1,4 @@
-//! The node and its publishers. Joining and leaving wait for the master; publishing never waits.
+//! The ROS 1 node and its publishers. Joining and leaving wait for the master; publishing never waits.
 
 use std::io;
 
@@ -13,20 +13,22 @@ const GESTURE_QUEUE: usize = 16;
 
 pub struct Session {
     pub ros: Ros,
-    /// With the namespace applied.
+    /// The topics' full names, with the namespace applied.
     pub velocity_topic: String,
     pub gesture_topic: String,
     velocities: Publisher<RawMessage>,
     gestures: Publisher<RawMessage>,
-    /// Of the last stamped message; none if they are not stamped.
+    /// The sequence number of the last stamped message. `None` if messages are not stamped.
     sequence: Option<u32>,
 }
 
 impl Session {
     pub fn join(topics: &Topics) -> Result<Self> {
-        // Unlike `rosrust::init`, this takes over no signal. The master ends a node whose name is reused.
+        // Unlike `rosrust::init`, this installs no signal handler. The name is random because the master
+        // shuts down a node whose name is reused.
         let ros = Ros::new(&format!("sinew_{:08x}", fastrand::u32(..)))?;
-        // Topics are resolved as parameters are, and only a parameter tells its name.
+        // Topic names resolve as parameter names do, and rosrust reveals the resolved name only for a
+        // parameter.
         let resolve = |name: &str| ros.param(name).map_or(name.into(), |found| found.name().to_owned());
         let (velocity_topic, gesture_topic) = (resolve(&topics.velocity), resolve(&topics.gesture));
         let gestures =
@@ -47,7 +49,8 @@ impl Session {
         self.gestures.send(messages::text(name)).ok();
     }
 
-    /// Those connected to the velocity topic. One that has died stays until a message to it fails.
+    /// Returns the nodes connected to the velocity topic. A dead one stays listed until a message to it
+    /// fails.
     pub fn subscribers(&self) -> Vec<String> {
         self.velocities.subscriber_names()
     }
@@ -60,7 +63,8 @@ impl Session {
     }
 }
 
-/// rosrust's server outlives its node, unless it is asked to end as another node would ask.
+/// Stops the node's XML-RPC server. rosrust leaves it running unless it gets a `shutdown` call, as from
+/// another node.
 fn stop_serving(ros: &Ros) -> io::Result<()> {
     let port = ros.uri().trim_end_matches('/').rsplit(':').next().unwrap_or_default();
     let host = Some(ros.bind_address()).filter(|host| *host != "0.0.0.0").unwrap_or("127.0.0.1");

@@ -1,22 +1,22 @@
-//! Who subscribes to the velocity topic. ros2-client's own count takes in readers of another type,
-//! and keeps those whose robot has vanished.
+//! Tracks the subscribers (DDS readers) of the velocity topic. ros2-client's own count includes readers of
+//! another type, and keeps those whose robot has vanished.
 
 use std::collections::BTreeMap;
 
 use ros2_client::dds::rustdds::{DomainParticipantStatusEvent as Event, GUID};
 
-/// In order of usefulness.
+/// A subscriber's state, ordered from worst to best.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reader {
-    /// It takes the type of this name.
+    /// The subscriber expects another message type, which has this name.
     WrongType(String),
-    /// It has the right type, but asks for a quality of service that is not offered.
+    /// The subscriber has the right type, but asks for a quality of service that Sinew does not offer.
     Unmatched,
     Listening,
 }
 
 pub struct Readers {
-    /// As DDS names them.
+    /// The topic's name and its type's name, in their DDS forms.
     topic: String,
     kind: String,
     known: BTreeMap<GUID, Reader>,
@@ -45,6 +45,7 @@ impl Readers {
         }
     }
 
+    /// Returns the best state that any subscriber is in.
     pub fn best(&self) -> Option<&Reader> {
         self.known.values().max()
     }

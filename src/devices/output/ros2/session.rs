@@ -1,4 +1,4 @@
-//! The node and its publishers. Joining takes a while; publishing never waits.
+//! The ROS 2 node and its publishers. Joining takes a while; publishing never waits.
 
 use std::net::Ipv4Addr;
 
@@ -27,7 +27,7 @@ enum Message {
 pub struct Session {
     topics: Topics,
     zero_stamp: bool,
-    /// The domain, in words.
+    /// The domain, as shown to the user.
     description: String,
     velocities: Publisher<Message>,
     gestures: Publisher<String>,
@@ -107,10 +107,11 @@ impl Session {
     }
 }
 
-/// Reliable, which suits reliable and best-effort subscribers alike.
+/// Returns the publishers' quality of service. It is reliable, which suits reliable and best-effort
+/// subscribers alike.
 fn qos(depth: i32) -> QosPolicies {
-    // RustDDS refuses to write beyond the limit while any reader has not acknowledged, and one of
-    // another type never does. That must not hold up a stop.
+    // Lift the sample limit. RustDDS refuses to write beyond it while any reader has not acknowledged, and a
+    // reader of another type never does. That must not hold up a stop.
     let limits =
         ResourceLimits { max_samples: i32::MAX, max_instances: 1, max_samples_per_instance: i32::MAX };
     QosPolicyBuilder::new()

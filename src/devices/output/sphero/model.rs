@@ -1,4 +1,4 @@
-//! What differs between the robots, and each one's words for an order.
+//! The Sphero models, and how each one encodes an operation.
 
 use std::time::Duration;
 
@@ -7,9 +7,10 @@ use super::steering::Drive;
 
 /// The robot stops by itself this long after the last drive.
 const MOTION_TIMEOUT_MS: u16 = 1000;
-/// Of 255. The spherov2 library sends a Mini no less, so it is taken not to roll on less.
+/// A Mini's lowest speed, out of 255. The spherov2 library sends no less, so a Mini is assumed not to roll on
+/// less.
 const MINI_MIN_SPEED: f32 = 85.0;
-/// They differ in brightness as well as colour, for those who cannot tell green from amber.
+/// The light's colours. They differ in brightness too, for those who cannot tell green from amber.
 const AWAKE: [u8; 3] = [0, 255, 64];
 const ASLEEP: [u8; 3] = [20, 8, 0];
 
@@ -21,14 +22,14 @@ pub enum Operation {
     Wake,
     Ping,
     QueryBattery,
-    /// The way that it faces becomes heading 0.
+    /// Make the way that the robot faces heading 0.
     ResetHeading,
     Drive(Drive),
     ShowAwake(bool),
     AimingLight(bool),
     SetMotionTimeout,
     StopOnDisconnect,
-    /// The options that outlast a power cycle.
+    /// Read the options that survive a power cycle.
     QueryOptions,
     SetOptions(u32),
 }
@@ -46,7 +47,7 @@ pub struct Model {
     prefix: &'static str,
     design: Design,
     pub api: Api,
-    /// Between commands.
+    /// The shortest time between commands.
     pub pause: Duration,
     /// Metres a second, at speed 255.
     top_speed: f32,
@@ -76,24 +77,26 @@ impl Model {
         Self { name, prefix, design, api, pause: Duration::from_millis(pause_ms), top_speed: top }
     }
 
+    /// Returns the model whose Bluetooth names start as `name` does.
     pub fn named(name: &str) -> Option<&'static Self> {
         MODELS.iter().find(|model| name.starts_with(model.prefix))
     }
 
-    /// It has a front and treads, so it goes back in reverse where a ball would turn about.
+    /// Whether the robot drives backwards in reverse. An RVR has a front and treads, where a ball would turn
+    /// about.
     pub fn reverses(&self) -> bool {
         self.design == Design::Rvr
     }
 
-    /// The protocol's speed, of 255, for metres a second. Only a standstill gives 0.
+    /// Converts metres a second to the protocol's speed, out of 255. Only a standstill gives 0.
     pub fn speed(&self, metres_a_second: f32) -> u8 {
         let min = if self.design == Design::Mini { MINI_MIN_SPEED } else { 0.0 };
         let share = metres_a_second / self.top_speed;
         if share > 0.0 { (min + share * (255.0 - min)).ceil() as u8 } else { 0 }
     }
 
-    /// None if this model has no such command. Each fits one write of 20 bytes, so that none keeps
-    /// a stop waiting for longer than the pause.
+    /// Returns the request for an operation, or `None` if this model has no such command. Each fits one write
+    /// of 20 bytes, so that none delays a stop for longer than the pause.
     pub fn request(&self, operation: Operation) -> Option<Request> {
         use Design::{Bolt, First, Mini, Rvr};
         let radio = RADIO_PROCESSOR.filter(|_| self.design == Rvr);
@@ -118,7 +121,8 @@ impl Model {
             (First, Operation::StopOnDisconnect) => (None, 0x02, 0x37, vec![0, 0, 0, 1]),
             (First, _) => return None,
 
-            // Any answer will do for a ping, and this is known to reach one of the RVR's processors.
+            // Any reply will do for a ping, and the battery query is known to reach one of the RVR's
+            // processors.
             (Mini | Rvr, Operation::QueryBattery) | (Rvr, Operation::Ping) => (radio, 0x13, 0x10, vec![]),
             (_, Operation::Ping) => (None, 0x10, 0x00, vec![]),
             (_, Operation::Wake) => (radio, 0x13, 0x0D, vec![]),

@@ -15,7 +15,7 @@ const HAS_TARGET: u8 = 0x10;
 const HAS_SOURCE: u8 = 0x20;
 const THIS_COMPUTER: u8 = 0x01;
 
-/// No reply to what Sinew asks is longer.
+/// No reply to any of Sinew's requests is longer.
 const MAX_REPLY_BYTES: usize = 48;
 
 const fn v1_uuid(short: u128) -> Uuid {
@@ -26,6 +26,7 @@ const fn v2_uuid(short: u128) -> Uuid {
     Uuid::from_u128(0x00000000_574f_4f20_5370_6865726f2121 | short << 96)
 }
 
+/// A generation of Sphero's protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Api {
     V1,
@@ -33,7 +34,7 @@ pub enum Api {
 }
 
 pub struct Request {
-    /// The processor that is to take it, in a robot that has two.
+    /// The processor that the request is for, in a robot that has two.
     pub target: Option<u8>,
     pub device: u8,
     pub command: u8,
@@ -43,25 +44,28 @@ pub struct Request {
 #[derive(Debug, PartialEq)]
 pub struct Reply {
     pub sequence: u8,
-    /// 0 is success.
+    /// The error code. 0 is success.
     pub error: u8,
     pub data: Vec<u8>,
 }
 
 impl Api {
-    /// What to write where before the robot will listen. An RVR may lack the characteristic.
+    /// Returns the characteristics and values to write before the robot accepts commands. An RVR may lack the
+    /// characteristic.
     pub fn unlock_writes(self) -> &'static [(Uuid, &'static [u8])] {
-        // The password, the radio's power, and waking.
+        // The password, the radio's transmit power and the wake-up.
         const V1: &[(Uuid, &[u8])] =
             &[(v1_uuid(0x2bbd), b"011i3"), (v1_uuid(0x2bb2), &[7]), (v1_uuid(0x2bbf), &[1])];
         const V2: &[(Uuid, &[u8])] = &[(v2_uuid(0x0002_0005), b"usetheforce...band")];
         if self == Self::V1 { V1 } else { V2 }
     }
 
+    /// Returns the characteristic that commands are written to.
     pub fn commands(self) -> Uuid {
         if self == Self::V1 { v1_uuid(0x2ba1) } else { v2_uuid(0x0001_0002) }
     }
 
+    /// Returns the characteristic that replies are notified on.
     pub fn replies(self) -> Uuid {
         if self == Self::V1 { v1_uuid(0x2ba6) } else { self.commands() }
     }
@@ -92,8 +96,8 @@ impl Api {
         packet
     }
 
-    /// Adds a byte to what has been `heard`, and gives the reply that it completes. Notifications
-    /// split replies anywhere, and what the robot says unasked is passed over.
+    /// Adds a byte to `buffer`, and returns the reply that it completes. Notifications may split a reply
+    /// anywhere. Unsolicited packets are skipped.
     pub fn decode(self, buffer: &mut Vec<u8>, byte: u8) -> Option<Reply> {
         if buffer.len() == MAX_REPLY_BYTES {
             buffer.remove(0);
@@ -106,7 +110,7 @@ impl Api {
     }
 }
 
-/// With its checksum, a sound packet sums to 0xFF.
+/// Returns the wrapping sum of the bytes. A valid packet's body, with its checksum, sums to 0xFF.
 fn sum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, byte| sum.wrapping_add(*byte))
 }

@@ -1,7 +1,7 @@
-//! Decides what to tell the robot next. It does no I/O and reads no clock.
+//! Decides what to send to the robot next. It does no I/O and reads no clock.
 //!
-//! Nothing is queued: each time the model's pause has passed, one packet is made from what is wanted
-//! then, and a stop comes first.
+//! Nothing is queued. Each time the model's pause has passed, one packet is made from what is wanted at that
+//! moment, and a stop comes first.
 
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
@@ -11,29 +11,31 @@ use super::packet::Reply;
 use super::state::SpheroState;
 use super::steering::{Drive, Steering};
 
-/// For a drive, a stop that is not confirmed, and a step of the greeting.
+/// The time before a drive, an unconfirmed stop or a step of the handshake is repeated.
 const REPEAT_AFTER: Duration = Duration::from_millis(400);
 const PING_AFTER: Duration = Duration::from_secs(1);
 const BATTERY_EVERY: Duration = Duration::from_secs(30);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
-/// For this long a robot that refuses the greeting may only be waking, and is asked again.
+/// For this long after connecting, a refused step of the handshake is repeated: the robot may only be waking.
 const WAKING_TIME: Duration = Duration::from_secs(3);
 const AIMING_LIGHT_TIME: Duration = Duration::from_secs(2);
-/// The option without which a first-generation robot ignores its motion timeout.
+/// The option bit without which a first-generation robot ignores its motion timeout.
 const TIMEOUT_ENABLED: u32 = 1 << 4;
-/// Higher numbers would need escaping, which makes a packet longer.
+/// Sequence numbers stay below this. Higher ones could need escaping, which makes a packet longer.
 const SEQUENCES: u8 = 128;
 
-/// One connection's conversation.
+/// The protocol's state for one connection.
 pub struct Protocol {
     model: &'static Model,
     steering: Steering,
-    /// The robot's options, if Sinew has changed them.
+    /// The robot's original options, if Sinew has changed them.
     options_to_restore: Option<u32>,
     connected_at: Instant,
+    /// The steps of the handshake that are still to do.
     handshake: VecDeque<Operation>,
     last: Option<(Operation, Instant)>,
     sequence: u8,
+    /// The operations that have had no reply, by sequence number.
     awaited: HashMap<u8, Operation>,
     unanswered_since: Option<Instant>,
     buffer: Vec<u8>,
@@ -42,14 +44,15 @@ pub struct Protocol {
     shown_aiming: Option<bool>,
     aiming_until: Instant,
     battery_due: Instant,
-    /// The error with which it answered the last drive.
+    /// The error code in the reply to the last drive, if it failed.
     pub drive_error: Option<u8>,
-    /// It is at rest, dim, and as it was found.
+    /// Closing is done: the robot is at rest, its light is dim and its options are restored.
     pub has_closed: bool,
 }
 
 impl Protocol {
-    /// `earlier` had the connection before this one.
+    /// Starts a connection's handshake. `earlier` is the previous connection's state, from which the forward
+    /// direction and the options to restore are kept.
     pub fn new(model: &'static Model, earlier: Option<Self>, now: Instant) -> Self {
         use Operation::{QueryOptions, ResetHeading, SetMotionTimeout, StopOnDisconnect, Wake};
         let stop = Operation::Drive(Drive::default());
@@ -82,7 +85,7 @@ impl Protocol {
         self.unanswered_since.is_some_and(|since| now >= since + SILENT_AFTER)
     }
 
-    /// The packet to send now, if any.
+    /// Returns the packet to send now, if any.
     pub fn next(&mut self, state: &mut SpheroState, now: Instant) -> Option<Vec<u8>> {
         if self.last.is_some_and(|(_, at)| now < at + self.model.pause) {
             return None;
@@ -96,7 +99,7 @@ impl Protocol {
         }?;
         let packet = self.model.api.encode(&self.model.request(operation)?, self.sequence);
         if let Operation::Drive(_) = operation {
-            // An answer to an older drive says nothing of what the robot does now.
+            // Forget older drives: a reply to one says nothing of what the robot is doing now.
             self.awaited.retain(|_, older| *older == operation || !matches!(older, Operation::Drive(_)));
         }
         self.awaited.insert(self.sequence, operation);
@@ -106,6 +109,7 @@ impl Protocol {
         Some(packet)
     }
 
+    /// Picks the next operation after the handshake: a stop first, then aiming, then driving or housekeeping.
     fn choose(&mut self, state: &mut SpheroState, now: Instant) -> Option<Operation> {
         let steering = self.steering.steered(state.velocity, self.model, now);
         let (wanted, sent) = (steering.drive, self.steering.drive);
@@ -115,7 +119,7 @@ impl Protocol {
         let must_repeat = state.may_be_moving && now >= self.drove_at + REPEAT_AFTER;
         let must_drive = wanted != sent || state.velocity.turn != 0.0 || must_repeat;
         let must_stop = must_drive && !wanted.go;
-        // Driving takes turns with the rest, so that neither can shut the other out.
+        // Driving alternates with housekeeping, so that neither can starve the other.
         let just_drove = matches!(self.last, Some((Operation::Drive(_), _)));
         let may_wait = !must_drive || (just_drove && sent.go && !must_repeat);
         if !must_stop && std::mem::take(&mut state.aim) {
@@ -137,6 +141,7 @@ impl Protocol {
         Some(Operation::Drive(wanted))
     }
 
+    /// Returns the next operation that is not about motion: a light, the options, the battery or a ping.
     fn housekeeping(&mut self, state: &SpheroState, now: Instant) -> Option<Operation> {
         let aiming = now < self.aiming_until && !state.closing;
         if self.shown_awake.replace(state.awake) != Some(state.awake) {
@@ -153,6 +158,7 @@ impl Protocol {
         }
     }
 
+    /// Takes the bytes of a Bluetooth notification.
     pub fn receive(&mut self, bytes: &[u8], state: &mut SpheroState, now: Instant) {
         for &byte in bytes {
             if let Some(reply) = self.model.api.decode(&mut self.buffer, byte) {

@@ -1,4 +1,4 @@
-//! The thread that finds the robot and carries the pilot's packets.
+//! The thread that connects to the robot, and carries the protocol's packets over Bluetooth.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,18 +11,20 @@ use super::{CLOSING_TIME, POLL_EVERY, Shared};
 use crate::devices::bluetooth::{Connection, DeviceSelector, WriteType};
 use crate::devices::output::OutputStatus;
 
-/// How soon a new command is noticed. It is well under the shortest pause.
+/// How long to wait for a notification, and so how soon a new command is noticed. It is well under the
+/// shortest pause between commands.
 const NOTIFICATION_WAIT: Duration = Duration::from_millis(10);
-/// So that a flood of notifications cannot keep a stop waiting.
+/// A limit, so that a flood of notifications cannot delay a stop.
 const MAX_NOTIFICATIONS_PER_READ: usize = 32;
 const RETRY_AFTER: Duration = Duration::from_millis(500);
 
+/// Connects to the robot, and reconnects after each failure, until the output closes.
 pub fn keep_connected(mut selector: DeviceSelector, shared: &Shared) {
     let is_closing = || shared.lock().0.closing;
     let mut protocol = None;
     while !is_closing() {
         let Err(error) = Connection::open(&mut selector, is_closing).and_then(|mut robot| {
-            // Told before the connection is dropped, which takes a while.
+            // Report the loss before the connection is dropped, which takes a while.
             serve(&mut robot, &mut protocol, shared).inspect_err(|error| report_lost(shared, error))
         }) else {
             return;
@@ -41,7 +43,7 @@ fn report_lost(shared: &Shared, error: &anyhow::Error) {
     *status = Some(OutputStatus::Lost(format!("{error:#}")));
 }
 
-/// Returns once the robot has been left.
+/// Runs one connection. Returns `Ok` once the output has closed, or an error if the connection is lost.
 fn serve(robot: &mut Connection, protocol: &mut Option<Protocol>, shared: &Shared) -> Result<()> {
     let name = robot.device.name.clone();
     let model = Model::named(&name).with_context(|| format!("{name:?} is not a Sphero that Sinew knows"))?;

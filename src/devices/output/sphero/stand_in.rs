@@ -1,4 +1,4 @@
-//! A SPRK+ on a virtual clock. It stops when it disconnects, and a second after the last drive.
+//! A stand-in SPRK+. It stops when it disconnects, and a second after the last drive.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -16,7 +16,7 @@ const ROLL: u8 = 0x30;
 
 #[derive(Default)]
 struct Ball {
-    /// With when it was last told to.
+    /// The current motion, and when it was last commanded.
     rolling: Option<(Motion, Instant)>,
 }
 
@@ -24,7 +24,7 @@ impl VehicleModel for Ball {
     type Request = Vec<u8>;
     type Reply = Vec<u8>;
 
-    /// A turn shows only on the spot.
+    /// Only a turn on the spot counts as turning.
     fn requested_motion(packet: &Vec<u8>) -> Motion {
         match packet[..] {
             [_, _, _, ROLL, _, _, speed, _, _, 1, ..] => {
@@ -55,7 +55,7 @@ impl VehicleModel for Ball {
 
 struct Sphero {
     state: SpheroState,
-    /// None while it is not connected.
+    /// `None` while the robot is not connected.
     protocol: Option<Protocol>,
     ball: Rc<RefCell<RemoteVehicle<Ball>>>,
     status: OutputStatus,

@@ -1,16 +1,18 @@
-//! What is wanted of the robot, and what is known of it.
+//! The state that a Sphero's device and its protocol share.
 
 use crate::model::command::{Command, Notice, Velocity};
 
+/// What the user wants of the robot, and what is known of it.
 #[derive(Default)]
 pub struct SpheroState {
     pub velocity: Velocity,
+    /// An `Aim` command is waiting to be sent.
     pub aim: bool,
     pub awake: bool,
     pub closing: bool,
-    /// It has answered the whole greeting. Until then no move is kept.
+    /// The robot has answered the whole handshake. Until then, moves are dropped.
     pub connected: bool,
-    /// It has been told to move, and has not confirmed a stop since.
+    /// The robot has been told to move, and has not confirmed a stop since.
     pub may_be_moving: bool,
     pub battery: Option<u8>,
 }

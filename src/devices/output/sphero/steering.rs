@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use super::model::Model;
 use crate::model::command::Velocity;
 
-/// A turn does not make up for a stall: the robot would lurch, and past 180° the wrong way.
+/// The most time that one step of a turn covers. Making up for a stall would make the robot lurch, and past
+/// 180° turn the wrong way.
 const MAX_STEP: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,18 +24,18 @@ pub struct Drive {
 pub struct Steering {
     /// The heading that counts as forward. Rolling to the side or back leaves it as it is.
     forward: f32,
-    /// What the robot was last told.
+    /// The last drive sent to the robot.
     pub drive: Drive,
     turned_at: Option<Instant>,
 }
 
 impl Steering {
-    /// The course once the robot has been told `velocity`.
+    /// Returns the steering as it will be once the robot has been sent `velocity`.
     pub fn steered(self, velocity: Velocity, model: &Model, now: Instant) -> Self {
         let Velocity { forward: ahead, left, turn, .. } = velocity;
         let speed = model.speed(ahead.hypot(left));
         if speed == 0 && turn == 0.0 {
-            // The same heading, or it would swerve as it slows.
+            // Keep the heading, or the robot would swerve as it slows.
             let drive = Drive { heading: self.drive.heading, ..Drive::default() };
             return Self { drive, turned_at: None, ..self };
         }
@@ -51,12 +52,14 @@ impl Steering {
         Self { forward, drive, turned_at: (turn != 0.0).then_some(now) }
     }
 
-    /// The same forward, at a stand, for a robot whose headings now count from the way that it faces.
+    /// Returns the steering for a new connection: stopped, with the same forward direction. The handshake
+    /// resets heading 0 to the way that the robot faces.
     pub fn resumed(self) -> Self {
         Self { forward: self.forward - f32::from(self.drive.heading), ..Self::default() }
     }
 
-    /// The way that it faces has become heading 0, and forward.
+    /// Returns the steering after aiming, which makes the way that the robot faces both heading 0 and
+    /// forward.
     pub fn aimed(self) -> Self {
         Self { forward: 0.0, drive: Drive { heading: 0, ..self.drive }, ..self }
     }

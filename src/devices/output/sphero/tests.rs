@@ -91,7 +91,7 @@ fn speed_is_a_share_of_the_top_speed_and_only_the_rvr_reverses() {
     ] {
         let mut rig = Rig::new(prefix);
         rig.run(2000);
-        // It is repeated, well within the robot's motion timeout.
+        // The drive is repeated, well within the robot's motion timeout.
         assert_eq!(only("drive", rig.handle(moving(0.0, 0.5, 0.0, 0.0), 1000)), [left; 3]);
         assert_eq!(only("drive", rig.handle(Command::Stop, 1000)), ["drive 0 270"]);
         assert_eq!(only("drive", rig.handle(moving(-3.0, 0.0, 0.0, 0.0), 300)), [back]);
@@ -156,7 +156,7 @@ fn a_reconnected_robot_stands_still_and_keeps_its_light_and_forward_direction() 
         let back = rig.handle(moving(0.3, 0.0, 0.0, 0.0), 3000);
         assert_eq!(only("drive", back.clone()), ["drive 0 0"]);
         assert_eq!(only("light", back), ["light bright"]);
-        // It was facing left when its headings were reset.
+        // The robot was facing left when its heading was reset.
         assert_eq!(only("drive", rig.handle(moving(9.0, 0.0, 0.0, 0.0), 300)), ["drive 255 90"]);
         rig.state.close();
         assert_eq!(only("options", rig.run(1000)).len(), usize::from(rig.model.api == Api::V1));

@@ -1,4 +1,4 @@
-//! A vehicle at the far end of a link that loses, delays and reorders.
+//! A simulated radio link that loses, delays and reorders packets.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use super::{Motion, Vehicle, VehicleModel, VehicleState, random_duration};
 
 const LOST_SHARE: f32 = 0.4;
-/// Seconds. Orders keep their order, and replies that are no more than `SHUFFLED` apart may swap.
+/// The longest delay, in seconds. Requests stay in order. Replies up to `MAX_REORDER` seconds apart may swap.
 const MAX_DELAY: f32 = 0.8;
 const MAX_REORDER: f32 = 0.3;
 
+/// The quality of the link.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reception {
     Good,
@@ -23,14 +24,16 @@ pub enum Reception {
     Cut,
 }
 
+/// A vehicle's model behind a simulated link.
 pub struct RemoteVehicle<M: VehicleModel> {
     pub model: M,
     pub reception: Reception,
-    /// When the link last changed while it could connect, which is when any present outage began.
+    /// When the reception last changed while a connection was possible. During an outage, that is when it
+    /// began.
     pub since: Instant,
     random: fastrand::Rng,
     delay: Duration,
-    /// Each with its time of arrival.
+    /// Requests in transit, each with its time of arrival.
     requests: VecDeque<(Instant, M::Request)>,
     replies: Vec<(Instant, M::Reply)>,
     requested: Motion,
@@ -67,18 +70,18 @@ impl<M: VehicleModel> RemoteVehicle<M> {
         }
     }
 
-    /// The replies that have arrived.
+    /// Takes the replies that have arrived.
     pub fn receive(&mut self, now: Instant) -> impl Iterator<Item = M::Reply> {
         self.replies.sort_by_key(|(at, _)| *at);
         self.replies.extract_if(.., move |(at, _)| *at <= now).map(|(_, reply)| reply)
     }
 
-    /// Whether both ends can hear each other, as a new connection needs.
+    /// Whether the link works in both directions, as a new connection needs.
     pub fn can_connect(&self) -> bool {
         !matches!(self.reception, Reception::NoRequests | Reception::NoReplies | Reception::Cut)
     }
 
-    /// Forgets what is on its way over a connection that has ended.
+    /// Ends the connection, and drops everything in transit.
     pub fn disconnect(&mut self) {
         self.requests.clear();
         self.replies.clear();
@@ -120,7 +123,7 @@ impl<M: VehicleModel> Vehicle for RemoteVehicle<M> {
         self.reception = reception;
         let max = if reception == Reception::Congested { MAX_DELAY } else { 0.0 };
         self.delay = random_duration(&mut self.random, 0.0..max);
-        // What is queued keeps its place in the queue, and moves at the new pace.
+        // Packets in transit keep their order, and arrive within the new delay.
         let latest = now + self.delay;
         self.requests.iter_mut().for_each(|(at, _)| *at = latest.min(*at));
         self.replies.iter_mut().for_each(|(at, _)| *at = latest.min(*at));

@@ -1,4 +1,4 @@
-//! How far the stand-in drones go for what they are told.
+//! Tests of how far the stand-in drones travel for a given command.
 
 use super::*;
 use crate::model::command::{Command, Velocity};
@@ -23,7 +23,7 @@ impl Flight {
         flight
     }
 
-    /// Returns the metres that it goes in the seconds after a command, and its top speed.
+    /// Sends a command and runs for `seconds`. Returns the metres travelled and the top speed.
     fn go(&mut self, command: Command, seconds: f32) -> (f32, f32) {
         self.link.send(command);
         let mut distances = vec![self.drone.borrow().body().distance];

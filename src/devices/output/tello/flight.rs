@@ -1,8 +1,8 @@
-//! Whether a Tello is in the air, from its replies and its height.
+//! Tracks whether a Tello is in the air, from its replies and its height.
 //!
-//! A reply names no command, and can be late or lost. `takeoff` and `land` get their `ok` only when they
-//! end, and whatever is sent meanwhile gets `error`. So an `error` settles nothing, and an `ok` counts for a
-//! landing only if nothing else is owed one.
+//! A reply does not name its command, and can be late or lost. `takeoff` and `land` get their `ok` only when
+//! they finish, and anything sent meanwhile gets `error`. So an `error` proves nothing, and an `ok` confirms
+//! a landing only if no other command is waiting for one.
 
 use std::time::{Duration, Instant};
 
@@ -10,29 +10,30 @@ use crate::model::planted_bugs::Bug;
 
 /// How long the answer to a take-off or a landing may take.
 pub const MANOEUVRE_TIME: Duration = Duration::from_secs(20);
-/// A take-off has left the ground by now, if it ever will.
+/// A take-off that succeeds has left the ground within this time.
 const LIFTING_TIME: Duration = Duration::from_secs(6);
 const LAND_EVERY: Duration = Duration::from_millis(500);
-/// Centimetres. The height comes in steps of 10.
+/// The greatest height that counts as the ground, in centimetres. The height is reported in steps of 10.
 const GROUND_HEIGHT: i32 = 10;
-/// The height counts from the place of take-off, so a drone can pass through 0. It must stay there this long.
+/// How long the height must stay put before the drone counts as landed. Height is measured from the take-off
+/// point, so a flying drone can pass through 0.
 const GROUNDED_TIME: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Location {
     Ground,
-    /// A take-off was sent, and nothing shows for sure what has come of it.
+    /// The drone may be flying: a take-off is unconfirmed, or it may have come down by itself.
     Unknown,
     Air,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Height {
-    /// No state is arriving.
+    /// No state packets are arriving.
     Unknown,
-    /// Since this time.
+    /// At ground height since this time.
     Low(Instant),
-    /// These centimetres, give or take a step, since this time.
+    /// At this height in centimetres, give or take a step, since this time.
     High(i32, Instant),
 }
 
@@ -44,7 +45,7 @@ impl Height {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Failure {
-    /// With the drone's reply.
+    /// The drone refused to take off, with this reply.
     RefusedTakeOff(String),
     LandingUnconfirmed,
 }
@@ -56,20 +57,21 @@ struct TakeOff {
 
 struct Landing {
     repeat_at: Instant,
-    /// When it began, or the last `ok` came.
+    /// When the landing began, or when the last `ok` came.
     since: Instant,
     overdue_at: Instant,
-    /// The drone has replied to something since it began, so it hears.
+    /// The drone has replied to something since the landing began, so it is receiving.
     has_replied: bool,
     is_acknowledged: bool,
-    /// The greatest height since it began.
+    /// The greatest height since the landing began, in centimetres.
     highest: i32,
 }
 
+/// What Sinew knows of the drone's flight, and the take-off or landing under way.
 pub struct Flight {
     location: Location,
     height: Height,
-    /// A take-off that may still send its `ok`.
+    /// A take-off whose `ok` may still come.
     take_off: Option<TakeOff>,
     landing: Option<Landing>,
     pub failure: Option<Failure>,
@@ -90,7 +92,7 @@ impl Flight {
         self.location != Location::Ground
     }
 
-    /// Whether a landing is under way that nothing may interrupt. One that is overdue gives way to the user.
+    /// Whether a landing is under way that nothing may interrupt. The user may interrupt an overdue one.
     pub fn is_landing(&self, now: Instant) -> bool {
         self.landing.as_ref().is_some_and(|landing| now < landing.overdue_at)
     }
@@ -100,10 +102,11 @@ impl Flight {
         self.take_off.as_ref().is_some_and(|sent| !sent.is_refused && now < sent.sent_at + LIFTING_TIME)
     }
 
-    /// Returns whether `takeoff` is to be sent, which it is not to a drone that is climbing, flying or landing.
+    /// Starts a take-off, and returns whether to send `takeoff`. Refuses if the drone is climbing, flying or
+    /// landing.
     pub fn take_off(&mut self, now: Instant) -> bool {
         let is_up = match self.height {
-            // After a landing that is overdue, it may be standing on something.
+            // After an overdue landing, the drone may be standing on something high.
             Height::High(..) => self.may_be_flying() && self.landing.is_none(),
             Height::Low(since) => self.location == Location::Air && now < since + GROUNDED_TIME,
             Height::Unknown => self.location == Location::Air,
@@ -120,6 +123,7 @@ impl Flight {
         true
     }
 
+    /// Starts a landing, or restarts the timers of the one under way.
     pub fn land(&mut self, now: Instant) {
         self.failure.take_if(|failure| *failure == Failure::LandingUnconfirmed);
         let overdue_at = now + MANOEUVRE_TIME;
@@ -135,12 +139,12 @@ impl Flight {
         (landing.repeat_at, landing.overdue_at) = (now, overdue_at);
     }
 
-    /// The user steers, which ends a landing that is overdue.
+    /// Records that the user is steering, which cancels an overdue landing.
     pub fn steer(&mut self) {
         self.landing = None;
     }
 
-    /// The drone may have come down by itself, as after a dropout or a cut.
+    /// Records that the drone may have come down by itself, as after a dropout or a motor cut.
     pub fn mark_uncertain(&mut self) {
         if self.location == Location::Air {
             self.location = Location::Unknown;
@@ -162,7 +166,7 @@ impl Flight {
         }
     }
 
-    /// `is_unambiguous` says that nothing but the take-off can have been refused.
+    /// Takes an `error` reply. `is_unambiguous` means that it can only be the reply to the take-off.
     pub fn on_error(&mut self, reply: &str, is_unambiguous: bool, now: Instant) {
         self.expire_take_off(now);
         if Bug::TelloRepliesMatchedInOrder.is_planted() {
@@ -171,7 +175,8 @@ impl Flight {
         match (&mut self.landing, &mut self.take_off) {
             (Some(landing), _) => {
                 landing.has_replied = true;
-                // It came down, said `ok`, stays put and refuses to land again, so it stands on something high.
+                // The drone descended, replied `ok`, stays put and refuses to land again, so it stands on
+                // something high.
                 if let (true, Height::High(height, since)) = (landing.is_acknowledged, self.height)
                     && height < landing.highest - GROUND_HEIGHT
                     && since.max(landing.since) + GROUNDED_TIME <= now
@@ -179,7 +184,7 @@ impl Flight {
                     self.end_landing();
                 }
             }
-            // Its `ok` stays owed: a Tello has been known to answer `error` and take off all the same.
+            // Keep waiting for the `ok`: a Tello has been known to reply `error` and take off all the same.
             (None, Some(take_off)) if is_unambiguous && !self.height.is_high() => {
                 take_off.is_refused = true;
                 self.failure = Some(Failure::RefusedTakeOff(reply.into()));
@@ -188,7 +193,7 @@ impl Flight {
         }
     }
 
-    /// Takes the height in centimetres, or None when state has stopped arriving or lacks it.
+    /// Takes the height in centimetres, or `None` if state packets have stopped or lack it.
     pub fn on_height(&mut self, height: Option<i32>, now: Instant) {
         self.height = match (height, self.height) {
             (None, _) => Height::Unknown,
@@ -213,13 +218,14 @@ impl Flight {
         }
     }
 
-    /// Whether `land` is due. It is repeated until the drone is down, even after it has been reported as overdue.
+    /// Returns whether to send `land` now. It is repeated until the drone is down, even after the landing has
+    /// been reported as overdue.
     pub fn take_due_land(&mut self, now: Instant) -> bool {
         if !self.is_landing(now) && self.landing.is_some() {
             self.mark_uncertain();
             match self.may_be_flying() {
                 true => self.failure = Some(Failure::LandingUnconfirmed),
-                // Sinew did not launch it, and a Tello on the ground refuses to land.
+                // Sinew did not launch the drone, and a Tello on the ground refuses to land, so stop asking.
                 false => self.landing = None,
             }
         }

@@ -9,7 +9,7 @@ use crate::dev::fuzz::target::{Parser, Step, script, steps};
 use crate::model::command::Command;
 
 pub const REPLIES: Parser = Parser { name: "tello", seeds, run };
-/// The bit of a tag that sends the bytes to the port for state.
+/// The bit of a step's tag that marks its bytes as a state packet.
 const STATE: u8 = 0x80;
 
 fn seeds() -> Vec<Vec<u8>> {

@@ -1,4 +1,4 @@
-//! What to say to a Tello and when. It does no I/O and reads no clock.
+//! Decides what to send to a Tello and when. It does no I/O and reads no clock.
 
 use std::fmt;
 use std::time::{Duration, Instant};
@@ -7,24 +7,26 @@ use super::flight::{Failure, Flight, MANOEUVRE_TIME};
 use crate::devices::output::OutputStatus;
 use crate::model::command::{Command, Velocity};
 
-/// Metres a second at full stick. Assumed: the protocol gives sticks no unit.
+/// Metres a second at full stick. This is assumed: the protocol gives sticks no unit.
 const FULL_SPEED: f32 = 1.0;
 /// Degrees a second at full stick, also assumed.
 const FULL_TURN: f32 = 100.0;
 
-/// The stream also keeps the link alive: a Tello lands after 15 s of silence.
+/// The time between stick messages. They also keep the link alive: a Tello lands after 15 s of silence.
 const STICKS_EVERY: Duration = Duration::from_millis(50);
+/// The time between polls, which check that the drone answers. A poll is `battery?` or `command`.
 const POLL_EVERY: Duration = Duration::from_secs(2);
-/// A dropout must be noticed before the drone comes back to a move that is still being streamed.
+/// Polls are faster during a move. A dropout must be noticed before the drone reconnects to a move that is
+/// still being sent.
 const POLL_MOVING_EVERY: Duration = Duration::from_millis(500);
-/// Unanswered questions after which the drone may have restarted, and needs greeting again.
+/// After this many unanswered polls the drone may have restarted, and must be put in SDK mode again.
 const REENTER_SDK_AFTER: u32 = 2;
-/// Unanswered questions after which a drone that used to answer is reported.
+/// After this many unanswered polls, a drone that has answered before is reported as lost.
 const SILENT_AFTER: u32 = 4;
-/// State comes ten times a second, so this long without it is a dropout.
+/// State packets come ten times a second, so this long without one is a dropout.
 const STATE_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// One datagram.
+/// A datagram to the drone. `Display` gives its text.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Message {
     EnterSdkMode,
@@ -51,12 +53,13 @@ impl fmt::Display for Message {
     }
 }
 
+/// The state of the link and the drone, from which the output's status is made.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Health {
     Unknown,
     Answering,
     Silent,
-    /// It may still be listening, behind a firewall that eats its replies.
+    /// No reply has ever come. The drone may still be receiving, if a firewall blocks its replies.
     NeverAnswered,
     RefusedTakeOff {
         reply: String,
@@ -66,7 +69,7 @@ pub enum Health {
 }
 
 impl Health {
-    /// `drone` names it, as in "Tello at 192.168.10.1:8889".
+    /// Returns the status to show. `drone` is its name, such as "Tello at 192.168.10.1:8889".
     pub fn describe(&self, drone: &str) -> Option<OutputStatus> {
         let silent = || format!("no answer from the {drone}; switch it on and join its Wi-Fi network");
         Some(match self {
@@ -87,23 +90,25 @@ impl Health {
     }
 }
 
+/// Turns commands and replies into the messages for one Tello.
 pub struct Protocol {
     outbox: Vec<Message>,
     sticks: [i8; 4],
     sticks_at: Instant,
     poll_at: Instant,
+    /// Polls sent since the last reply.
     unanswered: u32,
-    /// When more state must have come, if any has been coming. A firewall may keep it all out.
+    /// When the next state packet must have come. `None` if none are arriving: a firewall may block them all.
     state_due: Option<Instant>,
-    /// Its state has stopped, and nothing has been heard since.
+    /// State packets have stopped, and nothing has been received since.
     has_dropped_out: bool,
-    /// Until this time, the next `ok` is for a greeting or a cut, and not for a manoeuvre.
+    /// Until this time, the next `ok` answers `command` or `emergency`, and not a take-off or a landing.
     other_ok_until: Option<Instant>,
-    /// A question has been sent since the last take-off and not answered, so an `error` may be for that.
+    /// A poll sent since the last take-off is unanswered, so an `error` may be the reply to that poll.
     is_poll_pending: bool,
     flight: Flight,
     was_cut: bool,
-    /// Percent, as last reported, and as it was at the last refusal.
+    /// The battery's charge in percent: as last reported, and as it was at the last `error`.
     pub battery: Option<u8>,
     battery_at_refusal: Option<u8>,
     has_answered: bool,
@@ -131,11 +136,12 @@ impl Protocol {
         protocol
     }
 
-    /// Nothing waits for a reply: a command that took effect late would be worse than one that was lost.
+    /// Takes a command. No command is queued behind a reply: one that took effect late would be worse than a
+    /// lost one.
     pub fn handle(&mut self, command: &Command, now: Instant) {
         match command {
             _ if *command == Command::Stop || command.is_standstill() => self.set_sticks([0; 4], now),
-            // A stick can cancel a landing.
+            // Ignore moves during a landing, because stick input can cancel it.
             Command::Move(velocity) if !self.flight.is_landing(now) => {
                 self.flight.steer();
                 self.set_sticks(sticks(velocity), now);
@@ -162,6 +168,7 @@ impl Protocol {
         }
     }
 
+    /// Takes a reply: `ok`, `error` or the battery's charge.
     pub fn receive(&mut self, reply: &[u8], now: Instant) {
         (self.has_answered, self.unanswered, self.has_dropped_out) = (true, 0, false);
         let reply = String::from_utf8_lossy(reply);
@@ -179,7 +186,8 @@ impl Protocol {
         }
     }
 
-    /// Takes a line such as `h:80;bat:87;`. It answers no question: the drone may not be hearing.
+    /// Takes a state packet, such as `h:80;bat:87;`. It does not count as a reply to a poll, because the
+    /// drone may be sending and not receiving.
     pub fn receive_state(&mut self, state: &[u8], now: Instant) {
         let state = String::from_utf8_lossy(state);
         let field =
@@ -191,7 +199,7 @@ impl Protocol {
         }
     }
 
-    /// Everything that is due, in the order to send it.
+    /// Returns the messages that are due, in the order to send them.
     pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
         if self.state_due.take_if(|due| *due <= now).is_some() {
             self.has_dropped_out = true;
@@ -215,7 +223,7 @@ impl Protocol {
         self.outbox.drain(..)
     }
 
-    /// The sticks' beat is quick enough to time everything else.
+    /// Returns when the next stick message is due. That is frequent enough to drive every other timer.
     pub fn next_due(&self) -> Instant {
         self.sticks_at
     }
@@ -224,7 +232,8 @@ impl Protocol {
         self.flight.may_be_flying()
     }
 
-    /// How long a landing is worth waiting for. A drone that never answers, or has fallen, will confirm none.
+    /// Returns how long to wait for a landing. `None` if the drone has never answered or its motors were cut,
+    /// since it will confirm no landing.
     pub fn landing_time(&self) -> Option<Duration> {
         (self.has_answered && !self.was_cut).then_some(MANOEUVRE_TIME)
     }
@@ -242,7 +251,8 @@ impl Protocol {
         }
     }
 
-    /// The newest question has had no time to be answered, so it does not count.
+    /// Whether too many polls are unanswered. The newest has had no time to be answered, so it does not
+    /// count.
     fn is_silent(&self) -> bool {
         self.unanswered > if self.has_answered { SILENT_AFTER } else { 1 }
     }
@@ -265,7 +275,8 @@ impl Protocol {
     }
 }
 
-/// A Tello counts right and clockwise as positive, where Sinew counts left and counter-clockwise.
+/// Converts a velocity to stick values. A Tello counts right and clockwise as positive, where Sinew counts
+/// left and counter-clockwise.
 fn sticks(&Velocity { forward, left, up, turn }: &Velocity) -> [i8; 4] {
     [-left / FULL_SPEED, forward / FULL_SPEED, up / FULL_SPEED, -turn / FULL_TURN]
         .map(|share| (share.clamp(-1.0, 1.0) * 100.0).round() as i8)

@@ -1,4 +1,4 @@
-//! A Tello on a virtual clock. It answers a manoeuvre when that ends, and refuses everything meanwhile.
+//! A stand-in Tello. It answers a take-off or landing when that ends, and refuses other commands meanwhile.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -11,16 +11,16 @@ use crate::devices::output::stand_in::{
 use crate::devices::output::{Device, OutputStatus};
 use crate::model::command::Command;
 
-/// With no command for this long it lands by itself.
+/// With no command for this long, the drone lands by itself.
 const COMMAND_TIMEOUT: Duration = Duration::from_secs(15);
 const STATE_EVERY: Duration = Duration::from_millis(100);
-/// Centimetres.
+/// The height after a take-off, in centimetres.
 const HOVER_HEIGHT: f32 = 80.0;
 
 #[derive(Clone)]
 enum Reply {
     Answer(&'static str),
-    /// Its height.
+    /// A state packet, with the height in centimetres.
     State(i32),
 }
 
@@ -29,7 +29,7 @@ enum Phase {
     Ground,
     Climbing,
     Flying,
-    /// Whether it was told to, and so owes an answer.
+    /// True if the drone was told to land, and so must reply.
     Landing(bool),
 }
 

@@ -1,11 +1,11 @@
-//! The entry point for fuzzing the Cyton's packets.
+//! The fuzz target for the Cyton's packets.
 
 use anyhow::{Context, Result, ensure};
 
 use super::packets::{Decoder, packet};
 use crate::dev::fuzz::target::Parser;
 
-/// The first two bytes choose a channel, and the size of a read.
+/// The input's first byte chooses a channel, and its second the size of each read.
 pub const PACKETS: Parser = Parser {
     name: "cyton",
     seeds: || [0, 9].map(|channel| [vec![channel, 7], packet(1, 5), packet(2, -5)].concat()).into(),

@@ -6,30 +6,35 @@ use crate::model::signal::SensorInfo;
 pub const BOARD_CHANNELS: usize = 8;
 const PACKET_BYTES: usize = 33;
 const HEADER: u8 = 0xA0;
-/// Its low four bits say what the six other bytes hold.
+/// The footer's high four bits. The low four say what the packet's six other bytes hold.
 const FOOTER: u8 = 0xC0;
 const PACKETS_HZ: f64 = 250.0;
 const FULL_SCALE: f32 = 8_388_607.0;
-/// At the gain of 24 that a reset sets.
+/// The scale at a gain of 24, which a reset sets.
 const MICROVOLTS_PER_COUNT: f32 = 4.5e6 / 24.0 / FULL_SCALE;
-/// An electrode that is off drives its channel to the rail.
+/// A count at or beyond this is railed. A detached electrode drives its channel to the rail.
 const RAILED: f32 = 0.99 * FULL_SCALE;
 
+/// Turns the board's bytes into rows of samples.
 pub struct Decoder {
     channels: Vec<usize>,
-    /// Odd packets then carry the main board, and even ones the Daisy.
+    /// Whether the Daisy is in use. Odd packets then carry the main board's channels, and even packets the
+    /// Daisy's.
     daisy: bool,
     unread: Vec<u8>,
+    /// Whether `unread` is known to start at a packet's first byte.
     is_aligned: bool,
-    /// In microvolts. A railed channel keeps its last value, so it is flat and makes no gesture.
+    /// Each channel's latest value, in microvolts. A railed channel keeps its last good value, so it is flat
+    /// and makes no gesture.
     newest: [f32; 2 * BOARD_CHANNELS],
+    /// The counter of the last packet.
     last_packet: Option<u8>,
     /// The counter of the packet that finished the last row.
     last_row: Option<u8>,
 }
 
 impl Decoder {
-    /// `channels` are from 0 to 15.
+    /// Creates a decoder for `channels`, which are numbered from 0 to 15.
     pub fn new(channels: Vec<usize>) -> Self {
         Self {
             daisy: channels.iter().any(|&channel| channel >= BOARD_CHANNELS),
@@ -50,10 +55,11 @@ impl Decoder {
         SensorInfo::ring(PACKETS_HZ / f64::from(self.packets_per_row()), self.channels.len())
     }
 
+    /// Decodes the packets that these bytes complete.
     pub fn decode(&mut self, bytes: &[u8]) -> Decoded {
         let (mut unread, mut decoded, mut at) = (std::mem::take(&mut self.unread), Decoded::default(), 0);
         unread.extend_from_slice(bytes);
-        // Samples can look like a header and a footer, so getting back in step takes the next header too.
+        // Samples can look like a header and a footer, so realigning also requires the next packet's header.
         while let Some(packet) = unread.get(at..at + PACKET_BYTES + usize::from(!self.is_aligned)) {
             let is_whole = packet[0] == HEADER
                 && packet[PACKET_BYTES - 1] & 0xF0 == FOOTER
@@ -92,7 +98,7 @@ impl Decoder {
     }
 }
 
-/// A packet with the same count on every channel.
+/// Builds a packet with the same count on every channel.
 #[cfg(any(test, fuzzing))]
 pub fn packet(counter: u8, count: i32) -> Vec<u8> {
     [&[HEADER, counter][..], &count.to_be_bytes()[1..].repeat(8), &[0; 6], &[FOOTER | (counter % 7)]].concat()

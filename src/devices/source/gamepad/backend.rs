@@ -1,4 +1,4 @@
-//! gilrs's pads in Sinew's terms.
+//! Wraps the gilrs library, and converts its buttons and axes to Sinew's.
 
 use anyhow::{Result, anyhow};
 use gilrs::{Axis as Stick, Button as GilrsButton, Gamepad, Gilrs, GilrsBuilder};
@@ -51,6 +51,7 @@ pub fn state(gamepad: &Gamepad) -> GamepadState {
     state
 }
 
+/// Whether a gamepad is physical, and has the name that the mapping asks for.
 pub fn matches_config(gamepad: &Gamepad, wanted: &GamepadSettings) -> bool {
     let name_contains = |part: &String| {
         [gamepad.name(), gamepad.os_name()]
@@ -60,14 +61,16 @@ pub fn matches_config(gamepad: &Gamepad, wanted: &GamepadSettings) -> bool {
     wanted.name.as_ref().is_none_or(name_contains) && is_physical(gamepad, wanted.has_virtual_gamepad)
 }
 
-/// gilrs can be late to hear of an unplugging, and a stick must not stay pushed meanwhile.
+/// Whether a gamepad is plugged in and is not one of Sinew's virtual gamepads. The device node is checked
+/// because gilrs can be late to report an unplugging, and a stick must not stay pushed meanwhile.
 #[cfg(target_os = "linux")]
 pub fn is_physical(gamepad: &Gamepad, _: bool) -> bool {
     let node = gilrs::LinuxGamepadExt::devpath(gamepad);
     node.exists() && !uinput::is_ours(node)
 }
 
-/// Nothing here tells the virtual pad from a real one of its kind, so beside it neither is read.
+/// Whether a gamepad cannot be Sinew's virtual gamepad. On these systems the virtual gamepad looks like a
+/// physical Xbox 360 one, so neither is read if the mapping has a virtual gamepad.
 #[cfg(not(target_os = "linux"))]
 pub fn is_physical(gamepad: &Gamepad, beside_virtual: bool) -> bool {
     !beside_virtual || gamepad.vendor_id().zip(gamepad.product_id()) != Some(uinput::XBOX_360)

@@ -1,4 +1,5 @@
-//! Which columns are muscles, and of what kind. A table is a list of columns.
+//! Detects which columns are muscles, and whether they are raw EMG or envelopes. A `table` is a list of
+//! columns.
 
 use std::collections::BTreeMap;
 
@@ -22,20 +23,21 @@ const NON_MUSCLE_NAMES: [&str; 13] = [
 /// An armband has at least this many channels.
 const MIN_ARMBAND_CHANNELS: usize = 4;
 
-/// The layout of the most rows, which leaves out cut lines and numbers in a banner.
+/// Returns the layout that most rows have, which excludes cut lines and numbers in a banner.
 pub fn commonest_layout<'a>(layouts: impl Iterator<Item = &'a Vec<String>>) -> Vec<String> {
     let mut counts = BTreeMap::new();
     for layout in layouts {
         *counts.entry(layout).or_insert(0_usize) += 1;
     }
-    // Where a sketch prints two kinds of line in turn, the choice must not hang on which came last.
+    // Counts within one of the highest are a tie. Otherwise, if a sketch alternates two kinds of line, the
+    // choice would depend on which came last.
     let most = counts.values().copied().max().unwrap_or(0);
     let usual = counts.into_iter().find(|(_, count)| count + 1 >= most && 2 * count > most);
     usual.map(|(layout, _)| layout.clone()).unwrap_or_default()
 }
 
-/// Leaves out clocks and counters. Of a MyoWare's three views of one muscle it takes the
-/// envelope, unless the user asked for raw.
+/// Returns the indices of the muscle columns, leaving out clocks and counters. A MyoWare has three outputs
+/// for one muscle (envelope, raw and rectified): only the envelope is kept, unless the user asked for raw.
 pub fn muscle_columns(names: &[String], table: &[Vec<f64>], envelope: Option<bool>) -> Vec<usize> {
     let all = 0..table.len();
     let is_muscle = |&at: &usize| !NON_MUSCLE_NAMES.contains(&names[at].as_str()) && !counts_up(&table[at]);
@@ -56,7 +58,8 @@ pub fn muscle_columns(names: &[String], table: &[Vec<f64>], envelope: Option<boo
     }
 }
 
-/// A counter may wrap, and a clock may repeat itself, but both rise all the way through.
+/// Whether a column is a counter or a clock. A counter may wrap and a clock may repeat a value, but both rise
+/// in every third of the column.
 fn counts_up(column: &[f64]) -> bool {
     let steps =
         |part: &[f64], is: fn(&f64, &f64) -> bool| part.windows(2).filter(|w| is(&w[1], &w[0])).count();
@@ -66,8 +69,8 @@ fn counts_up(column: &[f64]) -> bool {
         && steps(column, f64::gt) > 4 * steps(column, f64::lt)
 }
 
-/// Whether the columns seem to be envelopes, and a column to watch if that is only a guess.
-/// The name `raw` proves nothing: sketches give it to any unscaled reading.
+/// Returns whether the columns seem to be envelopes and, if that is only a guess, a column to keep watching.
+/// A column named `raw` proves nothing, because sketches give that name to any unscaled reading.
 pub fn guess_envelope(columns: &[usize], names: &[String], table: &[Vec<f64>]) -> (bool, Option<usize>) {
     if columns.iter().all(|&at| names[at].contains("env")) {
         return (true, None);

@@ -1,4 +1,4 @@
-//! A sender's sample rate, from when its lines arrive.
+//! Measures a sender's sample rate from the arrival times of its lines.
 
 use anyhow::{Result, ensure};
 
@@ -6,20 +6,22 @@ use crate::model::signal::RATES_HZ;
 
 const COMMON_RATES_HZ: [f64; 14] =
     [10.0, 20.0, 25.0, 50.0, 100.0, 125.0, 200.0, 250.0, 400.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
-/// A rate this near to a usual one is that one.
+/// A measured rate within this fraction of a common rate is rounded to it.
 const ROUNDING_TOLERANCE: f64 = 0.03;
-/// A sender this near to its earlier rate has not changed.
+/// A measured rate within this fraction of the sender's earlier rate is taken to be unchanged.
 const DRIFT_TOLERANCE: f64 = 0.2;
 /// Lines that arrive within this many seconds of each other came in one packet.
 const SAME_PACKET_S: f64 = 0.0005;
-/// An interval within this many periods of a whole number of them is regular, and this share must be.
+/// An interval is regular if it is within this many periods of a whole number of periods. Packets are
+/// periodic if `REGULAR_SHARE` of their intervals are regular.
 const REGULAR_WITHIN: f64 = 0.25;
 const REGULAR_SHARE: f64 = 0.8;
-/// The survey is cut into this many parts to see whether lines fall behind for good.
+/// The arrivals are split into this many parts, to see whether lines fall behind and never catch up.
 const LATENESS_PARTS: usize = 6;
 
-/// `arrivals` has one time for each line. Lines come in bursts and late, but never early, so the
-/// rate is the slope between the most punctual line near the start and that near the end.
+/// Returns the rate in Hz, given each line's arrival time in seconds. Lines arrive in bursts and late, but
+/// never early, so the rate is the slope between the least delayed line near the start and the least delayed
+/// line near the end.
 pub fn measure(arrivals: &[f64]) -> Result<f64> {
     let (first, last) = (arrivals.first().unwrap_or(&0.0), arrivals.last().unwrap_or(&0.0));
     let third = (last - first) / 3.0;
@@ -44,8 +46,9 @@ pub fn measure(arrivals: &[f64]) -> Result<f64> {
     Ok(hz)
 }
 
-/// The rate, if packets come on a regular beat and some beats are missing. `mean_hz` counts only the lines
-/// that came. Late lines catch up and lost ones do not, which tells loss from a link that delivers on a beat.
+/// Returns the sender's true rate if packets are periodic and some are missing. `mean_hz` counts only the
+/// lines that arrived. Late lines catch up and lost lines do not, which tells loss apart from a link that
+/// delivers at fixed intervals.
 fn rate_with_lost_packets(arrivals: &[f64], mean_hz: f64) -> Option<f64> {
     let packets: Vec<_> = arrivals.chunk_by(|a, b| b - a < SAME_PACKET_S).collect();
     let steps: Vec<_> = packets.windows(2).map(|pair| (pair[1][0] - pair[0][0], pair[1].len())).collect();
@@ -70,7 +73,8 @@ fn rate_with_lost_packets(arrivals: &[f64], mean_hz: f64) -> Option<f64> {
     Some(lines as f64 / seconds).filter(|hz| is_periodic && high - low > period && *hz > mean_hz)
 }
 
-/// The same figure for every measurement of one sender.
+/// Rounds a measured rate, so that every measurement of one sender gives the same figure. It prefers the
+/// earlier rate, then a common rate, then a round number.
 pub fn round_rate(measured_hz: f64, earlier_hz: Option<f64>) -> f64 {
     let is_within = |share: f64, hz: &f64| (measured_hz / hz - 1.0).abs() <= share;
     let usual = || COMMON_RATES_HZ.into_iter().find(|hz| is_within(ROUNDING_TOLERANCE, hz));

@@ -2,10 +2,11 @@
 
 use crate::model::signal::RATES_HZ;
 
-/// Room for the most channels that a sensor may have.
+/// Long enough for a row with the most channels that a sensor may have.
 const MAX_LINE_BYTES: usize = 32 * 1024;
 const UNITS: [&str; 4] = ["v", "mv", "uv", "µv"];
 
+/// One parsed line.
 #[derive(Debug, PartialEq)]
 pub enum Line {
     Row(Row),
@@ -14,23 +15,26 @@ pub enum Line {
     /// `# rate_hz: 500`, as in a recording.
     Rate(f64),
     Comment,
+    /// A line that is too long, is not text, or has numbers that do not form a row.
     Garbled,
 }
 
+/// A line of numbers.
 #[derive(Debug, Default, PartialEq)]
 pub struct Row {
-    /// One for each value: in lower case, and empty if it has none.
+    /// Each value's name, in lower case. An unnamed value has an empty name.
     pub names: Vec<String>,
     pub values: Vec<f64>,
 }
 
+/// Holds an unfinished line between reads.
 #[derive(Default)]
 pub struct Splitter {
     unfinished: Vec<u8>,
 }
 
 impl Splitter {
-    /// The lines that these bytes finish, but for empty ones.
+    /// Returns the lines that these bytes complete, skipping empty lines.
     pub fn split(&mut self, bytes: &[u8]) -> Vec<Line> {
         let mut lines = Vec::new();
         for &byte in bytes {
@@ -56,7 +60,7 @@ fn parse_line(text: &str) -> Line {
     if text.is_empty() || text.starts_with('#') {
         return stated_rate(&text).map_or(Line::Comment, Line::Rate);
     }
-    // Between semicolons, a comma is a decimal point.
+    // In a line with semicolons as separators, a comma is a decimal point.
     let text = if text.contains(';') { text.replace(',', ".") } else { text };
     let text = text.replace([':', '='], " : ");
     let words = || text.split([',', ';', ' ', '\t', '[', ']', '(', ')']).filter(|word| !word.is_empty());
@@ -72,7 +76,7 @@ fn stated_rate(comment: &str) -> Option<f64> {
     value.split([' ', ',']).next()?.parse().ok().filter(|hz| RATES_HZ.contains(hz))
 }
 
-/// Numbers, each of which may have a name and a colon before it and a unit after it.
+/// Parses a row of numbers. Each number may have a name and a colon before it, and a unit after it.
 fn parse_row<'a>(words: impl Iterator<Item = &'a str>) -> Option<Row> {
     let (mut row, mut name, mut value_due) = (Row::default(), Vec::new(), false);
     let mut words = words.peekable();

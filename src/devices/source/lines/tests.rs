@@ -7,7 +7,8 @@ fn lines(options: &str) -> LineDecoder {
     LineDecoder::new(&Argument::parse(options, &OPTIONS).unwrap()).unwrap()
 }
 
-/// Plays a connection of 6 s, in uneven bursts. `line` gets the time and noise from -1 to 1.
+/// Plays a 6 s connection in uneven bursts, and returns the last decoded result. `line` makes each line from
+/// the time and from noise between -1 and 1.
 fn play(
     lines: &mut LineDecoder,
     banner: &str,
@@ -28,7 +29,7 @@ fn play(
     last.unwrap()
 }
 
-/// A contraction from 3 s to 5 s.
+/// Returns the effort, from 0 to 1, of a contraction that lasts from 3 s to 5 s.
 fn effort(t: f64) -> f64 {
     ((t - 3.0).min(5.0 - t) / 0.4).clamp(0.0, 1.0)
 }
@@ -131,7 +132,8 @@ proptest! {
     }
 }
 
-/// The rate after each of 20 s of 200 lines a second, sent in packets of `size` unless `is_lost` at that time.
+/// Sends 200 lines a second for 20 s, in packets of `size` lines, and returns the detected rate after each
+/// second. A packet is dropped if `is_lost` returns true for its time.
 fn rates(size: usize, mut is_lost: impl FnMut(f64) -> bool) -> Vec<f64> {
     let (mut lines, mut random, mut rates) = (lines("raw"), fastrand::Rng::with_seed(1), [0.0; 20]);
     for t in (0..4000).step_by(size).map(|row| row as f64 / 200.0).filter(|t| !is_lost(*t)) {

@@ -1,4 +1,4 @@
-//! Asks which streams there are.
+//! Finds LSL streams by sending UDP queries to their outlets.
 
 use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
 use std::ops::Range;
@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use super::stream::Stream;
 use crate::devices::source::relay::READ_TIMEOUT;
 
-/// Every outlet hears these groups on one port.
+/// Every outlet listens to these broadcast and multicast addresses, on `MULTICAST_PORT`.
 const MULTICAST_GROUPS: [Ipv4Addr; 4] = [
     Ipv4Addr::BROADCAST,
     Ipv4Addr::new(224, 0, 0, 1),
@@ -17,7 +17,7 @@ const MULTICAST_GROUPS: [Ipv4Addr; 4] = [
     Ipv4Addr::new(239, 255, 172, 215),
 ];
 const MULTICAST_PORT: u16 = 16571;
-/// Each outlet also has one of these to itself.
+/// Each outlet also listens on one port of its own in this range.
 const UNICAST_PORTS: Range<u16> = 16572..16604;
 const QUERY_INTERVAL: Duration = Duration::from_millis(250);
 const MAX_STREAMS: usize = 256;
@@ -29,7 +29,7 @@ pub enum Scope {
     Network,
 }
 
-/// The streams that answer within `wait`, by name.
+/// Returns the streams that answer within `wait`, sorted by name.
 pub fn discover(scope: Scope, wait: Duration) -> Result<Vec<Stream>> {
     let host = if let Scope::Host(host) = scope { host } else { Ipv4Addr::LOCALHOST };
     let mut targets: Vec<SocketAddr> =
@@ -54,7 +54,7 @@ pub fn discover(scope: Scope, wait: Duration) -> Result<Vec<Stream>> {
             // A computer with no network cannot send to the groups, and still has its own streams.
             targets.iter().for_each(|target| drop(socket.send_to(query.as_bytes(), target)));
         }
-        // Windows reports each port that nobody had open as an error here.
+        // Receive errors are ignored: Windows reports one for each queried port that was closed.
         let Ok((count, sender)) = socket.recv_from(&mut buffer) else { continue };
         let answer = String::from_utf8_lossy(&buffer[..count]);
         let xml = answer.split_once('\n').filter(|(echo, _)| echo.trim() == id);

@@ -1,11 +1,11 @@
-//! The entry point for fuzzing what an outlet sends, and examples of that.
+//! The fuzz target for what an outlet sends, and example data that the tests share.
 
 use anyhow::{Context, Result, ensure};
 
 use super::{Inlet, Scope, Stream, choose, source_text};
 use crate::dev::fuzz::target::Parser;
 
-/// The input is a stream's description, and after the first `|` its feed.
+/// The input is a stream's XML description, then `|`, then the bytes that its outlet sends over TCP.
 pub const STREAM: Parser = Parser {
     name: "lsl",
     seeds: || {
@@ -22,7 +22,7 @@ pub fn xml(name: &str, kind: &str, id: &str) -> String {
     )
 }
 
-/// The start of a big-endian feed whose samples are this many bytes.
+/// Returns the headers and test samples that start a big-endian stream whose samples are `bytes` long.
 pub fn feed_start(bytes: usize) -> Vec<u8> {
     let test = [&[2][..], &123_456.789_f64.to_be_bytes(), &vec![0; bytes]].concat();
     [&b"LSL/110 200 OK\r\nByte-Order: 4321\r\nData-Protocol-Version: 110\r\n\r\n"[..], &test, &test].concat()

@@ -1,4 +1,5 @@
-//! The feed of one stream: a request, headers in reply, two test samples, and then the real ones.
+//! LSL's TCP protocol. The inlet sends a request, and the outlet replies with headers, two test samples and
+//! then the real samples.
 
 use anyhow::{Result, bail, ensure};
 
@@ -11,19 +12,22 @@ const STAMPED: u8 = 2;
 const STAMP_BYTES: usize = 8;
 const TEST_SAMPLES: u8 = 2;
 const TEST_STAMP: f64 = 123_456.789;
-/// The outlet keeps this much for an inlet that has fallen behind, and sends this much at a time.
+/// How many seconds of samples the outlet should buffer for a slow inlet, and how many it should send at a
+/// time.
 const BUFFER_S: f64 = 2.0;
 const CHUNK_S: f64 = 0.005;
 
+/// The numeric type of a stream's values.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Float32,
     Double64,
-    /// Signed, of this many bytes.
+    /// A signed integer of this many bytes.
     Integer(usize),
 }
 
 impl Format {
+    /// Parses LSL's `channel_format`. Returns `None` for text and for unknown formats.
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "float32" => Self::Float32,
@@ -44,7 +48,7 @@ impl Format {
         }
     }
 
-    /// The value at the start of `bytes`.
+    /// Returns the value at the start of `bytes`.
     fn read(self, bytes: &[u8], big_endian: bool) -> f64 {
         let (bytes, join) =
             (bytes.iter().take(self.width()), |bits: u64, &byte: &u8| bits << 8 | u64::from(byte));
@@ -58,13 +62,14 @@ impl Format {
     }
 }
 
+/// Turns an outlet's bytes into rows of samples.
 pub struct Decoder {
     format: Format,
-    /// How many channels the stream has, and which of them are wanted.
+    /// The number of channels in the stream. `channels` lists the indices of those to keep.
     count: usize,
     channels: Vec<usize>,
     unread: Vec<u8>,
-    /// Known once the headers have come.
+    /// The byte order, or `None` until the headers have arrived.
     big_endian: Option<bool>,
     test_samples_left: u8,
     is_misaligned: bool,
@@ -84,6 +89,7 @@ impl Decoder {
         }
     }
 
+    /// Returns the request that asks an outlet to start sending the stream `uid`.
     pub fn request(&self, uid: &str, rate_hz: f64) -> String {
         format!(
             "LSL:streamfeed/110 {uid}\r\nNative-Byte-Order: 1234\r\nEndian-Performance: 0\r\n\
@@ -95,7 +101,8 @@ impl Decoder {
         )
     }
 
-    /// Nothing marks where a sample starts, so after a bad one the next call fails.
+    /// Decodes the samples that these bytes complete. Nothing marks where a sample starts, so the decoder
+    /// cannot recover from a bad sample, and the next call fails.
     pub fn decode(&mut self, bytes: &[u8]) -> Result<Decoded> {
         ensure!(!self.is_misaligned, "its samples do not match its description");
         self.unread.extend_from_slice(bytes);
@@ -126,7 +133,8 @@ impl Decoder {
         Ok(decoded)
     }
 
-    /// The byte order, once all the headers have come.
+    /// Consumes the reply's headers. Returns whether the stream is big-endian, or `None` while they are
+    /// incomplete.
     fn read_headers(&mut self) -> Result<Option<bool>> {
         if self.big_endian.is_some() {
             return Ok(self.big_endian);

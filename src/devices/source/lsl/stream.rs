@@ -1,4 +1,4 @@
-//! What an outlet says about its stream.
+//! An outlet's description of its stream.
 
 use std::fmt;
 use std::net::{IpAddr, SocketAddr};
@@ -6,28 +6,30 @@ use std::net::{IpAddr, SocketAddr};
 use super::samples::Format;
 use crate::model::text;
 
-/// More than any real stream has. It bounds the memory that one sample takes.
+/// This is more channels than any real stream has. The limit bounds the memory that one sample takes.
 const MAX_STREAM_CHANNELS: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub struct Stream {
     pub name: String,
+    /// LSL's `type` field, such as `EMG`.
     pub kind: String,
-    /// Stays the same when the outlet restarts, unlike `uid`. It may be empty.
+    /// An id that stays the same when the outlet restarts, unlike `uid`. It may be empty.
     pub source_id: String,
     pub uid: String,
     pub channels: usize,
-    /// None if it is irregular.
+    /// `None` if the stream's rate is irregular.
     pub rate_hz: Option<f64>,
-    /// None if it is text.
+    /// `None` if the stream carries text.
     pub format: Option<Format>,
+    /// Where the outlet accepts TCP connections.
     pub address: SocketAddr,
 }
 
 impl Stream {
-    /// Reads the XML of an answer from `host`.
+    /// Parses the XML that an outlet on `host` sent in answer to a query.
     pub fn parse(xml: &str, host: IpAddr) -> Option<Self> {
-        // The parser recurses, and a real answer has about 40 tags.
+        // Deep nesting could overflow the XML parser's stack. A real answer has about 40 tags.
         if xml.matches('<').count() > 200 {
             return None;
         }
@@ -48,6 +50,7 @@ impl Stream {
         })
     }
 
+    /// Whether `label` is the stream's name, source id or uid, ignoring case.
     pub fn has_label(&self, label: &str) -> bool {
         [&self.name, &self.source_id, &self.uid].iter().any(|known| known.eq_ignore_ascii_case(label))
     }

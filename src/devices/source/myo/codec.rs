@@ -6,23 +6,27 @@ use uuid::Uuid;
 use crate::devices::source::Cue;
 use crate::model::signal::{Batch, Imu, SensorInfo};
 
+/// The armband has eight pods, each with one EMG channel.
 const PODS: usize = 8;
 /// Each EMG packet holds this many samples.
 const SAMPLES_PER_PACKET: usize = 2;
+/// EMG packets arrive on this many characteristics in turn.
 const EMG_CHARACTERISTICS: u8 = 4;
 const COUNTS_PER_G: f32 = 2048.0;
 const COUNTS_PER_DEGREE_PER_SECOND: f32 = 16.0;
 
 pub const INFO: SensorInfo = SensorInfo { imu: true, ..SensorInfo::ring(200.0, PODS) };
-/// The service that a Myo advertises. Its name is whatever its owner chose.
+/// The service that a Myo advertises. A scan cannot use the name, because the owner chooses that.
 pub const SERVICE: Uuid = uuid(0x0001);
 
-/// Never sleep; then send mains-filtered EMG and motion, with the band's own classifier off.
+/// The commands that start streaming: never sleep, then send mains-filtered EMG and motion with the Myo's own
+/// classifier off.
 pub const START: [&[u8]; 2] = [&[0x09, 1, 1], &[0x01, 3, 2, 1, 0]];
-/// Send nothing; then sleep when idle.
+/// The commands that end streaming: send nothing, then sleep when idle.
 pub const STOP: [&[u8]; 2] = [&[0x01, 3, 0, 0, 0], &[0x09, 1, 0]];
 
-/// Short on waking and longer on sleeping, so that the wearer can tell which.
+/// Returns the command to vibrate: briefly on waking and longer on sleeping, so that the wearer can tell
+/// which.
 pub fn vibration(cue: Cue) -> [u8; 3] {
     [0x03, 1, if cue == Cue::Wake { 1 } else { 2 }]
 }
@@ -31,21 +35,22 @@ const fn uuid(short: u16) -> Uuid {
     Uuid::from_u128(0xd5060000_a904_deb9_4748_2c7f4a124842 | (short as u128) << 96)
 }
 
-/// A characteristic.
+/// One of the Myo's Bluetooth characteristics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Characteristic {
     Firmware,
     Command,
     Battery,
     Imu,
-    /// Four of them take turns to carry the samples of all eight pods.
+    /// One of four characteristics, numbered from 0, that take turns to carry the samples of all eight pods.
     Emg(u8),
 }
 
 impl Characteristic {
+    /// The characteristics that carry samples.
     pub const STREAMS: [Self; 5] = [Self::Imu, Self::Emg(0), Self::Emg(1), Self::Emg(2), Self::Emg(3)];
 
-    /// The one that sends notifications and passes the test.
+    /// Returns the first characteristic that sends notifications and passes `test`.
     pub fn find_notifying(test: impl Fn(Self) -> bool) -> Option<Self> {
         Self::STREAMS.into_iter().chain([Self::Battery]).find(|characteristic| test(*characteristic))
     }
@@ -60,7 +65,8 @@ impl Characteristic {
         }
     }
 
-    /// Where firmware 1.x keeps its value. The switch for its notifications is one higher.
+    /// Returns the attribute handle of the value in firmware 1.x. The handle that enables its notifications
+    /// is one higher.
     pub fn handle(self) -> u16 {
         match self {
             Self::Firmware => 0x17,
@@ -72,6 +78,7 @@ impl Characteristic {
     }
 }
 
+/// Refuses firmware 0.x, given the value of the firmware characteristic.
 pub fn check_firmware(version: &[u8]) -> Result<()> {
     ensure!(
         !version.starts_with(&[0, 0]),
@@ -80,6 +87,7 @@ pub fn check_firmware(version: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// Decodes the battery's charge, in percent.
 pub fn battery(bytes: &[u8]) -> Option<u8> {
     match *bytes {
         [percent @ 0..=100] => Some(percent),
@@ -88,7 +96,7 @@ pub fn battery(bytes: &[u8]) -> Option<u8> {
 }
 
 fn imu(bytes: &[u8]) -> Option<Imu> {
-    // The first four numbers are the band's own estimate of its orientation.
+    // The first four numbers are the Myo's own estimate of its orientation, which is not used.
     let (&[_, _, _, _, ax, ay, az, gx, gy, gz], []) = bytes.as_chunks() else { return None };
     let scaled = |axes: [[u8; 2]; 3], counts: f32| axes.map(|x| f32::from(i16::from_le_bytes(x)) / counts);
     Some(Imu {
@@ -97,9 +105,10 @@ fn imu(bytes: &[u8]) -> Option<Imu> {
     })
 }
 
+/// A decoded notification.
 #[derive(Debug, PartialEq)]
 pub enum Packet {
-    /// `lost` samples should have come before these.
+    /// EMG samples. `lost` counts the samples that went missing just before them.
     Samples {
         batch: Batch,
         lost: u64,
@@ -111,11 +120,12 @@ pub enum Packet {
 #[derive(Default)]
 pub struct Decoder {
     last_index: Option<u8>,
-    /// It goes out with the next EMG sample.
+    /// The latest motion sample, which is attached to the next EMG sample.
     motion: Option<Imu>,
 }
 
 impl Decoder {
+    /// Decodes one notification. Returns `None` for motion, which is kept for the next EMG sample.
     pub fn decode(&mut self, characteristic: Characteristic, bytes: &[u8]) -> Option<Packet> {
         match characteristic {
             Characteristic::Emg(index) if bytes.len() == SAMPLES_PER_PACKET * PODS => {
@@ -130,7 +140,8 @@ impl Decoder {
         }
     }
 
-    /// Packets have no counter, so a loss shows only as a skipped turn, and a whole round not at all.
+    /// Decodes an EMG packet. Packets have no counter, so a loss shows only as a skipped characteristic, and
+    /// four lost in a row go unnoticed.
     fn samples(&mut self, index: u8, bytes: &[u8]) -> Packet {
         let last = self.last_index.replace(index);
         let skipped = last.map_or(0, |last| index.wrapping_sub(last).wrapping_sub(1) % EMG_CHARACTERISTICS);

@@ -1,4 +1,4 @@
-//! `myo[:NAME_OR_ADDRESS]`, over the computer's own Bluetooth.
+//! `myo[:NAME_OR_ADDRESS]`: a Myo over the computer's own Bluetooth.
 
 use std::time::Duration;
 
@@ -24,7 +24,8 @@ impl Source for DirectSource {
     }
 }
 
-/// The dongle is no Bluetooth adapter, though its owner may well think so.
+/// If Bluetooth is unusable and a Myo dongle is plugged in, returns an error that suggests `myo-dongle`.
+/// Owners may expect the dongle to work as a Bluetooth adapter, but it is a serial device.
 fn suggest_dongle(error: Error, ports: impl Fn() -> Vec<String>) -> Error {
     let Some(known) = error.downcast_ref::<BluetoothError>() else { return error };
     match ports().first() {

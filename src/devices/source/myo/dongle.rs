@@ -1,4 +1,4 @@
-//! `myo-dongle[:PORT][,address=ADDRESS]`, over the BLED112 that came with the band.
+//! `myo-dongle[:PORT][,address=ADDRESS]`: a Myo over the BLED112 USB dongle that came with it.
 
 pub(super) mod bgapi;
 mod connection;
@@ -38,13 +38,13 @@ pub fn is_dongle(port: &SerialPortInfo) -> bool {
     matches!(&port.port_type, SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == MYO_DONGLE_USB_ID)
 }
 
-/// The ports that have a dongle on them.
+/// Returns the names of the ports that have a Myo dongle on them.
 pub fn ports() -> Vec<String> {
     let all = port::available().unwrap_or_default();
     all.into_iter().filter(is_dongle).map(|port| port.port_name).collect()
 }
 
-/// The addresses of the bands that the dongle on `port` hears within `time`.
+/// Scans for `time` with the dongle on `port`, and returns the addresses of the Myos found.
 pub fn scan(port: &str, time: Duration) -> Result<BTreeSet<String>> {
     DongleConnection::scan(finder(Some(port.into())).open(BAUD)?, time)
 }

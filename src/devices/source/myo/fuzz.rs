@@ -1,4 +1,4 @@
-//! The entry point for fuzzing the dongle's frames, the Myo's packets, and the MyoWare's one number.
+//! The fuzz target for the dongle's frames, the Myo's packets and the MyoWare shield's levels.
 
 use anyhow::{Result, ensure};
 

@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, channel};
 use super::*;
 use crate::devices::source::Cue;
 
-/// Plays its packets, then stops the feed if it has one, and otherwise falls silent.
+/// A stand-in Myo that sends its packets, then stops the feed if it has one, and otherwise falls silent.
 #[derive(Default)]
 struct ScriptedMyo {
     firmware: u8,

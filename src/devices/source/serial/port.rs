@@ -1,4 +1,4 @@
-//! Finds and opens a serial port, with a time limit on every call.
+//! Finds and opens a serial port, with a timeout on every read and write.
 
 use std::io::{ErrorKind, Write};
 
@@ -12,7 +12,8 @@ pub fn available() -> Result<Vec<SerialPortInfo>> {
     Ok(without_spurious_ports(serialport::available_ports()?))
 }
 
-/// Linux lists `ttyS` ports whether or not anything is there, and macOS lists each port twice.
+/// Removes Linux's `ttyS` ports, which are listed even with no hardware, and the `tty.` duplicate that macOS
+/// lists for each port.
 fn without_spurious_ports(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
     ports.retain(|port| !["/dev/ttyS", "/dev/tty."].iter().any(|start| port.port_name.starts_with(start)));
     ports
@@ -20,12 +21,15 @@ fn without_spurious_ports(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo>
 
 /// Finds the same device each time, even if it comes back under another port's name.
 pub struct PortFinder {
+    /// The kind of source, as in `--source`. Errors quote it.
     kind: &'static str,
+    /// What errors call the device.
     noun: &'static str,
-    /// A port's name, or a USB serial number.
+    /// The port name or USB serial number that the user gave.
     wanted: Option<String>,
     /// Whether a USB vendor and product could be this kind of device.
     is_likely: fn((u16, u16)) -> bool,
+    /// The device that was chosen first.
     found: Option<UsbPortInfo>,
 }
 
@@ -39,6 +43,7 @@ impl PortFinder {
         Self { kind, noun, wanted, is_likely, found: None }
     }
 
+    /// Chooses a port and opens it. An error names the cause and the fix.
     pub fn open(&mut self, baud: u32) -> Result<Port> {
         let name = self.choose(available().unwrap_or_default())?;
         // A board with USB built in sends nothing until DTR is up.
@@ -92,13 +97,14 @@ impl PortFinder {
     }
 }
 
+/// An open serial port.
 pub struct Port {
     pub name: String,
     serial: Box<dyn SerialPort>,
 }
 
 impl Port {
-    /// What has arrived, which may be nothing.
+    /// Returns the bytes that arrive within `READ_TIMEOUT`, which may be none.
     pub fn read<'a>(&mut self, buffer: &'a mut [u8]) -> Result<&'a [u8]> {
         read_some(&mut self.serial, buffer).map_err(|_| anyhow!("{} has gone; check its cable", self.name))
     }
@@ -107,7 +113,7 @@ impl Port {
         self.serial.write_all(bytes).with_context(|| format!("cannot write to {}", self.name))
     }
 
-    /// Drops what came at the old baud. Returns false if the port cannot go at the new one.
+    /// Changes the baud rate and discards unread input. Returns false if the port does not support the rate.
     pub fn set_baud(&mut self, baud: u32) -> bool {
         self.serial.set_baud_rate(baud).and_then(|()| self.serial.clear(ClearBuffer::Input)).is_ok()
     }

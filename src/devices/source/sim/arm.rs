@@ -10,14 +10,14 @@ use crate::model::signal::{Imu, SensorInfo};
 const IMU_HZ: f64 = 50.0;
 /// How long the forearm takes to roll, in seconds.
 const ROLL_S: f32 = 0.3;
-/// A held pose sinks to this share of its peak, with this time constant in seconds.
+/// A held pose decays to this fraction of its peak, with a time constant of `DECAY_S` seconds.
 const SUSTAIN: f32 = 0.55;
 const DECAY_S: f32 = 0.5;
 /// The release burst swells and fades within this many seconds.
 const RELEASE_S: f32 = 0.6;
-/// Before a spike, the fingers press together with this share of its peak.
+/// Before a spike, such as a snap's, the fingers press together at this fraction of the spike's peak.
 const PRESS: f32 = 0.12;
-/// Each sample takes off this share of the noise before it, which gives a Myo's rising spectrum.
+/// Each sample subtracts this fraction of the previous noise value, which gives a Myo's rising spectrum.
 const HIGH_PASS: f32 = 0.36;
 /// Standard deviations of log amplitude: of a muscle between arms, and of a whole movement between tries.
 const ARM_SPREAD: f32 = 0.08;
@@ -26,7 +26,7 @@ const MOVEMENT_SPREAD: f32 = 0.1;
 const ACC_NOISE: f32 = 0.004;
 const GYRO_NOISE: f32 = 0.5;
 
-/// A right arm with a Myo-like band on the forearm and electrodes on biceps and triceps.
+/// A simulated right arm, with a Myo-like armband on the forearm and electrodes on the biceps and triceps.
 /// The same seed and the same calls give the same samples.
 pub struct Arm {
     rate_hz: f64,
@@ -35,7 +35,7 @@ pub struct Arm {
     imu_rows: u64,
     gains: Pattern,
     last_noise: Pattern,
-    /// The newest may be held; the others are dying away.
+    /// The movements in progress. The newest may be held, and the others are fading.
     movements: Vec<Movement>,
 }
 
@@ -55,15 +55,17 @@ impl Arm {
         Self { rate_hz, rng, rows: 0, imu_rows: 0, gains, last_noise: [0.0; MUSCLES], movements: Vec::new() }
     }
 
+    /// Returns the shape of the armband's signal.
     pub fn forearm(&self) -> SensorInfo {
         SensorInfo { imu: true, ..SensorInfo::ring(self.rate_hz, PODS) }
     }
 
+    /// Returns the shape of the biceps and triceps signal.
     pub fn upper_arm(&self) -> SensorInfo {
         SensorInfo::ring(self.rate_hz, MUSCLES - PODS)
     }
 
-    /// Lets go of any pose and begins this one, held for `seconds` or else made briefly. An effort
+    /// Releases any held pose and begins `pose`, which is held for `seconds` or else made briefly. An effort
     /// of 1 is a typical person's. Returns the seconds until the arm is relaxed again.
     pub fn make(&mut self, pose: &'static Pose, effort: f32, seconds: Option<f32>) -> f32 {
         let now = self.time();
@@ -86,7 +88,7 @@ impl Arm {
         self.movements.last_mut().into_iter().for_each(|movement| movement.effort = effort);
     }
 
-    /// Moves on by one sample.
+    /// Advances time by one sample, and returns that sample.
     pub fn sample(&mut self) -> Sample {
         let time = self.time();
         self.movements.retain(|movement| movement.age(time) < movement.length_s());
@@ -110,7 +112,8 @@ impl Arm {
         self.rows as f64 / self.rate_hz
     }
 
-    /// The forearm is level. As on the corpus's bands, x points at the elbow, so clockwise is negative.
+    /// Returns the motion sample of a level forearm. As on the armbands that the poses were measured from, x
+    /// points at the elbow, so clockwise is negative.
     fn motion(&mut self, time: f64) -> Imu {
         self.imu_rows += 1;
         let roll = |time| -self.movements.iter().map(|movement| movement.roll(time)).sum::<f32>();
@@ -123,11 +126,12 @@ impl Arm {
     }
 }
 
+/// One repetition of a pose.
 #[derive(Clone, Copy)]
 struct Movement {
     pose: &'static Pose,
     effort: f32,
-    /// What this try is scaled by.
+    /// A random factor that scales this repetition's amplitude.
     variation: f32,
     began: f64,
     held_s: f32,
@@ -142,6 +146,7 @@ impl Movement {
         self.pose.lead_s + self.held_s + RELEASE_S.max(self.pose.lead_s + ROLL_S)
     }
 
+    /// Adds this movement's squared amplitude at `time` to each muscle's `power`.
     fn add_power(&self, time: f64, power: &mut Pattern) {
         let Pose { peak, release, rise_s, fall_s, lead_s, spike, .. } = *self.pose;
         let (age, strength) = (self.age(time) - lead_s, self.effort * self.variation);
@@ -163,6 +168,7 @@ impl Movement {
         }
     }
 
+    /// Returns this movement's roll at `time`, in degrees clockwise.
     fn roll(&self, time: f64) -> f32 {
         let age = self.age(time);
         let returning = age - self.held_s - 2.0 * self.pose.lead_s;
@@ -170,13 +176,13 @@ impl Movement {
     }
 }
 
-/// Goes smoothly from 0 to 1 as `x` does.
+/// The smoothstep function, which rises from 0 to 1 as `x` does.
 fn ease(x: f32) -> f32 {
     let x = x.clamp(0.0, 1.0);
     x * x * (3.0 - 2.0 * x)
 }
 
-/// A standard normal number, by the Box-Muller transform.
+/// Returns a standard normal random number, by the Box-Muller transform.
 fn normal(rng: &mut Rng) -> f32 {
     (-2.0 * (1.0 - rng.f32()).ln()).sqrt() * (TAU * rng.f32()).cos()
 }

@@ -1,4 +1,4 @@
-//! Simulated arms that keys, a gamepad or a program move as they run.
+//! Simulated arms that are moved live, by keys, a gamepad or a program.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -15,37 +15,41 @@ use crate::model::signal::Batch;
 use crate::recognize::Lesson;
 
 const TICK_S: f32 = BATCH_ROWS as f32 / RATE_HZ as f32;
-/// Fingers rise faster than this, and go from one pose to the next with no pause.
+/// A pose that rises in less time than this, as a finger's does, can be followed by the next with no pause.
 const QUICK_RISE_S: f32 = 0.1;
-/// The wrist comes back before it moves again. A rolled forearm takes longer, or its way back and
-/// the next roll would make a rotation.
+/// The pause after a slower pose, while the wrist returns. A rolled forearm pauses longer, or its return and
+/// the next roll would be recognised as a rotation.
 const PAUSE_S: f32 = 0.55;
 
+/// One of the two simulated arms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
-    /// The sensors `forearm` and `upper_arm`.
+    /// The arm that wears the sensors `forearm` and `upper_arm`.
     Right,
-    /// The sensor `left`.
+    /// The arm that wears the sensor `left`.
     Left,
 }
 
-/// A handle on the arms. Its clones move the same ones.
+/// A handle on a pair of simulated arms. Its clones move the same arms.
 #[derive(Clone)]
 pub struct SimulatedArms {
     states: Arc<Mutex<[ArmState; 2]>>,
     two_arms: bool,
 }
 
+/// One arm, and what it has been asked to do.
 struct ArmState {
     arm: Arm,
+    /// The pose that the caller is asking the arm to hold.
     wanted: Option<&'static Pose>,
     effort: f32,
-    /// Asked for and not yet begun. Even the briefest press is made once.
+    /// A pose that was requested and has not begun. Keeping it means that even the briefest key press makes
+    /// the pose once.
     next: Option<&'static Pose>,
     holding: Option<&'static Pose>,
-    /// Seconds until it can do anything else.
+    /// Seconds until the arm can change its pose.
     busy_s: f32,
-    /// At which tick to take up each pose, or to relax.
+    /// The tick at which to begin each pose. `None` relaxes the arm.
     schedule: VecDeque<(u64, Option<&'static Pose>)>,
     ticks: u64,
 }
@@ -65,7 +69,7 @@ impl SimulatedArms {
         Self { states: Arc::new(Mutex::new([state(0), state(1)])), two_arms }
     }
 
-    /// A labelled take of the right arm acting out a script.
+    /// Records a labelled take of the right arm performing a script.
     pub fn lesson(script: &str) -> Result<Lesson> {
         Ok(script.parse::<Script>()?.record(Arm::new(RATE_HZ, 0)).forearm)
     }
@@ -74,7 +78,7 @@ impl SimulatedArms {
         self.states.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Holds a pose until told otherwise. An effort of 1 is a typical person's.
+    /// Holds a pose until [`Self::relax`] or another pose. An effort of 1 is a typical person's.
     pub fn hold(&self, side: Side, pose: &str, effort: f32) -> Result<()> {
         let (pose, state) = (Pose::named(pose)?, &mut self.states()[side as usize]);
         if state.wanted.replace(pose).is_none_or(|wanted| wanted.name != pose.name) {
@@ -93,7 +97,8 @@ impl SimulatedArms {
         self.hold(side, pose, 1.0).map(|()| self.relax(side))
     }
 
-    /// Relaxes, and then holds each pose over its seconds from now, counted in samples. The last agenda is dropped.
+    /// Relaxes the arm, and then holds each pose over its range of seconds from now. Time is counted in
+    /// samples, not by the clock. Any earlier schedule is replaced.
     pub fn set_schedule(&self, side: Side, schedule: &[(&str, Range<f64>)]) -> Result<()> {
         let state = &mut self.states()[side as usize];
         (state.wanted, state.next, state.effort, state.ticks) = (None, None, 1.0, 0);
@@ -105,18 +110,18 @@ impl SimulatedArms {
         Ok(())
     }
 
-    /// The name of a pose, if the arm can make it.
+    /// Returns `name` as a static string if the arm can make that pose.
     pub fn pose(name: &str) -> Option<&'static str> {
         Pose::named(name).ok().map(|pose| pose.name)
     }
 
-    /// What its sensors say first.
+    /// Returns each sensor's `Report::Connected`, which must be sent before any samples.
     pub fn connect(&self) -> Vec<(Name, Report)> {
         let [right, left] = &*self.states();
         self.named([right.arm.forearm(), right.arm.upper_arm(), left.arm.forearm()].map(Report::Connected))
     }
 
-    /// The next 20 ms of samples.
+    /// Returns each sensor's next 20 ms of samples.
     pub fn tick(&self) -> Vec<(Name, Report)> {
         let [[forearm, upper_arm], [left, _]] = self.states().each_mut().map(ArmState::tick);
         self.named([forearm, upper_arm, left].map(Report::Samples))
@@ -148,6 +153,7 @@ impl ArmState {
         batches
     }
 
+    /// Releases the held pose if it is no longer wanted, and begins the next pose.
     fn update_pose(&mut self) {
         let is_quick = |pose: &Pose| pose.rise_s < QUICK_RISE_S;
         if let Some(held) = self.holding {

@@ -1,4 +1,4 @@
-//! What the simulated arm can do. Amplitudes are RMS in a Myo's units; docs/simulated-arm.md says
+//! The poses that the simulated arm can make. Amplitudes are RMS in a Myo's units. docs/simulated-arm.md says
 //! which were measured, and how.
 
 use anyhow::{Context, Result};
@@ -6,36 +6,37 @@ use anyhow::{Context, Result};
 use crate::model::gesture::{EXTENSION, REST, SNAP};
 use crate::model::text;
 
-/// Pods around the forearm.
+/// The number of EMG channels around the forearm.
 pub const PODS: usize = 8;
-/// The pods, then biceps and triceps.
+/// The number of channels in all: the pods, then the biceps and the triceps.
 pub const MUSCLES: usize = PODS + 2;
+/// One value for each channel.
 pub type Pattern = [f32; MUSCLES];
 
 pub const RELAXED: Pattern = [1.4, 2.4, 4.0, 2.4, 3.0, 2.1, 1.4, 1.3, 2.5, 2.0];
-/// How far a band near the elbow rolls when the palm turns down, in degrees clockwise.
+/// How far an armband near the elbow rolls when the palm turns down, in degrees clockwise.
 const PALM_DOWN: f32 = -50.0;
 
-/// One movement of a right arm, from relaxed with the thumb up.
+/// One movement of a right arm, which starts relaxed with the thumb up.
 #[derive(Clone, Copy, Debug)]
 pub struct Pose {
     pub name: &'static str,
-    /// At the height of the burst.
+    /// Each channel's amplitude at the height of the burst.
     pub peak: Pattern,
-    /// The burst that brings the hand back.
+    /// Each channel's amplitude in the burst that brings the hand back.
     pub release: Pattern,
     /// Seconds from the first activity to the peak.
     pub rise_s: f32,
     /// The time constant of relaxing, in seconds.
     pub fall_s: f32,
-    /// How long it lasts when made briefly, in seconds.
+    /// How long the pose lasts when made briefly, in seconds.
     pub brief_s: f32,
-    /// Whether it can be held for longer.
+    /// Whether the pose can be held for longer than `brief_s`.
     pub holds: bool,
-    /// For a sharp spike in place of a burst: the seconds by which each muscle's peak misses the
-    /// end of `brief_s`. It grows as fast as it falls.
+    /// Set for a pose that is a sharp spike and not a burst: the seconds from the end of `brief_s` to each
+    /// muscle's peak. The spike rises as fast as it falls.
     pub spike: Option<Pattern>,
-    /// In degrees, clockwise as the wearer sees it.
+    /// How far the forearm rolls, in degrees clockwise as the wearer sees it.
     pub roll: f32,
     /// Seconds by which the roll comes before the burst, and outlasts it.
     pub lead_s: f32,

@@ -12,7 +12,8 @@ use crate::recognize::{Lesson, Take};
 /// The rest before the first step and after each gesture, in seconds.
 const PAUSE_S: f32 = 1.0;
 
-/// Poses in order, each with its seconds if it is not brief. The pauses are among them.
+/// A sequence of poses, including the rests between them. Each has its length in seconds, or `None` if it is
+/// made briefly.
 #[derive(Clone, Debug)]
 pub struct Script(Vec<(&'static Pose, Option<f32>)>);
 
@@ -38,7 +39,7 @@ impl FromStr for Script {
 }
 
 impl Script {
-    /// Every sample that the arm gives as it acts the script out, with its label.
+    /// Makes `arm` perform the script, and yields every sample with its label.
     pub fn play(&self, arm: &mut Arm) -> impl Iterator<Item = (&'static str, Sample)> {
         let mut steps = self.0.iter();
         let (mut label, mut rows_left) = (REST, 0);
@@ -56,6 +57,7 @@ impl Script {
         })
     }
 
+    /// Makes `arm` perform the script, and returns the labelled samples.
     pub fn record(&self, mut arm: Arm) -> ScriptRecording {
         let (mut forearm, mut upper_arm) = (Take::default(), Take::default());
         for (row, (label, sample)) in self.play(&mut arm).enumerate() {

@@ -8,10 +8,10 @@ use super::{Column, Role};
 use crate::files::recording::Options;
 use crate::model::text;
 
-/// Columns that a message lists.
+/// The most columns that an error message lists.
 const MAX_LISTED: usize = 40;
 
-/// The columns that the user named, or else those with the best claim, in order around the arm.
+/// Returns the EMG columns in order around the arm: those that the user named, or else the best-ranked ones.
 pub fn choose_emg(columns: &[Column], options: &Options) -> Result<Vec<usize>> {
     if !options.columns.is_empty() {
         let mut chosen = Vec::new();
@@ -32,7 +32,7 @@ pub fn choose_emg(columns: &[Column], options: &Options) -> Result<Vec<usize>> {
         format!("no column looks like EMG; choose with --columns, by name or number, from {}", list(columns))
     })?;
     let mut chosen: Vec<_> = (0..columns.len()).filter(|at| columns[*at].role == Role::Emg(best)).collect();
-    // Names that differ only in their numbers give the order, however the columns were shuffled.
+    // If the names differ only in their numbers, sort by those, since the columns may have been shuffled.
     let stem = |at: usize| columns[at].name.to_lowercase().replace(|c: char| c.is_ascii_digit(), "");
     let distinct: HashSet<_> = chosen.iter().map(|at| &columns[*at].name).collect();
     if distinct.len() == chosen.len() && chosen.windows(2).all(|pair| stem(pair[0]) == stem(pair[1])) {
@@ -44,7 +44,7 @@ pub fn choose_emg(columns: &[Column], options: &Options) -> Result<Vec<usize>> {
     Ok(chosen)
 }
 
-/// A column by its number from 1, or by its name.
+/// Returns the index of a column, given its number from 1 or its name.
 pub fn find(columns: &[Column], wanted: &str) -> Result<usize> {
     let numbered = wanted.trim().parse::<usize>().ok().filter(|number| (1..=columns.len()).contains(number));
     match numbered.map(|number| number - 1).or_else(|| by_name(columns, wanted)) {
@@ -67,18 +67,18 @@ fn list(columns: &[Column]) -> String {
     text::list(titles) + if columns.len() > MAX_LISTED { " and more" } else { "" }
 }
 
-/// The x, y and z columns of the first accelerometer or gyroscope.
+/// Returns the x, y and z columns of the first accelerometer or gyroscope.
 pub fn triple(columns: &[Column], kind: fn(Option<usize>) -> Role) -> Option<[usize; 3]> {
     let with = |axis| (0..columns.len()).filter(move |at| columns[*at].role == kind(axis));
-    // A bare `x` may be anything, so a fuller name wins.
+    // A bare `x` could be anything, so prefer a longer name.
     let named = |axis| with(Some(axis)).min_by_key(|at| columns[*at].name.len() == 1);
     let mut numbered = with(None);
     let mut next = |axis| named(axis).or_else(|| numbered.next());
     Some([next(0)?, next(1)?, next(2)?])
 }
 
-/// A sensor has one rate: keeps the channels at the commonest, the highest if there is a tie.
-/// Returns a note if that leaves any out.
+/// Keeps only the channels at the commonest rate, or the highest in a tie, since a sensor has one rate.
+/// Returns a note for the user if that leaves any out.
 pub fn keep_one_rate(emg: &mut Vec<usize>, rates: &[f64], options: &Options) -> Result<Option<String>> {
     let same = |a: usize, b: usize| (rates[a] - rates[b]).abs() <= 1e-4 * rates[a] || a == b;
     let votes = |at: usize| emg.iter().filter(|other| same(at, **other)).count();

@@ -1,4 +1,4 @@
-//! EDF+ annotations. Those with a duration are labels.
+//! EDF+ annotations. An annotation with a duration labels the samples that it covers.
 
 use std::ops::Range;
 use std::path::Path;
@@ -12,13 +12,14 @@ const LIMIT_MB: usize = 16;
 
 #[derive(Default)]
 pub struct Annotations {
-    /// Those that have not begun, the latest first.
+    /// The annotations that have not yet begun, latest first.
     pending: Vec<(Range<f64>, String)>,
     current: Option<(Range<f64>, String)>,
 }
 
 impl Annotations {
-    /// An annotation may be stored in any record, so they are gathered in a pass of their own.
+    /// Reads every annotation in a separate pass over the file, since an annotation may be stored in any
+    /// record.
     pub fn read_all(path: &Path, signals: &[usize]) -> Result<Self> {
         let (_, mut bytes) = bytes::open(path)?;
         let header = Header::read(&mut bytes)?;
@@ -42,7 +43,7 @@ impl Annotations {
         self.pending.is_empty()
     }
 
-    /// The label at a time, which is no earlier than the last one asked for.
+    /// Returns the label at `time`, which must not be earlier than in the previous call.
     pub fn at(&mut self, time: f64) -> &str {
         while let Some(begun) = self.pending.pop_if(|(seconds, _)| seconds.start <= time) {
             self.current = Some(begun);
@@ -51,12 +52,12 @@ impl Annotations {
     }
 }
 
-/// The time at which a record begins, from its first annotation.
+/// Returns a record's start time, which its first annotation gives.
 pub fn record_start(stored: &[u8]) -> Option<f64> {
     parse(stored.split(|byte| *byte == 0).next()?).map(|(seconds, _)| seconds.start)
 }
 
-/// `+onset[\x15duration]\x14text\x14`
+/// Parses one annotation, `+onset[\x15duration]\x14text\x14`, into its span in seconds and its text.
 fn parse(list: &[u8]) -> Option<(Range<f64>, String)> {
     let mut parts = list.split(|byte| *byte == 0x14);
     let timing = str::from_utf8(parts.next()?).ok()?;

@@ -1,4 +1,5 @@
-//! The header of an EDF or BDF file: fixed-width text, one field of every signal at a time.
+//! The header of an EDF or BDF file. It is fixed-width text, which lists each field for all signals before
+//! the next field.
 
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
@@ -15,7 +16,7 @@ const RECORD_LIMIT_MB: usize = 64;
 pub struct Header {
     /// Bytes a sample: 2 in EDF, and 3 in BDF.
     pub sample_bytes: usize,
-    /// Unknown while a file is being written.
+    /// The number of records, or `None` if the file does not say, as while it is being written.
     pub records: Option<u64>,
     pub record_s: f64,
     pub record_bytes: usize,
@@ -26,15 +27,15 @@ pub struct Signal {
     pub label: String,
     pub transducer: String,
     pub unit: String,
-    /// Samples a record.
+    /// The number of samples in each record.
     pub samples: usize,
-    /// Its place in a record.
+    /// The signal's byte range within a record.
     pub bytes: Range<usize>,
     gain: f64,
     offset: f64,
 }
 
-/// Whether a file that starts thus is EDF or BDF.
+/// Whether a file with these first bytes is EDF or BDF.
 pub fn is_edf(start: &[u8]) -> bool {
     start.starts_with(b"\xffBIOSEMI")
         || (start.starts_with(b"0       ") && !start.contains(&b'\n') && !start.contains(&b'\r'))
@@ -86,7 +87,8 @@ impl Header {
         Ok(Self { sample_bytes, records, record_s, record_bytes, signals })
     }
 
-    /// Fills `record` with number `index` from 0. Returns false at the end, leaving what there was of it.
+    /// Reads the next record, whose number from 0 is `index`. Returns false at the end, leaving any partial
+    /// record in `record`.
     pub fn read_record(&self, bytes: &mut Bytes, index: u64, record: &mut Vec<u8>) -> Result<bool> {
         record.clear();
         if self.records.is_some_and(|records| index >= records) {
@@ -98,7 +100,8 @@ impl Header {
         }
     }
 
-    /// A signal's sample in a whole record, in its own unit. `index` is below its `samples`.
+    /// Returns one sample of a signal from a complete record, in the signal's unit. `index` must be below its
+    /// `samples`.
     pub fn sample(&self, record: &[u8], signal: usize, index: usize) -> f64 {
         let signal = &self.signals[signal];
         let mut word = [0; 4];

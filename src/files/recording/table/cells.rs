@@ -1,13 +1,14 @@
-//! Cutting a line into cells, and reading the numbers in them.
+//! Splits a line into cells, and parses the numbers in them.
 
 use std::ops::Range;
 use std::str::FromStr;
 
-/// In order of preference, when several fit equally well.
+/// The possible separators, in order of preference when several fit equally well.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
 const MISSING: [&str; 6] = ["na", "n/a", "#n/a", "null", "none", "-"];
 
-/// Finds each cell of `text`, without its quotes and padding. A run of spaces is one separator.
+/// Fills `cells` with the range of each cell in `text`, without quotes or padding. A run of spaces is one
+/// separator.
 pub fn split(text: &str, separator: u8, cells: &mut Vec<Range<usize>>) {
     let bytes = text.as_bytes();
     let is_padding = |byte: u8| byte <= b' ' && (byte != separator || separator == b' ');
@@ -44,7 +45,7 @@ pub fn split(text: &str, separator: u8, cells: &mut Vec<Range<usize>>) {
     }
 }
 
-/// The cells of `text` up to the last that is not empty.
+/// Returns the cells of `text`, leaving out empty ones at the end.
 pub fn of(text: &str, separator: u8) -> Vec<&str> {
     let mut cells = Vec::new();
     split(text, separator, &mut cells);
@@ -52,12 +53,12 @@ pub fn of(text: &str, separator: u8) -> Vec<&str> {
     cells.into_iter().map(|cell| &text[cell]).collect()
 }
 
-/// How many cells there are, up to the last that is not empty.
+/// Returns the number of cells, leaving out empty ones at the end.
 pub fn filled(cells: &[Range<usize>]) -> usize {
     cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
-/// A number, with a decimal point or comma.
+/// Parses a number with a decimal point or a decimal comma.
 pub fn number<T: FromStr>(cell: &str) -> Option<T> {
     cell.parse().ok().or_else(|| {
         let retry = !cell.is_empty() && !cell.ends_with(',') && !cell.starts_with(',');
@@ -70,7 +71,8 @@ pub fn is_missing(cell: &str) -> bool {
     cell.is_empty() || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-/// The seconds since midnight of `12:00:53.329`, which may follow a date and precede a zone.
+/// Parses a time such as `12:00:53.329` into seconds since midnight. A date may precede it, and a time zone
+/// follow it.
 pub fn clock(cell: &str) -> Option<f64> {
     let (hours, rest) = cell.split_once(':')?;
     let (minutes, seconds) = rest.split_once(':')?;
@@ -82,17 +84,17 @@ pub fn clock(cell: &str) -> Option<f64> {
     Some(hours.parse::<f64>().ok()? * 3600.0 + minutes.parse::<f64>().ok()? * 60.0 + number::<f64>(seconds)?)
 }
 
-/// A number or a time of day.
+/// Parses a number or a time of day.
 pub fn value(cell: &str) -> Option<f64> {
     number(cell).or_else(|| clock(cell))
 }
 
-/// The separator that makes the most numbers, and the least else, of some rows.
+/// Guesses the separator: the one that splits `rows` into the most numbers and the fewest other cells.
 pub fn separator(rows: &[&str]) -> u8 {
     let all_values =
         |row: &&str| row.split(", ").count() > 2 && row.split(", ").all(|cell| value(cell.trim()).is_some());
     let has_decimal_comma = |row: &&str| row.split(", ").any(|cell| cell.contains(','));
-    // `1, 2,5, 3,5`, as programs write where the decimal mark is a comma.
+    // Rows such as `1, 2,5, 3,5` come from locales with a decimal comma. Split those at the spaces.
     if rows.iter().filter(|row| all_values(row) && has_decimal_comma(row)).count() * 2 > rows.len() {
         return b' ';
     }

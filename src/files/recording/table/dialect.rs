@@ -1,4 +1,4 @@
-//! What each program's tables mean, beyond what their column names say.
+//! Detects which program wrote a table, and applies what is known about that program's columns and rate.
 
 use std::ops::Range;
 use std::path::Path;
@@ -16,9 +16,9 @@ use crate::files::recording::column::{Column, Rank, Role};
 pub enum Dialect {
     Sinew,
     OpenBci,
-    /// With the rates that its board can have, the default first.
+    /// BrainFlow, with the rates that the board supports, default first.
     BrainFlow(&'static [f64]),
-    /// With its rate.
+    /// OpenSignals, with the rate that its header states.
     OpenSignals(f64),
     Delsys,
     MindRove,
@@ -31,7 +31,7 @@ const DAISY_HZ: &[f64] = &[125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
 const GANGLION_HZ: &[f64] = &[200.0, 400.0, 800.0, 1600.0, 3200.0, 6400.0];
 
 impl Dialect {
-    /// Also settles the columns' roles.
+    /// Detects the dialect, and sets the role of each column in `head` to match.
     pub fn detect(head: &mut Head, path: &Path) -> Result<Self> {
         let has_rate_line = head.preamble.iter().any(|line| line.to_lowercase().contains("rate_hz"));
         let names = |part: &str| head.columns.iter().any(|column| column.name.to_lowercase().contains(part));
@@ -83,7 +83,8 @@ impl Dialect {
         }
     }
 
-    /// The device's own rate. Wireless samples are timed as they arrive, and some never do.
+    /// Returns the device's nominal rate where it is known, or else the `measured` one. Timestamps are a poor
+    /// guide, since wireless samples are timed on arrival and some are lost.
     pub fn rate(self, measured: Option<f64>) -> Option<f64> {
         let nominal = |rate: f64| measured.filter(|hz| !(0.5..1.3).contains(&(hz / rate))).or(Some(rate));
         match self {
@@ -99,7 +100,8 @@ impl Dialect {
     }
 }
 
-/// Gives the roles of a board that writes a counter, its channels, and then perhaps an accelerometer.
+/// Assigns roles by position: the `emg` columns, and three accelerometer columns from `acc` if given. The
+/// rest are ignored.
 fn assign_roles(head: &mut Head, emg: Range<usize>, acc: Option<usize>) {
     for (at, column) in head.columns.iter_mut().enumerate() {
         column.role = match acc.and_then(|acc| at.checked_sub(acc)) {
@@ -110,7 +112,8 @@ fn assign_roles(head: &mut Head, emg: Range<usize>, acc: Option<usize>) {
     }
 }
 
-/// Before version 5 the GUI named no columns, and before version 4 it gave no channel count.
+/// Assigns the roles in an OpenBCI GUI file. Before version 5 the GUI named no columns, and before version 4
+/// it gave no channel count.
 fn open_bci(head: &mut Head) {
     let is_time =
         |at: &usize| head.first(*at).contains(':') || head.numbers(*at).first().is_some_and(|x| *x > 9e8);
@@ -121,8 +124,8 @@ fn open_bci(head: &mut Head) {
     assign_roles(head, 1..channels + 1, Some(channels + 1).filter(|_| channels + 3 <= numbers));
 }
 
-/// BrainFlow writes no header. Each row ends with seconds since 1970 and (since version 4) a marker,
-/// and the width tells the board.
+/// Detects a BrainFlow file and assigns its roles. BrainFlow writes no header. Each row ends with seconds
+/// since 1970 and (since version 4) a marker, and the number of columns identifies the board.
 fn brain_flow(head: &mut Head) -> Option<Dialect> {
     let width = head.columns.len();
     let is_time =
@@ -135,7 +138,7 @@ fn brain_flow(head: &mut Head) -> Option<Dialect> {
         (22, true) => (1..9, Some(9), CYTON_HZ),
         (30, true) => (1..17, Some(17), DAISY_HZ),
         (13 | 23, true) => (1..5, Some(5), GANGLION_HZ),
-        // Unicorn, whose counter comes after its channels.
+        // The Unicorn board, whose counter comes after its channels.
         (17, false) if width == 19 => (0..8, Some(8), &[250.0]),
         (2 | 3 | 9 | 33 | 129, true) => (1..time, None, &[]),
         (_, true) if time + 2 == width => {
@@ -151,7 +154,8 @@ fn brain_flow(head: &mut Head) -> Option<Dialect> {
     Some(Dialect::BrainFlow(rates))
 }
 
-/// The header is JSON: an object for each device, whose columns stand side by side.
+/// Reads an OpenSignals header, and names the columns from it. The header is JSON with an object for each
+/// device, and the devices' columns are side by side.
 fn open_signals(head: &mut Head) -> Option<Dialect> {
     #[derive(Deserialize)]
     struct Device {
@@ -160,7 +164,7 @@ fn open_signals(head: &mut Head) -> Option<Dialect> {
         #[serde(rename = "sampling rate")]
         rate: f64,
         column: Vec<String>,
-        /// What is plugged into each of the last columns.
+        /// The kind of sensor on each analog column. Those columns come last.
         sensor: Vec<String>,
     }
     let json =

@@ -1,18 +1,20 @@
-//! What the values say about columns whose names say nothing.
+//! Guesses what a column holds from its values, when its name does not say.
 
 use super::cells;
 use super::head::Head;
 use crate::files::recording::column::{Rank, Role};
 
-/// Fewer rows show no pattern.
+/// The fewest rows in which a pattern can be seen.
 const MIN_ROWS: usize = 10;
-/// A waveform turns between rising and falling on at least this share of its rows, and a marker on at most that.
+/// A waveform reverses between rising and falling on more than this fraction of its rows.
 const MIN_WAVEFORM_REVERSALS: f64 = 0.15;
+/// A marker column reverses on at most this fraction of its rows.
 const MAX_MARKER_REVERSALS: f64 = 0.03;
-/// The channels of an armband.
+/// The usual number of channels on an armband.
 const ARMBAND_CHANNELS: usize = 8;
 
-/// Takes text, counters, times and markers out of the running for EMG.
+/// Finds the unrecognized columns that hold text, counters, times or markers, so that they are not read as
+/// EMG.
 pub fn refine(head: &mut Head) {
     let unknown = |head: &Head| -> Vec<usize> {
         (0..head.columns.len()).filter(|at| !head.columns[*at].is_recognized()).collect()
@@ -38,7 +40,8 @@ pub fn refine(head: &mut Head) {
     for at in counters {
         head.columns[at].role = Role::Time;
     }
-    // A marker follows the signals. One that never changes is told from a dead channel only after a whole band.
+    // Markers come after the signals. A constant column could be a dead channel, so it counts as a marker
+    // only if it follows a whole armband's channels.
     let waveforms =
         signals.iter().filter(|at| reversal_rate(&head.numbers(**at)) > MIN_WAVEFORM_REVERSALS).count();
     while waveforms * 2 >= signals.len()
@@ -74,6 +77,7 @@ fn is_counter(values: &[f64]) -> bool {
     rises || wraps || wraps_in_pairs
 }
 
+/// Returns the fraction of rows on which the values change between rising and falling.
 fn reversal_rate(values: &[f64]) -> f64 {
     let moves = values.windows(2).filter(|pair| pair[0] != pair[1]);
     let mut rising: Vec<_> = moves.map(|pair| pair[1] > pair[0]).collect();

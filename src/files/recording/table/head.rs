@@ -1,4 +1,4 @@
-//! The start of a table: its title lines, its column names, and enough rows to judge it by.
+//! The start of a table: its title lines, its column names, and enough rows to work out its layout.
 
 use std::cell::OnceCell;
 
@@ -8,15 +8,17 @@ use super::cells;
 use super::lines::{Line, Lines};
 use crate::files::recording::column::{Column, Rank, Role};
 
-/// The most that is read ahead, which also limits the header.
+/// The most lines that are read ahead. This and `HEAD_LIMIT_MB` also limit the header's size.
 const MAX_HEAD_LINES: usize = 4096;
 const HEAD_LIMIT_MB: usize = 4;
+/// How many lines, apart from comments, are read ahead from a live pipe.
 const LIVE_ROWS: usize = 8;
 const MAX_COLUMNS: usize = 8192;
-/// The last lines that were read ahead show what a row looks like.
+/// How many of the last lines read ahead are used to find the separator and the shape of a row.
 const SHAPE_ROWS: usize = 21;
 /// The names are at most this many lines above the first row.
 const MAX_NAME_LINES: usize = 6;
+/// The most cells of the rows read ahead that are parsed to guess what the columns hold.
 const MAX_PARSED_VALUES: usize = 1 << 20;
 
 pub struct Head {
@@ -25,7 +27,7 @@ pub struct Head {
     pub preamble: Vec<String>,
     pub columns: Vec<Column>,
     pub has_names: bool,
-    /// The cells of the line under the names, if it is not a row.
+    /// The cells of the line under the names, unless that line is a row. They usually hold units.
     pub units: Vec<String>,
     pub rows: Vec<Line>,
     first: Vec<String>,
@@ -33,7 +35,8 @@ pub struct Head {
 }
 
 impl Head {
-    /// A pipe may be live, so if it states its rate as Sinew's own format does, only a few rows are waited for.
+    /// Reads the start of a table. A pipe may be live, so if it states its rate as Sinew's own format does,
+    /// this waits for only a few rows.
     pub fn read(lines: &mut Lines, is_pipe: bool) -> Result<Self> {
         let (mut above, mut size, mut line) = (Vec::new(), 0, Line::default());
         let (mut is_live, mut live_rows) = (false, 0);
@@ -99,13 +102,13 @@ impl Head {
         })
     }
 
-    /// Takes the columns that a header describes, if they are within the limit.
+    /// Replaces the columns with those that a header describes. Returns `None` if there are too many.
     pub fn rename(&mut self, columns: Vec<Column>) -> Option<()> {
         (columns.len() <= MAX_COLUMNS)
             .then(|| (self.columns, self.has_names, self.values) = (columns, true, OnceCell::new()))
     }
 
-    /// One column of the rows that were read ahead, with NaN where there is no value.
+    /// Returns one column of the rows that were read ahead, with NaN where there is no value.
     pub fn values(&self, column: usize) -> &[f64] {
         let parse = || {
             let mut values = vec![Vec::new(); self.columns.len()];
@@ -124,22 +127,22 @@ impl Head {
         self.values.get_or_init(parse).get(column).map_or(&[], Vec::as_slice)
     }
 
-    /// The same, with the gaps left out.
+    /// Returns the finite values in one column of the rows that were read ahead.
     pub fn numbers(&self, column: usize) -> Vec<f64> {
         self.values(column).iter().copied().filter(|x| x.is_finite()).collect()
     }
 
-    /// A column's cell in the first row.
+    /// Returns a column's cell in the first row.
     pub fn first(&self, column: usize) -> &str {
         self.first.get(column).map_or("", |cell| cell)
     }
 
-    /// Whether a line above the rows has `text`, which is in lower case.
+    /// Whether a line above the rows contains `text`, in any letter case. `text` must be in lower case.
     pub fn mentions(&self, text: &str) -> bool {
         self.preamble.iter().any(|line| line.to_lowercase().contains(text))
     }
 
-    /// The value of a line such as `# rate_hz: 200`. `keys` are in lower case, letters only.
+    /// Returns the value from a line such as `# rate_hz: 200`. `keys` must hold only lower-case letters.
     pub fn setting(&self, keys: &[&str]) -> Option<String> {
         self.preamble.iter().find_map(|line| {
             let (key, value) = line.split_once([':', '=', ',', ';', '\t'])?;
@@ -149,12 +152,13 @@ impl Head {
     }
 }
 
-/// The usual number of cells in a row, and which of them mostly hold values.
+/// Returns the median number of cells in a row, and whether each column mostly holds values.
 fn shape(lines: &[&str], separator: u8) -> (usize, Vec<bool>) {
     let is_value = |cell: &&str| cells::value(cell).is_some();
     let mut rows: Vec<_> = lines.iter().map(|line| cells::of(line, separator)).collect();
     rows.retain(|row| row.iter().any(is_value));
-    // Title lines with a number in them are among the last lines of a short file.
+    // `lines` runs backwards, and in a short file it reaches title lines that hold a number. Drop the earlier
+    // half.
     rows.truncate(rows.len().div_ceil(2).max(3));
     rows.sort_by_key(Vec::len);
     let width = rows.get(rows.len() / 2).map_or(0, Vec::len);
@@ -171,7 +175,7 @@ fn is_row(line: &Line, separator: u8, numeric: &[bool]) -> bool {
     !line.is_comment() && values * 2 > compared().count() && (reaches || values > 2)
 }
 
-/// Whether the commas are the decimal marks of a lone column.
+/// Whether the table is a single column with decimal commas, rather than two columns.
 fn is_one_column(above: &[Line], rows: &[Line]) -> bool {
     let is_name =
         |text: &str| !text.contains([',', ' ']) && Column::new(text, "").role == Role::Emg(Rank::Named);
@@ -179,12 +183,13 @@ fn is_one_column(above: &[Line], rows: &[Line]) -> bool {
         && rows.iter().all(|row| cells::number::<f64>(row.text.trim()).is_some())
 }
 
-/// Whether a line is `0,1,2`, which is how pandas heads columns that have no names.
+/// Whether a line is `0,1,2` and so on, which is the header that pandas writes for unnamed columns.
 fn counts_up(line: &Line, separator: u8) -> bool {
     let row = cells::of(&line.text, separator);
     row.iter().skip_while(|cell| cell.is_empty()).zip(0..).all(|(cell, number)| cell.parse() == Ok(number))
 }
 
+/// Whether each number on a line is one more than the one before.
 fn is_ramp(line: &Line, separator: u8) -> bool {
     let row: Vec<f64> = cells::of(&line.text, separator).into_iter().filter_map(cells::number).collect();
     row.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
@@ -194,7 +199,8 @@ fn names(line: &Line, separator: u8) -> Vec<&str> {
     cells::of(line.text.trim_start_matches(['#', '%']), separator)
 }
 
-/// The line with the most names that mean something, among titles, groups and units.
+/// Returns the index of the line of column names. Among lines of titles, groups and units, that is the one
+/// with the most recognized names.
 fn names_line(above: &[Line], separator: u8, width: usize) -> Option<usize> {
     let candidates = above.iter().enumerate().rev().take(MAX_NAME_LINES).filter_map(|(at, line)| {
         let names = names(line, separator);

@@ -1,4 +1,4 @@
-//! Lines of text with any line ending, within limits that keep a wrong file from hanging Sinew.
+//! Reads lines of text with any line ending. Limits stop a wrong file from hanging Sinew.
 
 use std::io::ErrorKind;
 
@@ -7,20 +7,20 @@ use anyhow::{Result, ensure};
 use crate::files::recording::bytes::Bytes;
 
 const LINE_LIMIT_MB: usize = 1;
-/// The most text that may pass with no sample in it.
+/// The most text that may be read without finding a sample.
 const IDLE_LIMIT_MB: usize = 16;
-/// The bytes that even an empty line counts for, since it takes as long to skip.
+/// The fewest bytes that a line counts for against that limit, since even an empty line takes time to skip.
 const MIN_LINE_COST: usize = 8;
 /// The most line breaks in one quoted cell.
 const MAX_BREAKS_IN_CELL: usize = 16;
-/// What spreadsheets leave in a cell, which is no comment.
+/// Error values that spreadsheets leave in cells. They start with `#`, but are not comments.
 const CELL_ERRORS: [&str; 6] = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Line {
     pub number: u64,
     pub text: String,
-    /// False for a last line with no line break, which may have been cut.
+    /// False for a last line with no line break, which may be truncated.
     pub has_line_break: bool,
 }
 
@@ -32,13 +32,15 @@ impl Line {
     }
 }
 
+/// A reader of the lines that are not blank.
 pub struct Lines {
     bytes: Bytes,
     raw: Vec<u8>,
     count: u64,
     after_return: bool,
+    /// The bytes read since the last sample.
     idle: usize,
-    /// The gzip stream stopped short.
+    /// Whether the gzip stream ended early.
     pub is_truncated: bool,
 }
 
@@ -47,12 +49,12 @@ impl Lines {
         Self { bytes, raw: Vec::new(), count: 0, after_return: false, idle: 0, is_truncated: false }
     }
 
-    /// Says that the last line held a sample.
+    /// Restarts the count towards `IDLE_LIMIT_MB`. Call it when a line holds a sample.
     pub fn reset_idle(&mut self) {
         self.idle = 0;
     }
 
-    /// Fills `line` with the next that is more than spaces and separators, or returns false at the end.
+    /// Reads the next line that holds more than spaces and separators. Returns false at the end.
     pub fn read(&mut self, line: &mut Line) -> Result<bool> {
         loop {
             self.raw.clear();

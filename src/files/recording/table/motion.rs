@@ -1,4 +1,4 @@
-//! Motion samples: on the EMG's own rows, or on rows of their own that are joined by time.
+//! Reads a table's motion samples, either from the EMG's rows or from separate rows that are matched by time.
 
 use std::path::Path;
 
@@ -11,10 +11,10 @@ use super::rows::Rows;
 use crate::files::recording::bytes;
 use crate::model::signal::Imu;
 
-/// Three columns, and what turns them into g or degrees a second.
+/// The x, y and z columns, and the factor that converts them to g or degrees a second.
 pub type Axes = ([usize; 3], f32);
 
-/// What gives a row's time.
+/// Where a row's time comes from: a column, or the row's index and a rate.
 #[derive(Clone, Copy)]
 pub enum Timing {
     Column(usize),
@@ -30,6 +30,7 @@ impl Timing {
     }
 }
 
+/// Where a table's motion samples are.
 pub enum Motion {
     None,
     SameRows { acc: Axes, gyro: Option<Axes> },
@@ -37,12 +38,13 @@ pub enum Motion {
 }
 
 impl Motion {
-    /// `timing` is that of the EMG.
+    /// Reads motion from separate tracks. `timing` gives the time of each EMG row.
     pub fn separate_rows(timing: Timing, acc: Track, gyro: Option<Track>) -> Self {
         Self::SeparateRows { timing, acc: acc.into(), gyro: gyro.map(Box::new) }
     }
 
-    /// The sample that comes with the current row, which is number `index` from 0.
+    /// Returns the motion sample for the current row, if there is a new one. `index` is the row's number from
+    /// 0.
     pub fn at(&mut self, rows: &Rows, index: u64) -> Result<Option<Imu>> {
         Ok(match self {
             Self::None => None,
@@ -63,7 +65,8 @@ impl Motion {
     }
 }
 
-/// One instrument's samples, read by a pass of their own so that none need be kept.
+/// The samples of one accelerometer or gyroscope. Each track has its own reader of the file, so nothing is
+/// buffered.
 pub struct Track {
     rows: Rows,
     axes: Axes,
@@ -83,7 +86,7 @@ impl Track {
         Ok(track)
     }
 
-    /// Takes the samples up to `time`, and returns whether there were any.
+    /// Reads the samples up to `time`, and returns whether there were any.
     fn catch_up(&mut self, time: f64) -> Result<bool> {
         let mut fresh = false;
         while let Some((_, sample)) = self.next.filter(|(due, _)| *due <= time) {
@@ -100,7 +103,7 @@ impl Track {
                 self.rows.lines.reset_idle();
                 return Ok(Some(sample));
             }
-            // A slower signal's cells run out long before the file does.
+            // A slower signal's cells run out long before the file ends, so stop at the first empty one.
             if matches!(self.timing, Timing::Rate(_)) && self.rows.cell(self.axes.0[0]).is_empty() {
                 break;
             }

@@ -1,4 +1,5 @@
-//! Myo Data Capture writes `emg-N.csv`, `accelerometer-N.csv`, `gyro-N.csv` and orientations side by side.
+//! Reads Myo Data Capture's files. It writes `emg-N.csv`, `accelerometer-N.csv`, `gyro-N.csv` and orientation
+//! files to one folder.
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,8 @@ use crate::files::recording::column::{Rank, Role};
 
 const KINDS: [&str; 5] = ["emg", "accelerometer", "gyro", "orientation", "orientationeuler"];
 
-/// The file to read for `path`: its EMG sibling if it is a motion file of a capture, or else itself.
+/// Returns the file to open for `path`: the capture's EMG file if `path` is one of its motion files, or else
+/// `path`.
 pub fn main_file(path: &Path) -> PathBuf {
     kind(path)
         .filter(|(kind, _)| kind != "emg")
@@ -19,6 +21,7 @@ pub fn main_file(path: &Path) -> PathBuf {
         .unwrap_or_else(|| path.into())
 }
 
+/// Whether a table is the EMG file of a capture.
 pub fn is_capture(head: &Head, path: &Path) -> bool {
     let emg = head.columns.iter().filter(|column| column.role == Role::Emg(Rank::Named)).count();
     let Some(time) = head.columns.iter().position(|column| column.name.eq_ignore_ascii_case("timestamp"))
@@ -29,7 +32,7 @@ pub fn is_capture(head: &Head, path: &Path) -> bool {
     emg == 8 && head.columns.len() == 9 && (kind(path).is_some() || in_microseconds())
 }
 
-/// The motion in the sibling files, and their names.
+/// Opens the capture's motion files, and returns them with their names. `time` is the EMG's timestamp column.
 pub fn motion(path: &Path, time: usize) -> Result<Option<(Motion, Vec<String>)>> {
     let mut names = Vec::new();
     let mut track = |kind| -> Result<Option<Track>> {
@@ -43,7 +46,7 @@ pub fn motion(path: &Path, time: usize) -> Result<Option<(Motion, Vec<String>)>>
     Ok(Some((Motion::separate_rows(Timing::Column(time), acc, gyro), names)))
 }
 
-/// The kind that a file's name begins with, and what follows it without any `.gz`. Both are in lower case.
+/// Splits a capture file's name into its kind and the rest, without any `.gz`. Both are in lower case.
 fn kind(path: &Path) -> Option<(String, String)> {
     let name = path.file_name()?.to_str()?.to_lowercase();
     let (kind, rest) = name.trim_end_matches(".gz").split_once('-')?;

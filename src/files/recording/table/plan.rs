@@ -13,9 +13,10 @@ use crate::files::recording::description::UsedColumns;
 use crate::files::recording::{Description, Options};
 use crate::model::signal::{Grid, SensorInfo};
 
-/// No sensor sends a waveform more slowly.
+/// No sensor sends a raw waveform at a lower rate than this.
 const MIN_RAW_HZ: f64 = 100.0;
 
+/// How to read a table: its dialect, the columns to use, and where its motion samples are.
 pub struct Plan {
     pub dialect: Dialect,
     pub used: UsedColumns,
@@ -78,6 +79,7 @@ impl Plan {
     }
 }
 
+/// Returns the rate that the header states, or else the one that the dialect or a column of times gives.
 fn rate_of(head: &Head, dialect: Dialect, notes: &mut Vec<String>) -> Result<f64> {
     if let Some(rate) = rate::stated(head)? {
         return Ok(rate);
@@ -96,7 +98,8 @@ fn rate_of(head: &Head, dialect: Dialect, notes: &mut Vec<String>) -> Result<f64
     Ok(rate)
 }
 
-/// Delsys gives each signal its own rate: under its name, or by the times to its left. Zero where unknown.
+/// Returns each column's rate in a Delsys table, or zero where it is unknown. The rate is stated under the
+/// column's name, or measured from the times to its left.
 fn own_rates(head: &Head) -> Vec<f64> {
     let mut timed = None;
     let rates = head.columns.iter().enumerate().map(|(at, column)| {
@@ -109,7 +112,7 @@ fn own_rates(head: &Head) -> Vec<f64> {
     rates.collect()
 }
 
-/// The accelerometer, and the gyroscope if there is one too.
+/// Finds the accelerometer's columns, and the gyroscope's if there is one too.
 fn axes(
     head: &Head,
     dialect: Dialect,
@@ -140,6 +143,7 @@ fn axes(
     Some(((acc, scale as f32), gyro))
 }
 
+/// Whether the EMG columns hold muscle level rather than a raw waveform.
 fn is_envelope(head: &Head, emg: &[usize], rate_hz: f64, notes: &mut Vec<String>) -> bool {
     if let Some(stated) = head.setting(&["envelope"]).and_then(|value| value.parse().ok()) {
         return stated;

@@ -1,4 +1,4 @@
-//! The sample rate, from a line that states it or from a column of times.
+//! Finds a table's sample rate, from a line that states it or from a column of times.
 
 use anyhow::{Context, Result};
 
@@ -17,15 +17,18 @@ const KEYS: &[&str] = &[
     "samplingfrequency",
     "samplingfrequencyhz",
 ];
-/// Times taken as samples arrive only come near the true rate, which is usually one of these.
+/// Common sample rates. Times recorded on arrival give only an approximate rate, so it is rounded to one of
+/// these.
 const COMMON_HZ: [f64; 15] = [
     50.0, 100.0, 125.0, 200.0, 250.0, 256.0, 500.0, 512.0, 1000.0, 1024.0, 1600.0, 2000.0, 2048.0, 4000.0,
     8000.0,
 ];
+/// The largest relative error at which a measured rate is rounded to a common one.
 const RATE_TOLERANCE: f64 = 0.04;
-/// Uneven times are measured in this many stretches, so that one pause does not count.
+/// Uneven times are measured in this many segments and the median is used, so that one pause has no effect.
 const SEGMENTS: usize = 7;
 
+/// Returns the rate that a header line states, if one does.
 pub fn stated(head: &Head) -> Result<Option<f64>> {
     let rate = |text: String| {
         hertz(&text).with_context(|| format!("the rate `{text}` is not a number; give it with --rate HZ"))
@@ -33,7 +36,7 @@ pub fn stated(head: &Head) -> Result<Option<f64>> {
     head.setting(KEYS).map(rate).transpose()
 }
 
-/// The rate in text such as `250.0 Hz`, `2 kHz` or `1,000`.
+/// Parses a rate such as `250.0 Hz`, `2 kHz` or `1,000`.
 pub fn hertz(text: &str) -> Option<f64> {
     let text = text.to_lowercase();
     let digits = text.split([' ', 'h', 'k']).next()?;
@@ -42,12 +45,12 @@ pub fn hertz(text: &str) -> Option<f64> {
     Some(if text.contains("khz") { number * 1e3 } else { number })
 }
 
-/// The ticks a second of a time since 1970, which shows by its size.
+/// Returns the ticks a second of a Unix timestamp, judging by its size, or `None` if `time` is not one.
 pub fn epoch_unit(time: f64) -> Option<f64> {
     [1.0, 1e3, 1e6, 1e9].into_iter().find(|unit| (9e8..4.2e9).contains(&(time / unit)))
 }
 
-/// The rate that a column of times gives, unless its unit is in doubt.
+/// Returns the rate that a column of times gives, or `None` if the column's unit cannot be worked out.
 pub fn measured(head: &Head, column: usize) -> Option<f64> {
     let times = head.values(column).iter().enumerate().filter(|(_, time)| time.is_finite());
     let mut changes: Vec<_> = times.map(|(row, time)| (row as f64, *time)).collect();
@@ -77,7 +80,8 @@ pub fn measured(head: &Head, column: usize) -> Option<f64> {
             .filter(|whole| relative_error(whole) <= uncertainty)
             .unwrap_or((rate * 1e3).round() / 1e3)
     } else {
-        // Rates that are powers of two are the rarer, so the round one just below wins a close call.
+        // Rates that are powers of two are rarer, so if both are within the tolerance, prefer the round rate
+        // just below.
         let close = COMMON_HZ.into_iter().find(|common| relative_error(common) < 0.005);
         close
             .or(COMMON_HZ.into_iter().find(|common| relative_error(common) < RATE_TOLERANCE))
@@ -86,7 +90,7 @@ pub fn measured(head: &Head, column: usize) -> Option<f64> {
     (rate.is_finite() && rate > 0.0).then_some(rate)
 }
 
-/// A time column's ticks a second.
+/// Returns a time column's ticks a second, from its format, its name or the size of its values.
 fn unit(head: &Head, at: usize, first: f64, step: f64) -> Option<f64> {
     let column = head.columns.get(at)?;
     let named: [(&[&str], f64); 4] = [
@@ -101,7 +105,8 @@ fn unit(head: &Head, at: usize, first: f64, step: f64) -> Option<f64> {
     if let Some((_, unit)) = named.into_iter().find(|(words, _)| column.has_word(words)) {
         return Some(unit);
     }
-    // Only one unit gives a rate that a sensor could have, except between these ranges.
+    // Within each of these ranges of step, only one unit gives a plausible rate. Between them the unit is
+    // ambiguous.
     epoch_unit(first).filter(|unit| step < *unit && step / unit > 1e-5).or(match step {
         ..=0.11 => Some(1.0),
         ..1.0 if column.name.eq_ignore_ascii_case("time") => Some(1.0),

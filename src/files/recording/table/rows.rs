@@ -8,6 +8,7 @@ use super::cells;
 use super::head::Head;
 use super::lines::{Line, Lines};
 
+/// A cursor over a table's rows. `line` and `cells` hold the current row.
 pub struct Rows {
     pub lines: Lines,
     ahead: std::vec::IntoIter<Line>,
@@ -33,12 +34,12 @@ impl Rows {
         Ok(true)
     }
 
-    /// Empty past the end of the row.
+    /// Returns a cell of the current row, or an empty string past the row's end.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| &self.line.text[cell.clone()])
     }
 
-    /// Three numbers, if all are there.
+    /// Returns the numbers in three columns, times `scale`, or `None` if any is missing.
     pub fn vector(&self, columns: [usize; 3], scale: f32) -> Option<[f32; 3]> {
         let axis =
             |at: usize| cells::number::<f32>(self.cell(at)).filter(|x| x.is_finite()).map(|x| x * scale);

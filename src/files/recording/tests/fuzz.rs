@@ -1,4 +1,4 @@
-//! Whatever the bytes, a file is read or refused.
+//! Checks that any bytes are either read or refused, with no panic.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

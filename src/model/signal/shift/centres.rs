@@ -5,7 +5,7 @@ use nalgebra::{Matrix2, Vector2};
 use crate::model::signal::Grid;
 
 const ROUNDS: usize = 100;
-/// The variance of a place within one electrode's square. It keeps a component from collapsing.
+/// The variance of a position within one electrode's square. Adding it keeps a component from collapsing.
 const CELL_VARIANCE: f64 = 1.0 / 12.0;
 
 #[derive(Clone, Copy)]
@@ -25,7 +25,8 @@ impl Component {
     }
 }
 
-/// The row and column halfway between the centres on an open array. It moves by the mean of their shifts.
+/// Returns the row and column halfway between the two centres on an open array. This point moves by the mean
+/// of their shifts.
 pub fn middle(activity: &[f32], Grid { rows, columns, .. }: Grid) -> [f32; 2] {
     let places: Vec<_> =
         (0..activity.len()).map(|c| Vector2::new(c / columns, c % columns).cast::<f64>()).collect();

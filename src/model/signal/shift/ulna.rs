@@ -1,4 +1,5 @@
-//! Finds the quiet line over the ulna: the cheapest watershed from one end of the array to the other.
+//! Finds the line of low activity over the ulna: the cheapest watershed path from one end of the array to the
+//! other.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,12 +8,13 @@ use super::scaled;
 use crate::model::signal::Grid;
 use crate::model::signal::repair::block;
 
-/// The width of the preference for the middle, as a share of the rows: Amma et al.'s 10 of 24.
+/// The width of the preference for the middle rows, as a share of all rows. Amma et al. use 10 of 24.
 const PREFERENCE: f32 = 10.0 / 24.0;
-/// Watersheds have gaps on so coarse a map. A step across one costs as much as the loudest electrode.
+/// The cost of a step off a watershed, equal to that of the loudest electrode. Watersheds have gaps on so
+/// coarse a map.
 const GAP_COST: f32 = 1.0;
 
-/// The line's mean row on an open array, whose activity runs from 0 to 1.
+/// Returns the line's mean row on an open array. `activity` runs from 0 to 1.
 pub fn row(activity: &[f32], layout: Grid) -> f32 {
     let Grid { rows, columns, .. } = layout;
     let penalty = |channel: usize| {
@@ -29,7 +31,7 @@ pub fn row(activity: &[f32], layout: Grid) -> f32 {
     path.iter().map(|channel| (channel / columns) as f32).sum::<f32>() / path.len() as f32
 }
 
-/// The peak that the steepest climb reaches, which names a basin of the inverted map.
+/// Returns the peak that steepest ascent reaches from `at`. The peak identifies a basin of the inverted map.
 fn basin_peak(relief: &[f32], layout: Grid, mut at: usize) -> usize {
     loop {
         let highest =
@@ -46,9 +48,9 @@ fn adjacent(layout: Grid, at: usize) -> impl Iterator<Item = usize> {
     block(layout, at).filter(move |near| (near / columns == at / columns) != (near % columns == at % columns))
 }
 
-/// Dijkstra's search from anywhere in the first column to anywhere in the last, returned backwards.
+/// Returns the cheapest path from the first column to the last, in reverse order, by Dijkstra's algorithm.
 fn cheapest_path(costs: &[f32], layout: Grid) -> Vec<usize> {
-    // Floats that are not negative sort as their bits do.
+    // Non-negative floats sort in the same order as their bits.
     let entry = |total: f32, at: usize, from: usize| Reverse(((total + costs[at]).to_bits(), at, from));
     let mut queue: BinaryHeap<_> =
         (0..costs.len()).step_by(layout.columns).map(|at| entry(0.0, at, at)).collect();

@@ -1,4 +1,4 @@
-//! Brings any band to the eight-channel ring that the networks know, and sums up its last 1.5 s.
+//! The networks' input features: the last 1.5 s of any armband, resampled to eight channels.
 //!
 //! `tools/training/plug_and_play.py` computes the same features for training.
 
@@ -14,11 +14,11 @@ pub const INPUTS: usize = WINDOWS.len() * (RING + 1);
 const FRAME_TICKS: usize = 2;
 /// Window lengths in frames, newest first.
 const WINDOWS: [usize; 12] = [1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 6, 10];
-/// Gain is judged on this many frames.
+/// The gain is estimated from this many frames at a time.
 const GAIN_FRAMES: usize = 10;
-/// Long enough for the filter to get over the step from a railed value.
+/// Frames to skip after a frozen signal, so that the filter recovers from the step from a saturated value.
 const RECOVERY_FRAMES: usize = 4;
-/// No gesture is this weak on every channel, in a Myo's ln RMS.
+/// A frame is rest if every channel is below this, in a Myo's ln RMS. No gesture is that weak.
 const REST_LEVEL: f32 = 1.6;
 /// The mean levels that count as no effort and as full effort.
 const EFFORT_LEVELS: [f32; 2] = [1.0, 3.6];
@@ -38,16 +38,16 @@ impl Orientation {
 }
 
 pub struct Features {
-    /// Each of the sensor's channels' share in each of the ring's.
+    /// For each of the sensor's channels, its weight in each of the ring's channels.
     shares: Vec<Ring>,
     levels: Vec<f32>,
     /// Each frame's power on the ring, in the sensor's units.
     frames: History,
     frame_count: usize,
-    /// Frames to pass over, while the signal is frozen and as it comes back.
+    /// The number of frames still to skip, during and just after a frozen signal.
     skip_frames: usize,
     gain: Gain,
-    /// From the sensor's power to a Myo's.
+    /// The factor that converts the sensor's power to a Myo's.
     scale: f32,
     /// Each window's ln RMS in a Myo's units, newest first.
     windows: [Ring; WINDOWS.len()],
@@ -69,7 +69,7 @@ impl Features {
         }
     }
 
-    /// Takes a tick, and says whether it completed a frame.
+    /// Processes the newest tick, and returns whether it completed a frame.
     pub fn step(&mut self, signal: &Signal) -> bool {
         if !signal.tick_count().is_multiple_of(FRAME_TICKS as u64) {
             return false;
@@ -77,13 +77,14 @@ impl Features {
         self.skip_frames =
             if signal.is_frozen() { RECOVERY_FRAMES } else { self.skip_frames.saturating_sub(1) };
         if self.skip_frames > 0 {
-            // Beside a silence, the return of rest would look like the onset of a gesture.
+            // The history restarts, because after a silence the return of rest would look like a gesture's
+            // onset.
             (self.frame_count, self.windows) = Default::default();
             return true;
         }
         signal.log_rms(FRAME_TICKS, &mut self.levels);
         let power = self.amplitudes(&self.levels).map(|amplitude| amplitude * amplitude);
-        // The first frame stands in for the time before it.
+        // The first frame also fills the history before it.
         let copies = if self.frame_count == 0 { WINDOWS.iter().sum() } else { 1 };
         (0..copies).for_each(|_| self.frames.push(&power));
         self.frame_count += 1;
@@ -99,17 +100,17 @@ impl Features {
         true
     }
 
-    /// From the sensor's power to ln RMS in a Myo's units.
+    /// Converts power in the sensor's units to ln RMS in a Myo's units.
     pub fn level(&self, power: &Ring) -> Ring {
         power.map(|power| 0.5 * (power * self.scale + 1.0).ln())
     }
 
-    /// Resamples one ln RMS a channel to the ring.
+    /// Resamples each channel's ln RMS to the ring.
     pub fn on_ring(&self, levels: &[f32]) -> Ring {
         self.amplitudes(levels).map(f32::ln)
     }
 
-    /// Each window's shape around the ring, then its mean level.
+    /// Returns the networks' inputs: for each window, its shape around the ring and then its mean level.
     pub fn inputs(&self, orientation: Orientation) -> [f32; INPUTS] {
         let mut inputs = [0.0; INPUTS];
         for (out, window) in inputs.chunks_exact_mut(RING + 1).zip(&self.windows) {
@@ -125,19 +126,19 @@ impl Features {
         self.windows[..4].as_flattened().iter().all(|&level| level < REST_LEVEL)
     }
 
-    /// The busiest channel's RMS in a Myo's units, against the level of rest.
+    /// Returns the loudest channel's RMS in a Myo's units, with the level of rest as its threshold.
     pub fn gauge(&self) -> Gauge {
         let level = self.windows[..4].as_flattened().iter().copied().fold(f32::MIN, f32::max);
         Gauge { name: "movement", level: level.exp(), threshold: Some(REST_LEVEL.exp()) }
     }
 
-    /// From 0 to 1, how far the last 240 ms stand above the time before them.
+    /// Returns how far the last 240 ms rise above the time before them, from 0 to 1.
     pub fn rise(&self) -> f32 {
         (mean(self.windows[1..4].as_flattened()) - mean(self.windows[7..10].as_flattened()) - 0.3)
             .clamp(0.0, 1.0)
     }
 
-    /// From 0 to 1, the level of the last 240 ms.
+    /// Returns the effort in the last 240 ms, from 0 to 1.
     pub fn effort(&self) -> f32 {
         let [min, max] = EFFORT_LEVELS;
         ((mean(self.windows[..4].as_flattened()) - min) / (max - min)).clamp(0.0, 1.0)
@@ -152,7 +153,7 @@ impl Features {
         ring
     }
 
-    /// The mean power of `length` frames that ended `age` frames ago.
+    /// Returns the mean power of `length` frames that ended `age` frames ago.
     pub fn power(&self, age: usize, length: usize) -> Ring {
         let mut total = [0.0; RING];
         for frame in self.frames.newest(age + length).chunks_exact(RING).take(length) {
@@ -162,7 +163,8 @@ impl Features {
     }
 }
 
-/// Interpolates between a few rows, and averages neighbours among many.
+/// Returns the weights that resample a layout to the ring. Fewer than eight rows are interpolated, and more
+/// are averaged.
 fn shares(Grid { rows, columns, .. }: Grid) -> Vec<Ring> {
     let spacing = rows as f32 / RING as f32;
     let nearness = |row: usize, k: usize| {

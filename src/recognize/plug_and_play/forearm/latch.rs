@@ -1,6 +1,6 @@
-//! Turns the network's frame-by-frame probabilities into one start and one end a gesture.
+//! Turns the network's frame-by-frame probabilities into one start and one end for each gesture.
 //!
-//! A rate is the share of the way that a running mean moves in one frame of 40 ms.
+//! A rate is the smoothing factor of a running mean, per frame of 40 ms.
 
 use super::Pose;
 
@@ -13,33 +13,38 @@ const SNAP: usize = 7;
 pub const EVERYDAY: usize = 8;
 const POSES: [Pose; 3] = [Pose::Fist, Pose::Flexion, Pose::Extension];
 
-/// A snap begins like a fist, so a fist needs more evidence, for longer.
+/// Each pose's smoothing rate and start threshold. A fist needs more evidence, for longer, because a snap
+/// begins like one.
 const START_RATES: [f32; 3] = [0.2, 0.25, 0.25];
 const START_ABOVE: [f32; 3] = [0.62, 0.48, 0.48];
-/// The network is less sure of a pose that the wearer has not made yet, so it asks this much less.
+/// The start threshold is this much lower for a pose that the user has not made yet, because the network is
+/// less sure of it.
 const NOVELTY_DISCOUNT: f32 = 0.15;
-/// Evidence for the other poses still says that some gesture is starting.
+/// This share of the other poses' evidence is added to the leader's, because it still shows that some gesture
+/// is starting.
 const RIVAL_SHARE: f32 = 0.6;
-/// What a snap, everyday movement and other gestures count for against a pose. A command sent by
+/// The weights of a snap, everyday movement and other gestures as evidence against a pose. A command sent by
 /// a snap is the worst mistake, since the snap is meant to stop commands.
 const RIVAL_WEIGHTS: [f32; 3] = [2.0, 0.6, 0.3];
-/// An arm that has been busy with everyday things for seconds is likely to be so still.
+/// Recent everyday movement makes poses harder to start and less confident, because such movement tends to
+/// continue.
 const BUSY_RATE: f32 = 0.01;
 const BUSY_START_PENALTY: f32 = 400.0;
 const BUSY_CONFIDENCE_PENALTY: f32 = 5.0;
-/// A pose that was eased into, with no clear onset, starts once it has plainly been held a while.
+/// A pose with no clear onset starts once the running mean of its probability passes `STEADY_ABOVE`.
 const STEADY_RATE: f32 = 0.12;
 const STEADY_ABOVE: f32 = 0.9;
 const KEEP_RATE: f32 = 0.4;
 const END_BELOW: f32 = 0.17;
-/// Nothing starts for some frames after an end, while the hand is on its way back. The way back
-/// from a long hold is slower.
+/// No pose starts for this many frames after one ends, while the hand returns to rest. The return from a long
+/// hold is slower.
 const PAUSE_FRAMES: u32 = 8;
 const LONG_PAUSE_FRAMES: u32 = 30;
 const LONG_HOLD_FRAMES: u32 = 40;
-/// How many frames after its start a gesture is judged in hindsight.
+/// How many frames after its start a gesture's confidence is measured.
 const CONFIRM_FRAMES: u32 = 5;
 
+/// Decides when a pose starts and ends.
 #[derive(Default)]
 pub struct Latch {
     starting: [f32; 3],
@@ -53,15 +58,15 @@ pub struct Latch {
 struct Attempt {
     pose: usize,
     frames: u32,
-    /// The evidence that it is still held. Once too low, it stays so.
+    /// The evidence that the pose is still held. Once it is below [`END_BELOW`], it is no longer updated.
     kept: f32,
-    /// Its probability, summed over the frames before it is confirmed.
+    /// The pose's probability, summed over the frames before it is confirmed.
     support: f32,
 }
 
 impl Latch {
-    /// Takes one frame's probabilities, which are all 0 at rest, and gives the pose being held.
-    /// `novelty` is 1 for a pose that the wearer has never made, and 0 for a familiar one.
+    /// Processes one frame's probabilities, which are all 0 at rest, and returns the pose being held.
+    /// `novelty` is 1 for a pose that the user has never made, and 0 for a familiar one.
     pub fn step(&mut self, probabilities: &[f32; CLASSES], novelty: [f32; 3]) -> Option<Pose> {
         let added: f32 = probabilities[SNAP..]
             .iter()
@@ -98,7 +103,8 @@ impl Latch {
         Some(POSES[pose])
     }
 
-    /// Once for each gesture, shortly after its start: how sure it now looks, from 0 to 1.
+    /// Returns a gesture's pose and confidence, from 0 to 1, exactly once: [`CONFIRM_FRAMES`] after its
+    /// start.
     pub fn just_confirmed(&self) -> Option<(Pose, f32)> {
         let attempt = self.attempt.as_ref().filter(|attempt| attempt.frames == CONFIRM_FRAMES)?;
         let confidence =
@@ -111,12 +117,12 @@ impl Latch {
             || self.steady[pose] > STEADY_ABOVE
     }
 
-    /// The pose that is nearest to starting, the evidence for it, and the evidence that it needs.
+    /// Returns the pose that is nearest to starting, the evidence for it, and the evidence that it needs.
     pub fn leader(&self, novelty: [f32; 3]) -> Option<(Pose, (f32, f32))> {
         (0..POSES.len()).find_map(|pose| Some((POSES[pose], self.evidence(pose, novelty[pose])?)))
     }
 
-    /// None unless the pose leads the others.
+    /// Returns the evidence for a pose and the evidence that it needs, or `None` if another pose leads.
     fn evidence(&self, pose: usize, novelty: f32) -> Option<(f32, f32)> {
         let own = self.starting[pose];
         let rivals = self.starting.iter().sum::<f32>() - own;

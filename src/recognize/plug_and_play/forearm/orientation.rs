@@ -1,4 +1,5 @@
-//! Keeps a running belief about how the band is turned, and which way up it is.
+//! Estimates how the armband is rotated and whether it is flipped, with the network in
+//! `plug-and-play.compass.bin`.
 
 use std::array::from_fn;
 
@@ -13,21 +14,23 @@ const ORIENTATIONS: usize = 2 * RING;
 /// flipped about the pod that lies on top of the arm.
 const PRIOR_COST: [f32; ORIENTATIONS] =
     [0.0, 1.0, 3.5, 4.5, 4.5, 4.5, 3.5, 1.0, 4.5, 4.5, 4.5, 4.5, 3.5, 2.5, 2.5, 2.5];
-/// The corpus's mean wrist extension, worn the usual way: ln RMS less its mean.
+/// The corpus's mean wrist extension, worn the usual way: ln RMS minus its mean.
 const EXTENSION: Ring = [-0.36, 0.47, 1.18, 0.81, 0.0, -0.56, -0.84, -0.7];
-/// How much a calibration's extension counts, and how much rarity still counts beside it.
+/// With a calibration, the weights of its extension and of [`PRIOR_COST`].
 const CALIBRATION_WEIGHT: f32 = 1.0;
 const CALIBRATED_PRIOR_WEIGHT: f32 = 0.3;
 /// One frame's weight. The frames of one gesture add up to about one observation.
 const FRAME_WEIGHT: f32 = 0.12;
-/// One arm's errors repeat, so all its gestures together count as only this many observations.
+/// All the gestures together count as at most this many observations, because the network repeats its errors
+/// on one arm.
 const MEMORY: f32 = 2.5;
-/// No one frame may rule an orientation out.
+/// Added to each probability, so that no single frame can rule an orientation out.
 const PROBABILITY_FLOOR: f32 = 0.003;
-/// The most orientations to try, and the least belief worth trying, as a share of the best.
+/// The most orientations to try, and the lowest probability worth trying, as a share of the best.
 const MAX_CANDIDATES: usize = 3;
 const MIN_SHARE: f32 = 0.15;
 
+/// A running estimate of each orientation's probability.
 pub struct OrientationEstimator {
     pub(super) network: Network,
     prior: [f32; ORIENTATIONS],
@@ -36,7 +39,7 @@ pub struct OrientationEstimator {
 }
 
 impl OrientationEstimator {
-    /// `extension` is a calibration's wrist extension, in ln RMS.
+    /// Creates an estimator. `extension` is a calibration's wrist extension, in ln RMS.
     pub fn new(extension: Option<Ring>) -> Result<Self> {
         let prior = from_fn(|index| match &extension {
             Some(extension) => {
@@ -50,7 +53,7 @@ impl OrientationEstimator {
         Ok(Self { network, prior, evidence: [0.0; ORIENTATIONS], likely: likeliest(prior) })
     }
 
-    /// Learns from the onset of a movement, if this frame is part of one.
+    /// Updates the estimate, if this frame is part of the onset of a movement.
     pub fn observe(&mut self, features: &Features) {
         let weight = FRAME_WEIGHT * features.rise();
         if weight > 0.0 {
@@ -64,7 +67,7 @@ impl OrientationEstimator {
         }
     }
 
-    /// The orientations worth trying, with shares that add up to 1.
+    /// Returns the orientations worth trying, with weights that add up to 1.
     pub fn likely(&self) -> impl Iterator<Item = (Orientation, f32)> {
         self.likely.into_iter().filter(|&(_, share)| share > 0.0)
     }

@@ -1,4 +1,5 @@
-//! These show that the parts work. Accuracy is measured on real recordings.
+//! The forearm detector on made-up signals. These tests show that the parts work; accuracy is measured on
+//! real recordings.
 
 use super::features::Orientation;
 use super::latch::{EVERYDAY, HELD, STARTING};
@@ -8,7 +9,7 @@ use crate::model::signal::{Alignment, SensorInfo};
 
 const POSES: [Pose; 3] = [Pose::Extension, Pose::Flexion, Pose::Fist];
 
-/// The recognizer after these rows, and each pose that it started.
+/// Plays the rows, and returns the detector and each pose that it started.
 fn play(channels: usize, rows: impl Iterator<Item = Vec<f32>>) -> (Forearm, Vec<Pose>) {
     let info = SensorInfo::ring(200.0, channels);
     let mut forearm = Forearm::new(&Context::plain(info)).unwrap();
@@ -23,7 +24,8 @@ fn play(channels: usize, rows: impl Iterator<Item = Vec<f32>>) -> (Forearm, Vec<
     (forearm, held.into_iter().flatten().collect())
 }
 
-/// The simulated arm's tour of the poses, as a band would give it whose channels read these pods.
+/// Returns the poses detected when the simulated arm makes each of them, on an armband whose channels read
+/// these `pods`.
 fn detected_poses(pods: &[usize], gain: f32, silent_rows: usize) -> Vec<Pose> {
     let lesson = perform("rest:2,extension,flexion,fist", 0).forearm;
     let rows =
@@ -75,7 +77,8 @@ fn a_sensor_that_starts_with_zeros_is_not_taken_for_a_quiet_one() {
     assert_eq!(detected_poses(&[0, 1, 2, 3, 4, 5, 6, 7], 40.0, 500), POSES);
 }
 
-/// Each pose started, and the one held at the end, when the network is sure of each class for some frames.
+/// Plays a script of (certain class, number of frames). Returns each pose that started, and the one held at
+/// the end.
 fn latched(script: &[(usize, usize)]) -> (Vec<Pose>, Option<Pose>) {
     let mut latch = Latch::default();
     let frames = script.iter().flat_map(|&(class, frames)| std::iter::repeat_n(class, frames));

@@ -1,4 +1,4 @@
-//! The mapping's text, with line numbers and the line of its mistake marked.
+//! The text editor, with line numbers and a highlight on the line that has an error.
 
 use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{Align, Align2, FontId, Id, Margin, Rect, ScrollArea, TextEdit, TextStyle, Ui, pos2};

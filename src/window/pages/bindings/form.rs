@@ -1,4 +1,4 @@
-//! Changes one binding with lists and steppers.
+//! The form that edits one binding with lists and steppers.
 
 use bevy_egui::egui::{Align, Button, Layout, TextEdit, Ui, vec2};
 

@@ -24,7 +24,8 @@ fn joined(held: HeldModifiers, key: &str) -> String {
     modifiers.map(|(name, _)| name).chain([key]).collect::<Vec<_>>().join("+")
 }
 
-/// One that was let go within this frame counts, since a slow frame can hold a whole chord.
+/// Returns which modifiers are down. One that was released within this frame counts, since a slow frame can
+/// contain a whole chord.
 pub fn held_modifiers(keys: &ButtonInput<KeyCode>) -> HeldModifiers {
     use KeyCode::*;
     let pairs =
@@ -36,7 +37,7 @@ fn pressed(event: &Event, held: HeldModifiers) -> Option<String> {
     let Event::Key { key, physical_key, pressed: true, repeat: false, .. } = event else {
         return None;
     };
-    // With Shift a key gives another character, and a mapping names the plain one.
+    // With Shift, a key gives another character, but a mapping names the unshifted key.
     let mut names = [Some(*key), *physical_key].into_iter().flatten().flat_map(|key| match key {
         egui::Key::Minus => ["-"; 2],
         key => [key.name(), key.symbol_or_name()],
@@ -46,7 +47,7 @@ fn pressed(event: &Event, held: HeldModifiers) -> Option<String> {
 }
 
 impl KeyPicker {
-    /// Gives the new keys, as a mapping writes them.
+    /// Draws the picker. Returns the picked keys, as a mapping writes them.
     pub fn show(&mut self, ui: &mut Ui, keys: &str, family: Family, held: HeldModifiers) -> Option<String> {
         let has = |name: &str| keys.split('+').any(|key| key.trim().eq_ignore_ascii_case(name));
         if family == Family::Gamepad {

@@ -20,7 +20,7 @@ use crate::window::ui::widgets::{display_name, placeholder};
 const GLOW_S: f64 = 0.4;
 /// The room for a row's light.
 const LIGHT_WIDTH: f32 = 34.0;
-/// Where each column starts, and its width, as shares of the rest.
+/// Each text column's start and width, as shares of the remaining width.
 const COLUMNS: [(f32, f32); 3] = [(0.0, 0.31), (0.33, 0.14), (0.49, 0.5)];
 
 /// The gestures that were lately being made, and when.

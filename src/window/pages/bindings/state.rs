@@ -1,4 +1,4 @@
-//! A draft, what is known about it, and how it is being shown.
+//! The state of the Bindings page.
 
 use std::path::Path;
 
@@ -18,25 +18,26 @@ const UNSAVED: &str = "unsaved-edits.ron";
 pub struct OpenMapping {
     pub draft: Draft,
     pub text: String,
-    /// None while the text cannot be read.
+    /// The draft's syntax tree, or `None` while the text does not parse.
     pub parsed: Option<syntax::Mapping>,
-    /// Why it cannot be saved.
+    /// Why the draft cannot be saved.
     pub error: Option<String>,
-    /// Those of its recognizers that can run with this profile.
+    /// The mapping's recognizers that can run with the chosen profile.
     pub recognizers: (Vec<RecognizerKind>, Method),
-    /// What a binding can be set off by.
+    /// The gestures that a binding can use.
     pub gestures: Vec<String>,
     pub form: Option<Form>,
-    /// The row that was last open, which gets the keyboard back.
+    /// The row that was last open, which gets the focus back when its form closes.
     pub row: usize,
     pub shows_text: bool,
-    /// A line, from 1, for the editor to put its cursor on.
+    /// A line number, from 1, for the editor to move its cursor to.
     pub go_to_line: Option<usize>,
-    /// Saving found that another program had changed the file.
+    /// Whether the last save found that another program had changed the file.
     pub has_conflict: bool,
 }
 
-/// Closing the window lands vehicles, so it cannot wait for an answer about unsaved edits.
+/// Writes unsaved edits to a file without asking. Closing the window lands vehicles, so it must not wait for
+/// an answer.
 impl Drop for OpenMapping {
     fn drop(&mut self) {
         if let Err(error) = data_path(UNSAVED).and_then(|file| self.draft.store_unsaved(&file)) {
@@ -46,7 +47,7 @@ impl Drop for OpenMapping {
 }
 
 impl OpenMapping {
-    /// With any edits that were left unsaved last time.
+    /// Opens a mapping, and restores any edits that were left unsaved last time.
     pub fn open(path: &Path, prefs: &mut Preferences) -> Result<Self> {
         let mut draft = Draft::open(path)?;
         prefs.report_error(data_path(UNSAVED).and_then(|file| draft.restore_unsaved(&file)));
@@ -65,13 +66,14 @@ impl OpenMapping {
         })
     }
 
-    /// Every change goes through here, and so is checked.
+    /// Applies a change to the draft, and checks the result. Every edit goes through here.
     pub fn edit(&mut self, prefs: &mut Preferences, change: impl FnOnce(&mut Draft) -> Result<()>) {
         prefs.report_error(change(&mut self.draft));
         self.has_conflict = false;
         self.check(prefs);
     }
 
+    /// Checks the draft against the profile, and refreshes the fields that derive from it.
     pub fn check(&mut self, prefs: &Preferences) {
         let config =
             |mapping: Mapping| BridgeConfig { mapping: mapping.into(), profile: prefs.profile.clone() };
@@ -97,7 +99,7 @@ impl OpenMapping {
         self.recognizers = (kinds, parsed.method);
     }
 
-    /// The line that the mistake's excerpt shows.
+    /// Returns the number of the line that the error quotes.
     pub fn error_line(&self) -> Option<usize> {
         self.error.as_ref()?.lines().find_map(|line| line.split_once(" |")?.0.trim().parse().ok())
     }

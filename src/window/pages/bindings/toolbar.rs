@@ -1,4 +1,4 @@
-//! The mapping's name, saving it, and whatever stands in the way of that.
+//! The toolbar: the mapping's name, Save, Discard and Undo, and a banner for whatever prevents saving.
 
 use anyhow::Result;
 use bevy_egui::egui::{Align, Button, Frame, Label, Layout, RichText, Ui, vec2};
@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, open_mapping));
         },
     );
-    // One child whether or not there is trouble, so that what follows keeps its identity, and the keyboard.
+    // Always add one child, even with no banner, so that later widgets keep their egui IDs and so the focus.
     ui.vertical(|ui| {
         let warning =
             Frame::new().fill(PANEL.lerp_to_gamma(WARN, 0.14)).corner_radius(RADIUS).inner_margin(8);
@@ -56,7 +56,7 @@ fn title(ui: &mut Ui, open_mapping: &mut OpenMapping) {
     note(ui, state);
 }
 
-/// From right to left.
+/// Draws Save, Discard and Undo, from right to left.
 fn buttons(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences) {
     let (is_edited, is_shipped) = (open_mapping.draft.is_edited(), open_mapping.draft.is_shipped());
     let name = if is_shipped { "Save a copy" } else { "Save" };

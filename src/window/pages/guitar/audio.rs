@@ -1,4 +1,4 @@
-//! Gives the band to the sound card, and decodes a song's Ogg files for it.
+//! Plays a song's mixer through the sound card, and decodes the song's Ogg files.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
@@ -17,11 +17,12 @@ use crate::window::preferences::Preferences;
 use crate::window::sound::{Mono, RATE_HZ, has_audio_device};
 
 const LIMIT_MB: u64 = 200;
-/// An hour at 48 kHz.
+/// The most samples that are decoded from a file: an hour at 48 kHz.
 const MAX_ROWS: usize = 3600 * 48_000;
-/// Verdicts are collected this often.
+/// The audio thread reads the verdict queue once in this many samples.
 const BLOCK_ROWS: u32 = 128;
-/// A sound card takes samples in bursts, so the band only jumps to the clock when it is this far out.
+/// A sound card takes samples in bursts, so the mixer seeks to the song's clock only when it has drifted this
+/// far.
 const MAX_DRIFT_S: f64 = 0.2;
 
 pub(super) fn plugin(app: &mut App) {

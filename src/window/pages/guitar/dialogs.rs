@@ -1,4 +1,4 @@
-//! What covers the highway: the pause, the results, and the measured delay.
+//! The dialogs over the highway: the pause, the results, and the measured delay.
 
 use bevy_egui::egui::{Button, Color32, Label, Rect, RichText, Ui, vec2};
 
@@ -50,7 +50,7 @@ pub(super) fn preparing(ui: &mut Ui) -> Option<GuitarAction> {
     dialog(ui, "Tuning up", 124.0, [("Cancel", GuitarAction::BackToMenu)], |_| {})
 }
 
-/// The first button is the obvious one.
+/// Draws a dialog, and returns the action of the button that was pressed. The first button is the default.
 fn dialog<const N: usize>(
     ui: &mut Ui,
     heading: &str,

@@ -1,4 +1,5 @@
-//! The highway. Each frame lists its pieces afresh, and a pool of entities shows them.
+//! The highway: the 3D track that notes travel along. Each frame makes a list of its pieces, and a pool of
+//! entities shows them.
 
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
@@ -10,7 +11,8 @@ use crate::apps::guitar::{FRETS, Note, Song, Verdict};
 use crate::window::page::Prop;
 use crate::window::ui::theme::{ACCENT, BACKDROP, DANGER, LINE, MUTED, RAISED, TEXT, TRACE, WARN};
 
-/// In lanes' widths: how far the highway runs each way from the strike line, and how far a note goes a second.
+/// How far the highway runs ahead of and behind the strike line, and how far a note travels in a second, all
+/// in lane widths.
 const AHEAD: f32 = 15.0;
 const BEHIND: f32 = 1.6;
 const SPEED: f32 = 5.5;
@@ -19,6 +21,7 @@ const WIDTH: f32 = FRETS as f32 + 0.2;
 const MAX_SHOWN: usize = 96;
 pub const MULTIPLIER_COLOURS: [Color32; 4] = [MUTED, TRACE, ACCENT, WARN];
 
+/// Marks an entity of the pool.
 #[derive(Component)]
 pub(super) struct Piece;
 
@@ -31,7 +34,7 @@ pub(super) fn aim_camera(camera: Single<(&mut Transform, &mut Projection), With<
     *projection = Projection::default();
 }
 
-/// Left-handed, the frets run from right to left.
+/// Returns the x position of a fret's lane. For a left-handed player the frets run from right to left.
 pub fn lane(fret: usize, left_handed: bool) -> f32 {
     (fret as f32 - 1.0) * if left_handed { -1.0 } else { 1.0 }
 }
@@ -55,7 +58,7 @@ pub(super) fn draw(
             );
             list.flashes(song_run, page.fret());
         }
-        // The menu shows what the chosen part is like.
+        // Behind the menu, loop a preview of the chosen part.
         (None, Some(Ok(song))) => {
             let notes = song.part(page.records.difficulty).1;
             let first = notes.first().map_or(0.0, |note| note.t) - 1.0;
@@ -91,7 +94,7 @@ impl PieceList {
         self.pieces.push((shape, colour, Transform::from_translation(at).with_scale(size)));
     }
 
-    /// An open note is in the middle, and white.
+    /// Returns a note's x position and colour. An open note is white and in the middle.
     fn lane(&self, fret: Option<usize>) -> (f32, Color32) {
         fret.map_or((0.0, TEXT), |fret| (lane(fret, self.left_handed), FRET_COLOURS[fret]))
     }
@@ -153,7 +156,7 @@ impl PieceList {
                 self.put(Shape::Glow, colour, vec3(x, 0.08, 0.0), Vec3::splat(0.65));
                 self.sparks(x, colour, (2.5 * self.now).rem_euclid(1.0) as f32, 0.5);
             }
-            // Notes grow out of the distance.
+            // Notes grow to full size as they come out of the distance.
             let size = ((AHEAD + z) / 3.0).min(1.0) * if note.in_run { 0.68 } else { 1.0 };
             match note.fret {
                 _ if hit == Some(true) || z > BEHIND => {}
@@ -164,7 +167,7 @@ impl PieceList {
     }
 
     fn flashes(&mut self, song_run: &SongRun, held: Option<usize>) {
-        // A lane shows only its newest, or a fast run would dazzle.
+        // Each lane shows only its newest flash, or a fast run of notes would be too bright.
         let mut lit = Vec::new();
         for (verdict, at) in song_run.flashes.iter().rev() {
             let age = (at.elapsed().as_secs_f32() / FLASH_S).min(0.99);
@@ -189,10 +192,10 @@ impl PieceList {
         }
     }
 
-    /// A fountain, at an age from 0 to 1.
+    /// Adds a fountain of sparks. `age` runs from 0 to 1.
     fn sparks(&mut self, x: f32, colour: Color32, age: f32, strength: f32) {
         for spark in 0..10u8 {
-            // The golden angle spreads them evenly, with no pattern to see.
+            // The golden angle spreads the sparks evenly, with no visible pattern.
             let (across, along) = (2.4 * f32::from(spark)).sin_cos();
             let rise = (1.6 + 0.2 * f32::from(spark) - 1.5 * age) * age;
             let at =

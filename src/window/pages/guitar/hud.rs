@@ -1,4 +1,4 @@
-//! What is written around the highway.
+//! The text around the highway: the score, the song and the frets' names.
 
 use bevy::prelude::{Camera, GlobalTransform, Vec3};
 use bevy_egui::egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2};
@@ -11,7 +11,7 @@ use crate::apps::guitar::{FINGERS, StrumMode, Verdict, delay_test};
 use crate::window::ui::theme::{ACCENT, DANGER, MUTED, PANEL, TEXT, WARN};
 use crate::window::ui::widgets::{GAP, card, columns, display_name, meter, note};
 
-/// Names each fret under its ring. The one that is recognised is filled in.
+/// Draws each fret's name under its ring, and highlights the fret that is held.
 pub(super) fn frets(ui: &Ui, page: &GuitarPage, (camera, place): (&Camera, &GlobalTransform)) {
     let window = ui.ctx().viewport_rect();
     for (fret, colour) in FRET_COLOURS.into_iter().enumerate() {
@@ -27,7 +27,7 @@ pub(super) fn frets(ui: &Ui, page: &GuitarPage, (camera, place): (&Camera, &Glob
     }
 }
 
-/// `12,340`.
+/// Formats a score with commas, as in `12,340`.
 pub fn points(score: u64) -> String {
     if score < 1000 { score.to_string() } else { format!("{},{:03}", points(score / 1000), score % 1000) }
 }
@@ -93,7 +93,7 @@ fn song(ui: &mut Ui, page: &GuitarPage, song_run: &SongRun) {
     );
 }
 
-/// The count-in, or else the newest verdict.
+/// Draws the countdown before the first note, and after that the newest verdict.
 fn draw_countdown_or_verdict(ui: &Ui, song_run: &SongRun) {
     let at = ui.max_rect().lerp_inside(vec2(0.5, 0.08));
     let wait = song_run.judge.notes.first().map_or(0.0, |note| note.t).max(song_run.reached) - song_run.now;

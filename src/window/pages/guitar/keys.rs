@@ -1,4 +1,4 @@
-//! The game's keys and gamepad buttons. Left-handed, each is its mirror image.
+//! The game's keys and gamepad buttons. For a left-handed player they are mirrored.
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -14,6 +14,7 @@ fn strum(left_handed: bool) -> ([KeyCode; 2], GamepadButton) {
     }
 }
 
+/// Returns the keys that make the simulated arms fret and strum.
 pub fn for_arms(left_handed: bool, mode: StrumMode) -> ArmKeys {
     use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
     use KeyCode::*;
@@ -33,7 +34,7 @@ pub fn for_arms(left_handed: bool, mode: StrumMode) -> ArmKeys {
     ArmKeys(keys)
 }
 
-/// Those that go straight to the game, and not through an arm.
+/// The keys and buttons that go straight to the game, and not through a simulated arm.
 #[derive(SystemParam)]
 pub struct Buttons<'w, 's> {
     keys: Res<'w, ButtonInput<KeyCode>>,

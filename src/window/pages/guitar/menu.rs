@@ -1,4 +1,4 @@
-//! Choosing a song, a difficulty and a way to play.
+//! The menu: the song, the difficulty and how to play.
 
 use bevy_egui::egui::{Align2, Button, FontId, Grid, Label, Response, RichText, Ui, vec2};
 
@@ -10,7 +10,7 @@ use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{MUTED, TEXT, WARN};
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, focused, note, primary, rows};
 
-/// In tenths slower than written.
+/// Each speed, in tenths slower than written, with its label.
 const SPEEDS: [(u8, &str); 3] = [(0, "Full"), (2, "80%"), (4, "60%")];
 const MODES: [(StrumMode, &str, &str); 4] = [
     (
@@ -27,7 +27,7 @@ const MODES: [(StrumMode, &str, &str); 4] = [
     (StrumMode::Flick, "Flick", "Make the note's pose, relax, and flick the wrist as it reaches the line."),
 ];
 
-/// The one thing that was asked for in this frame.
+/// The action of the button that was pressed in this frame, if any.
 #[derive(Default)]
 struct PendingAction(Option<GuitarAction>);
 
@@ -139,12 +139,12 @@ fn chosen(ui: &mut Ui, page: &GuitarPage, song: &Song, is_simulated: bool, pendi
     note(ui, "Hold through a tail. Small notes need no strum if you hit the one before.");
 }
 
-/// The item after `now`, going round.
+/// Returns the item after `now`, wrapping around at the end.
 fn next_after<T: Clone + PartialEq>(items: &[T], now: &T) -> T {
     items.iter().skip_while(|item| *item != now).nth(1).or(items.first()).unwrap_or(now).clone()
 }
 
-/// Each button steps through its choices.
+/// Draws the "How you play" settings. Each button cycles through its options.
 fn play_settings(
     ui: &mut Ui,
     page: &GuitarPage,

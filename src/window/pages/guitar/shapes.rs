@@ -1,4 +1,5 @@
-//! The highway's meshes and materials. Shading is in the vertices, so there are no lights to pay for.
+//! The highway's meshes and materials. Shading is baked into the vertex colours, which saves the cost of
+//! lights.
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI, TAU};
 
@@ -11,25 +12,26 @@ use crate::apps::guitar::FRETS;
 use crate::window::ui::theme;
 
 pub const FRET_COLOURS: [Color32; FRETS] = [theme::ACCENT, theme::WARN, theme::TRACE];
-/// A circle, a triangle and a square, with the radius that makes each look as large as the others.
+/// The number of sides and the radius of each fret's shape: a circle, a triangle and a square that look
+/// equally large.
 const OUTLINES: [(u32, f32); FRETS] = [(28, 0.36), (3, 0.5), (4, 0.45)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Gem(usize),
     Ring(usize),
-    /// A unit square, and as high.
+    /// A unit cube.
     Block,
-    /// The shapes from here on are light, which adds to what is behind it.
+    /// A disc of light. `Glow` and `Beam` are blended additively.
     Glow,
-    /// A unit wide, and fading from the origin to a unit away.
+    /// A strip of light, one unit wide, that fades out one unit from the origin.
     Beam,
 }
 
 #[derive(Resource)]
 pub struct HighwayAssets {
     meshes: Vec<(Shape, Handle<Mesh>)>,
-    /// By colour, and whether it is light.
+    /// The materials made so far, by colour and whether they are additive.
     materials: Vec<((Color32, bool), Handle<StandardMaterial>)>,
 }
 
@@ -90,7 +92,8 @@ pub fn create_assets(mut assets: ResMut<Assets<Mesh>>, mut commands: Commands) {
     commands.insert_resource(HighwayAssets { meshes, materials: Vec::new() });
 }
 
-/// As on a lathe, from a profile of radius, height and brightness. One flat side faces the player.
+/// Makes a solid of revolution from a profile of radius, height and brightness. One flat side faces the
+/// player.
 fn lathe(sides: u32, size: f32, profile: &[[f32; 3]]) -> Mesh {
     let vertex = |side: u32, [radius, y, brightness]: [f32; 3]| {
         let (x, z) = (TAU * side as f32 / sides as f32 + PI / sides as f32).sin_cos();
@@ -101,7 +104,7 @@ fn lathe(sides: u32, size: f32, profile: &[[f32; 3]]) -> Mesh {
     mesh(corners.map(|(side, point)| vertex(side, point)).collect())
 }
 
-/// From the place and brightness of each corner of each triangle.
+/// Makes a mesh from the position and brightness of each corner of each triangle.
 fn mesh(corners: Vec<(Vec3, f32)>) -> Mesh {
     let (places, colours): (Vec<_>, Vec<_>) =
         corners.into_iter().map(|(at, b)| (at.to_array(), [b, b, b, 1.0])).unzip();

@@ -1,4 +1,4 @@
-//! The list of songs and the chosen one, both read off the window's thread.
+//! The list of songs and the chosen song, both loaded in the background.
 
 use std::sync::Arc;
 
@@ -9,10 +9,10 @@ use crate::window::background_task::BackgroundTask;
 
 #[derive(Default)]
 pub struct SongList {
-    /// Each with what the list calls it.
+    /// Each song, with its title in the list.
     pub entries: Vec<(SongEntry, String)>,
     pub chosen: Option<SongEntry>,
-    /// None while it is being read.
+    /// The chosen song, or why it could not be loaded. `None` while it is loading.
     pub song: Option<Result<Arc<Song>, String>>,
     scanning: BackgroundTask<Vec<(SongEntry, String)>>,
     reading: BackgroundTask<Result<Song>>,
@@ -40,6 +40,7 @@ impl SongList {
         self.reading = BackgroundTask::start(move || entry.open());
     }
 
+    /// Collects the results of scanning and loading. Chooses the first song if none is chosen.
     pub fn poll(&mut self) {
         if let Some(entries) = self.scanning.take() {
             if let Some((first, _)) = entries.first().filter(|_| self.chosen.is_none()) {

@@ -1,4 +1,4 @@
-//! One go at a song. Its clock is the computer's, and the sound follows that.
+//! One play of a song. It keeps time by the computer's clock, and the audio follows that.
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
@@ -16,6 +16,7 @@ const REWIND_S: f64 = 2.0;
 /// How long a verdict shows.
 pub const FLASH_S: f32 = 0.45;
 
+/// Why a song is being played. Only `Score` can set a high score.
 #[derive(Clone, Copy, PartialEq)]
 pub enum RunPurpose {
     Score,
@@ -24,7 +25,7 @@ pub enum RunPurpose {
     DelayTest,
 }
 
-/// A moment, and the song's time then.
+/// Converts instants to song time. It holds one instant, and the song time at that instant.
 #[derive(Clone, Copy)]
 pub struct SongClock(Instant, f64);
 
@@ -34,7 +35,7 @@ impl SongClock {
     }
 }
 
-/// Verdicts on their way to the sound. The sound and the autoplayer end when it is dropped.
+/// A queue of hits and misses for the audio thread. Dropping it stops the audio and autoplay.
 pub type VerdictQueue = Mutex<Vec<Verdict>>;
 
 pub enum RunState {
@@ -52,13 +53,13 @@ pub struct SongRun {
     pub state: RunState,
     /// The song's time in this frame.
     pub now: f64,
-    /// How far it had got when it was last paused.
+    /// The song time that had been reached at the last pause.
     pub reached: f64,
     pub flashes: Vec<(Verdict, Instant)>,
-    /// When each strum came, with no allowance for delay.
+    /// The song time of each strum, with no allowance for delay.
     pub strums: Vec<f64>,
     pub old_best: Option<u64>,
-    /// Sound that is waiting to be started.
+    /// Audio that is waiting to be started.
     pub playback: Option<Playback>,
     delay_s: f64,
 }
@@ -87,7 +88,8 @@ impl SongRun {
         }
     }
 
-    /// `fret` is the one that is down already.
+    /// Starts the song, or resumes it a little before where it paused. `fret` is the fret that is already
+    /// held.
     pub fn resume(&mut self, bridge: &BridgeHandle, fret: Option<usize>) {
         self.now = (self.reached - REWIND_S).max(self.song.start());
         let (clock, queue, notes) =
@@ -106,7 +108,8 @@ impl SongRun {
         self.state = RunState::Playing(clock, queue);
     }
 
-    /// Takes a frame's inputs, each with when its samples arrived.
+    /// Judges one frame's inputs, each given with the time that its samples arrived, and pauses or ends the
+    /// song.
     pub fn update(
         &mut self,
         bridge: &BridgeHandle,
@@ -126,7 +129,7 @@ impl SongRun {
         self.now = clock.at(Instant::now());
         for &(at, input) in inputs {
             let t = clock.at(at);
-            // Strumming along with what was played before a pause costs nothing.
+            // Ignore strums during the part that is replayed after a pause, so that they cost no points.
             if input != Input::Strum || t >= self.reached {
                 self.strums.extend((input == Input::Strum).then_some(t));
                 self.judge.handle(t - self.delay_s, input);
@@ -152,7 +155,8 @@ impl SongRun {
     }
 }
 
-/// On a thread of its own, so that it keeps time however slowly frames are drawn.
+/// Plays the notes with the simulated arms. It runs on its own thread, so that it keeps time however slowly
+/// frames are drawn.
 fn move_arms(arms: &SimulatedArms, notes: &[Note], clock: SongClock, queue: &Weak<VerdictQueue>) {
     let mut moves = autoplay::plan(notes).into_iter().peekable();
     while queue.strong_count() > 0 {

@@ -1,4 +1,4 @@
-//! Pictures of a sensor's signal. Each fills the space that is left.
+//! Plots of a sensor's signal. Each fills the space that is left in its `Ui`.
 
 use std::f32::consts::TAU;
 
@@ -10,14 +10,15 @@ use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RAISED, TEXT, TRAC
 
 /// The heat map spans this much log amplitude above rest, which is thirty times.
 const HEAT_RANGE: f32 = 3.4;
-/// A level may show as this many times its threshold.
+/// A gauge's full scale, as a multiple of its threshold.
 const HEADROOM: f32 = 3.0;
 
 fn label(ui: &Ui, at: Pos2, anchor: Align2, text: impl ToString, colour: Color32) {
     ui.painter().text(at, anchor, text, FontId::proportional(13.0), colour);
 }
 
-/// The last few seconds of each channel, on one scale, so that rest looks like rest.
+/// Draws the last few seconds of each channel. All channels share one scale, so that a resting channel looks
+/// quiet.
 pub fn traces(ui: &mut Ui, sensor_history: &SensorHistory) {
     let whole = ui.available_rect_before_wrap();
     let (area, lane) =
@@ -51,12 +52,13 @@ pub fn traces(ui: &mut Ui, sensor_history: &SensorHistory) {
     ui.painter().add(mesh);
 }
 
-/// A ring has a bar for each electrode, whose length and brightness are its level. A grid has a cell.
+/// Draws each electrode's level. An armband is a ring of bars, whose length and brightness show the level. A
+/// grid has a cell for each electrode.
 pub fn heat_map(ui: &mut Ui, view: &SensorView) {
     let (area, layout) = (ui.available_rect_before_wrap(), view.info.layout());
     let mut sorted = view.levels.clone();
     sorted.sort_unstable_by(f32::total_cmp);
-    // Rest is the least that the middle channel has lately been.
+    // Take the resting level to be the recent minimum of the median channel.
     let (typical, seconds) =
         (sorted.get(sorted.len() / 2).copied().unwrap_or(0.0), ui.input(|input| input.stable_dt));
     let rest = ui.data_mut(|data| {
@@ -96,14 +98,15 @@ pub fn heat_map(ui: &mut Ui, view: &SensorView) {
     ui.painter().add(mesh);
 }
 
-/// It grows lighter all the way, so that it reads without its hue.
+/// Returns the colour for a heat from 0 to 1. The colours get steadily lighter, so that they can be read
+/// without colour vision.
 fn glow(heat: f32) -> Color32 {
     let stops = [RAISED, Color32::from_rgb(44, 110, 190), ACCENT, Color32::from_rgb(255, 244, 190)];
     let at = (3.0 * heat).clamp(0.0, 2.999);
     stops[at as usize].lerp_to_gamma(stops[at as usize + 1], at.fract())
 }
 
-/// Each level as a line, and its threshold as a dashed one.
+/// Draws each gauge's level as a line, and its threshold as a dashed line.
 pub fn gauges(ui: &mut Ui, sensor_history: &SensorHistory) {
     let (Some((now, newest)), whole) = (sensor_history.gauges.back(), ui.available_rect_before_wrap()) else {
         return;

@@ -15,12 +15,12 @@ use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, TEXT, TRACE, WARN}
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, keycap, note, rows};
 
 const RING_EVERY_S: f64 = 0.9;
-/// In a lower area, the cards are set tightly and the counts are not explained.
+/// In an area shorter than this, the cards are packed tightly and the counts are not explained.
 const MIN_TALL_HEIGHT: f32 = 490.0;
 
 pub struct AlarmView {
     alarm: Alarm,
-    /// Signal time.
+    /// When the bell next sounds, in signal time.
     next_ring: f64,
 }
 

@@ -1,4 +1,4 @@
-//! What the two-handed scenes share.
+//! Helpers that the two-handed scenes, Music and Paint, share.
 
 use bevy::prelude::KeyCode;
 use bevy_egui::egui::{Event, Key, Ui};
@@ -15,14 +15,14 @@ pub fn keyboard_is_free(ui: &Ui) -> bool {
     ui.memory(|memory| memory.focused().is_none())
 }
 
-/// Whether Enter, or a gamepad's A, has just gone down and is no widget's.
+/// Whether Enter or a gamepad's A was just pressed while no widget had the focus.
 pub fn enter_pressed(ui: &Ui) -> bool {
     let is_enter =
         |event: &Event| matches!(event, Event::Key { key: Key::Enter, pressed: true, repeat: false, .. });
     keyboard_is_free(ui) && ui.input(|input| input.events.iter().any(is_enter))
 }
 
-/// A variant's name, as a word in a sentence.
+/// Returns an enum variant's name in lower case, for use in a sentence.
 pub fn word(variant: impl std::fmt::Debug) -> String {
     format!("{variant:?}").to_lowercase()
 }

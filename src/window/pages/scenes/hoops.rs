@@ -18,20 +18,21 @@ use crate::apps::scene::race::{Race, smoothing_factor};
 use crate::devices::output::{Flight, Simulated};
 use crate::window::ui::theme::{ACCENT, LINE, MUTED, PANEL, RADIUS, TEXT, WARN};
 
+/// How far the camera is behind and above the drone, in metres.
 const BEHIND: f32 = 1.7;
 const ABOVE: f32 = 0.42;
 /// The camera keeps this far from the walls.
 const MARGIN: f32 = 0.15;
-/// A true lean at indoor speeds is too slight to see.
+/// The drone's tilt is exaggerated by this factor, since at indoor speeds it is too slight to see.
 const LEAN_SHOWN: f32 = 1.8;
 
 pub struct HoopsView {
     attempt: Arc<Mutex<HoopsAttempt>>,
     course: Course,
-    /// The drone as it was drawn.
+    /// The drone's state when it was last drawn.
     drone: Drone,
     rims: Vec<Entity>,
-    /// For hoops that are passed, next, and still to come.
+    /// The materials for a hoop that is passed, next, or still to come.
     materials: [MaterialHandle; 3],
     lane: Entity,
     quadcopter: Quadcopter,
@@ -61,7 +62,7 @@ impl HoopsView {
         }
     }
 
-    /// A scale from floor to ceiling, with the next hoop's opening and the drone on it.
+    /// Draws a scale from floor to ceiling that marks the next hoop's opening and the drone.
     fn height_gauge(&self, ui: &Ui, area: egui::Rect, reached: usize) {
         let size = vec2(92.0, (area.height() - 200.0).clamp(90.0, 220.0));
         let (panel, painter) = (Align2::LEFT_BOTTOM.align_size_within_rect(size, area), ui.painter());
@@ -82,7 +83,7 @@ impl HoopsView {
     }
 }
 
-/// Behind and above the drone. Backed against a wall, it rises and looks down.
+/// Places the camera behind and above the drone. When a wall is in the way, the camera rises and looks down.
 fn chase_camera(drone: Vec3, heading: f32, room: Room) -> CameraView {
     let ahead = Quat::from_rotation_y(heading) * Vec3::NEG_Z;
     let max = Vec3::new(room.width / 2.0, room.height, room.length / 2.0) - MARGIN;
@@ -117,7 +118,7 @@ impl SceneView for HoopsView {
         scene_3d.place(self.quadcopter.body, place.with_rotation(banked));
         let flat = Transform::from_translation(at.with_y(0.005)).with_scale(Vec3::new(1.0, 0.02, 1.0));
         scene_3d.place(self.shadow.body, flat.with_rotation(Quat::from_rotation_y(drone.heading)));
-        // Any more in one frame, and two blades would seem to stand or run backwards.
+        // Limit the turn in each frame, or the two blades would seem to stand still or run backwards.
         self.rotor_angle = (self.rotor_angle + drone.rotor_speed * (60.0 * seconds).min(1.0)) % TAU;
         self.quadcopter.spin(scene_3d, self.rotor_angle);
         self.shadow.spin(scene_3d, self.rotor_angle);
@@ -154,7 +155,7 @@ impl SceneView for HoopsView {
             let top = to_bevy(hoop.centre()) + Vec3::Y * (hoop.diameter / 2.0 + 0.06);
             self.camera_view.label(ui, top, index + 1, index == reached);
         }
-        // Where flying straight on leads: a ring when that is through the hoop, and a cross when not.
+        // Mark where flying straight ahead leads: a ring if that is through the hoop, and a cross if not.
         if let Some(aim) = aim.and_then(|aim| self.camera_view.project(ui, to_bevy(aim))) {
             if let [(MoveDirection::Forward, _)] = advice[..] {
                 painter.circle_stroke(aim, 7.0, Stroke::new(2.0, ACCENT));

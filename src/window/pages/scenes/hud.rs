@@ -25,10 +25,10 @@ use crate::window::ui::widgets::{
 
 const LIVE_WIDTH: f32 = 270.0;
 const CLOCK_WIDTH: f32 = 210.0;
-/// The drone's shadow lies on the page's middle line, so the prompt stands this far to the right of it.
+/// The drone's shadow lies on the page's centre line, so the prompt is this far to the right of that line.
 const PROMPT_OFFSET: f32 = 64.0;
 const PROMPT_WIDTH: f32 = 246.0;
-/// The live panel leaves this much below itself, for a prompt of two lines.
+/// The space left below the live panel, which fits a prompt of two lines.
 const PROMPT_HEIGHT: f32 = 84.0;
 
 pub fn draw(
@@ -100,7 +100,7 @@ fn with_hold_time(control: &Control, text: &str) -> String {
     control.held_s.map_or_else(|| text.into(), |seconds| format!("hold for {seconds} s to {text}"))
 }
 
-/// Things to do, each with its key or gesture.
+/// Returns what the user should do next, each step with its key or gesture.
 fn advice(run: &SceneRun, snapshot: &Snapshot) -> Vec<(Option<String>, String)> {
     let controls = &run.controls;
     if run.pending_mapping.is_some() || run.auto_wake.is_some() {
@@ -140,7 +140,7 @@ fn prompt(ui: &Ui, bounds: Rect, advice: &[(Option<String>, String)]) {
     });
 }
 
-/// Returns whether its button was pressed.
+/// Draws a card with a message and a button. Returns whether the button was pressed.
 fn notice(ui: &mut Ui, bounds: Rect, heading: &str, text: &str, button: &str) -> bool {
     let rect = Align2::CENTER_BOTTOM.align_size_within_rect(vec2(400.0, 150.0), bounds);
     card_at(ui, rect, "", |ui| {
@@ -186,7 +186,7 @@ fn live_panel(ui: &mut Ui, snapshot: &Snapshot, history: &History) {
     show_log(ui, history, snapshot);
 }
 
-/// The last seconds of every channel in one trace, scaled so that rest looks quiet.
+/// Draws the last few seconds of all channels as one trace, scaled so that rest looks quiet.
 fn envelope(ui: &Ui, rect: Rect, sensor_history: &SensorHistory) {
     let swing = |age: usize| -> f32 {
         let bars = sensor_history.traces.iter().filter_map(|(_, bars)| bars.iter().nth_back(age));
@@ -194,7 +194,7 @@ fn envelope(ui: &Ui, rect: Rect, sensor_history: &SensorHistory) {
     };
     let swings: Vec<_> = (0..BARS).map(swing).collect();
     let quiet = swings.iter().copied().filter(|swing| *swing > 0.0).fold(f32::INFINITY, f32::min);
-    // A long hold fills the trace, so the resting level is remembered, and rises only slowly.
+    // A long hold can fill the whole trace, so remember the resting level and let it rise only slowly.
     let rise = 1.0 + 0.02 * ui.input(|input| input.stable_dt);
     let quiet = ui.data_mut(|data| {
         let remembered = data.get_temp_mut_or(Id::new("resting swing"), quiet);

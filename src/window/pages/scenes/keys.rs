@@ -9,10 +9,11 @@ use crate::recognize::RecognizerKind;
 use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
 use crate::window::ui::widgets::display_name;
 
+/// The mapping's controls, its wake gesture, and the simulated arm's keys for them.
 pub struct SceneControls {
     pub all: Vec<Control>,
     pub wake: Option<Name>,
-    /// Empty with a real sensor.
+    /// The simulated arm's keys. Empty with a real sensor.
     pub keys: Vec<ArmKey>,
 }
 
@@ -33,17 +34,18 @@ impl SceneControls {
         ArmKeys(self.keys.clone())
     }
 
+    /// Returns the first control whose action is described as `does`.
     pub fn with_action(&self, does: &str) -> Option<&Control> {
         self.all.iter().find(|control| control.caption == does)
     }
 
-    /// The key that makes a gesture or, if none does, its name.
+    /// Returns the label of the key that makes a gesture, or the gesture's name if no key does.
     pub fn name(&self, gesture: &str) -> String {
         self.keys.iter().find(|key| key.pose == gesture).map_or_else(|| display_name(gesture), ArmKey::label)
     }
 }
 
-/// A key for every pose that the mapping's recognizers might know.
+/// Returns a key for every pose that the mapping's recognizers might know.
 fn layout(config: &BridgeConfig) -> Vec<ArmKey> {
     use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
     use GamepadInput::{Button, Stick};

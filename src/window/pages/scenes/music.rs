@@ -24,13 +24,13 @@ const TASK_HEIGHT: f32 = 78.0;
 /// How long the last step is shown.
 const SHOWN_S: f64 = 2.0;
 
-/// In hertz, by MIDI number.
+/// The frequency of each MIDI note, in hertz.
 static PITCHES: LazyLock<[f32; 128]> =
     LazyLock::new(|| std::array::from_fn(|note| 440.0 * ((note as f32 - 69.0) / 12.0).exp2()));
 
 pub struct MusicView {
     player: Player,
-    /// When the track began, and the beat that was last sounded.
+    /// When the playing track began, and the last of its beats that was played.
     last_beat: Option<(f64, usize)>,
 }
 
@@ -73,7 +73,7 @@ impl MusicView {
             (false, true) => "Squeeze the other hand",
             (false, false) => "Press Enter",
         };
-        // A new finger's advice replaces the news of the last step.
+        // Once another finger is held, show advice for it instead of the last step's result.
         let is_recent = |at: f64| player.hands.now - at < SHOWN_S && player.hands.held_since() <= Some(at);
         match (player.last_step.filter(|(_, at)| is_recent(*at)), player.direction()) {
             (Some((Step::Taken(way), _)), _) => (Mark::Good, format!("Went {}.", word(way))),

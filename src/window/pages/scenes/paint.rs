@@ -1,4 +1,4 @@
-//! The painting scene's surface: a pointer, or a cursor that keys or a stick move.
+//! The painting scene. The brush follows the pointer, the arrow keys or a stick.
 
 mod panel;
 mod paper;
@@ -20,20 +20,21 @@ use crate::window::ui::widgets::GAP;
 
 const PANEL_WIDTH: f32 = 300.0;
 const ADVICE_HEIGHT: f32 = 46.0;
-/// Of the cursor, in heights of the sheet a second.
+/// The cursor's speed, in sheet heights per second.
 const SPEED: f32 = 0.55;
-/// Pressing harder takes the simulated fingers to this many times their usual effort, in this long.
+/// Shift or the trigger raises the simulated fingers' effort to `MAX_EFFORT` times the usual, over
+/// `EFFORT_RAMP_S`.
 const MAX_EFFORT: f32 = 3.2;
 const EFFORT_RAMP_S: f32 = 0.4;
 
 pub struct PaintView {
     paint_state: PaintState,
     pointer_down: bool,
-    /// Enter puts the brush down until it is pressed again.
+    /// Whether Enter has put the brush down. It stays down until Enter is pressed again.
     brush_latched: bool,
     stick: Vec2,
     trigger: f32,
-    /// From 0 to 1.
+    /// How far the effort has risen toward `MAX_EFFORT`, from 0 to 1.
     extra_effort: f32,
     simulated: bool,
 }

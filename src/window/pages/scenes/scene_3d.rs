@@ -1,4 +1,4 @@
-//! Makes and moves a scene's 3D props. Bevy's x is right, y is up, and z is towards the viewer.
+//! Spawns and moves a scene's 3D objects. In Bevy, x is right, y is up, and z is towards the viewer.
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -15,6 +15,7 @@ const GRID_STEP: f32 = 0.5;
 
 pub type MaterialHandle = Handle<StandardMaterial>;
 
+/// A system parameter for a scene's 3D objects, which are despawned when the page is left or restarted.
 #[derive(SystemParam)]
 pub struct Scene3d<'w, 's> {
     commands: Commands<'w, 's>,
@@ -24,7 +25,7 @@ pub struct Scene3d<'w, 's> {
     time: Res<'w, Time<Real>>,
 }
 
-/// From a scene's right, ahead and up.
+/// Converts a scene's coordinates (right, ahead, up) to Bevy's.
 pub fn to_bevy(at: Vector3<f32>) -> Vec3 {
     Vec3::new(at.x, at.z, -at.y)
 }
@@ -33,7 +34,7 @@ pub fn block(size: [f32; 3], centre: [f32; 3]) -> Mesh {
     Mesh::from(Cuboid::from_size(size.into())).translated_by(centre.into())
 }
 
-/// A ring that lies flat.
+/// Returns a ring that lies flat.
 pub fn ring(radius: f32, tube: f32) -> Mesh {
     Torus { minor_radius: tube, major_radius: radius }
         .mesh()
@@ -42,7 +43,7 @@ pub fn ring(radius: f32, tube: f32) -> Mesh {
         .build()
 }
 
-/// The multiples of `step` that lie inside a span centred on zero.
+/// Returns the multiples of `step` that lie inside a span centred on zero.
 pub fn multiples(span: f32, step: f32) -> impl Iterator<Item = f32> {
     let max = (span / 2.0 / step - 0.01) as i32;
     (-max..=max).map(move |mark| mark as f32 * step)
@@ -53,24 +54,24 @@ impl Scene3d<'_, '_> {
         self.time.delta_secs()
     }
 
-    /// Exactly this colour, whatever the light.
+    /// Returns an unlit material, which shows exactly this colour.
     pub fn flat(&mut self, colour: Color32) -> MaterialHandle {
         self.materials.add(StandardMaterial { base_color: theme::bevy(colour), unlit: true, ..default() })
     }
 
-    /// Shaded by the light, and never quite dark.
+    /// Returns a shaded material, with a slight glow so that it is never quite dark.
     pub fn lit(&mut self, colour: Color32) -> MaterialHandle {
         let base_color = theme::bevy(colour);
         let emissive = base_color.to_linear() * 0.25;
         self.materials.add(StandardMaterial { base_color, emissive, perceptual_roughness: 0.45, ..default() })
     }
 
-    /// Holds parts that move together.
+    /// Spawns a parent for parts that move together.
     pub fn group(&mut self, place: Transform) -> Entity {
         self.commands.spawn((Prop, place, Visibility::default())).id()
     }
 
-    /// Joins shapes into one part of a group.
+    /// Merges shapes into one mesh, and spawns it as a child of `group`.
     pub fn part(
         &mut self,
         group: Entity,
@@ -85,7 +86,7 @@ impl Scene3d<'_, '_> {
         self.commands.spawn((Mesh3d(mesh), MeshMaterial3d(material.clone()), ChildOf(group))).id()
     }
 
-    /// A lit floor with a half-metre grid. Returns its group.
+    /// Spawns a light, and a floor with a half-metre grid. Returns the floor's group.
     pub fn floor(&mut self, width: f32, length: f32) -> Entity {
         let sun = Transform::from_xyz(-1.0, 3.0, 2.0).looking_at(Vec3::ZERO, Vec3::Y);
         self.commands.spawn((Prop, DirectionalLight { illuminance: 2400.0, ..default() }, sun));
@@ -115,15 +116,16 @@ impl Scene3d<'_, '_> {
     }
 }
 
+/// The camera's position and field of view.
 #[derive(Clone, Copy, Default)]
 pub struct CameraView {
     pub place: Transform,
-    /// From top to bottom, in radians.
+    /// The vertical field of view, in radians.
     pub fov: f32,
 }
 
 impl CameraView {
-    /// Where a point is in the window, unless it is behind the camera.
+    /// Returns a 3D point's position in the window, or `None` if it is behind the camera.
     pub fn project(&self, ui: &Ui, to_bevy: Vec3) -> Option<Pos2> {
         let (window, in_camera) =
             (ui.ctx().viewport_rect(), self.place.rotation.inverse() * (to_bevy - self.place.translation));
@@ -131,7 +133,7 @@ impl CameraView {
         (in_camera.z < -0.1).then(|| window.center() + vec2(in_camera.x, -in_camera.y) * scale)
     }
 
-    /// Numbers a goal. The next one is larger, filled, and says so.
+    /// Draws a goal's number above a point. The next goal's label is larger, filled, and marked "next".
     pub fn label(&self, ui: &Ui, to_bevy: Vec3, number: usize, is_next: bool) {
         let (Some(at), painter) = (self.project(ui, to_bevy), ui.painter()) else { return };
         let (radius, fill, ink) = if is_next { (15.0, ACCENT, Color32::BLACK) } else { (11.0, PANEL, TEXT) };

@@ -15,14 +15,14 @@ use crate::devices::output::Simulated;
 use crate::window::ui::theme::{ACCENT, MUTED, TEXT, TRACE, WARN};
 use crate::window::ui::widgets::{card_at, meter};
 
-/// Metres a second that fill the speed bar.
+/// The speed that fills the speed bar, in metres per second.
 const FULL_SPEED: f32 = 0.6;
 
 pub struct TargetsView {
     lap: Arc<Mutex<TargetsAttempt>>,
     course: Course,
     rims: Vec<Entity>,
-    /// For targets that are passed, next, and still to come.
+    /// The materials for a target that is passed, next, or still to come.
     materials: [MaterialHandle; 3],
     ball: Entity,
     shadow: Entity,
@@ -98,7 +98,7 @@ impl SceneView for TargetsView {
         let rolled = Quat::from_scaled_axis(to_bevy(shell.scaled_axis()));
         scene_3d.place(self.ball, Transform::from_translation(at.with_y(BALL_RADIUS)).with_rotation(rolled));
         scene_3d.place(self.shadow, Transform::from_translation(at + Vec3::X * 0.02));
-        // The first target is the last goal.
+        // The lap starts at the first target, so that target is the last goal.
         for (goal, rim) in self.rims.iter().cycle().skip(1).take(self.rims.len()).enumerate() {
             scene_3d.set_material(
                 *rim,

@@ -1,4 +1,4 @@
-//! The strip that picks a scene and its mapping, and starts it again.
+//! The toolbar that picks a scene and its mapping, and restarts the scene.
 
 use bevy_egui::egui::{Align, Button, Frame, Layout, Margin, Response, ScrollArea, Ui};
 
@@ -8,10 +8,10 @@ use crate::window::preferences::Preferences;
 use crate::window::ui::theme::{BACKDROP, WIDE_BAR};
 use crate::window::ui::widgets::note;
 
-/// Returns whether the scene must start again.
+/// Draws the toolbar. Returns whether the scene must restart.
 pub fn show(ui: &mut Ui, page: &mut ScenesPage, prefs: &Preferences) -> bool {
     let mut again = false;
-    // The arrows and Space go back to the arm once a choice is made.
+    // A pressed button gives up the focus, so that the arrows and Space move the simulated arm again.
     let mut pressed = |button: Response| {
         if button.gained_focus() {
             button.scroll_to_me(None);
@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, page: &mut ScenesPage, prefs: &Preferences) -> bool {
                         }
                     }
                 }
-                // One button goes from either to the other.
+                // In a narrow window, one button switches between the two mappings.
                 Some([own, yours]) => {
                     let (.., name) = if page.uses_scene_mapping { own } else { yours };
                     let button = Button::new(format!("Mapping: {name}")).truncate();

@@ -1,4 +1,4 @@
-//! What the page asks of each kind of scene.
+//! The trait that each kind of scene implements.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -12,8 +12,9 @@ use crate::devices::output::Simulated;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::input::{ArmKey, ArmKeys, Gamepads};
 
+/// Runs and draws one kind of scene.
 pub trait SceneView: Send + Sync {
-    /// The model that stands in for the mapping's vehicles.
+    /// Returns the simulated vehicle that the mapping's vehicle outputs drive.
     fn vehicle(&self) -> Option<Simulated> {
         None
     }
@@ -23,38 +24,39 @@ pub trait SceneView: Send + Sync {
         true
     }
 
-    /// For a timed course. The page shows the clock, and keeps the best time.
+    /// Returns the progress of a timed course. The page shows its clock, and saves the best time.
     fn race(&self) -> Option<Race> {
         None
     }
 
-    /// The simulated arm's keys, for a scene that has no mapping to take them from.
+    /// Returns the simulated arm's keys, for a scene that has no mapping to derive them from.
     fn arm_keys(&self) -> Option<Vec<ArmKey>> {
         None
     }
 
-    /// Takes the gamepads, and may change how hard the simulated arm's keys press.
+    /// Reads the gamepads. It may also change the strength of the simulated arm's keys.
     fn read_gamepads(&mut self, _gamepads: &Gamepads, _keys: &mut ArmKeys) {}
 
-    /// Takes what the bridge has seen since the last frame. Returns notes to play, in hertz.
+    /// Handles the bridge's updates since the last frame. Returns notes to play, in hertz.
     fn on_updates(&mut self, _rig: &BridgeHandle) -> Option<&'static [f32]> {
         None
     }
 
-    /// Moves the 3D props and the camera.
+    /// Moves the 3D objects and the camera.
     fn animate(&mut self, _studio: &mut Scene3d) {}
 
-    /// Draws under the page's panels. `area` is what the strip and the live panel leave free.
+    /// Draws the scene under the page's panels. `area` is what the toolbar and the live panel leave free.
     fn draw(&mut self, ui: &mut Ui, area: Rect, controls: &SceneControls);
 
-    /// What to do next, while Sinew is awake.
+    /// Returns what the user should do next, while Sinew is awake.
     fn hints(&self) -> Vec<Hint> {
         Vec::new()
     }
 }
 
 pub struct Hint {
-    /// As [`crate::apps::scene::controls::Control::does`] has it, to find the key or gesture.
+    /// The action, worded as in [`crate::apps::scene::controls::Control::does`], which finds its key or
+    /// gesture.
     pub does: &'static str,
     pub text: String,
 }
@@ -69,7 +71,7 @@ impl From<(MoveDirection, f32)> for Hint {
     }
 }
 
-/// Keep it briefly: the output's thread waits for it.
+/// Locks a simulated vehicle. Hold the lock only briefly, because the output's thread waits for it.
 pub fn lock<T>(model: &Mutex<T>) -> MutexGuard<'_, T> {
     model.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,4 @@
-//! Picks a file from lists of folders, or by its path.
+//! A file browser, which picks a file from a folder's list or by a typed path.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! Picks a mapping, and says what the chosen one is.
+//! The Mapping topic: picks a mapping, and describes the chosen one.
 
 use std::path::{Path, PathBuf};
 
@@ -40,7 +40,7 @@ fn check(mapping: &Path, prefs: &Preferences) -> Result<String> {
 }
 
 impl MappingPicker {
-    /// Returns whether another file is wanted.
+    /// Draws the list of mappings. Returns whether to open the file browser.
     pub fn show(&mut self, ui: &mut Ui, prefs: &mut Preferences, takes_focus: bool) -> bool {
         let entry = |path: PathBuf| {
             let summary = introduction(&text(&path)).next().unwrap_or_default().to_owned();
@@ -71,7 +71,7 @@ impl MappingPicker {
         wants_a_file
     }
 
-    /// Returns a page to go on to.
+    /// Describes the chosen mapping. Returns the page to open, if one of its buttons was pressed.
     pub fn describe(&mut self, ui: &mut Ui, prefs: &Preferences) -> Option<Page> {
         let path = &prefs.settings.mapping;
         self.chosen.take_if(|(described, ..)| described != path);

@@ -1,4 +1,4 @@
-//! Picks a profile or makes one, and says what the chosen one has been taught.
+//! The Profile topic: picks or creates a profile, and lists what the chosen one has been trained on.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -111,7 +111,7 @@ impl ProfilePicker {
     }
 }
 
-/// Returns whether the user wants to teach it.
+/// Describes the chosen profile. Returns whether Train was pressed.
 pub fn describe(ui: &mut Ui, prefs: &Preferences, snapshot: &Snapshot) -> bool {
     ui.label(RichText::new(name(prefs.settings.profile.as_deref())).heading());
     if let Ok(path) = prefs.profile_path() {

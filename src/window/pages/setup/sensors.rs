@@ -1,4 +1,4 @@
-//! Picks a source for each place on the arms.
+//! The Sensor topic: picks a sensor for each place on the arms.
 
 use bevy_egui::egui::{Button, Key, TextEdit, Ui};
 
@@ -12,7 +12,7 @@ use crate::window::ui::controls::{error_message, focused_if, list, option};
 use crate::window::ui::widgets::{Mark, display_name, note};
 
 const SIMULATED: &str = "Simulated arm";
-/// Sensors' names, which tell the recognizers where they are worn.
+/// Each place's sensor name and label. The name tells the recognizers where the sensor is worn.
 const PLACES: [(&str, &str); 3] =
     [(DEFAULT_SENSOR, "Right forearm"), ("left", "Left forearm"), ("upper_arm", "Upper arm")];
 const KINDS: [(&str, &str, &str); 7] = [

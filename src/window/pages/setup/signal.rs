@@ -1,4 +1,4 @@
-//! Shows that the picked sensors work, or what to do about it.
+//! Shows the chosen sensors' signals, or why they have none and how to fix that.
 
 use bevy_egui::egui::{Rect, RichText, Ui};
 

@@ -16,13 +16,13 @@ use crate::window::bridge_handle::BridgeHandle;
 use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
 use crate::window::ui::widgets::display_name;
 
-/// A longer gap in the samples spoils a take.
+/// A gap in the samples that is longer than this restarts the take.
 const MAX_GAP_S: f64 = 0.2;
 
 pub enum LessonPhase {
     Recording,
     Paused,
-    /// Every take is made, and some are flawed.
+    /// Every take has been made, and some are flawed.
     Flagged,
     Recorded,
     Calibrating,
@@ -45,12 +45,13 @@ impl LessonPhase {
     }
 }
 
+/// A lesson that has started, and the phase that it is in.
 pub struct ActiveLesson {
     pub run: LessonRun,
     pub phase: LessonPhase,
-    /// How often each gesture has been recognised in the try-out, and at what signal time last.
+    /// How many times each gesture has been recognized in the try-out, and the signal time of the last.
     pub tried: BTreeMap<Name, (usize, f64)>,
-    /// Whether the take under way has just started afresh.
+    /// Whether the current take has just restarted, so that the simulated arm needs new instructions.
     restarted: bool,
 }
 
@@ -76,7 +77,7 @@ impl ActiveLesson {
         (self.phase, self.restarted) = (LessonPhase::Recording, true);
     }
 
-    /// Takes all that has happened since the last frame.
+    /// Handles the bridge's updates since the last frame, and the end of fitting.
     pub fn on_updates(&mut self, bridge: &BridgeHandle) -> Result<()> {
         match &mut self.phase {
             LessonPhase::Recording => return self.record_samples(bridge).inspect_err(|_| self.pause()),
@@ -133,7 +134,7 @@ impl ActiveLesson {
         Ok(())
     }
 
-    /// Keeps the simulated arm in step with the takes.
+    /// Makes the simulated arm act out the remaining takes, or relax if the lesson is paused.
     pub fn drive_simulated_arm(&mut self, bridge: &BridgeHandle) -> Result<()> {
         match &bridge.arms {
             Some(arms) if std::mem::take(&mut self.restarted) => match self.phase {
@@ -144,7 +145,7 @@ impl ActiveLesson {
         }
     }
 
-    /// A digit, or a way of a stick, makes each gesture in the try-out.
+    /// Returns the try-out's keys: a digit and a gamepad input for each gesture.
     pub fn keys(&self) -> ArmKeys {
         use GamepadAxis::{LeftStickX, LeftStickY, RightStickX, RightStickY};
         use KeyCode::*;

@@ -1,4 +1,4 @@
-//! Picking what to teach.
+//! The menu, where the user picks what to train.
 
 use bevy_egui::egui::{Align, Button, Key, Layout, RichText, Sense, TextEdit, Ui, vec2};
 
@@ -146,7 +146,8 @@ fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
     }
 }
 
-/// With nothing typed the gesture gets a number, so that a gamepad can add one.
+/// Draws the field that adds a gesture of the user's own. If it is empty, the gesture gets a number, so that
+/// a gamepad can add one.
 fn add_own_gesture(ui: &mut Ui, choice: &mut LessonChoice) {
     let field = TextEdit::singleline(&mut choice.typed).hint_text("A gesture of your own");
     let field = ui.add(field.desired_width(220.0).margin(vec2(8.0, 6.0)));

@@ -1,4 +1,4 @@
-//! What the profile holds, and removing some of it.
+//! Lists what the profile has been trained on, with buttons to remove it.
 
 use anyhow::{Context, Result};
 use bevy_egui::egui::{Align, Button, Label, Layout, Rect, RichText, Ui};
@@ -67,7 +67,7 @@ pub(super) fn draw(ui: &mut Ui, rect: Rect, page: &mut TrainPage) -> Option<Trai
     None
 }
 
-/// Returns what the user wants removed.
+/// Lists one sensor's recognizers and gestures. Returns the item whose Remove button was pressed.
 fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<ProfileItem> {
     let wake = sensor_profile.wake_gesture().map(|gesture| (RecognizerKind::Wake, vec![gesture.clone()]));
     let mut to_remove = None;
@@ -97,7 +97,7 @@ fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<Pr
     to_remove
 }
 
-/// The answer, when there is one.
+/// Asks whether to remove an item. Returns the answer once a button is pressed.
 fn confirm(ui: &mut Ui, to_remove: &ProfileItem) -> Option<bool> {
     ui.label(RichText::new(format!("Remove {}?", to_remove.name())).size(20.0));
     note(ui, "To have it back, you would teach it again.");

@@ -74,7 +74,7 @@ pub(super) fn draw(
     pressed.or(takes::draw(ui, list, run))
 }
 
-/// With no moment, the lesson is paused.
+/// Draws a take's picture, instructions and countdown. `moment` is `None` while the lesson is paused.
 fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) {
     let [picture, side] = columns(ui.available_rect_before_wrap(), [1.15, 1.0]);
     let (go, advice) = match step.brief {
@@ -85,7 +85,8 @@ fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) 
     let (amount, word, advice, share, colour) = match take_phase {
         None => (1.0, "Paused".into(), "This take will start again.", 0.0, MUTED),
         Some(TakePhase::Countdown(left)) => {
-            // The picture shows the gesture once, and is back at rest in time to make it with the user.
+            // The picture demonstrates the gesture once, and returns to rest in time to make it with the
+            // user.
             let shown = ((step.lead_s - left).min(left - 0.3) / MOVING_S) as f32;
             (shown, format!("{:.0}", left.ceil()), "Stay relaxed, and get ready.", left / step.lead_s, WARN)
         }
@@ -113,7 +114,7 @@ fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) 
     ui.painter().text(foot, Align2::CENTER_BOTTOM, advice, FontId::proportional(17.0), TEXT);
 }
 
-/// A ring that runs down around a word.
+/// Draws a countdown ring around a word.
 fn dial(ui: &Ui, rect: Rect, word: &str, share: f32, colour: Color32, is_filled: bool) {
     let (centre, radius) = (rect.center(), (rect.size().min_elem() / 2.0 - 8.0).clamp(20.0, 92.0));
     let (painter, width) = (ui.painter(), radius / 9.0);

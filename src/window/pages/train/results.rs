@@ -1,4 +1,4 @@
-//! The end of a lesson: how well it went, a try-out, and saving.
+//! The screen at the end of a lesson: its accuracy, a try-out, and Save.
 
 use bevy_egui::egui::{
     Align, Align2, FontId, Layout, Rect, RichText, Sense, Stroke, StrokeKind, Ui, pos2, vec2,
@@ -62,6 +62,7 @@ fn report(ui: &mut Ui, TrainingResult { matrix, warnings, .. }: &TrainingResult)
     }
 }
 
+/// Draws the confusion matrix.
 fn table(ui: &mut Ui, ConfusionMatrix { rows, .. }: &ConfusionMatrix) {
     let (count, margin) = (rows.len() as f32, vec2(96.0, 48.0));
     let space = vec2(ui.available_width(), ui.clip_rect().bottom() - ui.cursor().top() - GAP) - margin;

@@ -1,4 +1,4 @@
-//! The page's state, and the profile that it teaches into.
+//! The state of the Train page, and the profile that it saves to.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -23,11 +23,12 @@ use crate::window::input::ArmKeys;
 use crate::window::preferences::Preferences;
 use crate::window::{Launch, Page};
 
+/// The screen that the page is showing.
 #[derive(Default)]
 pub enum TrainScreen {
     #[default]
     Menu,
-    /// For the sensor.
+    /// A lesson has been chosen, and is waiting for a sensor to connect.
     Waiting(Plan),
     Lesson(Box<ActiveLesson>),
 }
@@ -39,19 +40,20 @@ pub struct TrainPage {
     pub(super) action: Option<TrainAction>,
     pub return_to: Option<Page>,
     pub path: PathBuf,
-    /// Whether that is the simulated arm's own profile.
+    /// Whether `path` is the simulated arm's own profile.
     pub is_simulated_profile: bool,
     pub profile: Profile,
-    /// What the last save did.
+    /// A message that says what the last save did.
     pub status: Option<String>,
     sources: Vec<String>,
     saving: Option<BackgroundTask<Result<(Profile, String)>>>,
-    /// Whether the rig's job is a try-out. None until the page has given it one.
+    /// Whether the bridge is running a try-out. `None` until this page has told the bridge what to run.
     is_trying: Option<bool>,
 }
 
 impl TrainPage {
-    /// A lesson that was left is still there, paused, unless the sensor or the profile has changed.
+    /// Loads the profile on entering the page. A lesson that the user left is kept, paused, unless the
+    /// sources or the profile's path have changed.
     pub fn open(&mut self, prefs: &Preferences, launch: &Launch) -> Result<()> {
         (self.is_trying, self.status, self.action) = (None, None, None);
         let (sources, chosen) = (prefs.sources(), prefs.profile_path()?);
@@ -69,11 +71,13 @@ impl TrainPage {
         Ok(())
     }
 
-    /// The sensors that can be taught. The simulated arm acts with its forearm.
+    /// Returns the sensors that can be trained. Of the simulated arm's, that is only the forearm.
     pub fn sensors(bridge: &BridgeHandle) -> impl Iterator<Item = &SensorView> {
         bridge.snapshot.sensors.iter().filter(|view| bridge.arms.is_none() || *view.name == *DEFAULT_SENSOR)
     }
 
+    /// Returns the sensor to train: the one that the user picked, or else preferably one on the right
+    /// forearm.
     pub fn sensor<'a>(&self, bridge: &'a BridgeHandle) -> Option<&'a SensorView> {
         Self::sensors(bridge).min_by_key(|view| {
             let Placement { upper_arm, left_arm } = Placement::of(&view.name);
@@ -81,24 +85,25 @@ impl TrainPage {
         })
     }
 
-    /// Fails, saying why, if the lesson could not be recorded or saved.
+    /// Fails with the reason if the lesson could not be recorded or saved.
     pub fn check(&self, plan: &Plan, SensorView { name, info, .. }: &SensorView) -> Result<()> {
         plan.check(name, info)?;
         self.profile.sensors.get(name).map_or(Ok(()), |sensor_profile| sensor_profile.check_fits(info))
     }
 
-    /// Pauses any lesson, and takes it out of the simulated arm's hands.
+    /// Pauses any lesson, and stops the simulated arm from acting it out.
     pub fn pause(&mut self, bridge: &BridgeHandle) -> Result<()> {
         let TrainScreen::Lesson(lesson) = &mut self.screen else { return Ok(()) };
         lesson.pause();
         lesson.drive_simulated_arm(bridge)
     }
 
+    /// Runs one frame: records new samples, applies the user's action, and moves the lesson on.
     pub fn update(&mut self, bridge: &BridgeHandle) -> Result<()> {
         if matches!(self.action, Some(TrainAction::Cancel)) {
             self.pause(bridge)?;
         }
-        // What the user picks here is no errand.
+        // If the user starts a lesson or removes a gesture, do not return to the page that sent them here.
         self.return_to
             .take_if(|_| matches!(self.action, Some(TrainAction::Start(_) | TrainAction::Remove(_))));
         let received = if let TrainScreen::Lesson(lesson) = &mut self.screen {
@@ -124,7 +129,7 @@ impl TrainPage {
         if let (TrainScreen::Waiting(plan), Some(view)) = (&self.screen, self.sensor(bridge)) {
             let plan = plan.clone();
             self.screen = TrainScreen::Menu;
-            // A damaged profile is found now, and not after the lesson.
+            // Reload the profile, so that a damaged one is found before the lesson and not after it.
             self.profile = Profile::load_or_new(&self.path)?;
             self.check(&plan, view)?;
             self.screen = TrainScreen::Lesson(
@@ -145,7 +150,8 @@ impl TrainPage {
         received.and(driven)
     }
 
-    /// Changes the file as it is now, whoever has written it since the page read it.
+    /// Rereads the profile's file, changes it and saves it, in the background. This keeps whatever another
+    /// program has written since the page loaded it.
     fn save(&mut self, change: impl Fn(&mut Profile) -> Result<String> + Send + 'static) {
         let path = self.path.clone();
         self.saving = Some(BackgroundTask::start(move || {
@@ -157,7 +163,7 @@ impl TrainPage {
         self.saving.is_some()
     }
 
-    /// How a save ended, once. After a failure the lesson's takes are still there.
+    /// Returns a save's result, once, when it has finished. After a failure the lesson's takes are kept.
     pub fn take_saved(&mut self) -> Option<Result<()>> {
         let saved = self.saving.as_mut()?.take_result()?;
         self.saving = None;
@@ -174,7 +180,8 @@ impl TrainPage {
         Some(Ok(()))
     }
 
-    /// The rig's job, if it must change. Outside the try-out no recognizer runs.
+    /// Returns what the bridge should run and the arm's keys, if they must change. Recognizers run only
+    /// during the try-out.
     pub fn new_run_config(&mut self) -> Option<(RunConfig, ArmKeys)> {
         let try_out_state = match &self.screen {
             TrainScreen::Lesson(lesson) => lesson.outcome().map(|outcome| (lesson, outcome)),

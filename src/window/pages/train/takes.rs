@@ -1,4 +1,4 @@
-//! What the page's screens share: the list of takes, a gesture's tile, and the bar of buttons.
+//! Widgets that the page's screens share: the list of takes, a gesture's tile, and the bar of buttons.
 
 use bevy_egui::egui::{
     Align2, Button, FontId, Label, Rect, RichText, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2,
@@ -14,7 +14,7 @@ use crate::window::ui::widgets::{GAP, Mark, card_at, display_name, note};
 
 const BAR_HEIGHT: f32 = 60.0;
 
-/// Cuts room for a row of buttons off the bottom.
+/// Splits `rect` into a main area and, below it, a bar for buttons.
 pub fn above_bar(rect: Rect) -> [Rect; 2] {
     let top = rect.bottom() - BAR_HEIGHT;
     [rect.with_max_y(top - GAP), rect.with_min_y(top)]
@@ -28,7 +28,7 @@ pub fn title(label: &str) -> String {
     if label == OTHER { "everyday movement".into() } else { display_name(label) }
 }
 
-/// A gesture's picture and name, with a `badge` in the corner.
+/// Draws a gesture's picture and name, with a `badge` in the corner.
 pub fn tile(ui: &mut Ui, rect: Rect, gesture: &str, is_lit: bool, badge: &str) {
     let (fill, edge) = if is_lit {
         (BACKDROP.lerp_to_gamma(ACCENT, 0.16), Stroke::new(2.0, ACCENT))
@@ -49,7 +49,7 @@ pub fn tile(ui: &mut Ui, rect: Rect, gesture: &str, is_lit: bool, badge: &str) {
     painter.text(rect.right_top() + vec2(-8.0, 6.0), Align2::RIGHT_TOP, badge, font, ACCENT);
 }
 
-/// A row for each gesture, with a button for each take.
+/// Draws a row for each gesture, with a button to redo each take.
 pub(super) fn draw(ui: &mut Ui, rect: Rect, run: &LessonRun) -> Option<TrainAction> {
     let mut labels: Vec<&Name> = Vec::new();
     for step in &run.steps {

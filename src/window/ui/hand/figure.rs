@@ -1,4 +1,5 @@
-//! Puts flesh on the skeleton: convex shapes from back to front, in centimetres from the picture's middle.
+//! Turns the skeleton into convex shapes, ordered from back to front. Coordinates are centimetres from the
+//! picture's centre.
 
 use std::f32::consts::TAU;
 
@@ -6,7 +7,7 @@ use bevy::math::{Quat, Vec2, Vec3, vec2, vec3};
 
 use super::skeleton::{Hint, Pose};
 
-/// Every picture fits in this.
+/// The size that every picture fits in.
 pub const EXTENT: Vec2 = vec2(24.0, 32.0);
 const WRIST_Y: f32 = -4.0;
 const FINGER_RADII: [f32; 4] = [1.08, 1.0, 0.9, 0.8];
@@ -14,7 +15,7 @@ const THUMB_RADII: [f32; 4] = [2.0, 1.4, 1.12, 0.95];
 
 #[derive(Clone, Copy)]
 pub enum Fill {
-    /// From 0, in shade, to 1.
+    /// Skin, with a brightness from 0 to 1.
     Skin(f32),
     Pressing,
     Outline,
@@ -24,17 +25,17 @@ pub enum Fill {
     Hint,
 }
 
-/// Its points go counter-clockwise, with y up.
+/// A filled polygon. Its points go counter-clockwise, with y up.
 pub type Patch = (Fill, Vec<Vec2>);
 /// A centre, whose z is toward the viewer, and a radius.
 type Ball = (Vec3, f32);
 
-/// No line is thinner than a `pixel`.
+/// Returns the polygons of a pose that is made by `amount`, from 0 to 1. No line is thinner than `pixel`.
 pub fn shapes(made: &Pose, amount: f32, pixel: f32) -> Vec<Patch> {
     let (pose, line) = (made.partly(amount), pixel.max(0.13));
     let (view, bend) =
         (Quat::from_rotation_x(pose.view.to_radians()), Quat::from_rotation_y(-pose.wrist.to_radians()));
-    // The arm stands aside to leave room for the hand.
+    // Shift the arm sideways to leave room for the bent hand.
     let wrist = vec3(made.wrist / 11.0 + made.view / 45.0 - 1.0, WRIST_Y, 0.0);
     let on_arm = |at: Vec3| {
         let at = view * at;
@@ -106,7 +107,7 @@ pub fn shapes(made: &Pose, amount: f32, pixel: f32) -> Vec<Patch> {
     patches
 }
 
-/// A finger's outline fades toward its root, where it joins the palm.
+/// Adds a finger or the thumb. Its outline fades toward the root, where it joins the palm.
 fn add_finger(patches: &mut Vec<Patch>, limb: &[Ball; 4], fill: Fill, line: f32) {
     let mut outlined = *limb;
     outlined[0].1 -= 1.3 * line;
@@ -145,7 +146,7 @@ fn hint(patches: &mut Vec<Patch>, pose: &Pose, wrist: Vec3, thumb_tip: Vec3, lin
     }
 }
 
-/// A curve, as its parameter runs from 0 to 1.
+/// Adds a line along `curve`, whose parameter runs from 0 to 1.
 fn stroke(patches: &mut Vec<Patch>, fill: Fill, radius: f32, curve: impl Fn(f32) -> Vec3) {
     let piece = |n: u8| hull_of_balls(&[n, n + 1].map(|n| (curve(f32::from(n) / 6.0), radius)), 0.0);
     patches.extend((0..6).map(|n| (fill, piece(n))));
@@ -158,7 +159,7 @@ fn hull_of_balls(balls: &[Ball], grown: f32) -> Vec<Vec2> {
     hull(balls.iter().flat_map(rim).collect())
 }
 
-/// The convex hull, by Andrew's monotone chain.
+/// Returns the convex hull, by Andrew's monotone chain.
 fn hull(mut points: Vec<Vec2>) -> Vec<Vec2> {
     points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
     let mut whole = Vec::new();

@@ -27,13 +27,13 @@ pub enum Hint {
 
 #[derive(Clone, Copy)]
 pub struct Pose {
-    /// From 0, straight, to 1, in a fist.
+    /// Each finger's curl, from 0 (straight) to 1 (in a fist).
     curls: [f32; 4],
     spread: f32,
     thumb_tip: Vec3,
-    /// Toward the palm.
+    /// How far the wrist is bent toward the palm.
     pub wrist: f32,
-    /// From looking at the palm, at 0, to looking at the thumb's side, at 90.
+    /// The viewing angle: 0 looks at the palm, and 90 at the thumb's side.
     pub view: f32,
     /// The finger that presses on the thumb.
     pub pressing: Option<usize>,
@@ -90,7 +90,7 @@ impl Pose {
         Self { thumb_tip: self.finger(finger)[3] + vec3(-1.2, 0.4, 0.3), pressing: Some(finger), ..self }
     }
 
-    /// Part of the way from rest to this pose, seen from the same side.
+    /// Returns the pose that is `amount` of the way from rest to this one, seen from the same side.
     pub fn partly(&self, amount: f32) -> Self {
         let mix = |rest: f32, made: f32| rest + amount * (made - rest);
         Self {
@@ -102,7 +102,7 @@ impl Pose {
         }
     }
 
-    /// From the knuckle to the tip.
+    /// Returns a finger's joints, from the knuckle to the tip.
     pub fn finger(&self, finger: usize) -> [Vec3; 4] {
         let ((knuckle, length, share), curl) = (FINGERS[finger], self.curls[finger]);
         let mut turn = Quat::from_rotation_z((share * self.spread).to_radians());
@@ -114,7 +114,7 @@ impl Pose {
         joints
     }
 
-    /// It bows outward by as much as its tip is short of its full reach.
+    /// Returns the thumb's joints. The closer its tip is to its root, the more the thumb bows outward.
     pub fn thumb(&self) -> [Vec3; 4] {
         let reach = self.thumb_tip - THUMB_ROOT;
         let slack = (THUMB_LENGTH.powi(2) - reach.length_squared()).max(2.0).sqrt();

@@ -51,7 +51,7 @@ impl Rig {
         self.event(&[1, 4, 1, 0, state, 0, 0, 0]);
     }
 
-    /// Gives the commands, lets time pass, and returns what was sent for acknowledgement.
+    /// Sends the commands, lets time pass, and returns the payloads that asked for an acknowledgement.
     fn run(&mut self, commands: &[Command], milliseconds: u32) -> Vec<[u8; 4]> {
         commands.iter().for_each(|command| self.protocol.handle(command, self.now));
         let mut sent = Vec::new();

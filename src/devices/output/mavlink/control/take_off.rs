@@ -1,23 +1,25 @@
-//! The steps from the ground to steering: mode, arm, take off, climb and, for PX4, OFFBOARD.
+//! The steps of a take-off: set the mode, arm, take off, climb and, for PX4, enter Offboard.
 
 use std::time::{Duration, Instant};
 
 use super::{Autopilot, FlightControl, Operation, Phase, Request, Vehicle};
 use crate::devices::output::Flight;
 
-/// PX4 wants setpoints for more than a second before it enters OFFBOARD.
+/// PX4 needs setpoints for more than a second before it enters Offboard.
 const SETPOINT_LEAD: Duration = Duration::from_millis(1200);
 const CLIMB_TIMEOUT: Duration = Duration::from_secs(60);
 /// The share of the take-off height at which steering begins.
 const HIGH_ENOUGH: f32 = 0.9;
-/// Metres short of its height at which an autopilot may itself call a take-off done.
+/// How many metres below the take-off height an autopilot may itself end the take-off.
 const MAX_SHORTFALL: f32 = 1.5;
-/// Metres. An autopilot says that it is taking off while its motors are still spinning up.
+/// The height in metres at which the vehicle has left the ground. An autopilot reports that it is taking off
+/// while its motors are still spinning up.
 const LIFT_OFF_HEIGHT: f32 = 0.2;
 
 impl FlightControl {
+    /// Goes on to the next step if `request` is done, and handles its failure.
     pub(super) fn advance_start(&mut self, request: Request, vehicle: &Vehicle, now: Instant) {
-        // An acknowledgement can be lost, so what the vehicle shows counts as well.
+        // An acknowledgement can be lost, so the vehicle's reported state counts as well.
         let is_done = match request.operation {
             Operation::Arm => request.is_accepted() || vehicle.armed,
             Operation::TakeOff(_) => {
@@ -29,7 +31,7 @@ impl FlightControl {
             if let Some(failure) = request.failure(now) {
                 self.fault = Some(failure);
                 match request.operation {
-                    // It hovers, and is still Sinew's to land.
+                    // The vehicle is hovering, and Sinew must still land it.
                     Operation::Steer => self.phase = Phase::Steering,
                     Operation::Arm if request.answer.is_some() => self.release_control(),
                     _ => self.land(vehicle, now),
@@ -59,6 +61,7 @@ impl FlightControl {
         }
     }
 
+    /// Ends the climb once the vehicle is high enough, or lands it if it is not by `until`.
     pub(super) fn advance_climb(
         &mut self,
         until: Instant,

@@ -17,7 +17,7 @@ const OFFBOARD: u32 = 6 << 16;
 const CLIMB: u32 = 4 << 16 | 2 << 24;
 const HOLD: u32 = 4 << 16 | 3 << 24;
 
-/// A vehicle that reports its fields as they stand, and does nothing by itself.
+/// A `Protocol`, and a vehicle that reports whatever the test sets and does nothing by itself.
 struct Rig {
     protocol: Protocol,
     now: Instant,
@@ -102,7 +102,8 @@ impl Rig {
         }));
     }
 
-    /// Gives the commands, lets time pass, and returns the orders and each new setpoint that were sent.
+    /// Sends the commands, lets time pass, and returns the MAVLink commands and distinct setpoints that were
+    /// sent.
     fn run(&mut self, commands: &[Command], seconds: f32) -> Vec<String> {
         commands.iter().for_each(|command| self.protocol.handle(command, self.now));
         let mut sent = Vec::new();
@@ -191,7 +192,7 @@ fn sinew_still_lands_px4_when_its_offboard_command_races_a_takeover() {
     assert!(!lands(rig.run(&[Land], 0.5)));
     assert!(lands(rig.enter(OFFBOARD)));
 
-    // Seconds later, Offboard is the pilot's own choice, and the old landing is over.
+    // Seconds later, entering Offboard is the pilot's own choice, and the earlier landing no longer applies.
     let mut rig = taken_over();
     assert!(!lands(rig.run(&[Land], 5.0)));
     assert!(!lands(rig.enter(OFFBOARD)));

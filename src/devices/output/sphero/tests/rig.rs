@@ -1,4 +1,4 @@
-//! A pilot on a made-up clock, talking to the robot of `tests/peers/sphero_robot.py`.
+//! A `Protocol` on a virtual clock, connected to the stand-in robot in `tests/peers/sphero_robot.py`.
 
 use std::env;
 use std::io::{BufRead, BufReader, Lines, Write};
@@ -23,7 +23,7 @@ pub struct Rig {
     sent_at: Option<Instant>,
     robot: Child,
     lines: Lines<BufReader<ChildStdout>>,
-    /// The line that lists the characteristics that unlock it.
+    /// The stand-in's first line, which lists the characteristics that unlock it.
     characteristics: String,
 }
 
@@ -66,7 +66,7 @@ impl Rig {
         self.run(milliseconds)
     }
 
-    /// Gives what the robot did meanwhile.
+    /// Lets time pass, and returns what the robot did meanwhile.
     pub fn run(&mut self, milliseconds: u64) -> Vec<String> {
         let mut done = Vec::new();
         for _ in 0..milliseconds {
@@ -101,7 +101,7 @@ impl Rig {
 
 impl Drop for Rig {
     fn drop(&mut self) {
-        // Waiting closes its input, which ends it.
+        // Waiting closes the child's standard input, which ends it.
         self.robot.wait().ok();
     }
 }

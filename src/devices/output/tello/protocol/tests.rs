@@ -2,7 +2,7 @@ use super::*;
 
 const CENTRED: &str = "rc 0 0 0 0";
 
-/// A conversation on a clock that the test moves.
+/// A `Protocol` on a clock that the test advances.
 struct Rig {
     protocol: Protocol,
     now: Instant,
@@ -169,7 +169,7 @@ impl Rig {
         rig
     }
 
-    /// Lets seconds pass with state at this height, and refuses every landing meanwhile.
+    /// Lets `seconds` pass with state packets at this height, and answers every `land` with `error`.
     fn stay_at(&mut self, centimetres: i32, seconds: u64) {
         for _ in 0..10 * seconds {
             self.now += Duration::from_millis(100);

@@ -9,20 +9,22 @@ const COMMAND_OR_RESPONSE: u8 = 0x00;
 const EVENT: u8 = 0x80;
 const HEADER: usize = 4;
 
-/// Classes of message.
+/// BGAPI's message classes.
 const CONNECTION: u8 = 3;
 const ATTRIBUTE: u8 = 4;
 const GAP: u8 = 6;
 
-/// An address as it is sent, lowest byte first, and then its type.
+/// A Bluetooth address as BGAPI sends it: six bytes, lowest first, and then the address type.
 pub type Address = [u8; 7];
 
+/// A command to the dongle.
 #[derive(Clone, Copy, Debug)]
 pub enum Request<'a> {
     Scan,
     /// Ends a scan, or an attempt to connect.
     EndProcedure,
     Connect(Address),
+    /// Closes the connection with this number.
     Disconnect(u8),
     Read {
         connection: u8,
@@ -38,10 +40,10 @@ pub enum Request<'a> {
 impl Request<'_> {
     pub fn encode(self) -> Vec<u8> {
         let (class, id, payload) = match self {
-            // Generic discovery: any device that wants to be found.
+            // Generic discovery mode, which reports every discoverable device.
             Self::Scan => (GAP, 2, vec![1]),
             Self::EndProcedure => (GAP, 4, Vec::new()),
-            // An interval of 7.5 ms at least and at most, a time-out of 640 ms, and no latency.
+            // A connection interval of exactly 7.5 ms, a supervision timeout of 640 ms, and no slave latency.
             Self::Connect(address) => (GAP, 3, [&address[..], &[6, 0, 6, 0, 64, 0, 0, 0]].concat()),
             Self::Disconnect(connection) => (CONNECTION, 0, vec![connection]),
             Self::Read { connection, handle } => {
@@ -57,32 +59,33 @@ impl Request<'_> {
     }
 }
 
-/// What the dongle says. An `error` of 0 is success.
+/// A response or event from the dongle. An `error` of 0 means success.
 #[derive(Debug, PartialEq)]
 pub enum Message {
-    /// The answer to a request of this class and id.
+    /// The response to a request. `to` is that request's class and id.
     Response {
         to: [u8; 2],
         error: u16,
     },
     Advertisement(Address, FoundDevice),
+    /// The connection with this number has opened.
     Connected(u8),
     Disconnected(u8),
     /// The band has taken a write, or refused a read.
     Completed {
         error: u16,
     },
-    /// The answer to a read.
+    /// The value that a read returned.
     Value(Vec<u8>),
     Notification {
         handle: u16,
         value: Vec<u8>,
     },
-    /// A run of bytes that made no frame.
+    /// A run of bytes that did not form a frame.
     Garbage,
 }
 
-/// Cuts a stream of bytes into messages.
+/// Splits a stream of bytes into messages.
 #[derive(Default)]
 pub struct Framer {
     bytes: Vec<u8>,
@@ -94,6 +97,7 @@ impl Framer {
         self.bytes.extend_from_slice(bytes);
     }
 
+    /// Returns the next message, or `None` if more bytes are needed. A run of garbage gives one message.
     pub fn pop(&mut self) -> Option<Message> {
         loop {
             let (&header, rest) = self.bytes.split_first_chunk::<HEADER>()?;
@@ -113,7 +117,8 @@ impl Framer {
     }
 }
 
-/// Strict, because a false header would swallow the true frames behind it.
+/// Whether four bytes could be a frame's header. The test is strict, because a false header would swallow the
+/// real frames behind it.
 fn is_plausible(header: [u8; HEADER]) -> bool {
     matches!(
         header,
@@ -125,7 +130,7 @@ fn is_plausible(header: [u8; HEADER]) -> bool {
     )
 }
 
-/// None for an event that is of no interest.
+/// Parses a frame's payload. Returns `None` for an event that Sinew does not use.
 fn parse(kind: (u8, u8, u8), payload: &[u8]) -> Option<Message> {
     let number = |low: &u8, high: &u8| u16::from_le_bytes([*low, *high]);
     Some(match (kind, payload) {
@@ -156,7 +161,8 @@ fn parse(kind: (u8, u8, u8), payload: &[u8]) -> Option<Message> {
     })
 }
 
-/// Advertising data is a run of `length type value`. Types 6 and 7 list 128-bit services.
+/// Returns the device that sent an advertisement. The data is a run of `length type value` entries, and types
+/// 6 and 7 list 128-bit services.
 fn parse_advertisement([address @ .., _]: &Address, mut data: &[u8]) -> FoundDevice {
     let address: Vec<_> = address.iter().rev().map(|byte| format!("{byte:02X}")).collect();
     let mut device = FoundDevice { address: address.join(":"), ..FoundDevice::default() };

@@ -1,4 +1,4 @@
-//! Talks to the dongle, one request at a time.
+//! Scans, connects, reads and writes through the dongle, one request at a time.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
@@ -16,11 +16,13 @@ const SCAN_TIME: Duration = Duration::from_secs(5);
 const MAX_CONNECTIONS: u8 = 3;
 const ENABLE_NOTIFICATIONS: [u8; 2] = [1, 0];
 
+/// An open dongle, and its connection to a Myo. Dropping it disconnects.
 pub struct DongleConnection {
     port: Port,
     framer: Framer,
+    /// The dongle's number for the connection to the Myo.
     connection: Option<u8>,
-    /// A read or a write is under way, and the dongle would refuse another.
+    /// Whether a read or a write is under way, in which case the dongle would refuse another.
     busy: bool,
     notifications: VecDeque<(Characteristic, Vec<u8>)>,
 }
@@ -34,7 +36,7 @@ impl DongleConnection {
         Ok(dongle)
     }
 
-    /// The addresses of the bands that it hears within `time`.
+    /// Scans for `time`, and returns the addresses of the Myos found.
     pub fn scan(port: Port, time: Duration) -> Result<BTreeSet<String>> {
         let (mut dongle, mut addresses) = (Self::open(port)?, BTreeSet::new());
         dongle.request_ok(Request::Scan)?;
@@ -49,7 +51,8 @@ impl DongleConnection {
         Ok(addresses)
     }
 
-    /// Scans for a few seconds and connects. It fails early once `give_up` returns true.
+    /// Scans for a few seconds and connects to the Myo that `selector` accepts. The scan ends early once
+    /// `is_cancelled` returns true.
     pub fn connect(
         port: Port,
         selector: &mut DeviceSelector,
@@ -76,11 +79,11 @@ impl DongleConnection {
         Ok(dongle)
     }
 
-    /// Returns the dongle's error code.
+    /// Sends a request, waits for the response, and returns the dongle's error code.
     fn request(&mut self, request: Request) -> Result<u16> {
         let frame = request.encode();
         self.port.write(&frame)?;
-        // An answer that the dongle's last user never read can come first.
+        // Match the class and id, because a response that the last program never read can arrive first.
         let error = self.wait(CALL_TIMEOUT, never, |message| match message {
             Message::Response { to, error } if frame[2..4] == to => Some(error),
             _ => None,
@@ -89,13 +92,14 @@ impl DongleConnection {
             .context("nothing on that port answers as a Myo dongle does; check the port, or plug it in again")
     }
 
+    /// Sends a request, and fails if the dongle refuses it.
     fn request_ok(&mut self, request: Request) -> Result<()> {
         let error = self.request(request)?;
         ensure!(error == 0, "the Myo dongle refused a request (error {error:#06x}); plug it in again");
         Ok(())
     }
 
-    /// Starts a read, or a write of `value`.
+    /// Starts a write of `value`, or a read if there is no value. First waits for any operation under way.
     fn start_operation(&mut self, handle: u16, value: Option<&[u8]>) -> Result<()> {
         if self.busy {
             self.finish_operation()?;
@@ -121,7 +125,7 @@ impl DongleConnection {
         Ok(value)
     }
 
-    /// The first thing that `wanted` makes of a message within `limit`.
+    /// Passes messages to `wanted` until it returns a value. Returns `None` after `limit`, or once cancelled.
     fn wait<T>(
         &mut self,
         limit: Duration,
@@ -137,7 +141,8 @@ impl DongleConnection {
         Ok(None)
     }
 
-    /// Takes one message, or else more bytes. Notifications can come at any time, so they are put by.
+    /// Returns the next message, or reads more bytes if there is none. Notifications can arrive at any time,
+    /// so they are queued and not returned.
     fn receive(&mut self) -> Result<Option<Message>> {
         match self.framer.pop() {
             None => self.framer.push(self.port.read(&mut [0; 1024])?),
@@ -146,7 +151,7 @@ impl DongleConnection {
                     Characteristic::find_notifying(|characteristic| characteristic.handle() == handle);
                 self.notifications.extend(characteristic.map(|characteristic| (characteristic, value)));
             }
-            // An empty packet is a bad one, and is counted with the band's own.
+            // Queue an empty packet, so that the garbage is counted with the Myo's own bad packets.
             Some(Message::Garbage) if self.connection.is_some() => {
                 self.notifications.push_back((Characteristic::Imu, Vec::new()));
             }

@@ -23,7 +23,7 @@ const HUBS: [Vec3; 4] = [
     Vec3::new(0.1, 0.0, -0.1),
 ];
 
-/// Its walls have a seam every metre, to judge height by.
+/// Spawns the room. Its walls have a seam every metre, to judge height by.
 pub fn room(scene_3d: &mut Scene3d, Room { width, length, height }: Room) {
     let group = scene_3d.floor(width, length);
     let [seam, trim, lamp] =
@@ -47,13 +47,13 @@ pub fn room(scene_3d: &mut Scene3d, Room { width, length, height }: Room) {
     );
 }
 
-/// At the foot of a hoop, and turned as it is.
+/// Returns a transform at the foot of a hoop, rotated with the hoop.
 pub fn base_transform(hoop: &Hoop) -> Transform {
     Transform::from_translation(to_bevy(hoop.centre()).with_y(0.0))
         .with_rotation(Quat::from_rotation_y(hoop.turned.to_radians()))
 }
 
-/// Returns its rim.
+/// Spawns a hoop on its stand, and returns the rim's entity.
 pub fn hoop(scene_3d: &mut Scene3d, hoop: &Hoop) -> Entity {
     let (group, steel, shadow) =
         (scene_3d.group(base_transform(hoop)), scene_3d.lit(STEEL), scene_3d.flat(SHADOW));
@@ -65,7 +65,7 @@ pub fn hoop(scene_3d: &mut Scene3d, hoop: &Hoop) -> Entity {
     scene_3d.part(group, &steel, [rim.translated_by(Vec3::Y * hoop.centre().z)])
 }
 
-/// Dashes on the floor that lead through a hoop, for the drone's shadow to follow.
+/// Spawns dashes on the floor that lead through a hoop, for the drone's shadow to follow.
 pub fn lane(scene_3d: &mut Scene3d) -> Entity {
     let (group, material) = (scene_3d.group(default()), scene_3d.flat(GRID.lerp_to_gamma(ACCENT, 0.6)));
     scene_3d.part(group, &material, multiples(3.2, 0.2).map(|z| block([0.035, 0.002, 0.1], [0.0, 0.001, z])));
@@ -84,7 +84,7 @@ impl Quadcopter {
         Self::with_materials(scene_3d, materials)
     }
 
-    /// The same shape, to be pressed flat on the floor.
+    /// Spawns a dark copy of the quadcopter, which the caller flattens onto the floor.
     pub fn shadow(scene_3d: &mut Scene3d) -> Self {
         let shadow = scene_3d.flat(SHADOW);
         Self::with_materials(scene_3d, std::array::from_fn(|_| shadow.clone()))
@@ -109,7 +109,7 @@ impl Quadcopter {
         Self { body, rotors: HUBS.map(|_| scene_3d.part(body, &shell, blades())) }
     }
 
-    /// Neighbours turn opposite ways.
+    /// Turns the rotors to `angle`. Neighbouring rotors turn in opposite directions.
     pub fn spin(&self, scene_3d: &mut Scene3d, angle: f32) {
         for ((rotor, hub), way) in self.rotors.into_iter().zip(HUBS).zip([1.0, -1.0, 1.0, -1.0]) {
             let turn = Quat::from_rotation_y(way * angle + hub.z * 5.0);

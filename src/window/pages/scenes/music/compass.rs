@@ -1,4 +1,4 @@
-//! An arrow for each finger. The one that is held is filled in, and the middle shows what confirms it.
+//! Draws an arrow for each finger, and highlights the one that is held. The centre shows how to confirm it.
 
 use std::f32::consts::TAU;
 

@@ -1,4 +1,5 @@
-//! The words beside and below the sheet: colour, pressure, what is carried, the goals, and how to do the next.
+//! The text beside and below the sheet: the colour, the pressure, the carried picture, the goals, and advice
+//! for the next goal.
 
 use bevy_egui::egui::{Align, Layout, RichText, Stroke, Ui, vec2};
 
@@ -121,7 +122,7 @@ impl Panel<'_> {
         }
     }
 
-    /// The key that has the simulated arm make a gesture, in brackets.
+    /// Returns the key that makes the simulated arm perform a gesture, in brackets. Empty with a real sensor.
     fn key(&self, gesture: &str) -> String {
         if self.simulated { format!(" (key {})", self.controls.name(gesture)) } else { String::new() }
     }

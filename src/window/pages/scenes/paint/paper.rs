@@ -9,7 +9,7 @@ use crate::apps::scene::paint::{Activity, Colour, Grab, PaintState, Picture};
 use crate::window::ui::theme::{BACKDROP, LINE, RADIUS, RAISED, TEXT, WARN};
 
 const PAPER: Color32 = Color32::from_rgb(250, 248, 242);
-/// The share of its colour that a stroke has with no pressure.
+/// A stroke's saturation when there is no pressure.
 const PALEST: f32 = 0.15;
 
 pub fn ink(colour: Colour, saturation: f32) -> Color32 {
