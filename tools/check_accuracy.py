@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs score.py on the suites in accuracy.toml, and fails if a figure is worse than its level there.
 
-The scorer's targets say where Sinew should be; the levels say where it is, so that no change loses ground.
+The scorer's targets are goals. The levels are the accuracy already reached, which no change may lower.
 """
 
 import argparse
@@ -19,12 +19,12 @@ TOOLS = Path(__file__).resolve().parent
 
 def run_scorer(binary: str, suite: str, corpus: Path) -> str:
     command = [sys.executable, str(TOOLS / "score.py"), binary, suite, "--corpus", str(corpus)]
-    # Its status is ignored: a missed target is no failure here, and a crash leaves figures missing.
+    # The exit status is ignored: a missed target is not a failure here, and a crash shows as missing figures.
     return subprocess.run(command, stdout=subprocess.PIPE, text=True).stdout
 
 
 def fault(report: str, figure: str, level: float | None) -> str | None:
-    """What is wrong with one figure in the scorer's report, if anything."""
+    """Returns what is wrong with one figure in the scorer's report, or None."""
     found = re.search(rf": {re.escape(figure)}: (?:median )?(-?[\d.]+).*, at (least|most) ", report)
     if not found:
         return "was not measured"

@@ -16,7 +16,7 @@ METHODS = ("published", "default")
 
 
 class ByMethod(Sinew):
-    """The scorer's command line, with `--method` wherever a method is chosen."""
+    """Runs Sinew as the scorer does, adding `--method` to each command that chooses a method."""
 
     method = "default"
 
@@ -26,7 +26,7 @@ class ByMethod(Sinew):
 
 
 def signs(binary: str, corpus: Path, method: str) -> dict[str, str]:
-    """The scorer has no suite for the sign alphabet, so it is cross-validated."""
+    """Cross-validates `custom` on the sign alphabet, for which the scorer has no suite."""
     recordings = sorted((corpus / "signs").glob("*/*.csv.gz"))
     command = [binary, "eval", *map(str, recordings), "--recognizer", "custom", "--method", method, "--json"]
     tally = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
@@ -34,7 +34,7 @@ def signs(binary: str, corpus: Path, method: str) -> dict[str, str]:
 
 
 def daily(binary: str, corpus: Path, method: str) -> dict[str, str]:
-    """How often `custom` fires during daily activities, in which no gesture is meant."""
+    """Measures how often `custom` reports a gesture during daily activities, when none is intended."""
     events: Counter[str] = Counter()
     hours = 0.0
     with tempfile.TemporaryDirectory() as folder:

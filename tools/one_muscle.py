@@ -1,7 +1,7 @@
 """Scores `one-muscle` on real contractions: python tools/one_muscle.py BINARY CORPUS
 
-One channel is cut from each recording, dressed as a MyoWare on a 10-bit converter, and sent down a
-pseudo-terminal. Sinew is told the rate, as the sketch tells it, and nothing else.
+One channel is cut from each recording, converted to what a MyoWare on a 10-bit converter would give, and
+sent through a pseudo-terminal. Sinew is given only the rate, in the header that the sketch prints.
 """
 
 import argparse
@@ -23,7 +23,7 @@ EARLY_S, LATE_S = 0.5, 1.0
 
 
 def read(path: Path) -> tuple[np.ndarray, list[tuple[str, int, int]]]:
-    """The samples, and each run of one label with its first and last row."""
+    """Returns the samples, and each run of one label with its first and last row."""
     clips = Recording.read(path).clips
     edges = list(itertools.accumulate((len(clip.rows) for clip in clips), initial=0))
     runs = [(clip.label, first, last) for clip, first, last in zip(clips, edges, edges[1:])]
@@ -31,7 +31,7 @@ def read(path: Path) -> tuple[np.ndarray, list[tuple[str, int, int]]]:
 
 
 def dress(emg: np.ndarray, kind: str, rate_hz: int) -> np.ndarray:
-    """Adds an offset and a count of noise. The envelope is rectified and low-passed at 3.6 Hz."""
+    """Imitates a MyoWare, with an offset and one count of noise. The envelope is rectified and low-passed at 3.6 Hz."""
     if kind == "raw":
         volts = 512 + 3 * emg
     else:
@@ -42,7 +42,7 @@ def dress(emg: np.ndarray, kind: str, rate_hz: int) -> np.ndarray:
 
 
 def presses(binary: str, counts: np.ndarray, rate_hz: int) -> np.ndarray:
-    """Sends rest at its true pace until Sinew connects, and then the whole take at once."""
+    """Returns the times of key presses. Sends rest in real time until Sinew connects, then all the samples at once."""
     board, port = os.openpty()
     tty.setraw(port)
     lines = [b"%d\r\n" % count for count in counts]
@@ -68,7 +68,7 @@ def presses(binary: str, counts: np.ndarray, rate_hz: int) -> np.ndarray:
 
 
 def cut(path: Path, gesture: str) -> tuple[np.ndarray, list[tuple[float, float]]]:
-    """One gesture's repeats on the channel over its muscle, and when each was cued."""
+    """Returns one gesture's repetitions on its strongest channel, and the start and end of each cue."""
     emg, runs = read(path)
     cues = [(first, last) for label, first, last in runs if label == gesture]
     start = max(0, cues[0][0] - 3 * RATE_HZ)

@@ -22,13 +22,13 @@ class Faults(NamedTuple):
 
 
 def scattered(count: int, seed: int) -> Faults:
-    """Half of them flat and half noisy."""
+    """Picks `count` channels at random: half to be flat, and half noisy."""
     channels = random.Random(seed).sample(range(CHANNELS), count)
     return Faults(channels[::2], channels[1::2])
 
 
 NONE = Faults([], [])
-# The faults in training, and in calibration and use.
+# Each case's faults: those during training, then those during calibration and use.
 CASES = {
     "8 scattered, after training": (NONE, scattered(8, 1)),
     "16 scattered, after training": (NONE, scattered(16, 2)),
@@ -38,7 +38,7 @@ CASES = {
 
 
 class Damaged(Sinew):
-    """The scorer's command line, on an array with faults."""
+    """Runs Sinew as the scorer does, on recordings with faulty electrodes."""
 
     in_training = in_use = NONE
     training = False

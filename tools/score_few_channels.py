@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Scores `poses` on one or two of an armband's channels, taught with one second a pose.
+"""Scores `poses` on one or two of an armband's channels, trained on one second of each pose.
 
-The rule is score.py's. Each channel stands for a sensor put on a muscle, so it is the one on which
-a pose stands out most in the training recording. The test recording plays no part in that choice.
+The scoring rule is score.py's. Each channel represents a sensor placed on a muscle, so the script picks the one
+on which a pose stands out most in the training recording. The test recording plays no part in that choice.
 """
 
 import argparse
@@ -31,7 +31,7 @@ def loudness(recording: Recording, label: str) -> list[float]:
 
 
 def place(recording: Recording, muscles: tuple[str, ...]) -> list[int]:
-    """For each pose, the channel on which it most exceeds rest and the other poses."""
+    """For each pose, returns the channel on which it most exceeds rest and the other poses."""
     levels = {label: loudness(recording, label) for label in ("rest", *muscles)}
     channels = []
     for pose in muscles:

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from score import Cue, Recording, Sinew, one_each
 
-CALIBRATING = 2  # fists that calibrate, and are never scored
+CALIBRATING = 2  # the number of fists that are used for training, and never scored
 
 
 def first_activity(cue: Cue, rate: float) -> float:
-    """The start of the last rise to the peak from under a tenth of the way up, in 20 ms bins."""
+    """Returns when the level, in 20 ms bins, last rose past a tenth of its range before the peak."""
     step = round(rate / 50)
     level = [sum(abs(float(cell)) for cell in row.split(",")[:8]) for row in cue.rows]
     bins = [sum(level[i : i + step]) for i in range(0, len(level) - step, step)]
@@ -25,7 +25,7 @@ def first_activity(cue: Cue, rate: float) -> float:
 
 
 def measure(sinew: Sinew, days: list[Recording], method: str | None) -> None:
-    """Prints a row for strums and one for squeezes. With no method, nothing is calibrated."""
+    """Prints a row for strums and one for squeezes. With no method, nothing is trained."""
     tries = []
     for day in days:
         fists, rests = day.of("fist"), day.of("rest")

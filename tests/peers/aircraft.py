@@ -1,4 +1,4 @@
-"""What the stand-ins for drones share."""
+"""The code that the stand-in drones share."""
 
 import queue
 import sys
@@ -19,8 +19,8 @@ class Motion:
             print("velocity", signs)
 
 
-class Orders:
-    """Lines of standard input, split into words. Each is confirmed once it has been dealt with."""
+class Instructions:
+    """The test's lines on standard input, split into words. Prints `done` and the line after each is handled."""
 
     def __init__(self) -> None:
         self.lines: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -30,4 +30,4 @@ class Orders:
         while not self.lines.empty():
             words = self.lines.get().split()
             yield words
-            print("told", *words)
+            print("done", *words)

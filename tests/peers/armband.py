@@ -1,9 +1,9 @@
-"""A Myo and its wearer, whichever way the packets travel. It prints each command that it is sent.
+"""A stand-in Myo and its wearer, shared by the dongle and Bluetooth stand-ins. It prints each command it receives.
 
-The wearer takes these orders:
+Instructions for the wearer:
 
-    fist, right   make these gestures in turn, over and over, until the next order
-    vanish        clench until the band buzzes for a wake, then walk out of reach
+    fist, right   make these gestures in turn, over and over, until the next instruction
+    vanish        clench until the armband buzzes for a wake, then walk out of reach
     return        come back
 """
 
@@ -34,7 +34,7 @@ class Armband:
         self.samples = self.perform()
         self.slices = itertools.cycle(range(4))
 
-    def order(self, words: list[str]) -> None:
+    def instruct(self, words: list[str]) -> None:
         self.leaving = words == ["vanish"]
         self.in_reach |= words == ["return"]
         self.gestures = ["fist"] if self.leaving else [word for word in words if word in POSES]
@@ -44,7 +44,7 @@ class Armband:
         if value[:2] == b"\x01\x03":
             self.streaming = value[2] == 2
         if self.leaving and value == b"\x03\x01\x01":
-            self.order([])
+            self.instruct([])
             self.in_reach = False
 
     def disconnected(self) -> None:
@@ -53,7 +53,7 @@ class Armband:
         self.samples = self.perform()
 
     def packets(self) -> Iterator[tuple[int | str, bytes]]:
-        """The next 20 ms: motion, and two of the four EMG characteristics."""
+        """Yields the next 20 ms of packets: one of motion, and two of the four EMG characteristics."""
         if self.streaming and self.in_reach:
             yield IMU, MOTION
             for _ in range(2):
@@ -71,10 +71,10 @@ def take(peak: list[int], length: int) -> list[bytes]:
     rows = []
     for at in range(length):
         effort = min(1, at / RISE_SAMPLES, (length - at) / RISE_SAMPLES)
-        row = (round(noise.gauss(0, rest + effort * most)) for rest, most in zip(RELAXED, peak))
+        row = (round(noise.gauss(0, rest + effort * added)) for rest, added in zip(RELAXED, peak))
         rows.append(struct.pack("8b", *(max(-128, min(127, count)) for count in row)))
     return rows
 
 
-# Made once, because an emulated processor could not keep up.
+# Generated in advance, because an emulated processor could not generate them in real time.
 TAKES = {"rest": take([0] * 8, REST_SAMPLES)} | {name: take(peak, HOLD_SAMPLES) for name, peak in POSES.items()}

@@ -1,9 +1,14 @@
-"""A Bebop 2 that takes every message's name, number and layout from pyparrot's copy of Parrot's tables.
+"""A stand-in Bebop 2. It takes every message's name, number and layout from pyparrot's copy of Parrot's tables.
 
 Its speed follows its tilt as in AutonomyLab's model.
-Orders: `battery N`, `away` and `back` (out of Wi-Fi's reach), `deaf N` (misses N commands), and `gale` (blows it
-forward at 2 m/s).
-A line that starts with `wrong` is something that a real drone would have punished.
+It prints a line that starts with `wrong` for anything that would go wrong on a real drone.
+
+Instructions on standard input:
+
+    battery N    report N per cent
+    away, back   leave the reach of Wi-Fi, and return
+    ignore N     miss the next N commands that need an acknowledgement
+    wind         drift forward at 2 m/s
 """
 
 import collections
@@ -16,7 +21,7 @@ import time
 import warnings
 from typing import Any
 
-from aircraft import Motion, Orders
+from aircraft import Instructions, Motion
 
 with warnings.catch_warnings(action="ignore", category=SyntaxWarning):
     from pyparrot.commandsandsensors.DroneCommandParser import DroneCommandParser
@@ -35,35 +40,35 @@ MAX_TILT, YAW = 15, 2.0
 class Bebop:
     def __init__(self) -> None:
         self.encoder, self.decoder = DroneCommandParser(), DroneSensorParser("Bebop2")
-        self.door = socket.create_server(("127.0.0.1", 0))
-        self.radio = socket.socket(type=socket.SOCK_DGRAM)
-        self.radio.bind(("127.0.0.1", 0))
-        self.door.setblocking(False)
-        self.radio.setblocking(False)
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.udp = socket.socket(type=socket.SOCK_DGRAM)
+        self.udp.bind(("127.0.0.1", 0))
+        self.listener.setblocking(False)
+        self.udp.setblocking(False)
         self.controller: tuple[str, int] | None = None
         self.sent: collections.Counter[int] = collections.Counter()
         self.newest: dict[int, int] = {}
         self.seen: set[str] = set()
-        self.state, self.state_at, self.battery, self.deaf, self.away = "landed", 0.0, 80, 0, False
+        self.state, self.state_at, self.battery, self.to_ignore, self.away = "landed", 0.0, 80, 0, False
         self.motion = Motion()
-        # Each is forward and right. With no tilt it brakes.
+        # `tilt` and `speed` are [forward, right]. With no tilt, the drone brakes.
         self.tilt: list[float] = []
         self.speed, self.wind = [0.0, 0.0], 0.0
         self.flown_at = self.reported_at = time.monotonic()
 
     def accept(self) -> None:
-        with self.door.accept()[0] as stream:
-            greeting = json.loads(stream.recv(4096))
-            if not self.away and {"controller_type", "controller_name"} <= greeting.keys():
-                self.controller, self.newest = ("127.0.0.1", greeting["d2c_port"]), {}
-                stream.sendall(json.dumps({"status": 0, "c2d_port": self.radio.getsockname()[1]}).encode() + b"\0")
+        with self.listener.accept()[0] as stream:
+            handshake = json.loads(stream.recv(4096))
+            if not self.away and {"controller_type", "controller_name"} <= handshake.keys():
+                self.controller, self.newest = ("127.0.0.1", handshake["d2c_port"]), {}
+                stream.sendall(json.dumps({"status": 0, "c2d_port": self.udp.getsockname()[1]}).encode() + b"\0")
                 print("connected")
 
     def send(self, kind: int, buffer: int, payload: bytes) -> None:
         self.sent[buffer] += 1
         if self.controller:
             header = HEADER.pack(kind, buffer, self.sent[buffer] % 256, HEADER.size + len(payload))
-            self.radio.sendto(header + payload, self.controller)
+            self.udp.sendto(header + payload, self.controller)
 
     def event(self, name: str, layout: str = "", *arguments: float) -> None:
         numbers = self.encoder.get_command_tuple(*name.split("."))
@@ -88,26 +93,26 @@ class Bebop:
         name = "ardrone3.PilotingState.FlyingStateChanged"
         self.event(name, "I", self.encoder.get_command_tuple_with_enum(*name.split("."), state)[1])
 
-    def charge(self, percent: int) -> None:
+    def report_battery(self, percent: int) -> None:
         self.battery = percent
         self.event("common.CommonState.BatteryStateChanged", "B", percent)
 
-    def once(self, line: str) -> None:
+    def print_once(self, line: str) -> None:
         if line not in self.seen:
             self.seen.add(line)
             print(line)
 
-    def hear(self, datagram: bytes) -> None:
+    def receive(self, datagram: bytes) -> None:
         kind, buffer, sequence, size = HEADER.unpack_from(datagram)
         payload = datagram[HEADER.size :]
         if size != len(datagram):
             print("wrong size")
         elif kind == ACK:
-            self.once("acknowledged" if buffer == EVENTS + 128 and len(payload) == 1 else "wrong acknowledgement")
+            self.print_once("acknowledged" if buffer == EVENTS + 128 and len(payload) == 1 else "wrong acknowledgement")
         elif buffer == PONG:
-            self.once("pong" if payload == b"any time" else "wrong pong")
-        elif kind == DATA_WITH_ACK and self.deaf:
-            self.deaf -= 1
+            self.print_once("pong" if payload == b"any time" else "wrong pong")
+        elif kind == DATA_WITH_ACK and self.to_ignore:
+            self.to_ignore -= 1
         else:
             if kind == DATA_WITH_ACK:
                 self.send(ACK, buffer + 128, bytes([sequence]))
@@ -127,7 +132,7 @@ class Bebop:
                 self.event("ardrone3.SpeedSettingsState.MaxRotationSpeedChanged", "fff", 100, 10, 200)
                 self.event("common.SettingsState.AllSettingsChanged")
             case "AllStates", _:
-                self.charge(self.battery)
+                self.report_battery(self.battery)
                 self.enter(self.state)
                 self.event("common.CommonState.AllStatesChanged")
             case "TakeOff", "landed":
@@ -146,15 +151,15 @@ class Bebop:
                 flag, roll, pitch, yaw, gaz = (values[f"PCMD_{key}"] for key in ("flag", "roll", "pitch", "yaw", "gaz"))
                 self.motion.set(pitch * flag, -roll * flag, gaz, -yaw)
                 self.tilt = [math.radians(stick * MAX_TILT / 100) for stick in (pitch, roll) if flag]
-                self.once(f"sticks {roll} {pitch} {yaw} {gaz}")
+                self.print_once(f"sticks {roll} {pitch} {yaw} {gaz}")
 
-    def obey(self, words: list[str]) -> None:
+    def instruct(self, words: list[str]) -> None:
         match words:
             case ["battery", percent]:
-                self.charge(int(percent))
-            case ["deaf", count]:
-                self.deaf = int(count)
-            case ["gale"]:
+                self.report_battery(int(percent))
+            case ["ignore", count]:
+                self.to_ignore = int(count)
+            case ["wind"]:
                 self.wind = 2.0
             case ["away"]:
                 self.away, self.controller = True, None
@@ -164,17 +169,17 @@ class Bebop:
 
 
 def main() -> None:
-    bebop, orders = Bebop(), Orders()
-    print(f"address 127.0.0.1:{bebop.door.getsockname()[1]}\nready")
+    bebop, instructions = Bebop(), Instructions()
+    print(f"address 127.0.0.1:{bebop.listener.getsockname()[1]}\nready")
     while True:
         with contextlib.suppress(OSError, json.JSONDecodeError):
             bebop.accept()
         with contextlib.suppress(BlockingIOError):
-            while datagram := bebop.radio.recv(4096):
+            while datagram := bebop.udp.recv(4096):
                 if bebop.controller:
-                    bebop.hear(datagram)
-        for words in orders:
-            bebop.obey(words)
+                    bebop.receive(datagram)
+        for words in instructions:
+            bebop.instruct(words)
         if bebop.state in NEXT_STATE and time.monotonic() > bebop.state_at + STATE_S:
             bebop.enter(NEXT_STATE[bebop.state])
         bebop.fly()

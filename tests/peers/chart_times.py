@@ -1,4 +1,4 @@
-"""An independent reading of Clone Hero charts.
+"""An independent parser of Clone Hero charts, to check Sinew's note times against.
 
 chart_times.py read FILE DIFFICULTY   prints the guitar's note times as JSON
 chart_times.py write FOLDER           writes made.chart and made.mid, with many tempo changes
@@ -16,7 +16,7 @@ import mido
 LEVELS = ["Easy", "Medium", "Hard", "Expert"]
 
 
-def chart_times(path, level):
+def chart_times(path: Path, level: str) -> list[float]:
     sections = dict(re.findall(r"\[(\w+)\]\s*\{(.*?)\n\}", path.read_text("utf-8-sig"), re.DOTALL))
     resolution = int(re.search(r"Resolution = (\d+)", sections["Song"])[1])
     offset = Fraction(re.search(r"Offset = (\S+)", sections["Song"])[1])
@@ -24,15 +24,15 @@ def chart_times(path, level):
     ends = [tick for tick, _ in tempos[1:]] + [sys.maxsize]
     ticks = {int(tick) for tick in re.findall(r"(\d+) = N [0-47] ", sections.get(level + "Single", ""))}
 
-    def seconds(tick):
+    def seconds(tick: int) -> float:
         spans = ((max(0, min(tick, end) - start), bpm) for (start, bpm), end in zip(tempos, ends))
         return float(offset + sum(Fraction(60_000 * span, bpm * resolution) for span, bpm in spans))
 
     return [seconds(tick) for tick in sorted(ticks)]
 
 
-def midi_times(path, level):
-    """mido does the tempo arithmetic, as it plays the tempo track and the guitar together."""
+def midi_times(path: Path, level: str) -> list[float]:
+    """Returns a .mid chart's note times. mido applies the tempos as it merges the tempo and guitar tracks."""
     song = mido.MidiFile(path, clip=True)
     song.tracks[1:] = [track for track in song.tracks if track.name == "PART GUITAR"]
     has_opens = any("ENHANCED_OPENS" in getattr(message, "text", "") for message in song)
@@ -45,7 +45,7 @@ def midi_times(path, level):
     return sorted(times)
 
 
-def write(folder):
+def write(folder: Path) -> None:
     rng = random.Random(3)
     tempos = [(tick, rng.randrange(80_000, 170_000)) for tick in range(0, 9000, 700)]
     ticks = [48 * step for step in sorted(rng.sample(range(200), 90))]
@@ -58,7 +58,7 @@ def write(folder):
     text = "".join(f"[{name}]\n{{\n" + "\n".join(lines) + "\n}\n" for name, lines in sections.items())
     (folder / "made.chart").write_text(text, "utf-8-sig", newline="\r\n")
 
-    def track(name, events):
+    def track(name: str, events: list[tuple[int, mido.Message | mido.MetaMessage]]) -> mido.MidiTrack:
         events = sorted(events, key=lambda event: event[0])
         before = [0] + [tick for tick, _ in events]
         timed = [message.copy(time=tick - last) for (tick, message), last in zip(events, before)]

@@ -1,13 +1,22 @@
-"""A multicopter on pymavlink that keeps PX4's or ArduCopter's rules, beside a ground station and a gimbal.
+"""A stand-in multicopter on pymavlink that follows PX4's or ArduCopter's rules.
 
     mavlink_vehicle.py px4|ardupilot udpin|udpout|tcpout|serial
 
-The link is named as Sinew writes it. Orders: `battery N`, `mode NAME` (the transmitter's switch),
-`airborne` (launched by hand), `unfit` (fails its arming checks), `deaf N` (misses N landings),
-`slow` (holds back the next change of mode) and `prompt` (makes it), `away` and `back` (out of reach),
-`failsafe` (PX4 returns after a second without setpoints, until the next one) and `loyal` (answers only the
-port that it last heard).
-A line that starts with `wrong` is something that a real autopilot would have punished.
+The link is named as in Sinew's address. A ground station and a gimbal send heartbeats on it too.
+It prints a line that starts with `wrong` for anything that would go wrong on a real autopilot.
+
+Instructions on standard input:
+
+    battery N     report N per cent
+    mode NAME     change mode, as the transmitter's switch does
+    airborne      be in the air, as if a pilot had taken off
+    fail-checks   fail the arming checks
+    ignore N      miss the next N commands to land
+    delay-mode    hold back the next change of mode
+    apply-mode    make the change that was held back
+    away, back    go out of reach, and return
+    failsafe      as PX4, return home after a second without setpoints, until the next setpoint
+    pin-port      answer only the port that last sent a message
 """
 
 import contextlib
@@ -19,17 +28,17 @@ import time
 import tty
 from typing import Any
 
-from aircraft import Motion, Orders
+from aircraft import Instructions, Motion
 from pymavlink import mavutil
 from pymavlink.dialects.v20 import common as mav
 
 SYSTEM = 7
 GROUND_M = 488.0
 TICK_S = 0.02
-CLIMB_M_A_TICK = 0.08
+CLIMB_M_PER_TICK = 0.08
 ARDUPILOT_MODES = {name: number for number, name in mavutil.mode_mapping_acm.items()}
 PX4_MODES = {name: main << 16 | sub << 24 for name, (_, main, sub) in mavutil.px4_map.items()}
-PLACE = 3.0, -4.0
+POSITION_XY = 3.0, -4.0
 
 
 def ignoring(names: str) -> int:
@@ -42,7 +51,7 @@ POSITION = mav.MAV_FRAME_LOCAL_NED, ignoring("VX VY VZ AX AY AZ YAW")
 
 class Link:
     def __init__(self, kind: str) -> None:
-        self.kind, self.stream, self.away, self.loyal = kind, -1, False, False
+        self.kind, self.stream, self.away, self.pinned = kind, -1, False, False
         self.peer = ("127.0.0.1", 14550) if kind == "udpin" else None
         if kind == "serial":
             self.stream, port = os.openpty()
@@ -61,7 +70,7 @@ class Link:
         with contextlib.suppress(OSError):
             if self.kind.startswith("udp"):
                 data, sender = self.socket.recvfrom(4096)
-                self.peer = self.peer if self.loyal else sender
+                self.peer = self.peer if self.pinned else sender
                 return b"" if self.away else data
             if self.stream < 0:
                 self.stream = self.socket.accept()[0].detach()
@@ -79,10 +88,11 @@ class Link:
 class Vehicle:
     def __init__(self, px4: bool, link: Link) -> None:
         self.px4, self.link, self.out = px4, link, mav.MAVLink(link, SYSTEM, 1)
-        self.slow, self.next_mode, self.has_failsafe, self.in_failsafe, self.holding = False, "", False, False, False
+        self.delays_mode, self.next_mode = False, ""
+        self.has_failsafe = self.in_failsafe = self.holding = False
         self.station, self.gimbal = mav.MAVLink(link, 254, 1), mav.MAVLink(link, SYSTEM, mav.MAV_COMP_ID_GIMBAL)
         self.modes, self.steering = (PX4_MODES, "OFFBOARD") if px4 else (ARDUPILOT_MODES, "GUIDED")
-        self.mode, self.armed, self.fit, self.battery, self.deaf = "LAND", False, True, 80, 0
+        self.mode, self.armed, self.passes_checks, self.battery, self.to_ignore = "LAND", False, True, 80, 0
         self.height, self.climb_to = 0.0, 0.0
         self.first_setpoint = self.last_setpoint = -math.inf
         self.reports = {mav.MAVLINK_MSG_ID_SYS_STATUS, mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT} if px4 else set()
@@ -104,17 +114,17 @@ class Vehicle:
         return False
 
     def arm(self) -> bool:
-        if not self.fit:
+        if not self.passes_checks:
             return self.refuse("PreArm: Compass not calibrated")
         self.armed = self.mode != "LAND" or self.refuse("Arm: LAND mode not armable")
         if self.armed:
             print("armed")
         return self.armed
 
-    def take_off(self, order: Any) -> bool:
-        if self.px4 and not (math.isnan(order.param5) and math.isnan(order.param6)):
+    def take_off(self, message: Any) -> bool:
+        if self.px4 and not (math.isnan(message.param5) and math.isnan(message.param6)):
             print("wrong: sent to a latitude and longitude")
-        height = order.param7 - GROUND_M if self.px4 else order.param7
+        height = message.param7 - GROUND_M if self.px4 else message.param7
         if not self.armed or self.height or not height > 0 or not (self.px4 or self.mode == "GUIDED"):
             return False
         if not self.climb_to:
@@ -122,29 +132,29 @@ class Vehicle:
         self.mode, self.climb_to = "TAKEOFF" if self.px4 else "GUIDED", height
         return True
 
-    def command(self, order: Any) -> bool:
-        match order.command:
+    def command(self, message: Any) -> bool:
+        match message.command:
             case mav.MAV_CMD_SET_MESSAGE_INTERVAL:
-                self.reports.add(int(order.param1))
+                self.reports.add(int(message.param1))
                 return True
-            case mav.MAV_CMD_DO_SET_MODE if int(order.param1) & mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED:
-                number = int(order.param2) << 16 | int(order.param3) << 24 if self.px4 else int(order.param2)
+            case mav.MAV_CMD_DO_SET_MODE if int(message.param1) & mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED:
+                number = int(message.param2) << 16 | int(message.param3) << 24 if self.px4 else int(message.param2)
                 self.next_mode = next(name for name in self.modes if self.modes[name] == number)
-                if self.slow:
+                if self.delays_mode:
                     print("asked for", self.next_mode)
-                return self.slow or self.set_mode(self.next_mode)
-            case mav.MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 1 and not order.param2:
+                return self.delays_mode or self.set_mode(self.next_mode)
+            case mav.MAV_CMD_COMPONENT_ARM_DISARM if message.param1 == 1 and not message.param2:
                 return self.arm()
-            case mav.MAV_CMD_COMPONENT_ARM_DISARM if order.param1 == 0 and order.param2 == 21196:
+            case mav.MAV_CMD_COMPONENT_ARM_DISARM if message.param1 == 0 and message.param2 == 21196:
                 if self.armed:
                     print("cut")
                 self.armed, self.height, self.climb_to = False, 0, 0
                 return True
             case mav.MAV_CMD_NAV_TAKEOFF:
-                return self.take_off(order)
+                return self.take_off(message)
             case mav.MAV_CMD_NAV_LAND:
                 return self.set_mode("LAND")
-        print("wrong:", order)
+        print("wrong:", message)
         return False
 
     def setpoint(self, target: Any) -> None:
@@ -167,7 +177,7 @@ class Vehicle:
         elif self.mode == self.steering and self.height:
             self.motion.set(target.vx, -target.vy, -target.vz, -target.yaw_rate)
 
-    def hear(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         kind = message.get_type()
         if kind == "HEARTBEAT":
             return
@@ -175,8 +185,8 @@ class Vehicle:
             print("wrong:", message)
         elif kind == "SET_POSITION_TARGET_LOCAL_NED":
             self.setpoint(message)
-        elif message.command == mav.MAV_CMD_NAV_LAND and self.deaf:
-            self.deaf -= 1
+        elif message.command == mav.MAV_CMD_NAV_LAND and self.to_ignore:
+            self.to_ignore -= 1
         else:
             result = mav.MAV_RESULT_ACCEPTED if self.command(message) else mav.MAV_RESULT_FAILED
             self.out.command_ack_send(message.command, result)
@@ -186,12 +196,12 @@ class Vehicle:
             print("returning")
             self.in_failsafe = self.set_mode("RTL")
         if self.climb_to:
-            self.height = min(self.height + CLIMB_M_A_TICK, self.climb_to)
+            self.height = min(self.height + CLIMB_M_PER_TICK, self.climb_to)
             # Steering may begin in the last tenth of the climb.
             if self.height > 0.85 * self.climb_to:
                 self.height, self.climb_to, self.mode = self.climb_to, 0, "LOITER" if self.px4 else "GUIDED"
         elif self.mode == "LAND":
-            self.height = max(self.height - CLIMB_M_A_TICK, 0)
+            self.height = max(self.height - CLIMB_M_PER_TICK, 0)
             self.armed &= self.height > 0
 
     def report(self) -> None:
@@ -209,45 +219,47 @@ class Vehicle:
             state = getattr(mav, "MAV_LANDED_STATE_" + (aloft if self.height else "ON_GROUND"))
             self.out.extended_sys_state_send(0, state)
         if mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED in self.reports:
-            self.out.local_position_ned_send(0, *PLACE, -self.height, 0, 0, 0)
+            self.out.local_position_ned_send(0, *POSITION_XY, -self.height, 0, 0, 0)
         status = mav.MAV_STATE_CRITICAL if self.in_failsafe else mav.MAV_STATE_ACTIVE
         self.out.heartbeat_send(mav.MAV_TYPE_QUADROTOR, autopilot, flags, self.modes[self.mode], status)
 
-    def obey(self, words: list[str]) -> None:
+    def instruct(self, words: list[str]) -> None:
         match words:
-            case ["battery" | "deaf" as name, number]:
-                setattr(self, name, int(number))
+            case ["battery", percent]:
+                self.battery = int(percent)
+            case ["ignore", count]:
+                self.to_ignore = int(count)
             case ["mode", name]:
                 if not self.set_mode(name):
                     print("refused mode", name)
             case ["airborne"]:
                 self.armed, self.height, self.mode = True, 5, "POSCTL" if self.px4 else "LOITER"
-            case ["unfit"]:
-                self.fit = False
-            case ["slow"]:
-                self.slow = True
-            case ["prompt"]:
-                self.slow = False
+            case ["fail-checks"]:
+                self.passes_checks = False
+            case ["delay-mode"]:
+                self.delays_mode = True
+            case ["apply-mode"]:
+                self.delays_mode = False
                 self.set_mode(self.next_mode)
             case ["away" | "back" as where]:
                 self.link.away = where == "away"
             case ["failsafe"]:
                 self.has_failsafe = True
-            case ["loyal"]:
-                self.link.loyal = True
+            case ["pin-port"]:
+                self.link.pinned = True
 
 
 def main() -> None:
-    link, orders = Link(sys.argv[2]), Orders()
+    link, instructions = Link(sys.argv[2]), Instructions()
     vehicle, parser = Vehicle(sys.argv[1] == "px4", link), mav.MAVLink(None)
     parser.robust_parsing = True
     print("ready")
     for tick in range(sys.maxsize):
         while data := link.read():
             for message in parser.parse_buffer(data) or []:
-                vehicle.hear(message)
-        for words in orders:
-            vehicle.obey(words)
+                vehicle.receive(message)
+        for words in instructions:
+            vehicle.instruct(words)
         vehicle.fly()
         if tick % 5 == 0:
             vehicle.report()

@@ -1,7 +1,9 @@
-"""A sensor on a muscle that flexes every few seconds. Reads `plug`, `unplug` and `garble` from its input.
+"""A stand-in sensor on a muscle that flexes every few seconds.
+
+It reads `plug`, `unplug` and `garble` from standard input. The arguments choose the kind of sensor:
 
 serial LINK BAUD HZ     a sketch that prints an envelope, on a pseudo-terminal that LINK points to
-cyton LINK BOARDS       a Cyton, likewise; prints each command that it gets
+cyton LINK BOARDS       a Cyton, also on a pseudo-terminal; prints each command that it receives
 udp PORT HOST           raw lines to a loopback port, from the loopback address HOST
 lsl FORMAT HZ           an outlet of liblsl itself, beside a stream of markers
 """
@@ -43,7 +45,7 @@ class Terminal:
         os.symlink(os.ttyname(self.slave), link)
 
     def write(self, data: bytes, baud: int) -> None:
-        """A port that is set to another baud gets noise."""
+        """Writes `data`, or noise if the port is set to another baud rate."""
         port_baud = struct.unpack_from("I", fcntl.ioctl(self.slave, TCGETS2, bytes(44)), 40)[0]
         with contextlib.suppress(BlockingIOError):
             os.write(self.master, data if port_baud == baud else random.randbytes(len(data)))
@@ -71,7 +73,7 @@ class Cyton(Terminal):
         super().__init__(link)
         self.has_daisy, self.streaming, self.counter = boards == "2", False, 0
 
-    def obey(self, command: bytes) -> None:
+    def handle(self, command: bytes) -> None:
         print("got", command.decode())
         if command == b"v":
             daisy = b"On Daisy ADS1299 Device ID: 0x3E\n" if self.has_daisy else b""
@@ -86,7 +88,7 @@ class Cyton(Terminal):
     def send(self, effort: float, garble: bool) -> None:
         with contextlib.suppress(BlockingIOError):
             for command in re.findall(rb"x.{7}X|.", os.read(self.master, 64)):
-                self.obey(command)
+                self.handle(command)
         if self.streaming:
             # The last channel has no electrode.
             counts = [int(-400_000 + 200 * raw(effort)) for _ in range(7)] + [0x7FFFFF]
@@ -134,31 +136,31 @@ class Outlet:
         self.outlets.clear()
 
 
-def play(sensor: Sensor, orders: queue.Queue[str]) -> None:
+def play(sensor: Sensor, instructions: queue.Queue[str]) -> None:
     start, sent = time.monotonic(), 0
-    while (order := "" if orders.empty() else orders.get()) != "unplug":
+    while (instruction := "" if instructions.empty() else instructions.get()) != "unplug":
         seconds = sent / sensor.rate_hz
         time.sleep(max(0, start + seconds - time.monotonic()))
-        sensor.send(float(seconds % 3 > 2.2), order == "garble")
+        sensor.send(float(seconds % 3 > 2.2), instruction == "garble")
         sent += 1
     sensor.close()
 
 
 def main() -> None:
-    orders: queue.Queue[str] = queue.Queue()
+    instructions: queue.Queue[str] = queue.Queue()
 
     def listen() -> None:
         for line in sys.stdin:
-            orders.put(line.strip())
+            instructions.put(line.strip())
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     kind = {"serial": Sketch, "cyton": Cyton, "udp": Datagrams, "lsl": Outlet}[sys.argv[1]]
     while True:
-        if orders.get() == "plug":
+        if instructions.get() == "plug":
             sensor = kind(*sys.argv[2:])
             print("plugged")
-            play(sensor, orders)
+            play(sensor, instructions)
 
 
 if __name__ == "__main__":

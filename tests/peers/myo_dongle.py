@@ -1,6 +1,6 @@
-"""A BLED112 dongle on a pseudo-terminal, with a stranger's Myo and ours in reach.
+"""A stand-in BLED112 dongle on a pseudo-terminal. Two Myos are in reach: ours and a stranger's.
 
-Usage: myo_dongle.py PATH, which becomes a link to the terminal. Besides the wearer's orders it takes
+Usage: myo_dongle.py PATH, which becomes a link to the terminal. Besides armband.py's instructions it takes
 `unplug`, `plug`, and `noise`, which garbles one EMG packet.
 """
 
@@ -23,14 +23,14 @@ WRONG_STATE, NOT_CONNECTED, TIMED_OUT, HUNG_UP = 0x0181, 0x0186, 0x0208, 0x0216
 
 
 class Dongle:
-    def __init__(self, link: Path, band: Armband) -> None:
-        self.band = band
+    def __init__(self, link: Path, armband: Armband) -> None:
+        self.armband = armband
         self.port, self.terminal = os.openpty()
         tty.setraw(self.terminal)
         link.unlink(missing_ok=True)
         link.symlink_to(os.ttyname(self.terminal))
         self.received = b""
-        # As a program that was killed leaves it.
+        # The dongle starts in a scan, as if an earlier program had been killed.
         self.scanning = True
         self.connected = self.garble = False
         self.subscribed: set[int] = set()
@@ -45,17 +45,17 @@ class Dongle:
     def hang_up(self, reason: int) -> None:
         self.connected, self.subscribed, self.writing = False, set(), None
         self.send(0x80, (3, 4), struct.pack("<BH", CONNECTION, reason))
-        self.band.disconnected()
+        self.armband.disconnected()
 
     def read(self) -> None:
         self.received += os.read(self.port, 1024)
         while len(self.received) >= 4 and len(self.received) >= (end := 4 + self.received[1]):
             frame, self.received = self.received[:end], self.received[end:]
-            self.obey((frame[2], frame[3]), frame[4:])
+            self.handle_command((frame[2], frame[3]), frame[4:])
 
-    def obey(self, message: tuple[int, int], payload: bytes) -> None:
+    def handle_command(self, message: tuple[int, int], payload: bytes) -> None:
         if message == (6, 4):
-            # An answer that an earlier program did not stay for.
+            # First send a stale reply, which an earlier program left unread.
             self.send(0, (3, 0), struct.pack("<BH", 0, NOT_CONNECTED))
         if message in [(6, 2), (6, 4)]:
             wanted = message == (6, 2)
@@ -64,7 +64,7 @@ class Dongle:
         elif message == (6, 3):
             print("connecting to", payload[5::-1].hex(":"))
             self.send(0, message, struct.pack("<HB", WRONG_STATE if self.scanning else 0, CONNECTION))
-            if not self.scanning and payload[:7] == OURS + b"\0" and self.band.in_reach:
+            if not self.scanning and payload[:7] == OURS + b"\0" and self.armband.in_reach:
                 self.connected = True
                 self.send(0x80, (3, 0), struct.pack("<BB7s3HB", CONNECTION, 5, payload[:7], 6, 64, 0, 255))
         else:
@@ -81,10 +81,10 @@ class Dongle:
 
     def tick(self) -> None:
         if self.scanning:
-            for address in [STRANGER, OURS] if self.band.in_reach else [STRANGER]:
+            for address in [STRANGER, OURS] if self.armband.in_reach else [STRANGER]:
                 head = struct.pack("<bB6sBBB", -60, 0, address, 0, 255, len(ADVERTISEMENT))
                 self.send(0x80, (6, 0), head + ADVERTISEMENT)
-        for stream, packet in self.band.packets():
+        for stream, packet in self.armband.packets():
             if self.garble and stream != IMU:
                 self.garble = False
                 os.write(self.port, b"\x80\x15\xff\x05\x13")
@@ -93,24 +93,24 @@ class Dongle:
         if self.writing:
             (handle, value), self.writing = self.writing, None
             if handle == 0x19:
-                self.band.command(value)
+                self.armband.command(value)
             elif value == b"\x01\x00":
                 self.subscribed.add(handle)
             self.send(0x80, (4, 1), struct.pack("<BHH", CONNECTION, 0, handle))
-        if self.connected and not self.band.in_reach:
+        if self.connected and not self.armband.in_reach:
             self.hang_up(TIMED_OUT)
 
     def unplug(self) -> None:
         os.close(self.port)
         os.close(self.terminal)
-        self.band.disconnected()
+        self.armband.disconnected()
 
 
 def main() -> None:
-    link, band = Path(sys.argv[1]), Armband("band")
-    dongle: Dongle | None = Dongle(link, band)
-    # Unbuffered, so that select sees every order.
-    orders = open(0, "rb", buffering=0)
+    link, armband = Path(sys.argv[1]), Armband("armband")
+    dongle: Dongle | None = Dongle(link, armband)
+    # Unbuffered, so that select sees every instruction.
+    instructions = open(0, "rb", buffering=0)
     print("ready")
     due = time.monotonic()
     while True:
@@ -122,7 +122,7 @@ def main() -> None:
             if dongle:
                 dongle.tick()
         if 0 in ready:
-            match orders.readline().decode().split():
+            match instructions.readline().decode().split():
                 case []:
                     return
                 case ["unplug"] if dongle:
@@ -130,11 +130,11 @@ def main() -> None:
                     dongle.unplug()
                     dongle = None
                 case ["plug"]:
-                    dongle = Dongle(link, band)
+                    dongle = Dongle(link, armband)
                 case ["noise"] if dongle:
                     dongle.garble = True
                 case words:
-                    band.order(words)
+                    armband.instruct(words)
 
 
 main()

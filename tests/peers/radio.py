@@ -1,6 +1,6 @@
-"""An emulated Bluetooth adapter for the kernel, and the air between it and stand-in devices.
+"""An emulated Bluetooth adapter for the kernel, and the link between it and stand-in devices.
 
-It needs /dev/vhci, so it runs under tools/vm-run. `support::BlueZ` starts the rest.
+It needs /dev/vhci, so it runs under tools/vm-run. `support::BlueZ` then starts BlueZ.
 """
 
 import asyncio
@@ -18,7 +18,7 @@ from bumble.transport import open_transport
 from bumble.transport.common import AsyncPipeSink
 
 
-class Air(LocalLink):
+class Radio(LocalLink):
     adapter: Controller
 
     async def plug_in_adapter(self) -> None:
@@ -26,7 +26,7 @@ class Air(LocalLink):
         self.adapter = Controller("adapter", self.vhci.source, self.vhci.sink, self, "F0:00:00:00:00:00")
 
     async def add_device(self, name: str, address: str, services: list[Service], advertised: str = "") -> Device:
-        """The address is a random static one, so it starts with C, D, E or F."""
+        """Adds a stand-in device. `address` is a random static address, so it must start with C, D, E or F."""
         controller = Controller(name, link=self)
         device = Device(name=name, address=Address(address), host=Host(controller, AsyncPipeSink(controller)))
         device.add_services(services)
@@ -47,8 +47,8 @@ class Air(LocalLink):
             asyncio.get_running_loop().call_soon(peer.on_link_acl_data, sender.public_address, transport, data)
 
 
-async def be_in_reach(device: Device, in_reach: bool = True) -> None:
-    """Call it often. A device in reach advertises while it is free; one out of reach drops its connection."""
+async def update_reach(device: Device, in_reach: bool = True) -> None:
+    """Advertises a free device that is in reach, or disconnects one that is out of reach. Call this often."""
     if not in_reach:
         for connection in list(device.connections.values()):
             await connection.disconnect()
@@ -56,7 +56,7 @@ async def be_in_reach(device: Device, in_reach: bool = True) -> None:
         await device.start_advertising(advertising_interval_min=500, advertising_interval_max=500)
 
 
-async def orders() -> AsyncIterator[list[str]]:
-    """The words of each line of standard input."""
+async def instructions() -> AsyncIterator[list[str]]:
+    """Yields the words of each line of standard input."""
     while line := await asyncio.to_thread(sys.stdin.readline):
         yield line.split()

@@ -1,4 +1,4 @@
-"""A ROS 1 robot, on rospy. Usage: ros1_robot.py Twist|TwistStamped"""
+"""A stand-in ROS 1 robot, on rospy. Usage: ros1_robot.py Twist|TwistStamped"""
 
 import sys
 from functools import cache
@@ -13,12 +13,12 @@ from std_msgs.msg import String
 
 @cache
 def check_definition(kind: str, definition: str, md5sum: str) -> None:
-    """A bag is read by the definition that the publisher sent."""
+    """Checks the publisher's message definition against its MD5 sum. A ROS bag is read by that definition."""
     fits = genpy.dynamic.generate_dynamic(kind, definition)[kind]._md5sum == md5sum
     ros_report.on_change("definition", f"of {kind} {'fits' if fits else 'differs'}")
 
 
-def hear(message: Any) -> None:
+def on_message(message: Any) -> None:
     check_definition(message._type, message._connection_header["message_definition"], message._md5sum)
     match message:
         case String():
@@ -31,7 +31,7 @@ def hear(message: Any) -> None:
 
 
 rospy.init_node("robot", anonymous=True, disable_rosout=True)
-rospy.Subscriber("/cmd_vel", getattr(geometry_msgs.msg, sys.argv[1]), hear)
-rospy.Subscriber("/sinew/gesture", String, hear)
+rospy.Subscriber("/cmd_vel", getattr(geometry_msgs.msg, sys.argv[1]), on_message)
+rospy.Subscriber("/sinew/gesture", String, on_message)
 print("ready")
 rospy.spin()

@@ -1,9 +1,9 @@
-"""A ROS 2 robot, on Cyclone DDS, with ROS's names and default quality of service.
+"""A stand-in ROS 2 robot, on Cyclone DDS, with ROS's names and default quality of service.
 
 Usage: ros2_robot.py Twist|TwistStamped DOMAIN [CLOCK_OFFSET_S]
 
-With an offset it keeps diff_drive_controller's rules, on a clock that is so far ahead: it ignores a message
-that is older than its timeout, brakes when the last one gets that old, and takes a zero stamp for its own time.
+With an offset it follows diff_drive_controller's rules, on a clock that is that far ahead. It ignores a message
+that is older than its timeout, brakes when the last one gets that old, and reads a zero stamp as its own time.
 """
 
 import sys

@@ -1,4 +1,7 @@
-"""What the two ROS robots print. By REP 103, x is forward, y left, z up, and yaw counter-clockwise."""
+"""Prints what the two stand-in ROS robots receive.
+
+By REP 103, x is forward, y left, z up, and yaw counter-clockwise.
+"""
 
 import time
 from typing import Any

@@ -1,9 +1,9 @@
-"""A Sphero that understands only what spherov2 would have sent to its model, and prints what it does.
+"""A stand-in Sphero that accepts only what spherov2 would have sent to its model, and prints what it does.
 
-A packet is taken apart by spherov2's decoder. It counts as a command only if that model's own method
+A packet is parsed by spherov2's decoder. It counts as a command only if that model's own method
 in spherov2, given the same values, makes the very same bytes. Anything else prints `fault`.
 
-Run with a robot's name, it reads lines of `UUID HEX` and ends its answer to each with `reply UUID HEX`.
+When run with a robot's name, the script reads lines of `UUID HEX` and ends its answer to each with `reply UUID HEX`.
 """
 
 import math
@@ -28,7 +28,7 @@ def options(data: bytes) -> list[Options]:
     return [Options(*(bool(number(data) >> bit & 1) for bit in (0, 1, 2, 3, 4, 8, 10)))]
 
 
-# spherov2's methods, and the arguments that a packet's data would stand for.
+# spherov2's methods, each with a function that decodes a packet's data into that method's arguments.
 METHODS: dict[str, Callable[[bytes], list[Any]]] = {
     **dict.fromkeys(["wake", "reset_yaw", "get_battery_percentage", "get_persistent_options"], lambda d: []),
     **dict.fromkeys(["set_heading", "set_motion_timeout", "set_custom_control_system_timeout"], lambda d: [number(d)]),
@@ -67,7 +67,7 @@ class Robot:
         self.awake = self.is_v1
 
     def write(self, uuid: str, value: bytes) -> bytes:
-        """Gives the reply, if there is one."""
+        """Handles a write to a characteristic. Returns the reply, which may be empty."""
         if self.locks[:1] == [(uuid, value)]:
             self.locks.pop(0)
             return b""
@@ -82,10 +82,10 @@ class Robot:
         if self.is_v1:
             # spherov2 parses only replies, which have the same checksum and one byte less of header.
             sequence, data = value[4], v1.Packet.parse_response(list(value[2:])).data[1:]
-            reply = self.obey(*self.recognize(value, sequence, bytes(data)))
+            reply = self.handle(*self.recognize(value, sequence, bytes(data)))
             return bytes(v1.Packet.Response(v1.Packet.Error.command_succeeded, sequence, reply).build())
         packet = v2.Packet.parse_response(value)
-        reply = self.obey(*self.recognize(value, packet.seq, bytes(packet.data)))
+        reply = self.handle(*self.recognize(value, packet.seq, bytes(packet.data)))
         flags = packet.flags & ~v2.Packet.Flags.requests_response | v2.Packet.Flags.is_response
         return bytes(packet._replace(flags=flags, tid=packet.sid, sid=packet.tid, data=reply).build())
 
@@ -108,7 +108,7 @@ class Robot:
                 return method, arguments
         raise ValueError("spherov2 has no such command for this model")
 
-    def obey(self, method: str, arguments: list[Any]) -> bytes:
+    def handle(self, method: str, arguments: list[Any]) -> bytes:
         self.awake |= method == "wake"
         assert self.awake
         match method, *arguments:
@@ -131,23 +131,23 @@ class Robot:
             case "roll", _, heading, 0, _:
                 self.drive(0, heading, 0)
             case "set_main_led" | "set_compressed_frame_player_one_color", *colour:
-                self.shine("light", colour)
+                self.print_light("light", colour)
             case "set_back_led_brightness", level:
-                self.shine("tail", [level])
+                self.print_light("tail", [level])
             case _, mask, levels if "leds" in method:
                 lamps = [lamp.name for lamp in self.toy.LEDs if mask >> lamp & 1]
                 assert len(lamps) == len(levels) == mask.bit_count()
                 (is_tail,) = {any(word in lamp for word in ("AIMING", "BACK", "BRAKE")) for lamp in lamps}
-                self.shine("tail" if is_tail else "light", list(levels))
+                self.print_light("tail" if is_tail else "light", list(levels))
             case _:
                 assert method in ("wake", "ping")
         return b""
 
-    def shine(self, lamp: str, levels: list[int]) -> None:
+    def print_light(self, lamp: str, levels: list[int]) -> None:
         print(lamp, "off" if max(levels) == 0 else "dim" if max(levels) < 32 else "bright")
 
     def drive(self, speed: int, heading: int, reverse: int) -> None:
-        """As an onlooker sees it: a swing by a multiple of 45° is a change of direction, the rest a turn."""
+        """Prints the motion. Whole multiples of 45° in a change of heading are a new direction; the rest is a turn."""
         assert heading < 360 and reverse in (0, 1)
         clockwise = (heading - self.forward + 22) % 45 - 22
         self.forward += clockwise

@@ -37,7 +37,7 @@ fn takes_off_moves_and_lands_on_exit(mut aircraft: Aircraft, name: &str) -> Airc
     aircraft.peer.log.wait_for(&["takeoff", MOVING, STILL]);
     run.messages.wait_for(&[name]);
     run.events.wait_for(&[r#""battery_percent":80,"flight":"flying""#]);
-    aircraft.instruct("deaf 1");
+    aircraft.instruct("ignore 1");
     assert_eq!(finish(run, &mut aircraft), ["takeoff", "land"]);
     aircraft
 }
@@ -72,7 +72,7 @@ fn the_pilot_is_told_to_centre_the_throttle_at_take_off() {
 #[test]
 fn a_stop_before_arming_leaves_it_disarmed_and_a_fresh_take_off_works() {
     let (mut copter, arm) = (Aircraft::mavlink("ardupilot", "tcpout"), Arm::start());
-    copter.instruct("slow");
+    copter.instruct("delay-mode");
     let mapping = format!(
         r#"(version: 1, {LONG_SIGNAL_TIMEOUT} outputs: {{ "drone": {} }}, bindings: [
             (on: "rotate_cw", to: "drone", action: TakeOff), (on: "rotate_ccw", to: "drone", action: Stop)])"#,
@@ -83,8 +83,8 @@ fn a_stop_before_arming_leaves_it_disarmed_and_a_fresh_take_off_works() {
     arm.make("rotate_cw", &run);
     copter.peer.log.wait_for(&["asked for GUIDED"]);
     arm.make("rotate_ccw", &run);
-    copter.instruct("prompt");
-    // Time for an order to arm to show, were there one.
+    copter.instruct("apply-mode");
+    // This gesture only passes time, so that any command to arm would have arrived.
     arm.make("rotate_ccw", &run);
     assert_eq!(copter.peer.log.count("armed"), 0);
     arm.make("rotate_cw", &run);
@@ -124,7 +124,7 @@ fn px4_that_answers_only_one_port_is_found_by_the_next_run_too() {
         let mut px4 = Aircraft::mavlink("px4", "udpout");
         let fly_idly = |px4: &Aircraft| fly_with(px4, "Stop");
         fly_idly(&px4).messages.wait_for(&["PX4 at"]);
-        px4.instruct("loyal");
+        px4.instruct("pin-port");
         fly_idly(&px4).messages.wait_for(&["PX4 at"]);
         px4.output = px4.output.replace(')', ", local_port: 14700)");
         fly_idly(&px4).messages.wait_for(&["PX4 answers only the first port that calls it"]);
@@ -136,8 +136,8 @@ fn a_bebop_leans_back_when_it_reports_more_speed_than_was_asked_for() {
     let mut bebop = Aircraft::bebop();
     let _run = fly(&bebop);
     bebop.peer.log.wait_for(&[MOVING]);
-    bebop.instruct("gale");
-    bebop.peer.log.wait_for(&["told gale", "velocity - + + +"]);
+    bebop.instruct("wind");
+    bebop.peer.log.wait_for(&["done wind", "velocity - + + +"]);
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn a_bebop_is_answered_and_its_sticks_follow_its_own_settings() {
 #[test]
 fn a_refusal_to_arm_is_explained() {
     let mut copter = Aircraft::mavlink("ardupilot", "udpout");
-    copter.instruct("unfit");
+    copter.instruct("fail-checks");
     let run = fly(&copter);
     run.messages.wait_for(&[r#"refused to arm; it says "PreArm: Compass not calibrated""#]);
     assert_eq!(finish(run, &mut copter), [""; 0]);
@@ -168,7 +168,7 @@ fn a_pilot_who_changes_mode_keeps_the_vehicle() {
         let moves = run.events.entries().iter().filter(|event| event.contains(r#""move""#)).count();
         run.events.wait_for(&vec![r#""move""#; moves + 2]);
         assert_eq!(finish(run, &mut aircraft), ["takeoff"]);
-        let since = aircraft.peer.log.entries().into_iter().skip_while(|line| !line.starts_with("told mode"));
+        let since = aircraft.peer.log.entries().into_iter().skip_while(|line| !line.starts_with("done mode"));
         assert_eq!(since.filter(|line| line == MOVING).count(), 0);
     }
 }
@@ -190,7 +190,7 @@ fn a_low_battery_lands_and_forbids_another_take_off() {
     let run = fly(&bebop);
     bebop.peer.log.wait_for(&[MOVING]);
     bebop.instruct("battery 5");
-    bebop.peer.log.wait_for(&["told battery", "land"]);
+    bebop.peer.log.wait_for(&["done battery", "land"]);
     run.messages.wait_for(&["battery is low"]);
     run.events.wait_for(&[r#""battery_percent":5,"flight":"landed""#, r#""right""#, r#""fist""#]);
     assert_eq!(finish(run, &mut bebop), ["takeoff", "land"]);
@@ -204,7 +204,7 @@ fn a_bebop_that_goes_out_of_reach_is_found_again() {
     bebop.instruct("away");
     run.messages.wait_for(&["no data from the Bebop"]);
     bebop.instruct("back");
-    bebop.peer.log.wait_for(&["told back", MOVING]);
+    bebop.peer.log.wait_for(&["done back", MOVING]);
     assert_eq!(finish(run, &mut bebop), ["takeoff", "land"]);
 }
 

@@ -27,7 +27,7 @@ SO_TIMESTAMPNS = 35
 
 
 class Bench:
-    """One person's first day teaches every forearm recognizer, and the second is played."""
+    """Trains every forearm recognizer on one person's first day, and measures Sinew on their second day."""
 
     def __init__(self, binary: str, corpus: Path, folder: Path) -> None:
         self.binary, self.sinew = binary, Sinew(binary, folder)
@@ -58,7 +58,7 @@ class Bench:
         return path
 
     def cost(self, *words: object) -> tuple[float, float]:
-        """The processor seconds and the peak megabytes of one command."""
+        """Returns the processor seconds and the peak megabytes of one command."""
         with tempfile.NamedTemporaryFile("r") as usage:
             command = ["/usr/bin/time", "-f", "%U %S %M", "-o", usage.name, self.binary, *map(str, words)]
             subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
@@ -83,7 +83,7 @@ class Bench:
         print(f"live, every forearm recognizer, {length:.0f} s: {cpu / length:.2%} of a core, {peak:.1f} MB")
 
     def start(self) -> None:
-        """A recording of one tick: all the start-up, the first samples, and the exit."""
+        """Times a run on a recording of one tick, which covers start-up, the first samples and the exit."""
         second = self.stream.made_of([self.stream.clips[0]._replace(rows=self.stream.clips[0].rows[:ROWS_A_TICK])])
         source, times = f"file:{self.sinew.save(second, False)}", []
         for _ in range(9):
@@ -99,7 +99,7 @@ class Bench:
     def delay(
         self, title: str = "headless", display: str | None = None, ready: Callable[[], None] = lambda: None
     ) -> None:
-        """Sends a tick of samples a datagram, and times each command from the datagram that completed it."""
+        """Sends one tick of samples in each datagram, and times each command from the datagram that completed it."""
         with socket.socket(type=socket.SOCK_DGRAM) as link:
             link.bind(("127.0.0.1", 0))
             link.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
@@ -130,7 +130,7 @@ class Bench:
             datagram = "".join(row + "\n" for row in rows[at : at + ROWS_A_TICK]).encode()
             sent.append(time.time())
             link.sendto(datagram, source)
-            # Four times as fast as the arm, which still lets every thread fall asleep between ticks.
+            # Send at four times real time, which still lets every thread fall asleep between ticks.
             while (left := sent[-1] + 0.005 - time.time()) > 0:
                 link.settimeout(left)
                 try:
@@ -141,12 +141,12 @@ class Bench:
                 heard, event = seconds + nanoseconds / 1e9, json.loads(reply)
                 if event["event"] == "command":
                     commands.append((heard, round(event["t"] * self.stream.rate) // ROWS_A_TICK, len(sent) - 1))
-        # The source spends its first datagrams on learning the stream, so its count starts later than ours.
+        # Sinew uses the first datagrams to detect the format, so its tick count starts later than ours.
         skipped = min(newest - tick for _, tick, newest in commands)
         return [heard - sent[tick + skipped] for heard, tick, _ in commands]
 
     def window(self) -> None:
-        """Freezing the X server stalls the window's drawing."""
+        """Measures the delay with the window drawing, and then with its drawing stalled by a frozen X server."""
         with x_server() as (server, display):
             self.delay("window drawing", display)
             self.delay("window stalled", display, lambda: server.send_signal(signal.SIGSTOP))

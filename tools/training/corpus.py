@@ -61,7 +61,7 @@ def read(path: Path) -> Recording:
 
 
 def high_pass(emg: np.ndarray, rate: float) -> np.ndarray:
-    """Causal second-order Butterworth, settled on the first sample."""
+    """Applies a causal second-order Butterworth high-pass, after subtracting the first sample."""
     b, a = signal.butter(2, HIGH_PASS_HZ, "highpass", fs=rate)
     return signal.lfilter(b, a, emg - emg[0], axis=0).astype(np.float32)
 
@@ -74,7 +74,7 @@ def power(emg: np.ndarray, rate: float) -> np.ndarray:
 
 
 def smoothed(powers: np.ndarray, ticks: int) -> np.ndarray:
-    """The mean over the newest `ticks` at every tick; the first tick stands in for earlier ones."""
+    """The mean over the newest `ticks` at every tick; the first tick is repeated to fill the start."""
     padded = np.concatenate([np.repeat(powers[:1], ticks - 1, axis=0), powers])
     return np.lib.stride_tricks.sliding_window_view(padded, ticks, axis=0).mean(axis=-1)
 
@@ -85,7 +85,7 @@ def log_rms(powers: np.ndarray, ticks: int, floor: float = 1e-3) -> np.ndarray:
 
 
 def turned(ring: np.ndarray, turn: float, mirrored: bool = False) -> np.ndarray:
-    """Channel k of the result is the last axis at position `turn + k` (mirrored: `turn - k`)."""
+    """Rotates a ring on its last axis: channel k is read at position `turn + k` (mirrored: `turn - k`)."""
     channels = ring.shape[-1]
     position = turn + np.arange(channels) * (-1 if mirrored else 1)
     below = np.floor(position).astype(int)

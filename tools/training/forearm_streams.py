@@ -1,4 +1,4 @@
-"""Turns the corpus into streams of tick powers, labelled tick by tick, with every band worn alike.
+"""Turns the corpus into streams of tick powers, labelled tick by tick, with every armband aligned alike.
 
 The corpus labels say only which clip holds which gesture. The times of onset and release are
 model-labelled here, from the signal.
@@ -12,10 +12,10 @@ import corpus
 import numpy as np
 
 POSES = ("fist", "flexion", "extension")
-# The classes. STARTING and HELD are each the first of three, one a pose. UNSURE is not trained on.
+# The classes. STARTING and HELD are each the first of three, one for each pose. UNSURE is not trained on.
 CLASSES = 10
 NOTHING, STARTING, HELD, SNAP, EVERYDAY, OTHER, UNSURE = 0, 1, 4, 7, 8, 9, -1
-# In ticks after onset. Before the first of these, a snap cannot be told from a fist.
+# When a pose is labelled STARTING, in ticks after its onset. Any earlier, a snap cannot be told from a fist.
 START_FROM, START_UNTIL = 11, 32
 
 
@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 
 @dataclass
 class Session:
-    """One wearing of the band."""
+    """The recordings made without taking the armband off."""
 
     person: Path
     main: Path
@@ -59,34 +59,37 @@ def pattern(power: np.ndarray) -> np.ndarray:
 
 
 def patterns(session: Session) -> np.ndarray:
-    """Poses x channels, each pose less its mean."""
+    """Each pose's median pattern, minus its mean: poses x channels."""
     cut = clips(session.main)
     found = np.array([np.median([pattern(p) for name, p in cut if name == pose], axis=0) for pose in POSES])
     return found - found.mean(axis=1, keepdims=True)
 
 
-def orientations(everyone: list[Session]) -> list[tuple[int, bool]]:
-    """For each session, the turn and mirror that make it most like the usual wearing in `disco`."""
-    measured = [patterns(session) for session in everyone]
-    usual = np.mean([m for m, s in zip(measured, everyone) if s.person.parent.name == "disco"], axis=0)
-    ways = [(turn / 4, mirrored) for turn in range(32) for mirrored in (False, True)]
+def orientations(all_sessions: list[Session]) -> list[tuple[int, bool]]:
+    """For each session, the turn and mirror that make it most like the usual orientation in `disco`."""
+    measured = [patterns(session) for session in all_sessions]
+    usual = np.mean([m for m, s in zip(measured, all_sessions) if s.person.parent.name == "disco"], axis=0)
+    candidates = [(turn / 4, mirrored) for turn in range(32) for mirrored in (False, True)]
 
     def nearest(found: np.ndarray) -> tuple[int, bool]:
-        # Few bands were flipped, so a mirror has to fit clearly better.
-        errors = [((corpus.turned(found, *way) - usual) ** 2).sum() * (1.25 if way[1] else 1) for way in ways]
-        turn, mirrored = ways[int(np.argmin(errors))]
+        # Few armbands were flipped, so a mirror has to fit clearly better.
+        errors = [
+            ((corpus.turned(found, *candidate) - usual) ** 2).sum() * (1.25 if candidate[1] else 1)
+            for candidate in candidates
+        ]
+        turn, mirrored = candidates[int(np.argmin(errors))]
         return round(turn) % 8, mirrored
 
     return [nearest(found) for found in measured]
 
 
-def nothing(power: np.ndarray, weight: float, kind: int = NOTHING) -> Piece:
+def uniform_piece(power: np.ndarray, weight: float, kind: int = NOTHING) -> Piece:
     return Piece(power, np.full(len(power), kind), np.full(len(power), weight))
 
 
 def gesture(power: np.ndarray, pose: int, onset: int, release: int, weight: float) -> Piece:
-    """The way back, after `release`, is labelled as nothing."""
-    piece = nothing(power, weight)
+    """Labels one gesture's ticks. The hand's return to rest, after `release`, is labelled NOTHING."""
+    piece = uniform_piece(power, weight)
     piece.classes[onset + START_FROM - 3 : release + 3] = UNSURE
     piece.classes[onset + START_UNTIL + 6 : max(release - 3, 0)] = HELD + pose
     piece.classes[onset + START_FROM - 3 : onset + START_UNTIL + 6] = UNSURE
@@ -113,7 +116,7 @@ def brief_span(power: np.ndarray, typical: np.ndarray) -> tuple[int, int]:
 
 
 def step_down(level: np.ndarray) -> int:
-    """Where a series is best split into a high part and a low one."""
+    """The index at which a series is best split into a high part and a low one."""
     count = np.arange(1, len(level))
     excess = np.cumsum(level - level.mean())[:-1]
     return int(np.argmax(excess / np.sqrt(count * count[::-1]))) + 1
@@ -124,8 +127,8 @@ def stretched(power: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return power[np.arange(0, len(power), speed).astype(int)]
 
 
-class Maker:
-    """Makes one session's stream. Every kind of clip follows a splice, so a splice tells nothing."""
+class StreamBuilder:
+    """Builds one session's stream. Every kind of clip follows a splice, so the network cannot learn from splices."""
 
     def __init__(self, session: Session, random: np.random.Generator) -> None:
         self.session, self.random = session, random
@@ -139,33 +142,33 @@ class Maker:
 
     def brief(self) -> list[Piece]:
         pieces = []
-        scarce = 1.2 if self.session.person.parent.name == "imu" else 0.9
+        weight = 1.2 if self.session.person.parent.name == "imu" else 0.9
         for index in self.random.permutation(np.tile(np.arange(len(self.cut)), 3)):
             label, power = self.cut[index]
             power = stretched(power, self.random)
             if label in POSES:
                 pose = POSES.index(label)
                 onset, release = brief_span(power, self.typical[pose])
-                # Cutting some clips short teaches gestures in quick succession.
+                # Cutting some clips short gives examples of gestures in quick succession.
                 end = release + self.random.integers(12, 90)
-                piece = gesture(power[:end], pose, onset, release, scarce)
+                piece = gesture(power[:end], pose, onset, release, weight)
             elif label == "snap":
-                piece = nothing(power, 1.3, SNAP)
+                piece = uniform_piece(power, 1.3, SNAP)
                 piece.weight[55:] = 0.3
             elif self.random.random() < 0.3:
-                piece = nothing(power, 0.15, OTHER)
+                piece = uniform_piece(power, 0.15, OTHER)
             else:
                 continue
             pause = 0 if self.random.random() < 0.3 else int(self.random.integers(10, 90))
-            pieces += [nothing(self.rest(pause), 0.15), piece]
+            pieces += [uniform_piece(self.rest(pause), 0.15), piece]
         for path in self.session.daily:
             for _, power in clips(path):
                 for chunk in np.array_split(power, len(power) // 400):
-                    pieces += [nothing(self.rest(40), 0.15), nothing(chunk, 1.05, EVERYDAY)]
+                    pieces += [uniform_piece(self.rest(40), 0.15), uniform_piece(chunk, 1.05, EVERYDAY)]
         return pieces
 
     def uncut(self) -> list[Piece]:
-        """Holds that follow a timer, up to half a second early or a second and a half late."""
+        """Labels a continuous recording, whose holds are up to 0.5 s ahead of their cues or 1.5 s behind."""
         power = np.concatenate([power for _, power in self.cut])
         pieces, done = [], 0
         for label, start, end in corpus.read(self.session.main).spans():
@@ -179,10 +182,10 @@ class Maker:
                 release = last + step_down(shape[last : last + 150] @ change)
                 pieces.append(gesture(part, pose, onset, release, 2.5))
                 done += len(part)
-        return [*pieces, nothing(power[done:], 0.3)]
+        return [*pieces, uniform_piece(power[done:], 0.3)]
 
     def steady(self) -> list[Piece]:
-        """Clips that were recorded in mid-hold, faded in from rest and out again."""
+        """Makes gestures from clips that were recorded in mid-hold, by fading them in from rest and out again."""
         pieces = []
         for label, power in self.cut:
             if label in POSES:
@@ -193,7 +196,7 @@ class Maker:
                 under = np.resize(self.rest(len(power)), power.shape)
                 mixed = power * ((fade * overshoot) ** 2)[:, None] + under * (1 - fade**2)[:, None]
                 piece = gesture(mixed, POSES.index(label), rise // 3, len(power) - fall // 3, 1.5)
-                pieces += [nothing(self.rest(90), 0.2), piece]
+                pieces += [uniform_piece(self.rest(90), 0.2), piece]
         return pieces
 
     def stream(self, orientation: tuple[int, bool]) -> Piece:

@@ -1,5 +1,6 @@
 """Trains networks of dense layers, and writes the weight files that src/recognize/math/network.rs reads."""
 
+import io
 import itertools
 import struct
 from collections.abc import Callable
@@ -11,12 +12,14 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
+MAGIC = b"SNW1"
+
 Array: TypeAlias = np.ndarray | jax.Array
 Layers = list[tuple[Array, Array]]  # each layer's weights (inputs x outputs) and biases
 
 
 def run(layers: Layers, x: Array) -> Array:
-    """The last layer's outputs, with ReLU between layers."""
+    """Returns the last layer's outputs, with ReLU between layers."""
     for weights, biases in layers[:-1]:
         x = (x @ weights + biases).clip(0)
     return x @ layers[-1][0] + layers[-1][1]
@@ -52,10 +55,23 @@ def train(
 
 
 def save(layers: Layers, path: Path) -> None:
-    parts = [b"SNW1"]
+    parts = [MAGIC]
     for weights, biases in layers:
         parts += [struct.pack("<II", *weights.shape), *(np.asarray(x, "<f4").tobytes() for x in (weights, biases))]
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_suffix(".partial")
     partial.write_bytes(b"".join(parts))
     partial.replace(path)
+
+
+def load(path: Path) -> Layers:
+    """Reads a weight file that `save` wrote."""
+    file = io.BytesIO(path.read_bytes())
+    if file.read(len(MAGIC)) != MAGIC:
+        raise SystemExit(f"{path} is not a weight file")
+    layers: Layers = []
+    while shape := file.read(8):
+        inputs, outputs = struct.unpack("<II", shape)
+        values = np.frombuffer(file.read(4 * (inputs + 1) * outputs), "<f4").reshape(inputs + 1, outputs)
+        layers.append((values[:-1], values[-1]))
+    return layers

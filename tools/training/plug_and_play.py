@@ -1,6 +1,6 @@
 """Trains the plug-and-play forearm networks on a corpus folder.
 
-The features here mirror src/recognize/plug_and_play/forearm/features.rs and habits.rs.
+The features here mirror src/recognize/plug_and_play/forearm/features.rs and user_templates.rs.
 """
 
 import argparse
@@ -17,9 +17,9 @@ RING = 8
 # Window lengths in frames of two ticks, newest first.
 WINDOWS = (1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 6, 10)
 INPUTS = len(WINDOWS) * (RING + 1)
-# Orientation n reads the band at `n % 8 + k`, or from 8 on at `n % 8 - k`, as the usual channel k.
+# Orientation n reads the armband at `n % 8 + k`, or from 8 on at `n % 8 - k`, as the usual channel k.
 ORIENTATIONS = np.array([corpus.turned(np.arange(RING), n % RING, n >= RING) for n in range(2 * RING)])
-LIKENESS = 4 * len(streams.POSES)
+SIMILARITY_INPUTS = 4 * len(streams.POSES)
 BATCH = 256
 # `holds` has most of the people but little of each, so the pose network draws it this much more often.
 HOLDS_WEIGHT = 2.5
@@ -43,7 +43,7 @@ def inputs(levels: np.ndarray) -> np.ndarray:
 
 
 def rise(levels: np.ndarray) -> np.ndarray:
-    """From 0 to 1, how far the last 240 ms stand above the time before them."""
+    """How far the last 240 ms rise above the time before them, from 0 to 1."""
     mean = levels.astype(np.float32).mean(axis=2)
     return (mean[:, 1:4].mean(axis=1) - mean[:, 7:10].mean(axis=1) - 0.3).clip(0, 1)
 
@@ -54,29 +54,31 @@ def span(levels: np.ndarray, count: int) -> np.ndarray:
     return 0.5 * np.log((lengths / lengths.sum()) @ np.exp(2 * levels[:, :count].astype(np.float32)))
 
 
-def likeness(levels: np.ndarray, habits: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """How each frame compares with the wearer's own earlier gestures (frames x poses x channels)."""
-    short, long = (span(levels, count)[:, None] - habits for count in (4, 8))
+def similarity(levels: np.ndarray, templates: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """How each frame compares with the user's own templates (frames x poses x channels)."""
+    short, long = (span(levels, count)[:, None] - templates for count in (4, 8))
     distances = [3 * gaps.std(axis=2) - 1 for gaps in (short, long)]
     measures = [np.ones(short.shape[:2]), *distances, short.mean(axis=2).clip(-2, 2)]
-    return (np.stack(measures, axis=2) * known[..., None]).reshape(-1, LIKENESS).astype(np.float32)
+    return (np.stack(measures, axis=2) * known[..., None]).reshape(-1, SIMILARITY_INPUTS).astype(np.float32)
 
 
-def supposed_likeness(levels: np.ndarray, classes: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Likeness to other tries from the same stream, which are at times missing and at times wrong."""
+def simulated_similarity(levels: np.ndarray, classes: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Similarity to templates made from other repetitions in the stream. Some are left out or wrong on purpose."""
     count, shapes = len(levels), span(levels, 8)
     strong = np.flatnonzero(shapes.mean(axis=1) > np.quantile(shapes.mean(axis=1), 0.7))
-    habits = np.zeros((count, len(streams.POSES), RING), np.float32)
+    templates = np.zeros((count, len(streams.POSES), RING), np.float32)
     for pose in range(len(streams.POSES)):
         starting = classes == streams.STARTING + pose
-        tries = (np.flatnonzero(starting & ~np.roll(starting, 1)) + 6).clip(0, count - 1)
-        own = np.searchsorted((tries[1:] + tries[:-1]) / 2, np.arange(count))
-        first, second = (tries[(own + random.integers(1, len(tries), count)) % len(tries)] for _ in range(2))
+        repetitions = (np.flatnonzero(starting & ~np.roll(starting, 1)) + 6).clip(0, count - 1)
+        own = np.searchsorted((repetitions[1:] + repetitions[:-1]) / 2, np.arange(count))
+        first, second = (
+            repetitions[(own + random.integers(1, len(repetitions), count)) % len(repetitions)] for _ in range(2)
+        )
         first = np.where(random.random(count) < 0.12, random.choice(strong, count), first)
         second = np.where(random.random(count) < 0.5, first, second)
-        habits[:, pose] = (shapes[first] + shapes[second]) / 2
-    habits += random.normal(0, 0.15, (count, len(streams.POSES), 1)) + random.normal(0, 0.06, habits.shape)
-    return likeness(levels, habits, random.random(habits.shape[:2]) < random.uniform(0.2, 1.1, (count, 1)))
+        templates[:, pose] = (shapes[first] + shapes[second]) / 2
+    templates += random.normal(0, 0.15, (count, len(streams.POSES), 1)) + random.normal(0, 0.06, templates.shape)
+    return similarity(levels, templates, random.random(templates.shape[:2]) < random.uniform(0.2, 1.1, (count, 1)))
 
 
 @dataclass
@@ -85,25 +87,25 @@ class Examples:
 
     person: Path
     levels: np.ndarray
-    likeness: np.ndarray
+    similarity: np.ndarray
     classes: np.ndarray
     weight: np.ndarray
 
 
 def examples(folder: Path) -> list[Examples]:
-    everyone, random = streams.sessions(folder), np.random.default_rng(0)
+    all_sessions, random = streams.sessions(folder), np.random.default_rng(0)
     found = []
-    for session, orientation in zip(everyone, streams.orientations(everyone)):
-        stream = streams.Maker(session, random).stream(orientation)
+    for session, orientation in zip(all_sessions, streams.orientations(all_sessions)):
+        stream = streams.StreamBuilder(session, random).stream(orientation)
         classes, weight = stream.classes[1::2], stream.weight[1::2]
         used = weight > 0
         levels = windows(stream.power)
-        alike = supposed_likeness(levels, classes, random)
+        alike = simulated_similarity(levels, classes, random)
         found.append(Examples(session.person, levels[used], alike[used], classes[used], weight[used]))
     return found
 
 
-def wearings(random: np.random.Generator, count: int, slack: float) -> np.ndarray:
+def ring_transforms(random: np.random.Generator, count: int, slack: float) -> np.ndarray:
     """Matrices that turn the ring a little, vary the contrast between channels, or keep only four."""
     eye = np.eye(RING, dtype=np.float32)
     spread = eye + np.roll(eye, 1, 1) / 2 + np.roll(eye, -1, 1) / 2
@@ -119,14 +121,14 @@ def wearings(random: np.random.Generator, count: int, slack: float) -> np.ndarra
     return np.array(found, np.float32)
 
 
-def drawer(
+def batch_sampler(
     levels: np.ndarray, classes: np.ndarray, weight: np.ndarray, steps: int, slack: float
 ) -> Callable[[], tuple[np.ndarray, np.ndarray]]:
-    """Gives batches of row numbers, and those rows as another arm and band might have given them."""
+    """Returns a function that draws a batch: row numbers, and those rows varied as by another arm and armband."""
     random = np.random.default_rng(1)
     drawn = np.repeat(np.arange(len(weight)), random.multinomial(steps * BATCH, weight / weight.sum()))
     batches = iter(random.permutation(drawn).reshape(steps, BATCH))
-    matrices = wearings(random, 2000, slack)
+    matrices = ring_transforms(random, 2000, slack)
 
     def noise(spread: float, *shape: int) -> np.ndarray:
         return spread * random.standard_normal((BATCH, *shape), np.float32)
@@ -135,7 +137,7 @@ def drawer(
         rows = next(batches)
         rows = rows[np.argsort(classes[rows], kind="stable")]
         varied = levels[rows].astype(np.float32)
-        # Blends of two examples of one class stand in for the people that the corpus lacks.
+        # Blends of two examples of one class simulate the people that the corpus lacks.
         alike = (classes[rows] == np.roll(classes[rows], 1)) & (classes[rows] != streams.NOTHING)
         varied += (np.roll(varied, 1, axis=0) - varied) * noise(0.25, 1, 1) * alike[:, None, None]
         level = varied @ np.full((RING, 1), 1 / RING, np.float32)
@@ -149,43 +151,47 @@ def drawer(
     return draw
 
 
-def check_values(poses: network.Layers, compass: network.Layers) -> str:
-    """Both networks' outputs at the end of a made-up burst, which forearm/tests.rs must reproduce."""
+def write_check(folder: Path) -> None:
+    """Writes both networks' logits at the end of a made-up burst, from the weights in `folder`.
+
+    src/recognize/plug_and_play/forearm/tests.rs must reproduce them.
+    """
+    poses, orientation = (network.load(folder / f"plug-and-play.{name}.bin") for name in ("poses", "compass"))
     row, channel = np.ogrid[:600, :RING]
     noise = (row * row * 31 + row * channel * 17 + channel * 7) % 101 / 25 - 2
     levels = windows(corpus.power(noise * np.where(row < 540, 1, 5 + 4 * channel), 200))[-1:]
-    habits = np.full((1, len(streams.POSES), RING), 0.5 * np.log(np.exp(2 * 3.2) + 1))
-    alike = likeness(levels, habits, np.array([[False, False, True]]))
+    templates = np.full((1, len(streams.POSES), RING), 0.5 * np.log(np.exp(2 * 3.2) + 1))
+    alike = similarity(levels, templates, np.array([[False, False, True]]))
     x = inputs(levels[..., ORIENTATIONS[11]].astype(np.float32))
-    outputs = np.hstack([network.run(poses, np.hstack([x, alike])), network.run(compass, x)])
-    return "".join(f"{value:.3f}\n" for value in outputs[0])
+    outputs = np.hstack([network.run(poses, np.hstack([x, alike])), network.run(orientation, x)])
+    (folder / "plug-and-play.check.txt").write_text("".join(f"{value:.3f}\n" for value in outputs[0]))
 
 
 def train(found: list[Examples], out: Path, steps: int = 20000) -> None:
     levels = np.concatenate([part.levels for part in found])
     classes = np.concatenate([part.classes for part in found])
     weight = np.concatenate([part.weight for part in found])
-    alike = np.concatenate([part.likeness for part in found])
+    alike = np.concatenate([part.similarity for part in found])
     favoured = [part.weight * (HOLDS_WEIGHT if part.person.parent.name == "holds" else 1) for part in found]
-    draw = drawer(levels, classes, np.concatenate(favoured), steps, 0.55)
+    draw = batch_sampler(levels, classes, np.concatenate(favoured), steps, 0.55)
 
     def poses() -> tuple[np.ndarray, np.ndarray]:
         rows, varied = draw()
         return np.hstack([inputs(varied), alike[rows]]), classes[rows]
 
-    pose_layers = network.train([INPUTS + LIKENESS, 192, 64, streams.CLASSES], poses, steps)
+    pose_layers = network.train([INPUTS + SIMILARITY_INPUTS, 192, 64, streams.CLASSES], poses, steps)
 
-    draw_rising = drawer(levels, classes, weight * rise(levels), steps // 3, 0.25)
-    ways = np.arange(BATCH) % len(ORIENTATIONS)
-    undo = np.eye(RING, dtype=np.float32)[ORIENTATIONS[ways]]
+    draw_rising = batch_sampler(levels, classes, weight * rise(levels), steps // 3, 0.25)
+    targets = np.arange(BATCH) % len(ORIENTATIONS)
+    undo = np.eye(RING, dtype=np.float32)[ORIENTATIONS[targets]]
 
-    def compass() -> tuple[np.ndarray, np.ndarray]:
-        return inputs(draw_rising()[1] @ undo), ways
+    def orientation() -> tuple[np.ndarray, np.ndarray]:
+        return inputs(draw_rising()[1] @ undo), targets
 
-    compass_layers = network.train([INPUTS, 128, 64, len(ORIENTATIONS)], compass, steps // 3)
+    orientation_layers = network.train([INPUTS, 128, 64, len(ORIENTATIONS)], orientation, steps // 3)
     network.save(pose_layers, out / "plug-and-play.poses.bin")
-    network.save(compass_layers, out / "plug-and-play.compass.bin")
-    (out / "plug-and-play.check.txt").write_text(check_values(pose_layers, compass_layers))
+    network.save(orientation_layers, out / "plug-and-play.compass.bin")
+    write_check(out)
 
 
 if __name__ == "__main__":

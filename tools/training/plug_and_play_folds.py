@@ -21,12 +21,12 @@ SUITE = "plug-and-play"
 
 
 @dataclass(frozen=True)
-class Band:
-    """Another wearing or sensor, made from a Myo's samples."""
+class Armband:
+    """Another orientation or sensor, simulated from a Myo's samples."""
 
     pods: tuple[int, ...] = tuple(range(8))  # the pod that each channel reads
     gain: int = 1
-    calibrated: bool = False  # for brief gestures too; holds always are
+    calibrated: bool = False  # whether brief gestures are calibrated too; holds always are
 
     def row(self, row: str) -> str:
         cells = row.split(",")
@@ -34,34 +34,34 @@ class Band:
         return ",".join((emg if self.gain == 1 else [str(int(x) * self.gain) for x in emg]) + cells[8:])
 
 
-BANDS = {
-    "usual": Band(),
-    "calibrated": Band(calibrated=True),
-    "mirrored": Band((7, 6, 5, 4, 3, 2, 1, 0)),
-    "mirrored-calibrated": Band((7, 6, 5, 4, 3, 2, 1, 0), calibrated=True),
-    "turned": Band((3, 4, 5, 6, 7, 0, 1, 2)),
-    "turned-calibrated": Band((3, 4, 5, 6, 7, 0, 1, 2), calibrated=True),
-    "four-channels": Band((0, 2, 4, 6)),
-    "other-units": Band(gain=37),
+ARMBANDS = {
+    "usual": Armband(),
+    "calibrated": Armband(calibrated=True),
+    "mirrored": Armband((7, 6, 5, 4, 3, 2, 1, 0)),
+    "mirrored-calibrated": Armband((7, 6, 5, 4, 3, 2, 1, 0), calibrated=True),
+    "turned": Armband((3, 4, 5, 6, 7, 0, 1, 2)),
+    "turned-calibrated": Armband((3, 4, 5, 6, 7, 0, 1, 2), calibrated=True),
+    "four-channels": Armband((0, 2, 4, 6)),
+    "other-units": Armband(gain=37),
 }
 
 
-class Worn(score.Sinew):
-    """The command line, given every recording as `band` would have made it."""
+class SinewWithArmband(score.Sinew):
+    """Runs the binary with every recording converted to what `armband` would have recorded."""
 
-    def __init__(self, binary: str, folder: Path, band: Band) -> None:
+    def __init__(self, binary: str, folder: Path, armband: Armband) -> None:
         super().__init__(binary, folder)
-        self.band = band
+        self.armband = armband
 
     def save(self, recording: score.Recording, labelled: bool = True) -> Path:
-        if self.band != Band():
-            names = [f"emg{n + 1}" for n in range(len(self.band.pods))] + recording.columns.split(",")[8:]
-            clips = [score.Clip(clip.label, list(map(self.band.row, clip.rows))) for clip in recording.clips]
+        if self.armband != Armband():
+            names = [f"emg{n + 1}" for n in range(len(self.armband.pods))] + recording.columns.split(",")[8:]
+            clips = [score.Clip(clip.label, list(map(self.armband.row, clip.rows))) for clip in recording.clips]
             recording = score.Recording(recording.preamble, ",".join(names), clips)
         return super().save(recording, labelled)
 
     def replay(self, recognizer: str, profile: Path | None, recording: score.Recording) -> list[score.Event]:
-        if self.band.calibrated and not profile:
+        if self.armband.calibrated and not profile:
             # The first warm-up is an extension, and is not scored.
             extension = score.Clip("extension", recording.of("warm-up")[0].rows)
             profile = self.calibrate(None, recording.made_of([recording.of("rest")[0], extension]))
@@ -69,7 +69,7 @@ class Worn(score.Sinew):
 
 
 def everyday_use(sinew: score.Sinew, people: score.People, note: score.Note) -> None:
-    """What the suite leaves out: first gestures, everyday movement, and how holds last and end."""
+    """Measures what the suite leaves out: first gestures, everyday movement, and how holds last and end."""
     names = {"extension": "right", "flexion": "left", "fist": "fist"}
     for person in people("disco"):
         for path in sorted(person.glob("daily-*")):
@@ -123,7 +123,7 @@ def main() -> None:
     parser.add_argument("binary")
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--folds", type=int, default=2)
-    parser.add_argument("--only", nargs="+", choices=[*BANDS, "everyday"], default=[*BANDS, "everyday"])
+    parser.add_argument("--only", nargs="+", choices=[*ARMBANDS, "everyday"], default=[*ARMBANDS, "everyday"])
     parser.add_argument("--people", type=int, help="score only the first N people of each set")
     parser.add_argument("--keep", type=Path, help="keep each fold's weights here, and reuse those that are here")
     args = parser.parse_args()
@@ -133,9 +133,9 @@ def main() -> None:
         folders = [(args.keep or Path(scratch)) / f"{fold + 1}-of-{args.folds}" for fold in range(args.folds)]
         train_missing(args.corpus, folders)
         for name in args.only:
-            # A folder of its own, or it would calibrate the profiles that the last band left.
-            sinew = Worn(args.binary, Path(tempfile.mkdtemp(dir=scratch)), BANDS.get(name, Band()))
-            suite = score.plug_and_play if name in BANDS else everyday_use
+            # Each armband gets its own folder, or it would calibrate the profiles that the last one left.
+            sinew = SinewWithArmband(args.binary, Path(tempfile.mkdtemp(dir=scratch)), ARMBANDS.get(name, Armband()))
+            suite = score.plug_and_play if name in ARMBANDS else everyday_use
             for figure, values in measure(suite, sinew, args.corpus, folders, args.people).items():
                 if target := score.TARGETS[SUITE].get(figure):
                     print(f"{name}: {figure}: {score.judge(figure, values, target)[0]}", flush=True)

@@ -12,14 +12,14 @@ import numpy as np
 import optax
 from numpy.lib.stride_tricks import sliding_window_view
 
-# Telling the other gestures apart as well gives the few snaps more to lean on.
+# The network learns the other gestures too, which makes up for the small number of snaps.
 CLASSES = "other snap double_tap extension finger_gun fist flexion open point thumbs_up".split()
-OTHER, SNAP, FILLER = 0, 1, -1  # filler is not a snap, and is shown only while the network gets it wrong
+OTHER, SNAP, FILLER = 0, 1, -1  # filler is not a snap, and is drawn mostly while the network mistakes it for one
 RING = 8
 BEFORE, TICKS = 36, 56  # the window: ticks before the peak, and in all
-KEPT_BEFORE, KEPT = 48, 76  # with room to stretch it
+KEPT_BEFORE, KEPT = 48, 76  # the same for a stored window, which has room for stretching
 STAGES = {"patch": [(24, 16)], "phase": [(48, 32)], "channel": [(128, 48)], "ring": [(96, 48), (48, 10)]}
-SNAPS, GESTURES, EVERYDAY, MISTAKEN = 14, 16, 16, 18  # the make-up of a batch
+SNAPS, GESTURES, EVERYDAY, MISTAKEN = 14, 16, 16, 18  # how many of each are in a batch
 
 Stages = dict[str, network.Layers]
 
@@ -29,13 +29,27 @@ class Peaks(NamedTuple):
     classes: np.ndarray
 
 
-def peaks(path: Path, filler: bool = False) -> Peaks:
-    """Every peak of effort. The highest in a gesture's clip takes its label."""
-    recording = corpus.read(path)
-    power = corpus.power(recording.emg(), recording.rate)
+def find_peaks(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ticks at which effort peaks, and the smoothed level at every tick."""
     level = np.convolve(np.sqrt(power).mean(axis=1), [1, 2, 3, 2, 1], "same")
     around = sliding_window_view(np.pad(level, (40, 12), "edge"), 53)
     ticks = np.flatnonzero((level >= around[:, 30:].max(axis=1)) & (level > 1.4 * around.min(axis=1)))
+    return ticks, level
+
+
+def windows_around(power: np.ndarray, ticks: np.ndarray) -> np.ndarray:
+    """The `Peaks.windows` of the peaks at `ticks`."""
+    padded = np.pad(power, ((KEPT_BEFORE, KEPT), (0, 0)), "symmetric") + 1e-3
+    windows = padded[ticks[:, None] + np.arange(KEPT)]
+    peak = windows[:, KEPT_BEFORE - 3 : KEPT_BEFORE + 3].mean(axis=(1, 2), keepdims=True)
+    return np.log(windows / peak)
+
+
+def peaks(path: Path, filler: bool = False) -> Peaks:
+    """Every peak of effort in a recording. The highest in a gesture's clip gets that gesture's label."""
+    recording = corpus.read(path)
+    power = corpus.power(recording.emg(), recording.rate)
+    ticks, level = find_peaks(power)
     classes, keep = np.full(len(ticks), FILLER if filler else OTHER), np.ones(len(ticks), bool)
     for label, start, end in [] if filler else recording.spans():
         inside = np.flatnonzero((ticks >= start) & (ticks < end))
@@ -43,14 +57,11 @@ def peaks(path: Path, filler: bool = False) -> Peaks:
             highest = inside[level[ticks[inside]].argmax()]
             classes[inside], keep[inside] = FILLER, label != "snap"
             classes[highest], keep[highest] = CLASSES.index(label), True
-    padded = np.pad(power, ((KEPT_BEFORE, KEPT), (0, 0)), "symmetric") + 1e-3
-    windows = padded[ticks[keep, None] + np.arange(KEPT)]
-    peak = windows[:, KEPT_BEFORE - 3 : KEPT_BEFORE + 3].mean(axis=(1, 2), keepdims=True)
-    return Peaks(np.log(windows / peak), classes[keep])
+    return Peaks(windows_around(power, ticks[keep]), classes[keep])
 
 
 def patches(power: np.ndarray) -> np.ndarray:
-    """Twelve overlapping patches a channel. No gain, whole turn or mirror of the ring alters them."""
+    """Twelve overlapping patches for each channel. Gain does not alter them; a whole turn or mirror reorders them."""
     frames = power[:, ::2] + power[:, 1::2]
     peak = frames[:, BEFORE // 2 - 1 : BEFORE // 2 + 2].mean(axis=(1, 2), keepdims=True)
     level = (0.5 * np.log(frames / peak + 0.002) + 1.2).transpose(0, 2, 1)
@@ -70,8 +81,8 @@ def logits(stages: Stages, x: network.Array) -> jax.Array:
     return jnp.asarray(network.run(stages["ring"], jnp.concatenate([x.mean(axis=1), x.max(axis=1)], axis=1)))
 
 
-def varied(windows: np.ndarray, everyday: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """The windows' power as another person, wearing or sensor might give it, amid other movement."""
+def augmented(windows: np.ndarray, everyday: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """The windows' power as another person, session or sensor might give it, amid other movement."""
     count, ticks = len(windows), np.arange(TICKS)
 
     def uniform(low: float, high: float) -> np.ndarray:
@@ -117,14 +128,16 @@ def train(sets: list[Peaks], steps: int) -> Stages:
         updates, state = optimizer.update(gradient, state, stages)
         return optax.apply_updates(stages, updates), state, snap
 
-    state, likeness = optimizer.init(stages), np.full(len(classes), 0.02)
+    state, snap_probability = optimizer.init(stages), np.full(len(classes), 0.02)
     for _ in range(steps // 50):
-        for mistaken in random.choice(others, (50, MISTAKEN), p=likeness[others] / likeness[others].sum()):
+        for mistaken in random.choice(
+            others, (50, MISTAKEN), p=snap_probability[others] / snap_probability[others].sum()
+        ):
             drawn = ((snaps, SNAPS), (gestures, GESTURES), (everyday, EVERYDAY))
             batch = np.concatenate([mistaken, *(random.choice(pool, count) for pool, count in drawn)])
-            x = patches(varied(windows[batch], windows[random.choice(everyday, len(batch))], random))
+            x = patches(augmented(windows[batch], windows[random.choice(everyday, len(batch))], random))
             stages, state, snap = step(stages, state, x, classes[batch].clip(OTHER))
-            likeness[batch] = 0.5 * (likeness[batch] + np.asarray(snap)) + 0.0005
+            snap_probability[batch] = 0.5 * (snap_probability[batch] + np.asarray(snap)) + 0.0005
     return stages
 
 

@@ -12,21 +12,21 @@ import score  # noqa: E402
 
 
 class Variant(score.Sinew):
-    """The binary, with the suite's training skipped or changed."""
+    """Runs the binary with the suite's training skipped or changed."""
 
     def __init__(self, args: argparse.Namespace, folder: Path) -> None:
         super().__init__(args.binary, folder)
         self.args = args
 
     def train(self, recognizer: str, recordings: list[score.Recording], *options: str) -> Path:
-        if self.args.untaught:
+        if self.args.untrained:
             return self.calibrate(None, recordings[0].sync())
-        taught = [swapped(recording, self.args.gesture) for recording in recordings]
-        return super().train(recognizer, taught, "--gesture", self.args.gesture, "--method", self.args.method)
+        relabelled = [swapped(recording, self.args.gesture) for recording in recordings]
+        return super().train(recognizer, relabelled, "--gesture", self.args.gesture, "--method", self.args.method)
 
 
 def swapped(recording: score.Recording, gesture: str) -> score.Recording:
-    """The suite looks for `snap`, so another gesture trades labels with it."""
+    """Swaps the labels of `gesture` and `snap`, because the suite looks only for `snap`."""
     trade = {"snap": gesture, gesture: "snap"}
     return recording.made_of([score.Clip(trade.get(label, label), rows) for label, rows in recording.clips])
 
@@ -61,14 +61,16 @@ def main() -> None:
     parser.add_argument("binary")
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--folds", type=Path, help="the folder that wake.py --folds filled")
-    parser.add_argument("--untaught", action="store_true", help="use the built-in snap, with no examples")
+    parser.add_argument(
+        "--untrained", "--untaught", action="store_true", help="use the built-in snap, with no examples"
+    )
     parser.add_argument("--gesture", default="snap")
     parser.add_argument("--method", default="default")
     parser.add_argument("--channels", type=int, default=8, choices=(1, 2, 4, 8), help="keep this many, evenly spaced")
     args = parser.parse_args()
     if args.gesture == "extension":
         parser.error("the suite calibrates with `extension`; choose another gesture")
-    if args.untaught and args.gesture != "snap":
+    if args.untrained and args.gesture != "snap":
         parser.error("only the snap is known with no examples")
     people = sorted((args.corpus / "disco").iterdir())
     folds = [args.folds / str(n) for n, _ in enumerate(args.folds.iterdir())] if args.folds else [None]

@@ -1,7 +1,4 @@
-"""Trains DelPreto and Rus's wrist network, on people chosen by clustering their gestures.
-
-Usage: wrist.py CORPUS [--without PERSON ...] [--out FOLDER]
-"""
+"""Trains DelPreto and Rus's wrist network, on people chosen by clustering their gestures."""
 
 import argparse
 from pathlib import Path
@@ -13,12 +10,12 @@ from scipy import signal
 from sklearn.cluster import KMeans
 from sklearn.metrics import silhouette_score
 
-WAVES = ("flexion", "extension")  # classes 1 and 2; class 0 is nothing
+POSES = ("flexion", "extension")  # classes 1 and 2; class 0 is nothing
 INNER, OUTER = [6, 7], [2, 3]  # the pods of a Myo worn in the usual way
 POINTS = np.arange(1, 97) * corpus.TICK_HZ / 80 - 30  # 1.2 s at 80 Hz, in ticks from the window's centre
 COVERAGE = 0.25
-CENTRED = (0, 5)  # ticks off centre at which a gesture is an example of itself
-OFF_CENTRE = (15, 55)  # and at which it is an example of nothing
+CENTRED = (0, 5)  # shifts from the centre, in ticks, at which a window is labelled with its gesture
+OFF_CENTRE = (15, 55)  # shifts at which a window is labelled as no gesture
 REACH = 90  # ticks of rest put on either side of a clip, so that every window fits
 
 
@@ -61,7 +58,7 @@ def cluster_counts(by_person: list[list[np.ndarray]]) -> np.ndarray:
 
 
 def choose(counts: np.ndarray) -> list[int]:
-    """Adds whoever has most of the least covered cluster, until every cluster is covered."""
+    """Chooses people until every cluster is covered, each time whoever has most of the least covered one."""
     chosen: list[int] = []
     while (covered := counts[chosen].sum(axis=0) / counts.sum(axis=0)).min() < COVERAGE:
         others = [person for person in range(len(counts)) if person not in chosen]
@@ -70,15 +67,15 @@ def choose(counts: np.ndarray) -> list[int]:
 
 
 def train(people: list[Path]) -> network.Layers:
-    waves = [[examples(person, label) for person in people] for label in WAVES]
-    chosen = choose(np.hstack([cluster_counts(by_person) for by_person in waves]))
+    poses = [[examples(person, label) for person in people] for label in POSES]
+    chosen = choose(np.hstack([cluster_counts(by_person) for by_person in poses]))
     print("chosen:", *(people[n].name for n in chosen))
 
     random = np.random.default_rng(0)
     rows = [(features(rest), 0) for n in chosen for rest in examples(people[n], "rest")]
-    for wave, by_person in enumerate(waves, 1):
+    for pose, by_person in enumerate(poses, 1):
         for example in (example for n in chosen for example in by_person[n]):
-            for span, target in ((CENTRED, wave), (OFF_CENTRE, 0)):
+            for span, target in ((CENTRED, pose), (OFF_CENTRE, 0)):
                 shifts = random.uniform(*span, 20) * random.choice((-1, 1), 20)
                 rows += [(features(example, shift), target) for shift in shifts]
     inputs, classes = (np.array(column) for column in zip(*rows))
@@ -93,8 +90,8 @@ def train(people: list[Path]) -> network.Layers:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--without", nargs="+", default=[], metavar="PERSON", help="people to leave out")
     parser.add_argument("--out", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
+    parser.add_argument("--without", nargs="+", default=[], metavar="PERSON", help="people to leave out")
     args = parser.parse_args()
     people = corpus.people(args.corpus, "disco")
     if unknown := set(args.without) - {person.name for person in people}:
