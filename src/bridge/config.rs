@@ -57,7 +57,7 @@ impl BridgeConfig {
     pub fn check(&self) -> Result<()> {
         if let Some(kind) = self.untrained() {
             bail!(
-                "the profile has not been taught {kind}; run `sinew train {kind} RECORDING`, or name another with --profile"
+                "{kind} is not trained in this profile; run `sinew train {kind} RECORDING`, or name another profile with --profile"
             );
         }
         let (known, wake) = (self.known_gestures(), self.wake_gesture());
@@ -67,7 +67,7 @@ impl BridgeConfig {
             if !choices().any(|choice| choice == &**wake_name) {
                 let advice = match crate::model::text::closest_match(wake_name, choices()) {
                     Some(likely) => format!("did you mean `{likely}`?"),
-                    None => format!("teach it with `sinew train wake RECORDING --gesture {wake_name}`"),
+                    None => format!("train it with `sinew train wake RECORDING --gesture {wake_name}`"),
                 };
                 return Err(self
                     .mapping
@@ -144,7 +144,7 @@ impl BridgeConfig {
         let is_available = |name: &Name| available.iter().any(|gesture| gesture.name == *name);
         if let Some(wake) = self.wake_gesture().filter(|wake| !is_available(wake)) {
             bail!(
-                "nothing could wake Sinew: `{wake}` {}; teach a wake gesture with `sinew train wake`, or remove `wake` from the mapping",
+                "nothing could wake Sinew: `{wake}` {}; train a wake gesture with `sinew train wake`, or remove `wake` from the mapping",
                 requirement(&wake)
             );
         }
@@ -178,9 +178,9 @@ impl BridgeConfig {
 fn requirement(gesture: &str) -> &'static str {
     match gesture {
         "stiffen" => "needs a sensor on the upper arm, as in --source upper_arm=...",
-        "up" | "down" | "rotate_cw" | "rotate_ccw" => "needs a forearm band with an IMU",
-        "left" | "right" | SNAP => "needs a forearm band with at least four raw channels",
+        "up" | "down" | "rotate_cw" | "rotate_ccw" => "needs a forearm armband with an IMU",
+        "left" | "right" | SNAP => "needs a forearm armband with at least four raw channels",
         "fist" => "needs a sensor on the forearm",
-        _ => "was taught on a sensor that is not connected",
+        _ => "was trained on a sensor that is not connected",
     }
 }

@@ -143,7 +143,7 @@ impl fmt::Display for EventKind {
             Self::Dropped { gesture, reason, .. } => {
                 let reason = match reason {
                     DropReason::Asleep => "asleep",
-                    DropReason::Stale => "make it afresh",
+                    DropReason::Stale => "stale: repeat the gesture",
                     DropReason::Outranked => "outranked",
                     DropReason::Waking => "part of the wake gesture",
                 };

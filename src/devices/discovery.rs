@@ -24,7 +24,7 @@ const FINDERS: &[(&str, Finder)] = &[
         Ok(bluetooth::scan(SCAN_TIME)?.iter().filter_map(describe_bluetooth_device).collect())
     }),
     ("serial ports", || Ok(serial_ports()?.iter().map(describe_port).collect())),
-    ("bands through a dongle", find_through_dongles),
+    ("Myo armbands through a dongle", find_through_dongles),
     ("LSL streams", find_lsl_streams),
     ("gamepads", || Ok(gamepad::names()?.iter().map(|name| gamepad(name)).collect())),
 ];

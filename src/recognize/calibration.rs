@@ -59,7 +59,7 @@ impl Calibration {
         let extension = mean_row(&extensions);
         ensure!(
             extension.iter().zip(&rest).any(|(extension, rest)| extension - rest > MIN_RISE),
-            "the extension is no stronger than rest; check that the band touches the skin, and bend the wrist back firmly"
+            "the extension is no stronger than rest; check that the sensor touches the skin, and bend the wrist back firmly"
         );
         Ok(Self { rest, extension })
     }

@@ -112,7 +112,7 @@ impl Levels {
         for (finger, level) in &fingers {
             ensure!(
                 level - rest >= MIN_RISE,
-                "`{finger}` is no stronger than rest; check that the band touches the skin, and pinch firmly"
+                "`{finger}` is no stronger than rest; check that the sensor touches the skin, and pinch firmly"
             );
         }
         Ok(Self { rest, fingers })

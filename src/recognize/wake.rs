@@ -92,7 +92,7 @@ fn check_templates<'a>(
 ) -> Result<()> {
     ensure!(
         valid && templates.all(|template| template.len() == size && template.iter().all(|x| x.is_finite())),
-        "the profile's wake gesture is damaged, or does not fit this sensor; teach it again with `sinew train wake`"
+        "the profile's wake gesture is damaged, or does not fit this sensor; train it again with `sinew train wake`"
     );
     Ok(())
 }

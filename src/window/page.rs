@@ -22,7 +22,7 @@ pub enum Page {
     Scenes,
     Guitar,
     Live,
-    #[value(name = "teach")]
+    #[value(alias = "teach")]
     Train,
     Bindings,
     #[value(alias = "set-up")]
@@ -35,9 +35,9 @@ impl Page {
         (Self::Scenes, "Scenes"),
         (Self::Guitar, "Guitar"),
         (Self::Live, "Live"),
-        (Self::Train, "Teach"),
+        (Self::Train, "Train"),
         (Self::Bindings, "Bindings"),
-        (Self::Setup, "Set-up"),
+        (Self::Setup, "Setup"),
     ];
 }
 

@@ -39,7 +39,7 @@ fn devices_are_diagnosed_listed_and_used() {
 fn a_gamepad_is_listed_but_not_the_virtual_one_of_another_sinew() {
     in_virtual_machine(|| {
         let run = Run::start(r#"(version: 1, outputs: { "pad": Gamepad }, bindings: [])"#, "udp", None);
-        run.messages.wait_for(&["a virtual Xbox 360 pad"]);
+        run.messages.wait_for(&["a virtual Xbox 360 gamepad"]);
         let _gamepad = StandInGamepad::plug_in();
         assert_eq!(wait_for_output("devices --json", &["gamepad \\"]).matches("gamepad \\").count(), 1);
     });

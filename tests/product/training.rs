@@ -1,10 +1,9 @@
 //! Training, listing, removing and scoring gestures from the command line.
 
-use std::fs;
 use std::net::UdpSocket;
 use std::process::Command;
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use tempfile::TempDir;
 
@@ -84,21 +83,21 @@ fn gestures_are_listed_added_and_removed_in_the_default_profile() {
 #[test]
 fn one_extension_aligns_a_turned_armband() {
     let home = Home::new();
-    home.record("sync.csv", 8, 3, &["extension"]);
+    home.record("extension.csv", 8, 3, &["extension"]);
     home.record("turned.csv", 8, 3, &["grip", "extension", "grip"]);
     home.run("train poses day.csv --profile me.ron").unwrap();
     assert_eq!(home.hits("turned.csv --recognizer poses --profile me.ron"), 0);
-    assert!(home.run("calibrate sync.csv --profile me.ron").unwrap().contains("turned 13"));
+    assert!(home.run("calibrate extension.csv --profile me.ron").unwrap().contains("turned 13"));
     assert_eq!(home.hits("turned.csv --recognizer poses --profile me.ron"), 3);
 }
 
 #[test]
 fn calibrating_a_sensor_of_another_name_keeps_the_training_that_it_used() {
     let home = Home::new();
-    home.record("sync.csv", 8, 3, &["extension"]);
+    home.record("extension.csv", 8, 3, &["extension"]);
     home.record("turned.csv", 8, 3, &["grip", "extension", "grip"]);
     home.run("train poses day.csv --profile me.ron").unwrap();
-    assert!(home.run("calibrate sync.csv --sensor myo --profile me.ron").unwrap().contains("turned 13"));
+    assert!(home.run("calibrate extension.csv --sensor myo --profile me.ron").unwrap().contains("turned 13"));
     assert_eq!(home.hits("turned.csv --recognizer poses --sensor myo --profile me.ron"), 3);
 }
 

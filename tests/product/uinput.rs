@@ -112,11 +112,11 @@ fn plug_into(run: &Run) -> StandInGamepad {
     let is_read = || run.messages.count("controller: reading") > 0;
     let mut gamepads = (0..5).map(|_| (StandInGamepad::plug_in(), Instant::now() + Duration::from_secs(15)));
     let found = gamepads.find(|(_, limit)| eventually(|| is_read() || Instant::now() > *limit) && is_read());
-    found.expect("Sinew finds the pad").0
+    found.expect("Sinew finds the gamepad").0
 }
 
 fn a_reload_starts_the_reader_which_ignores_the_virtual_gamepad(run: &Run) -> StandInGamepad {
-    run.messages.wait_for(&["pad: a virtual Xbox 360 pad, through uinput"]);
+    run.messages.wait_for(&["pad: a virtual Xbox 360 gamepad, through uinput"]);
     run.reload(&gamepad_mapping(MERGED, ""));
     let gamepad = plug_into(run);
     run.messages.wait_for(&[r#"controller: reading "Xbox 360 Controller""#]);

@@ -15,10 +15,10 @@ fn started_gestures(run: &Run) -> Vec<String> {
 #[test]
 fn keys_alone_train_poses_into_a_profile_that_then_recognizes_them() {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("taught.ron");
+    let path = folder.path().join("trained.ron");
     let profile = path.to_str().unwrap();
-    let window = Window::open(&["open", "teach", "--profile", profile], "");
-    // After two frames the page is drawn, and Start has the keyboard.
+    let window = Window::open(&["open", "train", "--profile", profile], "");
+    // After two frames the page has been drawn, and Start has the focus.
     window.stop();
     window.stop();
     window.press("Return");

@@ -50,7 +50,7 @@ impl Draft {
             false => ron_file::read_bytes(path, LIMIT_MB)?,
         };
         let (encoding, text) = Encoding::decode(&bytes)
-            .with_context(|| format!("{} is not whole text; save it as UTF-8", path.display()))?;
+            .with_context(|| format!("{} is not valid text; save it as UTF-8", path.display()))?;
         let (saved, undo_stack) = (text.clone(), Vec::new());
         Ok(Self {
             path: path.into(),

@@ -97,7 +97,7 @@ pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(
     let (to, action, (kind, _)) = (binding.to.as_deref(), &binding.action, actions::of(&binding.action));
     let family = outputs(file).find(|(name, _)| *name == to).and_then(|(_, family)| family);
     let set_action = |action: String| {
-        let every_s = (!action.starts_with("Repeat")).then_some(("every_s", None));
+        let every_s = (!action.starts_with("Repeat(")).then_some(("every_s", None));
         [("action", Some(action))].into_iter().chain(every_s)
     };
     let to_output = |(name, other): (Option<&str>, Option<Family>)| {

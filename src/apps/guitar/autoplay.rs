@@ -82,7 +82,7 @@ pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
 pub fn play(notes: Arc<[Note]>, moves: &[(f64, Move)], profile: &Arc<Profile>) -> Result<Judge> {
     let records = Records::default();
     let mut controls =
-        Controls::new(&SENSORS.map(Name::from), profile, &records).context("no frets are taught")?;
+        Controls::new(&SENSORS.map(Name::from), profile, &records).context("no frets are trained")?;
     let delay_s = f64::from(records.delay_ms(controls.mode)) / 1e3;
     let config = BridgeConfig { mapping: controls.mapping().into(), profile: profile.clone() };
     let (mut run, mut moves) = (SimulatedRun::new(config, true)?, moves.iter().peekable());

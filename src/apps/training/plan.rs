@@ -146,7 +146,7 @@ impl Plan {
             RecognizerKind::Grid => {
                 ensure!(
                     info.grid.is_some(),
-                    "This needs an electrode array, and the sensor has {info}. Teach Poses instead."
+                    "This needs an electrode array, and the sensor has {info}. Train Poses instead."
                 )
             }
             RecognizerKind::Fingers => ensure!(

@@ -44,7 +44,7 @@ impl RecordedTakes {
     pub fn calibrate(&self, profile: &mut Profile) -> Result<String> {
         ensure!(
             !self.calibration.takes.is_empty(),
-            "the signal was flat; check that the band touches the skin"
+            "the signal was flat; check that the armband touches the skin"
         );
         Ok(self.sensor_profile(profile)?.calibrate(&self.calibration, None)?.describe(&self.calibration.info))
     }
@@ -67,7 +67,7 @@ impl RecordedTakes {
             old.examples.retain(|example| !self.plan.trains(&example.label));
         }
         let mut warnings = entry.train(&options, self.lesson.clone())?;
-        warnings.extend(calibration_error.map(|error| format!("the band was not synced: {error:#}")));
+        warnings.extend(calibration_error.map(|error| format!("the armband was not calibrated: {error:#}")));
         Ok(warnings)
     }
 

@@ -105,7 +105,7 @@ mod tests {
     use super::*;
 
     const ARMBAND: DeviceKind =
-        DeviceKind { name: "band", service: None, prefixes: &["Band"], advice: "shake it" };
+        DeviceKind { name: "armband", service: None, prefixes: &["Band"], advice: "shake it" };
 
     /// Claims are shared by the whole process, so each test has its own names and addresses.
     fn device(name: &str, address: &str) -> FoundDevice {
@@ -143,6 +143,6 @@ mod tests {
         assert!(selector.try_claim(&mine));
         selector.lock_to(&mine);
         assert!(!selector.try_claim(&device("Band", "DD:02")) && selector.try_claim(&mine));
-        assert_eq!(selector.not_found().to_string(), "the band `DD:01` is not in reach; shake it");
+        assert_eq!(selector.not_found().to_string(), "the armband `DD:01` is not in reach; shake it");
     }
 }

@@ -64,7 +64,7 @@ impl<B: Backend> Gamepad<B> {
     }
 
     fn ready() -> OutputStatus {
-        OutputStatus::Ready(format!("a virtual Xbox 360 pad, through {}", B::NAME))
+        OutputStatus::Ready(format!("a virtual Xbox 360 gamepad, through {}", B::NAME))
     }
 }
 
@@ -119,7 +119,7 @@ mod tests {
         const NAME: &str = "a test";
 
         fn write_state(&mut self, state: &GamepadState) -> Result<()> {
-            anyhow::ensure!(!self.is_broken, "deaf");
+            anyhow::ensure!(!self.is_broken, "broken");
             self.sees = *state;
             Ok(())
         }

@@ -238,7 +238,7 @@ mod tests {
         let (link, seen) = probe(false);
         assert!(!link.heartbeat());
         assert_eq!(next(&seen), Stop);
-        assert!(link.heartbeat(), "the bridge hears of the stop");
+        assert!(link.heartbeat(), "the bridge learns of the stop");
         assert_eq!(
             [link.take_status(), link.take_status()],
             [Some(OutputStatus::Ready("probe".into())), None]

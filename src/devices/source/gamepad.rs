@@ -47,7 +47,7 @@ impl GamepadReader {
                 }
             }
         };
-        thread::Builder::new().name("controller".into()).spawn(serve)?;
+        thread::Builder::new().name("gamepad".into()).spawn(serve)?;
         Ok(Self { configs })
     }
 

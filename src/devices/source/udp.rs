@@ -30,7 +30,7 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     let address = match argument.device.as_deref() {
         None => (Ipv4Addr::LOCALHOST, DEFAULT_PORT).into(),
         Some(text) => parse_address(text, DEFAULT_PORT).filter(|address| address.port() != 0).with_context(|| {
-            format!("`{text}` is no place to listen; write udp:5005, or udp:0.0.0.0:5005 to hear other computers")
+            format!("`{text}` is not an address to listen on; write udp:5005, or udp:0.0.0.0:5005 to receive from other computers")
         })?,
     };
     let sender =
@@ -90,7 +90,7 @@ impl Udp {
                 match self.from {
                     Some(_) => " from the sender that `from` names",
                     None if address.ip().is_loopback() =>
-                        "; to hear other computers, listen on udp:0.0.0.0:PORT",
+                        "; to receive from other computers, listen on udp:0.0.0.0:PORT",
                     None => "; check the sender and the firewall",
                 }
             );

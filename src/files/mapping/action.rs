@@ -93,7 +93,7 @@ impl Resolver<'_> {
             WrittenNote::HoldLayer(name) => Action::HoldLayer(self.layer(name)?),
             WrittenNote::ToggleLayer(name) => Action::ToggleLayer(self.layer(name)?),
             WrittenNote::Sleep if self.parsed.wake.is_none() => {
-                return fail(&written.on, "nothing could wake Sinew from this Sleep; add `wake: ()`");
+                return fail(&written.on, "a Move needs ordinary numbers, as in Move(forward: 0.3)");
             }
             WrittenNote::Sleep => Action::Sleep,
         })

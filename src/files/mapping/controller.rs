@@ -75,7 +75,7 @@ pub(super) fn resolve(
     let stop = button(&written.stop)?.or(vehicle.map(|_| Button::B));
     if let Some(stop) = stop.filter(|stop| *stop == wake || triggers.contains(stop)) {
         let message = format!(
-            "`{}` is the controller's stop button, and can do nothing else; choose another with `controller: (stop: \"...\")`",
+            "`{}` is the gamepad's stop button, and can do nothing else; choose another with `controller: (stop: \"...\")`",
             stop.name()
         );
         return Err(ron_file.field_error(CONTROLLER, message));

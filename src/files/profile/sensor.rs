@@ -54,8 +54,8 @@ impl CalibrationResult {
     /// Describes the result for the user.
     pub fn describe(self, info: &SensorInfo) -> String {
         match self {
-            Self::First => "nothing is taught yet, so later days will be aligned to this one".into(),
-            Self::Aligned(alignment) if alignment.mirrored => "the band is the other way up, or on the other arm".into(),
+            Self::First => "nothing is trained yet, so later days will be aligned to this one".into(),
+            Self::Aligned(alignment) if alignment.mirrored => "the armband is the other way up, or on the other arm".into(),
             Self::Aligned(alignment) if info.grid.is_some() => format!(
                 "the array has moved {:.1} rows around the arm and {:.1} columns along it since training",
                 alignment.turn.abs(),
@@ -63,9 +63,9 @@ impl CalibrationResult {
             ),
             Self::Aligned(alignment) => {
                 let degrees = wrap_degrees(alignment.turn / info.layout().rows as f32 * 360.0);
-                format!("the band has turned {:.0}° since training", degrees.abs())
+                format!("the armband has turned {:.0}° since training", degrees.abs())
             }
-            Self::NoReference => "the trained gestures came with no wrist extension, so today's wearing is taken to be theirs; if they are misread, train them again now".into(),
+            Self::NoReference => "the trained gestures came with no wrist extension, so the sensor is assumed to be worn as it was in training; if they are misread, train them again now".into(),
         }
     }
 }
@@ -237,7 +237,7 @@ impl SensorProfile {
     /// Removes one gesture, or the whole recognizer if `gesture` is `None`. An error changes nothing.
     pub fn remove(&mut self, kind: RecognizerKind, gesture: Option<&str>) -> Result<()> {
         let untrained =
-            || format!("{kind} has not been taught on this sensor; `sinew profile` lists what has");
+            || format!("{kind} has not been trained on this sensor; `sinew profile` lists what has");
         let Some(learner) = kind.learner() else {
             let trained =
                 self.wake_gesture().filter(|_| kind == RecognizerKind::Wake).with_context(untrained)?;

@@ -108,7 +108,7 @@ fn a_damaged_wake_model_is_refused_before_it_can_wake() {
     ] {
         let entry = &profile.unwrap().sensors[sensor];
         let built = wake::build(&entry.context(entry.sensor, Placement::default()), entry.wake.as_ref(), 0.5);
-        assert!(built.is_err_and(|error| error.to_string().contains("teach it again")));
+        assert!(built.is_err_and(|error| error.to_string().contains("train it again")));
     }
 }
 

@@ -103,10 +103,10 @@ impl Table {
     }
 
     fn explain(&self, error: RowError) -> Error {
-        const FIX: &str = "mend it, or choose the EMG with --columns";
+        const FIX: &str = "correct it, or choose the EMG with --columns";
         let line = self.rows.line.number;
         match error {
-            RowError::TooFew => anyhow!("line {line} has too few values; mend or remove it"),
+            RowError::TooFew => anyhow!("line {line} has too few values; correct or remove it"),
             RowError::TooMany => anyhow!("line {line} has more values than the table has columns; {FIX}"),
             RowError::NotANumber { column } => {
                 let cell = self.rows.cell(column).chars().filter(|c| !c.is_control());

@@ -79,7 +79,7 @@ impl Examples {
                 training_set.with_label(&name).filter_map(|s| largest(split(s, layout, config), layout)),
             );
             let advice = if trained_with_imu && !info.imu {
-                "it was taught with an IMU, which this sensor lacks; use one, or remove that gesture"
+                "it was trained with an IMU, which this sensor lacks; use one, or remove that gesture"
             } else {
                 "check that the sensor touches the skin, relax before each example, and move firmly"
             };

@@ -105,7 +105,7 @@ pub fn example_features(lesson: &Lesson) -> Vec<ExampleFeatures> {
                 let frames = recent.newest(seen).chunks_exact(frame.len()).map(<[f32]>::to_vec).collect();
                 examples.push(ExampleFeatures { label: example.label.clone(), frames });
             }
-            examples.last_mut().expect("this run has a specimen").frames.push(frame.clone());
+            examples.last_mut().expect("this run has an example").frames.push(frame.clone());
         }
         recent.push(&frame);
         seen += 1;

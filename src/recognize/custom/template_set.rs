@@ -72,7 +72,7 @@ impl TemplateSet {
     pub fn nearest(&mut self, movement: &[f32]) -> Match {
         self.matcher.set_candidate(movement);
         let matches = (0..self.gestures.len()).map(|gesture| self.compare(gesture, None));
-        matches.min_by(|a, b| a.distance.total_cmp(&b.distance)).expect("a library has a gesture")
+        matches.min_by(|a, b| a.distance.total_cmp(&b.distance)).expect("a template set has a gesture")
     }
 
     /// Whether a movement from `rest` or `other` is nearer than `found` to the movement last given to

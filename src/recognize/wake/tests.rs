@@ -140,7 +140,7 @@ fn a_model_of_another_sensor_is_refused() {
         let model = Model::train(&lesson(SNAP), SNAP, method).unwrap();
         assert!(
             build(&Context::plain(other.info), Some(&model), 0.5)
-                .is_err_and(|e| e.to_string().contains("teach it again"))
+                .is_err_and(|e| e.to_string().contains("train it again"))
         );
     }
 }

@@ -68,7 +68,7 @@ fn draw(
         }
         match sensor_history {
             Some(sensor_history) => plots::traces(ui, sensor_history),
-            None => placeholder(ui, "No samples yet. Set-up picks a sensor."),
+            None => placeholder(ui, "No samples yet. Setup picks a sensor."),
         }
     });
     card_at(&mut ui, sensors, "Sensors", |ui| scrolling(ui, |ui| list_sensors(ui, snapshot)));

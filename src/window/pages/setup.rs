@@ -117,7 +117,7 @@ fn draw(
 ) {
     let (Some(mut ui), page) = (canvas.page(), page.into_inner()) else { return };
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.2, 5.3, 4.2]);
-    card_at(&mut ui, left, "Set-up", |ui| list(ui, "topics", |ui| topics(ui, page, &prefs)));
+    card_at(&mut ui, left, "Setup", |ui| list(ui, "topics", |ui| topics(ui, page, &prefs)));
     pick(&mut ui, middle, page, &mut prefs);
     match page.topic {
         Topic::Sensor => signal::show(&mut ui, right, &mut page.doctor, (&bridge, &history, &prefs)),
@@ -203,10 +203,10 @@ fn window(ui: &mut Ui, prefs: &mut Preferences, list_has_focus: bool) {
 
 fn list_keys(ui: &mut Ui) {
     for (does, how) in [
-        ("Stop everything", "Esc, or the pad's B"),
-        ("Turn the page", "F1 to F6, or the pad's bumpers"),
+        ("Stop everything", "Esc, or the gamepad's B"),
+        ("Turn the page", "F1 to F6, or the gamepad's bumpers"),
         ("Move about", "Tab and the arrows, or Back and the D-pad"),
-        ("Press", "Enter, or the pad's A"),
+        ("Press", "Enter, or the gamepad's A"),
         ("Larger and smaller", "Ctrl with + and −"),
     ] {
         ui.label(does);

@@ -122,7 +122,7 @@ fn draw(
     let (Some(mut ui), page) = (canvas.page(), page.into_inner()) else { return };
     let name = match &page.screen {
         TrainScreen::Menu if page.choice.to_remove.is_some() => "removing",
-        TrainScreen::Menu => "choosing",
+        TrainScreen::Menu => "menu",
         TrainScreen::Waiting(_) => "waiting",
         TrainScreen::Lesson(lesson) => lesson.phase.name(),
     };

@@ -27,7 +27,7 @@ impl Aircraft {
 
     /// Sends one of the instructions that the stand-in's script lists, and waits until it has taken effect.
     pub fn instruct(&mut self, instruction: &str) {
-        let confirmation = format!("told {instruction}");
+        let confirmation = format!("done {instruction}");
         let times = self.peer.log.count(&confirmation) + 1;
         self.peer.send_line(instruction);
         self.peer.log.wait_for(&vec![&*confirmation; times]);

@@ -93,7 +93,7 @@ impl Run {
 impl Drop for Run {
     fn drop(&mut self) {
         if thread::panicking() {
-            eprintln!("sinew printed {:#?}\nand said {:#?}", self.events, self.messages);
+            eprintln!("sinew printed {:#?}\nand on standard error {:#?}", self.events, self.messages);
         }
     }
 }

@@ -50,6 +50,6 @@ impl Backend for Xbox360Wired<Client> {
             thumb_rx: stick(Axis::RightX),
             thumb_ry: stick(Axis::RightY),
         };
-        self.update(&report).context("ViGEmBus is not taking the pad's state")
+        self.update(&report).context("ViGEmBus is not taking the gamepad's state")
     }
 }

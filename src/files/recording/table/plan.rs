@@ -36,7 +36,7 @@ impl Plan {
         let first = *used.emg.first().context("choose at least one column with --columns")?;
         let guessed = options.columns.is_empty() && !columns[first].is_recognized();
         if guessed && used.emg.len() < columns.len() {
-            notes.push("the EMG columns were told by their values; --columns chooses others".into());
+            notes.push("the EMG columns were guessed from their values; --columns chooses others".into());
         }
         let labels =
             || (0..columns.len()).filter(|at| columns[*at].role == Role::Label && !used.emg.contains(at));

@@ -22,7 +22,7 @@ pub(super) fn draw(ui: &mut Ui, song_run: &SongRun) -> Option<GuitarAction> {
             |_| {},
         ),
         (RunState::SignalLost, _) => dialog(ui, "The signal was lost", 166.0, [back], |ui| {
-            ui.label("The song is paused. Check that each band is on and in reach, and you can go on.");
+            ui.label("The song is paused. Check that each sensor is on and in reach, and you can go on.");
         }),
         (RunState::Over, RunPurpose::DelayTest) => {
             match delay_test::delay_ms(&song_run.strums) {

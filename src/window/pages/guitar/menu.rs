@@ -22,7 +22,7 @@ const MODES: [(StrumMode, &str, &str); 4] = [
     (
         StrumMode::Key,
         "Key",
-        "Hold the note's pose, and press Space or the pad's trigger as it reaches the line.",
+        "Hold the note's pose, and press Space or the gamepad's trigger as it reaches the line.",
     ),
     (StrumMode::Flick, "Flick", "Make the note's pose, relax, and flick the wrist as it reaches the line."),
 ];
@@ -122,7 +122,7 @@ fn chosen(ui: &mut Ui, page: &GuitarPage, song: &Song, is_simulated: bool, pendi
     });
     ui.add_space(4.0);
     let (text, action) = match page.controls {
-        None => ("Teach your fingers first", GuitarAction::Train),
+        None => ("Train your fingers first", GuitarAction::Train),
         Some(_) if page.slowdown_tenths > 0 => ("Practise", GuitarAction::Start(RunPurpose::Practice)),
         Some(_) => ("Play", GuitarAction::Start(RunPurpose::Score)),
     };
@@ -181,7 +181,7 @@ fn play_settings(
         }
     });
     if !controls.has_two_armbands {
-        note(ui, "With a second band in Set-up, the other arm can strum.");
+        note(ui, "With a second armband in Setup, the other arm can strum.");
     }
 }
 

@@ -50,7 +50,7 @@ pub fn draw(
     if let Some((kind, gestures)) = &run.untrained {
         let names: Vec<_> = gestures.iter().map(|name| display_name(name)).collect();
         let text = format!("This scene needs: {}.", names.join(", "));
-        if notice(&mut ui, bounds, "Teach Sinew your gestures", &text, "Teach them") {
+        if notice(&mut ui, bounds, "Train your gestures", &text, "Train them") {
             commands.insert_resource(TrainingRequest {
                 kind: *kind,
                 gestures: gestures.clone(),
@@ -111,7 +111,7 @@ fn advice(run: &SceneRun, snapshot: &Snapshot) -> Vec<(Option<String>, String)> 
         };
         vec![(None, text.into())]
     } else if !snapshot.outputs.iter().any(|output| output.family.is_vehicle()) {
-        vec![(None, "This mapping moves no vehicle. Use the scene's, or pick another in Set-up.".into())]
+        vec![(None, "This mapping moves no vehicle. Use the scene's, or pick another in Setup.".into())]
     } else if let Some(wake) = controls.wake.as_ref().filter(|_| snapshot.asleep) {
         vec![(Some(controls.name(wake)), "wake Sinew".into())]
     } else {

@@ -117,12 +117,12 @@ pub fn describe(ui: &mut Ui, prefs: &Preferences, snapshot: &Snapshot) -> bool {
     if let Ok(path) = prefs.profile_path() {
         note(ui, path.display().to_string());
     }
-    let trains = ui.horizontal(|ui| primary(ui, "Teach").clicked()).inner;
+    let trains = ui.horizontal(|ui| primary(ui, "Train").clicked()).inner;
     ui.add_space(GAP);
     if prefs.profile.sensors.is_empty() {
         Mark::Idle.line(
             ui,
-            "Nothing has been taught yet. The snap and the eight built-in gestures need no teaching.",
+            "Nothing has been trained yet. The snap and the eight built-in gestures need no training.",
         );
     }
     for (sensor, sensor_profile) in &prefs.profile.sensors {
@@ -132,7 +132,7 @@ pub fn describe(ui: &mut Ui, prefs: &Preferences, snapshot: &Snapshot) -> bool {
             Mark::Warning.line(ui, format!("{error:#}"));
         }
         if sensor_profile.is_calibrated() {
-            Mark::Good.line(ui, "Synced to how the band was worn");
+            Mark::Good.line(ui, "Calibrated to how the armband was worn");
         }
         if let Some(gesture) = sensor_profile.wake_gesture() {
             Mark::Good.line(ui, format!("wake: {}", display_name(gesture)));

@@ -119,7 +119,7 @@ impl MappingPicker {
 
     fn search(&mut self, ui: &mut Ui, current: Option<&str>, prefs: &mut Preferences) {
         self.search = self.searching.take().or(self.search.take());
-        let title = if self.searching.is_running() { "Searching…" } else { "Search" };
+        let title = if self.searching.is_running() { "Finding devices…" } else { "Find devices" };
         let button = option(ui, None, title, "Lists what is in reach over Bluetooth, USB and the network.");
         if button.clicked() && !self.searching.is_running() {
             (self.searching, self.search) = (BackgroundTask::start(doctor::find_devices), None);

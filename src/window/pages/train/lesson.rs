@@ -37,7 +37,7 @@ impl LessonPhase {
             Self::Recording => "Recording",
             Self::Paused => "Paused",
             Self::Flagged => "Some takes need another try",
-            Self::Calibrating => "Syncing…",
+            Self::Calibrating => "Calibrating…",
             Self::Recorded | Self::Fitting(_) => "Learning your gestures…",
             Self::Failed(_) => "That did not work",
             Self::Trying(_) => "Try it",

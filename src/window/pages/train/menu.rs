@@ -57,7 +57,7 @@ pub(super) fn draw(ui: &mut Ui, page: &mut TrainPage, bridge: &BridgeHandle) -> 
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.5, 6.3, 3.2]);
     let [top, bar] = super::takes::above_bar(middle);
     let view = page.sensor(bridge);
-    let calibrate = card_at(ui, left, "What to teach", |ui| {
+    let calibrate = card_at(ui, left, "What to train", |ui| {
         scrolling(ui, |ui| subjects(ui, &mut page.choice, bridge, view))
     });
     card_at(ui, top, "Gestures", |ui| scrolling(ui, |ui| gestures(ui, page, view)));
@@ -92,8 +92,8 @@ fn subjects(
         }
     }
     ui.separator();
-    note(ui, "Put the band back on? One bend of the wrist aligns all that you have taught.");
-    let calibrate = ui.add_sized(size, Button::new("Sync the band"));
+    note(ui, "After you put the armband back on, one bend of the wrist aligns it with your training.");
+    let calibrate = ui.add_sized(size, Button::new("Calibrate"));
     calibrate.clicked().then(|| TrainAction::Start(Plan::new(RecognizerKind::PlugAndPlay, &[])))
 }
 
@@ -136,7 +136,7 @@ fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
     if !before.is_empty() {
         ui.checkbox(
             &mut choice.plan.keep_other_gestures,
-            format!("Keep what was taught before: {}", display_name(&before.join(", "))),
+            format!("Keep what was trained before: {}", display_name(&before.join(", "))),
         );
     }
     ui.add_space(GAP);
@@ -190,7 +190,7 @@ fn start(ui: &mut Ui, page: &TrainPage, view: Option<&SensorView>) -> Option<Tra
                     ),
                 )
             }
-            None => note(ui, "No sensor yet. Set-up picks one."),
+            None => note(ui, "No sensor yet. Setup picks one."),
         };
         button.clicked()
     });

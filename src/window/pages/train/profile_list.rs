@@ -50,10 +50,10 @@ pub(super) fn draw(ui: &mut Ui, rect: Rect, page: &mut TrainPage) -> Option<Trai
                 ui.separator();
             }
             if page.profile.sensors.is_empty() {
-                ui.label("Nothing is taught yet.");
+                ui.label("Nothing is trained yet.");
             }
             for (sensor, sensor_profile) in &page.profile.sensors {
-                let calibrated = if sensor_profile.is_calibrated() { "; synced" } else { "" };
+                let calibrated = if sensor_profile.is_calibrated() { "; calibrated" } else { "" };
                 note(ui, format!("{}: {}{calibrated}", display_name(sensor), sensor_profile.sensor));
                 page.choice.to_remove = list(ui, sensor, sensor_profile).or(page.choice.to_remove.take());
             }
@@ -100,7 +100,7 @@ fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<Pr
 /// Asks whether to remove an item. Returns the answer once a button is pressed.
 fn confirm(ui: &mut Ui, to_remove: &ProfileItem) -> Option<bool> {
     ui.label(RichText::new(format!("Remove {}?", to_remove.name())).size(20.0));
-    note(ui, "To have it back, you would teach it again.");
+    note(ui, "To get it back, you would have to train it again.");
     let row = ui.horizontal(|ui| {
         let keeps = focused(ui.button("Keep it")).clicked();
         let removes = ui.button(RichText::new("Remove").color(DANGER)).clicked();

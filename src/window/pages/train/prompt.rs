@@ -29,7 +29,7 @@ pub(super) fn waiting(ui: &mut Ui, snapshot: &Snapshot) -> Option<TrainAction> {
     let rect = Rect::from_center_size(ui.max_rect().center(), vec2(560.0, 240.0));
     card_at(ui, rect, "Waiting", |ui| {
         ui.heading("The lesson starts when a sensor connects");
-        note(ui, "Set-up picks a sensor.");
+        note(ui, "Setup picks a sensor.");
         list_sensors(ui, snapshot);
         focused(ui.button("Cancel")).clicked().then_some(TrainAction::Cancel)
     })

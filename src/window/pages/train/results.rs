@@ -50,7 +50,7 @@ pub(super) fn draw(
 
 fn report(ui: &mut Ui, TrainingResult { matrix, warnings, .. }: &TrainingResult) {
     if let Some(ConfusionMatrix { hits, examples, .. }) = matrix {
-        ui.heading(format!("{hits} of {examples} takes recognised"));
+        ui.heading(format!("{hits} of {examples} takes recognized"));
         note(ui, "Each take was left out of the training, and had to set off its own gesture once.");
     }
     for warning in warnings {

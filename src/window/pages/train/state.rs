@@ -142,7 +142,7 @@ impl TrainPage {
             let (takes, profile) = (lesson.run.recorded_takes(), self.profile.clone());
             if lesson.run.plan.is_calibration() {
                 lesson.phase = LessonPhase::Calibrating;
-                self.save(move |profile| Ok(format!("Synced: {}.", takes.calibrate(profile)?)));
+                self.save(move |profile| Ok(format!("Calibrated: {}.", takes.calibrate(profile)?)));
             } else {
                 lesson.phase = LessonPhase::Fitting(BackgroundTask::start(move || takes.evaluate(profile)));
             }

@@ -71,7 +71,7 @@ pub(super) fn draw(ui: &mut Ui, rect: Rect, run: &LessonRun) -> Option<TrainActi
                     }
                 });
                 if !run.plan.trains(label) && **label != *OTHER && !run.plan.is_calibration() {
-                    note(ui, "The extension lets you sync the band on another day.");
+                    note(ui, "The extension lets you calibrate the armband on another day.");
                 }
             }
         });
