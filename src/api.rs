@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use crate::bridge::{self, BridgeConfig, EventKind};
 use crate::devices::output::Link;
-use crate::devices::source::{Feed, Report, Source, SourceSpec};
+use crate::devices::source::{Feed, Source, SourceSpec};
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::command::{Command, OutputConfig, Velocity};
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 use crate::runtime::{BridgeThread, Request};
 

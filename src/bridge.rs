@@ -12,6 +12,7 @@
 
 mod buttons;
 mod clock;
+mod components;
 mod config;
 mod event;
 mod fit;
@@ -26,16 +27,6 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-use stages::arbitrate;
-use stages::condition;
-use stages::emit;
-use stages::gamepad;
-use stages::gate;
-use stages::guard;
-use stages::ingest;
-use stages::map;
-use stages::output_status;
-use stages::recognize;
 use std::collections::HashMap;
 
 use anyhow::Result;
@@ -43,32 +34,31 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::SingleThreadedExecutor;
 use clock::Clock;
+use components::{OutputLink, RunningRecognizer, Sensor};
+pub use config::BridgeConfig;
 use event::EventLog;
-#[cfg(test)]
-pub use event::SleepReason;
-pub use event::{DropReason, Event, EventKind};
+pub use event::{DropReason, Event, EventKind, SleepReason};
 pub use fit::{Fit, Fitter};
 pub use reload::Reload;
 pub use snapshot::{SensorView, Snapshot};
-use stages::emit::OutputLink;
 use stages::gate::Gate;
-use stages::ingest::{AllowedSilence, Sensor};
+use stages::ingest::AllowedSilence;
 use stages::map::Mapper;
-use stages::recognize::RunningRecognizer;
-pub use step::BridgeConfig;
+use stages::{arbitrate, condition, emit, gamepad, gate, guard, ingest, map, output_status, recognize};
 use step::{BridgeSystems, Halt, Step, StepState};
 
 use crate::devices::output::Link;
-use crate::devices::source::Report;
 use crate::files::mapping::Action;
 use crate::model::command::{GamepadState, OutputConfig};
 use crate::model::gesture::Name;
+use crate::model::report::Report;
 
 /// A live driver sets the clock at least this often. Any longer interval means that the bridge itself
 /// stalled and could not receive samples, so the excess does not count as a sensor's silence.
 const MAX_STEP_S: f64 = 0.1;
 
-/// Starts opening a device, or gives None to leave it closed.
+/// A function that starts opening an output's device, given the output's name and settings. It returns
+/// `None` to run the output with no device.
 pub trait Opener: Fn(&OutputConfig) -> Result<Option<Link>> + Send + 'static {}
 
 impl<F: Fn(&OutputConfig) -> Result<Option<Link>> + Send + 'static> Opener for F {}
@@ -95,7 +85,7 @@ impl Bridge {
             output_status::plugin,
             gamepad::plugin,
             condition::plugin,
-            health::plugin,
+            stages::health::plugin,
             recognize::plugin,
             arbitrate::plugin,
             gate::plugin,
@@ -248,6 +238,7 @@ impl Bridge {
         self.world.query::<&OutputLink>().iter(&self.world).for_each(|link| link.0.hurry());
     }
 
+    /// Raises a halt, and runs the step that carries it out.
     fn halt(&mut self, halt: Halt) {
         self.world.resource_mut::<StepState>().raise_halt(halt);
         self.schedule.run(&mut self.world);

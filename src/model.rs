@@ -5,5 +5,7 @@
 pub mod command;
 pub mod gesture;
 pub mod planted_bugs;
+pub mod report;
 pub mod signal;
+pub mod status;
 pub mod text;

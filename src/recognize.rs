@@ -21,9 +21,9 @@ pub mod wake;
 mod weights;
 
 pub use calibration::Calibration;
-pub use lesson::{Lesson, Take};
+pub use lesson::{ExampleFeatures, Lesson, Take};
 use serde::{Deserialize, Serialize};
-pub use training_set::{ExampleFeatures, Learner, TrainingSet};
+pub use training_set::{Learner, TrainingSet};
 
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::{SensorInfo, Signal};
@@ -134,7 +134,7 @@ pub enum Method {
 pub struct Context {
     pub info: SensorInfo,
     pub placement: Placement,
-    /// Today's calibration, after alignment: it matches what [`Signal::log_rms`] gives.
+    /// The latest calibration, aligned so that it matches what [`Signal::log_rms`] gives.
     pub calibration: Option<Calibration>,
 }
 

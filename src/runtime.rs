@@ -15,9 +15,9 @@ mod simulated_run;
 mod sources;
 mod watch;
 
-pub use bridge_thread::{BridgeThread, BridgeUpdate};
+pub use bridge_thread::BridgeThread;
 pub use eval::Evaluation;
-pub use live::{LiveBridge, Request, RequestSender};
+pub use live::{BridgeUpdate, LiveBridge, Request, RequestSender};
 pub use record::{Recorder, record};
 pub use replay::replay;
 pub use signals::catch_signals;

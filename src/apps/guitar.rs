@@ -1,4 +1,4 @@
-//! Air Guitar without its window: songs, the judge, the sound, and a player that plays by itself.
+//! The logic of Air Guitar: songs, scoring, sound and autoplay. The window draws it.
 
 pub mod autoplay;
 mod chart;
@@ -15,9 +15,9 @@ mod song_list;
 mod tests;
 mod voice;
 
-pub use controls::{Controls, FINGERS, StrumMode};
+pub use controls::Controls;
 pub use judge::{Input, Judge, SongStats, Verdict};
-pub use mixer::{Mixer, Stem};
-pub use records::Records;
-pub use song::{Difficulty, FRETS, Note, Song};
+pub use mixer::Mixer;
+pub use records::{FINGERS, Records, StrumMode};
+pub use song::{Difficulty, FRETS, Note, Song, Stem};
 pub use song_list::SongEntry;

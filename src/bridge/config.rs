@@ -1,15 +1,25 @@
-//! Decides which recognizers run on which sensor, and what they can give.
+//! The bridge's config: which recognizers it runs on which sensor, and which gestures they can give.
+
+use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail};
+use bevy_ecs::resource::Resource;
 
-use super::step::BridgeConfig;
-use crate::files::profile::SensorProfile;
+use crate::files::mapping::Mapping;
+use crate::files::profile::{Profile, SensorProfile};
 use crate::model::gesture::{self, BUILT_IN, Gesture, Name, Placement, SNAP};
 use crate::model::signal::{SensorInfo, Signal};
 use crate::recognize::{Context, Recognizer, RecognizerKind, TrainingSet, plug_and_play, primitives, wake};
 
 /// A fitted recognizer, and whether it is the wake recognizer.
 pub type FittedRecognizer = (Box<dyn Recognizer>, bool);
+
+/// The mapping and the profile that the bridge runs.
+#[derive(Resource, Clone)]
+pub struct BridgeConfig {
+    pub mapping: Arc<Mapping>,
+    pub profile: Arc<Profile>,
+}
 
 impl BridgeConfig {
     /// Returns the gesture that toggles sleep, or `None` if the mapping is always awake.
@@ -81,7 +91,7 @@ impl BridgeConfig {
     pub(super) fn recognizes_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.mapping, &other.mapping);
         (&a.recognizers, a.method, &a.wake) == (&b.recognizers, b.method, &b.wake)
-            && std::sync::Arc::ptr_eq(&self.profile, &other.profile)
+            && Arc::ptr_eq(&self.profile, &other.profile)
     }
 
     /// Returns a new signal for a sensor, with the alignment from its last calibration.

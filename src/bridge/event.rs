@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::clock::is_due;
 use super::health::Health;
-use crate::devices::output::Telemetry;
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::{Gesture, Name, Phase};
+use crate::model::status::Telemetry;
 
 /// Something that happened in the bridge.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -24,59 +24,44 @@ pub struct Event {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub enum EventKind {
-    Gesture {
-        gesture: Name,
-        phase: Phase,
-        sensor: Name,
-    },
-    /// A gesture was recognised, and sent no command.
-    Dropped {
-        gesture: Name,
-        sensor: Name,
-        reason: DropReason,
-    },
+    /// A gesture started or ended.
+    Gesture { gesture: Name, phase: Phase, sensor: Name },
+    /// A gesture was recognized, but sent no command.
+    Dropped { gesture: Name, sensor: Name, reason: DropReason },
+    /// Sinew woke, so gestures give commands.
     Wake,
-    Sleep {
-        reason: SleepReason,
-    },
+    /// Sinew went to sleep.
+    Sleep { reason: SleepReason },
     /// A stop button was pressed.
     Stop,
-    Layer {
-        layer: Name,
-    },
+    /// Another layer of bindings became active.
+    Layer { layer: Name },
+    /// A command was sent to an output.
     Command {
         output: Name,
         #[serde(flatten)]
         command: Command,
     },
-    Sensor {
-        sensor: Name,
-        ok: bool,
-        detail: String,
-    },
-    Output {
-        output: Name,
-        ok: bool,
-        detail: String,
-    },
+    /// A sensor connected, was lost or came back.
+    Sensor { sensor: Name, ok: bool, detail: String },
+    /// An output's status changed.
+    Output { output: Name, ok: bool, detail: String },
+    /// A vehicle reported its battery or flight state.
     Vehicle {
         output: Name,
         #[serde(flatten)]
         telemetry: Telemetry,
     },
-    Unavailable {
-        gesture: Name,
-        detail: String,
-    },
+    /// The connected sensors cannot give a gesture or an analog input.
+    Unavailable { gesture: Name, detail: String },
+    /// A sensor's health changed.
     Health {
         sensor: Name,
         #[serde(flatten)]
         health: Health,
     },
-    Reload {
-        ok: bool,
-        detail: String,
-    },
+    /// A reload succeeded, or failed and left the old mapping running.
+    Reload { ok: bool, detail: String },
 }
 
 /// Why a recognized gesture sent no command.

@@ -5,8 +5,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use anyhow::{Result, anyhow};
 
-use super::config::FittedRecognizer;
-use super::step::BridgeConfig;
+use super::config::{BridgeConfig, FittedRecognizer};
 use crate::model::gesture::Name;
 use crate::model::signal::SensorInfo;
 

@@ -3,19 +3,12 @@
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 
-use super::stages::emit::OutputLink;
-use super::stages::guard::Output;
+use super::components::{ClosingOutput, Output, OutputLink};
 use super::{Bridge, BridgeConfig};
 use crate::devices::output::Link;
-use crate::model::command::Family;
-use crate::model::gesture::Name;
 
 /// An output that is not running yet, and the link to its device if it has one.
 pub(super) type NewOutput = (Output, Option<Link>);
-
-/// The name and family of an output that has left the mapping, and whose device is coming to rest.
-#[derive(Component)]
-pub(super) struct ClosingOutput(pub Name, pub Family);
 
 impl Bridge {
     /// Starts opening each output of `config` that is not already running, or whose device refused to open.
@@ -27,7 +20,8 @@ impl Bridge {
         for (name, output_config) in &config.mapping.outputs {
             let is_this = |output: &Output| output.name == *name && output.config == *output_config;
             if !running.iter(&self.world).any(|(output, link)| is_this(output) && works(link)) {
-                new.push((Output::new(name.clone(), output_config.clone()), (self.open)(output_config)?));
+                let link = (self.open)(output_config)?;
+                new.push((Output::new(name.clone(), output_config.clone()), link));
             }
         }
         // Waiting stalls the bridge, so wait for refusals only if no running output stays open.
@@ -70,7 +64,7 @@ impl Bridge {
         let removed = removed
             .map(|(entity, output)| (entity, ClosingOutput(output.name.clone(), output.config.family())));
         for (entity, closing) in removed.collect::<Vec<_>>() {
-            // Dropping a link waits for a landing, so it closes in the background.
+            // Dropping a link blocks until a landing ends, so keep it while it closes in the background.
             match self.world.entity_mut(entity).remove::<Output>().insert(closing).get::<OutputLink>() {
                 Some(link) => link.0.close(),
                 None => drop(self.world.despawn(entity)),

@@ -3,12 +3,13 @@
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 
+use super::components::Sensor;
+use super::config::BridgeConfig;
 use super::event::{EventKind, SleepReason};
 use super::fit::Fit;
 use super::stages::gate::Gate;
-use super::stages::ingest::Sensor;
 use super::stages::map::Mapper;
-use super::step::{BridgeConfig, Halt};
+use super::step::Halt;
 use super::{Bridge, Opener};
 use crate::model::gesture::Gesture;
 use crate::model::signal::SensorInfo;
@@ -79,7 +80,7 @@ impl Bridge {
             self.restart(entity, signal, fit);
         }
         self.halt(Halt::Reload);
-        // Gestures under way refer to the old mapping's bindings.
+        // The old mapper's state refers to the old mapping's bindings by index.
         self.world.insert_resource(Mapper::default());
         let mut gate = self.world.resource_mut::<Gate>();
         let was_asleep = gate.is_asleep();

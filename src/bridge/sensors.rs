@@ -5,11 +5,11 @@ use bevy_ecs::prelude::*;
 
 use super::Bridge;
 use super::clock::Clock;
+use super::components::{HealthMonitor, Presence, RunningRecognizer, Sensor};
+use super::config::BridgeConfig;
 use super::event::{EventKind, EventLog};
 use super::fit::Fit;
-use super::health::{Health, HealthMonitor};
-use super::stages::ingest::{Presence, Sensor};
-use super::stages::recognize::RunningRecognizer;
+use super::health::Health;
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, SensorInfo, Signal};
 
@@ -37,14 +37,14 @@ impl Bridge {
             Some((entity, can_resume)) => {
                 self.lose(entity, "it reconnected");
                 if !can_resume {
-                    let (signal, fit) = (config.signal(name, info)?, (self.fitter)(&config, name, info));
+                    let (signal, fit) = (config.signal(name, info)?, self.start_fit(&config, name, info));
                     self.restart(entity, signal, fit);
                 }
                 entity
             }
             None => {
                 let mut sensor = Sensor::new(name.clone(), config.signal(name, info)?);
-                sensor.fit = Some((self.fitter)(&config, name, info));
+                sensor.fit = Some(self.start_fit(&config, name, info));
                 self.world.spawn(sensor).id()
             }
         };
@@ -60,7 +60,11 @@ impl Bridge {
         Ok(())
     }
 
-    /// Gives a sensor a fresh signal, and no recognizers until `fit` is done.
+    fn start_fit(&mut self, config: &BridgeConfig, name: &Name, info: SensorInfo) -> Fit {
+        (self.fitter)(config, name, info)
+    }
+
+    /// Gives a sensor a new signal, and removes its recognizers. `fit` supplies the new ones.
     pub(super) fn restart(&mut self, entity: Entity, signal: Signal, fit: Fit) {
         let now = self.world.resource::<EventLog>().now;
         let sensor = self.sensor_mut(entity);
@@ -77,8 +81,9 @@ impl Bridge {
             if let Some(recognizers) = sensor.fit.as_mut().and_then(Fit::take) {
                 let name = sensor.name.clone();
                 sensor.fit = None;
+                let recognizers = recognizers?;
                 self.world.spawn_batch(
-                    recognizers?.into_iter().map(|fitted| RunningRecognizer::new(entity, &name, fitted)),
+                    recognizers.into_iter().map(|fitted| RunningRecognizer::new(entity, &name, fitted)),
                 );
             }
         }

@@ -1,17 +1,14 @@
 //! A copy of the bridge's state, for display.
 
+use super::components::{HealthMonitor, Output, OutputMonitor, Presence, RunningRecognizer, Sensor};
 use super::event::EventLog;
-use super::health::{Health, HealthMonitor};
+use super::health::Health;
 use super::stages::gate::Gate;
-use super::stages::guard::Output;
-use super::stages::ingest::{Presence, Sensor};
-use super::stages::output_status::OutputMonitor;
-use super::stages::recognize::RunningRecognizer;
 use super::{Bridge, BridgeConfig};
-use crate::devices::output::Telemetry;
 use crate::model::command::Family;
 use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, ticks};
+use crate::model::status::Telemetry;
 use crate::recognize::{Gauge, Reading};
 
 /// The state of the bridge at one moment.
@@ -35,7 +32,7 @@ pub struct SensorView {
     /// Whether the sensor is sending samples that are free of noise.
     pub live: bool,
     pub health: Health,
-    /// Each channel's natural log of RMS, aligned.
+    /// The natural log of each channel's RMS, after alignment.
     pub levels: Vec<f32>,
     /// The latest reading of each gesture, apart from the wake recognizer's.
     pub readings: Vec<(Name, Reading)>,

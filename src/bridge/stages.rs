@@ -7,6 +7,7 @@ pub mod emit;
 pub mod gamepad;
 pub mod gate;
 pub mod guard;
+pub mod health;
 pub mod ingest;
 pub mod map;
 pub mod output_status;

@@ -1,12 +1,8 @@
-//! What the stages hand to each other within one step.
-
-use std::sync::Arc;
+//! One step of the pipeline: its stages, and the state that they pass to each other.
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::ScheduleLabel;
 
-use crate::files::mapping::Mapping;
-use crate::files::profile::Profile;
 use crate::model::command::Command;
 use crate::model::gesture::{Gesture, Name, Phase};
 
@@ -41,14 +37,7 @@ pub enum BridgeSystems {
     Emit,
 }
 
-/// What the user configured.
-#[derive(Resource, Clone)]
-pub struct BridgeConfig {
-    pub mapping: Arc<Mapping>,
-    pub profile: Arc<Profile>,
-}
-
-/// A change in a gesture.
+/// The start or end of a gesture.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edge {
     Start(Gesture),
@@ -99,7 +88,7 @@ pub struct StepState {
     pub ticking: Option<Entity>,
     /// The most severe halt raised in this step.
     pub halt: Option<Halt>,
-    /// A sensor has just been lost for long enough that Sinew sleeps.
+    /// A sensor has just been lost for long enough to put Sinew to sleep.
     pub is_long_loss: bool,
     /// Edges from the wake recognizers.
     pub wake_edges: Vec<Edge>,
@@ -123,6 +112,7 @@ pub struct StepState {
 }
 
 impl StepState {
+    /// Asks for a halt. If a step has several, the most severe one is carried out.
     pub fn raise_halt(&mut self, halt: Halt) {
         self.halt = self.halt.max(Some(halt));
     }

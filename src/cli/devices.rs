@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::print;
-use crate::devices::doctor::{DeviceList, ListedDevice, SCAN_TIME, Usage, find_devices};
+use crate::devices::discovery::{DeviceList, ListedDevice, SCAN_TIME, Usage, find_devices};
 
 /// List the sensors, robots and gamepads in reach, and how to name each
 #[derive(clap::Args)]

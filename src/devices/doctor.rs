@@ -3,10 +3,10 @@
 mod diagnosis;
 mod facts;
 
-pub use crate::devices::discovery::{DeviceList, ListedDevice, SCAN_TIME, Usage, find_devices};
-pub use diagnosis::Finding;
+pub use diagnosis::{Finding, diagnose};
+pub use facts::Facts;
 
 /// Checks Bluetooth, serial ports, uinput and the display.
 pub fn run_checks() -> Vec<Finding> {
-    diagnosis::diagnose(&facts::Facts::gather())
+    diagnose(&Facts::gather())
 }

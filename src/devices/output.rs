@@ -29,67 +29,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 pub use link::Link;
 pub use ros1::keep_ros1_on_loopback;
-use serde::Serialize;
 pub use simulated::{Simulated, Vehicle};
 
 use crate::model::command::{Command, OutputConfig};
-
-/// Something that the user should hear about an output.
-#[derive(Clone, Debug, PartialEq)]
-pub enum OutputStatus {
-    /// It works; the text names the back end or the address in use.
-    Ready(String),
-    /// It does not work now; the text names the cause and the fix.
-    Trouble(String),
-    /// The same, for a vehicle that is out of reach. It is stopped, and given no move or take-off
-    /// until its status changes, so that it stands still when it comes back.
-    Lost(String),
-    Telemetry(Telemetry),
-    /// The output is closing, and waits up to this long for its drone to land.
-    AwaitingLanding(Duration),
-    /// The output has closed without showing that it is released, at a stand and on its way down.
-    NotAtRest,
-}
-
-impl OutputStatus {
-    /// The same status, with more to say.
-    fn with_note(mut self, note: &str) -> Self {
-        if let Self::Ready(text) | Self::Trouble(text) | Self::Lost(text) = &mut self {
-            *text += &format!("; {note}");
-        }
-        self
-    }
-}
-
-/// What a vehicle says of itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-pub struct Telemetry {
-    pub battery_percent: Option<u8>,
-    pub flight: Option<Flight>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Flight {
-    Landed,
-    TakingOff,
-    Flying,
-    Landing,
-}
-
-impl std::fmt::Display for Telemetry {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let flight = self.flight.map(|flight| match flight {
-            Flight::Landed => "landed".into(),
-            Flight::TakingOff => "taking off".into(),
-            Flight::Flying => "flying".into(),
-            Flight::Landing => "landing".into(),
-        });
-        let battery = self.battery_percent.map(|percent| format!("battery {percent}%"));
-        let known: Vec<String> = flight.into_iter().chain(battery).collect();
-        if known.is_empty() { f.write_str("no readings") } else { f.write_str(&known.join(", ")) }
-    }
-}
+use crate::model::status::{OutputStatus, Telemetry};
 
 /// A keyboard, a drone or the like. It lives on one thread, and no method should wait for long.
 ///

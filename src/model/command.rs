@@ -50,7 +50,7 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether it is a move at no speed, which is how a move ends.
+    /// Whether the command is a `Move` at zero velocity, which is how a move ends.
     pub fn is_standstill(&self) -> bool {
         *self == Self::Move(Velocity::default())
     }

@@ -34,7 +34,7 @@ pub const TICK_S: f32 = 1.0 / TICK_HZ as f32;
 pub const HISTORY_TICKS: usize = 200;
 /// How long filtered samples are kept, in seconds.
 const SAMPLE_HISTORY_S: f64 = 0.5;
-/// Keeps the logarithm of a dead channel finite, even for a sensor that reports volts.
+/// The floor on power. It keeps the logarithm of a dead channel finite, even for a sensor that reports volts.
 const MIN_POWER: f32 = 1e-20;
 
 /// Converts seconds to the nearest whole number of ticks.
@@ -167,13 +167,14 @@ impl Signal {
         self.power.row(ticks_ago)
     }
 
-    /// Each channel's natural log of RMS over the newest `ticks`, aligned.
+    /// Fills `out` with each channel's natural log of RMS over the newest `ticks`, aligned.
     pub fn log_rms(&self, ticks: usize, out: &mut [f32]) {
         self.unaligned_log_rms(ticks, out);
         self.align(out);
     }
 
-    /// As [`Signal::log_rms`], with dead electrodes mended before alignment can spread them.
+    /// Like [`Signal::log_rms`], but repairs dead electrodes first, so that alignment cannot spread their
+    /// values.
     pub fn repaired_log_rms(&self, ticks: usize, repairer: &mut MapRepairer, out: &mut [f32]) {
         self.unaligned_log_rms(ticks, out);
         repairer.repair(out);

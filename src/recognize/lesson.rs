@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
+use serde::{Deserialize, Serialize};
 
-use super::ExampleFeatures;
 use crate::model::gesture::{self, Name};
 use crate::model::signal::{Alignment, Batch, SensorInfo, Signal};
 use crate::model::text;
@@ -24,6 +24,16 @@ pub struct Example<'a> {
     pub label: &'a Name,
     /// The run's index among the runs of all takes, from 0.
     pub index: usize,
+}
+
+/// The features of one run of one label, `rest` and `other` included.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[serde(rename = "Specimen")]
+pub struct ExampleFeatures {
+    pub label: Name,
+    /// Feature vectors of equal length. Each learner defines their meaning.
+    pub frames: Vec<Vec<f32>>,
 }
 
 /// What a recognizer is trained on: takes from one sensor.

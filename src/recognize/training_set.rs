@@ -6,23 +6,14 @@
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::{Context, Lesson, Method, Recognizer};
+use super::{Context, ExampleFeatures, Lesson, Method, Recognizer};
 use crate::model::gesture::{Name, is_gesture};
 use crate::model::text;
 
 /// The most gestures in one recognizer. Some fits take time and memory for every pair of gestures.
 const MAX_GESTURES: usize = 100;
 
-/// The features of one run of one label, `rest` and `other` included.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ExampleFeatures {
-    pub label: Name,
-    /// Rows of one length, whose meaning is the learner's.
-    pub frames: Vec<Vec<f32>>,
-}
-
-/// One way of learning gestures.
+/// Trains one kind of recognizer.
 pub trait Learner: Sync {
     /// Returns the features of a lesson's examples. Profiles store them, so their meaning must never change.
     fn extract_features(&self, lesson: &Lesson, method: Method) -> Result<Vec<ExampleFeatures>>;

@@ -2,27 +2,18 @@
 
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::JoinHandle;
-use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
 
-use super::live::{LiveBridge, Request, RequestSender};
-use crate::bridge::{BridgeConfig, Event, Opener, Snapshot};
-use crate::devices::source::{Report, Source};
+use super::live::{BridgeUpdate, LiveBridge, Request, RequestSender};
+use crate::bridge::{BridgeConfig, Event, Opener};
+use crate::devices::source::Source;
 use crate::model::gesture::Name;
 
 /// How many updates may wait for the window: about half a minute's worth. Later ones are dropped.
 const MAX_UPDATES: usize = 4096;
 /// How long the simulated arm may send nothing before it counts as lost.
 const SIMULATED_SILENCE_S: f64 = 5.0;
-
-/// Something for the watcher, in the order that it happened.
-pub enum BridgeUpdate {
-    Report(Name, Report),
-    Event(Event),
-    /// About one a tick, with when it was taken.
-    Snapshot(Box<Snapshot>, Instant),
-}
 
 /// Dropping it releases, stops and lands everything, and waits for that.
 pub struct BridgeThread {

@@ -11,10 +11,10 @@ use cue::Cue;
 use scores::Scores;
 
 use crate::bridge::{Bridge, BridgeConfig, EventKind};
-use crate::devices::source::Report;
 use crate::files::mapping::Mapping;
 use crate::files::profile::{Profile, TrainingOptions};
 use crate::model::gesture::{EXTENSION, Name, Phase, Placement, SNAP, is_gesture};
+use crate::model::report::Report;
 use crate::model::signal::Batch;
 use crate::recognize::{Lesson, RecognizerKind};
 

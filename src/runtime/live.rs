@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::BridgeUpdate;
 use super::sources::{DISCONNECT_TIMEOUT, SourceMessage, Sources};
-use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload};
+use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload, Snapshot};
 use crate::devices::source::gamepad::{GamepadReader, GamepadUpdate};
-use crate::devices::source::{Cue, Report, Source};
+use crate::devices::source::{Cue, Source};
 use crate::files::mapping::Mapping;
 use crate::model::command::GamepadState;
 use crate::model::gesture::{CONTROLLER, Name};
+use crate::model::report::Report;
 
 /// The longest that the loop sleeps, because the outputs' dead-man timers need a regular heartbeat.
 const HEARTBEAT_S: f64 = 0.04;
@@ -22,6 +22,14 @@ const QUEUE: usize = 256;
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(10);
 /// A terminal or `timeout` can deliver one Ctrl-C twice within this time.
 const SAME_CTRL_C: Duration = Duration::from_millis(100);
+
+/// Something for the watcher, in the order that it happened.
+pub enum BridgeUpdate {
+    Report(Name, Report),
+    Event(Event),
+    /// About one a tick, with when it was taken.
+    Snapshot(Box<Snapshot>, Instant),
+}
 
 /// What other threads can ask of a live bridge.
 pub enum Request {

@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use crate::bridge::{Bridge, BridgeConfig, Event};
-use crate::devices::source::Report;
 use crate::files::recording::Reader;
 use crate::model::gesture::Name;
+use crate::model::report::Report;
 use crate::model::signal::TICK_HZ;
 
 /// Plays recordings that began at the same moment, until the shortest ends.

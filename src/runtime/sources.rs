@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 
-use crate::devices::source::{Cue, Feed, Report, Source};
+use crate::devices::source::{Cue, Feed, Source};
 use crate::model::gesture::Name;
+use crate::model::report::Report;
 
 /// How long the sources get, at exit, to restore their devices' settings and disconnect.
 pub const DISCONNECT_TIMEOUT: Duration = Duration::from_secs(2);

@@ -1,16 +1,13 @@
 //! Chooses the gestures that fret and strum on the player's sensors, and turns them into the judge's input.
 
-use serde::{Deserialize, Serialize};
-
-use super::{FRETS, Input, Records};
+use super::{FINGERS, FRETS, Input, Records, StrumMode};
 use crate::bridge::{Event, EventKind};
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::gesture::{Name, Phase, Placement};
 use crate::recognize::{Method, RecognizerKind, primitives};
 
-pub const FINGERS: [&str; FRETS] = ["index", "middle", "ring"];
-/// The recognizers whose gestures are held, the quickest first.
+/// The recognizers whose gestures can be held as frets, the quickest first.
 const HELD_RECOGNIZERS: [RecognizerKind; 3] =
     [RecognizerKind::Fingers, RecognizerKind::Poses, RecognizerKind::Grid];
 /// A flick is reported when it ends. A pose that starts within this time of that is part of the flick.
@@ -18,17 +15,7 @@ const FLICK_S: f64 = 0.25;
 /// The gap in the samples that counts as a lost signal. A game can allow a longer one than a vehicle can.
 const LOST_AFTER_S: f64 = 0.5;
 
-/// How the player strums.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename = "Mode")]
-pub enum StrumMode {
-    #[default]
-    TwoBands,
-    Flick,
-    Key,
-    Automatic,
-}
-
+/// The player's fret and strum gestures, and which frets are held.
 pub struct Controls {
     /// The mode in use: the player's choice, or `Automatic` if that needs a second armband and there is none.
     pub mode: StrumMode,
@@ -127,11 +114,5 @@ impl Controls {
         }
         let changed = (self.fret() != before).then(|| Input::Fret(self.fret()));
         changed.into_iter().chain(strums.then_some(Input::Strum)).collect()
-    }
-}
-
-impl StrumMode {
-    fn needs_primitives(self) -> bool {
-        matches!(self, Self::TwoBands | Self::Flick)
     }
 }

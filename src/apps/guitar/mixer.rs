@@ -15,26 +15,7 @@ const FADE_S: f32 = 0.01;
 /// The sound of an overstrum: two low strings a semitone apart, damped at once.
 const OVERSTRUM_SOUNDS: [Sound; 2] = [Sound::Bass(45), Sound::Bass(46)];
 
-/// One decoded audio file, in mono.
-#[derive(Clone)]
-pub struct Stem {
-    pub samples: Arc<[i16]>,
-    pub rate_hz: f64,
-    pub is_lead: bool,
-}
-
-impl Stem {
-    fn at(&self, t: f64) -> f32 {
-        let row = t * self.rate_hz;
-        match self.samples.get(row as usize..) {
-            Some(&[a, b, ..]) if t >= 0.0 => {
-                (f32::from(a) + (f32::from(b) - f32::from(a)) * row.fract() as f32) / f32::from(i16::MAX)
-            }
-            _ => 0.0,
-        }
-    }
-}
-
+/// Produces a song's mono samples, from its stems or else by synthesising its tones.
 pub struct Mixer {
     song: Arc<Song>,
     notes: Arc<[Note]>,

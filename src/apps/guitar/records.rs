@@ -7,14 +7,38 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::delay_test::DELAYS_MS;
-use super::{Difficulty, FINGERS, FRETS, SongStats, StrumMode};
+use super::{Difficulty, FRETS, SongStats};
 use crate::files::ron_file::{self, RonFile};
 use crate::model::gesture::Name;
 use crate::recognize::RecognizerKind;
 
 const VERSION: u32 = 1;
 const LIMIT_MB: u64 = 8;
+/// The default fret gestures.
+pub const FINGERS: [&str; FRETS] = ["index", "middle", "ring"];
 
+/// How the player strums.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename = "Mode")]
+pub enum StrumMode {
+    /// With a `strum` gesture on a second armband.
+    #[default]
+    TwoBands,
+    /// With a flick of the hand that frets.
+    Flick,
+    /// With a key.
+    Key,
+    /// Not at all: holding the right fret hits the note.
+    Automatic,
+}
+
+impl StrumMode {
+    pub(super) fn needs_primitives(self) -> bool {
+        matches!(self, Self::TwoBands | Self::Flick)
+    }
+}
+
+/// The contents of `guitar.ron`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Records {

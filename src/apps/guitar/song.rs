@@ -7,8 +7,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Stem;
-
 pub const FRETS: usize = 3;
 /// The limits on a song's length, and on the notes in each part.
 pub(super) const MAX_LENGTH_S: f64 = 3600.0;
@@ -82,7 +80,28 @@ pub enum Sound {
     Crash,
 }
 
-/// Every list is in order of time.
+/// One decoded audio file, in mono.
+#[derive(Clone)]
+pub struct Stem {
+    pub samples: Arc<[i16]>,
+    pub rate_hz: f64,
+    pub is_lead: bool,
+}
+
+impl Stem {
+    /// Returns the sample at time `t`, by linear interpolation. Returns 0 outside the audio.
+    pub(super) fn at(&self, t: f64) -> f32 {
+        let row = t * self.rate_hz;
+        match self.samples.get(row as usize..) {
+            Some(&[a, b, ..]) if t >= 0.0 => {
+                (f32::from(a) + (f32::from(b) - f32::from(a)) * row.fract() as f32) / f32::from(i16::MAX)
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+/// A song's notes and sound. Every list of times, notes or tones is sorted by time.
 #[derive(Clone, Default)]
 pub struct Song {
     pub title: String,

@@ -12,8 +12,9 @@ use serde::{Deserialize, Serialize};
 use super::Validator;
 use super::controls::MoveDirection;
 use super::race::{Race, Spot};
-use crate::devices::output::{Telemetry, Vehicle};
+use crate::devices::output::Vehicle;
 use crate::model::command::Command;
+use crate::model::status::Telemetry;
 
 /// The radius of a hoop's rim tube and of its post, in metres.
 pub const TUBE_RADIUS: f32 = 0.02;

@@ -1,8 +1,8 @@
 use super::*;
-use crate::devices::source::Report;
 use crate::devices::source::sim::SimulatedArms;
 use crate::files::profile::Profile;
 use crate::model::gesture::{DEFAULT_SENSOR, Name};
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 use crate::recognize::RecognizerKind;
 

@@ -3,8 +3,9 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{DropReason, EventKind, EventLog};
-use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Step, StepState};
+use crate::bridge::step::{BridgeSystems, Edge, Step, StepState};
 use crate::files::mapping::{Mapping, Selector};
 use crate::model::gesture::{Gesture, Phase, Placement};
 

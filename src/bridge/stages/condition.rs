@@ -4,8 +4,8 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::gamepad::PhysicalGamepad;
-use super::ingest::{Presence, Sensor};
 use crate::bridge::clock::Clock;
+use crate::bridge::components::{Presence, Sensor};
 use crate::bridge::event::EventLog;
 use crate::bridge::step::{BridgeSystems, Step, StepState};
 

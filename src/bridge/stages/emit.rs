@@ -4,10 +4,9 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::gate::Gate;
-use super::guard::Output;
+use crate::bridge::components::{NotifiedAwake, Output, OutputLink};
 use crate::bridge::event::{EventKind, EventLog};
 use crate::bridge::step::{BridgeSystems, Step, StepState};
-use crate::devices::output::Link;
 use crate::model::command::{Command, Family, Notice};
 use crate::model::gesture::Phase;
 
@@ -15,15 +14,7 @@ pub fn plugin(app: &mut App) {
     app.add_systems(Step, (emit, notify).chain().in_set(BridgeSystems::Emit));
 }
 
-/// An open device. In a replay no output has one.
-#[derive(Component)]
-#[require(NotifiedAwake)]
-pub struct OutputLink(pub Link);
-
-/// Whether the device was last told that Sinew is awake.
-#[derive(Component, Default)]
-struct NotifiedAwake(Option<bool>);
-
+/// Sends the commands that the guard allowed, reports each as an event, and ends the step.
 fn emit(
     outputs: Query<(&Output, Option<&OutputLink>)>,
     mut step: ResMut<StepState>,
@@ -42,6 +33,7 @@ fn emit(
         let command = if command.is_standstill() { Command::Stop } else { command };
         log.push(EventKind::Command { output: output.name.clone(), command });
     }
+    // Logged last, so that the halt's commands are not delayed.
     step.clear();
 }
 

@@ -7,8 +7,9 @@ use bevy_ecs::prelude::*;
 use super::gate::Gate;
 use super::map::Mapper;
 use crate::bridge::clock::Clock;
+use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventKind, EventLog, SleepReason};
-use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
+use crate::bridge::step::{BridgeSystems, Edge, Halt, Step, StepState};
 use crate::model::command::{Axis, Button, Command, GamepadState, Key, Velocity};
 use crate::model::gesture::{CONTROLLER, Gesture};
 

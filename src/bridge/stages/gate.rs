@@ -3,11 +3,11 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::ingest::{Presence, Sensor};
-use super::recognize::RunningRecognizer;
 use crate::bridge::clock::Clock;
+use crate::bridge::components::{Presence, RunningRecognizer, Sensor};
+use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{DropReason, EventKind, EventLog, SleepReason};
-use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
+use crate::bridge::step::{BridgeSystems, Edge, Halt, Step, StepState};
 use crate::model::gesture::{CONTROLLER, Gesture, Name, Phase};
 
 /// A gesture that starts this soon after the wake gesture counts as part of it.

@@ -11,10 +11,11 @@ use bevy_ecs::prelude::*;
 use trigger::{ActiveBindings, Firing, Now, Triggers};
 
 use super::gate::Gate;
-use super::ingest::Sensor;
 use crate::bridge::clock::Clock;
+use crate::bridge::components::Sensor;
+use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventLog, SleepReason};
-use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
+use crate::bridge::step::{BridgeSystems, Edge, Halt, Step, StepState};
 use crate::files::mapping::{Action, BASE_LAYER, Binding, Mapping};
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::{Gesture, Name};

@@ -3,15 +3,14 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::emit::OutputLink;
-use super::guard::Output;
 use super::ingest::pick_tick;
 use super::map::Mapper;
+use crate::bridge::components::{ClosingOutput, Output, OutputLink, OutputMonitor};
+use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventKind, EventLog};
-use crate::bridge::outputs::ClosingOutput;
-use crate::bridge::step::{BridgeConfig, BridgeSystems, Halt, Step, StepState};
-use crate::devices::output::{OutputStatus, Telemetry};
+use crate::bridge::step::{BridgeSystems, Halt, Step, StepState};
 use crate::model::command::Family;
+use crate::model::status::OutputStatus;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(
@@ -23,19 +22,7 @@ pub fn plugin(app: &mut App) {
     );
 }
 
-/// An output's news that has not been acted on.
-#[derive(Component, Default)]
-pub struct OutputMonitor {
-    pub pending: Vec<OutputStatus>,
-    /// Its device was stopped because the bridge fell silent.
-    pub stalled: bool,
-    refused: bool,
-    lost: bool,
-    /// From the latest news that has been.
-    pub status: Option<(bool, String)>,
-    pub telemetry: Telemetry,
-}
-
+/// Sends each device a heartbeat, and collects its statuses.
 fn poll_links(mut links: Query<(&OutputLink, &mut OutputMonitor)>) {
     for (OutputLink(link), mut monitor) in &mut links {
         monitor.stalled |= link.heartbeat();

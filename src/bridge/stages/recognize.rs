@@ -3,65 +3,22 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::ingest::{Presence, Sensor};
 use crate::bridge::clock::Clock;
-use crate::bridge::config::FittedRecognizer;
+use crate::bridge::components::{Presence, RunningRecognizer, Sensor};
+use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventKind, EventLog};
-use crate::bridge::step::{BridgeConfig, BridgeSystems, Edge, Halt, Step, StepState};
-use crate::model::gesture::{Gesture, Name};
+use crate::bridge::step::{BridgeSystems, Edge, Halt, Step, StepState};
+use crate::model::gesture::Gesture;
 use crate::model::signal::{HandState, TICK_HZ};
-use crate::recognize::{Reading, Recognizer, State};
+use crate::recognize::{Reading, State};
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Step, (read_tick, watch_activity, find_edges).chain().in_set(BridgeSystems::Recognize))
         .add_systems(Step, note_halt.in_set(BridgeSystems::Guard));
 }
 
-/// One recognizer on one sensor.
-#[derive(Component)]
-pub struct RunningRecognizer {
-    pub sensor: Entity,
-    /// Its gesture toggles sleep.
-    pub wakes: bool,
-    pub gestures: Vec<Gesture>,
-    pub readings: Vec<Reading>,
-    /// How many of the sensor's ticks in a row each gesture has been active for. A gap does not reset it.
-    active_ticks: Vec<u32>,
-    /// The gestures that were active when their sensor turned out to be noisy, and still are, so that they
-    /// outrank no other sensor's. A stop or a landing is never muted.
-    muted: Vec<bool>,
-    pub recognizer: Box<dyn Recognizer>,
-}
-
-impl RunningRecognizer {
-    pub fn new(sensor: Entity, sensor_name: &Name, (recognizer, wakes): FittedRecognizer) -> Self {
-        let gestures: Vec<_> = recognizer
-            .gestures()
-            .into_iter()
-            .map(|name| Gesture { sensor: sensor_name.clone(), name })
-            .collect();
-        Self {
-            sensor,
-            wakes,
-            readings: vec![Reading::default(); gestures.len()],
-            active_ticks: vec![0; gestures.len()],
-            muted: vec![false; gestures.len()],
-            gestures,
-            recognizer,
-        }
-    }
-
-    pub fn is_forming(&self) -> bool {
-        self.readings.iter().any(|reading| reading.state == State::Forming)
-    }
-
-    /// The gestures being made, each with the ticks that it has lasted.
-    fn active(&self) -> impl Iterator<Item = (&Gesture, u32)> {
-        let is_made = |at: &usize| self.readings[*at].state == State::Active && !self.muted[*at];
-        (0..self.gestures.len()).filter(is_made).map(|at| (&self.gestures[at], self.active_ticks[at]))
-    }
-}
-
+/// Runs the ticking sensor's recognizers. Clears the readings of sensors that are not live, and of all on
+/// exit.
 pub fn read_tick(
     sensors: Query<&Sensor>,
     mut recognizers: Query<&mut RunningRecognizer>,

@@ -8,12 +8,12 @@ use proptest::test_runner::RngSeed;
 
 use super::rig::{Rig, config, fly, gamepad, key};
 use crate::bridge::{BridgeConfig, EventKind};
-use crate::devices::output::{Flight, OutputStatus, Telemetry};
-use crate::devices::source::Report;
 use crate::devices::source::sim::Side;
 use crate::files::mapping::Mapping;
 use crate::model::command::{Command, Velocity};
+use crate::model::report::Report;
 use crate::model::signal::TICK_HZ;
+use crate::model::status::{Flight, OutputStatus, Telemetry};
 use crate::runtime::SimulatedRun;
 
 const TAP_TICKS: u32 = 4;

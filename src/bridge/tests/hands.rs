@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::rig::{config, key};
 use crate::bridge::Bridge;
-use crate::devices::source::Report;
 use crate::devices::source::sim::{Arm, perform, perform_without_pauses};
 use crate::files::profile::{Profile, TrainingOptions};
 use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::report::Report;
 use crate::model::signal::Batch;
 use crate::recognize::{Method, RecognizerKind};
 

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use crate::bridge::event::SleepReason;
 use crate::bridge::health::Health;
 use crate::bridge::{DropReason, Event, EventKind};
-use crate::devices::output::{Flight, Telemetry};
 use crate::model::command::{Axis, Command, Key, Velocity};
 use crate::model::gesture::{Name, Phase};
+use crate::model::status::{Flight, Telemetry};
 
 #[track_caller]
 fn assert_has(kind: EventKind, fields: Value) {

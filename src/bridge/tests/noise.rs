@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::rig::{config, fly, key};
 use crate::bridge::{Bridge, EventKind, Fit};
-use crate::devices::source::{Report, sim};
+use crate::devices::source::sim;
 use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo, TICK_HZ, ticks};
 
 /// A live bridge with the real recognizers, on 200 Hz samples.

@@ -2,16 +2,15 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::bridge::stages::guard::Output;
-use crate::bridge::stages::output_status::OutputMonitor;
+use crate::bridge::components::{Output, OutputMonitor};
 use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit};
-use crate::devices::output::OutputStatus;
-use crate::devices::source::Report;
 use crate::files::mapping::Mapping;
 use crate::files::ron_file::RonFile;
 use crate::model::command::{Button, GamepadState};
 use crate::model::gesture::{BUILT_IN, DEFAULT_SENSOR, Name, SNAP};
+use crate::model::report::Report;
 use crate::model::signal::{Batch, Imu, SensorInfo, Signal, TICK_HZ, ticks};
+use crate::model::status::OutputStatus;
 use crate::recognize::{Reading, Recognizer, State};
 
 const SENSORS: [&str; 2] = [DEFAULT_SENSOR, "left"];

@@ -2,8 +2,9 @@
 
 use super::rig::{config, fly, key};
 use crate::bridge::{Bridge, Event, EventKind};
-use crate::devices::source::{Report, sim};
+use crate::devices::source::sim;
 use crate::model::gesture::{DEFAULT_SENSOR, Phase};
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 
 fn bridge_on(info: SensorInfo) -> Bridge {

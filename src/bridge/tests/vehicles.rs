@@ -1,10 +1,10 @@
 //! Moves, stops, take-offs and landings.
 
 use super::rig::{Rig, fly, untimed};
-use crate::bridge::stages::guard::Output;
-use crate::devices::output::{Flight, OutputStatus, Telemetry};
+use crate::bridge::components::Output;
 use crate::files::mapping::Safety;
 use crate::model::command::OutputConfig;
+use crate::model::status::{Flight, OutputStatus, Telemetry};
 
 fn drone(settings: &str) -> Rig {
     let bindings = [

@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::{Ticks, ticks};
 use crate::bridge::Bridge;
-use crate::devices::source::Report;
 use crate::model::gesture::Name;
+use crate::model::report::Report;
 use crate::model::signal::{Batch, Imu, SensorInfo, Signal};
 use crate::recognize::{Reading, Recognizer, State};
 

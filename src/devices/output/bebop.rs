@@ -18,8 +18,9 @@ use handshake::Connection;
 use protocol::{LANDING_TIME, Protocol};
 
 use super::connector::Connector;
-use super::{Device, OutputStatus, Telemetry, network};
+use super::{Device, network};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 const WORK_EVERY: Duration = Duration::from_millis(25);
 

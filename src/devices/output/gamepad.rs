@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use super::Device;
 use super::schedule::{Schedule, Stroke};
-use super::{Device, OutputStatus};
 use crate::model::command::{Command, GamepadState, Key};
+use crate::model::status::OutputStatus;
 
 /// How long the gamepad stays plugged in after its last release. Unplugging discards the events that a game
 /// has not read, and the game may keep the last state that it saw.

@@ -14,9 +14,10 @@ use anyhow::Result;
 pub use choice::{open, open_uinput};
 use pointer::Pointer;
 
+use super::Device;
 use super::schedule::{Schedule, Stroke};
-use super::{Device, OutputStatus};
 use crate::model::command::{Command, Key};
+use crate::model::status::OutputStatus;
 
 const RECONNECT_EVERY: Duration = Duration::from_millis(200);
 

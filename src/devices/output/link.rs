@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::mailbox::Mailbox;
-use super::{Device, OutputStatus, Simulated, open_device, worker};
+use super::{Device, Simulated, open_device, worker};
 use crate::model::command::{Command, Notice, OutputConfig};
+use crate::model::status::OutputStatus;
 
 /// A device that takes longer than this to open has failed.
 const OPEN_TIMEOUT: Duration = Duration::from_secs(5);

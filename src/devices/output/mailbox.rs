@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::OutputStatus;
 use crate::model::command::{Command, Notice};
+use crate::model::status::OutputStatus;
 
 /// How many commands may be queued before those that start something are dropped.
 const CAPACITY: usize = 256;

@@ -20,9 +20,10 @@ use framing::Framing;
 use protocol::{Health, LANDING_TIME, Protocol};
 use transport::Transport;
 
+use super::Device;
 use super::connector::Connector;
-use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::{Command, Endpoint};
+use crate::model::status::{OutputStatus, Telemetry};
 
 const WORK_EVERY: Duration = Duration::from_millis(25);
 

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::{Device, OutputStatus};
+use super::Device;
 use crate::model::command::{Command, Notice, Velocity};
+use crate::model::status::OutputStatus;
 
 /// The frame of a stamped velocity: REP 105's name for the robot's body.
 pub const FRAME: &str = "base_link";

@@ -3,8 +3,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Device, OutputStatus, Telemetry};
+use super::Device;
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 const STEP: Duration = Duration::from_millis(10);
 /// After a longer stall the simulation skips the extra time, so that the vehicle does not jump.

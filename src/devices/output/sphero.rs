@@ -20,9 +20,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use state::SpheroState;
 
-use super::{Device, OutputStatus, Telemetry};
+use super::Device;
 use crate::devices::bluetooth::{BLUETOOTH_CLEANUP_TIMEOUT, DeviceKind, DeviceSelector, address_length};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 /// How to recognize a Sphero in a Bluetooth scan.
 pub const KIND: DeviceKind = DeviceKind {

@@ -13,9 +13,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use protocol::Protocol;
 
+use super::Device;
 use super::network::{self, FixedPort, UdpClient};
-use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 /// The local ports on which the maker's own programs receive replies, and to which a Tello sends its state.
 const REPLY_PORT: u16 = 8889;

@@ -5,8 +5,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::{Device, OutputStatus, network};
+use super::{Device, network};
 use crate::model::command::{Command, Notice};
+use crate::model::status::OutputStatus;
 
 pub struct Udp {
     socket: UdpSocket,

@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use super::Device;
 use super::mailbox::{Mailbox, Wakeup};
-use super::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 /// The user is told that Sinew is waiting for a landing once the wait has lasted this long.
 const REPORT_WAIT_AFTER: Duration = Duration::from_millis(500);

@@ -5,24 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::model::gesture::Name;
-use crate::model::signal::{Batch, SensorInfo};
-
-/// What a source says about one of its sensors.
-#[derive(Clone, Debug)]
-pub enum Report {
-    /// Samples of this shape follow. Sent again after every reconnection.
-    Connected(SensorInfo),
-    Samples(Batch),
-    /// The device has gone or cannot be found. The text names the cause and the fix.
-    Lost(String),
-    /// Percent, after `Connected`.
-    Battery(u8),
-    /// This many more samples never came, and this many more packets made no sense.
-    Skipped {
-        samples: u64,
-        packets: u64,
-    },
-}
+use crate::model::report::Report;
 
 /// Something for the wearer to feel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use super::{Feed, Report, Source};
+use super::{Feed, Source};
 use crate::files::recording::{Options, Reader};
+use crate::model::report::Report;
 use crate::model::signal::TICK_HZ;
 
 pub fn open(path: &str, options: &Options) -> Result<Box<dyn Source>> {

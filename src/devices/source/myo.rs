@@ -15,9 +15,10 @@ use anyhow::{Result, ensure};
 use codec::{Characteristic, Decoder, Packet};
 pub use direct::open;
 
+use super::Feed;
 use super::relay::{BLUETOOTH_SILENCE_TIMEOUT, Decoded, Relay};
-use super::{Feed, Report};
 use crate::devices::bluetooth::DeviceKind;
+use crate::model::report::Report;
 
 /// How a scan recognises a Myo.
 pub const KIND: DeviceKind = DeviceKind {

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::{Feed, Report};
+use super::Feed;
+use crate::model::report::Report;
 
 const RETRY_DELAY: Duration = Duration::from_millis(500);
 

@@ -3,7 +3,8 @@
 use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
-use super::{Feed, Report};
+use super::Feed;
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 
 /// The longest that one read may block.

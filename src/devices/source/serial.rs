@@ -5,14 +5,14 @@ pub(super) mod port;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail, ensure};
+use port::{MYO_DONGLE_USB_ID, Port, PortFinder};
 
 use super::argument::Argument;
 use super::lines::{self, LineDecoder};
 use super::reconnect::keep_connected;
 use super::relay::Relay;
-use super::{Feed, Source, myo};
+use super::{Feed, Source};
 use crate::files::recording::Options;
-use port::{Port, PortFinder};
 
 /// The baud rates to try, most likely first.
 const BAUDS: [u32; 12] = [
@@ -38,9 +38,7 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     Ok(Box::new(Serial {
         bauds: baud.map_or(BAUDS.to_vec(), |baud| vec![baud]),
         lines: LineDecoder::new(&argument)?,
-        finder: PortFinder::new("serial", "USB serial port", argument.device, |id| {
-            id != myo::dongle::MYO_DONGLE_USB_ID
-        }),
+        finder: PortFinder::new("serial", "USB serial port", argument.device, |id| id != MYO_DONGLE_USB_ID),
     }))
 }
 

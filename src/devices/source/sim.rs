@@ -12,8 +12,9 @@ pub use arm::Arm;
 pub use arms::{Side, SimulatedArms};
 pub use script::Script;
 
-use super::{Feed, Report, Source};
+use super::{Feed, Source};
 use crate::model::gesture::{BUILT_IN, DEFAULT_SENSOR, SNAP};
+use crate::model::report::Report;
 use crate::model::signal::Batch;
 
 /// A Myo's sample rate.

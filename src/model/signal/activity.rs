@@ -1,7 +1,7 @@
 //! Tracks a sensor's overall level, to detect a relaxed hand and a signal that is only noise.
 //!
-//! Levels are the natural log of the RMS over all channels. An envelope's zero is unknown, so it has no
-//! level, and only its recognizers are believed.
+//! A level is the natural log of the RMS over all channels. An envelope has no level, because its zero is
+//! unknown, so for an envelope only the recognizers' output is used.
 
 use std::f32::consts::LN_2;
 use std::fmt;

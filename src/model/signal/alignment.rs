@@ -7,7 +7,7 @@ use super::sensor::Grid;
 /// A mirrored alignment wins only if its error is below this share of the best unmirrored error, because
 /// armbands are seldom flipped.
 const MIRROR_MARGIN: f32 = 0.65;
-/// The variance, in log amplitude, between two tries of one gesture. A better fit than that is luck.
+/// The variance, in log amplitude, between two repetitions of one gesture. A closer fit than this is chance.
 pub(super) const REPEAT_VARIANCE: f32 = 0.02;
 const STEPS_PER_ROW: i32 = 20;
 /// With fewer rows than this, the electrodes lie on separate muscles and cannot be interpolated.
@@ -26,7 +26,7 @@ pub struct Alignment {
 }
 
 impl Alignment {
-    /// The alignment that makes today's pattern of log amplitudes most like the reference.
+    /// Finds the alignment that best matches the `current` log amplitudes to the `reference`, ignoring gain.
     pub fn between(reference: &[f32], current: &[f32], layout: Grid) -> Self {
         let mut moved = vec![0.0; current.len()];
         let mut error = |alignment: Self| {
@@ -67,9 +67,9 @@ impl Alignment {
         row as usize * columns + column as usize
     }
 
-    /// Moves one value a channel, such as log amplitudes, to where it was when trained.
+    /// Fills `out` with per-channel values, such as log amplitudes, moved to their trained positions.
     pub fn apply(&self, layout: Grid, current: &[f32], out: &mut [f32]) {
-        super::bicubic::resample(self, layout, current, out);
+        super::bicubic::resample(|row| self.source_row(row), self.slide, layout, current, out);
     }
 }
 

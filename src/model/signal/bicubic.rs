@@ -1,21 +1,28 @@
 //! Bicubic interpolation between the electrodes of a ring or an array. Linear interpolation would flatten
 //! each muscle's peak.
 
-use super::{Alignment, Grid};
+use super::Grid;
 
-/// Moves a map to where it was when trained. Past an edge, the edge's values carry on.
-pub(super) fn resample(alignment: &Alignment, layout: Grid, current: &[f32], out: &mut [f32]) {
+/// Fills `out` by reading each row at `source_row(row)` and each column at `column + slide`.
+/// Positions past an edge take the edge's values.
+pub(super) fn resample(
+    source_row: impl Fn(usize) -> f32,
+    slide: f32,
+    layout: Grid,
+    current: &[f32],
+    out: &mut [f32],
+) {
     let Grid { rows, columns, open } = layout;
     // The kernel undershoots beside a peak, which must not make a power negative.
     let min = current.iter().copied().fold(f32::MAX, f32::min);
     for column in 0..columns {
-        let along = taps(column as f32 + alignment.slide, columns, true);
+        let along = taps(column as f32 + slide, columns, true);
         for row in 0..rows {
             let line = |row: usize| match columns {
                 1 => current[row],
                 _ => along.iter().map(|(at, w)| w * current[row * columns + at]).sum(),
             };
-            let around = taps(alignment.source_row(row), rows, open);
+            let around = taps(source_row(row), rows, open);
             out[row * columns + column] = around.iter().map(|&(at, w)| w * line(at)).sum::<f32>().max(min);
         }
     }
@@ -57,8 +64,7 @@ mod tests {
             (true, [2.4844, 5.876, 7.625, 0.1953, 2.3237, 6.3447, 2.0, 1.0625, 4.4375, 2.0, 1.0625, 4.4375]),
         ] {
             let mut out = [0.0; 12];
-            let alignment = Alignment { turn: 1.25, slide: -0.5, mirrored: false };
-            alignment.apply(Grid { rows: 4, columns: 3, open }, &MAP, &mut out);
+            resample(|row| row as f32 + 1.25, -0.5, Grid { rows: 4, columns: 3, open }, &MAP, &mut out);
             assert!(out.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-3), "{out:?}");
         }
     }

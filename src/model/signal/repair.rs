@@ -4,9 +4,9 @@ use super::Grid;
 
 /// A log RMS under this is no signal at all, in any unit.
 const FLAT: f32 = -20.0;
-/// An electrode this far under the array's median log RMS is flat or railed.
+/// An electrode this far under the array's median log RMS is flat or saturated.
 const FAINT: f32 = 3.0;
-/// An electrode that has never come this near to the array's median log RMS is noisy.
+/// An electrode that has always been at least this far above the array's median log RMS is noisy.
 const LOUD: f32 = 1.5;
 /// On a dense array, an electrode this far from the median of its neighbourhood is an outlier.
 const OUTLIER: f32 = 0.5;
@@ -25,7 +25,8 @@ pub fn median(values: &mut [f32]) -> f32 {
     if count % 2 == 1 { *middle } else { 0.5 * (*middle + lower.iter().copied().fold(f32::MIN, f32::max)) }
 }
 
-/// Replaces flat, railed and noisy electrodes by their neighbours, in one wearing's maps of log RMS.
+/// Replaces flat, saturated and noisy electrodes with the median of their neighbours, in maps of log RMS. Use
+/// a new repairer each time the sensor is put on.
 #[derive(Clone, Debug)]
 pub struct MapRepairer {
     layout: Grid,

@@ -28,7 +28,8 @@ pub enum ShiftEstimator {
 }
 
 impl ShiftEstimator {
-    /// Each wearing is its maps of log RMS at rest and in the gesture.
+    /// Estimates the alignment. `reference` and `current` each hold two maps of log RMS: at rest, and in the
+    /// gesture.
     pub fn alignment(self, reference: [&[f32]; 2], current: [&[f32]; 2], layout: Grid) -> Alignment {
         let landmark = match self {
             Self::Pattern if layout.columns == 1 => {
@@ -90,7 +91,7 @@ fn first_row(map: &[f32], Grid { rows, columns, open }: Grid) -> usize {
     (centre + 0.5 * (rows + 1) as f32).round() as usize % rows
 }
 
-/// The alignment that makes today's log amplitudes most like the reference, whatever their gain.
+/// Finds the alignment that best matches the `current` log amplitudes to the `reference`, ignoring gain.
 fn best_match(reference: &[f32], current: &[f32], layout: Grid) -> Alignment {
     let Grid { rows, columns, open } = layout;
     let mut moved = vec![0.0; current.len()];
@@ -128,7 +129,8 @@ fn best_match(reference: &[f32], current: &[f32], layout: Grid) -> Alignment {
 mod tests {
     use super::*;
 
-    /// Log RMS over extensors and flexors, with three dead electrodes that do not move with them.
+    /// Returns a map of log RMS over extensors and flexors, with three dead electrodes that do not move with
+    /// them.
     fn pattern_at(layout: Grid, turn: f32, slide: f32) -> Vec<f32> {
         let electrode = |c: usize| {
             let muscle = |row: f32, column: f32| {

@@ -4,20 +4,22 @@ mod features;
 mod gain;
 mod latch;
 mod orientation;
+mod ring;
 #[cfg(test)]
 mod tests;
 mod user_templates;
 
 use anyhow::Result;
-
-use crate::model::signal::Signal;
-use crate::recognize::math::network::{Network, softmax};
-use crate::recognize::{Context, Gauge, weights};
 use features::{Features, INPUTS};
 use latch::{CLASSES, Latch};
 use orientation::OrientationEstimator;
 use user_templates::{SIMILARITY_INPUTS, UserTemplates};
 
+use crate::model::signal::Signal;
+use crate::recognize::math::network::{Network, softmax};
+use crate::recognize::{Context, Gauge, weights};
+
+/// A pose of the hand and wrist. The arm's side and roll decide which gesture it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pose {
     Fist,

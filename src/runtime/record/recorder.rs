@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use super::track::{self, Track};
-use crate::devices::source::Report;
 use crate::files::recording::{Prompts, Writer};
 use crate::model::gesture::Name;
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 
 /// Records each sensor to its own file, and labels the samples if there are prompts.

@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use super::*;
-use crate::devices::source::Report;
 use crate::files::recording::{Options, Prompts, Reader};
+use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 use crate::recognize::Take;
 

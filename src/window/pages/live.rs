@@ -8,9 +8,9 @@ use bevy_egui::egui::{Align, Button, Color32, Label, Layout, RichText, Ui, vec2}
 
 use crate::apps::scene::file_stem;
 use crate::bridge::{SensorView, Snapshot};
-use crate::devices::output::Telemetry;
 use crate::model::gesture::Name;
 use crate::model::signal::Faults;
+use crate::model::status::Telemetry;
 use crate::recognize::State;
 use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
 use crate::window::history::History;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use rustfft::{FftPlanner, num_complex::Complex};
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex;
 
 use super::shipped;
 use crate::apps::guitar::song::Sound;

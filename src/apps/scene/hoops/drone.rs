@@ -4,8 +4,8 @@ use nalgebra::{Rotation2, Vector2, Vector3};
 
 use super::Room;
 use crate::apps::scene::race::{Spot, floor_velocity, smoothing_factor};
-use crate::devices::output::Flight;
 use crate::model::command::{Command, Velocity};
+use crate::model::status::Flight;
 
 /// The drone is half as wide as a hoop, like the one in the paper. It collides as a flattened sphere.
 pub const RADIUS: f32 = 0.2;

@@ -3,8 +3,9 @@
 use super::*;
 use crate::apps::scene::alarm::{Alarm, AlarmState, Counts};
 use crate::apps::scene::controls::{Control, MoveDirection, controls};
-use crate::devices::output::{Flight, Vehicle};
+use crate::devices::output::Vehicle;
 use crate::devices::source::sim::Side;
+use crate::model::status::Flight;
 
 /// A simulated user who follows the window's hints, and does nothing else.
 struct Player<V> {

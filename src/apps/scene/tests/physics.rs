@@ -4,8 +4,9 @@ use nalgebra::Vector3;
 
 use super::*;
 use crate::apps::scene::controls::MoveDirection;
-use crate::devices::output::{Flight, Vehicle};
+use crate::devices::output::Vehicle;
 use crate::model::command::{Command, Velocity};
+use crate::model::status::Flight;
 
 fn run(vehicle: &mut impl Vehicle, command: Command, seconds: f32) {
     vehicle.handle(&command);

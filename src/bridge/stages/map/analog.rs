@@ -3,8 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use crate::bridge::stages::ingest::{Presence, Sensor};
-use crate::bridge::stages::recognize::RunningRecognizer;
+use crate::bridge::components::{Presence, RunningRecognizer, Sensor};
 use crate::files::mapping::{Analog, Input, Selector};
 use crate::model::signal::{Attitude, wrap_degrees};
 

@@ -1,8 +1,8 @@
 //! The commands and events that frames carry. Each is a project byte, a class byte, a two-byte command number
 //! and its arguments.
 
-use crate::devices::output::Flight;
 use crate::model::command::Velocity;
+use crate::model::status::Flight;
 
 pub const ALL_SETTINGS: [u8; 4] = [0, 2, 0, 0];
 pub const ALL_STATES: [u8; 4] = [0, 4, 0, 0];

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, Event, LANDING, Limits, TAKE_OFF};
 use super::session::{COMMANDS, Session, URGENT};
 use super::speed::SpeedControl;
-use crate::devices::output::{Flight, OutputStatus, Telemetry};
 use crate::model::command::{Command, Velocity};
+use crate::model::status::{Flight, OutputStatus, Telemetry};
 
 const STICKS_EVERY: Duration = Duration::from_millis(50);
 const LAND_EVERY: Duration = Duration::from_millis(500);

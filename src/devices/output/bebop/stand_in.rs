@@ -9,11 +9,12 @@ use std::time::{Duration, Instant};
 use super::frame::{ACK, DATA, DATA_WITH_ACK, Frame, frames};
 use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, LANDING, TAKE_OFF};
 use super::protocol::{LANDING_TIME, Protocol};
+use crate::devices::output::Device;
 use crate::devices::output::stand_in::{
     DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState, random_duration,
 };
-use crate::devices::output::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 const REPORT_EVERY: Duration = Duration::from_millis(200);
 const LINK_TIMEOUT: Duration = Duration::from_secs(5);

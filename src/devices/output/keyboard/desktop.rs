@@ -7,8 +7,9 @@ use enigo::{
     Axis, Button, Coordinate, Direction, Enigo, InputResult, Keyboard, Mouse, NewConError, Settings,
 };
 
-use super::{Backend, OutputStatus, Stroke};
+use super::{Backend, Stroke};
 use crate::model::command::{Key, NamedKey};
+use crate::model::status::OutputStatus;
 
 const USES_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
-use super::{Backend, Device, Key, Keyboard, OutputStatus, Stroke};
+use super::{Backend, Device, Key, Keyboard, Stroke};
+use crate::model::status::OutputStatus;
 
 type Keys = Rc<RefCell<Vec<Key>>>;
 

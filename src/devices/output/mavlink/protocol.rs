@@ -9,8 +9,8 @@ use mavlink::dialects::common::{HEARTBEAT_DATA, MavAutopilot, MavMessage, MavMod
 use super::autopilot::Autopilot;
 use super::control::FlightControl;
 use super::vehicle::{AUTOPILOT, SILENT_AFTER, Vehicle};
-use crate::devices::output::{OutputStatus, Telemetry};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 const HEARTBEAT_EVERY: Duration = Duration::from_secs(1);
 /// How long to wait before reporting a fault. The `STATUSTEXT` that explains a refusal may come after it.

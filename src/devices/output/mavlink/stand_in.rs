@@ -8,11 +8,12 @@ use mavlink::MavHeader;
 use mavlink::dialects::common::*;
 
 use super::protocol::{LANDING_TIME, Protocol};
+use crate::devices::output::Device;
 use crate::devices::output::stand_in::{
     DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState, random_duration,
 };
-use crate::devices::output::{Device, OutputStatus, Telemetry};
 use crate::model::command::Command;
+use crate::model::status::{OutputStatus, Telemetry};
 
 const HEIGHT: f32 = 2.0;
 /// The speed of a climb or a landing, and of PX4's drift under velocity control, in metres a second.

@@ -7,8 +7,8 @@ use mavlink::dialects::common::*;
 use mavlink::{Message, MessageData};
 
 use super::autopilot::{Autopilot, Mode, Operation};
-use crate::devices::output::Flight;
 use crate::model::command::Velocity;
+use crate::model::status::Flight;
 
 /// The component id of an autopilot.
 pub const AUTOPILOT: u8 = 1;

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use super::packet::{Api, Request};
-use super::steering::Drive;
 
 /// The robot stops by itself this long after the last drive.
 const MOTION_TIMEOUT_MS: u16 = 1000;
@@ -17,6 +16,19 @@ const ASLEEP: [u8; 3] = [20, 8, 0];
 const RADIO_PROCESSOR: Option<u8> = Some(0x11);
 const MOTOR_PROCESSOR: Option<u8> = Some(0x12);
 
+/// The arguments of a drive command.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Drive {
+    /// The speed, out of 255.
+    pub speed: u8,
+    /// The way to face, in degrees clockwise.
+    pub heading: u16,
+    pub reverse: bool,
+    /// False is a stop. True with a speed of 0 is a turn on the spot.
+    pub go: bool,
+}
+
+/// Something that Sinew asks a robot to do. Each is sent as one packet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
     Wake,

@@ -6,10 +6,10 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
-use super::model::{Model, Operation};
+use super::model::{Drive, Model, Operation};
 use super::packet::Reply;
 use super::state::SpheroState;
-use super::steering::{Drive, Steering};
+use super::steering::Steering;
 
 /// The time before a drive, an unconfirmed stop or a step of the handshake is repeated.
 const REPEAT_AFTER: Duration = Duration::from_millis(400);

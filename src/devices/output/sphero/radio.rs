@@ -9,7 +9,7 @@ use super::model::Model;
 use super::protocol::Protocol;
 use super::{CLOSING_TIME, POLL_EVERY, Shared};
 use crate::devices::bluetooth::{Connection, DeviceSelector, WriteType};
-use crate::devices::output::OutputStatus;
+use crate::model::status::OutputStatus;
 
 /// How long to wait for a notification, and so how soon a new command is noticed. It is well under the
 /// shortest pause between commands.

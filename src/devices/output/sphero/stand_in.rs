@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use super::model;
 use super::protocol::Protocol;
 use super::state::SpheroState;
+use crate::devices::output::Device;
 use crate::devices::output::stand_in::{DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState};
-use crate::devices::output::{Device, OutputStatus};
 use crate::model::command::Command;
+use crate::model::status::OutputStatus;
 
 const MOTION_TIMEOUT: Duration = Duration::from_secs(1);
 const ROLL: u8 = 0x30;

@@ -2,24 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use super::model::Model;
+use super::model::{Drive, Model};
 use crate::model::command::Velocity;
 
 /// The most time that one step of a turn covers. Making up for a stall would make the robot lurch, and past
 /// 180° turn the wrong way.
 const MAX_STEP: Duration = Duration::from_millis(300);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Drive {
-    /// Of 255.
-    pub speed: u8,
-    /// The way to face, in degrees clockwise.
-    pub heading: u16,
-    pub reverse: bool,
-    /// False is a stop; true with no speed is a turn on the spot.
-    pub go: bool,
-}
-
+/// The robot's forward direction and its last drive.
 #[derive(Clone, Copy, Default)]
 pub struct Steering {
     /// The heading that counts as forward. Rolling to the side or back leaves it as it is.

@@ -4,8 +4,8 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use super::flight::{Failure, Flight, MANOEUVRE_TIME};
-use crate::devices::output::OutputStatus;
 use crate::model::command::{Command, Velocity};
+use crate::model::status::OutputStatus;
 
 /// Metres a second at full stick. This is assumed: the protocol gives sticks no unit.
 const FULL_SPEED: f32 = 1.0;

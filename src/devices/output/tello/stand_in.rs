@@ -5,11 +5,12 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::protocol::{Message, Protocol};
+use crate::devices::output::Device;
 use crate::devices::output::stand_in::{
     DeviceAndVehicle, Motion, RemoteVehicle, VehicleModel, VehicleState, random_duration,
 };
-use crate::devices::output::{Device, OutputStatus};
 use crate::model::command::Command;
+use crate::model::status::OutputStatus;
 
 /// With no command for this long, the drone lands by itself.
 const COMMAND_TIMEOUT: Duration = Duration::from_secs(15);

@@ -14,11 +14,10 @@ use super::{KIND, session};
 use crate::devices::bluetooth::{DeviceSelector, address_length};
 use crate::devices::source::argument::Argument;
 use crate::devices::source::reconnect::keep_connected;
-use crate::devices::source::serial::port::{self, PortFinder};
+use crate::devices::source::serial::port::{self, MYO_DONGLE_USB_ID, PortFinder};
 use crate::devices::source::{Feed, Source};
 
-pub const MYO_DONGLE_USB_ID: (u16, u16) = (0x2458, 0x0001);
-/// It is a USB device, which takes any rate.
+/// Any baud rate works, because the dongle is a native USB device.
 const BAUD: u32 = 115_200;
 
 pub fn open(text: &str) -> Result<Box<dyn Source>> {

@@ -7,6 +7,9 @@ use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPor
 
 use crate::devices::source::relay::{READ_TIMEOUT, read_some};
 
+/// The USB vendor and product of the Myo's BLED112 dongle, which the `serial` source must leave alone.
+pub const MYO_DONGLE_USB_ID: (u16, u16) = (0x2458, 0x0001);
+
 /// The ports that may have something on them.
 pub fn available() -> Result<Vec<SerialPortInfo>> {
     Ok(without_spurious_ports(serialport::available_ports()?))

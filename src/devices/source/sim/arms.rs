@@ -9,8 +9,9 @@ use anyhow::Result;
 
 use super::poses::Pose;
 use super::{Arm, BATCH_ROWS, RATE_HZ, Script, UPPER_ARM};
-use crate::devices::source::{Feed, Report, Source};
+use crate::devices::source::{Feed, Source};
 use crate::model::gesture::{DEFAULT_SENSOR, Name, REST};
+use crate::model::report::Report;
 use crate::model::signal::Batch;
 use crate::recognize::Lesson;
 

@@ -16,7 +16,7 @@ struct Component {
 }
 
 impl Component {
-    /// Up to a constant.
+    /// Returns the weighted log density at `place`, up to a constant.
     fn log_density(&self, place: Vector2<f64>) -> f64 {
         let difference = place - self.mean;
         let precision = self.covariance.try_inverse().unwrap_or_default();

@@ -5,11 +5,11 @@
 use std::array::from_fn;
 
 use super::gain::Gain;
+use super::ring::{Orientation, RING, Ring};
 use crate::model::signal::{Grid, History, Signal};
 use crate::recognize::math::statistics::mean;
 use crate::recognize::{Context, Gauge};
 
-pub const RING: usize = 8;
 pub const INPUTS: usize = WINDOWS.len() * (RING + 1);
 const FRAME_TICKS: usize = 2;
 /// Window lengths in frames, newest first.
@@ -23,20 +23,7 @@ const REST_LEVEL: f32 = 1.6;
 /// The mean levels that count as no effort and as full effort.
 const EFFORT_LEVELS: [f32; 2] = [1.0, 3.6];
 
-/// One value for each channel of the networks' ring.
-pub type Ring = [f32; RING];
-
-/// A way of wearing the band: 0 to 7 are turns, and 8 to 15 the same turns mirrored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Orientation(pub usize);
-
-impl Orientation {
-    /// What the ring would read if the band were worn the usual way.
-    pub fn undo(self, ring: &Ring) -> Ring {
-        from_fn(|k| ring[if self.0 < RING { self.0 + k } else { self.0 - k } % RING])
-    }
-}
-
+/// The recent levels of one sensor on the networks' ring.
 pub struct Features {
     /// For each of the sensor's channels, its weight in each of the ring's channels.
     shares: Vec<Ring>,

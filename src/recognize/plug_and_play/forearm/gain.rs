@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::features::Ring;
+use super::ring::Ring;
 use crate::model::signal::SensorInfo;
 use crate::recognize::math::statistics::mean;
 

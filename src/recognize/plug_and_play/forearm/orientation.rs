@@ -5,13 +5,14 @@ use std::array::from_fn;
 
 use anyhow::Result;
 
-use super::features::{Features, INPUTS, Orientation, RING, Ring};
+use super::features::{Features, INPUTS};
+use super::ring::{Orientation, RING, Ring};
 use crate::recognize::math::network::{Network, softmax};
 use crate::recognize::weights;
 
 const ORIENTATIONS: usize = 2 * RING;
-/// How unusual each orientation is, as a negative log. Most bands are worn the usual way, or
-/// flipped about the pod that lies on top of the arm.
+/// Each orientation's negative log prior. Most armbands are worn the usual way, or flipped about the pod that
+/// lies on top of the arm.
 const PRIOR_COST: [f32; ORIENTATIONS] =
     [0.0, 1.0, 3.5, 4.5, 4.5, 4.5, 3.5, 1.0, 4.5, 4.5, 4.5, 4.5, 3.5, 2.5, 2.5, 2.5];
 /// The corpus's mean wrist extension, worn the usual way: ln RMS minus its mean.

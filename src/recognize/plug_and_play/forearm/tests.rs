@@ -1,8 +1,8 @@
 //! The forearm detector on made-up signals. These tests show that the parts work; accuracy is measured on
 //! real recordings.
 
-use super::features::Orientation;
 use super::latch::{EVERYDAY, HELD, STARTING};
+use super::ring::Orientation;
 use super::*;
 use crate::devices::source::sim::perform;
 use crate::model::signal::{Alignment, SensorInfo};

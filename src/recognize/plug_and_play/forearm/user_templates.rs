@@ -5,7 +5,8 @@
 //! mistake.
 
 use super::Pose;
-use super::features::{Features, Ring};
+use super::features::Features;
+use super::ring::Ring;
 use crate::recognize::math::statistics::mean;
 
 /// The number of similarity values that the pose network takes.

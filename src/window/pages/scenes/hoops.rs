@@ -15,7 +15,8 @@ use super::view::{Hint, SceneView, lock};
 use crate::apps::scene::controls::{MoveDirection, TAKE_OFF};
 use crate::apps::scene::hoops::{Course, Drone, HoopsAttempt, Room};
 use crate::apps::scene::race::{Race, smoothing_factor};
-use crate::devices::output::{Flight, Simulated};
+use crate::devices::output::Simulated;
+use crate::model::status::Flight;
 use crate::window::ui::theme::{ACCENT, LINE, MUTED, PANEL, RADIUS, TEXT, WARN};
 
 /// How far the camera is behind and above the drone, in metres.

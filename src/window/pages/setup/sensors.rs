@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{Button, Key, TextEdit, Ui};
 
-use crate::devices::doctor::{self, DeviceList, ListedDevice, Usage};
+use crate::devices::discovery::{self, DeviceList, ListedDevice, Usage};
 use crate::devices::source::SourceSpec;
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::text::count;
@@ -122,7 +122,7 @@ impl MappingPicker {
         let title = if self.searching.is_running() { "Finding devices…" } else { "Find devices" };
         let button = option(ui, None, title, "Lists what is in reach over Bluetooth, USB and the network.");
         if button.clicked() && !self.searching.is_running() {
-            (self.searching, self.search) = (BackgroundTask::start(doctor::find_devices), None);
+            (self.searching, self.search) = (BackgroundTask::start(discovery::find_devices), None);
         }
         ui.vertical(|ui| {
             let Some(DeviceList { found, failures }) = &self.search else { return };

@@ -7,9 +7,9 @@ use bevy::prelude::{GamepadAxis, GamepadButton, KeyCode};
 
 use crate::apps::training::{self, LessonRun, MAX_GESTURES, TrainingResult};
 use crate::bridge::{Event, EventKind};
-use crate::devices::source::Report;
 use crate::devices::source::sim::Side;
 use crate::model::gesture::{self, Name};
+use crate::model::report::Report;
 use crate::runtime::BridgeUpdate;
 use crate::window::background_task::BackgroundTask;
 use crate::window::bridge_handle::BridgeHandle;

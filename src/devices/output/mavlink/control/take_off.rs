@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{Autopilot, FlightControl, Operation, Phase, Request, Vehicle};
-use crate::devices::output::Flight;
+use crate::model::status::Flight;
 
 /// PX4 needs setpoints for more than a second before it enters Offboard.
 const SETPOINT_LEAD: Duration = Duration::from_millis(1200);

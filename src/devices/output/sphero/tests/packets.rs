@@ -4,12 +4,12 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::super::model::Drive;
 use super::super::packet::{Reply, Request};
+use super::super::protocol::Protocol;
+use super::super::state::SpheroState;
 use super::rig::hex;
 use super::{Api, MODELS, Model, Operation};
-use crate::devices::output::sphero::protocol::Protocol;
-use crate::devices::output::sphero::state::SpheroState;
-use crate::devices::output::sphero::steering::Drive;
 
 fn decode(api: Api, bytes: &[u8]) -> Vec<Reply> {
     let mut buffer = Vec::new();

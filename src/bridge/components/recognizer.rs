@@ -1,0 +1,54 @@
+//! The component of a recognizer's entity.
+
+use bevy_ecs::prelude::*;
+
+use crate::bridge::config::FittedRecognizer;
+use crate::model::gesture::{Gesture, Name};
+use crate::recognize::{Reading, Recognizer, State};
+
+/// One recognizer running on one sensor. Each `Vec` has an entry for each gesture.
+#[derive(Component)]
+pub struct RunningRecognizer {
+    pub sensor: Entity,
+    /// Whether this is the wake recognizer.
+    pub wakes: bool,
+    pub gestures: Vec<Gesture>,
+    pub readings: Vec<Reading>,
+    /// For how many of the sensor's ticks in a row each gesture has been active. A gap does not reset the
+    /// count.
+    pub active_ticks: Vec<u32>,
+    /// Whether each gesture has been active ever since the sensor was found to be noisy. Such a gesture is
+    /// ignored, so that it cannot outrank another sensor's. A gesture that stops or lands is never muted.
+    pub muted: Vec<bool>,
+    pub recognizer: Box<dyn Recognizer>,
+}
+
+impl RunningRecognizer {
+    pub fn new(sensor: Entity, sensor_name: &Name, (recognizer, wakes): FittedRecognizer) -> Self {
+        let gestures: Vec<_> = recognizer
+            .gestures()
+            .into_iter()
+            .map(|name| Gesture { sensor: sensor_name.clone(), name })
+            .collect();
+        Self {
+            sensor,
+            wakes,
+            readings: vec![Reading::default(); gestures.len()],
+            active_ticks: vec![0; gestures.len()],
+            muted: vec![false; gestures.len()],
+            gestures,
+            recognizer,
+        }
+    }
+
+    /// Whether any gesture may be about to start.
+    pub fn is_forming(&self) -> bool {
+        self.readings.iter().any(|reading| reading.state == State::Forming)
+    }
+
+    /// Returns the active gestures that are not muted, each with the ticks that it has lasted.
+    pub fn active(&self) -> impl Iterator<Item = (&Gesture, u32)> {
+        let is_made = |at: &usize| self.readings[*at].state == State::Active && !self.muted[*at];
+        (0..self.gestures.len()).filter(is_made).map(|at| (&self.gestures[at], self.active_ticks[at]))
+    }
+}
