@@ -1,6 +1,7 @@
 //! Mapping files, which bind gestures to actions on outputs. `syntax` parses one, and `resolve` checks it.
 
-pub mod action;
+mod action;
+mod action_table;
 mod analog;
 mod binding;
 mod controller;
@@ -10,11 +11,14 @@ pub mod syntax;
 #[cfg(test)]
 mod tests;
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
+pub use action::{Action, Effect, REPEAT_EVERY_S};
+pub use action_table::{ActionKind, Argument};
 pub use analog::{Analog, AnalogOutput, Input};
 use anyhow::{Result, bail};
-pub use binding::{Action, BASE_LAYER, Binding, Selector};
+pub use binding::{Binding, Selector};
 pub use controller::GamepadSettings;
 use serde::Deserialize;
 pub use shipped::{SHIPPED, introduction};
@@ -29,7 +33,9 @@ use crate::recognize::{Method, RecognizerKind};
 pub const VERSION: u32 = 1;
 /// The largest mapping file that Sinew reads.
 pub const LIMIT_MB: u64 = 1;
-/// DelPreto and Rus's hierarchy, highest first.
+/// The layer of the bindings that name none.
+pub const BASE_LAYER: &str = "base";
+/// The default gesture priority, highest first. It follows DelPreto and Rus's hierarchy.
 const DEFAULT_PRIORITY: [&[&str]; 5] =
     [&["rotate_cw", "rotate_ccw"], &["stiffen"], &["up", "down", "right"], &["fist"], &["left"]];
 
@@ -161,4 +167,10 @@ impl Mapping {
     pub fn error(&self, string: &LocatedString, message: String) -> anyhow::Error {
         self.ron_file.error(string, message)
     }
+}
+
+/// Returns an error message if the field has a value outside `range`.
+fn out_of_range(field: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Option<String> {
+    let value = value.filter(|value| !range.contains(value))?;
+    Some(format!("`{field}` is {value}; it must be from {} to {}", range.start(), range.end()))
 }

@@ -4,11 +4,8 @@
 mod actions;
 pub mod phrases;
 
-use std::collections::BTreeSet;
-
-use crate::files::mapping::action::REPEAT_EVERY_S;
-use crate::files::mapping::syntax::{Action, Binding, Mapping};
-use crate::files::mapping::{AnalogOutput, BASE_LAYER};
+use crate::files::mapping::ActionKind;
+use crate::files::mapping::syntax::{Binding, Mapping};
 use crate::model::command::Family;
 
 /// Edits to one binding: each is a field's path with its new text, or with `None` to remove the field.
@@ -94,7 +91,7 @@ pub fn new_binding(file: &Mapping, gestures: &[String]) -> String {
 /// Returns the form's controls for a binding, each with its label.
 pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(&'static str, Control)> {
     const SINEW: &str = "Sinew itself";
-    let (to, action, (kind, _)) = (binding.to.as_deref(), &binding.action, actions::of(&binding.action));
+    let (to, action, kind) = (binding.to.as_deref(), &binding.action, binding.action.kind());
     let family = outputs(file).find(|(name, _)| *name == to).and_then(|(_, family)| family);
     let set_action = |action: String| {
         let every_s = (!action.starts_with("Repeat(")).then_some(("every_s", None));
@@ -104,81 +101,28 @@ pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(
         let is_vehicle = |family: Option<Family>| family.is_some_and(Family::is_vehicle);
         let is_alike = family == other || family.is_none() || is_vehicle(family) && is_vehicle(other);
         let mut patch = vec![("to", name.map(|name| format!("{name:?}")))];
-        if !is_alike || actions::suiting(other).all(|suiting| suiting != kind) {
+        if !is_alike || !kind.suits(other) {
             patch.extend(set_action(first_action(other)));
         }
         (name.unwrap_or(SINEW).into(), patch)
     };
-    let to_kind = |other: actions::Command| {
+    let to_kind = |other: ActionKind| {
         let patch = if other == kind {
             Vec::new()
         } else {
             set_action(actions::write(other, family, Some(action))).collect()
         };
-        (other.1.into(), patch)
+        (other.label().into(), patch)
     };
     let held_s = binding.held_s.unwrap_or(0.0);
     let mut controls = vec![
         ("When", string_list("on", &binding.on, gestures.iter().map(String::as_str))),
         ("Held for", number("held_s", held_s, [0.1, 0.0, 3600.0], " s", "no wait")),
         ("Send to", Control::List(to.unwrap_or(SINEW).into(), outputs(file).map(to_output).collect())),
-        ("Do", Control::List(kind.1.into(), actions::suiting(family).map(to_kind).collect())),
+        ("Do", Control::List(kind.label().into(), actions::suiting(family).map(to_kind).collect())),
     ];
-    controls.extend(details(file, binding, family.unwrap_or(Family::Keyboard)));
+    controls.extend(actions::argument_controls(file, binding, family.unwrap_or(Family::Keyboard)));
     controls
-}
-
-fn details(file: &Mapping, binding: &Binding, family: Family) -> Vec<(&'static str, Control)> {
-    let keys = |keys: &str| {
-        (if family == Family::Gamepad { "Button" } else { "Key" }, Control::Keys(keys.into(), family))
-    };
-    match &binding.action {
-        Action::Tap(string) | Action::Hold(string) | Action::Toggle(string) => vec![keys(string)],
-        Action::Repeat(string) => {
-            let every_s = binding.every_s.unwrap_or(REPEAT_EVERY_S);
-            vec![keys(string), ("Every", number("every_s", every_s, [0.05, 0.05, 3600.0], " s", ""))]
-        }
-        Action::Type(text) => vec![("Text", Control::Text(text.to_string()))],
-        &Action::Move { forward, left, up, turn, seconds } => {
-            let (fastest, sharpest) = (f64::from(file.safety.max_speed), f64::from(file.safety.max_turn));
-            let speed = |path, value: f32| number(path, value.into(), [0.05, -fastest, fastest], " m/s", "0");
-            let mut controls =
-                vec![("Forward", speed("action.forward", forward)), ("Left", speed("action.left", left))];
-            controls.extend((family == Family::Drone || up != 0.0).then(|| ("Up", speed("action.up", up))));
-            controls.extend([
-                ("Turn left", number("action.turn", turn.into(), [5.0, -sharpest, sharpest], "°/s", "0")),
-                (
-                    "For",
-                    number("action.seconds", seconds.unwrap_or(0.0), [0.25, 0.0, 3600.0], " s", "while held"),
-                ),
-            ]);
-            controls
-        }
-        Action::Analog { from, drives, .. } => {
-            let chosen = actions::INPUTS
-                .iter()
-                .find(|(input, _)| input == from)
-                .map_or("", |(_, string_list)| string_list);
-            let inputs = actions::INPUTS.map(|(input, string_list)| {
-                (string_list.into(), vec![("action.from", Some(format!("{input:?}")))])
-            });
-            let ways = AnalogOutput::directions(family, None, &file.safety).into_iter().map(|(name, _)| name);
-            vec![
-                ("Way", string_list("action.drives", drives, ways)),
-                ("By", Control::List(chosen.into(), inputs.into())),
-            ]
-        }
-        Action::Layer(name) | Action::HoldLayer(name) | Action::ToggleLayer(name) => {
-            let layers = file.bindings.iter().filter_map(|binding| binding.layer.as_deref());
-            vec![(
-                "Layer",
-                string_list("action.0", name, layers.chain([BASE_LAYER]).collect::<BTreeSet<_>>()),
-            )]
-        }
-        Action::Stop | Action::Aim | Action::TakeOff | Action::Land | Action::CutMotors | Action::Sleep => {
-            Vec::new()
-        }
-    }
 }
 
 #[cfg(test)]
@@ -219,6 +163,29 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_text_written_for_each_action_is_read_as_that_action_on_every_output_that_it_suits() {
+        let outputs = r#"{ "k": Keyboard, "g": Gamepad, "d": Tello(), "r": Sphero() }"#;
+        let mut draft = Draft::open("arrows".as_ref()).unwrap();
+        draft.set_plain_text(&format!("(version: 1, wake: (), outputs: {outputs}, bindings: [])"));
+        let (file, mut expected) = (draft.parse_syntax().unwrap(), Vec::new());
+        for (name, family) in super::outputs(&file) {
+            for kind in actions::suiting(family) {
+                let action = actions::write(kind, family, None);
+                draft.add(&format!("(on: \"fist\", to: {name:?}, action: {action})")).unwrap();
+                expected.push(kind);
+            }
+        }
+        let read: Vec<_> = draft.mapping().unwrap().bindings.iter().map(|binding| binding.kind).collect();
+        assert_eq!(read, expected);
+        assert!(ActionKind::ALL.iter().all(|kind| read.contains(kind)));
+    }
+
+    #[test]
+    fn a_new_binding_stops_a_vehicle_rather_than_moving_it() {
+        assert_eq!([Family::Drone, Family::Rover].map(|family| first_action(Some(family))), ["Stop"; 2]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Short captions that say what each gesture of a mapping does, for a scene to show.
 
-use crate::files::mapping::{Action, AnalogOutput, Binding, Mapping};
+use crate::files::mapping::{ActionKind, Binding, Effect, Mapping};
 use crate::model::command::Velocity;
 use crate::model::gesture::Name;
 
@@ -61,31 +61,45 @@ pub struct Control {
 /// Returns a control for each binding in the base layer that is triggered by a single gesture.
 pub fn controls(mapping: &Mapping) -> Vec<Control> {
     let is_plain = |b: &&Binding| b.layer.is_none() && b.trigger.after.is_empty() && b.trigger.with.is_none();
-    let control = |Binding { trigger, action, .. }: &Binding| Control {
-        gesture: trigger.on.gesture().into(),
-        held_s: trigger.held_s,
-        caption: describe(action),
+    let control = |binding: &Binding| Control {
+        gesture: binding.trigger.on.gesture().into(),
+        held_s: binding.trigger.held_s,
+        caption: describe(binding),
     };
     mapping.bindings.iter().filter(is_plain).map(control).collect()
 }
 
-fn describe(action: &Action) -> String {
-    match action {
-        Action::Tap(keys) | Action::Hold(keys) | Action::Toggle(keys) | Action::Repeat { keys, .. } => {
-            keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("+")
+/// Returns a caption for a binding: its keys, direction, axis or layer, or else the name of its action.
+fn describe(binding: &Binding) -> String {
+    match binding.action.effect() {
+        Effect::Keys(keys) => keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("+"),
+        Effect::Velocity(velocity) => MoveDirection::of(velocity).name().into(),
+        Effect::Axis(axis) => format!("{axis:?}"),
+        Effect::Layer(layer) => layer.to_string(),
+        Effect::None => name_in_words(binding.kind),
+    }
+}
+
+/// Returns an action's name as lower-case words: `TakeOff` is "take off". A label is too long for a caption.
+fn name_in_words(kind: ActionKind) -> String {
+    let mut words = String::new();
+    for letter in kind.name().chars() {
+        if letter.is_ascii_uppercase() && !words.is_empty() {
+            words.push(' ');
         }
-        Action::Move { velocity, .. } => MoveDirection::of(*velocity).name().into(),
-        Action::Analog(analog) => match analog.full {
-            AnalogOutput::Velocity(velocity) => MoveDirection::of(velocity).name().into(),
-            AnalogOutput::Axis(axis, _) => format!("{axis:?}"),
-        },
-        Action::Layer(layer) | Action::HoldLayer(layer) | Action::ToggleLayer(layer) => layer.to_string(),
-        Action::Type(_) => "type".into(),
-        Action::Stop => "stop".into(),
-        Action::Aim => "aim".into(),
-        Action::TakeOff => TAKE_OFF.into(),
-        Action::Land => "land".into(),
-        Action::CutMotors => "cut motors".into(),
-        Action::Sleep => "sleep".into(),
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_binding_is_captioned_with_its_direction_or_the_name_of_its_action() {
+        let controls = controls(&Mapping::load("tello".as_ref()).unwrap());
+        let captions: Vec<_> = controls.iter().map(|control| &control.caption).collect();
+        assert_eq!(captions[..6], [TAKE_OFF, "stop", "land", "stop", "forward", "left"]);
     }
 }

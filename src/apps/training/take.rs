@@ -9,7 +9,8 @@ use crate::model::signal::{Alignment, Imu, SensorInfo, Signal, ticks};
 use crate::recognize::Take;
 
 const WINDOW_TICKS: usize = ticks(0.2);
-/// Noise alone raises no channel's log RMS by this much. An envelope's zero is unknown, so it needs less.
+/// A gesture must raise some channel's log RMS above rest by this much, which noise alone never does. An
+/// envelope's zero level is unknown, so it has a lower threshold.
 const MIN_RISE: f32 = 0.55;
 const MIN_ENVELOPE_RISE: f32 = 0.05;
 /// A brief movement needs no rise in EMG if it turns the arm this fast, in degrees a second.
@@ -30,8 +31,9 @@ pub struct TakeRecorder {
     prompts: Prompts,
     take: Take,
     signal: Signal,
-    /// Each channel's log RMS at every tick of rest, and the most that it reached in the gesture.
+    /// Each channel's log RMS at every tick of rest.
     rests: Vec<Vec<f32>>,
+    /// Each channel's highest log RMS during the gesture.
     peaks: Vec<f32>,
     /// Whether the arm turned faster than `MIN_TURN_RATE` during the gesture.
     turned: bool,

@@ -102,14 +102,16 @@ impl Mapper {
             }
             for firing in fired.drain(..) {
                 match firing {
-                    Firing::On(binding) if (bindings[binding].action == Action::Stop) == stops => {
-                        halts |= matches!(bindings[binding].action, Action::Stop | Action::Sleep);
+                    Firing::On(binding) if bindings[binding].action.stops() == stops => {
+                        halts |=
+                            matches!(bindings[binding].action, Action::Send(Command::Stop) | Action::Sleep);
                         actions.begin(binding, context);
                     }
                     Firing::On(_) => {}
                     Firing::Stale(binding) => match &bindings[binding].action {
-                        // Cutting the motors seconds late could drop the drone on something else.
-                        Action::Land | Action::CutMotors => {
+                        // Cutting the motors seconds late could drop the drone on something, so land
+                        // instead.
+                        Action::Send(Command::Land | Command::CutMotors) => {
                             actions.replace_moves(binding, Command::Land, context)
                         }
                         Action::Sleep => halts = true,

@@ -1,14 +1,9 @@
 //! A checked binding: the trigger that fires it, and the action that it runs.
 
-use std::sync::Arc;
-
-use super::{Analog, AnalogOutput};
+use super::action::Action;
+use super::action_table::ActionKind;
 use crate::files::ron_file::LocatedString;
-use crate::model::command::{Key, Velocity};
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
-
-/// The layer of the bindings that name none.
-pub const BASE_LAYER: &str = "base";
 
 #[derive(Clone, Debug)]
 pub struct Binding {
@@ -17,6 +12,8 @@ pub struct Binding {
     pub layer: Option<Name>,
     /// The output's name, or `None` for an action on Sinew itself.
     pub output: Option<Name>,
+    /// The action that the file names.
+    pub kind: ActionKind,
     pub action: Action,
 }
 
@@ -59,49 +56,5 @@ impl Selector {
         // name.
         *self.gesture() == *gesture.name
             && self.sensor().map_or(&*gesture.sensor != CONTROLLER, |sensor| *sensor == *gesture.sensor)
-    }
-}
-
-/// Keys are pressed in order and released in reverse.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Action {
-    Tap(Vec<Key>),
-    Hold(Vec<Key>),
-    Toggle(Vec<Key>),
-    Repeat { keys: Vec<Key>, every_s: f64 },
-    Type(Arc<str>),
-    Move { velocity: Velocity, seconds: Option<f64> },
-    Analog(Analog),
-    Stop,
-    Aim,
-    TakeOff,
-    Land,
-    CutMotors,
-    Layer(Name),
-    HoldLayer(Name),
-    ToggleLayer(Name),
-    Sleep,
-}
-
-impl Action {
-    pub fn stops_or_lands(&self) -> bool {
-        matches!(self, Self::Stop | Self::Land)
-    }
-
-    /// Where an analogue action goes when its input is full.
-    pub fn analog_output(&self) -> Option<AnalogOutput> {
-        if let Self::Analog(analog) = self { Some(analog.full) } else { None }
-    }
-
-    /// Whether it goes on for as long as its gesture does.
-    pub fn runs_while_held(&self) -> bool {
-        matches!(
-            self,
-            Self::Hold(_)
-                | Self::Repeat { .. }
-                | Self::Move { seconds: None, .. }
-                | Self::HoldLayer(_)
-                | Self::Analog(Analog { toggle: false, .. })
-        )
     }
 }

@@ -42,8 +42,8 @@ pub(super) fn resolve(
         parsed.outputs.iter().filter(move |(_, config)| fits(config.family())).map(|(name, _)| name)
     };
     let vehicle = outputs_where(Family::is_vehicle).next();
-    let is_requested = parsed.controller.is_some() || !triggers.is_empty();
-    if !is_requested && vehicle.is_none() {
+    let is_named = parsed.controller.is_some() || !triggers.is_empty();
+    if !is_named && vehicle.is_none() {
         return Ok(None);
     }
     let defaults = syntax::GamepadSettings::default();
@@ -81,7 +81,7 @@ pub(super) fn resolve(
         return Err(ron_file.field_error(CONTROLLER, message));
     }
     let (name, dead_zone) = (written.name.clone(), written.dead_zone);
-    let has_virtual_gamepad = outputs_where(|family| family == Family::Gamepad).next().is_some();
+    let beside_virtual = outputs_where(|family| family == Family::Gamepad).next().is_some();
     Ok(Some(GamepadSettings {
         name,
         merge_into,
@@ -90,7 +90,7 @@ pub(super) fn resolve(
         wake,
         dead_zone,
         triggers,
-        is_requested,
-        has_virtual_gamepad,
+        is_requested: is_named,
+        has_virtual_gamepad: beside_virtual,
     }))
 }

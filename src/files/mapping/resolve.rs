@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 
 use anyhow::Result;
 
-use super::binding::{BASE_LAYER, Binding, Selector, Trigger};
-use super::{DEFAULT_PRIORITY, Mapping, controller, syntax};
+use super::action_table::Argument;
+use super::binding::{Binding, Selector, Trigger};
+use super::{BASE_LAYER, DEFAULT_PRIORITY, Mapping, action, controller, out_of_range, syntax};
 use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Button, OutputConfig};
 use crate::model::gesture::CONTROLLER;
@@ -44,11 +45,6 @@ pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
         bindings,
         ron_file,
     })
-}
-
-pub(super) fn out_of_range(field: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Option<String> {
-    let value = value.filter(|value| !range.contains(value))?;
-    Some(format!("`{field}` is {value}; it must be from {} to {}", range.start(), range.end()))
 }
 
 fn first_duplicate<'a>(strings: impl IntoIterator<Item = &'a LocatedString>) -> Option<&'a LocatedString> {
@@ -97,18 +93,16 @@ fn check_settings(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
     Ok(())
 }
 
-pub(super) struct Resolver<'a> {
-    pub ron_file: &'a RonFile,
-    pub parsed: &'a syntax::Mapping,
+/// Checks each binding against the rest of its file.
+struct Resolver<'a> {
+    ron_file: &'a RonFile,
+    parsed: &'a syntax::Mapping,
 }
 
 impl Resolver<'_> {
     fn binding(&self, written: &syntax::Binding) -> Result<Binding> {
         let fail = |message: &str| Err(self.ron_file.error(&written.on, message));
-        let seconds = match written.action {
-            syntax::Action::Move { seconds, .. } => seconds,
-            _ => None,
-        };
+        let seconds = if let syntax::Action::Move { seconds, .. } = written.action { seconds } else { None };
         let times = [
             ("held_s", written.held_s),
             ("within_s", written.within_s),
@@ -138,7 +132,7 @@ impl Resolver<'_> {
             at_once: written.at_once,
         };
         let config = written.to.as_ref().map(|name| self.output_config(name)).transpose()?;
-        let action = self.action(written, config.map(OutputConfig::family))?;
+        let action = action::resolve(self.ron_file, self.parsed, written, config.map(OutputConfig::family))?;
         let layer = written.layer.as_ref().filter(|layer| &***layer != BASE_LAYER);
         if let Some(layer) = layer.filter(|layer| !self.opened_layers().any(|opened| opened == &***layer)) {
             let message =
@@ -149,6 +143,7 @@ impl Resolver<'_> {
             trigger,
             layer: layer.map(LocatedString::name),
             output: written.to.as_ref().map(LocatedString::name),
+            kind: written.action.kind(),
             action,
         })
     }
@@ -173,10 +168,8 @@ impl Resolver<'_> {
 
     /// Returns the layers that some action switches to.
     fn opened_layers(&self) -> impl Iterator<Item = &str> {
-        use syntax::Action::{HoldLayer, Layer, ToggleLayer};
-        self.parsed.bindings.iter().filter_map(|binding| match &binding.action {
-            Layer(name) | HoldLayer(name) | ToggleLayer(name) => Some(&**name),
-            _ => None,
-        })
+        let actions = self.parsed.bindings.iter().map(|binding| &binding.action);
+        let layer_actions = actions.filter(|action| action.kind().argument() == Argument::LayerName);
+        layer_actions.filter_map(|action| action.string()).map(|name| &**name)
     }
 }

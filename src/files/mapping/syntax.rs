@@ -5,7 +5,8 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 
-use super::{Input, Safety, Wake};
+pub use super::action_table::Action;
+use super::{Safety, Wake};
 use crate::files::ron_file::LocatedString;
 use crate::model::command::OutputConfig;
 use crate::recognize::{Method, RecognizerKind};
@@ -46,48 +47,6 @@ pub struct Binding {
     pub to: Option<LocatedString>,
     pub action: Action,
     pub every_s: Option<f64>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub enum Action {
-    Tap(LocatedString),
-    Hold(LocatedString),
-    Toggle(LocatedString),
-    Repeat(LocatedString),
-    Type(LocatedString),
-    Move {
-        #[serde(default)]
-        forward: f32,
-        #[serde(default)]
-        left: f32,
-        #[serde(default)]
-        up: f32,
-        #[serde(default)]
-        turn: f32,
-        seconds: Option<f64>,
-    },
-    Analog {
-        from: Input,
-        drives: LocatedString,
-        sensor: Option<LocatedString>,
-        scale: Option<f32>,
-        range: Option<f32>,
-        dead_zone: Option<f32>,
-        curve: Option<f32>,
-        smooth_s: Option<f32>,
-        #[serde(default)]
-        toggle: bool,
-    },
-    Stop,
-    Aim,
-    TakeOff,
-    Land,
-    CutMotors,
-    Layer(LocatedString),
-    HoldLayer(LocatedString),
-    ToggleLayer(LocatedString),
-    Sleep,
 }
 
 #[derive(Deserialize)]

@@ -104,3 +104,31 @@ fn the_safety_limits_have_their_defaults_and_ranges() {
         assert_eq!(values.map(is_accepted), [false, true, true, false], "{field}");
     }
 }
+
+#[test]
+fn an_action_on_the_wrong_output_names_the_outputs_that_suit_it() {
+    for (binding, expected) in [
+        (r#"to: "drone", action: Tap("A")"#, "send it to a Keyboard or a Gamepad\n"),
+        (r#"to: "drone", action: Type("a")"#, "send it to a Keyboard\n"),
+        (r#"to: "keys", action: Aim"#, "send it to a vehicle\n"),
+        (r#"to: "keys", action: Land"#, "send it to a drone\n"),
+        (r#"action: Analog(from: Held, drives: "Up")"#, "needs a Keyboard, a Gamepad or a vehicle; add `to"),
+        (r#"to: "keys", action: Sleep"#, "acts on Sinew itself; remove `to`"),
+    ] {
+        let text = GOOD.replace(r#"to: "keys", action: Tap("Ctrl+Right")"#, binding);
+        let error = parse(&text).unwrap_err().to_string();
+        assert!(error.contains(expected), "{binding}: {error}");
+    }
+}
+
+#[test]
+fn stop_and_land_count_as_stopping_or_landing_and_the_other_drone_commands_do_not() {
+    let counts = |action| {
+        let text = GOOD.replace("Move(forward: 0.3, seconds: 2.0)", action);
+        parse(&text).unwrap().bindings[1].action.stops_or_lands()
+    };
+    assert_eq!(
+        ["Stop", "Land", "CutMotors", "TakeOff", "Aim"].map(counts),
+        [true, true, false, false, false]
+    );
+}

@@ -23,8 +23,8 @@ pub struct SensorProfile {
     pub alignment: Alignment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wake: Option<wake::Model>,
-    #[serde(default)]
-    #[serde(rename = "taught")]
+    /// The training examples of each recognizer.
+    #[serde(default, rename = "taught")]
     pub training_sets: BTreeMap<RecognizerKind, TrainingSet>,
 }
 
@@ -126,11 +126,11 @@ impl SensorProfile {
             self.alignment.apply(self.sensor.layout(), pattern, &mut out);
             out
         };
-        let calibration = self
-            .today
-            .as_ref()
-            .map(|w| Calibration { rest: aligned(&w.rest), extension: aligned(&w.extension) });
-        Context { info, placement, calibration }
+        let align = |today: &Calibration| Calibration {
+            rest: aligned(&today.rest),
+            extension: aligned(&today.extension),
+        };
+        Context { info, placement, calibration: self.today.as_ref().map(align) }
     }
 
     /// Measures how the sensor is worn in `lesson`, and aligns every recognizer to that.

@@ -5,13 +5,16 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::files::mapping::{Action, Mapping, SHIPPED};
 use crate::files::ron_file::RonFile;
+use crate::model::command::Command;
 
 const NEW: &str = r#"(on: "up", to: "k", action: Type("new"))"#;
 
 /// Returns each binding's hold time and typed text, as the real parser reads them.
 fn read(text: &str) -> Vec<(Option<f64>, String)> {
     let mapping = Mapping::parse(RonFile::decode("", text.as_bytes()).unwrap());
-    let typed = |action| if let Action::Type(text) = action { text.to_string() } else { String::new() };
+    let typed = |action| {
+        if let Action::Send(Command::Type { text }) = action { text.to_string() } else { String::new() }
+    };
     let bindings = mapping.unwrap_or_else(|error| panic!("{error}\n{text}")).bindings;
     bindings.into_iter().map(|binding| (binding.trigger.held_s, typed(binding.action))).collect()
 }

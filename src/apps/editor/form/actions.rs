@@ -1,33 +1,14 @@
 //! The actions that the form offers, with the text that it writes and the controls that it shows for each.
 
-use crate::files::mapping::syntax::Action;
-use crate::files::mapping::{BASE_LAYER, Input};
-use crate::model::command::Family::{self, Drone, Gamepad, Keyboard, Rover};
+use std::collections::BTreeSet;
 
-/// An action's name in a file, what a form calls it, and the outputs that can do it.
-pub type Command = (&'static str, &'static str, &'static [Family]);
+use super::{Control, number, string_list};
+use crate::files::mapping::syntax::{Action, Binding, Mapping};
+use crate::files::mapping::{ActionKind, AnalogOutput, Argument, BASE_LAYER, Input, REPEAT_EVERY_S};
+use crate::model::command::Family;
 
-/// The first that fits an output is what a new binding does.
-const VERBS: [Command; 16] = [
-    ("Tap", "Tap", &[Keyboard, Gamepad]),
-    ("Hold", "Hold down", &[Keyboard, Gamepad]),
-    ("Toggle", "Toggle", &[Keyboard, Gamepad]),
-    ("Repeat", "Keep tapping", &[Keyboard, Gamepad]),
-    ("Type", "Type", &[Keyboard]),
-    ("Stop", "Stop", &[Drone, Rover]),
-    ("Move", "Move", &[Drone, Rover]),
-    ("Analog", "Steer", &[Keyboard, Gamepad, Drone, Rover]),
-    ("TakeOff", "Take off", &[Drone]),
-    ("Land", "Land", &[Drone]),
-    ("Aim", "Take this way as forward", &[Drone, Rover]),
-    ("CutMotors", "Cut the motors, even in flight", &[Drone]),
-    ("Layer", "Go to layer", &[]),
-    ("HoldLayer", "Hold layer", &[]),
-    ("ToggleLayer", "Toggle layer", &[]),
-    ("Sleep", "Go to sleep", &[]),
-];
-
-pub const INPUTS: [(Input, &str); 7] = [
+/// Each analog input, with its name in the form.
+const INPUTS: [(Input, &str); 7] = [
     (Input::Effort, "effort"),
     (Input::Held, "holding"),
     (Input::Tilt, "tilt"),
@@ -37,50 +18,143 @@ pub const INPUTS: [(Input, &str); 7] = [
     (Input::TurnSpeed, "speed of turn"),
 ];
 
-/// With no output, those that act on Sinew itself.
-pub fn suiting(family: Option<Family>) -> impl Iterator<Item = Command> {
-    VERBS
-        .into_iter()
-        .filter(move |(.., input)| family.map_or(input.is_empty(), |family| input.contains(&family)))
+/// Returns the actions that an output of this family can carry out. `None` stands for Sinew itself.
+pub fn suiting(family: Option<Family>) -> impl Iterator<Item = ActionKind> {
+    ActionKind::ALL.iter().copied().filter(move |kind| kind.suits(family))
 }
 
-/// An action's verb, and the one word in its brackets if it has that.
-pub fn of(action: &Action) -> (Command, Option<&str>) {
-    let (name, word) = match action {
-        Action::Tap(word) => ("Tap", Some(word)),
-        Action::Hold(word) => ("Hold", Some(word)),
-        Action::Toggle(word) => ("Toggle", Some(word)),
-        Action::Repeat(word) => ("Repeat", Some(word)),
-        Action::Type(word) => ("Type", Some(word)),
-        Action::Stop => ("Stop", None),
-        Action::Move { .. } => ("Move", None),
-        Action::Analog { .. } => ("Analog", None),
-        Action::TakeOff => ("TakeOff", None),
-        Action::Land => ("Land", None),
-        Action::Aim => ("Aim", None),
-        Action::CutMotors => ("CutMotors", None),
-        Action::Layer(word) => ("Layer", Some(word)),
-        Action::HoldLayer(word) => ("HoldLayer", Some(word)),
-        Action::ToggleLayer(word) => ("ToggleLayer", Some(word)),
-        Action::Sleep => ("Sleep", None),
+type Controls = Vec<(&'static str, Control)>;
+
+/// How the editor treats one sort of argument.
+struct ArgumentForm {
+    /// The text in a new action's brackets.
+    default: String,
+    /// Makes the labelled controls.
+    controls: fn(&Mapping, &Action, Family) -> Controls,
+    /// Returns the words that follow the action's label in the list of bindings.
+    describe: fn(&Action) -> String,
+}
+
+fn argument_form(argument: Argument, family: Option<Family>) -> ArgumentForm {
+    let of_string = |default: &str, controls| ArgumentForm {
+        default: format!("{default:?}"),
+        controls,
+        describe: |action| format!("“{}”", string(action)),
     };
-    let verb = VERBS.into_iter().find(|(known, ..)| *known == name).expect("the table has every action");
-    (verb, word.map(|word| &**word))
+    match argument {
+        Argument::None => ArgumentForm {
+            default: String::new(),
+            controls: |_, _, _| Vec::new(),
+            describe: |_| String::new(),
+        },
+        Argument::Keys => {
+            of_string(if family == Some(Family::Gamepad) { "A" } else { "Space" }, key_controls)
+        }
+        Argument::Text => {
+            of_string("hello", |_, action, _| vec![("Text", Control::Text(string(action).into()))])
+        }
+        Argument::LayerName => of_string(BASE_LAYER, layer_controls),
+        Argument::Move => {
+            ArgumentForm { default: "forward: 0.2".into(), controls: move_controls, describe: describe_move }
+        }
+        Argument::Analog => {
+            let drives = match family {
+                Some(Family::Keyboard) => "PointerRight",
+                Some(Family::Gamepad) => "RT",
+                _ => "Forward",
+            };
+            let default = format!("from: Effort, drives: {drives:?}");
+            ArgumentForm { default, controls: analog_controls, describe: describe_analog }
+        }
+    }
 }
 
-/// An action as a file writes it. It keeps the keys or the layer of the one that it replaces.
-pub fn write((name, _, input): Command, family: Option<Family>, replaced: Option<&Action>) -> String {
-    let kept = replaced.map(of).filter(|((.., listed), _)| *listed == input).and_then(|(_, word)| word);
-    let with = |usual: &str| format!("{name}({:?})", kept.unwrap_or(usual));
-    match (name, family) {
-        ("Type", _) => with("hello"),
-        ("Move", _) => "Move(forward: 0.2)".into(),
-        ("Analog", Some(Keyboard)) => r#"Analog(from: Effort, drives: "PointerRight")"#.into(),
-        ("Analog", Some(Gamepad)) => r#"Analog(from: Effort, drives: "RT")"#.into(),
-        ("Analog", _) => r#"Analog(from: Effort, drives: "Forward")"#.into(),
-        ("Layer" | "HoldLayer" | "ToggleLayer", _) => with(BASE_LAYER),
-        (_, Some(Keyboard)) => with("Space"),
-        (_, Some(Gamepad)) => with("A"),
-        _ => name.into(),
+/// Describes an action's argument in words. The result is empty if it has none.
+pub fn describe_argument(action: &Action) -> String {
+    (argument_form(action.kind().argument(), None).describe)(action)
+}
+
+/// Returns an action's text for a mapping file, with a default argument. If the `replaced` action takes the
+/// same sort of string, its keys or layer are kept instead.
+pub fn write(kind: ActionKind, family: Option<Family>, replaced: Option<&Action>) -> String {
+    let kept = replaced.filter(|action| action.kind().argument() == kind.argument()).and_then(Action::string);
+    let argument =
+        kept.map_or_else(|| argument_form(kind.argument(), family).default, |kept| format!("{:?}", &**kept));
+    if argument.is_empty() { kind.name().into() } else { format!("{}({argument})", kind.name()) }
+}
+
+/// Returns the controls for the argument of a binding's action.
+pub fn argument_controls(file: &Mapping, binding: &Binding, family: Family) -> Controls {
+    let kind = binding.action.kind();
+    let make_controls = argument_form(kind.argument(), Some(family)).controls;
+    let mut controls = make_controls(file, &binding.action, family);
+    if kind == ActionKind::Repeat {
+        let every_s = binding.every_s.unwrap_or(REPEAT_EVERY_S);
+        controls.push(("Every", number("every_s", every_s, [0.05, 0.05, 3600.0], " s", "")));
     }
+    controls
+}
+
+fn string(action: &Action) -> &str {
+    action.string().map_or("", |string| string)
+}
+
+fn key_controls(_: &Mapping, action: &Action, family: Family) -> Controls {
+    let label = if family == Family::Gamepad { "Button" } else { "Key" };
+    vec![(label, Control::Keys(string(action).into(), family))]
+}
+
+fn layer_controls(file: &Mapping, action: &Action, _: Family) -> Controls {
+    let layers = file.bindings.iter().filter_map(|binding| binding.layer.as_deref());
+    let layers: BTreeSet<_> = layers.chain([BASE_LAYER]).collect();
+    vec![("Layer", string_list("action.0", string(action), layers))]
+}
+
+fn move_controls(file: &Mapping, action: &Action, family: Family) -> Controls {
+    let &Action::Move { forward, left, up, turn, seconds } = action else { return Vec::new() };
+    let (max_speed, max_turn) = (f64::from(file.safety.max_speed), f64::from(file.safety.max_turn));
+    let speed = |path, value: f32| number(path, value.into(), [0.05, -max_speed, max_speed], " m/s", "0");
+    let mut controls =
+        vec![("Forward", speed("action.forward", forward)), ("Left", speed("action.left", left))];
+    controls.extend((family == Family::Drone || up != 0.0).then(|| ("Up", speed("action.up", up))));
+    controls.extend([
+        ("Turn left", number("action.turn", turn.into(), [5.0, -max_turn, max_turn], "°/s", "0")),
+        ("For", number("action.seconds", seconds.unwrap_or(0.0), [0.25, 0.0, 3600.0], " s", "while held")),
+    ]);
+    controls
+}
+
+fn describe_move(action: &Action) -> String {
+    let &Action::Move { forward, left, up, turn, seconds } = action else { return String::new() };
+    let directions = [
+        (forward, ["forward", "back"], " m/s"),
+        (left, ["left", "right"], " m/s"),
+        (up, ["up", "down"], " m/s"),
+        (turn, ["turning left", "turning right"], "°/s"),
+    ];
+    let parts: Vec<_> = (directions.into_iter().filter(|(speed, ..)| *speed != 0.0))
+        .map(|(speed, names, unit)| format!("{} at {}{unit}", names[usize::from(speed < 0.0)], speed.abs()))
+        .collect();
+    let directions = if parts.is_empty() { "nowhere".into() } else { parts.join(", ") };
+    directions + &seconds.map(|seconds| format!(" for {seconds} s")).unwrap_or_default()
+}
+
+fn input_label(input: Input) -> &'static str {
+    INPUTS.iter().find(|(listed, _)| *listed == input).map_or("", |(_, label)| label)
+}
+
+fn describe_analog(action: &Action) -> String {
+    let Action::Analog { from, drives, .. } = action else { return String::new() };
+    format!("{drives} by {}", input_label(*from))
+}
+
+fn analog_controls(file: &Mapping, action: &Action, family: Family) -> Controls {
+    let Action::Analog { from, drives, .. } = action else { return Vec::new() };
+    let inputs =
+        INPUTS.map(|(input, label)| (label.into(), vec![("action.from", Some(format!("{input:?}")))]));
+    let directions = AnalogOutput::directions(family, None, &file.safety).into_iter().map(|(name, _)| name);
+    vec![
+        ("Way", string_list("action.drives", drives, directions)),
+        ("By", Control::List(input_label(*from).into(), inputs.into())),
+    ]
 }

@@ -3,7 +3,7 @@
 use super::analog::{AnalogInputs, AnalogState};
 use crate::bridge::clock::is_due;
 use crate::bridge::event::{EventKind, EventLog};
-use crate::files::mapping::{Action, Analog, AnalogOutput, BASE_LAYER, Binding, Mapping};
+use crate::files::mapping::{Action, Analog, AnalogOutput, BASE_LAYER, Binding, Effect, Mapping};
 use crate::model::command::{Command, Key, Velocity};
 use crate::model::gesture::Name;
 
@@ -67,6 +67,10 @@ impl Actions {
         let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
         let mut run = |due, down| self.running.push(Running::new(binding, due, down));
         match action {
+            Action::Send(command) if replaces_moves(command) => {
+                self.replace_moves(binding, command.clone(), context)
+            }
+            Action::Send(command) => context.send(binding, command.clone()),
             Action::Tap(keys) => {
                 // End this binding's previous tap first, so that gestures that arrive in one burst are one
                 // tap each.
@@ -93,7 +97,6 @@ impl Actions {
                 run(Some(now + mapping.tap_s.min(every_s / 2.0)), true);
                 context.press(binding, keys);
             }
-            Action::Type(text) => context.send(binding, Command::Type { text: text.clone() }),
             Action::Move { seconds, .. } => {
                 // Held moves add up, like two hands on two sticks. Any new move cancels a timed one.
                 self.cancel_moves(output, mapping, true);
@@ -112,11 +115,6 @@ impl Actions {
                     }
                 }
             }
-            Action::Aim => context.send(binding, Command::Aim),
-            Action::Stop => self.replace_moves(binding, Command::Stop, context),
-            Action::TakeOff => self.replace_moves(binding, Command::TakeOff, context),
-            Action::Land => self.replace_moves(binding, Command::Land, context),
-            Action::CutMotors => self.replace_moves(binding, Command::CutMotors, context),
             Action::Layer(layer) => self.selected_layer = Some(layer.clone()),
             Action::ToggleLayer(layer) if self.selected_layer.as_ref() == Some(layer) => {
                 self.selected_layer = None
@@ -186,16 +184,10 @@ impl Actions {
     /// Removes `running[at]`, and releases its keys or takes its velocity out of the vehicle's sum.
     fn finish(&mut self, at: usize, context: &mut Context) {
         let Running { binding, down, .. } = self.running.remove(at);
-        match &context.mapping.bindings[binding].action {
-            Action::Tap(keys) | Action::Hold(keys) | Action::Toggle(keys) | Action::Repeat { keys, .. }
-                if down =>
-            {
-                context.release(binding, keys);
-            }
-            Action::Move { .. } | Action::Analog(Analog { full: AnalogOutput::Velocity(_), .. }) => {
-                self.send_velocity(binding, context)
-            }
-            _ => {}
+        match context.mapping.bindings[binding].action.effect() {
+            Effect::Keys(keys) if down => context.release(binding, keys),
+            Effect::Velocity(_) => self.send_velocity(binding, context),
+            Effect::Keys(_) | Effect::Axis(_) | Effect::Layer(_) | Effect::None => {}
         }
     }
 
@@ -256,12 +248,11 @@ impl Actions {
     /// Sends the sum of the moves that are running on this binding's output.
     fn send_velocity(&self, binding: usize, context: &mut Context) {
         let moves = self.running_on_output(binding, &context.mapping.bindings);
-        let sum =
-            moves.fold(Velocity::default(), |sum, (action, share)| match (action, action.analog_output()) {
-                (Action::Move { velocity, .. }, _) => sum + *velocity,
-                (_, Some(AnalogOutput::Velocity(full))) => sum + full * share,
-                _ => sum,
-            });
+        let sum = moves.fold(Velocity::default(), |sum, (action, share)| match action.effect() {
+            Effect::Velocity(full) if action.analog_output().is_some() => sum + full * share,
+            Effect::Velocity(velocity) => sum + velocity,
+            Effect::Keys(_) | Effect::Axis(_) | Effect::Layer(_) | Effect::None => sum,
+        });
         context.send(binding, Command::Move(sum));
     }
 
@@ -288,5 +279,18 @@ impl Actions {
         while let Some(at) = self.running.iter().position(is_toggle_of_old_layer) {
             self.finish(at, context);
         }
+    }
+}
+
+/// Whether sending this command cancels the moves that are running on its output.
+fn replaces_moves(command: &Command) -> bool {
+    match command {
+        Command::Move(_) | Command::Stop | Command::TakeOff | Command::Land | Command::CutMotors => true,
+        Command::Press { .. }
+        | Command::Release { .. }
+        | Command::Type { .. }
+        | Command::Axis { .. }
+        | Command::Aim
+        | Command::Notice(_) => false,
     }
 }

@@ -5,7 +5,7 @@
 //! still match.
 
 use crate::bridge::clock::is_due;
-use crate::files::mapping::{Action, Binding};
+use crate::files::mapping::Binding;
 use crate::model::gesture::{Gesture, Name};
 
 /// How long a gesture waits for the other of a pair before it fires its own binding.
@@ -39,13 +39,12 @@ impl ActiveBindings<'_> {
         let hidden = move |base: &Binding| {
             self.bindings.iter().any(|b| in_layer(b) && b.trigger.on == base.trigger.on)
         };
-        let is_kept =
-            |b: &Binding| b.action == Action::Stop || (self.is_layer_unsure && b.action == Action::Land);
+        let is_kept = |b: &Binding| b.action.stops() || (self.is_layer_unsure && b.action.lands());
         let shows = move |b: &Binding| in_layer(b) || (b.layer.is_none() && (is_kept(b) || !hidden(b)));
         self.bindings
             .iter()
             .enumerate()
-            .filter(move |(_, b)| shows(b) && (!self.only_stops || b.action == Action::Stop))
+            .filter(move |(_, b)| shows(b) && (!self.only_stops || b.action.stops()))
     }
 }
 
@@ -186,7 +185,7 @@ impl Triggers {
                     now.signal + left,
                     binding.action.stops_or_lands().then_some(now.timers + left),
                 ),
-                None if binding.trigger.at_once || binding.action == Action::Stop => Wait::Until(now.signal),
+                None if binding.trigger.at_once || binding.action.stops() => Wait::Until(now.signal),
                 None if may_lengthen && !binding.action.runs_while_held() => Wait::Release,
                 None if may_pair => Wait::Until(now.signal + TOGETHER_S),
                 None => Wait::Until(now.signal),

@@ -118,8 +118,7 @@ fn text(field: &[u8]) -> String {
 
 fn number<T: FromStr>(field: &[u8], field_name: &str) -> Result<T> {
     let text = text(field);
-    text.replace(',', ".")
-        .parse()
-        .ok()
-        .with_context(|| format!("the header is damaged: `{text}` is no {field_name}; export the file again"))
+    text.replace(',', ".").parse().ok().with_context(|| {
+        format!("the header is damaged: `{text}` is not a valid {field_name}; export the file again")
+    })
 }

@@ -39,7 +39,9 @@ pub fn motion(path: &Path, time: usize) -> Result<Option<(Motion, Vec<String>)>>
         let Some(path) = sibling(path, kind) else { return Ok(None) };
         names.extend(path.file_name().map(|name| name.to_string_lossy().into_owned()));
         let track = Track::open(&path, [1, 2, 3], 1.0, Timing::Column(0));
-        track.map(Some).with_context(|| format!("cannot join {}; mend it, or move it away", path.display()))
+        track
+            .map(Some)
+            .with_context(|| format!("cannot join {}; correct it, or move it away", path.display()))
     };
     let Some(acc) = track("accelerometer")? else { return Ok(None) };
     let gyro = track("gyro")?;
