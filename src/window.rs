@@ -9,24 +9,16 @@ mod background_task;
 mod bridge_handle;
 mod history;
 mod input;
+mod names;
 mod page;
 mod pages;
 mod preferences;
 mod sound;
 mod ui;
 
-use pages::bindings;
-use pages::guitar;
-use pages::live;
-use pages::scenes;
-use pages::setup;
-use pages::train;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
-use ui::bars;
-use ui::canvas;
-use ui::theme;
 
 use anyhow::{Result, anyhow, ensure};
 use bevy::core_pipeline::tonemapping::Tonemapping;
@@ -35,8 +27,11 @@ use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
 use bevy::window::WindowResizeConstraints;
 use bevy_egui::EguiPlugin;
+use bridge_handle::BridgeHandle;
 pub use page::Page;
+use pages::{bindings, guitar, live, scenes, setup, train};
 use preferences::Preferences;
+use ui::{bars, canvas, theme};
 
 use crate::bridge::Event;
 use crate::files::recording::Options;
@@ -78,30 +73,13 @@ pub fn open(launch: Launch) -> Result<()> {
         "there is no display for the window; start Sinew in a desktop session, or try `sinew run arrows --source sim --dry-run`"
     );
     let (failure_sender, failure_receiver) = mpsc::channel();
-    let (prefs, bridge) =
-        (Preferences::load(&launch)?, bridge_handle::BridgeHandle::new(&launch, failure_sender)?);
+    let (prefs, bridge) = (Preferences::load(&launch)?, BridgeHandle::new(&launch, failure_sender));
+    bridge.exit_on_signals()?;
     let run = move || {
         let mut app = App::new();
         app.add_plugins((default_plugins(), EguiPlugin::default()));
-        app.insert_resource(prefs).insert_resource(bridge).insert_resource(launch);
         app.add_systems(PreStartup, spawn_camera);
-        app.add_plugins((
-            page::plugin,
-            bridge_handle::plugin,
-            canvas::plugin,
-            input::plugin,
-            bars::plugin,
-            history::plugin,
-            sound::plugin,
-        ));
-        app.add_plugins((
-            scenes::plugin,
-            guitar::plugin,
-            live::plugin,
-            train::plugin,
-            bindings::plugin,
-            setup::plugin,
-        ));
+        add_interface(&mut app, launch, prefs, bridge);
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {
@@ -113,6 +91,29 @@ pub fn open(launch: Launch) -> Result<()> {
     }
 }
 
+/// Adds the pages and everything that they share. None of it needs a display or a GPU.
+fn add_interface(app: &mut App, launch: Launch, prefs: Preferences, bridge: BridgeHandle) {
+    app.insert_resource(prefs).insert_resource(bridge).insert_resource(launch);
+    app.add_plugins((
+        page::plugin,
+        preferences::plugin,
+        bridge_handle::plugin,
+        canvas::plugin,
+        input::plugin,
+        bars::plugin,
+        history::plugin,
+        sound::plugin,
+    ));
+    app.add_plugins((
+        scenes::plugin,
+        guitar::plugin,
+        live::plugin,
+        train::plugin,
+        bindings::plugin,
+        setup::plugin,
+    ));
+}
+
 fn default_plugins() -> impl PluginGroup {
     let window = Window {
         title: "Sinew".into(),
@@ -121,9 +122,10 @@ fn default_plugins() -> impl PluginGroup {
         resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 450.0, ..default() },
         ..default()
     };
+    let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() });
     // A missing sound card or gamepad is no news.
     let log = LogPlugin { level: Level::ERROR, filter: "bevy_gilrs=off,rustdds=off".into(), ..default() };
-    let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(log);
+    let plugins = plugins.set(log);
     if sound::has_audio_device() { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() }
 }
 

@@ -99,16 +99,8 @@ struct ExitSignal {
 }
 
 impl BridgeHandle {
-    pub(super) fn new(launch: &Launch, failures: Sender<Error>) -> Result<Self> {
-        let exit = Arc::<ExitSignal>::default();
-        let shared = exit.clone();
-        let on_signal = move |is_ctrl_c| {
-            shared.received.store(true, Ordering::SeqCst);
-            let sender = shared.sender.lock().unwrap_or_else(PoisonError::into_inner).clone();
-            sender.inspect(|sender| _ = sender.send(Request::on_signal(is_ctrl_c)));
-        };
-        runtime::catch_signals(on_signal)?;
-        Ok(Self {
+    pub(super) fn new(launch: &Launch, failures: Sender<Error>) -> Self {
+        Self {
             snapshot: default(),
             updates: Vec::new(),
             arms: None,
@@ -118,14 +110,26 @@ impl BridgeHandle {
             running_sources: None,
             file_watcher: None,
             clock: None,
-            exit,
+            exit: default(),
             launch: launch.clone(),
             failures,
-        })
+        }
     }
 
-    /// Closes the outputs of the last job and starts this one, asleep. Sensors stay connected if they
-    /// can. If there is no job, or it cannot run, nothing runs and the window says why.
+    /// Makes Ctrl-C and other signals end the bridge and close the window.
+    pub(super) fn exit_on_signals(&self) -> Result<()> {
+        let shared = self.exit.clone();
+        let on_signal = move |is_ctrl_c| {
+            shared.received.store(true, Ordering::SeqCst);
+            let sender = shared.sender.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            sender.inspect(|sender| _ = sender.send(Request::on_signal(is_ctrl_c)));
+        };
+        runtime::catch_signals(on_signal)
+    }
+
+    /// Closes the current outputs and runs `run_config`, starting asleep. The sensors stay connected if the
+    /// sources are unchanged. If `run_config` is an error or cannot run, nothing runs and the window shows
+    /// why.
     pub fn run(&mut self, run_config: Result<RunConfig>, prefs: &Preferences) {
         (self.file_watcher, self.real_outputs, self.error) = (None, false, None);
         self.updates.clear();

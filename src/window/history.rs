@@ -1,11 +1,12 @@
-//! The recent past, kept for drawing: each sensor's samples and gauges, and the log from gesture to command.
+//! Recent history, kept for drawing: each sensor's samples and gauges, and the log from gesture to command.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use bevy::prelude::*;
 
 use super::bridge_handle::BridgeHandle;
-use super::ui::widgets::{Mark, display_name};
+use super::names::display_name;
+use super::ui::widgets::Mark;
 use crate::bridge::{DropReason, Event, EventKind, SensorView, Snapshot};
 use crate::model::command::Command;
 use crate::model::gesture::{Name, Phase};
@@ -21,7 +22,8 @@ pub const SHOWN_S: f64 = 4.0;
 pub const BARS: usize = 200;
 const MAX_TRACES: usize = 16;
 const MAX_LINES: usize = 100;
-/// A recognizer was unsure of a gesture that it considered for this long...
+/// A gesture is logged as unsure if it was forming for at least this long, and no gesture was active within
+/// `UNSURE_AFTER_S` of it.
 const MIN_FORMING_S: f64 = 0.1;
 const UNSURE_AFTER_S: f64 = 0.7;
 
@@ -32,10 +34,11 @@ pub(super) fn plugin(app: &mut App) {
 #[derive(Resource, Default)]
 pub struct History {
     pub sensors: BTreeMap<Name, SensorHistory>,
-    /// Oldest first.
+    /// The log, oldest line first.
     pub lines: VecDeque<LogLine>,
 }
 
+/// One line of the log.
 pub struct LogLine {
     pub t: f64,
     pub mark: Mark,
@@ -141,7 +144,7 @@ impl History {
         let is_analog =
             matches!(kind, EventKind::Command { command: Command::Move(_) | Command::Axis { .. }, .. });
         match self.lines.back_mut() {
-            // An analogue control rewrites its line, or it would be all that the log held.
+            // An analog control overwrites its last line, or it would fill the log.
             Some(line)
                 if line.effect.is_empty() || (is_analog && line.mark == Mark::Good && t - line.t < 0.5) =>
             {

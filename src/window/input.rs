@@ -7,14 +7,14 @@ use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 
 use super::bridge_handle::BridgeHandle;
-use super::page::{Page, Visit};
+use super::page::{Page, PageChange};
 use super::preferences::Preferences;
 use crate::devices::source::sim::Side;
 use crate::model::command::Family;
 use crate::model::gesture::SNAP;
 use crate::runtime::Request;
 
-const PAGE_KEYS: [KeyCode; 6] =
+pub(super) const PAGE_KEYS: [KeyCode; Page::ALL.len()] =
     [KeyCode::F1, KeyCode::F2, KeyCode::F3, KeyCode::F4, KeyCode::F5, KeyCode::F6];
 /// A stick makes its pose when pushed past `MIN_PUSH`. The effort rises from `MIN_EFFORT` there to 1 at the
 /// end of its travel.
@@ -25,7 +25,10 @@ pub(super) fn plugin(app: &mut App) {
     let systems = (shortcuts, (ignore_own_keys, move_focus).chain(), move_arms)
         .after(InputSystems)
         .after(EguiPreUpdateSet::ProcessInput);
-    app.init_resource::<ArmKeys>().add_systems(PreUpdate, systems.before(EguiPreUpdateSet::BeginPass));
+    let clear_arm_keys = |mut keys: ResMut<ArmKeys>| keys.0.clear();
+    app.init_resource::<ArmKeys>()
+        .add_systems(StateTransition, clear_arm_keys.in_set(PageChange))
+        .add_systems(PreUpdate, systems.before(EguiPreUpdateSet::BeginPass));
 }
 
 /// A gamepad button, or one direction of a stick.
@@ -136,7 +139,7 @@ fn ignore_own_keys(bridge: Res<BridgeHandle>, mut input: Single<&mut EguiInput>)
 fn shortcuts(
     (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
     bridge: Res<BridgeHandle>,
-    mut visit: ResMut<Visit>,
+    (current_page, mut next_page): (Res<State<Page>>, ResMut<NextState<Page>>),
     mut prefs: ResMut<Preferences>,
 ) {
     if keys.just_pressed(KeyCode::Escape) || gamepads.just_pressed(GamepadButton::East) {
@@ -146,9 +149,9 @@ fn shortcuts(
     let step = |button, step| usize::from(gamepads.just_pressed(button) && !bridge.real_outputs) * step;
     let step = step(GamepadButton::RightTrigger, 1) + step(GamepadButton::LeftTrigger, Page::ALL.len() - 1);
     let neighbour =
-        Page::ALL.iter().position(|(page, _)| *page == visit.page && step > 0).map(|at| at + step);
+        Page::ALL.iter().position(|(page, _)| page == current_page.get() && step > 0).map(|at| at + step);
     if let Some(at) = PAGE_KEYS.iter().position(|key| keys.just_pressed(*key)).or(neighbour) {
-        visit.go(Page::ALL[at % Page::ALL.len()].0);
+        next_page.set(Page::ALL[at % Page::ALL.len()].0);
     }
     let zoom = f32::from(keys.just_pressed(KeyCode::Equal)) - f32::from(keys.just_pressed(KeyCode::Minus));
     let control = [KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft];

@@ -6,17 +6,20 @@
 //! not need the camera or anything that a startup system makes.
 
 use bevy::prelude::*;
+use bevy::state::state::StateTransitionSystems;
 
 use super::Launch;
-use super::input::ArmKeys;
-use super::preferences::Preferences;
 
 pub(super) fn plugin(app: &mut App) {
-    let page = app.world().resource::<Launch>().page;
-    app.insert_resource(Visit { page, next: Some(page), fresh: false }).add_systems(First, turn_page);
+    let first_page = app.world().resource::<Launch>().page;
+    let page_change = PageChange
+        .in_set(StateTransitionSystems::TransitionSchedules)
+        .run_if(on_message::<StateTransitionEvent<Page>>);
+    app.insert_state(first_page).configure_sets(StateTransition, page_change);
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+/// A page of the window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, States, clap::ValueEnum)]
 pub enum Page {
     #[default]
     Scenes,
@@ -41,51 +44,14 @@ impl Page {
     ];
 }
 
-#[derive(Resource)]
-pub(super) struct Visit {
-    pub page: Page,
-    next: Option<Page>,
-    fresh: bool,
-}
+/// Systems that run on every page change or restart, after the old page's `OnExit` and before the new
+/// page's `OnEnter`. Add them to the `StateTransition` schedule.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct PageChange;
 
-impl Visit {
-    /// Enters a page in the next frame, afresh if it is this one.
-    pub fn go(&mut self, page: Page) {
-        self.next = Some(page);
-    }
-
-    pub fn again(&mut self) {
-        self.next.get_or_insert(self.page);
-    }
-}
-
-/// An entity that goes, with its children, when its page is left or entered again.
-#[derive(Component, Default)]
-pub(super) struct Prop;
-
-/// A run condition.
-pub(super) fn showing(page: Page) -> impl Fn(Res<Visit>) -> bool + Clone {
-    move |visit| visit.page == page
-}
-
-/// A run condition that holds for one frame. The page must then give the rig its job.
-pub(super) fn entering(page: Page) -> impl Fn(Res<Visit>) -> bool + Clone {
-    move |visit| visit.page == page && visit.fresh
-}
-
-fn turn_page(
-    mut visit: ResMut<Visit>,
-    mut keys: ResMut<ArmKeys>,
-    mut choices: ResMut<Preferences>,
-    props: Query<Entity, With<Prop>>,
-    mut lenses: Query<&mut Projection, With<Camera3d>>,
-    mut commands: Commands,
-) {
-    visit.fresh = visit.next.is_some();
-    if let Some(page) = visit.next.take() {
-        (visit.page, *keys) = (page, ArmKeys::default());
-        choices.read_mapping_sources();
-        props.iter().for_each(|prop| commands.entity(prop).try_despawn());
-        lenses.iter_mut().for_each(|mut lens| *lens = default());
+/// Exits and re-enters the `current` page, unless a change of page is already pending.
+pub(super) fn restart_page(next_page: &mut NextState<Page>, current: Page) {
+    if matches!(next_page, NextState::Unchanged) {
+        next_page.set(current);
     }
 }

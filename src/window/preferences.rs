@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
-use bevy::prelude::Resource;
+use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Launch;
+use super::page::PageChange;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::files::ron_file::{self, RonFile};
@@ -15,6 +16,13 @@ use crate::files::ron_file::{self, RonFile};
 const VERSION: u32 = 1;
 const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
 
+pub(super) fn plugin(app: &mut App) {
+    // The mapping's file may have changed while the last page was open.
+    let read_mapping_sources = |mut prefs: ResMut<Preferences>| prefs.read_mapping_sources();
+    app.add_systems(StateTransition, read_mapping_sources.in_set(PageChange));
+}
+
+/// The contents of `settings.ron`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {

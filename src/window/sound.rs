@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bevy::audio::{AddAudioSource, ChannelCount, SampleRate, Source};
+use bevy::audio::{AddAudioSource, AudioPlugin, ChannelCount, SampleRate, Source};
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::bridge::EventKind;
 pub const RATE_HZ: u32 = 44_100;
 
 pub(super) fn plugin(app: &mut App) {
-    if has_audio_device() {
+    if app.is_plugin_added::<AudioPlugin>() {
         app.add_audio_source::<Clip>();
     } else {
         app.init_asset::<Clip>().init_asset::<AudioSource>();

@@ -7,19 +7,16 @@ mod rows;
 mod state;
 mod toolbar;
 
-use std::collections::HashMap;
-use std::path::PathBuf;
-
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{Ui, UiBuilder};
-use state::OpenMapping;
+use state::{BindingsPage, OpenMapping};
 
 use crate::files::mapping::{Mapping, introduction};
-use crate::recognize::{Method, RecognizerKind};
+use crate::recognize::RecognizerKind;
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
-use crate::window::page::{Page, entering, showing};
+use crate::window::page::Page;
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::ui::controls::list;
@@ -30,19 +27,10 @@ pub const FOLDER: &str = "mappings";
 const CHECK_FILE_EVERY_S: f64 = 1.0;
 
 pub fn plugin(app: &mut App) {
-    let update = (enter.run_if(entering(Page::Bindings)), update.run_if(showing(Page::Bindings)));
     app.init_resource::<BindingsPage>()
-        .add_systems(Update, update.chain())
-        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Bindings)));
-}
-
-#[derive(Resource, Default)]
-struct BindingsPage {
-    /// By mapping, so that unsaved edits outlast a look at another one.
-    open: HashMap<PathBuf, OpenMapping>,
-    /// What the rig was last given.
-    running_recognizers: Option<(Vec<RecognizerKind>, Method)>,
-    recent_gestures: rows::RecentGestures,
+        .add_systems(OnEnter(Page::Bindings), enter)
+        .add_systems(Update, update.run_if(in_state(Page::Bindings)))
+        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(in_state(Page::Bindings)));
 }
 
 fn enter(

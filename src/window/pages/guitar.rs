@@ -9,99 +9,41 @@ mod menu;
 mod shapes;
 mod song_list;
 mod song_run;
+mod state;
 
 use std::sync::{Arc, LazyLock};
 
 use anyhow::{Result, anyhow};
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
-use song_list::SongList;
-use song_run::{RunPurpose, RunState, SongRun};
+use song_run::{Playback, RunPurpose, RunState, SongRun};
+use state::{GuitarAction, GuitarPage};
 
 use super::train::TrainingRequest;
-use crate::apps::guitar::{
-    Controls, FINGERS, Input, Records, Song, SongEntry, StrumMode, autoplay, delay_test,
-};
+use crate::apps::guitar::{Controls, FINGERS, Input, Records, SongEntry, StrumMode, autoplay, delay_test};
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::gesture::Name;
 use crate::recognize::{Method, RecognizerKind};
 use crate::window::Launch;
-use crate::window::background_task::BackgroundTask;
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
-use crate::window::page::{Page, Visit, entering, showing};
+use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 
 pub fn plugin(app: &mut App) {
-    let entered = (enter, highway::aim_camera).run_if(entering(Page::Guitar));
-    let shown = (poll, play, audio::start, highway::draw).chain().run_if(showing(Page::Guitar));
+    // Not in `OnEnter`, which runs before the camera exists if this is the first page.
+    let aim_camera = highway::aim_camera.run_if(state_changed::<Page>);
+    let systems = (aim_camera, poll, play, start_audio, highway::draw).chain();
     app.add_plugins(audio::plugin)
         .init_resource::<GuitarPage>()
         .add_systems(Startup, shapes::create_assets)
-        .add_systems(Update, ((entered, shown).chain(), exit.run_if(not(showing(Page::Guitar)))))
-        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Guitar)));
-}
-
-#[derive(Resource, Default)]
-struct GuitarPage {
-    records: Records,
-    song_list: SongList,
-    /// None until three frets are taught.
-    controls: Option<Controls>,
-    /// How many tenths slower than written.
-    slowdown_tenths: u8,
-    /// The simulated arms are to play as soon as the song is read.
-    autoplay_pending: bool,
-    preparing: Option<(BackgroundTask<PreparedSong>, RunPurpose)>,
-    song_run: Option<SongRun>,
-}
-
-/// A song with its audio, and why that is missing if it is.
-type PreparedSong = (Song, Result<()>);
-
-/// What a button asks for.
-enum GuitarAction {
-    ChooseSong(SongEntry),
-    SetSlowdown(u8),
-    ChangeSetting(Box<dyn Fn(&mut Records)>),
-    /// A change to what the bridge or the keys do.
-    ChangeControls(Box<dyn Fn(&mut Records)>),
-    Train,
-    Start(RunPurpose),
-    Resume,
-    BackToMenu,
-}
-
-impl GuitarPage {
-    fn mode(&self) -> StrumMode {
-        self.controls.as_ref().map_or(self.records.mode, |controls| controls.mode)
-    }
-
-    fn fret(&self) -> Option<usize> {
-        self.controls.as_ref().and_then(Controls::fret)
-    }
-
-    fn speed(&self) -> f64 {
-        1.0 - 0.1 * f64::from(self.slowdown_tenths)
-    }
-
-    fn start(&mut self, purpose: RunPurpose, sounds: bool) {
-        let (song, speed) = match (purpose, &self.song_list.song) {
-            (RunPurpose::DelayTest, _) => (Arc::new(delay_test::metronome()), 1.0),
-            (_, Some(Ok(song))) => (song.clone(), self.speed()),
-            _ => return,
-        };
-        let prepare = move || {
-            let mut song = Song::clone(&song);
-            let decoded =
-                if sounds { audio::decode(&song.audio).map(|stems| song.stems = stems) } else { Ok(()) };
-            (song.at_speed(speed), decoded)
-        };
-        (self.song_run, self.preparing) = (None, Some((BackgroundTask::start(prepare), purpose)));
-    }
+        .add_systems(OnEnter(Page::Guitar), enter)
+        .add_systems(OnExit(Page::Guitar), exit)
+        .add_systems(Update, systems.run_if(in_state(Page::Guitar)))
+        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(in_state(Page::Guitar)));
 }
 
 fn enter(
@@ -212,12 +154,29 @@ fn play(
     prefs.report_error(saved);
 }
 
+/// Starts the audio of a song that has just begun or resumed.
+fn start_audio(
+    mut page: ResMut<GuitarPage>,
+    playbacks: Option<ResMut<Assets<Playback>>>,
+    prefs: Res<Preferences>,
+    mut commands: Commands,
+) {
+    let playback = page.song_run.as_mut().and_then(|song_run| song_run.playback.take());
+    if let Some((playback, mut playbacks)) = playback.zip(playbacks).filter(|_| prefs.settings.sounds) {
+        commands.spawn((
+            DespawnOnExit(Page::Guitar),
+            AudioPlayer(playbacks.add(playback)),
+            PlaybackSettings::DESPAWN,
+        ));
+    }
+}
+
 fn draw(
     mut canvas: Canvas,
     mut page: ResMut<GuitarPage>,
     (bridge, camera): (Res<BridgeHandle>, Single<(&Camera, &GlobalTransform)>),
     mut prefs: ResMut<Preferences>,
-    mut visit: ResMut<Visit>,
+    mut next_page: ResMut<NextState<Page>>,
     mut commands: Commands,
 ) {
     let Some(mut ui) = canvas.page() else { return };
@@ -232,7 +191,7 @@ fn draw(
     };
     let Some(action) = action else { return };
     if matches!(action, GuitarAction::ChangeControls(_)) {
-        visit.again();
+        restart_page(&mut next_page, Page::Guitar);
     }
     match action {
         GuitarAction::ChooseSong(entry) => page.song_list.choose(entry),
@@ -247,7 +206,7 @@ fn draw(
                 gestures,
                 return_to: Page::Guitar,
             });
-            visit.go(Page::Train);
+            next_page.set(Page::Train);
         }
         GuitarAction::Start(purpose) => page.start(purpose, prefs.settings.sounds),
         GuitarAction::Resume => {

@@ -15,15 +15,16 @@ use crate::recognize::State;
 use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
 use crate::window::history::History;
 use crate::window::input::ArmKeys;
-use crate::window::page::{Page, Visit, entering, showing};
+use crate::window::names::display_name;
+use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw, scrolling};
 use crate::window::ui::theme::{ACCENT, MUTED, RAISED, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, note, placeholder, rows};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, note, placeholder, rows};
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, enter.run_if(entering(Page::Live)))
-        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Live)));
+    app.add_systems(OnEnter(Page::Live), enter)
+        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(in_state(Page::Live)));
 }
 
 fn enter(
@@ -45,7 +46,7 @@ fn draw(
     mut canvas: Canvas,
     (bridge, history): (Res<BridgeHandle>, Res<History>),
     mut prefs: ResMut<Preferences>,
-    mut visit: ResMut<Visit>,
+    mut next_page: ResMut<NextState<Page>>,
     mut chosen: Local<Option<Name>>,
 ) {
     let (Some(mut ui), snapshot) = (canvas.page(), &bridge.snapshot) else { return };
@@ -95,7 +96,7 @@ fn draw(
     card_at(&mut ui, outputs, "Outputs", |ui| {
         let name = file_stem(&prefs.settings.mapping);
         if ui.checkbox(&mut prefs.real_outputs, format!("Send “{name}” to real devices")).changed() {
-            visit.again();
+            restart_page(&mut next_page, Page::Live);
         }
         scrolling(ui, |ui| list_outputs(ui, snapshot, bridge.real_outputs));
     });
@@ -150,7 +151,7 @@ fn gestures(ui: &mut Ui, view: &SensorView) {
     });
 }
 
-/// Newest first.
+/// Draws the log from gesture to command, newest line first.
 pub fn show_log(ui: &mut Ui, history: &History, snapshot: &Snapshot) {
     if history.lines.is_empty() {
         let wake =

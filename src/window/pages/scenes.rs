@@ -8,11 +8,11 @@ mod keys;
 mod music;
 mod paint;
 mod scene_3d;
+mod state;
 mod targets;
 mod toolbar;
 mod view;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -20,22 +20,21 @@ use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use keys::SceneControls;
 use scene_3d::Scene3d;
+use state::{SceneRun, ScenesPage};
 use view::SceneView;
 
 use crate::apps::scene::controls::TAKE_OFF;
 use crate::apps::scene::practice::{self, AutoWake};
-use crate::apps::scene::race::Race;
 use crate::apps::scene::{self, Scene, Task, best};
 use crate::bridge::{BridgeConfig, EventKind};
 use crate::files::mapping::Mapping;
 use crate::files::ron_file;
-use crate::model::gesture::Name;
 use crate::recognize::{Method, RecognizerKind};
 use crate::window::Launch;
 use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
 use crate::window::history::History;
 use crate::window::input::{ArmKeys, Gamepads};
-use crate::window::page::{Page, Visit, entering, showing};
+use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 use crate::window::sound::{Clip, Speaker};
 use crate::window::ui::canvas::Draw;
@@ -45,7 +44,6 @@ pub fn plugin(app: &mut App) {
     let from_command_line = launch.item.clone().filter(|_| launch.page == Page::Scenes);
     let chosen = from_command_line.clone().unwrap_or_else(|| scene::SHIPPED[0].0.into());
     let uses_scene_mapping = launch.page != Page::Scenes || launch.mapping.is_none();
-    let systems = (enter.run_if(entering(Page::Scenes)), play, restart).chain();
     app.insert_resource(ScenesPage {
         scenes: Vec::new(),
         from_command_line,
@@ -53,37 +51,9 @@ pub fn plugin(app: &mut App) {
         uses_scene_mapping,
         run: None,
     })
-    .add_systems(Update, systems.run_if(showing(Page::Scenes)))
-    .add_systems(EguiPrimaryContextPass, hud::draw.in_set(Draw::Page).run_if(showing(Page::Scenes)));
-}
-
-/// The scenes on offer, and the one that is on.
-#[derive(Resource)]
-struct ScenesPage {
-    scenes: Vec<(String, PathBuf)>,
-    /// The one that the command line named.
-    from_command_line: Option<PathBuf>,
-    chosen: PathBuf,
-    /// Whether the scene's own mapping runs, and not the user's.
-    uses_scene_mapping: bool,
-    run: Option<SceneRun>,
-}
-
-/// One attempt at a scene.
-struct SceneRun {
-    scene: Scene,
-    view: Box<dyn SceneView>,
-    controls: SceneControls,
-    /// What the user must teach before it can run.
-    untrained: Option<(RecognizerKind, Vec<Name>)>,
-    /// The job's mapping, until the bridge has taken it up. Before then, what is seen is the last job's.
-    pending_mapping: Option<Arc<Mapping>>,
-    auto_wake: Option<AutoWake>,
-    /// As of the last frame.
-    race: Option<Race>,
-    best_key: String,
-    /// Before this attempt.
-    best: Option<f32>,
+    .add_systems(OnEnter(Page::Scenes), enter)
+    .add_systems(Update, (play, restart).run_if(in_state(Page::Scenes)))
+    .add_systems(EguiPrimaryContextPass, hud::draw.in_set(Draw::Page).run_if(in_state(Page::Scenes)));
 }
 
 fn build_view(task: Task, hovering: bool, scene_3d: &mut Scene3d) -> Box<dyn SceneView> {
@@ -103,13 +73,13 @@ fn enter(
     mut scene_3d: Scene3d,
 ) {
     page.scenes = scene::list(ron_file::data_path("scenes").ok().as_deref());
-    if let Some(named) =
-        page.from_command_line.clone().filter(|named| page.scenes.iter().all(|(_, path)| path != named))
+    if let Some(named) = page.from_command_line.clone()
+        && page.scenes.iter().all(|(_, path)| *path != named)
     {
         page.scenes.push((scene::file_stem(&named), named));
     }
     page.run = None;
-    let run_config = SceneRun::open_scene(&page, &mut prefs, &mut scene_3d).map(|(run, run_config)| {
+    let run_config = open_scene(&page, &mut prefs, &mut scene_3d).map(|(run, run_config)| {
         *keys = run.controls.arm_keys();
         page.run = Some(run);
         run_config
@@ -117,78 +87,49 @@ fn enter(
     bridge.run(run_config, &prefs);
 }
 
-impl SceneRun {
-    fn open_scene(
-        page: &ScenesPage,
-        prefs: &mut Preferences,
-        scene_3d: &mut Scene3d,
-    ) -> Result<(Self, RunConfig)> {
-        let (scene, simulated) = (Scene::load(&page.chosen)?, prefs.sources().is_empty());
-        let mapping =
-            scene.mapping.as_ref().filter(|_| page.uses_scene_mapping).unwrap_or(&prefs.settings.mapping);
-        let (fingers, best_key) = (scene.task.fingers(), best::key(&scene, mapping, simulated)?);
-        let mut run_config = match fingers {
-            Some(_) => RunConfig { two_arms: true, ..RunConfig::new(scene::hands::mapping()) },
-            None => RunConfig::load(mapping)?,
-        };
-        let profile = match &fingers {
-            _ if !simulated => prefs.profile.clone(),
-            Some(fingers) => practice::simulated_finger_profile(fingers)?,
-            None => practice::simulated_profile(&run_config.mapping)?,
-        };
-        let config = BridgeConfig { mapping: run_config.mapping.clone(), profile };
-        let untrained = match &fingers {
-            Some(fingers) => practice::missing_fingers(&config, fingers),
-            None => practice::missing_gestures(&config),
-        };
-        let mut controls = SceneControls::new(&config, simulated);
-        let view =
-            build_view(scene.task.clone(), simulated || controls.with_action(TAKE_OFF).is_none(), scene_3d);
-        controls.keys = view.arm_keys().filter(|_| simulated).unwrap_or(controls.keys);
-        run_config.outputs = view.vehicle().map_or(Outputs::Closed, Outputs::Simulated);
-        run_config.profile = Some(config.profile);
-        if untrained.is_some() {
-            run_config =
-                RunConfig::new(Mapping::recognizer_only(RecognizerKind::PlugAndPlay, Method::Default));
-        }
-        let mut best = None;
-        let read = ron_file::data_path(best::FILE).and_then(|path| best::read(&path, &best_key));
-        prefs.report_error(read.map(|read| best = read));
-        let auto_wake = (simulated && view.starts_awake() && controls.wake.is_some()).then(AutoWake::default);
-        let (pending_mapping, race) = (Some(run_config.mapping.clone()), view.race());
-        Ok((
-            Self { scene, view, controls, untrained, pending_mapping, auto_wake, race, best_key, best },
-            run_config,
-        ))
+/// Loads the chosen scene and spawns its 3D objects. Returns the attempt, and what the bridge should run for
+/// it.
+fn open_scene(
+    page: &ScenesPage,
+    prefs: &mut Preferences,
+    scene_3d: &mut Scene3d,
+) -> Result<(SceneRun, RunConfig)> {
+    let (scene, simulated) = (Scene::load(&page.chosen)?, prefs.sources().is_empty());
+    let mapping =
+        scene.mapping.as_ref().filter(|_| page.uses_scene_mapping).unwrap_or(&prefs.settings.mapping);
+    let (fingers, best_key) = (scene.task.fingers(), best::key(&scene, mapping, simulated)?);
+    let mut run_config = match fingers {
+        Some(_) => RunConfig { two_arms: true, ..RunConfig::new(scene::hands::mapping()) },
+        None => RunConfig::load(mapping)?,
+    };
+    let profile = match &fingers {
+        _ if !simulated => prefs.profile.clone(),
+        Some(fingers) => practice::simulated_finger_profile(fingers)?,
+        None => practice::simulated_profile(&run_config.mapping)?,
+    };
+    let config = BridgeConfig { mapping: run_config.mapping.clone(), profile };
+    let untrained = match &fingers {
+        Some(fingers) => practice::missing_fingers(&config, fingers),
+        None => practice::missing_gestures(&config),
+    };
+    let mut controls = SceneControls::new(&config, simulated);
+    let view =
+        build_view(scene.task.clone(), simulated || controls.with_action(TAKE_OFF).is_none(), scene_3d);
+    controls.keys = view.arm_keys().filter(|_| simulated).unwrap_or(controls.keys);
+    run_config.outputs = view.vehicle().map_or(Outputs::Closed, Outputs::Simulated);
+    run_config.profile = Some(config.profile);
+    if untrained.is_some() {
+        run_config = RunConfig::new(Mapping::recognizer_only(RecognizerKind::PlugAndPlay, Method::Default));
     }
-
-    /// The simulated arm wakes Sinew by itself, once, unless the stop button comes first.
-    fn play(&mut self, bridge: &BridgeHandle) {
-        let is_over = !bridge.snapshot.asleep || bridge.events().any(|event| event.kind == EventKind::Stop);
-        if let (Some(auto_wake), Some(arms), Some(gesture)) =
-            (&mut self.auto_wake, &bridge.arms, &self.controls.wake)
-            && (is_over || auto_wake.step(bridge.snapshot.t, arms, gesture).is_err())
-        {
-            self.auto_wake = None;
-        }
-    }
-
-    /// Keeps the best time, and gives the notes that mark what has just happened.
-    fn score(&mut self, prefs: &mut Preferences) -> Option<&'static [f32]> {
-        let race = self.view.race()?;
-        let before = self.race.replace(race)?;
-        if race.is_finished() && !before.is_finished() {
-            let path = ron_file::data_path(best::FILE);
-            prefs.report_error(path.and_then(|path| best::save_if_best(&path, &self.best_key, race.seconds)));
-            Some(&[523.0, 659.0, 784.0, 1047.0])
-        } else if race.reached > before.reached {
-            Some(&[784.0, 1175.0])
-        } else if race.bumps > before.bumps {
-            Some(&[140.0])
-        } else {
-            None
-        }
-    }
+    let mut best = None;
+    let read = ron_file::data_path(best::FILE).and_then(|path| best::read(&path, &best_key));
+    prefs.report_error(read.map(|read| best = read));
+    let auto_wake = (simulated && view.starts_awake() && controls.wake.is_some()).then(AutoWake::default);
+    let (pending_mapping, race) = (Some(run_config.mapping.clone()), view.race());
+    Ok((
+        SceneRun { scene, view, controls, untrained, pending_mapping, auto_wake, race, best_key, best },
+        run_config,
+    ))
 }
 
 fn play(
@@ -209,15 +150,15 @@ fn play(
         run.controls = SceneControls::new(config, bridge.arms.is_some());
         *keys = run.controls.arm_keys();
     }
-    run.play(&bridge);
+    run.wake(&bridge);
     run.view.read_gamepads(&gamepads, &mut keys);
     if let Some(notes) = run.view.on_updates(&bridge).or(run.score(&mut prefs)) {
         params.p1().play(Clip::chime(notes), &prefs);
     }
 }
 
-fn restart(keys: Res<ButtonInput<KeyCode>>, gamepads: Gamepads, mut visit: ResMut<Visit>) {
+fn restart(keys: Res<ButtonInput<KeyCode>>, gamepads: Gamepads, mut next_page: ResMut<NextState<Page>>) {
     if keys.just_pressed(KeyCode::Backspace) || gamepads.just_pressed(GamepadButton::Start) {
-        visit.again();
+        restart_page(&mut next_page, Page::Scenes);
     }
 }

@@ -1,17 +1,17 @@
 //! The Setup page: the sensors, the mapping, the profile, and how the window looks and sounds.
 
 mod browser;
+mod files;
 mod mappings;
 mod profiles;
 mod sensors;
 mod signal;
-
-use std::path::PathBuf;
+mod state;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{Rect, Stroke, Ui};
-use browser::Browser;
+use state::{Browser, SetupPage, Topic};
 
 use crate::apps::scene::file_stem;
 use crate::files::mapping::Mapping;
@@ -19,7 +19,7 @@ use crate::recognize::{Method, RecognizerKind};
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::history::History;
 use crate::window::input::ArmKeys;
-use crate::window::page::{Page, Visit, entering, showing};
+use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::ui::controls::{focused_if, list, option, stepper};
@@ -28,47 +28,13 @@ use crate::window::ui::widgets::{GAP, card_at, columns, note};
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<SetupPage>()
-        .add_systems(Update, (take_dropped, enter.run_if(entering(Page::Setup)), poll).chain())
-        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Setup)));
+        .add_systems(OnEnter(Page::Setup), enter)
+        .add_systems(Update, (handle_dropped_files, poll).chain())
+        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(in_state(Page::Setup)));
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Topic {
-    #[default]
-    Sensor,
-    Mapping,
-    Profile,
-    Window,
-}
-
-#[derive(Resource, Default)]
-struct SetupPage {
-    topic: Topic,
-    /// Open in place of the topic's list.
-    browser: Option<Browser>,
-    /// The keyboard goes to the topic's list, and not to the topics.
-    list_has_focus: bool,
-    sensors: sensors::MappingPicker,
-    doctor: signal::Doctor,
-    mappings: mappings::MappingPicker,
-    profiles: profiles::ProfilePicker,
-    /// The sources that the rig was last given.
-    running_sources: Vec<String>,
-}
-
-impl SetupPage {
-    fn use_file(&mut self, path: PathBuf, prefs: &mut Preferences) {
-        self.browser = None;
-        match self.topic {
-            Topic::Sensor => self.sensors.pick(Some(&format!("file:{}", path.display())), prefs),
-            Topic::Mapping => prefs.pick_mapping(&path),
-            Topic::Profile => self.profiles.pick(Some(path)),
-            Topic::Window => {}
-        }
-    }
-}
-
-/// The signal shows whatever is wrong with the mapping or the profile, since neither is used here.
+/// Runs the sensors without the user's mapping or profile, so that the signal shows even if one of those is
+/// broken.
 fn enter(
     mut page: ResMut<SetupPage>,
     mut bridge: ResMut<BridgeHandle>,
@@ -83,29 +49,37 @@ fn enter(
     page.profiles.clear_list();
 }
 
-fn poll(mut page: ResMut<SetupPage>, mut prefs: ResMut<Preferences>, mut visit: ResMut<Visit>) {
+/// Restarts the page when the profile or the sources have changed. It runs on every page, since the user may
+/// leave while a profile is loading.
+fn poll(
+    mut page: ResMut<SetupPage>,
+    mut prefs: ResMut<Preferences>,
+    (current_page, mut next_page): (Res<State<Page>>, ResMut<NextState<Page>>),
+) {
     let has_new_profile = page.profiles.poll(&mut prefs);
-    if has_new_profile || visit.page == Page::Setup && page.running_sources != prefs.sources() {
-        visit.again();
+    if has_new_profile || **current_page == Page::Setup && page.running_sources != prefs.sources() {
+        restart_page(&mut next_page, **current_page);
     }
 }
 
-/// A game may have its own use for a file, so only the pages about the set-up take one.
-fn take_dropped(
+/// Uses a file dropped on the window as the profile, the mapping or a recording. Only Setup, Bindings and
+/// Live accept one, since a game may have its own use for a file.
+fn handle_dropped_files(
     mut drops: MessageReader<FileDragAndDrop>,
-    (mut page, mut prefs, mut visit): (ResMut<SetupPage>, ResMut<Preferences>, ResMut<Visit>),
+    current_page: Res<State<Page>>,
+    (mut page, mut prefs, mut next_page): (ResMut<SetupPage>, ResMut<Preferences>, ResMut<NextState<Page>>),
 ) {
     for dropped in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf: path, .. } = dropped
-            && matches!(visit.page, Page::Setup | Page::Bindings | Page::Live)
+            && matches!(**current_page, Page::Setup | Page::Bindings | Page::Live)
         {
-            page.topic = match browser::is_ron(path) {
-                true if profiles::is_profile(path) => Topic::Profile,
+            page.topic = match files::is_ron(path) {
+                true if files::is_profile(path) => Topic::Profile,
                 true => Topic::Mapping,
                 false => Topic::Sensor,
             };
             page.use_file(path.clone(), &mut prefs);
-            visit.go(Page::Setup);
+            next_page.set(Page::Setup);
         }
     }
 }
@@ -113,7 +87,7 @@ fn take_dropped(
 fn draw(
     mut canvas: Canvas,
     (bridge, history): (Res<BridgeHandle>, Res<History>),
-    (page, mut prefs, mut visit): (ResMut<SetupPage>, ResMut<Preferences>, ResMut<Visit>),
+    (page, mut prefs, mut next_page): (ResMut<SetupPage>, ResMut<Preferences>, ResMut<NextState<Page>>),
 ) {
     let (Some(mut ui), page) = (canvas.page(), page.into_inner()) else { return };
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.2, 5.3, 4.2]);
@@ -123,12 +97,12 @@ fn draw(
         Topic::Sensor => signal::show(&mut ui, right, &mut page.doctor, (&bridge, &history, &prefs)),
         Topic::Mapping => card_at(&mut ui, right, "This mapping", |ui| {
             if let Some(next) = list(ui, "mapping", |ui| page.mappings.describe(ui, &prefs)) {
-                visit.go(next);
+                next_page.set(next);
             }
         }),
         Topic::Profile => card_at(&mut ui, right, "This profile", |ui| {
             if list(ui, "profile", |ui| profiles::describe(ui, &prefs, &bridge.snapshot)) {
-                visit.go(Page::Train);
+                next_page.set(Page::Train);
             }
         }),
         Topic::Window => card_at(&mut ui, right, "Keys and gamepad", |ui| list(ui, "keys", list_keys)),

@@ -11,18 +11,18 @@ mod takes;
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use lesson::LessonPhase;
-use state::{TrainPage, TrainScreen};
+use state::{TrainAction, TrainPage, TrainScreen};
 
 use crate::apps::training::Plan;
 use crate::model::gesture::Name;
 use crate::recognize::RecognizerKind;
+use crate::window::Launch;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::history::History;
 use crate::window::input::ArmKeys;
-use crate::window::page::{Visit, entering, showing};
+use crate::window::page::Page;
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
-use crate::window::{Launch, Page};
 
 /// A request to train gestures that the profile lacks. Another page inserts it and opens the Train page,
 /// which starts the lesson at once and returns to that page when the lesson is saved or cancelled.
@@ -33,47 +33,21 @@ pub struct TrainingRequest {
     pub return_to: Page,
 }
 
-/// What the user has pressed. It is done in the next `Update`, between two batches of samples.
-enum TrainAction {
-    Start(Plan),
-    Pause,
-    /// Records these takes, and any that are left.
-    Record(Vec<usize>),
-    /// Goes on in spite of flagged takes.
-    Accept,
-    Save,
-    Cancel,
-    Remove(profile_list::ProfileItem),
-}
-
 pub fn plugin(app: &mut App) {
-    let systems =
-        (pause, enter.run_if(entering(Page::Train)), finish_saving, update.run_if(showing(Page::Train)));
     app.init_resource::<TrainPage>()
-        .add_systems(Update, systems.chain())
-        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(showing(Page::Train)));
-}
-
-/// A lesson waits while the user is on another page.
-fn pause(
-    mut page: ResMut<TrainPage>,
-    bridge: Res<BridgeHandle>,
-    visit: Res<Visit>,
-    mut prefs: ResMut<Preferences>,
-) {
-    if visit.page != Page::Train {
-        let suspended = page.pause(&bridge);
-        prefs.report_error(suspended);
-    }
+        .add_systems(OnEnter(Page::Train), enter)
+        .add_systems(OnExit(Page::Train), exit)
+        .add_systems(Update, (finish_saving, update.run_if(in_state(Page::Train))).chain())
+        .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(in_state(Page::Train)));
 }
 
 fn enter(
     mut page: ResMut<TrainPage>,
-    (bridge, launch, request): (Res<BridgeHandle>, Res<Launch>, Option<Res<TrainingRequest>>),
+    (launch, request): (Res<Launch>, Option<Res<TrainingRequest>>),
     mut prefs: ResMut<Preferences>,
     mut commands: Commands,
 ) {
-    let opened = page.pause(&bridge).and(page.open(&prefs, &launch));
+    let opened = page.open(&prefs, &launch);
     prefs.report_error(opened);
     if let Some(request) = request {
         page.screen = TrainScreen::Waiting(Plan::new(request.kind, &request.gestures));
@@ -82,12 +56,22 @@ fn enter(
     }
 }
 
-/// It runs on every page, since the user may leave before a save has ended.
-fn finish_saving(mut page: ResMut<TrainPage>, mut prefs: ResMut<Preferences>, mut visit: ResMut<Visit>) {
+/// Pauses the lesson until the user comes back.
+fn exit(mut page: ResMut<TrainPage>, bridge: Res<BridgeHandle>, mut prefs: ResMut<Preferences>) {
+    prefs.report_error(page.pause(&bridge));
+}
+
+/// Handles the end of a save. It runs on every page, since the user may leave before the save has finished.
+fn finish_saving(
+    mut page: ResMut<TrainPage>,
+    mut prefs: ResMut<Preferences>,
+    (current_page, mut next_page): (Res<State<Page>>, ResMut<NextState<Page>>),
+) {
     let Some(saved) = page.take_saved() else { return };
     let saved = saved.and_then(|()| prefs.read_profile());
-    if let Some(origin) = page.return_to.take_if(|_| saved.is_ok()).filter(|_| visit.page == Page::Train) {
-        visit.go(origin);
+    if let Some(origin) = page.return_to.take_if(|_| saved.is_ok()).filter(|_| **current_page == Page::Train)
+    {
+        next_page.set(origin);
     }
     prefs.report_error(saved);
 }
@@ -97,13 +81,13 @@ fn update(
     mut bridge: ResMut<BridgeHandle>,
     mut prefs: ResMut<Preferences>,
     mut keys: ResMut<ArmKeys>,
-    mut visit: ResMut<Visit>,
+    mut next_page: ResMut<NextState<Page>>,
 ) {
     let page = page.into_inner();
     if matches!(page.action, Some(TrainAction::Cancel))
         && let Some(origin) = page.return_to.take()
     {
-        visit.go(origin);
+        next_page.set(origin);
     }
     let updated = page.update(&bridge);
     prefs.report_error(updated);

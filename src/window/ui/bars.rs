@@ -9,12 +9,13 @@ use bevy_egui::egui::{
 use super::canvas::{Canvas, Draw};
 use super::controls::error_message;
 use super::theme::{ACCENT, MUTED, PANEL, RAISED, TEXT, WARN, WIDE_BAR};
-use super::widgets::{Mark, display_name, keycap, meter, note};
+use super::widgets::{Mark, keycap, meter, note};
 use crate::model::command::Family;
 use crate::runtime::Request;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
-use crate::window::page::{Page, Visit};
+use crate::window::names::display_name;
+use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 
 const STOP_RED: Color32 = Color32::from_rgb(200, 36, 44);
@@ -26,7 +27,7 @@ pub fn plugin(app: &mut App) {
 fn draw(
     mut canvas: Canvas,
     (bridge, keys, gamepads): (Res<BridgeHandle>, Res<ArmKeys>, Query<&Gamepad>),
-    mut visit: ResMut<Visit>,
+    (current_page, mut next_page): (Res<State<Page>>, ResMut<NextState<Page>>),
     mut prefs: ResMut<Preferences>,
 ) {
     canvas.frame(|ui| {
@@ -34,7 +35,7 @@ fn draw(
         Panel::top("tabs").resizable(false).exact_size(54.0).frame(bar).show(ui, |ui| {
             let is_wide = ui.available_width() >= WIDE_BAR;
             ui.horizontal_centered(|ui| {
-                tabs(ui, &mut visit, is_wide);
+                tabs(ui, **current_page, &mut next_page, is_wide);
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| controls(ui, &bridge, is_wide));
             });
         });
@@ -48,7 +49,7 @@ fn draw(
         if let Some(error) = &bridge.error {
             Panel::top("error").resizable(false).frame(warning).show(ui, |ui| {
                 if banner(ui, error, "Try again") {
-                    visit.again();
+                    restart_page(&mut next_page, **current_page);
                 }
             });
         }
@@ -62,7 +63,7 @@ fn draw(
     });
 }
 
-fn tabs(ui: &mut Ui, visit: &mut Visit, is_wide: bool) {
+fn tabs(ui: &mut Ui, current_page: Page, next_page: &mut NextState<Page>, is_wide: bool) {
     if is_wide {
         let (rect, _) = ui.allocate_exact_size(vec2(30.0, 26.0), Sense::hover());
         let wave = [0.0, 0.0, -0.35, 0.6, -1.0, 1.0, -0.5, 0.25, 0.0, 0.0].into_iter().enumerate();
@@ -73,7 +74,7 @@ fn tabs(ui: &mut Ui, visit: &mut Visit, is_wide: bool) {
     }
     ui.spacing_mut().item_spacing.x = 2.0;
     for (number, (page, name)) in (1..).zip(Page::ALL) {
-        let is_open = page == visit.page;
+        let is_open = page == current_page;
         let tab = Button::new(RichText::new(name).color(if is_open { TEXT } else { MUTED }));
         let tab = ui.add(tab.frame_when_inactive(false)).on_hover_text(format!("F{number}"));
         if is_open {
@@ -85,7 +86,7 @@ fn tabs(ui: &mut Ui, visit: &mut Visit, is_wide: bool) {
         }
         if tab.clicked() {
             tab.surrender_focus();
-            visit.go(page);
+            next_page.set(page);
         }
     }
     ui.spacing_mut().item_spacing.x = 10.0;

@@ -44,8 +44,8 @@ impl Canvas<'_, '_> {
         self.ui("page", rect)
     }
 
-    /// Draws on the whole window, and leaves the rest to the page.
-    pub fn frame(&mut self, draw: impl FnOnce(&mut Ui)) {
+    /// Calls `draw` with the whole window, and gives the page the area that `draw` leaves free.
+    pub(super) fn frame(&mut self, draw: impl FnOnce(&mut Ui)) {
         let whole = self.contexts.ctx_mut().map_or(Rect::ZERO, |context| context.viewport_rect());
         if let Some(mut ui) = self.ui("chrome", whole) {
             draw(&mut ui);

@@ -142,12 +142,3 @@ pub fn placeholder(ui: &mut Ui, text: &str) {
     let text = ui.painter().layout(text.into(), FontId::proportional(15.0), MUTED, rect.width());
     ui.painter().galley(Align2::CENTER_CENTER.align_size_within_rect(text.size(), rect).min, text, MUTED);
 }
-
-/// A gesture's or sensor's name, as words.
-pub fn display_name(name: &str) -> String {
-    match name {
-        "rotate_cw" => "roll right".into(),
-        "rotate_ccw" => "roll left".into(),
-        _ => name.replace('_', " "),
-    }
-}

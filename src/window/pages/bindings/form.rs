@@ -1,29 +1,16 @@
 //! The form that edits one binding with lists and steppers.
 
-use bevy_egui::egui::{Align, Button, Layout, TextEdit, Ui, vec2};
+use bevy_egui::egui::{Align, Button, Layout, RichText, TextEdit, Ui, vec2};
 
-use super::keys::{HeldModifiers, KeyPicker};
-use super::rows::selector_name;
-use super::state::OpenMapping;
+use super::state::{Form, HeldModifiers, OpenMapping};
 use crate::apps::editor::form::{self, Control, Patch};
+use crate::window::names::{name_in_files, selector_name};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option, stepper};
+use crate::window::ui::theme::MUTED;
 use crate::window::ui::widgets::primary;
 
-pub struct Form {
-    pub binding: usize,
-    /// The control that has the keyboard when nothing else does.
-    control: usize,
-    /// Its choices are showing in place of the form.
-    is_choosing: bool,
-    keys: KeyPicker,
-}
-
 impl Form {
-    pub fn new(binding: usize) -> Self {
-        Self { binding, control: 0, is_choosing: false, keys: KeyPicker::default() }
-    }
-
     fn fields(&mut self, ui: &mut Ui, controls: &[(&str, Control)]) -> Option<Patch> {
         let mut patch = None;
         for (at, (label, control)) in controls.iter().enumerate() {
@@ -40,7 +27,7 @@ impl Form {
     }
 
     fn field(&mut self, ui: &mut Ui, at: usize, control: &Control) -> Option<Patch> {
-        let shown = match control {
+        let (shown, in_files) = match control {
             Control::Number(number) => {
                 let value = format!("{}{}", number.value as f32, number.unit);
                 let steps = stepper(ui, if number.value == 0.0 { number.zero } else { &value });
@@ -51,10 +38,14 @@ impl Form {
                 let field = ui.add(TextEdit::singleline(&mut text).desired_width(f32::INFINITY).margin(6));
                 return field.changed().then(|| form::argument(&text));
             }
-            Control::List(chosen, _) => selector_name(chosen),
-            Control::Keys(keys, _) => keys.clone(),
+            Control::List(chosen, _) => (selector_name(chosen), &**chosen),
+            Control::Keys(keys, _) => (keys.clone(), &**keys),
         };
-        let button = Button::new(shown).right_text("›").truncate().min_size(vec2(ui.available_width(), 30.0));
+        let beside = name_in_files(&shown, in_files).map_or("›".into(), |name| format!("{name}  ›"));
+        let button = Button::new(shown)
+            .right_text(RichText::new(beside).color(MUTED))
+            .truncate()
+            .min_size(vec2(ui.available_width(), 30.0));
         if focused_if(at == self.control, ui.add(button)).clicked() {
             *self = Self { control: at, is_choosing: true, ..Self::new(self.binding) };
         }
@@ -68,9 +59,9 @@ impl Form {
                 let first = options.iter().position(|(name, _)| name == chosen).unwrap_or(0);
                 let mut patch = None;
                 for (at, (name, writes)) in options.iter().enumerate() {
-                    if focused_if(at == first, option(ui, Some(name == chosen), &selector_name(name), ""))
-                        .clicked()
-                    {
+                    let shown = selector_name(name);
+                    let in_files = name_in_files(&shown, name).unwrap_or_default();
+                    if focused_if(at == first, option(ui, Some(name == chosen), &shown, in_files)).clicked() {
                         patch = Some(writes.clone());
                     }
                 }

@@ -4,20 +4,11 @@ use bevy::input::ButtonInput;
 use bevy::input::keyboard::KeyCode;
 use bevy_egui::egui::{self, Button, Event, Ui, vec2};
 
+use super::state::{HeldModifiers, KeyPicker};
 use crate::model::command::{self, Family, Key};
 use crate::window::ui::widgets::{focused, note};
 
 const MODIFIERS: [&str; 4] = ["Ctrl", "Shift", "Alt", "Meta"];
-
-/// Which of the modifiers are down.
-pub type HeldModifiers = [bool; 4];
-
-#[derive(Default)]
-pub struct KeyPicker {
-    is_listening: bool,
-    /// Which of the modifiers are to go with the key, once they have been read from the binding.
-    held: Option<HeldModifiers>,
-}
 
 fn joined(held: HeldModifiers, key: &str) -> String {
     let modifiers = MODIFIERS.into_iter().zip(held).filter(|(name, held)| *held && *name != key);

@@ -2,60 +2,19 @@
 
 use bevy_egui::egui::{Color32, FontId, Sense, Stroke, Ui, vec2};
 
-use super::form::Form;
-use super::state::OpenMapping;
+use super::state::{Form, OpenMapping, RecentGestures};
 use crate::apps::editor::form::{self, phrases};
-use crate::bridge::EventKind;
-use crate::files::mapping::Selector;
 use crate::files::mapping::syntax::Binding;
-use crate::model::gesture::{Gesture, Phase};
-use crate::recognize::State;
-use crate::window::bridge_handle::BridgeHandle;
+use crate::window::names::selector_name;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option, row_button};
 use crate::window::ui::theme::{ACCENT, MUTED, RADIUS, TEXT};
-use crate::window::ui::widgets::{display_name, placeholder};
+use crate::window::ui::widgets::placeholder;
 
-/// Long enough to see the briefest gesture.
-const GLOW_S: f64 = 0.4;
-/// The room for a row's light.
+/// The width of the column that holds a row's light.
 const LIGHT_WIDTH: f32 = 34.0;
 /// Each text column's start and width, as shares of the remaining width.
 const COLUMNS: [(f32, f32); 3] = [(0.0, 0.31), (0.33, 0.14), (0.49, 0.5)];
-
-/// The gestures that were lately being made, and when.
-#[derive(Default)]
-pub struct RecentGestures(Vec<(Gesture, f64)>);
-
-impl RecentGestures {
-    pub fn update(&mut self, bridge: &BridgeHandle, now: f64) {
-        self.0.retain(|(_, then)| now - then < GLOW_S);
-        for event in bridge.events() {
-            if let EventKind::Gesture { gesture, sensor, phase: Phase::Start } = &event.kind {
-                self.0.push((Gesture { sensor: sensor.clone(), name: gesture.clone() }, now));
-            }
-        }
-        for view in &bridge.snapshot.sensors {
-            let active = view.readings.iter().filter(|(_, reading)| reading.state == State::Active);
-            self.0.extend(
-                active.map(|(name, _)| (Gesture { sensor: view.name.clone(), name: name.clone() }, now)),
-            );
-        }
-    }
-
-    fn trigger(&self, binding: &Binding) -> bool {
-        let mut needed = [&binding.on].into_iter().chain(&binding.with).cloned().map(Selector);
-        needed.all(|selector| self.0.iter().any(|(gesture, _)| selector.matches(gesture)))
-    }
-}
-
-/// A gesture, and its sensor if it names one.
-pub fn selector_name(selector: &str) -> String {
-    match selector.split_once(':') {
-        Some((sensor, gesture)) => format!("{} ({})", display_name(gesture), display_name(sensor)),
-        None => display_name(selector),
-    }
-}
 
 pub fn show(
     ui: &mut Ui,

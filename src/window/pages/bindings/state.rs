@@ -1,20 +1,36 @@
 //! The state of the Bindings page.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use bevy::prelude::Resource;
 
-use super::form::Form;
 use crate::apps::editor::Draft;
-use crate::bridge::BridgeConfig;
+use crate::bridge::{BridgeConfig, EventKind};
 use crate::devices::source::SourceSpec;
-use crate::files::mapping::{Mapping, syntax};
+use crate::files::mapping::syntax::Binding;
+use crate::files::mapping::{Mapping, Selector, syntax};
 use crate::files::ron_file::data_path;
-use crate::recognize::{Method, RecognizerKind};
+use crate::model::gesture::{Gesture, Phase};
+use crate::recognize::{Method, RecognizerKind, State};
+use crate::window::bridge_handle::BridgeHandle;
 use crate::window::preferences::Preferences;
 
 const UNSAVED: &str = "unsaved-edits.ron";
+/// How long a row stays lit, which is long enough to see the briefest gesture.
+const GLOW_S: f64 = 0.4;
 
+#[derive(Resource, Default)]
+pub struct BindingsPage {
+    /// The open mappings by path. Those with unsaved edits stay open while the user looks at another.
+    pub open: HashMap<PathBuf, OpenMapping>,
+    /// The recognizers that the bridge was last told to run.
+    pub running_recognizers: Option<(Vec<RecognizerKind>, Method)>,
+    pub recent_gestures: RecentGestures,
+}
+
+/// A mapping that is being edited: its draft, the result of checking it, and how it is shown.
 pub struct OpenMapping {
     pub draft: Draft,
     pub text: String,
@@ -102,5 +118,59 @@ impl OpenMapping {
     /// Returns the number of the line that the error quotes.
     pub fn error_line(&self) -> Option<usize> {
         self.error.as_ref()?.lines().find_map(|line| line.split_once(" |")?.0.trim().parse().ok())
+    }
+}
+
+/// The open form for one binding.
+pub struct Form {
+    pub binding: usize,
+    /// The index of the control that takes the focus when nothing else has it.
+    pub control: usize,
+    /// Whether that control's list of options is shown in place of the form.
+    pub is_choosing: bool,
+    pub keys: KeyPicker,
+}
+
+impl Form {
+    pub fn new(binding: usize) -> Self {
+        Self { binding, control: 0, is_choosing: false, keys: KeyPicker::default() }
+    }
+}
+
+/// Whether Ctrl, Shift, Alt and Meta are down, in that order.
+pub type HeldModifiers = [bool; 4];
+
+/// The state of the form's list of keys.
+#[derive(Default)]
+pub struct KeyPicker {
+    pub is_listening: bool,
+    /// The modifiers to add to the picked key. `None` until they have been read from the binding.
+    pub held: Option<HeldModifiers>,
+}
+
+/// The gestures that were made within the last `GLOW_S`, each with when it was seen.
+#[derive(Default)]
+pub struct RecentGestures(Vec<(Gesture, f64)>);
+
+impl RecentGestures {
+    pub fn update(&mut self, bridge: &BridgeHandle, now: f64) {
+        self.0.retain(|(_, then)| now - then < GLOW_S);
+        for event in bridge.events() {
+            if let EventKind::Gesture { gesture, sensor, phase: Phase::Start } = &event.kind {
+                self.0.push((Gesture { sensor: sensor.clone(), name: gesture.clone() }, now));
+            }
+        }
+        for view in &bridge.snapshot.sensors {
+            let active = view.readings.iter().filter(|(_, reading)| reading.state == State::Active);
+            self.0.extend(
+                active.map(|(name, _)| (Gesture { sensor: view.name.clone(), name: name.clone() }, now)),
+            );
+        }
+    }
+
+    /// Whether every gesture that the binding needs was made recently.
+    pub fn trigger(&self, binding: &Binding) -> bool {
+        let mut needed = [&binding.on].into_iter().chain(&binding.with).cloned().map(Selector);
+        needed.all(|selector| self.0.iter().any(|(gesture, _)| selector.matches(gesture)))
     }
 }

@@ -1,20 +1,16 @@
 //! Plays a song's mixer through the sound card, and decodes the song's Ogg files.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Weak};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use bevy::audio::{AddAudioSource, Source};
+use bevy::audio::{AddAudioSource, AudioPlugin, Source};
 use bevy::prelude::*;
 
-use super::GuitarPage;
-use super::song_run::{SongClock, VerdictQueue};
-use crate::apps::guitar::{Mixer, Note, Song, Stem};
+use super::song_run::Playback;
+use crate::apps::guitar::{Mixer, Stem};
 use crate::files::ron_file;
-use crate::window::page::Prop;
-use crate::window::preferences::Preferences;
-use crate::window::sound::{Mono, RATE_HZ, has_audio_device};
+use crate::window::sound::{Mono, RATE_HZ};
 
 const LIMIT_MB: u64 = 200;
 /// The most samples that are decoded from a file: an hour at 48 kHz.
@@ -26,18 +22,9 @@ const BLOCK_ROWS: u32 = 128;
 const MAX_DRIFT_S: f64 = 0.2;
 
 pub(super) fn plugin(app: &mut App) {
-    if has_audio_device() {
+    if app.is_plugin_added::<AudioPlugin>() {
         app.add_audio_source::<Playback>();
     }
-}
-
-/// A song's sound, from now until a pause or the end.
-#[derive(Asset, TypePath, Clone)]
-pub struct Playback {
-    pub song: Arc<Song>,
-    pub notes: Arc<[Note]>,
-    pub clock: SongClock,
-    pub queue: Weak<VerdictQueue>,
 }
 
 struct PlaybackSamples {
@@ -73,19 +60,8 @@ impl Iterator for PlaybackSamples {
     }
 }
 
-pub(super) fn start(
-    mut page: ResMut<GuitarPage>,
-    gigs: Option<ResMut<Assets<Playback>>>,
-    choices: Res<Preferences>,
-    mut commands: Commands,
-) {
-    let playback = page.song_run.as_mut().and_then(|song_run| song_run.playback.take());
-    if let Some((playback, mut gigs)) = playback.zip(gigs).filter(|_| choices.settings.sounds) {
-        commands.spawn((Prop, AudioPlayer(gigs.add(playback)), PlaybackSettings::DESPAWN));
-    }
-}
-
-/// Whole, because the decoder cannot seek. Each file has a thread, which also contains Bevy's panic on a damaged one.
+/// Decodes each file whole, because the decoder cannot seek. Each file gets a thread, which also catches
+/// Bevy's panic on a damaged file.
 pub fn decode(files: &[(PathBuf, bool)]) -> Result<Vec<Stem>> {
     let start = |(path, is_lead): (PathBuf, bool)| std::thread::spawn(move || decode_one(&path, is_lead));
     let threads: Vec<_> = files.iter().cloned().map(start).collect();

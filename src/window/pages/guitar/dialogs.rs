@@ -2,9 +2,9 @@
 
 use bevy_egui::egui::{Button, Color32, Label, Rect, RichText, Ui, vec2};
 
-use super::GuitarAction;
 use super::hud::{points, stars};
 use super::song_run::{RunPurpose, RunState, SongRun};
+use super::state::GuitarAction;
 use crate::apps::guitar::delay_test;
 use crate::window::ui::theme::{ACCENT, WARN};
 use crate::window::ui::widgets::{card_at, focused, note, primary};

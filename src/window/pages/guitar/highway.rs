@@ -4,11 +4,11 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
 
-use super::GuitarPage;
 use super::shapes::{FRET_COLOURS, HighwayAssets, Shape};
 use super::song_run::{FLASH_S, SongRun};
+use super::state::GuitarPage;
 use crate::apps::guitar::{FRETS, Note, Song, Verdict};
-use crate::window::page::Prop;
+use crate::window::page::Page;
 use crate::window::ui::theme::{ACCENT, BACKDROP, DANGER, LINE, MUTED, RAISED, TEXT, TRACE, WARN};
 
 /// How far the highway runs ahead of and behind the strike line, and how far a note travels in a second, all
@@ -77,7 +77,7 @@ pub(super) fn draw(
             piece.2.set_if_neq(place);
             piece.3.set_if_neq(Visibility::Inherited);
         } else {
-            commands.spawn((Prop, Piece, mesh, material, place));
+            commands.spawn((DespawnOnExit(Page::Guitar), Piece, mesh, material, place));
         }
     }
     pool.for_each(|mut piece| _ = piece.3.set_if_neq(Visibility::Hidden));

@@ -3,13 +3,14 @@
 use bevy::prelude::{Camera, GlobalTransform, Vec3};
 use bevy_egui::egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
-use super::GuitarPage;
 use super::highway::{MULTIPLIER_COLOURS, lane};
 use super::shapes::FRET_COLOURS;
 use super::song_run::{FLASH_S, RunPurpose, RunState, SongRun};
+use super::state::GuitarPage;
 use crate::apps::guitar::{FINGERS, StrumMode, Verdict, delay_test};
+use crate::window::names::display_name;
 use crate::window::ui::theme::{ACCENT, DANGER, MUTED, PANEL, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, card, columns, display_name, meter, note};
+use crate::window::ui::widgets::{GAP, card, columns, meter, note};
 
 /// Draws each fret's name under its ring, and highlights the fret that is held.
 pub(super) fn frets(ui: &Ui, page: &GuitarPage, (camera, place): (&Camera, &GlobalTransform)) {

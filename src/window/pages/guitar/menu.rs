@@ -4,11 +4,12 @@ use bevy_egui::egui::{Align2, Button, FontId, Grid, Label, Response, RichText, U
 
 use super::hud::{points, stars};
 use super::song_run::RunPurpose;
-use super::{GuitarAction, GuitarPage};
+use super::state::{GuitarAction, GuitarPage};
 use crate::apps::guitar::{Controls, Difficulty, Song, SongEntry, StrumMode};
+use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{MUTED, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, focused, note, primary, rows};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary, rows};
 
 /// Each speed, in tenths slower than written, with its label.
 const SPEEDS: [(u8, &str); 3] = [(0, "Full"), (2, "80%"), (4, "60%")];

@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use super::audio::Playback;
+use bevy::prelude::{Asset, TypePath};
+
 use crate::apps::guitar::{
     Controls, Difficulty, Input, Judge, Note, Records, Song, StrumMode, Verdict, autoplay,
 };
@@ -37,6 +38,15 @@ impl SongClock {
 
 /// A queue of hits and misses for the audio thread. Dropping it stops the audio and autoplay.
 pub type VerdictQueue = Mutex<Vec<Verdict>>;
+
+/// A song's audio, from its start or resumption until a pause or the end.
+#[derive(Asset, TypePath, Clone)]
+pub struct Playback {
+    pub song: Arc<Song>,
+    pub notes: Arc<[Note]>,
+    pub clock: SongClock,
+    pub queue: Weak<VerdictQueue>,
+}
 
 pub enum RunState {
     Playing(SongClock, Arc<VerdictQueue>),

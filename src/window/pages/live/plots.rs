@@ -8,7 +8,7 @@ use crate::bridge::SensorView;
 use crate::window::history::{BARS, SHOWN_S, SensorHistory};
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RAISED, TEXT, TRACE, WARN};
 
-/// The heat map spans this much log amplitude above rest, which is thirty times.
+/// The heat map's range above rest, in natural log amplitude. It is a factor of 30.
 const HEAT_RANGE: f32 = 3.4;
 /// A gauge's full scale, as a multiple of its threshold.
 const HEADROOM: f32 = 3.0;

@@ -10,9 +10,10 @@ use super::keys::SceneControls;
 use super::view::SceneView;
 use crate::apps::scene::alarm::{Alarm, AlarmState, Schedule};
 use crate::window::bridge_handle::BridgeHandle;
+use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, TEXT, TRACE, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, keycap, note, rows};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, keycap, note, rows};
 
 const RING_EVERY_S: f64 = 0.9;
 /// In an area shorter than this, the cards are packed tightly and the counts are not explained.
@@ -30,8 +31,9 @@ impl AlarmView {
     }
 
     fn clock_face(&self, ui: &mut Ui) {
-        let (Alarm { state, counts, schedule, .. }, (left_s, share)) = (&self.alarm, self.alarm.time_left());
-        let (colour, text, advice) = match state {
+        let (Alarm { state: bell, counts, schedule, .. }, (left_s, share)) =
+            (&self.alarm, self.alarm.time_left());
+        let (colour, text, advice) = match bell {
             AlarmState::Quiet if self.alarm.awake => {
                 (TRACE, format!("{:.0}", left_s.ceil()), "Put Sinew back to sleep.")
             }
@@ -46,7 +48,7 @@ impl AlarmView {
         };
         let (rect, _) = ui.allocate_exact_size(ui.available_size().max(Vec2::splat(90.0)), Sense::hover());
         let (painter, radius) = (ui.painter(), (rect.height() - 40.0).min(rect.width()) * 0.36);
-        let shake = if *state == AlarmState::Ringing { 0.07 * (left_s * 14.0).sin() as f32 } else { 0.0 };
+        let shake = if *bell == AlarmState::Ringing { 0.07 * (left_s * 14.0).sin() as f32 } else { 0.0 };
         let centre = rect.center() - vec2(0.0, 14.0);
         let at = |turn: f32, out: f32| centre + Vec2::angled(TAU * (turn - 0.25) + shake) * radius * out;
         for side in [-1.0, 1.0] {
@@ -55,7 +57,7 @@ impl AlarmView {
                 .line_segment([at(0.41 * side, 1.0), at(0.41 * side, 1.25)], Stroke::new(radius * 0.1, LINE));
         }
         painter.circle(centre, radius, BACKDROP, Stroke::new(radius * 0.09, LINE));
-        let share = if matches!(state, AlarmState::Quiet | AlarmState::Ringing) { share as f32 } else { 1.0 };
+        let share = if matches!(bell, AlarmState::Quiet | AlarmState::Ringing) { share as f32 } else { 1.0 };
         let arc = (0..=64).map(|step| at(share * step as f32 / 64.0, 0.86));
         painter.add(Shape::line(arc.collect(), Stroke::new(radius * 0.06, colour)));
         painter.text(centre, Align2::CENTER_CENTER, text, FontId::proportional((radius * 0.5).round()), TEXT);
@@ -139,10 +141,10 @@ impl SceneView for AlarmView {
             let spacing = ui.spacing_mut();
             (spacing.item_spacing.y, spacing.interact_size.y) = (3.0, 22.0);
         }
-        let Alarm { counts: done, schedule, state, .. } = &self.alarm;
+        let Alarm { counts: done, schedule, state: bell, .. } = &self.alarm;
         let number = done.silenced
             + done.missed
-            + usize::from(matches!(state, AlarmState::Quiet | AlarmState::Ringing));
+            + usize::from(matches!(bell, AlarmState::Quiet | AlarmState::Ringing));
         card_at(ui, clock_face, &format!("Alarm {number} of {}", schedule.alarms), |ui| self.clock_face(ui));
         card_at(ui, steps, "When it rings", |ui| self.steps(ui, controls));
         card_at(ui, counts, "So far", |ui| scrolling(ui, |ui| self.counts(ui, is_tall)));

@@ -1,27 +1,27 @@
 //! What the page draws over every scene: the clock, the live panel, and what to do next.
 
-use bevy::prelude::{Commands, Res, ResMut};
+use bevy::prelude::{Commands, NextState, Res, ResMut};
 use bevy_egui::egui::{
     Align, Align2, Area, Frame, Id, Label, Layout, Margin, Order, Rect, RichText, Stroke, TextStyle, Ui,
     UiBuilder, vec2,
 };
 
-use super::{SceneRun, ScenesPage, toolbar};
+use super::state::{SceneRun, ScenesPage};
+use super::toolbar;
 use crate::apps::scene::controls::Control;
 use crate::apps::scene::race::Race;
 use crate::bridge::Snapshot;
 use crate::recognize::State;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::history::{BARS, History, SensorHistory};
-use crate::window::page::{Page, Visit};
+use crate::window::names::display_name;
+use crate::window::page::{Page, restart_page};
 use crate::window::pages::live::show_log;
 use crate::window::pages::train::TrainingRequest;
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::Canvas;
 use crate::window::ui::theme::{ACCENT, LINE, MUTED, PANEL, TEXT, TRACE, WARN};
-use crate::window::ui::widgets::{
-    GAP, Mark, card, card_at, display_name, focused, keycap, meter, note, primary,
-};
+use crate::window::ui::widgets::{GAP, Mark, card, card_at, focused, keycap, meter, note, primary};
 
 const LIVE_WIDTH: f32 = 270.0;
 const CLOCK_WIDTH: f32 = 210.0;
@@ -34,12 +34,12 @@ const PROMPT_HEIGHT: f32 = 84.0;
 pub fn draw(
     mut canvas: Canvas,
     (bridge, history, prefs): (Res<BridgeHandle>, Res<History>, Res<Preferences>),
-    (mut page, mut visit): (ResMut<ScenesPage>, ResMut<Visit>),
+    (mut page, mut next_page): (ResMut<ScenesPage>, ResMut<NextState<Page>>),
     mut commands: Commands,
 ) {
     let Some(mut ui) = canvas.page() else { return };
     if toolbar::show(&mut ui, &mut page, &prefs) {
-        visit.again();
+        restart_page(&mut next_page, Page::Scenes);
     }
     let (Some(run), below) = (&mut page.run, ui.available_rect_before_wrap()) else { return };
     ui.shrink_clip_rect(below.expand2(vec2(0.0, 8.0)));
@@ -56,7 +56,7 @@ pub fn draw(
                 gestures: gestures.clone(),
                 return_to: Page::Scenes,
             });
-            visit.go(Page::Train);
+            next_page.set(Page::Train);
         }
         return;
     }
@@ -89,7 +89,7 @@ pub fn draw(
             None => "That is your best time.".into(),
         };
         if notice(&mut ui, bounds, &format!("Finished in {:.1} s", race.seconds), &verdict, "Go again") {
-            visit.again();
+            restart_page(&mut next_page, Page::Scenes);
         }
     } else if bridge.error.is_none() {
         prompt(&ui, bounds, &advice(run, &bridge.snapshot));

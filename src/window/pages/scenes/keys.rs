@@ -7,7 +7,7 @@ use crate::bridge::BridgeConfig;
 use crate::model::gesture::{EXTENSION, Name, SNAP};
 use crate::recognize::RecognizerKind;
 use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
-use crate::window::ui::widgets::display_name;
+use crate::window::names::display_name;
 
 /// The mapping's controls, its wake gesture, and the simulated arm's keys for them.
 pub struct SceneControls {

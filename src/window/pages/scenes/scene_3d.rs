@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{Align2, Color32, FontId, Pos2, Stroke, Ui, vec2};
 use nalgebra::Vector3;
 
-use crate::window::page::Prop;
+use crate::window::page::Page;
 use crate::window::ui::theme::{self, ACCENT, MUTED, PANEL, TEXT};
 
 pub const FLOOR: Color32 = Color32::from_rgb(50, 63, 83);
@@ -68,7 +68,7 @@ impl Scene3d<'_, '_> {
 
     /// Spawns a parent for parts that move together.
     pub fn group(&mut self, place: Transform) -> Entity {
-        self.commands.spawn((Prop, place, Visibility::default())).id()
+        self.commands.spawn((DespawnOnExit(Page::Scenes), place, Visibility::default())).id()
     }
 
     /// Merges shapes into one mesh, and spawns it as a child of `group`.
@@ -89,7 +89,11 @@ impl Scene3d<'_, '_> {
     /// Spawns a light, and a floor with a half-metre grid. Returns the floor's group.
     pub fn floor(&mut self, width: f32, length: f32) -> Entity {
         let sun = Transform::from_xyz(-1.0, 3.0, 2.0).looking_at(Vec3::ZERO, Vec3::Y);
-        self.commands.spawn((Prop, DirectionalLight { illuminance: 2400.0, ..default() }, sun));
+        self.commands.spawn((
+            DespawnOnExit(Page::Scenes),
+            DirectionalLight { illuminance: 2400.0, ..default() },
+            sun,
+        ));
         let (group, floor, grid) = (self.group(default()), self.flat(FLOOR), self.flat(GRID));
         self.part(group, &floor, [block([width, 0.02, length], [0.0, -0.012, 0.0])]);
         let along = multiples(width, GRID_STEP).map(|x| block([0.01, 0.002, length], [x, -0.001, 0.0]));

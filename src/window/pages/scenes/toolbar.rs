@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{Align, Button, Frame, Layout, Margin, Response, ScrollArea, Ui};
 
-use super::ScenesPage;
+use super::state::ScenesPage;
 use crate::apps::scene::file_stem;
 use crate::window::preferences::Preferences;
 use crate::window::ui::theme::{BACKDROP, WIDE_BAR};

@@ -1,63 +1,21 @@
 //! A file browser, which picks a file from a folder's list or by a typed path.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
 use bevy_egui::egui::{Key, TextEdit, Ui};
 
-use crate::window::background_task::BackgroundTask;
+use super::state::Browser;
 use crate::window::ui::controls::{error_message, focused_if, list, option};
 use crate::window::ui::widgets::note;
 
 const MAX_SHOWN: usize = 400;
-
-/// Whether it is a file, and its path. Folders sort first.
-type SongEntry = (bool, PathBuf);
-
-pub struct Browser {
-    only_ron: bool,
-    folder: PathBuf,
-    typed: String,
-    reading: BackgroundTask<Result<Vec<SongEntry>>>,
-    entries: Result<Vec<SongEntry>>,
-}
 
 pub enum Outcome {
     Picked(PathBuf),
     Cancelled,
 }
 
-pub fn is_ron(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
-}
-
-/// The RON files in a folder of Sinew's own, which need not exist.
-pub fn ron_files(folder: Result<PathBuf>) -> impl Iterator<Item = PathBuf> {
-    let entries = folder.and_then(|folder| read(&folder, true)).unwrap_or_default();
-    entries.into_iter().filter_map(|(is_file, path)| is_file.then_some(path))
-}
-
-fn read(folder: &Path, only_ron: bool) -> Result<Vec<SongEntry>> {
-    let all = folder.read_dir().with_context(|| format!("cannot open {}", folder.display()))?;
-    let seen = all.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-    let wanted = |path: &PathBuf| path.is_dir() || path.is_file() && (!only_ron || is_ron(path));
-    let mut entries: Vec<_> =
-        seen.map(|entry| entry.path()).filter(wanted).map(|path| (path.is_file(), path)).collect();
-    entries.sort_by_cached_key(|(is_file, path)| (*is_file, path.to_string_lossy().to_lowercase()));
-    Ok(entries)
-}
-
 impl Browser {
-    pub fn new(only_ron: bool) -> Self {
-        Self::at(std::env::current_dir().ok().or_else(std::env::home_dir).unwrap_or_default(), only_ron)
-    }
-
-    fn at(folder: PathBuf, only_ron: bool) -> Self {
-        let (typed, inside) = (folder.display().to_string(), folder.clone());
-        let reading = BackgroundTask::start(move || read(&inside, only_ron));
-        Self { only_ron, folder, typed, reading, entries: Ok(Vec::new()) }
-    }
-
     pub fn show(&mut self, ui: &mut Ui) -> Option<Outcome> {
         if let Some(entries) = self.reading.take() {
             self.entries = entries;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use bevy_egui::egui::{RichText, Ui};
 
-use super::browser::ron_files;
+use super::files::ron_files;
+use super::state::MappingPicker;
 use crate::apps::editor::Draft;
 use crate::apps::scene::file_stem;
 use crate::bridge::BridgeConfig;
@@ -17,15 +18,6 @@ use crate::window::pages::bindings::{FOLDER, show_introduction};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{error_message, focused_if, option};
 use crate::window::ui::widgets::{GAP, Mark, note, primary};
-
-/// It reads each file once.
-#[derive(Default)]
-pub struct MappingPicker {
-    /// Each mapping, and the line that sums it up. The user's own come first.
-    known: Vec<(PathBuf, String)>,
-    /// The chosen one, its text, and its size or its mistake.
-    chosen: Option<(PathBuf, String, Result<String>)>,
-}
 
 fn text(mapping: &Path) -> String {
     Draft::open(mapping).map(|draft| draft.plain_text()).unwrap_or_default()

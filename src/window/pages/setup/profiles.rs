@@ -1,41 +1,25 @@
 //! The Profile topic: picks or creates a profile, and lists what the chosen one has been trained on.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use bevy_egui::egui::{RichText, TextEdit, Ui};
 
-use super::browser::ron_files;
+use super::files::{is_profile, ron_files};
+use super::state::ProfilePicker;
 use crate::apps::scene::file_stem;
 use crate::bridge::Snapshot;
 use crate::files::profile::Profile;
 use crate::files::ron_file::{data_path, unused_path};
-use crate::window::background_task::BackgroundTask;
+use crate::window::names::display_name;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, option};
-use crate::window::ui::widgets::{GAP, Mark, display_name, note, primary};
+use crate::window::ui::widgets::{GAP, Mark, note, primary};
 
 const FOLDER: &str = "profiles";
 
-/// None stands for the default profile.
-#[derive(Default)]
-pub struct ProfilePicker {
-    known: Vec<Option<PathBuf>>,
-    new_name: String,
-    reading: BackgroundTask<Result<(Option<PathBuf>, Profile)>>,
-}
-
 pub fn name(profile: Option<&Path>) -> String {
     profile.map_or("Default".into(), file_stem)
-}
-
-/// Tells it from Sinew's other RON files by how it starts.
-pub fn is_profile(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut start));
-    let has_bands = |line: &str| line.split("//").next().is_some_and(|code| code.contains("bands:"));
-    read.is_ok() && String::from_utf8_lossy(&start).lines().any(has_bands)
 }
 
 fn create(name: &str) -> Result<PathBuf> {
@@ -46,36 +30,7 @@ fn create(name: &str) -> Result<PathBuf> {
 }
 
 impl ProfilePicker {
-    pub fn clear_list(&mut self) {
-        self.known.clear();
-    }
-
-    /// It becomes the choice only once it has been read.
-    pub fn pick(&mut self, path: Option<PathBuf>) {
-        self.reading = BackgroundTask::start(move || {
-            let profile = match &path {
-                Some(path) => Profile::load(path)?,
-                None => Profile::load_or_new(&Profile::path(None)?)?,
-            };
-            Ok((path, profile))
-        });
-    }
-
-    /// Returns whether the profile has changed.
-    pub fn poll(&mut self, prefs: &mut Preferences) -> bool {
-        match self.reading.take() {
-            Some(Ok((path, profile))) => {
-                (prefs.profile, prefs.last_error) = (profile.into(), None);
-                prefs.change(|settings| settings.profile.clone_from(&path));
-                return true;
-            }
-            Some(Err(error)) => prefs.report_error(Err(error.context("The profile was not changed"))),
-            None => {}
-        }
-        false
-    }
-
-    /// Returns whether another file is wanted.
+    /// Draws the list of profiles. Returns whether to open the file browser.
     pub fn show(&mut self, ui: &mut Ui, prefs: &mut Preferences, takes_focus: bool) -> bool {
         if self.known.is_empty() {
             let default = Profile::path(None).ok();
@@ -144,18 +99,4 @@ pub fn describe(ui: &mut Ui, prefs: &Preferences, snapshot: &Snapshot) -> bool {
         }
     }
     trains
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_mapping_whose_comment_speaks_of_bands_is_no_profile() {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        Profile::default().save(file.path()).unwrap();
-        assert!(is_profile(file.path()));
-        std::fs::write(file.path(), "// For two bands: one on each arm.\n(version: 1)").unwrap();
-        assert!(!is_profile(file.path()));
-    }
 }

@@ -2,14 +2,16 @@
 
 use bevy_egui::egui::{Button, Key, TextEdit, Ui};
 
+use super::state::{SensorPicker, split_source};
 use crate::devices::discovery::{self, DeviceList, ListedDevice, Usage};
 use crate::devices::source::SourceSpec;
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::model::text::count;
 use crate::window::background_task::BackgroundTask;
+use crate::window::names::{display_name, with_name_in_files};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{error_message, focused_if, list, option};
-use crate::window::ui::widgets::{Mark, display_name, note};
+use crate::window::ui::widgets::{Mark, note};
 
 const SIMULATED: &str = "Simulated arm";
 /// Each place's sensor name and label. The name tells the recognizers where the sensor is worn.
@@ -25,27 +27,7 @@ const KINDS: [(&str, &str, &str); 7] = [
     ("udp", "UDP", "Lines of numbers, sent by a program on this computer."),
 ];
 
-pub struct MappingPicker {
-    place: String,
-    typed: String,
-    /// Why what was typed is no source.
-    error: Option<String>,
-    searching: BackgroundTask<DeviceList>,
-    search: Option<DeviceList>,
-}
-
-impl Default for MappingPicker {
-    fn default() -> Self {
-        let (place, typed) = (DEFAULT_SENSOR.into(), String::new());
-        Self { place, typed, error: None, searching: BackgroundTask::default(), search: None }
-    }
-}
-
-/// A source's name, and the rest of it.
-fn split_source(source: &str) -> (&str, &str) {
-    source.split_once('=').filter(|(name, _)| !name.contains(':')).unwrap_or((DEFAULT_SENSOR, source))
-}
-
+/// Returns a few words that describe the chosen sensors.
 pub fn summary(sources: &[String]) -> String {
     let [source] = sources else {
         return if sources.is_empty() { SIMULATED.into() } else { count(sources.len(), "sensor") };
@@ -60,16 +42,8 @@ pub fn summary(sources: &[String]) -> String {
     }
 }
 
-impl MappingPicker {
-    /// Puts a source on the place that is showing, or takes it off.
-    pub fn pick(&self, source: Option<&str>, prefs: &mut Preferences) {
-        let mut sources = prefs.sources().to_vec();
-        sources.retain(|other| split_source(other).0 != self.place);
-        sources.extend(source.map(|source| format!("{}={source}", self.place)));
-        prefs.change(|settings| settings.sources = Some(sources.clone()));
-    }
-
-    /// Returns whether a recording is wanted.
+impl SensorPicker {
+    /// Draws the places and the list of sensors. Returns whether to open the file browser for a recording.
     pub fn show(&mut self, ui: &mut Ui, prefs: &mut Preferences, takes_focus: bool) -> bool {
         let sources = prefs.sources().to_vec();
         let on =
@@ -88,6 +62,7 @@ impl MappingPicker {
                 }
             }
         });
+        note(ui, format!("Mappings and the command line call this sensor “{}”.", self.place));
         let is_picked = prefs.settings.sources.is_some();
         let current = on(&self.place).map(|(_, source)| source).filter(|_| is_picked);
         list(ui, "sensors", |ui| {
@@ -102,7 +77,7 @@ impl MappingPicker {
             }
             self.search(ui, current, prefs);
             for (kind, name, about) in KINDS {
-                if option(ui, Some(current == Some(kind)), name, about).clicked() {
+                if option(ui, Some(current == Some(kind)), &with_name_in_files(name, kind), about).clicked() {
                     self.pick(Some(kind), prefs);
                 }
             }

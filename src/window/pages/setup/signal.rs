@@ -2,23 +2,18 @@
 
 use bevy_egui::egui::{Rect, RichText, Ui};
 
+use super::state::Doctor;
 use crate::bridge::Snapshot;
 use crate::devices::doctor::{self, Finding};
 use crate::devices::source::SourceSpec;
 use crate::window::background_task::BackgroundTask;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::history::History;
+use crate::window::names::display_name;
 use crate::window::pages::live::{list_sensors, plots};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::list;
-use crate::window::ui::widgets::{Mark, card_at, display_name, note, placeholder, rows};
-
-/// Looks at the computer once, when a sensor is out of reach.
-#[derive(Default)]
-pub struct Doctor {
-    checking: BackgroundTask<Vec<Finding>>,
-    findings: Option<Vec<Finding>>,
-}
+use crate::window::ui::widgets::{Mark, card_at, note, placeholder, rows};
 
 impl Doctor {
     fn show_findings(&mut self, ui: &mut Ui, missing: &[SourceSpec], snapshot: &Snapshot) {

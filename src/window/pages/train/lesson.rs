@@ -14,7 +14,7 @@ use crate::runtime::BridgeUpdate;
 use crate::window::background_task::BackgroundTask;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::input::{ArmKey, ArmKeys, GamepadInput};
-use crate::window::ui::widgets::display_name;
+use crate::window::names::display_name;
 
 /// A gap in the samples that is longer than this restarts the take.
 const MAX_GAP_S: f64 = 0.2;

@@ -2,56 +2,24 @@
 
 use bevy_egui::egui::{Align, Button, Key, Layout, RichText, Sense, TextEdit, Ui, vec2};
 
-use super::TrainAction;
-use super::profile_list::{self, ProfileItem};
-use super::state::TrainPage;
+use super::profile_list;
+use super::state::{LessonChoice, TrainAction, TrainPage};
 use super::takes::{approximate_duration, tile};
-use crate::apps::training::{LESSON_TEMPLATES, LessonTemplate, MAX_GESTURES, Plan, Step, parse_gesture_name};
+use crate::apps::training::{LESSON_TEMPLATES, LessonTemplate, Plan, Step, parse_gesture_name};
 use crate::bridge::SensorView;
 use crate::model::gesture::{self, Name};
 use crate::recognize::RecognizerKind;
 use crate::window::bridge_handle::BridgeHandle;
+use crate::window::names::{display_name, name_in_files};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::MUTED;
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, focused, note, primary};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary};
 
 const INSTRUCTIONS: [&str; 3] = [
     "Rest your arm. After each countdown, make the gesture in the picture.",
     "See how well Sinew tells your gestures apart, and redo any take.",
     "Try them out, and save.",
 ];
-
-pub struct LessonChoice {
-    plan: Plan,
-    pub sensor: Option<Name>,
-    /// What the user is being asked whether to remove.
-    pub to_remove: Option<ProfileItem>,
-    own: Vec<Name>,
-    typed: String,
-    error: Option<String>,
-}
-
-impl Default for LessonChoice {
-    fn default() -> Self {
-        let plan = Plan::new(RecognizerKind::Poses, &[]);
-        Self { plan, sensor: None, to_remove: None, own: Vec::new(), typed: String::new(), error: None }
-    }
-}
-
-impl LessonChoice {
-    fn toggle(&mut self, name: &Name) {
-        self.error = None;
-        if self.plan.is_single_gesture() {
-            self.plan.gestures = vec![name.clone()];
-        } else if self.plan.trains(name) {
-            self.plan.gestures.retain(|gesture| gesture != name);
-        } else if self.plan.gestures.len() < MAX_GESTURES {
-            self.plan.gestures.push(name.clone());
-        } else {
-            self.error = Some(format!("A lesson takes {MAX_GESTURES} gestures; add more in another."));
-        }
-    }
-}
 
 pub(super) fn draw(ui: &mut Ui, page: &mut TrainPage, bridge: &BridgeHandle) -> Option<TrainAction> {
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.5, 6.3, 3.2]);
@@ -73,10 +41,12 @@ fn subjects(
     view: Option<&SensorView>,
 ) -> Option<TrainAction> {
     let size = vec2(ui.available_width(), 36.0);
-    let option =
-        |ui: &mut Ui, on, text: &str| ui.add(Button::selectable(on, text).right_text("").min_size(size));
+    let option = |ui: &mut Ui, on, text: &str, in_files: &str| {
+        let in_files = RichText::new(name_in_files(text, in_files).unwrap_or_default()).small().color(MUTED);
+        ui.add(Button::selectable(on, text).right_text(in_files).truncate().min_size(size))
+    };
     for template in &LESSON_TEMPLATES {
-        if option(ui, template.kind == choice.plan.kind, template.title).clicked()
+        if option(ui, template.kind == choice.plan.kind, template.title, &template.kind.to_string()).clicked()
             && template.kind != choice.plan.kind
         {
             (choice.plan, choice.error) = (Plan::new(template.kind, &[]), None);
@@ -86,7 +56,7 @@ fn subjects(
         ui.separator();
         note(ui, "On which sensor?");
         for SensorView { name, .. } in TrainPage::sensors(bridge) {
-            if option(ui, view.is_some_and(|view| view.name == *name), &display_name(name)).clicked() {
+            if option(ui, view.is_some_and(|view| view.name == *name), &display_name(name), name).clicked() {
                 choice.sensor = Some(name.clone());
             }
         }
@@ -128,6 +98,12 @@ fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
     ui.add_space(4.0);
     if takes_own {
         ui.horizontal(|ui| add_own_gesture(ui, choice));
+    }
+    for gesture in &choice.plan.gestures {
+        let shown = display_name(gesture);
+        if let Some(in_files) = name_in_files(&shown, gesture) {
+            note(ui, format!("In a mapping, “{shown}” is {in_files}."));
+        }
     }
     if let Some(error) = &choice.error {
         Mark::Warning.line(ui, error);

@@ -1,41 +1,16 @@
 //! Lists what the profile has been trained on, with buttons to remove it.
 
-use anyhow::{Context, Result};
 use bevy_egui::egui::{Align, Button, Label, Layout, Rect, RichText, Ui};
 
-use super::TrainAction;
-use super::state::TrainPage;
+use super::state::{ProfileItem, TrainAction, TrainPage};
 use crate::apps::training::LessonTemplate;
-use crate::files::profile::{Profile, SensorProfile};
+use crate::files::profile::SensorProfile;
 use crate::model::gesture::Name;
 use crate::recognize::RecognizerKind;
+use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{DANGER, MUTED};
-use crate::window::ui::widgets::{Mark, card_at, display_name, focused, note};
-
-/// One gesture, or a whole recognizer.
-#[derive(Clone)]
-pub struct ProfileItem {
-    sensor: Name,
-    kind: RecognizerKind,
-    gesture: Option<Name>,
-}
-
-impl ProfileItem {
-    fn name(&self) -> String {
-        let title = LessonTemplate::of(self.kind).map_or("", |template| template.title);
-        self.gesture
-            .as_ref()
-            .map_or(format!("all of {title}"), |name| format!("“{}” from {title}", display_name(name)))
-    }
-
-    pub fn remove(&self, profile: &mut Profile) -> Result<String> {
-        let sensor_profile =
-            profile.sensors.get_mut(&self.sensor).context("the profile no longer has that sensor")?;
-        sensor_profile.remove(self.kind, self.gesture.as_deref())?;
-        Ok(format!("Removed {}.", self.name()))
-    }
-}
+use crate::window::ui::widgets::{Mark, card_at, focused, note};
 
 pub(super) fn draw(ui: &mut Ui, rect: Rect, page: &mut TrainPage) -> Option<TrainAction> {
     if let Some(to_remove) = page.choice.to_remove.clone() {

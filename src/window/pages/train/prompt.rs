@@ -6,8 +6,8 @@ use bevy_egui::egui::{
     Align, Align2, Color32, FontId, Layout, Rect, RichText, Shape, Spinner, Stroke, Ui, UiBuilder, Vec2, vec2,
 };
 
-use super::TrainAction;
 use super::lesson::{ActiveLesson, LessonPhase};
+use super::state::TrainAction;
 use super::takes::{self, above_bar, title};
 use crate::apps::training::{LessonRun, Step, TakePhase, TakeProblem};
 use crate::bridge::Snapshot;

@@ -4,16 +4,16 @@ use bevy_egui::egui::{
     Align, Align2, FontId, Layout, Rect, RichText, Sense, Stroke, StrokeKind, Ui, pos2, vec2,
 };
 
-use super::TrainAction;
 use super::lesson::ActiveLesson;
-use super::state::TrainPage;
+use super::state::{TrainAction, TrainPage};
 use super::takes::{self, above_bar, tile};
 use crate::apps::training::{ConfusionMatrix, TrainingResult};
 use crate::recognize::State;
 use crate::window::bridge_handle::BridgeHandle;
+use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::theme::{ACCENT, BACKDROP, DANGER, MUTED, TEXT};
-use crate::window::ui::widgets::{GAP, Mark, card_at, columns, display_name, focused, note, primary, rows};
+use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary, rows};
 
 /// A gesture stays lit this long, so that a brief one is seen.
 const LIT_S: f64 = 0.6;

@@ -6,20 +6,19 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use bevy::prelude::Resource;
 
-use super::TrainAction;
 use super::lesson::{ActiveLesson, LessonPhase};
-use super::menu::LessonChoice;
-use crate::apps::training::{LessonRun, Plan};
+use crate::apps::training::{LessonRun, LessonTemplate, MAX_GESTURES, Plan};
 use crate::bridge::SensorView;
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::files::ron_file;
-use crate::model::gesture::{DEFAULT_SENSOR, Placement};
+use crate::model::gesture::{DEFAULT_SENSOR, Name, Placement};
 use crate::recognize::{Method, RecognizerKind};
 use crate::window::background_task::BackgroundTask;
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
+use crate::window::names::display_name;
 use crate::window::preferences::Preferences;
 use crate::window::{Launch, Page};
 
@@ -37,7 +36,7 @@ pub enum TrainScreen {
 pub struct TrainPage {
     pub screen: TrainScreen,
     pub choice: LessonChoice,
-    pub(super) action: Option<TrainAction>,
+    pub action: Option<TrainAction>,
     pub return_to: Option<Page>,
     pub path: PathBuf,
     /// Whether `path` is the simulated arm's own profile.
@@ -197,5 +196,76 @@ impl TrainPage {
             |(lesson, outcome)| (outcome.profile.clone(), lesson.keys()),
         );
         Some((RunConfig { profile: Some(profile), ..RunConfig::new(mapping) }, keys))
+    }
+}
+
+/// What the user asked for by pressing a button. It is applied in the next `Update`, between two batches of
+/// samples.
+pub enum TrainAction {
+    Start(Plan),
+    Pause,
+    /// Records these takes again, and then any that have not been made.
+    Record(Vec<usize>),
+    /// Continues in spite of flagged takes.
+    Accept,
+    Save,
+    Cancel,
+    Remove(ProfileItem),
+}
+
+/// What the user has selected in the menu.
+pub struct LessonChoice {
+    pub plan: Plan,
+    pub sensor: Option<Name>,
+    /// The item whose removal is waiting to be confirmed.
+    pub to_remove: Option<ProfileItem>,
+    pub own: Vec<Name>,
+    pub typed: String,
+    pub error: Option<String>,
+}
+
+impl Default for LessonChoice {
+    fn default() -> Self {
+        let plan = Plan::new(RecognizerKind::Poses, &[]);
+        Self { plan, sensor: None, to_remove: None, own: Vec::new(), typed: String::new(), error: None }
+    }
+}
+
+impl LessonChoice {
+    pub fn toggle(&mut self, name: &Name) {
+        self.error = None;
+        if self.plan.is_single_gesture() {
+            self.plan.gestures = vec![name.clone()];
+        } else if self.plan.trains(name) {
+            self.plan.gestures.retain(|gesture| gesture != name);
+        } else if self.plan.gestures.len() < MAX_GESTURES {
+            self.plan.gestures.push(name.clone());
+        } else {
+            self.error = Some(format!("A lesson takes {MAX_GESTURES} gestures; add more in another."));
+        }
+    }
+}
+
+/// Something that can be removed from the profile: one gesture, or a whole recognizer's training.
+#[derive(Clone)]
+pub struct ProfileItem {
+    pub sensor: Name,
+    pub kind: RecognizerKind,
+    pub gesture: Option<Name>,
+}
+
+impl ProfileItem {
+    pub fn name(&self) -> String {
+        let title = LessonTemplate::of(self.kind).map_or("", |template| template.title);
+        self.gesture
+            .as_ref()
+            .map_or(format!("all of {title}"), |name| format!("“{}” from {title}", display_name(name)))
+    }
+
+    pub fn remove(&self, profile: &mut Profile) -> Result<String> {
+        let sensor_profile =
+            profile.sensors.get_mut(&self.sensor).context("the profile no longer has that sensor")?;
+        sensor_profile.remove(self.kind, self.gesture.as_deref())?;
+        Ok(format!("Removed {}.", self.name()))
     }
 }

@@ -4,13 +4,14 @@ use bevy_egui::egui::{
     Align2, Button, FontId, Label, Rect, RichText, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2,
 };
 
-use super::TrainAction;
+use super::state::TrainAction;
 use crate::apps::training::{LessonRun, TakeProblem};
 use crate::model::gesture::{Name, OTHER};
+use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::hand;
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RADIUS, TEXT, WARN};
-use crate::window::ui::widgets::{GAP, Mark, card_at, display_name, note};
+use crate::window::ui::widgets::{GAP, Mark, card_at, note};
 
 const BAR_HEIGHT: f32 = 60.0;
 

@@ -34,7 +34,7 @@ impl Panel<'_> {
             });
         }
         let surface = "Paint with the mouse or a touch screen. Or move with the arrows or the left stick, \
-                       and put the brush down and up with Enter or the pad's A.";
+                       and put the brush down and up with Enter or the gamepad's A.";
         let harder = if self.simulated { " Shift or the right trigger presses harder." } else { "" };
         card(ui, "", |ui| note(ui, format!("{surface}{harder}")));
     }
