@@ -14,6 +14,10 @@ mod page;
 mod pages;
 mod preferences;
 mod sound;
+#[cfg(test)]
+mod test_window;
+#[cfg(test)]
+mod tests;
 mod ui;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -5,6 +5,8 @@ mod form;
 mod keys;
 mod rows;
 mod state;
+#[cfg(test)]
+mod tests;
 mod toolbar;
 
 use bevy::prelude::*;

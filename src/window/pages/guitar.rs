@@ -10,6 +10,8 @@ mod shapes;
 mod song_list;
 mod song_run;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, LazyLock};
 

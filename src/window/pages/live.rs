@@ -1,6 +1,8 @@
 //! The Live page: the signals, what the recognizers make of them, and what is sent.
 
 pub mod plots;
+#[cfg(test)]
+mod tests;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;

@@ -10,6 +10,8 @@ mod paint;
 mod scene_3d;
 mod state;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod toolbar;
 mod view;
 

@@ -7,6 +7,8 @@ mod profiles;
 mod sensors;
 mod signal;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;

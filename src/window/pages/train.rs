@@ -7,6 +7,8 @@ mod prompt;
 mod results;
 mod state;
 mod takes;
+#[cfg(test)]
+mod tests;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;

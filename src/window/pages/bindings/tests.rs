@@ -1,0 +1,135 @@
+#![cfg(unix)]
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+
+use super::state::BindingsPage;
+use crate::bridge::EventKind;
+use crate::files::mapping::Mapping;
+use crate::window::test_window::{TestWindow, data_file, isolated, read, write_data_file};
+use crate::window::{Launch, Page};
+
+const MAPPING: &str = r#"// Keep this comment.
+(
+    version: 1,
+    outputs: { "keys": Keyboard },
+    bindings: [
+        (on: "left", to: "keys", action: Tap("X")),
+    ],
+)
+"#;
+
+fn open(path: &std::path::Path) -> TestWindow {
+    TestWindow::launch(Launch { page: Page::Bindings, mapping: Some(path.into()), ..default() })
+}
+
+/// Opens a copy of [`MAPPING`], and changes its binding's gesture to `rotate_cw` without saving.
+fn open_and_edit() -> (TestWindow, PathBuf) {
+    let path = write_data_file("mine.ron", MAPPING);
+    let mut window = open(&path);
+    // The row, then the form's gesture, then that gesture's name in files.
+    for label in ["left", "left", "rotate_cw"] {
+        window.click(label);
+    }
+    assert!(window.shows("roll right") && window.shows("Not saved"));
+    (window, path)
+}
+
+fn edited() -> String {
+    MAPPING.replace("left", "rotate_cw")
+}
+
+#[test]
+fn save_writes_only_what_was_changed() {
+    isolated(|| {
+        let (mut window, path) = open_and_edit();
+        assert_eq!(read(&path), MAPPING);
+        window.click("Save");
+        assert_eq!(read(&path), edited());
+    });
+}
+
+#[test]
+fn undo_and_discard_each_take_an_edit_back() {
+    isolated(|| {
+        for button in ["Undo", "Discard"] {
+            let (mut window, path) = open_and_edit();
+            window.click(button);
+            assert_eq!(window.get::<BindingsPage>().open[&path].text, MAPPING);
+        }
+    });
+}
+
+#[test]
+fn unsaved_edits_outlast_another_page_and_closing_the_window() {
+    isolated(|| {
+        let (mut window, path) = open_and_edit();
+        window.click("Live");
+        window.click("Bindings");
+        assert!(window.shows("Not saved"));
+        drop(window);
+        assert_eq!(read(&path), MAPPING);
+        open(&path).click("Save");
+        assert_eq!(read(&path), edited());
+    });
+}
+
+#[test]
+fn save_asks_before_replacing_a_file_that_another_program_changed() {
+    isolated(|| {
+        let (mut window, path) = open_and_edit();
+        let theirs = MAPPING.replace("left", "down");
+        write_data_file("mine.ron", &theirs);
+        window.click("Save");
+        assert_eq!(read(&path), theirs);
+        window.click("Replace theirs");
+        assert_eq!(read(&path), edited());
+    });
+}
+
+#[test]
+fn a_shipped_mapping_is_saved_as_a_copy_that_becomes_the_chosen_one() {
+    isolated(|| {
+        let mut window = TestWindow::open(Page::Bindings);
+        for label in ["+  Add a binding", "Done", "Save a copy"] {
+            window.click(label);
+        }
+        let copy = data_file("mappings/my-arrows.ron");
+        let bindings = |path: &std::path::Path| Mapping::load(path).unwrap().bindings.len();
+        assert_eq!(bindings(&copy), bindings("arrows".as_ref()) + 1);
+        assert_eq!(window.prefs().settings.mapping, copy);
+    });
+}
+
+#[test]
+fn text_with_an_error_cannot_be_saved() {
+    isolated(|| {
+        let path = write_data_file("mine.ron", MAPPING);
+        let mut window = open(&path);
+        window.click("Text");
+        window.click(MAPPING);
+        window.type_text("\"");
+        window.click("Save");
+        assert!(window.shows("Not saved") && window.shows("Go to line"));
+        assert_eq!(read(&path), MAPPING);
+    });
+}
+
+#[test]
+fn a_gesture_lights_its_row_and_sends_nothing() {
+    isolated(|| {
+        let path = write_data_file("mine.ron", MAPPING);
+        let mut window = open(&path);
+        let is_lit = |window: &TestWindow| {
+            let page = window.get::<BindingsPage>();
+            page.recent_gestures.trigger(&page.open[&path].parsed.as_ref().unwrap().bindings[0])
+        };
+        window.wait_for_rest();
+        assert!(!is_lit(&window));
+        window.press(KeyCode::KeyA);
+        window.wait_until(is_lit);
+        window.wait_until(|window| !is_lit(window));
+        assert_eq!(window.count_events(|kind| matches!(kind, EventKind::Command { .. })), 0);
+    });
+}
