@@ -9,12 +9,12 @@ use crate::model::signal::ticks;
 use crate::recognize::math::statistics::{mean, mean_row};
 
 const WINDOW_TICKS: usize = ticks(0.2);
-/// An extension raises some channel's log RMS by at least this much; noise alone does not.
+/// An extension must raise some channel's log RMS by more than this. Noise alone does not.
 const MIN_RISE: f32 = 0.55;
-/// No sensor gives a log RMS further from 0, and up to here its power is still a finite number.
+/// The limit on the size of a log RMS. No sensor exceeds it, and the power at this limit is still finite.
 const MAX_LOG_RMS: f32 = 40.0;
 
-/// Natural log of RMS, one value a channel.
+/// Each channel's natural log of RMS, at rest and in a wrist extension.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[serde(rename = "Wearing")]

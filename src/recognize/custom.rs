@@ -11,13 +11,14 @@ mod tests;
 mod warped;
 
 use anyhow::Result;
-
-use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
-use crate::model::text;
 use detector::Detector;
 use examples::Examples;
 use template_set::TemplateSet;
 
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
+use crate::model::text;
+
+/// The learner of the `custom` recognizer.
 pub struct Custom;
 
 /// A measure of the distance from a movement to each template. A movement is a sequence of frames.

@@ -21,7 +21,7 @@ use crate::recognize::math::statistics::upper_median;
 const WINDOW_TICKS: usize = ticks(0.2);
 /// An example keeps at most this many frames, evenly spread.
 const MAX_FRAMES: usize = 16;
-/// A pinch must raise the natural log of RMS by this much, and gets a warning below the second.
+/// A pinch must raise the natural log of RMS by `MIN_RISE`, and gets a warning if it is below `CLEAR_RISE`.
 const MIN_RISE: f32 = 0.05;
 const CLEAR_RISE: f32 = 0.4;
 const RECOMMENDED_EXAMPLES: usize = 3;

@@ -11,18 +11,18 @@ mod tests;
 mod wrist;
 
 use anyhow::Result;
-
-use super::flex::{self, Flex};
-use super::{Context, Gauge, Method, Reading, Recognizer, State};
-use crate::model::gesture::Name;
-use crate::model::signal::Signal;
 use forearm::{Forearm, Pose};
 use posture::Posture;
 use published::Published;
 use rotation::Rotation;
 use stiffen::Stiffen;
 
-/// The fewest raw channels from which the default tells wrist gestures from a fist.
+use super::flex::{self, Flex};
+use super::{Context, Gauge, Method, Reading, Recognizer, State};
+use crate::model::gesture::Name;
+use crate::model::signal::Signal;
+
+/// The fewest raw channels with which the default method can tell wrist gestures from a fist.
 const MIN_RING_CHANNELS: usize = 4;
 
 /// Builds the recognizer for one sensor. It lists only the gestures that this sensor can give.

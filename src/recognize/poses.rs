@@ -9,14 +9,15 @@ mod published;
 #[cfg(test)]
 mod tests;
 
-use anyhow::Result;
-
-use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
 use adaptive::AdaptivePoses;
+use anyhow::Result;
 use classes::Classes;
 use features::{STRIDE_TICKS, WINDOW_TICKS};
 use published::Published;
 
+use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
+
+/// The learner of the `poses` recognizer.
 pub struct Poses;
 
 impl Learner for Poses {

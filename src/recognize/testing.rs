@@ -1,9 +1,9 @@
 //! Helpers that the recognizers' tests share.
 
-use super::{Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
+use super::{Learner, Lesson, Method, Reading, Recognizer, State, Take, TrainingSet};
 use crate::devices::source::sim::perform;
 use crate::model::gesture::Name;
-use crate::model::signal::{Batch, Imu};
+use crate::model::signal::{Batch, Imu, SensorInfo};
 
 /// Returns the simulated forearm's recording of a script.
 pub fn arm(script: &str, seed: u64) -> Lesson {
@@ -85,4 +85,49 @@ pub fn started(lesson: &Lesson, recognizer: Box<dyn Recognizer>) -> Vec<String> 
     let spans = detect(lesson, recognizer);
     assert!(spans.iter().all(|span| span.max_effort > 0.0 && !span.left_active), "{spans:?}");
     spans.iter().map(|span| span.name.to_string()).collect()
+}
+
+/// Returns the input signal of the snap's and the wrist's check files: noise with three bursts and an offset.
+/// `made_up_emg` in `tools/training/checks.py` must give the same values.
+pub fn made_up_emg() -> Lesson {
+    // Each burst's middle row, half-width in rows and strongest channel.
+    const BURSTS: [(u32, u32, u32); 3] = [(300, 24, 1), (700, 80, 6), (1100, 60, 3)];
+    let sample = |row: u32, channel: u32| {
+        let hashed = (row * 8 + channel).wrapping_mul(2_654_435_761);
+        let noise = ((hashed ^ hashed >> 15).wrapping_mul(73_244_475) >> 24) as f32 - 128.0;
+        let bursts = BURSTS.map(|(middle, half_width, strongest)| {
+            let height = 32 * half_width.saturating_sub(row.abs_diff(middle)) / half_width;
+            height * (8 - (8 + channel - strongest) % 8)
+        });
+        noise * (16 + bursts.iter().sum::<u32>()) as f32 / 256.0 + (10 * channel) as f32
+    };
+    let mut samples = Batch::default();
+    for row in 0..1400 {
+        samples.push(&[0, 1, 2, 3, 4, 5, 6, 7].map(|channel| sample(row, channel)), None);
+    }
+    Lesson { info: SensorInfo::ring(200.0, 8), takes: vec![Take { samples, ..Take::default() }] }
+}
+
+/// One line of a check file: a tick, counted from 0, and a network's outputs for it.
+pub type CheckLine = (u64, Vec<f32>);
+
+/// Parses a check file that `tools/training/checks.py` wrote.
+pub fn read_check(file: &str) -> Vec<CheckLine> {
+    let parse = |line: &str| {
+        let (tick, outputs) = line.split_once(' ').unwrap();
+        (tick.parse().unwrap(), outputs.split(' ').map(|value| value.parse().unwrap()).collect())
+    };
+    file.lines().map(parse).collect()
+}
+
+/// Asserts that Rust has the same ticks as Python, and outputs within `tolerance` of Python's.
+pub fn assert_matches_check(rust: &[CheckLine], python: &[CheckLine], tolerance: f32) {
+    assert!(!python.is_empty(), "the check file is empty");
+    let shape =
+        |lines: &[CheckLine]| lines.iter().map(|(tick, outputs)| (*tick, outputs.len())).collect::<Vec<_>>();
+    assert_eq!(shape(rust), shape(python), "the ticks and their numbers of outputs");
+    let pairs = rust.iter().zip(python).flat_map(|((_, rust), (_, python))| rust.iter().zip(python));
+    let error = pairs.map(|(a, b)| (a - b).abs()).max_by(f32::total_cmp).unwrap();
+    println!("largest difference: {error}");
+    assert!(error < tolerance, "outputs differ by up to {error}\nRust: {rust:?}\nPython: {python:?}");
 }

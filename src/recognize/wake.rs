@@ -15,11 +15,11 @@ mod tests;
 mod training;
 
 use anyhow::{Result, ensure};
+use detector::Detector;
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Lesson, Method, Recognizer};
 use crate::model::gesture::{Name, is_gesture};
-use detector::Detector;
 
 /// The fewest examples that show how much a gesture varies.
 const MIN_EXAMPLES: usize = 3;

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import checks
 import corpus
 import forearm_streams as streams
 import network
@@ -196,7 +197,9 @@ def train(found: list[Examples], out: Path, steps: int = 20000) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--out", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
+    checks.add_arguments(parser)
     arguments = parser.parse_args()
-    train(examples(arguments.corpus), arguments.out)
+    if arguments.check_only:
+        write_check(arguments.out)
+    else:
+        train(examples(arguments.corpus), arguments.out)

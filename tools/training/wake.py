@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import NamedTuple
 
+import checks
 import corpus
 import jax
 import jax.numpy as jnp
@@ -141,13 +142,31 @@ def train(sets: list[Peaks], steps: int) -> Stages:
     return stages
 
 
+def write_check(folder: Path) -> None:
+    """Writes the logits and the snap's log odds at each peak of a made-up signal, from the weights in `folder`.
+
+    src/recognize/wake/snap.rs must reproduce them.
+    """
+    stages = {name: network.load(folder / f"wake.{name}.bin") for name in STAGES}
+    power = corpus.power(checks.made_up_emg(), checks.RATE_HZ)
+    ticks, _ = find_peaks(power)
+    # Training and Rust pad the ends of a signal differently, so only whole windows are compared.
+    ticks = ticks[(ticks >= BEFORE) & (ticks - BEFORE + TICKS <= len(power))]
+    windows = windows_around(power, ticks)[:, KEPT_BEFORE - BEFORE :][:, :TICKS]
+    outputs = np.asarray(logits(stages, patches(np.exp(windows))))
+    log_odds = outputs[:, SNAP] - np.logaddexp.reduce(np.delete(outputs, SNAP, axis=1), axis=1)
+    checks.write(folder / "wake.check.txt", ticks, np.column_stack([outputs, log_odds]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--out", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
+    checks.add_arguments(parser)
     parser.add_argument("--steps", type=int, default=5000)
     parser.add_argument("--folds", type=int, help="instead, fill OUT/0, OUT/1... each without every Nth person")
     args = parser.parse_args()
+    if args.check_only:
+        write_check(args.out)
+        return
     people = corpus.people(args.corpus, "disco")
     own = {person: [peaks(path) for path in sorted(person.glob("*.csv.gz"))] for person in people}
     filler = [peaks(arm / "wearing1.csv.gz", filler=True) for arm in corpus.people(args.corpus, "holds")]
@@ -156,6 +175,7 @@ def main() -> None:
         sets = [found for person in people if person not in left_out for found in own[person]]
         for name, layers in train(sets + filler, args.steps).items():
             network.save(layers, folder / f"wake.{name}.bin")
+        write_check(folder)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+import checks
 import corpus
 import network
 import numpy as np
@@ -87,16 +88,31 @@ def train(people: list[Path]) -> network.Layers:
     return network.train([2 * len(POINTS), 20, 3], batch, steps=3000)
 
 
+def write_check(folder: Path) -> None:
+    """Writes the logits at intervals through a made-up signal, from the weights in `folder`.
+
+    src/recognize/plug_and_play/published.rs must reproduce them.
+    """
+    both = envelopes(checks.made_up_emg(), checks.RATE_HZ)
+    centres = np.arange(REACH, both.shape[1] - REACH, 20)
+    inputs = np.array([features(both[:, centre - REACH : centre + REACH]) for centre in centres])
+    outputs = np.asarray(network.run(network.load(folder / "wrist.bin"), inputs))
+    checks.write(folder / "wrist.check.txt", centres + round(POINTS[-1]), outputs)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--out", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
+    checks.add_arguments(parser)
     parser.add_argument("--without", nargs="+", default=[], metavar="PERSON", help="people to leave out")
     args = parser.parse_args()
+    if args.check_only:
+        write_check(args.out)
+        return
     people = corpus.people(args.corpus, "disco")
     if unknown := set(args.without) - {person.name for person in people}:
         parser.error(f"{args.corpus / 'disco'} has no {', '.join(sorted(unknown))}")
     network.save(train([person for person in people if person.name not in args.without]), args.out / "wrist.bin")
+    write_check(args.out)
 
 
 if __name__ == "__main__":

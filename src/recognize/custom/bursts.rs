@@ -29,7 +29,7 @@ pub struct SegmenterConfig {
 pub struct Burst {
     /// How many of the newest frames the burst covers.
     pub frames: usize,
-    /// Activity, in log units.
+    /// The highest activity in the burst, and the lowest before it, in log units.
     pub peak: f32,
     pub trough: f32,
 }

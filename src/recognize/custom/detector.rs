@@ -15,9 +15,11 @@ const PULSE_FRAMES: usize = frames(0.2);
 const MAX_DISTANCE: f32 = 1.65;
 /// A match within this distance is as close as the examples are to each other.
 const CLOSE_DISTANCE: f32 = 1.15;
-/// How far below a gesture's weakest example a try may peak, in log units; and more with one example.
+/// How far a burst may peak below a gesture's weakest example, in log units. The second value is extra slack,
+/// which is divided by the number of examples.
 const PEAK_SLACK: [f32; 2] = [0.45, 0.2];
-/// A burst that stands out less than the examples did, by more than this, counts as further away.
+/// A burst whose height is more than `HEIGHT_SLACK` below the examples' has `HEIGHT_COST` added to its
+/// distance for each further log unit.
 const HEIGHT_SLACK: f32 = 0.4;
 const HEIGHT_COST: f32 = 0.2;
 /// How long after a gesture its release (the hand's return to rest) may begin.

@@ -102,8 +102,9 @@ mod tests {
 
     #[test]
     fn matches_numpy_and_scikit_learn() {
-        // The same steps with numpy.interp, numpy.std and sklearn.decomposition.PCA, on frames of two
-        // log envelopes, three accelerations and three rates, where value n is sin(step * n * n).
+        // The expected distance is from the same steps with numpy.interp, numpy.std and
+        // sklearn.decomposition.PCA, on frames of two log envelopes, three accelerations and three rates,
+        // where value n is sin(step * n * n).
         let wave = |frames: usize, step: f64| -> Vec<f32> {
             (0..frames * 8).map(|n| (step * (n * n) as f64).sin() as f32).collect()
         };

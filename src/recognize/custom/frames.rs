@@ -1,7 +1,7 @@
 //! Frames: the features that both methods use and that the profile stores.
 //!
-//! A frame is each channel's log RMS and then, with an IMU, acceleration in g and rotation in
-//! degrees a second.
+//! A frame is each channel's log RMS and then, with an IMU, acceleration in g and rotation in degrees a
+//! second.
 
 use crate::model::signal::{History, Signal, TICK_HZ, ticks};
 use crate::recognize::math::statistics::mean;
@@ -11,7 +11,8 @@ const FRAME_TICKS: u64 = 2;
 const WINDOW_TICKS: usize = ticks(0.1);
 /// How many frames are kept from before a label begins, so that a tight label still includes the rise.
 const LEAD_IN: usize = frames(0.32);
-/// How far below the loudest channel another may lie, in log units, so that a dead one stays small.
+/// A channel is floored at this far below the loudest, in log units, so that a dead one cannot dominate a
+/// distance.
 pub const LOG_RANGE: f32 = 5.0;
 /// Rotation well below this, in degrees a second, does not count as activity.
 const BRISK_DPS: f32 = 80.0;
@@ -56,12 +57,12 @@ impl Layout {
         true
     }
 
-    /// The muscles' mean log RMS.
+    /// Returns the mean log RMS of a frame's EMG channels.
     pub fn muscle_level(self, frame: &[f32]) -> f32 {
         mean(&frame[..self.channels])
     }
 
-    /// How much is going on, in log units: either muscles or rotation can make a movement.
+    /// Returns a frame's activity, in log units. Both muscle level and rotation add to it.
     pub fn activity(self, frame: &[f32]) -> f32 {
         let spin: f32 = frame.iter().skip(self.channels + 3).map(|rate| (rate / BRISK_DPS).powi(2)).sum();
         self.muscle_level(frame) + 0.5 * spin.ln_1p()

@@ -1,4 +1,5 @@
-//! The default method: time warping on log amplitudes, with their usual variation discounted.
+//! The default method: dynamic time warping on log amplitudes, whitened so that their usual variation counts
+//! for less.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -18,7 +19,7 @@ const EMPHASIS: f32 = 0.3;
 /// How many frames away smoothing and slopes look.
 const REACH: usize = 2;
 const SLOPE_WEIGHT: f32 = 0.5;
-/// What one g and one degree a second count for, against one log unit.
+/// The weights of one g and of one degree a second, relative to one log unit.
 const MOTION_WEIGHTS: [f32; 2] = [1.0, 1.0 / 150.0];
 /// The weight of the measured covariance when it is blended with the identity.
 const WHITENING: f32 = 0.6;

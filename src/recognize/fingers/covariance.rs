@@ -1,8 +1,8 @@
-//! The matrix logarithm of the channels' covariance.
+//! The default method's features: the matrix logarithm of the channels' covariance.
 //!
-//! The finger muscles lie deep and side by side, so they raise much the same channels. How the
-//! channels' waveforms move together tells more of where the source is. The logarithm flattens the
-//! space of covariances, so that planes can divide it, and makes strength one direction in it.
+//! The finger muscles lie deep and side by side, so they raise much the same channels. The covariance of the
+//! waveforms says more about which muscle is active. The logarithm makes the space of covariances flat, so
+//! that a linear classifier can divide it, and makes strength a single direction in that space.
 
 use std::f32::consts::SQRT_2;
 
@@ -12,7 +12,7 @@ use super::window::{MAX_CHANNELS, Window};
 use super::{Features, WINDOW_TICKS};
 use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
 
-/// Added to each variance as a share of their mean, so that a dead channel has a logarithm.
+/// This share of the mean variance is added to each variance, so that a dead channel has a logarithm.
 const RIDGE: f32 = 1e-3;
 const MAX_SWEEPS: usize = 200;
 
@@ -37,7 +37,8 @@ impl Features for LogCovariance {
     }
 }
 
-/// The lower triangle, row by row, weighted so that distances are those between the whole matrices.
+/// Fills `out` with the logarithm's lower triangle, row by row, weighted so that distances equal those
+/// between the whole matrices.
 fn log_covariance(samples: &[f32], rows: usize, out: &mut [f32]) {
     let channels = samples.len() / rows;
     let triangle = || (0..channels).flat_map(|i| (0..=i).map(move |j| (i, j)));

@@ -6,7 +6,7 @@ use crate::model::signal::{Alignment, SensorInfo, Signal};
 /// A larger sensor is subsampled to this many channels, because both methods have features for every pair of
 /// them.
 pub const MAX_CHANNELS: usize = 8;
-/// A channel counts as at most this far below the loudest, in natural log of RMS, so a dead one is harmless.
+/// A channel is floored at this far below the loudest, in natural log of RMS, so that a dead one is harmless.
 const LOG_RANGE: f32 = 4.0;
 
 pub struct Window {
@@ -36,7 +36,7 @@ impl Window {
         self.rows
     }
 
-    /// The channels' mean natural log of RMS.
+    /// Returns the channels' mean natural log of RMS.
     pub fn level(&mut self, signal: &Signal) -> f32 {
         signal.log_rms(WINDOW_TICKS, &mut self.log_rms);
         let levels = || self.picked.iter().map(|&channel| self.log_rms[channel]);

@@ -1,4 +1,4 @@
-//! The default method: it classifies the shape of one mended map of log RMS, whatever its strength.
+//! The default method: it classifies the shape of one repaired map of log RMS, whatever its strength.
 
 use anyhow::Result;
 
@@ -12,17 +12,18 @@ use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 const WINDOW_TICKS: usize = 3 * STEP_TICKS;
 /// Maps from the first ticks are not used, because amplifiers often start with a transient.
 const SETTLE_TICKS: u64 = ticks(0.4) as u64;
-/// In log RMS. Another wearing differs by far more than one wearing's examples do.
+/// The minimum kernel width, in log RMS. Putting the array on again changes a map far more than the examples
+/// of one session vary.
 const MIN_KERNEL_WIDTH: f32 = 0.25;
 /// The minimum level of a gesture. Noise alone gives less.
 const MIN_LEVEL: f32 = 0.3;
 /// The shares of the weakest gesture's level at which activity starts and stops.
 const START_SHARE: f32 = 0.5;
 const STOP_SHARE: f32 = 0.4;
-/// The lead in mean log likelihood that makes a guess sure.
+/// The lead in mean log likelihood that makes a guess confident.
 const CONFIDENT_MARGIN: f32 = 0.01;
 
-/// Keeps mended, aligned maps of log RMS.
+/// Returns the repaired, aligned maps of log RMS of each example.
 pub fn extract_features(lesson: &Lesson) -> Result<Vec<ExampleFeatures>> {
     let measure = |repairer: &mut MapRepairer, signal: &Signal| {
         is_due(signal, WINDOW_TICKS).then(|| {

@@ -37,7 +37,7 @@ impl NaiveBayes {
         }
     }
 
-    /// Each class's log likelihood, as a mean over the features.
+    /// Fills `scores` with each class's log likelihood, as a mean over the features.
     pub fn score(&self, row: &[f32], scores: &mut [f32]) {
         scores.fill(0.0);
         for feature in &self.features {
@@ -92,7 +92,7 @@ impl Feature {
         (point, place - point as f32)
     }
 
-    /// Each class's log density.
+    /// Returns each class's log density at `value`.
     fn at(&self, value: f32) -> impl Iterator<Item = f32> {
         let (point, past) = self.locate(value);
         self.log_densities.iter().map(move |table| table[point] + past * (table[point + 1] - table[point]))

@@ -62,7 +62,7 @@ impl Discriminant {
         *bias = -0.5 * weights.iter().zip(offsets()).map(|(&a, b)| f64::from(a) * b).sum::<f64>() as f32;
     }
 
-    /// Each class's log likelihood, less a term that is the same for all of them.
+    /// Fills `out` with each class's log likelihood, minus a term that is the same for all of them.
     pub fn scores(&self, row: &[f32], out: &mut [f32]) {
         for (out, (weights, bias)) in out.iter_mut().zip(&self.planes) {
             let terms = row.iter().zip(&self.centre).zip(weights);

@@ -89,7 +89,7 @@ impl<const K: usize> Mixture<K> {
         (1..K).fold(0, |best, k| if scores[k] > scores[best] { k } else { best })
     }
 
-    /// Log posteriors, up to a constant.
+    /// Returns each component's log posterior, up to a constant.
     fn scores(&self, x: f64) -> [f64; K] {
         std::array::from_fn(|k| self.heights[k] - 0.5 * self.components[k].z_score(x).powi(2))
     }

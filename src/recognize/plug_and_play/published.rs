@@ -88,3 +88,24 @@ fn quarter(values: &[f32], layout: Grid, first_row: usize) -> f32 {
     let count = (layout.rows / 4).max(1) * layout.columns;
     (0..count).map(|n| values[(first_row * layout.columns + n) % values.len()]).sum::<f32>() / count as f32
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recognize::testing::{assert_matches_check, made_up_emg, read_check};
+
+    #[test]
+    fn envelopes_features_and_wrist_network_match_the_training_code() {
+        let (lesson, expected) =
+            (made_up_emg(), read_check(include_str!("../../../weights/wrist.check.txt")));
+        let (mut published, mut found) = (Published::new(&Context::plain(lesson.info)).unwrap(), Vec::new());
+        lesson.play(|signal, _| {
+            published.step(signal);
+            let tick = signal.tick_count() - 1;
+            if expected.iter().any(|(checked, _)| *checked == tick) {
+                found.push((tick, published.wrist.as_mut().unwrap().logits().to_vec()));
+            }
+        });
+        assert_matches_check(&found, &expected, 1e-3);
+    }
+}

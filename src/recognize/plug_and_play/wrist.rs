@@ -13,6 +13,7 @@ use crate::recognize::weights;
 const POINTS: usize = 96;
 const TICKS_PER_POINT: f32 = TICK_HZ as f32 / 80.0;
 const WINDOW_TICKS: usize = ticks(1.2) + 1;
+const CLASSES: usize = 3;
 
 pub struct Wrist {
     network: Network,
@@ -23,7 +24,7 @@ pub struct Wrist {
 impl Wrist {
     pub fn new() -> Result<Self> {
         Ok(Self {
-            network: weights::network!("wrist.bin", 2 * POINTS, 3)?,
+            network: weights::network!("wrist.bin", 2 * POINTS, CLASSES)?,
             envelopes: History::new(2, WINDOW_TICKS),
             votes: [Pose::Flexion, Pose::Extension].map(|pose| (pose, Vote::new(3, 5))),
         })
@@ -33,7 +34,7 @@ impl Wrist {
     /// while the forearm is `activated`.
     pub fn step(&mut self, envelopes: [f32; 2], activated: bool) -> Option<Pose> {
         self.envelopes.push(&envelopes);
-        let class = if activated { self.classify() } else { 0 };
+        let class = if activated { argmax(&self.logits()) } else { 0 };
         let mut wrist_pose = None;
         for ((pose, vote), own) in self.votes.iter_mut().zip(1..) {
             wrist_pose = vote.cast(class == own).then_some(*pose).or(wrist_pose);
@@ -41,10 +42,11 @@ impl Wrist {
         wrist_pose
     }
 
-    /// 0 is nothing, 1 flexion and 2 extension.
-    fn classify(&mut self) -> usize {
+    /// Returns the logits of no gesture, flexion and extension, for the newest 1.2 s.
+    pub fn logits(&mut self) -> [f32; CLASSES] {
         let features = features(self.envelopes.newest(WINDOW_TICKS));
-        argmax(self.network.run(features.as_flattened()))
+        let logits = self.network.run(features.as_flattened());
+        std::array::from_fn(|class| logits[class])
     }
 }
 

@@ -1,4 +1,4 @@
-//! The default method: a shrunk discriminant on log features, whose classes follow the user a little.
+//! The default method: a shrunk discriminant on log features, whose class means adapt slightly during use.
 
 use anyhow::{Result, ensure};
 
@@ -13,12 +13,14 @@ use crate::recognize::math::statistics::{argmax, mean_row};
 use crate::recognize::{Context, Reading, Recognizer, State, TrainingSet};
 
 const SHRINKAGE: f64 = 0.4;
-/// Amplitudes under 1% of a channel's loudest example are all silence: the log of nothing is far away.
+/// Amplitudes are floored at 1% of the channel's loudest class mean, because the log of a silent channel
+/// would be an outlier.
 const LOG_RANGE: f32 = 4.6;
 /// The variation in effort that is added to the examples, in case they have none, as a share of the rise from
 /// rest.
 const EFFORT_SPREAD: f32 = 0.06;
-/// Some pose must move some channel's log amplitude this far. An envelope may ride on a large offset.
+/// At least one pose must move one channel's log amplitude this far. An envelope needs less, because it may
+/// have a large offset.
 const MIN_RISE: f32 = 0.25;
 const MIN_ENVELOPE_RISE: f32 = 0.01;
 
@@ -44,7 +46,7 @@ pub struct AdaptivePoses {
     pub warnings: Vec<String>,
     poses: Vec<Name>,
     discriminant: Discriminant,
-    /// Each channel's least log amplitude.
+    /// Each channel's minimum log amplitude.
     floors: Vec<f32>,
     /// Each class's mean as trained (`anchors`), and as adapted (`means`).
     anchors: Vec<Vec<f32>>,

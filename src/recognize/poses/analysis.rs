@@ -14,7 +14,7 @@ const RELEASE_FRAMES: usize = 13;
 /// A pose gets a warning if this share of its own frames is classified as one other class.
 const CONFUSED_SHARE: f32 = 0.2;
 
-/// The channels' mean log RMS.
+/// Returns the channels' mean log RMS.
 fn level(frame: &[f32], channels: usize) -> f32 {
     mean(&frame[..channels])
 }

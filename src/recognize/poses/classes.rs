@@ -24,7 +24,10 @@ impl Classes {
     pub fn gather(training_set: &TrainingSet, info: &SensorInfo) -> Result<Self> {
         training_set.require_width(features::width(info, training_set.method))?;
         let poses = training_set.gestures();
-        ensure!(!poses.is_empty(), "no pose is taught; record a second of each, named in the `label` column");
+        ensure!(
+            !poses.is_empty(),
+            "no pose is trained; record a second of each, named in the `label` column"
+        );
         let of = |label: &str| -> Vec<_> {
             training_set.with_label(label).flat_map(|run| run.frames.clone()).collect()
         };

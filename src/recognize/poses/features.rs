@@ -19,7 +19,8 @@ pub fn width(info: &SensorInfo, method: Method) -> usize {
     }
 }
 
-/// Log RMS, then roughness: the log of waveform length a sample over RMS, which effort hardly changes.
+/// Fills `frame` with the default features: log RMS, then roughness. Roughness is the log of the waveform
+/// length per sample divided by the RMS, which effort hardly changes.
 pub fn logarithmic(signal: &Signal, frame: &mut [f32]) {
     let (amplitudes, roughness) = frame.split_at_mut(signal.info().channels);
     signal.log_rms(WINDOW_TICKS, amplitudes);

@@ -12,14 +12,15 @@ use crate::model::gesture::{Name, SNAP};
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::{Reading, Recognizer, State};
 
-/// With no profile, a score is this many times the network's log odds, which spread less widely.
+/// With no trained model, a score is this many times the network's log odds, which have a narrower range than
+/// a model's scores.
 const BUILT_IN_SCALE: f32 = 2.0;
 const BUILT_IN_THRESHOLD: f32 = 6.0;
 /// How far the ends of the sensitivity range move a threshold.
 const SENSITIVITY_RANGE: f32 = 5.0;
 /// A wake that scores this far above the threshold is added to the recent examples.
 const ADAPT_MARGIN: f32 = 1.5;
-/// An unfinished movement with these log odds may still be a snap.
+/// An unfinished movement with log odds above this may still be a snap.
 const FORMING_ODDS: f32 = -1.0;
 /// The number of ticks between checks of an unfinished movement.
 const FORMING_STRIDE: usize = 3;

@@ -46,9 +46,16 @@ impl SnapNetwork {
         })
     }
 
-    /// The log odds that the peak `age` ticks ago is a snap. If the movement is not over yet, the
-    /// rest is imagined to die away as a snap does.
+    /// Returns the log odds that the peak `age` ticks ago is a snap. If the movement is not over yet, the
+    /// remaining ticks are extrapolated to die away as a snap does.
     pub fn log_odds(&mut self, signal: &Signal, age: usize) -> f32 {
+        let logits = self.logits(signal, age);
+        let others = logits.iter().enumerate().filter(|&(class, _)| class != SNAP_CLASS);
+        -others.map(|(_, logit)| (logit - logits[SNAP_CLASS]).clamp(-60.0, 60.0).exp()).sum::<f32>().ln()
+    }
+
+    /// Returns each class's logit for the peak `age` ticks ago.
+    fn logits(&mut self, signal: &Signal, age: usize) -> [f32; CLASSES] {
         let levels = levels(&window(signal, age));
         let mut pooled = [0.0; 2 * CHANNEL_UNITS];
         let (means, maxima) = pooled.split_at_mut(CHANNEL_UNITS);
@@ -74,8 +81,7 @@ impl SnapNetwork {
             }
         }
         let logits = self.ring.run(&pooled);
-        let others = logits.iter().enumerate().filter(|&(class, _)| class != SNAP_CLASS);
-        -others.map(|(_, logit)| (logit - logits[SNAP_CLASS]).clamp(-60.0, 60.0).exp()).sum::<f32>().ln()
+        std::array::from_fn(|class| logits[class])
     }
 }
 
@@ -115,7 +121,7 @@ fn around_ring(power: &[f32], Grid { rows, columns, .. }: Grid) -> [f32; RING] {
     })
 }
 
-/// Each frame's mean log level relative to the peak, and each channel's departure from that mean.
+/// Returns each frame's mean log level relative to the peak, and each channel's difference from that mean.
 fn levels(ticks: &[[f32; RING]; 2 * FRAMES]) -> [(f32, [f32; RING]); FRAMES] {
     let top = ticks[2 * (PEAK_FRAME - 1)..2 * (PEAK_FRAME + 2)].as_flattened();
     let peak = (2.0 * top.iter().sum::<f32>() / top.len() as f32).max(f32::MIN_POSITIVE);
@@ -126,4 +132,27 @@ fn levels(ticks: &[[f32; RING]; 2 * FRAMES]) -> [(f32, [f32; RING]); FRAMES] {
         let mean = level.iter().sum::<f32>() / RING as f32;
         (mean, level.map(|level| 2.0 * (level - mean)))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recognize::testing::{assert_matches_check, made_up_emg, read_check};
+    use crate::recognize::wake::peaks::Peaks;
+
+    #[test]
+    fn peaks_features_and_layers_match_the_training_code() {
+        let (mut network, mut peaks) = (SnapNetwork::load().unwrap(), Peaks::new(Pace::SNAP));
+        let (age, mut found) = (Pace::SNAP.wait(), Vec::new());
+        made_up_emg().play(|signal, _| {
+            peaks.push(signal);
+            let has_whole_window = signal.tick_count() >= 2 * FRAMES as u64;
+            if has_whole_window && peaks.at(age).is_some() {
+                let mut outputs = network.logits(signal, age).to_vec();
+                outputs.push(network.log_odds(signal, age));
+                found.push((signal.tick_count() - 1 - age as u64, outputs));
+            }
+        });
+        assert_matches_check(&found, &read_check(include_str!("../../../weights/wake.check.txt")), 1e-3);
+    }
 }

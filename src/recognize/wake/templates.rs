@@ -21,7 +21,7 @@ const WARP_PENALTY: f32 = 0.05;
 // A score is log odds. These weights come from a logistic fit to real snaps and daily activities.
 const BIAS: f32 = 3.3;
 const NETWORK_WEIGHT: f32 = 0.5;
-/// The network's odds count this much more when they are below any that the user's own snaps got.
+/// The extra weight of the network's log odds where they fall below [`Trained::min_odds`].
 const VETO_WEIGHT: f32 = 0.6;
 const EXAMPLE_WEIGHT: f32 = 21.7;
 const COUNTER_WEIGHT: f32 = 8.1;
@@ -47,7 +47,7 @@ pub struct Trained {
     pub pace: Pace,
     /// Whether the snap network contributes to the score.
     pub network: bool,
-    /// Log odds below which the network speaks against a movement, for this user.
+    /// The network's log odds below which a movement is penalised, for this user.
     #[serde(rename = "least_odds")]
     pub min_odds: f32,
     /// The lowest score that wakes.
@@ -112,8 +112,9 @@ impl Templates {
         })
     }
 
-    /// The log odds that a movement is the gesture; any score below `least` may be overstated.
-    /// A `known` movement is one of the lesson's, and is not compared with itself.
+    /// Returns the log odds that a movement is the gesture, given the snap `network`'s log odds. A score
+    /// below `min` may be overstated. A `known` movement is one of the lesson's, and is not compared with
+    /// itself.
     pub fn score(&mut self, movement: &[f32], network: f32, min: f32, known: bool) -> f32 {
         let count = neighbours(self.examples.len());
         let trained = self.search.nearest(movement, &self.examples, count, known);

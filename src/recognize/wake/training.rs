@@ -21,7 +21,8 @@ const DEFAULT_THRESHOLD: f32 = 1.3;
 const DEFAULT_THRESHOLD_WITHOUT_NETWORK: f32 = 2.5;
 /// How far the threshold is set above the highest-scoring counter-example.
 const MARGIN: f32 = 3.0;
-/// If the examples typically get lower log odds than this, the network does not know this snap.
+/// The network is used only if the examples' median log odds are above this. Otherwise it does not recognize
+/// this user's snap.
 const MIN_MEDIAN_ODDS: f32 = -5.0;
 /// How far below the weakest examples' log odds a true snap may still fall.
 const ODDS_SLACK: f32 = 1.0;
@@ -68,7 +69,7 @@ pub fn movements<T>(
     let examples: Vec<T> = made.map(|(_, measured)| measured).take(MAX_EXAMPLES).collect();
     ensure!(
         examples.len() >= MIN_EXAMPLES && contrast > NOISE_CONTRAST,
-        "fewer than {MIN_EXAMPLES} examples of `{gesture}` stand out from rest; check that the band touches \
+        "fewer than {MIN_EXAMPLES} examples of `{gesture}` stand out from rest; check that the sensor touches \
          the skin, then record the gesture firmly, with a second of rest after each"
     );
     Ok(Movements { examples, others })
