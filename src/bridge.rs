@@ -46,6 +46,7 @@ use stages::ingest::AllowedSilence;
 use stages::map::Mapper;
 use stages::{arbitrate, condition, emit, gamepad, gate, guard, ingest, map, output_status, recognize};
 use step::{BridgeSystems, Halt, Step, StepState};
+use tracing::info;
 
 use crate::devices::output::Link;
 use crate::files::mapping::Action;
@@ -224,8 +225,9 @@ impl Bridge {
     /// closing the outputs.
     pub fn finish(&mut self) {
         self.advance();
-        self.halt(Halt::Exit);
+        self.halt(Halt::Exit, "Sinew is exiting");
         self.world.query::<&OutputLink>().iter(&self.world).for_each(|link| link.0.close());
+        info!("closing every output");
     }
 
     /// Whether every output has come to rest or timed out, after [`Bridge::finish`].
@@ -239,8 +241,8 @@ impl Bridge {
     }
 
     /// Raises a halt, and runs the step that carries it out.
-    fn halt(&mut self, halt: Halt) {
-        self.world.resource_mut::<StepState>().raise_halt(halt);
+    fn halt(&mut self, halt: Halt, cause: &'static str) {
+        self.world.resource_mut::<StepState>().raise_halt(halt, cause);
         self.schedule.run(&mut self.world);
     }
 

@@ -10,6 +10,7 @@ mod doctor;
 mod eval;
 mod guitar;
 mod inspect;
+mod log;
 mod mappings;
 #[cfg(feature = "window")]
 mod open;
@@ -39,6 +40,10 @@ use crate::files::profile::Profile;
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
+    /// Log connections, retries, reloads and halts to standard error; -vv adds protocol messages, and -vvv
+    /// every packet. RUST_LOG chooses by module
+    #[arg(short, long, action = clap::ArgAction::Count, global = true)]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -64,13 +69,14 @@ enum Command {
 
 /// Runs the `sinew` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    // The window may be given any mapping later.
+    let Cli { command, verbose } = Cli::parse();
+    // The user may choose a ROS 1 mapping in the window later, when it is too late to do this.
     #[cfg(feature = "window")]
     if matches!(command, None | Some(Command::Open(_))) {
         crate::devices::output::keep_ros1_on_loopback();
     }
-    let done = match command {
+    let log = log::start(verbose);
+    let result = match command {
         #[cfg(feature = "window")]
         None => open::Args::default().run(),
         #[cfg(feature = "window")]
@@ -95,9 +101,10 @@ pub fn main() -> ExitCode {
         Some(Command::Train(args)) => args.run(),
         Some(Command::Calibrate(args)) => args.run(),
     };
-    match done {
+    drop(log);
+    match result {
         Err(error) if !print::is_closed_pipe(&error) => {
-            print::note(format_args!("error: {error:#}"));
+            print::error(&error);
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,

@@ -4,8 +4,9 @@
 //! Read `docs/testing.md` first.
 
 pub mod bench;
+#[cfg(test)]
+pub mod captured_log;
 #[cfg(any(test, fuzzing))]
-#[doc(hidden)]
 pub mod fuzz;
 #[cfg(test)]
-pub mod simulation;
+mod simulation;

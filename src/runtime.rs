@@ -8,6 +8,7 @@ mod eval;
 #[cfg(test)]
 mod fuzz;
 mod live;
+mod log;
 mod record;
 mod replay;
 mod signals;

@@ -26,7 +26,7 @@ use std::sync::{Arc, mpsc};
 
 use anyhow::{Result, anyhow, ensure};
 use bevy::core_pipeline::tonemapping::Tonemapping;
-use bevy::log::{Level, LogPlugin};
+use bevy::log::LogPlugin;
 use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
 use bevy::window::WindowResizeConstraints;
@@ -127,9 +127,8 @@ fn default_plugins() -> impl PluginGroup {
         ..default()
     };
     let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() });
-    // A missing sound card or gamepad is no news.
-    let log = LogPlugin { level: Level::ERROR, filter: "bevy_gilrs=off,rustdds=off".into(), ..default() };
-    let plugins = plugins.set(log);
+    // The command line has already started the log.
+    let plugins = plugins.disable::<LogPlugin>();
     if sound::has_audio_device() { plugins } else { plugins.disable::<bevy::audio::AudioPlugin>() }
 }
 

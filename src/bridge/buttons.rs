@@ -13,12 +13,12 @@ impl Bridge {
     pub fn stop(&mut self) {
         self.push_event(EventKind::Stop);
         self.set_awake(false);
-        self.halt(Halt::Stop);
+        self.halt(Halt::Stop, "the stop button");
     }
 
     /// Releases every key, stops every vehicle, and lands every drone.
     pub fn land(&mut self) {
-        self.halt(Halt::Land);
+        self.halt(Halt::Land, "the land button");
     }
 
     /// Wakes Sinew or puts it to sleep. A mapping with no wake gesture stays awake.

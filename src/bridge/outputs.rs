@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
+use tracing::info;
 
 use super::components::{ClosingOutput, Output, OutputLink};
 use super::{Bridge, BridgeConfig};
@@ -21,6 +22,9 @@ impl Bridge {
             let is_this = |output: &Output| output.name == *name && output.config == *output_config;
             if !running.iter(&self.world).any(|(output, link)| is_this(output) && works(link)) {
                 let link = (self.open)(output_config)?;
+                if link.is_some() {
+                    info!(output = %name, family = ?output_config.family(), "opening output");
+                }
                 new.push((Output::new(name.clone(), output_config.clone()), link));
             }
         }
@@ -64,6 +68,7 @@ impl Bridge {
         let removed = removed
             .map(|(entity, output)| (entity, ClosingOutput(output.name.clone(), output.config.family())));
         for (entity, closing) in removed.collect::<Vec<_>>() {
+            info!(output = %closing.0, "closing output");
             // Dropping a link blocks until a landing ends, so keep it while it closes in the background.
             match self.world.entity_mut(entity).remove::<Output>().insert(closing).get::<OutputLink>() {
                 Some(link) => link.0.close(),

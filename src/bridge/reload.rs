@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
+use tracing::info;
 
 use super::components::Sensor;
 use super::config::BridgeConfig;
@@ -33,6 +34,7 @@ impl Bridge {
         config.check()?;
         let mut reload = Reload { config, fits: Vec::new() };
         self.start_missing_fits(&mut reload);
+        info!(sensors_to_fit = reload.fits.len(), "reload began");
         Ok(reload)
     }
 
@@ -46,6 +48,7 @@ impl Bridge {
             let info = *signal.info();
             fits.retain(|(sensor, fitted_to, _)| *sensor != entity || *fitted_to == info);
             if fits.iter().all(|(sensor, ..)| *sensor != entity) {
+                info!(sensor = %name, "fitting recognizers for a reload");
                 fits.push((entity, info, (self.fitter)(config, name, info)));
             }
         }
@@ -79,7 +82,7 @@ impl Bridge {
         for ((entity, _, fit), signal) in fits.into_iter().zip(signals) {
             self.restart(entity, signal, fit);
         }
-        self.halt(Halt::Reload);
+        self.halt(Halt::Reload, "a reload");
         // The old mapper's state refers to the old mapping's bindings by index.
         self.world.insert_resource(Mapper::default());
         let mut gate = self.world.resource_mut::<Gate>();
@@ -92,6 +95,7 @@ impl Bridge {
         }
         self.set_outputs(&config, links);
         self.world.insert_resource(config);
+        info!("reload finished");
         self.take_fits()
     }
 
@@ -104,7 +108,7 @@ impl Bridge {
     /// Closes every output, and starts another config on the same sensors, asleep and with a new opener.
     pub fn replace(&mut self, config: BridgeConfig, open: Box<dyn Opener>) -> Result<()> {
         self.set_awake(false);
-        self.halt(Halt::Reload);
+        self.halt(Halt::Reload, "a switch to another mapping");
         self.close_outputs(|_| true);
         self.open = open;
         self.reload(config)

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use bevy_ecs::prelude::*;
+use tracing::{info, warn};
 
 use super::Bridge;
 use super::clock::Clock;
@@ -61,6 +62,7 @@ impl Bridge {
     }
 
     fn start_fit(&mut self, config: &BridgeConfig, name: &Name, info: SensorInfo) -> Fit {
+        info!(sensor = %name, "fitting recognizers");
         (self.fitter)(config, name, info)
     }
 
@@ -81,7 +83,13 @@ impl Bridge {
             if let Some(recognizers) = sensor.fit.as_mut().and_then(Fit::take) {
                 let name = sensor.name.clone();
                 sensor.fit = None;
-                let recognizers = recognizers?;
+                let recognizers = recognizers.inspect_err(|_| warn!(sensor = %name, "fitting failed"))?;
+                info!(
+                    sensor = %name,
+                    count = recognizers.len(),
+                    samples_waited_s = %format_args!("{:.2}", sensor.waiting_s()),
+                    "recognizers are fitted"
+                );
                 self.world.spawn_batch(
                     recognizers.into_iter().map(|fitted| RunningRecognizer::new(entity, &name, fitted)),
                 );

@@ -88,6 +88,8 @@ pub struct StepState {
     pub ticking: Option<Entity>,
     /// The most severe halt raised in this step.
     pub halt: Option<Halt>,
+    /// What raised `halt`, for the log.
+    pub halt_cause: &'static str,
     /// A sensor has just been lost for long enough to put Sinew to sleep.
     pub is_long_loss: bool,
     /// Edges from the wake recognizers.
@@ -113,7 +115,10 @@ pub struct StepState {
 
 impl StepState {
     /// Asks for a halt. If a step has several, the most severe one is carried out.
-    pub fn raise_halt(&mut self, halt: Halt) {
+    pub fn raise_halt(&mut self, halt: Halt, cause: &'static str) {
+        if Some(halt) > self.halt {
+            self.halt_cause = cause;
+        }
         self.halt = self.halt.max(Some(halt));
     }
 

@@ -7,6 +7,7 @@ mod hands;
 mod json;
 mod keys;
 mod links;
+mod log;
 mod noise;
 mod outputs;
 mod rig;

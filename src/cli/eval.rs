@@ -81,7 +81,9 @@ impl Args {
             let folds = evaluation.folds(self.folds.into())?;
             print::note(format_args!("cross-validating in {folds} folds"));
             for gesture in evaluation.single_example_gestures() {
-                print::note(format_args!("`{gesture}` has one example, so it is taught but not scored"));
+                print::note(format_args!(
+                    "`{gesture}` has one example, so it is used for training but not scored"
+                ));
             }
             progress.bar.set_length((rows * folds) as u64);
             evaluation.cross_validate(folds)

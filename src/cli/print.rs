@@ -1,11 +1,15 @@
-//! Writes to the terminal without panicking when it has gone away.
+//! Prints to standard output and standard error. Unlike `println!`, it does not panic on a closed pipe.
+
+mod queue;
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+pub use queue::LineQueue;
 
 use crate::bridge::Event;
 
@@ -13,6 +17,14 @@ use crate::bridge::Event;
 /// get their commands.
 const MAX_QUEUED_EVENTS: usize = 4096;
 const PROGRESS_EVERY: Duration = Duration::from_secs(2);
+
+static LOG_QUEUE: OnceLock<LineQueue> = OnceLock::new();
+
+/// Sends statuses through the log's queue from now on. A log can fill a pipe that nobody reads, and a status
+/// that waited for that pipe would hold up the events on standard output.
+pub fn share_stderr_with_log(queue: LineQueue) {
+    drop(LOG_QUEUE.set(queue));
+}
 
 /// Prints a live bridge's events on a thread of its own.
 pub struct Printer {
@@ -86,7 +98,10 @@ pub fn with_progress<T>(doing: &str, job: impl FnOnce() -> T) -> T {
 /// Prints an event. A status also goes to standard error, where it is seen even if the events are piped.
 pub fn event(event: &Event, json: bool) -> Result<()> {
     if event.kind.is_status() {
-        note(&event.kind);
+        match LOG_QUEUE.get() {
+            Some(queue) => queue.push(without_quoted_line(&event.kind.to_string())),
+            None => note(&event.kind),
+        }
     }
     if json {
         line(serde_json::to_string(event)?)
@@ -97,7 +112,21 @@ pub fn event(event: &Event, json: bool) -> Result<()> {
     }
 }
 
-/// Whether the reader of standard output has left, as `head` does.
+/// Prints the error that ends Sinew.
+pub fn error(error: &anyhow::Error) {
+    let text = format!("error: {error:#}");
+    note(if LOG_QUEUE.get().is_some() { without_quoted_line(&text) } else { text });
+}
+
+/// Removes the line of a file that an error quotes, and keeps the line's number. Users share standard error
+/// when the log is on, and a mapping's line may hold text to type.
+fn without_quoted_line(message: &str) -> String {
+    let is_quote =
+        |line: &&str| line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit()).starts_with("| ");
+    message.lines().filter(|line| !is_quote(line)).collect::<Vec<_>>().join("\n")
+}
+
+/// Whether the error is only that standard output's reader has exited, as `head` does.
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.chain().len() == 1
         && error.downcast_ref::<std::io::Error>().is_some_and(|e| e.kind() == ErrorKind::BrokenPipe)

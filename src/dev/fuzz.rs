@@ -3,7 +3,7 @@
 
 mod ron_files;
 mod songs;
-pub mod target;
+pub(crate) mod target;
 
 pub use crate::dev::fuzz::target::Parser;
 use crate::devices::{output, source};

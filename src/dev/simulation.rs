@@ -1,5 +1,6 @@
-//! The bridge, each vehicle's protocol logic and a stand-in vehicle, run through random histories of
-//! faults on a virtual clock. `docs/testing.md` says how to run it, and `rules.rs` what must hold.
+//! Runs the bridge, each vehicle's protocol logic and a stand-in vehicle through random histories of
+//! faults, on a virtual clock. `docs/testing.md` says how to run the simulation, and `rules.rs` what must
+//! hold.
 
 mod history;
 mod rules;

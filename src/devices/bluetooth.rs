@@ -6,6 +6,7 @@
 mod connection;
 mod error;
 mod radio;
+mod scan_log;
 mod selector;
 
 use std::time::{Duration, Instant};
@@ -14,8 +15,9 @@ use anyhow::Result;
 pub use btleplug::api::WriteType;
 pub use connection::Connection;
 pub use error::BluetoothError;
-pub use radio::BLUETOOTH_CLEANUP_TIMEOUT;
 use radio::Radio;
+pub use radio::{BLUETOOTH_CLEANUP_TIMEOUT, describe_adapters};
+pub use scan_log::ScanLog;
 pub use selector::{DeviceSelector, address_length};
 use uuid::Uuid;
 
@@ -56,7 +58,7 @@ pub fn check() -> Result<()> {
 /// Scans for `time`, and returns every device in reach.
 pub fn scan(time: Duration) -> Result<Vec<FoundDevice>> {
     let radio = Radio::open()?;
-    let scan = radio.scan()?;
+    let mut scan = radio.scan()?;
     let end = Instant::now() + time;
     loop {
         let devices = scan.poll()?;

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use serde::Serialize;
 use serialport::{SerialPortInfo, SerialPortType};
+use tracing::{debug, info, warn};
 
 use crate::devices::bluetooth::{self, FoundDevice};
 use crate::devices::output::sphero;
@@ -60,12 +61,21 @@ pub struct DeviceList {
 
 /// Finds every device in reach. It blocks for at least [`SCAN_TIME`].
 pub fn find_devices() -> DeviceList {
+    info!("finding devices");
     let threads: Vec<_> = FINDERS.iter().map(|&(category, find)| (category, thread::spawn(find))).collect();
     let mut all = DeviceList::default();
     for (category, thread) in threads {
         match thread.join().unwrap_or_else(|_| Err(anyhow!("the search crashed"))) {
-            Ok(found) => all.found.extend(found),
-            Err(error) => all.failures.push(format!("cannot list {category}: {error:#}")),
+            Ok(found) => {
+                info!(found = found.len(), "listed {category}");
+                found.iter().for_each(|ListedDevice { device, usage }| debug!(?usage, "found {device}"));
+                all.found.extend(found);
+            }
+            Err(error) => {
+                let failure = format!("cannot list {category}: {error:#}");
+                warn!("{failure}");
+                all.failures.push(failure);
+            }
         }
     }
     all

@@ -21,6 +21,8 @@ pub mod sphero;
 #[cfg(test)]
 pub mod stand_in;
 pub mod tello;
+#[cfg(test)]
+mod tests;
 mod udp;
 mod worker;
 
@@ -30,16 +32,33 @@ use anyhow::Result;
 pub use link::Link;
 pub use ros1::keep_ros1_on_loopback;
 pub use simulated::{Simulated, Vehicle};
+use tracing::info;
 
 use crate::model::command::{Command, OutputConfig};
 use crate::model::status::{OutputStatus, Telemetry};
 
-/// A keyboard, a drone or the like. It lives on one thread, and no method should wait for long.
+/// Something that carries out commands, such as a keyboard, a drone or a robot.
 ///
-/// Every exit path and the dead-man timer come down to two commands: `Stop`, on which a device lets
-/// go of everything, keys included, and then `Land`.
-trait Device {
-    /// Takes a command, and ignores one that means nothing to it. [`Device::work`] follows at once.
+/// [`Link::start`] creates the device on a thread of its own, and makes every call from that thread:
+///
+/// - While the output runs, it calls [`work`](Self::work), reads [`status`](Self::status) and
+///   [`telemetry`](Self::telemetry), and sleeps until the time that `work` returned. A command wakes it
+///   early, and goes to [`handle`](Self::handle) before the next `work`.
+/// - If the bridge stalls, the dead-man timer sends `Stop` after 250 ms and `Land` after 3 s.
+/// - When the output closes, or a method panics, it sends `Stop` and then `Land`. It keeps calling `work`
+///   until [`is_settled`](Self::is_settled) is true, time runs out or `work` returns `None`. Then it drops
+///   the device.
+///
+/// A device therefore needs no exit logic of its own. On `Stop` it must release every key, centre every axis
+/// and stand still. On `Land` it must land, if it flies.
+///
+/// No method may block for long, because a `Stop` would wait behind it. Use non-blocking sockets, and make
+/// slow connections on another thread. Take the time from `now`, so that tests can use a virtual clock.
+pub trait Device {
+    /// Takes one command, and ignores any that does not apply to this device.
+    ///
+    /// A `Press`, `Axis` or `Move` lasts until a later command ends it. [`Device::work`] is called straight
+    /// afterwards, so this method may just record what is wanted.
     fn handle(&mut self, command: Command, now: Instant);
 
     /// Does the I/O that is due: reads replies, sends packets, retries a connection.
@@ -48,7 +67,11 @@ trait Device {
     /// next command. It may be called sooner.
     fn work(&mut self, now: Instant) -> Option<Instant>;
 
-    /// How it is doing, once that is known. Only changes reach the user.
+    /// Returns `Ready`, `Trouble` or `Lost`, or `None` until that is known.
+    ///
+    /// Each change is shown to the user and logged, so the text must be steady and must hold no key or typed
+    /// text. On a change to `Lost` the device is sent `Stop`, and gets no `Move` or `TakeOff` while it is
+    /// lost.
     fn status(&self) -> Option<&OutputStatus>;
 
     /// Returns the vehicle's battery and flight state, if it reports them. Each change is shown to the user.
@@ -69,6 +92,7 @@ trait Device {
 /// Opens the device that `config` describes. Fails only if the device can never work: one that is merely out
 /// of range opens, and keeps trying to connect.
 fn open_device(config: &OutputConfig) -> Result<Box<dyn Device>> {
+    info!(?config, "opening");
     Ok(match config {
         OutputConfig::Keyboard => keyboard::open()?,
         OutputConfig::UinputKeyboard => keyboard::open_uinput()?,

@@ -50,6 +50,23 @@ pub enum Command {
 }
 
 impl Command {
+    /// The kind of command, for the log. The log must not hold keys or typed text, which `Debug` shows.
+    pub fn log_name(&self) -> &'static str {
+        match self {
+            Self::Press { .. } => "press",
+            Self::Release { .. } => "release",
+            Self::Type { .. } => "type",
+            Self::Axis { .. } => "axis",
+            Self::Move(_) => "move",
+            Self::Stop => "stop",
+            Self::Aim => "aim",
+            Self::TakeOff => "take_off",
+            Self::Land => "land",
+            Self::CutMotors => "cut_motors",
+            Self::Notice(_) => "notice",
+        }
+    }
+
     /// Whether the command is a `Move` at zero velocity, which is how a move ends.
     pub fn is_standstill(&self) -> bool {
         *self == Self::Move(Velocity::default())

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
+use super::log;
 use super::sources::{DISCONNECT_TIMEOUT, SourceMessage, Sources};
 use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload, Snapshot};
 use crate::devices::source::gamepad::{GamepadReader, GamepadUpdate};
@@ -22,14 +23,6 @@ const QUEUE: usize = 256;
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(10);
 /// A terminal or `timeout` can deliver one Ctrl-C twice within this time.
 const SAME_CTRL_C: Duration = Duration::from_millis(100);
-
-/// Something for the watcher, in the order that it happened.
-pub enum BridgeUpdate {
-    Report(Name, Report),
-    Event(Event),
-    /// About one a tick, with when it was taken.
-    Snapshot(Box<Snapshot>, Instant),
-}
 
 /// What other threads can ask of a live bridge.
 pub enum Request {
@@ -53,6 +46,15 @@ impl Request {
     }
 }
 
+/// A copy of something that the bridge received or did, for the window. Updates arrive in order.
+pub enum BridgeUpdate {
+    Report(Name, Report),
+    Event(Event),
+    /// The bridge's state, about once a tick, and when it was taken.
+    Snapshot(Box<Snapshot>, Instant),
+}
+
+/// Anything that wakes the bridge's loop.
 enum Input {
     Source(SourceMessage),
     Request(Request),
@@ -146,10 +148,16 @@ impl LiveBridge {
 
     /// Runs until a source ends or an exit is requested. `on_event` must not block.
     pub fn run(mut self, mut on_event: impl FnMut(Event)) -> Result<()> {
+        let mut on_event = |event: Event| {
+            log::event(&event);
+            on_event(event);
+        };
         let result = self.serve(&mut on_event);
+        tracing::info!(failed = result.is_err(), "the bridge is closing");
         self.bridge.finish();
         self.bridge.events().for_each(&mut on_event);
         self.wait_for_closing(&mut on_event);
+        tracing::info!("the bridge has closed");
         result
     }
 
@@ -229,6 +237,7 @@ impl LiveBridge {
     }
 
     fn report(&mut self, sensor: &Name, report: Report) -> Result<()> {
+        log::report(sensor, &report);
         if matches!(report, Report::Samples(_)) {
             self.awaited.retain(|awaited| awaited != sensor);
         }

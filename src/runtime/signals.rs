@@ -15,7 +15,12 @@ pub fn catch_signals(on_signal: impl Fn(bool) + Send + 'static) -> Result<()> {
     #[cfg(target_os = "linux")]
     let caught = caught.into_iter().chain([SIGPWR, SIGSTKFLT]).chain(SIGRTMIN()..=SIGRTMAX());
     let mut signals = signal_hook::iterator::Signals::new(caught).context("cannot catch Ctrl-C")?;
-    let listen = move || signals.forever().for_each(|signal| on_signal(signal == SIGINT));
+    let listen = move || {
+        for signal in signals.forever() {
+            on_signal(signal == SIGINT);
+            tracing::info!(signal, "caught a signal");
+        }
+    };
     std::thread::Builder::new().name("signals".into()).spawn(listen).map(drop).context("cannot catch Ctrl-C")
 }
 

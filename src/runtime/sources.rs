@@ -39,9 +39,14 @@ impl Sources {
         });
         let own_feed = feed.clone();
         let run = move || {
+            let _span = tracing::warn_span!("source", %sensor).entered();
             let result = catch_unwind(AssertUnwindSafe(|| source.run(&own_feed)))
                 .unwrap_or_else(|_| Err(anyhow!("it crashed")))
                 .with_context(|| format!("the source `{sensor}` failed"));
+            match &result {
+                Ok(()) => tracing::info!("the source has finished"),
+                Err(error) => tracing::warn!("{error:#}"),
+            }
             drop(results.send(SourceMessage::Ended(result).into()));
         };
         let thread = std::thread::Builder::new().name("source".into()).spawn(run);

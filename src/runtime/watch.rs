@@ -34,6 +34,7 @@ pub fn watch(path: PathBuf) -> impl FnOnce(RequestSender) -> Arc<()> {
                 // A file that is missing or still changing is half-way through being saved.
                 if seen.is_some() && seen == earlier && seen != loaded {
                     loaded = seen;
+                    tracing::info!(path = %path.display(), "the mapping's file has changed");
                     if !requests.send(Request::Reload(
                         path.display().to_string(),
                         Mapping::load(&path).map(Into::into),

@@ -81,8 +81,9 @@ impl Log {
         self.0.lock().unwrap().push(entry);
     }
 
-    /// Logs what `entry` makes of each line, until the stream ends.
-    fn follow(
+    /// Starts a thread that passes each line of `stream` through `entry` and logs the result, until the
+    /// stream ends.
+    pub fn follow(
         &self,
         stream: impl Read + Send + 'static,
         entry: impl FnMut(String) -> Option<String> + Send + 'static,
@@ -119,11 +120,11 @@ impl Debug for Log {
 }
 
 /// A child process that does not outlive its test.
-struct Process(Child);
+pub struct Process(pub Child);
 
 impl Process {
-    /// Starts it with its standard output piped.
-    fn start(command: &mut Command) -> Self {
+    /// Starts the command with its standard output piped.
+    pub fn start(command: &mut Command) -> Self {
         Self::with_input(command, Stdio::null())
     }
 
@@ -136,7 +137,7 @@ impl Process {
         Command::new("kill").args(["-s", name, &self.0.id().to_string()]).status().is_ok_and(|s| s.success())
     }
 
-    fn has_ended(&mut self) -> bool {
+    pub fn has_ended(&mut self) -> bool {
         !matches!(self.0.try_wait(), Ok(None))
     }
 }

@@ -201,7 +201,7 @@ fn the_keyboard_is_uinput_on_wayland_and_with_no_display(gamepad: &mut StandInGa
         "-BTN_RIGHT -KEY_C -KEY_LEFTCTRL",
     ];
     assert!(press_until(gamepad, A, || expected.into_iter().all(got)), "{input:?}");
-    run.messages.wait_for(&["`é` was left out"]);
+    run.messages.wait_for(&["a character was left out"]);
     assert!(press_until(gamepad, X, || got("REL_X+") && got("REL_Y-")), "{input:?}");
     assert!(!got("REL_X-") && !got("REL_Y+"), "{input:?}");
 }

@@ -192,7 +192,7 @@ impl Sensor {
     /// Raises a halt, and schedules sleep. `since` is when the sensor became unusable, on the timers'
     /// clock.
     pub fn fail(&mut self, reason: &str, since: f64, step: &mut StepState, log: &mut EventLog) {
-        step.raise_halt(Halt::SignalLost);
+        step.raise_halt(Halt::SignalLost, "a sensor's signal was lost");
         self.working_since = None;
         self.sleep_at.get_or_insert(since + SLEEP_AFTER_S);
         log.push(EventKind::Sensor {

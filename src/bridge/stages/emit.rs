@@ -2,6 +2,7 @@
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
+use tracing::info;
 
 use super::gate::Gate;
 use crate::bridge::components::{NotifiedAwake, Output, OutputLink};
@@ -34,6 +35,9 @@ fn emit(
         log.push(EventKind::Command { output: output.name.clone(), command });
     }
     // Logged last, so that the halt's commands are not delayed.
+    if let Some(halt) = step.halt {
+        info!(?halt, cause = step.halt_cause, "halted");
+    }
     step.clear();
 }
 

@@ -63,7 +63,7 @@ fn read_buttons(
     gate.keep_awake(clock.timers);
     for &button in Button::ALL.iter().filter(|&&button| state.is_down(button) && !previous.is_down(button)) {
         if controller.stop == Some(button) {
-            step.raise_halt(Halt::Stop);
+            step.raise_halt(Halt::Stop, "the gamepad's stop button");
             log.push(EventKind::Stop);
         } else if controller.triggers.contains(&button) {
             gamepad.triggering.push(button);

@@ -76,7 +76,7 @@ impl Gate {
     pub fn sleep(&mut self, reason: SleepReason, step: &mut StepState, log: &mut EventLog) {
         if !self.asleep && self.gesture.is_some() {
             (self.asleep, self.slept_by_loss) = (true, reason == SleepReason::SignalLost);
-            step.raise_halt(Halt::Sleep);
+            step.raise_halt(Halt::Sleep, "Sinew went to sleep");
             log.push(EventKind::Sleep { reason });
         }
     }

@@ -3,6 +3,7 @@
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
+use tracing::info;
 
 use super::gamepad::PhysicalGamepad;
 use super::gate::Gate;
@@ -58,6 +59,13 @@ fn guard(
         let is_land_button = *halt == Some(Halt::Land) && output.config.family() == Family::Drone;
         if is_land_button || (output.may_be_flying && must_land) {
             output.handle(Command::Land, safety, send);
+            let cause = match *halt {
+                Some(Halt::Land) => "the land button",
+                Some(Halt::Exit) => "Sinew is exiting",
+                _ if output.battery_low => "its battery is low",
+                _ => "a sensor's signal was lost",
+            };
+            info!(output = %output.name, cause, "landing the drone");
         }
     }
 }

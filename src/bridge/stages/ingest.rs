@@ -2,6 +2,7 @@
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
+use tracing::warn;
 
 use crate::bridge::clock::{Clock, is_due};
 use crate::bridge::components::Sensor;
@@ -40,6 +41,11 @@ fn watch_for_silence(
         let is_overdue = sensor.deadline(allowed.timeout_s(&config)).is_some_and(|at| is_due(clock.wall, at));
         // Handle the queued samples before declaring the sensor lost.
         if is_overdue && !sensor.has_tick() {
+            warn!(
+                sensor = %sensor.name,
+                silent_s = %format_args!("{:.2}", clock.wall - sensor.received_at),
+                "sensor is silent"
+            );
             sensor.lose("no samples are arriving", &clock, &mut step, &mut log);
         }
         // With late samples, a gesture that seems held may have ended long ago. Halt, unless a loss or
@@ -51,10 +57,11 @@ fn watch_for_silence(
             && was_working
             && sensor.halted_at < lag.sampled_at()
         {
-            step.raise_halt(Halt::Stop);
+            warn!(sensor = %sensor.name, age_s = %format_args!("{age:.2}"), "samples are stale");
+            step.raise_halt(Halt::Stop, "a sensor's samples are stale");
         }
         if sensor.sleep_at.take_if(|at| clock.reached(*at)).is_some() {
-            step.raise_halt(Halt::SignalLost);
+            step.raise_halt(Halt::SignalLost, "a sensor is still lost");
             step.is_long_loss = true;
         }
     }

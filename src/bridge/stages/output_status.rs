@@ -75,7 +75,7 @@ fn handle_status(
         // The device has stopped by itself, so halt the bindings too. They would otherwise assume that it
         // had not.
         if std::mem::take(stalled) && (output.is_busy() || mapper.is_running(&output.name, &config.mapping)) {
-            step.raise_halt(Halt::Stop);
+            step.raise_halt(Halt::Stop, "the bridge stalled");
             let detail = "Sinew stalled, so everything was released and stopped".into();
             log.push(EventKind::Output { output: output.name.clone(), ok: true, detail });
         }

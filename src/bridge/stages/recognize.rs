@@ -2,6 +2,7 @@
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
+use tracing::warn;
 
 use crate::bridge::clock::Clock;
 use crate::bridge::components::{Presence, RunningRecognizer, Sensor};
@@ -66,6 +67,7 @@ fn watch_activity(
     sensor.must_relax = sensor.is_stale() && !sensor.activity.is_relaxed();
     match (std::mem::replace(&mut sensor.noise, sensor.activity.noise()), sensor.noise) {
         (None, Some(noise)) => {
+            warn!(sensor = %sensor.name, ?noise, "sensor is noisy");
             sensor.fail(&noise.to_string(), clock.timers, &mut step, &mut log);
             for mut running in recognizers.iter_mut().filter(|running| running.sensor == entity) {
                 running.muted = running.gestures.iter().map(|g| !config.mapping.stops_or_lands(g)).collect();

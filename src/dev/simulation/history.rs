@@ -65,7 +65,7 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
     choices[random.usize(..choices.len())]
 }
 
-/// Seconds in whole ticks, with each factor of two as likely as the next.
+/// Returns a log-uniform random duration in seconds, rounded to whole ticks.
 fn random_duration(random: &mut Rng, min: f64, max: f64) -> f64 {
     seconds(ticks(min * (max / min).powf(random.f64())))
 }

@@ -64,16 +64,11 @@ pub enum LinkFault {
     /// Samples are lost, and the source reports the loss and reconnects afterwards.
     Disconnects,
     /// Samples are kept, and delivered afterwards.
-    Stalls {
-        catches_up_slowly: bool,
-    },
+    Stalls { catches_up_slowly: bool },
+    /// Some ticks are lost, at random.
     Lossy,
-    /// It is cut or stalled, and good, by turns.
-    Flaps {
-        off_s: f64,
-        on_s: f64,
-        stalls: bool,
-    },
+    /// The link alternates between working and being cut or stalled.
+    Flaps { off_s: f64, on_s: f64, stalls: bool },
 }
 
 /// What the electrodes carry in one tick.

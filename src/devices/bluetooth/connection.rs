@@ -8,6 +8,7 @@ use btleplug::api::{Characteristic, Peripheral as _, ValueNotification, WriteTyp
 use btleplug::platform::Peripheral;
 use futures_util::stream::{self, BoxStream, StreamExt};
 use tokio::time::{sleep, timeout};
+use tracing::{debug, info, trace, warn};
 use uuid::Uuid;
 
 use super::radio::{BLUETOOTH_CLEANUP_TIMEOUT, CALL_TIMEOUT, Radio};
@@ -38,7 +39,8 @@ impl Connection {
         let (radio, name) = (Radio::open()?, selector.kind.name);
         let (device, peripheral) =
             find(&radio, selector, &is_cancelled)?.ok_or_else(|| selector.not_found())?;
-        // Made first, so that an attempt that fails half way is called off.
+        info!(kind = name, name = ?device.name, address = %device.address, already_connected = device.connected, "connecting");
+        // Build `Self` before connecting, so that its `Drop` cancels an attempt that fails half way.
         let notifications = stream::empty().boxed();
         let mut this =
             Self { device, notifications, characteristics: BTreeSet::new(), peripheral, name, radio };
@@ -46,6 +48,7 @@ impl Connection {
             if !this.device.connected {
                 this.peripheral.connect().await?;
             }
+            info!("discovering services");
             this.peripheral.discover_services().await?;
             this.peripheral.notifications().await
         };
@@ -61,6 +64,10 @@ impl Connection {
         this.notifications = (this.radio.call(CONNECT_TIMEOUT, either))
             .with_context(|| format!("cannot connect to the {name} {}", this.device.address))?;
         this.characteristics = this.peripheral.characteristics();
+        info!(characteristics = this.characteristics.len(), "discovered services");
+        for Characteristic { uuid, service_uuid, properties, .. } in &this.characteristics {
+            debug!(%uuid, service = %service_uuid, ?properties, "found a characteristic");
+        }
         selector.lock_to(&this.device);
         Ok(this)
     }
@@ -71,14 +78,18 @@ impl Connection {
 
     /// Subscribes to a characteristic. Its notifications are queued until [`Self::notification`] takes them.
     pub fn subscribe(&self, characteristic: Uuid) -> Result<()> {
+        debug!(%characteristic, "subscribing");
         self.call("subscribe to", self.peripheral.subscribe(self.characteristic(characteristic)?))
     }
 
     pub fn read(&self, characteristic: Uuid) -> Result<Vec<u8>> {
-        self.call("read from", self.peripheral.read(self.characteristic(characteristic)?))
+        let bytes = self.call("read from", self.peripheral.read(self.characteristic(characteristic)?))?;
+        debug!(%characteristic, "read {bytes:02x?}");
+        Ok(bytes)
     }
 
     pub fn write(&self, characteristic: Uuid, bytes: &[u8], write_type: WriteType) -> Result<()> {
+        trace!(%characteristic, "writing {bytes:02x?}");
         self.call("write to", self.peripheral.write(self.characteristic(characteristic)?, bytes, write_type))
     }
 
@@ -91,10 +102,15 @@ impl Connection {
         write_type: WriteType,
     ) -> Result<()> {
         let (peripheral, to) = (self.peripheral.clone(), self.characteristic(characteristic)?.clone());
+        trace!(%characteristic, "writing {bytes:02x?} in the background");
         let bytes = bytes.to_vec();
-        self.radio
-            .runtime
-            .spawn(async move { timeout(CALL_TIMEOUT, peripheral.write(&to, &bytes, write_type)).await });
+        self.radio.runtime.spawn(async move {
+            match timeout(CALL_TIMEOUT, peripheral.write(&to, &bytes, write_type)).await {
+                Ok(Ok(())) => {}
+                Ok(Err(error)) => warn!(%characteristic, %error, "a background write failed"),
+                Err(_) => warn!(%characteristic, "a background write timed out"),
+            }
+        });
         Ok(())
     }
 
@@ -107,6 +123,7 @@ impl Connection {
             return Ok(None);
         };
         let next = next.with_context(|| format!("the {} has disconnected", self.name))?;
+        trace!(characteristic = %next.uuid, "received {:02x?}", next.value);
         Ok(Some((next.uuid, next.value)))
     }
 
@@ -126,7 +143,7 @@ fn find(
     selector: &DeviceSelector,
     is_cancelled: impl Fn() -> bool,
 ) -> Result<Option<(FoundDevice, Peripheral)>> {
-    let (scan, start) = (radio.scan()?, Instant::now());
+    let (mut scan, start) = (radio.scan()?, Instant::now());
     while start.elapsed() < SCAN_TIME && !is_cancelled() {
         let mut devices = scan.poll()?;
         devices.retain(|(device, _)| !device.connected || start.elapsed() >= CLAIM_CONNECTED_AFTER);
@@ -139,7 +156,8 @@ fn find(
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        // The stream tidies up on the runtime.
+        info!(kind = self.name, address = %self.device.address, "disconnecting");
+        // The stream must be dropped inside the runtime, which runs its clean-up.
         let notifications = std::mem::replace(&mut self.notifications, stream::empty().boxed());
         drop(self.radio.call(BLUETOOTH_CLEANUP_TIMEOUT, async {
             drop(notifications);

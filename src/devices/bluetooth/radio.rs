@@ -1,5 +1,6 @@
 //! The computer's Bluetooth adapter, with a timeout on every call to it.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
@@ -7,8 +8,9 @@ use btleplug::api::{BDAddr, Central, CentralState, Manager as _, Peripheral as _
 use btleplug::platform::{Adapter, Manager, Peripheral};
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::{sleep, timeout};
+use tracing::{Level, debug, enabled, info};
 
-use super::{BluetoothError, FoundDevice};
+use super::{BluetoothError, FoundDevice, ScanLog};
 
 pub const CALL_TIMEOUT: Duration = Duration::from_secs(5);
 /// The timeout for disconnecting and for stopping a scan. It can be short, because the system finishes both
@@ -25,23 +27,19 @@ pub struct Radio {
 impl Radio {
     /// Opens the first adapter that is switched on.
     pub fn open() -> Result<Self> {
-        let runtime = Builder::new_current_thread().enable_all().build().context("cannot start Bluetooth")?;
-        let adapters = call(&runtime, CALL_TIMEOUT, async {
-            let mut adapters = Vec::new();
-            for adapter in Manager::new().await?.adapters().await? {
-                adapters.push((adapter.adapter_state().await?, adapter));
-            }
-            Ok(adapters)
-        });
+        let runtime = start_runtime()?;
+        let adapters = call(&runtime, CALL_TIMEOUT, list_adapters());
         let adapters = match adapters {
             // BlueZ does not start without an adapter, so report the missing adapter and not the missing
             // BlueZ.
             Err(_) if kernel_has_no_adapter() => Vec::new(),
             adapters => adapters.context("cannot use Bluetooth")?,
         };
+        let count = adapters.len();
         let error = if adapters.is_empty() { BluetoothError::NoAdapter } else { BluetoothError::PoweredOff };
-        let (_, adapter) =
+        let (state, adapter) =
             adapters.into_iter().find(|(state, _)| *state != CentralState::PoweredOff).ok_or(error)?;
+        debug!(adapters = count, ?state, "opened a Bluetooth adapter");
         Ok(Self { adapter, runtime })
     }
 
@@ -52,17 +50,62 @@ impl Radio {
 
     pub fn scan(&self) -> Result<Scan<'_>> {
         self.call(CALL_TIMEOUT, self.adapter.start_scan(ScanFilter::default())).context("cannot scan")?;
-        Ok(Scan(self))
+        info!("scanning for Bluetooth devices");
+        Ok(Scan { radio: self, log: ScanLog::default() })
     }
+}
+
+/// Describes each adapter and whether it is on, as in `hci0 (usb:v1D6Bp0246d0540), on`. A description holds
+/// neither the adapter's address nor its name, which is often the host name.
+pub fn describe_adapters() -> Result<Vec<String>> {
+    let descriptions = call(&start_runtime()?, CALL_TIMEOUT, async {
+        let mut descriptions = Vec::new();
+        for (state, adapter) in list_adapters().await? {
+            let state = match state {
+                CentralState::PoweredOn => "on",
+                CentralState::PoweredOff => "off",
+                CentralState::Unknown => "state unknown",
+            };
+            descriptions.push(format!("{}, {state}", adapter.adapter_info().await?));
+        }
+        Ok(descriptions)
+    });
+    // As in `Radio::open`, a missing BlueZ is only a symptom if there is no adapter.
+    descriptions.or_else(|error| if kernel_has_no_adapter() { Ok(Vec::new()) } else { Err(error) })
+}
+
+fn start_runtime() -> Result<Runtime> {
+    Builder::new_current_thread().enable_all().build().context("cannot start Bluetooth")
+}
+
+async fn list_adapters() -> btleplug::Result<Vec<(CentralState, Adapter)>> {
+    let mut adapters = Vec::new();
+    for adapter in Manager::new().await?.adapters().await? {
+        adapters.push((adapter.adapter_state().await?, adapter));
+    }
+    Ok(adapters)
 }
 
 fn call<T>(runtime: &Runtime, limit: Duration, work: impl Future<Output = btleplug::Result<T>>) -> Result<T> {
     match runtime.block_on(async { timeout(limit, work).await }) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(error)) => {
+            log_failure(&error);
             Err(BluetoothError::from_btleplug(&error).map_or_else(|| anyhow!("{error}"), Into::into))
         }
         Err(_) => Err(anyhow!("no answer in {} s", limit.as_secs_f32())),
+    }
+}
+
+/// Logs btleplug's own error, whose detail a [`BluetoothError`] drops. An error that repeats is logged once,
+/// because a source with no adapter retries twice a second.
+fn log_failure(error: &btleplug::Error) {
+    thread_local!(static LAST_ERROR: RefCell<String> = const { RefCell::new(String::new()) });
+    if enabled!(Level::DEBUG) {
+        let error = format!("{error:?}");
+        if LAST_ERROR.replace(error.clone()) != error {
+            debug!(%error, "a Bluetooth call failed");
+        }
     }
 }
 
@@ -71,22 +114,26 @@ fn kernel_has_no_adapter() -> bool {
         && !std::fs::read_dir("/sys/class/bluetooth").is_ok_and(|mut adapters| adapters.next().is_some())
 }
 
-/// The adapter listens until this is dropped.
-pub struct Scan<'a>(&'a Radio);
+/// A running scan. Dropping it stops the scan.
+pub struct Scan<'a> {
+    radio: &'a Radio,
+    log: ScanLog,
+}
 
 impl Scan<'_> {
-    /// Waits a moment, then gives the devices in reach, the nearest first.
-    pub fn poll(&self) -> Result<Vec<(FoundDevice, Peripheral)>> {
+    /// Waits for `POLL_INTERVAL`, then returns the devices in reach, strongest signal first.
+    pub fn poll(&mut self) -> Result<Vec<(FoundDevice, Peripheral)>> {
         let poll = async {
             sleep(POLL_INTERVAL).await;
             let mut devices = Vec::new();
-            for peripheral in self.0.adapter.peripherals().await? {
+            for peripheral in self.radio.adapter.peripherals().await? {
                 devices.extend(describe(peripheral).await);
             }
             devices.sort_by_key(|(rssi, ..)| std::cmp::Reverse(*rssi));
+            devices.iter().for_each(|(rssi, device, _)| self.log.record(device, *rssi));
             Ok(devices.into_iter().map(|(_, device, peripheral)| (device, peripheral)).collect())
         };
-        self.0.call(CALL_TIMEOUT, poll).context("cannot scan")
+        self.radio.call(CALL_TIMEOUT, poll).context("cannot scan")
     }
 }
 
@@ -107,7 +154,7 @@ async fn describe(peripheral: Peripheral) -> Option<(Option<i16>, FoundDevice, P
 
 impl Drop for Scan<'_> {
     fn drop(&mut self) {
-        drop(self.0.call(BLUETOOTH_CLEANUP_TIMEOUT, self.0.adapter.stop_scan()));
+        drop(self.radio.call(BLUETOOTH_CLEANUP_TIMEOUT, self.radio.adapter.stop_scan()));
     }
 }
 

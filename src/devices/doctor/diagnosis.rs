@@ -46,7 +46,7 @@ fn bluetooth(facts: &Facts) -> Finding {
     found
 }
 
-fn port(PortFacts { name, is_dongle, can_open, group }: &PortFacts) -> Finding {
+fn port(PortFacts { name, is_dongle, can_open, group, .. }: &PortFacts) -> Finding {
     let refused = format!("you may not open {name}");
     match group.as_deref() {
         _ if *can_open => finding("serial", format!("you may open {name}"), &[]),
@@ -88,8 +88,13 @@ mod tests {
 
     /// Returns every fix that the doctor gives for a working computer after `break_something` has changed it.
     fn fixes(break_something: impl FnOnce(&mut Facts, &mut LinuxFacts, &mut PortFacts)) -> String {
-        let mut port =
-            PortFacts { name: "/dev/ttyACM0".into(), is_dongle: false, can_open: true, group: None };
+        let mut port = PortFacts {
+            name: "/dev/ttyACM0".into(),
+            usb_id: None,
+            is_dongle: false,
+            can_open: true,
+            group: None,
+        };
         let mut linux = LinuxFacts { uinput: Ok(()), x11: Some(":0".into()), wayland: None };
         let mut facts = Facts { bluetooth: Ok(()), ports: Ok(Vec::new()), linux: None };
         break_something(&mut facts, &mut linux, &mut port);

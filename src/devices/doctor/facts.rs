@@ -4,6 +4,7 @@ use std::env;
 use std::process::Command;
 
 use anyhow::Result;
+use serialport::SerialPortType;
 
 use crate::devices::source::myo::dongle;
 use crate::devices::source::serial_ports;
@@ -18,6 +19,9 @@ pub struct Facts {
 
 pub struct PortFacts {
     pub name: String,
+    /// The USB vendor and product, if it is a USB port.
+    pub usb_id: Option<(u16, u16)>,
+    /// Whether the port is a Myo dongle.
     pub is_dongle: bool,
     /// Whether this user may read and write the port.
     pub can_open: bool,
@@ -40,7 +44,12 @@ impl Facts {
             // Ask `test`, because opening the port to find out would restart an Arduino.
             let can_open = !cfg!(target_os = "linux")
                 || command_output("test", &["-r", &name, "-a", "-w", &name]).is_some();
+            let usb_id = match &port.port_type {
+                SerialPortType::UsbPort(usb) => Some((usb.vid, usb.pid)),
+                _ => None,
+            };
             PortFacts {
+                usb_id,
                 is_dongle: dongle::is_dongle(port),
                 can_open,
                 group: command_output("stat", &["-Lc%G", &name]),
@@ -62,8 +71,8 @@ impl LinuxFacts {
     }
 }
 
-/// What a program prints, if it succeeds.
-fn command_output(program: &str, arguments: &[&str]) -> Option<String> {
+/// Runs a program and returns its standard output, or `None` if it fails.
+pub(super) fn command_output(program: &str, arguments: &[&str]) -> Option<String> {
     let output =
         Command::new(program).args(arguments).output().ok().filter(|output| output.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).trim().into())

@@ -17,8 +17,9 @@ use anyhow::Result;
 use handshake::Connection;
 use protocol::{LANDING_TIME, Protocol};
 
+use super::Device;
 use super::connector::Connector;
-use super::{Device, network};
+use super::network::{self, DatagramSender};
 use crate::model::command::Command;
 use crate::model::status::{OutputStatus, Telemetry};
 
@@ -28,6 +29,7 @@ pub struct Bebop {
     name: String,
     connector: Connector<Connection>,
     connection: Option<Connection>,
+    sender: DatagramSender,
     protocol: Protocol,
     status: Option<OutputStatus>,
 }
@@ -39,6 +41,7 @@ impl Bebop {
             name: format!("Bebop at {address}"),
             connector: Connector::new(move || handshake::connect(address)),
             connection: None,
+            sender: DatagramSender::default(),
             protocol: Protocol::new(Instant::now()),
             status: None,
         })
@@ -67,8 +70,7 @@ impl Device for Bebop {
         self.receive_pending(now);
         let datagrams = self.protocol.datagrams(now);
         if let Some(Connection { socket, drone }) = &self.connection {
-            // A datagram that cannot be sent is one more that was lost: the silence gets reported.
-            datagrams.iter().for_each(|datagram| drop(socket.send_to(datagram, drone)));
+            datagrams.iter().for_each(|datagram| self.sender.send(socket, *drone, datagram));
         }
         self.status = self.protocol.health(now).describe(&self.name, self.connector.failure.as_deref());
         Some(now + WORK_EVERY)

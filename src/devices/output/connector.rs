@@ -5,6 +5,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use tracing::{Span, info, warn};
 
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 
@@ -13,6 +14,8 @@ const RETRY_AFTER: Duration = Duration::from_secs(1);
 pub struct Connector<T> {
     connect: Arc<dyn Fn() -> Result<T> + Send + Sync>,
     attempt: Option<JoinHandle<Result<T>>>,
+    /// How many attempts have been started since the last success.
+    attempts: u32,
     retry_at: Instant,
     /// Why the latest attempt failed, if it did.
     pub failure: Option<String>,
@@ -20,7 +23,13 @@ pub struct Connector<T> {
 
 impl<T: Send + 'static> Connector<T> {
     pub fn new(connect: impl Fn() -> Result<T> + Send + Sync + 'static) -> Self {
-        Self { connect: Arc::new(connect), attempt: None, retry_at: Instant::now(), failure: None }
+        Self {
+            connect: Arc::new(connect),
+            attempt: None,
+            attempts: 0,
+            retry_at: Instant::now(),
+            failure: None,
+        }
     }
 
     /// Starts an attempt if one is due, and returns the connection once an attempt succeeds. Never blocks.
@@ -28,12 +37,25 @@ impl<T: Send + 'static> Connector<T> {
     pub fn poll(&mut self, now: Instant) -> Option<T> {
         if self.attempt.is_none() && self.retry_at <= now {
             let connect = Arc::clone(&self.connect);
-            self.attempt = thread::Builder::new().name("dial".into()).spawn(move || connect()).ok();
+            let span = Span::current();
+            self.attempts = self.attempts.saturating_add(1);
+            info!(attempt = self.attempts, "connecting");
+            self.attempt =
+                thread::Builder::new().name("connect".into()).spawn(move || span.in_scope(&*connect)).ok();
         }
         let finished = self.attempt.take_if(|attempt| attempt.is_finished())?;
         self.retry_at = now + RETRY_AFTER;
-        let outcome = finished.join().ok()?;
-        self.failure = outcome.as_ref().err().map(|error| format!("{error:#}"));
+        let outcome = finished.join().inspect_err(|_| warn!("the attempt to connect panicked")).ok()?;
+        let failure = outcome.as_ref().err().map(|error| format!("{error:#}"));
+        match &failure {
+            None => {
+                self.attempts = 0;
+                info!("connection opened");
+            }
+            Some(_) if failure == self.failure => info!("cannot connect, for the same reason"),
+            Some(cause) => warn!("cannot connect: {cause}"),
+        }
+        self.failure = failure;
         outcome.ok()
     }
 }

@@ -8,6 +8,7 @@ mod windows;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use tracing::trace;
 
 use super::Device;
 use super::schedule::{Schedule, Stroke};
@@ -92,6 +93,7 @@ impl<B: Backend> Device for Gamepad<B> {
                 return Some(now + RETRY_EVERY);
             }
             (self.written, self.unseen_until, self.status) = (self.wanted, Some(now + LINGER), Self::ready());
+            trace!(backend = B::NAME, "wrote the gamepad's state");
         }
         self.schedule.next_due(now).or(self.unseen_until)
     }

@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 pub use choice::{open, open_uinput};
 use pointer::Pointer;
+use tracing::{info, trace};
 
 use super::Device;
 use super::schedule::{Schedule, Stroke};
@@ -65,6 +66,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
     /// Connects again, and releases the keys that the lost connection left down.
     fn reconnect(&mut self) -> Result<B> {
         let mut backend = (self.connect)()?;
+        info!(keys_to_release = self.down.len(), "connected again");
         while let Some(key) = self.down.pop() {
             backend.send_stroke(Stroke::Up(key))?;
         }
@@ -75,12 +77,14 @@ impl<B: Backend, C: Fn() -> Result<B>> Keyboard<B, C> {
     fn send_due(&mut self, backend: &mut B, now: Instant) -> Result<()> {
         if let Some(step) = self.pointer.take_step(now) {
             backend.move_pointer(step)?;
+            trace!("moved the pointer");
         }
         while let Some(stroke) = self.schedule.take_due(now) {
             if let Stroke::Down(key) = stroke {
                 self.down.push(key);
             }
             backend.send_stroke(stroke)?;
+            trace!("sent a stroke");
             if let Stroke::Up(key) = stroke {
                 self.down.retain(|down| *down != key);
             }
@@ -94,11 +98,14 @@ impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
         // Drop commands while the connection is lost: sending them later would surprise the user.
         let Some(backend) = &self.backend else { return };
         if let Command::Type { text } = &command {
-            self.status = match text.chars().find(|c| !c.is_control() && !backend.can_type(*c)) {
-                Some(character) => OutputStatus::Trouble(format!(
-                    "`{character}` was left out of a text; uinput can type only what is on a US keyboard"
-                )),
-                None => backend.status(),
+            // A status is logged, so it must not name the character.
+            self.status = if text.chars().any(|c| !c.is_control() && !backend.can_type(c)) {
+                OutputStatus::Trouble(
+                    "a character was left out of a text; uinput can type only what is on a US keyboard"
+                        .into(),
+                )
+            } else {
+                backend.status()
             };
         }
         self.pointer.handle(&command, now);
@@ -116,7 +123,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
                 }
             }
         } else if self.reconnect_at <= now {
-            self.backend = self.reconnect().ok();
+            self.backend = self.reconnect().inspect_err(|error| trace!("cannot reconnect: {error:#}")).ok();
             self.reconnect_at = now + RECONNECT_EVERY;
         }
         match self.backend {
@@ -153,6 +160,10 @@ mod tests {
             OutputStatus::Ready("display".into())
         }
 
+        fn can_type(&self, character: char) -> bool {
+            character.is_ascii()
+        }
+
         fn move_pointer(&mut self, _: [i32; 2]) -> Result<()> {
             anyhow::bail!("this display has no pointer")
         }
@@ -165,7 +176,16 @@ mod tests {
     }
 
     #[test]
-    fn a_lost_connection_is_told_and_on_return_releases_keys_and_replays_none() {
+    fn a_character_that_cannot_be_typed_is_reported_but_not_named() {
+        let display = Display::default();
+        let mut keyboard = Keyboard::open(|| Ok(&display)).unwrap();
+        keyboard.handle(Command::Type { text: "café".into() }, Instant::now());
+        let OutputStatus::Trouble(text) = &keyboard.status else { panic!("{:?}", keyboard.status) };
+        assert!(text.contains("left out") && !text.contains('é'), "{text}");
+    }
+
+    #[test]
+    fn a_lost_connection_is_reported_and_on_return_releases_keys_and_replays_none() {
         let display = Display::default();
         let connect = || if display.gone.get() { anyhow::bail!("gone") } else { Ok(&display) };
         let mut keyboard = Keyboard::open(connect).unwrap();

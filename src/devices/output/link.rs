@@ -1,11 +1,13 @@
 //! [`Link`], which starts an output's thread and passes commands to it.
 
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use tracing::{Span, error_span, info, trace, warn};
 
 use super::mailbox::Mailbox;
 use super::{Device, Simulated, open_device, worker};
@@ -20,6 +22,8 @@ const OPEN_TIMEOUT: Duration = Duration::from_secs(5);
 /// Dropping a link releases every key, stops and then lands a vehicle, and waits a bounded time for that.
 pub struct Link {
     mailbox: Arc<Mailbox>,
+    /// Marks each line of the log with this output's number.
+    span: Span,
     open_state: Mutex<OpenState>,
 }
 
@@ -53,28 +57,40 @@ impl Link {
     #[cfg(test)]
     pub(super) fn from_mailbox(mailbox: Arc<Mailbox>) -> Self {
         mailbox.confirm_open();
-        Self { mailbox, open_state: OpenState::Open.into() }
+        Self { mailbox, open_state: OpenState::Open.into(), span: Span::none() }
     }
 
-    pub(super) fn start(open: impl Fn() -> Result<Box<dyn Device>> + Send + 'static) -> Result<Self> {
+    /// Starts a thread that calls `open` and then runs the [`Device`] until the link is closed or dropped.
+    ///
+    /// Returns at once, and fails only if the thread cannot start. If `open` fails or takes more than 5 s,
+    /// [`Link::open_error`] gives the cause. `open` is called a second time if the device panics while it is
+    /// being stopped, so that a fresh device can stop and land the vehicle.
+    pub fn start(open: impl Fn() -> Result<Box<dyn Device>> + Send + 'static) -> Result<Self> {
         let mailbox = Arc::new(Mailbox::new(Box::new(Instant::now)));
         let (opened, outcome) = mpsc::channel();
-        let device_mailbox = Arc::clone(&mailbox);
+        let span = new_span();
+        let (device_mailbox, device_span) = (Arc::clone(&mailbox), span.clone());
         // The device is made on its own thread, because some systems' handles cannot change threads.
         let serve = move || {
+            let _span = device_span.entered();
             match open() {
                 Ok(device) if opened.send(Ok(())).is_ok() => {
                     device_mailbox.confirm_open();
+                    info!("opened");
                     worker::run(device, open, &device_mailbox);
                 }
-                Ok(_too_late) => {}
-                Err(error) => drop(opened.send(Err(error))),
+                Ok(_too_late) => warn!("opened too late to be used"),
+                Err(error) => {
+                    warn!("cannot open: {error:#}");
+                    drop(opened.send(Err(error)));
+                }
             }
+            info!("closed");
             device_mailbox.finish();
         };
         thread::Builder::new().name("output".into()).spawn(serve).context("cannot start a thread")?;
         let open_state = OpenState::Opening { outcome, limit: Instant::now() + OPEN_TIMEOUT };
-        Ok(Self { mailbox, open_state: open_state.into() })
+        Ok(Self { mailbox, open_state: open_state.into(), span })
     }
 
     /// Returns why the device failed to open, such as having no display. Returns `None` while it is opening
@@ -103,6 +119,9 @@ impl Link {
                     let cause =
                         "the device did not open in time; check that it is responding, then try again";
                     *open_state = OpenState::Failed(cause.into());
+                    drop(open_state);
+                    warn!(parent: &self.span, timeout = ?OPEN_TIMEOUT, "did not open in time");
+                    return self.open_state.lock().unwrap_or_else(PoisonError::into_inner);
                 }
             }
         }
@@ -116,7 +135,9 @@ impl Link {
     pub fn send(&self, command: Command) {
         let is_open = matches!(*self.open_state(Duration::ZERO), OpenState::Open);
         if is_open || matches!(command, Command::Notice(Notice::Awake(_))) {
-            self.mailbox.post(command);
+            self.span.in_scope(|| self.mailbox.post(command));
+        } else {
+            trace!(parent: &self.span, command = command.log_name(), "dropped a command: not open");
         }
     }
 
@@ -128,7 +149,11 @@ impl Link {
 
     /// Takes the oldest status that has not been read.
     pub fn take_status(&self) -> Option<OutputStatus> {
-        self.mailbox.take_status()
+        let status = self.mailbox.take_status();
+        if status == Some(OutputStatus::NotAtRest) {
+            warn!(parent: &self.span, "closed without confirming that the device is at rest");
+        }
+        status
     }
 
     /// Starts to close the output, as dropping does, but does not wait.
@@ -139,12 +164,20 @@ impl Link {
     /// Cuts short the wait for a closing device to settle.
     pub fn hurry(&self) {
         self.mailbox.hurry();
+        info!(parent: &self.span, "asked to close at once");
     }
 
     /// Whether closing has finished, so that dropping will not wait.
     pub fn is_closed(&self) -> bool {
         self.mailbox.is_closed()
     }
+}
+
+/// Returns a span that numbers an output in the log, since a reload can leave two of one device running.
+fn new_span() -> Span {
+    static NEXT_ID: AtomicU32 = AtomicU32::new(1);
+    // A span at the error level is shown whatever level the log is set to.
+    error_span!("output", id = NEXT_ID.fetch_add(1, Ordering::Relaxed))
 }
 
 impl OpenState {

@@ -8,6 +8,8 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use tracing::warn;
+
 use crate::model::command::{Command, Notice};
 use crate::model::status::OutputStatus;
 
@@ -77,9 +79,14 @@ impl Mailbox {
         let mut state = self.state();
         if state.close_by.is_none() && !state.finished {
             state.record_heartbeat((self.clock)());
+            let had_overflowed = state.overflowed;
             state.queue(command);
+            let has_overflowed = state.overflowed;
             drop(state);
             self.changed.notify_all();
+            if has_overflowed && !had_overflowed {
+                warn!(capacity = CAPACITY, "the command queue is full; dropping commands");
+            }
         }
     }
 
@@ -99,8 +106,13 @@ impl Mailbox {
     pub fn wait(&self, deadline: Option<Instant>) -> Wakeup {
         let mut state = self.state();
         loop {
-            let now = (self.clock)();
+            let (now, step) = ((self.clock)(), state.dead_man_steps);
             if let Some(wakeup) = state.wake(deadline, now) {
+                let fired = DEAD_MAN.get(step).filter(|_| state.dead_man_steps > step);
+                drop(state);
+                if let Some((silence, command)) = fired {
+                    warn!(?silence, command = command.log_name(), "the dead-man timer fired");
+                }
                 return wakeup;
             }
             state = match deadline.into_iter().chain(state.dead_man().map(|(due, _)| due)).min() {

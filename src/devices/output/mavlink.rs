@@ -18,6 +18,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use framing::Framing;
 use protocol::{Health, LANDING_TIME, Protocol};
+use tracing::warn;
 use transport::Transport;
 
 use super::Device;
@@ -62,7 +63,12 @@ impl Mavlink {
             let messages = self.framing.decode(bytes, sender).into_iter();
             messages.filter(|(header, message)| self.protocol.receive(*header, message, now)).count() > 0
         };
-        self.transport.take_if(|transport| transport.receive(now, on_bytes).is_err());
+        self.transport.take_if(|transport| {
+            transport
+                .receive(now, on_bytes)
+                .inspect_err(|error| warn!(%error, "cannot receive; reconnecting"))
+                .is_err()
+        });
     }
 
     fn describe(&self, now: Instant) -> Option<OutputStatus> {
@@ -96,7 +102,12 @@ impl Device for Mavlink {
         }
         self.receive_pending(now);
         for message in self.protocol.messages(now) {
-            self.transport.take_if(|transport| transport.send(&self.framing.encode(&message)).is_err());
+            self.transport.take_if(|transport| {
+                transport
+                    .send(&self.framing.encode(&message))
+                    .inspect_err(|error| warn!(%error, "cannot send; reconnecting"))
+                    .is_err()
+            });
         }
         self.status = self.describe(now);
         Some(now + WORK_EVERY)

@@ -1,10 +1,12 @@
 //! Addresses and sockets, for the devices that are reached over a network.
 
+use std::fmt;
 use std::io::ErrorKind;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use tracing::{debug, info, trace, warn};
 
 const BIND_EVERY: Duration = Duration::from_millis(250);
 /// A limit, so that a flood of datagrams cannot delay a stop.
@@ -36,18 +38,63 @@ fn local_ip(peer: SocketAddr) -> IpAddr {
 fn bind(address: SocketAddr) -> std::io::Result<UdpSocket> {
     let socket = UdpSocket::bind(address)?;
     socket.set_nonblocking(true)?;
+    debug!(address = %socket.local_addr().unwrap_or(address), "bound a UDP socket");
     Ok(socket)
 }
 
-/// Passes on the datagrams that are waiting from `peer`'s host.
+/// Shows a packet in the log: quoted if it is all text, and in hexadecimal otherwise.
+pub struct Packet<'a>(pub &'a [u8]);
+
+impl fmt::Display for Packet<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.0.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
+            write!(f, "\"{}\"", self.0.escape_ascii())
+        } else {
+            write!(f, "{:02x?}", self.0)
+        }
+    }
+}
+
+/// Sends a vehicle's datagrams, and logs them. Do not use it for anything that may hold typed text.
+#[derive(Default)]
+pub struct DatagramSender {
+    /// Why the last send failed. A failure is logged as a warning only when this changes.
+    last_error: Option<ErrorKind>,
+}
+
+impl DatagramSender {
+    /// Sends a datagram. A failure counts as a lost datagram, and the vehicle's silence is what gets reported.
+    pub fn send(&mut self, socket: &UdpSocket, to: SocketAddr, datagram: &[u8]) {
+        let error = socket.send_to(datagram, to).err();
+        let kind = error.as_ref().map(std::io::Error::kind);
+        let has_changed = std::mem::replace(&mut self.last_error, kind) != kind;
+        match error {
+            Some(error) if has_changed => warn!(%to, %error, "cannot send"),
+            Some(error) => trace!(%to, %error, "cannot send {}", Packet(datagram)),
+            None => {
+                if has_changed {
+                    info!(%to, "sending works again");
+                }
+                let from_port = || socket.local_addr().map(|from| from.port()).ok();
+                trace!(from_port = from_port(), %to, "sent {}", Packet(datagram));
+            }
+        }
+    }
+}
+
+/// Calls `on_datagram` with each waiting datagram that came from `peer`'s host.
 pub fn receive(socket: &UdpSocket, peer: SocketAddr, mut on_datagram: impl FnMut(&[u8])) {
     let mut datagram = [0; 4096];
     for _ in 0..MAX_DATAGRAMS_PER_READ {
         match socket.recv_from(&mut datagram) {
-            Ok((length, from)) if from.ip() == peer.ip() => on_datagram(&datagram[..length]),
+            Ok((length, from)) if from.ip() == peer.ip() => {
+                trace!(%from, "received {}", Packet(&datagram[..length]));
+                on_datagram(&datagram[..length]);
+            }
             Err(error) if error.kind() == ErrorKind::WouldBlock => break,
-            // A stranger, or Windows reporting that an earlier datagram found nobody.
-            _ => {}
+            Ok((length, from)) => debug!(%from, length, "ignored a datagram from another host"),
+            // Windows reports here that an earlier datagram was not delivered.
+            Err(error) => trace!(%error, "cannot receive"),
         }
     }
 }
@@ -60,6 +107,8 @@ pub struct FixedPort {
     address: Option<SocketAddr>,
     socket: Option<UdpSocket>,
     retry_at: Instant,
+    /// A failure to bind has been logged.
+    has_warned: bool,
 }
 
 impl FixedPort {
@@ -70,7 +119,10 @@ impl FixedPort {
                 || (address.ip().is_unspecified() && UdpSocket::bind((peer.ip(), 0)).is_ok())
         };
         let address = Some(address).filter(|_| port != peer.port() || !covers_peer());
-        let mut fixed = Self { address, socket: None, retry_at: now };
+        if address.is_none() {
+            debug!(port, "not binding the local port: it is the peer's own");
+        }
+        let mut fixed = Self { address, socket: None, retry_at: now, has_warned: false };
         fixed.retry(now);
         fixed
     }
@@ -78,7 +130,15 @@ impl FixedPort {
     /// Tries to bind the port, if that is due.
     pub fn retry(&mut self, now: Instant) {
         if self.socket.is_none() && self.retry_at <= now {
-            self.socket = self.address.and_then(|address| bind(address).ok());
+            self.socket = self.address.and_then(|address| {
+                let bound = bind(address);
+                if let Err(error) = &bound
+                    && !std::mem::replace(&mut self.has_warned, true)
+                {
+                    warn!(%address, %error, "cannot bind a UDP port; retrying until it is free");
+                }
+                bound.ok()
+            });
             self.retry_at = now + BIND_EVERY;
         }
     }
@@ -101,6 +161,7 @@ pub struct UdpClient {
     peer: SocketAddr,
     fixed: FixedPort,
     spare: UdpSocket,
+    sender: DatagramSender,
     /// When the vehicle last answered the spare port.
     spare_answered_at: Option<Instant>,
 }
@@ -112,14 +173,22 @@ impl UdpClient {
 
     pub fn new(peer: SocketAddr, local_port: u16, now: Instant) -> Result<Self> {
         let fixed = FixedPort::new(peer, local_port, now);
-        Ok(Self { peer, fixed, spare: socket_for(peer)?, spare_answered_at: None })
+        Ok(Self {
+            peer,
+            fixed,
+            spare: socket_for(peer)?,
+            sender: DatagramSender::default(),
+            spare_answered_at: None,
+        })
     }
 
     pub fn receive(&mut self, now: Instant, mut on_datagram: impl FnMut(&[u8])) {
         self.fixed.retry(now);
         self.spare_answered_at.take_if(|at| *at + Self::SPARE_TIMEOUT <= now);
         receive(&self.spare, self.peer, |datagram| {
-            self.spare_answered_at = Some(now);
+            if self.spare_answered_at.replace(now).is_none() {
+                info!("the vehicle answered the spare port");
+            }
             on_datagram(datagram);
         });
         if let Some(socket) = self.fixed.socket() {
@@ -127,10 +196,9 @@ impl UdpClient {
         }
     }
 
-    /// A datagram that cannot be sent is one more that was lost: the silence gets reported.
-    pub fn send(&self, datagram: &[u8]) {
+    pub fn send(&mut self, datagram: &[u8]) {
         let socket = self.fixed.socket().filter(|_| self.spare_answered_at.is_none());
-        socket.unwrap_or(&self.spare).send_to(datagram, self.peer).ok();
+        self.sender.send(socket.unwrap_or(&self.spare), self.peer, datagram);
     }
 
     /// Returns the fixed port's number while something else is using it.
@@ -147,6 +215,12 @@ mod tests {
     fn a_socket_for_a_loopback_peer_binds_only_loopback() {
         let socket = socket_for(resolve("127.0.0.1:9").unwrap()).unwrap();
         assert!(socket.local_addr().unwrap().ip().is_loopback());
+    }
+
+    #[test]
+    fn a_packet_is_logged_as_text_only_if_it_is_all_text() {
+        assert_eq!(Packet(b"ok\r\n").to_string(), r#""ok\r\n""#);
+        assert_eq!(Packet(b"ok\0").to_string(), "[6f, 6b, 00]");
     }
 
     #[test]

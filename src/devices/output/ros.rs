@@ -8,6 +8,7 @@ mod tests;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
+use tracing::{debug, trace};
 
 use super::Device;
 use crate::model::command::{Command, Notice, Velocity};
@@ -122,9 +123,14 @@ impl<N: Node> Device for Robot<N> {
                 self.update_status(now);
                 if self.has_subscriber() {
                     self.set(velocity.into(), now);
+                } else {
+                    trace!("dropped a move: there is no subscriber");
                 }
             }
-            Command::Notice(Notice::Gesture(name)) => self.node.publish_gesture(&name),
+            Command::Notice(Notice::Gesture(name)) => {
+                self.node.publish_gesture(&name);
+                debug!("publishing a gesture");
+            }
             _ => {}
         }
     }
@@ -135,6 +141,7 @@ impl<N: Node> Device for Robot<N> {
             self.next_due = now + PERIOD;
             if self.stops_left > 0 {
                 self.node.publish_velocity(self.twist);
+                trace!(twist = ?self.twist, "publishing");
                 self.stops_left -= u32::from(!self.is_moving());
             }
         }

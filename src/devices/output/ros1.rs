@@ -16,6 +16,7 @@ pub use environment::keep_ros1_on_loopback;
 use master::MasterView;
 use pings::Pings;
 use session::Session;
+use tracing::{Span, info, warn};
 
 use super::Device;
 use super::ros::{Node, Robot, Topics, Twist};
@@ -25,11 +26,12 @@ const UNREGISTER_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub fn open(topics: Topics) -> Result<Box<dyn Device>> {
     let uri = environment::master_uri()?;
-    let shared = Shared::default();
-    let registrar = master::MasterClient::new(&uri, topics.clone(), shared.clone())?;
+    info!(master = uri, "joining ROS 1");
+    let (shared, span) = (Shared::default(), Span::current());
+    let client = master::MasterClient::new(&uri, topics.clone(), shared.clone())?;
     let ((close, closed), (leave, left)) = (channel(), channel());
     let keep_registered = move || {
-        registrar.run(&closed);
+        span.in_scope(|| client.run(&closed));
         leave.send(()).ok();
     };
     thread::Builder::new().name("ros1".into()).spawn(keep_registered).context("cannot start a thread")?;
@@ -116,6 +118,8 @@ impl Node for Ros1 {
 impl Drop for Ros1 {
     fn drop(&mut self) {
         self.close.send(()).ok();
-        self.left.recv_timeout(UNREGISTER_TIMEOUT).ok();
+        if self.left.recv_timeout(UNREGISTER_TIMEOUT).is_err() {
+            warn!("the node did not unregister in time");
+        }
     }
 }

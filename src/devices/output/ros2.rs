@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
 use session::Session;
+use tracing::info;
 
 use super::Device;
 use super::connector::Connector;
@@ -18,6 +19,7 @@ pub fn open(topics: Topics, zero_stamp: bool, domain: Option<u16>) -> Result<Box
     let domain = domain.map_or_else(|| read_domain(&variable("ROS_DOMAIN_ID")), Ok)?;
     let local = variable("ROS_LOCALHOST_ONLY") == "1"
         || matches!(variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_str(), "LOCALHOST" | "OFF");
+    info!(domain, local_only = local, "joining ROS 2");
     let connector = Connector::new(move || {
         Session::join(&topics, zero_stamp, domain, local).map_err(|error| {
             anyhow!("cannot join ROS 2 domain {domain} ({error}); check that the network is up")

@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tracing::debug;
+
 use crate::model::command::{Command, Key};
 
 /// The shortest time that a key is down, or up between two presses. It is longer than a frame at 60 Hz.
@@ -62,6 +64,9 @@ impl Schedule {
             Command::Stop => {
                 self.steps.clear();
                 self.steps.extend(self.held.iter().rev().map(|&(key, _)| Step::Release(key)));
+            }
+            Command::Press { .. } | Command::Type { .. } if !has_room => {
+                debug!(command = command.log_name(), "dropped a command: too many strokes are queued");
             }
             _ => {}
         }

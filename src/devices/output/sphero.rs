@@ -19,6 +19,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use state::SpheroState;
+use tracing::{Span, warn};
 
 use super::Device;
 use crate::devices::bluetooth::{BLUETOOTH_CLEANUP_TIMEOUT, DeviceKind, DeviceSelector, address_length};
@@ -65,9 +66,9 @@ impl Sphero {
             "`{name}` is not a Sphero's name or address; `sinew devices` lists them, as in \"SB-1A2B\""
         );
         let (shared, selector) = (Arc::new(Shared::default()), DeviceSelector::new(&KIND, name));
-        let theirs = Arc::clone(&shared);
+        let (radio_shared, span) = (Arc::clone(&shared), Span::current());
         let radio = (thread::Builder::new().name("sphero".into()))
-            .spawn(move || radio::keep_connected(selector, &theirs))
+            .spawn(move || span.in_scope(|| radio::keep_connected(selector, &radio_shared)))
             .context("cannot start a thread")?;
         Ok(Self { shared, radio, opened: Instant::now(), status: None })
     }
@@ -112,6 +113,9 @@ impl Drop for Sphero {
         let limit = Instant::now() + CLOSING_TIME + BLUETOOTH_CLEANUP_TIMEOUT;
         while !self.radio.is_finished() && Instant::now() < limit {
             thread::sleep(POLL_EVERY);
+        }
+        if !self.radio.is_finished() {
+            warn!("the Bluetooth connection did not close in time");
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Stand-in devices on a virtual clock. Each is joined to Sinew's own protocol logic, worker and mailbox,
-//! in place of the sockets and threads.
+//! Stand-in devices for tests, on a virtual clock. Each runs Sinew's real protocol logic, worker and mailbox,
+//! with no sockets or threads.
 
 mod radio;
 mod tests;

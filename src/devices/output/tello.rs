@@ -11,7 +11,8 @@ use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use protocol::Protocol;
+use protocol::{Message, Protocol};
+use tracing::{debug, info};
 
 use super::Device;
 use super::network::{self, FixedPort, UdpClient};
@@ -74,7 +75,14 @@ impl Device for Tello {
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
         self.receive_pending(now);
-        self.protocol.messages(now).for_each(|message| self.client.send(message.to_string().as_bytes()));
+        for message in self.protocol.messages(now) {
+            self.client.send(message.to_string().as_bytes());
+            match message {
+                Message::EnterSdkMode => info!(to = %self.address, "sent `command`, to enter SDK mode"),
+                Message::TakeOff | Message::Land | Message::Emergency => debug!("sent `{message}`"),
+                Message::QueryBattery | Message::Sticks(_) => {}
+            }
+        }
         self.status = self.describe();
         Some(self.protocol.next_due())
     }

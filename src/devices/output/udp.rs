@@ -4,6 +4,7 @@ use std::net::{SocketAddr, UdpSocket};
 use std::time::Instant;
 
 use anyhow::Result;
+use tracing::trace;
 
 use super::{Device, network};
 use crate::model::command::{Command, Notice};
@@ -31,7 +32,11 @@ impl Device for Udp {
         let Command::Notice(Notice::Event(json)) = command else { return };
         // The newline lets `nc -ul` show JSON Lines.
         self.status = match self.socket.send_to(format!("{json}\n").as_bytes(), self.address) {
-            Ok(_) => ready(self.address),
+            Ok(length) => {
+                // An event can hold typed text, so only its length is logged.
+                trace!(to = %self.address, length, "sent an event");
+                ready(self.address)
+            }
             Err(error) => {
                 OutputStatus::Trouble(format!("cannot send to {} ({error}); check the network", self.address))
             }

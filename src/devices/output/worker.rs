@@ -7,6 +7,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use tracing::{debug, info, trace, warn};
 
 use super::Device;
 use super::mailbox::{Mailbox, Wakeup};
@@ -21,15 +22,16 @@ const REPORT_WAIT_AFTER: Duration = Duration::from_millis(500);
 pub fn run(device: Box<dyn Device>, reopen: impl Fn() -> Result<Box<dyn Device>>, mailbox: &Arc<Mailbox>) {
     let mut worker = Worker::new(device, mailbox.clone());
     if panics(|| worker.serve()) {
+        warn!("the device panicked");
         mailbox.report(OutputStatus::Trouble(
             "it was shut down by a fault in Sinew; restart Sinew to use it".into(),
         ));
     }
     if panics(move || worker.settle()) {
-        panics(|| {
-            if let Ok(device) = reopen() {
-                Worker::new(device, mailbox.clone()).settle();
-            }
+        warn!("the device panicked while it was being stopped; opening it again");
+        panics(|| match reopen() {
+            Ok(device) => Worker::new(device, mailbox.clone()).settle(),
+            Err(error) => warn!("cannot open again: {error:#}"),
         });
     }
 }
@@ -87,10 +89,12 @@ impl Worker {
         if self.report_status() && self.is_lost() {
             self.device.handle(Command::Stop, now);
             deadline = self.device.work(now);
+            info!("stopped the device, because it is lost");
         }
         if self.telemetry != self.device.telemetry() {
             self.telemetry = self.device.telemetry();
             self.mailbox.report(OutputStatus::Telemetry(self.telemetry));
+            debug!("telemetry: {}", self.telemetry);
         }
         deadline
     }
@@ -103,6 +107,7 @@ impl Worker {
         };
         self.reported = Some(status.clone());
         self.mailbox.report(status.clone());
+        log_status(status);
         true
     }
 
@@ -113,7 +118,12 @@ impl Worker {
     /// Passes a command to the device. A lost device gets no move or take-off.
     pub(super) fn handle(&mut self, command: Command, now: Instant) {
         if !(self.is_lost() && matches!(command, Command::Move(_) | Command::TakeOff)) {
+            log_command(&command);
             self.device.handle(command, now);
+        } else if command == Command::TakeOff {
+            info!("dropped a take-off: the device is lost");
+        } else {
+            trace!("dropped a move: the device is lost");
         }
     }
 
@@ -124,6 +134,7 @@ impl Worker {
         self.device.handle(Command::Stop, now);
         self.device.work(now);
         self.device.handle(Command::Land, now);
+        info!(time_limit = ?(limit - now), "closing: sent stop and land");
         Settling { limit, report_at: landing_time.map(|_| now + REPORT_WAIT_AFTER) }
     }
 
@@ -138,17 +149,40 @@ impl Worker {
         self.report_status();
         if self.device.is_settled() {
             self.mailbox.confirm_at_rest();
+            info!("settled");
             return ControlFlow::Break(());
         }
         if settling.report_at.take_if(|at| *at <= now).is_some() {
             self.mailbox.report(OutputStatus::AwaitingLanding(settling.limit + REPORT_WAIT_AFTER - now));
+            info!("waiting for the drone to land");
         }
         match deadline {
             Some(deadline) if deadline < settling.limit && !self.mailbox.is_hurried() => {
                 ControlFlow::Continue(deadline)
             }
-            _ => ControlFlow::Break(()),
+            _ => {
+                warn!("gave up waiting for the device to settle");
+                ControlFlow::Break(())
+            }
         }
+    }
+}
+
+fn log_status(status: &OutputStatus) {
+    match status {
+        OutputStatus::Ready(text) => info!("ready: {text}"),
+        OutputStatus::Trouble(text) => warn!("trouble: {text}"),
+        OutputStatus::Lost(text) => warn!("lost: {text}"),
+        other => info!("{other:?}"),
+    }
+}
+
+/// Logs a command's kind, and never its key or text. Those that can come on every tick go to `trace`.
+fn log_command(command: &Command) {
+    match command {
+        Command::Move(velocity) => trace!(command = command.log_name(), ?velocity, "handling"),
+        Command::Axis { .. } | Command::Notice(_) => trace!(command = command.log_name(), "handling"),
+        _ => debug!(command = command.log_name(), "handling"),
     }
 }
 

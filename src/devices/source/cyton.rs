@@ -7,6 +7,8 @@ mod packets;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail, ensure};
+use packets::{BOARD_CHANNELS, Decoder};
+use tracing::{debug, info};
 
 use super::argument::Argument;
 use super::reconnect::keep_connected;
@@ -15,7 +17,6 @@ use super::selection::Selection;
 use super::serial::port::{Port, PortFinder};
 use super::{Feed, Source};
 use crate::files::recording::Options;
-use packets::{BOARD_CHANNELS, Decoder};
 
 const BAUD: u32 = 115_200;
 /// The USB vendor and product of the dongle's FTDI FT231X chip.
@@ -58,6 +59,7 @@ impl Cyton {
     fn session(&mut self, feed: &Feed) -> Result<()> {
         let mut port = self.finder.open(BAUD)?;
         let mut decoder = self.set_up(&mut port, feed)?;
+        info!("telling the Cyton to stream");
         port.write(START)?;
         let (mut relay, mut buffer) = (Relay::new(feed), [0; 4096]);
         while !feed.is_stopped() {
@@ -67,11 +69,13 @@ impl Cyton {
                 "the Cyton sends no samples; check its battery, and bring it nearer"
             );
         }
+        info!("stopping the Cyton");
         port.write(STOP)
     }
 
     /// Stops and resets the board, configures its channels, and returns a decoder for them.
     fn set_up(&self, port: &mut Port, feed: &Feed) -> Result<Decoder> {
+        info!("stopping and resetting the Cyton");
         // The board does not restart when its port opens, and may still be streaming.
         port.write(STOP)?;
         let drained = Instant::now() + DRAIN_TIME;
@@ -82,6 +86,7 @@ impl Cyton {
         let all = || (0..if has_daisy { 2 * BOARD_CHANNELS } else { BOARD_CHANNELS }).collect();
         let channels: Vec<_> = self.channels.clone().unwrap_or_else(all);
         let needs_daisy = channels.iter().any(|&channel| channel >= BOARD_CHANNELS);
+        info!(has_daisy, indices = ?channels, pairs = self.pairs, "configuring the Cyton's channels");
         ensure!(has_daisy || !needs_daisy, "this Cyton has no Daisy; choose `channels` from 1 to 8");
         // The Daisy halves the sample rate, so switch it off when its channels are not wanted.
         if has_daisy && !needs_daisy {
@@ -100,6 +105,7 @@ impl Cyton {
 
 /// Sends a command and returns the board's reply.
 fn send_command(port: &mut Port, command: &[u8], feed: &Feed) -> Result<String> {
+    debug!("sending the command \"{}\"", command.escape_ascii());
     port.write(command)?;
     let (start, mut reply) = (Instant::now(), String::new());
     while start.elapsed() < SILENCE_TIMEOUT && !feed.is_stopped() {
@@ -107,8 +113,10 @@ fn send_command(port: &mut Port, command: &[u8], feed: &Feed) -> Result<String> 
         if reply.contains("Failure") {
             break;
         } else if reply.contains(END_OF_REPLY) {
+            debug!(?reply, "the Cyton replied");
             return Ok(reply);
         }
     }
+    info!(?reply, "the Cyton's reply is a failure, or is incomplete");
     bail!("no Cyton answers on {}; set the board's switch to PC, and the dongle's to GPIO 6", port.name)
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::model::gesture::Name;
 use crate::model::report::Report;
 
-/// Something for the wearer to feel.
+/// A change of state that a sensor with a vibration motor signals to its wearer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cue {
     Wake,

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use tracing::info;
 
 use super::{Feed, Source};
 use crate::files::recording::{Options, Reader};
@@ -25,6 +26,7 @@ impl Source for Reader {
             rows += batch.len();
             let due = Duration::from_secs_f64(rows.saturating_sub(1) as f64 / info.rate_hz);
             if batch.is_empty() || !feed.wait_until(start + due) {
+                info!(sensor = %feed.sensor(), rows, "stopped playing the recording");
                 return Ok(());
             }
             feed.send(Report::Samples(batch));

@@ -8,7 +8,8 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use gilrs::{Gamepad, GamepadId, Gilrs};
+use gilrs::{Event, EventType, Gamepad, GamepadId, Gilrs};
+use tracing::{info, trace, warn};
 
 use crate::files::mapping::GamepadSettings;
 use crate::model::command::{Button, GamepadState};
@@ -43,6 +44,7 @@ impl GamepadReader {
                     .unwrap_or_else(|_| Err(anyhow!("the reader crashed; restart Sinew")));
                 updates.send_state(GamepadState::default());
                 if let Err(error) = result {
+                    warn!("cannot read gamepads: {error:#}");
                     updates.send_status(Err(format!("cannot read gamepads: {error:#}")), is_named);
                 }
             }
@@ -75,6 +77,7 @@ impl<F: Fn(GamepadUpdate)> UpdateSender<F> {
     fn send_state(&mut self, state: GamepadState) {
         if std::mem::replace(&mut self.state, state) != state {
             (self.on_update)(GamepadUpdate::State(state));
+            trace!(?state, "the gamepad's state changed");
         }
     }
 
@@ -108,7 +111,13 @@ fn read(
             updates.send_status(describe(&usable, wanted), wanted.is_requested);
         }
         updates.send_state(active.read(&usable, moved));
-        moved = gilrs.next_event_blocking(Some(POLL_INTERVAL)).map(|event| event.id);
+        let event = gilrs.next_event_blocking(Some(POLL_INTERVAL));
+        match event {
+            Some(Event { id, event: EventType::Connected, .. }) => backend::log_found(&gilrs.gamepad(id)),
+            Some(Event { id, event: EventType::Disconnected, .. }) => info!(%id, "a gamepad was unplugged"),
+            _ => {}
+        }
+        moved = event.map(|event| event.id);
         if moved.is_none() {
             thread::sleep(IDLE_SLEEP);
         }
@@ -154,7 +163,10 @@ impl ActiveGamepad {
         let gamepad = if self.is_locked { kept } else { find(moved).or(kept) };
         let state = gamepad.map(backend::state).unwrap_or_default();
         self.gamepad = gamepad.map(Gamepad::id);
-        self.is_locked |= Button::ALL.iter().any(|button| state.is_down(*button));
+        if !self.is_locked && Button::ALL.iter().any(|button| state.is_down(*button)) {
+            info!(name = gamepad.map(Gamepad::name), "reading only the gamepad that was pressed");
+            self.is_locked = true;
+        }
         state
     }
 }

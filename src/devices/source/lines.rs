@@ -11,13 +11,14 @@ mod tests;
 mod waveform;
 
 use anyhow::{Result, ensure};
+use syntax::{Line, Row, Splitter};
+use tracing::{debug, info, trace};
+use waveform::EnvelopeDetector;
 
 use super::argument::Argument;
 use super::relay::{Decoded, SILENCE_TIMEOUT};
 use super::selection::Selection;
 use crate::model::signal::{RATES_HZ, SensorInfo};
-use syntax::{Line, Row, Splitter};
-use waveform::EnvelopeDetector;
 
 /// The options that every source of lines takes.
 pub const OPTIONS: [&str; 4] = ["rate", "raw", "envelope", "columns"];
@@ -109,10 +110,20 @@ impl LineDecoder {
         let (connection, mut decoded) = (&mut self.connection, Decoded::default());
         let mut shape = self.shape.as_mut().filter(|_| connection.is_streaming);
         for line in connection.splitter.split(bytes) {
+            trace!(?line, "parsed a line");
             match (line, &mut shape) {
-                (Line::Rate(hz), _) => connection.stated_hz = Some(hz),
+                (Line::Rate(hz), _) => {
+                    if connection.stated_hz.replace(hz) != Some(hz) {
+                        info!(hz, "the sender stated its rate");
+                    }
+                }
                 (Line::Comment, _) | (Line::Garbled, None) => {}
-                (Line::Words(words), None) => connection.header = words,
+                (Line::Words(words), None) => {
+                    if words != connection.header {
+                        debug!(?words, "received a line with no numbers");
+                    }
+                    connection.header = words;
+                }
                 (Line::Row(row), None) => {
                     connection.buffered_values += row.values.len();
                     connection.buffered.push((now_s, row));
@@ -123,7 +134,10 @@ impl LineDecoder {
                     connection.last_row_at = now_s;
                 }
                 (Line::Words(words), Some(_)) if words == connection.header => {}
-                (_, Some(_)) => decoded.bad_packets += 1,
+                (line, Some(shape)) => {
+                    debug!(?line, layout = ?shape.layout, "skipped a line that does not fit the layout");
+                    decoded.bad_packets += 1;
+                }
             }
         }
         if let Some(shape) = shape {
@@ -134,6 +148,7 @@ impl LineDecoder {
                 && rows / seconds > RAISE_RATE_RATIO * shape.info.rate_hz
             {
                 shape.info.rate_hz = rate::round_rate(rows / seconds, None).min(*RATES_HZ.end());
+                info!(hz = shape.info.rate_hz, "raised the measured rate");
                 connection.counted = (now_s, 0);
             }
             return Ok(Some((shape.info, decoded)));
@@ -169,10 +184,13 @@ impl LineDecoder {
             Some(hz) => hz,
             None => {
                 let arrivals: Vec<_> = buffered.iter().skip(BANNER_ROWS).map(|(at, _)| *at).collect();
-                rate::round_rate(rate::measure(&arrivals)?, earlier.map(|shape| shape.info.rate_hz))
+                let measured_hz = rate::measure(&arrivals)?;
+                debug!(measured_hz, rows = arrivals.len(), "measured the rate");
+                rate::round_rate(measured_hz, earlier.map(|shape| shape.info.rate_hz))
             }
         };
         if earlier.is_some_and(|shape| shape.info.rate_hz == rate_hz) {
+            info!("the lines have the same shape as before");
             return Ok(());
         }
 
@@ -189,6 +207,7 @@ impl LineDecoder {
             Some(envelope) => (envelope, None),
             None => columns::guess_envelope(&columns, names, &table),
         };
+        info!(rate_hz, ?names, indices = ?columns, envelope, envelope_is_a_guess = watched.is_some(), "detected the shape of the lines");
         let info = SensorInfo { envelope, ..SensorInfo::ring(rate_hz, columns.len()) }.checked()?;
         let undecided = watched.map(|column| (column, EnvelopeDetector::new(rate_hz, &table[column])));
         self.shape = Some(Shape { layout, columns, info, undecided });
@@ -203,6 +222,7 @@ impl Shape {
         if let Some(envelope) =
             self.undecided.as_mut().and_then(|(at, detector)| detector.push(row.values[*at]))
         {
+            info!(envelope, "a contraction showed whether the signal is an envelope");
             (self.info.envelope, self.undecided) = (envelope, None);
         }
         self.columns.iter().map(|&at| row.values[at] as f32).collect()

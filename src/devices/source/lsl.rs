@@ -14,6 +14,10 @@ use std::net::TcpStream;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use discovery::{Scope, discover};
+use samples::Decoder;
+use stream::Stream;
+use tracing::{debug, info, trace, warn};
 
 use super::argument::Argument;
 use super::lines::{given_envelope, given_rate};
@@ -24,9 +28,6 @@ use super::{Feed, Source};
 use crate::files::recording::Options;
 use crate::model::signal::SensorInfo;
 use crate::model::text;
-use discovery::{Scope, discover};
-use samples::Decoder;
-use stream::Stream;
 
 const OPTIONS: [&str; 6] = ["channels", "rate", "raw", "envelope", "network", "host"];
 const DISCOVERY_TIME: Duration = Duration::from_millis(600);
@@ -87,6 +88,7 @@ impl Inlet {
     fn session(&mut self, feed: &Feed) -> Result<()> {
         let found = discover(self.scope, DISCOVERY_TIME)?;
         let stream = choose(&found, self.wanted.as_deref(), self.scope)?;
+        info!(address = %stream.address, format = ?stream.format, "chose the {stream}");
         let (info, mut decoder) = self.prepare(stream)?;
         let name = &stream.name;
         self.wanted.get_or_insert_with(|| name.clone());
@@ -95,11 +97,19 @@ impl Inlet {
             .with_context(|| format!("cannot reach the stream `{name}`, which a firewall may be blocking"))?;
         socket.set_read_timeout(Some(READ_TIMEOUT))?;
         socket.set_write_timeout(Some(CALL_TIMEOUT))?;
-        socket.write_all(decoder.request(&stream.uid, info.rate_hz).as_bytes())?;
+        let request = decoder.request(&stream.uid, info.rate_hz);
+        info!("requesting the stream's samples");
+        debug!(?request, "sending the request");
+        socket.write_all(request.as_bytes())?;
         let (mut relay, mut buffer) = (Relay::new(feed), vec![0; 1 << 16]);
         while !feed.is_stopped() {
-            let bytes =
-                read_some(&mut socket, &mut buffer).map_err(|_| anyhow!("the stream `{name}` has closed"))?;
+            let bytes = read_some(&mut socket, &mut buffer).map_err(|error| {
+                warn!(%error, "cannot read from the outlet");
+                anyhow!("the stream `{name}` has closed")
+            })?;
+            if !bytes.is_empty() {
+                trace!("received {bytes:02x?}");
+            }
             relay.forward(
                 info,
                 decoder.decode(bytes).with_context(|| format!("cannot read the stream `{name}`"))?,

@@ -14,6 +14,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use codec::{Characteristic, Decoder, Packet};
 pub use direct::open;
+use tracing::{debug, info};
 
 use super::Feed;
 use super::relay::{BLUETOOTH_SILENCE_TIMEOUT, Decoded, Relay};
@@ -48,24 +49,45 @@ trait MyoConnection {
 
 /// Sets the Myo up, streams until the feed is stopped, and then restores the Myo's idle settings.
 fn session(myo: &mut impl MyoConnection, feed: &Feed) -> Result<()> {
-    codec::check_firmware(&myo.read(Characteristic::Firmware)?)?;
+    let firmware = myo.read(Characteristic::Firmware)?;
+    info!("read the Myo's firmware version {firmware:02x?}");
+    codec::check_firmware(&firmware)?;
     let result = set_up(myo).and_then(|battery| stream(myo, battery, feed, BLUETOOTH_SILENCE_TIMEOUT));
-    // This fails if the band has gone, which `ending` says better.
-    drop(codec::STOP.iter().try_for_each(|command| myo.command(command)));
+    info!("restoring the Myo's idle settings");
+    // These commands fail if the Myo has disconnected, but `result` then holds the more useful error.
+    if let Err(error) = send_commands(myo, &codec::STOP) {
+        debug!("cannot restore the Myo's idle settings: {error:#}");
+    }
     result
 }
 
 /// Subscribes to the Myo's data and starts it streaming. Returns the battery's charge in percent. A
 /// disconnection undoes all of this set-up.
 fn set_up(myo: &mut impl MyoConnection) -> Result<Option<u8>> {
-    // Gestures can do without the battery.
-    let battery = myo.read(Characteristic::Battery).ok().and_then(|bytes| codec::battery(&bytes));
-    drop(myo.subscribe(Characteristic::Battery));
-    Characteristic::STREAMS.into_iter().try_for_each(|characteristic| myo.subscribe(characteristic))?;
-    codec::START.iter().try_for_each(|command| myo.command(command))?;
+    // Battery errors are ignored, because gestures do not need the battery level.
+    let battery =
+        myo.read(Characteristic::Battery).inspect_err(|error| debug!("cannot read the battery: {error:#}"));
+    let battery = battery.ok().and_then(|bytes| codec::battery(&bytes));
+    if let Err(error) = myo.subscribe(Characteristic::Battery) {
+        debug!("cannot subscribe to the battery: {error:#}");
+    }
+    for characteristic in Characteristic::STREAMS {
+        info!(?characteristic, "subscribing to the Myo's data");
+        myo.subscribe(characteristic)?;
+    }
+    info!("telling the Myo to stream");
+    send_commands(myo, &codec::START)?;
     Ok(battery)
 }
 
+fn send_commands(myo: &mut impl MyoConnection, commands: &[&[u8]]) -> Result<()> {
+    commands.iter().try_for_each(|command| {
+        debug!("sending the command {command:02x?}");
+        myo.command(command)
+    })
+}
+
+/// Forwards samples and battery levels, and vibrates on cues. Fails after `silence` with no EMG.
 fn stream(
     myo: &mut impl MyoConnection,
     mut battery: Option<u8>,
@@ -91,6 +113,7 @@ fn stream(
                 feed.send(Report::Battery(percent));
             }
             if let Some(cue) = feed.take_cue() {
+                debug!(?cue, "vibrating");
                 myo.write_in_background(&codec::vibration(cue))?;
             }
         }

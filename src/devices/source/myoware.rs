@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use tracing::{debug, info};
 use uuid::{Uuid, uuid};
 
 use super::reconnect::keep_connected;
@@ -42,6 +43,7 @@ fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
         shield.has(LEVEL_CHARACTERISTIC),
         "this shield runs another sketch; give it the MyoWareBLEPeripheral example"
     );
+    info!("subscribing to the shield's level");
     shield.subscribe(LEVEL_CHARACTERISTIC)?;
     let (start, mut resampler, mut relay) = (Instant::now(), Resampler::default(), Relay::new(feed));
     while !feed.is_stopped() {
@@ -49,12 +51,15 @@ fn stream(mut shield: Connection, feed: &Feed) -> Result<()> {
         let packet = shield
             .notification(POLL_INTERVAL)?
             .filter(|(uuid, text)| *uuid == LEVEL_CHARACTERISTIC && !text.is_empty());
-        match packet.map(|(_, text)| parse_level(&text)) {
-            Some(Some(level)) => {
+        match packet.map(|(_, text)| parse_level(&text).ok_or(text)) {
+            Some(Ok(level)) => {
                 let (batch, lost_samples) = resampler.push(start.elapsed().as_secs_f64(), level);
                 relay.forward(INFO, Decoded { batch, lost_samples, bad_packets: 0 });
             }
-            Some(None) => relay.forward(INFO, Decoded::bad_packet()),
+            Some(Err(text)) => {
+                debug!("bad packet \"{}\"", text.escape_ascii());
+                relay.forward(INFO, Decoded::bad_packet());
+            }
             None => {}
         }
         ensure!(

@@ -3,6 +3,8 @@
 use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
+use tracing::debug;
+
 use super::Feed;
 use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
@@ -47,6 +49,9 @@ impl<'a> Relay<'a> {
     /// changes. Losses are reported only after the first samples.
     pub fn forward(&mut self, info: SensorInfo, decoded: Decoded) {
         let Decoded { batch, lost_samples: samples, bad_packets: packets } = decoded;
+        if !self.is_streaming() && packets > 0 {
+            debug!(packets, "bad packets arrived before any samples");
+        }
         if !batch.is_empty() {
             if self.announced.replace(info) != Some(info) {
                 self.feed.send(Report::Connected(info));

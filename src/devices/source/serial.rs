@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail, ensure};
 use port::{MYO_DONGLE_USB_ID, Port, PortFinder};
+use tracing::info;
 
 use super::argument::Argument;
 use super::lines::{self, LineDecoder};
@@ -60,6 +61,7 @@ impl Serial {
                     continue;
                 }
             }
+            info!(baud = self.bauds[0], "waiting for lines of numbers");
             self.stream(&mut port, feed)?;
             if feed.is_stopped() {
                 return Ok(());
@@ -93,6 +95,7 @@ impl Serial {
             let is_garbled = garbage >= GARBAGE_BYTES
                 && garbled_since.get_or_insert_with(Instant::now).elapsed() > GARBAGE_TIME;
             if is_garbled || (is_silent && garbage > 0) {
+                info!(baud = self.bauds[0], non_text_bytes = garbage, "the baud rate seems wrong");
                 break;
             }
             ensure!(

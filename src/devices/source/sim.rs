@@ -11,6 +11,7 @@ use anyhow::Result;
 pub use arm::Arm;
 pub use arms::{Side, SimulatedArms};
 pub use script::Script;
+use tracing::info;
 
 use super::{Feed, Source};
 use crate::model::gesture::{BUILT_IN, DEFAULT_SENSOR, SNAP};
@@ -63,6 +64,7 @@ impl Source for SimulatedSource {
             DEFAULT_SENSOR => feed.for_sensor(UPPER_ARM),
             name => feed.for_sensor(&format!("{name}_{UPPER_ARM}")),
         };
+        info!(sensor = %feed.sensor(), repeats = self.repeated.is_some(), "playing a simulated arm");
         let mut arm = Arm::new(RATE_HZ, 0);
         feed.send(Report::Connected(arm.forearm()));
         upper_arm.send(Report::Connected(arm.upper_arm()));

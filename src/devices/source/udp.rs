@@ -4,6 +4,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr, UdpSocket};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
+use tracing::{debug, info, trace};
 
 use super::argument::Argument;
 use super::lines::{self, LineDecoder};
@@ -62,15 +63,21 @@ impl Udp {
         })?;
         let socket = self.socket.insert(socket);
         socket.set_read_timeout(Some(READ_TIMEOUT))?;
+        info!(%address, from = ?self.from, "listening for datagrams");
         self.lines.restart();
         let (start, mut relay, mut buffer) =
             (Instant::now(), Relay::new(feed), vec![0; MAX_DATAGRAM_BYTES + 1]);
-        let mut from = self.from;
+        // The last senders that were accepted and ignored are kept, so that only a change is logged.
+        let (mut from, mut last_accepted, mut last_ignored) = (self.from, None, None);
         while !feed.is_stopped() {
             let received = socket.recv_from(&mut buffer[..MAX_DATAGRAM_BYTES]);
             let now_s = start.elapsed().as_secs_f64();
             match received {
                 Ok((count, sender)) if from.is_none_or(|from| is_from(from, sender)) => {
+                    if last_accepted.replace(sender.ip()) != Some(sender.ip()) {
+                        info!(%sender, "receiving datagrams");
+                    }
+                    trace!(%sender, "received \"{}\"", buffer[..count].escape_ascii());
                     // The end of a datagram ends a line.
                     buffer[count] = b'\n';
                     if let Some((info, decoded)) = self.lines.decode(&buffer[..=count], now_s)? {
@@ -80,6 +87,9 @@ impl Udp {
                     if self.lines.has_rows() {
                         from.get_or_insert((sender.ip(), 0).into());
                     }
+                }
+                Ok((_, sender)) if last_ignored.replace(sender.ip()) != Some(sender.ip()) => {
+                    debug!(%sender, ?from, "ignoring datagrams from another sender");
                 }
                 Err(error) if !is_timeout(&error) => bail!("cannot receive on {address} ({error})"),
                 _ => {}

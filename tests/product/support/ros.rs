@@ -17,7 +17,7 @@ fn assert_own_network() {
 pub struct RosMaster {
     port: u16,
     process: Option<Peer>,
-    /// For the logs.
+    /// The folder for ROS's logs.
     home: TempDir,
 }
 
@@ -74,7 +74,7 @@ fn ready(robot: Peer) -> Peer {
     robot
 }
 
-/// A robot with all that it needs. It logs `velocity 0 0 0 0` once Sinew has found it.
+/// A stand-in ROS robot, with a master if it needs one. It logs `velocity 0 0 0 0` once Sinew has found it.
 pub struct RosRover {
     /// The robot's entry for a mapping's `outputs`.
     pub output: &'static str,

@@ -4,7 +4,7 @@ use super::{BlueZ, Peer};
 
 pub struct Spheros {
     _bluez: BlueZ,
-    /// Its log has what any of the robots does.
+    /// The process that runs all the robots. Its log has the actions of every one.
     pub peer: Peer,
 }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
+use tracing::{debug, info};
 
 use crate::devices::output::network;
 
@@ -27,28 +28,47 @@ struct Reply {
 /// Makes the handshake. Blocks, so it runs on a `Connector`'s thread.
 pub fn connect(address: SocketAddr) -> Result<Connection> {
     let socket = network::socket_for(address)?;
-    // The cause is left out: it changes from one try to the next, and the fix does not.
-    let stream = send_request(address, socket.local_addr()?.port()).ok().with_context(|| {
-        format!("no answer from the Bebop at {address}; switch it on and join its Wi-Fi network")
-    })?;
-    Ok(Connection { socket, drone: SocketAddr::new(address.ip(), read_port(stream, address)?) })
+    // The error leaves out the cause, which changes from one attempt to the next while the fix does not.
+    let stream = send_request(address, socket.local_addr()?.port())
+        .inspect_err(|error| info!(%address, %error, "cannot send the handshake"))
+        .ok()
+        .with_context(|| {
+            format!("no answer from the Bebop at {address}; switch it on and join its Wi-Fi network")
+        })?;
+    Ok(Connection { socket, drone: SocketAddr::new(address.ip(), read_port(LoggedReader(stream), address)?) })
 }
 
 fn send_request(address: SocketAddr, port: u16) -> io::Result<TcpStream> {
     let mut stream = TcpStream::connect_timeout(&address, TIMEOUT)?;
+    info!(%address, "connected over TCP");
     stream.set_read_timeout(Some(TIMEOUT))?;
     let request =
         serde_json::json!({ "d2c_port": port, "controller_type": "computer", "controller_name": "Sinew" });
     stream.write_all(request.to_string().as_bytes())?;
+    info!(%request, "sent the handshake");
     Ok(stream)
 }
 
-/// Stops at the end of the JSON, before the NUL that follows it.
+/// Logs the bytes of the handshake's reply as they are read.
+struct LoggedReader(TcpStream);
+
+impl Read for LoggedReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.0.read(buffer)?;
+        debug!("received \"{}\"", buffer[..length].escape_ascii());
+        Ok(length)
+    }
+}
+
+/// Reads the drone's reply, and returns its UDP port. Reading stops at the end of the JSON, before the NUL
+/// that follows it.
 pub fn read_port(stream: impl Read, address: SocketAddr) -> Result<u16> {
     let mut json = serde_json::Deserializer::from_reader(io::BufReader::new(stream.take(MAX_REPLY_BYTES)));
     let Reply { status, c2d_port } = Reply::deserialize(&mut json)
+        .inspect_err(|error| info!(%error, "cannot read the handshake's reply"))
         .ok()
         .with_context(|| format!("{address} did not answer as a Bebop does; check the address"))?;
+    info!(status, c2d_port, "received the handshake's reply");
     ensure!(
         status == 0 && c2d_port != 0,
         "the Bebop at {address} refused the connection (status {status}); disconnect FreeFlight or the Skycontroller"

@@ -11,7 +11,19 @@ pub const LANDING: [u8; 4] = [1, 0, 3, 0];
 pub const EMERGENCY: [u8; 4] = [1, 0, 4, 0];
 const PCMD: [u8; 4] = [1, 0, 2, 0];
 
-/// What a full stick does. These are settings of the drone's, which an app may have changed.
+/// Returns a command's name, for the log.
+pub fn command_name(payload: &[u8]) -> &'static str {
+    match payload.first_chunk().copied() {
+        Some(ALL_SETTINGS) => "AllSettings",
+        Some(ALL_STATES) => "AllStates",
+        Some(TAKE_OFF) => "TakeOff",
+        Some(LANDING) => "Landing",
+        Some(EMERGENCY) => "Emergency",
+        _ => "unknown",
+    }
+}
+
+/// The tilt and speeds at full stick. These are the drone's settings, which an app may have changed.
 #[derive(Clone, Copy)]
 pub struct Limits {
     /// Degrees.

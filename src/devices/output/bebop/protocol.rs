@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, Event, LANDING, Limits, TAKE_OFF};
+use tracing::{debug, info, trace, warn};
+
+use super::message::{ALL_SETTINGS, ALL_STATES, EMERGENCY, Event, LANDING, Limits, TAKE_OFF, command_name};
 use super::session::{COMMANDS, Session, URGENT};
 use super::speed::SpeedControl;
 use crate::model::command::{Command, Velocity};
@@ -125,6 +127,14 @@ impl Protocol {
                 session.command(URGENT, &EMERGENCY, now);
                 self.stop(now);
             }
+            (Command::TakeOff | Command::CutMotors, session) => {
+                info!(
+                    command = command.log_name(),
+                    is_connected = session.is_some(),
+                    may_be_flying,
+                    "ignored"
+                );
+            }
             _ => {}
         }
     }
@@ -132,6 +142,11 @@ impl Protocol {
     pub fn receive(&mut self, datagram: &[u8], now: Instant) {
         let Some(session) = &mut self.session else { return };
         for event in session.receive(datagram, now) {
+            match event {
+                Event::Speed(_) | Event::Yaw(_) | Event::Battery(_) => trace!(?event, "received"),
+                Event::Answered(query) => info!(query = command_name(&query), "the drone answered"),
+                _ => debug!(?event, "received"),
+            }
             match event {
                 Event::Battery(percent) => self.telemetry.battery_percent = Some(percent),
                 Event::Flight(flight) => self.on_flight_state(flight, now),
@@ -156,11 +171,12 @@ impl Protocol {
     /// Returns the datagrams that are due, in the order to send them. Ends the session if the drone is
     /// silent.
     pub fn datagrams(&mut self, now: Instant) -> Vec<Vec<u8>> {
-        if self
+        if let Some(session) = self
             .session
             .take_if(|session| session.received_at.unwrap_or(session.began_at) + SILENT_AFTER <= now)
-            .is_some()
         {
+            let had_data = session.received_at.is_some();
+            warn!(timeout = ?SILENT_AFTER, had_data, "no UDP data from the drone; ending the session");
             self.stop(now);
             if self.launch_until.take().is_some() {
                 self.telemetry.flight = Some(Flight::TakingOff);

@@ -2,8 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use tracing::{debug, info, trace, warn};
+
 use super::frame::{ACK, DATA, DATA_WITH_ACK, Frame, frames};
-use super::message::Event;
+use super::message::{Event, command_name};
 
 const PING: u8 = 0;
 const PONG: u8 = 1;
@@ -52,6 +54,7 @@ impl Session {
     /// resending, so that no take-off arrives after a landing.
     pub fn command(&mut self, buffer: u8, payload: &[u8], now: Instant) {
         let frame = self.send(DATA_WITH_ACK, buffer, payload);
+        debug!(command = command_name(payload), buffer, sequence = frame.sequence, "sending");
         self.cancel_resends(buffer);
         self.waiting.push(Unacknowledged {
             buffer,
@@ -76,8 +79,11 @@ impl Session {
     pub fn receive(&mut self, datagram: &[u8], now: Instant) -> Vec<Event> {
         let mut events = Vec::new();
         for Frame { kind, buffer, sequence, payload } in frames(datagram) {
-            self.received_at = Some(now);
+            if self.received_at.replace(now).is_none() {
+                info!("UDP data is arriving from the drone");
+            }
             if kind == ACK {
+                debug!(buffer = buffer & !ACKS, sequence = payload.first(), "acknowledged");
                 self.waiting
                     .retain(|waiting| waiting.buffer + ACKS != buffer || payload != [waiting.sequence]);
             } else if buffer == PING {
@@ -90,6 +96,8 @@ impl Session {
                 if newest.is_none_or(|newest| newest.wrapping_sub(sequence) >= LATE_WINDOW) {
                     *newest = Some(sequence);
                     events.extend(Event::decode(payload));
+                } else {
+                    trace!(buffer, sequence, "ignored a late or repeated frame");
                 }
             }
         }
@@ -99,11 +107,20 @@ impl Session {
     /// Takes the queued datagrams, and the resends that are due.
     pub fn datagrams(&mut self, now: Instant) -> Vec<Vec<u8>> {
         self.waiting.retain(|waiting| {
-            now < waiting.resend_at || waiting.resends_left > 0 || waiting.buffer == URGENT
+            let keep = now < waiting.resend_at || waiting.resends_left > 0 || waiting.buffer == URGENT;
+            if !keep {
+                warn!(
+                    buffer = waiting.buffer,
+                    sequence = waiting.sequence,
+                    "a command was never acknowledged"
+                );
+            }
+            keep
         });
         for waiting in self.waiting.iter_mut().filter(|waiting| waiting.resend_at <= now) {
             (waiting.resend_at, waiting.resends_left) =
                 (now + RESEND_AFTER, waiting.resends_left.saturating_sub(1));
+            trace!(buffer = waiting.buffer, sequence = waiting.sequence, "resending");
             self.outbox.push(waiting.datagram.clone());
         }
         std::mem::take(&mut self.outbox)

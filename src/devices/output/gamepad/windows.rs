@@ -29,7 +29,10 @@ pub fn plug_in() -> Result<Xbox360Wired<Client>> {
         "cannot reach the ViGEmBus driver; install it from https://github.com/nefarius/ViGEmBus/releases",
     )?;
     let mut gamepad = Xbox360Wired::new(client, TargetId::XBOX360_WIRED);
-    gamepad.plugin().and_then(|()| gamepad.wait_ready()).context("ViGEmBus made no pad; restart Windows")?;
+    gamepad
+        .plugin()
+        .and_then(|()| gamepad.wait_ready())
+        .context("ViGEmBus made no gamepad; restart Windows")?;
     Ok(gamepad)
 }
 

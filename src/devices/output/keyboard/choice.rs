@@ -1,6 +1,7 @@
 //! Chooses the back end that sends the keys.
 
 use anyhow::{Result, anyhow};
+use tracing::{debug, info};
 
 use super::desktop::{Desktop, variable};
 use super::{Device, Keyboard};
@@ -9,10 +10,12 @@ use super::{Device, Keyboard};
 /// display, tries uinput first.
 pub fn open() -> Result<Box<dyn Device>> {
     let on_wayland = variable("WAYLAND_DISPLAY").is_some();
+    debug!(on_wayland, has_x11 = variable("DISPLAY").is_some(), "choosing a keyboard back end");
     if !cfg!(target_os = "linux") || (variable("DISPLAY").is_some() && !on_wayland) {
         return open_desktop(None);
     }
     open_uinput().or_else(|error| {
+        info!("cannot use uinput: {error:#}");
         if !on_wayland {
             return Err(anyhow!(
                 "there is no display to send keys to, so run Sinew in a desktop session or set DISPLAY (often `:0`); or else use uinput, but {error:#}"

@@ -6,10 +6,10 @@ use anyhow::{Result, anyhow};
 use enigo::{
     Axis, Button, Coordinate, Direction, Enigo, InputResult, Keyboard, Mouse, NewConError, Settings,
 };
+use tracing::trace;
 
-use super::{Backend, Stroke};
+use super::{Backend, OutputStatus, Stroke};
 use crate::model::command::{Key, NamedKey};
-use crate::model::status::OutputStatus;
 
 const USES_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
@@ -23,7 +23,10 @@ impl Desktop {
     pub fn connect(warning: Option<String>) -> Result<Self> {
         // The schedule does the pacing; enigo's own delay would hold up every click.
         let settings = Settings { linux_delay: 0, ..Settings::default() };
-        Enigo::new(&settings).map(|enigo| Self { enigo, warning }).map_err(|error| anyhow!(explain(error)))
+        Enigo::new(&settings)
+            .inspect_err(|error| trace!(%error, "enigo cannot connect"))
+            .map(|enigo| Self { enigo, warning })
+            .map_err(|error| anyhow!(explain(error)))
     }
 
     fn key(&mut self, key: Key, direction: Direction) -> InputResult<()> {

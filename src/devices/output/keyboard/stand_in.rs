@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
-use super::{Backend, Device, Key, Keyboard, Stroke};
-use crate::model::status::OutputStatus;
+use super::{Backend, Device, Key, Keyboard, OutputStatus, Stroke};
 
 type Keys = Rc<RefCell<Vec<Key>>>;
 

@@ -5,10 +5,9 @@
 use anyhow::Result;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode, RelativeAxisCode as Motion};
 
-use super::{Backend, Stroke};
+use super::{Backend, OutputStatus, Stroke};
 use crate::devices::uinput::UinputDevice;
 use crate::model::command::{Key, NamedKey};
-use crate::model::status::OutputStatus;
 
 /// The rows of a US keyboard: the first key, and what the row gives without and with Shift.
 const ROWS: [(KeyCode, &str, &str); 5] = [

@@ -8,6 +8,7 @@ mod take_off;
 use std::time::{Duration, Instant};
 
 use mavlink::dialects::common::{COMMAND_ACK_DATA, MavMessage};
+use tracing::{debug, info, warn};
 
 use super::autopilot::{Autopilot, Mode, Operation};
 use super::hover::Hover;
@@ -35,11 +36,26 @@ enum Phase {
     Landing(Request),
 }
 
+impl Phase {
+    fn log_name(&self) -> &'static str {
+        match self {
+            Self::Watching => "watching",
+            Self::Starting(_) => "starting",
+            Self::Climbing { .. } => "climbing",
+            Self::Steering => "steering",
+            Self::Landing(_) => "landing",
+        }
+    }
+}
+
+/// Sinew's control of one vehicle.
 pub struct FlightControl {
     /// The take-off height, in metres.
     height: f32,
     phase: Phase,
-    /// The modes that Sinew's orders lead to, which the vehicle has yet to show.
+    /// The name of the phase that the log last showed.
+    logged_phase: &'static str,
+    /// The modes that Sinew's commands lead to, and that the vehicle has not yet reported.
     expected: Vec<Mode>,
     /// When a takeover was seen while Sinew's command to enter the steering mode had yet to take effect. That
     /// command may still arrive, and undo the takeover.
@@ -64,6 +80,7 @@ impl FlightControl {
         Self {
             height,
             phase: Phase::Watching,
+            logged_phase: Phase::Watching.log_name(),
             expected: Vec::new(),
             raced_takeover_at: None,
             has_stopped_climbing: false,
@@ -79,6 +96,17 @@ impl FlightControl {
 
     pub fn handle(&mut self, command: &Command, vehicle: &Vehicle, now: Instant) {
         let can_start = !vehicle.is_silent(now) && !vehicle.in_failsafe && self.cut.is_none();
+        if matches!(command, Command::TakeOff | Command::Land | Command::CutMotors) {
+            // These decide whether the command is carried out or ignored.
+            debug!(
+                command = command.log_name(),
+                phase = self.phase.log_name(),
+                can_start,
+                is_airborne = vehicle.is_airborne(),
+                is_overridden = self.is_overridden(vehicle),
+                "deciding"
+            );
+        }
         match (command, self.phase) {
             (Command::Land, _) if self.is_overridden(vehicle) => {
                 self.is_landing_overridden = vehicle.mode != Mode::Land
@@ -153,6 +181,7 @@ impl FlightControl {
 
     /// Gives up control, because the pilot or a failsafe has changed the mode.
     fn yield_control(&mut self, vehicle: &Vehicle) {
+        info!(mode = ?vehicle.mode, expected = ?self.expected, "in a mode that Sinew did not ask for");
         if matches!(self.phase, Phase::Starting(_) | Phase::Climbing { .. }) && !vehicle.is_airborne() {
             self.fault = Some("did not take off, because its mode was changed".into());
         }
@@ -166,6 +195,7 @@ impl FlightControl {
     /// Takes control again, because Sinew's own late command has undone a takeover. Nobody else would land
     /// the vehicle.
     fn resume_control(&mut self, vehicle: &Vehicle) {
+        warn!("a late command of Sinew's undid a takeover; taking control again");
         (self.phase, self.raced_takeover_at) = (Phase::Steering, None);
         if self.is_landing_overridden {
             self.land(vehicle, vehicle.heartbeat_at);
@@ -197,6 +227,10 @@ impl FlightControl {
         self.raced_takeover_at
             .take_if(|at| *at + MAX_COMMAND_DELAY <= vehicle.heartbeat_at || !vehicle.is_airborne());
         self.advance(vehicle, now);
+        let phase = self.phase.log_name();
+        if std::mem::replace(&mut self.logged_phase, phase) != phase {
+            info!(phase, "the flight's phase changed");
+        }
         if let Some(cut) = self.cut.take_if(|cut| cut.answer.is_some() || cut.is_overdue(now))
             && !cut.is_accepted()
         {

@@ -6,21 +6,27 @@ use std::net::SocketAddr;
 use mavlink::dialects::common::MavMessage;
 use mavlink::error::MessageReadError;
 use mavlink::{MAVLinkV2MessageRaw, MavHeader, MavlinkReader};
+use tracing::{debug, trace};
 
 /// Sinew's ids, which are the usual ones for a ground station. ArduCopter's failsafe watches for this
 /// system's heartbeat.
 const SYSTEM: u32 = 255;
 const COMPONENT: u8 = 190;
 
+/// The log notes each run of this many bytes that holds no valid message.
+const LOG_UNDECODED_EVERY: usize = 1024;
+
 pub struct Framing {
     reader: MavlinkReader<VecDeque<u8>>,
     sender: Option<SocketAddr>,
     sequence: u8,
+    /// Bytes received since the last valid message, or since that was last logged.
+    undecoded: usize,
 }
 
 impl Default for Framing {
     fn default() -> Self {
-        Self { reader: MavlinkReader::new(VecDeque::new()), sender: None, sequence: 0 }
+        Self { reader: MavlinkReader::new(VecDeque::new()), sender: None, sequence: 0, undecoded: 0 }
     }
 }
 
@@ -28,6 +34,7 @@ impl Framing {
     pub fn encode(&mut self, message: &MavMessage) -> Vec<u8> {
         let header = MavHeader { system_id: SYSTEM, component_id: COMPONENT, sequence: self.sequence };
         self.sequence = self.sequence.wrapping_add(1);
+        trace!("sending {message:?}");
         let mut frame = MAVLinkV2MessageRaw::new();
         frame.serialize_message(header, message);
         frame.raw_bytes().into()
@@ -40,13 +47,25 @@ impl Framing {
         }
         self.reader.get_mut().extend(bytes);
         let mut messages = Vec::new();
+        self.undecoded += bytes.len();
         loop {
             match self.reader.read_any_message() {
-                Ok(message) => messages.push(message),
-                Err(MessageReadError::Parse(_)) => {}
-                Err(MessageReadError::Io(_)) => return messages,
+                Ok((header, message)) => {
+                    trace!(system = header.system_id, component = header.component_id, "decoded {message:?}");
+                    self.undecoded = 0;
+                    messages.push((header, message));
+                }
+                Err(MessageReadError::Parse(error)) => {
+                    debug!(%error, "ignored a message that cannot be parsed")
+                }
+                Err(MessageReadError::Io(_)) => break,
             }
         }
+        if self.undecoded >= LOG_UNDECODED_EVERY {
+            let bytes = std::mem::take(&mut self.undecoded);
+            debug!(bytes, "received no valid message; the baud rate or the protocol may be wrong");
+        }
+        messages
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use mavlink::MavHeader;
 use mavlink::dialects::common::{HEARTBEAT_DATA, MavAutopilot, MavMessage, MavModeFlag, MavState, MavType};
+use tracing::{Level, debug, enabled, info};
 
 use super::autopilot::Autopilot;
 use super::control::FlightControl;
@@ -21,6 +22,8 @@ pub const LANDING_TIME: Duration = Duration::from_secs(10);
 /// arrives within `REORDER_TIME` of that one.
 const REORDER_WINDOW: u8 = 64;
 const REORDER_TIME: Duration = Duration::from_millis(500);
+/// How many senders have their first heartbeat logged.
+const MAX_LOGGED_SENDERS: usize = 64;
 
 /// The state of the link and the vehicle, from which the output's status is made.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,6 +86,8 @@ pub struct Protocol {
     /// The first supported vehicle that sent a heartbeat. No other ever replaces it.
     vehicle: Option<Vehicle>,
     saw_unsupported: bool,
+    /// The system and component ids whose first heartbeat has been logged.
+    logged_senders: Vec<(u32, u8)>,
     /// The sequence number of the vehicle's newest message, and when that came.
     newest: Option<(u8, Instant)>,
     control: FlightControl,
@@ -97,6 +102,7 @@ impl Protocol {
             system,
             vehicle: None,
             saw_unsupported: false,
+            logged_senders: Vec::new(),
             newest: None,
             control: FlightControl::new(take_off_height, now),
             fault: None,
@@ -108,11 +114,14 @@ impl Protocol {
     pub fn handle(&mut self, command: &Command, now: Instant) {
         if let Some(vehicle) = &self.vehicle {
             self.control.handle(command, vehicle, now);
+        } else if matches!(command, Command::TakeOff | Command::Land | Command::CutMotors) {
+            info!(command = command.log_name(), "ignored: no vehicle has been found");
         }
     }
 
     /// Takes a message from any system, and returns whether it came from the vehicle.
     pub fn receive(&mut self, header: MavHeader, message: &MavMessage, now: Instant) -> bool {
+        self.log_first_heartbeat(header, message);
         let Ok(system) = u8::try_from(header.system_id) else { return false };
         if header.component_id != AUTOPILOT || self.system.is_some_and(|wanted| wanted != system) {
             return false;
@@ -126,6 +135,7 @@ impl Protocol {
             match Autopilot::of(heartbeat) {
                 None => self.saw_unsupported = true,
                 Some(autopilot) if self.vehicle.is_none() => {
+                    info!(system, %autopilot, "found the vehicle");
                     (self.vehicle, self.heartbeat_at) = (Some(Vehicle::new(system, autopilot, now)), now);
                 }
                 Some(_) => {}
@@ -143,9 +153,14 @@ impl Protocol {
         if !is_out_of_order {
             self.newest = Some((header.sequence, now));
             vehicle.receive(message, now);
+        } else {
+            debug!(sequence = header.sequence, "received a message out of order");
         }
         match message {
-            MavMessage::COMMAND_ACK(ack) => self.control.on_ack(ack, now),
+            MavMessage::COMMAND_ACK(ack) => {
+                debug!(command = ?ack.command, result = ?ack.result, "acknowledged");
+                self.control.on_ack(ack, now);
+            }
             MavMessage::GLOBAL_POSITION_INT(_) if !is_out_of_order => self.control.on_altitude(vehicle),
             _ => {}
         }
@@ -206,6 +221,19 @@ impl Protocol {
 
     pub fn is_settled(&self) -> bool {
         self.vehicle.as_ref().is_none_or(|vehicle| self.control.is_settled(vehicle))
+    }
+
+    /// Logs each sender's first heartbeat, which shows why it was or was not taken for the vehicle.
+    fn log_first_heartbeat(&mut self, header: MavHeader, message: &MavMessage) {
+        let sender @ (system, component) = (header.system_id, header.component_id);
+        if let MavMessage::HEARTBEAT(heartbeat) = message
+            && enabled!(Level::INFO)
+            && self.logged_senders.len() < MAX_LOGGED_SENDERS
+            && !self.logged_senders.contains(&sender)
+        {
+            self.logged_senders.push(sender);
+            info!(system, component, wanted_system = self.system, "first heartbeat: {heartbeat:?}");
+        }
     }
 
     fn explain_fault(&mut self, now: Instant) {

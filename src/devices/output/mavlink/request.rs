@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use mavlink::dialects::common::{COMMAND_ACK_DATA, MavMessage, MavResult};
+use tracing::{debug, info, warn};
 
 use super::autopilot::Operation;
 use super::vehicle::Vehicle;
@@ -43,13 +44,21 @@ impl Request {
                 (self.answer, self.send_at) = (Some(Answer::Accepted), now + EFFECT_TIME);
             }
             MavResult::MAV_RESULT_IN_PROGRESS => (self.since, self.send_at) = (now, now + EFFECT_TIME),
-            _ => self.answer = Some(Answer::Refused),
+            result => {
+                if self.answer.replace(Answer::Refused) != Some(Answer::Refused) {
+                    warn!(operation = ?self.operation, ?result, "the vehicle refused");
+                }
+            }
         }
     }
 
     /// Returns the command's message, if it is time to send or repeat it.
     pub fn due(&mut self, vehicle: &Vehicle, now: Instant) -> Option<MavMessage> {
         (self.send_at <= now).then(|| {
+            match self.sent {
+                0 => info!(operation = ?self.operation, "requesting"),
+                sent => debug!(operation = ?self.operation, sent, answer = ?self.answer, "requesting again"),
+            }
             let message = vehicle.command(self.operation, self.sent);
             (self.send_at, self.sent) = (now + REPEAT_AFTER, self.sent.saturating_add(1));
             message

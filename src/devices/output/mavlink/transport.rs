@@ -5,8 +5,9 @@ use std::net::{IpAddr, SocketAddr, TcpStream, UdpSocket};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
+use tracing::{debug, info, trace, warn};
 
-use crate::devices::output::network::{self, UdpClient};
+use crate::devices::output::network::{self, DatagramSender, UdpClient};
 use crate::model::command::Endpoint;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -22,20 +23,21 @@ impl<T: Read + Write + Send> Stream for T {}
 
 /// An open connection. `UdpIn` sends to the address that the vehicle last sent from.
 pub enum Transport {
-    UdpIn { socket: UdpSocket, vehicle: Option<SocketAddr> },
+    UdpIn { socket: UdpSocket, vehicle: Option<SocketAddr>, sender: DatagramSender },
     UdpOut(UdpClient),
     Stream { stream: Box<dyn Stream>, received_at: Instant },
 }
 
 impl Transport {
     pub fn open(endpoint: &Endpoint, local_port: Option<u16>) -> Result<Self> {
+        debug!(?endpoint, local_port, "opening the transport");
         let stream: Box<dyn Stream> = match endpoint {
             Endpoint::UdpIn(address) => {
                 let socket = UdpSocket::bind(network::resolve(address)?).map_err(|error| {
                     anyhow!("cannot listen at {address} ({error}); use an address of this computer's, and a port that no ground station has")
                 })?;
                 socket.set_nonblocking(true)?;
-                return Ok(Self::UdpIn { socket, vehicle: None });
+                return Ok(Self::UdpIn { socket, vehicle: None, sender: DatagramSender::default() });
             }
             Endpoint::UdpOut(address) => {
                 let vehicle = network::resolve(address)?;
@@ -74,20 +76,31 @@ impl Transport {
                     client.receive(now, |datagram| _ = on_bytes(datagram, None));
                     break;
                 }
-                Self::UdpIn { socket, vehicle } => match socket.recv_from(&mut buffer) {
-                    Ok((length, from)) if on_bytes(&buffer[..length], Some(from)) => *vehicle = Some(from),
+                Self::UdpIn { socket, vehicle, .. } => match socket.recv_from(&mut buffer) {
+                    Ok((length, from)) => {
+                        trace!(%from, "received {:02x?}", &buffer[..length]);
+                        if on_bytes(&buffer[..length], Some(from)) && vehicle.replace(from).is_none() {
+                            info!(%from, "found the vehicle's address");
+                        }
+                    }
                     Err(error) if is_transient(&error) => break,
-                    // A stranger, or Windows reporting that an earlier datagram found nobody.
-                    _ => {}
+                    // Windows reports here that an earlier datagram was not delivered.
+                    Err(error) => trace!(%error, "cannot receive"),
                 },
                 Self::Stream { stream, received_at } => match stream.read(&mut buffer) {
                     Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
                     Ok(length) => {
                         *received_at = now;
+                        trace!("received {:02x?}", &buffer[..length]);
                         on_bytes(&buffer[..length], None);
                     }
                     Err(error) if is_transient(&error) && now < *received_at + STREAM_TIMEOUT => break,
-                    Err(error) => return Err(error),
+                    Err(error) => {
+                        if is_transient(&error) {
+                            warn!(timeout = ?STREAM_TIMEOUT, "the stream is silent");
+                        }
+                        return Err(error);
+                    }
                 },
             }
         }
@@ -102,11 +115,12 @@ impl Transport {
     /// Sends a frame. Fails if a stream's buffer is full, since the data in it would arrive late.
     pub fn send(&mut self, frame: &[u8]) -> io::Result<()> {
         match self {
-            Self::Stream { stream, .. } => return stream.write_all(frame),
-            // A datagram that cannot be sent is one more that was lost.
-            Self::UdpIn { socket, vehicle: Some(vehicle) } => drop(socket.send_to(frame, *vehicle)),
+            Self::Stream { stream, .. } => {
+                return stream.write_all(frame).inspect(|()| trace!("sent {frame:02x?}"));
+            }
+            Self::UdpIn { socket, vehicle: Some(vehicle), sender } => sender.send(socket, *vehicle, frame),
             Self::UdpOut(client) => client.send(frame),
-            Self::UdpIn { vehicle: None, .. } => {}
+            Self::UdpIn { vehicle: None, .. } => trace!("not sent: no vehicle has made contact"),
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use mavlink::dialects::common::*;
 use mavlink::{Message, MessageData};
+use tracing::{debug, info};
 
 use super::autopilot::{Autopilot, Mode, Operation};
 use crate::model::command::Velocity;
@@ -88,6 +89,7 @@ impl Vehicle {
         }
         match message {
             MavMessage::HEARTBEAT(heartbeat) => {
+                let before = (self.mode, self.armed, self.in_failsafe);
                 self.heartbeat_at = now;
                 self.mode = self.autopilot.mode(heartbeat.custom_mode);
                 self.armed = heartbeat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
@@ -96,6 +98,10 @@ impl Vehicle {
                 self.in_failsafe = self.autopilot == Autopilot::Px4
                     && self.mode != Mode::Steering
                     && heartbeat.system_status == MavState::MAV_STATE_CRITICAL;
+                let after @ (mode, armed, in_failsafe) = (self.mode, self.armed, self.in_failsafe);
+                if after != before {
+                    info!(?mode, armed, in_failsafe, "the vehicle's state changed");
+                }
             }
             &MavMessage::LOCAL_POSITION_NED(LOCAL_POSITION_NED_DATA { x, y, z, vx, vy, vz, .. }) => {
                 let position =
@@ -123,9 +129,13 @@ impl Vehicle {
             {
                 let bytes = status.text.split(|byte| *byte == 0).next().unwrap_or_default();
                 let text = String::from_utf8_lossy(bytes).replace(char::is_control, " ").trim().to_owned();
+                info!(severity = ?status.severity, text, "the vehicle warns");
                 self.warnings.retain(|(_, earlier)| *earlier != text);
                 self.warnings.push_front((now, text));
                 self.warnings.truncate(MAX_WARNINGS);
+            }
+            MavMessage::STATUSTEXT(status) => {
+                debug!(severity = ?status.severity, text = status.text.to_str().ok(), "the vehicle says")
             }
             _ => {}
         }
@@ -152,7 +162,10 @@ impl Vehicle {
         let needed = REPORTS.len() - usize::from(self.autopilot != Autopilot::Px4);
         let reports = REPORTS.into_iter().zip(self.reported_at).take(needed);
         let missing = reports.filter(move |(_, at)| at.is_none_or(|at| at + SILENT_AFTER <= now));
-        missing.map(|(id, _)| self.command(Operation::Report(id), 0))
+        missing.map(|(id, _)| {
+            debug!(id, "requesting a message that is not arriving");
+            self.command(Operation::Report(id), 0)
+        })
     }
 
     /// Returns the `COMMAND_LONG` for an operation. `confirmation` is how many times it has been sent before.

@@ -41,8 +41,9 @@ pub fn keep_ros1_on_loopback() {
         if let Ok(program) = env::current_exe() {
             use std::os::unix::process::CommandExt;
             let mut again = std::process::Command::new(program);
-            // It returns only if it fails, and the status then shows the address in use.
-            drop(again.args(env::args_os().skip(1)).env("ROS_IP", "127.0.0.1").exec());
+            // `exec` returns only if it fails. The output's status then shows the address in use.
+            let error = again.args(env::args_os().skip(1)).env("ROS_IP", "127.0.0.1").exec();
+            tracing::warn!(%error, "cannot restart with ROS_IP set to loopback");
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Keeps the node registered with a master that may start late, hang or restart.
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
+use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
@@ -8,6 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use rosrust::api::{Master, SystemState};
+use tracing::{info, trace, warn};
 
 use super::session::Session;
 use super::{Shared, State, messages};
@@ -56,41 +59,59 @@ impl MasterClient {
         }
         let session = self.shared.lock().session.take();
         if let Some(session) = session {
-            // rosrust subscribes and never unsubscribes, which would keep the node on the master's list.
-            self.call_master(|master| master.unsubscribe_param("/").ok());
+            // rosrust subscribes to parameters and never unsubscribes, which would keep the node on the
+            // master's list.
+            self.call_master("unsubscribeParam", |master| master.unsubscribe_param("/"));
             session.leave();
+            info!("the node has shut down");
         }
     }
 
-    /// On a thread that can be abandoned, because rosrust's calls have no time limit.
-    fn call_master<T: Send + 'static>(
+    /// Calls the master, and returns `None` on a failure or timeout. rosrust's calls have no time limit, so
+    /// the call runs on a thread that can be abandoned.
+    fn call_master<T: Send + 'static, E: Debug + Send + 'static>(
         &self,
-        call: impl FnOnce(&Master) -> Option<T> + Send + 'static,
+        method: &str,
+        call: impl FnOnce(&Master) -> Result<T, E> + Send + 'static,
     ) -> Option<T> {
         let (master, (reply, answer)) = (Arc::clone(&self.master), channel());
         thread::Builder::new().spawn(move || reply.send(call(&master)).ok()).ok()?;
-        answer.recv_timeout(REPLY_TIMEOUT).ok()?
+        let answer = answer
+            .recv_timeout(REPLY_TIMEOUT)
+            .inspect_err(|error| info!(method, %error, "no reply from the master"))
+            .ok()?;
+        match &answer {
+            Ok(_) => trace!(method, "the master replied"),
+            Err(error) => info!(method, ?error, "a call to the master failed"),
+        }
+        answer.ok()
     }
 
     /// Checks the registration once, and returns the new value of [`MasterView::waiting`].
     fn poll(&mut self) -> Option<BTreeSet<String>> {
-        // Asked before joining too, since each failed attempt at that leaves a server running.
-        let state: SystemState = self.call_master(|master| master.get_system_state().ok())?.into();
+        // Check that the master answers before joining too: each failed attempt to join leaves a server
+        // running.
+        let state: SystemState =
+            self.call_master("getSystemState", |master| master.get_system_state())?.into();
         let names = self.shared.lock().session.as_ref().map(|session| {
             (session.ros.name().to_owned(), session.velocity_topic.clone(), session.gesture_topic.clone())
         });
         let Some((node, velocity, gesture)) = names else { return self.join() };
         if !state.publishers.iter().any(|topic| topic.name == velocity && topic.connections.contains(&node)) {
-            // A new master. It has not heard of the old subscribers, who are still connected.
+            // The master has restarted. It does not know the old subscribers, which are still connected.
+            info!("the master does not list the node; registering again");
             self.listed.clear();
             let kind = messages::velocity_type(self.topics.stamped).msg_type;
-            return self.call_master(move |master| {
-                master.register_publisher(&gesture, &messages::gesture_type().msg_type).ok()?;
-                master.register_publisher(&velocity, &kind).ok().map(|_| BTreeSet::new())
+            return self.call_master("registerPublisher", move |master| {
+                master.register_publisher(&gesture, &messages::gesture_type().msg_type)?;
+                master.register_publisher(&velocity, &kind).map(|_| BTreeSet::new())
             });
         }
         let topic = state.subscribers.into_iter().filter(|topic| topic.name == velocity);
         let before = std::mem::replace(&mut self.listed, topic.flat_map(|topic| topic.connections).collect());
+        if self.listed != before {
+            info!(subscribers = ?self.listed, "the master's list changed");
+        }
         self.look_up_subscribers();
         let departed = &mut self.shared.lock().view.departed;
         *departed = &(&*departed | &before) - &self.listed;
@@ -101,8 +122,8 @@ impl MasterClient {
     /// restarts under the same name has a new address.
     fn look_up_subscribers(&self) {
         let listed = self.listed.clone();
-        let addresses = self.call_master(move |master| {
-            Some(
+        let addresses = self.call_master("lookupNode", move |master| {
+            Ok::<_, Infallible>(
                 listed.into_iter().filter_map(|name| Some((master.lookup_node(&name).ok()?, name))).collect(),
             )
         });
@@ -112,14 +133,22 @@ impl MasterClient {
     }
 
     fn join(&mut self) -> Option<BTreeSet<String>> {
+        info!("the master answered; starting the node");
         match Session::join(&self.topics) {
             Ok(session) => {
+                info!(
+                    node = session.ros.name(),
+                    uri = session.ros.uri(),
+                    topic = session.velocity_topic,
+                    "started the node"
+                );
                 if let Ok(master) = Master::new(&self.uri, session.ros.name(), session.ros.uri()) {
                     self.master = Arc::new(master);
                 }
                 self.shared.lock().session = Some(session);
             }
             Err(error) => {
+                warn!(%error, "cannot start the node");
                 self.shared.lock().view.start_error = Some(format!(
                     "cannot start a ROS node ({error}); check ROS_NAMESPACE, ROS_HOSTNAME and ROS_IP"
                 ));

@@ -8,6 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use tracing::{Span, debug, info, trace};
+
 use crate::devices::output::network;
 
 const PING_EVERY: Duration = Duration::from_secs(1);
@@ -31,11 +33,12 @@ impl Pings {
             if self.0.get(&name).is_none_or(|(known, _)| *known != uri) {
                 let answered_at = Arc::default();
                 let address = uri.trim_start_matches("http://").trim_end_matches('/').to_owned();
-                let theirs = Arc::downgrade(&answered_at);
+                let (weak, span) = (Arc::downgrade(&answered_at), Span::current());
+                info!(node = name, uri, "pinging a subscriber");
                 drop(
                     thread::Builder::new()
                         .name("ros1 ping".into())
-                        .spawn(move || keep_pinging(&address, &theirs)),
+                        .spawn(move || span.in_scope(|| keep_pinging(&address, &weak))),
                 );
                 self.0.insert(name, (uri, answered_at));
             }
@@ -53,6 +56,10 @@ impl Pings {
 fn keep_pinging(address: &str, answered_at: &Weak<AnsweredAt>) {
     loop {
         let outcome = call(address, "getPid", 1);
+        match &outcome {
+            Ok(()) => trace!(address, "a subscriber answered a ping"),
+            Err(error) => debug!(address, %error, "a subscriber did not answer a ping"),
+        }
         let Some(answered_at) = answered_at.upgrade() else { return };
         let mut at = answered_at.lock().unwrap_or_else(PoisonError::into_inner);
         match outcome {

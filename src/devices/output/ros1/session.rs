@@ -5,6 +5,7 @@ use std::io;
 use rosrust::api::Ros;
 use rosrust::error::Result;
 use rosrust::{Publisher, RawMessage};
+use tracing::{debug, trace};
 
 use super::{messages, pings};
 use crate::devices::output::ros::{Topics, Twist};
@@ -42,11 +43,15 @@ impl Session {
     pub fn publish_velocity(&mut self, twist: Twist) {
         self.sequence = self.sequence.map(|last| last.wrapping_add(1));
         let header = self.sequence.map(|sequence| (sequence, self.ros.now()));
-        self.velocities.send(messages::velocity(header, twist)).ok();
+        if let Err(error) = self.velocities.send(messages::velocity(header, twist)) {
+            trace!(%error, "cannot publish a velocity");
+        }
     }
 
     pub fn publish_gesture(&self, name: &str) {
-        self.gestures.send(messages::text(name)).ok();
+        if let Err(error) = self.gestures.send(messages::text(name)) {
+            debug!(%error, "cannot publish a gesture");
+        }
     }
 
     /// Returns the nodes connected to the velocity topic. A dead one stays listed until a message to it
@@ -59,7 +64,9 @@ impl Session {
         let Self { ros, velocities, gestures, .. } = self;
         drop((velocities, gestures));
         ros.shutdown_sender().shutdown();
-        stop_serving(&ros).ok();
+        if let Err(error) = stop_serving(&ros) {
+            debug!(%error, "cannot stop the node's server");
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use ros2_client::dds::rustdds::{
 };
 use ros2_client::{Context, MessageTypeName, Name, Node, NodeName, NodeOptions, Publisher};
 use serde::Serialize;
+use tracing::{debug, info, trace};
 
 use super::readers::{Reader, Readers};
 use crate::devices::output::ros::{FRAME, Topics, Twist};
@@ -54,6 +55,12 @@ impl Session {
         let events = participant.status_listener();
         let context = Context::from_domain_participant(participant)?;
         let mut node = context.new_node(name, NodeOptions::new().enable_rosout(false))?;
+        info!(
+            node = node.fully_qualified_name(),
+            topic = velocity.name(),
+            kind = velocity.get_type().name(),
+            "started the node"
+        );
         Ok(Self {
             topics: topics.clone(),
             zero_stamp,
@@ -73,11 +80,15 @@ impl Session {
         } else {
             Message::Twist(twist)
         };
-        self.velocities.publish(message).ok();
+        if let Err(error) = self.velocities.publish(message) {
+            trace!(%error, "cannot publish a velocity");
+        }
     }
 
     pub fn publish_gesture(&self, name: &str) {
-        self.gestures.publish(name.into()).ok();
+        if let Err(error) = self.gestures.publish(name.into()) {
+            debug!(%error, "cannot publish a gesture");
+        }
     }
 
     pub fn check_subscribers(&mut self) -> Result<String, String> {

@@ -46,6 +46,13 @@ pub enum Operation {
     SetOptions(u32),
 }
 
+impl Operation {
+    /// Whether the operation is sent again and again, and so is logged only at `trace`.
+    pub fn is_periodic(self) -> bool {
+        matches!(self, Self::Ping | Self::QueryBattery | Self::Drive(_))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Design {
     First,

@@ -1,5 +1,6 @@
 //! The two generations of Sphero's protocol: where packets go, and how they are framed.
 
+use tracing::debug;
 use uuid::Uuid;
 
 const START: u8 = 0x8D;
@@ -104,7 +105,11 @@ impl Api {
         }
         buffer.push(byte);
         let parse = if self == Self::V1 { v1_reply } else { v2_reply };
-        let reply = (0..buffer.len()).rev().find_map(|start| parse(&buffer[start..]))?;
+        let (start, reply) =
+            (0..buffer.len()).rev().find_map(|start| Some((start, parse(&buffer[start..])?)))?;
+        if start > 0 {
+            debug!("skipped bytes that are not a reply: {:02x?}", &buffer[..start]);
+        }
         buffer.clear();
         Some(reply)
     }

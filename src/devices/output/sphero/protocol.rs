@@ -6,6 +6,8 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
+use tracing::{debug, info, trace};
+
 use super::model::{Drive, Model, Operation};
 use super::packet::Reply;
 use super::state::SpheroState;
@@ -98,6 +100,14 @@ impl Protocol {
             None => self.choose(state, now),
         }?;
         let packet = self.model.api.encode(&self.model.request(operation)?, self.sequence);
+        let sequence = self.sequence;
+        if !self.handshake.is_empty() {
+            info!(?operation, sequence, "sending a step of the handshake");
+        } else if operation.is_periodic() {
+            trace!(?operation, sequence, "sending");
+        } else {
+            debug!(?operation, sequence, "sending");
+        }
         if let Operation::Drive(_) = operation {
             // Forget older drives: a reply to one says nothing of what the robot is doing now.
             self.awaited.retain(|_, older| *older == operation || !matches!(older, Operation::Drive(_)));
@@ -169,8 +179,18 @@ impl Protocol {
 
     fn on_reply(&mut self, Reply { sequence, error, data }: Reply, state: &mut SpheroState, now: Instant) {
         self.unanswered_since = None;
-        let Some(operation) = self.awaited.remove(&sequence) else { return };
+        let Some(operation) = self.awaited.remove(&sequence) else {
+            trace!(sequence, error, "ignored a reply that is not awaited");
+            return;
+        };
         let done = error == 0;
+        if !self.handshake.is_empty() {
+            info!(?operation, error, ?data, "reply during the handshake");
+        } else if done && operation.is_periodic() {
+            trace!(?operation, ?data, "reply");
+        } else {
+            debug!(?operation, error, ?data, "reply");
+        }
         if self.handshake.front() == Some(&operation) && (done || now >= self.connected_at + WAKING_TIME) {
             self.handshake.pop_front();
         }
@@ -188,6 +208,9 @@ impl Protocol {
                 }
             }
             _ => {}
+        }
+        if !state.connected && self.handshake.is_empty() {
+            info!("the handshake is done");
         }
         state.connected |= self.handshake.is_empty();
     }

@@ -6,6 +6,8 @@
 
 use std::time::{Duration, Instant};
 
+use tracing::{debug, info};
+
 use crate::model::planted_bugs::Bug;
 
 /// How long the answer to a take-off or a landing may take.
@@ -112,7 +114,9 @@ impl Flight {
             Height::Unknown => self.location == Location::Air,
         };
         if is_up || self.is_taking_off(now) || (self.may_be_flying() && self.is_landing(now)) {
-            // With no height, only the user can see that it has come down by itself. They will ask again.
+            info!(is_up, is_landing = self.is_landing(now), "ignored a take-off: not on the ground");
+            // With no height, only the user can see that the drone has landed by itself. Allow their next
+            // request.
             if self.height == Height::Unknown && self.landing.is_none() {
                 self.mark_uncertain();
             }
@@ -147,6 +151,7 @@ impl Flight {
     /// Records that the drone may have come down by itself, as after a dropout or a motor cut.
     pub fn mark_uncertain(&mut self) {
         if self.location == Location::Air {
+            debug!("the drone may have come down by itself");
             self.location = Location::Unknown;
         }
     }
@@ -157,6 +162,7 @@ impl Flight {
             (landing.has_replied, landing.since) = (true, now);
         }
         if self.take_off.take().is_some() {
+            info!("the drone confirmed its take-off");
             (self.location, self.failure) = (Location::Air, None);
         } else if let Some(landing) = &mut self.landing {
             landing.is_acknowledged = true;
@@ -234,6 +240,7 @@ impl Flight {
     }
 
     fn end_landing(&mut self) {
+        info!("the drone is on the ground");
         (self.location, self.take_off, self.landing) = (Location::Ground, None, None);
         self.failure.take_if(|failure| *failure == Failure::LandingUnconfirmed);
     }

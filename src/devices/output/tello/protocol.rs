@@ -3,7 +3,10 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
+use tracing::{debug, info, warn};
+
 use super::flight::{Failure, Flight, MANOEUVRE_TIME};
+use crate::devices::output::network::Packet;
 use crate::model::command::{Command, Velocity};
 use crate::model::status::OutputStatus;
 
@@ -170,19 +173,26 @@ impl Protocol {
 
     /// Takes a reply: `ok`, `error` or the battery's charge.
     pub fn receive(&mut self, reply: &[u8], now: Instant) {
+        if !self.has_answered || self.is_silent() {
+            info!(polls = self.unanswered, "the drone answered {}", Packet(reply));
+        }
         (self.has_answered, self.unanswered, self.has_dropped_out) = (true, 0, false);
         let reply = String::from_utf8_lossy(reply);
         let reply = reply.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         if let Ok(percent @ 0..=100) = reply.parse() {
             (self.battery, self.is_poll_pending) = (Some(percent), false);
         } else if reply.starts_with("error") {
+            debug!(reply, may_answer_a_poll = self.is_poll_pending, "the drone refused a command");
             self.battery_at_refusal = self.battery;
             self.flight.on_error(reply, !std::mem::take(&mut self.is_poll_pending), now);
         } else if reply.eq_ignore_ascii_case("ok") {
+            debug!(is_for_manoeuvre = self.other_ok_until.is_none_or(|until| until <= now), "received `ok`");
             match self.other_ok_until.take() {
                 Some(until) if now < until => self.is_poll_pending = false,
                 _ => self.flight.on_ok(now),
             }
+        } else {
+            debug!(reply, "ignored an unknown reply");
         }
     }
 
@@ -193,15 +203,21 @@ impl Protocol {
         let field =
             |name: &str| state.split(';').find_map(|field| field.strip_prefix(name)?.parse::<i32>().ok());
         if let Some(percent @ 0..=100) = field("bat:") {
+            if self.state_due.is_none() {
+                info!("state packets are arriving");
+            }
             (self.battery, self.has_dropped_out) = (Some(percent as u8), false);
             self.state_due = Some(now + STATE_TIMEOUT);
             self.flight.on_height(field("h:"), now);
+        } else {
+            debug!(?state, "ignored a state packet with no battery charge");
         }
     }
 
     /// Returns the messages that are due, in the order to send them.
     pub fn messages(&mut self, now: Instant) -> impl Iterator<Item = Message> {
         if self.state_due.take_if(|due| *due <= now).is_some() {
+            warn!(timeout = ?STATE_TIMEOUT, "state packets have stopped");
             self.has_dropped_out = true;
             self.flight.on_height(None, now);
         }
@@ -258,6 +274,9 @@ impl Protocol {
     }
 
     fn poll(&mut self, now: Instant) {
+        if self.unanswered > 0 {
+            debug!(unanswered = self.unanswered, "no reply to the last poll");
+        }
         (self.poll_at, self.is_poll_pending) = (now + POLL_EVERY, true);
         let may_have_restarted = self.unanswered >= REENTER_SDK_AFTER && !self.flight.is_taking_off(now);
         if !self.has_answered || self.is_silent() || may_have_restarted {

@@ -1,5 +1,7 @@
 //! The Cyton's packets: a header, a counter, eight 24-bit samples, six other bytes and a footer.
 
+use tracing::debug;
+
 use crate::devices::source::relay::Decoded;
 use crate::model::signal::SensorInfo;
 
@@ -66,6 +68,8 @@ impl Decoder {
                 && packet.get(PACKET_BYTES).is_none_or(|&next| next == HEADER);
             if is_whole {
                 self.read_packet(packet[1], &packet[2..2 + 3 * BOARD_CHANNELS], &mut decoded);
+            } else if self.is_aligned {
+                debug!("bad packet {packet:02x?}");
             }
             decoded.bad_packets += u64::from(self.is_aligned && !is_whole);
             self.is_aligned = is_whole;

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use gilrs::{Axis as Stick, Button as GilrsButton, Gamepad, Gilrs, GilrsBuilder};
+use tracing::info;
 
 use crate::devices::uinput;
 use crate::files::mapping::GamepadSettings;
@@ -34,7 +35,22 @@ const TRIGGERS: [(Axis, GilrsButton); 2] =
     [(Axis::LeftTrigger, GilrsButton::LeftTrigger2), (Axis::RightTrigger, GilrsButton::RightTrigger2)];
 
 pub fn open() -> Result<Gilrs> {
-    GilrsBuilder::new().with_force_feedback(false).build().map_err(|error| anyhow!("{error}"))
+    let gilrs = GilrsBuilder::new().with_force_feedback(false).build().map_err(|error| anyhow!("{error}"))?;
+    info!(gamepads = gilrs.gamepads().count(), "listed the gamepads");
+    gilrs.gamepads().for_each(|(_, gamepad)| log_found(&gamepad));
+    Ok(gilrs)
+}
+
+/// Logs what identifies a gamepad, and where its button layout comes from.
+pub fn log_found(gamepad: &Gamepad) {
+    info!(
+    id = %gamepad.id(),
+    name = gamepad.name(),
+    usb = %format_args!("{:04x}:{:04x}", gamepad.vendor_id().unwrap_or(0), gamepad.product_id().unwrap_or(0)),
+    layout = ?gamepad.mapping_source(),
+    is_physical = is_physical(gamepad, false),
+    "found a gamepad"
+    );
 }
 
 pub fn state(gamepad: &Gamepad) -> GamepadState {

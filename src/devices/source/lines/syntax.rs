@@ -1,4 +1,6 @@
-//! Cuts bytes into lines, and reads each.
+//! Splits bytes into lines, and parses each line.
+
+use tracing::debug;
 
 use crate::model::signal::RATES_HZ;
 
@@ -44,7 +46,11 @@ impl Splitter {
                 }
             } else if !self.unfinished.is_empty() {
                 let text = str::from_utf8(&self.unfinished).ok().filter(|text| text.len() <= MAX_LINE_BYTES);
-                lines.push(text.map_or(Line::Garbled, parse_line));
+                let line = text.map_or(Line::Garbled, parse_line);
+                if line == Line::Garbled {
+                    debug!("cannot parse the line \"{}\"", self.unfinished.escape_ascii());
+                }
+                lines.push(line);
                 self.unfinished.clear();
             }
         }

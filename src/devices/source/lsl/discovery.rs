@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use tracing::{debug, info, trace};
 
 use super::stream::Stream;
 use crate::devices::source::relay::READ_TIMEOUT;
@@ -22,7 +23,8 @@ const UNICAST_PORTS: Range<u16> = 16572..16604;
 const QUERY_INTERVAL: Duration = Duration::from_millis(250);
 const MAX_STREAMS: usize = 256;
 
-#[derive(Clone, Copy, PartialEq)]
+/// Where to look for streams.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scope {
     ThisComputer,
     Host(Ipv4Addr),
@@ -50,21 +52,37 @@ pub fn discover(scope: Scope, wait: Duration) -> Result<Vec<Stream>> {
     let (mut found, mut buffer) = (Vec::<Stream>::new(), vec![0; 1 << 16]);
     while start.elapsed() < wait && found.len() < MAX_STREAMS {
         if start.elapsed() >= next_query {
+            let is_first_query = next_query.is_zero();
             next_query += QUERY_INTERVAL;
-            // A computer with no network cannot send to the groups, and still has its own streams.
-            targets.iter().for_each(|target| drop(socket.send_to(query.as_bytes(), target)));
+            // Send errors are not fatal: a computer with no network cannot multicast, but can reach its own
+            // streams.
+            for target in &targets {
+                if let Err(error) = socket.send_to(query.as_bytes(), target)
+                    && is_first_query
+                {
+                    debug!(%target, %error, "cannot send the query");
+                }
+            }
         }
         // Receive errors are ignored: Windows reports one for each queried port that was closed.
         let Ok((count, sender)) = socket.recv_from(&mut buffer) else { continue };
         let answer = String::from_utf8_lossy(&buffer[..count]);
+        trace!(%sender, ?answer, "received an answer");
         let xml = answer.split_once('\n').filter(|(echo, _)| echo.trim() == id);
-        let Some(stream) = xml.and_then(|(_, xml)| Stream::parse(xml, sender.ip())) else { continue };
+        let Some(stream) = xml.and_then(|(_, xml)| Stream::parse(xml, sender.ip())) else {
+            debug!(%sender, ?answer, "cannot use an answer");
+            continue;
+        };
         match found.iter_mut().find(|known| known.uid == stream.uid) {
             Some(known) if sender.ip().is_loopback() => *known = stream,
             Some(_) => {}
-            None => found.push(stream),
+            None => {
+                debug!(address = %stream.address, uid = %stream.uid, "found the {stream}");
+                found.push(stream);
+            }
         }
     }
+    info!(?scope, found = found.len(), "looked for LSL streams");
     found.sort_by(|a, b| (&a.name, &a.uid).cmp(&(&b.name, &b.uid)));
     Ok(found)
 }

@@ -2,6 +2,7 @@
 //! then the real samples.
 
 use anyhow::{Result, bail, ensure};
+use tracing::debug;
 
 use crate::devices::source::relay::Decoded;
 
@@ -118,6 +119,7 @@ impl Decoder {
             let fails_test =
                 self.test_samples_left > 0 && Format::Double64.read(stamp, big_endian) != TEST_STAMP;
             if fails_test || ![STAMPED, UNSTAMPED].contains(&tag) {
+                debug!(tag, fails_test, "bad sample {sample:02x?}");
                 (self.is_misaligned, decoded.bad_packets) = (true, 1);
                 break;
             } else if self.test_samples_left > 0 {
@@ -145,6 +147,7 @@ impl Decoder {
         };
         let headers = String::from_utf8_lossy(&self.unread[..end]).to_lowercase();
         self.unread.drain(..end + 4);
+        debug!(?headers, "the outlet replied");
         let status = headers.lines().next().unwrap_or_default();
         ensure!(
             status.starts_with("lsl/") && status.split(' ').nth(1) == Some("200"),

@@ -1,6 +1,7 @@
 //! The Myo's characteristics, commands and packets. Numbers are little-endian.
 
 use anyhow::{Result, ensure};
+use tracing::debug;
 use uuid::Uuid;
 
 use crate::devices::source::Cue;
@@ -127,7 +128,7 @@ pub struct Decoder {
 impl Decoder {
     /// Decodes one notification. Returns `None` for motion, which is kept for the next EMG sample.
     pub fn decode(&mut self, characteristic: Characteristic, bytes: &[u8]) -> Option<Packet> {
-        match characteristic {
+        let packet = match characteristic {
             Characteristic::Emg(index) if bytes.len() == SAMPLES_PER_PACKET * PODS => {
                 Some(self.samples(index, bytes))
             }
@@ -137,7 +138,11 @@ impl Decoder {
             }
             Characteristic::Battery => Some(battery(bytes).map_or(Packet::Bad, Packet::Battery)),
             _ => Some(Packet::Bad),
+        };
+        if matches!(packet, Some(Packet::Bad)) {
+            debug!(?characteristic, "bad packet {bytes:02x?}");
         }
+        packet
     }
 
     /// Decodes an EMG packet. Packets have no counter, so a loss shows only as a skipped characteristic, and

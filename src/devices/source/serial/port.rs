@@ -4,13 +4,14 @@ use std::io::{ErrorKind, Write};
 
 use anyhow::{Context, Result, anyhow, bail};
 use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPortInfo};
+use tracing::{Level, debug, enabled, info, trace, warn};
 
 use crate::devices::source::relay::{READ_TIMEOUT, read_some};
 
 /// The USB vendor and product of the Myo's BLED112 dongle, which the `serial` source must leave alone.
 pub const MYO_DONGLE_USB_ID: (u16, u16) = (0x2458, 0x0001);
 
-/// The ports that may have something on them.
+/// Lists the serial ports that may have a device on them.
 pub fn available() -> Result<Vec<SerialPortInfo>> {
     Ok(without_spurious_ports(serialport::available_ports()?))
 }
@@ -22,7 +23,16 @@ fn without_spurious_ports(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo>
     ports
 }
 
-/// Finds the same device each time, even if it comes back under another port's name.
+/// Returns a port's name and any USB id, for the log.
+fn describe(port: &SerialPortInfo) -> String {
+    match &port.port_type {
+        SerialPortType::UsbPort(usb) => format!("{} (USB {:04x}:{:04x})", port.port_name, usb.vid, usb.pid),
+        _ => port.port_name.clone(),
+    }
+}
+
+/// Chooses a serial port. After the first choice it accepts only the same USB device, even if that comes back
+/// under another port name.
 pub struct PortFinder {
     /// The kind of source, as in `--source`. Errors quote it.
     kind: &'static str,
@@ -34,6 +44,8 @@ pub struct PortFinder {
     is_likely: fn((u16, u16)) -> bool,
     /// The device that was chosen first.
     found: Option<UsbPortInfo>,
+    /// The list of ports as it was last logged, so that retries log it only when it changes.
+    logged_ports: String,
 }
 
 impl PortFinder {
@@ -43,15 +55,20 @@ impl PortFinder {
         wanted: Option<String>,
         is_likely: fn((u16, u16)) -> bool,
     ) -> Self {
-        Self { kind, noun, wanted, is_likely, found: None }
+        Self { kind, noun, wanted, is_likely, found: None, logged_ports: String::new() }
     }
 
     /// Chooses a port and opens it. An error names the cause and the fix.
     pub fn open(&mut self, baud: u32) -> Result<Port> {
-        let name = self.choose(available().unwrap_or_default())?;
-        // A board with USB built in sends nothing until DTR is up.
+        let ports = available();
+        self.log_ports(&ports);
+        let name = self.choose(ports.unwrap_or_default())?;
+        // A board with native USB sends nothing until DTR is set.
         match serialport::new(&name, baud).timeout(READ_TIMEOUT).dtr_on_open(true).open() {
-            Ok(serial) => Ok(Port { name, serial }),
+            Ok(serial) => {
+                info!(port = %name, baud, "opened the serial port");
+                Ok(Port { name, serial })
+            }
             Err(error) => {
                 let fix = match error.kind() {
                     serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => "`sinew doctor` prints the fix",
@@ -65,6 +82,23 @@ impl PortFinder {
         }
     }
 
+    fn log_ports(&mut self, ports: &Result<Vec<SerialPortInfo>>) {
+        if !enabled!(Level::INFO) {
+            return;
+        }
+        let ports = match ports {
+            Ok(ports) if ports.is_empty() => "none".into(),
+            Ok(ports) => ports.iter().map(describe).collect::<Vec<_>>().join(", "),
+            Err(error) => format!("unknown ({error:#})"),
+        };
+        if ports != self.logged_ports {
+            info!(%ports, "listed the serial ports");
+            self.logged_ports = ports;
+        }
+    }
+
+    /// Returns the name of the port to open. Several likely ports are an error, because a guess could be
+    /// wrong.
     fn choose(&mut self, ports: Vec<SerialPortInfo>) -> Result<String> {
         let mut usb = ports.into_iter().filter_map(|port| match port.port_type {
             SerialPortType::UsbPort(usb) => Some((port.port_name, usb)),
@@ -109,16 +143,25 @@ pub struct Port {
 impl Port {
     /// Returns the bytes that arrive within `READ_TIMEOUT`, which may be none.
     pub fn read<'a>(&mut self, buffer: &'a mut [u8]) -> Result<&'a [u8]> {
-        read_some(&mut self.serial, buffer).map_err(|_| anyhow!("{} has gone; check its cable", self.name))
+        let bytes = read_some(&mut self.serial, buffer).map_err(|error| {
+            warn!(port = %self.name, %error, "cannot read the serial port");
+            anyhow!("{} has gone; check its cable", self.name)
+        })?;
+        if !bytes.is_empty() {
+            trace!(port = %self.name, "received {bytes:02x?}");
+        }
+        Ok(bytes)
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        trace!(port = %self.name, "writing {bytes:02x?}");
         self.serial.write_all(bytes).with_context(|| format!("cannot write to {}", self.name))
     }
 
     /// Changes the baud rate and discards unread input. Returns false if the port does not support the rate.
     pub fn set_baud(&mut self, baud: u32) -> bool {
-        self.serial.set_baud_rate(baud).and_then(|()| self.serial.clear(ClearBuffer::Input)).is_ok()
+        let result = self.serial.set_baud_rate(baud).and_then(|()| self.serial.clear(ClearBuffer::Input));
+        result.inspect_err(|error| debug!(baud, %error, "the port refused the baud rate")).is_ok()
     }
 }
 

@@ -19,7 +19,8 @@ const RELEASE_S: f32 = 0.6;
 const PRESS: f32 = 0.12;
 /// Each sample subtracts this fraction of the previous noise value, which gives a Myo's rising spectrum.
 const HIGH_PASS: f32 = 0.36;
-/// Standard deviations of log amplitude: of a muscle between arms, and of a whole movement between tries.
+/// Standard deviations of log amplitude: of a muscle from arm to arm, and of a whole movement from one
+/// repetition to the next.
 const ARM_SPREAD: f32 = 0.08;
 const MOVEMENT_SPREAD: f32 = 0.1;
 /// Standard deviations of the motion sensor's noise, in g and degrees a second.

@@ -57,7 +57,7 @@ pub struct OpenMapping {
 impl Drop for OpenMapping {
     fn drop(&mut self) {
         if let Err(error) = data_path(UNSAVED).and_then(|file| self.draft.store_unsaved(&file)) {
-            bevy::log::error!("the edits to {} were not kept: {error:#}", self.draft.path().display());
+            tracing::error!("the edits to {} were not kept: {error:#}", self.draft.path().display());
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use tracing::warn;
+
 use super::{Autopilot, FlightControl, Operation, Phase, Request, Vehicle};
 use crate::model::status::Flight;
 
@@ -29,6 +31,7 @@ impl FlightControl {
         };
         if !is_done {
             if let Some(failure) = request.failure(now) {
+                warn!(operation = ?request.operation, "a step of the take-off failed: the vehicle {failure}");
                 self.fault = Some(failure);
                 match request.operation {
                     // The vehicle is hovering, and Sinew must still land it.

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
+use super::super::protocol::Protocol;
+use super::super::state::SpheroState;
 use super::Model;
-use crate::devices::output::sphero::protocol::Protocol;
-use crate::devices::output::sphero::state::SpheroState;
 use crate::model::command::Command;
 
 pub struct Rig {

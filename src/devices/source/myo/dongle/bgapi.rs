@@ -1,6 +1,7 @@
 //! The part of Bluegiga's BGAPI that a Myo needs. A frame is `type length class id payload`, with
 //! little-endian numbers and neither a sync byte nor a checksum.
 
+use tracing::debug;
 use uuid::Uuid;
 
 use crate::devices::bluetooth::FoundDevice;
@@ -70,8 +71,12 @@ pub enum Message {
     Advertisement(Address, FoundDevice),
     /// The connection with this number has opened.
     Connected(u8),
-    Disconnected(u8),
-    /// The band has taken a write, or refused a read.
+    /// A connection has closed. `reason` is a BGAPI error code, such as 0x0208 for a supervision timeout.
+    Disconnected {
+        connection: u8,
+        reason: u16,
+    },
+    /// The Myo has answered a write, or refused a read.
     Completed {
         error: u16,
     },
@@ -108,6 +113,9 @@ impl Framer {
             };
             // After garbage the next frame could start at any byte.
             let is_garbage = parsed == Some(Message::Garbage);
+            if is_garbage && !self.in_garbage {
+                debug!("skipping bytes that are not a frame, from {header:02x?}");
+            }
             self.bytes.drain(..if is_garbage { 1 } else { HEADER + usize::from(length) });
             let was_garbage = std::mem::replace(&mut self.in_garbage, is_garbage);
             if parsed.is_some() && !(is_garbage && was_garbage) {
@@ -146,7 +154,9 @@ fn parse(kind: (u8, u8, u8), payload: &[u8]) -> Option<Message> {
         ((EVENT, CONNECTION, 0), [connection, flags, ..]) if flags & 1 == 1 => {
             Message::Connected(*connection)
         }
-        ((EVENT, CONNECTION, 4), [connection, _, _]) => Message::Disconnected(*connection),
+        ((EVENT, CONNECTION, 4), [connection, low, high]) => {
+            Message::Disconnected { connection: *connection, reason: number(low, high) }
+        }
         ((EVENT, ATTRIBUTE, 1), [_, low, high, _, _]) => Message::Completed { error: number(low, high) },
         ((EVENT, ATTRIBUTE, 5), [_, low, high, how, length, value @ ..])
             if value.len() == usize::from(*length) =>

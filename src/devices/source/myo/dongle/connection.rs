@@ -4,9 +4,10 @@ use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+use tracing::{debug, info, trace, warn};
 
 use super::bgapi::{Framer, Message, Request};
-use crate::devices::bluetooth::DeviceSelector;
+use crate::devices::bluetooth::{DeviceSelector, ScanLog};
 use crate::devices::source::myo::{Characteristic, KIND, MyoConnection};
 use crate::devices::source::serial::port::Port;
 
@@ -25,13 +26,14 @@ pub struct DongleConnection {
     /// Whether a read or a write is under way, in which case the dongle would refuse another.
     busy: bool,
     notifications: VecDeque<(Characteristic, Vec<u8>)>,
+    scan_log: ScanLog,
 }
 
 impl DongleConnection {
     fn open(port: Port) -> Result<Self> {
-        let (framer, notifications) = Default::default();
-        let mut dongle = Self { port, framer, connection: None, busy: false, notifications };
-        // The dongle carries on with whatever its last user left it doing.
+        let (framer, notifications, scan_log) = Default::default();
+        let mut dongle = Self { port, framer, connection: None, busy: false, notifications, scan_log };
+        // The dongle may still be scanning or connecting for the last program that used it.
         dongle.request(Request::EndProcedure)?;
         Ok(dongle)
     }
@@ -39,6 +41,7 @@ impl DongleConnection {
     /// Scans for `time`, and returns the addresses of the Myos found.
     pub fn scan(port: Port, time: Duration) -> Result<BTreeSet<String>> {
         let (mut dongle, mut addresses) = (Self::open(port)?, BTreeSet::new());
+        info!("scanning through the dongle");
         dongle.request_ok(Request::Scan)?;
         dongle.wait(time, never, |message| {
             if let Message::Advertisement(_, device) = message
@@ -61,6 +64,7 @@ impl DongleConnection {
         let mut dongle = Self::open(port)?;
         (0..MAX_CONNECTIONS)
             .try_for_each(|connection| dongle.request(Request::Disconnect(connection)).map(drop))?;
+        info!("scanning through the dongle");
         dongle.request_ok(Request::Scan)?;
         let seen = dongle.wait(SCAN_TIME, is_cancelled, |message| match message {
             Message::Advertisement(address, device) if selector.try_claim(&device) => Some((address, device)),
@@ -69,6 +73,7 @@ impl DongleConnection {
         dongle.request(Request::EndProcedure)?;
         let (address, device) = seen.ok_or_else(|| selector.not_found())?;
 
+        info!(address = %device.address, "connecting through the dongle");
         dongle.request_ok(Request::Connect(address))?;
         dongle.connection = dongle.wait(CALL_TIMEOUT, never, |message| match message {
             Message::Connected(connection) => Some(connection),
@@ -82,6 +87,7 @@ impl DongleConnection {
     /// Sends a request, waits for the response, and returns the dongle's error code.
     fn request(&mut self, request: Request) -> Result<u16> {
         let frame = request.encode();
+        debug!("sending {request:02x?}");
         self.port.write(&frame)?;
         // Match the class and id, because a response that the last program never read can arrive first.
         let error = self.wait(CALL_TIMEOUT, never, |message| match message {
@@ -144,7 +150,9 @@ impl DongleConnection {
     /// Returns the next message, or reads more bytes if there is none. Notifications can arrive at any time,
     /// so they are queued and not returned.
     fn receive(&mut self) -> Result<Option<Message>> {
-        match self.framer.pop() {
+        let message = self.framer.pop();
+        message.iter().for_each(|message| self.log(message));
+        match message {
             None => self.framer.push(self.port.read(&mut [0; 1024])?),
             Some(Message::Notification { handle, value }) if self.connection.is_some() => {
                 let characteristic =
@@ -155,7 +163,8 @@ impl DongleConnection {
             Some(Message::Garbage) if self.connection.is_some() => {
                 self.notifications.push_back((Characteristic::Imu, Vec::new()));
             }
-            Some(Message::Disconnected(connection)) if self.connection == Some(connection) => {
+            Some(Message::Disconnected { connection, reason }) if self.connection == Some(connection) => {
+                warn!("the dongle lost the Myo, with reason {reason:#06x}");
                 (self.connection, self.busy) = (None, false);
                 bail!("the Myo has disconnected; bring it closer, or charge it");
             }
@@ -165,6 +174,16 @@ impl DongleConnection {
             }
         }
         Ok(None)
+    }
+
+    fn log(&mut self, message: &Message) {
+        match message {
+            Message::Advertisement(_, device) => self.scan_log.record(device, None),
+            Message::Notification { .. } => trace!("received {message:02x?}"),
+            // The framer logs the bytes.
+            Message::Garbage => {}
+            _ => debug!("received {message:02x?}"),
+        }
     }
 }
 
@@ -203,7 +222,8 @@ impl MyoConnection for DongleConnection {
 
 impl Drop for DongleConnection {
     fn drop(&mut self) {
-        // With no connection there may still be an attempt at one.
+        info!(connected = self.connection.is_some(), "closing the dongle");
+        // With no connection open, cancel any scan or connection attempt that is under way.
         drop(self.request(self.connection.map_or(Request::EndProcedure, Request::Disconnect)));
     }
 }
