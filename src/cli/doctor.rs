@@ -1,9 +1,14 @@
 //! `sinew doctor`
 
+mod findings;
+mod redact;
+mod report;
+mod stored;
+
 use anyhow::Result;
 
 use super::print;
-use crate::devices::doctor::{self, Finding};
+use crate::devices::doctor;
 
 const UDEV_RULE: &str = include_str!("../../packaging/60-sinew.rules");
 
@@ -13,6 +18,9 @@ pub struct Args {
     /// Print the udev rule that gives access to uinput and the Myo dongle, and check nothing
     #[arg(long)]
     udev_rule: bool,
+    /// Print what a bug report needs: versions, findings, settings and data files, with no personal details
+    #[arg(long, conflicts_with = "udev_rule")]
+    report: bool,
 }
 
 impl Args {
@@ -21,13 +29,9 @@ impl Args {
         if self.udev_rule {
             return print::line(UDEV_RULE.trim_end());
         }
-        for Finding { topic, state, fix } in doctor::run_checks() {
-            print::line(format_args!(
-                "{:8} {topic:10} {state}",
-                if fix.is_empty() { "ok" } else { "problem" }
-            ))?;
-            fix.iter().try_for_each(|step| print::line(format_args!("{:21} {step}", "")))?;
+        if self.report {
+            return print::line(report::Report::gather().into_text());
         }
-        Ok(())
+        findings::lines(doctor::run_checks()).into_iter().try_for_each(print::line)
     }
 }

@@ -2,9 +2,13 @@
 
 mod diagnosis;
 mod facts;
+mod system;
 
 pub use diagnosis::{Finding, diagnose};
 pub use facts::Facts;
+#[cfg(test)]
+pub use facts::{LinuxFacts, PortFacts};
+pub use system::SystemFacts;
 
 /// Checks Bluetooth, serial ports, uinput and the display.
 pub fn run_checks() -> Vec<Finding> {

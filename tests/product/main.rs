@@ -4,6 +4,7 @@
 mod bluetooth;
 mod core_mapping;
 mod directions;
+mod doctor;
 mod drones;
 mod exits;
 mod files;
