@@ -1,48 +1,25 @@
-//! Sinew inside another Bevy game: wrist gestures push a cube about.
+//! The smallest program that embeds Sinew: it prints each event with its time.
 //!
-//! `cargo run --example embed` uses the simulated arm, and `cargo run --example embed -- myo` a real one.
+//! `cargo run --example embed` plays a few gestures on the simulated arm.
+//! `cargo run --example embed -- myo` reads a real armband.
 
-use bevy::core_pipeline::tonemapping::Tonemapping;
-use bevy::prelude::*;
+use std::time::Duration;
 
-#[derive(Resource)]
-struct PoseDetector(sinew::Bridge);
+use sinew::{Builder, ErrorKind, TimedEvent};
 
-fn main() -> Result {
-    let source = std::env::args().nth(1).unwrap_or("sim".into());
-    // No device is opened: the mapping's key presses come to this game alone.
-    let muscles = PoseDetector(sinew::Builder::new("arrows").source(&source).start()?);
-    App::new()
-        .add_plugins(DefaultPlugins)
-        .insert_resource(muscles)
-        .add_systems(Startup, set_up)
-        .add_systems(Update, push)
-        .run();
-    Ok(())
-}
-
-fn set_up(
-    mut commands: Commands,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
-) {
-    commands.spawn((Camera3d::default(), Tonemapping::None, Transform::from_xyz(0.0, 0.0, 8.0)));
-    commands.spawn(DirectionalLight::default());
-    commands.spawn((Mesh3d(meshes.add(Cuboid::default())), MeshMaterial3d(materials.add(Color::WHITE))));
-}
-
-fn push(muscles: Res<PoseDetector>, mut cube: Single<&mut Transform, With<Mesh3d>>) -> Result {
-    for event in muscles.0.poll()? {
-        info!("{event:?}");
-        if let sinew::Event::Press { key, .. } = event {
-            cube.translation += match key.as_str() {
-                "Left" => Vec3::NEG_X,
-                "Right" => Vec3::X,
-                "Up" => Vec3::Y,
-                "Down" => Vec3::NEG_Y,
-                _ => Vec3::ZERO,
-            };
+fn main() -> Result<(), sinew::Error> {
+    let source = std::env::args().nth(1).unwrap_or("sim:snap,left,right,fist".into());
+    // No device is opened: the mapping's key presses come only to this program.
+    let bridge = Builder::new("arrows").source(&source).start()?;
+    loop {
+        match bridge.wait(Duration::from_secs(1)) {
+            Ok(events) => {
+                for TimedEvent { t, event, .. } in events {
+                    println!("{t:6.2}  {event:?}");
+                }
+            }
+            Err(error) if error.kind() == ErrorKind::Finished => return Ok(()),
+            Err(error) => return Err(error),
         }
     }
-    Ok(())
 }

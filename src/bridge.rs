@@ -60,9 +60,9 @@ const MAX_STEP_S: f64 = 0.1;
 
 /// A function that starts opening an output's device, given the output's name and settings. It returns
 /// `None` to run the output with no device.
-pub trait Opener: Fn(&OutputConfig) -> Result<Option<Link>> + Send + 'static {}
+pub trait Opener: Fn(&Name, &OutputConfig) -> Result<Option<Link>> + Send + 'static {}
 
-impl<F: Fn(&OutputConfig) -> Result<Option<Link>> + Send + 'static> Opener for F {}
+impl<F: Fn(&Name, &OutputConfig) -> Result<Option<Link>> + Send + 'static> Opener for F {}
 
 /// Turns sensors' reports into commands for outputs, and into events for the driver.
 pub struct Bridge {

@@ -21,7 +21,7 @@ impl Bridge {
         for (name, output_config) in &config.mapping.outputs {
             let is_this = |output: &Output| output.name == *name && output.config == *output_config;
             if !running.iter(&self.world).any(|(output, link)| is_this(output) && works(link)) {
-                let link = (self.open)(output_config)?;
+                let link = (self.open)(name, output_config)?;
                 if link.is_some() {
                     info!(output = %name, family = ?output_config.family(), "opening output");
                 }

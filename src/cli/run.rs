@@ -73,7 +73,8 @@ impl Args {
         }
         let wake_gesture = config.wake_gesture();
 
-        let open = move |output: &OutputConfig| (!self.dry_run).then(|| Link::open(output)).transpose();
+        let open =
+            move |_: &_, output: &OutputConfig| (!self.dry_run).then(|| Link::open(output)).transpose();
         let mut live = LiveBridge::new(config, open)?;
         let requests = live.requests();
         runtime::catch_signals(move |is_ctrl_c| _ = requests.send(Request::on_signal(is_ctrl_c)))?;

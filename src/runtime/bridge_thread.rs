@@ -1,6 +1,6 @@
 //! A live bridge on a thread of its own, for the window or for a program that embeds Sinew.
 
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::JoinHandle;
 
 use anyhow::{Context, Result, anyhow};
@@ -15,10 +15,10 @@ const MAX_UPDATES: usize = 4096;
 /// How long the simulated arm may send nothing before it counts as lost.
 const SIMULATED_SILENCE_S: f64 = 5.0;
 
-/// Dropping it releases, stops and lands everything, and waits for that.
+/// The handle of the bridge's thread. Dropping it releases, stops and lands everything, and waits for that.
 pub struct BridgeThread {
     requests: RequestSender,
-    updates: Receiver<BridgeUpdate>,
+    updates: Option<Receiver<BridgeUpdate>>,
     thread: Option<JoinHandle<Result<()>>>,
 }
 
@@ -34,27 +34,45 @@ impl BridgeThread {
         previous: Option<Self>,
         mut on_event: impl FnMut(&Event) + Send + 'static,
     ) -> Result<Self> {
-        let (sender, updates): (SyncSender<_>, _) = sync_channel(MAX_UPDATES);
-        let mut live = LiveBridge::new(config.clone(), |_: &_| Ok(None))?;
-        let requests = live.requests();
-        // A gamepad moves the puppet, whose samples are late only when the whole computer is.
-        if is_simulated {
-            live.bridge.allow_silence(SIMULATED_SILENCE_S);
-        } else {
-            live.read_gamepad()?;
-        }
+        let mut live = prepare(config, open, is_simulated)?;
+        let (sender, updates) = sync_channel(MAX_UPDATES);
         live.send_updates_to(sender.clone());
-        requests.send(Request::Replace(config, open));
+        let mut thread = Self::spawn(live, sources, previous, move |event| {
+            on_event(&event);
+            drop(sender.try_send(BridgeUpdate::Event(event)));
+        })?;
+        thread.updates = Some(updates);
+        Ok(thread)
+    }
+
+    /// Starts a bridge that gives only events, and so copies no samples or snapshots.
+    pub fn start_without_updates(
+        config: BridgeConfig,
+        open: Box<dyn Opener>,
+        sources: Vec<(Name, Box<dyn Source>)>,
+        on_event: impl FnMut(Event) + Send + 'static,
+    ) -> Result<Self> {
+        Self::spawn(prepare(config, open, false)?, sources, None, on_event)
+    }
+
+    fn spawn(
+        mut live: LiveBridge,
+        sources: Vec<(Name, Box<dyn Source>)>,
+        previous: Option<Self>,
+        on_event: impl FnMut(Event) + Send + 'static,
+    ) -> Result<Self> {
+        let requests = live.requests();
         let run = move || {
             drop(previous);
             sources.into_iter().try_for_each(|(sensor, source)| live.add_source(sensor, source))?;
-            live.run(|event| {
-                on_event(&event);
-                drop(sender.try_send(BridgeUpdate::Event(event)));
-            })
+            live.run(on_event)
         };
         let thread = std::thread::Builder::new().name("bridge".into()).spawn(run);
-        Ok(Self { requests, updates, thread: Some(thread.context("cannot start the bridge's thread")?) })
+        Ok(Self {
+            requests,
+            updates: None,
+            thread: Some(thread.context("cannot start the bridge's thread")?),
+        })
     }
 
     pub fn requests(&self) -> &RequestSender {
@@ -63,23 +81,38 @@ impl BridgeThread {
 
     /// Takes the updates that are waiting.
     pub fn updates(&self) -> impl Iterator<Item = BridgeUpdate> {
-        self.updates.try_iter().take(MAX_UPDATES)
+        self.updates.iter().flat_map(Receiver::try_iter).take(MAX_UPDATES)
     }
 
-    pub fn has_ended(&self) -> bool {
-        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
-    }
-
-    /// How it ended, once, when it has.
+    /// Returns the bridge thread's result after it exits. Returns `None` before that, and on later calls.
     pub fn take_result(&mut self) -> Option<Result<()>> {
-        let thread = self.thread.take_if(|thread| thread.is_finished())?;
-        Some(thread.join().unwrap_or_else(|_| Err(anyhow!("the bridge was stopped by a fault in Sinew"))))
+        if self.thread.as_ref()?.is_finished() { self.join() } else { None }
     }
+
+    /// Waits for the bridge's thread to exit, and returns its result. Returns `None` on later calls.
+    pub fn join(&mut self) -> Option<Result<()>> {
+        let result = self.thread.take()?.join();
+        Some(result.unwrap_or_else(|_| Err(anyhow!("the bridge was stopped by a fault in Sinew"))))
+    }
+}
+
+/// Makes a bridge whose outputs open once it runs, so that the caller's thread does not wait for them.
+fn prepare(config: BridgeConfig, open: Box<dyn Opener>, is_simulated: bool) -> Result<LiveBridge> {
+    let mut live = LiveBridge::new(config.clone(), |_: &_, _: &_| Ok(None))?;
+    // The gamepad moves the simulated arm, so do not also read it for the mapping. That arm cannot
+    // disconnect, so allow it a longer silence.
+    if is_simulated {
+        live.bridge.allow_silence(SIMULATED_SILENCE_S);
+    } else {
+        live.read_gamepad()?;
+    }
+    live.requests().send(Request::Replace(config, open));
+    Ok(live)
 }
 
 impl Drop for BridgeThread {
     fn drop(&mut self) {
         self.requests.send(Request::Exit);
-        drop(self.thread.take().map(JoinHandle::join));
+        self.join();
     }
 }

@@ -130,7 +130,7 @@ impl Evaluation<'_> {
 
     /// Plays samples through a new bridge, and returns the time and name of each gesture that starts.
     fn starts(&self, config: &BridgeConfig, samples: &Batch) -> Result<Vec<(f64, Name)>> {
-        let mut bridge = Bridge::new(config.clone(), |_: &_| Ok(None))?;
+        let mut bridge = Bridge::new(config.clone(), |_: &_, _: &_| Ok(None))?;
         bridge.report(&self.sensor, Report::Connected(self.lesson.info))?;
         bridge.report_unavailable()?;
         for (emg, imu) in

@@ -14,7 +14,7 @@ pub fn replay(
     mut readers: Vec<(Name, Reader)>,
     mut on_event: impl FnMut(Event) -> Result<()>,
 ) -> Result<()> {
-    let mut bridge = Bridge::new(config, |_: &_| Ok(None))?;
+    let mut bridge = Bridge::new(config, |_: &_, _: &_| Ok(None))?;
     for (sensor, reader) in &readers {
         bridge.report(sensor, Report::Connected(reader.info()))?;
     }

@@ -14,7 +14,8 @@ pub struct SimulatedRun {
 impl SimulatedRun {
     /// Connects the arms to a new bridge. No output is opened, so commands appear only as events.
     pub fn new(config: BridgeConfig, two_arms: bool) -> Result<Self> {
-        let (mut bridge, arms) = (Bridge::new(config, |_: &_| Ok(None))?, SimulatedArms::new(two_arms));
+        let (mut bridge, arms) =
+            (Bridge::new(config, |_: &_, _: &_| Ok(None))?, SimulatedArms::new(two_arms));
         arms.connect().into_iter().try_for_each(|(sensor, report)| bridge.report(&sensor, report))?;
         Ok(Self { bridge, arms })
     }

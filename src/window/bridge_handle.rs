@@ -147,13 +147,14 @@ impl BridgeHandle {
         };
         config.check()?;
         self.real_outputs = matches!(run_config.outputs, Outputs::Real);
-        let opener: Box<dyn Opener> = Box::new(move |output: &OutputConfig| match &run_config.outputs {
-            Outputs::Real => Link::open(output).map(Some),
-            Outputs::Simulated(vehicle) if output.family().is_vehicle() => {
-                Link::simulate(vehicle.clone()).map(Some)
-            }
-            _ => Ok(None),
-        });
+        let opener: Box<dyn Opener> =
+            Box::new(move |_: &_, output: &OutputConfig| match &run_config.outputs {
+                Outputs::Real => Link::open(output).map(Some),
+                Outputs::Simulated(vehicle) if output.family().is_vehicle() => {
+                    Link::simulate(vehicle.clone()).map(Some)
+                }
+                _ => Ok(None),
+            });
         let source_texts = prefs.sources();
         let running_sources = Some((source_texts.to_vec(), run_config.two_arms && source_texts.is_empty()));
         let thread = self.thread.get_mut().unwrap_or_else(PoisonError::into_inner);

@@ -130,6 +130,10 @@ impl Output {
 /// direction.
 fn limit(velocity: Velocity, safety: &Safety) -> Velocity {
     let speed = velocity.forward.hypot(velocity.left).hypot(velocity.up);
+    // No limit holds for a value that is not a number, so stand still.
+    if !(speed + velocity.turn).is_finite() {
+        return Velocity::default();
+    }
     let scale = if speed > safety.max_speed { safety.max_speed / speed } else { 1.0 };
     Velocity { turn: velocity.turn.clamp(-safety.max_turn, safety.max_turn), ..velocity * scale }
 }

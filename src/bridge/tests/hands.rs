@@ -27,7 +27,7 @@ fn keys_pressed_by(activation: &str) -> String {
     });
     let mut config = config("recognizers: [Fingers, Primitives],", &bindings.concat());
     config.profile = Arc::new(profile);
-    let mut bridge = Bridge::new(config, |_: &_| Ok(None)).unwrap();
+    let mut bridge = Bridge::new(config, |_: &_, _: &_| Ok(None)).unwrap();
 
     // The middle finger is never activated, and the last activation has no finger selected.
     let right = [("rest", 1.0), ("ring", 3.0), ("middle", 1.0), ("index", 2.0), ("rest", 2.0)];

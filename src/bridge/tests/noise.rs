@@ -29,7 +29,7 @@ impl SignalRig {
     }
 
     fn with_bindings(channels: usize, bindings: &str) -> Self {
-        let mut bridge = Bridge::new(config("", bindings), |_: &_| Ok(None)).unwrap();
+        let mut bridge = Bridge::new(config("", bindings), |_: &_, _: &_| Ok(None)).unwrap();
         let (info, fits) = (SensorInfo::ring(200.0, channels), Arc::<AtomicUsize>::default());
         let count = fits.clone();
         bridge.set_fitter(Box::new(move |config, sensor, info| {

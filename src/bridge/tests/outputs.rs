@@ -22,7 +22,7 @@ fn with_outputs(outputs: &str) -> BridgeConfig {
 /// sender that makes it fail with a message.
 fn with_stuck_keyboards(outputs: &str) -> (Bridge, Receiver<Sender<&'static str>>) {
     let (opening, keyboards) = channel();
-    let open = move |output: &OutputConfig| {
+    let open = move |_: &_, output: &OutputConfig| {
         Ok((*output == OutputConfig::Keyboard).then(|| {
             let (link, refuse) = Link::stuck();
             opening.send(refuse).unwrap();

@@ -74,7 +74,7 @@ enum Link {
 
 impl Rig {
     pub fn new(settings: &str, bindings: &str) -> Self {
-        let mut bridge = Bridge::new(config(settings, bindings), |_: &_| Ok(None)).unwrap();
+        let mut bridge = Bridge::new(config(settings, bindings), |_: &_, _: &_| Ok(None)).unwrap();
         let script_state = SharedReadings::default();
         let shared = script_state.clone();
         bridge.set_fitter(Box::new(move |config, sensor, _| {

@@ -10,7 +10,8 @@ use crate::model::signal::{Batch, SensorInfo};
 fn bridge_on(info: SensorInfo) -> Bridge {
     let bindings =
         key(r#"on: "fist""#, r#"Repeat("a")"#) + &fly(r#"on: "left""#, "Move(left: 0.3, seconds: 0.7)");
-    let mut bridge = Bridge::new(config("wake: (sleep_after_s: 4),", &bindings), |_: &_| Ok(None)).unwrap();
+    let mut bridge =
+        Bridge::new(config("wake: (sleep_after_s: 4),", &bindings), |_: &_, _: &_| Ok(None)).unwrap();
     bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(info)).unwrap();
     bridge
 }
@@ -80,7 +81,7 @@ fn gestures_whose_sensor_is_absent_are_named() {
 #[test]
 fn a_one_channel_sensor_reports_only_bound_gestures_as_unavailable() {
     let bindings = key(r#"on: "fist""#, r#"Tap("a")"#) + &key(r#"on: "up""#, r#"Tap("b")"#);
-    let mut bridge = Bridge::new(config("", &bindings), |_: &_| Ok(None)).unwrap();
+    let mut bridge = Bridge::new(config("", &bindings), |_: &_, _: &_| Ok(None)).unwrap();
     bridge.report(&DEFAULT_SENSOR.into(), Report::Connected(SensorInfo::ring(200.0, 1))).unwrap();
     assert_eq!(unavailable(bridge), "up");
 }

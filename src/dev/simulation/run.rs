@@ -126,7 +126,7 @@ impl Simulation {
         let (keyboard, keys) = Output::keyboard(&clock);
         let (output, vehicle) = Output::vehicle(settings.vehicle, settings.seed, &clock);
         let (link_keys, link_vehicle) = (keyboard.link_factory(), output.link_factory());
-        let open = move |output: &OutputConfig| {
+        let open = move |_: &_, output: &OutputConfig| {
             Ok(Some(if *output == OutputConfig::Keyboard { link_keys() } else { link_vehicle() }))
         };
         let mut bridge = Bridge::new(config(&settings, true, "Default"), open).unwrap();
