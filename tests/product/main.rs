@@ -22,6 +22,7 @@ mod sphero;
 mod support;
 mod tello;
 mod training;
+mod tutorial;
 mod uinput;
 #[cfg(feature = "window")]
 mod window;
