@@ -70,7 +70,8 @@ enum Command {
 /// Runs the `sinew` command with this process's arguments.
 pub fn main() -> ExitCode {
     let Cli { command, verbose } = Cli::parse();
-    // The user may choose a ROS 1 mapping in the window later, when it is too late to do this.
+    // Set ROS 1's address now. The user may choose a ROS 1 mapping in the window, and by then it is too late
+    // to restart the process.
     #[cfg(feature = "window")]
     if matches!(command, None | Some(Command::Open(_))) {
         crate::devices::output::keep_ros1_on_loopback();

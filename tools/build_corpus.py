@@ -33,7 +33,7 @@ def rows(samples: Iterable[Iterable[float]]) -> list[str]:
 
 
 def numbers(path: Path) -> np.ndarray:
-    """Reads a headerless CSV, leaving out the few torn lines that the sets contain."""
+    """Reads a headerless CSV, leaving out the few malformed lines that the sets contain."""
     lines = [line.split(",") for line in path.read_text(errors="replace").splitlines()]
     width, table = statistics.mode(map(len, lines)), []
     for cells in lines:

@@ -130,7 +130,7 @@ class Recording:
 
 
 class Sinew:
-    """The command line under test. Files get numbers for names, so they give nothing away."""
+    """The command line under test. Files are named by number, so that a name reveals no label."""
 
     def __init__(self, binary: str, folder: Path) -> None:
         self.binary, self.folder, self.serial = binary, folder, itertools.count()
@@ -218,7 +218,7 @@ def each_tick(stream: Recording, events: list[Event], settle: float, tail: float
 
 
 def after_sync(recording: Recording) -> Recording:
-    """What follows the first wrist extension."""
+    """The clips after the first wrist extension, which is the one that calibrates."""
     first = [clip.label for clip in recording.clips].index("extension")
     return recording.made_of(recording.clips[first + 1 :])
 

@@ -26,7 +26,7 @@ use crate::runtime::{BridgeThread, Request, RequestSender};
 /// ```
 pub struct Bridge {
     events: EventReceiver,
-    /// Kept apart from `thread`, so that a stop never waits for its lock.
+    /// Sends requests to the bridge. It is outside `thread`'s mutex, so that a stop never waits for that lock.
     requests: RequestSender,
     /// The thread, and how it ended once that is known.
     thread: Mutex<(BridgeThread, ErrorKind)>,

@@ -45,7 +45,8 @@ pub struct Builder {
     open_outputs: bool,
 }
 
-// The first release's `Builder` had these traits. A builder only stores its sensors and outputs until `start`.
+// Released programs may rely on these traits. They hold, because a builder only stores its sensors and
+// outputs until `start`.
 impl UnwindSafe for Builder {}
 impl RefUnwindSafe for Builder {}
 

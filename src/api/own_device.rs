@@ -136,7 +136,8 @@ impl<O: Output> Device for OwnDevice<O> {
     }
 
     fn work(&mut self, now: Instant) -> Option<Instant> {
-        // The worker must see `Lost` after a failure, however slow that was, so that it sends `Stop`.
+        // After a failure, stay `Lost` for this call even if a retry is already due and succeeds. The worker
+        // sends `Stop` only if it sees `Lost`.
         let may_recover = !std::mem::take(&mut self.has_just_failed);
         if self.next_update.is_none_or(|due| due <= now) {
             self.next_update = Some(now + UPDATE_INTERVAL);

@@ -89,7 +89,7 @@ impl SensorFormat {
     /// ```
     pub fn channel(self) -> Result<(SampleSender, SampleReceiver), Error> {
         let Self(info @ SensorInfo { rate_hz, channels, .. }) = self;
-        // The check's own message advises a command-line flag.
+        // Replace the error of `checked`, which advises a command-line flag that a program does not have.
         let info = info.checked().map_err(|_| {
             ErrorKind::Sensor.wrap(anyhow!(
                 "the sensor has {channels} channels at {rate_hz} Hz, and Sinew takes 1 to {MAX_CHANNELS} \

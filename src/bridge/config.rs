@@ -107,7 +107,7 @@ impl BridgeConfig {
         let Some(entry) = self.profile.sensor(sensor) else { return Ok(None) };
         match entry.check_fits(info) {
             Ok(()) => Ok(Some(entry)),
-            // The entry belongs to a sensor of another name, so a mismatch is no error.
+            // The entry is another sensor's, used only as a fallback, so a mismatch is not an error.
             Err(_) if !self.profile.sensors.contains_key(sensor) => Ok(None),
             Err(error) => Err(error).with_context(|| format!("cannot use the profile on `{sensor}`")),
         }

@@ -13,9 +13,9 @@ const LATE_S: f64 = 1.0;
 const WINDOW_S: f64 = 0.4;
 /// If the lag falls by this much more than usual from one window to the next, a backlog is being delivered.
 const CATCHING_UP_S: f64 = 0.03;
-/// The most that a sensor with a fast clock is taken to gain on real time in one window.
+/// The limit on `usual_gain`: the most that a sensor's fast clock is assumed to gain on real time in one window.
 const MAX_USUAL_GAIN_S: f64 = 0.08;
-/// The learning rate of the average gain.
+/// The smoothing factor of `usual_gain`, a running mean.
 const USUAL_GAIN_RATE: f64 = 0.2;
 /// If samples gain this much over two or more successive windows, those that were assumed lost were only
 /// delayed.

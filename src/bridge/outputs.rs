@@ -28,7 +28,7 @@ impl Bridge {
                 new.push((Output::new(name.clone(), output_config.clone()), link));
             }
         }
-        // Waiting stalls the bridge, so wait for refusals only if no running output stays open.
+        // Waiting for devices to open stalls the bridge, so wait only if no running output stays open.
         if new.len() == config.mapping.outputs.len() {
             let refusals: Vec<_> = new.iter().map(|(_, link)| link.as_ref()?.wait_for_open_error()).collect();
             if let [Some(reason), others @ ..] = &refusals[..]

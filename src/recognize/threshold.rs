@@ -94,7 +94,8 @@ impl AdaptiveThreshold {
         let z = mixture.highest().z_score(level);
         match mixture.classify(level) {
             HIGHEST if z < MIN_Z => UNKNOWN,
-            // A broad lower cluster can claim levels beyond a narrow highest one.
+            // A level above the highest cluster's mean belongs to it, even if a broader, lower cluster is
+            // more likely.
             _ if z > 0.0 => HIGHEST,
             cluster => cluster,
         }

@@ -10,7 +10,7 @@ pub fn report(sensor: &str, report: &Report) {
     match report {
         Report::Connected(format) => debug!(sensor, "connected, {format}"),
         Report::Samples(batch) => trace!(sensor, rows = batch.len(), "samples"),
-        // This comes with every retry. The bridge gives a `Sensor` event when the cause changes.
+        // A source reports this on every retry. The bridge gives a `Sensor` event when the cause changes.
         Report::Lost(cause) => debug!(sensor, "not connected: {cause}"),
         Report::Battery(percent) => debug!(sensor, percent, "battery"),
         Report::Skipped { samples, packets } => debug!(sensor, samples, packets, "skipped"),
@@ -24,7 +24,7 @@ pub fn event(Event { t, kind }: &Event) {
             trace!(t, %output, "command: {}", command.log_name());
         }
         EventKind::Command { output, command } => debug!(t, %output, "command: {}", command.log_name()),
-        // The error quotes the mapping, whose lines may hold text to type.
+        // Leave the error out: it quotes the mapping, whose lines may hold text to type.
         EventKind::Reload { ok: false, .. } => {
             warn!(t, "the reload failed, so the old mapping keeps running")
         }

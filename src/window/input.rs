@@ -188,8 +188,8 @@ fn move_arms(
     mut contexts: EguiContexts,
     mut arm_keys: ResMut<ArmKeys>,
     bridge: Res<BridgeHandle>,
-    // The pose that a key holds on each arm. Only such an arm is relaxed, since a page may move an arm
-    // itself.
+    // The pose that a key is holding on each arm. Only an arm that a key has posed is relaxed here, because a
+    // page may also move an arm.
     mut held: Local<[Option<&'static str>; 2]>,
 ) {
     let (Some(arms), Ok(context)) = (&bridge.arms, contexts.ctx_mut()) else { return };

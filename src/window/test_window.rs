@@ -160,7 +160,7 @@ impl TestWindow {
     fn frame_with(&mut self, events: impl IntoIterator<Item = egui::Event>) {
         let world = self.app.world_mut();
         if let Ok(mut input) = world.query::<&mut EguiInput>().single_mut(world) {
-            // The renderer would take the size from the camera.
+            // Set the screen's size here, because there is no renderer to take it from the camera.
             input.screen_rect = Some(egui::Rect::from_min_size(egui::Pos2::ZERO, DESIGN_SIZE.into()));
             input.events.extend(events);
         }

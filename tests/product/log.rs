@@ -1,4 +1,4 @@
-//! The log on standard error: what it holds, what it never holds, and that it holds up nothing.
+//! Tests of the log on standard error: what it contains, what it must leave out, and that it never blocks Sinew.
 
 use std::net::UdpSocket;
 use std::process::{Command, Stdio};

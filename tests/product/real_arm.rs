@@ -15,8 +15,8 @@ fn cut(day: &Path, gestures: &[&str]) -> String {
     let rows: Vec<_> = table.lines().map(|line| line.rsplit_once(',').unwrap()).collect();
     let mut clips = rows.chunk_by(|a, b| a.1 == b.1);
     let mut lines = vec![rate];
-    // The header reads as a clip labelled `label`. Each search continues from the last, so no clip is used
-    // twice.
+    // Copy the header line first, which parses as a clip labelled `label`. Each search continues from the
+    // last, so no clip is used twice.
     for label in ["label", "rest"].into_iter().chain(gestures.iter().flat_map(|gesture| [gesture, "rest"])) {
         let clip = clips.find(|clip| clip[0].1 == label).unwrap();
         lines.extend(clip.iter().map(|(samples, _)| samples));

@@ -105,7 +105,7 @@ fn calibrating_a_sensor_of_another_name_keeps_the_training_that_it_used() {
 fn cross_validation_never_trains_on_what_it_scores() {
     let home = Home::new();
     assert_eq!(home.hits("day.csv --recognizer poses"), 4);
-    // Each label has one example of each movement, so a fold can only have learnt the wrong one.
+    // Swap the labels in the second half. Each fold then trains on the wrong movement for the label that it scores.
     let day = fs::read_to_string(home.0.path().join("day.csv")).unwrap();
     let (first, second) = day.split_at(day[..day.len() / 2].rfind("rest").unwrap());
     let swapped = second.replace("grip", "#").replace("extension", "grip").replace('#', "extension");

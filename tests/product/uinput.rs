@@ -63,8 +63,8 @@ fn gamepads_and_the_keyboard_work_through_uinput() {
         hold(&mut StandInGamepad::plug_in(), A, &seen, "South");
         drop(run);
 
-        // The reader has only a moment to see the release before the gamepad is unplugged, and a stall can
-        // use it up.
+        // Try three times. The reader has only a moment to see the release before the gamepad is unplugged,
+        // and a stall can make it miss that.
         assert!((0..3).any(|_| the_release_is_seen_on_sigterm()));
 
         let mut gamepad = StandInGamepad::plug_in();

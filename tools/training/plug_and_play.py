@@ -22,7 +22,7 @@ INPUTS = len(WINDOWS) * (RING + 1)
 ORIENTATIONS = np.array([corpus.turned(np.arange(RING), n % RING, n >= RING) for n in range(2 * RING)])
 SIMILARITY_INPUTS = 4 * len(streams.POSES)
 BATCH = 256
-# `holds` has most of the people but little of each, so the pose network draws it this much more often.
+# `holds` has most of the people but little data from each, so the pose network samples it this much more often.
 HOLDS_WEIGHT = 2.5
 
 
@@ -125,7 +125,7 @@ def ring_transforms(random: np.random.Generator, count: int, slack: float) -> np
 def batch_sampler(
     levels: np.ndarray, classes: np.ndarray, weight: np.ndarray, steps: int, slack: float
 ) -> Callable[[], tuple[np.ndarray, np.ndarray]]:
-    """Returns a function that draws a batch: row numbers, and those rows varied as by another arm and armband."""
+    """Returns a function that draws a batch: row numbers, and those rows augmented to imitate other wearers."""
     random = np.random.default_rng(1)
     drawn = np.repeat(np.arange(len(weight)), random.multinomial(steps * BATCH, weight / weight.sum()))
     batches = iter(random.permutation(drawn).reshape(steps, BATCH))

@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 CLASSES = "other snap double_tap extension finger_gun fist flexion open point thumbs_up".split()
 OTHER, SNAP, FILLER = 0, 1, -1  # filler is not a snap, and is drawn mostly while the network mistakes it for one
 RING = 8
-BEFORE, TICKS = 36, 56  # the window: ticks before the peak, and in all
+BEFORE, TICKS = 36, 56  # a window's ticks before the peak, and its total length
 KEPT_BEFORE, KEPT = 48, 76  # the same for a stored window, which has room for stretching
 STAGES = {"patch": [(24, 16)], "phase": [(48, 32)], "channel": [(128, 48)], "ring": [(96, 48), (48, 10)]}
 SNAPS, GESTURES, EVERYDAY, MISTAKEN = 14, 16, 16, 18  # how many of each are in a batch
@@ -83,7 +83,7 @@ def logits(stages: Stages, x: network.Array) -> jax.Array:
 
 
 def augmented(windows: np.ndarray, everyday: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """The windows' power as another person, session or sensor might give it, amid other movement."""
+    """Augments the windows' power to imitate another person, session or sensor, amid other movement."""
     count, ticks = len(windows), np.arange(TICKS)
 
     def uniform(low: float, high: float) -> np.ndarray:

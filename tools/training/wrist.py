@@ -59,7 +59,7 @@ def cluster_counts(by_person: list[list[np.ndarray]]) -> np.ndarray:
 
 
 def choose(counts: np.ndarray) -> list[int]:
-    """Chooses people until every cluster is covered, each time whoever has most of the least covered one."""
+    """Adds people until every cluster is covered. Each is the one with most gestures in the least covered cluster."""
     chosen: list[int] = []
     while (covered := counts[chosen].sum(axis=0) / counts.sum(axis=0)).min() < COVERAGE:
         others = [person for person in range(len(counts)) if person not in chosen]

@@ -145,7 +145,7 @@ fn a_slow_failure_stops_the_output_and_a_failed_cut_becomes_a_landing() {
         assert_eq!(link.wait_for_open_error(), None);
         link.send(failing);
         let limit = Instant::now() + TIMEOUT;
-        // The heartbeat keeps the dead-man timer out of it.
+        // Send heartbeats while waiting, so that the dead-man timer does not fire.
         while link.take_status() != Some(OutputStatus::Lost("it timed out".into())) {
             assert!(Instant::now() < limit, "the failure was never reported");
             link.heartbeat();

@@ -67,7 +67,8 @@ pub fn plan(notes: &[Note]) -> Vec<(f64, Move)> {
             }
             fretted = Some(note);
         }
-        // A run needs no strums, but after a miss only a strum restarts it, so strum when there is time.
+        // The notes of a fast run need no strum, but after a miss only a strum restarts the run. So strum
+        // whenever there is time.
         let is_last = notes.get(at + 1).is_none_or(|next| !next.in_run);
         if !note.in_run || (!is_last && note.t - strummed >= MIN_GAP_S) {
             moves.push((note.t, Move::Strum));

@@ -112,7 +112,7 @@ impl Chart {
     fn to_song(&self, offset_s: f64) -> Result<Song> {
         let (seconds, mut song, mut last) = (self.tick_to_seconds(offset_s), Song::default(), 0);
         for (difficulty, chords) in &self.parts {
-            // Each part overwrites the lead's tones, so the hardest part is the one that sounds.
+            // Each difficulty overwrites the lead's tones, so the audio plays those of the hardest.
             song.lead.clear();
             let mut written = Vec::new();
             for (&tick, chord) in chords {

@@ -51,7 +51,7 @@ impl Controls {
             let sensor_profile = profile.sensor(sensor)?;
             let poses = |kind: RecognizerKind| {
                 let mut poses = sensor_profile.training_sets.get(&kind)?.gestures();
-                // The bridge cannot tell a pose from a primitive that has the same name.
+                // Leave out any pose that is named like a primitive, because the bridge cannot tell the two apart.
                 poses.retain(|pose| !mode.needs_primitives() || !primitives::GESTURES.contains(&&**pose));
                 (poses.len() >= FRETS).then_some(poses)
             };

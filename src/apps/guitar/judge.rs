@@ -175,7 +175,7 @@ impl Judge {
     }
 
     /// Drops the pending strum and counts it as an overstrum. There is no penalty before the first note,
-    /// after the last, or during a run.
+    /// after the last, or during a fast run (see `Note::in_run`).
     fn expire_strum(&mut self) {
         let Some(t) = self.pending_strum.take() else { return };
         let [from, to] = [t - WINDOW_S, t + WINDOW_S].map(|t| self.notes.partition_point(|note| note.t < t));

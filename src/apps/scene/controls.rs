@@ -80,7 +80,8 @@ fn describe(binding: &Binding) -> String {
     }
 }
 
-/// Returns an action's name as lower-case words: `TakeOff` is "take off". A label is too long for a caption.
+/// Returns an action's name as lower-case words: `TakeOff` is "take off". Captions use this because the
+/// editor's labels are too long.
 fn name_in_words(kind: ActionKind) -> String {
     let mut words = String::new();
     for letter in kind.name().chars() {

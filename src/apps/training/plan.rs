@@ -6,7 +6,7 @@ use crate::model::gesture::{self, EXTENSION, Name, OTHER, Placement, SNAP};
 use crate::model::signal::SensorInfo;
 use crate::recognize::RecognizerKind;
 
-/// The most gestures in a lesson: one for each digit key on the screen that tries the result.
+/// The most gestures in a lesson: one for each digit key in the try-out that follows it.
 pub const MAX_GESTURES: usize = 9;
 const MAX_NAME_CHARS: usize = 24;
 /// The seconds of rest before a gesture. `FIRST_LEAD_S` is for a gesture's first take.

@@ -130,7 +130,7 @@ impl Output {
 /// direction.
 fn limit(velocity: Velocity, safety: &Safety) -> Velocity {
     let speed = velocity.forward.hypot(velocity.left).hypot(velocity.up);
-    // No limit holds for a value that is not a number, so stand still.
+    // A NaN or infinite velocity cannot be limited, so stand still.
     if !(speed + velocity.turn).is_finite() {
         return Velocity::default();
     }

@@ -40,7 +40,7 @@ pub struct Sensor {
     /// The time of the last halt, on the wall clock. Samples taken before it give no command, however soon
     /// they arrive.
     pub halted_at: f64,
-    /// The fit of the sensor's recognizers, while it runs. Samples are queued until it ends.
+    /// The fitting of the sensor's recognizers, while that is in progress. Samples are queued until it ends.
     pub fit: Option<Fit>,
     /// The signal time at which the sensor's first tick would have been, had there been no gap.
     pub began: f64,

@@ -57,8 +57,8 @@ fn arbitrate(
     }
 }
 
-/// Whether `a` suppresses `b`. That needs both to be in the priority list and on the same arm, and no
-/// binding to ask for the two together.
+/// Whether `a` suppresses `b`. Both must be in the priority list and on the same arm, `a` must rank higher,
+/// and no binding may pair the two.
 fn outranks(mapping: &Mapping, a: &Gesture, b: &Gesture) -> bool {
     let rank = |gesture: &Gesture| {
         mapping.priority.iter().position(|rank| rank.iter().any(|name| **name == *gesture.name))

@@ -71,7 +71,7 @@ fn watch_for_silence(
 pub fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut step: ResMut<StepState>) {
     let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
     let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
-    // A halt gets a step with no tick, so that it cannot swallow the start of a gesture.
+    // Handle no tick in a step that halts, or a gesture that starts in that tick would be lost.
     let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| step.halt.is_none());
     step.ticking = next.map(|(entity, _)| entity);
 }

@@ -32,8 +32,8 @@ pub struct Mapper {
     /// asleep.
     stop_triggers: Triggers,
     actions: Actions,
-    /// The layer in which stale gestures are looked up: the one that a lost signal ended, or one that they
-    /// chose.
+    /// The layer whose bindings apply to stale gestures: the one that was active when the signal was lost, or
+    /// one that a stale gesture has selected since.
     stale_layer: Option<Name>,
 }
 

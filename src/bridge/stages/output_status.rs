@@ -72,8 +72,8 @@ fn handle_status(
 ) {
     for (mut output, monitor) in &mut outputs {
         let OutputMonitor { pending, stalled, lost, status, telemetry: latest, .. } = monitor.into_inner();
-        // The device has stopped by itself, so halt the bindings too. They would otherwise assume that it
-        // had not.
+        // The dead-man timer has stopped the device. Halt the bindings too, or they would assume that it is
+        // still pressed or moving.
         if std::mem::take(stalled) && (output.is_busy() || mapper.is_running(&output.name, &config.mapping)) {
             step.raise_halt(Halt::Stop, "the bridge stalled");
             let detail = "Sinew stalled, so everything was released and stopped".into();

@@ -113,7 +113,7 @@ fn find_edges(
 fn note_halt(mut sensors: Query<&mut Sensor>, clock: Res<Clock>, step: Res<StepState>) {
     if let Some(halt) = step.halt {
         for mut sensor in &mut sensors {
-            // Waking takes a gesture or a button of its own, so sleep does not need a relaxed hand.
+            // After sleep the hand need not relax, because waking already takes a new gesture or a button.
             if halt != Halt::Sleep {
                 sensor.activity.note_halt();
                 sensor.must_relax |= !sensor.activity.is_relaxed();

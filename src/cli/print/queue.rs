@@ -1,4 +1,4 @@
-//! Writes lines on a thread of its own, so that a blocked terminal or pipe loses lines and holds up nobody.
+//! Writes lines on a thread of its own, so that a blocked terminal or pipe loses lines and blocks no caller.
 
 use std::io::{self, Write};
 use std::sync::Arc;

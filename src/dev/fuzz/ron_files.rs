@@ -87,7 +87,7 @@ fn edit(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// Returns each model of the fixture as a profile of its own, since mutations do more to a small input.
+/// Splits the fixture into one small profile for each trained recognizer, since small inputs fuzz better.
 fn profiles() -> Vec<Vec<u8>> {
     let whole = RonFile::new("", include_str!("../../../tests/fixtures/profile-v1.ron"));
     let whole: Profile = whole.parse(1).expect("the fixture is sound");

@@ -285,7 +285,7 @@ impl RuleChecker {
                 self.landings.lose_sensor(now, sensor.received_at);
             }
             unusable += usize::from(*silence >= lost_after + 2 || (number == 0 && is_noisy));
-            // A stalled bridge has yet to see a gap that has already ended.
+            // A stalled bridge has not yet seen the gap, so the gap counts until the stall ends.
             if sensor.received_at + SHORT_GAP <= now || (observed.is_stalled && now <= self.long_gap_at + 1) {
                 self.long_gap_at = self.long_gap_at.max(now);
             }

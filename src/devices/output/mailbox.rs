@@ -93,7 +93,8 @@ impl Mailbox {
     /// Resets the dead-man timer, and returns whether it has stopped the device since the last call.
     pub fn heartbeat(&self) -> bool {
         let mut state = self.state();
-        // In any other case the thread will wake by itself, at the previous heartbeat's time limit.
+        // Wake the thread only to start or restart its timer. Otherwise it wakes by itself, at the previous
+        // heartbeat's time limit.
         let must_wake = state.last_heartbeat.is_none() || state.dead_man_steps > 0;
         state.record_heartbeat((self.clock)());
         if must_wake {

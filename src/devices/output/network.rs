@@ -147,7 +147,7 @@ impl FixedPort {
         self.socket.as_ref()
     }
 
-    /// Returns the port's number while something else is using it.
+    /// Returns the port's number if something else is using it.
     pub fn taken(&self) -> Option<u16> {
         self.address.filter(|_| self.socket.is_none()).map(|address| address.port())
     }
@@ -201,7 +201,7 @@ impl UdpClient {
         self.sender.send(socket.unwrap_or(&self.spare), self.peer, datagram);
     }
 
-    /// Returns the fixed port's number while something else is using it.
+    /// Returns the fixed port's number if something else is using it.
     pub fn taken_port(&self) -> Option<u16> {
         self.fixed.taken()
     }

@@ -89,7 +89,8 @@ impl Node for Ros1 {
         // Connections outlive the master, so they count even when it is silent.
         let mut connected = session.subscribers();
         connected.retain(|name| !view.departed.contains(name));
-        // Any subscriber may be the robot, which would receive every missed move when it came back in range.
+        // Fail if any subscriber is silent. It may be the robot, which would receive every missed move when
+        // it came back in range.
         if let Some(name) = connected.iter().find(|name| pings.is_silent(name)) {
             return Err(format!(
                 "no answer from {name}, which subscribes to {topic}; bring it back in range, or if it has gone for good run `rosnode cleanup`"

@@ -62,7 +62,7 @@ fn session(myo: &mut impl MyoConnection, feed: &Feed) -> Result<()> {
 }
 
 /// Subscribes to the Myo's data and starts it streaming. Returns the battery's charge in percent. A
-/// disconnection undoes all of this set-up.
+/// disconnection undoes all of this setup.
 fn set_up(myo: &mut impl MyoConnection) -> Result<Option<u8>> {
     // Battery errors are ignored, because gestures do not need the battery level.
     let battery =

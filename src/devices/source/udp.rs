@@ -83,7 +83,7 @@ impl Udp {
                     if let Some((info, decoded)) = self.lines.decode(&buffer[..=count], now_s)? {
                         relay.forward(info, decoded);
                     }
-                    // Accept only this computer from here on, so that another's lines are not mixed in.
+                    // Accept only this sender's host from now on, so that another host's lines are not mixed in.
                     if self.lines.has_rows() {
                         from.get_or_insert((sender.ip(), 0).into());
                     }

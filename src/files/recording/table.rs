@@ -118,8 +118,8 @@ impl Table {
 
     fn read_label(&self, label: &mut String) {
         let cell = self.plan.used.label.map_or("", |at| writer::unescape_label(self.rows.cell(at)));
-        // On an unfinished last line, a prefix of the previous label is that label truncated, so keep the
-        // previous one.
+        // An unfinished last line may end in the middle of its label. If its label is a prefix of the
+        // previous one, keep the previous one.
         if cell != label && (self.rows.line.has_line_break || cell.is_empty() || !label.starts_with(cell)) {
             label.clear();
             for (at, part) in cell.split("\"\"").enumerate() {

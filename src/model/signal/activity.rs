@@ -80,9 +80,9 @@ pub struct Activity {
     /// `None` unless the sensor is an armband that sends a raw signal.
     crosstalk: Option<Crosstalk>,
     crosstalk_ticks: usize,
-    /// The number of consecutive loud periods that showed crosstalk. Electrodes that are far apart have none,
-    /// so its absence means noise only after it has been confirmed. Only loud ticks count, because at rest
-    /// even distant electrodes share hum and heartbeat.
+    /// The number of consecutive loud periods that showed crosstalk. Electrodes that are far apart have no
+    /// crosstalk, so its absence means noise only on a sensor that has shown it before. Only loud ticks
+    /// count, because at rest even distant electrodes share hum and heartbeat.
     confirmations: usize,
     loud_crosstalk: Crosstalk,
     loud_crosstalk_ticks: usize,

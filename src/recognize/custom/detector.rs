@@ -11,15 +11,15 @@ use crate::recognize::{Reading, Recognizer, State};
 
 /// How long a gesture stays active.
 const PULSE_FRAMES: usize = frames(0.2);
-/// The largest distance that is accepted, in usual distances (see [`Match::distance`]).
+/// The largest distance that is accepted, in the unit of [`Match::distance`].
 const MAX_DISTANCE: f32 = 1.65;
 /// A match within this distance is as close as the examples are to each other.
 const CLOSE_DISTANCE: f32 = 1.15;
 /// How far a burst may peak below a gesture's weakest example, in log units. The second value is extra slack,
 /// which is divided by the number of examples.
 const PEAK_SLACK: [f32; 2] = [0.45, 0.2];
-/// A burst whose height is more than `HEIGHT_SLACK` below the examples' has `HEIGHT_COST` added to its
-/// distance for each further log unit.
+/// A burst's height is its rise from trough to peak. If that is more than `HEIGHT_SLACK` below the examples',
+/// each further log unit adds `HEIGHT_COST` to its distance.
 const HEIGHT_SLACK: f32 = 0.4;
 const HEIGHT_COST: f32 = 0.2;
 /// How long after a gesture its release (the hand's return to rest) may begin.

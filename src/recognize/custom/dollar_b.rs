@@ -80,7 +80,7 @@ impl Matcher for DollarB {
     fn distance(&mut self, template: usize) -> f32 {
         let Template { components, points } = &self.templates[template];
         components.mul_to(&self.candidate, &mut self.projected);
-        // Separate sums let the compiler vectorize; one would fix the order of the additions.
+        // Separate sums let the compiler vectorize. A single sum would force the additions into one order.
         let mut sums = [0.0; LANES];
         let (projected, expected) = (self.projected.as_slice(), points.as_slice());
         for (a, b) in projected.chunks_exact(LANES).zip(expected.chunks_exact(LANES)) {

@@ -36,7 +36,7 @@ pub struct TemplateSet {
     gestures: Vec<Range<usize>>,
     counter_examples: Range<usize>,
     usual_distance: f32,
-    /// The measured distance between repetitions of one gesture, in usual distances; at least 1.
+    /// The measured distance between repetitions of one gesture, divided by `usual_distance`; at least 1.
     scatter: f32,
     ranking: Vec<(f32, usize)>,
 }
@@ -61,7 +61,7 @@ impl TemplateSet {
                 measured.extend(templates.distances(examples, gesture, gesture, SPREAD_PROBES));
             }
         }
-        // The prior counts as one example of each gesture.
+        // Blend the measured distance with the matcher's prior, which counts as one example of each gesture.
         let trust = 1.0 - examples.gestures.len() as f32 / templates.counter_examples.start as f32;
         let measured = if measured.is_empty() { 0.0 } else { upper_median(measured) };
         templates.usual_distance = trust * measured + (1.0 - trust) * templates.matcher.usual_distance();

@@ -90,7 +90,7 @@ impl ShapeClassifier {
             row: vec![0.0; channels + 1],
             usual,
             floor,
-            // More noise at rest leaves less room under the gestures.
+            // A higher level at rest narrows the span between rest and the weakest gesture.
             span: (weakest - floor.max(0.0)).max(0.5 * weakest),
             level: 0.0,
             active: false,
@@ -116,7 +116,7 @@ impl Classifier for ShapeClassifier {
         Some(Decision::Scored { margin: CONFIDENT_MARGIN })
     }
 
-    /// The trained strength gives about two thirds, which leaves room to press harder.
+    /// Returns about two thirds at the trained strength, which leaves room to press harder.
     fn effort(&self, label: usize) -> f32 {
         let effort = (self.level - self.floor).exp_m1() / (1.5 * self.usual[label].exp_m1());
         if effort > 0.0 { effort.min(1.0) } else { 0.0 }

@@ -101,8 +101,8 @@ impl Peaks {
     }
 }
 
-/// Returns each channel's power `ago` ticks ago. For a time before the stream began it returns one of the
-/// newest ticks, which hold the rest after a movement by the time that it is scored.
+/// Returns each channel's power `ago` ticks ago. For a time before the stream began, returns one of the
+/// newest ticks instead. Those stand in for rest, because a movement is over by the time that it is scored.
 pub fn power(signal: &Signal, ago: usize) -> &[f32] {
     let seen = signal.tick_count().min(HISTORY_TICKS as u64) as usize;
     signal.power(if ago < seen { ago } else { ago % seen.clamp(1, 8) })

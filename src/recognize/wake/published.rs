@@ -50,7 +50,8 @@ fn mean_distance(warping: &mut Warping, second: &[f32], templates: &[Vec<f32>]) 
     templates.iter().map(|template| warping.distance(second, template)).sum::<f32>() / templates.len() as f32
 }
 
-/// Trains the templates, and chooses the loosest threshold that no second of another label passes.
+/// Trains the templates, and chooses the loosest threshold that rejects every one-second window of the other
+/// labels.
 pub fn train(lesson: &Lesson, gesture: &str) -> Result<Trained> {
     let mut second = vec![0.0; FRAMES * lesson.info.channels];
     let centred = training::movements(lesson, gesture, (Pace::SNAP, ticks(0.5)), |signal| {

@@ -9,7 +9,7 @@ use crate::model::signal::Signal;
 use crate::recognize::math::statistics::{mean, quantile};
 use crate::recognize::math::warping::Warping;
 
-/// Frames in a template. Each covers two strides.
+/// The number of frames in a template. Each covers twice the stride of the gesture's `Pace`.
 pub const FRAMES: usize = 21;
 /// Power below this share of the peak's is too faint to matter.
 const FAINT: f32 = 0.01;

@@ -36,7 +36,7 @@ use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
 
 pub fn plugin(app: &mut App) {
-    // Not in `OnEnter`, which runs before the camera exists if this is the first page.
+    // The camera is aimed in `Update`, because the first page's `OnEnter` runs before the camera exists.
     let aim_camera = highway::aim_camera.run_if(state_changed::<Page>);
     let systems = (aim_camera, poll, play, start_audio, highway::draw).chain();
     app.add_plugins(audio::plugin)

@@ -120,7 +120,7 @@ impl<'a> AllOutputs<'a> {
             OutputKind::Rover | OutputKind::Drone => velocity,
         };
         let attempt = || {
-            // Sleep undoes the last attempt.
+            // Put Sinew to sleep first, to release whatever the last attempt started.
             self.set_awake(false);
             self.set_awake(true);
             self.arm.make("rotate_cw", &self.run);

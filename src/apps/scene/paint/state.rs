@@ -93,7 +93,7 @@ impl PaintState {
         self.cursor = [x.clamp(0.0, WIDTH), y.clamp(0.0, 1.0)];
         let starts_touching = !std::mem::replace(&mut self.touching, touching) && touching;
         let dab = (self.clamp_to_paper(BRUSH_RADIUS), self.saturation());
-        // A touch on a picture points at it, and does not paint.
+        // Touching a picture does not paint. It only points at the picture.
         let on_paper = x > SHELF_WIDTH && self.sheet.picture_at(self.cursor).is_none();
         match self.activity {
             Activity::Idle if starts_touching && self.sheet.is_full() => self.set_feedback(Feedback::Full),

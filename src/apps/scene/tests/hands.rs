@@ -174,12 +174,12 @@ fn painting_sets_off_no_other_primitive_and_a_pinch_that_is_let_go_changes_nothi
     for two in [true, false] {
         let mut user = paint_user(two);
         let before = user.pictures();
-        // A hard dab is a flick to the recognizer.
+        // The recognizer reports a hard dab as a flick.
         user.scene.move_pointer([0.5, 0.5], true);
         user.hold("index", 3.0, 0.1);
         user.scene.move_pointer([0.5, 0.5], false);
         user.relax();
-        // A stroke that strays over a picture is a pinch there, and pressing harder is a throw.
+        // The recognizer reports a stroke that strays over a picture as a pinch, and pressing harder as a throw.
         user.scene.move_pointer([0.3, 0.4], true);
         user.scene.move_pointer(DOG, true);
         user.hold("index", 1.0, 1.5);

@@ -25,7 +25,8 @@ pub struct Now {
 pub struct ActiveBindings<'a> {
     pub bindings: &'a [Binding],
     pub layer: Option<&'a Name>,
-    /// The user may believe that the base layer is active, so its `Land` bindings are not hidden.
+    /// Whether `layer` is the layer for stale gestures. The user may then believe that the base layer is
+    /// active, so the base layer's `Land` bindings are not hidden.
     pub is_layer_unsure: bool,
     /// Only `Stop` bindings apply. Every one that matches fires, even if another is more specific.
     pub only_stops: bool,
@@ -60,14 +61,14 @@ pub enum Firing {
 /// What a [`Candidate`] waits for before it fires.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Wait {
-    /// This signal time, or the gesture's release if that is sooner.
+    /// Waits until this signal time, or until the gesture's release if that is sooner.
     Until(f64),
-    /// The gesture's release.
+    /// Waits until the gesture's release.
     Release,
-    /// This signal time, if the gesture lasts that long. Lost samples slow signal time, so a stop or a
-    /// landing also has a deadline on the timers' clock.
+    /// Waits until this signal time, and fires only if the gesture lasts that long. Lost samples slow signal
+    /// time, so a stop or a landing also has a deadline on the timers' clock.
     Held(f64, Option<f64>),
-    /// Nothing: the binding has fired, and turns off when the gesture ends.
+    /// The binding has already fired, and turns off when the gesture ends.
     Fired,
 }
 

@@ -28,7 +28,7 @@ struct Attempt {
     last_arrived: Ticks,
 }
 
-/// From `at`, everything started by a gesture that began before `before` must end.
+/// A halt that must happen. From the time `at`, nothing may run whose gesture began earlier than `before`.
 struct Halt {
     at: Ticks,
     before: Ticks,

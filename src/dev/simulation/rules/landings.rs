@@ -156,7 +156,8 @@ impl Landings {
 
     pub fn check(&mut self, observed: &Observation, radio_fault_at: Ticks, now: Ticks) -> Option<Violation> {
         self.body = observed.body;
-        // Another rule checks that a fresh gesture caused each of these two.
+        // Steering on and launching again can each cancel a required landing. Another rule checks that a
+        // fresh gesture caused them.
         let steers_on = (observed.asked.advances || observed.asked.turns) && self.warned_at.is_some();
         let is_relaunched =
             observed.asked.launches && self.take_off.is_some_and(|(began, _)| self.asked_at <= began);

@@ -161,7 +161,7 @@ impl Protocol {
                 Event::MaxTurn(turn) => self.limits.turn = turn,
             }
         }
-        // Check this only on receiving data: a silent drone may have taken off.
+        // Time out a take-off only when data arrives, because a silent drone may have taken off.
         if self.launch_until.take_if(|until| *until <= now).is_some() {
             // A drone that was told to land meanwhile was meant to stay down, so that is no failure.
             self.stayed_down = self.land_at.take().is_none();

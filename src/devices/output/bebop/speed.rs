@@ -9,12 +9,13 @@ use std::time::Instant;
 use crate::model::command::Velocity;
 
 const GRAVITY: f32 = 9.81;
-/// The share of its speed that the drone loses in a second, to drag and when it brakes. Braking is assumed.
+/// The share of its speed that the drone loses in a second: `DRAG` in normal flight, and `BRAKING` while it
+/// brakes. `BRAKING` is assumed, not measured.
 const DRAG: f32 = 0.58;
 const BRAKING: f32 = 2.0;
 /// The acceleration for each metre a second of speed error. More would overshoot, since reports come late.
 const GAIN: f32 = 2.5;
-/// The share of the way that a speed report moves the estimate towards itself.
+/// The weight of each speed report when it is blended into the estimate.
 const REPORT_WEIGHT: f32 = 0.5;
 /// The most tilt, in degrees, beyond what sustains the wanted speed. It limits the harm of a false report.
 const MAX_EXTRA_TILT: f32 = 6.0;

@@ -14,7 +14,7 @@ use crate::model::command::{Axis, Button, GamepadState};
 const BUTTONS: [(Button, KeyCode); 11] = [
     (Button::A, KeyCode::BTN_SOUTH),
     (Button::B, KeyCode::BTN_EAST),
-    // The driver's X and Y are not where the compass names put them.
+    // `xpad` sends X as `BTN_NORTH` and Y as `BTN_WEST`, although X is the left button and Y the top one.
     (Button::X, KeyCode::BTN_NORTH),
     (Button::Y, KeyCode::BTN_WEST),
     (Button::LB, KeyCode::BTN_TL),

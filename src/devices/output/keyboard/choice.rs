@@ -6,8 +6,8 @@ use tracing::{debug, info};
 use super::desktop::{Desktop, variable};
 use super::{Device, Keyboard};
 
-/// Opens the desktop's input service. On Linux under Wayland, where that misses some programs, or with no
-/// display, tries uinput first.
+/// Opens the desktop's input service. On Linux, tries uinput first if there is no display, or under Wayland,
+/// where that service does not reach every program.
 pub fn open() -> Result<Box<dyn Device>> {
     let on_wayland = variable("WAYLAND_DISPLAY").is_some();
     debug!(on_wayland, has_x11 = variable("DISPLAY").is_some(), "choosing a keyboard back end");

@@ -125,7 +125,7 @@ fn input(key: Key) -> Input {
         NamedKey::Delete => Delete,
         #[cfg(not(target_os = "macos"))]
         NamedKey::Insert => Insert,
-        // A Mac keyboard has Help in that place.
+        // A Mac keyboard has Help in place of Insert.
         #[cfg(target_os = "macos")]
         NamedKey::Insert => Help,
         NamedKey::Home => Home,

@@ -97,7 +97,7 @@ impl FlightControl {
     pub fn handle(&mut self, command: &Command, vehicle: &Vehicle, now: Instant) {
         let can_start = !vehicle.is_silent(now) && !vehicle.in_failsafe && self.cut.is_none();
         if matches!(command, Command::TakeOff | Command::Land | Command::CutMotors) {
-            // These decide whether the command is carried out or ignored.
+            // Log the state that decides whether the command is carried out or ignored.
             debug!(
                 command = command.log_name(),
                 phase = self.phase.log_name(),
@@ -294,7 +294,8 @@ impl FlightControl {
             Phase::Climbing { until, has_lifted } => self.advance_climb(until, has_lifted, vehicle, now),
             Phase::Landing(request) => {
                 let is_confirmed = vehicle.mode == Mode::Land;
-                // An earlier heartbeat may date from before the vehicle armed.
+                // Trust "disarmed" only in a heartbeat that came after the request was overdue. An earlier
+                // one may date from before the vehicle armed.
                 let is_disarmed = !vehicle.armed && request.is_overdue(vehicle.heartbeat_at);
                 if !vehicle.is_airborne() && (is_confirmed || is_disarmed) {
                     self.release_control();

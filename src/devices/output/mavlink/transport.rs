@@ -107,7 +107,7 @@ impl Transport {
         Ok(())
     }
 
-    /// Returns the local port that `udpout` should use, while something else is using it.
+    /// Returns the local port that `udpout` should use, if something else is using it.
     pub fn taken_port(&self) -> Option<u16> {
         if let Self::UdpOut(client) = self { client.taken_port() } else { None }
     }

@@ -22,8 +22,8 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(5);
 /// What the master has reported about the velocity topic's subscribers.
 #[derive(Default)]
 pub struct MasterView {
-    /// The subscribers listed in two polls running, which have had time to connect. `None` while the master
-    /// is silent.
+    /// The subscribers that were listed in two consecutive polls, and so have had time to connect. `None`
+    /// while the master is silent.
     pub waiting: Option<BTreeSet<String>>,
     /// The nodes that have unsubscribed. An idle connection does not show that it has closed.
     pub departed: BTreeSet<String>,

@@ -6,8 +6,8 @@ use super::packet::{Api, Request};
 
 /// The robot stops by itself this long after the last drive.
 const MOTION_TIMEOUT_MS: u16 = 1000;
-/// A Mini's lowest speed, out of 255. The spherov2 library sends no less, so a Mini is assumed not to roll on
-/// less.
+/// A Mini's lowest speed, out of 255. The spherov2 library sends nothing lower, so a Mini is assumed not to
+/// move below it.
 const MINI_MIN_SPEED: f32 = 85.0;
 /// The light's colours. They differ in brightness too, for those who cannot tell green from amber.
 const AWAKE: [u8; 3] = [0, 255, 64];
@@ -101,8 +101,8 @@ impl Model {
         MODELS.iter().find(|model| name.starts_with(model.prefix))
     }
 
-    /// Whether the robot drives backwards in reverse. An RVR has a front and treads, where a ball would turn
-    /// about.
+    /// Whether the robot reverses to go backwards. An RVR does, because it has a front and treads. A ball
+    /// turns round instead.
     pub fn reverses(&self) -> bool {
         self.design == Design::Rvr
     }

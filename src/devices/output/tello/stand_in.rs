@@ -78,7 +78,7 @@ impl VehicleModel for Drone {
         let done = (now - self.since).as_secs_f32() / self.manoeuvre_time.as_secs_f32();
         let height = match self.phase {
             Phase::Ground => 0.0,
-            // The motors take the first third to spin up.
+            // The motors spin up during the first third of the take-off.
             Phase::Climbing => (1.5 * done - 0.5).clamp(0.0, 1.0),
             Phase::Flying => 1.0,
             Phase::Landing(_) => (1.0 - done).max(0.0),

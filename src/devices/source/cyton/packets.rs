@@ -14,7 +14,7 @@ const PACKETS_HZ: f64 = 250.0;
 const FULL_SCALE: f32 = 8_388_607.0;
 /// The scale at a gain of 24, which a reset sets.
 const MICROVOLTS_PER_COUNT: f32 = 4.5e6 / 24.0 / FULL_SCALE;
-/// A count at or beyond this is railed. A detached electrode drives its channel to the rail.
+/// A count at or beyond this is railed (saturated), as a channel is when its electrode comes off.
 const RAILED: f32 = 0.99 * FULL_SCALE;
 
 /// Turns the board's bytes into rows of samples.

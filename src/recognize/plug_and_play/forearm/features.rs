@@ -23,7 +23,7 @@ const REST_LEVEL: f32 = 1.6;
 /// The mean levels that count as no effort and as full effort.
 const EFFORT_LEVELS: [f32; 2] = [1.0, 3.6];
 
-/// The recent levels of one sensor on the networks' ring.
+/// One sensor's recent levels, resampled to the eight-channel ring that the networks take.
 pub struct Features {
     /// For each of the sensor's channels, its weight in each of the ring's channels.
     shares: Vec<Ring>,

@@ -28,7 +28,7 @@ fn open(path: &std::path::Path) -> TestWindow {
 fn open_and_edit() -> (TestWindow, PathBuf) {
     let path = write_data_file("mine.ron", MAPPING);
     let mut window = open(&path);
-    // The row, then the form's gesture, then that gesture's name in files.
+    // Click the row, then the form's gesture, then the new gesture by the name that files use for it.
     for label in ["left", "left", "rotate_cw"] {
         window.click(label);
     }

@@ -22,7 +22,8 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, open_mapping));
         },
     );
-    // Always add one child, even with no banner, so that later widgets keep their egui IDs and so the focus.
+    // Always add one child, even with no banner, so that later widgets keep their egui IDs and do not lose
+    // the focus.
     ui.vertical(|ui| {
         let warning =
             Frame::new().fill(PANEL.lerp_to_gamma(WARN, 0.14)).corner_radius(RADIUS).inner_margin(8);

@@ -55,8 +55,8 @@ pub trait SceneView: Send + Sync {
 }
 
 pub struct Hint {
-    /// The action, worded as in [`crate::apps::scene::controls::Control::does`], which finds its key or
-    /// gesture.
+    /// The action, worded as in [`crate::apps::scene::controls::Control::does`]. The page uses this text to
+    /// look up the action's key or gesture.
     pub does: &'static str,
     pub text: String,
 }

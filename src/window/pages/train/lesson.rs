@@ -22,7 +22,7 @@ const MAX_GAP_S: f64 = 0.2;
 pub enum LessonPhase {
     Recording,
     Paused,
-    /// Every take has been made, and some are flawed.
+    /// Every take has been recorded, and some have a problem.
     Flagged,
     Recorded,
     Calibrating,

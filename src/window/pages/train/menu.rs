@@ -122,8 +122,8 @@ fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
     }
 }
 
-/// Draws the field that adds a gesture of the user's own. If it is empty, the gesture gets a number, so that
-/// a gamepad can add one.
+/// Draws the field that adds a gesture of the user's own. If the field is empty, the gesture gets a numbered
+/// name, so that someone with only a gamepad can add one.
 fn add_own_gesture(ui: &mut Ui, choice: &mut LessonChoice) {
     let field = TextEdit::singleline(&mut choice.typed).hint_text("A gesture of your own");
     let field = ui.add(field.desired_width(220.0).margin(vec2(8.0, 6.0)));

@@ -22,7 +22,7 @@ use crate::window::ui::widgets::{
     GAP, Mark, card_at, columns, focused, meter, note, placeholder, primary, rows,
 };
 
-/// How long the picture takes to make its gesture.
+/// How long the pictured hand takes to move into the gesture.
 const MOVING_S: f64 = 0.3;
 
 pub(super) fn waiting(ui: &mut Ui, snapshot: &Snapshot) -> Option<TrainAction> {

@@ -162,7 +162,8 @@ impl TrainPage {
         self.saving.is_some()
     }
 
-    /// Returns a save's result, once, when it has finished. After a failure the lesson's takes are kept.
+    /// Returns a save's result after it finishes. Returns `None` before that, and on later calls. After a
+    /// failure the lesson's takes are kept.
     pub fn take_saved(&mut self) -> Option<Result<()>> {
         let saved = self.saving.as_mut()?.take_result()?;
         self.saving = None;
