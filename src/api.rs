@@ -9,6 +9,7 @@ mod command;
 mod error;
 mod event;
 mod event_queue;
+mod log;
 mod mapping;
 mod output;
 mod own_device;

@@ -7,4 +7,5 @@ pub mod discovery;
 pub mod doctor;
 pub mod output;
 pub mod source;
+pub mod thread;
 pub mod uinput;

@@ -30,7 +30,7 @@
 //! | Read a sensor yourself | [`SensorFormat`] and [`Builder::own_sensor`] |
 //! | Drive a device of your own | [`Output`] and [`Builder::own_output`] |
 //! | Control a Bevy game | The module `bevy_0_19`, behind the cargo feature of that name |
-//! | See what Sinew is doing | Any `tracing` subscriber. It runs on the bridge's thread, so it must not block |
+//! | See what Sinew is doing | Any global `tracing` subscriber. The bridge never waits for it |
 // Without the window, the code that only the window calls is unused. The full build still reports dead code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 

@@ -13,7 +13,7 @@ use super::mapping::{check_own_outputs, parse_text};
 use super::output::{Output, OutputResult};
 use super::own_device::OwnOutput;
 use super::sensor::SampleReceiver;
-use super::{event_queue, translate};
+use super::{event_queue, log, translate};
 use crate::bridge::BridgeConfig;
 use crate::devices::output::Link;
 use crate::devices::source::{Source, SourceSpec};
@@ -226,7 +226,8 @@ impl Builder {
         let (sender, events) = event_queue::channel();
         let on_event =
             move |event: crate::bridge::Event| sender.send(event.t, translate::events(&event.kind));
-        let thread = BridgeThread::start_without_updates(config, Box::new(open), sources, on_event);
+        let thread =
+            log::queued(|| BridgeThread::start_without_updates(config, Box::new(open), sources, on_event));
         Ok(Bridge::new(thread.map_err(|error| ErrorKind::Failed.wrap(error))?, events, own_names))
     }
 }

@@ -7,31 +7,17 @@ use std::backtrace::{Backtrace, BacktraceStatus};
 use std::io::{self, Write};
 use std::time::Duration;
 
-use tracing::Metadata;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::{Targets, filter_fn};
 use tracing_subscriber::prelude::*;
 
 use super::print::{self, LineQueue};
+use crate::runtime::{holds_no_text, without_key_name};
 
 /// A longer line is cut to this many bytes.
 const MAX_LINE_BYTES: usize = 4096;
 /// How long Sinew waits at exit for the last lines to be written.
 const FLUSH_TIME: Duration = Duration::from_secs(1);
-
-/// Libraries that log keys or typed text, each with its most detailed level, whatever `RUST_LOG` asks.
-const TEXT_LIBRARIES: &[(&str, LevelFilter)] = &[
-    ("enigo", LevelFilter::WARN),
-    ("x11rb", LevelFilter::WARN),
-    ("wayland", LevelFilter::WARN),
-    ("winit", LevelFilter::INFO),
-    ("bevy_winit", LevelFilter::INFO),
-    ("bevy_egui", LevelFilter::INFO),
-    ("egui", LevelFilter::INFO),
-];
-
-/// The few errors of `enigo` that name a key. The line is cut after these words.
-const BEFORE_KEY_NAME: [&str; 2] = ["unable to release", "unable to unmap keycode"];
 
 /// Keeps the log running. Dropping it waits briefly for the last lines.
 pub struct Log(LineQueue);
@@ -110,22 +96,14 @@ fn filter(verbosity: u8, rust_log: Option<&str>) -> (Targets, Option<String>) {
     }
 }
 
-fn holds_no_text(line: &Metadata) -> bool {
-    TEXT_LIBRARIES
-        .iter()
-        .all(|(library, max_level)| !line.target().starts_with(library) || line.level() <= max_level)
-}
-
 /// Passes the formatter's lines to the queue. The formatter writes each line in one call.
 struct LineWriter(LineQueue);
 
 impl Write for LineWriter {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
         let text = String::from_utf8_lossy(&line[..line.len().min(MAX_LINE_BYTES)]);
-        let key_name = BEFORE_KEY_NAME.iter().find_map(|words| Some(text.find(words)? + words.len()));
-        let text = &text[..key_name.unwrap_or(text.len())];
         // A newline in a device's reply must not start a line that looks like Sinew's.
-        self.0.push(text.trim_end().replace('\n', "\\n"));
+        self.0.push(without_key_name(&text).trim_end().replace('\n', "\\n"));
         Ok(line.len())
     }
 
@@ -185,6 +163,7 @@ mod tests {
         let log = log_of(|| {
             tracing::info!(reply = %"ok\n\u{1b}[2Jforged", "received");
             tracing::debug!(target: "enigo::linux", "text(text: secret)");
+            tracing::warn!(target: "enigo::linux", "fast text entry is not possible on X11");
             tracing::error!(target: "enigo::linux", "unable to release secret");
             tracing::info!("{}", "long ".repeat(MAX_LINE_BYTES));
         });

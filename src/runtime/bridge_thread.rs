@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow};
 use super::live::{BridgeUpdate, LiveBridge, Request, RequestSender};
 use crate::bridge::{BridgeConfig, Event, Opener};
 use crate::devices::source::Source;
+use crate::devices::thread::spawn;
 use crate::model::gesture::Name;
 
 /// How many updates may wait for the window: about half a minute's worth. Later ones are dropped.
@@ -67,7 +68,7 @@ impl BridgeThread {
             sources.into_iter().try_for_each(|(sensor, source)| live.add_source(sensor, source))?;
             live.run(on_event)
         };
-        let thread = std::thread::Builder::new().name("bridge".into()).spawn(run);
+        let thread = spawn("bridge", run);
         Ok(Self {
             requests,
             updates: None,

@@ -1,5 +1,7 @@
 //! Logs what passes into and out of a live bridge, leaving out keys and typed text.
 
+pub mod typed_text;
+
 use tracing::{debug, info, trace, warn};
 
 use crate::bridge::{Event, EventKind};

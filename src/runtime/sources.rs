@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 
 use crate::devices::source::{Cue, Feed, Source};
+use crate::devices::thread::spawn;
 use crate::model::gesture::Name;
 use crate::model::report::Report;
 
@@ -49,7 +50,7 @@ impl Sources {
             }
             drop(results.send(SourceMessage::Ended(result).into()));
         };
-        let thread = std::thread::Builder::new().name("source".into()).spawn(run);
+        let thread = spawn("source", run);
         self.0.push((feed, thread.context("cannot start a source's thread")?));
         Ok(())
     }

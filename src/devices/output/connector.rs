@@ -1,11 +1,12 @@
 //! Connects in the background, so that a slow connection never blocks an output's thread.
 
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use crate::devices::thread::spawn;
 use anyhow::Result;
-use tracing::{Span, info, warn};
+use tracing::{info, warn};
 
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 
@@ -37,11 +38,9 @@ impl<T: Send + 'static> Connector<T> {
     pub fn poll(&mut self, now: Instant) -> Option<T> {
         if self.attempt.is_none() && self.retry_at <= now {
             let connect = Arc::clone(&self.connect);
-            let span = Span::current();
             self.attempts = self.attempts.saturating_add(1);
             info!(attempt = self.attempts, "connecting");
-            self.attempt =
-                thread::Builder::new().name("connect".into()).spawn(move || span.in_scope(&*connect)).ok();
+            self.attempt = spawn("connect", move || connect()).ok();
         }
         let finished = self.attempt.take_if(|attempt| attempt.is_finished())?;
         self.retry_at = now + RETRY_AFTER;

@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -11,6 +10,7 @@ use tracing::{Span, error_span, info, trace, warn};
 
 use super::mailbox::Mailbox;
 use super::{Device, Simulated, open_device, worker};
+use crate::devices::thread::spawn;
 use crate::model::command::{Command, Notice, OutputConfig};
 use crate::model::status::OutputStatus;
 
@@ -88,7 +88,7 @@ impl Link {
             info!("closed");
             device_mailbox.finish();
         };
-        thread::Builder::new().name("output".into()).spawn(serve).context("cannot start a thread")?;
+        spawn("output", serve).context("cannot start a thread")?;
         let open_state = OpenState::Opening { outcome, limit: Instant::now() + OPEN_TIMEOUT };
         Ok(Self { mailbox, open_state: open_state.into(), span })
     }

@@ -8,7 +8,6 @@ mod session;
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -16,10 +15,11 @@ pub use environment::keep_ros1_on_loopback;
 use master::MasterView;
 use pings::Pings;
 use session::Session;
-use tracing::{Span, info, warn};
+use tracing::{info, warn};
 
 use super::Device;
 use super::ros::{Node, Robot, Topics, Twist};
+use crate::devices::thread::spawn;
 
 /// How long closing waits for the master to unregister the node.
 const UNREGISTER_TIMEOUT: Duration = Duration::from_secs(1);
@@ -27,14 +27,14 @@ const UNREGISTER_TIMEOUT: Duration = Duration::from_secs(1);
 pub fn open(topics: Topics) -> Result<Box<dyn Device>> {
     let uri = environment::master_uri()?;
     info!(master = uri, "joining ROS 1");
-    let (shared, span) = (Shared::default(), Span::current());
+    let shared = Shared::default();
     let client = master::MasterClient::new(&uri, topics.clone(), shared.clone())?;
     let ((close, closed), (leave, left)) = (channel(), channel());
     let keep_registered = move || {
-        span.in_scope(|| client.run(&closed));
+        client.run(&closed);
         leave.send(()).ok();
     };
-    thread::Builder::new().name("ros1".into()).spawn(keep_registered).context("cannot start a thread")?;
+    spawn("ros1", keep_registered).context("cannot start a thread")?;
     Ok(Box::new(Robot::new(Ros1 { uri, topics, shared, close, left }, Instant::now())))
 }
 

@@ -19,10 +19,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use state::SpheroState;
-use tracing::{Span, warn};
+use tracing::warn;
 
 use super::Device;
 use crate::devices::bluetooth::{BLUETOOTH_CLEANUP_TIMEOUT, DeviceKind, DeviceSelector, address_length};
+use crate::devices::thread::spawn;
 use crate::model::command::Command;
 use crate::model::status::{OutputStatus, Telemetry};
 
@@ -66,9 +67,8 @@ impl Sphero {
             "`{name}` is not a Sphero's name or address; `sinew devices` lists them, as in \"SB-1A2B\""
         );
         let (shared, selector) = (Arc::new(Shared::default()), DeviceSelector::new(&KIND, name));
-        let (radio_shared, span) = (Arc::clone(&shared), Span::current());
-        let radio = (thread::Builder::new().name("sphero".into()))
-            .spawn(move || span.in_scope(|| radio::keep_connected(selector, &radio_shared)))
+        let radio_shared = Arc::clone(&shared);
+        let radio = spawn("sphero", move || radio::keep_connected(selector, &radio_shared))
             .context("cannot start a thread")?;
         Ok(Self { shared, radio, opened: Instant::now(), status: None })
     }

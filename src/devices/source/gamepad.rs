@@ -11,6 +11,7 @@ use anyhow::{Result, anyhow};
 use gilrs::{Event, EventType, Gamepad, GamepadId, Gilrs};
 use tracing::{info, trace, warn};
 
+use crate::devices::thread::spawn;
 use crate::files::mapping::GamepadSettings;
 use crate::model::command::{Button, GamepadState};
 
@@ -49,7 +50,7 @@ impl GamepadReader {
                 }
             }
         };
-        thread::Builder::new().name("gamepad".into()).spawn(serve)?;
+        spawn("gamepad", serve)?;
         Ok(Self { configs })
     }
 

@@ -5,7 +5,6 @@ use std::convert::Infallible;
 use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::thread;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
@@ -15,6 +14,7 @@ use tracing::{info, trace, warn};
 use super::session::Session;
 use super::{Shared, State, messages};
 use crate::devices::output::ros::Topics;
+use crate::devices::thread::spawn;
 
 const POLLING_PERIOD: Duration = Duration::from_secs(1);
 const REPLY_TIMEOUT: Duration = Duration::from_secs(5);
@@ -75,7 +75,7 @@ impl MasterClient {
         call: impl FnOnce(&Master) -> Result<T, E> + Send + 'static,
     ) -> Option<T> {
         let (master, (reply, answer)) = (Arc::clone(&self.master), channel());
-        thread::Builder::new().spawn(move || reply.send(call(&master)).ok()).ok()?;
+        spawn("ros1 call", move || reply.send(call(&master)).ok()).ok()?;
         let answer = answer
             .recv_timeout(REPLY_TIMEOUT)
             .inspect_err(|error| info!(method, %error, "no reply from the master"))

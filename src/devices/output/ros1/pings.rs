@@ -8,9 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use tracing::{Span, debug, info, trace};
+use tracing::{debug, info, trace};
 
 use crate::devices::output::network;
+use crate::devices::thread::spawn;
 
 const PING_EVERY: Duration = Duration::from_secs(1);
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
@@ -33,13 +34,9 @@ impl Pings {
             if self.0.get(&name).is_none_or(|(known, _)| *known != uri) {
                 let answered_at = Arc::default();
                 let address = uri.trim_start_matches("http://").trim_end_matches('/').to_owned();
-                let (weak, span) = (Arc::downgrade(&answered_at), Span::current());
+                let weak = Arc::downgrade(&answered_at);
                 info!(node = name, uri, "pinging a subscriber");
-                drop(
-                    thread::Builder::new()
-                        .name("ros1 ping".into())
-                        .spawn(move || span.in_scope(|| keep_pinging(&address, &weak))),
-                );
+                drop(spawn("ros1 ping", move || keep_pinging(&address, &weak)));
                 self.0.insert(name, (uri, answered_at));
             }
         }
