@@ -60,13 +60,15 @@ impl BridgeThread {
         mut live: LiveBridge,
         sources: Vec<(Name, Box<dyn Source>)>,
         previous: Option<Self>,
-        on_event: impl FnMut(Event) + Send + 'static,
+        mut on_event: impl FnMut(Event) + Send + 'static,
     ) -> Result<Self> {
         let requests = live.requests();
         let run = move || {
             drop(previous);
             sources.into_iter().try_for_each(|(sensor, source)| live.add_source(sensor, source))?;
-            live.run(on_event)
+            // Lend `on_event`, so that after a panic it is dropped only once the outputs have closed. A program
+            // joins this thread when it sees that drop, and must not wait through a landing.
+            live.run(&mut on_event)
         };
         let thread = spawn("bridge", run);
         Ok(Self {
