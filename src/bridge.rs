@@ -237,7 +237,7 @@ impl Bridge {
 
     /// Stops waiting for outputs to come to rest, after [`Bridge::finish`].
     pub fn stop_waiting_for_outputs(&mut self) {
-        self.world.query::<&OutputLink>().iter(&self.world).for_each(|link| link.0.hurry());
+        self.world.query::<&OutputLink>().iter(&self.world).for_each(|link| link.0.stop_waiting());
     }
 
     /// Raises a halt, and runs the step that carries it out.

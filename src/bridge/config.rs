@@ -88,7 +88,7 @@ impl BridgeConfig {
     }
 
     /// Whether `other` would build the same recognizers, so that the running ones can be kept.
-    pub(super) fn recognizes_like(&self, other: &Self) -> bool {
+    pub(super) fn has_same_recognizers(&self, other: &Self) -> bool {
         let (a, b) = (&self.mapping, &other.mapping);
         (&a.recognizers, a.method, &a.wake) == (&b.recognizers, b.method, &b.wake)
             && Arc::ptr_eq(&self.profile, &other.profile)

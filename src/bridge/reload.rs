@@ -41,7 +41,7 @@ impl Bridge {
     /// Starts a fit for each sensor that the reload has none for. Running recognizers have adapted to the
     /// user, so nothing is fitted unless the new ones would differ.
     fn start_missing_fits(&mut self, Reload { config, fits }: &mut Reload) {
-        if self.config().recognizes_like(config) {
+        if self.config().has_same_recognizers(config) {
             return fits.clear();
         }
         for (entity, Sensor { name, signal, .. }) in self.sensors.iter(&self.world) {

@@ -31,7 +31,7 @@ mod spec;
 mod udp;
 
 use anyhow::Result;
-pub use feed::{Cue, Feed};
+pub use feed::{Feed, HapticCue};
 pub use serial::port::available as serial_ports;
 pub use spec::SourceSpec;
 

@@ -32,11 +32,11 @@ const MAX_COUNTER_EXAMPLES: usize = 64;
 #[serde(deny_unknown_fields)]
 pub struct Model {
     pub gesture: Name,
-    learned: Learned,
+    learned: TrainedMethod,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-enum Learned {
+enum TrainedMethod {
     Default(templates::Trained),
     Published(published::Trained),
 }
@@ -50,16 +50,16 @@ impl Model {
         );
         lesson.require(gesture, MIN_EXAMPLES)?;
         let learned = match method {
-            Method::Default => Learned::Default(training::train(lesson, gesture)?),
-            Method::Published => Learned::Published(published::train(lesson, gesture)?),
+            Method::Default => TrainedMethod::Default(training::train(lesson, gesture)?),
+            Method::Published => TrainedMethod::Published(published::train(lesson, gesture)?),
         };
         Ok(Self { gesture: gesture.into(), learned })
     }
 
     pub fn method(&self) -> Method {
         match self.learned {
-            Learned::Default(_) => Method::Default,
-            Learned::Published(_) => Method::Published,
+            TrainedMethod::Default(_) => Method::Default,
+            TrainedMethod::Published(_) => Method::Published,
         }
     }
 }
@@ -74,10 +74,10 @@ pub fn build(context: &Context, model: Option<&Model>, sensitivity: f32) -> Resu
     let (channels, sensitivity_offset) = (context.info.channels, 2.0 * sensitivity - 1.0);
     Ok(match model {
         None => Box::new(Detector::built_in(sensitivity_offset)?),
-        Some(Model { gesture, learned: Learned::Default(trained) }) => {
+        Some(Model { gesture, learned: TrainedMethod::Default(trained) }) => {
             Box::new(Detector::trained(gesture, trained, channels, sensitivity_offset)?)
         }
-        Some(Model { gesture, learned: Learned::Published(trained) }) => {
+        Some(Model { gesture, learned: TrainedMethod::Published(trained) }) => {
             Box::new(published::PublishedWake::new(gesture, trained, channels, sensitivity_offset)?)
         }
     })

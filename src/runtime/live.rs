@@ -10,7 +10,7 @@ use super::log;
 use super::sources::{DISCONNECT_TIMEOUT, SourceMessage, Sources};
 use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload, Snapshot};
 use crate::devices::source::gamepad::{GamepadReader, GamepadUpdate};
-use crate::devices::source::{Cue, Source};
+use crate::devices::source::{HapticCue, Source};
 use crate::files::mapping::Mapping;
 use crate::model::command::GamepadState;
 use crate::model::gesture::{CONTROLLER, Name};
@@ -88,7 +88,7 @@ pub struct LiveBridge {
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
     /// Whether the sensors' gestures must still be checked against those that the mapping needs.
-    must_announce: bool,
+    must_check_gestures: bool,
     /// The name of the mapping being loaded, and its reload, while its recognizers are fitted.
     reloading: Option<(String, Reload)>,
     updates: Option<SyncSender<BridgeUpdate>>,
@@ -106,7 +106,7 @@ impl LiveBridge {
             requests: RequestSender(sender),
             sources: Sources::default(),
             awaited: Vec::new(),
-            must_announce: true,
+            must_check_gestures: true,
             reloading: None,
             updates: None,
             gamepad: None,
@@ -219,8 +219,8 @@ impl LiveBridge {
             self.bridge.advance();
             for event in self.bridge.events() {
                 match event.kind {
-                    EventKind::Wake => self.sources.cue(Cue::Wake),
-                    EventKind::Sleep { .. } => self.sources.cue(Cue::Sleep),
+                    EventKind::Wake => self.sources.cue(HapticCue::Wake),
+                    EventKind::Sleep { .. } => self.sources.cue(HapticCue::Sleep),
                     _ => {}
                 }
                 on_event(event);
@@ -250,8 +250,8 @@ impl LiveBridge {
     /// Starts the recognizers that have been fitted, and finishes a reload that was waiting for them.
     fn take_fits(&mut self) -> Result<()> {
         self.bridge.take_fits()?;
-        if self.must_announce && self.awaited.is_empty() && !self.bridge.is_fitting() {
-            self.must_announce = false;
+        if self.must_check_gestures && self.awaited.is_empty() && !self.bridge.is_fitting() {
+            self.must_check_gestures = false;
             self.bridge.report_unavailable()?;
         }
         if let Some((name, reload)) = self.reloading.take_if(|(_, reload)| reload.is_ready()) {
@@ -263,7 +263,7 @@ impl LiveBridge {
     }
 
     fn replace(&mut self, config: BridgeConfig, open: Box<dyn Opener>) -> Result<()> {
-        (self.reloading, self.must_announce) = (None, true);
+        (self.reloading, self.must_check_gestures) = (None, true);
         self.bridge.replace(config, open)?;
         self.configure_gamepad();
         Ok(())

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 
-use crate::devices::source::{Cue, Feed, Source};
+use crate::devices::source::{Feed, HapticCue, Source};
 use crate::devices::thread::spawn;
 use crate::model::gesture::Name;
 use crate::model::report::Report;
@@ -56,7 +56,7 @@ impl Sources {
     }
 
     /// Asks each sensor that can vibrate to signal a wake or a sleep to its wearer.
-    pub fn cue(&self, cue: Cue) {
+    pub fn cue(&self, cue: HapticCue) {
         self.0.iter().for_each(|(feed, _)| feed.cue(cue));
     }
 

@@ -157,7 +157,7 @@ def write_check(folder: Path) -> None:
 
     src/recognize/plug_and_play/forearm/tests.rs must reproduce them.
     """
-    poses, orientation = (network.load(folder / f"plug-and-play.{name}.bin") for name in ("poses", "compass"))
+    poses, orientation = (network.load(folder / f"plug-and-play.{name}.bin") for name in ("poses", "orientation"))
     row, channel = np.ogrid[:600, :RING]
     noise = (row * row * 31 + row * channel * 17 + channel * 7) % 101 / 25 - 2
     levels = windows(corpus.power(noise * np.where(row < 540, 1, 5 + 4 * channel), 200))[-1:]
@@ -191,7 +191,7 @@ def train(found: list[Examples], out: Path, steps: int = 20000) -> None:
 
     orientation_layers = network.train([INPUTS, 128, 64, len(ORIENTATIONS)], orientation, steps // 3)
     network.save(pose_layers, out / "plug-and-play.poses.bin")
-    network.save(orientation_layers, out / "plug-and-play.compass.bin")
+    network.save(orientation_layers, out / "plug-and-play.orientation.bin")
     write_check(out)
 
 

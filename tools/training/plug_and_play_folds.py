@@ -97,7 +97,7 @@ def fold_of(person: Path, folds: int) -> int:
 
 
 def train_missing(corpus: Path, folders: list[Path]) -> None:
-    missing = [n for n, folder in enumerate(folders) if not (folder / "plug-and-play.compass.bin").exists()]
+    missing = [n for n, folder in enumerate(folders) if not (folder / "plug-and-play.orientation.bin").exists()]
     if missing:
         import plug_and_play  # only training needs JAX
 

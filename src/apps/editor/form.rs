@@ -76,7 +76,7 @@ fn outputs(file: &Mapping) -> impl Iterator<Item = (Option<&str>, Option<Family>
 }
 
 fn first_action(family: Option<Family>) -> String {
-    actions::suiting(family).next().map(|kind| actions::write(kind, family, None)).unwrap_or_default()
+    actions::actions_for(family).next().map(|kind| actions::write(kind, family, None)).unwrap_or_default()
 }
 
 /// Returns the text of a new binding, on an unbound gesture if there is one. It never moves a vehicle.
@@ -119,7 +119,7 @@ pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Vec<(
         ("When", string_list("on", &binding.on, gestures.iter().map(String::as_str))),
         ("Held for", number("held_s", held_s, [0.1, 0.0, 3600.0], " s", "no wait")),
         ("Send to", Control::List(to.unwrap_or(SINEW).into(), outputs(file).map(to_output).collect())),
-        ("Do", Control::List(kind.label().into(), actions::suiting(family).map(to_kind).collect())),
+        ("Do", Control::List(kind.label().into(), actions::actions_for(family).map(to_kind).collect())),
     ];
     controls.extend(actions::argument_controls(file, binding, family.unwrap_or(Family::Keyboard)));
     controls
@@ -172,7 +172,7 @@ mod tests {
         draft.set_plain_text(&format!("(version: 1, wake: (), outputs: {outputs}, bindings: [])"));
         let (file, mut expected) = (draft.parse_syntax().unwrap(), Vec::new());
         for (name, family) in super::outputs(&file) {
-            for kind in actions::suiting(family) {
+            for kind in actions::actions_for(family) {
                 let action = actions::write(kind, family, None);
                 draft.add(&format!("(on: \"fist\", to: {name:?}, action: {action})")).unwrap();
                 expected.push(kind);
@@ -185,7 +185,10 @@ mod tests {
 
     #[test]
     fn a_new_binding_stops_a_vehicle_rather_than_moving_it() {
-        assert_eq!([Family::Drone, Family::Rover].map(|family| first_action(Some(family))), ["Stop"; 2]);
+        assert_eq!(
+            [Family::Drone, Family::GroundRobot].map(|family| first_action(Some(family))),
+            ["Stop"; 2]
+        );
     }
 
     #[test]

@@ -45,7 +45,7 @@ impl Controls {
         sensors.iter().find_map(|&sensor| {
             let other = sensors.iter().find(|other| **other != sensor && !Placement::of(other).upper_arm);
             let mode = match records.mode {
-                StrumMode::TwoBands if other.is_none() => StrumMode::Automatic,
+                StrumMode::OtherArm if other.is_none() => StrumMode::Automatic,
                 mode => mode,
             };
             let sensor_profile = profile.sensor(sensor)?;
@@ -68,7 +68,7 @@ impl Controls {
                 kind,
                 kinds,
                 fret_sensor: sensor.clone(),
-                strum_sensor: other.filter(|_| mode == StrumMode::TwoBands).map(|other| (*other).clone()),
+                strum_sensor: other.filter(|_| mode == StrumMode::OtherArm).map(|other| (*other).clone()),
                 held: Vec::new(),
                 flicked_at: f64::MIN,
             })

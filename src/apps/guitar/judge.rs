@@ -38,9 +38,9 @@ pub enum Verdict {
         note: usize,
     },
     /// A strum that hit nothing.
-    Overstrum,
+    StrayStrum,
     /// The player released a sustained note early.
-    Dropped,
+    ReleasedEarly,
 }
 
 /// The counts and points of one play of a song.
@@ -131,7 +131,7 @@ impl Judge {
                 self.fret = fret;
                 let released = self.sustain.take_if(|sustain| !self.notes[sustain.note].accepts(fret));
                 if released.is_some_and(|sustain| self.now < self.notes[sustain.note].end() - GRACE_S) {
-                    self.verdicts.push(Verdict::Dropped);
+                    self.verdicts.push(Verdict::ReleasedEarly);
                 }
             }
         }
@@ -181,7 +181,7 @@ impl Judge {
         let [from, to] = [t - WINDOW_S, t + WINDOW_S].map(|t| self.notes.partition_point(|note| note.t < t));
         if to > 0 && from < self.notes.len() && !self.notes[from..to].iter().any(|note| note.in_run) {
             (self.stats.streak, self.stats.overstrums) = (0, self.stats.overstrums + 1);
-            self.verdicts.push(Verdict::Overstrum);
+            self.verdicts.push(Verdict::StrayStrum);
         }
     }
 

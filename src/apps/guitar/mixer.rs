@@ -70,10 +70,10 @@ impl Mixer {
                 };
                 self.pending_lead.extend(&self.song.lead[index(note)..index(note + 1)]);
             }
-            Verdict::Overstrum => {
+            Verdict::StrayStrum => {
                 OVERSTRUM_SOUNDS.into_iter().for_each(|sound| self.start_voice(sound, 0.03))
             }
-            Verdict::Miss { .. } | Verdict::Dropped => self.damp_lead(),
+            Verdict::Miss { .. } | Verdict::ReleasedEarly => self.damp_lead(),
         }
     }
 

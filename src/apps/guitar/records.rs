@@ -23,7 +23,8 @@ pub const FINGERS: [&str; FRETS] = ["index", "middle", "ring"];
 pub enum StrumMode {
     /// With a `strum` gesture on a second armband.
     #[default]
-    TwoBands,
+    #[serde(rename = "TwoBands")]
+    OtherArm,
     /// With a flick of the hand that frets.
     Flick,
     /// With a key.
@@ -34,7 +35,7 @@ pub enum StrumMode {
 
 impl StrumMode {
     pub(super) fn needs_primitives(self) -> bool {
-        matches!(self, Self::TwoBands | Self::Flick)
+        matches!(self, Self::OtherArm | Self::Flick)
     }
 }
 
@@ -111,7 +112,7 @@ impl Records {
     /// the recognizer's own delay.
     pub fn delay_ms(&self, mode: StrumMode) -> i32 {
         self.delays_ms.get(&mode).copied().unwrap_or(match mode {
-            StrumMode::TwoBands => 50,
+            StrumMode::OtherArm => 50,
             StrumMode::Flick => 200,
             StrumMode::Key | StrumMode::Automatic => 0,
         })

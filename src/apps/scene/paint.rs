@@ -28,7 +28,7 @@ pub struct Paint {
 pub struct Brush {
     pub finger: Finger,
     pub colour: Colour,
-    pub pinch: Option<Grab>,
+    pub pinch: Option<PinchAction>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +42,7 @@ pub enum Colour {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Grab {
+pub enum PinchAction {
     Cut,
     Copy,
 }
@@ -57,7 +57,7 @@ pub struct Picture {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Goal {
     Stroke(Colour, Touch),
-    Paste(String, Grab),
+    Paste(String, PinchAction),
     Undo,
 }
 
@@ -82,7 +82,7 @@ impl Paint {
     pub fn finger_for(&self, goal: &Goal) -> Option<Finger> {
         let serves = |brush: &&Brush| match goal {
             Goal::Stroke(colour, _) => brush.colour == *colour,
-            Goal::Paste(_, grab) => brush.pinch == Some(*grab),
+            Goal::Paste(_, pinch) => brush.pinch == Some(*pinch),
             Goal::Undo => false,
         };
         self.brushes.iter().find(serves).map(|brush| brush.finger)

@@ -65,7 +65,7 @@ pub struct Race {
     pub bumps: u32,
     started: bool,
     /// The seconds left until a touch counts as a new bump.
-    touching_s: f32,
+    bump_cooldown_s: f32,
 }
 
 impl Race {
@@ -78,7 +78,7 @@ impl Race {
     }
 
     pub fn is_touching(&self) -> bool {
-        self.touching_s > 0.0
+        self.bump_cooldown_s > 0.0
     }
 
     pub(super) fn step(&mut self, seconds: f32, is_moving: bool, touched: bool, reached: bool) {
@@ -88,6 +88,6 @@ impl Race {
             self.bumps += u32::from(touched && !self.is_touching());
             self.reached += usize::from(reached);
         }
-        self.touching_s = if touched { BUMP_GAP_S } else { self.touching_s - seconds };
+        self.bump_cooldown_s = if touched { BUMP_GAP_S } else { self.bump_cooldown_s - seconds };
     }
 }

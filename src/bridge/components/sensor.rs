@@ -43,7 +43,7 @@ pub struct Sensor {
     /// The fitting of the sensor's recognizers, while that is in progress. Samples are queued until it ends.
     pub fit: Option<Fit>,
     /// The signal time at which the sensor's first tick would have been, had there been no gap.
-    pub began: f64,
+    pub time_origin: f64,
     /// Since when the sensor has been live and free of noise, on the timers' clock. `None` while it is not.
     pub working_since: Option<f64>,
     /// When the sensor's failure puts Sinew to sleep, on the timers' clock.
@@ -80,7 +80,7 @@ impl Sensor {
             must_relax: false,
             halted_at: 0.0,
             fit: None,
-            began: 0.0,
+            time_origin: 0.0,
             working_since: None,
             sleep_at: None,
             received_at: 0.0,
@@ -97,7 +97,7 @@ impl Sensor {
             *self = Self { sleep_at: self.sleep_at, ..Self::new(self.name.clone(), signal) };
         } else {
             (self.fault_detector, self.signal) = (FaultDetector::new(signal.info().channels), signal);
-            (self.attitude, self.began) = (Attitude::default(), now);
+            (self.attitude, self.time_origin) = (Attitude::default(), now);
         }
         self.await_relaxed_hand();
     }
@@ -112,7 +112,7 @@ impl Sensor {
     pub fn receive(&mut self, batch: Batch, clock: &Clock, now: f64) {
         if self.presence != Presence::Live {
             (self.presence, self.received_at) = (Presence::Live, clock.wall);
-            self.began = now - self.signal.tick_count() as f64 / TICK_HZ;
+            self.time_origin = now - self.signal.tick_count() as f64 / TICK_HZ;
             self.record_recovery(clock);
         }
         self.lag.start(clock.wall);

@@ -50,12 +50,12 @@ fn notify(
     for (output, OutputLink(link), mut notified) in &mut outputs {
         let (family, awake) = (output.config.family(), !gate.is_asleep());
         let send = |notice| link.send(Command::Notice(notice));
-        if family == Family::Rover && notified.0.replace(awake) != Some(awake) {
+        if family == Family::GroundRobot && notified.0.replace(awake) != Some(awake) {
             send(Notice::Awake(awake));
         }
         for event in &log.published {
             match (family, &event.kind) {
-                (Family::Rover, EventKind::Gesture { gesture, phase: Phase::Start, .. }) => {
+                (Family::GroundRobot, EventKind::Gesture { gesture, phase: Phase::Start, .. }) => {
                     send(Notice::Gesture(gesture.clone()));
                 }
                 (Family::Listener, _) => {

@@ -69,7 +69,7 @@ fn watch_for_silence(
 
 /// Picks the sensor whose queued tick is the earliest.
 pub fn pick_tick(sensors: Query<(Entity, &Sensor)>, mut step: ResMut<StepState>) {
-    let due = |sensor: &Sensor| sensor.began + sensor.signal.tick_count() as f64 / TICK_HZ;
+    let due = |sensor: &Sensor| sensor.time_origin + sensor.signal.tick_count() as f64 / TICK_HZ;
     let ready = sensors.iter().filter(|(_, sensor)| sensor.has_tick());
     // Handle no tick in a step that halts, or a gesture that starts in that tick would be lost.
     let next = ready.min_by(|(_, a), (_, b)| due(a).total_cmp(&due(b))).filter(|_| step.halt.is_none());

@@ -90,8 +90,8 @@ impl Mapper {
                     stale_layer.take_if(|_| !is_stale && !stops);
                     let layer = stale_layer.as_ref().or(actions.layer.as_ref());
                     let held_for = resumed.iter().find(|(held, _)| held == gesture).map_or(0.0, |(_, s)| *s);
-                    let is_layer_unsure = stale_layer.is_some();
-                    let active = ActiveBindings { bindings, layer, is_layer_unsure, only_stops: stops };
+                    let is_stale_layer = stale_layer.is_some();
+                    let active = ActiveBindings { bindings, layer, is_stale_layer, only_stops: stops };
                     triggers.start(gesture, is_stale, held_for, active, now);
                     triggers.tick(now, &mut fired);
                 }

@@ -162,8 +162,8 @@ impl Link {
     }
 
     /// Cuts short the wait for a closing device to settle.
-    pub fn hurry(&self) {
-        self.mailbox.hurry();
+    pub fn stop_waiting(&self) {
+        self.mailbox.stop_waiting();
         info!(parent: &self.span, "asked to close at once");
     }
 

@@ -171,7 +171,7 @@ impl Mailbox {
     }
 
     /// Cuts the wait for a closing device short.
-    pub fn hurry(&self) {
+    pub fn stop_waiting(&self) {
         let (mut state, soon) = (self.state(), (self.clock)() + THREAD_EXIT_TIME);
         (state.is_hurried, state.close_by) =
             (true, Some(state.close_by.map_or(soon, |limit| limit.min(soon))));

@@ -9,7 +9,7 @@ use crate::model::report::Report;
 
 /// A change of state that a sensor with a vibration motor signals to its wearer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cue {
+pub enum HapticCue {
     Wake,
     Sleep,
 }
@@ -24,7 +24,7 @@ pub struct Feed {
     sensor: Name,
     deliver: Arc<Deliver>,
     stopped: Arc<AtomicBool>,
-    cue: Arc<Mutex<Option<Cue>>>,
+    cue: Arc<Mutex<Option<HapticCue>>>,
 }
 
 impl Feed {
@@ -52,12 +52,12 @@ impl Feed {
     }
 
     /// Stores a cue for the source, replacing any cue that the source has not taken yet.
-    pub fn cue(&self, cue: Cue) {
+    pub fn cue(&self, cue: HapticCue) {
         *self.cue.lock().unwrap_or_else(PoisonError::into_inner) = Some(cue);
     }
 
     /// Removes and returns the waiting cue. A source whose sensor cannot vibrate need not call this.
-    pub fn take_cue(&self) -> Option<Cue> {
+    pub fn take_cue(&self) -> Option<HapticCue> {
         self.cue.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 

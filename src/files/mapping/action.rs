@@ -188,12 +188,12 @@ fn check_fit(ron_file: &RonFile, written: &syntax::Binding, family: Option<Famil
 
 /// Lists families of output for an error message, as in "a Keyboard, a Gamepad or a vehicle".
 fn describe_families(families: &[Family]) -> String {
-    let has_every_vehicle = families.contains(&Family::Drone) && families.contains(&Family::Rover);
+    let has_every_vehicle = families.contains(&Family::Drone) && families.contains(&Family::GroundRobot);
     let names = families.iter().filter_map(|family| match family {
         Family::Keyboard => Some("a Keyboard"),
         Family::Gamepad => Some("a Gamepad"),
         Family::Drone => Some(if has_every_vehicle { "a vehicle" } else { "a drone" }),
-        Family::Rover => (!has_every_vehicle).then_some("a ground vehicle"),
+        Family::GroundRobot => (!has_every_vehicle).then_some("a ground vehicle"),
         Family::Listener => Some("a Udp output"),
     });
     match &names.collect::<Vec<_>>()[..] {

@@ -92,7 +92,7 @@ actions! {
     Toggle(Keys) => "Toggle", [Keyboard, Gamepad];
     Repeat(Keys) => "Keep tapping", [Keyboard, Gamepad];
     Type(Text) => "Type", [Keyboard];
-    Stop => "Stop", [Drone, Rover];
+    Stop => "Stop", [Drone, GroundRobot];
     Move {
         #[serde(default)]
         forward: f32,
@@ -103,7 +103,7 @@ actions! {
         #[serde(default)]
         turn: f32,
         seconds: Option<f64>,
-    } => "Move", [Drone, Rover];
+    } => "Move", [Drone, GroundRobot];
     Analog {
         from: Input,
         drives: LocatedString,
@@ -115,10 +115,10 @@ actions! {
         smooth_s: Option<f32>,
         #[serde(default)]
         toggle: bool,
-    } => "Steer", [Keyboard, Gamepad, Drone, Rover];
+    } => "Steer", [Keyboard, Gamepad, Drone, GroundRobot];
     TakeOff => "Take off", [Drone];
     Land => "Land", [Drone];
-    Aim => "Take this way as forward", [Drone, Rover];
+    Aim => "Take this way as forward", [Drone, GroundRobot];
     CutMotors => "Cut the motors, even in flight", [Drone];
     Layer(LayerName) => "Go to layer", [];
     HoldLayer(LayerName) => "Hold layer", [];

@@ -101,7 +101,7 @@ impl AnalogOutput {
                     button.axis_direction().map(|(pushed, sign)| (button.name(), axis(pushed, sign, 1.0)))
                 })
                 .collect(),
-            Family::Drone | Family::Rover => vec![
+            Family::Drone | Family::GroundRobot => vec![
                 ("Forward", velocity([speed, 0.0, 0.0, 0.0])),
                 ("Back", velocity([-speed, 0.0, 0.0, 0.0])),
                 ("Left", velocity([0.0, speed, 0.0, 0.0])),

@@ -89,14 +89,14 @@ pub enum Family {
     Gamepad,
     Drone,
     /// A vehicle that does not take off or land.
-    Rover,
+    GroundRobot,
     /// An output that takes only notices, and no other commands.
     Listener,
 }
 
 impl Family {
     pub fn is_vehicle(self) -> bool {
-        matches!(self, Self::Drone | Self::Rover)
+        matches!(self, Self::Drone | Self::GroundRobot)
     }
 }
 
@@ -128,7 +128,7 @@ impl OutputConfig {
             Self::Gamepad => Family::Gamepad,
             Self::Udp { .. } => Family::Listener,
             Self::Tello { .. } | Self::Bebop { .. } | Self::Mavlink { .. } => Family::Drone,
-            Self::Sphero { .. } | Self::Ros1 { .. } | Self::Ros2 { .. } => Family::Rover,
+            Self::Sphero { .. } | Self::Ros1 { .. } | Self::Ros2 { .. } => Family::GroundRobot,
         }
     }
 }

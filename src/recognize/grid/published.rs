@@ -75,7 +75,7 @@ impl SegmentClassifier {
             usual.push(level);
             let mut rows: Vec<_> =
                 training_set.with_label(label).map(|example| example.frames.concat()).collect();
-            rows.iter_mut().for_each(|row| normalise(row, &baseline));
+            rows.iter_mut().for_each(|row| normalize(row, &baseline));
             classes.push(rows);
         }
         let mut bayes = NaiveBayes::fit(&classes, MIN_KERNEL_WIDTH);
@@ -105,7 +105,7 @@ impl Classifier for SegmentClassifier {
         self.maps.push(map);
         self.length += 1;
         partition(self.maps.newest(self.length), &mut self.row);
-        normalise(&mut self.row, &self.baseline);
+        normalize(&mut self.row, &self.baseline);
         self.bayes.score(&self.row, scores);
         Some(Decision::Scored { margin: 0.0 })
     }
@@ -187,7 +187,7 @@ fn partition(maps: &[f32], out: &mut [f32]) {
 }
 
 /// Subtracts the baseline, and scales the row to a mean absolute value of 1.
-fn normalise(row: &mut [f32], baseline: &[f32]) {
+fn normalize(row: &mut [f32], baseline: &[f32]) {
     row.iter_mut().zip(baseline.iter().cycle()).for_each(|(value, rest)| *value -= rest);
     let size = row.iter().map(|value| value.abs()).sum::<f32>() / row.len() as f32;
     row.iter_mut().for_each(|value| *value /= size.max(f32::MIN_POSITIVE));

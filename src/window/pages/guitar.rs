@@ -67,7 +67,7 @@ fn enter(
         if launch.autoplay {
             prefs.settings.sources = Some(Vec::new());
             (page.autoplay_pending, page.records.mode, page.records.frets) =
-                (true, StrumMode::TwoBands, FINGERS.map(Name::from));
+                (true, StrumMode::OtherArm, FINGERS.map(Name::from));
         }
     }
     page.song_list.scan();

@@ -18,7 +18,7 @@ pub enum OutputKind {
     /// A `Udp` output, which receives the keyboard's events.
     Listener,
     Gamepad,
-    Rover,
+    GroundRobot,
     Drone,
 }
 
@@ -40,8 +40,8 @@ pub fn with_networked_outputs(test: impl FnOnce(&[TestOutput], Option<&Desktop>)
                 TestOutput("bebop", OutputKind::Drone, &bebop.output, &|| bebop.peer.log.clone()),
                 TestOutput("px4", OutputKind::Drone, &px4.output, &|| px4.peer.log.clone()),
                 TestOutput("copter", OutputKind::Drone, &copter.output, &|| copter.peer.log.clone()),
-                TestOutput("ros1", OutputKind::Rover, ros1.output, &|| ros1.log.clone()),
-                TestOutput("ros2", OutputKind::Rover, ros2.output, &|| ros2.log.clone()),
+                TestOutput("ros1", OutputKind::GroundRobot, ros1.output, &|| ros1.log.clone()),
+                TestOutput("ros2", OutputKind::GroundRobot, ros2.output, &|| ros2.log.clone()),
             ],
             Some(&desktop),
         );
@@ -60,7 +60,7 @@ pub fn with_kernel_outputs(test: impl FnOnce(&[TestOutput], Option<&Desktop>)) {
                     kernel_input("Sinew keyboard and mouse")
                 }),
                 TestOutput("pad", OutputKind::Gamepad, "Gamepad", &gamepad_input),
-                TestOutput("sphero", OutputKind::Rover, "Sphero()", &|| spheros.peer.log.clone()),
+                TestOutput("sphero", OutputKind::GroundRobot, "Sphero()", &|| spheros.peer.log.clone()),
             ],
             None,
         );
@@ -117,7 +117,7 @@ impl<'a> AllOutputs<'a> {
         let active = |kind| match kind {
             OutputKind::Keys | OutputKind::Listener => "2 down",
             OutputKind::Gamepad => "South LeftStickY+1.0",
-            OutputKind::Rover | OutputKind::Drone => velocity,
+            OutputKind::GroundRobot | OutputKind::Drone => velocity,
         };
         let attempt = || {
             // Put Sinew to sleep first, to release whatever the last attempt started.
@@ -164,7 +164,7 @@ impl<'a> AllOutputs<'a> {
 fn state(kind: OutputKind, log: &Log) -> String {
     let mut entries = log.entries().into_iter();
     let busy = match kind {
-        OutputKind::Rover | OutputKind::Drone => entries.rfind(|entry| entry.starts_with("velocity")),
+        OutputKind::GroundRobot | OutputKind::Drone => entries.rfind(|entry| entry.starts_with("velocity")),
         _ if log.count("unplugged") > 0 => None,
         OutputKind::Gamepad => entries.next_back().filter(|active_controls| active_controls != "nothing"),
         OutputKind::Keys | OutputKind::Listener => {
@@ -184,7 +184,7 @@ fn mapping(outputs: &[TestOutput], velocity: &str) -> String {
             OutputKind::Keys => &[r#"Toggle("Space+MouseLeft")"#],
             OutputKind::Listener => &[],
             OutputKind::Gamepad => &[r#"Toggle("A+LeftStickUp")"#],
-            OutputKind::Rover => &[&moves],
+            OutputKind::GroundRobot => &[&moves],
             OutputKind::Drone => &["TakeOff", &moves],
         };
         for action in actions {

@@ -19,7 +19,7 @@ const INPUTS: [(Input, &str); 7] = [
 ];
 
 /// Returns the actions that an output of this family can carry out. `None` stands for Sinew itself.
-pub fn suiting(family: Option<Family>) -> impl Iterator<Item = ActionKind> {
+pub fn actions_for(family: Option<Family>) -> impl Iterator<Item = ActionKind> {
     ActionKind::ALL.iter().copied().filter(move |kind| kind.suits(family))
 }
 

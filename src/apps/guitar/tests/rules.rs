@@ -70,7 +70,7 @@ fn a_sustain_scores_for_as_long_as_it_is_held() {
     for (released, score) in [(0.5, 150), (3.0, 300)] {
         let judge = judged(&notes, false, &[pinch(-1.0, 1), strum(0.0), (released, Input::Fret(None))]);
         assert_eq!(
-            (judge.stats.score(), judge.verdicts.contains(&Verdict::Dropped)),
+            (judge.stats.score(), judge.verdicts.contains(&Verdict::ReleasedEarly)),
             (score, released < 2.0)
         );
     }

@@ -23,7 +23,7 @@ pub struct Stroke {
 
 /// A picture on the sheet.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pasted {
+pub struct PlacedPicture {
     /// An index into the scene's pictures.
     pub picture: usize,
     pub at: Point,
@@ -37,14 +37,14 @@ enum Change {
 
 pub struct Sheet {
     pub strokes: Vec<Stroke>,
-    pub pasted: Vec<Pasted>,
+    pub pasted: Vec<PlacedPicture>,
     changes: Vec<Change>,
 }
 
 impl Sheet {
     pub fn new(pictures: &[Picture]) -> Self {
         let at = |n: usize| [SHELF_WIDTH / 2.0, (n as f32 + 0.5) / pictures.len() as f32];
-        let pasted = (0..pictures.len()).map(|picture| Pasted { picture, at: at(picture) }).collect();
+        let pasted = (0..pictures.len()).map(|picture| PlacedPicture { picture, at: at(picture) }).collect();
         Self { strokes: Vec::new(), pasted, changes: Vec::new() }
     }
 
@@ -64,7 +64,7 @@ impl Sheet {
     }
 
     pub fn copy(&mut self, which: usize, at: Point) {
-        self.pasted.push(Pasted { at, ..self.pasted[which] });
+        self.pasted.push(PlacedPicture { at, ..self.pasted[which] });
         self.changes.push(Change::Copy);
     }
 

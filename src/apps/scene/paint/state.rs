@@ -4,7 +4,7 @@
 //! harder as a throw, and a dab as a flick. The current activity decides which of those count.
 
 use super::sheet::{self, BRUSH_RADIUS, PICTURE_RADIUS, Point, SHELF_WIDTH, Sheet, Stroke, WIDTH};
-use super::{Goal, Grab, Paint, Touch};
+use super::{Goal, Paint, PinchAction, Touch};
 use crate::apps::scene::hands::{HandGesture, Hands};
 use crate::bridge::{Event, Snapshot};
 use crate::model::gesture::Phase;
@@ -31,7 +31,7 @@ pub enum Activity {
     /// Carrying the picture at index `which` in [`Sheet::pasted`]. The picture moves only when it is thrown.
     Carrying {
         which: usize,
-        grab: Grab,
+        pinch: PinchAction,
         released_at: Option<f64>,
     },
 }
@@ -165,11 +165,11 @@ impl PaintState {
         let main_flick_counts = !self.hands.has_two_armbands() && event.t - self.busy_at > FLICK_COOLDOWN_S;
         match (gesture, self.activity) {
             (HandGesture::Main("pinch", Phase::Start), Activity::Idle) => self.pick_up(),
-            (HandGesture::Main("pinch", Phase::End), Activity::Carrying { which, grab, .. }) => {
-                self.activity = Activity::Carrying { which, grab, released_at: Some(event.t) };
+            (HandGesture::Main("pinch", Phase::End), Activity::Carrying { which, pinch, .. }) => {
+                self.activity = Activity::Carrying { which, pinch, released_at: Some(event.t) };
             }
-            (HandGesture::Main("throw", Phase::Start), Activity::Carrying { which, grab, .. }) => {
-                self.paste(which, grab)
+            (HandGesture::Main("throw", Phase::Start), Activity::Carrying { which, pinch, .. }) => {
+                self.paste(which, pinch)
             }
             (HandGesture::Main("flick", Phase::Start), Activity::Idle) if main_flick_counts => self.undo(),
             (HandGesture::Other("flick", Phase::Start), Activity::Idle) => self.undo(),
@@ -178,21 +178,21 @@ impl PaintState {
     }
 
     fn pick_up(&mut self) {
-        let grab = self.hands.finger().and_then(|finger| self.paint.brushes.get(finger)?.pinch);
-        if let Some((which, grab)) = self.sheet.picture_at(self.cursor).zip(grab) {
-            self.activity = Activity::Carrying { which, grab, released_at: None };
+        let pinch = self.hands.finger().and_then(|finger| self.paint.brushes.get(finger)?.pinch);
+        if let Some((which, pinch)) = self.sheet.picture_at(self.cursor).zip(pinch) {
+            self.activity = Activity::Carrying { which, pinch, released_at: None };
         }
     }
 
-    fn paste(&mut self, which: usize, grab: Grab) {
+    fn paste(&mut self, which: usize, pinch: PinchAction) {
         let at = self.clamp_to_paper(PICTURE_RADIUS);
-        match grab {
-            Grab::Copy if self.sheet.is_full() => return self.stop_carrying(Feedback::Full),
-            Grab::Copy => self.sheet.copy(which, at),
-            Grab::Cut => self.sheet.move_picture(which, at),
+        match pinch {
+            PinchAction::Copy if self.sheet.is_full() => return self.stop_carrying(Feedback::Full),
+            PinchAction::Copy => self.sheet.copy(which, at),
+            PinchAction::Cut => self.sheet.move_picture(which, at),
         }
         let name = self.paint.pictures[self.sheet.pasted[which].picture].name.clone();
-        self.complete_goal(&Goal::Paste(name, grab));
+        self.complete_goal(&Goal::Paste(name, pinch));
         self.stop_carrying(Feedback::Pasted);
     }
 

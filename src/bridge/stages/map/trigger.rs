@@ -27,7 +27,7 @@ pub struct ActiveBindings<'a> {
     pub layer: Option<&'a Name>,
     /// Whether `layer` is the layer for stale gestures. The user may then believe that the base layer is
     /// active, so the base layer's `Land` bindings are not hidden.
-    pub is_layer_unsure: bool,
+    pub is_stale_layer: bool,
     /// Only `Stop` bindings apply. Every one that matches fires, even if another is more specific.
     pub only_stops: bool,
 }
@@ -40,7 +40,7 @@ impl ActiveBindings<'_> {
         let hidden = move |base: &Binding| {
             self.bindings.iter().any(|b| in_layer(b) && b.trigger.on == base.trigger.on)
         };
-        let is_kept = |b: &Binding| b.action.stops() || (self.is_layer_unsure && b.action.lands());
+        let is_kept = |b: &Binding| b.action.stops() || (self.is_stale_layer && b.action.lands());
         let shows = move |b: &Binding| in_layer(b) || (b.layer.is_none() && (is_kept(b) || !hidden(b)));
         self.bindings
             .iter()

@@ -54,8 +54,8 @@ impl Operation {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Design {
-    First,
+enum ModelFamily {
+    V1,
     Mini,
     Bolt,
     Rvr,
@@ -64,7 +64,7 @@ enum Design {
 pub struct Model {
     pub name: &'static str,
     prefix: &'static str,
-    design: Design,
+    family: ModelFamily,
     pub api: Api,
     /// The shortest time between commands.
     pub pause: Duration,
@@ -73,12 +73,12 @@ pub struct Model {
 }
 
 pub const MODELS: [Model; 6] = [
-    Model::new("Sphero SPRK+", "SK-", Design::First, 60, 2.0),
-    Model::new("Sphero BB-8", "BB-", Design::First, 60, 2.0),
-    Model::new("Sphero Ollie", "2B-", Design::First, 60, 6.0),
-    Model::new("Sphero Mini", "SM-", Design::Mini, 120, 1.0),
-    Model::new("Sphero BOLT", "SB-", Design::Bolt, 75, 2.0),
-    Model::new("Sphero RVR", "RV-", Design::Rvr, 75, 2.0),
+    Model::new("Sphero SPRK+", "SK-", ModelFamily::V1, 60, 2.0),
+    Model::new("Sphero BB-8", "BB-", ModelFamily::V1, 60, 2.0),
+    Model::new("Sphero Ollie", "2B-", ModelFamily::V1, 60, 6.0),
+    Model::new("Sphero Mini", "SM-", ModelFamily::Mini, 120, 1.0),
+    Model::new("Sphero BOLT", "SB-", ModelFamily::Bolt, 75, 2.0),
+    Model::new("Sphero RVR", "RV-", ModelFamily::Rvr, 75, 2.0),
 ];
 
 pub const PREFIXES: [&str; MODELS.len()] = {
@@ -91,9 +91,15 @@ pub const PREFIXES: [&str; MODELS.len()] = {
 };
 
 impl Model {
-    const fn new(name: &'static str, prefix: &'static str, design: Design, pause_ms: u64, top: f32) -> Self {
-        let api = if matches!(design, Design::First) { Api::V1 } else { Api::V2 };
-        Self { name, prefix, design, api, pause: Duration::from_millis(pause_ms), top_speed: top }
+    const fn new(
+        name: &'static str,
+        prefix: &'static str,
+        family: ModelFamily,
+        pause_ms: u64,
+        top: f32,
+    ) -> Self {
+        let api = if matches!(family, ModelFamily::V1) { Api::V1 } else { Api::V2 };
+        Self { name, prefix, family, api, pause: Duration::from_millis(pause_ms), top_speed: top }
     }
 
     /// Returns the model whose Bluetooth names start as `name` does.
@@ -104,12 +110,12 @@ impl Model {
     /// Whether the robot reverses to go backwards. An RVR does, because it has a front and treads. A ball
     /// turns round instead.
     pub fn reverses(&self) -> bool {
-        self.design == Design::Rvr
+        self.family == ModelFamily::Rvr
     }
 
     /// Converts metres a second to the protocol's speed, out of 255. Only a standstill gives 0.
     pub fn speed(&self, metres_a_second: f32) -> u8 {
-        let min = if self.design == Design::Mini { MINI_MIN_SPEED } else { 0.0 };
+        let min = if self.family == ModelFamily::Mini { MINI_MIN_SPEED } else { 0.0 };
         let share = metres_a_second / self.top_speed;
         if share > 0.0 { (min + share * (255.0 - min)).ceil() as u8 } else { 0 }
     }
@@ -117,28 +123,26 @@ impl Model {
     /// Returns the request for an operation, or `None` if this model has no such command. Each fits one write
     /// of 20 bytes, so that none delays a stop for longer than the pause.
     pub fn request(&self, operation: Operation) -> Option<Request> {
-        use Design::{Bolt, First, Mini, Rvr};
-        let radio = RADIO_PROCESSOR.filter(|_| self.design == Rvr);
-        let motors = MOTOR_PROCESSOR.filter(|_| self.design != Mini);
+        use ModelFamily::{Bolt, Mini, Rvr, V1};
+        let radio = RADIO_PROCESSOR.filter(|_| self.family == Rvr);
+        let motors = MOTOR_PROCESSOR.filter(|_| self.family != Mini);
         let colour = |awake| if awake { AWAKE } else { ASLEEP };
         let level = |on| if on { 255 } else { 0 };
         // A mask of the channels to set, and then a colour for each of two lamps.
         let pair = |mask: &[u8], colour: [u8; 3]| [mask, &colour, &colour].concat();
-        let (target, device, command, data) = match (self.design, operation) {
-            (First, Operation::Ping) => (None, 0x00, 0x01, vec![]),
-            (First, Operation::ResetHeading) => (None, 0x02, 0x01, vec![0, 0]),
-            (First, Operation::Drive(Drive { speed, heading, go, .. })) => {
+        let (target, device, command, data) = match (self.family, operation) {
+            (V1, Operation::Ping) => (None, 0x00, 0x01, vec![]),
+            (V1, Operation::ResetHeading) => (None, 0x02, 0x01, vec![0, 0]),
+            (V1, Operation::Drive(Drive { speed, heading, go, .. })) => {
                 (None, 0x02, 0x30, [&[speed][..], &heading.to_be_bytes(), &[go.into(), 0]].concat())
             }
-            (First, Operation::ShowAwake(awake)) => (None, 0x02, 0x20, colour(awake).into()),
-            (First, Operation::AimingLight(on)) => (None, 0x02, 0x21, vec![level(on)]),
-            (First, Operation::SetMotionTimeout) => {
-                (None, 0x02, 0x34, MOTION_TIMEOUT_MS.to_be_bytes().into())
-            }
-            (First, Operation::SetOptions(options)) => (None, 0x02, 0x35, options.to_be_bytes().into()),
-            (First, Operation::QueryOptions) => (None, 0x02, 0x36, vec![]),
-            (First, Operation::StopOnDisconnect) => (None, 0x02, 0x37, vec![0, 0, 0, 1]),
-            (First, _) => return None,
+            (V1, Operation::ShowAwake(awake)) => (None, 0x02, 0x20, colour(awake).into()),
+            (V1, Operation::AimingLight(on)) => (None, 0x02, 0x21, vec![level(on)]),
+            (V1, Operation::SetMotionTimeout) => (None, 0x02, 0x34, MOTION_TIMEOUT_MS.to_be_bytes().into()),
+            (V1, Operation::SetOptions(options)) => (None, 0x02, 0x35, options.to_be_bytes().into()),
+            (V1, Operation::QueryOptions) => (None, 0x02, 0x36, vec![]),
+            (V1, Operation::StopOnDisconnect) => (None, 0x02, 0x37, vec![0, 0, 0, 1]),
+            (V1, _) => return None,
 
             // Any reply will do for a ping, and the battery query is known to reach one of the RVR's
             // processors.

@@ -70,7 +70,7 @@ struct Landing {
 }
 
 /// What Sinew knows of the drone's flight, and the take-off or landing under way.
-pub struct Flight {
+pub struct FlightTracker {
     location: Location,
     height: Height,
     /// A take-off whose `ok` may still come.
@@ -79,7 +79,7 @@ pub struct Flight {
     pub failure: Option<Failure>,
 }
 
-impl Flight {
+impl FlightTracker {
     pub fn new() -> Self {
         Self {
             location: Location::Ground,

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tracing::{debug, info, warn};
 
-use super::flight::{Failure, Flight, MANOEUVRE_TIME};
+use super::flight::{Failure, FlightTracker, MANOEUVRE_TIME};
 use crate::devices::output::network::Packet;
 use crate::model::command::{Command, Velocity};
 use crate::model::status::OutputStatus;
@@ -109,7 +109,7 @@ pub struct Protocol {
     other_ok_until: Option<Instant>,
     /// A poll sent since the last take-off is unanswered, so an `error` may be the reply to that poll.
     is_poll_pending: bool,
-    flight: Flight,
+    flight: FlightTracker,
     was_cut: bool,
     /// The battery's charge in percent: as last reported, and as it was at the last `error`.
     pub battery: Option<u8>,
@@ -129,7 +129,7 @@ impl Protocol {
             has_dropped_out: false,
             other_ok_until: None,
             is_poll_pending: false,
-            flight: Flight::new(),
+            flight: FlightTracker::new(),
             was_cut: false,
             battery: None,
             battery_at_refusal: None,

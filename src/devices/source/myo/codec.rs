@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use tracing::debug;
 use uuid::Uuid;
 
-use crate::devices::source::Cue;
+use crate::devices::source::HapticCue;
 use crate::model::signal::{Batch, Imu, SensorInfo};
 
 /// The armband has eight pods, each with one EMG channel.
@@ -28,8 +28,8 @@ pub const STOP: [&[u8]; 2] = [&[0x01, 3, 0, 0, 0], &[0x09, 1, 0]];
 
 /// Returns the command to vibrate: briefly on waking and longer on sleeping, so that the wearer can tell
 /// which.
-pub fn vibration(cue: Cue) -> [u8; 3] {
-    [0x03, 1, if cue == Cue::Wake { 1 } else { 2 }]
+pub fn vibration(cue: HapticCue) -> [u8; 3] {
+    [0x03, 1, if cue == HapticCue::Wake { 1 } else { 2 }]
 }
 
 const fn uuid(short: u16) -> Uuid {

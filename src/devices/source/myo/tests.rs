@@ -2,7 +2,7 @@ use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, channel};
 
 use super::*;
-use crate::devices::source::Cue;
+use crate::devices::source::HapticCue;
 
 /// A stand-in Myo that sends its packets, then stops the feed if it has one, and otherwise falls silent.
 #[derive(Default)]
@@ -61,7 +61,7 @@ fn a_session_starts_the_myo_counts_faults_vibrates_and_stops_it() {
         feed_to_stop: Some(feed.clone()),
         ..ScriptedMyo::default()
     };
-    feed.cue(Cue::Wake);
+    feed.cue(HapticCue::Wake);
     session(&mut myo, &feed).unwrap();
 
     assert_eq!(myo.subscribed[1..], Characteristic::STREAMS);

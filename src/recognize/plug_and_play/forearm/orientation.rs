@@ -1,5 +1,5 @@
 //! Estimates how the armband is rotated and whether it is flipped, with the network in
-//! `plug-and-play.compass.bin`.
+//! `plug-and-play.orientation.bin`.
 
 use std::array::from_fn;
 
@@ -50,7 +50,7 @@ impl OrientationEstimator {
             }
             None => -PRIOR_COST[index],
         });
-        let network = weights::network!("plug-and-play.compass.bin", INPUTS, ORIENTATIONS)?;
+        let network = weights::network!("plug-and-play.orientation.bin", INPUTS, ORIENTATIONS)?;
         Ok(Self { network, prior, evidence: [0.0; ORIENTATIONS], likely: likeliest(prior) })
     }
 

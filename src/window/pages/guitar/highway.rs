@@ -176,7 +176,7 @@ impl PieceList {
                     (song_run.judge.notes[note].fret, if perfect { 1.0 } else { 0.6 })
                 }
                 Verdict::Miss { note } => (song_run.judge.notes[note].fret, 0.0),
-                Verdict::Overstrum | Verdict::Dropped => (held, 0.0),
+                Verdict::StrayStrum | Verdict::ReleasedEarly => (held, 0.0),
             };
             if lit.contains(&fret) {
                 continue;

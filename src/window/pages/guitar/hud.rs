@@ -106,8 +106,8 @@ fn draw_countdown_or_verdict(ui: &Ui, song_run: &SongRun) {
                 Verdict::Hit { perfect: true, .. } => ("Perfect", ACCENT),
                 Verdict::Hit { .. } => ("Good", TEXT),
                 Verdict::Miss { .. } => ("Miss", DANGER),
-                Verdict::Overstrum => ("Stray strum", DANGER),
-                Verdict::Dropped => ("Let go", WARN),
+                Verdict::StrayStrum => ("Stray strum", DANGER),
+                Verdict::ReleasedEarly => ("Let go", WARN),
             };
             (text.into(), colour, since.elapsed().as_secs_f32() / FLASH_S)
         }

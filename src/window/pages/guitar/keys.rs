@@ -27,7 +27,7 @@ pub fn for_arms(left_handed: bool, mode: StrumMode) -> ArmKeys {
     let (strum_keys, button) = strum(left_handed);
     let strum = |pose| ArmKey::new(pose, &strum_keys, GamepadInput::Button(button));
     match mode {
-        StrumMode::TwoBands => keys.push(ArmKey { side: Side::Left, ..strum("strum") }),
+        StrumMode::OtherArm => keys.push(ArmKey { side: Side::Left, ..strum("strum") }),
         StrumMode::Flick => keys.push(strum("flick")),
         StrumMode::Key | StrumMode::Automatic => {}
     }

@@ -15,7 +15,7 @@ use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, pri
 const SPEEDS: [(u8, &str); 3] = [(0, "Full"), (2, "80%"), (4, "60%")];
 const MODES: [(StrumMode, &str, &str); 4] = [
     (
-        StrumMode::TwoBands,
+        StrumMode::OtherArm,
         "Other arm",
         "Pinch the note's finger, and strum with the other arm as it reaches the line.",
     ),
@@ -129,7 +129,7 @@ fn chosen(ui: &mut Ui, page: &GuitarPage, song: &Song, is_simulated: bool, pendi
     };
     ui.vertical_centered_justified(|ui| {
         pending.on(focused(primary(ui, text)), || action);
-        if is_simulated && page.mode() == StrumMode::TwoBands {
+        if is_simulated && page.mode() == StrumMode::OtherArm {
             pending.on(ui.button("Watch it played"), || GuitarAction::Start(RunPurpose::Autoplay));
         }
     });

@@ -26,7 +26,7 @@ pub(super) fn draw(ui: &mut Ui, page: &mut TrainPage, bridge: &BridgeHandle) -> 
     let [top, bar] = super::takes::above_bar(middle);
     let view = page.sensor(bridge);
     let calibrate = card_at(ui, left, "What to train", |ui| {
-        scrolling(ui, |ui| subjects(ui, &mut page.choice, bridge, view))
+        scrolling(ui, |ui| lesson_list(ui, &mut page.choice, bridge, view))
     });
     card_at(ui, top, "Gestures", |ui| scrolling(ui, |ui| gestures(ui, page, view)));
     let begin = card_at(ui, bar, "", |ui| start(ui, page, view));
@@ -34,7 +34,7 @@ pub(super) fn draw(ui: &mut Ui, page: &mut TrainPage, bridge: &BridgeHandle) -> 
     calibrate.or(begin).or(removal)
 }
 
-fn subjects(
+fn lesson_list(
     ui: &mut Ui,
     choice: &mut LessonChoice,
     bridge: &BridgeHandle,

@@ -135,7 +135,7 @@ fn show_phase(ui: &mut Ui, lesson: &ActiveLesson) {
     match &lesson.phase {
         LessonPhase::Flagged => {
             ui.heading(lesson.phase.name());
-            scrolling(ui, |ui| flaws(ui, &lesson.run));
+            scrolling(ui, |ui| take_problems(ui, &lesson.run));
         }
         LessonPhase::Failed(why) => {
             ui.heading(lesson.phase.name());
@@ -150,7 +150,7 @@ fn show_phase(ui: &mut Ui, lesson: &ActiveLesson) {
     }
 }
 
-fn flaws(ui: &mut Ui, run: &LessonRun) {
+fn take_problems(ui: &mut Ui, run: &LessonRun) {
     for (problem, mark, advice) in [
         (
             TakeProblem::Flat,

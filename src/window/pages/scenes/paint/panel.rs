@@ -5,7 +5,7 @@ use bevy_egui::egui::{Align, Layout, RichText, Stroke, Ui, vec2};
 
 use super::paper::ink;
 use crate::apps::scene::hands::Finger;
-use crate::apps::scene::paint::{Activity, Feedback, Goal, Grab, PaintState, Touch};
+use crate::apps::scene::paint::{Activity, Feedback, Goal, PaintState, PinchAction, Touch};
 use crate::window::pages::scenes::hands::word;
 use crate::window::pages::scenes::keys::SceneControls;
 use crate::window::ui::theme::{MUTED, TEXT, TRACE};
@@ -55,7 +55,7 @@ impl Panel<'_> {
                     edge,
                 );
                 let pinch =
-                    brush.pinch.map(|grab| format!(", or pinch to {}", word(grab))).unwrap_or_default();
+                    brush.pinch.map(|pinch| format!(", or pinch to {}", word(pinch))).unwrap_or_default();
                 let text = format!("{:?} finger: {}{pinch}", brush.finger, word(brush.colour));
                 ui.label(RichText::new(text).small().color(if is_chosen { TEXT } else { MUTED }));
             });
@@ -65,9 +65,13 @@ impl Panel<'_> {
         meter(ui, vec2(ui.available_width(), 10.0), saturation, TRACE);
         ui.separator();
         let carried = match paint_state.activity {
-            Activity::Carrying { which, grab, .. } => {
+            Activity::Carrying { which, pinch, .. } => {
                 let name = &paint_state.paint.pictures[paint_state.sheet.pasted[which].picture].name;
-                if grab == Grab::Cut { format!("The {name}") } else { format!("A copy of the {name}") }
+                if pinch == PinchAction::Cut {
+                    format!("The {name}")
+                } else {
+                    format!("A copy of the {name}")
+                }
             }
             _ => "Nothing".into(),
         };
@@ -138,7 +142,7 @@ fn reading(ui: &mut Ui, name: &str, value: &str) {
 fn describe(goal: &Goal) -> String {
     match goal {
         Goal::Stroke(colour, touch) => format!("Paint a {} {} line", word(touch), word(colour)),
-        Goal::Paste(name, grab) => format!("{grab:?} the {name} and paste it"),
+        Goal::Paste(name, pinch) => format!("{pinch:?} the {name} and paste it"),
         Goal::Undo => "Undo with a flick".into(),
     }
 }

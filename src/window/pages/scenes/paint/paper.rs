@@ -5,7 +5,7 @@ use bevy_egui::egui::{
 };
 
 use crate::apps::scene::paint::sheet::{BRUSH_RADIUS, PICTURE_RADIUS, Point, SHELF_WIDTH};
-use crate::apps::scene::paint::{Activity, Colour, Grab, PaintState, Picture};
+use crate::apps::scene::paint::{Activity, Colour, PaintState, Picture, PinchAction};
 use crate::window::ui::theme::{BACKDROP, LINE, RADIUS, RAISED, TEXT, WARN};
 
 const PAPER: Color32 = Color32::from_rgb(250, 248, 242);
@@ -41,8 +41,8 @@ pub fn show(ui: &Ui, rect: Rect, paint_state: &PaintState) {
             painter.circle_filled(at, radius, ink);
         }
     }
-    let carried = if let Activity::Carrying { which, grab, .. } = paint_state.activity {
-        Some((which, grab))
+    let carried = if let Activity::Carrying { which, pinch, .. } = paint_state.activity {
+        Some((which, pinch))
     } else {
         None
     };
@@ -50,7 +50,7 @@ pub fn show(ui: &Ui, rect: Rect, paint_state: &PaintState) {
         paint_state.sheet.picture_at(paint_state.cursor).filter(|_| paint_state.activity == Activity::Idle);
     for (which, pasted) in paint_state.sheet.pasted.iter().enumerate() {
         let mut painter = painter.clone();
-        painter.multiply_opacity(if carried == Some((which, Grab::Cut)) { 0.2 } else { 1.0 });
+        painter.multiply_opacity(if carried == Some((which, PinchAction::Cut)) { 0.2 } else { 1.0 });
         let picture = &paint_state.paint.pictures[pasted.picture];
         tile(&painter, place(pasted.at), scale, picture, pointed == Some(which));
     }
