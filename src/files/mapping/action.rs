@@ -193,7 +193,7 @@ fn describe_families(families: &[Family]) -> String {
         Family::Keyboard => Some("a Keyboard"),
         Family::Gamepad => Some("a Gamepad"),
         Family::Drone => Some(if has_every_vehicle { "a vehicle" } else { "a drone" }),
-        Family::GroundRobot => (!has_every_vehicle).then_some("a ground vehicle"),
+        Family::GroundRobot => (!has_every_vehicle).then_some("a ground robot"),
         Family::Listener => Some("a Udp output"),
     });
     match &names.collect::<Vec<_>>()[..] {

@@ -93,7 +93,7 @@ fn draw(
     };
     let path = prefs.settings.mapping.clone();
     let Some(open_mapping) = open.get_mut(&path) else {
-        return placeholder(&mut root, "The mapping cannot be opened. Setup picks another.");
+        return placeholder(&mut root, "The mapping cannot be opened. Pick another in Setup.");
     };
     let mut ui = root.new_child(UiBuilder::new().max_rect(root.max_rect().shrink(GAP)));
     toolbar::show(&mut ui, open_mapping, &mut prefs);

@@ -71,7 +71,7 @@ fn draw(
         }
         match sensor_history {
             Some(sensor_history) => plots::traces(ui, sensor_history),
-            None => placeholder(ui, "No samples yet. Setup picks a sensor."),
+            None => placeholder(ui, "No samples yet. Pick a sensor in Setup."),
         }
     });
     card_at(&mut ui, sensors, "Sensors", |ui| scrolling(ui, |ui| list_sensors(ui, snapshot)));

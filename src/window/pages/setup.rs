@@ -150,10 +150,10 @@ fn pick(ui: &mut Ui, rect: Rect, page: &mut SetupPage, prefs: &mut Preferences) 
         Topic::Sensor => {
             card_at(ui, rect, "Pick a sensor", |ui| page.sensors.show(ui, prefs, list_has_focus))
         }
-        Topic::Mapping => card_at(ui, rect, "Pick what gestures do", |ui| {
+        Topic::Mapping => card_at(ui, rect, "Pick a mapping", |ui| {
             list(ui, "mappings", |ui| page.mappings.show(ui, prefs, list_has_focus))
         }),
-        Topic::Profile => card_at(ui, rect, "Pick whose gestures", |ui| {
+        Topic::Profile => card_at(ui, rect, "Pick a profile", |ui| {
             list(ui, "profiles", |ui| page.profiles.show(ui, prefs, list_has_focus))
         }),
         Topic::Window => return card_at(ui, rect, "Window", |ui| window(ui, prefs, list_has_focus)),
@@ -180,8 +180,8 @@ fn window(ui: &mut Ui, prefs: &mut Preferences, list_has_focus: bool) {
 fn list_keys(ui: &mut Ui) {
     for (does, how) in [
         ("Stop everything", "Esc, or the gamepad's B"),
-        ("Turn the page", "F1 to F6, or the gamepad's bumpers"),
-        ("Move about", "Tab and the arrows, or Back and the D-pad"),
+        ("Change page", "F1 to F6, or the gamepad's bumpers"),
+        ("Move the focus", "Tab and the arrows, or Back and the D-pad"),
         ("Press", "Enter, or the gamepad's A"),
         ("Larger and smaller", "Ctrl with + and −"),
     ] {

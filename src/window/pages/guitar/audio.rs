@@ -68,7 +68,7 @@ pub fn decode(files: &[(PathBuf, bool)]) -> Result<Vec<Stem>> {
     let stems = threads.into_iter().zip(files).map(|(thread, (path, _))| {
         thread.join().unwrap_or_else(|_| Err(anyhow!("{} is damaged", path.display())))
     });
-    stems.collect::<Result<_>>().context("Sinew is making this song's sound itself")
+    stems.collect::<Result<_>>().context("Using synthesised audio")
 }
 
 fn decode_one(path: &Path, is_lead: bool) -> Result<Stem> {

@@ -18,7 +18,7 @@ pub(super) fn draw(ui: &mut Ui, song_run: &SongRun) -> Option<GuitarAction> {
             ui,
             "Paused",
             204.0,
-            [("Go on", GuitarAction::Resume), ("Start again", again), back],
+            [("Resume", GuitarAction::Resume), ("Start again", again), back],
             |_| {},
         ),
         (RunState::SignalLost, _) => dialog(ui, "The signal was lost", 166.0, [back], |ui| {
@@ -47,7 +47,7 @@ pub(super) fn draw(ui: &mut Ui, song_run: &SongRun) -> Option<GuitarAction> {
 }
 
 pub(super) fn preparing(ui: &mut Ui) -> Option<GuitarAction> {
-    dialog(ui, "Tuning up", 124.0, [("Cancel", GuitarAction::BackToMenu)], |_| {})
+    dialog(ui, "Loading the song", 124.0, [("Cancel", GuitarAction::BackToMenu)], |_| {})
 }
 
 /// Draws a dialog, and returns the action of the button that was pressed. The first button is the default.

@@ -130,14 +130,14 @@ fn chosen(ui: &mut Ui, page: &GuitarPage, song: &Song, is_simulated: bool, pendi
     ui.vertical_centered_justified(|ui| {
         pending.on(focused(primary(ui, text)), || action);
         if is_simulated && page.mode() == StrumMode::OtherArm {
-            pending.on(ui.button("Watch it played"), || GuitarAction::Start(RunPurpose::Autoplay));
+            pending.on(ui.button("Autoplay"), || GuitarAction::Start(RunPurpose::Autoplay));
         }
     });
     ui.add_space(4.0);
     if let Some((.., how)) = MODES.iter().find(|(mode, ..)| *mode == page.mode()) {
         note(ui, *how);
     }
-    note(ui, "Hold through a tail. Small notes need no strum if you hit the one before.");
+    note(ui, "Hold long notes to their end. Small notes need no strum if you hit the one before.");
 }
 
 /// Returns the item after `now`, wrapping around at the end.

@@ -61,7 +61,7 @@ fn a_chosen_song_is_practised_paused_and_dropped_on_leaving_the_page() {
         assert!(run.song.title == "Copper Wire" && run.purpose == RunPurpose::Practice);
         window.press(KeyCode::Escape);
         window.wait_for_text("Paused");
-        window.click("Go on");
+        window.click("Resume");
         assert!(is_playing(&window) && !window.entities::<Piece>().is_empty());
         window.click("Live");
         assert!(song_run(&window).is_none() && window.entities::<Piece>().is_empty());

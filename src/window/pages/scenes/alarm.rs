@@ -40,7 +40,7 @@ impl AlarmView {
             AlarmState::Quiet => {
                 (TRACE, format!("{:.0}", left_s.ceil()), "Type, write or walk about until it rings.")
             }
-            AlarmState::Ringing => (WARN, "Ring!".into(), "Silence it before it rings out."),
+            AlarmState::Ringing => (WARN, "Ring!".into(), "Silence it before it times out."),
             AlarmState::Silenced => (ACCENT, "Quiet".into(), "Now put Sinew back to sleep."),
             AlarmState::Finished => {
                 (ACCENT, format!("{}/{}", counts.silenced, schedule.alarms), "That was the last alarm.")
@@ -98,7 +98,7 @@ impl AlarmView {
         ui.spacing_mut().item_spacing.y = 0.0;
         for (name, count, meaning) in [
             ("Silenced", counts.silenced, "Alarms that you stopped in time"),
-            ("Missed alarms", counts.missed, "They rang out"),
+            ("Missed alarms", counts.missed, "They timed out"),
             ("Missed wakes", counts.missed_wakes, "You extended while Sinew slept"),
             ("False wakes", counts.false_wakes, "Sinew woke between alarms"),
             ("Gestures ignored", counts.ignored, "Sleep kept them from being commands"),

@@ -79,7 +79,7 @@ impl MappingPicker {
         }
         let buttons = ui.horizontal_wrapped(|ui| {
             let tries = checked.is_ok() && primary(ui, "Try it").clicked();
-            let edits = ui.button(if checked.is_ok() { "Change it" } else { "Mend it" }).clicked();
+            let edits = ui.button(if checked.is_ok() { "Edit" } else { "Fix" }).clicked();
             tries.then_some(Page::Live).or(edits.then_some(Page::Bindings))
         });
         note(ui, "No real device is used until you switch that on, on the Live page.");

@@ -166,7 +166,7 @@ fn start(ui: &mut Ui, page: &TrainPage, view: Option<&SensorView>) -> Option<Tra
                     ),
                 )
             }
-            None => note(ui, "No sensor yet. Setup picks one."),
+            None => note(ui, "No sensor yet. Pick one in Setup."),
         };
         button.clicked()
     });

@@ -29,7 +29,7 @@ pub(super) fn waiting(ui: &mut Ui, snapshot: &Snapshot) -> Option<TrainAction> {
     let rect = Rect::from_center_size(ui.max_rect().center(), vec2(560.0, 240.0));
     card_at(ui, rect, "Waiting", |ui| {
         ui.heading("The lesson starts when a sensor connects");
-        note(ui, "Setup picks a sensor.");
+        note(ui, "Pick a sensor in Setup.");
         list_sensors(ui, snapshot);
         focused(ui.button("Cancel")).clicked().then_some(TrainAction::Cancel)
     })
@@ -62,7 +62,7 @@ pub(super) fn draw(
                 cue(ui, &run.steps[at], take_phase, Placement::of(&run.sensor).left_arm);
             });
         }
-        None => card_at(ui, main, "Every take is made", |ui| show_phase(ui, lesson)),
+        None => card_at(ui, main, "All takes are recorded", |ui| show_phase(ui, lesson)),
     }
     let pressed = card_at(ui, bar, "", |ui| {
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| buttons(ui, lesson)).inner
@@ -78,7 +78,7 @@ pub(super) fn draw(
 fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) {
     let [picture, side] = columns(ui.available_rect_before_wrap(), [1.15, 1.0]);
     let (go, advice) = match step.brief {
-        _ if *step.label == *OTHER => ("Go on", "Keep moving."),
+        _ if *step.label == *OTHER => ("Continue", "Keep moving."),
         true => ("Now", "Once, then relax."),
         false => ("Hold", "Firmly, and keep it steady."),
     };
@@ -177,13 +177,13 @@ fn buttons(ui: &mut Ui, lesson: &ActiveLesson) -> Option<TrainAction> {
     let run = &lesson.run;
     let next = match lesson.phase {
         LessonPhase::Recording => Some(("Pause", TrainAction::Pause)),
-        LessonPhase::Paused => Some(("Go on", TrainAction::Record(Vec::new()))),
+        LessonPhase::Paused => Some(("Resume", TrainAction::Record(Vec::new()))),
         LessonPhase::Flagged => Some(("Redo them", TrainAction::Record(run.flagged_steps()))),
         LessonPhase::Failed(_) => Some(("Start again", TrainAction::Record((0..run.steps.len()).collect()))),
         _ => None,
     };
     let mut action = next.filter(|(text, _)| focused(primary(ui, text)).clicked()).map(|(_, action)| action);
-    if matches!(lesson.phase, LessonPhase::Flagged) && ui.button("Go on anyway").clicked() {
+    if matches!(lesson.phase, LessonPhase::Flagged) && ui.button("Continue anyway").clicked() {
         action = Some(TrainAction::Accept);
     }
     if ui.button("Cancel").clicked() {

@@ -100,7 +100,7 @@ fn pause_escape_and_leaving_the_page_each_pause_a_lesson_and_cancel_saves_nothin
             assert!(lesson(&window).is_some() && !is_paused(&window));
             interrupt(&mut window);
             window.wait_until(is_paused);
-            window.click("Go on");
+            window.click("Resume");
         }
         window.click("Cancel");
         assert!(lesson(&window).is_none() && !data_file(SIMULATED_PROFILE).exists());
