@@ -52,7 +52,10 @@ pub enum Kind {
 
 impl Kind {
     pub fn flies(self) -> bool {
-        !matches!(self, Self::Ros | Self::Sphero)
+        match self {
+            Self::Tello | Self::TelloWithoutState | Self::Bebop | Self::Px4 | Self::ArduCopter => true,
+            Self::Ros | Self::Sphero => false,
+        }
     }
 }
 

@@ -118,7 +118,7 @@ impl OutputConfig {
             Self::Ros2 { topic, gesture_topic, domain, .. } => {
                 super::topic::check(topic, gesture_topic, *domain)
             }
-            _ => Ok(()),
+            Self::Keyboard | Self::UinputKeyboard | Self::Gamepad | Self::Sphero { .. } => Ok(()),
         }
     }
 
