@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crate::devices::thread::spawn;
 use anyhow::Result;
 use tracing::{info, warn};
+
+use crate::devices::thread::spawn;
 
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 
