@@ -3,6 +3,7 @@
 //! It may import `model`, `recognize` and `files`. Read `source.rs` and `output.rs` first.
 
 pub mod bluetooth;
+pub mod desktop;
 pub mod discovery;
 pub mod doctor;
 pub mod output;

@@ -7,3 +7,4 @@ pub mod mapping;
 pub mod profile;
 pub mod recording;
 pub mod ron_file;
+pub mod settings;

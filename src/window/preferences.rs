@@ -1,69 +1,23 @@
-//! The user's sensors, mapping, profile and window settings, and `settings.ron`, which stores them.
+//! The user's sensors, mapping, profile and window settings, as they are in force.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
 use bevy::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::Launch;
 use super::page::PageChange;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
-use crate::files::ron_file::{self, RonFile};
+use crate::files::settings::Settings;
 
-const VERSION: u32 = 1;
 const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
 
 pub(super) fn plugin(app: &mut App) {
     // The mapping's file may have changed while the last page was open.
     let read_mapping_sources = |mut prefs: ResMut<Preferences>| prefs.read_mapping_sources();
     app.add_systems(StateTransition, read_mapping_sources.in_set(PageChange));
-}
-
-/// The contents of `settings.ron`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Settings {
-    version: u32,
-    /// Each source as `--source` takes it. An empty list means the simulated arm, and `None` means the
-    /// mapping's own sources.
-    pub sources: Option<Vec<String>>,
-    /// A file, or a shipped mapping's name.
-    pub mapping: PathBuf,
-    /// The profile's file. `None` means the default profile in the data folder.
-    pub profile: Option<PathBuf>,
-    pub scale: f32,
-    pub sounds: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            version: VERSION,
-            sources: None,
-            mapping: "arrows".into(),
-            profile: None,
-            scale: 1.0,
-            sounds: true,
-        }
-    }
-}
-
-impl Settings {
-    fn load(path: &Path) -> Result<Self> {
-        if path.exists() { RonFile::read(path, 1)?.parse(VERSION) } else { Ok(Self::default()) }
-    }
-
-    fn save(mut self, path: &Path) -> Result<()> {
-        // Store absolute paths, because Sinew may next be started in another folder.
-        for file in std::iter::once(&mut self.mapping).chain(&mut self.profile).filter(|file| file.is_file())
-        {
-            *file = std::path::absolute(&*file)?;
-        }
-        ron_file::save(path, &(ron::ser::to_string_pretty(&self, Default::default())? + "\n"))
-    }
 }
 
 /// The settings in force, and what has been loaded from them.
@@ -85,7 +39,7 @@ impl Preferences {
     /// read; any other error is shown in the window.
     pub fn load(launch: &Launch) -> Result<Self> {
         let (mut settings, mut last_error) = (Settings::default(), None);
-        match ron_file::data_path("settings.ron").and_then(|path| Settings::load(&path)) {
+        match Settings::path().and_then(|path| Settings::load(&path)) {
             Ok(saved) => settings = saved,
             Err(error) => last_error = Some(format!("{error:#}")),
         }
@@ -128,11 +82,7 @@ impl Preferences {
     /// a damaged file is not overwritten.
     pub fn change(&mut self, change: impl Fn(&mut Settings)) {
         change(&mut self.settings);
-        let saved = ron_file::data_path("settings.ron").and_then(|path| {
-            let mut saved = Settings::load(&path)?;
-            change(&mut saved);
-            saved.save(&path)
-        });
+        let saved = Settings::path().and_then(|path| Settings::update(&path, change));
         self.report_error(saved);
     }
 
@@ -165,26 +115,6 @@ impl Preferences {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_field_of_a_version_1_file_is_read() {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/settings-v1.ron");
-        let (sources, profile) = (Some(vec!["left=myo".into()]), Some("me.ron".into()));
-        let expected =
-            Settings { version: 1, sources, mapping: "tello".into(), profile, scale: 1.2, sounds: false };
-        assert_eq!(Settings::load(&path).unwrap(), expected);
-    }
-
-    #[test]
-    fn a_misspelt_setting_is_refused_and_files_are_saved_as_absolute_paths() {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, "(version: 1, sound: false)").unwrap();
-        assert!(Settings::load(file.path()).unwrap_err().to_string().contains("did you mean `sounds`?"));
-        for (mapping, expected) in [("tello", false), ("mappings/tello.ron", true)] {
-            Settings { mapping: mapping.into(), ..Settings::default() }.save(file.path()).unwrap();
-            assert_eq!(Settings::load(file.path()).unwrap().mapping.is_absolute(), expected);
-        }
-    }
 
     #[test]
     fn the_mappings_sources_run_until_the_user_picks_some_or_the_simulated_arm() {

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use bevy::prelude::*;
 
-use crate::window::preferences::{Preferences, Settings};
+use crate::files::settings::Settings;
+use crate::window::preferences::Preferences;
 use crate::window::test_window::{TestWindow, data_file, isolated, write_data_file};
 use crate::window::{Launch, Page};
 
