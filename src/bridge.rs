@@ -5,7 +5,7 @@
 //! the stages is a *step*. A *halt* releases every key and stops every vehicle.
 //!
 //! `stages` holds the systems, and `components` the data that they share. `sensors`, `outputs`, `reload`,
-//! `buttons`, `learned` and `snapshot` each add methods to [`Bridge`].
+//! `buttons`, `learned`, `wrong` and `snapshot` each add methods to [`Bridge`].
 //!
 //! This group may import `model`, `recognize` and `files`, and from `devices` only `Link`. Read
 //! `bridge/step.rs` first: it lists the stages in order, and what each passes to the next.
@@ -28,6 +28,8 @@ mod stages;
 mod step;
 #[cfg(test)]
 mod tests;
+mod tuning;
+mod wrong;
 
 use std::collections::HashMap;
 
@@ -51,6 +53,7 @@ use stages::map::Mapper;
 use stages::{arbitrate, condition, emit, gamepad, gate, guard, ingest, map, output_status, recognize};
 use step::{BridgeSystems, Halt, Step, StepState};
 use tracing::info;
+pub use wrong::NewMark;
 
 use crate::devices::output::Link;
 use crate::files::mapping::Action;
@@ -94,6 +97,7 @@ impl Bridge {
             condition::plugin,
             stages::health::plugin,
             recognize::plugin,
+            stages::tune::plugin,
             arbitrate::plugin,
             gate::plugin,
             map::plugin,

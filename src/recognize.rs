@@ -18,6 +18,7 @@ pub mod primitives;
 pub mod testing;
 mod threshold;
 mod training_set;
+pub mod tuning;
 pub mod wake;
 mod weights;
 
@@ -26,6 +27,7 @@ use forearm::{Pattern, Patterns};
 pub use lesson::{ExampleFeatures, Lesson, Take};
 use serde::{Deserialize, Serialize};
 pub use training_set::{Learner, TrainingSet};
+use tuning::Evidence;
 
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::{SensorInfo, Signal};
@@ -46,6 +48,13 @@ pub trait Recognizer: Send + Sync {
     /// else. The answer stands after the gesture's end, until the next one starts.
     fn is_unsure(&self) -> bool {
         false
+    }
+
+    /// Returns how clearly the last step showed a gesture, for the [`tuning::Tuner`]. That calls it while the
+    /// gesture is active and, if the margin that it asks for (`bar`) is negative, after every step. It must not
+    /// change what [`Recognizer::step`] reports.
+    fn weigh(&mut self, _signal: &Signal, _gesture: usize, _bar: f32) -> Evidence {
+        Evidence::NONE
     }
 
     /// Tells the recognizer, before each step, whether Sinew is awake.

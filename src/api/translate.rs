@@ -61,6 +61,8 @@ fn event(kind: &EventKind) -> Option<Event> {
             Event::Unavailable { gesture: gesture.to_string(), detail: detail.clone() }
         }
         EventKind::Reload { ok, detail } => Event::Reload { ok: *ok, detail: detail.clone() },
+        // The library makes no marks, and a moved band reaches it as a `Status`.
+        EventKind::Wrong { .. } | EventKind::Moved { .. } => return None,
     })
 }
 

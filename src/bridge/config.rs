@@ -25,7 +25,9 @@ impl BridgeConfig {
     /// Returns the gesture that toggles sleep, or `None` if the mapping is always awake.
     pub fn wake_gesture(&self) -> Option<Name> {
         let named = self.mapping.wake.as_ref()?.gesture.as_ref().map(|wake_name| wake_name.name());
-        Some(named.unwrap_or_else(|| self.trained_wake_gesture()))
+        let chosen =
+            || self.profile.wake_gesture.clone().filter(|name| self.objection_to_waking_with(name).is_none());
+        Some(named.or_else(chosen).unwrap_or_else(|| self.trained_wake_gesture()))
     }
 
     /// Returns the profile's wake gesture, or the snap if none is trained.
@@ -107,13 +109,16 @@ impl BridgeConfig {
         gesture::distinct(risky.filter_map(|binding| binding.output.as_ref()))
             .into_iter()
             .map(warning)
+            .chain(self.tuning_warnings())
             .collect()
     }
 
     /// Whether `other` would build the same recognizers, so that the running ones can be kept.
     pub(super) fn has_same_recognizers(&self, other: &Self) -> bool {
         let (a, b) = (&self.mapping, &other.mapping);
-        (&a.recognizers, a.method, &a.wake) == (&b.recognizers, b.method, &b.wake)
+        (&a.recognizers, a.method) == (&b.recognizers, b.method)
+            && (self.wake_gesture(), self.wake_sensitivities())
+                == (other.wake_gesture(), other.wake_sensitivities())
             && stops_by_hand(a) == stops_by_hand(b)
             && Arc::ptr_eq(&self.profile, &other.profile)
     }
@@ -148,8 +153,8 @@ impl BridgeConfig {
             let has_custom = self.mapping.recognizers.contains(&RecognizerKind::Custom);
             context.rivals = entry.rivals(&info, has_custom, self.wake_gesture().as_deref());
         }
-        let sensitivity = self.mapping.wake.clone().unwrap_or_default().sensitivity;
-        let build_wake = |gesture: &Name| {
+        let [asleep, awake] = self.wake_sensitivities();
+        let build_wake = |gesture: &Name, sensitivity| {
             let model = entry.and_then(|entry| entry.wake.as_ref()).filter(|model| model.gesture == *gesture);
             if model.is_none() && **gesture == *DOUBLE_FIST && !placement.upper_arm {
                 return wake::build_double_fist(&context, sensitivity).map(Some);
@@ -159,14 +164,20 @@ impl BridgeConfig {
         };
         let mut recognizers = Vec::new();
         let gate = self.wake_gesture();
-        recognizers.extend(
-            gate.as_ref().map(build_wake).transpose()?.flatten().map(|recognizer| (recognizer, true)),
-        );
+        if let Some(gesture) = &gate
+            && let Some(wakes) = build_wake(gesture, asleep)?
+        {
+            let sleeps = if awake == asleep { None } else { build_wake(gesture, awake)? };
+            recognizers.push(match sleeps {
+                Some(sleeps) => (Box::new(wake::TwoWay::new(wakes, sleeps)) as _, true),
+                None => (wakes, true),
+            });
+        }
         for kind in &self.mapping.recognizers {
             let recognizer = match kind {
                 RecognizerKind::PlugAndPlay => Some(plug_and_play::build(&context, self.mapping.method)?),
                 RecognizerKind::Wake if gate == Some(self.trained_wake_gesture()) => None,
-                RecognizerKind::Wake => build_wake(&self.trained_wake_gesture())?,
+                RecognizerKind::Wake => build_wake(&self.trained_wake_gesture(), awake)?,
                 _ => {
                     let untrained = (!kind.needs_training()).then(TrainingSet::default);
                     let trained =
@@ -201,6 +212,11 @@ impl BridgeConfig {
         if available.len() == 1 && !self.mapping.bindings.is_empty() {
             missing
                 .retain(|(name, _)| self.mapping.selectors().any(|selector| *selector.gesture() == **name));
+        }
+        for name in self.known_gestures().iter().filter(|name| is_available(name) && self.is_left_out(name)) {
+            let reason =
+                format!("it is left out in the profile; `sinew profile put-back {name}` puts it back");
+            missing.push((name.clone(), reason));
         }
         for selector in self.mapping.selectors() {
             if let Some(sensor) = selector.sensor()

@@ -62,6 +62,10 @@ pub enum EventKind {
     },
     /// A reload succeeded, or failed and left the old mapping running.
     Reload { ok: bool, detail: String },
+    /// The user marked the last command as wrong. `detail` is a sentence that says what came of it.
+    Wrong { gesture: Option<Name>, learned: bool, detail: String },
+    /// A band seems to have moved since it was last calibrated.
+    Moved { sensor: Name },
 }
 
 /// Why a recognized gesture sent no command.
@@ -114,6 +118,7 @@ impl EventKind {
                 | Self::Vehicle { .. }
                 | Self::Unavailable { .. }
                 | Self::Reload { .. }
+                | Self::Moved { .. }
         )
     }
 }
@@ -150,6 +155,11 @@ impl fmt::Display for EventKind {
             Self::Unavailable { gesture, detail } => write!(f, "{gesture} is unavailable: {detail}"),
             Self::Reload { ok: true, detail } => write!(f, "reloaded {detail}"),
             Self::Reload { ok: false, detail } => write!(f, "keeping the old mapping: {detail}"),
+            Self::Wrong { detail, .. } => f.write_str(detail),
+            Self::Moved { sensor } => write!(
+                f,
+                "{sensor}: the band seems to have moved; calibrate it in the window, or with `sinew calibrate`"
+            ),
         }
     }
 }

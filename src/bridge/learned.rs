@@ -1,12 +1,13 @@
 //! The patterns that recognizers learn in use: kept when a sensor gets new recognizers, and given to the driver
 //! to save.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Bridge;
 use super::components::{RunningRecognizer, Sensor};
 use super::config::FittedRecognizer;
+use super::stages::tune::RunMarks;
 use crate::files::profile::Profile;
 use crate::model::gesture::Name;
 use crate::model::signal::SensorInfo;
@@ -26,13 +27,12 @@ pub struct Learned {
 #[derive(Default)]
 pub(super) struct StartingPatterns {
     learned: HashMap<Name, Learned>,
-    simulated: HashSet<Name>,
 }
 
 impl Bridge {
-    /// Marks a sensor as the simulated arm. The profile's patterns are a person's, so they are not used on it.
+    /// Marks a sensor as the simulated arm. The profile's patterns and marks are a person's, so they are not used on it.
     pub fn mark_simulated(&mut self, sensor: Name) {
-        self.starting_patterns.simulated.insert(sensor);
+        self.world.resource_mut::<RunMarks>().simulated.insert(sensor);
     }
 
     /// Returns the patterns of each sensor on which something has been learned.
@@ -67,7 +67,8 @@ impl Bridge {
         info: SensorInfo,
         recognizers: &mut [FittedRecognizer],
     ) {
-        let StartingPatterns { learned, simulated } = &self.starting_patterns;
+        let (learned, simulated) =
+            (&self.starting_patterns.learned, &self.world.resource::<RunMarks>().simulated);
         let is_current =
             |old: &&Learned| old.info == info && Arc::ptr_eq(&old.profile, &self.config().profile);
         let (learned, none) = (learned.get(sensor).filter(is_current), Patterns::default());

@@ -1,5 +1,7 @@
 //! Switches to another mapping or profile. The old one keeps running while the new recognizers are fitted.
 
+use std::sync::Arc;
+
 use anyhow::{Result, bail};
 use bevy_ecs::prelude::*;
 use tracing::info;
@@ -10,6 +12,7 @@ use super::event::{EventKind, SleepReason};
 use super::fit::Fit;
 use super::stages::gate::Gate;
 use super::stages::map::Mapper;
+use super::stages::tune::{LastCommand, RunMarks};
 use super::step::Halt;
 use super::{Bridge, Opener};
 use crate::model::gesture::Gesture;
@@ -94,6 +97,10 @@ impl Bridge {
             _ => {}
         }
         self.set_outputs(&config, links);
+        if !Arc::ptr_eq(&self.config().profile, &config.profile) {
+            self.world.resource_mut::<RunMarks>().forget();
+            self.world.insert_resource(LastCommand::default());
+        }
         self.world.insert_resource(config);
         info!("reload finished");
         self.take_fits()

@@ -94,7 +94,9 @@ impl Bridge {
                 );
                 self.resume_learning(&name, info, &mut recognizers);
                 self.world.spawn_batch(
-                    recognizers.into_iter().map(|fitted| RunningRecognizer::new(entity, &name, fitted)),
+                    recognizers
+                        .into_iter()
+                        .map(|fitted| RunningRecognizer::new(entity, &name, &info, fitted)),
                 );
             }
         }

@@ -4,6 +4,7 @@ use super::components::{HealthMonitor, Output, OutputMonitor, Presence, RunningR
 use super::event::EventLog;
 use super::health::Health;
 use super::stages::gate::Gate;
+use super::stages::tune::LastCommand;
 use super::{Bridge, BridgeConfig};
 use crate::model::command::Family;
 use crate::model::gesture::Name;
@@ -18,6 +19,8 @@ pub struct Snapshot {
     pub t: f64,
     pub config: Option<BridgeConfig>,
     pub asleep: bool,
+    /// The gesture that [`Bridge::mark_wrong`] would apply to.
+    pub last_command: Option<Name>,
     pub sensors: Vec<SensorView>,
     /// Sensors that are out of reach or noisy, each with a message that gives the cause and the fix.
     pub missing: Vec<(Name, String)>,
@@ -34,6 +37,8 @@ pub struct SensorView {
     pub health: Health,
     /// What the user should know or change, though the sensor works.
     pub advice: Vec<String>,
+    /// Whether the band seems to sit differently from how it did when it was last calibrated.
+    pub seems_moved: bool,
     /// Whether the sensor's maker does not say how its IMU lies on the arm.
     pub has_unconfirmed_axes: bool,
     /// The natural log of each channel's RMS, after alignment.
@@ -62,7 +67,7 @@ impl Bridge {
         let mut outputs = self.world.query::<(&Output, &OutputMonitor)>();
         let world = &self.world;
         let mut sensors = Vec::new();
-        for (entity, Sensor { name, signal, working_since, .. }) in
+        for (entity, Sensor { name, signal, working_since, seems_moved, .. }) in
             self.sensors.iter(world).collect::<Vec<_>>()
         {
             let mut view = SensorView {
@@ -74,6 +79,7 @@ impl Bridge {
                     .map(|monitor| monitor.health.clone())
                     .unwrap_or_default(),
                 advice: self.advice_for(name, signal.info()),
+                seems_moved: *seems_moved,
                 has_unconfirmed_axes: self.has_unconfirmed_axes(name, signal.info()),
                 levels: vec![0.0; signal.info().channels],
                 readings: Vec::new(),
@@ -86,7 +92,7 @@ impl Bridge {
                     view.wake_nearness = running.readings.first().map(|reading| reading.effort);
                 } else {
                     let names = running.gestures.iter().map(|gesture| gesture.name.clone());
-                    view.readings.extend(names.zip(running.readings.iter().copied()));
+                    view.readings.extend(names.zip(running.tuner.readings.iter().copied()));
                     view.gauges.extend(running.recognizer.gauges());
                 }
             }
@@ -103,7 +109,9 @@ impl Bridge {
         missing
             .extend(noisy.filter_map(|(_, sensor)| Some((sensor.name.clone(), sensor.noise?.to_string()))));
         missing.sort();
+        let last_command = world.resource::<LastCommand>().0.as_ref().filter(|last| !last.is_marked);
         Snapshot {
+            last_command: last_command.map(|last| last.gesture.name.clone()),
             t: world.resource::<EventLog>().now,
             config: Some(self.config().clone()),
             asleep: world.resource::<Gate>().is_asleep(),

@@ -1,5 +1,5 @@
 //! The stages of the pipeline, as Bevy plugins. `BridgeSystems` gives their order. `output_status`,
-//! `gamepad`, `health` and `evidence` have no set of their own, and their systems run in the others' sets.
+//! `gamepad`, `health`, `evidence` and `tune` have no set of their own, and their systems run in the others' sets.
 
 pub mod arbitrate;
 mod compete;
@@ -14,3 +14,4 @@ pub mod ingest;
 pub mod map;
 pub mod output_status;
 pub mod recognize;
+pub mod tune;

@@ -68,6 +68,14 @@ pub struct Entrant {
     pub is_over: bool,
 }
 
+/// What made Sinew act on a gesture.
+#[derive(Clone, Copy, Debug)]
+pub enum Cause {
+    /// The binding with this index fired.
+    Binding(usize),
+    WakeGesture,
+}
+
 /// Why every key is released and every vehicle stopped, least severe first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Halt {
@@ -119,6 +127,8 @@ pub struct StepState {
     pub admitted: Vec<Edge>,
     /// The ranked edges that the gate let through only to land a drone or to put Sinew to sleep.
     pub stale: Vec<Edge>,
+    /// The last thing that a gesture or a gamepad's button did in this step.
+    pub cause: Option<Cause>,
     /// Vehicles whose moves must end, even if a gesture is still held.
     pub interrupted: Vec<Name>,
     /// The commands that the bindings and the gamepad ask for, each with its output's name.
@@ -137,7 +147,7 @@ impl StepState {
     }
 
     pub fn clear(&mut self) {
-        (self.ticking, self.halt, self.is_long_loss) = (None, None, false);
+        (self.ticking, self.halt, self.is_long_loss, self.cause) = (None, None, false, None);
         let Self { wake_edges, recognized, ranked, admitted, stale, .. } = self;
         [wake_edges, recognized, ranked, admitted, stale].into_iter().for_each(Vec::clear);
         self.resumed.clear();

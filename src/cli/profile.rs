@@ -1,10 +1,10 @@
 //! `sinew profile`
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::{ProfileArg, print};
 use crate::files::profile::{Profile, SensorProfile};
-use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::gesture::{self, DEFAULT_SENSOR};
 use crate::model::text::{self, count};
 use crate::recognize::RecognizerKind;
 
@@ -31,7 +31,12 @@ enum Action {
         #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
         sensor: String,
     },
-    /// Forget what has been learned in use. Training, fittings and calibrations stay
+    /// Put back a gesture that was left out
+    PutBack {
+        /// The gesture that should give commands again
+        gesture: String,
+    },
+    /// Forget what has been learned in use, and the wrong marks. Training, fittings and calibrations stay
     Reset {
         /// The only sensor to reset [default: every sensor]
         #[arg(long, value_name = "NAME")]
@@ -46,9 +51,15 @@ impl Action {
             Self::Remove { recognizer, gesture, sensor } => {
                 entry(profile, sensor)?.remove(*recognizer, gesture.as_deref())?
             }
-            Self::Reset { sensor: Some(sensor) } => entry(profile, sensor)?.patterns.reset_learning(),
+            Self::PutBack { gesture } => {
+                ensure!(
+                    profile.left_out.extract_if(.., |name| **name == **gesture).count() > 0,
+                    "`{gesture}` is not left out; `sinew profile` lists the gestures that are"
+                );
+            }
+            Self::Reset { sensor: Some(sensor) } => entry(profile, sensor)?.reset_learning(),
             Self::Reset { sensor: None } => {
-                profile.sensors.values_mut().for_each(|entry| entry.patterns.reset_learning())
+                profile.sensors.values_mut().for_each(SensorProfile::reset_learning)
             }
         }
         Ok(())
@@ -68,6 +79,12 @@ impl Args {
             (profile, ()) = Profile::update(&path, |profile| action.apply(profile))?;
         }
         print::line(path.display())?;
+        if let Some(gesture) = &profile.wake_gesture {
+            print::line(format_args!("wake gesture: {gesture}"))?;
+        }
+        if !profile.left_out.is_empty() {
+            print::line(format_args!("left out: {}", profile.left_out.join(", ")))?;
+        }
         for (sensor, entry) in &profile.sensors {
             print::line(format_args!(
                 "{sensor}: {}{}",
@@ -79,6 +96,13 @@ impl Args {
             }
             if let Some(gesture) = entry.wake_gesture() {
                 print::line(format_args!("  wake: {gesture}"))?;
+            }
+            if !entry.marks.is_empty() {
+                let marks =
+                    |name: &_| count(entry.marks.gestures().filter(|own| *own == name).count(), "time");
+                let names = gesture::distinct(entry.marks.gestures());
+                let counted: Vec<_> = names.iter().map(|name| format!("{name} ({})", marks(name))).collect();
+                print::line(format_args!("  marked as wrong: {}", counted.join(", ")))?;
             }
             for (kind, training_set) in &entry.training_sets {
                 let gestures = training_set.gestures().into_iter();

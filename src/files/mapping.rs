@@ -6,6 +6,7 @@ mod analog;
 mod binding;
 mod controller;
 mod resolve;
+mod sensitivity;
 mod shipped;
 pub mod syntax;
 #[cfg(test)]
@@ -27,6 +28,7 @@ use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Characters, Command, Key, OutputConfig};
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
 use crate::model::text;
+use crate::recognize::tuning::USUAL_SENSITIVITY;
 use crate::recognize::{Method, RecognizerKind};
 
 /// The newest version of the mapping format.
@@ -49,6 +51,8 @@ pub struct Mapping {
     pub wake: Option<Wake>,
     /// Gesture names by rank, highest first.
     pub priority: Vec<Vec<LocatedString>>,
+    /// The sensitivities as they are written. [`Mapping::sensitivity`] gives the one in force.
+    pub sensitivities: Vec<(LocatedString, f32)>,
     /// How long a tap keeps its key down.
     pub tap_s: f64,
     pub safety: Safety,
@@ -63,7 +67,7 @@ pub struct Mapping {
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Wake {
-    /// The wake gesture. `None` means the one trained in the profile, or else a snap.
+    /// The wake gesture. `None` means the one chosen or trained in the profile, or else a snap.
     pub gesture: Option<LocatedString>,
     pub sleep_after_s: f64,
     pub sensitivity: f32,
@@ -71,7 +75,7 @@ pub struct Wake {
 
 impl Default for Wake {
     fn default() -> Self {
-        Self { gesture: None, sleep_after_s: 30.0, sensitivity: 0.5 }
+        Self { gesture: None, sleep_after_s: 30.0, sensitivity: USUAL_SENSITIVITY }
     }
 }
 
@@ -197,6 +201,7 @@ impl Mapping {
                 return unknown(&selector.0, selector.gesture());
             }
         }
+        self.check_sensitivities(known, wake)?;
         let built_in = |name: &str| DEFAULT_PRIORITY.iter().any(|rank| rank.contains(&name));
         let is_unknown = |name: &&LocatedString| !is_known(name) && !built_in(name) && Some(&***name) != wake;
         self.priority.iter().flatten().find(is_unknown).map_or(Ok(()), |string| unknown(string, string))

@@ -19,15 +19,23 @@ use crate::files::ron_file::{self, RonFile};
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::SensorInfo;
 
-/// Version 2 added the patterns and the wiring. A profile with neither is still written as version 1.
+/// Version 2 added the patterns, the wiring, the marks and the wearer's choices. A profile with none of them is
+/// still written as version 1.
 const VERSION: u32 = 2;
 const LIMIT_MB: u64 = 64;
+const MAX_LEFT_OUT: usize = 1000;
 
 /// The contents of a profile file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Profile {
     version: u32,
+    /// The wearer's choice of wake gesture, for every mapping whose `wake` names none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wake_gesture: Option<Name>,
+    /// The gestures that give no command for this wearer, unless they wake Sinew or stop a vehicle.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<Name>,
     /// Each sensor's training and calibration, by the sensor's name.
     #[serde(rename = "bands")]
     pub sensors: BTreeMap<Name, SensorProfile>,
@@ -35,7 +43,7 @@ pub struct Profile {
 
 impl Default for Profile {
     fn default() -> Self {
-        Self { version: 1, sensors: BTreeMap::new() }
+        Self { version: 1, wake_gesture: None, left_out: Vec::new(), sensors: BTreeMap::new() }
     }
 }
 
@@ -53,6 +61,11 @@ impl Profile {
             path.display()
         );
         let profile: Self = RonFile::read(path, LIMIT_MB)?.parse(VERSION)?;
+        ensure!(
+            profile.left_out.len() <= MAX_LEFT_OUT,
+            "{} leaves out over {MAX_LEFT_OUT} gestures; shorten its `left_out`",
+            path.display()
+        );
         for (sensor, entry) in &profile.sensors {
             entry.check().with_context(|| {
                 format!("`{sensor}` in {} is damaged; restore the file or train a new one", path.display())
@@ -94,9 +107,12 @@ impl Profile {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         let style = ron::ser::PrettyConfig::new().depth_limit(6).compact_arrays(true).new_line("\n");
+        let is_older = |entry: &SensorProfile| {
+            entry.patterns.is_empty() && entry.wiring.is_default() && entry.marks.is_empty()
+        };
         let is_newer =
-            self.sensors.values().any(|entry| !(entry.patterns.is_empty() && entry.wiring.is_default()));
-        let versioned = Self { version: if is_newer { VERSION } else { 1 }, sensors: self.sensors.clone() };
+            self.wake_gesture.is_some() || !self.left_out.is_empty() || !self.sensors.values().all(is_older);
+        let versioned = Self { version: if is_newer { VERSION } else { 1 }, ..self.clone() };
         let text = ron::ser::to_string_pretty(&versioned, style)? + "\n";
         ensure!(
             text.len() as u64 <= LIMIT_MB << 20,

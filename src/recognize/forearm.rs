@@ -23,8 +23,7 @@ use learning::Learning;
 use model::{Logits, Model, Probabilities};
 pub use pattern::Pattern;
 pub use patterns::Patterns;
-use ring::Ring;
-pub use ring::{FRAME_TICKS, Resampler};
+pub use ring::{FRAME_TICKS, Resampler, Ring, mean_square_difference};
 
 use crate::model::gesture::{EXTENSION, HAND_GESTURES};
 use crate::model::signal::{SensorInfo, Signal};

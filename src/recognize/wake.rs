@@ -18,12 +18,14 @@ mod templates;
 #[cfg(test)]
 mod tests;
 mod training;
+mod two_way;
 
 use anyhow::{Result, ensure};
 use detector::Detector;
 use double_fist::DoubleFist;
 pub use double_fist::MAX_FIST_S;
 use serde::{Deserialize, Serialize};
+pub use two_way::TwoWay;
 
 use super::forearm::Pattern;
 use super::{Context, Lesson, Method, Recognizer};

@@ -39,6 +39,8 @@ pub enum Request {
     Stop,
     Land,
     SetAwake(bool),
+    /// Mark the last command as wrong, and save the mark wherever patterns are saved.
+    MarkWrong,
     /// The physical gamepad's state has changed.
     Gamepad(GamepadState),
     Exit,
@@ -227,6 +229,7 @@ impl LiveBridge {
                     Input::Request(Request::Stop) => self.bridge.stop(),
                     Input::Request(Request::Land) => self.bridge.land(),
                     Input::Request(Request::SetAwake(awake)) => self.bridge.set_awake(awake),
+                    Input::Request(Request::MarkWrong) => self.mark_wrong(),
                     Input::Request(Request::Gamepad(state)) => self.bridge.set_gamepad(state),
                     Input::Request(Request::Reload(name, mapping)) => self.begin_reload(name, mapping),
                 }
@@ -300,6 +303,14 @@ impl LiveBridge {
                 self.saver = self.saver.take().or_else(start);
                 self.saver.iter().for_each(|saver| saver.save(path.clone(), learned.clone()));
             }
+        }
+    }
+
+    fn mark_wrong(&mut self) {
+        if let Some((mark, path)) = self.bridge.mark_wrong().zip(self.profile_path.clone()) {
+            let start = || PatternSaver::start().inspect_err(|error| tracing::error!("{error:#}")).ok();
+            self.saver = self.saver.take().or_else(start);
+            self.saver.iter().for_each(|saver| saver.save_mark(path.clone(), mark.clone()));
         }
     }
 

@@ -44,6 +44,8 @@ pub fn event(Event { t, kind }: &Event) {
         | EventKind::Layer { .. }
         | EventKind::Sensor { ok: true, .. }
         | EventKind::Unavailable { .. }
+        | EventKind::Wrong { .. }
+        | EventKind::Moved { .. }
         | EventKind::Reload { ok: true, .. } => info!(t, "{kind}"),
     }
 }

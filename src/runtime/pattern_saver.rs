@@ -9,13 +9,18 @@ use std::thread::JoinHandle;
 use anyhow::{Context, Result};
 use tracing::{error, info};
 
-use crate::bridge::Learned;
+use crate::bridge::{Learned, NewMark};
 use crate::devices::thread::spawn;
 use crate::files::profile::{ChangedMeanwhile, Profile};
 use crate::model::gesture::Name;
 
 /// A profile's file, and what to save in it.
-type SaveRequest = (PathBuf, Learned);
+type SaveRequest = (PathBuf, Lesson);
+
+enum Lesson {
+    Patterns(Box<Learned>),
+    Mark(NewMark),
+}
 
 /// The handle of the saving thread. Dropping it waits for the saves that have been asked for.
 pub struct PatternSaver(Option<(Sender<SaveRequest>, JoinHandle<()>)>);
@@ -25,13 +30,28 @@ impl PatternSaver {
         let (sender, requests) = channel::<SaveRequest>();
         let thread = spawn("patterns", move || {
             let mut saves = Saves::default();
-            requests.into_iter().for_each(|(path, learned)| saves.save(&path, learned));
+            for (path, lesson) in requests {
+                match lesson {
+                    Lesson::Patterns(learned) => saves.save(&path, *learned),
+                    Lesson::Mark(mark) => save_mark(&path, &mark),
+                }
+            }
         });
         Ok(Self(Some((sender, thread.context("cannot start the thread that saves patterns")?))))
     }
 
     pub fn save(&self, path: PathBuf, learned: Learned) {
-        self.0.iter().for_each(|(sender, _)| drop(sender.send((path.clone(), learned.clone()))));
+        self.send((path, Lesson::Patterns(Box::new(learned))));
+    }
+
+    pub fn save_mark(&self, path: PathBuf, mark: NewMark) {
+        self.send((path, Lesson::Mark(mark)));
+    }
+
+    fn send(&self, request: SaveRequest) {
+        if let Some((sender, _)) = &self.0 {
+            drop(sender.send(request));
+        }
     }
 }
 
@@ -41,6 +61,13 @@ impl Drop for PatternSaver {
             drop(sender);
             drop(thread.join());
         }
+    }
+}
+
+fn save_mark(path: &Path, NewMark { sensor, info, mark }: &NewMark) {
+    match Profile::update(path, |stored| stored.store_mark(sensor, *info, mark.clone())) {
+        Ok(_) => info!(%sensor, "saved a wrong mark"),
+        Err(why) => error!("the mark is not saved, and lasts only until Sinew exits: {why:#}"),
     }
 }
 

@@ -7,7 +7,7 @@ use crate::bridge::clock::Clock;
 use crate::bridge::components::{Presence, RunningRecognizer, Sensor};
 use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{DropReason, EventKind, EventLog, SleepReason};
-use crate::bridge::step::{BridgeSystems, Edge, Entrant, Halt, Step, StepState};
+use crate::bridge::step::{BridgeSystems, Cause, Edge, Entrant, Halt, Step, StepState};
 use crate::model::gesture::{CONTROLLER, Gesture, Name, Phase};
 
 /// A gesture that starts this soon after the wake gesture counts as part of it.
@@ -161,6 +161,7 @@ fn toggle(
     } else if let Some(is_stale) = wake_is_stale.filter(|_| log.reached(gate.settled_at)) {
         gate.drop_held_back(DropReason::Waking, &mut log);
         gate.settled_at = log.now + SETTLE_S;
+        step.cause = (!(gate.asleep && is_stale)).then_some(Cause::WakeGesture);
         if gate.asleep && is_stale {
             // A stale wake gesture must not wake Sinew, but a landing gesture that follows it must get
             // through.

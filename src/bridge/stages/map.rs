@@ -15,7 +15,7 @@ use crate::bridge::clock::Clock;
 use crate::bridge::components::{RunningRecognizer, Sensor};
 use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventLog, SleepReason};
-use crate::bridge::step::{BridgeSystems, Edge, Halt, Step, StepState};
+use crate::bridge::step::{BridgeSystems, Cause, Edge, Halt, Step, StepState};
 use crate::files::mapping::{Action, BASE_LAYER, Binding, Mapping};
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::{Gesture, Name};
@@ -35,6 +35,8 @@ pub struct Mapper {
     /// The layer whose bindings apply to stale gestures: the one that was active when the signal was lost, or
     /// one that a stale gesture has selected since.
     stale_layer: Option<Name>,
+    /// The binding that last fired in this step.
+    last_fired: Option<usize>,
 }
 
 impl Mapper {
@@ -78,7 +80,7 @@ impl Mapper {
         stops: bool,
         context: &mut Context,
     ) -> bool {
-        let Self { triggers, stop_triggers, actions, stale_layer } = self;
+        let Self { triggers, stop_triggers, actions, stale_layer, last_fired } = self;
         let triggers = if stops { stop_triggers } else { triggers };
         let mapping = context.mapping;
         let bindings: &[Binding] = &mapping.bindings;
@@ -110,6 +112,7 @@ impl Mapper {
                             matches!(bindings[binding].action, Action::Send(Command::Stop) | Action::Sleep);
                         stopped.extend(bindings[binding].action.stops_or_lands().then_some(binding));
                         actions.begin(binding, context);
+                        *last_fired = Some(binding);
                     }
                     Firing::On(_) => {}
                     Firing::Stale(binding) => match &bindings[binding].action {
@@ -163,7 +166,7 @@ pub fn map(
     for sensor in sensors.iter().filter(|sensor| sensor.lag.is_late()) {
         mapper.triggers.mark_stale(|gesture| gesture.sensor == sensor.name);
     }
-    let unsure = recognizers.iter().filter(|running| running.recognizer.is_unsure());
+    let unsure = recognizers.iter().filter(|running| running.is_unsure());
     mapper.triggers.set_unsure(unsure.flat_map(|running| &running.gestures));
     for vehicle in &step.interrupted {
         mapper.interrupt(vehicle, &config.mapping);
@@ -183,6 +186,7 @@ pub fn map(
         gate.drop_held_back_after_stop(|gesture| config.mapping.stops_or_lands(gesture), context.log);
     }
     mapper.actions.update_analog(&inputs, context);
+    step.cause = mapper.last_fired.take().filter(|_| !gate.is_asleep()).map(Cause::Binding).or(step.cause);
     if sleeps && !gate.is_asleep() {
         mapper.halt(Halt::Sleep, &gate, context);
         gate.sleep(SleepReason::Gesture, step, log);

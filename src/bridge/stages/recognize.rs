@@ -15,7 +15,7 @@ use crate::model::signal::{HandState, TICK_HZ};
 use crate::recognize::{Movement, Reading, State};
 
 pub fn plugin(app: &mut App) {
-    let systems = (read_tick, super::evidence::withhold, watch_activity, find_edges);
+    let systems = (read_tick, super::evidence::withhold, watch_activity, super::tune::tune, find_edges);
     app.add_systems(Step, systems.chain().in_set(BridgeSystems::Recognize))
         .add_systems(Step, note_halt.in_set(BridgeSystems::Guard));
 }
@@ -28,7 +28,7 @@ pub fn read_tick(
     (step, gate): (Res<StepState>, Res<Gate>),
 ) {
     for running in &mut recognizers {
-        let RunningRecognizer { sensor: entity, recognizer, readings, active_ticks, muted, .. } =
+        let RunningRecognizer { sensor: entity, recognizer, readings, active_ticks, muted, tuner, .. } =
             running.into_inner();
         match sensors.get(*entity) {
             Ok(sensor) if step.ticking == Some(*entity) => {
@@ -41,7 +41,10 @@ pub fn read_tick(
                 }
             }
             Ok(sensor) if sensor.presence == Presence::Live && step.halt != Some(Halt::Exit) => {}
-            _ => readings.fill(Reading::default()),
+            _ => {
+                readings.fill(Reading::default());
+                tuner.clear();
+            }
         }
     }
 }

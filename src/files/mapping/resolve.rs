@@ -42,6 +42,7 @@ pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
         sources: parsed.sources.into_iter().map(|(name, source)| format!("{name}={source}")).collect(),
         wake: parsed.wake,
         priority: parsed.priority.unwrap_or_else(|| default_priority().collect()),
+        sensitivities: parsed.sensitivity,
         tap_s: parsed.tap_s.unwrap_or(TAP_S),
         safety: parsed.safety,
         controller,
@@ -71,22 +72,31 @@ fn check_settings(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
         ("dead_zone", parsed.controller.as_ref().map(|controller| controller.dead_zone.into()), 0.01..=0.95),
     ] {
         if let Some(message) = out_of_range(field, value, range) {
-            return Err(ron_file.field_error(field, message));
+            // Two fields have this name, and only the wake gate's is checked here.
+            let is_ambiguous = field == "sensitivity" && !parsed.sensitivity.is_empty();
+            return Err(ron_file.field_error(if is_ambiguous { "wake" } else { field }, message));
         }
+    }
+    if let Some((name, value)) = parsed.sensitivity.iter().find(|(_, value)| !(0.0..=1.0).contains(value)) {
+        let message = format!("the sensitivity of `{name}` is {value}; it must be from 0 to 1");
+        return Err(ron_file.error(name, message));
     }
     for (field, count, max) in [
         ("bindings", parsed.bindings.len(), MAX_BINDINGS),
+        ("sensitivity", parsed.sensitivity.len(), MAX_BINDINGS),
         ("outputs", parsed.outputs.len(), MAX_DEVICES),
         ("sources", parsed.sources.len(), MAX_DEVICES),
     ] {
         if count > max {
+            let things = if field == "sensitivity" { "sensitivities" } else { field };
             return Err(
-                ron_file.field_error(field, format!("there are {count} {field}, and the limit is {max}"))
+                ron_file.field_error(field, format!("there are {count} {things}, and the limit is {max}"))
             );
         }
     }
     let duplicate = first_duplicate(parsed.outputs.iter().map(|(name, _)| name))
         .or_else(|| first_duplicate(parsed.sources.iter().map(|(name, _)| name)))
+        .or_else(|| first_duplicate(parsed.sensitivity.iter().map(|(name, _)| name)))
         .or_else(|| first_duplicate(parsed.priority.iter().flatten().flatten()));
     if let Some(string) = duplicate {
         return Err(ron_file.error(string, format!("`{string}` is listed twice; rename or remove one")));

@@ -23,6 +23,8 @@ pub struct Mapping {
     pub sources: Vec<(LocatedString, String)>,
     pub wake: Option<Wake>,
     pub priority: Option<Vec<Vec<LocatedString>>>,
+    #[serde(default, deserialize_with = "entries")]
+    pub sensitivity: Vec<(LocatedString, f32)>,
     pub tap_s: Option<f64>,
     pub keyboard_layout: Option<LocatedString>,
     #[serde(default)]

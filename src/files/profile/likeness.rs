@@ -8,12 +8,11 @@ use std::collections::BTreeMap;
 use super::{SensorProfile, TrainingOptions};
 use crate::model::gesture::{HAND_GESTURES, Name, Placement, SNAP, is_gesture};
 use crate::recognize::forearm::{self, Pose};
+use crate::recognize::tuning::USUAL_SENSITIVITY;
 use crate::recognize::{Lesson, Method, Reading, Recognizer, RecognizerKind, State, plug_and_play, wake};
 
 /// The share of a gesture's examples that another must take.
 const SHARE: f32 = 0.75;
-/// The wake sensitivity of a mapping that states none.
-const USUAL_SENSITIVITY: f32 = 0.5;
 
 impl SensorProfile {
     /// Returns a warning for each gesture, just trained from `lesson`, that another recognizer takes for its own.

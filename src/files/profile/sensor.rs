@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::model::gesture::{Name, OTHER, Placement, SNAP, is_gesture};
+use crate::model::gesture::{HAND_GESTURES, Name, OTHER, Placement, SNAP, is_gesture};
 use crate::model::signal::{Alignment, SensorInfo, ShiftEstimator, Wiring, wrap_degrees};
 use crate::recognize::forearm::{self, Pattern, Patterns, Pose, Resampler};
+use crate::recognize::tuning::Marks;
 use crate::recognize::{Calibration, Context, Lesson, Method, RecognizerKind, TrainingSet, custom, wake};
 
 /// One sensor's training and calibration.
@@ -33,6 +34,9 @@ pub struct SensorProfile {
     /// The electrodes' order and the IMU's axes, which apply before the alignment. Version 2 added them.
     #[serde(default, skip_serializing_if = "Wiring::is_default")]
     pub wiring: Wiring,
+    /// The movements that the wearer has marked as wrong. Version 2 added them.
+    #[serde(default, skip_serializing_if = "Marks::is_empty")]
+    pub marks: Marks,
 }
 
 /// What to train, and how.
@@ -88,6 +92,7 @@ impl SensorProfile {
             training_sets: BTreeMap::new(),
             patterns: Patterns::default(),
             wiring: Wiring::default(),
+            marks: Marks::default(),
         }
     }
 
@@ -105,6 +110,7 @@ impl SensorProfile {
         ensure!(near(self.alignment.turn) && near(self.alignment.slide), "its alignment is out of range");
         ensure!(self.wiring.is_valid(self.sensor.channels), "its wiring does not name each channel once");
         ensure!(self.patterns.is_valid(), "its patterns have impossible values");
+        ensure!(self.marks.is_valid(), "its marks are too many, or have impossible values");
         for (kind, set) in &self.training_sets {
             ensure!(kind.learner().is_some(), "it has examples for {kind}, which keeps none");
             set.check_count()?;
@@ -235,6 +241,12 @@ impl SensorProfile {
         if options.kind == RecognizerKind::PlugAndPlay {
             updated.patterns = Patterns::default();
         }
+        // A mark says how clear a movement was to the old training, so it does not outlive that.
+        let taught = options.gesture.clone().map_or_else(|| lesson.gestures(), |gesture| vec![gesture]);
+        updated.marks.forget(|gesture| match options.kind {
+            RecognizerKind::PlugAndPlay => HAND_GESTURES.contains(&gesture),
+            _ => taught.iter().any(|name| **name == *gesture),
+        });
         // A fitting is also a whole calibration. In other lessons a turn of the forearm is a gesture to train.
         let finds_wiring =
             options.kind == RecognizerKind::PlugAndPlay && Calibration::measure(&lesson).is_ok();

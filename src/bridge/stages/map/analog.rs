@@ -18,7 +18,7 @@ impl AnalogInputs<'_, '_> {
     /// Returns the greatest effort among the gestures that match.
     fn effort(&self, gesture: &Selector) -> f32 {
         let readings =
-            self.recognizers.iter().flat_map(|running| running.gestures.iter().zip(&running.readings));
+            self.recognizers.iter().flat_map(|running| running.gestures.iter().zip(&running.tuner.readings));
         readings
             .filter(|(candidate, _)| gesture.matches(candidate))
             .fold(0.0, |max, (_, r)| r.effort.max(max))

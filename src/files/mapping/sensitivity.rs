@@ -1,0 +1,68 @@
+//! Each gesture's sensitivity, and the gestures that no tuning may touch because they stop a vehicle.
+
+use std::ops::RangeInclusive;
+
+use anyhow::Result;
+
+use super::{Action, Binding, Effect, Mapping};
+use crate::model::command::Velocity;
+use crate::model::gesture::{CONTROLLER, DOUBLE_FIST, Name, SNAP};
+use crate::model::text;
+use crate::recognize::tuning::USUAL_SENSITIVITY;
+
+impl Mapping {
+    /// Returns the sensitivity in force: the one that is written, kept within [`Mapping::sensitivity_range`].
+    pub fn sensitivity(&self, gesture: &str) -> f32 {
+        let written = self.sensitivities.iter().find(|(name, _)| **name == *gesture);
+        written.map_or(USUAL_SENSITIVITY, |(_, value)| {
+            let range = self.sensitivity_range(gesture);
+            value.clamp(*range.start(), *range.end())
+        })
+    }
+
+    /// Returns the sensitivities that have an effect. A protected gesture stays as it is. With a vehicle no
+    /// gesture can be raised, because it could take a stop's movement, or go on after the hand has relaxed.
+    pub fn sensitivity_range(&self, gesture: &str) -> RangeInclusive<f32> {
+        let lowest = if self.is_protected(gesture) { USUAL_SENSITIVITY } else { 0.0 };
+        lowest..=if self.has_vehicle() { USUAL_SENSITIVITY } else { 1.0 }
+    }
+
+    /// Whether a gesture helps to stop or land a vehicle, on any sensor. The wake gesture does, since sleep stops
+    /// every vehicle. If the profile chooses that gesture, only `BridgeConfig::is_protected` knows a trained one.
+    pub fn is_protected(&self, gesture: &str) -> bool {
+        let may_wake = self.wake.as_ref().is_some_and(|wake| match &wake.gesture {
+            Some(named) => **named == *gesture,
+            None => [SNAP, DOUBLE_FIST].contains(&gesture),
+        });
+        let names_it = |binding: &&Binding| {
+            (binding.trigger.selectors())
+                .any(|selector| selector.gesture() == gesture && selector.sensor() != Some(CONTROLLER))
+        };
+        let stops = |binding: &Binding| self.is_urgent(binding) || ends_a_move(&binding.action);
+        (may_wake && self.has_vehicle()) || self.bindings.iter().filter(names_it).any(stops)
+    }
+
+    /// Fails if a sensitivity is given for a gesture that is not in `known`.
+    pub(super) fn check_sensitivities(&self, known: &[Name], wake: Option<&str>) -> Result<()> {
+        let mut names = self.sensitivities.iter().map(|(name, _)| name);
+        let Some(name) = names.find(|name| known.iter().all(|known| **known != ***name)) else {
+            return Ok(());
+        };
+        let message = if wake == Some(name) {
+            format!("`{name}` is the wake gesture; set its sensitivity with `wake: (sensitivity: ...)`")
+        } else {
+            let advice = text::suggestion(name, known.iter().map(|name| &**name));
+            format!("no recognizer here gives `{name}`; {advice}")
+        };
+        Err(self.error(name, message))
+    }
+}
+
+/// Whether an action brings a vehicle to rest with no `Stop`: it switches steering off, or moves at no speed.
+fn ends_a_move(action: &Action) -> bool {
+    match (action, action.effect()) {
+        (Action::Analog(analog), Effect::Velocity(_)) => analog.toggle,
+        (_, Effect::Velocity(velocity)) => velocity == Velocity::default(),
+        _ => false,
+    }
+}
