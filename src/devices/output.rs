@@ -7,7 +7,7 @@
 pub mod bebop;
 mod connector;
 mod gamepad;
-mod keyboard;
+pub(super) mod keyboard;
 mod link;
 mod mailbox;
 pub mod mavlink;

@@ -6,7 +6,7 @@ mod choice;
 mod desktop;
 mod held;
 #[cfg(target_os = "linux")]
-mod linux_codes;
+pub mod linux_codes;
 #[cfg(any(target_os = "macos", test))]
 mod macos;
 mod mouse;
@@ -19,7 +19,7 @@ mod us_keyboard;
 #[cfg(any(windows, test))]
 mod windows;
 #[cfg(target_os = "linux")]
-mod x11;
+pub mod x11;
 
 use std::time::{Duration, Instant};
 

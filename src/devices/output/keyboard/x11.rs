@@ -1,6 +1,6 @@
 //! Sends keys to an X server through XTest. The layout is read at each press, since it can change at any time.
 
-mod keymap;
+pub mod keymap;
 
 use anyhow::{Context, Result, ensure};
 use enigo::Enigo;
