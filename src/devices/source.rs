@@ -18,6 +18,7 @@ mod capture;
 pub mod chords;
 mod clock_loss;
 pub mod codec;
+mod cues;
 pub mod cyton;
 mod feed;
 mod file;
@@ -48,7 +49,8 @@ pub mod umyo;
 use anyhow::Result;
 pub use capture::Capture;
 use codec::Codec;
-pub use feed::{Feed, HapticCue};
+pub use cues::HapticCue;
+pub use feed::Feed;
 pub use port::available as serial_ports;
 pub use spec::SourceSpec;
 

@@ -12,7 +12,7 @@ use super::pattern_saver::PatternSaver;
 use super::sources::{DISCONNECT_TIMEOUT, SourceMessage, Sources};
 use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload, Snapshot};
 use crate::devices::source::gamepad::{GamepadReader, GamepadUpdate};
-use crate::devices::source::{HapticCue, Origin, Source};
+use crate::devices::source::{Origin, Source};
 use crate::files::mapping::Mapping;
 use crate::model::command::GamepadState;
 use crate::model::gesture::{CONTROLLER, Name};
@@ -41,6 +41,8 @@ pub enum Request {
     SetAwake(bool),
     /// Mark the last command as wrong, and save the mark wherever patterns are saved.
     MarkWrong,
+    /// Switch the armbands' buzzing on or off. It starts on.
+    SetBuzz(bool),
     /// The physical gamepad's state has changed.
     Gamepad(GamepadState),
     Exit,
@@ -230,6 +232,7 @@ impl LiveBridge {
                     Input::Request(Request::Land) => self.bridge.land(),
                     Input::Request(Request::SetAwake(awake)) => self.bridge.set_awake(awake),
                     Input::Request(Request::MarkWrong) => self.mark_wrong(),
+                    Input::Request(Request::SetBuzz(is_on)) => self.sources.set_buzz(is_on),
                     Input::Request(Request::Gamepad(state)) => self.bridge.set_gamepad(state),
                     Input::Request(Request::Reload(name, mapping)) => self.begin_reload(name, mapping),
                 }
@@ -243,11 +246,7 @@ impl LiveBridge {
             }
             self.bridge.advance();
             for event in self.bridge.events() {
-                match event.kind {
-                    EventKind::Wake => self.sources.cue(HapticCue::Wake),
-                    EventKind::Sleep { .. } => self.sources.cue(HapticCue::Sleep),
-                    _ => {}
-                }
+                self.sources.cue(&event.kind);
                 on_event(event);
             }
             if clock_set - last_save >= SAVE_INTERVAL {

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 
+use crate::bridge::EventKind;
 use crate::devices::source::{Feed, HapticCue, Source};
 use crate::devices::thread::spawn;
 use crate::model::gesture::Name;
@@ -24,7 +25,10 @@ pub enum SourceMessage {
 
 /// The running sources. Dropping this asks them all to finish.
 #[derive(Default)]
-pub struct Sources(Vec<(Feed, JoinHandle<()>)>);
+pub struct Sources {
+    running: Vec<(Feed, JoinHandle<()>)>,
+    is_buzz_off: bool,
+}
 
 impl Sources {
     /// Starts a source's thread, which sends to `queue` and waits whenever that is full.
@@ -51,13 +55,31 @@ impl Sources {
             drop(results.send(SourceMessage::Ended(result).into()));
         };
         let thread = spawn("source", run);
-        self.0.push((feed, thread.context("cannot start a source's thread")?));
+        self.running.push((feed, thread.context("cannot start a source's thread")?));
         Ok(())
     }
 
-    /// Asks each sensor that can vibrate to signal a wake or a sleep to its wearer.
-    pub fn cue(&self, cue: HapticCue) {
-        self.0.iter().for_each(|(feed, _)| feed.cue(cue));
+    /// Asks each sensor that can vibrate to signal a wake, a sleep or a lost signal to its wearer.
+    pub fn cue(&self, event: &EventKind) {
+        let cue = match event {
+            _ if self.is_buzz_off => return,
+            EventKind::Wake => HapticCue::Wake,
+            EventKind::Sleep { .. } => HapticCue::Sleep,
+            // A sensor that has not been found yet is no loss.
+            EventKind::Sensor { ok: false, detail, .. } if detail.starts_with("signal lost") => {
+                HapticCue::Lost
+            }
+            _ => return,
+        };
+        self.running.iter().for_each(|(feed, _)| feed.cue(cue));
+    }
+
+    /// Switches all buzzing on or off.
+    pub fn set_buzz(&mut self, is_on: bool) {
+        self.is_buzz_off = !is_on;
+        if self.is_buzz_off {
+            self.running.iter().for_each(|(feed, _)| feed.clear_cues());
+        }
     }
 
     /// Stops the sources, and waits a moment for them to disconnect. What they still send is dropped.
@@ -70,17 +92,42 @@ impl Sources {
     }
 
     pub fn have_finished(&self) -> bool {
-        self.0.iter().all(|(_, thread)| thread.is_finished())
+        self.running.iter().all(|(_, thread)| thread.is_finished())
     }
 
     /// Asks every source to finish, without waiting.
     pub fn stop(&self) {
-        self.0.iter().for_each(|(feed, _)| feed.stop());
+        self.running.iter().for_each(|(feed, _)| feed.stop());
     }
 }
 
 impl Drop for Sources {
     fn drop(&mut self) {
         self.stop();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lost_signal_buzzes_unless_buzzing_is_off_and_a_search_does_not() {
+        let feed = Feed::new("forearm".into(), |_, _| {});
+        let mut sources = Sources::default();
+        sources.running.push((feed.clone(), std::thread::spawn(|| {})));
+        let trouble =
+            |detail: &str| EventKind::Sensor { sensor: "leg".into(), ok: false, detail: detail.into() };
+        let lost = trouble("signal lost: no samples are arriving");
+
+        sources.cue(&trouble("there is no Myo in reach; still trying"));
+        assert_eq!(feed.take_cue(Instant::now()), None);
+        sources.cue(&lost);
+        sources.set_buzz(false);
+        sources.cue(&EventKind::Wake);
+        assert_eq!(feed.take_cue(Instant::now()), None);
+        sources.set_buzz(true);
+        sources.cue(&lost);
+        assert_eq!(feed.take_cue(Instant::now()), Some(HapticCue::Lost));
     }
 }

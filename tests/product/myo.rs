@@ -4,6 +4,7 @@ use crate::support::{Peer, Run, mapping};
 
 const CONNECTED: &str = "connected, 8 channels at 200 Hz with an IMU";
 const WAKE_BUZZ: &str = "command 03 01 01";
+const LOST_BUZZ: &str = "command 03 01 03";
 const SET_UP: [&str; 2] = ["command 09 01 01", "command 01 03 02 01 00"];
 
 /// Checks that a Myo wakes Sinew, goes out of reach, and reconnects with Sinew asleep. Sinew reconnects after
@@ -25,7 +26,7 @@ pub fn wakes_vanishes_and_returns_asleep(stand_in: &mut Peer, source: &str) -> R
     stand_in.send_line("return");
     stand_in.send_line("right");
     stand_in.log.wait_for(&[WAKE_BUZZ, "disconnected", SET_UP[0], SET_UP[1]]);
-    stand_in.log.wait_for(&[WAKE_BUZZ, "command 03 01 02"]);
+    stand_in.log.wait_for(&[WAKE_BUZZ, "disconnected", LOST_BUZZ]);
     let ignored = r#""event":"dropped","gesture":"right","sensor":"forearm","reason":"asleep""#;
     run.events.wait_for(&["signal_lost", "is not in reach", CONNECTED, ignored]);
     assert!(!run.events.entries()[before..].iter().any(|event| event.contains(r#""event":"wake""#)));

@@ -1,19 +1,13 @@
 //! The channel between a source and the bridge.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::cues::{Cues, HapticCue};
 use crate::files::capture::CaptureWriter;
 use crate::model::gesture::Name;
 use crate::model::report::Report;
-
-/// A change of state that a sensor with a vibration motor signals to its wearer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HapticCue {
-    Wake,
-    Sleep,
-}
 
 /// Receives each report, with the name of its sensor.
 type Deliver = dyn Fn(&Name, Report) + Send + Sync;
@@ -25,7 +19,7 @@ pub struct Feed {
     sensor: Name,
     deliver: Arc<Deliver>,
     stopped: Arc<AtomicBool>,
-    cue: Arc<Mutex<Option<HapticCue>>>,
+    cues: Arc<Mutex<Cues>>,
     capture: Option<Arc<Mutex<CaptureWriter>>>,
 }
 
@@ -36,7 +30,7 @@ impl Feed {
             sensor,
             deliver: Arc::new(deliver),
             stopped: Arc::default(),
-            cue: Arc::default(),
+            cues: Arc::default(),
             capture: None,
         }
     }
@@ -75,14 +69,23 @@ impl Feed {
         (self.deliver)(&self.sensor, report);
     }
 
-    /// Stores a cue for the source, replacing any cue that the source has not taken yet.
+    /// Stores a cue for the source. A source whose sensor can vibrate takes it from its `Session`.
     pub fn cue(&self, cue: HapticCue) {
-        *self.cue.lock().unwrap_or_else(PoisonError::into_inner) = Some(cue);
+        self.cues().give(cue, Instant::now());
     }
 
-    /// Removes and returns the waiting cue. A source whose sensor cannot vibrate need not call this.
-    pub fn take_cue(&self) -> Option<HapticCue> {
-        self.cue.lock().unwrap_or_else(PoisonError::into_inner).take()
+    /// Forgets the cues that the source has not taken yet.
+    pub fn clear_cues(&self) {
+        *self.cues() = Cues::default();
+    }
+
+    /// Removes and returns the cue to play now, given when samples last arrived.
+    pub fn take_cue(&self, heard_at: Instant) -> Option<HapticCue> {
+        self.cues().take(heard_at)
+    }
+
+    fn cues(&self) -> MutexGuard<'_, Cues> {
+        self.cues.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Asks the source to finish.

@@ -33,8 +33,7 @@ const DATA_CHARACTERISTIC: Uuid = uuid!("f000ffe2-0451-4000-b000-000000000000");
 const CHANNELS: [(Uuid, &str); 2] = [(COMMAND_CHARACTERISTIC, REPLY), (DATA_CHARACTERISTIC, DATA)];
 const REPLY_TIMEOUT: Duration = Duration::from_secs(3);
 const BATTERY_INTERVAL: Duration = Duration::from_secs(60);
-/// The time that a command gets before the next, while samples are flowing. A wake vibrates for this long, and a
-/// sleep for three times as long.
+/// The time that a command gets before the next, while samples are flowing. A short buzz lasts this long.
 const COMMAND_TIME: Duration = Duration::from_millis(150);
 
 struct GForce {
@@ -137,9 +136,14 @@ impl Armband<'_> {
                 self.session.handle(COMMAND, command)?;
                 self.device.write_in_background(COMMAND_CHARACTERISTIC, command, WriteType::WithResponse)?;
                 free_at = now + time;
-            } else if let Some(cue) = self.feed.take_cue() {
-                let time = if cue == HapticCue::Wake { COMMAND_TIME } else { 3 * COMMAND_TIME };
-                commands.extend([(command::MOTOR_ON, time), (command::MOTOR_OFF, COMMAND_TIME)]);
+            } else if let Some(cue) = self.session.take_cue() {
+                let (count, time) = match cue {
+                    HapticCue::Wake => (1, COMMAND_TIME),
+                    HapticCue::Sleep => (1, 3 * COMMAND_TIME),
+                    HapticCue::Lost => (3, COMMAND_TIME),
+                };
+                let buzz = [(command::MOTOR_ON, time), (command::MOTOR_OFF, COMMAND_TIME)];
+                commands.extend(buzz.repeat(count));
             } else if now >= battery_at {
                 commands.push_back((command::BATTERY, COMMAND_TIME));
                 battery_at = now + BATTERY_INTERVAL;

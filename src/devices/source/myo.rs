@@ -104,9 +104,7 @@ fn stream(
             session.handle(channel(characteristic), &bytes)?;
         }
         ensure!(!session.is_silent_for(silence), "the Myo has gone silent; bring it closer, or charge it");
-        if session.is_streaming()
-            && let Some(cue) = feed.take_cue()
-        {
+        if let Some(cue) = session.take_cue() {
             debug!(?cue, "vibrating");
             myo.write_in_background(&codec::vibration(cue))?;
         }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tracing::debug;
 
-use super::Feed;
+use super::{Feed, HapticCue};
 use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 
@@ -71,6 +71,11 @@ impl<'a> Relay<'a> {
     /// Whether any samples have been sent on this connection.
     pub fn is_streaming(&self) -> bool {
         self.announced.is_some()
+    }
+
+    /// Removes and returns a cue that the sensor should play now.
+    pub fn take_cue(&self) -> Option<HapticCue> {
+        self.announced.and_then(|_| self.feed.take_cue(self.last_samples_at))
     }
 
     /// Counts silence from now.

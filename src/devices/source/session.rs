@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use uuid::Uuid;
 
-use super::Feed;
 use super::codec::{COMMAND, Codec, DATA, Output, Packet};
 use super::pace::Pace;
 use super::port::Port;
 use super::relay::Relay;
+use super::{Feed, HapticCue};
 use crate::devices::bluetooth::{Connection, WriteType};
 use crate::model::report::Report;
 
@@ -141,6 +141,11 @@ impl<'a, C: Codec + ?Sized> Session<'a, C> {
     /// Whether more than `time` has passed since the last samples, or since [`Self::expect_samples`].
     pub fn is_silent_for(&self, time: Duration) -> bool {
         self.relay.is_silent_for(time)
+    }
+
+    /// Removes and returns a cue that the sensor should play now. There is none while it is silent.
+    pub fn take_cue(&self) -> Option<HapticCue> {
+        self.relay.take_cue()
     }
 
     /// Counts silence from now, because the device has only now been told to stream.

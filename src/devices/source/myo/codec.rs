@@ -27,10 +27,15 @@ pub const START: [&[u8]; 2] = [&[0x09, 1, 1], &[0x01, 3, 2, 1, 0]];
 /// The commands that end streaming: send nothing, then sleep when idle.
 pub const STOP: [&[u8]; 2] = [&[0x01, 3, 0, 0, 0], &[0x09, 1, 0]];
 
-/// Returns the command to vibrate: briefly on waking and longer on sleeping, so that the wearer can tell
-/// which.
+/// Returns the command to vibrate: briefly on waking, longer on sleeping and longest for a loss, so that the
+/// wearer can tell which.
 pub fn vibration(cue: HapticCue) -> [u8; 3] {
-    [0x03, 1, if cue == HapticCue::Wake { 1 } else { 2 }]
+    let length = match cue {
+        HapticCue::Wake => 1,
+        HapticCue::Sleep => 2,
+        HapticCue::Lost => 3,
+    };
+    [0x03, 1, length]
 }
 
 const fn uuid(short: u16) -> Uuid {
