@@ -9,6 +9,8 @@ macro_rules! shipped {
 
 shipped![
     "arrows",
+    "browser",
+    "video",
     "slides",
     "media",
     "alarm",
