@@ -20,7 +20,10 @@ mod record;
 mod replay;
 mod run;
 mod scenes;
+mod status;
+mod stop;
 mod train;
+mod wrong;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -51,6 +54,9 @@ enum Command {
     #[cfg(feature = "window")]
     Open(open::Args),
     Run(run::Args),
+    Status(status::Args),
+    Stop(stop::Args),
+    Wrong(wrong::Args),
     Guitar(guitar::Args),
     Replay(replay::Args),
     Record(record::Args),
@@ -87,6 +93,9 @@ pub fn main() -> ExitCode {
             Err(anyhow::anyhow!("this Sinew was built without its window; `sinew --help` lists its commands"))
         }
         Some(Command::Run(args)) => args.run(),
+        Some(Command::Status(args)) => args.run(),
+        Some(Command::Stop(args)) => args.run(),
+        Some(Command::Wrong(args)) => args.run(),
         Some(Command::Guitar(args)) => args.run(),
         Some(Command::Replay(args)) => args.run(),
         Some(Command::Record(args)) => args.run(),

@@ -5,8 +5,10 @@
 //! plugin for each page, and `ui/` has the drawing code that they share. This group may import any group but
 //! `api`, `cli` and `dev`.
 
+mod background;
 mod background_task;
 mod bridge_handle;
+mod desktop;
 mod history;
 mod input;
 mod names;
@@ -86,6 +88,7 @@ pub fn open(launch: Launch) -> Result<()> {
         app.add_plugins((default_plugins(), EguiPlugin::default()));
         app.add_systems(PreStartup, spawn_camera);
         add_interface(&mut app, launch, prefs, bridge);
+        app.add_plugins(desktop::plugin);
         app.run()
     };
     match catch_unwind(AssertUnwindSafe(run)) {
@@ -98,12 +101,14 @@ pub fn open(launch: Launch) -> Result<()> {
 }
 
 /// Adds the pages and everything that they share. None of it needs a display or a GPU.
-fn add_interface(app: &mut App, launch: Launch, prefs: Preferences, bridge: BridgeHandle) {
+fn add_interface(app: &mut App, launch: Launch, mut prefs: Preferences, bridge: BridgeHandle) {
+    bridge.background.adopt_flags(&mut prefs);
     app.insert_resource(prefs).insert_resource(bridge).insert_resource(launch);
     app.add_plugins((
         page::plugin,
         preferences::plugin,
         bridge_handle::plugin,
+        background::plugin,
         canvas::plugin,
         input::plugin,
         bars::plugin,

@@ -247,7 +247,7 @@ impl Builder {
             log::queued(|| BridgeThread::start_without_updates(config, Box::new(open), sources, on_event));
         let thread = thread.map_err(|error| ErrorKind::Failed.wrap(error))?;
         if let Some(path) = saves_to {
-            thread.requests().send(Request::SavePatterns(path));
+            thread.requests().send(Request::SavePatterns(crate::runtime::FileVersion::note(&path)));
         }
         Ok(Bridge::new(thread, events, own_names))
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use bevy_ecs::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::clock::is_due;
 use super::health::Health;
@@ -12,7 +12,7 @@ use crate::model::gesture::{Gesture, Name, Phase};
 use crate::model::status::Telemetry;
 
 /// Something that happened in the bridge.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Event {
     /// Signal time: seconds from the first sample to the newest one that the decision used.
     pub t: f64,
@@ -21,7 +21,7 @@ pub struct Event {
 }
 
 /// What happened. The names of the variants and fields are those of the released JSON.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub enum EventKind {
     /// A gesture started or ended.
@@ -69,7 +69,7 @@ pub enum EventKind {
 }
 
 /// Why a recognized gesture sent no command.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum DropReason {
     /// Sinew was asleep.
@@ -84,7 +84,7 @@ pub enum DropReason {
 }
 
 /// Why Sinew went to sleep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum SleepReason {
     /// The user made the wake gesture, or a gesture that is bound to `Sleep`.

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::model::signal::Faults;
 
 /// A sensor's measured rate, losses, battery and faulty channels.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Health {
     /// Samples a second, measured by the wall clock. `None` in a replay.
     pub rate_hz: Option<f64>,

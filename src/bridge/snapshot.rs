@@ -1,5 +1,7 @@
 //! A copy of the bridge's state, for display.
 
+use serde::{Deserialize, Serialize};
+
 use super::components::{HealthMonitor, Output, OutputMonitor, Presence, RunningRecognizer, Sensor};
 use super::event::EventLog;
 use super::health::Health;
@@ -52,7 +54,7 @@ pub struct SensorView {
 }
 
 /// One output in a [`Snapshot`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OutputView {
     pub name: Name,
     pub family: Family,

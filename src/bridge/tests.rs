@@ -6,6 +6,7 @@ mod double_fist;
 mod faults;
 mod gamepad;
 mod hands;
+mod input_block;
 mod json;
 mod keys;
 mod links;

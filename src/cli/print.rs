@@ -114,7 +114,11 @@ pub fn event(event: &Event, json: bool) -> Result<()> {
 
 /// Prints the error that ends Sinew.
 pub fn error(error: &anyhow::Error) {
-    let text = format!("error: {error:#}");
+    warning(format!("error: {error:#}"));
+}
+
+/// Prints a message that may quote a line of the user's file.
+pub fn warning(text: String) {
     note(if LOG_QUEUE.get().is_some() { without_quoted_line(&text) } else { text });
 }
 

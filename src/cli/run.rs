@@ -11,14 +11,23 @@ use crate::devices::output::Link;
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::recording::Options;
+use crate::files::settings::Settings;
 use crate::model::command::OutputConfig;
-use crate::runtime::{self, LiveBridge, Request};
+use crate::runtime::channel::{RunFolder, Server};
+use crate::runtime::{
+    self, BackgroundOptions, BackgroundOutput, BridgeControl, FileVersion, LiveBridge, Request, Role,
+    Safeguards,
+};
+
+/// How many notes may wait for a slow terminal.
+const MAX_NOTES: usize = 64;
 
 /// Run the live bridge until Ctrl-C, or until a recording ends
 #[derive(clap::Args)]
 pub struct Args {
-    /// A mapping file, reloaded whenever it changes, or the name of a shipped mapping
-    mapping: PathBuf,
+    /// A mapping file, reloaded whenever it changes, or the name of a shipped mapping. With none, Sinew
+    /// runs in the background with the sensors, mapping and profile that the window saved, and opens no vehicle
+    mapping: Option<PathBuf>,
     /// Where samples come from, as [NAME=]KIND[:ARGUMENT]: mindrove, gforce, myo, myo-dongle, chords,
     /// chords-ble, umyo, umyo-ble, bitalino, ganglion, cyton, myoware, serial, udp, lsl, sim, file:PATH or
     /// wire:PATH. Repeat it for several sensors
@@ -35,22 +44,51 @@ pub struct Args {
     /// Print events as JSON Lines
     #[arg(long)]
     json: bool,
+    /// With no mapping: replace any Sinew that is in the background, and wait out a fault in the saved files
+    #[arg(long, conflicts_with = "mapping")]
+    at_login: bool,
     #[command(flatten)]
     reading: Options,
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        let start_watching = runtime::watch(self.mapping.clone());
+    pub fn run(mut self) -> Result<()> {
+        match self.mapping.take() {
+            Some(mapping) => self.run_mapping(mapping),
+            None => self.run_in_background(),
+        }
+    }
+
+    fn run_in_background(self) -> Result<()> {
+        let options = BackgroundOptions {
+            sources: self.source,
+            profile: self.profile.profile,
+            reading: self.reading,
+            dry_run: self.dry_run,
+            at_login: self.at_login,
+        };
+        // The terminal that started it may close, and it goes on.
+        let printer = print::Printer::start(self.json, || ());
+        let (notes, noted) = std::sync::mpsc::sync_channel::<String>(MAX_NOTES);
+        std::thread::spawn(move || noted.into_iter().for_each(print::warning));
+        let output = BackgroundOutput {
+            on_event: Arc::new(printer.callback()),
+            on_note: Arc::new(move |note| drop(notes.try_send(note.into()))),
+        };
+        runtime::run_background(options, output).and(printer.finish())
+    }
+
+    fn run_mapping(self, mapping: PathBuf) -> Result<()> {
+        let start_watching = runtime::watch(mapping.clone());
         let config = BridgeConfig {
-            mapping: Arc::new(Mapping::load(&self.mapping)?),
+            mapping: Arc::new(Mapping::load(&mapping)?),
             profile: Arc::new(self.profile.load()?),
         };
         config.check()?;
         // `keep_ros1_on_loopback` restarts this process, which could not read a piped mapping again.
         if !self.dry_run
             && config.mapping.outputs.iter().any(|(_, output)| matches!(output, OutputConfig::Ros1 { .. }))
-            && !is_pipe(&self.mapping)
+            && !is_pipe(&mapping)
         {
             crate::devices::output::keep_ros1_on_loopback();
         }
@@ -65,12 +103,12 @@ impl Args {
         // The window opens the mapping and the sources again, which it cannot do with a pipe.
         if !self.headless
             && crate::window::has_display()
-            && !is_pipe(&self.mapping)
+            && !is_pipe(&mapping)
             && !specs.iter().any(|spec| spec.kind == "file" && is_pipe(spec.argument.as_ref()))
         {
             let named = named.clone();
             drop(sources);
-            return self.open_window(named);
+            return self.open_window(mapping, named);
         }
         let wake_gesture = config.wake_gesture();
 
@@ -78,11 +116,15 @@ impl Args {
         let open = move |_: &_, output: &OutputConfig| (!dry_run).then(|| Link::open(output)).transpose();
         let mut live = LiveBridge::new(config, open)?;
         if let Some(path) = self.profile.path().ok().filter(|path| !self.dry_run && !is_pipe(path)) {
-            live.requests().send(Request::SavePatterns(path));
+            live.requests().send(Request::SavePatterns(FileVersion::note(&path)));
         }
         let requests = live.requests();
         runtime::catch_signals(move |is_ctrl_c| _ = requests.send(Request::on_signal(is_ctrl_c)))?;
         let _watching = start_watching(live.requests());
+        let control = BridgeControl::new(Role::Run);
+        control.describe(|status| status.mapping = mapping.display().to_string());
+        control.connect(live.requests());
+        let _reachable = (!dry_run).then(|| make_reachable(&control));
         live.read_gamepad()?;
         if let Some(gesture) = wake_gesture {
             print::note(format_args!("asleep: `{gesture}` wakes Sinew"));
@@ -93,14 +135,19 @@ impl Args {
 
         let requests = live.requests();
         let printer = print::Printer::start(self.json, move || _ = requests.send(Request::Exit));
-        live.run(printer.callback()).and(printer.finish())
+        let print = printer.callback();
+        let on_event = move |event| {
+            control.observe(&event);
+            print(event);
+        };
+        live.run(on_event).and(printer.finish())
     }
 
     #[cfg(feature = "window")]
-    fn open_window(self, sources: Vec<String>) -> Result<()> {
+    fn open_window(self, mapping: PathBuf, sources: Vec<String>) -> Result<()> {
         let launch = crate::window::Launch {
             page: crate::window::Page::Live,
-            mapping: Some(self.mapping),
+            mapping: Some(mapping),
             sources,
             reading: self.reading,
             profile: Some(self.profile.path()?),
@@ -111,6 +158,17 @@ impl Args {
         };
         super::open::printing(launch, self.json)
     }
+}
+
+/// Lets `sinew stop`, the stop key and the screen lock reach the bridge, as far as this computer allows.
+fn make_reachable(control: &BridgeControl) -> (Option<Server>, Safeguards) {
+    let note = |error: &anyhow::Error| tracing::info!("{error:#}");
+    let settings =
+        Settings::path().and_then(|path| Settings::load(&path)).inspect_err(note).unwrap_or_default();
+    let safeguards = Safeguards::start(control, &settings);
+    control.describe(|status| status.limits = safeguards.limits());
+    let server = RunFolder::of_user().and_then(|folder| Server::start(&folder, control));
+    (server.inspect_err(note).ok(), safeguards)
 }
 
 /// Whether the path is a pipe or a device, which cannot be read twice.

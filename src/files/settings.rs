@@ -148,6 +148,31 @@ mod tests {
     }
 
     #[test]
+    fn every_field_of_a_version_2_file_is_read() {
+        let recipes = ApplicationMapping {
+            names: vec!["firefox".into()],
+            title: "Recipes".into(),
+            mapping: "slides".into(),
+        };
+        let expected = Settings {
+            version: 2,
+            sources: Some(vec!["forearm=mindrove".into()]),
+            mapping: "platformer".into(),
+            profile: None,
+            scale: 1.0,
+            sounds: true,
+            buzz: false,
+            overlay: false,
+            stop_key: "Pause".into(),
+            keys_while_locked: true,
+            per_application: false,
+            applications: vec![recipes],
+            first_run_done: true,
+        };
+        assert_eq!(fixture("settings-v2.ron"), expected);
+    }
+
+    #[test]
     fn a_misspelt_setting_is_refused_and_files_are_saved_as_absolute_paths() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, "(version: 1, sound: false)").unwrap();

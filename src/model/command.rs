@@ -14,11 +14,11 @@ pub use gamepad::{Axis, Button, GamepadState};
 pub use key::{Key, NamedKey};
 pub use layout::{Characters, LayoutName};
 pub use output_config::{Family, OutputConfig};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 pub use topic::MAX_DOMAIN;
 
 /// One thing for an output to do.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "action", rename_all = "snake_case")]
 pub enum Command {
     Press {
@@ -69,6 +69,15 @@ impl Command {
         }
     }
 
+    /// Whether the command moves the pointer, or uses the mouse's buttons or wheel.
+    pub fn is_for_pointer(&self) -> bool {
+        match self {
+            Self::Press { key } | Self::Release { key } => key.is_on_mouse(),
+            Self::Axis { axis, .. } => matches!(axis, Axis::PointerX | Axis::PointerY),
+            _ => false,
+        }
+    }
+
     /// Whether the command is a `Move` at zero velocity, which is how a move ends.
     pub fn is_standstill(&self) -> bool {
         *self == Self::Move(Velocity::default())
@@ -89,7 +98,7 @@ pub enum Notice {
 }
 
 /// A vehicle's velocity in its own frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Velocity {
     /// Metres a second.
     pub forward: f32,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The name of a gesture, a sensor or an output. Cheap to clone.
 pub type Name = Arc<str>;
@@ -57,7 +57,7 @@ pub struct Gesture {
 }
 
 /// Whether an event marks the start or the end of a gesture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Phase {
     Start,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// A change in an output's state, to be shown to the user.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,14 +33,14 @@ impl OutputStatus {
 }
 
 /// What a vehicle reports about itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Telemetry {
     pub battery_percent: Option<u8>,
     pub flight: Option<Flight>,
 }
 
 /// A drone's phase of flight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Flight {
     Landed,

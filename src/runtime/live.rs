@@ -1,16 +1,19 @@
 //! The loop that runs a live bridge. It sleeps until samples, a request or a deadline wake it.
 
-use std::path::PathBuf;
+mod listeners;
+
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use listeners::Listeners;
 
+use super::file_version::FileVersion;
 use super::log;
 use super::pattern_saver::PatternSaver;
 use super::sources::{DISCONNECT_TIMEOUT, SourceMessage, Sources};
-use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, Opener, Reload, Snapshot};
+use crate::bridge::{Bridge, BridgeConfig, Event, EventKind, Fit, InputBlock, Opener, Reload, Snapshot};
 use crate::devices::source::gamepad::{GamepadReader, GamepadUpdate};
 use crate::devices::source::{Origin, Source};
 use crate::files::mapping::Mapping;
@@ -35,7 +38,14 @@ pub enum Request {
     /// Close every output, and run this mapping and profile instead. If it cannot run, the bridge ends.
     Replace(BridgeConfig, Box<dyn Opener>),
     /// Save what is learned on real sensors to this profile, until the next `Replace`.
-    SavePatterns(PathBuf),
+    SavePatterns(FileVersion),
+    /// Let go of every key at once, then change to this mapping and profile as a reload does.
+    Reconfigure(String, BridgeConfig),
+    BlockInput(InputBlock),
+    /// Send the bridge's state here, once.
+    Snapshot(SyncSender<Snapshot>),
+    /// Copy reports and events to this queue, until it closes.
+    Listen(SyncSender<BridgeUpdate>),
     Stop,
     Land,
     SetAwake(bool),
@@ -102,10 +112,11 @@ pub struct LiveBridge {
     /// The name of the mapping being loaded, and its reload, while its recognizers are fitted.
     reloading: Option<(String, Reload)>,
     updates: Option<SyncSender<BridgeUpdate>>,
+    listeners: Listeners,
     gamepad: Option<GamepadReader>,
     /// The sensors that are real, the profile to save their patterns to, and the thread that saves them.
     real_sensors: Vec<Name>,
-    profile_path: Option<PathBuf>,
+    profile_path: Option<FileVersion>,
     saver: Option<PatternSaver>,
 }
 
@@ -123,6 +134,7 @@ impl LiveBridge {
             must_check_gestures: true,
             reloading: None,
             updates: None,
+            listeners: Listeners::default(),
             gamepad: None,
             real_sensors: Vec::new(),
             profile_path: None,
@@ -228,6 +240,10 @@ impl LiveBridge {
                     Input::Request(Request::Exit | Request::CtrlC) => return Ok(()),
                     Input::Request(Request::Replace(config, open)) => self.replace(config, open)?,
                     Input::Request(Request::SavePatterns(path)) => self.profile_path = Some(path),
+                    Input::Request(Request::Reconfigure(name, config)) => self.reconfigure(name, config),
+                    Input::Request(Request::BlockInput(block)) => self.bridge.block_input(block),
+                    Input::Request(Request::Snapshot(reply)) => drop(reply.try_send(self.bridge.snapshot())),
+                    Input::Request(Request::Listen(queue)) => self.listeners.add(queue),
                     Input::Request(Request::Stop) => self.bridge.stop(),
                     Input::Request(Request::Land) => self.bridge.land(),
                     Input::Request(Request::SetAwake(awake)) => self.bridge.set_awake(awake),
@@ -247,6 +263,7 @@ impl LiveBridge {
             self.bridge.advance();
             for event in self.bridge.events() {
                 self.sources.cue(&event.kind);
+                self.listeners.event(&event);
                 on_event(event);
             }
             if clock_set - last_save >= SAVE_INTERVAL {
@@ -272,6 +289,7 @@ impl LiveBridge {
         if let Some(updates) = &self.updates {
             drop(updates.try_send(BridgeUpdate::Report(sensor.clone(), report.clone())));
         }
+        self.listeners.report(sensor, &report);
         self.bridge.report(sensor, report)
     }
 
@@ -329,6 +347,12 @@ impl LiveBridge {
                 if mapping.sources == old.sources { "" } else { "; restart Sinew to change its sources" };
             Ok((name + note, self.bridge.begin_reload(BridgeConfig { mapping, profile })?))
         });
+        self.reloading = begun.map_err(|error| self.report_reload(Err(error))).ok();
+    }
+
+    fn reconfigure(&mut self, name: String, config: BridgeConfig) {
+        self.bridge.release_all();
+        let begun = self.bridge.begin_reload(config).map(|reload| (name, reload));
         self.reloading = begun.map_err(|error| self.report_reload(Err(error))).ok();
     }
 

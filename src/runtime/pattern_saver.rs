@@ -1,7 +1,7 @@
 //! Saves what is learned in use to the profile, on a thread of its own, so that the bridge never waits for a disk.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
@@ -9,13 +9,14 @@ use std::thread::JoinHandle;
 use anyhow::{Context, Result};
 use tracing::{error, info};
 
+use super::file_version::FileVersion;
 use crate::bridge::{Learned, NewMark};
 use crate::devices::thread::spawn;
 use crate::files::profile::{ChangedMeanwhile, Profile};
 use crate::model::gesture::Name;
 
 /// A profile's file, and what to save in it.
-type SaveRequest = (PathBuf, Lesson);
+type SaveRequest = (FileVersion, Lesson);
 
 enum Lesson {
     Patterns(Box<Learned>),
@@ -30,21 +31,21 @@ impl PatternSaver {
         let (sender, requests) = channel::<SaveRequest>();
         let thread = spawn("patterns", move || {
             let mut saves = Saves::default();
-            for (path, lesson) in requests {
-                match lesson {
-                    Lesson::Patterns(learned) => saves.save(&path, *learned),
-                    Lesson::Mark(mark) => save_mark(&path, &mark),
-                }
+            for (file, lesson) in requests {
+                file.save(|| match lesson {
+                    Lesson::Patterns(learned) => saves.save(file.path(), *learned),
+                    Lesson::Mark(mark) => save_mark(file.path(), &mark),
+                });
             }
         });
         Ok(Self(Some((sender, thread.context("cannot start the thread that saves patterns")?))))
     }
 
-    pub fn save(&self, path: PathBuf, learned: Learned) {
+    pub fn save(&self, path: FileVersion, learned: Learned) {
         self.send((path, Lesson::Patterns(Box::new(learned))));
     }
 
-    pub fn save_mark(&self, path: PathBuf, mark: NewMark) {
+    pub fn save_mark(&self, path: FileVersion, mark: NewMark) {
         self.send((path, Lesson::Mark(mark)));
     }
 

@@ -1,6 +1,8 @@
 //! The window's handle on the bridge's thread. Each page tells the handle what to run, and reads the bridge's
 //! updates from it.
 
+mod background;
+
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
@@ -8,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
+pub use background::Background;
 use bevy::prelude::*;
 
 use super::Launch;
@@ -20,7 +23,10 @@ use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::command::{Family, OutputConfig};
 use crate::model::gesture::DEFAULT_SENSOR;
-use crate::runtime::{self, BridgeThread, BridgeUpdate, Request, RequestSender};
+use crate::runtime::channel::Message;
+use crate::runtime::{
+    self, BridgeControl, BridgeThread, BridgeUpdate, FileVersion, Request, RequestSender, Role,
+};
 
 /// How fast the sensor's clock and the computer's may drift apart, in seconds per second.
 const MAX_DRIFT: f64 = 0.002;
@@ -46,6 +52,8 @@ pub enum Outputs {
     /// No output is opened. Commands appear only as events.
     Closed,
     Real,
+    /// No output is opened here, and the page shows what the background Sinew sends to its own.
+    OfBackground,
     /// Every vehicle output drives this simulated vehicle, and no other output is opened.
     Simulated(Simulated),
 }
@@ -79,10 +87,13 @@ pub struct BridgeHandle {
     /// Why the bridge is not running, or why a changed mapping was refused.
     pub error: Option<String>,
     pub real_outputs: bool,
+    pub background: Background,
+    /// Lets the desktop and the channel reach the bridge.
+    pub(super) control: BridgeControl,
     thread: Mutex<Option<BridgeThread>>,
-    /// The running thread's sources, and whether it has two simulated arms. `None` once the thread has been
-    /// told to exit.
-    running_sources: Option<(Vec<String>, bool)>,
+    /// The running thread's sources, whether they are borrowed, and whether it has two simulated arms. `None`
+    /// once the thread has been told to exit.
+    running_sources: Option<(Vec<String>, bool, bool)>,
     file_watcher: Option<Arc<()>>,
     /// A signal time, and the earliest that a sample of that time can have arrived.
     clock: Option<(f64, Instant)>,
@@ -106,6 +117,8 @@ impl BridgeHandle {
             arms: None,
             error: None,
             real_outputs: false,
+            background: Background::new(launch),
+            control: BridgeControl::new(Role::Window),
             thread: default(),
             running_sources: None,
             file_watcher: None,
@@ -132,6 +145,7 @@ impl BridgeHandle {
     /// why.
     pub fn run(&mut self, run_config: Result<RunConfig>, prefs: &Preferences) {
         (self.file_watcher, self.real_outputs, self.error) = (None, false, None);
+        self.background.is_shown = false;
         self.updates.clear();
         if let Err(error) = run_config.and_then(|run_config| self.start(run_config, prefs)) {
             self.send(Request::Exit);
@@ -141,6 +155,7 @@ impl BridgeHandle {
     }
 
     fn start(&mut self, run_config: RunConfig, prefs: &Preferences) -> Result<()> {
+        self.background.is_shown = matches!(run_config.outputs, Outputs::OfBackground);
         let saves = run_config.profile.is_none() && !self.launch.dry_run;
         let config = BridgeConfig {
             mapping: run_config.mapping,
@@ -148,6 +163,9 @@ impl BridgeHandle {
         };
         config.check()?;
         self.real_outputs = matches!(run_config.outputs, Outputs::Real);
+        self.background.prepare(prefs, self.real_outputs);
+        let mapping = run_config.watched_file.as_ref().map(|path| path.display().to_string());
+        self.control.describe(|status| (status.mapping, status.layer) = (mapping.unwrap_or_default(), None));
         let opener: Box<dyn Opener> =
             Box::new(move |_: &_, output: &OutputConfig| match &run_config.outputs {
                 Outputs::Real => Link::open(output).map(Some),
@@ -156,8 +174,11 @@ impl BridgeHandle {
                 }
                 _ => Ok(None),
             });
-        let source_texts = prefs.sources();
-        let running_sources = Some((source_texts.to_vec(), run_config.two_arms && source_texts.is_empty()));
+        let borrowed = self.background.borrowed.as_deref();
+        let source_texts = borrowed.unwrap_or(prefs.sources());
+        let is_simulated = source_texts.is_empty() && borrowed.is_none();
+        let running_sources =
+            Some((source_texts.to_vec(), borrowed.is_some(), run_config.two_arms && is_simulated));
         let thread = self.thread.get_mut().unwrap_or_else(PoisonError::into_inner);
         let sender = match thread {
             Some(thread) if running_sources == self.running_sources => {
@@ -167,14 +188,21 @@ impl BridgeHandle {
                 thread.requests().clone()
             }
             _ => {
-                self.arms = source_texts.is_empty().then(|| SimulatedArms::new(run_config.two_arms));
+                self.arms = is_simulated.then(|| SimulatedArms::new(run_config.two_arms));
                 let mut sources: Vec<(_, Box<dyn Source>)> = Vec::new();
                 sources.extend(self.arms.clone().map(|arms| (DEFAULT_SENSOR.into(), Box::new(arms) as _)));
-                for spec in SourceSpec::parse_all(source_texts)? {
-                    sources.push((spec.sensor.clone(), spec.open(&self.launch.reading)?));
+                if let Some(borrowed) = borrowed {
+                    sources = runtime::borrowed_sources(borrowed)?;
+                } else {
+                    for spec in SourceSpec::parse_all(source_texts)? {
+                        sources.push((spec.sensor.clone(), spec.open(&self.launch.reading)?));
+                    }
                 }
-                let on_event = self.launch.on_event.clone();
-                let on_event = move |event: &Event| on_event.iter().for_each(|on_event| on_event(event));
+                let (on_event, control) = (self.launch.on_event.clone(), self.control.clone());
+                let on_event = move |event: &Event| {
+                    control.observe(event);
+                    on_event.iter().for_each(|on_event| on_event(event));
+                };
                 let started = BridgeThread::start(
                     config,
                     opener,
@@ -184,11 +212,12 @@ impl BridgeHandle {
                     on_event,
                 )?;
                 (self.running_sources, self.snapshot, self.clock) = (running_sources, default(), None);
+                self.control.connect(started.requests().clone());
                 thread.insert(started).requests().clone()
             }
         };
         if let Some(path) = prefs.profile_path().ok().filter(|_| saves) {
-            sender.send(Request::SavePatterns(path));
+            sender.send(Request::SavePatterns(FileVersion::note(&path)));
         }
         *self.exit.sender.lock().unwrap_or_else(PoisonError::into_inner) = Some(sender.clone());
         if self.exit.received.load(Ordering::SeqCst) {
@@ -198,16 +227,40 @@ impl BridgeHandle {
         Ok(())
     }
 
-    /// Sends a request to the bridge, if it is running.
+    /// Sends a request to the bridge that the page shows. A stop goes to the background Sinew as well.
     pub fn send(&self, request: Request) {
+        let to_background = match request {
+            Request::Stop => Some(Message::Stop),
+            Request::SetAwake(awake) if self.background.is_shown => Some(Message::SetAwake(awake)),
+            Request::MarkWrong if self.background.is_shown => {
+                return self.background.attachment.send(Message::MarkWrong);
+            }
+            _ => None,
+        };
+        self.send_to_own_bridge(request);
+        to_background.into_iter().for_each(|message| self.background.attachment.send(message));
+    }
+
+    fn send_to_own_bridge(&self, request: Request) {
         if let Some(thread) = &*self.thread.lock().unwrap_or_else(PoisonError::into_inner) {
             thread.requests().send(request);
         }
     }
 
+    /// Saves the choices in force, and starts the background Sinew on them unless it is running.
+    pub fn start_background(&mut self, prefs: &mut Preferences) {
+        self.background.start(prefs);
+    }
+
+    /// Returns the mapping that the Live page runs, which is also the one in force while the window has the focus.
+    pub fn running_mapping(&self, prefs: &Preferences) -> PathBuf {
+        prefs.settings.mapping.clone()
+    }
+
     /// Whether a real device of this kind is in use.
     pub fn has_open(&self, family: Family) -> bool {
-        self.real_outputs && self.snapshot.outputs.iter().any(|output| output.family == family)
+        let is_open = self.real_outputs || (self.background.is_shown && !family.is_vehicle());
+        is_open && self.snapshot.outputs.iter().any(|output| output.family == family)
     }
 
     /// Returns the bridge's events since the last frame.
@@ -238,7 +291,7 @@ fn receive_updates(bridge: ResMut<BridgeHandle>, mut exits: MessageWriter<AppExi
     let bridge = bridge.into_inner();
     let slot = bridge.thread.get_mut().unwrap_or_else(PoisonError::into_inner);
     let result = slot.as_mut().and_then(BridgeThread::take_result);
-    let updates: Vec<_> = slot.iter().flat_map(BridgeThread::updates).collect();
+    let mut updates: Vec<_> = slot.iter().flat_map(BridgeThread::updates).collect();
     slot.take_if(|_| result.is_some());
     for update in &updates {
         match update {
@@ -247,6 +300,17 @@ fn receive_updates(bridge: ResMut<BridgeHandle>, mut exits: MessageWriter<AppExi
                 bridge.error = (!ok).then(|| format!("The old mapping is still running.\n{detail}"));
             }
             _ => {}
+        }
+    }
+    let background_events = bridge.background.attachment.take_events();
+    if bridge.background.is_shown {
+        // The window's own bridge runs the same samples only for their levels.
+        updates.retain(|update| !matches!(update, BridgeUpdate::Event(_)));
+        updates.extend(background_events.into_iter().map(BridgeUpdate::Event));
+        for update in &mut updates {
+            if let BridgeUpdate::Snapshot(snapshot, _) = update {
+                bridge.background.correct(snapshot);
+            }
         }
     }
     if let Some(BridgeUpdate::Snapshot(newest, _)) =

@@ -9,8 +9,10 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::bridge_handle::BridgeHandle;
+use super::desktop::Desktop;
 use super::preferences::Preferences;
-use crate::bridge::EventKind;
+use crate::bridge::{EventKind, SleepReason};
+use crate::runtime::Pause;
 
 pub const RATE_HZ: u32 = 44_100;
 
@@ -20,7 +22,7 @@ pub(super) fn plugin(app: &mut App) {
     } else {
         app.init_asset::<Clip>().init_asset::<AudioSource>();
     }
-    app.add_systems(Update, (chime_on_wake_and_sleep, despawn_unplayed));
+    app.add_systems(Update, (chime_on_change, despawn_unplayed));
 }
 
 /// Whether there may be a sound card or a sound server. With neither, opening ALSA would only fill the
@@ -119,9 +121,18 @@ impl Speaker<'_, '_> {
     }
 }
 
-fn chime_on_wake_and_sleep(bridge: Res<BridgeHandle>, prefs: Res<Preferences>, mut speaker: Speaker) {
+fn chime_on_change(
+    (bridge, desktop): (Res<BridgeHandle>, Option<Res<Desktop>>),
+    prefs: Res<Preferences>,
+    mut speaker: Speaker,
+) {
+    let background_plays = bridge.background.borrowed.is_some() && bridge.background.pause == Pause::None;
+    if background_plays || desktop.is_some_and(|desktop| desktop.plays_sounds()) {
+        return;
+    }
     let notes = bridge.events().filter_map(|event| match event.kind {
         EventKind::Wake => Some([660.0, 990.0]),
+        EventKind::Sleep { reason: SleepReason::SignalLost } => Some([330.0, 220.0]),
         EventKind::Sleep { .. } => Some([660.0, 440.0]),
         _ => None,
     });

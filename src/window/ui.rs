@@ -1,5 +1,6 @@
 //! Drawing code that several pages share.
 
+pub mod background;
 pub mod bars;
 pub mod canvas;
 pub mod controls;

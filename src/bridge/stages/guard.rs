@@ -18,13 +18,30 @@ use crate::model::planted_bugs::Bug;
 const STEADY_S: f64 = 3.0;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, guard.in_set(BridgeSystems::Guard));
+    app.init_resource::<InputBlock>().add_systems(Step, guard.in_set(BridgeSystems::Guard));
+}
+
+/// What keyboards and gamepads may not be sent. It never applies to a vehicle.
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InputBlock {
+    #[default]
+    None,
+    /// Everything but the pointer, its buttons and its wheel.
+    Keys,
+    All,
+}
+
+impl InputBlock {
+    fn allows(self, family: Family, command: &Command) -> bool {
+        !family.is_input() || self == Self::None || (self == Self::Keys && command.is_for_pointer())
+    }
 }
 
 fn guard(
     mut outputs: Query<(Entity, &mut Output)>,
     sensors: Query<&Sensor>,
     (config, gate, gamepad, clock): (Res<BridgeConfig>, Res<Gate>, Res<PhysicalGamepad>, Res<Clock>),
+    block: Res<InputBlock>,
     step: ResMut<StepState>,
 ) {
     let (StepState { halt, requested, allowed, .. }, safety) = (step.into_inner(), &config.mapping.safety);
@@ -40,7 +57,7 @@ fn guard(
             output.release_and_stop(send);
         }
         for (to, command) in requested.iter().filter(|(_, command)| !is_halted || *command == Command::Land) {
-            if *to == output.name {
+            if *to == output.name && block.allows(output.config.family(), command) {
                 output.handle(command.clone(), safety, send);
             }
         }

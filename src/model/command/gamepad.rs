@@ -1,7 +1,7 @@
 //! The buttons and axes of an Xbox 360 gamepad, virtual or physical.
 
 use anyhow::{Result, anyhow};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::model::text;
 
@@ -64,7 +64,7 @@ impl Button {
 
 /// An analog axis. Right and up are positive. A stick runs from -1 to 1, a trigger from 0 to 1, and the
 /// pointer is in pixels a second.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Axis {
     LeftX,

@@ -85,6 +85,13 @@ impl Key {
         matches!(self, Self::Char(mark) if PUNCTUATION[1].contains(mark))
     }
 
+    pub fn is_on_mouse(self) -> bool {
+        use NamedKey::*;
+        let wheel = [ScrollUp, ScrollDown, ScrollLeft, ScrollRight];
+        let buttons = [MouseLeft, MouseRight, MouseMiddle, MouseBack, MouseForward];
+        matches!(self, Self::Named(key) if wheel.contains(&key) || buttons.contains(&key))
+    }
+
     /// Splits names that are joined with `+`. The sign can also end a name, as in `Ctrl++` and `Numpad+`.
     pub fn split(names: &str) -> Vec<&str> {
         let (mut rest, mut found) = (names, Vec::new());
@@ -114,6 +121,16 @@ impl fmt::Display for Key {
             Self::Named(key) => write!(f, "{key:?}"),
             Self::Gamepad(button) => f.write_str(button.name()),
         }
+    }
+}
+
+/// A name that is both a key's and a button's, such as `A`, is read as the key.
+impl<'de> serde::Deserialize<'de> for Key {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        Self::parse(&name)
+            .or_else(|_| Button::parse(&name).map(Self::Gamepad))
+            .map_err(serde::de::Error::custom)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The devices that a mapping can send commands to.
 
 use anyhow::{Result, ensure};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Endpoint, LayoutName};
 
@@ -86,7 +86,7 @@ fn gesture_topic() -> String {
 }
 
 /// A class of outputs that take the same commands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Family {
     Keyboard,
     Gamepad,
@@ -98,6 +98,11 @@ pub enum Family {
 }
 
 impl Family {
+    /// Whether the output acts on this computer, as a keyboard, a mouse or a gamepad.
+    pub fn is_input(self) -> bool {
+        matches!(self, Self::Keyboard | Self::Gamepad)
+    }
+
     pub fn is_vehicle(self) -> bool {
         matches!(self, Self::Drone | Self::GroundRobot)
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Signal;
 
@@ -13,7 +13,7 @@ const CLIPPED_SHARE: f32 = 0.02;
 const CLIPPED_STEPS: f32 = 100.0;
 
 /// The channels that have each fault, numbered from 1.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Faults {
     pub flat: Vec<usize>,
     pub clipped: Vec<usize>,

@@ -1,5 +1,6 @@
 //! The Live page: the signals, what the recognizers make of them, and what is sent.
 
+mod outputs;
 pub mod plots;
 #[cfg(test)]
 mod tests;
@@ -8,11 +9,9 @@ use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{Align, Button, Color32, Label, Layout, RichText, Ui, vec2};
 
-use crate::apps::scene::file_stem;
 use crate::bridge::{SensorView, Snapshot};
 use crate::model::gesture::Name;
 use crate::model::signal::Faults;
-use crate::model::status::Telemetry;
 use crate::recognize::State;
 use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
 use crate::window::history::History;
@@ -35,7 +34,11 @@ fn enter(
     mut keys: ResMut<ArmKeys>,
     mut history: ResMut<History>,
 ) {
-    let outputs = if prefs.real_outputs { Outputs::Real } else { Outputs::Closed };
+    let outputs = match prefs.real_outputs {
+        true => Outputs::Real,
+        false if bridge.background.should_show(&prefs) => Outputs::OfBackground,
+        false => Outputs::Closed,
+    };
     bridge.run(
         RunConfig::load(&prefs.settings.mapping).map(|run_config| RunConfig { outputs, ..run_config }),
         &prefs,
@@ -46,7 +49,7 @@ fn enter(
 
 fn draw(
     mut canvas: Canvas,
-    (bridge, history): (Res<BridgeHandle>, Res<History>),
+    (mut bridge, history): (ResMut<BridgeHandle>, Res<History>),
     mut prefs: ResMut<Preferences>,
     mut next_page: ResMut<NextState<Page>>,
     mut chosen: Local<Option<Name>>,
@@ -95,14 +98,12 @@ fn draw(
         }
         _ => placeholder(ui, "These recognizers use no threshold."),
     });
-    card_at(&mut ui, outputs, "Outputs", |ui| {
-        let name = file_stem(&prefs.settings.mapping);
-        if ui.checkbox(&mut prefs.real_outputs, format!("Send “{name}” to real devices")).changed() {
-            restart_page(&mut next_page, Page::Live);
-        }
-        scrolling(ui, |ui| list_outputs(ui, snapshot, bridge.real_outputs));
-    });
     card_at(&mut ui, log, "From gesture to command", |ui| show_log(ui, &history, snapshot));
+    if card_at(&mut ui, outputs, "Outputs", |ui| {
+        scrolling(ui, |ui| outputs::show(ui, &mut bridge, &mut prefs))
+    }) {
+        restart_page(&mut next_page, Page::Live);
+    }
 }
 
 /// Draws a line for each sensor: its health, or why it is missing.
@@ -121,20 +122,6 @@ pub fn list_sensors(ui: &mut Ui, snapshot: &Snapshot) {
     let missing = snapshot.missing.iter().map(|(name, why)| (name, &**why));
     for (name, why) in missing.chain(silent.map(|view| (&view.name, "no samples are arriving"))) {
         Mark::Bad.line(ui, RichText::new(format!("{}: {why}", display_name(name))).small());
-    }
-}
-
-fn list_outputs(ui: &mut Ui, snapshot: &Snapshot, real: bool) {
-    for output in &snapshot.outputs {
-        let (mark, mut text) = match &output.status {
-            Some((ok, detail)) => (if *ok { Mark::Good } else { Mark::Bad }, detail.clone()),
-            None if real => (Mark::Warning, "connecting".into()),
-            None => (Mark::Idle, "not open; its commands only show below".into()),
-        };
-        if output.telemetry != Telemetry::default() {
-            text += &format!("; {}", output.telemetry);
-        }
-        mark.line(ui, RichText::new(format!("{}: {text}", output.name)).small());
     }
 }
 

@@ -1,5 +1,7 @@
-//! The Setup page: the sensors, the mapping, the profile, and how the window looks and sounds.
+//! The Setup page: the sensors, the mapping, the profile, the background Sinew, and the window's size.
 
+mod applications;
+mod background;
 mod browser;
 mod files;
 mod mappings;
@@ -19,6 +21,7 @@ use crate::apps::scene::file_stem;
 use crate::files::mapping::Mapping;
 use crate::recognize::{Method, RecognizerKind};
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
+use crate::window::desktop::Desktop;
 use crate::window::history::History;
 use crate::window::input::ArmKeys;
 use crate::window::page::{Page, restart_page};
@@ -47,7 +50,7 @@ fn enter(
     bridge.run(Ok(RunConfig { profile: Some(default()), ..run_config }), &prefs);
     *keys = ArmKeys::built_in(false);
     page.running_sources = prefs.sources().into();
-    (page.doctor, page.mappings) = default();
+    (page.doctor, page.mappings, page.applications, page.background) = default();
     page.profiles.clear_list();
 }
 
@@ -88,12 +91,12 @@ fn handle_dropped_files(
 
 fn draw(
     mut canvas: Canvas,
-    (bridge, history): (Res<BridgeHandle>, Res<History>),
+    (mut bridge, history, desktop): (ResMut<BridgeHandle>, Res<History>, Option<Res<Desktop>>),
     (page, mut prefs, mut next_page): (ResMut<SetupPage>, ResMut<Preferences>, ResMut<NextState<Page>>),
 ) {
     let (Some(mut ui), page) = (canvas.page(), page.into_inner()) else { return };
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.2, 5.3, 4.2]);
-    card_at(&mut ui, left, "Setup", |ui| list(ui, "topics", |ui| topics(ui, page, &prefs)));
+    card_at(&mut ui, left, "Setup", |ui| list(ui, "topics", |ui| topics(ui, page, &prefs, &bridge)));
     pick(&mut ui, middle, page, &mut prefs);
     match page.topic {
         Topic::Sensor => signal::show(&mut ui, right, &mut page.doctor, (&bridge, &history, &prefs)),
@@ -107,17 +110,36 @@ fn draw(
                 next_page.set(Page::Train);
             }
         }),
+        Topic::Applications => card_at(&mut ui, right, "Add an application", |ui| {
+            list(ui, "add", |ui| {
+                page.applications.show_new(ui, &mut prefs, bridge.background.status.as_ref())
+            })
+        }),
+        Topic::Background => card_at(&mut ui, right, "The background Sinew", |ui| {
+            let limits = desktop.map(|desktop| desktop.limits()).unwrap_or_default();
+            list(ui, "state", |ui| background::describe(ui, &mut bridge.background, &mut prefs, limits))
+        }),
         Topic::Window => card_at(&mut ui, right, "Keys and gamepad", |ui| list(ui, "keys", list_keys)),
     }
 }
 
-fn topics(ui: &mut Ui, page: &mut SetupPage, prefs: &Preferences) {
+fn topics(ui: &mut Ui, page: &mut SetupPage, prefs: &Preferences, bridge: &BridgeHandle) {
     let settings = &prefs.settings;
     let sounds = if settings.sounds { "sounds" } else { "silent" };
     for (topic, name, state) in [
         (Topic::Sensor, "Sensor", sensors::summary(prefs.sources())),
         (Topic::Mapping, "Mapping", file_stem(&settings.mapping)),
         (Topic::Profile, "Profile", profiles::name(settings.profile.as_deref())),
+        (
+            Topic::Applications,
+            "Applications",
+            if settings.per_application { "own mappings" } else { "off" }.into(),
+        ),
+        (
+            Topic::Background,
+            "Background",
+            bridge.background.status.as_ref().map_or("not running".into(), |s| s.state.to_string()),
+        ),
         (Topic::Window, "Window", format!("{:.0}%, {sounds}", 100.0 * prefs.scale())),
     ] {
         let is_open = topic == page.topic;
@@ -156,6 +178,16 @@ fn pick(ui: &mut Ui, rect: Rect, page: &mut SetupPage, prefs: &mut Preferences) 
         Topic::Profile => card_at(ui, rect, "Pick a profile", |ui| {
             list(ui, "profiles", |ui| page.profiles.show(ui, prefs, list_has_focus))
         }),
+        Topic::Applications => {
+            return card_at(ui, rect, "A mapping for each application", |ui| {
+                list(ui, "applications", |ui| page.applications.show(ui, prefs))
+            });
+        }
+        Topic::Background => {
+            return card_at(ui, rect, "While other windows are in front", |ui| {
+                list(ui, "background", |ui| page.background.show(ui, prefs, list_has_focus))
+            });
+        }
         Topic::Window => return card_at(ui, rect, "Window", |ui| window(ui, prefs, list_has_focus)),
     };
     if wants_a_file {

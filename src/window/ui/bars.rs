@@ -125,6 +125,7 @@ fn controls(ui: &mut Ui, bridge: &BridgeHandle, is_wide: bool) {
     let (mark, text) = match battery {
         _ if sensors.is_empty() => (Mark::Warning, "No sensor yet".into()),
         _ if sensors.iter().any(|sensor| !sensor.live) => (Mark::Bad, "Signal lost".into()),
+        _ if bridge.background.is_shown => (Mark::Good, "Background".into()),
         _ if bridge.real_outputs => (Mark::Warning, "Real devices".into()),
         Some(percent) => {
             (if percent < 20 { Mark::Warning } else { Mark::Good }, format!("Sensor {percent}%"))

@@ -19,6 +19,8 @@ pub enum Topic {
     Sensor,
     Mapping,
     Profile,
+    Applications,
+    Background,
     Window,
 }
 
@@ -33,6 +35,8 @@ pub struct SetupPage {
     pub doctor: Doctor,
     pub mappings: MappingPicker,
     pub profiles: ProfilePicker,
+    pub applications: ApplicationForm,
+    pub background: BackgroundForm,
     /// The sources that the bridge was last told to run.
     pub running_sources: Vec<String>,
 }
@@ -45,7 +49,7 @@ impl SetupPage {
             Topic::Sensor => self.sensors.pick(Some(&format!("file:{}", path.display())), prefs),
             Topic::Mapping => prefs.pick_mapping(&path),
             Topic::Profile => self.profiles.pick(Some(path)),
-            Topic::Window => {}
+            Topic::Applications | Topic::Background | Topic::Window => {}
         }
     }
 }
@@ -135,6 +139,22 @@ impl ProfilePicker {
         }
         false
     }
+}
+
+/// The state of the Applications topic: the mappings on offer, and the application that is being added.
+#[derive(Default)]
+pub struct ApplicationForm {
+    pub mappings: Vec<PathBuf>,
+    pub name: String,
+    pub title: String,
+    pub mapping: Option<PathBuf>,
+}
+
+/// The state of the Background topic. Each field is read when it is first shown.
+#[derive(Default)]
+pub struct BackgroundForm {
+    pub at_login: Option<bool>,
+    pub stop_key: Option<String>,
 }
 
 /// The state of the file browser.

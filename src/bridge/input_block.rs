@@ -1,0 +1,39 @@
+//! Keeps keys from the desktop, while the screen is locked or Sinew's window is using the gestures.
+
+use bevy_ecs::prelude::*;
+
+use super::Bridge;
+use super::components::{Output, OutputLink};
+use super::stages::guard::InputBlock;
+use super::step::Halt;
+use crate::model::command::Command;
+
+impl Bridge {
+    /// Changes what keyboards and gamepads may be sent, and lets go of everything on them. Vehicles go on as
+    /// they were.
+    pub fn block_input(&mut self, block: InputBlock) {
+        if *self.world.resource::<InputBlock>() == block {
+            return;
+        }
+        self.world.insert_resource(block);
+        self.between_steps(|world, step, _| {
+            let mut outputs = world.query::<(Entity, &mut Output, Option<&OutputLink>)>();
+            for (entity, mut output, link) in outputs.iter_mut(world) {
+                if output.config.family().is_input() {
+                    // The device may still be typing a long text.
+                    link.inspect(|link| link.0.send(Command::Stop));
+                    output.release_and_stop(&mut |command| step.allowed.push((entity, command)));
+                }
+            }
+        });
+        if !self.config().mapping.has_vehicle() {
+            self.release_all();
+        }
+    }
+
+    /// Releases every key and stops every vehicle, and stays awake. A held gesture must be made again.
+    pub fn release_all(&mut self) {
+        self.advance();
+        self.halt(Halt::Reload, "a change on the desktop");
+    }
+}
