@@ -1,6 +1,8 @@
 //! Tests of the real binary, from the outside. They are one program, so that it is linked once.
 #![cfg(target_os = "linux")]
 
+mod applications;
+mod background;
 mod bands;
 mod bluetooth;
 mod capture;

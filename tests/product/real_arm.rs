@@ -1,17 +1,14 @@
 //! End-to-end tests on recordings of a real person's muscles.
 
-use std::fs::{self, File};
-use std::io::read_to_string;
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use flate2::read::GzDecoder;
-
-use crate::support::{Desktop, Drone, HOVER, Run, corpus, mapping};
+use crate::support::{Desktop, Drone, HOVER, Run, clips, corpus, mapping, read_recording};
 
 /// Returns an unlabelled recording of these gestures with rest around each, cut from one day's clips.
 fn cut(day: &Path, gestures: &[&str]) -> String {
-    let text = read_to_string(GzDecoder::new(File::open(day).unwrap())).unwrap();
+    let text = read_recording(day);
     let (rate, table) = text.split_once('\n').unwrap();
     let rows: Vec<_> = table.lines().map(|line| line.rsplit_once(',').unwrap()).collect();
     let mut clips = rows.chunk_by(|a, b| a.1 == b.1);
@@ -52,19 +49,11 @@ fn a_snap_wakes_sinew_and_then_gestures_press_keys_and_fly_the_drone() {
     assert_eq!(drone.commands(), ["takeoff", "rc 0 30 0 0", "rc -30 0 0 0", "land"]);
 }
 
-/// Returns the rows of each clip with this label, without their label.
-fn clips<'a>(text: &'a str, label: &str) -> Vec<Vec<&'a str>> {
-    let rows: Vec<_> = text.lines().skip(2).map(|line| line.rsplit_once(',').unwrap()).collect();
-    let runs = rows.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 == label);
-    runs.map(|run| run.iter().map(|(samples, _)| *samples).collect()).collect()
-}
-
 /// The person is one who was left out of the weights. Each clip of this set is a hold, cut at both ends.
 #[test]
 fn left_goes_straight_to_right_and_then_a_trained_gesture_presses_its_key() {
     let Some(corpus) = corpus() else { return };
-    let text =
-        read_to_string(GzDecoder::new(File::open(corpus.join("minimal/s05/test.csv.gz")).unwrap())).unwrap();
+    let text = read_recording(&corpus.join("minimal/s05/test.csv.gz"));
     let [rest, fist, flexion, extension, open] =
         ["rest", "fist", "flexion", "extension", "open"].map(|label| clips(&text, label));
     let folder = tempfile::tempdir().unwrap();

@@ -45,7 +45,10 @@ impl Run {
         );
         command.arg("--json");
         // Keep away from the desktop and the saved profile of whoever runs the tests.
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
         command.envs(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"].map(|name| (name, folder.path())));
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("ROS_")) {
             command.env_remove(name);

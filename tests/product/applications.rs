@@ -1,0 +1,107 @@
+//! Per-application mappings on a real desktop: Openbox, Chromium and a text editor, with a real arm's recording.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::MetadataExt;
+use std::process::{Command, Stdio};
+use std::sync::mpsc::{Sender, channel};
+use std::time::{Duration, Instant};
+
+use crate::support::{Home, Peer, Process, clips, corpus, eventually, mapping, read_recording};
+
+/// Shows each key that the page gets in the window's title.
+const PAGE: &str = "<title>keys:</title><script>onkeydown = e => document.title += ' ' + e.key</script>";
+
+/// Plays one person's clips into a pipe: each gesture that is sent, and rest in between.
+fn real_arm(text: String, path: std::path::PathBuf) -> Sender<&'static str> {
+    assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
+    let (gestures, asked) = channel();
+    std::thread::spawn(move || {
+        let mut pipe = File::options().write(true).open(path)?;
+        let head: Vec<_> = text.lines().take(2).collect();
+        writeln!(pipe, "{}\n{}", head[0], head[1].strip_suffix(",label").unwrap())?;
+        let (rests, began, mut rows) = (clips(&text, "rest"), Instant::now(), 0);
+        for rest in rests.iter().cycle() {
+            let gesture =
+                asked.try_recv().map(|label| clips(&text, label).swap_remove(1)).unwrap_or_default();
+            for part in rest.chunks(20).chain(gesture.chunks(20)) {
+                writeln!(pipe, "{}", part.join("\n"))?;
+                rows += part.len() as u64;
+                // Stay a little ahead of Sinew, which plays 200 rows a second.
+                std::thread::sleep(
+                    Duration::from_millis(rows * 5)
+                        .saturating_sub(began.elapsed() + Duration::from_millis(300)),
+                );
+            }
+        }
+        std::io::Result::Ok(())
+    });
+    gestures
+}
+
+#[test]
+fn the_mapping_follows_the_focus_and_the_stop_key_works_in_any_window() {
+    let Some(corpus) = corpus() else { return };
+    let options = "-displayfd 1 -nolisten tcp -noreset -screen 0 1024x600x24";
+    let mut server = Process::start(Command::new("Xvfb").args(options.split(' ')).stderr(Stdio::null()));
+    let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
+    let (home, display) = (Home::start(), format!(":{}", number.unwrap().unwrap()));
+    let command = |program: &str| home.command(program, Some(&display));
+    let xdotool = |words: &str| {
+        let output = command("xdotool").args(words.split(' ')).output().unwrap();
+        String::from_utf8_lossy(&output.stdout).into_owned()
+    };
+    let openbox =
+        Peer::of(command("openbox").args(["--sm-disable", "--startup", "echo ready"]).stderr(Stdio::null()));
+    openbox.log.wait_for(&["ready"]);
+    home.save("page.html", PAGE);
+    home.save("notes.txt", "");
+    let mut chromium = command("chromium");
+    let quiet = "--disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --password-store=basic";
+    chromium.args(quiet.split(' ')).arg("--host-resolver-rules=MAP * ~NOTFOUND").arg(home.path("page.html"));
+    // Chromium refuses to run as root with its sandbox on.
+    chromium.args((home.path("page.html").metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
+    let _programs = [&mut chromium, command("mousepad").arg("--disable-server").arg(home.path("notes.txt"))]
+        .map(|program| Process::start(program.stderr(Stdio::null())));
+    let title = || xdotool("getactivewindow getwindowname");
+    let focus = |name: &str| {
+        let activate = format!("search --onlyvisible --name {name} windowactivate");
+        assert!(
+            eventually(|| xdotool(&activate).is_empty() && title().contains(name)),
+            "no window has `{name}`"
+        );
+    };
+    focus("keys:");
+    focus("notes.txt");
+
+    let arm = real_arm(read_recording(&corpus.join("disco/s01/day1.csv.gz")), home.path("arm.csv"));
+    let bindings = r#"(on: "right", to: "keys", action: Type("next")), (on: "left", to: "keys", action: Toggle("Shift"))"#;
+    home.choose(
+        &mapping("wake: (),", None, bindings),
+        &format!("file:{}", home.path("arm.csv").display()),
+        "",
+    );
+    let run = home.run(&["run"], Some(&display));
+    home.wait_for_status("state", "asleep");
+    arm.send("snap").unwrap();
+    home.wait_for_status("state", "awake");
+    arm.send("extension").unwrap();
+    assert!(eventually(|| title().starts_with('*')), "the editor got no text");
+    let is_saved =
+        || xdotool("key ctrl+s").is_empty() && fs::read_to_string(home.path("notes.txt")).unwrap() == "next";
+    assert!(eventually(is_saved));
+
+    arm.send("flexion").unwrap();
+    run.events.wait_for(&[r#""press","key":"Shift""#]);
+    focus("keys:");
+    run.events.wait_for(&[r#""release","key":"Shift""#, r#""ok":true,"detail":"browser""#]);
+    arm.send("extension").unwrap();
+    assert!(eventually(|| title().contains("PageDown")), "the page got {}", title());
+    assert!(!title().contains(" n"), "the editor's mapping reached the page");
+
+    xdotool("key ctrl+alt+x");
+    home.wait_for_status("state", "asleep");
+    focus("notes.txt");
+    home.wait_for_status("mapping", "mine.ron");
+    home.wait_for_status("state", "asleep");
+}
