@@ -3,6 +3,7 @@
 //! It may import `model`, `recognize` and `files`. Read `source.rs` and `output.rs` first.
 
 pub mod bluetooth;
+mod claim;
 pub mod desktop;
 pub mod discovery;
 pub mod doctor;

@@ -30,6 +30,10 @@ impl Bridge {
         });
     }
 
+    pub fn is_asleep(&self) -> bool {
+        self.world.resource::<Gate>().is_asleep()
+    }
+
     /// Handles the waiting samples, applies `change`, and then runs a step to act on it.
     pub(super) fn between_steps(&mut self, change: impl FnOnce(&mut World, &mut StepState, &mut EventLog)) {
         self.advance();

@@ -78,7 +78,7 @@ pub fn scan(time: Duration) -> Result<Vec<FoundDevice>> {
     let mut scan = radio.scan()?;
     let end = Instant::now() + time;
     loop {
-        let devices = scan.poll()?;
+        let devices = scan.poll(radio::POLL_INTERVAL, |_| true)?;
         if Instant::now() >= end {
             return Ok(devices.into_iter().map(|(device, _)| device).collect());
         }

@@ -141,14 +141,16 @@ fn describe_port(port: &SerialPortInfo) -> ListedDevice {
 }
 
 fn find_through_dongles() -> Result<Vec<ListedDevice>> {
-    let mut found = Vec::new();
+    let (mut found, mut failure) = (Vec::new(), None);
     for port in dongle::ports() {
-        found.extend(dongle::scan(&port, SCAN_TIME)?.into_iter().map(|address| ListedDevice {
+        // A dongle that another Sinew is using must not hide the next.
+        let addresses = dongle::scan(&port, SCAN_TIME).map_err(|error| failure = Some(error));
+        found.extend(addresses.unwrap_or_default().into_iter().map(|address| ListedDevice {
             device: "Myo, through the dongle".into(),
             usage: Usage::Source(format!("myo-dongle:{port},address={address}")),
         }));
     }
-    Ok(found)
+    failure.filter(|_| found.is_empty()).map_or(Ok(found), Err)
 }
 
 fn find_lsl_streams() -> Result<Vec<ListedDevice>> {

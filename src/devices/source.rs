@@ -20,6 +20,7 @@ mod clock_loss;
 pub mod codec;
 mod cues;
 pub mod cyton;
+mod doze;
 mod feed;
 mod file;
 #[cfg(any(test, fuzzing))]
@@ -43,6 +44,7 @@ mod serial;
 mod session;
 pub mod sim;
 mod spec;
+mod timetable;
 mod udp;
 pub mod umyo;
 
@@ -50,9 +52,11 @@ use anyhow::Result;
 pub use capture::Capture;
 use codec::Codec;
 pub use cues::HapticCue;
+pub use doze::DOZE_TIME;
 pub use feed::Feed;
 pub use port::available as serial_ports;
 pub use spec::SourceSpec;
+pub use timetable::Timetable;
 
 use crate::files::recording::Options;
 

@@ -1,6 +1,8 @@
 //! The loop that runs a live bridge. It sleeps until samples, a request or a deadline wake it.
 
 mod listeners;
+mod stopwatch;
+mod timing;
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -8,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use listeners::Listeners;
+use stopwatch::Stopwatch;
 
 use super::file_version::FileVersion;
 use super::log;
@@ -21,8 +24,6 @@ use crate::model::command::GamepadState;
 use crate::model::gesture::{CONTROLLER, Name};
 use crate::model::report::Report;
 
-/// The longest that the loop sleeps, because the outputs' dead-man timers need a regular heartbeat.
-const HEARTBEAT_S: f64 = 0.04;
 /// How many inputs may be queued. A source that gets further ahead of the bridge has to wait.
 const QUEUE: usize = 256;
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(10);
@@ -77,6 +78,8 @@ pub enum BridgeUpdate {
 /// Anything that wakes the bridge's loop.
 enum Input {
     Source(SourceMessage),
+    /// A source's timetable has changed.
+    Timetable,
     Request(Request),
     /// The names of the connected gamepads, or why none can be read.
     Gamepads(Result<String, String>),
@@ -105,6 +108,7 @@ pub struct LiveBridge {
     inputs: Receiver<Input>,
     requests: RequestSender,
     sources: Sources,
+    stopwatch: Stopwatch,
     /// Sources that have sent no sample yet.
     awaited: Vec<Name>,
     /// Whether the sensors' gestures must still be checked against those that the mapping needs.
@@ -125,11 +129,13 @@ impl LiveBridge {
         let (sender, inputs) = sync_channel(QUEUE);
         let mut bridge = Bridge::new(config, open)?;
         bridge.set_fitter(Box::new(Fit::in_background));
+        let waker = sender.clone();
         Ok(Self {
             bridge,
             inputs,
             requests: RequestSender(sender),
-            sources: Sources::default(),
+            sources: Sources::with_timetables(move || drop(waker.try_send(Input::Timetable))),
+            stopwatch: Stopwatch::start(),
             awaited: Vec::new(),
             must_check_gestures: true,
             reloading: None,
@@ -218,20 +224,17 @@ impl LiveBridge {
 
     fn serve(&mut self, on_event: &mut impl FnMut(Event)) -> Result<()> {
         let start = Instant::now();
-        let (mut last_snapshot, mut clock_set, mut has_ended) = (start, start, false);
+        let (mut last_snapshot, mut has_ended) = (start, false);
         let mut last_save = start;
         loop {
-            let due_in = self.bridge.next_due_in().map(|seconds| seconds - clock_set.elapsed().as_secs_f64());
-            let wait = due_in.unwrap_or(HEARTBEAT_S).clamp(0.0, HEARTBEAT_S);
-            let mut next = self.inputs.recv_timeout(Duration::from_secs_f64(wait)).ok();
-            clock_set = Instant::now();
-            self.bridge.set_clock((clock_set - start).as_secs_f64());
+            let mut next = self.wait_for_input()?;
             // Take every queued input first, so that the bridge's own delay is not mistaken for a silent sensor.
             let mut room = QUEUE;
             while let Some(input) = next {
                 match input {
                     Input::Source(SourceMessage::Report(sensor, report)) => self.report(&sensor, report)?,
                     Input::Source(SourceMessage::Ended(result)) => has_ended = result.map(|()| true)?,
+                    Input::Timetable => {}
                     Input::Gamepads(status) => self.bridge.push_event(EventKind::Sensor {
                         sensor: CONTROLLER.into(),
                         ok: status.is_ok(),
@@ -266,8 +269,8 @@ impl LiveBridge {
                 self.listeners.event(&event);
                 on_event(event);
             }
-            if clock_set - last_save >= SAVE_INTERVAL {
-                last_save = clock_set;
+            if last_save.elapsed() >= SAVE_INTERVAL {
+                last_save = Instant::now();
                 self.save_patterns();
             }
             if let Some(updates) =

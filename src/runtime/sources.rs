@@ -1,6 +1,7 @@
 //! Runs each source on a thread of its own.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -8,7 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 
 use crate::bridge::EventKind;
-use crate::devices::source::{Feed, HapticCue, Source};
+use crate::devices::source::{Feed, HapticCue, Source, Timetable};
 use crate::devices::thread::spawn;
 use crate::model::gesture::Name;
 use crate::model::report::Report;
@@ -28,9 +29,17 @@ pub enum SourceMessage {
 pub struct Sources {
     running: Vec<(Feed, JoinHandle<()>)>,
     is_buzz_off: bool,
+    /// Wakes a caller that reads the sources' timetables.
+    wake: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
 impl Sources {
+    /// Lets sources hand reports over ahead of their time. The caller must use [`Self::next_due`] and
+    /// [`Self::take_due`], and look again whenever `wake` is called.
+    pub fn with_timetables(wake: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { running: Vec::new(), is_buzz_off: false, wake: Some(Arc::new(wake)) }
+    }
+
     /// Starts a source's thread, which sends to `queue` and waits whenever that is full.
     pub fn start<T: From<SourceMessage> + Send + 'static>(
         &mut self,
@@ -42,6 +51,10 @@ impl Sources {
         let feed = Feed::new(sensor.clone(), move |sensor, report| {
             drop(reports.send(SourceMessage::Report(sensor.clone(), report).into()));
         });
+        let feed = match self.wake.clone() {
+            Some(wake) => feed.with_timetable(Timetable::new(move || wake())),
+            None => feed,
+        };
         let own_feed = feed.clone();
         let run = move || {
             let _span = tracing::warn_span!("source", %sensor).entered();
@@ -57,6 +70,27 @@ impl Sources {
         let thread = spawn("source", run);
         self.running.push((feed, thread.context("cannot start a source's thread")?));
         Ok(())
+    }
+
+    /// Returns when the next report in a timetable is due.
+    pub fn next_due(&self) -> Option<Instant> {
+        self.running.iter().filter_map(|(feed, _)| feed.timetable()?.next_due()).min()
+    }
+
+    /// Takes the timetables' reports that are due, in order of time.
+    pub fn take_due(&self, now: Instant) -> Vec<(Instant, Name, Report)> {
+        let mut due = Vec::new();
+        for (feed, _) in &self.running {
+            let reports = feed.timetable().into_iter().flat_map(|timetable| timetable.take_due(now));
+            due.extend(reports.map(|(at, report)| (at, feed.sensor().clone(), report)));
+        }
+        due.sort_by_key(|(at, ..)| *at);
+        due
+    }
+
+    /// Says whether the sources may hold samples back for a moment, to save wake-ups.
+    pub fn set_dozing(&self, is_dozing: bool) {
+        self.running.iter().for_each(|(feed, _)| feed.set_dozing(is_dozing));
     }
 
     /// Asks each sensor that can vibrate to signal a wake, a sleep or a lost signal to its wearer.

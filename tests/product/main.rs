@@ -24,6 +24,7 @@ mod myo;
 mod real_arm;
 mod reload;
 mod ros;
+mod sharing;
 mod source_log;
 mod sphero;
 mod support;

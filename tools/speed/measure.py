@@ -4,6 +4,7 @@
 import argparse
 import json
 import os
+import shutil
 import signal
 import socket
 import statistics
@@ -18,10 +19,12 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from score import CORPUS, Recording, Sinew  # noqa: E402
+from sensors import processor_s  # noqa: E402
 
 GESTURES = ("fist", "flexion", "extension", "open")
 ALL = "PlugAndPlay, Wake, Poses, Custom, Fingers, Primitives"
 ROWS_A_TICK = 4
+SETTLE_S = 5.0
 # Linux stamps each datagram as it is sent over loopback, which leaves out the time that this script takes to wake.
 SO_TIMESTAMPNS = 35
 
@@ -81,6 +84,44 @@ class Bench:
         cpu, peak = self.cost("run", self.mapping(ALL), "--source", source, "--headless", "--profile", self.profile)
         length = short.cues()[-1].end
         print(f"live, every forearm recognizer, {length:.0f} s: {cpu / length:.2%} of a core, {peak:.1f} MB")
+
+    def background(self) -> None:
+        """Measures `sinew run` with no mapping on a desktop of its own, asleep and then kept awake by gestures."""
+        clips, rests = self.stream.clips, self.stream.of("rest")
+        snaps, others = self.stream.of("snap"), [clip for clip in clips if clip.label in GESTURES]
+        for state, first in (("asleep", []), ("awake", snaps[:1])):
+            played = self.stream.spaced([*first, *others[:40]], rests)
+            with tempfile.TemporaryDirectory() as data, x_server() as (_, display), session_bus() as bus:
+                source, settings = f"file:{self.sinew.save(played, False)}", Path(data, "sinew/settings.ron")
+                settings.parent.mkdir()
+                settings.write_text(f'(version: 1, sources: [{json.dumps(source)}], mapping: "arrows")')
+                shutil.copy(self.profile, settings.with_name("profile.ron"))
+                desktop = {"DISPLAY": display, "DBUS_SESSION_BUS_ADDRESS": bus, "DBUS_SYSTEM_BUS_ADDRESS": bus}
+                environment = os.environ | desktop | {"XDG_DATA_HOME": data, "XDG_CONFIG_HOME": data}
+                environment.pop("WAYLAND_DISPLAY", None)
+                share, peak, events = self.steady_cost(environment, min(60, played.cues()[-1].end - 2 * SETTLE_S))
+            changes = [event["event"] for event in events if event["event"] in ("wake", "sleep")]
+            if changes != (["wake"] if first else []):
+                sys.exit(f"Sinew did not stay {state}: {changes}")
+            print(f"background, arrows, {state}: {share:.2%} of a core, {peak:.1f} MB")
+
+    def steady_cost(self, environment: dict[str, str], seconds: float) -> tuple[float, float, list[dict[str, object]]]:
+        """Returns the background Sinew's share of a core once it has started, its peak megabytes and its events."""
+        with tempfile.TemporaryFile("w+") as events:
+            sinew = subprocess.Popen([self.binary, "run", "--json"], stdout=events, env=environment)
+            try:
+                time.sleep(SETTLE_S)
+                before = processor_s(sinew.pid)
+                time.sleep(seconds)
+                if sinew.poll() is not None:
+                    sys.exit("Sinew ended before it had been measured")
+                share = (processor_s(sinew.pid) - before) / seconds
+                status = Path(f"/proc/{sinew.pid}/status").read_text()
+            finally:
+                sinew.terminate()
+                sinew.wait()
+            events.seek(0)
+            return share, int(status.split("VmHWM:")[1].split()[0]) / 1024, [json.loads(line) for line in events]
 
     def start(self) -> None:
         """Times a run on a recording of one tick, which covers start-up, the first samples and the exit."""
@@ -160,7 +201,7 @@ def free_port() -> int:
 
 @contextmanager
 def x_server() -> Iterator[tuple[subprocess.Popen[str], str]]:
-    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1280x720x24"]
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1280x720x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
@@ -170,12 +211,23 @@ def x_server() -> Iterator[tuple[subprocess.Popen[str], str]]:
             server.terminate()
 
 
+@contextmanager
+def session_bus() -> Iterator[str]:
+    command = ["dbus-daemon", "--session", "--nofork", "--print-address"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as daemon:
+        try:
+            assert daemon.stdout
+            yield daemon.stdout.readline().strip()
+        finally:
+            daemon.terminate()
+
+
 def main() -> None:
-    measures = ("delay", "replay", "live", "start", "window")
+    measures = ("delay", "replay", "live", "start", "background", "window")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
     parser.add_argument(
-        "measures", nargs="*", metavar="MEASURE", help=f"{', '.join(measures)}; all but the last by default"
+        "measures", nargs="*", metavar="MEASURE", help=f"{', '.join(measures)}; all but the last two by default"
     )
     parser.add_argument("--corpus", type=Path, default=CORPUS)
     args = parser.parse_intermixed_args()
@@ -186,7 +238,7 @@ def main() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(args.binary, args.corpus, Path(folder))
-        for measure in args.measures or measures[:-1]:
+        for measure in args.measures or measures[:-2]:
             getattr(bench, measure)()
 
 

@@ -15,12 +15,15 @@ use tokio::time::{sleep, timeout};
 use tracing::{debug, info, trace, warn};
 use uuid::Uuid;
 
-use super::radio::{BLUETOOTH_CLEANUP_TIMEOUT, CALL_TIMEOUT, Radio};
+use super::radio::{BLUETOOTH_CLEANUP_TIMEOUT, CALL_TIMEOUT, POLL_INTERVAL, Radio};
 use super::{DeviceSelector, FoundDevice};
 
 /// A device that is already connected may belong to another program, or be left over from one that was
 /// killed. It is claimed only if no other device is found within this time.
 const CLAIM_CONNECTED_AFTER: Duration = Duration::from_secs(3);
+/// After this many scans that found nothing, the device may be away all day, so each scan looks less often.
+const EAGER_SCANS: u32 = 3;
+const SLOW_POLL_INTERVAL: Duration = Duration::from_secs(1);
 const IDLE_TURNS: u32 = 2;
 const MAX_WAITING: usize = 1000;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -41,9 +44,11 @@ impl Connection {
     /// Scans for a few seconds and connects to the device that `selector` accepts. Fails early once
     /// `is_cancelled` returns true.
     pub fn open(selector: &mut DeviceSelector, is_cancelled: impl Fn() -> bool) -> Result<Self> {
+        selector.check_is_free()?;
         let (radio, name) = (selector.radio()?, selector.kind.name);
-        let (device, peripheral) =
-            find(&radio, selector, &is_cancelled)?.ok_or_else(|| selector.not_found())?;
+        let found = find(&radio, selector, &is_cancelled)?;
+        selector.failed_scans = if found.is_some() { 0 } else { selector.failed_scans.saturating_add(1) };
+        let (device, peripheral) = found.ok_or_else(|| selector.not_found())?;
         info!(kind = name, name = ?device.name, address = %device.address, already_connected = device.connected, "connecting");
         // Build `Self` before connecting, so that its `Drop` cancels an attempt that fails half way.
         let notifications = stream::empty().boxed();
@@ -188,8 +193,9 @@ fn find(
     is_cancelled: impl Fn() -> bool,
 ) -> Result<Option<(FoundDevice, Peripheral)>> {
     let (mut scan, start) = (radio.scan()?, Instant::now());
+    let interval = if selector.failed_scans < EAGER_SCANS { POLL_INTERVAL } else { SLOW_POLL_INTERVAL };
     while start.elapsed() < selector.scan_time && !is_cancelled() {
-        let mut devices = scan.poll()?;
+        let mut devices = scan.poll(interval, |device| selector.may_want(device))?;
         devices.retain(|(device, _)| !device.connected || start.elapsed() >= CLAIM_CONNECTED_AFTER);
         if let Some(found) = devices.into_iter().find(|(device, _)| selector.try_claim(device)) {
             return Ok(Some(found));

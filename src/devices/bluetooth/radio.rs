@@ -1,11 +1,12 @@
 //! The computer's Bluetooth adapter, with a timeout on every call to it.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use btleplug::api::{BDAddr, Central, CentralState, Manager as _, Peripheral as _, ScanFilter};
-use btleplug::platform::{Adapter, Manager, Peripheral};
+use btleplug::platform::{Adapter, Manager, Peripheral, PeripheralId};
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::{sleep, timeout};
 use tracing::{Level, debug, enabled, info};
@@ -16,7 +17,9 @@ pub const CALL_TIMEOUT: Duration = Duration::from_secs(5);
 /// The timeout for disconnecting and for stopping a scan. It can be short, because the system finishes both
 /// whether or not Sinew waits.
 pub const BLUETOOTH_CLEANUP_TIMEOUT: Duration = Duration::from_millis(500);
-const POLL_INTERVAL: Duration = Duration::from_millis(300);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(300);
+/// How often a scan asks about a device that is not wanted. Its name may come after its first advertisement.
+const MAX_LOOKS: u8 = 2;
 
 /// An adapter, and the async runtime that its calls run on.
 pub struct Radio {
@@ -33,6 +36,10 @@ impl Radio {
 
     /// Opens the first adapter that is switched on, or else one that is off.
     pub fn open_any() -> Result<Self> {
+        // A call to BlueZ would have the system try to start it, and log the failure, on every retry.
+        if kernel_has_no_adapter() && is_bluez_stopped() {
+            return Err(BluetoothError::NoAdapter.into());
+        }
         let runtime = start_runtime()?;
         let adapters = call(&runtime, CALL_TIMEOUT, list_adapters());
         let adapters = match adapters {
@@ -69,7 +76,7 @@ impl Radio {
     pub fn scan(&self) -> Result<Scan<'_>> {
         self.call(CALL_TIMEOUT, self.adapter.start_scan(ScanFilter::default())).context("cannot scan")?;
         info!("scanning for Bluetooth devices");
-        Ok(Scan { radio: self, log: ScanLog::default() })
+        Ok(Scan { radio: self, log: ScanLog::default(), looks: HashMap::new() })
     }
 }
 
@@ -132,20 +139,48 @@ fn kernel_has_no_adapter() -> bool {
         && !std::fs::read_dir("/sys/class/bluetooth").is_ok_and(|mut adapters| adapters.next().is_some())
 }
 
+#[cfg(target_os = "linux")]
+fn is_bluez_stopped() -> bool {
+    dbus::blocking::Connection::new_system().is_ok_and(|connection| {
+        let bus = connection.with_proxy("org.freedesktop.DBus", "/org/freedesktop/DBus", CALL_TIMEOUT);
+        matches!(bus.method_call("org.freedesktop.DBus", "NameHasOwner", ("org.bluez",)), Ok((false,)))
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_bluez_stopped() -> bool {
+    false
+}
+
 /// A running scan. Dropping it stops the scan.
 pub struct Scan<'a> {
     radio: &'a Radio,
     log: ScanLog,
+    /// How often each unwanted device has been asked about.
+    looks: HashMap<PeripheralId, u8>,
 }
 
 impl Scan<'_> {
-    /// Waits for `POLL_INTERVAL`, then returns the devices in reach, strongest signal first.
-    pub fn poll(&mut self) -> Result<Vec<(FoundDevice, Peripheral)>> {
+    /// Waits for `interval`, then returns the devices in reach, strongest signal first. Each costs calls to the
+    /// system, so those that are not wanted are soon left out.
+    pub fn poll(
+        &mut self,
+        interval: Duration,
+        is_wanted: impl Fn(&FoundDevice) -> bool,
+    ) -> Result<Vec<(FoundDevice, Peripheral)>> {
         let poll = async {
-            sleep(POLL_INTERVAL).await;
+            sleep(interval).await;
             let mut devices = Vec::new();
             for peripheral in self.radio.adapter.peripherals().await? {
-                devices.extend(describe(peripheral).await);
+                let looks = self.looks.entry(peripheral.id()).or_default();
+                if *looks < MAX_LOOKS
+                    && let Some((rssi, device)) = describe(&peripheral).await
+                {
+                    *looks += u8::from(!is_wanted(&device));
+                    // BlueZ also lists devices that it only remembers, and those have no signal strength.
+                    devices
+                        .extend((device.connected || rssi.is_some()).then_some((rssi, device, peripheral)));
+                }
             }
             devices.sort_by_key(|(rssi, ..)| std::cmp::Reverse(*rssi));
             devices.iter().for_each(|(rssi, device, _)| self.log.record(device, *rssi));
@@ -155,9 +190,8 @@ impl Scan<'_> {
     }
 }
 
-/// Returns a peripheral's signal strength and details, or `None` if it is not in reach. BlueZ also lists
-/// devices that it only remembers, and those have no signal strength.
-async fn describe(peripheral: Peripheral) -> Option<(Option<i16>, FoundDevice, Peripheral)> {
+/// Returns a peripheral's signal strength and details.
+async fn describe(peripheral: &Peripheral) -> Option<(Option<i16>, FoundDevice)> {
     let found = peripheral.properties().await.ok()??;
     let connected = peripheral.is_connected().await.ok()?;
     let hidden = found.address == BDAddr::default();
@@ -173,7 +207,7 @@ async fn describe(peripheral: Peripheral) -> Option<(Option<i16>, FoundDevice, P
         services: found.services,
         connected,
     };
-    (connected || found.rssi.is_some()).then_some((found.rssi, device, peripheral))
+    Some((found.rssi, device))
 }
 
 impl Drop for Scan<'_> {

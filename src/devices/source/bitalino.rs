@@ -5,7 +5,7 @@ pub(super) mod frame;
 
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use codec::{BitalinoCodec, command};
 use tracing::info;
 
@@ -19,7 +19,6 @@ use super::session::Session;
 use super::{Feed, Source};
 use crate::devices::bluetooth::DeviceKind;
 use crate::files::recording::Options;
-use crate::model::text;
 
 /// How a scan recognises a BITalino that may still need pairing.
 pub const KIND: DeviceKind =
@@ -36,8 +35,8 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(3);
 const BATTERY_TIMEOUT: Duration = Duration::from_secs(1);
 
 struct Bitalino {
-    /// The port that the user named, or that was found first.
-    port: Option<String>,
+    /// For the port that the user named, or that was opened first.
+    finder: Option<PortFinder>,
     codec: BitalinoCodec,
 }
 
@@ -46,7 +45,7 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     // The maker's boards have their muscle sensor on A1, and sensors of other things on the rest.
     let inputs = Selection::parse(&argument, "channels")?
         .map_or(Ok(vec![0]), |selection| selection.indices(frame::MAX_CHANNELS, &[]))?;
-    Ok(Box::new(Bitalino { port: argument.device, codec: BitalinoCodec::new(inputs) }))
+    Ok(Box::new(Bitalino { finder: argument.device.map(finder), codec: BitalinoCodec::new(inputs) }))
 }
 
 /// Whether a port is named as a paired BITalino's is, on Linux or macOS.
@@ -54,16 +53,16 @@ pub fn is_likely_port(name: &str) -> bool {
     name.starts_with("/dev/rfcomm") || name.to_lowercase().contains("bitalino")
 }
 
+fn finder(port: String) -> PortFinder {
+    PortFinder::new("bitalino", "BITalino", Some(port), |_| false)
+}
+
 fn find_port() -> Result<String> {
-    let names = port::available().unwrap_or_default().into_iter().map(|port| port.port_name);
-    match &names.filter(|name| is_likely_port(name)).collect::<Vec<_>>()[..] {
-        [] => bail!("there is no BITalino's port; {PAIRING_ADVICE}"),
-        [name] => Ok(name.clone()),
-        several => bail!(
-            "there is more than one Bluetooth serial port; choose from {}",
-            text::list(several.iter().map(|name| format!("bitalino:{name}")))
-        ),
-    }
+    let ports = port::available().unwrap_or_default();
+    let names: Vec<_> =
+        ports.iter().map(|port| &*port.port_name).filter(|name| is_likely_port(name)).collect();
+    ensure!(!names.is_empty(), "there is no BITalino's port; {PAIRING_ADVICE}");
+    port::only_free(&names, port::is_free, "bitalino", "Bluetooth serial port")
 }
 
 impl Source for Bitalino {
@@ -78,9 +77,13 @@ impl Source for Bitalino {
 
 impl Bitalino {
     fn session(&mut self, feed: &Feed) -> Result<()> {
-        let name = self.port.clone().map_or_else(find_port, Ok)?;
-        self.port = Some(name);
-        let port = &mut PortFinder::new("bitalino", "BITalino", self.port.clone(), |_| false).open(BAUD)?;
+        let port = &mut match &mut self.finder {
+            Some(finder) => finder.open(BAUD)?,
+            None => {
+                let mut finder = finder(find_port()?);
+                finder.open(BAUD).inspect(|_| self.finder = Some(finder))?
+            }
+        };
         let mut session = Session::paced(feed, &mut self.codec);
         // The board does not restart when its port opens, and may still be streaming.
         session.write_port(port, &[command::STOP])?;

@@ -54,6 +54,11 @@ pub trait Codec: Send {
     /// Returns the shape of the samples, once it is known.
     fn info(&self) -> Option<SensorInfo>;
 
+    /// Whether samples are made from the packets' times, so that each packet must be read as soon as it comes.
+    fn needs_arrival_times(&self) -> bool {
+        false
+    }
+
     /// Returns what the user can do if the link delivers too few samples.
     fn slow_link_fix(&self) -> Option<String> {
         None

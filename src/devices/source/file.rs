@@ -22,18 +22,22 @@ impl Source for Reader {
     }
 
     fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
-        let info = self.info();
-        feed.send(Report::Connected(info));
-        let (start, mut rows) = (Instant::now(), 0);
-        loop {
-            let batch = self.next_batch((info.rate_hz / TICK_HZ).ceil() as usize)?;
-            rows += batch.len();
-            let due = Duration::from_secs_f64(rows.saturating_sub(1) as f64 / info.rate_hz);
-            if batch.is_empty() || !feed.wait_until(start + due) {
-                info!(sensor = %feed.sensor(), rows, "stopped playing the recording");
-                return Ok(());
-            }
-            feed.send(Report::Samples(batch));
+        let result = play(&mut self, feed);
+        feed.wait_until_sent();
+        result
+    }
+}
+
+fn play(reader: &mut Reader, feed: &Feed) -> Result<()> {
+    let (info, start, mut rows) = (reader.info(), Instant::now(), 0);
+    feed.send_at(start, Report::Connected(info));
+    loop {
+        let batch = reader.next_batch((info.rate_hz / TICK_HZ).ceil() as usize)?;
+        rows += batch.len();
+        let due = Duration::from_secs_f64(rows.saturating_sub(1) as f64 / info.rate_hz);
+        if batch.is_empty() || !feed.send_at(start + due, Report::Samples(batch)) {
+            info!(sensor = %feed.sensor(), rows, "stopped reading the recording");
+            return Ok(());
         }
     }
 }

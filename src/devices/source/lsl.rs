@@ -20,6 +20,7 @@ use stream::Stream;
 use tracing::{debug, info, trace, warn};
 
 use super::argument::Argument;
+use super::doze::Room;
 use super::lines::{given_envelope, given_rate};
 use super::reconnect::keep_connected;
 use super::relay::{READ_TIMEOUT, Relay, SILENCE_TIMEOUT, read_some};
@@ -108,6 +109,7 @@ impl Inlet {
         socket.write_all(request.as_bytes())?;
         let (mut relay, mut buffer) = (Relay::new(feed), vec![0; 1 << 16]);
         while !feed.is_stopped() {
+            relay.doze(Room::SOCKET);
             let bytes = read_some(&mut socket, &mut buffer).map_err(|error| {
                 warn!(%error, "cannot read from the outlet");
                 anyhow!("the stream `{name}` has closed")
@@ -115,6 +117,7 @@ impl Inlet {
             if !bytes.is_empty() {
                 trace!("received {bytes:02x?}");
             }
+            relay.note_read(bytes);
             relay.forward(
                 info,
                 decoder.decode(bytes).with_context(|| format!("cannot read the stream `{name}`"))?,

@@ -13,12 +13,14 @@ use tracing::info;
 
 use super::argument::Argument;
 use super::codec::{Codec, DATA};
+use super::doze::Room;
 use super::reconnect::keep_connected;
 use super::relay::{READ_TIMEOUT, SILENCE_TIMEOUT, is_timeout};
 use super::selection::Channels;
 use super::session::Session;
-use super::udp::parse_address;
+use super::udp::{MAX_DATAGRAMS, claim_port, parse_address};
 use super::{Feed, Source};
+use crate::devices::claim::{Claim, InUse, Owner};
 use crate::files::recording::Options;
 
 /// The band's address on its own network.
@@ -26,9 +28,8 @@ const BAND: Ipv4Addr = Ipv4Addr::new(192, 168, 4, 1);
 /// The port that the band sends to.
 pub const PORT: u16 = 4210;
 pub const JOIN_ADVICE: &str = "switch it on and join its Wi-Fi network, whose name starts with Mindrove";
-/// The most datagrams that are read in one go, and the pause between reads while the band is silent.
-const MAX_DATAGRAMS: usize = 1000;
-const IDLE_TIME: Duration = Duration::from_millis(10);
+/// The longest wait for the first datagram.
+const IDLE_TIME: Duration = Duration::from_millis(200);
 /// Longer than any of the band's datagrams, so that a longer one is seen to have a wrong length.
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -36,6 +37,8 @@ struct MindRove {
     /// The address that the user gave for the band.
     host: Option<IpAddr>,
     port: u16,
+    /// Kept between sessions, while the port itself is closed.
+    claim: Option<Claim>,
     codec: MindRoveCodec,
 }
 
@@ -50,8 +53,13 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     Ok(Box::new(MindRove {
         host: address.map(|address| address.ip()),
         port: address.map_or(PORT, |address| address.port()),
+        claim: None,
         codec: MindRoveCodec::new(Channels::parse(&argument)?)?,
     }))
+}
+
+fn claim(port: u16) -> Result<Claim, InUse> {
+    claim_port(format!("the MindRove on UDP port {port}"))
 }
 
 /// Whether this computer has an address on a network like the band's. Nothing is sent: only an address of the
@@ -66,8 +74,13 @@ pub fn is_port_taken() -> bool {
     UdpSocket::bind((Ipv4Addr::LOCALHOST, PORT)).is_err_and(|error| error.kind() == ErrorKind::AddrInUse)
 }
 
-/// Listens for `time`, and returns whether a band is sending. It returns false if the port is taken.
+/// Listens for `time`, and returns whether a band is sending. It fails if another Sinew has the port, and
+/// returns false if anything else has.
 pub fn is_sending(time: Duration) -> Result<bool> {
+    let _claim = match claim(PORT) {
+        Err(InUse(Owner::ThisSinew, _)) => return Ok(false),
+        claim => claim?,
+    };
     let Ok(socket) = UdpSocket::bind((listening_address(None), PORT)) else { return Ok(false) };
     socket.set_read_timeout(Some(READ_TIMEOUT))?;
     let (end, mut buffer) = (Instant::now() + time, vec![0; BUFFER_BYTES]);
@@ -121,21 +134,24 @@ impl MindRove {
                 self.port
             )
         })?;
-        socket.set_nonblocking(true)?;
+        socket.set_read_timeout(Some(IDLE_TIME))?;
         info!(address = %socket.local_addr()?, "listening for a MindRove");
         Ok(socket)
     }
 
     fn session(&mut self, feed: &Feed) -> Result<()> {
+        self.claim = Some(self.claim.take().map_or_else(|| claim(self.port), Ok)?);
         let socket = self.listen()?;
         let (address, mut buffer) = (socket.local_addr()?, vec![0; BUFFER_BYTES]);
         let (mut session, mut host, mut has_datagrams) =
             (Session::paced(feed, &mut self.codec), self.host, false);
         while !feed.is_stopped() {
             if session.is_streaming() {
-                session.wait_for_tick()
+                session.wait_to_read(Room::SOCKET);
             } else {
-                std::thread::sleep(IDLE_TIME)
+                socket.set_nonblocking(false)?;
+                drop(socket.peek_from(&mut buffer));
+                socket.set_nonblocking(true)?;
             }
             for _ in 0..MAX_DATAGRAMS {
                 match socket.recv_from(&mut buffer) {

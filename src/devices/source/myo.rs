@@ -19,6 +19,7 @@ use notifications::{MyoCodec, channel};
 use tracing::{debug, info};
 
 use super::Feed;
+use super::doze::Room;
 use super::relay::BLUETOOTH_SILENCE_TIMEOUT;
 use super::session::Session;
 use crate::devices::bluetooth::DeviceKind;
@@ -35,6 +36,9 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// A connection to a Myo, by either route. Dropping it disconnects.
 trait MyoConnection {
+    /// Where packets wait until they are read.
+    const ROOM: Room;
+
     fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>>;
 
     fn subscribe(&mut self, characteristic: Characteristic) -> Result<()>;
@@ -47,6 +51,9 @@ trait MyoConnection {
 
     /// Returns the next notification, or `None` if none arrives within `wait`.
     fn notification(&mut self, wait: Duration) -> Result<Option<(Characteristic, Vec<u8>)>>;
+
+    /// Returns the notifications that have already arrived.
+    fn waiting_notifications(&mut self) -> Result<Vec<(Characteristic, Vec<u8>)>>;
 }
 
 /// Sets the Myo up, streams until the feed is stopped, and then restores the Myo's idle settings.
@@ -92,16 +99,21 @@ fn send_commands(myo: &mut impl MyoConnection, commands: &[&[u8]]) -> Result<()>
 }
 
 /// Forwards samples and battery levels, and vibrates on cues. Fails after `silence` with no EMG.
-fn stream(
-    myo: &mut impl MyoConnection,
+fn stream<M: MyoConnection>(
+    myo: &mut M,
     mut session: Session<MyoCodec>,
     feed: &Feed,
     silence: Duration,
 ) -> Result<()> {
     session.expect_samples();
     while !feed.is_stopped() {
-        if let Some((characteristic, bytes)) = myo.notification(POLL_INTERVAL)? {
-            session.handle(channel(characteristic), &bytes)?;
+        session.wait_to_read(M::ROOM);
+        // Packets come in bunches, and a bunch wakes the bridge once.
+        if let Some(first) = myo.notification(POLL_INTERVAL)? {
+            for (characteristic, bytes) in [first].into_iter().chain(myo.waiting_notifications()?) {
+                session.decode(channel(characteristic), &bytes)?;
+            }
+            session.forward();
         }
         ensure!(!session.is_silent_for(silence), "the Myo has gone silent; bring it closer, or charge it");
         if let Some(cue) = session.take_cue() {

@@ -118,6 +118,10 @@ impl Codec for Resampler {
     fn info(&self) -> Option<SensorInfo> {
         Some(INFO)
     }
+
+    fn needs_arrival_times(&self) -> bool {
+        true
+    }
 }
 
 #[cfg(test)]

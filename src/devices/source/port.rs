@@ -1,23 +1,44 @@
 //! Finds and opens a serial port, with a timeout on every read and write.
 
+mod finder;
 #[cfg(test)]
 mod tests;
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Context, Result, anyhow, bail};
-use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPortInfo};
-use tracing::{Level, debug, enabled, info, trace, warn};
+use anyhow::{Context, Result, anyhow};
+pub use finder::{PortFinder, is_free, only_free};
+use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType};
+use tracing::{debug, trace, warn};
 
-use crate::devices::source::relay::{READ_TIMEOUT, read_some};
+use crate::devices::source::relay::read_some;
 
 /// The USB vendor and product of the Myo's BLED112 dongle, which the `serial` source must leave alone.
 pub const MYO_DONGLE_USB_ID: (u16, u16) = (0x2458, 0x0001);
 
-/// Lists the serial ports that may have a device on them.
+/// A new port's details may take this long to appear.
+const SETTLING_TIME: Duration = Duration::from_secs(5);
+const MAX_LIST_AGE: Duration = Duration::from_secs(60);
+
+/// Lists the serial ports that may have a device on them. That is slow, and a source that waits asks all day, so
+/// on Linux the list is kept until a file comes or goes in `/dev`.
 pub fn available() -> Result<Vec<SerialPortInfo>> {
-    Ok(without_spurious_ports(serialport::available_ports()?))
+    static KEPT: Mutex<Option<(SystemTime, Instant, Vec<SerialPortInfo>)>> = Mutex::new(None);
+    let changed = cfg!(target_os = "linux").then(|| Path::new("/dev").metadata().ok()?.modified().ok());
+    let changed = changed.flatten().filter(|at| at.elapsed().is_ok_and(|age| age > SETTLING_TIME));
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((at, listed_at, ports)) = &*kept
+        && changed == Some(*at)
+        && listed_at.elapsed() < MAX_LIST_AGE
+    {
+        return Ok(ports.clone());
+    }
+    let ports = without_spurious_ports(serialport::available_ports()?);
+    *kept = changed.map(|at| (at, Instant::now(), ports.clone()));
+    Ok(ports)
 }
 
 /// Removes Linux's `ttyS` ports, which are listed even with no hardware, and the `tty.` duplicate that macOS
@@ -68,104 +89,6 @@ fn raise_in_order(mut raise: impl FnMut(ControlLine) -> serialport::Result<()>) 
     for line in [ControlLine::Dtr, ControlLine::Rts] {
         if let Err(error) = raise(line) {
             debug!(?line, %error, "cannot raise the control line");
-        }
-    }
-}
-
-/// Chooses a serial port. After the first choice it accepts only the same USB device, even if that comes back
-/// under another port name.
-pub struct PortFinder {
-    /// The kind of source, as in `--source`. Errors quote it.
-    kind: &'static str,
-    /// What errors call the device.
-    noun: &'static str,
-    /// The port name or USB serial number that the user gave.
-    wanted: Option<String>,
-    /// Whether a USB vendor and product could be this kind of device.
-    is_likely: fn((u16, u16)) -> bool,
-    /// The device that was chosen first.
-    found: Option<UsbPortInfo>,
-    /// The list of ports as it was last logged, so that retries log it only when it changes.
-    logged_ports: String,
-}
-
-impl PortFinder {
-    pub fn new(
-        kind: &'static str,
-        noun: &'static str,
-        wanted: Option<String>,
-        is_likely: fn((u16, u16)) -> bool,
-    ) -> Self {
-        Self { kind, noun, wanted, is_likely, found: None, logged_ports: String::new() }
-    }
-
-    /// Chooses a port and opens it. An error names the cause and the fix.
-    pub fn open(&mut self, baud: u32) -> Result<Port> {
-        let ports = available();
-        self.log_ports(&ports);
-        let ports = ports.unwrap_or_default();
-        let name = self.choose(ports.clone())?;
-        match serialport::new(&name, baud).timeout(READ_TIMEOUT).dtr_on_open(true).open() {
-            Ok(serial) => {
-                info!(port = %name, baud, "opened the serial port");
-                let mut port = Port { name, serial };
-                port.raise_control_lines();
-                Ok(port)
-            }
-            Err(error) => {
-                bail!("cannot open {name} ({error}); {}", fix_for(error.kind(), is_present(&name, &ports)))
-            }
-        }
-    }
-
-    fn log_ports(&mut self, ports: &Result<Vec<SerialPortInfo>>) {
-        if !enabled!(Level::INFO) {
-            return;
-        }
-        let ports = match ports {
-            Ok(ports) if ports.is_empty() => "none".into(),
-            Ok(ports) => ports.iter().map(describe).collect::<Vec<_>>().join(", "),
-            Err(error) => format!("unknown ({error:#})"),
-        };
-        if ports != self.logged_ports {
-            info!(%ports, "listed the serial ports");
-            self.logged_ports = ports;
-        }
-    }
-
-    /// Returns the name of the port to open. Several likely ports are an error, because a guess could be
-    /// wrong.
-    fn choose(&mut self, ports: Vec<SerialPortInfo>) -> Result<String> {
-        let mut usb = ports.into_iter().filter_map(|port| match port.port_type {
-            SerialPortType::UsbPort(usb) => Some((port.port_name, usb)),
-            _ => None,
-        });
-        if let Some(wanted) = &self.wanted {
-            let numbered = usb.find(|(_, usb)| usb.serial_number.as_ref() == Some(wanted));
-            return Ok(numbered.map_or_else(|| wanted.clone(), |(name, _)| name));
-        }
-        let fits = |usb: &UsbPortInfo| match &self.found {
-            Some(found) => {
-                (found.vid, found.pid, &found.serial_number) == (usb.vid, usb.pid, &usb.serial_number)
-            }
-            None => (self.is_likely)((usb.vid, usb.pid)),
-        };
-        let likely: Vec<_> = usb.filter(|(_, usb)| fits(usb)).collect();
-        let Self { kind, noun, .. } = *self;
-        match &likely[..] {
-            [] if self.found.is_some() => bail!("the {noun} has gone; plug the same one in again"),
-            [] => bail!(
-                "there is no {noun}; plug it in with a cable that carries data, or name it as in {kind}:PORT"
-            ),
-            [(name, usb)] => {
-                self.found = Some(usb.clone());
-                Ok(name.clone())
-            }
-            several => {
-                let choices =
-                    crate::model::text::list(several.iter().map(|(name, _)| format!("{kind}:{name}")));
-                bail!("there is more than one {noun}; choose from {choices}")
-            }
         }
     }
 }

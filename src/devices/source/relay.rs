@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use tracing::debug;
 
-use super::{Feed, HapticCue};
+use super::doze::{Room, Traffic};
+use super::{DOZE_TIME, Feed, HapticCue};
 use crate::model::report::Report;
 use crate::model::signal::{Batch, SensorInfo};
 
@@ -42,11 +43,29 @@ pub struct Relay<'a> {
     /// The shape in the last `Report::Connected`.
     announced: Option<SensorInfo>,
     last_samples_at: Instant,
+    traffic: Traffic,
 }
 
 impl<'a> Relay<'a> {
     pub fn new(feed: &'a Feed) -> Self {
-        Self { feed, announced: None, last_samples_at: Instant::now() }
+        Self { feed, announced: None, last_samples_at: Instant::now(), traffic: Traffic::new(Instant::now()) }
+    }
+
+    /// Counts what one read gave, for [`Self::doze`].
+    pub fn note_read(&mut self, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            self.traffic.note(bytes.len(), Instant::now());
+        }
+    }
+
+    /// Sleeps for a while after the last samples, if the bridge allows that and the next ones have `room` to wait
+    /// in. Returns whether it slept. The caller should then read all that has come before it forwards any.
+    pub fn doze(&self, room: Room) -> bool {
+        // Other systems queue as few as 16 Bluetooth notifications.
+        cfg!(target_os = "linux")
+            && self.is_streaming()
+            && self.traffic.fits(room)
+            && self.feed.doze_until(self.last_samples_at + DOZE_TIME)
     }
 
     /// Sends the decoded samples. `Report::Connected` goes before the first samples, and again if their shape

@@ -8,6 +8,7 @@ use tracing::info;
 
 use super::argument::Argument;
 use super::codec::{Codec, DATA};
+use super::doze::Room;
 use super::line_codec::LineCodec;
 use super::lines;
 use super::reconnect::keep_connected;
@@ -90,6 +91,7 @@ impl Serial {
         // What `has_text` was when the silence was last reported.
         let mut reported = None;
         while !feed.is_stopped() {
+            session.wait_to_read(Room::SERIAL_PORT);
             let bytes = port.read(&mut buffer)?;
             session.handle(DATA, bytes)?;
             let (name, lines) = (&port.name, &session.codec.lines);

@@ -6,6 +6,7 @@ use anyhow::Result;
 use uuid::Uuid;
 
 use super::codec::{COMMAND, Codec, DATA, Output, Packet};
+use super::doze::Room;
 use super::pace::Pace;
 use super::port::Port;
 use super::relay::Relay;
@@ -54,11 +55,16 @@ impl<'a, C: Codec + ?Sized> Session<'a, C> {
         Self { pace: Some(Pace::new(Instant::now())), ..Self::open(feed, codec) }
     }
 
-    /// Sleeps until a paced sensor's next tick should have arrived.
-    pub fn wait_for_tick(&self) {
+    /// Sleeps through a doze, or until a paced sensor's next tick should have arrived. Returns whether several
+    /// packets may now be waiting.
+    pub fn wait_to_read(&self, room: Room) -> bool {
+        if !self.codec.needs_arrival_times() && self.relay.doze(room) {
+            return true;
+        }
         if let Some(pace) = self.pace.as_ref().filter(|_| self.is_streaming()) {
             std::thread::sleep(pace.next_read_at().saturating_duration_since(Instant::now()));
         }
+        self.pace.is_some()
     }
 
     /// Returns the seconds since the connection opened, in the whole microseconds that a capture keeps.
@@ -85,6 +91,7 @@ impl<'a, C: Codec + ?Sized> Session<'a, C> {
         if !bytes.is_empty() {
             self.feed.capture(|capture| capture.push(time_s, channel, bytes));
         }
+        self.relay.note_read(bytes);
         let before = self.output.decoded.batch.len();
         self.codec.decode(packet, &mut self.output)?;
         self.check_rate(time_s, self.output.decoded.batch.len().saturating_sub(before));
@@ -155,7 +162,7 @@ impl<'a, C: Codec + ?Sized> Session<'a, C> {
 
     /// Reads a serial port once.
     pub fn read_port(&mut self, port: &mut Port) -> Result<()> {
-        self.wait_for_tick();
+        self.wait_to_read(Room::SERIAL_PORT);
         let mut buffer = [0; 4096];
         self.handle(DATA, port.read(&mut buffer)?)
     }
@@ -182,8 +189,8 @@ impl<'a, C: Codec + ?Sized> Session<'a, C> {
     /// Handles the notifications that have come, or else waits briefly for one. `channels` gives each
     /// characteristic's channel.
     pub fn read_notifications(&mut self, device: &mut Connection, channels: &[(Uuid, &str)]) -> Result<()> {
-        self.wait_for_tick();
-        let mut notifications = if self.pace.is_some() { device.waiting_notifications() } else { Vec::new() };
+        let has_waited = self.wait_to_read(Room::SOCKET);
+        let mut notifications = if has_waited { device.waiting_notifications() } else { Vec::new() };
         if notifications.is_empty() {
             notifications.extend(device.notification(POLL_INTERVAL)?);
         }

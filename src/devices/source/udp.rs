@@ -7,23 +7,27 @@ use tracing::{debug, info, trace};
 
 use super::argument::Argument;
 use super::codec::Codec;
+use super::doze::Room;
 use super::line_codec::{DATAGRAM, LineCodec};
 use super::lines;
 use super::reconnect::keep_connected;
 use super::relay::{READ_TIMEOUT, SILENCE_TIMEOUT, is_timeout};
 use super::session::Session;
 use super::{Feed, Source};
+use crate::devices::claim::{Claim, InUse};
 use crate::files::recording::Options;
 
 const DEFAULT_PORT: u16 = 5005;
 const MAX_DATAGRAM_BYTES: usize = 1 << 16;
+/// The most datagrams that are read in one go.
+pub(super) const MAX_DATAGRAMS: usize = 1000;
 
 struct Udp {
     address: SocketAddr,
     /// The only sender to accept. Port 0 matches any port.
     from: Option<SocketAddr>,
     /// The socket stays open between sessions, so that a sender's first lines are not missed.
-    socket: Option<UdpSocket>,
+    socket: Option<(UdpSocket, Claim)>,
     codec: LineCodec,
 }
 
@@ -51,6 +55,20 @@ pub(super) fn parse_address(text: &str, default_port: u16) -> Option<SocketAddr>
     text.parse().ok().or_else(|| port().ok()).or_else(|| host().ok())
 }
 
+/// Claims a UDP port, which `place` names. Each of Linux's network namespaces has ports of its own.
+pub(super) fn claim_port(place: String) -> Result<Claim, InUse> {
+    let network = std::fs::read_link("/proc/self/ns/net").unwrap_or_default();
+    Claim::take(&format!("{place} {}", network.display())).map_err(|owner| InUse(owner, place))
+}
+
+fn listen(address: SocketAddr) -> Result<(UdpSocket, Claim)> {
+    let claim = claim_port(format!("the UDP port {address}"))?;
+    let socket = UdpSocket::bind(address).with_context(|| {
+        format!("cannot listen on {address}, which must be this computer's and not in use by another Sinew or program")
+    })?;
+    Ok((socket, claim))
+}
+
 impl Source for Udp {
     fn run(mut self: Box<Self>, feed: &Feed) -> Result<()> {
         keep_connected(feed, || self.session(feed))
@@ -64,18 +82,29 @@ impl Source for Udp {
 impl Udp {
     fn session(&mut self, feed: &Feed) -> Result<()> {
         let address = self.address;
-        let socket = self.socket.take().map_or_else(|| UdpSocket::bind(address), Ok).with_context(|| {
-            format!("cannot listen on {address}, which must be this computer's and not in use")
-        })?;
-        let socket = self.socket.insert(socket);
+        let socket = self.socket.take().map_or_else(|| listen(address), Ok)?;
+        let (socket, _) = self.socket.insert(socket);
+        socket.set_nonblocking(false)?;
         socket.set_read_timeout(Some(READ_TIMEOUT))?;
         info!(%address, from = ?self.from, "listening for datagrams");
         let (mut session, mut buffer) = (Session::open(feed, &mut self.codec), vec![0; MAX_DATAGRAM_BYTES]);
         // The last senders that were accepted and ignored are kept, so that only a change is logged.
         let (mut from, mut last_accepted, mut last_ignored) = (self.from, None, None);
         let mut last_datagram_s = f64::NEG_INFINITY;
+        // How many more datagrams may be read before they are forwarded, after a doze.
+        let mut left = 0;
         while !feed.is_stopped() {
+            if left == 0 && session.wait_to_read(Room::SOCKET) {
+                socket.set_nonblocking(true)?;
+                left = MAX_DATAGRAMS;
+            }
             let received = socket.recv_from(&mut buffer);
+            if left > 0 {
+                left = if received.is_ok() { left - 1 } else { 0 };
+                if left == 0 {
+                    socket.set_nonblocking(false)?;
+                }
+            }
             let now_s = session.time_s();
             match received {
                 Ok((count, sender)) if from.is_none_or(|from| is_from(from, sender)) => {
@@ -84,7 +113,7 @@ impl Udp {
                     }
                     trace!(%sender, "received \"{}\"", buffer[..count].escape_ascii());
                     last_datagram_s = now_s;
-                    session.handle(DATAGRAM, &buffer[..count])?;
+                    session.decode(DATAGRAM, &buffer[..count])?;
                     // Accept only this sender's host from now on, so that another host's lines are not mixed in.
                     if session.codec.lines.has_rows() {
                         from.get_or_insert((sender.ip(), 0).into());
@@ -95,6 +124,9 @@ impl Udp {
                 }
                 Err(error) if !is_timeout(&error) => bail!("cannot receive on {address} ({error})"),
                 _ => {}
+            }
+            if left == 0 {
+                session.forward();
             }
             let is_silent = session.codec.lines.is_silent(now_s);
             ensure!(

@@ -3,10 +3,12 @@
 use std::time::Duration;
 
 use anyhow::{Error, Result, anyhow};
+use uuid::Uuid;
 
 use super::{Characteristic, KIND, MyoCodec, MyoConnection, dongle, session};
 use crate::devices::bluetooth::{BluetoothError, Connection, DeviceSelector, WriteType};
 use crate::devices::source::codec::Codec;
+use crate::devices::source::doze::Room;
 use crate::devices::source::reconnect::keep_connected;
 use crate::devices::source::{Feed, Source};
 
@@ -42,6 +44,8 @@ fn suggest_dongle(error: Error, ports: impl Fn() -> Vec<String>) -> Error {
 }
 
 impl MyoConnection for Connection {
+    const ROOM: Room = Room::SOCKET;
+
     fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>> {
         Connection::read(self, characteristic.uuid())
     }
@@ -59,11 +63,16 @@ impl MyoConnection for Connection {
     }
 
     fn notification(&mut self, wait: Duration) -> Result<Option<(Characteristic, Vec<u8>)>> {
-        let next = Connection::notification(self, wait)?;
-        Ok(next.and_then(|(uuid, bytes)| {
-            Some((Characteristic::find_notifying(|characteristic| characteristic.uuid() == uuid)?, bytes))
-        }))
+        Ok(Connection::notification(self, wait)?.and_then(identify))
     }
+
+    fn waiting_notifications(&mut self) -> Result<Vec<(Characteristic, Vec<u8>)>> {
+        Ok(Connection::waiting_notifications(self).into_iter().filter_map(identify).collect())
+    }
+}
+
+fn identify((uuid, bytes): (Uuid, Vec<u8>)) -> Option<(Characteristic, Vec<u8>)> {
+    Some((Characteristic::find_notifying(|characteristic| characteristic.uuid() == uuid)?, bytes))
 }
 
 #[cfg(test)]

@@ -30,7 +30,7 @@ pub fn open(text: &str) -> Result<Box<dyn Source>> {
             "`{address}` is not a Bluetooth address; write it like address=D4:5E:12:0A:33:F1"
         );
     }
-    let selector = DeviceSelector::new(&KIND, address.unwrap_or_default());
+    let selector = DeviceSelector::new(&KIND, address.unwrap_or_default()).through_dongle();
     Ok(Box::new(DongleSource { finder: finder(argument.device), selector }))
 }
 
@@ -46,7 +46,9 @@ pub fn ports() -> Vec<String> {
 
 /// Scans for `time` with the dongle on `port`, and returns the addresses of the Myos found.
 pub fn scan(port: &str, time: Duration) -> Result<BTreeSet<String>> {
-    DongleConnection::scan(finder(Some(port.into())).open(BAUD)?, time)
+    // The finder holds the claim on the port.
+    let mut finder = finder(Some(port.into()));
+    DongleConnection::scan(finder.open(BAUD)?, time)
 }
 
 fn finder(port: Option<String>) -> PortFinder {

@@ -17,6 +17,8 @@ struct ScriptedMyo {
 }
 
 impl MyoConnection for ScriptedMyo {
+    const ROOM: Room = Room::SOCKET;
+
     fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>> {
         Ok(if characteristic == Characteristic::Battery {
             vec![80]
@@ -44,6 +46,10 @@ impl MyoConnection for ScriptedMyo {
             self.feed_to_stop.iter().for_each(Feed::stop);
         }
         Ok(self.packets.pop_front())
+    }
+
+    fn waiting_notifications(&mut self) -> Result<Vec<(Characteristic, Vec<u8>)>> {
+        Ok(Vec::new())
     }
 }
 

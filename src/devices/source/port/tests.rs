@@ -1,3 +1,5 @@
+use serialport::UsbPortInfo;
+
 use super::*;
 
 fn usb(name: &str, vid: u16, serial: &str) -> SerialPortInfo {
@@ -33,17 +35,43 @@ fn rts_is_raised_after_dtr_even_if_the_port_refuses() {
     assert_eq!(raised, [ControlLine::Dtr, ControlLine::Rts]);
 }
 
+fn finder(wanted: Option<&str>) -> PortFinder {
+    PortFinder::new("serial", "port", wanted.map(Into::into), |id| id.0 == 1)
+}
+
+/// Chooses as opening does, when only ports whose names start with `taken` have been claimed.
+fn choose(finder: &mut PortFinder, ports: &[SerialPortInfo]) -> Result<String> {
+    let name = finder.choose(ports, |name| !name.starts_with("taken"))?;
+    finder.remember(&name, ports);
+    Ok(name)
+}
+
 #[test]
 fn takes_the_one_likely_port_and_then_only_that_device() {
-    let finder =
-        |wanted: Option<&str>| PortFinder::new("serial", "port", wanted.map(Into::into), |id| id.0 == 1);
     let built_in = SerialPortInfo { port_name: "S0".into(), port_type: SerialPortType::Unknown };
-    let both = || vec![usb("ACM0", 1, "B"), usb("ACM1", 1, "A")];
-    let mut free = finder(None);
-    assert!(free.choose(both()).unwrap_err().to_string().contains("`serial:ACM0`, `serial:ACM1`"));
-    assert_eq!(free.choose(vec![built_in, usb("ACM0", 1, "A"), usb("ACM1", 2, "C")]).unwrap(), "ACM0");
-    assert!(free.choose(vec![usb("ACM0", 1, "B")]).is_err());
-    assert_eq!(free.choose(both()).unwrap(), "ACM1");
-    assert_eq!(finder(Some("B")).choose(both()).unwrap(), "ACM0");
-    assert_eq!(finder(Some("COM3")).choose(both()).unwrap(), "COM3");
+    let both = &[usb("ACM0", 1, "B"), usb("ACM1", 1, "A")];
+    let free = &mut finder(None);
+    assert!(choose(free, both).unwrap_err().to_string().contains("`serial:ACM0`, `serial:ACM1`"));
+    assert_eq!(choose(free, &[built_in, usb("ACM0", 1, "A"), usb("ACM1", 2, "C")]).unwrap(), "ACM0");
+    assert!(choose(free, &[usb("ACM0", 1, "B")]).is_err());
+    assert_eq!(choose(free, both).unwrap(), "ACM1");
+    assert_eq!(choose(&mut finder(Some("B")), both).unwrap(), "ACM0");
+    assert_eq!(choose(&mut finder(Some("COM3")), both).unwrap(), "COM3");
+}
+
+#[test]
+fn a_claimed_port_is_passed_over_and_its_twin_is_not_mistaken_for_it_later() {
+    let (free, theirs) = (&mut finder(None), || usb("taken0", 1, "0001"));
+    assert_eq!(choose(free, &[theirs(), usb("USB1", 1, "0001")]).unwrap(), "USB1");
+    assert!(choose(free, &[theirs()]).unwrap_err().to_string().contains("has gone"));
+    assert_eq!(choose(free, &[theirs(), usb("USB2", 1, "0001")]).unwrap(), "USB2");
+    assert_eq!(choose(&mut finder(None), &[theirs(), usb("taken1", 1, "A")]).unwrap(), "taken0");
+}
+
+#[test]
+fn a_named_port_is_followed_to_its_new_name() {
+    let named = &mut finder(Some("ACM0"));
+    assert_eq!(choose(named, &[usb("ACM0", 1, "A")]).unwrap(), "ACM0");
+    assert_eq!(choose(named, &[usb("ACM1", 1, "B")]).unwrap(), "ACM0");
+    assert_eq!(choose(named, &[usb("ACM0", 1, "B"), usb("ACM1", 1, "A")]).unwrap(), "ACM1");
 }

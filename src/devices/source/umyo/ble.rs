@@ -11,6 +11,7 @@ use super::notifications::{ADVERTISEMENT, NotificationCodec, data_channel};
 use crate::devices::bluetooth::{Connection, DeviceKind, DeviceSelector};
 use crate::devices::source::argument::Argument;
 use crate::devices::source::codec::{Codec, NAME};
+use crate::devices::source::doze::Room;
 use crate::devices::source::reconnect::keep_connected;
 use crate::devices::source::relay::SILENCE_TIMEOUT;
 use crate::devices::source::selection::Channels;
@@ -101,6 +102,7 @@ impl Units {
         let channels: Vec<_> = (0..names.len()).map(data_channel).collect();
         let mut heard_at = vec![Instant::now(); units.len()];
         while !feed.is_stopped() {
+            session.wait_to_read(Room::SOCKET);
             // A row needs every unit, so wait for the one that was heard longest ago, and then take the others'.
             let slowest = (0..units.len()).min_by_key(|place| heard_at[*place]).unwrap_or(0);
             let first = units[slowest].notification(POLL_INTERVAL);

@@ -8,6 +8,7 @@ use tracing::{debug, info, trace, warn};
 
 use super::bgapi::{Framer, Message, Request};
 use crate::devices::bluetooth::{DeviceSelector, ScanLog};
+use crate::devices::source::doze::Room;
 use crate::devices::source::myo::{Characteristic, KIND, MyoConnection};
 use crate::devices::source::port::Port;
 
@@ -150,25 +151,32 @@ impl DongleConnection {
     /// Returns the next message, or reads more bytes if there is none. Notifications can arrive at any time,
     /// so they are queued and not returned.
     fn receive(&mut self) -> Result<Option<Message>> {
-        let message = self.framer.pop();
-        message.iter().for_each(|message| self.log(message));
+        let Some(message) = self.framer.pop() else {
+            self.framer.push(self.port.read(&mut [0; 4096])?);
+            return Ok(None);
+        };
+        self.sort(message)
+    }
+
+    /// Queues a notification, fails on a disconnection, and returns any other message.
+    fn sort(&mut self, message: Message) -> Result<Option<Message>> {
+        self.log(&message);
         match message {
-            None => self.framer.push(self.port.read(&mut [0; 1024])?),
-            Some(Message::Notification { handle, value }) if self.connection.is_some() => {
+            Message::Notification { handle, value } if self.connection.is_some() => {
                 let characteristic =
                     Characteristic::find_notifying(|characteristic| characteristic.handle() == handle);
                 self.notifications.extend(characteristic.map(|characteristic| (characteristic, value)));
             }
             // Queue an empty packet, so that the garbage is counted with the Myo's own bad packets.
-            Some(Message::Garbage) if self.connection.is_some() => {
+            Message::Garbage if self.connection.is_some() => {
                 self.notifications.push_back((Characteristic::Imu, Vec::new()));
             }
-            Some(Message::Disconnected { connection, reason }) if self.connection == Some(connection) => {
+            Message::Disconnected { connection, reason } if self.connection == Some(connection) => {
                 warn!("the dongle lost the Myo, with reason {reason:#06x}");
                 (self.connection, self.busy) = (None, false);
                 bail!("the Myo has disconnected; bring it closer, or charge it");
             }
-            Some(message) => {
+            message => {
                 self.busy &= !matches!(message, Message::Value(_) | Message::Completed { .. });
                 return Ok(Some(message));
             }
@@ -192,6 +200,8 @@ fn never() -> bool {
 }
 
 impl MyoConnection for DongleConnection {
+    const ROOM: Room = Room::SERIAL_PORT;
+
     fn read(&mut self, characteristic: Characteristic) -> Result<Vec<u8>> {
         self.start_operation(characteristic.handle(), None)?;
         self.finish_operation()
@@ -217,6 +227,13 @@ impl MyoConnection for DongleConnection {
             self.receive()?;
         }
         Ok(self.notifications.pop_front())
+    }
+
+    fn waiting_notifications(&mut self) -> Result<Vec<(Characteristic, Vec<u8>)>> {
+        while let Some(message) = self.framer.pop() {
+            self.sort(message)?;
+        }
+        Ok(self.notifications.drain(..).collect())
     }
 }
 
