@@ -17,6 +17,9 @@ mod program;
 mod services;
 pub mod session;
 pub mod sound;
+#[cfg(target_os = "linux")]
+#[cfg(test)]
+mod stand_in;
 pub mod stop_key;
 pub mod tray;
 mod watcher;

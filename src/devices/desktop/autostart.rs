@@ -1,5 +1,9 @@
 //! Starts the background Sinew at login.
 
+#[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
+
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 

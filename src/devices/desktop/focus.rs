@@ -1,6 +1,9 @@
 //! Follows the application that has the focus.
 
 #[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
+#[cfg(target_os = "linux")]
 mod x11;
 
 use anyhow::Result;

@@ -74,3 +74,20 @@ fn send(_: &Services, title: &str, text: &str) -> Result<()> {
     );
     Ok(())
 }
+
+#[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::devices::desktop::stand_in::Daemon;
+
+    #[test]
+    fn text_is_escaped_only_for_a_server_that_reads_markup() {
+        let daemon = Daemon::start();
+        for (abilities, text) in [("body", "<a> & b"), ("body body-markup", "&lt;a&gt; &amp; b")] {
+            let server = daemon.serve(&format!("notifications {abilities}"));
+            show_on(daemon.services(), "No\0 signal", "<a> &\nb");
+            assert_eq!(server.lines.next(), format!("Sinew / No signal / {text}"));
+        }
+    }
+}

@@ -7,6 +7,9 @@ mod place;
 #[cfg(target_os = "linux")]
 mod stacking;
 #[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
+#[cfg(target_os = "linux")]
 mod window;
 
 use std::sync::mpsc::SyncSender;

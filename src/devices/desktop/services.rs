@@ -16,6 +16,8 @@ pub struct Services {
     pub session_id: Option<String>,
     /// How long a caller waits for a part to start.
     pub patience: Duration,
+    /// How long a request to lock stands, if no locker confirms it.
+    pub lock_request_limit: Duration,
 }
 
 impl Services {
@@ -37,6 +39,7 @@ impl Services {
             system_bus: sockets(system_bus),
             session_id: variable("XDG_SESSION_ID"),
             patience: Duration::from_secs(2),
+            lock_request_limit: Duration::from_secs(60),
         }
     }
 

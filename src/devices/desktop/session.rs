@@ -10,6 +10,9 @@ mod logind;
 mod screensavers;
 #[cfg(target_os = "linux")]
 mod state;
+#[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
 
 use anyhow::Result;
 

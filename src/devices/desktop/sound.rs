@@ -1,5 +1,9 @@
 //! Chimes. The system's own player plays them, so that no audio library stays in memory.
 
+#[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
+
 use std::f32::consts::TAU;
 use std::ffi::OsStr;
 use std::io::Write;

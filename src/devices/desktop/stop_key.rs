@@ -3,6 +3,9 @@
 #[cfg(target_os = "linux")]
 mod portal;
 #[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
+#[cfg(target_os = "linux")]
 mod x11;
 
 use anyhow::{Result, bail, ensure};

@@ -4,6 +4,9 @@
 mod item;
 #[cfg(target_os = "linux")]
 mod menu;
+#[cfg(target_os = "linux")]
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock};
 

@@ -42,13 +42,13 @@ pub struct TopWindow {
 impl Display {
     pub fn connect(name: Option<&str>, task: &Task) -> Result<Self> {
         let name = name.context("there is no X display; run Sinew in a desktop session, or set DISPLAY")?;
-        Self::open(name, task).map_err(|error| {
+        Self::open(name, Some(task)).map_err(|error| {
             let name = one_line(name, MAX_NAME_CHARS);
             anyhow!("cannot reach the X display `{name}` ({error}); check DISPLAY and XAUTHORITY")
         })
     }
 
-    fn open(name: &str, task: &Task) -> Result<Self> {
+    pub fn open(name: &str, task: Option<&Task>) -> Result<Self> {
         let display = parse_display(Some(name))?;
         let mut outcome = Err(std::io::ErrorKind::NotFound.into());
         for address in display.connect_instruction() {
@@ -58,7 +58,9 @@ impl Display {
         // Shutting a copy of the socket ends every wait on it, including that for the server's greeting.
         let socket = Arc::new(UnixStream::from(stream.as_fd().try_clone_to_owned()?));
         let weak = Arc::downgrade(&socket);
-        task.on_stop(move || drop(weak.upgrade().map(|socket| socket.shutdown(Shutdown::Both))));
+        if let Some(task) = task {
+            task.on_stop(move || drop(weak.upgrade().map(|socket| socket.shutdown(Shutdown::Both))));
+        }
         let (method, secret) = get_auth(family, &peer, display.display).ok().flatten().unwrap_or_default();
         let number = display.screen.into();
         let connection = RustConnection::connect_to_stream_with_auth_info(stream, number, method, secret)?;

@@ -11,7 +11,7 @@ use crate::devices::desktop::x11::Display;
 /// The least time between two looks, since dragging a window sends an event for each step.
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 /// A window that is back on top at the next look, this many times in a row, is fighting.
-const MAX_ROUNDS: u32 = 3;
+const MAX_ROUNDS: u32 = 6;
 const FIRST_TRUCE: Duration = Duration::from_secs(5);
 const LONGEST_TRUCE: Duration = Duration::from_secs(600);
 
@@ -84,13 +84,14 @@ impl Stacking {
         let mut highest = None;
         for id in lowest_first.into_iter().skip_while(|id| *id != overlay).skip(1) {
             let Some(window) = display.top_window(id)? else { continue };
-            if display.is_locker(&window)? || self.rival.is_some_and(|(rival, _)| rival == id) {
+            if display.is_locker(&window)? {
                 break;
             }
             // A small unmanaged window is a menu or another overlay. A large one is a game, or a tiling
             // window manager's frame.
             let is_application = !window.is_unmanaged || size(window.area) >= size(monitor) / 4;
-            if is_application && overlap(window.area, panel).is_some() {
+            let is_rival = self.rival.is_some_and(|(rival, _)| rival == id);
+            if is_application && !is_rival && overlap(window.area, panel).is_some() {
                 highest = Some(id);
             }
         }

@@ -18,8 +18,6 @@ const MANAGER: Object =
 const SESSION: &str = "org.freedesktop.login1.Session";
 /// How long a suspend waits after the callback, for releases and landings to go out.
 const SLEEP_DELAY: Duration = Duration::from_millis(500);
-/// A request to lock that no locker confirms lapses after this many times the patience: a minute.
-const REQUEST_PATIENCES: u32 = 30;
 
 pub fn follow(services: &Services, reporter: &Reporter) -> Result<()> {
     let (mut bus, _) = Bus::for_task(bus::SYSTEM, services.system_bus.as_deref(), &reporter.task)?;
@@ -81,7 +79,7 @@ impl Logind<'_> {
 
     fn handle_session(&mut self, message: &Message) {
         if is_signal(message, SESSION, "Lock") {
-            self.lapse = Some(Instant::now() + self.services.patience * REQUEST_PATIENCES);
+            self.lapse = Some(Instant::now() + self.services.lock_request_limit);
             self.reporter.set(&[(Sign::Requested, true)]);
         } else if is_signal(message, SESSION, "Unlock") {
             // This is also the way out when a locker has died with its hint set.

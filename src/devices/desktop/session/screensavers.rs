@@ -26,7 +26,6 @@ struct Screensaver {
 }
 
 pub fn follow(services: &Services, reporter: &Reporter) -> Result<()> {
-    let mut start = Some(Instant::now() + services.patience / 2);
     let (mut bus, _) = Bus::for_task(bus::SESSION, services.session_bus.as_deref(), &reporter.task)?;
     let mut all = NAMES.map(|name| Screensaver { name, is_active: false, question: None });
     for saver in &mut all {
@@ -34,6 +33,8 @@ pub fn follow(services: &Services, reporter: &Reporter) -> Result<()> {
         bus.listen(&format!("interface='{}',member='ActiveChanged'", saver.name))?;
         saver.ask(&bus)?;
     }
+    // Until it is ready, the thread waits for the first answers.
+    let mut start = Some(Instant::now() + services.patience / 2);
     loop {
         let message = bus.next(start)?;
         if let Some(message) = &message {

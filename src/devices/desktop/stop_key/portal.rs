@@ -43,9 +43,9 @@ pub fn watch(services: Services, chord: Chord, on_press: impl Fn() + Send + 'sta
 
 fn serve(bus: &mut Bus, trigger: &str, task: &Task, on_press: impl Fn()) -> Result<std::convert::Infallible> {
     bus.listen(&format!("sender='{}',path_namespace='{}'", PORTAL.service, PORTAL.path))?;
+    bus.follow(PORTAL.service)?;
     let mut session = bind(bus, trigger)?;
     let mut owner = bus.owner(PORTAL.service);
-    bus.follow(PORTAL.service)?;
     task.ready();
     loop {
         let Some(message) = bus.next(None)? else { continue };
@@ -72,7 +72,8 @@ fn bind(bus: &mut Bus, trigger: &str) -> Result<Path<'static>> {
     // Newer portals want a program's name first, and older ones lack this call.
     drop(bus.call(REGISTRY.starting_method("Register", ("sinew", PropMap::new()))?));
     let token = |name| entry(name, format!("sinew{}", fastrand::u32(..)));
-    let options = PropMap::from([token("handle_token"), token("session_handle_token")]);
+    // KDE files the shortcut under the session's token, so that is always the same.
+    let options = PropMap::from([token("handle_token"), entry("session_handle_token", "sinew".to_owned())]);
     let created = request(bus, PORTAL.starting_method("CreateSession", (options,))?)?;
     let session =
         created.get("session_handle").and_then(|handle| Path::new(handle.as_str()?.to_owned()).ok());
@@ -83,10 +84,20 @@ fn bind(bus: &mut Bus, trigger: &str) -> Result<Path<'static>> {
     let arguments =
         (&session, vec![(SHORTCUT, PropMap::from(shortcut))], "", PropMap::from([token("handle_token")]));
     let bound = request(bus, PORTAL.method("BindShortcuts", arguments)?)?;
-    let is_empty =
-        bound.get("shortcuts").and_then(|list| list.0.as_iter()).is_some_and(|mut all| all.next().is_none());
-    ensure!(!is_empty, "the desktop bound no shortcut");
+    ensure!(
+        !bound.get("shortcuts").is_some_and(|list| has_no_key(&*list.0)),
+        "the desktop gave the shortcut no key"
+    );
     Ok(session)
+}
+
+/// Whether a list of bound shortcuts is empty, or says that the first has no key. Hyprland's always says that.
+fn has_no_key(shortcuts: &dyn RefArg) -> bool {
+    let Some(first) = shortcuts.as_iter().and_then(|mut all| all.next()) else { return true };
+    // A dictionary gives each name and then its value.
+    let details = first.as_iter().and_then(|mut pair| pair.nth(1)?.as_iter());
+    let mut words = details.into_iter().flatten().map(RefArg::as_str);
+    words.any(|word| word == Some("trigger_description")) && words.next() == Some(Some(""))
 }
 
 /// Makes a call whose results come in a signal, which may wait for the user.
@@ -98,6 +109,7 @@ fn request(bus: &mut Bus, call: Message) -> Result<PropMap> {
     let handle: Path = reply.read1()?;
     loop {
         let Some(message) = bus.next(None)? else { continue };
+        ensure!(!matches!(bus::owner_change(&message), Some((_, false))), "the desktop's portal has ended");
         if is_signal(&message, "org.freedesktop.portal.Request", "Response")
             && message.path() == Some(handle.clone())
         {
