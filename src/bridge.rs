@@ -100,6 +100,7 @@ impl Bridge {
             stages::health::plugin,
             recognize::plugin,
             stages::tune::plugin,
+            stages::wearing::plugin,
             arbitrate::plugin,
             gate::plugin,
             map::plugin,

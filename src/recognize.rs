@@ -20,6 +20,7 @@ mod threshold;
 mod training_set;
 pub mod tuning;
 pub mod wake;
+pub mod wearing;
 mod weights;
 
 pub use calibration::{Calibration, find_elbow_axis, find_order};
@@ -76,8 +77,20 @@ pub trait Recognizer: Send + Sync {
         None
     }
 
+    /// Takes back what may have been learned from a band that was not worn as it should be.
+    fn doubt(&mut self, _doubt: Doubt) {}
+
     /// Continues from these patterns, in place of the profile's.
     fn resume(&mut self, _patterns: &Patterns) {}
+}
+
+/// Why what a recognizer has learned should not be saved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// The band is off the arm, so its last gestures may have been its removal.
+    OffArm,
+    /// The band has moved, at some time since the recognizer started.
+    Moved,
 }
 
 /// The movement of the hand that a gesture was found in.

@@ -11,6 +11,7 @@ use super::config::BridgeConfig;
 use super::event::{EventKind, EventLog};
 use super::fit::Fit;
 use super::health::Health;
+use super::stages::wearing::WearingMonitor;
 use crate::model::gesture::Name;
 use crate::model::signal::{Batch, SensorInfo, Signal};
 
@@ -46,7 +47,7 @@ impl Bridge {
             None => {
                 let mut sensor = Sensor::new(name.clone(), config.signal(name, info)?);
                 sensor.fit = Some(self.start_fit(&config, name, info));
-                self.world.spawn(sensor).id()
+                self.world.spawn((sensor, WearingMonitor::default())).id()
             }
         };
         self.absence_reasons.remove(name);

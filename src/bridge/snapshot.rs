@@ -7,6 +7,7 @@ use super::event::EventLog;
 use super::health::Health;
 use super::stages::gate::Gate;
 use super::stages::tune::LastCommand;
+use super::stages::wearing::WearingMonitor;
 use super::{Bridge, BridgeConfig};
 use crate::model::command::Family;
 use crate::model::gesture::Name;
@@ -69,7 +70,7 @@ impl Bridge {
         let mut outputs = self.world.query::<(&Output, &OutputMonitor)>();
         let world = &self.world;
         let mut sensors = Vec::new();
-        for (entity, Sensor { name, signal, working_since, seems_moved, .. }) in
+        for (entity, Sensor { name, signal, working_since, .. }) in
             self.sensors.iter(world).collect::<Vec<_>>()
         {
             let mut view = SensorView {
@@ -81,7 +82,7 @@ impl Bridge {
                     .map(|monitor| monitor.health.clone())
                     .unwrap_or_default(),
                 advice: self.advice_for(name, signal.info()),
-                seems_moved: *seems_moved,
+                seems_moved: world.get::<WearingMonitor>(entity).is_some_and(WearingMonitor::seems_moved),
                 has_unconfirmed_axes: self.has_unconfirmed_axes(name, signal.info()),
                 levels: vec![0.0; signal.info().channels],
                 readings: Vec::new(),

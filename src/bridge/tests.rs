@@ -18,4 +18,6 @@ mod signals;
 mod sleep;
 mod stiffen;
 mod triggers;
+mod tuning;
 mod vehicles;
+mod wrong;

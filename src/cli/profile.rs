@@ -1,14 +1,21 @@
 //! `sinew profile`
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use anyhow::{Context, Result, ensure};
 
 use super::{ProfileArg, print};
+use crate::bridge::BridgeConfig;
+use crate::files::mapping::Mapping;
 use crate::files::profile::{Profile, SensorProfile};
+use crate::files::recording::{Options, Reader};
 use crate::model::gesture::{self, DEFAULT_SENSOR};
 use crate::model::text::{self, count};
 use crate::recognize::RecognizerKind;
+use crate::runtime;
 
-/// List what is trained in a profile, or remove some of it
+/// List what is trained in a profile, or change some of it
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
@@ -36,6 +43,8 @@ enum Action {
         /// The gesture that should give commands again
         gesture: String,
     },
+    /// Mark commands in a recording as wrong, so that movements like them give none
+    Mark(Marking),
     /// Forget what has been learned in use, and the wrong marks. Training, fittings and calibrations stay
     Reset {
         /// The only sensor to reset [default: every sensor]
@@ -44,10 +53,42 @@ enum Action {
     },
 }
 
+#[derive(clap::Args)]
+struct Marking {
+    /// A recording of this wearer, with the sensor worn as it was last calibrated
+    recording: PathBuf,
+    /// The mapping that gave the commands: a file, or a shipped mapping
+    #[arg(long)]
+    mapping: PathBuf,
+    /// A time just after a wrong command, as `sinew replay` prints times. It may be given several times
+    #[arg(long, value_name = "SECONDS", required = true)]
+    at: Vec<f64>,
+    /// The recording's sensor
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_SENSOR)]
+    sensor: String,
+    #[command(flatten)]
+    reading: Options,
+}
+
+impl Marking {
+    fn run(self, path: &Path) -> Result<()> {
+        let (mapping, profile) = (Mapping::load(&self.mapping)?, Profile::load_or_new(path)?);
+        let config = BridgeConfig { mapping: Arc::new(mapping), profile: Arc::new(profile) };
+        let recording = (self.sensor.into(), Reader::open(&self.recording, &self.reading)?);
+        let (events, marks) = runtime::mark_recording(config, recording, self.at)?;
+        if !marks.is_empty() {
+            Profile::update(path, |profile| {
+                marks.iter().try_for_each(|new| profile.store_mark(&new.sensor, new.info, new.mark.clone()))
+            })?;
+        }
+        events.iter().try_for_each(|event| print::event(event, false))
+    }
+}
+
 impl Action {
     fn apply(&self, profile: &mut Profile) -> Result<()> {
         match self {
-            Self::List => {}
+            Self::List | Self::Mark(_) => {}
             Self::Remove { recognizer, gesture, sensor } => {
                 entry(profile, sensor)?.remove(*recognizer, gesture.as_deref())?
             }
@@ -74,6 +115,9 @@ fn entry<'a>(profile: &'a mut Profile, sensor: &str) -> Result<&'a mut SensorPro
 impl Args {
     pub fn run(self) -> Result<()> {
         let path = self.profile.path()?;
+        if let Some(Action::Mark(marking)) = self.action {
+            return marking.run(&path);
+        }
         let mut profile = Profile::load(&path)?;
         if let Some(action) = self.action.filter(|action| !matches!(action, Action::List)) {
             (profile, ()) = Profile::update(&path, |profile| action.apply(profile))?;

@@ -1,5 +1,6 @@
 //! Profiles: one person's trained gestures and calibrations, in one file.
 
+mod known;
 mod learned;
 mod likeness;
 mod sensor;

@@ -22,7 +22,9 @@ pub use frames::rotate_motion;
 pub use patterns::patterns;
 use template_set::TemplateSet;
 
+use super::forearm::Ring;
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
+use crate::model::signal::SensorInfo;
 use crate::model::text;
 
 /// The learner of the `custom` recognizer.
@@ -49,6 +51,10 @@ pub(crate) trait Matcher: Send + Sync {
 impl Learner for Custom {
     fn extract_features(&self, lesson: &Lesson, _method: Method) -> Result<Vec<ExampleFeatures>> {
         Ok(frames::example_features(lesson))
+    }
+
+    fn rings(&self, training_set: &TrainingSet, info: &SensorInfo) -> Vec<Ring> {
+        patterns(training_set, info).iter().map(|(_, pattern)| pattern.ring()).collect()
     }
 
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {

@@ -13,6 +13,8 @@ mod window;
 use anyhow::{Result, ensure};
 use window::Window;
 
+use super::forearm::Ring;
+use super::tuning::margin;
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{SensorInfo, Signal, ticks};
@@ -26,6 +28,10 @@ const MAX_FRAMES: usize = 16;
 const MIN_RISE: f32 = 0.05;
 const CLEAR_RISE: f32 = 0.4;
 const RECOMMENDED_EXAMPLES: usize = 3;
+/// A faint, a usual and a clear pinch, as shares of the way from rest's level to the finger's.
+const SHARES: [f32; 3] = [0.15, 0.5, 1.05];
+/// How long a pinch must last if only a high sensitivity finds it.
+const WEAK_TICKS: usize = ticks(0.16);
 
 /// The learner of the `fingers` recognizer.
 pub struct Fingers;
@@ -64,6 +70,13 @@ impl Learner for Fingers {
             *frames = subsampled(frames, MAX_FRAMES).cloned().collect();
         }
         Ok(examples)
+    }
+
+    /// The diagonal of a log covariance is about twice each channel's log RMS.
+    fn rings(&self, training_set: &TrainingSet, info: &SensorInfo) -> Vec<Ring> {
+        let has_diagonal = training_set.method == Method::Default && info.channels <= window::MAX_CHANNELS;
+        training_set
+            .rings(info, |frame, n| frame.get(1 + n * (n + 3) / 2).filter(|_| has_diagonal).map(|x| 0.5 * x))
     }
 
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
@@ -121,6 +134,10 @@ impl Levels {
 
     fn names(&self) -> Vec<Name> {
         self.fingers.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    fn margin(&self, finger: usize, level: f32) -> f32 {
+        margin((level - self.rest) / (self.fingers[finger].1 - self.rest), SHARES)
     }
 
     /// Clears `readings` and gives `state` to one class, unless that class is `other` or rest. Effort is 0.5

@@ -11,6 +11,7 @@ use rest::Rest;
 use crate::model::signal::{History, SensorInfo, Signal, ticks};
 use crate::recognize::Gauge;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
+use crate::recognize::tuning::{self, Evidence};
 
 const WINDOW_S: f64 = 0.1;
 const WINDOW_TICKS: usize = ticks(WINDOW_S);
@@ -33,6 +34,10 @@ const CLIMB_TICKS: usize = ticks(1.5);
 const CLIMB_SHARE: f32 = 0.3;
 /// A level that stays high for this long becomes the new rest, because it means that an electrode has moved.
 const MAX_HOLD_TICKS: usize = ticks(20.0);
+/// A faint contraction rises by this share of the margin. A clear one rises as the usual contraction does, within
+/// these multiples of the margin.
+const FAINT_MARGINS: f32 = 0.45;
+const CLEAR_MARGINS: [f32; 2] = [3.3, 8.0];
 const CLUSTERING: Settings = Settings { start_s: 1.0, refit_s: 0.5, spike_z: 3.0, memory_s: 30.0 };
 
 /// One tick's level, and what is known of the samples behind it.
@@ -147,6 +152,14 @@ impl Flex {
     /// How far the newest level is above rest.
     pub fn rise(&self) -> f32 {
         self.rest().map_or(0.0, |(rest, _)| self.clusters.level() - rest)
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        let Some([_, margin, strong]) = self.rises() else { return Evidence::NONE };
+        let clear = self
+            .switch_step()
+            .unwrap_or(strong.min(CLEAR_MARGINS[1] * margin).max(CLEAR_MARGINS[0] * margin));
+        Evidence::new(tuning::margin(self.rise(), [FAINT_MARGINS * margin, margin, clear]), WINDOW_TICKS + 1)
     }
 
     pub fn gauge(&self, name: &'static str) -> Gauge {

@@ -1,12 +1,14 @@
 //! The default pose detector: one streaming model that follows fist, flexion and extension on any forearm.
 //!
 //! Each frame goes from `ring` through `features` and `model` to `decision`. `learning` turns the gestures that
-//! are made into the wearer's `patterns`, which are among the model's inputs. `fitting` gives them at once.
+//! are made into the wearer's `patterns`, which are among the model's inputs. `fitting` gives them at once, and
+//! `keeping` chooses what is saved.
 
 mod decision;
 mod features;
 mod fitting;
 mod gain;
+mod keeping;
 mod learning;
 mod model;
 mod pattern;
@@ -19,15 +21,17 @@ use anyhow::Result;
 use decision::{Decision, START_ABOVE};
 use features::{Features, Reference};
 pub use fitting::fit;
+use keeping::Keeping;
 use learning::Learning;
 use model::{Logits, Model, Probabilities};
 pub use pattern::Pattern;
 pub use patterns::Patterns;
-pub use ring::{FRAME_TICKS, Resampler, Ring, mean_square_difference};
+pub use ring::{FRAME_TICKS, RING, Resampler, Ring, mean_square_difference, shape};
 
 use crate::model::gesture::{EXTENSION, HAND_GESTURES};
 use crate::model::signal::{SensorInfo, Signal};
-use crate::recognize::{Context, Gauge};
+use crate::recognize::tuning::Evidence;
+use crate::recognize::{Context, Doubt, Gauge};
 
 pub const MIN_CHANNELS: usize = 4;
 const POSES: usize = 3;
@@ -70,7 +74,7 @@ pub struct Forearm {
     decision: Decision,
     learning: Learning,
     patterns: Patterns,
-    has_learned: bool,
+    keeping: Keeping,
     /// The calibration's wrist extension, which stands in until that pose has a pattern.
     calibration: Option<Pattern>,
     poses: [Option<Reference>; POSES],
@@ -93,7 +97,7 @@ impl Forearm {
             decision: Decision::default(),
             learning: Learning::new(),
             patterns: Patterns::default(),
-            has_learned: false,
+            keeping: Keeping::new(&Patterns::default()),
             calibration: extension.map(|ring| Pattern { onset: ring, hold: ring }),
             poses: [None; POSES],
             rivals: context.rivals.iter().map(|rival| Reference::new(rival, 1.0)).collect(),
@@ -106,12 +110,17 @@ impl Forearm {
 
     /// Returns the wearer's patterns, once a gesture has been learned from.
     pub fn learned(&self) -> Option<&Patterns> {
-        self.has_learned.then_some(&self.patterns)
+        self.keeping.kept()
+    }
+
+    pub fn doubt(&mut self, doubt: Doubt) {
+        self.keeping.doubt(doubt);
     }
 
     /// Continues from the patterns of an earlier wearing.
     pub fn resume(&mut self, patterns: &Patterns) {
         self.patterns = patterns.resumed();
+        self.keeping = Keeping::new(&self.patterns);
         self.use_patterns();
     }
 
@@ -140,6 +149,7 @@ impl Forearm {
             self.held = self.decision.step(&Probabilities::default()).zip(self.held).map(|(_, held)| held);
             return self.held;
         }
+        self.keeping.step(&frame);
         let probabilities = Probabilities::new(&self.logits(&frame));
         let pose = self.decision.step(&if self.features.has_settled() {
             probabilities
@@ -148,7 +158,7 @@ impl Forearm {
         });
         if let Some((pose, made, weight)) = self.learning.step(&frame, &probabilities, pose) {
             self.patterns.learn(pose, &made, weight, self.first_pattern(pose));
-            self.has_learned = true;
+            self.keeping.learn(pose, &made, weight, self.first_pattern(pose));
             self.use_patterns();
         }
         self.held = pose.map(|pose| (pose, self.features.effort()));
@@ -163,6 +173,10 @@ impl Forearm {
     pub fn forming(&self) -> Option<Pose> {
         let (pose, probability) = self.decision.leader();
         (self.held.is_none() && probability > 0.5 * START_ABOVE).then_some(pose)
+    }
+
+    pub fn evidence(&self, pose: Pose) -> Evidence {
+        Evidence::new(self.decision.margin(pose), 2 * FRAME_TICKS + 1)
     }
 
     pub fn fist_probability(&self) -> f32 {

@@ -8,9 +8,12 @@ mod tests;
 
 use anyhow::{Result, ensure};
 
+use super::forearm::Ring;
+use super::math::statistics::argmax;
+use super::tuning::Evidence;
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, OTHER, REST};
-use crate::model::signal::{Signal, ticks};
+use crate::model::signal::{SensorInfo, Signal, ticks};
 
 /// Ticks between decisions: the nearest to the paper's 73 ms.
 const STEP_TICKS: usize = ticks(0.073);
@@ -33,6 +36,12 @@ impl Learner for Grid {
             Method::Default => shape::extract_features(lesson),
             Method::Published => published::extract_features(lesson),
         }
+    }
+
+    fn rings(&self, training_set: &TrainingSet, info: &SensorInfo) -> Vec<Ring> {
+        let is_log = training_set.method == Method::Default;
+        training_set
+            .rings(info, |frame, channel| frame.get(channel).map(|x| if is_log { *x } else { x.ln() }))
     }
 
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
@@ -72,6 +81,12 @@ trait Classifier: Send + Sync {
 
     /// Returns how hard a label's gesture was being made at the last decision, from 0 to 1.
     fn effort(&self, label: usize) -> f32;
+
+    /// Returns the margin of the last decision's level, as [`Evidence`] for a label.
+    fn margin(&self, label: usize) -> f32;
+
+    /// Fills `scores` for the last decision, if it was `Quiet`.
+    fn score_quiet(&mut self, scores: &mut [f32]);
 }
 
 enum Decision {
@@ -99,6 +114,15 @@ struct GridRecognizer {
 impl Recognizer for GridRecognizer {
     fn gestures(&self) -> Vec<Name> {
         self.gestures.clone()
+    }
+
+    fn weigh(&mut self, _signal: &Signal, gesture: usize, _bar: f32) -> Evidence {
+        Evidence::new(self.classifier.margin(gesture), STEPS_TO_START * STEP_TICKS).only_if(|| {
+            self.held == Some(gesture) || {
+                self.classifier.score_quiet(&mut self.scores);
+                argmax(&self.scores) == gesture
+            }
+        })
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

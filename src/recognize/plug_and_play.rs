@@ -17,8 +17,9 @@ use stiffen::Stiffen;
 
 use super::flex::{self, Flex};
 use super::forearm::{self, Forearm, MIN_CHANNELS as MIN_RING_CHANNELS, Patterns, Pose};
-use super::{Context, Gauge, Method, Movement, Reading, Recognizer, State};
-use crate::model::gesture::{HAND_GESTURES, Name, Placement};
+use super::tuning::{Evidence, REST};
+use super::{Context, Doubt, Gauge, Method, Movement, Reading, Recognizer, State};
+use crate::model::gesture::{HAND_GESTURES, Name, Placement, ROTATE_CW};
 use crate::model::signal::{Signal, ticks};
 
 /// About how long after the muscles' onset the model starts a pose.
@@ -54,6 +55,8 @@ pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
         posture: Posture::default(),
         rotation: Rotation::new(method),
         holds: [None; 2],
+        is_rotating: false,
+        allowed: [false; HAND_GESTURES.len()],
     }))
 }
 
@@ -111,6 +114,9 @@ struct PlugAndPlay {
     posture: Posture,
     rotation: Rotation,
     holds: [Option<(Pose, HoldState)>; 2],
+    is_rotating: bool,
+    /// For each of the hand's gestures, whether the arm has allowed it since its pose began to show.
+    allowed: [bool; HAND_GESTURES.len()],
 }
 
 impl PlugAndPlay {
@@ -148,6 +154,7 @@ impl Recognizer for PlugAndPlay {
             self.posture.step(imu);
             self.rotation.step(imu.gyro, self.posture.clockwise())
         });
+        self.is_rotating = turn.is_some();
         let mut made = [None, None, turn];
         for (slot, held) in self.pose_detector.step(signal).into_iter().enumerate() {
             self.holds[slot] = held.map(|(pose, effort)| {
@@ -172,6 +179,34 @@ impl Recognizer for PlugAndPlay {
             if forming == Some(gesture) {
                 reading.state = reading.state.max(State::Forming);
             }
+        }
+    }
+
+    fn weigh(&mut self, signal: &Signal, gesture: usize, bar: f32) -> Evidence {
+        let name = self.gestures[gesture];
+        let Some(pose) = pose_of(name, Placement { left_arm: self.left_arm, upper_arm: false }) else {
+            let gyro = signal.imu().map_or([0.0; 3], |imu| imu.gyro);
+            return self.rotation.weigh(name == ROTATE_CW, bar, gyro, self.posture.clockwise());
+        };
+        let evidence = match &mut self.pose_detector {
+            PoseDetector::Network(forearm) => forearm.evidence(pose),
+            PoseDetector::Flex(flex) => flex.evidence(),
+            PoseDetector::Published(published) => published.evidence(pose),
+        };
+        let may_start = match self.holds.iter().flatten().find(|(held, _)| *held == pose) {
+            Some((_, HoldState::Named(named))) => *named == name,
+            Some(_) => false,
+            None => self.name(pose) == name && !self.is_rotating && self.posture.allows(pose, self.method),
+        };
+        // The hand's gestures are listed first.
+        let allowed = &mut self.allowed[gesture];
+        *allowed = evidence.margin > REST && (*allowed || may_start);
+        evidence.only_if(|| *allowed)
+    }
+
+    fn doubt(&mut self, doubt: Doubt) {
+        if let PoseDetector::Network(forearm) = &mut self.pose_detector {
+            forearm.doubt(doubt);
         }
     }
 

@@ -15,7 +15,9 @@ use classes::Classes;
 use features::{STRIDE_TICKS, WINDOW_TICKS};
 use published::Published;
 
+use super::forearm::Ring;
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Recognizer, TrainingSet};
+use crate::model::signal::SensorInfo;
 
 /// The learner of the `poses` recognizer.
 pub struct Poses;
@@ -33,6 +35,12 @@ impl Learner for Poses {
                 frame
             })
         })
+    }
+
+    fn rings(&self, training_set: &TrainingSet, info: &SensorInfo) -> Vec<Ring> {
+        let is_log = training_set.method == Method::Default;
+        training_set
+            .rings(info, |frame, channel| frame.get(channel).map(|x| if is_log { *x } else { x.ln() }))
     }
 
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {

@@ -12,13 +12,14 @@ mod tests;
 use anyhow::{Result, ensure};
 use grip::{Grip, Move};
 use level::Level;
-use range::Range;
+use range::{Range, Scale};
 use release::ReleaseFilter;
 use strum::Strum;
 
+use super::tuning::{Evidence, margin};
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, REST};
-use crate::model::signal::{Signal, ticks};
+use crate::model::signal::{SensorInfo, Signal, ticks};
 use crate::recognize::math::statistics::upper_median;
 
 const SQUEEZE: &str = "squeeze";
@@ -35,6 +36,16 @@ const SQUEEZE_TICKS: usize = ticks(0.04);
 const SQUEEZE_PAUSE_TICKS: usize = ticks(0.25);
 /// How long a strum, a throw or a flick stays active.
 const PULSE_TICKS: usize = ticks(0.06);
+/// For each gesture, the ticks over which its peak is weighed, and a usual and a clear peak as shares of the maximum.
+const PEAKS: [(usize, [f32; 2]); GESTURES.len()] = [
+    (1, [SQUEEZE_START, 0.95]),
+    (1, [0.3, 0.9]),
+    (1, [0.1, 0.35]),
+    (1, [0.35, 0.95]),
+    (ticks(0.3), [0.35, 1.0]),
+];
+/// A faint gesture is this many times weaker than a usual one.
+const MAX_EASE: f32 = 1.9;
 
 /// The learner of the `primitives` recognizer.
 pub struct Primitives;
@@ -64,21 +75,27 @@ impl Learner for Primitives {
     }
 
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>> {
-        Ok(Box::new(Detectors {
-            level: Level::new(&context.info),
-            range: Range::new(training_set, &context.info)?,
-            strum: Strum::new(training_set.method, &context.info),
-            grip: Grip::new(training_set.method),
-            squeezing: false,
-            release: ReleaseFilter::new(training_set.method),
-            since: [usize::MAX; 4],
+        let (method, info) = (training_set.method, context.info);
+        Ok(Box::new(Running {
+            level: Level::new(&info),
+            range: Range::new(training_set, &info)?,
+            scale: None,
+            own: Detectors::new(method, &info),
+            eased: GESTURES.map(|_| Detectors::new(method, &info)),
         }))
     }
 }
 
-struct Detectors {
+struct Running {
     level: Level,
     range: Range,
+    scale: Option<Scale>,
+    own: Detectors,
+    /// For each gesture, the detectors that run on the smaller scale of a high sensitivity.
+    eased: [Detectors; GESTURES.len()],
+}
+
+struct Detectors {
     strum: Strum,
     grip: Grip,
     squeezing: bool,
@@ -88,6 +105,16 @@ struct Detectors {
 }
 
 impl Detectors {
+    fn new(method: Method, info: &SensorInfo) -> Self {
+        Self {
+            strum: Strum::new(method, info),
+            grip: Grip::new(method),
+            squeezing: false,
+            release: ReleaseFilter::new(method),
+            since: [usize::MAX; 4],
+        }
+    }
+
     /// Updates the squeeze's state, and returns whether a squeeze begins on this tick.
     fn squeezes(&mut self, now: f32, pressure: f32) -> bool {
         if self.squeezing {
@@ -99,33 +126,54 @@ impl Detectors {
             self.release.allows(now) && now >= SQUEEZE_START && self.since[0] >= SQUEEZE_PAUSE_TICKS - 1;
         self.squeezing
     }
-}
 
-impl Recognizer for Detectors {
-    fn gestures(&self) -> Vec<Name> {
-        GESTURES.map(Name::from).to_vec()
-    }
-
-    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
-        self.level.push(signal);
-        let Some(scale) = self.range.step(&self.level) else { return readings.fill(Reading::default()) };
-        let [now, pressure] =
-            [SQUEEZE_TICKS, PRESSURE_TICKS].map(|ticks| scale.share(self.level.mean(0..ticks)));
+    fn step(&mut self, signal: &Signal, level: &Level, scale: Scale) {
+        let [now, pressure] = [SQUEEZE_TICKS, PRESSURE_TICKS].map(|ticks| scale.share(level.mean(0..ticks)));
         let squeezes = self.squeezes(now, pressure);
-        let strums = self.strum.step(signal, &self.level, scale);
-        let moved = self.grip.step(&self.level, scale);
+        let strums = self.strum.step(signal, level, scale);
+        let moved = self.grip.step(level, scale);
         let began = [squeezes, strums, moved == Some(Move::Throw), moved == Some(Move::Flick)];
         for (since, began) in self.since.iter_mut().zip(began) {
             *since = if began { 0 } else { since.saturating_add(1) };
         }
+    }
 
+    /// Returns whether each of [`GESTURES`] is being made.
+    fn active(&self) -> [bool; GESTURES.len()] {
         let [_, strum, throw, flick] = self.since.map(|since| since < PULSE_TICKS);
-        for (reading, active) in
-            readings.iter_mut().zip([self.squeezing, strum, self.grip.pinched(), throw, flick])
-        {
-            let state = if active { State::Active } else { State::Absent };
-            *reading = Reading { state, effort: if active { pressure.clamp(0.0, 1.0) } else { 0.0 } };
+        [self.squeezing, strum, self.grip.pinched(), throw, flick]
+    }
+}
+
+impl Recognizer for Running {
+    fn gestures(&self) -> Vec<Name> {
+        GESTURES.map(Name::from).to_vec()
+    }
+
+    fn weigh(&mut self, signal: &Signal, gesture: usize, bar: f32) -> Evidence {
+        let Some(scale) = self.scale else { return Evidence::NONE };
+        let eased = &mut self.eased[gesture];
+        if bar < 0.0 {
+            eased.step(signal, &self.level, scale.times(MAX_EASE.powf(bar)));
         }
-        readings[0].effort = pressure.clamp(0.0, 1.0);
+        if !self.own.active()[gesture] {
+            return Evidence::decided(bar).only_if(|| eased.active()[gesture]);
+        }
+        let (ticks, [usual, clear]) = PEAKS[gesture];
+        let levels = (0..ticks).map(|ago| self.level.mean(ago..ago + SQUEEZE_TICKS));
+        Evidence::decided(margin(scale.share(levels.fold(f32::MIN, f32::max)), [0.0, usual, clear]))
+    }
+
+    fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
+        self.level.push(signal);
+        self.scale = self.range.step(&self.level);
+        let Some(scale) = self.scale else { return readings.fill(Reading::default()) };
+        self.own.step(signal, &self.level, scale);
+        let pressure = scale.share(self.level.mean(0..PRESSURE_TICKS)).clamp(0.0, 1.0);
+        for (reading, active) in readings.iter_mut().zip(self.own.active()) {
+            let state = if active { State::Active } else { State::Absent };
+            *reading = Reading { state, effort: if active { pressure } else { 0.0 } };
+        }
+        readings[0].effort = pressure;
     }
 }

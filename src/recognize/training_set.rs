@@ -6,8 +6,11 @@
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::forearm::{Resampler, Ring};
+use super::math::statistics::mean_row;
 use super::{Context, ExampleFeatures, Lesson, Method, Recognizer};
 use crate::model::gesture::{Name, is_gesture};
+use crate::model::signal::SensorInfo;
 use crate::model::text;
 
 /// The most gestures in one recognizer. Some fits take time and memory for every pair of gestures.
@@ -21,6 +24,11 @@ pub trait Learner: Sync {
     /// Fits a recognizer, or returns an error that says what the examples lack. The examples come from a
     /// file, so they may have any shape.
     fn fit(&self, training_set: &TrainingSet, context: &Context) -> Result<Box<dyn Recognizer>>;
+
+    /// Returns each gesture's usual levels around the arm, if the examples show them.
+    fn rings(&self, _training_set: &TrainingSet, _info: &SensorInfo) -> Vec<Ring> {
+        Vec::new()
+    }
 
     /// Returns warnings for the user about examples that can be fitted.
     fn warnings(&self, _examples: &TrainingSet, _context: &Context) -> Vec<String> {
@@ -70,6 +78,17 @@ impl TrainingSet {
     /// Returns the examples that have this label.
     pub fn with_label<'a>(&'a self, label: &'a str) -> impl Iterator<Item = &'a ExampleFeatures> {
         self.examples.iter().filter(move |example| *example.label == *label)
+    }
+
+    /// Returns each gesture's mean ring. `level` reads a channel's log RMS from a frame, which may be too short.
+    pub(super) fn rings(&self, info: &SensorInfo, level: impl Fn(&[f32], usize) -> Option<f32>) -> Vec<Ring> {
+        let levels = |frame: &Vec<f32>| (0..info.channels).map(|channel| level(frame, channel)).collect();
+        let ring = |gesture: &Name| {
+            let frames = self.with_label(gesture).flat_map(|example| &example.frames);
+            let rows: Vec<Vec<f32>> = frames.map(levels).collect::<Option<_>>()?;
+            (!rows.is_empty()).then(|| Resampler::new(info.layout()).ring(&mean_row(&rows)))
+        };
+        self.gestures().iter().filter_map(ring).collect()
     }
 
     /// Removes a gesture's examples. Fails with a suggestion if there is no such gesture.

@@ -5,8 +5,10 @@
 
 mod evidence;
 mod marks;
+#[cfg(test)]
+mod tests;
 
-pub use evidence::{Evidence, margin};
+pub use evidence::{Evidence, REST, margin};
 pub use marks::{Mark, Marks, Trace};
 
 use super::forearm::Resampler;

@@ -35,8 +35,6 @@ pub struct Sensor {
     pub presence: Presence,
     /// The kind of noise, while the samples carry noise and no muscle signal.
     pub noise: Option<Noise>,
-    /// Whether the band seems to have moved since its calibration.
-    pub seems_moved: bool,
     /// Whether the hand must be seen to relax before the sensor's gestures give commands.
     pub must_relax: bool,
     /// The time of the last halt, on the wall clock. Samples taken before it give no command, however soon
@@ -79,7 +77,6 @@ impl Sensor {
             attitude: Attitude::default(),
             presence: Presence::Expected,
             noise: None,
-            seems_moved: false,
             must_relax: false,
             halted_at: 0.0,
             fit: None,

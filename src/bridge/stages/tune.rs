@@ -88,6 +88,10 @@ pub fn tune(
     for running in recognizers.iter_mut().filter(|running| running.sensor == entity) {
         let running = running.into_inner();
         running.tuner.step(&mut *running.recognizer, &sensor.signal, &running.readings, is_stopping);
+        // A gesture that is kept waiting has not been held yet. If it had, its start would count as resumed.
+        for (ticks, reading) in running.active_ticks.iter_mut().zip(&running.tuner.readings) {
+            *ticks *= u32::from(reading.state == State::Active);
+        }
         // A gesture goes on getting clearer after its command.
         if let Some(last) = &mut last.0
             && let Some(trace) =

@@ -87,6 +87,11 @@ fn status_events_keep_their_fields() {
             EventKind::Output { output: x(), ok, detail: detail() },
             json!({"event": "output", "output": "x", "ok": true, "detail": "y"}),
         ),
+        (EventKind::Moved { sensor: x() }, json!({"event": "moved", "sensor": "x"})),
+        (
+            EventKind::Wrong { gesture: Some(x()), learned: true, detail: detail() },
+            json!({"event": "wrong", "gesture": "x", "learned": true, "detail": "y"}),
+        ),
         (EventKind::Reload { ok, detail: detail() }, json!({"event": "reload", "ok": true, "detail": "y"})),
         (
             EventKind::Unavailable { gesture: x(), detail: detail() },

@@ -221,7 +221,7 @@ impl SensorProfile {
     }
 
     /// Whether both entries align the signal in the same way, from the same calibrations.
-    pub(super) fn is_worn_as(&self, other: &Self) -> bool {
+    pub fn is_worn_as(&self, other: &Self) -> bool {
         (&self.reference, &self.today, &self.wiring) == (&other.reference, &other.today, &other.wiring)
     }
 

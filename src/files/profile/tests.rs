@@ -1,4 +1,5 @@
 mod patterns;
+mod tuning;
 mod wiring;
 
 use super::*;

@@ -10,6 +10,7 @@ use super::template_set::{Match, TemplateSet};
 use crate::model::gesture::Name;
 use crate::model::signal::Signal;
 use crate::recognize::math::statistics::upper_median;
+use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Method, Movement, Reading, Recognizer, State};
 
 /// How long a gesture stays active.
@@ -31,6 +32,10 @@ const DELIBERATE_SLACK: f32 = 0.5;
 const MAX_RESTLESS: f32 = 1.0;
 /// The effort reported for a burst that is as strong as the examples.
 const USUAL_EFFORT: f32 = 0.7;
+/// How far a faint, a usual and a clear match are within the largest distance that is accepted.
+const SLACKS: [f32; 3] = [-0.6, 0.0, 0.7];
+/// A clear burst peaks this share of the way from the lowest accepted peak to the usual one.
+const CLEAR_SHARE: f32 = 0.8;
 
 /// How strong a gesture's examples were, in log units.
 struct Strength {
@@ -62,6 +67,9 @@ pub struct Detector {
     pulse: usize,
     /// The frames of the latest burst.
     burst_frames: usize,
+    /// The gesture that is shown and its margin, and its match while the counter-examples have not been tried.
+    weighed: Option<(usize, f32)>,
+    unchecked: Option<Match>,
 }
 
 impl Detector {
@@ -89,12 +97,14 @@ impl Detector {
             restless: 0.0,
             pulse: 0,
             burst_frames: 0,
+            weighed: None,
+            unchecked: None,
         })
     }
 
     /// Returns the nearest gesture and its reading, or `None` if the burst is a twitch or a release.
     fn classify(&mut self, burst: &Burst) -> Option<(usize, Reading)> {
-        self.burst_frames = burst.frames;
+        (self.burst_frames, self.unchecked) = (burst.frames, None);
         let peak = burst.peak + self.templates.weakening();
         if self.strengths.iter().all(|strength| peak < strength.min_peak - TWITCH) {
             return None;
@@ -113,6 +123,11 @@ impl Detector {
         let is_other = (is_near || is_deliberate) && self.templates.is_near_counter_example(&found);
         let is_possible = peak >= min_peak - limits.peak_grace && !is_other;
         let accepted = is_possible && is_near;
+        let by_distance = margin(limits.max_distance - found.distance - penalty, SLACKS);
+        let least = min_peak - limits.peak_grace;
+        let by_peak = margin(peak, [least - TWITCH, least, least + CLEAR_SHARE * (usual_peak - least)]);
+        self.weighed = (!is_other).then_some((found.gesture, by_distance.min(by_peak)));
+        self.unchecked = (!is_near && !is_deliberate).then_some(found);
         let firm = if is_possible { height } else { limits.max_height };
         if accepted {
             self.last = Some(LastGesture { gesture: found.gesture, peak: burst.peak, frames_ago: 0 });
@@ -151,6 +166,14 @@ impl Recognizer for Detector {
     fn movement(&self, _gesture: usize) -> Option<Movement> {
         let frames = self.burst_frames.saturating_sub(LEAD_FRAMES);
         Some(Movement { ticks: frames * FRAME_TICKS as usize, is_over: true })
+    }
+
+    fn weigh(&mut self, _signal: &Signal, gesture: usize, _bar: f32) -> Evidence {
+        if self.unchecked.take().is_some_and(|found| self.templates.is_near_counter_example(&found)) {
+            self.weighed = None;
+        }
+        let own = self.weighed.filter(|(nearest, _)| *nearest == gesture && self.pulse > 0);
+        own.map_or(Evidence::NONE, |(_, margin)| Evidence::new(margin, 1))
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

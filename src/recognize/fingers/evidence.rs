@@ -9,12 +9,12 @@ use anyhow::{Context, Result};
 use super::covariance::LogCovariance;
 use super::nuisances::nuisances;
 use super::window::Window;
-use super::{Features, Levels, RECOMMENDED_EXAMPLES, classes};
+use super::{Features, Levels, RECOMMENDED_EXAMPLES, SHARES, WEAK_TICKS, classes};
 use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, Signal, ticks};
 use crate::recognize::math::discriminant::Discriminant;
 use crate::recognize::math::statistics::{argmax, mean_row};
-use crate::recognize::{Reading, Recognizer, State, TrainingSet};
+use crate::recognize::{Reading, Recognizer, State, TrainingSet, tuning};
 
 const SHRINKAGE: f64 = 0.2;
 const MAX_ROWS: usize = 400;
@@ -119,6 +119,19 @@ impl Evidence {
 impl Recognizer for Evidence {
     fn gestures(&self) -> Vec<Name> {
         self.levels.names()
+    }
+
+    fn weigh(&mut self, signal: &Signal, finger: usize, _bar: f32) -> tuning::Evidence {
+        let level = self.window.level(signal);
+        if self.pinched_ticks >= FORMING_TICKS && self.class == finger {
+            return tuning::Evidence::new(self.levels.margin(finger, level), WEAK_TICKS);
+        }
+        let margin = tuning::margin(self.share(level), SHARES);
+        tuning::Evidence::new(margin, WEAK_TICKS).only_if(|| {
+            self.covariance.measure(signal, &mut self.features);
+            self.discriminant.scores(&self.features, &mut self.scores);
+            argmax(&self.scores[..self.evidence.len()]) == finger
+        })
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

@@ -3,10 +3,11 @@
 use super::smoothing::{Rule, Smoother};
 use super::spectral::Spectral;
 use super::window::Window;
-use super::{Features, Levels, classes};
+use super::{Features, Levels, WEAK_TICKS, classes};
 use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
 use crate::recognize::math::svm::Svm;
+use crate::recognize::tuning::Evidence;
 use crate::recognize::{Reading, Recognizer, State, TrainingSet};
 
 const MAX_ROWS: usize = 100;
@@ -66,6 +67,13 @@ fn scale(row: &mut [f32], ranges: &[(f32, f32)]) {
 impl Recognizer for Published {
     fn gestures(&self) -> Vec<Name> {
         self.levels.names()
+    }
+
+    fn weigh(&mut self, signal: &Signal, finger: usize, _bar: f32) -> Evidence {
+        let evidence = Evidence::new(self.levels.margin(finger, self.window.level(signal)), WEAK_TICKS);
+        evidence.only_if(|| {
+            self.smoother.class() == finger || self.svm.best_of(self.levels.fingers.len()) == finger
+        })
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

@@ -4,6 +4,7 @@
 
 use super::model::Probabilities;
 use super::{POSES, Pose};
+use crate::recognize::tuning::margin;
 
 const FAST_RATE: f32 = 0.55;
 const SLOW_RATE: f32 = 0.15;
@@ -17,6 +18,9 @@ const MIN_GAP_FRAMES: u32 = 8;
 /// A pose ends when no pose is likely, or when it has long been doubtful.
 const END_BELOW: f32 = 0.15;
 const MAX_DOUBTFUL_FRAMES: u32 = 25;
+/// The fast mean of a faint pose, and the log odds of a clear one.
+const FAINT: f32 = 0.2;
+const CLEAR_ODDS: f32 = 4.5;
 
 /// Decides which pose is held.
 #[derive(Default)]
@@ -56,6 +60,16 @@ impl Decision {
         let (fast, slow) = (self.fast[pose as usize], self.slow[pose as usize]);
         let limit = if self.held.is_some() { CHANGE_ABOVE } else { START_ABOVE };
         self.wait_frames == 0 && (fast > limit || (slow > SLOW_START_ABOVE && fast > slow))
+    }
+
+    /// Returns a pose's margin, for tuning. A held pose is measured in log odds, since its probability saturates.
+    pub fn margin(&self, pose: Pose) -> f32 {
+        let probability = self.probability(pose);
+        match self.held {
+            Some(held) if held == pose => (probability / (1.0 - probability).max(1e-6)).ln() / CLEAR_ODDS,
+            _ if self.leader().0 == pose => margin(probability, [FAINT, START_ABOVE, 1.0]).min(0.0),
+            _ => f32::NEG_INFINITY,
+        }
     }
 
     pub fn probability(&self, pose: Pose) -> f32 {

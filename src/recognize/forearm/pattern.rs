@@ -69,6 +69,11 @@ impl Pattern {
         mean(&self.hold)
     }
 
+    /// Returns the levels halfway between the onset's and the hold's.
+    pub fn ring(&self) -> Ring {
+        from_fn(|k| self.onset[k].midpoint(self.hold[k]))
+    }
+
     pub fn map(&self, change: impl Fn(&Ring) -> Ring) -> Self {
         Self { onset: change(&self.onset), hold: change(&self.hold) }
     }

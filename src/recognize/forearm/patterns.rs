@@ -63,6 +63,10 @@ impl Patterns {
         self.poses().iter().any(|pose| pose.fitted.is_some())
     }
 
+    pub fn fitted_patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.poses().into_iter().filter_map(|pose| pose.fitted.as_ref())
+    }
+
     /// Returns the poses that have been learned in use.
     pub fn learned(&self) -> impl Iterator<Item = Pose> {
         Pose::ALL.into_iter().filter(|&pose| self.poses()[pose as usize].learned.is_some())

@@ -6,6 +6,7 @@ use super::{Classifier, Decision, MAX_ELECTRODES, STEP_TICKS, collect, require_s
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{Biquad, History, SensorInfo, Signal, median, ticks};
 use crate::recognize::math::bayes::NaiveBayes;
+use crate::recognize::tuning::margin;
 use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 /// With the shared high-pass, this makes the paper's fourth-order band-pass.
@@ -17,6 +18,8 @@ const LIVE_STEPS: usize = ticks(1.0) / STEP_TICKS;
 /// The live threshold, as a share of the weakest gesture's level. The paper uses a trial's mean, which a live
 /// stream lacks.
 const LIVE_SHARE: f32 = 0.3;
+/// A gesture is faint at this share of that threshold.
+const FAINT_SHARE: f32 = 0.3;
 /// The minimum kernel width, as a share of the mean RMS. Scott's rule gives a single example no width.
 const MIN_KERNEL_WIDTH: f32 = 0.05;
 
@@ -100,6 +103,7 @@ impl Classifier for SegmentClassifier {
         let before = std::mem::replace(&mut self.level, level(map, &self.baseline));
         if self.level.max(before) <= self.threshold {
             self.length = 0;
+            self.maps.push(map);
             return Some(Decision::Quiet);
         }
         self.maps.push(map);
@@ -108,6 +112,18 @@ impl Classifier for SegmentClassifier {
         normalize(&mut self.row, &self.baseline);
         self.bayes.score(&self.row, scores);
         Some(Decision::Scored { margin: 0.0 })
+    }
+
+    fn margin(&self, label: usize) -> f32 {
+        margin(self.level, [FAINT_SHARE * self.threshold, self.threshold, self.usual[label]])
+    }
+
+    fn score_quiet(&mut self, scores: &mut [f32]) {
+        if self.length == 0 {
+            partition(self.maps.newest(1), &mut self.row);
+            normalize(&mut self.row, &self.baseline);
+            self.bayes.score(&self.row, scores);
+        }
     }
 
     fn effort(&self, label: usize) -> f32 {

@@ -7,6 +7,7 @@ use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{MapRepairer, Signal, median, ticks};
 use crate::recognize::math::bayes::NaiveBayes;
 use crate::recognize::math::statistics::mean;
+use crate::recognize::tuning::margin;
 use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 const WINDOW_TICKS: usize = 3 * STEP_TICKS;
@@ -20,6 +21,8 @@ const MIN_LEVEL: f32 = 0.3;
 /// The shares of the weakest gesture's level at which activity starts and stops.
 const START_SHARE: f32 = 0.5;
 const STOP_SHARE: f32 = 0.4;
+/// The share of that level at which a gesture is faint.
+const FAINT_SHARE: f32 = 0.2;
 /// The lead in mean log likelihood that makes a guess confident.
 const CONFIDENT_MARGIN: f32 = 0.01;
 
@@ -114,6 +117,18 @@ impl Classifier for ShapeClassifier {
         centre(map);
         self.bayes.score(&self.row, scores);
         Some(Decision::Scored { margin: CONFIDENT_MARGIN })
+    }
+
+    fn margin(&self, label: usize) -> f32 {
+        let clear = self.span.max(self.usual[label] - self.floor);
+        margin(self.level - self.floor, [FAINT_SHARE * self.span, START_SHARE * self.span, clear])
+    }
+
+    fn score_quiet(&mut self, scores: &mut [f32]) {
+        if let Some((_, map)) = self.row.split_last_mut().filter(|_| !self.active) {
+            centre(map);
+            self.bayes.score(&self.row, scores);
+        }
     }
 
     /// Returns about two thirds at the trained strength, which leaves room to press harder.

@@ -30,7 +30,12 @@ impl Svm {
         for (classes, plane) in &self.pairs {
             self.votes[classes[usize::from(plane.side(row) <= 0.0)]] += 1;
         }
-        (0..self.votes.len()).max_by_key(|&class| self.votes[class]).unwrap_or(0)
+        self.best_of(self.votes.len())
+    }
+
+    /// Returns the class that had the most votes for the last row, among the first `classes`.
+    pub fn best_of(&self, classes: usize) -> usize {
+        (0..classes).max_by_key(|&class| self.votes[class]).unwrap_or(0)
     }
 }
 

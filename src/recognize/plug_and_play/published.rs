@@ -6,19 +6,34 @@ use super::Held;
 use super::envelopes::Envelopes;
 use super::forearm::Pose;
 use super::wrist::Wrist;
-use crate::model::signal::{Grid, Signal};
+use crate::model::signal::{Grid, Signal, ticks};
+use crate::recognize::math::statistics::argmax;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
+use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Context, Gauge};
+
+/// A faint, a usual and a clear level, as multiples of the threshold.
+const LEVELS: [f32; 3] = [0.3, 1.0, 2.5];
+/// The smoothing rate of the level that is weighed, per tick.
+const LEVEL_RATE: f32 = 0.3;
+/// How long a fist and a bend of the wrist must last if only a high sensitivity finds them.
+const WEAK_TICKS: [usize; 2] = [ticks(0.4), ticks(0.2)];
 
 /// An adaptive threshold, smoothed by a vote.
 pub struct Detector {
     threshold: AdaptiveThreshold,
     vote: Vote,
+    smoothed: f32,
 }
 
 impl Detector {
     pub fn new(settings: Settings, vote: Vote) -> Self {
-        Self { threshold: AdaptiveThreshold::new(settings), vote }
+        Self { threshold: AdaptiveThreshold::new(settings), vote, smoothed: 0.0 }
+    }
+
+    pub fn margin(&self) -> f32 {
+        let threshold = self.threshold.threshold().filter(|threshold| *threshold > 0.0);
+        threshold.map_or(f32::NEG_INFINITY, |threshold| margin(self.smoothed / threshold, LEVELS))
     }
 
     pub fn gauge(&self, name: &'static str) -> Gauge {
@@ -27,6 +42,7 @@ impl Detector {
 
     /// Processes one level. Returns the effort if the vote passes; it is 0.5 at the threshold.
     pub fn step(&mut self, level: f32) -> Option<f32> {
+        self.smoothed += LEVEL_RATE * (level - self.smoothed);
         let passed = self.vote.cast(self.threshold.step(level));
         let threshold = self.threshold.threshold().filter(|_| passed)?;
         Some((0.5 * self.threshold.level() / threshold.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0))
@@ -65,6 +81,15 @@ impl Published {
             ),
             wrist: (context.info.channels > 1).then(Wrist::new).transpose()?,
         })
+    }
+
+    pub fn evidence(&mut self, pose: Pose) -> Evidence {
+        if pose == Pose::Fist {
+            return Evidence::new(self.fist.margin(), WEAK_TICKS[0]);
+        }
+        // The network's classes are no gesture and then the bends, in the order of `Pose`.
+        Evidence::new(self.activation.margin(), WEAK_TICKS[1])
+            .only_if(|| self.wrist.as_mut().is_some_and(|wrist| argmax(&wrist.logits()) == pose as usize))
     }
 
     pub fn gauges(&self) -> Vec<Gauge> {

@@ -7,6 +7,7 @@ use crate::model::gesture::Name;
 use crate::model::signal::{History, SensorInfo, Signal, ticks};
 use crate::recognize::flex::{self, Flex};
 use crate::recognize::threshold::{Settings, Vote};
+use crate::recognize::tuning::Evidence;
 use crate::recognize::{Gauge, Method, Reading, Recognizer};
 
 /// The weaker muscle must rise by this share of the stronger one's rise. Lifting or pushing gives less,
@@ -18,6 +19,11 @@ const STEADY_TICKS: usize = ticks(0.5);
 const STEADY_SHARE: f32 = 0.25;
 /// A deliberate stiffening is steady this soon after its first sign. Long work is steady now and then.
 const STEADY_WITHIN_TICKS: usize = ticks(0.6);
+
+/// The margin of steady work that came too late to be a deliberate stiffening.
+const LATE_MARGIN: f32 = -0.7;
+/// How long the product must stay high if only a high sensitivity finds it.
+const WEAK_TICKS: usize = ticks(0.1);
 
 pub enum Stiffen {
     /// The default method. Each muscle is compared with its own rest, so one strong contraction cannot count
@@ -52,6 +58,20 @@ impl Recognizer for Stiffen {
 
     fn is_unsure(&self) -> bool {
         matches!(self, Self::Both { is_sure: false, .. })
+    }
+
+    fn weigh(&mut self, _signal: &Signal, _gesture: usize, _bar: f32) -> Evidence {
+        match self {
+            Self::Both { muscles, stiff_ticks, rises, is_sure, .. } => {
+                let [a, b] = [&muscles[0], &muscles[1]];
+                let is_late = *stiff_ticks > STEADY_WITHIN_TICKS && !*is_sure;
+                let margin = a.evidence().margin.min(b.evidence().margin);
+                Evidence::new(if is_late { margin.min(LATE_MARGIN) } else { margin }, 1).only_if(|| {
+                    a.rise().min(b.rise()) >= BALANCE * a.rise().max(b.rise()) && is_steady(rises)
+                })
+            }
+            Self::Product(parts) => Evidence::new(parts.1.margin(), WEAK_TICKS),
+        }
     }
 
     fn gauges(&self) -> Vec<Gauge> {

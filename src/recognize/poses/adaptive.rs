@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::analysis::{blend_calibrated_rest, confusion_warnings, release_ticks, trim_to_holds};
-use super::classes::{Classes, FLAT_ERROR, effort, ranked};
+use super::classes::{Classes, FLAT_ERROR, effort, leads, ranked};
 use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use super::latch::{Guess, Latch};
 use crate::model::gesture::Name;
@@ -11,6 +11,7 @@ use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::discriminant::Discriminant;
 use crate::recognize::math::drift::{Drift, DriftConfig};
 use crate::recognize::math::statistics::{argmax, mean_row};
+use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Context, Reading, Recognizer, State, TrainingSet};
 
 const SHRINKAGE: f64 = 0.4;
@@ -31,6 +32,9 @@ const MIN_CONFIDENCE: f32 = 0.7;
 const HELD_BONUS: f32 = 2.5;
 /// A window has half weight below this strength, where 0 is rest and 1 is the pose as trained.
 const FIRM_STRENGTH: f32 = 0.7;
+/// The strengths of a faint, a usual and a clear pose, and how long one must last if only a high sensitivity finds it.
+const STRENGTHS: [f32; 3] = [0.18, 0.5, 1.05];
+const WEAK_TICKS: usize = ticks(0.3);
 
 /// A class adapts to windows of at least `ADAPT_STRENGTH`, once they have been confident for
 /// `ADAPT_AFTER_TICKS`.
@@ -155,6 +159,11 @@ impl AdaptivePoses {
 impl Recognizer for AdaptivePoses {
     fn gestures(&self) -> Vec<Name> {
         self.poses.clone()
+    }
+
+    fn weigh(&mut self, _signal: &Signal, pose: usize, _bar: f32) -> Evidence {
+        Evidence::new(margin(self.strength(pose), STRENGTHS), WEAK_TICKS)
+            .only_if(|| leads(pose, self.poses.len(), &self.scores))
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

@@ -61,6 +61,11 @@ pub fn ranked(frames: &[Vec<f32>], share: f32, measure: impl Fn(&[f32]) -> f32) 
     values[(share * (values.len() - 1) as f32).round() as usize]
 }
 
+/// Whether a pose scores best, with rest left out. `scores` has one value for each class.
+pub fn leads(pose: usize, poses: usize, scores: &[f32]) -> bool {
+    scores.iter().enumerate().all(|(class, score)| class == poses || *score <= scores[pose])
+}
+
 /// Returns where `level` lies from `none` (0) to `full` (1), clamped to that range.
 pub fn effort(level: f32, [none, full]: [f32; 2]) -> f32 {
     let share = (level - none) / (full - none);

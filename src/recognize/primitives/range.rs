@@ -36,6 +36,11 @@ impl Scale {
     pub fn share(self, level: f32) -> f32 {
         (level - self.rest) / self.span
     }
+
+    /// Returns the scale whose maximum rises this many times as far.
+    pub fn times(self, factor: f32) -> Self {
+        Self { span: factor * self.span, ..self }
+    }
 }
 
 pub enum Range {

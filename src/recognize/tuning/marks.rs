@@ -14,8 +14,8 @@ const WINDOW_TICKS: [usize; 3] = [ticks(0.2), ticks(0.5), ticks(1.0)];
 /// A movement within this distance of a mark, in log RMS, is taken for the same one and gives no gesture.
 const SAME: f32 = 0.15;
 /// A movement within this distance must be clearer than the marked one was, by `CLEARER`.
-const SIMILAR: f32 = 0.6;
-const CLEARER: f32 = 0.1;
+const SIMILAR: f32 = 1.0;
+const CLEARER: f32 = 0.2;
 /// No mark asks for more than this margin, which a well-made gesture reaches.
 const MAX_NEEDED: f32 = 0.8;
 /// The limits on a stored level and margin.

@@ -12,6 +12,7 @@ use super::snap::SnapNetwork;
 use super::templates::{self, FRAMES, Templates, Trained};
 use crate::model::gesture::{Name, SNAP};
 use crate::model::signal::{Signal, ticks};
+use crate::recognize::tuning::Evidence;
 use crate::recognize::{Reading, Recognizer, State};
 
 /// With no trained model, a score is this many times the network's log odds, which have a narrower range than
@@ -57,6 +58,8 @@ pub struct Detector {
     awake: bool,
     forming_until: u64,
     woke_at: Option<u64>,
+    /// The last movement's margin, and the tick at which it was scored.
+    scored: (f32, u64),
     /// The level that the arm must fall below, after a wake, before it can wake again.
     relaxed_below: Option<f32>,
 }
@@ -102,6 +105,7 @@ impl Detector {
             awake: false,
             forming_until: 0,
             woke_at: None,
+            scored: (f32::NEG_INFINITY, 0),
             relaxed_below: None,
         }
     }
@@ -119,6 +123,8 @@ impl Detector {
                 templates.add_recent(&self.movement);
             }
         }
+        self.scored =
+            ((score - self.easing.threshold(signal.tick_count())) / SENSITIVITY_RANGE, signal.tick_count());
         let shortfall = (self.easing.threshold(signal.tick_count()) - score).max(0.0);
         (self.easing.passes(score, signal.tick_count()), (-shortfall / EFFORT_SCALE).exp())
     }
@@ -141,6 +147,11 @@ impl Recognizer for Detector {
 
     fn set_awake(&mut self, awake: bool) {
         self.awake = awake;
+    }
+
+    fn weigh(&mut self, signal: &Signal, _gesture: usize, _bar: f32) -> Evidence {
+        let (margin, tick) = self.scored;
+        Evidence::new(margin, 1).only_if(|| signal.tick_count() < tick + ACTIVE_TICKS)
     }
 
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {

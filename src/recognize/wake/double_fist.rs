@@ -8,6 +8,7 @@ use crate::model::gesture::{DOUBLE_FIST, Name};
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::flex::{self, Flex};
 use crate::recognize::forearm::{self, Forearm, Patterns};
+use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Context, Reading, Recognizer, State};
 
 /// The shortest and the longest fist that counts.
@@ -54,6 +55,8 @@ pub struct DoubleFist {
     /// The fist before the current one, and the ticks of the pause after it.
     first: Option<(Fist, usize)>,
     active_ticks: usize,
+    /// The last pair's mean peak probability.
+    peak: f32,
 }
 
 impl DoubleFist {
@@ -64,7 +67,7 @@ impl DoubleFist {
             false => Detector::Muscle(Box::new(Flex::new(&context.info))),
         };
         let threshold = THRESHOLD - SENSITIVITY_RANGE * sensitivity_offset;
-        Ok(Self { detector, threshold, current: None, first: None, active_ticks: 0 })
+        Ok(Self { detector, threshold, current: None, first: None, active_ticks: 0, peak: 0.0 })
     }
 
     /// Follows the probability of a fist. Returns whether a pair has just been completed.
@@ -87,6 +90,9 @@ impl DoubleFist {
             && self.first.is_some_and(|(first, pause)| {
                 PAUSE_TICKS.contains(&pause) && 0.5 * (first.peak + ended.peak) >= self.threshold
             });
+        if let Some((first, _)) = self.first.filter(|_| is_pair) {
+            self.peak = first.peak.midpoint(ended.peak);
+        }
         self.first = (ended.is_brief() && !is_pair).then_some((ended, 0));
         is_pair
     }
@@ -95,6 +101,10 @@ impl DoubleFist {
 impl Recognizer for DoubleFist {
     fn gestures(&self) -> Vec<Name> {
         vec![DOUBLE_FIST.into()]
+    }
+
+    fn weigh(&mut self, _signal: &Signal, _gesture: usize, _bar: f32) -> Evidence {
+        Evidence::decided(margin(self.peak, [0.0, self.threshold, 1.0])).only_if(|| self.active_ticks > 0)
     }
 
     fn resume(&mut self, patterns: &Patterns) {

@@ -9,6 +9,7 @@ use super::{MAX_EXAMPLES, check_templates, training};
 use crate::model::gesture::Name;
 use crate::model::signal::{Signal, ticks};
 use crate::recognize::math::warping::Warping;
+use crate::recognize::tuning::Evidence;
 use crate::recognize::{Lesson, Reading, Recognizer, State};
 
 /// The frames in one second: windows of 150 ms, 50 ms apart.
@@ -88,6 +89,8 @@ pub struct PublishedWake {
     /// The tick until which decisions are paused after a wake, so that the gesture leaves the window and
     /// counts only once.
     paused_until: u64,
+    /// The last decision's margin.
+    margin: f32,
 }
 
 impl PublishedWake {
@@ -104,6 +107,7 @@ impl PublishedWake {
             second: vec![0.0; FRAMES * channels],
             votes: 0,
             paused_until: 0,
+            margin: f32::NEG_INFINITY,
         })
     }
 }
@@ -113,16 +117,21 @@ impl Recognizer for PublishedWake {
         vec![self.gesture.clone()]
     }
 
+    fn weigh(&mut self, _signal: &Signal, _gesture: usize, _bar: f32) -> Evidence {
+        Evidence::new(self.margin, WINDOW_TICKS)
+    }
+
     fn step(&mut self, signal: &Signal, readings: &mut [Reading]) {
         if !is_decision_tick(signal) {
             return;
         }
         if signal.tick_count() < self.paused_until {
-            readings[0] = Reading::default();
+            (readings[0], self.margin) = (Reading::default(), f32::NEG_INFINITY);
             return;
         }
         last_second(signal, &mut self.second);
         let distance = mean_distance(&mut self.warping, &self.second, &self.trained.templates);
+        self.margin = (self.trained.threshold / distance).ln() / SENSITIVITY_RANGE;
         self.votes = (self.votes << 1 | u32::from(distance < self.trained.threshold)) % (1 << VOTES);
         let state = match self.votes.count_ones() {
             0 => State::Absent,

@@ -5,6 +5,7 @@ use crate::model::signal::{History, ticks};
 use crate::recognize::Gauge;
 use crate::recognize::plug_and_play::published::Detector;
 use crate::recognize::threshold::{Settings, Vote};
+use crate::recognize::tuning::Evidence;
 
 const WINDOW_TICKS: usize = ticks(0.8);
 /// The minimum peak roll rate, and the maximum rate about either other axis, in degrees a second.
@@ -19,16 +20,22 @@ pub struct Folded {
     detector: Detector,
     /// Whether the latest rotation was clockwise, and the ticks since it was last seen.
     latest: Option<(bool, usize)>,
+    /// Whether the window's turn is clockwise, if nothing but its level could rule it out.
+    possible: Option<bool>,
 }
 
 impl Folded {
     pub fn new() -> Self {
         let detector = Detector::new(Settings::published(0.6), Vote::new(2, 5));
-        Self { rates: History::new(2, WINDOW_TICKS), detector, latest: None }
+        Self { rates: History::new(2, WINDOW_TICKS), detector, latest: None, possible: None }
     }
 
     pub fn gauge(&self, name: &'static str) -> Gauge {
         self.detector.gauge(name)
+    }
+
+    pub fn evidence(&self, is_clockwise: bool) -> Evidence {
+        Evidence::new(self.detector.margin(), 2).only_if(|| self.possible == Some(is_clockwise))
     }
 
     /// During a rotation, returns whether it is clockwise, and its peak rate.
@@ -44,7 +51,8 @@ impl Folded {
         let found = self.detector.step(product).is_some();
         let is_clockwise = outward * clockwise > 0.0;
         let rebound = self.latest.is_some_and(|(latest, ago)| latest != is_clockwise && ago < REBOUND_TICKS);
-        if found && peak >= MIN_RATE && swing <= MAX_SWING && !rebound {
+        self.possible = (peak >= MIN_RATE && swing <= MAX_SWING && !rebound).then_some(is_clockwise);
+        if found && self.possible.is_some() {
             self.latest = Some((is_clockwise, 0));
             return Some((is_clockwise, peak));
         }

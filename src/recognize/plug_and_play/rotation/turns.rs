@@ -41,7 +41,13 @@ struct Turn {
 impl Turn {
     /// Follows the turn in `slot` for one tick, and returns it if it has just come halfway back. `rate` is
     /// positive in the turn's direction.
-    fn follow(slot: &mut Option<Self>, rate: f32, swing_rate: f32, swung_before: f32) -> Option<Self> {
+    fn follow(
+        slot: &mut Option<Self>,
+        rate: f32,
+        swing_rate: f32,
+        swung_before: f32,
+        scale: f32,
+    ) -> Option<Self> {
         let is_outward = rate > TURNING_RATE;
         if is_outward && slot.is_none_or(|turn| turn.paused_ticks > SETTLED_TICKS) {
             *slot = Some(Self { swung: swung_before, ..Self::default() });
@@ -56,19 +62,27 @@ impl Turn {
         if turn.angle <= turn.furthest / 2.0 {
             return slot.take();
         }
-        let fell_short = !is_outward && turn.furthest < MIN_ANGLE;
+        let fell_short = !is_outward && turn.furthest < scale * MIN_ANGLE;
         if fell_short || turn.paused_ticks > MAX_PAUSE_TICKS || turn.ticks > MAX_TICKS {
             *slot = None;
         }
         None
     }
 
-    fn is_rotation(&self) -> bool {
+    /// Whether the turn meets the limits, each multiplied by `scale`.
+    fn is_rotation(&self, scale: f32) -> bool {
         let out_and_half_back = 1.5 * self.furthest;
         !self.is_way_back
-            && self.furthest >= MIN_ANGLE
-            && self.swung <= MAX_SWING_SHARE * self.furthest
-            && out_and_half_back >= MIN_MEAN_RATE * self.ticks as f32 * TICK_S
+            && self.furthest >= scale * MIN_ANGLE
+            && scale * self.swung <= MAX_SWING_SHARE * self.furthest
+            && out_and_half_back >= scale * MIN_MEAN_RATE * self.ticks as f32 * TICK_S
+    }
+
+    /// Returns how many times the limits could be doubled, with this turn still a rotation.
+    fn margin(&self) -> f32 {
+        let mean_rate = 1.5 * self.furthest / (self.ticks as f32 * TICK_S);
+        let by_swing = MAX_SWING_SHARE * self.furthest / self.swung;
+        (self.furthest / MIN_ANGLE).min(by_swing).min(mean_rate / MIN_MEAN_RATE).log2()
     }
 }
 
@@ -81,6 +95,9 @@ pub struct Turns {
     /// The latest rotation, as `step` returns it, and for how many more ticks it is reported.
     latest: (bool, f32),
     ticks_left: usize,
+    latest_margin: f32,
+    /// How many times the limits are halved.
+    pub ease: f32,
 }
 
 impl Turns {
@@ -89,15 +106,22 @@ impl Turns {
         Gauge { name, level: outward.map(|turn| turn.angle).fold(0.0, f32::max), threshold: Some(MIN_ANGLE) }
     }
 
+    /// Returns the margin of a rotation in this direction, while it is reported.
+    pub fn margin(&self, is_clockwise: bool) -> Option<f32> {
+        (self.ticks_left > 0 && self.latest.0 == is_clockwise).then_some(self.latest_margin)
+    }
+
     /// During a rotation, returns whether it is clockwise, and its peak rate.
     pub fn step(&mut self, [roll, pitch, yaw]: [f32; 3], clockwise: f32) -> Option<(bool, f32)> {
         let swing_rate = pitch.hypot(yaw);
         self.ticks_left = self.ticks_left.saturating_sub(1);
-        let signs = [1.0, -1.0];
-        let returned = [0, 1]
-            .map(|side| Turn::follow(&mut self.turns[side], signs[side] * roll, swing_rate, self.swung));
+        let (signs, scale) = ([1.0, -1.0], (-self.ease).exp2());
+        let returned = [0, 1].map(|side| {
+            Turn::follow(&mut self.turns[side], signs[side] * roll, swing_rate, self.swung, scale)
+        });
         for (turn, sign) in returned.into_iter().zip(signs) {
-            if let Some(turn) = turn.filter(Turn::is_rotation) {
+            if let Some(turn) = turn.filter(|turn| turn.is_rotation(scale)) {
+                self.latest_margin = turn.margin();
                 (self.latest, self.ticks_left) = ((sign * clockwise > 0.0, turn.peak_rate), REPORT_TICKS);
                 self.turns.iter_mut().flatten().for_each(|other| other.is_way_back = true);
             }
