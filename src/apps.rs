@@ -1,9 +1,10 @@
-//! The logic behind the window's pages: training lessons, Air Guitar, scenes and the mapping editor.
+//! The logic behind the window's pages: the first run, training lessons, Air Guitar, scenes and the mapping editor.
 //! None of it uses Bevy, so it is tested without a window.
 //!
 //! It may import every group from `model` to `runtime`. Read `scene.rs` first.
 
 pub mod editor;
+pub mod first_run;
 pub mod guitar;
 pub mod scene;
 pub mod training;

@@ -35,7 +35,7 @@ use bevy::window::WindowResizeConstraints;
 use bevy_egui::EguiPlugin;
 use bridge_handle::BridgeHandle;
 pub use page::Page;
-use pages::{bindings, guitar, live, scenes, setup, train};
+use pages::{bindings, guitar, live, scenes, setup, start, train};
 use preferences::Preferences;
 use ui::{bars, canvas, theme};
 
@@ -122,6 +122,7 @@ fn add_interface(app: &mut App, launch: Launch, mut prefs: Preferences, bridge: 
         train::plugin,
         bindings::plugin,
         setup::plugin,
+        start::plugin,
     ));
 }
 

@@ -15,7 +15,7 @@ use crate::model::gesture::SNAP;
 use crate::runtime::Request;
 
 pub(super) const PAGE_KEYS: [KeyCode; Page::ALL.len()] =
-    [KeyCode::F1, KeyCode::F2, KeyCode::F3, KeyCode::F4, KeyCode::F5, KeyCode::F6];
+    [KeyCode::F1, KeyCode::F2, KeyCode::F3, KeyCode::F4, KeyCode::F5, KeyCode::F6, KeyCode::F7];
 /// A stick makes its pose when pushed past `MIN_PUSH`. The effort rises from `MIN_EFFORT` there to 1 at the
 /// end of its travel.
 const MIN_PUSH: f32 = 0.4;

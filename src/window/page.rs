@@ -30,17 +30,19 @@ pub enum Page {
     Bindings,
     #[value(alias = "set-up")]
     Setup,
+    Start,
 }
 
 impl Page {
     /// In the order of their tabs and function keys.
-    pub(super) const ALL: [(Self, &str); 6] = [
+    pub(super) const ALL: [(Self, &str); 7] = [
         (Self::Scenes, "Scenes"),
         (Self::Guitar, "Guitar"),
         (Self::Live, "Live"),
         (Self::Train, "Train"),
         (Self::Bindings, "Bindings"),
         (Self::Setup, "Setup"),
+        (Self::Start, "Start"),
     ];
 }
 

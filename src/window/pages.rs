@@ -5,4 +5,5 @@ pub mod guitar;
 pub mod live;
 pub mod scenes;
 pub mod setup;
+pub mod start;
 pub mod train;

@@ -19,7 +19,8 @@ fn landmark(page: Page) -> &'static str {
         Page::Live => "LEVELS AND THRESHOLDS",
         Page::Train => "WHAT TO TRAIN",
         Page::Bindings => "Add a binding",
-        Page::Setup => "Find devices",
+        Page::Setup => "PICK A SENSOR",
+        Page::Start => "FIRST RUN",
     }
 }
 

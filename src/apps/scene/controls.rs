@@ -70,7 +70,7 @@ pub fn controls(mapping: &Mapping) -> Vec<Control> {
 }
 
 /// Returns a caption for a binding: its keys, direction, axis or layer, or else the name of its action.
-fn describe(binding: &Binding) -> String {
+pub fn describe(binding: &Binding) -> String {
     match binding.action.effect() {
         Effect::Keys(keys) => keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("+"),
         Effect::Velocity(velocity) => MoveDirection::of(velocity).name().into(),

@@ -6,6 +6,7 @@ mod hoops;
 mod hud;
 mod keys;
 mod music;
+mod offer;
 mod paint;
 mod scene_3d;
 mod state;
@@ -22,7 +23,8 @@ use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use keys::SceneControls;
 use scene_3d::Scene3d;
-use state::{SceneRun, ScenesPage};
+use state::SceneRun;
+pub use state::ScenesPage;
 use view::SceneView;
 
 use crate::apps::scene::controls::TAKE_OFF;

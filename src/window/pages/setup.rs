@@ -2,13 +2,13 @@
 
 mod applications;
 mod background;
-mod browser;
+pub(super) mod browser;
 mod files;
 mod mappings;
-mod profiles;
-mod sensors;
-mod signal;
-mod state;
+pub(super) mod profiles;
+pub(super) mod sensors;
+pub(super) mod signal;
+pub(super) mod state;
 #[cfg(test)]
 mod tests;
 
@@ -212,7 +212,7 @@ fn window(ui: &mut Ui, prefs: &mut Preferences, list_has_focus: bool) {
 fn list_keys(ui: &mut Ui) {
     for (does, how) in [
         ("Stop everything", "Esc, or the gamepad's B"),
-        ("Change page", "F1 to F6, or the gamepad's bumpers"),
+        ("Change page", "F1 to F7, or the gamepad's bumpers"),
         ("Move the focus", "Tab and the arrows, or Back and the D-pad"),
         ("Press", "Enter, or the gamepad's A"),
         ("Larger and smaller", "Ctrl with + and −"),

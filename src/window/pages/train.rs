@@ -1,12 +1,12 @@
 //! The Train page: guided training for every recognizer.
 
-mod lesson;
+pub(super) mod lesson;
 mod menu;
 mod profile_list;
-mod prompt;
+pub(super) mod prompt;
 mod results;
-mod state;
-mod takes;
+pub(super) mod state;
+pub(super) mod takes;
 #[cfg(test)]
 mod tests;
 
@@ -35,6 +35,19 @@ pub struct TrainingRequest {
     pub return_to: Page,
 }
 
+impl TrainingRequest {
+    /// A request for the one-gesture calibration, which is saved as soon as it is recorded.
+    pub fn calibration(return_to: Page) -> Self {
+        let Plan { kind, gestures, .. } = Plan::calibration();
+        Self { kind, gestures, return_to }
+    }
+
+    fn plan(&self) -> Plan {
+        let is_calibration = self.kind == RecognizerKind::PlugAndPlay && self.gestures.is_empty();
+        if is_calibration { Plan::calibration() } else { Plan::new(self.kind, &self.gestures) }
+    }
+}
+
 pub fn plugin(app: &mut App) {
     app.init_resource::<TrainPage>()
         .add_systems(OnEnter(Page::Train), enter)
@@ -52,7 +65,7 @@ fn enter(
     let opened = page.open(&prefs, &launch);
     prefs.report_error(opened);
     if let Some(request) = request {
-        page.screen = TrainScreen::Waiting(Plan::new(request.kind, &request.gestures));
+        page.screen = TrainScreen::Waiting(request.plan());
         page.return_to = Some(request.return_to);
         commands.remove_resource::<TrainingRequest>();
     }

@@ -7,7 +7,7 @@ use bevy_egui::egui::{
 };
 
 use super::state::{SceneRun, ScenesPage};
-use super::toolbar;
+use super::{offer, toolbar};
 use crate::apps::scene::controls::Control;
 use crate::apps::scene::race::Race;
 use crate::bridge::Snapshot;
@@ -33,11 +33,14 @@ const PROMPT_HEIGHT: f32 = 84.0;
 
 pub fn draw(
     mut canvas: Canvas,
-    (bridge, history, prefs): (Res<BridgeHandle>, Res<History>, Res<Preferences>),
+    (bridge, history, mut prefs): (Res<BridgeHandle>, Res<History>, ResMut<Preferences>),
     (mut page, mut next_page): (ResMut<ScenesPage>, ResMut<NextState<Page>>),
     mut commands: Commands,
 ) {
     let Some(mut ui) = canvas.page() else { return };
+    if offer::show(&mut ui, &mut prefs) {
+        next_page.set(Page::Start);
+    }
     if toolbar::show(&mut ui, &mut page, &prefs) {
         restart_page(&mut next_page, Page::Scenes);
     }

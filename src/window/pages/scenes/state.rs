@@ -30,6 +30,13 @@ pub struct ScenesPage {
     pub run: Option<SceneRun>,
 }
 
+impl ScenesPage {
+    /// Makes the page open a shipped scene next, with the user's mapping in place of the scene's.
+    pub fn practise_users_mapping(&mut self, scene: &str) {
+        (self.chosen, self.uses_scene_mapping) = (scene.into(), false);
+    }
+}
+
 /// One attempt at a scene.
 pub struct SceneRun {
     pub scene: Scene,

@@ -22,7 +22,7 @@ pub fn name(profile: Option<&Path>) -> String {
     profile.map_or("Default".into(), file_stem)
 }
 
-fn create(name: &str) -> Result<PathBuf> {
+pub fn create(name: &str) -> Result<PathBuf> {
     let name: String = name.chars().filter(|c| c.is_alphanumeric() || " -_".contains(*c)).collect();
     let path =
         unused_path(&data_path(FOLDER)?, Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or("new"));

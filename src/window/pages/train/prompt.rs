@@ -35,7 +35,7 @@ pub(super) fn waiting(ui: &mut Ui, snapshot: &Snapshot) -> Option<TrainAction> {
     })
 }
 
-pub(super) fn draw(
+pub fn draw(
     ui: &mut Ui,
     lesson: &ActiveLesson,
     bridge: &BridgeHandle,
@@ -115,7 +115,7 @@ fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) 
 }
 
 /// Draws a countdown ring around a word.
-fn dial(ui: &Ui, rect: Rect, word: &str, share: f32, colour: Color32, is_filled: bool) {
+pub fn dial(ui: &Ui, rect: Rect, word: &str, share: f32, colour: Color32, is_filled: bool) {
     let (centre, radius) = (rect.center(), (rect.size().min_elem() / 2.0 - 8.0).clamp(20.0, 92.0));
     let (painter, width) = (ui.painter(), radius / 9.0);
     painter.circle_stroke(centre, radius - width / 2.0, Stroke::new(width, RAISED));

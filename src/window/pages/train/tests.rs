@@ -122,6 +122,19 @@ fn saving_a_requested_lesson_returns_to_the_page_that_asked() {
 }
 
 #[test]
+fn a_requested_calibration_starts_at_once_and_returns_to_the_page_that_asked() {
+    isolated(|| {
+        let mut window = TestWindow::open(Page::Live);
+        window.app.insert_resource(TrainingRequest::calibration(Page::Live));
+        window.click("Train");
+        window.wait_for_text("TAKE 1 OF 1");
+        window.wait_until(|window| window.page() == Page::Live);
+        let profile = Profile::load(&data_file(SIMULATED_PROFILE)).unwrap();
+        assert!(profile.sensors[DEFAULT_SENSOR].is_calibrated());
+    });
+}
+
+#[test]
 fn a_gesture_is_removed_only_after_confirming() {
     isolated(|| {
         let mut profile = autoplay::profile().unwrap();
