@@ -5,9 +5,11 @@
 //! plugin for each page, and `ui/` has the drawing code that they share. This group may import any group but
 //! `api`, `cli` and `dev`.
 
+mod accessibility;
 mod background;
 mod background_task;
 mod bridge_handle;
+mod clipboard;
 mod desktop;
 mod history;
 mod input;
@@ -111,6 +113,8 @@ fn add_interface(app: &mut App, launch: Launch, mut prefs: Preferences, bridge: 
         background::plugin,
         canvas::plugin,
         input::plugin,
+        clipboard::plugin,
+        accessibility::plugin,
         bars::plugin,
         history::plugin,
         sound::plugin,

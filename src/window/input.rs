@@ -3,7 +3,10 @@
 
 use bevy::ecs::system::SystemParam;
 use bevy::input::InputSystems;
+use bevy::input::keyboard::{Key, KeyboardInput};
 use bevy::prelude::*;
+use bevy_egui::helpers::{bevy_to_egui_key, bevy_to_egui_physical_key};
+use bevy_egui::input::ModifierKeysState;
 use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 
 use super::bridge_handle::BridgeHandle;
@@ -22,14 +25,19 @@ const MIN_PUSH: f32 = 0.4;
 const MIN_EFFORT: f32 = 0.6;
 
 pub(super) fn plugin(app: &mut App) {
-    let systems = (shortcuts, (ignore_own_keys, move_focus).chain(), move_arms)
-        .after(InputSystems)
-        .after(EguiPreUpdateSet::ProcessInput);
+    let systems =
+        (shortcuts, (restore_chords, ignore_own_keys, move_focus).chain().in_set(CleanKeys), move_arms)
+            .after(InputSystems)
+            .after(EguiPreUpdateSet::ProcessInput);
     let clear_arm_keys = |mut keys: ResMut<ArmKeys>| keys.0.clear();
     app.init_resource::<ArmKeys>()
         .add_systems(StateTransition, clear_arm_keys.in_set(PageChange))
         .add_systems(PreUpdate, systems.before(EguiPreUpdateSet::BeginPass));
 }
+
+/// The systems that correct egui's key events. They run in `PreUpdate`.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct CleanKeys;
 
 /// A gamepad button, or one direction of a stick.
 #[derive(Clone, Copy, Debug)]
@@ -124,6 +132,40 @@ impl Gamepads<'_, '_> {
 
     pub fn just_pressed(&self, button: GamepadButton) -> bool {
         self.iter().any(|gamepad| gamepad.just_pressed(button))
+    }
+}
+
+/// Marks the keys that were pressed with Ctrl, or with Command on macOS. `bevy_egui` gives each key the modifiers
+/// of the frame's end, so a Ctrl+V within one slow frame would type a `v`.
+fn restore_chords(
+    mut keyboard: MessageReader<KeyboardInput>,
+    modifiers_now: Res<ModifierKeysState>,
+    mut input: Single<&mut EguiInput>,
+    mut was_held: Local<bool>,
+) {
+    let command = if cfg!(target_os = "macos") { Key::Super } else { Key::Control };
+    let mut is_held = std::mem::replace(&mut *was_held, modifiers_now.to_egui_modifiers().command);
+    let mut next = 0;
+    for KeyboardInput { logical_key, key_code, state, .. } in keyboard.read() {
+        if *logical_key == command {
+            is_held = state.is_pressed();
+        }
+        let pressed = bevy_to_egui_key(logical_key).or(bevy_to_egui_physical_key(key_code));
+        let is_press = |event: &egui::Event| {
+            state.is_pressed()
+                && matches!(event, egui::Event::Key { key, pressed: true, .. } if Some(*key) == pressed)
+        };
+        let Some(skipped) = input.events[next..].iter().position(is_press) else { continue };
+        next += skipped + 1;
+        if let [before @ .., egui::Event::Key { modifiers, .. }] = &mut input.events[..next]
+            && is_held
+            && !modifiers.command
+        {
+            modifiers.command = true;
+            if let Some(egui::Event::Text(typed)) = before.last_mut() {
+                typed.clear();
+            }
+        }
     }
 }
 

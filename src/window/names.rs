@@ -1,5 +1,8 @@
 //! The names that the window shows for gestures and sensors, and the names that files use for them.
 
+use crate::apps::training::LESSON_TEMPLATES;
+use crate::recognize::RecognizerKind;
+
 /// Returns the window's name for a gesture or a sensor.
 pub fn display_name(name: &str) -> String {
     match name {
@@ -8,6 +11,13 @@ pub fn display_name(name: &str) -> String {
         _ => name.replace('_', " "),
     }
 }
+
+/// Returns the window's name for a recognizer, which is the title of its lesson.
+pub fn recognizer_name(kind: RecognizerKind) -> String {
+    let lesson = LESSON_TEMPLATES.iter().find(|lesson| lesson.kind == kind);
+    lesson.map_or_else(|| kind.to_string(), |lesson| lesson.title.into())
+}
+
 /// Returns the window's name for a binding's `gesture` or `sensor:gesture`.
 pub fn selector_name(selector: &str) -> String {
     match selector.split_once(':') {

@@ -10,12 +10,14 @@ use std::process::Command;
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
+use bevy::a11y::{AccessibilityRequested, ActionRequest};
 use bevy::input::keyboard::{Key, KeyboardInput, NativeKey};
 use bevy::input::{ButtonState, InputPlugin};
 use bevy::prelude::*;
 use bevy::state::app::StatesPlugin;
 use bevy::window::{PrimaryWindow, WindowEvent};
-use bevy_egui::{EguiFullOutput, EguiInput, EguiPlugin, EguiPostUpdateSet, egui};
+use bevy_egui::egui::accesskit::{self, Action, Node, NodeId, Role, TreeUpdate};
+use bevy_egui::{EguiFullOutput, EguiInput, EguiOutput, EguiPlugin, EguiPostUpdateSet, egui};
 
 use super::bridge_handle::BridgeHandle;
 use super::preferences::Preferences;
@@ -77,6 +79,17 @@ fn collect_text(output: Single<&EguiFullOutput>, mut visible: ResMut<VisibleText
     visible.0 = texts.collect();
 }
 
+/// Panics if a widget that can take the focus has no role, or no name with a letter or a digit in it.
+pub fn check_names(tree: &TreeUpdate) {
+    for (_, node) in tree.nodes.iter().filter(|(_, node)| node.supports_action(Action::Focus)) {
+        assert!(
+            node.role() != Role::Unknown
+                && node.label().is_some_and(|name| name.contains(char::is_alphanumeric)),
+            "this widget has no name for a screen reader; give it one with `ui::spoken`: {node:?}"
+        );
+    }
+}
+
 pub struct TestWindow {
     pub app: App,
     events: Arc<Mutex<Vec<Event>>>,
@@ -107,6 +120,7 @@ impl TestWindow {
         let (prefs, bridge) =
             (Preferences::load(&launch).unwrap(), BridgeHandle::new(&launch, mpsc::channel().0));
         super::add_interface(&mut app, launch, prefs, bridge);
+        app.world().resource::<AccessibilityRequested>().set(true);
         app.finish();
         app.cleanup();
         let mut window = Self { app, events };
@@ -152,6 +166,32 @@ impl TestWindow {
         self.get::<VisibleText>().0.iter().any(|(text, _)| text.contains(part))
     }
 
+    /// Returns the widgets of the last frame, as a screen reader gets them.
+    pub fn tree(&self) -> &TreeUpdate {
+        let world = self.app.world();
+        let output = world.try_query::<&EguiOutput>().unwrap().single(world).unwrap();
+        output.platform_output.accesskit_update.as_ref().expect("the rig asks for the tree")
+    }
+
+    /// Returns the control that a screen reader calls by this name.
+    #[track_caller]
+    pub fn spoken(&self, name: &str) -> &(NodeId, Node) {
+        let controls = || self.tree().nodes.iter().filter(|(_, node)| node.supports_action(Action::Focus));
+        let Some(control) = controls().find(|(_, node)| node.label() == Some(name)) else {
+            panic!("no `{name}` among {:?}", controls().map(|(_, node)| node.label()).collect::<Vec<_>>())
+        };
+        control
+    }
+
+    /// Acts on a control as a screen reader does, even if it is scrolled out of view.
+    #[track_caller]
+    pub fn act(&mut self, name: &str, action: Action) {
+        let (target_node, target_tree) = (self.spoken(name).0, accesskit::TreeId::ROOT);
+        let request = accesskit::ActionRequest { action, target_tree, target_node, data: None };
+        self.app.world_mut().write_message(ActionRequest(request));
+        self.settle();
+    }
+
     /// Runs one frame.
     pub fn frame(&mut self) {
         self.frame_with([]);
@@ -165,6 +205,7 @@ impl TestWindow {
             input.events.extend(events);
         }
         self.app.update();
+        check_names(self.tree());
     }
 
     /// Runs enough frames for a click to change the page, and for egui to lay the new page out.
@@ -262,17 +303,30 @@ impl TestWindow {
         self.settle();
     }
 
+    /// Presses and releases Ctrl and a letter's key, all within one frame.
+    pub fn press_with_ctrl(&mut self, key: KeyCode, letter: &str) {
+        let chord = [(KeyCode::ControlLeft, Key::Control), (key, Key::Character(letter.into()))];
+        for state in [ButtonState::Pressed, ButtonState::Released] {
+            chord.iter().for_each(|(code, key)| self.write_key(*code, key.clone(), state));
+        }
+        self.settle();
+    }
+
     fn send_key(&mut self, key_code: KeyCode, state: ButtonState) {
         let logical_key = match key_code {
             KeyCode::Enter => Key::Enter,
             KeyCode::Escape => Key::Escape,
             _ => Key::Unidentified(NativeKey::Unidentified),
         };
+        self.write_key(key_code, logical_key, state);
+        self.frame();
+    }
+
+    fn write_key(&mut self, key_code: KeyCode, logical_key: Key, state: ButtonState) {
         let window = self.entities::<PrimaryWindow>()[0];
         let input = KeyboardInput { key_code, logical_key, state, text: None, repeat: false, window };
         self.app.world_mut().write_message(WindowEvent::KeyboardInput(input.clone()));
         self.app.world_mut().write_message(input);
-        self.frame();
     }
 
     pub fn drop_file(&mut self, path: &Path) {

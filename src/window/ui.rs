@@ -5,5 +5,6 @@ pub mod bars;
 pub mod canvas;
 pub mod controls;
 pub mod hand;
+pub mod spoken;
 pub mod theme;
 pub mod widgets;

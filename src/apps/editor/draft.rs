@@ -1,6 +1,7 @@
 //! A mapping that is being edited. The parts that were not edited are saved byte for byte as they were read.
 
 mod encoding;
+mod new;
 #[cfg(test)]
 mod tests;
 mod unsaved;
@@ -11,7 +12,7 @@ use anyhow::{Context, Result};
 use encoding::Encoding;
 
 use super::edit;
-use super::form::Patch;
+use super::form::{self, Patch};
 use crate::files::mapping::{LIMIT_MB, Mapping, VERSION, syntax};
 use crate::files::ron_file::{self, RonFile};
 
@@ -103,23 +104,29 @@ impl Draft {
         Mapping::parse(self.to_ron_file()?)
     }
 
-    pub fn change(&mut self, binding: usize, patch: &Patch) -> Result<()> {
-        let set = |text: String, (path, value): &(&str, Option<String>)| {
-            edit::set(&text, binding, path, value.as_deref())
-        };
+    /// Applies a patch whose paths start at the top of the mapping.
+    pub fn patch(&mut self, patch: &Patch) -> Result<()> {
+        let set =
+            |text: String, (path, value): &(String, Option<String>)| edit::set(&text, path, value.as_deref());
         self.apply(patch.iter().try_fold(self.text.clone(), set))
     }
 
+    /// Applies a patch whose paths start at a binding.
+    pub fn change(&mut self, binding: usize, patch: &Patch) -> Result<()> {
+        self.patch(&form::in_binding(binding, patch.clone()))
+    }
+
+    /// Adds a binding after the others.
     pub fn add(&mut self, binding: &str) -> Result<()> {
-        self.apply(edit::add(&self.text, binding))
+        self.patch(&form::set(format!("bindings.{}", edit::END), binding))
     }
 
     pub fn remove(&mut self, binding: usize) -> Result<()> {
-        self.apply(edit::remove(&self.text, binding))
+        self.patch(&form::unset(format!("bindings.{binding}")))
     }
 
     fn apply(&mut self, edited: Option<String>) -> Result<()> {
-        self.replace(edited.context("the form cannot find that binding; change it in the text")?);
+        self.replace(edited.context("the form cannot find that part of the mapping; change it in the text")?);
         Ok(())
     }
 

@@ -1,5 +1,5 @@
-//! Edits the bindings in a mapping's text, keeping every other byte and every comment. `set`, `add` and
-//! `remove` return the new text, or `None` if they cannot find the place to edit.
+//! Edits a mapping's text, keeping every other byte and every comment. Each edit returns the new text, or
+//! `None` if it cannot find its place.
 
 mod scan;
 #[cfg(test)]
@@ -7,49 +7,87 @@ mod tests;
 
 use scan::{Group, Span, Token, tokens};
 
-/// The order of fields. A new field is inserted after the last existing field that precedes it here.
-const FIELD_ORDER: [&str; 10] =
-    ["on", "held_s", "to", "action", "every_s", "forward", "left", "up", "turn", "seconds"];
+/// As the last step of a path, the place after the last item of a list or a map.
+pub const END: &str = "#end";
+/// As the last step of a path, the key of a map's entry.
+pub const KEY: &str = "#key";
+/// The order of fields. A new field is inserted after the last existing field that precedes it here. One that
+/// is not listed goes last.
+const FIELD_ORDER: [&str; 18] = [
+    "version",
+    "recognizers",
+    "method",
+    "sources",
+    "wake",
+    "gesture",
+    "sleep_after_s",
+    "sensitivity",
+    "on",
+    "held_s",
+    "to",
+    "action",
+    "every_s",
+    "forward",
+    "left",
+    "up",
+    "turn",
+    "seconds",
+];
 const BLANK: [char; 2] = [' ', '\t'];
 const BREAK: [char; 2] = ['\n', '\r'];
 
-fn bindings(text: &str) -> Option<Group> {
-    Group::outermost(text)?.enter(text, "bindings")
+/// Returns the group that holds a path's last step, and that step.
+fn locate<'a>(text: &str, path: &'a str) -> Option<(Group, &'a str)> {
+    let mut steps = path.split('.');
+    let last = steps.next_back()?;
+    Some((steps.try_fold(Group::outermost(text)?, |group, step| group.enter(text, step))?, last))
 }
 
-/// Sets a binding's field, or removes it if `value` is `None`. `path` is like `to`, `action.forward` or
-/// `action.0`.
-pub fn set(text: &str, binding: usize, path: &str, value: Option<&str>) -> Option<String> {
-    let mut group = bindings(text)?.enter(text, &binding.to_string())?;
-    let mut steps = path.split('.');
-    let field = steps.next_back()?;
-    for step in steps {
-        group = group.enter(text, step)?;
-    }
+/// Sets a field or an item, or removes it if `value` is `None`. `path` is like `wake.gesture`, `outputs.1` or
+/// `bindings.2.action.0`.
+pub fn set(text: &str, path: &str, value: Option<&str>) -> Option<String> {
+    let (group, field) =
+        locate(text, path.strip_suffix(KEY).map_or(path, |entry| entry.trim_end_matches('.')))?;
     Some(match (group.position(text, field), value) {
+        (Some(at), Some(key)) if path.ends_with(KEY) => replace(text, group.items[at].name.clone()?, key),
         (Some(at), Some(value)) => replace(text, group.items[at].value.clone(), value),
         (Some(at), None) => remove_item(text, &group, at),
+        (None, Some(item)) if field == END => append(text, &group, item),
+        (None, _) if field.parse::<usize>().is_ok() => return None,
         (None, Some(value)) => {
-            let earlier = FIELD_ORDER.iter().take_while(|name| **name != field);
-            let after = earlier.filter_map(|name| group.position(text, name)).max();
+            let after = match FIELD_ORDER.iter().position(|name| *name == field) {
+                Some(at) => FIELD_ORDER[..at].iter().filter_map(|name| group.position(text, name)).max(),
+                None => group.items.len().checked_sub(1),
+            };
             insert(text, &group, after, &format!("{field}: {value}"))
         }
         (None, None) => text.into(),
     })
 }
 
-/// Adds a binding after the others.
-pub fn add(text: &str, binding: &str) -> Option<String> {
-    let list = bindings(text)?;
-    if list.inside.is_empty() {
-        let end = line_ending(text);
-        return Some(replace(text, list.inside, &format!("{end}        {binding},{end}    ")));
-    }
-    Some(insert(text, &list, list.items.len().checked_sub(1), binding))
+/// Sets the value of `key` in the map that a top-level `field` holds, and adds the map if there is none.
+pub fn set_entry(text: &str, field: &str, key: &str, value: &str) -> Option<String> {
+    let entry = format!("{key:?}: {value}");
+    let Some(map) = Group::outermost(text)?.enter(text, field) else {
+        return set(text, field, Some(&format!("{{ {entry} }}")));
+    };
+    let is_key = |name: Span| ron::from_str::<String>(&text[name]).is_ok_and(|name| name == key);
+    Some(match map.items.iter().rfind(|item| item.name.clone().is_some_and(is_key)) {
+        Some(item) => replace(text, item.value.clone(), value),
+        None => append(text, &map, &entry),
+    })
 }
 
-pub fn remove(text: &str, binding: usize) -> Option<String> {
-    bindings(text).filter(|list| binding < list.items.len()).map(|list| remove_item(text, &list, binding))
+/// Adds an item after the others.
+fn append(text: &str, group: &Group, item: &str) -> String {
+    let (inside, end) = (&text[group.inside.clone()], line_ending(text));
+    if inside.is_empty() {
+        replace(text, group.inside.clone(), &format!("{end}        {item},{end}    "))
+    } else if group.items.is_empty() && inside.starts_with(BREAK) {
+        replace(text, group.inside.start..group.inside.start, &format!("{end}        {item},"))
+    } else {
+        insert(text, group, group.items.len().checked_sub(1), item)
+    }
 }
 
 /// Returns the line ending of the text's first line.

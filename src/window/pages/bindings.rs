@@ -3,6 +3,9 @@
 mod editor;
 mod form;
 mod keys;
+mod new_mapping;
+mod overview;
+mod parts;
 mod rows;
 mod state;
 #[cfg(test)]
@@ -18,11 +21,10 @@ use crate::files::mapping::{Mapping, introduction};
 use crate::recognize::RecognizerKind;
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
-use crate::window::page::Page;
+use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw};
-use crate::window::ui::controls::list;
-use crate::window::ui::widgets::{GAP, card_at, columns, note, placeholder};
+use crate::window::ui::widgets::{GAP, card_at, columns, placeholder};
 
 /// The folder of the user's own mappings, inside the data folder.
 pub const FOLDER: &str = "mappings";
@@ -42,7 +44,7 @@ fn enter(
     mut keys: ResMut<ArmKeys>,
 ) {
     let path = prefs.settings.mapping.clone();
-    (*keys, page.running_recognizers) = (ArmKeys::built_in(false), None);
+    (*keys, page.running_recognizers, page.new_name) = (ArmKeys::built_in(false), None, None);
     page.open.retain(|_, open_mapping| open_mapping.draft.is_edited());
     match page.open.remove(&path).map_or_else(|| OpenMapping::open(&path, &mut prefs), Ok) {
         Ok(mut open_mapping) => {
@@ -61,7 +63,7 @@ fn update(
     (mut bridge, mut prefs, time): (ResMut<BridgeHandle>, ResMut<Preferences>, Res<Time<Real>>),
     mut last_check: Local<f64>,
 ) {
-    let (BindingsPage { open, running_recognizers, recent_gestures }, now) =
+    let (BindingsPage { open, running_recognizers, recent_gestures, .. }, now) =
         (page.into_inner(), time.elapsed_secs_f64());
     let Some(open_mapping) = open.get_mut(&prefs.settings.mapping) else { return };
     if now - *last_check > CHECK_FILE_EVERY_S {
@@ -86,43 +88,40 @@ fn draw(
     keyboard: Res<ButtonInput<KeyCode>>,
     page: ResMut<BindingsPage>,
     mut prefs: ResMut<Preferences>,
+    mut next_page: ResMut<NextState<Page>>,
 ) {
-    let (Some(mut root), BindingsPage { open, recent_gestures, .. }) = (canvas.page(), page.into_inner())
+    let (Some(mut root), BindingsPage { open, recent_gestures, new_name, .. }) =
+        (canvas.page(), page.into_inner())
     else {
         return;
     };
-    let path = prefs.settings.mapping.clone();
+    let (path, whole) = (prefs.settings.mapping.clone(), root.max_rect().shrink(GAP));
+    let mut ui = root.new_child(UiBuilder::new().max_rect(whole));
+    if new_name.is_some() {
+        if card_at(&mut ui, whole, "A new mapping", |ui| new_mapping::show(ui, new_name, &mut prefs)) {
+            restart_page(&mut next_page, Page::Bindings);
+        }
+        return;
+    }
     let Some(open_mapping) = open.get_mut(&path) else {
-        return placeholder(&mut root, "The mapping cannot be opened. Pick another in Setup.");
+        *new_name = toolbar::new_button(&mut ui).then(String::new);
+        return placeholder(
+            &mut ui,
+            "The mapping cannot be opened. Pick another in Setup, or make a new one.",
+        );
     };
-    let mut ui = root.new_child(UiBuilder::new().max_rect(root.max_rect().shrink(GAP)));
-    toolbar::show(&mut ui, open_mapping, &mut prefs);
+    *new_name = toolbar::show(&mut ui, open_mapping, &mut prefs).then(String::new);
     let rest = ui.available_rect_before_wrap();
     if open_mapping.shows_text {
         card_at(&mut ui, rest, "", |ui| editor::show(ui, open_mapping, &mut prefs));
     } else {
         let [left, right] = columns(rest, [3.0, 2.1]);
         card_at(&mut ui, left, "", |ui| rows::show(ui, open_mapping, recent_gestures, &mut prefs));
-        if open_mapping.form.is_some() {
-            card_at(&mut ui, right, "This binding", |ui| {
-                form::show(ui, open_mapping, &mut prefs, keys::held_modifiers(&keyboard))
-            });
-        } else {
-            card_at(&mut ui, right, "This mapping", |ui| {
-                list(ui, "about", |ui| {
-                    show_introduction(ui, &open_mapping.text);
-                    ui.add_space(GAP);
-                    note(ui, "Make a gesture, and its rows light up. Nothing is sent from this page.");
-                    note(
-                        ui,
-                        "Pick a row to change it. Outputs, waking, sequences and limits are in the text.",
-                    );
-                    note(
-                        ui,
-                        "Changes work once they are saved. Until then they are kept here, even if you close Sinew.",
-                    );
-                });
-            });
+        match open_mapping.form.as_ref().map(|form| form.part) {
+            Some(part) => card_at(&mut ui, right, part.title(), |ui| {
+                parts::show(ui, open_mapping, &mut prefs, keys::held_modifiers(&keyboard))
+            }),
+            None => card_at(&mut ui, right, "This mapping", |ui| overview::show(ui, open_mapping)),
         }
     }
     if open_mapping.draft.path() != path {

@@ -1,10 +1,12 @@
 //! Layout helpers and small widgets that every page uses.
 
+use bevy_egui::egui::accesskit::Role;
 use bevy_egui::egui::{
     Align, Align2, Button, Color32, FontId, Frame, Label, Layout, Rect, Response, RichText, Sense, Shape,
     Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
 };
 
+use super::spoken::{self, named};
 use super::theme::{ACCENT, BACKDROP, DANGER, LINE, MUTED, PANEL, RADIUS, RAISED, TEXT, WARN};
 
 /// The space around and between cards.
@@ -17,6 +19,7 @@ pub fn card<R>(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui) -> R) ->
     let shown = frame.show(ui, |ui| {
         ui.set_width(ui.available_width());
         if !title.is_empty() {
+            spoken::group(ui, title);
             ui.label(RichText::new(title.to_uppercase()).size(13.0).extra_letter_spacing(1.0).color(MUTED));
         }
         contents(ui)
@@ -76,7 +79,9 @@ pub fn note(ui: &mut Ui, text: impl Into<String>) -> Response {
 pub fn keycap(ui: &mut Ui, key: &str, down: bool) {
     let (fill, ink) = if down { (ACCENT, Color32::BLACK) } else { (RAISED, TEXT) };
     let text = ui.painter().layout_no_wrap(key.into(), FontId::monospace(13.0), ink);
-    let (rect, _) = ui.allocate_exact_size(vec2((text.size().x + 10.0).max(22.0), 22.0), Sense::hover());
+    let (rect, response) =
+        ui.allocate_exact_size(vec2((text.size().x + 10.0).max(22.0), 22.0), Sense::hover());
+    spoken::text(&response, &format!("Key {key}"));
     ui.painter().rect(rect, 4, fill, Stroke::new(1.0, LINE), StrokeKind::Inside);
     ui.painter().galley(rect.center() - text.size() / 2.0, text, ink);
 }
@@ -100,8 +105,18 @@ impl Mark {
         }
     }
 
+    fn word(self) -> &'static str {
+        match self {
+            Self::Good => "Good",
+            Self::Idle => "Idle",
+            Self::Warning => "Warning",
+            Self::Bad => "Problem",
+        }
+    }
+
     pub fn show(self, ui: &mut Ui) {
-        let (rect, _) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
+        let (rect, response) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
+        spoken::picture(&response, self.word());
         let (centre, colour) = (rect.center(), self.colour());
         let (at, stroke) = (|x: f32, y: f32| centre + vec2(x, y), Stroke::new(2.0, colour));
         ui.painter().extend(match self {
@@ -127,18 +142,28 @@ impl Mark {
     }
 }
 
-/// Draws a bar that is filled to `share`, from 0 to 1.
-pub fn meter(ui: &mut Ui, size: Vec2, share: f32, colour: Color32) {
-    let (rect, _) = ui.allocate_exact_size(size, Sense::hover());
+/// Draws a bar that is filled to `share`, from 0 to 1. Pass the result to [`named`] to say what it measures.
+pub fn meter(ui: &mut Ui, size: Vec2, share: f32, colour: Color32) -> Response {
+    let (rect, response) = ui.allocate_exact_size(size, Sense::hover());
     ui.painter().rect(rect, 3, BACKDROP, Stroke::new(1.0, LINE), StrokeKind::Inside);
     if share > 0.0 {
         ui.painter().rect_filled(rect.with_max_x(rect.left() + rect.width() * share.min(1.0)), 3, colour);
     }
+    spoken::describe(&response, Role::Meter, |node| {
+        // Coarse steps spare a screen reader a change in every frame.
+        node.set_numeric_value(
+            f64::from(if share > 0.0 { (10.0 * share.min(1.0)).round() } else { 0.0 }) * 10.0,
+        );
+        node.set_min_numeric_value(0.0);
+        node.set_max_numeric_value(100.0);
+    });
+    named(response, "Level")
 }
 
 /// Draws centred text that says why an area is empty.
 pub fn placeholder(ui: &mut Ui, text: &str) {
     let rect = ui.available_rect_before_wrap();
+    spoken::text(&spoken::area(ui, rect, text), text);
     let text = ui.painter().layout(text.into(), FontId::proportional(15.0), MUTED, rect.width());
     ui.painter().galley(Align2::CENTER_CENTER.align_size_within_rect(text.size(), rect).min, text, MUTED);
 }

@@ -7,7 +7,7 @@ const FILE: &str = "// caf#\r\n(version: 1, outputs: {\"k\": Keyboard},\n bindin
 fn edited(folder: &Path, bytes: &[u8]) -> Draft {
     fs::write(folder.join("m.ron"), bytes).unwrap();
     let mut draft = Draft::open(&folder.join("m.ron")).unwrap();
-    draft.change(0, &vec![("action.0", Some("\"B\"".into()))]).unwrap();
+    draft.change(0, &vec![("action.0".into(), Some("\"B\"".into()))]).unwrap();
     draft
 }
 
@@ -96,4 +96,18 @@ fn a_setting_that_the_form_has_no_control_for_is_saved() {
     let mut draft = edited(folder.path(), text.as_bytes());
     assert_eq!(draft.save(folder.path()).unwrap(), Saved::Done);
     assert_eq!(fs::read_to_string(draft.path()).unwrap(), text.replace("\"A\"", "\"B\""));
+}
+
+#[test]
+fn a_new_mapping_is_valid_and_stays_in_its_folder_and_replaces_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("game.ron"), "mine").unwrap();
+    for (name, file) in
+        [(" game ", "game-2.ron"), ("game.ron", "game-3.ron"), ("../a/b\n", "ab.ron"), ("", "new.ron")]
+    {
+        let path = Draft::create(folder.path(), name).unwrap();
+        assert_eq!(path, folder.path().join(file));
+        assert_eq!(Mapping::load(&path).unwrap().outputs.len(), 1);
+    }
+    assert_eq!(fs::read_to_string(folder.path().join("game.ron")).unwrap(), "mine");
 }

@@ -137,8 +137,14 @@ impl Group {
         self.items.iter().position(has_name).or(field.parse().ok().filter(|at| *at < self.items.len()))
     }
 
-    /// Returns the group inside a field's value.
+    /// Returns the group inside a field's value, looking through any `Some(...)` around it.
     pub fn enter(&self, text: &str, field: &str) -> Option<Self> {
-        Self::first(text, self.items[self.position(text, field)?].value.clone())
+        let value = self.items[self.position(text, field)?].value.clone();
+        let is_some = tokens(text, value.clone()).next().is_some_and(|(_, word)| &text[word] == "Some");
+        let group = Self::first(text, value)?;
+        match &group.items[..] {
+            [only] if is_some && only.name.is_none() => Self::first(text, only.value.clone()),
+            _ => Some(group),
+        }
     }
 }

@@ -9,6 +9,18 @@ use crate::model::command::Command;
 
 const NEW: &str = r#"(on: "up", to: "k", action: Type("new"))"#;
 
+fn set(text: &str, binding: usize, path: &str, value: Option<&str>) -> Option<String> {
+    super::set(text, &format!("bindings.{binding}.{path}"), value)
+}
+
+fn add(text: &str, binding: &str) -> Option<String> {
+    super::set(text, &format!("bindings.{END}"), Some(binding))
+}
+
+fn remove(text: &str, binding: usize) -> Option<String> {
+    super::set(text, &format!("bindings.{binding}"), None)
+}
+
 /// Returns each binding's hold time and typed text, as the real parser reads them.
 fn read(text: &str) -> Vec<(Option<f64>, String)> {
     let mapping = Mapping::parse(RonFile::decode("", text.as_bytes()).unwrap());
@@ -45,6 +57,18 @@ fn a_comment_stays_on_its_line_even_when_its_binding_is_removed() {
         add(r#"(a: ')', b: '\'', c: '"', bindings: [x])"#, "y").unwrap(),
         r#"(a: ')', b: '\'', c: '"', bindings: [x, y])"#
     );
+}
+
+#[test]
+fn a_maps_entry_is_found_however_its_key_is_written() {
+    for (before, key, after) in [
+        ("(version: 1, outputs: {})", "a", r#"(version: 1, sensitivity: { "a": 0.7 }, outputs: {})"#),
+        (r#"(sensitivity: {"\x61" /* a */ : 1})"#, "a", r#"(sensitivity: {"\x61" /* a */ : 0.7})"#),
+        (r#"(sensitivity: {r"a.b": 1})"#, "a.b", r#"(sensitivity: {r"a.b": 0.7})"#),
+        (r#"(sensitivity: {"a": 1})"#, "0", r#"(sensitivity: {"a": 1, "0": 0.7})"#),
+    ] {
+        assert_eq!(set_entry(before, "sensitivity", key, "0.7").unwrap(), after);
+    }
 }
 
 const FILLERS: [&str; 9] = [

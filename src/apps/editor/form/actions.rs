@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Control, number, string_list};
+use super::{Control, Controls, number, set, string_list, text};
 use crate::files::mapping::syntax::{Action, Binding, Mapping};
 use crate::files::mapping::{ActionKind, AnalogOutput, Argument, BASE_LAYER, Input, REPEAT_EVERY_S};
 use crate::model::command::Family;
@@ -22,8 +22,6 @@ const INPUTS: [(Input, &str); 7] = [
 pub fn actions_for(family: Option<Family>) -> impl Iterator<Item = ActionKind> {
     ActionKind::ALL.iter().copied().filter(move |kind| kind.suits(family))
 }
-
-type Controls = Vec<(&'static str, Control)>;
 
 /// How the editor treats one sort of argument.
 struct ArgumentForm {
@@ -50,9 +48,9 @@ fn argument_form(argument: Argument, family: Option<Family>) -> ArgumentForm {
         Argument::Keys => {
             of_string(if family == Some(Family::Gamepad) { "A" } else { "Space" }, key_controls)
         }
-        Argument::Text => {
-            of_string("hello", |_, action, _| vec![("Text", Control::Text(string(action).into()))])
-        }
+        Argument::Text => of_string("hello", |_, action, _| {
+            vec![("Text", text(string(action), "", |typed| Ok(super::argument(typed))))]
+        }),
         Argument::LayerName => of_string(BASE_LAYER, layer_controls),
         Argument::Move => {
             ArgumentForm { default: "forward: 0.2".into(), controls: move_controls, describe: describe_move }
@@ -150,8 +148,7 @@ fn describe_analog(action: &Action) -> String {
 
 fn analog_controls(file: &Mapping, action: &Action, family: Family) -> Controls {
     let Action::Analog { from, drives, .. } = action else { return Vec::new() };
-    let inputs =
-        INPUTS.map(|(input, label)| (label.into(), vec![("action.from", Some(format!("{input:?}")))]));
+    let inputs = INPUTS.map(|(input, label)| (label.into(), set("action.from", format!("{input:?}"))));
     let directions = AnalogOutput::directions(family, None, &file.safety).into_iter().map(|(name, _)| name);
     vec![
         ("Way", string_list("action.drives", drives, directions)),

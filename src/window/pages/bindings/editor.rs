@@ -5,6 +5,7 @@ use bevy_egui::egui::{Align, Align2, FontId, Id, Margin, Rect, ScrollArea, TextE
 
 use super::state::OpenMapping;
 use crate::window::preferences::Preferences;
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{MUTED, WARN};
 
 const GUTTER: i8 = 52;
@@ -25,6 +26,7 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
         let editor =
             TextEdit::multiline(&mut open_mapping.text).id(id).font(TextStyle::Monospace).margin(margin);
         let output = editor.desired_width(f32::INFINITY).min_size(space).show(ui);
+        named(output.response.response.clone(), "The mapping's text");
         let (mut number, mut starts_line) = (1, true);
         for row in &output.galley.rows {
             let rows = row.rect().translate(output.galley_pos.to_vec2()).y_range();

@@ -1,59 +1,94 @@
-//! The form that edits one binding with lists and steppers.
+//! Draws a form's controls: lists, steppers, text fields and tick boxes.
 
 use bevy_egui::egui::{Align, Button, Layout, RichText, TextEdit, Ui, vec2};
 
-use super::state::{Form, HeldModifiers, OpenMapping};
-use crate::apps::editor::form::{self, Control, Patch};
+use super::state::{Form, HeldModifiers, Part};
+use crate::apps::editor::form::{self, Control, Patch, Text};
 use crate::window::names::{name_in_files, selector_name};
-use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option, stepper};
-use crate::window::ui::theme::MUTED;
-use crate::window::ui::widgets::primary;
+use crate::window::ui::spoken::{self, named};
+use crate::window::ui::theme::{MUTED, WARN};
+
+/// The most characters that a text field takes.
+const MAX_CHARS: usize = 4096;
 
 impl Form {
-    fn fields(&mut self, ui: &mut Ui, controls: &[(&str, Control)]) -> Option<Patch> {
+    pub fn fields(&mut self, ui: &mut Ui, controls: &[(&str, Control)]) -> Option<Patch> {
         let mut patch = None;
+        let size = vec2(if matches!(self.part, Part::Binding(_)) { 76.0 } else { 90.0 }, 30.0);
         for (at, (label, control)) in controls.iter().enumerate() {
-            let row = ui.horizontal(|ui| {
-                ui.allocate_ui_with_layout(vec2(76.0, 30.0), Layout::left_to_right(Align::Center), |ui| {
-                    ui.set_min_size(vec2(76.0, 30.0));
-                    ui.label(*label);
-                });
-                self.field(ui, at, control)
+            let row = ui.horizontal_top(|ui| {
+                if !matches!(control, Control::Switch(..)) {
+                    ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+                        ui.set_min_size(size);
+                        ui.label(*label);
+                    });
+                }
+                self.field(ui, at, label, control)
             });
             patch = patch.or(row.inner);
         }
         patch
     }
 
-    fn field(&mut self, ui: &mut Ui, at: usize, control: &Control) -> Option<Patch> {
+    /// Draws a text field. Text that cannot be stored stays in the field, with the reason, while it has the focus.
+    fn text_field(&mut self, ui: &mut Ui, at: usize, label: &str, text: &Text) -> Option<Patch> {
+        let typing = self.typing.take_if(|(control, _)| *control == at);
+        let mut typed = typing.map_or_else(|| text.value.clone(), |(_, typed)| typed);
+        let limit = MAX_CHARS.max(typed.len());
+        let field = TextEdit::singleline(&mut typed).hint_text(text.hint).char_limit(limit);
+        let field = named(ui.add(field.desired_width(f32::INFINITY).margin(6)), label);
+        let patch = text.typed(&typed);
+        if let Err(why) = &patch {
+            spoken::announce(&ui.label(RichText::new(why.to_string()).small().color(WARN)));
+        }
+        if field.has_focus() {
+            self.typing = Some((at, typed));
+        }
+        patch.ok().filter(|_| field.changed())
+    }
+
+    fn field(&mut self, ui: &mut Ui, at: usize, label: &str, control: &Control) -> Option<Patch> {
         let (shown, in_files) = match control {
             Control::Number(number) => {
+                spoken::group(ui, label);
                 let value = format!("{}{}", number.value as f32, number.unit);
                 let steps = stepper(ui, if number.value == 0.0 { number.zero } else { &value });
                 return steps.map(|steps| number.stepped(steps));
             }
-            Control::Text(text) => {
-                let mut text = text.clone();
-                let field = ui.add(TextEdit::singleline(&mut text).desired_width(f32::INFINITY).margin(6));
-                return field.changed().then(|| form::argument(&text));
+            Control::Text(text) => return ui.vertical(|ui| self.text_field(ui, at, label, text)).inner,
+            Control::Switch(is_on, patch) => {
+                return ui.checkbox(&mut is_on.clone(), label).changed().then(|| patch.clone());
             }
             Control::List(chosen, _) => (selector_name(chosen), &**chosen),
             Control::Keys(keys, _) => (keys.clone(), &**keys),
         };
         let beside = name_in_files(&shown, in_files).map_or("›".into(), |name| format!("{name}  ›"));
+        let name = format!("{label}: {shown}");
         let button = Button::new(shown)
             .right_text(RichText::new(beside).color(MUTED))
             .truncate()
             .min_size(vec2(ui.available_width(), 30.0));
-        if focused_if(at == self.control, ui.add(button)).clicked() {
-            *self = Self { control: at, is_choosing: true, ..Self::new(self.binding) };
+        // A text field would keep the arrow keys and the simulated arm's keys, so it never takes the focus unasked.
+        if focused_if(at >= self.control, named(ui.add(button), &name)).clicked() {
+            *self = Self { control: at, is_choosing: true, ..Self::new(self.part) };
         }
         None
     }
 
-    fn choose(&mut self, ui: &mut Ui, label: &str, control: &Control, held: HeldModifiers) -> Option<Patch> {
-        let is_back = ui.push_id("back", |ui| ui.button(format!("‹  {label}")).clicked()).inner;
+    /// Draws the options of one control, in place of the form.
+    pub fn choose(
+        &mut self,
+        ui: &mut Ui,
+        label: &str,
+        control: &Control,
+        held: HeldModifiers,
+    ) -> Option<Patch> {
+        let is_back = ui
+            .push_id("back", |ui| {
+                named(ui.button(format!("‹  {label}")), &format!("Back from {label}")).clicked()
+            })
+            .inner;
         let patch = list(ui, label, |ui| match control {
             Control::List(chosen, options) => {
                 let first = options.iter().position(|(name, _)| name == chosen).unwrap_or(0);
@@ -70,41 +105,9 @@ impl Form {
             Control::Keys(keys, family) => {
                 self.keys.show(ui, keys, *family, held).map(|keys| form::argument(&keys))
             }
-            Control::Number(_) | Control::Text(_) => Some(Patch::new()),
+            Control::Number(_) | Control::Text(_) | Control::Switch(..) => Some(Patch::new()),
         });
         self.is_choosing = !is_back && patch.is_none();
         patch
-    }
-}
-
-pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences, held: HeldModifiers) {
-    let (Some(form), Some(file)) = (&mut open_mapping.form, &open_mapping.parsed) else {
-        return open_mapping.form = None;
-    };
-    let at = form.binding;
-    let Some(binding) = file.bindings.get(at) else { return open_mapping.form = None };
-    let controls = form::controls(file, binding, &open_mapping.gestures);
-    let (mut is_done, mut is_removed) = (false, false);
-    let patch = match controls.get(form.control).filter(|_| form.is_choosing) {
-        Some((label, control)) => form.choose(ui, label, control, held),
-        None => list(ui, "form", |ui| {
-            let patch = form.fields(ui, &controls);
-            ui.add_space(6.0);
-            ui.horizontal(|ui| {
-                ui.add_space(86.0);
-                is_done = primary(ui, "Done").clicked();
-                is_removed = ui.add(Button::new("Remove").min_size(vec2(0.0, 34.0))).clicked();
-            });
-            patch
-        }),
-    };
-    if let Some(patch) = patch {
-        open_mapping.edit(prefs, |draft| draft.change(at, &patch));
-    }
-    if is_removed {
-        open_mapping.edit(prefs, |draft| draft.remove(at));
-    }
-    if is_done || is_removed {
-        open_mapping.form = None;
     }
 }

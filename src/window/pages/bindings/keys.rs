@@ -6,6 +6,7 @@ use bevy_egui::egui::{self, Button, Event, Ui, vec2};
 
 use super::state::{HeldModifiers, KeyPicker};
 use crate::model::command::{self, Family, Key};
+use crate::window::ui::spoken::named;
 use crate::window::ui::widgets::{focused, note};
 
 const MODIFIERS: [&str; 4] = ["Ctrl", "Shift", "Alt", "Meta"];
@@ -74,7 +75,8 @@ fn grid(ui: &mut Ui, names: impl Iterator<Item = String>, has: impl Fn(&str) -> 
         ui.spacing_mut().item_spacing = vec2(6.0, 6.0);
         for name in names {
             let button = Button::new(&name).selected(has(&name)).wrap_mode(egui::TextWrapMode::Extend);
-            if focused(ui.add(button.min_size(vec2(38.0, 0.0)))).clicked() {
+            let button = named(ui.add(button.min_size(vec2(38.0, 0.0))), &format!("Key {name}"));
+            if focused(button).clicked() {
                 picked = Some(name);
             }
         }

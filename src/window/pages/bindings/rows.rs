@@ -2,12 +2,13 @@
 
 use bevy_egui::egui::{Color32, FontId, Sense, Stroke, Ui, vec2};
 
-use super::state::{Form, OpenMapping, RecentGestures};
+use super::state::{Form, OpenMapping, Part, RecentGestures};
 use crate::apps::editor::form::{self, phrases};
 use crate::files::mapping::syntax::Binding;
 use crate::window::names::selector_name;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option, row_button};
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{ACCENT, MUTED, RADIUS, TEXT};
 use crate::window::ui::widgets::placeholder;
 
@@ -34,13 +35,21 @@ pub fn show(
             MUTED,
         );
     }
-    let (open, count) = (open_mapping.form.as_ref().map(|form| form.binding), file.bindings.len());
-    let is_next = |at| open.is_none() && at == open_mapping.row.min(count);
+    let (open, count) = (open_mapping.form.as_ref().map(|form| form.part), file.bindings.len());
+    let next = match open_mapping.last_part {
+        Part::Binding(at) => Some(at.min(count)),
+        // A removed output has no row to take the focus.
+        Part::Output(at) if at >= file.outputs.len() => Some(0),
+        _ => None,
+    };
+    let is_next = |at| open.is_none() && next == Some(at);
     let pressed = list(ui, "rows", |ui| {
         let mut pressed = None;
         for (at, binding) in file.bindings.iter().enumerate() {
-            let row =
-                focused_if(is_next(at), row(ui, binding, open == Some(at), recent_gestures.trigger(binding)));
+            let row = focused_if(
+                is_next(at),
+                row(ui, binding, open == Some(Part::Binding(at)), recent_gestures.trigger(binding)),
+            );
             pressed = pressed.or(row.clicked().then_some((at, row)));
         }
         let add = focused_if(is_next(count), option(ui, None, "+  Add a binding", ""));
@@ -52,7 +61,7 @@ pub fn show(
         let binding = form::new_binding(file, &open_mapping.gestures);
         open_mapping.edit(prefs, |draft| draft.add(&binding));
     }
-    (open_mapping.form, open_mapping.row) = (Some(Form::new(at)), at);
+    (open_mapping.form, open_mapping.last_part) = (Some(Form::new(Part::Binding(at))), Part::Binding(at));
 }
 
 fn row(ui: &mut Ui, binding: &Binding, is_open: bool, is_lit: bool) -> bevy_egui::egui::Response {
@@ -63,6 +72,7 @@ fn row(ui: &mut Ui, binding: &Binding, is_open: bool, is_lit: bool) -> bevy_egui
         (to.into(), faint),
         (phrases::action(&binding.action), ink),
     ];
+    let name = format!("When {}, send to {to}: {}", cells[0].0, cells[2].0);
     let cells: Vec<_> = (cells.into_iter().zip(COLUMNS))
         .map(|((text, ink), (start, width))| {
             (start, ui.painter().layout(text, FontId::proportional(16.0), ink, width * space))
@@ -80,5 +90,5 @@ fn row(ui: &mut Ui, binding: &Binding, is_open: bool, is_lit: bool) -> bevy_egui
     for (start, text) in cells {
         painter.galley(left + vec2(LIGHT_WIDTH + start * space, -text.size().y / 2.0), text, ink);
     }
-    response
+    named(response, &name)
 }

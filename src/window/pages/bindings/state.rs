@@ -7,12 +7,13 @@ use anyhow::Result;
 use bevy::prelude::Resource;
 
 use crate::apps::editor::Draft;
+use crate::apps::editor::form::recognition;
 use crate::bridge::{BridgeConfig, EventKind};
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::syntax::Binding;
-use crate::files::mapping::{Mapping, Selector, syntax};
+use crate::files::mapping::{Mapping, Selector, Wake, syntax};
 use crate::files::ron_file::data_path;
-use crate::model::gesture::{Gesture, Phase};
+use crate::model::gesture::{Gesture, Name, Phase, SNAP};
 use crate::recognize::{Method, RecognizerKind, State};
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::preferences::Preferences;
@@ -28,6 +29,8 @@ pub struct BindingsPage {
     /// The recognizers that the bridge was last told to run.
     pub running_recognizers: Option<(Vec<RecognizerKind>, Method)>,
     pub recent_gestures: RecentGestures,
+    /// The name typed so far, while a new mapping is being named.
+    pub new_name: Option<String>,
 }
 
 /// A mapping that is being edited: its draft, the result of checking it, and how it is shown.
@@ -42,9 +45,11 @@ pub struct OpenMapping {
     pub recognizers: (Vec<RecognizerKind>, Method),
     /// The gestures that a binding can use.
     pub gestures: Vec<String>,
+    /// The gesture that wakes this user if the mapping names none.
+    pub own_wake: Name,
     pub form: Option<Form>,
-    /// The row that was last open, which gets the focus back when its form closes.
-    pub row: usize,
+    /// The part that was last open, whose row gets the focus back when its form closes.
+    pub last_part: Part,
     pub shows_text: bool,
     /// A line number, from 1, for the editor to move its cursor to.
     pub go_to_line: Option<usize>,
@@ -75,8 +80,9 @@ impl OpenMapping {
             error: None,
             recognizers: Default::default(),
             gestures: Vec::new(),
+            own_wake: SNAP.into(),
             form: None,
-            row: 0,
+            last_part: Part::Binding(0),
             go_to_line: None,
             has_conflict: false,
         })
@@ -101,13 +107,18 @@ impl OpenMapping {
         (self.text, self.parsed) = (self.draft.plain_text(), self.draft.parse_syntax().ok());
         let Some(parsed) = &self.parsed else { return };
         let alone = |kind: &RecognizerKind| config(Mapping::recognizer_only(*kind, parsed.method));
-        let mut kinds = parsed.recognizers.clone().unwrap_or_else(|| vec![RecognizerKind::PlugAndPlay]);
+        let mut kinds = recognition::recognizers(parsed).to_vec();
         kinds.retain(|kind| alone(kind).untrained().is_none());
         kinds.sort();
         kinds.dedup();
         let all: Vec<_> = kinds.iter().flat_map(|kind| alone(kind).known_gestures()).collect();
         let names = crate::model::gesture::distinct(&all);
-        self.gestures = names.iter().map(|name| name.to_string()).collect();
+        let mut gated = Mapping::recognizer_only(RecognizerKind::PlugAndPlay, parsed.method);
+        gated.wake = Some(Wake::default());
+        self.own_wake = config(gated).wake_gesture().unwrap_or_else(|| SNAP.into());
+        let wake = parsed.wake.as_ref().map(|wake| wake.gesture.as_deref().unwrap_or(&self.own_wake));
+        self.gestures =
+            names.iter().map(|name| name.to_string()).filter(|name| Some(&**name) != wake).collect();
         let sensors = SourceSpec::parse_all(prefs.sources()).unwrap_or_default();
         for SourceSpec { sensor, .. } in sensors.iter().filter(|_| sensors.len() > 1) {
             self.gestures.extend(names.iter().map(|name| format!("{sensor}:{name}")));
@@ -121,19 +132,31 @@ impl OpenMapping {
     }
 }
 
-/// The open form for one binding.
+/// A part of a mapping that has a form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Binding(usize),
+    Output(usize),
+    NewOutput,
+    Wake,
+    Recognizers,
+}
+
+/// The open form.
 pub struct Form {
-    pub binding: usize,
+    pub part: Part,
     /// The index of the control that takes the focus when nothing else has it.
     pub control: usize,
     /// Whether that control's list of options is shown in place of the form.
     pub is_choosing: bool,
     pub keys: KeyPicker,
+    /// The index of the text field that has the focus, and the text in it.
+    pub typing: Option<(usize, String)>,
 }
 
 impl Form {
-    pub fn new(binding: usize) -> Self {
-        Self { binding, control: 0, is_choosing: false, keys: KeyPicker::default() }
+    pub fn new(part: Part) -> Self {
+        Self { part, control: 0, is_choosing: false, keys: KeyPicker::default(), typing: None }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::prelude::*;
+use bevy_egui::egui::accesskit::Action;
 
 use super::state::BindingsPage;
 use crate::bridge::EventKind;
@@ -131,5 +132,79 @@ fn a_gesture_lights_its_row_and_sends_nothing() {
         window.wait_until(is_lit);
         window.wait_until(|window| !is_lit(window));
         assert_eq!(window.count_events(|kind| matches!(kind, EventKind::Command { .. })), 0);
+    });
+}
+
+#[test]
+fn a_new_mapping_reaches_a_working_binding_by_clicks_alone() {
+    isolated(|| {
+        let taken = write_data_file("mappings/new.ron", MAPPING);
+        let mut window = TestWindow::open(Page::Bindings);
+        let output = ["+  Add an output", "Gamepad", "Done"];
+        let wake = ["Wake gesture: snap", "Your own (snap)", "None, always awake", "Done"];
+        let binding = ["+  Add a binding", "keys", "pad", "Done"];
+        for label in [&["New…", "Create"][..], &output, &wake, &binding, &["Save", "Live"]].concat() {
+            window.click(label);
+        }
+        assert_eq!(window.prefs().settings.mapping, data_file("mappings/new-2.ron"));
+        assert_eq!(read(&taken), MAPPING);
+        window.wait_for_rest();
+        window.press(KeyCode::KeyW);
+        window.wait_for_event("pad: press A");
+    });
+}
+
+#[test]
+fn a_new_mapping_can_be_named_when_the_chosen_one_is_missing() {
+    isolated(|| {
+        let mut window = open("gone.ron".as_ref());
+        window.click("New…");
+        window.type_text("My game");
+        window.press(KeyCode::Enter);
+        assert_eq!(window.prefs().settings.mapping, data_file("mappings/My game.ron"));
+        window.wait_for_text("Add a binding");
+        assert_eq!(window.bridge().error, None);
+    });
+}
+
+#[test]
+fn an_output_is_renamed_and_then_removed_with_its_bindings() {
+    isolated(|| {
+        let path = write_data_file("mine.ron", MAPPING);
+        let mut window = open(&path);
+        window.click("Output “keys”: Keyboard and mouse");
+        window.click("keys");
+        window.press_with_ctrl(KeyCode::KeyA, "a");
+        window.type_text(" ");
+        assert!(window.shows("An output needs a name.") && window.shows("Saved"));
+        window.type_text("game");
+        window.click("Save");
+        assert_eq!(read(&path), MAPPING.replace("keys", "game"));
+        window.click("Remove, with 1 binding");
+        window.click("Save");
+        let mapping = Mapping::load(&path).unwrap();
+        assert!(mapping.outputs.is_empty() && mapping.bindings.is_empty());
+    });
+}
+
+#[test]
+fn ticking_a_recognizer_offers_its_gestures_and_an_untrained_one_cannot_be_ticked() {
+    isolated(|| {
+        let path = write_data_file("mine.ron", MAPPING);
+        let mut window = open(&path);
+        window.click("Recognizers: Built-in gestures");
+        for name in [
+            "Poses",
+            "Squeeze and strum (primitives)",
+            "Done",
+            "When left, send to keys: Tap “X”",
+            "When: left",
+            "squeeze",
+            "Save",
+        ] {
+            window.act(name, Action::Click);
+        }
+        let expected = MAPPING.replace("1,\n", "1,\n    recognizers: [PlugAndPlay, Primitives],\n");
+        assert_eq!(read(&path), expected.replace("left", "squeeze"));
     });
 }

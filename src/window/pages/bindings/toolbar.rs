@@ -1,4 +1,4 @@
-//! The toolbar: the mapping's name, Save, Discard and Undo, and a banner for whatever prevents saving.
+//! The toolbar: the mapping's name, Save, Discard, Undo and New, and a banner for whatever prevents saving.
 
 use anyhow::Result;
 use bevy_egui::egui::{Align, Button, Frame, Label, Layout, RichText, Ui, vec2};
@@ -10,15 +10,19 @@ use crate::apps::scene::file_stem;
 use crate::files::ron_file::data_path;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::error_message;
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{PANEL, RADIUS, WARN};
 use crate::window::ui::widgets::{Mark, focused, note, primary};
 
-pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences) {
+/// Draws the toolbar. Returns whether New was pressed.
+pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences) -> bool {
+    let mut wants_new = false;
     ui.allocate_ui_with_layout(
         vec2(ui.available_width(), 36.0),
         Layout::right_to_left(Align::Center),
         |ui| {
             buttons(ui, open_mapping, prefs);
+            wants_new = new_button(ui);
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, open_mapping));
         },
     );
@@ -36,6 +40,12 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
                 .show(ui, |ui| ui.with_layout(from_the_right, |ui| conflict_banner(ui, open_mapping, prefs)));
         }
     });
+    wants_new
+}
+
+/// Draws the button that starts a new mapping, and returns whether it was pressed.
+pub fn new_button(ui: &mut Ui) -> bool {
+    named(ui.button("New…"), "New mapping").clicked()
 }
 
 fn title(ui: &mut Ui, open_mapping: &mut OpenMapping) {

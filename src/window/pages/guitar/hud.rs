@@ -9,6 +9,7 @@ use super::song_run::{FLASH_S, RunPurpose, RunState, SongRun};
 use super::state::GuitarPage;
 use crate::apps::guitar::{FINGERS, StrumMode, Verdict, delay_test};
 use crate::window::names::display_name;
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{ACCENT, DANGER, MUTED, PANEL, TEXT, WARN};
 use crate::window::ui::widgets::{GAP, card, columns, meter, note};
 
@@ -62,7 +63,7 @@ fn score(ui: &mut Ui, song_run: &SongRun) {
         ui.label(RichText::new(format!("×{}", stats.multiplier())).size(34.0).color(colour));
         ui.label(RichText::new(format!("{} in a row", stats.streak)).size(18.0));
     });
-    meter(ui, vec2(ui.available_width(), 12.0), stats.multiplier_progress(), colour);
+    named(meter(ui, vec2(ui.available_width(), 12.0), stats.multiplier_progress(), colour), "Next multiplier");
     note(ui, format!("{} of {} notes hit", stats.hit, song_run.judge.hits.len()));
 }
 
@@ -87,7 +88,8 @@ fn song(ui: &mut Ui, page: &GuitarPage, song_run: &SongRun) {
         RunPurpose::Autoplay => _ = note(ui, format!("{level}, played by the simulated arms")),
         RunPurpose::DelayTest => {}
     }
-    meter(ui, vec2(ui.available_width(), 8.0), (song_run.now / song_run.song.end()) as f32, ACCENT);
+    let played = (song_run.now / song_run.song.end()) as f32;
+    named(meter(ui, vec2(ui.available_width(), 8.0), played, ACCENT), "Song played");
     note(
         ui,
         if page.mode() == StrumMode::Key { "Space strums. P or Start pauses." } else { "P or Start pauses." },

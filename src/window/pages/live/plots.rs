@@ -6,6 +6,7 @@ use bevy_egui::egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, 
 
 use crate::bridge::SensorView;
 use crate::window::history::{BARS, SHOWN_S, SensorHistory};
+use crate::window::ui::spoken;
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RAISED, TEXT, TRACE, WARN};
 
 /// The heat map's range above rest, in natural log amplitude. It is a factor of 30.
@@ -17,10 +18,17 @@ fn label(ui: &Ui, at: Pos2, anchor: Align2, text: impl ToString, colour: Color32
     ui.painter().text(at, anchor, text, FontId::proportional(13.0), colour);
 }
 
+/// Returns the space that is left, and names it for a screen reader.
+fn plot_area(ui: &Ui, name: &str) -> Rect {
+    let rect = ui.available_rect_before_wrap();
+    spoken::picture(&spoken::area(ui, rect, name), name);
+    rect
+}
+
 /// Draws the last few seconds of each channel. All channels share one scale, so that a resting channel looks
 /// quiet.
 pub fn traces(ui: &mut Ui, sensor_history: &SensorHistory) {
-    let whole = ui.available_rect_before_wrap();
+    let whole = plot_area(ui, "A plot of each channel's signal");
     let (area, lane) =
         (whole.with_min_x(whole.left() + 26.0), whole.height() / sensor_history.traces.len() as f32);
     let mut swings: Vec<_> =
@@ -55,7 +63,7 @@ pub fn traces(ui: &mut Ui, sensor_history: &SensorHistory) {
 /// Draws each electrode's level. An armband is a ring of bars, whose length and brightness show the level. A
 /// grid has a cell for each electrode.
 pub fn heat_map(ui: &mut Ui, view: &SensorView) {
-    let (area, layout) = (ui.available_rect_before_wrap(), view.info.layout());
+    let (area, layout) = (plot_area(ui, "A map of each electrode's level"), view.info.layout());
     let mut sorted = view.levels.clone();
     sorted.sort_unstable_by(f32::total_cmp);
     // Take the resting level to be the recent minimum of the median channel.
@@ -108,9 +116,8 @@ fn glow(heat: f32) -> Color32 {
 
 /// Draws each gauge's level as a line, and its threshold as a dashed line.
 pub fn gauges(ui: &mut Ui, sensor_history: &SensorHistory) {
-    let (Some((now, newest)), whole) = (sensor_history.gauges.back(), ui.available_rect_before_wrap()) else {
-        return;
-    };
+    let Some((now, newest)) = sensor_history.gauges.back() else { return };
+    let whole = plot_area(ui, "A plot of each level and its threshold");
     let lane = whole.height() / newest.len() as f32;
     for (n, gauge) in newest.iter().enumerate() {
         let top = whole.top() + n as f32 * lane;
