@@ -4,4 +4,4 @@ mod draft;
 mod edit;
 pub mod form;
 
-pub use draft::{Draft, Saved};
+pub use draft::{Draft, Saved, Sensitivity};

@@ -2,6 +2,7 @@
 
 mod encoding;
 mod new;
+mod sensitivity;
 #[cfg(test)]
 mod tests;
 mod unsaved;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use encoding::Encoding;
+pub use sensitivity::Sensitivity;
 
 use super::edit;
 use super::form::{self, Patch};

@@ -15,7 +15,8 @@ mod toolbar;
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{Ui, UiBuilder};
-use state::{BindingsPage, OpenMapping};
+pub use state::BindingsPage;
+use state::OpenMapping;
 
 use crate::files::mapping::{Mapping, introduction};
 use crate::recognize::RecognizerKind;
@@ -73,10 +74,11 @@ fn update(
         }
     }
     if running_recognizers.as_ref() != Some(&open_mapping.recognizers) {
-        let (recognizers, method) = running_recognizers.insert(open_mapping.recognizers.clone()).clone();
+        let (recognizers, method, sensitivities) =
+            running_recognizers.insert(open_mapping.recognizers.clone()).clone();
         let mut mapping = Mapping::recognizer_only(RecognizerKind::PlugAndPlay, method);
         if !recognizers.is_empty() {
-            mapping.recognizers = recognizers;
+            (mapping.recognizers, mapping.sensitivities) = (recognizers, sensitivities);
         }
         bridge.run(Ok(RunConfig::new(mapping)), &prefs);
     }
@@ -85,7 +87,7 @@ fn update(
 
 fn draw(
     mut canvas: Canvas,
-    keyboard: Res<ButtonInput<KeyCode>>,
+    (keyboard, bridge): (Res<ButtonInput<KeyCode>>, Res<BridgeHandle>),
     page: ResMut<BindingsPage>,
     mut prefs: ResMut<Preferences>,
     mut next_page: ResMut<NextState<Page>>,
@@ -119,7 +121,7 @@ fn draw(
         card_at(&mut ui, left, "", |ui| rows::show(ui, open_mapping, recent_gestures, &mut prefs));
         match open_mapping.form.as_ref().map(|form| form.part) {
             Some(part) => card_at(&mut ui, right, part.title(), |ui| {
-                parts::show(ui, open_mapping, &mut prefs, keys::held_modifiers(&keyboard))
+                parts::show(ui, open_mapping, &mut prefs, &bridge.snapshot, keys::held_modifiers(&keyboard))
             }),
             None => card_at(&mut ui, right, "This mapping", |ui| overview::show(ui, open_mapping)),
         }

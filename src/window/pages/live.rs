@@ -4,15 +4,15 @@ mod outputs;
 pub mod plots;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
-use bevy_egui::egui::{Align, Button, Color32, Label, Layout, RichText, Ui, vec2};
+use bevy_egui::egui::{Button, Label, RichText, Ui, vec2};
 
 use crate::bridge::{SensorView, Snapshot};
 use crate::model::gesture::Name;
 use crate::model::signal::Faults;
-use crate::recognize::State;
 use crate::window::bridge_handle::{BridgeHandle, Outputs, RunConfig};
 use crate::window::history::History;
 use crate::window::input::ArmKeys;
@@ -20,11 +20,12 @@ use crate::window::names::display_name;
 use crate::window::page::{Page, restart_page};
 use crate::window::preferences::Preferences;
 use crate::window::ui::canvas::{Canvas, Draw, scrolling};
-use crate::window::ui::theme::{ACCENT, MUTED, RAISED, TEXT, WARN};
+use crate::window::ui::theme::TEXT;
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, note, placeholder, rows};
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(OnEnter(Page::Live), enter)
+    app.add_plugins(tuning::plugin)
+        .add_systems(OnEnter(Page::Live), enter)
         .add_systems(EguiPrimaryContextPass, draw.in_set(Draw::Page).run_if(in_state(Page::Live)));
 }
 
@@ -52,11 +53,13 @@ fn draw(
     (mut bridge, history): (ResMut<BridgeHandle>, Res<History>),
     mut prefs: ResMut<Preferences>,
     mut next_page: ResMut<NextState<Page>>,
+    mut tuning: ResMut<tuning::Tuning>,
     mut chosen: Local<Option<Name>>,
 ) {
     let (Some(mut ui), snapshot) = (canvas.page(), &bridge.snapshot) else { return };
-    let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [4.2, 3.3, 4.0]);
-    let ([traces, sensors], [heat, gauges]) = (rows(left, [2.7, 1.0]), rows(middle, [1.15, 1.0]));
+    let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [4.4, 3.7, 3.7]);
+    let ([traces, below], [sliders, sensors]) = (rows(left, [1.4, 1.0]), rows(middle, [2.7, 1.0]));
+    let [heat, gauges] = columns(below, [1.0, 1.35]);
     let [outputs, log] = rows(right, [1.0, 2.3]);
     let view =
         snapshot.sensors.iter().find(|view| Some(&view.name) == chosen.as_ref()).or(snapshot.sensors.first());
@@ -78,27 +81,18 @@ fn draw(
         }
     });
     card_at(&mut ui, sensors, "Sensors", |ui| scrolling(ui, |ui| list_sensors(ui, snapshot)));
-    card_at(&mut ui, heat, "Around the arm", |ui| {
-        let Some(view) = view else { return };
-        ui.with_layout(Layout::bottom_up(Align::Min), |ui| {
-            ui.allocate_ui_with_layout(
-                vec2(ui.available_width(), 56.0),
-                Layout::top_down(Align::Min),
-                |ui| {
-                    ui.set_min_height(56.0);
-                    gestures(ui, view);
-                },
-            );
-            plots::heat_map(ui, view);
-        });
-    });
+    card_at(&mut ui, sliders, "Sensitivity", |ui| tuning.show_sliders(ui, &bridge));
+    card_at(&mut ui, heat, "Around the arm", |ui| view.map(|view| plots::heat_map(ui, view)));
     card_at(&mut ui, gauges, "Levels and thresholds", |ui| match sensor_history {
         Some(sensor_history) if sensor_history.gauges.iter().any(|(_, gauges)| !gauges.is_empty()) => {
             plots::gauges(ui, sensor_history)
         }
         _ => placeholder(ui, "These recognizers use no threshold."),
     });
-    card_at(&mut ui, log, "From gesture to command", |ui| show_log(ui, &history, snapshot));
+    card_at(&mut ui, log, "From gesture to command", |ui| {
+        tuning.show_wrong_button(ui, &bridge);
+        show_log(ui, &history, snapshot);
+    });
     if card_at(&mut ui, outputs, "Outputs", |ui| {
         scrolling(ui, |ui| outputs::show(ui, &mut bridge, &mut prefs))
     }) {
@@ -123,24 +117,6 @@ pub fn list_sensors(ui: &mut Ui, snapshot: &Snapshot) {
     for (name, why) in missing.chain(silent.map(|view| (&view.name, "no samples are arriving"))) {
         Mark::Bad.line(ui, RichText::new(format!("{}: {why}", display_name(name))).small());
     }
-}
-
-/// Draws a chip for each gesture. An active gesture is filled in, and one that may be forming has a question
-/// mark.
-fn gestures(ui: &mut Ui, view: &SensorView) {
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        ui.spacing_mut().button_padding = vec2(8.0, 2.0);
-        for (name, reading) in &view.readings {
-            let (ink, fill, mark) = match reading.state {
-                State::Active => (Color32::BLACK, ACCENT, "!"),
-                State::Forming => (WARN, RAISED, "?"),
-                State::Absent => (MUTED, RAISED, " "),
-            };
-            let chip = Button::new(RichText::new(display_name(name) + mark).small().color(ink)).fill(fill);
-            ui.add(chip.sense(bevy_egui::egui::Sense::hover()));
-        }
-    });
 }
 
 /// Draws the log from gesture to command, newest line first.

@@ -111,3 +111,20 @@ fn a_new_mapping_is_valid_and_stays_in_its_folder_and_replaces_no_file() {
     }
     assert_eq!(fs::read_to_string(folder.path().join("game.ron")).unwrap(), "mine");
 }
+
+#[test]
+fn a_saved_sensitivity_keeps_unsaved_edits_unsaved_and_another_programs_change_in_the_file() {
+    let fist = Sensitivity { gesture: "fist".into(), is_wake: false, value: 0.7 };
+    let tuned = |text: &str| text.replace("1, ", "1, sensitivity: { \"fist\": 0.7 }, ");
+    let encode = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>();
+    for (on_disk, outcome) in [(FILE.into(), Saved::Done), (FILE.replace("caf#", "theirs"), Saved::Conflict)]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let mut draft = edited(folder.path(), &encode(FILE));
+        fs::write(draft.path(), encode(&on_disk)).unwrap();
+        draft.save_sensitivity(&fist, folder.path()).unwrap();
+        assert_eq!(fs::read(draft.path()).unwrap(), encode(&tuned(&on_disk)));
+        assert_eq!(draft.text, tuned(FILE).replace("\"A\"", "\"B\""));
+        assert_eq!(draft.save(folder.path()).unwrap(), outcome);
+    }
+}

@@ -58,3 +58,9 @@ pub fn toggle(file: &Mapping, kind: RecognizerKind) -> Patch {
     }
     patch
 }
+
+/// Returns the patch that removes the sensitivity of every gesture but these.
+pub fn keep_sensitivities(file: &Mapping, gestures: &[Name]) -> Patch {
+    let gone = file.sensitivity.iter().enumerate().filter(|(_, (name, _))| !gestures.contains(&name.name()));
+    gone.rev().flat_map(|(at, _)| unset(format!("sensitivity.{at}"))).collect()
+}

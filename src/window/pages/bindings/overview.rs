@@ -22,6 +22,7 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping) {
             (Part::NewOutput, "+  Add an output".into()),
             (Part::Wake, format!("Wake gesture: {}", wake.map_or("none".into(), display_name))),
             (Part::Recognizers, format!("Recognizers: {}", recognizers.join(", "))),
+            (Part::Sensitivity, "Sensitivity of each gesture".into()),
         ]);
     }
     list(ui, "about", |ui| {

@@ -4,8 +4,9 @@ use bevy_egui::egui::{Button, Checkbox, Ui, vec2};
 use clap::ValueEnum;
 
 use super::state::{Form, HeldModifiers, OpenMapping, Part};
+use crate::apps::editor::Sensitivity;
 use crate::apps::editor::form::{self, Controls, Patch, outputs, recognition};
-use crate::bridge::BridgeConfig;
+use crate::bridge::{BridgeConfig, Snapshot};
 use crate::files::mapping::{Mapping, syntax};
 use crate::files::profile::SensorProfile;
 use crate::model::gesture::Name;
@@ -14,6 +15,7 @@ use crate::recognize::RecognizerKind;
 use crate::window::names::{display_name, recognizer_name, with_name_in_files};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option};
+use crate::window::ui::sliders;
 use crate::window::ui::widgets::{focused, note, primary};
 
 impl Part {
@@ -24,11 +26,18 @@ impl Part {
             Self::NewOutput => "Add an output",
             Self::Wake => "Waking",
             Self::Recognizers => "Recognizers",
+            Self::Sensitivity => "Sensitivity",
         }
     }
 }
 
-pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences, held: HeldModifiers) {
+pub fn show(
+    ui: &mut Ui,
+    open_mapping: &mut OpenMapping,
+    prefs: &mut Preferences,
+    snapshot: &Snapshot,
+    held: HeldModifiers,
+) {
     let (Some(form), Some(file)) = (&mut open_mapping.form, &open_mapping.parsed) else {
         return open_mapping.form = None;
     };
@@ -46,10 +55,10 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
         }
         Part::Binding(_) | Part::Output(_) => return open_mapping.form = None,
         Part::Wake => (recognition::wake_controls(file, &open_mapping.own_wake, &trained(file, prefs)), None),
-        Part::Recognizers => (Vec::new(), None),
+        Part::Recognizers | Part::Sensitivity => (Vec::new(), None),
         Part::NewOutput => return new_output(ui, open_mapping, prefs),
     };
-    let (mut is_done, mut is_removed) = (false, false);
+    let (mut is_done, mut is_removed, mut moved) = (false, false, None);
     let patch = match controls.get(form.control).filter(|_| form.is_choosing) {
         Some((label, control)) => form.choose(ui, label, control, held),
         None => list(ui, "form", |ui| {
@@ -57,6 +66,9 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
                 Part::Recognizers => recognizers(ui, file, prefs),
                 _ => form.fields(ui, &controls),
             };
+            if matches!(part, Part::Wake | Part::Sensitivity) {
+                moved = sensitivities(ui, open_mapping.config.as_ref(), snapshot, part == Part::Wake);
+            }
             ui.add_space(6.0);
             ui.horizontal_wrapped(|ui| {
                 is_done = focused(primary(ui, "Done")).clicked();
@@ -77,9 +89,35 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping, prefs: &mut Preferences
         (_, Some(patch)) => open_mapping.edit(prefs, |draft| draft.patch(&patch)),
         (_, None) => {}
     }
+    if let Some(moved) = moved {
+        open_mapping.edit(prefs, |draft| draft.set_sensitivity(&moved));
+    }
     if is_done || is_removed {
         open_mapping.form = None;
     }
+}
+
+/// Draws the wake gesture's slider, or those of the other gestures. Returns the one that was moved.
+fn sensitivities(
+    ui: &mut Ui,
+    config: Option<&BridgeConfig>,
+    snapshot: &Snapshot,
+    of_wake: bool,
+) -> Option<Sensitivity> {
+    let Some(config) = config else {
+        note(ui, "The sensitivities come back once the error is fixed.");
+        return None;
+    };
+    let mut rows = sliders::rows(config, snapshot);
+    rows.retain(|row| row.sensitivity.is_wake == of_wake);
+    if !rows.is_empty() {
+        note(ui, "Further right triggers more easily.");
+    }
+    let moved = rows.iter().fold(None, |moved, row| row.show(ui).or(moved));
+    if !of_wake {
+        sliders::explain_limit(ui, config);
+    }
+    moved
 }
 
 /// Lists the kinds of output. Picking one adds it, and opens its form.
@@ -128,7 +166,11 @@ fn recognizers(ui: &mut Ui, file: &syntax::Mapping, prefs: &Preferences) -> Opti
         let name = with_name_in_files(&recognizer_name(kind), &kind.to_string());
         let tick_box = ui.add_enabled(can_change, Checkbox::new(&mut is_on, name));
         if focused_if(can_change, tick_box).changed() {
-            patch = Some(recognition::toggle(file, kind));
+            let others = listed.iter().filter(|other| **other != kind).chain(is_on.then_some(&kind));
+            let left: Vec<_> = others.flat_map(|kind| gestures_of(*kind, file, prefs)).collect();
+            patch = Some(
+                [recognition::toggle(file, kind), recognition::keep_sensitivities(file, &left)].concat(),
+            );
         }
         ui.add_space(-6.0);
         note(

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use bevy::prelude::Resource;
 
-use crate::apps::editor::Draft;
+use super::FOLDER;
 use crate::apps::editor::form::recognition;
+use crate::apps::editor::{Draft, Sensitivity};
 use crate::bridge::{BridgeConfig, EventKind};
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::syntax::Binding;
 use crate::files::mapping::{Mapping, Selector, Wake, syntax};
-use crate::files::ron_file::data_path;
+use crate::files::ron_file::{LocatedString, data_path};
 use crate::model::gesture::{Gesture, Name, Phase, SNAP};
 use crate::recognize::{Method, RecognizerKind, State};
 use crate::window::bridge_handle::BridgeHandle;
@@ -22,15 +23,36 @@ const UNSAVED: &str = "unsaved-edits.ron";
 /// How long a row stays lit, which is long enough to see the briefest gesture.
 const GLOW_S: f64 = 0.4;
 
+/// Recognizers, with their method and the sensitivities of their gestures.
+type Recognizers = (Vec<RecognizerKind>, Method, Vec<(LocatedString, f32)>);
+
 #[derive(Resource, Default)]
 pub struct BindingsPage {
     /// The open mappings by path. Those with unsaved edits stay open while the user looks at another.
     pub open: HashMap<PathBuf, OpenMapping>,
     /// The recognizers that the bridge was last told to run.
-    pub running_recognizers: Option<(Vec<RecognizerKind>, Method)>,
+    pub running_recognizers: Option<Recognizers>,
     pub recent_gestures: RecentGestures,
     /// The name typed so far, while a new mapping is being named.
     pub new_name: Option<String>,
+}
+
+impl BindingsPage {
+    /// Saves one sensitivity in a mapping's file, and keeps this page's unsaved edits to it. Returns the file,
+    /// which for a shipped mapping is a new copy.
+    pub fn save_sensitivity(
+        &mut self,
+        path: &Path,
+        new: &Sensitivity,
+        prefs: &mut Preferences,
+    ) -> Result<PathBuf> {
+        let folder = data_path(FOLDER)?;
+        let mut open_mapping = self.open.remove(path).map_or_else(|| OpenMapping::open(path, prefs), Ok)?;
+        let saved = open_mapping.draft.save_sensitivity(new, &folder);
+        let path = open_mapping.draft.path().to_owned();
+        self.open.insert(path.clone(), open_mapping);
+        saved.map(|()| path)
+    }
 }
 
 /// A mapping that is being edited: its draft, the result of checking it, and how it is shown.
@@ -42,7 +64,9 @@ pub struct OpenMapping {
     /// Why the draft cannot be saved.
     pub error: Option<String>,
     /// The mapping's recognizers that can run with the chosen profile.
-    pub recognizers: (Vec<RecognizerKind>, Method),
+    pub recognizers: Recognizers,
+    /// The draft with the chosen profile, or `None` while it has a mistake that no profile would mend.
+    pub config: Option<BridgeConfig>,
     /// The gestures that a binding can use.
     pub gestures: Vec<String>,
     /// The gesture that wakes this user if the mapping names none.
@@ -79,6 +103,7 @@ impl OpenMapping {
             parsed: None,
             error: None,
             recognizers: Default::default(),
+            config: None,
             gestures: Vec::new(),
             own_wake: SNAP.into(),
             form: None,
@@ -99,9 +124,11 @@ impl OpenMapping {
     pub fn check(&mut self, prefs: &Preferences) {
         let config =
             |mapping: Mapping| BridgeConfig { mapping: mapping.into(), profile: prefs.profile.clone() };
-        let checked = self.draft.mapping().and_then(|mapping| {
-            SourceSpec::parse_all(&mapping.sources)?;
-            config(mapping).check()
+        let whole = self.draft.mapping().map(config);
+        self.config = whole.as_ref().ok().cloned();
+        let checked = whole.and_then(|config| {
+            SourceSpec::parse_all(&config.mapping.sources)?;
+            config.check()
         });
         self.error = checked.err().map(|error| format!("{error:#}"));
         (self.text, self.parsed) = (self.draft.plain_text(), self.draft.parse_syntax().ok());
@@ -113,7 +140,8 @@ impl OpenMapping {
         kinds.dedup();
         let all: Vec<_> = kinds.iter().flat_map(|kind| alone(kind).known_gestures()).collect();
         let names = crate::model::gesture::distinct(&all);
-        let mut gated = Mapping::recognizer_only(RecognizerKind::PlugAndPlay, parsed.method);
+        let empty = |_| Mapping::recognizer_only(RecognizerKind::PlugAndPlay, parsed.method);
+        let mut gated = self.draft.mapping().unwrap_or_else(empty);
         gated.wake = Some(Wake::default());
         self.own_wake = config(gated).wake_gesture().unwrap_or_else(|| SNAP.into());
         let wake = parsed.wake.as_ref().map(|wake| wake.gesture.as_deref().unwrap_or(&self.own_wake));
@@ -123,7 +151,9 @@ impl OpenMapping {
         for SourceSpec { sensor, .. } in sensors.iter().filter(|_| sensors.len() > 1) {
             self.gestures.extend(names.iter().map(|name| format!("{sensor}:{name}")));
         }
-        self.recognizers = (kinds, parsed.method);
+        let in_force =
+            |name: &Name| Some(((&**name).into(), self.config.as_ref()?.mapping.sensitivity(name)));
+        self.recognizers = (kinds, parsed.method, names.iter().filter_map(in_force).collect());
     }
 
     /// Returns the number of the line that the error quotes.
@@ -140,6 +170,7 @@ pub enum Part {
     NewOutput,
     Wake,
     Recognizers,
+    Sensitivity,
 }
 
 /// The open form.

@@ -208,3 +208,29 @@ fn ticking_a_recognizer_offers_its_gestures_and_an_untrained_one_cannot_be_ticke
         assert_eq!(read(&path), expected.replace("left", "squeeze"));
     });
 }
+
+#[test]
+fn a_sensitivity_is_an_edit_like_any_other_and_leaves_with_its_recognizer() {
+    isolated(|| {
+        let text = MAPPING.replace("1,\n", "1,\n    recognizers: [PlugAndPlay, Primitives],\n");
+        let path = write_data_file("mine.ron", &text);
+        let mut window = open(&path);
+        window.click("Sensitivity of each gesture");
+        for name in ["Sensitivity of squeeze", "Sensitivity of left"] {
+            window.act(name, Action::Increment);
+        }
+        window.wait_until(|window| {
+            window.bridge().snapshot.config.as_ref().unwrap().mapping.sensitivity("squeeze") == 0.55
+        });
+        assert_eq!(read(&path), text);
+        for name in [
+            "Done",
+            "Recognizers: Built-in gestures, Squeeze and strum",
+            "Squeeze and strum (primitives)",
+            "Save",
+        ] {
+            window.act(name, Action::Click);
+        }
+        assert_eq!(read(&path), text.replace(", Primitives],", "],\n    sensitivity: { \"left\": 0.55 },"));
+    });
+}

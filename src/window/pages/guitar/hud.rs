@@ -63,7 +63,10 @@ fn score(ui: &mut Ui, song_run: &SongRun) {
         ui.label(RichText::new(format!("×{}", stats.multiplier())).size(34.0).color(colour));
         ui.label(RichText::new(format!("{} in a row", stats.streak)).size(18.0));
     });
-    named(meter(ui, vec2(ui.available_width(), 12.0), stats.multiplier_progress(), colour), "Next multiplier");
+    named(
+        meter(ui, vec2(ui.available_width(), 12.0), stats.multiplier_progress(), colour),
+        "Next multiplier",
+    );
     note(ui, format!("{} of {} notes hit", stats.hit, song_run.judge.hits.len()));
 }
 

@@ -8,6 +8,7 @@ use super::state::{GuitarAction, GuitarPage};
 use crate::apps::guitar::{Controls, Difficulty, Song, SongEntry, StrumMode};
 use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{MUTED, TEXT, WARN};
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary, rows};
 
@@ -159,7 +160,7 @@ fn play_settings(
         let strum = modes.iter().find(|(known, ..)| *known == mode).unwrap_or(&modes[0]);
         let next = next_after(modes, strum).0;
         note(ui, "Strum");
-        pending.on(ui.button(strum.1), || {
+        pending.on(named(ui.button(strum.1), &format!("Strum: {}", strum.1)), || {
             GuitarAction::ChangeControls(Box::new(move |records| records.mode = next))
         });
         ui.end_row();
@@ -189,7 +190,8 @@ fn play_settings(
 fn frets(ui: &mut Ui, controls: &Controls, pending: &mut PendingAction) {
     ui.spacing_mut().item_spacing.x = 4.0;
     for (fret, pose) in controls.frets.iter().enumerate() {
-        pending.on(ui.button(display_name(pose)), || {
+        let name = display_name(pose);
+        pending.on(named(ui.button(&name), &format!("Fret {}: {name}", fret + 1)), || {
             // If another fret has the next pose, the two swap.
             let (mut frets, next) = (controls.frets.clone(), next_after(&controls.poses, pose));
             frets.iter_mut().filter(|other| **other == next).for_each(|other| *other = pose.clone());
