@@ -47,8 +47,8 @@ pub struct Tuning {
     copy: Option<String>,
     /// Whether the last mark taught Sinew something, and the bridge's words for it.
     answer: Option<(bool, String)>,
-    /// `Some` from a restart that tuning asked for until the next `update`, with whether Sinew was awake.
-    restart: Option<bool>,
+    /// Whether tuning has asked for the page to restart, which then keeps this state.
+    is_restarting: bool,
 }
 
 enum Change {
@@ -63,7 +63,7 @@ fn has_vehicle(bridge: &BridgeHandle) -> bool {
 
 impl Tuning {
     fn enter(&mut self) {
-        if self.restart.is_none() {
+        if !std::mem::take(&mut self.is_restarting) {
             *self = Self::default();
         }
     }
@@ -171,15 +171,9 @@ fn update(
     (bridge, mut prefs, time): (Res<BridgeHandle>, ResMut<Preferences>, Res<Time<Real>>),
     mut next_page: ResMut<NextState<Page>>,
 ) {
-    // A page starts asleep, but tuning should not interrupt its user.
-    if tuning.restart.take() == Some(true) && !has_vehicle(&bridge) {
-        bridge.send(Request::SetAwake(true));
-    }
     for event in bridge.events() {
-        match &event.kind {
-            EventKind::Wrong { learned, detail, .. } => tuning.answer = Some((*learned, detail.clone())),
-            EventKind::Command { gesture: Some(_), .. } => tuning.answer = None,
-            _ => {}
+        if let EventKind::Wrong { learned, detail, .. } = &event.kind {
+            tuning.answer = Some((*learned, detail.clone()));
         }
     }
     let now = time.elapsed_secs_f64();
@@ -194,7 +188,7 @@ fn update(
         }
     };
     if matches!((&needs_restart, &*next_page), (Ok(true), NextState::Unchanged)) {
-        tuning.restart = Some(!bridge.snapshot.asleep);
+        tuning.is_restarting = true;
         restart_page(&mut next_page, Page::Live);
     }
     prefs.report_error(needs_restart.map(drop));

@@ -54,22 +54,21 @@ fn a_slider_is_saved_when_it_is_let_go_and_the_bridge_loads_it() {
 #[test]
 fn a_shipped_mapping_is_copied_once_and_the_copy_takes_its_place_and_its_unsaved_edits() {
     isolated(|| {
-        let settings = write_data_file("settings.ron", r#"(version: 2, mapping: "video.ron")"#);
+        let settings = write_data_file("settings.ron", r#"(version: 2, mapping: "slides.ron")"#);
         let mut window = TestWindow::open(Page::Bindings);
-        for name in ["Wake gesture: snap", "Gesture: Your own (snap)", "double fist", "Live", "Asleep"] {
+        for name in ["Wake gesture: snap", "Gesture: Your own (snap)", "double fist", "Live"] {
             window.act(name, Action::Click);
         }
-        window.wait_for_text("Awake");
         for value in [0.55, 0.6] {
             window.act("Sensitivity of fist", Action::Increment);
             wait_for_sensitivity(&mut window, "fist", value);
         }
-        window.wait_for_text("Awake");
-        let (copy, settings) = (data_file("mappings/my-video.ron"), Settings::load(&settings).unwrap());
+        assert!(window.shows("your own copy"));
+        let (copy, settings) = (data_file("mappings/my-slides.ron"), Settings::load(&settings).unwrap());
         assert_eq!(std::fs::read_dir(data_file("mappings")).unwrap().count(), 1);
         assert_eq!(settings.mapping, copy);
         for (now, before) in settings.applications.iter().zip(Settings::default().applications) {
-            assert_eq!(now.mapping, if before.mapping == *"video" { copy.clone() } else { before.mapping });
+            assert_eq!(now.mapping, if before.mapping == *"slides" { copy.clone() } else { before.mapping });
         }
         assert!(!read(&copy).contains("\"double_fist\""));
         drop(window);
