@@ -41,7 +41,12 @@ fn finish_tree(mut output: Single<&mut EguiFullOutput>) {
     if update.nodes.iter().all(|(id, _)| *id != update.focus) {
         update.focus = root;
     }
-    if let Some((_, window)) = update.nodes.iter_mut().find(|(id, _)| *id == root) {
-        window.set_label("Sinew");
+    for (id, node) in &mut update.nodes {
+        if *id == root {
+            node.set_label("Sinew");
+        } else if node.label() == Some("") {
+            // An empty name would hide the one that `labelled_by` gives.
+            node.clear_label();
+        }
     }
 }

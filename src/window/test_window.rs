@@ -82,9 +82,11 @@ fn collect_text(output: Single<&EguiFullOutput>, mut visible: ResMut<VisibleText
 /// Panics if a widget that can take the focus has no role, or no name with a letter or a digit in it.
 pub fn check_names(tree: &TreeUpdate) {
     for (_, node) in tree.nodes.iter().filter(|(_, node)| node.supports_action(Action::Focus)) {
+        let label = tree.nodes.iter().find(|(id, _)| node.labelled_by().contains(id));
+        let name = node.label().or(label.and_then(|(_, label)| label.value()));
         assert!(
             node.role() != Role::Unknown
-                && node.label().is_some_and(|name| name.contains(char::is_alphanumeric)),
+                && name.is_some_and(|name| name.contains(char::is_alphanumeric)),
             "this widget has no name for a screen reader; give it one with `ui::spoken`: {node:?}"
         );
     }

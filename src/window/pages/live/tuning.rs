@@ -182,7 +182,7 @@ fn update(
         None => return,
         Some(Change::PutBack(gesture)) => put_back(&gesture, &mut prefs).map(|()| true),
         Some(Change::Sensitivity(new)) => {
-            let path = bridge.running_mapping(&prefs);
+            let path = prefs.settings.mapping.clone();
             tuning.saved.retain(|(old, _)| old.gesture != new.gesture);
             tuning.save(&new, &path, (&mut bindings, &mut prefs)).inspect(|_| tuning.saved.push((new, now)))
         }
