@@ -85,8 +85,7 @@ pub fn check_names(tree: &TreeUpdate) {
         let label = tree.nodes.iter().find(|(id, _)| node.labelled_by().contains(id));
         let name = node.label().or(label.and_then(|(_, label)| label.value()));
         assert!(
-            node.role() != Role::Unknown
-                && name.is_some_and(|name| name.contains(char::is_alphanumeric)),
+            node.role() != Role::Unknown && name.is_some_and(|name| name.contains(char::is_alphanumeric)),
             "this widget has no name for a screen reader; give it one with `ui::spoken`: {node:?}"
         );
     }

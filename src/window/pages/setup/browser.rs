@@ -6,6 +6,7 @@ use bevy_egui::egui::{Key, TextEdit, Ui};
 
 use super::state::Browser;
 use crate::window::ui::controls::{error_message, focused_if, list, option};
+use crate::window::ui::spoken::named;
 use crate::window::ui::widgets::note;
 
 const MAX_SHOWN: usize = 400;
@@ -31,6 +32,7 @@ impl Browser {
                 target = self.folder.parent().map(PathBuf::from);
             }
             let path = ui.add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY).margin(6));
+            let path = named(path, "Folder or file");
             if path.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
                 target = Some(self.folder.join(self.typed.trim()));
             }

@@ -14,6 +14,7 @@ use crate::files::ron_file::{data_path, unused_path};
 use crate::window::names::display_name;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, option};
+use crate::window::ui::spoken::named;
 use crate::window::ui::widgets::{GAP, Mark, note, primary};
 
 const FOLDER: &str = "profiles";
@@ -60,7 +61,7 @@ impl ProfilePicker {
             }
             let field =
                 TextEdit::singleline(&mut self.new_name).hint_text("Its name, if you like").char_limit(40);
-            ui.add(field.desired_width(f32::INFINITY).margin(6));
+            named(ui.add(field.desired_width(f32::INFINITY).margin(6)), "The new profile's name");
         });
         wants_a_file
     }

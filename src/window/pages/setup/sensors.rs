@@ -11,6 +11,7 @@ use crate::window::background_task::BackgroundTask;
 use crate::window::names::{display_name, with_name_in_files};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{error_message, focused_if, list, option};
+use crate::window::ui::spoken::named;
 use crate::window::ui::widgets::{Mark, note};
 
 const SIMULATED: &str = "Simulated arm";
@@ -134,6 +135,7 @@ impl SensorPicker {
         let field = ui.add(
             TextEdit::singleline(&mut self.typed).hint_text(hint).desired_width(f32::INFINITY).margin(6),
         );
+        let field = named(field, "A source, with its options");
         if field.lost_focus()
             && ui.input(|input| input.key_pressed(Key::Enter))
             && !self.typed.trim().is_empty()

@@ -11,6 +11,7 @@ use crate::model::gesture::{self, Name};
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::names::{display_name, name_in_files};
 use crate::window::ui::canvas::scrolling;
+use crate::window::ui::spoken::{self, named};
 use crate::window::ui::theme::MUTED;
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary};
 
@@ -89,6 +90,7 @@ fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
             let is_picked = choice.plan.trains(&name);
             let (rect, response) = ui.allocate_exact_size(vec2(width, 1.45 * width), Sense::click());
             tile(ui, rect, &name, is_picked, if is_picked { "✔" } else { "" });
+            spoken::switch(&response, &display_name(&name), is_picked);
             if response.clicked() && takes_own {
                 choice.toggle(&name);
             }
@@ -126,7 +128,7 @@ fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {
 /// name, so that someone with only a gamepad can add one.
 fn add_own_gesture(ui: &mut Ui, choice: &mut LessonChoice) {
     let field = TextEdit::singleline(&mut choice.typed).hint_text("A gesture of your own");
-    let field = ui.add(field.desired_width(220.0).margin(vec2(8.0, 6.0)));
+    let field = named(ui.add(field.desired_width(220.0).margin(vec2(8.0, 6.0))), "A gesture of your own");
     let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
     if !(ui.button("Add").clicked() || entered) {
         return;

@@ -9,6 +9,7 @@ use crate::model::gesture::Name;
 use crate::recognize::RecognizerKind;
 use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{DANGER, MUTED};
 use crate::window::ui::widgets::{Mark, card_at, focused, note};
 
@@ -79,8 +80,9 @@ fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<Pr
     for (text, button, item) in rows {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let name = format!("{button} {}", text.text().trim());
                 let remove = Button::new(RichText::new(button).small().color(MUTED));
-                if item.is_some() && ui.add(remove.frame_when_inactive(false)).clicked() {
+                if item.is_some() && named(ui.add(remove.frame_when_inactive(false)), &name).clicked() {
                     to_remove = item;
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

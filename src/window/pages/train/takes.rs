@@ -10,6 +10,7 @@ use crate::model::gesture::{Name, OTHER};
 use crate::window::names::display_name;
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::hand;
+use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, RADIUS, TEXT, WARN};
 use crate::window::ui::widgets::{GAP, Mark, card_at, note};
 
@@ -88,9 +89,10 @@ fn button(ui: &mut Ui, run: &LessonRun, at: usize) -> bool {
         None if run.is_recorded(at) => RichText::new("✔").color(ACCENT),
         None => RichText::new(if is_now { "now" } else { "" }),
     };
+    let name = format!("Redo take {}: {}", at + 1, text.text().replace('✔', "good"));
     let button = Button::new(text.small()).min_size(vec2(44.0, 26.0)).selected(is_now);
     if run.is_recorded(at) {
-        return ui.add(button).clicked();
+        return named(ui.add(button), &name).clicked();
     }
     ui.add(if is_now { button } else { button.fill(BACKDROP) }.sense(Sense::hover()));
     false
