@@ -1,9 +1,9 @@
 """A screen reader on the session bus, built on pyatspi. It needs the system's Python.
 
 It starts the accessibility bus, prints `ready`, and prints `focus NAME` whenever a control takes the focus. Each
-line of input is a command, which waits for its control to appear:
+line of input is a command, which waits for its control to appear and be enabled:
 
-    focus NAME       click NAME       set VALUE NAME       read NAME
+    focus NAME       click NAME       set VALUE NAME
 """
 
 import os
@@ -25,7 +25,7 @@ import pyatspi  # noqa: E402  It connects to the accessibility bus as it is impo
 
 
 def find(node, name):
-    if node.name == name and node.getState().contains(pyatspi.STATE_FOCUSABLE):
+    if node.name == name and all(map(node.getState().contains, [pyatspi.STATE_FOCUSABLE, pyatspi.STATE_SENSITIVE])):
         return node
     return next(filter(lambda found: found is not None, (find(child, name) for child in node)), None)
 
@@ -44,10 +44,8 @@ def obey(line):
         control.queryComponent().grabFocus()
     elif verb == "click":
         control.queryAction().doAction(0)
-    elif verb == "set":
-        control.queryValue().currentValue = float(value)
     else:
-        print(f"{control.getRoleName()} {control.queryText().getText(0, -1)!r}")
+        control.queryValue().currentValue = float(value)
     return False
 
 

@@ -1,10 +1,11 @@
 //! Tests of the real window, driven with key presses. Each page's actions are tested in `src/window/`.
 
+use std::path::Path;
 use std::process::Command;
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::support::{Drone, Run, Window, eventually, mapping};
+use crate::support::{Drone, Peer, Run, Window, checkout, eventually, mapping};
 
 /// Returns the gestures that have started, in order.
 fn started_gestures(run: &Run) -> Vec<String> {
@@ -62,4 +63,65 @@ fn escape_stops_a_drone_and_sigterm_stops_and_lands_it() {
     assert!(window.run.wait().success());
     drone.actions.wait_for(&["land"]);
     assert_eq!(drone.actions.entries(), ["ready", "takeoff", FORWARD, STILL, FORWARD, STILL, "land"]);
+}
+
+/// A private session bus, with a screen reader on it.
+struct ScreenReader {
+    reader: Peer,
+    address: String,
+    _bus: Peer,
+}
+
+impl ScreenReader {
+    fn start(home: &Path) -> Self {
+        let command = |program| {
+            let mut command = Command::new(program);
+            command.env_clear().envs(["HOME", "XDG_RUNTIME_DIR"].map(|name| (name, home)));
+            command.envs([("GSETTINGS_BACKEND", "memory"), ("ATSPI_DBUS_IMPLEMENTATION", "dbus-daemon")]);
+            command
+        };
+        let bus = Peer::of(command("dbus-daemon").args(["--session", "--nofork", "--print-address"]));
+        bus.log.wait_for(&["unix:"]);
+        let (address, script) =
+            (bus.log.entries().remove(0), checkout().join("tests/peers/screen_reader.py"));
+        let reader = Peer::of(
+            command("/usr/bin/python3").arg("-uB").arg(script).env("DBUS_SESSION_BUS_ADDRESS", &address),
+        );
+        reader.log.wait_for(&["ready"]);
+        Self { reader, address, _bus: bus }
+    }
+}
+
+#[test]
+fn a_screen_reader_works_the_window_and_text_passes_both_ways_through_the_clipboard() {
+    let home = tempfile::tempdir().unwrap();
+    let (path, pasted) = (home.path().join("mine.ron"), home.path().join("pasted.txt"));
+    let read = || std::fs::read_to_string(&path).unwrap();
+    std::fs::write(&path, mapping("", None, "")).unwrap();
+    let ScreenReader { reader, address, .. } = &mut ScreenReader::start(home.path());
+    let arguments = ["open", "live", "--mapping", path.to_str().unwrap()];
+    let window = Window::with_environment(&arguments, "", &[("DBUS_SESSION_BUS_ADDRESS", address)]);
+    reader.send_line("set 0.8 Sensitivity of fist");
+    assert!(eventually(|| read().contains(r#"sensitivity: { "fist": 0.8 }"#)), "{}", read());
+    for line in ["click Bindings", "click Text", "focus The mapping's text"] {
+        reader.send_line(line);
+    }
+    reader.log.wait_for(&["focus The mapping's text"]);
+
+    let xclip = || {
+        let mut command = Command::new("xclip");
+        command.args(["-selection", "clipboard"]).env("DISPLAY", &window.display);
+        command
+    };
+    let holds =
+        |text: &str| eventually(|| xclip().arg("-o").output().expect("xclip runs").stdout == text.as_bytes());
+    window.press("ctrl+a ctrl+c");
+    assert!(holds(&read()), "nothing was copied");
+    let text = "// Pasted, café.\r\n(version: 1, outputs: {}, bindings: [])";
+    std::fs::write(&pasted, text).unwrap();
+    let _owner = Peer::of(xclip().arg("-quiet").arg(&pasted));
+    assert!(holds(text));
+    window.press("ctrl+v");
+    reader.send_line("click Save");
+    assert!(eventually(|| read() == text.replace('\r', "")), "{}", read());
 }

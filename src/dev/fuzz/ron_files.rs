@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::apps::editor::Draft;
 use crate::apps::editor::form::{self, Control};
+use crate::apps::editor::{Draft, Sensitivity};
 use crate::apps::scene::{self, Scene, Task, alarm, hoops, music, paint, targets};
 use crate::bridge::BridgeConfig;
 use crate::dev::fuzz::target::{Parser, file};
@@ -63,13 +63,13 @@ fn edit(bytes: &[u8]) -> Result<()> {
     let (mut draft, gestures) = (Draft::open(file(bytes)?.path())?, ["fist".to_owned()]);
     let (text, parsed) = (draft.plain_text(), draft.parse_syntax());
     let at = parsed.as_ref().map_or(0, |parsed| bytes.len() % parsed.bindings.len().max(1));
-    let mut patches = vec![form::argument("X"), vec![("held_s", None)]];
+    let mut patches = vec![form::argument("X"), vec![("held_s".into(), None)]];
     if let Ok(parsed) = &parsed {
         let controls = parsed.bindings.get(at).map(|binding| form::controls(parsed, binding, &gestures));
         patches.extend(controls.into_iter().flatten().filter_map(|(_, control)| match control {
             Control::List(_, choices) => choices.into_iter().cycle().nth(bytes.len() % 16).map(|c| c.1),
             Control::Number(number) => Some(number.stepped(1.0)),
-            Control::Keys(..) | Control::Text(_) => None,
+            Control::Keys(..) | Control::Text(_) | Control::Switch(..) => None,
         }));
     }
     patches.iter().for_each(|patch| drop(draft.change(at, patch)));
@@ -84,6 +84,17 @@ fn edit(bytes: &[u8]) -> Result<()> {
     assert_eq!(count(&draft), parsed.bindings.len() + 1);
     draft.remove(at)?;
     assert_eq!(count(&draft), parsed.bindings.len());
+    let kind = &form::outputs::KINDS[bytes.len() % form::outputs::KINDS.len()];
+    draft.patch(&form::outputs::add(&parsed, kind))?;
+    draft.set_sensitivity(&Sensitivity {
+        gesture: "fist".into(),
+        is_wake: parsed.wake.is_some(),
+        value: 0.7,
+    })?;
+    let edited = draft.parse_syntax().expect("an edit broke the syntax");
+    assert_eq!(edited.outputs.len(), parsed.outputs.len() + 1);
+    draft.patch(&form::outputs::remove(&edited, 0))?;
+    assert_eq!(count(&draft), edited.bindings.len() - form::outputs::bindings_to(&edited, 0).len());
     Ok(())
 }
 

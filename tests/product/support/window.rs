@@ -10,7 +10,7 @@ const STOPPED: &str = r#""event":"stop""#;
 pub struct Window {
     /// Declared before the server, so that it is dropped first.
     pub run: Run,
-    display: String,
+    pub display: String,
     _server: Process,
 }
 
@@ -18,11 +18,15 @@ impl Window {
     /// Starts `sinew ARGUMENTS --json` in a folder with this `mapping.ron`, and waits until its sensor has
     /// connected and its window has the focus.
     pub fn open(arguments: &[&str], mapping: &str) -> Self {
+        Self::with_environment(arguments, mapping, &[])
+    }
+
+    pub fn with_environment(arguments: &[&str], mapping: &str, environment: &[(&str, &str)]) -> Self {
         let options = "-displayfd 1 -nolisten tcp -noreset -r -screen 0 1280x720x24";
         let mut server = Process::start(Command::new("Xvfb").args(options.split(' ')).stderr(Stdio::null()));
         let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
         let display = format!(":{}", number.expect("Xvfb starts").unwrap());
-        let run = Run::with_arguments(mapping, arguments, &[("DISPLAY", &display)]);
+        let run = Run::with_arguments(mapping, arguments, &[environment, &[("DISPLAY", &display)]].concat());
         let window = Self { run, display, _server: server };
         // The smallest size is the quickest to draw.
         let focus = "search --name ^Sinew$ windowmove %1 0 0 windowsize %1 800 450 windowfocus %1";
