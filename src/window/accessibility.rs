@@ -48,5 +48,9 @@ fn finish_tree(mut output: Single<&mut EguiFullOutput>) {
             // An empty name would hide the one that `labelled_by` gives.
             node.clear_label();
         }
+        // AccessKit tells AT-SPI that every button is enabled.
+        if cfg!(target_os = "linux") && node.is_disabled() && node.role() == egui::accesskit::Role::Button {
+            node.set_description("Unavailable");
+        }
     }
 }

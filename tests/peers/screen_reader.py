@@ -1,7 +1,7 @@
 """A screen reader on the session bus, built on pyatspi. It needs the system's Python.
 
 It starts the accessibility bus, prints `ready`, and prints `focus NAME` whenever a control takes the focus. Each
-line of input is a command, which waits for its control to appear and be enabled:
+line of input is a command, which waits for its control to appear:
 
     focus NAME       click NAME       set VALUE NAME
 """
@@ -25,7 +25,7 @@ import pyatspi  # noqa: E402  It connects to the accessibility bus as it is impo
 
 
 def find(node, name):
-    if node.name == name and all(map(node.getState().contains, [pyatspi.STATE_FOCUSABLE, pyatspi.STATE_SENSITIVE])):
+    if node.name == name and node.getState().contains(pyatspi.STATE_FOCUSABLE):
         return node
     return next(filter(lambda found: found is not None, (find(child, name) for child in node)), None)
 

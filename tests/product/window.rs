@@ -122,6 +122,10 @@ fn a_screen_reader_works_the_window_and_text_passes_both_ways_through_the_clipbo
     let _owner = Peer::of(xclip().arg("-quiet").arg(&pasted));
     assert!(holds(text));
     window.press("ctrl+v");
-    reader.send_line("click Save");
-    assert!(eventually(|| read() == text.replace('\r', "")), "{}", read());
+    let is_saved = || {
+        reader.send_line("click Save");
+        sleep(Duration::from_millis(500));
+        read() == text.replace('\r', "")
+    };
+    assert!(eventually(is_saved), "{}", read());
 }
