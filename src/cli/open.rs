@@ -13,7 +13,7 @@ use crate::window::{self, Launch, Page};
 #[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct Args {
-    /// A page (scenes, guitar, live, train, bindings, setup, start), or a scene's name or file [default: hoops]
+    /// A page (start, scenes, guitar, live, train, bindings, setup), or a scene's name or file [default: hoops]
     #[arg(value_name = "PAGE|SCENE")]
     place: Option<PathBuf>,
     /// A mapping file, or the name of a shipped mapping. No real device is opened until you say so
