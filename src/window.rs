@@ -13,6 +13,7 @@ mod clipboard;
 mod desktop;
 mod history;
 mod input;
+mod moved_banner;
 mod names;
 mod page;
 mod pages;
@@ -116,6 +117,7 @@ fn add_interface(app: &mut App, launch: Launch, mut prefs: Preferences, bridge: 
         clipboard::plugin,
         accessibility::plugin,
         bars::plugin,
+        moved_banner::plugin,
         history::plugin,
         sound::plugin,
     ));

@@ -22,12 +22,12 @@ impl Args {
     }
 }
 
-/// Sends a message to every running Sinew, and calls `show` with each answer. Fails if none is running, or if
-/// one does not answer.
+/// Sends a message to every running Sinew, and calls `show` with each answer but an attached window's. Fails
+/// if none is running, or if one does not answer.
 pub(super) fn for_each_sinew(message: Message, show: impl Fn(&Status) -> Result<()>) -> Result<()> {
     let answers = ask_all(&RunFolder::of_user()?, &message)?;
     ensure!(!answers.is_empty(), "Sinew is not running; `sinew run` starts it in the background");
-    answers.iter().flatten().try_for_each(show)?;
+    answers.iter().flatten().filter(|status| !status.is_attached).try_for_each(show)?;
     answers.into_iter().try_for_each(|answer| answer.map(drop))
 }
 

@@ -82,6 +82,8 @@ pub struct Status {
     pub profile: Option<String>,
     /// Whether the sensors have been closed, so that the window can open them.
     pub has_released_sensors: bool,
+    /// Whether this is a window that runs on the background Sinew's samples.
+    pub is_attached: bool,
     /// How often the user has asked the tray for the window.
     pub window_requests: u32,
 }

@@ -3,6 +3,9 @@
 //! That Sinew has the sensors, so every page borrows its samples. The Live page also shows its state and its
 //! events. Other pages use the gestures themselves, and pause its keys while the window has the focus.
 
+#[cfg(test)]
+mod tests;
+
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
 

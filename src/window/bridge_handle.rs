@@ -165,7 +165,10 @@ impl BridgeHandle {
         self.real_outputs = matches!(run_config.outputs, Outputs::Real);
         self.background.prepare(prefs, self.real_outputs);
         let mapping = run_config.watched_file.as_ref().map(|path| path.display().to_string());
-        self.control.describe(|status| (status.mapping, status.layer) = (mapping.unwrap_or_default(), None));
+        self.control.describe(|status| {
+            (status.mapping, status.layer) = (mapping.unwrap_or_default(), None);
+            status.is_attached = self.background.borrowed.is_some();
+        });
         let opener: Box<dyn Opener> =
             Box::new(move |_: &_, output: &OutputConfig| match &run_config.outputs {
                 Outputs::Real => Link::open(output).map(Some),

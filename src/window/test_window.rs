@@ -41,6 +41,7 @@ pub fn isolated(test: impl FnOnce()) {
     let mut child = Command::new(std::env::current_exe().unwrap());
     child.args(["--exact", thread.name().expect("a test's thread has the test's name")]);
     child.envs([TEST_HOME, "HOME", "XDG_DATA_HOME"].map(|name| (name, home.path())));
+    child.envs(["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"].map(|name| (name, "disabled:")));
     child.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").current_dir(home.path());
     let output = child.output().unwrap();
     let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();

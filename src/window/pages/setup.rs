@@ -138,7 +138,7 @@ fn topics(ui: &mut Ui, page: &mut SetupPage, prefs: &Preferences, bridge: &Bridg
         (
             Topic::Background,
             "Background",
-            bridge.background.status.as_ref().map_or("not running".into(), |s| s.state.to_string()),
+            if bridge.background.status.is_some() { "running" } else { "not running" }.into(),
         ),
         (Topic::Window, "Window", format!("{:.0}%, {sounds}", 100.0 * prefs.scale())),
     ] {

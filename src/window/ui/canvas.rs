@@ -53,6 +53,15 @@ impl Canvas<'_, '_> {
         }
     }
 
+    /// Calls `draw` with the page's area, and gives the page what `draw` leaves free. Call it before the page is
+    /// drawn.
+    pub fn above_page(&mut self, name: &str, draw: impl FnOnce(&mut Ui)) {
+        if let Some(mut ui) = self.ui(name, self.page_area.0) {
+            draw(&mut ui);
+            self.page_area.0 = ui.available_rect_before_wrap();
+        }
+    }
+
     fn ui(&mut self, name: &str, rect: Rect) -> Option<Ui> {
         let context =
             self.contexts.ctx_mut().ok().filter(|_| rect.width() > 200.0 && rect.height() > 100.0)?;

@@ -59,7 +59,7 @@ impl ApplicationForm {
             Some(_) => {}
             None => drop(note(
                 ui,
-                "While Sinew runs in the background, it offers the last application that was in front.",
+                "Or switch to it and back while Sinew runs in the background, and it is offered here.",
             )),
         }
         let label = ui.label("Only if its title contains");

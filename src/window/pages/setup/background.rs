@@ -18,6 +18,7 @@ pub fn switch(ui: &mut Ui, prefs: &mut Preferences, text: [&str; 2], field: fn(&
         prefs.change(|settings| *field(settings) = is_on);
     }
     note(ui, text[1]);
+    ui.add_space(GAP / 2.0);
 }
 
 impl BackgroundForm {
@@ -28,6 +29,7 @@ impl BackgroundForm {
             self.at_login = None;
         }
         note(ui, "Sinew waits for the sensor. It never opens a vehicle by itself.");
+        ui.add_space(GAP / 2.0);
         let about = "Shows awake or asleep, the layer and the last gesture, over other windows.";
         switch(ui, prefs, ["Overlay", about], |settings| &mut settings.overlay);
         switch(ui, prefs, ["Sounds", "They mark waking, sleeping and a lost signal."], |s| &mut s.sounds);
@@ -35,7 +37,6 @@ impl BackgroundForm {
         let about =
             "Tick this if Sinew is how you unlock the screen. Stray gestures then reach the password field.";
         switch(ui, prefs, ["Send keys while the screen is locked", about], |s| &mut s.keys_while_locked);
-        ui.add_space(GAP / 2.0);
         self.stop_key(ui, prefs);
     }
 
@@ -65,10 +66,13 @@ impl BackgroundForm {
 /// Draws the background Sinew's state, and the button that starts or quits it. `limits` are the window's own.
 pub fn describe(ui: &mut Ui, background: &mut Background, prefs: &mut Preferences, limits: Vec<String>) {
     match &background.status {
-        Some(status) => Mark::Good.line(ui, format!("Running “{}”: {}", status.mapping_name(), status.state)),
+        Some(status) => Mark::Good.line(ui, format!("Running “{}”", status.mapping_name())),
         None => Mark::Idle.line(ui, "Not running"),
     }
-    note(ui, "It sends your keys with no window open, and has an icon in the tray.");
+    note(
+        ui,
+        "It sends your keys with no window open, and has an icon in the tray. It pauses its keys while this page is in front.",
+    );
     start_or_quit(ui, background, prefs);
     list_problems(ui, background);
     let limits = background.status.as_ref().map_or(&limits, |status| &status.limits);
