@@ -255,11 +255,6 @@ impl BridgeHandle {
         self.background.start(prefs);
     }
 
-    /// Returns the mapping that the Live page runs, which is also the one in force while the window has the focus.
-    pub fn running_mapping(&self, prefs: &Preferences) -> PathBuf {
-        prefs.settings.mapping.clone()
-    }
-
     /// Whether a real device of this kind is in use.
     pub fn has_open(&self, family: Family) -> bool {
         let is_open = self.real_outputs || (self.background.is_shown && !family.is_vehicle());

@@ -1,4 +1,5 @@
 mod electrodes;
+mod real_arms;
 mod trial;
 
 use super::targets::{self, Standing, TARGETS};

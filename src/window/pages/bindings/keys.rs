@@ -51,7 +51,7 @@ impl KeyPicker {
             ui.heading("Press a key");
             note(
                 ui,
-                "Hold Ctrl, Shift or Alt with it if you like. Esc goes back to the list, which also has F1 to F6.",
+                "Hold Ctrl, Shift or Alt with it if you like. Esc goes back to the list, which also has F1 to F7.",
             );
             self.is_listening = !ui.input(|input| input.key_pressed(egui::Key::Escape));
             return ui
