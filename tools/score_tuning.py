@@ -76,7 +76,11 @@ class Table:
         found = replay(sinew, trial.gestures, profile, "--mapping", mapping)
         events = [Event(x["t"], x["gesture"], x["phase"]) for x in found if x["event"] == "gesture"]
         strays = len(commands(replay(sinew, daily, profile, "--mapping", mapping)))
-        measured = (*one_each(trial.gestures, events, trial.names), [strays], [daily.cues()[-1].end / 3600])
+        measured: tuple[list, ...] = (
+            *one_each(trial.gestures, events, trial.names),
+            [strays],
+            [daily.cues()[-1].end / 3600],
+        )
         for column, values in zip(self.rows[row], measured):
             column.extend(values)
 

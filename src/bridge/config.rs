@@ -5,7 +5,8 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result, bail};
 use bevy_ecs::resource::Resource;
 
-use crate::files::mapping::{Binding, Mapping, Trigger};
+use super::tuning::moves_on_a_brief_fist;
+use crate::files::mapping::Mapping;
 use crate::files::profile::{Profile, SensorProfile};
 use crate::model::gesture::{self, BUILT_IN, DOUBLE_FIST, Gesture, HAND_GESTURES, Name, Placement, SNAP};
 use crate::model::signal::{SensorInfo, Signal};
@@ -92,15 +93,9 @@ impl BridgeConfig {
 
     /// Returns what is valid in the mapping, but may surprise its user.
     pub fn warnings(&self) -> Vec<String> {
-        // The first fist of a pair is a single fist until the second comes, and a single fist is never delayed.
-        let moves_on_a_brief_fist = |binding: &&Binding| {
-            let Trigger { on, held_s, .. } = &binding.trigger;
-            on.gesture() == "fist"
-                && held_s.is_none_or(|seconds| seconds <= wake::MAX_FIST_S)
-                && binding.action.moves_a_vehicle()
-        };
         let wakes_by_fist = self.wake_gesture().is_some_and(|gesture| *gesture == *DOUBLE_FIST);
-        let risky = self.mapping.bindings.iter().filter(|_| wakes_by_fist).filter(moves_on_a_brief_fist);
+        let risky =
+            self.mapping.bindings.iter().filter(|binding| wakes_by_fist && moves_on_a_brief_fist(binding));
         let warning = |output| {
             format!(
                 "`fist` moves `{output}`, so the first fist of the `{DOUBLE_FIST}` that puts Sinew to sleep will move it too; bind another gesture, or add `held_s: 2`"

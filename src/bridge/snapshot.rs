@@ -112,7 +112,10 @@ impl Bridge {
         missing
             .extend(noisy.filter_map(|(_, sensor)| Some((sensor.name.clone(), sensor.noise?.to_string()))));
         missing.sort();
-        let last_command = world.resource::<LastCommand>().0.as_ref().filter(|last| !last.is_marked);
+        let last_command = world
+            .resource::<LastCommand>()
+            .get(world.resource::<EventLog>().now)
+            .filter(|last| !last.is_marked);
         Snapshot {
             last_command: last_command.map(|last| last.gesture.name.clone()),
             t: world.resource::<EventLog>().now,

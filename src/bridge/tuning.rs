@@ -4,6 +4,7 @@ use super::BridgeConfig;
 use crate::files::mapping::{Binding, Trigger};
 use crate::files::profile::SensorProfile;
 use crate::model::gesture::{DOUBLE_FIST, Name, SNAP};
+use crate::model::text::suggestion;
 use crate::recognize::tuning::{Marks, Tuning, USUAL_SENSITIVITY};
 use crate::recognize::wake::MAX_FIST_S;
 
@@ -56,27 +57,33 @@ impl BridgeConfig {
                 held_s.is_some_and(|seconds| seconds > MAX_FIST_S) && after.is_empty() && with.is_none();
             binding.trigger.selectors().any(|selector| selector.gesture() == "fist")
                 && !(is_long || binding.action.stops())
-                && self.mapping.is_urgent(binding)
+                && self.mapping.helps_to_stop(binding)
+        };
+        let has_binding = |is_such: &dyn Fn(&Binding) -> bool| {
+            **chosen == *DOUBLE_FIST && self.mapping.bindings.iter().any(is_such)
         };
         if !is_given {
             Some("no recognizer here gives it")
         } else if self.mapping.selectors().any(|selector| *selector.gesture() == **chosen) {
             Some("this mapping binds it")
+        } else if has_binding(&waits_on_a_brief_fist) {
+            Some("it would delay the `fist` that helps to stop or land a vehicle")
         } else {
-            (**chosen == *DOUBLE_FIST && self.mapping.bindings.iter().any(waits_on_a_brief_fist))
-                .then_some("it would delay the `fist` that helps to stop or land a vehicle")
+            has_binding(&moves_on_a_brief_fist).then_some("its first `fist` would move a vehicle")
         }
     }
 
     /// Returns a warning for each choice in the mapping or the profile that has no effect.
     pub(super) fn tuning_warnings(&self) -> Vec<String> {
         const STOPS: &str = "helps to stop or land a vehicle";
-        let mut warnings = Vec::new();
+        let (mut warnings, known) = (Vec::new(), self.known_gestures());
         for (name, written) in &self.mapping.sensitivities {
             let cause = if self.is_protected(name) {
                 format!("it {STOPS}")
             } else if self.wakes_with(name) {
                 "it is the wake gesture, which uses `wake: (sensitivity: ...)`".into()
+            } else if known.iter().all(|known| **known != **name) {
+                format!("no recognizer here gives it; {}", suggestion(name, known.iter().map(|name| &**name)))
             } else if *written != self.mapping.sensitivity(name) {
                 format!("no gesture is raised above {USUAL_SENSITIVITY} in a mapping with a vehicle")
             } else {
@@ -106,4 +113,12 @@ impl BridgeConfig {
         }
         warnings
     }
+}
+
+/// Whether a binding would move a vehicle on the first fist of a pair, which is never delayed.
+pub(super) fn moves_on_a_brief_fist(binding: &Binding) -> bool {
+    let Trigger { on, held_s, .. } = &binding.trigger;
+    on.gesture() == "fist"
+        && held_s.is_none_or(|seconds| seconds <= MAX_FIST_S)
+        && binding.action.moves_a_vehicle()
 }

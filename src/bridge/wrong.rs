@@ -1,7 +1,7 @@
 //! "That was wrong": marks the movement behind the last command, so that one like it gives no command.
 
 use super::Bridge;
-use super::event::EventKind;
+use super::event::{EventKind, EventLog};
 use super::stages::tune::{LastCommand, RunMarks};
 use crate::model::gesture::Name;
 use crate::model::signal::SensorInfo;
@@ -20,8 +20,8 @@ impl Bridge {
     /// the mark for the driver to save, unless it was made on the simulated arm.
     pub fn mark_wrong(&mut self) -> Option<NewMark> {
         self.advance();
-        let config = self.config().clone();
-        let Some(last) = self.world.resource_mut::<LastCommand>().into_inner().0.as_mut() else {
+        let (config, now) = (self.config().clone(), self.world.resource::<EventLog>().now);
+        let Some(last) = self.world.resource_mut::<LastCommand>().into_inner().get_mut(now) else {
             let detail =
                 "There is nothing to mark, because the last command did not come from a gesture.".into();
             self.push_event(EventKind::Wrong { gesture: None, learned: false, detail });

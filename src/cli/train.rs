@@ -54,6 +54,7 @@ impl Args {
         labels.filter(is_wanted).try_for_each(|label| gesture::check_name(&label))?;
         let (warnings, path) = print::with_progress(&format!("training {}", options.kind), || {
             self.profile.update(|profile| {
+                profile.prepare_to_train(options.kind);
                 let entry = profile.sensor_mut(&self.sensor, lesson.info)?;
                 let warnings = entry.train(&options, lesson.clone())?;
                 Ok([warnings, entry.likeness_warnings(&options, &lesson)].concat())

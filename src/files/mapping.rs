@@ -160,6 +160,13 @@ impl Mapping {
         characters
     }
 
+    /// Whether this may be its user's only way to work the computer: it moves the pointer, or is one switch.
+    pub fn may_be_only_input(&self) -> bool {
+        let mut gestures = self.selectors().map(|selector| selector.gesture());
+        let is_switch = gestures.next().is_some_and(|first| gestures.all(|other| other == first));
+        is_switch || self.bindings.iter().any(|binding| binding.action.moves_the_pointer())
+    }
+
     pub fn has_vehicle(&self) -> bool {
         self.outputs.iter().any(|(_, output)| output.family().is_vehicle())
     }
@@ -201,7 +208,6 @@ impl Mapping {
                 return unknown(&selector.0, selector.gesture());
             }
         }
-        self.check_sensitivities(known, wake)?;
         let built_in = |name: &str| DEFAULT_PRIORITY.iter().any(|rank| rank.contains(&name));
         let is_unknown = |name: &&LocatedString| !is_known(name) && !built_in(name) && Some(&***name) != wake;
         self.priority.iter().flatten().find(is_unknown).map_or(Ok(()), |string| unknown(string, string))

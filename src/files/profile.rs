@@ -19,6 +19,7 @@ use serde::{Deserialize, Serialize};
 use crate::files::ron_file::{self, RonFile};
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::SensorInfo;
+use crate::recognize::RecognizerKind;
 
 /// Version 2 added the patterns, the wiring, the marks and the wearer's choices. A profile with none of them is
 /// still written as version 1.
@@ -143,6 +144,11 @@ impl Profile {
             .get(sensor)
             .filter(|entry| !entry.is_only_learned())
             .map_or(Ok(()), |entry| entry.check_fits(info))
+    }
+
+    /// Drops the choice of wake gesture before one is trained, since the choice would outrank it.
+    pub fn prepare_to_train(&mut self, kind: RecognizerKind) {
+        self.wake_gesture.take_if(|_| kind == RecognizerKind::Wake);
     }
 
     /// Returns this sensor's entry for training, creating it if needed. If the sensor was using another

@@ -81,6 +81,8 @@ enum Input {
     /// A source's timetable has changed.
     Timetable,
     Request(Request),
+    /// An event from another of the bridge's threads.
+    Event(EventKind),
     /// The names of the connected gamepads, or why none can be read.
     Gamepads(Result<String, String>),
 }
@@ -235,6 +237,7 @@ impl LiveBridge {
                     Input::Source(SourceMessage::Report(sensor, report)) => self.report(&sensor, report)?,
                     Input::Source(SourceMessage::Ended(result)) => has_ended = result.map(|()| true)?,
                     Input::Timetable => {}
+                    Input::Event(kind) => self.bridge.push_event(kind),
                     Input::Gamepads(status) => self.bridge.push_event(EventKind::Sensor {
                         sensor: CONTROLLER.into(),
                         ok: status.is_ok(),
@@ -318,19 +321,22 @@ impl LiveBridge {
             // Learning that began from another profile does not belong in this one.
             if self.real_sensors.contains(&learned.sensor)
                 && Arc::ptr_eq(&learned.profile, &self.bridge.config().profile)
+                && let Some(saver) = start_once(&mut self.saver)
             {
-                let start = || PatternSaver::start().inspect_err(|error| tracing::error!("{error:#}")).ok();
-                self.saver = self.saver.take().or_else(start);
-                self.saver.iter().for_each(|saver| saver.save(path.clone(), learned.clone()));
+                saver.save(path.clone(), learned.clone());
             }
         }
     }
 
     fn mark_wrong(&mut self) {
-        if let Some((mark, path)) = self.bridge.mark_wrong().zip(self.profile_path.clone()) {
-            let start = || PatternSaver::start().inspect_err(|error| tracing::error!("{error:#}")).ok();
-            self.saver = self.saver.take().or_else(start);
-            self.saver.iter().for_each(|saver| saver.save_mark(path.clone(), mark.clone()));
+        let Some((new, path)) = self.bridge.mark_wrong().zip(self.profile_path.clone()) else { return };
+        let (inputs, gesture) = (self.requests.0.clone(), Some(new.mark.gesture.clone()));
+        let on_error = move |error| {
+            let detail = format!("The mark is not saved, and lasts only until Sinew exits: {error:#}");
+            drop(inputs.try_send(Input::Event(EventKind::Wrong { gesture, learned: false, detail })));
+        };
+        if let Some(saver) = start_once(&mut self.saver) {
+            saver.save_mark(path, new, on_error);
         }
     }
 
@@ -363,4 +369,11 @@ impl LiveBridge {
         let (ok, detail) = (done.is_ok(), done.unwrap_or_else(|error| format!("{error:#}")));
         self.bridge.push_event(EventKind::Reload { ok, detail });
     }
+}
+
+/// Returns the saving thread, which starts when it is first needed.
+fn start_once(saver: &mut Option<PatternSaver>) -> Option<&PatternSaver> {
+    let start = || PatternSaver::start().inspect_err(|error| tracing::error!("{error:#}")).ok();
+    *saver = saver.take().or_else(start);
+    saver.as_ref()
 }

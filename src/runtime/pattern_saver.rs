@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Error, Result};
 use tracing::{error, info};
 
 use super::file_version::FileVersion;
@@ -20,7 +20,8 @@ type SaveRequest = (FileVersion, Lesson);
 
 enum Lesson {
     Patterns(Box<Learned>),
-    Mark(NewMark),
+    /// A mark, and what to call with the error if it cannot be saved.
+    Mark(NewMark, Box<dyn FnOnce(Error) + Send>),
 }
 
 /// The handle of the saving thread. Dropping it waits for the saves that have been asked for.
@@ -34,7 +35,7 @@ impl PatternSaver {
             for (file, lesson) in requests {
                 file.save(|| match lesson {
                     Lesson::Patterns(learned) => saves.save(file.path(), *learned),
-                    Lesson::Mark(mark) => save_mark(file.path(), &mark),
+                    Lesson::Mark(mark, on_error) => save_mark(file.path(), &mark).unwrap_or_else(on_error),
                 });
             }
         });
@@ -45,8 +46,8 @@ impl PatternSaver {
         self.send((path, Lesson::Patterns(Box::new(learned))));
     }
 
-    pub fn save_mark(&self, path: FileVersion, mark: NewMark) {
-        self.send((path, Lesson::Mark(mark)));
+    pub fn save_mark(&self, path: FileVersion, mark: NewMark, on_error: impl FnOnce(Error) + Send + 'static) {
+        self.send((path, Lesson::Mark(mark, Box::new(on_error))));
     }
 
     fn send(&self, request: SaveRequest) {
@@ -65,11 +66,10 @@ impl Drop for PatternSaver {
     }
 }
 
-fn save_mark(path: &Path, NewMark { sensor, info, mark }: &NewMark) {
-    match Profile::update(path, |stored| stored.store_mark(sensor, *info, mark.clone())) {
-        Ok(_) => info!(%sensor, "saved a wrong mark"),
-        Err(why) => error!("the mark is not saved, and lasts only until Sinew exits: {why:#}"),
-    }
+fn save_mark(path: &Path, NewMark { sensor, info, mark }: &NewMark) -> Result<()> {
+    Profile::update(path, |stored| stored.store_mark(sensor, *info, mark.clone()))?;
+    info!(%sensor, "saved a wrong mark");
+    Ok(())
 }
 
 #[derive(Default)]

@@ -14,6 +14,7 @@ pub use background::Background;
 use bevy::prelude::*;
 
 use super::Launch;
+use super::page::PageChange;
 use super::preferences::Preferences;
 use crate::bridge::{BridgeConfig, Event, EventKind, Opener, Snapshot};
 use crate::devices::output::{Link, Simulated};
@@ -32,7 +33,16 @@ use crate::runtime::{
 const MAX_DRIFT: f64 = 0.002;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PreUpdate, receive_updates);
+    app.add_systems(PreUpdate, receive_updates).add_systems(StateTransition, read_marks.in_set(PageChange));
+}
+
+/// Rereads the profile, because the next page's bridge would otherwise start without the newest marks.
+fn read_marks(mut bridge: ResMut<BridgeHandle>, mut prefs: ResMut<Preferences>) {
+    // Marks on the simulated arm and in a dry run are not saved, and a new copy of the profile would end them.
+    if std::mem::take(&mut bridge.has_new_mark) && bridge.arms.is_none() && !bridge.launch.dry_run {
+        let read = prefs.read_profile();
+        prefs.report_error(read);
+    }
 }
 
 /// What a page wants the bridge to run.
@@ -88,6 +98,8 @@ pub struct BridgeHandle {
     pub error: Option<String>,
     pub real_outputs: bool,
     pub background: Background,
+    /// Whether a wrong mark has been made that the window's copy of the profile lacks.
+    has_new_mark: bool,
     /// Lets the desktop and the channel reach the bridge.
     pub(super) control: BridgeControl,
     thread: Mutex<Option<BridgeThread>>,
@@ -118,6 +130,7 @@ impl BridgeHandle {
             error: None,
             real_outputs: false,
             background: Background::new(launch),
+            has_new_mark: false,
             control: BridgeControl::new(Role::Window),
             thread: default(),
             running_sources: None,
@@ -301,6 +314,12 @@ fn receive_updates(bridge: ResMut<BridgeHandle>, mut exits: MessageWriter<AppExi
         }
     }
     let background_events = bridge.background.attachment.take_events();
+    let own_events = updates
+        .iter()
+        .filter_map(|update| if let BridgeUpdate::Event(event) = update { Some(event) } else { None });
+    bridge.has_new_mark |= own_events
+        .chain(&background_events)
+        .any(|event| matches!(event.kind, EventKind::Wrong { learned: true, .. }));
     if bridge.background.is_shown {
         // The window's own bridge runs the same samples only for their levels.
         updates.retain(|update| !matches!(update, BridgeUpdate::Event(_)));

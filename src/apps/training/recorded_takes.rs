@@ -61,6 +61,7 @@ impl RecordedTakes {
         }
         let calibration_error =
             (!self.calibration.takes.is_empty()).then(|| self.calibrate(profile).err()).flatten();
+        profile.prepare_to_train(self.options().kind);
         let (entry, mut options) = (self.sensor_profile(profile)?, self.options());
         if let Some(old) =
             entry.training_sets.get_mut(&options.kind).filter(|_| self.plan.keep_other_gestures)

@@ -161,7 +161,7 @@ fn toggle(
     } else if let Some(is_stale) = wake_is_stale.filter(|_| log.reached(gate.settled_at)) {
         gate.drop_held_back(DropReason::Waking, &mut log);
         gate.settled_at = log.now + SETTLE_S;
-        step.cause = (!(gate.asleep && is_stale)).then_some(Cause::WakeGesture);
+        step.cause = (gate.asleep && !is_stale).then_some(Cause::WakeGesture);
         if gate.asleep && is_stale {
             // A stale wake gesture must not wake Sinew, but a landing gesture that follows it must get
             // through.

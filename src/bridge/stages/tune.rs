@@ -7,11 +7,16 @@ use bevy_ecs::prelude::*;
 
 use crate::bridge::components::{RunningRecognizer, Sensor};
 use crate::bridge::config::BridgeConfig;
+use crate::bridge::event::EventLog;
 use crate::bridge::step::{BridgeSystems, Cause, Edge, Step, StepState};
+use crate::files::mapping::{Action, Effect};
+use crate::model::command::{Key, NamedKey};
 use crate::model::gesture::{Gesture, Name};
 use crate::model::signal::SensorInfo;
 use crate::recognize::State;
 use crate::recognize::tuning::{Mark, Marks, Trace};
+
+const FRESH_CLICK_S: f64 = 1.0;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<RunMarks>()
@@ -48,9 +53,28 @@ impl RunMarks {
     }
 }
 
-/// The gesture behind the last command. `None` if there has been no command, or a button gave it.
+/// The gestures behind the last two commands, newest first. One is `None` if a button gave its command.
 #[derive(Resource, Default)]
-pub struct LastCommand(pub Option<Commanded>);
+pub struct LastCommand {
+    gestures: [Option<Commanded>; 2],
+    /// The signal time of the last command, if it was a click.
+    clicked_at: Option<f64>,
+}
+
+impl LastCommand {
+    /// A fresh click is passed over, because it may be the one that pressed "That was wrong".
+    fn index(&self, now: f64) -> usize {
+        usize::from(self.clicked_at.is_some_and(|at| now - at < FRESH_CLICK_S))
+    }
+
+    pub fn get(&self, now: f64) -> Option<&Commanded> {
+        self.gestures[self.index(now)].as_ref()
+    }
+
+    pub fn get_mut(&mut self, now: f64) -> Option<&mut Commanded> {
+        self.gestures[self.index(now)].as_mut()
+    }
+}
 
 pub struct Commanded {
     pub gesture: Gesture,
@@ -93,7 +117,7 @@ pub fn tune(
             *ticks *= u32::from(reading.state == State::Active);
         }
         // A gesture goes on getting clearer after its command.
-        if let Some(last) = &mut last.0
+        if let Some(last) = &mut last.gestures[0]
             && let Some(trace) =
                 running.trace(&last.gesture).filter(|trace| trace.is_same_movement(&last.trace))
         {
@@ -105,7 +129,7 @@ pub fn tune(
 /// Records the gesture that gave a command in this step. `started` holds each gesture's latest start, oldest first.
 fn note_command(
     (sensors, recognizers): (Query<&Sensor>, Query<&RunningRecognizer>),
-    (config, step): (Res<BridgeConfig>, Res<StepState>),
+    (config, step, log): (Res<BridgeConfig>, Res<StepState>, Res<EventLog>),
     mut started: Local<Vec<(Gesture, Option<Trace>)>>,
     mut last: ResMut<LastCommand>,
 ) {
@@ -117,11 +141,19 @@ fn note_command(
         }
     }
     let Some(cause) = &step.cause else { return };
+    let action =
+        if let Cause::Binding(at) = cause { Some(&config.mapping.bindings[*at].action) } else { None };
+    if action.is_some_and(Action::moves_the_pointer) {
+        return;
+    }
+    let clicks = |action: &Action| matches!(action.effect(), Effect::Keys(keys) if keys.contains(&Key::Named(NamedKey::MouseLeft)));
+    last.clicked_at = action.is_some_and(clicks).then_some(log.now);
+    last.gestures.swap(0, 1);
     let found = started.iter().rfind(|(gesture, _)| match cause {
         Cause::Binding(binding) => config.mapping.bindings[*binding].trigger.on.matches(gesture),
         Cause::WakeGesture => config.wake_gesture().as_ref() == Some(&gesture.name),
     });
-    last.0 = found.and_then(|(gesture, at_start)| {
+    last.gestures[0] = found.and_then(|(gesture, at_start)| {
         let at_start = at_start.as_ref()?;
         let mut traces = recognizers.iter().filter_map(|running| running.trace(gesture));
         Some(Commanded {

@@ -68,6 +68,13 @@ fn every_way_to_stop_a_vehicle_is_protected() {
 }
 
 #[test]
+fn a_sensitivity_for_a_gesture_that_has_gone_is_only_a_warning() {
+    let config = keys(r#"sensitivity: {"fsit": 0.7},"#, Profile::default());
+    config.check().unwrap();
+    assert!(config.warnings()[0].contains("no recognizer here gives it"), "{:?}", config.warnings());
+}
+
+#[test]
 fn no_tuning_changes_when_a_vehicle_stops() {
     let lesson = arm("left,fist,right,fist:1,left:1,fist", 3);
     let bindings = fly(r#"on: "fist""#, "Land") + &key(r#"on: "left""#, r#"Tap("a")"#);
@@ -107,6 +114,9 @@ fn the_wearers_wake_gesture_is_used_wherever_it_can_be() {
     assert_eq!(wakes("double_fist", "wake: (),", &fly(r#"on: "fist", held_s: 2.5"#, "Land")), "double_fist");
     assert_eq!(wakes("double_fist", r#"wake: (gesture: "snap"),"#, ""), "snap");
     assert_eq!(wakes("double_fist", "wake: (),", &fly(r#"on: "fist""#, "Land")), "snap!");
+    for action in ["Move(forward: 0.3)", "Move()"] {
+        assert_eq!(wakes("double_fist", "wake: (),", &fly(r#"on: "fist""#, action)), "snap!");
+    }
     assert_eq!(wakes("up", "wake: (),", ""), "up");
     assert_eq!(wakes("up", "wake: (),", &fly(r#"on: "up""#, "Stop")), "snap!");
     assert_eq!(wakes("wave", "wake: (),", ""), "snap!");

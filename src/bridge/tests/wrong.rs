@@ -6,7 +6,9 @@ use super::rig::{config, fly};
 use super::tuning::{connected, keys, play};
 use crate::bridge::{Bridge, BridgeConfig, EventKind};
 use crate::files::profile::{Profile, TrainingOptions};
-use crate::model::gesture::DEFAULT_SENSOR;
+use crate::model::gesture::{DEFAULT_SENSOR, Name};
+use crate::model::report::Report;
+use crate::model::signal::Batch;
 use crate::recognize::testing::{arm, map_emg};
 use crate::recognize::{Lesson, Method, RecognizerKind};
 
@@ -78,6 +80,32 @@ fn a_false_wake_can_be_marked_and_the_simulated_arm_saves_nothing() {
     assert!(learned && detail.contains("`snap`") && profile.sensors.is_empty(), "{detail}");
     bridge.set_awake(false);
     assert_eq!(count(&play(&mut bridge, &snap), "awake"), 0);
+}
+
+#[test]
+fn the_way_to_the_button_is_not_marked() {
+    let bindings = r#"(on: "left", to: "keys", action: Tap("b")), (on: "fist", to: "keys", action: Tap("MouseLeft")),
+        (on: "right", to: "keys", action: Analog(from: Held, drives: "PointerRight"))"#;
+    // Each change of the gesture that would be marked, and each click, in order.
+    let history = |script: &str| {
+        let (lesson, mut seen, mut last) = (arm(script, 1), Vec::new(), Name::default());
+        let mut bridge = connected(config("wake: (),", bindings), &lesson);
+        for (emg, imu) in lesson.takes[0].samples.rows() {
+            let mut row = Batch::default();
+            row.push(emg, imu);
+            bridge.report(&DEFAULT_SENSOR.into(), Report::Samples(row)).unwrap();
+            bridge.advance();
+            let now = bridge.snapshot().last_command.unwrap_or_default();
+            let clicks = bridge.events().filter(|event| event.kind.to_string().contains("press MouseLeft"));
+            seen.extend(clicks.map(|_| format!("click, {now}")));
+            if std::mem::replace(&mut last, now) != last {
+                seen.push(last.to_string());
+            }
+        }
+        seen
+    };
+    assert_eq!(history("rest:3,snap,left,right:1,rest:1,snap"), ["snap", "left"]);
+    assert_eq!(history("rest:3,snap,left,fist,rest:1"), ["snap", "left", "click, left", "fist"]);
 }
 
 #[test]

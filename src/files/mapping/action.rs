@@ -98,6 +98,10 @@ impl Action {
             || matches!(self, Self::Send(Command::TakeOff | Command::CutMotors))
     }
 
+    pub fn moves_the_pointer(&self) -> bool {
+        matches!(self.effect(), Effect::Axis(Axis::PointerX | Axis::PointerY))
+    }
+
     /// Returns an analog action's output at full input, or `None` for any other action.
     pub fn analog_output(&self) -> Option<AnalogOutput> {
         if let Self::Analog(analog) = self { Some(analog.full) } else { None }

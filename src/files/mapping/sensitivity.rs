@@ -2,12 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::Result;
-
 use super::{Action, Binding, Effect, Mapping};
 use crate::model::command::Velocity;
-use crate::model::gesture::{CONTROLLER, DOUBLE_FIST, Name, SNAP};
-use crate::model::text;
+use crate::model::gesture::{CONTROLLER, DOUBLE_FIST, SNAP};
 use crate::recognize::tuning::USUAL_SENSITIVITY;
 
 impl Mapping {
@@ -38,23 +35,13 @@ impl Mapping {
             (binding.trigger.selectors())
                 .any(|selector| selector.gesture() == gesture && selector.sensor() != Some(CONTROLLER))
         };
-        let stops = |binding: &Binding| self.is_urgent(binding) || ends_a_move(&binding.action);
-        (may_wake && self.has_vehicle()) || self.bindings.iter().filter(names_it).any(stops)
+        (may_wake && self.has_vehicle())
+            || self.bindings.iter().filter(names_it).any(|binding| self.helps_to_stop(binding))
     }
 
-    /// Fails if a sensitivity is given for a gesture that is not in `known`.
-    pub(super) fn check_sensitivities(&self, known: &[Name], wake: Option<&str>) -> Result<()> {
-        let mut names = self.sensitivities.iter().map(|(name, _)| name);
-        let Some(name) = names.find(|name| known.iter().all(|known| **known != ***name)) else {
-            return Ok(());
-        };
-        let message = if wake == Some(name) {
-            format!("`{name}` is the wake gesture; set its sensitivity with `wake: (sensitivity: ...)`")
-        } else {
-            let advice = text::suggestion(name, known.iter().map(|name| &**name));
-            format!("no recognizer here gives `{name}`; {advice}")
-        };
-        Err(self.error(name, message))
+    /// Whether a binding is urgent, or brings a vehicle to rest in another way.
+    pub fn helps_to_stop(&self, binding: &Binding) -> bool {
+        self.is_urgent(binding) || ends_a_move(&binding.action)
     }
 }
 

@@ -46,12 +46,6 @@ fn a_mistake_is_shown_at_its_line_and_column_with_the_likely_word() {
         ("forward: 0.3", "forward: NaN", "8:15: a Move needs ordinary numbers"),
         ("version: 1,", r#"version: 1, keyboard_layout: "us,de","#, "2:35: `us,de` is not the name of one"),
         ("version: 1,", r#"version: 1, keyboard_layout: "German","#, "2:35: `German` is not the name"),
-        (
-            "version: 1,",
-            r#"version: 1, sensitivity: {"fits": 0.7},"#,
-            "2:32: no recognizer here gives `fits`",
-        ),
-        ("version: 1,", r#"version: 1, sensitivity: {"snap": 0.7},"#, "2:32: `snap` is the wake gesture"),
         ("version: 1,", r#"version: 1, sensitivity: {"up": 1.5},"#, "2:32: the sensitivity of `up` is 1.5"),
         ("version: 1,", r#"version: 1, sensitivity: {"up": NaN},"#, "2:32: the sensitivity of `up` is NaN"),
         ("version: 1,", r#"version: 1, sensitivity: {"up": 1, "up": 0},"#, "2:41: `up` is listed twice"),

@@ -37,3 +37,12 @@ fn an_impossible_mark_is_refused() {
     let damaged = format!("{before}margin: inf{}", &after[after.find([',', ')']).unwrap()..]);
     assert!(format!("{:#}", load(&damaged).unwrap_err()).contains("its marks"));
 }
+
+#[test]
+fn training_a_wake_gesture_drops_the_choice_of_another() {
+    let mut profile = load(TUNED).unwrap();
+    profile.prepare_to_train(RecognizerKind::Poses);
+    assert_eq!(profile.wake_gesture.as_deref(), Some("double_fist"));
+    profile.prepare_to_train(RecognizerKind::Wake);
+    assert_eq!(profile.wake_gesture, None);
+}

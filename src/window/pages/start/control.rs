@@ -74,11 +74,15 @@ fn pick(ui: &mut Ui, page: &mut StartPage, prefs: &Preferences) {
 }
 
 /// Returns the gesture that will wake this mapping, or `None` if it is always awake.
-fn wake_gesture(mapping: &Mapping, page: &StartPage, prefs: &Preferences) -> Option<Name> {
-    let named = mapping.wake.as_ref()?.gesture.as_ref().map(|name| name.name());
-    named
-        .or_else(|| wake::usable(&page.sensors, &prefs.profile))
-        .or_else(|| Some(wake::in_force(&prefs.profile)))
+fn wake_gesture(mapping: &Arc<Mapping>, page: &StartPage, prefs: &Preferences) -> Option<Name> {
+    let mut profile = prefs.profile.clone();
+    // Starting saves a usable gesture in place of one that these sensors cannot give.
+    if let Some(usable) =
+        wake::usable(&page.sensors, &profile).filter(|name| *name != wake::in_force(&profile))
+    {
+        Arc::make_mut(&mut profile).wake_gesture = Some(usable);
+    }
+    BridgeConfig { mapping: mapping.clone(), profile }.wake_gesture()
 }
 
 /// Describes the mapping. Fails if it could not run on this sensor and profile.

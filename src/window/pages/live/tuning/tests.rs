@@ -4,8 +4,11 @@ use bevy::prelude::*;
 use bevy_egui::egui::accesskit::Action;
 
 use crate::bridge::EventKind;
+use crate::devices::source::sim::SimulatedArms;
 use crate::files::profile::Profile;
+use crate::files::recording::Writer;
 use crate::files::settings::Settings;
+use crate::model::signal::SensorInfo;
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::test_window::{TestWindow, data_file, isolated, read, write_data_file};
 use crate::window::{Launch, Page};
@@ -127,5 +130,28 @@ fn that_was_wrong_names_the_last_commands_gesture_and_shows_the_answer() {
         window.wait_for_text("`right`");
         let is_mark = |kind: &EventKind| matches!(kind, EventKind::Wrong { gesture: Some(name), .. } if **name == *"right");
         assert_eq!(window.count_events(is_mark), 1);
+    });
+}
+
+#[test]
+fn a_mark_on_a_recording_is_saved_and_still_holds_after_another_page() {
+    isolated(|| {
+        let lesson = SimulatedArms::lesson("rest:2,fist,rest:60").unwrap();
+        let mut writer = Writer::create("arm.csv".as_ref(), SensorInfo::ring(200.0, 8), true).unwrap();
+        lesson.takes[0].samples.rows().for_each(|(row, _)| writer.push(row, None, ""));
+        writer.flush().unwrap();
+        let text = r#"(version: 1, outputs: {"keys": Keyboard}, bindings: [(on: "fist", to: "keys", action: Tap("A"))])"#;
+        let (mapping, sources) = (Some(write_data_file("mine.ron", text)), vec!["file:arm.csv".into()]);
+        let mut window = TestWindow::launch(Launch { page: Page::Live, mapping, sources, ..default() });
+        window.click("That was wrong: fist");
+        let has_mark = |profile: &Profile| profile.sensors.values().any(|entry| !entry.marks.is_empty());
+        window.wait_for_text("Learned");
+        window
+            .wait_until(|_| Profile::load(&data_file("profile.ron")).is_ok_and(|profile| has_mark(&profile)));
+        window.press(KeyCode::F6);
+        window.press(KeyCode::F3);
+        window.wait_until(|window| {
+            window.bridge().snapshot.config.as_ref().is_some_and(|c| has_mark(&c.profile))
+        });
     });
 }
