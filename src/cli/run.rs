@@ -162,13 +162,17 @@ impl Args {
 
 /// Lets `sinew stop`, the stop key and the screen lock reach the bridge, as far as this computer allows.
 fn make_reachable(control: &BridgeControl) -> (Option<Server>, Safeguards) {
-    let note = |error: &anyhow::Error| tracing::info!("{error:#}");
-    let settings =
-        Settings::path().and_then(|path| Settings::load(&path)).inspect_err(note).unwrap_or_default();
-    let safeguards = Safeguards::start(control, &settings);
+    let warn = |lost: &'static str| move |error: &anyhow::Error| print::warning(format!("{lost}: {error:#}"));
+    let load =
+        |path: PathBuf| Settings::load(&path).inspect_err(warn("the saved settings are not used")).ok();
+    let safeguards = Safeguards::start(control, &Settings::path().ok().and_then(load).unwrap_or_default());
     control.describe(|status| status.limits = safeguards.limits());
+    // A computer with no desktop has no use for a stop key or a screen lock.
+    if ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(|name| std::env::var_os(name).is_some()) {
+        safeguards.limits().into_iter().for_each(print::warning);
+    }
     let server = RunFolder::of_user().and_then(|folder| Server::start(&folder, control));
-    (server.inspect_err(note).ok(), safeguards)
+    (server.inspect_err(warn("`sinew stop` cannot reach this Sinew")).ok(), safeguards)
 }
 
 /// Whether the path is a pipe or a device, which cannot be read twice.

@@ -33,8 +33,8 @@ pub struct Settings {
     pub stop_key: String,
     /// Whether keys are still sent while the screen is locked.
     pub keys_while_locked: bool,
-    /// Whether the mapping changes with the focused application.
-    pub per_application: bool,
+    /// Whether the mapping changes with the focused application, if the user has said.
+    pub per_application: Option<bool>,
     /// The applications that have a mapping of their own. The first that matches is used.
     pub applications: Vec<ApplicationMapping>,
     /// Whether the user has finished the first run, or has declined it.
@@ -66,7 +66,7 @@ impl Default for Settings {
             overlay: true,
             stop_key: DEFAULT_STOP_KEY.into(),
             keys_while_locked: false,
-            per_application: true,
+            per_application: None,
             applications: ApplicationMapping::shipped(),
             first_run_done: false,
         }
@@ -76,6 +76,11 @@ impl Default for Settings {
 impl Settings {
     pub fn path() -> Result<PathBuf> {
         ron_file::data_path("settings.ron")
+    }
+
+    /// Whether the mapping changes with the focus. Unasked, that never replaces the user's only input.
+    pub fn follows_focus(&self, is_only_input: bool) -> bool {
+        self.per_application.unwrap_or(!is_only_input)
     }
 
     /// Reads the file, or returns the defaults if there is none.
@@ -165,7 +170,7 @@ mod tests {
             overlay: false,
             stop_key: "Pause".into(),
             keys_while_locked: true,
-            per_application: false,
+            per_application: Some(false),
             applications: vec![recipes],
             first_run_done: true,
         };

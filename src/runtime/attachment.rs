@@ -17,6 +17,8 @@ use crate::model::report::Report;
 
 /// How often to look for a background Sinew.
 const SEARCH_INTERVAL: Duration = Duration::from_millis(250);
+/// A pause of the keys ends if no frame renews it for this long. A covered window may get no more frames.
+const KEYS_PAUSE_TIME: Duration = Duration::from_secs(3);
 const MAX_EVENTS: usize = 1024;
 
 /// A connection to the background Sinew whenever one is running. Dropping it ends any pause.
@@ -29,10 +31,17 @@ pub struct Attachment {
 struct Shared {
     connection: Option<(Stream, Status)>,
     pause: Pause,
+    renewed_at: Option<Instant>,
     is_dropped: bool,
 }
 
 impl Shared {
+    fn set_pause(&mut self, pause: Pause) {
+        if std::mem::replace(&mut self.pause, pause) != pause {
+            self.send(Message::Pause(pause));
+        }
+    }
+
     fn send(&mut self, message: Message) {
         self.connection.iter_mut().for_each(|(stream, _)| drop(channel::write(stream, &message)));
     }
@@ -79,6 +88,11 @@ impl Attachment {
     fn follow(reader: &mut Reader, shared: &Mutex<Shared>, events: &SyncSender<Event>) {
         while let Ok(update) = reader.next() {
             let mut shared = lock(shared);
+            if shared.pause == Pause::Keys
+                && shared.renewed_at.is_some_and(|at| at.elapsed() > KEYS_PAUSE_TIME)
+            {
+                shared.set_pause(Pause::None);
+            }
             match (update, shared.is_dropped, &mut shared.connection) {
                 (_, true, _) => return,
                 (Some(Update::Status(new)), _, Some((_, status))) => *status = *new,
@@ -114,9 +128,8 @@ impl Attachment {
     /// Pauses the background Sinew, and any that starts later.
     pub fn set_pause(&self, pause: Pause) {
         let mut shared = lock(&self.shared);
-        if std::mem::replace(&mut shared.pause, pause) != pause {
-            shared.send(Message::Pause(pause));
-        }
+        shared.renewed_at = Some(Instant::now());
+        shared.set_pause(pause);
     }
 }
 

@@ -144,7 +144,10 @@ impl Background {
     ) -> Result<Self> {
         let (to_loop, bridge) = (sender.clone(), control.clone());
         let tray = Tray::start(move |action| match action {
-            TrayAction::Stop => bridge.send(Request::Stop),
+            TrayAction::Stop => {
+                bridge.send(Request::Stop);
+                channel::stop_others();
+            }
             TrayAction::SetAwake(awake) => bridge.send(Request::SetAwake(awake)),
             TrayAction::MarkWrong => bridge.send(Request::MarkWrong),
             action => drop(to_loop.send(Input::Tray(action))),
@@ -226,7 +229,13 @@ impl Background {
     /// Brings the bridge and the desktop into line with the saved files, the focus and the window's pause.
     /// Fails if the sources cannot be opened.
     fn refresh(&mut self) -> Result<()> {
-        self.saved.update(&self.options, self.focus.as_ref());
+        // Keys that reach a locked screen are for its password field, whichever application had the focus.
+        let focus = self.focus.as_ref().filter(|_| !self.control.is_locked());
+        self.saved.update(&self.options, focus);
+        self.running.close_other_sources(self.saved.sources(&self.options).ok());
+        if !self.running.has_bridge() && self.saved.forget_outdated_profile() {
+            self.saved.update(&self.options, focus);
+        }
         let started = match self.control.pause() {
             Pause::Sensors => {
                 self.running.release_sensors();
@@ -261,7 +270,7 @@ impl Background {
         problems.extend(self.running.refused_reload());
         problems.retain(|problem| Some(problem) != failure.as_ref());
         let mut limits = self.safeguards.limits();
-        limits.extend(self.focus_watch.as_ref().err().filter(|_| settings.per_application).cloned());
+        limits.extend(self.focus_watch.as_ref().err().filter(|_| self.saved.follows_focus()).cloned());
         limits.extend(self.feedback.limit());
         limits.extend(self.has_no_sound_player.clone().filter(|_| settings.sounds));
         let found = (failure, problems, limits);

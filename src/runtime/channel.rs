@@ -17,6 +17,7 @@ pub use message::{Message, Reader, Update, write};
 pub use server::Server;
 
 use super::status::Status;
+use crate::devices::thread::spawn;
 
 /// How long a Sinew has to answer.
 const TIMEOUT: Duration = Duration::from_secs(5);
@@ -26,6 +27,16 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 pub fn ask_all(folder: &RunFolder, message: &Message) -> Result<Vec<Result<Status>>> {
     let sent: Vec<_> = folder.connect_all()?.into_iter().map(|stream| send(stream, message)).collect();
     Ok(sent.into_iter().map(|reader| answer(&mut reader?)).collect())
+}
+
+/// Stops every other Sinew of this data folder, without waiting.
+pub fn stop_others() {
+    let stop = || {
+        drop(RunFolder::of_user().and_then(|folder| ask_all(&folder, &Message::StopFrom(std::process::id()))))
+    };
+    if let Err(error) = spawn("stop", stop) {
+        tracing::error!(%error, "cannot stop the other Sinews");
+    }
 }
 
 /// Sends a message on a new connection, and returns the reader of what comes back.

@@ -98,6 +98,10 @@ impl BridgeControl {
         self.change(|link| (link.keys_while_locked, link.is_buzz_off) = options);
     }
 
+    pub(super) fn is_locked(&self) -> bool {
+        lock(&self.link).is_locked
+    }
+
     pub(super) fn set_locked(&self, is_locked: bool) {
         self.change(|link| link.is_locked = is_locked);
     }
@@ -180,7 +184,8 @@ impl BridgeControl {
         let snapshot = replies.recv_timeout(SNAPSHOT_TIMEOUT);
         let mut known = lock(&self.status);
         // A busy bridge keeps its last state, and one that has ended has none.
-        if !matches!(snapshot, Err(RecvTimeoutError::Timeout)) {
+        known.is_busy = matches!(snapshot, Err(RecvTimeoutError::Timeout));
+        if !known.is_busy {
             known.set_bridge(snapshot.unwrap_or_default());
         }
         let mut status = known.clone();

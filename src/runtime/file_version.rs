@@ -11,13 +11,16 @@ type Stamp = Option<(SystemTime, u64)>;
 #[derive(Clone)]
 pub struct FileVersion {
     path: PathBuf,
+    read: Stamp,
+    /// The same, or the version of this process's own latest save.
     known: Arc<Mutex<Stamp>>,
 }
 
 impl FileVersion {
     /// Call this before reading the file, so that no save is missed.
     pub fn note(path: &Path) -> Self {
-        Self { path: path.into(), known: Arc::new(stamp(path).into()) }
+        let read = stamp(path);
+        Self { path: path.into(), read, known: Arc::new(read.into()) }
     }
 
     pub fn path(&self) -> &Path {
@@ -27,6 +30,11 @@ impl FileVersion {
     pub fn has_changed(&self) -> bool {
         let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         *known != stamp(&self.path)
+    }
+
+    /// Whether the file has changed at all, even by this process's own save.
+    pub fn is_outdated(&self) -> bool {
+        self.read != stamp(&self.path)
     }
 
     /// Runs a save of this process's own, which does not count as a change.

@@ -1,5 +1,6 @@
 //! The stop key, the screen lock and suspend: what stops a live bridge from outside its window.
 
+use super::channel;
 use super::control::BridgeControl;
 use super::live::Request;
 use crate::devices::desktop::session::{self, SessionEvent};
@@ -38,7 +39,13 @@ impl Safeguards {
         let keys = settings.stop_key.trim();
         if self.stop_key.0 != keys {
             let bridge = self.control.clone();
-            let watch = || stop_key::watch(keys, move || bridge.send(Request::Stop));
+            // On X11 every Sinew sees the key, but a portal may tell only one.
+            let is_wayland = std::env::var_os("WAYLAND_DISPLAY").is_some();
+            let stop = move || {
+                bridge.send(Request::Stop);
+                is_wayland.then(channel::stop_others);
+            };
+            let watch = || stop_key::watch(keys, stop);
             let watch = (!keys.is_empty()).then(|| watch().map_err(|error| format!("Stop key: {error:#}")));
             self.stop_key = (keys.into(), watch);
         }

@@ -54,6 +54,8 @@ pub struct Status {
     pub pid: u32,
     pub role: Role,
     pub state: State,
+    /// Whether the bridge failed to answer in time, so that its part of this status is old.
+    pub is_busy: bool,
     /// Whether the wake gate is shut, whatever `state` is.
     pub is_asleep: bool,
     pub wake_gesture: Option<Name>,

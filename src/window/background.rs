@@ -26,7 +26,7 @@ fn follow(
     (current_page, mut next_page): (Res<State<Page>>, ResMut<NextState<Page>>),
     mut seen_mapping: Local<String>,
 ) {
-    let BridgeHandle { background, real_outputs, .. } = bridge.into_inner();
+    let BridgeHandle { background, real_outputs, error, .. } = bridge.into_inner();
     let was_running = background.status.is_some();
     background.update(&mut prefs);
     if !was_running && !*real_outputs {
@@ -36,6 +36,10 @@ fn follow(
     let mut must_restart = !*real_outputs && background.borrowed != wanted;
     if must_restart {
         background.borrowed = wanted;
+        // The real devices have failed, and only a fresh choice may open them again.
+        if **current_page == Page::Live && std::mem::take(&mut prefs.real_outputs) {
+            prefs.last_error = error.take().or(prefs.last_error.take());
+        }
     }
     // The tray can choose another mapping.
     if let Some(status) = background.status.as_ref().filter(|_| background.is_shown)

@@ -8,6 +8,7 @@ use bevy::prelude::*;
 
 use super::Launch;
 use super::page::PageChange;
+use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::files::settings::Settings;
@@ -28,6 +29,8 @@ pub struct Preferences {
     pub profile: Arc<Profile>,
     /// The sources that the chosen mapping names.
     pub mapping_sources: Vec<String>,
+    /// Whether the chosen mapping may be the user's only way to work the computer.
+    pub is_only_input: bool,
     /// Whether the Live page opens real devices. It is never remembered.
     pub real_outputs: bool,
     /// An error to show in a banner until the user dismisses it.
@@ -62,10 +65,20 @@ impl Preferences {
         self.settings.sources.as_ref().unwrap_or(&self.mapping_sources)
     }
 
+    /// Returns the sources as they are saved.
+    pub fn absolute_sources(&self) -> Vec<String> {
+        self.sources().iter().map(|source| with_absolute_path(source)).collect()
+    }
+
+    /// Whether the background Sinew changes mapping with the focused application.
+    pub fn follows_focus(&self) -> bool {
+        self.settings.follows_focus(self.is_only_input)
+    }
+
     /// Rereads the chosen mapping's sources. Keeps the old ones if the mapping cannot be loaded.
     pub fn read_mapping_sources(&mut self) {
         if let Ok(mapping) = Mapping::load(&self.settings.mapping) {
-            self.mapping_sources = mapping.sources;
+            (self.is_only_input, self.mapping_sources) = (mapping.may_be_only_input(), mapping.sources);
         }
     }
 
@@ -110,6 +123,17 @@ impl Preferences {
         let scale = (((self.scale() * 10.0).round() + steps) / 10.0).clamp(*SCALES.start(), *SCALES.end());
         self.change(|settings| settings.scale = scale);
     }
+}
+
+/// Makes a recording's path absolute, because Sinew may next be started in another folder.
+fn with_absolute_path(source: &str) -> String {
+    let absolute = |SourceSpec { sensor, kind, argument }| {
+        let path = std::path::absolute(&argument)
+            .ok()
+            .filter(|path| path.is_file() && ["file", "wire"].contains(&kind))?;
+        Some(format!("{sensor}={kind}:{}", path.to_str()?))
+    };
+    SourceSpec::parse(source).ok().and_then(absolute).unwrap_or_else(|| source.into())
 }
 
 #[cfg(test)]

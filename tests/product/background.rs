@@ -75,6 +75,38 @@ fn stop_also_reaches_a_sinew_that_was_given_a_mapping() {
 }
 
 #[test]
+fn the_trays_stop_reaches_a_sinew_that_drives_a_vehicle() {
+    let (home, drone) = (Home::start(), Drone::answering());
+    let mut tray = home.serve("tray");
+    home.choose(&mapping("wake: (),", None, ""), "sim:rest:600", "");
+    let _background = home.run(&["run", "--dry-run"], None);
+    home.save("flying.ron", &mapping("", Some(&drone), ""));
+    let flying =
+        home.run(&["run", &home.path("flying.ron").display().to_string(), "--source", "sim:rest:600"], None);
+    flying.messages.wait_for(&["connected"]);
+    tray.log.wait_for(&["Sinew: asleep"]);
+    tray.send_line("clicked Stop");
+    flying.events.wait_for(&[r#""event":"stop""#]);
+}
+
+#[test]
+fn a_mapping_whose_output_does_not_open_ends_the_one_before_it() {
+    let home = Home::start();
+    home.choose("(version: 1, outputs: {}, bindings: [])", "sim:rest:600", "");
+    let _run = home.run(&["run"], None);
+    home.wait_for_status("state", "awake");
+    home.save(
+        "other.ron",
+        r#"(version: 1, keyboard_layout: "nosuch", outputs: {"keys": UinputKeyboard}, bindings: [])"#,
+    );
+    let settings = fs::read_to_string(home.path("settings.ron")).unwrap();
+    home.save("settings.ron", &settings.replace("mine.ron", "other.ron"));
+    home.wait_for_status("state", "lost");
+    home.save("settings.ron", &settings);
+    home.wait_for_status("state", "awake");
+}
+
+#[test]
 fn at_login_it_waits_out_a_damaged_file_and_a_missing_sensor_and_replaces_an_older_sinew() {
     let home = Home::start();
     let notifications = home.serve("notifications");

@@ -141,8 +141,8 @@ impl Link {
         }
     }
 
-    /// Resets the dead-man timer. The bridge calls this at least every 50 ms, or 100 ms when idle. Returns whether the timer has
-    /// stopped the device since the last call.
+    /// Resets the dead-man timer. The bridge calls this at least every 50 ms, or 100 ms when idle. Returns
+    /// whether the timer has stopped the device since the last call.
     pub fn heartbeat(&self) -> bool {
         self.mailbox.heartbeat()
     }

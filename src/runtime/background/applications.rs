@@ -9,7 +9,7 @@ use crate::model::command::{Family, OutputConfig};
 
 /// Returns the focused application's own mapping, if it has one.
 pub fn mapping_for<'a>(settings: &'a Settings, focus: Option<&Application>) -> Option<&'a Path> {
-    let focus = focus.filter(|_| settings.per_application)?;
+    let focus = focus?;
     let found = settings.applications.iter().find(|entry| matches(entry, focus))?;
     Some(found.mapping.as_path()).filter(|mapping| *mapping != settings.mapping)
 }
@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn the_shipped_list_knows_browsers_players_and_slides() {
-        let mut settings = Settings::default();
+        let settings = Settings::default();
         for (class, title, expected) in [
             ("chromium Chromium", "New Tab", Some("browser")),
             ("Navigator firefox-esr", "Cats - YouTube", Some("video")),
@@ -83,8 +83,18 @@ mod tests {
             assert_eq!(chosen(&settings, class, title).as_deref(), expected, "{class}");
         }
         settings.applications.iter().for_each(|entry| drop(Mapping::load(&entry.mapping).unwrap()));
-        settings.per_application = false;
-        assert_eq!(chosen(&settings, "chromium", ""), None);
+    }
+
+    #[test]
+    fn a_pointer_or_a_switch_keeps_its_mapping_unless_the_user_has_chosen() {
+        let follows = |per_application, name: &str| {
+            let is_only_input = Mapping::load(name.as_ref()).unwrap().may_be_only_input();
+            let mut settings = Settings::default();
+            settings.per_application = per_application;
+            settings.follows_focus(is_only_input)
+        };
+        assert_eq!(["arrows", "pointer", "one-muscle"].map(|name| follows(None, name)), [true, false, false]);
+        assert!(follows(Some(true), "pointer") && !follows(Some(false), "arrows"));
     }
 
     #[test]

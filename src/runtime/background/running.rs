@@ -36,6 +36,8 @@ pub struct Running {
     /// The sources and the plan that were last asked for.
     sources: Option<Vec<String>>,
     plan: Option<Plan>,
+    /// The mapping that the bridge last accepted.
+    mapping_path: String,
     /// Whether the bridge has the plan, and not just the sensors.
     has_plan: bool,
     failure: Option<String>,
@@ -60,6 +62,7 @@ impl Running {
             thread: None,
             sources: None,
             plan: None,
+            mapping_path: String::new(),
             has_plan: false,
             failure: None,
             refused_reload: None,
@@ -68,6 +71,15 @@ impl Running {
             has_released_sensors: false,
             has_played_out: false,
         }
+    }
+
+    /// Ends the bridge if it has other sources than these.
+    pub fn close_other_sources(&mut self, wanted: Option<Vec<String>>) {
+        self.thread.take_if(|_| self.sources != wanted);
+    }
+
+    pub fn has_bridge(&self) -> bool {
+        self.thread.is_some()
     }
 
     /// Starts, changes or restarts the bridge as needed. Fails if it has just failed to open the sources.
@@ -123,8 +135,7 @@ impl Running {
             Ok(()) => {
                 (self.has_plan, self.refused_reload) = (true, None);
                 self.trial_ends_at = Some(Instant::now() + TRIAL_TIME);
-                let mapping = plan.mapping_path.display().to_string();
-                self.control.describe(|status| (status.mapping, status.layer) = (mapping, None));
+                self.set_mapping(plan.mapping_path.display().to_string());
             }
             Err(error) => self.fail(format!("{error:#}")),
         }
@@ -175,10 +186,23 @@ impl Running {
         }
     }
 
+    fn set_mapping(&mut self, path: String) {
+        self.mapping_path.clone_from(&path);
+        self.control.describe(|status| (status.mapping, status.layer) = (path, None));
+    }
+
     pub fn on_reload(&mut self, ok: bool, detail: String) {
-        self.refused_reload = (!ok).then(|| format!("the old mapping is still running: {detail}"));
+        self.refused_reload = None;
+        let wanted = self.plan.as_ref().map(|plan| plan.mapping_path.display().to_string());
         if ok {
-            self.control.describe(|status| status.mapping = detail);
+            self.set_mapping(detail);
+        } else if wanted.is_none_or(|wanted| wanted == self.mapping_path) {
+            self.refused_reload = Some(format!("the old mapping is still running: {detail}"));
+        } else {
+            // One application's mapping must not go on running in another.
+            self.control.send(Request::Replace(sensors_only(), self.opener()));
+            self.has_plan = false;
+            self.fail(detail);
         }
     }
 

@@ -106,7 +106,7 @@ impl Saved {
         let path = options.profile.as_ref().or(settings.profile.as_ref()).unwrap_or(&self.default_profile);
         let has_changed =
             self.profile.update(path, read) | self.default.update(&settings.mapping, Mapping::load);
-        let own = mapping_for(settings, focus);
+        let own = mapping_for(settings, focus.filter(|_| self.follows_focus()));
         if has_changed || own != self.application.tried.as_ref().map(FileVersion::path) {
             self.application = Loaded::default();
         }
@@ -122,6 +122,16 @@ impl Saved {
                 checked().context("this application's own mapping cannot run")
             });
         }
+    }
+
+    /// Has the next update reread the profile, if Sinew has saved marks or patterns in it. Returns whether it has.
+    pub fn forget_outdated_profile(&mut self) -> bool {
+        self.profile.tried.take_if(|tried| tried.is_outdated()).is_some()
+    }
+
+    /// Whether the mapping changes with the focused application.
+    pub fn follows_focus(&self) -> bool {
+        self.default.get().is_ok_and(|(_, chosen)| self.settings().follows_focus(chosen.may_be_only_input()))
     }
 
     /// Returns the settings, or the defaults if they have never been readable.

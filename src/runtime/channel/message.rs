@@ -22,6 +22,8 @@ const MAX_UPDATE_BYTES: u64 = 32 << 20;
 pub enum Message {
     Status,
     Stop,
+    /// A stop for every Sinew but the one with this process id.
+    StopFrom(u32),
     SetAwake(bool),
     MarkWrong,
     /// Stops, and ends the background Sinew. To any other it is a stop.

@@ -119,10 +119,11 @@ impl Shared {
     fn carry_out(&self, id: u64, message: Message) {
         match message {
             Message::Stop | Message::Quit => self.control.send(Request::Stop),
+            Message::StopFrom(pid) if pid != std::process::id() => self.control.send(Request::Stop),
             Message::SetAwake(awake) => self.control.send(Request::SetAwake(awake)),
             Message::MarkWrong => self.control.send(Request::MarkWrong),
             Message::Pause(pause) => self.control.set_pause(id, pause),
-            Message::Status | Message::Attach | Message::Reports => {}
+            Message::StopFrom(_) | Message::Status | Message::Attach | Message::Reports => {}
         }
     }
 

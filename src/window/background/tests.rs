@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use bevy::prelude::KeyCode;
 
-use crate::runtime::{BackgroundOptions, BackgroundOutput, Status, run_background};
+use crate::runtime::{BackgroundOptions, BackgroundOutput, Request, Status, run_background};
 use crate::window::Page;
 use crate::window::test_window::{TestWindow, isolated, write_data_file};
 
@@ -56,6 +56,23 @@ fn the_window_attaches_wakes_stops_and_pauses_it_and_takes_the_sensor_back() {
         background.join().unwrap().unwrap();
         window.wait_until(|window| window.bridge().background.borrowed.is_none());
         window.wait_for_rest();
+    });
+}
+
+#[test]
+fn real_devices_stay_off_once_their_bridge_has_ended() {
+    isolated(|| {
+        let drone = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+        save(&format!(r#""drone": Tello(address: "{}")"#, drone.local_addr().unwrap()));
+        let _background = start_background();
+        let mut window = TestWindow::open(Page::Live);
+        window.wait_until(is_borrowing);
+        window.click("Send “mine” to real devices");
+        wait_for(&mut window, |status| status.has_released_sensors);
+        window.bridge().send(Request::Exit);
+        window.wait_until(|window| window.prefs().last_error.is_some());
+        window.wait_until(is_borrowing);
+        assert!(!window.prefs().real_outputs && !window.bridge().real_outputs);
     });
 }
 

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use anyhow::Result;
 use bevy::prelude::default;
 
 use crate::bridge::Snapshot;
@@ -44,21 +45,39 @@ impl Background {
         }
     }
 
-    /// Saves the choices in force, and starts the background Sinew on them unless it is running.
+    /// Saves the choices that this window's flags made, and starts the background Sinew unless it is running.
     pub fn start(&mut self, prefs: &mut Preferences) {
-        let Settings { sources, mapping, profile, .. } = prefs.settings.clone();
         prefs.real_outputs = false;
-        // The flags are saved now, so they no longer set the window apart from the background Sinew.
-        (self.launch.sources, self.launch.mapping, self.launch.ends_with_source) = default();
-        let saved = Settings::path().and_then(|path| {
-            Settings::update(&path, |saved| {
-                (saved.sources, saved.mapping, saved.profile) = (sources, mapping, profile)
-            })
-        });
+        let saved = self.save_flags(prefs);
         let must_start = self.status.is_none() && !self.is_starting();
         let started = saved.and_then(|()| if must_start { launch::background() } else { Ok(()) });
         self.started_at = (must_start && started.is_ok()).then(Instant::now).or(self.started_at);
         prefs.report_error(started);
+    }
+
+    /// Saves each flag that is still in force, and then takes the saved choices, which the tray may have changed.
+    fn save_flags(&mut self, prefs: &mut Preferences) -> Result<()> {
+        let (path, Launch { sources, mapping, profile, .. }, own) =
+            (Settings::path()?, &self.launch, &prefs.settings);
+        Settings::update(&path, |saved| {
+            if !sources.is_empty() && own.sources.as_ref() == Some(sources) {
+                saved.sources = Some(prefs.absolute_sources());
+            }
+            if mapping.as_ref() == Some(&own.mapping) {
+                saved.mapping.clone_from(&own.mapping);
+            }
+            if profile.is_some() && *profile == own.profile {
+                saved.profile.clone_from(profile);
+            }
+        })?;
+        (self.launch.sources, self.launch.mapping, self.launch.profile, self.launch.ends_with_source) =
+            default();
+        let Settings { sources, mapping, profile, .. } = Settings::load(&path)?;
+        (prefs.settings.sources, prefs.settings.mapping) = (sources, mapping);
+        if std::mem::replace(&mut prefs.settings.profile, profile) != prefs.settings.profile {
+            prefs.read_profile()?;
+        }
+        Ok(())
     }
 
     /// Takes the latest status. Reports a background Sinew that was started and has not appeared.

@@ -133,7 +133,7 @@ fn topics(ui: &mut Ui, page: &mut SetupPage, prefs: &Preferences, bridge: &Bridg
         (
             Topic::Applications,
             "Applications",
-            if settings.per_application { "own mappings" } else { "off" }.into(),
+            if prefs.follows_focus() { "own mappings" } else { "off" }.into(),
         ),
         (
             Topic::Background,

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use bevy_egui::egui::{Button, ComboBox, Label, RichText, TextEdit, Ui};
 
-use super::background::switch;
 use super::state::ApplicationForm;
 use crate::apps::scene::file_stem;
 use crate::files::settings::ApplicationMapping;
@@ -19,7 +18,12 @@ impl ApplicationForm {
             "In the background only. Every other application gets “{}”.",
             file_stem(&prefs.settings.mapping)
         );
-        switch(ui, prefs, ["Change mapping with the application", &about], |s| &mut s.per_application);
+        let mut is_on = prefs.follows_focus();
+        if ui.checkbox(&mut is_on, "Change mapping with the application").changed() {
+            prefs.change(|settings| settings.per_application = Some(is_on));
+        }
+        note(ui, &about);
+        ui.add_space(GAP / 2.0);
         if self.mappings.is_empty() {
             self.mappings = desktop_mappings(&prefs.settings.mapping);
         }

@@ -12,7 +12,7 @@ use crate::window::ui::controls::{error_message, focused_if};
 use crate::window::ui::widgets::{GAP, Mark, note};
 
 /// Draws a checkbox for a setting, with a line about it.
-pub fn switch(ui: &mut Ui, prefs: &mut Preferences, text: [&str; 2], field: fn(&mut Settings) -> &mut bool) {
+fn switch(ui: &mut Ui, prefs: &mut Preferences, text: [&str; 2], field: fn(&mut Settings) -> &mut bool) {
     let mut is_on = *field(&mut prefs.settings);
     if ui.checkbox(&mut is_on, text[0]).changed() {
         prefs.change(|settings| *field(settings) = is_on);

@@ -6,7 +6,6 @@ use super::progress::change_profile;
 use super::state::{Outcome, StartPage, Step};
 use crate::apps::first_run::wake;
 use crate::devices::desktop::autostart;
-use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::settings::Settings;
 use crate::window::bridge_handle::BridgeHandle;
@@ -17,12 +16,12 @@ use crate::window::preferences::Preferences;
 pub fn start(page: &mut StartPage, bridge: &mut BridgeHandle, prefs: &mut Preferences) -> Result<()> {
     let (mapping, profile) = (page.mapping(prefs), prefs.settings.profile.clone());
     let has_vehicle = Mapping::load(&mapping)?.has_vehicle();
-    let per_application = Some(page.per_application(prefs)).filter(|_| !has_vehicle);
-    let sources: Vec<_> = prefs.sources().iter().map(|source| with_absolute_path(source)).collect();
+    let per_application = page.per_application_choice(prefs).filter(|_| !has_vehicle);
+    let sources = prefs.absolute_sources();
     let change = |settings: &mut Settings| {
         (settings.sources, settings.mapping) = (Some(sources.clone()), mapping.clone());
         (settings.profile, settings.first_run_done) = (profile.clone(), true);
-        settings.per_application = per_application.unwrap_or(settings.per_application);
+        settings.per_application = per_application.or(settings.per_application);
     };
     change(&mut prefs.settings);
     prefs.real_outputs = false;
@@ -43,15 +42,4 @@ pub fn start(page: &mut StartPage, bridge: &mut BridgeHandle, prefs: &mut Prefer
         autostart::set(page.choice.at_login)?;
     }
     Ok(())
-}
-
-/// Makes a recording's path absolute, because Sinew may next be started in another folder.
-fn with_absolute_path(source: &str) -> String {
-    let absolute = |SourceSpec { sensor, kind, argument }| {
-        let path = std::path::absolute(&argument)
-            .ok()
-            .filter(|path| path.is_file() && ["file", "wire"].contains(&kind))?;
-        Some(format!("{sensor}={kind}:{}", path.to_str()?))
-    };
-    SourceSpec::parse(source).ok().and_then(absolute).unwrap_or_else(|| source.into())
 }

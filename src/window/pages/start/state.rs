@@ -168,8 +168,13 @@ impl StartPage {
     }
 
     pub fn per_application(&self, prefs: &Preferences) -> bool {
+        self.per_application_choice(prefs).or(prefs.settings.per_application).unwrap_or(true)
+    }
+
+    /// Returns the choice to save, if the user's tick or their mapping has made one.
+    pub fn per_application_choice(&self, prefs: &Preferences) -> Option<bool> {
         let is_only_input = targets::is_only_input(&self.mapping(prefs).to_string_lossy(), &self.gestures());
-        self.choice.per_application.unwrap_or(prefs.settings.per_application && !is_only_input)
+        self.choice.per_application.or(is_only_input.then_some(false))
     }
 
     /// Returns a text that changes whenever the screen's default button does.

@@ -186,7 +186,10 @@ fn picking_the_pointer_turns_the_applications_mappings_off() {
         assert!(!window.shows("Start at login"));
         window.click("The pointer");
         window.click("Start Sinew");
-        assert_eq!((saved_settings().mapping, saved_settings().per_application), ("pointer".into(), false));
+        assert_eq!(
+            (saved_settings().mapping, saved_settings().per_application),
+            ("pointer".into(), Some(false))
+        );
     });
 }
 
