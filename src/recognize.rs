@@ -5,6 +5,7 @@
 
 mod calibration;
 pub(crate) mod custom;
+mod evidence;
 mod fingers;
 mod flex;
 pub mod forearm;
@@ -24,11 +25,11 @@ pub mod wearing;
 mod weights;
 
 pub use calibration::{Calibration, find_elbow_axis, find_order};
+use evidence::Evidence;
 use forearm::{Pattern, Patterns};
 pub use lesson::{ExampleFeatures, Lesson, Take};
 use serde::{Deserialize, Serialize};
 pub use training_set::{Learner, TrainingSet};
-use tuning::Evidence;
 
 use crate::model::gesture::{Name, Placement};
 use crate::model::signal::{SensorInfo, Signal};

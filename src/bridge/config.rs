@@ -5,7 +5,6 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result, bail};
 use bevy_ecs::resource::Resource;
 
-use super::tuning::moves_on_a_brief_fist;
 use crate::files::mapping::Mapping;
 use crate::files::profile::{Profile, SensorProfile};
 use crate::model::gesture::{self, BUILT_IN, DOUBLE_FIST, Gesture, HAND_GESTURES, Name, Placement, SNAP};
@@ -95,7 +94,7 @@ impl BridgeConfig {
     pub fn warnings(&self) -> Vec<String> {
         let wakes_by_fist = self.wake_gesture().is_some_and(|gesture| *gesture == *DOUBLE_FIST);
         let risky =
-            self.mapping.bindings.iter().filter(|binding| wakes_by_fist && moves_on_a_brief_fist(binding));
+            self.mapping.bindings.iter().filter(|binding| wakes_by_fist && binding.moves_on_a_brief_fist());
         let warning = |output| {
             format!(
                 "`fist` moves `{output}`, so the first fist of the `{DOUBLE_FIST}` that puts Sinew to sleep will move it too; bind another gesture, or add `held_s: 2`"

@@ -69,7 +69,7 @@ impl BridgeConfig {
         } else if has_binding(&waits_on_a_brief_fist) {
             Some("it would delay the `fist` that helps to stop or land a vehicle")
         } else {
-            has_binding(&moves_on_a_brief_fist).then_some("its first `fist` would move a vehicle")
+            has_binding(&Binding::moves_on_a_brief_fist).then_some("its first `fist` would move a vehicle")
         }
     }
 
@@ -113,12 +113,4 @@ impl BridgeConfig {
         }
         warnings
     }
-}
-
-/// Whether a binding would move a vehicle on the first fist of a pair, which is never delayed.
-pub(super) fn moves_on_a_brief_fist(binding: &Binding) -> bool {
-    let Trigger { on, held_s, .. } = &binding.trigger;
-    on.gesture() == "fist"
-        && held_s.is_none_or(|seconds| seconds <= MAX_FIST_S)
-        && binding.action.moves_a_vehicle()
 }

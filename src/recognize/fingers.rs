@@ -13,8 +13,8 @@ mod window;
 use anyhow::{Result, ensure};
 use window::Window;
 
+use super::evidence::margin;
 use super::forearm::Ring;
-use super::tuning::margin;
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{SensorInfo, Signal, ticks};

@@ -10,8 +10,8 @@ use rest::Rest;
 
 use crate::model::signal::{History, SensorInfo, Signal, ticks};
 use crate::recognize::Gauge;
+use crate::recognize::evidence::{self, Evidence};
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
-use crate::recognize::tuning::{self, Evidence};
 
 const WINDOW_S: f64 = 0.1;
 const WINDOW_TICKS: usize = ticks(WINDOW_S);
@@ -159,7 +159,10 @@ impl Flex {
         let clear = self
             .switch_step()
             .unwrap_or(strong.min(CLEAR_MARGINS[1] * margin).max(CLEAR_MARGINS[0] * margin));
-        Evidence::new(tuning::margin(self.rise(), [FAINT_MARGINS * margin, margin, clear]), WINDOW_TICKS + 1)
+        Evidence::new(
+            evidence::margin(self.rise(), [FAINT_MARGINS * margin, margin, clear]),
+            WINDOW_TICKS + 1,
+        )
     }
 
     pub fn gauge(&self, name: &'static str) -> Gauge {

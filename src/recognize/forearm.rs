@@ -30,7 +30,7 @@ pub use ring::{FRAME_TICKS, RING, Resampler, Ring, mean_square_difference, shape
 
 use crate::model::gesture::{EXTENSION, HAND_GESTURES};
 use crate::model::signal::{SensorInfo, Signal};
-use crate::recognize::tuning::Evidence;
+use crate::recognize::evidence::Evidence;
 use crate::recognize::{Context, Doubt, Gauge};
 
 pub const MIN_CHANNELS: usize = 4;

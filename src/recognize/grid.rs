@@ -8,9 +8,9 @@ mod tests;
 
 use anyhow::{Result, ensure};
 
+use super::evidence::Evidence;
 use super::forearm::Ring;
 use super::math::statistics::argmax;
-use super::tuning::Evidence;
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{SensorInfo, Signal, ticks};

@@ -15,9 +15,9 @@ use published::Published;
 use rotation::Rotation;
 use stiffen::Stiffen;
 
+use super::evidence::{Evidence, REST};
 use super::flex::{self, Flex};
 use super::forearm::{self, Forearm, MIN_CHANNELS as MIN_RING_CHANNELS, Patterns, Pose};
-use super::tuning::{Evidence, REST};
 use super::{Context, Doubt, Gauge, Method, Movement, Reading, Recognizer, State};
 use crate::model::gesture::{HAND_GESTURES, Name, Placement, ROTATE_CW};
 use crate::model::signal::{Signal, ticks};

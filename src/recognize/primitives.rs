@@ -16,7 +16,7 @@ use range::{Range, Scale};
 use release::ReleaseFilter;
 use strum::Strum;
 
-use super::tuning::{Evidence, margin};
+use super::evidence::{Evidence, margin};
 use super::{Context, ExampleFeatures, Learner, Lesson, Method, Reading, Recognizer, State, TrainingSet};
 use crate::model::gesture::{Name, REST};
 use crate::model::signal::{SensorInfo, Signal, ticks};

@@ -3,14 +3,13 @@
 //! The recognizer itself always runs untuned. Its readings are changed afterwards, each gesture's alone, so a
 //! gesture with no tuning starts and ends as it would if no other had any.
 
-mod evidence;
 mod marks;
 #[cfg(test)]
 mod tests;
 
-pub use evidence::{Evidence, REST, margin};
 pub use marks::{Mark, Marks, Trace};
 
+use super::evidence::Evidence;
 use super::forearm::Resampler;
 use super::{Reading, Recognizer, State};
 use crate::model::gesture::Name;

@@ -18,8 +18,12 @@ bus = dbus.SessionBus()
 launcher = subprocess.Popen(["/usr/libexec/at-spi-bus-launcher", "--launch-immediately"], stdout=subprocess.DEVNULL)
 while not bus.name_has_owner("org.a11y.Bus"):
     time.sleep(0.01)
-status = bus.get_object("org.a11y.Bus", "/org/a11y/bus")
-status.Set("org.a11y.Status", "ScreenReaderEnabled", dbus.Boolean(True, variant_level=1), signature="ssv")
+status = bus.get_object("org.a11y.Bus", "/org/a11y/bus", introspect=False)
+# The launcher takes its name before it serves the object.
+while "org.a11y.Status" not in status.Introspect(dbus_interface=dbus.INTROSPECTABLE_IFACE):
+    time.sleep(0.01)
+properties = dbus.Interface(status, dbus.PROPERTIES_IFACE)
+properties.Set("org.a11y.Status", "ScreenReaderEnabled", dbus.Boolean(True, variant_level=1), signature="ssv")
 
 import pyatspi  # noqa: E402  It connects to the accessibility bus as it is imported.
 

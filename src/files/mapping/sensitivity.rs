@@ -6,6 +6,7 @@ use super::{Action, Binding, Effect, Mapping};
 use crate::model::command::Velocity;
 use crate::model::gesture::{CONTROLLER, DOUBLE_FIST, SNAP};
 use crate::recognize::tuning::USUAL_SENSITIVITY;
+use crate::recognize::wake::MAX_FIST_S;
 
 impl Mapping {
     /// Returns the sensitivity in force: the one that is written, kept within [`Mapping::sensitivity_range`].
@@ -42,6 +43,14 @@ impl Mapping {
     /// Whether a binding is urgent, or brings a vehicle to rest in another way.
     pub fn helps_to_stop(&self, binding: &Binding) -> bool {
         self.is_urgent(binding) || ends_a_move(&binding.action)
+    }
+}
+
+impl Binding {
+    /// Whether the binding would move a vehicle on the first fist of a double fist, which is never delayed.
+    pub fn moves_on_a_brief_fist(&self) -> bool {
+        let is_brief = self.trigger.held_s.is_none_or(|seconds| seconds <= MAX_FIST_S);
+        self.trigger.on.gesture() == "fist" && is_brief && self.action.moves_a_vehicle()
     }
 }
 

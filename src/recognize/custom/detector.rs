@@ -9,8 +9,8 @@ use super::limits::Limits;
 use super::template_set::{Match, TemplateSet};
 use crate::model::gesture::Name;
 use crate::model::signal::Signal;
+use crate::recognize::evidence::{Evidence, margin};
 use crate::recognize::math::statistics::upper_median;
-use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Method, Movement, Reading, Recognizer, State};
 
 /// How long a gesture stays active.

@@ -14,7 +14,7 @@ use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, Signal, ticks};
 use crate::recognize::math::discriminant::Discriminant;
 use crate::recognize::math::statistics::{argmax, mean_row};
-use crate::recognize::{Reading, Recognizer, State, TrainingSet, tuning};
+use crate::recognize::{Reading, Recognizer, State, TrainingSet, evidence};
 
 const SHRINKAGE: f64 = 0.2;
 const MAX_ROWS: usize = 400;
@@ -121,13 +121,13 @@ impl Recognizer for Evidence {
         self.levels.names()
     }
 
-    fn weigh(&mut self, signal: &Signal, finger: usize, _bar: f32) -> tuning::Evidence {
+    fn weigh(&mut self, signal: &Signal, finger: usize, _bar: f32) -> evidence::Evidence {
         let level = self.window.level(signal);
         if self.pinched_ticks >= FORMING_TICKS && self.class == finger {
-            return tuning::Evidence::new(self.levels.margin(finger, level), WEAK_TICKS);
+            return evidence::Evidence::new(self.levels.margin(finger, level), WEAK_TICKS);
         }
-        let margin = tuning::margin(self.share(level), SHARES);
-        tuning::Evidence::new(margin, WEAK_TICKS).only_if(|| {
+        let margin = evidence::margin(self.share(level), SHARES);
+        evidence::Evidence::new(margin, WEAK_TICKS).only_if(|| {
             self.covariance.measure(signal, &mut self.features);
             self.discriminant.scores(&self.features, &mut self.scores);
             argmax(&self.scores[..self.evidence.len()]) == finger

@@ -6,8 +6,8 @@ use super::window::Window;
 use super::{Features, Levels, WEAK_TICKS, classes};
 use crate::model::gesture::Name;
 use crate::model::signal::{SensorInfo, Signal, TICK_HZ};
+use crate::recognize::evidence::Evidence;
 use crate::recognize::math::svm::Svm;
-use crate::recognize::tuning::Evidence;
 use crate::recognize::{Reading, Recognizer, State, TrainingSet};
 
 const MAX_ROWS: usize = 100;

@@ -4,7 +4,7 @@
 
 use super::model::Probabilities;
 use super::{POSES, Pose};
-use crate::recognize::tuning::margin;
+use crate::recognize::evidence::margin;
 
 const FAST_RATE: f32 = 0.55;
 const SLOW_RATE: f32 = 0.15;

@@ -5,8 +5,8 @@ use anyhow::{Result, ensure};
 use super::{Classifier, Decision, MAX_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{Biquad, History, SensorInfo, Signal, median, ticks};
+use crate::recognize::evidence::margin;
 use crate::recognize::math::bayes::NaiveBayes;
-use crate::recognize::tuning::margin;
 use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 /// With the shared high-pass, this makes the paper's fourth-order band-pass.

@@ -5,9 +5,9 @@ use anyhow::Result;
 use super::{Classifier, Decision, MAX_ELECTRODES, STEP_TICKS, collect, require_stronger_than_rest, segment};
 use crate::model::gesture::{Name, OTHER, REST};
 use crate::model::signal::{MapRepairer, Signal, median, ticks};
+use crate::recognize::evidence::margin;
 use crate::recognize::math::bayes::NaiveBayes;
 use crate::recognize::math::statistics::mean;
-use crate::recognize::tuning::margin;
 use crate::recognize::{Context, ExampleFeatures, Lesson, TrainingSet};
 
 const WINDOW_TICKS: usize = 3 * STEP_TICKS;

@@ -7,9 +7,9 @@ use super::envelopes::Envelopes;
 use super::forearm::Pose;
 use super::wrist::Wrist;
 use crate::model::signal::{Grid, Signal, ticks};
+use crate::recognize::evidence::{Evidence, margin};
 use crate::recognize::math::statistics::argmax;
 use crate::recognize::threshold::{AdaptiveThreshold, Settings, Vote};
-use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Context, Gauge};
 
 /// A faint, a usual and a clear level, as multiples of the threshold.

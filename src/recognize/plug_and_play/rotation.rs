@@ -6,7 +6,7 @@ mod turns;
 use folded::Folded;
 use turns::Turns;
 
-use crate::recognize::tuning::Evidence;
+use crate::recognize::evidence::Evidence;
 use crate::recognize::{Gauge, Method};
 
 /// The roll rate of full effort, in degrees a second.

@@ -5,9 +5,9 @@ use super::envelopes::Envelopes;
 use super::published::Detector;
 use crate::model::gesture::Name;
 use crate::model::signal::{History, SensorInfo, Signal, ticks};
+use crate::recognize::evidence::Evidence;
 use crate::recognize::flex::{self, Flex};
 use crate::recognize::threshold::{Settings, Vote};
-use crate::recognize::tuning::Evidence;
 use crate::recognize::{Gauge, Method, Reading, Recognizer};
 
 /// The weaker muscle must rise by this share of the stronger one's rise. Lifting or pushing gives less,

@@ -8,10 +8,10 @@ use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use super::latch::{Guess, Latch};
 use crate::model::gesture::Name;
 use crate::model::signal::{Signal, ticks};
+use crate::recognize::evidence::{Evidence, margin};
 use crate::recognize::math::discriminant::Discriminant;
 use crate::recognize::math::drift::{Drift, DriftConfig};
 use crate::recognize::math::statistics::{argmax, mean_row};
-use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Context, Reading, Recognizer, State, TrainingSet};
 
 const SHRINKAGE: f64 = 0.4;

@@ -7,9 +7,9 @@ use super::classes::{Classes, effort, leads, ranked};
 use super::features::{self, STRIDE_TICKS, WINDOW_TICKS};
 use crate::model::gesture::Name;
 use crate::model::signal::Signal;
+use crate::recognize::evidence::{Evidence, margin};
 use crate::recognize::math::discriminant::Discriminant;
 use crate::recognize::math::statistics::argmax;
-use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Reading, Recognizer, State};
 
 /// The shares of a pose's trained range of amplitude that give efforts 0 and 1, as in LibEMG.

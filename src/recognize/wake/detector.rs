@@ -12,7 +12,7 @@ use super::snap::SnapNetwork;
 use super::templates::{self, FRAMES, Templates, Trained};
 use crate::model::gesture::{Name, SNAP};
 use crate::model::signal::{Signal, ticks};
-use crate::recognize::tuning::Evidence;
+use crate::recognize::evidence::Evidence;
 use crate::recognize::{Reading, Recognizer, State};
 
 /// With no trained model, a score is this many times the network's log odds, which have a narrower range than

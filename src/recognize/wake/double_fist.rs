@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use crate::model::gesture::{DOUBLE_FIST, Name};
 use crate::model::signal::{Signal, ticks};
+use crate::recognize::evidence::{Evidence, margin};
 use crate::recognize::flex::{self, Flex};
 use crate::recognize::forearm::{self, Forearm, Patterns};
-use crate::recognize::tuning::{Evidence, margin};
 use crate::recognize::{Context, Reading, Recognizer, State};
 
 /// The shortest and the longest fist that counts.

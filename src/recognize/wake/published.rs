@@ -8,8 +8,8 @@ use super::peaks::Pace;
 use super::{MAX_EXAMPLES, check_templates, training};
 use crate::model::gesture::Name;
 use crate::model::signal::{Signal, ticks};
+use crate::recognize::evidence::Evidence;
 use crate::recognize::math::warping::Warping;
-use crate::recognize::tuning::Evidence;
 use crate::recognize::{Lesson, Reading, Recognizer, State};
 
 /// The frames in one second: windows of 150 ms, 50 ms apart.

@@ -66,7 +66,7 @@ fn real_devices_stay_off_once_their_bridge_has_ended() {
         save(&format!(r#""drone": Tello(address: "{}")"#, drone.local_addr().unwrap()));
         let _background = start_background();
         let mut window = TestWindow::open(Page::Live);
-        window.wait_until(is_borrowing);
+        window.wait_until(|window| window.bridge().background.is_shown && is_borrowing(window));
         window.click("Send “mine” to real devices");
         wait_for(&mut window, |status| status.has_released_sensors);
         window.bridge().send(Request::Exit);
@@ -85,7 +85,7 @@ fn the_window_opens_the_sensor_itself_to_drive_a_vehicle() {
         save(&format!(r#""drone": Tello(address: "{}")"#, drone.local_addr().unwrap()));
         let _background = start_background();
         let mut window = TestWindow::open(Page::Live);
-        window.wait_until(is_borrowing);
+        window.wait_until(|window| window.bridge().background.is_shown && is_borrowing(window));
         assert!(!has_heard());
 
         window.click("Send “mine” to real devices");

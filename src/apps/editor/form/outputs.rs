@@ -1,12 +1,14 @@
 //! The form of an output, and the edits that add, rename and remove one.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, ensure};
 
 use super::{Control, Controls, Patch, adapt_action, in_binding, number, set, set_string, text, unset};
 use crate::apps::editor::edit::{END, KEY};
-use crate::files::mapping::syntax::Mapping;
+use crate::files::mapping::BASE_LAYER;
+use crate::files::mapping::syntax::{Action, Mapping};
 use crate::model::command::{Family, MAX_DOMAIN, OutputConfig};
 
 /// A kind of output that the form offers.
@@ -153,12 +155,27 @@ fn controller_paths(file: &Mapping, output: usize) -> Vec<String> {
 
 /// Returns the patch that removes an output, with its bindings and every other mention of it.
 pub fn remove(file: &Mapping, output: usize) -> Patch {
-    let bindings = bindings_to(file, output).into_iter().rev().map(|at| format!("bindings.{at}"));
+    let mut removed = BTreeSet::from_iter(bindings_to(file, output));
+    // An action that opens a layer with no bindings left is an error, and may itself be a layer's last.
+    while let Some(at) = opens_empty_layer(file, &removed) {
+        removed.insert(at);
+    }
+    let bindings = removed.into_iter().rev().map(|at| format!("bindings.{at}"));
     bindings
         .chain(controller_paths(file, output))
         .chain([format!("outputs.{output}")])
         .flat_map(unset)
         .collect()
+}
+
+/// Finds a binding whose action opens a layer that has only `removed` bindings.
+fn opens_empty_layer(file: &Mapping, removed: &BTreeSet<usize>) -> Option<usize> {
+    let kept = || file.bindings.iter().enumerate().filter(|(at, _)| !removed.contains(at));
+    let is_empty = |layer: &str| {
+        layer != BASE_LAYER && kept().all(|(_, binding)| binding.layer.as_deref() != Some(layer))
+    };
+    let opens_one = |action: &Action| matches!(action, Action::Layer(name) | Action::HoldLayer(name) | Action::ToggleLayer(name) if is_empty(name));
+    kept().find(|(_, binding)| opens_one(&binding.action)).map(|(at, _)| at)
 }
 
 /// Makes the control that renames an output wherever it is named.

@@ -3,9 +3,9 @@
 
 use crate::model::signal::{History, ticks};
 use crate::recognize::Gauge;
+use crate::recognize::evidence::Evidence;
 use crate::recognize::plug_and_play::published::Detector;
 use crate::recognize::threshold::{Settings, Vote};
-use crate::recognize::tuning::Evidence;
 
 const WINDOW_TICKS: usize = ticks(0.8);
 /// The minimum peak roll rate, and the maximum rate about either other axis, in degrees a second.

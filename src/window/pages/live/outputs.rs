@@ -15,22 +15,21 @@ pub fn show(ui: &mut Ui, bridge: &mut BridgeHandle, prefs: &mut Preferences) -> 
     let BridgeHandle { background, snapshot, real_outputs, .. } = bridge;
     let has_vehicle = snapshot.config.as_ref().is_some_and(|config| config.mapping.has_vehicle());
     let shown = background.status.as_ref().filter(|_| background.is_shown && !has_vehicle);
-    let mut has_changed = false;
+    let was_on = prefs.real_outputs;
     if let Some(status) = shown {
         Mark::Good.line(ui, format!("“{}” runs in the background", status.mapping_name()));
         ui.label(RichText::new("It goes on when you close this window.").small());
         list_problems(ui, background);
     } else {
         let name = file_stem(&prefs.settings.mapping);
-        has_changed =
-            ui.checkbox(&mut prefs.real_outputs, format!("Send “{name}” to real devices")).changed();
+        ui.checkbox(&mut prefs.real_outputs, format!("Send “{name}” to real devices"));
     }
     snapshot.outputs.iter().for_each(|output| describe(ui, output, *real_outputs || shown.is_some()));
     let can_start = background.status.is_none() && !has_vehicle && !prefs.sources().is_empty();
     if shown.is_some() || can_start {
         start_or_quit(ui, background, prefs);
     }
-    has_changed || (*real_outputs && !prefs.real_outputs)
+    prefs.real_outputs != was_on
 }
 
 fn describe(ui: &mut Ui, output: &OutputView, is_real: bool) {
