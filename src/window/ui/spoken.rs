@@ -54,3 +54,10 @@ pub fn group(ui: &Ui, name: &str) {
 pub fn announce(response: &Response) {
     response.ctx.accesskit_node_builder(response.id, |node| node.set_live(Live::Polite));
 }
+
+/// Has a screen reader say a painted prompt whenever it changes, so that a lesson can be followed by ear.
+pub fn cue(ui: &Ui, rect: Rect, words: &str) {
+    let response = area(ui, rect, "cue");
+    text(&response, words);
+    announce(&response);
+}

@@ -15,9 +15,9 @@ use crate::window::names::display_name;
 use crate::window::pages::train::prompt::dial;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::list;
-use crate::window::ui::hand;
 use crate::window::ui::theme::{ACCENT, MUTED, TEXT};
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, rows};
+use crate::window::ui::{hand, spoken};
 
 pub fn draw(
     ui: &mut Ui,
@@ -84,11 +84,16 @@ fn prompt(ui: &mut Ui, trial: &Trial, (at, cue): (usize, Cue), left_arm: bool) {
     };
     hand::draw(ui.painter(), picture, shown, amount, left_arm);
     dial(ui, clock, word, share, ACCENT, cue != Cue::Relax);
+    spoken::cue(
+        ui,
+        clock,
+        &if cue == Cue::Relax { "Relax".into() } else { format!("Now: {}", words::movement(name)) },
+    );
     if let Some((tried, attempt)) = &trial.latest {
         let name = display_name(&trial.gestures[*tried].name);
         let text =
             RichText::new(format!("{name}: {}", describe(attempt))).size(20.0).color(mark(attempt).colour());
-        centred(ui, feedback).label(text);
+        spoken::announce(&centred(ui, feedback).label(text));
     }
 }
 

@@ -17,6 +17,7 @@ use crate::window::history::History;
 use crate::window::pages::live::{list_sensors, plots};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::hand;
+use crate::window::ui::spoken;
 use crate::window::ui::theme::{ACCENT, MUTED, RAISED, TEXT, WARN};
 use crate::window::ui::widgets::{
     GAP, Mark, card_at, columns, focused, meter, note, placeholder, primary, rows,
@@ -110,6 +111,12 @@ fn cue(ui: &mut Ui, step: &Step, take_phase: Option<TakePhase>, left_arm: bool) 
     words.label(RichText::new(hand::how_to(&step.label)).color(MUTED));
     let is_going = matches!(take_phase, Some(TakePhase::Gesture(_)));
     dial(ui, clock.with_max_y(clock.bottom() - 40.0), &word, share as f32, colour, is_going);
+    let said = match take_phase {
+        Some(TakePhase::Countdown(_)) => format!("Next: {}", title(&step.label)),
+        Some(TakePhase::Gesture(_)) => format!("{word}: {}", title(&step.label)),
+        _ => word,
+    };
+    spoken::cue(ui, clock, &said);
     let foot = clock.center_bottom() - vec2(0.0, 14.0);
     ui.painter().text(foot, Align2::CENTER_BOTTOM, advice, FontId::proportional(17.0), TEXT);
 }
