@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::ron_file::{self, RonFile};
@@ -85,7 +85,19 @@ impl Settings {
 
     /// Reads the file, or returns the defaults if there is none.
     pub fn load(path: &Path) -> Result<Self> {
-        if path.exists() { RonFile::read(path, LIMIT_MB)?.parse(VERSION) } else { Ok(Self::default()) }
+        if !path.exists() {
+            return Ok(Self::default());
+        }
+        let read = RonFile::read(path, LIMIT_MB).and_then(|file| file.parse(VERSION));
+        read.map_err(|error| anyhow!("{error:#}\nMend the file, or set it aside in Sinew's window."))
+    }
+
+    /// Renames a damaged file, and saves these settings in its place. Returns the old file's new path.
+    pub fn replace_damaged(self, path: &Path) -> Result<PathBuf> {
+        let _lock = ron_file::lock_folder_of(path);
+        let aside = ron_file::unused_path(path.parent().unwrap_or(path), "damaged-settings");
+        std::fs::rename(path, &aside).with_context(|| format!("cannot rename {}", path.display()))?;
+        self.save(path).map(|()| aside)
     }
 
     /// Rereads the file, changes it and saves it. A damaged file is an error, and is not overwritten.

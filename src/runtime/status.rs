@@ -9,6 +9,7 @@ use crate::model::gesture::Name;
 
 /// Below this charge, a sensor's battery is worth a warning.
 const LOW_BATTERY_PERCENT: u8 = 10;
+const SILENT: &str = "no samples are arriving; check that the sensor is on, charged and in reach";
 
 /// How a Sinew was started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -103,7 +104,7 @@ impl Status {
         self.sensors = snapshot.missing.iter().map(|(name, why)| status(name, false, why.clone())).collect();
         for view in &snapshot.sensors {
             if snapshot.missing.iter().all(|(name, _)| *name != view.name) {
-                let detail = if view.live { view.info.to_string() } else { "no samples are arriving".into() };
+                let detail = if view.live { view.info.to_string() } else { SILENT.into() };
                 self.sensors.push(SensorStatus {
                     battery_percent: view.health.battery_percent,
                     seems_moved: view.seems_moved,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use bevy::prelude::*;
 
 use super::Launch;
@@ -14,6 +14,7 @@ use crate::files::profile::Profile;
 use crate::files::settings::Settings;
 
 const SCALES: std::ops::RangeInclusive<f32> = 0.7..=1.5;
+const PROFILE_FIX: &str = "Mend the file, or pick a new profile in Setup.";
 
 pub(super) fn plugin(app: &mut App) {
     // The mapping's file may have changed while the last page was open.
@@ -33,6 +34,8 @@ pub struct Preferences {
     pub is_only_input: bool,
     /// Whether the Live page opens real devices. It is never remembered.
     pub real_outputs: bool,
+    /// Why the settings' file cannot be read. Nothing is saved until it is mended or set aside.
+    pub damage: Option<String>,
     /// An error to show in a banner until the user dismisses it.
     pub last_error: Option<String>,
 }
@@ -41,20 +44,20 @@ impl Preferences {
     /// Loads the settings and the profile. Fails only if the command line names a profile that cannot be
     /// read; any other error is shown in the window.
     pub fn load(launch: &Launch) -> Result<Self> {
-        let (mut settings, mut last_error) = (Settings::default(), None);
+        let (mut settings, mut damage) = (Settings::default(), None);
         match Settings::path().and_then(|path| Settings::load(&path)) {
             Ok(saved) => settings = saved,
-            Err(error) => last_error = Some(format!("{error:#}")),
+            Err(error) => damage = Some(format!("{error:#}")),
         }
         settings.mapping = launch.mapping.clone().unwrap_or(settings.mapping);
         settings.profile = launch.profile.clone().or(settings.profile);
         if !launch.sources.is_empty() {
             settings.sources = Some(launch.sources.clone());
         }
-        let mut prefs = Self { settings, real_outputs: launch.real_outputs, last_error, ..Self::default() };
+        let mut prefs = Self { settings, real_outputs: launch.real_outputs, damage, ..Self::default() };
         match prefs.read_profile() {
             Err(error) if launch.profile.is_some() => return Err(error),
-            read => prefs.report_error(read),
+            read => prefs.report_error(read.map_err(|error| anyhow!("{error:#}\n{PROFILE_FIX}"))),
         }
         Ok(prefs)
     }
@@ -96,7 +99,23 @@ impl Preferences {
     pub fn change(&mut self, change: impl Fn(&mut Settings)) {
         change(&mut self.settings);
         let saved = Settings::path().and_then(|path| Settings::update(&path, change));
-        self.report_error(saved);
+        self.damage = saved.is_err().then(find_damage).flatten();
+        if self.damage.is_none() {
+            self.report_error(saved);
+        }
+    }
+
+    /// Keeps a damaged settings file under another name, and saves the settings in force in its place.
+    pub fn set_damaged_file_aside(&mut self) {
+        self.damage = find_damage();
+        if self.damage.is_some() {
+            let aside = Settings::path().and_then(|path| self.settings.clone().replace_damaged(&path));
+            self.damage.take_if(|_| aside.is_ok());
+            self.last_error = Some(match aside {
+                Ok(path) => format!("The damaged file is kept as {}.", path.display()),
+                Err(error) => format!("{error:#}"),
+            });
+        }
     }
 
     /// Chooses a mapping. A different mapping may have different devices, so real devices are switched off.
@@ -123,6 +142,10 @@ impl Preferences {
         let scale = (((self.scale() * 10.0).round() + steps) / 10.0).clamp(*SCALES.start(), *SCALES.end());
         self.change(|settings| settings.scale = scale);
     }
+}
+
+fn find_damage() -> Option<String> {
+    Some(format!("{:#}", Settings::load(&Settings::path().ok()?).err()?))
 }
 
 /// Makes a recording's path absolute, because Sinew may next be started in another folder.

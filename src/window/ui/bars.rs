@@ -53,6 +53,13 @@ fn draw(
                 }
             });
         }
+        if let Some(damage) = prefs.damage.clone() {
+            Panel::top("damage").resizable(false).frame(warning).show(ui, |ui| {
+                if banner(ui, &damage, "Set it aside") {
+                    prefs.set_damaged_file_aside();
+                }
+            });
+        }
         if let Some(last_error) = prefs.last_error.clone() {
             Panel::top("trouble").resizable(false).frame(warning).show(ui, |ui| {
                 if banner(ui, &last_error, "Dismiss") {

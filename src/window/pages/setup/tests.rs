@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use crate::files::settings::Settings;
 use crate::window::preferences::Preferences;
-use crate::window::test_window::{TestWindow, data_file, isolated, write_data_file};
+use crate::window::test_window::{TestWindow, data_file, isolated, read, write_data_file};
 use crate::window::{Launch, Page};
 
 const MAPPING: &str = "(version: 1, outputs: {}, bindings: [])";
@@ -102,6 +102,21 @@ fn a_dropped_mapping_is_chosen_and_a_damaged_profile_is_refused() {
         window.drop_file(&write_data_file("damaged.ron", "(version: 1, bands: {"));
         window.wait_for_text("The profile was not changed");
         assert_eq!(saved_settings().profile, None);
+    });
+}
+
+#[test]
+fn damaged_settings_are_left_alone_until_they_are_set_aside() {
+    isolated(|| {
+        let (text, mut window) = ("(version: 2, buzz: maybe)", TestWindow::open(Page::Setup));
+        let path = write_data_file("settings.ron", text);
+        for label in ["Window", "Sounds"] {
+            window.click(label);
+        }
+        assert!(window.shows("Mend the file") && read(&path) == text);
+        window.click("Set it aside");
+        assert_eq!(read(&data_file("damaged-settings.ron")), text);
+        assert!(!saved_settings().sounds && !window.shows("Mend the file"));
     });
 }
 
