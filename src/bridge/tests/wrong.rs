@@ -146,16 +146,15 @@ fn a_turned_band_is_noticed_once_teaches_nothing_and_is_cleared_by_a_calibration
 
 #[test]
 fn the_last_gesture_before_a_band_comes_off_is_not_saved() {
-    let keeps_last_gesture = |gain: f32| {
-        let worn = arm("fist:1,rest:11", 1);
+    let saved_poses = |gain: f32| {
+        // Fists fill the time, because nothing is learned after a long simulated rest.
+        let worn = arm(&format!("{}extension:1", "fist:1,".repeat(5)), 1);
         let mut bridge = connected(keys("", Profile::default()), &worn);
         play(&mut bridge, &worn);
-        let before = bridge.learned()[0].patterns.clone();
-        play(&mut bridge, &arm("fist:1", 1));
         play(&mut bridge, &map_emg(arm("rest:4", 2), |emg| emg.iter().map(|x| gain * x).collect()));
-        bridge.learned()[0].patterns != before
+        bridge.learned()[0].patterns.learned().map(|pose| pose.label()).collect::<Vec<_>>()
     };
-    assert!(keeps_last_gesture(1.0));
-    assert!(!keeps_last_gesture(0.2), "on a quiet table");
-    assert!(!keeps_last_gesture(0.0), "with every channel flat");
+    assert_eq!(saved_poses(1.0), ["fist", "extension"]);
+    assert_eq!(saved_poses(0.2), ["fist"], "on a quiet table");
+    assert_eq!(saved_poses(0.0), ["fist"], "with every channel flat");
 }

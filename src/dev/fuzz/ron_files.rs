@@ -94,7 +94,8 @@ fn edit(bytes: &[u8]) -> Result<()> {
     let edited = draft.parse_syntax().expect("an edit broke the syntax");
     assert_eq!(edited.outputs.len(), parsed.outputs.len() + 1);
     draft.patch(&form::outputs::remove(&edited, 0))?;
-    assert_eq!(count(&draft), edited.bindings.len() - form::outputs::bindings_to(&edited, 0).len());
+    let removed = form::outputs::bindings_removed_with(&edited, 0);
+    assert_eq!(count(&draft), edited.bindings.len() - removed.len());
     Ok(())
 }
 

@@ -135,7 +135,7 @@ pub fn add(file: &Mapping, kind: &Kind) -> Patch {
 }
 
 /// Returns the index of each binding that sends to an output.
-pub fn bindings_to(file: &Mapping, output: usize) -> Vec<usize> {
+fn bindings_to(file: &Mapping, output: usize) -> Vec<usize> {
     let name = file.outputs.get(output).map(|(name, _)| name);
     (0..file.bindings.len()).filter(|at| name.is_some() && file.bindings[*at].to.as_ref() == name).collect()
 }
@@ -153,14 +153,19 @@ fn controller_paths(file: &Mapping, output: usize) -> Vec<String> {
         .collect()
 }
 
-/// Returns the patch that removes an output, with its bindings and every other mention of it.
-pub fn remove(file: &Mapping, output: usize) -> Patch {
+/// Returns the bindings that are removed with an output.
+pub fn bindings_removed_with(file: &Mapping, output: usize) -> BTreeSet<usize> {
     let mut removed = BTreeSet::from_iter(bindings_to(file, output));
     // An action that opens a layer with no bindings left is an error, and may itself be a layer's last.
     while let Some(at) = opens_empty_layer(file, &removed) {
         removed.insert(at);
     }
-    let bindings = removed.into_iter().rev().map(|at| format!("bindings.{at}"));
+    removed
+}
+
+/// Returns the patch that removes an output, with its bindings and every other mention of it.
+pub fn remove(file: &Mapping, output: usize) -> Patch {
+    let bindings = bindings_removed_with(file, output).into_iter().rev().map(|at| format!("bindings.{at}"));
     bindings
         .chain(controller_paths(file, output))
         .chain([format!("outputs.{output}")])
@@ -174,7 +179,10 @@ fn opens_empty_layer(file: &Mapping, removed: &BTreeSet<usize>) -> Option<usize>
     let is_empty = |layer: &str| {
         layer != BASE_LAYER && kept().all(|(_, binding)| binding.layer.as_deref() != Some(layer))
     };
-    let opens_one = |action: &Action| matches!(action, Action::Layer(name) | Action::HoldLayer(name) | Action::ToggleLayer(name) if is_empty(name));
+    let opens_one = |action: &Action| match action {
+        Action::Layer(name) | Action::HoldLayer(name) | Action::ToggleLayer(name) => is_empty(name),
+        _ => false,
+    };
     kept().find(|(_, binding)| opens_one(&binding.action)).map(|(at, _)| at)
 }
 

@@ -47,7 +47,7 @@ pub fn show(
             (form::controls(file, &file.bindings[at], &open_mapping.gestures), Some("Remove".into()))
         }
         Part::Output(at) if at < file.outputs.len() => {
-            let remove = match outputs::bindings_to(file, at).len() {
+            let remove = match outputs::bindings_removed_with(file, at).len() {
                 0 => "Remove".into(),
                 bindings => format!("Remove, with {}", count(bindings, "binding")),
             };

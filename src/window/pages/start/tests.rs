@@ -219,7 +219,7 @@ fn damaged_settings_are_reported_and_not_overwritten() {
     isolated(|| {
         let settings = write_data_file("settings.ron", "(version: 2, sound: ");
         let mut window = TestWindow::open(Page::Start);
-        for label in ["Dismiss", "5.  Take control", "Start Sinew"] {
+        for label in ["5.  Take control", "Start Sinew"] {
             window.click(label);
         }
         assert!(window.shows("Your choices were not saved") && window.shows("settings.ron"));
