@@ -1,5 +1,4 @@
-//! Packs the binary's relocations where the system can load that. Unpacked, those of the window's code
-//! take 10 MB of memory even in a headless run.
+//! Sets linker options that keep the window's code out of memory in a run that has no window.
 
 use std::env;
 use std::process::Command;
@@ -11,7 +10,11 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     // Only this computer's glibc can be asked for its version.
     if env::var("HOST") == env::var("TARGET") && glibc() >= Some(GLIBC) {
+        // Unpacked relocations take 10 MB.
         println!("cargo::rustc-link-arg-bins=-Wl,-z,pack-relative-relocs");
+        // Bevy runs 500 small functions before `main`. Left scattered by LLD, they load 5 MB of the code
+        // around them. GNU ld always gathers them, and ignores this option.
+        println!("cargo::rustc-link-arg-bins=-Wl,-z,keep-text-section-prefix");
     }
 }
 

@@ -99,6 +99,8 @@ class Bench:
                 desktop = {"DISPLAY": display, "DBUS_SESSION_BUS_ADDRESS": bus, "DBUS_SYSTEM_BUS_ADDRESS": bus}
                 environment = os.environ | desktop | {"XDG_DATA_HOME": data, "XDG_CONFIG_HOME": data}
                 environment.pop("WAYLAND_DISPLAY", None)
+                # Backtraces are off for users, and capturing one loads the binary's unwind tables.
+                environment.pop("RUST_BACKTRACE", None)
                 share, peak, events = self.steady_cost(environment, min(60, played.cues()[-1].end - 2 * SETTLE_S))
             changes = [event["event"] for event in events if event["event"] in ("wake", "sleep")]
             if changes != (["wake"] if first else []):
