@@ -75,7 +75,9 @@ fn the_mapping_follows_the_focus_and_the_stop_key_works_in_any_window() {
     focus("notes.txt");
 
     let arm = real_arm(read_recording(&corpus.join("disco/s01/day1.csv.gz")), home.path("arm.csv"));
-    let bindings = r#"(on: "right", to: "keys", action: Type("next")), (on: "left", to: "keys", action: Toggle("Shift"))"#;
+    // Sinew saves the file too. A Ctrl pressed by this test could land on letters that are still being typed.
+    let bindings = r#"(on: "right", to: "keys", action: Type("next")), (on: "right", to: "keys", action: Tap("Ctrl+s")),
+        (on: "left", to: "keys", action: Toggle("Shift"))"#;
     home.choose(
         &mapping("wake: (),", None, bindings),
         &format!("file:{}", home.path("arm.csv").display()),
@@ -86,10 +88,8 @@ fn the_mapping_follows_the_focus_and_the_stop_key_works_in_any_window() {
     arm.send("snap").unwrap();
     home.wait_for_status("state", "awake");
     arm.send("extension").unwrap();
-    assert!(eventually(|| title().starts_with('*')), "the editor got no text");
-    let is_saved =
-        || xdotool("key ctrl+s").is_empty() && fs::read_to_string(home.path("notes.txt")).unwrap() == "next";
-    assert!(eventually(is_saved));
+    let saved = || fs::read_to_string(home.path("notes.txt")).unwrap_or_default();
+    assert!(eventually(|| saved() == "next"), "the editor saved {:?}", saved());
 
     arm.send("flexion").unwrap();
     run.events.wait_for(&[r#""press","key":"Shift""#]);
