@@ -5,7 +5,8 @@
 //! the stages is a *step*. A *halt* releases every key and stops every vehicle.
 //!
 //! `stages` holds the systems, and `components` the data that they share. `sensors`, `outputs`, `reload`,
-//! `buttons`, `learned`, `wrong` and `snapshot` each add methods to [`Bridge`].
+//! `buttons`, `learned`, `panel`, `wrong` and `snapshot` each add methods to [`Bridge`]. `scan` is the logic of the
+//! scanning panel and of Morse.
 //!
 //! This group may import `model`, `recognize` and `files`, and from `devices` only `Link`. Read
 //! `bridge/step.rs` first: it lists the stages in order, and what each passes to the next.
@@ -22,7 +23,10 @@ mod input_block;
 mod lag;
 mod learned;
 mod outputs;
+mod panel;
 mod reload;
+mod scan;
+mod scanning;
 mod sensors;
 mod snapshot;
 mod stages;

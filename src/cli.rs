@@ -14,6 +14,7 @@ mod log;
 mod mappings;
 #[cfg(feature = "window")]
 mod open;
+mod panels;
 mod print;
 mod profile;
 mod record;
@@ -63,6 +64,7 @@ enum Command {
     Inspect(inspect::Args),
     Check(check::Args),
     Mappings(mappings::Args),
+    Panels(panels::Args),
     Scenes(scenes::Args),
     Train(train::Args),
     Calibrate(calibrate::Args),
@@ -102,6 +104,7 @@ pub fn main() -> ExitCode {
         Some(Command::Inspect(args)) => args.run(),
         Some(Command::Check(args)) => args.run(),
         Some(Command::Mappings(args)) => args.run(),
+        Some(Command::Panels(args)) => args.run(),
         Some(Command::Scenes(args)) => args.run(),
         Some(Command::Devices(args)) => args.run(),
         Some(Command::Doctor(args)) => args.run(),

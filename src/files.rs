@@ -8,3 +8,4 @@ pub mod profile;
 pub mod recording;
 pub mod ron_file;
 pub mod settings;
+pub mod words;

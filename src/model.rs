@@ -6,6 +6,7 @@ pub mod command;
 pub mod gesture;
 pub mod planted_bugs;
 pub mod report;
+pub mod scan;
 pub mod signal;
 pub mod status;
 pub mod text;

@@ -63,6 +63,14 @@ pub enum Command {
     Land,
     /// Stop the motors at once, even in flight.
     CutMotors,
+    /// Put the pointer at a place on the screen.
+    #[non_exhaustive]
+    Point {
+        /// From 0 at the desktop's left edge to 1 at its right.
+        x: f32,
+        /// From 0 at the desktop's top to 1 at its bottom.
+        y: f32,
+    },
 }
 
 /// A gamepad's stick or trigger, or a direction of the mouse pointer. Right and up are positive.

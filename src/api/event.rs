@@ -213,6 +213,16 @@ pub enum Event {
         /// A message for the user. Its wording may change.
         detail: String,
     },
+    /// The scanning panel put the pointer at a place on the screen.
+    #[non_exhaustive]
+    Point {
+        /// The mapping's name for the output.
+        output: String,
+        /// From 0 at the desktop's left edge to 1 at its right.
+        x: f32,
+        /// From 0 at the desktop's top to 1 at its bottom.
+        y: f32,
+    },
 }
 
 /// An [`Event`] and its time, from [`Bridge::wait`](crate::Bridge::wait).
@@ -252,6 +262,10 @@ pub enum DropReason {
     /// The samples came late, or the hand had not relaxed since a halt. Such a gesture can still stop or
     /// land a vehicle.
     Stale,
+    /// The gesture ended before the mapping's `min_s`.
+    TooBrief,
+    /// The gesture began within the mapping's `dead_s`.
+    DeadTime,
 }
 
 /// Why Sinew fell asleep.

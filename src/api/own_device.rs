@@ -129,7 +129,11 @@ impl<O: Output> Device for OwnDevice<O> {
             }
             Command::Press { key } => self.start(&command, Some(Command::Release { key: key.clone() })),
             Command::Axis { axis, .. } => self.start(&command, Some(centre(*axis))),
-            Command::Move { .. } | Command::Type { .. } | Command::Aim | Command::TakeOff => {
+            Command::Move { .. }
+            | Command::Type { .. }
+            | Command::Point { .. }
+            | Command::Aim
+            | Command::TakeOff => {
                 self.start(&command, None);
             }
         }

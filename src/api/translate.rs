@@ -63,6 +63,8 @@ fn event(kind: &EventKind) -> Option<Event> {
         EventKind::Reload { ok, detail } => Event::Reload { ok: *ok, detail: detail.clone() },
         // The library makes no marks, and a moved band reaches it as a `Status`.
         EventKind::Wrong { .. } | EventKind::Moved { .. } => return None,
+        // A program gets the commands that the panel gives, and not the panel's steps.
+        EventKind::Scan { .. } | EventKind::Switch { .. } | EventKind::OpenWindow => return None,
     })
 }
 
@@ -76,6 +78,7 @@ pub fn command(command: &command::Command) -> Option<Command> {
         &command::Command::Move(Velocity { forward, left, up, turn }) => {
             Command::Move { velocity: [forward, left, up], turn }
         }
+        &command::Command::Point { x, y } => Command::Point { x, y },
         command::Command::Stop => Command::Stop,
         command::Command::Aim => Command::Aim,
         command::Command::TakeOff => Command::TakeOff,
@@ -92,6 +95,7 @@ fn command_event(output: String, command: Command) -> Event {
         Command::Type { text } => Event::Type { output, text },
         Command::Axis { axis, value } => Event::Axis { output, axis, value },
         Command::Move { velocity, turn } => Event::Move { output, velocity, turn },
+        Command::Point { x, y } => Event::Point { output, x, y },
         Command::Stop => Event::Stop { output },
         Command::Aim => Event::Aim { output },
         Command::TakeOff => Event::TakeOff { output },
@@ -119,6 +123,8 @@ fn drop_reason(value: bridge::DropReason) -> DropReason {
         bridge::DropReason::Outranked => DropReason::Outranked,
         bridge::DropReason::Waking => DropReason::Waking,
         bridge::DropReason::Stale => DropReason::Stale,
+        bridge::DropReason::TooBrief => DropReason::TooBrief,
+        bridge::DropReason::DeadTime => DropReason::DeadTime,
     }
 }
 

@@ -13,6 +13,7 @@ impl Bridge {
     pub fn stop(&mut self) {
         self.push_event(EventKind::Stop);
         self.set_awake(false);
+        self.pause_panel();
         self.halt(Halt::Stop, "the stop button");
     }
 

@@ -9,6 +9,7 @@ use super::clock::is_due;
 use super::health::Health;
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::{Gesture, Name, Phase};
+use crate::model::scan::Switch;
 use crate::model::status::Telemetry;
 
 /// Something that happened in the bridge.
@@ -66,6 +67,12 @@ pub enum EventKind {
     Wrong { gesture: Option<Name>, learned: bool, detail: String },
     /// A band seems to have moved since it was last calibrated.
     Moved { sensor: Name },
+    /// The panel's highlight moved. `choices` has the labels under it, and is empty when the scan rests.
+    Scan { panel: Name, choices: Vec<Name> },
+    /// A switch was pressed while Sinew's window had the use of it.
+    Switch { action: Switch },
+    /// The user picked Sinew's window on the panel.
+    OpenWindow,
 }
 
 /// Why a recognized gesture sent no command.
@@ -81,6 +88,10 @@ pub enum DropReason {
     /// The gesture may be seconds old, left over from before a halt, or only noise. A stale gesture can
     /// still stop or land a vehicle.
     Stale,
+    /// The gesture ended before its `min_s`.
+    TooBrief,
+    /// The gesture began within its `dead_s`.
+    DeadTime,
 }
 
 /// Why Sinew went to sleep.
@@ -136,6 +147,8 @@ impl fmt::Display for EventKind {
                     DropReason::Stale => "stale: repeat the gesture",
                     DropReason::Outranked => "outranked",
                     DropReason::Waking => "part of the wake gesture",
+                    DropReason::TooBrief => "too brief",
+                    DropReason::DeadTime => "too soon after the last",
                 };
                 write!(f, "{gesture} dropped: {reason}")
             }
@@ -155,6 +168,10 @@ impl fmt::Display for EventKind {
             Self::Unavailable { gesture, detail } => write!(f, "{gesture} is unavailable: {detail}"),
             Self::Reload { ok: true, detail } => write!(f, "reloaded {detail}"),
             Self::Reload { ok: false, detail } => write!(f, "keeping the old mapping: {detail}"),
+            Self::Scan { panel, choices } if choices.is_empty() => write!(f, "{panel}: waiting for a press"),
+            Self::Scan { panel, choices } => write!(f, "{panel}: {}", choices.join(" | ")),
+            Self::Switch { action } => write!(f, "switch: {action:?}"),
+            Self::OpenWindow => f.write_str("the window was picked on the panel"),
             Self::Wrong { detail, .. } => f.write_str(detail),
             Self::Moved { sensor } => write!(
                 f,
@@ -180,6 +197,7 @@ fn describe(command: &Command) -> String {
             moving.fold("move".into(), |text, (way, speed, unit)| format!("{text} {way} {speed:.2}{unit}"))
         }
         Command::Axis { axis, value } => format!("{axis:?} at {value:.2}"),
+        Command::Point { x, y } => format!("point at {x:.3}, {y:.3}"),
         Command::Aim => "aim".into(),
         Command::Notice(_) => "notice".into(),
         Command::Stop => "stop".into(),

@@ -66,6 +66,9 @@ impl Bridge {
                     config.mapping.characters(&output.name).into(),
                 )));
             }
+            if config.mapping.scan_keyboard() == Some(&output.name) {
+                link.send(Command::Notice(Notice::WillPoint));
+            }
         }
     }
 

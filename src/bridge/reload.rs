@@ -10,6 +10,7 @@ use super::components::Sensor;
 use super::config::BridgeConfig;
 use super::event::{EventKind, SleepReason};
 use super::fit::Fit;
+use super::scanning::Scanning;
 use super::stages::gate::Gate;
 use super::stages::map::Mapper;
 use super::stages::tune::{LastCommand, RunMarks};
@@ -34,6 +35,13 @@ impl Reload {
 impl Bridge {
     /// Checks a new config, and starts fitting its recognizers.
     pub fn begin_reload(&mut self, config: BridgeConfig) -> Result<Reload> {
+        if let Some(mistake) = config.mapping.panels.newly_broken(&self.config().mapping.panels) {
+            bail!("{mistake}");
+        }
+        self.begin_fits(config)
+    }
+
+    fn begin_fits(&mut self, config: BridgeConfig) -> Result<Reload> {
         config.check()?;
         let mut reload = Reload { config, fits: Vec::new() };
         self.start_missing_fits(&mut reload);
@@ -88,6 +96,7 @@ impl Bridge {
         self.halt(Halt::Reload, "a reload");
         // The old mapper's state refers to the old mapping's bindings by index.
         self.world.insert_resource(Mapper::default());
+        self.world.resource_mut::<Scanning>().restart();
         let mut gate = self.world.resource_mut::<Gate>();
         let was_asleep = gate.is_asleep();
         gate.set_gesture(config.wake_gesture());
@@ -107,6 +116,7 @@ impl Bridge {
     }
 
     /// Begins and finishes a reload, without waiting for the fits in between.
+    #[cfg(test)]
     pub fn reload(&mut self, config: BridgeConfig) -> Result<()> {
         let reload = self.begin_reload(config)?;
         self.finish_reload(reload)
@@ -118,6 +128,8 @@ impl Bridge {
         self.halt(Halt::Reload, "a switch to another mapping");
         self.close_outputs(|_| true);
         self.open = open;
-        self.reload(config)
+        // The old mapping has gone, so a panel with a new mistake can only be left out.
+        let reload = self.begin_fits(config)?;
+        self.finish_reload(reload)
     }
 }

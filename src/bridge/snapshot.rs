@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::components::{HealthMonitor, Output, OutputMonitor, Presence, RunningRecognizer, Sensor};
 use super::event::EventLog;
 use super::health::Health;
+use super::scanning::{PANEL, Scanning};
 use super::stages::gate::Gate;
 use super::stages::tune::LastCommand;
 use super::stages::wearing::WearingMonitor;
@@ -107,6 +108,14 @@ impl Bridge {
             status: monitor.status.clone(),
             telemetry: monitor.telemetry,
         });
+        let panel =
+            world.resource::<Scanning>().problem.clone().filter(|_| self.config().mapping.has_switch());
+        let outputs = outputs.chain(panel.map(|problem| OutputView {
+            name: PANEL.into(),
+            family: Family::Listener,
+            status: Some((false, problem)),
+            telemetry: Telemetry::default(),
+        }));
         let mut missing: Vec<_> = self.absence_reasons.clone().into_iter().collect();
         let noisy = self.sensors.iter(world).filter(|(_, sensor)| sensor.presence == Presence::Live);
         missing

@@ -1,5 +1,5 @@
 //! The stages of the pipeline, as Bevy plugins. `BridgeSystems` gives their order. `output_status`,
-//! `gamepad`, `health`, `evidence`, `tune` and `wearing` have no set of their own, and their systems run in the others' sets.
+//! `gamepad`, `health`, `evidence`, `timing`, `tune` and `wearing` have no set of their own, and their systems run in the others' sets.
 
 pub mod arbitrate;
 mod compete;
@@ -14,5 +14,6 @@ pub mod ingest;
 pub mod map;
 pub mod output_status;
 pub mod recognize;
+mod timing;
 pub mod tune;
 pub mod wearing;

@@ -22,7 +22,8 @@ pub enum BridgeSystems {
     /// Runs that sensor's recognizers, and checks its health and noise. Fills [`StepState::recognized`] and
     /// [`StepState::wake_edges`].
     Recognize,
-    /// Suppresses the gestures that lose their movement to another, or are outranked. Fills [`StepState::ranked`].
+    /// Suppresses the gestures that lose their movement to another, or are outranked, and applies each gesture's
+    /// timing. Fills [`StepState::ranked`].
     Arbitrate,
     /// Wakes Sinew or puts it to sleep, and keeps back the gestures that must give no command. Fills
     /// [`StepState::admitted`] and [`StepState::stale`].
@@ -123,6 +124,8 @@ pub struct StepState {
     pub entrants: Vec<Entrant>,
     /// The recognized edges that won their movement, and that no gesture of higher priority suppressed.
     pub ranked: Vec<Edge>,
+    /// The gestures that have stopped, and do not count as ended unless they stay away for their `bridge_s`.
+    pub sagging: Vec<Gesture>,
     /// The ranked edges that the gate let through.
     pub admitted: Vec<Edge>,
     /// The ranked edges that the gate let through only to land a drone or to put Sinew to sleep.
@@ -152,6 +155,7 @@ impl StepState {
         [wake_edges, recognized, ranked, admitted, stale].into_iter().for_each(Vec::clear);
         self.resumed.clear();
         self.entrants.clear();
+        self.sagging.clear();
         self.interrupted.clear();
         self.requested.clear();
         self.allowed.clear();

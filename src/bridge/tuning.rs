@@ -1,9 +1,9 @@
 //! How the mapping and the profile together tune each gesture, and which of their choices a vehicle overrules.
 
 use super::BridgeConfig;
-use crate::files::mapping::{Binding, Trigger};
+use crate::files::mapping::{Binding, Timing, Trigger, VEHICLE_BRIDGE_S};
 use crate::files::profile::SensorProfile;
-use crate::model::gesture::{DOUBLE_FIST, Name, SNAP};
+use crate::model::gesture::{DOUBLE_FIST, Gesture, Name, SNAP};
 use crate::model::text::suggestion;
 use crate::recognize::tuning::{Marks, Tuning, USUAL_SENSITIVITY};
 use crate::recognize::wake::MAX_FIST_S;
@@ -11,7 +11,17 @@ use crate::recognize::wake::MAX_FIST_S;
 impl BridgeConfig {
     /// Whether a gesture helps to stop or land a vehicle, so that no tuning applies to it.
     pub fn is_protected(&self, gesture: &str) -> bool {
+        self.stops_by_binding(gesture) || self.mapping.stops_as_a_switch(gesture)
+    }
+
+    /// Whether a binding or the wake gate uses a gesture to stop or land a vehicle.
+    fn stops_by_binding(&self, gesture: &str) -> bool {
         self.mapping.is_protected(gesture) || (self.mapping.has_vehicle() && self.wakes_with(gesture))
+    }
+
+    /// Returns the timing in force for a gesture. A switch may have one, since it stops a move before any timing.
+    pub(super) fn timing(&self, gesture: &Gesture) -> Option<Timing> {
+        self.mapping.timing(gesture).filter(|_| !self.stops_by_binding(&gesture.name))
     }
 
     /// Whether the wearer has left a gesture out, and this mapping can do without it.
@@ -92,6 +102,18 @@ impl BridgeConfig {
             if *written != USUAL_SENSITIVITY {
                 warnings
                     .push(format!("the sensitivity {written} of `{name}` has no effect, because {cause}"));
+            }
+        }
+        for (selector, timing) in self.mapping.timings.iter().filter(|(_, timing)| timing.filters()) {
+            let name = selector.gesture();
+            if self.stops_by_binding(name) {
+                warnings.push(format!(
+                    "`min_s`, `dead_s` and `bridge_s` have no effect on `{name}`, because it {STOPS}"
+                ));
+            } else if timing.bridge_s > VEHICLE_BRIDGE_S && self.mapping.holds_a_move(name) {
+                warnings.push(format!(
+                    "sags of `{name}` are bridged for {VEHICLE_BRIDGE_S} s at most, because letting go stops a vehicle"
+                ));
             }
         }
         let [asleep, awake] = self.wake_sensitivities();

@@ -3,18 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::{ProfileArg, print};
 use crate::bridge::BridgeConfig;
 use crate::devices::source::SourceSpec;
-use crate::files::mapping::Mapping;
+use crate::files::mapping::{LIMIT_MB, Mapping, check_panel};
+use crate::files::ron_file::RonFile;
 use crate::model::text::count;
 
-/// Check a mapping for mistakes, without opening any device
+/// Check a mapping and its panels for mistakes, without opening any device
 #[derive(clap::Args)]
 pub struct Args {
-    /// A mapping file, or the name of a shipped mapping
+    /// A mapping file, the name of a shipped mapping, or a panel file
     mapping: PathBuf,
     #[command(flatten)]
     profile: ProfileArg,
@@ -22,10 +23,21 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        let file = self.mapping.is_file().then(|| RonFile::read(&self.mapping, LIMIT_MB)).transpose()?;
+        if let Some(choices) = file.as_ref().and_then(check_panel).transpose()? {
+            return print::line(format_args!(
+                "{} is a valid panel: {}",
+                self.mapping.display(),
+                count(choices, "choice")
+            ));
+        }
         let config = BridgeConfig {
             mapping: Arc::new(Mapping::load(&self.mapping)?),
             profile: Arc::new(self.profile.load()?),
         };
+        if let Some((_, mistake)) = config.mapping.panels.broken.first() {
+            bail!("{mistake}");
+        }
         SourceSpec::parse_all(&config.mapping.sources)?;
         match config.untrained().filter(|_| self.profile.profile.is_none()) {
             Some(kind) => {

@@ -25,8 +25,9 @@ impl Args {
 
 /// Prints each shipped file's name, with the first line of its introduction.
 pub(super) fn list(shipped: &[(&str, &str)]) -> Result<()> {
+    let width = shipped.iter().map(|(name, _)| name.len()).fold(12, usize::max);
     shipped.iter().try_for_each(|(name, text)| {
         let summary = introduction(text).next().unwrap_or_default();
-        print::line(format_args!("{name:<12} {summary}"))
+        print::line(format_args!("{name:<width$} {summary}"))
     })
 }

@@ -1,4 +1,5 @@
-//! The user's desktop: the focused application, the stop key, the screen's lock, the tray and the overlay.
+//! The user's desktop: the focused application, the stop key, the screen's lock, the tray, the overlay and
+//! the scanning panel.
 //!
 //! Each part that stays open has threads of its own, which sleep until something happens. Starting one waits
 //! two seconds at most, and nothing else waits at all. Callbacks run on those threads. Read `watcher.rs`
@@ -8,11 +9,14 @@
 pub mod autostart;
 #[cfg(target_os = "linux")]
 mod bus;
+#[cfg(target_os = "linux")]
+mod floating;
 pub mod focus;
 #[cfg(target_os = "linux")]
 mod icon;
 pub mod notification;
 pub mod overlay;
+pub mod panel;
 mod program;
 mod services;
 pub mod session;

@@ -5,12 +5,16 @@ mod action_table;
 mod analog;
 mod binding;
 mod controller;
+mod panel;
+mod panels;
 mod resolve;
+mod scan;
 mod sensitivity;
 mod shipped;
 pub mod syntax;
 #[cfg(test)]
 mod tests;
+mod timing;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -21,8 +25,12 @@ pub use analog::{Analog, AnalogOutput, Input};
 use anyhow::{Result, bail};
 pub use binding::{Binding, Selector, Trigger};
 pub use controller::GamepadSettings;
+pub use panel::check_alone as check_panel;
+pub use panels::{Panels, SHIPPED_PANELS};
+pub use scan::{MorseSettings, ScanSettings};
 use serde::Deserialize;
 pub use shipped::{SHIPPED, introduction};
+pub use timing::{Press, Timing, VEHICLE_BRIDGE_S};
 
 use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Characters, Command, Key, OutputConfig};
@@ -53,6 +61,11 @@ pub struct Mapping {
     pub priority: Vec<Vec<LocatedString>>,
     /// The sensitivities as they are written. [`Mapping::sensitivity`] gives the one in force.
     pub sensitivities: Vec<(LocatedString, f32)>,
+    /// The timings as they are written. [`Mapping::timing`] gives a gesture's.
+    pub timings: Vec<(Selector, Timing)>,
+    pub scan: ScanSettings,
+    pub morse: MorseSettings,
+    pub panels: Panels,
     /// How long a tap keeps its key down.
     pub tap_s: f64,
     pub safety: Safety,
@@ -148,7 +161,10 @@ impl Mapping {
     /// Returns the characters that the bindings can send to an output.
     pub fn characters(&self, output: &Name) -> Characters {
         let mut characters = Characters::default();
-        for binding in self.bindings.iter().filter(|binding| binding.output.as_ref() == Some(output)) {
+        if self.scan_keyboard() == Some(output) {
+            characters.typed.extend(' '..='~');
+        }
+        for binding in self.bindings_and_choices().filter(|binding| binding.output.as_ref() == Some(output)) {
             if let Action::Send(Command::Type { text }) = &binding.action {
                 characters.typed.extend(text.chars());
             } else if let Effect::Keys(keys) = binding.action.effect() {
@@ -160,11 +176,14 @@ impl Mapping {
         characters
     }
 
-    /// Whether this may be its user's only way to work the computer: it moves the pointer, or is one switch.
+    /// Whether this may be its user's only way to work the computer: it moves the pointer, scans, or is one
+    /// switch.
     pub fn may_be_only_input(&self) -> bool {
         let mut gestures = self.selectors().map(|selector| selector.gesture());
         let is_switch = gestures.next().is_some_and(|first| gestures.all(|other| other == first));
-        is_switch || self.bindings.iter().any(|binding| binding.action.moves_the_pointer())
+        is_switch
+            || self.has_switch()
+            || self.bindings.iter().any(|binding| binding.action.moves_the_pointer())
     }
 
     pub fn has_vehicle(&self) -> bool {
@@ -207,6 +226,12 @@ impl Mapping {
             if !is_known(selector.gesture()) {
                 return unknown(&selector.0, selector.gesture());
             }
+        }
+        let mut timed = self.timings.iter().map(|(selector, _)| selector);
+        if let Some(timed) =
+            timed.find(|timed| timed.sensor() != Some(CONTROLLER) && !is_known(timed.gesture()))
+        {
+            return unknown(&timed.0, timed.gesture());
         }
         let built_in = |name: &str| DEFAULT_PRIORITY.iter().any(|rank| rank.contains(&name));
         let is_unknown = |name: &&LocatedString| !is_known(name) && !built_in(name) && Some(&***name) != wake;

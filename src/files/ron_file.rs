@@ -47,6 +47,11 @@ impl RonFile {
         }
     }
 
+    /// The file's path, or the name that it was given.
+    pub fn origin(&self) -> &str {
+        &self.origin
+    }
+
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -87,6 +92,11 @@ impl RonFile {
     /// Returns an error that points at the first `field:` outside a comment.
     pub fn field_error(&self, field: &str, message: impl Display) -> Error {
         self.error_at(self.find_outside_comments(&format!("{field}:")).unwrap_or(0), message)
+    }
+
+    /// Whether `field:` stands anywhere outside a comment.
+    pub fn has_field(&self, field: &str) -> bool {
+        self.find_outside_comments(&format!("{field}:")).is_some()
     }
 
     /// Returns the offset of the first `wanted` outside a `//` comment. Block comments are not detected.

@@ -35,6 +35,11 @@ pub enum Command {
         axis: Axis,
         value: f32,
     },
+    /// Puts the pointer this far right and down, as shares of the whole desktop.
+    Point {
+        x: f32,
+        y: f32,
+    },
     /// Moves at this velocity until the next `Move` or `Stop`.
     Move(Velocity),
     /// Stops moving. A drone hovers; a drone that has not left the ground cancels its take-off.
@@ -59,6 +64,7 @@ impl Command {
             Self::Release { .. } => "release",
             Self::Type { .. } => "type",
             Self::Axis { .. } => "axis",
+            Self::Point { .. } => "point",
             Self::Move(_) => "move",
             Self::Stop => "stop",
             Self::Aim => "aim",
@@ -74,6 +80,7 @@ impl Command {
         match self {
             Self::Press { key } | Self::Release { key } => key.is_on_mouse(),
             Self::Axis { axis, .. } => matches!(axis, Axis::PointerX | Axis::PointerY),
+            Self::Point { .. } => true,
             _ => false,
         }
     }
@@ -95,6 +102,8 @@ pub enum Notice {
     Event(Arc<str>),
     /// The characters that a new mapping can send to this keyboard.
     Characters(Arc<Characters>),
+    /// A new mapping can send `Point` to this keyboard.
+    WillPoint,
 }
 
 /// A vehicle's velocity in its own frame.

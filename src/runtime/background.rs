@@ -160,7 +160,10 @@ impl Background {
         let (observer, print) = (control.clone(), output.on_event.clone());
         let on_event = move |event: Event| {
             observer.observe(&event);
-            if matches!(event.kind, EventKind::Reload { .. } | EventKind::Wrong { .. }) {
+            if matches!(
+                event.kind,
+                EventKind::Reload { .. } | EventKind::Wrong { .. } | EventKind::OpenWindow
+            ) {
                 drop(sender.send(Input::Event(event.kind.clone())));
             }
             print(event);
@@ -192,6 +195,7 @@ impl Background {
                     Input::Tray(action) => self.on_tray(action),
                     Input::Event(EventKind::Reload { ok, detail }) => self.running.on_reload(ok, detail),
                     Input::Event(EventKind::Wrong { detail, .. }) => self.feedback.say(detail),
+                    Input::Event(EventKind::OpenWindow) => self.on_tray(TrayAction::OpenWindow),
                     Input::Event(_) | Input::Change => {}
                 }
             }

@@ -82,6 +82,9 @@ impl BridgeControl {
 
     /// Makes this the running bridge.
     pub fn connect(&self, requests: RequestSender) {
+        if cfg!(feature = "window") && lock(&self.status).role != Role::Run {
+            requests.send(Request::OfferWindow);
+        }
         self.change(|link| {
             link.requests = Some(requests);
             link.windows.values().for_each(|(_, updates)| link.send(Request::Listen(updates.clone())));
@@ -169,7 +172,11 @@ impl BridgeControl {
                 self.describe(|status| status.layer = (**layer != *BASE_LAYER).then(|| layer.clone()));
             }
             EventKind::Reload { ok: true, .. } => self.describe(|status| status.layer = None),
-            EventKind::Gesture { .. } | EventKind::Dropped { .. } | EventKind::Command { .. } => {}
+            EventKind::Gesture { .. }
+            | EventKind::Dropped { .. }
+            | EventKind::Command { .. }
+            | EventKind::Scan { .. }
+            | EventKind::Switch { .. } => {}
             _ => self.announce(),
         }
     }

@@ -1,6 +1,7 @@
 //! The loop that runs a live bridge. It sleeps until samples, a request or a deadline wake it.
 
 mod listeners;
+mod panel;
 mod stopwatch;
 mod timing;
 
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use listeners::Listeners;
+use panel::{PanelNews, PanelThread};
 use stopwatch::Stopwatch;
 
 use super::file_version::FileVersion;
@@ -43,6 +45,10 @@ pub enum Request {
     /// Let go of every key at once, then change to this mapping and profile as a reload does.
     Reconfigure(String, BridgeConfig),
     BlockInput(InputBlock),
+    /// Give the switch's presses to the window (`true`), or back to the panel.
+    LendSwitch(bool),
+    /// Have the panel offer Sinew's window.
+    OfferWindow,
     /// Send the bridge's state here, once.
     Snapshot(SyncSender<Snapshot>),
     /// Copy reports and events to this queue, until it closes.
@@ -83,6 +89,7 @@ enum Input {
     Request(Request),
     /// An event from another of the bridge's threads.
     Event(EventKind),
+    Panel(PanelNews),
     /// The names of the connected gamepads, or why none can be read.
     Gamepads(Result<String, String>),
 }
@@ -120,6 +127,8 @@ pub struct LiveBridge {
     updates: Option<SyncSender<BridgeUpdate>>,
     listeners: Listeners,
     gamepad: Option<GamepadReader>,
+    /// Started by the first mapping that has a switch and an open output.
+    panel: Option<PanelThread>,
     /// The sensors that are real, the profile to save their patterns to, and the thread that saves them.
     real_sensors: Vec<Name>,
     profile_path: Option<FileVersion>,
@@ -144,6 +153,7 @@ impl LiveBridge {
             updates: None,
             listeners: Listeners::default(),
             gamepad: None,
+            panel: None,
             real_sensors: Vec::new(),
             profile_path: None,
             saver: None,
@@ -197,6 +207,7 @@ impl LiveBridge {
         let result = self.serve(&mut on_event);
         tracing::info!(failed = result.is_err(), "the bridge is closing");
         self.bridge.finish();
+        self.panel.iter().for_each(|panel| panel.show(None));
         self.bridge.events().for_each(&mut on_event);
         self.save_patterns();
         self.wait_for_closing(&mut on_event);
@@ -238,6 +249,9 @@ impl LiveBridge {
                     Input::Source(SourceMessage::Ended(result)) => has_ended = result.map(|()| true)?,
                     Input::Timetable => {}
                     Input::Event(kind) => self.bridge.push_event(kind),
+                    Input::Panel(news) => self.hear_from_panel(news),
+                    Input::Request(Request::LendSwitch(is_lent)) => self.bridge.lend_switch(is_lent),
+                    Input::Request(Request::OfferWindow) => self.bridge.offer_window(),
                     Input::Gamepads(status) => self.bridge.push_event(EventKind::Sensor {
                         sensor: CONTROLLER.into(),
                         ok: status.is_ok(),
@@ -272,6 +286,7 @@ impl LiveBridge {
                 self.listeners.event(&event);
                 on_event(event);
             }
+            self.show_panel();
             if last_save.elapsed() >= SAVE_INTERVAL {
                 last_save = Instant::now();
                 self.save_patterns();

@@ -37,6 +37,8 @@ pub fn event(Event { t, kind }: &Event) {
         EventKind::Gesture { .. } | EventKind::Dropped { .. } | EventKind::Health { .. } => {
             debug!(t, "{kind}")
         }
+        // The panel's steps and the switch's presses would spell out what is typed.
+        EventKind::Scan { .. } | EventKind::Switch { .. } => {}
         EventKind::Sensor { ok: false, .. } => warn!(t, "{kind}"),
         EventKind::Wake
         | EventKind::Sleep { .. }
@@ -46,6 +48,7 @@ pub fn event(Event { t, kind }: &Event) {
         | EventKind::Unavailable { .. }
         | EventKind::Wrong { .. }
         | EventKind::Moved { .. }
+        | EventKind::OpenWindow
         | EventKind::Reload { ok: true, .. } => info!(t, "{kind}"),
     }
 }

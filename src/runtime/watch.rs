@@ -1,4 +1,4 @@
-//! Reloads a mapping when its file changes.
+//! Reloads a mapping when its file, or one of its panels' files, changes.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -19,9 +19,12 @@ pub fn watch(path: PathBuf) -> impl FnOnce(RequestSender) -> Arc<()> {
         let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
         Some((file.modified().ok()?, file.len()))
     };
-    let mut loaded = stamp(&path);
+    // A pipe can be read only once.
+    let first = (path.is_file() || !path.exists()).then(|| Mapping::load(&path).ok());
+    let mut loaded = (stamp(&path), first.flatten().map(|mapping| mapping.panels.files).unwrap_or_default());
+    let (is_file, has_panel_files) = (loaded.0.is_some(), !loaded.1.is_empty());
     move |requests| {
-        let mut seen = loaded;
+        let mut seen = loaded.clone();
         let wanted = Arc::new(());
         let still_wanted = Arc::downgrade(&wanted);
         let poll = move || {
@@ -30,21 +33,20 @@ pub fn watch(path: PathBuf) -> impl FnOnce(RequestSender) -> Arc<()> {
                 if still_wanted.strong_count() == 0 {
                     return;
                 }
-                let earlier = std::mem::replace(&mut seen, stamp(&path));
+                let earlier = std::mem::replace(&mut seen, (stamp(&path), loaded.1.now()));
                 // A file that is missing or still changing is half-way through being saved.
-                if seen.is_some() && seen == earlier && seen != loaded {
-                    loaded = seen;
+                if seen.0.is_some() == is_file && seen == earlier && seen != loaded {
+                    let mapping = Mapping::load(&path);
+                    loaded =
+                        (seen.0, mapping.as_ref().map_or(&seen.1, |mapping| &mapping.panels.files).clone());
                     tracing::info!(path = %path.display(), "the mapping's file has changed");
-                    if !requests.send(Request::Reload(
-                        path.display().to_string(),
-                        Mapping::load(&path).map(Into::into),
-                    )) {
+                    if !requests.send(Request::Reload(path.display().to_string(), mapping.map(Into::into))) {
                         return;
                     }
                 }
             }
         };
-        if loaded.is_some() {
+        if is_file || has_panel_files {
             std::thread::spawn(poll);
         }
         wanted

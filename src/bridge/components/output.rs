@@ -47,7 +47,11 @@ impl Output {
 
     /// Whether anything is pressed, pushed or moving.
     pub fn is_busy(&self) -> bool {
-        !self.pressed.is_empty() || !self.pushed.is_empty() || self.velocity != Velocity::default()
+        !self.pressed.is_empty() || !self.pushed.is_empty() || self.is_moving()
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.velocity != Velocity::default()
     }
 
     /// Records the vehicle's telemetry. Returns whether a drone's battery has just become too low.
@@ -103,7 +107,7 @@ impl Output {
                 }
                 send(command);
             }
-            Command::Type { .. } | Command::Aim | Command::Notice(_) => send(command),
+            Command::Type { .. } | Command::Point { .. } | Command::Aim | Command::Notice(_) => send(command),
         }
     }
 

@@ -18,7 +18,10 @@ pub fn plugin(app: &mut App) {
         Step,
         (
             read_buttons.in_set(BridgeSystems::Ingest).before(super::ingest::pick_tick),
-            (merge, take_over).chain().in_set(BridgeSystems::Map).after(super::map::map),
+            (merge, take_over)
+                .chain()
+                .in_set(BridgeSystems::Map)
+                .after(super::map::switch::carry_out_requests),
         ),
     );
 }

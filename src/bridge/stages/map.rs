@@ -2,6 +2,8 @@
 
 mod action;
 mod analog;
+mod presses;
+pub mod switch;
 mod trigger;
 
 use action::{Actions, Context};
@@ -15,13 +17,18 @@ use crate::bridge::clock::Clock;
 use crate::bridge::components::{RunningRecognizer, Sensor};
 use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventLog, SleepReason};
+use crate::bridge::scanning::Scanning;
 use crate::bridge::step::{BridgeSystems, Cause, Edge, Halt, Step, StepState};
 use crate::files::mapping::{Action, BASE_LAYER, Binding, Mapping};
 use crate::model::command::{Command, Velocity};
 use crate::model::gesture::{Gesture, Name};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Mapper>().add_systems(Step, map.in_set(BridgeSystems::Map));
+    let switches = (switch::stop_moves, switch::scan, switch::carry_out_requests).chain();
+    let systems = (map, switches.run_if(switch::has_switch)).chain();
+    app.init_resource::<Mapper>()
+        .init_resource::<Scanning>()
+        .add_systems(Step, systems.in_set(BridgeSystems::Map));
 }
 
 /// The state of the mapping's triggers, and of the actions that are running.
@@ -37,6 +44,8 @@ pub struct Mapper {
     stale_layer: Option<Name>,
     /// The binding that last fired in this step.
     last_fired: Option<usize>,
+    /// The switches' bindings that have fired in this step.
+    switch_presses: Vec<usize>,
 }
 
 impl Mapper {
@@ -47,7 +56,9 @@ impl Mapper {
 
     /// Whether a binding is still doing something on this output.
     pub fn is_running(&self, output: &Name, mapping: &Mapping) -> bool {
-        self.actions.bindings().any(|binding| mapping.bindings[binding].output.as_ref() == Some(output))
+        self.actions
+            .bindings()
+            .any(|binding| mapping.binding_or_choice(binding).output.as_ref() == Some(output))
     }
 
     /// Returns when a timed action is next due, on the timers' clock.
@@ -80,7 +91,7 @@ impl Mapper {
         stops: bool,
         context: &mut Context,
     ) -> bool {
-        let Self { triggers, stop_triggers, actions, stale_layer, last_fired } = self;
+        let Self { triggers, stop_triggers, actions, stale_layer, last_fired, switch_presses } = self;
         let triggers = if stops { stop_triggers } else { triggers };
         let mapping = context.mapping;
         let bindings: &[Binding] = &mapping.bindings;
@@ -107,6 +118,9 @@ impl Mapper {
             }
             for firing in fired.drain(..) {
                 match firing {
+                    Firing::On(binding) if bindings[binding].action.is_switch() => {
+                        switch_presses.push(binding)
+                    }
                     Firing::On(binding) if bindings[binding].action.stops() == stops => {
                         halts |=
                             matches!(bindings[binding].action, Action::Send(Command::Stop) | Action::Sleep);
@@ -168,6 +182,7 @@ pub fn map(
     }
     let unsure = recognizers.iter().filter(|running| running.is_unsure());
     mapper.triggers.set_unsure(unsure.flat_map(|running| &running.gestures));
+    mapper.triggers.set_sagging(&step.sagging);
     for vehicle in &step.interrupted {
         mapper.interrupt(vehicle, &config.mapping);
         context.requested.push((vehicle.clone(), Command::Move(Velocity::default())));

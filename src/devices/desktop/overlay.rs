@@ -1,25 +1,17 @@
-//! A small panel over every other window, which never takes the focus or a click.
+//! A small box over every other window, which never takes the focus or a click.
 
 #[cfg(target_os = "linux")]
 mod picture;
 #[cfg(target_os = "linux")]
-mod place;
-#[cfg(target_os = "linux")]
-mod stacking;
-#[cfg(target_os = "linux")]
 #[cfg(test)]
 mod tests;
-#[cfg(target_os = "linux")]
-mod window;
-
-use std::sync::mpsc::SyncSender;
-use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
 
+use super::Activity;
+#[cfg(target_os = "linux")]
+use super::floating::Floating;
 use super::services::Services;
-use super::watcher::lock;
-use super::{Activity, Watcher};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct OverlayState {
@@ -33,11 +25,7 @@ pub struct OverlayState {
 }
 
 /// The overlay appears at the first [`Overlay::show`], and goes when this is dropped.
-pub struct Overlay {
-    state: Arc<Mutex<Option<OverlayState>>>,
-    wake: SyncSender<()>,
-    _watcher: Watcher,
-}
+pub struct Overlay(#[cfg(target_os = "linux")] Floating<OverlayState>);
 
 impl Overlay {
     pub fn start() -> Result<Self> {
@@ -50,12 +38,8 @@ impl Overlay {
             services.display.is_some() || !services.is_wayland,
             "on Wayland the overlay needs XWayland, and there is none; turn XWayland on, or use the tray and sounds"
         );
-        let (state, (wake, woken)) = (Arc::default(), std::sync::mpsc::sync_channel(1));
-        let (shown, waker) = (Arc::clone(&state), wake.clone());
-        let watcher = Watcher::start("overlay", super::x11::SERVICE, services.deadline(), move |task| {
-            window::run(&services, task, &shown, waker, woken)
-        });
-        Ok(Self { state, wake, _watcher: watcher.map_err(|error| error.context("there is no overlay"))? })
+        let started = Floating::start::<picture::OverlayPainter>(services);
+        started.map(Self).map_err(|error| error.context("there is no overlay"))
     }
 
     #[cfg(not(target_os = "linux"))]
@@ -64,12 +48,11 @@ impl Overlay {
     }
 
     /// Costs nothing if the state is as it was.
+    #[cfg(target_os = "linux")]
     pub fn show(&self, state: OverlayState) {
-        let mut latest = lock(&self.state);
-        if latest.as_ref() != Some(&state) {
-            *latest = Some(state);
-            // If this fails, the thread has been woken already.
-            let _ = self.wake.try_send(());
-        }
+        self.0.show(Some(state).filter(|state| state.activity != Activity::Locked));
     }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn show(&self, _: OverlayState) {}
 }

@@ -53,6 +53,9 @@ trait Backend {
     /// those noted before.
     fn expect(&mut self, _: &Characters, _are_all: bool) {}
 
+    /// Gets ready for [`Stroke::Point`], which can change the status.
+    fn expect_pointing(&mut self) {}
+
     /// Takes in any answer from the system, which can change the status. Returns whether one is still awaited.
     fn poll(&mut self) -> bool {
         false
@@ -137,6 +140,7 @@ impl<B: Backend, C: Fn() -> Result<B>> Device for Keyboard<B, C> {
         let before = backend.status();
         match &command {
             Command::Notice(Notice::Characters(all)) => backend.expect(all, true),
+            Command::Notice(Notice::WillPoint) => backend.expect_pointing(),
             Command::Press { key: Key::Char(character) } => {
                 backend.expect(&Characters { pressed: [*character].into(), ..Default::default() }, false);
             }

@@ -229,6 +229,7 @@ impl State {
         if self.commands.len() >= CAPACITY {
             if let Command::Press { .. }
             | Command::Type { .. }
+            | Command::Point { .. }
             | Command::TakeOff
             | Command::Notice(Notice::Gesture(_) | Notice::Event(_)) = command
             {

@@ -22,12 +22,15 @@ pub enum Stroke {
     Down(Key),
     Up(Key),
     Character(char),
+    /// Puts the pointer this far right and down, as shares of the whole desktop.
+    Point([f32; 2]),
 }
 
 #[derive(PartialEq)]
 enum Step {
     Press(Key),
     Release(Key),
+    Point([f32; 2]),
     /// A text, and how many of its bytes have been typed.
     Type(Arc<str>, usize),
 }
@@ -54,6 +57,7 @@ impl Schedule {
             Command::Type { text } if has_room && !text.is_empty() => {
                 self.steps.push_back(Step::Type(text, 0));
             }
+            Command::Point { x, y } if has_room => self.steps.push_back(Step::Point([x, y])),
             Command::Release { key } if self.will_hold(key) => {
                 // Queue the release ahead of any text that comes after the key's press.
                 let press = self.steps.iter().rposition(|step| *step == Step::Press(key)).unwrap_or(0);
@@ -94,6 +98,7 @@ impl Schedule {
             }
             Step::Release(key) => self.held_since(key).map(|since| since + MIN_KEY_TIME),
             Step::Type(..) => self.last_character.map(|at| at + CHARACTER_EVERY),
+            Step::Point(_) => None,
         };
         Some(earliest.unwrap_or(now))
     }
@@ -112,6 +117,7 @@ impl Schedule {
                 self.released.push((key, now));
                 Stroke::Up(key)
             }
+            Step::Point(point) => Stroke::Point(point),
             Step::Type(text, typed) => {
                 let character = text[typed..].chars().next().expect("a finished text leaves the queue");
                 let typed = typed + character.len_utf8();
@@ -149,6 +155,7 @@ mod tests {
                         Stroke::Down(key) => format!("+{key}@{ms}"),
                         Stroke::Up(key) => format!("-{key}@{ms}"),
                         Stroke::Character(character) => format!("{character}@{ms}"),
+                        Stroke::Point(point) => format!("{point:?}@{ms}"),
                     });
                 }
             }

@@ -7,6 +7,7 @@ use super::{BASE_LAYER, out_of_range, syntax};
 use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Axis, Button, Command, Family, Key, Velocity};
 use crate::model::gesture::Name;
+use crate::model::scan::Switch;
 use crate::model::text;
 
 /// The default period of a `Repeat`.
@@ -35,6 +36,8 @@ pub enum Action {
     HoldLayer(Name),
     ToggleLayer(Name),
     Sleep,
+    /// Works the panel.
+    Switch(Switch),
 }
 
 /// What an action keeps pressed, moving or selected. The bridge uses it to end the action, and a scene to
@@ -51,7 +54,7 @@ pub enum Effect<'a> {
 impl Action {
     pub fn effect(&self) -> Effect<'_> {
         match self {
-            Self::Send(_) | Self::Sleep => Effect::None,
+            Self::Send(_) | Self::Sleep | Self::Switch(_) => Effect::None,
             Self::Tap(keys) | Self::Hold(keys) | Self::Toggle(keys) | Self::Repeat { keys, .. } => {
                 Effect::Keys(keys)
             }
@@ -75,8 +78,13 @@ impl Action {
             | Self::Toggle(_)
             | Self::Layer(_)
             | Self::ToggleLayer(_)
-            | Self::Sleep => false,
+            | Self::Sleep
+            | Self::Switch(_) => false,
         }
+    }
+
+    pub fn is_switch(&self) -> bool {
+        matches!(self, Self::Switch(_))
     }
 
     pub fn stops(&self) -> bool {
@@ -178,6 +186,10 @@ pub(super) fn resolve(
             return fail(&written.on, "nothing could wake Sinew from this Sleep; add `wake: ()`");
         }
         syntax::Action::Sleep => Action::Sleep,
+        syntax::Action::Select => Action::Switch(Switch::Select),
+        syntax::Action::Next => Action::Switch(Switch::Next),
+        syntax::Action::Dot => Action::Switch(Switch::Dot),
+        syntax::Action::Dash => Action::Switch(Switch::Dash),
     })
 }
 

@@ -124,6 +124,10 @@ actions! {
     HoldLayer(LayerName) => "Hold layer", [];
     ToggleLayer(LayerName) => "Toggle layer", [];
     Sleep => "Go to sleep", [];
+    Select => "Scanning: select", [];
+    Next => "Scanning: next", [];
+    Dot => "Morse: dot", [];
+    Dash => "Morse: dash", [];
 }
 
 impl ActionKind {

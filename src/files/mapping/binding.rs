@@ -2,6 +2,7 @@
 
 use super::action::Action;
 use super::action_table::ActionKind;
+use super::timing::{Press, Timing};
 use crate::files::ron_file::LocatedString;
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
 
@@ -23,6 +24,10 @@ pub struct Trigger {
     pub on: Selector,
     /// If set, the binding fires once the gesture has been held this long.
     pub held_s: Option<f64>,
+    /// The kind of press that the binding waits for. A long one also sets `held_s`.
+    pub press: Option<Press>,
+    /// The gesture's timing, which says what a short, a long and a double press are.
+    pub timing: Timing,
     /// The gestures that must come just before, each within `within_s` of the next.
     pub after: Vec<Selector>,
     pub within_s: f64,

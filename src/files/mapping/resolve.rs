@@ -6,10 +6,13 @@ use anyhow::Result;
 
 use super::action_table::Argument;
 use super::binding::{Binding, Selector, Trigger};
-use super::{BASE_LAYER, DEFAULT_PRIORITY, Mapping, action, controller, out_of_range, syntax};
+use super::{
+    Action, BASE_LAYER, DEFAULT_PRIORITY, Mapping, Panels, Press, action, controller, out_of_range, scan,
+    syntax, timing,
+};
 use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Button, LayoutName, OutputConfig};
-use crate::model::gesture::CONTROLLER;
+use crate::model::gesture::{CONTROLLER, Name};
 use crate::model::text;
 use crate::recognize::RecognizerKind;
 
@@ -23,10 +26,13 @@ const MAX_DEVICES: usize = 32;
 /// Checks `parsed` and fills in its defaults. Errors point into `ron_file`.
 pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
     check_settings(&ron_file, &parsed)?;
+    timing::check(&ron_file, &parsed)?;
     let resolver = Resolver { ron_file: &ron_file, parsed: &parsed };
     let bindings: Vec<_> =
         parsed.bindings.iter().map(|binding| resolver.binding(binding)).collect::<Result<_>>()?;
     let controller = controller::resolve(&ron_file, &parsed, &bindings)?;
+    scan::check(&ron_file, &parsed, &bindings)?;
+    let panels = Panels::load(&ron_file, &parsed, &bindings)?;
     let layout = (parsed.keyboard_layout.as_ref())
         .map(|name| LayoutName::parse(name).map_err(|error| ron_file.error(name, error)))
         .transpose()?;
@@ -43,6 +49,10 @@ pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
         wake: parsed.wake,
         priority: parsed.priority.unwrap_or_else(|| default_priority().collect()),
         sensitivities: parsed.sensitivity,
+        timings: parsed.timing.into_iter().map(|(name, timing)| (Selector(name), timing)).collect(),
+        scan: parsed.scan,
+        morse: parsed.morse,
+        panels,
         tap_s: parsed.tap_s.unwrap_or(TAP_S),
         safety: parsed.safety,
         controller,
@@ -50,6 +60,23 @@ pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
         bindings,
         ron_file,
     })
+}
+
+/// Checks a choice of a panel as a binding's action is checked. Errors point into `panel_file`.
+pub fn choice(
+    panel_file: &RonFile,
+    parsed: &syntax::Mapping,
+    label: &LocatedString,
+    to: Option<LocatedString>,
+    action: syntax::Action,
+    every_s: Option<f64>,
+) -> Result<(Option<Name>, Action)> {
+    let (press, held_s, after, within_s, with, at_once, layer) = Default::default();
+    let on = label.clone();
+    let written =
+        syntax::Binding { on, press, held_s, after, within_s, with, at_once, layer, to, action, every_s };
+    let action = Resolver { ron_file: panel_file, parsed }.action(&written)?;
+    Ok((written.to.as_ref().map(LocatedString::name), action))
 }
 
 fn first_duplicate<'a>(strings: impl IntoIterator<Item = &'a LocatedString>) -> Option<&'a LocatedString> {
@@ -84,11 +111,16 @@ fn check_settings(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
     for (field, count, max) in [
         ("bindings", parsed.bindings.len(), MAX_BINDINGS),
         ("sensitivity", parsed.sensitivity.len(), MAX_BINDINGS),
+        ("timing", parsed.timing.len(), MAX_BINDINGS),
         ("outputs", parsed.outputs.len(), MAX_DEVICES),
         ("sources", parsed.sources.len(), MAX_DEVICES),
     ] {
         if count > max {
-            let things = if field == "sensitivity" { "sensitivities" } else { field };
+            let things = match field {
+                "sensitivity" => "sensitivities",
+                "timing" => "timings",
+                plural => plural,
+            };
             return Err(
                 ron_file.field_error(field, format!("there are {count} {things}, and the limit is {max}"))
             );
@@ -97,6 +129,7 @@ fn check_settings(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
     let duplicate = first_duplicate(parsed.outputs.iter().map(|(name, _)| name))
         .or_else(|| first_duplicate(parsed.sources.iter().map(|(name, _)| name)))
         .or_else(|| first_duplicate(parsed.sensitivity.iter().map(|(name, _)| name)))
+        .or_else(|| first_duplicate(parsed.timing.iter().map(|(name, _)| name)))
         .or_else(|| first_duplicate(parsed.priority.iter().flatten().flatten()));
     if let Some(string) = duplicate {
         return Err(ron_file.error(string, format!("`{string}` is listed twice; rename or remove one")));
@@ -116,13 +149,7 @@ struct Resolver<'a> {
 impl Resolver<'_> {
     fn binding(&self, written: &syntax::Binding) -> Result<Binding> {
         let fail = |message: &str| Err(self.ron_file.error(&written.on, message));
-        let seconds = if let syntax::Action::Move { seconds, .. } = written.action { seconds } else { None };
-        let times = [
-            ("held_s", written.held_s),
-            ("within_s", written.within_s),
-            ("every_s", written.every_s),
-            ("seconds", seconds),
-        ];
+        let times = [("held_s", written.held_s), ("within_s", written.within_s)];
         if let Some(message) =
             times.into_iter().find_map(|(field, value)| out_of_range(field, value, SECONDS))
         {
@@ -134,21 +161,33 @@ impl Resolver<'_> {
         if written.within_s.is_some() && written.after.is_empty() {
             return fail("`within_s` times a sequence; add `after: [\"...\"]` or remove it");
         }
-        if written.every_s.is_some() && !matches!(written.action, syntax::Action::Repeat(_)) {
-            return fail("`every_s` only goes with Repeat(\"...\")");
+        if written.press.is_some()
+            && (written.held_s.is_some() || written.with.is_some() || !written.after.is_empty())
+        {
+            return fail("`press` does not go with `held_s`, `with` or `after`; remove one");
+        }
+        let on = self.selector(&written.on)?;
+        let timing = timing::of_selector(self.parsed, &on);
+        if written.press == Some(Press::Double) && timing.dead_s >= timing.double_s {
+            return fail(
+                "this gesture's `dead_s` hides every second press; make it less than its `double_s`",
+            );
         }
         let trigger = Trigger {
-            on: self.selector(&written.on)?,
-            held_s: written.held_s,
+            on,
+            held_s: written.held_s.or((written.press == Some(Press::Long)).then_some(timing.long_s)),
+            press: written.press,
+            timing,
             after: written.after.iter().map(|string| self.selector(string)).collect::<Result<_>>()?,
             within_s: written.within_s.unwrap_or(SEQUENCE_WITHIN_S),
             with: written.with.as_ref().map(|string| self.selector(string)).transpose()?,
             at_once: written.at_once,
         };
-        let config = written.to.as_ref().map(|name| self.output_config(name)).transpose()?;
-        let action = action::resolve(self.ron_file, self.parsed, written, config.map(OutputConfig::family))?;
+        let action = self.action(written)?;
         let layer = written.layer.as_ref().filter(|layer| &***layer != BASE_LAYER);
-        if let Some(layer) = layer.filter(|layer| !self.opened_layers().any(|opened| opened == &***layer)) {
+        let panel_may_open = !self.parsed.scan.panels.is_empty() || self.parsed.scan.own_panels;
+        let is_opened = |layer: &str| panel_may_open || self.opened_layers().any(|opened| opened == layer);
+        if let Some(layer) = layer.filter(|layer| !is_opened(layer)) {
             let message =
                 format!("no action opens the layer `{layer}`; add a binding with Layer(\"{layer}\")");
             return Err(self.ron_file.error(layer, message));
@@ -160,6 +199,22 @@ impl Resolver<'_> {
             kind: written.action.kind(),
             action,
         })
+    }
+
+    fn action(&self, written: &syntax::Binding) -> Result<Action> {
+        let fail = |message: &str| Err(self.ron_file.error(&written.on, message));
+        let seconds = if let syntax::Action::Move { seconds, .. } = written.action { seconds } else { None };
+        let times = [("every_s", written.every_s), ("seconds", seconds)];
+        if let Some(message) =
+            times.into_iter().find_map(|(field, value)| out_of_range(field, value, SECONDS))
+        {
+            return fail(&message);
+        }
+        if written.every_s.is_some() && !matches!(written.action, syntax::Action::Repeat(_)) {
+            return fail("`every_s` only goes with Repeat(\"...\")");
+        }
+        let config = written.to.as_ref().map(|name| self.output_config(name)).transpose()?;
+        action::resolve(self.ron_file, self.parsed, written, config.map(OutputConfig::family))
     }
 
     fn output_config(&self, name: &LocatedString) -> Result<&OutputConfig> {

@@ -21,7 +21,11 @@ impl Mapping {
     /// Returns the sensitivities that have an effect. A protected gesture stays as it is. With a vehicle no
     /// gesture can be raised, because it could take a stop's movement, or go on after the hand has relaxed.
     pub fn sensitivity_range(&self, gesture: &str) -> RangeInclusive<f32> {
-        let lowest = if self.is_protected(gesture) { USUAL_SENSITIVITY } else { 0.0 };
+        let lowest = if self.is_protected(gesture) || self.stops_as_a_switch(gesture) {
+            USUAL_SENSITIVITY
+        } else {
+            0.0
+        };
         lowest..=if self.has_vehicle() { USUAL_SENSITIVITY } else { 1.0 }
     }
 
@@ -38,6 +42,13 @@ impl Mapping {
         };
         (may_wake && self.has_vehicle())
             || self.bindings.iter().filter(names_it).any(|binding| self.helps_to_stop(binding))
+    }
+
+    /// Whether a gesture works the panel of a mapping with a vehicle, and so stops any move.
+    pub fn stops_as_a_switch(&self, gesture: &str) -> bool {
+        let switches = self.bindings.iter().filter(|binding| binding.action.is_switch());
+        let mut selectors = switches.flat_map(|binding| binding.trigger.selectors());
+        self.has_vehicle() && selectors.any(|selector| selector.gesture() == gesture)
     }
 
     /// Whether a binding is urgent, or brings a vehicle to rest in another way.

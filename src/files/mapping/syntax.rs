@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 
 pub use super::action_table::Action;
-use super::{Safety, Wake};
+use super::{MorseSettings, Press, Safety, ScanSettings, Timing, Wake};
 use crate::files::ron_file::LocatedString;
 use crate::model::command::OutputConfig;
 use crate::recognize::{Method, RecognizerKind};
@@ -25,6 +25,12 @@ pub struct Mapping {
     pub priority: Option<Vec<Vec<LocatedString>>>,
     #[serde(default, deserialize_with = "entries")]
     pub sensitivity: Vec<(LocatedString, f32)>,
+    #[serde(default, deserialize_with = "entries")]
+    pub timing: Vec<(LocatedString, Timing)>,
+    #[serde(default)]
+    pub scan: ScanSettings,
+    #[serde(default)]
+    pub morse: MorseSettings,
     pub tap_s: Option<f64>,
     pub keyboard_layout: Option<LocatedString>,
     #[serde(default)]
@@ -39,6 +45,7 @@ pub struct Mapping {
 #[serde(deny_unknown_fields)]
 pub struct Binding {
     pub on: LocatedString,
+    pub press: Option<Press>,
     pub held_s: Option<f64>,
     #[serde(default)]
     pub after: Vec<LocatedString>,

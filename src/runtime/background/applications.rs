@@ -31,7 +31,7 @@ fn is_called(class: &str, wanted: &str) -> bool {
 }
 
 /// Gives an application's mapping what belongs to the wearer and the computer: how Sinew is woken, the
-/// sensitivities that it does not set itself, how long the sensor may be silent, and how keys are sent. A
+/// sensitivities and timings that it does not set itself, how long the sensor may be silent, and how keys are sent. A
 /// change of focus then never wakes Sinew, or puts it to sleep.
 pub fn inherit(mut mapping: Mapping, default: &Mapping) -> Mapping {
     let own_time = mapping.wake.as_ref().map(|wake| wake.sleep_after_s);
@@ -43,6 +43,12 @@ pub fn inherit(mut mapping: Mapping, default: &Mapping) -> Mapping {
         let is_bound = mapping.selectors().any(|selector| *selector.gesture() == **gesture);
         if is_bound && mapping.sensitivities.iter().all(|(own, _)| own != gesture) {
             mapping.sensitivities.push((gesture.clone(), *sensitivity));
+        }
+    }
+    for (selector, timing) in &default.timings {
+        let is_bound = mapping.selectors().any(|bound| bound.gesture() == selector.gesture());
+        if is_bound && mapping.timings.iter().all(|(own, _)| own.gesture() != selector.gesture()) {
+            mapping.timings.push((selector.clone(), *timing));
         }
     }
     mapping.safety.lost_after_s = mapping.safety.lost_after_s.max(default.safety.lost_after_s);

@@ -39,18 +39,21 @@ struct Loaded<T> {
     tried: Option<FileVersion>,
     good: Option<(FileVersion, Arc<T>)>,
     error: Option<String>,
+    /// Whether it must be read again even if it has not changed.
+    is_due: bool,
 }
 
 impl<T> Default for Loaded<T> {
     fn default() -> Self {
-        Self { tried: None, good: None, error: None }
+        Self { tried: None, good: None, error: None, is_due: false }
     }
 }
 
 impl<T> Loaded<T> {
     /// Reads the file if it is another one or has changed. Returns whether it did.
     fn update(&mut self, path: &Path, read: impl FnOnce(&Path) -> Result<T>) -> bool {
-        if self.tried.as_ref().is_some_and(|tried| tried.path() == path && !tried.has_changed()) {
+        let is_due = std::mem::take(&mut self.is_due);
+        if !is_due && self.tried.as_ref().is_some_and(|tried| tried.path() == path && !tried.has_changed()) {
             return false;
         }
         let version = self.tried.insert(FileVersion::note(path)).clone();
@@ -104,6 +107,11 @@ impl Saved {
         // The window makes a new profile's file only when there is something to put in it.
         let read = if options.profile.is_some() { Profile::load } else { Profile::load_or_new };
         let path = options.profile.as_ref().or(settings.profile.as_ref()).unwrap_or(&self.default_profile);
+        for loaded in [&mut self.default, &mut self.application] {
+            let has_new_panels =
+                loaded.get().is_ok_and(|(_, mapping)| mapping.panels.files.now() != mapping.panels.files);
+            loaded.is_due |= has_new_panels;
+        }
         let has_changed =
             self.profile.update(path, read) | self.default.update(&settings.mapping, Mapping::load);
         let own = mapping_for(settings, focus.filter(|_| self.follows_focus()));
@@ -173,6 +181,7 @@ impl Saved {
             .flatten()
             .cloned()
             .chain(vehicle)
+            .chain(self.plan().iter().flat_map(|plan| plan.config.mapping.panels.problems()))
             .chain(is_simulated.then(|| SIMULATED.into()))
             .collect()
     }

@@ -12,7 +12,7 @@ type OutputCommands = Vec<(Name, Command)>;
 
 /// An action that has begun and not yet finished.
 struct Running {
-    /// The binding's index in the mapping.
+    /// The index for `Mapping::binding_or_choice`.
     binding: usize,
     /// When the action next repeats or ends by itself, on the timers' clock.
     due: Option<f64>,
@@ -48,7 +48,8 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     fn send(&mut self, binding: usize, command: Command) {
-        self.requested.extend(self.mapping.bindings[binding].output.clone().map(|output| (output, command)));
+        self.requested
+            .extend(self.mapping.binding_or_choice(binding).output.clone().map(|output| (output, command)));
     }
 
     fn press(&mut self, binding: usize, keys: &[Key]) {
@@ -64,7 +65,8 @@ impl Actions {
     /// Starts the action of a binding that has fired.
     pub fn begin(&mut self, binding: usize, context: &mut Context) {
         let (mapping, now) = (context.mapping, context.now);
-        let (action, output) = (&mapping.bindings[binding].action, mapping.bindings[binding].output.as_ref());
+        let (action, output) =
+            (&mapping.binding_or_choice(binding).action, mapping.binding_or_choice(binding).output.as_ref());
         let mut run = |due, down| self.running.push(Running::new(binding, due, down));
         match action {
             Action::Send(command) if replaces_moves(command) => {
@@ -121,15 +123,15 @@ impl Actions {
             }
             Action::ToggleLayer(layer) => self.selected_layer = Some(layer.clone()),
             Action::HoldLayer(_) => run(None, false),
-            // The caller tells the wake gate to sleep.
-            Action::Sleep => {}
+            // The caller tells the wake gate to sleep, and passes a switch to the panel.
+            Action::Sleep | Action::Switch(_) => {}
         }
         self.update_layer(context);
     }
 
     /// Cancels the moves on this binding's vehicle, and sends `command` instead.
     pub fn replace_moves(&mut self, binding: usize, command: Command, context: &mut Context) {
-        self.cancel_moves(context.mapping.bindings[binding].output.as_ref(), context.mapping, false);
+        self.cancel_moves(context.mapping.binding_or_choice(binding).output.as_ref(), context.mapping, false);
         context.send(binding, command);
     }
 
@@ -146,7 +148,7 @@ impl Actions {
     /// held.
     pub fn end(&mut self, binding: usize, context: &mut Context) {
         let at = self.running.iter().position(|running| running.binding == binding);
-        if let Some(at) = at.filter(|_| context.mapping.bindings[binding].action.runs_while_held()) {
+        if let Some(at) = at.filter(|_| context.mapping.binding_or_choice(binding).action.runs_while_held()) {
             self.finish(at, context);
             self.update_layer(context);
         }
@@ -160,7 +162,7 @@ impl Actions {
             self.running.iter().position(|running| running.due.is_some_and(|due| is_due(context.now, due)))
         {
             let Running { binding, due, down, .. } = &mut self.running[at];
-            let Action::Repeat { keys, every_s } = &mapping.bindings[*binding].action else {
+            let Action::Repeat { keys, every_s } = &mapping.binding_or_choice(*binding).action else {
                 self.finish(at, context);
                 continue;
             };
@@ -184,7 +186,7 @@ impl Actions {
     /// Removes `running[at]`, and releases its keys or takes its velocity out of the vehicle's sum.
     fn finish(&mut self, at: usize, context: &mut Context) {
         let Running { binding, down, .. } = self.running.remove(at);
-        match context.mapping.bindings[binding].action.effect() {
+        match context.mapping.binding_or_choice(binding).action.effect() {
             Effect::Keys(keys) if down => context.release(binding, keys),
             Effect::Velocity(_) => self.send_velocity(binding, context),
             Effect::Keys(_) | Effect::Axis(_) | Effect::Layer(_) | Effect::None => {}
@@ -194,7 +196,7 @@ impl Actions {
     /// Drops the actions that are running on `output`, or only the timed ones, without sending anything.
     pub fn cancel_moves(&mut self, output: Option<&Name>, mapping: &Mapping, only_timed: bool) {
         self.running.retain(|running| {
-            mapping.bindings[running.binding].output.as_ref() != output
+            mapping.binding_or_choice(running.binding).output.as_ref() != output
                 || (only_timed && running.due.is_none())
         });
     }
@@ -202,25 +204,24 @@ impl Actions {
     /// Reads the input of each engaged analog binding. Sends a value for every axis that the mapping drives,
     /// and the velocity of each vehicle that an engaged binding drives.
     pub fn update_analog(&mut self, inputs: &AnalogInputs, context: &mut Context) {
-        let bindings = &context.mapping.bindings;
+        let mapping = context.mapping;
         for Running { binding, analog_state, .. } in &mut self.running {
-            if let Binding { action: Action::Analog(analog), trigger, .. } = &bindings[*binding] {
+            if let Binding { action: Action::Analog(analog), trigger, .. } =
+                mapping.binding_or_choice(*binding)
+            {
                 analog_state.read(analog, &trigger.on, inputs, context.log.now);
             }
         }
-        for (index, binding) in bindings.iter().enumerate() {
+        for (index, binding) in mapping.bindings_and_choices().enumerate() {
             match binding.action.analog_output() {
                 Some(AnalogOutput::Axis(axis, _)) => {
                     let value =
-                        self.running_on_output(index, bindings).fold(
-                            0.0,
-                            |sum, (action, share)| match action.analog_output() {
-                                Some(AnalogOutput::Axis(pushed, full)) if pushed == axis => {
-                                    sum + full * share
-                                }
-                                _ => sum,
-                            },
-                        );
+                        self.running_on_output(index, mapping).fold(0.0, |sum, (action, share)| match action
+                            .analog_output()
+                        {
+                            Some(AnalogOutput::Axis(pushed, full)) if pushed == axis => sum + full * share,
+                            _ => sum,
+                        });
                     context.send(index, Command::Axis { axis, value });
                 }
                 Some(_) if self.running.iter().any(|running| running.binding == index) => {
@@ -236,18 +237,20 @@ impl Actions {
     fn running_on_output<'a>(
         &self,
         binding: usize,
-        bindings: &'a [Binding],
+        mapping: &'a Mapping,
     ) -> impl Iterator<Item = (&'a Action, f32)> {
-        let running =
-            self.running.iter().map(|running| (&bindings[running.binding], running.analog_state.share));
+        let running = self
+            .running
+            .iter()
+            .map(|running| (mapping.binding_or_choice(running.binding), running.analog_state.share));
         running
-            .filter(move |(other, _)| other.output == bindings[binding].output)
+            .filter(move |(other, _)| other.output == mapping.binding_or_choice(binding).output)
             .map(|(b, share)| (&b.action, share))
     }
 
     /// Sends the sum of the moves that are running on this binding's output.
     fn send_velocity(&self, binding: usize, context: &mut Context) {
-        let moves = self.running_on_output(binding, &context.mapping.bindings);
+        let moves = self.running_on_output(binding, context.mapping);
         let sum = moves.fold(Velocity::default(), |sum, (action, share)| match action.effect() {
             Effect::Velocity(full) if action.analog_output().is_some() => sum + full * share,
             Effect::Velocity(velocity) => sum + velocity,
@@ -259,10 +262,12 @@ impl Actions {
     /// Updates the layer in force. A held layer overrides the selected one. Leaving a layer releases its
     /// toggles, since no gesture could release them afterwards.
     fn update_layer(&mut self, context: &mut Context) {
-        let bindings = &context.mapping.bindings;
-        let held = self.running.iter().rev().find_map(|running| match &bindings[running.binding].action {
-            Action::HoldLayer(layer) => Some(layer),
-            _ => None,
+        let mapping = context.mapping;
+        let held = self.running.iter().rev().find_map(|running| {
+            match &mapping.binding_or_choice(running.binding).action {
+                Action::HoldLayer(layer) => Some(layer),
+                _ => None,
+            }
         });
         let layer = held.or(self.selected_layer.as_ref()).filter(|layer| &***layer != BASE_LAYER).cloned();
         if layer == self.layer {
@@ -271,7 +276,7 @@ impl Actions {
         context.log.push(EventKind::Layer { layer: layer.clone().unwrap_or_else(|| BASE_LAYER.into()) });
         let old_layer = std::mem::replace(&mut self.layer, layer);
         let is_toggle_of_old_layer = |running: &Running| {
-            let binding = &bindings[running.binding];
+            let binding = mapping.binding_or_choice(running.binding);
             matches!(binding.action, Action::Toggle(_) | Action::Analog(Analog { toggle: true, .. }))
                 && old_layer.is_some()
                 && binding.layer == old_layer
@@ -290,6 +295,7 @@ fn replaces_moves(command: &Command) -> bool {
         | Command::Release { .. }
         | Command::Type { .. }
         | Command::Axis { .. }
+        | Command::Point { .. }
         | Command::Aim
         | Command::Notice(_) => false,
     }

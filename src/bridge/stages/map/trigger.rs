@@ -2,10 +2,11 @@
 //!
 //! One gesture gives one command, so the most specific trigger wins: two gestures at once, then the longest
 //! sequence, then the gesture alone. A trigger for a brief gesture waits while one for a longer hold may
-//! still match. Only an urgent binding fires for a gesture that its recognizer is not yet sure of.
+//! still match, and a single press waits while it may become a double one. Only an urgent binding fires for a gesture that its recognizer is not yet sure of.
 
+use super::presses::Presses;
 use crate::bridge::clock::is_due;
-use crate::files::mapping::Binding;
+use crate::files::mapping::{Binding, Press};
 use crate::model::gesture::{Gesture, Name};
 
 /// How long a gesture waits for the other of a pair before it fires its own binding.
@@ -70,6 +71,10 @@ enum Wait {
     /// Waits until this signal time, and fires only if the gesture lasts that long. Lost samples slow signal
     /// time, so a stop or a landing also has a deadline on the timers' clock.
     Held(f64, Option<f64>),
+    /// Waits until the gesture's release, and fires only if that comes before this signal time.
+    Short(f64),
+    /// The gesture has been released. Waits until this signal time, in case it is the first of a double press.
+    Single(f64),
     /// The binding has already fired, and turns off when the gesture ends.
     Fired,
 }
@@ -83,6 +88,8 @@ struct Candidate {
     wait: Wait,
     is_stale: bool,
     is_urgent: bool,
+    /// How long after its release the gesture could still become a double press, if this binding must wait for that.
+    double_s: Option<f64>,
 }
 
 impl Candidate {
@@ -92,11 +99,11 @@ impl Candidate {
 
     fn is_due(&self, now: Now) -> bool {
         match self.wait {
-            Wait::Until(at) => is_due(now.signal, at),
+            Wait::Until(at) | Wait::Single(at) => is_due(now.signal, at),
             Wait::Held(at, by_clock) => {
                 is_due(now.signal, at) || by_clock.is_some_and(|at| is_due(now.timers, at))
             }
-            Wait::Release | Wait::Fired => false,
+            Wait::Release | Wait::Short(_) | Wait::Fired => false,
         }
     }
 
@@ -127,9 +134,21 @@ pub struct Triggers {
     recent: Vec<SeenGesture>,
     candidates: Vec<Candidate>,
     unsure: Vec<Gesture>,
+    sagging: Vec<Gesture>,
+    presses: Presses,
 }
 
 impl Triggers {
+    /// Sets the gestures whose end may already have come. A hold is not complete while its gesture sags.
+    pub fn set_sagging(&mut self, gestures: &[Gesture]) {
+        gestures.clone_into(&mut self.sagging);
+    }
+
+    /// Whether a matching binding's gesture is under way, or the binding is waiting to fire.
+    pub fn is_pending(&self, matches: impl Fn(usize) -> bool) -> bool {
+        self.candidates.iter().any(|candidate| matches(candidate.binding))
+    }
+
     /// Sets the gestures whose recognizers are not sure of them.
     pub fn set_unsure<'a>(&mut self, gestures: impl Iterator<Item = &'a Gesture> + Clone) {
         for sure in self.unsure.drain(..).filter(|was| gestures.clone().all(|gesture| gesture != was)) {
@@ -151,6 +170,7 @@ impl Triggers {
         for seen in self.held.iter_mut().chain(&mut self.recent) {
             seen.is_stale |= is_stale(&seen.gesture);
         }
+        self.presses.mark_stale(&is_stale);
         for candidate in &mut self.candidates {
             candidate.is_stale |=
                 is_stale(&candidate.gesture) || candidate.partner.as_ref().is_some_and(&is_stale);
@@ -164,28 +184,48 @@ impl Triggers {
         {
             recent.at = now.signal;
         }
-        for candidate in self.candidates.extract_if(.., |candidate| candidate.needs(gesture)) {
-            match candidate.wait {
-                Wait::Fired => fired.push(Firing::Off(candidate.binding)),
-                Wait::Until(_) | Wait::Release
-                    if !is_interrupted && !candidate.lacks_evidence(&self.unsure) =>
-                {
+        self.presses.end(gesture, is_interrupted, now.signal);
+        self.candidates.retain_mut(|candidate| {
+            let counts = !is_interrupted && !candidate.lacks_evidence(&self.unsure);
+            match (candidate.wait, candidate.double_s) {
+                (Wait::Single(_), _) => return true,
+                _ if !candidate.needs(gesture) => return true,
+                (Wait::Fired, _) => fired.push(Firing::Off(candidate.binding)),
+                (Wait::Release | Wait::Short(_), Some(double_s)) if counts => {
+                    candidate.wait = Wait::Single(now.signal + double_s);
+                    return true;
+                }
+                (Wait::Until(_) | Wait::Release | Wait::Short(_), _) if counts => {
                     fired.extend([candidate.firing(), Firing::Off(candidate.binding)])
                 }
                 _ => {}
             }
-        }
+            false
+        });
     }
 
     /// Fires the candidates that are due.
     pub fn tick(&mut self, now: Now, fired: &mut Vec<Firing>) {
-        while let Some(candidate) =
-            self.candidates.iter_mut().find(|c| c.is_due(now) && !c.lacks_evidence(&self.unsure))
-        {
+        let is_held = |c: &Candidate| !self.sagging.contains(&c.gesture);
+        self.candidates
+            .retain(|c| !matches!(c.wait, Wait::Short(at) if is_due(now.signal, at) && is_held(c)));
+        let is_ready = |c: &Candidate| match c.wait {
+            Wait::Single(_) => c.is_due(now),
+            Wait::Held(..) if !is_held(c) => false,
+            _ => c.is_due(now) && !c.lacks_evidence(&self.unsure),
+        };
+        while let Some(at) = self.candidates.iter().position(is_ready) {
+            let candidate = &mut self.candidates[at];
             fired.push(candidate.firing());
-            if let Wait::Held(..) = std::mem::replace(&mut candidate.wait, Wait::Fired) {
-                let gesture = candidate.gesture.clone();
-                self.candidates.retain(|other| other.wait != Wait::Release || other.gesture != gesture);
+            match std::mem::replace(&mut candidate.wait, Wait::Fired) {
+                Wait::Single(_) => fired.push(Firing::Off(self.candidates.remove(at).binding)),
+                Wait::Held(..) => {
+                    let gesture = candidate.gesture.clone();
+                    self.presses.forget(&gesture);
+                    let awaits_release = |wait| matches!(wait, Wait::Release | Wait::Short(_));
+                    self.candidates.retain(|other| !awaits_release(other.wait) || other.gesture != gesture);
+                }
+                _ => {}
             }
         }
     }
@@ -209,20 +249,50 @@ impl Triggers {
             })
             .collect();
         let best = matched.iter().map(|(.., (specificity, _))| *specificity).max().unwrap_or(0);
-        let winners =
-            || matched.iter().filter(|(.., (specificity, _))| *specificity == best || active.only_stops);
+        // A double press never hides a landing.
+        let is_double = |binding: &Binding| binding.trigger.press == Some(Press::Double);
+        let best_of_others =
+            matched.iter().filter(|(_, b, _)| !is_double(b)).map(|(.., (rank, _))| *rank).max();
+        let wins = |binding: &Binding, specificity: usize| {
+            specificity == best
+                || active.only_stops
+                || (binding.action.lands() && Some(specificity) == best_of_others)
+        };
+        let winners = || matched.iter().filter(|(_, binding, (specificity, _))| wins(binding, *specificity));
         let may_lengthen = winners().any(|(_, binding, _)| binding.trigger.held_s.is_some());
+        let is_second = winners().any(|(_, binding, _)| is_double(binding));
+        let double =
+            active.in_force().find(|(_, b)| !is_second && is_double(b) && b.trigger.on.matches(gesture));
+        let double_s = double.map(|(_, binding)| binding.trigger.timing.double_s);
+        self.presses.start(gesture, is_stale, now.signal);
+        if is_second {
+            self.presses.forget(gesture);
+        }
+        // A single press is over once another gesture starts, unless that one makes it double.
+        self.candidates.retain_mut(|candidate| {
+            let Wait::Single(at) = &mut candidate.wait else { return true };
+            *at = now.signal;
+            !(is_second && candidate.gesture == *gesture)
+        });
         let may_pair = best != usize::MAX
             && (active.in_force().map(|(_, binding)| &binding.trigger))
                 .any(|t| t.with.as_ref().is_some_and(|with| with.matches(gesture) || t.on.matches(gesture)));
         for (index, binding, (_, partner)) in winners() {
+            let is_urgent = (active.is_urgent)(binding);
+            let double_s = double_s.filter(|_| !is_urgent && !binding.trigger.at_once);
             let wait = match binding.trigger.held_s.map(|seconds| seconds - held_for) {
                 Some(left) => Wait::Held(
                     now.signal + left,
                     binding.action.stops_or_lands().then_some(now.timers + left),
                 ),
-                None if binding.trigger.at_once || binding.action.stops() => Wait::Until(now.signal),
-                None if may_lengthen && !binding.action.runs_while_held() => Wait::Release,
+                None if binding.action.stops() || is_double(binding) => Wait::Until(now.signal),
+                None if binding.trigger.press == Some(Press::Short) => {
+                    Wait::Short(now.signal + binding.trigger.timing.long_s - held_for)
+                }
+                None if binding.trigger.at_once => Wait::Until(now.signal),
+                None if (may_lengthen || double_s.is_some()) && !binding.action.runs_while_held() => {
+                    Wait::Release
+                }
                 None if may_pair => Wait::Until(now.signal + TOGETHER_S),
                 None => Wait::Until(now.signal),
             };
@@ -234,8 +304,15 @@ impl Triggers {
                 });
             }
             let (gesture, partner) = (gesture.clone(), partner.clone());
-            let is_urgent = (active.is_urgent)(binding);
-            self.candidates.push(Candidate { binding: *index, gesture, partner, wait, is_stale, is_urgent });
+            self.candidates.push(Candidate {
+                binding: *index,
+                gesture,
+                partner,
+                wait,
+                is_stale,
+                is_urgent,
+                double_s,
+            });
         }
         self.held.push(seen.clone());
         self.recent.push(seen);
@@ -258,6 +335,11 @@ impl Triggers {
         // A stale gesture can be part of a fresh gesture's sequence or pair only to stop or land.
         let counts =
             |earlier: &SeenGesture| !earlier.is_stale || start.is_stale || binding.action.stops_or_lands();
+        if trigger.press == Some(Press::Double) {
+            let may_be_stale = start.is_stale || binding.action.stops_or_lands();
+            let follows = self.presses.is_second(gesture, &trigger.timing, may_be_stale, start.at);
+            return (trigger.on.matches(gesture) && follows).then_some((1, None));
+        }
         if let Some(with) = &trigger.with {
             let partner = [(&trigger.on, with), (with, &trigger.on)]
                 .into_iter()

@@ -144,7 +144,7 @@ fn a_frozen_server_holds_up_no_caller() {
     (0..20_000).for_each(|number| {
         overlay.show(OverlayState { gesture: Some(number.to_string()), ..state(Activity::Awake) })
     });
-    let shared = Arc::downgrade(&overlay.state);
+    let shared = std::sync::Arc::downgrade(&overlay.0.state);
     drop(overlay);
     eventually(|| shared.strong_count() == 0);
 }

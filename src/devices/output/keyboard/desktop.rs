@@ -55,6 +55,18 @@ impl Desktop {
         Ok(())
     }
 
+    #[cfg(target_os = "linux")]
+    fn point(&mut self, shares: [f32; 2]) -> Result<()> {
+        self.keys.point(shares)
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn point(&mut self, [right, down]: [f32; 2]) -> Result<()> {
+        let (width, height) = self.enigo.main_display()?;
+        let [x, y] = [(right, width), (down, height)].map(|(share, length)| (share * length as f32) as i32);
+        Ok(self.enigo.move_mouse(x, y, Coordinate::Abs)?)
+    }
+
     fn character(&mut self, character: char) -> Result<()> {
         let key = match character {
             '\n' => NamedKey::Enter,
@@ -71,6 +83,13 @@ impl Backend for Desktop {
         self.warning.clone().map_or_else(|| OutputStatus::Ready(name()), OutputStatus::Trouble)
     }
 
+    fn expect_pointing(&mut self) {
+        const CANNOT_POINT: &str = "the panel may be unable to move the pointer: Sinew is ";
+        if let Some(warning) = self.warning.as_mut().filter(|warning| !warning.starts_with(CANNOT_POINT)) {
+            warning.insert_str(0, CANNOT_POINT);
+        }
+    }
+
     fn can_press(&self, key: Key) -> bool {
         mouse_input(key).is_some() || Keys::has(key)
     }
@@ -80,6 +99,7 @@ impl Backend for Desktop {
             Stroke::Down(key) => self.key(key, true),
             Stroke::Up(key) => self.key(key, false),
             Stroke::Character(character) => self.character(character),
+            Stroke::Point(shares) => self.point(shares),
         }
         .map_err(|_| send_error())
     }

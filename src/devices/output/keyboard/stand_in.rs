@@ -24,7 +24,7 @@ impl Backend for Keys {
         match stroke {
             Stroke::Down(key) => self.borrow_mut().push(key),
             Stroke::Up(key) => self.borrow_mut().retain(|down| *down != key),
-            Stroke::Character(_) => {}
+            Stroke::Character(_) | Stroke::Point(_) => {}
         }
         Ok(())
     }

@@ -5,12 +5,14 @@
 mod desktop_layouts;
 mod layout;
 mod mismatch;
+mod tablet;
 
 use anyhow::Result;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode, RelativeAxisCode as Motion};
 use layout::Layout;
 pub use layout::UnknownLayout;
 use mismatch::Mismatch;
+use tablet::Tablet;
 
 use super::held::Held;
 use super::{Backend, OutputStatus, Stroke, linux_codes};
@@ -23,6 +25,8 @@ pub struct Uinput {
     layout: Layout,
     mismatch: Mismatch,
     held: Held<KeyCode>,
+    /// Made only for a mapping that places the pointer.
+    tablet: Option<Tablet>,
 }
 
 impl Uinput {
@@ -36,7 +40,13 @@ impl Uinput {
             let id = InputId::new(BusType::BUS_VIRTUAL, 0, 0, 1);
             device.input_id(id).with_keys(&declared_keys())?.with_relative_axes(&motions)
         })?;
-        Ok(Self { device, layout, mismatch: Mismatch::look_at_desktop(name), held: Held::default() })
+        Ok(Self {
+            device,
+            layout,
+            mismatch: Mismatch::look_at_desktop(name),
+            held: Held::default(),
+            tablet: None,
+        })
     }
 
     fn set(&mut self, codes: Vec<KeyCode>, down: bool) -> Result<()> {
@@ -72,6 +82,11 @@ impl Backend for Uinput {
         self.mismatch.check(&self.layout, characters, are_all);
     }
 
+    fn expect_pointing(&mut self) {
+        // The desktop takes a moment to open a new device. If it cannot be made, the first `Point` says why.
+        self.tablet = self.tablet.take().or_else(|| Tablet::create().ok());
+    }
+
     fn poll(&mut self) -> bool {
         self.mismatch.poll(&self.layout)
     }
@@ -84,6 +99,10 @@ impl Backend for Uinput {
                 None => self.press(key, linux_codes::code(key).into_iter().collect()),
             },
             Stroke::Up(key) => self.release(key),
+            Stroke::Point(shares) => match &mut self.tablet {
+                Some(tablet) => tablet.point(shares),
+                None => self.tablet.insert(Tablet::create()?).point(shares),
+            },
             Stroke::Character(character) => {
                 self.press(Key::Char(character), self.layout.typing(character).unwrap_or_default())?;
                 self.release(Key::Char(character))

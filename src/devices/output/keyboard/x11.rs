@@ -5,9 +5,11 @@ pub mod keymap;
 use anyhow::{Context, Result, ensure};
 use enigo::Enigo;
 use keymap::{Keymap, Route};
+use x11rb::connection::Connection;
 use x11rb::protocol::xkb::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
-    ConnectionExt as _, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, Keycode, Keysym, ModMask,
+    ConnectionExt as _, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, Keycode, Keysym, MOTION_NOTIFY_EVENT, ModMask,
+    Window,
 };
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
@@ -23,6 +25,7 @@ const NUM_LOCK: ModMask = ModMask::M2;
 
 pub struct Keys {
     connection: RustConnection,
+    root: Window,
     /// The keyboard whose layout is read.
     device: xkb::DeviceSpec,
     held: Held<Keycode>,
@@ -34,12 +37,14 @@ pub struct Keys {
 
 impl Keys {
     pub fn connect() -> Result<Self> {
-        let (connection, _) = x11rb::connect(None)?;
+        let (connection, screen) = x11rb::connect(None)?;
+        let root = connection.setup().roots.get(screen).context("it has no such screen")?.root;
         ensure!(connection.xkb_use_extension(1, 0)?.reply()?.supported, "its XKB extension is too old");
         let has_xtest_keyboard = connection.xkb_get_state(XTEST_KEYBOARD)?.reply().is_ok();
         let device = if has_xtest_keyboard { XTEST_KEYBOARD } else { xkb::ID::USE_CORE_KBD.into() };
         Ok(Self {
             connection,
+            root,
             device,
             held: Held::default(),
             borrowed: Vec::new(),
@@ -78,6 +83,17 @@ impl Keys {
         let (keymap, _) = self.read_keyboard()?;
         let code = self.code(&keymap, keymap.typing(character))?;
         [KEY_PRESS_EVENT, KEY_RELEASE_EVENT].into_iter().try_for_each(|event| self.send(event, &[code]))
+    }
+
+    /// Puts the pointer at shares of the root window, which spans every monitor.
+    pub fn point(&self, [right, down]: [f32; 2]) -> Result<()> {
+        let size = self.connection.get_geometry(self.root)?.reply()?;
+        let [x, y] = [(right, size.width), (down, size.height)]
+            .map(|(share, length)| (share * f32::from(length)) as i16);
+        Ok(self
+            .connection
+            .xtest_fake_input(MOTION_NOTIFY_EVENT, 0, CURRENT_TIME, self.root, x, y, 0)?
+            .check()?)
     }
 
     /// Returns the active layout, and the state of the modifiers.

@@ -1,4 +1,4 @@
-//! Keeps the overlay above applications, without fighting another window that wants the top.
+//! Keeps a floating window above applications, without fighting another window that wants the top.
 
 use std::time::{Duration, Instant};
 
@@ -19,7 +19,7 @@ pub struct Stacking {
     /// Whether a window has moved since the last look.
     pub is_stale: bool,
     next_look: Instant,
-    /// How many looks in a row found the overlay covered.
+    /// How many looks in a row found the window covered.
     rounds: u32,
     /// The last window that fought, and until when it is left on top.
     rival: Option<(Window, Instant)>,
@@ -36,12 +36,12 @@ impl Stacking {
         if self.is_stale { Some(self.next_look) } else { self.rival.map(|(_, until)| until) }
     }
 
-    /// Raises `overlay` if it is covered. It lies at `panel`, on a monitor as large as `monitor`.
+    /// Raises `own` if it is covered. It lies at `at`, on a monitor as large as `monitor`.
     pub fn keep_above(
         &mut self,
         display: &Display,
-        overlay: Window,
-        panel: Rectangle,
+        own: Window,
+        at: Rectangle,
         monitor: Rectangle,
     ) -> Result<()> {
         let now = Instant::now();
@@ -50,7 +50,7 @@ impl Stacking {
         }
         (self.is_stale, self.next_look) = (false, now + LOOK_EVERY);
         self.rival.take_if(|(_, until)| *until <= now);
-        let Some(cover) = self.highest_cover(display, overlay, panel, monitor)? else {
+        let Some(cover) = self.highest_cover(display, own, at, monitor)? else {
             self.rounds = 0;
             if self.rival.is_none() {
                 self.truce = FIRST_TRUCE;
@@ -66,32 +66,32 @@ impl Stacking {
         }
         // Only just above it, so that menus and lockers which are higher still stay so.
         let above = ConfigureWindowAux::new().sibling(cover).stack_mode(StackMode::ABOVE);
-        display.configure_window(overlay, &above)?.ignore_error();
+        display.configure_window(own, &above)?.ignore_error();
         self.is_stale = true;
         Ok(())
     }
 
-    /// Returns the highest window that covers the overlay and should not.
+    /// Returns the highest window that covers `own` and should not.
     fn highest_cover(
         &self,
         display: &Display,
-        overlay: Window,
-        panel: Rectangle,
+        own: Window,
+        at: Rectangle,
         monitor: Rectangle,
     ) -> Result<Option<Window>> {
         let size = |area: Rectangle| u32::from(area.width) * u32::from(area.height);
         let lowest_first = display.query_tree(display.root)?.reply()?.children;
         let mut highest = None;
-        for id in lowest_first.into_iter().skip_while(|id| *id != overlay).skip(1) {
+        for id in lowest_first.into_iter().skip_while(|id| *id != own).skip(1) {
             let Some(window) = display.top_window(id)? else { continue };
             if display.is_locker(&window)? {
                 break;
             }
-            // A small unmanaged window is a menu or another overlay. A large one is a game, or a tiling
+            // A small unmanaged window is a menu or an overlay. A large one is a game, or a tiling
             // window manager's frame.
             let is_application = !window.is_unmanaged || size(window.area) >= size(monitor) / 4;
             let is_rival = self.rival.is_some_and(|(rival, _)| rival == id);
-            if is_application && !is_rival && overlap(window.area, panel).is_some() {
+            if is_application && !is_rival && overlap(window.area, at).is_some() {
                 highest = Some(id);
             }
         }

@@ -1,4 +1,4 @@
-//! Where the overlay goes, and how large it is drawn.
+//! Where the overlay and the panel go, and how large they are drawn.
 
 use anyhow::Result;
 use x11rb::connection::RequestConnection;
@@ -14,6 +14,8 @@ const MAX_RESOURCES_BYTES: u32 = 1 << 18;
 pub struct Place {
     /// The primary monitor, less the desktop's panels.
     pub area: Rectangle,
+    /// The width and height of all the monitors together.
+    pub desktop: [u16; 2],
     /// Pixels in a point.
     pub scale: f32,
 }
@@ -36,10 +38,20 @@ impl Place {
         // Where the desktop names no density, the overlay takes the share of the screen that it has at 1080p.
         let by_size = f32::from(monitor.height.min(monitor.width)) / 1080.0;
         let scale = dpi.filter(|dpi| dpi.is_finite()).map_or(by_size, |dpi| dpi / 96.0).clamp(1.0, 4.0);
-        Ok(Self { area: free.filter(|free| free.height > monitor.height / 2).unwrap_or(monitor), scale })
+        let root = display.get_geometry(display.root)?.reply()?;
+        let area = free.filter(|free| free.height > monitor.height / 2).unwrap_or(monitor);
+        Ok(Self { area, desktop: [root.width, root.height], scale })
     }
 
-    /// Places a panel in the bottom right corner.
+    /// Places a window in the middle of the top or the bottom edge.
+    pub fn edge(&self, width: u16, height: u16, is_top: bool) -> Rectangle {
+        let Rectangle { x, y, width: room, height: depth } = self.area;
+        let x = x.saturating_add_unsigned(room.saturating_sub(width) / 2);
+        let y = y.saturating_add_unsigned(if is_top { 0 } else { depth.saturating_sub(height) });
+        Rectangle { x, y, width, height }
+    }
+
+    /// Places a window in the bottom right corner.
     pub fn corner(&self, width: u16, height: u16) -> Rectangle {
         let start = |edge: i16, room: u16, length: u16| {
             edge.saturating_add_unsigned(room.saturating_sub(length + (MARGIN * self.scale) as u16))
