@@ -18,6 +18,7 @@ pub const PARSERS: &[Parser] = &[
     recording::lab_fuzz::C3D,
     recording::lab_fuzz::WFDB,
     ron_files::MAPPING,
+    ron_files::PANEL,
     ron_files::EDITOR,
     ron_files::PROFILE,
     ron_files::SCENE,

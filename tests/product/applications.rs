@@ -1,13 +1,12 @@
 //! Per-application mappings on a real desktop: Openbox, Chromium and a text editor, with a real arm's recording.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Write};
-use std::os::unix::fs::MetadataExt;
+use std::io::Write;
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
-use crate::support::{Home, Peer, Process, clips, corpus, eventually, mapping, read_recording};
+use crate::support::{Home, Openbox, Process, clips, corpus, eventually, mapping, read_recording};
 
 /// Shows each key that the page gets in the window's title.
 const PAGE: &str = "<title>keys:</title><script>onkeydown = e => document.title += ' ' + e.key</script>";
@@ -42,28 +41,16 @@ fn real_arm(text: String, path: std::path::PathBuf) -> Sender<&'static str> {
 #[test]
 fn the_mapping_follows_the_focus_and_the_stop_key_works_in_any_window() {
     let Some(corpus) = corpus() else { return };
-    let options = "-displayfd 1 -nolisten tcp -noreset -screen 0 1024x600x24";
-    let mut server = Process::start(Command::new("Xvfb").args(options.split(' ')).stderr(Stdio::null()));
-    let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
-    let (home, display) = (Home::start(), format!(":{}", number.unwrap().unwrap()));
-    let command = |program: &str| home.command(program, Some(&display));
-    let xdotool = |words: &str| {
-        let output = command("xdotool").args(words.split(' ')).output().unwrap();
-        String::from_utf8_lossy(&output.stdout).into_owned()
-    };
-    let openbox =
-        Peer::of(command("openbox").args(["--sm-disable", "--startup", "echo ready"]).stderr(Stdio::null()));
-    openbox.log.wait_for(&["ready"]);
+    let home = Home::start();
+    let desktop = Openbox::start(&home);
+    let (display, xdotool) = (desktop.display.clone(), |words: &str| desktop.xdotool(words));
     home.save("page.html", PAGE);
     home.save("notes.txt", "");
-    let mut chromium = command("chromium");
-    let quiet = "--disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --password-store=basic";
-    chromium.args(quiet.split(' ')).arg("--host-resolver-rules=MAP * ~NOTFOUND").arg(home.path("page.html"));
-    // Chromium refuses to run as root with its sandbox on.
-    chromium.args((home.path("page.html").metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
-    let _programs = [&mut chromium, command("mousepad").arg("--disable-server").arg(home.path("notes.txt"))]
-        .map(|program| Process::start(program.stderr(Stdio::null())));
-    let title = || xdotool("getactivewindow getwindowname");
+    let mut mousepad = home.command("mousepad", Some(&display));
+    mousepad.arg("--disable-server").arg(home.path("notes.txt")).stderr(Stdio::null());
+    let _programs =
+        [&mut desktop.chromium(&home, &home.path("page.html")), &mut mousepad].map(Process::start);
+    let title = || desktop.title();
     let focus = |name: &str| {
         let activate = format!("search --onlyvisible --name {name} windowactivate");
         assert!(

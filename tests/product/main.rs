@@ -24,6 +24,7 @@ mod myo;
 mod real_arm;
 mod reload;
 mod ros;
+mod scanning;
 mod sharing;
 mod source_log;
 mod sphero;

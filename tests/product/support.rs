@@ -10,11 +10,14 @@ mod drone;
 mod gamepads;
 mod home;
 mod isolation;
+mod openbox;
 mod peer;
 mod recording;
 mod ros;
 mod sinew;
 mod sphero;
+mod sway;
+mod switch_user;
 #[cfg(feature = "window")]
 mod window;
 
@@ -36,11 +39,14 @@ pub use drone::{Drone, HOVER, Replies};
 pub use gamepads::{Control, StandInGamepad, gamepad_input, kernel_input};
 pub use home::Home;
 pub use isolation::{in_own_network, in_virtual_machine, is_emulated};
+pub use openbox::Openbox;
 pub use peer::{Peer, python};
 pub use recording::{clips, read_recording};
 pub use ros::{RosMaster, RosRover, ros2_controller, ros2_robot};
 pub use sinew::Run;
 pub use sphero::Spheros;
+pub use sway::Sway;
+pub use switch_user::SwitchUser;
 #[cfg(feature = "window")]
 pub use window::Window;
 

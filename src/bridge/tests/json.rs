@@ -7,6 +7,7 @@ use crate::bridge::health::Health;
 use crate::bridge::{DropReason, Event, EventKind};
 use crate::model::command::{Axis, Command, Key, Velocity};
 use crate::model::gesture::{Name, Phase};
+use crate::model::scan::Switch;
 use crate::model::status::{Flight, Telemetry};
 
 #[track_caller]
@@ -28,8 +29,23 @@ fn user_events_keep_their_fields() {
         let fields = json!({"event": "gesture", "gesture": "x", "sensor": "x", "phase": word});
         assert_has(EventKind::Gesture { gesture: x(), phase, sensor: x() }, fields);
     }
-    let reasons = [DropReason::Asleep, DropReason::Outranked, DropReason::Waking, DropReason::Stale];
-    for (reason, word) in reasons.into_iter().zip(["asleep", "outranked", "waking", "stale"]) {
+    assert_has(
+        EventKind::Scan { panel: x(), choices: vec![x()] },
+        json!({"event": "scan", "panel": "x", "choices": ["x"]}),
+    );
+    assert_has(EventKind::Switch { action: Switch::Next }, json!({"event": "switch", "action": "next"}));
+    assert_has(EventKind::OpenWindow, json!({"event": "open_window"}));
+    let reasons = [
+        DropReason::TooBrief,
+        DropReason::DeadTime,
+        DropReason::Asleep,
+        DropReason::Outranked,
+        DropReason::Waking,
+        DropReason::Stale,
+    ];
+    for (reason, word) in
+        reasons.into_iter().zip(["too_brief", "dead_time", "asleep", "outranked", "waking", "stale"])
+    {
         let fields = json!({"event": "dropped", "gesture": "x", "sensor": "x", "reason": word});
         assert_has(EventKind::Dropped { gesture: x(), sensor: x(), reason }, fields);
     }
@@ -63,6 +79,7 @@ fn command_events_keep_their_fields() {
             Command::Move(velocity),
             json!({"action": "move", "forward": 1.0, "left": 2.0, "up": 3.0, "turn": 4.0}),
         ),
+        (Command::Point { x: 0.5, y: 1.0 }, json!({"action": "point", "x": 0.5, "y": 1.0})),
         (Command::Stop, json!({"action": "stop"})),
         (Command::Aim, json!({"action": "aim"})),
         (Command::TakeOff, json!({"action": "take_off"})),

@@ -1,8 +1,8 @@
-//! Fuzz targets for the RON files: mappings, profiles and scenes.
+//! Fuzz targets for the RON files: mappings, panels, profiles and scenes.
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::apps::editor::form::{self, Control};
 use crate::apps::editor::{Draft, Sensitivity};
@@ -21,6 +21,8 @@ use crate::recognize::{Method, RecognizerKind};
 use crate::runtime::SimulatedRun;
 
 pub const MAPPING: Parser = Parser { name: "mapping", seeds: mappings, run: mapping };
+pub const PANEL: Parser =
+    Parser { name: "panel", seeds: || without_comments(mapping::SHIPPED_PANELS), run: panel };
 pub const EDITOR: Parser = Parser { name: "editor", seeds: mappings, run: edit };
 pub const PROFILE: Parser = Parser { name: "profile", seeds: profiles, run: profile };
 pub const SCENE: Parser = Parser { name: "scene", seeds: || without_comments(scene::SHIPPED), run: scene };
@@ -56,6 +58,10 @@ fn mapping(bytes: &[u8]) -> Result<()> {
     // An error is expected here, since some mappings need a trained profile.
     drop(simulate(mapping, Profile::default()));
     Ok(())
+}
+
+fn panel(bytes: &[u8]) -> Result<()> {
+    mapping::check_panel(&RonFile::decode("", bytes)?).context("it is not a panel")?.map(drop)
 }
 
 /// Edits a mapping. The input's length picks the binding to edit, and the choice in each of its controls.

@@ -49,6 +49,11 @@ fn a_mistake_is_shown_at_its_line_and_column_with_the_likely_word() {
         ("version: 1,", r#"version: 1, sensitivity: {"up": 1.5},"#, "2:32: the sensitivity of `up` is 1.5"),
         ("version: 1,", r#"version: 1, sensitivity: {"up": NaN},"#, "2:32: the sensitivity of `up` is NaN"),
         ("version: 1,", r#"version: 1, sensitivity: {"up": 1, "up": 0},"#, "2:41: `up` is listed twice"),
+        ("version: 1,", r#"version: 1, timing: {"up": (min_s: 9)},"#, "2:27: `min_s` is 9"),
+        ("version: 1,", r#"version: 1, timing: {"pu": (min_s: 1)},"#, "2:27: no recognizer here gives `pu`"),
+        ("version: 1,", "version: 1, scan: (step_s: NaN),", "2:24: `step_s` is NaN"),
+        (r#"on: "right","#, r#"on: "right", press: Long, held_s: 1,"#, "7:15: `press` does not go with"),
+        (r#"to: "keys", action: Tap("Ctrl+Right")"#, "action: Next", "7:15: Next is of no use alone"),
         ("30.0", "0.0", "3:29: `sleep_after_s` is 0"),
         (":8889", "", "5:35: `127.0.0.1` is not a host and a port"),
         ("version: 1,", "version: 2, new_field: 0,", "2:5: this file is version 2"),
@@ -156,4 +161,36 @@ fn an_outputs_characters_are_those_of_its_own_keys_and_texts() {
     ])"#;
     let expected = Characters { pressed: ['z', '+'].into(), typed: ['H', 'i'].into() };
     assert_eq!(parse(text).unwrap().characters(&"a".into()), expected);
+}
+
+#[test]
+fn every_shipped_panel_and_the_fixture_are_valid() {
+    let check = |text| check_panel(&RonFile::new("p.ron", text)).unwrap().unwrap();
+    SHIPPED_PANELS.iter().for_each(|(name, text)| assert!(check(*text) > 5, "{name}"));
+    assert_eq!(check(include_str!("../../../tests/fixtures/panel-v1.ron")), 7);
+    for (name, _) in SHIPPED {
+        let panels = Mapping::load(name.as_ref()).unwrap().panels;
+        // Whoever runs the tests may have panels of their own.
+        assert!(panels.broken.iter().all(|(path, _)| path.is_absolute()), "{name}");
+    }
+    assert!(check_panel(&RonFile::new("m.ron", GOOD)).is_none());
+}
+
+#[test]
+fn a_mistake_in_a_panel_is_shown_at_its_line() {
+    let good = "(version: 1, name: \"Mine\", rows: [\n[(label: \"Copy\", action: Tap(\"Ctrl+C\"))],\n])";
+    let nine = r#"[(label: "x", action: Stop),"#.to_owned() + &r#"(label: "x", action: Stop),"#.repeat(7);
+    for (right, wrong, expected) in [
+        ("Ctrl+C", "Ctlr+C", "2:31: there is no key `Ctlr`"),
+        ("label", "lable", "2:3: there is no field `lable`; did you mean `label`?"),
+        ("Copy", " ", "2:11: a name or a label must have"),
+        ("action", r#"to: "kyes", action"#, "2:23: there is no output `kyes`"),
+        (r#"Tap("Ctrl+C")"#, "Select", "2:11: this action works the panel"),
+        ("\n[", &format!("{nine}\n"), "2:10: a row holds up to 8"),
+        ("version: 1", "version: 2", "1:2: this file is version 2"),
+        ("\n])", "\n", "3:1: "),
+    ] {
+        let error = check_panel(&RonFile::new("p.ron", good.replacen(right, wrong, 1))).unwrap().unwrap_err();
+        assert!(error.to_string().starts_with(&format!("p.ron:{expected}")), "{wrong}: {error}");
+    }
 }
