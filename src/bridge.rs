@@ -21,6 +21,7 @@ mod health;
 mod input_block;
 mod lag;
 mod learned;
+mod muscles;
 mod outputs;
 mod reload;
 mod sensors;

@@ -12,6 +12,7 @@ pub mod forearm;
 mod grid;
 mod lesson;
 pub mod math;
+pub mod muscles;
 pub mod plug_and_play;
 mod poses;
 pub mod primitives;
@@ -148,18 +149,20 @@ pub enum RecognizerKind {
     Grid,
     /// Squeeze, strum, pinch, throw and flick, from the level of the muscles.
     Primitives,
+    /// Each channel as a switch, with no training.
+    Muscles,
 }
 
 impl RecognizerKind {
     /// Whether this recognizer has no gestures until it is trained.
     pub fn needs_training(self) -> bool {
-        !matches!(self, Self::PlugAndPlay | Self::Wake | Self::Primitives)
+        !matches!(self, Self::PlugAndPlay | Self::Wake | Self::Primitives | Self::Muscles)
     }
 
     /// Returns the learner that fits this recognizer to a profile's [`TrainingSet`], if it uses one.
     pub fn learner(self) -> Option<&'static dyn Learner> {
         Some(match self {
-            Self::PlugAndPlay | Self::Wake => return None,
+            Self::PlugAndPlay | Self::Wake | Self::Muscles => return None,
             Self::Poses => &poses::Poses,
             Self::Custom => &custom::Custom,
             Self::Fingers => &fingers::Fingers,
@@ -196,6 +199,8 @@ pub struct Context {
     /// The wearer's patterns of the built-in poses, and those of trained gestures that compete with them.
     pub patterns: Patterns,
     pub rivals: Vec<Pattern>,
+    /// The level that the wearer has set, if the sensor has only one muscle.
+    pub muscle_level: Option<f32>,
 }
 
 impl Context {
@@ -207,6 +212,7 @@ impl Context {
             calibration: None,
             patterns: Patterns::default(),
             rivals: Vec::new(),
+            muscle_level: None,
         }
     }
 }

@@ -9,7 +9,9 @@ use crate::files::mapping::Mapping;
 use crate::files::profile::{Profile, SensorProfile};
 use crate::model::gesture::{self, BUILT_IN, DOUBLE_FIST, Gesture, HAND_GESTURES, Name, Placement, SNAP};
 use crate::model::signal::{SensorInfo, Signal};
-use crate::recognize::{Context, Recognizer, RecognizerKind, TrainingSet, plug_and_play, primitives, wake};
+use crate::recognize::{
+    Context, Recognizer, RecognizerKind, TrainingSet, muscles, plug_and_play, primitives, wake,
+};
 
 /// A fitted recognizer, and whether it is the wake recognizer.
 pub type FittedRecognizer = (Box<dyn Recognizer>, bool);
@@ -46,6 +48,7 @@ impl BridgeConfig {
             RecognizerKind::PlugAndPlay => BUILT_IN.map(Name::from).to_vec(),
             RecognizerKind::Wake => vec![self.trained_wake_gesture()],
             RecognizerKind::Primitives => primitives::GESTURES.map(Name::from).to_vec(),
+            RecognizerKind::Muscles => self.known_muscles(),
             _ => self.training_sets(*kind).flat_map(TrainingSet::gestures).collect(),
         };
         gesture::distinct(&self.mapping.recognizers.iter().flat_map(of).collect::<Vec<_>>())
@@ -114,6 +117,7 @@ impl BridgeConfig {
             && (self.wake_gesture(), self.wake_sensitivities())
                 == (other.wake_gesture(), other.wake_sensitivities())
             && stops_by_hand(a) == stops_by_hand(b)
+            && self.muscle_uses() == other.muscle_uses()
             && Arc::ptr_eq(&self.profile, &other.profile)
     }
 
@@ -170,6 +174,7 @@ impl BridgeConfig {
         for kind in &self.mapping.recognizers {
             let recognizer = match kind {
                 RecognizerKind::PlugAndPlay => Some(plug_and_play::build(&context, self.mapping.method)?),
+                RecognizerKind::Muscles => Some(self.muscles(sensor, &info, entry)),
                 RecognizerKind::Wake if gate == Some(self.trained_wake_gesture()) => None,
                 RecognizerKind::Wake => build_wake(&self.trained_wake_gesture(), awake)?,
                 _ => {
@@ -184,6 +189,10 @@ impl BridgeConfig {
             recognizers.extend(recognizer.map(|recognizer| (recognizer, false)));
         }
         Ok(recognizers)
+    }
+
+    fn binds(&self, gesture: &str) -> bool {
+        self.mapping.selectors().any(|selector| selector.gesture() == gesture)
     }
 
     /// Returns the gestures that are not `available` from the connected sensors, each with the reason.
@@ -202,10 +211,10 @@ impl BridgeConfig {
         if let Some((name, reason)) = missing.first().filter(|_| available.is_empty()) {
             bail!("this sensor gives no gesture; for `{name}`, {reason}");
         }
+        missing.retain(|(name, _)| muscles::channel_of(name).is_none() || self.binds(name));
         // A sensor on one muscle is used as a switch, so list only the gestures that the mapping uses.
         if available.len() == 1 && !self.mapping.bindings.is_empty() {
-            missing
-                .retain(|(name, _)| self.mapping.selectors().any(|selector| *selector.gesture() == **name));
+            missing.retain(|(name, _)| self.binds(name));
         }
         for name in self.known_gestures().iter().filter(|name| is_available(name) && self.is_left_out(name)) {
             let reason =
@@ -240,6 +249,7 @@ fn requirement(gesture: &str) -> &'static str {
         "up" | "down" | "rotate_cw" | "rotate_ccw" => "needs a forearm armband with an IMU",
         "left" | "right" | SNAP => "needs a forearm armband with at least four raw channels",
         "fist" | DOUBLE_FIST => "needs a sensor on the forearm",
+        _ if muscles::channel_of(gesture).is_some() => "needs a sensor with that many channels",
         _ => "was trained on a sensor that is not connected",
     }
 }

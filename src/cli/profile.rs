@@ -141,6 +141,9 @@ impl Args {
             if let Some(gesture) = entry.wake_gesture() {
                 print::line(format_args!("  wake: {gesture}"))?;
             }
+            if !entry.muscles.is_empty() {
+                print::line(format_args!("  {}: {}", RecognizerKind::Muscles, entry.muscles))?;
+            }
             if !entry.marks.is_empty() {
                 let marks =
                     |name: &_| count(entry.marks.gestures().filter(|own| *own == name).count(), "time");

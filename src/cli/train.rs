@@ -14,7 +14,7 @@ use crate::recognize::{Method, RecognizerKind};
 #[derive(clap::Args)]
 pub struct Args {
     /// The recognizer to train. `plug-and-play` is fitted from `rest` and two or more each of `fist`, `flexion`
-    /// and `extension`
+    /// and `extension`. `muscles` sets levels from `rest` and contractions labelled `muscle1`, `muscle2` and so on
     recognizer: RecognizerKind,
     /// Recordings of one sensor, made without taking it off. Each needs a `label` column
     #[arg(required = true)]

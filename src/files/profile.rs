@@ -3,6 +3,7 @@
 mod known;
 mod learned;
 mod likeness;
+mod muscles;
 mod sensor;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,7 @@ use crate::model::gesture::{Name, Placement};
 use crate::model::signal::SensorInfo;
 use crate::recognize::RecognizerKind;
 
-/// Version 2 added the patterns, the wiring, the marks and the wearer's choices. A profile with none of them is
+/// Version 2 added the patterns, the wiring, the marks, the muscles' levels and the wearer's choices. A profile with none of them is
 /// still written as version 1.
 const VERSION: u32 = 2;
 const LIMIT_MB: u64 = 64;
@@ -110,7 +111,10 @@ impl Profile {
     pub fn save(&self, path: &Path) -> Result<()> {
         let style = ron::ser::PrettyConfig::new().depth_limit(6).compact_arrays(true).new_line("\n");
         let is_older = |entry: &SensorProfile| {
-            entry.patterns.is_empty() && entry.wiring.is_default() && entry.marks.is_empty()
+            entry.patterns.is_empty()
+                && entry.wiring.is_default()
+                && entry.marks.is_empty()
+                && entry.muscles.is_empty()
         };
         let is_newer =
             self.wake_gesture.is_some() || !self.left_out.is_empty() || !self.sensors.values().all(is_older);

@@ -219,6 +219,11 @@ impl Signal {
 
     /// The mains frequency being removed from one of the sensor's own channels, if any is.
     pub fn hum_hz(&self, channel: usize) -> Option<f64> {
-        self.filter.hum_hz(self.wiring.order.iter().position(|other| *other == channel).unwrap_or(channel))
+        self.filter.hum_hz(self.place_of(channel))
+    }
+
+    /// Returns where the wiring has put one of the sensor's own channels, in a row.
+    pub fn place_of(&self, channel: usize) -> usize {
+        self.wiring.order.iter().position(|other| *other == channel).unwrap_or(channel)
     }
 }

@@ -1,12 +1,21 @@
 //! Detects the contractions of one muscle, at any scale and offset, with no training.
+//!
+//! [`Flex`] says whether the muscle works at all. [`Switch`] gives one press for each deliberate contraction.
 
+mod meter;
 mod resolution;
 mod rest;
+mod strength;
+mod switch;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
+pub use meter::Meter;
 use resolution::Resolution;
 use rest::Rest;
+pub use switch::{Press, Switch};
 
 use crate::model::signal::{History, SensorInfo, Signal, ticks};
 use crate::recognize::Gauge;
@@ -56,18 +65,20 @@ impl From<f32> for Measure {
 
 /// Returns the mean of every channel's [`level`].
 pub fn mean_level(signal: &Signal) -> Measure {
-    let SensorInfo { channels, envelope, .. } = *signal.info();
+    measure(signal, 0..signal.info().channels)
+}
+
+/// Returns the mean [`level`] of some channels.
+pub fn measure(signal: &Signal, some: Range<usize>) -> Measure {
+    let (SensorInfo { channels, envelope, .. }, count) = (*signal.info(), some.len() as f32);
     let samples = envelope.then(|| {
         let rows = (signal.tick_samples().len() / channels + 1).min(signal.sample_count() as usize);
-        let samples = signal.samples(rows);
-        let changes = samples.iter().zip(samples.iter().skip(channels)).map(|(a, b)| (a - b).abs());
+        let rows = signal.samples(rows).chunks_exact(channels).map(|row| &row[some.clone()]);
+        let changes = rows.clone().flatten().zip(rows.skip(1).flatten()).map(|(a, b)| (a - b).abs());
         let smallest = changes.filter(|change| *change > 0.0).fold(f32::INFINITY, f32::min);
-        (signal.samples(1).iter().sum::<f32>() / channels as f32, smallest / channels as f32)
+        (signal.samples(1)[some.clone()].iter().sum::<f32>() / count, smallest / count)
     });
-    Measure {
-        level: (0..channels).map(|channel| level(signal, channel)).sum::<f32>() / channels as f32,
-        samples,
-    }
+    Measure { level: some.map(|channel| level(signal, channel)).sum::<f32>() / count, samples }
 }
 
 /// Returns one channel's level over the last window: the RMS of a raw signal, or the mean of an envelope.
@@ -81,6 +92,16 @@ pub fn level(signal: &Signal, channel: usize) -> f32 {
         let ticks = WINDOW_TICKS.min(signal.tick_count() as usize).max(1);
         ((0..ticks).map(|ago| signal.power(ago)[channel]).sum::<f32>() / ticks as f32).sqrt()
     }
+}
+
+/// Whether an envelope's `recent` levels have climbed in a straight line, which is drift and no contraction.
+fn is_steady_climb(recent: &History, noise: f32, rise: f32) -> bool {
+    let levels = recent.newest(CLIMB_TICKS);
+    let climb = levels[CLIMB_TICKS - 1] - levels[0];
+    let line = |tick: usize| levels[0] + climb * tick as f32 / (CLIMB_TICKS - 1) as f32;
+    let allowed = noise.min(climb / 4.0);
+    climb > noise.max(CLIMB_SHARE * rise)
+        && levels.iter().enumerate().all(|(tick, level)| (level - line(tick)).abs() < allowed)
 }
 
 /// A contraction detector that learns rest and the usual contraction as it runs.
@@ -171,15 +192,8 @@ impl Flex {
 
     /// Whether what began as a contraction has proved to be a new drift.
     fn is_drifting(&self) -> bool {
-        let Some((_, noise)) = self.rest().filter(|_| self.envelope && self.held_ticks >= CLIMB_TICKS) else {
-            return false;
-        };
-        let levels = self.recent.newest(CLIMB_TICKS);
-        let climb = levels[CLIMB_TICKS - 1] - levels[0];
-        let line = |tick: usize| levels[0] + climb * tick as f32 / (CLIMB_TICKS - 1) as f32;
-        let allowed = noise.min(climb / 4.0);
-        climb > noise.max(CLIMB_SHARE * self.rise())
-            && levels.iter().enumerate().all(|(tick, level)| (level - line(tick)).abs() < allowed)
+        let rest = self.rest().filter(|_| self.envelope && self.held_ticks >= CLIMB_TICKS);
+        rest.is_some_and(|(_, noise)| is_steady_climb(&self.recent, noise, self.rise()))
     }
 
     /// Returns the rise from off to on, if the signal seems to be an on/off value.

@@ -16,7 +16,7 @@ use rotation::Rotation;
 use stiffen::Stiffen;
 
 use super::evidence::{Evidence, REST};
-use super::flex::{self, Flex};
+use super::flex::{self, Switch};
 use super::forearm::{self, Forearm, MIN_CHANNELS as MIN_RING_CHANNELS, Patterns, Pose};
 use super::{Context, Doubt, Gauge, Method, Movement, Reading, Recognizer, State};
 use crate::model::gesture::{HAND_GESTURES, Name, Placement, ROTATE_CW};
@@ -33,7 +33,11 @@ pub fn build(context: &Context, method: Method) -> Result<Box<dyn Recognizer>> {
     }
     let (pose_detector, has_wrist_poses) = match method {
         Method::Published => (PoseDetector::Published(Box::new(Published::new(context)?)), info.channels > 1),
-        Method::Default if !forearm::suits(info) => (PoseDetector::Flex(Box::new(Flex::new(info))), false),
+        Method::Default if !forearm::suits(info) => {
+            let mut switch = Switch::new(info);
+            switch.set_level(context.muscle_level);
+            (PoseDetector::Switch(Box::new(switch)), false)
+        }
         Method::Default => (PoseDetector::Network(Box::new(Forearm::new(context)?)), true),
     };
     let gestures = [
@@ -76,7 +80,7 @@ type Held = Option<(Pose, f32)>;
 /// The detector that finds poses in the EMG, chosen by method and sensor.
 enum PoseDetector {
     Network(Box<Forearm>),
-    Flex(Box<Flex>),
+    Switch(Box<Switch>),
     Published(Box<Published>),
 }
 
@@ -86,8 +90,8 @@ impl PoseDetector {
     fn step(&mut self, signal: &Signal) -> [Held; 2] {
         match self {
             Self::Network(forearm) => [forearm.step(signal), None],
-            Self::Flex(flex) => {
-                [flex.step(flex::mean_level(signal)).map(|effort| (Pose::Fist, effort)), None]
+            Self::Switch(switch) => {
+                [switch.step(flex::mean_level(signal)).map(|effort| (Pose::Fist, effort)), None]
             }
             Self::Published(published) => published.step(signal),
         }
@@ -190,7 +194,7 @@ impl Recognizer for PlugAndPlay {
         };
         let evidence = match &mut self.pose_detector {
             PoseDetector::Network(forearm) => forearm.evidence(pose),
-            PoseDetector::Flex(flex) => flex.evidence(),
+            PoseDetector::Switch(switch) => switch.evidence(),
             PoseDetector::Published(published) => published.evidence(pose),
         };
         let may_start = match self.holds.iter().flatten().find(|(held, _)| *held == pose) {
@@ -213,7 +217,7 @@ impl Recognizer for PlugAndPlay {
     fn gauges(&self) -> Vec<Gauge> {
         let mut gauges = match &self.pose_detector {
             PoseDetector::Network(forearm) => forearm.gauges(),
-            PoseDetector::Flex(flex) => vec![flex.gauge("flex")],
+            PoseDetector::Switch(switch) => vec![switch.gauge("flex")],
             PoseDetector::Published(published) => published.gauges(),
         };
         gauges.extend(self.gestures.contains(&"rotate_cw").then(|| self.rotation.gauge()));

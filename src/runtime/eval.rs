@@ -16,7 +16,7 @@ use crate::files::profile::{Profile, TrainingOptions};
 use crate::model::gesture::{EXTENSION, Name, Phase, Placement, SNAP, is_gesture};
 use crate::model::report::Report;
 use crate::model::signal::Batch;
-use crate::recognize::{Lesson, RecognizerKind};
+use crate::recognize::{Lesson, RecognizerKind, muscles};
 
 /// Progress is reported after this many rows.
 const CHUNK_ROWS: usize = 4096;
@@ -103,7 +103,10 @@ impl Evaluation<'_> {
         let mapping = Mapping::recognizer_only(self.training.kind, self.training.method);
         let config = BridgeConfig { mapping: Arc::new(mapping), profile: Arc::new(profile) };
         config.check()?;
-        let known = config.known_gestures();
+        let known = match self.training.kind {
+            RecognizerKind::Muscles => (0..self.lesson.info.channels).map(muscles::name).collect(),
+            _ => config.known_gestures(),
+        };
         let expected = |label: &Name| Some(self.reported_as(label)).filter(|name| known.contains(name));
         ensure!(
             self.lesson.labels().any(|label| expected(label).is_some() || !is_gesture(label)),

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::gesture::{HAND_GESTURES, Name, OTHER, Placement, SNAP, is_gesture};
 use crate::model::signal::{Alignment, SensorInfo, ShiftEstimator, Wiring, wrap_degrees};
 use crate::recognize::forearm::{self, Pattern, Patterns, Pose, Resampler};
+use crate::recognize::muscles::Levels;
 use crate::recognize::tuning::Marks;
 use crate::recognize::{Calibration, Context, Lesson, Method, RecognizerKind, TrainingSet, custom, wake};
 
@@ -37,6 +38,9 @@ pub struct SensorProfile {
     /// The movements that the wearer has marked as wrong. Version 2 added them.
     #[serde(default, skip_serializing_if = "Marks::is_empty")]
     pub marks: Marks,
+    /// The muscles' levels that were set by hand or by example. Version 2 added them.
+    #[serde(default, skip_serializing_if = "Levels::is_empty")]
+    pub muscles: Levels,
 }
 
 /// What to train, and how.
@@ -93,6 +97,7 @@ impl SensorProfile {
             patterns: Patterns::default(),
             wiring: Wiring::default(),
             marks: Marks::default(),
+            muscles: Levels::default(),
         }
     }
 
@@ -111,6 +116,7 @@ impl SensorProfile {
         ensure!(self.wiring.is_valid(self.sensor.channels), "its wiring does not name each channel once");
         ensure!(self.patterns.is_valid(), "its patterns have impossible values");
         ensure!(self.marks.is_valid(), "its marks are too many, or have impossible values");
+        self.muscles.check(self.sensor.channels)?;
         for (kind, set) in &self.training_sets {
             ensure!(kind.learner().is_some(), "it has examples for {kind}, which keeps none");
             set.check_count()?;
@@ -148,7 +154,8 @@ impl SensorProfile {
             extension: aligned(&today.extension),
         };
         let (calibration, patterns) = (self.today.as_ref().map(align), self.patterns.clone());
-        Context { info, placement, calibration, patterns, rivals: Vec::new() }
+        let muscle_level = self.muscles.get(0).filter(|_| info.channels == 1);
+        Context { info, placement, calibration, patterns, rivals: Vec::new(), muscle_level }
     }
 
     /// Returns the patterns that the built-in gestures compete with: those of `custom` if it is running, and that
@@ -217,7 +224,7 @@ impl SensorProfile {
     /// Whether the entry holds nothing but what was learned in use. The user never asked for such an entry, so it
     /// gives way to any other sensor or training.
     pub fn is_only_learned(&self) -> bool {
-        !(self.is_trained() || self.is_calibrated() || self.patterns.is_fitted())
+        !(self.is_trained() || self.is_calibrated() || self.patterns.is_fitted()) && self.muscles.is_empty()
     }
 
     /// Whether both entries align the signal in the same way, from the same calibrations.
@@ -233,6 +240,9 @@ impl SensorProfile {
     /// also calibrates. Without one, the sensor is assumed to be worn as last calibrated. An error changes
     /// nothing.
     pub fn train(&mut self, options: &TrainingOptions, lesson: Lesson) -> Result<Vec<String>> {
+        if options.kind == RecognizerKind::Muscles {
+            return self.train_muscles(options, &lesson);
+        }
         let mut updated = self.clone();
         if !options.add {
             updated.training_sets.remove(&options.kind);
@@ -317,6 +327,9 @@ impl SensorProfile {
             ensure!(gesture.is_none(), "the patterns of {kind} are removed together; leave the name out");
             self.patterns = Patterns::default();
             return Ok(());
+        }
+        if kind == RecognizerKind::Muscles {
+            return self.remove_muscles(gesture);
         }
         let Some(learner) = kind.learner() else {
             let trained =

@@ -14,7 +14,7 @@ const MIN_SWITCH_SHARE: f32 = 0.1;
 /// The steps in which sketches print their last digit. Upside Down Labs' envelopes are doubled counts.
 const LAST_DIGITS: [f32; 4] = [2.0, 1.0, 0.1, 0.01];
 /// An on/off value must stay on for this long, and for this many samples, to differ from a flicker.
-const STEADY_TICKS: usize = ticks(0.2);
+const STEADY_TICKS: usize = ticks(0.14);
 const STEADY_SAMPLES: f64 = 3.0;
 /// The wait for a value that has been on before, and has not flickered since.
 const PROVEN_TICKS: usize = ticks(0.08);

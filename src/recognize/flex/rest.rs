@@ -34,6 +34,8 @@ struct Estimate {
     /// How far an envelope's rest climbs in a tick. A falling rest presses no key, and needs no allowance.
     drift: f32,
     noise: f32,
+    /// The typical change from one resting level to the next.
+    spread: f32,
 }
 
 impl Rest {
@@ -44,7 +46,12 @@ impl Rest {
     /// Returns the resting level at the tick `now`, and the smallest rise above it that is not noise.
     pub fn at(&self, now: usize) -> Option<(f32, f32)> {
         self.estimate
-            .map(|Estimate { tick, level, drift, noise }| (level + drift * (now - tick) as f32, noise))
+            .map(|Estimate { tick, level, drift, noise, .. }| (level + drift * (now - tick) as f32, noise))
+    }
+
+    /// Returns the typical change from one resting level to the next.
+    pub fn spread(&self) -> f32 {
+        self.estimate.map_or(0.0, |estimate| estimate.spread)
     }
 
     pub fn forget(&mut self) {
@@ -70,11 +77,9 @@ impl Rest {
         let levels = self.levels.iter().map(|&(then, level)| level + drift * (tick - then) as f32);
         let level = quantile(levels, REST_QUANTILE);
         let doubt = (SURE_RESTS / self.levels.len() as f32).max(1.0);
-        let noise = match self.envelope {
-            true => ENVELOPE_MARGIN * doubt * quantile(pairs(1).map(|(a, b)| (a.1 - b.1).abs()), 0.6),
-            false => RAW_MARGIN * level,
-        };
-        self.estimate = Some(Estimate { tick, level, drift, noise });
+        let spread = doubt * quantile(pairs(1).map(|(a, b)| (a.1 - b.1).abs()), 0.6);
+        let noise = if self.envelope { ENVELOPE_MARGIN * spread } else { RAW_MARGIN * level };
+        self.estimate = Some(Estimate { tick, level, drift, noise, spread });
     }
 }
 

@@ -1,0 +1,224 @@
+//! One muscle as a switch, which gives one press for each deliberate contraction.
+//!
+//! The threshold to press is a share of the usual contraction, and the one to release is near rest. So a hold
+//! may sag without a second press, and the small movements between holds give none.
+
+use super::strength::Strength;
+use super::{CLIMB_TICKS, MAX_HOLD_TICKS, Measure, Meter, WINDOW_TICKS};
+use crate::model::signal::{SensorInfo, ticks};
+use crate::recognize::Gauge;
+use crate::recognize::evidence::{self, Evidence};
+
+/// A press starts when the rise has been above the noise, and above this share of the usual peak, for this long.
+const QUICK_SHARE: f32 = 0.4;
+const QUICK_TICKS: usize = ticks(0.1);
+/// It also starts when the mean rise over a longer time passes these smaller shares of the usual peak and of the
+/// noise, and no tick has fallen far below that.
+const SLOW_SHARE: f32 = 0.25;
+const SLOW_NOISE: f32 = 0.5;
+const SLOW_TICKS: usize = ticks(0.36);
+const SLOW_DIP: f32 = 0.4;
+/// No threshold is more than this many times the noise, so that a knock cannot put presses out of reach.
+const MAX_NOISES: f32 = 30.0;
+/// A press is a step up, by this share of the threshold, from the muscle's tone. The tone follows the rise while
+/// there is no press, some ticks behind it.
+const STEP_SHARE: f32 = 0.85;
+const TONE_RATE: f32 = 0.05;
+const TONE_LAG: usize = ticks(0.16);
+/// A press ends when the rise has been under these shares of the noise, of the hold and of the peak for this long.
+const RELEASE_NOISE: f32 = 0.25;
+const RELEASE_HOLD: f32 = 0.2;
+const RELEASE_PEAK: f32 = 0.05;
+const RELEASE_TICKS: usize = ticks(0.08);
+const HOLD_RATE: f32 = 0.1;
+/// A muscle often works again as the limb returns. For a share of the last press's length, a new press must
+/// therefore reach a share of its peak, and last longer.
+const RETURN_LENGTH: f32 = 0.3;
+const MAX_RETURN_TICKS: usize = ticks(1.2);
+const RETURN_SHARE: f32 = 0.5;
+const RETURN_WAIT_TICKS: usize = ticks(0.16);
+
+#[derive(Clone, Copy, Default)]
+pub struct Press {
+    pub ticks: usize,
+    pub peak: f32,
+    /// The recent rise, smoothed.
+    pub hold: f32,
+    /// How far above rest an envelope was just before.
+    base: f32,
+}
+
+pub struct Switch {
+    pub meter: Meter,
+    strength: Strength,
+    /// The threshold that the wearer has set.
+    level: Option<f32>,
+    /// The least that the usual peak is taken to be.
+    least_usual: f32,
+    tone: f32,
+    /// For how many ticks the rise has been above the threshold, and for how many it has been enough to press.
+    rising_ticks: usize,
+    ready_ticks: usize,
+    press: Option<Press>,
+    last: Press,
+    idle_ticks: usize,
+}
+
+impl Switch {
+    pub fn new(info: &SensorInfo) -> Self {
+        Self {
+            meter: Meter::new(info),
+            strength: Strength::default(),
+            level: None,
+            least_usual: 0.0,
+            tone: 0.0,
+            rising_ticks: 0,
+            ready_ticks: 0,
+            press: None,
+            last: Press::default(),
+            idle_ticks: MAX_HOLD_TICKS,
+        }
+    }
+
+    /// Fixes the threshold at this rise above rest, or makes it automatic.
+    pub fn set_level(&mut self, level: Option<f32>) {
+        self.level = level;
+    }
+
+    /// Processes the newest tick of a muscle that has no neighbours. Returns the effort if it is pressed.
+    pub fn step(&mut self, measure: Measure) -> Option<f32> {
+        self.sense(measure, 0.0);
+        if self.ready_ticks > 0 {
+            self.start();
+        }
+        self.learn(true, true);
+        self.effort()
+    }
+
+    /// Takes the newest level. A press may end here, but only [`Self::start`] starts one.
+    pub fn sense(&mut self, measure: Measure, least_usual: f32) {
+        self.meter.sense(measure);
+        (self.least_usual, self.idle_ticks) = (least_usual, self.idle_ticks.saturating_add(1));
+        match self.press {
+            Some(press) => self.hold(press),
+            None => self.ready_ticks = if self.is_enough() { self.ready_ticks + 1 } else { 0 },
+        }
+    }
+
+    fn is_enough(&mut self) -> bool {
+        let meter = &self.meter;
+        let earlier = if self.idle_ticks > TONE_LAG { meter.rise(TONE_LAG).max(0.0) } else { 0.0 };
+        self.tone += TONE_RATE * (earlier - self.tone);
+        let is_returning =
+            self.idle_ticks < MAX_RETURN_TICKS.min((RETURN_LENGTH * self.last.ticks as f32) as usize);
+        let least = if is_returning { RETURN_SHARE * self.last.peak } else { 0.0 };
+        let [quick, slow] = self.thresholds().map(|threshold| threshold.max(least));
+        let steps_over = |rise: f32, threshold: f32| rise > threshold.max(self.tone + STEP_SHARE * threshold);
+        let is_rising =
+            if self.rising_ticks > 0 { meter.rise(0) > quick } else { steps_over(meter.rise(0), quick) };
+        self.rising_ticks = if is_rising { self.rising_ticks + 1 } else { 0 };
+        let is_quick = self.rising_ticks >= if is_returning { RETURN_WAIT_TICKS } else { QUICK_TICKS };
+        let is_slow = self.idle_ticks > SLOW_TICKS
+            && steps_over(meter.mean(SLOW_TICKS), slow)
+            && meter.lowest(SLOW_TICKS) > SLOW_DIP * slow;
+        meter.is_on().unwrap_or(is_quick || is_slow)
+    }
+
+    /// Returns the rises that start a press quickly, and slowly.
+    fn thresholds(&self) -> [f32; 2] {
+        let (usual, noise) = (self.strength.usual().max(self.least_usual), self.meter.noise());
+        let automatic = [(QUICK_SHARE, noise), (SLOW_SHARE, self.meter.flicker().max(SLOW_NOISE * noise))]
+            .map(|(share, least)| (share * usual).min(MAX_NOISES * noise).max(least));
+        self.level.filter(|_| noise.is_finite()).map_or(automatic, |level| [level; 2])
+    }
+
+    pub fn start(&mut self) {
+        let (meter, [_, least]) = (&self.meter, self.thresholds());
+        let base =
+            if meter.is_envelope() { meter.lowest(SLOW_TICKS + TONE_LAG).max(0.0).min(least) } else { 0.0 };
+        self.press = Some(Press { ticks: 0, peak: meter.smoothed().max(least), hold: meter.rise(0), base });
+        (self.ready_ticks, self.rising_ticks, self.tone) = (0, 0, 0.0);
+    }
+
+    fn hold(&mut self, mut press: Press) {
+        let meter = &mut self.meter;
+        press.ticks += 1;
+        press.peak = press.peak.max(meter.smoothed());
+        press.hold += HOLD_RATE.max(1.0 / press.ticks as f32) * (meter.rise(0) - press.hold);
+        let near_rest = self.level.map_or(RELEASE_NOISE * meter.noise(), |level| level / 2.0);
+        let release = (press.base + near_rest).max(RELEASE_HOLD * press.hold).max(RELEASE_PEAK * press.peak);
+        self.press = Some(press);
+        if press.ticks > MAX_HOLD_TICKS || (press.ticks >= CLIMB_TICKS && meter.is_drifting()) {
+            meter.forget_rest();
+            self.press = None;
+        } else if meter.rises(RELEASE_TICKS).all(|rise| rise < release) {
+            self.release();
+        }
+    }
+
+    pub fn release(&mut self) {
+        if let Some(press) = self.press.take() {
+            self.strength.note_press(press.peak, press.ticks);
+            (self.last, self.idle_ticks) = (press, 0);
+        }
+    }
+
+    /// Ends a tick. A neighbour's press spoils the level as rest, and its return spoils it as a try.
+    pub fn learn(&mut self, may_be_rest: bool, may_be_try: bool) {
+        if self.press.is_none() {
+            self.strength.note_idle(&self.meter, may_be_try && self.idle_ticks > TONE_LAG);
+            if may_be_rest {
+                self.meter.learn_rest();
+            }
+        }
+    }
+
+    pub fn press(&self) -> Option<Press> {
+        self.press
+    }
+
+    /// Returns the last press that has ended, and the ticks since.
+    pub fn last(&self) -> (Press, usize) {
+        (self.last, self.idle_ticks)
+    }
+
+    /// Returns for how many ticks the muscle has been waiting to press.
+    pub fn ready_ticks(&self) -> usize {
+        self.ready_ticks
+    }
+
+    /// Returns the peak of a usual press, or 0 if nothing is known of it.
+    pub fn usual(&self) -> f32 {
+        self.level.map_or(self.strength.usual(), |level| level / QUICK_SHARE)
+    }
+
+    /// Returns the rise that starts a press, once rest is known.
+    pub fn threshold(&self) -> Option<f32> {
+        Some(self.thresholds()[0]).filter(|threshold| threshold.is_finite())
+    }
+
+    /// Returns the rise of a clear press.
+    fn clear(&self) -> f32 {
+        let [threshold, _] = self.thresholds();
+        if self.meter.is_on().is_some() {
+            2.0 * self.meter.noise()
+        } else {
+            self.usual().max(threshold / QUICK_SHARE)
+        }
+    }
+
+    /// Returns the effort from 0 to 1, if the muscle is pressed.
+    pub fn effort(&self) -> Option<f32> {
+        self.press.map(|_| (self.meter.rise(0) / self.clear()).clamp(0.0, 1.0))
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        let Some(threshold) = self.threshold() else { return Evidence::NONE };
+        let margin = evidence::margin(self.meter.rise(0), [0.4 * threshold, threshold, self.clear()]);
+        Evidence::new(margin, WINDOW_TICKS + 1)
+    }
+
+    pub fn gauge(&self, name: &'static str) -> Gauge {
+        Gauge { name, level: self.meter.rise(0), threshold: self.threshold() }
+    }
+}
