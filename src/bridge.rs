@@ -22,6 +22,7 @@ mod health;
 mod input_block;
 mod lag;
 mod learned;
+mod muscles;
 mod outputs;
 mod panel;
 mod reload;
