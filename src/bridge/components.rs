@@ -5,6 +5,6 @@ mod output;
 mod recognizer;
 mod sensor;
 
-pub use output::{ClosingOutput, NotifiedAwake, Output, OutputLink, OutputMonitor};
+pub use output::{ClosingOutput, InputBlock, NotifiedAwake, Output, OutputLink, OutputMonitor};
 pub use recognizer::RunningRecognizer;
 pub use sensor::{HealthMonitor, Presence, Sensor};

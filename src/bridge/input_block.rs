@@ -3,8 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::Bridge;
-use super::components::{Output, OutputLink};
-use super::stages::guard::InputBlock;
+use super::components::{InputBlock, Output, OutputLink};
 use super::step::Halt;
 use crate::model::command::Command;
 

@@ -212,6 +212,10 @@ impl Scanner {
         self.cursor.rest();
     }
 
+    pub fn is_paused(&self) -> bool {
+        self.page == Page::Paused
+    }
+
     /// Returns what the panel has asked for, and whether it may look different.
     pub fn take_requests(&mut self) -> (Vec<Request>, bool) {
         if self.has_changed {

@@ -16,6 +16,8 @@ pub const PANEL: &str = "panel";
 pub struct Scanning {
     /// `None` until the first step of a mapping with a switch.
     pub scanner: Option<Scanner>,
+    /// Whether the last mapping's panel was paused.
+    pub starts_paused: bool,
     /// Whether the presses are for Sinew's window, and not for the panel.
     pub is_lent: bool,
     /// Whether there is a window that the panel can offer.
@@ -50,7 +52,9 @@ pub enum Hindrance {
 impl Scanning {
     /// Starts afresh with the next step's mapping.
     pub fn restart(&mut self) {
-        self.scanner = None;
+        if let Some(scanner) = self.scanner.take() {
+            self.starts_paused = scanner.is_paused();
+        }
         self.down.clear();
         self.show(None);
     }

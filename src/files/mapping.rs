@@ -5,12 +5,14 @@ mod action_table;
 mod analog;
 mod binding;
 mod controller;
+mod output;
 mod panel;
 mod panels;
 mod resolve;
 mod scan;
 mod sensitivity;
 mod shipped;
+mod switch_settings;
 pub mod syntax;
 #[cfg(test)]
 mod tests;
@@ -27,10 +29,10 @@ pub use binding::{Binding, Selector, Trigger};
 pub use controller::GamepadSettings;
 pub use panel::check_alone as check_panel;
 pub use panels::{Panels, SHIPPED_PANELS};
-pub use scan::{MorseSettings, ScanSettings};
 use serde::Deserialize;
 pub use shipped::{SHIPPED, introduction};
-pub use timing::{Press, Timing, VEHICLE_BRIDGE_S};
+pub use switch_settings::{MorseSettings, Press, ScanSettings, Timing};
+pub use timing::VEHICLE_BRIDGE_S;
 
 use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::command::{Characters, Command, Key, OutputConfig};
@@ -45,6 +47,8 @@ pub const VERSION: u32 = 1;
 pub const LIMIT_MB: u64 = 1;
 /// The layer of the bindings that name none.
 pub const BASE_LAYER: &str = "base";
+/// The range of every duration in a binding: from one tick to an hour.
+const SECONDS: RangeInclusive<f64> = 0.02..=3600.0;
 /// The default gesture priority, highest first. It follows DelPreto and Rus's hierarchy.
 const DEFAULT_PRIORITY: [&[&str]; 5] =
     [&["rotate_cw", "rotate_ccw"], &["stiffen"], &["up", "down", "right"], &["fist"], &["left"]];

@@ -142,6 +142,27 @@ fn limit(velocity: Velocity, safety: &Safety) -> Velocity {
     Velocity { turn: velocity.turn.clamp(-safety.max_turn, safety.max_turn), ..velocity * scale }
 }
 
+/// What keyboards and gamepads may not be sent. It never applies to a vehicle.
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InputBlock {
+    #[default]
+    None,
+    /// Everything but the pointer, its buttons and its wheel.
+    Keys,
+    /// Everything but placing the pointer, by which a switch wakes a blank screen.
+    All,
+}
+
+impl InputBlock {
+    pub fn allows(self, family: Family, command: &Command) -> bool {
+        match self {
+            Self::Keys if family.is_input() => command.is_for_pointer(),
+            Self::All if family.is_input() => matches!(command, Command::Point { .. }),
+            _ => true,
+        }
+    }
+}
+
 /// The link to an output's device. In a replay, no output has one.
 #[derive(Component)]
 #[require(NotifiedAwake)]

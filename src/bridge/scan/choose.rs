@@ -5,6 +5,8 @@ use super::{DRAG_LIMIT_S, Request, Scanner, Surroundings, morse};
 use crate::bridge::event::EventKind;
 use crate::model::command::{Command, Key, NamedKey};
 
+/// Screensavers ignore a move of a few pixels.
+const WAKING_MOVE: f32 = 0.02;
 const LEFT_BUTTON: Key = Key::Named(NamedKey::MouseLeft);
 
 impl Scanner {
@@ -89,6 +91,12 @@ impl Scanner {
         if let Some(row) = self.rows.iter().position(|row| row.first().is_some_and(click)) {
             self.cursor.start_at(row, 0);
         }
+    }
+
+    /// Moves the pointer a little, which ends a screensaver that asks for no password.
+    pub fn wake_screen(&mut self) {
+        let [x, y] = self.pointer;
+        self.point([if x < 0.5 { x + WAKING_MOVE } else { x - WAKING_MOVE }, y]);
     }
 
     /// Moves the pointer, and the panel to the other half of the screen.

@@ -27,6 +27,7 @@ fn table() -> impl Iterator<Item = (&'static str, &'static str, Choice)> {
         ("----", "Backspace", key(Backspace)),
         (".-.-", "Enter", key(Enter)),
         ("---.", "Menu", Choice::Open(Page::Menu)),
+        ("--.--", "Pause", Choice::Pause),
         ("..-.-", "Shift", Choice::Modifier(Shift)),
         ("-.-.-", "Ctrl", Choice::Modifier(Ctrl)),
         (".-.--", "Alt", Choice::Modifier(Alt)),
@@ -38,7 +39,6 @@ fn table() -> impl Iterator<Item = (&'static str, &'static str, Choice)> {
         ("--.-.", "Up", key(Up)),
         ("--..-", "Down", key(Down)),
         ("-.-..", "Delete", key(Delete)),
-        ("--.--", "Pause", Choice::Pause),
     ];
     characters(LETTERS).chain(keys).chain(characters(DIGITS_AND_MARKS))
 }
@@ -53,7 +53,7 @@ pub fn decode(code: &str) -> Option<Choice> {
 
 /// Returns a code with dots and dashes that are easy to tell apart.
 pub fn shown(code: &str) -> String {
-    code.chars().map(|symbol| if symbol == '.' { "•" } else { "–" }).collect::<Vec<_>>().join("")
+    code.chars().map(|symbol| if symbol == '.' { "•" } else { "–" }).collect::<Vec<_>>().join(" ")
 }
 
 /// Returns the codes that start with `so_far`, as many as fit. The one that is complete is on.

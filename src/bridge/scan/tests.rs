@@ -45,9 +45,7 @@ impl Typist<'_> {
         for request in self.scanner.take_requests().0 {
             match request {
                 Request::Send(Command::Type { text }) => self.text += &text,
-                Request::Send(Command::Press { key: Key::Named(NamedKey::Backspace) }) => {
-                    drop(self.text.pop())
-                }
+                Request::Send(Command::Press { key: Key::Named(NamedKey::Backspace) }) => _ = self.text.pop(),
                 _ => {}
             }
         }

@@ -8,7 +8,7 @@ use tracing::info;
 use super::gamepad::PhysicalGamepad;
 use super::gate::Gate;
 use crate::bridge::clock::Clock;
-use crate::bridge::components::{Output, Sensor};
+use crate::bridge::components::{InputBlock, Output, Sensor};
 use crate::bridge::config::BridgeConfig;
 use crate::bridge::step::{BridgeSystems, Halt, Step, StepState};
 use crate::model::command::{Command, Family};
@@ -19,22 +19,6 @@ const STEADY_S: f64 = 3.0;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<InputBlock>().add_systems(Step, guard.in_set(BridgeSystems::Guard));
-}
-
-/// What keyboards and gamepads may not be sent. It never applies to a vehicle.
-#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum InputBlock {
-    #[default]
-    None,
-    /// Everything but the pointer, its buttons and its wheel.
-    Keys,
-    All,
-}
-
-impl InputBlock {
-    fn allows(self, family: Family, command: &Command) -> bool {
-        !family.is_input() || self == Self::None || (self == Self::Keys && command.is_for_pointer())
-    }
 }
 
 fn guard(

@@ -81,8 +81,8 @@ fn one_switch_or_two_type_with_modifiers_and_predictions() {
     for switches in [ONE_SWITCH, TWO_SWITCHES] {
         let mut rig = Rig::new("", switches);
         assert_eq!(
-            rig.pick("Keyboard,Shift,T,h,Thank,you"),
-            [r#"type "T""#, r#"type "h""#, r#"type "ank ""#, r#"type "you ""#]
+            rig.pick("Keyboard,Shift,G,Good,luck"),
+            [r#"type "G""#, r#"type "ood ""#, r#"type "luck ""#]
         );
         assert_eq!(rig.pick("."), ["press Backspace", "release Backspace", r#"type ". ""#]);
         assert_eq!(rig.pick("Ctrl,s"), ["press Ctrl", "press S", "release S", "release Ctrl"]);
@@ -171,7 +171,9 @@ fn a_pause_ignores_stray_presses_and_one_switch_can_always_resume() {
     rig.bridge.stop();
     rig.play("1");
     assert_eq!(rig.highlight().0, "Paused");
-    assert_eq!(rig.pick("Resume,t"), [r#"type "t""#]);
+    rig.reload(config("", ONE_SWITCH)).unwrap();
+    rig.play("1");
+    assert_eq!(rig.pick("Resume,Keyboard,t"), [r#"type "t""#]);
 }
 
 #[test]
@@ -213,6 +215,7 @@ fn the_panel_hides_and_ignores_presses_while_the_window_has_the_switch_or_the_sc
         (presses(rig.play("1 fist fist fist fist")), rig.bridge.take_panel()),
         (String::new(), Some(None))
     );
+    assert_eq!(rig.play("fist"), ["0.00 point at 0.480, 0.500"]);
     rig.bridge.block_input(InputBlock::None);
     rig.bridge.lend_switch(true);
     assert_eq!(rig.play("1 fist fist fist"), [""; 0]);

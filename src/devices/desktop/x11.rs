@@ -43,7 +43,8 @@ impl Display {
     pub fn connect(name: Option<&str>, task: &Task) -> Result<Self> {
         let name = name.context("there is no X display; run Sinew in a desktop session, or set DISPLAY")?;
         Self::open(name, Some(task)).map_err(|error| {
-            let name = one_line(name, MAX_NAME_CHARS);
+            // A server's refusal ends in a line break.
+            let (name, error) = (one_line(name, MAX_NAME_CHARS), error.to_string().replace('\n', ""));
             anyhow!("cannot reach the X display `{name}` ({error}); check DISPLAY and XAUTHORITY")
         })
     }

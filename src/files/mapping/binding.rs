@@ -2,7 +2,7 @@
 
 use super::action::Action;
 use super::action_table::ActionKind;
-use super::timing::{Press, Timing};
+use super::switch_settings::{Press, Timing};
 use crate::files::ron_file::LocatedString;
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::{Binding, Mapping, resolve, syntax};
+use super::{Binding, Mapping, output, syntax};
 use crate::files::ron_file::{LocatedString, RonFile};
 use crate::model::gesture::Name;
 
@@ -70,7 +70,22 @@ pub(super) fn parse(
                 mapping.outputs.iter().find(|(_, output)| kind.suits(Some(output.family())));
             let default = written.to.as_ref().or(first_that_suits.map(|(name, _)| name));
             let to = to.or(default.filter(|_| !kind.suits(None)).cloned());
-            let (output, action) = resolve::choice(file, mapping, &label, to, action, every_s)?;
+            let (output, on) = (to.as_ref().map(LocatedString::name), label.clone());
+            let (press, held_s, after, within_s, with, at_once, layer) = Default::default();
+            let binding = syntax::Binding {
+                on,
+                press,
+                held_s,
+                after,
+                within_s,
+                with,
+                at_once,
+                layer,
+                to,
+                action,
+                every_s,
+            };
+            let action = output::action(file, mapping, &binding)?;
             if action.is_switch() {
                 return Err(file.error(&label, "this action works the panel, so it belongs in the mapping"));
             }

@@ -1,25 +1,20 @@
 //! Checks a parsed mapping file, and turns it into a `Mapping` that the bridge can run.
 
-use std::ops::RangeInclusive;
-
 use anyhow::Result;
 
 use super::action_table::Argument;
 use super::binding::{Binding, Selector, Trigger};
 use super::{
-    Action, BASE_LAYER, DEFAULT_PRIORITY, Mapping, Panels, Press, action, controller, out_of_range, scan,
+    BASE_LAYER, DEFAULT_PRIORITY, Mapping, Panels, Press, SECONDS, controller, out_of_range, output, scan,
     syntax, timing,
 };
 use crate::files::ron_file::{LocatedString, RonFile};
-use crate::model::command::{Button, LayoutName, OutputConfig};
-use crate::model::gesture::{CONTROLLER, Name};
-use crate::model::text;
+use crate::model::command::{Button, LayoutName};
+use crate::model::gesture::CONTROLLER;
 use crate::recognize::RecognizerKind;
 
 const TAP_S: f64 = 0.06;
 const SEQUENCE_WITHIN_S: f64 = 2.0;
-/// The range of every duration in a binding: from one tick to an hour.
-const SECONDS: RangeInclusive<f64> = 0.02..=3600.0;
 const MAX_BINDINGS: usize = 1000;
 const MAX_DEVICES: usize = 32;
 
@@ -60,23 +55,6 @@ pub fn mapping(ron_file: RonFile, parsed: syntax::Mapping) -> Result<Mapping> {
         bindings,
         ron_file,
     })
-}
-
-/// Checks a choice of a panel as a binding's action is checked. Errors point into `panel_file`.
-pub fn choice(
-    panel_file: &RonFile,
-    parsed: &syntax::Mapping,
-    label: &LocatedString,
-    to: Option<LocatedString>,
-    action: syntax::Action,
-    every_s: Option<f64>,
-) -> Result<(Option<Name>, Action)> {
-    let (press, held_s, after, within_s, with, at_once, layer) = Default::default();
-    let on = label.clone();
-    let written =
-        syntax::Binding { on, press, held_s, after, within_s, with, at_once, layer, to, action, every_s };
-    let action = Resolver { ron_file: panel_file, parsed }.action(&written)?;
-    Ok((written.to.as_ref().map(LocatedString::name), action))
 }
 
 fn first_duplicate<'a>(strings: impl IntoIterator<Item = &'a LocatedString>) -> Option<&'a LocatedString> {
@@ -183,7 +161,7 @@ impl Resolver<'_> {
             with: written.with.as_ref().map(|string| self.selector(string)).transpose()?,
             at_once: written.at_once,
         };
-        let action = self.action(written)?;
+        let action = output::action(self.ron_file, self.parsed, written)?;
         let layer = written.layer.as_ref().filter(|layer| &***layer != BASE_LAYER);
         let panel_may_open = !self.parsed.scan.panels.is_empty() || self.parsed.scan.own_panels;
         let is_opened = |layer: &str| panel_may_open || self.opened_layers().any(|opened| opened == layer);
@@ -198,30 +176,6 @@ impl Resolver<'_> {
             output: written.to.as_ref().map(LocatedString::name),
             kind: written.action.kind(),
             action,
-        })
-    }
-
-    fn action(&self, written: &syntax::Binding) -> Result<Action> {
-        let fail = |message: &str| Err(self.ron_file.error(&written.on, message));
-        let seconds = if let syntax::Action::Move { seconds, .. } = written.action { seconds } else { None };
-        let times = [("every_s", written.every_s), ("seconds", seconds)];
-        if let Some(message) =
-            times.into_iter().find_map(|(field, value)| out_of_range(field, value, SECONDS))
-        {
-            return fail(&message);
-        }
-        if written.every_s.is_some() && !matches!(written.action, syntax::Action::Repeat(_)) {
-            return fail("`every_s` only goes with Repeat(\"...\")");
-        }
-        let config = written.to.as_ref().map(|name| self.output_config(name)).transpose()?;
-        action::resolve(self.ron_file, self.parsed, written, config.map(OutputConfig::family))
-    }
-
-    fn output_config(&self, name: &LocatedString) -> Result<&OutputConfig> {
-        let outputs = &self.parsed.outputs;
-        outputs.iter().find(|(known, _)| known == name).map(|(_, config)| config).ok_or_else(|| {
-            let advice = text::suggestion(name, outputs.iter().map(|(known, _)| &**known));
-            self.ron_file.error(name, format!("there is no output `{name}`; {advice}"))
         })
     }
 

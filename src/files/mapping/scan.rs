@@ -1,60 +1,12 @@
-//! A mapping's settings for scanning and for Morse.
+//! Checks a mapping's settings for scanning and for Morse, and says how its switches work.
 
 use anyhow::Result;
-use serde::Deserialize;
 
-use super::{Action, Binding, Mapping, out_of_range, syntax};
-use crate::files::ron_file::{LocatedString, RonFile};
+use super::{Action, Binding, Mapping, ScanSettings, out_of_range, syntax};
+use crate::files::ron_file::RonFile;
 use crate::model::command::Family;
 use crate::model::gesture::{CONTROLLER, Gesture, Name};
 use crate::model::scan::{Pace, Switch};
-
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields, rename = "Scan")]
-pub struct ScanSettings {
-    pub step_s: f64,
-    pub first_step_s: f64,
-    pub loops: u32,
-    /// How long each line of the crosshair takes for one pass.
-    pub sweep_s: f64,
-    /// The longest that a choice holds a key or moves a vehicle with no press.
-    pub hold_s: f64,
-    pub predict: bool,
-    pub scale: f32,
-    /// Shipped panels' names, and panel files.
-    pub panels: Vec<LocatedString>,
-    /// Whether every panel in the data folder's `panels` is offered too.
-    pub own_panels: bool,
-}
-
-impl Default for ScanSettings {
-    fn default() -> Self {
-        Self {
-            step_s: 1.0,
-            first_step_s: 0.5,
-            loops: 3,
-            sweep_s: 8.0,
-            hold_s: 10.0,
-            predict: true,
-            scale: 1.0,
-            panels: Vec::new(),
-            own_panels: false,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields, rename = "Morse")]
-pub struct MorseSettings {
-    /// The quiet that ends a character.
-    pub gap_s: f64,
-}
-
-impl Default for MorseSettings {
-    fn default() -> Self {
-        Self { gap_s: 1.2 }
-    }
-}
 
 pub(super) fn check(ron_file: &RonFile, parsed: &syntax::Mapping, bindings: &[Binding]) -> Result<()> {
     let scan = &parsed.scan;

@@ -181,7 +181,7 @@ fn a_mistake_in_a_panel_is_shown_at_its_line() {
     let good = "(version: 1, name: \"Mine\", rows: [\n[(label: \"Copy\", action: Tap(\"Ctrl+C\"))],\n])";
     let nine = r#"[(label: "x", action: Stop),"#.to_owned() + &r#"(label: "x", action: Stop),"#.repeat(7);
     for (right, wrong, expected) in [
-        ("Ctrl+C", "Ctlr+C", "2:31: there is no key `Ctlr`"),
+        ("Ctrl+C", "Crtl+C", "2:31: there is no key `Crtl`"),
         ("label", "lable", "2:3: there is no field `lable`; did you mean `label`?"),
         ("Copy", " ", "2:11: a name or a label must have"),
         ("action", r#"to: "kyes", action"#, "2:23: there is no output `kyes`"),

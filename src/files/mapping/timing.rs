@@ -2,52 +2,14 @@
 //! what makes a press short, long or double.
 
 use anyhow::Result;
-use serde::Deserialize;
 
 use super::binding::Selector;
-use super::{Effect, Mapping, out_of_range, syntax};
+use super::{Effect, Mapping, Timing, out_of_range, syntax};
 use crate::files::ron_file::RonFile;
 use crate::model::gesture::{CONTROLLER, Gesture};
 
 /// The longest sag that is bridged in a gesture that moves a vehicle while it lasts.
 pub const VEHICLE_BRIDGE_S: f64 = 0.2;
-
-/// One gesture's timing, in seconds.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Timing {
-    /// A briefer gesture does not count.
-    pub min_s: f64,
-    /// The gesture does not count again until this long after its end.
-    pub dead_s: f64,
-    /// A gesture that comes back within this time has not ended.
-    pub bridge_s: f64,
-    /// A press that lasts this long is long, and any other is short.
-    pub long_s: f64,
-    /// The longest gap between the two presses of a double press.
-    pub double_s: f64,
-}
-
-impl Default for Timing {
-    fn default() -> Self {
-        Self { min_s: 0.0, dead_s: 0.0, bridge_s: 0.0, long_s: 0.6, double_s: 0.5 }
-    }
-}
-
-impl Timing {
-    /// Whether it changes when the gesture starts or ends.
-    pub fn filters(&self) -> bool {
-        self.min_s > 0.0 || self.dead_s > 0.0 || self.bridge_s > 0.0
-    }
-}
-
-/// A kind of press that a binding can wait for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub enum Press {
-    Short,
-    Long,
-    Double,
-}
 
 pub(super) fn check(ron_file: &RonFile, parsed: &syntax::Mapping) -> Result<()> {
     for (name, timing) in &parsed.timing {

@@ -21,7 +21,7 @@ impl Sway {
     /// test's.
     pub fn start(reads_devices: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let start = r#"echo "displays $XDG_RUNTIME_DIR/$WAYLAND_DISPLAY $DISPLAY"; exec stdbuf -oL wev"#;
+        let start = r#"xhost +si:localuser:root; echo "displays $XDG_RUNTIME_DIR/$WAYLAND_DISPLAY $DISPLAY"; exec stdbuf -oL wev"#;
         fs::write(folder.path().join("start"), start).unwrap();
         let config = "output HEADLESS-1 resolution 1280x720\ndefault_border none\nxwayland force\nexec sh $HOME/start\n";
         fs::write(folder.path().join("config"), config).unwrap();

@@ -6,13 +6,12 @@ use bevy_ecs::prelude::*;
 use super::Mapper;
 use super::action::Context;
 use crate::bridge::clock::Clock;
-use crate::bridge::components::{Output, Sensor};
+use crate::bridge::components::{InputBlock, Output, Sensor};
 use crate::bridge::config::BridgeConfig;
 use crate::bridge::event::{EventKind, EventLog, SleepReason};
 use crate::bridge::scan::{Request, Scanner, Surroundings};
 use crate::bridge::scanning::{Hindrance, PANEL, Scanning};
 use crate::bridge::stages::gate::Gate;
-use crate::bridge::stages::guard::InputBlock;
 use crate::bridge::step::{Halt, StepState};
 use crate::files::mapping::{Action, Mapping};
 use crate::model::command::Command;
@@ -73,12 +72,17 @@ pub fn scan(
     let scanner = scanning.scanner.get_or_insert_with(|| {
         let problem = |detail| EventKind::Output { output: PANEL.into(), ok: false, detail };
         mapping.panels.problems().for_each(|detail| log.push(problem(detail)));
-        Scanner::new(around)
+        let mut scanner = Scanner::new(around);
+        if scanning.starts_paused {
+            scanner.pause(around);
+        }
+        scanner
     });
     match hindrance {
         _ if step.halt.is_some() => scanner.interrupt(around),
         Some(Hindrance::Moving) => scanner.wait_out_move(elapsed_s),
         Some(_) if is_new => scanner.interrupt(around),
+        Some(Hindrance::Hidden) if *block == InputBlock::All && !presses.is_empty() => scanner.wake_screen(),
         Some(_) => {}
         None => {
             presses.into_iter().for_each(|switch| scanner.press(switch, around));

@@ -91,7 +91,13 @@ impl Stacking {
             // window manager's frame.
             let is_application = !window.is_unmanaged || size(window.area) >= size(monitor) / 4;
             let is_rival = self.rival.is_some_and(|(rival, _)| rival == id);
-            if is_application && !is_rival && overlap(window.area, at).is_some() {
+            // The overlay must not hide the panel's choices.
+            let is_panel = |names: Vec<String>| names.iter().any(|name| name == "sinew-panel");
+            if is_application
+                && !is_rival
+                && overlap(window.area, at).is_some()
+                && !display.names(id)?.is_some_and(is_panel)
+            {
                 highest = Some(id);
             }
         }

@@ -6,12 +6,13 @@ use anyhow::Result;
 use x11rb::protocol::xproto::{Rectangle, Window};
 
 use super::guides;
-use crate::devices::desktop::floating::{Canvas, Painter, Place, Surface, TEXT};
+use crate::devices::desktop::floating::{Canvas, EDGE, Painter, Place, Surface, TEXT};
 use crate::devices::desktop::icon::{Colour, MUTED, PANEL, WARN};
 use crate::devices::desktop::x11::Display;
 use crate::model::scan::{Highlight, PanelView};
 
 const KEY: Colour = [48, 59, 76];
+const KEY_OFF: Colour = [31, 39, 51];
 const KEY_ON: Colour = [20, 110, 84];
 /// The row that is being scanned along.
 const KEY_IN_ROW: Colour = [72, 88, 114];
@@ -27,6 +28,7 @@ const ROW_HEIGHT: f32 = 38.0;
 const BACK_WIDTH: f32 = 46.0;
 /// A label takes the first of these sizes that fits.
 const SIZES: [f32; 3] = [22.0, 18.0, 15.0];
+const LINE_PITCH: f32 = 15.0;
 const NOTE_SIZE: f32 = 17.0;
 
 pub struct PanelPainter {
@@ -107,8 +109,9 @@ fn draw(view: &PanelView, place: &Place) -> Result<Canvas> {
             };
             draw_key(&mut canvas, &choice.label, [PADDING + at as f32 * pitch, top], pitch - GAP, colour);
         }
-        if is_in_row && view.has_back {
-            let colour = if view.highlight == Some(Highlight::Back(row)) { HIGHLIGHT } else { KEY_IN_ROW };
+        if view.has_back && choices.len() > 1 {
+            let unlit = if is_in_row { KEY_IN_ROW } else { KEY_OFF };
+            let colour = if view.highlight == Some(Highlight::Back(row)) { HIGHLIGHT } else { unlit };
             draw_key(&mut canvas, "Back", [PADDING + room, top], BACK_WIDTH - GAP, colour);
         }
     }
@@ -127,10 +130,14 @@ fn draw_key(canvas: &mut Canvas, label: &str, [left, top]: [f32; 2], width: f32,
         (None, Some(size)) => (size, vec![canvas.fit(label, size, room)]),
         (None, None) => (SIZES[2], canvas.wrap(label, SIZES[2], room, 2)),
     };
-    let (ink, pitch) = (if colour == HIGHLIGHT { PANEL } else { TEXT }, 15.0);
-    let first = top + height / 2.0 + 0.3 * size - pitch * (lines.len() as f32 - 1.0) / 2.0;
+    let ink = match colour {
+        HIGHLIGHT => PANEL,
+        KEY_OFF => EDGE,
+        _ => TEXT,
+    };
+    let first = top + height / 2.0 + 0.3 * size - LINE_PITCH * (lines.len() as f32 - 1.0) / 2.0;
     for (number, line) in lines.iter().enumerate() {
         let start = left + (width - canvas.measure(line, size)) / 2.0;
-        canvas.write(line, [start, first + number as f32 * pitch], size, ink);
+        canvas.write(line, [start, first + number as f32 * LINE_PITCH], size, ink);
     }
 }
