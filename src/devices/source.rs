@@ -41,6 +41,7 @@ mod reconnect;
 mod relay;
 mod selection;
 mod serial;
+mod serial_share;
 mod session;
 pub mod sim;
 mod spec;

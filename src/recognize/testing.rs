@@ -131,3 +131,20 @@ pub fn assert_matches_check(rust: &[CheckLine], python: &[CheckLine], tolerance:
     println!("largest difference: {error}");
     assert!(error < tolerance, "outputs differ by up to {error}\nRust: {rust:?}\nPython: {python:?}");
 }
+
+/// One contraction: its start and end in seconds, and how much it adds to each channel, in multiples of rest.
+pub type Burst<'a> = (f64, f64, &'a [f32]);
+
+/// Returns raw EMG at 500 Hz that rests at an amplitude of 1, and lasts 2 s longer than the bursts.
+pub fn bursts(bursts: &[Burst]) -> Lesson {
+    let (channels, mut random) = (bursts[0].2.len(), fastrand::Rng::with_seed(7));
+    let (seconds, mut samples) =
+        (bursts.iter().fold(0.0, |end, burst| burst.1.max(end)) + 2.0, Batch::default());
+    for t in (0..(500.0 * seconds) as u32).map(|row| f64::from(row) / 500.0) {
+        let now = || bursts.iter().filter(|(start, end, _)| (*start..*end).contains(&t));
+        let amplitude = |channel: usize| 1.0 + now().map(|burst| burst.2[channel]).sum::<f32>();
+        let noise = |channel| amplitude(channel) * 2.0 * (random.f32() + random.f32() + random.f32() - 1.5);
+        samples.push(&(0..channels).map(noise).collect::<Vec<_>>(), None);
+    }
+    Lesson { info: SensorInfo::ring(500.0, channels), takes: vec![Take { samples, ..Take::default() }] }
+}

@@ -14,6 +14,9 @@ pub fn display_name(name: &str) -> String {
 
 /// Returns the window's name for a recognizer, which is the title of its lesson.
 pub fn recognizer_name(kind: RecognizerKind) -> String {
+    if kind == RecognizerKind::Muscles {
+        return "Muscles".into();
+    }
     let lesson = LESSON_TEMPLATES.iter().find(|lesson| lesson.kind == kind);
     lesson.map_or_else(|| kind.to_string(), |lesson| lesson.title.into())
 }

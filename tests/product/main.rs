@@ -20,6 +20,7 @@ mod learning;
 mod limits;
 mod listener;
 mod log;
+mod muscles;
 mod myo;
 mod real_arm;
 mod reload;

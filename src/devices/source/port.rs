@@ -93,6 +93,12 @@ fn raise_in_order(mut raise: impl FnMut(ControlLine) -> serialport::Result<()>) 
     }
 }
 
+/// Returns a port's name, with any link followed.
+pub fn device_of(name: &str) -> PathBuf {
+    let followed = name.starts_with('/').then(|| std::fs::canonicalize(name).ok());
+    followed.flatten().unwrap_or_else(|| name.into())
+}
+
 /// An open serial port.
 pub struct Port {
     pub name: String,
@@ -127,8 +133,7 @@ impl Port {
 
     /// Returns the port's name, with any link followed.
     pub fn device(&self) -> PathBuf {
-        let followed = self.name.starts_with('/').then(|| std::fs::canonicalize(&self.name).ok());
-        followed.flatten().unwrap_or_else(|| self.name.clone().into())
+        device_of(&self.name)
     }
 
     fn raise_control_lines(&mut self) {

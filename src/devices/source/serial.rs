@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::port::{MYO_DONGLE_USB_ID, Port, PortFinder};
+use super::port::{MYO_DONGLE_USB_ID, PortFinder};
 use anyhow::{Result, ensure};
 use tracing::info;
 
@@ -12,6 +12,7 @@ use super::doze::Room;
 use super::line_codec::LineCodec;
 use super::lines;
 use super::reconnect::keep_connected;
+use super::serial_share::{Reader, Share};
 use super::session::Session;
 use super::{Feed, Source};
 use crate::files::recording::Options;
@@ -28,6 +29,7 @@ const GARBAGE_TIME: Duration = Duration::from_millis(400);
 
 struct Serial {
     finder: PortFinder,
+    share: Share,
     /// The baud rates to try. The rate that last worked is first.
     bauds: Vec<u32>,
     codec: LineCodec,
@@ -41,6 +43,7 @@ pub fn open(text: &str, options: &Options) -> Result<Box<dyn Source>> {
     Ok(Box::new(Serial {
         bauds: baud.map_or(BAUDS.to_vec(), |baud| vec![baud]),
         codec: LineCodec::new(&argument)?,
+        share: Share::new(argument.text("columns")),
         finder: PortFinder::new("serial", "USB serial port", argument.device, |id| id != MYO_DONGLE_USB_ID),
     }))
 }
@@ -59,7 +62,7 @@ impl Serial {
     /// Keeps the port open until it has gone, or has streamed and then fallen silent. Opening it again would
     /// restart the board, so a sketch that is slow to start would never finish starting.
     fn session(&mut self, feed: &Feed) -> Result<()> {
-        let (mut port, mut failures) = (self.finder.open(self.bauds[0])?, 0);
+        let (mut port, mut failures) = (self.share.open(&mut self.finder, self.bauds[0])?, 0);
         loop {
             info!(baud = self.bauds[0], "waiting for lines of numbers");
             self.stream(&mut port, feed)?;
@@ -72,7 +75,7 @@ impl Serial {
             if failures % (2 * self.bauds.len()) == 0 {
                 feed.send(Report::Lost(format!(
                     "{} sends no readable lines; set baud= to the number in the sketch's Serial.begin, and print with Serial.println",
-                    port.name
+                    port.name()
                 )));
             }
             for _ in 0..self.bauds.len() {
@@ -85,8 +88,8 @@ impl Serial {
     }
 
     /// Streams samples. Returns `Ok` when the feed is stopped or the baud rate proves wrong.
-    fn stream(&mut self, port: &mut Port, feed: &Feed) -> Result<()> {
-        let (mut session, mut buffer) = (Session::open(feed, &mut self.codec), [0; 4096]);
+    fn stream(&mut self, port: &mut Reader, feed: &Feed) -> Result<()> {
+        let (mut session, mut buffer) = (Session::open(feed, &mut self.codec), Vec::new());
         let (mut garbage, mut garbled_since, mut has_text) = (0, None, false);
         // What `has_text` was when the silence was last reported.
         let mut reported = None;
@@ -94,7 +97,7 @@ impl Serial {
             session.wait_to_read(Room::SERIAL_PORT);
             let bytes = port.read(&mut buffer)?;
             session.handle(DATA, bytes)?;
-            let (name, lines) = (&port.name, &session.codec.lines);
+            let (name, lines) = (port.name(), &session.codec.lines);
             let is_silent = lines.is_silent(session.time_s());
             ensure!(
                 !(is_silent && session.is_streaming()),

@@ -99,7 +99,8 @@ impl FaultDetector {
             let (moved, at_extreme) =
                 (std::mem::take(&mut channel.moved), std::mem::take(&mut channel.at_extreme));
             let spans_steps = channel.high - channel.low >= CLIPPED_STEPS * channel.step;
-            if !moved {
+            let is_on_off = signal.info().envelope && channel.high - channel.low == channel.step;
+            if !moved && !is_on_off {
                 faults.flat.push(index + 1);
             } else if spans_steps && at_extreme as f32 > CLIPPED_SHARE * rows as f32 {
                 faults.clipped.push(index + 1);

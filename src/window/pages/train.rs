@@ -1,6 +1,8 @@
 //! The Train page: guided training for every recognizer.
 
 pub(super) mod lesson;
+mod levels;
+mod levels_state;
 mod menu;
 mod profile_list;
 pub(super) mod prompt;
@@ -123,13 +125,24 @@ fn draw(
         TrainScreen::Menu if page.choice.to_remove.is_some() => "removing",
         TrainScreen::Menu => "menu",
         TrainScreen::Waiting(_) => "waiting",
+        TrainScreen::Levels(active) if active.lesson.cue().is_some() => "cues",
+        TrainScreen::Levels(_) => "levels",
         TrainScreen::Lesson(lesson) => lesson.phase.name(),
     };
     // Clear the focus when the screen changes, so that the new screen's default button takes it.
     if std::mem::replace(&mut *shown, name) != name {
         ui.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
     }
+    if let TrainScreen::Levels(active) = &mut page.screen {
+        let lesson = &mut active.lesson;
+        let is_live = bridge.snapshot.sensors.iter().any(|view| view.name == lesson.sensor && view.live);
+        let stored = levels_state::stored_levels(&page.profile, &lesson.sensor, lesson.info());
+        let is_saved = stored == *lesson.levels();
+        page.action = levels::draw(&mut ui, lesson, is_live, is_saved).or(page.action.take());
+        active.is_dragging = ui.input(|input| input.pointer.any_down());
+    }
     let action = match &page.screen {
+        TrainScreen::Levels(_) => None,
         TrainScreen::Menu => menu::draw(&mut ui, page, &bridge),
         TrainScreen::Waiting(_) => prompt::waiting(&mut ui, &bridge.snapshot),
         TrainScreen::Lesson(lesson) => match &lesson.phase {

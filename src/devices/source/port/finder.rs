@@ -81,6 +81,11 @@ impl PortFinder {
         }
     }
 
+    /// Returns the name of the port that [`Self::open`] would try, if there is one.
+    pub fn next_port(&self) -> Option<String> {
+        self.choose(&available().unwrap_or_default(), is_free).ok()
+    }
+
     /// Claims the device that `name` leads to, and a link's own path too. While the port is missing only the claim
     /// on `name` stays, because the system may give the device's name to another.
     fn claim(&mut self, name: &str) -> Result<()> {

@@ -64,7 +64,11 @@ fn lesson_list(
     ui.separator();
     note(ui, "After you put the armband back on, one bend of the wrist aligns it with your training.");
     let calibrate = ui.add_sized(size, Button::new("Calibrate"));
-    calibrate.clicked().then(|| TrainAction::Start(Plan::calibration()))
+    ui.separator();
+    note(ui, "For muscles used as switches.");
+    let levels = ui.add_enabled_ui(view.is_some(), |ui| ui.add_sized(size, Button::new("Muscle levels")));
+    let calibrate = calibrate.clicked().then(|| TrainAction::Start(Plan::calibration()));
+    calibrate.or(levels.inner.clicked().then_some(TrainAction::SetLevels))
 }
 
 fn gestures(ui: &mut Ui, page: &mut TrainPage, view: Option<&SensorView>) {

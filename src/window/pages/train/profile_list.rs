@@ -3,11 +3,10 @@
 use bevy_egui::egui::{Align, Button, Label, Layout, Rect, RichText, Ui};
 
 use super::state::{ProfileItem, TrainAction, TrainPage};
-use crate::apps::training::LessonTemplate;
 use crate::files::profile::SensorProfile;
 use crate::model::gesture::Name;
 use crate::recognize::RecognizerKind;
-use crate::window::names::display_name;
+use crate::window::names::{display_name, recognizer_name};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::spoken::named;
 use crate::window::ui::theme::{DANGER, MUTED};
@@ -52,8 +51,7 @@ fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<Pr
         gesture: gesture.cloned(),
         is_learning: false,
     };
-    let title =
-        |kind| RichText::new(LessonTemplate::of(kind).map_or("", |template| template.title)).size(18.0);
+    let title = |kind| RichText::new(recognizer_name(kind)).size(18.0);
     let (mut rows, patterns) = (Vec::new(), &sensor_profile.patterns);
     if !patterns.is_empty() {
         let all = item(RecognizerKind::PlugAndPlay, None);
@@ -64,8 +62,13 @@ fn list(ui: &mut Ui, sensor: &Name, sensor_profile: &SensorProfile) -> Option<Pr
             patterns.learned().next().map(|_| (RichText::new("   learned in use"), "Reset", Some(learning))),
         );
     }
-    for (kind, gestures) in
-        wake.into_iter().chain(sensor_profile.training_sets.iter().map(|(kind, old)| (*kind, old.gestures())))
+    let levels = &sensor_profile.muscles;
+    let muscles =
+        (!levels.is_empty()).then(|| (RecognizerKind::Muscles, levels.muscles().cloned().collect()));
+    for (kind, gestures) in wake
+        .into_iter()
+        .chain(muscles)
+        .chain(sensor_profile.training_sets.iter().map(|(kind, old)| (*kind, old.gestures())))
     {
         rows.push((title(kind), "Remove all", Some(item(kind, None))));
         for gesture in &gestures {

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use bevy::prelude::Resource;
 
 use super::lesson::{ActiveLesson, LessonPhase};
-use crate::apps::training::{LessonRun, LessonTemplate, MAX_GESTURES, Plan};
+use super::levels_state::ActiveLevels;
+use crate::apps::training::{LessonRun, MAX_GESTURES, Plan};
 use crate::bridge::SensorView;
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
@@ -18,7 +19,7 @@ use crate::recognize::{Method, RecognizerKind};
 use crate::window::background_task::BackgroundTask;
 use crate::window::bridge_handle::{BridgeHandle, RunConfig};
 use crate::window::input::ArmKeys;
-use crate::window::names::display_name;
+use crate::window::names::{display_name, recognizer_name};
 use crate::window::preferences::Preferences;
 use crate::window::{Launch, Page};
 
@@ -30,6 +31,7 @@ pub enum TrainScreen {
     /// A lesson has been chosen, and is waiting for a sensor to connect.
     Waiting(Plan),
     Lesson(Box<ActiveLesson>),
+    Levels(Box<ActiveLevels>),
 }
 
 #[derive(Resource, Default)]
@@ -99,6 +101,7 @@ impl TrainPage {
 
     /// Runs one frame: records new samples, applies the user's action, and moves the lesson on.
     pub fn update(&mut self, bridge: &BridgeHandle) -> Result<()> {
+        self.update_levels(bridge)?;
         if matches!(self.action, Some(TrainAction::Cancel)) {
             self.pause(bridge)?;
         }
@@ -149,6 +152,33 @@ impl TrainPage {
         received.and(driven)
     }
 
+    /// Opens the lesson of the muscles' levels, or runs a frame of it. Each change is saved at once.
+    fn update_levels(&mut self, bridge: &BridgeHandle) -> Result<()> {
+        let is_asked = self.action.take_if(|action| matches!(action, TrainAction::SetLevels)).is_some();
+        let is_outdated = |view: &SensorView| {
+            matches!(&self.screen, TrainScreen::Levels(active)
+                if active.lesson.sensor == view.name && *active.lesson.info() != view.info)
+        };
+        if let Some(view) = self.sensor(bridge).filter(|view| is_asked || is_outdated(view)) {
+            (self.screen, self.status, self.return_to) = (TrainScreen::Menu, None, None);
+            self.profile = Profile::load_or_new(&self.path)?;
+            self.profile.check_fits(&view.name, &view.info)?;
+            self.screen = TrainScreen::Levels(ActiveLevels::new(view, &self.profile).into());
+        }
+        let TrainScreen::Levels(active) = &mut self.screen else { return Ok(()) };
+        active.on_updates(bridge);
+        if self.saving.is_none()
+            && let Some(levels) = active.take_changed()
+        {
+            let (sensor, info) = (active.lesson.sensor.clone(), *active.lesson.info());
+            self.save(move |profile| {
+                profile.sensor_mut(&sensor, info)?.set_muscle_levels(levels.clone());
+                Ok("Saved the muscles' levels.".into())
+            });
+        }
+        Ok(())
+    }
+
     /// Rereads the profile's file, changes it and saves it, in the background. This keeps whatever another
     /// program has written since the page loaded it.
     fn save(&mut self, change: impl Fn(&mut Profile) -> Result<String> + Send + 'static) {
@@ -168,6 +198,9 @@ impl TrainPage {
         let saved = self.saving.as_mut()?.take_result()?;
         self.saving = None;
         match (saved, &mut self.screen) {
+            (Ok((profile, status)), TrainScreen::Levels(_)) => {
+                (self.profile, self.status) = (profile, Some(status))
+            }
             (Ok((profile, status)), _) => {
                 (self.profile, self.status, self.screen) = (profile, Some(status), TrainScreen::Menu)
             }
@@ -204,6 +237,7 @@ impl TrainPage {
 /// samples.
 pub enum TrainAction {
     Start(Plan),
+    SetLevels,
     Pause,
     /// Records these takes again, and then any that have not been made.
     Record(Vec<usize>),
@@ -262,7 +296,7 @@ impl ProfileItem {
         if self.is_learning {
             return "what was learned in use".into();
         }
-        let title = LessonTemplate::of(self.kind).map_or("", |template| template.title);
+        let title = recognizer_name(self.kind);
         self.gesture
             .as_ref()
             .map_or(format!("all of {title}"), |name| format!("“{}” from {title}", display_name(name)))

@@ -170,3 +170,29 @@ fn a_typed_gesture_joins_the_lesson_and_its_name_in_files_is_shown() {
         assert!(window.shows("“thumbs up” is thumbs_up"));
     });
 }
+
+#[test]
+fn a_muscles_level_is_saved_by_one_button_and_made_automatic_by_another() {
+    isolated(|| {
+        let mut window = TestWindow::open(Page::Train);
+        let saved = || {
+            let profile = Profile::load(&data_file(SIMULATED_PROFILE)).unwrap();
+            profile.sensors[DEFAULT_SENSOR].muscles.muscles().map(Name::to_string).collect::<Vec<_>>()
+        };
+        window.wait_for_rest();
+        window.click("Muscle levels");
+        window.wait_until(|window| {
+            matches!(&window.get::<TrainPage>().screen,
+                TrainScreen::Levels(active) if active.lesson.bar(7).threshold.is_some())
+        });
+        window.click("Lower");
+        window.wait_for_text("Your levels are saved.");
+        assert_eq!(saved(), ["muscle8"]);
+        window.click("Automatic levels");
+        window.wait_for_text("Every level is automatic.");
+        assert_eq!(saved(), [""; 0]);
+        window.click("Set by example");
+        window.wait_for_text("Next: Muscle 1");
+        assert!(!window.shows("Done"), "a contraction could press it");
+    });
+}
