@@ -13,7 +13,10 @@ const MIN_RAW_NOISE: f32 = 0.4;
 const MAX_RAW_NOISE: f32 = 4.0;
 /// A contraction's size is judged over this long.
 const SMOOTH_TICKS: usize = ticks(0.2);
-const RAW_UNIT: f32 = 1.0;
+/// Rest is a low quantile, and the mean at rest is this many typical changes above it.
+const MEAN_SPREADS: f32 = 0.2;
+/// A raw level that changes by this multiple of its rest has plainly changed, however restless it is.
+const PLAIN_RAW_CHANGE: f32 = 1.0;
 
 pub struct Meter {
     envelope: bool,
@@ -88,9 +91,10 @@ impl Meter {
         self.resolution.flicker().min(self.noise)
     }
 
-    /// Returns the change from rest that is plain to see.
-    pub fn plain_change(&self) -> f32 {
-        if self.envelope { self.noise } else { self.noise.min(RAW_UNIT * self.resting) }
+    /// Returns how far the level was from its mean at rest, `ago` ticks ago. A change of 1 is plain to see.
+    pub fn change(&self, ago: usize) -> f32 {
+        let plain = if self.envelope { self.noise } else { self.noise.min(PLAIN_RAW_CHANGE * self.resting) };
+        (self.rise(ago) - MEAN_SPREADS * self.rest.spread()) / plain
     }
 
     pub fn is_on(&self) -> Option<bool> {

@@ -11,6 +11,8 @@ const MISSED_WEIGHT: f32 = 0.35;
 /// A try rises from rest to this many times the noise, for this long, and returns to rest.
 const TRY_NOISES: f32 = 1.5;
 const TRY_TICKS: usize = ticks(0.2);
+/// A weaker try counts as this share of the usual peak, so that one fidget changes little.
+const LEAST_TRY_SHARE: f32 = 0.3;
 /// With no press, the usual peak fades with this time constant, to this share of itself.
 const FADE_S: f32 = 180.0;
 const FADED_SHARE: f32 = 0.4;
@@ -50,7 +52,7 @@ impl Strength {
             let ended = self.attempt.replace((0, 0.0));
             if let Some((_, peak)) = ended.filter(|(ticks, peak)| *ticks >= TRY_TICKS && *peak < self.usual())
             {
-                self.approach(peak, MISSED_WEIGHT);
+                self.approach(peak.max(LEAST_TRY_SHARE * self.usual()), MISSED_WEIGHT);
             }
         }
     }

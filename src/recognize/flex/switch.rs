@@ -15,7 +15,7 @@ const QUICK_TICKS: usize = ticks(0.1);
 /// It also starts when the mean rise over a longer time passes these smaller shares of the usual peak and of the
 /// noise, and no tick has fallen far below that.
 const SLOW_SHARE: f32 = 0.25;
-const SLOW_NOISE: f32 = 0.5;
+const SLOW_NOISE: f32 = 0.45;
 const SLOW_TICKS: usize = ticks(0.36);
 const SLOW_DIP: f32 = 0.4;
 /// No threshold is more than this many times the noise, so that a knock cannot put presses out of reach.
@@ -31,19 +31,16 @@ const RELEASE_HOLD: f32 = 0.2;
 const RELEASE_PEAK: f32 = 0.05;
 const RELEASE_TICKS: usize = ticks(0.08);
 const HOLD_RATE: f32 = 0.1;
-/// A muscle often works again as the limb returns. For a share of the last press's length, a new press must
-/// therefore reach a share of its peak, and last longer.
-const RETURN_LENGTH: f32 = 0.3;
-const MAX_RETURN_TICKS: usize = ticks(1.2);
-const RETURN_SHARE: f32 = 0.5;
-const RETURN_WAIT_TICKS: usize = ticks(0.16);
+/// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.
+const FAINT_SHARE: f32 = 0.4;
+const FAINT_NOISE: f32 = 0.75;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Press {
     pub ticks: usize,
-    pub peak: f32,
+    peak: f32,
     /// The recent rise, smoothed.
-    pub hold: f32,
+    hold: f32,
     /// How far above rest an envelope was just before.
     base: f32,
 }
@@ -60,7 +57,8 @@ pub struct Switch {
     rising_ticks: usize,
     ready_ticks: usize,
     press: Option<Press>,
-    last: Press,
+    /// The length of the last press, and the ticks since it ended.
+    last_ticks: usize,
     idle_ticks: usize,
 }
 
@@ -75,7 +73,7 @@ impl Switch {
             rising_ticks: 0,
             ready_ticks: 0,
             press: None,
-            last: Press::default(),
+            last_ticks: 0,
             idle_ticks: MAX_HOLD_TICKS,
         }
     }
@@ -109,19 +107,15 @@ impl Switch {
         let meter = &self.meter;
         let earlier = if self.idle_ticks > TONE_LAG { meter.rise(TONE_LAG).max(0.0) } else { 0.0 };
         self.tone += TONE_RATE * (earlier - self.tone);
-        let is_returning =
-            self.idle_ticks < MAX_RETURN_TICKS.min((RETURN_LENGTH * self.last.ticks as f32) as usize);
-        let least = if is_returning { RETURN_SHARE * self.last.peak } else { 0.0 };
-        let [quick, slow] = self.thresholds().map(|threshold| threshold.max(least));
+        let [quick, slow] = self.thresholds();
         let steps_over = |rise: f32, threshold: f32| rise > threshold.max(self.tone + STEP_SHARE * threshold);
         let is_rising =
             if self.rising_ticks > 0 { meter.rise(0) > quick } else { steps_over(meter.rise(0), quick) };
         self.rising_ticks = if is_rising { self.rising_ticks + 1 } else { 0 };
-        let is_quick = self.rising_ticks >= if is_returning { RETURN_WAIT_TICKS } else { QUICK_TICKS };
         let is_slow = self.idle_ticks > SLOW_TICKS
             && steps_over(meter.mean(SLOW_TICKS), slow)
             && meter.lowest(SLOW_TICKS) > SLOW_DIP * slow;
-        meter.is_on().unwrap_or(is_quick || is_slow)
+        meter.is_on().unwrap_or(self.rising_ticks >= QUICK_TICKS || is_slow)
     }
 
     /// Returns the rises that start a press quickly, and slowly.
@@ -159,7 +153,7 @@ impl Switch {
     pub fn release(&mut self) {
         if let Some(press) = self.press.take() {
             self.strength.note_press(press.peak, press.ticks);
-            (self.last, self.idle_ticks) = (press, 0);
+            (self.last_ticks, self.idle_ticks) = (press.ticks, 0);
         }
     }
 
@@ -177,9 +171,9 @@ impl Switch {
         self.press
     }
 
-    /// Returns the last press that has ended, and the ticks since.
-    pub fn last(&self) -> (Press, usize) {
-        (self.last, self.idle_ticks)
+    /// Returns the length of the last press that has ended, and the ticks since.
+    pub fn last(&self) -> (usize, usize) {
+        (self.last_ticks, self.idle_ticks)
     }
 
     /// Returns for how many ticks the muscle has been waiting to press.
@@ -188,8 +182,13 @@ impl Switch {
     }
 
     /// Returns the peak of a usual press, or 0 if nothing is known of it.
-    pub fn usual(&self) -> f32 {
+    fn usual(&self) -> f32 {
         self.level.map_or(self.strength.usual(), |level| level / QUICK_SHARE)
+    }
+
+    /// Returns the usual peak, or that of the press under way if it is higher.
+    pub fn peak(&self) -> f32 {
+        self.usual().max(self.press.map_or(0.0, |press| press.peak))
     }
 
     /// Returns the rise that starts a press, once rest is known.
@@ -214,7 +213,8 @@ impl Switch {
 
     pub fn evidence(&self) -> Evidence {
         let Some(threshold) = self.threshold() else { return Evidence::NONE };
-        let margin = evidence::margin(self.meter.rise(0), [0.4 * threshold, threshold, self.clear()]);
+        let faint = (FAINT_SHARE * threshold).max(FAINT_NOISE * self.meter.noise().min(threshold));
+        let margin = evidence::margin(self.meter.rise(0), [faint, threshold, self.clear()]);
         Evidence::new(margin, WINDOW_TICKS + 1)
     }
 

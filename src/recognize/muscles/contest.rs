@@ -9,7 +9,7 @@ use crate::recognize::flex::{Measure, Press, Switch};
 /// A muscle's usual peak is taken to be at least this share of a neighbour's: for its threshold, and when the two
 /// are compared.
 const THRESHOLD_SHARE: f32 = 0.33;
-const COMPARED_SHARE: f32 = 0.6;
+const COMPARED_SHARE: f32 = 0.8;
 /// Two muscles are compared over this long. The leader waits a little while the other has `CLOSE` of its strength.
 const LEAD_TICKS: usize = ticks(0.04);
 const CLOSE: f32 = 0.2;
@@ -75,7 +75,7 @@ impl Contest {
         for (own, measure) in measures.enumerate() {
             let neighbours =
                 self.used.iter().filter(|other| self.relation(own, **other) == Relation::Neighbours);
-            let usual = neighbours.map(|other| self.switches[*other].usual()).fold(0.0, f32::max);
+            let usual = neighbours.map(|other| self.switches[*other].peak()).fold(0.0, f32::max);
             self.switches[own].sense(measure, THRESHOLD_SHARE * usual);
         }
         for own in all.clone() {
@@ -109,8 +109,7 @@ impl Contest {
     /// Returns the peak that `own` is measured against, beside `other`.
     fn full_scale(&self, own: usize, other: usize) -> f32 {
         let [own, other] = [own, other].map(|muscle| &self.switches[muscle]);
-        let peak = |switch: &Switch| switch.usual().max(switch.press().map_or(0.0, |press| press.peak));
-        peak(own).max(COMPARED_SHARE * peak(other)).max(own.meter.noise()).max(other.meter.noise())
+        own.peak().max(COMPARED_SHARE * other.peak()).max(own.meter.noise()).max(other.meter.noise())
     }
 
     /// The root makes this halfway between the rise itself and its share of the usual peak. The first favours the
@@ -119,8 +118,8 @@ impl Contest {
         self.switches[own].meter.mean(ticks) / self.full_scale(own, other).sqrt()
     }
 
-    fn is_full(&self, own: usize, other: usize) -> bool {
-        self.switches[own].meter.smoothed() > LASTING_SHARE * self.full_scale(own, other)
+    fn is_full(&self, own: usize, other: usize, ticks: usize) -> bool {
+        self.switches[own].meter.mean(ticks) > LASTING_SHARE * self.full_scale(own, other)
     }
 
     fn outweighs(&self, own: usize, other: usize, factor: f32) -> bool {
@@ -137,13 +136,13 @@ impl Contest {
             return false;
         }
         let waited = self.switches[own].ready_ticks();
-        let is_lasting = waited > LASTING_TICKS && self.is_full(own, other);
+        let is_lasting = waited > LASTING_TICKS && self.is_full(own, other, LASTING_TICKS);
         if let Some(press) = rival.press() {
             return !(self.joins(own, other, press) || (is_lasting && self.outweighs(own, other, TAKEOVER)));
         }
-        let (last, since) = rival.last();
+        let (last_ticks, since) = rival.last();
         let return_ticks =
-            (MIN_RETURN_TICKS + (RETURN_LENGTH * last.ticks as f32) as usize).min(MAX_RETURN_TICKS);
+            (MIN_RETURN_TICKS + (RETURN_LENGTH * last_ticks as f32) as usize).min(MAX_RETURN_TICKS);
         if since < return_ticks + waited.min(MAX_RETURN_TICKS) {
             return !is_lasting;
         }
@@ -158,7 +157,7 @@ impl Contest {
         let is_late = self.crosstalk.between(own, other) < LITTLE_CROSSTALK
             && press.ticks > waited + LATE_TICKS
             && waited > LATE_WAIT_TICKS
-            && self.is_full(own, other);
+            && self.is_full(own, other, 2 * LATE_WAIT_TICKS);
         let is_pair = self.are_paired(own, other)
             && self.strength(own, other, LATE_WAIT_TICKS)
                 > PAIR_SHARE * self.strength(other, own, LATE_WAIT_TICKS);
@@ -200,8 +199,8 @@ impl Contest {
                 && matches!(self.crosstalk.relation(own, other), Relation::Neighbours | Relation::Unknown)
             {
                 may_be_rest &= rival.press().is_none();
-                may_be_try &= rival.press().is_none() && rival.last().1 > MAX_RETURN_TICKS;
             }
+            may_be_try &= own == other || (rival.press().is_none() && rival.last().1 > MAX_RETURN_TICKS);
         }
         self.switches[own].learn(may_be_rest, may_be_try);
     }

@@ -42,7 +42,7 @@ impl Crosstalk {
         if weight > 0.0 && other.noise().is_finite() {
             self.0[from].resize(switches.len(), Mean::default());
             let mean = &mut self.0[from][to];
-            let change = (other.rise(LAG_TICKS) / other.plain_change()).clamp(-1.0, 1.0);
+            let change = other.change(LAG_TICKS).clamp(-1.0, 1.0);
             mean.weight = mean.weight * (1.0 - FORGET_RATE) + weight;
             mean.value += weight / mean.weight * (change - mean.value);
         }
