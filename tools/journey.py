@@ -43,6 +43,7 @@ TARGETS: dict[str, dict[str, float]] = {
         "release, delay ms": 150,
     },
     "together": {"built-in gestures, correct": 0.93, "taught gestures, correct": 0.80, "never two keys": 0.99},
+    "switches": {"two muscles, correct": 0.88},
 }
 
 
@@ -220,5 +221,23 @@ def together(sinew: Sinew, people: People, note: Note) -> None:
                 note("never two keys", [sum(cue.start <= t < cue.end + 2 for t in times(events, "start")) < 2])
 
 
+def switches(sinew: Sinew, people: People, note: Note) -> None:
+    """Two electrodes of a band stand for two cheap sensors, on the flexors and on the extensors."""
+    keys = {"flexion": "Left", "extension": "Right"}
+    for person in people("holds"):
+        wearing = Recording.read(person / "wearing1.csv.gz")
+        first_fist = wearing.clips.index(wearing.of("fist")[0])
+        cells = {label: [row.split(",") for row in wearing.of(label)[0].rows] for label in keys}
+        flexed, extended = ([sum(abs(float(r[c])) for r in cells[label]) for c in range(8)] for label in keys)
+        order = sorted(range(8), key=lambda c: flexed[c] - extended[c])
+        pair = [
+            Clip(clip.label, [",".join(row.split(",")[c] for c in (order[-1], order[0])) for row in clip.rows])
+            for clip in wearing.clips[: first_fist - 1]
+        ]
+        stream = Recording(wearing.preamble, "emg1,emg2", pair)
+        events = played(sinew, stream, "recognizers: [Muscles],", keys={"muscle1": "Left", "muscle2": "Right"})
+        note("two muscles, correct", one_each(stream, events, keys, lead=0.5)[0])
+
+
 if __name__ == "__main__":
-    score.main(__doc__, TARGETS, dict(zip(TARGETS, (stranger, clench, taught, play, together))))
+    score.main(__doc__, TARGETS, dict(zip(TARGETS, (stranger, clench, taught, play, together, switches))))

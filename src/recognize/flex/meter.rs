@@ -6,7 +6,7 @@ use super::{CLIMB_TICKS, Measure, WINDOW_TICKS, is_steady_climb};
 use crate::model::signal::{History, SensorInfo, ticks};
 
 /// Noise is this many times the typical change between resting levels, for a raw signal and for an envelope.
-const RAW_SPREADS: f32 = 4.5;
+const RAW_SPREADS: f32 = 5.5;
 const ENVELOPE_SPREADS: f32 = 8.0;
 /// A raw signal's noise is within these multiples of its rest.
 const MIN_RAW_NOISE: f32 = 0.4;
@@ -16,7 +16,7 @@ const SMOOTH_TICKS: usize = ticks(0.2);
 /// Rest is a low quantile, and the mean at rest is this many typical changes above it.
 const MEAN_SPREADS: f32 = 0.2;
 /// A raw level that changes by this multiple of its rest has plainly changed, however restless it is.
-const PLAIN_RAW_CHANGE: f32 = 1.0;
+const PLAIN_RAW_CHANGE: f32 = 2.0;
 
 pub struct Meter {
     envelope: bool,

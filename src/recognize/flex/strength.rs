@@ -6,7 +6,7 @@ use crate::model::signal::{TICK_S, ticks};
 /// A stronger press becomes the usual one if it lasts this long. A shorter one counts less, since it may be a knock.
 const FULL_TICKS: usize = ticks(0.6);
 /// How far the usual peak moves towards a weaker press, and towards a try that gave no press.
-const WEAKER_WEIGHT: f32 = 0.25;
+const WEAKER_WEIGHT: f32 = 0.3;
 const MISSED_WEIGHT: f32 = 0.35;
 /// A try rises from rest to this many times the noise, for this long, and returns to rest.
 const TRY_NOISES: f32 = 1.5;

@@ -14,21 +14,21 @@ const QUICK_SHARE: f32 = 0.4;
 const QUICK_TICKS: usize = ticks(0.1);
 /// It also starts when the mean rise over a longer time passes these smaller shares of the usual peak and of the
 /// noise, and no tick has fallen far below that.
-const SLOW_SHARE: f32 = 0.25;
-const SLOW_NOISE: f32 = 0.45;
+const SLOW_SHARE: f32 = 0.22;
+const SLOW_NOISE: f32 = 0.38;
 const SLOW_TICKS: usize = ticks(0.36);
-const SLOW_DIP: f32 = 0.4;
+const SLOW_DIP: f32 = 0.6;
 /// No threshold is more than this many times the noise, so that a knock cannot put presses out of reach.
 const MAX_NOISES: f32 = 30.0;
 /// A press is a step up, by this share of the threshold, from the muscle's tone. The tone follows the rise while
 /// there is no press, some ticks behind it.
-const STEP_SHARE: f32 = 0.85;
-const TONE_RATE: f32 = 0.05;
+const STEP_SHARE: f32 = 0.8;
+const TONE_RATE: f32 = 0.04;
 const TONE_LAG: usize = ticks(0.16);
 /// A press ends when the rise has been under these shares of the noise, of the hold and of the peak for this long.
 const RELEASE_NOISE: f32 = 0.25;
 const RELEASE_HOLD: f32 = 0.2;
-const RELEASE_PEAK: f32 = 0.05;
+const RELEASE_PEAK: f32 = 0.07;
 const RELEASE_TICKS: usize = ticks(0.08);
 const HOLD_RATE: f32 = 0.1;
 /// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.

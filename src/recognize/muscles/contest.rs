@@ -8,30 +8,31 @@ use crate::recognize::flex::{Measure, Press, Switch};
 
 /// A muscle's usual peak is taken to be at least this share of a neighbour's: for its threshold, and when the two
 /// are compared.
-const THRESHOLD_SHARE: f32 = 0.33;
-const COMPARED_SHARE: f32 = 0.8;
+const THRESHOLD_SHARE: f32 = 0.35;
+const COMPARED_SHARE: f32 = 0.7;
 /// Two muscles are compared over this long. The leader waits a little while the other has `CLOSE` of its strength.
 const LEAD_TICKS: usize = ticks(0.04);
-const CLOSE: f32 = 0.2;
-const CLOSE_WAIT_TICKS: usize = ticks(0.08);
+const CLOSE: f32 = 0.25;
+const CLOSE_WAIT_TICKS: usize = ticks(0.04);
 /// The limb returns after a press for a least time and a share of the press's length, up to a limit.
 const MIN_RETURN_TICKS: usize = ticks(0.08);
 const RETURN_LENGTH: f32 = 0.16;
 const MAX_RETURN_TICKS: usize = ticks(0.9);
 /// A contraction that lasts this long, at this share of its usual peak, is no return. It also takes over from a
 /// press, if it is `TAKEOVER` times as strong.
-const LASTING_TICKS: usize = ticks(0.6);
+const LASTING_TICKS: usize = ticks(0.7);
 const LASTING_SHARE: f32 = 0.65;
-const TAKEOVER: f32 = 3.0;
+const TAKEOVER: f32 = 2.0;
 /// Muscles that are not known to be neighbours both press if the second stays at this share of the first.
 const MATCH_SHARE: f32 = 0.55;
 const MATCH_TICKS: usize = ticks(0.06);
 /// A muscle with little crosstalk joins a press if it starts this much later, and lasts `LATE_WAIT_TICKS`.
-const LITTLE_CROSSTALK: f32 = 0.65;
+const LITTLE_CROSSTALK: f32 = 0.6;
 const LATE_TICKS: usize = ticks(0.12);
 const LATE_WAIT_TICKS: usize = ticks(0.1);
-/// Muscles that the mapping pairs both press if the second has this share of the first's strength.
-const PAIR_SHARE: f32 = 0.55;
+/// Muscles that the mapping pairs both press if each has been at this share of its usual peak for this long.
+const PAIR_SHARE: f32 = 0.45;
+const PAIR_TICKS: usize = ticks(0.16);
 
 /// What a mapping does with a muscle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -114,8 +115,8 @@ impl Contest {
 
     /// The root makes this halfway between the rise itself and its share of the usual peak. The first favours the
     /// louder sensor, and the second trusts what has been learned.
-    fn strength(&self, own: usize, other: usize, ticks: usize) -> f32 {
-        self.switches[own].meter.mean(ticks) / self.full_scale(own, other).sqrt()
+    fn strength(&self, own: usize, other: usize) -> f32 {
+        self.switches[own].meter.mean(LEAD_TICKS) / self.full_scale(own, other).sqrt()
     }
 
     fn is_full(&self, own: usize, other: usize, ticks: usize) -> bool {
@@ -123,7 +124,7 @@ impl Contest {
     }
 
     fn outweighs(&self, own: usize, other: usize, factor: f32) -> bool {
-        self.strength(own, other, LEAD_TICKS) > factor * self.strength(other, own, LEAD_TICKS)
+        self.strength(own, other) > factor * self.strength(other, own)
     }
 
     fn are_paired(&self, own: usize, other: usize) -> bool {
@@ -158,9 +159,9 @@ impl Contest {
             && press.ticks > waited + LATE_TICKS
             && waited > LATE_WAIT_TICKS
             && self.is_full(own, other, 2 * LATE_WAIT_TICKS);
-        let is_pair = self.are_paired(own, other)
-            && self.strength(own, other, LATE_WAIT_TICKS)
-                > PAIR_SHARE * self.strength(other, own, LATE_WAIT_TICKS);
+        let is_tense =
+            |a: usize, b| self.switches[a].meter.mean(PAIR_TICKS) > PAIR_SHARE * self.full_scale(a, b);
+        let is_pair = self.are_paired(own, other) && is_tense(own, other) && is_tense(other, own);
         is_late
             || is_pair
             || match self.relation(own, other) {

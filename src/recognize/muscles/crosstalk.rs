@@ -4,11 +4,11 @@ use crate::model::signal::ticks;
 use crate::recognize::flex::Switch;
 
 /// Crosstalk is a channel's mean change, as a share of one that is plain to see. Neighbours have more than this.
-const NEIGHBOURS: f32 = 0.25;
+const NEIGHBOURS: f32 = 0.2;
 /// Each tick weighs as much as the pressed muscle's rise, in multiples of its noise and up to `MAX_WEIGHT`.
 const MAX_WEIGHT: f32 = 30.0;
-const KNOWN_WEIGHT: f32 = 70.0;
-const FORGET_RATE: f32 = 0.003;
+const KNOWN_WEIGHT: f32 = 80.0;
+const FORGET_RATE: f32 = 0.001;
 /// Ticks count this long afterwards, so that the start of a second press is not taken for crosstalk.
 const LAG_TICKS: usize = ticks(0.1);
 
