@@ -13,7 +13,7 @@ mod take;
 mod tests;
 
 pub use lesson_run::{LessonRun, TakePhase};
-pub use levels::{Adjustment, Bar, Cue, LevelLesson, MAX_MUSCLES};
+pub use levels::{Adjustment, Bar, CUES_S, Cue, LevelLesson, MAX_MUSCLES};
 pub use plan::{LESSON_TEMPLATES, LessonTemplate, MAX_GESTURES, Plan, Step, parse_gesture_name};
 pub use recorded_takes::{ConfusionMatrix, TrainingResult};
 pub use simulation::{simulate_lesson, simulated_poses};

@@ -134,9 +134,9 @@ impl BridgeConfig {
         let Some(entry) = self.profile.sensor(sensor) else { return Ok(None) };
         match entry.check_fits(info) {
             Ok(()) => Ok(Some(entry)),
-            // The entry is another sensor's, used only as a fallback, or the user never made it. So a
+            // The entry is another sensor's, used only as a fallback, or Sinew can do without it. So a
             // mismatch is not an error.
-            Err(_) if !self.profile.sensors.contains_key(sensor) || entry.is_only_learned() => Ok(None),
+            Err(_) if !self.profile.sensors.contains_key(sensor) || entry.is_dispensable() => Ok(None),
             Err(error) => Err(error).with_context(|| format!("cannot use the profile on `{sensor}`")),
         }
     }

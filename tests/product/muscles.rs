@@ -171,6 +171,9 @@ fn levels_are_set_by_example_listed_obeyed_and_removed() {
     assert!(listed.contains("muscles: muscle1 (") && listed.contains("muscle2 ("), "{listed}");
     assert_eq!(weak_presses(), 0);
 
+    let one_column = run("replay weak.csv --columns 1 --recognizer muscles --json").unwrap();
+    assert!(one_column.contains("start"), "another kind of sensor gets automatic levels");
+
     let saved = fs::read_to_string(&path).unwrap();
     assert!(saved.contains("version: 2"));
     for (from, to) in [("\"muscle2\": ", "\"muscle2\": -"), ("muscle2", "muscle3")] {

@@ -8,8 +8,10 @@ use crate::recognize::muscles::{Examples, Levels, Muscles, Roles};
 
 /// The lesson covers a sensor's first muscles, up to this many.
 pub const MAX_MUSCLES: usize = 8;
+/// The cues last this long, and begin with rest.
+pub const CUES_S: f64 = 20.0;
 const LEAD_TICKS: usize = ticks(2.0);
-const CUED_TICKS: usize = ticks(18.0);
+const CUED_TICKS: usize = ticks(CUES_S) - LEAD_TICKS;
 /// The cued time is split into about this many turns. Every muscle gets the same number, and at least one.
 const TURNS: usize = 6;
 /// A contraction still counts for this long after its cue has ended.

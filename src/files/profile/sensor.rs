@@ -224,7 +224,12 @@ impl SensorProfile {
     /// Whether the entry holds nothing but what was learned in use. The user never asked for such an entry, so it
     /// gives way to any other sensor or training.
     pub fn is_only_learned(&self) -> bool {
-        !(self.is_trained() || self.is_calibrated() || self.patterns.is_fitted()) && self.muscles.is_empty()
+        self.is_dispensable() && self.muscles.is_empty()
+    }
+
+    /// Whether Sinew can run without the entry, as it does on another kind of sensor. Levels are then automatic.
+    pub fn is_dispensable(&self) -> bool {
+        !(self.is_trained() || self.is_calibrated() || self.patterns.is_fitted())
     }
 
     /// Whether both entries align the signal in the same way, from the same calibrations.

@@ -6,7 +6,7 @@ use super::{CLIMB_TICKS, Measure, WINDOW_TICKS, is_steady_climb};
 use crate::model::signal::{History, SensorInfo, ticks};
 
 /// Noise is this many times the typical change between resting levels, for a raw signal and for an envelope.
-const RAW_SPREADS: f32 = 5.5;
+const RAW_SPREADS: f32 = 5.0;
 const ENVELOPE_SPREADS: f32 = 8.0;
 /// A raw signal's noise is within these multiples of its rest.
 const MIN_RAW_NOISE: f32 = 0.4;

@@ -11,11 +11,18 @@ use crate::recognize::evidence::{self, Evidence};
 
 /// A press starts when the rise has been above the noise, and above this share of the usual peak, for this long.
 const QUICK_SHARE: f32 = 0.4;
-const QUICK_TICKS: usize = ticks(0.1);
+const QUICK_TICKS: usize = ticks(0.14);
+/// The wait is shorter for a rise that passes this share of the usual peak, and this many times the noise.
+const CLEAR_SHARE: f32 = 0.7;
+const CLEAR_NOISES: f32 = 3.0;
+const CLEAR_TICKS: usize = ticks(0.08);
+/// It is longer if the last press was a hold, since a limb twitches as it settles from one.
+const HOLD_TICKS: usize = ticks(1.5);
+const AFTER_HOLD_TICKS: usize = ticks(0.06);
 /// It also starts when the mean rise over a longer time passes these smaller shares of the usual peak and of the
 /// noise, and no tick has fallen far below that.
 const SLOW_SHARE: f32 = 0.22;
-const SLOW_NOISE: f32 = 0.38;
+const SLOW_NOISE: f32 = 0.4;
 const SLOW_TICKS: usize = ticks(0.36);
 const SLOW_DIP: f32 = 0.6;
 /// No threshold is more than this many times the noise, so that a knock cannot put presses out of reach.
@@ -28,7 +35,7 @@ const TONE_LAG: usize = ticks(0.16);
 /// A press ends when the rise has been under these shares of the noise, of the hold and of the peak for this long.
 const RELEASE_NOISE: f32 = 0.25;
 const RELEASE_HOLD: f32 = 0.2;
-const RELEASE_PEAK: f32 = 0.07;
+const RELEASE_PEAK: f32 = 0.06;
 const RELEASE_TICKS: usize = ticks(0.08);
 const HOLD_RATE: f32 = 0.1;
 /// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.
@@ -115,7 +122,14 @@ impl Switch {
         let is_slow = self.idle_ticks > SLOW_TICKS
             && steps_over(meter.mean(SLOW_TICKS), slow)
             && meter.lowest(SLOW_TICKS) > SLOW_DIP * slow;
-        meter.is_on().unwrap_or(self.rising_ticks >= QUICK_TICKS || is_slow)
+        let is_quick = is_rising && (self.ready_ticks > 0 || self.rising_ticks >= self.wait_ticks());
+        meter.is_on().unwrap_or(is_quick || is_slow)
+    }
+
+    fn wait_ticks(&self) -> usize {
+        let clear = (CLEAR_SHARE * self.usual().max(self.least_usual)).max(CLEAR_NOISES * self.meter.noise());
+        let wait = if self.meter.mean(CLEAR_TICKS - 1) > clear { CLEAR_TICKS } else { QUICK_TICKS };
+        wait + if self.last_ticks > HOLD_TICKS { AFTER_HOLD_TICKS } else { 0 }
     }
 
     /// Returns the rises that start a press quickly, and slowly.

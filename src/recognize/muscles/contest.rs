@@ -13,7 +13,7 @@ const COMPARED_SHARE: f32 = 0.7;
 /// Two muscles are compared over this long. The leader waits a little while the other has `CLOSE` of its strength.
 const LEAD_TICKS: usize = ticks(0.04);
 const CLOSE: f32 = 0.25;
-const CLOSE_WAIT_TICKS: usize = ticks(0.04);
+const CLOSE_WAIT_TICKS: usize = ticks(0.06);
 /// The limb returns after a press for a least time and a share of the press's length, up to a limit.
 const MIN_RETURN_TICKS: usize = ticks(0.08);
 const RETURN_LENGTH: f32 = 0.16;

@@ -1,6 +1,6 @@
 //! The screen that sets each muscle's level: live bars, with thresholds to move.
 
-use bevy_egui::egui::accesskit::Role;
+use bevy_egui::egui::accesskit::{Action, Role};
 use bevy_egui::egui::{
     Align, Button, EventFilter, Key, Layout, Rect, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
 };
@@ -8,7 +8,7 @@ use bevy_egui::egui::{
 use super::prompt::dial;
 use super::state::TrainAction;
 use super::takes::above_bar;
-use crate::apps::training::{Adjustment, Bar, Cue, LevelLesson, MAX_MUSCLES};
+use crate::apps::training::{Adjustment, Bar, CUES_S, Cue, LevelLesson, MAX_MUSCLES};
 use crate::window::ui::canvas::scrolling;
 use crate::window::ui::spoken::{self, named};
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, TEXT, TRACE, WARN};
@@ -16,7 +16,11 @@ use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, pri
 
 const NAME_WIDTH: f32 = 96.0;
 const BUTTON_WIDTH: f32 = 76.0;
-const LESSON_S: f64 = 20.0;
+/// Each step of a level, with its button, its key and its screen reader's action.
+const STEPS: [(&str, Key, Action, Adjustment); 2] = [
+    ("Lower", Key::ArrowLeft, Action::Decrement, Adjustment::Lower),
+    ("Higher", Key::ArrowRight, Action::Increment, Adjustment::Higher),
+];
 
 /// Draws the screen, and applies any change of level. `is_live` is false while the sensor's signal is lost.
 pub(super) fn draw(
@@ -94,7 +98,7 @@ fn row(ui: &mut Ui, lesson: &mut LevelLesson, muscle: usize, height: f32) {
         let width = (ui.available_width() - 2.0 * (BUTTON_WIDTH + GAP) - GAP).max(80.0);
         let can_change = cue.is_none() && bar.threshold.is_some();
         let mut adjustment = level_bar(ui, [width, height], &name, bar, can_change);
-        for (text, step) in [("Lower", Adjustment::Lower), ("Higher", Adjustment::Higher)] {
+        for (text, _, _, step) in STEPS {
             let button = ui.add_enabled(can_change, Button::new(text).min_size(vec2(BUTTON_WIDTH, 30.0)));
             if named(button, &format!("{text}: {name}")).clicked() {
                 adjustment = Some(step);
@@ -124,18 +128,21 @@ fn level_bar(ui: &mut Ui, size: [f32; 2], name: &str, bar: Bar, can_change: bool
         node.set_numeric_value(f64::from((100.0 * bar.threshold.unwrap_or(0.0)).round()));
         node.set_min_numeric_value(0.0);
         node.set_max_numeric_value(100.0);
+        STEPS.into_iter().for_each(|(_, _, action, _)| node.add_action(action));
     });
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| can_change) {
         response.request_focus();
         return Some(Adjustment::To(((pointer.x - rect.left()) / rect.width()).clamp(0.0, 1.0)));
     }
-    if !response.has_focus() {
-        return None;
-    }
     let arrows = EventFilter { horizontal_arrows: true, ..EventFilter::default() };
     ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
-    let keys = [(Key::ArrowLeft, Adjustment::Lower), (Key::ArrowRight, Adjustment::Higher)];
-    keys.into_iter().find(|(key, _)| ui.input(|input| input.key_pressed(*key))).map(|(_, step)| step)
+    let has_focus = response.has_focus();
+    let is_asked = |key, action| {
+        ui.input(|input| {
+            (has_focus && input.key_pressed(key)) || input.has_accesskit_action_request(response.id, action)
+        })
+    };
+    STEPS.into_iter().find(|(_, key, action, _)| can_change && is_asked(*key, *action)).map(|(.., step)| step)
 }
 
 fn prompt(ui: &mut Ui, cue: Cue, left_s: f64) {
@@ -151,7 +158,7 @@ fn prompt(ui: &mut Ui, cue: Cue, left_s: f64) {
         ui.label(RichText::new(&heading).size(32.0));
         let (clock, _) = ui.allocate_exact_size(vec2(ui.available_width(), 240.0), Sense::hover());
         let is_going = matches!(cue, Cue::Tense(_));
-        dial(ui, clock, word, (left_s / LESSON_S) as f32, if is_going { ACCENT } else { MUTED }, is_going);
+        dial(ui, clock, word, (left_s / CUES_S) as f32, if is_going { ACCENT } else { MUTED }, is_going);
         spoken::cue(ui, clock, &format!("{word}. {heading}"));
         ui.label(advice);
     });

@@ -188,6 +188,9 @@ fn a_muscles_level_is_saved_by_one_button_and_made_automatic_by_another() {
         window.click("Lower");
         window.wait_for_text("Your levels are saved.");
         assert_eq!(saved(), ["muscle8"]);
+        window.act("Level of Muscle 2", bevy_egui::egui::accesskit::Action::Focus);
+        window.press(KeyCode::ArrowLeft);
+        window.wait_until(|_| saved() == ["muscle2", "muscle8"]);
         window.click("Automatic levels");
         window.wait_for_text("Every level is automatic.");
         assert_eq!(saved(), [""; 0]);
