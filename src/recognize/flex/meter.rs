@@ -12,7 +12,7 @@ const ENVELOPE_SPREADS: f32 = 8.0;
 const MIN_RAW_NOISE: f32 = 0.4;
 const MAX_RAW_NOISE: f32 = 4.0;
 /// A contraction's size is judged over this long.
-const SMOOTH_TICKS: usize = ticks(0.2);
+const SMOOTH_TICKS: usize = ticks(0.3);
 /// Rest is a low quantile, and the mean at rest is this many typical changes above it.
 const MEAN_SPREADS: f32 = 0.2;
 /// A raw level that changes by this multiple of its rest has plainly changed, however restless it is.

@@ -11,14 +11,14 @@ use crate::recognize::evidence::{self, Evidence};
 
 /// A press starts when the rise has been above the noise, and above this share of the usual peak, for this long.
 const QUICK_SHARE: f32 = 0.4;
-const QUICK_TICKS: usize = ticks(0.14);
+const QUICK_TICKS: usize = ticks(0.12);
 /// The wait is shorter for a rise that passes this share of the usual peak, and this many times the noise.
 const CLEAR_SHARE: f32 = 0.7;
 const CLEAR_NOISES: f32 = 3.0;
 const CLEAR_TICKS: usize = ticks(0.08);
-/// It is longer if the last press was a hold, since a limb twitches as it settles from one.
-const HOLD_TICKS: usize = ticks(1.5);
-const AFTER_HOLD_TICKS: usize = ticks(0.06);
+/// It grows by a share of the last press's length, up to a limit, since a limb twitches as it settles from a hold.
+const SETTLE_LENGTH: f32 = 0.02;
+const MAX_SETTLE_TICKS: usize = ticks(0.08);
 /// It also starts when the mean rise over a longer time passes these smaller shares of the usual peak and of the
 /// noise, and no tick has fallen far below that.
 const SLOW_SHARE: f32 = 0.22;
@@ -129,7 +129,7 @@ impl Switch {
     fn wait_ticks(&self) -> usize {
         let clear = (CLEAR_SHARE * self.usual().max(self.least_usual)).max(CLEAR_NOISES * self.meter.noise());
         let wait = if self.meter.mean(CLEAR_TICKS - 1) > clear { CLEAR_TICKS } else { QUICK_TICKS };
-        wait + if self.last_ticks > HOLD_TICKS { AFTER_HOLD_TICKS } else { 0 }
+        wait + MAX_SETTLE_TICKS.min((SETTLE_LENGTH * self.last_ticks as f32) as usize)
     }
 
     /// Returns the rises that start a press quickly, and slowly.
