@@ -34,10 +34,10 @@ const TONE_RATE: f32 = 0.04;
 const TONE_LAG: usize = ticks(0.16);
 /// A press ends when the rise has been under these shares of the noise, of the hold and of the peak for this long.
 const RELEASE_NOISE: f32 = 0.25;
-const RELEASE_HOLD: f32 = 0.2;
+const RELEASE_HOLD: f32 = 0.25;
 const RELEASE_PEAK: f32 = 0.06;
 const RELEASE_TICKS: usize = ticks(0.08);
-const HOLD_RATE: f32 = 0.1;
+const HOLD_RATE: f32 = 0.06;
 /// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.
 const FAINT_SHARE: f32 = 0.4;
 const FAINT_NOISE: f32 = 0.75;
