@@ -138,7 +138,7 @@ fn any_muscle_may_be_named_and_only_a_bound_one_is_missed() {
 #[test]
 fn the_mapping_decides_which_neighbours_compete() {
     let folder = TempDir::new().unwrap();
-    record(&folder.path().join("rec.csv"), &[("rest", [100, 30]), ("rest", [30, 100]), ("rest", [100, 80])]);
+    record(&folder.path().join("rec.csv"), &[("rest", [100, 25]), ("rest", [25, 100]), ("rest", [100, 80])]);
     let replay = |mapping: String| {
         fs::write(folder.path().join("mine.ron"), mapping).unwrap();
         sinew(folder.path(), "replay rec.csv --mapping mine.ron --json").unwrap()

@@ -39,7 +39,7 @@ const RELEASE_PEAK: f32 = 0.06;
 const RELEASE_TICKS: usize = ticks(0.08);
 const HOLD_RATE: f32 = 0.06;
 /// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.
-const FAINT_SHARE: f32 = 0.4;
+const FAINT_SHARE: f32 = 0.25;
 const FAINT_NOISE: f32 = 0.75;
 
 #[derive(Clone, Copy)]
@@ -202,7 +202,7 @@ impl Switch {
 
     /// Returns the usual peak, or that of the press under way if it is higher.
     pub fn peak(&self) -> f32 {
-        self.usual().max(self.press.map_or(0.0, |press| press.peak))
+        self.usual().max(self.press.map_or(0.0, |press| press.peak.max(press.hold)))
     }
 
     /// Returns the rise that starts a press, once rest is known.

@@ -31,7 +31,7 @@ const LITTLE_CROSSTALK: f32 = 0.6;
 const LATE_TICKS: usize = ticks(0.12);
 const LATE_WAIT_TICKS: usize = ticks(0.1);
 /// Muscles that the mapping pairs both press if each has been at this share of its usual peak for this long.
-const PAIR_SHARE: f32 = 0.45;
+const PAIR_SHARE: f32 = 0.55;
 const PAIR_TICKS: usize = ticks(0.16);
 
 /// What a mapping does with a muscle.
@@ -119,8 +119,11 @@ impl Contest {
         self.switches[own].meter.mean(LEAD_TICKS) / self.full_scale(own, other).sqrt()
     }
 
+    /// Whether `own` has been near its usual peak in both halves of the last `ticks`.
     fn is_full(&self, own: usize, other: usize, ticks: usize) -> bool {
-        self.switches[own].meter.mean(ticks) > LASTING_SHARE * self.full_scale(own, other)
+        let meter = &self.switches[own].meter;
+        let newer = meter.mean(ticks / 2);
+        newer.min(2.0 * meter.mean(ticks) - newer) > LASTING_SHARE * self.full_scale(own, other)
     }
 
     fn outweighs(&self, own: usize, other: usize, factor: f32) -> bool {

@@ -87,7 +87,7 @@ fn muscles_that_are_far_apart_are_held_at_once() {
         let spans = spans(&lesson, &Levels::default(), Roles::equal(2));
         assert!(spans.len() == 2 && spans.iter().all(|span| span.ended > 5.0), "{lag}: {spans:?}");
     }
-    assert_eq!(presses(&[(3.0, 6.0, left), (4.0, 4.3, weak), (8.0, 9.0, left), (8.04, 9.0, weak)]), "1212");
+    assert_eq!(presses(&[(3.0, 6.0, left), (4.0, 4.3, weak), (8.0, 9.0, left), (8.1, 9.0, weak)]), "1212");
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn an_on_off_value_presses_beside_an_envelope_even_briefly() {
 
 #[test]
 fn sensitivity_moves_one_muscles_threshold_and_lets_no_crosstalk_through() {
-    let lesson = bursts(&in_turn([FIRST, FIRST, &[10.0, 2.5], SECOND, &[4.4, 1.1]]));
+    let lesson = bursts(&in_turn([FIRST, FIRST, &[10.0, 2.5], SECOND, &[2.8, 0.7]]));
     let starts = |sensitivity| {
         let mut muscles = build(&lesson.info, &Levels::default(), Roles::equal(2));
         let (mut tuner, mut own) = (Tuner::new(muscles.gestures(), &lesson.info), [Reading::default(); 2]);

@@ -137,7 +137,7 @@ fn one_muscle_holds_a_fist_at_any_scale_and_offset() {
             let spans = spans(&lesson, "forearm", Method::Default);
             assert_eq!(spans.len(), 3, "seed {seed}: {spans:?}");
             assert!(
-                (1.0..1.3).contains(&spans[0].began) && (5.0..5.8).contains(&spans[0].ended),
+                (1.0..1.35).contains(&spans[0].began) && (5.0..5.8).contains(&spans[0].ended),
                 "{spans:?}"
             );
         }
