@@ -40,7 +40,7 @@ const RELEASE_TICKS: usize = ticks(0.08);
 const HOLD_RATE: f32 = 0.06;
 /// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.
 const FAINT_SHARE: f32 = 0.25;
-const FAINT_NOISE: f32 = 0.75;
+const FAINT_NOISE: f32 = 0.5;
 
 #[derive(Clone, Copy)]
 pub struct Press {

@@ -80,7 +80,9 @@ impl Contest {
             self.switches[own].sense(measure, THRESHOLD_SHARE * usual);
         }
         for own in all.clone() {
-            if self.switches[own].ready_ticks() > 0 && self.is_unopposed(own) {
+            let waited = self.switches[own].ready_ticks();
+            let share = if waited > CLOSE_WAIT_TICKS { 1.0 } else { CLOSE };
+            if waited > 0 && !all.clone().any(|other| self.yields(own, other, share)) {
                 self.start(own);
             }
         }
@@ -89,7 +91,7 @@ impl Contest {
 
     /// Whether no other muscle keeps this one from pressing.
     pub fn is_unopposed(&self, own: usize) -> bool {
-        !(0..self.switches.len()).any(|other| self.yields(own, other))
+        !(0..self.switches.len()).any(|other| self.yields(own, other, 1.0))
     }
 
     /// Returns how `other` bears on `own`. Unlike crosstalk, this depends on the mapping.
@@ -134,7 +136,8 @@ impl Contest {
         self.roles.pairs.iter().any(|pair| [[own, other], [other, own]].contains(pair))
     }
 
-    fn yields(&self, own: usize, other: usize) -> bool {
+    /// Whether `own` must give way to `other`. If neither is pressed, `other` needs only `share` of its strength.
+    fn yields(&self, own: usize, other: usize, share: f32) -> bool {
         let (relation, rival) = (self.relation(own, other), &self.switches[other]);
         if relation == Relation::Apart {
             return false;
@@ -152,7 +155,7 @@ impl Contest {
         }
         relation != Relation::SeemApart
             && rival.meter.rise(0) > rival.meter.noise()
-            && self.outweighs(other, own, if waited > CLOSE_WAIT_TICKS { 1.0 } else { CLOSE })
+            && self.outweighs(other, own, share)
     }
 
     /// Whether `own` may be held together with the `press` of `other`.
