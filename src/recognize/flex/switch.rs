@@ -47,7 +47,7 @@ pub struct Press {
     pub ticks: usize,
     peak: f32,
     /// The recent rise, smoothed.
-    hold: f32,
+    pub hold: f32,
     /// How far above rest an envelope was just before.
     base: f32,
 }

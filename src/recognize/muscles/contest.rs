@@ -18,6 +18,10 @@ const CLOSE_WAIT_TICKS: usize = ticks(0.06);
 const MIN_RETURN_TICKS: usize = ticks(0.08);
 const RETURN_LENGTH: f32 = 0.16;
 const MAX_RETURN_TICKS: usize = ticks(0.9);
+/// Opposed muscles may show no crosstalk, so the return from a hold this long silences muscles that seem apart too.
+/// It begins once the hold has fallen to this share of itself.
+const HOLD_TICKS: usize = ticks(2.0);
+const ENDING_SHARE: f32 = 0.7;
 /// A contraction that lasts this long, at this share of its usual peak, is no return. It also takes over from a
 /// press, if it is `TAKEOVER` times as strong.
 const LASTING_TICKS: usize = ticks(0.7);
@@ -94,8 +98,8 @@ impl Contest {
         !(0..self.switches.len()).any(|other| self.yields(own, other, 1.0))
     }
 
-    /// Returns how `other` bears on `own`. Unlike crosstalk, this depends on the mapping.
-    fn relation(&self, own: usize, other: usize) -> Relation {
+    /// Whether `other` can ever keep `own` from pressing.
+    fn competes(&self, own: usize, other: usize) -> bool {
         let is_free = match self.roles.of_channels[own] {
             Role::Unbound => false,
             Role::Bound => self.roles.of_channels[other] == Role::Unbound,
@@ -103,10 +107,11 @@ impl Contest {
         };
         // On/off values have no strength to compare.
         let is_on_off = |muscle: usize| self.switches[muscle].meter.is_on().is_some();
-        match is_free || own == other || is_on_off(own) || is_on_off(other) {
-            true => Relation::Apart,
-            false => self.crosstalk.relation(own, other),
-        }
+        !(is_free || own == other || is_on_off(own) || is_on_off(other))
+    }
+
+    fn relation(&self, own: usize, other: usize) -> Relation {
+        if self.competes(own, other) { self.crosstalk.relation(own, other) } else { Relation::Apart }
     }
 
     /// Returns the peak that `own` is measured against, beside `other`.
@@ -139,21 +144,25 @@ impl Contest {
     /// Whether `own` must give way to `other`. If neither is pressed, `other` needs only `share` of its strength.
     fn yields(&self, own: usize, other: usize, share: f32) -> bool {
         let (relation, rival) = (self.relation(own, other), &self.switches[other]);
-        if relation == Relation::Apart {
+        if !self.competes(own, other) {
             return false;
         }
         let waited = self.switches[own].ready_ticks();
         let is_lasting = waited > LASTING_TICKS && self.is_full(own, other, LASTING_TICKS);
         if let Some(press) = rival.press() {
-            return !(self.joins(own, other, press) || (is_lasting && self.outweighs(own, other, TAKEOVER)));
+            let is_ending =
+                press.ticks > HOLD_TICKS && rival.meter.mean(LEAD_TICKS) < ENDING_SHARE * press.hold;
+            return !((!is_ending && self.joins(own, other, press))
+                || (is_lasting && self.outweighs(own, other, TAKEOVER)));
         }
         let (last_ticks, since) = rival.last();
         let return_ticks =
             (MIN_RETURN_TICKS + (RETURN_LENGTH * last_ticks as f32) as usize).min(MAX_RETURN_TICKS);
-        if since < return_ticks + waited.min(MAX_RETURN_TICKS) {
+        let may_return = relation != Relation::Apart || last_ticks > HOLD_TICKS;
+        if may_return && since < return_ticks + waited.min(MAX_RETURN_TICKS) {
             return !is_lasting;
         }
-        relation != Relation::SeemApart
+        matches!(relation, Relation::Neighbours | Relation::Unknown)
             && rival.meter.rise(0) > rival.meter.noise()
             && self.outweighs(other, own, share)
     }

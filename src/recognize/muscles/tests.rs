@@ -60,6 +60,8 @@ fn the_leading_neighbour_takes_the_burst_at_any_scale_and_offset() {
 fn the_return_of_the_limb_is_no_press_but_a_change_of_hold_is() {
     assert_eq!(presses(&[(3.0, 7.0, FIRST), (7.0, 7.3, SECOND), (9.0, 10.0, SECOND)]), "12");
     assert_eq!(presses(&[(3.0, 7.0, FIRST), (7.0, 9.0, SECOND)]), "12");
+    let (left, right): (&[f32], &[f32]) = (&[20.0, 0.0], &[0.0, 20.0]);
+    assert_eq!(presses(&[(3.0, 4.0, right), (6.0, 10.0, left), (10.0, 10.3, right)]), "21");
     assert_eq!(presses(&[(3.0, 7.0, &[20.0]), (7.3, 7.5, &[7.0])]), "1");
 }
 
