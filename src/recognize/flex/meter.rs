@@ -6,14 +6,17 @@ use super::{CLIMB_TICKS, Measure, WINDOW_TICKS, is_steady_climb};
 use crate::model::signal::{History, SensorInfo, ticks};
 
 /// Noise is this many times the typical change between resting levels, for a raw signal and for an envelope.
-const RAW_SPREADS: f32 = 4.5;
+const RAW_SPREADS: f32 = 5.0;
 const ENVELOPE_SPREADS: f32 = 8.0;
 /// A raw signal's noise is within these multiples of its rest.
 const MIN_RAW_NOISE: f32 = 0.4;
 const MAX_RAW_NOISE: f32 = 4.0;
 /// A contraction's size is judged over this long.
-const SMOOTH_TICKS: usize = ticks(0.2);
-const RAW_UNIT: f32 = 1.0;
+const SMOOTH_TICKS: usize = ticks(0.3);
+/// Rest is a low quantile, and the mean at rest is this many typical changes above it.
+const MEAN_SPREADS: f32 = 0.2;
+/// A raw level that changes by this multiple of its rest has plainly changed, however restless it is.
+const PLAIN_RAW_CHANGE: f32 = 2.0;
 
 pub struct Meter {
     envelope: bool,
@@ -88,9 +91,10 @@ impl Meter {
         self.resolution.flicker().min(self.noise)
     }
 
-    /// Returns the change from rest that is plain to see.
-    pub fn plain_change(&self) -> f32 {
-        if self.envelope { self.noise } else { self.noise.min(RAW_UNIT * self.resting) }
+    /// Returns how far the level was from its mean at rest, `ago` ticks ago. A change of 1 is plain to see.
+    pub fn change(&self, ago: usize) -> f32 {
+        let plain = if self.envelope { self.noise } else { self.noise.min(PLAIN_RAW_CHANGE * self.resting) };
+        (self.rise(ago) - MEAN_SPREADS * self.rest.spread()) / plain
     }
 
     pub fn is_on(&self) -> Option<bool> {
