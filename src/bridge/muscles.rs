@@ -35,7 +35,8 @@ impl BridgeConfig {
         let written = (mapping.priority.iter().flatten())
             .chain(mapping.sensitivities.iter().map(|(name, _)| name))
             .chain(mapping.wake.iter().filter_map(|wake| wake.gesture.as_ref()));
-        let others = written.map(|name| &**name).chain(self.profile.wake_gesture.as_deref());
+        let timed = mapping.timings.iter().map(|(selector, _)| selector.gesture());
+        let others = written.map(|name| &**name).chain(timed).chain(self.profile.wake_gesture.as_deref());
         let offered = 0..if bound().next().is_some() { 1 } else { OFFERED };
         let mut channels: Vec<_> = offered.chain(bound()).chain(others.filter_map(channel_of)).collect();
         channels.sort_unstable();
@@ -46,9 +47,15 @@ impl BridgeConfig {
     /// Returns every use of a muscle that can have an effect.
     pub(super) fn muscle_uses(&self) -> Vec<Use<'_>> {
         let role = |stops| if stops { Role::Stops } else { Role::Bound };
+        // Any switch stops a move, so switches may compete with each other, but with no other muscle.
+        let mut others = self.mapping.bindings.iter().filter(|binding| !binding.action.is_switch());
+        let switches_may_lose = self.mapping.has_vehicle()
+            && others.any(|binding| binding.trigger.selectors().any(|selector| named(selector).is_some()));
         let mut uses = Vec::new();
         for binding in &self.mapping.bindings {
-            let (role, trigger) = (role(self.mapping.helps_to_stop(binding)), &binding.trigger);
+            let stops =
+                self.mapping.helps_to_stop(binding) || (switches_may_lose && binding.action.is_switch());
+            let (role, trigger) = (role(stops), &binding.trigger);
             for selector in trigger.selectors().filter(|selector| !self.is_left_out(selector.gesture())) {
                 let with = trigger.with.as_ref().filter(|_| *selector == trigger.on).and_then(named);
                 uses.extend(named(selector).map(|muscle| Use { muscle, role, with }));
