@@ -23,6 +23,8 @@ pub struct Snapshot {
     pub t: f64,
     pub config: Option<BridgeConfig>,
     pub asleep: bool,
+    /// Whether a vehicle has been told to move, and not yet to stop.
+    pub is_moving: bool,
     /// The gesture that [`Bridge::mark_wrong`] would apply to.
     pub last_command: Option<Name>,
     pub sensors: Vec<SensorView>,
@@ -102,6 +104,7 @@ impl Bridge {
             }
             sensors.push(view);
         }
+        let is_moving = outputs.iter(world).any(|(output, _)| output.is_moving());
         let outputs = outputs.iter(world).map(|(output, monitor)| OutputView {
             name: output.name.clone(),
             family: output.config.family(),
@@ -130,6 +133,7 @@ impl Bridge {
             t: world.resource::<EventLog>().now,
             config: Some(self.config().clone()),
             asleep: world.resource::<Gate>().is_asleep(),
+            is_moving,
             sensors,
             missing,
             outputs: outputs.collect(),
