@@ -19,6 +19,7 @@ mod page;
 mod pages;
 mod preferences;
 mod sound;
+mod switch;
 #[cfg(test)]
 mod test_window;
 #[cfg(test)]
@@ -120,6 +121,7 @@ fn add_interface(app: &mut App, launch: Launch, mut prefs: Preferences, bridge: 
         moved_banner::plugin,
         history::plugin,
         sound::plugin,
+        switch::plugin,
     ));
     app.add_plugins((
         scenes::plugin,

@@ -141,6 +141,10 @@ impl BridgeControl {
         if paused != link.pause() {
             link.send(Request::SetAwake(false));
         }
+        // A block alone leaves the panel running if the mapping has a vehicle.
+        if paused != Pause::None || link.pause() != Pause::None {
+            link.send(Request::LendSwitch(link.pause() != Pause::None));
+        }
         link.send(Request::BlockInput(link.block()));
         link.send(Request::SetBuzz(!link.is_buzz_off));
         drop(link);

@@ -5,6 +5,8 @@ use bevy::a11y::{AccessibilityPlugin, AccessibilityRequested, ActionRequest};
 use bevy::prelude::*;
 use bevy_egui::{EguiContext, EguiFullOutput, EguiInput, EguiPostUpdateSet, EguiPreUpdateSet, egui};
 
+use super::switch::WindowSwitch;
+
 #[cfg(test)]
 mod tests;
 
@@ -19,9 +21,17 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(PostUpdate, after_pass.before(EguiPostUpdateSet::ProcessOutput));
 }
 
-/// Has egui build its tree once a screen reader has asked for it.
-fn follow_request(requested: Res<AccessibilityRequested>, mut context: Single<&mut EguiContext>) {
-    if requested.get() { context.get_mut().enable_accesskit() } else { context.get_mut().disable_accesskit() }
+/// Has egui build its tree once a screen reader has asked for it, and while a switch scans the window.
+fn follow_request(
+    requested: Res<AccessibilityRequested>,
+    switch: Res<WindowSwitch>,
+    mut context: Single<&mut EguiContext>,
+) {
+    if requested.get() || switch.holder().is_some() {
+        context.get_mut().enable_accesskit()
+    } else {
+        context.get_mut().disable_accesskit()
+    }
 }
 
 fn forward_actions(mut requests: MessageReader<ActionRequest>, mut input: Single<&mut EguiInput>) {

@@ -1,22 +1,24 @@
 //! Keeps the window attached to the background Sinew, while there is one.
 //!
 //! That Sinew has the sensors, so every page borrows its samples. The Live page also shows its state and its
-//! events. Other pages use the gestures themselves, and pause its keys while the window has the focus.
+//! events. Other pages use the gestures themselves, and pause its keys while the window has the focus. A switch
+//! changes that: the keys are paused on every page, for as long as the window has the switch.
 
 #[cfg(test)]
 mod tests;
 
 use bevy::prelude::*;
-use bevy::window::PrimaryWindow;
 
 use super::bridge_handle::BridgeHandle;
 use super::page::{Page, restart_page};
 use super::preferences::Preferences;
+use super::switch::WindowSwitch;
+use crate::apps::switch::Holder;
 use crate::files::settings::Settings;
 use crate::runtime::Pause;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (follow, pause, raise_window).chain());
+    app.add_systems(Update, (follow, pause).chain());
 }
 
 /// Restarts the page when the background Sinew has come, gone, or changed its sensors or its mapping.
@@ -54,27 +56,21 @@ fn follow(
     }
 }
 
-fn pause(bridge: ResMut<BridgeHandle>, prefs: Res<Preferences>, windows: Query<&Window>) {
+fn pause(
+    bridge: ResMut<BridgeHandle>,
+    (prefs, switch): (Res<Preferences>, Res<WindowSwitch>),
+    windows: Query<&Window>,
+) {
     let BridgeHandle { background, real_outputs, .. } = bridge.into_inner();
-    let uses_gestures = background.borrowed.is_some() && !background.is_shown;
+    let uses_gestures = match switch.holder() {
+        Some(holder) => holder != Holder::Background,
+        None => !background.is_shown && windows.iter().any(|window| window.focused),
+    };
     background.set_pause(if *real_outputs && background.with_same_sensors(&prefs).is_some() {
         Pause::Sensors
-    } else if uses_gestures && windows.iter().any(|window| window.focused) {
+    } else if uses_gestures && background.borrowed.is_some() {
         Pause::Keys
     } else {
         Pause::None
     });
-}
-
-/// Brings the window to the front when the user asks the tray for it.
-fn raise_window(
-    bridge: Res<BridgeHandle>,
-    mut window: Single<&mut Window, With<PrimaryWindow>>,
-    mut seen: Local<Option<u32>>,
-) {
-    let requests = bridge.background.status.as_ref().map(|status| status.window_requests);
-    if std::mem::replace(&mut *seen, requests).is_some_and(|seen| Some(seen) < requests) {
-        window.set_minimized(false);
-        window.focused = true;
-    }
 }

@@ -24,6 +24,7 @@ use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::command::{Family, OutputConfig};
 use crate::model::gesture::DEFAULT_SENSOR;
+use crate::recognize::RecognizerKind;
 use crate::runtime::channel::Message;
 use crate::runtime::{
     self, BridgeControl, BridgeThread, BridgeUpdate, FileVersion, Request, RequestSender, Role,
@@ -31,10 +32,16 @@ use crate::runtime::{
 
 /// How fast the sensor's clock and the computer's may drift apart, in seconds per second.
 const MAX_DRIFT: f64 = 0.002;
+const RECORDING_ENDED: &str = "The recording has ended.";
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PreUpdate, receive_updates).add_systems(StateTransition, read_marks.in_set(PageChange));
+    app.add_systems(PreUpdate, receive_updates.in_set(ReceiveUpdates))
+        .add_systems(StateTransition, read_marks.in_set(PageChange));
 }
+
+/// The system that fills [`BridgeHandle::updates`], in `PreUpdate`.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct ReceiveUpdates;
 
 /// Rereads the profile, because the next page's bridge would otherwise start without the newest marks.
 fn read_marks(mut bridge: ResMut<BridgeHandle>, mut prefs: ResMut<Preferences>) {
@@ -97,6 +104,7 @@ pub struct BridgeHandle {
     /// Why the bridge is not running, or why a changed mapping was refused.
     pub error: Option<String>,
     pub real_outputs: bool,
+    pub simulates_vehicle: bool,
     pub background: Background,
     /// Whether a wrong mark has been made that the window's copy of the profile lacks.
     has_new_mark: bool,
@@ -129,6 +137,7 @@ impl BridgeHandle {
             arms: None,
             error: None,
             real_outputs: false,
+            simulates_vehicle: false,
             background: Background::new(launch),
             has_new_mark: false,
             control: BridgeControl::new(Role::Window),
@@ -167,6 +176,21 @@ impl BridgeHandle {
         }
     }
 
+    /// Whether an error has ended the bridge.
+    pub(super) fn has_failed(&mut self) -> bool {
+        let has_ended = self.thread.get_mut().unwrap_or_else(PoisonError::into_inner).is_none();
+        has_ended && self.error.as_ref().is_some_and(|error| error != RECORDING_ENDED)
+    }
+
+    /// Opens the sensors with no recognizer and no output, and goes on showing the error.
+    pub(super) fn run_sensors_only(&mut self, prefs: &Preferences) {
+        let (error, mut mapping) =
+            (self.error.take(), Mapping::recognizer_only(RecognizerKind::Poses, default()));
+        mapping.recognizers.clear();
+        self.run(Ok(RunConfig { profile: Some(default()), ..RunConfig::new(mapping) }), prefs);
+        self.error = error;
+    }
+
     fn start(&mut self, run_config: RunConfig, prefs: &Preferences) -> Result<()> {
         self.background.is_shown = matches!(run_config.outputs, Outputs::OfBackground);
         let saves = run_config.profile.is_none() && !self.launch.dry_run;
@@ -176,6 +200,7 @@ impl BridgeHandle {
         };
         config.check()?;
         self.real_outputs = matches!(run_config.outputs, Outputs::Real);
+        self.simulates_vehicle = matches!(run_config.outputs, Outputs::Simulated(_));
         self.background.prepare(prefs, self.real_outputs);
         let mapping = run_config.watched_file.as_ref().map(|path| path.display().to_string());
         self.control.describe(|status| {
@@ -257,7 +282,7 @@ impl BridgeHandle {
         to_background.into_iter().for_each(|message| self.background.attachment.send(message));
     }
 
-    fn send_to_own_bridge(&self, request: Request) {
+    pub(super) fn send_to_own_bridge(&self, request: Request) {
         if let Some(thread) = &*self.thread.lock().unwrap_or_else(PoisonError::into_inner) {
             thread.requests().send(request);
         }
@@ -343,7 +368,7 @@ fn receive_updates(bridge: ResMut<BridgeHandle>, mut exits: MessageWriter<AppExi
         match result {
             Err(error) if should_close => drop(bridge.failures.send(error)),
             Err(error) => bridge.error = Some(format!("{error:#}")),
-            Ok(()) => drop(bridge.error.get_or_insert_with(|| "The recording has ended.".into())),
+            Ok(()) => drop(bridge.error.get_or_insert_with(|| RECORDING_ENDED.into())),
         }
     }
     if should_close {

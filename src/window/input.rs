@@ -12,6 +12,7 @@ use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 use super::bridge_handle::BridgeHandle;
 use super::page::{Page, PageChange};
 use super::preferences::Preferences;
+use super::switch::WindowSwitch;
 use crate::devices::source::sim::Side;
 use crate::model::command::Family;
 use crate::model::gesture::SNAP;
@@ -202,8 +203,13 @@ fn shortcuts(
     }
 }
 
-/// Turns gamepad buttons into egui keys: the D-pad into the arrows, Back into Tab, and A into Enter.
-fn move_focus(gamepads: Gamepads, mut contexts: EguiContexts, mut input: Single<&mut EguiInput>) {
+/// Turns gamepad buttons into egui keys: the D-pad into the arrows, Back into Tab, and A into Enter. A gamepad
+/// that is the switch works the scan instead.
+fn move_focus(
+    (gamepads, switch): (Gamepads, Res<WindowSwitch>),
+    mut contexts: EguiContexts,
+    mut input: Single<&mut EguiInput>,
+) {
     let has_focus =
         contexts.ctx_mut().is_ok_and(|context| context.memory(|memory| memory.focused().is_some()));
     for (button, key) in [
@@ -214,7 +220,7 @@ fn move_focus(gamepads: Gamepads, mut contexts: EguiContexts, mut input: Single<
         (GamepadButton::Select, egui::Key::Tab),
         (GamepadButton::South, egui::Key::Enter),
     ] {
-        if gamepads.just_pressed(button) {
+        if gamepads.just_pressed(button) && !switch.is_gamepad() {
             let key = if has_focus || key == egui::Key::Enter { key } else { egui::Key::Tab };
             let modifiers = egui::Modifiers::NONE;
             let event =

@@ -5,6 +5,7 @@ pub mod bars;
 pub mod canvas;
 pub mod controls;
 pub mod hand;
+pub mod scan;
 pub mod sliders;
 pub mod spoken;
 pub mod theme;

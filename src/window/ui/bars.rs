@@ -8,6 +8,7 @@ use bevy_egui::egui::{
 
 use super::canvas::{Canvas, Draw};
 use super::controls::error_message;
+use super::scan::{FIRST, hint};
 use super::theme::{ACCENT, MUTED, PANEL, RAISED, TEXT, WARN, WIDE_BAR};
 use super::widgets::{Mark, keycap, meter, note};
 use crate::model::command::Family;
@@ -103,10 +104,15 @@ fn tabs(ui: &mut Ui, current_page: Page, next_page: &mut NextState<Page>, is_wid
 fn controls(ui: &mut Ui, bridge: &BridgeHandle, is_wide: bool) {
     let (snapshot, size) = (&bridge.snapshot, vec2(104.0, 36.0));
     let stop = Button::new(RichText::new("STOP  Esc").color(Color32::WHITE)).fill(STOP_RED).min_size(size);
-    if ui.add(stop).on_hover_text("Releases every key, stops every vehicle, and sleeps").clicked() {
+    if hint(ui.add(stop), FIRST)
+        .on_hover_text("Releases every key, stops every vehicle, and sleeps")
+        .clicked()
+    {
         bridge.send(Request::Stop);
     }
-    if bridge.has_open(Family::Drone) && ui.add(Button::new("Land").min_size(vec2(0.0, size.y))).clicked() {
+    if bridge.has_open(Family::Drone)
+        && hint(ui.add(Button::new("Land").min_size(vec2(0.0, size.y))), FIRST).clicked()
+    {
         bridge.send(Request::Land);
     }
     let Some(config) = &snapshot.config else { return };

@@ -5,6 +5,7 @@ use bevy_egui::egui::{
     Button, Color32, FontId, Label, Response, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
 };
 
+use super::scan::{REPEATS, hint};
 use super::spoken::{self, named};
 use super::theme::{ACCENT, LINE, MUTED, RADIUS, RAISED, TEXT};
 use super::widgets::Mark;
@@ -57,7 +58,7 @@ pub fn option(ui: &mut Ui, chosen: Option<bool>, title: &str, about: &str) -> Re
 pub fn stepper(ui: &mut Ui, value: &str) -> Option<f64> {
     let button = |ui: &mut Ui, sign, verb| {
         let button = ui.add(Button::new(sign).min_size(vec2(38.0, 30.0)));
-        named(button, &format!("{verb} from {value}")).clicked()
+        hint(named(button, &format!("{verb} from {value}")), REPEATS).clicked()
     };
     let row = ui.horizontal(|ui| {
         let less = button(ui, "−", "Decrease");

@@ -18,6 +18,7 @@ pub fn card<R>(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui) -> R) ->
         Frame::new().fill(PANEL).stroke(Stroke::new(1.0, LINE)).corner_radius(RADIUS).inner_margin(GAP);
     let shown = frame.show(ui, |ui| {
         ui.set_width(ui.available_width());
+        super::scan::region(ui);
         if !title.is_empty() {
             spoken::group(ui, title);
             ui.label(RichText::new(title.to_uppercase()).size(13.0).extra_letter_spacing(1.0).color(MUTED));
