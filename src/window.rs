@@ -39,7 +39,7 @@ use bevy::window::WindowResizeConstraints;
 use bevy_egui::EguiPlugin;
 use bridge_handle::BridgeHandle;
 pub use page::Page;
-use pages::{bindings, guitar, live, scenes, setup, start, train};
+use pages::{bindings, guitar, live, prompts, scenes, setup, start, train};
 use preferences::Preferences;
 use ui::{bars, canvas, theme};
 
@@ -131,6 +131,7 @@ fn add_interface(app: &mut App, launch: Launch, mut prefs: Preferences, bridge: 
         bindings::plugin,
         setup::plugin,
         start::plugin,
+        prompts::plugin,
     ));
 }
 

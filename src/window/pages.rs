@@ -3,6 +3,7 @@
 pub mod bindings;
 pub mod guitar;
 pub mod live;
+pub mod prompts;
 pub mod scenes;
 pub mod setup;
 pub mod start;

@@ -13,7 +13,7 @@ pub const END: &str = "#end";
 pub const KEY: &str = "#key";
 /// The order of fields. A new field is inserted after the last existing field that precedes it here. One that
 /// is not listed goes last.
-const FIELD_ORDER: [&str; 18] = [
+const FIELD_ORDER: [&str; 22] = [
     "version",
     "recognizers",
     "method",
@@ -22,7 +22,11 @@ const FIELD_ORDER: [&str; 18] = [
     "gesture",
     "sleep_after_s",
     "sensitivity",
+    "timing",
+    "morse",
+    "scan",
     "on",
+    "press",
     "held_s",
     "to",
     "action",
@@ -33,6 +37,8 @@ const FIELD_ORDER: [&str; 18] = [
     "turn",
     "seconds",
 ];
+/// The groups of settings that a mapping may leave out. Setting a field of one adds it.
+const OPTIONAL_GROUPS: [&str; 2] = ["scan", "morse"];
 const BLANK: [char; 2] = [' ', '\t'];
 const BREAK: [char; 2] = ['\n', '\r'];
 
@@ -46,6 +52,12 @@ fn locate<'a>(text: &str, path: &'a str) -> Option<(Group, &'a str)> {
 /// Sets a field or an item, or removes it if `value` is `None`. `path` is like `wake.gesture`, `outputs.1` or
 /// `bindings.2.action.0`.
 pub fn set(text: &str, path: &str, value: Option<&str>) -> Option<String> {
+    if let (Some((group, field)), Some(value)) = (path.split_once('.'), value)
+        && OPTIONAL_GROUPS.contains(&group)
+        && Group::outermost(text)?.position(text, group).is_none()
+    {
+        return set(text, group, Some(&format!("({field}: {value})")));
+    }
     let (group, field) =
         locate(text, path.strip_suffix(KEY).map_or(path, |entry| entry.trim_end_matches('.')))?;
     Some(match (group.position(text, field), value) {

@@ -5,13 +5,14 @@ mod actions;
 pub mod outputs;
 pub mod phrases;
 pub mod recognition;
+pub mod switches;
 #[cfg(test)]
 mod tests;
 
 use anyhow::Result;
 
-use crate::files::mapping::ActionKind;
 use crate::files::mapping::syntax::{Action, Binding, Mapping};
+use crate::files::mapping::{ActionKind, Press};
 use crate::model::command::Family;
 
 /// Edits, in order: each is a field's path with its new text, or with `None` to remove the field. In a binding's
@@ -52,13 +53,13 @@ impl Text {
 
 /// A numeric field that is changed in steps.
 pub struct Number {
-    path: String,
     pub value: f64,
     /// The step size, the minimum and the maximum.
     step_min_max: [f64; 3],
     pub unit: &'static str,
-    /// The text shown for zero. Setting the value to zero removes the field.
+    /// The text shown for zero.
     pub zero: &'static str,
+    write: Box<dyn Fn(f64) -> Patch>,
 }
 
 impl Number {
@@ -66,8 +67,7 @@ impl Number {
     pub fn stepped(&self, steps: f64) -> Patch {
         let [step, min, max] = self.step_min_max;
         let value = (((self.value / step).round() + steps) * step).min(max).max(min);
-        let value = (value * 1000.0).round() / 1000.0;
-        vec![(self.path.clone(), (value != 0.0).then(|| format!("{value:?}")))]
+        (self.write)((value * 1000.0).round() / 1000.0)
     }
 }
 
@@ -102,7 +102,9 @@ fn string_list<'a>(path: &'static str, chosen: &str, all: impl IntoIterator<Item
 
 /// Makes a control for the number at `path`. `zero` is the text shown for 0, which leaves the field out.
 fn number(path: &str, value: f64, step_min_max: [f64; 3], unit: &'static str, zero: &'static str) -> Control {
-    Control::Number(Number { path: path.into(), value, step_min_max, unit, zero })
+    let path = path.to_owned();
+    let write = move |value: f64| vec![(path.clone(), (value != 0.0).then(|| format!("{value:?}")))];
+    Control::Number(Number { value, step_min_max, unit, zero, write: Box::new(write) })
 }
 
 fn text(value: &str, hint: &'static str, write: impl Fn(&str) -> Result<Patch> + 'static) -> Control {
@@ -140,6 +142,18 @@ pub fn new_binding(file: &Mapping, gestures: &[String]) -> String {
     format!("(on: {on:?}, {to}action: {})", first_action(family))
 }
 
+fn press_list(chosen: Option<Press>) -> Control {
+    let name = |press: Option<Press>| press.map_or("Any".into(), |press| format!("{press:?}"));
+    let choice = |press: Option<Press>| match press {
+        Some(_) => (name(press), [unset("held_s"), set("press", name(press))].concat()),
+        None => (name(press), unset("press")),
+    };
+    Control::List(
+        name(chosen),
+        [None, Some(Press::Short), Some(Press::Long), Some(Press::Double)].map(choice).into(),
+    )
+}
+
 /// Returns the form's controls for a binding, each with its label.
 pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Controls {
     const SINEW: &str = "Sinew itself";
@@ -158,12 +172,17 @@ pub fn controls(file: &Mapping, binding: &Binding, gestures: &[String]) -> Contr
         (other.label().into(), patch)
     };
     let held_s = binding.held_s.unwrap_or(0.0);
-    let mut controls = vec![
-        ("When", string_list("on", &binding.on, gestures.iter().map(String::as_str))),
-        ("Held for", number("held_s", held_s, [0.1, 0.0, 3600.0], " s", "no wait")),
+    let mut controls = vec![("When", string_list("on", &binding.on, gestures.iter().map(String::as_str)))];
+    if binding.with.is_none() && binding.after.is_empty() {
+        controls.push(("Press", press_list(binding.press)));
+    }
+    if binding.press.is_none() {
+        controls.push(("Held for", number("held_s", held_s, [0.1, 0.0, 3600.0], " s", "no wait")));
+    }
+    controls.extend([
         ("Send to", Control::List(to.unwrap_or(SINEW).into(), outputs(file).map(to_output).collect())),
         ("Do", Control::List(kind.label().into(), actions::actions_for(family).map(to_kind).collect())),
-    ];
+    ]);
     controls.extend(actions::argument_controls(file, binding, family.unwrap_or(Family::Keyboard)));
     controls
 }

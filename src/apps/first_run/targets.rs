@@ -1,11 +1,12 @@
 //! What a newcomer can pick to control, and what each gesture then does.
 
 use super::words;
-use crate::files::mapping::{Binding, Mapping};
+use crate::files::mapping::{Binding, Mapping, Press};
 use crate::model::gesture::{CONTROLLER, Name};
 
-/// The mapping for a sensor that gives only `fist`.
-pub const ONE_MUSCLE: &str = "one-muscle";
+/// The mapping for a sensor of one or two muscles.
+pub const ONE_SWITCH: &str = "one-switch";
+const ONE_MUSCLE: &str = "one-muscle";
 const POINTER: &str = "pointer";
 
 /// Something to control, and its shipped mapping.
@@ -35,19 +36,29 @@ pub static TARGETS: [Target; 7] = [
         ..target("slides", "Slides", "As a presentation clicker does.")
     },
     target(POINTER, "The pointer", "Move it and click."),
-    target(ONE_MUSCLE, "One switch", "One muscle holds Space."),
+    target(ONE_MUSCLE, "One key", "One muscle holds Space."),
     Target { scene: Some("sphero"), ..target("rover", "A robot", "A ROS robot on wheels.") },
     Target { scene: Some("hoops"), ..target("tello", "A drone", "A Ryze Tello.") },
+];
+
+/// The whole computer, through the panel. They are offered first for a sensor of one or two muscles.
+pub static SWITCH_TARGETS: [Target; 4] = [
+    target(ONE_SWITCH, "One switch", "The whole computer. A highlight steps, and you pick."),
+    target("two-switches", "Two switches", "The whole computer. One muscle steps, and one picks."),
+    target("morse", "Morse", "Short and long presses type."),
+    target("morse-two-switches", "Morse, two switches", "One muscle is a dot, and one a dash."),
 ];
 
 /// Whether this mapping may be its user's only way to work the computer, so that an application's own mapping
 /// must not replace it unasked.
 pub fn is_only_input(mapping: &str, gestures: &[Name]) -> bool {
-    [POINTER, ONE_MUSCLE].contains(&mapping) || is_one_muscle(gestures)
+    [POINTER, ONE_MUSCLE].contains(&mapping)
+        || SWITCH_TARGETS.iter().any(|target| target.mapping == mapping)
+        || is_one_muscle(gestures)
 }
 
 /// Whether a sensor that gives these gestures is a single switch.
-pub fn is_one_muscle(gestures: &[Name]) -> bool {
+fn is_one_muscle(gestures: &[Name]) -> bool {
     matches!(gestures, [only] if **only == *"fist")
 }
 
@@ -82,7 +93,11 @@ pub fn describe(
     let mut lines: Vec<Line> = Vec::new();
     for binding in mapping.bindings.iter().filter(|binding| is_plain(binding)) {
         let gesture: Name = binding.trigger.on.gesture().into();
-        let held = binding.trigger.held_s.map(|seconds| format!(" for {seconds} s")).unwrap_or_default();
+        let held = match binding.trigger.press {
+            Some(Press::Short) => " briefly".into(),
+            Some(Press::Double) => " twice".into(),
+            _ => binding.trigger.held_s.map(|seconds| format!(" for {seconds} s")).unwrap_or_default(),
+        };
         let (movement, effect) = (words::movement(&gesture) + &held, words::effect(binding));
         let effect =
             meanings.iter().find(|(key, _)| *key == effect).map_or(effect, |(_, plain)| (*plain).into());

@@ -37,7 +37,7 @@ fn only_the_wake_gestures_that_a_sensor_can_give_are_offered() {
 
 #[test]
 fn every_target_runs_untrained_and_only_a_vehicle_has_a_scene() {
-    for target in &TARGETS {
+    for target in TARGETS.iter().chain(&targets::SWITCH_TARGETS) {
         let mapping = Mapping::load(target.mapping.as_ref()).unwrap();
         assert_eq!(
             target.scene.map(|scene| Scene::load(scene.as_ref()).unwrap()).is_some(),

@@ -4,6 +4,8 @@ use crate::apps::scene::controls;
 use crate::files::mapping::{Action, AnalogOutput, Binding};
 use crate::model::command::{Axis, Command, Key, NamedKey};
 use crate::model::gesture::{DOUBLE_FIST, SNAP};
+use crate::model::scan::Switch;
+use crate::recognize::muscles::channel_of;
 
 /// Returns a gesture as a short instruction.
 pub fn movement(gesture: &str) -> String {
@@ -18,6 +20,7 @@ pub fn movement(gesture: &str) -> String {
         "stiffen" => "Stiffen your arm",
         SNAP => "Snap your fingers",
         DOUBLE_FIST => "Make two quick fists",
+        _ if channel_of(gesture).is_some() => return gesture.replace("muscle", "Tense muscle "),
         _ => return format!("Make your “{}”", gesture.replace('_', " ")),
     };
     known.into()
@@ -33,6 +36,7 @@ pub fn hint(gesture: &str) -> &'static str {
         "stiffen" => "Tense the upper arm without moving it.",
         SNAP => "Snap your middle finger off your thumb.",
         DOUBLE_FIST => "Clench, open and clench again, within about a second.",
+        _ if channel_of(gesture).is_some() => "Once, and let go. A twitch will do.",
         _ => "The same way as when you trained it.",
     }
 }
@@ -54,6 +58,10 @@ pub fn effect(binding: &Binding) -> String {
         Action::Send(Command::Stop) => "stops".into(),
         Action::Send(Command::Land) => "lands".into(),
         Action::Send(Command::TakeOff) => "takes off".into(),
+        Action::Switch(Switch::Select) => "picks what the highlight is on".into(),
+        Action::Switch(Switch::Next) => "moves the highlight".into(),
+        Action::Switch(Switch::Dot) => "is a dot".into(),
+        Action::Switch(Switch::Dash) => "is a dash".into(),
         Action::Sleep => "puts Sinew to sleep".into(),
         Action::Analog(analog) => match analog.full {
             AnalogOutput::Axis(Axis::PointerX | Axis::PointerY, _) if analog.input.is_motion() => {

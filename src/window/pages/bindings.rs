@@ -8,6 +8,7 @@ mod overview;
 mod parts;
 mod rows;
 mod state;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod toolbar;
@@ -16,7 +17,7 @@ use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 use bevy_egui::egui::{Ui, UiBuilder};
 pub use state::BindingsPage;
-use state::OpenMapping;
+use state::{Form, OpenMapping, Part};
 
 use crate::files::mapping::{Mapping, introduction};
 use crate::recognize::RecognizerKind;
@@ -49,7 +50,7 @@ fn enter(
     page.open.retain(|_, open_mapping| open_mapping.draft.is_edited());
     match page.open.remove(&path).map_or_else(|| OpenMapping::open(&path, &mut prefs), Ok) {
         Ok(mut open_mapping) => {
-            open_mapping.form = None;
+            open_mapping.form = std::mem::take(&mut page.opens_scan).then(|| Form::new(Part::Scan));
             open_mapping.check(&prefs);
             page.open.insert(path, open_mapping);
         }
@@ -71,6 +72,9 @@ fn update(
         *last_check = now;
         if !open_mapping.draft.is_edited() && open_mapping.draft.has_file_changed() {
             open_mapping.edit(&mut prefs, |draft| draft.revert());
+        }
+        if open_mapping.panels.files.now() != open_mapping.panels.files {
+            open_mapping.check(&prefs);
         }
     }
     if running_recognizers.as_ref() != Some(&open_mapping.recognizers) {

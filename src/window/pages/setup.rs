@@ -9,6 +9,7 @@ pub(super) mod profiles;
 pub(super) mod sensors;
 pub(super) mod signal;
 pub(super) mod state;
+mod switches;
 #[cfg(test)]
 mod tests;
 
@@ -25,7 +26,9 @@ use crate::window::desktop::Desktop;
 use crate::window::history::History;
 use crate::window::input::ArmKeys;
 use crate::window::page::{Page, restart_page};
+use crate::window::pages::bindings::BindingsPage;
 use crate::window::preferences::Preferences;
+use crate::window::switch::WindowSwitch;
 use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::ui::controls::{focused_if, list, option, stepper};
 use crate::window::ui::theme::ACCENT;
@@ -50,7 +53,7 @@ fn enter(
     bridge.run(Ok(RunConfig { profile: Some(default()), ..run_config }), &prefs);
     *keys = ArmKeys::built_in(false);
     page.running_sources = prefs.sources().into();
-    (page.doctor, page.mappings, page.applications, page.background) = default();
+    (page.doctor, page.mappings, page.applications, page.background, page.switches) = default();
     page.profiles.clear_list();
 }
 
@@ -93,15 +96,22 @@ fn draw(
     mut canvas: Canvas,
     (mut bridge, history, desktop): (ResMut<BridgeHandle>, Res<History>, Option<Res<Desktop>>),
     (page, mut prefs, mut next_page): (ResMut<SetupPage>, ResMut<Preferences>, ResMut<NextState<Page>>),
+    (mut bindings, switch): (ResMut<BindingsPage>, Res<WindowSwitch>),
 ) {
     let (Some(mut ui), page) = (canvas.page(), page.into_inner()) else { return };
     let [left, middle, right] = columns(ui.max_rect().shrink(GAP), [2.2, 5.3, 4.2]);
-    card_at(&mut ui, left, "Setup", |ui| list(ui, "topics", |ui| topics(ui, page, &prefs, &bridge)));
+    card_at(&mut ui, left, "Setup", |ui| list(ui, "topics", |ui| topics(ui, page, &prefs, &bridge, &switch)));
     pick(&mut ui, middle, page, &mut prefs);
     match page.topic {
         Topic::Sensor => signal::show(&mut ui, right, &mut page.doctor, (&bridge, &history, &prefs)),
         Topic::Mapping => card_at(&mut ui, right, "This mapping", |ui| {
             if let Some(next) = list(ui, "mapping", |ui| page.mappings.describe(ui, &prefs)) {
+                next_page.set(next);
+            }
+        }),
+        Topic::Switches => card_at(&mut ui, right, "Your switch", |ui| {
+            if let Some(next) = list(ui, "switch", |ui| page.switches.describe(ui, &mut prefs)) {
+                bindings.opens_scan = next == Page::Bindings;
                 next_page.set(next);
             }
         }),
@@ -123,12 +133,23 @@ fn draw(
     }
 }
 
-fn topics(ui: &mut Ui, page: &mut SetupPage, prefs: &Preferences, bridge: &BridgeHandle) {
+fn topics(
+    ui: &mut Ui,
+    page: &mut SetupPage,
+    prefs: &Preferences,
+    bridge: &BridgeHandle,
+    switch: &WindowSwitch,
+) {
     let settings = &prefs.settings;
     let sounds = if settings.sounds { "sounds" } else { "silent" };
     for (topic, name, state) in [
         (Topic::Sensor, "Sensor", sensors::summary(prefs.sources())),
         (Topic::Mapping, "Mapping", file_stem(&settings.mapping)),
+        (
+            Topic::Switches,
+            "Switches",
+            if switch.holder().is_some() { "in use" } else { "one or two muscles" }.into(),
+        ),
         (Topic::Profile, "Profile", profiles::name(settings.profile.as_deref())),
         (
             Topic::Applications,
@@ -178,6 +199,11 @@ fn pick(ui: &mut Ui, rect: Rect, page: &mut SetupPage, prefs: &mut Preferences) 
         Topic::Profile => card_at(ui, rect, "Pick a profile", |ui| {
             list(ui, "profiles", |ui| page.profiles.show(ui, prefs, list_has_focus))
         }),
+        Topic::Switches => {
+            return card_at(ui, rect, "The whole computer with one or two muscles", |ui| {
+                list(ui, "switches", |ui| switches::show(ui, prefs, list_has_focus))
+            });
+        }
         Topic::Applications => {
             return card_at(ui, rect, "A mapping for each application", |ui| {
                 list(ui, "applications", |ui| page.applications.show(ui, prefs))

@@ -30,6 +30,7 @@ use crate::window::history::History;
 use crate::window::input::ArmKeys;
 use crate::window::page::Page;
 use crate::window::preferences::Preferences;
+use crate::window::switch::WindowSwitch;
 use crate::window::ui::canvas::{Canvas, Draw};
 use crate::window::ui::widgets::{GAP, columns};
 
@@ -66,9 +67,11 @@ fn update(
     page: ResMut<StartPage>,
     (mut bridge, mut prefs, launch): (ResMut<BridgeHandle>, ResMut<Preferences>, Res<Launch>),
     (mut scenes, mut next_page): (ResMut<ScenesPage>, ResMut<NextState<Page>>),
+    mut switch: ResMut<WindowSwitch>,
     mut commands: Commands,
 ) {
     let page = page.into_inner();
+    switch.prompt = page.prompt();
     let followed = page.follow_sensors(&bridge, &prefs);
     prefs.report_error(followed);
     let mut train = |request: TrainingRequest| {
@@ -85,6 +88,9 @@ fn update(
         Some(StartAction::Finish(scene)) => {
             let finished = finish::start(page, &mut bridge, &mut prefs);
             prefs.report_error(finished);
+            if bridge.background.is_starting() || bridge.background.status.is_some() {
+                switch.handover.to_panel();
+            }
             scene.inspect(|scene| scenes.practise_users_mapping(scene));
             return next_page.set(if scene.is_some() { Page::Scenes } else { Page::Live });
         }

@@ -133,6 +133,8 @@ impl Controls {
 fn control(widget: &WidgetRect, node: &Node, name: &str, region: NodeId) -> Option<Control> {
     let (role, class) = (node.role(), node.class_name());
     let is_usable = widget.enabled && node.supports_action(Action::Focus);
+    let actions: &[_] =
+        if role == Role::Slider { &[Action::Decrement, Action::Increment] } else { &[Action::Click] };
     let place = match class {
         Some(FIRST) => Place::First,
         Some(LAST) => Place::Last,
@@ -140,7 +142,7 @@ fn control(widget: &WidgetRect, node: &Node, name: &str, region: NodeId) -> Opti
         _ => Place::Region(region),
     };
     let name = if class == Some(REPEATS) { name.split(' ').next()? } else { name };
-    (is_usable && (role == Role::Slider || node.supports_action(Action::Click))).then(|| Control {
+    (is_usable && actions.iter().any(|action| node.supports_action(*action))).then(|| Control {
         widget: *widget,
         role,
         repeats: role == Role::Slider || class == Some(REPEATS),

@@ -1,6 +1,7 @@
 //! Follows the choices that the switch depends on. A change that the switch makes to them is undone unless the
 //! switch then confirms it, since the change may have taken the switch away.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,7 +12,9 @@ use crate::apps::switch::Reader;
 use crate::files::mapping::{LIMIT_MB, Mapping};
 use crate::files::profile::Profile;
 use crate::files::ron_file;
+use crate::model::gesture::Name;
 use crate::model::scan::Pace;
+use crate::recognize::muscles::Levels;
 use crate::window::preferences::Preferences;
 
 const READ_INTERVAL: Duration = Duration::from_millis(500);
@@ -29,6 +32,8 @@ struct Choices {
     picked_sources: Option<Vec<String>>,
     sources: Vec<String>,
     profile: Option<PathBuf>,
+    /// The levels that are set for each sensor's muscles.
+    levels: BTreeMap<Name, Levels>,
 }
 
 /// A change that waits to be confirmed.
@@ -74,9 +79,11 @@ impl SwitchSetup {
             picked_sources: settings.sources.clone(),
             sources: prefs.absolute_sources(),
             profile: settings.profile.clone(),
+            levels: levels(&prefs.profile),
         };
         let is_same_file = old.mapping == new.mapping;
         let is_same = is_same_file
+            && old.levels == new.levels
             && (&old.bytes, &old.sources, &old.profile) == (&new.bytes, &new.sources, &new.profile);
         let is_first = self.read_at.replace(Instant::now()).is_none();
         let before = std::mem::replace(&mut self.choices, new);
@@ -127,9 +134,22 @@ impl SwitchSetup {
         if before.profile != prefs.settings.profile {
             prefs.change(|settings| settings.profile.clone_from(&before.profile));
             prefs.read_profile()?;
+        } else if before.levels != self.choices.levels {
+            Profile::update(&prefs.profile_path()?, |profile| {
+                for (name, sensor) in &mut profile.sensors {
+                    sensor.set_muscle_levels(before.levels.get(name).cloned().unwrap_or_default());
+                }
+                Ok(())
+            })?;
+            prefs.read_profile()?;
         }
         Ok(())
     }
+}
+
+fn levels(profile: &Profile) -> BTreeMap<Name, Levels> {
+    let set = profile.sensors.iter().filter(|(_, sensor)| !sensor.muscles.is_empty());
+    set.map(|(name, sensor)| (name.clone(), sensor.muscles.clone())).collect()
 }
 
 fn find(prefs: &Preferences) -> Result<Option<Found>> {

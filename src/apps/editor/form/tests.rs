@@ -56,10 +56,12 @@ fn every_choice_on_every_shipped_binding_gives_a_valid_mapping() {
             for patch in controls(&file, binding, &gestures).into_iter().flat_map(patches) {
                 let before = draft.plain_text();
                 draft.change(at, &patch).unwrap();
-                // A layer needs another binding that opens it, which one binding's form cannot ensure.
+                // A layer or a switch may need another binding, which one binding's form cannot ensure.
                 let error = draft.mapping().err().map(|error| error.to_string());
                 assert!(
-                    error.as_ref().is_none_or(|e| e.contains("no action opens")),
+                    error
+                        .as_ref()
+                        .is_none_or(|e| e.contains("no action opens") || e.contains("of no use alone")),
                     "{name} {patch:?}: {error:?}"
                 );
                 if draft.plain_text() != before {
@@ -133,7 +135,12 @@ fn renaming_changing_or_removing_a_shipped_output_leaves_a_valid_mapping() {
             for patch in edits.chain([outputs::remove(&file, at)]) {
                 let mut draft = Draft::open(name.as_ref()).unwrap();
                 draft.patch(&patch).unwrap();
-                draft.mapping().unwrap_or_else(|error| panic!("{name} {patch:?}: {error}"));
+                // Morse cannot do without its keyboard, and the page says so.
+                let error = draft.mapping().err().map(|error| error.to_string());
+                assert!(
+                    error.as_ref().is_none_or(|e| e.contains("Morse needs")),
+                    "{name} {patch:?}: {error:?}"
+                );
             }
         }
     }
@@ -198,5 +205,42 @@ fn a_recognizer_is_switched_on_and_off_however_the_file_lists_them() {
             assert_eq!(draft.mapping().unwrap().recognizers, expected, "{list}");
         }
         assert_eq!(draft.plain_text().contains("// §\n"), list.contains('§'));
+    }
+}
+
+#[test]
+fn each_control_of_timing_scanning_and_morse_changes_only_its_field_however_the_file_writes_them() {
+    let all = |file: &Mapping| {
+        let timing = switches::timing_controls(file, "left:fist");
+        timing.into_iter().chain(switches::scan_controls(file)).chain(switches::morse_controls(file))
+    };
+    let values = |draft: &Draft| -> Vec<_> {
+        let value = |(_, control)| match control {
+            Control::Number(number) => number.value as f32,
+            control => f32::from(matches!(control, Control::Switch(true, _))),
+        };
+        all(&draft.parse_syntax().unwrap()).map(value).collect()
+    };
+    for written in [
+        "// §\n",
+        "timing: {/* § */}, scan: Scan(), morse: (),",
+        "timing: { \"fist\": (dead_s: 0.3) }, scan: (loops: 2 /* § */),",
+        "timing: { \"up\": (), \"left:fist\": (min_s: 0.1, // §\n) },",
+    ] {
+        let text =
+            format!("(version: 1, {written} outputs: {{}}, bindings: [(on: \"left:fist\", action: Select)])");
+        for (at, control) in all(&draft(&text).parse_syntax().unwrap()).enumerate() {
+            let (label, before) = (control.0, values(&draft(&text)));
+            let change = |patch: Patch| {
+                let mut draft = draft(&text);
+                draft.patch(&patch).unwrap();
+                draft.mapping().unwrap_or_else(|error| panic!("{label}: {error}"));
+                assert!(draft.plain_text().contains('§'));
+                values(&draft)
+            };
+            let after = patches(control).into_iter().map(change).collect::<Vec<_>>().pop().unwrap();
+            let changed: Vec<_> = (0..before.len()).filter(|at| before[*at] != after[*at]).collect();
+            assert_eq!(changed, [at], "{label} in {written}");
+        }
     }
 }

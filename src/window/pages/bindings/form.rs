@@ -15,7 +15,12 @@ const MAX_CHARS: usize = 4096;
 impl Form {
     pub fn fields(&mut self, ui: &mut Ui, controls: &[(&str, Control)]) -> Option<Patch> {
         let mut patch = None;
-        let size = vec2(if matches!(self.part, Part::Binding(_)) { 76.0 } else { 90.0 }, 30.0);
+        let width = match self.part {
+            Part::Binding(_) => 76.0,
+            Part::Timing(_) | Part::Scan | Part::Morse => 150.0,
+            _ => 90.0,
+        };
+        let size = vec2(width, 30.0);
         for (at, (label, control)) in controls.iter().enumerate() {
             let row = ui.horizontal_top(|ui| {
                 if !matches!(control, Control::Switch(..)) {

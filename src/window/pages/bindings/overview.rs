@@ -5,8 +5,9 @@ use bevy_egui::egui::Ui;
 use super::show_introduction;
 use super::state::{Form, OpenMapping, Part};
 use crate::apps::editor::form::{outputs, recognition};
+use crate::files::mapping::ActionKind;
 use crate::window::names::{display_name, recognizer_name};
-use crate::window::ui::controls::{focused_if, list, option};
+use crate::window::ui::controls::{error_message, focused_if, list, option};
 use crate::window::ui::widgets::note;
 
 pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping) {
@@ -23,9 +24,16 @@ pub fn show(ui: &mut Ui, open_mapping: &mut OpenMapping) {
             (Part::Wake, format!("Wake gesture: {}", wake.map_or("none".into(), display_name))),
             (Part::Recognizers, format!("Recognizers: {}", recognizers.join(", "))),
             (Part::Sensitivity, "Sensitivity of each gesture".into()),
+            (Part::Timings, "Timing of each gesture".into()),
         ]);
+        let binds = |kind| file.bindings.iter().any(|binding| binding.action.kind() == kind);
+        rows.extend(
+            (binds(ActionKind::Select) || binds(ActionKind::Dot)).then(|| (Part::Scan, "Scanning".into())),
+        );
+        rows.extend(binds(ActionKind::Dot).then(|| (Part::Morse, "Morse".into())));
     }
     list(ui, "about", |ui| {
+        ui.vertical(|ui| open_mapping.panels.problems().for_each(|problem| error_message(ui, &problem)));
         for (part, title) in rows {
             let row = focused_if(open_mapping.last_part == part, option(ui, None, &title, ""));
             if row.clicked() {

@@ -4,15 +4,16 @@ use bevy_egui::egui::{Button, Checkbox, Ui, vec2};
 use clap::ValueEnum;
 
 use super::state::{Form, HeldModifiers, OpenMapping, Part};
+use super::switches::{explain, pick_gesture};
 use crate::apps::editor::Sensitivity;
-use crate::apps::editor::form::{self, Controls, Patch, outputs, recognition};
+use crate::apps::editor::form::{self, Controls, Patch, outputs, recognition, switches};
 use crate::bridge::{BridgeConfig, Snapshot};
 use crate::files::mapping::{Mapping, syntax};
 use crate::files::profile::SensorProfile;
 use crate::model::gesture::Name;
 use crate::model::text::count;
 use crate::recognize::RecognizerKind;
-use crate::window::names::{display_name, recognizer_name, with_name_in_files};
+use crate::window::names::{display_name, recognizer_name, selector_name, with_name_in_files};
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{focused_if, list, option};
 use crate::window::ui::sliders;
@@ -27,6 +28,9 @@ impl Part {
             Self::Wake => "Waking",
             Self::Recognizers => "Recognizers",
             Self::Sensitivity => "Sensitivity",
+            Self::Timings | Self::Timing(_) => "Timing",
+            Self::Scan => "Scanning",
+            Self::Morse => "Morse",
         }
     }
 }
@@ -56,6 +60,16 @@ pub fn show(
         Part::Binding(_) | Part::Output(_) => return open_mapping.form = None,
         Part::Wake => (recognition::wake_controls(file, &open_mapping.own_wake, &trained(file, prefs)), None),
         Part::Recognizers | Part::Sensitivity => (Vec::new(), None),
+        Part::Timing(at) => match switches::timed_gestures(file).get(at) {
+            Some(gesture) => {
+                ui.label(selector_name(gesture));
+                (switches::timing_controls(file, gesture), None)
+            }
+            None => return open_mapping.form = None,
+        },
+        Part::Scan => (switches::scan_controls(file), None),
+        Part::Morse => (switches::morse_controls(file), None),
+        Part::Timings => return pick_gesture(ui, open_mapping),
         Part::NewOutput => return new_output(ui, open_mapping, prefs),
     };
     let (mut is_done, mut is_removed, mut moved) = (false, false, None);
@@ -76,6 +90,7 @@ pub fn show(
                     ui.add(Button::new(text).min_size(vec2(0.0, 34.0))).clicked()
                 });
             });
+            explain(ui, part, file);
             patch
         }),
     };

@@ -12,7 +12,7 @@ use crate::apps::editor::{Draft, Sensitivity};
 use crate::bridge::{BridgeConfig, EventKind};
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::syntax::Binding;
-use crate::files::mapping::{Mapping, Selector, Wake, syntax};
+use crate::files::mapping::{Mapping, Panels, Selector, Wake, syntax};
 use crate::files::ron_file::{LocatedString, data_path};
 use crate::model::gesture::{Gesture, Name, Phase, SNAP};
 use crate::recognize::{Method, RecognizerKind, State};
@@ -35,6 +35,8 @@ pub struct BindingsPage {
     pub recent_gestures: RecentGestures,
     /// The name typed so far, while a new mapping is being named.
     pub new_name: Option<String>,
+    /// Whether to open the form of scanning when the page is next entered.
+    pub opens_scan: bool,
 }
 
 impl BindingsPage {
@@ -67,6 +69,8 @@ pub struct OpenMapping {
     pub recognizers: Recognizers,
     /// The draft with the chosen profile, or `None` while it has a mistake that no profile would mend.
     pub config: Option<BridgeConfig>,
+    /// The saved file's panels. The draft has no folder in which to find them.
+    pub panels: Panels,
     /// The gestures that a binding can use.
     pub gestures: Vec<String>,
     /// The gesture that wakes this user if the mapping names none.
@@ -104,6 +108,7 @@ impl OpenMapping {
             error: None,
             recognizers: Default::default(),
             config: None,
+            panels: Panels::default(),
             gestures: Vec::new(),
             own_wake: SNAP.into(),
             form: None,
@@ -126,6 +131,9 @@ impl OpenMapping {
             |mapping: Mapping| BridgeConfig { mapping: mapping.into(), profile: prefs.profile.clone() };
         let whole = self.draft.mapping().map(config);
         self.config = whole.as_ref().ok().cloned();
+        let has_switch = whole.as_ref().is_ok_and(|config| config.mapping.has_switch());
+        let saved = has_switch.then(|| Mapping::load(self.draft.path()).ok()).flatten();
+        self.panels = saved.map(|mapping| mapping.panels).unwrap_or_default();
         let checked = whole.and_then(|config| {
             SourceSpec::parse_all(&config.mapping.sources)?;
             config.check()
@@ -171,6 +179,11 @@ pub enum Part {
     Wake,
     Recognizers,
     Sensitivity,
+    /// The list of gestures that can be timed, and the timing of one of them.
+    Timings,
+    Timing(usize),
+    Scan,
+    Morse,
 }
 
 /// The open form.

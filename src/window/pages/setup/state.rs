@@ -8,6 +8,7 @@ use bevy::prelude::Resource;
 use super::files::{Entry, read_folder};
 use crate::devices::discovery::DeviceList;
 use crate::devices::doctor::Finding;
+use crate::files::mapping::Mapping;
 use crate::files::profile::Profile;
 use crate::model::gesture::DEFAULT_SENSOR;
 use crate::window::background_task::BackgroundTask;
@@ -18,6 +19,7 @@ pub enum Topic {
     #[default]
     Sensor,
     Mapping,
+    Switches,
     Profile,
     Applications,
     Background,
@@ -34,6 +36,7 @@ pub struct SetupPage {
     pub sensors: SensorPicker,
     pub doctor: Doctor,
     pub mappings: MappingPicker,
+    pub switches: SwitchForm,
     pub profiles: ProfilePicker,
     pub applications: ApplicationForm,
     pub background: BackgroundForm,
@@ -49,7 +52,7 @@ impl SetupPage {
             Topic::Sensor => self.sensors.pick(Some(&format!("file:{}", path.display())), prefs),
             Topic::Mapping => prefs.pick_mapping(&path),
             Topic::Profile => self.profiles.pick(Some(path)),
-            Topic::Applications | Topic::Background | Topic::Window => {}
+            Topic::Switches | Topic::Applications | Topic::Background | Topic::Window => {}
         }
     }
 }
@@ -139,6 +142,13 @@ impl ProfilePicker {
         }
         false
     }
+}
+
+/// The state of the Switches topic: the chosen mapping as it was read, and the last copy of a panel.
+#[derive(Default)]
+pub struct SwitchForm {
+    pub chosen: Option<(PathBuf, Result<Mapping>)>,
+    pub copy: Option<PathBuf>,
 }
 
 /// The state of the Applications topic: the mappings on offer, and the application that is being added.

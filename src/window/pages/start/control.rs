@@ -8,12 +8,13 @@ use bevy_egui::egui::{Grid, Rect, RichText, Ui};
 
 use super::frame;
 use super::state::{StartAction, StartPage, Step};
-use crate::apps::first_run::targets::{self, Line, Standing, TARGETS};
+use crate::apps::first_run::targets::{self, Line, SWITCH_TARGETS, Standing, TARGETS};
 use crate::apps::first_run::{wake, words};
 use crate::apps::scene::file_stem;
 use crate::bridge::BridgeConfig;
 use crate::files::mapping::Mapping;
 use crate::model::gesture::{self, BUILT_IN, Name};
+use crate::recognize::muscles::channel_of;
 use crate::window::names::display_name;
 use crate::window::preferences::Preferences;
 use crate::window::ui::controls::{error_message, list, option};
@@ -28,7 +29,7 @@ pub fn draw(ui: &mut Ui, area: Rect, page: &mut StartPage, prefs: &Preferences) 
     let [left, right] = columns(main, [3.2, 6.3]);
     card_at(ui, left, "What to control", |ui| list(ui, "targets", |ui| pick(ui, page, prefs)));
     let path = page.mapping(prefs);
-    let target = TARGETS.iter().find(|target| Path::new(target.mapping) == path);
+    let target = TARGETS.iter().chain(&SWITCH_TARGETS).find(|target| Path::new(target.mapping) == path);
     page.choice.loaded.take_if(|(loaded, _)| *loaded != path);
     let (_, loaded) =
         page.choice.loaded.get_or_insert_with(|| (path.clone(), Mapping::load(&path).map(Arc::new)));
@@ -61,8 +62,10 @@ pub fn draw(ui: &mut Ui, area: Rect, page: &mut StartPage, prefs: &Preferences) 
 
 fn pick(ui: &mut Ui, page: &mut StartPage, prefs: &Preferences) {
     let (chosen, saved) = (page.mapping(prefs), &prefs.settings.mapping);
-    let shipped = TARGETS.iter().map(|target| (Path::new(target.mapping), target.title.into(), target.about));
-    let own = (TARGETS.iter().all(|target| Path::new(target.mapping) != saved))
+    let switches = if page.has_switches() { &SWITCH_TARGETS[..] } else { &[] };
+    let offered = || switches.iter().chain(&TARGETS);
+    let shipped = offered().map(|target| (Path::new(target.mapping), target.title.into(), target.about));
+    let own = (offered().all(|target| Path::new(target.mapping) != saved))
         .then(|| (&**saved, file_stem(saved), "The mapping that you have now."));
     ui.spacing_mut().item_spacing.y = 4.0;
     for (path, title, about) in own.into_iter().chain(shipped) {
@@ -97,8 +100,18 @@ fn check(
     if page.sensors.is_empty() {
         return Ok(targets::describe(mapping, meanings, None, &prefs.profile.left_out));
     }
-    let trained = config.known_gestures().into_iter().filter(|name| !BUILT_IN.contains(&&**name));
-    let available: Vec<_> = page.gestures().into_iter().chain(trained).collect();
+    let trained = config
+        .known_gestures()
+        .into_iter()
+        .filter(|name| !BUILT_IN.contains(&&**name) && channel_of(name).is_none());
+    let available: Vec<_> = page.gestures().into_iter().chain(page.muscles()).chain(trained).collect();
+    for binding in mapping.bindings.iter().filter(|binding| binding.action.is_switch()) {
+        let gesture = binding.trigger.on.gesture();
+        ensure!(
+            channel_of(gesture).is_none() || available.contains(&gesture.into()),
+            "This sensor has no channel for “{gesture}”. Pick one switch, or in step 1 a sensor with more channels."
+        );
+    }
     if let Some(gesture) = wake_gesture(mapping, page, prefs) {
         ensure!(
             available.contains(&gesture) || wake::choices(&page.sensors, &prefs.profile).contains(&gesture),

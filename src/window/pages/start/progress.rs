@@ -122,7 +122,15 @@ impl StartPage {
     pub fn follow_sensors(&mut self, bridge: &BridgeHandle, prefs: &Preferences) -> Result<()> {
         let snapshot = &bridge.snapshot;
         if !snapshot.sensors.is_empty() && snapshot.sensors.iter().all(|view| !view.readings.is_empty()) {
-            (self.sensors, self.played_s) = (snapshot.sensors.clone(), snapshot.t);
+            self.played_s = snapshot.t;
+            // The trial of switches runs another recognizer, whose gestures are not the built-in ones.
+            if snapshot
+                .config
+                .iter()
+                .all(|config| !config.mapping.recognizers.contains(&RecognizerKind::Muscles))
+            {
+                self.sensors.clone_from(&snapshot.sensors);
+            }
         }
         if self.step > Step::Fit {
             self.checks.clear();
@@ -181,7 +189,10 @@ impl StartPage {
         let Some(trial) = &mut self.trial else {
             if !self.sensors.is_empty() && self.profile_trouble(prefs).is_none() {
                 let wake = wake::usable(&self.sensors, &prefs.profile);
-                self.trial = Some(Trial::new(&self.gestures(), wake.as_ref()));
+                self.trial = Some(match self.has_switches() {
+                    true => Trial::new(&self.muscles(), None),
+                    false => Trial::new(&self.gestures(), wake.as_ref()),
+                });
                 (self.running, self.rewinds) = (None, true);
             }
             return Ok(());
@@ -235,6 +246,9 @@ impl StartPage {
             profile.wake_gesture =
                 trial.gestures.iter().find(|tried| tried.is_wake).map(|tried| tried.name.clone());
             profile.left_out.clear();
+            if self.has_switches() {
+                mapping.recognizers = vec![RecognizerKind::Muscles];
+            }
             mapping.wake = profile.wake_gesture.is_some().then(Wake::default);
         }
         bridge.run(Ok(RunConfig { profile: Some(Arc::new(profile)), ..RunConfig::new(mapping) }), prefs);

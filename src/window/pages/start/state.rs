@@ -7,12 +7,14 @@ use anyhow::Result;
 use bevy::prelude::Resource;
 
 use crate::apps::first_run::{ElectrodeCheck, Trial, targets};
+use crate::apps::switch::Prompt;
 use crate::bridge::SensorView;
 use crate::devices::source::SourceSpec;
 use crate::files::mapping::Mapping;
 use crate::files::settings::Settings;
 use crate::model::gesture::{self, Name, Placement};
-use crate::recognize::forearm;
+use crate::recognize::{forearm, muscles};
+use crate::window::pages::prompts;
 use crate::window::pages::setup::state::{Browser, Doctor, SensorPicker};
 use crate::window::pages::train::state::{TrainAction, TrainPage, TrainScreen};
 use crate::window::preferences::Preferences;
@@ -121,6 +123,28 @@ impl StartPage {
         gesture::distinct(self.sensors.iter().flat_map(|view| &view.readings).map(|(name, _)| name))
     }
 
+    /// Returns the muscles that the sensors give as switches.
+    pub fn muscles(&self) -> Vec<Name> {
+        (0..self.sensors.iter().map(|view| view.info.channels).max().unwrap_or(0))
+            .map(muscles::name)
+            .collect()
+    }
+
+    /// Whether the only sensor has one or two channels, which are then used as switches.
+    pub fn has_switches(&self) -> bool {
+        matches!(&self.sensors[..], [only] if only.info.channels <= 2)
+    }
+
+    /// Returns what the current step is asking of the user's muscles.
+    pub fn prompt(&self) -> Option<Prompt> {
+        match self.step {
+            Step::Fit => Some(Prompt::TryOut),
+            Step::Fitting => prompts::of_lesson(&self.lessons),
+            Step::Trial => self.trial.as_ref()?.current().map(|_| Prompt::Cued),
+            Step::Sensor | Step::Control => None,
+        }
+    }
+
     /// Returns the sensors that can be fitted and calibrated.
     pub fn armbands(&self) -> impl Iterator<Item = &SensorView> {
         self.sensors.iter().filter(|view| forearm::suits(&view.info) && !Placement::of(&view.name).upper_arm)
@@ -159,9 +183,9 @@ impl StartPage {
     /// Returns the mapping to start: the one picked, or else the saved one, or else one that suits the sensor.
     pub fn mapping(&self, prefs: &Preferences) -> PathBuf {
         let saved = &prefs.settings.mapping;
-        let is_switch = *saved == Settings::default().mapping && targets::is_one_muscle(&self.gestures());
+        let is_switch = *saved == Settings::default().mapping && self.has_switches();
         self.choice.mapping.clone().unwrap_or(if is_switch {
-            targets::ONE_MUSCLE.into()
+            targets::ONE_SWITCH.into()
         } else {
             saved.clone()
         })

@@ -170,7 +170,16 @@ fn one_muscle_needs_no_fitting_and_keeps_its_mapping_in_every_application() {
         window.click("3.  Learn your arm");
         assert!(window.shows("needs no fitting") && window.shows("A double fist"));
         assert!(!window.shows("Snap your middle finger"));
+        window.click("4.  Try each gesture");
+        window.wait_for_text("Next: Tense muscle 1");
+        window.wait_for_rest();
         window.click("5.  Take control");
+        assert!(
+            window.shows("picks what the highlight is on") && !page(&window).per_application(window.prefs())
+        );
+        window.click("Two switches");
+        assert!(window.shows("no channel for “muscle2”") && !window.shows("Start Sinew"));
+        window.click("One key");
         assert!(window.shows("holds Space") && !page(&window).per_application(window.prefs()));
     });
 }

@@ -9,6 +9,7 @@ use super::state::{StartAction, StartPage, Step};
 use crate::apps::first_run::{Attempt, Cue, Trial, TriedGesture, Verdict, words};
 use crate::model::gesture::{DOUBLE_FIST, Placement};
 use crate::model::text::count;
+use crate::recognize::muscles::channel_of;
 use crate::recognize::{State, plug_and_play};
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::names::display_name;
@@ -101,7 +102,7 @@ fn prompt(ui: &mut Ui, trial: &Trial, (at, cue): (usize, Cue), left_arm: bool) {
 fn pictured(gesture: &str, left_arm: bool) -> &str {
     match plug_and_play::pose_of(gesture, Placement { left_arm, upper_arm: false }) {
         Some(pose) => pose.label(),
-        None if gesture == DOUBLE_FIST || gesture == "stiffen" => "squeeze",
+        None if gesture == DOUBLE_FIST || gesture == "stiffen" || channel_of(gesture).is_some() => "squeeze",
         None => gesture,
     }
 }
@@ -169,7 +170,7 @@ fn result(ui: &mut Ui, page: &StartPage, trial: &Trial, prefs: &Preferences) -> 
         let other = match (is_wake, is_left_out) {
             (true, _) => Some(("Pick another", StartAction::Go(Step::Fitting))),
             (false, true) => Some(("Put it back", StartAction::LeaveOut(name.clone(), false))),
-            (false, false) if page.gestures().len() == 1 => None,
+            (false, false) if page.has_switches() || page.gestures().len() == 1 => None,
             (false, false) => Some(("Leave it out", StartAction::LeaveOut(name.clone(), true))),
         };
         ui.horizontal(|ui| {
