@@ -138,7 +138,7 @@ fn any_muscle_may_be_named_and_only_a_bound_one_is_missed() {
 #[test]
 fn the_mapping_decides_which_neighbours_compete() {
     let folder = TempDir::new().unwrap();
-    record(&folder.path().join("rec.csv"), &[("rest", [100, 30]), ("rest", [30, 100]), ("rest", [100, 80])]);
+    record(&folder.path().join("rec.csv"), &[("rest", [100, 25]), ("rest", [25, 100]), ("rest", [100, 80])]);
     let replay = |mapping: String| {
         fs::write(folder.path().join("mine.ron"), mapping).unwrap();
         sinew(folder.path(), "replay rec.csv --mapping mine.ron --json").unwrap()
@@ -170,6 +170,9 @@ fn levels_are_set_by_example_listed_obeyed_and_removed() {
     let (listed, path) = (run("profile").unwrap(), folder.path().join("me.ron"));
     assert!(listed.contains("muscles: muscle1 (") && listed.contains("muscle2 ("), "{listed}");
     assert_eq!(weak_presses(), 0);
+
+    let one_column = run("replay weak.csv --columns 1 --recognizer muscles --json").unwrap();
+    assert!(one_column.contains("start"), "another kind of sensor gets automatic levels");
 
     let saved = fs::read_to_string(&path).unwrap();
     assert!(saved.contains("version: 2"));

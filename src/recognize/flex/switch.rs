@@ -11,28 +11,35 @@ use crate::recognize::evidence::{self, Evidence};
 
 /// A press starts when the rise has been above the noise, and above this share of the usual peak, for this long.
 const QUICK_SHARE: f32 = 0.4;
-const QUICK_TICKS: usize = ticks(0.1);
+const QUICK_TICKS: usize = ticks(0.12);
+/// The wait is shorter for a rise that passes this share of the usual peak, and this many times the noise.
+const CLEAR_SHARE: f32 = 0.7;
+const CLEAR_NOISES: f32 = 3.0;
+const CLEAR_TICKS: usize = ticks(0.08);
+/// It grows by a share of the last press's length, up to a limit, since a limb twitches as it settles from a hold.
+const SETTLE_LENGTH: f32 = 0.02;
+const MAX_SETTLE_TICKS: usize = ticks(0.08);
 /// It also starts when the mean rise over a longer time passes these smaller shares of the usual peak and of the
 /// noise, and no tick has fallen far below that.
-const SLOW_SHARE: f32 = 0.25;
-const SLOW_NOISE: f32 = 0.45;
+const SLOW_SHARE: f32 = 0.22;
+const SLOW_NOISE: f32 = 0.4;
 const SLOW_TICKS: usize = ticks(0.36);
-const SLOW_DIP: f32 = 0.4;
+const SLOW_DIP: f32 = 0.6;
 /// No threshold is more than this many times the noise, so that a knock cannot put presses out of reach.
 const MAX_NOISES: f32 = 30.0;
 /// A press is a step up, by this share of the threshold, from the muscle's tone. The tone follows the rise while
 /// there is no press, some ticks behind it.
-const STEP_SHARE: f32 = 0.85;
-const TONE_RATE: f32 = 0.05;
+const STEP_SHARE: f32 = 0.8;
+const TONE_RATE: f32 = 0.04;
 const TONE_LAG: usize = ticks(0.16);
 /// A press ends when the rise has been under these shares of the noise, of the hold and of the peak for this long.
 const RELEASE_NOISE: f32 = 0.25;
-const RELEASE_HOLD: f32 = 0.2;
-const RELEASE_PEAK: f32 = 0.05;
+const RELEASE_HOLD: f32 = 0.25;
+const RELEASE_PEAK: f32 = 0.06;
 const RELEASE_TICKS: usize = ticks(0.08);
-const HOLD_RATE: f32 = 0.1;
+const HOLD_RATE: f32 = 0.06;
 /// The highest sensitivity lowers the threshold to about this share of itself, but not below this one of the noise.
-const FAINT_SHARE: f32 = 0.4;
+const FAINT_SHARE: f32 = 0.25;
 const FAINT_NOISE: f32 = 0.75;
 
 #[derive(Clone, Copy)]
@@ -115,7 +122,14 @@ impl Switch {
         let is_slow = self.idle_ticks > SLOW_TICKS
             && steps_over(meter.mean(SLOW_TICKS), slow)
             && meter.lowest(SLOW_TICKS) > SLOW_DIP * slow;
-        meter.is_on().unwrap_or(self.rising_ticks >= QUICK_TICKS || is_slow)
+        let is_quick = is_rising && (self.ready_ticks > 0 || self.rising_ticks >= self.wait_ticks());
+        meter.is_on().unwrap_or(is_quick || is_slow)
+    }
+
+    fn wait_ticks(&self) -> usize {
+        let clear = (CLEAR_SHARE * self.usual().max(self.least_usual)).max(CLEAR_NOISES * self.meter.noise());
+        let wait = if self.meter.mean(CLEAR_TICKS - 1) > clear { CLEAR_TICKS } else { QUICK_TICKS };
+        wait + MAX_SETTLE_TICKS.min((SETTLE_LENGTH * self.last_ticks as f32) as usize)
     }
 
     /// Returns the rises that start a press quickly, and slowly.
@@ -188,7 +202,7 @@ impl Switch {
 
     /// Returns the usual peak, or that of the press under way if it is higher.
     pub fn peak(&self) -> f32 {
-        self.usual().max(self.press.map_or(0.0, |press| press.peak))
+        self.usual().max(self.press.map_or(0.0, |press| press.peak.max(press.hold)))
     }
 
     /// Returns the rise that starts a press, once rest is known.
