@@ -23,7 +23,8 @@ pub fn recognizer_name(kind: RecognizerKind) -> String {
 
 /// Returns the window's name for a binding's `gesture` or `sensor:gesture`.
 pub fn selector_name(selector: &str) -> String {
-    match selector.split_once(':') {
+    // The form's lists also hold labels such as “Morse: dot”.
+    match selector.split_once(':').filter(|(_, rest)| !rest.starts_with(' ')) {
         Some((sensor, gesture)) => format!("{} ({})", display_name(gesture), display_name(sensor)),
         None => display_name(selector),
     }

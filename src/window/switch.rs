@@ -5,6 +5,7 @@
 
 mod controls;
 mod draw;
+mod focus;
 mod keyboard;
 mod loan;
 mod scan;
@@ -16,7 +17,6 @@ mod tests;
 use std::time::Instant;
 
 use bevy::prelude::*;
-use bevy::window::{PrimaryWindow, WindowFocused, WindowLevel};
 use bevy_egui::{
     EguiContext, EguiFullOutput, EguiInput, EguiPostUpdateSet, EguiPreUpdateSet, EguiPrimaryContextPass,
 };
@@ -27,13 +27,12 @@ use super::bridge_handle::{BridgeHandle, ReceiveUpdates};
 use super::page::{Page, PageChange, restart_page};
 use super::preferences::Preferences;
 use super::ui::canvas::Draw;
-use crate::apps::switch::Holder;
 
 /// After a longer frame, its presses are dropped.
 const MAX_FRAME_S: f64 = 1.5;
 
 pub(super) fn plugin(app: &mut App) {
-    let before_pass = (follow_setup, follow_window, step).chain().after(ReceiveUpdates);
+    let before_pass = (follow_setup, focus::follow, step).chain().after(ReceiveUpdates);
     let after_pass = find_controls.after(EguiPostUpdateSet::EndPass).before(EguiPostUpdateSet::ProcessOutput);
     let drawing = (draw::bar.after(Draw::Bars).before(Draw::Page), draw::highlight.after(Draw::Page));
     app.init_resource::<WindowSwitch>()
@@ -58,30 +57,6 @@ fn follow_setup(
         restart_page(&mut next_page, **current_page);
     }
     switch.active.iter_mut().for_each(|active| active.keep_sensors_open(&mut bridge, &prefs));
-}
-
-/// Brings the window to the front when a panel or the tray asks for it. While it has the switch and is refused the
-/// focus, it stays on top.
-fn follow_window(
-    (mut switch, bridge): (ResMut<WindowSwitch>, Res<BridgeHandle>),
-    mut changes: MessageReader<WindowFocused>,
-    mut window: Single<&mut Window, With<PrimaryWindow>>,
-) {
-    switch.has_focus = changes.read().last().map_or(switch.has_focus, |change| change.focused);
-    if switch.is_asked_for(&bridge) {
-        switch.handover.to_window();
-        window.set_minimized(false);
-        window.focused = true;
-    }
-    let is_borrowing = switch.active.as_ref().is_some_and(|active| {
-        let situation = active.situation;
-        active.holder == Holder::Window && situation.panel.is_some() && !situation.is_panel_broken
-    });
-    let level =
-        if is_borrowing && !switch.has_focus { WindowLevel::AlwaysOnTop } else { WindowLevel::Normal };
-    if window.window_level != level {
-        window.window_level = level;
-    }
 }
 
 fn step(

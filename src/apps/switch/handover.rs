@@ -40,12 +40,12 @@ impl Default for Handover {
 
 impl Handover {
     /// Gives the switch to the window, whether or not the desktop gives it the focus.
-    pub fn to_window(&mut self) {
+    pub fn give_to_window(&mut self) {
         (self.wants_window, self.unseen_s) = (true, 0.0);
     }
 
     /// Gives the switch to the panel, as soon as there is one.
-    pub fn to_panel(&mut self) {
+    pub fn give_to_panel(&mut self) {
         (self.wants_window, self.retry_s) = (false, RETRY_S);
     }
 
@@ -59,9 +59,9 @@ impl Handover {
         self.unseen_s = if now.has_focus { 0.0 } else { self.unseen_s + seconds };
         self.retry_s -= seconds;
         if now.has_real_devices && !last.has_real_devices {
-            self.to_panel();
+            self.give_to_panel();
         } else if now.has_focus && !last.has_focus && !now.has_real_devices {
-            self.to_window();
+            self.give_to_window();
         } else if (last.has_focus && !now.has_focus) || self.unseen_s > UNSEEN_S {
             self.wants_window = false;
         }

@@ -65,7 +65,7 @@ fn the_switch_follows_the_focus_and_never_goes_to_a_panel_that_is_missing_or_bro
     let focused = Situation { has_focus: true, panel: Some(Holder::Background), ..Situation::default() };
     let (unfocused, mut handover) = (Situation { has_focus: false, ..focused }, Handover::default());
     assert_eq!(handover.update(focused, 60.0), Holder::Window);
-    handover.to_panel();
+    handover.give_to_panel();
     assert_eq!(handover.update(focused, 0.1), Holder::Background);
     assert_eq!(handover.update(Situation { is_panel_broken: true, ..focused }, 5.0), Holder::Window);
     assert_eq!(handover.update(Situation { panel: None, ..unfocused }, 60.0), Holder::Window);
@@ -89,7 +89,7 @@ fn with_real_devices_only_the_panel_can_lend_the_switch() {
     let real = Situation { has_real_devices: true, panel: Some(Holder::OwnPanel), ..Situation::default() };
     let (focused, mut handover) = (Situation { has_focus: true, ..real }, Handover::default());
     assert_eq!([real, focused].map(|now| handover.update(now, 0.1)), [Holder::OwnPanel; 2]);
-    handover.to_window();
+    handover.give_to_window();
     assert_eq!(handover.update(focused, 0.1), Holder::Window);
 }
 

@@ -89,7 +89,7 @@ fn update(
             let finished = finish::start(page, &mut bridge, &mut prefs);
             prefs.report_error(finished);
             if bridge.background.is_starting() || bridge.background.status.is_some() {
-                switch.handover.to_panel();
+                switch.handover.give_to_panel();
             }
             scene.inspect(|scene| scenes.practise_users_mapping(scene));
             return next_page.set(if scene.is_some() { Page::Scenes } else { Page::Live });

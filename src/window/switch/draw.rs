@@ -7,7 +7,7 @@ use bevy_egui::EguiContexts;
 use bevy_egui::egui::accesskit::Action;
 use bevy_egui::egui::{
     Align, Align2, Color32, FontId, Frame, Id, Label, LayerId, Layout, Margin, Order, Painter, Panel, Popup,
-    Rect, Stroke, StrokeKind, Ui, vec2,
+    Pos2, Rect, Stroke, StrokeKind, Ui, vec2,
 };
 
 use super::scan::{Hindrance, Scan};
@@ -45,14 +45,14 @@ pub fn bar(
             }
         } else if active.holder != Holder::Window {
             if button(ui, "Scan this window") {
-                handover.to_window();
+                handover.give_to_window();
             }
         } else if button(ui, if is_practice { "Panel" } else { "Desktop" }) {
             setup.picked_at = None;
             if prefs.sources().is_empty() && active.situation.panel.is_none() {
                 prefs.last_error = Some("The panel needs a sensor. Pick one in Setup.".into());
             } else {
-                handover.to_panel();
+                handover.give_to_panel();
                 if active.situation.panel != Some(Holder::OwnPanel) {
                     bridge.start_background(&mut prefs);
                 }
@@ -84,9 +84,7 @@ fn question(Unconfirmed { until, ends_switch, .. }: &Unconfirmed) -> String {
 
 fn status(scan: &Scan) -> &'static str {
     match scan.hindrance {
-        Some(Hindrance::Lent) => {
-            "The panel has the switch. Its choice “Sinew's window” brings the switch here."
-        }
+        Some(Hindrance::Lent) => "The panel has the switch. Pick “Sinew's window” there to come back.",
         Some(Hindrance::NoSignal) => "The switch is waiting for its sensor.",
         Some(Hindrance::Moving) => "Press the switch to stop.",
         Some(Hindrance::Prompt(Prompt::Cued)) => {
@@ -121,11 +119,18 @@ pub fn highlight(mut contexts: EguiContexts, mut switch: ResMut<WindowSwitch>) {
         painter.rect_stroke(group.expand(8.0), RADIUS, Stroke::new(1.5, HIGHLIGHT), StrokeKind::Outside);
     }
     let area = controls.area(choice);
+    if !area.is_positive() && *choice != Choice::Back {
+        return;
+    }
     match choice {
-        Choice::Back if group.is_positive() => tag(&painter, group, "Back"),
-        Choice::One(target) if target.action == Action::Decrement => tag(&painter, area, "Lower"),
-        Choice::One(target) if target.action == Action::Increment => tag(&painter, area, "Higher"),
-        _ if area.is_positive() => frame(&painter, area),
+        Choice::Back if group.is_positive() => tag(&painter, group.center(), "Back"),
+        Choice::Back => {}
+        _ => frame(&painter, area),
+    }
+    let above = area.center_top() - vec2(0.0, 32.0);
+    match choice {
+        Choice::One(target) if target.action == Action::Decrement => tag(&painter, above, "Lower"),
+        Choice::One(target) if target.action == Action::Increment => tag(&painter, above, "Higher"),
         _ => {}
     }
 }
@@ -136,9 +141,9 @@ fn frame(painter: &Painter, area: Rect) {
     painter.rect(area.expand(1.5), RADIUS, fill, stroke, StrokeKind::Outside);
 }
 
-/// Draws a choice that has no control of its own, in the middle of `area`.
-fn tag(painter: &Painter, area: Rect, word: &str) {
-    let rect = Rect::from_center_size(area.center(), vec2(88.0, 34.0));
+/// Draws a choice that has no control of its own.
+fn tag(painter: &Painter, centre: Pos2, word: &str) {
+    let rect = Rect::from_center_size(centre, vec2(88.0, 34.0));
     frame(painter, rect);
     painter.rect_filled(rect.expand(2.0), RADIUS, HIGHLIGHT);
     painter.text(rect.center(), Align2::CENTER_CENTER, word, FontId::proportional(22.0), Color32::BLACK);

@@ -112,17 +112,17 @@ impl SwitchSetup {
         }
     }
 
-    pub fn is_just_picked(&self) -> bool {
-        self.picked_at.is_some_and(|at| at.elapsed() < CAUSE_TIME / 2)
-    }
-
     pub fn keep(&mut self) {
-        (self.unconfirmed, self.picked_at, self.read_at) = (None, None, None);
+        if self.unconfirmed.take().is_some_and(|change| change.ends_switch) {
+            // Look again, and let the old switch go.
+            self.read_at = None;
+        }
+        self.picked_at = None;
     }
 
     pub fn undo(&mut self, prefs: &mut Preferences) -> Result<()> {
         let Some(Unconfirmed { before, .. }) = self.unconfirmed.take() else { return Ok(()) };
-        self.keep();
+        (self.picked_at, self.read_at) = (None, None);
         if before.mapping != prefs.settings.mapping {
             prefs.pick_mapping(&before.mapping);
         } else if let Some(bytes) = before.bytes.filter(|bytes| Some(bytes) != self.choices.bytes.as_ref()) {

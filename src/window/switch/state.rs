@@ -16,6 +16,8 @@ use crate::window::preferences::Preferences;
 
 /// After a move, presses do nothing until the switch has been up for this long.
 const AFTER_MOVE_S: f64 = 0.5;
+/// The longest that a change of the setup waits for the switch to be up.
+const MAX_WAIT_S: f64 = 1.5;
 /// The least time between two tries to open the sensors for the switch alone.
 const RETRY_TIME: Duration = Duration::from_secs(5);
 
@@ -24,8 +26,9 @@ pub struct WindowSwitch {
     /// `None` unless the chosen mapping has a switch.
     pub(super) active: Option<Active>,
     pub(super) setup: SwitchSetup,
-    /// As the desktop last reported it. Bevy's `Window` also says so when the focus has only been asked for.
     pub(super) has_focus: bool,
+    /// Whether the last frame had a press for the window.
+    pub(super) was_pressed: bool,
     /// What the page is asking for. Pages set it in every frame in which they ask.
     pub prompt: Option<Prompt>,
     pub handover: Handover,
@@ -38,7 +41,8 @@ pub(super) struct Active {
     pub situation: Situation,
     reader: SyncCell<Reader>,
     is_gamepad: bool,
-    was_down: bool,
+    /// For how long the switch has been down.
+    down_s: Option<f64>,
     guard: PromptGuard,
     after_move_s: f64,
     loan: Loan,
@@ -58,7 +62,11 @@ impl WindowSwitch {
 
     /// Follows the chosen mapping. A new reader waits for the switch to be up, since it must first see rest.
     pub(super) fn follow_setup(&mut self, bridge: &BridgeHandle, prefs: &Preferences) {
-        if self.active.as_ref().is_some_and(|active| active.was_down) && self.setup.is_just_picked() {
+        if self
+            .active
+            .as_ref()
+            .is_some_and(|active| active.down_s.is_some_and(|seconds| seconds < MAX_WAIT_S))
+        {
             return;
         }
         let pace = self.active.as_ref().map(|active| active.scan.pace);
@@ -98,13 +106,14 @@ impl WindowSwitch {
         }
         let prompt = active.guard.holding();
         if prompt.is_some() && (self.has_focus || active.holder == Holder::Window) {
-            self.handover.to_window();
+            self.handover.give_to_window();
         } else if !heard.presses.is_empty() {
             self.handover.note_press();
         }
         active.situation = situation(bridge, self.has_focus);
         let holder = self.handover.update(active.situation, seconds);
         active.holder = if self.setup.unconfirmed.is_some() { Holder::Window } else { holder };
+        self.was_pressed = active.holder == Holder::Window && !heard.presses.is_empty();
         active.loan.renew(active.holder != Holder::OwnPanel);
         let has_signal = active.is_gamepad || bridge.snapshot.sensors.iter().any(|view| view.live);
         active.scan.set_hindrance(match active.holder {
@@ -125,7 +134,7 @@ impl Active {
             situation: Situation::default(),
             reader: SyncCell::new(reader),
             is_gamepad,
-            was_down: false,
+            down_s: None,
             guard: PromptGuard::default(),
             after_move_s: 0.0,
             loan: Loan::start(bridge.control.clone()),
@@ -136,7 +145,8 @@ impl Active {
     /// Stops a vehicle that moves under a mapping with no switch, as a scene's is. A bridge that runs the switch
     /// has stopped it already. Returns whether presses must do nothing else.
     fn stop_move(&mut self, heard: &Heard, bridge: &BridgeHandle, seconds: f64) -> bool {
-        let has_begun = !std::mem::replace(&mut self.was_down, heard.is_down) && heard.is_down;
+        let has_begun = self.down_s.is_none() && heard.is_down;
+        self.down_s = heard.is_down.then(|| self.down_s.unwrap_or(0.0) + seconds);
         let runs_switch = bridge.snapshot.config.as_ref().is_some_and(|config| config.mapping.has_switch());
         if bridge.snapshot.is_moving && !runs_switch && (has_begun || !heard.presses.is_empty()) {
             bridge.send_to_own_bridge(Request::Stop);

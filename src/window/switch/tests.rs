@@ -178,6 +178,33 @@ fn a_press_during_a_move_stops_the_vehicle_and_picks_nothing() {
 }
 
 #[test]
+fn a_press_stops_a_scenes_vehicle_whose_mapping_has_no_switch() {
+    isolated(|| {
+        let mut user = User::open(Page::Setup, ONE_SWITCH);
+        write_data_file(
+            "scenes/fly.ron",
+            r#"(version: 1, title: "Fly", mapping: "../fly.ron", task: Hoops(room: (width: 5.5, length: 7.0, height: 3.2),
+                start: (x: 0.0, y: -1.65), hoops: [(x: 0.0, y: -0.4, lower_edge: 0.6, diameter: 0.8)]))"#,
+        );
+        write_data_file(
+            "fly.ron",
+            r#"(version: 1, recognizers: [Muscles], wake: (gesture: "muscle3"), outputs: { "drone": Tello(address: "127.0.0.1:9") },
+                bindings: [(on: "muscle1", to: "drone", action: Move(forward: 0.1, seconds: 30))])"#,
+        );
+        user.window.click("Scenes");
+        user.window.click("Fly");
+        user.window.wait_until(|window| window.bridge().error.is_none() && window.shows("Asleep"));
+        user.rest(2.5);
+        user.window.click("Asleep");
+        user.press(0);
+        user.window.wait_for_text("Press the switch to stop");
+        user.press(1);
+        user.window.wait_until(|window| !window.bridge().snapshot.is_moving);
+        assert_eq!((stops(&user.window), user.window.page()), (1, Page::Scenes));
+    });
+}
+
+#[test]
 fn the_switch_passes_between_the_window_and_the_background_panel_and_never_works_both() {
     isolated(|| {
         let mut user = User::open(Page::Live, TWO_SWITCHES);

@@ -37,7 +37,11 @@ fn on_every_shipped_mapping_a_change_touches_one_line_and_can_be_taken_back() {
         let text = text.replace('\n', end);
         let before = read(&text);
         assert_eq!(remove(&add(&text, NEW).unwrap(), before.len()).unwrap(), text, "{name}");
-        for (at, (held_s, _)) in before.iter().enumerate() {
+        let bindings = Mapping::load(name.as_ref()).unwrap().bindings;
+        // A binding that waits for a kind of press takes no `held_s`.
+        for (at, (held_s, _)) in
+            before.iter().enumerate().filter(|(at, _)| bindings[*at].trigger.press.is_none())
+        {
             let held = set(&text, at, "held_s", Some("9.0")).unwrap();
             assert_eq!(read(&held)[at].0, Some(9.0));
             assert_eq!(held.lines().zip(text.lines()).filter(|(a, b)| a != b).count(), 1);

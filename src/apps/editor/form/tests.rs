@@ -56,12 +56,16 @@ fn every_choice_on_every_shipped_binding_gives_a_valid_mapping() {
             for patch in controls(&file, binding, &gestures).into_iter().flat_map(patches) {
                 let before = draft.plain_text();
                 draft.change(at, &patch).unwrap();
-                // A layer or a switch may need another binding, which one binding's form cannot ensure.
+                // A layer, a switch or sleep needs another part of the mapping, which one binding's form cannot ensure.
                 let error = draft.mapping().err().map(|error| error.to_string());
                 assert!(
-                    error
-                        .as_ref()
-                        .is_none_or(|e| e.contains("no action opens") || e.contains("of no use alone")),
+                    error.as_ref().is_none_or(|e| [
+                        "no action opens",
+                        "of no use alone",
+                        "nothing could wake"
+                    ]
+                    .iter()
+                    .any(|why| e.contains(why))),
                     "{name} {patch:?}: {error:?}"
                 );
                 if draft.plain_text() != before {

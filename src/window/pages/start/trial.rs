@@ -151,7 +151,7 @@ fn result(ui: &mut Ui, page: &StartPage, trial: &Trial, prefs: &Preferences) -> 
         _ => (Mark::Warning, format!("{} did not work reliably", count(unreliable, "gesture"))),
     };
     mark.line(ui, RichText::new(title).size(19.0));
-    if unreliable > 0 {
+    if unreliable > 0 && !page.has_switches() {
         note(
             ui,
             "A gesture that is left out sends nothing. One that stops or lands a vehicle always stays on in that vehicle's mapping.",
@@ -186,7 +186,12 @@ fn result(ui: &mut Ui, page: &StartPage, trial: &Trial, prefs: &Preferences) -> 
     }
     if unreliable > 0 {
         ui.add_space(GAP / 2.0);
-        note(ui, "Moving the sensor (step 2) or fitting again (step 3) often helps.");
+        let other = if page.has_switches() {
+            "“Muscle levels” on the Train page"
+        } else {
+            "fitting again (step 3)"
+        };
+        note(ui, format!("Moving the sensor (step 2) or {other} often helps."));
     }
     action
 }

@@ -10,6 +10,7 @@ use super::state::TrainAction;
 use super::takes::above_bar;
 use crate::apps::training::{Adjustment, Bar, CUES_S, Cue, LevelLesson, MAX_MUSCLES};
 use crate::window::ui::canvas::scrolling;
+use crate::window::ui::scan::{REPEATS, hint};
 use crate::window::ui::spoken::{self, named};
 use crate::window::ui::theme::{ACCENT, BACKDROP, LINE, MUTED, TEXT, TRACE, WARN};
 use crate::window::ui::widgets::{GAP, Mark, card_at, columns, focused, note, primary};
@@ -100,7 +101,7 @@ fn row(ui: &mut Ui, lesson: &mut LevelLesson, muscle: usize, height: f32) {
         let mut adjustment = level_bar(ui, [width, height], &name, bar, can_change);
         for (text, _, _, step) in STEPS {
             let button = ui.add_enabled(can_change, Button::new(text).min_size(vec2(BUTTON_WIDTH, 30.0)));
-            if named(button, &format!("{text}: {name}")).clicked() {
+            if hint(named(button, &format!("{text}: {name}")), REPEATS).clicked() {
                 adjustment = Some(step);
             }
         }

@@ -15,13 +15,13 @@ use crate::window::switch::scan::{Hindrance, Scan};
 use crate::window::test_window::{TestWindow, write_data_file};
 
 /// In both, the second muscle selects.
-pub const ONE_SWITCH: &str = r#"(version: 1, recognizers: [Muscles], scan: (step_s: 0.7), outputs: {},
+pub const ONE_SWITCH: &str = r#"(version: 1, recognizers: [Muscles], scan: (step_s: 1.0), outputs: {},
     bindings: [(on: "muscle2", action: Select)])"#;
 pub const TWO_SWITCHES: &str = r#"// Mine.
 (version: 1, recognizers: [Muscles], outputs: {},
     bindings: [(on: "muscle1", action: Next), (on: "muscle2", action: Select)])"#;
 const SAMPLE_TIME: Duration = Duration::from_millis(20);
-const PRESS_SAMPLES: u32 = 8;
+const PRESS_SAMPLES: u32 = 7;
 
 pub struct User {
     pub window: TestWindow,
@@ -73,7 +73,7 @@ impl User {
 
     pub fn press(&mut self, muscle: usize) {
         self.tense[muscle].store(PRESS_SAMPLES, Ordering::SeqCst);
-        self.rest(0.5);
+        self.rest(0.65);
     }
 
     /// Picks the first control of this name, or with `last:` before the name, the last.
