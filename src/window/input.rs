@@ -12,7 +12,6 @@ use bevy_egui::{EguiContexts, EguiInput, EguiPreUpdateSet, egui};
 use super::bridge_handle::BridgeHandle;
 use super::page::{Page, PageChange};
 use super::preferences::Preferences;
-use super::switch::WindowSwitch;
 use crate::devices::source::sim::Side;
 use crate::model::command::Family;
 use crate::model::gesture::SNAP;
@@ -206,7 +205,7 @@ fn shortcuts(
 /// Turns gamepad buttons into egui keys: the D-pad into the arrows, Back into Tab, and A into Enter. A gamepad
 /// that is the switch works the scan instead.
 fn move_focus(
-    (gamepads, switch): (Gamepads, Res<WindowSwitch>),
+    (gamepads, prefs): (Gamepads, Res<Preferences>),
     mut contexts: EguiContexts,
     mut input: Single<&mut EguiInput>,
 ) {
@@ -220,7 +219,7 @@ fn move_focus(
         (GamepadButton::Select, egui::Key::Tab),
         (GamepadButton::South, egui::Key::Enter),
     ] {
-        if gamepads.just_pressed(button) && !switch.is_gamepad() {
+        if gamepads.just_pressed(button) && !prefs.scans_by_gamepad {
             let key = if has_focus || key == egui::Key::Enter { key } else { egui::Key::Tab };
             let modifiers = egui::Modifiers::NONE;
             let event =

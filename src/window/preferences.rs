@@ -32,6 +32,8 @@ pub struct Preferences {
     pub mapping_sources: Vec<String>,
     /// Whether the chosen mapping may be the user's only way to work the computer.
     pub is_only_input: bool,
+    /// Whether a gamepad's button is that mapping's switch.
+    pub scans_by_gamepad: bool,
     /// Whether the Live page opens real devices. It is never remembered.
     pub real_outputs: bool,
     /// Why the settings' file cannot be read. Nothing is saved until it is mended or set aside.
@@ -81,6 +83,7 @@ impl Preferences {
     /// Rereads the chosen mapping's sources. Keeps the old ones if the mapping cannot be loaded.
     pub fn read_mapping_sources(&mut self) {
         if let Ok(mapping) = Mapping::load(&self.settings.mapping) {
+            self.scans_by_gamepad = mapping.scans_by_gamepad();
             (self.is_only_input, self.mapping_sources) = (mapping.may_be_only_input(), mapping.sources);
         }
     }

@@ -55,11 +55,6 @@ impl WindowSwitch {
         self.active.as_ref().map(|active| active.holder)
     }
 
-    /// Whether a gamepad's button is the switch.
-    pub fn is_gamepad(&self) -> bool {
-        self.active.as_ref().is_some_and(|active| active.is_gamepad)
-    }
-
     /// Follows the chosen mapping. A new reader waits for the switch to be up, since it must first see rest.
     pub(super) fn follow_setup(&mut self, bridge: &BridgeHandle, prefs: &Preferences) {
         if self
