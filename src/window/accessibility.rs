@@ -58,6 +58,13 @@ fn finish_tree(mut output: Single<&mut EguiFullOutput>) {
             // An empty name would hide the one that `labelled_by` gives.
             node.clear_label();
         }
+        // The area around a drop-down list's entries is no control.
+        if node.role() == egui::accesskit::Role::Unknown
+            && node.label().is_none()
+            && !node.children().is_empty()
+        {
+            node.remove_action(egui::accesskit::Action::Focus);
+        }
         // AccessKit tells AT-SPI that every button is enabled.
         if cfg!(target_os = "linux") && node.is_disabled() && node.role() == egui::accesskit::Role::Button {
             node.set_description("Unavailable");

@@ -87,7 +87,11 @@ impl WindowSwitch {
     /// Reads this frame's presses, and decides whose they are.
     pub(super) fn listen(&mut self, bridge: &BridgeHandle, seconds: f64, has_stalled: bool) -> Heard {
         let prompt = self.prompt.take();
-        let Some(active) = &mut self.active else { return Heard::default() };
+        let Some(active) = &mut self.active else {
+            // Otherwise a mapping's first frame would look like a gain of the focus.
+            self.handover.update(situation(bridge, self.has_focus), seconds);
+            return Heard::default();
+        };
         let mut heard = active.reader.get().read(&bridge.updates, &bridge.snapshot.sensors);
         let is_moving = active.stop_move(&heard, bridge, seconds);
         if has_stalled {

@@ -192,7 +192,7 @@ fn a_press_stops_a_scenes_vehicle_whose_mapping_has_no_switch() {
                 bindings: [(on: "muscle1", to: "drone", action: Move(forward: 0.1, seconds: 30))])"#,
         );
         user.window.click("Scenes");
-        user.window.click("Fly");
+        user.window.click("fly");
         user.window.wait_until(|window| window.bridge().error.is_none() && window.shows("Asleep"));
         user.rest(2.5);
         user.window.click("Asleep");
