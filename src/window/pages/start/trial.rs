@@ -9,6 +9,7 @@ use super::state::{StartAction, StartPage, Step};
 use crate::apps::first_run::{Attempt, Cue, Trial, TriedGesture, Verdict, words};
 use crate::model::gesture::{DOUBLE_FIST, Placement};
 use crate::model::text::count;
+use crate::recognize::muscles::channel_of;
 use crate::recognize::{State, plug_and_play};
 use crate::window::bridge_handle::BridgeHandle;
 use crate::window::names::display_name;
@@ -101,7 +102,7 @@ fn prompt(ui: &mut Ui, trial: &Trial, (at, cue): (usize, Cue), left_arm: bool) {
 fn pictured(gesture: &str, left_arm: bool) -> &str {
     match plug_and_play::pose_of(gesture, Placement { left_arm, upper_arm: false }) {
         Some(pose) => pose.label(),
-        None if gesture == DOUBLE_FIST || gesture == "stiffen" => "squeeze",
+        None if gesture == DOUBLE_FIST || gesture == "stiffen" || channel_of(gesture).is_some() => "squeeze",
         None => gesture,
     }
 }
@@ -150,7 +151,7 @@ fn result(ui: &mut Ui, page: &StartPage, trial: &Trial, prefs: &Preferences) -> 
         _ => (Mark::Warning, format!("{} did not work reliably", count(unreliable, "gesture"))),
     };
     mark.line(ui, RichText::new(title).size(19.0));
-    if unreliable > 0 {
+    if unreliable > 0 && !page.has_switches() {
         note(
             ui,
             "A gesture that is left out sends nothing. One that stops or lands a vehicle always stays on in that vehicle's mapping.",
@@ -169,7 +170,7 @@ fn result(ui: &mut Ui, page: &StartPage, trial: &Trial, prefs: &Preferences) -> 
         let other = match (is_wake, is_left_out) {
             (true, _) => Some(("Pick another", StartAction::Go(Step::Fitting))),
             (false, true) => Some(("Put it back", StartAction::LeaveOut(name.clone(), false))),
-            (false, false) if page.gestures().len() == 1 => None,
+            (false, false) if page.has_switches() || page.gestures().len() == 1 => None,
             (false, false) => Some(("Leave it out", StartAction::LeaveOut(name.clone(), true))),
         };
         ui.horizontal(|ui| {
@@ -185,7 +186,12 @@ fn result(ui: &mut Ui, page: &StartPage, trial: &Trial, prefs: &Preferences) -> 
     }
     if unreliable > 0 {
         ui.add_space(GAP / 2.0);
-        note(ui, "Moving the sensor (step 2) or fitting again (step 3) often helps.");
+        let other = if page.has_switches() {
+            "“Muscle levels” on the Train page"
+        } else {
+            "fitting again (step 3)"
+        };
+        note(ui, format!("Moving the sensor (step 2) or {other} often helps."));
     }
     action
 }
