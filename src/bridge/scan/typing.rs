@@ -62,7 +62,8 @@ impl Typing {
     }
 
     pub fn character(&mut self, character: char, commands: &mut Vec<Command>) {
-        if !self.modifiers.is_empty() && !(self.is_shifted() && character.is_alphabetic()) {
+        let is_text = self.modifiers.is_empty() || (self.is_shifted() && character.is_alphabetic());
+        if !is_text {
             let key = if character == ' ' { Key::Named(NamedKey::Space) } else { Key::Char(character) };
             return self.tap(key, 1, commands);
         }
