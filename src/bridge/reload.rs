@@ -35,7 +35,11 @@ impl Reload {
 impl Bridge {
     /// Checks a new config, and starts fitting its recognizers.
     pub fn begin_reload(&mut self, config: BridgeConfig) -> Result<Reload> {
-        if let Some(mistake) = config.mapping.panels.newly_broken(&self.config().mapping.panels) {
+        // The old panel keeps running, but a mistake in it must not hold up any other change.
+        let running = self.config();
+        if Arc::ptr_eq(&running.profile, &config.profile)
+            && let Some(mistake) = config.mapping.new_mistake_in_a_panel(&running.mapping)
+        {
             bail!("{mistake}");
         }
         self.begin_fits(config)
@@ -96,7 +100,6 @@ impl Bridge {
         self.halt(Halt::Reload, "a reload");
         // The old mapper's state refers to the old mapping's bindings by index.
         self.world.insert_resource(Mapper::default());
-        self.world.resource_mut::<Scanning>().restart();
         let mut gate = self.world.resource_mut::<Gate>();
         let was_asleep = gate.is_asleep();
         gate.set_gesture(config.wake_gesture());
@@ -111,6 +114,8 @@ impl Bridge {
             self.world.insert_resource(LastCommand::default());
         }
         self.world.insert_resource(config);
+        // Only now, since closing an output runs a step, which would start a panel for the old mapping.
+        self.world.resource_mut::<Scanning>().restart();
         info!("reload finished");
         self.take_fits()
     }
@@ -128,7 +133,7 @@ impl Bridge {
         self.halt(Halt::Reload, "a switch to another mapping");
         self.close_outputs(|_| true);
         self.open = open;
-        // The old mapping has gone, so a panel with a new mistake can only be left out.
+        // The old panels have gone, so one with a new mistake can only be left out.
         let reload = self.begin_fits(config)?;
         self.finish_reload(reload)
     }

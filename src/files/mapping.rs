@@ -28,7 +28,7 @@ use anyhow::{Result, bail};
 pub use binding::{Binding, Selector, Trigger};
 pub use controller::GamepadSettings;
 pub use panel::check_alone as check_panel;
-pub use panels::{Panels, SHIPPED_PANELS};
+pub use panels::{PanelFiles, Panels, SHIPPED_PANELS};
 use serde::Deserialize;
 pub use shipped::{SHIPPED, introduction};
 pub use switch_settings::{MorseSettings, Press, ScanSettings, Timing};

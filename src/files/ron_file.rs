@@ -19,7 +19,7 @@ use serde::de::DeserializeOwned;
 use crate::model::text;
 
 /// The text of a file, kept so that errors can show it.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct RonFile {
     origin: String,
     text: String,

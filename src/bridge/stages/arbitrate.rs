@@ -15,7 +15,8 @@ use crate::model::gesture::{Gesture, Phase, Placement};
 const SUPPRESS_S: f64 = 0.2;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Step, (arbitrate, super::timing::apply).chain().in_set(BridgeSystems::Arbitrate));
+    app.init_resource::<super::timing::TimedGestures>()
+        .add_systems(Step, (arbitrate, super::timing::apply).chain().in_set(BridgeSystems::Arbitrate));
 }
 
 #[derive(Default)]

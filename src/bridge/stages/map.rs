@@ -13,6 +13,7 @@ use bevy_ecs::prelude::*;
 use trigger::{ActiveBindings, Firing, Now, Triggers};
 
 use super::gate::Gate;
+use super::timing::TimedGestures;
 use crate::bridge::clock::Clock;
 use crate::bridge::components::{RunningRecognizer, Sensor};
 use crate::bridge::config::BridgeConfig;
@@ -25,7 +26,7 @@ use crate::model::gesture::{Gesture, Name};
 
 pub fn plugin(app: &mut App) {
     let switches = (switch::stop_moves, switch::scan, switch::carry_out_requests).chain();
-    let systems = (map, switches.run_if(switch::has_switch)).chain();
+    let systems = (map, switches.run_if(switch::has_switch), drop_moves_after_stop).chain();
     app.init_resource::<Mapper>()
         .init_resource::<Scanning>()
         .add_systems(Step, systems.in_set(BridgeSystems::Map));
@@ -46,6 +47,8 @@ pub struct Mapper {
     last_fired: Option<usize>,
     /// The switches' bindings that have fired in this step.
     switch_presses: Vec<usize>,
+    /// Whether a switch has just stopped a vehicle, so that its gesture fires only urgent bindings.
+    ignores_switches: bool,
 }
 
 impl Mapper {
@@ -91,7 +94,15 @@ impl Mapper {
         stops: bool,
         context: &mut Context,
     ) -> bool {
-        let Self { triggers, stop_triggers, actions, stale_layer, last_fired, switch_presses } = self;
+        let Self {
+            triggers,
+            stop_triggers,
+            actions,
+            stale_layer,
+            last_fired,
+            switch_presses,
+            ignores_switches,
+        } = self;
         let triggers = if stops { stop_triggers } else { triggers };
         let mapping = context.mapping;
         let bindings: &[Binding] = &mapping.bindings;
@@ -118,6 +129,10 @@ impl Mapper {
             }
             for firing in fired.drain(..) {
                 match firing {
+                    Firing::On(binding)
+                        if *ignores_switches
+                            && mapping.shares_a_switch(&bindings[binding])
+                            && !mapping.helps_to_stop(&bindings[binding]) => {}
                     Firing::On(binding) if bindings[binding].action.is_switch() => {
                         switch_presses.push(binding)
                     }
@@ -205,5 +220,25 @@ pub fn map(
     if sleeps && !gate.is_asleep() {
         mapper.halt(Halt::Sleep, &gate, context);
         gate.sleep(SleepReason::Gesture, step, log);
+    }
+}
+
+/// Keeps a gesture that began before a stop or a landing, and was waiting on its timing, from moving that vehicle.
+fn drop_moves_after_stop(
+    (config, step): (Res<BridgeConfig>, Res<StepState>),
+    (mut mapper, mut timed, mut log): (ResMut<Mapper>, ResMut<TimedGestures>, ResMut<EventLog>),
+) {
+    let mapping = &config.mapping;
+    let stops = |command: &Command| matches!(command, Command::Stop | Command::Land | Command::CutMotors);
+    for (vehicle, _) in step.requested.iter().filter(|(_, command)| stops(command)) {
+        let moves_it = |binding: &Binding| {
+            binding.output.as_ref() == Some(vehicle)
+                && binding.action.moves_a_vehicle()
+                && !mapping.helps_to_stop(binding)
+        };
+        mapper.triggers.drop_undecided(|binding| moves_it(&mapping.bindings[binding]));
+        let selectors =
+            || mapping.bindings.iter().filter(|b| moves_it(b)).flat_map(|b| b.trigger.selectors());
+        timed.drop_waiting(|gesture| selectors().any(|selector| selector.matches(gesture)), &mut log);
     }
 }

@@ -9,8 +9,23 @@ use crate::bridge::step::{Edge, StepState};
 use crate::files::mapping::Timing;
 use crate::model::gesture::Gesture;
 
+#[derive(Resource, Default)]
+pub struct TimedGestures(Vec<TimedGesture>);
+
+impl TimedGestures {
+    /// Ignores to their ends the matching gestures that have begun, and do not count yet.
+    pub fn drop_waiting(&mut self, matches: impl Fn(&Gesture) -> bool, log: &mut EventLog) {
+        for timed in self.0.iter_mut().filter(|timed| matches!(timed.state, State::Waiting(_))) {
+            if matches(&timed.gesture) {
+                log.push(EventKind::dropped(&timed.gesture, DropReason::Outranked));
+                timed.state = State::Dead(log.now);
+            }
+        }
+    }
+}
+
 /// A gesture with a timing, from its start until its dead time is over. Times are in signal time.
-pub struct TimedGesture {
+struct TimedGesture {
     gesture: Gesture,
     timing: Timing,
     state: State,
@@ -30,9 +45,10 @@ enum State {
 pub fn apply(
     (config, gate): (Res<BridgeConfig>, Res<Gate>),
     step: ResMut<StepState>,
-    mut timed: Local<Vec<TimedGesture>>,
+    timed: ResMut<TimedGestures>,
     mut log: ResMut<EventLog>,
 ) {
+    let TimedGestures(timed) = timed.into_inner();
     if config.mapping.timings.is_empty() && timed.is_empty() {
         return;
     }

@@ -3,7 +3,7 @@
 use tempfile::TempDir;
 
 use super::rig::{Rig, config, presses, untimed};
-use crate::bridge::{EventKind, InputBlock};
+use crate::bridge::{BridgeConfig, EventKind, InputBlock};
 use crate::model::command::Command;
 use crate::model::scan::Switch;
 
@@ -233,7 +233,9 @@ fn a_panel_with_a_new_mistake_is_refused_by_its_line_and_the_old_one_runs_on() {
     let mut rig = Rig::new(&settings, ONE_SWITCH);
     rig.pick("Mine");
     std::fs::write(folder.path().join("mine.ron"), PANEL.replace("Shift", "Shfit")).unwrap();
-    let error = rig.reload(config(&settings, ONE_SWITCH)).unwrap_err().to_string();
+    let profile = rig.bridge.config().profile.clone();
+    let error =
+        rig.reload(BridgeConfig { profile, ..config(&settings, ONE_SWITCH) }).unwrap_err().to_string();
     assert!(error.contains("mine.ron:3:") && error.contains("did you mean `Shift`?"), "{error}");
     assert_eq!(rig.pick("Latch"), ["press Shift"]);
 
@@ -263,4 +265,25 @@ fn morse_needs_no_hold_with_two_switches_or_a_double_press() {
     assert_eq!(untimed(rig.play("right fist right 2")), [r#"type "k""#]);
     let mut rig = Rig::new("", &MORSE.replace("Long", "Double"));
     assert_eq!(untimed(rig.play(&format!("{PRESS} 0.8 {PRESS} {PRESS} 2"))), [r#"type "a""#]);
+}
+
+#[test]
+fn the_press_that_stops_a_move_does_not_start_another_by_its_own_binding() {
+    let long = r#"(on: "fist", press: Long, to: "drone", action: Move(forward: 0.3, seconds: 5.0)),"#;
+    let mut rig = Rig::new("", &format!(r#"(on: "fist", press: Short, action: Select), {long}"#));
+    assert_eq!(untimed(rig.play("+fist 1 -fist 1")), ["move forward 0.30 m/s"]);
+    assert_eq!(rig.play("+fist 1 -fist 1"), ["0.00 stop"]);
+    assert_eq!(untimed(rig.play("+fist 1 -fist 1")), ["move forward 0.30 m/s"]);
+}
+
+#[test]
+fn a_mistake_in_a_panel_does_not_hold_up_a_change_of_mapping() {
+    let (settings, folder) = with_panel(PANEL);
+    let mut rig = Rig::new(&settings, TWO_SWITCHES);
+    rig.pick("Mine");
+    std::fs::write(folder.path().join("mine.ron"), "(").unwrap();
+    let profile = rig.bridge.config().profile.clone();
+    rig.reload(BridgeConfig { profile, ..config(&settings, ONE_SWITCH) }).unwrap();
+    rig.play("1");
+    assert_eq!(rig.pick("Keyboard,e"), [r#"type "e""#]);
 }

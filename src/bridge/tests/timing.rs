@@ -104,3 +104,26 @@ fn letting_go_of_a_move_is_bridged_only_briefly() {
         Rig::new(r#"timing: { "fist": (bridge_s: 2) },"#, &fly(r#"on: "fist""#, "Move(forward: 0.3)"));
     assert_eq!(rig.play("+fist 1 -fist 1")[1], "1.20 stop");
 }
+
+#[test]
+fn a_gesture_that_was_waiting_on_its_timing_moves_nothing_after_a_stop_or_a_landing() {
+    let (moves, double) = (
+        fly(r#"on: "up""#, "Move(forward: 0.3, seconds: 3.0)"),
+        key(r#"on: "up", press: Double"#, r#"Tap("D")"#),
+    );
+    for (ends, line) in [("Stop", "stop"), ("Land", "land")] {
+        let bindings = moves.clone() + &fly(r#"on: "right""#, ends);
+        let mut rig = Rig::new(r#"timing: { "up": (min_s: 0.3) },"#, &bindings);
+        assert_eq!(untimed(rig.play("+up 0.1 right 1 -up 1")), [line]);
+        assert_eq!(untimed(rig.play("+up 0.4")), ["move forward 0.30 m/s"]);
+        let mut rig = Rig::new("", &(bindings + &double));
+        assert_eq!(untimed(rig.play("+up 0.1 +right 0.1 -up -right 2")), [line]);
+    }
+}
+
+#[test]
+fn a_double_press_does_not_hide_a_hold_that_cuts_the_motors() {
+    let bindings =
+        fly(r#"on: "fist", held_s: 1"#, "CutMotors") + &key(r#"on: "fist", press: Double"#, r#"Tap("D")"#);
+    assert!(Rig::new("", &bindings).play("+fist 0.1 -fist 0.1 +fist 2").contains(&"1.20 cut motors".into()));
+}

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use anyhow::Result;
 
 use super::panel::{self, Panel};
-use super::{Binding, LIMIT_MB, syntax};
+use super::{Binding, LIMIT_MB, Mapping, syntax};
 use crate::files::ron_file::{LocatedString, RonFile, data_path};
 use crate::model::text;
 
@@ -132,13 +132,16 @@ impl Panels {
         own
     }
 
-    /// Returns the mistake in a panel that works in `running`.
-    pub fn newly_broken(&self, running: &Self) -> Option<&str> {
-        let worked = |key: &PathBuf| running.working.iter().any(|(known, _)| known == key);
-        self.broken.iter().find(|(key, _)| worked(key)).map(|(_, error)| &**error)
-    }
-
     pub fn problems(&self) -> impl Iterator<Item = String> {
         self.broken.iter().map(|(_, error)| format!("a panel is left out: {error}"))
+    }
+}
+
+impl Mapping {
+    /// If this is `running` read again, returns the mistake in a panel that works there.
+    pub fn new_mistake_in_a_panel(&self, running: &Self) -> Option<&str> {
+        let worked = |key: &PathBuf| running.panels.working.iter().any(|(known, _)| known == key);
+        let broken = self.panels.broken.iter().find(|(key, _)| worked(key));
+        broken.filter(|_| self.ron_file == running.ron_file).map(|(_, error)| &**error)
     }
 }

@@ -51,6 +51,12 @@ impl Mapping {
         switches.flat_map(|binding| binding.trigger.selectors()).any(|selector| selector.matches(gesture))
     }
 
+    /// Whether a binding is on the same gesture as a switch.
+    pub fn shares_a_switch(&self, binding: &Binding) -> bool {
+        let mut switches = self.bindings.iter().filter(|other| other.action.is_switch());
+        switches.any(|switch| switch.trigger.on.gesture() == binding.trigger.on.gesture())
+    }
+
     /// Whether a gamepad's button works the panel, which then needs no sensor.
     pub fn scans_by_gamepad(&self) -> bool {
         let is_button = |binding: &Binding| binding.trigger.on.sensor() == Some(CONTROLLER);

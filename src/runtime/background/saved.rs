@@ -10,7 +10,7 @@ use super::BackgroundOptions;
 use super::applications::{inherit, mapping_for};
 use crate::bridge::BridgeConfig;
 use crate::devices::desktop::focus::Application;
-use crate::files::mapping::Mapping;
+use crate::files::mapping::{Mapping, PanelFiles};
 use crate::files::profile::Profile;
 use crate::files::settings::Settings;
 use crate::runtime::file_version::FileVersion;
@@ -41,11 +41,13 @@ struct Loaded<T> {
     error: Option<String>,
     /// Whether it must be read again even if it has not changed.
     is_due: bool,
+    /// A mapping's panel files, as they were at the last look.
+    panel_files: PanelFiles,
 }
 
 impl<T> Default for Loaded<T> {
     fn default() -> Self {
-        Self { tried: None, good: None, error: None, is_due: false }
+        Self { tried: None, good: None, error: None, is_due: false, panel_files: PanelFiles::default() }
     }
 }
 
@@ -66,6 +68,16 @@ impl<T> Loaded<T> {
 
     fn get(&self) -> Result<&(FileVersion, Arc<T>), String> {
         self.good.as_ref().ok_or_else(|| self.error.clone().unwrap_or_default())
+    }
+}
+
+impl Loaded<Mapping> {
+    /// Has the next update read the mapping again, once for each change to its panels.
+    fn note_panels(&mut self) {
+        let Some((_, mapping)) = &self.good else { return };
+        let now = mapping.panels.files.now();
+        self.is_due |= now != mapping.panels.files && now != self.panel_files;
+        self.panel_files = now;
     }
 }
 
@@ -107,11 +119,7 @@ impl Saved {
         // The window makes a new profile's file only when there is something to put in it.
         let read = if options.profile.is_some() { Profile::load } else { Profile::load_or_new };
         let path = options.profile.as_ref().or(settings.profile.as_ref()).unwrap_or(&self.default_profile);
-        for loaded in [&mut self.default, &mut self.application] {
-            let has_new_panels =
-                loaded.get().is_ok_and(|(_, mapping)| mapping.panels.files.now() != mapping.panels.files);
-            loaded.is_due |= has_new_panels;
-        }
+        [&mut self.default, &mut self.application].into_iter().for_each(Loaded::note_panels);
         let has_changed =
             self.profile.update(path, read) | self.default.update(&settings.mapping, Mapping::load);
         let own = mapping_for(settings, focus.filter(|_| self.follows_focus()));

@@ -34,6 +34,7 @@ pub fn stop_moves(
             mapper.interrupt(&vehicle.name, &config.mapping);
             step.requested.push((vehicle.name.clone(), Command::Stop));
             scanning.ignored_s = AFTER_STOP_S;
+            mapper.switch_presses.clear();
             scanning.scanner.as_mut().map(Scanner::let_go);
         }
     }
@@ -48,12 +49,13 @@ pub fn scan(
 ) {
     let (mapping, scanning) = (&*config.mapping, scanning.into_inner());
     let elapsed_s = clock.timers - std::mem::replace(&mut scanning.last_at, clock.timers);
-    let is_switch = |binding: usize| mapping.bindings[binding].action.is_switch();
+    let is_switch = |binding: usize| mapping.shares_a_switch(&mapping.bindings[binding]);
     let is_down = !scanning.down.is_empty() || mapper.triggers.is_pending(is_switch);
-    let presses = take_presses(&mut mapper, mapping, scanning.ignored_s <= 0.0);
+    let presses = take_presses(&mut mapper, mapping);
     // The highlight waits while a switch is down, so that a slow press picks what it began on.
     let free_s = if is_down { 0.0 } else { elapsed_s };
     scanning.ignored_s -= free_s;
+    mapper.ignores_switches = scanning.ignored_s > 0.0;
     for &switch in presses.iter().filter(|_| scanning.is_lent) {
         log.push(EventKind::Switch { action: if switch == Switch::Next { switch } else { Switch::Select } });
     }
@@ -94,9 +96,9 @@ pub fn scan(
     }
 }
 
-fn take_presses(mapper: &mut Mapper, mapping: &Mapping, they_count: bool) -> Vec<Switch> {
+fn take_presses(mapper: &mut Mapper, mapping: &Mapping) -> Vec<Switch> {
     let switch = |binding: usize| match mapping.bindings[binding].action {
-        Action::Switch(switch) if they_count => Some(switch),
+        Action::Switch(switch) => Some(switch),
         _ => None,
     };
     mapper.switch_presses.drain(..).filter_map(switch).collect()

@@ -164,6 +164,16 @@ impl Triggers {
         self.candidates.retain(|c| !(c.is_due(now) && c.lacks_evidence(&self.unsure) && matches(c.binding)));
     }
 
+    /// Forgets the matching bindings that wait to see whether their press is short, or single.
+    pub fn drop_undecided(&mut self, matches: impl Fn(usize) -> bool) {
+        let is_undecided = |c: &Candidate| match c.wait {
+            Wait::Short(_) | Wait::Single(_) => true,
+            Wait::Release => c.double_s.is_some(),
+            _ => false,
+        };
+        self.candidates.retain(|c| !(is_undecided(c) && matches(c.binding)));
+    }
+
     /// Marks the matching gestures as stale. Their waiting bindings can then fire only as
     /// [`Firing::Stale`].
     pub fn mark_stale(&mut self, is_stale: impl Fn(&Gesture) -> bool) {
@@ -249,14 +259,14 @@ impl Triggers {
             })
             .collect();
         let best = matched.iter().map(|(.., (specificity, _))| *specificity).max().unwrap_or(0);
-        // A double press never hides a landing.
+        // A double press never hides an urgent binding, such as a landing.
         let is_double = |binding: &Binding| binding.trigger.press == Some(Press::Double);
         let best_of_others =
             matched.iter().filter(|(_, b, _)| !is_double(b)).map(|(.., (rank, _))| *rank).max();
         let wins = |binding: &Binding, specificity: usize| {
             specificity == best
                 || active.only_stops
-                || (binding.action.lands() && Some(specificity) == best_of_others)
+                || ((active.is_urgent)(binding) && Some(specificity) == best_of_others)
         };
         let winners = || matched.iter().filter(|(_, binding, (specificity, _))| wins(binding, *specificity));
         let may_lengthen = winners().any(|(_, binding, _)| binding.trigger.held_s.is_some());
