@@ -159,6 +159,9 @@ class Notifications(dbus.service.Object):
 
 def read_commands(*_):
     data = os.read(0, 4096).decode()
+    # A line and its line break can arrive apart.
+    while data and not data.endswith("\n") and (more := os.read(0, 4096).decode()):
+        data += more
     for line in data.splitlines():
         verb, _, rest = line.partition(" ")
         service.command(verb, rest)
