@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::{LONG_SIGNAL_TIMEOUT, Run, eventually, is_emulated};
 
 const RATE_HZ: usize = 50;
-const STEP_S: usize = 20;
+const STEP_S: usize = 30;
 const SCAN: &str = r#""event":"scan""#;
 
 pub struct SwitchUser {
@@ -86,7 +86,7 @@ impl SwitchUser {
         let counts = || [SCAN, r#""event":"dropped""#].map(|part| run.events.count(part));
         let before = counts();
         self.bursts
-            .send(if presses { [2 * RATE_HZ, RATE_HZ / 4] } else { [STEP_S * RATE_HZ - RATE_HZ / 2, 0] })
+            .send(if presses { [RATE_HZ, RATE_HZ / 4] } else { [STEP_S * RATE_HZ - RATE_HZ / 2, 0] })
             .unwrap();
         assert!(eventually(|| counts() != before), "the panel did nothing");
         // Let Sinew finish the burst.
