@@ -85,6 +85,10 @@ impl Backend for Desktop {
 
     fn expect_pointing(&mut self) {
         const CANNOT_POINT: &str = "the panel may be unable to move the pointer: Sinew is ";
+        #[cfg(target_os = "linux")]
+        {
+            self.keys.types_with_shift = true;
+        }
         if let Some(warning) = self.warning.as_mut().filter(|warning| !warning.starts_with(CANNOT_POINT)) {
             warning.insert_str(0, CANNOT_POINT);
         }

@@ -33,6 +33,9 @@ pub struct Keys {
     borrowed: Vec<(Keycode, Keysym)>,
     /// The keypad's keys for which Sinew has turned Num Lock on.
     need_num_lock: Vec<Key>,
+    /// Whether capitals and marks are typed with Shift, as the panel's keyboard needs. A busy Chromium can lose the
+    /// first press of a spare key code.
+    pub types_with_shift: bool,
 }
 
 impl Keys {
@@ -49,6 +52,7 @@ impl Keys {
             held: Held::default(),
             borrowed: Vec::new(),
             need_num_lock: Vec::new(),
+            types_with_shift: false,
         })
     }
 
@@ -80,7 +84,13 @@ impl Keys {
     }
 
     pub fn type_character(&mut self, _: &mut Enigo, character: char) -> Result<()> {
-        let (keymap, _) = self.read_keyboard()?;
+        let (keymap, state) = self.read_keyboard()?;
+        let is_plain = u16::from(state.mods) & !u16::from(NUM_LOCK) == 0;
+        if let Some([shift, key]) = keymap.with_shift(character).filter(|_| self.types_with_shift && is_plain)
+        {
+            self.send(KEY_PRESS_EVENT, &[shift, key])?;
+            return self.send(KEY_RELEASE_EVENT, &[key, shift]);
+        }
         let code = self.code(&keymap, keymap.typing(character))?;
         [KEY_PRESS_EVENT, KEY_RELEASE_EVENT].into_iter().try_for_each(|event| self.send(event, &[code]))
     }

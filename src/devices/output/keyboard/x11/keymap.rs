@@ -51,6 +51,14 @@ impl Keymap {
         self.to_symbol(utf32_to_keysym(character.into()).raw())
     }
 
+    /// Returns the codes of Shift and of the key that gives a character with it, if the character needs both.
+    pub fn with_shift(&self, character: char) -> Option<[Keycode; 2]> {
+        let symbol = utf32_to_keysym(character.into()).raw();
+        let needs_shift = self.to_symbol(symbol).code().is_none();
+        let key = self.find(|all| needs_shift && all.get(1) == Some(&symbol)).next()?;
+        Some([self.to_symbol(Symbol::Shift_L.raw()).code()?, key])
+    }
+
     pub fn route(&self, key: Key) -> Option<Route> {
         let symbol = symbol(key)?;
         let us_place = Keycode::try_from(linux_codes::code(key)?.0 + XKB_OFFSET).ok()?;
